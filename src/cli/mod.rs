@@ -1,0 +1,44 @@
+//! The command line. All printing and every exit status is decided here.
+
+mod console;
+
+use crate::diagnostic::Error;
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+
+/// Synthesises the strongest first-order formulas that hold in a set of example structures.
+#[derive(Parser)]
+#[command(name = "force", version)]
+#[command(after_help = "Exit status: 0 success, 1 a negative answer, 2 bad input or usage, 3 cut short.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {}
+
+/// How a command ends when its input was good.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Outcome {
+    Success = 0,
+    Negative = 1,
+    CutShort = 3,
+}
+
+const BAD_INPUT: u8 = 2;
+
+/// Runs the `force` program on the process's arguments.
+pub fn main() -> ExitCode {
+    match execute(Arguments::parse().command) {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(error) => {
+            console::report(&error.diagnostics);
+            ExitCode::from(BAD_INPUT)
+        }
+    }
+}
+
+fn execute(command: Command) -> Result<Outcome, Error> {
+    match command {}
+}

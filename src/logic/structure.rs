@@ -1,0 +1,234 @@
+//! Finite structures, one bit a cell.
+
+use super::{Atom, Formula, Literal, Quantifier, Signature, SortId, SymbolId, SymbolKind, Term, tuples};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::limits;
+use std::sync::Arc;
+
+/// Where each cell of a structure with given sort sizes lies.
+///
+/// A relation has a cell for each tuple. A function has one for each tuple and result, and
+/// exactly one result's cell is set. An order has none: it follows the numbering of the elements.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Layout {
+    pub signature: Arc<Signature>,
+    /// The number of elements of each sort.
+    pub sizes: Vec<usize>,
+    /// The first cell of each symbol, then the number of cells.
+    starts: Vec<usize>,
+}
+
+impl Layout {
+    pub fn new(signature: &Arc<Signature>, sizes: Vec<usize>) -> Result<Arc<Layout>, Diagnostic> {
+        if sizes.len() != signature.sorts.len() {
+            let sorts = signature.sorts.len();
+            return Err(Diagnostic::error(format!("{} sizes are given for {sorts} sorts", sizes.len())));
+        }
+        for sort in signature.sorts() {
+            let name = &signature[sort].name;
+            if sizes[sort.0] == 0 {
+                return Err(
+                    Diagnostic::error(format!("the sort `{name}` is empty")).note("every sort needs an element")
+                );
+            }
+            if sizes[sort.0] > limits::ELEMENTS {
+                return Err(Diagnostic::error(format!(
+                    "the sort `{name}` has more than {} elements",
+                    limits::ELEMENTS
+                )));
+            }
+        }
+        let mut starts = vec![0];
+        let mut cells = 0_usize;
+        for symbol in &signature.symbols {
+            if symbol.kind != SymbolKind::Order {
+                cells =
+                    cells.saturating_add(symbol.cell_sorts().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul));
+            }
+            if cells > limits::CELLS {
+                let message =
+                    format!("with `{}`, a structure of this size has over {} cells", symbol.name, limits::CELLS);
+                return Err(Diagnostic::error(message));
+            }
+            starts.push(cells);
+        }
+        Ok(Arc::new(Layout { signature: Arc::clone(signature), sizes, starts }))
+    }
+
+    pub fn cells(&self) -> usize {
+        self.starts[self.starts.len() - 1]
+    }
+
+    /// The length of a structure in words; never 0, so that rows can be counted.
+    pub fn words(&self) -> usize {
+        self.cells().div_ceil(64).max(1)
+    }
+
+    /// The cell of a relation's tuple, or of a function's arguments followed by a result.
+    pub fn cell(&self, symbol: SymbolId, tuple: &[usize]) -> usize {
+        let places = self.signature[symbol].cell_sorts().zip(tuple);
+        self.starts[symbol.0] + places.fold(0, |offset, (sort, element)| offset * self.sizes[sort.0] + element)
+    }
+
+    /// Every tuple of a symbol's arguments, last argument fastest.
+    pub fn arguments(&self, symbol: SymbolId) -> impl Iterator<Item = Vec<usize>> + use<> {
+        tuples(&self.signature[symbol].arguments.iter().map(|sort| self.sizes[sort.0]).collect::<Vec<_>>())
+    }
+}
+
+/// A finite structure. The elements of a sort are numbered from 0, in order if the sort is ordered.
+///
+/// The methods that take elements panic if their number or range does not fit the symbol.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Structure {
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) bits: Vec<u64>,
+}
+
+impl Structure {
+    /// A structure with `sizes[i]` elements in the signature's i-th sort. Every relation is empty
+    /// and every function has the value 0.
+    pub fn new(signature: &Arc<Signature>, sizes: &[usize]) -> Result<Structure, Error> {
+        Ok(Structure::blank(&Layout::new(signature, sizes.to_vec())?))
+    }
+
+    pub(crate) fn blank(layout: &Arc<Layout>) -> Structure {
+        let mut structure = Structure { layout: Arc::clone(layout), bits: vec![0; layout.words()] };
+        for function in layout.signature.symbols().filter(|&symbol| layout.signature[symbol].result().is_some()) {
+            layout.arguments(function).for_each(|arguments| structure.set_value(function, &arguments, 0));
+        }
+        structure
+    }
+
+    /// The number of elements of a sort.
+    pub fn size(&self, sort: SortId) -> usize {
+        self.layout.sizes[sort.0]
+    }
+
+    /// Whether a relation or an order holds of a tuple.
+    pub fn holds(&self, relation: SymbolId, tuple: &[usize]) -> bool {
+        match self.layout.signature[relation].kind {
+            SymbolKind::Order => tuple[0] <= tuple[1],
+            _ => self.bit(self.checked_cell(relation, tuple)),
+        }
+    }
+
+    /// The value of a function or a constant.
+    pub fn value(&self, function: SymbolId, arguments: &[usize]) -> usize {
+        self.results(function, arguments).position(|cell| self.bit(cell)).unwrap_or(0)
+    }
+
+    /// Puts a tuple into a relation, or takes it out.
+    pub fn set(&mut self, relation: SymbolId, tuple: &[usize], holds: bool) {
+        let symbol = &self.layout.signature[relation];
+        assert!(symbol.kind == SymbolKind::Relation, "`{}` is not a relation", symbol.name);
+        self.set_bit(self.checked_cell(relation, tuple), holds);
+    }
+
+    /// Gives a function or a constant its value.
+    pub fn set_value(&mut self, function: SymbolId, arguments: &[usize], value: usize) {
+        let chosen = self.checked_cell(function, &[arguments, &[value]].concat());
+        self.results(function, arguments).for_each(|cell| self.set_bit(cell, cell == chosen));
+    }
+
+    /// Whether the formula is true in this structure.
+    pub fn satisfies(&self, formula: &Formula) -> bool {
+        self.violation(formula).is_none()
+    }
+
+    /// If the formula is false, values of the variables before the first `exists` that make it so.
+    pub(crate) fn violation(&self, formula: &Formula) -> Option<Vec<usize>> {
+        let guard = formula.guard(&self.layout.signature);
+        let leading = formula.prefix.iter().take_while(|binder| binder.quantifier == Quantifier::Forall);
+        tuples(&leading.map(|binder| self.size(binder.sort)).collect::<Vec<_>>()).find(|values| {
+            guard.iter().all(|literal| self.literal(literal, values)) && !self.continues(formula, &mut values.clone())
+        })
+    }
+
+    /// Whether the formula holds once its first variables have `values`, guard aside.
+    fn continues(&self, formula: &Formula, values: &mut Vec<usize>) -> bool {
+        let Some(binder) = formula.prefix.get(values.len()) else {
+            return formula.matrix.iter().any(|cube| cube.iter().all(|literal| self.literal(literal, values)));
+        };
+        let mut outcomes = (0..self.size(binder.sort)).map(|element| {
+            values.push(element);
+            let outcome = self.continues(formula, values);
+            values.pop();
+            outcome
+        });
+        match binder.quantifier {
+            Quantifier::Forall => outcomes.all(|outcome| outcome),
+            Quantifier::Exists => outcomes.any(|outcome| outcome),
+        }
+    }
+
+    pub(crate) fn literal(&self, literal: &Literal, values: &[usize]) -> bool {
+        let holds = match &literal.atom {
+            Atom::Relation(symbol, terms) => self.holds(*symbol, &self.terms(terms, values)),
+            Atom::Equal([left, right]) => self.term(left, values) == self.term(right, values),
+        };
+        holds == literal.positive
+    }
+
+    fn term(&self, term: &Term, values: &[usize]) -> usize {
+        match term {
+            Term::Variable(variable) => values[*variable],
+            Term::Apply(function, terms) => self.value(*function, &self.terms(terms, values)),
+        }
+    }
+
+    fn terms(&self, terms: &[Term], values: &[usize]) -> Vec<usize> {
+        terms.iter().map(|term| self.term(term, values)).collect()
+    }
+
+    fn results(&self, function: SymbolId, arguments: &[usize]) -> std::ops::Range<usize> {
+        let symbol = &self.layout.signature[function];
+        let sort = symbol.result().unwrap_or_else(|| panic!("`{}` is not a function", symbol.name));
+        let first = self.checked_cell(function, &[arguments, &[0]].concat());
+        first..first + self.size(sort)
+    }
+
+    fn checked_cell(&self, symbol: SymbolId, tuple: &[usize]) -> usize {
+        let declared = &self.layout.signature[symbol];
+        let fits = declared.cell_sorts().count() == tuple.len()
+            && declared.cell_sorts().zip(tuple).all(|(sort, &element)| element < self.size(sort));
+        assert!(fits, "{tuple:?} does not fit `{}`", declared.name);
+        self.layout.cell(symbol, tuple)
+    }
+
+    pub(crate) fn bit(&self, cell: usize) -> bool {
+        self.bits[cell / 64] >> (cell % 64) & 1 == 1
+    }
+
+    pub(crate) fn set_bit(&mut self, cell: usize, value: bool) {
+        let word = &mut self.bits[cell / 64];
+        *word = *word & !(1 << (cell % 64)) | u64::from(value) << (cell % 64);
+    }
+}
+
+/// Structures of one layout, as a reader delivers them.
+#[derive(Clone, Debug)]
+pub(crate) struct Batch {
+    pub layout: Arc<Layout>,
+    /// The structures' bits, `layout.words()` words each.
+    pub rows: Vec<u64>,
+    pub origin: Origin,
+}
+
+/// Where the structures of a batch were written, for messages.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub file: String,
+    /// The line of each structure, counted from 1.
+    pub lines: Vec<u32>,
+    /// The names of each sort's elements.
+    pub elements: Vec<Vec<String>>,
+}
+
+impl Batch {
+    pub fn structures(&self) -> impl ExactSizeIterator<Item = Structure> + '_ {
+        self.rows
+            .chunks(self.layout.words())
+            .map(|bits| Structure { layout: Arc::clone(&self.layout), bits: bits.to_vec() })
+    }
+}
