@@ -3,8 +3,11 @@
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
+mod import;
+mod input;
 mod limits;
 mod logic;
+mod print;
 mod stop;
 mod synthesis;
 
@@ -12,5 +15,6 @@ pub use diagnostic::Error;
 pub use logic::{
     Atom, Binder, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol, SymbolId, SymbolKind, Term,
 };
+pub use print::Format;
 pub use stop::Stop;
 pub use synthesis::Synthesis;

@@ -12,3 +12,5 @@ pub const NESTING: usize = 64;
 pub const USE_DEPTH: usize = 32;
 /// Arguments of a symbol.
 pub const ARITY: usize = 32;
+/// Bytes of one file of examples.
+pub const EXAMPLE_BYTES: usize = 1 << 30;

@@ -1,6 +1,7 @@
 //! The command line. All printing and every exit status is decided here.
 
 mod console;
+mod import;
 
 use crate::diagnostic::Error;
 use clap::{Parser, Subcommand};
@@ -16,7 +17,10 @@ struct Arguments {
 }
 
 #[derive(Subcommand)]
-enum Command {}
+enum Command {
+    /// Writes a spec for another tool's problem
+    Import(import::Arguments),
+}
 
 /// How a command ends when its input was good.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,5 +44,7 @@ pub fn main() -> ExitCode {
 }
 
 fn execute(command: Command) -> Result<Outcome, Error> {
-    match command {}
+    match command {
+        Command::Import(arguments) => import::execute(arguments),
+    }
 }

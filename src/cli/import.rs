@@ -1,0 +1,35 @@
+//! `force import`.
+
+use super::{Outcome, console};
+use crate::diagnostic::Error;
+use crate::import;
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(subcommand)]
+    tool: Tool,
+}
+
+#[derive(clap::Subcommand)]
+enum Tool {
+    /// Prints a spec for a DuoAI config and its traces
+    Duoai {
+        /// The config, with the template and the signature
+        config: PathBuf,
+        /// The folder of CSV files, named by their sizes as in `2-3-1.csv`
+        #[arg(long, value_name = "DIR")]
+        traces: PathBuf,
+        /// Writes the spec to this file, all or nothing
+        #[arg(short, long, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
+}
+
+pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
+    let Tool::Duoai { config, traces, output } = arguments.tool;
+    let import = import::duoai(&config, &traces)?;
+    console::report(&import.warnings);
+    console::deliver(output.as_deref(), &import.spec)?;
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,48 @@
+//! Cuts a line into cells. Each is a slice of the line, so that a message can point at it.
+
+const DELIMITERS: [u8; 4] = *b",;\t|";
+
+/// The first delimiter outside quotes and parentheses.
+pub(super) fn delimiter(header: &str) -> u8 {
+    let end = end_of_cell(header, |byte| DELIMITERS.contains(&byte));
+    header.as_bytes().get(end).copied().unwrap_or(b',')
+}
+
+/// The cells without their quotes and padding.
+pub(super) fn split(line: &str, delimiter: u8) -> impl Iterator<Item = &str> {
+    let mut rest = Some(line);
+    std::iter::from_fn(move || {
+        let text = rest?;
+        let end = end_of_cell(text, |byte| byte == delimiter);
+        rest = text.get(end + 1..);
+        Some(unquote(text[..end].trim()))
+    })
+}
+
+/// Whether the line is a comment, Excel's `sep=;`, or has only empty cells.
+pub(super) fn is_blank(line: &str) -> bool {
+    let line = line.trim();
+    line.trim_start_matches('"').starts_with('#')
+        || matches!(line.as_bytes(), [b's', b'e', b'p', b'='] | [b's', b'e', b'p', b'=', b',' | b';' | b'|'])
+        || line.bytes().all(|byte| DELIMITERS.contains(&byte) || b" \"\x1A".contains(&byte))
+}
+
+/// A delimiter between parentheses ends no cell, so `vote(N1,V1)` needs no quotes.
+fn end_of_cell(text: &str, is_delimiter: impl Fn(u8) -> bool) -> usize {
+    let (mut in_quotes, mut depth) = (false, 0_usize);
+    let ends = |byte: u8| {
+        match byte {
+            b'"' => in_quotes = !in_quotes,
+            b'(' if !in_quotes => depth += 1,
+            b')' if !in_quotes => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        !in_quotes && depth == 0 && is_delimiter(byte)
+    };
+    text.bytes().position(ends).unwrap_or(text.len())
+}
+
+fn unquote(cell: &str) -> &str {
+    let inside = |quote: char| cell.strip_prefix(quote)?.strip_suffix(quote);
+    inside('"').or_else(|| inside('\'')).map_or(cell, str::trim)
+}

@@ -1,0 +1,118 @@
+//! Writes formulas, results and structures, in our language and in those of other tools.
+
+mod infix;
+mod json;
+mod names;
+mod smt2;
+mod structure;
+
+pub(crate) use names::name;
+pub(crate) use structure::{Listing, example, listings};
+
+use crate::logic::{Atom, Formula, Signature};
+use crate::synthesis::Synthesis;
+use infix::Infix;
+use names::Names;
+use std::sync::Arc;
+
+/// A language in which to write formulas.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Format {
+    /// `formula` items, which read back as part of a spec
+    #[default]
+    Text,
+    /// One JSON document with the signature and the formulas' syntax trees
+    Json,
+    /// Ivy invariants
+    Ivy,
+    /// mypyvy invariants
+    Mypyvy,
+    /// A Flyvy proof block
+    Fly,
+    /// An SMT-LIB script that declares the signature and asserts the formulas
+    Smt2,
+    /// A clingo program that filters another tool's candidates by the satisfied clauses
+    Asp,
+}
+
+impl Formula {
+    /// The formula alone, on one line.
+    pub fn render(&self, signature: &Signature, format: Format) -> String {
+        write(self, &Names::new(signature, format))
+    }
+}
+
+impl Synthesis {
+    /// The result as `force run --format` prints it.
+    pub fn render(&self, format: Format) -> String {
+        let names = Names::new(&self.signature, format);
+        let formulas = self.formulas.iter().map(|formula| write(formula, &names));
+        let labelled = names.labels().zip(formulas.clone());
+        let (comment, lines): (&str, Vec<String>) = match format {
+            Format::Json => return json::document(self, &names),
+            Format::Text => ("//", formulas.map(|formula| format!("formula {formula}")).collect()),
+            Format::Asp => ("%", vec![]),
+            Format::Ivy | Format::Mypyvy => {
+                ("#", labelled.map(|(label, formula)| format!("invariant [{label}] {formula}")).collect())
+            }
+            Format::Fly => {
+                let invariants = formulas.map(|formula| format!("  invariant {formula}"));
+                (
+                    "#",
+                    ["assert always true".into(), "proof {".into()]
+                        .into_iter()
+                        .chain(invariants)
+                        .chain(["}".into()])
+                        .collect(),
+                )
+            }
+            Format::Smt2 => {
+                let assertions = labelled.map(|(label, formula)| format!("(assert (! {formula} :named {label}))"));
+                (";", smt2::declarations(&names).into_iter().chain(assertions).collect())
+            }
+        };
+        let remarks = self.caveats().into_iter().chain(names.changes());
+        let comments = remarks.map(|remark| format!("{comment} {}", one_line(&remark)));
+        comments.chain(lines).map(|line| line + "\n").collect()
+    }
+
+    fn caveats(&self) -> Vec<String> {
+        let mut caveats = vec![];
+        if self.partial {
+            caveats.push("partial: the run was cut short, so true formulas may be missing".into());
+        }
+        if !self.restrictions.is_empty() {
+            caveats.push(format!("restricted: the space was narrowed by {}", self.restrictions.join(", ")));
+        }
+        caveats
+    }
+}
+
+fn write(formula: &Formula, names: &Names) -> String {
+    let variables = names.variables(formula.prefix.iter().map(|binder| &*binder.name));
+    match names.format {
+        Format::Json => json::formula(formula, names),
+        Format::Smt2 => smt2::formula(formula, names, &variables),
+        _ => Infix { names, variables: &variables }.formula(formula),
+    }
+}
+
+/// A literal in the syntax of a spec.
+pub(crate) fn atom(atom: &Atom, positive: bool, variable_names: &[Arc<str>], signature: &Signature) -> String {
+    let variables: Vec<String> = variable_names.iter().map(|variable| name(variable).into_owned()).collect();
+    Infix { names: &Names::new(signature, Format::Text), variables: &variables }.literal(atom, positive)
+}
+
+/// Escapes whatever could end a comment or steer a terminal.
+pub(crate) fn one_line(text: &str) -> String {
+    let mut line = String::new();
+    for character in text.chars() {
+        if character.is_control() || matches!(character, '\u{2028}' | '\u{2029}') {
+            line.extend(character.escape_default());
+        } else {
+            line.push(character);
+        }
+    }
+    line
+}
