@@ -1,7 +1,7 @@
 //! Errors as data, and the one adapter that renders them.
 
+use crate::excerpt::{Excerpt, Excerpts};
 use codespan_reporting::diagnostic as report;
-use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::{self, termcolor::Buffer};
 use std::fmt;
 use std::ops::Range;
@@ -111,16 +111,20 @@ impl Diagnostic {
     }
 
     pub fn render(&self, colour: bool) -> String {
-        let mut files = SimpleFiles::new();
-        let mut seen: Vec<&Arc<Source>> = vec![];
+        let mut sources: Vec<&Arc<Source>> = vec![];
+        let mut files = Excerpts(vec![]);
         let mut labels = vec![];
         for (span, text) in &self.labels {
-            let file = seen.iter().position(|source| Arc::ptr_eq(source, &span.source)).unwrap_or_else(|| {
-                seen.push(&span.source);
-                files.add(span.source.name.as_str(), span.source.text.as_str())
-            });
+            let file = sources.iter().position(|source| Arc::ptr_eq(source, &span.source)).unwrap_or(sources.len());
+            if file == sources.len() {
+                let spans = self.labels.iter().filter(|(other, _)| Arc::ptr_eq(&other.source, &span.source));
+                let places = spans.flat_map(|(other, _)| [other.range.start, other.range.end]);
+                files.0.push(Excerpt::new(&span.source, places.collect()));
+                sources.push(&span.source);
+            }
+            let range = files.0[file].offset(span.range.start)..files.0[file].offset(span.range.end);
             let style = if labels.is_empty() { report::LabelStyle::Primary } else { report::LabelStyle::Secondary };
-            labels.push(report::Label::new(style, file, span.range.clone()).with_message(text));
+            labels.push(report::Label::new(style, file, range).with_message(text));
         }
         let diagnostic = report::Diagnostic::new(self.severity)
             .with_message(&self.message)

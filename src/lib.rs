@@ -3,6 +3,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
+mod excerpt;
 mod import;
 mod input;
 mod limits;
