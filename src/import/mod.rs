@@ -126,3 +126,6 @@ fn atoms(source: &Arc<Source>, signature: &Signature, sizes: &[usize]) -> Result
     }
     Ok(atoms.iter().map(|atom| atom.rename(|element| variables[element])).unique().collect())
 }
+
+#[cfg(test)]
+mod tests;

@@ -122,3 +122,6 @@ fn truth_value(text: &str) -> Option<bool> {
         _ => None,
     }
 }
+
+#[cfg(test)]
+mod tests;

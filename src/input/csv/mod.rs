@@ -32,7 +32,7 @@ pub(super) fn read(
             Ok(()) => {}
             // Files that were joined end to end have a header each.
             Err(_) if errors.is_empty() && is_header(line, signature) => {
-                let next = Table::new(source, line, signature, conventions, &mut vec![])?;
+                let next = Table::new(source, line, signature, conventions, &mut input.warnings)?;
                 input.batches.extend(std::mem::replace(&mut table, next).finish());
             }
             Err(error) => errors.push(error),

@@ -82,7 +82,11 @@ fn sizes(
                 let (name, size) = (&signature[sort].name, count(sizes[sort.0], "element"));
                 let message =
                     format!("the columns give `{name}` {size}, and the file's name gives it {}", stated[sort.0]);
-                warnings.push(Diagnostic::warning(message).at(header).note("the columns count"));
+                warnings.push(
+                    Diagnostic::warning(message)
+                        .at(header)
+                        .note("the structures have the elements that the columns mention"),
+                );
             }
         }
     }
