@@ -6,20 +6,21 @@ use pest::unicode::{XID_CONTINUE, XID_START};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 
-const IVY: &str = "action after alias apply around assert assume attribute autoinstance axiom before bool call class \
-    common concept conjecture constructor debug decreases definition delegate derived destructor else ensure ensures \
-    entry eventually execute exists explicit export extract false field finite for forall fresh from function ghost \
-    global globally if implement implementation import in include individual init instance instantiate int interpret \
-    invariant isolate let local macro match maximizing method minimizing mixin modifies module named nat null object of \
-    old parameter params private process progress proof property relation rely require requires returns scenario \
-    schema set showgoals some specification spoil state struct subclass tactic template temporal theorem this thunk \
-    trigger true trusted type unfold unprovable update using var variant while with";
+/// Those of Ivy 1.7. A word too many would rename a symbol that the user's model declares.
+const IVY: &str = "action after alias apply around assert assume attribute autoinstance axiom before bool call \
+    class concept conjecture constructor decreases defergoal definition delegate derived destructor else ensure \
+    ensures entry eventually execute exists explicit export extract false finite forall forget fresh from function \
+    ghost globally if implement implementation import in include individual init instance instantiate interpret \
+    invariant isa isolate let local macro maximizing method minimizing mixin mixord modifies module named object of \
+    old parameter params patdef private progress proof property relation rely require requires returns scenario \
+    schema showgoals some specification spoil struct tactic temporal theorem this thunk true trusted type unfold \
+    update using var variant while with";
 const MYPYVY: &str = "any assert axiom bool by constant definition derived distinct else exists false fbii forall \
     function if immutable in init int invariant let modifies mutable new onestate prophecy relation safety sat sort then \
     theorem trace transition true twostate unsat zerostate";
-/// `X` is the temporal operator "next".
+/// `X` is the temporal operator "next". Flyvy hands names to a solver as they are, so SMT-LIB's own words count too.
 const FLY: &str = "X always assert assume bool def else eventually exists false forall if immutable invariant mutable \
-    proof since sort then true until";
+    proof since sort then true until _ Bool and as distinct ite let match not or par xor";
 /// Reserved words, commands, the core theory, and what solvers define in every logic.
 const SMT2: &str = "_ BINARY DECIMAL HEXADECIMAL NUMERAL STRING as exists forall lambda let match par assert echo exit \
     include pop push reset simplify and distinct equals equiv false if iff implies ite not or true xor Array BitVec Bool \
