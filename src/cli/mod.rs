@@ -2,6 +2,9 @@
 
 mod console;
 mod import;
+mod meter;
+mod run;
+mod spec;
 
 use crate::diagnostic::Error;
 use clap::{Parser, Subcommand};
@@ -18,6 +21,12 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Prints the strongest formulas that hold in a spec's examples
+    Run(run::Arguments),
+    /// Reports what is wrong with a spec
+    Check(spec::SpecArguments),
+    /// Prints the clingo program of a spec
+    Compile(spec::SpecArguments),
     /// Writes a spec for another tool's problem
     Import(import::Arguments),
 }
@@ -45,6 +54,9 @@ pub fn main() -> ExitCode {
 
 fn execute(command: Command) -> Result<Outcome, Error> {
     match command {
+        Command::Run(arguments) => run::execute(arguments),
+        Command::Check(arguments) => spec::check(arguments),
+        Command::Compile(arguments) => spec::compile(arguments),
         Command::Import(arguments) => import::execute(arguments),
     }
 }

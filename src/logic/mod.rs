@@ -1,5 +1,6 @@
 //! Many-sorted first-order logic: signatures, formulas and finite structures.
 
+mod evaluate;
 mod formula;
 mod signature;
 mod structure;

@@ -1,6 +1,6 @@
 //! Finite structures, one bit a cell.
 
-use super::{Atom, Formula, Literal, Quantifier, Signature, SortId, SymbolId, SymbolKind, Term, tuples};
+use super::{Signature, SortId, SymbolId, SymbolKind, tuples};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::limits;
 use std::sync::Arc;
@@ -66,6 +66,10 @@ impl Layout {
 
     /// The cell of a relation's tuple, or of a function's arguments followed by a result.
     pub fn cell(&self, symbol: SymbolId, tuple: &[usize]) -> usize {
+        self.cell_of(symbol, tuple.iter().copied())
+    }
+
+    pub fn cell_of(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize>) -> usize {
         let places = self.signature[symbol].cell_sorts().zip(tuple);
         self.starts[symbol.0] + places.fold(0, |offset, (sort, element)| offset * self.sizes[sort.0] + element)
     }
@@ -129,56 +133,6 @@ impl Structure {
     pub fn set_value(&mut self, function: SymbolId, arguments: &[usize], value: usize) {
         let chosen = self.checked_cell(function, &[arguments, &[value]].concat());
         self.results(function, arguments).for_each(|cell| self.set_bit(cell, cell == chosen));
-    }
-
-    /// Whether the formula is true in this structure.
-    pub fn satisfies(&self, formula: &Formula) -> bool {
-        self.violation(formula).is_none()
-    }
-
-    /// If the formula is false, values of the variables before the first `exists` that make it so.
-    pub(crate) fn violation(&self, formula: &Formula) -> Option<Vec<usize>> {
-        let guard = formula.guard(&self.layout.signature);
-        let leading = formula.prefix.iter().take_while(|binder| binder.quantifier == Quantifier::Forall);
-        tuples(&leading.map(|binder| self.size(binder.sort)).collect::<Vec<_>>()).find(|values| {
-            guard.iter().all(|literal| self.literal(literal, values)) && !self.continues(formula, &mut values.clone())
-        })
-    }
-
-    /// Whether the formula holds once its first variables have `values`, guard aside.
-    fn continues(&self, formula: &Formula, values: &mut Vec<usize>) -> bool {
-        let Some(binder) = formula.prefix.get(values.len()) else {
-            return formula.matrix.iter().any(|cube| cube.iter().all(|literal| self.literal(literal, values)));
-        };
-        let mut outcomes = (0..self.size(binder.sort)).map(|element| {
-            values.push(element);
-            let outcome = self.continues(formula, values);
-            values.pop();
-            outcome
-        });
-        match binder.quantifier {
-            Quantifier::Forall => outcomes.all(|outcome| outcome),
-            Quantifier::Exists => outcomes.any(|outcome| outcome),
-        }
-    }
-
-    pub(crate) fn literal(&self, literal: &Literal, values: &[usize]) -> bool {
-        let holds = match &literal.atom {
-            Atom::Relation(symbol, terms) => self.holds(*symbol, &self.terms(terms, values)),
-            Atom::Equal([left, right]) => self.term(left, values) == self.term(right, values),
-        };
-        holds == literal.positive
-    }
-
-    fn term(&self, term: &Term, values: &[usize]) -> usize {
-        match term {
-            Term::Variable(variable) => values[*variable],
-            Term::Apply(function, terms) => self.value(*function, &self.terms(terms, values)),
-        }
-    }
-
-    fn terms(&self, terms: &[Term], values: &[usize]) -> Vec<usize> {
-        terms.iter().map(|term| self.term(term, values)).collect()
     }
 
     fn results(&self, function: SymbolId, arguments: &[usize]) -> std::ops::Range<usize> {

@@ -1,0 +1,54 @@
+//! `force run`.
+
+use super::spec::{ExampleArguments, SpecArguments};
+use super::{Outcome, console, meter};
+use crate::diagnostic::Error;
+use crate::print::Format;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    spec: SpecArguments,
+    #[command(flatten)]
+    examples: ExampleArguments,
+    /// The language to print in
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Writes the result to this file, all or nothing
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also drops formulas that follow from several others together
+    #[arg(long)]
+    minimize: bool,
+    /// Stops after this many seconds, and prints what was found as a partial result
+    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    timeout: Option<Duration>,
+    /// Prints the candidates and the time of each phase
+    #[arg(long)]
+    stats: bool,
+}
+
+pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
+    let began = Instant::now();
+    let stop = console::stop(arguments.timeout);
+    let spec = arguments.spec.load()?;
+    let mut synthesizer = arguments.examples.synthesizer(&spec)?;
+    synthesizer.set_minimize(arguments.minimize);
+    synthesizer.set_stop(stop);
+    let reading = began.elapsed();
+    let progress = synthesizer.progress.clone();
+    let synthesis = meter::while_running(&progress, || synthesizer.synthesize());
+    console::report(&progress.take_warnings());
+    let synthesis = synthesis?;
+    console::deliver(arguments.output.as_deref(), &synthesis.render(arguments.format))?;
+    if arguments.stats {
+        console::tell(&meter::table(&spec, &synthesizer, reading, synthesis.formulas().len(), began.elapsed()));
+    }
+    if synthesis.is_partial() {
+        console::tell("The run was cut short: the formulas are true, but some may be missing.");
+        return Ok(Outcome::CutShort);
+    }
+    Ok(Outcome::Success)
+}

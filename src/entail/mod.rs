@@ -1,0 +1,12 @@
+//! Entailment between formulas, given equality, total functions and the axioms of ordered sorts.
+//!
+//! A formula is dropped only on a proof. Structures serve only to rule entailments out.
+
+mod ground;
+mod knowledge;
+mod probes;
+mod prover;
+mod reduce;
+
+pub use knowledge::Knowledge;
+pub use reduce::Reducer;

@@ -1,0 +1,104 @@
+//! Decides whether formulas entail another, by instantiating them where a model of the instances
+//! so far breaks them.
+//!
+//! The formulas of one template share an order of sorts, so their Skolem functions lead only to
+//! later sorts and this ends. A function of the signature can lead back, so the terms are bounded.
+
+use super::ground::{Ground, Model, TermId};
+use crate::logic::{Formula, Quantifier, Signature, Structure};
+use crate::stop::Stop;
+use batsat::Lit;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+const MAX_TERMS_OF_A_SORT: usize = 48;
+const MAX_ROUNDS: usize = 2000;
+
+pub enum Verdict {
+    Proved,
+    /// The premises hold in this structure and the conclusion does not.
+    Refuted(Structure),
+    Unknown,
+}
+
+/// Earlier premises are tried first.
+pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+    let mut prover = Prover { signature, ground: Ground::new(signature, true), witnesses: FxHashMap::default() };
+    let goal = Claim { number: premises.len(), formula: conclusion, truth: false };
+    prover.instantiate(goal, None);
+    for sort in signature.sorts() {
+        if prover.ground.terms(sort).len() == 0 {
+            prover.ground.constant(sort);
+        }
+    }
+    let mut active = vec![goal];
+    let mut waiting: Vec<Claim> =
+        premises.iter().enumerate().map(|(number, formula)| Claim { number, formula, truth: true }).collect();
+    for _ in 0..MAX_ROUNDS {
+        if !prover.ground.is_satisfiable(&[]) {
+            return Verdict::Proved;
+        }
+        let in_bounds = signature.sorts().all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT);
+        let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
+        let is_broken = |claim: &Claim| model.structure.satisfies(claim.formula) != claim.truth;
+        let mut broken: Vec<Claim> = active.iter().copied().filter(is_broken).collect();
+        if broken.is_empty() {
+            let Some(place) = waiting.iter().position(is_broken) else { return Verdict::Refuted(model.structure) };
+            broken.push(waiting.remove(place));
+            active.extend(&broken);
+        }
+        broken.into_iter().for_each(|claim| prover.instantiate(claim, Some(&model)));
+    }
+    Verdict::Unknown
+}
+
+/// That a formula is true, or that it is false.
+#[derive(Clone, Copy)]
+struct Claim<'a> {
+    number: usize,
+    formula: &'a Formula,
+    truth: bool,
+}
+
+struct Prover<'a> {
+    signature: &'a Signature,
+    ground: Ground,
+    /// The Skolem term of each claim, for the terms of the variables before it.
+    witnesses: FxHashMap<(usize, Vec<TermId>), TermId>,
+}
+
+impl Prover<'_> {
+    /// Adds an instance of the claim: one that the model breaks, as far as the model knows its terms.
+    fn instantiate(&mut self, claim: Claim, mut model: Option<&Model>) {
+        let (mut terms, mut values) = (vec![], vec![]);
+        for binder in &claim.formula.prefix {
+            let term = if (binder.quantifier == Quantifier::Exists) == claim.truth {
+                *self
+                    .witnesses
+                    .entry((claim.number, terms.clone()))
+                    .or_insert_with(|| self.ground.constant(binder.sort))
+            } else {
+                let breaking = model.and_then(|model| {
+                    Some(model.term(binder.sort, model.structure.next_value(claim.formula, &mut values, !claim.truth)?))
+                });
+                breaking
+                    .or_else(|| self.ground.terms(binder.sort).next())
+                    .unwrap_or_else(|| self.ground.constant(binder.sort))
+            };
+            let value = model.and_then(|model| model.element(term));
+            model = model.filter(|_| value.is_some());
+            values.extend(value);
+            terms.push(term);
+        }
+        let guard =
+            claim.formula.guard(self.signature).into_iter().map(|literal| vec![literal.negated()]).collect::<Vec<_>>();
+        let cubes = guard.iter().chain(&claim.formula.matrix);
+        let cubes: Vec<Vec<Lit>> =
+            cubes.map(|cube| cube.iter().map(|literal| self.ground.literal(literal, &terms)).collect()).collect();
+        if claim.truth {
+            self.ground.add_dnf(&cubes);
+        } else {
+            cubes.iter().for_each(|cube| self.ground.add(&cube.iter().map(|literal| !*literal).collect::<Vec<_>>()));
+        }
+    }
+}

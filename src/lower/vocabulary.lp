@@ -1,0 +1,75 @@
+% vars: the number of variables that the candidate binds.
+vars(Count) :- Count = #count { Var : bound(Var) }.
+
+% existentials: the number of existential variables.
+existentials(Count) :- Count = #count { Var : existential(Var) }.
+
+% universal: the variable is under `forall`.
+universal(Var) :- variable(Var), not existential(Var).
+
+% leading: the variable is universal, and no existential one precedes it.
+leading(Var) :- universal(Var), var_position(Var, Place),
+    Place < Other : existential(Witness), var_position(Witness, Other).
+
+% sorts_after: the number of sorts that follow the variable's in the template.
+sorts_after(Var, Count) :- sort_of(Var, Sort), sort_position(Sort, Place),
+    Count = #count { Later : block(Later, _, _), sort_position(Later, Other), Other > Place }.
+
+% positive: the literal is an atom.
+positive(2 * Atom) :- offered(Atom).
+
+% negative: the literal is a negated atom.
+negative(2 * Atom + 1) :- offered(Atom).
+
+% complement: the same atom with the other sign.
+complement(Literal, Literal ^ 1) :- literal(Literal).
+
+% previous: the literal just before this one, among those that the prefix offers.
+offered_by(Atom, Atom) :- offered(Atom).
+offered_by(Atom + 1, Last) :- offered_by(Atom, Last), atom(Atom + 1), not offered(Atom + 1).
+previous(2 * Atom + 1, 2 * Atom) :- offered(Atom).
+previous(2 * Atom, 2 * Last + 1) :- offered(Atom), offered_by(Atom - 1, Last).
+
+% swapped: what a literal becomes when two variables of one sort change places.
+peers(Var, Other) :- variable(Var), variable(Other), Var != Other, sort_of(Var, Sort), sort_of(Other, Sort).
+swapped(2 * Atom + Sign, Var, Other, 2 * Image + Sign) :- atom_swap(Atom, Var, Other, Image), offered(Atom),
+    peers(Var, Other), Sign = 0..1.
+swapped(Literal, Var, Other, Literal) :- peers(Var, Other), literal(Literal),
+    not var_in(Var, Literal), not var_in(Other, Literal).
+swapped(Literal, Other, Var, Image) :- swapped(Literal, Var, Other, Image).
+
+% var_in_cube: the variable occurs in the cube.
+var_in_cube(Var, Cube) :- in(Literal, Cube), var_in(Var, Literal).
+
+% symbol_of: the literal's relation, or the function on the left of its equation.
+symbol_of(Literal, Symbol) :- literal(Literal), atom_head(Literal / 2, Symbol).
+
+% symbol_in: the symbol occurs anywhere in the literal.
+symbol_in(Symbol, Literal) :- literal(Literal), atom_symbol(Literal / 2, Symbol).
+
+% symbol_in_cube: the symbol occurs in the cube.
+symbol_in_cube(Symbol, Cube) :- in(Literal, Cube), symbol_in(Symbol, Literal).
+
+% argument: the variable that is an argument of the literal's relation or equation, counted from 1.
+argument(Literal, Place, Var) :- literal(Literal), atom_argument(Literal / 2, Place, Var).
+
+% equation: the literal is an equation or its negation.
+equation(Literal) :- literal(Literal), atom_equation(Literal / 2).
+
+% ordering: the literal is an order atom or its negation.
+ordering(Literal) :- literal(Literal), atom_ordering(Literal / 2).
+
+% plain: all the literal's arguments are variables.
+plain(Literal) :- literal(Literal), atom_plain(Literal / 2).
+
+% mergeable: identifying variables of the literal always gives a literal of the template, or a truth value.
+mergeable(Literal) :- literal(Literal), atom_mergeable(Literal / 2).
+
+% listed: the sort is in the list.
+listed(Sort, List) :- list_entry(List, _, Sort).
+
+% listed_first: the sort's first place in the list.
+listed_first(Sort, List, First) :- listed(Sort, List), First = #min { Place : list_entry(List, Place, Sort) }.
+
+% listed_times: how often the list names the sort.
+listed_times(Sort, List, Count) :- sort(Sort), list(List), Count = #count { Place : list_entry(List, Place, Sort) }.

@@ -1,0 +1,78 @@
+//! Rows of truth values, and the instructions that work on them.
+
+use std::ops::{BitAnd, BitOr, BitXor, Not};
+
+/// `64 * WORDS` truth values. The compiler turns each operation into the widest instructions that
+/// the function around it may use, so all of them are inlined.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lanes<const WORDS: usize = 8>(pub [u64; WORDS]);
+
+impl<const WORDS: usize> Lanes<WORDS> {
+    pub const COUNT: usize = 64 * WORDS;
+    pub const NONE: Self = Lanes([0; WORDS]);
+    pub const ALL: Self = Lanes([!0; WORDS]);
+
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        let mut union = 0;
+        for word in self.0 {
+            union |= word;
+        }
+        union != 0
+    }
+
+    pub fn first(self) -> Option<usize> {
+        let word = self.0.iter().position(|word| *word != 0)?;
+        Some(64 * word + self.0[word].trailing_zeros() as usize)
+    }
+
+    pub fn set(&mut self, lane: usize) {
+        self.0[lane / 64] |= 1 << (lane % 64);
+    }
+}
+
+macro_rules! lane_by_lane {
+    ($($operation:ident $method:ident),*) => {$(
+        impl<const WORDS: usize> $operation for Lanes<WORDS> {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(mut self, other: Self) -> Self {
+                for word in 0..WORDS {
+                    self.0[word] = self.0[word].$method(other.0[word]);
+                }
+                self
+            }
+        }
+    )*};
+}
+
+lane_by_lane!(BitAnd bitand, BitOr bitor, BitXor bitxor);
+
+impl<const WORDS: usize> Not for Lanes<WORDS> {
+    type Output = Self;
+    #[inline(always)]
+    fn not(self) -> Self {
+        self ^ Self::ALL
+    }
+}
+
+/// An instruction set, chosen at run time.
+#[derive(Clone, Copy)]
+pub struct Vectors(pulp::Arch);
+
+impl Vectors {
+    /// The widest that the processor has, unless `FORCE_PORTABLE` is set.
+    pub fn detect() -> Vectors {
+        if std::env::var_os("FORCE_PORTABLE").is_some() { Vectors::portable() } else { Vectors(pulp::Arch::new()) }
+    }
+
+    pub fn portable() -> Vectors {
+        Vectors(pulp::Arch::Scalar)
+    }
+
+    /// Runs a closure, which must be `#[inline(always)]`, compiled for this instruction set.
+    #[inline(always)]
+    pub fn run<T>(self, kernel: impl FnOnce() -> T) -> T {
+        self.0.dispatch(kernel)
+    }
+}

@@ -1,0 +1,196 @@
+//! The clingo program of one prefix: grounding it, feeding it what is found, and solving its slices.
+
+use super::instances::{self, Instance};
+use super::walk::{Atoms, Judge, Walk};
+use super::{Compiled, Halt};
+use crate::asp::Listing;
+use crate::clingo::{self, Control};
+use crate::diagnostic::Diagnostic;
+use crate::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};
+use crate::stop::Stop;
+use crate::syntax::ast::Part;
+use crate::{limits, lower};
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The walk makes every decision, so clingo needs no heuristic and restarts would only undo work.
+const OPTIONS: [&str; 3] = ["--heuristic=None", "--restarts=no", "--eq=1"];
+
+pub(crate) struct Generator {
+    compiled: Arc<Compiled>,
+    control: Control,
+    pub variables: Vec<(usize, Kind)>,
+    atoms: Atoms,
+    /// The name, argument, literal and present value of each external.
+    externals: Vec<(&'static str, Option<usize>, clingo::Literal, bool)>,
+    /// The matrices that the program knows to hold, each with whether it holds everywhere.
+    known: FxHashMap<Matrix, bool>,
+    cube_numbers: FxHashMap<Vec<Lit>, usize>,
+    formulas: usize,
+    steps: usize,
+    /// What clingo has said about raw ASP without refusing it.
+    pub warnings: Vec<Diagnostic>,
+}
+
+impl Generator {
+    pub fn new(compiled: &Arc<Compiled>, prefix: &Prefix, stop: &Stop) -> Result<Generator, Halt> {
+        let constants = lower::constants(prefix).into_iter().map(|(name, value)| format!("--const={name}={value}"));
+        let arguments: Vec<String> = OPTIONS.iter().map(|option| option.to_string()).chain(constants).collect();
+        let control =
+            Control::new(&arguments, limits::GROUND_RULES, stop).map_err(|error| Halt::from_clingo(error, vec![]))?;
+        let mut generator = Generator {
+            compiled: Arc::clone(compiled),
+            control,
+            variables: prefix.variables(&compiled.spec.template),
+            atoms: Atoms::new(&compiled.spec.template, prefix),
+            externals: vec![],
+            known: FxHashMap::default(),
+            cube_numbers: FxHashMap::default(),
+            formulas: 0,
+            steps: 0,
+            warnings: vec![],
+        };
+        let loaded = generator.load();
+        generator.settle(loaded)?;
+        Ok(generator)
+    }
+
+    fn load(&mut self) -> Result<(), clingo::Error> {
+        self.control.add(&self.compiled.program.listing.text)?;
+        self.control.ground(&[("base", vec![])])?;
+        self.atoms.watched = self.control.atoms(&self.atoms.names())?;
+        let template = &self.compiled.spec.template;
+        let measures = [
+            ("slice_vars", template.variables.len()),
+            ("slice_cubes", template.most_cubes()),
+            ("slice_literals", template.literals),
+        ];
+        let measures = measures.into_iter().flat_map(|(name, most)| (0..=most).map(move |value| (name, vec![value])));
+        let names: Vec<_> = [("slice_clauses", vec![]), ("slice_dnf", vec![])].into_iter().chain(measures).collect();
+        for ((name, arguments), literal) in names.iter().zip(self.control.atoms(&names)?) {
+            self.externals.extend(literal.map(|literal| (*name, arguments.first().copied(), literal, false)));
+        }
+        self.atoms.watched.extend(self.externals.iter().map(|(_, _, literal, _)| Some(*literal)));
+        Ok(())
+    }
+
+    /// Turns what clingo has said into diagnostics.
+    fn settle<T>(&mut self, outcome: Result<T, clingo::Error>) -> Result<T, Halt> {
+        let messages = self.control.take_messages();
+        let complaints = messages.iter().map(|message| complaint(message, &self.compiled.program.listing));
+        match outcome {
+            Ok(value) => {
+                self.warnings.extend(complaints);
+                Ok(value)
+            }
+            Err(error) => Err(Halt::from_clingo(error, complaints.collect())),
+        }
+    }
+
+    /// Grounds the dynamic rules for true formulas, of this prefix or of any other.
+    pub fn learn<'a>(&mut self, found: impl Iterator<Item = &'a Candidate>) -> Result<(), Halt> {
+        let compiled = Arc::clone(&self.compiled);
+        if compiled.program.dynamic_parts.is_empty() {
+            return Ok(());
+        }
+        let mut restated: Vec<Instance> =
+            found.flat_map(|found| instances::under(&compiled.spec, &self.variables, found)).collect();
+        restated.sort_by_key(|instance| (instance.matrix.len(), !instance.everywhere));
+        let mut parts = vec![];
+        for instance in restated {
+            if !self.is_known(&instance) {
+                self.state(instance, &mut parts);
+            }
+        }
+        if parts.is_empty() { Ok(()) } else { self.step(parts) }
+    }
+
+    /// Grounds the dynamic rules along with these parts.
+    pub fn step(&mut self, parts: Vec<(&str, Vec<usize>)>) -> Result<(), Halt> {
+        let rules = self.compiled.program.dynamic_parts.iter().map(|part| (part.as_str(), vec![self.steps]));
+        let grounded = self.control.ground(&parts.into_iter().chain(rules).collect::<Vec<_>>());
+        self.steps += 1;
+        self.settle(grounded)
+    }
+
+    /// Whether the program has the instance, or the same with one cube fewer.
+    fn is_known(&self, Instance { matrix, everywhere }: &Instance) -> bool {
+        let has = |matrix: &Matrix| self.known.get(matrix).is_some_and(|known| known >= everywhere);
+        has(matrix) || (0..matrix.len()).any(|cube| has(&[&matrix[..cube], &matrix[cube + 1..]].concat()))
+    }
+
+    fn state(&mut self, Instance { matrix, everywhere }: Instance, parts: &mut Vec<(&str, Vec<usize>)>) {
+        let (step, formula) = (self.steps, self.formulas);
+        self.formulas += 1;
+        parts.push(("found", vec![step, formula, matrix.len()]));
+        if everywhere {
+            parts.push(("found_everywhere", vec![formula]));
+        }
+        for cube in &matrix {
+            let fresh = self.cube_numbers.len();
+            let number = *self.cube_numbers.entry(cube.clone()).or_insert(fresh);
+            parts.push(("found_cube", vec![step, formula, number, cube.len()]));
+            if number == fresh {
+                parts.extend(cube.iter().map(|literal| ("found_literal", vec![number, literal.index()])));
+            }
+        }
+        self.known.insert(matrix, everywhere);
+    }
+
+    /// Sets the externals. With no slice, the whole prefix is open.
+    fn select(&mut self, slice: Option<&Slice>) -> Result<(), clingo::Error> {
+        for (name, argument, literal, value) in &mut self.externals {
+            let wanted = slice.is_some_and(|slice| match *name {
+                "slice_clauses" => slice.part == Part::Clauses,
+                "slice_dnf" => slice.part == Part::Dnf,
+                "slice_vars" => slice.vars == *argument,
+                "slice_cubes" => slice.cubes == *argument,
+                _ => slice.literals == *argument,
+            });
+            if std::mem::replace(value, wanted) != wanted {
+                self.control.assign_external(*literal, wanted)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Puts each candidate of the slice to the judge. One can come more than once.
+    pub fn search(&mut self, slice: Option<&Slice>, judge: &mut impl Judge) -> Result<(), Halt> {
+        let searched = self.select(slice).and_then(|()| {
+            let externals: Vec<bool> = self.externals.iter().map(|(.., value)| *value).collect();
+            let mut walk = Walk::new(&self.atoms, &externals, judge);
+            self.control.search(&self.atoms.watched, &mut walk)
+        });
+        self.settle(searched)
+    }
+}
+
+/// One of clingo's messages, such as `<block>:12:5-9: error: unsafe variables in: ...`.
+fn complaint(message: &str, listing: &Listing) -> Diagnostic {
+    let located = |line: &str| {
+        let (place, rest) = line.strip_prefix("<block>:")?.split_once(": ")?;
+        let (start, end) = place.split_once('-').unwrap_or((place, ""));
+        let (line, column) = start.split_once(':')?;
+        let (last_line, last_column) = end.split_once(':').unwrap_or((line, end));
+        let at = |line: &str, column: &str| listing.source_at(line.parse().ok()?, column.parse().ok()?);
+        let span = at(line, column).map(|start| start.through(&at(last_line, last_column).unwrap_or(start.clone())));
+        let (severity, text) = rest.split_once(": ")?;
+        Some((span, severity.to_string(), text.trim_end_matches(':').to_string()))
+    };
+    let mut lines = message.lines();
+    let first = lines.next().unwrap_or_default();
+    let (span, severity, mut text) = located(first).unwrap_or((None, "warning".into(), first.into()));
+    let mut labels = vec![];
+    for line in lines {
+        match located(line) {
+            Some((span, _, note)) => labels.extend(span.map(|span| (span, note))),
+            // The other lines repeat the rule as clingo has rewritten it, which the span shows better.
+            None if span.is_none() => text += &format!(" {}", line.trim()),
+            None => {}
+        }
+    }
+    let text = format!("clingo: {}", text.trim_end_matches(" in"));
+    let diagnostic = if severity == "error" { Diagnostic::error(text) } else { Diagnostic::warning(text) };
+    let labels = span.map(|span| (span, String::new())).into_iter().chain(labels);
+    labels.fold(diagnostic, |diagnostic, (span, note)| diagnostic.label(&span, note))
+}

@@ -1,0 +1,64 @@
+//! Restates a true formula over the variables of another prefix, under every renaming that is sound.
+
+use crate::logic::tuples;
+use crate::space::{Candidate, Kind, Lit, Matrix};
+use crate::spec::Spec;
+use itertools::Itertools;
+
+/// A matrix that holds under a prefix.
+pub struct Instance {
+    pub matrix: Matrix,
+    /// Whether it holds for all values of the variables that meet the guard.
+    pub everywhere: bool,
+}
+
+/// All prefixes share the order of sorts, so a witness always comes after what it depends on.
+pub fn under(spec: &Spec, prefix: &[(usize, Kind)], found: &Candidate) -> Vec<Instance> {
+    let template = &spec.template;
+    let sort = |variable: usize| template.variables[variable].sort;
+    let targets = |&(variable, kind): &(usize, Kind)| {
+        let fitting = prefix
+            .iter()
+            .filter(|(target, bound)| sort(*target) == sort(variable) && (kind == Kind::Forall || kind == *bound));
+        fitting.map(|(target, _)| *target).collect_vec()
+    };
+    let targets = found.variables.iter().map(targets).collect_vec();
+    // Two witnesses need two variables, and the guard of the one prefix must follow from the other's.
+    let is_sound = |images: &Vec<usize>| {
+        found.variables.iter().zip(images).array_combinations().all(
+            |[(&(first, kind), first_image), (&(second, _), second_image)]| {
+                let increasing = kind == Kind::Distinct && spec.signature[sort(first)].order.is_some();
+                sort(first) != sort(second)
+                    || kind == Kind::Forall
+                    || if increasing { first_image < second_image } else { first_image != second_image }
+            },
+        )
+    };
+    let instance = |images: Vec<usize>| {
+        let image = |variable| images[found.variables.partition_point(|(bound, _)| *bound < variable)];
+        let literal = |literal: &Lit| {
+            Some(Lit::new(
+                *template.atom_numbers.get(&template.atoms[literal.atom()].rename(image))?,
+                literal.is_positive(),
+            ))
+        };
+        let cubes = found.matrix.iter().map(|cube| cube.iter().map(literal).collect::<Option<Vec<_>>>());
+        Some(Instance { matrix: simplified(cubes.collect::<Option<_>>()?)?, everywhere: found.existentials() == 0 })
+    };
+    let picks = tuples(&targets.iter().map(Vec::len).collect_vec());
+    let images = picks.map(|picks| picks.iter().zip(&targets).map(|(&pick, from)| from[pick]).collect_vec());
+    images.filter(is_sound).filter_map(instance).collect()
+}
+
+/// Sorted, and without what merging variables has made idle. `None` for a plain tautology.
+fn simplified(mut matrix: Matrix) -> Option<Matrix> {
+    for cube in &mut matrix {
+        cube.sort_unstable();
+        cube.dedup();
+    }
+    matrix.retain(|cube| !cube.iter().any(|&literal| cube.contains(&!literal)));
+    matrix.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    matrix.dedup();
+    let complementary = matrix.iter().any(|cube| cube.len() == 1 && matrix.contains(&vec![!cube[0]]));
+    (!complementary).then_some(matrix)
+}

@@ -1,0 +1,58 @@
+//! Runs the FORCE algorithm: slice by slice, clingo proposes candidates and the examples judge them.
+
+mod generator;
+mod instances;
+mod progress;
+mod scheduler;
+mod searcher;
+mod synthesizer;
+mod vacancy;
+mod walk;
+
+pub use progress::{Progress, Statistics};
+pub use synthesizer::Synthesizer;
+pub(crate) use vacancy::check_space;
+
+use crate::clingo;
+use crate::diagnostic::Diagnostic;
+use crate::lower::{self, Program};
+use crate::space::Plan;
+use crate::spec::Spec;
+
+/// A spec made ready to run.
+pub(crate) struct Compiled {
+    pub spec: Spec,
+    pub program: Program,
+    pub plan: Plan,
+}
+
+impl Compiled {
+    pub fn new(spec: &Spec) -> Result<Compiled, Diagnostic> {
+        Ok(Compiled { spec: spec.clone(), program: lower::lower(spec), plan: Plan::new(spec)? })
+    }
+}
+
+/// Why a search ended early.
+pub(crate) enum Halt {
+    Stopped,
+    Failed(Vec<Diagnostic>),
+}
+
+impl Halt {
+    fn from_clingo(error: clingo::Error, complaints: Vec<Diagnostic>) -> Halt {
+        match error {
+            clingo::Error::Stopped => Halt::Stopped,
+            clingo::Error::TooLarge => {
+                let error = Diagnostic::error(format!(
+                    "the program grounds to more than {} rules",
+                    crate::limits::GROUND_RULES
+                ));
+                Halt::Failed(vec![error.note("take fewer atoms or smaller bounds, or give a rule fewer variables")])
+            }
+            clingo::Error::Refused(_) if complaints.iter().any(Diagnostic::is_error) => Halt::Failed(complaints),
+            clingo::Error::Refused(message) => {
+                Halt::Failed(vec![Diagnostic::error(format!("clingo failed: {message}"))])
+            }
+        }
+    }
+}

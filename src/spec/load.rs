@@ -1,0 +1,123 @@
+//! Follows `use` items. After this pass none remains: the spec is one flat list of items.
+
+use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::syntax::ast::{Item, ItemKind, Name};
+use crate::{input, limits, syntax};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+macro_rules! standard_library {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../stdlib/", $name, ".force")))),*] };
+}
+
+/// The name and text of each file of the standard library.
+pub const STANDARD_LIBRARY: &[(&str, &str)] = standard_library!(
+    "default",
+    "helpers",
+    "incremental",
+    "order_default",
+    "order_paper",
+    "redundancy",
+    "restrictions"
+);
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub item: Arc<Item>,
+    /// Whether it comes from the standard library, whose names yield to the user's.
+    pub standard: bool,
+    /// How many `use` items lie between the spec and its file.
+    pub depth: usize,
+}
+
+/// Gives a path's identity, which is the same for every spelling of it, and its text.
+pub type Resolver<'a> = &'a dyn Fn(&Path) -> Result<(PathBuf, Arc<Source>), Diagnostic>;
+
+pub fn from_disk(path: &Path) -> Result<(PathBuf, Arc<Source>), Diagnostic> {
+    Ok((path.canonicalize().unwrap_or_else(|_| path.into()), input::read_source(path)?))
+}
+
+/// A path as written in a file, made relative to that file's folder.
+pub fn beside(path: &Name) -> PathBuf {
+    if path.text == "-" {
+        return path.text.clone().into();
+    }
+    Path::new(&path.span.source.name).parent().unwrap_or(Path::new("")).join(&path.text)
+}
+
+/// The items, and the syntax errors that leave them worth checking.
+pub fn load(root: &Arc<Source>, resolver: Resolver) -> Result<(Vec<Loaded>, Vec<Diagnostic>), Vec<Diagnostic>> {
+    let mut loader = Loader { resolver, open: vec![], closed: vec![], items: vec![], errors: vec![], fatal: false };
+    let path = Path::new(&root.name);
+    loader.file(path.canonicalize().unwrap_or_else(|_| path.into()), root, false);
+    if loader.fatal { Err(loader.errors) } else { Ok((loader.items, loader.errors)) }
+}
+
+struct Loader<'a> {
+    resolver: Resolver<'a>,
+    /// The chain of files being read, each with its name.
+    open: Vec<(PathBuf, String)>,
+    closed: Vec<PathBuf>,
+    items: Vec<Loaded>,
+    errors: Vec<Diagnostic>,
+    fatal: bool,
+}
+
+impl Loader<'_> {
+    fn file(&mut self, identity: PathBuf, source: &Arc<Source>, standard: bool) {
+        let parsed = syntax::parse(source);
+        self.errors.extend(parsed.errors);
+        self.fatal |= parsed.lost_declarations;
+        let depth = self.open.len();
+        self.open.push((identity, source.name.clone()));
+        for item in parsed.items {
+            let used = match &item.kind {
+                ItemKind::UseStandard(name) => standard_file(name).and_then(|file| self.enter(file, &item.span, true)),
+                ItemKind::UseFile(path) => (self.resolver)(&beside(path))
+                    .map_err(|error| error.label(&path.span, "used here"))
+                    .and_then(|file| self.enter(file, &item.span, false)),
+                _ => {
+                    self.items.push(Loaded { item: Arc::new(item), standard, depth });
+                    continue;
+                }
+            };
+            if let Err(error) = used {
+                self.errors.push(error);
+                self.fatal = true;
+            }
+        }
+        self.closed.extend(self.open.pop().map(|(identity, _)| identity));
+    }
+
+    fn enter(
+        &mut self,
+        (identity, source): (PathBuf, Arc<Source>),
+        at: &Span,
+        standard: bool,
+    ) -> Result<(), Diagnostic> {
+        if let Some(first) = self.open.iter().position(|(open, _)| *open == identity) {
+            let chain: Vec<&str> = self.open[first..].iter().map(|(_, name)| name.as_str()).collect();
+            let cycle = format!("{} uses {}", chain.join(" uses "), chain[0]);
+            return Err(Diagnostic::error("a file uses itself").at(at).note(cycle));
+        }
+        if self.open.len() > limits::USE_DEPTH {
+            return Err(Diagnostic::error(format!("files use one another more than {} deep", limits::USE_DEPTH)).at(at));
+        }
+        if !self.closed.contains(&identity) {
+            self.file(identity, &source, standard);
+        }
+        Ok(())
+    }
+}
+
+fn standard_file(name: &Name) -> Result<(PathBuf, Arc<Source>), Diagnostic> {
+    let names = || STANDARD_LIBRARY.iter().map(|(name, _)| *name);
+    let (_, text) = STANDARD_LIBRARY.iter().find(|(known, _)| *known == name.text).ok_or_else(|| {
+        Diagnostic::error(format!("the standard library has no file `{}`", name.text))
+            .at(&name.span)
+            .suggest(&name.text, names())
+            .note(format!("it has {}", names().collect::<Vec<_>>().join(", ")))
+    })?;
+    let shown = format!("std.{}", name.text);
+    Ok((shown.clone().into(), Source::new(shown, *text)))
+}

@@ -1,0 +1,126 @@
+//! The types and built-in words of the rule language, and the ASP predicates behind them.
+
+use std::fmt;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Type {
+    Cube,
+    Literal,
+    Var,
+    Sort,
+    Symbol,
+    Number,
+    /// A list of sorts, which only a rule's parameter can be.
+    Sorts,
+    /// The formula of a `given` line.
+    Known,
+    KnownCube,
+}
+
+impl Type {
+    pub const WORDS: [(&str, Type); 7] = [
+        ("cube", Type::Cube),
+        ("literal", Type::Literal),
+        ("var", Type::Var),
+        ("sort", Type::Sort),
+        ("symbol", Type::Symbol),
+        ("number", Type::Number),
+        ("sorts", Type::Sorts),
+    ];
+
+    pub fn named(word: &str) -> Option<Type> {
+        Type::WORDS.iter().find(|(name, _)| *name == word).map(|(_, kind)| *kind)
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(match self {
+            Type::Cube => "a cube",
+            Type::Literal => "a literal",
+            Type::Var => "a variable",
+            Type::Sort => "a sort",
+            Type::Symbol => "a symbol",
+            Type::Number => "a number",
+            Type::Sorts => "a list of sorts",
+            Type::Known => "a given formula",
+            Type::KnownCube => "a cube of a given formula",
+        })
+    }
+}
+
+/// A word of the language. Its ASP predicate takes the arguments, then the result if it has one.
+#[derive(Debug)]
+pub struct Builtin {
+    pub name: &'static str,
+    pub arguments: &'static [Type],
+    /// `None` for a condition.
+    pub result: Option<Type>,
+    pub predicate: &'static str,
+    /// Whether it has a value for all arguments and for every candidate, and that value is known
+    /// when grounding.
+    pub fixed: bool,
+}
+
+const fn condition(name: &'static str, arguments: &'static [Type], predicate: &'static str) -> Builtin {
+    Builtin { name, arguments, result: None, predicate, fixed: false }
+}
+
+const fn function(name: &'static str, arguments: &'static [Type], result: Type, predicate: &'static str) -> Builtin {
+    Builtin { name, arguments, result: Some(result), predicate, fixed: false }
+}
+
+const fn fixed(name: &'static str, arguments: &'static [Type], result: Type, predicate: &'static str) -> Builtin {
+    Builtin { fixed: true, ..function(name, arguments, result, predicate) }
+}
+
+pub const IN: &str = "in";
+pub const COMPLEMENT: &str = "~";
+
+use Type::{Cube, Known, KnownCube, Literal, Number, Sort, Sorts, Symbol, Var};
+
+pub static BUILTINS: &[Builtin] = &[
+    condition(IN, &[Literal, Cube], "in"),
+    condition(IN, &[Var, Literal], "var_in"),
+    condition(IN, &[Var, Cube], "var_in_cube"),
+    condition(IN, &[Symbol, Literal], "symbol_in"),
+    condition(IN, &[Symbol, Cube], "symbol_in_cube"),
+    condition(IN, &[Sort, Sorts], "listed"),
+    condition(IN, &[KnownCube, Known], "known_cube"),
+    condition(IN, &[Literal, KnownCube], "known_in"),
+    condition("existential", &[Var], "existential"),
+    condition("universal", &[Var], "universal"),
+    condition("leading", &[Var], "leading"),
+    condition("guarded", &[Var], "guarded"),
+    condition("used", &[Var], "bound"),
+    condition("used", &[Literal], "used"),
+    condition("positive", &[Literal], "positive"),
+    condition("negative", &[Literal], "negative"),
+    condition("equation", &[Literal], "equation"),
+    condition("ordering", &[Literal], "ordering"),
+    condition("plain", &[Literal], "plain"),
+    condition("mergeable", &[Literal], "mergeable"),
+    condition("ordered", &[Sort], "ordered"),
+    condition("guardable", &[Sort], "guardable"),
+    fixed(COMPLEMENT, &[Literal], Literal, "complement"),
+    function("previous", &[Literal], Literal, "previous"),
+    function("swap", &[Literal, Var, Var], Literal, "swapped"),
+    function("symbol", &[Literal], Symbol, "symbol_of"),
+    function("argument", &[Literal, Number], Var, "argument"),
+    function("size", &[Cube], Number, "size"),
+    fixed("size", &[KnownCube], Number, "known_size"),
+    fixed("sort", &[Var], Sort, "sort_of"),
+    fixed("position", &[Var], Number, "var_position"),
+    fixed("position", &[Sort], Number, "sort_position"),
+    fixed("sorts_after", &[Var], Number, "sorts_after"),
+    function("index", &[Sort, Sorts], Number, "listed_first"),
+    fixed("times", &[Sort, Sorts], Number, "listed_times"),
+    function("cubes", &[], Number, "cubes"),
+    function("literals", &[], Number, "literals"),
+    function("vars", &[], Number, "vars"),
+    fixed("existentials", &[], Number, "existentials"),
+];
+
+pub fn builtins(name: &str) -> impl Iterator<Item = &'static Builtin> + Clone {
+    BUILTINS.iter().filter(move |builtin| builtin.name == name)
+}
