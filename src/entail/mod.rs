@@ -9,4 +9,5 @@ mod prover;
 mod reduce;
 
 pub use knowledge::Knowledge;
+pub use prover::{Verdict, prove};
 pub use reduce::Reducer;

@@ -154,6 +154,20 @@ impl Generator {
         Ok(())
     }
 
+    /// Whether the program keeps the matrix, with its cubes in this order. Ask before any search.
+    pub fn admits(&mut self, matrix: &[Vec<Lit>]) -> Result<bool, Halt> {
+        let mut names = vec![("cubes", vec![matrix.len()])];
+        for (cube, slot) in matrix.iter().zip(1..) {
+            names.push(("size", vec![slot, cube.len()]));
+            names.extend(cube.iter().map(|literal| ("in", vec![literal.index(), slot])));
+        }
+        let admitted = self.control.atoms(&names).and_then(|atoms| {
+            let assumptions: Option<Vec<_>> = atoms.into_iter().collect();
+            assumptions.map_or(Ok(false), |assumptions| self.control.is_satisfiable(&assumptions))
+        });
+        self.settle(admitted)
+    }
+
     /// Puts each candidate of the slice to the judge. One can come more than once.
     pub fn search(&mut self, slice: Option<&Slice>, judge: &mut impl Judge) -> Result<(), Halt> {
         let searched = self.select(slice).and_then(|()| {

@@ -9,9 +9,11 @@ mod synthesizer;
 mod vacancy;
 mod walk;
 
+pub(crate) use generator::Generator;
 pub use progress::{Progress, Statistics};
 pub use synthesizer::Synthesizer;
 pub(crate) use vacancy::check_space;
+pub(crate) use walk::Judge;
 
 use crate::clingo;
 use crate::diagnostic::Diagnostic;
