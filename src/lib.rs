@@ -14,6 +14,7 @@ mod logic;
 mod lower;
 mod model_check;
 mod print;
+mod protocol;
 mod runtime;
 mod space;
 mod spec;

@@ -26,3 +26,9 @@ pub const ATOMS: usize = 10_000;
 pub const PREFIXES: usize = 4096;
 /// Rules that grounding may produce for one prefix.
 pub const GROUND_RULES: usize = 5_000_000;
+/// Declarations of a protocol once its modules are expanded.
+pub const DECLARATIONS: usize = 10_000;
+/// Definitions of a protocol that use one another in a chain.
+pub const DEFINITION_DEPTH: usize = 16;
+/// Parts of a protocol's formulas once they are grounded at given sort sizes.
+pub const GROUND_SIZE: usize = 30_000_000;

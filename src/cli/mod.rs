@@ -3,7 +3,9 @@
 mod console;
 mod import;
 mod meter;
+mod prove;
 mod run;
+mod sample;
 mod spec;
 
 use crate::diagnostic::Error;
@@ -29,6 +31,10 @@ enum Command {
     Compile(spec::SpecArguments),
     /// Writes a spec for another tool's problem
     Import(import::Arguments),
+    /// Writes reachable states of an Ivy protocol as examples
+    Sample(sample::Arguments),
+    /// Finds an inductive invariant that proves an Ivy protocol safe
+    Prove(prove::Arguments),
 }
 
 /// How a command ends when its input was good.
@@ -58,5 +64,7 @@ fn execute(command: Command) -> Result<Outcome, Error> {
         Command::Check(arguments) => spec::check(arguments),
         Command::Compile(arguments) => spec::compile(arguments),
         Command::Import(arguments) => import::execute(arguments),
+        Command::Sample(arguments) => sample::execute(arguments),
+        Command::Prove(arguments) => prove::execute(arguments),
     }
 }

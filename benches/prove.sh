@@ -1,0 +1,33 @@
+#!/usr/bin/env bash
+# Proves each protocol of a folder with default flags, and prints a Markdown table.
+# If cvc5 is on the PATH, it checks each certificate. Further arguments go to `force prove`.
+set -u
+if [ $# -lt 2 ]; then
+    echo "usage: $0 FORCE_BINARY PROTOCOL_FOLDER [FLAG]..." >&2
+    exit 2
+fi
+force=$1 folder=$2
+shift 2
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+TIMEFORMAT=%1R
+
+echo "| Protocol | Result | Seconds | Lemmas | Templates | Queries that cvc5 accepts |"
+echo "|---|---|--:|--:|--:|--:|"
+for protocol in "$folder"/*.ivy; do
+    { time "$force" prove "$protocol" --verbose --certificate "$scratch/proof.smt2" "$@" \
+        >"$scratch/out" 2>"$scratch/log"; } 2>"$scratch/time"
+    status=$? lemmas='' accepted=''
+    case $status in
+        0) result=proved lemmas=$(grep -c '^invariant' "$scratch/out") ;;
+        1) grep -q '^Unsafe' "$scratch/log" && result=unsafe || result='not proved' ;;
+        3) result='cut short' ;;
+        *) result=error ;;
+    esac
+    if [ $status = 0 ] && command -v cvc5 >/dev/null; then
+        unsat=$(cvc5 --finite-model-find --tlimit-per=120000 "$scratch/proof.smt2" | grep -cx unsat)
+        accepted="$unsat of $(grep -cx '(check-sat)' "$scratch/proof.smt2")"
+    fi
+    templates=$(grep -c 's  trying ' "$scratch/log")
+    echo "| \`$(basename "$protocol" .ivy)\` | $result | $(cat "$scratch/time") | $lemmas | $templates | $accepted |"
+done

@@ -1,0 +1,140 @@
+//! `force prove`
+
+use super::{Outcome, console};
+use crate::Spec;
+use crate::diagnostic::Error;
+use crate::input::read_source;
+use crate::protocol::{Execution, Protocol, ProveOptions, Verdict, Z3, prove};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The protocol, in Ivy
+    protocol: PathBuf,
+    /// Search this spec's template with its rules, and no other
+    #[arg(long, value_name = "FILE")]
+    spec: Option<PathBuf>,
+    /// Write the spec that was used to FILE, or print it in place of the result, which then goes to standard error
+    #[arg(long, value_name = "FILE", conflicts_with = "spec")]
+    emit_spec: Option<Option<PathBuf>>,
+    /// Write the proof obligations to this file, in SMT-LIB
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// Write the counterexample to this file as a Graphviz picture
+    #[arg(long, value_name = "FILE")]
+    graphviz: Option<PathBuf>,
+    /// The seed of the random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Threads for synthesis, and Z3 processes at a time [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<NonZeroUsize>,
+    /// Stop after this many seconds
+    #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = console::seconds)]
+    timeout: Duration,
+    /// Give Z3 this many seconds for a query
+    #[arg(long, value_name = "SECONDS", default_value = "16", value_parser = console::seconds)]
+    query_timeout: Duration,
+    /// Try no generated template with more formulas than this
+    #[arg(long, value_name = "N", default_value = "1e11", value_parser = space)]
+    max_space: f64,
+    /// Print each step of the search
+    #[arg(short, long)]
+    verbose: bool,
+}
+
+fn space(text: &str) -> Result<f64, String> {
+    text.parse().ok().filter(|size| *size >= 0.0).ok_or_else(|| "expected a number such as `1e9`".into())
+}
+
+pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
+    let (stop, started) = (console::stop(Some(arguments.timeout)), Instant::now());
+    let protocol = Protocol::read(&read_source(&arguments.protocol)?)?;
+    let options = ProveOptions {
+        seed: arguments.seed,
+        threads: arguments.threads.map(NonZeroUsize::get),
+        spec: arguments.spec.as_deref().map(Spec::load).transpose()?,
+        query_limit: arguments.query_timeout,
+        largest_space: arguments.max_space,
+    };
+    let z3 = Z3::find()?;
+    let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
+    let attempt = prove(&protocol, options, &z3, &stop, &mut |line| match arguments.verbose {
+        true => console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64())),
+        false => spinner.set_message(line.to_string()),
+    });
+    spinner.finish_and_clear();
+    let attempt = attempt?;
+    console::report(&attempt.warnings);
+    let (result, summary, outcome) = conclude(&attempt.verdict, &attempt.tried, &arguments)?;
+    match &arguments.emit_spec {
+        Some(None) => {
+            console::tell(result.trim_end());
+            console::print(&attempt.spec)?;
+        }
+        path => {
+            path.iter().flatten().try_for_each(|path| console::write_file(path, &attempt.spec))?;
+            console::print(&result)?;
+        }
+    }
+    console::tell(&summary);
+    Ok(outcome)
+}
+
+fn spinner() -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
+    let spinner = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    spinner.enable_steady_tick(Duration::from_millis(120));
+    spinner
+}
+
+/// Writes the files that were asked for, and gives the result and a line that sums it up.
+fn conclude(verdict: &Verdict, tried: &[String], arguments: &Arguments) -> Result<(String, String, Outcome), Error> {
+    let picture = arguments.graphviz.as_deref();
+    Ok(match verdict {
+        Verdict::Proved { lemmas, certificate } => {
+            arguments.certificate.iter().try_for_each(|path| console::write_file(path, certificate))?;
+            let summary = match lemmas.len() {
+                0 => "Proved: the protocol's invariants are inductive as they stand.".into(),
+                1 => "Proved: with this lemma, the protocol's invariants are inductive.".into(),
+                count => format!("Proved: with these {count} lemmas, the protocol's invariants are inductive."),
+            };
+            (lemmas.iter().map(|lemma| format!("{lemma}\n")).collect(), summary, Outcome::Success)
+        }
+        Verdict::Unsafe(execution) => {
+            draw(execution, picture)?;
+            (execution.text(INITIALLY), UNSAFE.into(), Outcome::Negative)
+        }
+        Verdict::Open { counterexample, stopped } => {
+            let mut text: String = tried.iter().map(|line| format!("Tried {line}\n")).collect();
+            if let Some(counterexample) = counterexample {
+                draw(counterexample, picture)?;
+                let heading = "From this state, which may be unreachable:";
+                text += &format!("\nThe last counterexample to induction:\n{}", counterexample.text(heading));
+            }
+            match stopped {
+                true => {
+                    (text, "Cut short: neither a proof nor an unsafe execution was found.".into(), Outcome::CutShort)
+                }
+                false => (text, "Not proved, and no unsafe execution was found.".into(), Outcome::Negative),
+            }
+        }
+    })
+}
+
+const INITIALLY: &str = "From this initial state:";
+const UNSAFE: &str = "Unsafe: this execution violates an invariant.";
+
+fn draw(execution: &Execution, picture: Option<&Path>) -> Result<(), Error> {
+    picture.map_or(Ok(()), |path| console::write_file(path, &execution.graphviz()))
+}
+
+pub fn show_unsafe(execution: &Execution, picture: Option<&Path>) -> Result<Outcome, Error> {
+    draw(execution, picture)?;
+    console::print(&execution.text(INITIALLY))?;
+    console::tell(UNSAFE);
+    Ok(Outcome::Negative)
+}

@@ -1,0 +1,22 @@
+//! A protocol at fixed sort sizes, as Boolean circuits that are both simulated and solved.
+
+mod circuit;
+mod evaluate;
+mod instance;
+mod orders;
+mod sat;
+mod simulate;
+mod sizes;
+mod trace;
+
+pub use circuit::Bit;
+pub use evaluate::{Frame, Lanes, cell_count, tuples};
+pub use instance::{Instance, State};
+pub use orders::{Order, find_orders};
+pub use sat::{Answer, Sat};
+pub use simulate::Simulator;
+pub use sizes::{LARGEST_MINIMUM, fit, smallest};
+pub use trace::{Move, Trace, search_bounded};
+
+/// The source of every random choice. Its stream is the same on all platforms.
+pub type Random = rand_chacha::ChaCha8Rng;

@@ -1,0 +1,22 @@
+//! The Ivy front end.
+
+mod actions;
+mod declarations;
+mod formulas;
+mod modules;
+mod parser;
+pub mod print;
+mod syntax;
+
+use super::model::Model;
+use crate::diagnostic::{Error, Source};
+use std::sync::Arc;
+
+pub fn read(source: &Arc<Source>) -> Result<Model, Error> {
+    let file = parser::parse(source)?;
+    declarations::check(&modules::expand(&file.declarations)?, file.legacy)
+}
+
+fn wrong_count(name: &str, wanted: usize, given: usize) -> String {
+    format!("`{name}` takes {wanted} argument{}, not {given}", if wanted == 1 { "" } else { "s" })
+}

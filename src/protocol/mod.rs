@@ -1,0 +1,83 @@
+//! From an Ivy protocol to its reachable states and to an inductive invariant. This layer reaches the engine
+//! only through the library's public API.
+//!
+//! | Pass | From | To |
+//! |---|---|---|
+//! | `ivy` | text | a checked `model` |
+//! | `views` | the model's guards | defined relations for candidates to use |
+//! | `system` | the model | transitions without statements |
+//! | `finite` | the system and sort sizes | circuits, to simulate and to solve |
+//! | `sample` | circuits | reachable states |
+//! | `template`, `bridge` | the vocabulary and states | a spec and structures, and formulas back |
+//! | `prove` | all of these | an invariant that `smt` has checked, or a reason |
+
+mod bridge;
+mod expr;
+mod finite;
+mod ivy;
+mod model;
+mod prove;
+mod report;
+mod sample;
+mod smt;
+mod strata;
+mod system;
+mod template;
+#[cfg(test)]
+mod tests;
+mod views;
+
+pub(crate) use prove::{ProveOptions, Verdict, prove};
+pub(crate) use report::Execution;
+pub(crate) use sample::{SampleOptions, Sampled, sample};
+pub(crate) use smt::Z3;
+
+use crate::diagnostic::{Diagnostic, Error, Source};
+use expr::{Sym, Type};
+use finite::{Instance, Order};
+use model::{Role, Vocabulary};
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+use system::System;
+
+#[derive(Debug)]
+pub(crate) struct Protocol {
+    name: String,
+    system: System,
+    orders: Vec<Order>,
+    /// The reflexive order of each ordered sort.
+    at_most: BTreeMap<Type, Sym>,
+    /// The symbols and views that can bear on safety.
+    relevant: BTreeSet<Sym>,
+}
+
+impl Protocol {
+    pub fn read(source: &Arc<Source>) -> Result<Protocol, Error> {
+        let mut model = ivy::read(source)?;
+        let plain = System::new(model.clone());
+        let orders = finite::find_orders(&plain);
+        let mut relevant = plain.relevant();
+        relevant.retain(|&symbol| plain.vocabulary[symbol].role == Role::Declared);
+        views::add_views(&mut model, &relevant);
+        let at_most = orders.iter().map(|order| (order.sort, views::reflexive(&mut model, order))).collect();
+        relevant.extend(model.vocabulary.syms().filter(|&symbol| model.vocabulary[symbol].role == Role::View));
+        Ok(Protocol { name: source.name.clone(), system: System::new(model), orders, at_most, relevant })
+    }
+
+    fn vocabulary(&self) -> &Vocabulary {
+        &self.system.vocabulary
+    }
+
+    /// The wanted size of each sort, except that an enumerated type has its own.
+    fn sizes(&self, wanted: impl Fn(Type) -> usize) -> Vec<usize> {
+        let size = |sort: Type| match self.vocabulary()[sort].values.len() {
+            0 => wanted(sort),
+            values => values,
+        };
+        self.vocabulary().types().map(size).collect()
+    }
+
+    fn instance(&self, sizes: &[usize]) -> Result<Instance<'_>, Diagnostic> {
+        Instance::new(&self.system, &self.orders, sizes)
+    }
+}
