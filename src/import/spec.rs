@@ -1,7 +1,7 @@
 //! Writes an imported problem as a spec.
 
 use super::Problem;
-use crate::logic::{Atom, SortId, SymbolId, SymbolKind, Term};
+use crate::logic::{Atom, SortId, Symbol, SymbolId, SymbolKind, Term};
 use crate::print::{self, name};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -66,8 +66,9 @@ fn template(problem: &Problem) -> Vec<String> {
         .filter(|&symbol| signature[symbol].kind != SymbolKind::Order)
         .partition(|&symbol| has_default_atoms(problem, symbol));
     let is_covered = |atom: &Atom| flat_symbol(atom).is_some_and(|symbol| !lacking.contains(&symbol));
-    let patterns =
-        problem.atoms.iter().filter(|atom| !is_covered(atom)).map(|atom| pattern(problem, atom)).unique().collect_vec();
+    let patterns = problem.atoms.iter().filter(|atom| !is_covered(atom)).map(|atom| pattern(problem, atom));
+    let composed = conventions.identities.iter().flat_map(|&identity| through(problem, identity));
+    let patterns = patterns.chain(composed).unique().collect_vec();
     if !lacking.is_empty() || !patterns.is_empty() {
         let symbols = whole.iter().map(|&symbol| name(&signature[symbol].name).into_owned());
         lines.push(format!("atoms {}", symbols.chain(patterns).join(", ")));
@@ -84,6 +85,27 @@ fn template(problem: &Problem) -> Vec<String> {
         lines.push(format!("order {compared}"));
     }
     lines
+}
+
+/// DuoAI takes the i-th variable of a one-to-one function's result sort for the function's value at the i-th
+/// argument, at no cost in literals. These atoms say the same: `pending(idn(_), _)`, `le(idn(N1), idn(N2))`.
+fn through(Problem { signature, config, .. }: &Problem, function: SymbolId) -> Vec<String> {
+    let Some((from, to)) = signature[function].cell_sorts().collect_tuple() else { return vec![] };
+    let value = |argument: &str| format!("{}({argument})", name(&signature[function].name));
+    let takers = signature.symbols.iter().filter(|symbol| symbol.arguments.contains(&to));
+    let pattern = |symbol: &Symbol| {
+        let arguments = match symbol.kind {
+            SymbolKind::Order => {
+                config.variables[from.0].get(..2)?.iter().map(|variable| value(&name(variable))).join(", ")
+            }
+            SymbolKind::Relation => {
+                symbol.arguments.iter().map(|&sort| if sort == to { value("_") } else { "_".into() }).join(", ")
+            }
+            SymbolKind::Function(_) => return None,
+        };
+        Some(format!("{}({arguments})", name(&symbol.name)))
+    };
+    takers.filter_map(pattern).collect()
 }
 
 /// The symbol of `r(X, Y)` or `f(X) = Y`, where nothing is nested.

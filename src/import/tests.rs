@@ -42,13 +42,16 @@ fn a_function_seen_only_through_an_order() {
 #[test]
 fn a_ring_and_a_one_to_one_function() {
     let config = format!(
-        "template: seat: S1, S2, S3; rank: R1\ntotal-ordered-types: rank: le\nrelations: deals: seat\n\
+        "template: seat: S1, S2, S3; rank: R1\ntotal-ordered-types: rank: le\nrelations: deals: seat; beaten: rank\n\
          one-to-one: rank_of, seat, rank\n{BOUNDS}"
     )
     .replace("R1", "R1, R2, R3");
     insta::assert_snapshot!(import(
         &config,
-        &[("3-3.csv", "deals(S1),deals(S2),deals(S3),table.btw(S1,S2,S3)\n1,0,0,1")]
+        &[(
+            "3-3.csv",
+            "deals(S1),deals(S2),deals(S3),table.btw(S1,S2,S3),beaten(R1),beaten(R2),beaten(R3)\n1,0,0,1,1,1,0"
+        )]
     ));
 }
 

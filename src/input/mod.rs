@@ -8,6 +8,8 @@ mod order;
 mod text;
 
 pub(crate) use files::example_files;
+#[cfg(fuzzing)]
+pub(crate) use text::decode;
 pub(crate) use text::{read_example_text, read_source};
 
 use crate::diagnostic::{Diagnostic, Error, Source};
@@ -113,13 +115,13 @@ pub(crate) fn count(number: usize, noun: &str) -> String {
 
 /// The ways in which programs and spreadsheets write a truth value.
 fn truth_value(text: &str) -> Option<bool> {
-    let among = |words: [&str; 5]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
+    let among = |words: [&str; 4]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
     match text {
         "1" => Some(true),
         "0" => Some(false),
-        _ if among(["true", "t", "yes", "y", "1.0"]) => Some(true),
-        _ if among(["false", "f", "no", "n", "0.0"]) => Some(false),
-        _ => None,
+        _ if among(["true", "t", "yes", "y"]) => Some(true),
+        _ if among(["false", "f", "no", "n"]) => Some(false),
+        _ => text.parse().ok().filter(|number| [0.0, 1.0].contains(number)).map(|number: f64| number == 1.0),
     }
 }
 

@@ -22,7 +22,9 @@ pub(super) fn split(line: &str, delimiter: u8) -> impl Iterator<Item = &str> {
 /// Whether the line is a comment, Excel's `sep=;`, or has only empty cells.
 pub(super) fn is_blank(line: &str) -> bool {
     let line = line.trim();
-    line.trim_start_matches('"').starts_with('#')
+    // Without the space, a row that starts with a spreadsheet's `#N/A` would be lost.
+    line.trim_start_matches('"').starts_with("# ")
+        || line == "#"
         || matches!(line.as_bytes(), [b's', b'e', b'p', b'='] | [b's', b'e', b'p', b'=', b',' | b';' | b'|'])
         || line.bytes().all(|byte| DELIMITERS.contains(&byte) || b" \"\x1A".contains(&byte))
 }

@@ -69,6 +69,7 @@ fn rows() {
     let ordered = |cells: &str| format!("{HEADER},le(S1,S2),le(S2,S1)\n1,0,1,0,1,1,{cells}");
     let messages = about_factories([
         ("two.csv", with("1,0,2,0,1,1")),
+        ("spreadsheet_error.csv", with("#N/A,0,1,0,1,1")),
         ("empty_cell.csv", with("1,,1,0,1,1")),
         ("escape.csv", with("1,\u{1B}[2J,1,0,1,1")),
         ("short.csv", with("1,0,1,0")),

@@ -50,6 +50,7 @@ fn tables_as_people_save_them() {
         with_cells("TRUE", "false"),
         with_cells("\"1\"", "\"0\""),
         with_cells("1.0", "0"),
+        with_cells("1", "0.000e+00"),
         format!("sep=;\n{}", with_delimiter(";")),
         format!("Shifts, week 1,,,,\n\n{clean}"),
         format!("# from the planner\n{clean}"),
