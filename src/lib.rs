@@ -7,6 +7,7 @@ mod clingo;
 mod diagnostic;
 mod entail;
 mod excerpt;
+mod filter;
 mod import;
 mod input;
 mod limits;

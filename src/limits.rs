@@ -32,3 +32,5 @@ pub const DECLARATIONS: usize = 10_000;
 pub const DEFINITION_DEPTH: usize = 16;
 /// Parts of a protocol's formulas once they are grounded at given sort sizes.
 pub const GROUND_SIZE: usize = 30_000_000;
+/// Operators of a formula that `force filter` reads.
+pub const FILTERED_OPERATORS: usize = 1024;

@@ -1,5 +1,6 @@
 //! The result of a run.
 
+use crate::filter::Evidence;
 use crate::logic::{Formula, Signature};
 use std::sync::Arc;
 
@@ -11,6 +12,7 @@ pub struct Synthesis {
     pub(crate) partial: bool,
     /// The `restrict` rules that narrowed the space, as `name(argument = value)`.
     pub(crate) restrictions: Vec<String>,
+    pub(crate) evidence: Evidence,
 }
 
 impl Synthesis {

@@ -1,6 +1,7 @@
 //! The command line. All printing and every exit status is decided here.
 
 mod console;
+mod filter;
 mod import;
 mod meter;
 mod prove;
@@ -35,6 +36,8 @@ enum Command {
     Sample(sample::Arguments),
     /// Finds an inductive invariant that proves an Ivy protocol safe
     Prove(prove::Arguments),
+    /// Keeps those of another tool's formulas that the satisfied clauses leave possible
+    Filter(filter::Arguments),
 }
 
 /// How a command ends when its input was good.
@@ -66,5 +69,6 @@ fn execute(command: Command) -> Result<Outcome, Error> {
         Command::Import(arguments) => import::execute(arguments),
         Command::Sample(arguments) => sample::execute(arguments),
         Command::Prove(arguments) => prove::execute(arguments),
+        Command::Filter(arguments) => filter::execute(arguments),
     }
 }

@@ -37,6 +37,11 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
     synthesizer.set_minimize(arguments.minimize);
     synthesizer.set_stop(stop);
+    if arguments.format == Format::Asp {
+        let (program, partial) = synthesizer.filter_program()?;
+        console::deliver(arguments.output.as_deref(), &program)?;
+        return Ok(if partial { Outcome::CutShort } else { Outcome::Success });
+    }
     let reading = began.elapsed();
     let progress = synthesizer.progress.clone();
     let synthesis = meter::while_running(&progress, || synthesizer.synthesize());

@@ -6,13 +6,13 @@ mod names;
 mod smt2;
 mod structure;
 
-pub(crate) use names::name;
+pub(crate) use names::{Names, name};
 pub(crate) use structure::{Listing, example, listings};
 
 use crate::logic::{Atom, Formula, Signature};
+use crate::stop::Stop;
 use crate::synthesis::Synthesis;
 use infix::Infix;
-use names::Names;
 use std::sync::Arc;
 
 /// A language in which to write formulas.
@@ -26,7 +26,7 @@ pub enum Format {
     Json,
     /// Ivy invariants
     Ivy,
-    /// mypyvy invariants
+    /// A mypyvy invariant
     Mypyvy,
     /// A Flyvy proof block
     Fly,
@@ -37,14 +37,15 @@ pub enum Format {
 }
 
 impl Formula {
-    /// The formula alone, on one line.
+    /// The formula alone, on one line. A filter program has no formulas, so `Asp` gives the syntax that it filters,
+    /// Flyvy's.
     pub fn render(&self, signature: &Signature, format: Format) -> String {
-        write(self, &Names::new(signature, format))
+        write(self, &Names::new(signature, if format == Format::Asp { Format::Fly } else { format }))
     }
 }
 
 impl Synthesis {
-    /// The result as `force run --format` prints it.
+    /// The result as `force run --format` prints it. For `Asp` this first checks the template's clauses on the examples.
     pub fn render(&self, format: Format) -> String {
         let names = Names::new(&self.signature, format);
         let formulas = self.formulas.iter().map(|formula| write(formula, &names));
@@ -52,10 +53,13 @@ impl Synthesis {
         let (comment, lines): (&str, Vec<String>) = match format {
             Format::Json => return json::document(self, &names),
             Format::Text => ("//", formulas.map(|formula| format!("formula {formula}")).collect()),
-            Format::Asp => ("%", vec![]),
-            Format::Ivy | Format::Mypyvy => {
-                ("#", labelled.map(|(label, formula)| format!("invariant [{label}] {formula}")).collect())
+            Format::Asp => return self.evidence.program(&Stop::default()).0,
+            // mypyvy refuses an invariant that has no mutable symbol, and examples do not show which those are.
+            Format::Mypyvy => {
+                let heading = labelled.take(1).map(|(label, _)| format!("invariant [{label}]"));
+                ("#", heading.chain(formulas.map(|formula| format!("  & ({formula})"))).collect())
             }
+            Format::Ivy => ("#", labelled.map(|(label, formula)| format!("invariant [{label}] {formula}")).collect()),
             Format::Fly => {
                 let invariants = formulas.map(|formula| format!("  invariant {formula}"));
                 (

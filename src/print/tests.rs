@@ -28,7 +28,11 @@ fn synthesis(names: [&str; 10]) -> Synthesis {
             matrix: vec![vec![literal(false, is_new)], vec![literal(true, vote(0)), literal(false, vote(1))]],
         },
     ];
-    Synthesis { signature: Arc::new(signature), formulas, partial: false, restrictions: vec![] }
+    let spec =
+        crate::Spec::parse("signature { relation on } template { literals <= 1 } example { on = true }").unwrap();
+    let mut synthesizer = crate::Synthesizer::new(&spec);
+    synthesizer.add_spec_examples().unwrap();
+    Synthesis { signature: Arc::new(signature), formulas, ..synthesizer.synthesize().unwrap() }
 }
 
 fn in_formats(synthesis: &Synthesis, formats: &[Format]) -> String {

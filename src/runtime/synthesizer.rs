@@ -5,10 +5,11 @@ use super::searcher::Run;
 use super::{Compiled, Halt, Progress, Statistics, check_space};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::entail::Reducer;
+use crate::filter::Evidence;
 use crate::input;
 use crate::logic::{Batch, Origin, Structure};
 use crate::model_check::{Examples, Vectors};
-use crate::space::Candidate;
+use crate::space::{Candidate, Prefix};
 use crate::spec::Spec;
 use crate::stop::Stop;
 use crate::synthesis::Synthesis;
@@ -132,15 +133,7 @@ impl Synthesizer {
             Some(compiled) => Arc::clone(compiled),
             None => Arc::clone(self.compiled.insert(Arc::new(Compiled::new(&self.spec)?))),
         };
-        let added = pool.install(|| self.examples.pack(&self.pending))?;
-        self.pending.clear();
-        self.examples.extend(added.clone());
-        if self.examples.structures() == 0 {
-            let error = Diagnostic::error("there are no structures to learn from");
-            return Err(error
-                .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")
-                .into());
-        }
+        let added = self.pack(&pool)?;
         let packed = Instant::now();
         self.progress.total_slices.add(compiled.plan.slices.len() as u64);
         let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
@@ -172,7 +165,35 @@ impl Synthesizer {
             formulas: found.iter().map(|candidate| candidate.formula(&self.spec.template)).collect(),
             partial,
             restrictions: self.spec.rules.restrictions(),
+            evidence: self.evidence(run.compiled.plan.prefixes.clone()),
         })
+    }
+
+    /// Moves the pending batches to the examples, and returns them alone.
+    fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
+        let added = pool.install(|| self.examples.pack(&self.pending))?;
+        self.pending.clear();
+        self.examples.extend(added.clone());
+        if self.examples.structures() == 0 {
+            let error = Diagnostic::error("there are no structures to learn from");
+            return Err(error
+                .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")
+                .into());
+        }
+        Ok(added)
+    }
+
+    /// What `--format asp` prints, which needs no search, and whether it was cut short.
+    pub(crate) fn filter_program(mut self) -> Result<(String, bool), Error> {
+        let pool = self.pool()?;
+        self.pack(&pool)?;
+        let evidence = self.evidence(Prefix::all(&self.spec.template)?);
+        Ok(pool.install(|| evidence.program(&self.stop)))
+    }
+
+    fn evidence(&self, prefixes: Vec<Prefix>) -> Evidence {
+        let (signature, template) = (Arc::clone(&self.spec.signature), Arc::clone(&self.spec.template));
+        Evidence { signature, template, prefixes, examples: self.examples.clone() }
     }
 
     /// The formulas without the redundant ones, and whether that work was cut short.

@@ -1,0 +1,29 @@
+//! `force filter`.
+
+use super::{Outcome, console};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::{filter, input};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The program that `force run --format asp` printed
+    program: PathBuf,
+    /// Formulas in Flyvy's syntax: one a line, or the `invariant` items of a model or of Flyvy's output
+    #[arg(default_value = "-")]
+    formulas: PathBuf,
+    /// Writes what is left to this file, all or nothing
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn execute(Arguments { program, formulas, output }: Arguments) -> Result<Outcome, Error> {
+    if program == Path::new("-") && program == formulas {
+        return Err(Diagnostic::error("the program and the formulas cannot both come from standard input").into());
+    }
+    let filtered = filter::apply(&input::read_example_text(&program)?, &input::read_source(&formulas)?)?;
+    console::report(&filtered.warnings);
+    console::deliver(output.as_deref(), &filtered.text)?;
+    console::tell(&format!("removed {} of {}", filtered.removed, input::count(filtered.formulas, "formula")));
+    Ok(Outcome::Success)
+}

@@ -1,0 +1,120 @@
+//! Examples in and formulas out, through the command line.
+
+use rand::prelude::*;
+use rand_chacha::ChaCha8Rng;
+use std::io::Write;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use tempfile::TempDir;
+
+/// The exit status, standard output and standard error of `force` in a folder.
+fn force(folder: &Path, arguments: &[&str], input: &str) -> (i32, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
+    command.current_dir(folder).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+}
+
+fn output(folder: &Path, arguments: &[&str], input: &str) -> String {
+    let (status, output, messages) = force(folder, arguments, input);
+    assert_eq!(status, 0, "{messages}");
+    output
+}
+
+fn examples() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/examples"))
+}
+
+fn read(name: &str) -> String {
+    std::fs::read_to_string(examples().join(name)).unwrap()
+}
+
+#[test]
+fn the_examples_give_their_formulas() {
+    for name in ["appendix_a", "consensus", "lockserv", "plans"] {
+        let result = output(examples(), &["run", &format!("{name}.force")], "");
+        insta::assert_snapshot!(name, result);
+    }
+}
+
+#[test]
+fn a_result_reads_back_into_its_spec() {
+    let folder = TempDir::new().unwrap();
+    let spec = read("appendix_a.force")
+        .replace("thing", "`some thing`")
+        .replace("p(", "`exists`(")
+        .replace("p =", "`exists` =");
+    std::fs::write(folder.path().join("spec.force"), &spec).unwrap();
+    let result = output(folder.path(), &["run", "spec.force"], "");
+    assert!(result.starts_with("formula forall X:`some thing`. `exists`(X) | q(X)\n"), "{result}");
+    std::fs::write(folder.path().join("spec.force"), spec + &result).unwrap();
+    assert_eq!(output(folder.path(), &["run", "spec.force"], ""), result);
+}
+
+#[test]
+fn the_order_of_files_rows_and_columns_changes_no_byte() {
+    let expected = output(examples(), &["run", "lockserv.force"], "");
+    for seed in 0..3 {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let mut files = ["1-1", "1-2", "2-1", "2-2", "3-1"];
+        files.shuffle(random);
+        let mut joined = String::new();
+        for file in files {
+            let text = read(&format!("lockserv/{file}.csv")).replace(",L", " L").replace("N1", "N9");
+            let mut rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+            rows[1..].shuffle(random);
+            let mut columns: Vec<usize> = (0..rows[0].len()).collect();
+            columns.shuffle(random);
+            for row in rows {
+                joined += &columns.iter().map(|&column| row[column]).collect::<Vec<_>>().join(";").replace(" L", ",L");
+                joined += "\r\n";
+            }
+        }
+        assert_eq!(output(examples(), &["run", "lockserv.force", "--examples", "-"], &joined), expected);
+    }
+}
+
+#[test]
+fn the_names_of_elements_change_no_byte() {
+    let renamed = [("release", "a"), ("mon", "z"), ("test", "7")];
+    let renamed = renamed.iter().fold(read("plans.jsonl"), |text, (old, new)| text.replace(old, new));
+    let result = output(examples(), &["run", "plans.force", "--examples", "-"], &renamed);
+    assert_eq!(result, output(examples(), &["run", "plans.force"], ""));
+}
+
+#[test]
+fn a_bad_example_leaves_the_output_file_alone() {
+    let folder = TempDir::new().unwrap();
+    let (spec, result) = (examples().join("appendix_a.force"), folder.path().join("result"));
+    std::fs::write(&result, "earlier").unwrap();
+    let arguments = ["run", spec.to_str().unwrap(), "-o", "result", "--examples", "-"];
+    let (status, _, messages) = force(folder.path(), &arguments, "p(X1),q(X1),r(X1)\n1,2,0\n");
+    assert_eq!(status, 2);
+    assert!(messages.contains("<stdin>:2:3"), "{messages}");
+    assert_eq!(std::fs::read_to_string(result).unwrap(), "earlier");
+}
+
+#[test]
+fn an_imported_spec_runs_from_another_folder() {
+    let folder = TempDir::new().unwrap();
+    let config = "template: node: N1, N2; lock: L1\nmax-literal: 4\nmax-or: 3\nmax-and: 3\nmax-exists: 1\nrelations: \
+        lock_msg: node, lock; grant_msg: node, lock; unlock_msg: node, lock; holds_lock: node, lock; server_holds_lock: lock";
+    let spec = output(examples(), &["import", "duoai", "-", "--traces", "lockserv"], config);
+    std::fs::write(folder.path().join("spec.force"), spec).unwrap();
+    assert_eq!(output(folder.path(), &["run", "spec.force"], ""), output(examples(), &["run", "lockserv.force"], ""));
+}
+
+#[test]
+fn the_filter_keeps_the_result_and_removes_a_false_formula() {
+    let folder = TempDir::new().unwrap();
+    let program = output(examples(), &["run", "consensus.force", "--format", "asp"], "");
+    std::fs::write(folder.path().join("filter.lp"), program).unwrap();
+    let result = output(examples(), &["run", "consensus.force", "--format", "fly"], "");
+    let too_strong = "  invariant forall v:value, q:quorum, n:node. decided(v) & member(n, q) -> vote(n, v)\n}";
+    let (status, kept, summary) = force(folder.path(), &["filter", "filter.lp"], &result.replace('}', too_strong));
+    assert_eq!((status, kept), (0, result));
+    assert!(summary.starts_with("removed 1 of "), "{summary}");
+}

@@ -1,0 +1,3 @@
+//! The integration tests, in one binary so that clingo is linked once.
+
+mod exchange;
