@@ -8,6 +8,9 @@ mod diagnostic;
 mod entail;
 mod excerpt;
 mod filter;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod import;
 mod input;
 mod limits;

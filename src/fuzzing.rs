@@ -1,0 +1,118 @@
+//! Entry points for the targets in `fuzz/`. Each takes any bytes, and panics only on a bug.
+
+use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::input::{self, Conventions};
+use crate::logic::{Signature, SymbolKind};
+use crate::protocol::Protocol;
+use crate::spec::{Spec, load};
+use crate::{Format, filter, import, lower};
+use std::sync::{Arc, LazyLock};
+
+/// DuoAI's CSV.
+pub fn csv(bytes: &[u8]) {
+    examples("3-3.csv", bytes, true);
+    examples("examples.csv", bytes, false);
+}
+
+/// JSON Lines.
+pub fn jsonl(bytes: &[u8]) {
+    examples("examples.jsonl", bytes, false);
+}
+
+/// DuoAI's config.
+pub fn config(bytes: &[u8]) {
+    let Some(source) = decode("config.txt", bytes) else { return };
+    render(&import::config::parse(&source).map_or_else(|errors| errors, |config| config.warnings));
+}
+
+/// Formulas in Flyvy's syntax.
+pub fn fly(bytes: &[u8]) {
+    let Some(source) = decode("lemmas.fly", bytes) else { return };
+    match filter::fly::parse(&source) {
+        Ok(items) => {
+            assert!(items.is_sorted_by(|a, b| a.extent.end <= b.extent.start));
+            items.iter().for_each(|item| drop(filter::candidate::facts(1, &item.formula, &mut Default::default())));
+        }
+        Err(errors) => render(&errors),
+    }
+}
+
+/// A spec, through the checker and the lowering. It may use the standard library, and no file.
+pub fn spec(bytes: &[u8]) {
+    let Some(source) = decode("spec.force", bytes) else { return };
+    let loaded = load::load(&source, &|_| Err(Diagnostic::error("no file")));
+    match loaded.map_err(Error::from).and_then(|(items, errors)| Spec::check(items, errors)?.searchable()) {
+        Ok(spec) => {
+            render(&spec.warnings);
+            lower::lower(&spec);
+        }
+        Err(error) => render(&error.diagnostics),
+    }
+}
+
+/// One formula. What is accepted can be printed, and read back to a formula that prints the same.
+pub fn formula(bytes: &[u8]) {
+    static SPEC: LazyLock<Spec> = LazyLock::new(|| {
+        let signature = "sort s  sort t ordered by le  relation p(s)  relation q(s, t)  relation on";
+        let text = format!("signature {{ {signature}  function f(s): t  constant c: s }} template {{ vars A, B: s }}");
+        Spec::parse(&text).expect("a fixed spec")
+    });
+    let Some(source) = decode("formula", bytes) else { return };
+    match SPEC.parse_formula(&source) {
+        Ok(formula) => {
+            let text = formula.render(SPEC.signature(), Format::Text);
+            let again = SPEC.parse_formula(&Source::new("printed", &text)).expect("our own text");
+            assert_eq!(again.render(SPEC.signature(), Format::Text), text);
+        }
+        Err(error) => render(&error.diagnostics),
+    }
+}
+
+/// An Ivy model, through the checker.
+pub fn ivy(bytes: &[u8]) {
+    let Some(source) = decode("model.ivy", bytes) else { return };
+    if let Err(error) = Protocol::read(&source) {
+        render(&error.diagnostics);
+    }
+}
+
+/// Whatever is accepted must be a structure: written as JSON, it reads back the same.
+fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
+    let mut signature = Signature::default();
+    let node = signature.add_sort("node", None);
+    let id = signature.add_sort("id", Some("le"));
+    signature.add_symbol("p", vec![id], SymbolKind::Relation);
+    signature.add_symbol("on", vec![], SymbolKind::Relation);
+    signature.add_symbol("c", vec![], SymbolKind::Function(node));
+    let function = signature.add_symbol("f", vec![node], SymbolKind::Function(id));
+    let mut conventions = Conventions::default();
+    if with_conventions {
+        conventions.identities.push(function);
+        conventions.rings.push(signature.add_symbol("btw", vec![node; 3], SymbolKind::Relation));
+    }
+    let signature = Arc::new(signature);
+    let Some(source) = decode(name, bytes) else { return };
+    match input::parse_examples(&source, &signature, &conventions) {
+        Ok(input) => {
+            render(&input.warnings);
+            for structure in input.batches.iter().flat_map(|batch| batch.structures()) {
+                let line = Source::new("line.jsonl", input::jsonl::line(&structure));
+                let again = input::parse_examples(&line, &signature, &conventions).expect("our own JSON");
+                assert_eq!(again.batches[0].rows, structure.bits);
+            }
+        }
+        Err(errors) => render(&errors),
+    }
+}
+
+fn decode(name: &str, bytes: &[u8]) -> Option<Arc<Source>> {
+    input::decode(name, bytes.to_vec()).map_err(|error| render(&[error])).ok()
+}
+
+/// A span that is out of range or splits a character shows only when its message is written.
+fn render(diagnostics: &[Diagnostic]) {
+    for diagnostic in diagnostics {
+        let text = diagnostic.render(false);
+        assert!(text.starts_with("error") || text.starts_with("warning"), "{text}");
+    }
+}
