@@ -1,6 +1,7 @@
 //! Synthesises the strongest first-order formulas that hold in a set of example structures.
 
 mod asp;
+mod author;
 #[doc(hidden)]
 pub mod cli;
 mod clingo;

@@ -1,13 +1,22 @@
 //! The command line. All printing and every exit status is decided here.
 
+mod audit;
+mod completions;
 mod console;
+mod explain;
 mod filter;
+mod fmt;
 mod import;
+mod init;
+mod list;
 mod meter;
 mod prove;
+mod report;
 mod run;
 mod sample;
+mod sources;
 mod spec;
+mod test;
 
 use crate::diagnostic::Error;
 use clap::{Parser, Subcommand};
@@ -30,6 +39,20 @@ enum Command {
     Check(spec::SpecArguments),
     /// Prints the clingo program of a spec
     Compile(spec::SpecArguments),
+    /// Counts or prints a spec's candidates, and shows what each rule removes
+    List(list::Arguments),
+    /// Says why a formula is or is not in the result
+    Explain(explain::Arguments),
+    /// Tests on generated structures that the redundant rules lose no formula
+    Audit(audit::Arguments),
+    /// Runs the tests in specs, and compares their clingo programs with snapshots
+    Test(test::Arguments),
+    /// Lays out specs in the canonical way
+    Fmt(fmt::Arguments),
+    /// Writes a small spec to start from
+    Init(init::Arguments),
+    /// Prints a shell's completion script
+    Completions(completions::Arguments),
     /// Writes a spec for another tool's problem
     Import(import::Arguments),
     /// Writes reachable states of an Ivy protocol as examples
@@ -66,6 +89,13 @@ fn execute(command: Command) -> Result<Outcome, Error> {
         Command::Run(arguments) => run::execute(arguments),
         Command::Check(arguments) => spec::check(arguments),
         Command::Compile(arguments) => spec::compile(arguments),
+        Command::List(arguments) => list::execute(arguments),
+        Command::Explain(arguments) => explain::execute(arguments),
+        Command::Audit(arguments) => audit::execute(arguments),
+        Command::Test(arguments) => test::execute(arguments),
+        Command::Fmt(arguments) => fmt::execute(arguments),
+        Command::Init(arguments) => init::execute(arguments),
+        Command::Completions(arguments) => completions::execute(arguments),
         Command::Import(arguments) => import::execute(arguments),
         Command::Sample(arguments) => sample::execute(arguments),
         Command::Prove(arguments) => prove::execute(arguments),

@@ -7,7 +7,7 @@ mod smt2;
 mod structure;
 
 pub(crate) use names::{Names, name};
-pub(crate) use structure::{Listing, example, listings};
+pub(crate) use structure::{Listing, element_names, example, listings, named_example};
 
 use crate::logic::{Atom, Formula, Signature};
 use crate::stop::Stop;

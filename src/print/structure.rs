@@ -16,9 +16,21 @@ pub(crate) enum Listing {
 
 /// An entry for each sort and symbol but the orders, which follow the listing of their sorts.
 pub(crate) fn listings(structure: &Structure) -> Vec<(&str, Listing)> {
+    named_listings(structure, &element_names(structure, &[]))
+}
+
+/// The names of each sort's elements: the `known` ones, and generated ones for a sort that has none.
+pub(crate) fn element_names(structure: &Structure, known: &[Vec<String>]) -> Vec<Vec<String>> {
+    let names = |(sort, stem): (usize, String)| match (known.get(sort), structure.size(SortId(sort))) {
+        (Some(names), size) if names.len() == size => names.clone(),
+        (_, size) => (1..=size).map(|number| format!("{stem}{number}")).collect(),
+    };
+    stems(&structure.layout.signature).into_iter().enumerate().map(names).collect()
+}
+
+fn named_listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -> Vec<(&'a str, Listing)> {
     let signature = &*structure.layout.signature;
-    let stems = stems(signature);
-    let element = |sort: SortId, element: usize| format!("{}{}", stems[sort.0], element + 1);
+    let element = |sort: SortId, element: usize| elements[sort.0][element].clone();
     let mut listings = vec![];
     for sort in signature.sorts() {
         let elements = (0..structure.size(sort)).map(|number| vec![element(sort, number)]);
@@ -47,6 +59,10 @@ pub(crate) fn listings(structure: &Structure) -> Vec<(&str, Listing)> {
 
 /// An `example { }` block, without a final line break.
 pub(crate) fn example(structure: &Structure) -> String {
+    named_example(structure, &element_names(structure, &[]))
+}
+
+pub(crate) fn named_example(structure: &Structure, elements: &[Vec<String>]) -> String {
     let tuple = |tuple: &[String]| match tuple {
         [element] => name(element).into_owned(),
         _ => format!("({})", tuple.iter().map(|element| name(element)).join(", ")),
@@ -64,7 +80,7 @@ pub(crate) fn example(structure: &Structure) -> String {
         };
         format!("  {} = {value}\n", name(declared))
     };
-    format!("example {{\n{}}}", listings(structure).into_iter().map(entry).join(""))
+    format!("example {{\n{}}}", named_listings(structure, elements).into_iter().map(entry).join(""))
 }
 
 /// The start of each sort's element names: its initial, or its whole name if another sort shares the initial.

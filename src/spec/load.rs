@@ -34,7 +34,7 @@ pub struct Loaded {
 pub type Resolver<'a> = &'a dyn Fn(&Path) -> Result<(PathBuf, Arc<Source>), Diagnostic>;
 
 pub fn from_disk(path: &Path) -> Result<(PathBuf, Arc<Source>), Diagnostic> {
-    Ok((path.canonicalize().unwrap_or_else(|_| path.into()), input::read_source(path)?))
+    Ok((canonical(path), input::read_source(path)?))
 }
 
 /// A path as written in a file, made relative to that file's folder.
@@ -46,11 +46,29 @@ pub fn beside(path: &Name) -> PathBuf {
 }
 
 /// The items, and the syntax errors that leave them worth checking.
-pub fn load(root: &Arc<Source>, resolver: Resolver) -> Result<(Vec<Loaded>, Vec<Diagnostic>), Vec<Diagnostic>> {
-    let mut loader = Loader { resolver, open: vec![], closed: vec![], items: vec![], errors: vec![], fatal: false };
-    let path = Path::new(&root.name);
-    loader.file(path.canonicalize().unwrap_or_else(|_| path.into()), root, false);
-    if loader.fatal { Err(loader.errors) } else { Ok((loader.items, loader.errors)) }
+type Outcome = Result<(Vec<Loaded>, Vec<Diagnostic>), Vec<Diagnostic>>;
+
+pub fn load(root: &Arc<Source>, resolver: Resolver) -> Outcome {
+    let mut loader = Loader::new(resolver);
+    loader.file(canonical(Path::new(&root.name)), root, false);
+    loader.finish()
+}
+
+/// Like `load`, for the items inside a test.
+pub fn nested(items: &[Arc<Item>], resolver: Resolver) -> Outcome {
+    let mut loader = Loader::new(resolver);
+    items.iter().for_each(|item| loader.item(Arc::clone(item), false, 0));
+    loader.finish()
+}
+
+/// The same for an item however often, and by whichever path, its file was loaded.
+pub fn identity(loaded: &Loaded) -> (PathBuf, usize) {
+    let span = &loaded.item.span;
+    (canonical(Path::new(&span.source.name)), span.range.start)
+}
+
+fn canonical(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
 struct Loader<'a> {
@@ -63,30 +81,37 @@ struct Loader<'a> {
     fatal: bool,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(resolver: Resolver<'a>) -> Self {
+        Loader { resolver, open: vec![], closed: vec![], items: vec![], errors: vec![], fatal: false }
+    }
+
+    fn finish(self) -> Outcome {
+        if self.fatal { Err(self.errors) } else { Ok((self.items, self.errors)) }
+    }
+
     fn file(&mut self, identity: PathBuf, source: &Arc<Source>, standard: bool) {
         let parsed = syntax::parse(source);
         self.errors.extend(parsed.errors);
         self.fatal |= parsed.lost_declarations;
         let depth = self.open.len();
         self.open.push((identity, source.name.clone()));
-        for item in parsed.items {
-            let used = match &item.kind {
-                ItemKind::UseStandard(name) => standard_file(name).and_then(|file| self.enter(file, &item.span, true)),
-                ItemKind::UseFile(path) => (self.resolver)(&beside(path))
-                    .map_err(|error| error.label(&path.span, "used here"))
-                    .and_then(|file| self.enter(file, &item.span, false)),
-                _ => {
-                    self.items.push(Loaded { item: Arc::new(item), standard, depth });
-                    continue;
-                }
-            };
-            if let Err(error) = used {
-                self.errors.push(error);
-                self.fatal = true;
-            }
-        }
+        parsed.items.into_iter().for_each(|item| self.item(Arc::new(item), standard, depth));
         self.closed.extend(self.open.pop().map(|(identity, _)| identity));
+    }
+
+    fn item(&mut self, item: Arc<Item>, standard: bool, depth: usize) {
+        let used = match &item.kind {
+            ItemKind::UseStandard(name) => standard_file(name).and_then(|file| self.enter(file, &item.span, true)),
+            ItemKind::UseFile(path) => (self.resolver)(&beside(path))
+                .map_err(|error| error.label(&path.span, "used here"))
+                .and_then(|file| self.enter(file, &item.span, false)),
+            _ => return self.items.push(Loaded { item, standard, depth }),
+        };
+        if let Err(error) = used {
+            self.errors.push(error);
+            self.fatal = true;
+        }
     }
 
     fn enter(
@@ -108,6 +133,12 @@ impl Loader<'_> {
         }
         Ok(())
     }
+}
+
+/// Says which file of the standard library has the `rule` or `predicate` of this name, if one does.
+pub fn standard_home(keyword: &str, name: &str) -> Option<String> {
+    let declares = |text: &str| [" {", "("].iter().any(|end| text.contains(&format!("{keyword} {name}{end}")));
+    STANDARD_LIBRARY.iter().find(|(_, text)| declares(text)).map(|(file, _)| format!("it comes with `use std.{file}`"))
 }
 
 fn standard_file(name: &Name) -> Result<(PathBuf, Arc<Source>), Diagnostic> {

@@ -143,6 +143,18 @@ impl Spec {
         self.rules.disable(name)
     }
 
+    /// The same spec with just these rules on.
+    pub(crate) fn with_rules(&self, rules: &[rule::Instance]) -> Spec {
+        Spec { rules: Rulebook { active: rules.to_vec(), ..self.rules.clone() }, ..self.clone() }
+    }
+
+    /// The same spec with the `template` item in this text.
+    pub(crate) fn with_template(&self, text: &str) -> Result<Spec, Error> {
+        let (items, mut errors) = load::load(&Source::new("<template>", text), &load::from_disk)?;
+        let template = Arc::new(template::check(&items, self.names(), &mut errors));
+        if errors.is_empty() { Ok(Spec { template, ..self.clone() }) } else { Err(errors.into()) }
+    }
+
     fn names(&self) -> signature::Names<'_> {
         signature::Names { signature: &self.signature, broken: &[] }
     }

@@ -41,7 +41,7 @@ fn check_cover(whole: &Span, phases: &[(Span, Phase)], template: &Template, erro
         }
     }
     for (part, formulas, word) in
-        [(Part::Clauses, "the clauses", "clauses"), (Part::Dnf, "the DNFs that are no clauses", "dnf")]
+        [(Part::Clauses, "the clauses", "clauses"), (Part::Dnf, "the DNFs other than clauses", "dnf")]
     {
         let covering: Vec<_> = phases.iter().filter(|(_, phase)| [part, Part::All].contains(&phase.part)).collect();
         match covering[..] {

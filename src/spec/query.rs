@@ -167,7 +167,8 @@ impl<'a> Checker<'a> {
         let Some(source) = source else { return Some(Condition::Present(self.declare(name, kind))) };
         let source = self.value(source);
         if source.as_ref().is_some_and(|(source, _)| source.counts()) {
-            self.errors.push(Diagnostic::error("a variable cannot be taken from something that counts").at(span));
+            self.declare(name, kind);
+            return self.fail(Diagnostic::error("a variable cannot be taken from something that counts").at(span));
         }
         let kind = if kind == Type::Cube && matches!(source, Some((_, Type::Known))) { Type::KnownCube } else { kind };
         let member = Expression::Local(self.declare(name, kind));
@@ -280,6 +281,9 @@ impl<'a> Checker<'a> {
         if applied && self.names.is_some_and(|names| names.signature.symbol(&name.text).is_some()) {
             return error
                 .note(format!("a rule speaks of a candidate's syntax; try `literal L, symbol(L) = {}`", name.text));
+        }
+        if let Some(advice) = super::load::standard_home("predicate", &name.text) {
+            return error.note(advice);
         }
         if !applied && name.text.starts_with(char::is_uppercase) {
             return error.note(format!("introduce it first, as in `cube {0}`, `literal {0}` or `var {0}`", name.text));

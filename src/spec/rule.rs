@@ -3,14 +3,18 @@
 use super::vocabulary::{Builtin, Type};
 use crate::diagnostic::Span;
 use crate::syntax::ast::{Comparison, Promise};
+use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Rule {
     pub name: String,
     pub span: Span,
     pub documentation: Vec<String>,
     pub promise: Promise,
+    /// Whether it comes from the standard library.
+    pub standard: bool,
     pub parameters: Vec<Parameter>,
-    pub clauses: Vec<Clause>,
+    pub clauses: Vec<Arc<Clause>>,
 }
 
 impl Rule {
@@ -20,6 +24,7 @@ impl Rule {
     }
 }
 
+#[derive(Clone)]
 pub struct Parameter {
     pub name: String,
     pub kind: Type,
@@ -112,7 +117,7 @@ impl Expression {
 /// A rule that is switched on.
 #[derive(Clone)]
 pub struct Instance {
-    pub rule: std::sync::Arc<Rule>,
+    pub rule: Arc<Rule>,
     pub arguments: Vec<Argument>,
 }
 

@@ -122,9 +122,8 @@ impl Rulebook {
 
     fn unknown(&self, name: &str) -> Diagnostic {
         let error = Diagnostic::error(format!("there is no rule `{name}`"));
-        let declares = |text: &str| [" {", "("].iter().any(|end| text.contains(&format!(" rule {name}{end}")));
-        match super::load::STANDARD_LIBRARY.iter().find(|(_, text)| declares(text)) {
-            Some((file, _)) => error.note(format!("it comes with `use std.{file}`")),
+        match super::load::standard_home("rule", name) {
+            Some(advice) => error.note(advice),
             None => error.suggest(name, self.defined.iter().map(|rule| rule.name.as_str()).chain([MODULO_CLAUSES])),
         }
     }
@@ -147,6 +146,7 @@ fn check_rule(
         span: loaded.item.span.clone(),
         documentation: loaded.item.documentation.clone(),
         promise: rule.promise,
+        standard: loaded.standard,
         parameters: rule.parameters.iter().filter_map(|parameter| rule_parameter(parameter, names, errors)).collect(),
         clauses: vec![],
     };
@@ -157,8 +157,10 @@ fn check_rule(
         return checked;
     }
     if let None | Some((_, RuleLine::Given { .. })) = rule.lines.last() {
-        let span = rule.lines.last().map_or(&rule.name.span, |(span, _)| span);
-        errors.push(Diagnostic::error("a `drop if` line must follow").at(span));
+        errors.push(match rule.lines.last() {
+            Some((given, _)) => Diagnostic::error("a `drop if` line must follow").at(given),
+            None => Diagnostic::error("this rule has no `drop if` line").at(&rule.name.span),
+        });
     }
     let mut checker = Checker::new((!loaded.standard).then_some(names), callables, &checked.parameters, errors);
     let mut given = None;
@@ -181,7 +183,7 @@ fn check_rule(
                 Some(Body::Raw(block.clone()))
             }
         };
-        checked.clauses.extend(body.map(|body| Clause { span: span.clone(), given: given.clone(), body }));
+        checked.clauses.extend(body.map(|body| Arc::new(Clause { span: span.clone(), given: given.clone(), body })));
     }
     checked
 }

@@ -196,7 +196,8 @@ fn add_group(
         } else if text == "_" {
             errors.push(Diagnostic::error("`_` stands for any variable, so none can have that name").at(span));
         } else if template.variable(text).is_some() || names.signature.symbol(text).is_some() {
-            errors.push(Diagnostic::error(format!("the name `{text}` is taken")).at(span));
+            let owner = if template.variable(text).is_some() { "another variable" } else { "a symbol" };
+            errors.push(Diagnostic::error(format!("{owner} has the name `{text}`")).at(span));
         } else {
             template.variables.push(Variable { name: text.as_str().into(), sort: group.sort });
         }

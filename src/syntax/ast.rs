@@ -3,6 +3,7 @@
 use crate::diagnostic::Span;
 pub(crate) use crate::input::named::{Entry, Member, Name, Value as EntryValue};
 use crate::logic::Quantifier;
+use std::sync::Arc;
 
 pub struct Item {
     pub span: Span,
@@ -254,7 +255,7 @@ pub enum ValueKind {
 
 pub struct Test {
     pub rule: Invocation,
-    pub items: Vec<Item>,
+    pub items: Vec<Arc<Item>>,
     pub expectations: Vec<(Expectation, Formula)>,
 }
 

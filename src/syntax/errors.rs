@@ -43,6 +43,10 @@ pub fn explain(source: &Arc<Source>, offset: usize, error: &Error<Rule>) -> Fail
     let mut diagnostic = Diagnostic::error(message).label(&Span::new(source, range), label);
     if found == "#" || found == "%" {
         diagnostic = diagnostic.note("a comment starts with `//`");
+    } else if found == "rule" {
+        diagnostic = diagnostic.note("say what it promises: `redundant rule` or `restrict rule`");
+    } else if matches!(found, "and" | "&" | "|") && expected.iter().any(|word| word == "`or`") {
+        diagnostic = diagnostic.note("conditions are joined by `,` and by `or`");
     } else if found.len() > 2 {
         diagnostic =
             diagnostic.suggest(found, expected.iter().filter_map(|word| word.strip_prefix('`')?.strip_suffix('`')));

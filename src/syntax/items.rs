@@ -219,7 +219,7 @@ fn test<'a>(rule: Node, lines: impl Iterator<Item = Node<'a>>) -> Result<Test> {
     let mut test = Test { rule: invocation(rule)?, items: vec![], expectations: vec![] };
     for line in lines {
         if line.rule() != Grammar::expectation {
-            test.items.push(item(line)?);
+            test.items.push(item(line)?.into());
             continue;
         }
         let mut parts = line.parts();

@@ -5,11 +5,13 @@ mod errors;
 mod items;
 mod logic;
 mod node;
+mod tokens;
 
 use crate::diagnostic::{Diagnostic, Source};
 use node::Node;
 use pest::Parser;
 use std::sync::Arc;
+pub use tokens::{Role, Token, tokens};
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/force.pest"]
