@@ -117,6 +117,12 @@ impl Synthesizer {
         &self.pending
     }
 
+    /// All that the last run told its dynamic rules, before redundant formulas were taken out.
+    pub(crate) fn found(&self) -> Vec<Candidate> {
+        let harvests = self.memory.harvests.iter().flatten();
+        harvests.flat_map(|harvest| harvest.formulas.iter().chain(&harvest.lemmas)).cloned().collect()
+    }
+
     fn pool(&mut self) -> Result<Arc<rayon::ThreadPool>, Error> {
         if self.pool.is_none() {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(16 << 20).build();
