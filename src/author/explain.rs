@@ -52,7 +52,14 @@ pub enum Standing {
     Kept,
 }
 
-pub fn standing(spec: &Spec, result: &[Formula], formula: &Formula, stop: &Stop) -> Result<Standing, Halt> {
+/// Dynamic rules are given the result, and then the `further` formulas.
+pub fn standing(
+    spec: &Spec,
+    result: &[Formula],
+    further: &[Candidate],
+    formula: &Formula,
+    stop: &Stop,
+) -> Result<Standing, Halt> {
     let (template, prefixes) = (&spec.template, Plan::new(spec)?.prefixes);
     let namings = match spelling::namings(spec, &prefixes, formula) {
         Ok(namings) => namings,
@@ -70,7 +77,7 @@ pub fn standing(spec: &Spec, result: &[Formula], formula: &Formula, stop: &Stop)
         return Ok(Standing::Dropped { rules: culprits(rules, |rules| drops(rules, &[]))?, given: vec![] });
     }
     let found = result.iter().filter_map(|found| spelling::namings(spec, &prefixes, found).ok());
-    let found = found.map(|namings| namings[0].candidate(template)).collect_vec();
+    let found = found.map(|namings| namings[0].candidate(template)).chain(further.iter().cloned()).collect_vec();
     if !drops(rules, &found)? {
         return Ok(Standing::Kept);
     }

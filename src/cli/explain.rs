@@ -8,6 +8,7 @@ use crate::diagnostic::{Error, Source};
 use crate::logic::Formula;
 use crate::print;
 use crate::runtime::{Halt, Synthesizer};
+use crate::space::Candidate;
 use crate::spec::Spec;
 use crate::stop::Stop;
 use itertools::Itertools;
@@ -33,7 +34,8 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
     let answer = match explain::refutation(synthesizer.pending(), &formula) {
         Some(refutation) => Ok(falsity(&formula, &refutation)),
-        None => result(&mut synthesizer, &stop).and_then(|result| truth(&spec, &result, &formula, &stop)),
+        None => result(&mut synthesizer, &stop)
+            .and_then(|result| truth(&spec, &result, &synthesizer.found(), &formula, &stop)),
     };
     report::conclude(answer.and_then(|text| Ok(console::print(&text).map(|()| Outcome::Success)?)))
 }
@@ -55,12 +57,16 @@ fn falsity(formula: &Formula, refutation: &Refutation) -> String {
     format!("False in the example at {}{assignment}:\n{example}", refutation.place())
 }
 
-fn truth(spec: &Spec, result: &[Formula], formula: &Formula, stop: &Stop) -> Result<String, Halt> {
-    let standing = match explain::standing(spec, result, formula, stop)? {
+fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula, stop: &Stop) -> Result<String, Halt> {
+    let mut standing = match explain::standing(spec, result, &[], formula, stop)? {
         Standing::InResult(same) => return Ok(format!("In the result, as:\n{}", report::formulas(spec, [&same]))),
         standing => standing,
     };
     let entailment = explain::entailment(spec, result, formula, stop)?;
+    if matches!(standing, Standing::Kept) && !matches!(entailment, Entailment::By(_)) {
+        // What a rule drew on may have left the result since.
+        standing = explain::standing(spec, result, found, formula, stop)?;
+    }
     let meaning = match &entailment {
         Entailment::By(premises) if premises.is_empty() => "Entailed by anything: it is a tautology.\n".into(),
         Entailment::By(premises) => format!("Entailed by the result, through:\n{}", report::formulas(spec, premises)),
