@@ -52,7 +52,10 @@ fn witness(spec: &Spec, loss: &Loss) -> String {
         rules => format!("A formula is lost by {}:\n{}", report::rule_names(rules), report::rule_lines(rules)),
     };
     if let Some(template) = &loss.template {
-        text += &format!("\nTake this part of the spec's template:\n{}", report::indented(template));
+        text += &format!(
+            "\nTake this part of the spec's template, since all of it is too large to run here:\n{}",
+            report::indented(template)
+        );
     }
     text += &format!("\nThe lost formula is:\n{}", report::formulas(spec, [&loss.formula]));
     text +=

@@ -63,13 +63,24 @@ impl<'a> Bench<'a> {
         random: &mut ChaCha8Rng,
         stop: &'a Stop,
     ) -> Result<Self, Halt> {
-        let (pool, blank) = (pool::generate(&spec, random)?, Examples::new(&spec.template, Vectors::detect()));
-        let packed = pack(&blank, &pool)?;
-        let candidates = Sieve::new(&spec, restrictions, stop)?.candidates(&[])?;
+        let bench = Bench::without_space(spec, restrictions, random, stop)?;
+        let packed = pack(&bench.blank, &bench.pool)?;
+        let candidates = Sieve::new(&bench.spec, restrictions, stop)?.candidates(&[])?;
         let size = candidates.values().sum();
         let entries = candidates.into_keys().sorted_by_cached_key(Candidate::length);
         let space = entries.map(|candidate| Entry { truths: packed.truths(&candidate), candidate }).collect();
-        Ok(Bench { spec, restrictions, pool, space, size, blank, stop })
+        Ok(Bench { space, size, ..bench })
+    }
+
+    /// Enough to repeat and shrink a known loss, in a space of any size.
+    pub fn without_space(
+        spec: Spec,
+        restrictions: &'a [Instance],
+        random: &mut ChaCha8Rng,
+        stop: &'a Stop,
+    ) -> Result<Self, Halt> {
+        let (pool, blank) = (pool::generate(&spec, random)?, Examples::new(&spec.template, Vectors::detect()));
+        Ok(Bench { spec, restrictions, pool, space: vec![], size: 0, blank, stop })
     }
 
     /// Looks for a loss under these rules, with or without runs on examples picked at random.
@@ -218,7 +229,7 @@ impl<'a> Bench<'a> {
 }
 
 /// What `force run` returns. Where it would refuse a space with no literal left, what remains of it.
-pub fn synthesize(spec: &Spec, examples: &[Structure], stop: &Stop) -> Result<Vec<Formula>, Halt> {
+fn synthesize(spec: &Spec, examples: &[Structure], stop: &Stop) -> Result<Vec<Formula>, Halt> {
     let mut synthesizer = Synthesizer::new(spec);
     synthesizer.set_threads(1);
     synthesizer.set_stop(stop.clone());

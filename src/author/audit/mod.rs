@@ -10,6 +10,8 @@ mod pool;
 mod shrink;
 
 use super::blame;
+use super::sieve::Sieve;
+use super::spelling::{self, Spelling};
 use crate::logic::{Formula, Structure};
 use crate::runtime::Halt;
 use crate::spec::Spec;
@@ -24,7 +26,7 @@ use rayon::prelude::*;
 
 /// A space of at most this many formulas is audited whole, with all the rules on, after the narrower ones.
 const WHOLE_SPACE: f64 = 30_000.0;
-/// A loss in a part of a space of at most this many formulas is looked for in the whole.
+/// A loss in a part of a space of at most this many formulas counts only if the whole shows it too.
 const RUNNABLE_SPACE: f64 = 1e6;
 /// For each round, the further ones that a rule of the user's gets while it has dropped nothing.
 const EXTRA_ROUNDS: usize = 3;
@@ -119,16 +121,25 @@ impl<'a> Audit<'a> {
         let Some(loss) = findings.into_iter().find_map(|(_, loss)| loss) else { return Ok(None) };
         let rules = blame::culprits(&loss.rules, |rules| Ok(bench.repeat(&loss, rules, &loss.examples)?.is_some()))?;
         let loss = bench.repeat(&loss, &rules, &loss.examples)?.unwrap_or(loss);
-        let loss = Loss { template, ..shrink::smallest(&bench, loss)? };
-        Ok(Some(self.in_own_template(&bench, &loss)?.unwrap_or(loss)))
+        let loss = shrink::smallest(&bench, loss)?;
+        if template.is_none() || self.spec.estimate() > RUNNABLE_SPACE {
+            return Ok(Some(Loss { template, ..loss }));
+        }
+        self.in_own_template(&loss)
     }
 
-    /// The same loss under the spec's own template, if a run of that is cheap and shows it.
-    fn in_own_template(&self, bench: &Bench, loss: &Loss) -> Result<Option<Loss>, Halt> {
-        if loss.template.is_none() || self.spec.estimate() > RUNNABLE_SPACE || !self.restrictions.is_empty() {
+    /// The loss of the same formula under the spec's own template, whose further formulas may make up for it.
+    fn in_own_template(&mut self, loss: &Loss) -> Result<Option<Loss>, Halt> {
+        let restricted = Sieve::new(self.spec, &self.restrictions, self.stop)?;
+        let namings = spelling::namings(self.spec, &restricted.plan().prefixes, &loss.formula).unwrap_or_default();
+        if !restricted.keeps_any(&namings.iter().flat_map(Spelling::cube_orders).collect_vec(), &[])? {
             return Ok(None);
         }
-        let result = bench::synthesize(&self.spec.with_rules(&loss.rules), &loss.examples, self.stop)?;
-        Ok(bench.counter(loss, &result).map(|counter| Loss { result, counter, template: None, ..loss.clone() }))
+        let bench = Bench::without_space(self.spec.clone(), &self.restrictions, &mut self.random, self.stop)?;
+        if let Some(same) = bench.repeat(loss, &loss.rules, &loss.examples)? {
+            return Ok(Some(same));
+        }
+        let models = bench.pool.iter().filter(|structure| structure.satisfies(&loss.formula)).cloned().collect_vec();
+        bench.repeat(loss, &loss.rules, &models)?.map(|loss| shrink::smallest(&bench, loss)).transpose()
     }
 }

@@ -29,9 +29,13 @@ pub fn template(spec: &Spec, round: usize, random: &mut ChaCha8Rng) -> Option<St
     (1..=LITERALS[round % LITERALS.len()].min(own.literals)).rev().find_map(|literals| {
         let mut part = Part { spec, literals, counts: &counts, atoms: vec![] };
         for kind in kinds.iter().take(ATTEMPTS) {
-            part.atoms.push(kind);
+            // Rules may count on `link(X, X)` where the template has it beside `link(X, Y)`.
+            let width = |atom: &Atom| atom.variables().into_iter().unique().count();
+            let merged = kinds.iter().filter(|other| other.symbols() == kind.symbols() && width(other) < width(kind));
+            let before = part.atoms.len();
+            part.atoms.extend(merged.chain([kind]));
             if !part.is_small() {
-                part.atoms.pop();
+                part.atoms.truncate(before);
             }
         }
         (!part.atoms.is_empty()).then(|| part.text())
@@ -83,7 +87,8 @@ impl Part<'_> {
             [("literals", self.literals), ("cubes", own.cubes), ("cube_size", own.cube_size), ("exists", own.exists)];
         lines.extend(bounds.map(|(word, most)| format!("{word} <= {most}")));
         let names = own.variables.iter().map(|variable| variable.name.clone()).collect_vec();
-        let mut atoms = self.atoms.iter().sorted().map(|atom| print::atom(atom, true, &names, &self.spec.signature));
+        let mut atoms =
+            self.atoms.iter().sorted().dedup().map(|atom| print::atom(atom, true, &names, &self.spec.signature));
         lines.push(format!("atoms {}", atoms.join(", ")));
         format!("template {{\n  {}\n}}", lines.join("\n  "))
     }

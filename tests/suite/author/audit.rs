@@ -59,6 +59,14 @@ fn the_standard_rules_pass() {
 }
 
 #[test]
+fn a_rule_may_count_on_all_of_its_template() {
+    let spec = "signature { sort s  relation p(s)  relation link(s, s) }
+template { vars X, Y: s  literals <= 3  exists <= 2  equality s }
+redundant rule one_witness { drop if cubes = 1, existentials = 2, literal L, equation(L), positive(L) }";
+    force(folder_with(spec), &["audit", "spec.force"]).expect(0);
+}
+
+#[test]
 fn what_a_restriction_drops_is_no_loss() {
     let spec = read("tests/unsound/split_any_cube.force").replace("redundant rule", "restrict rule");
     force(folder_with(&spec), &["audit", "spec.force", "--rounds", "1"]).expect(0);
