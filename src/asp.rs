@@ -37,8 +37,6 @@ pub enum Literal {
     Holds(Atom),
     Fails(Atom),
     Compare(Term, Comparison, Term),
-    /// The first literal, for every way to meet the others.
-    Every(Box<Literal>, Vec<Literal>),
     /// The number of tuples that meet the conditions, compared with a term.
     Count(Vec<Term>, Vec<Literal>, Comparison, Term),
 }
@@ -105,9 +103,7 @@ impl Display for Statement {
             Statement::Rule(head, body) => {
                 let mut line = head.as_ref().map_or(":-".into(), |head| format!("{head} :-"));
                 for (place, literal) in body.iter().enumerate() {
-                    // A comma after a conditional literal would extend its condition.
-                    let separator = if matches!(literal, Literal::Every(..)) { ';' } else { ',' };
-                    let text = format!(" {literal}{}", if place + 1 == body.len() { '.' } else { separator });
+                    let text = format!(" {literal}{}", if place + 1 == body.len() { '.' } else { ',' });
                     if place > 0 && line.len() + text.len() > LINE_WIDTH {
                         writeln!(out, "{}", std::mem::replace(&mut line, "   ".into()))?;
                     }
@@ -136,7 +132,6 @@ impl Display for Literal {
             Literal::Holds(atom) => write!(out, "{atom}"),
             Literal::Fails(atom) => write!(out, "not {atom}"),
             Literal::Compare(left, comparison, right) => write!(out, "{left} {} {right}", sign(*comparison)),
-            Literal::Every(literal, conditions) => write!(out, "{literal} : {}", conditions.iter().format(", ")),
             Literal::Count(tuple, conditions, comparison, bound) => {
                 let (tuple, conditions) = (tuple.iter().format(", "), conditions.iter().format(", "));
                 write!(out, "#count {{ {tuple} : {conditions} }} {} {bound}", sign(*comparison))

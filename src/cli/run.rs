@@ -35,6 +35,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?;
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
+    console::report(spec.hopelessness().as_slice());
     synthesizer.set_minimize(arguments.minimize);
     synthesizer.set_stop(stop);
     if arguments.format == Format::Asp {

@@ -61,7 +61,9 @@ impl ExampleArguments {
 }
 
 pub fn check(arguments: SpecArguments) -> Result<Outcome, Error> {
-    console::report(&runtime::check_space(&arguments.load_library()?, &Stop::default())?);
+    let spec = arguments.load_library()?;
+    console::report(spec.hopelessness().as_slice());
+    console::report(&runtime::check_space(&spec, &Stop::default())?);
     Ok(Outcome::Success)
 }
 

@@ -119,8 +119,9 @@ impl Ground {
         if self.signature[sort].order.is_some() {
             let order = equal.iter().map(|&equal| {
                 let [below, above] = [self.variable(), self.variable()];
-                [&[equal, below, above][..], &[!equal, !below], &[!equal, !above], &[!below, !above]]
-                    .map(|clause| self.add(clause));
+                for clause in [&[equal, below, above][..], &[!equal, !below], &[!equal, !above], &[!below, !above]] {
+                    self.add(clause);
+                }
                 [below, above]
             });
             let order = order.collect();

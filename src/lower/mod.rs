@@ -10,8 +10,10 @@ mod rules;
 use crate::asp::{self, Listing, Statement, Term, atom};
 use crate::space::Prefix;
 use crate::spec::Spec;
+use crate::spec::rule::Given;
 use crate::spec::template::Template;
 use crate::syntax::ast::Comparison;
+use itertools::Itertools;
 use std::collections::BTreeSet;
 
 /// The parameter of the dynamic parts.
@@ -19,8 +21,38 @@ const STEP: &str = "step";
 
 pub struct Program {
     pub listing: Listing,
-    /// The names of the parts to ground at each step.
-    pub dynamic_parts: Vec<String>,
+    pub dynamic_parts: Vec<DynamicPart>,
+}
+
+/// The part of the program for one `given` line and what follows it.
+pub struct DynamicPart {
+    pub name: String,
+    /// What a new formula must look like to concern it; `None` for any.
+    pub shape: Option<Shape>,
+}
+
+/// The shape of a `given` pattern. The runtime states each formula of that shape as one fact for
+/// every order of its cubes and literals, which spares the grounder a long join.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Shape {
+    pub everywhere: bool,
+    /// Of each cube.
+    pub sizes: Vec<usize>,
+}
+
+impl Shape {
+    fn of(given: &Given) -> Option<Shape> {
+        Some(Shape { everywhere: given.everywhere, sizes: given.pattern.as_ref()?.iter().map(Vec::len).collect() })
+    }
+
+    fn predicate(&self) -> String {
+        format!("given{}_{}", if self.everywhere { "_forall" } else { "" }, self.sizes.iter().join("_"))
+    }
+
+    /// The part that states one such fact. It takes the step, then the literals.
+    pub fn part(&self) -> String {
+        format!("found_{}", self.predicate())
+    }
 }
 
 pub fn lower(spec: &Spec) -> Program {

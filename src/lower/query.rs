@@ -5,11 +5,12 @@
 //! ```text
 //! rule_x_part(L) :- positive(L).
 //! rule_x_part(L) :- helper_unit(L).
-//! :- cube(C), rule_x_part(L) : in(L, C).
+//! rule_x_part2(C) :- in(L, C), not rule_x_part(L).
+//! :- cube(C), not rule_x_part2(C).
 //! ```
 
-use super::STEP;
 use super::rules::Namer;
+use super::{STEP, Shape};
 use crate::asp::{Atom, Literal, Statement, Term, atom};
 use crate::spec::rule::{Argument, Condition, Expression, Given, Local, Predicate, Query};
 use crate::spec::vocabulary::Type;
@@ -20,6 +21,7 @@ use std::collections::BTreeSet;
 /// What all the queries of a program share.
 pub struct Context {
     pub names: Namer,
+    pub part_names: Namer,
     pub predicate_names: Vec<String>,
     pub called: BTreeSet<usize>,
     /// Variables of type number range at least this far.
@@ -33,7 +35,7 @@ impl Context {
         let mut predicate_names =
             predicates.iter().rev().map(|known| names.fresh(&format!("helper_{}", known.name))).collect_vec();
         predicate_names.reverse();
-        Context { names, predicate_names, called: BTreeSet::new(), largest_number: 0 }
+        Context { names, part_names: Namer::default(), predicate_names, called: BTreeSet::new(), largest_number: 0 }
     }
 }
 
@@ -96,32 +98,17 @@ impl<'a> Lowerer<'a> {
 
     fn given(&mut self, given: &Given, body: &mut Vec<Literal>) {
         self.dynamic = true;
-        let formula = self.local(given.formula);
-        body.push(self.domain(given.formula));
-        if given.everywhere {
-            body.push(holds("everywhere", [formula.clone()]));
+        let (Some(pattern), Some(shape)) = (&given.pattern, Shape::of(given)) else {
+            let formula = self.local(given.formula);
+            body.push(self.domain(given.formula));
+            return body.extend(given.everywhere.then(|| holds("everywhere", [formula])));
+        };
+        let mut arguments = vec![Term::Constant(STEP.into())];
+        for &(variable, positive) in pattern.iter().flatten() {
+            let literal = self.local(variable);
+            arguments.push(if positive { literal } else { self.apply("complement", vec![literal], body) });
         }
-        let Some(pattern) = &given.pattern else { return };
-        body.push(holds("known_cubes", [formula.clone(), Term::Number(pattern.len())]));
-        let mut cubes = vec![];
-        for literals in pattern {
-            let cube = self.fresh("Part");
-            body.push(holds("known_cube", [cube.clone(), formula.clone()]));
-            body.push(holds("known_size", [cube.clone(), Term::Number(literals.len())]));
-            let mut members = vec![];
-            for &(variable, positive) in literals {
-                let mut member = self.local(variable);
-                if !positive {
-                    let complement = self.fresh("Not");
-                    body.push(holds("complement", [std::mem::replace(&mut member, complement.clone()), complement]));
-                }
-                body.push(holds("known_in", [member.clone(), cube.clone()]));
-                members.push(member);
-            }
-            body.extend(all_different(members));
-            cubes.push(cube);
-        }
-        body.extend(all_different(cubes));
+        body.insert(0, holds(&shape.predicate(), arguments));
     }
 
     fn all(&mut self, conditions: &[Condition], body: &mut Vec<Literal>) {
@@ -151,22 +138,15 @@ impl<'a> Lowerer<'a> {
                 Literal::Holds(atom) => Literal::Fails(atom),
                 Literal::Fails(atom) => Literal::Holds(atom),
                 Literal::Compare(left, comparison, right) => Literal::Compare(left, opposite(comparison), right),
-                Literal::Every(..) | Literal::Count(..) => unreachable!("`single` gives a plain literal"),
+                Literal::Count(..) => unreachable!("`single` gives a plain literal"),
             },
             Condition::All(parts) => return self.all(parts, body),
             Condition::Any(options) => Literal::Holds(self.auxiliary(options)),
-            Condition::Every(range, consequence) => {
-                let outer = self.scope.len();
-                let mut conditions = self.plain(range);
-                let consequence = self.single(consequence, &mut conditions);
-                self.scope.truncate(outer);
-                Literal::Every(Box::new(consequence), conditions)
-            }
         };
         body.push(literal);
     }
 
-    /// Literals for a place that takes no aggregate and no conditional literal.
+    /// Literals for a place that takes no aggregate.
     fn plain(&mut self, conditions: &[Condition]) -> Vec<Literal> {
         let mut body = vec![];
         for condition in conditions {
@@ -182,12 +162,12 @@ impl<'a> Lowerer<'a> {
 
     /// One plain literal that is equivalent to the condition, given definitions added to `body`.
     fn single(&mut self, condition: &Condition, body: &mut Vec<Literal>) -> Literal {
-        let known = |expression: &Expression| self.is_fixed(expression);
+        let known = |expression: &Expression| self.is_fixed(expression, body);
         let simple = match condition {
             Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => arguments.iter().all(known),
             Condition::Compare(_, left, _, right) => known(left) && known(right),
             Condition::Not(_) | Condition::Any(_) => true,
-            Condition::Present(_) | Condition::All(_) | Condition::Every(..) => false,
+            Condition::Present(_) | Condition::All(_) => false,
         };
         if !simple {
             return Literal::Holds(self.auxiliary(std::slice::from_ref(condition)));
@@ -196,15 +176,21 @@ impl<'a> Lowerer<'a> {
         body.pop().expect("a condition adds a literal")
     }
 
-    /// Whether the expression has one value whatever the candidate, and introduces no variable.
-    fn is_fixed(&self, expression: &Expression) -> bool {
+    /// Whether the expression is sure to have one value where `body` holds, and introduces no variable.
+    fn is_fixed(&self, expression: &Expression, body: &[Literal]) -> bool {
         match expression {
             Expression::Local(local) => self.scope.contains(local),
             Expression::Parameter(_) | Expression::Constant(_) => true,
             Expression::Builtin(builtin, arguments) => {
-                builtin.fixed && arguments.iter().all(|inner| self.is_fixed(inner))
+                let variable = |argument: &Expression| match argument {
+                    Expression::Local(local) => Some(self.variables[local.0].clone()),
+                    _ => None,
+                };
+                let variables = arguments.iter().map(variable).collect::<Option<Vec<_>>>();
+                variables.is_some_and(|variables| applied(body, builtin.predicate, &variables).is_some())
+                    || builtin.fixed && arguments.iter().all(|inner| self.is_fixed(inner, body))
             }
-            Expression::Sum(summands) => summands.iter().all(|(_, summand)| self.is_fixed(summand)),
+            Expression::Sum(summands) => summands.iter().all(|(_, summand)| self.is_fixed(summand, body)),
             Expression::Count(..) => false,
         }
     }
@@ -285,9 +271,7 @@ impl<'a> Lowerer<'a> {
                         Type::Sort => "sort_position",
                         _ => return term,
                     };
-                    let place = self.fresh("Place");
-                    body.push(holds(predicate, [term, place.clone()]));
-                    place
+                    self.apply(predicate, vec![term], body)
                 };
                 Literal::Compare(side(left), comparison, side(right))
             }
@@ -321,12 +305,8 @@ impl<'a> Lowerer<'a> {
                 Term::Sum(summands.iter().map(|(added, summand)| (*added, self.term(summand, body))).collect())
             }
             Expression::Builtin(builtin, arguments) => {
-                let mut terms = self.terms(arguments, body);
-                let word = builtin.predicate.rsplit('_').find(|word| *word != "of").unwrap_or_default();
-                let result = self.fresh(&(word[..1].to_uppercase() + &word[1..]));
-                terms.push(result.clone());
-                body.push(holds(builtin.predicate, terms));
-                result
+                let arguments = self.terms(arguments, body);
+                self.apply(builtin.predicate, arguments, body)
             }
             Expression::Count(variables, conditions) => {
                 let result = self.fresh("Count");
@@ -338,6 +318,18 @@ impl<'a> Lowerer<'a> {
             self.context.largest_number = self.context.largest_number.max(number);
         }
         term
+    }
+
+    /// The result of a built-in function, which a body computes only once.
+    fn apply(&mut self, predicate: &str, mut arguments: Vec<Term>, body: &mut Vec<Literal>) -> Term {
+        if let Some(result) = applied(body, predicate, &arguments) {
+            return result.clone();
+        }
+        let word = predicate.rsplit('_').find(|word| *word != "of").unwrap_or_default();
+        let result = self.fresh(&(word[..1].to_uppercase() + &word[1..]));
+        arguments.push(result.clone());
+        body.push(holds(predicate, arguments));
+        result
     }
 
     /// The first mention of a variable introduces it.
@@ -358,14 +350,19 @@ fn holds(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Literal 
     Literal::Holds(atom(predicate, arguments))
 }
 
-fn all_different(terms: Vec<Term>) -> impl Iterator<Item = Literal> {
-    terms.into_iter().array_combinations().map(|[a, b]| Literal::Compare(a, Comparison::Different, b))
+/// The result of a function that the body already applies to these arguments.
+fn applied<'a>(body: &'a [Literal], predicate: &str, arguments: &[Term]) -> Option<&'a Term> {
+    body.iter().find_map(|literal| match literal {
+        Literal::Holds(atom) if atom.predicate == predicate => {
+            atom.arguments.split_last().filter(|(_, given)| *given == arguments).map(|(result, _)| result)
+        }
+        _ => None,
+    })
 }
 
-/// Whether lowering the condition in place would give an aggregate or a conditional literal.
+/// Whether lowering the condition in place would give an aggregate.
 fn is_compound(condition: &Condition) -> bool {
     match condition {
-        Condition::Every(..) => true,
         Condition::All(parts) => parts.iter().any(is_compound),
         Condition::Compare(_, left, _, right) => left.counts() || right.counts(),
         Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => {

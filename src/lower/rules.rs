@@ -1,16 +1,17 @@
 //! Lowers the rules that are on, and the helper predicates that they reach.
 
 use super::query::{Context, Lowerer};
-use super::{STEP, section, words};
+use super::{DynamicPart, STEP, Shape, section, words};
 use crate::asp::{self, Statement, Term, atom};
 use crate::diagnostic::Span;
 use crate::spec::Spec;
 use crate::spec::rule::{Argument, Body, Clause, Instance};
+use itertools::Itertools;
 use std::collections::BTreeSet;
 
 pub struct Lowered {
     pub statements: Vec<Statement>,
-    pub dynamic_parts: Vec<String>,
+    pub dynamic_parts: Vec<DynamicPart>,
 }
 
 /// Hands out ASP names that resemble the user's and differ from each other.
@@ -41,13 +42,18 @@ pub fn lower(spec: &Spec) -> Lowered {
         let (dynamic, fixed): (Vec<_>, Vec<_>) =
             instance.rule.clauses.iter().partition(|clause| clause.given.is_some());
         for (clauses, statements) in [(fixed, &mut statics), (dynamic, &mut dynamics)] {
-            let Some(first) = clauses.first() else { continue };
-            statements.extend([Statement::Blank, heading(instance)]);
-            if first.given.is_some() {
-                statements.push(Statement::Program(name.clone(), vec![STEP.into()]));
-                dynamic_parts.push(name.clone());
+            if !clauses.is_empty() {
+                statements.extend([Statement::Blank, heading(instance)]);
             }
-            clauses.iter().for_each(|clause| statements.extend(lower_clause(clause, &name, &arguments, &mut context)));
+            for alike in clauses.chunk_by(|a, b| shape(a) == shape(b)) {
+                if alike[0].given.is_some() {
+                    let name = context.part_names.fresh(&name);
+                    statements.push(Statement::Program(name.clone(), vec![STEP.into()]));
+                    dynamic_parts.push(DynamicPart { name, shape: shape(alike[0]) });
+                }
+                statements
+                    .extend(alike.iter().flat_map(|clause| lower_clause(clause, &name, &arguments, &mut context)));
+            }
         }
     }
     let rules_text = asp::print(&statics).text + &asp::print(&dynamics).text;
@@ -74,20 +80,41 @@ pub fn lower(spec: &Spec) -> Lowered {
     }
     if !dynamics.is_empty() {
         statements.extend(section("Dynamic rules"));
-        let found = [
-            ("known", 2),
-            ("known_cubes", 2),
-            ("everywhere", 1),
-            ("known_cube", 2),
-            ("known_size", 2),
-            ("step_cube", 2),
-            ("known_in", 2),
-        ];
-        statements.extend(found.map(|(predicate, arity)| Statement::Defined(predicate.into(), arity)));
-        statements.extend([Statement::Blank, Statement::Fixed(include_str!("found.lp"))]);
+        statements.extend(found_parts(&dynamic_parts));
         statements.extend(dynamics);
     }
     Lowered { statements, dynamic_parts }
+}
+
+/// Raw ASP sees all that is known, whatever the pattern before it.
+fn shape(clause: &Clause) -> Option<Shape> {
+    clause.given.as_ref().filter(|_| matches!(clause.body, Body::Query(_))).and_then(Shape::of)
+}
+
+/// The parts through which the runtime states what it has found.
+fn found_parts(dynamic_parts: &[DynamicPart]) -> Vec<Statement> {
+    let mut statements = vec![Statement::Comment(
+        "Before a slice, the runtime restates over this prefix the formulas found since the last one.\n\
+         It grounds the `found` parts for them, and once for the step each rule that they concern."
+            .into(),
+    )];
+    let shapes = dynamic_parts.iter().filter_map(|part| part.shape.as_ref()).unique_by(|shape| shape.predicate());
+    for shape in shapes {
+        let literals = (1..=shape.sizes.iter().sum()).map(|place: usize| format!("literal{place}"));
+        let parameters = std::iter::once(STEP.to_string()).chain(literals).collect_vec();
+        let fact = atom(&shape.predicate(), parameters.iter().cloned().map(Term::Constant));
+        let defined = Statement::Defined(shape.predicate(), parameters.len());
+        statements.extend([
+            Statement::Blank,
+            Statement::Program(shape.part(), parameters),
+            defined,
+            Statement::Facts(vec![fact], None),
+        ]);
+    }
+    if dynamic_parts.iter().any(|part| part.shape.is_none()) {
+        statements.extend([Statement::Blank, Statement::Fixed(include_str!("found.lp"))]);
+    }
+    statements
 }
 
 /// The file without its folder, so that the program is the same wherever it is compiled.

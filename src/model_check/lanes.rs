@@ -21,11 +21,6 @@ impl<const WORDS: usize> Lanes<WORDS> {
         union != 0
     }
 
-    pub fn first(self) -> Option<usize> {
-        let word = self.0.iter().position(|word| *word != 0)?;
-        Some(64 * word + self.0[word].trailing_zeros() as usize)
-    }
-
     pub fn set(&mut self, lane: usize) {
         self.0[lane / 64] |= 1 << (lane % 64);
     }

@@ -123,11 +123,22 @@ impl<'a> Scan<'a> {
                         return;
                     }
                 }
-                if !(0..self.leading).rev().any(|level| self.advance(level)) {
+                if !self.advance_leading() {
                     break;
                 }
             }
         }
+    }
+
+    /// Moves on to the next values of the leading variables, if there are any.
+    #[inline(always)]
+    fn advance_leading(&mut self) -> bool {
+        for level in (0..self.leading).rev() {
+            if self.advance(level) {
+                return true;
+            }
+        }
+        false
     }
 
     #[inline(always)]

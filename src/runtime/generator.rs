@@ -10,6 +10,7 @@ use crate::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};
 use crate::stop::Stop;
 use crate::syntax::ast::Part;
 use crate::{limits, lower};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -25,7 +26,8 @@ pub(crate) struct Generator {
     externals: Vec<(&'static str, Option<usize>, clingo::Literal, bool)>,
     /// The matrices that the program knows to hold, each with whether it holds everywhere.
     known: FxHashMap<Matrix, bool>,
-    cube_numbers: FxHashMap<Vec<Lit>, usize>,
+    /// The number of each cube of those, and the last step that stated it.
+    cubes: FxHashMap<Vec<Lit>, (usize, Option<usize>)>,
     formulas: usize,
     steps: usize,
     /// What clingo has said about raw ASP without refusing it.
@@ -45,7 +47,7 @@ impl Generator {
             atoms: Atoms::new(&compiled.spec.template, prefix),
             externals: vec![],
             known: FxHashMap::default(),
-            cube_numbers: FxHashMap::default(),
+            cubes: FxHashMap::default(),
             formulas: 0,
             steps: 0,
             warnings: vec![],
@@ -96,20 +98,43 @@ impl Generator {
         let mut restated: Vec<Instance> =
             found.flat_map(|found| instances::under(&compiled.spec, &self.variables, found)).collect();
         restated.sort_by_key(|instance| (instance.matrix.len(), !instance.everywhere));
-        let mut parts = vec![];
+        let rules = &compiled.program.dynamic_parts;
+        let shapes = rules.iter().filter_map(|rule| rule.shape.as_ref()).unique_by(|shape| shape.part());
+        let shapes: Vec<_> = shapes.map(|shape| (shape, shape.part())).collect();
+        let (mut parts, mut concerned) = (vec![], vec![false; rules.len()]);
         for instance in restated {
-            if !self.is_known(&instance) {
-                self.state(instance, &mut parts);
+            if self.is_known(&instance) {
+                continue;
             }
+            for (shape, part) in &shapes {
+                parts.extend(instance.readings(shape).into_iter().map(|literals| {
+                    (part.as_str(), std::iter::once(self.steps).chain(literals.into_iter().map(Lit::index)).collect())
+                }));
+            }
+            if rules.iter().any(|rule| rule.shape.is_none()) {
+                self.state(&instance, &mut parts);
+            }
+            for (rule, concerned) in rules.iter().zip(&mut concerned) {
+                *concerned |= rule.shape.as_ref().is_none_or(|shape| instance.has_shape(shape));
+            }
+            self.known.insert(instance.matrix, instance.everywhere);
         }
-        if parts.is_empty() { Ok(()) } else { self.step(parts) }
+        let concerned = rules.iter().zip(concerned).filter(|(_, concerned)| *concerned);
+        parts.extend(concerned.map(|(rule, _)| (rule.name.as_str(), vec![self.steps])));
+        self.step(&parts)
     }
 
-    /// Grounds the dynamic rules along with these parts.
-    pub fn step(&mut self, parts: Vec<(&str, Vec<usize>)>) -> Result<(), Halt> {
-        let rules = self.compiled.program.dynamic_parts.iter().map(|part| (part.as_str(), vec![self.steps]));
-        let grounded = self.control.ground(&parts.into_iter().chain(rules).collect::<Vec<_>>());
+    /// Grounds the dynamic rules with nothing new known, to hear what clingo says of them.
+    pub fn rehearse(&mut self) -> Result<(), Halt> {
+        let compiled = Arc::clone(&self.compiled);
+        self.step(
+            &compiled.program.dynamic_parts.iter().map(|rule| (rule.name.as_str(), vec![self.steps])).collect_vec(),
+        )
+    }
+
+    fn step(&mut self, parts: &[(&str, Vec<usize>)]) -> Result<(), Halt> {
         self.steps += 1;
+        let grounded = if parts.is_empty() { Ok(()) } else { self.control.ground(parts) };
         self.settle(grounded)
     }
 
@@ -119,22 +144,22 @@ impl Generator {
         has(matrix) || (0..matrix.len()).any(|cube| has(&[&matrix[..cube], &matrix[cube + 1..]].concat()))
     }
 
-    fn state(&mut self, Instance { matrix, everywhere }: Instance, parts: &mut Vec<(&str, Vec<usize>)>) {
+    fn state(&mut self, Instance { matrix, everywhere }: &Instance, parts: &mut Vec<(&str, Vec<usize>)>) {
         let (step, formula) = (self.steps, self.formulas);
         self.formulas += 1;
-        parts.push(("found", vec![step, formula, matrix.len()]));
-        if everywhere {
-            parts.push(("found_everywhere", vec![formula]));
-        }
-        for cube in &matrix {
-            let fresh = self.cube_numbers.len();
-            let number = *self.cube_numbers.entry(cube.clone()).or_insert(fresh);
-            parts.push(("found_cube", vec![step, formula, number, cube.len()]));
-            if number == fresh {
-                parts.extend(cube.iter().map(|literal| ("found_literal", vec![number, literal.index()])));
+        parts.push(("found", vec![step, formula]));
+        parts.extend(everywhere.then(|| ("found_everywhere", vec![formula])));
+        for cube in matrix {
+            let fresh = self.cubes.len();
+            let (number, last_step) = self.cubes.entry(cube.clone()).or_insert((fresh, None));
+            parts.push(("found_cube", vec![formula, *number]));
+            if last_step.is_none() {
+                parts.extend(cube.iter().map(|literal| ("found_literal", vec![*number, literal.index()])));
+            }
+            if last_step.replace(step) != Some(step) {
+                parts.push(("found_size", vec![step, *number, cube.len()]));
             }
         }
-        self.known.insert(matrix, everywhere);
     }
 
     /// Sets the externals. With no slice, the whole prefix is open.

@@ -1,6 +1,7 @@
 //! Restates a true formula over the variables of another prefix, under every renaming that is sound.
 
 use crate::logic::tuples;
+use crate::lower::Shape;
 use crate::space::{Candidate, Kind, Lit, Matrix};
 use crate::spec::Spec;
 use itertools::Itertools;
@@ -10,6 +11,26 @@ pub struct Instance {
     pub matrix: Matrix,
     /// Whether it holds for all values of the variables that meet the guard.
     pub everywhere: bool,
+}
+
+impl Instance {
+    pub fn has_shape(&self, shape: &Shape) -> bool {
+        self.everywhere >= shape.everywhere && self.matrix.iter().map(Vec::len).eq(shape.sizes.iter().copied().sorted())
+    }
+
+    /// Its literals in each order that spells a matrix of this shape.
+    pub fn readings(&self, shape: &Shape) -> Vec<Vec<Lit>> {
+        if !self.has_shape(shape) {
+            return vec![];
+        }
+        let orders = self.matrix.iter().permutations(self.matrix.len());
+        let fitting = orders.filter(|cubes| cubes.iter().map(|cube| cube.len()).eq(shape.sizes.iter().copied()));
+        let spell = |cubes: Vec<&Vec<Lit>>| {
+            let each = cubes.into_iter().map(|cube| cube.iter().copied().permutations(cube.len()));
+            each.multi_cartesian_product().map(|cubes| cubes.concat()).collect_vec()
+        };
+        fitting.flat_map(spell).collect()
+    }
 }
 
 /// All prefixes share the order of sorts, so a witness always comes after what it depends on.

@@ -21,7 +21,6 @@ impl Counter {
 #[derive(Default)]
 pub struct PhaseCounts {
     pub slices: Counter,
-    pub steps: Counter,
     /// The answer sets of the program.
     pub candidates: Counter,
     /// The candidates that known formulas entail.
@@ -37,7 +36,6 @@ pub struct PhaseCounts {
 #[derive(Clone, Default)]
 pub struct Statistics {
     pub structures: usize,
-    pub reused_slices: usize,
     pub packing: Duration,
     pub search: Duration,
     pub reduction: Duration,

@@ -21,7 +21,6 @@ pub(super) struct Memory {
     /// The harvests of the searches that were stopped.
     pub leftovers: Vec<Harvest>,
     refuters: Vec<Option<Refuters>>,
-    pub reused: usize,
 }
 
 /// The state of one prefix during a run.
@@ -140,7 +139,6 @@ impl<'a> Scheduler<'a> {
         let same = lane.sources.iter().all(|&source| self.lanes[source].first_change > slice)
             && harvest.formulas.iter().all(|formula| self.added.holds(formula));
         if same {
-            self.memory.reused += 1;
             self.finish(slice, harvest);
         }
         same
@@ -160,22 +158,7 @@ impl<'a> Scheduler<'a> {
         pool.spawn(move || {
             let search = || {
                 let (began, mut harvest) = (Instant::now(), Harvest::default());
-                let c0 = run.progress.total(|p| &p.candidates);
-                let s0 = run.progress.total(|p| &p.steps);
-                let e0 = run.progress.total(|p| &p.entailed);
                 let outcome = searcher.search(&run, &slice, &news, &mut harvest);
-                if std::env::var("TRACE").is_ok() {
-                    eprintln!(
-                        "{:7.1}ms steps {:6} cand {:6} ent {:6} found {:4} lem {:4} {}",
-                        began.elapsed().as_secs_f64() * 1e3,
-                        run.progress.total(|p| &p.steps) - s0,
-                        run.progress.total(|p| &p.candidates) - c0,
-                        run.progress.total(|p| &p.entailed) - e0,
-                        harvest.formulas.len(),
-                        harvest.lemmas.len(),
-                        run.compiled.plan.describe(&slice, &run.compiled.spec)
-                    );
-                }
                 if is_last {
                     searcher.retire();
                 }

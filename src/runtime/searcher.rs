@@ -12,6 +12,9 @@ use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
+/// Longer lemmas cost more to ground than they prune.
+const LEMMA_LITERALS: usize = 2;
+
 /// What all the searches of a run read.
 pub(super) struct Run {
     pub compiled: Arc<Compiled>,
@@ -109,7 +112,7 @@ impl Searcher {
 }
 
 fn is_lemma(matrix: &[Vec<Lit>]) -> bool {
-    matrix.iter().map(Vec::len).sum::<usize>() <= std::env::var("LEM").map_or(2, |v| v.parse().unwrap())
+    matrix.iter().map(Vec::len).sum::<usize>() <= LEMMA_LITERALS
 }
 
 /// Judges candidates from the cheapest test to the dearest: past refuters, entailment, all examples.
@@ -150,7 +153,6 @@ impl Judge for Trial<'_> {
 
     fn goes_on(&mut self) -> bool {
         self.steps += 1;
-        self.run.progress.phase(self.slice.phase).steps.add(1);
         self.stopped = self.stopped || self.steps.is_multiple_of(64) && self.run.stop.is_due();
         !self.stopped
     }

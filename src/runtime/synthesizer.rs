@@ -161,7 +161,6 @@ impl Synthesizer {
         found.sort_by_cached_key(Candidate::simplicity);
         self.statistics = Statistics {
             structures: self.examples.structures(),
-            reused_slices: self.memory.reused,
             packing: packed - began,
             search: searched - packed,
             reduction: searched.elapsed(),

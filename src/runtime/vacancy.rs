@@ -64,7 +64,7 @@ fn is_empty(spec: &Spec, rules: &[Instance], stop: &Stop, warnings: &mut Vec<Dia
     let mut found = First(false);
     for prefix in &compiled.plan.prefixes {
         let mut generator = Generator::new(&compiled, prefix, stop)?;
-        generator.step(vec![])?;
+        generator.rehearse()?;
         generator.search(None, &mut found)?;
         *warnings = generator.warnings;
         if found.0 {

@@ -1,13 +1,57 @@
 //! The size of a space, worked out before any search.
 
 use super::Prefix;
+use crate::diagnostic::Diagnostic;
 use crate::spec::Spec;
 use crate::spec::template::Template;
+use itertools::Itertools;
 
 impl Spec {
     /// Roughly the number of formulas in the template's space, before any rule prunes it.
     pub fn estimate(&self) -> f64 {
         self.template.estimate()
+    }
+}
+
+/// Beyond this many formulas, a run is unlikely to end within a day.
+const HOPELESS: f64 = 1e13;
+
+impl Spec {
+    /// Says so if the space is too large to finish, and which bounds would shrink it the most.
+    pub(crate) fn hopelessness(&self) -> Option<Diagnostic> {
+        let template = &*self.template;
+        let size = Some(template.estimate()).filter(|size| size.is_finite() && *size > HOPELESS)?;
+        let changed = |advice: String, change: &dyn Fn(&mut Template)| {
+            let mut smaller = template.clone();
+            change(&mut smaller);
+            (smaller.estimate(), advice)
+        };
+        let bounds: [(&str, fn(&mut Template) -> &mut usize); 4] = [
+            ("literals", |template| &mut template.literals),
+            ("cubes", |template| &mut template.cubes),
+            ("cube_size", |template| &mut template.cube_size),
+            ("exists", |template| &mut template.exists),
+        ];
+        let mut options = vec![];
+        for (name, bound) in bounds {
+            // The largest value that is not hopeless, or else the least there is.
+            let values = (usize::from(name != "exists")..*bound(&mut template.clone())).rev();
+            let lowered =
+                values.map(|value| changed(format!("`{name} <= {value}`"), &|smaller| *bound(smaller) = value));
+            options.extend(lowered.take_while_inclusive(|(size, _)| *size > HOPELESS).last());
+        }
+        for (place, group) in template.groups.iter().enumerate().filter(|(_, group)| group.variables.len() > 1) {
+            let advice = format!("one variable fewer of `{}`", self.signature[group.sort].name);
+            options.push(changed(advice, &|smaller| smaller.groups[place].variables.end -= 1));
+        }
+        options.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let warning =
+            Diagnostic::warning(format!("the space has about {size:.0e} formulas, so this run is unlikely to finish"));
+        let helpful = options.into_iter().filter(|(smaller, _)| *smaller < size).take(4);
+        let warning = helpful.fold(warning.at(template.span.as_ref()?), |warning, (size, advice)| {
+            warning.note(format!("{advice} leaves about {size:.0e}"))
+        });
+        Some(warning.note("with `--timeout`, a run prints what it has found by then"))
     }
 }
 

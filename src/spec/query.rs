@@ -154,10 +154,8 @@ impl<'a> Checker<'a> {
                 let (range, body) =
                     self.scoped(negative, |checker| (checker.conditions(range), checker.condition(body)));
                 let (mut range, body) = range.zip(body)?;
-                if let Quantity::Every = quantity {
-                    return Some(Condition::Every(range, Box::new(body)));
-                }
-                range.push(body);
+                // `every R: B` is `no R: not B`.
+                range.push(if matches!(quantity, Quantity::Every) { Condition::Not(Box::new(body)) } else { body });
                 if negative { Condition::Not(Box::new(Condition::All(range))) } else { Condition::All(range) }
             }
         })

@@ -88,7 +88,6 @@ pub enum Condition {
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
-    Every(Vec<Condition>, Box<Condition>),
 }
 
 pub enum Expression {

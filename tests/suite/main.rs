@@ -1,4 +1,6 @@
 //! The integration tests, in one binary so that clingo is linked once.
 
 mod author;
+mod differential;
+mod engine;
 mod exchange;

@@ -1,0 +1,128 @@
+//! Compares the engine with a brute-force enumerator on random small problems.
+//!
+//! `FORCE_CASES=5000` runs more of them, and `FORCE_SEED=17` just one.
+
+mod logic;
+mod oracle;
+mod problem;
+
+use force::{Spec, Structure, Synthesis, Synthesizer};
+use logic::Sentence;
+use problem::Problem;
+use rand::prelude::*;
+use rand_chacha::ChaCha8Rng;
+use rayon::prelude::*;
+
+fn seeds(first: u64, usual: u64) -> Vec<u64> {
+    let variable = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
+    variable("FORCE_SEED")
+        .map_or_else(|| (first..first + variable("FORCE_CASES").unwrap_or(usual)).collect(), |seed| vec![seed])
+}
+
+fn synthesizer(spec: &Spec, examples: &[Structure], threads: usize) -> Synthesizer {
+    let mut synthesizer = Synthesizer::new(spec);
+    synthesizer.set_threads(threads);
+    examples.iter().for_each(|example| synthesizer.add(example.clone()).unwrap());
+    synthesizer
+}
+
+/// The result is true, complete and not redundant.
+fn judge(
+    problem: &Problem,
+    spec: &Spec,
+    examples: &[Structure],
+    result: &Synthesis,
+    random: &mut ChaCha8Rng,
+) -> Result<(), String> {
+    let found: Vec<Sentence> =
+        result.formulas().iter().map(|formula| Sentence::of(formula, spec.signature())).collect();
+    if let Some(wrong) = found.iter().find(|sentence| !examples.iter().all(|example| sentence.holds(example))) {
+        return Err(format!("false: {wrong:?}"));
+    }
+    let mut probes: Vec<Structure> = (0..400).map(|_| problem.structure(spec.signature(), random)).collect();
+    // A walk from the examples stays among the models of the result, where a miss shows.
+    let mut models = examples.to_vec();
+    let is_model = |structure: &Structure| found.iter().all(|sentence| sentence.holds(structure));
+    models.extend(probes.iter().filter(|probe| is_model(probe)).take(60).cloned());
+    for _ in 0..300 {
+        let neighbour = problem::mutated(models.choose(random).unwrap(), spec.signature(), random);
+        if !models.contains(&neighbour) && is_model(&neighbour) {
+            models.push(neighbour)
+        } else {
+            probes.push(neighbour)
+        }
+    }
+    let mut missed = None;
+    oracle::each_sentence(problem, spec.signature(), |sentence| {
+        if missed.is_none()
+            && models.iter().position(|model| !sentence.holds(model)).is_some_and(|first| first >= examples.len())
+        {
+            missed = Some(format!("missed: {sentence:?}"));
+        }
+    });
+    missed.map_or(Ok(()), Err)?;
+    let truths: Vec<Vec<bool>> =
+        found.iter().map(|sentence| probes.iter().map(|probe| sentence.holds(probe)).collect()).collect();
+    let mut suspects = vec![];
+    for (conclusion, own) in truths.iter().enumerate() {
+        let implies = |premise: &usize| {
+            *premise != conclusion && truths[*premise].iter().zip(own).all(|(premise, own)| own >= premise)
+        };
+        suspects.extend((0..found.len()).filter(implies).map(|premise| (Some(&found[premise]), &found[conclusion])));
+        suspects.extend(own.iter().all(|holds| *holds).then_some((None, &found[conclusion])));
+    }
+    logic::first_entailment(spec.signature(), &suspects).map_or(Ok(()), |pair| Err(format!("redundant: {pair:?}")))
+}
+
+fn check_each(seeds: Vec<u64>, check: impl Fn(&mut ChaCha8Rng) -> Result<(), String> + Sync) {
+    let failure = |seed| check(&mut ChaCha8Rng::seed_from_u64(seed)).err().map(|fault| format!("seed {seed}: {fault}"));
+    let failures: Vec<String> = seeds.into_par_iter().filter_map(failure).collect();
+    assert!(failures.is_empty(), "{} failures, first:\n{}", failures.len(), failures[0]);
+}
+
+fn compare(random: &mut ChaCha8Rng, rules: fn(&mut ChaCha8Rng) -> String, minimize: bool) -> Result<(), String> {
+    let problem = Problem::random(random);
+    let text = problem.text() + &rules(random);
+    let spec = Spec::parse(&text).map_err(|error| format!("{error}\n{text}"))?;
+    let examples = problem.examples(spec.signature(), random);
+    let mut synthesizer = synthesizer(&spec, &examples, 1);
+    synthesizer.set_minimize(minimize);
+    let result = synthesizer.synthesize().map_err(|error| format!("{error}\n{text}"))?;
+    judge(&problem, &spec, &examples, &result, random)
+        .map_err(|fault| format!("{fault}\n{text}\n{}", result.render(force::Format::Text)))
+}
+
+#[test]
+fn the_default_rules_agree_with_brute_force() {
+    check_each(seeds(0, 150), |random| compare(random, |_| String::new(), false));
+}
+
+#[test]
+fn any_rules_and_any_slice_order_agree_with_brute_force() {
+    check_each(seeds(100_000, 150), |random| compare(random, problem::rules_and_order, false));
+}
+
+#[test]
+fn a_minimised_result_agrees_with_brute_force() {
+    check_each(seeds(200_000, 40), |random| compare(random, |_| String::new(), true));
+}
+
+#[test]
+fn threads_order_and_increments_do_not_change_the_result() {
+    check_each(seeds(300_000, 60), |random| {
+        let problem = Problem::random(random);
+        let text = problem.text() + &if random.random() { problem::rules_and_order(random) } else { String::new() };
+        let spec = Spec::parse(&text).unwrap();
+        let mut examples =
+            [problem.examples(spec.signature(), random), problem.examples(spec.signature(), random)].concat();
+        let at_once = synthesizer(&spec, &examples, 1).synthesize().unwrap();
+        examples.shuffle(random);
+        let mut growing = synthesizer(&spec, &[], 4);
+        let mut last = None;
+        for more in examples.chunks(examples.len().div_ceil(3)) {
+            more.iter().for_each(|example| growing.add(example.clone()).unwrap());
+            last = Some(growing.synthesize().unwrap());
+        }
+        if last.unwrap().formulas() == at_once.formulas() { Ok(()) } else { Err(text) }
+    });
+}
