@@ -1,4 +1,25 @@
 //! Synthesises the strongest first-order formulas that hold in a set of example structures.
+//!
+//! ```
+//! use force::{Format, Spec, Structure, Synthesizer};
+//!
+//! let spec = Spec::parse(
+//!     "use std.default
+//!      signature { sort node  relation busy(node) }
+//!      template { vars N1, N2: node  literals <= 2 }",
+//! )?;
+//! let mut example = Structure::new(spec.signature(), &[3])?;
+//! example.set(spec.signature().symbol("busy").unwrap(), &[0], true);
+//!
+//! let mut synthesizer = Synthesizer::new(&spec);
+//! synthesizer.add(example)?;
+//! assert_eq!(
+//!     synthesizer.synthesize()?.render(Format::Text).trim(),
+//!     "formula forall N1:node, N2:node. N1 ~= N2 -> ~busy(N1) | ~busy(N2)"
+//! );
+//! # Ok::<(), force::Error>(())
+//! ```
+#![warn(missing_docs)]
 
 mod asp;
 mod author;

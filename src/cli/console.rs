@@ -4,6 +4,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::stop::Stop;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
+use std::sync::mpsc;
 use std::time::Duration;
 
 /// Writes a result to standard output. A closed pipe is no error.
@@ -61,6 +62,20 @@ pub fn stop(timeout: Option<Duration>) -> Stop {
     // Without the handler, Ctrl-C still ends the process.
     let _ = ctrlc::set_handler(move || signal.request());
     timeout.map_or(stop.clone(), |limit| stop.within(limit))
+}
+
+/// Does work that cannot watch for a stop, such as waiting for input. `None` if the stop came first.
+pub fn unless_stopped<T: Send + 'static>(stop: &Stop, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    let (sender, outcome) = mpsc::channel();
+    let worker = std::thread::spawn(move || drop(sender.send(work())));
+    loop {
+        match outcome.recv_timeout(Duration::from_millis(100)) {
+            Ok(value) => return Some(value),
+            Err(mpsc::RecvTimeoutError::Timeout) if stop.is_due() => return None,
+            Err(mpsc::RecvTimeoutError::Timeout) => {}
+            Err(mpsc::RecvTimeoutError::Disconnected) => std::panic::resume_unwind(worker.join().err()?),
+        }
+    }
 }
 
 /// Parses the value of `--timeout`.

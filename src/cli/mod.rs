@@ -76,6 +76,7 @@ const BAD_INPUT: u8 = 2;
 /// Runs the `force` program on the process's arguments.
 pub fn main() -> ExitCode {
     match execute(Arguments::parse().command) {
+        Ok(Outcome::CutShort) => crate::clingo::exit(Outcome::CutShort as u8),
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(error) => {
             console::report(&error.diagnostics);

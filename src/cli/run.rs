@@ -4,6 +4,7 @@ use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, meter};
 use crate::diagnostic::Error;
 use crate::print::Format;
+use crate::runtime::Synthesizer;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -34,7 +35,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let began = Instant::now();
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?;
-    let mut synthesizer = arguments.examples.synthesizer(&spec)?;
+    let (examples, read_for) = (arguments.examples, spec.clone());
+    let read = console::unless_stopped(&stop, move || examples.synthesizer(&read_for));
+    let mut synthesizer = read.unwrap_or_else(|| Ok(Synthesizer::new(&spec)))?;
     console::report(spec.hopelessness().as_slice());
     synthesizer.set_minimize(arguments.minimize);
     synthesizer.set_stop(stop);

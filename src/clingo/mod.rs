@@ -31,6 +31,15 @@ fn symbols() -> MutexGuard<'static, ()> {
     SYMBOLS.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Ends the process without running clingo's static destructors, which a thread that was abandoned
+/// in the grounder would trip over. The caller has flushed its output.
+pub fn exit(status: u8) -> ! {
+    unsafe extern "C" {
+        safe fn _Exit(status: std::ffi::c_int) -> !;
+    }
+    _Exit(status.into())
+}
+
 fn check(succeeded: bool) -> Result<(), Error> {
     if succeeded {
         return Ok(());

@@ -13,6 +13,7 @@ use std::sync::Arc;
 
 const MAX_TERMS_OF_A_SORT: usize = 48;
 const MAX_ROUNDS: usize = 2000;
+const PATIENCE: usize = 8;
 
 pub enum Verdict {
     Proved,
@@ -34,7 +35,7 @@ pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &For
     let mut active = vec![goal];
     let mut waiting: Vec<Claim> =
         premises.iter().enumerate().map(|(number, formula)| Claim { number, formula, truth: true }).collect();
-    for _ in 0..MAX_ROUNDS {
+    for round in 0..MAX_ROUNDS {
         if !prover.ground.is_satisfiable(&[]) {
             return Verdict::Proved;
         }
@@ -42,10 +43,15 @@ pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &For
         let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
         let is_broken = |claim: &Claim| model.structure.satisfies(claim.formula) != claim.truth;
         let mut broken: Vec<Claim> = active.iter().copied().filter(is_broken).collect();
+        // Mending the active claims may never end, so the others get their turn all the same.
+        if (broken.is_empty() || round % PATIENCE == PATIENCE - 1)
+            && let Some(place) = waiting.iter().position(is_broken)
+        {
+            broken.push(waiting[place]);
+            active.push(waiting.remove(place));
+        }
         if broken.is_empty() {
-            let Some(place) = waiting.iter().position(is_broken) else { return Verdict::Refuted(model.structure) };
-            broken.push(waiting.remove(place));
-            active.extend(&broken);
+            return Verdict::Refuted(model.structure);
         }
         broken.into_iter().for_each(|claim| prover.instantiate(claim, Some(&model)));
     }

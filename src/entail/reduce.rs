@@ -44,13 +44,17 @@ impl<'a> Reducer<'a> {
         entries.sort_by_cached_key(|entry| entry.candidate.length());
         let mut kept = self.without_entailed(entries);
         // Shortening keeps the meaning, so it makes no new entailment.
-        kept = kept.into_par_iter().map(|entry| self.shortened(entry)).collect();
+        kept =
+            kept.into_par_iter().map(|entry| if self.stop.is_due() { entry } else { self.shortened(entry) }).collect();
         kept.into_iter().map(|entry| entry.candidate).collect()
     }
 
     /// Goes from the last entry to the first, so that of two equivalent ones the earlier stays.
     fn without_entailed(&self, entries: Vec<Entry>) -> Vec<Entry> {
         let premise = |conclusion: usize, alive: &[bool]| {
+            if self.stop.is_due() {
+                return None;
+            }
             let mut others = (0..entries.len()).filter(|&other| other != conclusion && alive[other]);
             others.find(|&other| self.entails(Some(&entries[other]), &entries[conclusion]))
         };

@@ -56,6 +56,10 @@ impl Refuters {
             return true;
         };
         self.last_table = table;
+        // Plays that skip an existential variable would refute true candidates that use it.
+        if self.variables.iter().any(|variable| variable.1 == Kind::Exists && !candidate.variables.contains(variable)) {
+            return false;
+        }
         let mut values = vec![0; examples.patterns.template.variables.len()];
         candidate.variables.iter().zip(&leading).for_each(|((variable, _), value)| values[*variable] = *value);
         let mut game = Game { examples, table: &examples.tables[table], row, candidate, values };

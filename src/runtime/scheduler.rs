@@ -124,12 +124,14 @@ impl<'a> Scheduler<'a> {
         }
     }
 
-    /// The earliest slice that can start.
+    /// The slice to start next. The first slice of a prefix is mostly grounding, which only one thread
+    /// can do at a time, so one thread takes those while the others solve.
     fn ready(&self) -> Option<usize> {
+        let busy = || self.lanes.iter().filter(|lane| lane.searcher.is_none());
+        let wants_fresh = busy().next().is_some() && busy().all(|lane| lane.done > 0);
         let idle = self.lanes.iter().filter(|lane| lane.searcher.is_some() && lane.done < lane.slices.len());
-        idle.filter(|lane| lane.sources.iter().all(|&source| self.lanes[source].next() >= lane.next()))
-            .map(Lane::next)
-            .min()
+        let ready = idle.filter(|lane| lane.sources.iter().all(|&source| self.lanes[source].next() >= lane.next()));
+        ready.min_by_key(|lane| ((lane.done == 0) != wants_fresh, lane.next())).map(Lane::next)
     }
 
     /// A slice yields what it did before if it is told the same and all that it found still holds.

@@ -179,7 +179,7 @@ impl Synthesizer {
         let added = pool.install(|| self.examples.pack(&self.pending))?;
         self.pending.clear();
         self.examples.extend(added.clone());
-        if self.examples.structures() == 0 {
+        if self.examples.structures() == 0 && !self.stop.is_due() {
             let error = Diagnostic::error("there are no structures to learn from");
             return Err(error
                 .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")

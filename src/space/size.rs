@@ -26,7 +26,8 @@ impl Spec {
             change(&mut smaller);
             (smaller.estimate(), advice)
         };
-        let bounds: [(&str, fn(&mut Template) -> &mut usize); 4] = [
+        type Field = fn(&mut Template) -> &mut usize;
+        let bounds: [(&str, Field); 4] = [
             ("literals", |template| &mut template.literals),
             ("cubes", |template| &mut template.cubes),
             ("cube_size", |template| &mut template.cube_size),

@@ -41,7 +41,9 @@ impl Problem {
     pub fn random(random: &mut ChaCha8Rng) -> Problem {
         let fits = |problem: &Problem| match Spec::parse(&problem.text()) {
             Ok(spec) => (100.0..MAX_SPACE).contains(&spec.estimate()),
-            Err(error) if error.to_string().contains("the search space is empty") => false,
+            Err(error) if ["space is empty", "10000 atoms"].iter().any(|cause| error.to_string().contains(cause)) => {
+                false
+            }
             Err(error) => panic!("{error}"),
         };
         std::iter::repeat_with(|| Problem::any(random)).find(fits).unwrap()
@@ -65,6 +67,8 @@ impl Problem {
             )
         };
         let symbols = (0..count.max(2) + 1).map(symbol).collect_vec();
+        let nests_deeply =
+            symbols.iter().all(|(arguments, result)| arguments.len() < if result.is_some() { 2 } else { 3 });
         Problem {
             sorts,
             symbols: symbols[..random.random_range(1..=symbols.len())].to_vec(),
@@ -74,7 +78,7 @@ impl Problem {
             cubes: pick(random, &[1, 2, 2, 3, 3]),
             cube_size: pick(random, &[1, 2, 2, 3]),
             exists: pick(random, &[0, 1, 1, 2, 2]),
-            depth: pick(random, &[0, 0, 0, 1, 2]),
+            depth: pick(random, &[0, 0, 0, 1, 1 + usize::from(nests_deeply)]),
             equality: random.random_bool(0.25),
             order_atoms: random.random_bool(0.4),
             no_diagonal: random.random_bool(0.3),
