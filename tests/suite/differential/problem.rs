@@ -62,7 +62,7 @@ impl Problem {
             let arity =
                 if is_function { pick(random, &[0, 0, 1, 1, 2]) } else { pick(random, &[0, 1, 1, 1, 2, 2, 2, 3]) };
             (
-                (0..arity).map(|_| random.random_range(0..count)).collect(),
+                (0..arity).map(|_| random.random_range(0..count)).collect_vec(),
                 is_function.then(|| random.random_range(0..count)),
             )
         };
