@@ -183,14 +183,6 @@ impl Formula {
         guard
     }
 
-    pub(crate) fn literals(&self) -> impl Iterator<Item = &Literal> {
-        self.matrix.iter().flatten()
-    }
-
-    pub(crate) fn existentials(&self) -> usize {
-        self.prefix.iter().filter(|binder| binder.quantifier == Quantifier::Exists).count()
-    }
-
     /// The prefix as runs of one quantifier and one sort, as printers write it.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &[Binder]> {
         self.prefix.chunk_by(|a, b| (a.quantifier, a.sort) == (b.quantifier, b.sort))
