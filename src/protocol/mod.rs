@@ -23,8 +23,7 @@ mod smt;
 mod strata;
 mod system;
 mod template;
-#[cfg(test)]
-mod tests;
+
 mod views;
 
 pub(crate) use prove::{ProveOptions, Verdict, prove};

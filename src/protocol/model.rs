@@ -159,13 +159,14 @@ pub struct Assignment {
 impl Statement {
     /// The statements and all those inside them.
     pub fn all(block: &[Statement]) -> Vec<&Statement> {
-        let with_inner = |statement| match statement {
-            &Statement::If(_, ref then, ref otherwise) => {
-                [vec![statement], Statement::all(then), Statement::all(otherwise)].concat()
+        let mut all = vec![];
+        for statement in block {
+            all.push(statement);
+            if let Statement::If(_, then, otherwise) = statement {
+                all.extend([then, otherwise].into_iter().flat_map(|branch| Statement::all(branch)));
             }
-            _ => vec![statement],
-        };
-        block.iter().flat_map(with_inner).collect()
+        }
+        all
     }
 }
 

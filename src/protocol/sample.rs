@@ -48,6 +48,10 @@ pub fn sample(protocol: &Protocol, options: &SampleOptions, stop: &Stop) -> Resu
         let unknown = || Diagnostic::error(format!("`{}` has no type `{name}`", protocol.name)).suggest(name, known);
         ranges[vocabulary.sorts.iter().position(|sort| sort.name == *name).ok_or_else(unknown)?] = range.clone();
     }
+    if vocabulary.stored().all(|symbol| is_order(protocol, symbol)) {
+        let message = format!("`{}` has no state to sample", protocol.name);
+        return Err(Diagnostic::error(message).note("declare a relation, a function or an individual").into());
+    }
     let spec = starter_spec(protocol);
     let signature = match &options.spec {
         Some(spec) => spec.signature().clone(),
@@ -153,23 +157,31 @@ impl<'a> Sampler<'a> {
         let Some(simulator) = self.simulators.get_mut(sizes) else { return Ok(vec![]) };
         let actions = self.protocol.system.actions().len();
         // Many thin runs cover more than few runs kept whole. Once new states grow rare, all are kept.
-        let (mut thinning, mut barren) = (3, 0);
-        for _ in 0..8 + count / 40 {
-            if collector.states.len() >= count || barren >= 2 || self.stop.is_due() {
+        let (mut thinning, mut barren, mut lively) = (3, 0, vec![]);
+        for _ in 0..8 + count / 20 {
+            if collector.states.len() >= count || barren >= 4 || self.stop.is_due() {
                 break;
             }
-            let starts = simulator.initial_states(32, &mut self.random);
+            let is_fresh = lively.is_empty();
+            let starts =
+                if is_fresh { simulator.initial_states(64, &mut self.random) } else { std::mem::take(&mut lively) };
             if starts.is_empty() {
                 break;
             }
             let (before, turns) = (collector.states.len(), actions * self.random.random_range(10..=60));
-            let mut offered = 0;
+            let (mut offered, mut moves) = (0, [0; 64]);
             let walk = simulator.walk(&starts, turns, &mut self.random, |state, moved, random| {
                 let kept = (0..thinning).fold(moved, |kept, _| kept & random.next_u64());
                 offered += kept.count_ones() as usize;
+                moves.iter_mut().enumerate().for_each(|(lane, moves)| *moves += moved >> lane & 1);
                 collector.add(state, kept);
             });
             walk.map_err(|trace| trace.shortened(&simulator.instance, &self.stop))?;
+            // Most models of the axioms may allow hardly a step, so the liveliest get a second run to themselves.
+            if is_fresh {
+                let ranked = starts.into_iter().zip(moves).sorted_by_key(|(_, moves)| std::cmp::Reverse(*moves));
+                lively = ranked.take(8).map(|(start, _)| start).collect();
+            }
             if 20 * (collector.states.len() - before) <= offered {
                 barren += usize::from(thinning == 0);
                 thinning = 0;

@@ -34,12 +34,18 @@ impl Template {
         Template { variables, literals: 2, existentials: 0, terms: false, background: false, order }
     }
 
-    /// Also enough variables to state each conjunct of the safety property.
+    /// Also enough variables to compare two elements of an ordered sort, and for each conjunct of the safety property.
     pub fn first(protocol: &Protocol) -> Template {
         let mut template = Template { literals: 3, ..Template::least(protocol) };
         for conjunct in &protocol.system.safety {
-            for (sort, count) in conjunct.formula.bound_variables().counts_by(|variable| variable.sort) {
+            // A variable that occurs once comes for free, when a lemma is generalised.
+            for (sort, count) in conjunct.formula.variables().duplicates().counts_by(|variable| variable.sort) {
                 template.variables[sort.0] = template.variables[sort.0].max(count.min(3));
+            }
+        }
+        for sort in protocol.at_most.keys() {
+            if template.variables[sort.0] == 1 {
+                template.variables[sort.0] = 2;
             }
         }
         template
@@ -114,7 +120,9 @@ impl Template {
         lines.extend((!equality.is_empty()).then(|| format!("equality {equality}")));
         lines.extend((!order.is_empty()).then(|| format!("order {order}")));
         let signature = signature(protocol, self.sorts(), symbols);
-        format!("use std.default\n\n{signature}\ntemplate {{\n  {}\n}}\n", lines.join("\n  "))
+        // Among clauses, these rules cost more to ground than they save.
+        let disabled = if self.existentials == 0 { "disable co_implied, absorbed\n" } else { "" };
+        format!("use std.default\n{disabled}\n{signature}\ntemplate {{\n  {}\n}}\n", lines.join("\n  "))
     }
 }
 

@@ -115,6 +115,19 @@ impl Gates for Circuit {
     }
 }
 
+/// Gates laid out to be evaluated without a branch: each operand with its gate, and whether it is the gate's last.
+pub struct Program(Vec<(Bit, u32, bool)>);
+
+impl Program {
+    pub fn new(circuit: &Circuit, gates: &[usize]) -> Program {
+        let steps = |&gate: &usize| {
+            let operands = circuit.operands(gate);
+            (1..).zip(operands).map(move |(count, &operand)| (operand, gate as u32, count == operands.len()))
+        };
+        Program(gates.iter().flat_map(steps).collect())
+    }
+}
+
 /// The values of a circuit's nodes in 64 runs side by side.
 pub struct Wires(Vec<u64>);
 
@@ -140,9 +153,12 @@ impl Wires {
         }
     }
 
-    pub fn propagate(&mut self, circuit: &Circuit, cone: &[usize]) {
-        for &gate in cone {
-            self.0[gate] = circuit.operands(gate).iter().fold(u64::MAX, |all, &operand| all & self.get(operand));
+    pub fn run(&mut self, program: &Program) {
+        let mut value = u64::MAX;
+        for &(operand, gate, reset) in &program.0 {
+            value &= self.get(operand);
+            self.0[gate as usize] = value;
+            value |= u64::from(reset).wrapping_neg();
         }
     }
 }

@@ -1,6 +1,6 @@
 //! A transition system grounded at one size for each sort.
 
-use super::circuit::{Bit, Circuit, Wires};
+use super::circuit::{Bit, Circuit, Program, Wires};
 use super::evaluate::{Frame, Gates, Lanes, cell_count, tuples};
 use super::{Move, Order, Sat};
 use crate::diagnostic::Diagnostic;
@@ -179,7 +179,7 @@ impl<'a> Instance<'a> {
         let spread = |state: &State| state.0.iter().map(|&value| Lanes::constant(value)).collect_vec();
         wires.write(&self.cells, &spread(state));
         wires.write(&step.inputs, &spread(inputs));
-        wires.propagate(&self.circuit, &self.circuit.cone(step.next.iter().copied().chain([step.guard])));
+        wires.run(&Program::new(&self.circuit, &self.circuit.cone(step.next.iter().copied().chain([step.guard]))));
         (State::of_lane(&wires.read(&step.next), 0), wires.get(step.guard) != 0)
     }
 }

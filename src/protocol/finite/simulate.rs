@@ -1,7 +1,7 @@
 //! Random executions, 64 side by side. Choices are drawn at random and tested against the guard;
 //! where that keeps failing, the solver finds them.
 
-use super::circuit::{Bit, Wires};
+use super::circuit::{Bit, Program, Wires};
 use super::evaluate::{Gates, cell_count};
 use super::{Answer, Instance, Move, Random, Sat, State, Trace};
 use crate::protocol::system::INIT;
@@ -20,7 +20,7 @@ pub struct Simulator<'a> {
     /// For each transition, whether it has changed a state.
     pub fired: Vec<bool>,
     movers: Vec<Mover>,
-    safety: Vec<usize>,
+    safety: Program,
     wires: Wires,
     stop: Stop,
 }
@@ -29,8 +29,10 @@ pub struct Simulator<'a> {
 struct Mover {
     /// The guard holds and the state changes.
     useful: Bit,
-    /// The gates that depend on the state alone, and those that depend on the choices too.
-    cones: (Vec<usize>, Vec<usize>),
+    /// The gates that depend on the state alone, the rest of the guard, and the rest of the effect.
+    prelude: Program,
+    guard: Program,
+    effect: Program,
     /// The inputs in rows: one input for a relation's cell, and one for each value of a function's.
     rows: Vec<Option<usize>>,
     solver: Option<Sat>,
@@ -46,7 +48,8 @@ struct Turn {
 impl<'a> Simulator<'a> {
     pub fn new(mut instance: Instance<'a>, stop: &Stop) -> Simulator<'a> {
         let movers = (0..instance.steps.len()).map(|transition| Mover::new(&mut instance, transition)).collect_vec();
-        let (safety, wires) = (instance.circuit.cone([instance.safe]), Wires::new(&instance.circuit));
+        let safety = Program::new(&instance.circuit, &instance.circuit.cone([instance.safe]));
+        let wires = Wires::new(&instance.circuit);
         Simulator { fired: vec![false; movers.len()], instance, movers, safety, wires, stop: stop.clone() }
     }
 
@@ -98,7 +101,7 @@ impl<'a> Simulator<'a> {
     fn check(&mut self, first: &[u64], state: &[u64], history: &[Turn]) -> Result<(), Trace> {
         let instance = &self.instance;
         self.wires.write(&instance.cells, state);
-        self.wires.propagate(&instance.circuit, &self.safety);
+        self.wires.run(&self.safety);
         let lane = self.wires.get(instance.safe).trailing_ones() as usize;
         if lane == 64 {
             return Ok(());
@@ -116,14 +119,18 @@ impl<'a> Simulator<'a> {
         let (instance, mover, wires) = (&self.instance, &mut self.movers[transition], &mut self.wires);
         let step = &instance.steps[transition];
         wires.write(&instance.cells, state);
-        wires.propagate(&instance.circuit, &mover.cones.0);
+        wires.run(&mover.prelude);
         let mut turn = Turn { transition, moved: 0, inputs: vec![0; step.inputs.len()] };
         let mut failures = 0;
-        while failures < PATIENCE && turn.moved != willing {
+        while failures < PATIENCE && (turn.moved.count_ones() < 8 || failures < PATIENCE / 4) && turn.moved != willing {
             let drawn = mover.draw(random);
             wires.write(&step.inputs, &drawn);
-            wires.propagate(&instance.circuit, &mover.cones.1);
-            let accepted = wires.get(mover.useful) & willing & !turn.moved;
+            wires.run(&mover.guard);
+            let mut accepted = wires.get(step.guard) & willing & !turn.moved;
+            if accepted != 0 {
+                wires.run(&mover.effect);
+                accepted &= wires.get(mover.useful);
+            }
             turn.accept(&drawn, accepted);
             failures = if accepted == 0 { failures + 1 } else { 0 };
         }
@@ -140,7 +147,8 @@ impl<'a> Simulator<'a> {
             }
         }
         wires.write(&step.inputs, &turn.inputs);
-        wires.propagate(&instance.circuit, &mover.cones.1);
+        wires.run(&mover.guard);
+        wires.run(&mover.effect);
         for (cell, &next) in state.iter_mut().zip(&step.next) {
             *cell = *cell & !turn.moved | wires.get(next) & turn.moved;
         }
@@ -164,16 +172,20 @@ impl Mover {
         let useful = circuit.all([step.guard, changes]);
         let mut chosen = vec![false; circuit.len()];
         step.inputs.iter().for_each(|input| chosen[input.node()] = true);
-        let cones = circuit.cone(step.next.iter().copied().chain([useful])).into_iter().partition(|&gate| {
-            chosen[gate] = circuit.operands(gate).iter().any(|operand| chosen[operand.node()]);
-            !chosen[gate]
-        });
+        let (prelude, rest): (Vec<_>, Vec<_>) =
+            circuit.cone(step.next.iter().copied().chain([useful])).into_iter().partition(|&gate| {
+                chosen[gate] = circuit.operands(gate).iter().any(|operand| chosen[operand.node()]);
+                !chosen[gate]
+            });
+        let tested = circuit.cone([step.guard]);
+        let (guard, effect): (Vec<_>, Vec<_>) = rest.into_iter().partition(|gate| tested.binary_search(gate).is_ok());
+        let [prelude, guard, effect] = [prelude, guard, effect].map(|gates| Program::new(circuit, &gates));
         let rows = step.choices.iter().flat_map(|&choice| {
             let symbol = &system.vocabulary[choice];
             let width = symbol.result.map(|sort| frame.sizes[sort.0]);
             std::iter::repeat_n(width, cell_count(symbol, &frame.sizes) / width.unwrap_or(1))
         });
-        Mover { useful, cones, rows: rows.collect(), solver: None, credit: 4 * SOLVER_PRICE }
+        Mover { useful, prelude, guard, effect, rows: rows.collect(), solver: None, credit: 4 * SOLVER_PRICE }
     }
 
     fn draw(&self, random: &mut Random) -> Vec<u64> {

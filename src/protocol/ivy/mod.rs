@@ -6,6 +6,7 @@ mod formulas;
 mod modules;
 mod parser;
 pub mod print;
+mod refusals;
 mod syntax;
 
 use super::model::Model;

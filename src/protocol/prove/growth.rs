@@ -3,7 +3,9 @@
 
 use crate::Spec;
 use crate::protocol::Protocol;
+use crate::protocol::expr::Type;
 use crate::protocol::template::{Template, sort_orders};
+use itertools::Itertools;
 use std::collections::BTreeMap;
 
 /// A template with fewer formulas costs no less to try.
@@ -70,11 +72,17 @@ impl<'a> Growth<'a> {
 
     fn priority(&self, template: &Template, entry: &Entry) -> f64 {
         // The first template is worth its price unless it is vast.
-        let size = if *template == self.first { entry.size / 100.0 } else { entry.size };
+        let size = if *template == self.first && entry.size < 30.0 * SMALL { 0.0 } else { entry.size };
+        let more = |counts: &dyn Fn(Type) -> bool| {
+            let sorts = self.protocol.vocabulary().types().filter(|&sort| counts(sort));
+            sorts.map(|sort| template.variables[sort.0].saturating_sub(self.first.variables[sort.0])).sum()
+        };
         let oddities = [
-            (8_f64, surplus(template, &self.first)),
+            (4_f64, surplus(template, &self.first)),
+            (2.0, more(&|sort| !self.protocol.at_most.contains_key(&sort))),
+            (4.0, more(&|sort| self.first.variables[sort.0] == 0)),
             (2.0, surplus(&self.first, template)),
-            (10.0, template.existentials),
+            (2.0, template.existentials + template.existentials.min(1)),
             (10.0, usize::from(template.literals < 3)),
             (3.0, template.literals.saturating_sub(4)),
             (3.0, usize::from(template.terms)),
@@ -116,8 +124,10 @@ impl<'a> Growth<'a> {
         let background = Template { background: true, ..template.clone() };
         larger.extend((background.observed(self.protocol) != observed).then_some(background));
         let orders = if template.existentials == 0 { sort_orders(self.protocol) } else { vec![template.order.clone()] };
-        let existentials = template.existentials + 1;
-        larger.extend(orders.into_iter().map(|order| Template { existentials, order, ..template.clone() }));
+        // A relation with several arguments may need all of its witnesses at once.
+        for (order, more) in orders.into_iter().cartesian_product([1, 2]) {
+            larger.push(Template { existentials: template.existentials + more, order, ..template.clone() });
+        }
         larger
     }
 }

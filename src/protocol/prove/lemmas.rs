@@ -79,7 +79,9 @@ fn weight(vocabulary: &Vocabulary, formula: &Expr) -> usize {
         Expr::Quantified(Quantifier::Forall, variables, _) => variables.len(),
         Expr::Quantified(Quantifier::Exists, variables, _) => 5 * variables.len(),
         Expr::Apply(symbol, _) if vocabulary[*symbol].result.is_some() => 2,
-        Expr::Apply(symbol, _) if vocabulary[*symbol].role == Role::View => 6,
+        Expr::Apply(symbol, _) if vocabulary[*symbol].role == Role::View => {
+            4 + 2 * vocabulary[*symbol].definition.iter().flat_map(|view| view.body.bound_variables()).count()
+        }
         Expr::Equal(sides) if sides.iter().all(|side| matches!(side, Expr::Var(_))) => 1,
         Expr::Apply(..) | Expr::Equal(_) => 4,
         _ => 0,

@@ -9,7 +9,7 @@ mod lemmas;
 mod search;
 
 use super::Protocol;
-use super::finite::{State, Trace, search_bounded};
+use super::finite::{Instance, State, Trace, search_bounded};
 use super::ivy::print;
 use super::report::Execution;
 use super::sample::Sampler;
@@ -111,6 +111,8 @@ struct Prover<'a> {
 /// States sampled at first, over how many combinations of sizes.
 const STATES: usize = 12_000;
 const INSTANCES: usize = 8;
+/// Instances that are more work to ground than this give fewer states.
+const AMPLE_WORK: f64 = 20_000.0;
 /// The bounds of the search for an unsafe execution with the solver.
 const BOUNDED_DEPTH: usize = 24;
 const BOUNDED_CONFLICTS: usize = 1000;
@@ -139,8 +141,8 @@ impl<'a> Prover<'a> {
                 return Ok(Some(verdict));
             }
             growth.record(template, is_useful);
-            if self.tried.len().is_power_of_two() && self.tried.len() >= 4 {
-                self.hunt(self.tried.len() / 4)?;
+            if self.tried.len().is_power_of_two() && self.tried.len() >= 8 {
+                self.hunt(self.tried.len() / 8)?;
             }
         }
         self.hunt(8).map(|()| None)
@@ -179,6 +181,8 @@ impl<'a> Prover<'a> {
 
     fn add_reachable(&mut self, sizes: &[usize], count: usize) -> Result<(), Setback> {
         let protocol = self.search.protocol;
+        // Large states cost more to make and to check, and each of them tells more.
+        let count = (count as f64 * (AMPLE_WORK / Instance::work(&protocol.system, sizes)).clamp(0.05, 1.0)) as usize;
         let batches = self.search.sampler.reachable(sizes, count, |symbol| protocol.relevant.contains(&symbol));
         self.search.candidates.reachable.extend(batches.map_err(Setback::Unsafe)?);
         Ok(())
@@ -208,8 +212,15 @@ impl<'a> Prover<'a> {
     fn admit(&mut self, mut space: Space<'a>, description: &str) -> Result<bool, Setback> {
         let Search { protocol, candidates, witnesses, stop, .. } = &mut self.search;
         candidates.restart();
-        if !candidates.search(&mut space, stop)? {
-            return Err(Setback::Stopped);
+        match candidates.search(&mut space, stop) {
+            Ok(true) => {}
+            Ok(false) => return Err(Setback::Stopped),
+            // A generated template that is beyond the engine's limits is no fault of the user's.
+            Err(_) if space.template.is_some() => {
+                self.note(format!("{description}: too large to search"));
+                return Ok(false);
+            }
+            Err(error) => return Err(error.into()),
         }
         (self.progress)(&format!("{} of its formulas hold in the examples", space.formulas().len()));
         let new = space.formulas().iter().filter(|&&lemma| !candidates.contains(lemma)).collect_vec();
