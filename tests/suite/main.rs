@@ -4,3 +4,4 @@ mod author;
 mod differential;
 mod engine;
 mod exchange;
+mod ivy;

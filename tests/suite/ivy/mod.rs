@@ -1,0 +1,85 @@
+//! `force sample` and `force prove`. These tests need `z3` on the `PATH`.
+
+mod diagnostics;
+mod prove;
+mod sample;
+mod semantics;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use tempfile::TempDir;
+
+/// A folder with a protocol in `protocol.ivy`.
+struct Project(TempDir);
+
+#[derive(Debug)]
+struct Run {
+    status: i32,
+    stdout: String,
+    stderr: String,
+}
+
+fn repository() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn fixture(path: &str) -> String {
+    std::fs::read_to_string(repository().join(path)).unwrap()
+}
+
+/// The name and text of each protocol in a folder of the repository.
+fn fixtures(folder: &str) -> Vec<(String, String)> {
+    let mut paths: Vec<_> = repository().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|extension| extension == "ivy"));
+    paths.sort();
+    assert!(!paths.is_empty());
+    let named =
+        |path: &PathBuf| (path.file_stem().unwrap().display().to_string(), std::fs::read_to_string(path).unwrap());
+    paths.iter().map(named).collect()
+}
+
+impl Project {
+    fn new(protocol: &str) -> Project {
+        let project = Project(TempDir::new().unwrap());
+        project.write("protocol.ivy", protocol);
+        project
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn force(&self, arguments: &str) -> Run {
+        self.force_with(arguments, &[])
+    }
+
+    fn force_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Run {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
+        command.current_dir(self.0.path()).args(arguments.split(' ')).envs(variables.iter().copied());
+        let output = command.output().unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Run { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+impl Run {
+    #[track_caller]
+    fn expect(self, status: i32, message: &str) -> Run {
+        assert!(
+            self.status == status && self.stderr.contains(message),
+            "{}\n{}\n{}",
+            self.status,
+            self.stdout,
+            self.stderr
+        );
+        self
+    }
+}

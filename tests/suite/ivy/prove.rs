@@ -1,0 +1,91 @@
+use super::{Project, fixture, fixtures};
+use std::process::Command;
+
+#[test]
+fn safe_protocols_are_proved_by_lemmas_that_can_be_pasted_in() {
+    for (name, text) in [fixtures("examples"), fixtures("tests/protocols/safe")].concat() {
+        let project = Project::new(&text);
+        let run = project.force("prove protocol.ivy --certificate proof.smt2").expect(0, "Proved");
+        let answers = Command::new("z3").arg(project.path("proof.smt2")).output().unwrap().stdout;
+        let queries = project.read("proof.smt2").matches("(check-sat)").count();
+        assert_eq!(String::from_utf8(answers).unwrap(), "unsat\n".repeat(queries), "{name}");
+        project.write("protocol.ivy", &(text + &run.stdout));
+        project.force("prove protocol.ivy --max-space 0").expect(0, "as they stand");
+    }
+}
+
+#[test]
+fn the_lemmas_in_the_manual_complete_the_proof() {
+    let (protocol, manual) = (fixture("examples/election.ivy"), fixture("docs/prove.md"));
+    let lemmas: String = manual.split_inclusive('\n').filter(|line| line.starts_with("invariant [")).collect();
+    Project::new(&protocol).force("prove protocol.ivy --max-space 0").expect(1, "Not proved");
+    Project::new(&(protocol + &lemmas)).force("prove protocol.ivy --max-space 0").expect(0, "as they stand");
+}
+
+#[test]
+fn unsafe_protocols_get_an_execution_and_no_certificate() {
+    let broken = [
+        ("examples/cache.ivy", "require ~borrower(C);"),
+        ("examples/cache.ivy", "require ~borrower(c);"),
+        ("examples/cache.ivy", "require release(c);"),
+        ("examples/cache.ivy", "reply(c, v) := false;"),
+        ("examples/cache.ivy", "reply(C, V) := false;"),
+        ("examples/election.ivy", "axiom exists S. inside(S, M1) & inside(S, M2)"),
+        ("examples/election.ivy", "axiom ~earlier(T, T)"),
+        ("examples/election.ivy", "current(voter) := t;"),
+        ("tests/protocols/safe/baton.ivy", "tossed(next, l) := true;"),
+        ("tests/protocols/safe/crossing.ivy", "assume go -> signal.shows(r) = green;"),
+        ("tests/protocols/safe/legacy.ivy", "axiom ~(barred(G) & invited(G))"),
+    ];
+    let variants = broken.map(|(path, line)| (line.to_string(), fixture(path).replace(line, "")));
+    for (name, text) in variants.into_iter().chain(fixtures("tests/protocols/unsafe")) {
+        let project = Project::new(&text);
+        let run = project.force("prove protocol.ivy --certificate proof.smt2").expect(1, "Unsafe");
+        assert!(run.stdout.contains("The last state violates the invariant at protocol.ivy:"), "{name}");
+        assert!(!project.path("proof.smt2").exists());
+    }
+}
+
+#[test]
+fn the_emitted_spec_proves_the_protocol_again_and_reads_its_samples() {
+    let project = Project::new(&fixture("examples/election.ivy"));
+    project
+        .write("spec.force", &project.force("prove protocol.ivy --emit-spec").expect(0, "invariant [force_1]").stdout);
+    project.force("prove protocol.ivy --spec spec.force").expect(0, "Proved");
+    project.force("sample protocol.ivy --spec spec.force --states 500 -o states.jsonl").expect(0, "");
+    assert!(project.force("run spec.force --examples states.jsonl").expect(0, "").stdout.contains("win_guard("));
+}
+
+#[test]
+fn a_weak_spec_ends_with_a_counterexample() {
+    let project = Project::new(&fixture("examples/cache.ivy"));
+    let signature = "signature { sort client relation borrower(client) relation release(client) }";
+    project.write("spec.force", &format!("use std.default {signature} template {{ vars C1: client }}"));
+    let run = project.force("prove protocol.ivy --spec spec.force --graphviz step.dot").expect(1, "Not proved");
+    assert!(run.stdout.starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:"));
+    assert!(project.read("step.dot").contains("state0 -> state1"));
+}
+
+#[test]
+fn a_timeout_cuts_the_search_short() {
+    Project::new(&fixture("examples/election.ivy")).force("prove protocol.ivy --timeout 0").expect(3, "Cut short");
+}
+
+#[cfg(unix)]
+#[test]
+fn only_a_clean_unsat_counts_as_a_proof() {
+    use std::os::unix::fs::PermissionsExt;
+    let project = Project::new("relation p after init { p := true } invariant p");
+    let z3 = project.path("z3");
+    let prove = |script: &str| {
+        project.write("z3", &format!("#!/bin/sh\n{script}\n"));
+        std::fs::set_permissions(&z3, std::fs::Permissions::from_mode(0o755)).unwrap();
+        project
+            .force_with("prove protocol.ivy --max-space 0 --query-timeout 0.2", &[("FORCE_Z3", z3.to_str().unwrap())])
+    };
+    for reply in ["echo unknown", "echo '(error)'; echo unsat", "echo unsat; exit 1", "exec sleep 60"] {
+        let script = format!("case $(cat) in *set-logic*) {reply} ;; *false*) echo unsat ;; *) echo sat ;; esac");
+        assert!(prove(&script).expect(1, "Not proved").stdout.contains("Z3 gave no answer"));
+    }
+    prove("echo unsat").expect(2, "does not answer as Z3 does");
+}
