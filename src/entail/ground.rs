@@ -4,6 +4,7 @@
 
 use crate::logic::{Atom, Layout, Literal, Signature, SortId, Structure, SymbolId, SymbolKind, Term};
 use batsat::{Callbacks, Lit, Solver, SolverInterface, Var, lbool};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -89,6 +90,11 @@ impl Model {
     /// `None` for a term that is newer than the model.
     pub fn element(&self, term: TermId) -> Option<usize> {
         self.elements[term.sort.0].get(term.index).copied()
+    }
+
+    /// A sort's elements, in the order of their oldest terms.
+    pub fn elements_by_age(&self, sort: SortId) -> impl Iterator<Item = usize> {
+        self.elements[sort.0].iter().copied().unique()
     }
 
     /// The oldest term that stands for an element.

@@ -84,8 +84,12 @@ impl Prover<'_> {
                     .entry((claim.number, terms.clone()))
                     .or_insert_with(|| self.ground.constant(binder.sort))
             } else {
+                // Oldest first, or an endless chain of new terms could starve the instance that a proof needs.
                 let breaking = model.and_then(|model| {
-                    Some(model.term(binder.sort, model.structure.next_value(claim.formula, &mut values, !claim.truth)?))
+                    let elements = model.elements_by_age(binder.sort);
+                    let element =
+                        model.structure.next_value_among(elements, claim.formula, &mut values, !claim.truth)?;
+                    Some(model.term(binder.sort, element))
                 });
                 breaking
                     .or_else(|| self.ground.terms(binder.sort).next())

@@ -31,10 +31,21 @@ impl Structure {
     }
 
     /// A value of the next variable that meets the guard and gives the rest of the formula this `truth`.
-    pub(crate) fn next_value(&self, formula: &Formula, values: &mut Vec<usize>, truth: bool) -> Option<usize> {
+    fn next_value(&self, formula: &Formula, values: &mut Vec<usize>, truth: bool) -> Option<usize> {
+        self.next_value_among(0..self.size(formula.prefix[values.len()].sort), formula, values, truth)
+    }
+
+    /// The first such value among the `elements`.
+    pub(crate) fn next_value_among(
+        &self,
+        mut elements: impl Iterator<Item = usize>,
+        formula: &Formula,
+        values: &mut Vec<usize>,
+        truth: bool,
+    ) -> Option<usize> {
         let binder = &formula.prefix[values.len()];
         let ordered = self.layout.signature[binder.sort].order.is_some();
-        (0..self.size(binder.sort)).find(|&element| {
+        elements.find(|&element| {
             let mut peers =
                 formula.prefix.iter().zip(&*values).filter(|(peer, _)| peer.guarded && peer.sort == binder.sort);
             if binder.guarded && peers.any(|(_, &earlier)| earlier == element || ordered && earlier > element) {
