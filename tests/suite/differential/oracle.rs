@@ -27,7 +27,9 @@ pub fn each_sentence(problem: &Problem, signature: &Signature, mut visit: impl F
             .into_iter()
             .flat_map(|atom| [(true, atom.clone()), (false, atom)])
             .collect();
-        let cubes = (1..=problem.cube_size).flat_map(|size| literals.iter().cloned().combinations(size)).collect_vec();
+        let only_units = problem.matrix == "clauses" || problem.matrix == "pdnf" && problem.cubes == 1;
+        let largest = if only_units { 1 } else { problem.cube_size.min(problem.literals) };
+        let cubes = (1..=largest).flat_map(|size| literals.iter().cloned().combinations(size)).collect_vec();
         let start = guard.len();
         extend(problem, &mut Sentence { prefix, matrix: guard }, start, &cubes, &mut visit);
     }
