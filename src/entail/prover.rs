@@ -43,15 +43,18 @@ pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &For
         let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
         let is_broken = |claim: &Claim| model.structure.satisfies(claim.formula) != claim.truth;
         let mut broken: Vec<Claim> = active.iter().copied().filter(is_broken).collect();
-        // Mending the active claims may never end, so the others get their turn all the same.
-        if (broken.is_empty() || round % PATIENCE == PATIENCE - 1)
-            && let Some(place) = waiting.iter().position(is_broken)
-        {
-            broken.push(waiting[place]);
-            active.push(waiting.remove(place));
-        }
-        if broken.is_empty() {
-            return Verdict::Refuted(model.structure);
+        if broken.is_empty() || round % PATIENCE == PATIENCE - 1 {
+            let next = waiting.iter().position(is_broken);
+            if broken.is_empty() && next.is_none() {
+                return Verdict::Refuted(model.structure);
+            }
+            // Mending the active claims may never end, so the others get their turn, even one that
+            // holds in each model through the arbitrary values of functions at the newest terms.
+            if !waiting.is_empty() {
+                let claim = waiting.remove(next.unwrap_or(0));
+                broken.push(claim);
+                active.push(claim);
+            }
         }
         broken.into_iter().for_each(|claim| prover.instantiate(claim, Some(&model)));
     }
