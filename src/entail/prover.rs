@@ -5,7 +5,7 @@
 //! later sorts and this ends. A function of the signature can lead back, so the terms are bounded.
 
 use super::ground::{Ground, Model, TermId};
-use crate::logic::{Formula, Quantifier, Signature, Structure};
+use crate::logic::{Binder, Formula, Quantifier, Signature, Structure};
 use crate::stop::Stop;
 use batsat::Lit;
 use rustc_hash::FxHashMap;
@@ -23,18 +23,22 @@ pub enum Verdict {
 }
 
 /// Earlier premises are tried first.
-pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+pub fn prove<'a>(signature: &Arc<Signature>, premises: &[&'a Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
     let mut prover = Prover { signature, ground: Ground::new(signature, true), witnesses: FxHashMap::default() };
     let goal = Claim { number: premises.len(), formula: conclusion, truth: false };
-    prover.instantiate(goal, None);
+    let claim = |(number, formula): (usize, &&'a Formula)| Claim { number, formula, truth: true };
+    let (mut active, mut waiting) = (vec![goal], premises.iter().enumerate().map(claim).collect::<Vec<_>>());
+    if waiting.len() == 1 {
+        active.append(&mut waiting);
+    }
+    // Proofs are mostly about the outermost witnesses, so those are the oldest terms.
+    active.iter().for_each(|&claim| prover.name_outer_witnesses(claim));
+    active.iter().for_each(|&claim| prover.instantiate(claim, None));
     for sort in signature.sorts() {
         if prover.ground.terms(sort).len() == 0 {
             prover.ground.constant(sort);
         }
     }
-    let mut active = vec![goal];
-    let mut waiting: Vec<Claim> =
-        premises.iter().enumerate().map(|(number, formula)| Claim { number, formula, truth: true }).collect();
     for round in 0..MAX_ROUNDS {
         if !prover.ground.is_satisfiable(&[]) {
             return Verdict::Proved;
@@ -69,6 +73,12 @@ struct Claim<'a> {
     truth: bool,
 }
 
+impl Claim<'_> {
+    fn has_witness(self, binder: &Binder) -> bool {
+        (binder.quantifier == Quantifier::Exists) == self.truth
+    }
+}
+
 struct Prover<'a> {
     signature: &'a Signature,
     ground: Ground,
@@ -77,15 +87,25 @@ struct Prover<'a> {
 }
 
 impl Prover<'_> {
+    /// The Skolem term for the variable that follows those with these terms.
+    fn witness(&mut self, claim: Claim, terms: &[TermId]) -> TermId {
+        let sort = claim.formula.prefix[terms.len()].sort;
+        *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort))
+    }
+
+    fn name_outer_witnesses(&mut self, claim: Claim) {
+        let mut terms = vec![];
+        for _ in claim.formula.prefix.iter().take_while(|binder| claim.has_witness(binder)) {
+            terms.push(self.witness(claim, &terms));
+        }
+    }
+
     /// Adds an instance of the claim: one that the model breaks, as far as the model knows its terms.
     fn instantiate(&mut self, claim: Claim, mut model: Option<&Model>) {
         let (mut terms, mut values) = (vec![], vec![]);
         for binder in &claim.formula.prefix {
-            let term = if (binder.quantifier == Quantifier::Exists) == claim.truth {
-                *self
-                    .witnesses
-                    .entry((claim.number, terms.clone()))
-                    .or_insert_with(|| self.ground.constant(binder.sort))
+            let term = if claim.has_witness(binder) {
+                self.witness(claim, &terms)
             } else {
                 // Oldest first, or an endless chain of new terms could starve the instance that a proof needs.
                 let breaking = model.and_then(|model| {
