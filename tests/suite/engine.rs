@@ -1,25 +1,15 @@
 //! The compiler and the runtime, through the command line.
 
+use crate::support::{self, Reply, command};
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::Command;
 use tempfile::TempDir;
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
 
-fn command(arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
-    command.current_dir(EXAMPLES).args(arguments);
-    command
-}
-
-fn texts(output: Output, status: i32) -> (String, String) {
-    let (result, messages) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
-    assert_eq!(output.status.code(), Some(status), "{messages}");
-    (result, messages)
-}
-
 fn force(arguments: &[&str]) -> (String, String) {
-    texts(command(arguments).output().unwrap(), 0)
+    let Reply { output, messages, .. } = support::force(EXAMPLES, arguments).ending(0, "");
+    (output, messages)
 }
 
 /// A spec that is `lockserv.force` with more items.
@@ -95,7 +85,8 @@ fn threads_and_instruction_sets_give_the_same_bytes() {
     for spec in ["lockserv.force", "consensus.force", "plans.force"] {
         let (usual, _) = force(&["run", spec, "--threads", "1"]);
         assert_eq!(force(&["run", spec, "--threads", "8"]).0, usual);
-        assert_eq!(texts(command(&["run", spec]).env("FORCE_PORTABLE", "1").output().unwrap(), 0).0, usual);
+        let portable = Reply::of(command(EXAMPLES, &["run", spec]).env("FORCE_PORTABLE", "1"), "");
+        assert_eq!(portable.ending(0, "").output, usual);
     }
 }
 
@@ -110,13 +101,13 @@ fn hopeless_spec(folder: &Path) -> String {
 #[test]
 fn a_hopeless_run_warns_and_a_timeout_ends_it_with_true_formulas() {
     let folder = TempDir::new().unwrap();
-    let output = command(&["run", &hopeless_spec(folder.path()), "--examples", "lockserv", "--timeout", "1"]).output();
-    let (result, messages) = texts(output.unwrap(), 3);
-    assert!(messages.contains("unlikely to finish") && messages.contains("`literals <= "), "{messages}");
+    let arguments = ["run", &hopeless_spec(folder.path()), "--examples", "lockserv", "--timeout", "1"];
+    let Reply { output: result, messages, .. } = support::force(EXAMPLES, &arguments).ending(3, "unlikely to finish");
+    assert!(messages.contains("`literals <= "), "{messages}");
     assert!(result.starts_with("//") && result.to_lowercase().contains("partial"), "{result}");
     for formula in result.lines().filter(|line| line.starts_with("formula")).take(3) {
-        let explanation = command(&["explain", "lockserv.force", formula]).output().unwrap().stdout;
-        assert!(!String::from_utf8(explanation).unwrap().to_lowercase().starts_with("false"));
+        let explanation = support::force(EXAMPLES, &["explain", "lockserv.force", formula]).output;
+        assert!(!explanation.to_lowercase().starts_with("false"));
     }
 }
 
@@ -124,12 +115,11 @@ fn a_hopeless_run_warns_and_a_timeout_ends_it_with_true_formulas() {
 #[test]
 fn an_interrupt_ends_a_run_with_a_partial_result() {
     use std::io::{BufRead, BufReader};
-    use std::process::Stdio;
     let folder = TempDir::new().unwrap();
-    let mut running = command(&["run", &hopeless_spec(folder.path()), "--examples", "lockserv"]);
-    let mut child = running.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command(EXAMPLES, &["run", &hopeless_spec(folder.path()), "--examples", "lockserv"]).spawn().unwrap();
     // The warning shows that the handler is in place.
     BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut String::new()).unwrap();
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
-    assert!(texts(child.wait_with_output().unwrap(), 3).0.to_lowercase().contains("partial"));
+    assert!(Reply::from(child.wait_with_output().unwrap()).ending(3, "").output.to_lowercase().contains("partial"));
 }

@@ -1,27 +1,17 @@
 //! Examples in and formulas out, through the command line.
 
+use crate::support::{Reply, command};
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
-use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
-/// The exit status, standard output and standard error of `force` in a folder.
-fn force(folder: &Path, arguments: &[&str], input: &str) -> (i32, String, String) {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
-    command.current_dir(folder).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
-    let output = child.wait_with_output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    (output.status.code().unwrap(), text(output.stdout), text(output.stderr))
+fn force(folder: &Path, arguments: &[&str], input: &str) -> Reply {
+    Reply::of(&mut command(folder, arguments), input)
 }
 
 fn output(folder: &Path, arguments: &[&str], input: &str) -> String {
-    let (status, output, messages) = force(folder, arguments, input);
-    assert_eq!(status, 0, "{messages}");
-    output
+    force(folder, arguments, input).ending(0, "").output
 }
 
 fn examples() -> &'static Path {
@@ -91,7 +81,7 @@ fn a_bad_example_leaves_the_output_file_alone() {
     let (spec, result) = (examples().join("appendix_a.force"), folder.path().join("result"));
     std::fs::write(&result, "earlier").unwrap();
     let arguments = ["run", spec.to_str().unwrap(), "-o", "result", "--examples", "-"];
-    let (status, _, messages) = force(folder.path(), &arguments, "p(X1),q(X1),r(X1)\n1,2,0\n");
+    let Reply { status, messages, .. } = force(folder.path(), &arguments, "p(X1),q(X1),r(X1)\n1,2,0\n");
     assert_eq!(status, 2);
     assert!(messages.contains("<stdin>:2:3"), "{messages}");
     assert_eq!(std::fs::read_to_string(result).unwrap(), "earlier");
@@ -114,7 +104,8 @@ fn the_filter_keeps_the_result_and_removes_a_false_formula() {
     std::fs::write(folder.path().join("filter.lp"), program).unwrap();
     let result = output(examples(), &["run", "consensus.force", "--format", "fly"], "");
     let too_strong = "  invariant forall v:value, q:quorum, n:node. decided(v) & member(n, q) -> vote(n, v)\n}";
-    let (status, kept, summary) = force(folder.path(), &["filter", "filter.lp"], &result.replace('}', too_strong));
+    let Reply { status, output: kept, messages: summary } =
+        force(folder.path(), &["filter", "filter.lp"], &result.replace('}', too_strong));
     assert_eq!((status, kept), (0, result));
     assert!(summary.starts_with("removed 1 of "), "{summary}");
 }

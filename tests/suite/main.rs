@@ -5,3 +5,4 @@ mod differential;
 mod engine;
 mod exchange;
 mod ivy;
+mod support;

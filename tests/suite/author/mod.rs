@@ -7,33 +7,9 @@ mod files;
 mod list;
 mod manual;
 
+use crate::support::{ROOT, force};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use tempfile::TempDir;
-
-const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-
-#[derive(Debug)]
-struct Reply {
-    status: i32,
-    output: String,
-    messages: String,
-}
-
-impl Reply {
-    /// Standard output, then standard error, of a command that ends with this status.
-    #[track_caller]
-    fn expect(self, status: i32) -> String {
-        assert_eq!(self.status, status, "{}{}", self.output, self.messages);
-        self.output + &self.messages
-    }
-}
-
-fn force(folder: impl AsRef<Path>, arguments: &[&str]) -> Reply {
-    let ended = Command::new(env!("CARGO_BIN_EXE_force")).current_dir(&folder).args(arguments).output().unwrap();
-    let text = |bytes| String::from_utf8(bytes).unwrap();
-    Reply { status: ended.status.code().unwrap(), output: text(ended.stdout), messages: text(ended.stderr) }
-}
 
 /// A folder with this text in `spec.force`.
 fn folder_with(spec: &str) -> TempDir {

@@ -3,9 +3,9 @@ use super::{Project, fixture, fixtures};
 #[test]
 fn each_bad_protocol_is_refused_with_its_message() {
     for (name, text) in fixtures("tests/protocols/errors") {
-        let run = Project::new(&text).force("prove protocol.ivy").expect(2, "error");
-        assert_eq!(run.stdout, "");
-        insta::assert_snapshot!(name, format!("{text}---\n{}", run.stderr));
+        let run = Project::new(&text).force("prove protocol.ivy").ending(2, "error");
+        assert_eq!(run.output, "");
+        insta::assert_snapshot!(name, format!("{text}---\n{}", run.messages));
     }
 }
 
@@ -37,7 +37,7 @@ fn input_beyond_the_limits_is_refused() {
         ),
     ];
     for (text, message) in cases {
-        Project::new(&text).force("sample protocol.ivy").expect(2, message);
+        Project::new(&text).force("sample protocol.ivy").ending(2, message);
     }
 }
 
@@ -45,7 +45,7 @@ fn input_beyond_the_limits_is_refused() {
 fn a_long_action_is_no_deeper_than_a_short_one() {
     let text =
         format!("relation p after init {{ p := true }} action a = {{ {} }} invariant p", "p := ~p; ".repeat(2000));
-    Project::new(&text).force("prove protocol.ivy").expect(0, "as they stand");
+    Project::new(&text).force("prove protocol.ivy").ending(0, "as they stand");
 }
 
 #[test]
@@ -59,11 +59,11 @@ fn a_spec_must_fit_the_protocol() {
     ] {
         project.write("spec.force", &format!("signature {{ {signature} }} template {{ vars C1: client }}"));
         report +=
-            &format!("{signature}\n{}", project.force("prove protocol.ivy --spec spec.force").expect(2, "").stderr);
+            &format!("{signature}\n{}", project.force("prove protocol.ivy --spec spec.force").ending(2, "").messages);
     }
     let project = Project::new("type t relation r(X:t, Y:t) relation p(X:t) invariant r(X, X)");
     project.write("spec.force", "signature { sort t ordered by r relation p(t) } template { vars X1: t }");
-    report += &project.force("prove protocol.ivy --spec spec.force").expect(2, "").stderr;
+    report += &project.force("prove protocol.ivy --spec spec.force").ending(2, "").messages;
     insta::assert_snapshot!("spec_mismatch", report);
 }
 
@@ -71,6 +71,6 @@ fn a_spec_must_fit_the_protocol() {
 fn a_missing_z3_is_explained() {
     let project = Project::new(&fixture("examples/cache.ivy"));
     let missing = [("FORCE_Z3", ""), ("PATH", "")];
-    project.force_with("prove protocol.ivy", &missing).expect(2, "pip install z3-solver");
-    project.force_with("sample protocol.ivy --states 5", &missing).expect(0, "");
+    project.force_with("prove protocol.ivy", &missing).ending(2, "pip install z3-solver");
+    project.force_with("sample protocol.ivy --states 5", &missing).ending(0, "");
 }

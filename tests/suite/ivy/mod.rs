@@ -5,22 +5,15 @@ mod prove;
 mod sample;
 mod semantics;
 
+use crate::support::{ROOT, Reply, command};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 use tempfile::TempDir;
 
 /// A folder with a protocol in `protocol.ivy`.
 struct Project(TempDir);
 
-#[derive(Debug)]
-struct Run {
-    status: i32,
-    stdout: String,
-    stderr: String,
-}
-
 fn repository() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
+    Path::new(ROOT)
 }
 
 fn fixture(path: &str) -> String {
@@ -57,29 +50,12 @@ impl Project {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn force(&self, arguments: &str) -> Run {
+    fn force(&self, arguments: &str) -> Reply {
         self.force_with(arguments, &[])
     }
 
-    fn force_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Run {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
-        command.current_dir(self.0.path()).args(arguments.split(' ')).envs(variables.iter().copied());
-        let output = command.output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: output.status.code().unwrap(), stdout: text(output.stdout), stderr: text(output.stderr) }
-    }
-}
-
-impl Run {
-    #[track_caller]
-    fn expect(self, status: i32, message: &str) -> Run {
-        assert!(
-            self.status == status && self.stderr.contains(message),
-            "{}\n{}\n{}",
-            self.status,
-            self.stdout,
-            self.stderr
-        );
-        self
+    fn force_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Reply {
+        let arguments: Vec<&str> = arguments.split(' ').collect();
+        Reply::of(command(self.0.path(), &arguments).envs(variables.iter().copied()), "")
     }
 }

@@ -5,12 +5,12 @@ use std::process::Command;
 fn safe_protocols_are_proved_by_lemmas_that_can_be_pasted_in() {
     for (name, text) in [fixtures("examples"), fixtures("tests/protocols/safe")].concat() {
         let project = Project::new(&text);
-        let run = project.force("prove protocol.ivy --certificate proof.smt2").expect(0, "Proved");
+        let run = project.force("prove protocol.ivy --certificate proof.smt2").ending(0, "Proved");
         let answers = Command::new("z3").arg(project.path("proof.smt2")).output().unwrap().stdout;
         let queries = project.read("proof.smt2").matches("(check-sat)").count();
         assert_eq!(String::from_utf8(answers).unwrap(), "unsat\n".repeat(queries), "{name}");
-        project.write("protocol.ivy", &(text + &run.stdout));
-        project.force("prove protocol.ivy --max-space 0").expect(0, "as they stand");
+        project.write("protocol.ivy", &(text + &run.output));
+        project.force("prove protocol.ivy --max-space 0").ending(0, "as they stand");
     }
 }
 
@@ -18,8 +18,8 @@ fn safe_protocols_are_proved_by_lemmas_that_can_be_pasted_in() {
 fn the_lemmas_in_the_manual_complete_the_proof() {
     let (protocol, manual) = (fixture("examples/election.ivy"), fixture("docs/prove.md"));
     let lemmas: String = manual.split_inclusive('\n').filter(|line| line.starts_with("invariant [")).collect();
-    Project::new(&protocol).force("prove protocol.ivy --max-space 0").expect(1, "Not proved");
-    Project::new(&(protocol + &lemmas)).force("prove protocol.ivy --max-space 0").expect(0, "as they stand");
+    Project::new(&protocol).force("prove protocol.ivy --max-space 0").ending(1, "Not proved");
+    Project::new(&(protocol + &lemmas)).force("prove protocol.ivy --max-space 0").ending(0, "as they stand");
 }
 
 #[test]
@@ -40,8 +40,8 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
     let variants = broken.map(|(path, line)| (line.to_string(), fixture(path).replace(line, "")));
     for (name, text) in variants.into_iter().chain(fixtures("tests/protocols/unsafe")) {
         let project = Project::new(&text);
-        let run = project.force("prove protocol.ivy --certificate proof.smt2").expect(1, "Unsafe");
-        assert!(run.stdout.contains("The last state violates the invariant at protocol.ivy:"), "{name}");
+        let run = project.force("prove protocol.ivy --certificate proof.smt2").ending(1, "Unsafe");
+        assert!(run.output.contains("The last state violates the invariant at protocol.ivy:"), "{name}");
         assert!(!project.path("proof.smt2").exists());
     }
 }
@@ -50,10 +50,10 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
 fn the_emitted_spec_proves_the_protocol_again_and_reads_its_samples() {
     let project = Project::new(&fixture("examples/election.ivy"));
     project
-        .write("spec.force", &project.force("prove protocol.ivy --emit-spec").expect(0, "invariant [force_1]").stdout);
-    project.force("prove protocol.ivy --spec spec.force").expect(0, "Proved");
-    project.force("sample protocol.ivy --spec spec.force --states 500 -o states.jsonl").expect(0, "");
-    assert!(project.force("run spec.force --examples states.jsonl").expect(0, "").stdout.contains("win_guard("));
+        .write("spec.force", &project.force("prove protocol.ivy --emit-spec").ending(0, "invariant [force_1]").output);
+    project.force("prove protocol.ivy --spec spec.force").ending(0, "Proved");
+    project.force("sample protocol.ivy --spec spec.force --states 500 -o states.jsonl").ending(0, "");
+    assert!(project.force("run spec.force --examples states.jsonl").ending(0, "").output.contains("win_guard("));
 }
 
 #[test]
@@ -61,14 +61,14 @@ fn a_weak_spec_ends_with_a_counterexample() {
     let project = Project::new(&fixture("examples/cache.ivy"));
     let signature = "signature { sort client relation borrower(client) relation release(client) }";
     project.write("spec.force", &format!("use std.default {signature} template {{ vars C1: client }}"));
-    let run = project.force("prove protocol.ivy --spec spec.force --graphviz step.dot").expect(1, "Not proved");
-    assert!(run.stdout.starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:"));
+    let run = project.force("prove protocol.ivy --spec spec.force --graphviz step.dot").ending(1, "Not proved");
+    assert!(run.output.starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:"));
     assert!(project.read("step.dot").contains("state0 -> state1"));
 }
 
 #[test]
 fn a_timeout_cuts_the_search_short() {
-    Project::new(&fixture("examples/election.ivy")).force("prove protocol.ivy --timeout 0").expect(3, "Cut short");
+    Project::new(&fixture("examples/election.ivy")).force("prove protocol.ivy --timeout 0").ending(3, "Cut short");
 }
 
 #[cfg(unix)]
@@ -85,7 +85,7 @@ fn only_a_clean_unsat_counts_as_a_proof() {
     };
     for reply in ["echo unknown", "echo '(error)'; echo unsat", "echo unsat; exit 1", "exec sleep 60"] {
         let script = format!("case $(cat) in *set-logic*) {reply} ;; *false*) echo unsat ;; *) echo sat ;; esac");
-        assert!(prove(&script).expect(1, "Not proved").stdout.contains("Z3 gave no answer"));
+        assert!(prove(&script).ending(1, "Not proved").output.contains("Z3 gave no answer"));
     }
-    prove("echo unsat").expect(2, "does not answer as Z3 does");
+    prove("echo unsat").ending(2, "does not answer as Z3 does");
 }

@@ -136,7 +136,7 @@ fn the_reachable_states_are_exactly_those_of_the_interpreter() {
                 action f(x:t) = {f} action g(x:t) = {g} invariant false{cubes}"
             ))
         };
-        within(&order).force("prove protocol.ivy --max-space 0 --query-timeout 300").expect(0, "as they stand");
-        within(&order[..order.len() - 1]).force("prove protocol.ivy --max-space 0").expect(1, "Unsafe");
+        within(&order).force("prove protocol.ivy --max-space 0 --query-timeout 300").ending(0, "as they stand");
+        within(&order[..order.len() - 1]).force("prove protocol.ivy --max-space 0").ending(1, "Unsafe");
     }
 }
