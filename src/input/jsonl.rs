@@ -6,13 +6,41 @@ use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::{Batch, Origin, Signature, Structure};
 use crate::print::{self, Listing};
 use itertools::Itertools;
+use rayon::prelude::*;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;
 use std::fmt;
 use std::sync::Arc;
 
+/// About how much of a file one thread reads at a time.
+const PIECE_BYTES: usize = 1 << 18;
+
 /// Reads objects one after another, in any layout, or arrays of them.
 pub(super) fn read(source: &Arc<Source>, signature: &Arc<Signature>) -> Result<Input, Vec<Diagnostic>> {
+    // A piece fails if a value runs over its end, and its errors would have the wrong places.
+    read_in_pieces(source, signature).map_or_else(|| read_whole(source, signature), Ok)
+}
+
+fn read_in_pieces(source: &Source, signature: &Arc<Signature>) -> Option<Input> {
+    let (mut pieces, mut start, mut end, mut first_line) = (vec![], 0, 0, 0);
+    for (line, count) in source.text.split_inclusive('\n').zip(1..) {
+        end += line.len();
+        if end - start >= PIECE_BYTES || end == source.text.len() {
+            pieces.push((&source.text[start..end], first_line));
+            (start, first_line) = (end, count);
+        }
+    }
+    let read = |(text, first_line): (&str, u32)| {
+        let mut batches = read_whole(&Source::new(&source.name, text), signature).ok()?.batches;
+        batches.iter_mut().flat_map(|batch| &mut batch.origin.lines).for_each(|line| *line += first_line);
+        Some(batches)
+    };
+    let batches: Vec<_> =
+        Some(pieces).filter(|pieces| pieces.len() > 1)?.into_par_iter().map(read).collect::<Option<_>>()?;
+    Some(Input { batches: batches.into_iter().flatten().collect(), warnings: vec![] })
+}
+
+fn read_whole(source: &Arc<Source>, signature: &Arc<Signature>) -> Result<Input, Vec<Diagnostic>> {
     let reader = Reader { source, signature };
     let mut batches: Vec<Batch> = vec![];
     let mut errors = vec![];

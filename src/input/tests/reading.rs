@@ -152,3 +152,18 @@ fn a_source_that_is_too_large_or_absent_is_refused() {
     #[cfg(unix)]
     assert!(message("/dev/zero".as_ref()).contains("not a text file"));
 }
+
+#[test]
+fn a_long_file_of_objects_keeps_its_order_and_its_line_numbers() {
+    let closed = OBJECT.replace("true", "false");
+    let text = format!("{OBJECT}\n\n{closed}\n").repeat(4000);
+    let expected = [factories(OBJECT), factories(&closed)].concat();
+    for layout in [text.clone(), text.replace(',', ",\n")] {
+        assert!(factories(layout).chunks(2).eq(std::iter::repeat_n(&expected[..], 4000)));
+    }
+    let input = read("shifts", text.as_bytes(), &factory(), &Conventions::default()).unwrap();
+    let lines = input.batches.iter().flat_map(|batch| batch.origin.lines.iter().copied());
+    assert!(lines.eq((1..=12000).filter(|line| line % 3 != 2)));
+    let broken = read("shifts", (text + "{}").as_bytes(), &factory(), &Conventions::default());
+    assert!(Error::from(broken.unwrap_err()).to_string().contains("shifts:12001:1"));
+}
