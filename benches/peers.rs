@@ -5,7 +5,7 @@ mod support;
 use clap::Parser;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
-use support::{Measurement, Result, force, import, measure};
+use support::{Job, Measurement, Result, import, medians};
 
 #[derive(Parser)]
 struct Arguments {
@@ -18,7 +18,7 @@ struct Arguments {
     #[arg(long)]
     duoai: Option<PathBuf>,
     /// How often to run whatever takes under ten seconds; the median counts
-    #[arg(long, default_value_t = 5)]
+    #[arg(long, default_value_t = 21)]
     runs: usize,
     /// Also draws the times into this SVG file
     #[arg(long)]
@@ -41,26 +41,35 @@ fn main() -> Result<()> {
     let mut times = vec![];
     for problem in &arguments.problems {
         let name = problem.file_name().ok_or("a problem needs a name")?.to_string_lossy().into_owned();
-        let ours = force(&["run", &import(problem, scratch.path())?.to_string_lossy(), "--stats"], arguments.runs)?;
-        let peer = |program: &Option<PathBuf>, flags: &[&str]| -> Result<Option<Measurement>> {
+        let peer = |program: &Option<PathBuf>, flags: &[&str]| -> Result<Option<Job>> {
             let Some(program) = program.as_deref().map(Path::canonicalize).transpose()? else { return Ok(None) };
             let flags = [&[name.as_str(), "--parallel_instance=top_down_or_bottom_up"], flags].concat();
-            measure(&program, &flags, program.parent().unwrap_or(Path::new(".")), arguments.runs)
+            let folder = program.parent().unwrap_or(Path::new(".")).into();
+            Ok(Some(Job { program, arguments: flags.into_iter().map(String::from).collect(), folder }))
         };
-        let (paper, duoai) = (peer(&arguments.paper, &["--cutoff=0"])?, peer(&arguments.duoai, &[])?);
-        let cost = |run: &Measurement| format!("{:.2} s, {:.0} MB", run.seconds, run.megabytes);
-        let slower = |run: &Measurement| format!("{:.1}", run.seconds / ours.seconds);
-        let larger = |run: &Measurement| format!("{:.1}", run.megabytes / ours.megabytes);
+        let ours = Job::force(&["run", &import(problem, scratch.path())?.to_string_lossy(), "--stats"]);
+        let jobs = [Some(ours), peer(&arguments.paper, &["--cutoff=0"])?, peer(&arguments.duoai, &[])?];
+        let present = jobs.each_ref().map(Option::is_some);
+        let mut runs = medians(&jobs.into_iter().flatten().collect::<Vec<_>>(), arguments.runs)?.into_iter();
+        let [ours, paper, duoai] = present.map(|present| present.then(|| runs.next()).flatten());
+        let ours = ours.ok_or("force was not run")?;
+        let cost = |run: &Measurement| {
+            let failure = if run.succeeded { "" } else { "failed after " };
+            format!("{failure}{:.2} s, {:.0} MB", run.seconds, run.megabytes)
+        };
+        let slower = |run: &Measurement| run.succeeded.then(|| format!("{:.1}", run.seconds / ours.seconds));
+        let larger = |run: &Measurement| run.succeeded.then(|| format!("{:.1}", run.megabytes / ours.megabytes));
         let cells = [
             paper.as_ref().map(cost),
-            paper.as_ref().map(slower),
-            paper.as_ref().map(larger),
+            paper.as_ref().and_then(slower),
+            paper.as_ref().and_then(larger),
             duoai.as_ref().map(cost),
-            duoai.as_ref().map(slower),
+            duoai.as_ref().and_then(slower),
         ];
         let cells = cells.map(|cell| cell.unwrap_or("-".into())).join(" | ");
         println!("| `{name}` | {} | {} | {} | {cells} |", cost(&ours), ours.formulas(), ours.candidates());
-        times.push((name, [Some(ours), paper, duoai].map(|run| run.map(|run| run.seconds))));
+        times
+            .push((name, [Some(ours), paper, duoai].map(|run| run.filter(|run| run.succeeded).map(|run| run.seconds))));
     }
     arguments.plot.map_or(Ok(()), |path| Ok(std::fs::write(path, plot(&times)?)?))
 }

@@ -6,7 +6,7 @@ use clap::{Parser, ValueEnum};
 use force::{Spec, Synthesizer};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
-use support::{Result, force, import};
+use support::{Job, Result, import, medians};
 
 #[derive(Parser)]
 struct Arguments {
@@ -14,7 +14,7 @@ struct Arguments {
     /// A folder that has `config.txt` and `traces/`
     problem: Option<PathBuf>,
     /// How often to run whatever takes under ten seconds; the median counts
-    #[arg(long, default_value_t = 5)]
+    #[arg(long, default_value_t = 21)]
     runs: usize,
     /// Cargo passes this
     #[arg(long, hide = true)]
@@ -29,7 +29,7 @@ enum Study {
     Threads,
     /// A tenth of the structures and all of them
     Examples,
-    /// Adding the last hundredth of the structures to a finished run
+    /// Adding a hundredth of the structures to a finished run: the last, then one in each hundred, once a run
     Increment,
 }
 
@@ -41,7 +41,7 @@ fn main() -> Result<()> {
     let flags = |flags: &[&str]| flags.iter().map(|flag| flag.to_string()).collect::<Vec<_>>();
     let variants: Vec<(String, Vec<String>)> = match study {
         Study::Rules => {
-            let program = force(&["compile", &spec], 1)?.output;
+            let program = Job::force(&["compile", &spec]).run()?.output;
             let rules = program
                 .lines()
                 .filter_map(|line| line.strip_prefix("% ---- ")?.split(' ').next())
@@ -59,14 +59,15 @@ fn main() -> Result<()> {
                 ("all structures".into(), vec![]),
             ]
         }
-        Study::Increment => return increment(&spec, &traces, scratch.path()),
+        Study::Increment => return increments(&spec, &traces, runs),
     };
     println!("| Run | Candidates | Formulas | Seconds | MB |\n|---|---|---|---|---|");
-    for (name, flags) in variants {
-        let arguments: Vec<&str> =
-            ["run", &spec, "--stats"].into_iter().chain(flags.iter().map(String::as_str)).collect();
-        let run = force(&arguments, runs)?;
-        println!("| {name} | {} | {} | {:.2} | {:.0} |", run.candidates(), run.formulas(), run.seconds, run.megabytes);
+    let job = |(_, flags): &(String, Vec<String>)| {
+        Job::force(&["run", &spec, "--stats"].into_iter().chain(flags.iter().map(String::as_str)).collect::<Vec<_>>())
+    };
+    let jobs: Vec<Job> = variants.iter().map(job).collect();
+    for ((name, _), run) in variants.iter().zip(medians(&jobs, runs)?) {
+        println!("| {name} | {} | {} | {:.3} | {:.0} |", run.candidates(), run.formulas(), run.seconds, run.megabytes);
     }
     Ok(())
 }
@@ -88,25 +89,29 @@ fn sample(traces: &Path, target: &Path, keep: impl Fn(usize, usize) -> bool) -> 
     Ok(target.into())
 }
 
-fn increment(spec: &str, traces: &Path, scratch: &Path) -> Result<()> {
-    let is_late = |row: usize, total: usize| row >= total - total / 100;
-    let early = sample(traces, &scratch.join("early"), |row, total| !is_late(row, total))?;
-    let late = sample(traces, &scratch.join("late"), is_late)?;
+fn increments(spec: &str, traces: &Path, runs: usize) -> Result<()> {
     let spec = Spec::load(spec)?;
+    println!("| Added | The result | From scratch, seconds | Increment, seconds | Share |\n|---|---|---|---|---|");
+    increment(&spec, traces, "the last 1%", |row, total| row >= total - total / 100)?;
+    (0..runs)
+        .try_for_each(|rest| increment(&spec, traces, &format!("row {rest} of each 100"), |row, _| row % 100 == rest))
+}
+
+fn increment(spec: &Spec, traces: &Path, name: &str, is_late: impl Fn(usize, usize) -> bool) -> Result<()> {
+    let scratch = tempfile::tempdir()?;
+    let early = sample(traces, &scratch.path().join("early"), |row, total| !is_late(row, total))?;
+    let late = sample(traces, &scratch.path().join("late"), is_late)?;
     let timed = |synthesizer: &mut Synthesizer, examples: &Path| -> Result<_> {
         let began = Instant::now();
         synthesizer.add_path(examples)?;
         Ok((synthesizer.synthesize()?, began.elapsed().as_secs_f64()))
     };
-    let mut growing = Synthesizer::new(&spec);
+    let mut growing = Synthesizer::new(spec);
     let (before, _) = timed(&mut growing, &early)?;
     let (after, added) = timed(&mut growing, &late)?;
-    let (fresh, whole) = timed(&mut Synthesizer::new(&spec), traces)?;
+    let (fresh, whole) = timed(&mut Synthesizer::new(spec), traces)?;
     assert_eq!(after.formulas(), fresh.formulas());
-    let change = if before.formulas() == after.formulas() { "keeps" } else { "changes" };
-    println!(
-        "from scratch {whole:.3} s; the last 1% {change} the result and takes {added:.3} s, or {:.1}%",
-        100.0 * added / whole
-    );
+    let change = if before.formulas() == after.formulas() { "stays" } else { "changes" };
+    println!("| {name} | {change} | {whole:.3} | {added:.3} | {:.1}% |", 100.0 * added / whole);
     Ok(())
 }

@@ -7,51 +7,72 @@ use std::time::Instant;
 
 pub type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
-pub const FORCE: &str = env!("CARGO_BIN_EXE_force");
+const FORCE: &str = env!("CARGO_BIN_EXE_force");
+
+/// A longer run varies little, and repeating it would take hours.
+const REPEATED_SECONDS: f64 = 10.0;
+
+pub struct Job {
+    pub program: PathBuf,
+    pub arguments: Vec<String>,
+    pub folder: PathBuf,
+}
 
 pub struct Measurement {
+    #[allow(dead_code, reason = "only a peer may fail, and one benchmark has none")]
+    pub succeeded: bool,
     pub seconds: f64,
     pub megabytes: f64,
     pub output: String,
     pub messages: String,
 }
 
-/// The run with the median wall time, or `None` if one fails. GNU `time` reports the peak memory.
-pub fn measure(program: &Path, arguments: &[&str], folder: &Path, runs: usize) -> Result<Option<Measurement>> {
-    let report = tempfile::NamedTempFile::new()?;
-    let mut measurements = vec![];
-    for _ in 0..runs {
+impl Job {
+    pub fn force(arguments: &[&str]) -> Job {
+        let arguments = arguments.iter().map(|argument| argument.to_string()).collect();
+        Job { program: FORCE.into(), arguments, folder: ".".into() }
+    }
+
+    /// GNU `time` reports the peak memory.
+    pub fn run(&self) -> Result<Measurement> {
+        let report = tempfile::NamedTempFile::new()?;
         let mut command = Command::new("time");
-        command.args(["-f", "%M", "-o"]).arg(report.path()).arg(program).args(arguments).current_dir(folder);
+        command.args(["-q", "-f", "%M", "-o"]).arg(report.path()).arg(&self.program).args(&self.arguments);
         let began = Instant::now();
-        let ended = command.stdin(Stdio::null()).output().map_err(|error| format!("cannot run GNU time: {error}"))?;
+        let ended = command.current_dir(&self.folder).stdin(Stdio::null()).output();
         let seconds = began.elapsed().as_secs_f64();
-        if !ended.status.success() {
-            return Ok(None);
-        }
+        let ended = ended.map_err(|error| format!("cannot run GNU time: {error}"))?;
         let megabytes = std::fs::read_to_string(report.path())?.trim().parse::<f64>()? / 1024.0;
         let [output, messages] = [ended.stdout, ended.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-        measurements.push(Measurement { seconds, megabytes, output, messages });
-        // A long run varies little, and repeating it would take hours.
-        if seconds > 10.0 {
-            break;
+        if self.program == Path::new(FORCE) && !ended.status.success() {
+            return Err(format!("force {} failed:\n{messages}", self.arguments.join(" ")).into());
         }
+        Ok(Measurement { succeeded: ended.status.success(), seconds, megabytes, output, messages })
     }
-    measurements.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    let median = measurements.len() / 2;
-    Ok(measurements.into_iter().nth(median))
 }
 
-pub fn force(arguments: &[&str], runs: usize) -> Result<Measurement> {
-    measure(Path::new(FORCE), arguments, Path::new("."), runs)?
-        .ok_or_else(|| format!("force {} failed", arguments.join(" ")).into())
+/// Each job's run with the median wall time. The jobs take turns, so that a machine whose speed drifts favours none.
+pub fn medians(jobs: &[Job], runs: usize) -> Result<Vec<Measurement>> {
+    let mut measurements: Vec<Vec<Measurement>> = jobs.iter().map(|_| vec![]).collect();
+    for _ in 0..runs.max(1) {
+        for (job, own) in jobs.iter().zip(&mut measurements) {
+            if own.first().is_none_or(|first| first.seconds < REPEATED_SECONDS) {
+                own.push(job.run()?);
+            }
+        }
+    }
+    let median = |mut own: Vec<Measurement>| {
+        own.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        own.swap_remove(own.len() / 2)
+    };
+    Ok(measurements.into_iter().map(median).collect())
 }
 
 /// Writes the spec of a folder that has `config.txt` and `traces/`.
 pub fn import(problem: &Path, scratch: &Path) -> Result<PathBuf> {
     let [config, traces] = ["config.txt", "traces"].map(|name| problem.join(name).display().to_string());
     let spec = scratch.join("problem.force");
-    std::fs::write(&spec, force(&["import", "duoai", &config, "--traces", &traces], 1)?.output)?;
+    std::fs::write(&spec, Job::force(&["import", "duoai", &config, "--traces", &traces]).run()?.output)?;
     Ok(spec)
 }
 
