@@ -94,7 +94,7 @@ impl<'a> Scan<'a> {
         self.strides.resize(count * variables.len(), 0);
         for cube in &self.candidate.matrix {
             for (place, literal) in cube.iter().enumerate() {
-                let (pattern, holes) = &self.patterns.of_atom[literal.atom()];
+                let (pattern, holes) = self.patterns.of_atom(literal.atom());
                 let mut stride = 1;
                 for &variable in holes.iter().rev() {
                     let level = variables.partition_point(|(bound, _)| *bound < variable);
@@ -103,7 +103,7 @@ impl<'a> Scan<'a> {
                 }
                 let sign = if literal.is_positive() { 0 } else { !0 };
                 self.occurrences.push(Occurrence {
-                    column: table.starts[*pattern],
+                    column: table.starts[pattern],
                     sign,
                     ends_cube: place + 1 == cube.len(),
                 });

@@ -15,16 +15,15 @@ pub struct Patterns {
     pub template: Arc<Template>,
     /// Each pattern, with the sorts of its holes.
     shapes: Vec<(Atom, Vec<SortId>)>,
-    /// For each atom of the template, its pattern and the variable in each hole.
-    pub of_atom: Vec<(usize, Vec<usize>)>,
+    /// For each atom of the template, its pattern.
+    numbers: Vec<usize>,
 }
 
 impl Patterns {
     pub fn new(template: &Arc<Template>) -> Patterns {
-        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], of_atom: vec![] };
+        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], numbers: vec![] };
         let mut numbers = FxHashMap::default();
-        for atom in &template.atoms {
-            let variables = atom.variables();
+        for (atom, variables) in template.atoms.iter().zip(&template.atom_variables) {
             let mut holes = 0..;
             let terms =
                 atom.terms().iter().map(|term| term.substitute(&mut |_| Term::Variable(holes.next().unwrap_or(0))));
@@ -37,9 +36,14 @@ impl Patterns {
                 patterns.shapes.push(shape);
                 patterns.shapes.len() - 1
             });
-            patterns.of_atom.push((number, variables));
+            patterns.numbers.push(number);
         }
         patterns
+    }
+
+    /// An atom's pattern, and the variable in each hole.
+    pub fn of_atom(&self, atom: usize) -> (usize, &[usize]) {
+        (self.numbers[atom], &self.template.atom_variables[atom])
     }
 }
 
@@ -111,9 +115,9 @@ impl Table {
 
     /// The truth of one of the template's atoms in one structure.
     pub fn atom(&self, patterns: &Patterns, row: usize, atom: usize, values: &[usize]) -> bool {
-        let (pattern, variables) = &patterns.of_atom[atom];
+        let (pattern, variables) = patterns.of_atom(atom);
         let size = |variable: usize| self.sizes[patterns.template.variables[variable].sort.0];
-        let column = self.starts[*pattern]
+        let column = self.starts[pattern]
             + variables.iter().fold(0, |offset, &variable| offset * size(variable) + values[variable]);
         let (block, lane) = (row / (64 * self.width), row % (64 * self.width));
         self.words[self.aligned + block * self.block_words() + column * self.width + lane / 64] >> (lane % 64) & 1 == 1

@@ -2,7 +2,7 @@
 
 use crate::logic::tuples;
 use crate::lower::Shape;
-use crate::space::{Candidate, Kind, Lit, Matrix};
+use crate::space::{Candidate, Kind, Lit, Matrix, sort_matrix};
 use crate::spec::Spec;
 use itertools::Itertools;
 
@@ -73,12 +73,9 @@ pub fn under(spec: &Spec, prefix: &[(usize, Kind)], found: &Candidate) -> Vec<In
 
 /// Sorted, and without what merging variables has made idle. `None` for a plain tautology.
 fn simplified(mut matrix: Matrix) -> Option<Matrix> {
-    for cube in &mut matrix {
-        cube.sort_unstable();
-        cube.dedup();
-    }
+    matrix.iter_mut().for_each(|cube| *cube = cube.iter().copied().sorted().dedup().collect());
     matrix.retain(|cube| !cube.iter().any(|&literal| cube.contains(&!literal)));
-    matrix.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    sort_matrix(&mut matrix);
     matrix.dedup();
     let complementary = matrix.iter().any(|cube| cube.len() == 1 && matrix.contains(&vec![!cube[0]]));
     (!complementary).then_some(matrix)

@@ -36,6 +36,12 @@ impl std::ops::Not for Lit {
 /// Cubes of literals.
 pub type Matrix = Vec<Vec<Lit>>;
 
+/// Sorts each cube, and the cubes by size and then by their literals.
+pub fn sort_matrix(matrix: &mut Matrix) {
+    matrix.iter_mut().for_each(|cube| cube.sort_unstable());
+    matrix.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Candidate {
     /// The variables that it binds, by their position in the template.
@@ -46,8 +52,7 @@ pub struct Candidate {
 impl Candidate {
     /// Sorts the matrix, and binds those of the `offered` variables that it or the guard has.
     pub fn new(template: &Template, offered: &[(usize, Kind)], mut matrix: Matrix) -> Candidate {
-        matrix.iter_mut().for_each(|cube| cube.sort_unstable());
-        matrix.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+        sort_matrix(&mut matrix);
         let occurs = |variable| {
             matrix.iter().flatten().any(|literal| template.atom_variables[literal.atom()].contains(variable))
         };

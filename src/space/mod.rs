@@ -5,6 +5,6 @@ mod prefix;
 mod size;
 mod slice;
 
-pub use candidate::{Candidate, Lit, Matrix};
+pub use candidate::{Candidate, Lit, Matrix, sort_matrix};
 pub use prefix::{Kind, Prefix};
 pub use slice::{Plan, Slice};

@@ -88,7 +88,7 @@ impl Prefix {
     pub fn literals(&self, template: &Template) -> Vec<Lit> {
         let variables = self.variables(template);
         let offered = |variable: &usize| variables.iter().any(|(own, _)| own == variable);
-        let atoms = template.atoms.iter().enumerate().filter(|(_, atom)| atom.variables().iter().all(offered));
+        let atoms = template.atom_variables.iter().enumerate().filter(|(_, variables)| variables.iter().all(offered));
         atoms.flat_map(|(atom, _)| [Lit::new(atom, true), Lit::new(atom, false)]).collect()
     }
 
