@@ -28,6 +28,7 @@ pub struct Knowledge {
     literals: Vec<Option<batsat::Lit>>,
     premises: Vec<Premise>,
     seen: FxHashSet<Vec<Dnf>>,
+    learnt: FxHashSet<Formula>,
     samples: Vec<Samples>,
     vectors: Vectors,
 }
@@ -89,9 +90,9 @@ impl Knowledge {
             application.visit(&mut |part: &Term| after = after.max(part.variable().map_or(0, |variable| variable + 1)));
             terms[term.sort.0].push(Instance { term, after, kind: None });
         }
-        let (signature, seen) = (Arc::clone(signature), FxHashSet::default());
+        let (signature, seen, learnt) = (Arc::clone(signature), FxHashSet::default(), FxHashSet::default());
         let mut knowledge =
-            Knowledge { signature, ground, terms, literals, premises: vec![], seen, samples: vec![], vectors };
+            Knowledge { signature, ground, terms, literals, premises: vec![], seen, learnt, samples: vec![], vectors };
         knowledge.add_premise(vec![]);
         knowledge.add_plain_witnesses();
         knowledge
@@ -109,6 +110,9 @@ impl Knowledge {
     }
 
     pub fn learn(&mut self, formula: &Formula) {
+        if !self.learnt.insert(formula.clone()) {
+            return;
+        }
         let choices = self.choices(formula);
         let witnessed = formula
             .prefix

@@ -1,5 +1,6 @@
 //! Runs the FORCE algorithm: slice by slice, clingo proposes candidates and the examples judge them.
 
+mod agenda;
 mod generator;
 mod instances;
 mod progress;

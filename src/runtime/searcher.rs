@@ -34,41 +34,57 @@ pub(super) struct Harvest {
     pub lemmas: Vec<Candidate>,
 }
 
+impl Harvest {
+    pub fn is_empty(&self) -> bool {
+        self.formulas.is_empty() && self.lemmas.is_empty()
+    }
+}
+
+/// The harvests that a searcher has not yet been given, its own included.
+pub(super) type News = Arc<[Arc<Harvest>]>;
+
+/// A searcher loads once, and then learns and solves for each slice. The first two steps ground.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Step {
+    Load,
+    Learn,
+    Solve,
+}
+
 pub(super) struct Searcher {
     /// Stays valid as examples are added.
     pub refuters: Refuters,
-    solvers: Option<(Generator, Knowledge)>,
+    generator: Option<Generator>,
+    knowledge: Option<Knowledge>,
 }
 
 impl Searcher {
     pub fn new(refuters: Refuters) -> Searcher {
-        Searcher { refuters, solvers: None }
+        Searcher { refuters, generator: None, knowledge: None }
     }
 
     /// Frees all that a later run cannot use.
     pub fn retire(&mut self) {
-        self.solvers = None;
+        (self.generator, self.knowledge) = (None, None);
     }
 
-    /// `news` are the harvests that it has not yet been given, its own included. What was found goes
-    /// into `harvest` even if the search is stopped.
-    pub fn search(
-        &mut self,
-        run: &Run,
-        slice: &Slice,
-        news: &[Arc<Harvest>],
-        harvest: &mut Harvest,
-    ) -> Result<(), Halt> {
+    pub fn load(&mut self, run: &Run, slice: &Slice) -> Result<(), Halt> {
+        self.generator = Some(Generator::new(&run.compiled, &run.compiled.plan.prefixes[slice.prefix], &run.stop)?);
+        Ok(())
+    }
+
+    pub fn learn(&mut self, news: &News) -> Result<(), Halt> {
+        let generator = self.generator.as_mut().expect("loading comes first");
+        generator.learn(news.iter().flat_map(|harvest| harvest.formulas.iter().chain(&harvest.lemmas)))
+    }
+
+    /// What was found goes into `harvest` even if the search is stopped.
+    pub fn solve(&mut self, run: &Run, slice: &Slice, news: &News, harvest: &mut Harvest) -> Result<(), Halt> {
         let (spec, prefix) = (&run.compiled.spec, &run.compiled.plan.prefixes[slice.prefix]);
         let template = &*spec.template;
-        let (generator, knowledge) = match &mut self.solvers {
-            Some(solvers) => solvers,
-            vacant => vacant.insert((
-                Generator::new(&run.compiled, prefix, &run.stop)?,
-                Knowledge::new(&spec.signature, template, prefix, run.vectors),
-            )),
-        };
-        generator.learn(news.iter().flat_map(|harvest| harvest.formulas.iter().chain(&harvest.lemmas)))?;
+        let generator = self.generator.as_mut().expect("loading comes first");
+        let knowledge =
+            self.knowledge.get_or_insert_with(|| Knowledge::new(&spec.signature, template, prefix, run.vectors));
         for found in news.iter().flat_map(|harvest| &harvest.formulas) {
             knowledge.learn(&found.formula(template));
         }

@@ -1,6 +1,7 @@
 //! The library's way to run a spec.
 
-use super::scheduler::{self, Memory};
+use super::agenda::Memory;
+use super::scheduler;
 use super::searcher::Run;
 use super::{Compiled, Halt, Progress, Statistics, check_space};
 use crate::diagnostic::{Diagnostic, Error};
@@ -144,7 +145,7 @@ impl Synthesizer {
         self.progress.total_slices.add(compiled.plan.slices.len() as u64);
         let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
         let run = Arc::new(Run { compiled, examples, vectors: self.vectors, stop, progress });
-        let mut partial = match scheduler::search(&run, &added, &mut self.memory, &pool) {
+        let mut partial = match scheduler::search(&run, added, &mut self.memory, &pool) {
             Ok(()) => false,
             Err(Halt::Stopped) => true,
             Err(Halt::Failed(errors)) => return Err(errors.into()),

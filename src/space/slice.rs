@@ -11,6 +11,8 @@ use itertools::Itertools;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Slice {
     pub phase: usize,
+    /// Counts the groups of slices that the slice order does not tell apart.
+    pub wave: usize,
     pub part: Part,
     pub modulo_clauses: bool,
     /// By its place in the plan.
@@ -34,7 +36,11 @@ impl Plan {
                 .iter()
                 .enumerate()
                 .flat_map(|(place, prefix)| cut(&spec.template, number, phase, place, prefix));
-            slices.extend(of_phase.sorted_by_cached_key(|slice| rank(slice, phase, &prefixes[slice.prefix])));
+            let rank = |slice: &Slice| rank(slice, phase, &prefixes[slice.prefix]);
+            for (_, alike) in &of_phase.sorted_by_cached_key(rank).chunk_by(rank) {
+                let wave = slices.last().map_or(0, |last: &Slice| last.wave + 1);
+                slices.extend(alike.map(|slice| Slice { wave, ..slice }));
+            }
         }
         Ok(Plan { prefixes, slices })
     }
@@ -92,8 +98,16 @@ fn cut(template: &Template, number: usize, phase: &Phase, place: usize, prefix: 
     let shapes =
         shapes.map(|(cubes, literals)| (kept(Measure::Cubes, cubes), kept(Measure::Literals, literals))).unique();
     let Phase { part, modulo_clauses, .. } = *phase;
-    let slice =
-        |((cubes, literals), vars)| Slice { phase: number, part, modulo_clauses, prefix: place, vars, cubes, literals };
+    let slice = |((cubes, literals), vars)| Slice {
+        phase: number,
+        wave: 0,
+        part,
+        modulo_clauses,
+        prefix: place,
+        vars,
+        cubes,
+        literals,
+    };
     shapes.cartesian_product(vars).map(slice).collect()
 }
 
