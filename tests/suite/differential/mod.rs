@@ -11,7 +11,7 @@ use logic::Sentence;
 use problem::Problem;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
+use std::sync::Mutex;
 
 fn seeds(first: u64, usual: u64) -> Vec<u64> {
     let variable = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
@@ -74,10 +74,16 @@ fn judge(
     logic::first_entailment(spec.signature(), &suspects).map_or(Ok(()), |pair| Err(format!("redundant: {pair:?}")))
 }
 
+/// On plain threads, because one of rayon's would take up further cases while it waits, until its stack is full.
 fn check_each(seeds: Vec<u64>, check: impl Fn(&mut ChaCha8Rng) -> Result<(), String> + Sync) {
     let failure = |seed| check(&mut ChaCha8Rng::seed_from_u64(seed)).err().map(|fault| format!("seed {seed}: {fault}"));
-    let failures: Vec<String> = seeds.into_par_iter().filter_map(failure).collect();
-    assert!(failures.is_empty(), "{} failures, first:\n{}", failures.len(), failures[0]);
+    let seeds = Mutex::new(seeds.into_iter());
+    let work = || std::iter::from_fn(|| seeds.lock().unwrap().next()).filter_map(failure).collect::<Vec<_>>();
+    let failures: Vec<String> = std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..rayon::current_num_threads()).map(|_| scope.spawn(work)).collect();
+        workers.into_iter().flat_map(|worker| worker.join().unwrap()).collect()
+    });
+    assert!(failures.is_empty(), "{} failures:\n{}", failures.len(), failures[..failures.len().min(5)].join("\n"));
 }
 
 fn compare(random: &mut ChaCha8Rng, rules: fn(&mut ChaCha8Rng) -> String, minimize: bool) -> Result<(), String> {
