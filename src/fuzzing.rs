@@ -96,7 +96,7 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
         Ok(input) => {
             render(&input.warnings);
             for structure in input.batches.iter().flat_map(|batch| batch.structures()) {
-                let line = Source::new("line.jsonl", input::jsonl::line(&structure));
+                let line = Source::new("line.jsonl", input::jsonl::line(&structure, &[]));
                 let again = input::parse_examples(&line, &signature, &conventions).expect("our own JSON");
                 assert_eq!(again.batches[0].rows, structure.bits);
             }

@@ -2,7 +2,7 @@
 
 use crate::diagnostic::Span;
 use crate::input::count;
-use crate::logic::{Atom, Formula, Literal, Quantifier, Term};
+use crate::logic::{Atom, Formula, Literal, Quantifier, SymbolKind, Term};
 use crate::print;
 use crate::space::{Candidate, Kind, Lit, Matrix, Prefix};
 use crate::spec::Spec;
@@ -215,6 +215,21 @@ impl Naming<'_> {
         }
         let names = self.formula.prefix.iter().map(|binder| binder.name.clone()).collect_vec();
         let atom = print::atom(&literal.atom, true, &names, &self.spec.signature);
-        obstacle(format!("`{atom}` is not among the template's atoms"), None)
+        let is_reflexive = literal.atom.terms().iter().all_equal();
+        let depths = literal.atom.terms().iter().map(Term::depth).collect_vec();
+        let (needed, remedy) = match (&literal.atom, &depths[..]) {
+            (Atom::Equal(_), [0, 0]) => (0, "; `equality` adds those between variables"),
+            // One side of an equation may always have depth 1.
+            (Atom::Equal(_), [0, 1] | [1, 0]) => (0, ""),
+            (Atom::Relation(symbol, _), _) if self.spec.signature[*symbol].kind == SymbolKind::Order => {
+                (depths.iter().copied().max().unwrap_or(0), "; `order` adds those of an order")
+            }
+            _ => (depths.iter().copied().max().unwrap_or(0), ""),
+        };
+        let (template, absent) = (&self.spec.template, format!("`{atom}` is not among the template's atoms"));
+        if needed > template.depth {
+            return obstacle(format!("{absent}; it needs `depth <= {needed}`"), template.bounds.get(&Bound::Depth));
+        }
+        obstacle(if is_reflexive { absent } else { absent + remedy }, None)
     }
 }

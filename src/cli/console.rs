@@ -28,9 +28,9 @@ pub fn report(diagnostics: &[Diagnostic]) {
     diagnostics.iter().for_each(|diagnostic| tell(&format!("{}\n", diagnostic.render(colour).trim_end())));
 }
 
-/// Writes a result to `path`, all or nothing, or with no path to standard output.
+/// Writes a result to `path`, all or nothing, or with no path or `-` to standard output.
 pub fn deliver(path: Option<&Path>, text: &str) -> Result<(), Error> {
-    path.map_or_else(|| print(text), |path| write_file(path, text))
+    path.filter(|path| *path != Path::new("-")).map_or_else(|| print(text), |path| write_file(path, text))
 }
 
 /// Replaces a file in one step, so that a failure leaves the old one whole.

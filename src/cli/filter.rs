@@ -1,6 +1,6 @@
 //! `force filter`.
 
-use super::{Outcome, console};
+use super::{Outcome, console, overwrite};
 use crate::diagnostic::{Diagnostic, Error};
 use crate::{filter, input};
 use std::path::{Path, PathBuf};
@@ -21,6 +21,7 @@ pub fn execute(Arguments { program, formulas, output }: Arguments) -> Result<Out
     if program == Path::new("-") && program == formulas {
         return Err(Diagnostic::error("the program and the formulas cannot both come from standard input").into());
     }
+    overwrite::refuse(&output, [program.clone(), formulas.clone()])?;
     let filtered = filter::apply(&input::read_example_text(&program)?, &input::read_source(&formulas)?)?;
     console::report(&filtered.warnings);
     console::deliver(output.as_deref(), &filtered.text)?;

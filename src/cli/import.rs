@@ -1,6 +1,6 @@
 //! `force import`.
 
-use super::{Outcome, console};
+use super::{Outcome, console, overwrite};
 use crate::diagnostic::Error;
 use crate::import;
 use std::path::PathBuf;
@@ -28,6 +28,7 @@ enum Tool {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let Tool::Duoai { config, traces, output } = arguments.tool;
+    overwrite::refuse(&output, [config.clone(), traces.clone()])?;
     let import = import::duoai(&config, &traces)?;
     console::report(&import.warnings);
     console::deliver(output.as_deref(), &import.spec)?;

@@ -101,7 +101,7 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
     let modulo_clauses = spec.phases.iter().any(|phase| phase.modulo_clauses).then_some(MODULO_CLAUSES);
     let names = spec.rules.active.iter().map(|instance| instance.rule.name.as_str()).unique().chain(modulo_clauses);
     let examples = arguments.examples.synthesizer(spec)?;
-    let mut rows = vec![];
+    let (mut rows, mut outcome) = (vec![], Outcome::Success);
     for off in std::iter::once(None).chain(names.map(Some)) {
         let mut spec = spec.clone();
         off.map_or(Ok(()), |name| spec.disable(name))?;
@@ -114,7 +114,10 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
         let stop_run = arguments.timeout.map_or(stop.clone(), |limit| stop.within(limit));
         let (more, formulas) = match explain::result(&mut synthesizer, &stop_run) {
             Ok(formulas) => ("", formulas.len().to_string()),
-            Err(Halt::Stopped) if !stop.is_due() => ("> ", "-".into()),
+            Err(Halt::Stopped) if !stop.is_due() => {
+                outcome = Outcome::CutShort;
+                ("> ", "-".into())
+            }
             Err(halt) => return Err(halt),
         };
         let candidates = format!("{more}{}", synthesizer.progress.total(|phase| &phase.candidates));
@@ -122,5 +125,5 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
         rows.push([off.unwrap_or("nothing").into(), candidates, seconds, formulas]);
     }
     console::print(&report::table(["switched off", "candidates", "seconds", "formulas"], rows))?;
-    Ok(Outcome::Success)
+    Ok(outcome)
 }

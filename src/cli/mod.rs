@@ -10,6 +10,7 @@ mod import;
 mod init;
 mod list;
 mod meter;
+mod overwrite;
 mod prove;
 mod report;
 mod run;
@@ -35,10 +36,10 @@ struct Arguments {
 enum Command {
     /// Prints the strongest formulas that hold in a spec's examples
     Run(run::Arguments),
-    /// Reports what is wrong with a spec
-    Check(spec::SpecArguments),
+    /// Reports what is wrong with a spec or its examples
+    Check(spec::CheckArguments),
     /// Prints the clingo program of a spec
-    Compile(spec::SpecArguments),
+    Compile(spec::CompileArguments),
     /// Counts or prints a spec's candidates, and shows what each rule removes
     List(list::Arguments),
     /// Says why a formula is or is not in the result

@@ -1,8 +1,8 @@
 //! `force prove`
 
-use super::{Outcome, console};
+use super::{Outcome, console, overwrite};
 use crate::Spec;
-use crate::diagnostic::Error;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::input::read_source;
 use crate::protocol::{Execution, Protocol, ProveOptions, Verdict, Z3, prove};
 use indicatif::{ProgressBar, ProgressStyle};
@@ -60,6 +60,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         query_limit: arguments.query_timeout,
         largest_space: arguments.max_space,
     };
+    let outputs = [&arguments.certificate, &arguments.graphviz].into_iter().chain(&arguments.emit_spec).flatten();
+    overwrite::refuse(outputs, inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
+    console::report(&protocol.warnings);
     let z3 = Z3::find()?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
     let attempt = prove(&protocol, options, &z3, &stop, &mut |line| match arguments.verbose {
@@ -76,12 +79,23 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
             console::print(&attempt.spec)?;
         }
         path => {
-            path.iter().flatten().try_for_each(|path| console::write_file(path, &attempt.spec))?;
+            path.iter().flatten().try_for_each(|path| console::deliver(Some(path), &attempt.spec))?;
             console::print(&result)?;
         }
     }
+    if let Some(path) = arguments.certificate.as_ref().filter(|path| outcome != Outcome::Success && path.is_file()) {
+        console::report(&[Diagnostic::warning(format!(
+            "`{}` is not from this run, which has no proof",
+            path.display()
+        ))]);
+    }
     console::tell(&summary);
     Ok(outcome)
+}
+
+/// The protocol, and the spec with the files that it uses.
+pub fn inputs(protocol: &Path, path: Option<&PathBuf>, spec: Option<&Spec>) -> Vec<PathBuf> {
+    spec.into_iter().flat_map(Spec::files).chain(path.cloned()).chain([protocol.into()]).collect()
 }
 
 fn spinner() -> ProgressBar {
@@ -96,7 +110,7 @@ fn conclude(verdict: &Verdict, tried: &[String], arguments: &Arguments) -> Resul
     let picture = arguments.graphviz.as_deref();
     Ok(match verdict {
         Verdict::Proved { lemmas, certificate } => {
-            arguments.certificate.iter().try_for_each(|path| console::write_file(path, certificate))?;
+            arguments.certificate.iter().try_for_each(|path| console::deliver(Some(path), certificate))?;
             let summary = match lemmas.len() {
                 0 => "Proved: the protocol's invariants are inductive as they stand.".into(),
                 1 => "Proved: with this lemma, the protocol's invariants are inductive.".into(),
@@ -129,7 +143,7 @@ const INITIALLY: &str = "From this initial state:";
 const UNSAFE: &str = "Unsafe: this execution violates an invariant.";
 
 fn draw(execution: &Execution, picture: Option<&Path>) -> Result<(), Error> {
-    picture.map_or(Ok(()), |path| console::write_file(path, &execution.graphviz()))
+    picture.map_or(Ok(()), |path| console::deliver(Some(path), &execution.graphviz()))
 }
 
 pub fn show_unsafe(execution: &Execution, picture: Option<&Path>) -> Result<Outcome, Error> {

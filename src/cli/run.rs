@@ -1,8 +1,8 @@
 //! `force run`.
 
 use super::spec::{ExampleArguments, SpecArguments};
-use super::{Outcome, console, meter};
-use crate::diagnostic::Error;
+use super::{Outcome, console, meter, overwrite};
+use crate::diagnostic::{Diagnostic, Error};
 use crate::print::Format;
 use crate::runtime::Synthesizer;
 use std::path::PathBuf;
@@ -35,6 +35,12 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let began = Instant::now();
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?;
+    overwrite::refuse(&arguments.output, [arguments.spec.files(&spec), arguments.examples.paths(&spec)].concat())?;
+    if arguments.format == Format::Asp && (arguments.minimize || arguments.stats) {
+        let warning =
+            Diagnostic::warning("`--format asp` runs no search, so `--minimize` and `--stats` have no effect");
+        console::report(&[warning]);
+    }
     let (examples, read_for) = (arguments.examples, spec.clone());
     let read = console::unless_stopped(&stop, move || examples.synthesizer(&read_for));
     let mut synthesizer = read.unwrap_or_else(|| Ok(Synthesizer::new(&spec)))?;

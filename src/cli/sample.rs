@@ -1,6 +1,6 @@
 //! `force sample`
 
-use super::{Outcome, console};
+use super::{Outcome, console, overwrite, prove};
 use crate::diagnostic::Error;
 use crate::input::{jsonl, read_source};
 use crate::protocol::{Protocol, SampleOptions, Sampled, sample};
@@ -59,13 +59,16 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         overrides: arguments.sizes.into_iter().filter_map(|(name, range)| Some((name?, range))).collect(),
         spec: arguments.spec.as_deref().map(Spec::load).transpose()?,
     };
+    let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz].into_iter().flatten();
+    overwrite::refuse(outputs, prove::inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
+    console::report(&protocol.warnings);
     match sample(&protocol, &options, &stop)? {
-        Sampled::Unsafe(execution) => super::prove::show_unsafe(&execution, arguments.graphviz.as_deref()),
-        Sampled::States { structures, spec, warnings } => {
+        Sampled::Unsafe(execution) => prove::show_unsafe(&execution, arguments.graphviz.as_deref()),
+        Sampled::States { structures, names, spec, warnings } => {
             let stopped = stop.is_due();
             console::report(&warnings);
-            arguments.emit_spec.map(|path| console::write_file(&path, &spec)).transpose()?;
-            let lines: String = structures.iter().map(|structure| jsonl::line(structure) + "\n").collect();
+            arguments.emit_spec.map(|path| console::deliver(Some(&path), &spec)).transpose()?;
+            let lines: String = structures.iter().map(|structure| jsonl::line(structure, &names) + "\n").collect();
             console::deliver(arguments.output.as_deref(), &lines)?;
             if stopped {
                 console::tell(&format!("Cut short after {} states.", structures.len()));

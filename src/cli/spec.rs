@@ -1,7 +1,7 @@
 //! The arguments that name a spec and its examples, and the commands that only read a spec.
 
-use super::{Outcome, console};
-use crate::diagnostic::{Error, Source};
+use super::{Outcome, console, overwrite};
+use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::runtime::{self, Synthesizer};
 use crate::spec::Spec;
 use crate::stop::Stop;
@@ -26,12 +26,18 @@ impl SpecArguments {
         self.load_library()?.searchable()
     }
 
+    /// The file, and those that it uses.
+    pub fn files(&self, spec: &Spec) -> Vec<PathBuf> {
+        [spec.files(), vec![self.spec.clone()]].concat()
+    }
+
     pub fn load_library(&self) -> Result<Spec, Error> {
         let mut spec = Spec::load_library(&self.spec)?;
         console::report(&spec.warnings);
-        for rule in &self.enable {
-            spec.enable(&syntax::parse_invocation(&Source::new("--enable", rule))?)?;
-        }
+        let parse = |rule| syntax::parse_invocation(&Source::new("--enable", rule));
+        let invocations = self.enable.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        spec.rules.active.retain(|instance| invocations.iter().all(|new| new.name.text != instance.rule.name));
+        invocations.iter().try_for_each(|invocation| spec.enable(invocation))?;
         self.disable.iter().try_for_each(|rule| spec.disable(rule))?;
         Ok(spec)
     }
@@ -40,36 +46,71 @@ impl SpecArguments {
 #[derive(clap::Args)]
 pub struct ExampleArguments {
     /// A CSV or JSON Lines file, a folder of them, or - for standard input. Replaces the spec's examples
-    #[arg(long, value_name = "PATH", num_args = 1..)]
+    #[arg(long, value_name = "PATH")]
     examples: Vec<PathBuf>,
+    /// The rest of `--examples *.csv`. As values of the flag they would swallow a SPEC that follows it.
+    #[arg(hide = true, value_name = "PATH")]
+    more: Vec<PathBuf>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
     pub threads: Option<u16>,
 }
 
 impl ExampleArguments {
+    /// The files and folders that will be read.
+    pub fn paths(&self, spec: &Spec) -> Vec<PathBuf> {
+        let own = spec.example_paths.iter().map(|(_, path)| path).filter(|_| self.examples.is_empty());
+        self.examples.iter().chain(&self.more).chain(own).cloned().collect()
+    }
+
     /// A synthesizer that has the examples.
     pub fn synthesizer(&self, spec: &Spec) -> Result<Synthesizer, Error> {
+        if let Some(stray) = self.more.first().filter(|_| self.examples.is_empty()) {
+            let error = Diagnostic::error(format!("unexpected argument `{}`", stray.display()));
+            return Err(error.note("examples are named with `--examples PATH`").into());
+        }
         let mut synthesizer = Synthesizer::new(spec);
         if let Some(threads) = self.threads {
             synthesizer.set_threads(threads.into());
         }
-        if self.examples.is_empty() { synthesizer.add_spec_examples() } else { synthesizer.add_paths(&self.examples) }?;
+        if self.examples.is_empty() {
+            synthesizer.add_spec_examples()
+        } else {
+            synthesizer.add_paths(&self.paths(spec))
+        }?;
         console::report(&synthesizer.progress.take_warnings());
         Ok(synthesizer)
     }
 }
 
-pub fn check(arguments: SpecArguments) -> Result<Outcome, Error> {
-    let spec = arguments.load_library()?;
-    console::report(spec.hopelessness().as_slice());
-    console::report(&runtime::check_space(&spec, &Stop::default())?);
-    Ok(Outcome::Success)
+#[derive(clap::Args)]
+pub struct CheckArguments {
+    #[command(flatten)]
+    spec: SpecArguments,
+    #[command(flatten)]
+    examples: ExampleArguments,
 }
 
-pub fn compile(arguments: SpecArguments) -> Result<Outcome, Error> {
-    let spec = arguments.load()?;
+pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
+    let spec = arguments.spec.load_library()?;
+    console::report(spec.hopelessness().as_slice());
     console::report(&runtime::check_space(&spec, &Stop::default())?);
-    console::print(&lower::lower(&spec).listing.text)?;
+    arguments.examples.synthesizer(&spec).map(|_| Outcome::Success)
+}
+
+#[derive(clap::Args)]
+pub struct CompileArguments {
+    #[command(flatten)]
+    spec: SpecArguments,
+    /// Writes the program to this file, all or nothing
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn compile(arguments: CompileArguments) -> Result<Outcome, Error> {
+    let spec = arguments.spec.load()?;
+    overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
+    console::report(&runtime::check_space(&spec, &Stop::default())?);
+    console::deliver(arguments.output.as_deref(), &lower::lower(&spec).listing.text)?;
     Ok(Outcome::Success)
 }

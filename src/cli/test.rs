@@ -10,6 +10,7 @@ use crate::spec::Spec;
 use crate::stop::Stop;
 use crate::{input, lower, print};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 const SNAPSHOT_EXTENSION: &str = "snap.lp";
 
@@ -21,10 +22,14 @@ pub struct Arguments {
     /// Stores each spec's clingo program beside it, as the snapshot that later tests compare with
     #[arg(long)]
     accept: bool,
+    /// Gives up after this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    timeout: Option<Duration>,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let mut session = Session { accept: arguments.accept, stop: console::stop(None), passed: 0, failed: 0 };
+    let mut session =
+        Session { accept: arguments.accept, stop: console::stop(arguments.timeout), passed: 0, failed: 0 };
     report::conclude(session.run(&sources::expand(&arguments.paths)?))
 }
 

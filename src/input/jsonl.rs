@@ -82,8 +82,8 @@ fn read_whole(source: &Arc<Source>, signature: &Arc<Signature>) -> Result<Input,
     if errors.is_empty() { Ok(Input { batches, warnings: vec![] }) } else { Err(errors) }
 }
 
-/// A structure as one line of JSON, without the line break.
-pub(crate) fn line(structure: &Structure) -> String {
+/// A structure as one line of JSON, without the line break. A sort with no `names` gets generated ones.
+pub(crate) fn line(structure: &Structure, names: &[Vec<String>]) -> String {
     let string = |text: &str| serde_json::Value::from(text).to_string();
     let member = |tuple: &Vec<String>| match &tuple[..] {
         [element] => string(element),
@@ -97,7 +97,10 @@ pub(crate) fn line(structure: &Structure) -> String {
         };
         format!("{}:{value}", string(name))
     };
-    format!("{{{}}}", print::listings(structure).into_iter().map(entry).join(","))
+    format!(
+        "{{{}}}",
+        print::listings(structure, &print::element_names(structure, names)).into_iter().map(entry).join(",")
+    )
 }
 
 /// Works on slices of the source that are known to be well-formed JSON, so that every value keeps its place.

@@ -14,6 +14,7 @@ pub(crate) use text::{read_example_text, read_source};
 
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::logic::{Batch, Signature, SymbolId};
+use itertools::Itertools;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::path::PathBuf;
@@ -62,6 +63,11 @@ pub(crate) fn read_examples(
     }
     if !errors.is_empty() {
         return Err(first_few(errors, "errors").into());
+    }
+    if input.batches.is_empty() && !files.is_empty() {
+        let names = files.iter().take(MESSAGES).map(|file| format!("`{}`", file.display())).join(", ");
+        let more = if files.len() > MESSAGES { " or the other files" } else { "" };
+        input.warnings.push(Diagnostic::warning(format!("there is no structure in {names}{more}")));
     }
     input.warnings = first_few(input.warnings, "warnings");
     Ok(input)
@@ -121,7 +127,12 @@ fn truth_value(text: &str) -> Option<bool> {
         "0" => Some(false),
         _ if among(["true", "t", "yes", "y"]) => Some(true),
         _ if among(["false", "f", "no", "n"]) => Some(false),
-        _ => text.parse().ok().filter(|number| [0.0, 1.0].contains(number)).map(|number: f64| number == 1.0),
+        _ => text
+            .replacen(',', ".", 1)
+            .parse()
+            .ok()
+            .filter(|number| [0.0, 1.0].contains(number))
+            .map(|number: f64| number == 1.0),
     }
 }
 

@@ -14,11 +14,6 @@ pub(crate) enum Listing {
     Graph(Vec<Vec<String>>),
 }
 
-/// An entry for each sort and symbol but the orders, which follow the listing of their sorts.
-pub(crate) fn listings(structure: &Structure) -> Vec<(&str, Listing)> {
-    named_listings(structure, &element_names(structure, &[]))
-}
-
 /// The names of each sort's elements: the `known` ones, and generated ones for a sort that has none.
 pub(crate) fn element_names(structure: &Structure, known: &[Vec<String>]) -> Vec<Vec<String>> {
     let names = |(sort, stem): (usize, String)| match (known.get(sort), structure.size(SortId(sort))) {
@@ -28,7 +23,8 @@ pub(crate) fn element_names(structure: &Structure, known: &[Vec<String>]) -> Vec
     stems(&structure.layout.signature).into_iter().enumerate().map(names).collect()
 }
 
-fn named_listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -> Vec<(&'a str, Listing)> {
+/// An entry for each sort and symbol but the orders, which follow the listing of their sorts.
+pub(crate) fn listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -> Vec<(&'a str, Listing)> {
     let signature = &*structure.layout.signature;
     let element = |sort: SortId, element: usize| elements[sort.0][element].clone();
     let mut listings = vec![];
@@ -80,7 +76,7 @@ pub(crate) fn named_example(structure: &Structure, elements: &[Vec<String>]) -> 
         };
         format!("  {} = {value}\n", name(declared))
     };
-    format!("example {{\n{}}}", named_listings(structure, elements).into_iter().map(entry).join(""))
+    format!("example {{\n{}}}", listings(structure, elements).into_iter().map(entry).join(""))
 }
 
 /// The start of each sort's element names: its initial, or its whole name if another sort shares the initial.

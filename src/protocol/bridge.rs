@@ -2,7 +2,7 @@
 
 use super::Protocol;
 use super::expr::{Expr, Sym, Type, Var};
-use super::finite::{Lanes, tuples};
+use super::finite::{Lanes, numbered_values, tuples};
 use super::ivy::print;
 use super::model::Role;
 use super::sample::Batch;
@@ -70,6 +70,13 @@ impl<'a> Bridge<'a> {
             }
         }
         Ok(structures)
+    }
+
+    /// For each sort of the signature, the values that number its elements.
+    pub fn element_names(&self) -> Vec<Vec<String>> {
+        let vocabulary = self.protocol.vocabulary();
+        let values = |&sort: &Type| numbered_values(vocabulary, &self.protocol.orders, sort).iter();
+        self.sorts.values().map(|sort| values(sort).map(|&value| vocabulary[value].name.clone()).collect()).collect()
     }
 
     pub fn formula(&self, formula: &Formula) -> Expr {

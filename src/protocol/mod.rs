@@ -5,6 +5,7 @@
 //! |---|---|---|
 //! | `ivy` | text | a checked `model` |
 //! | `views` | the model's guards | defined relations for candidates to use |
+//! | `enumerations` | symbols over enumerated types | a view for each of their values |
 //! | `system` | the model | transitions without statements |
 //! | `finite` | the system and sort sizes | circuits, to simulate and to solve |
 //! | `sample` | circuits | reachable states |
@@ -12,6 +13,7 @@
 //! | `prove` | all of these | an invariant that `smt` has checked, or a reason |
 
 mod bridge;
+mod enumerations;
 mod expr;
 mod finite;
 mod ivy;
@@ -23,7 +25,6 @@ mod smt;
 mod strata;
 mod system;
 mod template;
-
 mod views;
 
 pub(crate) use prove::{ProveOptions, Verdict, prove};
@@ -48,19 +49,28 @@ pub(crate) struct Protocol {
     at_most: BTreeMap<Type, Sym>,
     /// The symbols and views that can bear on safety.
     relevant: BTreeSet<Sym>,
+    /// The highest `n` among its labels `force_n`.
+    last_label: usize,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Protocol {
     pub fn read(source: &Arc<Source>) -> Result<Protocol, Error> {
-        let mut model = ivy::read(source)?;
+        let (mut model, warnings) = ivy::read(source)?;
         let plain = System::new(model.clone());
         let orders = finite::find_orders(&plain);
         let mut relevant = plain.relevant();
         relevant.retain(|&symbol| plain.vocabulary[symbol].role == Role::Declared);
+        relevant.extend(hints(&plain, &relevant));
         views::add_views(&mut model, &relevant);
         let at_most = orders.iter().map(|order| (order.sort, views::reflexive(&mut model, order))).collect();
         relevant.extend(model.vocabulary.syms().filter(|&symbol| model.vocabulary[symbol].role == Role::View));
-        Ok(Protocol { name: source.name.clone(), system: System::new(model), orders, at_most, relevant })
+        enumerations::specialise(&mut model, &mut relevant, &orders);
+        let labels =
+            source.text.split("[force_").skip(1).filter_map(|rest| rest.split_once(']')?.0.parse::<u32>().ok());
+        let last_label = labels.max().unwrap_or(0) as usize;
+        let system = System::new(model);
+        Ok(Protocol { name: source.name.clone(), system, orders, at_most, relevant, last_label, warnings })
     }
 
     fn vocabulary(&self) -> &Vocabulary {
@@ -79,4 +89,15 @@ impl Protocol {
     fn instance(&self, sizes: &[usize]) -> Result<Instance<'_>, Diagnostic> {
         Instance::new(&self.system, &self.orders, sizes)
     }
+}
+
+/// The definitions over `relevant` symbols. One that nothing uses is there to be used in lemmas.
+fn hints(system: &System, relevant: &BTreeSet<Sym>) -> Vec<Sym> {
+    let vocabulary = &system.vocabulary;
+    let is_hint = |&symbol: &Sym| {
+        let mut stored =
+            vocabulary.closure([symbol], |_| false).into_iter().filter(|&used| vocabulary[used].is_stored());
+        vocabulary[symbol].role == Role::Declared && stored.all(|used| relevant.contains(&used))
+    };
+    vocabulary.syms().filter(is_hint).collect()
 }

@@ -143,7 +143,8 @@ pub struct Stated {
 #[derive(Clone, Debug)]
 pub enum Statement {
     Assume(Expr),
-    Assign(Assignment),
+    /// Each of them reads the state before all.
+    Assign(Vec<Assignment>),
     If(Expr, Vec<Statement>, Vec<Statement>),
 }
 
@@ -180,9 +181,9 @@ pub struct Action {
 
 impl Action {
     pub fn assignments(&self) -> impl Iterator<Item = &Assignment> {
-        Statement::all(&self.body).into_iter().filter_map(|statement| match statement {
-            Statement::Assign(assignment) => Some(assignment),
-            _ => None,
+        Statement::all(&self.body).into_iter().flat_map(|statement| match statement {
+            Statement::Assign(assignments) => &assignments[..],
+            _ => &[],
         })
     }
 }

@@ -12,7 +12,7 @@ use crate::{Spec, Stop, Structure};
 use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
 use rustc_hash::FxHashSet;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 /// Up to 64 states of the same sizes.
@@ -33,7 +33,13 @@ pub struct SampleOptions {
 }
 
 pub enum Sampled {
-    States { structures: Vec<Structure>, spec: String, warnings: Vec<Diagnostic> },
+    States {
+        structures: Vec<Structure>,
+        /// For each of their sorts, the names of its elements if it is an enumeration.
+        names: Vec<Vec<String>>,
+        spec: String,
+        warnings: Vec<Diagnostic>,
+    },
     Unsafe(Execution),
 }
 
@@ -46,7 +52,12 @@ pub fn sample(protocol: &Protocol, options: &SampleOptions, stop: &Stop) -> Resu
     for (name, range) in &options.overrides {
         let known = vocabulary.sorts.iter().map(|sort| sort.name.as_str());
         let unknown = || Diagnostic::error(format!("`{}` has no type `{name}`", protocol.name)).suggest(name, known);
-        ranges[vocabulary.sorts.iter().position(|sort| sort.name == *name).ok_or_else(unknown)?] = range.clone();
+        let sort = vocabulary.sorts.iter().position(|sort| sort.name == *name).ok_or_else(unknown)?;
+        let values = vocabulary.sorts[sort].values.len();
+        if values > 0 && !range.contains(&values) {
+            return Err(Diagnostic::error(format!("`{name}` is an enumeration, so its size is {values}")).into());
+        }
+        ranges[sort] = range.clone();
     }
     if vocabulary.stored().all(|symbol| is_order(protocol, symbol)) {
         let message = format!("`{}` has no state to sample", protocol.name);
@@ -59,7 +70,7 @@ pub fn sample(protocol: &Protocol, options: &SampleOptions, stop: &Stop) -> Resu
     };
     let bridge = Bridge::new(protocol, &signature)?;
     let Some(mut sampler) = Sampler::new(protocol, options.seed, stop)? else {
-        return Ok(Sampled::States { structures: vec![], spec, warnings: vec![] });
+        return Ok(Sampled::States { structures: vec![], names: vec![], spec, warnings: vec![] });
     };
     protocol.instance(&protocol.sizes(|sort| *ranges[sort.0].end()))?;
     let plan = sampler.plan(&ranges, INSTANCES);
@@ -84,7 +95,7 @@ pub fn sample(protocol: &Protocol, options: &SampleOptions, stop: &Stop) -> Resu
         warnings.push(Diagnostic::warning(message).note("the axioms or the initial condition need them"));
     }
     warnings.extend(sampler.idle_actions());
-    Ok(Sampled::States { structures, spec, warnings })
+    Ok(Sampled::States { structures, names: bridge.element_names(), spec, warnings })
 }
 
 /// A spec over all that the protocol declares.
@@ -268,7 +279,8 @@ impl<'a> Collector<'a> {
 fn explain_emptiness(protocol: &Protocol, stop: &Stop) -> Diagnostic {
     let system = &protocol.system;
     let note = format!("no solution was found with up to {LARGEST_MINIMUM} elements of each type");
-    let mut culprits = vec![];
+    // Each size can be ruled out by other axioms.
+    let mut culprits = BTreeSet::new();
     for size in 1..=4 {
         let Ok(mut instance) = Instance::new(system, &[], &protocol.sizes(|_| size)) else { break };
         let axioms = system.axioms.iter().map(|axiom| instance.truth(&axiom.formula.miniscoped())).collect_vec();
@@ -279,7 +291,7 @@ fn explain_emptiness(protocol: &Protocol, stop: &Stop) -> Diagnostic {
                 let error = Diagnostic::error("the initial condition cannot be satisfied").note(note);
                 return system.starts.iter().fold(error, Diagnostic::at);
             }
-            Answer::Unsat(core) => culprits = axioms.iter().positions(|axiom| core.contains(axiom)).collect(),
+            Answer::Unsat(core) => culprits.extend(axioms.iter().positions(|axiom| core.contains(axiom))),
             Answer::Unknown => break,
         }
     }

@@ -142,7 +142,14 @@ impl Lowering<'_> {
                     let conjuncts = self.now(formula).clauses();
                     self.guards.extend(conjuncts.into_iter().map(|conjunct| path.clone().implies(conjunct)));
                 }
-                Statement::Assign(assignment) => self.assign(assignment, path),
+                Statement::Assign(assignments) => {
+                    let read = |Assignment { target, arguments, value }: &Assignment| Assignment {
+                        target: *target,
+                        arguments: arguments.iter().map(|argument| self.now(argument)).collect(),
+                        value: value.as_ref().map(|value| self.now(value)),
+                    };
+                    assignments.iter().map(read).collect_vec().into_iter().for_each(|it| self.assign(it, path));
+                }
                 Statement::If(test, then, otherwise) => {
                     let test = self.now(test);
                     let test = self.condition(test);
@@ -154,7 +161,8 @@ impl Lowering<'_> {
         }
     }
 
-    fn assign(&mut self, assignment: &Assignment, path: &Expr) {
+    /// The assignment's terms are over versions already.
+    fn assign(&mut self, assignment: Assignment, path: &Expr) {
         let target = self.vocabulary[assignment.target].clone();
         let (mut parameters, mut placeholders, mut matches) = (vec![], vec![], vec![path.clone()]);
         for (argument, &sort) in assignment.arguments.iter().zip(&target.arguments) {
@@ -167,11 +175,11 @@ impl Lowering<'_> {
                     let parameter = Var { number: *self.variables, sort };
                     *self.variables += 1;
                     parameters.push(parameter);
-                    matches.push(Expr::equal(Expr::Var(parameter), self.now(argument)));
+                    matches.push(Expr::equal(Expr::Var(parameter), argument.clone()));
                 }
             }
         }
-        let value = match assignment.value.as_ref().map(|value| self.now(value)) {
+        let value = match assignment.value {
             Some(value) if placeholders.is_empty() && target.result.is_none() && value.is_quantified() => {
                 self.condition(value)
             }

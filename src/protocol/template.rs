@@ -1,6 +1,7 @@
 //! Search spaces for a protocol, written as `.force` specs.
 
 use super::Protocol;
+use super::enumerations::is_spelt_out;
 use super::expr::{Sym, Type};
 use super::ivy::print;
 use super::model::{Role, Symbol};
@@ -28,6 +29,7 @@ impl Template {
     pub fn least(protocol: &Protocol) -> Template {
         let vocabulary = protocol.vocabulary();
         let mutable = protocol.relevant.iter().filter(|&&symbol| protocol.system.is_mutable(symbol));
+        let mutable = mutable.filter(|&&symbol| !is_spelt_out(vocabulary, symbol, &protocol.orders));
         let most = |sort| mutable.clone().map(|&it| vocabulary[it].sorts().filter(|&it| it == sort).count()).max();
         let variables = vocabulary.types().map(|sort| most(sort).unwrap_or(0)).collect();
         let order = sort_orders(protocol).swap_remove(0);

@@ -52,7 +52,7 @@ pub fn reflexive(model: &mut Model, order: &Order) -> Sym {
     add_view(model, &name, Definition { parameters: parameters.into(), body })
 }
 
-fn add_view(model: &mut Model, name: &str, view: Definition) -> Sym {
+pub fn add_view(model: &mut Model, name: &str, view: Definition) -> Sym {
     let name = model.vocabulary.fresh_name(name);
     let arguments = view.parameters.iter().map(|parameter| parameter.sort).collect();
     model.vocabulary.add(Symbol { name, arguments, result: None, role: Role::View, definition: Some(view) })
@@ -74,7 +74,7 @@ fn requirements(action: &Action) -> Vec<Expr> {
                 let is_early = |part: &Expr| !part.symbols().any(|symbol| assigned.contains(&symbol));
                 requirements.extend(formula.clauses().into_iter().filter(is_early));
             }
-            Statement::Assign(assignment) => assigned.extend([assignment.target]),
+            Statement::Assign(assignments) => assigned.extend(assignments.iter().map(|it| it.target)),
             Statement::If(..) => {}
         }
     }
@@ -124,7 +124,10 @@ impl Miner<'_> {
         let mut marks: BTreeSet<Sym> = BTreeSet::new();
         for statement in Statement::all(&action.body) {
             match statement {
-                Statement::Assign(it) => marks.extend(it.arguments.iter().chain(&it.value).flat_map(Expr::symbols)),
+                Statement::Assign(assignments) => {
+                    let terms = assignments.iter().flat_map(|it| it.arguments.iter().chain(&it.value));
+                    marks.extend(terms.flat_map(Expr::symbols));
+                }
                 Statement::If(test, ..) => {
                     marks.extend(test.symbols());
                     tests.extend(outermost_quantified(test).into_iter().cloned());

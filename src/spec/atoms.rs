@@ -16,11 +16,10 @@ struct TooMany;
 pub fn list(
     template: &Template,
     lines: &[&(Span, TemplateLine)],
-    depth: usize,
     names: Names,
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Atom> {
-    let atoms = Lister { template, names, depth }.list(lines, errors);
+    let atoms = Lister { template, names }.list(lines, errors);
     atoms.unwrap_or_else(|TooMany| {
         let error = Diagnostic::error(format!("the template has more than {} atoms", limits::ATOMS));
         let error = error.note("take fewer variables, lower `depth`, or list the atoms that matter with `atoms`");
@@ -32,7 +31,6 @@ pub fn list(
 struct Lister<'a> {
     template: &'a Template,
     names: Names<'a>,
-    depth: usize,
 }
 
 impl Lister<'_> {
@@ -99,14 +97,14 @@ impl Lister<'_> {
     /// A relation's atoms, or the equations that have a function on one side.
     fn of_symbol(&self, id: SymbolId) -> Result<Vec<Atom>, TooMany> {
         let symbol = &self.names.signature[id];
-        let terms = self.terms(self.depth)?;
+        let terms = self.terms(self.template.depth)?;
         let Some(sort) = symbol.result() else {
             return Ok(product(&terms, &symbol.arguments)?
                 .into_iter()
                 .map(|terms| Atom::Relation(id, terms))
                 .collect());
         };
-        let lefts = product(&self.terms(self.depth.saturating_sub(1))?, &symbol.arguments)?;
+        let lefts = product(&self.terms(self.template.depth.saturating_sub(1))?, &symbol.arguments)?;
         within_limit(lefts.len() * terms[sort.0].len())?;
         let sides = lefts.iter().cartesian_product(&terms[sort.0]);
         Ok(sides.map(|(arguments, right)| Atom::equal(Term::Apply(id, arguments.clone()), right.clone())).collect())

@@ -18,6 +18,7 @@ use crate::input::{self, Conventions, named};
 use crate::logic::{Batch, Formula, Signature};
 use crate::syntax::{self, ast};
 use ast::ItemKind;
+use itertools::Itertools;
 use load::Loaded;
 pub(crate) use rulebook::Rulebook;
 use std::path::{Path, PathBuf};
@@ -118,6 +119,12 @@ impl Spec {
         Err(error.note("add one, such as `template { vars X, Y: node  literals <= 3 }`").into())
     }
 
+    /// The files that its items come from.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let names = self.items.iter().filter(|loaded| !loaded.standard).map(|loaded| &loaded.item.span.source.name);
+        names.unique().map(PathBuf::from).collect()
+    }
+
     /// Checks a formula against the spec's signature.
     pub(crate) fn formula(&self, written: &ast::Formula) -> Result<Formula, Error> {
         let mut errors = vec![];
@@ -152,7 +159,7 @@ impl Spec {
     pub(crate) fn with_template(&self, text: &str) -> Result<Spec, Error> {
         let (items, mut errors) = load::load(&Source::new("<template>", text), &load::from_disk)?;
         let template = Arc::new(template::check(&items, self.names(), &mut errors));
-        if errors.is_empty() { Ok(Spec { template, ..self.clone() }) } else { Err(errors.into()) }
+        if errors.iter().any(Diagnostic::is_error) { Err(errors.into()) } else { Ok(Spec { template, ..self.clone() }) }
     }
 
     fn names(&self) -> signature::Names<'_> {

@@ -5,10 +5,11 @@ use super::load::Loaded;
 use super::signature::Names;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits;
-use crate::logic::{Atom, Quantifier, SortId};
+use crate::logic::{Atom, Quantifier, Signature, SortId, SymbolId, SymbolKind};
 use crate::syntax::ast::{Bound, Distinct, ItemKind, MatrixForm, Name, TemplateLine};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -27,6 +28,7 @@ pub struct Template {
     pub cubes: usize,
     pub cube_size: usize,
     pub exists: usize,
+    pub depth: usize,
     /// The lines that state bounds.
     pub bounds: BTreeMap<Bound, Span>,
     /// Over the positions of `variables`; sorted, and closed under permuting a sort's variables.
@@ -112,6 +114,7 @@ pub fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Te
         cubes: bound(Bound::Cubes).unwrap_or(literals),
         cube_size: bound(Bound::CubeSize).unwrap_or(literals),
         exists: 0,
+        depth: bound(Bound::Depth).unwrap_or(0),
         bounds: settings.bounds.iter().map(|(bound, (_, span))| (*bound, (*span).clone())).collect(),
         atoms: vec![],
         atom_numbers: FxHashMap::default(),
@@ -129,13 +132,13 @@ pub fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Te
     }
     let pinned = template.groups.iter().filter(|group| group.pinned == Some(Quantifier::Exists));
     template.exists = bound(Bound::Exists).unwrap_or(pinned.map(|group| group.variables.len()).sum());
-    template.atoms = atoms::list(&template, &lines, bound(Bound::Depth).unwrap_or(0), names, errors);
+    template.atoms = atoms::list(&template, &lines, names, errors);
     template.atom_numbers = template.atoms.iter().cloned().zip(0..).collect();
     template.atom_variables = template.atoms.iter().map(Atom::variables).collect();
     template.mergeable = atoms::mergeable(&template, names.signature);
     keep_closed_under_parts(&mut template);
     if errors.len() == earlier_errors && names.broken.is_empty() {
-        errors.extend(emptiness(&template, &lines));
+        errors.extend(emptiness(&template, &lines).or_else(|| unreachable_symbols(&template, &lines, names.signature)));
     }
     template
 }
@@ -243,10 +246,33 @@ fn emptiness(template: &Template, lines: &[&(Span, TemplateLine)]) -> Option<Dia
             .group_of(template.variables[*variable].sort)
             .is_some_and(|group| group.pinned == Some(Quantifier::Exists))
     };
-    let needed =
-        |atom: &Atom| atom.variables().into_iter().filter(pinned).collect::<std::collections::BTreeSet<_>>().len();
+    let needed = |atom: &Atom| atom.variables().into_iter().filter(pinned).collect::<BTreeSet<_>>().len();
     if template.atoms.iter().all(|atom| needed(atom) > template.exists) {
         return empty(template.bounds.get(&Bound::Exists)?, "every atom has more existential variables than this");
     }
     None
+}
+
+/// Warns of the symbols that are in no atom because one of their sorts has no variables.
+fn unreachable_symbols(
+    template: &Template,
+    lines: &[&(Span, TemplateLine)],
+    signature: &Signature,
+) -> Option<Diagnostic> {
+    if lines.iter().any(|(_, line)| matches!(line, TemplateLine::Atoms(_))) {
+        return None;
+    }
+    let used: BTreeSet<_> = template.atoms.iter().flat_map(Atom::symbols).collect();
+    let unused =
+        signature.symbols().filter(|symbol| !used.contains(symbol) && signature[*symbol].kind != SymbolKind::Order);
+    let lacking = |symbol: SymbolId| {
+        Some((symbol, signature[symbol].cell_sorts().find(|&sort| template.group_of(sort).is_none())?))
+    };
+    let (symbols, sorts): (Vec<_>, BTreeSet<_>) = unused.filter_map(lacking).unzip();
+    let symbols = Some(symbols).filter(|symbols| !symbols.is_empty())?;
+    let symbols = symbols.into_iter().map(|symbol| format!("`{}`", signature[symbol].name)).join(", ");
+    let sorts = sorts.into_iter().map(|sort| format!("`{}`", signature[sort].name)).join(" or ");
+    let warning = Diagnostic::warning(format!("no formula can mention {symbols}"));
+    let warning = warning.label(template.span.as_ref()?, format!("this has no variables of {sorts}"));
+    Some(warning.note("add a `vars` line, or list the atoms that you want with `atoms`"))
 }

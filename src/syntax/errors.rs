@@ -43,6 +43,10 @@ pub fn explain(source: &Arc<Source>, offset: usize, error: &Error<Rule>) -> Fail
     let mut diagnostic = Diagnostic::error(message).label(&Span::new(source, range), label);
     if found == "#" || found == "%" {
         diagnostic = diagnostic.note("a comment starts with `//`");
+    } else if found == ">" && source.text[..position].ends_with('=') || rest.starts_with("=>") {
+        diagnostic = diagnostic.note("an implication is written `->`, and an equivalence `<->`");
+    } else if found == "cnf" {
+        diagnostic = diagnostic.note("with `matrix clauses`, the result as a whole is a CNF");
     } else if found == "rule" {
         diagnostic = diagnostic.note("say what it promises: `redundant rule` or `restrict rule`");
     } else if matches!(found, "and" | "&" | "|") && expected.iter().any(|word| word == "`or`") {

@@ -109,3 +109,61 @@ fn the_filter_keeps_the_result_and_removes_a_false_formula() {
     assert_eq!((status, kept), (0, result));
     assert!(summary.starts_with("removed 1 of "), "{summary}");
 }
+
+/// A folder with a spec that uses a file and names a folder of examples.
+fn project() -> TempDir {
+    let folder = TempDir::new().unwrap();
+    std::fs::create_dir(folder.path().join("data")).unwrap();
+    for (name, text) in [
+        ("spec.force", "use \"base.force\" template { vars X: s } examples \"data\""),
+        ("base.force", "use std.default signature { sort s relation p(s) }"),
+        ("data/all.csv", "p(X1)\n1\n"),
+        ("some.csv", "p(X1),p(X2)\n1,0\n"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    folder
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let folder = project();
+    for input in ["spec.force", "./base.force", "data/../data/all.csv"] {
+        force(folder.path(), &["run", "spec.force", "-o", input], "").ending(2, "is an input of this command");
+    }
+    force(folder.path(), &["compile", "spec.force", "-o", "spec.force"], "").ending(2, "is an input of this command");
+    assert_eq!(output(folder.path(), &["run", "spec.force", "-o", "-"], ""), "formula forall X:s. p(X)\n");
+}
+
+#[test]
+fn examples_can_be_named_before_or_after_the_spec() {
+    let folder = project();
+    let run = |line: &str| force(folder.path(), &line.split(' ').collect::<Vec<_>>(), "");
+    for line in [
+        "run --examples some.csv spec.force",
+        "run spec.force --examples data some.csv",
+        "run spec.force --examples some.csv --examples data",
+    ] {
+        assert_eq!(run(line).expect(0), "");
+    }
+    run("run spec.force some.csv").ending(2, "unexpected argument `some.csv`");
+}
+
+#[test]
+fn check_reads_the_examples_and_reports_each_mistake_once() {
+    let folder = project();
+    assert_eq!(force(folder.path(), &["check", "spec.force"], "").expect(0), "");
+    std::fs::write(folder.path().join("data/joined.csv"), "p(X1)\n2\np(X1),p(X2)\n1,0\n").unwrap();
+    let messages = force(folder.path(), &["check", "spec.force"], "").ending(2, "joined.csv:2:1").messages;
+    assert_eq!(messages.matches("error").count(), 1, "{messages}");
+    force(folder.path(), &["run", "spec.force", "--examples", "-"], "p(X1)\n").ending(2, "there is no structure in");
+}
+
+#[test]
+fn a_rule_enabled_by_a_flag_replaces_the_specs_own() {
+    let folder = project();
+    let spec = std::fs::read_to_string(folder.path().join("spec.force")).unwrap();
+    let rule = "restrict rule short(n = 9) { drop if literals > n } enable short(n = 1)";
+    let result = output(folder.path(), &["run", "-", "--enable", "short(n = 2)"], &format!("{spec} {rule}"));
+    assert!(result.contains("short(n = 2)") && !result.contains("short(n = 1)"), "{result}");
+}

@@ -31,8 +31,9 @@ pub(super) fn read(
         match table.add(line, number) {
             Ok(()) => {}
             // Files that were joined end to end have a header each.
-            Err(_) if errors.is_empty() && is_header(line, signature) => {
-                let next = Table::new(source, line, signature, conventions, &mut input.warnings)?;
+            Err(_) if is_header(line, signature) => {
+                let next = Table::new(source, line, signature, conventions, &mut input.warnings);
+                let next = next.map_err(|later| [&errors[..], &later].concat())?;
                 input.batches.extend(std::mem::replace(&mut table, next).finish());
             }
             Err(error) => errors.push(error),

@@ -39,6 +39,14 @@ impl Universe {
                         "name the elements of `{}` by one word and a number, as in R1, R2",
                         signature[sort].name
                     );
+                    let stray = elements.iter().find(|(other, own)| *other != sort && [name, previous].contains(own));
+                    let note = stray.map_or(note, |(other, own)| {
+                        let (here, there) = (&signature[sort].name, &signature[*other].name);
+                        format!(
+                            "{} stands both for a `{here}` and for a `{there}`: are two arguments swapped?",
+                            quoted(own)
+                        )
+                    });
                     return Err(Diagnostic::error(message).at(&place).note(note));
                 }
             }

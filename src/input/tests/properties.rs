@@ -46,7 +46,7 @@ fn random_structures(random: &mut ChaCha8Rng) -> (Arc<Signature>, Vec<Structure>
 fn json_lines_read_back_under_any_names() {
     for seed in 0..200 {
         let (signature, written) = random_structures(&mut ChaCha8Rng::seed_from_u64(seed));
-        let text = written.iter().map(jsonl::line).join("\n");
+        let text = written.iter().map(|structure| jsonl::line(structure, &[])).join("\n");
         for text in [text.clone(), text.replace("_1\"", "_z \\\"\"").replace("_3\"", "_é\"")] {
             assert_eq!(
                 structures(read("a.jsonl", text.as_bytes(), &signature, &Conventions::default())),

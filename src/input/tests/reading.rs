@@ -22,7 +22,7 @@ fn a_row_and_an_object_give_their_structure() {
     }
     ");
     insta::assert_snapshot!(
-        jsonl::line(&rows[1]),
+        jsonl::line(&rows[1], &[]),
         @r#"{"worker":["w1"],"shift":["s1","s2"],"works":[["w1","s2"]],"open":false,"last":[["w1","s1"]],"boss":"w1"}"#
     );
     assert_eq!(factories(OBJECT), rows[..1]);

@@ -5,7 +5,7 @@ use super::evaluate::{Frame, Gates, Lanes, cell_count, tuples};
 use super::{Move, Order, Sat};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
-use crate::protocol::expr::{Expr, Sym, Var};
+use crate::protocol::expr::{Expr, Sym, Type, Var};
 use crate::protocol::model::{Role, Vocabulary};
 use crate::protocol::system::{System, Transition};
 use itertools::Itertools;
@@ -97,11 +97,16 @@ fn free_table(
     table
 }
 
+/// The values of an enumerated type, which are its elements in turn, unless an order numbers those.
+pub fn numbered_values<'a>(vocabulary: &'a Vocabulary, orders: &[Order], sort: Type) -> &'a [Sym] {
+    if orders.iter().any(|order| order.sort == sort) { &[] } else { &vocabulary[sort].values }
+}
+
 pub struct Instance<'a> {
     pub system: &'a System,
     pub circuit: Circuit,
     pub frame: Frame<Bit>,
-    /// The current state: inputs, and constants for the orders.
+    /// The current state: inputs, and constants for the orders and for the values of enumerations.
     pub cells: Vec<Bit>,
     /// That each function of the state has one value.
     pub proper: Bit,
@@ -127,7 +132,15 @@ impl<'a> Instance<'a> {
                     let precedes = |pair: Vec<usize>| pair[0] < pair[1] + usize::from(!order.strict);
                     cells.extend(tuples(vec![sizes[order.sort.0]; 2]).map(precedes).map(Circuit::constant));
                 }
-                None => cells.extend(free_table(&mut circuit, vocabulary, sizes, symbol, &mut proper)),
+                None => {
+                    let sort = vocabulary[symbol].result;
+                    let values = sort.map_or(&[][..], |sort| numbered_values(vocabulary, orders, sort));
+                    if values.contains(&symbol) && values.len() == cell_count(&vocabulary[symbol], sizes) {
+                        cells.extend(values.iter().map(|&value| Circuit::constant(value == symbol)));
+                    } else {
+                        cells.extend(free_table(&mut circuit, vocabulary, sizes, symbol, &mut proper));
+                    }
+                }
             }
         }
         let mut frame = Frame::new(vocabulary, sizes, &cells);

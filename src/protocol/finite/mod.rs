@@ -11,7 +11,7 @@ mod trace;
 
 pub use circuit::Bit;
 pub use evaluate::{Frame, Lanes, cell_count, tuples};
-pub use instance::{Instance, State};
+pub use instance::{Instance, State, numbered_values};
 pub use orders::{Order, find_orders};
 pub use sat::{Answer, Sat};
 pub use simulate::Simulator;

@@ -3,7 +3,7 @@
 use super::declarations::{Checked, Checker};
 use super::formulas::{Inference, Inferred};
 use super::modules::Scope;
-use super::syntax::{self, Condition, Expression, Name, Typed};
+use super::syntax::{self, Condition, Expression, Typed};
 use crate::Quantifier;
 use crate::diagnostic::Diagnostic;
 use crate::protocol::expr::{Expr, Sym, Type};
@@ -53,8 +53,8 @@ impl Checker {
             syntax::Statement::Assume(formula) => {
                 vec![Statement::Assume(Inference::new(self, scope).closure(formula)?)]
             }
-            syntax::Statement::Assign { target, arguments, value } => {
-                vec![Statement::Assign(self.assignment(target, arguments, value.as_ref(), scope)?)]
+            syntax::Statement::Assign(written) => {
+                vec![Statement::Assign(written.iter().map(|it| self.assignment(it, scope)).collect::<Checked<_>>()?)]
             }
             syntax::Statement::Var { variable, value: None } => self.local(variable, scope).map(|_| vec![])?,
             syntax::Statement::Var { variable, value: Some(value) } => self.initialised(variable, value, scope)?,
@@ -104,13 +104,8 @@ impl Checker {
         Ok((test, vec![Statement::Assume(Inference::new(self, scope).closure(formula)?)]))
     }
 
-    fn assignment(
-        &mut self,
-        name: &Name,
-        arguments: &[Expression],
-        value: Option<&Expression>,
-        scope: &Scope,
-    ) -> Checked<Assignment> {
+    fn assignment(&mut self, written: &syntax::Assignment, scope: &Scope) -> Checked<Assignment> {
+        let syntax::Assignment { target: name, arguments, value } = written;
         let target = self.symbol(name, scope)?;
         let symbol = &self.vocabulary[target];
         let result = symbol.result;
@@ -124,7 +119,7 @@ impl Checker {
         let mut inference = Inference::new(self, scope);
         let (_, terms) = inference.application(name, arguments)?;
         inference.close("it does not occur on the left of `:=`");
-        let value = value.map(|value| inference.expect(value, result.into())).transpose()?;
+        let value = value.as_ref().map(|value| inference.expect(value, result.into())).transpose()?;
         let value = value.map(|value| inference.finish(&value)).transpose()?;
         let terms: Vec<Expr> = terms.iter().map(|term| inference.finish(term)).collect::<Checked<_>>()?;
         let nested = |term: &Expr| term.variables().any(|variable| !terms.contains(&Expr::Var(variable)));

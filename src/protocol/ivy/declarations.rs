@@ -24,9 +24,10 @@ pub struct Checker {
     symbols: BTreeMap<String, Sym>,
     declared: BTreeMap<String, Span>,
     errors: Vec<Diagnostic>,
+    warnings: Vec<Diagnostic>,
 }
 
-pub fn check(declarations: &[Scoped], legacy: bool) -> Result<Model, Error> {
+pub fn check(declarations: &[Scoped], legacy: bool) -> Result<(Model, Vec<Diagnostic>), Error> {
     let mut checker = Checker { sorts: [("bool".into(), None)].into(), ..Checker::default() };
     checker.each(declarations, Checker::declare_sort);
     checker.each(declarations, Checker::declare_symbol);
@@ -38,7 +39,7 @@ pub fn check(declarations: &[Scoped], legacy: bool) -> Result<Model, Error> {
     if !legacy {
         checker.refuse_mutable_axioms(&model);
     }
-    checker.conclude().map(|()| model)
+    checker.conclude().map(|()| (model, checker.warnings))
 }
 
 impl Checker {
@@ -74,6 +75,10 @@ impl Checker {
     pub fn symbol(&self, name: &Name, scope: &Scope) -> Checked<Sym> {
         let local = self.locals.iter().rfind(|&&local| self.vocabulary[local].name == name.text());
         local.or_else(|| scope.find(name.text(), &self.symbols)).copied().ok_or_else(|| {
+            if name.text().len() == 1 {
+                let error = Diagnostic::error(format!("unknown symbol `{}`", name.text())).at(name);
+                return error.note("a variable begins with a capital letter");
+            }
             let locals = self.locals.iter().map(|&local| &self.vocabulary[local].name);
             unknown("symbol", name, self.symbols.keys().chain(locals))
         })
@@ -270,7 +275,11 @@ impl Checker {
             }
             Ok(())
         });
-        actions.retain(|action| exported.is_empty() || exported.contains(&action.name));
+        for action in actions.extract_if(.., |action| !exported.is_empty() && !exported.contains(&action.name)) {
+            let warning =
+                Diagnostic::warning(format!("the action `{}` is not exported, so it never runs", action.name));
+            self.warnings.push(warning.at(&self.declared[&action.name]));
+        }
         actions
     }
 

@@ -10,10 +10,11 @@ mod refusals;
 mod syntax;
 
 use super::model::Model;
-use crate::diagnostic::{Error, Source};
+use crate::diagnostic::{Diagnostic, Error, Source};
 use std::sync::Arc;
 
-pub fn read(source: &Arc<Source>) -> Result<Model, Error> {
+/// The model, and warnings.
+pub fn read(source: &Arc<Source>) -> Result<(Model, Vec<Diagnostic>), Error> {
     let file = parser::parse(source)?;
     declarations::check(&modules::expand(&file.declarations)?, file.legacy)
 }

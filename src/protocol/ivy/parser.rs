@@ -1,8 +1,9 @@
 //! Text to syntax tree.
 
 use super::refusals::{bound_brackets, syntax_error, too_deep};
-use super::syntax::{Condition, Declaration, Expression, File, Kind, Name, Statement, Typed};
+use super::syntax::{Assignment, Condition, Declaration, Expression, File, Kind, Name, Statement, Typed};
 use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::input::count;
 use crate::{Quantifier, limits};
 use itertools::Itertools;
 use pest::Parser as _;
@@ -175,11 +176,22 @@ impl Reader<'_> {
                 body.extend(self.block(parts.required(), depth)?);
                 Statement::Block(body)
             }
-            _ => {
-                let (target, arguments) = self.application(parts.required(), depth)?;
-                Statement::Assign { target, arguments, value: self.value(parts.next(), depth)? }
-            }
+            _ => self.assignments(parts.required(), parts.required(), depth)?,
         })
+    }
+
+    fn assignments(&self, targets: Pair, values: Pair, depth: usize) -> Parsed<Statement> {
+        let place = self.span(&values);
+        let [targets, values] = [targets, values].map(|list| Parts::of(list).collect_vec());
+        if targets.len() != values.len() {
+            let message = format!("expected {}, found {}", count(targets.len(), "value"), values.len());
+            return Err(Diagnostic::error(message).at(&place));
+        }
+        let assignment = |(target, value)| {
+            let (target, arguments) = self.application(target, depth)?;
+            Ok(Assignment { target, arguments, value: self.value(Some(value), depth)? })
+        };
+        targets.into_iter().zip(values).map(assignment).try_collect().map(Statement::Assign)
     }
 
     fn conditional(&self, branch: Pair, mut rest: Parts, depth: usize) -> Parsed<Statement> {

@@ -44,7 +44,22 @@ pub fn syntax_error(source: &Arc<Source>, error: &pest::error::Error<Rule>) -> D
     if Grammar::parse(Rule::unsupported, rest).is_ok() {
         return unsupported(&format!("`{}` is", span.text()));
     }
+    let line = source.text[..start].rsplit('\n').next().unwrap_or_default();
+    let declares = |keywords: &[&str]| line.split_whitespace().next().is_some_and(|first| keywords.contains(&first));
+    let mistake = |advice: &str| Diagnostic::error(format!("unexpected `{}`", &rest[..2])).at(&span).note(advice);
     match rest.as_bytes() {
+        [b'/', b'/' | b'*', ..] => return mistake("a comment starts with `#`"),
+        [b'!', b'=', ..] => return mistake("write `~=`"),
+        [b'(', ..] if declares(&["object"]) => return unsupported("objects with parameters are"),
+        [b'(', ..] if declares(&["relation"]) && line.trim() == "relation" => {
+            return unsupported("infix relations are");
+        }
+        [b'A'..=b'Z' | b':', ..] if declares(&["instance", "instantiate"]) && line.contains('(') => {
+            return unsupported("instances with parameters are");
+        }
+        [b'=', ..] if declares(&["type"]) && rest[1..].trim_start().starts_with("struct") => {
+            return unsupported("`struct` is");
+        }
         [b'0'..=b'9', ..] => return unsupported("numerals are"),
         [b'"', ..] => return unsupported("strings are"),
         [b'<', b'<', b'<', ..] => return unsupported("native code is"),
@@ -65,7 +80,9 @@ pub fn syntax_error(source: &Arc<Source>, error: &pest::error::Error<Rule>) -> D
     let expected =
         expected.into_iter().filter(|it| !is_wide || !["a name", "a variable", "`{`"].contains(it)).join(" or ");
     let label = if expected.is_empty() { expected } else { format!("expected {expected}") };
-    Diagnostic::error(format!("unexpected {found}")).label(&span, label)
+    let may_be_call = label == "expected `:=`" && rest.starts_with([';', '}']);
+    let error = Diagnostic::error(format!("unexpected {found}")).label(&span, label);
+    if may_be_call { error.note("calls of actions are not supported") } else { error }
 }
 
 const FORMULA: &str = "a formula or term";
@@ -75,7 +92,7 @@ fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
         Rule::EOI | Rule::word_type => "a declaration",
         Rule::name | Rule::plain_name | Rule::symbol | Rule::parameter | Rule::instance | Rule::local_name => "a name",
-        Rule::expression | Rule::condition | Rule::truth => FORMULA,
+        Rule::expression | Rule::condition | Rule::truth | Rule::values => FORMULA,
         Rule::binder | Rule::variable => "a variable",
         Rule::word_assume | Rule::assume => STATEMENT,
         Rule::and => "an operator",

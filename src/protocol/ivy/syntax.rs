@@ -69,12 +69,7 @@ pub enum Declaration {
 pub enum Statement {
     Block(Vec<Statement>),
     Assume(Expression),
-    /// With no value, the assignment is nondeterministic.
-    Assign {
-        target: Name,
-        arguments: Vec<Expression>,
-        value: Option<Expression>,
-    },
+    Assign(Vec<Assignment>),
     If {
         condition: Condition,
         then: Vec<Statement>,
@@ -85,6 +80,14 @@ pub enum Statement {
         variable: Typed,
         value: Option<Expression>,
     },
+}
+
+#[derive(Debug)]
+pub struct Assignment {
+    pub target: Name,
+    pub arguments: Vec<Expression>,
+    /// With none, the assignment is nondeterministic.
+    pub value: Option<Expression>,
 }
 
 #[derive(Debug)]

@@ -152,7 +152,7 @@ fn claims(search: &Search, invariant: &[LemmaId]) -> Vec<Claim> {
 pub fn label(search: &Search, invariant: &[LemmaId], lemma: LemmaId) -> String {
     let place = invariant.iter().take_while(|&&earlier| earlier != lemma).count();
     match place.checked_sub(search.candidates.lemmas.safety().count()) {
-        Some(found) => format!("force_{}", found + 1),
+        Some(found) => format!("force_{}", search.protocol.last_label + found + 1),
         None => format!("safety_{}", place + 1),
     }
 }

@@ -77,8 +77,17 @@ pub fn prove(
     };
     let search = Search::new(protocol, sampler, options.threads, stop);
     let certifier = Certifier::new(z3, options.query_limit, options.threads)?;
-    let mut prover =
-        Prover { search, certifier, progress, template, sizes: vec![], doubted: vec![], tried: vec![], last: None };
+    let mut prover = Prover {
+        search,
+        certifier,
+        progress,
+        template,
+        sizes: vec![],
+        doubted: vec![],
+        tried: vec![],
+        trying: None,
+        last: None,
+    };
     let open = |last: &Option<Trace>, stopped| Verdict::Open {
         counterexample: last.as_ref().map(|trace| Execution::of_trace(protocol, trace)),
         stopped,
@@ -86,7 +95,10 @@ pub fn prove(
     let verdict = match prover.run(options) {
         Ok(Some(verdict)) => verdict,
         Ok(None) | Err(Setback::TooWeak(_)) => open(&prover.last, false),
-        Err(Setback::Stopped) => open(&prover.last, true),
+        Err(Setback::Stopped) => {
+            prover.tried.extend(prover.trying.take().map(|description| format!("{description}: cut short")));
+            open(&prover.last, true)
+        }
         Err(Setback::Unsafe(trace)) => Verdict::Unsafe(Execution::of_trace(protocol, &trace)),
         Err(Setback::Failed(error)) => return Err(error),
     };
@@ -105,6 +117,8 @@ struct Prover<'a> {
     /// The transitions that are watched one size above, because Z3 gave no quick answer.
     doubted: Vec<usize>,
     tried: Vec<String>,
+    /// The template that has no outcome yet.
+    trying: Option<String>,
     last: Option<Trace>,
 }
 
@@ -210,6 +224,7 @@ impl<'a> Prover<'a> {
 
     /// Adds a space to those that are searched, unless it cannot prevent the last failure.
     fn admit(&mut self, mut space: Space<'a>, description: &str) -> Result<bool, Setback> {
+        self.trying = Some(description.into());
         let Search { protocol, candidates, witnesses, stop, .. } = &mut self.search;
         candidates.restart();
         match candidates.search(&mut space, stop) {
@@ -239,10 +254,12 @@ impl<'a> Prover<'a> {
     fn note(&mut self, line: String) {
         (self.progress)(&line);
         self.tried.push(line);
+        self.trying = None;
     }
 
     /// Seeks an invariant among the present spaces, until Z3 accepts one or none can exist.
     fn refine(&mut self, description: &str) -> Result<Option<Verdict>, Setback> {
+        self.trying = Some(description.into());
         self.search.restart();
         let outcome = loop {
             let invariant = match self.search.invariant(self.progress) {

@@ -70,3 +70,12 @@ fn a_bad_formula_is_pointed_at() {
     let message = force(folder_with(SPEC), &["explain", "spec.force", "forall N. bos(N)"]).expect(2);
     assert!(message.contains("FORMULA:1:11") && message.contains("did you mean `boss`?"), "{message}");
 }
+
+#[test]
+fn a_missing_atom_comes_with_the_depth_that_it_needs() {
+    let spec = "signature { sort s constant c: s function f(s): s } template { vars X: s }
+        example { s = {a} c = a f = {a -> a} }";
+    assert!(
+        force(folder_with(spec), &["explain", "spec.force", "forall X. f(X) = c"]).expect(0).contains("`depth <= 1`")
+    );
+}

@@ -28,4 +28,5 @@ fn runs_are_measured_with_each_rule_off() {
     let rows: Vec<Vec<&str>> = text.lines().skip(1).map(|line| line.split_whitespace().collect()).collect();
     let ends: Vec<_> = rows.iter().map(|row| (row[0], row[3])).collect();
     assert_eq!(ends, [("nothing", "2"), ("sorted", "2"), ("valid", "2")]);
+    force(folder_with(SPEC), &["list", "spec.force", "--runs", "--timeout", "0"]).expect(3);
 }

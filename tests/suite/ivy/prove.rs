@@ -89,3 +89,27 @@ fn only_a_clean_unsat_counts_as_a_proof() {
     }
     prove("echo unsat").ending(2, "does not answer as Z3 does");
 }
+
+#[test]
+fn lemmas_name_the_values_of_an_enumeration_and_take_fresh_labels() {
+    let run = Project::new(&fixture("tests/protocols/safe/turns.ivy")).force("prove protocol.ivy").ending(0, "Proved");
+    assert!(run.output.starts_with("invariant [force_2] ") && run.output.contains("at(P1) = yielding"), "{run:?}");
+    assert!(!run.output.contains(":phase"), "{run:?}");
+}
+
+#[test]
+fn a_definition_that_nothing_uses_is_offered_to_the_search() {
+    let project = Project::new(&(fixture("examples/cache.ivy") + "relation busy(C:client) = borrower(C) | release(C)"));
+    assert!(
+        project.force("prove protocol.ivy --emit-spec").ending(0, "Proved").output.contains("relation busy(client)")
+    );
+}
+
+#[test]
+fn what_could_mislead_is_pointed_out() {
+    let project = Project::new(&fixture("tests/protocols/safe/crossing.ivy"));
+    project.force("prove protocol.ivy --certificate protocol.ivy").ending(2, "is an input of this command");
+    project.force("prove protocol.ivy --certificate out --emit-spec out").ending(2, "is named for two outputs");
+    project.force("prove protocol.ivy --certificate out").ending(0, "the action `jump` is not exported");
+    project.force("prove protocol.ivy --certificate out --max-space 0").ending(1, "`out` is not from this run");
+}

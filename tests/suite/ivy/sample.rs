@@ -82,3 +82,16 @@ fn a_violation_is_shown_first_step_first_and_no_states_are_written() {
     assert!(!project.path("out").exists());
     insta::assert_snapshot!("trace", format!("{}\n{}", run.output, project.read("trace.dot")));
 }
+
+#[test]
+fn a_parallel_assignment_reads_the_state_before_it() {
+    let start = "type t = {a, b} individual x:t individual y:t after init { x, y := a, b }";
+    for swap in ["x, y := y, x", "(x, y) := (y, x)"] {
+        let project = Project::new(&format!("{start} action swap = {{ {swap} }}"));
+        let states = project.force("sample protocol.ivy").ending(0, "").output;
+        let values = states.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+        let pairs: BTreeSet<_> = values.map(|state| format!("{} {}", state["x"], state["y"])).collect();
+        assert_eq!(Vec::from_iter(pairs), [r#""a" "b""#, r#""b" "a""#]);
+        project.force("sample protocol.ivy --size t=3").ending(2, "its size is 2");
+    }
+}
