@@ -25,7 +25,7 @@ for protocol in "$folder"/*.ivy; do
         *) result=error ;;
     esac
     if [ $status = 0 ] && command -v cvc5 >/dev/null; then
-        unsat=$(cvc5 --finite-model-find --tlimit-per=60000 "$scratch/proof.smt2" | grep -cx unsat)
+        unsat=$(cvc5 --finite-model-find --e-matching --tlimit-per=60000 "$scratch/proof.smt2" | grep -cx unsat)
         accepted="$unsat of $(grep -cx '(check-sat)' "$scratch/proof.smt2")"
     fi
     templates=$(grep -c 's  trying ' "$scratch/log")
