@@ -32,7 +32,7 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
         ("examples/cache.ivy", "reply(C, V) := false;"),
         ("examples/election.ivy", "axiom exists S. inside(S, M1) & inside(S, M2)"),
         ("examples/election.ivy", "axiom ~earlier(T, T)"),
-        ("examples/election.ivy", "current(voter) := t;"),
+        ("examples/election.ivy", "current(voter, T) := T = t;"),
         ("tests/protocols/safe/baton.ivy", "tossed(next, l) := true;"),
         ("tests/protocols/safe/crossing.ivy", "assume go -> signal.shows(r) = green;"),
         ("tests/protocols/safe/legacy.ivy", "axiom ~(barred(G) & invited(G))"),
