@@ -153,7 +153,7 @@ impl Synthesizer {
         let searched = Instant::now();
         let harvests = self.memory.harvests.iter().flatten().map(|harvest| &**harvest).chain(&self.memory.leftovers);
         let mut found: Vec<Candidate> = harvests.flat_map(|harvest| harvest.formulas.iter().cloned()).collect();
-        if !partial && found.iter().all(|candidate| candidate.matrix.is_empty()) {
+        if !partial && found.is_empty() {
             check_space(&self.spec, &self.stop)?;
         }
         if !partial {

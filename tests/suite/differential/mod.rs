@@ -6,7 +6,8 @@ mod logic;
 mod oracle;
 mod problem;
 
-use force::{Spec, Structure, Synthesis, Synthesizer};
+use force::{Formula, Spec, Structure, Synthesizer};
+use itertools::Itertools;
 use logic::Sentence;
 use problem::Problem;
 use rand::prelude::*;
@@ -26,16 +27,23 @@ fn synthesizer(spec: &Spec, examples: &[Structure], threads: usize) -> Synthesiz
     synthesizer
 }
 
+/// The error for an empty space is checked as an empty result would be.
+fn formulas(synthesizer: &mut Synthesizer) -> Result<Vec<Formula>, String> {
+    match synthesizer.synthesize().map_err(|error| error.to_string()) {
+        Err(message) if message.contains("the search space is empty") => Ok(vec![]),
+        outcome => Ok(outcome?.formulas().to_vec()),
+    }
+}
+
 /// The result is true, complete and not redundant.
 fn judge(
     problem: &Problem,
     spec: &Spec,
     examples: &[Structure],
-    result: &Synthesis,
+    result: &[Formula],
     random: &mut ChaCha8Rng,
 ) -> Result<(), String> {
-    let found: Vec<Sentence> =
-        result.formulas().iter().map(|formula| Sentence::of(formula, spec.signature())).collect();
+    let found: Vec<Sentence> = result.iter().map(|formula| Sentence::of(formula, spec.signature())).collect();
     if let Some(wrong) = found.iter().find(|sentence| !examples.iter().all(|example| sentence.holds(example))) {
         return Err(format!("false: {wrong:?}"));
     }
@@ -93,9 +101,9 @@ fn compare(random: &mut ChaCha8Rng, rules: fn(&mut ChaCha8Rng) -> String, minimi
     let examples = problem.examples(spec.signature(), random);
     let mut synthesizer = synthesizer(&spec, &examples, 1);
     synthesizer.set_minimize(minimize);
-    let result = synthesizer.synthesize().map_err(|error| format!("{error}\n{text}"))?;
-    judge(&problem, &spec, &examples, &result, random)
-        .map_err(|fault| format!("{fault}\n{text}\n{}", result.render(force::Format::Text)))
+    let result = formulas(&mut synthesizer).map_err(|error| format!("{error}\n{text}"))?;
+    let shown = || result.iter().map(|formula| formula.render(spec.signature(), force::Format::Text)).join("\n");
+    judge(&problem, &spec, &examples, &result, random).map_err(|fault| format!("{fault}\n{text}\n{}", shown()))
 }
 
 #[test]
@@ -121,14 +129,14 @@ fn threads_order_and_increments_do_not_change_the_result() {
         let spec = Spec::parse(&text).unwrap();
         let mut examples =
             [problem.examples(spec.signature(), random), problem.examples(spec.signature(), random)].concat();
-        let at_once = synthesizer(&spec, &examples, 1).synthesize().unwrap();
+        let at_once = formulas(&mut synthesizer(&spec, &examples, 1))?;
         examples.shuffle(random);
         let mut growing = synthesizer(&spec, &[], 4);
-        let mut last = None;
+        let mut last = vec![];
         for more in examples.chunks(examples.len().div_ceil(3)) {
             more.iter().for_each(|example| growing.add(example.clone()).unwrap());
-            last = Some(growing.synthesize().unwrap());
+            last = formulas(&mut growing)?;
         }
-        if last.unwrap().formulas() == at_once.formulas() { Ok(()) } else { Err(text) }
+        if last == at_once { Ok(()) } else { Err(text) }
     });
 }
