@@ -115,11 +115,14 @@ impl<'a> Candidates<'a> {
 
     /// Brings a space up to date with the examples. Returns false if the stop came first.
     pub fn search(&mut self, space: &mut Space, stop: &Stop) -> Result<bool, Error> {
-        let (engine, fed) = space.engine.get_or_insert_with(|| (Synthesizer::new(&space.spec), Progress::default()));
-        engine.set_stop(stop.clone());
-        self.threads.into_iter().for_each(|threads| {
-            engine.set_threads(threads);
+        let (engine, fed) = space.engine.get_or_insert_with(|| {
+            let mut engine = Synthesizer::new(&space.spec);
+            if let Some(threads) = self.threads {
+                engine.set_threads(threads);
+            }
+            (engine, Progress::default())
         });
+        engine.set_stop(stop.clone());
         for batch in self.reachable[fed.reachable..].iter_mut().chain(&mut self.implied[fed.implied..]) {
             space.bridge.structures(batch)?.into_iter().try_for_each(|structure| engine.add(structure))?;
         }
