@@ -9,19 +9,5 @@ pub mod rule_tests;
 mod sieve;
 mod spelling;
 
-use crate::diagnostic::{Diagnostic, Error};
-use crate::runtime::Halt;
 pub use blame::source_of;
 pub use spelling::Obstacle;
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Halt {
-        Halt::Failed(error.diagnostics)
-    }
-}
-
-impl From<Diagnostic> for Halt {
-    fn from(error: Diagnostic) -> Halt {
-        Halt::Failed(vec![error])
-    }
-}

@@ -180,6 +180,11 @@ pub(crate) struct Origin {
 }
 
 impl Batch {
+    /// One structure that comes from no file.
+    pub fn of(structure: Structure) -> Batch {
+        Batch { layout: structure.layout, rows: structure.bits, origin: Origin::default() }
+    }
+
     pub fn structures(&self) -> impl ExactSizeIterator<Item = Structure> + '_ {
         self.rows
             .chunks(self.layout.words())

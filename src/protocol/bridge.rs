@@ -2,11 +2,12 @@
 
 use super::Protocol;
 use super::expr::{Expr, Sym, Type, Var};
-use super::finite::{Lanes, numbered_values, tuples};
+use super::finite::{Lanes, numbered_values};
 use super::ivy::print;
 use super::model::Role;
 use super::sample::Batch;
 use crate::diagnostic::{Diagnostic, Error};
+use crate::logic::tuples;
 use crate::{Atom, Formula, Literal, Signature, SortId, Structure, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -59,7 +60,7 @@ impl<'a> Bridge<'a> {
         let sizes = self.sorts.values().map(|sort| batch.frame.sizes[sort.0]).collect_vec();
         let mut structures = vec![Structure::new(&self.signature, &sizes)?; batch.count];
         for (&symbol, &own) in self.symbols.iter().filter(|(it, _)| self.signature[**it].kind != SymbolKind::Order) {
-            let cells = tuples(vocabulary[own].sorts().map(|sort| batch.frame.sizes[sort.0]).collect());
+            let cells = tuples(&vocabulary[own].sorts().map(|sort| batch.frame.sizes[sort.0]).collect_vec());
             for (cell, &lanes) in cells.zip(batch.frame.table(&mut Lanes, vocabulary, own)) {
                 for (_, structure) in structures.iter_mut().enumerate().filter(|(lane, _)| lanes >> lane & 1 == 1) {
                     match cell.split_last().filter(|_| vocabulary[own].result.is_some()) {

@@ -2,10 +2,11 @@
 
 use super::Protocol;
 use super::expr::{Sym, Type};
-use super::finite::{Lanes, Move, State, Trace, tuples};
+use super::finite::{Lanes, Move, State, Trace};
 use super::ivy::print;
 use super::template::is_order;
 use crate::diagnostic::Span;
+use crate::logic::tuples;
 use itertools::Itertools;
 use std::fmt::Write;
 
@@ -130,7 +131,7 @@ impl Names<'_> {
         for symbol in vocabulary.stored() {
             let declared = &vocabulary[symbol];
             let is_shown = !is_order(self.protocol, symbol) && !vocabulary.is_value(symbol);
-            let rows = tuples(declared.sorts().map(|sort| self.trace.sizes[sort.0]).collect());
+            let rows = tuples(&declared.sorts().map(|sort| self.trace.sizes[sort.0]).collect_vec());
             for (row, _) in rows.zip(cells.by_ref()).filter(|(_, holds)| **holds && is_shown) {
                 let mut names = declared.sorts().zip(row).map(|(sort, it)| self.element(sort, it)).collect_vec();
                 let value = declared.result.and_then(|_| names.pop()).map(|value| format!(" = {value}"));

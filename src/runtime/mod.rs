@@ -17,7 +17,7 @@ pub(crate) use vacancy::check_space;
 pub(crate) use walk::Judge;
 
 use crate::clingo;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::lower::{self, Program};
 use crate::space::Plan;
 use crate::spec::Spec;
@@ -41,6 +41,18 @@ pub(crate) enum Halt {
     Failed(Vec<Diagnostic>),
 }
 
+impl From<Error> for Halt {
+    fn from(error: Error) -> Halt {
+        Halt::Failed(error.diagnostics)
+    }
+}
+
+impl From<Diagnostic> for Halt {
+    fn from(error: Diagnostic) -> Halt {
+        Halt::Failed(vec![error])
+    }
+}
+
 impl Halt {
     fn from_clingo(error: clingo::Error, complaints: Vec<Diagnostic>) -> Halt {
         match error {
@@ -50,12 +62,10 @@ impl Halt {
                     "the program grounds to more than {} rules",
                     crate::limits::GROUND_RULES
                 ));
-                Halt::Failed(vec![error.note("take fewer atoms or smaller bounds, or give a rule fewer variables")])
+                error.note("take fewer atoms or smaller bounds, or give a rule fewer variables").into()
             }
             clingo::Error::Refused(_) if complaints.iter().any(Diagnostic::is_error) => Halt::Failed(complaints),
-            clingo::Error::Refused(message) => {
-                Halt::Failed(vec![Diagnostic::error(format!("clingo failed: {message}"))])
-            }
+            clingo::Error::Refused(message) => Diagnostic::error(format!("clingo failed: {message}")).into(),
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::entail::Reducer;
 use crate::filter::Evidence;
 use crate::input;
-use crate::logic::{Batch, Origin, Structure};
+use crate::logic::{Batch, Structure};
 use crate::model_check::{Examples, Vectors};
 use crate::space::{Candidate, Prefix};
 use crate::spec::Spec;
@@ -84,7 +84,7 @@ impl Synthesizer {
         if structure.layout.signature != self.spec.signature {
             return Err(Diagnostic::error("the structure was made for another signature").into());
         }
-        self.pending.push(Batch { layout: structure.layout, rows: structure.bits, origin: Origin::default() });
+        self.pending.push(Batch::of(structure));
         Ok(())
     }
 

@@ -47,7 +47,7 @@ fn diagnose(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Halt> {
             if blamed.is_some() { "raw ASP drops every candidate" } else { "no formula keeps to these bounds" },
         );
     }
-    Err(Halt::Failed(vec![error]))
+    Err(error.into())
 }
 
 fn is_empty(spec: &Spec, rules: &[Instance], stop: &Stop, warnings: &mut Vec<Diagnostic>) -> Result<bool, Halt> {
@@ -60,7 +60,7 @@ fn is_empty(spec: &Spec, rules: &[Instance], stop: &Stop, warnings: &mut Vec<Dia
     }
     let mut spec = spec.clone();
     spec.rules.active = rules.to_vec();
-    let compiled = Arc::new(Compiled::new(&spec).map_err(|error| Halt::Failed(vec![error]))?);
+    let compiled = Arc::new(Compiled::new(&spec)?);
     let mut found = First(false);
     for prefix in &compiled.plan.prefixes {
         let mut generator = Generator::new(&compiled, prefix, stop)?;

@@ -2,7 +2,7 @@
 
 use super::{Loss, pool};
 use crate::author::sieve::Sieve;
-use crate::logic::{Batch, Formula, Origin, Structure};
+use crate::logic::{Batch, Formula, Structure};
 use crate::model_check::{Examples, Vectors};
 use crate::runtime::{Halt, Synthesizer};
 use crate::space::Candidate;
@@ -228,7 +228,7 @@ impl<'a> Bench<'a> {
     }
 }
 
-/// What `force run` returns. Where it would refuse a space with no literal left, what remains of it.
+/// What `force run` returns. Where it would refuse a space with no literal left, nothing.
 fn synthesize(spec: &Spec, examples: &[Structure], stop: &Stop) -> Result<Vec<Formula>, Halt> {
     let mut synthesizer = Synthesizer::new(spec);
     synthesizer.set_threads(1);
@@ -239,11 +239,7 @@ fn synthesize(spec: &Spec, examples: &[Structure], stop: &Stop) -> Result<Vec<Fo
         Ok(synthesis) => Ok(synthesis.formulas),
         Err(error) => {
             let left = Sieve::new(spec, &spec.rules.active, stop)?.candidates(&[])?;
-            if left.keys().any(|candidate| !candidate.matrix.is_empty()) {
-                return Err(error.into());
-            }
-            let formulas = left.keys().sorted().map(|candidate| candidate.formula(&spec.template));
-            Ok(formulas.filter(|formula| examples.iter().all(|example| example.satisfies(formula))).collect())
+            if left.keys().any(|candidate| !candidate.matrix.is_empty()) { Err(error.into()) } else { Ok(vec![]) }
         }
     }
 }
@@ -253,12 +249,7 @@ pub fn satisfies_all(structure: &Structure, formulas: &[Formula]) -> bool {
 }
 
 fn pack(blank: &Examples, structures: &[Structure]) -> Result<Examples, Halt> {
-    let batch = |structure: &Structure| Batch {
-        layout: structure.layout.clone(),
-        rows: structure.bits.clone(),
-        origin: Origin::default(),
-    };
-    Ok(blank.pack(&structures.iter().map(batch).collect_vec())?)
+    Ok(blank.pack(&structures.iter().cloned().map(Batch::of).collect_vec())?)
 }
 
 fn both(left: &[u64], right: &[u64]) -> Vec<u64> {

@@ -1,8 +1,10 @@
 //! The meaning of formulas over finite sorts, written once for circuits and for concrete states.
 
 use crate::Quantifier;
+use crate::logic::tuples;
 use crate::protocol::expr::{Expr, Sym, Var};
 use crate::protocol::model::{Definition, Symbol, Vocabulary};
+use itertools::Itertools;
 use std::ops::Not;
 
 /// A Boolean algebra.
@@ -61,17 +63,6 @@ impl Gates for Lanes {
     }
 }
 
-/// Every tuple whose i-th entry is below `sizes[i]`, last entry fastest.
-pub fn tuples(sizes: Vec<usize>) -> impl Iterator<Item = Vec<usize>> {
-    (0..sizes.iter().product()).map(move |mut rank: usize| {
-        let mut tuple = vec![0; sizes.len()];
-        for (entry, size) in tuple.iter_mut().zip(&sizes).rev() {
-            (*entry, rank) = (rank % size, rank / size);
-        }
-        tuple
-    })
-}
-
 /// The values of symbols. A relation has a cell for each tuple, and a function one for each tuple and result.
 /// The table of a defined symbol is filled in when it is first needed.
 #[derive(Debug)]
@@ -122,7 +113,7 @@ impl<B: Copy + Eq + Not<Output = B>> Frame<B> {
             let Definition { parameters, body } = definition.as_ref().expect("only defined symbols lack a table");
             let mut evaluator = Evaluator { gates, vocabulary, frame: self, values: vec![] };
             let mut table = vec![];
-            for tuple in tuples(parameters.iter().map(|parameter| self.sizes[parameter.sort.0]).collect()) {
+            for tuple in tuples(&parameters.iter().map(|parameter| self.sizes[parameter.sort.0]).collect_vec()) {
                 evaluator.values = parameters.iter().copied().zip(tuple).collect();
                 match result {
                     Some(_) => table.extend(evaluator.term(body)),

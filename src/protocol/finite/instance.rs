@@ -1,10 +1,11 @@
 //! A transition system grounded at one size for each sort.
 
 use super::circuit::{Bit, Circuit, Program, Wires};
-use super::evaluate::{Frame, Gates, Lanes, cell_count, tuples};
+use super::evaluate::{Frame, Gates, Lanes, cell_count};
 use super::{Move, Order, Sat};
 use crate::diagnostic::Diagnostic;
 use crate::limits;
+use crate::logic::tuples;
 use crate::protocol::expr::{Expr, Sym, Type, Var};
 use crate::protocol::model::{Role, Vocabulary};
 use crate::protocol::system::{System, Transition};
@@ -130,7 +131,7 @@ impl<'a> Instance<'a> {
             match orders.iter().find(|order| order.relation == symbol) {
                 Some(order) => {
                     let precedes = |pair: Vec<usize>| pair[0] < pair[1] + usize::from(!order.strict);
-                    cells.extend(tuples(vec![sizes[order.sort.0]; 2]).map(precedes).map(Circuit::constant));
+                    cells.extend(tuples(&[sizes[order.sort.0]; 2]).map(precedes).map(Circuit::constant));
                 }
                 None => {
                     let sort = vocabulary[symbol].result;

@@ -10,7 +10,7 @@ mod sizes;
 mod trace;
 
 pub use circuit::Bit;
-pub use evaluate::{Frame, Lanes, cell_count, tuples};
+pub use evaluate::{Frame, Lanes, cell_count};
 pub use instance::{Instance, State, numbered_values};
 pub use orders::{Order, find_orders};
 pub use sat::{Answer, Sat};

@@ -2,6 +2,7 @@
 
 use super::{Answer, Instance, Sat};
 use crate::diagnostic::Diagnostic;
+use crate::logic::tuples;
 use crate::protocol::Protocol;
 use crate::protocol::system::INIT;
 use crate::stop::Stop;
@@ -26,7 +27,7 @@ pub fn smallest(protocol: &Protocol, stop: &Stop) -> Result<Option<Vec<usize>>, 
     };
     let uniform = (1..=LARGEST_MINIMUM).map(|size| protocol.sizes(|_| size));
     // Axioms may also bound one sort from above and another from below.
-    let mixed = super::tuples(vec![4; sorts.min(5)]).map(|tuple| protocol.sizes(|sort| tuple[sort.0 % 5] + 1));
+    let mixed = tuples(&vec![4; sorts.min(5)]).map(|tuple| protocol.sizes(|sort| tuple[sort.0 % 5] + 1));
     let Some(mut sizes) = uniform.chain(mixed).unique().find(admits) else { return Ok(None) };
     let lowered = |sizes: &[usize], sort: usize| protocol.sizes(|it| (sizes[it.0] - usize::from(it.0 == sort)).max(1));
     while let Some(less) = (0..sorts).map(|sort| lowered(&sizes, sort)).find(|less| *less != sizes && admits(less)) {

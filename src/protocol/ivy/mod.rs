@@ -11,6 +11,7 @@ mod syntax;
 
 use super::model::Model;
 use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::input::count;
 use std::sync::Arc;
 
 /// The model, and warnings.
@@ -20,5 +21,5 @@ pub fn read(source: &Arc<Source>) -> Result<(Model, Vec<Diagnostic>), Error> {
 }
 
 fn wrong_count(name: &str, wanted: usize, given: usize) -> String {
-    format!("`{name}` takes {wanted} argument{}, not {given}", if wanted == 1 { "" } else { "s" })
+    format!("`{name}` takes {}, not {given}", count(wanted, "argument"))
 }
