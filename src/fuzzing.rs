@@ -1,11 +1,14 @@
 //! Entry points for the targets in `fuzz/`. Each takes any bytes, and panics only on a bug.
 
-use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::input::{self, Conventions};
-use crate::logic::{Signature, SymbolKind};
-use crate::protocol::Protocol;
-use crate::spec::{Spec, load};
-use crate::{Format, filter, import, lower};
+use crate::base::diagnostic::{Diagnostic, Error, Source};
+use crate::compiler::lower;
+use crate::compiler::spec::{Spec, load};
+use crate::data;
+use crate::data::{Conventions, jsonl};
+use crate::logic::{Format, Signature, SymbolKind};
+use crate::system::Protocol;
+use crate::tools::filter;
+use crate::tools::import::duoai;
 use std::sync::{Arc, LazyLock};
 
 /// DuoAI's CSV.
@@ -92,12 +95,12 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
     }
     let signature = Arc::new(signature);
     let Some(source) = decode(name, bytes) else { return };
-    match input::parse_examples(&source, &signature, &conventions) {
+    match data::parse_examples(&source, &signature, &conventions) {
         Ok(input) => {
             render(&input.warnings);
             for structure in input.batches.iter().flat_map(|batch| batch.structures()) {
-                let line = Source::new("line.jsonl", input::jsonl::line(&structure, &[]));
-                let again = input::parse_examples(&line, &signature, &conventions).expect("our own JSON");
+                let line = Source::new("line.jsonl", jsonl::line(&structure, &[]));
+                let again = data::parse_examples(&line, &signature, &conventions).expect("our own JSON");
                 assert_eq!(again.batches[0].rows, structure.bits);
             }
         }
@@ -106,7 +109,7 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
 }
 
 fn decode(name: &str, bytes: &[u8]) -> Option<Arc<Source>> {
-    input::decode(name, bytes.to_vec()).map_err(|error| render(&[error])).ok()
+    data::decode(name, bytes.to_vec()).map_err(|error| render(&[error])).ok()
 }
 
 /// A span that is out of range or splits a character shows only when its message is written.

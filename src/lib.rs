@@ -20,40 +20,43 @@
 //! # Ok::<(), force::Error>(())
 //! ```
 #![warn(missing_docs)]
+// Without the command line, what only its commands use is left over.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod asp;
-mod author;
+// Each folder imports only from those before it. `tests/suite/layers.rs` holds that.
+mod base;
+
+mod logic;
+
+mod solver;
+
+mod data;
+
+mod compiler;
+
+mod engine;
+
+mod system;
+
+mod prove;
+
+mod disk;
+
+mod tools;
+
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
-mod clingo;
-mod diagnostic;
-mod entail;
-mod excerpt;
-mod filter;
+
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod import;
-mod input;
-mod limits;
-mod logic;
-mod lower;
-mod model_check;
-mod print;
-mod protocol;
-mod runtime;
-mod space;
-mod spec;
-mod stop;
-mod syntax;
-mod synthesis;
 
-pub use diagnostic::Error;
+pub use base::diagnostic::Error;
+pub use base::stop::Stop;
+pub use compiler::spec::Spec;
+pub use engine::{Synthesis, Synthesizer};
 pub use logic::{
-    Atom, Binder, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol, SymbolId, SymbolKind, Term,
+    Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol, SymbolId,
+    SymbolKind, Term,
 };
-pub use print::Format;
-pub use runtime::Synthesizer;
-pub use spec::Spec;
-pub use stop::Stop;
-pub use synthesis::Synthesis;

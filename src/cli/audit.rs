@@ -2,12 +2,13 @@
 
 use super::spec::SpecArguments;
 use super::{Outcome, console, report};
-use crate::author::audit::{Audit, Loss};
-use crate::diagnostic::Error;
-use crate::input::count;
-use crate::print;
-use crate::runtime::{self, Halt};
-use crate::spec::Spec;
+use crate::base::diagnostic::Error;
+use crate::base::wording::count;
+use crate::compiler::spec::Spec;
+use crate::data::write;
+use crate::engine;
+use crate::engine::Halt;
+use crate::tools::audit::{Audit, Loss};
 use std::time::Duration;
 
 const PASSED: &str = "No formula was lost. This is a test, not a proof: --rounds and --seed try more.\n";
@@ -30,7 +31,7 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?;
-    console::report(&runtime::check_space(&spec, &stop)?);
+    console::report(&engine::check_space(&spec, &stop)?);
     let mut audit = Audit::new(&spec, arguments.seed, &stop);
     if audit.rules.is_empty() {
         console::print("No `redundant` rule is on, so there is no promise to test.\n")?;
@@ -60,7 +61,7 @@ fn witness(spec: &Spec, loss: &Loss) -> String {
     text += &format!("\nThe lost formula is:\n{}", report::formulas(spec, [&loss.formula]));
     text +=
         if loss.examples.len() == 1 { "\nIt is true in this example:\n" } else { "\nIt is true in these examples:\n" };
-    text.extend(loss.examples.iter().map(|example| report::indented(&print::example(example))));
+    text.extend(loss.examples.iter().map(|example| report::indented(&write::example(example))));
     text += &match &loss.result[..] {
         [] => "\nWith no other pruning, a run returns nothing, and the lost formula is false here:\n".into(),
         result => format!(
@@ -68,7 +69,7 @@ fn witness(spec: &Spec, loss: &Loss) -> String {
             report::formulas(spec, result)
         ),
     };
-    text + &report::indented(&print::example(&loss.counter))
+    text + &report::indented(&write::example(&loss.counter))
 }
 
 fn coverage(audit: &Audit, seed: u64) -> String {

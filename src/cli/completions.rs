@@ -1,7 +1,7 @@
 //! `force completions`.
 
 use super::{Outcome, console};
-use crate::diagnostic::Error;
+use crate::base::diagnostic::Error;
 use clap::CommandFactory;
 
 #[derive(clap::Args)]

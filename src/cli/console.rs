@@ -1,7 +1,7 @@
 //! Standard output, standard error, output files and Ctrl-C.
 
-use crate::diagnostic::{Diagnostic, Error};
-use crate::stop::Stop;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::stop::Stop;
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::mpsc;

@@ -2,15 +2,15 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, meter, report};
-use crate::author::Obstacle;
-use crate::author::explain::{self, Entailment, Refutation, Standing};
-use crate::diagnostic::{Error, Source};
+use crate::base::diagnostic::{Error, Source};
+use crate::base::stop::Stop;
+use crate::compiler::space::Candidate;
+use crate::compiler::spec::Spec;
+use crate::data::write;
+use crate::engine::{Halt, Synthesizer};
 use crate::logic::Formula;
-use crate::print;
-use crate::runtime::{Halt, Synthesizer};
-use crate::space::Candidate;
-use crate::spec::Spec;
-use crate::stop::Stop;
+use crate::tools::Obstacle;
+use crate::tools::explain::{self, Entailment, Refutation, Standing};
 use itertools::Itertools;
 use std::time::Duration;
 
@@ -32,7 +32,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load()?;
     let formula = spec.parse_formula(&Source::new("FORMULA", arguments.formula))?;
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
-    let answer = match explain::refutation(synthesizer.pending(), &formula) {
+    let answer = match explain::refutation(&synthesizer.pending, &formula) {
         Some(refutation) => Ok(falsity(&formula, &refutation)),
         None => result(&mut synthesizer, &stop)
             .and_then(|result| truth(&spec, &result, &synthesizer.found(), &formula, &stop)),
@@ -49,11 +49,11 @@ pub fn result(synthesizer: &mut Synthesizer, stop: &Stop) -> Result<Vec<Formula>
 }
 
 fn falsity(formula: &Formula, refutation: &Refutation) -> String {
-    let names = print::element_names(&refutation.structure, &refutation.origin.elements);
+    let names = write::element_names(&refutation.structure, &refutation.origin.elements);
     let values = formula.prefix.iter().zip(&refutation.values);
     let values = values.map(|(binder, &value)| format!("{} = {}", binder.name, names[binder.sort.0][value])).join(", ");
     let assignment = if values.is_empty() { values } else { format!(", with {values}") };
-    let example = report::indented(&print::named_example(&refutation.structure, &names));
+    let example = report::indented(&write::named_example(&refutation.structure, &names));
     format!("False in the example at {}{assignment}:\n{example}", refutation.place())
 }
 
@@ -72,7 +72,7 @@ fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula
         Entailment::By(premises) => format!("Entailed by the result, through:\n{}", report::formulas(spec, premises)),
         Entailment::Refuted(structure) => format!(
             "It is true in every example, but the result does not entail it. Here the result holds and it does not:\n{}",
-            report::indented(&print::example(structure))
+            report::indented(&write::example(structure))
         ),
         Entailment::Unknown => "It is true in every example. Whether the result entails it was not settled.\n".into(),
     };

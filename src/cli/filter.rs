@@ -1,8 +1,10 @@
 //! `force filter`.
 
 use super::{Outcome, console, overwrite};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::{filter, input};
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::wording::count;
+use crate::disk;
+use crate::tools::filter;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -22,9 +24,9 @@ pub fn execute(Arguments { program, formulas, output }: Arguments) -> Result<Out
         return Err(Diagnostic::error("the program and the formulas cannot both come from standard input").into());
     }
     overwrite::refuse(&output, [program.clone(), formulas.clone()])?;
-    let filtered = filter::apply(&input::read_example_text(&program)?, &input::read_source(&formulas)?)?;
+    let filtered = filter::apply(&disk::read_example_text(&program)?, &disk::read_source(&formulas)?)?;
     console::report(&filtered.warnings);
     console::deliver(output.as_deref(), &filtered.text)?;
-    console::tell(&format!("removed {} of {}", filtered.removed, input::count(filtered.formulas, "formula")));
+    console::tell(&format!("removed {} of {}", filtered.removed, count(filtered.formulas, "formula")));
     Ok(Outcome::Success)
 }

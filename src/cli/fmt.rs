@@ -1,9 +1,9 @@
 //! `force fmt`.
 
 use super::{Outcome, console, report, sources};
-use crate::author::layout;
-use crate::diagnostic::Error;
-use crate::input;
+use crate::base::diagnostic::Error;
+use crate::disk;
+use crate::tools::layout;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
@@ -19,7 +19,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let format = |path: PathBuf| {
-        let source = input::read_source(&path).map_err(|error| vec![error])?;
+        let source = disk::read_source(&path).map_err(|error| vec![error])?;
         Ok((path, layout::format(&source)?, source))
     };
     let (files, errors): (Vec<_>, Vec<Vec<_>>) =

@@ -1,8 +1,8 @@
 //! `force import`.
 
 use super::{Outcome, console, overwrite};
-use crate::diagnostic::Error;
-use crate::import;
+use crate::base::diagnostic::Error;
+use crate::tools::import::duoai;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -29,7 +29,7 @@ enum Tool {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let Tool::Duoai { config, traces, output } = arguments.tool;
     overwrite::refuse(&output, [config.clone(), traces.clone()])?;
-    let import = import::duoai(&config, &traces)?;
+    let import = duoai::import(&config, &traces)?;
     console::report(&import.warnings);
     console::deliver(output.as_deref(), &import.spec)?;
     Ok(Outcome::Success)

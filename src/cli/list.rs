@@ -2,14 +2,14 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, explain, report};
-use crate::author::census::{Census, SliceCount};
-use crate::diagnostic::Error;
-use crate::logic::Batch;
-use crate::print::Format;
-use crate::runtime::{self, Halt, Synthesizer};
-use crate::spec::Spec;
-use crate::spec::order::MODULO_CLAUSES;
-use crate::stop::Stop;
+use crate::base::diagnostic::Error;
+use crate::base::stop::Stop;
+use crate::compiler::spec::Spec;
+use crate::compiler::spec::order::MODULO_CLAUSES;
+use crate::engine;
+use crate::engine::{Halt, Synthesizer};
+use crate::logic::{Batch, Format};
+use crate::tools::count::{Counter, SliceCount};
 use itertools::Itertools;
 use std::time::{Duration, Instant};
 
@@ -36,18 +36,18 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout.filter(|_| !arguments.runs));
     let spec = arguments.spec.load()?;
-    console::report(&runtime::check_space(&spec, &stop)?);
-    let census = Census { spec: &spec, limit: arguments.limit as usize + 1, stop: &stop };
-    report::conclude(if arguments.runs { runs(&spec, &arguments, &stop) } else { count(&census, arguments.formulas) })
+    console::report(&engine::check_space(&spec, &stop)?);
+    let counter = Counter { spec: &spec, limit: arguments.limit as usize + 1, stop: &stop };
+    report::conclude(if arguments.runs { runs(&spec, &arguments, &stop) } else { count(&counter, arguments.formulas) })
 }
 
-fn count(census: &Census, with_formulas: bool) -> Result<Outcome, Halt> {
-    let mut slices = census.slices(with_formulas)?;
+fn count(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
+    let mut slices = counter.slices(with_formulas)?;
     let total: usize = slices.iter().map(|slice| slice.count).sum();
-    let unfinished = slices.pop_if(|_| total >= census.limit);
+    let unfinished = slices.pop_if(|_| total >= counter.limit);
     slices.retain(|slice| slice.count > 0);
     if with_formulas {
-        console::print(&slices.iter().map(|slice| listing(census.spec, slice)).join("\n"))?;
+        console::print(&slices.iter().map(|slice| listing(counter.spec, slice)).join("\n"))?;
     } else {
         let rows = slices.into_iter().map(|slice| [slice.title, slice.count.to_string()]);
         let last = unfinished.is_none().then(|| ["total".into(), total.to_string()]);
@@ -57,14 +57,14 @@ fn count(census: &Census, with_formulas: bool) -> Result<Outcome, Halt> {
         console::tell(&format!(
             "The count passed {} in the slice `{}`; before any rule, the space has about {:.1e} formulas.\n\
              Raise --limit, take a smaller template, or measure the rules on the examples with --runs.",
-            census.limit - 1,
+            counter.limit - 1,
             slice.title,
-            census.spec.estimate()
+            counter.spec.estimate()
         ));
         return Ok(Outcome::CutShort);
     }
     if !with_formulas {
-        console::print(&savings(census, total)?)?;
+        console::print(&savings(counter, total)?)?;
     }
     Ok(Outcome::Success)
 }
@@ -74,10 +74,10 @@ fn listing(spec: &Spec, slice: &SliceCount) -> String {
     format!("// {}\n{}", slice.title, lines.collect::<String>())
 }
 
-fn savings(census: &Census, total: usize) -> Result<String, Halt> {
-    let unpruned = if census.spec.estimate() < census.limit as f64 { census.total(&[])? } else { None };
-    let rows = census.savings(unpruned.is_some())?.into_iter().map(|saving| {
-        let beyond = || format!("> {}", census.limit - 1 - total);
+fn savings(counter: &Counter, total: usize) -> Result<String, Halt> {
+    let unpruned = if counter.spec.estimate() < counter.limit as f64 { counter.total(&[])? } else { None };
+    let rows = counter.savings(unpruned.is_some())?.into_iter().map(|saving| {
+        let beyond = || format!("> {}", counter.limit - 1 - total);
         let last = saving.without.map_or_else(beyond, |without| without.saturating_sub(total).to_string());
         let alone = unpruned.zip(saving.alone).map_or("-".into(), |(all, left)| all.saturating_sub(left).to_string());
         [saving.rule.to_string(), alone, last]
@@ -90,7 +90,7 @@ fn savings(census: &Census, total: usize) -> Result<String, Halt> {
             None => "With no rule the count passes --limit, so the rules were not counted alone.\n".into(),
         };
     }
-    let dynamic = census.spec.rules.active.iter().filter(|instance| instance.rule.is_dynamic()).join(", ");
+    let dynamic = counter.spec.rules.active.iter().filter(|instance| instance.rule.is_dynamic()).join(", ");
     if !dynamic.is_empty() {
         text += &format!("What `given` lines drop depends on the examples; --runs measures it: {dynamic}.\n");
     }
@@ -109,7 +109,7 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
         if let Some(threads) = arguments.examples.threads {
             synthesizer.set_threads(threads.into());
         }
-        examples.pending().iter().flat_map(Batch::structures).try_for_each(|example| synthesizer.add(example))?;
+        examples.pending.iter().flat_map(Batch::structures).try_for_each(|example| synthesizer.add(example))?;
         let began = Instant::now();
         let stop_run = arguments.timeout.map_or(stop.clone(), |limit| stop.within(limit));
         let (more, formulas) = match explain::result(&mut synthesizer, &stop_run) {

@@ -1,7 +1,7 @@
 //! The progress bar of a run, and its table of statistics.
 
-use crate::runtime::{Progress, Synthesizer};
-use crate::spec::Spec;
+use crate::compiler::spec::Spec;
+use crate::engine::{Progress, Synthesizer};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
 use std::sync::mpsc;

@@ -19,7 +19,7 @@ mod sources;
 mod spec;
 mod test;
 
-use crate::diagnostic::Error;
+use crate::base::diagnostic::Error;
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -77,7 +77,7 @@ const BAD_INPUT: u8 = 2;
 /// Runs the `force` program on the process's arguments.
 pub fn main() -> ExitCode {
     match execute(Arguments::parse().command) {
-        Ok(Outcome::CutShort) => crate::clingo::exit(Outcome::CutShort as u8),
+        Ok(Outcome::CutShort) => crate::solver::clingo::exit(Outcome::CutShort as u8),
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(error) => {
             console::report(&error.diagnostics);

@@ -1,10 +1,12 @@
 //! `force prove`
 
 use super::{Outcome, console, overwrite};
-use crate::Spec;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::input::read_source;
-use crate::protocol::{Execution, Protocol, ProveOptions, Verdict, Z3, prove};
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::compiler::spec::Spec;
+use crate::disk::read_source;
+use crate::prove::{ProveOptions, Verdict};
+use crate::solver::z3::Z3;
+use crate::system::{Execution, Protocol};
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -65,7 +67,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     console::report(&protocol.warnings);
     let z3 = Z3::find()?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
-    let attempt = prove(&protocol, options, &z3, &stop, &mut |line| match arguments.verbose {
+    let attempt = crate::prove::prove(&protocol, options, &z3, &stop, &mut |line| match arguments.verbose {
         true => console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64())),
         false => spinner.set_message(line.to_string()),
     });

@@ -1,13 +1,12 @@
 //! Pieces of text that the author's commands share.
 
 use super::{Outcome, console};
-use crate::author::source_of;
-use crate::diagnostic::{Error, Span};
-use crate::logic::Formula;
-use crate::print::Format;
-use crate::runtime::Halt;
-use crate::spec::Spec;
-use crate::spec::rule::Instance;
+use crate::base::diagnostic::{Error, Span};
+use crate::compiler::spec::Spec;
+use crate::compiler::spec::rule::ActiveRule;
+use crate::engine::Halt;
+use crate::logic::{Format, Formula};
+use crate::tools::source_of;
 use itertools::Itertools;
 
 /// The outcome of work that Ctrl-C or a timeout can end.
@@ -36,7 +35,7 @@ pub fn quotation(span: &Span) -> String {
 }
 
 /// `the rule `a``, or `the rules `a` and `b` together`.
-pub fn rule_names(rules: &[Instance]) -> String {
+pub fn rule_names(rules: &[ActiveRule]) -> String {
     match &rules.iter().map(|instance| format!("`{instance}`")).unique().collect_vec()[..] {
         [] => "raw ASP outside the rules".into(),
         [only] => format!("the rule {only}"),
@@ -44,7 +43,7 @@ pub fn rule_names(rules: &[Instance]) -> String {
     }
 }
 
-pub fn rule_lines(rules: &[Instance]) -> String {
+pub fn rule_lines(rules: &[ActiveRule]) -> String {
     rules.iter().map(|instance| quotation(source_of(instance))).collect()
 }
 

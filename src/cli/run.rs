@@ -2,9 +2,9 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, meter, overwrite};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::print::Format;
-use crate::runtime::Synthesizer;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::engine::Synthesizer;
+use crate::logic::Format;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 

@@ -1,10 +1,12 @@
 //! `force sample`
 
 use super::{Outcome, console, overwrite, prove};
-use crate::diagnostic::Error;
-use crate::input::{jsonl, read_source};
-use crate::protocol::{Protocol, SampleOptions, Sampled, sample};
-use crate::{Spec, limits};
+use crate::base::diagnostic::Error;
+use crate::base::limits;
+use crate::compiler::spec::Spec;
+use crate::data::jsonl;
+use crate::disk::read_source;
+use crate::system::{Protocol, SampleOptions, Sampled, sample};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;

@@ -1,11 +1,12 @@
 //! The arguments that name a spec and its examples, and the commands that only read a spec.
 
 use super::{Outcome, console, overwrite};
-use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::runtime::{self, Synthesizer};
-use crate::spec::Spec;
-use crate::stop::Stop;
-use crate::{lower, syntax};
+use crate::base::diagnostic::{Diagnostic, Error, Source};
+use crate::base::stop::Stop;
+use crate::compiler::spec::Spec;
+use crate::compiler::{lower, syntax};
+use crate::engine;
+use crate::engine::Synthesizer;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -94,7 +95,7 @@ pub struct CheckArguments {
 pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load_library()?;
     console::report(spec.hopelessness().as_slice());
-    console::report(&runtime::check_space(&spec, &Stop::default())?);
+    console::report(&engine::check_space(&spec, &Stop::default())?);
     arguments.examples.synthesizer(&spec).map(|_| Outcome::Success)
 }
 
@@ -110,7 +111,7 @@ pub struct CompileArguments {
 pub fn compile(arguments: CompileArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load()?;
     overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
-    console::report(&runtime::check_space(&spec, &Stop::default())?);
+    console::report(&engine::check_space(&spec, &Stop::default())?);
     console::deliver(arguments.output.as_deref(), &lower::lower(&spec).listing.text)?;
     Ok(Outcome::Success)
 }

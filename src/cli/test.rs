@@ -1,14 +1,16 @@
 //! `force test`.
 
 use super::{Outcome, console, explain, report, sources};
-use crate::author::explain::{Entailment, entailment, refutation};
-use crate::author::rule_tests;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::input::count;
-use crate::runtime::{Halt, Synthesizer};
-use crate::spec::Spec;
-use crate::stop::Stop;
-use crate::{input, lower, print};
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::stop::Stop;
+use crate::base::wording::count;
+use crate::compiler::lower;
+use crate::compiler::spec::Spec;
+use crate::data::write;
+use crate::disk;
+use crate::engine::{Halt, Synthesizer};
+use crate::tools::explain::{Entailment, entailment, refutation};
+use crate::tools::rule_tests;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -80,7 +82,7 @@ impl Session {
         synthesizer.add_spec_examples()?;
         let (mut failures, mut true_ones) = (vec![], vec![]);
         for (span, formula) in &spec.formulas {
-            match refutation(synthesizer.pending(), formula) {
+            match refutation(&synthesizer.pending, formula) {
                 Some(refutation) => failures.push(
                     Diagnostic::error(format!("this formula is false in the example at {}", refutation.place()))
                         .at(span),
@@ -93,7 +95,7 @@ impl Session {
             let failure = match entailment(spec, &result, formula, &self.stop)? {
                 Entailment::By(_) => continue,
                 Entailment::Refuted(structure) => Diagnostic::error("this formula does not follow from the result")
-                    .note(format!("the result holds here, and the formula does not:\n{}", print::example(&structure))),
+                    .note(format!("the result holds here, and the formula does not:\n{}", write::example(&structure))),
                 Entailment::Unknown => {
                     Diagnostic::error("no proof was found that this formula follows from the result")
                 }
@@ -104,7 +106,7 @@ impl Session {
     }
 
     fn snapshot(&mut self, path: &Path, program: &str) -> Result<(), Error> {
-        let stored = path.exists().then(|| input::read_source(path)).transpose()?;
+        let stored = path.exists().then(|| disk::read_source(path)).transpose()?;
         let stored = stored.map(|source| source.text.replace("\r\n", "\n"));
         let title = format!("{}: snapshot", path.display());
         match stored {

@@ -1,11 +1,14 @@
 //! Many-sorted first-order logic: signatures, formulas and finite structures.
 
 mod evaluate;
+pub(crate) mod expr;
 mod formula;
+pub(crate) mod print;
 mod signature;
 mod structure;
 
 pub use formula::{Atom, Binder, Formula, Literal, Quantifier, Term};
+pub use print::Format;
 pub use signature::{Signature, Sort, SortId, Symbol, SymbolId, SymbolKind};
 pub use structure::Structure;
 pub(crate) use structure::{Batch, Layout, Origin};

@@ -1,8 +1,8 @@
 //! Finite structures, one bit a cell.
 
 use super::{Signature, SortId, SymbolId, SymbolKind, tuples};
-use crate::diagnostic::{Diagnostic, Error};
-use crate::limits;
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::limits;
 use std::sync::Arc;
 
 /// Where each cell of a structure with given sort sizes lies.

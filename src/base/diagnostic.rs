@@ -1,0 +1,177 @@
+//! Errors as data, and the one adapter that renders them.
+
+use super::excerpt::{Excerpt, Excerpts};
+use codespan_reporting::diagnostic as report;
+use codespan_reporting::term::{self, termcolor::Buffer};
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A named text that diagnostics can point into.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
+        Arc::new(Source { name: name.into(), text: text.into() })
+    }
+}
+
+/// A byte range of a source.
+#[derive(Clone)]
+pub(crate) struct Span {
+    pub source: Arc<Source>,
+    pub range: Range<usize>,
+}
+
+impl Span {
+    pub fn new(source: &Arc<Source>, range: Range<usize>) -> Span {
+        Span { source: Arc::clone(source), range }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.source.text[self.range.clone()]
+    }
+
+    /// The line on which the span starts, counted from 1.
+    pub fn line(&self) -> usize {
+        self.source.text[..self.range.start].matches('\n').count() + 1
+    }
+
+    /// From the start of this span to the end of `last`.
+    pub fn through(&self, last: &Span) -> Span {
+        Span::new(&self.source, self.range.start..last.range.end)
+    }
+}
+
+impl fmt::Display for Span {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}", self.source.name, self.line())
+    }
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Diagnostic {
+    severity: report::Severity,
+    message: String,
+    /// The first label is the primary one.
+    labels: Vec<(Span, String)>,
+    notes: Vec<String>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: report::Severity::Error, message: message.into(), labels: vec![], notes: vec![] }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: report::Severity::Warning, ..Diagnostic::error(message) }
+    }
+
+    pub fn at(self, span: &Span) -> Diagnostic {
+        self.label(span, "")
+    }
+
+    pub fn label(mut self, span: &Span, text: impl Into<String>) -> Diagnostic {
+        self.labels.push((span.clone(), text.into()));
+        self
+    }
+
+    pub fn note(mut self, text: impl Into<String>) -> Diagnostic {
+        self.notes.push(text.into());
+        self
+    }
+
+    /// Adds "did you mean" if one of the `known` names is close to the `written` one.
+    pub fn suggest<'a>(self, written: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        let distance = |name: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &written.to_lowercase());
+        let closest = known.into_iter().map(|name| (distance(name), name)).min();
+        match closest.filter(|(distance, _)| *distance <= written.chars().count().div_ceil(3)) {
+            Some((_, name)) => self.note(format!("did you mean `{name}`?")),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == report::Severity::Error
+    }
+
+    /// The file and offset of the primary label, for sorting.
+    pub fn place(&self) -> Option<(&str, usize)> {
+        self.labels.first().map(|(span, _)| (span.source.name.as_str(), span.range.start))
+    }
+
+    pub fn render(&self, colour: bool) -> String {
+        let mut sources: Vec<&Arc<Source>> = vec![];
+        let mut files = Excerpts(vec![]);
+        let mut labels = vec![];
+        for (span, text) in &self.labels {
+            let file = sources.iter().position(|source| Arc::ptr_eq(source, &span.source)).unwrap_or(sources.len());
+            if file == sources.len() {
+                let spans = self.labels.iter().filter(|(other, _)| Arc::ptr_eq(&other.source, &span.source));
+                let places = spans.flat_map(|(other, _)| [other.range.start, other.range.end]);
+                files.0.push(Excerpt::new(&span.source, places.collect()));
+                sources.push(&span.source);
+            }
+            let range = files.0[file].offset(span.range.start)..files.0[file].offset(span.range.end);
+            let style = if labels.is_empty() { report::LabelStyle::Primary } else { report::LabelStyle::Secondary };
+            labels.push(report::Label::new(style, file, range).with_message(text));
+        }
+        let diagnostic = report::Diagnostic::new(self.severity)
+            .with_message(&self.message)
+            .with_labels(labels)
+            .with_notes(self.notes.clone());
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &diagnostic) {
+            Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
+            Err(_) => format!("{}\n", self.message),
+        }
+    }
+}
+
+/// What is wrong with a spec, an example or a run. It displays as the command line shows it.
+pub struct Error {
+    pub(crate) diagnostics: Vec<Diagnostic>,
+}
+
+impl Error {
+    pub(crate) fn render(&self, colour: bool) -> String {
+        self.diagnostics.iter().map(|diagnostic| diagnostic.render(colour)).collect()
+    }
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Error {
+        Error { diagnostics: vec![diagnostic] }
+    }
+}
+
+impl From<Vec<Diagnostic>> for Error {
+    fn from(diagnostics: Vec<Diagnostic>) -> Error {
+        Error { diagnostics }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(self.render(false).trim_end())
+    }
+}
+
+/// The rendered text, so that `unwrap` and `?` in `main` show something readable.
+impl fmt::Debug for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, out)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,159 @@
+//! Lowers a checked spec to the clingo program whose answer sets are the candidates.
+//!
+//! One program serves every prefix: `#const` values choose the prefix, `#external` atoms the slice
+//! within it, and each dynamic rule is a `#program` part.
+
+mod facts;
+mod query;
+mod rules;
+
+use super::asp::{self, Listing, Statement, Term, atom};
+use super::space::Prefix;
+use super::spec::Spec;
+use super::spec::rule::Given;
+use super::spec::template::Template;
+use super::syntax::ast::Comparison;
+use itertools::Itertools;
+use std::collections::BTreeSet;
+
+/// The parameter of the dynamic parts.
+const STEP: &str = "step";
+
+pub struct Program {
+    pub listing: Listing,
+    pub dynamic_parts: Vec<DynamicPart>,
+}
+
+/// The part of the program for one `given` line and what follows it.
+pub struct DynamicPart {
+    pub name: String,
+    /// What a new formula must look like to concern it; `None` for any.
+    pub shape: Option<Shape>,
+}
+
+/// The shape of a `given` pattern. The runtime states each formula of that shape as one fact for
+/// every order of its cubes and literals, which spares the grounder a long join.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Shape {
+    pub everywhere: bool,
+    /// Of each cube.
+    pub sizes: Vec<usize>,
+}
+
+impl Shape {
+    fn of(given: &Given) -> Option<Shape> {
+        Some(Shape { everywhere: given.everywhere, sizes: given.pattern.as_ref()?.iter().map(Vec::len).collect() })
+    }
+
+    fn predicate(&self) -> String {
+        format!("given{}_{}", if self.everywhere { "_forall" } else { "" }, self.sizes.iter().join("_"))
+    }
+
+    /// The part that states one such fact. It takes the step, then the literals.
+    pub fn part(&self) -> String {
+        format!("found_{}", self.predicate())
+    }
+}
+
+pub fn lower(spec: &Spec) -> Program {
+    let rules = rules::lower(spec);
+    let search = [section("Candidates"), vec![Statement::Fixed(include_str!("candidate.lp"))], slices(spec)];
+    let search: Vec<Statement> = search.into_iter().flatten().collect();
+    let mut needed = words(&asp::print(&search).text);
+    needed.extend(words(&asp::print(&rules.statements).text));
+    let vocabulary = vocabulary(&mut needed);
+    let mut statements =
+        vec![Statement::Comment("Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into())];
+    statements.extend(prefix(spec));
+    statements.extend(section("The template"));
+    statements.extend(facts::template(spec, &needed));
+    statements.extend(search);
+    statements.extend(vocabulary);
+    statements.extend(rules.statements);
+    Program { listing: asp::print(&statements), dynamic_parts: rules.dynamic_parts }
+}
+
+fn section(title: &str) -> Vec<Statement> {
+    vec![Statement::Blank, Statement::Comment(format!("==== {title} ====")), Statement::Blank]
+}
+
+/// The values of the program's constants that choose a prefix.
+pub fn constants(prefix: &Prefix) -> Vec<(String, Term)> {
+    let blocks = prefix.blocks.iter().zip(1..).flat_map(|(block, place)| {
+        let kind = (format!("prefix_kind_{place}"), Term::Constant(block.kind.word().into()));
+        [kind, (format!("prefix_count_{place}"), Term::Number(block.count))]
+    });
+    blocks.collect()
+}
+
+fn prefix(spec: &Spec) -> Vec<Statement> {
+    let mut statements = section("The prefix");
+    statements.push(Statement::Comment(
+        "The runtime sets these constants for each prefix in turn. A kind is forall, distinct or exists.".into(),
+    ));
+    let constants = constants(&Prefix::universal(&spec.template));
+    for (group, pair) in spec.template.groups.iter().zip(constants.chunks(2)) {
+        statements.extend(pair.iter().map(|(name, value)| Statement::Const(name.clone(), value.clone())));
+        let values = pair.iter().map(|(name, _)| Term::Constant(name.clone()));
+        let block = atom("block", [Term::Text(spec.signature[group.sort].name.clone())].into_iter().chain(values));
+        statements.push(Statement::Facts(vec![block], None));
+    }
+    if constants.is_empty() {
+        statements.push(Statement::Defined("block".into(), 3));
+    }
+    statements
+}
+
+fn slices(spec: &Spec) -> Vec<Statement> {
+    let template: &Template = &spec.template;
+    let mut statements = section("Slices");
+    statements.push(Statement::Comment("While none of these atoms is true, the whole prefix is searched.".into()));
+    statements.push(Statement::Fixed("#external slice_clauses.\n:- slice_clauses, wide(_)."));
+    statements.push(Statement::Fixed("#external slice_dnf.\n:- slice_dnf, not wide(_)."));
+    let measures =
+        [("cubes", template.most_cubes()), ("literals", template.literals), ("vars", template.variables.len())];
+    let cut_by_vars = spec
+        .phases
+        .iter()
+        .flat_map(|phase| &phase.keys)
+        .any(|(key, _)| *key == crate::compiler::syntax::ast::Measure::Vars);
+    for (measure, most) in measures.into_iter().filter(|(measure, _)| *measure != "vars" || cut_by_vars) {
+        let external = format!("slice_{measure}");
+        let [wanted, actual] = ["Wanted", "Count"].map(|name| Term::Variable(name.into()));
+        statements.push(Statement::External(atom(&external, [Term::Interval(0, most)])));
+        statements.push(Statement::Rule(
+            None,
+            vec![
+                asp::Literal::Holds(atom(&external, [wanted.clone()])),
+                asp::Literal::Holds(atom(measure, [actual.clone()])),
+                asp::Literal::Compare(actual, Comparison::Different, wanted),
+            ],
+        ));
+    }
+    statements
+}
+
+/// The definitions of the `needed` predicates. What those need in turn is added to the set.
+fn vocabulary(needed: &mut BTreeSet<String>) -> Vec<Statement> {
+    let definitions: Vec<&'static str> = include_str!("vocabulary.lp").split("\n\n").collect();
+    let is_needed = |definition: &str, needed: &BTreeSet<String>| {
+        definition[2..].split(':').next().is_some_and(|name| needed.contains(name))
+    };
+    // A definition uses only those above it.
+    for definition in definitions.iter().rev() {
+        if is_needed(definition, needed) {
+            needed.extend(words(definition));
+        }
+    }
+    let chosen = definitions.into_iter().filter(|definition| is_needed(definition, needed));
+    let chosen: Vec<_> = itertools::intersperse(chosen, "").map(Statement::Fixed).collect();
+    if chosen.is_empty() { chosen } else { section("Words that the rules use").into_iter().chain(chosen).collect() }
+}
+
+/// The words of a piece of ASP, but for those in whole-line comments.
+fn words(text: &str) -> BTreeSet<String> {
+    let code = text.lines().filter(|line| !line.starts_with('%'));
+    code.flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
+        .map(String::from)
+        .collect()
+}

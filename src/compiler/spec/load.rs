@@ -1,0 +1,146 @@
+//! Follows `use` items. After this pass none remains: the spec is one flat list of items.
+
+use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::base::limits;
+use crate::base::resolver::Resolver;
+use crate::compiler::syntax;
+use crate::compiler::syntax::ast::{Item, ItemKind, Name};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+macro_rules! standard_library {
+    ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../../stdlib/", $name, ".force")))),*] };
+}
+
+/// The name and text of each file of the standard library.
+pub const STANDARD_LIBRARY: &[(&str, &str)] = standard_library!(
+    "default",
+    "helpers",
+    "incremental",
+    "order_default",
+    "order_paper",
+    "redundancy",
+    "restrictions"
+);
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub item: Arc<Item>,
+    /// Whether it comes from the standard library, whose names yield to the user's.
+    pub standard: bool,
+    /// How many `use` items lie between the spec and its file.
+    pub depth: usize,
+}
+
+/// A path as written in a file, made relative to that file's folder.
+pub fn beside(path: &Name) -> PathBuf {
+    if path.text == "-" {
+        return path.text.clone().into();
+    }
+    Path::new(&path.span.source.name).parent().unwrap_or(Path::new("")).join(&path.text)
+}
+
+#[derive(Default)]
+pub struct Loading {
+    pub items: Vec<Loaded>,
+    pub errors: Vec<Diagnostic>,
+    /// Whether a broken item or a missing file may have declared names.
+    pub lost_declarations: bool,
+}
+
+pub fn load(root: &Arc<Source>, resolver: &dyn Resolver) -> Loading {
+    let mut loader = Loader::new(resolver);
+    loader.file(resolver.identity(Path::new(&root.name)), root, false);
+    loader.loading
+}
+
+/// Like `load`, for the items inside a test.
+pub fn nested(items: &[Arc<Item>], resolver: &dyn Resolver) -> Loading {
+    let mut loader = Loader::new(resolver);
+    items.iter().for_each(|item| loader.item(Arc::clone(item), false, 0));
+    loader.loading
+}
+
+/// The same for an item however often, and by whichever path, its file was loaded.
+pub fn identity(loaded: &Loaded, resolver: &dyn Resolver) -> (PathBuf, usize) {
+    let span = &loaded.item.span;
+    (resolver.identity(Path::new(&span.source.name)), span.range.start)
+}
+
+struct Loader<'a> {
+    resolver: &'a dyn Resolver,
+    /// The chain of files being read, each with its name.
+    open: Vec<(PathBuf, String)>,
+    closed: Vec<PathBuf>,
+    loading: Loading,
+}
+
+impl<'a> Loader<'a> {
+    fn new(resolver: &'a dyn Resolver) -> Self {
+        Loader { resolver, open: vec![], closed: vec![], loading: Loading::default() }
+    }
+
+    fn file(&mut self, identity: PathBuf, source: &Arc<Source>, standard: bool) {
+        let parsed = syntax::parse(source);
+        self.loading.errors.extend(parsed.errors);
+        self.loading.lost_declarations |= parsed.lost_declarations;
+        let depth = self.open.len();
+        self.open.push((identity, source.name.clone()));
+        parsed.items.into_iter().for_each(|item| self.item(Arc::new(item), standard, depth));
+        self.closed.extend(self.open.pop().map(|(identity, _)| identity));
+    }
+
+    fn item(&mut self, item: Arc<Item>, standard: bool, depth: usize) {
+        let used = match &item.kind {
+            ItemKind::UseStandard(name) => standard_file(name).and_then(|file| self.enter(file, &item.span, true)),
+            ItemKind::UseFile(path) => self
+                .resolver
+                .read(&beside(path))
+                .map_err(|error| error.label(&path.span, "used here"))
+                .and_then(|source| self.enter((self.resolver.identity(&beside(path)), source), &item.span, false)),
+            _ => return self.loading.items.push(Loaded { item, standard, depth }),
+        };
+        if let Err(error) = used {
+            self.loading.errors.push(error);
+            self.loading.lost_declarations = true;
+        }
+    }
+
+    fn enter(
+        &mut self,
+        (identity, source): (PathBuf, Arc<Source>),
+        at: &Span,
+        standard: bool,
+    ) -> Result<(), Diagnostic> {
+        if let Some(first) = self.open.iter().position(|(open, _)| *open == identity) {
+            let chain: Vec<&str> = self.open[first..].iter().map(|(_, name)| name.as_str()).collect();
+            let cycle = format!("{} uses {}", chain.join(" uses "), chain[0]);
+            return Err(Diagnostic::error("a file uses itself").at(at).note(cycle));
+        }
+        if self.open.len() > limits::USE_DEPTH {
+            return Err(Diagnostic::error(format!("files use one another more than {} deep", limits::USE_DEPTH)).at(at));
+        }
+        if !self.closed.contains(&identity) {
+            self.file(identity, &source, standard);
+        }
+        Ok(())
+    }
+}
+
+/// Says which file of the standard library has the `rule` or `predicate` of this name, if one does.
+pub fn standard_home(keyword: &str, name: &str) -> Option<String> {
+    let declares = |text: &str| [" {", "("].iter().any(|end| text.contains(&format!("{keyword} {name}{end}")));
+    STANDARD_LIBRARY.iter().find(|(_, text)| declares(text)).map(|(file, _)| format!("it comes with `use std.{file}`"))
+}
+
+fn standard_file(name: &Name) -> Result<(PathBuf, Arc<Source>), Diagnostic> {
+    let names = || STANDARD_LIBRARY.iter().map(|(name, _)| *name);
+    let (_, text) = STANDARD_LIBRARY.iter().find(|(known, _)| *known == name.text).ok_or_else(|| {
+        Diagnostic::error(format!("the standard library has no file `{}`", name.text))
+            .at(&name.span)
+            .suggest(&name.text, names())
+            .note(format!("it has {}", names().collect::<Vec<_>>().join(", ")))
+    })?;
+    let shown = format!("std.{}", name.text);
+    Ok((shown.clone().into(), Source::new(shown, *text)))
+}

@@ -1,0 +1,135 @@
+//! Rules and helper predicates, checked.
+
+use super::vocabulary::{Builtin, Type};
+use crate::base::diagnostic::Span;
+use crate::compiler::syntax::ast::{Comparison, Promise};
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub struct Rule {
+    pub name: String,
+    pub span: Span,
+    pub documentation: Vec<String>,
+    pub promise: Promise,
+    /// Whether it comes from the standard library.
+    pub standard: bool,
+    pub parameters: Vec<Parameter>,
+    pub clauses: Vec<Arc<Clause>>,
+}
+
+impl Rule {
+    /// Whether it depends on the formulas found so far.
+    pub fn is_dynamic(&self) -> bool {
+        self.clauses.iter().any(|clause| clause.given.is_some())
+    }
+}
+
+#[derive(Clone)]
+pub struct Parameter {
+    pub name: String,
+    pub kind: Type,
+    pub default: Option<Argument>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Argument {
+    Number(usize),
+    /// A sort or a symbol.
+    Name(String),
+    Sorts(Vec<String>),
+}
+
+/// A `drop if` line or a block of raw ASP, with the `given` line before it.
+pub struct Clause {
+    pub span: Span,
+    pub given: Option<Given>,
+    pub body: Body,
+}
+
+pub enum Body {
+    Query(Query),
+    Raw(Span),
+}
+
+#[derive(Clone)]
+pub struct Given {
+    /// Whether the matrix must hold for all values of the variables, not just under the prefix.
+    pub everywhere: bool,
+    pub formula: Local,
+    /// The cubes of the pattern: each literal's variable, and false if it is written with `~`.
+    pub pattern: Option<Vec<Vec<(Local, bool)>>>,
+}
+
+pub struct Predicate {
+    pub name: String,
+    pub span: Span,
+    /// Its parameters are the first locals of each definition.
+    pub parameters: Vec<Type>,
+    /// It holds if any of these does.
+    pub definitions: Vec<(Span, Query)>,
+}
+
+pub struct Query {
+    /// The name and type of each variable.
+    pub locals: Vec<(String, Type)>,
+    pub conditions: Vec<Condition>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Local(pub usize);
+
+pub enum Condition {
+    /// `cube C`: the variable ranges over what the candidate has of its type.
+    Present(Local),
+    Builtin(&'static Builtin, Vec<Expression>),
+    /// By its place in the rulebook.
+    Predicate(usize, Vec<Expression>),
+    Compare(Type, Expression, Comparison, Expression),
+    Not(Box<Condition>),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+}
+
+pub enum Expression {
+    Local(Local),
+    Parameter(usize),
+    Constant(Argument),
+    Builtin(&'static Builtin, Vec<Expression>),
+    /// Summands, each with whether it is added.
+    Sum(Vec<(bool, Expression)>),
+    /// The number of values of the variables that meet the conditions.
+    Count(Vec<Local>, Vec<Condition>),
+}
+
+impl Expression {
+    /// Whether a `count` is part of it.
+    pub fn counts(&self) -> bool {
+        match self {
+            Expression::Count(..) => true,
+            Expression::Builtin(_, arguments) => arguments.iter().any(Expression::counts),
+            Expression::Sum(summands) => summands.iter().any(|(_, summand)| summand.counts()),
+            Expression::Local(_) | Expression::Parameter(_) | Expression::Constant(_) => false,
+        }
+    }
+}
+
+/// A rule that is switched on.
+#[derive(Clone)]
+pub struct ActiveRule {
+    pub rule: Arc<Rule>,
+    pub arguments: Vec<Argument>,
+}
+
+impl std::fmt::Display for ActiveRule {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let settings = self.rule.parameters.iter().zip(&self.arguments).map(|(parameter, argument)| match argument {
+            Argument::Number(number) => format!("{} = {number}", parameter.name),
+            Argument::Name(name) => format!("{} = {name}", parameter.name),
+            Argument::Sorts(sorts) => format!("{} = [{}]", parameter.name, sorts.join(", ")),
+        });
+        match settings.collect::<Vec<_>>().join(", ") {
+            settings if settings.is_empty() => out.write_str(&self.rule.name),
+            settings => write!(out, "{}({settings})", self.rule.name),
+        }
+    }
+}

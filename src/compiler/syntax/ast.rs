@@ -1,0 +1,267 @@
+//! A `.force` file as it was written.
+
+use crate::base::diagnostic::Span;
+pub(crate) use crate::data::named::{Entry, Member, Name, Value as EntryValue};
+use crate::logic::Quantifier;
+use std::sync::Arc;
+
+pub struct Item {
+    pub span: Span,
+    pub documentation: Vec<String>,
+    pub kind: ItemKind,
+}
+
+pub enum ItemKind {
+    UseStandard(Name),
+    UseFile(Name),
+    Signature(Vec<Declaration>),
+    Template(Vec<(Span, TemplateLine)>),
+    Slices(Vec<(Span, Phase)>),
+    Examples(Name),
+    Example(Vec<Entry>),
+    Columns(Vec<(Convention, Name)>),
+    Formula(Formula),
+    Rule(Rule),
+    Predicate(Predicate),
+    Enable(Invocation),
+    Disable(Vec<Name>),
+    Test(Test),
+    /// The text between the braces.
+    Asp(Span),
+}
+
+pub struct Number {
+    pub value: usize,
+    pub span: Span,
+}
+
+pub enum Declaration {
+    Sort { name: Name, order: Option<Name> },
+    Symbol { name: Name, arguments: Vec<Name>, result: Option<Name> },
+}
+
+pub enum TemplateLine {
+    Variables { names: Vec<Name>, sort: Name, pinned: Option<Quantifier> },
+    Bound(Bound, usize),
+    Matrix(MatrixForm),
+    Distinct(Distinct),
+    Equality(Vec<Name>),
+    Order(Vec<Name>),
+    Atoms(Vec<Atom>),
+    Exclude(Vec<Atom>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Bound {
+    Literals,
+    Cubes,
+    CubeSize,
+    Exists,
+    Depth,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MatrixForm {
+    Clauses,
+    Dnf,
+    PseudoDnf,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Distinct {
+    On,
+    Off,
+    Either,
+}
+
+#[derive(Clone, Debug)]
+pub struct Phase {
+    pub part: Part,
+    pub modulo_clauses: bool,
+    pub keys: Vec<(Measure, Direction)>,
+}
+
+/// The formulas that a phase holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Part {
+    Clauses,
+    Dnf,
+    All,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Measure {
+    Exists,
+    Vars,
+    Cubes,
+    Literals,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Up,
+    Down,
+}
+
+#[derive(Clone, Copy)]
+pub enum Convention {
+    Identity,
+    Ring,
+}
+
+pub struct Formula {
+    pub span: Span,
+    pub kind: FormulaKind,
+}
+
+pub enum FormulaKind {
+    Constant(bool),
+    Atom(Atom),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Implies(Box<[Formula; 2]>),
+    Iff(Box<[Formula; 2]>),
+    /// Each variable with its sort, if that is written.
+    Quantified(Quantifier, Vec<(Name, Option<Name>)>, Box<Formula>),
+}
+
+pub enum Atom {
+    Relation(Term),
+    Equal(Term, Term),
+}
+
+impl Atom {
+    pub fn span(&self) -> Span {
+        match self {
+            Atom::Relation(term) => term.span.clone(),
+            Atom::Equal(left, right) => left.span.through(&right.span),
+        }
+    }
+}
+
+pub struct Term {
+    pub span: Span,
+    pub name: Name,
+    pub arguments: Vec<Term>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Promise {
+    Redundant,
+    Restrict,
+}
+
+pub struct Rule {
+    pub promise: Promise,
+    pub name: Name,
+    pub parameters: Vec<Parameter>,
+    pub lines: Vec<(Span, RuleLine)>,
+}
+
+pub struct Parameter {
+    pub name: Name,
+    pub kind: Option<Name>,
+    pub default: Option<Argument>,
+}
+
+pub enum Argument {
+    Number(Number),
+    Name(Name),
+    List(Span, Vec<Name>),
+}
+
+impl Argument {
+    pub fn span(&self) -> &Span {
+        match self {
+            Argument::Number(Number { span, .. }) | Argument::Name(Name { span, .. }) | Argument::List(span, _) => span,
+        }
+    }
+}
+
+pub enum RuleLine {
+    Given { everywhere: bool, subject: Subject },
+    Drop(Vec<Condition>),
+    Asp(Span),
+}
+
+/// What a `given` line matches.
+pub enum Subject {
+    Any(Name),
+    Pattern(Formula),
+}
+
+pub struct Predicate {
+    pub name: Name,
+    pub parameters: Vec<Parameter>,
+    pub body: Vec<Condition>,
+}
+
+pub struct Invocation {
+    pub span: Span,
+    pub name: Name,
+    pub settings: Vec<(Name, Argument)>,
+}
+
+pub struct Condition {
+    pub span: Span,
+    pub kind: ConditionKind,
+}
+
+pub enum ConditionKind {
+    /// `literal L in C`: the word for the type, the variable, and what it is taken from.
+    Binder(Name, Name, Option<Value>),
+    Holds(Value),
+    In(Value, Value),
+    Compare(Value, Comparison, Value),
+    Not(Box<Condition>),
+    All(Vec<Condition>),
+    Any(Vec<Condition>),
+    Quantified(Quantity, Vec<Condition>, Box<Condition>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    Equal,
+    Different,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+#[derive(Clone, Copy)]
+pub enum Quantity {
+    Every,
+    Some,
+    No,
+}
+
+pub struct Value {
+    pub span: Span,
+    pub kind: ValueKind,
+}
+
+pub enum ValueKind {
+    Number(usize),
+    /// A name, with arguments or without.
+    Call(Name, Vec<Value>),
+    Complement(Box<Value>),
+    /// Summands, each with whether it is added.
+    Sum(Vec<(bool, Value)>),
+    /// What is counted, and further conditions on it.
+    Count(Vec<Condition>, Vec<Condition>),
+}
+
+pub struct Test {
+    pub rule: Invocation,
+    pub items: Vec<Arc<Item>>,
+    pub expectations: Vec<(Expectation, Formula)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Expectation {
+    Given,
+    Drops,
+    Keeps,
+}

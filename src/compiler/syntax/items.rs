@@ -1,0 +1,234 @@
+//! Builds the tree of each item.
+
+use super::Rule as Grammar;
+use super::ast::*;
+use super::logic::{atom, conditions, formula};
+use super::node::Node;
+use crate::base::diagnostic::{Diagnostic, Span};
+use crate::logic::Quantifier;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+pub fn item(node: Node) -> Result<Item> {
+    let mut parts = node.parts();
+    let keyword = parts.required();
+    let kind = match node.rule() {
+        Grammar::use_item => match parts.optional(Grammar::string) {
+            Some(path) => ItemKind::UseFile(path.string()),
+            None => ItemKind::UseStandard(parts.seek(Grammar::name).name()),
+        },
+        Grammar::signature => {
+            parts.optional(Grammar::name);
+            ItemKind::Signature(parts.flat_map(declarations).collect())
+        }
+        Grammar::template => ItemKind::Template(with_spans(parts, template_line)?),
+        Grammar::slices => ItemKind::Slices(with_spans(parts, |node| Ok(phase(node)))?),
+        Grammar::examples => ItemKind::Examples(parts.required().string()),
+        Grammar::example => ItemKind::Example(parts.map(entry).collect()),
+        Grammar::columns => ItemKind::Columns(parts.map(convention).collect()),
+        Grammar::formula_item => ItemKind::Formula(formula(parts.required())?),
+        Grammar::rule_item => ItemKind::Rule(Rule {
+            promise: if keyword.rule() == Grammar::kw_redundant { Promise::Redundant } else { Promise::Restrict },
+            name: parts.seek(Grammar::name).name(),
+            parameters: parameters(parts.optional(Grammar::parameters))?,
+            lines: with_spans(parts, rule_line)?,
+        }),
+        Grammar::predicate => ItemKind::Predicate(Predicate {
+            name: parts.required().name(),
+            parameters: parameters(parts.optional(Grammar::parameters))?,
+            body: conditions(parts.seek(Grammar::conditions))?,
+        }),
+        Grammar::enable => ItemKind::Enable(invocation(parts.required())?),
+        Grammar::disable => ItemKind::Disable(parts.required().names()),
+        Grammar::test => ItemKind::Test(test(parts.required(), parts)?),
+        _ => ItemKind::Asp(asp_text(&node)),
+    };
+    Ok(Item { span: node.span(), documentation: node.documentation(), kind })
+}
+
+fn with_spans<'a, T>(nodes: impl Iterator<Item = Node<'a>>, build: fn(Node) -> Result<T>) -> Result<Vec<(Span, T)>> {
+    nodes.map(|node| Ok((node.span(), build(node)?))).collect()
+}
+
+fn asp_text(asp: &Node) -> Span {
+    asp.parts().seek(Grammar::asp_block).parts().required().span()
+}
+
+fn declarations(node: Node) -> Vec<Declaration> {
+    let mut parts = node.parts();
+    parts.required();
+    let subject = parts.required();
+    match node.rule() {
+        Grammar::sorts => subject.names().into_iter().map(|name| Declaration::Sort { name, order: None }).collect(),
+        Grammar::ordered_sort => {
+            vec![Declaration::Sort { name: subject.name(), order: Some(parts.seek(Grammar::name).name()) }]
+        }
+        Grammar::constants => {
+            let sort = parts.required();
+            let constant = |name| Declaration::Symbol { name, arguments: vec![], result: Some(sort.name()) };
+            subject.names().into_iter().map(constant).collect()
+        }
+        _ => vec![Declaration::Symbol {
+            name: subject.name(),
+            arguments: parts.next().map_or(vec![], |sorts| sorts.names()),
+            result: parts.next().map(|sort| sort.name()),
+        }],
+    }
+}
+
+fn template_line(node: Node) -> Result<TemplateLine> {
+    let mut parts = node.parts();
+    let keyword = parts.required().rule();
+    Ok(match node.rule() {
+        Grammar::variables => TemplateLine::Variables {
+            names: parts.required().names(),
+            sort: parts.required().name(),
+            pinned: match keyword {
+                Grammar::kw_forall => Some(Quantifier::Forall),
+                Grammar::kw_exists => Some(Quantifier::Exists),
+                _ => None,
+            },
+        },
+        Grammar::bound => {
+            let bound = match keyword {
+                Grammar::kw_literals => Bound::Literals,
+                Grammar::kw_cubes => Bound::Cubes,
+                Grammar::kw_cube_size => Bound::CubeSize,
+                Grammar::kw_exists => Bound::Exists,
+                _ => Bound::Depth,
+            };
+            TemplateLine::Bound(bound, parts.seek(Grammar::number).number()?.value)
+        }
+        Grammar::matrix => TemplateLine::Matrix(match parts.required().rule() {
+            Grammar::kw_clauses => MatrixForm::Clauses,
+            Grammar::kw_dnf => MatrixForm::Dnf,
+            _ => MatrixForm::PseudoDnf,
+        }),
+        Grammar::distinct => TemplateLine::Distinct(match parts.required().rule() {
+            Grammar::kw_on => Distinct::On,
+            Grammar::kw_off => Distinct::Off,
+            _ => Distinct::Either,
+        }),
+        _ => match keyword {
+            Grammar::kw_equality => TemplateLine::Equality(parts.required().names()),
+            Grammar::kw_order => TemplateLine::Order(parts.required().names()),
+            Grammar::kw_atoms => TemplateLine::Atoms(parts.map(|pattern| atom(&pattern)).collect()),
+            _ => TemplateLine::Exclude(parts.map(|pattern| atom(&pattern)).collect()),
+        },
+    })
+}
+
+fn phase(node: Node) -> Phase {
+    let mut parts = node.parts();
+    parts.required();
+    let part = match parts.required().rule() {
+        Grammar::kw_clauses => Part::Clauses,
+        Grammar::kw_dnf => Part::Dnf,
+        _ => Part::All,
+    };
+    let modulo_clauses = parts.optional(Grammar::modulo).is_some();
+    let key = |key: Node| {
+        let mut words = key.parts();
+        let measure = match words.required().rule() {
+            Grammar::kw_exists => Measure::Exists,
+            Grammar::kw_vars => Measure::Vars,
+            Grammar::kw_cubes => Measure::Cubes,
+            _ => Measure::Literals,
+        };
+        (measure, if words.required().rule() == Grammar::kw_up { Direction::Up } else { Direction::Down })
+    };
+    Phase { part, modulo_clauses, keys: parts.skip(1).map(key).collect() }
+}
+
+fn entry(node: Node) -> Entry {
+    let mut parts = node.parts();
+    let name = parts.required().name();
+    parts.required();
+    let member = |member: Node| {
+        let mut parts = member.parts();
+        Member {
+            tuple: parts.required().names(),
+            result: parts.nth(1).map(|result| result.name()),
+            span: member.span(),
+        }
+    };
+    let value = match parts.required() {
+        set if set.rule() == Grammar::set => EntryValue::Set(set.parts().map(member).collect()),
+        word => EntryValue::Word(word.name()),
+    };
+    Entry { name, value }
+}
+
+fn convention(node: Node) -> (Convention, Name) {
+    let mut parts = node.parts();
+    let convention = if parts.required().rule() == Grammar::kw_ring { Convention::Ring } else { Convention::Identity };
+    (convention, parts.required().name())
+}
+
+fn parameters(list: Option<Node>) -> Result<Vec<Parameter>> {
+    let parameter = |node: Node| {
+        let mut parts = node.parts();
+        Ok(Parameter {
+            name: parts.required().name(),
+            kind: parts.optional(Grammar::name).map(|kind| kind.name()),
+            default: parts.nth(1).map(argument).transpose()?,
+        })
+    };
+    list.iter().flat_map(Node::parts).map(parameter).collect()
+}
+
+fn argument(node: Node) -> Result<Argument> {
+    let inner = node.parts().required();
+    Ok(match inner.rule() {
+        Grammar::number => Argument::Number(inner.number()?),
+        Grammar::name => Argument::Name(inner.name()),
+        _ => Argument::List(inner.span(), inner.names()),
+    })
+}
+
+pub fn invocation(node: Node) -> Result<Invocation> {
+    let mut parts = node.parts();
+    let setting = |node: Node| {
+        let mut parts = node.parts();
+        Ok((parts.required().name(), argument(parts.seek(Grammar::argument))?))
+    };
+    Ok(Invocation {
+        span: node.span(),
+        name: parts.required().name(),
+        settings: parts.map(setting).collect::<Result<_>>()?,
+    })
+}
+
+fn rule_line(node: Node) -> Result<RuleLine> {
+    let mut parts = node.parts();
+    parts.required();
+    Ok(match node.rule() {
+        Grammar::given => RuleLine::Given {
+            everywhere: parts.optional(Grammar::kw_forall).is_some(),
+            subject: match parts.optional(Grammar::kw_formula) {
+                Some(_) => Subject::Any(parts.required().name()),
+                None => Subject::Pattern(formula(parts.required())?),
+            },
+        },
+        Grammar::drop => RuleLine::Drop(conditions(parts.seek(Grammar::conditions))?),
+        _ => RuleLine::Asp(asp_text(&node)),
+    })
+}
+
+fn test<'a>(rule: Node, lines: impl Iterator<Item = Node<'a>>) -> Result<Test> {
+    let mut test = Test { rule: invocation(rule)?, items: vec![], expectations: vec![] };
+    for line in lines {
+        if line.rule() != Grammar::expectation {
+            test.items.push(item(line)?.into());
+            continue;
+        }
+        let mut parts = line.parts();
+        let expectation = match parts.required().rule() {
+            Grammar::kw_given => Expectation::Given,
+            Grammar::kw_drops => Expectation::Drops,
+            _ => Expectation::Keeps,
+        };
+        test.expectations.push((expectation, formula(parts.required())?));
+    }
+    Ok(test)
+}

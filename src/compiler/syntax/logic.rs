@@ -1,0 +1,193 @@
+//! Builds the trees of formulas and of rules' conditions.
+
+use super::Rule as Grammar;
+use super::ast::*;
+use super::errors::too_deep;
+use super::node::{Node, is_punctuation};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits;
+use crate::logic::Quantifier;
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+use std::sync::LazyLock;
+
+type Result<T> = std::result::Result<T, Diagnostic>;
+
+/// Loosest first.
+static PRECEDENCE: LazyLock<PrattParser<Grammar>> = LazyLock::new(|| {
+    PrattParser::new()
+        .op(Op::prefix(Grammar::quantifier))
+        .op(Op::infix(Grammar::iff, Assoc::Right))
+        .op(Op::infix(Grammar::implies, Assoc::Right))
+        .op(Op::infix(Grammar::or, Assoc::Left))
+        .op(Op::infix(Grammar::and, Assoc::Left))
+        .op(Op::prefix(Grammar::tilde))
+});
+
+pub fn formula(node: Node) -> Result<Formula> {
+    formula_at(node, 0)
+}
+
+fn formula_at(node: Node, outer_depth: usize) -> Result<Formula> {
+    let pairs = || node.pair.clone().into_inner().filter(|pair| !is_punctuation(pair.as_rule()));
+    let (mut scopes, mut negations, mut depth) = (outer_depth, 0, outer_depth);
+    for pair in pairs() {
+        match pair.as_rule() {
+            Grammar::quantifier | Grammar::implies | Grammar::iff => (scopes, negations) = (scopes + negations + 1, 0),
+            Grammar::tilde => negations += 1,
+            _ => negations = 0,
+        }
+        depth = depth.max(scopes + negations);
+        if depth > limits::NESTING {
+            return Err(too_deep(&node.sibling(pair).span()));
+        }
+    }
+    PRECEDENCE
+        .map_primary(|pair| primary(node.sibling(pair), depth))
+        .map_prefix(|operator, operand| Ok(prefixed(&node.sibling(operator), operand?)))
+        .map_infix(|left, operator, right| Ok(joined(left?, operator.as_rule(), right?)))
+        .parse(pairs())
+}
+
+fn primary(node: Node, depth: usize) -> Result<Formula> {
+    let kind = match node.rule() {
+        Grammar::formula => return formula_at(node, depth),
+        Grammar::kw_true => FormulaKind::Constant(true),
+        Grammar::kw_false => FormulaKind::Constant(false),
+        _ if node.parts().any(|part| part.rule() == Grammar::differs) => {
+            FormulaKind::Not(Box::new(Formula { span: node.span(), kind: FormulaKind::Atom(atom(&node)) }))
+        }
+        _ => FormulaKind::Atom(atom(&node)),
+    };
+    Ok(Formula { span: node.span(), kind })
+}
+
+fn prefixed(operator: &Node, operand: Formula) -> Formula {
+    let span = operator.span().through(&operand.span);
+    let mut parts = operator.parts();
+    let binding = |binding: Node| {
+        let mut names = binding.parts();
+        (names.required().name(), names.next().map(|sort| sort.name()))
+    };
+    let kind = match parts.next().map(|keyword| keyword.rule()) {
+        None => FormulaKind::Not(Box::new(operand)),
+        Some(keyword) => {
+            let quantifier = if keyword == Grammar::kw_forall { Quantifier::Forall } else { Quantifier::Exists };
+            FormulaKind::Quantified(quantifier, parts.map(binding).collect(), Box::new(operand))
+        }
+    };
+    Formula { span, kind }
+}
+
+fn joined(mut left: Formula, operator: Grammar, right: Formula) -> Formula {
+    let span = left.span.through(&right.span);
+    let kind = match (operator, &mut left.kind) {
+        (Grammar::and, FormulaKind::And(parts)) | (Grammar::or, FormulaKind::Or(parts)) => {
+            parts.push(right);
+            left.kind
+        }
+        (Grammar::and, _) => FormulaKind::And(vec![left, right]),
+        (Grammar::or, _) => FormulaKind::Or(vec![left, right]),
+        (Grammar::implies, _) => FormulaKind::Implies(Box::new([left, right])),
+        _ => FormulaKind::Iff(Box::new([left, right])),
+    };
+    Formula { span, kind }
+}
+
+/// The atom of an `atom` or a `pattern`, whatever its sign.
+pub fn atom(node: &Node) -> Atom {
+    let mut parts = node.parts();
+    let left = term(parts.required());
+    match parts.nth(1) {
+        Some(right) => Atom::Equal(left, term(right)),
+        None => Atom::Relation(left),
+    }
+}
+
+fn term(node: Node) -> Term {
+    let mut parts = node.parts();
+    Term { span: node.span(), name: parts.required().name(), arguments: parts.map(term).collect() }
+}
+
+pub fn conditions(node: Node) -> Result<Vec<Condition>> {
+    node.parts().map(condition).collect()
+}
+
+fn condition(node: Node) -> Result<Condition> {
+    let mut parts = node.parts();
+    let kind = match node.rule() {
+        Grammar::condition => return condition(parts.required()),
+        Grammar::alternatives => {
+            let mut options: Vec<_> = parts.step_by(2).map(condition).collect::<Result<_>>()?;
+            if options.len() == 1 {
+                return Ok(options.remove(0));
+            }
+            ConditionKind::Any(options)
+        }
+        Grammar::conditions => ConditionKind::All(conditions(node.clone())?),
+        Grammar::negation => ConditionKind::Not(Box::new(condition(parts.seek(Grammar::condition))?)),
+        Grammar::quantified => {
+            let quantity = match parts.required().rule() {
+                Grammar::kw_every => Quantity::Every,
+                Grammar::kw_some => Quantity::Some,
+                _ => Quantity::No,
+            };
+            ConditionKind::Quantified(quantity, conditions(parts.required())?, Box::new(condition(parts.required())?))
+        }
+        Grammar::binder => ConditionKind::Binder(
+            parts.required().name(),
+            parts.required().name(),
+            parts.nth(1).map(value).transpose()?,
+        ),
+        _ => {
+            let left = value(parts.required())?;
+            match parts.next().map(|operator| comparison(operator.rule())) {
+                None => ConditionKind::Holds(left),
+                Some(None) => ConditionKind::In(left, value(parts.required())?),
+                Some(Some(comparison)) => ConditionKind::Compare(left, comparison, value(parts.required())?),
+            }
+        }
+    };
+    Ok(Condition { span: node.span(), kind })
+}
+
+fn comparison(operator: Grammar) -> Option<Comparison> {
+    match operator {
+        Grammar::equals => Some(Comparison::Equal),
+        Grammar::differs => Some(Comparison::Different),
+        Grammar::less => Some(Comparison::Less),
+        Grammar::at_most => Some(Comparison::AtMost),
+        Grammar::greater => Some(Comparison::Greater),
+        Grammar::at_least => Some(Comparison::AtLeast),
+        _ => None,
+    }
+}
+
+fn value(node: Node) -> Result<Value> {
+    let mut parts = node.parts();
+    let kind = match node.rule() {
+        Grammar::value => {
+            let mut summands = vec![(true, value(parts.required())?)];
+            while let Some(sign) = parts.next() {
+                if summands.len() == limits::NESTING {
+                    return Err(too_deep(&sign.span()));
+                }
+                summands.push((sign.rule() == Grammar::plus, value(parts.required())?));
+            }
+            if summands.len() == 1 {
+                return Ok(summands.remove(0).1);
+            }
+            ValueKind::Sum(summands)
+        }
+        Grammar::summand => match parts.optional(Grammar::tilde) {
+            Some(_) => ValueKind::Complement(Box::new(value(parts.required())?)),
+            None => return value(parts.required()),
+        },
+        Grammar::number => ValueKind::Number(node.number()?.value),
+        Grammar::count => {
+            let counted = conditions(parts.seek(Grammar::conditions))?;
+            ValueKind::Count(counted, parts.next().map(conditions).transpose()?.unwrap_or_default())
+        }
+        _ => ValueKind::Call(parts.required().name(), parts.map(value).collect::<Result<_>>()?),
+    };
+    Ok(Value { span: node.span(), kind })
+}

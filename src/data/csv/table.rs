@@ -1,0 +1,147 @@
+//! One header and the rows under it.
+
+use super::cells;
+use super::header::Header;
+use super::plan::{self, Fault, Plan};
+use super::universe::Universe;
+use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::base::wording::{MESSAGES, count, quoted, range_of};
+use crate::data::{Conventions, truth_value};
+use crate::logic::{Batch, Origin, Signature, Structure};
+use std::sync::Arc;
+
+pub(super) struct Section<'a> {
+    source: &'a Arc<Source>,
+    delimiter: u8,
+    titles: Vec<&'a str>,
+    plan: Plan,
+    /// The row being read, as one bit a column and as a structure.
+    row: Vec<u64>,
+    structure: Structure,
+    rows: Vec<u64>,
+    lines: Vec<u32>,
+}
+
+impl<'a> Section<'a> {
+    pub fn new(
+        source: &'a Arc<Source>,
+        line: &'a str,
+        signature: &Arc<Signature>,
+        conventions: &Conventions,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Section<'a>, Vec<Diagnostic>> {
+        let span = |part: &str| Span::new(source, range_of(&source.text, part));
+        let delimiter = cells::delimiter(line);
+        let mut titles: Vec<&str> = cells::split(line, delimiter).collect();
+        while titles.last().is_some_and(|title| title.is_empty()) {
+            titles.pop();
+        }
+        let mut header = Header::new(signature);
+        let mut atoms = vec![];
+        let mut errors: Vec<(String, Diagnostic)> = vec![];
+        for &title in &titles {
+            match (!title.is_empty()).then(|| header.atom(title)).transpose() {
+                Ok(atom) => atoms.push(atom),
+                Err((_, message)) if errors.len() > MESSAGES || errors.iter().any(|(told, _)| *told == message) => {}
+                Err((place, message)) => errors.push((message.clone(), super::flaw(&span(place), message, signature))),
+            }
+        }
+        if !errors.is_empty() {
+            return Err(errors.into_iter().map(|(_, error)| error).collect());
+        }
+        if let Some(untitled) = titles.iter().find(|title| title.is_empty()) {
+            warnings.push(Diagnostic::warning("a column with no title is skipped").at(&span(untitled)));
+        }
+        let universe = Universe::new(&span(line), &header.elements, signature, conventions, warnings);
+        let plan = Plan::new(&span(line), atoms, universe.map_err(|error| vec![error])?, conventions)?;
+        let structure = Structure::blank(&plan.universe.layout);
+        let row = vec![0; titles.len().div_ceil(64)];
+        Ok(Section { source, delimiter, titles, plan, row, structure, rows: vec![], lines: vec![] })
+    }
+
+    /// Adds the structure on a line, unless the line is blank.
+    pub fn add(&mut self, line: &'a str, number: u32) -> Result<(), Diagnostic> {
+        if !self.read_digits(line.as_bytes()) {
+            if cells::is_blank(line) {
+                return Ok(());
+            }
+            self.read_cells(line)?;
+        }
+        self.plan.fill(&self.row, &mut self.structure).map_err(|fault| self.locate(line, fault))?;
+        self.rows.extend_from_slice(&self.structure.bits);
+        self.lines.push(number);
+        Ok(())
+    }
+
+    pub fn finish(self) -> Option<Batch> {
+        let Universe { layout, names, .. } = self.plan.universe;
+        let origin = Origin { file: self.source.name.clone(), lines: self.lines, elements: names };
+        (!self.rows.is_empty()).then_some(Batch { layout, rows: self.rows, origin })
+    }
+
+    /// Reads a row of bare 0s and 1s, four cells a step. It declines any other.
+    fn read_digits(&mut self, line: &[u8]) -> bool {
+        const LOW_BITS: u64 = 0x0001_0001_0001_0001;
+        /// A product with this brings the four low bits together at bit 48.
+        const GATHER: u64 = 1 << 48 | 1 << 33 | 1 << 18 | 1 << 3;
+        if line.len() + 1 != 2 * self.titles.len() {
+            return false;
+        }
+        let zeros = u64::from(u16::from_le_bytes([b'0', self.delimiter])) * LOW_BITS;
+        let (steps, rest) = line.as_chunks::<8>();
+        let mut last = zeros.to_le_bytes();
+        last[..rest.len()].copy_from_slice(rest);
+        let mut strays = 0;
+        self.row.fill(0);
+        for (step, bytes) in steps.iter().chain([&last]).enumerate() {
+            let ones = u64::from_le_bytes(*bytes) ^ zeros;
+            strays |= ones & !LOW_BITS;
+            self.row[step / 16] |= (ones.wrapping_mul(GATHER) >> 48 & 0xF) << (step % 16 * 4);
+        }
+        strays == 0
+    }
+
+    fn read_cells(&mut self, line: &'a str) -> Result<(), Diagnostic> {
+        self.row.fill(0);
+        let mut cells = cells::split(line, self.delimiter);
+        let wrong_length = || {
+            let length = count(cells::split(line, self.delimiter).count(), "cell");
+            Diagnostic::error(format!("this row has {length}, and the header has {}", self.titles.len()))
+        };
+        for (column, title) in self.titles.iter().enumerate() {
+            let Some(cell) = cells.next() else {
+                return Err(
+                    wrong_length().label(&self.span(&line[line.len()..]), format!("expected {}", self.column(column)))
+                );
+            };
+            match truth_value(cell) {
+                Some(true) => plan::set(&mut self.row, column),
+                Some(false) => {}
+                None if title.is_empty() => {}
+                None => {
+                    let found = if cell.is_empty() { "an empty cell".into() } else { quoted(cell) };
+                    let error = Diagnostic::error(format!("expected 0 or 1, found {found}"));
+                    return Err(error.label(&self.span(cell), self.column(column)));
+                }
+            }
+        }
+        match cells.find(|cell| !cell.is_empty()) {
+            Some(extra) => Err(wrong_length().label(&self.span(extra), "this cell has no column")),
+            None => Ok(()),
+        }
+    }
+
+    fn locate(&self, line: &str, fault: Fault) -> Diagnostic {
+        let cells: Vec<&str> = cells::split(line, self.delimiter).collect();
+        let label = |error: Diagnostic, &column: &usize| error.label(&self.span(cells[column]), self.column(column));
+        fault.columns.iter().take(MESSAGES).fold(Diagnostic::error(fault.message), label)
+    }
+
+    fn column(&self, column: usize) -> String {
+        format!("column {}, {}", column + 1, quoted(self.titles[column]))
+    }
+
+    fn span(&self, part: &str) -> Span {
+        Span::new(self.source, range_of(&self.source.text, part))
+    }
+}

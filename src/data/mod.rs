@@ -1,0 +1,69 @@
+//! Reads and writes structures, in the forms in which people save them.
+
+pub(crate) mod csv;
+pub(crate) mod jsonl;
+pub(crate) mod named;
+mod order;
+mod text;
+pub(crate) mod write;
+
+pub(crate) use text::decode;
+
+use crate::base::diagnostic::{Diagnostic, Source};
+use crate::logic::{Batch, Signature, SymbolId};
+use std::sync::Arc;
+
+/// What CSV files leave out: the `columns` item of a spec.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Conventions {
+    /// Unary functions that map the i-th element to the i-th.
+    pub identities: Vec<SymbolId>,
+    /// Cyclic orders that are listed for increasing triples.
+    pub rings: Vec<SymbolId>,
+}
+
+/// The structures of some files. No batch is empty.
+#[derive(Debug, Default)]
+pub(crate) struct Input {
+    pub batches: Vec<Batch>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Reads one file. Its text tells the format, because standard input has no extension.
+pub(crate) fn parse_examples(
+    source: &Arc<Source>,
+    signature: &Arc<Signature>,
+    conventions: &Conventions,
+) -> Result<Input, Vec<Diagnostic>> {
+    let text = source.text.trim_start();
+    if text.is_empty() {
+        let warning = Diagnostic::warning(format!("`{}` is empty", source.name));
+        return Ok(Input { batches: vec![], warnings: vec![warning] });
+    }
+    let named_json = [".jsonl", ".ndjson", ".json"].iter().any(|end| source.name.to_lowercase().ends_with(end));
+    if named_json || text.strip_prefix('[').map_or(text, str::trim_start).starts_with('{') {
+        jsonl::read(source, signature)
+    } else {
+        csv::read(source, signature, conventions)
+    }
+}
+
+/// The ways in which programs and spreadsheets write a truth value.
+fn truth_value(text: &str) -> Option<bool> {
+    let among = |words: [&str; 4]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
+    match text {
+        "1" => Some(true),
+        "0" => Some(false),
+        _ if among(["true", "t", "yes", "y"]) => Some(true),
+        _ if among(["false", "f", "no", "n"]) => Some(false),
+        _ => text
+            .replacen(',', ".", 1)
+            .parse()
+            .ok()
+            .filter(|number| [0.0, 1.0].contains(number))
+            .map(|number: f64| number == 1.0),
+    }
+}
+
+#[cfg(test)]
+mod tests;

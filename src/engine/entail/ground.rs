@@ -1,0 +1,323 @@
+//! Satisfiability of clauses over ground terms.
+//!
+//! The axioms of equality, congruence and order are added only where an assignment breaks them.
+
+use crate::logic::{Atom, Layout, Literal, Signature, SortId, Structure, SymbolId, SymbolKind, Term};
+use batsat::{Callbacks, Lit, Solver, SolverInterface, Var, lbool};
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TermId {
+    pub sort: SortId,
+    /// Among the terms of its sort, oldest first.
+    pub index: usize,
+}
+
+type Application = (SymbolId, Vec<TermId>);
+
+/// For each term of a sort, a literal for each older term.
+#[derive(Clone, Default)]
+struct Comparisons {
+    equal: Vec<Vec<Lit>>,
+    /// In an ordered sort: the term is below the older one, and it is above.
+    order: Vec<Vec<[Lit; 2]>>,
+}
+
+/// The solver's own default callbacks cannot move between threads.
+#[derive(Default)]
+struct Unobserved;
+
+impl Callbacks for Unobserved {}
+
+pub struct Ground {
+    signature: Arc<Signature>,
+    solver: Solver<Unobserved>,
+    truth: Lit,
+    /// Whether to try making terms equal first, which keeps models small.
+    merging: bool,
+    sorts: Vec<Comparisons>,
+    functions: Applications<TermId>,
+    relations: Applications<Lit>,
+    buffer: Vec<Lit>,
+}
+
+/// A map that remembers the order of its entries, so that the solver's work can be repeated.
+struct Applications<T> {
+    entries: Vec<(Application, T)>,
+    places: FxHashMap<Application, usize>,
+}
+
+impl<T: Copy> Applications<T> {
+    fn new() -> Self {
+        Applications { entries: vec![], places: FxHashMap::default() }
+    }
+
+    fn get(&self, key: &Application) -> Option<T> {
+        self.places.get(key).map(|&place| self.entries[place].1)
+    }
+
+    fn insert(&mut self, key: Application, value: T) -> T {
+        self.places.insert(key.clone(), self.entries.len());
+        self.entries.push((key, value));
+        value
+    }
+
+    /// Each entry whose arguments equal those of an earlier one, with the first of those.
+    fn congruent(&self, classes: &[Vec<usize>]) -> Vec<[(&Application, T); 2]> {
+        let mut first = FxHashMap::default();
+        let mut pairs = vec![];
+        for (key, value) in &self.entries {
+            match first.entry((key.0, key.1.iter().map(|term| classes[term.sort.0][term.index]).collect::<Vec<_>>())) {
+                Entry::Vacant(vacancy) => drop(vacancy.insert((key, *value))),
+                Entry::Occupied(earlier) => pairs.push([*earlier.get(), (key, *value)]),
+            }
+        }
+        pairs
+    }
+}
+
+/// A structure in which the clauses hold.
+pub struct Model {
+    pub structure: Structure,
+    /// For each sort, the element of each term.
+    elements: Vec<Vec<usize>>,
+}
+
+impl Model {
+    /// `None` for a term that is newer than the model.
+    pub fn element(&self, term: TermId) -> Option<usize> {
+        self.elements[term.sort.0].get(term.index).copied()
+    }
+
+    /// A sort's elements, in the order of their oldest terms.
+    pub fn elements_by_age(&self, sort: SortId) -> impl Iterator<Item = usize> {
+        self.elements[sort.0].iter().copied().unique()
+    }
+
+    /// The oldest term that stands for an element.
+    pub fn term(&self, sort: SortId, element: usize) -> TermId {
+        TermId { sort, index: self.elements[sort.0].iter().position(|own| *own == element).unwrap_or(0) }
+    }
+}
+
+impl Ground {
+    pub fn new(signature: &Arc<Signature>, merging: bool) -> Ground {
+        let mut solver = Solver::default();
+        let truth = Lit::new(solver.new_var_default(), true);
+        solver.add_clause_reuse(&mut vec![truth]);
+        let sorts = vec![Comparisons::default(); signature.sorts.len()];
+        let (functions, relations) = (Applications::new(), Applications::new());
+        Ground { signature: Arc::clone(signature), solver, truth, merging, sorts, functions, relations, buffer: vec![] }
+    }
+
+    pub fn terms(&self, sort: SortId) -> impl ExactSizeIterator<Item = TermId> + use<> {
+        (0..self.sorts[sort.0].equal.len()).map(move |index| TermId { sort, index })
+    }
+
+    /// A new term about which nothing is known.
+    pub fn constant(&mut self, sort: SortId) -> TermId {
+        let index = self.terms(sort).len();
+        let polarity = if self.merging { lbool::TRUE } else { lbool::UNDEF };
+        let equal: Vec<Lit> = (0..index).map(|_| Lit::new(self.solver.new_var(polarity, true), true)).collect();
+        if self.signature[sort].order.is_some() {
+            let order = equal.iter().map(|&equal| {
+                let [below, above] = [self.variable(), self.variable()];
+                for clause in [&[equal, below, above][..], &[!equal, !below], &[!equal, !above], &[!below, !above]] {
+                    self.add(clause);
+                }
+                [below, above]
+            });
+            let order = order.collect();
+            self.sorts[sort.0].order.push(order);
+        }
+        self.sorts[sort.0].equal.push(equal);
+        TermId { sort, index }
+    }
+
+    pub fn variable(&mut self) -> Lit {
+        Lit::new(self.solver.new_var_default(), true)
+    }
+
+    /// A literal that switches clauses on when it is assumed, and is otherwise left alone.
+    pub fn switch(&mut self) -> Lit {
+        Lit::new(self.solver.new_var(lbool::UNDEF, false), true)
+    }
+
+    pub fn term(&mut self, term: &Term, values: &[TermId]) -> TermId {
+        match term {
+            Term::Variable(variable) => values[*variable],
+            Term::Apply(function, arguments) => {
+                let key = (*function, arguments.iter().map(|argument| self.term(argument, values)).collect());
+                self.functions.get(&key).unwrap_or_else(|| {
+                    let result = self.constant(self.signature[*function].result().expect("only functions make terms"));
+                    self.functions.insert(key, result)
+                })
+            }
+        }
+    }
+
+    pub fn atom(&mut self, atom: &Atom, values: &[TermId]) -> Lit {
+        let terms: Vec<TermId> = atom.terms().iter().map(|term| self.term(term, values)).collect();
+        match atom {
+            Atom::Equal(_) => self.equal(terms[0], terms[1]),
+            Atom::Relation(symbol, _) if self.signature[*symbol].kind == SymbolKind::Order => {
+                !self.less(terms[1], terms[0])
+            }
+            Atom::Relation(symbol, _) => {
+                let key = (*symbol, terms);
+                self.relations.get(&key).unwrap_or_else(|| {
+                    let variable = self.variable();
+                    self.relations.insert(key, variable)
+                })
+            }
+        }
+    }
+
+    pub fn literal(&mut self, literal: &Literal, values: &[TermId]) -> Lit {
+        self.atom(&literal.atom, values) ^ !literal.positive
+    }
+
+    pub fn equal(&self, a: TermId, b: TermId) -> Lit {
+        if a == b { self.truth } else { self.sorts[a.sort.0].equal[a.index.max(b.index)][a.index.min(b.index)] }
+    }
+
+    pub fn less(&self, a: TermId, b: TermId) -> Lit {
+        let order = &self.sorts[a.sort.0].order;
+        if a == b {
+            !self.truth
+        } else {
+            order[a.index.max(b.index)][a.index.min(b.index)][usize::from(a.index < b.index)]
+        }
+    }
+
+    pub fn add(&mut self, clause: &[Lit]) {
+        self.buffer.clear();
+        self.buffer.extend(clause);
+        self.solver.add_clause_reuse(&mut self.buffer);
+    }
+
+    /// Adds a disjunction of cubes.
+    pub fn add_dnf(&mut self, cubes: &[Vec<Lit>]) {
+        // Distributing needs no new variable and propagates better, while it stays small.
+        if cubes.iter().map(Vec::len).fold(1, usize::saturating_mul) <= 16 {
+            let sizes: Vec<usize> = cubes.iter().map(Vec::len).collect();
+            for picks in crate::logic::tuples(&sizes) {
+                self.add(&cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]).collect::<Vec<_>>());
+            }
+            return;
+        }
+        let names: Vec<Lit> = cubes.iter().map(|_| self.variable()).collect();
+        for (cube, &name) in cubes.iter().zip(&names) {
+            cube.iter().for_each(|&literal| self.add(&[!name, literal]));
+        }
+        self.add(&names);
+    }
+
+    /// The literal's value whatever is assumed, if propagation alone shows one.
+    pub fn settled(&self, literal: Lit) -> Option<bool> {
+        let value = self.solver.value_lvl_0(literal);
+        (value != lbool::UNDEF).then_some(value == lbool::TRUE)
+    }
+
+    /// The literal's value after `is_satisfiable` has returned true.
+    pub fn value(&self, literal: Lit) -> bool {
+        self.solver.value_lit(literal) == lbool::TRUE
+    }
+
+    /// The literals that are true after `is_satisfiable` has returned true.
+    pub fn true_literals(&self) -> impl Iterator<Item = Lit> {
+        let values = self.solver.get_model().iter().zip(0..).filter(|(value, _)| **value != lbool::UNDEF);
+        values.map(|(value, index)| Lit::new(Var::unsafe_from_idx(index), *value == lbool::TRUE))
+    }
+
+    /// The literal that always holds.
+    pub fn truth(&self) -> Lit {
+        self.truth
+    }
+
+    pub fn is_satisfiable(&mut self, assumptions: &[Lit]) -> bool {
+        while self.solver.solve_limited(assumptions) == lbool::TRUE {
+            let mut lemmas = self.broken_transitivity();
+            if lemmas.is_empty() {
+                lemmas = self.broken_congruence();
+            }
+            if lemmas.is_empty() {
+                return true;
+            }
+            lemmas.iter().for_each(|lemma| self.add(lemma));
+        }
+        false
+    }
+
+    fn broken_transitivity(&self) -> Vec<Vec<Lit>> {
+        let mut lemmas = vec![];
+        for sort in self.signature.sorts() {
+            let ordered = self.signature[sort].order.is_some();
+            let related = |a, b| if ordered { !self.less(b, a) } else { self.equal(a, b) };
+            for (a, b) in itertools::iproduct!(self.terms(sort), self.terms(sort).collect::<Vec<_>>()) {
+                if a != b && self.value(related(a, b)) {
+                    let broken = self.terms(sort).filter(|&c| self.value(related(b, c)) && !self.value(related(a, c)));
+                    lemmas.extend(broken.map(|c| vec![!related(a, b), !related(b, c), related(a, c)]));
+                }
+            }
+        }
+        lemmas
+    }
+
+    fn broken_congruence(&self) -> Vec<Vec<Lit>> {
+        let classes = self.classes();
+        if classes.iter().all(|classes| classes.iter().enumerate().all(|(index, class)| index == *class)) {
+            return vec![];
+        }
+        let lemma = |a: &Application, b: &Application, consequence: &[Lit]| {
+            a.1.iter().zip(&b.1).map(|(a, b)| !self.equal(*a, *b)).chain(consequence.iter().copied()).collect()
+        };
+        let mut lemmas = vec![];
+        for [(a, first), (b, second)] in self.functions.congruent(&classes) {
+            if !self.value(self.equal(first, second)) {
+                lemmas.push(lemma(a, b, &[self.equal(first, second)]));
+            }
+        }
+        for [(a, first), (b, second)] in self.relations.congruent(&classes) {
+            if self.value(first) != self.value(second) {
+                lemmas.extend([lemma(a, b, &[first, !second]), lemma(a, b, &[!first, second])]);
+            }
+        }
+        lemmas
+    }
+
+    /// For each sort and term, the oldest term that equals it.
+    fn classes(&self) -> Vec<Vec<usize>> {
+        let oldest = |older: &Vec<Lit>| older.iter().position(|&equal| self.value(equal)).unwrap_or(older.len());
+        self.sorts.iter().map(|sort| sort.equal.iter().map(oldest).collect()).collect()
+    }
+
+    /// The model after `is_satisfiable` has returned true, unless it is too large to hold.
+    pub fn model(&self) -> Option<Model> {
+        let mut elements = self.classes();
+        for (sort, classes) in self.signature.sorts().zip(&mut elements) {
+            let oldest: Vec<TermId> = self.terms(sort).filter(|term| classes[term.index] == term.index).collect();
+            let ordered = self.signature[sort].order.is_some();
+            for class in classes {
+                let own = TermId { sort, index: *class };
+                *class = oldest
+                    .iter()
+                    .filter(|&&other| if ordered { self.value(self.less(other, own)) } else { other < own })
+                    .count();
+            }
+        }
+        let sizes = elements.iter().map(|elements| elements.iter().max().map_or(1, |last| last + 1)).collect();
+        let mut structure = Structure::blank(&Layout::new(&self.signature, sizes).ok()?);
+        let tuple = |terms: &[TermId]| terms.iter().map(|term| elements[term.sort.0][term.index]).collect::<Vec<_>>();
+        for ((function, arguments), result) in &self.functions.entries {
+            structure.set_value(*function, &tuple(arguments), elements[result.sort.0][result.index]);
+        }
+        for ((relation, arguments), _) in self.relations.entries.iter().filter(|(_, truth)| self.value(*truth)) {
+            structure.set(*relation, &tuple(arguments), true);
+        }
+        Some(Model { structure, elements })
+    }
+}

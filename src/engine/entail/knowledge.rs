@@ -1,0 +1,284 @@
+//! A quick test of whether the formulas found so far entail a candidate of one prefix.
+//!
+//! The prefix's variables are read as constants. Universal formulas give a ground theory over them.
+//! A formula with existential variables gives *premises*: what it says once its witnesses are taken
+//! for the prefix's. A candidate is entailed if its matrix follows from the theory and one premise.
+//! The answer depends on nothing but the formulas learnt, which keeps results stable.
+
+use super::ground::{Ground, TermId};
+use crate::compiler::space::{Kind, Lit, Prefix};
+use crate::compiler::spec::template::Template;
+use crate::engine::model_check::{Lanes, Vectors};
+use crate::logic::{Formula, Quantifier, Signature, SortId, Term, tuples};
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+use std::sync::Arc;
+
+/// Beyond this many instances of one formula, only variables stand in for its variables.
+const MAX_INSTANCES: usize = 2048;
+
+type Dnf = Vec<Vec<batsat::Lit>>;
+
+pub struct Knowledge {
+    signature: Arc<Signature>,
+    ground: Ground,
+    /// For each sort, the terms that instances are made of.
+    terms: Vec<Vec<Substitute>>,
+    /// The solver's literal for each of the template's, if the prefix offers it.
+    literals: Vec<Option<batsat::Lit>>,
+    premises: Vec<Premise>,
+    seen: FxHashSet<Vec<Dnf>>,
+    learnt: FxHashSet<Formula>,
+    samples: Vec<Samples>,
+    vectors: Vectors,
+}
+
+#[derive(Clone, Copy)]
+struct Substitute {
+    term: TermId,
+    /// How many of the template's variables come before it and all that it is made of.
+    after: usize,
+    /// How it is bound, if it is a variable.
+    kind: Option<Kind>,
+}
+
+struct Premise {
+    switch: batsat::Lit,
+    /// All of these hold.
+    parts: Vec<Dnf>,
+}
+
+/// Models of the theory, one a lane. Where a premise holds and a matrix does not, no proof is tried.
+struct Samples {
+    count: usize,
+    /// By the index of a solver's literal. Atoms newer than a sample have neither value in it.
+    literals: Vec<Lanes>,
+    /// May lag behind, both in samples and in premises.
+    premises: Vec<Lanes>,
+}
+
+impl Knowledge {
+    pub fn new(signature: &Arc<Signature>, template: &Template, prefix: &Prefix, vectors: Vectors) -> Knowledge {
+        let mut ground = Ground::new(signature, false);
+        let mut terms: Vec<Vec<Substitute>> = vec![vec![]; signature.sorts.len()];
+        let mut values = vec![TermId { sort: SortId(0), index: 0 }; template.variables.len()];
+        for (variable, kind) in prefix.variables(template) {
+            let sort = template.variables[variable].sort;
+            let term = ground.constant(sort);
+            for earlier in terms[sort.0].iter().filter(|_| kind == Kind::Distinct) {
+                let ordered = signature[sort].order.is_some();
+                ground.add(&[if ordered {
+                    ground.less(earlier.term, term)
+                } else {
+                    !ground.equal(earlier.term, term)
+                }]);
+            }
+            values[variable] = term;
+            terms[sort.0].push(Substitute { term, after: variable + 1, kind: Some(kind) });
+        }
+        let mut literals = vec![None; 2 * template.atoms.len()];
+        let mut applications = vec![];
+        for literal in prefix.literals(template) {
+            let atom = &template.atoms[literal.atom()];
+            literals[literal.index()] = Some(ground.atom(atom, &values) ^ !literal.is_positive());
+            atom.terms()
+                .iter()
+                .for_each(|term| term.visit(&mut |part| applications.extend((part.depth() > 0).then_some(part))));
+        }
+        for application in applications.into_iter().unique() {
+            let (term, mut after) = (ground.term(application, &values), 0);
+            application.visit(&mut |part: &Term| after = after.max(part.variable().map_or(0, |variable| variable + 1)));
+            terms[term.sort.0].push(Substitute { term, after, kind: None });
+        }
+        let (signature, seen, learnt) = (Arc::clone(signature), FxHashSet::default(), FxHashSet::default());
+        let mut knowledge =
+            Knowledge { signature, ground, terms, literals, premises: vec![], seen, learnt, samples: vec![], vectors };
+        knowledge.add_premise(vec![]);
+        knowledge.add_plain_witnesses();
+        knowledge
+    }
+
+    /// An existential variable can always be a term that comes before it.
+    fn add_plain_witnesses(&mut self) {
+        for terms in self.terms.clone() {
+            for witness in terms.iter().filter(|term| term.kind == Some(Kind::Exists)) {
+                for earlier in terms.iter().filter(|term| term.after < witness.after) {
+                    self.add_premise(vec![vec![vec![self.ground.equal(witness.term, earlier.term)]]]);
+                }
+            }
+        }
+    }
+
+    pub fn learn(&mut self, formula: &Formula) {
+        if !self.learnt.insert(formula.clone()) {
+            return;
+        }
+        let choices = self.choices(formula);
+        let witnessed = formula
+            .prefix
+            .iter()
+            .rposition(|binder| binder.quantifier == Quantifier::Exists)
+            .map_or(0, |last| last + 1);
+        let guard = formula.guard(&self.signature).into_iter().map(|literal| vec![literal.negated()]).collect_vec();
+        let sizes = choices.iter().map(Vec::len).collect_vec();
+        for outer in tuples(&sizes[..witnessed]) {
+            let outer = outer.iter().zip(&choices).map(|(&pick, from)| from[pick]).collect_vec();
+            if !can_witness(formula, &outer) {
+                continue;
+            }
+            let instances = tuples(&sizes[witnessed..]).filter_map(|inner| {
+                let inner = inner.iter().zip(&choices[witnessed..]).map(|(&pick, from)| from[pick]);
+                let values = outer.iter().copied().chain(inner).map(|instance| instance.term).collect_vec();
+                self.instance(guard.iter().chain(&formula.matrix), &values)
+            });
+            let parts = instances.sorted().dedup().collect_vec();
+            if witnessed > 0 {
+                self.add_premise(parts);
+            } else if !parts.is_empty() {
+                parts.iter().for_each(|part| self.ground.add_dnf(part));
+                self.samples.clear();
+            }
+        }
+    }
+
+    /// The terms that can stand in for each of the formula's variables.
+    fn choices(&self, formula: &Formula) -> Vec<Vec<Substitute>> {
+        let choices = |variables_only: bool| {
+            let of_binder = formula.prefix.iter().map(|binder| {
+                let fits = |term: &&Substitute| match binder.quantifier {
+                    Quantifier::Exists => term.kind == Some(Kind::Exists),
+                    Quantifier::Forall => term.kind.is_some() || !variables_only,
+                };
+                self.terms[binder.sort.0].iter().filter(fits).copied().collect_vec()
+            });
+            of_binder.collect_vec()
+        };
+        let count = |choices: &Vec<Vec<Substitute>>| choices.iter().map(Vec::len).fold(1, usize::saturating_mul);
+        Some(choices(false)).filter(|choices| count(choices) <= MAX_INSTANCES).unwrap_or_else(|| choices(true))
+    }
+
+    /// The cubes at these terms, unless one of them is known to be true.
+    fn instance<'a>(
+        &mut self,
+        cubes: impl Iterator<Item = &'a Vec<crate::logic::Literal>>,
+        values: &[TermId],
+    ) -> Option<Dnf> {
+        let mut instance = vec![];
+        for cube in cubes {
+            let mut literals = cube.iter().map(|literal| self.ground.literal(literal, values)).collect_vec();
+            literals.retain(|&literal| self.ground.settled(literal) != Some(true));
+            if literals.is_empty() {
+                return None;
+            }
+            if literals.iter().all(|&literal| self.ground.settled(literal).is_none()) {
+                instance.push(literals.into_iter().sorted().dedup().collect_vec());
+            }
+        }
+        Some(instance.into_iter().sorted().dedup().collect())
+    }
+
+    fn add_premise(&mut self, parts: Vec<Dnf>) {
+        if self.seen.insert(parts.clone()) {
+            let switch = self.ground.switch();
+            parts.iter().for_each(|part| self.ground.add_dnf(&[&part[..], &[vec![!switch]]].concat()));
+            self.premises.push(Premise { switch, parts });
+        }
+    }
+
+    pub fn entails(&mut self, matrix: &[Vec<Lit>]) -> bool {
+        let literal = |literal: &Lit| self.literals[literal.index()].expect("a candidate has its prefix's literals");
+        let matrix: Dnf = matrix.iter().map(|cube| cube.iter().map(literal).collect()).collect();
+        let mut next = 0;
+        while let Some(premise) = self.next_suspect(&matrix, next) {
+            if !self.can_falsify(&matrix, &mut vec![self.premises[premise].switch]) {
+                return true;
+            }
+            self.record_sample();
+            next = premise + 1;
+        }
+        false
+    }
+
+    /// Whether the assumptions can hold with a literal of each cube false.
+    fn can_falsify(&mut self, cubes: &[Vec<batsat::Lit>], assumptions: &mut Vec<batsat::Lit>) -> bool {
+        let Some((cube, others)) = cubes.split_first() else { return self.ground.is_satisfiable(assumptions) };
+        cube.iter().any(|&literal| {
+            assumptions.push(!literal);
+            let possible = self.can_falsify(others, assumptions);
+            assumptions.pop();
+            possible
+        })
+    }
+
+    /// The first premise from `start` on that no sample separates from the matrix.
+    fn next_suspect(&mut self, matrix: &Dnf, start: usize) -> Option<usize> {
+        self.vectors.run(
+            #[inline(always)]
+            || {
+                let mut falsifying = Vec::with_capacity(self.samples.len());
+                for samples in &self.samples {
+                    falsifying.push(!samples.dnf(matrix));
+                }
+                'premises: for (number, premise) in self.premises.iter().enumerate().skip(start) {
+                    for (samples, falsifying) in self.samples.iter().zip(&falsifying) {
+                        if samples.premises.get(number).is_some_and(|holds| (*holds & *falsifying).any()) {
+                            continue 'premises;
+                        }
+                    }
+                    for (samples, falsifying) in self.samples.iter_mut().zip(&falsifying) {
+                        let mut holds = Lanes::ALL;
+                        for part in &premise.parts {
+                            holds = holds & samples.dnf(part);
+                        }
+                        samples.premises.resize(samples.premises.len().max(number + 1), Lanes::NONE);
+                        samples.premises[number] = holds & samples.literals[self.ground.truth().idx() as usize];
+                        if (samples.premises[number] & *falsifying).any() {
+                            continue 'premises;
+                        }
+                    }
+                    return Some(number);
+                }
+                None
+            },
+        )
+    }
+
+    fn record_sample(&mut self) {
+        if self.samples.last().is_none_or(|samples| samples.count == Lanes::<8>::COUNT) {
+            self.samples.push(Samples { count: 0, literals: vec![], premises: vec![] });
+        }
+        let samples = self.samples.last_mut().expect("there is a block now");
+        for literal in self.ground.true_literals() {
+            let index = literal.idx() as usize;
+            samples.literals.resize(samples.literals.len().max(index + 1), Lanes::NONE);
+            samples.literals[index].set(samples.count);
+        }
+        samples.count += 1;
+    }
+}
+
+impl Samples {
+    #[inline(always)]
+    fn dnf(&self, cubes: &Dnf) -> Lanes {
+        let mut any = Lanes::NONE;
+        for cube in cubes {
+            let mut all = Lanes::ALL;
+            for literal in cube {
+                all = all & *self.literals.get(literal.idx() as usize).unwrap_or(&Lanes::NONE);
+            }
+            any = any | all;
+        }
+        any
+    }
+}
+
+/// Whether different witnesses go to different variables, each after all that it depends on.
+fn can_witness(formula: &Formula, terms: &[Substitute]) -> bool {
+    let is_witness = |place: usize| formula.prefix[place].quantifier == Quantifier::Exists;
+    (0..terms.len()).filter(|&place| is_witness(place)).all(|place| {
+        (0..place).all(|earlier| match is_witness(earlier) {
+            true if terms[earlier].term.sort == terms[place].term.sort => terms[earlier].term != terms[place].term,
+            _ => terms[earlier].after < terms[place].after,
+        })
+    })
+}

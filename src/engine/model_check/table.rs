@@ -1,0 +1,201 @@
+//! Structures of one size, stored by column.
+//!
+//! A *pattern* is an atom with a hole for each occurrence of a variable: `le(_, epoch(_))`. A table
+//! has a column for each way to fill a pattern's holes, so checking a formula never evaluates a term.
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits;
+use crate::compiler::spec::template::Template;
+use crate::logic::{Atom, Layout, SortId, SymbolKind, Term, tuples};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+pub struct Patterns {
+    pub template: Arc<Template>,
+    /// Each pattern, with the sorts of its holes.
+    shapes: Vec<(Atom, Vec<SortId>)>,
+    /// For each atom of the template, its pattern.
+    numbers: Vec<usize>,
+}
+
+impl Patterns {
+    pub fn new(template: &Arc<Template>) -> Patterns {
+        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], numbers: vec![] };
+        let mut numbers = FxHashMap::default();
+        for (atom, variables) in template.atoms.iter().zip(&template.atom_variables) {
+            let mut holes = 0..;
+            let terms =
+                atom.terms().iter().map(|term| term.substitute(&mut |_| Term::Variable(holes.next().unwrap_or(0))));
+            let pattern = match (atom, terms.collect_vec()) {
+                (Atom::Relation(symbol, _), terms) => Atom::Relation(*symbol, terms),
+                (Atom::Equal(_), sides) => Atom::Equal([sides[0].clone(), sides[1].clone()]),
+            };
+            let shape = (pattern, variables.iter().map(|&variable| template.variables[variable].sort).collect_vec());
+            let number = *numbers.entry(shape.clone()).or_insert_with(|| {
+                patterns.shapes.push(shape);
+                patterns.shapes.len() - 1
+            });
+            patterns.numbers.push(number);
+        }
+        patterns
+    }
+
+    /// An atom's pattern, and the variable in each hole.
+    pub fn of_atom(&self, atom: usize) -> (usize, &[usize]) {
+        (self.numbers[atom], &self.template.atom_variables[atom])
+    }
+}
+
+pub struct Table {
+    pub sizes: Vec<usize>,
+    /// Whether each sort is ordered.
+    pub ordered: Vec<bool>,
+    pub rows: usize,
+    /// The words of a column in one block of rows: `WIDE`, or 1 where that would be mostly waste.
+    pub width: usize,
+    /// The first column of each pattern, then the number of columns.
+    pub starts: Vec<usize>,
+    /// Block by block, and in a block column by column. Spare lanes repeat the block's first row.
+    words: Vec<u64>,
+    /// Where in `words` the data begins, so that a wide column lies in one cache line.
+    aligned: usize,
+}
+
+pub const WIDE: usize = 8;
+
+impl Table {
+    pub fn new(patterns: &Patterns, layout: &Layout, mut rows: Vec<&[u64]>) -> Result<Table, Diagnostic> {
+        let mut seen = FxHashSet::with_capacity_and_hasher(rows.len(), Default::default());
+        rows.retain(|row| seen.insert(*row));
+        let mut starts = vec![0_usize];
+        for (_, holes) in &patterns.shapes {
+            let columns = holes.iter().map(|sort| layout.sizes[sort.0]).fold(1, usize::saturating_mul);
+            starts.push(starts[starts.len() - 1].saturating_add(columns));
+        }
+        let columns = starts[starts.len() - 1].max(1);
+        if columns > limits::CELLS {
+            let sizes = layout
+                .signature
+                .sorts()
+                .map(|sort| format!("{} of `{}`", layout.sizes[sort.0], layout.signature[sort].name));
+            let error =
+                Diagnostic::error(format!("the template's atoms have over {} instances in an example", limits::CELLS));
+            return Err(error
+                .note(format!("its elements: {}", sizes.format(", ")))
+                .note("lower `depth`, or take smaller examples"));
+        }
+        let width = if rows.len() > 64 { WIDE } else { 1 };
+        let mut words = vec![0; rows.len().div_ceil(64 * width) * columns * width + WIDE];
+        let aligned = words.as_ptr().align_offset(8 * WIDE).min(WIDE);
+        let fillings = patterns.shapes.iter().flat_map(|(pattern, holes)| {
+            tuples(&holes.iter().map(|sort| layout.sizes[sort.0]).collect_vec())
+                .map(move |values| Column::new(layout, pattern, values))
+        });
+        let fillings = fillings.collect_vec();
+        for (block, rows) in words[aligned..].chunks_mut(columns * width).zip(rows.chunks(64 * width)) {
+            for word in 0..width {
+                let cells = transpose(layout, |lane| rows.get(64 * word + lane).unwrap_or(&rows[0]));
+                for (column, filling) in fillings.iter().enumerate() {
+                    block[column * width + word] = filling.truth(layout, &cells);
+                }
+            }
+        }
+        let ordered = layout.signature.sorts.iter().map(|sort| sort.order.is_some()).collect();
+        Ok(Table { sizes: layout.sizes.clone(), ordered, rows: rows.len(), width, starts, words, aligned })
+    }
+
+    pub fn blocks(&self) -> impl Iterator<Item = &[u64]> {
+        self.words[self.aligned..].chunks_exact(self.block_words()).take(self.rows.div_ceil(64 * self.width))
+    }
+
+    fn block_words(&self) -> usize {
+        self.starts[self.starts.len() - 1].max(1) * self.width
+    }
+
+    /// The truth of one of the template's atoms in one structure.
+    pub fn atom(&self, patterns: &Patterns, row: usize, atom: usize, values: &[usize]) -> bool {
+        let (pattern, variables) = patterns.of_atom(atom);
+        let size = |variable: usize| self.sizes[patterns.template.variables[variable].sort.0];
+        let column = self.starts[pattern]
+            + variables.iter().fold(0, |offset, &variable| offset * size(variable) + values[variable]);
+        let (block, lane) = (row / (64 * self.width), row % (64 * self.width));
+        self.words[self.aligned + block * self.block_words() + column * self.width + lane / 64] >> (lane % 64) & 1 == 1
+    }
+}
+
+/// Turns 64 structures into one word for each cell.
+fn transpose<'a>(layout: &Layout, row: impl Fn(usize) -> &'a [u64]) -> Vec<u64> {
+    let mut cells = Vec::with_capacity(64 * layout.words());
+    for word in 0..layout.words() {
+        let mut square: [u64; 64] = std::array::from_fn(|lane| row(lane)[word]);
+        // Swaps ever smaller off-diagonal quadrants.
+        let (mut span, mut mask) = (32, u64::from(u32::MAX));
+        while span > 0 {
+            for low in (0..64).filter(|low| low & span == 0) {
+                let differing = (square[low] >> span ^ square[low + span]) & mask;
+                square[low] ^= differing << span;
+                square[low + span] ^= differing;
+            }
+            span /= 2;
+            mask ^= mask << span;
+        }
+        cells.extend(square);
+    }
+    cells
+}
+
+/// A pattern with its holes filled.
+enum Column<'a> {
+    Cell(usize),
+    Derived(&'a Atom, Vec<usize>),
+}
+
+impl<'a> Column<'a> {
+    fn new(layout: &Layout, pattern: &'a Atom, values: Vec<usize>) -> Self {
+        match pattern {
+            Atom::Relation(symbol, terms)
+                if layout.signature[*symbol].kind == SymbolKind::Relation
+                    && terms.iter().all(|term| term.depth() == 0) =>
+            {
+                Column::Cell(layout.cell(*symbol, &values))
+            }
+            _ => Column::Derived(pattern, values),
+        }
+    }
+
+    fn truth(&self, layout: &Layout, cells: &[u64]) -> u64 {
+        let (pattern, values) = match self {
+            Column::Cell(cell) => return cells[*cell],
+            Column::Derived(pattern, values) => (pattern, values),
+        };
+        let cases = cases(layout, cells, pattern.terms(), values).into_iter();
+        cases.fold(0, |truth, (tuple, lanes)| match pattern {
+            Atom::Equal(_) if tuple[0] == tuple[1] => truth | lanes,
+            Atom::Relation(symbol, _) if layout.signature[*symbol].kind == SymbolKind::Relation => {
+                truth | lanes & cells[layout.cell(*symbol, &tuple)]
+            }
+            Atom::Relation(..) if tuple[0] <= tuple[1] => truth | lanes,
+            _ => truth,
+        })
+    }
+}
+
+/// Each tuple of values that the terms take, with the lanes in which they do. There are at most 64.
+fn cases(layout: &Layout, cells: &[u64], terms: &[Term], values: &[usize]) -> Vec<(Vec<usize>, u64)> {
+    terms.iter().fold(vec![(vec![], !0)], |heads, term| {
+        let own = match term {
+            Term::Variable(hole) => vec![(values[*hole], !0)],
+            Term::Apply(function, arguments) => {
+                let results = layout.signature[*function].result().map_or(0, |sort| layout.sizes[sort.0]);
+                let outcomes = cases(layout, cells, arguments, values).into_iter().flat_map(|(tuple, lanes)| {
+                    let first = layout.cell_of(*function, tuple.into_iter().chain([0]));
+                    (0..results).map(move |result| (result, lanes & cells[first + result]))
+                });
+                outcomes.filter(|(_, lanes)| *lanes != 0).collect()
+            }
+        };
+        let joined = heads.iter().cartesian_product(&own).filter(|((_, lanes), (_, also))| lanes & also != 0);
+        joined.map(|((head, lanes), (value, also))| ([head, &[*value][..]].concat(), lanes & also)).collect()
+    })
+}

@@ -1,0 +1,186 @@
+//! The library's way to run a spec.
+
+use super::agenda::Memory;
+use super::entail::Reducer;
+use super::model_check::{Examples, Vectors};
+use super::searcher::Run;
+use super::{Compiled, Evidence, Halt, Progress, Statistics, Synthesis, check_space, scheduler};
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::stop::Stop;
+use crate::compiler::space::{Candidate, Prefix};
+use crate::compiler::spec::Spec;
+use crate::logic::{Batch, Structure};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// More would only fight over the cores.
+const MAX_THREADS: usize = 256;
+
+/// Collects examples and finds the strongest formulas that hold in them.
+///
+/// It starts with no examples, not even the spec's own. After more are added, `synthesize` searches
+/// only the slices that they affect, and returns what a run from scratch would.
+pub struct Synthesizer {
+    pub(crate) spec: Spec,
+    threads: usize,
+    minimize: bool,
+    pub(crate) stop: Stop,
+    vectors: Vectors,
+    pool: Option<Arc<rayon::ThreadPool>>,
+    compiled: Option<Arc<Compiled>>,
+    /// Added since the last run.
+    pub(crate) pending: Vec<Batch>,
+    examples: Examples,
+    memory: Memory,
+    /// What the last run found, whether it minimised that, and what came of it.
+    reduced: Option<(Vec<Candidate>, bool, Vec<Candidate>)>,
+    pub(crate) progress: Arc<Progress>,
+    pub(crate) statistics: Statistics,
+}
+
+impl Synthesizer {
+    /// Prepares to run a spec, on as many threads as there are cores.
+    pub fn new(spec: &Spec) -> Synthesizer {
+        let vectors = Vectors::detect();
+        Synthesizer {
+            spec: spec.clone(),
+            threads: std::thread::available_parallelism().map_or(1, usize::from),
+            minimize: false,
+            stop: Stop::default(),
+            vectors,
+            pool: None,
+            compiled: None,
+            pending: vec![],
+            examples: Examples::new(&spec.template, vectors),
+            memory: Memory::default(),
+            reduced: None,
+            progress: Arc::new(Progress::new(spec.phases.len())),
+            statistics: Statistics::default(),
+        }
+    }
+
+    /// Sets the number of threads, which does not change the result.
+    pub fn set_threads(&mut self, threads: usize) {
+        (self.threads, self.pool) = (threads.clamp(1, MAX_THREADS), None);
+    }
+
+    /// Whether to drop also the formulas that follow from several others together.
+    pub fn set_minimize(&mut self, minimize: bool) {
+        self.minimize = minimize;
+    }
+
+    /// Once `stop` is due, `synthesize` returns what it has found as a partial result.
+    pub fn set_stop(&mut self, stop: Stop) {
+        self.stop = stop;
+    }
+
+    /// Adds one example. It must have been made for the spec's signature.
+    pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
+        if structure.layout.signature != self.spec.signature {
+            return Err(Diagnostic::error("the structure was made for another signature").into());
+        }
+        self.pending.push(Batch::of(structure));
+        Ok(())
+    }
+
+    /// All that the last run told its dynamic rules, before redundant formulas were taken out.
+    pub(crate) fn found(&self) -> Vec<Candidate> {
+        let results = self.memory.results.iter().flatten();
+        results.flat_map(|result| result.formulas.iter().chain(&result.lemmas)).cloned().collect()
+    }
+
+    pub(crate) fn pool(&mut self) -> Result<Arc<rayon::ThreadPool>, Error> {
+        if self.pool.is_none() {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(16 << 20).build();
+            self.pool =
+                Some(Arc::new(pool.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?));
+        }
+        Ok(Arc::clone(self.pool.as_ref().expect("it was just made")))
+    }
+
+    /// Finds the strongest formulas that hold in all the examples added so far.
+    pub fn synthesize(&mut self) -> Result<Synthesis, Error> {
+        let (pool, began) = (self.pool()?, Instant::now());
+        let compiled = match &self.compiled {
+            Some(compiled) => Arc::clone(compiled),
+            None => Arc::clone(self.compiled.insert(Arc::new(Compiled::new(&self.spec)?))),
+        };
+        let added = self.pack(&pool)?;
+        let packed = Instant::now();
+        self.progress.total_slices.add(compiled.plan.slices.len() as u64);
+        let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
+        let run = Arc::new(Run { compiled, examples, vectors: self.vectors, stop, progress });
+        let mut partial = match scheduler::search(&run, added, &mut self.memory, &pool) {
+            Ok(()) => false,
+            Err(Halt::Stopped) => true,
+            Err(Halt::Failed(errors)) => return Err(errors.into()),
+        };
+        let searched = Instant::now();
+        let results = self.memory.results.iter().flatten().map(|result| &**result).chain(&self.memory.leftovers);
+        let mut found: Vec<Candidate> = results.flat_map(|result| result.formulas.iter().cloned()).collect();
+        if !partial && found.is_empty() {
+            check_space(&self.spec, &self.stop)?;
+        }
+        if !partial {
+            (found, partial) = pool.install(|| self.reduce(found));
+        }
+        found.sort_by_cached_key(Candidate::simplicity);
+        self.statistics = Statistics {
+            structures: self.examples.structures(),
+            packing: packed - began,
+            search: searched - packed,
+            reduction: searched.elapsed(),
+        };
+        Ok(Synthesis {
+            signature: Arc::clone(&self.spec.signature),
+            formulas: found.iter().map(|candidate| candidate.formula(&self.spec.template)).collect(),
+            partial,
+            restrictions: self.spec.rules.restrictions(),
+            evidence: self.evidence(run.compiled.plan.prefixes.clone()),
+        })
+    }
+
+    /// Moves the pending batches to the examples, and returns them alone.
+    fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
+        let added = pool.install(|| self.examples.pack(&self.pending))?;
+        self.pending.clear();
+        self.examples.extend(added.clone());
+        if self.examples.structures() == 0 && !self.stop.is_due() {
+            let error = Diagnostic::error("there are no structures to learn from");
+            return Err(error
+                .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")
+                .into());
+        }
+        Ok(added)
+    }
+
+    /// What `--format asp` is made from, which needs no search.
+    pub(crate) fn evidence_alone(&mut self) -> Result<Evidence, Error> {
+        let pool = self.pool()?;
+        self.pack(&pool)?;
+        Ok(self.evidence(Prefix::all(&self.spec.template)?))
+    }
+
+    fn evidence(&self, prefixes: Vec<Prefix>) -> Evidence {
+        let (signature, template) = (Arc::clone(&self.spec.signature), Arc::clone(&self.spec.template));
+        Evidence { signature, template, prefixes, examples: self.examples.clone() }
+    }
+
+    /// The formulas without the redundant ones, and whether that work was cut short.
+    fn reduce(&mut self, found: Vec<Candidate>) -> (Vec<Candidate>, bool) {
+        if let Some((_, _, reduced)) =
+            self.reduced.as_ref().filter(|(before, minimize, _)| (before, *minimize) == (&found, self.minimize))
+        {
+            return (reduced.clone(), false);
+        }
+        self.progress.begin("dropping entailed formulas".into());
+        let reducer = Reducer::new(&self.spec.signature, &self.spec.template, &self.examples, found.len(), &self.stop);
+        let mut reduced = reducer.pairwise(found.clone());
+        if self.minimize {
+            reduced = reducer.jointly(reduced);
+        }
+        let stopped = self.stop.is_due();
+        self.reduced = (!stopped).then(|| (found, self.minimize, reduced.clone()));
+        (reduced, stopped)
+    }
+}

@@ -1,0 +1,149 @@
+//! Spells names so that the target language takes them as names, and no two alike.
+
+use crate::logic::{Format, Signature, SortId, SymbolId};
+use pest::unicode::{XID_CONTINUE, XID_START};
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+/// Those of Ivy 1.7. A word too many would rename a symbol that the user's model declares.
+const IVY: &str = "action after alias apply around assert assume attribute autoinstance axiom before bool call \
+    class concept conjecture constructor decreases defergoal definition delegate derived destructor else ensure \
+    ensures entry eventually execute exists explicit export extract false finite forall forget fresh from function \
+    ghost globally if implement implementation import in include individual init instance instantiate interpret \
+    invariant isa isolate let local macro maximizing method minimizing mixin mixord modifies module named object of \
+    old parameter params patdef private progress proof property relation rely require requires returns scenario \
+    schema showgoals some specification spoil struct tactic temporal theorem this thunk true trusted type unfold \
+    update using var variant while with";
+const MYPYVY: &str = "any assert axiom bool by constant definition derived distinct else exists false fbii forall \
+    function if immutable in init int invariant let modifies mutable new onestate prophecy relation safety sat sort then \
+    theorem trace transition true twostate unsat zerostate";
+/// `X` is the temporal operator "next". Flyvy hands names to a solver as they are, so SMT-LIB's own words count too.
+const FLY: &str = "X always assert assume bool def else eventually exists false forall if immutable invariant mutable \
+    proof since sort then true until _ Bool and as distinct ite let match not or par xor";
+/// Reserved words, commands, the core theory, and what solvers define in every logic.
+const SMT2: &str = "_ BINARY DECIMAL HEXADECIMAL NUMERAL STRING as exists forall lambda let match par assert echo exit \
+    include pop push reset simplify and distinct equals equiv false if iff implies ite not or true xor Array BitVec Bool \
+    Int List Proof Real RegLan Relation Seq Set String Table Tuple bool bv const is update";
+
+/// A name as a spec writes it: between backticks unless it is a plain word.
+pub(crate) fn name(name: &str) -> Cow<'_, str> {
+    let is_plain = name.starts_with(|first| XID_START(first) || first == '_') && name.chars().all(XID_CONTINUE);
+    if is_plain && !["forall", "exists", "true", "false", "_"].contains(&name) {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(format!("`{}`", name.replace('`', "``")))
+    }
+}
+
+fn is_word(name: &str) -> bool {
+    name.starts_with(|first: char| !first.is_ascii_digit()) && name.chars().all(is_word_character)
+}
+
+fn is_word_character(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_'
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Declared,
+    Variable,
+}
+
+/// The spelling of a signature's names in one format.
+pub(crate) struct Names<'a> {
+    pub signature: &'a Signature,
+    pub format: Format,
+    /// The sorts, then the symbols.
+    spellings: Vec<String>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(signature: &'a Signature, format: Format) -> Names<'a> {
+        let spellings = spell(declared(signature).collect(), Role::Declared, format, &[]);
+        Names { signature, format, spellings }
+    }
+
+    pub fn sort(&self, sort: SortId) -> &str {
+        &self.spellings[sort.0]
+    }
+
+    pub fn symbol(&self, symbol: SymbolId) -> &str {
+        &self.spellings[self.signature.sorts.len() + symbol.0]
+    }
+
+    /// Spellings for the variables of one formula, which hide no symbol.
+    pub fn variables<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Vec<String> {
+        spell(names.into_iter().collect(), Role::Variable, self.format, &self.spellings)
+    }
+
+    /// Names for the formulas.
+    pub fn labels(&self) -> impl Iterator<Item = String> {
+        (1_usize..).map(|number| format!("force_{number}")).filter(|label| !self.spellings.contains(label))
+    }
+
+    /// Which sorts and symbols go by another name, in words.
+    pub fn changes(&self) -> Vec<String> {
+        let pairs = declared(self.signature).zip(&self.spellings);
+        let changed = pairs.filter(|(name, spelling)| self.format != Format::Text && name != spelling);
+        changed.map(|(name, spelling)| format!("`{name}` is written {spelling}")).collect()
+    }
+}
+
+fn declared(signature: &Signature) -> impl Iterator<Item = &str> {
+    signature.sorts.iter().map(|sort| &*sort.name).chain(signature.symbols.iter().map(|symbol| &*symbol.name))
+}
+
+/// A name that is fine as it is keeps its spelling. The others take underscores until they are free.
+fn spell(names: Vec<&str>, role: Role, format: Format, others: &[String]) -> Vec<String> {
+    let keywords = match format {
+        Format::Ivy => IVY,
+        Format::Mypyvy => MYPYVY,
+        Format::Fly => FLY,
+        Format::Smt2 => SMT2,
+        Format::Text | Format::Json | Format::Asp => "",
+    };
+    let quote = |text: &str| if format == Format::Text { name(text).into_owned() } else { text.into() };
+    let mut taken = BTreeSet::new();
+    let mut claim = |text: &str| {
+        !keywords.split(' ').any(|keyword| keyword == text)
+            && !others.contains(&quote(text))
+            && taken.insert(text.to_string())
+    };
+    let kept: Vec<bool> = names.iter().map(|&name| well_formed(name, role, format) == name && claim(name)).collect();
+    let spelling = |(name, kept): (&str, bool)| {
+        let mut spelling = well_formed(name, role, format);
+        while !kept && !claim(&spelling) {
+            spelling.push('_');
+        }
+        quote(&spelling)
+    };
+    names.into_iter().zip(kept).map(spelling).collect()
+}
+
+fn well_formed(name: &str, role: Role, format: Format) -> String {
+    // Ivy reads `ring.btw` as a member of an object, and to SMT-LIB a dot is a letter.
+    let is_member = |part: &str| is_word(part) && !part.starts_with(|first: char| first.is_ascii_uppercase());
+    let keeps_dots = match format {
+        Format::Text | Format::Json | Format::Asp => return name.into(),
+        Format::Ivy => {
+            role == Role::Declared
+                && name.split('.').all(|part| is_member(part) && !IVY.split(' ').any(|keyword| keyword == part))
+        }
+        Format::Smt2 => name.split('.').all(is_word),
+        Format::Mypyvy | Format::Fly => false,
+    };
+    let replace =
+        |character| if is_word_character(character) || character == '.' && keeps_dots { character } else { '_' };
+    let mut word: String = name.chars().map(replace).collect();
+    let is_ivy = format == Format::Ivy;
+    if !word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_' && !is_ivy) {
+        word.insert(0, 'x');
+    }
+    // In Ivy a capital letter is what makes a variable.
+    match role {
+        Role::Declared if is_ivy => word[..1].make_ascii_lowercase(),
+        Role::Variable if is_ivy => word[..1].make_ascii_uppercase(),
+        _ => {}
+    }
+    word
+}

@@ -1,0 +1,197 @@
+//! Finds a small set of candidates that is inductive at the watched sizes, from the safety property downward.
+
+use super::candidates::Candidates;
+use super::induction::Induction;
+use super::lemmas::LemmaId;
+use crate::base::diagnostic::Error;
+use crate::base::stop::Stop;
+use crate::system::Protocol;
+use crate::system::finite::Trace;
+use crate::system::ivy::transitions::INIT;
+use crate::system::sample::Sampler;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+/// States taken from the runs that follow a counterexample.
+const ONWARD_STATES: usize = 256;
+
+/// Why no invariant came out.
+pub enum Setback {
+    /// An execution from an initial state to an unsafe one.
+    Unsafe(Trace),
+    /// A step to an unsafe state, from one that no inductive invariant of these spaces excludes.
+    TooWeak(Trace),
+    Stopped,
+    Failed(Error),
+}
+
+impl<E: Into<Error>> From<E> for Setback {
+    fn from(error: E) -> Setback {
+        Setback::Failed(error.into())
+    }
+}
+
+/// The lemmas that must hold before a transition for a lemma to hold after it.
+#[derive(Clone, Default)]
+struct Support {
+    lemmas: Vec<LemmaId>,
+    /// The revision of the sites at which this was found.
+    revision: Option<usize>,
+    /// Those of the lemmas that were refuted already, and taken for want of others.
+    refuted: Vec<LemmaId>,
+}
+
+pub struct Search<'a> {
+    pub protocol: &'a Protocol,
+    pub sampler: Sampler<'a>,
+    pub candidates: Candidates<'a>,
+    pub induction: Induction<'a>,
+    /// The counterexamples from whose first states the implied states come.
+    pub witnesses: Vec<Trace>,
+    pub stop: Stop,
+    supports: FxHashMap<(LemmaId, usize), Support>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(protocol: &'a Protocol, sampler: Sampler<'a>, threads: Option<usize>, stop: &Stop) -> Search<'a> {
+        let (candidates, induction) = (Candidates::new(protocol, threads), Induction::new(protocol, stop));
+        let (witnesses, supports) = Default::default();
+        Search { protocol, sampler, candidates, induction, witnesses, stop: stop.clone(), supports }
+    }
+
+    pub fn restart(&mut self) {
+        self.candidates.restart();
+        self.witnesses.clear();
+        self.supports.retain(|_, support| support.refuted.is_empty());
+    }
+
+    /// The transitions for which the lemma needs a proof.
+    pub fn threats(&self, lemma: LemmaId) -> Vec<usize> {
+        let formula = &self.candidates.lemmas[lemma].formula;
+        let transitions = self.protocol.system.transitions.iter().enumerate();
+        transitions.filter(|(place, it)| *place == INIT || it.affects(formula)).map(|(place, _)| place).collect()
+    }
+
+    pub fn support(&self, lemma: LemmaId, transition: usize) -> &[LemmaId] {
+        self.supports.get(&(lemma, transition)).map_or(&[], |support| &support.lemmas)
+    }
+
+    /// The safety property and the lemmas that make it inductive.
+    pub fn invariant(&mut self, progress: &mut dyn FnMut(&str)) -> Result<Vec<LemmaId>, Setback> {
+        loop {
+            let examples = (self.candidates.reachable.len(), self.candidates.implied.len());
+            let needed = self.descend()?;
+            if examples != (self.candidates.reachable.len(), self.candidates.implied.len()) {
+                continue;
+            }
+            let refuted = needed.iter().copied().filter(|&lemma| !self.candidates.is_alive(lemma)).collect_vec();
+            if refuted.is_empty() {
+                return self.shrink(needed);
+            }
+            progress(&format!(
+                "{} counterexamples so far; weakening {} of {} lemmas",
+                self.witnesses.len(),
+                refuted.len(),
+                needed.len()
+            ));
+            if !self.candidates.weaken(&refuted, &self.stop)? {
+                return Err(Setback::Stopped);
+            }
+            self.supports.values_mut().for_each(|support| support.refuted.clear());
+        }
+    }
+
+    /// Finds a support for each conjunct of safety, then for each lemma in those supports, and so on.
+    fn descend(&mut self) -> Result<Vec<LemmaId>, Setback> {
+        let mut needed = self.candidates.lemmas.safety().collect_vec();
+        let mut next = 0;
+        while let Some(&goal) = needed.get(next) {
+            next += 1;
+            let mut found = vec![];
+            for transition in self.threats(goal) {
+                if self.candidates.is_alive(goal) {
+                    self.justify(goal, transition, &needed)?;
+                    found.extend(self.support(goal, transition));
+                }
+            }
+            if self.candidates.is_alive(goal) {
+                needed = needed.into_iter().chain(found).unique().collect();
+            }
+        }
+        Ok(needed)
+    }
+
+    /// Brings the support of a goal up to date, or refutes the goal.
+    fn justify(&mut self, goal: LemmaId, transition: usize, needed: &[LemmaId]) -> Result<(), Setback> {
+        let revision = Some(self.induction.revision(transition));
+        let old = self.supports.get(&(goal, transition)).cloned().unwrap_or_default();
+        let candidates = &mut self.candidates;
+        let mut is_usable = |lemma: &LemmaId| candidates.contains(*lemma) && candidates.is_alive(*lemma);
+        let (given, lost): (Vec<_>, Vec<_>) = old.lemmas.iter().partition(|lemma| is_usable(lemma));
+        if old.revision == revision && lost.iter().all(|lemma| old.refuted.contains(lemma)) {
+            return Ok(());
+        }
+        let outcome = self
+            .induction
+            .establish(candidates, (goal, transition), &given, |candidates, state| candidates.excluding(state, needed));
+        if self.stop.is_due() {
+            return Err(Setback::Stopped);
+        }
+        match outcome {
+            Ok(lemmas) => {
+                let refuted = lemmas.iter().copied().filter(|&lemma| !self.candidates.is_alive(lemma)).collect();
+                self.supports.insert((goal, transition), Support { lemmas, revision, refuted });
+                Ok(())
+            }
+            Err(counterexample) => self.learn(counterexample),
+        }
+    }
+
+    /// Makes examples of the state after a counterexample and of some that follow it.
+    fn learn(&mut self, counterexample: Trace) -> Result<(), Setback> {
+        let onward = self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES);
+        if counterexample.moves[0].transition == INIT {
+            self.candidates.reachable.extend(onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?);
+            return Ok(());
+        }
+        self.witnesses.push(counterexample.clone());
+        let batches = onward.map_err(|mut rest| {
+            let Some(last) = rest.moves.pop() else { return Setback::TooWeak(counterexample) };
+            Setback::TooWeak(Trace { start: rest.end().clone(), sizes: rest.sizes, moves: vec![last] })
+        })?;
+        self.candidates.implied.extend(batches);
+        Ok(())
+    }
+
+    /// Drops each lemma that the others can do without, the worst first.
+    fn shrink(&mut self, mut needed: Vec<LemmaId>) -> Result<Vec<LemmaId>, Setback> {
+        let lemmas = &self.candidates.lemmas;
+        let optional = needed.iter().copied().filter(|&lemma| !lemmas.is_safety(lemma));
+        for lemma in optional.sorted_by_key(|&lemma| lemmas.rank(lemma)).rev() {
+            if needed.contains(&lemma) && self.do_without(lemma, &needed) {
+                needed = self.descend()?;
+            }
+        }
+        let lemmas = &self.candidates.lemmas;
+        needed.sort_by_key(|&lemma| (!lemmas.is_safety(lemma)).then(|| lemmas.rank(lemma)));
+        if self.stop.is_due() { Err(Setback::Stopped) } else { Ok(needed) }
+    }
+
+    fn do_without(&mut self, lemma: LemmaId, needed: &[LemmaId]) -> bool {
+        let others = needed.iter().copied().filter(|&other| other != lemma);
+        let others = others.sorted_by_key(|&other| self.candidates.lemmas.rank(other)).collect_vec();
+        let claims = others.iter().flat_map(|&goal| self.threats(goal).into_iter().map(move |it| (goal, it)));
+        let mut replacements = vec![];
+        for claim in claims.filter(|claim| self.support(claim.0, claim.1).contains(&lemma)).collect_vec() {
+            let given = self.support(claim.0, claim.1).iter().copied().filter(|&it| it != lemma).collect_vec();
+            let outcome = self.induction.establish(&mut self.candidates, claim, &given, |candidates, state| {
+                others.iter().copied().find(|&other| !candidates.lemmas.holds(other, state))
+            });
+            let Ok(lemmas) = outcome else { return false };
+            let revision = Some(self.induction.revision(claim.1));
+            replacements.push((claim, Support { lemmas, revision, refuted: vec![] }));
+        }
+        self.supports.extend(replacements);
+        true
+    }
+}

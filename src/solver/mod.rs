@@ -1,0 +1,6 @@
+//! The solvers: clingo, a SAT solver and Z3.
+
+pub mod circuit;
+pub mod clingo;
+pub mod sat;
+pub mod z3;

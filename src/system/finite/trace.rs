@@ -1,0 +1,110 @@
+//! Executions that end in an unsafe state: shortening them, and searching for them with the solver.
+
+use super::evaluate::{Frame, Gates};
+use super::instance::{Step, conjunction};
+use super::{Answer, Instance, Sat, State};
+use crate::base::stop::Stop;
+use crate::logic::expr::Sym;
+use crate::solver::circuit::Bit;
+use crate::system::ivy::transitions::{INIT, System};
+use itertools::Itertools;
+
+#[derive(Clone, Debug)]
+pub struct Move {
+    pub transition: usize,
+    /// The cells of the transition's choices.
+    pub inputs: State,
+    pub after: State,
+}
+
+#[derive(Clone, Debug)]
+pub struct Trace {
+    pub sizes: Vec<usize>,
+    pub start: State,
+    pub moves: Vec<Move>,
+}
+
+impl Trace {
+    pub fn end(&self) -> &State {
+        self.moves.last().map_or(&self.start, |last| &last.after)
+    }
+
+    /// Leaves out single moves and pairs of moves for as long as the rest still ends in an unsafe state.
+    pub fn shortened(mut self, instance: &Instance, stop: &Stop) -> Trace {
+        let shorter = |trace: &Trace| {
+            let places = 0..trace.moves.len();
+            let singles = places.clone().rev().map(|place| [place, place]);
+            let pairs = places.array_combinations().take(2000);
+            singles.chain(pairs).take_while(|_| !stop.is_due()).find_map(|skipped| trace.replay(instance, skipped))
+        };
+        while let Some(trace) = shorter(&self) {
+            self = trace;
+        }
+        self
+    }
+
+    fn replay(&self, instance: &Instance, skipped: [usize; 2]) -> Option<Trace> {
+        let mut trace =
+            Trace { moves: self.moves[..skipped[0]].to_vec(), sizes: self.sizes.clone(), start: self.start.clone() };
+        for (_, old) in self.moves.iter().enumerate().filter(|(place, _)| *place > skipped[0] && *place != skipped[1]) {
+            let (after, enabled) = instance.successor(trace.end(), old.transition, &old.inputs);
+            if enabled {
+                trace.moves.push(Move { after, ..old.clone() });
+            }
+        }
+        let system = instance.system;
+        let safe = system.safety.iter().all(|it| trace.end().satisfies(&system.vocabulary, &self.sizes, &it.formula));
+        (!safe).then_some(trace)
+    }
+
+    /// The value of each parameter of a move: an element, or 0 or 1 for a Boolean.
+    pub fn arguments<'a>(&'a self, system: &'a System, step: &'a Move) -> impl Iterator<Item = (Sym, usize)> + 'a {
+        let mut cells = step.inputs.0.iter().copied();
+        system.transitions[step.transition].parameters.iter().map(move |&parameter| {
+            let result = system.vocabulary[parameter].result;
+            let own = cells.by_ref().take(result.map_or(1, |sort| self.sizes[sort.0])).collect_vec();
+            let first = own.iter().position(|&cell| cell);
+            (parameter, if result.is_some() { first.unwrap_or(0) } else { usize::from(own[0]) })
+        })
+    }
+}
+
+/// Bounded model checking, one move deeper at a time until a depth takes more than `conflicts`.
+pub fn search_bounded(mut instance: Instance, depth: usize, conflicts: usize, stop: &Stop) -> Option<Trace> {
+    let (system, sizes) = (instance.system, instance.sizes().to_vec());
+    let mut sat = Sat::new(stop);
+    instance.constrain(&mut sat, INIT);
+    let mut cells = instance.steps[INIT].next.clone();
+    let mut layers: Vec<Vec<(Bit, Step)>> = vec![];
+    loop {
+        let circuit = &mut instance.circuit;
+        let mut frame = Frame::new(&system.vocabulary, &sizes, &cells);
+        let safe = conjunction(circuit, &mut frame, &system.vocabulary, system.safety.iter().map(|it| &it.formula));
+        match sat.solve(circuit, &[!safe], conflicts) {
+            Answer::Sat => break,
+            Answer::Unsat(_) if layers.len() < depth && !stop.is_due() => sat.assert(circuit, safe),
+            _ => return None,
+        }
+        let actions = &system.transitions[system.actions()];
+        let layer =
+            actions.iter().map(|it| (circuit.input(), Step::new(circuit, &mut frame, system, it))).collect_vec();
+        let mut conditions = vec![circuit.exactly_one(&layer.iter().map(|(taken, _)| *taken).collect_vec())];
+        let before = cells.clone();
+        for (taken, step) in &layer {
+            conditions.extend([step.proper, circuit.any([!*taken, step.guard])]);
+            for cell in (0..cells.len()).filter(|&cell| step.next[cell] != before[cell]) {
+                cells[cell] = circuit.choose(*taken, step.next[cell], cells[cell]);
+            }
+        }
+        conditions.into_iter().for_each(|condition| sat.assert(circuit, condition));
+        layers.push(layer);
+    }
+    let mut trace = Trace { start: instance.decode(&sat, INIT, || false).after, sizes, moves: vec![] };
+    for layer in layers {
+        let (action, (_, step)) = layer.iter().find_position(|(taken, _)| sat.value(*taken) == Some(true))?;
+        let transition = system.actions().start + action;
+        let inputs = State::of_model(&sat, &step.inputs, || false);
+        trace.moves.push(Move { transition, after: instance.successor(trace.end(), transition, &inputs).0, inputs });
+    }
+    Some(trace)
+}

@@ -1,0 +1,132 @@
+//! Checks the statements of an action.
+
+use super::declarations::{Checked, Checker};
+use super::formulas::{Inference, Inferred};
+use super::model::{Action, Assignment, Role, Statement, Symbol};
+use super::modules::Scope;
+use super::syntax::{self, Condition, Expression, Typed};
+use crate::base::diagnostic::Diagnostic;
+use crate::logic::Quantifier;
+use crate::logic::expr::{Expr, Sym, Type};
+
+const NO_FREE_VARIABLES: &str = "bind it with `forall` or `exists`";
+
+impl Checker {
+    pub fn action(&mut self, name: String, parameters: &[Typed], body: &[syntax::Statement], scope: &Scope) -> Action {
+        let first = self.vocabulary.symbols.len();
+        let declared = parameters.iter().try_for_each(|parameter| self.local(parameter, scope).map(drop));
+        let body = self.attempt(declared).map(|()| self.block(body, scope)).unwrap_or_default();
+        self.locals.clear();
+        Action { name, choices: self.vocabulary.syms().skip(first).collect(), body }
+    }
+
+    fn local(&mut self, variable: &Typed, scope: &Scope) -> Checked<Sym> {
+        let result = self.written_sort(variable, scope)?;
+        Ok(self.choice(variable.name.text(), result))
+    }
+
+    fn choice(&mut self, name: &str, result: Option<Type>) -> Sym {
+        let symbol = Symbol { name: name.into(), arguments: vec![], result, role: Role::Choice, definition: None };
+        let symbol = self.vocabulary.add(symbol);
+        self.locals.push(symbol);
+        symbol
+    }
+
+    fn block(&mut self, statements: &[syntax::Statement], scope: &Scope) -> Vec<Statement> {
+        let (outer, mut checked) = (self.locals.len(), vec![]);
+        for statement in statements {
+            let outcome = self.statement(statement, scope);
+            match self.attempt(outcome) {
+                Some(statements) => checked.extend(statements),
+                // Each use of the variable would be an error too.
+                None if matches!(statement, syntax::Statement::Var { .. }) => break,
+                None => {}
+            }
+        }
+        self.locals.truncate(outer);
+        checked
+    }
+
+    fn statement(&mut self, statement: &syntax::Statement, scope: &Scope) -> Checked<Vec<Statement>> {
+        Ok(match statement {
+            syntax::Statement::Block(inner) => self.block(inner, scope),
+            syntax::Statement::Assume(formula) => {
+                vec![Statement::Assume(Inference::new(self, scope).closure(formula)?)]
+            }
+            syntax::Statement::Assign(written) => {
+                vec![Statement::Assign(written.iter().map(|it| self.assignment(it, scope)).collect::<Checked<_>>()?)]
+            }
+            syntax::Statement::Var { variable, value: None } => self.local(variable, scope).map(|_| vec![])?,
+            syntax::Statement::Var { variable, value: Some(value) } => self.initialised(variable, value, scope)?,
+            syntax::Statement::If { condition, then, otherwise } => {
+                let outer = self.locals.len();
+                let (condition, mut first) = self.condition(condition, scope)?;
+                first.extend(self.block(then, scope));
+                self.locals.truncate(outer);
+                vec![Statement::If(condition, first, self.block(otherwise, scope))]
+            }
+        })
+    }
+
+    fn initialised(&mut self, variable: &Typed, value: &Expression, scope: &Scope) -> Checked<Vec<Statement>> {
+        let written = variable.sort.as_ref().map(|sort| self.sort(sort, scope)).transpose()?;
+        let mut inference = Inference::new(self, scope);
+        inference.close(NO_FREE_VARIABLES);
+        let (value, result) = match written {
+            Some(result) => (inference.expect(value, result.into())?, result),
+            None => match inference.infer(value)? {
+                (value, Inferred::Sort(sort)) => (value, Some(sort)),
+                (value, _) => (value, None),
+            },
+        };
+        let value = inference.finish(&value)?;
+        let local = Expr::Apply(self.choice(variable.name.text(), result), vec![]);
+        let sides = Box::new([local, value]);
+        Ok(vec![Statement::Assume(if result.is_some() { Expr::Equal(sides) } else { Expr::Iff(sides) })])
+    }
+
+    /// The test of an `if`, and the statements with which its first branch begins.
+    fn condition(&mut self, condition: &Condition, scope: &Scope) -> Checked<(Expr, Vec<Statement>)> {
+        let (names, formula) = match condition {
+            Condition::Any => return Ok((Expr::Apply(self.choice("*", None), vec![]), vec![])),
+            Condition::Holds(formula) => (&[][..], formula),
+            Condition::Some(names, formula) => (&names[..], formula),
+        };
+        let mut inference = Inference::new(self, scope);
+        inference.close(NO_FREE_VARIABLES);
+        let variables = names.iter().map(|name| inference.bind(name, None)).collect::<Checked<_>>()?;
+        let body = inference.expect(formula, Inferred::Bool)?;
+        let test = inference.finish(&Expr::quantified(Quantifier::Exists, variables, body))?;
+        if names.is_empty() {
+            return Ok((test, vec![]));
+        }
+        names.iter().try_for_each(|name| self.local(name, scope).map(drop))?;
+        Ok((test, vec![Statement::Assume(Inference::new(self, scope).closure(formula)?)]))
+    }
+
+    fn assignment(&mut self, written: &syntax::Assignment, scope: &Scope) -> Checked<Assignment> {
+        let syntax::Assignment { target: name, arguments, value } = written;
+        let target = self.symbol(name, scope)?;
+        let symbol = &self.vocabulary[target];
+        let result = symbol.result;
+        let refuse = |why| Err(Diagnostic::error(format!("`{}` cannot be assigned", name.text())).label(name, why));
+        if symbol.definition.is_some() {
+            return refuse("it has a definition");
+        }
+        if self.vocabulary.is_value(target) {
+            return refuse("it is a value of an enumerated type");
+        }
+        let mut inference = Inference::new(self, scope);
+        let (_, terms) = inference.application(name, arguments)?;
+        inference.close("it does not occur on the left of `:=`");
+        let value = value.as_ref().map(|value| inference.expect(value, result.into())).transpose()?;
+        let value = value.map(|value| inference.finish(&value)).transpose()?;
+        let terms: Vec<Expr> = terms.iter().map(|term| inference.finish(term)).collect::<Checked<_>>()?;
+        let nested = |term: &Expr| term.variables().any(|variable| !terms.contains(&Expr::Var(variable)));
+        if let Some(place) = terms.iter().position(nested) {
+            let message = "a variable on the left of `:=` must be an argument by itself";
+            return Err(Diagnostic::error(message).at(&arguments[place].span));
+        }
+        Ok(Assignment { target, arguments: terms, value })
+    }
+}

@@ -1,0 +1,311 @@
+//! Text to syntax tree.
+
+use super::refusals::{bound_brackets, syntax_error, too_deep};
+use super::syntax::{Assignment, Condition, Declaration, Expression, File, Kind, Name, Statement, Typed};
+use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::base::limits;
+use crate::base::wording::count;
+use crate::logic::Quantifier;
+use itertools::Itertools;
+use pest::Parser as _;
+use pest::pratt_parser::{Assoc, Op, PrattParser};
+use std::sync::Arc;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "grammar/ivy.pest"]
+pub(super) struct Grammar;
+
+type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+type Parsed<T> = Result<T, Diagnostic>;
+
+pub fn parse(source: &Arc<Source>) -> Parsed<File> {
+    bound_brackets(source)?;
+    let pairs = Grammar::parse(Rule::file, &source.text).map_err(|error| syntax_error(source, &error))?;
+    let version = source.text.trim_start().strip_prefix("#lang ivy1.").and_then(|rest| rest.split_whitespace().next());
+    let legacy = version.and_then(|minor| minor.parse::<u32>().ok()).is_some_and(|minor| minor < 7);
+    // Ivy 1.7 groups `a -> b -> c` to the left, and its predecessors to the right.
+    let arrows = if legacy { Assoc::Right } else { Assoc::Left };
+    let operators = PrattParser::new()
+        .op(Op::prefix(Rule::forall) | Op::prefix(Rule::exists))
+        .op(Op::infix(Rule::implies, arrows) | Op::infix(Rule::iff, arrows))
+        .op(Op::infix(Rule::or, Assoc::Left))
+        .op(Op::infix(Rule::and, Assoc::Left))
+        .op(Op::prefix(Rule::not))
+        .op(Op::infix(Rule::equal, Assoc::Left))
+        .op(Op::infix(Rule::unequal, Assoc::Left))
+        .op(Op::infix(Rule::choice, Assoc::Right));
+    Ok(File { legacy, declarations: Reader { source, operators }.declarations(pairs)? })
+}
+
+/// The children of a node, less its keywords and punctuation.
+struct Parts<'a>(std::iter::Peekable<std::vec::IntoIter<Pair<'a>>>);
+
+impl<'a> Parts<'a> {
+    fn of(pair: Pair<'a>) -> Parts<'a> {
+        use Rule::{becomes, close_brace, close_paren, colon, dot, equals, label, open_brace, semicolon, word};
+        let noise = [word, label, becomes, equals, colon, dot, semicolon, open_brace, close_brace, close_paren];
+        Parts(pair.into_inner().filter(|part| !noise.contains(&part.as_rule())).collect_vec().into_iter().peekable())
+    }
+
+    fn required(&mut self) -> Pair<'a> {
+        self.0.next().expect("the grammar requires this part")
+    }
+
+    fn optional(&mut self, rule: Rule) -> Option<Pair<'a>> {
+        self.0.next_if(|part| part.as_rule() == rule)
+    }
+}
+
+impl<'a> Iterator for Parts<'a> {
+    type Item = Pair<'a>;
+    fn next(&mut self) -> Option<Pair<'a>> {
+        self.0.next()
+    }
+}
+
+struct Reader<'a> {
+    source: &'a Arc<Source>,
+    operators: PrattParser<Rule>,
+}
+
+impl Reader<'_> {
+    fn span(&self, pair: &Pair) -> Span {
+        let start = pair.as_span().start();
+        Span::new(self.source, start..start + pair.as_str().trim_end().len())
+    }
+
+    fn names(&self, parts: Parts) -> Vec<Name> {
+        parts.map(|part| self.span(&part)).collect()
+    }
+
+    fn typed(&self, pair: Pair) -> Typed {
+        let mut parts = Parts::of(pair);
+        Typed { name: self.span(&parts.required()), sort: parts.next().map(|sort| self.span(&sort)) }
+    }
+
+    fn typed_list(&self, pair: Pair) -> Vec<Typed> {
+        Parts::of(pair).map(|part| self.typed(part)).collect()
+    }
+
+    fn declarations<'a>(&self, pairs: impl Iterator<Item = Pair<'a>>) -> Parsed<Vec<Declaration>> {
+        let mut declarations = vec![];
+        for pair in pairs {
+            self.declaration(pair, &mut declarations)?;
+        }
+        Ok(declarations)
+    }
+
+    fn declaration(&self, pair: Pair, out: &mut Vec<Declaration>) -> Parsed<()> {
+        let rule = pair.as_rule();
+        let keyword = self.span(&pair.clone().into_inner().take(2).last().unwrap_or_else(|| pair.clone()));
+        let mut parts = Parts::of(pair);
+        let declaration = match rule {
+            Rule::relations | Rule::functions | Rule::derived | Rule::instantiate => {
+                return parts.try_for_each(|part| self.declaration(part, out));
+            }
+            Rule::sort => Declaration::Sort { name: self.span(&parts.required()), values: self.names(parts) },
+            Rule::symbol => Declaration::Symbol {
+                name: self.span(&parts.required()),
+                parameters: self.typed_list(parts.required()),
+                result: parts.optional(Rule::name).map(|result| self.span(&result)),
+                body: self.value(parts.next(), 0)?,
+            },
+            Rule::definition => Declaration::Definition {
+                name: self.span(&parts.required()),
+                parameters: self.typed_list(parts.required()),
+                body: self.expression(parts.required(), 0)?,
+            },
+            Rule::axiom => Declaration::Axiom(self.expression(parts.required(), 0)?),
+            Rule::invariant => Declaration::Invariant(self.expression(parts.required(), 0)?),
+            Rule::init => Declaration::Init(self.expression(parts.required(), 0)?),
+            Rule::after_init => Declaration::AfterInit(keyword, self.block(parts.required(), 0)?),
+            Rule::action => Declaration::Action {
+                name: self.span(&parts.required()),
+                parameters: self.typed_list(parts.required()),
+                body: self.block(parts.required(), 0)?,
+            },
+            Rule::export => match parts.optional(Rule::action) {
+                Some(action) => {
+                    self.declaration(action.clone(), out)?;
+                    Declaration::Export(self.span(&Parts::of(action).required()))
+                }
+                None => Declaration::Export(self.span(&parts.required())),
+            },
+            Rule::module => Declaration::Module {
+                name: self.span(&parts.required()),
+                parameters: self.names(Parts::of(parts.required())),
+                body: self.declarations(Parts::of(parts.required()))?,
+            },
+            Rule::object => Declaration::Object {
+                name: self.span(&parts.required()),
+                body: self.declarations(Parts::of(parts.required()))?,
+            },
+            Rule::instance => {
+                let first = self.span(&parts.required());
+                let (prefix, module) = match parts.optional(Rule::name) {
+                    Some(module) => (Some(first), self.span(&module)),
+                    None => (None, first),
+                };
+                Declaration::Instance { prefix, module, arguments: self.names(Parts::of(parts.required())) }
+            }
+            _ => return Ok(()),
+        };
+        out.push(declaration);
+        Ok(())
+    }
+
+    fn block(&self, pair: Pair, depth: usize) -> Parsed<Vec<Statement>> {
+        Parts::of(pair).map(|part| self.statement(part, depth + 1)).collect()
+    }
+
+    fn statement(&self, pair: Pair, depth: usize) -> Parsed<Statement> {
+        if pair.as_rule() == Rule::block {
+            return self.block(pair, depth).map(Statement::Block);
+        }
+        let rule = pair.as_rule();
+        let mut parts = Parts::of(pair);
+        Ok(match rule {
+            Rule::assume => Statement::Assume(self.expression(parts.required(), depth)?),
+            Rule::conditional => self.conditional(parts.required(), parts, depth)?,
+            Rule::var => {
+                Statement::Var { variable: self.typed(parts.required()), value: self.value(parts.next(), depth)? }
+            }
+            Rule::local => {
+                let variables = std::iter::from_fn(|| parts.optional(Rule::local_name));
+                let mut body =
+                    variables.map(|name| Statement::Var { variable: self.typed(name), value: None }).collect_vec();
+                body.extend(self.block(parts.required(), depth)?);
+                Statement::Block(body)
+            }
+            _ => self.assignments(parts.required(), parts.required(), depth)?,
+        })
+    }
+
+    fn assignments(&self, targets: Pair, values: Pair, depth: usize) -> Parsed<Statement> {
+        let place = self.span(&values);
+        let [targets, values] = [targets, values].map(|list| Parts::of(list).collect_vec());
+        if targets.len() != values.len() {
+            let message = format!("expected {}, found {}", count(targets.len(), "value"), values.len());
+            return Err(Diagnostic::error(message).at(&place));
+        }
+        let assignment = |(target, value)| {
+            let (target, arguments) = self.application(target, depth)?;
+            Ok(Assignment { target, arguments, value: self.value(Some(value), depth)? })
+        };
+        targets.into_iter().zip(values).map(assignment).try_collect().map(Statement::Assign)
+    }
+
+    fn conditional(&self, branch: Pair, mut rest: Parts, depth: usize) -> Parsed<Statement> {
+        if depth > limits::NESTING {
+            return Err(too_deep(&self.span(&branch)));
+        }
+        let mut parts = Parts::of(branch);
+        let test = parts.required();
+        let condition = match test.as_rule() {
+            Rule::star => Condition::Any,
+            Rule::some => {
+                let mut some = Parts::of(test);
+                let names = std::iter::from_fn(|| some.optional(Rule::local_name));
+                Condition::Some(names.map(|name| self.typed(name)).collect(), self.expression(some.required(), depth)?)
+            }
+            _ => Condition::Holds(self.expression(test, depth)?),
+        };
+        let then = self.block(parts.required(), depth)?;
+        let otherwise = match rest.next() {
+            Some(next) if next.as_rule() == Rule::branch => vec![self.conditional(next, rest, depth + 1)?],
+            Some(block) => self.block(block, depth)?,
+            None => vec![],
+        };
+        Ok(Statement::If { condition, then, otherwise })
+    }
+
+    /// An expression, or nothing for `*` and for no part at all.
+    fn value(&self, pair: Option<Pair>, depth: usize) -> Parsed<Option<Expression>> {
+        pair.filter(|pair| pair.as_rule() != Rule::star).map(|pair| self.expression(pair, depth)).transpose()
+    }
+
+    fn application(&self, pair: Pair, depth: usize) -> Parsed<(Name, Vec<Expression>)> {
+        let mut parts = Parts::of(pair);
+        Ok((self.span(&parts.required()), parts.map(|part| self.expression(part, depth)).try_collect()?))
+    }
+
+    fn expression(&self, pair: Pair, depth: usize) -> Parsed<Expression> {
+        let depth = depth + height(&pair);
+        if depth > limits::NESTING {
+            let start = pair.as_span().start();
+            return Err(too_deep(&Span::new(self.source, start..start + 1)));
+        }
+        self.operators
+            .map_primary(|pair| self.primary(pair, depth))
+            .map_prefix(|operator, body| {
+                let body = Box::new(body?);
+                let span = self.span(&operator).through(&body.span);
+                let kind = match operator.as_rule() {
+                    Rule::not => Kind::Not(body),
+                    Rule::forall => Kind::Quantified(Quantifier::Forall, self.typed_list(operator), body),
+                    _ => Kind::Quantified(Quantifier::Exists, self.typed_list(operator), body),
+                };
+                Ok(Expression { kind, span })
+            })
+            .map_infix(|left, operator, right| self.infix(left?, operator, right?, depth))
+            .parse(Parts::of(pair))
+    }
+
+    fn primary(&self, pair: Pair, depth: usize) -> Parsed<Expression> {
+        let mut span = self.span(&pair);
+        let kind = match pair.as_rule() {
+            Rule::truth => Kind::Truth(pair.as_str() == "true"),
+            Rule::typed => {
+                let variable = self.typed(pair);
+                span = variable.name.through(variable.sort.as_ref().unwrap_or(&variable.name));
+                Kind::Variable(variable)
+            }
+            Rule::application => {
+                let (name, arguments) = self.application(pair, depth)?;
+                if arguments.is_empty() {
+                    span = name.clone();
+                }
+                Kind::Apply(name, arguments)
+            }
+            _ => return self.expression(pair, depth),
+        };
+        Ok(Expression { kind, span })
+    }
+
+    fn infix(&self, left: Expression, operator: Pair, right: Expression, depth: usize) -> Parsed<Expression> {
+        let span = left.span.through(&right.span);
+        let extend = |mut parts: Vec<Expression>, last| {
+            parts.push(last);
+            parts
+        };
+        let kind = match (operator.as_rule(), left) {
+            (Rule::and, Expression { kind: Kind::And(parts), .. }) => Kind::And(extend(parts, right)),
+            (Rule::or, Expression { kind: Kind::Or(parts), .. }) => Kind::Or(extend(parts, right)),
+            (Rule::and, left) => Kind::And(vec![left, right]),
+            (Rule::or, left) => Kind::Or(vec![left, right]),
+            (Rule::implies, left) => Kind::Implies(Box::new([left, right])),
+            (Rule::iff, left) => Kind::Iff(Box::new([left, right])),
+            (Rule::equal, left) => Kind::Equal(Box::new([left, right])),
+            (Rule::unequal, left) => {
+                Kind::Not(Box::new(Expression { kind: Kind::Equal(Box::new([left, right])), span: span.clone() }))
+            }
+            (_, left) => Kind::Choice(Box::new([self.expression(Parts::of(operator).required(), depth)?, left, right])),
+        };
+        Ok(Expression { kind, span })
+    }
+}
+
+/// About how deep the operators of one bracket level nest. `&` and `|` make flat lists.
+fn height(expression: &Pair) -> usize {
+    let (mut lasting, mut run, mut longest) = (0, 0, 0);
+    for part in expression.clone().into_inner() {
+        match part.as_rule() {
+            Rule::forall | Rule::exists | Rule::implies | Rule::iff => lasting += std::mem::take(&mut run) + 1,
+            Rule::not | Rule::equal | Rule::unequal | Rule::choice => run += 1,
+            Rule::and | Rule::or => run = 0,
+            _ => {}
+        }
+        longest = longest.max(lasting + run);
+    }
+    longest.max(1)
+}

@@ -1,0 +1,66 @@
+//! Small random structures, from which the examples and the counter-structures of an audit come.
+
+use crate::base::diagnostic::Diagnostic;
+use crate::compiler::spec::Spec;
+use crate::logic::{Layout, Structure, SymbolId, SymbolKind};
+use itertools::Itertools;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_chacha::ChaCha8Rng;
+use std::sync::Arc;
+
+const BATCHES: usize = 32;
+const BATCH: usize = 64;
+/// Most formulas say something only of relations that are nearly empty or nearly full.
+const DENSITIES: [f64; 7] = [0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 1.0];
+
+/// Distinct structures, smallest first. What no atom of the template speaks of is left blank.
+pub fn generate(spec: &Spec, random: &mut ChaCha8Rng) -> Result<Vec<Structure>, Diagnostic> {
+    let (signature, template) = (&spec.signature, &spec.template);
+    let symbols = template.atoms.iter().flat_map(|atom| atom.symbols()).unique().collect_vec();
+    let largest = |sort| {
+        let variables = template.variables_of(sort).len();
+        let matters = variables > 0 || symbols.iter().any(|&symbol| signature[symbol].cell_sorts().contains(&sort));
+        if matters { variables.max(3) } else { 1 }
+    };
+    let mut structures = vec![];
+    for batch in 0..BATCHES {
+        let size = |sort| match batch {
+            0 => 1,
+            1..4 => largest(sort).min(2),
+            _ => random.random_range(1..=largest(sort)).max(random.random_range(1..=largest(sort))),
+        };
+        match Layout::new(signature, signature.sorts().map(size).collect()) {
+            Ok(layout) => structures.extend((0..BATCH).map(|_| structure(&layout, &symbols, random))),
+            Err(error) if batch == 0 => return Err(error),
+            // Symbols of great arity leave room for small sorts only.
+            Err(_) => {}
+        }
+    }
+    structures
+        .sort_by_cached_key(|structure| (weight(structure), structure.layout.sizes.clone(), structure.bits.clone()));
+    structures.dedup();
+    Ok(structures)
+}
+
+fn structure(layout: &Arc<Layout>, symbols: &[SymbolId], random: &mut ChaCha8Rng) -> Structure {
+    let mut structure = Structure::blank(layout);
+    for &symbol in symbols {
+        let density = *DENSITIES.choose(random).unwrap_or(&0.5);
+        for tuple in layout.arguments(symbol) {
+            match layout.signature[symbol].kind {
+                SymbolKind::Relation => structure.set(symbol, &tuple, random.random_bool(density)),
+                SymbolKind::Function(sort) => {
+                    structure.set_value(symbol, &tuple, random.random_range(0..layout.sizes[sort.0]));
+                }
+                SymbolKind::Order => {}
+            }
+        }
+    }
+    structure
+}
+
+/// Its elements, then its true cells.
+fn weight(structure: &Structure) -> (usize, u32) {
+    (structure.layout.sizes.iter().sum(), structure.bits.iter().map(|word| word.count_ones()).sum())
+}

@@ -1,0 +1,52 @@
+//! Finds the few rules, and the lines in them, that something is due to.
+
+use crate::base::diagnostic::Span;
+use crate::compiler::spec::rule::{ActiveRule, Body, Rule};
+use crate::engine::Halt;
+use std::sync::Arc;
+
+/// Given that `happens` holds of all the rules, some of which it still holds and none can go.
+/// Each is cut down to one `drop if` line, unless it has raw ASP.
+pub fn culprits(
+    rules: &[ActiveRule],
+    mut happens: impl FnMut(&[ActiveRule]) -> Result<bool, Halt>,
+) -> Result<Vec<ActiveRule>, Halt> {
+    let rules = fewest(rules, &mut happens)?;
+    fewest(&rules.iter().flat_map(lines).collect::<Vec<_>>(), happens)
+}
+
+/// Given that `happens` holds of all the items, one that is enough by itself, or else some of which none can go.
+pub fn fewest<T: Clone>(items: &[T], mut happens: impl FnMut(&[T]) -> Result<bool, Halt>) -> Result<Vec<T>, Halt> {
+    if happens(&[])? {
+        return Ok(vec![]);
+    }
+    for item in items.chunks(1) {
+        if items.len() == 1 || happens(item)? {
+            return Ok(item.to_vec());
+        }
+    }
+    let mut needed = items.to_vec();
+    for place in (0..needed.len()).rev() {
+        let others = [&needed[..place], &needed[place + 1..]].concat();
+        if happens(&others)? {
+            needed = others;
+        }
+    }
+    Ok(needed)
+}
+
+fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
+    if instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_))) {
+        return vec![instance.clone()];
+    }
+    let alone = |clause: &_| Arc::new(Rule { clauses: vec![Arc::clone(clause)], ..Rule::clone(&instance.rule) });
+    instance.rule.clauses.iter().map(|clause| ActiveRule { rule: alone(clause), ..instance.clone() }).collect()
+}
+
+/// The text of a culprit: its one line, or the whole rule.
+pub fn source_of(instance: &ActiveRule) -> &Span {
+    match &instance.rule.clauses[..] {
+        [line] => &line.span,
+        _ => &instance.rule.span,
+    }
+}

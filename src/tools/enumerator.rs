@@ -1,0 +1,88 @@
+//! The program of a spec under chosen rules, asked which candidates it keeps. No example takes part.
+
+use super::spelling::Spelling;
+use crate::base::stop::Stop;
+use crate::compiler::space::{Candidate, Lit, Matrix, Plan, Prefix, Slice};
+use crate::compiler::spec::Spec;
+use crate::compiler::spec::rule::ActiveRule;
+use crate::engine::{Compiled, Generator, Halt, Judge};
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+pub struct Enumerator {
+    compiled: Arc<Compiled>,
+    stop: Stop,
+}
+
+impl Enumerator {
+    pub fn new(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
+        Ok(Enumerator { compiled: Arc::new(Compiled::new(&spec.with_rules(rules))?), stop: stop.clone() })
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.compiled.plan
+    }
+
+    /// The program of a prefix, whose dynamic rules take the `given` formulas for found.
+    pub fn generator(&self, prefix: &Prefix, given: &[Candidate]) -> Result<Generator, Halt> {
+        let mut generator = Generator::new(&self.compiled, prefix, &self.stop)?;
+        generator.learn(given.iter())?;
+        Ok(generator)
+    }
+
+    pub fn keeps_any(&self, spellings: &[Spelling], given: &[Candidate]) -> Result<bool, Halt> {
+        for (prefix, alike) in &spellings.iter().chunk_by(|spelling| &spelling.prefix) {
+            let mut generator = self.generator(prefix, given)?;
+            for spelling in alike {
+                if generator.admits(&spelling.matrix)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// At most `limit` matrices of a slice, or with no slice of the whole prefix. Each order of cubes counts.
+    pub fn matrices(
+        &self,
+        generator: &mut Generator,
+        slice: Option<&Slice>,
+        limit: usize,
+    ) -> Result<FxHashSet<Matrix>, Halt> {
+        let mut collector = Collector { matrices: FxHashSet::default(), limit, stop: &self.stop };
+        generator.search(slice, &mut collector)?;
+        if self.stop.is_due() { Err(Halt::Stopped) } else { Ok(collector.matrices) }
+    }
+
+    /// Every candidate that is kept in some order of its cubes, with the number of such orders.
+    pub fn candidates(&self, given: &[Candidate]) -> Result<FxHashMap<Candidate, usize>, Halt> {
+        let mut candidates = FxHashMap::default();
+        for prefix in &self.plan().prefixes {
+            let mut generator = self.generator(prefix, given)?;
+            for matrix in self.matrices(&mut generator, None, usize::MAX)? {
+                *candidates
+                    .entry(Candidate::new(&self.compiled.spec.template, &generator.variables, matrix))
+                    .or_default() += 1;
+            }
+        }
+        Ok(candidates)
+    }
+}
+
+struct Collector<'a> {
+    matrices: FxHashSet<Matrix>,
+    limit: usize,
+    stop: &'a Stop,
+}
+
+impl Judge for Collector<'_> {
+    fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
+        self.matrices.insert(matrix.to_vec());
+        self.matrices.len() < self.limit
+    }
+
+    fn goes_on(&mut self) -> bool {
+        !self.stop.is_due()
+    }
+}

@@ -1,0 +1,130 @@
+//! The bridge to Flyvy: a clingo program, made of the satisfied clauses, that refutes another tool's candidates.
+//!
+//! `table` decides the clauses, `export` writes them above the rules of `filter.lp`, and `fly` and `candidate`
+//! turn formulas into the facts that those rules read.
+
+pub(crate) mod candidate;
+mod clauses;
+mod export;
+pub(crate) mod fly;
+
+use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
+use crate::base::stop::Stop;
+use crate::base::wording::{MESSAGES, first_few, quoted, range_of};
+use crate::compiler::space::Prefix;
+use crate::engine::{Evidence, Synthesizer};
+use crate::solver::clingo::{self, Control};
+use clauses::Clauses;
+use itertools::Itertools;
+use rayon::prelude::*;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+/// Candidates that share one grounding. More of them spread its cost, and make each question slower.
+const BATCH: usize = 256;
+const GROUND_RULES: usize = 50_000_000;
+
+impl Synthesizer {
+    pub(crate) fn filter_program(mut self) -> Result<(String, bool), Error> {
+        let evidence = self.evidence_alone()?;
+        Ok(self.pool()?.install(|| evidence.program(&self.stop)))
+    }
+}
+
+impl Evidence {
+    /// The filter program, and whether `stop` cut it short.
+    pub fn program(&self, stop: &Stop) -> (String, bool) {
+        let table = |prefix: &Prefix| Clauses::new(prefix.clone(), &self.template, &self.examples, stop);
+        let tables: Vec<Clauses> = self.prefixes.par_iter().with_max_len(1).map(table).collect();
+        let mut lines = export::program(&self.signature, &self.template, &tables);
+        let partial = stop.is_due();
+        if partial {
+            lines.insert(0, "% partial: the run was cut short, so this filter keeps more than it need".into());
+        }
+        (lines.join("\n") + "\n", partial)
+    }
+}
+
+pub(crate) struct Filtered {
+    /// The text of the formulas, without those that were removed.
+    pub text: String,
+    pub formulas: usize,
+    pub removed: usize,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Takes out of `formulas` those that `program` shows to be false in an example.
+pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Filtered, Error> {
+    check(program)?;
+    let items = fly::parse(formulas)?;
+    let mut symbols = BTreeSet::new();
+    let facts = items
+        .iter()
+        .enumerate()
+        .map(|(index, item)| candidate::facts(index % BATCH, &item.formula, &mut symbols))
+        .collect_vec();
+    let verdicts: Result<Vec<Vec<bool>>, _> = facts.par_chunks(BATCH).map(|batch| refute(program, batch)).collect();
+    let verdicts = verdicts?.concat();
+
+    let (mut text, mut copied) = (String::new(), 0);
+    for (item, _) in items.iter().zip(&verdicts).filter(|(_, is_refuted)| **is_refuted) {
+        text += &formulas.text[copied..item.extent.start];
+        copied = item.extent.end;
+    }
+    text += &formulas.text[copied..];
+
+    let known = export::symbols(&program.text).collect_vec();
+    let unknown = symbols.into_iter().filter(|symbol| !known.contains(symbol)).map(|symbol| {
+        Diagnostic::warning(format!("the filter does not know {}, so its atoms refute nothing", quoted(symbol)))
+            .at(&Span::new(formulas, range_of(&formulas.text, symbol)))
+            .suggest(symbol, known.iter().copied())
+    });
+    let warnings = first_few(unknown.take(MESSAGES + 1).collect(), "warnings");
+    Ok(Filtered {
+        text,
+        formulas: items.len(),
+        removed: verdicts.iter().filter(|is_refuted| **is_refuted).count(),
+        warnings,
+    })
+}
+
+fn check(program: &Arc<Source>) -> Result<(), Diagnostic> {
+    if !program.text.lines().any(|line| line.trim() == export::MARK) {
+        let error = Diagnostic::error(format!("`{}` is not a filter that this version of force wrote", program.name));
+        return Err(error.note("`force run SPEC --format asp` prints one"));
+    }
+    for directive in ["#script", "#include"] {
+        if let Some(start) = program.text.find(directive) {
+            let span = Span::new(program, start..start + directive.len());
+            return Err(Diagnostic::error(format!("`{directive}` is not allowed in a filter")).at(&span));
+        }
+    }
+    Ok(())
+}
+
+/// For each candidate, whether the program has an answer set that removes it.
+fn refute(program: &Source, candidates: &[String]) -> Result<Vec<bool>, Diagnostic> {
+    let failure = |error: clingo::Error, messages: Vec<String>| {
+        let cause = match error {
+            clingo::Error::Refused(cause) => cause,
+            _ => format!("it grounds to more than {GROUND_RULES} rules"),
+        };
+        let error = Diagnostic::error(format!("clingo cannot run `{}`: {cause}", program.name));
+        messages.iter().take(1).fold(error, |error, message| {
+            error.note(crate::base::wording::one_line(&message.trim().replace("<block>", &program.name)))
+        })
+    };
+    let mut control = Control::new(&[], GROUND_RULES, &Stop::default()).map_err(|error| failure(error, vec![]))?;
+    let mut solve = || {
+        control.add(&program.text)?;
+        control.add(&candidates.concat())?;
+        control.ground(&[("base", vec![])])?;
+        let removed = control.atoms(&(0..candidates.len()).map(|number| ("removed", vec![number])).collect_vec())?;
+        removed.into_iter().map(|atom| atom.map_or(Ok(false), |atom| control.is_satisfiable(&[atom]))).collect()
+    };
+    let verdicts: Result<Vec<bool>, clingo::Error> = solve();
+    verdicts.map_err(|error| failure(error, control.take_messages()))
+}
+
+#[cfg(test)]
+mod tests;

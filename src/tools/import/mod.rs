@@ -1,0 +1,3 @@
+//! Writes specs for the problems and data of other tools.
+
+pub mod duoai;

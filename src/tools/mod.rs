@@ -1,0 +1,16 @@
+//! What the commands other than `run` and `prove` do.
+
+pub mod audit;
+mod blame;
+pub mod count;
+mod enumerator;
+pub mod explain;
+pub mod filter;
+pub mod import;
+pub mod layout;
+mod output;
+pub mod rule_tests;
+mod spelling;
+
+pub use blame::source_of;
+pub use spelling::Obstacle;

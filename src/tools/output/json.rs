@@ -1,0 +1,98 @@
+//! The JSON document that `docs/formats.md` describes.
+
+use crate::engine::Synthesis;
+use crate::logic::print::Names;
+use crate::logic::{Atom, Format, Formula, Literal, Quantifier, Signature, SymbolKind, Term};
+use itertools::Itertools;
+use serde_json::Value;
+
+/// Rises when a field is removed or changes its meaning.
+const VERSION: u32 = 1;
+
+/// One sort, symbol or formula a line, so that two results can be compared with `diff`.
+pub(super) fn document(synthesis: &Synthesis, names: &Names) -> String {
+    let signature = names.signature;
+    let sorts = signature.sorts.iter().map(|sort| {
+        let order = sort.order.map_or("null".into(), |order| string(&signature[order].name));
+        object([("name", string(&sort.name)), ("order", order)])
+    });
+    let symbols = signature.symbols.iter().map(|symbol| {
+        let kind = match symbol.kind {
+            SymbolKind::Relation => "relation",
+            SymbolKind::Function(_) => "function",
+            SymbolKind::Order => "order",
+        };
+        object([
+            ("name", string(&symbol.name)),
+            ("kind", string(kind)),
+            ("arguments", array(symbol.arguments.iter().map(|&sort| string(&signature[sort].name)))),
+            ("result", symbol.result().map_or("null".into(), |sort| string(&signature[sort].name))),
+        ])
+    });
+    let fields = [
+        ("version", VERSION.to_string()),
+        ("partial", synthesis.partial.to_string()),
+        ("restrictions", array(synthesis.restrictions.iter().map(|rule| string(rule)))),
+        ("sorts", column(sorts)),
+        ("symbols", column(symbols)),
+        ("formulas", column(synthesis.formulas.iter().map(|each| formula(each, names)))),
+    ];
+    format!("{{\n{}\n}}\n", fields.iter().map(|(key, value)| format!("  \"{key}\": {value}")).join(",\n"))
+}
+
+pub(super) fn formula(formula: &Formula, names: &Names) -> String {
+    let signature = names.signature;
+    let variables = names.variables(formula.prefix.iter().map(|binder| &*binder.name));
+    let prefix = formula.prefix.iter().zip(&variables).map(|(binder, variable)| {
+        let quantifier = if binder.quantifier == Quantifier::Forall { "forall" } else { "exists" };
+        object([
+            ("quantifier", string(quantifier)),
+            ("variable", string(variable)),
+            ("sort", string(names.sort(binder.sort))),
+        ])
+    });
+    let conjunction = |literals: &[Literal]| array(literals.iter().map(|each| literal(each, signature, &variables)));
+    object([
+        ("text", string(&formula.render(signature, Format::Text))),
+        ("prefix", array(prefix)),
+        ("guard", conjunction(&formula.guard(signature))),
+        ("matrix", array(formula.matrix.iter().map(|cube| conjunction(cube)))),
+    ])
+}
+
+fn literal(literal: &Literal, signature: &Signature, variables: &[String]) -> String {
+    let positive = ("positive", literal.positive.to_string());
+    let arguments = terms(literal.atom.terms(), signature, variables);
+    match &literal.atom {
+        Atom::Relation(symbol, _) => {
+            object([positive, ("relation", string(&signature[*symbol].name)), ("arguments", arguments)])
+        }
+        Atom::Equal(_) => object([positive, ("equal", arguments)]),
+    }
+}
+
+fn terms(list: &[Term], signature: &Signature, variables: &[String]) -> String {
+    array(list.iter().map(|term| match term {
+        Term::Variable(variable) => object([("variable", string(&variables[*variable]))]),
+        Term::Apply(symbol, list) => {
+            object([("function", string(&signature[*symbol].name)), ("arguments", terms(list, signature, variables))])
+        }
+    }))
+}
+
+fn string(text: &str) -> String {
+    Value::from(text).to_string()
+}
+
+fn array(mut items: impl Iterator<Item = String>) -> String {
+    format!("[{}]", items.join(", "))
+}
+
+fn column(items: impl Iterator<Item = String>) -> String {
+    let lines = items.map(|item| format!("\n    {item}")).join(",");
+    if lines.is_empty() { "[]".into() } else { format!("[{lines}\n  ]") }
+}
+
+fn object<const FIELDS: usize>(fields: [(&str, String); FIELDS]) -> String {
+    format!("{{{}}}", fields.iter().map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
+}
