@@ -1,10 +1,9 @@
 //! Entry points for the targets in `fuzz/`. Each takes any bytes, and panics only on a bug.
 
-use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::compiler::lower;
-use crate::compiler::spec::{Spec, load};
-use crate::data;
-use crate::data::{Conventions, jsonl};
+use crate::base::diagnostic::{Diagnostic, Source};
+use crate::base::resolver::NoFiles;
+use crate::compiler::{self, lower, spec::Spec};
+use crate::data::{self, Conventions, jsonl};
 use crate::logic::{Format, Signature, SymbolKind};
 use crate::system::Protocol;
 use crate::tools::filter;
@@ -25,7 +24,7 @@ pub fn jsonl(bytes: &[u8]) {
 /// DuoAI's config.
 pub fn config(bytes: &[u8]) {
     let Some(source) = decode("config.txt", bytes) else { return };
-    render(&import::config::parse(&source).map_or_else(|errors| errors, |config| config.warnings));
+    render(&duoai::config::parse(&source).map_or_else(|errors| errors, |config| config.warnings));
 }
 
 /// Formulas in Flyvy's syntax.
@@ -43,8 +42,7 @@ pub fn fly(bytes: &[u8]) {
 /// A spec, through the checker and the lowering. It may use the standard library, and no file.
 pub fn spec(bytes: &[u8]) {
     let Some(source) = decode("spec.force", bytes) else { return };
-    let loaded = load::load(&source, &|_| Err(Diagnostic::error("no file")));
-    match loaded.map_err(Error::from).and_then(|(items, errors)| Spec::check(items, errors)?.searchable()) {
+    match compiler::check(&source, &NoFiles).accepted().and_then(Spec::searchable) {
         Ok(spec) => {
             render(&spec.warnings);
             lower::lower(&spec);

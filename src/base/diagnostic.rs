@@ -32,6 +32,11 @@ impl Span {
         Span { source: Arc::clone(source), range }
     }
 
+    /// Where `part`, a slice of the source's text, lies in it.
+    pub fn of(source: &Arc<Source>, part: &str) -> Span {
+        Span::new(source, super::wording::range_of(&source.text, part))
+    }
+
     pub fn text(&self) -> &str {
         &self.source.text[self.range.clone()]
     }

@@ -4,7 +4,7 @@ use super::Input;
 use super::named::{self, Entry, Member, Name, Value};
 use super::write::{self, Listing};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::{MESSAGES, quoted, range_of};
+use crate::base::wording::{MESSAGES, quoted};
 use crate::logic::{Batch, Origin, Signature, Structure};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -98,10 +98,8 @@ pub(crate) fn line(structure: &Structure, names: &[Vec<String>]) -> String {
         };
         format!("{}:{value}", string(name))
     };
-    format!(
-        "{{{}}}",
-        write::listings(structure, &write::element_names(structure, names)).into_iter().map(entry).join(",")
-    )
+    let listings = write::listings(structure, &write::element_names(structure, names));
+    format!("{{{}}}", listings.into_iter().map(entry).join(","))
 }
 
 /// Works on slices of the source that are known to be well-formed JSON, so that every value keeps its place.
@@ -184,7 +182,7 @@ impl Reader<'_> {
     }
 
     fn span(&self, part: &str) -> Span {
-        Span::new(self.source, range_of(&self.source.text, part))
+        Span::of(self.source, part)
     }
 }
 

@@ -56,12 +56,10 @@ fn truth_value(text: &str) -> Option<bool> {
         "0" => Some(false),
         _ if among(["true", "t", "yes", "y"]) => Some(true),
         _ if among(["false", "f", "no", "n"]) => Some(false),
-        _ => text
-            .replacen(',', ".", 1)
-            .parse()
-            .ok()
-            .filter(|number| [0.0, 1.0].contains(number))
-            .map(|number: f64| number == 1.0),
+        _ => match text.replacen(',', ".", 1).parse::<f64>() {
+            Ok(number @ (0.0 | 1.0)) => Some(number == 1.0),
+            _ => None,
+        },
     }
 }
 

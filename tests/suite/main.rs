@@ -4,5 +4,6 @@ mod author;
 mod differential;
 mod engine;
 mod exchange;
+mod import;
 mod ivy;
 mod support;

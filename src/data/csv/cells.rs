@@ -1,4 +1,6 @@
 //! Cuts a line into cells. Each is a slice of the line, so that a message can point at it.
+//!
+//! The `csv` crate cannot do this: it cuts `vote(N1,V1)` at the comma, and takes no quote after padding.
 
 const DELIMITERS: [u8; 4] = *b",;\t|";
 

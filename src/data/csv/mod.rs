@@ -13,7 +13,7 @@ pub(crate) use universe::sizes_in_name;
 
 use super::{Conventions, Input, truth_value};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::{MESSAGES, range_of};
+use crate::base::wording::MESSAGES;
 use crate::logic::Signature;
 use std::sync::Arc;
 use table::Section;
@@ -26,7 +26,7 @@ pub(super) fn read(
     let mut input = Input::default();
     let header = find_header(source, signature, &mut input.warnings).map_err(|error| vec![error])?;
     let mut table = Section::new(source, header, signature, conventions, &mut input.warnings)?;
-    let header = Span::new(source, range_of(&source.text, header));
+    let header = Span::of(source, header);
     let mut errors = vec![];
     for (line, number) in source.text[header.range.start..].split('\n').zip(header.line() as u32..).skip(1) {
         match table.add(line, number) {
@@ -53,21 +53,13 @@ pub(crate) fn titles<'a>(source: &'a Arc<Source>, signature: &Signature) -> Resu
     Ok(cells::split(line, cells::delimiter(line)).filter(|title| !title.is_empty()).collect())
 }
 
-/// The error for a flaw in a column's title.
-pub(crate) fn flaw(place: &Span, message: String, signature: &Signature) -> Diagnostic {
-    let error = Diagnostic::error(message).at(place);
-    let is_unknown_name = Title::parse(place.text()).is_ok() && signature.symbol(place.text()).is_none();
-    let symbols = signature.symbols.iter().map(|symbol| symbol.name.as_str());
-    if is_unknown_name { error.suggest(place.text(), symbols) } else { error }
-}
-
 /// The first line that has an atom of the signature, or failing that the last one before the rows.
 fn find_header<'a>(
     source: &'a Arc<Source>,
     signature: &Signature,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<&'a str, Diagnostic> {
-    let span = |line: &str| Span::new(source, range_of(&source.text, line));
+    let span = |line: &str| Span::of(source, line);
     let mut above = vec![];
     for line in source.text.split('\n').filter(|line| !cells::is_blank(line)) {
         if is_header(line, signature) {

@@ -1,11 +1,11 @@
 //! One header and the rows under it.
 
 use super::cells;
-use super::header::Header;
 use super::plan::{self, Fault, Plan};
 use super::universe::Universe;
+use super::{Header, Title};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::{MESSAGES, count, quoted, range_of};
+use crate::base::wording::{MESSAGES, count, quoted};
 use crate::data::{Conventions, truth_value};
 use crate::logic::{Batch, Origin, Signature, Structure};
 use std::sync::Arc;
@@ -30,7 +30,7 @@ impl<'a> Section<'a> {
         conventions: &Conventions,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Section<'a>, Vec<Diagnostic>> {
-        let span = |part: &str| Span::new(source, range_of(&source.text, part));
+        let span = |part: &str| Span::of(source, part);
         let delimiter = cells::delimiter(line);
         let mut titles: Vec<&str> = cells::split(line, delimiter).collect();
         while titles.last().is_some_and(|title| title.is_empty()) {
@@ -43,7 +43,13 @@ impl<'a> Section<'a> {
             match (!title.is_empty()).then(|| header.atom(title)).transpose() {
                 Ok(atom) => atoms.push(atom),
                 Err((_, message)) if errors.len() > MESSAGES || errors.iter().any(|(told, _)| *told == message) => {}
-                Err((place, message)) => errors.push((message.clone(), super::flaw(&span(place), message, signature))),
+                Err((place, message)) => {
+                    let symbols = signature.symbols.iter().map(|symbol| symbol.name.as_str());
+                    let is_unknown = Title::parse(place).is_ok() && signature.symbol(place).is_none();
+                    let error =
+                        Diagnostic::error(&message).at(&span(place)).suggest(place, symbols.filter(|_| is_unknown));
+                    errors.push((message, error));
+                }
             }
         }
         if !errors.is_empty() {
@@ -142,6 +148,6 @@ impl<'a> Section<'a> {
     }
 
     fn span(&self, part: &str) -> Span {
-        Span::new(self.source, range_of(&self.source.text, part))
+        Span::of(self.source, part)
     }
 }

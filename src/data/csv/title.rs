@@ -27,15 +27,11 @@ impl<'a> Title<'a> {
         if rest.is_empty() { Ok(Title { left, right }) } else { Err((rest, "expected the end of the column".into())) }
     }
 
-    /// Every name, outermost first.
-    pub fn names(&self) -> Vec<&'a str> {
-        let mut applications: Vec<&Application> = [&self.left].into_iter().chain(&self.right).collect();
-        let mut names = vec![];
-        while let Some(&application) = applications.get(names.len()) {
-            names.push(application.name);
-            applications.extend(&application.arguments);
+    pub fn mentions(&self, name: &str) -> bool {
+        fn within(term: &Application, name: &str) -> bool {
+            term.name == name || term.arguments.iter().any(|argument| within(argument, name))
         }
-        names
+        [&self.left].into_iter().chain(&self.right).any(|side| within(side, name))
     }
 }
 

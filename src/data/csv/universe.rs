@@ -1,7 +1,7 @@
 //! The elements of a CSV file's structures, from its header and its name.
 
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::wording::{count, quoted, range_of};
+use crate::base::wording::{count, quoted};
 use crate::data::Conventions;
 use crate::logic::{Layout, Signature, SortId};
 use itertools::Itertools;
@@ -35,7 +35,7 @@ impl Universe {
                 if stem != previous_stem || number == previous_number {
                     let message =
                         format!("cannot tell whether {} comes before or after {}", quoted(name), quoted(previous));
-                    let place = Span::new(&header.source, range_of(&header.source.text, name));
+                    let place = Span::of(&header.source, name);
                     let note = format!(
                         "name the elements of `{}` by one word and a number, as in R1, R2",
                         signature[sort].name

@@ -142,8 +142,7 @@ fn a_long_line_is_cut_around_its_fault() {
     let mut signature = Signature::default();
     let guest = signature.add_sort("guest", None);
     signature.add_symbol("eats", vec![guest], SymbolKind::Relation);
-    let tell = |text: String| told("wide.csv", text.as_bytes(), &Arc::new(signature.clone()), &Conventions::default());
-    let messages = tell(format!("{header}\n{row}"));
+    let messages = told("wide.csv", format!("{header}\n{row}").as_bytes(), &signature.into(), &Conventions::default());
     insta::assert_snapshot!(messages);
 }
 

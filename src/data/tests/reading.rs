@@ -91,7 +91,7 @@ fn objects_as_programs_write_them() {
     for form in forms {
         assert_eq!(factories(&form), factories(OBJECT), "{form}");
     }
-    assert_ne!(factories(reversed), factories(OBJECT));
+    assert_eq!(factories(reversed), factories(format!("{HEADER}\n0,1,1,1,0,1")));
 }
 
 #[test]
@@ -123,9 +123,10 @@ fn six_of_the_sixteen_rows_are_rings_of_four() {
         "between(G1,G2,G3),between(G1,G2,G4),between(G1,G3,G4),between(G2,G3,G4),eats(G1),eats(G2),eats(G3),eats(G4)";
     let is_ring = |row: &u8| {
         let text = format!("{header}\n{},{},{},{},0,0,0,0", row & 1, row >> 1 & 1, row >> 2 & 1, row >> 3);
-        read("4-4-1.csv", text.as_bytes(), &signature, &conventions).is_ok()
+        let error = read("4-4-1.csv", text.as_bytes(), &signature, &conventions).err().map(Error::from);
+        error.inspect(|error| assert!(error.to_string().contains("`G4` on a ring"), "{error}")).is_none()
     };
-    assert_eq!((0..16).filter(is_ring).count(), 6);
+    assert_eq!((0..16).filter(is_ring).collect::<Vec<_>>(), [0, 3, 6, 9, 12, 15]);
 }
 
 #[test]

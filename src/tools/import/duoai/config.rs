@@ -2,7 +2,7 @@
 
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::limits;
-use crate::base::wording::{first_few, quoted, range_of};
+use crate::base::wording::{MESSAGES, first_few, quoted};
 use crate::logic::{Signature, SortId, SymbolId, SymbolKind};
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -68,14 +68,16 @@ impl<'a> Parser<'a> {
             let (written, value) = line.split_once(':').unwrap_or((line, ""));
             match keys().find(|key| line.contains(':') && key.eq_ignore_ascii_case(written.trim())) {
                 Some(key) => self.values.entry(key).or_default().push(value.trim()),
-                None if self.config.warnings.len() > crate::base::wording::MESSAGES => {}
+                None if self.config.warnings.len() > MESSAGES => {}
                 None => {
                     let warning = Diagnostic::warning(format!(
                         "the line {} is not understood and has no effect",
                         quoted(written)
                     ));
                     self.config.warnings.push(
-                        warning.at(&self.span(line)).suggest(written.trim(), keys().filter(|key| *key != written)),
+                        warning
+                            .at(&Span::of(self.source, line))
+                            .suggest(written.trim(), keys().filter(|key| *key != written)),
                     );
                 }
             }
@@ -171,8 +173,8 @@ impl<'a> Parser<'a> {
                     _ => self.error(value, format!("`{key}` must be a whole number from {least} up")),
                 },
                 [first, second, ..] => {
-                    let error = Diagnostic::error(format!("`{key}` is given twice")).at(&self.span(second));
-                    self.errors.push(error.label(&self.span(first), "first here"));
+                    let error = Diagnostic::error(format!("`{key}` is given twice")).at(&Span::of(self.source, second));
+                    self.errors.push(error.label(&Span::of(self.source, first), "first here"));
                 }
             }
         }
@@ -182,11 +184,15 @@ impl<'a> Parser<'a> {
         for instance in self.parts("instance-sizes") {
             let sorts = self.config.variables.len();
             match list(instance).iter().map(|size| size.parse()).collect::<Result<Vec<usize>, _>>() {
-                Ok(sizes) if sizes.len() == sorts => self.config.instances.push((sizes, self.span(instance))),
+                Ok(sizes) if sizes.len() == sorts => {
+                    self.config.instances.push((sizes, Span::of(self.source, instance)))
+                }
                 _ => {
                     let warning =
                         Diagnostic::warning("this entry of `instance-sizes` is not understood and has no effect");
-                    self.config.warnings.push(warning.label(&self.span(instance), "expected one size for each sort"));
+                    self.config
+                        .warnings
+                        .push(warning.label(&Span::of(self.source, instance), "expected one size for each sort"));
                 }
             }
         }
@@ -216,26 +222,24 @@ impl<'a> Parser<'a> {
         if !is_name(name) {
             self.error(name, format!("{} is not a name", quoted(name)));
         } else if let Some(first) = self.names.insert(name, name) {
-            let error = Diagnostic::error(format!("{} is declared twice", quoted(name))).at(&self.span(name));
-            self.errors.push(error.label(&self.span(first), "first here"));
+            let error =
+                Diagnostic::error(format!("{} is declared twice", quoted(name))).at(&Span::of(self.source, name));
+            self.errors.push(error.label(&Span::of(self.source, first), "first here"));
         }
     }
 
     fn sort(&mut self, name: &str) -> Option<SortId> {
         let sort = self.config.signature.sort(name);
-        if sort.is_none() && self.errors.len() <= crate::base::wording::MESSAGES {
-            let error = Diagnostic::error(format!("the template has no sort {}", quoted(name))).at(&self.span(name));
+        if sort.is_none() && self.errors.len() <= MESSAGES {
+            let error = Diagnostic::error(format!("the template has no sort {}", quoted(name)))
+                .at(&Span::of(self.source, name));
             self.errors.push(error.suggest(name, self.config.signature.sorts.iter().map(|sort| &*sort.name)));
         }
         sort
     }
 
     fn error(&mut self, place: &str, message: String) {
-        self.errors.push(Diagnostic::error(message).at(&self.span(place)));
-    }
-
-    fn span(&self, part: &str) -> Span {
-        Span::new(self.source, range_of(&self.source.text, part))
+        self.errors.push(Diagnostic::error(message).at(&Span::of(self.source, place)));
     }
 }
 

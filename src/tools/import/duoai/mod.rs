@@ -72,7 +72,6 @@ fn observed<'a>(
         titles.extend(csv::titles(source, declared)?);
     }
     let titles = titles.into_iter().filter_map(|title| Title::parse(title).ok()).collect_vec();
-    let mentioned: BTreeSet<&str> = titles.iter().flat_map(Title::names).collect();
     let mut signature = Signature::default();
     let mut conventions = Conventions::default();
     for sort in &declared.sorts {
@@ -80,7 +79,7 @@ fn observed<'a>(
     }
     for symbol in declared.symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Order) {
         let is_identity = config.one_to_one.contains(&symbol.name);
-        if is_identity || mentioned.contains(symbol.name.as_str()) {
+        if is_identity || titles.iter().any(|title| title.mentions(&symbol.name)) {
             let id = signature.add_symbol(&symbol.name, symbol.arguments.clone(), symbol.kind);
             conventions.identities.extend(is_identity.then_some(id));
         }
@@ -128,6 +127,3 @@ fn atoms(source: &Arc<Source>, signature: &Signature, sizes: &[usize]) -> Result
     }
     Ok(atoms.iter().map(|atom| atom.rename(|element| variables[element])).unique().collect())
 }
-
-#[cfg(test)]
-mod tests;

@@ -7,8 +7,7 @@ use itertools::Itertools;
 use std::sync::Arc;
 
 pub(super) fn write(problem: &Problem, folder: &str) -> String {
-    let signature = &problem.signature;
-    let Problem { conventions, .. } = problem;
+    let Problem { signature, conventions, .. } = problem;
     let identities = conventions.identities.iter().map(|&symbol| format!("identity {}", name(&signature[symbol].name)));
     let rings = conventions.rings.iter().map(|&symbol| format!("ring {}", name(&signature[symbol].name)));
     let items = [
@@ -31,17 +30,17 @@ fn declarations(Problem { signature, config, .. }: &Problem) -> Vec<String> {
         let order = run[0].order.map(|order| format!(" ordered by {}", name(&signature[order].name)));
         lines.push(format!("sort {}{}", run.iter().map(|sort| name(&sort.name)).join(", "), order.unwrap_or_default()));
     }
-    for symbol in &signature.symbols {
+    for symbol in signature.symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Order) {
         let (declared, sort) = (name(&symbol.name), |sort: SortId| name(&signature[sort].name));
         let arguments = symbol.arguments.iter().copied().map(sort).join(", ");
-        lines.extend(match (symbol.kind, arguments.is_empty()) {
-            (SymbolKind::Order, _) => None,
-            (SymbolKind::Relation, true) => Some(format!("relation {declared}")),
-            (SymbolKind::Relation, false) => Some(format!("relation {declared}({arguments})")),
-            (SymbolKind::Function(result), true) => Some(format!("constant {declared}: {}", sort(result))),
-            (SymbolKind::Function(result), false) => {
-                Some(format!("function {declared}({arguments}): {}", sort(result)))
-            }
+        let (keyword, head) = if arguments.is_empty() {
+            ("constant", declared.into())
+        } else {
+            ("function", format!("{declared}({arguments})"))
+        };
+        lines.push(match symbol.result() {
+            None => format!("relation {head}"),
+            Some(result) => format!("{keyword} {head}: {}", sort(result)),
         });
     }
     let unobserved = config.signature.symbols.iter().filter(|symbol| signature.symbol(&symbol.name).is_none());

@@ -1,4 +1,5 @@
-use super::*;
+use crate::support::force;
+use itertools::Itertools;
 
 const BOUNDS: &str = "max-literal: 3\nmax-or: 2\nmax-and: 2\nmax-exists: 1\n";
 
@@ -9,10 +10,10 @@ fn import(config: &str, traces: &[(&str, &str)]) -> String {
     std::fs::write(root.join("config.txt"), config).unwrap();
     std::fs::create_dir(root.join("traces")).unwrap();
     traces.iter().for_each(|(name, text)| std::fs::write(root.join("traces").join(name), text).unwrap());
-    let outcome = match super::import(&root.join("config.txt"), &root.join("traces")) {
-        Ok(Import { spec, warnings }) => Error::from(warnings).render(false) + &spec,
-        Err(error) => error.to_string(),
-    };
+    let path = |name| root.join(name).display().to_string();
+    let reply = force(&root, &["import", "duoai", &path("config.txt"), "--traces", &path("traces")]);
+    assert_eq!(reply.status, if reply.output.is_empty() { 2 } else { 0 });
+    let outcome = if reply.status == 0 { reply.messages + &reply.output } else { reply.messages.trim_end().into() };
     let traces = traces.iter().map(|(name, text)| format!("----- {name}\n{text}\n")).join("");
     format!("=====\n{}\n{traces}-----\n{}\n", config.trim_end(), outcome.replace(root.to_str().unwrap(), "DIR"))
 }

@@ -1,0 +1,3 @@
+//! `force import`, and the specs that it prints.
+
+mod duoai;
