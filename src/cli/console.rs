@@ -55,7 +55,7 @@ pub fn write_file(path: &Path, text: &str) -> Result<(), Error> {
     write().map_err(|error| Diagnostic::error(format!("cannot write `{}`: {error}", path.display())).into())
 }
 
-/// A stop that comes with Ctrl-C or after `timeout`.
+/// A stop that comes with Ctrl-C, SIGTERM or SIGHUP, or after `timeout`.
 pub fn stop(timeout: Option<Duration>) -> Stop {
     let stop = Stop::default();
     let signal = stop.clone();

@@ -65,7 +65,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let outputs = [&arguments.certificate, &arguments.graphviz].into_iter().chain(&arguments.emit_spec).flatten();
     overwrite::refuse(outputs, inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
     console::report(&protocol.warnings);
-    let z3 = Z3::find()?;
+    let z3 = Z3::find(&stop)?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
     let attempt = crate::prove::prove(&protocol, options, &z3, &stop, &mut |line| match arguments.verbose {
         true => console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64())),

@@ -2,16 +2,18 @@
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
+use crate::base::wording::{one_line, quoted};
 use std::ffi::OsString;
+use std::fs::File;
 use std::io::{self, Read, Seek, Write};
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reply {
     Sat,
     Unsat,
-    /// Anything else, the end of the time limit included.
+    /// Z3 gave up, or the time limit or a stop came first.
     Unknown,
 }
 
@@ -22,11 +24,11 @@ pub struct Z3 {
 
 impl Z3 {
     /// The program named by `FORCE_Z3`, or else `z3` on the `PATH`, once it has answered two easy queries rightly.
-    pub fn find() -> Result<Z3, Diagnostic> {
+    pub fn find(stop: &Stop) -> Result<Z3, Diagnostic> {
         let chosen = std::env::var_os("FORCE_Z3").filter(|program| !program.is_empty());
         let z3 = Z3 { program: chosen.unwrap_or_else(|| "z3".into()) };
         for (script, right) in [("(check-sat)", Reply::Sat), ("(assert false) (check-sat)", Reply::Unsat)] {
-            if z3.check(script, 0, Duration::from_secs(30), &Stop::default())? != right {
+            if z3.check(script, 0, Duration::from_secs(30), stop)? != right && !stop.is_due() {
                 return Err(z3.failure("it does not answer as Z3 does"));
             }
         }
@@ -41,18 +43,47 @@ impl Z3 {
 
     /// Each `seed` gives another strategy.
     pub fn check(&self, script: &str, seed: u32, limit: Duration, stop: &Stop) -> Result<Reply, Diagnostic> {
-        let output = self.run(script, seed, limit, stop).map_err(|error| self.failure(error))?;
         // An error beside the answer could mean that an assertion was skipped, so the answer must stand alone.
-        Ok(match output.as_deref().map(<[u8]>::trim_ascii) {
-            Some(b"unsat") => Reply::Unsat,
-            Some(b"sat") => Reply::Sat,
-            _ => Reply::Unknown,
-        })
+        match self.answer(script, seed, limit, stop)?.as_deref().map(str::trim) {
+            Some("unsat") => Ok(Reply::Unsat),
+            Some("sat") => Ok(Reply::Sat),
+            Some("unknown" | "timeout") | None => Ok(Reply::Unknown),
+            Some(other) => Err(self.fault(format!("answered {}", quoted(other)))),
+        }
     }
 
-    /// What Z3 prints, if it succeeds in time. Files stand in for pipes, which could fill up and block.
-    fn run(&self, script: &str, seed: u32, limit: Duration, stop: &Stop) -> io::Result<Option<Vec<u8>>> {
-        let (mut input, mut output) = (tempfile::tempfile()?, tempfile::tempfile()?);
+    fn fault(&self, what: String) -> Diagnostic {
+        Diagnostic::error(format!("Z3, run as `{}`, {what}", self.program.display()))
+    }
+
+    /// What Z3 prints, if it ends in time.
+    fn answer(&self, script: &str, seed: u32, limit: Duration, stop: &Stop) -> Result<Option<String>, Diagnostic> {
+        let ended = self.run(script, seed, limit, stop).map_err(|error| self.failure(error))?;
+        let Some((status, [output, messages])) = ended else { return Ok(None) };
+        if status.success() {
+            return Ok(Some(output));
+        }
+        // A signal that was sent to all processes may reach Z3 before this one has heard of it.
+        std::thread::sleep(Duration::from_millis(100));
+        let fault = self.fault(match status.code() {
+            None => format!("crashed or was killed, with {status}"),
+            Some(code @ 129..160) => format!("failed with exit status {code}, a shell's for signal {}", code - 128),
+            Some(code) => format!("failed with exit status {code}"),
+        });
+        let printed =
+            output.lines().chain(messages.lines()).take(3).map(|line| format!("it printed: {}", one_line(line)));
+        if stop.is_due() { Ok(None) } else { Err(printed.fold(fault, Diagnostic::note)) }
+    }
+
+    /// Files stand in for pipes, which could fill up and block.
+    fn run(
+        &self,
+        script: &str,
+        seed: u32,
+        limit: Duration,
+        stop: &Stop,
+    ) -> io::Result<Option<(ExitStatus, [String; 2])>> {
+        let (mut input, output, messages) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
         input.write_all(script.as_bytes())?;
         input.rewind()?;
         let mut command = Command::new(&self.program);
@@ -61,18 +92,27 @@ impl Z3 {
         command.args(["-in", "-smt2", &format!("-T:{seconds}"), &format!("smt.random_seed={seed}")]);
         // Matching can keep making instances where model-based instantiation alone would end.
         command.arg(format!("smt.ematching={}", seed.is_multiple_of(2)));
-        let mut child = command.stdin(input).stdout(output.try_clone()?).stderr(Stdio::null()).spawn()?;
+        // A group of its own keeps Ctrl-C from it, and lets the children of a wrapper be ended with it.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let mut child = command.stdin(input).stdout(output.try_clone()?).stderr(messages.try_clone()?).spawn()?;
         let deadline = stop.within(limit);
-        let status = loop {
-            match child.try_wait()? {
-                Some(status) => break status,
-                None if deadline.is_due() => return child.kill().and_then(|()| child.wait()).map(|_| None),
-                None => std::thread::sleep(Duration::from_millis(1)),
-            }
+        while child.try_wait()?.is_none() && !deadline.is_due() {
+            std::thread::sleep(Duration::from_millis(1));
+        }
+        let status = child.try_wait()?;
+        #[cfg(unix)]
+        let _ = rustix::process::kill_process_group(
+            rustix::process::Pid::from_child(&child),
+            rustix::process::Signal::KILL,
+        );
+        child.kill().and_then(|()| child.wait())?;
+        let printed = |mut file: File| {
+            let mut bytes = vec![];
+            file.rewind()
+                .and_then(|()| file.read_to_end(&mut bytes))
+                .map(|_| String::from_utf8_lossy(&bytes).into_owned())
         };
-        let mut printed = vec![];
-        output.rewind()?;
-        output.read_to_end(&mut printed)?;
-        Ok(status.success().then_some(printed))
+        Ok(status.zip(Some([printed(output)?, printed(messages)?])))
     }
 }

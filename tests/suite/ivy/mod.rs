@@ -4,6 +4,7 @@ mod diagnostics;
 mod prove;
 mod sample;
 mod semantics;
+mod solver;
 
 use crate::support::{ROOT, Reply, command};
 use std::path::{Path, PathBuf};

@@ -71,25 +71,6 @@ fn a_timeout_cuts_the_search_short() {
     Project::new(&fixture("examples/election.ivy")).force("prove protocol.ivy --timeout 0").ending(3, "Cut short");
 }
 
-#[cfg(unix)]
-#[test]
-fn only_a_clean_unsat_counts_as_a_proof() {
-    use std::os::unix::fs::PermissionsExt;
-    let project = Project::new("relation p after init { p := true } invariant p");
-    let z3 = project.path("z3");
-    let prove = |script: &str| {
-        project.write("z3", &format!("#!/bin/sh\n{script}\n"));
-        std::fs::set_permissions(&z3, std::fs::Permissions::from_mode(0o755)).unwrap();
-        project
-            .force_with("prove protocol.ivy --max-space 0 --query-timeout 0.2", &[("FORCE_Z3", z3.to_str().unwrap())])
-    };
-    for reply in ["echo unknown", "echo '(error)'; echo unsat", "echo unsat; exit 1", "exec sleep 60"] {
-        let script = format!("case $(cat) in *set-logic*) {reply} ;; *false*) echo unsat ;; *) echo sat ;; esac");
-        assert!(prove(&script).ending(1, "Not proved").output.contains("Z3 gave no answer"));
-    }
-    prove("echo unsat").ending(2, "does not answer as Z3 does");
-}
-
 #[test]
 fn lemmas_name_the_values_of_an_enumeration_and_take_fresh_labels() {
     let run = Project::new(&fixture("tests/protocols/safe/turns.ivy")).force("prove protocol.ivy").ending(0, "Proved");
