@@ -34,3 +34,5 @@ pub const DEFINITION_DEPTH: usize = 16;
 pub const GROUND_SIZE: usize = 30_000_000;
 /// Operators of a formula that `force filter` reads.
 pub const FILTERED_OPERATORS: usize = 1024;
+/// Operators of a term that raw ASP writes, and parts of one that it builds.
+pub const ASP_TERM: usize = 1024;

@@ -6,7 +6,7 @@ use super::{Compiled, Halt};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::stop::Stop;
-use crate::compiler::asp::Listing;
+
 use crate::compiler::lower;
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};
 use crate::compiler::syntax::ast::Part;
@@ -59,7 +59,7 @@ impl Generator {
     }
 
     fn load(&mut self) -> Result<(), clingo::Error> {
-        self.control.add(&self.compiled.program.listing.text)?;
+        self.control.add(&self.compiled.program.runnable.text)?;
         self.control.ground(&[("base", vec![])])?;
         self.atoms.watched = self.control.atoms(&self.atoms.names())?;
         let template = &self.compiled.spec.template;
@@ -80,7 +80,7 @@ impl Generator {
     /// Turns what clingo has said into diagnostics.
     fn settle<T>(&mut self, outcome: Result<T, clingo::Error>) -> Result<T, Halt> {
         let messages = self.control.take_messages();
-        let complaints = messages.iter().map(|message| complaint(message, &self.compiled.program.listing));
+        let complaints = messages.iter().map(|message| self.compiled.program.runnable.complaint(message));
         match outcome {
             Ok(value) => {
                 self.warnings.extend(complaints);
@@ -203,34 +203,4 @@ impl Generator {
         });
         self.settle(searched)
     }
-}
-
-/// One of clingo's messages, such as `<block>:12:5-9: error: unsafe variables in: ...`.
-fn complaint(message: &str, listing: &Listing) -> Diagnostic {
-    let located = |line: &str| {
-        let (place, rest) = line.strip_prefix("<block>:")?.split_once(": ")?;
-        let (start, end) = place.split_once('-').unwrap_or((place, ""));
-        let (line, column) = start.split_once(':')?;
-        let (last_line, last_column) = end.split_once(':').unwrap_or((line, end));
-        let at = |line: &str, column: &str| listing.source_at(line.parse().ok()?, column.parse().ok()?);
-        let span = at(line, column).map(|start| start.through(&at(last_line, last_column).unwrap_or(start.clone())));
-        let (severity, text) = rest.split_once(": ")?;
-        Some((span, severity.to_string(), text.trim_end_matches(':').to_string()))
-    };
-    let mut lines = message.lines();
-    let first = lines.next().unwrap_or_default();
-    let (span, severity, mut text) = located(first).unwrap_or((None, "warning".into(), first.into()));
-    let mut labels = vec![];
-    for line in lines {
-        match located(line) {
-            Some((span, _, note)) => labels.extend(span.map(|span| (span, note))),
-            // The other lines repeat the rule as clingo has rewritten it, which the span shows better.
-            None if span.is_none() => text += &format!(" {}", line.trim()),
-            None => {}
-        }
-    }
-    let text = format!("clingo: {}", text.trim_end_matches(" in"));
-    let diagnostic = if severity == "error" { Diagnostic::error(text) } else { Diagnostic::warning(text) };
-    let labels = span.map(|span| (span, String::new())).into_iter().chain(labels);
-    labels.fold(diagnostic, |diagnostic, (span, note)| diagnostic.label(&span, note))
 }

@@ -20,7 +20,10 @@ use std::collections::BTreeSet;
 const STEP: &str = "step";
 
 pub struct Program {
+    /// What `force compile` prints.
     pub listing: Listing,
+    /// What clingo is given.
+    pub runnable: Listing,
     pub dynamic_parts: Vec<DynamicPart>,
 }
 
@@ -59,8 +62,7 @@ pub fn lower(spec: &Spec) -> Program {
     let rules = rules::lower(spec);
     let search = [section("Candidates"), vec![Statement::Fixed(include_str!("candidate.lp"))], slices(spec)];
     let search: Vec<Statement> = search.into_iter().flatten().collect();
-    let mut needed = words(&asp::print(&search).text);
-    needed.extend(words(&asp::print(&rules.statements).text));
+    let mut needed = &asp::predicates(&search) | &asp::predicates(&rules.statements);
     let vocabulary = vocabulary(&mut needed);
     let mut statements =
         vec![Statement::Comment("Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into())];
@@ -70,7 +72,8 @@ pub fn lower(spec: &Spec) -> Program {
     statements.extend(search);
     statements.extend(vocabulary);
     statements.extend(rules.statements);
-    Program { listing: asp::print(&statements), dynamic_parts: rules.dynamic_parts }
+    let listing = asp::print(&statements);
+    Program { runnable: listing.guarded(), listing, dynamic_parts: rules.dynamic_parts }
 }
 
 fn section(title: &str) -> Vec<Statement> {
@@ -135,25 +138,15 @@ fn slices(spec: &Spec) -> Vec<Statement> {
 
 /// The definitions of the `needed` predicates. What those need in turn is added to the set.
 fn vocabulary(needed: &mut BTreeSet<String>) -> Vec<Statement> {
-    let definitions: Vec<&'static str> = include_str!("vocabulary.lp").split("\n\n").collect();
-    let is_needed = |definition: &str, needed: &BTreeSet<String>| {
-        definition[2..].split(':').next().is_some_and(|name| needed.contains(name))
-    };
-    // A definition uses only those above it.
-    for definition in definitions.iter().rev() {
-        if is_needed(definition, needed) {
-            needed.extend(words(definition));
+    let mut chosen = vec![];
+    // A definition uses only those above it, and its last rule names it.
+    for definition in include_str!("vocabulary.lp").rsplit("\n\n") {
+        let predicates = asp::read::predicates(definition);
+        if predicates.iter().rfind(|(_, defined)| *defined).is_some_and(|(name, _)| needed.contains(*name)) {
+            needed.extend(predicates.iter().map(|(name, _)| name.to_string()));
+            chosen.insert(0, definition);
         }
     }
-    let chosen = definitions.into_iter().filter(|definition| is_needed(definition, needed));
     let chosen: Vec<_> = itertools::intersperse(chosen, "").map(Statement::Fixed).collect();
     if chosen.is_empty() { chosen } else { section("Words that the rules use").into_iter().chain(chosen).collect() }
-}
-
-/// The words of a piece of ASP, but for those in whole-line comments.
-fn words(text: &str) -> BTreeSet<String> {
-    let code = text.lines().filter(|line| !line.starts_with('%'));
-    code.flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
-        .map(String::from)
-        .collect()
 }

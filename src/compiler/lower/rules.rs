@@ -1,7 +1,7 @@
 //! Lowers the rules that are on, and the helper predicates that they reach.
 
 use super::query::{Context, Lowerer};
-use super::{DynamicPart, STEP, Shape, section, words};
+use super::{DynamicPart, STEP, Shape, section};
 use crate::base::diagnostic::Span;
 use crate::compiler::asp::{self, Statement, Term, atom};
 use crate::compiler::spec::Spec;
@@ -56,15 +56,16 @@ pub fn lower(spec: &Spec) -> Lowered {
             }
         }
     }
-    let rules_text = asp::print(&statics).text + &asp::print(&dynamics).text;
-    let helpers = helpers(spec, &words(&rules_text), &mut context);
+    let mentioned = &asp::predicates(&statics) | &asp::predicates(&dynamics);
+    let helpers = helpers(spec, &mentioned, &mut context);
+    let needs_numbers = mentioned.contains("number") || asp::predicates(&helpers).contains("number");
     let mut statements = vec![];
     for (title, body) in [("Helper predicates", helpers), ("Static rules", statics)] {
         if !body.is_empty() {
             statements.extend(section(title).into_iter().take(2).chain(body));
         }
     }
-    if words(&(rules_text + &asp::print(&statements).text)).contains("number") {
+    if needs_numbers {
         let template = &spec.template;
         let arity = template.atoms.iter().map(|atom| atom.terms().len());
         let most = arity.chain([

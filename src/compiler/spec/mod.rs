@@ -6,7 +6,7 @@ pub mod load;
 mod normal;
 pub mod order;
 mod query;
-mod raw;
+pub mod raw;
 pub mod rule;
 mod rulebook;
 mod signature;

@@ -3,6 +3,7 @@
 //! It uses the C API directly: the safe wrapper's logger dangles, and its callbacks abort on a panic.
 #![allow(unsafe_code)]
 
+mod checked;
 mod propagator;
 
 use clingo_sys as sys;
@@ -55,12 +56,16 @@ fn c_string(text: &str) -> Result<CString, Error> {
 }
 
 /// What the callbacks write to. It stays at one address for as long as the control lives.
+#[derive(Default)]
 struct Shared {
     messages: Vec<String>,
     rules_left: usize,
     stop: crate::base::stop::Stop,
     aborted: Option<Error>,
     search: propagator::Search,
+    sums: checked::Sums,
+    /// The places at which an undefined operation has been reported.
+    undefined: rustc_hash::FxHashSet<(usize, usize)>,
 }
 
 /// A program that is grounded in steps and solved between them.
@@ -78,13 +83,7 @@ impl Control {
     pub fn new(arguments: &[String], rule_limit: usize, stop: &crate::base::stop::Stop) -> Result<Control, Error> {
         let arguments = arguments.iter().map(|argument| c_string(argument)).collect::<Result<Vec<_>, _>>()?;
         let pointers: Vec<_> = arguments.iter().map(|argument| argument.as_ptr()).collect();
-        let shared = Shared {
-            messages: vec![],
-            rules_left: rule_limit,
-            stop: stop.clone(),
-            aborted: None,
-            search: Default::default(),
-        };
+        let shared = Shared { rules_left: rule_limit, stop: stop.clone(), ..Shared::default() };
         let mut control = Control { raw: ptr::null_mut(), shared: Box::into_raw(Box::new(shared)), guided: false };
         let data = control.shared.cast();
         let _symbols = symbols();
@@ -125,9 +124,9 @@ impl Control {
         };
         let parts: Vec<_> = owned.iter().map(part).collect();
         let _symbols = symbols();
+        let (call, data) = (Some(checked::call as _), self.shared.cast());
         // SAFETY: the control is live and `owned` outlives the call.
-        let grounded =
-            check(unsafe { sys::clingo_control_ground(self.raw, parts.as_ptr(), parts.len(), None, ptr::null_mut()) });
+        let grounded = check(unsafe { sys::clingo_control_ground(self.raw, parts.as_ptr(), parts.len(), call, data) });
         self.shared().aborted.take().map_or(grounded, Err)
     }
 
@@ -212,14 +211,15 @@ impl Drop for Control {
     }
 }
 
+fn number(value: i32) -> sys::clingo_symbol_t {
+    let mut symbol = 0;
+    // SAFETY: a number is encoded in place and touches no table.
+    unsafe { sys::clingo_symbol_create_number(value, &mut symbol) };
+    symbol
+}
+
 fn numbers(values: &[usize]) -> Vec<sys::clingo_symbol_t> {
-    let symbol = |&value: &usize| {
-        let mut symbol = 0;
-        // SAFETY: a number is encoded in place and touches no table.
-        unsafe { sys::clingo_symbol_create_number(value as i32, &mut symbol) };
-        symbol
-    };
-    values.iter().map(symbol).collect()
+    values.iter().map(|&value| number(value as i32)).collect()
 }
 
 unsafe extern "C" fn log(_code: sys::clingo_warning_t, message: *const c_char, data: *mut c_void) {
@@ -244,11 +244,12 @@ unsafe extern "C" fn count_rule(
     } else if shared.rules_left % 1024 == 0 && shared.stop.is_due() {
         shared.aborted = Some(Error::Stopped);
     }
-    if shared.aborted.is_some() {
-        // SAFETY: the message is a static string.
-        unsafe {
-            sys::clingo_set_error(sys::clingo_error_e_clingo_error_runtime as i32, c"grounding was ended".as_ptr())
-        };
-    }
-    shared.aborted.is_none()
+    shared.aborted.is_none() || end_grounding()
+}
+
+/// What a callback returns to fail.
+fn end_grounding() -> bool {
+    // SAFETY: the message is a static string.
+    unsafe { sys::clingo_set_error(sys::clingo_error_e_clingo_error_runtime as i32, c"grounding was ended".as_ptr()) };
+    false
 }

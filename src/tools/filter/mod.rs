@@ -11,7 +11,9 @@ pub(crate) mod fly;
 use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
 use crate::base::stop::Stop;
 use crate::base::wording::{MESSAGES, first_few, quoted, range_of};
+use crate::compiler::asp::Listing;
 use crate::compiler::space::Prefix;
+use crate::compiler::spec::raw;
 use crate::engine::{Evidence, Synthesizer};
 use crate::solver::clingo::{self, Control};
 use clauses::Clauses;
@@ -55,7 +57,7 @@ pub(crate) struct Filtered {
 
 /// Takes out of `formulas` those that `program` shows to be false in an example.
 pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Filtered, Error> {
-    check(program)?;
+    let listing = check(program)?;
     let items = fly::parse(formulas)?;
     let mut symbols = BTreeSet::new();
     let facts = items
@@ -63,7 +65,8 @@ pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Fil
         .enumerate()
         .map(|(index, item)| candidate::facts(index % BATCH, &item.formula, &mut symbols))
         .collect_vec();
-    let verdicts: Result<Vec<Vec<bool>>, _> = facts.par_chunks(BATCH).map(|batch| refute(program, batch)).collect();
+    let verdicts: Result<Vec<Vec<bool>>, _> =
+        facts.par_chunks(BATCH).map(|batch| refute(program, &listing, batch)).collect();
     let verdicts = verdicts?.concat();
 
     let (mut text, mut copied) = (String::new(), 0);
@@ -88,35 +91,31 @@ pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Fil
     })
 }
 
-fn check(program: &Arc<Source>) -> Result<(), Diagnostic> {
+/// The program as clingo is to run it. All but our own rules is raw ASP.
+fn check(program: &Arc<Source>) -> Result<Listing, Diagnostic> {
     if !program.text.lines().any(|line| line.trim() == export::MARK) {
         let error = Diagnostic::error(format!("`{}` is not a filter that this version of force wrote", program.name));
         return Err(error.note("`force run SPEC --format asp` prints one"));
     }
-    for directive in ["#script", "#include"] {
-        if let Some(start) = program.text.find(directive) {
-            let span = Span::new(program, start..start + directive.len());
-            return Err(Diagnostic::error(format!("`{directive}` is not allowed in a filter")).at(&span));
-        }
-    }
-    Ok(())
+    let end = program.text.strip_suffix(include_str!("filter.lp")).unwrap_or(&program.text).len();
+    let mut listing = raw::program(&Span::new(program, 0..end))?;
+    listing.text += &program.text[end..];
+    Ok(listing)
 }
 
 /// For each candidate, whether the program has an answer set that removes it.
-fn refute(program: &Source, candidates: &[String]) -> Result<Vec<bool>, Diagnostic> {
+fn refute(program: &Source, listing: &Listing, candidates: &[String]) -> Result<Vec<bool>, Diagnostic> {
     let failure = |error: clingo::Error, messages: Vec<String>| {
         let cause = match error {
             clingo::Error::Refused(cause) => cause,
             _ => format!("it grounds to more than {GROUND_RULES} rules"),
         };
         let error = Diagnostic::error(format!("clingo cannot run `{}`: {cause}", program.name));
-        messages.iter().take(1).fold(error, |error, message| {
-            error.note(crate::base::wording::one_line(&message.trim().replace("<block>", &program.name)))
-        })
+        messages.iter().map(|message| listing.complaint(message)).find(Diagnostic::is_error).unwrap_or(error)
     };
     let mut control = Control::new(&[], GROUND_RULES, &Stop::default()).map_err(|error| failure(error, vec![]))?;
     let mut solve = || {
-        control.add(&program.text)?;
+        control.add(&listing.text)?;
         control.add(&candidates.concat())?;
         control.ground(&[("base", vec![])])?;
         let removed = control.atoms(&(0..candidates.len()).map(|number| ("removed", vec![number])).collect_vec())?;

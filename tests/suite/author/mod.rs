@@ -6,6 +6,7 @@ mod explain;
 mod files;
 mod list;
 mod manual;
+mod raw_asp;
 
 use crate::support::{ROOT, force};
 use std::path::{Path, PathBuf};

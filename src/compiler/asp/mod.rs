@@ -1,8 +1,12 @@
 //! A tree for the ASP that the compiler writes, and its one printer.
 
+mod guard;
+pub mod read;
+
 use super::syntax::ast::Comparison;
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Diagnostic, Span};
 use itertools::Itertools;
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter, Write};
 use std::ops::Range;
 
@@ -78,9 +82,98 @@ pub fn print(statements: &[Statement]) -> Listing {
     listing
 }
 
+/// The predicates that the statements may need. Stored snapshots count on each word that the user wrote, in a
+/// string or a raw block, being taken for one.
+pub fn predicates(statements: &[Statement]) -> BTreeSet<String> {
+    fn words(text: &str) -> impl Iterator<Item = &str> {
+        let code = text.lines().filter(|line| !line.starts_with('%'));
+        code.flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
+    }
+    fn of_term(term: &Term) -> Vec<&str> {
+        if let Term::Text(text) = term { words(text).collect() } else { vec![] }
+    }
+    fn of_atom(atom: &Atom) -> Vec<&str> {
+        atom.arguments.iter().flat_map(of_term).chain([&*atom.predicate]).collect()
+    }
+    fn of_literal(literal: &Literal) -> Vec<&str> {
+        match literal {
+            Literal::Holds(atom) | Literal::Fails(atom) => of_atom(atom),
+            Literal::Count(_, conditions, ..) => conditions.iter().flat_map(of_literal).collect(),
+            Literal::Compare(left, _, right) => [of_term(left), of_term(right)].concat(),
+        }
+    }
+    let names = statements.iter().flat_map(|statement| match statement {
+        Statement::Facts(facts, _) => facts.iter().flat_map(of_atom).collect(),
+        Statement::Rule(head, body) => head.iter().flat_map(of_atom).chain(body.iter().flat_map(of_literal)).collect(),
+        Statement::Fixed(text) => read::predicates(text).into_iter().map(|(name, _)| name).collect(),
+        Statement::Raw(span) => words(span.text()).collect(),
+        _ => vec![],
+    });
+    names.map(String::from).collect()
+}
+
 impl Listing {
+    /// The program to give to clingo. Raw ASP can feed any rule, so with it all arithmetic is checked.
+    pub fn guarded(&self) -> Listing {
+        let edits = if self.raw.is_empty() { vec![] } else { guard::edits(&self.text) };
+        let mut guarded = Listing { text: String::new(), raw: vec![] };
+        let mut append = |range: Range<usize>, text: &str| {
+            for (block, span) in
+                self.raw.iter().filter(|(block, _)| block.start <= range.end && range.start < block.end)
+            {
+                let source =
+                    |offset: usize| (span.range.start + offset.saturating_sub(block.start)).min(span.range.end);
+                let start = guarded.text.len() + block.start.saturating_sub(range.start);
+                let end = guarded.text.len() + text.len() - range.end.saturating_sub(block.end);
+                guarded.raw.push((start..end, Span::new(&span.source, source(range.start)..source(range.end))));
+            }
+            guarded.text += text;
+        };
+        let mut copied = 0;
+        for (range, text) in &edits {
+            append(copied..range.start, &self.text[copied..range.start]);
+            append(range.clone(), text);
+            copied = range.end;
+        }
+        append(copied..self.text.len(), &self.text[copied..]);
+        guarded
+    }
+
+    /// One of clingo's messages, such as `<block>:12:5-9: error: unsafe variables in: ...`.
+    pub fn complaint(&self, message: &str) -> Diagnostic {
+        let located = |line: &str| {
+            let (place, rest) = line.strip_prefix("<block>:")?.split_once(": ")?;
+            let (start, end) = place.split_once('-').unwrap_or((place, ""));
+            let (line, column) = start.split_once(':')?;
+            let (last_line, last_column) = end.split_once(':').unwrap_or((line, end));
+            let at = |line: &str, column: &str| self.source_at(line.parse().ok()?, column.parse().ok()?);
+            let span =
+                at(line, column).map(|start| start.through(&at(last_line, last_column).unwrap_or(start.clone())));
+            let (severity, text) = rest.split_once(": ")?;
+            Some((span, severity.to_string(), text.trim_end_matches(':').to_string()))
+        };
+        let mut lines = message.lines();
+        let first = lines.next().unwrap_or_default();
+        let (span, severity, mut text) = located(first).unwrap_or((None, "warning".into(), first.into()));
+        let mut labels = vec![];
+        for line in lines {
+            match located(line) {
+                // Variables that clingo or the guard has added mean nothing to the user.
+                Some((_, _, note)) if note.starts_with("'#") || note.starts_with("'_V") => {}
+                Some((span, _, note)) => labels.extend(span.map(|span| (span, note))),
+                // The other lines repeat the rule as clingo has rewritten it, which the span shows better.
+                None if span.is_none() => text += &format!(" {}", line.trim()),
+                None => {}
+            }
+        }
+        let text = format!("clingo: {}", text.trim_end_matches(" in"));
+        let diagnostic = if severity == "error" { Diagnostic::error(text) } else { Diagnostic::warning(text) };
+        let labels = span.map(|span| (span, String::new())).into_iter().chain(labels);
+        labels.fold(diagnostic, |diagnostic, (span, note)| diagnostic.label(&span, note))
+    }
+
     /// The user's text at a line and column of the program, both counted from 1.
-    pub fn source_at(&self, line: usize, column: usize) -> Option<Span> {
+    fn source_at(&self, line: usize, column: usize) -> Option<Span> {
         let line_start: usize = self.text.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
         let offset = line_start + column.checked_sub(1)?;
         let (range, span) = self.raw.iter().find(|(range, _)| range.contains(&offset))?;
