@@ -5,7 +5,7 @@ use crate::base::resolver::NoFiles;
 use crate::compiler::{self, lower, spec::Spec};
 use crate::data::{self, Conventions, jsonl};
 use crate::logic::{Format, Signature, SymbolKind};
-use crate::system::Protocol;
+use crate::system::ivy;
 use crate::tools::filter;
 use crate::tools::import::duoai;
 use std::sync::{Arc, LazyLock};
@@ -72,7 +72,7 @@ pub fn formula(bytes: &[u8]) {
 /// An Ivy model, through the checker.
 pub fn ivy(bytes: &[u8]) {
     let Some(source) = decode("model.ivy", bytes) else { return };
-    if let Err(error) = Protocol::read(&source) {
+    if let Err(error) = ivy::read(&source) {
         render(&error.diagnostics);
     }
 }

@@ -6,7 +6,8 @@ use crate::compiler::spec::Spec;
 use crate::disk::read_source;
 use crate::prove::{ProveOptions, Verdict};
 use crate::solver::z3::Z3;
-use crate::system::{Execution, Protocol};
+use crate::system::execution::Execution;
+use crate::system::ivy;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -54,7 +55,7 @@ fn space(text: &str) -> Result<f64, String> {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let (stop, started) = (console::stop(Some(arguments.timeout)), Instant::now());
-    let protocol = Protocol::read(&read_source(&arguments.protocol)?)?;
+    let (system, warnings) = ivy::read(&read_source(&arguments.protocol)?)?;
     let options = ProveOptions {
         seed: arguments.seed,
         threads: arguments.threads.map(NonZeroUsize::get),
@@ -64,10 +65,10 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     };
     let outputs = [&arguments.certificate, &arguments.graphviz].into_iter().chain(&arguments.emit_spec).flatten();
     overwrite::refuse(outputs, inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
-    console::report(&protocol.warnings);
+    console::report(&warnings);
     let z3 = Z3::find(&stop)?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
-    let attempt = crate::prove::prove(&protocol, options, &z3, &stop, &mut |line| match arguments.verbose {
+    let attempt = crate::prove::prove(system, options, &z3, &stop, &mut |line| match arguments.verbose {
         true => console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64())),
         false => spinner.set_message(line.to_string()),
     });

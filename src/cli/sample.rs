@@ -6,7 +6,8 @@ use crate::base::limits;
 use crate::compiler::spec::Spec;
 use crate::data::jsonl;
 use crate::disk::read_source;
-use crate::system::{Protocol, SampleOptions, Sampled, sample};
+use crate::system::ivy;
+use crate::tools::sample::{SampleOptions, Sampled, sample};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -52,7 +53,7 @@ fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> 
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let protocol = Protocol::read(&read_source(&arguments.protocol)?)?;
+    let (system, warnings) = ivy::read(&read_source(&arguments.protocol)?)?;
     let general = arguments.sizes.iter().rfind(|(name, _)| name.is_none());
     let options = SampleOptions {
         seed: arguments.seed,
@@ -63,8 +64,8 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     };
     let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz].into_iter().flatten();
     overwrite::refuse(outputs, prove::inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
-    console::report(&protocol.warnings);
-    match sample(&protocol, &options, &stop)? {
+    console::report(&warnings);
+    match sample(system, &options, &stop)? {
         Sampled::Unsafe(execution) => prove::show_unsafe(&execution, arguments.graphviz.as_deref()),
         Sampled::States { structures, names, spec, warnings } => {
             let stopped = stop.is_due();

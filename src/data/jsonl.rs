@@ -1,10 +1,11 @@
 //! JSON Lines: one object a structure, with the entries of an `example` block.
 
 use super::Input;
-use super::named::{self, Entry, Member, Name, Value};
+use super::named::{self, Entry, Member, Value};
 use super::write::{self, Listing};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::wording::{MESSAGES, quoted};
+use crate::logic::written::Name;
 use crate::logic::{Batch, Origin, Signature, Structure};
 use itertools::Itertools;
 use rayon::prelude::*;

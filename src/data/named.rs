@@ -2,16 +2,11 @@
 
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::wording::{MESSAGES, count, first_few, quoted};
+use crate::logic::written::Name;
 use crate::logic::{Batch, Layout, Origin, Signature, SortId, Structure, SymbolId, SymbolKind};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Name {
-    pub text: String,
-    pub span: Span,
-}
 
 /// `name = value`, for a sort or a symbol.
 #[derive(Clone, Debug)]

@@ -1,10 +1,11 @@
 //! Which piece of a run to do next.
 //!
-//! A slice waits for the earlier slices of the prefixes that it draws on, and is told just their
+//! A slice waits for the earlier slices of the prefixes whose formulas it can use, and is given just their
 //! results. So what it yields never depends on timing, and other slices can run beside it.
 
-use super::model_check::{Examples, Refuters};
-use super::searcher::{Known, Run, Searcher, SliceResult, Step};
+use super::model_check::Examples;
+use super::searcher::{Job, Known, Run, SliceResult, Step};
+use crate::compiler::space::Prefix;
 use std::cmp::Reverse;
 use std::sync::Arc;
 
@@ -18,57 +19,46 @@ pub(super) struct Memory {
     pub results: Vec<Option<Arc<SliceResult>>>,
     /// The results of the searches that were stopped.
     pub leftovers: Vec<SliceResult>,
-    refuters: Vec<Option<Refuters>>,
-}
-
-pub(super) struct Task {
-    pub slice: usize,
-    pub step: Step,
-    pub known: Known,
-    pub searcher: Searcher,
-    /// No slice of its prefix follows.
-    pub is_last: bool,
 }
 
 /// The state of one prefix during a run.
-struct Lane {
+struct Queue {
     slices: Vec<usize>,
     /// How many of them are done.
     done: usize,
-    /// The prefixes that it draws on, itself included.
+    /// The prefixes whose formulas it can use, itself included.
     sources: Vec<usize>,
     /// How many of those are known to have passed its next slice.
     passed: usize,
     /// Grows with the work that waits for it.
     urgency: usize,
-    /// Absent while a thread has it.
-    searcher: Option<Searcher>,
+    /// Whether a thread has a job of it.
+    is_busy: bool,
     step: Step,
-    /// Present while its next slice is due.
-    known: Option<Known>,
-    /// The searcher has been told the results before this slice.
-    told: usize,
+    /// For each slice that is done, and for the next once it is due.
+    known: Vec<Known>,
+    is_due: bool,
+    /// The searcher has been given the results before this slice.
+    given: usize,
     /// Its first slice whose result differs from that of the run before.
     first_change: usize,
 }
 
-impl Lane {
+impl Queue {
     fn next(&self) -> usize {
         self.slices.get(self.done).copied().unwrap_or(usize::MAX)
     }
 
     fn step(&self) -> Step {
-        match &self.known {
-            Some(known) if known.is_empty() && self.step == Step::Learn => Step::Solve,
-            _ => self.step,
-        }
+        let has_nothing_new = self.is_due && self.known.last().is_some_and(|known| known.is_empty());
+        if has_nothing_new && self.step == Step::Learn { Step::Solve } else { self.step }
     }
 }
 
 pub(super) struct Agenda {
     run: Arc<Run>,
-    lanes: Vec<Lane>,
-    memory: Memory,
+    queues: Vec<Queue>,
+    pub memory: Memory,
     before: Vec<Option<Arc<SliceResult>>>,
     /// The examples that `before` has not seen.
     added: Examples,
@@ -77,115 +67,101 @@ pub(super) struct Agenda {
 impl Agenda {
     pub fn new(run: &Arc<Run>, added: Examples, memory: Memory) -> Agenda {
         let (plan, template) = (&run.compiled.plan, &run.compiled.spec.template);
-        let mut refuters = memory.refuters.into_iter();
-        let lane = |prefix| {
-            let refuters = refuters.next().flatten().unwrap_or_else(|| Refuters::new(template, prefix, run.vectors));
-            Lane {
-                slices: vec![],
-                done: 0,
-                sources: (0..plan.prefixes.len()).filter(|&other| prefix.draws_on(&plan.prefixes[other])).collect(),
-                passed: 0,
-                urgency: 0,
-                searcher: Some(Searcher::new(refuters)),
-                step: Step::Load,
-                known: None,
-                told: 0,
-                first_change: usize::MAX,
-            }
+
+        let queue = |prefix: &Prefix| Queue {
+            slices: vec![],
+            done: 0,
+            sources: (0..plan.prefixes.len()).filter(|&other| prefix.can_use(&plan.prefixes[other])).collect(),
+            passed: 0,
+            urgency: 0,
+            is_busy: false,
+            step: Step::Load,
+            known: vec![],
+            is_due: false,
+            given: 0,
+            first_change: usize::MAX,
         };
-        let mut lanes: Vec<Lane> = plan.prefixes.iter().map(lane).collect();
-        plan.slices.iter().enumerate().for_each(|(number, slice)| lanes[slice.prefix].slices.push(number));
-        // The longest chain of prefixes that each draw on the one before, weighted by their sizes.
+        let mut queues: Vec<Queue> = plan.prefixes.iter().map(queue).collect();
+        plan.slices.iter().enumerate().for_each(|(number, slice)| queues[slice.prefix].slices.push(number));
+        // The longest chain of prefixes that each use the one before, weighted by their sizes.
         for (place, prefix) in plan.prefixes.iter().enumerate().rev() {
-            lanes[place].urgency += prefix.literals(template).len().pow(2);
-            let (urgency, sources) = (lanes[place].urgency, lanes[place].sources.clone());
-            sources.into_iter().for_each(|source| lanes[source].urgency = lanes[source].urgency.max(urgency));
+            queues[place].urgency += prefix.literals(template).len().pow(2);
+            let (urgency, sources) = (queues[place].urgency, queues[place].sources.clone());
+            sources.into_iter().for_each(|source| queues[source].urgency = queues[source].urgency.max(urgency));
         }
         let fresh = Memory { results: vec![None; plan.slices.len()], ..Memory::default() };
-        Agenda { run: Arc::clone(run), lanes, memory: fresh, before: memory.results, added }
+        Agenda { run: Arc::clone(run), queues, memory: fresh, before: memory.results, added }
     }
 
-    pub fn into_memory(self) -> Memory {
-        let refuters = self.lanes.into_iter().map(|lane| lane.searcher.map(|searcher| searcher.refuters));
-        Memory { refuters: refuters.collect(), ..self.memory }
-    }
-
-    /// A task that can start now.
+    /// A job that can start now.
     ///
     /// Only one thread can ground at a time, and that is nearly half the work. So one of several
     /// grounds for as long as it can, while the others solve.
-    pub fn take(&mut self, threads: usize) -> Option<Task> {
-        while (0..self.lanes.len()).filter(|&lane| self.admit(lane)).count() > 0 {}
-        let busy = || self.lanes.iter().filter(|lane| lane.searcher.is_none());
+    pub fn take(&mut self, threads: usize) -> Option<Job> {
+        while (0..self.queues.len()).filter(|&queue| self.admit(queue)).count() > 0 {}
+        let busy = || self.queues.iter().filter(|queue| queue.is_busy);
         let place = if threads == 1 {
-            self.due().min_by_key(|(_, lane)| lane.next()).map(|(place, _)| place)
-        } else if busy().any(|lane| lane.step != Step::Solve) {
+            self.due().min_by_key(|(_, queue)| queue.next()).map(|(place, _)| place)
+        } else if busy().any(|queue| queue.step != Step::Solve) {
             self.next_to_solve()
         } else if busy().next().is_some() {
             self.next_to_ground().or_else(|| self.next_to_solve())
         } else {
             self.next_to_solve().or_else(|| self.next_to_ground())
         };
-        let lane = &mut self.lanes[place?];
-        lane.step = lane.step();
-        Some(Task {
-            slice: lane.next(),
-            step: lane.step,
-            known: lane.known.clone().unwrap_or_default(),
-            searcher: lane.searcher.take()?,
-            is_last: lane.done + 1 == lane.slices.len(),
-        })
+        let queue = &mut self.queues[place?];
+        (queue.step, queue.is_busy) = (queue.step(), true);
+        Some(Job { slice: queue.next(), step: queue.step, known: queue.known.clone() })
     }
 
-    /// Takes back a task with what it has found. If it is not complete, no task may follow.
-    pub fn settle(&mut self, task: Task, result: SliceResult, is_complete: bool) {
-        let lane = &mut self.lanes[self.run.compiled.plan.slices[task.slice].prefix];
-        lane.searcher = Some(task.searcher);
-        lane.step = if task.step == Step::Learn { Step::Solve } else { Step::Learn };
+    /// Takes in what a job has found. If it is not complete, no job may follow.
+    pub fn settle(&mut self, job: &Job, result: SliceResult, is_complete: bool) {
+        let queue = &mut self.queues[self.run.compiled.plan.slices[job.slice].prefix];
+        (queue.step, queue.is_busy) = (if job.step == Step::Learn { Step::Solve } else { Step::Learn }, false);
         if !is_complete {
             self.memory.leftovers.push(result);
-        } else if task.step == Step::Solve {
-            self.finish(task.slice, Arc::new(result));
+        } else if job.step == Step::Solve {
+            self.finish(job.slice, Arc::new(result));
         }
     }
 
     /// The earliest wave comes first, so that a run that is cut short has the simplest formulas.
     fn next_to_solve(&self) -> Option<usize> {
-        let wave = |lane: &Lane| self.run.compiled.plan.slices[lane.next()].wave;
-        let solvable = self.due().filter(|(_, lane)| lane.step() == Step::Solve);
-        solvable.min_by_key(|(_, lane)| (wave(lane), Reverse(lane.urgency))).map(|(place, _)| place)
+        let wave = |queue: &Queue| self.run.compiled.plan.slices[queue.next()].wave;
+        let solvable = self.due().filter(|(_, queue)| queue.step() == Step::Solve);
+        solvable.min_by_key(|(_, queue)| (wave(queue), Reverse(queue.urgency))).map(|(place, _)| place)
     }
 
     /// Learning is quick and gives another thread a slice to solve, so it comes before loading.
     fn next_to_ground(&self) -> Option<usize> {
-        let ahead = self.lanes.iter().filter(|lane| lane.step != Step::Load && lane.told == 0).count();
-        let will_search = |lane: &Lane| lane.slices.last().is_some_and(|&last| self.earlier(last).is_none());
-        let groundable = self.idle().filter(|(_, lane)| match lane.known {
-            Some(_) => lane.step() != Step::Solve,
-            None => lane.step == Step::Load && ahead < MOST_AHEAD && will_search(lane),
+        let ahead = self.queues.iter().filter(|queue| queue.step != Step::Load && queue.given == 0).count();
+        let will_search = |queue: &Queue| queue.slices.last().is_some_and(|&last| self.earlier(last).is_none());
+        let groundable = self.idle().filter(|(_, queue)| match queue.is_due {
+            true => queue.step() != Step::Solve,
+            false => queue.step == Step::Load && ahead < MOST_AHEAD && will_search(queue),
         });
-        let first = groundable.min_by_key(|(_, lane)| (lane.step == Step::Load, Reverse(lane.urgency)));
+        let first = groundable.min_by_key(|(_, queue)| (queue.step == Step::Load, Reverse(queue.urgency)));
         first.map(|(place, _)| place)
     }
 
-    fn idle(&self) -> impl Iterator<Item = (usize, &Lane)> {
-        self.lanes.iter().enumerate().filter(|(_, lane)| lane.searcher.is_some() && lane.done < lane.slices.len())
+    fn idle(&self) -> impl Iterator<Item = (usize, &Queue)> {
+        self.queues.iter().enumerate().filter(|(_, queue)| !queue.is_busy && queue.done < queue.slices.len())
     }
 
-    fn due(&self) -> impl Iterator<Item = (usize, &Lane)> {
-        self.idle().filter(|(_, lane)| lane.known.is_some())
+    fn due(&self) -> impl Iterator<Item = (usize, &Queue)> {
+        self.idle().filter(|(_, queue)| queue.is_due)
     }
 
-    /// Makes a lane's next slice due if it need wait no longer. Returns whether it was reused instead.
+    /// Makes a queue's next slice due if it need wait no longer. Returns whether it was reused instead.
     fn admit(&mut self, place: usize) -> bool {
-        let (lane, number) = (&self.lanes[place], self.lanes[place].next());
-        if lane.known.is_some() || number == usize::MAX {
+        let (queue, number) = (&self.queues[place], self.queues[place].next());
+        if queue.is_due || number == usize::MAX {
             return false;
         }
-        let passed = lane.sources[lane.passed..].iter().take_while(|&&source| self.lanes[source].next() >= number);
-        self.lanes[place].passed += passed.count();
-        let lane = &self.lanes[place];
-        if lane.passed < lane.sources.len() {
+        let passed = queue.sources[queue.passed..].iter().take_while(|&&source| self.queues[source].next() >= number);
+        self.queues[place].passed += passed.count();
+        let queue = &self.queues[place];
+        if queue.passed < queue.sources.len() {
             return false;
         }
         let still_true = |result: &&Arc<SliceResult>| result.formulas.iter().all(|formula| self.added.holds(formula));
@@ -195,26 +171,27 @@ impl Agenda {
         }
         let slices = &self.run.compiled.plan.slices;
         let visible =
-            (lane.told..number).filter(|&earlier| lane.sources.binary_search(&slices[earlier].prefix).is_ok());
+            (queue.given..number).filter(|&earlier| queue.sources.binary_search(&slices[earlier].prefix).is_ok());
         let results = visible.filter_map(|earlier| self.memory.results[earlier].clone());
-        self.lanes[place].known = Some(results.filter(|result| !result.is_empty()).collect());
-        self.lanes[place].told = number;
+        let (known, queue) = (results.filter(|result| !result.is_empty()).collect(), &mut self.queues[place]);
+        queue.known.push(known);
+        (queue.given, queue.is_due) = (number, true);
         false
     }
 
-    /// What a slice yielded in the run before, unless it is now told something else.
+    /// What a slice yielded in the run before, unless it is now given something else.
     fn earlier(&self, slice: usize) -> Option<&Arc<SliceResult>> {
-        let sources = &self.lanes[self.run.compiled.plan.slices[slice].prefix].sources;
+        let sources = &self.queues[self.run.compiled.plan.slices[slice].prefix].sources;
         let result = self.before.get(slice)?.as_ref()?;
-        sources.iter().all(|&source| self.lanes[source].first_change > slice).then_some(result)
+        sources.iter().all(|&source| self.queues[source].first_change > slice).then_some(result)
     }
 
     fn finish(&mut self, number: usize, result: Arc<SliceResult>) {
         let slice = &self.run.compiled.plan.slices[number];
-        let lane = &mut self.lanes[slice.prefix];
-        (lane.done, lane.passed, lane.known) = (lane.done + 1, 0, None);
+        let queue = &mut self.queues[slice.prefix];
+        (queue.done, queue.passed, queue.is_due) = (queue.done + 1, 0, false);
         if self.before.get(number).is_none_or(|before| before.as_ref() != Some(&result)) {
-            lane.first_change = lane.first_change.min(number);
+            queue.first_change = queue.first_change.min(number);
         }
         let counts = self.run.progress.phase(slice.phase);
         counts.slices.add(1);

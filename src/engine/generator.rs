@@ -92,8 +92,8 @@ impl Generator {
 
     /// Grounds the dynamic rules for true formulas, of this prefix or of any other.
     pub fn learn<'a>(&mut self, found: impl Iterator<Item = &'a Candidate>) -> Result<(), Halt> {
-        let compiled = Arc::clone(&self.compiled);
-        if compiled.program.dynamic_parts.is_empty() {
+        let (compiled, mut found) = (Arc::clone(&self.compiled), found.peekable());
+        if compiled.program.dynamic_parts.is_empty() || found.peek().is_none() {
             return Ok(());
         }
         let mut restated: Vec<Restated> =

@@ -1,9 +1,9 @@
-//! Works through an agenda on several threads. The thread that ends a task starts the next ones.
+//! Works through an agenda on several threads. The thread that ends a job starts the next ones.
 
 use super::Halt;
-use super::agenda::{Agenda, Memory, Task};
+use super::agenda::{Agenda, Memory};
 use super::model_check::Examples;
-use super::searcher::{Run, SliceResult, Step};
+use super::searcher::{Job, Run, SliceResult, Step};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::{Duration, Instant};
@@ -15,7 +15,7 @@ struct Scheduler {
     run: Arc<Run>,
     /// Absent once the caller has given up waiting.
     state: Mutex<Option<State>>,
-    /// Told when no task is left, or of a panic.
+    /// Told when no job is left, or of a panic.
     ended: mpsc::Sender<std::thread::Result<()>>,
 }
 
@@ -47,7 +47,7 @@ pub(super) fn search(
         }
     }
     let State { agenda, halt, .. } = scheduler.state().take().expect("only the caller takes the state");
-    *memory = agenda.into_memory();
+    *memory = agenda.memory;
     if memory.results.iter().all(Option::is_some) { Ok(()) } else { Err(halt.unwrap_or(Halt::Stopped)) }
 }
 
@@ -56,11 +56,11 @@ impl Scheduler {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Runs a job in the pool of the calling thread.
-    fn spawn(self: &Arc<Self>, job: impl FnOnce(&Arc<Scheduler>) + Send + 'static) {
+    /// Runs `work` in the pool of the calling thread.
+    fn spawn(self: &Arc<Self>, work: impl FnOnce(&Arc<Scheduler>) + Send + 'static) {
         let scheduler = Arc::clone(self);
         rayon::spawn(move || {
-            if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| job(&scheduler))) {
+            if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| work(&scheduler))) {
                 drop(scheduler.ended.send(Err(payload)));
             }
         });
@@ -69,33 +69,28 @@ impl Scheduler {
     fn dispatch(self: &Arc<Self>, state: &mut State) {
         let threads = rayon::current_num_threads();
         while state.running < threads && state.halt.is_none() && !self.run.stop.is_due() {
-            let Some(task) = state.agenda.take(threads) else { break };
+            let Some(job) = state.agenda.take(threads) else { break };
             state.running += 1;
-            self.spawn(|scheduler| scheduler.perform(task));
+            self.spawn(move |scheduler| scheduler.perform(&job));
         }
         if state.running == 0 {
             drop(self.ended.send(Ok(())));
         }
     }
 
-    fn perform(self: &Arc<Self>, mut task: Task) {
+    fn perform(self: &Arc<Self>, job: &Job) {
         let (run, began, mut result) = (&*self.run, Instant::now(), SliceResult::default());
-        let (plan, slice) = (&run.compiled.plan, &run.compiled.plan.slices[task.slice]);
-        let outcome = match task.step {
-            Step::Load => task.searcher.load(run, slice),
-            Step::Learn => task.searcher.learn(&task.known),
-            Step::Solve => {
-                run.progress.begin(format!("{}: {}", slice.part.word(), plan.describe(slice, &run.compiled.spec)));
-                task.searcher.solve(run, slice, &task.known, &mut result)
-            }
-        };
-        if task.is_last && task.step == Step::Solve {
-            task.searcher.retire();
+        let (slice, later) = run.compiled.plan.slices[job.slice..].split_first().expect("a job has a slice");
+        let mut searcher = run.searchers[slice.prefix].lock().unwrap_or_else(PoisonError::into_inner);
+        let outcome = searcher.perform(run, job, &mut result);
+        if job.step == Step::Solve && later.iter().all(|later| later.prefix != slice.prefix) {
+            searcher.retire();
         }
+        drop(searcher);
         run.progress.phase(slice.phase).microseconds.add(began.elapsed().as_micros() as u64);
         if let Some(state) = &mut *self.state() {
             state.running -= 1;
-            state.agenda.settle(task, result, outcome.is_ok());
+            state.agenda.settle(job, result, outcome.is_ok());
             if let Err(reason) = outcome {
                 state.halt = state.halt.take().filter(|earlier| matches!(earlier, Halt::Failed(_))).or(Some(reason));
             }

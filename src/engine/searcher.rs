@@ -11,6 +11,7 @@ use crate::compiler::spec::template::Template;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::sync::Arc;
+use std::sync::Mutex;
 
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
@@ -22,6 +23,8 @@ pub(super) struct Run {
     pub vectors: Vectors,
     pub stop: Stop,
     pub progress: Arc<Progress>,
+    /// One for each prefix.
+    pub searchers: Vec<Mutex<Searcher>>,
 }
 
 /// What a slice has yielded. It depends only on which of its candidates are true, and on what the
@@ -40,8 +43,18 @@ impl SliceResult {
     }
 }
 
-/// The results that a searcher has not yet been given, its own included.
+/// The results of earlier slices that became known since a prefix's last slice, its own included.
 pub(super) type Known = Arc<[Arc<SliceResult>]>;
+
+/// A piece of a run, as plain data. Any searcher of the slice's prefix can do it, a new one too.
+#[derive(Clone)]
+pub(super) struct Job {
+    pub slice: usize,
+    /// How far to go. The steps before `Solve` only prepare it.
+    pub step: Step,
+    /// For each slice of the prefix up to this one.
+    pub known: Vec<Known>,
+}
 
 /// A searcher loads once, and then learns and solves for each slice. The first two steps ground.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,16 +64,26 @@ pub(super) enum Step {
     Solve,
 }
 
+/// What the jobs of one prefix have built. It saves time, and changes no result.
 pub(super) struct Searcher {
     /// Stays valid as examples are added.
-    pub refuters: Refuters,
-    generator: Option<Generator>,
-    knowledge: Option<Knowledge>,
+    refuters: Refuters,
+    /// Each with how much of what is known it has been given.
+    generator: Option<(Generator, usize)>,
+    knowledge: Option<(Knowledge, usize)>,
 }
 
 impl Searcher {
-    pub fn new(refuters: Refuters) -> Searcher {
-        Searcher { refuters, generator: None, knowledge: None }
+    /// One for each prefix, with the refuters of the run before unless a thread that was abandoned has them.
+    pub fn all(compiled: &Compiled, before: Option<&Run>, vectors: Vectors) -> Vec<Mutex<Searcher>> {
+        let searcher = |(place, prefix): (usize, _)| {
+            let mut refuters = Refuters::new(&compiled.spec.template, prefix, vectors);
+            if let Some(Ok(mut earlier)) = before.map(|run| Mutex::try_lock(&run.searchers[place])) {
+                std::mem::swap(&mut refuters, &mut earlier.refuters);
+            }
+            Mutex::new(Searcher { refuters, generator: None, knowledge: None })
+        };
+        (0_usize..).zip(&compiled.plan.prefixes).map(searcher).collect()
     }
 
     /// Frees all that a later run cannot use.
@@ -68,26 +91,27 @@ impl Searcher {
         (self.generator, self.knowledge) = (None, None);
     }
 
-    pub fn load(&mut self, run: &Run, slice: &Slice) -> Result<(), Halt> {
-        self.generator = Some(Generator::new(&run.compiled, &run.compiled.plan.prefixes[slice.prefix], &run.stop)?);
-        Ok(())
-    }
-
-    pub fn learn(&mut self, known: &Known) -> Result<(), Halt> {
-        let generator = self.generator.as_mut().expect("loading comes first");
-        generator.learn(known.iter().flat_map(|result| result.formulas.iter().chain(&result.lemmas)))
-    }
-
     /// What was found goes into `result` even if the search is stopped.
-    pub fn solve(&mut self, run: &Run, slice: &Slice, known: &Known, result: &mut SliceResult) -> Result<(), Halt> {
+    pub fn perform(&mut self, run: &Run, job: &Job, result: &mut SliceResult) -> Result<(), Halt> {
+        let slice = &run.compiled.plan.slices[job.slice];
         let (spec, prefix) = (&run.compiled.spec, &run.compiled.plan.prefixes[slice.prefix]);
         let template = &*spec.template;
-        let generator = self.generator.as_mut().expect("loading comes first");
-        let knowledge =
-            self.knowledge.get_or_insert_with(|| Knowledge::new(&spec.signature, template, prefix, run.vectors));
-        for found in known.iter().flat_map(|result| &result.formulas) {
-            knowledge.learn(&found.formula(template));
+        let (generator, given) = match &mut self.generator {
+            Some(loaded) => loaded,
+            none => none.insert((Generator::new(&run.compiled, prefix, &run.stop)?, 0)),
+        };
+        while let Some(known) = job.known.get(*given).filter(|_| job.step != Step::Load) {
+            generator.learn(known.iter().flat_map(|result| result.formulas.iter().chain(&result.lemmas)))?;
+            *given += 1;
         }
+        if job.step != Step::Solve {
+            return Ok(());
+        }
+        run.progress.begin(format!("{}: {}", slice.part.word(), run.compiled.plan.describe(slice, spec)));
+        let (knowledge, given) =
+            self.knowledge.get_or_insert_with(|| (Knowledge::new(&spec.signature, template, prefix, run.vectors), 0));
+        let unseen = job.known[std::mem::replace(given, job.known.len())..].iter().flat_map(|known| known.iter());
+        unseen.flat_map(|result| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
         let variables = generator.variables.clone();
         let (refuters, true_ones) = (&mut self.refuters, FxHashSet::default());
         let mut trial = Trial {

@@ -3,7 +3,7 @@
 use super::agenda::Memory;
 use super::entail::Reducer;
 use super::model_check::{Examples, Vectors};
-use super::searcher::Run;
+use super::searcher::{Run, Searcher};
 use super::{Compiled, Evidence, Halt, Progress, Statistics, Synthesis, check_space, scheduler};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::stop::Stop;
@@ -11,6 +11,7 @@ use crate::compiler::space::{Candidate, Prefix};
 use crate::compiler::spec::Spec;
 use crate::logic::{Batch, Structure};
 use std::sync::Arc;
+use std::sync::Mutex;
 use std::time::Instant;
 
 /// More would only fight over the cores.
@@ -27,7 +28,7 @@ pub struct Synthesizer {
     pub(crate) stop: Stop,
     vectors: Vectors,
     pool: Option<Arc<rayon::ThreadPool>>,
-    compiled: Option<Arc<Compiled>>,
+    last_run: Option<Arc<Run>>,
     /// Added since the last run.
     pub(crate) pending: Vec<Batch>,
     examples: Examples,
@@ -49,7 +50,7 @@ impl Synthesizer {
             stop: Stop::default(),
             vectors,
             pool: None,
-            compiled: None,
+            last_run: None,
             pending: vec![],
             examples: Examples::new(&spec.template, vectors),
             memory: Memory::default(),
@@ -101,20 +102,29 @@ impl Synthesizer {
     /// Finds the strongest formulas that hold in all the examples added so far.
     pub fn synthesize(&mut self) -> Result<Synthesis, Error> {
         let (pool, began) = (self.pool()?, Instant::now());
-        let compiled = match &self.compiled {
-            Some(compiled) => Arc::clone(compiled),
-            None => Arc::clone(self.compiled.insert(Arc::new(Compiled::new(&self.spec)?))),
+        let compiled = match &self.last_run {
+            Some(run) => Arc::clone(&run.compiled),
+            None => Arc::new(Compiled::new(&self.spec)?),
         };
         let added = self.pack(&pool)?;
         let packed = Instant::now();
         self.progress.total_slices.add(compiled.plan.slices.len() as u64);
         let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
-        let run = Arc::new(Run { compiled, examples, vectors: self.vectors, stop, progress });
+        let searchers = Searcher::all(&compiled, self.last_run.as_deref(), self.vectors);
+        let run = Arc::clone(self.last_run.insert(Arc::new(Run {
+            compiled,
+            examples,
+            vectors: self.vectors,
+            stop,
+            progress,
+            searchers,
+        })));
         let mut partial = match scheduler::search(&run, added, &mut self.memory, &pool) {
             Ok(()) => false,
             Err(Halt::Stopped) => true,
             Err(Halt::Failed(errors)) => return Err(errors.into()),
         };
+        run.searchers.iter().flat_map(Mutex::try_lock).for_each(|mut searcher| searcher.retire());
         let searched = Instant::now();
         let results = self.memory.results.iter().flatten().map(|result| &**result).chain(&self.memory.leftovers);
         let mut found: Vec<Candidate> = results.flat_map(|result| result.formulas.iter().cloned()).collect();

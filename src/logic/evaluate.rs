@@ -1,82 +1,170 @@
-//! The truth of a formula in one structure.
+//! The meaning of an expression, written once.
+//!
+//! Over truth values this walk evaluates, and over gates or a solver's literals it grounds.
 
-use super::{Atom, Formula, Literal, Quantifier, Structure, SymbolKind, Term};
+use super::{Expr, Quantifier, SortId, SymbolId, Var};
+use std::ops::Not;
 
-impl Structure {
-    /// Whether the formula is true in this structure.
-    pub fn satisfies(&self, formula: &Formula) -> bool {
-        self.holds_after(formula, &mut vec![])
+/// A Boolean algebra.
+pub trait Gates {
+    type Bit: Copy + Eq + Not<Output = Self::Bit>;
+    type Conjunction;
+
+    fn constant(value: bool) -> Self::Bit;
+    fn begin() -> Self::Conjunction;
+    /// Returns false once the conjunction is known to be false.
+    fn extend(conjunction: &mut Self::Conjunction, bit: Self::Bit) -> bool;
+    fn finish(&mut self, conjunction: Self::Conjunction) -> Self::Bit;
+
+    fn all(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
+        let mut conjunction = Self::begin();
+        let open = bits.into_iter().all(|bit| Self::extend(&mut conjunction, bit));
+        if open { self.finish(conjunction) } else { Self::constant(false) }
     }
 
-    /// If the formula is false, values of the variables before the first `exists` that make it so.
-    pub(crate) fn violation(&self, formula: &Formula) -> Option<Vec<usize>> {
-        let mut values = vec![];
-        if self.holds_after(formula, &mut values) {
-            return None;
+    fn any(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
+        !self.all(bits.into_iter().map(Not::not))
+    }
+
+    fn choose(&mut self, condition: Self::Bit, then: Self::Bit, otherwise: Self::Bit) -> Self::Bit {
+        if then == otherwise {
+            return then;
         }
-        while formula.prefix.get(values.len()).is_some_and(|binder| binder.quantifier == Quantifier::Forall) {
-            let element = self.next_value(formula, &mut values, false)?;
-            values.push(element);
-        }
-        Some(values)
+        let cases = [self.all([condition, then]), self.all([!condition, otherwise])];
+        self.any(cases)
+    }
+}
+
+/// Truth values in 64 structures side by side.
+pub struct Words;
+
+impl Gates for Words {
+    type Bit = u64;
+    type Conjunction = u64;
+
+    fn constant(value: bool) -> u64 {
+        u64::from(value).wrapping_neg()
     }
 
-    /// Whether the formula holds once its first variables have `values`, which meet the guard.
-    pub(crate) fn holds_after(&self, formula: &Formula, values: &mut Vec<usize>) -> bool {
-        match formula.prefix.get(values.len()).map(|binder| binder.quantifier) {
-            None => formula.matrix.iter().any(|cube| cube.iter().all(|literal| self.literal(literal, values))),
-            Some(Quantifier::Forall) => self.next_value(formula, values, false).is_none(),
-            Some(Quantifier::Exists) => self.next_value(formula, values, true).is_some(),
-        }
+    fn begin() -> u64 {
+        u64::MAX
     }
 
-    /// A value of the next variable that meets the guard and gives the rest of the formula this `truth`.
-    fn next_value(&self, formula: &Formula, values: &mut Vec<usize>, truth: bool) -> Option<usize> {
-        self.next_value_among(0..self.size(formula.prefix[values.len()].sort), formula, values, truth)
+    fn extend(conjunction: &mut u64, bit: u64) -> bool {
+        *conjunction &= bit;
+        *conjunction != 0
     }
 
-    /// The first such value among the `elements`.
-    pub(crate) fn next_value_among(
-        &self,
-        mut elements: impl Iterator<Item = usize>,
-        formula: &Formula,
-        values: &mut Vec<usize>,
-        truth: bool,
-    ) -> Option<usize> {
-        let binder = &formula.prefix[values.len()];
-        let ordered = self.layout.signature[binder.sort].order.is_some();
-        elements.find(|&element| {
-            let mut peers =
-                formula.prefix.iter().zip(&*values).filter(|(peer, _)| peer.guarded && peer.sort == binder.sort);
-            if binder.guarded && peers.any(|(_, &earlier)| earlier == element || ordered && earlier > element) {
-                return false;
+    fn finish(&mut self, conjunction: u64) -> u64 {
+        conjunction
+    }
+}
+
+pub type Truth<I> = <<I as Interpretation>::Gates as Gates>::Bit;
+
+/// What the sorts and symbols stand for.
+pub trait Interpretation: Sized {
+    type Gates: Gates;
+    type Element: Clone;
+
+    fn gates(&mut self) -> &mut Self::Gates;
+    fn size(&self, sort: SortId) -> usize;
+    fn element(sort: SortId, number: usize) -> Self::Element;
+    fn value(&mut self, function: SymbolId, arguments: &[Self::Element]) -> Self::Element;
+    fn holds(&mut self, relation: SymbolId, arguments: &[Self::Element]) -> Truth<Self>;
+    fn equal(&mut self, sides: [Self::Element; 2]) -> Truth<Self>;
+    fn choose(&mut self, condition: Truth<Self>, options: [Self::Element; 2]) -> Self::Element;
+
+    /// The truth of a formula whose free variables have these `values`, by their numbers.
+    fn truth(&mut self, formula: &Expr, values: &[Self::Element]) -> Truth<Self> {
+        Evaluator::new(self, values).formula(formula)
+    }
+
+    fn term(&mut self, term: &Expr, values: &[Self::Element]) -> Self::Element {
+        Evaluator::new(self, values).term(term)
+    }
+}
+
+struct Evaluator<'a, I: Interpretation> {
+    interpretation: &'a mut I,
+    values: std::borrow::Cow<'a, [I::Element]>,
+    /// The arguments of the applications under way.
+    arguments: Vec<I::Element>,
+}
+
+impl<'a, I: Interpretation> Evaluator<'a, I> {
+    fn new(interpretation: &'a mut I, values: &'a [I::Element]) -> Self {
+        Evaluator { interpretation, values: values.into(), arguments: vec![] }
+    }
+
+    fn formula(&mut self, formula: &Expr) -> Truth<I> {
+        match formula {
+            Expr::Apply(relation, terms) => self.apply(*relation, terms, I::holds),
+            Expr::Not(inner) => !self.formula(inner),
+            Expr::And(parts) => self.all(parts.len(), |this, part| this.formula(&parts[part])),
+            Expr::Or(parts) => !self.all(parts.len(), |this, part| !this.formula(&parts[part])),
+            Expr::Equal(sides) => {
+                let sides = [self.term(&sides[0]), self.term(&sides[1])];
+                self.interpretation.equal(sides)
             }
-            values.push(element);
-            let outcome = self.holds_after(formula, values);
-            values.pop();
-            outcome == truth
-        })
+            Expr::Iff(sides) => {
+                let (left, right) = (self.formula(&sides[0]), self.formula(&sides[1]));
+                self.interpretation.gates().choose(left, right, !right)
+            }
+            Expr::Choice(parts) => {
+                let [condition, then, otherwise] = parts.each_ref().map(|part| self.formula(part));
+                self.interpretation.gates().choose(condition, then, otherwise)
+            }
+            Expr::Quantified(Quantifier::Forall, variables, body) => self.always(variables, body, true),
+            Expr::Quantified(Quantifier::Exists, variables, body) => !self.always(variables, body, false),
+            Expr::Var(_) => unreachable!("no variable is Boolean"),
+        }
     }
 
-    pub(crate) fn literal(&self, literal: &Literal, values: &[usize]) -> bool {
-        let value = |term| self.term(term, values);
-        let holds = match &literal.atom {
-            Atom::Equal([left, right]) => value(left) == value(right),
-            Atom::Relation(symbol, terms) => match self.layout.signature[*symbol].kind {
-                SymbolKind::Order => value(&terms[0]) <= value(&terms[1]),
-                _ => self.bit(self.layout.cell_of(*symbol, terms.iter().map(value))),
-            },
+    fn all(&mut self, count: usize, mut part: impl FnMut(&mut Self, usize) -> Truth<I>) -> Truth<I> {
+        let mut conjunction = I::Gates::begin();
+        let open = (0..count).all(|place| I::Gates::extend(&mut conjunction, part(self, place)));
+        if open { self.interpretation.gates().finish(conjunction) } else { I::Gates::constant(false) }
+    }
+
+    /// Whether `body` has the truth value `wanted` for all values of the variables.
+    fn always(&mut self, variables: &[Var], body: &Expr, wanted: bool) -> Truth<I> {
+        let Some((&Var { number, sort }, rest)) = variables.split_first() else {
+            return if wanted { self.formula(body) } else { !self.formula(body) };
         };
-        holds == literal.positive
+        if self.values.len() <= number {
+            self.values.to_mut().resize(number + 1, I::element(sort, 0));
+        }
+        let outer = self.values[number].clone();
+        let truth = self.all(self.interpretation.size(sort), |this, element| {
+            this.values.to_mut()[number] = I::element(sort, element);
+            this.always(rest, body, wanted)
+        });
+        self.values.to_mut()[number] = outer;
+        truth
     }
 
-    fn term(&self, term: &Term, values: &[usize]) -> usize {
+    fn term(&mut self, term: &Expr) -> I::Element {
         match term {
-            Term::Variable(variable) => values[*variable],
-            Term::Apply(function, terms) => {
-                let first = self.layout.cell_of(*function, terms.iter().map(|term| self.term(term, values)).chain([0]));
-                (first..self.layout.cells()).position(|cell| self.bit(cell)).unwrap_or(0)
+            Expr::Var(variable) => self.values[variable.number].clone(),
+            Expr::Apply(function, terms) => self.apply(*function, terms, I::value),
+            Expr::Choice(parts) => {
+                let (condition, options) = (self.formula(&parts[0]), [self.term(&parts[1]), self.term(&parts[2])]);
+                self.interpretation.choose(condition, options)
             }
+            _ => unreachable!("the checker keeps formulas out of terms"),
         }
+    }
+
+    #[inline(always)]
+    fn apply<T>(&mut self, symbol: SymbolId, terms: &[Expr], read: impl Fn(&mut I, SymbolId, &[I::Element]) -> T) -> T {
+        let first = self.arguments.len();
+        for term in terms {
+            let element = if let Expr::Var(it) = term { self.values[it.number].clone() } else { self.term(term) };
+            self.arguments.push(element);
+        }
+        let outcome = read(self.interpretation, symbol, &self.arguments[first..]);
+        self.arguments.truncate(first);
+        outcome
     }
 }

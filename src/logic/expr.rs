@@ -1,26 +1,20 @@
-//! Typed formulas and terms of a protocol.
+//! Checked formulas and terms. Negation stands only on atoms, `<->` and choices.
 
-use super::Quantifier;
+use super::{Quantifier, Signature, SortId, SymbolId};
+use crate::base::diagnostic::Span;
+use itertools::Itertools;
 
-/// A type of the protocol, by its position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Type(pub usize);
-
-/// A symbol of the protocol, by its position.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Sym(pub usize);
-
-/// A bound variable. No binder has the number of one around it.
+/// A variable. No binder has the number of one around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var {
     pub number: usize,
-    pub sort: Type,
+    pub sort: SortId,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Expr {
     Var(Var),
-    Apply(Sym, Vec<Expr>),
+    Apply(SymbolId, Vec<Expr>),
     Not(Box<Expr>),
     And(Vec<Expr>),
     Or(Vec<Expr>),
@@ -30,6 +24,13 @@ pub enum Expr {
     /// A condition, then two terms or two formulas.
     Choice(Box<[Expr; 3]>),
     Quantified(Quantifier, Vec<Var>, Box<Expr>),
+}
+
+/// A closed formula and where it was written.
+#[derive(Clone, Debug)]
+pub struct Stated {
+    pub formula: Expr,
+    pub span: Span,
 }
 
 impl Expr {
@@ -50,7 +51,7 @@ impl Expr {
         Expr::Equal(Box::new([left, right]))
     }
 
-    pub fn apply(symbol: Sym, variables: &[Var]) -> Expr {
+    pub fn apply(symbol: SymbolId, variables: &[Var]) -> Expr {
         Expr::Apply(symbol, variables.iter().copied().map(Expr::Var).collect())
     }
 
@@ -72,7 +73,7 @@ impl Expr {
             Expr::And(parts) => Expr::or(parts.into_iter().map(Expr::negated)),
             Expr::Or(parts) => Expr::and(parts.into_iter().map(Expr::negated)),
             Expr::Quantified(quantifier, variables, body) => {
-                Expr::quantified(dual(quantifier), variables, body.negated())
+                Expr::quantified(quantifier.dual(), variables, body.negated())
             }
             other => Expr::Not(Box::new(other)),
         }
@@ -90,6 +91,15 @@ impl Expr {
             Expr::Equal(sides) | Expr::Iff(sides) => &sides[..],
             Expr::Choice(parts) => &parts[..],
         }
+    }
+
+    /// The operands of an `And`; any other formula is its own only one.
+    pub fn conjunction(&self) -> &[Expr] {
+        if let Expr::And(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    pub fn disjunction(&self) -> &[Expr] {
+        if let Expr::Or(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
     fn children_mut(&mut self) -> &mut [Expr] {
@@ -119,10 +129,22 @@ impl Expr {
         copy
     }
 
-    pub fn with_symbols(&self, mut image: impl FnMut(Sym) -> Sym) -> Expr {
+    pub fn with_symbols(&self, mut image: impl FnMut(SymbolId) -> SymbolId) -> Expr {
         self.rewritten(|part| {
             if let Expr::Apply(symbol, _) = part {
                 *symbol = image(*symbol);
+            }
+        })
+    }
+
+    /// Replaces the symbols without arguments for which `image` has a term.
+    pub fn with_constants(&self, image: impl Fn(SymbolId) -> Option<Expr>) -> Expr {
+        self.rewritten(|part| {
+            if let Expr::Apply(symbol, terms) = part
+                && terms.is_empty()
+                && let Some(term) = image(*symbol)
+            {
+                *part = term;
             }
         })
     }
@@ -136,8 +158,65 @@ impl Expr {
         })
     }
 
+    /// The body of a definition at these arguments. Its bound variables are numbered from `fresh` on.
+    pub fn at(&self, arguments: &[Expr], fresh: usize) -> Expr {
+        let shifted = self.with_variables(|variable| Var { number: fresh + variable.number, ..variable });
+        shifted.rewritten(|part| match part {
+            Expr::Var(variable) if variable.number < fresh + arguments.len() => {
+                *part = arguments[variable.number - fresh].clone();
+            }
+            _ => {}
+        })
+    }
+
+    /// With the symbols that are `unwanted` replaced by their definitions.
+    pub fn spelt_out(&self, signature: &Signature, unwanted: &impl Fn(SymbolId) -> bool) -> Expr {
+        let mut fresh = self.fresh_number();
+        self.rewritten(|part| {
+            *part = match std::mem::replace(part, Expr::TRUE) {
+                Expr::Apply(symbol, terms) => {
+                    match signature[symbol].definition.as_ref().filter(|_| unwanted(symbol)) {
+                        Some(body) => {
+                            let body = body.spelt_out(signature, unwanted).at(&terms, fresh);
+                            fresh = fresh.max(body.fresh_number());
+                            body
+                        }
+                        None => Expr::Apply(symbol, terms),
+                    }
+                }
+                other => other.tidied(),
+            }
+        })
+    }
+
+    /// Restores the shape that the constructors give, once the children have changed.
+    pub fn tidied(self) -> Expr {
+        match self {
+            Expr::Not(inner) => inner.negated(),
+            Expr::And(parts) => Expr::and(parts),
+            Expr::Or(parts) => Expr::or(parts),
+            Expr::Quantified(quantifier, variables, body) => Expr::quantified(quantifier, variables, *body),
+            other => other,
+        }
+    }
+
+    /// The expression as the body of a definition whose parameters these are.
+    pub fn over(&self, parameters: &[Var]) -> Expr {
+        let order =
+            parameters.iter().copied().chain(self.variables()).chain(self.bound_variables()).unique().collect_vec();
+        self.with_variables(|variable| Var {
+            number: order.iter().take_while(|&&it| it != variable).count(),
+            ..variable
+        })
+    }
+
+    /// Above the number of every variable.
+    pub fn fresh_number(&self) -> usize {
+        self.variables().chain(self.bound_variables()).map(|variable| variable.number + 1).max().unwrap_or(0)
+    }
+
     /// Each occurrence of a symbol.
-    pub fn symbols(&self) -> impl Iterator<Item = Sym> {
+    pub fn symbols(&self) -> impl Iterator<Item = SymbolId> {
         self.parts().filter_map(|part| if let Expr::Apply(symbol, _) = part { Some(*symbol) } else { None })
     }
 
@@ -148,6 +227,11 @@ impl Expr {
 
     pub fn bound_variables(&self) -> impl Iterator<Item = Var> {
         self.parts().flat_map(|part| if let Expr::Quantified(_, bound, _) = part { &bound[..] } else { &[] }).copied()
+    }
+
+    /// In the order of their first occurrence.
+    pub fn free_variables(&self) -> Vec<Var> {
+        self.variables().unique().filter(|used| !self.bound_variables().contains(used)).collect()
     }
 
     pub fn mentions(&self, variable: Var) -> bool {
@@ -206,11 +290,4 @@ fn bind_tightly(quantifier: Quantifier, variable: Var, body: Expr) -> Expr {
     let (inside, mut outside): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.mentions(variable));
     outside.push(bind(join(inside)));
     join(outside)
-}
-
-pub fn dual(quantifier: Quantifier) -> Quantifier {
-    match quantifier {
-        Quantifier::Forall => Quantifier::Exists,
-        Quantifier::Exists => Quantifier::Forall,
-    }
 }

@@ -132,6 +132,16 @@ pub enum Quantifier {
     Exists,
 }
 
+impl Quantifier {
+    pub(crate) fn dual(self) -> Quantifier {
+        if self == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall }
+    }
+
+    pub(crate) fn word(self) -> &'static str {
+        if self == Quantifier::Forall { "forall" } else { "exists" }
+    }
+}
+
 /// One variable of a prefix.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -183,7 +193,7 @@ impl Formula {
         guard
     }
 
-    /// The prefix as runs of one quantifier and one sort, as printers write it.
+    /// The prefix as runs of one quantifier and one sort.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &[Binder]> {
         self.prefix.chunk_by(|a, b| (a.quantifier, a.sort) == (b.quantifier, b.sort))
     }

@@ -1,13 +1,25 @@
-//! Many-sorted first-order logic: signatures, formulas and finite structures.
+//! Many-sorted first-order logic, for every language that is read or written.
+//!
+//! A reader gives a `written` formula, and `check` makes that an [`Expr`] over a [`Signature`]. A [`Formula`] is the
+//! prenex `normal` form of an expression. `evaluate` gives expressions their meaning, and `print` their text.
 
+pub(crate) mod check;
 mod evaluate;
-pub(crate) mod expr;
+mod expr;
 mod formula;
+mod frame;
+pub(crate) mod normal;
 pub(crate) mod print;
+pub(crate) mod random;
+mod satisfy;
 mod signature;
 mod structure;
+pub(crate) mod written;
 
+pub(crate) use evaluate::{Gates, Interpretation, Words};
+pub(crate) use expr::{Expr, Stated, Var};
 pub use formula::{Atom, Binder, Formula, Literal, Quantifier, Term};
+pub(crate) use frame::Frame;
 pub use print::Format;
 pub use signature::{Signature, Sort, SortId, Symbol, SymbolId, SymbolKind};
 pub use structure::Structure;

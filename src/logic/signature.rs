@@ -1,5 +1,8 @@
 //! Sorts and symbols.
 
+use super::{Expr, Var};
+use itertools::Itertools;
+use std::collections::BTreeSet;
 use std::ops::Index;
 
 /// A sort of a [`Signature`], which it indexes.
@@ -18,6 +21,8 @@ pub struct Sort {
     pub name: String,
     /// The symbol of its total order, if it is ordered.
     pub order: Option<SymbolId>,
+    /// The constants of an enumeration, which differ and are all its elements. Other sorts have none.
+    pub(crate) values: Vec<SymbolId>,
 }
 
 /// What a symbol stands for.
@@ -32,6 +37,12 @@ pub enum SymbolKind {
     Order,
 }
 
+impl From<Option<SortId>> for SymbolKind {
+    fn from(result: Option<SortId>) -> SymbolKind {
+        result.map_or(SymbolKind::Relation, SymbolKind::Function)
+    }
+}
+
 /// A relation, function, constant or order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -42,6 +53,8 @@ pub struct Symbol {
     pub arguments: Vec<SortId>,
     /// What it stands for.
     pub kind: SymbolKind,
+    /// The formula or term that it abbreviates, in which the arguments are the first variables.
+    pub(crate) definition: Option<Expr>,
 }
 
 impl Symbol {
@@ -52,13 +65,22 @@ impl Symbol {
         }
     }
 
+    /// The variables that stand for its arguments in a definition.
+    pub(crate) fn parameters(&self) -> Vec<Var> {
+        self.arguments.iter().enumerate().map(|(number, &sort)| Var { number, sort }).collect()
+    }
+
+    pub(crate) fn cells(&self, sizes: &[usize]) -> usize {
+        self.cell_sorts().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul)
+    }
+
     /// The sorts that index its cells: the arguments, then a function's result.
     pub(crate) fn cell_sorts(&self) -> impl Iterator<Item = SortId> + '_ {
         self.arguments.iter().copied().chain(self.result())
     }
 }
 
-/// The vocabulary of a spec. Sorts and symbols share one name space.
+/// The signature of a spec. Sorts and symbols share one name space.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Signature {
     pub(crate) sorts: Vec<Sort>,
@@ -90,13 +112,60 @@ impl Signature {
     pub(crate) fn add_sort(&mut self, name: &str, order: Option<&str>) -> SortId {
         let sort = SortId(self.sorts.len());
         let order = order.map(|order| self.add_symbol(order, vec![sort, sort], SymbolKind::Order));
-        self.sorts.push(Sort { name: name.into(), order });
+        self.sorts.push(Sort { name: name.into(), order, values: vec![] });
         sort
     }
 
     pub(crate) fn add_symbol(&mut self, name: &str, arguments: Vec<SortId>, kind: SymbolKind) -> SymbolId {
-        self.symbols.push(Symbol { name: name.into(), arguments, kind });
+        self.add(Symbol { name: name.into(), arguments, kind, definition: None })
+    }
+
+    pub(crate) fn add(&mut self, symbol: Symbol) -> SymbolId {
+        self.symbols.push(symbol);
         SymbolId(self.symbols.len() - 1)
+    }
+
+    /// Whether the symbol is a value of an enumeration.
+    pub(crate) fn is_value(&self, symbol: SymbolId) -> bool {
+        self[symbol].result().is_some_and(|sort| self[sort].values.contains(&symbol))
+    }
+
+    /// `node = 3, round = 2`
+    pub(crate) fn describe_sizes(&self, sizes: &[usize]) -> String {
+        self.sorts.iter().zip(sizes).map(|(sort, size)| format!("{} = {size}", sort.name)).join(", ")
+    }
+
+    /// `stem`, with a number added if a sort or a symbol has that name.
+    pub(crate) fn fresh_name(&self, stem: &str) -> String {
+        let names = self.sorts.iter().map(|sort| &sort.name).chain(self.symbols.iter().map(|symbol| &symbol.name));
+        let mut candidates = std::iter::once(stem.to_string()).chain((2..).map(|number| format!("{stem}{number}")));
+        candidates.find(|name| !names.clone().contains(name)).unwrap_or_default()
+    }
+
+    /// The roots and what their definitions use, each after all that it uses. The search ends at `known` symbols.
+    pub(crate) fn closure(
+        &self,
+        roots: impl IntoIterator<Item = SymbolId>,
+        known: impl Fn(SymbolId) -> bool,
+    ) -> Vec<SymbolId> {
+        let mut pending: Vec<_> = roots.into_iter().filter(|&root| !known(root)).map(|root| (root, false)).collect();
+        let (mut seen, mut ordered) = (BTreeSet::new(), vec![]);
+        pending.reverse();
+        while let Some((symbol, expanded)) = pending.pop() {
+            if expanded {
+                ordered.push(symbol);
+            } else if !known(symbol) && seen.insert(symbol) {
+                pending.push((symbol, true));
+                let used = self[symbol].definition.iter().flat_map(Expr::symbols);
+                pending.extend(used.map(|used| (used, false)));
+            }
+        }
+        ordered
+    }
+
+    /// The symbols on which a formula depends, through definitions too.
+    pub(crate) fn support(&self, formula: &Expr) -> Vec<SymbolId> {
+        self.closure(formula.symbols(), |_| false)
     }
 }
 

@@ -42,8 +42,7 @@ impl Layout {
         let mut cells = 0_usize;
         for symbol in &signature.symbols {
             if symbol.kind != SymbolKind::Order {
-                cells =
-                    cells.saturating_add(symbol.cell_sorts().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul));
+                cells = cells.saturating_add(symbol.cells(&sizes));
             }
             if cells > limits::CELLS {
                 let message =

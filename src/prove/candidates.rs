@@ -4,17 +4,17 @@
 //! satisfies all candidates, so they bind every inductive invariant made of the present spaces' formulas, and
 //! are forgotten when a space is added.
 
+use super::Protocol;
 use super::generalise::strengthenings;
 use super::lemmas::{LemmaId, Lemmas};
-use super::projection::Bridge;
+use super::projection::Projection;
 use super::template::Template;
 use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
 use crate::engine::Synthesizer;
-use crate::system::Protocol;
-use crate::system::finite::Frame;
-use crate::system::sample::Batch;
+use crate::logic::Frame;
+use crate::system::sampler::States;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,7 +30,7 @@ pub struct Space<'a> {
     /// `None` for the user's own spec.
     pub template: Option<Template>,
     spec: Spec,
-    bridge: Bridge<'a>,
+    projection: Projection<'a>,
     engine: Option<(Synthesizer, Progress)>,
     /// The last result that rests on reachable states alone.
     base: Vec<LemmaId>,
@@ -39,8 +39,8 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(protocol: &'a Protocol, spec: Spec, template: Option<Template>) -> Result<Space<'a>, Error> {
-        let bridge = Bridge::new(protocol, spec.signature())?;
-        Ok(Space { template, spec, bridge, engine: None, base: vec![], current: vec![] })
+        let projection = Projection::new(protocol, spec.signature())?;
+        Ok(Space { template, spec, projection, engine: None, base: vec![], current: vec![] })
     }
 
     pub fn formulas(&self) -> &[LemmaId] {
@@ -58,8 +58,8 @@ struct Standing {
 pub struct Candidates<'a> {
     pub lemmas: Lemmas<'a>,
     pub spaces: Vec<Space<'a>>,
-    pub reachable: Vec<Batch>,
-    pub implied: Vec<Batch>,
+    pub reachable: Vec<States>,
+    pub implied: Vec<States>,
     /// The formulas of all spaces, best first. One that an example has refuted stays until its space is searched again.
     pool: Vec<LemmaId>,
     members: FxHashSet<LemmaId>,
@@ -108,6 +108,10 @@ impl<'a> Candidates<'a> {
         self.gather();
     }
 
+    pub fn has_bans(&self) -> bool {
+        !self.banned.is_empty()
+    }
+
     fn gather(&mut self) {
         let all = self.spaces.iter().flat_map(|space| &space.current).copied();
         let usable = all.filter(|lemma| !self.banned.contains(lemma) && !self.lemmas.is_safety(*lemma));
@@ -126,14 +130,14 @@ impl<'a> Candidates<'a> {
         });
         engine.set_stop(stop.clone());
         for batch in self.reachable[fed.reachable..].iter_mut().chain(&mut self.implied[fed.implied..]) {
-            space.bridge.structures(batch)?.into_iter().try_for_each(|structure| engine.add(structure))?;
+            space.projection.structures(batch)?.into_iter().try_for_each(|structure| engine.add(structure))?;
         }
         *fed = Progress { reachable: self.reachable.len(), implied: self.implied.len() };
         let synthesis = engine.synthesize()?;
         if synthesis.is_partial() {
             return Ok(false);
         }
-        space.current = synthesis.formulas().iter().map(|it| self.lemmas.add(space.bridge.formula(it))).collect();
+        space.current = synthesis.formulas().iter().map(|it| self.lemmas.add(space.projection.formula(it))).collect();
         for &lemma in &space.current {
             self.standing.entry(lemma).or_default().tested = *fed;
         }
@@ -168,7 +172,7 @@ impl<'a> Candidates<'a> {
     /// Whether the lemma holds in all examples. It is tested on new ones only when it is asked for.
     pub fn is_alive(&mut self, lemma: LemmaId) -> bool {
         let standing = self.standing.entry(lemma).or_default();
-        let refutes = |batches: &mut [Batch], tested: &mut usize| {
+        let refutes = |batches: &mut [States], tested: &mut usize| {
             let first = std::mem::replace(tested, batches.len());
             batches[first..].iter_mut().rev().any(|batch| !self.lemmas.holds(lemma, &mut batch.frame))
         };

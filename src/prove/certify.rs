@@ -1,12 +1,12 @@
 //! Has Z3 check a candidate invariant for all sizes. This alone decides that a protocol is proved.
 
 use super::lemmas::LemmaId;
-use super::obligation::Obligation;
 use super::search::{Search, Setback};
 use crate::base::diagnostic::Diagnostic;
+use crate::logic::Expr;
 use crate::solver::z3::{Reply, Z3};
-use crate::system::ivy::print;
-use crate::system::ivy::transitions::INIT;
+use crate::system::INIT;
+use crate::system::smt::Query;
 use itertools::Itertools;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -17,8 +17,6 @@ use std::time::Duration;
 const SHARES_OF_THE_LIMIT: [u32; 6] = [8, 32, 4, 4, 1, 1];
 /// Claims that are sent together. A failure among them spares the rest.
 const BATCH: usize = 8;
-/// The most elements of a sort in a counterexample that is brought back to the SAT solver.
-const LARGEST_COUNTEREXAMPLE: usize = 12;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Claim {
@@ -75,7 +73,8 @@ impl<'a> Certifier<'a> {
             if let Some(proved) = variants.iter().find(|variant| is_proved(self, variant)) {
                 *claim = proved.clone();
             } else if self.decided.contains_key(full)
-                && let Some(sizes) = self.smallest_counterexample(search, &obligation(search, invariant, full))?
+                && let Some(sizes) =
+                    obligation(search, invariant, full).small_model(self.z3, self.limit / 4, &search.stop)?
             {
                 return Ok(Certified::Refuted { transition, sizes });
             } else {
@@ -101,34 +100,6 @@ impl<'a> Certifier<'a> {
         self.decided.extend(open.into_iter().cloned().zip(replies?).filter(|(_, reply)| *reply != Reply::Unknown));
         if stop.is_due() { Err(Setback::Stopped) } else { Ok(()) }
     }
-
-    /// Z3's own model may be large, and its format varies. So it is only asked how few elements will do.
-    fn smallest_counterexample(
-        &self,
-        search: &Search,
-        obligation: &Obligation,
-    ) -> Result<Option<Vec<usize>>, Diagnostic> {
-        let fails = |bounds: &[usize]| -> Result<bool, Diagnostic> {
-            Ok(self.z3.check(&obligation.script(bounds), 1, self.limit / 4, &search.stop)? == Reply::Sat)
-        };
-        for bound in 1..=LARGEST_COUNTEREXAMPLE {
-            let mut sizes = search.protocol.sizes(|_| bound);
-            if !fails(&sizes)? {
-                continue;
-            }
-            for sort in 0..sizes.len() {
-                while sizes[sort] > 1 {
-                    sizes[sort] -= 1;
-                    if !fails(&sizes)? {
-                        sizes[sort] += 1;
-                        break;
-                    }
-                }
-            }
-            return Ok(Some(sizes));
-        }
-        Ok(None)
-    }
 }
 
 /// For each transition, claims whose goals are together the whole invariant, and whose hypotheses are part of it.
@@ -153,24 +124,29 @@ fn claims(search: &Search, invariant: &[LemmaId]) -> Vec<Claim> {
 pub fn label(search: &Search, invariant: &[LemmaId], lemma: LemmaId) -> String {
     let place = invariant.iter().take_while(|&&earlier| earlier != lemma).count();
     match place.checked_sub(search.candidates.lemmas.safety().count()) {
-        Some(found) => format!("force_{}", search.protocol.last_label + found + 1),
+        Some(found) => format!("force_{}", search.protocol.system.last_label + found + 1),
         None => format!("safety_{}", place + 1),
     }
 }
 
-fn obligation<'a>(search: &'a Search, invariant: &[LemmaId], claim: &Claim) -> Obligation<'a> {
-    let labelled = |lemmas: &[LemmaId]| {
-        lemmas.iter().map(|&it| (label(search, invariant, it), &search.candidates.lemmas[it].formula)).collect()
-    };
-    let (hypotheses, goals) = (labelled(&claim.hypotheses), labelled(&claim.goals));
-    Obligation { system: &search.protocol.system, transition: claim.transition, hypotheses, goals }
+/// Unsatisfiable exactly if the claim holds.
+fn obligation<'a>(search: &'a Search, invariant: &[LemmaId], claim: &Claim) -> Query<'a> {
+    let (system, lemmas) = (&search.protocol.system, &search.candidates.lemmas);
+    let mut query = Query::step(system, claim.transition);
+    let hypothesis =
+        |&it: &LemmaId| (format!("{} holds before", label(search, invariant, it)), lemmas[it].formula.clone());
+    query.assertions.splice(system.axioms.len()..system.axioms.len(), claim.hypotheses.iter().map(hypothesis));
+    let labels = claim.goals.iter().map(|&goal| label(search, invariant, goal)).join(", ");
+    let after = claim.goals.iter().map(|&goal| system.transitions[claim.transition].after(&lemmas[goal].formula));
+    query.assertions.push((format!("not all of {labels} hold after"), Expr::and(after).negated()));
+    Query { title: format!("{}: {labels}", query.title), ..query }
 }
 
 fn certificate(search: &Search, invariant: &[LemmaId], claims: &[Claim]) -> String {
     let mut text =
         format!("; The invariant below is inductive if all {} queries of this file are unsat.\n", claims.len());
     for &lemma in invariant {
-        let formula = print::formula(search.protocol.vocabulary(), &search.candidates.lemmas[lemma].formula);
+        let formula = search.protocol.system.show(&search.candidates.lemmas[lemma].formula);
         text += &format!(";   [{}] {formula}\n", label(search, invariant, lemma));
     }
     text + "\n" + &claims.iter().map(|claim| obligation(search, invariant, claim).script(&[])).join("(reset)\n\n")

@@ -3,8 +3,7 @@
 //! The engine tells equal variables from distinct ones, so one fact can come as many guarded formulas. Any of
 //! them leads back to the fact: `X ~= Y -> ~(sent(X, X) & held(Y))` becomes `~(sent(X, Z) & held(Y))`.
 
-use crate::logic::Quantifier;
-use crate::logic::expr::{Expr, Var};
+use crate::logic::{Expr, Quantifier, Var};
 use itertools::Itertools;
 
 /// Formulas that entail this one. With `widen`, they may have one more variable.

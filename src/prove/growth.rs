@@ -1,10 +1,9 @@
 //! The order in which templates are tried: cheap ones first, and late those that stray from the protocol's own
 //! shape or that grow from a template that was of no use.
 
+use super::Protocol;
 use super::template::{Template, sort_orders};
-use crate::compiler::spec::Spec;
-use crate::logic::expr::Type;
-use crate::system::Protocol;
+use crate::logic::SortId;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -73,8 +72,8 @@ impl<'a> Growth<'a> {
     fn priority(&self, template: &Template, entry: &Entry) -> f64 {
         // The first template is worth its price unless it is vast.
         let size = if *template == self.first && entry.size < 30.0 * SMALL { 0.0 } else { entry.size };
-        let more = |counts: &dyn Fn(Type) -> bool| {
-            let sorts = self.protocol.vocabulary().types().filter(|&sort| counts(sort));
+        let more = |counts: &dyn Fn(SortId) -> bool| {
+            let sorts = self.protocol.signature().sorts().filter(|&sort| counts(sort));
             sorts.map(|sort| template.variables[sort.0].saturating_sub(self.first.variables[sort.0])).sum()
         };
         let oddities = [
@@ -99,7 +98,7 @@ impl<'a> Growth<'a> {
             && surplus(&template, &self.first) <= MOST_EXTRA_VARIABLES;
         if is_bounded {
             let entry = self.entries.entry(template).or_insert_with_key(|template| {
-                let size = Spec::parse(&template.spec(self.protocol)).map_or(0.0, |spec| spec.estimate());
+                let size = template.compile(self.protocol).map_or(0.0, |spec| spec.estimate());
                 Entry { size, handicap, is_open: size <= self.largest }
             });
             entry.handicap = entry.handicap.min(handicap);
@@ -108,17 +107,17 @@ impl<'a> Growth<'a> {
 
     /// The templates that are one step larger.
     fn successors(&self, template: &Template) -> Vec<Template> {
-        let vocabulary = self.protocol.vocabulary();
+        let signature = self.protocol.signature();
         let observed = template.observed(self.protocol);
         let mut larger = vec![Template { literals: template.literals + 1, ..template.clone() }];
-        for sort in vocabulary.types() {
+        for sort in signature.sorts() {
             let mut more = template.clone();
             more.variables[sort.0] += 1;
-            if more.observed(self.protocol).iter().any(|&symbol| vocabulary[symbol].sorts().any(|it| it == sort)) {
+            if more.observed(self.protocol).iter().any(|&symbol| signature[symbol].cell_sorts().any(|it| it == sort)) {
                 larger.push(more);
             }
         }
-        if !template.terms && observed.iter().any(|&symbol| vocabulary[symbol].result.is_some()) {
+        if !template.terms && observed.iter().any(|&symbol| signature[symbol].result().is_some()) {
             larger.push(Template { terms: true, ..template.clone() });
         }
         let background = Template { background: true, ..template.clone() };

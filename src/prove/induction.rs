@@ -1,11 +1,14 @@
 //! Looks for counterexamples to induction at small sizes, with the SAT solver.
 
+use super::Protocol;
 use super::candidates::Candidates;
 use super::lemmas::LemmaId;
 use crate::base::stop::Stop;
-use crate::system::Protocol;
-use crate::system::finite::{Answer, Bit, Frame, Instance, Sat, State, Trace};
-use crate::system::ivy::transitions::INIT;
+use crate::logic::Frame;
+use crate::solver::circuit::Bit;
+use crate::solver::encoding::{Answer, Encoding};
+use crate::system::INIT;
+use crate::system::finite::{Instance, State, Trace};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -41,7 +44,7 @@ impl<'a> Induction<'a> {
     /// From now on checks the transitions at these sizes too. Returns whether that is news.
     pub fn watch(&mut self, sizes: &[usize], transitions: impl Iterator<Item = usize>) -> bool {
         if !self.sites.iter().any(|site| site.instance.sizes() == sizes) {
-            let Ok(instance) = self.protocol.instance(sizes) else { return false };
+            let Ok(instance) = Instance::new(&self.protocol.system, sizes) else { return false };
             self.sites.push(Site { instance, transitions: vec![], truths: FxHashMap::default() });
             self.sites.sort_by_key(|site| site.instance.cells.len());
         }
@@ -61,12 +64,12 @@ impl<'a> Induction<'a> {
         given: &[LemmaId],
         mut exclude: impl FnMut(&mut Candidates, &mut Frame<u64>) -> Option<LemmaId>,
     ) -> Result<Vec<LemmaId>, Trace> {
-        let vocabulary = self.protocol.vocabulary();
+        let system = &self.protocol.system;
         let mut support: Vec<LemmaId> = vec![];
         let mut given = given.to_vec();
         // What suffices at large sizes mostly suffices at small ones, and seldom the other way round.
         for site in self.sites.iter_mut().rev().filter(|site| site.transitions.contains(&transition)) {
-            let mut sat = Sat::new(&self.stop);
+            let mut sat = Encoding::new(None, &self.stop);
             site.instance.constrain(&mut sat, transition);
             let broken = !site.truth(candidates, goal, Some(transition));
             sat.assert(&site.instance.circuit, broken);
@@ -85,7 +88,7 @@ impl<'a> Induction<'a> {
                     Answer::Unknown => break hypotheses,
                 }
                 let (start, sizes) = (State::of_model(&sat, &site.instance.cells, || false), site.instance.sizes());
-                let mut frame = State::frame(std::slice::from_ref(&start), vocabulary, sizes);
+                let mut frame = State::frame(std::slice::from_ref(&start), system, sizes);
                 match (transition != INIT).then(|| exclude(candidates, &mut frame)).flatten() {
                     Some(lemma) => hypotheses.push(lemma),
                     None => {

@@ -1,11 +1,8 @@
 //! Every formula that the search has met, the conjuncts of the safety property first.
 
+use super::Protocol;
 use super::strata::Alternations;
-use crate::logic::Quantifier;
-use crate::logic::expr::Expr;
-use crate::system::Protocol;
-use crate::system::finite::{Frame, Lanes};
-use crate::system::ivy::model::{Role, Vocabulary};
+use crate::logic::{Expr, Frame, Quantifier, Words};
 use rustc_hash::FxHashMap;
 use std::ops::Index;
 
@@ -22,7 +19,7 @@ pub struct Lemma {
 }
 
 pub struct Lemmas<'a> {
-    vocabulary: &'a Vocabulary,
+    protocol: &'a Protocol,
     alternations: Alternations,
     lemmas: Vec<Lemma>,
     ids: FxHashMap<Expr, LemmaId>,
@@ -31,9 +28,9 @@ pub struct Lemmas<'a> {
 
 impl<'a> Lemmas<'a> {
     pub fn new(protocol: &'a Protocol) -> Lemmas<'a> {
-        let (vocabulary, alternations) = (protocol.vocabulary(), Alternations::of_system(&protocol.system));
-        let mut lemmas = Lemmas { vocabulary, alternations, lemmas: vec![], ids: FxHashMap::default(), safety: 0 };
-        for conjunct in &protocol.system.safety {
+        let alternations = Alternations::of_system(protocol);
+        let mut lemmas = Lemmas { protocol, alternations, lemmas: vec![], ids: FxHashMap::default(), safety: 0 };
+        for conjunct in &protocol.system.goals {
             lemmas.add(conjunct.formula.clone());
         }
         Lemmas { safety: lemmas.lemmas.len(), ..lemmas }
@@ -41,8 +38,8 @@ impl<'a> Lemmas<'a> {
 
     pub fn add(&mut self, formula: Expr) -> LemmaId {
         *self.ids.entry(formula).or_insert_with_key(|formula| {
-            let unstratified = self.alternations.conflicts_with(&Alternations::of_lemma(self.vocabulary, formula));
-            let weight = weight(self.vocabulary, formula);
+            let unstratified = self.alternations.conflicts_with(&Alternations::of_lemma(self.protocol, formula));
+            let weight = weight(self.protocol, formula);
             self.lemmas.push(Lemma { formula: formula.clone(), nested: formula.miniscoped(), unstratified, weight });
             LemmaId(self.lemmas.len() - 1)
         })
@@ -63,7 +60,7 @@ impl<'a> Lemmas<'a> {
 
     /// Whether the lemma holds in each state of the frame.
     pub fn holds(&self, lemma: LemmaId, frame: &mut Frame<u64>) -> bool {
-        frame.truth(&mut Lanes, self.vocabulary, &self[lemma].nested) == u64::MAX
+        frame.truth(&mut Words, self.protocol.signature(), &self[lemma].nested) == u64::MAX
     }
 }
 
@@ -74,13 +71,14 @@ impl Index<LemmaId> for Lemmas<'_> {
     }
 }
 
-fn weight(vocabulary: &Vocabulary, formula: &Expr) -> usize {
+fn weight(protocol: &Protocol, formula: &Expr) -> usize {
+    let signature = protocol.signature();
     let own = |part: &Expr| match part {
         Expr::Quantified(Quantifier::Forall, variables, _) => variables.len(),
         Expr::Quantified(Quantifier::Exists, variables, _) => 5 * variables.len(),
-        Expr::Apply(symbol, _) if vocabulary[*symbol].result.is_some() => 2,
-        Expr::Apply(symbol, _) if vocabulary[*symbol].role == Role::View => {
-            4 + 2 * vocabulary[*symbol].definition.iter().flat_map(|view| view.body.bound_variables()).count()
+        Expr::Apply(symbol, _) if signature[*symbol].result().is_some() => 2,
+        Expr::Apply(symbol, _) if protocol.views.contains(symbol) => {
+            4 + 2 * signature[*symbol].definition.iter().flat_map(Expr::bound_variables).count()
         }
         Expr::Equal(sides) if sides.iter().all(|side| matches!(side, Expr::Var(_))) => 1,
         Expr::Apply(..) | Expr::Equal(_) => 4,

@@ -2,28 +2,30 @@
 
 mod candidates;
 mod certify;
-pub mod enumerations;
+mod dynamics;
+mod enumerations;
 mod generalise;
 mod growth;
 mod induction;
 mod lemmas;
-mod obligation;
 pub mod projection;
+mod protocol;
 mod search;
 mod strata;
 pub mod template;
-pub mod views;
+mod views;
+
+pub use protocol::Protocol;
 
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
 use crate::prove::template::Template;
 use crate::solver::z3::Z3;
-use crate::system::Protocol;
 use crate::system::execution::Execution;
 use crate::system::finite::{Instance, State, Trace, search_bounded};
-use crate::system::ivy::print;
-use crate::system::sample::Sampler;
+use crate::system::sampler::Sampler;
+use crate::system::{System, sizes};
 use candidates::Space;
 use certify::{Certified, Certifier};
 use growth::Growth;
@@ -45,7 +47,7 @@ pub struct ProveOptions {
 
 pub enum Verdict {
     Proved {
-        /// The lemmas to add, as Ivy declarations.
+        /// The lemmas to add, as declarations in the system's language.
         lemmas: Vec<String>,
         certificate: String,
     },
@@ -67,21 +69,19 @@ pub struct Attempt {
 }
 
 pub fn prove(
-    protocol: &Protocol,
+    system: System,
     options: ProveOptions,
     z3: &Z3,
     stop: &Stop,
     progress: &mut dyn FnMut(&str),
 ) -> Result<Attempt, Error> {
-    if protocol.system.safety.is_empty() {
-        let message = format!("`{}` states nothing to prove", protocol.name);
+    if system.goals.is_empty() {
+        let message = format!("`{}` states nothing to prove", system.name);
         return Err(Diagnostic::error(message).note("give the safety property as an `invariant`").into());
     }
-    let template = Template::first(protocol);
-    let Some(sampler) = Sampler::new(protocol, options.seed, stop)? else {
-        let verdict = Verdict::Open { counterexample: None, stopped: true };
-        return Ok(Attempt { verdict, tried: vec![], spec: template.spec(protocol), warnings: vec![] });
-    };
+    let least = sizes::smallest(&system, Some(z3), stop)?.unwrap_or_else(|| system.sizes(|_| 1));
+    let protocol = &Protocol::new(system, &least, stop);
+    let (template, sampler) = (Template::first(protocol), Sampler::new(&protocol.system, least, options.seed, stop));
     let search = Search::new(protocol, sampler, options.threads, stop);
     let certifier = Certifier::new(z3, options.query_limit, options.threads)?;
     let mut prover = Prover {
@@ -96,7 +96,7 @@ pub fn prove(
         last: None,
     };
     let open = |last: &Option<Trace>, stopped| Verdict::Open {
-        counterexample: last.as_ref().map(|trace| Execution::of_trace(protocol, trace)),
+        counterexample: last.as_ref().map(|trace| Execution::of_trace(&protocol.system, trace)),
         stopped,
     };
     let verdict = match prover.run(options) {
@@ -106,7 +106,7 @@ pub fn prove(
             prover.tried.extend(prover.trying.take().map(|description| format!("{description}: cut short")));
             open(&prover.last, true)
         }
-        Err(Setback::Unsafe(trace)) => Verdict::Unsafe(Execution::of_trace(protocol, &trace)),
+        Err(Setback::Unsafe(trace)) => Verdict::Unsafe(Execution::of_trace(&protocol.system, &trace)),
         Err(Setback::Failed(error)) => return Err(error),
     };
     let is_unsafe = matches!(verdict, Verdict::Unsafe(_));
@@ -153,7 +153,7 @@ impl<'a> Prover<'a> {
         }
         let mut growth = Growth::new(protocol, options.largest_space);
         while let Some(template) = growth.next() {
-            let (description, spec) = (template.describe(protocol), Spec::parse(&template.spec(protocol))?);
+            let (description, spec) = (template.describe(protocol), template.compile(protocol)?);
             (self.progress)(&format!("trying {description}: about {:.0e} formulas", spec.estimate()));
             self.sample(&template)?;
             self.template = template.clone();
@@ -173,7 +173,7 @@ impl<'a> Prover<'a> {
     fn sample(&mut self, template: &Template) -> Result<(), Setback> {
         let protocol = self.search.protocol;
         let needed = |sort: usize| if template.variables[sort] > 1 { template.variables[sort].max(3) } else { 2 };
-        let sizes = protocol.sizes(|sort| needed(sort.0).max(self.sizes.get(sort.0).copied().unwrap_or(0)));
+        let sizes = protocol.system.sizes(|sort| needed(sort.0).max(self.sizes.get(sort.0).copied().unwrap_or(0)));
         let is_first = self.search.candidates.reachable.is_empty();
         if sizes == self.sizes && !is_first {
             return Ok(());
@@ -183,7 +183,7 @@ impl<'a> Prover<'a> {
         let mut watched = largest.iter().cloned().collect_vec();
         let mut plan = vec![];
         if is_first {
-            watched.extend([1, 2].into_iter().filter_map(|size| sampler.fit(&protocol.sizes(|_| size))));
+            watched.extend([1, 2].into_iter().filter_map(|size| sampler.fit(&protocol.system.sizes(|_| size))));
             plan = sampler.plan(&sizes.iter().map(|&size| 1..=size).collect_vec(), INSTANCES);
             plan.extend(sampler.plan(&sizes.iter().map(|&size| 2.min(size)..=size + 1).collect_vec(), INSTANCES));
         }
@@ -213,14 +213,14 @@ impl<'a> Prover<'a> {
     fn hunt(&mut self, effort: usize) -> Result<(), Setback> {
         let protocol = self.search.protocol;
         let last = self.last.iter().map(|trace| trace.sizes.clone());
-        for wanted in [protocol.sizes(|_| 2), self.sizes.clone()].into_iter().chain(last).unique() {
+        for wanted in [protocol.system.sizes(|_| 2), self.sizes.clone()].into_iter().chain(last).unique() {
             let Some(sizes) = self.search.sampler.fit(&wanted) else { continue };
             (self.progress)(&format!(
                 "looking for an unsafe execution with {}",
-                protocol.vocabulary().describe_sizes(&sizes)
+                protocol.signature().describe_sizes(&sizes)
             ));
             self.search.sampler.reachable(&sizes, effort * STATES, |_| true).map_err(Setback::Unsafe)?;
-            let instance = protocol.instance(&sizes)?;
+            let instance = Instance::new(&protocol.system, &sizes)?;
             if let Some(trace) = search_bounded(instance, BOUNDED_DEPTH, effort * BOUNDED_CONFLICTS, &self.search.stop)
             {
                 return Err(Setback::Unsafe(trace));
@@ -239,7 +239,7 @@ impl<'a> Prover<'a> {
             Ok(false) => return Err(Setback::Stopped),
             // A generated template that is beyond the engine's limits is no fault of the user's.
             Err(_) if space.template.is_some() => {
-                self.note(format!("{description}: too large to search"));
+                self.note(format!("{description}: beyond the limits of the engine"));
                 return Ok(false);
             }
             Err(error) => return Err(error.into()),
@@ -247,7 +247,7 @@ impl<'a> Prover<'a> {
         (self.progress)(&format!("{} of its formulas hold in the examples", space.formulas().len()));
         let new = space.formulas().iter().filter(|&&lemma| !candidates.contains(lemma)).collect_vec();
         let is_excluded = |witness: &Trace| {
-            let mut frame = State::frame(std::slice::from_ref(&witness.start), protocol.vocabulary(), &witness.sizes);
+            let mut frame = State::frame(std::slice::from_ref(&witness.start), &protocol.system, &witness.sizes);
             new.iter().any(|&&lemma| !candidates.lemmas.holds(lemma, &mut frame))
         };
         if !witnesses.is_empty() && !witnesses.iter().any(is_excluded) {
@@ -272,7 +272,11 @@ impl<'a> Prover<'a> {
             let invariant = match self.search.invariant(self.progress) {
                 Err(Setback::TooWeak(counterexample)) => {
                     self.last = Some(counterexample);
-                    break "too weak";
+                    break if self.search.candidates.has_bans() {
+                        "too weak without the lemmas on which Z3 gave no answer"
+                    } else {
+                        "too weak"
+                    };
                 }
                 other => other?,
             };
@@ -284,7 +288,7 @@ impl<'a> Prover<'a> {
             match self.certifier.certify(&self.search, &invariant, &self.doubted)? {
                 Certified::Yes(certificate) => return Ok(Some(self.proved(&invariant, certificate))),
                 Certified::Refuted { transition, sizes } if self.enlarge(transition, &sizes)? => {}
-                Certified::Refuted { .. } => break "a counterexample is too large",
+                Certified::Refuted { .. } => break "Z3 has a counterexample that could not be examined",
                 Certified::Undecided { transition, lemmas } if self.work_around(transition, &lemmas)? => {}
                 Certified::Undecided { .. } => break "Z3 gave no answer",
             }
@@ -296,7 +300,7 @@ impl<'a> Prover<'a> {
     /// Watches one more size for a transition. Returns whether that is news.
     fn enlarge(&mut self, transition: usize, sizes: &[usize]) -> Result<bool, Setback> {
         let system = &self.search.protocol.system;
-        let (name, described) = (&system.transitions[transition].name, system.vocabulary.describe_sizes(sizes));
+        let (name, described) = (&system.transitions[transition].name, system.signature.describe_sizes(sizes));
         let is_new = self.search.induction.watch(sizes, std::iter::once(transition));
         if is_new && let Some(sizes) = self.search.sampler.fit(sizes) {
             (self.progress)(&format!("checking `{name}` with {described} too"));
@@ -310,7 +314,9 @@ impl<'a> Prover<'a> {
         (self.progress)("Z3 gave no answer");
         if !self.doubted.contains(&transition) {
             self.doubted.push(transition);
-            return self.enlarge(transition, &self.search.protocol.sizes(|sort| self.sizes[sort.0] + 1)).map(|_| true);
+            return self
+                .enlarge(transition, &self.search.protocol.system.sizes(|sort| self.sizes[sort.0] + 1))
+                .map(|_| true);
         }
         let candidates = &mut self.search.candidates;
         let optional = lemmas.iter().copied().filter(|&lemma| !candidates.lemmas.is_safety(lemma));
@@ -326,8 +332,12 @@ impl<'a> Prover<'a> {
             self.template = template;
         }
         let declaration = |&lemma: &LemmaId| {
-            let formula = print::formula(protocol.vocabulary(), &candidates.lemmas[lemma].formula);
-            format!("invariant [{}] {formula}", certify::label(&self.search, invariant, lemma))
+            let formula = protocol.system.show(&candidates.lemmas[lemma].formula);
+            format!(
+                "{} [{}] {formula}",
+                protocol.system.language.keyword,
+                certify::label(&self.search, invariant, lemma)
+            )
         };
         Verdict::Proved { lemmas: found.iter().map(declaration).collect(), certificate }
     }

@@ -1,14 +1,14 @@
 //! Finds a small set of candidates that is inductive at the watched sizes, from the safety property downward.
 
+use super::Protocol;
 use super::candidates::Candidates;
 use super::induction::Induction;
 use super::lemmas::LemmaId;
 use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
-use crate::system::Protocol;
+use crate::system::INIT;
 use crate::system::finite::Trace;
-use crate::system::ivy::transitions::INIT;
-use crate::system::sample::Sampler;
+use crate::system::sampler::Sampler;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
@@ -149,7 +149,8 @@ impl<'a> Search<'a> {
 
     /// Makes examples of the state after a counterexample and of some that follow it.
     fn learn(&mut self, counterexample: Trace) -> Result<(), Setback> {
-        let onward = self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES);
+        let onward =
+            self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES, &self.protocol.relevant);
         if counterexample.moves[0].transition == INIT {
             self.candidates.reachable.extend(onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?);
             return Ok(());

@@ -1,52 +1,50 @@
 //! Quantifier alternations between sorts. While they form no cycle, every proof obligation is in the extended
 //! EPR fragment: Skolem functions make only finitely many terms, and Z3 is a decision procedure.
 
-use crate::logic::Quantifier;
-use crate::logic::expr::{Expr, Sym, Type, Var, dual};
-use crate::system::ivy::model::{Definition, Role, Vocabulary};
-use crate::system::ivy::transitions::System;
+use super::Protocol;
+use crate::logic::{Expr, Quantifier, SortId, SymbolId, Var};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
 /// An edge leads from the argument of a function or Skolem function to its result.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Alternations(BTreeSet<(Type, Type)>);
+pub struct Alternations(BTreeSet<(SortId, SortId)>);
 
 impl Alternations {
     /// Those of the functions, axioms, guards and invariants.
-    pub fn of_system(system: &System) -> Alternations {
-        let vocabulary = &system.vocabulary;
+    pub fn of_system(protocol: &Protocol) -> Alternations {
+        let (system, signature) = (&protocol.system, protocol.signature());
         let mut edges = Alternations::default();
-        for symbol in vocabulary.symbols.iter().filter(|symbol| symbol.definition.is_none()) {
-            edges.0.extend(symbol.arguments.iter().copied().cartesian_product(symbol.result));
+        for symbol in signature.symbols.iter().filter(|symbol| symbol.definition.is_none()) {
+            edges.0.extend(symbol.arguments.iter().copied().cartesian_product(symbol.result()));
         }
         let guards = system.transitions[system.actions()].iter().flat_map(|action| &action.guards);
-        guards.chain(system.axioms.iter().map(|it| &it.formula)).for_each(|it| edges.assume(vocabulary, it));
-        system.safety.iter().for_each(|conjunct| edges.add(&Alternations::of_lemma(vocabulary, &conjunct.formula)));
-        for symbol in vocabulary.symbols.iter().filter(|symbol| symbol.role == Role::Condition) {
-            symbol.definition.iter().for_each(|it| edges.add(&Alternations::of_lemma(vocabulary, &it.body)));
+        guards.chain(system.axioms.iter().map(|it| &it.formula)).for_each(|it| edges.assume(protocol, it));
+        system.goals.iter().for_each(|conjunct| edges.add(&Alternations::of_lemma(protocol, &conjunct.formula)));
+        // The closed formulas that transitions test.
+        for symbol in signature.symbols().filter(|&it| signature[it].arguments.is_empty() && !protocol.is_visible(it)) {
+            signature[symbol].definition.iter().for_each(|body| edges.add(&Alternations::of_lemma(protocol, body)));
         }
         edges
     }
 
     /// Those of a formula that is assumed before a step and refuted after it.
-    pub fn of_lemma(vocabulary: &Vocabulary, formula: &Expr) -> Alternations {
+    pub fn of_lemma(protocol: &Protocol, formula: &Expr) -> Alternations {
         let mut edges = Alternations::default();
-        [true, false].into_iter().for_each(|positive| edges.visit(vocabulary, formula, positive, &[], &[]));
+        [true, false].into_iter().for_each(|positive| edges.visit(protocol, formula, positive, &[], &[]));
         edges
     }
 
     /// Those of a view that holds for all its arguments.
-    pub fn of_view(vocabulary: &Vocabulary, view: Sym) -> Alternations {
+    pub fn of_view(protocol: &Protocol, view: SymbolId) -> Alternations {
         let mut edges = Alternations::default();
-        for Definition { parameters, body } in vocabulary[view].definition.iter() {
-            edges.visit(vocabulary, body, true, parameters, &[]);
-        }
+        let view = &protocol.signature()[view];
+        view.definition.iter().for_each(|body| edges.visit(protocol, body, true, &view.parameters(), &[]));
         edges
     }
 
-    fn assume(&mut self, vocabulary: &Vocabulary, formula: &Expr) {
-        self.visit(vocabulary, formula, true, &[], &[]);
+    fn assume(&mut self, protocol: &Protocol, formula: &Expr) {
+        self.visit(protocol, formula, true, &[], &[]);
     }
 
     pub fn add(&mut self, other: &Alternations) {
@@ -54,28 +52,27 @@ impl Alternations {
     }
 
     /// `inherited` are the sorts of the universal variables in the arguments of the definition being visited.
-    fn visit(&mut self, vocabulary: &Vocabulary, expr: &Expr, positive: bool, outer: &[Var], inherited: &[Type]) {
+    fn visit(&mut self, protocol: &Protocol, expr: &Expr, positive: bool, outer: &[Var], inherited: &[SortId]) {
         let depends = || outer.iter().filter(|&&it| expr.mentions(it)).map(|it| it.sort).chain(inherited.to_vec());
         match expr {
-            Expr::Not(inner) => self.visit(vocabulary, inner, !positive, outer, inherited),
+            Expr::Not(inner) => self.visit(protocol, inner, !positive, outer, inherited),
             Expr::And(parts) | Expr::Or(parts) => {
-                parts.iter().for_each(|part| self.visit(vocabulary, part, positive, outer, inherited));
+                parts.iter().for_each(|part| self.visit(protocol, part, positive, outer, inherited));
             }
             Expr::Quantified(quantifier, variables, body) => {
-                if (if positive { *quantifier } else { dual(*quantifier) }) == Quantifier::Forall {
-                    return self.visit(vocabulary, body, positive, &[outer, variables].concat(), inherited);
+                if (if positive { *quantifier } else { quantifier.dual() }) == Quantifier::Forall {
+                    return self.visit(protocol, body, positive, &[outer, variables].concat(), inherited);
                 }
                 let sources = depends().collect_vec();
                 self.0.extend(sources.iter().copied().cartesian_product(variables.iter().map(|it| it.sort)));
-                self.visit(vocabulary, body, positive, outer, &sources);
+                self.visit(protocol, body, positive, outer, &sources);
             }
             Expr::Apply(symbol, terms) => {
-                let symbol = &vocabulary[*symbol];
-                if let Some(definition) =
-                    symbol.definition.as_ref().filter(|_| matches!(symbol.role, Role::Declared | Role::View))
+                if let Some(body) =
+                    protocol.signature()[*symbol].definition.as_ref().filter(|_| protocol.is_visible(*symbol))
                 {
                     let inherited = if terms.is_empty() { vec![] } else { depends().unique().collect() };
-                    self.visit(vocabulary, &definition.body, positive, &[], &inherited);
+                    self.visit(protocol, body, positive, &[], &inherited);
                 }
             }
             _ => {
@@ -83,14 +80,14 @@ impl Alternations {
                     // Each level would double the work, and deeper ones hardly change the picture.
                     let deeper = part.parts().skip(1).any(|it| matches!(it, Expr::Iff(_) | Expr::Choice(_)));
                     if part.is_quantified() && (positive || !deeper) {
-                        self.visit(vocabulary, part, positive, outer, inherited);
+                        self.visit(protocol, part, positive, outer, inherited);
                     }
                 }
             }
         }
     }
 
-    fn leads(&self, from: Type, to: Type) -> bool {
+    fn leads(&self, from: SortId, to: SortId) -> bool {
         let (mut seen, mut pending) = (BTreeSet::from([from]), vec![from]);
         while let Some(sort) = pending.pop() {
             pending.extend(self.0.iter().filter(|edge| edge.0 == sort && seen.insert(edge.1)).map(|edge| edge.1));
@@ -105,17 +102,17 @@ impl Alternations {
     }
 
     /// The sorts in an order that the edges follow where they can. Other ties go by `rank`, least first.
-    pub fn order<K: Ord>(&self, sorts: impl Iterator<Item = Type>, rank: impl Fn(Type) -> K) -> Vec<Type> {
+    pub fn order<K: Ord>(&self, sorts: impl Iterator<Item = SortId>, rank: impl Fn(SortId) -> K) -> Vec<SortId> {
         let mut left = sorts.sorted_by_key(|&sort| rank(sort)).collect_vec();
         let mut order = vec![];
-        let precedes = |a: Type, b: Type| self.leads(a, b) && !self.leads(b, a);
+        let precedes = |a: SortId, b: SortId| self.leads(a, b) && !self.leads(b, a);
         while let Some(place) = left.iter().position(|&sort| !left.iter().any(|&other| precedes(other, sort))) {
             order.push(left.remove(place));
         }
         order
     }
 
-    pub fn touches(&self, sort: Type) -> bool {
+    pub fn touches(&self, sort: SortId) -> bool {
         self.0.iter().any(|&(from, to)| from == sort || to == sort)
     }
 }

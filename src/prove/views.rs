@@ -4,58 +4,42 @@
 //! atom, a lemma that would need several quantifier alternations is a short universal clause. A view is only an
 //! abbreviation, so a useless one costs time and never soundness.
 
-use crate::logic::Quantifier;
-use crate::logic::expr::{Expr, Sym, Var};
-use crate::system::finite::Order;
-use crate::system::ivy::model::{Action, Assignment, Definition, Model, Role, Statement, Symbol};
+use super::dynamics::Dynamics;
+use crate::base::stop::Stop;
+use crate::logic::{Expr, Quantifier, SymbolId, Var};
+use crate::system::{System, Transition};
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 const MOST_ATOMS: usize = 5;
 const MOST_ARGUMENTS: usize = 4;
+/// The variables that stand for parameters are numbered from here, above those that a formula binds.
+const PARAMETERS: usize = 1 << 10;
 
-/// Adds views over the `relevant` symbols to the model's vocabulary.
-pub fn add_views(model: &mut Model, relevant: &BTreeSet<Sym>) {
-    let miner = Miner { model, relevant };
+/// The name, parameters and body of each view over the `relevant` symbols.
+pub fn find(
+    system: &System,
+    relevant: &BTreeSet<SymbolId>,
+    least: &[usize],
+    stop: &Stop,
+) -> Vec<(String, Vec<Var>, Expr)> {
+    let (miner, mut dynamics) = (Miner { system, relevant }, Dynamics::new(system, least, stop));
     let mut found = vec![];
-    for action in &model.actions {
+    for action in &system.transitions[system.actions()] {
         for guard in miner.guards(action) {
-            let possible = miner.may_yet(&guard, false);
-            let differs = possible != guard;
-            found.push((format!("{}_guard", action.name), miner.abstracted(guard)));
-            found.extend(differs.then(|| (format!("{}_may_yet", action.name), miner.abstracted(possible))));
+            let possible = dynamics.as_mut().map(|dynamics| miner.may_yet(dynamics, &guard, false));
+            found.push((format!("{}_guard", action.name), miner.abstracted(&guard)));
+            found.extend(possible.map(|possible| (format!("{}_may_yet", action.name), miner.abstracted(&possible))));
         }
     }
-    for conjunct in model.invariants.iter().flat_map(|invariant| invariant.formula.conjuncts()) {
-        let body = match &conjunct {
-            Expr::Quantified(_, _, body) => body,
-            other => other,
-        };
+    for goal in &system.goals {
+        let body = if let Expr::Quantified(_, _, body) = &goal.formula { body } else { &goal.formula };
         let parts = outermost_quantified(body).into_iter().filter(|part| miner.is_small(part));
-        found.extend(parts.map(|part| ("invariant_part".into(), miner.abstracted(part.clone()))));
+        found.extend(parts.map(|part| ("invariant_part".into(), miner.abstracted(part))));
     }
-    let fits = |(_, view): &(String, Definition)| view.parameters.len() <= MOST_ARGUMENTS;
-    for (name, view) in found.into_iter().filter(fits).unique_by(|(_, view)| view.clone()) {
-        add_view(model, &name, view);
-    }
-}
-
-/// The reflexive form of an order.
-pub fn reflexive(model: &mut Model, order: &Order) -> Sym {
-    if !order.strict {
-        return order.relation;
-    }
-    let parameters = [0, 1].map(|number| Var { number, sort: order.sort });
-    let same = Expr::Equal(Box::new(parameters.map(Expr::Var)));
-    let body = Expr::or([Expr::apply(order.relation, &parameters), same]);
-    let name = format!("{}_or_equal", model.vocabulary[order.relation].name);
-    add_view(model, &name, Definition { parameters: parameters.into(), body })
-}
-
-pub fn add_view(model: &mut Model, name: &str, view: Definition) -> Sym {
-    let name = model.vocabulary.fresh_name(name);
-    let arguments = view.parameters.iter().map(|parameter| parameter.sort).collect();
-    model.vocabulary.add(Symbol { name, arguments, result: None, role: Role::View, definition: Some(view) })
+    let views =
+        found.into_iter().unique_by(|(_, body)| body.clone()).map(|(name, body)| (name, body.free_variables(), body));
+    views.filter(|(_, parameters, _)| parameters.len() <= MOST_ARGUMENTS).collect()
 }
 
 fn outermost_quantified(formula: &Expr) -> Vec<&Expr> {
@@ -65,174 +49,137 @@ fn outermost_quantified(formula: &Expr) -> Vec<&Expr> {
     }
 }
 
-/// What an action requires of the state in which it starts.
-fn requirements(action: &Action) -> Vec<Expr> {
-    let (mut assigned, mut requirements) = (BTreeSet::new(), vec![]);
-    for statement in Statement::all(&action.body) {
-        match statement {
-            Statement::Assume(formula) => {
-                let is_early = |part: &Expr| !part.symbols().any(|symbol| assigned.contains(&symbol));
-                requirements.extend(formula.clauses().into_iter().filter(is_early));
-            }
-            Statement::Assign(assignments) => assigned.extend(assignments.iter().map(|it| it.target)),
-            Statement::If(..) => {}
-        }
-    }
-    requirements
-}
-
 struct Miner<'a> {
-    model: &'a Model,
-    relevant: &'a BTreeSet<Sym>,
+    system: &'a System,
+    relevant: &'a BTreeSet<SymbolId>,
 }
 
 impl Miner<'_> {
-    fn is_choice(&self, symbol: Sym) -> bool {
-        self.model.vocabulary[symbol].role == Role::Choice
+    /// Whether the formula speaks only of the first state and the action's choices.
+    fn is_early(&self, formula: &Expr) -> bool {
+        formula.symbols().all(|symbol| self.system.is_declared(symbol) || self.system.is_choice(symbol))
     }
 
-    fn assignments(&self, target: Sym) -> impl Iterator<Item = (&Action, &Assignment)> {
-        let all = self.model.actions.iter().flat_map(|action| action.assignments().map(move |it| (action, it)));
-        all.filter(move |(_, assignment)| assignment.target == target)
+    /// What an action requires of the state in which it starts, on any of its paths.
+    fn requirements(&self, action: &Transition) -> Vec<Expr> {
+        let is_path = |part: &&Expr| {
+            !self.is_early(part) && part.symbols().all(|it| self.system.signature[it].arguments.is_empty())
+        };
+        let bare = |guard: &Expr| Expr::or(guard.disjunction().iter().skip_while(is_path).cloned());
+        action.guards.iter().map(bare).filter(|guard| self.is_early(guard) && *guard != Expr::FALSE).collect()
     }
 
-    fn is_mutable(&self, symbol: Sym) -> bool {
-        let support = self.model.vocabulary.closure([symbol], |_| false);
-        !self.is_choice(symbol) && support.into_iter().any(|used| self.assignments(used).next().is_some())
+    fn is_mutable(&self, formula: &Expr) -> bool {
+        formula.symbols().any(|symbol| self.system.is_mutable(symbol))
     }
 
     /// Whether the formula is worth a name.
     fn is_small(&self, formula: &Expr) -> bool {
-        let vocabulary = &self.model.vocabulary;
+        let signature = &self.system.signature;
         let is_atom = |part: &&Expr| match part {
-            Expr::Apply(symbol, _) => vocabulary[*symbol].result.is_none(),
+            Expr::Apply(symbol, _) => signature[*symbol].result().is_none(),
             other => matches!(other, Expr::Equal(_)),
         };
-        let is_usable = |symbol| match self.is_choice(symbol) {
-            true => vocabulary[symbol].result.is_some(),
-            false => self.relevant.contains(&symbol),
-        };
+        let is_usable = |symbol| self.relevant.contains(&symbol) || self.variable(symbol).is_some();
         formula.is_quantified()
             && formula.parts().filter(is_atom).count() <= MOST_ATOMS
             && formula.symbols().all(is_usable)
     }
 
+    /// The variable that stands for a chosen element.
+    fn variable(&self, symbol: SymbolId) -> Option<Var> {
+        let declared = &self.system.signature[symbol];
+        let sort = declared.result().filter(|_| self.system.is_choice(symbol) && declared.arguments.is_empty())?;
+        Some(Var { number: PARAMETERS + symbol.0, sort })
+    }
+
     /// The quantified conditions of an action. A parameter that leaves no mark on the state is only a witness,
     /// so the requirements that share it are joined under `exists`.
-    fn guards(&self, action: &Action) -> Vec<Expr> {
-        let mut tests = vec![];
-        let mut marks: BTreeSet<Sym> = BTreeSet::new();
-        for statement in Statement::all(&action.body) {
-            match statement {
-                Statement::Assign(assignments) => {
-                    let terms = assignments.iter().flat_map(|it| it.arguments.iter().chain(&it.value));
-                    marks.extend(terms.flat_map(Expr::symbols));
-                }
-                Statement::If(test, ..) => {
-                    marks.extend(test.symbols());
-                    tests.extend(outermost_quantified(test).into_iter().cloned());
-                }
-                Statement::Assume(_) => {}
-            }
-        }
-        let witnesses = |formula: &Expr| -> BTreeSet<Sym> {
-            formula.symbols().filter(|&symbol| self.is_choice(symbol) && !marks.contains(&symbol)).collect()
+    fn guards(&self, action: &Transition) -> Vec<Expr> {
+        let signature = &self.system.signature;
+        let marks = signature
+            .closure(self.system.state.iter().map(|&symbol| action.next(symbol)), |it| self.system.is_declared(it));
+        let tests = marks
+            .iter()
+            .sorted()
+            .filter(|&&it| signature[it].arguments.is_empty())
+            .flat_map(|&it| &signature[it].definition);
+        let witnesses = |formula: &Expr| -> BTreeSet<SymbolId> {
+            formula.symbols().filter(|&symbol| self.system.is_choice(symbol) && !marks.contains(&symbol)).collect()
         };
         let mut groups: Vec<Expr> = vec![];
-        for requirement in requirements(action) {
+        for requirement in self.requirements(action) {
             let own = witnesses(&requirement);
             let sharing = groups.extract_if(.., |group| !witnesses(group).is_disjoint(&own)).collect_vec();
             groups.push(Expr::and(sharing.into_iter().chain([requirement])));
         }
         let close = |group: &Expr| {
-            let (body, variables) = self.replace_choices(group, &witnesses(group));
-            Expr::quantified(Quantifier::Exists, variables, body)
+            let witnesses: BTreeMap<_, _> =
+                witnesses(group).into_iter().filter_map(|it| Some((it, self.variable(it)?))).collect();
+            let body = group.with_constants(|constant| witnesses.get(&constant).copied().map(Expr::Var));
+            Expr::quantified(Quantifier::Exists, witnesses.into_values().collect(), body)
         };
-        let changes = |guard: &Expr| guard.symbols().any(|symbol| self.is_mutable(symbol));
-        groups.iter().map(close).chain(tests).filter(|guard| self.is_small(guard) && changes(guard)).collect()
+        let guards = groups.iter().map(close).chain(tests.flat_map(outermost_quantified).cloned());
+        guards.filter(|guard| self.is_small(guard) && self.is_mutable(guard)).collect()
     }
 
-    /// Puts a variable in the place of each of these parameters.
-    fn replace_choices(&self, formula: &Expr, choices: &BTreeSet<Sym>) -> (Expr, Vec<Var>) {
-        let variable = |choice: Sym| {
-            let sort = self.model.vocabulary[choice].result.filter(|_| choices.contains(&choice))?;
-            Some(Var { number: self.model.variables + choice.0, sort })
-        };
-        let replaced = formula.rewritten(|part| {
-            if let Some(variable) = if let Expr::Apply(symbol, _) = part { variable(*symbol) } else { None } {
-                *part = Expr::Var(variable);
-            }
-        });
-        (replaced, choices.iter().copied().filter_map(variable).collect())
-    }
-
-    /// The formula as a definition over its parameters and free variables, in a form that equal guards share.
-    fn abstracted(&self, formula: Expr) -> Definition {
-        let choices = formula.symbols().filter(|&symbol| self.is_choice(symbol)).collect();
-        let body = match self.replace_choices(&formula, &choices).0 {
-            universal @ Expr::Quantified(Quantifier::Forall, ..) => universal.negated(),
-            other => other,
-        };
-        let order = body.variables().chain(body.bound_variables()).unique().collect_vec();
-        let place = |variable: Var| order.iter().take_while(|&&earlier| earlier != variable).count();
-        let body = body.with_variables(|variable| Var { number: place(variable), ..variable });
-        let parameters = body.variables().unique().filter(|used| !body.bound_variables().contains(used)).collect();
-        Definition { parameters, body }
+    /// The formula with variables for its parameters, in a form that equal guards share.
+    fn abstracted(&self, formula: &Expr) -> Expr {
+        match formula.with_constants(|constant| self.variable(constant).map(Expr::Var)) {
+            universal @ Expr::Quantified(Quantifier::Forall, ..) => universal.negated().over(&[]),
+            other => other.over(&[]),
+        }
     }
 
     /// Weakens "all of these facts hold" to "each of them holds or can still come to hold".
-    fn may_yet(&self, formula: &Expr, universal: bool) -> Expr {
+    fn may_yet(&self, dynamics: &mut Dynamics, formula: &Expr, universal: bool) -> Expr {
         match formula {
-            Expr::And(parts) => Expr::and(parts.iter().map(|part| self.may_yet(part, universal))),
-            Expr::Or(parts) => Expr::or(parts.iter().map(|part| self.may_yet(part, universal))),
+            Expr::And(parts) => Expr::and(parts.iter().map(|part| self.may_yet(dynamics, part, universal))),
+            Expr::Or(parts) => Expr::or(parts.iter().map(|part| self.may_yet(dynamics, part, universal))),
             Expr::Quantified(quantifier, variables, body) => {
-                let body = self.may_yet(body, universal || *quantifier == Quantifier::Forall);
+                let body = self.may_yet(dynamics, body, universal || *quantifier == Quantifier::Forall);
                 Expr::Quantified(*quantifier, variables.clone(), Box::new(body))
             }
-            Expr::Apply(relation, terms) if universal && self.only_grows(*relation) => {
-                let ways = self.assignments(*relation).map(|(action, it)| self.still_open(action, it, terms));
-                let ways: Option<Vec<Expr>> = ways.collect();
+            Expr::Apply(relation, terms) if universal => {
+                let fact = Expr::apply(*relation, &self.system.signature[*relation].parameters());
+                if !dynamics.raisers(&fact.clone().negated()).is_empty() {
+                    return formula.clone();
+                }
+                let ways: Option<Vec<Expr>> = dynamics
+                    .raisers(&fact)
+                    .into_iter()
+                    .map(|action| self.still_open(dynamics, action, &fact, terms))
+                    .collect();
                 Expr::or([formula.clone()].into_iter().chain(ways.into_iter().flatten().unique()))
             }
             _ => formula.clone(),
         }
     }
 
-    fn only_grows(&self, relation: Sym) -> bool {
-        self.assignments(relation).all(|(_, assignment)| match &assignment.value {
-            Some(Expr::Or(parts)) => parts.contains(&Expr::Apply(relation, assignment.arguments.clone())),
-            value => *value == Some(Expr::TRUE),
-        })
-    }
-
-    /// Whether a formula, once false, stays false.
-    fn only_fades(&self, formula: &Expr) -> bool {
-        match formula {
-            Expr::Not(atom) => matches!(**atom, Expr::Apply(it, _) if self.is_mutable(it) && self.only_grows(it)),
-            Expr::And(_) | Expr::Or(_) => formula.children().iter().all(|it| self.only_fades(it)),
-            _ => false,
+    /// What the action requires for making the `fact` true at `terms` and cannot recover once it fails, if anything.
+    fn still_open(&self, dynamics: &mut Dynamics, action: usize, fact: &Expr, terms: &[Expr]) -> Option<Expr> {
+        let transition = &self.system.transitions[action];
+        let mut places = BTreeMap::new();
+        for (&parameter, (place, argument)) in
+            transition.parameters.iter().cartesian_product(fact.children().iter().enumerate())
+        {
+            let elsewhere = Expr::equal(argument.clone(), Expr::Apply(parameter, vec![])).negated();
+            let fits = self.variable(parameter).is_some_and(|it| *argument == Expr::Var(Var { number: place, ..it }));
+            if fits && !dynamics.can_raise(action, fact, &elsewhere) {
+                places.entry(parameter).or_insert(place);
+            }
         }
-    }
-
-    /// The requirements for making the assignment at `terms` that cannot recover once they fail, if there are any.
-    fn still_open(&self, action: &Action, assignment: &Assignment, terms: &[Expr]) -> Option<Expr> {
-        let term = |choice: Sym| assignment.arguments.iter().position(|it| *it == Expr::Apply(choice, vec![]));
-        let applies = |requirement: &Expr| {
-            // A quantifier here would add an alternation to every lemma that uses the view.
-            !requirement.is_quantified()
-                && self.only_fades(requirement)
-                && requirement.symbols().all(|it| !self.is_choice(it) || term(it).is_some())
+        let at = |requirement: &Expr, terms: &[Expr]| {
+            requirement.with_constants(|it| Some(terms[*places.get(&it)?].clone()))
         };
-        let fading = Expr::and(requirements(action).into_iter().filter(applies));
-
-        (fading != Expr::TRUE).then(|| {
-            fading.rewritten(|part| {
-                if let Expr::Apply(symbol, _) = part
-                    && let Some(place) = term(*symbol)
-                {
-                    *part = terms[place].clone();
-                }
-            })
-        })
+        // A quantifier here would add an alternation to every lemma that uses the view.
+        let fades = |requirement: &Expr| {
+            !requirement.is_quantified()
+                && self.is_mutable(requirement)
+                && requirement.symbols().all(|it| !self.system.is_choice(it) || places.contains_key(&it))
+                && dynamics.raisers(&at(requirement, fact.children())).is_empty()
+        };
+        let fading = Expr::and(self.requirements(transition).into_iter().filter(fades));
+        (fading != Expr::TRUE).then(|| at(&fading, terms))
     }
 }

@@ -1,6 +1,6 @@
 //! Circuits of `and` gates and inverters, with equal gates shared.
 
-use crate::system::finite::evaluate::Gates;
+use crate::logic::Gates;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -88,7 +88,10 @@ impl Circuit {
 impl Gates for Circuit {
     type Bit = Bit;
     type Conjunction = Vec<Bit>;
-    const TRUE: Bit = Bit::TRUE;
+
+    fn constant(value: bool) -> Bit {
+        Bit::TRUE.equals(value)
+    }
 
     fn begin() -> Vec<Bit> {
         vec![]
@@ -116,15 +119,15 @@ impl Gates for Circuit {
 }
 
 /// Gates laid out to be evaluated without a branch: each operand with its gate, and whether it is the gate's last.
-pub struct Program(Vec<(Bit, u32, bool)>);
+pub struct Schedule(Vec<(Bit, u32, bool)>);
 
-impl Program {
-    pub fn new(circuit: &Circuit, gates: &[usize]) -> Program {
+impl Schedule {
+    pub fn new(circuit: &Circuit, gates: &[usize]) -> Schedule {
         let steps = |&gate: &usize| {
             let operands = circuit.operands(gate);
             (1..).zip(operands).map(move |(count, &operand)| (operand, gate as u32, count == operands.len()))
         };
-        Program(gates.iter().flat_map(steps).collect())
+        Schedule(gates.iter().flat_map(steps).collect())
     }
 }
 
@@ -153,9 +156,9 @@ impl Wires {
         }
     }
 
-    pub fn run(&mut self, program: &Program) {
+    pub fn run(&mut self, schedule: &Schedule) {
         let mut value = u64::MAX;
-        for &(operand, gate, reset) in &program.0 {
+        for &(operand, gate, reset) in &schedule.0 {
             value &= self.get(operand);
             self.0[gate as usize] = value;
             value |= u64::from(reset).wrapping_neg();

@@ -2,5 +2,6 @@
 
 pub mod circuit;
 pub mod clingo;
+pub mod encoding;
 pub mod sat;
 pub mod z3;

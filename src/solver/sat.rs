@@ -1,19 +1,11 @@
-//! An incremental SAT solver over a growing circuit.
+//! The SAT solver.
 
-use super::circuit::{Bit, Circuit};
 use crate::base::stop::Stop;
-use batsat::{Callbacks, ClauseKind, Lit, SolverInterface, SolverOpts, Var, lbool};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::logic::Gates;
+use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, Var, lbool};
 use std::cell::Cell;
 
-#[derive(Debug, PartialEq, Eq)]
-pub enum Answer {
-    Sat,
-    /// With assumptions that are enough for it.
-    Unsat(Vec<Bit>),
-    /// The budget ran out, or the stop came.
-    Unknown,
-}
+pub use batsat::Lit;
 
 struct Budget {
     conflicts: usize,
@@ -38,90 +30,98 @@ impl Callbacks for Budget {
 
 pub struct Sat {
     solver: batsat::Solver<Budget>,
-    variables: FxHashMap<usize, Var>,
-    /// The bits that their literals imply.
-    defined: FxHashSet<Bit>,
+    buffer: Vec<Lit>,
 }
 
 impl Sat {
-    pub fn new(stop: &Stop) -> Sat {
-        Sat::with(SolverOpts::default(), stop)
-    }
-
-    /// A solver whose models vary from call to call.
-    pub fn random(seed: u32, stop: &Stop) -> Sat {
-        let random_seed = f64::from(seed % (1 << 30) + 1);
-        let opts = SolverOpts { rnd_pol: true, random_var_freq: 0.5, random_seed, ..SolverOpts::default() };
-        Sat::with(opts, stop)
-    }
-
-    fn with(opts: SolverOpts, stop: &Stop) -> Sat {
+    /// With a seed, its models vary from call to call.
+    pub fn new(seed: Option<u32>, stop: &Stop) -> Sat {
+        let mut options = SolverOpts::default();
+        if let Some(seed) = seed {
+            (options.rnd_pol, options.random_var_freq) = (true, 0.5);
+            options.random_seed = f64::from(seed % (1 << 30) + 1);
+        }
         let budget = Budget { conflicts: 0, stop: stop.clone(), polls: Cell::new(0), stopped: Cell::new(false) };
-        let mut solver = batsat::Solver::new(opts, budget);
-        let truth = solver.new_var_default();
-        solver.add_clause_reuse(&mut vec![Lit::new(truth, true)]);
-        Sat { solver, variables: [(Bit::TRUE.node(), truth)].into_iter().collect(), defined: FxHashSet::default() }
+        let mut sat = Sat { solver: batsat::Solver::new(options, budget), buffer: vec![] };
+        let truth = sat.variable();
+        sat.add([truth]);
+        sat
     }
 
-    pub fn assert(&mut self, circuit: &Circuit, bit: Bit) {
-        let literal = self.encode(circuit, bit);
-        self.solver.add_clause_reuse(&mut vec![literal]);
+    pub fn variable(&mut self) -> Lit {
+        Lit::new(self.solver.new_var_default(), true)
     }
 
-    pub fn solve(&mut self, circuit: &Circuit, assumptions: &[Bit], conflicts: usize) -> Answer {
-        let literals: Vec<Lit> = assumptions.iter().map(|&bit| self.encode(circuit, bit)).collect();
+    /// A variable that is tried as true first.
+    pub fn likely(&mut self) -> Lit {
+        Lit::new(self.solver.new_var(lbool::TRUE, true), true)
+    }
+
+    /// A variable that switches clauses on when it is assumed, and is otherwise left alone.
+    pub fn switch(&mut self) -> Lit {
+        Lit::new(self.solver.new_var(lbool::UNDEF, false), true)
+    }
+
+    pub fn add(&mut self, clause: impl IntoIterator<Item = Lit>) {
+        self.buffer.clear();
+        self.buffer.extend(clause);
+        self.solver.add_clause_reuse(&mut self.buffer);
+    }
+
+    /// `None` if that many conflicts, or the stop, came first.
+    pub fn solve(&mut self, assumptions: &[Lit], conflicts: usize) -> Option<bool> {
         self.solver.cb_mut().conflicts = conflicts;
-        match self.solver.solve_limited(&literals) {
-            answer if answer == lbool::TRUE => Answer::Sat,
-            answer if answer == lbool::FALSE => {
-                let used = |(_, literal): &(&Bit, Lit)| self.solver.unsat_core().contains(&!*literal);
-                Answer::Unsat(assumptions.iter().zip(literals).filter(used).map(|(&bit, _)| bit).collect())
-            }
-            _ => Answer::Unknown,
-        }
+        known(self.solver.solve_limited(assumptions))
     }
 
-    /// The value of an input or a constant in the last model, unless nothing constrains it.
-    pub fn value(&self, input: Bit) -> Option<bool> {
-        let variable = *self.variables.get(&input.node())?;
-        Some((self.solver.value_var(variable) == lbool::TRUE) != input.is_negated())
+    /// Whether the last proof needed this assumption.
+    pub fn needed(&self, assumption: Lit) -> bool {
+        self.solver.unsat_core().contains(&!assumption)
     }
 
-    /// A literal that implies the bit. Only that direction is encoded, after Plaisted and Greenbaum.
-    fn encode(&mut self, circuit: &Circuit, root: Bit) -> Lit {
-        let mut pending = vec![root];
-        while let Some(bit) = pending.pop() {
-            let operands = circuit.operands(bit.node());
-            if operands.is_empty() || !self.defined.insert(bit) {
-                continue;
-            }
-            if bit.is_negated() {
-                self.imply(bit, operands.iter().map(|&operand| !operand), &mut pending);
-                continue;
-            }
-            for &operand in operands {
-                match circuit.operands(operand.node()) {
-                    inner @ [_, ..] if operand.is_negated() && inner.len() <= 8 => {
-                        self.imply(bit, inner.iter().map(|&inner| !inner), &mut pending);
-                    }
-                    _ => self.imply(bit, [operand], &mut pending),
-                }
-            }
-        }
-        self.literal(root)
+    /// The literal's value in the last model.
+    pub fn value(&self, literal: Lit) -> bool {
+        self.solver.value_lit(literal) == lbool::TRUE
     }
 
-    fn imply(&mut self, premise: Bit, alternatives: impl IntoIterator<Item = Bit>, pending: &mut Vec<Bit>) {
-        let mut clause = vec![!self.literal(premise)];
-        for alternative in alternatives {
-            clause.push(self.literal(alternative));
-            pending.push(alternative);
-        }
-        self.solver.add_clause_reuse(&mut clause);
+    /// The literals that are true in the last model.
+    pub fn model(&self) -> impl Iterator<Item = Lit> {
+        let values = self.solver.get_model().iter().zip(0..);
+        values.filter_map(|(&value, index)| Some(Lit::new(Var::unsafe_from_idx(index), known(value)?)))
     }
 
-    fn literal(&mut self, bit: Bit) -> Lit {
-        let variable = self.variables.entry(bit.node()).or_insert_with(|| self.solver.new_var_default());
-        Lit::new(*variable, !bit.is_negated())
+    /// The literal's value whatever is assumed, if propagation alone shows one.
+    pub fn settled(&self, literal: Lit) -> Option<bool> {
+        known(self.solver.value_lvl_0(literal))
+    }
+}
+
+fn known(value: lbool) -> Option<bool> {
+    (value != lbool::UNDEF).then_some(value == lbool::TRUE)
+}
+
+/// Each gate gets a variable of its own, after Tseitin.
+impl Gates for Sat {
+    type Bit = Lit;
+    type Conjunction = Vec<Lit>;
+
+    fn constant(value: bool) -> Lit {
+        Lit::new(Var::unsafe_from_idx(0), value)
+    }
+
+    fn begin() -> Vec<Lit> {
+        vec![]
+    }
+
+    fn extend(conjunction: &mut Vec<Lit>, literal: Lit) -> bool {
+        conjunction.push(literal);
+        literal != Sat::constant(false)
+    }
+
+    fn finish(&mut self, operands: Vec<Lit>) -> Lit {
+        let gate = self.variable();
+        operands.iter().for_each(|&operand| self.add([!gate, operand]));
+        self.add(operands.iter().map(|&operand| !operand).chain([gate]));
+        gate
     }
 }

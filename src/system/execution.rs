@@ -1,12 +1,9 @@
 //! Executions for people to read, as text and as Graphviz pictures.
 
-use super::Protocol;
-use super::finite::{Lanes, Move, State, Trace};
-use super::ivy::print;
+use super::System;
+use super::finite::{Move, State, Trace};
 use crate::base::diagnostic::Span;
-use crate::logic::expr::{Sym, Type};
-use crate::logic::tuples;
-use crate::prove::template::is_order;
+use crate::logic::{SortId, SymbolId, Words, tuples};
 use itertools::Itertools;
 use std::fmt::Write;
 
@@ -25,22 +22,22 @@ pub struct Execution {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Fact {
-    symbol: Sym,
+    symbol: SymbolId,
     text: String,
 }
 
 impl Execution {
-    pub fn of_trace(protocol: &Protocol, trace: &Trace) -> Execution {
-        let vocabulary = protocol.vocabulary();
+    pub fn of_trace(system: &System, trace: &Trace) -> Execution {
+        let signature = &system.signature;
         let states = std::iter::once(&trace.start).chain(trace.moves.iter().map(|step| &step.after));
-        let names = Names { protocol, trace };
-        let holds = |formula| trace.end().satisfies(vocabulary, &trace.sizes, formula);
-        let violated = protocol.system.safety.iter().find(|conjunct| !holds(&conjunct.formula));
+        let names = Names { system, trace };
+        let holds = |formula| trace.end().satisfies(system, &trace.sizes, formula);
+        let violated = system.goals.iter().find(|conjunct| !holds(&conjunct.formula));
         Execution {
-            universe: vocabulary.types().map(|sort| names.sort(sort)).collect(),
+            universe: signature.sorts().map(|sort| names.sort(sort)).collect(),
             states: states.map(|state| names.facts(state)).collect(),
             calls: trace.moves.iter().map(|step| names.call(step)).collect(),
-            violated: violated.map(|it| (print::formula(vocabulary, &it.formula), it.span.clone())),
+            violated: violated.map(|it| (system.show(&it.formula), it.span.clone())),
         }
     }
 
@@ -99,42 +96,43 @@ fn changes(before: &[Fact], after: &[Fact]) -> Vec<String> {
 }
 
 struct Names<'a> {
-    protocol: &'a Protocol,
+    system: &'a System,
     trace: &'a Trace,
 }
 
 impl Names<'_> {
-    fn element(&self, sort: Type, element: usize) -> String {
-        let vocabulary = self.protocol.vocabulary();
-        let mut values = vocabulary[sort].values.iter();
-        let denotes = |&&value: &&Sym| {
-            let mut frame = State::frame(std::slice::from_ref(&self.trace.start), vocabulary, &self.trace.sizes);
-            frame.table(&mut Lanes, vocabulary, value)[element] != 0
+    fn element(&self, sort: SortId, element: usize) -> String {
+        let signature = &self.system.signature;
+        let mut values = signature[sort].values.iter();
+        let denotes = |&&value: &&SymbolId| {
+            let mut frame = State::frame(std::slice::from_ref(&self.trace.start), self.system, &self.trace.sizes);
+            frame.table(&mut Words, signature, value)[element] != 0
         };
-        let name = &vocabulary[sort].name;
+        let name = &signature[sort].name;
         let gap = if name.ends_with(|last: char| last.is_ascii_digit()) { "_" } else { "" };
-        values.find(denotes).map_or_else(|| format!("{name}{gap}{element}"), |&value| vocabulary[value].name.clone())
+        values.find(denotes).map_or_else(|| format!("{name}{gap}{element}"), |&value| signature[value].name.clone())
     }
 
-    fn sort(&self, sort: Type) -> String {
-        let vocabulary = self.protocol.vocabulary();
+    fn sort(&self, sort: SortId) -> String {
+        let signature = &self.system.signature;
         let elements = (0..self.trace.sizes[sort.0]).map(|element| self.element(sort, element)).join(", ");
-        let order = self.protocol.orders.iter().find(|order| order.sort == sort);
-        let order = order.map(|order| format!(", increasing by {}", vocabulary[order.relation].name));
-        format!("{} = {{{elements}}}{}", vocabulary[sort].name, order.unwrap_or_default())
+        let order = self.system.orders.iter().find(|order| order.sort == sort);
+        let order = order.map(|order| format!(", increasing by {}", signature[order.relation].name));
+        format!("{} = {{{elements}}}{}", signature[sort].name, order.unwrap_or_default())
     }
 
     fn facts(&self, state: &State) -> Vec<Fact> {
-        let vocabulary = self.protocol.vocabulary();
+        let signature = &self.system.signature;
         let mut cells = state.0.iter();
         let mut facts = vec![];
-        for symbol in vocabulary.stored() {
-            let declared = &vocabulary[symbol];
-            let is_shown = !is_order(self.protocol, symbol) && !vocabulary.is_value(symbol);
-            let rows = tuples(&declared.sorts().map(|sort| self.trace.sizes[sort.0]).collect_vec());
+        for symbol in self.system.state.iter().copied() {
+            let declared = &signature[symbol];
+            let is_shown =
+                !self.system.orders.iter().any(|order| order.relation == symbol) && !signature.is_value(symbol);
+            let rows = tuples(&declared.cell_sorts().map(|sort| self.trace.sizes[sort.0]).collect_vec());
             for (row, _) in rows.zip(cells.by_ref()).filter(|(_, holds)| **holds && is_shown) {
-                let mut names = declared.sorts().zip(row).map(|(sort, it)| self.element(sort, it)).collect_vec();
-                let value = declared.result.and_then(|_| names.pop()).map(|value| format!(" = {value}"));
+                let mut names = declared.cell_sorts().zip(row).map(|(sort, it)| self.element(sort, it)).collect_vec();
+                let value = declared.result().and_then(|_| names.pop()).map(|value| format!(" = {value}"));
                 facts.push(Fact { symbol, text: applied(&declared.name, &names) + &value.unwrap_or_default() });
             }
         }
@@ -142,10 +140,10 @@ impl Names<'_> {
     }
 
     fn call(&self, step: &Move) -> String {
-        let system = &self.protocol.system;
-        let argument = |(parameter, value): (Sym, usize)| {
-            let declared = &system.vocabulary[parameter];
-            let value = declared.result.map_or_else(|| (value == 1).to_string(), |sort| self.element(sort, value));
+        let system = self.system;
+        let argument = |(parameter, value): (SymbolId, usize)| {
+            let declared = &system.signature[parameter];
+            let value = declared.result().map_or_else(|| (value == 1).to_string(), |sort| self.element(sort, value));
             format!("{} = {value}", declared.name)
         };
         applied(

@@ -1,92 +1,178 @@
-//! From an Ivy protocol to its reachable states and to an inductive invariant. This layer reaches the engine
-//! only through the library's public API.
+//! Transition systems: the readers that make them, their finite instances, and their reachable states.
 //!
-//! | Pass | From | To |
-//! |---|---|---|
-//! | `ivy` | text | a checked `model` |
-//! | `views` | the model's guards | defined relations for candidates to use |
-//! | `enumerations` | symbols over enumerated types | a view for each of their values |
-//! | `system` | the model | transitions without statements |
-//! | `finite` | the system and sort sizes | circuits, to simulate and to solve |
-//! | `sample` | circuits | reachable states |
-//! | `template`, `bridge` | the vocabulary and states | a spec and structures, and formulas back |
-//! | `prove` | all of these | an invariant that `smt` has checked, or a reason |
+//! A reader knows its language's rules and nothing of proving. All else here knows only a [`System`].
 
 pub mod execution;
 pub mod finite;
 pub mod ivy;
-pub mod sample;
+pub mod sampler;
+pub mod sizes;
+pub mod smt;
 
-pub(crate) use execution::Execution;
-pub(crate) use sample::{SampleOptions, Sampled, sample};
-
-use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::logic::expr::{Sym, Type};
-use crate::prove::{enumerations, views};
-use finite::{Instance, Order};
-use ivy::model::{Role, Vocabulary};
-use ivy::transitions::System;
+use crate::base::diagnostic::{Source, Span};
+use crate::logic::print::Names;
+use crate::logic::{Expr, Format, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
+use finite::Order;
+use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
+/// A relation between two states. Declared symbols speak of the first, and their next versions of the second.
 #[derive(Debug)]
-pub(crate) struct Protocol {
+pub struct Transition {
     pub name: String,
-    pub system: System,
-    pub orders: Vec<Order>,
-    /// The reflexive order of each ordered sort.
-    pub at_most: BTreeMap<Type, Sym>,
-    /// The symbols and views that can bear on safety.
-    pub relevant: BTreeSet<Sym>,
-    /// The highest `n` among its labels `force_n`.
-    pub last_label: usize,
-    pub warnings: Vec<Diagnostic>,
+    /// The parameters and local variables.
+    pub parameters: Vec<SymbolId>,
+    /// Their conjunction is the relation. Any symbol in them that is neither declared nor defined is chosen freely.
+    pub guards: Vec<Expr>,
+    /// The next version of each symbol that may change. One that has a definition is quicker to sample.
+    pub updates: BTreeMap<SymbolId, SymbolId>,
 }
 
-impl Protocol {
-    pub fn read(source: &Arc<Source>) -> Result<Protocol, Error> {
-        let (mut model, warnings) = ivy::read(source)?;
-        let plain = System::new(model.clone());
-        let orders = finite::find_orders(&plain);
-        let mut relevant = plain.relevant();
-        relevant.retain(|&symbol| plain.vocabulary[symbol].role == Role::Declared);
-        relevant.extend(hints(&plain, &relevant));
-        views::add_views(&mut model, &relevant);
-        let at_most = orders.iter().map(|order| (order.sort, views::reflexive(&mut model, order))).collect();
-        relevant.extend(model.vocabulary.syms().filter(|&symbol| model.vocabulary[symbol].role == Role::View));
-        enumerations::specialise(&mut model, &mut relevant, &orders);
+impl Transition {
+    pub fn next(&self, symbol: SymbolId) -> SymbolId {
+        self.updates.get(&symbol).copied().unwrap_or(symbol)
+    }
+
+    /// What holds before the transition exactly if `formula` holds after it.
+    pub fn after(&self, formula: &Expr) -> Expr {
+        formula.with_symbols(|symbol| self.next(symbol))
+    }
+
+    pub fn affects(&self, formula: &Expr) -> bool {
+        formula.symbols().any(|symbol| self.updates.contains_key(&symbol))
+    }
+
+    /// Gives a defined symbol its next version, if what it is defined from can change.
+    pub fn derive(&mut self, signature: &mut Signature, symbol: SymbolId) {
+        let Some(body) = signature[symbol].definition.as_ref().filter(|body| self.affects(body)) else { return };
+        let version = Symbol { definition: Some(self.after(body)), ..signature[symbol].clone() };
+        self.updates.entry(symbol).or_insert_with(|| signature.add(version));
+    }
+}
+
+/// How the text of a system states an invariant.
+#[derive(Debug)]
+pub struct Language {
+    pub format: Format,
+    pub keyword: &'static str,
+}
+
+#[derive(Debug)]
+pub struct System {
+    /// That of its file.
+    pub name: String,
+    pub language: Language,
+    /// The highest `n` among its labels `force_n`.
+    pub last_label: usize,
+    pub signature: Signature,
+    /// The symbols that the text names. The signature also has parameters and versions.
+    pub declared: Vec<SymbolId>,
+    /// The declared symbols that have no definition, and so make up a state.
+    pub state: Vec<SymbolId>,
+    pub axioms: Vec<Stated>,
+    /// What is to hold in every reachable state, in conjuncts.
+    pub goals: Vec<Stated>,
+    /// The initial condition, as a step from an arbitrary state, and then the actions.
+    pub transitions: Vec<Transition>,
+    /// Where the parts of the initial condition were written.
+    pub starts: Vec<Span>,
+    pub orders: Vec<Order>,
+}
+
+/// The position of the initial condition among the transitions.
+pub const INIT: usize = 0;
+
+/// What a reader delivers. Its transitions need next versions only of the symbols that have no definition.
+pub struct Parts {
+    pub language: Language,
+    pub signature: Signature,
+    pub declared: Vec<SymbolId>,
+    pub axioms: Vec<Stated>,
+    pub invariants: Vec<Stated>,
+    pub transitions: Vec<Transition>,
+    pub starts: Vec<Span>,
+}
+
+impl System {
+    pub fn new(source: &Source, parts: Parts) -> System {
+        let Parts { language, mut signature, declared, axioms, invariants, mut transitions, starts } = parts;
+        for symbol in signature.closure(declared.iter().copied(), |_| false) {
+            transitions.iter_mut().for_each(|transition| transition.derive(&mut signature, symbol));
+        }
+        let split = |Stated { formula, span }| {
+            formula.conjuncts().into_iter().map(move |formula| Stated { formula, span: span.clone() })
+        };
         let labels =
             source.text.split("[force_").skip(1).filter_map(|rest| rest.split_once(']')?.0.parse::<u32>().ok());
-        let last_label = labels.max().unwrap_or(0) as usize;
-        let system = System::new(model);
-        Ok(Protocol { name: source.name.clone(), system, orders, at_most, relevant, last_label, warnings })
+        let mut system = System {
+            name: source.name.clone(),
+            last_label: labels.max().unwrap_or(0) as usize,
+            state: declared.iter().copied().filter(|&symbol| signature[symbol].definition.is_none()).collect(),
+            goals: invariants.into_iter().flat_map(split).collect(),
+            orders: vec![],
+            language,
+            signature,
+            declared,
+            axioms,
+            transitions,
+            starts,
+        };
+        system.orders = finite::find_orders(&system);
+        system
     }
 
-    pub fn vocabulary(&self) -> &Vocabulary {
-        &self.system.vocabulary
+    /// Adds a relation that abbreviates a formula over the state, with these variables as its arguments.
+    pub fn define(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {
+        let (name, arguments) = (self.signature.fresh_name(name), parameters.iter().map(|it| it.sort).collect());
+        let definition = Some(body.over(parameters));
+        let symbol = self.signature.add(Symbol { name, arguments, kind: SymbolKind::Relation, definition });
+        self.transitions.iter_mut().for_each(|transition| transition.derive(&mut self.signature, symbol));
+        symbol
     }
 
-    /// The wanted size of each sort, except that an enumerated type has its own.
-    pub fn sizes(&self, wanted: impl Fn(Type) -> usize) -> Vec<usize> {
-        let size = |sort: Type| match self.vocabulary()[sort].values.len() {
+    pub fn is_declared(&self, symbol: SymbolId) -> bool {
+        self.declared.contains(&symbol)
+    }
+
+    /// Whether a transition chooses the symbol's value.
+    pub fn is_choice(&self, symbol: SymbolId) -> bool {
+        self.signature[symbol].definition.is_none() && !self.is_declared(symbol)
+    }
+
+    /// A formula in the system's own language and over its own symbols.
+    pub fn show(&self, formula: &Expr) -> String {
+        let names = Names::given(&self.signature, self.language.format, |_, name| name.into());
+        names.expr(&formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol)))
+    }
+
+    /// The wanted size of each sort, except that an enumeration has its own.
+    pub fn sizes(&self, wanted: impl Fn(SortId) -> usize) -> Vec<usize> {
+        let size = |sort: SortId| match self.signature[sort].values.len() {
             0 => wanted(sort),
             values => values,
         };
-        self.vocabulary().types().map(size).collect()
+        self.signature.sorts().map(size).collect()
     }
 
-    pub fn instance(&self, sizes: &[usize]) -> Result<Instance<'_>, Diagnostic> {
-        Instance::new(&self.system, &self.orders, sizes)
+    pub fn actions(&self) -> std::ops::Range<usize> {
+        INIT + 1..self.transitions.len()
     }
-}
 
-/// The definitions over `relevant` symbols. One that nothing uses is there to be used in lemmas.
-fn hints(system: &System, relevant: &BTreeSet<Sym>) -> Vec<Sym> {
-    let vocabulary = &system.vocabulary;
-    let is_hint = |&symbol: &Sym| {
-        let mut stored =
-            vocabulary.closure([symbol], |_| false).into_iter().filter(|&used| vocabulary[used].is_stored());
-        vocabulary[symbol].role == Role::Declared && stored.all(|used| relevant.contains(&used))
-    };
-    vocabulary.syms().filter(is_hint).collect()
+    pub fn is_mutable(&self, symbol: SymbolId) -> bool {
+        self.actions().any(|action| self.transitions[action].next(symbol) != symbol)
+    }
+
+    /// The symbols whose values in a state can bear on safety.
+    pub fn relevant(&self) -> BTreeSet<SymbolId> {
+        let actions = &self.transitions[self.actions()];
+        let roots = self.goals.iter().map(|it| &it.formula).chain(actions.iter().flat_map(|action| &action.guards));
+        let mut pending = roots.flat_map(Expr::symbols).collect_vec();
+        let mut relevant = BTreeSet::new();
+        while !pending.is_empty() {
+            let found = self.signature.closure(pending, |symbol| relevant.contains(&symbol));
+            pending = found.iter().cartesian_product(actions).map(|(&symbol, action)| action.next(symbol)).collect();
+            relevant.extend(found);
+        }
+        relevant
+    }
 }

@@ -10,6 +10,7 @@ pub mod import;
 pub mod layout;
 mod output;
 pub mod rule_tests;
+pub mod sample;
 mod spelling;
 
 pub use blame::source_of;

@@ -212,8 +212,8 @@ impl Naming<'_> {
         if let Some(&atom) = self.spec.template.atom_numbers.get(&literal.atom.rename(|own| self.images[own])) {
             return Ok(Lit::new(atom, literal.positive));
         }
-        let names = self.formula.prefix.iter().map(|binder| binder.name.clone()).collect_vec();
-        let atom = print::atom(&literal.atom, true, &names, &self.spec.signature);
+
+        let atom = print::atom(&self.spec.signature, &literal.atom, self.formula.variables());
         let is_reflexive = literal.atom.terms().iter().all_equal();
         let depths = literal.atom.terms().iter().map(Term::depth).collect_vec();
         let (needed, remedy) = match (&literal.atom, &depths[..]) {

@@ -6,4 +6,5 @@ mod engine;
 mod exchange;
 mod import;
 mod ivy;
+mod layers;
 mod support;

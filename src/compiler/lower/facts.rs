@@ -3,7 +3,7 @@
 use crate::compiler::asp::{self, Statement, Term};
 use crate::compiler::spec::Spec;
 use crate::compiler::syntax::ast::Distinct;
-use crate::logic::{Atom, SymbolId, SymbolKind, print};
+use crate::logic::{Atom, SymbolId, SymbolKind};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
@@ -40,10 +40,9 @@ pub fn template(spec: &Spec, needed: &BTreeSet<String>) -> Vec<Statement> {
         asp::atom("most_wide_cubes", [Term::Number(template.most_wide_cubes())]),
     ];
     let symbols = spec.signature.symbols().map(|symbol| asp::atom("symbol", [name(spec, symbol)])).collect();
-    let names: Vec<_> = template.variables.iter().map(|variable| variable.name.clone()).collect();
+
     let atoms = template.atoms.iter().enumerate();
-    let atoms =
-        atoms.map(|(number, atom)| (of_atom(spec, number), Some(print::atom(atom, true, &names, &spec.signature))));
+    let atoms = atoms.map(|(number, atom)| (of_atom(spec, number), Some(template.show(atom, &spec.signature))));
     let lines =
         [bounds, symbols].into_iter().chain(of_sorts(spec)).chain(of_variables(spec)).map(|facts| (facts, None));
     let mut stated = BTreeSet::new();

@@ -42,7 +42,7 @@ pub struct Prefix {
 }
 
 impl Prefix {
-    /// Every prefix of the template, each after those that it can draw on.
+    /// Every prefix of the template, each after those whose formulas it can use.
     pub fn all(template: &Template) -> Result<Vec<Prefix>, Diagnostic> {
         let mut prefixes = vec![Prefix { blocks: vec![] }];
         for group in &template.groups {
@@ -93,7 +93,7 @@ impl Prefix {
     }
 
     /// Whether what is found under `other` is of use under this prefix. The relation is a partial order.
-    pub fn draws_on(&self, other: &Prefix) -> bool {
+    pub fn can_use(&self, other: &Prefix) -> bool {
         let pairs = || self.blocks.iter().zip(&other.blocks);
         let size = |block: &Block, kind| if block.kind == kind { block.count } else { 0 };
         let covers = |kind| pairs().all(|(own, theirs)| size(own, kind) >= size(theirs, kind));

@@ -1,11 +1,12 @@
 //! Spells out the atoms of a template.
 
-use super::formula::Scope;
-use super::signature::Names;
+use super::formula::SpecScope;
+use super::signature::Declared;
 use super::template::Template;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits;
 use crate::compiler::syntax::ast::{self, Name, TemplateLine};
+use crate::logic::written::Kind;
 use crate::logic::{Atom, Signature, SortId, SymbolId, SymbolKind, Term, tuples};
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -16,7 +17,7 @@ struct TooMany;
 pub fn list(
     template: &Template,
     lines: &[&(Span, TemplateLine)],
-    names: Names,
+    names: Declared,
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Atom> {
     let atoms = Lister { template, names }.list(lines, errors);
@@ -30,7 +31,7 @@ pub fn list(
 
 struct Lister<'a> {
     template: &'a Template,
-    names: Names<'a>,
+    names: Declared<'a>,
 }
 
 impl Lister<'_> {
@@ -110,21 +111,23 @@ impl Lister<'_> {
         Ok(sides.map(|(arguments, right)| Atom::equal(Term::Apply(id, arguments.clone()), right.clone())).collect())
     }
 
-    fn of_pattern(&self, pattern: &ast::Atom, errors: &mut Vec<Diagnostic>) -> Result<Vec<Atom>, TooMany> {
-        let bare = match pattern {
-            ast::Atom::Relation(term) if term.arguments.is_empty() => self.names.signature.symbol(&term.name.text),
+    fn of_pattern(&self, pattern: &ast::Written, errors: &mut Vec<Diagnostic>) -> Result<Vec<Atom>, TooMany> {
+        let bare = match &pattern.kind {
+            Kind::Apply(name, arguments) if arguments.is_empty() => self.names.signature.symbol(&name.text),
             _ => None,
         };
         let atoms = match bare {
             Some(symbol) => self.of_symbol(symbol)?,
             None => {
-                let mut scope = Scope::for_pattern(self.names, self.template);
-                let Some(atom) = scope.atom(pattern, errors) else { return Ok(vec![]) };
-                self.instances(&atom, &scope.sorts)?
+                let scope = SpecScope { names: self.names, template: self.template };
+                let Some((atom, sorts)) = scope.attempt(pattern, scope.pattern(pattern), errors) else {
+                    return Ok(vec![]);
+                };
+                self.instances(&atom, &sorts)?
             }
         };
         if atoms.is_empty() {
-            let error = Diagnostic::error("no atom of the template has this form").at(&pattern.span());
+            let error = Diagnostic::error("no atom of the template has this form").at(&pattern.span);
             errors.push(error.note("each of its sorts needs variables, as in `vars N1, N2: node`"));
         }
         Ok(atoms)

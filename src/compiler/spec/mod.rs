@@ -1,9 +1,8 @@
 //! The checked spec: names resolved to ids, sorts and types agreeing, atoms spelt out.
 
 mod atoms;
-pub mod formula;
+mod formula;
 pub mod load;
-mod normal;
 pub mod order;
 mod query;
 pub mod raw;
@@ -20,6 +19,7 @@ use crate::base::resolver::NoFiles;
 use crate::data::{Conventions, named};
 use crate::logic::{Batch, Formula, Signature};
 use ast::ItemKind;
+use formula::SpecScope;
 use itertools::Itertools;
 use load::{Loaded, Loading};
 pub(crate) use rulebook::Rulebook;
@@ -55,7 +55,7 @@ impl Spec {
         let mut found = vec![];
         let (signature, broken) = signature::check(&items, &mut found);
         let signature = Arc::new(signature);
-        let names = signature::Names { signature: &signature, broken: &broken };
+        let names = signature::Declared { signature: &signature, broken: &broken };
         let template = template::check(&items, names, &mut found);
         let mut spec = Spec {
             phases: order::check(&items, &template, &mut found),
@@ -79,7 +79,8 @@ impl Spec {
                     }
                 }
                 ItemKind::Formula(written) => {
-                    let checked = formula::check(written, names, &spec.template, &mut found);
+                    let scope = SpecScope { names, template: &spec.template };
+                    let checked = scope.attempt(written, scope.formula(written), &mut found);
                     spec.formulas.extend(checked.map(|formula| (item.span.clone(), formula)));
                 }
                 _ => {}
@@ -106,9 +107,8 @@ impl Spec {
     }
 
     /// Checks a formula against the spec's signature.
-    pub(crate) fn formula(&self, written: &ast::Formula) -> Result<Formula, Error> {
-        let mut errors = vec![];
-        formula::check(written, self.names(), &self.template, &mut errors).ok_or_else(|| errors.into())
+    pub(crate) fn formula(&self, written: &ast::Written) -> Result<Formula, Error> {
+        Ok(SpecScope { names: self.names(), template: &self.template }.formula(written)?)
     }
 
     pub(crate) fn parse_formula(&self, source: &Arc<Source>) -> Result<Formula, Error> {
@@ -118,7 +118,7 @@ impl Spec {
     /// Switches on a rule, as `enable` does.
     pub(crate) fn enable(&mut self, invocation: &ast::Invocation) -> Result<(), Error> {
         let mut errors = vec![];
-        self.rules.enable(invocation, signature::Names { signature: &self.signature, broken: &[] }, &mut errors);
+        self.rules.enable(invocation, signature::Declared { signature: &self.signature, broken: &[] }, &mut errors);
         if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
     }
 
@@ -142,7 +142,7 @@ impl Spec {
         if errors.iter().any(Diagnostic::is_error) { Err(errors.into()) } else { Ok(Spec { template, ..self.clone() }) }
     }
 
-    fn names(&self) -> signature::Names<'_> {
-        signature::Names { signature: &self.signature, broken: &[] }
+    fn names(&self) -> signature::Declared<'_> {
+        signature::Declared { signature: &self.signature, broken: &[] }
     }
 }

@@ -1,11 +1,12 @@
 //! Type checking of the conditions of rules and predicates.
 
-use super::formula::wrong_arity;
 use super::rule::{Argument, Condition, Expression, Given, Local, Parameter, Query};
-use super::signature::Names;
+use super::signature::Declared;
 use super::vocabulary::{self, BUILTINS, Builtin, Type};
 use crate::base::diagnostic::{Diagnostic, Span};
-use crate::compiler::syntax::ast::{self, ConditionKind, FormulaKind, Name, Quantity, Subject, ValueKind};
+use crate::compiler::syntax::ast::{self, ConditionKind, Name, Quantity, Subject, ValueKind};
+use crate::logic::check::wrong_arity;
+use crate::logic::written::Kind;
 use itertools::Itertools;
 
 /// A helper predicate as its callers see it.
@@ -25,7 +26,7 @@ pub struct Call {
 
 pub struct Checker<'a> {
     /// `None` in the standard library, which must mean the same whatever the user declares.
-    pub names: Option<Names<'a>>,
+    pub names: Option<Declared<'a>>,
     pub predicates: &'a [Callable],
     pub parameters: &'a [Parameter],
     pub errors: &'a mut Vec<Diagnostic>,
@@ -37,7 +38,7 @@ pub struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new(
-        names: Option<Names<'a>>,
+        names: Option<Declared<'a>>,
         predicates: &'a [Callable],
         parameters: &'a [Parameter],
         errors: &'a mut Vec<Diagnostic>,
@@ -87,11 +88,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn pattern_literal(&mut self, literal: &ast::Formula, positive: bool) -> Option<(Local, bool)> {
+    fn pattern_literal(&mut self, literal: &ast::Written, positive: bool) -> Option<(Local, bool)> {
         match &literal.kind {
-            FormulaKind::Not(inner) => self.pattern_literal(inner, !positive),
-            FormulaKind::Atom(ast::Atom::Relation(term)) if term.arguments.is_empty() => {
-                Some((self.local(&term.name.text).unwrap_or_else(|| self.declare(&term.name, Type::Literal)), positive))
+            Kind::Not(inner) => self.pattern_literal(inner, !positive),
+            Kind::Apply(name, arguments) if arguments.is_empty() => {
+                Some((self.local(&name.text).unwrap_or_else(|| self.declare(name, Type::Literal)), positive))
             }
             _ => {
                 let error = Diagnostic::error("a pattern is a DNF of names that stand for literals").at(&literal.span);
@@ -320,9 +321,9 @@ pub fn mismatch(span: &Span, wanted: Type, found: Type) -> Diagnostic {
 }
 
 /// The operands of a conjunction or a disjunction; any other formula is its own only operand.
-fn operands(formula: &ast::Formula, conjunction: bool) -> &[ast::Formula] {
+fn operands(formula: &ast::Written, conjunction: bool) -> &[ast::Written] {
     match (&formula.kind, conjunction) {
-        (FormulaKind::And(parts), true) | (FormulaKind::Or(parts), false) => parts,
+        (Kind::And(parts), true) | (Kind::Or(parts), false) => parts,
         _ => std::slice::from_ref(formula),
     }
 }

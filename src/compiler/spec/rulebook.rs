@@ -5,7 +5,7 @@ use super::order::MODULO_CLAUSES;
 use super::query::{Call, Callable, Checker, mismatch};
 use super::raw;
 use super::rule::{ActiveRule, Argument, Body, Clause, Parameter, Predicate, Rule};
-use super::signature::Names;
+use super::signature::Declared;
 use super::vocabulary::Type;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::compiler::syntax::ast::{self, ItemKind, Name, Promise, RuleLine};
@@ -22,7 +22,7 @@ pub struct Rulebook {
 }
 
 impl Rulebook {
-    pub(super) fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Rulebook {
+    pub(super) fn check(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) -> Rulebook {
         let (callables, predicates) = check_predicates(items, names, errors);
         let mut book = Rulebook { defined: vec![], predicates: predicates.into(), shared_asp: vec![], active: vec![] };
         let is_users = |name: &str| {
@@ -51,7 +51,7 @@ impl Rulebook {
         book
     }
 
-    fn switch(&mut self, items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) {
+    fn switch(&mut self, items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) {
         self.active = self.defined.iter().filter_map(with_defaults).collect();
         for loaded in items {
             if let ItemKind::Enable(invocation) = &loaded.item.kind {
@@ -79,7 +79,7 @@ impl Rulebook {
     }
 
     /// The arguments replace the rule's defaults, and add to those of earlier `enable` items.
-    pub(super) fn enable(&mut self, invocation: &ast::Invocation, names: Names, errors: &mut Vec<Diagnostic>) {
+    pub(super) fn enable(&mut self, invocation: &ast::Invocation, names: Declared, errors: &mut Vec<Diagnostic>) {
         let Some(rule) = self.rule(&invocation.name.text).cloned() else {
             return errors.push(self.unknown(&invocation.name.text).at(&invocation.name.span));
         };
@@ -138,7 +138,7 @@ fn check_rule(
     loaded: &Loaded,
     rule: &ast::Rule,
     callables: &[Callable],
-    names: Names,
+    names: Declared,
     errors: &mut Vec<Diagnostic>,
 ) -> Rule {
     let mut checked = Rule {
@@ -188,7 +188,7 @@ fn check_rule(
     checked
 }
 
-fn rule_parameter(parameter: &ast::Parameter, names: Names, errors: &mut Vec<Diagnostic>) -> Option<Parameter> {
+fn rule_parameter(parameter: &ast::Parameter, names: Declared, errors: &mut Vec<Diagnostic>) -> Option<Parameter> {
     let stated = match (&parameter.kind, &parameter.default) {
         (None, Some(_)) => None,
         _ => Some(parameter_type(parameter, &[Type::Number, Type::Sort, Type::Symbol, Type::Sorts], errors)?),
@@ -220,7 +220,7 @@ fn parameter_type(parameter: &ast::Parameter, allowed: &[Type], errors: &mut Vec
 fn argument(
     written: &ast::Argument,
     wanted: Option<Type>,
-    names: Names,
+    names: Declared,
     errors: &mut Vec<Diagnostic>,
 ) -> Option<(Argument, Type)> {
     let name = |name: &Name, kind| (Argument::Name(name.text.clone()), kind);
@@ -229,7 +229,7 @@ fn argument(
         ast::Argument::Name(sort) if wanted == Some(Type::Sort) || names.signature.sort(&sort.text).is_some() => {
             names.sort(sort, errors).map(|_| name(sort, Type::Sort))?
         }
-        ast::Argument::Name(symbol) => names.symbol(symbol, &[], errors).map(|_| name(symbol, Type::Symbol))?,
+        ast::Argument::Name(symbol) => names.symbol(symbol, errors).map(|_| name(symbol, Type::Symbol))?,
         ast::Argument::List(_, sorts) => {
             let known = sorts.iter().map(|sort| names.sort(sort, errors).map(|_| sort.text.clone())).collect_vec();
             (Argument::Sorts(known.into_iter().collect::<Option<_>>()?), Type::Sorts)
@@ -242,7 +242,11 @@ fn argument(
     Some((value, kind))
 }
 
-fn check_predicates(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> (Vec<Callable>, Vec<Predicate>) {
+fn check_predicates(
+    items: &[Loaded],
+    names: Declared,
+    errors: &mut Vec<Diagnostic>,
+) -> (Vec<Callable>, Vec<Predicate>) {
     const ALLOWED: [Type; 6] = [Type::Cube, Type::Literal, Type::Var, Type::Sort, Type::Symbol, Type::Number];
     let (mut callables, mut predicates, mut definitions) = (Vec::<Callable>::new(), Vec::<Predicate>::new(), vec![]);
     for loaded in items {

@@ -9,13 +9,13 @@ use crate::logic::{Signature, SortId, SymbolId, SymbolKind};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Copy)]
-pub struct Names<'a> {
+pub struct Declared<'a> {
     pub signature: &'a Signature,
     /// Symbols whose declaration has an error; their uses get no further one.
     pub broken: &'a [String],
 }
 
-impl<'a> Names<'a> {
+impl<'a> Declared<'a> {
     pub fn sort_names(self) -> impl Iterator<Item = &'a str> {
         self.signature.sorts.iter().map(|sort| sort.name.as_str())
     }
@@ -24,29 +24,33 @@ impl<'a> Names<'a> {
         self.signature.symbols.iter().map(|symbol| symbol.name.as_str())
     }
 
+    pub fn find_sort(self, name: &Name) -> Result<SortId, Diagnostic> {
+        let error = || Diagnostic::error(format!("there is no sort `{}`", name.text)).at(&name.span);
+        self.signature.sort(&name.text).ok_or_else(|| error().suggest(&name.text, self.sort_names()))
+    }
+
     pub fn sort(self, name: &Name, errors: &mut Vec<Diagnostic>) -> Option<SortId> {
-        let sort = self.signature.sort(&name.text);
-        if sort.is_none() {
-            let error = Diagnostic::error(format!("there is no sort `{}`", name.text)).at(&name.span);
-            errors.push(error.suggest(&name.text, self.sort_names()));
-        }
-        sort
+        self.find_sort(name).map_err(|error| errors.push(error)).ok()
     }
 
     /// `others` are further names that the user may have meant.
-    pub fn symbol(self, name: &Name, others: &[&'a str], errors: &mut Vec<Diagnostic>) -> Option<SymbolId> {
-        let symbol = self.signature.symbol(&name.text);
-        if symbol.is_none() && !self.broken.contains(&name.text) {
+    pub fn find_symbol(self, name: &Name, others: &[&'a str]) -> Result<SymbolId, Diagnostic> {
+        self.signature.symbol(&name.text).ok_or_else(|| {
             let error = Diagnostic::error(format!("`{}` is not declared", name.text)).at(&name.span);
-            errors.push(match self.signature.sort(&name.text) {
+            match self.signature.sort(&name.text) {
                 Some(_) => Diagnostic::error(format!("`{}` is a sort, not a symbol", name.text)).at(&name.span),
                 None if self.signature.symbols.is_empty() => {
                     error.note("there is no signature; `use` the file that has it")
                 }
                 None => error.suggest(&name.text, self.symbol_names().chain(others.iter().copied())),
-            });
-        }
-        symbol
+            }
+        })
+    }
+
+    pub fn symbol(self, name: &Name, errors: &mut Vec<Diagnostic>) -> Option<SymbolId> {
+        self.find_symbol(name, &[])
+            .map_err(|error| errors.extend((!self.broken.contains(&name.text)).then_some(error)))
+            .ok()
     }
 }
 
@@ -86,13 +90,13 @@ pub fn check(items: &[Loaded], errors: &mut Vec<Diagnostic>) -> (Signature, Vec<
         if let Some(excess) = arguments.get(limits::ARITY) {
             errors.push(Diagnostic::error(format!("a symbol may have {} arguments", limits::ARITY)).at(&excess.span));
         }
-        let names = Names { signature: &signature, broken: &[] };
+        let names = Declared { signature: &signature, broken: &[] };
         let written = arguments.iter().take(limits::ARITY).chain(result);
         let sorts: Vec<_> = written.map(|sort| names.sort(sort, errors)).collect();
         let sorts = sorts.into_iter().collect::<Option<Vec<_>>>().filter(|_| arguments.len() <= limits::ARITY);
         match (is_new(name, errors), sorts) {
             (true, Some(mut sorts)) => {
-                let kind = result.as_ref().and_then(|_| sorts.pop()).map_or(SymbolKind::Relation, SymbolKind::Function);
+                let kind = result.as_ref().and_then(|_| sorts.pop()).into();
                 signature.add_symbol(&name.text, sorts, kind);
             }
             _ => broken.push(name.text.clone()),
@@ -101,12 +105,12 @@ pub fn check(items: &[Loaded], errors: &mut Vec<Diagnostic>) -> (Signature, Vec<
     (signature, broken)
 }
 
-pub fn conventions(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Conventions {
+pub fn conventions(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) -> Conventions {
     let mut conventions = Conventions::default();
     for loaded in items {
         let ItemKind::Columns(lines) = &loaded.item.kind else { continue };
         for (convention, name) in lines {
-            let Some(id) = names.symbol(name, &[], errors) else { continue };
+            let Some(id) = names.symbol(name, errors) else { continue };
             let symbol = &names.signature[id];
             match (convention, symbol.kind, &symbol.arguments[..]) {
                 (Convention::Identity, SymbolKind::Function(_), [_]) => conventions.identities.push(id),

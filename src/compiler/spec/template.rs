@@ -2,11 +2,11 @@
 
 use super::atoms;
 use super::load::Loaded;
-use super::signature::Names;
+use super::signature::Declared;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits;
 use crate::compiler::syntax::ast::{Bound, Distinct, ItemKind, MatrixForm, Name, TemplateLine};
-use crate::logic::{Atom, Quantifier, Signature, SortId, SymbolId, SymbolKind};
+use crate::logic::{Atom, Quantifier, Signature, SortId, SymbolId, SymbolKind, print};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -86,6 +86,11 @@ impl Template {
         self.variables.iter().position(|variable| &*variable.name == name)
     }
 
+    /// An atom in the syntax of a spec.
+    pub fn show(&self, atom: &Atom, signature: &Signature) -> String {
+        print::atom(signature, atom, self.variables.iter().map(|variable| (&*variable.name, variable.sort)))
+    }
+
     pub fn group_of(&self, sort: SortId) -> Option<&Group> {
         self.groups.iter().find(|group| group.sort == sort)
     }
@@ -95,7 +100,7 @@ impl Template {
     }
 }
 
-pub fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Template {
+pub fn check(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) -> Template {
     let written = items.iter().filter_map(|loaded| match &loaded.item.kind {
         ItemKind::Template(lines) => Some((loaded, lines)),
         _ => None,
@@ -183,7 +188,7 @@ fn add_group(
     template: &mut Template,
     mut group: Group,
     variables: &[Name],
-    names: Names,
+    names: Declared,
     errors: &mut Vec<Diagnostic>,
 ) {
     if let Some(earlier) = template.group_of(group.sort) {

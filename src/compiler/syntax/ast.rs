@@ -1,8 +1,9 @@
 //! A `.force` file as it was written.
 
 use crate::base::diagnostic::Span;
-pub(crate) use crate::data::named::{Entry, Member, Name, Value as EntryValue};
+pub(crate) use crate::data::named::{Entry, Member, Value as EntryValue};
 use crate::logic::Quantifier;
+pub(crate) use crate::logic::written::{Name, Written};
 use std::sync::Arc;
 
 pub struct Item {
@@ -20,7 +21,7 @@ pub enum ItemKind {
     Examples(Name),
     Example(Vec<Entry>),
     Columns(Vec<(Convention, Name)>),
-    Formula(Formula),
+    Formula(Written),
     Rule(Rule),
     Predicate(Predicate),
     Enable(Invocation),
@@ -47,8 +48,8 @@ pub enum TemplateLine {
     Distinct(Distinct),
     Equality(Vec<Name>),
     Order(Vec<Name>),
-    Atoms(Vec<Atom>),
-    Exclude(Vec<Atom>),
+    Atoms(Vec<Written>),
+    Exclude(Vec<Written>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -109,43 +110,6 @@ pub enum Convention {
     Ring,
 }
 
-pub struct Formula {
-    pub span: Span,
-    pub kind: FormulaKind,
-}
-
-pub enum FormulaKind {
-    Constant(bool),
-    Atom(Atom),
-    Not(Box<Formula>),
-    And(Vec<Formula>),
-    Or(Vec<Formula>),
-    Implies(Box<[Formula; 2]>),
-    Iff(Box<[Formula; 2]>),
-    /// Each variable with its sort, if that is written.
-    Quantified(Quantifier, Vec<(Name, Option<Name>)>, Box<Formula>),
-}
-
-pub enum Atom {
-    Relation(Term),
-    Equal(Term, Term),
-}
-
-impl Atom {
-    pub fn span(&self) -> Span {
-        match self {
-            Atom::Relation(term) => term.span.clone(),
-            Atom::Equal(left, right) => left.span.through(&right.span),
-        }
-    }
-}
-
-pub struct Term {
-    pub span: Span,
-    pub name: Name,
-    pub arguments: Vec<Term>,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Promise {
     Redundant,
@@ -188,7 +152,7 @@ pub enum RuleLine {
 /// What a `given` line matches.
 pub enum Subject {
     Any(Name),
-    Pattern(Formula),
+    Pattern(Written),
 }
 
 pub struct Predicate {
@@ -256,7 +220,7 @@ pub enum ValueKind {
 pub struct Test {
     pub rule: Invocation,
     pub items: Vec<Arc<Item>>,
-    pub expectations: Vec<(Expectation, Formula)>,
+    pub expectations: Vec<(Expectation, Written)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

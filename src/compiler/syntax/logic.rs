@@ -7,6 +7,7 @@ use super::node::{Node, is_punctuation};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::logic::Quantifier;
+use crate::logic::written::{Infix, Kind, Typed};
 use pest::pratt_parser::{Assoc, Op, PrattParser};
 use std::sync::LazyLock;
 
@@ -23,11 +24,11 @@ static PRECEDENCE: LazyLock<PrattParser<Grammar>> = LazyLock::new(|| {
         .op(Op::prefix(Grammar::tilde))
 });
 
-pub fn formula(node: Node) -> Result<Formula> {
+pub fn formula(node: Node) -> Result<Written> {
     formula_at(node, 0)
 }
 
-fn formula_at(node: Node, outer_depth: usize) -> Result<Formula> {
+fn formula_at(node: Node, outer_depth: usize) -> Result<Written> {
     let pairs = || node.pair.clone().into_inner().filter(|pair| !is_punctuation(pair.as_rule()));
     let (mut scopes, mut negations, mut depth) = (outer_depth, 0, outer_depth);
     for pair in pairs() {
@@ -44,68 +45,65 @@ fn formula_at(node: Node, outer_depth: usize) -> Result<Formula> {
     PRECEDENCE
         .map_primary(|pair| primary(node.sibling(pair), depth))
         .map_prefix(|operator, operand| Ok(prefixed(&node.sibling(operator), operand?)))
-        .map_infix(|left, operator, right| Ok(joined(left?, operator.as_rule(), right?)))
+        .map_infix(|left, operator, right| Ok(left?.join(infix(operator.as_rule()), right?)))
         .parse(pairs())
 }
 
-fn primary(node: Node, depth: usize) -> Result<Formula> {
-    let kind = match node.rule() {
-        Grammar::formula => return formula_at(node, depth),
-        Grammar::kw_true => FormulaKind::Constant(true),
-        Grammar::kw_false => FormulaKind::Constant(false),
-        _ if node.parts().any(|part| part.rule() == Grammar::differs) => {
-            FormulaKind::Not(Box::new(Formula { span: node.span(), kind: FormulaKind::Atom(atom(&node)) }))
+fn primary(node: Node, depth: usize) -> Result<Written> {
+    Ok(match node.rule() {
+        Grammar::formula => formula_at(node, depth)?,
+        Grammar::kw_true | Grammar::kw_false => {
+            Written { kind: Kind::Truth(node.rule() == Grammar::kw_true), span: node.span() }
         }
-        _ => FormulaKind::Atom(atom(&node)),
-    };
-    Ok(Formula { span: node.span(), kind })
+        _ => atom(&node),
+    })
 }
 
-fn prefixed(operator: &Node, operand: Formula) -> Formula {
+fn prefixed(operator: &Node, operand: Written) -> Written {
     let span = operator.span().through(&operand.span);
     let mut parts = operator.parts();
-    let binding = |binding: Node| {
-        let mut names = binding.parts();
-        (names.required().name(), names.next().map(|sort| sort.name()))
-    };
     let kind = match parts.next().map(|keyword| keyword.rule()) {
-        None => FormulaKind::Not(Box::new(operand)),
+        None => Kind::Not(Box::new(operand)),
         Some(keyword) => {
             let quantifier = if keyword == Grammar::kw_forall { Quantifier::Forall } else { Quantifier::Exists };
-            FormulaKind::Quantified(quantifier, parts.map(binding).collect(), Box::new(operand))
+            Kind::Quantified(quantifier, parts.map(binding).collect(), Box::new(operand))
         }
     };
-    Formula { span, kind }
+    Written { span, kind }
 }
 
-fn joined(mut left: Formula, operator: Grammar, right: Formula) -> Formula {
-    let span = left.span.through(&right.span);
-    let kind = match (operator, &mut left.kind) {
-        (Grammar::and, FormulaKind::And(parts)) | (Grammar::or, FormulaKind::Or(parts)) => {
-            parts.push(right);
-            left.kind
-        }
-        (Grammar::and, _) => FormulaKind::And(vec![left, right]),
-        (Grammar::or, _) => FormulaKind::Or(vec![left, right]),
-        (Grammar::implies, _) => FormulaKind::Implies(Box::new([left, right])),
-        _ => FormulaKind::Iff(Box::new([left, right])),
-    };
-    Formula { span, kind }
+fn binding(node: Node) -> Typed {
+    let mut names = node.parts();
+    Typed { name: names.required().name(), sort: names.next().map(|sort| sort.name()) }
 }
 
-/// The atom of an `atom` or a `pattern`, whatever its sign.
-pub fn atom(node: &Node) -> Atom {
-    let mut parts = node.parts();
-    let left = term(parts.required());
-    match parts.nth(1) {
-        Some(right) => Atom::Equal(left, term(right)),
-        None => Atom::Relation(left),
+fn infix(operator: Grammar) -> Infix {
+    match operator {
+        Grammar::and => Infix::And,
+        Grammar::or => Infix::Or,
+        Grammar::implies => Infix::Implies,
+        Grammar::iff => Infix::Iff,
+        Grammar::differs => Infix::Unequal,
+        _ => Infix::Equal,
     }
 }
 
-fn term(node: Node) -> Term {
+/// An `atom`, or a `pattern`, in which `_` stands for any variable.
+pub fn atom(node: &Node) -> Written {
+    let (mut parts, is_pattern) = (node.parts(), node.rule() == Grammar::pattern);
+    let left = term(parts.required(), is_pattern);
+    match parts.next() {
+        Some(operator) => left.join(infix(operator.rule()), term(parts.required(), is_pattern)),
+        None => left,
+    }
+}
+
+fn term(node: Node, is_pattern: bool) -> Written {
     let mut parts = node.parts();
-    Term { span: node.span(), name: parts.required().name(), arguments: parts.map(term).collect() }
+    let (name, arguments): (_, Vec<_>) = (parts.required().name(), parts.map(|part| term(part, is_pattern)).collect());
+    let is_wildcard = is_pattern && name.text == "_" && arguments.is_empty();
+    let kind = if is_wildcard { Kind::Variable(Typed { name, sort: None }) } else { Kind::Apply(name, arguments) };
+    Written { kind, span: node.span() }
 }
 
 pub fn conditions(node: Node) -> Result<Vec<Condition>> {

@@ -58,7 +58,7 @@ pub fn parse(source: &Arc<Source>) -> Parsed {
 }
 
 /// Parses a text that is one formula, with or without the word `formula` before it.
-pub fn parse_formula(source: &Arc<Source>) -> Result<ast::Formula, Diagnostic> {
+pub fn parse_formula(source: &Arc<Source>) -> Result<ast::Written, Diagnostic> {
     errors::check_nesting(source)?;
     logic::formula(read(source, 0, Rule::lone_formula).map_err(|failure| failure.diagnostic)?)
 }

@@ -7,7 +7,7 @@ use super::universe::Universe;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::wording::quoted;
 use crate::data::{Conventions, order};
-use crate::logic::{Atom, Literal, Structure, SymbolId, SymbolKind, Term};
+use crate::logic::{Atom, Expr, Literal, Structure, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::ops::Range;
@@ -26,7 +26,7 @@ pub(super) struct Plan {
     fixed: Vec<u64>,
     values: Vec<Value>,
     rings: Vec<SymbolId>,
-    checks: Vec<(usize, Literal)>,
+    checks: Vec<(usize, Atom, Expr)>,
 }
 
 /// A function at one tuple of arguments.
@@ -76,7 +76,8 @@ impl Plan {
                 plan.bound(column, &atom)
                     .into_iter()
                     .for_each(|(cell, bound)| bounds.entry(cell).or_default().push(bound));
-                plan.checks.push((column, Literal { atom, positive: true }));
+                let expr = Literal { atom: atom.clone(), positive: true }.expr(&plan.universe.sorts);
+                plan.checks.push((column, atom, expr));
             }
         }
         let mut errors = vec![];
@@ -202,11 +203,9 @@ impl Plan {
         match self
             .checks
             .iter()
-            .find(|(column, literal)| structure.literal(literal, &self.universe.numbers) != get(row, *column))
+            .find(|(column, _, expr)| structure.satisfies_at(expr, &self.universe.numbers) != get(row, *column))
         {
-            Some((column, literal)) => {
-                Err(Fault { message: self.disagreement(&literal.atom, row), columns: vec![*column] })
-            }
+            Some((column, atom, _)) => Err(Fault { message: self.disagreement(atom, row), columns: vec![*column] }),
             None => Ok(()),
         }
     }
@@ -249,7 +248,7 @@ impl Plan {
             }
             _ => return "this cell contradicts the rest of its row".into(),
         };
-        let listed = |(column, literal): &(usize, Literal)| match &literal.atom {
+        let listed = |(column, atom, _): &(usize, Atom, Expr)| match atom {
             Atom::Relation(symbol, terms) if *symbol == order => Some((self.elements(terms)?, get(row, *column))),
             _ => None,
         };

@@ -12,7 +12,8 @@ pub(super) struct Universe {
     pub layout: Arc<Layout>,
     /// The names of each sort's elements.
     pub names: Vec<Vec<String>>,
-    /// The number within its sort of each of the header's elements.
+    /// The sort of each of the header's elements, and its number there.
+    pub sorts: Vec<SortId>,
     pub numbers: Vec<usize>,
 }
 
@@ -62,7 +63,7 @@ impl Universe {
                     (1..=layout.sizes[sort.0]).map(|number| format!("{}{number}", signature[sort].name)).collect();
             }
         }
-        Ok(Universe { layout, names, numbers })
+        Ok(Universe { layout, names, sorts: elements.iter().map(|(sort, _)| *sort).collect(), numbers })
     }
 }
 

@@ -2,8 +2,9 @@
 //!
 //! The axioms of equality, congruence and order are added only where an assignment breaks them.
 
-use crate::logic::{Atom, Layout, Literal, Signature, SortId, Structure, SymbolId, SymbolKind, Term};
-use batsat::{Callbacks, Lit, Solver, SolverInterface, Var, lbool};
+use crate::base::stop::Stop;
+use crate::logic::{Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind};
+use crate::solver::sat::{Lit, Sat};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
@@ -26,22 +27,14 @@ struct Comparisons {
     order: Vec<Vec<[Lit; 2]>>,
 }
 
-/// The solver's own default callbacks cannot move between threads.
-#[derive(Default)]
-struct Unobserved;
-
-impl Callbacks for Unobserved {}
-
 pub struct Ground {
     signature: Arc<Signature>,
-    solver: Solver<Unobserved>,
-    truth: Lit,
+    pub sat: Sat,
     /// Whether to try making terms equal first, which keeps models small.
     merging: bool,
     sorts: Vec<Comparisons>,
     functions: Applications<TermId>,
     relations: Applications<Lit>,
-    buffer: Vec<Lit>,
 }
 
 /// A map that remembers the order of its entries, so that the solver's work can be repeated.
@@ -105,12 +98,10 @@ impl Model {
 
 impl Ground {
     pub fn new(signature: &Arc<Signature>, merging: bool) -> Ground {
-        let mut solver = Solver::default();
-        let truth = Lit::new(solver.new_var_default(), true);
-        solver.add_clause_reuse(&mut vec![truth]);
+        let sat = Sat::new(None, &Stop::default());
         let sorts = vec![Comparisons::default(); signature.sorts.len()];
         let (functions, relations) = (Applications::new(), Applications::new());
-        Ground { signature: Arc::clone(signature), solver, truth, merging, sorts, functions, relations, buffer: vec![] }
+        Ground { signature: Arc::clone(signature), sat, merging, sorts, functions, relations }
     }
 
     pub fn terms(&self, sort: SortId) -> impl ExactSizeIterator<Item = TermId> + use<> {
@@ -120,13 +111,14 @@ impl Ground {
     /// A new term about which nothing is known.
     pub fn constant(&mut self, sort: SortId) -> TermId {
         let index = self.terms(sort).len();
-        let polarity = if self.merging { lbool::TRUE } else { lbool::UNDEF };
-        let equal: Vec<Lit> = (0..index).map(|_| Lit::new(self.solver.new_var(polarity, true), true)).collect();
+
+        let equal: Vec<Lit> =
+            (0..index).map(|_| if self.merging { self.sat.likely() } else { self.sat.variable() }).collect();
         if self.signature[sort].order.is_some() {
             let order = equal.iter().map(|&equal| {
-                let [below, above] = [self.variable(), self.variable()];
+                let [below, above] = [self.sat.variable(), self.sat.variable()];
                 for clause in [&[equal, below, above][..], &[!equal, !below], &[!equal, !above], &[!below, !above]] {
-                    self.add(clause);
+                    self.sat.add(clause.iter().copied());
                 }
                 [below, above]
             });
@@ -137,66 +129,31 @@ impl Ground {
         TermId { sort, index }
     }
 
-    pub fn variable(&mut self) -> Lit {
-        Lit::new(self.solver.new_var_default(), true)
-    }
-
-    /// A literal that switches clauses on when it is assumed, and is otherwise left alone.
-    pub fn switch(&mut self) -> Lit {
-        Lit::new(self.solver.new_var(lbool::UNDEF, false), true)
-    }
-
-    pub fn term(&mut self, term: &Term, values: &[TermId]) -> TermId {
-        match term {
-            Term::Variable(variable) => values[*variable],
-            Term::Apply(function, arguments) => {
-                let key = (*function, arguments.iter().map(|argument| self.term(argument, values)).collect());
-                self.functions.get(&key).unwrap_or_else(|| {
-                    let result = self.constant(self.signature[*function].result().expect("only functions make terms"));
-                    self.functions.insert(key, result)
-                })
-            }
+    pub fn same(&self, a: TermId, b: TermId) -> Lit {
+        if a == b {
+            Sat::constant(true)
+        } else {
+            self.sorts[a.sort.0].equal[a.index.max(b.index)][a.index.min(b.index)]
         }
-    }
-
-    pub fn atom(&mut self, atom: &Atom, values: &[TermId]) -> Lit {
-        let terms: Vec<TermId> = atom.terms().iter().map(|term| self.term(term, values)).collect();
-        match atom {
-            Atom::Equal(_) => self.equal(terms[0], terms[1]),
-            Atom::Relation(symbol, _) if self.signature[*symbol].kind == SymbolKind::Order => {
-                !self.less(terms[1], terms[0])
-            }
-            Atom::Relation(symbol, _) => {
-                let key = (*symbol, terms);
-                self.relations.get(&key).unwrap_or_else(|| {
-                    let variable = self.variable();
-                    self.relations.insert(key, variable)
-                })
-            }
-        }
-    }
-
-    pub fn literal(&mut self, literal: &Literal, values: &[TermId]) -> Lit {
-        self.atom(&literal.atom, values) ^ !literal.positive
-    }
-
-    pub fn equal(&self, a: TermId, b: TermId) -> Lit {
-        if a == b { self.truth } else { self.sorts[a.sort.0].equal[a.index.max(b.index)][a.index.min(b.index)] }
     }
 
     pub fn less(&self, a: TermId, b: TermId) -> Lit {
         let order = &self.sorts[a.sort.0].order;
         if a == b {
-            !self.truth
+            Sat::constant(false)
         } else {
             order[a.index.max(b.index)][a.index.min(b.index)][usize::from(a.index < b.index)]
         }
     }
 
-    pub fn add(&mut self, clause: &[Lit]) {
-        self.buffer.clear();
-        self.buffer.extend(clause);
-        self.solver.add_clause_reuse(&mut self.buffer);
+    /// Adds a formula with no quantifier, whose variables stand for these terms.
+    pub fn assert(&mut self, formula: &Expr, values: &[TermId]) {
+        let clause = match formula {
+            Expr::And(parts) => return parts.iter().for_each(|part| self.assert(part, values)),
+            Expr::Or(parts) => parts.iter().map(|part| self.truth(part, values)).collect(),
+            other => vec![self.truth(other, values)],
+        };
+        self.sat.add(clause);
     }
 
     /// Adds a disjunction of cubes.
@@ -205,41 +162,19 @@ impl Ground {
         if cubes.iter().map(Vec::len).fold(1, usize::saturating_mul) <= 16 {
             let sizes: Vec<usize> = cubes.iter().map(Vec::len).collect();
             for picks in crate::logic::tuples(&sizes) {
-                self.add(&cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]).collect::<Vec<_>>());
+                self.sat.add(cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]));
             }
             return;
         }
-        let names: Vec<Lit> = cubes.iter().map(|_| self.variable()).collect();
+        let names: Vec<Lit> = cubes.iter().map(|_| self.sat.variable()).collect();
         for (cube, &name) in cubes.iter().zip(&names) {
-            cube.iter().for_each(|&literal| self.add(&[!name, literal]));
+            cube.iter().for_each(|&literal| self.sat.add([!name, literal]));
         }
-        self.add(&names);
-    }
-
-    /// The literal's value whatever is assumed, if propagation alone shows one.
-    pub fn settled(&self, literal: Lit) -> Option<bool> {
-        let value = self.solver.value_lvl_0(literal);
-        (value != lbool::UNDEF).then_some(value == lbool::TRUE)
-    }
-
-    /// The literal's value after `is_satisfiable` has returned true.
-    pub fn value(&self, literal: Lit) -> bool {
-        self.solver.value_lit(literal) == lbool::TRUE
-    }
-
-    /// The literals that are true after `is_satisfiable` has returned true.
-    pub fn true_literals(&self) -> impl Iterator<Item = Lit> {
-        let values = self.solver.get_model().iter().zip(0..).filter(|(value, _)| **value != lbool::UNDEF);
-        values.map(|(value, index)| Lit::new(Var::unsafe_from_idx(index), *value == lbool::TRUE))
-    }
-
-    /// The literal that always holds.
-    pub fn truth(&self) -> Lit {
-        self.truth
+        self.sat.add(names);
     }
 
     pub fn is_satisfiable(&mut self, assumptions: &[Lit]) -> bool {
-        while self.solver.solve_limited(assumptions) == lbool::TRUE {
+        while self.sat.solve(assumptions, usize::MAX) == Some(true) {
             let mut lemmas = self.broken_transitivity();
             if lemmas.is_empty() {
                 lemmas = self.broken_congruence();
@@ -247,7 +182,7 @@ impl Ground {
             if lemmas.is_empty() {
                 return true;
             }
-            lemmas.iter().for_each(|lemma| self.add(lemma));
+            lemmas.into_iter().for_each(|lemma| self.sat.add(lemma));
         }
         false
     }
@@ -256,10 +191,11 @@ impl Ground {
         let mut lemmas = vec![];
         for sort in self.signature.sorts() {
             let ordered = self.signature[sort].order.is_some();
-            let related = |a, b| if ordered { !self.less(b, a) } else { self.equal(a, b) };
+            let related = |a, b| if ordered { !self.less(b, a) } else { self.same(a, b) };
             for (a, b) in itertools::iproduct!(self.terms(sort), self.terms(sort).collect::<Vec<_>>()) {
-                if a != b && self.value(related(a, b)) {
-                    let broken = self.terms(sort).filter(|&c| self.value(related(b, c)) && !self.value(related(a, c)));
+                if a != b && self.sat.value(related(a, b)) {
+                    let broken =
+                        self.terms(sort).filter(|&c| self.sat.value(related(b, c)) && !self.sat.value(related(a, c)));
                     lemmas.extend(broken.map(|c| vec![!related(a, b), !related(b, c), related(a, c)]));
                 }
             }
@@ -273,16 +209,16 @@ impl Ground {
             return vec![];
         }
         let lemma = |a: &Application, b: &Application, consequence: &[Lit]| {
-            a.1.iter().zip(&b.1).map(|(a, b)| !self.equal(*a, *b)).chain(consequence.iter().copied()).collect()
+            a.1.iter().zip(&b.1).map(|(a, b)| !self.same(*a, *b)).chain(consequence.iter().copied()).collect()
         };
         let mut lemmas = vec![];
         for [(a, first), (b, second)] in self.functions.congruent(&classes) {
-            if !self.value(self.equal(first, second)) {
-                lemmas.push(lemma(a, b, &[self.equal(first, second)]));
+            if !self.sat.value(self.same(first, second)) {
+                lemmas.push(lemma(a, b, &[self.same(first, second)]));
             }
         }
         for [(a, first), (b, second)] in self.relations.congruent(&classes) {
-            if self.value(first) != self.value(second) {
+            if self.sat.value(first) != self.sat.value(second) {
                 lemmas.extend([lemma(a, b, &[first, !second]), lemma(a, b, &[!first, second])]);
             }
         }
@@ -291,7 +227,7 @@ impl Ground {
 
     /// For each sort and term, the oldest term that equals it.
     fn classes(&self) -> Vec<Vec<usize>> {
-        let oldest = |older: &Vec<Lit>| older.iter().position(|&equal| self.value(equal)).unwrap_or(older.len());
+        let oldest = |older: &Vec<Lit>| older.iter().position(|&equal| self.sat.value(equal)).unwrap_or(older.len());
         self.sorts.iter().map(|sort| sort.equal.iter().map(oldest).collect()).collect()
     }
 
@@ -305,7 +241,7 @@ impl Ground {
                 let own = TermId { sort, index: *class };
                 *class = oldest
                     .iter()
-                    .filter(|&&other| if ordered { self.value(self.less(other, own)) } else { other < own })
+                    .filter(|&&other| if ordered { self.sat.value(self.less(other, own)) } else { other < own })
                     .count();
             }
         }
@@ -315,9 +251,53 @@ impl Ground {
         for ((function, arguments), result) in &self.functions.entries {
             structure.set_value(*function, &tuple(arguments), elements[result.sort.0][result.index]);
         }
-        for ((relation, arguments), _) in self.relations.entries.iter().filter(|(_, truth)| self.value(*truth)) {
+        for ((relation, arguments), _) in self.relations.entries.iter().filter(|(_, truth)| self.sat.value(*truth)) {
             structure.set(*relation, &tuple(arguments), true);
         }
         Some(Model { structure, elements })
+    }
+}
+
+impl Interpretation for Ground {
+    type Gates = Sat;
+    type Element = TermId;
+
+    fn gates(&mut self) -> &mut Sat {
+        &mut self.sat
+    }
+
+    fn size(&self, sort: SortId) -> usize {
+        self.terms(sort).len()
+    }
+
+    fn element(sort: SortId, index: usize) -> TermId {
+        TermId { sort, index }
+    }
+
+    fn value(&mut self, function: SymbolId, arguments: &[TermId]) -> TermId {
+        let key = (function, arguments.to_vec());
+        self.functions.get(&key).unwrap_or_else(|| {
+            let result = self.constant(self.signature[function].result().expect("only functions make terms"));
+            self.functions.insert(key, result)
+        })
+    }
+
+    fn holds(&mut self, relation: SymbolId, arguments: &[TermId]) -> Lit {
+        if self.signature[relation].kind == SymbolKind::Order {
+            return !self.less(arguments[1], arguments[0]);
+        }
+        let key = (relation, arguments.to_vec());
+        self.relations.get(&key).unwrap_or_else(|| self.relations.insert(key, self.sat.variable()))
+    }
+
+    fn equal(&mut self, [left, right]: [TermId; 2]) -> Lit {
+        self.same(left, right)
+    }
+
+    fn choose(&mut self, condition: Lit, [then, otherwise]: [TermId; 2]) -> TermId {
+        let chosen = self.constant(then.sort);
+        self.sat.add([!condition, self.same(chosen, then)]);
+        self.sat.add([condition, self.same(chosen, otherwise)]);
+        chosen
     }
 }

@@ -9,7 +9,8 @@ use super::ground::{Ground, TermId};
 use crate::compiler::space::{Kind, Lit, Prefix};
 use crate::compiler::spec::template::Template;
 use crate::engine::model_check::{Lanes, Vectors};
-use crate::logic::{Formula, Quantifier, Signature, SortId, Term, tuples};
+use crate::logic::{Expr, Formula, Gates, Interpretation, Literal, Quantifier, Signature, SortId, Term, tuples};
+use crate::solver::sat::{self, Sat};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -17,7 +18,7 @@ use std::sync::Arc;
 /// Beyond this many instances of one formula, only variables stand in for its variables.
 const MAX_INSTANCES: usize = 2048;
 
-type Dnf = Vec<Vec<batsat::Lit>>;
+type Dnf = Vec<Vec<sat::Lit>>;
 
 pub struct Knowledge {
     signature: Arc<Signature>,
@@ -25,7 +26,7 @@ pub struct Knowledge {
     /// For each sort, the terms that instances are made of.
     terms: Vec<Vec<Substitute>>,
     /// The solver's literal for each of the template's, if the prefix offers it.
-    literals: Vec<Option<batsat::Lit>>,
+    literals: Vec<Option<sat::Lit>>,
     premises: Vec<Premise>,
     seen: FxHashSet<Vec<Dnf>>,
     learnt: FxHashSet<Formula>,
@@ -43,7 +44,7 @@ struct Substitute {
 }
 
 struct Premise {
-    switch: batsat::Lit,
+    switch: sat::Lit,
     /// All of these hold.
     parts: Vec<Dnf>,
 }
@@ -67,26 +68,27 @@ impl Knowledge {
             let term = ground.constant(sort);
             for earlier in terms[sort.0].iter().filter(|_| kind == Kind::Distinct) {
                 let ordered = signature[sort].order.is_some();
-                ground.add(&[if ordered {
+                ground.sat.add([if ordered {
                     ground.less(earlier.term, term)
                 } else {
-                    !ground.equal(earlier.term, term)
+                    !ground.same(earlier.term, term)
                 }]);
             }
             values[variable] = term;
             terms[sort.0].push(Substitute { term, after: variable + 1, kind: Some(kind) });
         }
         let mut literals = vec![None; 2 * template.atoms.len()];
-        let mut applications = vec![];
+        let (mut applications, sorts) = (vec![], template.variables.iter().map(|variable| variable.sort).collect_vec());
         for literal in prefix.literals(template) {
             let atom = &template.atoms[literal.atom()];
-            literals[literal.index()] = Some(ground.atom(atom, &values) ^ !literal.is_positive());
+            let expr = Literal { atom: atom.clone(), positive: literal.is_positive() }.expr(&sorts);
+            literals[literal.index()] = Some(ground.truth(&expr, &values));
             atom.terms()
                 .iter()
                 .for_each(|term| term.visit(&mut |part| applications.extend((part.depth() > 0).then_some(part))));
         }
         for application in applications.into_iter().unique() {
-            let (term, mut after) = (ground.term(application, &values), 0);
+            let (term, mut after) = (ground.term(&application.expr(&sorts), &values), 0);
             application.visit(&mut |part: &Term| after = after.max(part.variable().map_or(0, |variable| variable + 1)));
             terms[term.sort.0].push(Substitute { term, after, kind: None });
         }
@@ -103,7 +105,7 @@ impl Knowledge {
         for terms in self.terms.clone() {
             for witness in terms.iter().filter(|term| term.kind == Some(Kind::Exists)) {
                 for earlier in terms.iter().filter(|term| term.after < witness.after) {
-                    self.add_premise(vec![vec![vec![self.ground.equal(witness.term, earlier.term)]]]);
+                    self.add_premise(vec![vec![vec![self.ground.same(witness.term, earlier.term)]]]);
                 }
             }
         }
@@ -119,7 +121,7 @@ impl Knowledge {
             .iter()
             .rposition(|binder| binder.quantifier == Quantifier::Exists)
             .map_or(0, |last| last + 1);
-        let guard = formula.guard(&self.signature).into_iter().map(|literal| vec![literal.negated()]).collect_vec();
+        let body = formula.after(formula.prefix.len(), &self.signature);
         let sizes = choices.iter().map(Vec::len).collect_vec();
         for outer in tuples(&sizes[..witnessed]) {
             let outer = outer.iter().zip(&choices).map(|(&pick, from)| from[pick]).collect_vec();
@@ -129,7 +131,7 @@ impl Knowledge {
             let instances = tuples(&sizes[witnessed..]).filter_map(|inner| {
                 let inner = inner.iter().zip(&choices[witnessed..]).map(|(&pick, from)| from[pick]);
                 let values = outer.iter().copied().chain(inner).map(|instance| instance.term).collect_vec();
-                self.instance(guard.iter().chain(&formula.matrix), &values)
+                self.instance(&body, &values)
             });
             let parts = instances.sorted().dedup().collect_vec();
             if witnessed > 0 {
@@ -158,19 +160,16 @@ impl Knowledge {
     }
 
     /// The cubes at these terms, unless one of them is known to be true.
-    fn instance<'a>(
-        &mut self,
-        cubes: impl Iterator<Item = &'a Vec<crate::logic::Literal>>,
-        values: &[TermId],
-    ) -> Option<Dnf> {
+    fn instance(&mut self, matrix: &Expr, values: &[TermId]) -> Option<Dnf> {
         let mut instance = vec![];
-        for cube in cubes {
-            let mut literals = cube.iter().map(|literal| self.ground.literal(literal, values)).collect_vec();
-            literals.retain(|&literal| self.ground.settled(literal) != Some(true));
+        for cube in matrix.disjunction() {
+            let mut literals =
+                cube.conjunction().iter().map(|literal| self.ground.truth(literal, values)).collect_vec();
+            literals.retain(|&literal| self.ground.sat.settled(literal) != Some(true));
             if literals.is_empty() {
                 return None;
             }
-            if literals.iter().all(|&literal| self.ground.settled(literal).is_none()) {
+            if literals.iter().all(|&literal| self.ground.sat.settled(literal).is_none()) {
                 instance.push(literals.into_iter().sorted().dedup().collect_vec());
             }
         }
@@ -179,7 +178,7 @@ impl Knowledge {
 
     fn add_premise(&mut self, parts: Vec<Dnf>) {
         if self.seen.insert(parts.clone()) {
-            let switch = self.ground.switch();
+            let switch = self.ground.sat.switch();
             parts.iter().for_each(|part| self.ground.add_dnf(&[&part[..], &[vec![!switch]]].concat()));
             self.premises.push(Premise { switch, parts });
         }
@@ -200,7 +199,7 @@ impl Knowledge {
     }
 
     /// Whether the assumptions can hold with a literal of each cube false.
-    fn can_falsify(&mut self, cubes: &[Vec<batsat::Lit>], assumptions: &mut Vec<batsat::Lit>) -> bool {
+    fn can_falsify(&mut self, cubes: &[Vec<sat::Lit>], assumptions: &mut Vec<sat::Lit>) -> bool {
         let Some((cube, others)) = cubes.split_first() else { return self.ground.is_satisfiable(assumptions) };
         cube.iter().any(|&literal| {
             assumptions.push(!literal);
@@ -231,7 +230,7 @@ impl Knowledge {
                             holds = holds & samples.dnf(part);
                         }
                         samples.premises.resize(samples.premises.len().max(number + 1), Lanes::NONE);
-                        samples.premises[number] = holds & samples.literals[self.ground.truth().idx() as usize];
+                        samples.premises[number] = holds & samples.literals[Sat::constant(true).idx() as usize];
                         if (samples.premises[number] & *falsifying).any() {
                             continue 'premises;
                         }
@@ -248,7 +247,7 @@ impl Knowledge {
             self.samples.push(Samples { count: 0, literals: vec![], premises: vec![] });
         }
         let samples = self.samples.last_mut().expect("there is a block now");
-        for literal in self.ground.true_literals() {
+        for literal in self.ground.sat.model() {
             let index = literal.idx() as usize;
             samples.literals.resize(samples.literals.len().max(index + 1), Lanes::NONE);
             samples.literals[index].set(samples.count);

@@ -6,9 +6,9 @@
 
 use super::ground::{Ground, Model, TermId};
 use crate::base::stop::Stop;
-use crate::logic::{Binder, Formula, Quantifier, Signature, Structure};
-use batsat::Lit;
+use crate::logic::{Binder, Expr, Formula, Quantifier, Signature, Structure};
 use rustc_hash::FxHashMap;
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 const MAX_TERMS_OF_A_SORT: usize = 48;
@@ -23,11 +23,12 @@ pub enum Verdict {
 }
 
 /// Earlier premises are tried first.
-pub fn prove<'a>(signature: &Arc<Signature>, premises: &[&'a Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
-    let mut prover = Prover { signature, ground: Ground::new(signature, true), witnesses: FxHashMap::default() };
-    let goal = Claim { number: premises.len(), formula: conclusion, truth: false };
-    let claim = |(number, formula): (usize, &&'a Formula)| Claim { number, formula, truth: true };
-    let (mut active, mut waiting) = (vec![goal], premises.iter().enumerate().map(claim).collect::<Vec<_>>());
+pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+    let mut prover = Prover { ground: Ground::new(signature, true), witnesses: FxHashMap::default() };
+    let claims = [(conclusion, false)].into_iter().chain(premises.iter().map(|&premise| (premise, true)));
+    let claim = |(number, (formula, truth)): (usize, (_, bool))| Claim::new(number, formula, truth, signature);
+    let claims: Vec<Claim> = claims.enumerate().map(claim).collect();
+    let (mut active, mut waiting) = (vec![&claims[0]], Vec::from_iter(&claims[1..]));
     if waiting.len() == 1 {
         active.append(&mut waiting);
     }
@@ -45,8 +46,8 @@ pub fn prove<'a>(signature: &Arc<Signature>, premises: &[&'a Formula], conclusio
         }
         let in_bounds = signature.sorts().all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT);
         let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
-        let is_broken = |claim: &Claim| model.structure.satisfies(claim.formula) != claim.truth;
-        let mut broken: Vec<Claim> = active.iter().copied().filter(is_broken).collect();
+        let is_broken = |claim: &&Claim| !model.structure.satisfies_at(claim.after(0), &[]);
+        let mut broken: Vec<&Claim> = active.iter().copied().filter(is_broken).collect();
         if broken.is_empty() || round % PATIENCE == PATIENCE - 1 {
             let next = waiting.iter().position(is_broken);
             if broken.is_empty() && next.is_none() {
@@ -66,34 +67,46 @@ pub fn prove<'a>(signature: &Arc<Signature>, premises: &[&'a Formula], conclusio
 }
 
 /// That a formula is true, or that it is false.
-#[derive(Clone, Copy)]
 struct Claim<'a> {
     number: usize,
     formula: &'a Formula,
     truth: bool,
+    signature: &'a Signature,
+    /// What is claimed once so many variables have values.
+    rests: Vec<OnceCell<Expr>>,
 }
 
-impl Claim<'_> {
-    fn has_witness(self, binder: &Binder) -> bool {
+impl<'a> Claim<'a> {
+    fn new(number: usize, formula: &'a Formula, truth: bool, signature: &'a Signature) -> Self {
+        Claim { number, formula, truth, signature, rests: vec![OnceCell::new(); formula.prefix.len() + 1] }
+    }
+
+    fn after(&self, count: usize) -> &Expr {
+        self.rests[count].get_or_init(|| {
+            let rest = self.formula.after(count, self.signature);
+            if self.truth { rest } else { rest.negated() }
+        })
+    }
+
+    fn has_witness(&self, binder: &Binder) -> bool {
         (binder.quantifier == Quantifier::Exists) == self.truth
     }
 }
 
-struct Prover<'a> {
-    signature: &'a Signature,
+struct Prover {
     ground: Ground,
     /// The Skolem term of each claim, for the terms of the variables before it.
     witnesses: FxHashMap<(usize, Vec<TermId>), TermId>,
 }
 
-impl Prover<'_> {
+impl Prover {
     /// The Skolem term for the variable that follows those with these terms.
-    fn witness(&mut self, claim: Claim, terms: &[TermId]) -> TermId {
+    fn witness(&mut self, claim: &Claim, terms: &[TermId]) -> TermId {
         let sort = claim.formula.prefix[terms.len()].sort;
         *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort))
     }
 
-    fn name_outer_witnesses(&mut self, claim: Claim) {
+    fn name_outer_witnesses(&mut self, claim: &Claim) {
         let mut terms = vec![];
         for _ in claim.formula.prefix.iter().take_while(|binder| claim.has_witness(binder)) {
             terms.push(self.witness(claim, &terms));
@@ -101,7 +114,7 @@ impl Prover<'_> {
     }
 
     /// Adds an instance of the claim: one that the model breaks, as far as the model knows its terms.
-    fn instantiate(&mut self, claim: Claim, mut model: Option<&Model>) {
+    fn instantiate(&mut self, claim: &Claim, mut model: Option<&Model>) {
         let (mut terms, mut values) = (vec![], vec![]);
         for binder in &claim.formula.prefix {
             let term = if claim.has_witness(binder) {
@@ -109,10 +122,10 @@ impl Prover<'_> {
             } else {
                 // Oldest first, or an endless chain of new terms could starve the instance that a proof needs.
                 let breaking = model.and_then(|model| {
-                    let elements = model.elements_by_age(binder.sort);
-                    let element =
-                        model.structure.next_value_among(elements, claim.formula, &mut values, !claim.truth)?;
-                    Some(model.term(binder.sort, element))
+                    let rest = claim.after(values.len() + 1);
+                    let breaks =
+                        |&element: &usize| !model.structure.satisfies_at(rest, &[&values[..], &[element]].concat());
+                    Some(model.term(binder.sort, model.elements_by_age(binder.sort).find(breaks)?))
                 });
                 breaking
                     .or_else(|| self.ground.terms(binder.sort).next())
@@ -123,15 +136,6 @@ impl Prover<'_> {
             values.extend(value);
             terms.push(term);
         }
-        let guard =
-            claim.formula.guard(self.signature).into_iter().map(|literal| vec![literal.negated()]).collect::<Vec<_>>();
-        let cubes = guard.iter().chain(&claim.formula.matrix);
-        let cubes: Vec<Vec<Lit>> =
-            cubes.map(|cube| cube.iter().map(|literal| self.ground.literal(literal, &terms)).collect()).collect();
-        if claim.truth {
-            self.ground.add_dnf(&cubes);
-        } else {
-            cubes.iter().for_each(|cube| self.ground.add(&cube.iter().map(|literal| !*literal).collect::<Vec<_>>()));
-        }
+        self.ground.assert(claim.after(terms.len()), &terms);
     }
 }

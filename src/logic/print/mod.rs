@@ -1,14 +1,14 @@
-//! Writes formulas.
+//! Writes formulas and declarations, in our language and in those of other tools.
 
-pub mod infix;
 mod names;
-pub mod smt2;
+mod writer;
 
 pub(crate) use names::{Names, name};
+pub(crate) use writer::variable_stem;
 
-use super::{Atom, Signature};
-use infix::Infix;
-use std::sync::Arc;
+use super::{Atom, Expr, Formula, Literal, Signature, SortId, SymbolId, Var};
+use itertools::Itertools;
+use writer::{Level, Writer};
 
 /// A language in which to write formulas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,8 +32,61 @@ pub enum Format {
     Asp,
 }
 
-/// A literal in the syntax of a spec.
-pub(crate) fn atom(atom: &Atom, positive: bool, variable_names: &[Arc<str>], signature: &Signature) -> String {
-    let variables: Vec<String> = variable_names.iter().map(|variable| name(variable).into_owned()).collect();
-    Infix { names: &Names::new(signature, Format::Text), variables: &variables }.literal(atom, positive)
+impl Names<'_> {
+    /// A writer that knows these variables, which are numbered from 0.
+    fn writer<'n>(&self, variables: impl Iterator<Item = (&'n str, SortId)> + Clone) -> Writer<'_> {
+        let names = self.variables(variables.clone().map(|(name, _)| name));
+        let variables = variables.enumerate().map(|(number, (_, sort))| Var { number, sort });
+        Writer { names: self, variables: variables.zip(names).collect(), arrows: false }
+    }
+
+    /// `prefix. guard -> matrix`, with the formula's own names for its variables.
+    pub fn formula(&self, formula: &Formula) -> String {
+        let mut writer = self.writer(formula.variables());
+        let body = match formula.guard_and_matrix(self.signature) {
+            (guard, matrix) if guard == Expr::TRUE => writer.write(&matrix, Level::Quantifier),
+            (guard, matrix) => writer.implication(&guard, &matrix),
+        };
+        formula.runs(0).iter().rfold(body, |body, (quantifier, run)| writer.quantified(*quantifier, run, &body))
+    }
+
+    /// A closed expression, with its variables named after their sorts.
+    pub fn expr(&self, expr: &Expr) -> String {
+        Writer { names: self, variables: vec![], arrows: true }.write(expr, Level::Quantifier)
+    }
+
+    /// The parameters and the body of a defined symbol.
+    pub fn definition(&self, symbol: SymbolId) -> Option<(String, String)> {
+        let (body, parameters) = (self.signature[symbol].definition.as_ref()?, self.signature[symbol].parameters());
+        let mut writer = Writer { names: self, variables: vec![], arrows: true };
+        writer.name(&parameters);
+        Some((writer.binders(&parameters), writer.write(body, Level::Quantifier)))
+    }
+
+    /// The line that declares a symbol, in SMT-LIB or else in a spec.
+    pub fn declaration(&self, symbol: SymbolId) -> String {
+        let (name, declared) = (self.symbol(symbol), &self.signature[symbol]);
+        let (mut arguments, result) =
+            (declared.arguments.iter().map(|&sort| self.sort(sort)), declared.result().map(|sort| self.sort(sort)));
+        match (self.format, result, declared.arguments.is_empty()) {
+            (Format::Smt2, ..) => {
+                format!("(declare-fun {name} ({}) {})", arguments.join(" "), result.unwrap_or("Bool"))
+            }
+            (_, Some(sort), true) => format!("constant {name}: {sort}"),
+            (_, Some(sort), false) => format!("function {name}({}): {sort}", arguments.join(", ")),
+            (_, None, true) => format!("relation {name}"),
+            (_, None, false) => format!("relation {name}({})", arguments.join(", ")),
+        }
+    }
+}
+
+/// An atom over these variables, in the syntax of a spec.
+pub(crate) fn atom<'n>(
+    signature: &Signature,
+    atom: &Atom,
+    variables: impl Iterator<Item = (&'n str, SortId)> + Clone,
+) -> String {
+    let sorts = variables.clone().map(|(_, sort)| sort).collect_vec();
+    let expr = Literal { atom: atom.clone(), positive: true }.expr(&sorts);
+    Names::new(signature, Format::Text).writer(variables).write(&expr, Level::Quantifier)
 }

@@ -63,6 +63,12 @@ impl<'a> Names<'a> {
         Names { signature, format, spellings }
     }
 
+    /// Names that need no care: those of a text in its own language, or ones that `respell` keeps apart by their numbers.
+    pub fn given(signature: &'a Signature, format: Format, respell: impl Fn(usize, &str) -> String) -> Names<'a> {
+        let spellings = declared(signature).enumerate().map(|(number, name)| respell(number, name)).collect();
+        Names { signature, format, spellings }
+    }
+
     pub fn sort(&self, sort: SortId) -> &str {
         &self.spellings[sort.0]
     }

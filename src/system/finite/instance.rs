@@ -1,14 +1,12 @@
 //! A transition system grounded at one size for each sort.
 
-use super::evaluate::{Frame, Gates, Lanes, cell_count};
-use super::{Move, Order, Sat};
+use super::{Move, Order};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
-use crate::logic::expr::{Expr, Sym, Type, Var};
-use crate::logic::tuples;
-use crate::solver::circuit::{Bit, Circuit, Program, Wires};
-use crate::system::ivy::model::{Role, Vocabulary};
-use crate::system::ivy::transitions::{System, Transition};
+use crate::logic::{Expr, Frame, Gates, Signature, SortId, SymbolId, Var, Words, tuples};
+use crate::solver::circuit::{Bit, Circuit, Schedule, Wires};
+use crate::solver::encoding::Encoding;
+use crate::system::{System, Transition};
 use itertools::Itertools;
 
 /// The cells of the stored symbols, one symbol after another.
@@ -20,7 +18,7 @@ impl State {
         State(lanes.iter().map(|cell| cell >> lane & 1 == 1).collect())
     }
 
-    pub fn of_model(sat: &Sat, cells: &[Bit], mut free: impl FnMut() -> bool) -> State {
+    pub fn of_model(sat: &Encoding, cells: &[Bit], mut free: impl FnMut() -> bool) -> State {
         State(cells.iter().map(|&cell| sat.value(cell).unwrap_or_else(&mut free)).collect())
     }
 
@@ -33,12 +31,12 @@ impl State {
         lanes
     }
 
-    pub fn frame(states: &[State], vocabulary: &Vocabulary, sizes: &[usize]) -> Frame<u64> {
-        Frame::new(vocabulary, sizes, &State::lanes(states))
+    pub fn frame(states: &[State], system: &System, sizes: &[usize]) -> Frame<u64> {
+        Frame::new(&system.signature, sizes, &system.state, &State::lanes(states))
     }
 
-    pub fn satisfies(&self, vocabulary: &Vocabulary, sizes: &[usize], formula: &Expr) -> bool {
-        State::frame(std::slice::from_ref(self), vocabulary, sizes).truth(&mut Lanes, vocabulary, formula) != 0
+    pub fn satisfies(&self, system: &System, sizes: &[usize], formula: &Expr) -> bool {
+        State::frame(std::slice::from_ref(self), system, sizes).truth(&mut Words, &system.signature, formula) != 0
     }
 }
 
@@ -46,7 +44,7 @@ impl State {
 #[derive(Debug)]
 pub struct Step {
     /// The parameters, then the outcomes of `*`.
-    pub choices: Vec<Sym>,
+    pub choices: Vec<SymbolId>,
     /// The cells of the choices.
     pub inputs: Vec<Bit>,
     /// That each chosen function has one value.
@@ -57,19 +55,19 @@ pub struct Step {
 
 impl Step {
     pub fn new(circuit: &mut Circuit, frame: &mut Frame<Bit>, system: &System, transition: &Transition) -> Step {
-        let vocabulary = &system.vocabulary;
-        let outputs = vocabulary.stored().map(|symbol| transition.next(symbol)).collect_vec();
+        let signature = &system.signature;
+        let outputs = system.state.iter().copied().map(|symbol| transition.next(symbol)).collect_vec();
         let roots = transition.guards.iter().flat_map(Expr::symbols).chain(outputs.iter().copied());
-        let used = vocabulary.closure(roots, |_| false).into_iter().filter(|&it| vocabulary[it].role == Role::Choice);
+        let used = signature.closure(roots, |_| false).into_iter().filter(|&it| system.is_choice(it));
         let choices = transition.parameters.iter().copied().chain(used).unique().collect_vec();
         let (mut inputs, mut proper) = (vec![], vec![]);
         for &choice in &choices {
-            let table = free_table(circuit, vocabulary, &frame.sizes, choice, &mut proper);
+            let table = free_table(circuit, signature, &frame.sizes, choice, &mut proper);
             inputs.extend(&table);
             frame.set(choice, table);
         }
-        let guard = conjunction(circuit, frame, vocabulary, &transition.guards);
-        let next = outputs.into_iter().flat_map(|output| frame.table(circuit, vocabulary, output).to_vec()).collect();
+        let guard = conjunction(circuit, frame, signature, &transition.guards);
+        let next = outputs.into_iter().flat_map(|output| frame.table(circuit, signature, output).to_vec()).collect();
         Step { choices, inputs, proper: circuit.all(proper), guard, next }
     }
 }
@@ -77,30 +75,30 @@ impl Step {
 pub fn conjunction<'a>(
     circuit: &mut Circuit,
     frame: &mut Frame<Bit>,
-    vocabulary: &Vocabulary,
+    signature: &Signature,
     formulas: impl IntoIterator<Item = &'a Expr>,
 ) -> Bit {
-    let truths = formulas.into_iter().map(|it| frame.truth(circuit, vocabulary, &it.miniscoped())).collect_vec();
+    let truths = formulas.into_iter().map(|it| frame.truth(circuit, signature, &it.miniscoped())).collect_vec();
     circuit.all(truths)
 }
 
 fn free_table(
     circuit: &mut Circuit,
-    vocabulary: &Vocabulary,
+    signature: &Signature,
     sizes: &[usize],
-    symbol: Sym,
+    symbol: SymbolId,
     proper: &mut Vec<Bit>,
 ) -> Vec<Bit> {
-    let table = (0..cell_count(&vocabulary[symbol], sizes)).map(|_| circuit.input()).collect_vec();
-    if let Some(sort) = vocabulary[symbol].result {
+    let table = (0..signature[symbol].cells(sizes)).map(|_| circuit.input()).collect_vec();
+    if let Some(sort) = signature[symbol].result() {
         proper.extend(table.chunks(sizes[sort.0]).map(|row| circuit.exactly_one(row)));
     }
     table
 }
 
 /// The values of an enumerated type, which are its elements in turn, unless an order numbers those.
-pub fn numbered_values<'a>(vocabulary: &'a Vocabulary, orders: &[Order], sort: Type) -> &'a [Sym] {
-    if orders.iter().any(|order| order.sort == sort) { &[] } else { &vocabulary[sort].values }
+pub fn numbered_values<'a>(signature: &'a Signature, orders: &[Order], sort: SortId) -> &'a [SymbolId] {
+    if orders.iter().any(|order| order.sort == sort) { &[] } else { &signature[sort].values }
 }
 
 pub struct Instance<'a> {
@@ -119,48 +117,48 @@ pub struct Instance<'a> {
 
 impl<'a> Instance<'a> {
     /// The elements of an ordered sort are numbered in order, which loses no state up to isomorphism.
-    pub fn new(system: &'a System, orders: &[Order], sizes: &[usize]) -> Result<Instance<'a>, Diagnostic> {
-        let vocabulary = &system.vocabulary;
+    pub fn new(system: &'a System, sizes: &[usize]) -> Result<Instance<'a>, Diagnostic> {
+        let (signature, orders) = (&system.signature, &system.orders);
         if Instance::work(system, sizes) > limits::GROUND_SIZE as f64 {
-            let message = format!("the protocol is too large with {}", system.vocabulary.describe_sizes(sizes));
+            let message = format!("the protocol is too large with {}", system.signature.describe_sizes(sizes));
             let note = format!("its formulas would have over {} ground parts", limits::GROUND_SIZE);
             return Err(Diagnostic::error(message).note(note));
         }
         let (mut circuit, mut cells, mut proper) = (Circuit::default(), vec![], vec![]);
-        for symbol in vocabulary.stored() {
+        for symbol in system.state.iter().copied() {
             match orders.iter().find(|order| order.relation == symbol) {
                 Some(order) => {
                     let precedes = |pair: Vec<usize>| pair[0] < pair[1] + usize::from(!order.strict);
                     cells.extend(tuples(&[sizes[order.sort.0]; 2]).map(precedes).map(Circuit::constant));
                 }
                 None => {
-                    let sort = vocabulary[symbol].result;
-                    let values = sort.map_or(&[][..], |sort| numbered_values(vocabulary, orders, sort));
-                    if values.contains(&symbol) && values.len() == cell_count(&vocabulary[symbol], sizes) {
+                    let sort = signature[symbol].result();
+                    let values = sort.map_or(&[][..], |sort| numbered_values(signature, orders, sort));
+                    if values.contains(&symbol) && values.len() == signature[symbol].cells(sizes) {
                         cells.extend(values.iter().map(|&value| Circuit::constant(value == symbol)));
                     } else {
-                        cells.extend(free_table(&mut circuit, vocabulary, sizes, symbol, &mut proper));
+                        cells.extend(free_table(&mut circuit, signature, sizes, symbol, &mut proper));
                     }
                 }
             }
         }
-        let mut frame = Frame::new(vocabulary, sizes, &cells);
+        let mut frame = Frame::new(signature, sizes, &system.state, &cells);
         let proper = circuit.all(proper);
-        let axioms = conjunction(&mut circuit, &mut frame, vocabulary, system.axioms.iter().map(|it| &it.formula));
-        let safe = conjunction(&mut circuit, &mut frame, vocabulary, system.safety.iter().map(|it| &it.formula));
+        let axioms = conjunction(&mut circuit, &mut frame, signature, system.axioms.iter().map(|it| &it.formula));
+        let safe = conjunction(&mut circuit, &mut frame, signature, system.goals.iter().map(|it| &it.formula));
         let steps = system.transitions.iter().map(|it| Step::new(&mut circuit, &mut frame, system, it)).collect();
         Ok(Instance { system, circuit, frame, cells, proper, axioms, safe, steps })
     }
 
     /// A bound on the work of grounding the system.
     pub fn work(system: &System, sizes: &[usize]) -> f64 {
-        let vocabulary = &system.vocabulary;
+        let signature = &system.signature;
         let guards = system.transitions.iter().flat_map(|transition| &transition.guards);
-        let stated = system.axioms.iter().chain(&system.safety).map(|it| &it.formula).chain(guards);
-        let formulas = stated.flat_map(Expr::conjuncts).map(|formula| work(vocabulary, sizes, &formula.miniscoped()));
-        let tables = vocabulary.symbols.iter().map(|symbol| {
-            let cell = symbol.definition.as_ref().map_or(1.0, |definition| work(vocabulary, sizes, &definition.body));
-            symbol.sorts().chain(symbol.result).map(|sort| sizes[sort.0] as f64).product::<f64>() * cell
+        let stated = system.axioms.iter().chain(&system.goals).map(|it| &it.formula).chain(guards);
+        let formulas = stated.flat_map(Expr::conjuncts).map(|formula| work(signature, sizes, &formula.miniscoped()));
+        let tables = signature.symbols.iter().map(|symbol| {
+            let cell = symbol.definition.as_ref().map_or(1.0, |body| work(signature, sizes, body));
+            symbol.cell_sorts().chain(symbol.result()).map(|sort| sizes[sort.0] as f64).product::<f64>() * cell
         });
         formulas.chain(tables).sum()
     }
@@ -170,17 +168,17 @@ impl<'a> Instance<'a> {
     }
 
     pub fn truth(&mut self, formula: &Expr) -> Bit {
-        self.frame.truth(&mut self.circuit, &self.system.vocabulary, formula)
+        self.frame.truth(&mut self.circuit, &self.system.signature, formula)
     }
 
     /// Makes the solver's models the states that satisfy the axioms, with choices that enable the transition.
-    pub fn constrain(&self, sat: &mut Sat, transition: usize) {
+    pub fn constrain(&self, sat: &mut Encoding, transition: usize) {
         let step = &self.steps[transition];
         [self.proper, self.axioms, step.proper, step.guard].into_iter().for_each(|bit| sat.assert(&self.circuit, bit));
     }
 
     /// The move in the solver's model. `free` gives the cells that nothing constrains.
-    pub fn decode(&self, sat: &Sat, transition: usize, mut free: impl FnMut() -> bool) -> Move {
+    pub fn decode(&self, sat: &Encoding, transition: usize, mut free: impl FnMut() -> bool) -> Move {
         let before = State::of_model(sat, &self.cells, &mut free);
         let inputs = State::of_model(sat, &self.steps[transition].inputs, free);
         Move { transition, after: self.successor(&before, transition, &inputs).0, inputs }
@@ -190,22 +188,22 @@ impl<'a> Instance<'a> {
     pub fn successor(&self, state: &State, transition: usize, inputs: &State) -> (State, bool) {
         let step = &self.steps[transition];
         let mut wires = Wires::new(&self.circuit);
-        let spread = |state: &State| state.0.iter().map(|&value| Lanes::constant(value)).collect_vec();
+        let spread = |state: &State| state.0.iter().map(|&value| Words::constant(value)).collect_vec();
         wires.write(&self.cells, &spread(state));
         wires.write(&step.inputs, &spread(inputs));
-        wires.run(&Program::new(&self.circuit, &self.circuit.cone(step.next.iter().copied().chain([step.guard]))));
+        wires.run(&Schedule::new(&self.circuit, &self.circuit.cone(step.next.iter().copied().chain([step.guard]))));
         (State::of_lane(&wires.read(&step.next), 0), wires.get(step.guard) != 0)
     }
 }
 
-fn work(vocabulary: &Vocabulary, sizes: &[usize], expr: &Expr) -> f64 {
-    let inner = 1.0 + expr.children().iter().map(|child| work(vocabulary, sizes, child)).sum::<f64>();
+fn work(signature: &Signature, sizes: &[usize], expr: &Expr) -> f64 {
+    let inner = 1.0 + expr.children().iter().map(|child| work(signature, sizes, child)).sum::<f64>();
     let size = |variable: &Var| sizes[variable.sort.0] as f64;
     match expr {
         Expr::Quantified(_, variables, _) => variables.iter().map(size).product::<f64>() * inner,
         Expr::Apply(symbol, terms) => {
             let open =
-                terms.iter().zip(&vocabulary[*symbol].arguments).filter(|(term, _)| !matches!(term, Expr::Var(_)));
+                terms.iter().zip(&signature[*symbol].arguments).filter(|(term, _)| !matches!(term, Expr::Var(_)));
             open.map(|(_, sort)| sizes[sort.0] as f64).product::<f64>() * inner
         }
         _ => inner,

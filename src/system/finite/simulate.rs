@@ -1,11 +1,13 @@
 //! Random executions, 64 side by side. Choices are drawn at random and tested against the guard;
 //! where that keeps failing, the solver finds them.
 
-use super::evaluate::{Gates, cell_count};
-use super::{Answer, Instance, Move, Random, Sat, State, Trace};
+use super::{Instance, Move, State, Trace};
 use crate::base::stop::Stop;
-use crate::solver::circuit::{Bit, Program, Wires};
-use crate::system::ivy::transitions::INIT;
+use crate::logic::Gates;
+use crate::logic::random::Random;
+use crate::solver::circuit::{Bit, Schedule, Wires};
+use crate::solver::encoding::{Answer, Encoding};
+use crate::system::INIT;
 use itertools::Itertools;
 use rand::{Rng, RngExt};
 
@@ -20,7 +22,7 @@ pub struct Simulator<'a> {
     /// For each transition, whether it has changed a state.
     pub fired: Vec<bool>,
     movers: Vec<Mover>,
-    safety: Program,
+    safety: Schedule,
     wires: Wires,
     stop: Stop,
 }
@@ -30,12 +32,12 @@ struct Mover {
     /// The guard holds and the state changes.
     useful: Bit,
     /// The gates that depend on the state alone, the rest of the guard, and the rest of the effect.
-    prelude: Program,
-    guard: Program,
-    effect: Program,
+    prelude: Schedule,
+    guard: Schedule,
+    effect: Schedule,
     /// The inputs in rows: one input for a relation's cell, and one for each value of a function's.
     rows: Vec<Option<usize>>,
-    solver: Option<Sat>,
+    solver: Option<Encoding>,
     credit: usize,
 }
 
@@ -48,7 +50,7 @@ struct Turn {
 impl<'a> Simulator<'a> {
     pub fn new(mut instance: Instance<'a>, stop: &Stop) -> Simulator<'a> {
         let movers = (0..instance.steps.len()).map(|transition| Mover::new(&mut instance, transition)).collect_vec();
-        let safety = Program::new(&instance.circuit, &instance.circuit.cone([instance.safe]));
+        let safety = Schedule::new(&instance.circuit, &instance.circuit.cone([instance.safe]));
         let wires = Wires::new(&instance.circuit);
         Simulator { fired: vec![false; movers.len()], instance, movers, safety, wires, stop: stop.clone() }
     }
@@ -179,11 +181,11 @@ impl Mover {
             });
         let tested = circuit.cone([step.guard]);
         let (guard, effect): (Vec<_>, Vec<_>) = rest.into_iter().partition(|gate| tested.binary_search(gate).is_ok());
-        let [prelude, guard, effect] = [prelude, guard, effect].map(|gates| Program::new(circuit, &gates));
+        let [prelude, guard, effect] = [prelude, guard, effect].map(|gates| Schedule::new(circuit, &gates));
         let rows = step.choices.iter().flat_map(|&choice| {
-            let symbol = &system.vocabulary[choice];
-            let width = symbol.result.map(|sort| frame.sizes[sort.0]);
-            std::iter::repeat_n(width, cell_count(symbol, &frame.sizes) / width.unwrap_or(1))
+            let symbol = &system.signature[choice];
+            let width = symbol.result().map(|sort| frame.sizes[sort.0]);
+            std::iter::repeat_n(width, symbol.cells(&frame.sizes) / width.unwrap_or(1))
         });
         Mover { useful, prelude, guard, effect, rows: rows.collect(), solver: None, credit: 4 * SOLVER_PRICE }
     }
@@ -208,9 +210,9 @@ impl Mover {
         inputs
     }
 
-    fn solver(&mut self, instance: &Instance, transition: usize, random: &mut Random, stop: &Stop) -> &mut Sat {
+    fn solver(&mut self, instance: &Instance, transition: usize, random: &mut Random, stop: &Stop) -> &mut Encoding {
         self.solver.get_or_insert_with(|| {
-            let mut sat = Sat::random(random.random(), stop);
+            let mut sat = Encoding::new(Some(random.random()), stop);
             match transition {
                 INIT => instance.constrain(&mut sat, INIT),
                 _ => [instance.steps[transition].proper, self.useful]

@@ -1,12 +1,12 @@
 //! Executions that end in an unsafe state: shortening them, and searching for them with the solver.
 
-use super::evaluate::{Frame, Gates};
 use super::instance::{Step, conjunction};
-use super::{Answer, Instance, Sat, State};
+use super::{Instance, State};
 use crate::base::stop::Stop;
-use crate::logic::expr::Sym;
+use crate::logic::{Frame, Gates, SymbolId};
 use crate::solver::circuit::Bit;
-use crate::system::ivy::transitions::{INIT, System};
+use crate::solver::encoding::{Answer, Encoding};
+use crate::system::{INIT, System};
 use itertools::Itertools;
 
 #[derive(Clone, Debug)]
@@ -53,15 +53,15 @@ impl Trace {
             }
         }
         let system = instance.system;
-        let safe = system.safety.iter().all(|it| trace.end().satisfies(&system.vocabulary, &self.sizes, &it.formula));
+        let safe = system.goals.iter().all(|it| trace.end().satisfies(system, &self.sizes, &it.formula));
         (!safe).then_some(trace)
     }
 
     /// The value of each parameter of a move: an element, or 0 or 1 for a Boolean.
-    pub fn arguments<'a>(&'a self, system: &'a System, step: &'a Move) -> impl Iterator<Item = (Sym, usize)> + 'a {
+    pub fn arguments<'a>(&'a self, system: &'a System, step: &'a Move) -> impl Iterator<Item = (SymbolId, usize)> + 'a {
         let mut cells = step.inputs.0.iter().copied();
         system.transitions[step.transition].parameters.iter().map(move |&parameter| {
-            let result = system.vocabulary[parameter].result;
+            let result = system.signature[parameter].result();
             let own = cells.by_ref().take(result.map_or(1, |sort| self.sizes[sort.0])).collect_vec();
             let first = own.iter().position(|&cell| cell);
             (parameter, if result.is_some() { first.unwrap_or(0) } else { usize::from(own[0]) })
@@ -72,14 +72,14 @@ impl Trace {
 /// Bounded model checking, one move deeper at a time until a depth takes more than `conflicts`.
 pub fn search_bounded(mut instance: Instance, depth: usize, conflicts: usize, stop: &Stop) -> Option<Trace> {
     let (system, sizes) = (instance.system, instance.sizes().to_vec());
-    let mut sat = Sat::new(stop);
+    let mut sat = Encoding::new(None, stop);
     instance.constrain(&mut sat, INIT);
     let mut cells = instance.steps[INIT].next.clone();
     let mut layers: Vec<Vec<(Bit, Step)>> = vec![];
     loop {
         let circuit = &mut instance.circuit;
-        let mut frame = Frame::new(&system.vocabulary, &sizes, &cells);
-        let safe = conjunction(circuit, &mut frame, &system.vocabulary, system.safety.iter().map(|it| &it.formula));
+        let mut frame = Frame::new(&system.signature, &sizes, &system.state, &cells);
+        let safe = conjunction(circuit, &mut frame, &system.signature, system.goals.iter().map(|it| &it.formula));
         match sat.solve(circuit, &[!safe], conflicts) {
             Answer::Sat => break,
             Answer::Unsat(_) if layers.len() < depth && !stop.is_due() => sat.assert(circuit, safe),

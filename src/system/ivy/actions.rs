@@ -1,33 +1,31 @@
 //! Checks the statements of an action.
 
-use super::declarations::{Checked, Checker};
-use super::formulas::{Inference, Inferred};
-use super::model::{Action, Assignment, Role, Statement, Symbol};
+use super::declarations::Checker;
+use super::model::{Action, Assignment, Statement};
 use super::modules::Scope;
-use super::syntax::{self, Condition, Expression, Typed};
+use super::syntax::{self, Condition, Typed, Written};
 use crate::base::diagnostic::Diagnostic;
-use crate::logic::Quantifier;
-use crate::logic::expr::{Expr, Sym, Type};
+use crate::logic::check::{Checked, Inferred};
+use crate::logic::{Expr, Quantifier, SortId, SymbolId};
 
 const NO_FREE_VARIABLES: &str = "bind it with `forall` or `exists`";
 
 impl Checker {
     pub fn action(&mut self, name: String, parameters: &[Typed], body: &[syntax::Statement], scope: &Scope) -> Action {
-        let first = self.vocabulary.symbols.len();
+        let first = self.signature.symbols.len();
         let declared = parameters.iter().try_for_each(|parameter| self.local(parameter, scope).map(drop));
         let body = self.attempt(declared).map(|()| self.block(body, scope)).unwrap_or_default();
         self.locals.clear();
-        Action { name, choices: self.vocabulary.syms().skip(first).collect(), body }
+        Action { name, choices: self.signature.symbols().skip(first).collect(), body }
     }
 
-    fn local(&mut self, variable: &Typed, scope: &Scope) -> Checked<Sym> {
+    fn local(&mut self, variable: &Typed, scope: &Scope) -> Checked<SymbolId> {
         let result = self.written_sort(variable, scope)?;
-        Ok(self.choice(variable.name.text(), result))
+        Ok(self.choice(&variable.name.text, result))
     }
 
-    fn choice(&mut self, name: &str, result: Option<Type>) -> Sym {
-        let symbol = Symbol { name: name.into(), arguments: vec![], result, role: Role::Choice, definition: None };
-        let symbol = self.vocabulary.add(symbol);
+    fn choice(&mut self, name: &str, result: Option<SortId>) -> SymbolId {
+        let symbol = self.signature.add_symbol(name, vec![], result.into());
         self.locals.push(symbol);
         symbol
     }
@@ -51,7 +49,7 @@ impl Checker {
         Ok(match statement {
             syntax::Statement::Block(inner) => self.block(inner, scope),
             syntax::Statement::Assume(formula) => {
-                vec![Statement::Assume(Inference::new(self, scope).closure(formula)?)]
+                vec![Statement::Assume(self.inference(scope).closure(formula)?)]
             }
             syntax::Statement::Assign(written) => {
                 vec![Statement::Assign(written.iter().map(|it| self.assignment(it, scope)).collect::<Checked<_>>()?)]
@@ -68,9 +66,9 @@ impl Checker {
         })
     }
 
-    fn initialised(&mut self, variable: &Typed, value: &Expression, scope: &Scope) -> Checked<Vec<Statement>> {
+    fn initialised(&mut self, variable: &Typed, value: &Written, scope: &Scope) -> Checked<Vec<Statement>> {
         let written = variable.sort.as_ref().map(|sort| self.sort(sort, scope)).transpose()?;
-        let mut inference = Inference::new(self, scope);
+        let mut inference = self.inference(scope);
         inference.close(NO_FREE_VARIABLES);
         let (value, result) = match written {
             Some(result) => (inference.expect(value, result.into())?, result),
@@ -80,7 +78,7 @@ impl Checker {
             },
         };
         let value = inference.finish(&value)?;
-        let local = Expr::Apply(self.choice(variable.name.text(), result), vec![]);
+        let local = Expr::Apply(self.choice(&variable.name.text, result), vec![]);
         let sides = Box::new([local, value]);
         Ok(vec![Statement::Assume(if result.is_some() { Expr::Equal(sides) } else { Expr::Iff(sides) })])
     }
@@ -92,7 +90,7 @@ impl Checker {
             Condition::Holds(formula) => (&[][..], formula),
             Condition::Some(names, formula) => (&names[..], formula),
         };
-        let mut inference = Inference::new(self, scope);
+        let mut inference = self.inference(scope);
         inference.close(NO_FREE_VARIABLES);
         let variables = names.iter().map(|name| inference.bind(name, None)).collect::<Checked<_>>()?;
         let body = inference.expect(formula, Inferred::Bool)?;
@@ -101,22 +99,22 @@ impl Checker {
             return Ok((test, vec![]));
         }
         names.iter().try_for_each(|name| self.local(name, scope).map(drop))?;
-        Ok((test, vec![Statement::Assume(Inference::new(self, scope).closure(formula)?)]))
+        Ok((test, vec![Statement::Assume(self.inference(scope).closure(formula)?)]))
     }
 
     fn assignment(&mut self, written: &syntax::Assignment, scope: &Scope) -> Checked<Assignment> {
         let syntax::Assignment { target: name, arguments, value } = written;
         let target = self.symbol(name, scope)?;
-        let symbol = &self.vocabulary[target];
-        let result = symbol.result;
-        let refuse = |why| Err(Diagnostic::error(format!("`{}` cannot be assigned", name.text())).label(name, why));
+        let symbol = &self.signature[target];
+        let result = symbol.result();
+        let refuse = |why| Err(Diagnostic::error(format!("`{}` cannot be assigned", name.text)).label(&name.span, why));
         if symbol.definition.is_some() {
             return refuse("it has a definition");
         }
-        if self.vocabulary.is_value(target) {
+        if self.signature.is_value(target) {
             return refuse("it is a value of an enumerated type");
         }
-        let mut inference = Inference::new(self, scope);
+        let mut inference = self.inference(scope);
         let (_, terms) = inference.application(name, arguments)?;
         inference.close("it does not occur on the left of `:=`");
         let value = value.as_ref().map(|value| inference.expect(value, result.into())).transpose()?;

@@ -1,28 +1,24 @@
-//! Checks the declarations of a protocol, in any order, and collects all their errors.
+//! Checks the declarations of a system, in any order, and collects all their errors.
 
-use super::formulas::{Inference, Inferred};
-use super::model::{Action, Definition, Model, Role, Sort, Stated, Statement, Symbol, Vocabulary};
+use super::model::{Action, Model, Statement};
 use super::modules::{Scope, Scoped};
-use super::syntax::{Declaration, Expression, Name, Typed};
+use super::syntax::{Declaration, Name, Typed, Written};
 use crate::base::diagnostic::{Diagnostic, Error, Span};
 use crate::base::limits;
-use crate::logic::Quantifier;
-use crate::logic::expr::{Expr, Sym, Type, Var};
+use crate::logic::check::{self, Checked, Inference, Inferred, wrong_arity};
+use crate::logic::{Expr, Quantifier, Signature, SortId, Stated, Symbol, SymbolId, Var};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
-pub type Checked<T> = Result<T, Diagnostic>;
-
 #[derive(Default)]
 pub struct Checker {
-    pub vocabulary: Vocabulary,
-    /// The number of the next variable.
-    pub variables: usize,
+    pub signature: Signature,
+
     /// The parameters and local variables in scope, innermost last.
-    pub locals: Vec<Sym>,
+    pub locals: Vec<SymbolId>,
     /// `bool` has no type.
-    sorts: BTreeMap<String, Option<Type>>,
-    symbols: BTreeMap<String, Sym>,
+    sorts: BTreeMap<String, Option<SortId>>,
+    symbols: BTreeMap<String, SymbolId>,
     declared: BTreeMap<String, Span>,
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
@@ -43,7 +39,28 @@ pub fn check(declarations: &[Scoped], legacy: bool) -> Result<(Model, Vec<Diagno
     checker.conclude().map(|()| (model, checker.warnings))
 }
 
+/// The names in force at one place.
+pub struct InScope<'a>(&'a Checker, &'a Scope);
+
+impl check::Scope for InScope<'_> {
+    fn signature(&self) -> &Signature {
+        &self.0.signature
+    }
+
+    fn sort(&self, name: &Name) -> Checked<Option<SortId>> {
+        self.0.sort(name, self.1)
+    }
+
+    fn symbol(&self, name: &Name, _: &[&str]) -> Checked<SymbolId> {
+        self.0.symbol(name, self.1)
+    }
+}
+
 impl Checker {
+    pub fn inference<'a>(&'a self, scope: &'a Scope) -> Inference<'a, InScope<'a>> {
+        Inference::new(InScope(self, scope))
+    }
+
     fn each(&mut self, declarations: &[Scoped], mut pass: impl FnMut(&mut Self, &Declaration, &Scope) -> Checked<()>) {
         for (declaration, scope) in declarations {
             let outcome = pass(self, declaration, scope);
@@ -63,32 +80,32 @@ impl Checker {
     }
 
     /// The type of this name, or `None` for `bool`.
-    pub fn sort(&self, name: &Name, scope: &Scope) -> Checked<Option<Type>> {
-        scope.find(name.text(), &self.sorts).copied().ok_or_else(|| unknown("type", name, self.sorts.keys()))
+    pub fn sort(&self, name: &Name, scope: &Scope) -> Checked<Option<SortId>> {
+        scope.find(&name.text, &self.sorts).copied().ok_or_else(|| unknown("type", name, self.sorts.keys()))
     }
 
-    pub fn written_sort(&self, variable: &Typed, scope: &Scope) -> Checked<Option<Type>> {
-        let name = variable.name.text();
-        let missing = || Diagnostic::error(format!("`{name}` needs a type")).at(&variable.name);
+    pub fn written_sort(&self, variable: &Typed, scope: &Scope) -> Checked<Option<SortId>> {
+        let name = variable.name.text.as_str();
+        let missing = || Diagnostic::error(format!("`{name}` needs a type")).at(&variable.name.span);
         self.sort(variable.sort.as_ref().ok_or_else(missing)?, scope)
     }
 
-    pub fn symbol(&self, name: &Name, scope: &Scope) -> Checked<Sym> {
-        let local = self.locals.iter().rfind(|&&local| self.vocabulary[local].name == name.text());
-        local.or_else(|| scope.find(name.text(), &self.symbols)).copied().ok_or_else(|| {
-            if name.text().len() == 1 {
-                let error = Diagnostic::error(format!("unknown symbol `{}`", name.text())).at(name);
+    pub fn symbol(&self, name: &Name, scope: &Scope) -> Checked<SymbolId> {
+        let local = self.locals.iter().rfind(|&&local| self.signature[local].name == name.text.as_str());
+        local.or_else(|| scope.find(&name.text, &self.symbols)).copied().ok_or_else(|| {
+            if name.text.len() == 1 {
+                let error = Diagnostic::error(format!("unknown symbol `{}`", name.text)).at(&name.span);
                 return error.note("a variable begins with a capital letter");
             }
-            let locals = self.locals.iter().map(|&local| &self.vocabulary[local].name);
+            let locals = self.locals.iter().map(|&local| &self.signature[local].name);
             unknown("symbol", name, self.symbols.keys().chain(locals))
         })
     }
 
     fn claim(&mut self, name: &Name, scope: &Scope) -> Checked<String> {
-        let full = scope.qualify(name.text());
-        let twice = || Diagnostic::error(format!("`{full}` is declared twice")).at(name);
-        match self.declared.insert(full.clone(), name.clone()) {
+        let full = scope.qualify(&name.text);
+        let twice = || Diagnostic::error(format!("`{full}` is declared twice")).at(&name.span);
+        match self.declared.insert(full.clone(), name.span.clone()) {
             Some(first) => Err(twice().label(&first, "first declared here")),
             None if full == "bool" => Err(twice().note("`bool` is built in")),
             None => Ok(full),
@@ -97,23 +114,31 @@ impl Checker {
 
     fn declare_sort(&mut self, declaration: &Declaration, scope: &Scope) -> Checked<()> {
         let Declaration::Sort { name, values } = declaration else { return Ok(()) };
-        let (name, sort) = (self.claim(name, scope)?, Type(self.vocabulary.sorts.len()));
-        self.sorts.insert(name.clone(), Some(sort));
-        self.vocabulary.sorts.push(Sort { name, values: vec![] });
+        let name = self.claim(name, scope)?;
+        let sort = self.signature.add_sort(&name, None);
+        self.sorts.insert(name, Some(sort));
         for value in values {
             let constant = self.add_symbol(value, vec![], Some(sort), scope)?;
-            self.vocabulary.sorts[sort.0].values.push(constant);
+            self.signature.sorts[sort.0].values.push(constant);
         }
         Ok(())
     }
 
-    fn add_symbol(&mut self, name: &Name, arguments: Vec<Type>, result: Option<Type>, scope: &Scope) -> Checked<Sym> {
+    fn add_symbol(
+        &mut self,
+        name: &Name,
+        arguments: Vec<SortId>,
+        result: Option<SortId>,
+        scope: &Scope,
+    ) -> Checked<SymbolId> {
         if arguments.len() > limits::ARITY {
-            return Err(Diagnostic::error(format!("`{}` has over {} arguments", name.text(), limits::ARITY)).at(name));
+            return Err(
+                Diagnostic::error(format!("`{}` has over {} arguments", name.text, limits::ARITY)).at(&name.span)
+            );
         }
         let name = self.claim(name, scope)?;
-        let symbol = Symbol { name: name.clone(), arguments, result, role: Role::Declared, definition: None };
-        Ok(*self.symbols.entry(name).or_insert(self.vocabulary.add(symbol)))
+        let symbol = self.signature.add_symbol(&name, arguments, result.into());
+        Ok(*self.symbols.entry(name).or_insert(symbol))
     }
 
     fn declare_symbol(&mut self, declaration: &Declaration, scope: &Scope) -> Checked<()> {
@@ -122,7 +147,7 @@ impl Checker {
             return Ok(());
         }
         let argument = |parameter: &Typed| {
-            let boolean = || Diagnostic::error("arguments of type `bool` are not supported").at(&parameter.name);
+            let boolean = || Diagnostic::error("arguments of type `bool` are not supported").at(&parameter.name.span);
             self.written_sort(parameter, scope)?.ok_or_else(boolean)
         };
         let arguments = parameters.iter().map(argument).try_collect()?;
@@ -140,7 +165,7 @@ impl Checker {
             }
             Declaration::Definition { name, parameters, body } => {
                 let known = self.symbol(name, scope).ok();
-                self.definition(name, known, parameters, known.map(|known| self.vocabulary[known].result), body, scope)
+                self.definition(name, known, parameters, known.map(|known| self.signature[known].result()), body, scope)
             }
             _ => Ok(()),
         }
@@ -150,53 +175,52 @@ impl Checker {
     fn definition(
         &mut self,
         name: &Name,
-        known: Option<Sym>,
+        known: Option<SymbolId>,
         parameters: &[Typed],
-        result: Option<Option<Type>>,
-        body: &Expression,
+        result: Option<Option<SortId>>,
+        body: &Written,
         scope: &Scope,
     ) -> Checked<()> {
-        let declared = known.map(|known| self.vocabulary[known].clone());
+        let declared = known.map(|known| self.signature[known].clone());
         if let Some(declared) = &declared {
-            if declared.definition.is_some() || known.is_some_and(|known| self.vocabulary.is_value(known)) {
-                return Err(Diagnostic::error(format!("`{}` is defined twice", name.text())).at(name));
+            if declared.definition.is_some() || known.is_some_and(|known| self.signature.is_value(known)) {
+                return Err(Diagnostic::error(format!("`{}` is defined twice", name.text)).at(&name.span));
             }
             if declared.arguments.len() != parameters.len() {
-                let message = super::wrong_count(name.text(), declared.arguments.len(), parameters.len());
-                return Err(Diagnostic::error(message).at(name));
+                return Err(wrong_arity(name, declared.arguments.len(), parameters.len()));
             }
         }
-        if let Some(twice) = parameters.iter().duplicates_by(|parameter| parameter.name.text()).next() {
-            return Err(Diagnostic::error(format!("two parameters are named `{}`", twice.name.text())).at(&twice.name));
+        if let Some(twice) = parameters.iter().duplicates_by(|parameter| parameter.name.text.as_str()).next() {
+            return Err(
+                Diagnostic::error(format!("two parameters are named `{}`", twice.name.text)).at(&twice.name.span)
+            );
         }
-        let mut inference = Inference::new(self, scope);
+        let mut inference = self.inference(scope);
         inference.close("it is not a parameter of the definition");
         let sort = |place: usize| declared.as_ref().map(|declared| declared.arguments[place]);
-        let bound: Vec<_> =
-            parameters.iter().enumerate().map(|(place, name)| inference.bind(name, sort(place))).try_collect()?;
+        parameters.iter().enumerate().try_for_each(|(place, name)| inference.bind(name, sort(place)).map(drop))?;
         let (body, inferred) = match result {
             Some(result) => (inference.expect(body, result.into())?, result.into()),
             None => inference.infer(body)?,
         };
         let result = if let Inferred::Sort(sort) = inference.resolve(inferred) { Some(sort) } else { None };
-        let definition = Definition { parameters: inference.finish_variables(&bound)?, body: inference.finish(&body)? };
-        let arguments = definition.parameters.iter().map(|parameter| parameter.sort).collect();
+        let (definition, arguments) = (inference.finish(&body)?, inference.sorts()?[..parameters.len()].to_vec());
         let symbol = match known {
-            Some(known) if self.vocabulary[known].result != result => {
-                return Err(Diagnostic::error(format!("`{}` needs the type of its result", name.text())).at(name));
+            Some(known) if self.signature[known].result() != result => {
+                return Err(Diagnostic::error(format!("`{}` needs the type of its result", name.text)).at(&name.span));
             }
             Some(known) => known,
             None => self.add_symbol(name, arguments, result, scope)?,
         };
-        self.vocabulary.symbols[symbol.0].definition = Some(definition);
+        self.signature.symbols[symbol.0].definition = Some(definition);
         Ok(())
     }
 
     fn refuse_circular_definitions(&mut self) {
-        let mut depths: BTreeMap<Sym, usize> = BTreeMap::new();
-        for symbol in self.vocabulary.closure(self.vocabulary.syms(), |_| false) {
-            let Symbol { name, definition, .. } = &self.vocabulary[symbol];
-            let mut used = definition.iter().flat_map(|definition| definition.body.symbols());
+        let mut depths: BTreeMap<SymbolId, usize> = BTreeMap::new();
+        for symbol in self.signature.closure(self.signature.symbols(), |_| false) {
+            let Symbol { name, definition, .. } = &self.signature[symbol];
+            let mut used = definition.iter().flat_map(Expr::symbols);
             let message = match used.try_fold(0, |depth: usize, used| Some(depth.max(depths.get(&used)? + 1))) {
                 None => format!("the definition of `{name}` depends on itself"),
                 Some(depth) if depth > limits::DEFINITION_DEPTH => {
@@ -216,8 +240,8 @@ impl Checker {
         let mut starts = vec![];
         let mut init = Action { name: "init".into(), choices: vec![], body: vec![] };
         self.each(declarations, |checker, declaration, scope| {
-            let mut state = |written: &Expression| -> Checked<Stated> {
-                Ok(Stated { formula: Inference::new(checker, scope).closure(written)?, span: written.span.clone() })
+            let state = |written: &Written| -> Checked<Stated> {
+                Ok(Stated { formula: checker.inference(scope).closure(written)?, span: written.span.clone() })
             };
             match declaration {
                 Declaration::Axiom(formula) => axioms.push(state(formula)?),
@@ -241,29 +265,29 @@ impl Checker {
             Ok(())
         });
         init.body.splice(0..0, conditions);
-        for sort in self.vocabulary.types().filter(|&sort| !self.vocabulary[sort].values.is_empty()) {
+        for sort in self.signature.sorts().filter(|&sort| !self.signature[sort].values.is_empty()) {
             axioms.push(self.enumeration(sort));
         }
         let actions = self.exported(declarations, actions);
         Model {
-            vocabulary: self.vocabulary.clone(),
+            signature: self.signature.clone(),
             axioms,
             invariants,
             init,
             starts,
             actions,
-            variables: self.variables + 1,
+            declared: self.symbols.values().copied().sorted().collect(),
         }
     }
 
     /// The axiom that an enumerated type has exactly its values.
-    fn enumeration(&self, sort: Type) -> Stated {
-        let variable = Var { number: self.variables, sort };
-        let values = self.vocabulary[sort].values.iter().map(|&value| Expr::Apply(value, vec![])).collect_vec();
+    fn enumeration(&self, sort: SortId) -> Stated {
+        let variable = Var { number: 0, sort };
+        let values = self.signature[sort].values.iter().map(|&value| Expr::Apply(value, vec![])).collect_vec();
         let some = Expr::or(values.iter().map(|value| Expr::equal(Expr::Var(variable), value.clone())));
         let distinct = values.iter().array_combinations().map(|[a, b]| Expr::equal(a.clone(), b.clone()).negated());
         let formula = Expr::and(distinct.chain([Expr::quantified(Quantifier::Forall, vec![variable], some)]));
-        Stated { formula, span: self.declared[&self.vocabulary[sort].name].clone() }
+        Stated { formula, span: self.declared[&self.signature[sort].name].clone() }
     }
 
     /// The actions named by `export`, or all of them in a file that has no `export`.
@@ -272,7 +296,7 @@ impl Checker {
         let mut exported = BTreeSet::new();
         self.each(declarations, |_, declaration, scope| {
             if let Declaration::Export(name) = declaration {
-                exported.insert(scope.find(name.text(), &names).ok_or_else(|| unknown("action", name, names.keys()))?);
+                exported.insert(scope.find(&name.text, &names).ok_or_else(|| unknown("action", name, names.keys()))?);
             }
             Ok(())
         });
@@ -287,12 +311,12 @@ impl Checker {
     /// Since Ivy 1.7, an axiom may not constrain what an action assigns.
     fn refuse_mutable_axioms(&mut self, model: &Model) {
         for axiom in &model.axioms {
-            let support = model.vocabulary.support(&axiom.formula);
+            let support = model.signature.support(&axiom.formula);
             let assigned = model.actions.iter().find_map(|action| {
                 Some((action, action.assignments().find(|assignment| support.contains(&assignment.target))?.target))
             });
             if let Some((action, symbol)) = assigned {
-                let message = format!("an axiom mentions `{}`, which is not immutable", model.vocabulary[symbol].name);
+                let message = format!("an axiom mentions `{}`, which is not immutable", model.signature[symbol].name);
                 let label = format!("the action `{}` assigns it", action.name);
                 self.errors.push(Diagnostic::error(message).label(&axiom.span, label));
             }
@@ -301,6 +325,6 @@ impl Checker {
 }
 
 fn unknown<'a>(what: &str, name: &Name, known: impl Iterator<Item = &'a String>) -> Diagnostic {
-    let message = format!("unknown {what} `{}`", name.text());
-    Diagnostic::error(message).at(name).suggest(name.text(), known.map(String::as_str))
+    let message = format!("unknown {what} `{}`", name.text);
+    Diagnostic::error(message).at(&name.span).suggest(&name.text, known.map(String::as_str))
 }

@@ -1,27 +1,29 @@
-//! The Ivy front end.
+//! The Ivy reader.
 
 mod actions;
 mod declarations;
-mod formulas;
-pub mod model;
+mod model;
 mod modules;
 mod parser;
-pub mod print;
 mod refusals;
 mod syntax;
-pub mod transitions;
+mod transitions;
 
-use super::ivy::model::Model;
+use super::{Language, Parts, System};
 use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::base::wording::count;
+use crate::logic::Format;
+use model::Model;
 use std::sync::Arc;
 
-/// The model, and warnings.
-pub fn read(source: &Arc<Source>) -> Result<(Model, Vec<Diagnostic>), Error> {
+/// The system, and warnings.
+pub fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
     let file = parser::parse(source)?;
-    declarations::check(&modules::expand(&file.declarations)?, file.legacy)
-}
-
-fn wrong_count(name: &str, wanted: usize, given: usize) -> String {
-    format!("`{name}` takes {}, not {given}", count(wanted, "argument"))
+    let (mut model, warnings) = declarations::check(&modules::expand(&file.declarations)?, file.legacy)?;
+    let transitions = transitions::lower(&mut model);
+    let Model { signature, declared, axioms, invariants, starts, .. } = model;
+    let language = Language { format: Format::Ivy, keyword: if file.legacy { "conjecture" } else { "invariant" } };
+    Ok((
+        System::new(source, Parts { language, signature, declared, axioms, invariants, transitions, starts }),
+        warnings,
+    ))
 }

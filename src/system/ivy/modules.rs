@@ -4,6 +4,7 @@
 use super::syntax::{Declaration, Name};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
+use crate::logic::check::wrong_arity;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -36,8 +37,8 @@ impl Scope {
 
     fn substitute(&self, name: &str) -> Option<String> {
         let (head, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
-        let (_, argument) = self.arguments.iter().find(|(parameter, _)| parameter.text() == head)?;
-        Some(format!("{}{rest}", argument.text()))
+        let (_, argument) = self.arguments.iter().find(|(parameter, _)| parameter.text.as_str() == head)?;
+        Some(format!("{}{rest}", argument.text))
     }
 }
 
@@ -58,16 +59,16 @@ struct Expansion<'a> {
 impl<'a> Expansion<'a> {
     fn visit(&mut self, declarations: &'a [Declaration], scope: &Rc<Scope>, depth: usize) -> Result<(), Diagnostic> {
         let inner = |name: Option<&Name>, arguments| {
-            let prefix = name.map_or_else(|| scope.prefix.clone(), |name| format!("{}.", scope.qualify(name.text())));
+            let prefix = name.map_or_else(|| scope.prefix.clone(), |name| format!("{}.", scope.qualify(&name.text)));
             Rc::new(Scope { prefix, arguments, outer: Some(Rc::clone(scope)) })
         };
         self.visited += declarations.len();
         for declaration in declarations {
             match declaration {
                 Declaration::Module { name, parameters, body } => {
-                    if self.modules.insert(scope.qualify(name.text()), (parameters, body)).is_some() {
-                        let message = format!("the module `{}` is declared twice", name.text());
-                        return Err(Diagnostic::error(message).at(name));
+                    if self.modules.insert(scope.qualify(&name.text), (parameters, body)).is_some() {
+                        let message = format!("the module `{}` is declared twice", name.text);
+                        return Err(Diagnostic::error(message).at(&name.span));
                     }
                 }
                 Declaration::Object { name, body } => self.visit(body, &inner(Some(name), vec![]), depth + 1)?,
@@ -89,15 +90,15 @@ impl<'a> Expansion<'a> {
         scope: &Scope,
         depth: usize,
     ) -> Result<(&'a [Name], &'a [Declaration]), Diagnostic> {
-        let error = |message: String| Diagnostic::error(message).at(name);
-        let text = name.text();
+        let error = |message: String| Diagnostic::error(message).at(&name.span);
+        let text = name.text.as_str();
         let Some(&(parameters, body)) = scope.find(text, &self.modules) else {
             return Err(
                 error(format!("unknown module `{text}`")).suggest(text, self.modules.keys().map(String::as_str))
             );
         };
         if parameters.len() != given {
-            Err(error(super::wrong_count(text, parameters.len(), given)))
+            Err(wrong_arity(name, parameters.len(), given))
         } else if depth >= limits::NESTING {
             Err(error(format!("instances of `{text}` are nested more than {} deep", limits::NESTING)))
         } else if self.visited > limits::DECLARATIONS {

@@ -1,11 +1,12 @@
 //! Text to syntax tree.
 
 use super::refusals::{bound_brackets, syntax_error, too_deep};
-use super::syntax::{Assignment, Condition, Declaration, Expression, File, Kind, Name, Statement, Typed};
+use super::syntax::{Assignment, Condition, Declaration, File, Kind, Name, Statement, Typed, Written};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::limits;
 use crate::base::wording::count;
 use crate::logic::Quantifier;
+use crate::logic::written::Infix;
 use itertools::Itertools;
 use pest::Parser as _;
 use pest::pratt_parser::{Assoc, Op, PrattParser};
@@ -74,13 +75,17 @@ impl Reader<'_> {
         Span::new(self.source, start..start + pair.as_str().trim_end().len())
     }
 
+    fn name(&self, pair: &Pair) -> Name {
+        self.span(pair).into()
+    }
+
     fn names(&self, parts: Parts) -> Vec<Name> {
-        parts.map(|part| self.span(&part)).collect()
+        parts.map(|part| self.name(&part)).collect()
     }
 
     fn typed(&self, pair: Pair) -> Typed {
         let mut parts = Parts::of(pair);
-        Typed { name: self.span(&parts.required()), sort: parts.next().map(|sort| self.span(&sort)) }
+        Typed { name: self.name(&parts.required()), sort: parts.next().map(|sort| self.name(&sort)) }
     }
 
     fn typed_list(&self, pair: Pair) -> Vec<Typed> {
@@ -103,15 +108,15 @@ impl Reader<'_> {
             Rule::relations | Rule::functions | Rule::derived | Rule::instantiate => {
                 return parts.try_for_each(|part| self.declaration(part, out));
             }
-            Rule::sort => Declaration::Sort { name: self.span(&parts.required()), values: self.names(parts) },
+            Rule::sort => Declaration::Sort { name: self.name(&parts.required()), values: self.names(parts) },
             Rule::symbol => Declaration::Symbol {
-                name: self.span(&parts.required()),
+                name: self.name(&parts.required()),
                 parameters: self.typed_list(parts.required()),
-                result: parts.optional(Rule::name).map(|result| self.span(&result)),
+                result: parts.optional(Rule::name).map(|result| self.name(&result)),
                 body: self.value(parts.next(), 0)?,
             },
             Rule::definition => Declaration::Definition {
-                name: self.span(&parts.required()),
+                name: self.name(&parts.required()),
                 parameters: self.typed_list(parts.required()),
                 body: self.expression(parts.required(), 0)?,
             },
@@ -120,30 +125,30 @@ impl Reader<'_> {
             Rule::init => Declaration::Init(self.expression(parts.required(), 0)?),
             Rule::after_init => Declaration::AfterInit(keyword, self.block(parts.required(), 0)?),
             Rule::action => Declaration::Action {
-                name: self.span(&parts.required()),
+                name: self.name(&parts.required()),
                 parameters: self.typed_list(parts.required()),
                 body: self.block(parts.required(), 0)?,
             },
             Rule::export => match parts.optional(Rule::action) {
                 Some(action) => {
                     self.declaration(action.clone(), out)?;
-                    Declaration::Export(self.span(&Parts::of(action).required()))
+                    Declaration::Export(self.name(&Parts::of(action).required()))
                 }
-                None => Declaration::Export(self.span(&parts.required())),
+                None => Declaration::Export(self.name(&parts.required())),
             },
             Rule::module => Declaration::Module {
-                name: self.span(&parts.required()),
+                name: self.name(&parts.required()),
                 parameters: self.names(Parts::of(parts.required())),
                 body: self.declarations(Parts::of(parts.required()))?,
             },
             Rule::object => Declaration::Object {
-                name: self.span(&parts.required()),
+                name: self.name(&parts.required()),
                 body: self.declarations(Parts::of(parts.required()))?,
             },
             Rule::instance => {
-                let first = self.span(&parts.required());
+                let first = self.name(&parts.required());
                 let (prefix, module) = match parts.optional(Rule::name) {
-                    Some(module) => (Some(first), self.span(&module)),
+                    Some(module) => (Some(first), self.name(&module)),
                     None => (None, first),
                 };
                 Declaration::Instance { prefix, module, arguments: self.names(Parts::of(parts.required())) }
@@ -220,16 +225,16 @@ impl Reader<'_> {
     }
 
     /// An expression, or nothing for `*` and for no part at all.
-    fn value(&self, pair: Option<Pair>, depth: usize) -> Parsed<Option<Expression>> {
+    fn value(&self, pair: Option<Pair>, depth: usize) -> Parsed<Option<Written>> {
         pair.filter(|pair| pair.as_rule() != Rule::star).map(|pair| self.expression(pair, depth)).transpose()
     }
 
-    fn application(&self, pair: Pair, depth: usize) -> Parsed<(Name, Vec<Expression>)> {
+    fn application(&self, pair: Pair, depth: usize) -> Parsed<(Name, Vec<Written>)> {
         let mut parts = Parts::of(pair);
-        Ok((self.span(&parts.required()), parts.map(|part| self.expression(part, depth)).try_collect()?))
+        Ok((self.name(&parts.required()), parts.map(|part| self.expression(part, depth)).try_collect()?))
     }
 
-    fn expression(&self, pair: Pair, depth: usize) -> Parsed<Expression> {
+    fn expression(&self, pair: Pair, depth: usize) -> Parsed<Written> {
         let depth = depth + height(&pair);
         if depth > limits::NESTING {
             let start = pair.as_span().start();
@@ -245,53 +250,48 @@ impl Reader<'_> {
                     Rule::forall => Kind::Quantified(Quantifier::Forall, self.typed_list(operator), body),
                     _ => Kind::Quantified(Quantifier::Exists, self.typed_list(operator), body),
                 };
-                Ok(Expression { kind, span })
+                Ok(Written { kind, span })
             })
             .map_infix(|left, operator, right| self.infix(left?, operator, right?, depth))
             .parse(Parts::of(pair))
     }
 
-    fn primary(&self, pair: Pair, depth: usize) -> Parsed<Expression> {
+    fn primary(&self, pair: Pair, depth: usize) -> Parsed<Written> {
         let mut span = self.span(&pair);
         let kind = match pair.as_rule() {
             Rule::truth => Kind::Truth(pair.as_str() == "true"),
             Rule::typed => {
                 let variable = self.typed(pair);
-                span = variable.name.through(variable.sort.as_ref().unwrap_or(&variable.name));
+                span = variable.name.span.through(&variable.sort.as_ref().unwrap_or(&variable.name).span);
                 Kind::Variable(variable)
             }
             Rule::application => {
                 let (name, arguments) = self.application(pair, depth)?;
                 if arguments.is_empty() {
-                    span = name.clone();
+                    span = name.span.clone();
                 }
                 Kind::Apply(name, arguments)
             }
             _ => return self.expression(pair, depth),
         };
-        Ok(Expression { kind, span })
+        Ok(Written { kind, span })
     }
 
-    fn infix(&self, left: Expression, operator: Pair, right: Expression, depth: usize) -> Parsed<Expression> {
-        let span = left.span.through(&right.span);
-        let extend = |mut parts: Vec<Expression>, last| {
-            parts.push(last);
-            parts
-        };
-        let kind = match (operator.as_rule(), left) {
-            (Rule::and, Expression { kind: Kind::And(parts), .. }) => Kind::And(extend(parts, right)),
-            (Rule::or, Expression { kind: Kind::Or(parts), .. }) => Kind::Or(extend(parts, right)),
-            (Rule::and, left) => Kind::And(vec![left, right]),
-            (Rule::or, left) => Kind::Or(vec![left, right]),
-            (Rule::implies, left) => Kind::Implies(Box::new([left, right])),
-            (Rule::iff, left) => Kind::Iff(Box::new([left, right])),
-            (Rule::equal, left) => Kind::Equal(Box::new([left, right])),
-            (Rule::unequal, left) => {
-                Kind::Not(Box::new(Expression { kind: Kind::Equal(Box::new([left, right])), span: span.clone() }))
+    fn infix(&self, left: Written, operator: Pair, right: Written, depth: usize) -> Parsed<Written> {
+        let infix = match operator.as_rule() {
+            Rule::and => Infix::And,
+            Rule::or => Infix::Or,
+            Rule::implies => Infix::Implies,
+            Rule::iff => Infix::Iff,
+            Rule::equal => Infix::Equal,
+            Rule::unequal => Infix::Unequal,
+            _ => {
+                let (span, condition) =
+                    (left.span.through(&right.span), self.expression(Parts::of(operator).required(), depth)?);
+                return Ok(Written { kind: Kind::Choice(Box::new([condition, left, right])), span });
             }
-            (_, left) => Kind::Choice(Box::new([self.expression(Parts::of(operator).required(), depth)?, left, right])),
         };
-        Ok(Expression { kind, span })
+        Ok(left.join(infix, right))
     }
 }
 

@@ -1,23 +1,14 @@
 //! An Ivy file as it was written.
 
 use crate::base::diagnostic::Span;
-use crate::logic::Quantifier;
+
+pub use crate::logic::written::{Kind, Name, Typed, Written};
 
 #[derive(Debug)]
 pub struct File {
     /// Whether the `#lang` line names a version before 1.7.
     pub legacy: bool,
     pub declarations: Vec<Declaration>,
-}
-
-/// A name is the text of its span.
-pub type Name = Span;
-
-/// A name with its type, if one is written.
-#[derive(Clone, Debug)]
-pub struct Typed {
-    pub name: Name,
-    pub sort: Option<Name>,
 }
 
 #[derive(Debug)]
@@ -32,16 +23,16 @@ pub enum Declaration {
         name: Name,
         parameters: Vec<Typed>,
         result: Option<Name>,
-        body: Option<Expression>,
+        body: Option<Written>,
     },
     Definition {
         name: Name,
         parameters: Vec<Typed>,
-        body: Expression,
+        body: Written,
     },
-    Axiom(Expression),
-    Invariant(Expression),
-    Init(Expression),
+    Axiom(Written),
+    Invariant(Written),
+    Init(Written),
     AfterInit(Span, Vec<Statement>),
     Action {
         name: Name,
@@ -68,7 +59,7 @@ pub enum Declaration {
 #[derive(Debug)]
 pub enum Statement {
     Block(Vec<Statement>),
-    Assume(Expression),
+    Assume(Written),
     Assign(Vec<Assignment>),
     If {
         condition: Condition,
@@ -78,45 +69,23 @@ pub enum Statement {
     /// A variable for the rest of its block.
     Var {
         variable: Typed,
-        value: Option<Expression>,
+        value: Option<Written>,
     },
 }
 
 #[derive(Debug)]
 pub struct Assignment {
     pub target: Name,
-    pub arguments: Vec<Expression>,
+    pub arguments: Vec<Written>,
     /// With none, the assignment is nondeterministic.
-    pub value: Option<Expression>,
+    pub value: Option<Written>,
 }
 
 #[derive(Debug)]
 pub enum Condition {
     /// `if *`
     Any,
-    Holds(Expression),
+    Holds(Written),
     /// `if some x:t. p(x)`
-    Some(Vec<Typed>, Expression),
-}
-
-#[derive(Debug)]
-pub struct Expression {
-    pub kind: Kind,
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub enum Kind {
-    Truth(bool),
-    Variable(Typed),
-    Apply(Name, Vec<Expression>),
-    Not(Box<Expression>),
-    And(Vec<Expression>),
-    Or(Vec<Expression>),
-    Implies(Box<[Expression; 2]>),
-    Iff(Box<[Expression; 2]>),
-    Equal(Box<[Expression; 2]>),
-    /// The condition, then the two values.
-    Choice(Box<[Expression; 3]>),
-    Quantified(Quantifier, Vec<Typed>, Box<Expression>),
+    Some(Vec<Typed>, Written),
 }

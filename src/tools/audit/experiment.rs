@@ -7,12 +7,12 @@ use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::{ActiveRule, Given};
 use crate::engine::model_check::{Examples, Vectors};
 use crate::engine::{Halt, Synthesizer};
+use crate::logic::random::Random;
 use crate::logic::{Batch, Formula, Structure};
 use crate::tools::enumerator::Enumerator;
 use itertools::Itertools;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rand_chacha::ChaCha8Rng;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How often a round picks formulas for a `given` line of the user's. A standard rule gets one pick.
@@ -57,12 +57,7 @@ pub struct Experiment<'a> {
 }
 
 impl<'a> Experiment<'a> {
-    pub fn new(
-        spec: Spec,
-        restrictions: &'a [ActiveRule],
-        random: &mut ChaCha8Rng,
-        stop: &'a Stop,
-    ) -> Result<Self, Halt> {
+    pub fn new(spec: Spec, restrictions: &'a [ActiveRule], random: &mut Random, stop: &'a Stop) -> Result<Self, Halt> {
         let experiment = Experiment::without_space(spec, restrictions, random, stop)?;
         let packed = pack(&experiment.blank, &experiment.structures)?;
         let candidates = Enumerator::new(&experiment.spec, restrictions, stop)?.candidates(&[])?;
@@ -76,7 +71,7 @@ impl<'a> Experiment<'a> {
     pub fn without_space(
         spec: Spec,
         restrictions: &'a [ActiveRule],
-        random: &mut ChaCha8Rng,
+        random: &mut Random,
         stop: &'a Stop,
     ) -> Result<Self, Halt> {
         let (structures, blank) =
@@ -89,7 +84,7 @@ impl<'a> Experiment<'a> {
         &self,
         rules: &[ActiveRule],
         free_runs: bool,
-        random: &mut ChaCha8Rng,
+        random: &mut Random,
         tally: &mut Tally,
     ) -> Result<Option<Loss>, Halt> {
         let enumerator = Enumerator::new(&self.spec, &[self.restrictions, rules].concat(), self.stop)?;
@@ -121,7 +116,7 @@ impl<'a> Experiment<'a> {
     }
 
     /// Sets of formulas to take for found: the empty one, and some that fit the `given` lines.
-    fn givens(&self, rules: &[ActiveRule], random: &mut ChaCha8Rng) -> Vec<Vec<&Entry>> {
+    fn givens(&self, rules: &[ActiveRule], random: &mut Random) -> Vec<Vec<&Entry>> {
         let clauses = rules.iter().flat_map(|instance| &instance.rule.clauses);
         let lines = clauses.clone().filter_map(|clause| clause.given.as_ref());
         let mut givens = vec![];

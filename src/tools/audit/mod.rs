@@ -17,11 +17,11 @@ use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::compiler::syntax::ast::Promise;
 use crate::engine::Halt;
+use crate::logic::random::Random;
 use crate::logic::{Formula, Structure};
 use experiment::{Experiment, Tally};
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 /// A space of at most this many formulas is audited whole, with all the rules on, after the narrower ones.
@@ -64,7 +64,7 @@ pub struct Audit<'a> {
     /// The dynamic `restrict` rules. They leave no fixed space to hold a result to, so they are off.
     pub ignored: Vec<ActiveRule>,
     pub coverage: Coverage,
-    random: ChaCha8Rng,
+    random: Random,
     stop: &'a Stop,
 }
 
@@ -74,7 +74,7 @@ impl<'a> Audit<'a> {
         let (rules, others): (Vec<_>, Vec<_>) = active.partition(|on| on.rule.promise == Promise::Redundant);
         let (ignored, restrictions) = others.into_iter().partition(|on| on.rule.is_dynamic());
         let coverage = Coverage { tallies: vec![Tally::default(); rules.len() + 1], ..Coverage::default() };
-        Audit { spec, rules, restrictions, ignored, coverage, random: ChaCha8Rng::seed_from_u64(seed), stop }
+        Audit { spec, rules, restrictions, ignored, coverage, random: Random::seed_from_u64(seed), stop }
     }
 
     /// Stops at the first loss. Each round has new structures, and for a large space a new narrower template.
@@ -105,7 +105,7 @@ impl<'a> Audit<'a> {
         let seed: u64 = self.random.random();
         let examine = |&subject: &usize| {
             let rules = self.rules.get(subject).map_or(&self.rules[..], std::slice::from_ref);
-            let mut random = ChaCha8Rng::seed_from_u64(seed.wrapping_add(subject as u64));
+            let mut random = Random::seed_from_u64(seed.wrapping_add(subject as u64));
             let mut tally = Tally::default();
             let loss = experiment.examine(rules, subject == self.rules.len(), &mut random, &mut tally)?;
             Ok((tally, loss))

@@ -4,11 +4,11 @@ use crate::compiler::space::Prefix;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::{Distinct, MatrixForm};
+use crate::logic::random::Random;
 use crate::logic::{Atom, Quantifier, print};
 use itertools::Itertools;
 use rand::RngExt;
 use rand::seq::SliceRandom;
-use rand_chacha::ChaCha8Rng;
 
 /// The most formulas of a narrowed template.
 pub const SPACE: f64 = 4000.0;
@@ -20,7 +20,7 @@ const ATTEMPTS: usize = 24;
 const LITERALS: [usize; 6] = [3, 4, 3, 2, 6, 3];
 
 /// The text of a `template` item, unless no atom that was tried makes a small space.
-pub fn template(spec: &Spec, round: usize, random: &mut ChaCha8Rng) -> Option<String> {
+pub fn template(spec: &Spec, round: usize, random: &mut Random) -> Option<String> {
     let own = &spec.template;
     let mut kinds = own.atoms.iter().map(|atom| first_renaming(own, atom)).unique().collect_vec();
     kinds.shuffle(random);
@@ -85,9 +85,8 @@ impl Part<'_> {
         let bounds =
             [("literals", self.literals), ("cubes", own.cubes), ("cube_size", own.cube_size), ("exists", own.exists)];
         lines.extend(bounds.map(|(word, most)| format!("{word} <= {most}")));
-        let names = own.variables.iter().map(|variable| variable.name.clone()).collect_vec();
-        let mut atoms =
-            self.atoms.iter().sorted().dedup().map(|atom| print::atom(atom, true, &names, &self.spec.signature));
+
+        let mut atoms = self.atoms.iter().sorted().dedup().map(|atom| own.show(atom, &self.spec.signature));
         lines.push(format!("atoms {}", atoms.join(", ")));
         format!("template {{\n  {}\n}}", lines.join("\n  "))
     }

@@ -2,20 +2,16 @@
 
 use crate::base::diagnostic::Diagnostic;
 use crate::compiler::spec::Spec;
-use crate::logic::{Layout, Structure, SymbolId, SymbolKind};
+use crate::logic::random::{self, Random};
+use crate::logic::{Layout, Structure};
 use itertools::Itertools;
 use rand::RngExt;
-use rand::seq::IndexedRandom;
-use rand_chacha::ChaCha8Rng;
-use std::sync::Arc;
 
 const BATCHES: usize = 32;
 const BATCH: usize = 64;
-/// Most formulas say something only of relations that are nearly empty or nearly full.
-const DENSITIES: [f64; 7] = [0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 1.0];
 
 /// Distinct structures, smallest first. What no atom of the template speaks of is left blank.
-pub fn generate(spec: &Spec, random: &mut ChaCha8Rng) -> Result<Vec<Structure>, Diagnostic> {
+pub fn generate(spec: &Spec, random: &mut Random) -> Result<Vec<Structure>, Diagnostic> {
     let (signature, template) = (&spec.signature, &spec.template);
     let symbols = template.atoms.iter().flat_map(|atom| atom.symbols()).unique().collect_vec();
     let largest = |sort| {
@@ -31,7 +27,7 @@ pub fn generate(spec: &Spec, random: &mut ChaCha8Rng) -> Result<Vec<Structure>, 
             _ => random.random_range(1..=largest(sort)).max(random.random_range(1..=largest(sort))),
         };
         match Layout::new(signature, signature.sorts().map(size).collect()) {
-            Ok(layout) => structures.extend((0..BATCH).map(|_| structure(&layout, &symbols, random))),
+            Ok(layout) => structures.extend(random::structures(&layout, &symbols, random).take(BATCH)),
             Err(error) if batch == 0 => return Err(error),
             // Symbols of great arity leave room for small sorts only.
             Err(_) => {}
@@ -41,23 +37,6 @@ pub fn generate(spec: &Spec, random: &mut ChaCha8Rng) -> Result<Vec<Structure>, 
         .sort_by_cached_key(|structure| (weight(structure), structure.layout.sizes.clone(), structure.bits.clone()));
     structures.dedup();
     Ok(structures)
-}
-
-fn structure(layout: &Arc<Layout>, symbols: &[SymbolId], random: &mut ChaCha8Rng) -> Structure {
-    let mut structure = Structure::blank(layout);
-    for &symbol in symbols {
-        let density = *DENSITIES.choose(random).unwrap_or(&0.5);
-        for tuple in layout.arguments(symbol) {
-            match layout.signature[symbol].kind {
-                SymbolKind::Relation => structure.set(symbol, &tuple, random.random_bool(density)),
-                SymbolKind::Function(sort) => {
-                    structure.set_value(symbol, &tuple, random.random_range(0..layout.sizes[sort.0]));
-                }
-                SymbolKind::Order => {}
-            }
-        }
-    }
-    structure
 }
 
 /// Its elements, then its true cells.

@@ -3,6 +3,8 @@
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::limits;
 use crate::base::wording::{MESSAGES, first_few, range_of};
+use crate::logic::Quantifier;
+use crate::logic::written::{Infix, Kind, Name, Typed, Written};
 use itertools::Itertools;
 use pest::Parser;
 use pest::error::{ErrorVariant, InputLocation};
@@ -15,41 +17,15 @@ use std::sync::{Arc, LazyLock};
 #[grammar = "grammar/fly.pest"]
 struct Grammar;
 
-/// As in Flyvy, formulas and terms are one kind of thing.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Term<'a> {
-    /// A variable, a truth value, or a symbol with its arguments.
-    Apply(&'a str, Vec<Term<'a>>),
-    Not(Box<Term<'a>>),
-    Binary(Connective, Box<[Term<'a>; 2]>),
-    /// `if`, `then` and `else`.
-    Choice(Box<[Term<'a>; 3]>),
-    Quantified {
-        universal: bool,
-        binders: Vec<(&'a str, Option<&'a str>)>,
-        body: Box<Term<'a>>,
-    },
-    /// Speaks of another state, about which an example says nothing.
-    Temporal,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Connective {
-    And,
-    Or,
-    Iff,
-    Equal,
-}
-
 #[derive(Debug)]
-pub(crate) struct Item<'a> {
+pub(crate) struct Item {
     /// What to take out of the text to remove the formula.
     pub extent: Range<usize>,
-    pub formula: Term<'a>,
+    pub formula: Written,
 }
 
 /// The `invariant` items of a model or of Flyvy's output. In a text that has none, each line is a formula.
-pub(crate) fn parse(source: &Arc<Source>) -> Result<Vec<Item<'_>>, Vec<Diagnostic>> {
+pub(crate) fn parse(source: &Arc<Source>) -> Result<Vec<Item>, Vec<Diagnostic>> {
     let text = &source.text;
     let lines = text.split_inclusive('\n').collect_vec();
     let has_items = lines.iter().any(|line| ["invariant", "proof"].contains(&first_word(line)));
@@ -80,7 +56,7 @@ pub(crate) fn parse(source: &Arc<Source>) -> Result<Vec<Item<'_>>, Vec<Diagnosti
                 end = formula.end;
             }
         }
-        match term(&Span::new(source, formula.clone()), &text[formula]) {
+        match term(&Span::new(source, formula)) {
             Ok(formula) => items.push(Item { extent: start..end, formula }),
             Err(error) => errors.push(error),
         }
@@ -104,7 +80,8 @@ fn first_word(line: &str) -> &str {
     words(code(line)).next().unwrap_or("")
 }
 
-fn term<'a>(span: &Span, text: &'a str) -> Result<Term<'a>, Diagnostic> {
+fn term(span: &Span) -> Result<Written, Diagnostic> {
+    let text = span.text();
     check_size(text).map_err(|message| Diagnostic::error(message).at(span))?;
     let mut pairs = Grammar::parse(Rule::lone_term, text).map_err(|error| {
         let (InputLocation::Pos(offset) | InputLocation::Span((offset, _))) = error.location;
@@ -118,7 +95,7 @@ fn term<'a>(span: &Span, text: &'a str) -> Result<Term<'a>, Diagnostic> {
             .at(&Span::new(&span.source, place..place))
             .note("formulas are read in Flyvy's syntax")
     })?;
-    Ok(pairs.next().map_or(Term::Temporal, build))
+    Ok(build(pairs.next().expect("the grammar requires a term"), span))
 }
 
 /// The parser and the passes after it recurse, so they get only what their stack can hold.
@@ -182,42 +159,51 @@ static PRECEDENCE: LazyLock<PrattParser<Rule>> = LazyLock::new(|| {
         .op(Op::postfix(Rule::prime))
 });
 
-fn build(term: Pair<'_, Rule>) -> Term<'_> {
-    let binary = |connective, left, right| Term::Binary(connective, Box::new([left, right]));
+/// `whole` is the text that was parsed.
+fn build(term: Pair<'_, Rule>, whole: &Span) -> Written {
+    let span = |pair: &Pair<Rule>| Span::new(&whole.source, range_of(&whole.source.text, pair.as_str()));
+    let names =
+        |pair: &Pair<Rule>| children(pair, Rule::name).map(|name| Name::from(span(&name))).collect_vec().into_iter();
+    let terms = |pair: &Pair<Rule>| children(pair, Rule::term).map(|term| build(term, whole)).collect_vec();
+    let temporal = |span| Written { kind: Kind::Temporal, span };
     PRECEDENCE
-        .map_primary(|primary| match primary.as_rule() {
-            Rule::term => build(primary),
-            _ if children(&primary, Rule::prime).next().is_some() => Term::Temporal,
-            _ => {
-                let name = children(&primary, Rule::name).next().map_or("", |name| name.as_str());
-                Term::Apply(name, children(&primary, Rule::term).map(build).collect())
+        .map_primary(|primary| match names(&primary).next() {
+            _ if primary.as_rule() == Rule::term => build(primary, whole),
+            Some(name) if children(&primary, Rule::prime).next().is_none() => {
+                let kind = name.text.parse().map_or_else(|_| Kind::Apply(name, terms(&primary)), Kind::Truth);
+                Written { kind, span: span(&primary) }
             }
+            _ => temporal(span(&primary)),
         })
-        .map_prefix(|operator, operand| match operator.as_rule() {
-            Rule::not => Term::Not(Box::new(operand)),
-            Rule::quantifier => {
-                let binders = children(&operator, Rule::binder).filter_map(|binder| {
-                    let mut names = children(&binder, Rule::name).map(|name| name.as_str());
-                    Some((names.next()?, names.next()))
-                });
-                let universal = children(&operator, Rule::forall).next().is_some();
-                Term::Quantified { universal, binders: binders.collect(), body: Box::new(operand) }
-            }
-            Rule::condition => {
-                let parts = children(&operator, Rule::term).map(build).chain([operand]).collect_array();
-                parts.map_or(Term::Temporal, |parts| Term::Choice(Box::new(parts)))
-            }
-            _ => Term::Temporal,
+        .map_prefix(|operator, operand| {
+            let span = span(&operator).through(&operand.span);
+            let kind = match operator.as_rule() {
+                Rule::not => Kind::Not(Box::new(operand)),
+                Rule::quantifier => {
+                    let binders = children(&operator, Rule::binder).map(|binder| names(&binder));
+                    let binders =
+                        binders.filter_map(|mut names| Some(Typed { name: names.next()?, sort: names.next() }));
+                    let universal = children(&operator, Rule::forall).next().is_some();
+                    let quantifier = if universal { Quantifier::Forall } else { Quantifier::Exists };
+                    Kind::Quantified(quantifier, binders.collect(), Box::new(operand))
+                }
+                Rule::condition => {
+                    let parts = terms(&operator).into_iter().chain([operand]).collect_array();
+                    parts.map_or(Kind::Temporal, |parts| Kind::Choice(Box::new(parts)))
+                }
+                _ => Kind::Temporal,
+            };
+            Written { kind, span }
         })
-        .map_postfix(|_, _| Term::Temporal)
+        .map_postfix(|operand, _| temporal(operand.span))
         .map_infix(|left, operator, right| match operator.as_rule() {
-            Rule::and => binary(Connective::And, left, right),
-            Rule::or => binary(Connective::Or, left, right),
-            Rule::implies => binary(Connective::Or, Term::Not(Box::new(left)), right),
-            Rule::iff => binary(Connective::Iff, left, right),
-            Rule::equals => binary(Connective::Equal, left, right),
-            Rule::differs => Term::Not(Box::new(binary(Connective::Equal, left, right))),
-            _ => Term::Temporal,
+            Rule::and => left.join(Infix::And, right),
+            Rule::or => left.join(Infix::Or, right),
+            Rule::implies => left.join(Infix::Implies, right),
+            Rule::iff => left.join(Infix::Iff, right),
+            Rule::equals => left.join(Infix::Equal, right),
+            Rule::differs => left.join(Infix::Unequal, right),
+            _ => temporal(left.span.through(&right.span)),
         })
         .parse(term.into_inner().filter(|pair| !matches!(pair.as_rule(), Rule::open | Rule::close)))
 }

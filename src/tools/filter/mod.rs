@@ -1,6 +1,6 @@
 //! The bridge to Flyvy: a clingo program, made of the satisfied clauses, that refutes another tool's candidates.
 //!
-//! `table` decides the clauses, `export` writes them above the rules of `filter.lp`, and `fly` and `candidate`
+//! `clauses` decides the clauses, `export` writes them above the rules of `filter.lp`, and `fly` and `candidate`
 //! turn formulas into the facts that those rules read.
 
 pub(crate) mod candidate;
@@ -19,7 +19,7 @@ use crate::solver::clingo::{self, Control};
 use clauses::Clauses;
 use itertools::Itertools;
 use rayon::prelude::*;
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// Candidates that share one grounding. More of them spread its cost, and make each question slower.
@@ -59,7 +59,7 @@ pub(crate) struct Filtered {
 pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Filtered, Error> {
     let listing = check(program)?;
     let items = fly::parse(formulas)?;
-    let mut symbols = BTreeSet::new();
+    let mut symbols = BTreeMap::new();
     let facts = items
         .iter()
         .enumerate()
@@ -77,9 +77,9 @@ pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Fil
     text += &formulas.text[copied..];
 
     let known = export::symbols(&program.text).collect_vec();
-    let unknown = symbols.into_iter().filter(|symbol| !known.contains(symbol)).map(|symbol| {
+    let unknown = symbols.into_iter().filter(|(symbol, _)| !known.contains(symbol)).map(|(symbol, span)| {
         Diagnostic::warning(format!("the filter does not know {}, so its atoms refute nothing", quoted(symbol)))
-            .at(&Span::new(formulas, range_of(&formulas.text, symbol)))
+            .at(span)
             .suggest(symbol, known.iter().copied())
     });
     let warnings = first_few(unknown.take(MESSAGES + 1).collect(), "warnings");

@@ -1,7 +1,8 @@
-use super::fly::{Connective, Term};
 use super::*;
 use crate::compiler::spec::Spec;
-use crate::logic::{Signature, SortId, Structure, SymbolKind, tuples};
+use crate::logic::check::{Checked, Inference, Scope};
+use crate::logic::written::Name;
+use crate::logic::{Signature, SortId, Structure, SymbolId, SymbolKind};
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 
@@ -81,41 +82,17 @@ fn random_formula(random: &mut ChaCha8Rng, scope: &mut Vec<(String, bool)>, dept
     format!("{}{}", ["", "!"].choose(random).unwrap(), atoms.choose(random).unwrap())
 }
 
-/// The element that a term names, or 0 or 1 for a formula.
-fn evaluate<'a>(term: &Term<'a>, structure: &Structure, scope: &mut Vec<(&'a str, usize)>) -> usize {
-    let signature = &structure.layout.signature;
-    match term {
-        Term::Apply(name, arguments) => {
-            let Some(symbol) = signature.symbol(name) else {
-                return scope.iter().rfind(|(bound, _)| bound == name).unwrap().1;
-            };
-            let tuple = arguments.iter().map(|argument| evaluate(argument, structure, scope)).collect_vec();
-            if signature[symbol].result().is_some() {
-                structure.value(symbol, &tuple)
-            } else {
-                structure.holds(symbol, &tuple).into()
-            }
-        }
-        Term::Not(inner) => 1 - evaluate(inner, structure, scope),
-        Term::Binary(connective, sides) => {
-            let [left, right] = sides.each_ref().map(|side| evaluate(side, structure, scope));
-            match connective {
-                Connective::And => left & right,
-                Connective::Or => left | right,
-                Connective::Iff | Connective::Equal => (left == right).into(),
-            }
-        }
-        Term::Choice(parts) => evaluate(&parts[2 - evaluate(&parts[0], structure, scope)], structure, scope),
-        Term::Quantified { universal, binders, body } => {
-            let sorts: Vec<SortId> = binders.iter().map(|(_, sort)| signature.sort(sort.unwrap()).unwrap()).collect();
-            let outcomes = tuples(&sorts.iter().map(|&sort| structure.size(sort)).collect_vec()).map(|values| {
-                let mut scope =
-                    scope.iter().copied().chain(binders.iter().map(|(name, _)| *name).zip(values)).collect();
-                evaluate(body, structure, &mut scope)
-            });
-            if *universal { outcomes.min().unwrap() } else { outcomes.max().unwrap() }
-        }
-        Term::Temporal => unreachable!("no such formula is generated"),
+impl Scope for &Signature {
+    fn signature(&self) -> &Signature {
+        self
+    }
+
+    fn sort(&self, name: &Name) -> Checked<Option<SortId>> {
+        Ok(Signature::sort(self, &name.text))
+    }
+
+    fn symbol(&self, name: &Name, _: &[&str]) -> Checked<SymbolId> {
+        Ok(Signature::symbol(self, &name.text).unwrap())
     }
 }
 
@@ -123,8 +100,10 @@ fn evaluate<'a>(term: &Term<'a>, structure: &Structure, scope: &mut Vec<(&'a str
 fn verdicts(formulas: Vec<String>, spec: &Spec, structures: &[Structure]) -> Vec<(String, bool, bool)> {
     let source = Source::new("formulas", formulas.join("\n"));
     let kept = apply(&export(spec, structures, &Stop::default()), &source).unwrap().text;
-    let holds =
-        |item: &fly::Item| structures.iter().all(|structure| evaluate(&item.formula, structure, &mut vec![]) == 1);
+    let holds = |item: &fly::Item| {
+        let formula = Inference::new(&**spec.signature()).closure(&item.formula).unwrap();
+        structures.iter().all(|structure| structure.satisfies_at(&formula, &[]))
+    };
     let verdict = |(formula, item): (String, fly::Item)| {
         let is_kept = kept.lines().contains(&*formula);
         (formula, holds(&item), is_kept)

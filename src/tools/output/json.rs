@@ -2,7 +2,7 @@
 
 use crate::engine::Synthesis;
 use crate::logic::print::Names;
-use crate::logic::{Atom, Format, Formula, Literal, Quantifier, Signature, SymbolKind, Term};
+use crate::logic::{Atom, Format, Formula, Literal, Signature, SymbolKind, Term};
 use itertools::Itertools;
 use serde_json::Value;
 
@@ -44,9 +44,8 @@ pub(super) fn formula(formula: &Formula, names: &Names) -> String {
     let signature = names.signature;
     let variables = names.variables(formula.prefix.iter().map(|binder| &*binder.name));
     let prefix = formula.prefix.iter().zip(&variables).map(|(binder, variable)| {
-        let quantifier = if binder.quantifier == Quantifier::Forall { "forall" } else { "exists" };
         object([
-            ("quantifier", string(quantifier)),
+            ("quantifier", string(binder.quantifier.word())),
             ("variable", string(variable)),
             ("sort", string(names.sort(binder.sort))),
         ])

@@ -2,11 +2,12 @@
 
 mod json;
 
+use itertools::Itertools;
+
 use crate::base::stop::Stop;
 use crate::base::wording::one_line;
 use crate::engine::Synthesis;
-use crate::logic::print::infix::Infix;
-use crate::logic::print::{Names, smt2};
+use crate::logic::print::Names;
 use crate::logic::{Format, Formula, Signature};
 
 impl Formula {
@@ -46,7 +47,7 @@ impl Synthesis {
             }
             Format::Smt2 => {
                 let assertions = labelled.map(|(label, formula)| format!("(assert (! {formula} :named {label}))"));
-                (";", smt2::declarations(&names).into_iter().chain(assertions).collect())
+                (";", smt2_declarations(&names).into_iter().chain(assertions).collect())
             }
         };
         let remarks = self.caveats().into_iter().chain(names.changes());
@@ -67,12 +68,30 @@ impl Synthesis {
 }
 
 fn write(formula: &Formula, names: &Names) -> String {
-    let variables = names.variables(formula.prefix.iter().map(|binder| &*binder.name));
-    match names.format {
-        Format::Json => json::formula(formula, names),
-        Format::Smt2 => smt2::formula(formula, names, &variables),
-        _ => Infix { names, variables: &variables }.formula(formula),
+    if names.format == Format::Json { json::formula(formula, names) } else { names.formula(formula) }
+}
+
+/// The sorts, the symbols and the axioms of the orders.
+fn smt2_declarations(names: &Names) -> Vec<String> {
+    let signature = names.signature;
+    let mut lines = vec!["(set-logic UF)".to_string()];
+    lines.extend(signature.sorts().map(|sort| format!("(declare-sort {} 0)", names.sort(sort))));
+    lines.extend(signature.symbols().map(|symbol| names.declaration(symbol)));
+    let variables = names.variables(["X", "Y", "Z"]);
+    let (x, y, z) = (&variables[0], &variables[1], &variables[2]);
+    for sort in signature.sorts() {
+        let Some(le) = signature[sort].order.map(|order| names.symbol(order)) else { continue };
+        let axioms = [
+            (2, format!("(or ({le} {x} {y}) ({le} {y} {x}))")),
+            (2, format!("(=> (and ({le} {x} {y}) ({le} {y} {x})) (= {x} {y}))")),
+            (3, format!("(=> (and ({le} {x} {y}) ({le} {y} {z})) ({le} {x} {z}))")),
+        ];
+        for (arity, axiom) in axioms {
+            let binders = variables[..arity].iter().map(|variable| format!("({variable} {})", names.sort(sort)));
+            lines.push(format!("(assert (forall ({}) {axiom}))", binders.format(" ")));
+        }
     }
+    lines
 }
 
 #[cfg(test)]

@@ -4,7 +4,6 @@ use super::Problem;
 use crate::logic::print::{self, name};
 use crate::logic::{Atom, SortId, Symbol, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
-use std::sync::Arc;
 
 pub(super) fn write(problem: &Problem, folder: &str) -> String {
     let Problem { signature, conventions, .. } = problem;
@@ -131,6 +130,9 @@ fn pattern(problem: &Problem, atom: &Atom) -> String {
         used.iter().take_while(|&&other| other != variable).filter(|&&other| sorts[other] == sorts[variable]).count()
     };
     let renamed = atom.rename(|variable| sorts.partition_point(|&sort| sort < sorts[variable]) + rank(variable));
-    let names: Vec<Arc<str>> = variables.iter().flatten().map(|variable| variable.as_str().into()).collect();
-    print::atom(&renamed, true, &names, &problem.signature)
+    print::atom(
+        &problem.signature,
+        &renamed,
+        variables.iter().flatten().map(String::as_str).zip(sorts.iter().copied().map(SortId)),
+    )
 }

@@ -1,0 +1,95 @@
+//! A formula or a term as it was written, in any of the languages that are read.
+
+use super::Quantifier;
+use crate::base::diagnostic::Span;
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    pub text: String,
+    pub span: Span,
+}
+
+impl From<Span> for Name {
+    fn from(span: Span) -> Name {
+        Name { text: span.text().into(), span }
+    }
+}
+
+/// A name with its sort, if one is written.
+#[derive(Clone, Debug)]
+pub struct Typed {
+    pub name: Name,
+    pub sort: Option<Name>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Written {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Truth(bool),
+    /// A name that can only be a variable, and so may be free. Each `_` is a new one.
+    Variable(Typed),
+    /// A symbol with its arguments, or a bound variable.
+    Apply(Name, Vec<Written>),
+    Not(Box<Written>),
+    And(Vec<Written>),
+    Or(Vec<Written>),
+    Implies(Box<[Written; 2]>),
+    Iff(Box<[Written; 2]>),
+    Equal(Box<[Written; 2]>),
+    /// The condition, then the two values.
+    Choice(Box<[Written; 3]>),
+    Quantified(Quantifier, Vec<Typed>, Box<Written>),
+    /// Speaks of another state.
+    Temporal,
+}
+
+#[derive(Clone, Copy)]
+pub enum Infix {
+    And,
+    Or,
+    Implies,
+    Iff,
+    Equal,
+    Unequal,
+}
+
+impl Written {
+    /// A chain of `&` or of `|` makes one flat list.
+    pub fn join(mut self, operator: Infix, right: Written) -> Written {
+        let span = self.span.through(&right.span);
+        let kind = match (operator, &mut self.kind) {
+            (Infix::And, Kind::And(parts)) | (Infix::Or, Kind::Or(parts)) => {
+                parts.push(right);
+                self.kind
+            }
+            (Infix::And, _) => Kind::And(vec![self, right]),
+            (Infix::Or, _) => Kind::Or(vec![self, right]),
+            (Infix::Implies, _) => Kind::Implies(Box::new([self, right])),
+            (Infix::Iff, _) => Kind::Iff(Box::new([self, right])),
+            (Infix::Equal, _) => Kind::Equal(Box::new([self, right])),
+            (Infix::Unequal, _) => Kind::Not(Box::new(self.join(Infix::Equal, right))),
+        };
+        Written { kind, span }
+    }
+
+    pub fn children(&self) -> &[Written] {
+        match &self.kind {
+            Kind::Truth(_) | Kind::Variable(_) | Kind::Temporal => &[],
+            Kind::Apply(_, parts) | Kind::And(parts) | Kind::Or(parts) => parts,
+            Kind::Not(inner) | Kind::Quantified(_, _, inner) => std::slice::from_ref(inner),
+            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Equal(sides) => &sides[..],
+            Kind::Choice(parts) => &parts[..],
+        }
+    }
+
+    /// Whether a name for which `is_wanted` holds is applied anywhere in it.
+    pub fn applies(&self, is_wanted: &impl Fn(&str) -> bool) -> bool {
+        matches!(&self.kind, Kind::Apply(name, _) if is_wanted(&name.text))
+            || self.children().iter().any(|child| child.applies(is_wanted))
+    }
+}

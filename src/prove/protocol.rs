@@ -1,0 +1,67 @@
+//! A system with the views that candidates may use.
+
+use super::{enumerations, views};
+use crate::base::stop::Stop;
+use crate::logic::{Expr, Signature, SortId, SymbolId, Var};
+use crate::system::System;
+use std::collections::{BTreeMap, BTreeSet};
+
+pub struct Protocol {
+    pub system: System,
+    pub views: BTreeSet<SymbolId>,
+    /// The reflexive order of each ordered sort.
+    pub at_most: BTreeMap<SortId, SymbolId>,
+    /// The symbols and views that can bear on safety.
+    pub relevant: BTreeSet<SymbolId>,
+}
+
+impl Protocol {
+    /// `least` are sizes that admit an initial state.
+    pub fn new(system: System, least: &[usize], stop: &Stop) -> Protocol {
+        let mut relevant = system.relevant();
+        relevant.retain(|&symbol| system.is_declared(symbol));
+        // A definition that nothing uses is there to be used in lemmas.
+        let is_hint = |&symbol: &SymbolId| {
+            let mut support = system.signature.closure([symbol], |_| false).into_iter();
+            support.all(|used| system.signature[used].definition.is_some() || relevant.contains(&used))
+        };
+        relevant.extend(system.declared.iter().copied().filter(is_hint).collect::<Vec<_>>());
+        let found = views::find(&system, &relevant, least, stop);
+        let mut protocol = Protocol { system, views: BTreeSet::new(), at_most: BTreeMap::new(), relevant };
+        for (name, parameters, body) in found {
+            protocol.add_view(&name, &parameters, &body);
+        }
+        for order in protocol.system.orders.clone() {
+            let pair = protocol.signature()[order.relation].parameters();
+            let body =
+                Expr::or([Expr::apply(order.relation, &pair), Expr::equal(Expr::Var(pair[0]), Expr::Var(pair[1]))]);
+            let name = format!("{}_or_equal", protocol.signature()[order.relation].name);
+            let at_most = if order.strict { protocol.add_view(&name, &pair, &body) } else { order.relation };
+            protocol.at_most.insert(order.sort, at_most);
+        }
+        enumerations::specialise(&mut protocol);
+        protocol
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.system.signature
+    }
+
+    pub fn add_view(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {
+        let view = self.system.define(name, parameters, body);
+        self.views.insert(view);
+        self.relevant.insert(view);
+        view
+    }
+
+    /// Whether a spec can name the symbol.
+    pub fn is_visible(&self, symbol: SymbolId) -> bool {
+        self.system.is_declared(symbol) || self.views.contains(&symbol)
+    }
+
+    /// Whether a spec declares the symbol along with its sort.
+    pub fn is_order(&self, symbol: SymbolId) -> bool {
+        self.at_most.values().any(|&order| order == symbol)
+            || self.system.orders.iter().any(|order| order.relation == symbol)
+    }
+}

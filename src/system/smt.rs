@@ -1,0 +1,93 @@
+//! Questions about a system, as SMT-LIB scripts that need no other.
+
+use super::System;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::stop::Stop;
+use crate::logic::print::Names;
+use crate::logic::{Expr, Format, SymbolId};
+use crate::solver::z3::{Reply, Z3};
+use itertools::Itertools;
+use std::fmt::Write;
+use std::time::Duration;
+
+/// The sizes that are tried for a model, in turn.
+const BOUNDS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64];
+
+/// Whether some formulas can hold together.
+#[derive(Clone)]
+pub struct Query<'a> {
+    pub system: &'a System,
+    pub title: String,
+    /// Each with what it is.
+    pub assertions: Vec<(String, Expr)>,
+}
+
+impl<'a> Query<'a> {
+    /// That the axioms hold and the transition is taken.
+    pub fn step(system: &'a System, transition: usize) -> Query<'a> {
+        let transition = &system.transitions[transition];
+        let axioms = system.axioms.iter().map(|axiom| ("axiom".to_string(), axiom.formula.clone()));
+        let guards = transition.guards.iter().map(|guard| (format!("required by {}", transition.name), guard.clone()));
+        Query { system, title: format!("After {}", transition.name), assertions: axioms.chain(guards).collect() }
+    }
+
+    /// With `bounds`, each sort has at most so many elements.
+    pub fn script(&self, bounds: &[usize]) -> String {
+        let signature = &self.system.signature;
+        // The number keeps a name apart from the solver's words and from its own versions.
+        let numbered =
+            |number, name: &str| format!("{}_{number}", name.replace(|it: char| !it.is_ascii_alphanumeric(), "_"));
+        let names = Names::given(signature, Format::Smt2, |number, name| {
+            numbered(number, name).trim_start_matches(char::is_numeric).into()
+        });
+        let mut text = format!("; {}\n(set-logic UF)\n", self.title);
+        signature.sorts().for_each(|sort| text += &format!("(declare-sort {} 0)\n", names.sort(sort)));
+        for symbol in signature.closure(self.assertions.iter().flat_map(|(_, formula)| formula.symbols()), |_| false) {
+            let _ = writeln!(text, "{}", declaration(&names, symbol));
+        }
+        for (comment, formula) in &self.assertions {
+            let _ = writeln!(text, "(assert {}) ; {comment}", names.expr(formula));
+        }
+        for (sort, &bound) in signature.sorts().zip(bounds) {
+            let (name, elements) = (names.sort(sort), (0..bound).map(|it| format!("E{}.{it}", sort.0)));
+            elements.clone().for_each(|element| text += &format!("(declare-const {element} {name})\n"));
+            let cases = elements.map(|element| format!("(= X {element})")).join(" ");
+            let _ = writeln!(text, "(assert (forall ((X {name})) (or false {cases})))");
+        }
+        text + "(check-sat)\n"
+    }
+
+    /// Sizes within which Z3 finds a model, and within no less. Its own model may be large, and its format varies.
+    pub fn small_model(&self, z3: &Z3, limit: Duration, stop: &Stop) -> Result<Option<Vec<usize>>, Diagnostic> {
+        let fits =
+            |bounds: &[usize]| Ok::<_, Diagnostic>(z3.check(&self.script(bounds), 1, limit, stop)? == Reply::Sat);
+        for bound in BOUNDS.into_iter().take_while(|_| !stop.is_due()) {
+            let mut sizes = self.system.sizes(|_| bound);
+            if !fits(&sizes)? {
+                continue;
+            }
+            for sort in self.system.signature.sorts().filter(|&sort| self.system.signature[sort].values.is_empty()) {
+                let mut too_few = 0;
+                while too_few + 1 < sizes[sort.0] {
+                    let enough = sizes[sort.0];
+                    sizes[sort.0] = too_few.midpoint(enough);
+                    if !fits(&sizes)? {
+                        too_few = std::mem::replace(&mut sizes[sort.0], enough);
+                    }
+                }
+            }
+            return Ok(Some(sizes));
+        }
+        Ok(None)
+    }
+}
+
+fn declaration(names: &Names, symbol: SymbolId) -> String {
+    let (name, declared) = (names.symbol(symbol), &names.signature[symbol]);
+    let Some((parameters, body)) = names.definition(symbol) else { return names.declaration(symbol) };
+    // As a macro, a closed formula's quantifiers would be copied under those of each use.
+    if parameters.is_empty() && declared.definition.iter().any(Expr::is_quantified) {
+        return format!("{}\n(assert (= {name} {body}))", names.declaration(symbol));
+    }
+    format!("(define-fun {name} ({parameters}) {} {body})", declared.result().map_or("Bool", |sort| names.sort(sort)))
+}
