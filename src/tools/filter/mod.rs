@@ -10,7 +10,7 @@ pub(crate) mod fly;
 
 use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
 use crate::base::stop::Stop;
-use crate::base::wording::{MESSAGES, first_few, quoted, range_of};
+use crate::base::wording::{MESSAGES, first_few, quoted};
 use crate::compiler::asp::Listing;
 use crate::compiler::space::Prefix;
 use crate::compiler::spec::raw;
