@@ -7,4 +7,5 @@ mod exchange;
 mod import;
 mod ivy;
 mod layers;
+mod names;
 mod support;

@@ -1,6 +1,6 @@
 //! Spells names so that the target language takes them as names, and no two alike.
 
-use crate::logic::{Format, Signature, SortId, SymbolId};
+use crate::logic::{Format, Signature, SortId, Symbol, SymbolId};
 use pest::unicode::{XID_CONTINUE, XID_START};
 use std::borrow::Cow;
 use std::collections::BTreeSet;
@@ -11,7 +11,7 @@ const IVY: &str = "action after alias apply around assert assume attribute autoi
     ensures entry eventually execute exists explicit export extract false finite forall forget fresh from function \
     ghost globally if implement implementation import in include individual init instance instantiate interpret \
     invariant isa isolate let local macro maximizing method minimizing mixin mixord modifies module named object of \
-    old parameter params patdef private progress proof property relation rely require requires returns scenario \
+    old parameter params private progress proof property relation rely require requires returns scenario \
     schema showgoals some specification spoil struct tactic temporal theorem this thunk true trusted type unfold \
     update using var variant while with";
 const MYPYVY: &str = "any assert axiom bool by constant definition derived distinct else exists false fbii forall \
@@ -45,7 +45,10 @@ fn is_word_character(character: char) -> bool {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
-    Declared,
+    Sort,
+    /// A symbol without arguments.
+    Constant,
+    Applied,
     Variable,
 }
 
@@ -59,7 +62,9 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(signature: &'a Signature, format: Format) -> Names<'a> {
-        let spellings = spell(declared(signature).collect(), Role::Declared, format, &[]);
+        let role = |symbol: &Symbol| if symbol.arguments.is_empty() { Role::Constant } else { Role::Applied };
+        let roles = signature.sorts().map(|_| Role::Sort).chain(signature.symbols.iter().map(role));
+        let spellings = spell(declared(signature).zip(roles).collect(), format, &[]);
         Names { signature, format, spellings }
     }
 
@@ -79,7 +84,7 @@ impl<'a> Names<'a> {
 
     /// Spellings for the variables of one formula, which hide no symbol.
     pub fn variables<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Vec<String> {
-        spell(names.into_iter().collect(), Role::Variable, self.format, &self.spellings)
+        spell(names.into_iter().map(|name| (name, Role::Variable)).collect(), self.format, &self.spellings)
     }
 
     /// Names for the formulas.
@@ -100,7 +105,7 @@ fn declared(signature: &Signature) -> impl Iterator<Item = &str> {
 }
 
 /// A name that is fine as it is keeps its spelling. The others take underscores until they are free.
-fn spell(names: Vec<&str>, role: Role, format: Format, others: &[String]) -> Vec<String> {
+fn spell(names: Vec<(&str, Role)>, format: Format, others: &[String]) -> Vec<String> {
     let keywords = match format {
         Format::Ivy => IVY,
         Format::Mypyvy => MYPYVY,
@@ -110,15 +115,23 @@ fn spell(names: Vec<&str>, role: Role, format: Format, others: &[String]) -> Vec
     };
     let quote = |text: &str| if format == Format::Text { name(text).into_owned() } else { text.into() };
     let mut taken = BTreeSet::new();
-    let mut claim = |text: &str| {
-        !keywords.split(' ').any(|keyword| keyword == text)
+    let mut claim = |text: &str, role| {
+        // These are refused in one role only, and keep their spelling in the others.
+        let further = match (format, role) {
+            (Format::Smt2 | Format::Fly, Role::Applied) => "choice lambda",
+            (Format::Fly, Role::Sort) => "Int Real",
+            (Format::Mypyvy, Role::Variable) => "force_1",
+            _ => "",
+        };
+        !keywords.split(' ').chain(further.split(' ')).any(|keyword| keyword == text)
             && !others.contains(&quote(text))
             && taken.insert(text.to_string())
     };
-    let kept: Vec<bool> = names.iter().map(|&name| well_formed(name, role, format) == name && claim(name)).collect();
-    let spelling = |(name, kept): (&str, bool)| {
+    let kept: Vec<bool> =
+        names.iter().map(|&(name, role)| well_formed(name, role, format) == name && claim(name, role)).collect();
+    let spelling = |((name, role), kept): ((&str, Role), bool)| {
         let mut spelling = well_formed(name, role, format);
-        while !kept && !claim(&spelling) {
+        while !kept && !claim(&spelling, role) {
             spelling.push('_');
         }
         quote(&spelling)
@@ -132,7 +145,7 @@ fn well_formed(name: &str, role: Role, format: Format) -> String {
     let keeps_dots = match format {
         Format::Text | Format::Json | Format::Asp => return name.into(),
         Format::Ivy => {
-            role == Role::Declared
+            role != Role::Variable
                 && name.split('.').all(|part| is_member(part) && !IVY.split(' ').any(|keyword| keyword == part))
         }
         Format::Smt2 => name.split('.').all(is_word),
@@ -141,14 +154,15 @@ fn well_formed(name: &str, role: Role, format: Format) -> String {
     let replace =
         |character| if is_word_character(character) || character == '.' && keeps_dots { character } else { '_' };
     let mut word: String = name.chars().map(replace).collect();
-    let is_ivy = format == Format::Ivy;
-    if !word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_' && !is_ivy) {
+    let needs_letter = format == Format::Ivy && (role == Role::Variable || !name.starts_with('_'));
+    if !word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_' && !needs_letter) {
         word.insert(0, 'x');
     }
-    // In Ivy a capital letter is what makes a variable.
-    match role {
-        Role::Declared if is_ivy => word[..1].make_ascii_lowercase(),
-        Role::Variable if is_ivy => word[..1].make_ascii_uppercase(),
+    // A variable starts with a capital in Ivy, and has only capitals in mypyvy.
+    match (format, role) {
+        (Format::Ivy, Role::Variable) => word[..1].make_ascii_uppercase(),
+        (Format::Ivy, _) => word[..1].make_ascii_lowercase(),
+        (Format::Mypyvy, Role::Constant) if !word.contains(char::is_lowercase) => word.make_ascii_lowercase(),
         _ => {}
     }
     word
