@@ -3,10 +3,12 @@
 use super::declarations::Checker;
 use super::model::{Action, Assignment, Statement};
 use super::modules::Scope;
-use super::syntax::{self, Condition, Typed, Written};
+use super::syntax::{self, Condition, Name, Typed, Written};
 use crate::base::diagnostic::Diagnostic;
 use crate::logic::check::{Checked, Inferred};
 use crate::logic::{Expr, Quantifier, SortId, SymbolId};
+use itertools::Itertools;
+use std::collections::BTreeSet;
 
 const NO_FREE_VARIABLES: &str = "bind it with `forall` or `exists`";
 
@@ -21,7 +23,15 @@ impl Checker {
 
     fn local(&mut self, variable: &Typed, scope: &Scope) -> Checked<SymbolId> {
         let result = self.written_sort(variable, scope)?;
-        Ok(self.choice(&variable.name.text, result))
+        self.named_choice(&variable.name, result)
+    }
+
+    fn named_choice(&mut self, Name { text, span }: &Name, result: Option<SortId>) -> Checked<SymbolId> {
+        if text.starts_with(char::is_uppercase) {
+            let error = Diagnostic::error(format!("`{text}` cannot be a parameter or a local variable"));
+            return Err(error.label(span, "a capital letter begins a logical variable"));
+        }
+        Ok(self.choice(text, result))
     }
 
     fn choice(&mut self, name: &str, result: Option<SortId>) -> SymbolId {
@@ -33,16 +43,35 @@ impl Checker {
     fn block(&mut self, statements: &[syntax::Statement], scope: &Scope) -> Vec<Statement> {
         let (outer, mut checked) = (self.locals.len(), vec![]);
         for statement in statements {
-            let outcome = self.statement(statement, scope);
+            let (outcome, is_var) =
+                (self.statement(statement, scope), matches!(statement, syntax::Statement::Var { .. }));
             match self.attempt(outcome) {
-                Some(statements) => checked.extend(statements),
+                Some(statements) => checked.push((statements, is_var)),
                 // Each use of the variable would be an error too.
-                None if matches!(statement, syntax::Statement::Var { .. }) => break,
+                None if is_var => break,
                 None => {}
             }
         }
         self.locals.truncate(outer);
-        checked
+        self.sequence(checked)
+    }
+
+    /// Before 1.7, an axiom also binds just before a statement that changes one of its symbols which an earlier
+    /// statement of the block has changed. A `var`, marked `true`, makes one block of all that follows.
+    pub fn sequence(&self, parts: Vec<(Vec<Statement>, bool)>) -> Vec<Statement> {
+        let assigned = parts.iter().map(|(part, _)| Statement::assigned(part)).collect_vec();
+        let (mut earlier, mut sequence) = (BTreeSet::new(), vec![]);
+        for (place, (part, is_var)) in parts.into_iter().enumerate() {
+            let now = if is_var { &assigned[place..] } else { &assigned[place..=place] };
+            let changes_again = |symbol| {
+                let support = self.signature.closure([symbol], |_| false);
+                support.iter().any(|it| earlier.contains(it)) && now.iter().flatten().any(|it| support.contains(it))
+            };
+            let binding = self.axioms.iter().filter(|it| self.legacy && it.formula.symbols().any(changes_again));
+            sequence.extend(binding.map(|axiom| Statement::Assume(axiom.formula.clone())).chain(part));
+            earlier = if is_var { BTreeSet::new() } else { &earlier | &assigned[place] };
+        }
+        sequence
     }
 
     fn statement(&mut self, statement: &syntax::Statement, scope: &Scope) -> Checked<Vec<Statement>> {
@@ -78,7 +107,7 @@ impl Checker {
             },
         };
         let value = inference.finish(&value)?;
-        let local = Expr::Apply(self.choice(&variable.name.text, result), vec![]);
+        let local = Expr::Apply(self.named_choice(&variable.name, result)?, vec![]);
         let sides = Box::new([local, value]);
         Ok(vec![Statement::Assume(if result.is_some() { Expr::Equal(sides) } else { Expr::Iff(sides) })])
     }
@@ -124,6 +153,11 @@ impl Checker {
         if let Some(place) = terms.iter().position(nested) {
             let message = "a variable on the left of `:=` must be an argument by itself";
             return Err(Diagnostic::error(message).at(&arguments[place].span));
+        }
+        if terms.iter().flat_map(Expr::variables).duplicates().next().is_some() {
+            let warning = Diagnostic::warning("a variable occurs twice on the left of `:=`");
+            let note = "Ivy does not tie the two places together; here only the tuples that match are assigned";
+            self.warnings.push(warning.at(&name.span).note(note));
         }
         Ok(Assignment { target, arguments: terms, value })
     }

@@ -13,7 +13,9 @@ use std::collections::{BTreeMap, BTreeSet};
 #[derive(Default)]
 pub struct Checker {
     pub signature: Signature,
-
+    /// Whether the version is before 1.7.
+    pub legacy: bool,
+    pub axioms: Vec<Stated>,
     /// The parameters and local variables in scope, innermost last.
     pub locals: Vec<SymbolId>,
     /// `bool` has no type.
@@ -21,21 +23,22 @@ pub struct Checker {
     symbols: BTreeMap<String, SymbolId>,
     declared: BTreeMap<String, Span>,
     errors: Vec<Diagnostic>,
-    warnings: Vec<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn check(declarations: &[Scoped], legacy: bool) -> Result<(Model, Vec<Diagnostic>), Error> {
-    let mut checker = Checker { sorts: [("bool".into(), None)].into(), ..Checker::default() };
+    let mut checker = Checker { sorts: [("bool".into(), None)].into(), legacy, ..Checker::default() };
     checker.each(declarations, Checker::declare_sort);
     checker.each(declarations, Checker::declare_symbol);
     // With a symbol missing, each of its uses would be reported too.
     checker.conclude()?;
     checker.each(declarations, Checker::define);
     checker.refuse_circular_definitions();
+    checker.each(declarations, |checker, declaration, scope| {
+        let Declaration::Axiom(written) = declaration else { return Ok(()) };
+        checker.stated(written, scope).map(|axiom| checker.axioms.push(axiom))
+    });
     let model = checker.model(declarations);
-    if !legacy {
-        checker.refuse_mutable_axioms(&model);
-    }
     checker.conclude().map(|()| (model, checker.warnings))
 }
 
@@ -235,26 +238,26 @@ impl Checker {
         }
     }
 
+    fn stated(&self, written: &Written, scope: &Scope) -> Checked<Stated> {
+        Ok(Stated { formula: self.inference(scope).closure(written)?, span: written.span.clone() })
+    }
+
     fn model(&mut self, declarations: &[Scoped]) -> Model {
-        let (mut axioms, mut invariants, mut conditions, mut actions) = (vec![], vec![], vec![], vec![]);
-        let mut starts = vec![];
+        let (mut starts, mut invariants, mut conditions, mut actions) = (vec![], vec![], vec![], vec![]);
+        let mut parts = vec![];
         let mut init = Action { name: "init".into(), choices: vec![], body: vec![] };
         self.each(declarations, |checker, declaration, scope| {
-            let state = |written: &Written| -> Checked<Stated> {
-                Ok(Stated { formula: checker.inference(scope).closure(written)?, span: written.span.clone() })
-            };
             match declaration {
-                Declaration::Axiom(formula) => axioms.push(state(formula)?),
-                Declaration::Invariant(formula) => invariants.push(state(formula)?),
+                Declaration::Invariant(formula) => invariants.push(checker.stated(formula, scope)?),
                 Declaration::Init(formula) => {
-                    conditions.push(Statement::Assume(state(formula)?.formula));
+                    conditions.push(Statement::Assume(checker.stated(formula, scope)?.formula));
                     starts.push(formula.span.clone());
                 }
                 Declaration::AfterInit(keyword, body) => {
                     starts.push(keyword.clone());
                     let part = checker.action(String::new(), &[], body, scope);
                     init.choices.extend(part.choices);
-                    init.body.extend(part.body);
+                    parts.push((part.body, false));
                 }
                 Declaration::Action { name, parameters, body } => {
                     let name = checker.claim(name, scope)?;
@@ -264,11 +267,13 @@ impl Checker {
             }
             Ok(())
         });
-        init.body.splice(0..0, conditions);
+        init.body = [conditions, self.sequence(parts)].concat();
+        let mut axioms = self.axioms.clone();
         for sort in self.signature.sorts().filter(|&sort| !self.signature[sort].values.is_empty()) {
             axioms.push(self.enumeration(sort));
         }
-        let actions = self.exported(declarations, actions);
+        let idle = self.unexported(declarations, &mut actions);
+        self.review_axioms(&init, &actions, &idle);
         Model {
             signature: self.signature.clone(),
             axioms,
@@ -290,8 +295,8 @@ impl Checker {
         Stated { formula, span: self.declared[&self.signature[sort].name].clone() }
     }
 
-    /// The actions named by `export`, or all of them in a file that has no `export`.
-    fn exported(&mut self, declarations: &[Scoped], mut actions: Vec<Action>) -> Vec<Action> {
+    /// Takes out the actions that no `export` names, unless the file has no `export`.
+    fn unexported(&mut self, declarations: &[Scoped], actions: &mut Vec<Action>) -> Vec<Action> {
         let names: BTreeMap<_, _> = actions.iter().map(|action| (action.name.clone(), action.name.clone())).collect();
         let mut exported = BTreeSet::new();
         self.each(declarations, |_, declaration, scope| {
@@ -300,25 +305,36 @@ impl Checker {
             }
             Ok(())
         });
-        for action in actions.extract_if(.., |action| !exported.is_empty() && !exported.contains(&action.name)) {
-            let warning =
-                Diagnostic::warning(format!("the action `{}` is not exported, so it never runs", action.name));
-            self.warnings.push(warning.at(&self.declared[&action.name]));
+        if let Some(first) = actions.first().filter(|_| exported.is_empty()) {
+            let warning = Diagnostic::warning("the file has no `export`, so every action runs");
+            let note = "Ivy checks no action of such a file, from 1.7 on or if it has an `after init`";
+            self.warnings.push(warning.at(&self.declared[&first.name]).note(note));
         }
-        actions
+        let idle = actions.extract_if(.., |it| !exported.is_empty() && !exported.contains(&it.name)).collect_vec();
+        for Action { name, .. } in &idle {
+            let warning = Diagnostic::warning(format!("the action `{name}` is not exported, so it never runs"));
+            self.warnings.push(warning.at(&self.declared[name]));
+        }
+        idle
     }
 
-    /// Since Ivy 1.7, an axiom may not constrain what an action assigns.
-    fn refuse_mutable_axioms(&mut self, model: &Model) {
-        for axiom in &model.axioms {
-            let support = model.signature.support(&axiom.formula);
-            let assigned = model.actions.iter().find_map(|action| {
-                Some((action, action.assignments().find(|assignment| support.contains(&assignment.target))?.target))
-            });
-            if let Some((action, symbol)) = assigned {
-                let message = format!("an axiom mentions `{}`, which is not immutable", model.signature[symbol].name);
-                let label = format!("the action `{}` assigns it", action.name);
-                self.errors.push(Diagnostic::error(message).label(&axiom.span, label));
+    /// Since Ivy 1.7, an axiom may not constrain what is assigned.
+    fn review_axioms(&mut self, init: &Action, actions: &[Action], idle: &[Action]) {
+        for axiom in &self.axioms {
+            let support = self.signature.support(&axiom.formula);
+            let assigned = |action: &Action| {
+                let symbol = Statement::assigned(&action.body).into_iter().find(|it| support.contains(it))?;
+                Some((self.signature[symbol].name.clone(), format!("the action `{}` assigns it", action.name)))
+            };
+            let mutable = |symbol| format!("an axiom mentions `{symbol}`, which is not immutable");
+            let refused = |it: Diagnostic| if self.legacy { it } else { it.note("Ivy refuses this file") };
+            if let Some((symbol, why)) = actions.iter().find_map(assigned).filter(|_| !self.legacy) {
+                self.errors.push(Diagnostic::error(mutable(symbol)).label(&axiom.span, why));
+            } else if let Some((symbol, _)) = assigned(init) {
+                let warning = Diagnostic::warning(format!("an axiom mentions `{symbol}`, which `after init` assigns"));
+                self.warnings.push(refused(warning.label(&axiom.span, "initial states that break it are left out")));
+            } else if let Some((symbol, why)) = idle.iter().find_map(assigned).filter(|_| !self.legacy) {
+                self.warnings.push(refused(Diagnostic::warning(mutable(symbol)).label(&axiom.span, why)));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 use crate::base::diagnostic::Span;
 use crate::logic::{Expr, Signature, Stated, SymbolId};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug)]
 pub enum Statement {
@@ -21,16 +22,14 @@ pub struct Assignment {
 }
 
 impl Statement {
-    /// The statements and all those inside them.
-    pub fn all(block: &[Statement]) -> Vec<&Statement> {
-        let mut all = vec![];
-        for statement in block {
-            all.push(statement);
-            if let Statement::If(_, then, otherwise) = statement {
-                all.extend([then, otherwise].into_iter().flat_map(|branch| Statement::all(branch)));
-            }
-        }
-        all
+    /// The symbols that a block assigns, in any branch.
+    pub fn assigned(block: &[Statement]) -> BTreeSet<SymbolId> {
+        let targets = |statement: &Statement| match statement {
+            Statement::Assume(_) => BTreeSet::new(),
+            Statement::Assign(assignments) => assignments.iter().map(|it| it.target).collect(),
+            Statement::If(_, then, otherwise) => &Statement::assigned(then) | &Statement::assigned(otherwise),
+        };
+        block.iter().flat_map(targets).collect()
     }
 }
 
@@ -40,15 +39,6 @@ pub struct Action {
     /// Its parameters and local variables.
     pub choices: Vec<SymbolId>,
     pub body: Vec<Statement>,
-}
-
-impl Action {
-    pub fn assignments(&self) -> impl Iterator<Item = &Assignment> {
-        Statement::all(&self.body).into_iter().flat_map(|statement| match statement {
-            Statement::Assign(assignments) => &assignments[..],
-            _ => &[],
-        })
-    }
 }
 
 #[derive(Clone, Debug)]

@@ -5,68 +5,77 @@ use super::syntax::{Declaration, Name};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::logic::check::wrong_arity;
-use std::collections::BTreeMap;
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
-/// What the names in a declaration refer to.
+/// What the names in a declaration refer to. Ivy rewrites the text of an object or an instance, innermost first.
 #[derive(Debug, Default)]
 pub struct Scope {
-    /// Empty, or ends with a dot.
+    /// Empty, or the name of the object and a dot.
     prefix: String,
-    /// The arguments of the instance, each to be read in the outer scope.
+    /// The parameters of the module, each with its argument.
     arguments: Vec<(Name, Name)>,
+    /// The names that are declared here.
+    own: RefCell<BTreeSet<String>>,
     outer: Option<Rc<Scope>>,
 }
 
 impl Scope {
-    /// The full name of something declared here.
+    /// The full name of what `name` means here.
     pub fn qualify(&self, name: &str) -> String {
-        match (self.substitute(name), &self.outer) {
-            (Some(argument), Some(outer)) => outer.qualify(&argument),
-            _ => format!("{}{name}", self.prefix),
-        }
+        self.outer.as_ref().map_or(name.into(), |outer| outer.qualify(&self.rewrite(name)))
     }
 
-    /// The innermost entry of `table` that `name` can mean.
     pub fn find<'a, T>(&self, name: &str, table: &'a BTreeMap<String, T>) -> Option<&'a T> {
-        match self.substitute(name) {
-            Some(argument) => self.outer.as_ref()?.find(&argument, table),
-            None => table.get(&format!("{}{name}", self.prefix)).or_else(|| self.outer.as_ref()?.find(name, table)),
+        table.get(&self.qualify(name))
+    }
+
+    /// The name as the next scope sees it. Only its first part decides.
+    fn rewrite(&self, name: &str) -> String {
+        let (head, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
+        match self.arguments.iter().find(|(parameter, argument)| parameter.text == head && argument.text != head) {
+            Some((_, argument)) => format!("{}{rest}", argument.text),
+            None if self.own.borrow().contains(head) => format!("{}{name}", self.prefix),
+            None => name.into(),
         }
     }
 
-    fn substitute(&self, name: &str) -> Option<String> {
-        let (head, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
-        let (_, argument) = self.arguments.iter().find(|(parameter, _)| parameter.text.as_str() == head)?;
-        Some(format!("{}{rest}", argument.text))
+    fn declare(&self, name: &str) {
+        self.own.borrow_mut().insert(name.into());
+        self.outer.iter().for_each(|outer| outer.declare(&self.rewrite(name)));
     }
 }
 
 pub type Scoped<'a> = (&'a Declaration, Rc<Scope>);
 
-pub fn expand(declarations: &[Declaration]) -> Result<Vec<Scoped<'_>>, Diagnostic> {
-    let mut expansion = Expansion { modules: BTreeMap::new(), visited: 0, flat: vec![] };
+/// The declarations, and warnings.
+pub fn expand(declarations: &[Declaration]) -> Result<(Vec<Scoped<'_>>, Vec<Diagnostic>), Diagnostic> {
+    let mut expansion = Expansion::default();
     expansion.visit(declarations, &Rc::default(), 0)?;
-    Ok(expansion.flat)
+    Ok((expansion.flat, expansion.warnings))
 }
 
+#[derive(Default)]
 struct Expansion<'a> {
-    modules: BTreeMap<String, (&'a [Name], &'a [Declaration])>,
+    modules: BTreeMap<String, (&'a Name, &'a [Name], &'a [Declaration])>,
     visited: usize,
     flat: Vec<Scoped<'a>>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Expansion<'a> {
     fn visit(&mut self, declarations: &'a [Declaration], scope: &Rc<Scope>, depth: usize) -> Result<(), Diagnostic> {
         let inner = |name: Option<&Name>, arguments| {
-            let prefix = name.map_or_else(|| scope.prefix.clone(), |name| format!("{}.", scope.qualify(&name.text)));
-            Rc::new(Scope { prefix, arguments, outer: Some(Rc::clone(scope)) })
+            let prefix = name.map_or_else(String::new, |name| format!("{}.", name.text));
+            Rc::new(Scope { prefix, arguments, own: RefCell::default(), outer: Some(Rc::clone(scope)) })
         };
         self.visited += declarations.len();
         for declaration in declarations {
+            self.names(declaration).for_each(|name| scope.declare(&name.text));
             match declaration {
                 Declaration::Module { name, parameters, body } => {
-                    if self.modules.insert(scope.qualify(&name.text), (parameters, body)).is_some() {
+                    if self.modules.insert(scope.qualify(&name.text), (name, parameters, body)).is_some() {
                         let message = format!("the module `{}` is declared twice", name.text);
                         return Err(Diagnostic::error(message).at(&name.span));
                     }
@@ -83,8 +92,24 @@ impl<'a> Expansion<'a> {
         Ok(())
     }
 
+    /// What a declaration declares. A `definition` does only if no symbol has its name.
+    fn names(&self, declaration: &'a Declaration) -> impl Iterator<Item = &'a Name> {
+        use Declaration::{Action, Definition, Instance, Module, Object, Sort, Symbol};
+        let declares = |(it, _): &Scoped, wanted: &str| matches!(it, Symbol { name, .. } if name.text == wanted);
+        let (name, values) = match declaration {
+            Sort { name, values } => (Some(name), &values[..]),
+            Symbol { name, .. } | Action { name, .. } | Module { name, .. } | Object { name, .. } => {
+                (Some(name), &[][..])
+            }
+            Definition { name, .. } if !self.flat.iter().any(|it| declares(it, &name.text)) => (Some(name), &[][..]),
+            Instance { prefix, .. } => (prefix.as_ref(), &[][..]),
+            _ => (None, &[][..]),
+        };
+        name.into_iter().chain(values)
+    }
+
     fn module(
-        &self,
+        &mut self,
         name: &Name,
         given: usize,
         scope: &Scope,
@@ -92,11 +117,16 @@ impl<'a> Expansion<'a> {
     ) -> Result<(&'a [Name], &'a [Declaration]), Diagnostic> {
         let error = |message: String| Diagnostic::error(message).at(&name.span);
         let text = name.text.as_str();
-        let Some(&(parameters, body)) = scope.find(text, &self.modules) else {
+        let Some(&(declared, parameters, body)) = scope.find(text, &self.modules) else {
             return Err(
                 error(format!("unknown module `{text}`")).suggest(text, self.modules.keys().map(String::as_str))
             );
         };
+        if declared.span.range.start > name.span.range.start || !text.ends_with(&declared.text) {
+            let warning = Diagnostic::warning(format!("no module `{text}` is declared before this line"));
+            let note = "Ivy then reads the module's names as if the module around this line were not there";
+            self.warnings.push(warning.at(&name.span).note(note));
+        }
         if parameters.len() != given {
             Err(wrong_arity(name, parameters.len(), given))
         } else if depth >= limits::NESTING {

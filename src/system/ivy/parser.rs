@@ -22,8 +22,8 @@ type Parsed<T> = Result<T, Diagnostic>;
 pub fn parse(source: &Arc<Source>) -> Parsed<File> {
     bound_brackets(source)?;
     let pairs = Grammar::parse(Rule::file, &source.text).map_err(|error| syntax_error(source, &error))?;
-    let version = source.text.trim_start().strip_prefix("#lang ivy1.").and_then(|rest| rest.split_whitespace().next());
-    let legacy = version.and_then(|minor| minor.parse::<u32>().ok()).is_some_and(|minor| minor < 7);
+    let version = version(source)?;
+    let legacy = version < 7;
     // Ivy 1.7 groups `a -> b -> c` to the left, and its predecessors to the right.
     let arrows = if legacy { Assoc::Right } else { Assoc::Left };
     let operators = PrattParser::new()
@@ -34,8 +34,44 @@ pub fn parse(source: &Arc<Source>) -> Parsed<File> {
         .op(Op::prefix(Rule::not))
         .op(Op::infix(Rule::equal, Assoc::Left))
         .op(Op::infix(Rule::unequal, Assoc::Left))
-        .op(Op::infix(Rule::choice, Assoc::Right));
-    Ok(File { legacy, declarations: Reader { source, operators }.declarations(pairs)? })
+        .op(Op::infix(Rule::choice, Assoc::Left));
+    let reader = Reader { source, operators };
+    let extensions = pairs.clone().flatten().filter_map(|pair| Some((extension(&pair, version)?, reader.span(&pair))));
+    let warning = |(form, span)| {
+        let warning = Diagnostic::warning(format!("Ivy 1.{version} has no {form}"));
+        warning.at(&span).note("Ivy refuses this file")
+    };
+    let warnings = extensions.unique_by(|(form, _)| *form).map(warning).collect();
+    Ok(File { legacy, declarations: reader.declarations(pairs)?, warnings })
+}
+
+/// The 6 of `#lang ivy1.6`.
+fn version(source: &Arc<Source>) -> Parsed<u32> {
+    let line = source.text.trim_start().lines().next().unwrap_or_default();
+    let Some(language) = line.strip_prefix("#lang") else { return Ok(7) };
+    let number = language.trim().strip_prefix("ivy").map(|rest| rest.split_whitespace().next().unwrap_or("1.7"));
+    let start = source.text.len() - source.text.trim_start().len();
+    number.and_then(|number| number.strip_prefix("1.")?.parse().ok()).ok_or_else(|| {
+        let span = Span::new(source, start..start + line.len());
+        Diagnostic::error("unknown version of Ivy").label(&span, "expected a line such as `#lang ivy1.7`")
+    })
+}
+
+/// What this is called, if we read it and that version of Ivy does not.
+fn extension(pair: &Pair, version: u32) -> Option<&'static str> {
+    let (text, mut parts) = (pair.as_str(), Parts::of(pair.clone()));
+    let is_star = |branch| Parts::of(branch).optional(Rule::star).is_some();
+    Some(match pair.as_rule() {
+        Rule::assume if version < 7 && text.starts_with("require") => "`require`",
+        Rule::invariant if version < 7 && text.starts_with("invariant") => "`invariant`",
+        Rule::forall | Rule::exists if version < 7 && text.ends_with(')') => "bound variables in parentheses",
+        Rule::var if version < 6 => "`var` statement",
+        Rule::init if version >= 7 => "`init` formula",
+        Rule::template => "`template` formula",
+        Rule::targets if parts.nth(1).is_some() => "parallel assignment",
+        Rule::conditional if parts.last().is_some_and(is_star) => "`if *` without `else`",
+        _ => return None,
+    })
 }
 
 /// The children of a node, less its keywords and punctuation.

@@ -1,6 +1,6 @@
 //! An Ivy file as it was written.
 
-use crate::base::diagnostic::Span;
+use crate::base::diagnostic::{Diagnostic, Span};
 
 pub use crate::logic::written::{Kind, Name, Typed, Written};
 
@@ -9,6 +9,7 @@ pub struct File {
     /// Whether the `#lang` line names a version before 1.7.
     pub legacy: bool,
     pub declarations: Vec<Declaration>,
+    pub warnings: Vec<Diagnostic>,
 }
 
 #[derive(Debug)]

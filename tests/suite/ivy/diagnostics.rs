@@ -10,6 +10,14 @@ fn each_bad_protocol_is_refused_with_its_message() {
 }
 
 #[test]
+fn each_difference_from_ivy_is_pointed_out() {
+    for (name, text) in fixtures("tests/protocols/warnings") {
+        let run = Project::new(&text).force("prove protocol.ivy --max-space 0").ending(0, "warning");
+        insta::assert_snapshot!(format!("warning_{name}"), format!("{text}---\n{}", run.messages));
+    }
+}
+
+#[test]
 fn input_beyond_the_limits_is_refused() {
     let numbered = |count: usize, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<String>();
     let nested = "nested more than 64 levels deep";

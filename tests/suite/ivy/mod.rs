@@ -1,6 +1,8 @@
 //! `force sample` and `force prove`. These tests need `z3` on the `PATH`.
 
 mod diagnostics;
+mod generated;
+mod meaning;
 mod prove;
 mod sample;
 mod semantics;

@@ -1,0 +1,188 @@
+"""Prints Ivy's verdict on each file named on standard input, as `FILE<tab>VERDICT<tab>DETAIL`.
+
+For `NAME.ivy` that is what `ivy_check complete=fo` says: `inductive`, `fails` or `refused`. For `NAME.trace`, an
+execution of `NAME.ivy` as `force` prints it, Ivy's own compiled actions replay it: `confirmed` or `wrong`.
+Ivy takes seconds to start, so it starts once for each version and forks for each file.
+"""
+
+import contextlib
+import gc
+import io
+import itertools
+import os
+import re
+import signal
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+with contextlib.redirect_stdout(io.StringIO()):
+    from ivy import (  # type: ignore[import-not-found]
+        ivy_actions,
+        ivy_art,
+        ivy_check,
+        ivy_compiler,
+        ivy_init,
+        ivy_interp,
+        ivy_isolate,
+        ivy_logic,
+        ivy_logic_utils,
+        ivy_module,
+        ivy_utils,
+    )
+
+FACT = re.compile(r"([^\s(]+)(?:\((.*?)\))?(?: = (\S+))?")
+
+
+def check(path: Path) -> tuple[str, str]:
+    sys.argv = ["ivy_check", "complete=fo", str(path)]
+    with contextlib.redirect_stdout(io.StringIO()) as output, contextlib.suppress(SystemExit):
+        ivy_check.main()
+    last = output.getvalue().strip().splitlines()[-1]
+    return ("inductive" if last == "OK" else "fails" if "failed checks" in last else "refused"), last
+
+
+class Replay:
+    """An execution, as formulas over the symbols of the module that Ivy has loaded."""
+
+    def __init__(self, text: str) -> None:
+        self.module = ivy_module.module
+        self.elements: dict[str, Any] = {"true": ivy_logic.And(), "false": ivy_logic.Or()}
+        self.domains: dict[str, list[str]] = {"bool": ["false", "true"]}
+        self.universe: list[Any] = []
+        self.orders: set[str] = set()
+        for sort, names, order in re.findall(r"^(\S+) = \{(.*)\}(?:, increasing by (\S+))?$", text, re.MULTILINE):
+            self.add_sort(sort, names.split(", "), order)
+        self.calls: list[tuple[str, list[str]]] = []
+        self.states: list[set[tuple[str, ...]]] = [set()]
+        for line in text.split("state", 1)[1].split("\n\n")[0].splitlines()[1:]:
+            self.add_line(line.strip())
+
+    def add_sort(self, name: str, names: list[str], order: str) -> None:
+        sort = self.module.sig.sorts[name]
+        self.domains[name] = names
+        if isinstance(sort, ivy_logic.EnumeratedSort):
+            self.elements.update((it, ivy_logic.Symbol(it, sort)) for it in names)
+            return
+        self.elements.update((it, ivy_logic.Symbol("$" + it, sort)) for it in names)
+        elements, variable = [self.elements[it] for it in names], ivy_logic.Variable("X", sort)
+        self.universe.append(
+            ivy_logic.ForAll([variable], ivy_logic.Or(*(ivy_logic.Equals(variable, it) for it in elements)))
+        )
+        for pair in itertools.combinations(elements, 2):
+            self.universe.append(ivy_logic.Not(ivy_logic.Equals(*pair)))
+            if order:
+                self.universe.append(ivy_logic.Symbol(order, ivy_logic.RelationSort([sort, sort]))(*pair))
+        self.orders.add(order)
+
+    def add_line(self, line: str) -> None:
+        if call := re.fullmatch(r"\d+\. ([^\s(]+)(.*)", line):
+            self.calls.append((call[1], re.findall(r"= ([^\s,)]+)", call[2])))
+            self.states.append(set(self.states[-1]))
+            return
+        facts = {
+            (name, *filter(None, [*arguments.split(", "), value]))
+            for name, arguments, value in FACT.findall(line.lstrip("+- "))
+        }
+        self.states[-1] = self.states[-1] - facts if line.startswith("-") else self.states[-1] | facts
+
+    def formula(self, state: set[tuple[str, ...]], symbols: list[Any]) -> Any:
+        """Says that the facts of the state hold, and no others."""
+        literals = list(self.universe)
+        for symbol in (symbol for symbol in symbols if symbol.name not in self.orders):
+            is_relation = symbol.sort.rng.name == "bool"
+            sorts = [*symbol.sort.dom, *([] if is_relation else [symbol.sort.rng])]
+            for row in itertools.product(*(self.domains[sort.name] for sort in sorts)):
+                terms = [self.elements[name] for name in row]
+                atom = symbol(*terms) if is_relation else ivy_logic.Equals(symbol(*terms[:-1]), terms[-1])
+                literals.append(atom if (symbol.name, *row) in state else ivy_logic.Not(atom))
+        return ivy_logic.And(*literals)
+
+    def allows(self, before: Any, statements: list[Any], after: Any) -> bool:
+        """Whether the statements can lead from one formula to the other. With no `before`, the initialiser runs."""
+        with ivy_interp.EvalContext(check=False):
+            graph = ivy_art.AnalysisGraph(initializer=lambda _: None) if before is None else ivy_art.AnalysisGraph()
+            if before is None:
+                state = graph.states[0]
+            else:
+                start = ivy_interp.State()
+                start.clauses = ivy_logic_utils.Clauses([before], annot=ivy_actions.EmptyAnnotation())
+                state = graph.execute(ivy_actions.env_action(ivy_actions.Sequence(*statements)), start)
+        return not ivy_check.check_fcs_in_state(self.module, graph, state, [ivy_check.Checker(ivy_logic.Not(after))])
+
+    def fault(self, symbols: list[Any], is_initial: bool, line: int) -> str | None:
+        states = [self.formula(state, symbols) for state in self.states]
+        if is_initial and not self.allows(None, [], states[0]):
+            return "the first state is not initial"
+        for number, (name, values) in enumerate(self.calls):
+            action = self.module.actions[name]
+            arguments = [ivy_logic.Equals(it, self.elements[value]) for it, value in zip(action.formal_params, values)]
+            statements = [ivy_actions.AssumeAction(ivy_logic.And(*arguments)), action]
+            if not self.allows(states[number], statements, states[number + 1]):
+                return f"step {number + 1} is impossible"
+        stated = [ivy_logic.close_formula(it.formula) for it in self.module.labeled_conjs if written_at(it) == line]
+        if not self.allows(states[-1], [], ivy_logic.Not(ivy_logic.And(*stated))):
+            return f"the last state does not violate line {line}"
+        return None
+
+
+def written_at(node: Any) -> int:
+    """The line in the module, not that of its instance."""
+    return int(re.findall(r"line (\d+)", str(node.lineno))[-1])
+
+
+def replay(path: Path) -> tuple[str, str]:
+    text, program = path.read_text(), str(path.with_suffix(".ivy"))
+    # Ivy drops what cannot bear on the invariants, but an execution shows it.
+    ivy_utils.set_parameters({"coi": "false", "filter_symbols": "false"})
+    ivy_check.check_lineno = None
+    for kind in (ivy_actions.AssignAction, ivy_actions.HavocAction):
+        kind.erase_unrefed = lambda action, *_: action
+    with contextlib.redirect_stdout(io.StringIO()), ivy_module.Module() as _:
+        ivy_init.source_file(program, ivy_init.open_read(program), create_isolate=False)
+        module = ivy_module.module
+        defined = {it.formula.defines() for it in module.definitions} | set(module.sig.constructors)
+        symbols = [symbol for symbol in module.sig.all_symbols() if symbol not in defined]
+        ivy_isolate.create_isolate("this" if module.isolates else None)
+        line = int(re.findall(r"\.ivy:(\d+)", text)[-1])
+        with module.theory_context():
+            fault = Replay(text).fault(symbols, "initial state" in text, line)
+    return ("wrong", fault) if fault else ("confirmed", "")
+
+
+def judge(path: Path) -> None:
+    signal.alarm(120)
+    try:
+        verdict, detail = check(path) if path.suffix == ".ivy" else replay(path)
+    except Exception as error:  # noqa: BLE001 (Ivy refuses some files by crashing)
+        verdict, detail = "refused", repr(error)
+    print(path, verdict, " ".join(detail.split()), sep="\t")
+
+
+def judge_all(header: str, paths: list[Path]) -> None:
+    ivy_compiler.read_module(io.StringIO(header))
+    gc.freeze()  # Or each child's collector would copy the whole heap.
+    for path in paths:
+        in_child(partial(judge, path))
+
+
+def in_child(work: Callable[[], None]) -> None:
+    if child := os.fork():
+        os.waitpid(child, 0)
+        return
+    try:
+        work()
+    finally:
+        sys.stdout.flush()
+        os._exit(0)
+
+
+def header_of(path: Path) -> str:
+    return path.with_suffix(".ivy").read_text().splitlines()[0]
+
+
+if __name__ == "__main__":
+    for first_line, group in itertools.groupby(sorted(map(Path, sys.stdin.read().split()), key=header_of), header_of):
+        in_child(partial(judge_all, first_line, list(group)))
