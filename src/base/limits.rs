@@ -20,6 +20,8 @@ pub const NAMES: usize = 4096;
 pub const BOUND: usize = 64;
 /// Function symbols inside one another in a template's atoms.
 pub const TERM_DEPTH: usize = 8;
+/// Digits of an integer of an `int` sort.
+pub const DIGITS: usize = 1000;
 /// Atoms of a template.
 pub const ATOMS: usize = 10_000;
 /// Quantifier prefixes of a template, not counting those that only leave variables out.
@@ -28,7 +30,7 @@ pub const PREFIXES: usize = 4096;
 pub const GROUND_RULES: usize = 5_000_000;
 /// Declarations of a protocol once its modules are expanded.
 pub const DECLARATIONS: usize = 10_000;
-/// Definitions of a protocol that use one another in a chain.
+/// Definitions that use one another in a chain.
 pub const DEFINITION_DEPTH: usize = 16;
 /// Parts of a protocol's formulas once they are grounded at given sort sizes.
 pub const GROUND_SIZE: usize = 30_000_000;

@@ -60,7 +60,7 @@ pub struct ExampleArguments {
 impl ExampleArguments {
     /// The files and folders that will be read.
     pub fn paths(&self, spec: &Spec) -> Vec<PathBuf> {
-        let own = spec.example_paths.iter().map(|(_, path)| path).filter(|_| self.examples.is_empty());
+        let own = spec.examples.paths.iter().map(|(_, path)| path).filter(|_| self.examples.is_empty());
         self.examples.iter().chain(&self.more).chain(own).cloned().collect()
     }
 

@@ -1,11 +1,15 @@
 //! Builds one structure from named elements, for JSON Lines and `example` blocks.
 
 use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::limits;
 use crate::base::wording::{MESSAGES, count, first_few, quoted};
 use crate::logic::written::Name;
-use crate::logic::{Batch, Layout, Origin, Signature, SortId, Structure, SymbolId, SymbolKind};
+use crate::logic::{Batch, Integers, Layout, Origin, Signature, SortId, Structure, SymbolId, SymbolKind};
 use itertools::Itertools;
+use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 /// `name = value`, for a sort or a symbol.
@@ -51,7 +55,19 @@ pub(super) fn structure(
         match Layout::new(signature, builder.elements.iter().map(FxHashMap::len).collect()) {
             Ok(layout) => {
                 let mut structure = Structure::blank(&layout);
-                signature.symbols().for_each(|symbol| builder.symbol(symbol, &mut structure));
+                for sort in signature.sorts() {
+                    for (value, numeral) in signature[sort].numerals() {
+                        structure.set_value(
+                            *numeral,
+                            &[],
+                            builder.elements[sort.0].get(&*value.to_string()).copied().unwrap_or(0),
+                        );
+                    }
+                }
+                let (observed, others): (Vec<_>, Vec<_>) =
+                    signature.symbols().partition(|&it| signature.is_observed(it));
+                observed.into_iter().for_each(|symbol| builder.symbol(symbol, &mut structure));
+                others.into_iter().for_each(|symbol| builder.confirm(symbol, &structure));
                 if builder.errors.is_empty() {
                     let names = |sort| builder.names(sort).into_iter().map(String::from).collect();
                     return Ok((structure, signature.sorts().map(names).collect()));
@@ -67,15 +83,17 @@ struct Builder<'a> {
     signature: &'a Signature,
     entries: FxHashMap<&'a str, &'a Entry>,
     /// For each sort, the number of each element.
-    elements: Vec<FxHashMap<&'a str, usize>>,
+    elements: Vec<FxHashMap<Cow<'a, str>, usize>>,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Builder<'a> {
     fn index(&mut self, whole: &Span, entries: &'a [Entry]) {
-        let Signature { sorts, symbols } = self.signature;
-        let needed = symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Order).map(|symbol| &*symbol.name);
-        let needed = sorts.iter().map(|sort| &*sort.name).chain(needed);
+        let signature = self.signature;
+        let needed =
+            signature.symbols().filter(|&symbol| signature.is_observed(symbol)).map(|symbol| &*signature[symbol].name);
+        let needed =
+            signature.sorts.iter().filter(|sort| sort.rigid().next().is_none()).map(|sort| &*sort.name).chain(needed);
         for entry in entries {
             let Name { text, span } = &entry.name;
             if self.signature.sort(text).is_none() && self.signature.symbol(text).is_none() {
@@ -95,9 +113,16 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn sort(&mut self, sort: SortId) -> FxHashMap<&'a str, usize> {
+    fn sort(&mut self, sort: SortId) -> FxHashMap<Cow<'a, str>, usize> {
         let name = &self.signature[sort].name;
-        let mut elements = FxHashMap::default();
+        if let Some(integers) = &self.signature[sort].integers {
+            return self.integers(sort, integers).iter().map(|integer| integer.to_string().into()).zip(0..).collect();
+        }
+        let values = self.signature[sort].values.iter().map(|&value| self.signature[value].name.as_str().into());
+        let mut elements: FxHashMap<_, _> = values.zip(0..).collect();
+        if !elements.is_empty() {
+            return elements;
+        }
         let Some(entry) = self.entries.get(name.as_str()).copied() else { return elements };
         let Some(members) = self.members(entry, "its elements") else { return elements };
         if members.is_empty() {
@@ -109,25 +134,80 @@ impl<'a> Builder<'a> {
                 ([element], None) if elements.contains_key(element.text.as_str()) => {
                     self.error(&element.span, format!("{} is listed twice in `{name}`", quoted(&element.text)));
                 }
-                ([element], None) => drop(elements.insert(element.text.as_str(), elements.len())),
+                ([element], None) => drop(elements.insert(element.text.as_str().into(), elements.len())),
                 _ => self.error(&member.span, format!("expected the name of an element of `{name}`")),
             }
         }
         elements
     }
 
+    /// The numerals, the integers that the entries show, and the spare ones around them.
+    fn integers(&self, sort: SortId, Integers { numerals, spare }: &Integers) -> BTreeSet<BigInt> {
+        let mut shown: BTreeSet<BigInt> = numerals.iter().map(|(value, _)| value.clone()).collect();
+        for (name, entry) in &self.entries {
+            let symbol = self.signature.symbol(name).map(|symbol| &self.signature[symbol]);
+            let sorts =
+                symbol.iter().flat_map(|symbol| symbol.cell_sorts()).chain(self.signature.sort(name)).collect_vec();
+            let cells = match &entry.value {
+                Value::Word(word) => sorts.iter().zip([word]).collect_vec(),
+                Value::Set(members) => {
+                    members.iter().flat_map(|it| sorts.iter().zip(it.tuple.iter().chain(&it.result))).collect()
+                }
+            };
+            shown
+                .extend(cells.into_iter().filter(|(own, _)| **own == sort).filter_map(|(_, name)| integer(&name.text)));
+        }
+        let reach = (*spare).min(limits::ELEMENTS);
+        let around =
+            shown.iter().take(limits::ELEMENTS + 1).flat_map(|shown| (0..=reach).map(move |step| shown + step));
+        // Those above one integer serve as those below the next.
+        let below = shown.first().into_iter().flat_map(|least| (1..=reach).map(move |step| least - step));
+        around.chain(below).collect()
+    }
+
     /// An entry for a sort's order takes the place of the order in which its elements are listed.
     fn reorder(&mut self, sort: SortId) {
-        let Some(order) = self.signature[sort].order else { return };
+        let Some(order) = self.signature[sort].order.filter(|_| self.signature[sort].integers.is_none()) else {
+            return;
+        };
         let Some(entry) = self.entries.get(self.signature[order].name.as_str()).copied() else { return };
         let Some(members) = self.members(entry, "its pairs") else { return };
         let pairs: Vec<_> = members.iter().map(|member| self.tuple(order, member)).collect();
         let Some(pairs) = pairs.into_iter().collect::<Option<Vec<_>>>() else { return };
         let pairs: rustc_hash::FxHashSet<_> = pairs.iter().map(|pair| (pair[0], pair[1])).collect();
-        let names = self.names(sort);
-        match super::order::ranks(&names, |low, high| pairs.contains(&(low, high))) {
+        let ranks = super::order::ranks(&self.names(sort), |low, high| pairs.contains(&(low, high)));
+        match ranks {
             Ok(ranks) => self.elements[sort.0].values_mut().for_each(|element| *element = ranks[*element]),
             Err(flaw) => self.error(&entry.name.span, format!("`{}` is not a total order: {flaw}", entry.name.text)),
+        }
+    }
+
+    /// An example need not list what the spec decides. If it does, the two must agree.
+    fn confirm(&mut self, symbol: SymbolId, structure: &Structure) {
+        let declared = &self.signature[symbol];
+        let Some(entry) = self.entries.get(declared.name.as_str()).copied().filter(|_| self.errors.is_empty()) else {
+            return;
+        };
+        let agrees = match (&entry.value, declared.result()) {
+            _ if declared.kind == SymbolKind::Order => true,
+            (Value::Word(word), Some(sort)) => {
+                self.element(sort, word).is_none_or(|it| it == structure.value(symbol, &[]))
+            }
+            (Value::Word(word), None) => {
+                declared.arguments.is_empty() && super::truth_value(&word.text) == Some(structure.holds(symbol, &[]))
+            }
+            (Value::Set(members), result) => {
+                let listed: BTreeSet<_> = members.iter().filter_map(|member| self.tuple(symbol, member)).collect();
+                result.is_none()
+                    && structure
+                        .layout
+                        .arguments(symbol)
+                        .all(|tuple| structure.holds(symbol, &tuple) == listed.contains(&tuple))
+            }
+        };
+        if !agrees {
+            let error = Diagnostic::error(format!("this is not what the spec makes of `{}`", declared.name));
+            self.errors.push(error.at(&entry.name.span).note("an example need not list it"));
         }
     }
 
@@ -217,12 +297,15 @@ impl<'a> Builder<'a> {
     }
 
     fn element(&mut self, sort: SortId, name: &Name) -> Option<usize> {
-        let element = self.elements[sort.0].get(name.text.as_str()).copied();
+        let is_int = self.signature[sort].integers.is_some();
+        let canonical = is_int.then(|| integer(&name.text)).flatten().map(|integer| integer.to_string());
+        let element = self.elements[sort.0].get(canonical.as_deref().unwrap_or(&name.text)).copied();
         if element.is_none() && self.errors.len() <= MESSAGES {
             let message = format!("{} is not an element of `{}`", quoted(&name.text), self.signature[sort].name);
             let error = Diagnostic::error(message).at(&name.span);
             let home = self.signature.sorts().find(|other| self.elements[other.0].contains_key(name.text.as_str()));
             self.errors.push(match home {
+                _ if is_int => error.note(format!("its elements are integers of up to {} digits", limits::DIGITS)),
                 Some(home) => error.note(format!("it is an element of `{}`", self.signature[home].name)),
                 None => error.suggest(&name.text, self.names(sort)),
             });
@@ -231,7 +314,7 @@ impl<'a> Builder<'a> {
     }
 
     /// The names of a sort's elements, by number.
-    fn names(&self, sort: SortId) -> Vec<&'a str> {
+    fn names(&self, sort: SortId) -> Vec<&str> {
         let mut names = vec![""; self.elements[sort.0].len()];
         self.elements[sort.0].iter().for_each(|(name, &element)| names[element] = name);
         names
@@ -240,4 +323,8 @@ impl<'a> Builder<'a> {
     fn error(&mut self, span: &Span, message: String) {
         self.errors.push(Diagnostic::error(message).at(span));
     }
+}
+
+fn integer(text: &str) -> Option<BigInt> {
+    Some(text).filter(|text| text.len() <= limits::DIGITS && !text.contains('_'))?.parse().ok()
 }

@@ -1,6 +1,6 @@
 //! Writes a structure with generated names for its elements.
 
-use crate::logic::print::name;
+use crate::logic::print::{self, name};
 use crate::logic::{Signature, SortId, Structure, SymbolKind};
 use itertools::Itertools;
 
@@ -16,23 +16,30 @@ pub(crate) enum Listing {
 
 /// The names of each sort's elements: the `known` ones, and generated ones for a sort that has none.
 pub(crate) fn element_names(structure: &Structure, known: &[Vec<String>]) -> Vec<Vec<String>> {
+    let (signature, integers) = (&structure.layout.signature, structure.integers().unwrap_or_default());
     let names = |(sort, stem): (usize, String)| match (known.get(sort), structure.size(SortId(sort))) {
         (Some(names), size) if names.len() == size => names.clone(),
+        _ if !signature.sorts[sort].values.is_empty() => {
+            signature.sorts[sort].rigid().map(|it| signature[it].name.clone()).collect()
+        }
+        _ if integers.get(sort).is_some_and(|own| !own.is_empty()) => {
+            integers[sort].iter().map(ToString::to_string).collect()
+        }
         (_, size) => (1..=size).map(|number| format!("{stem}{number}")).collect(),
     };
     stems(&structure.layout.signature).into_iter().enumerate().map(names).collect()
 }
 
-/// An entry for each sort and symbol but the orders, which follow the listing of their sorts.
+/// An entry for each sort and symbol that an example has to list.
 pub(crate) fn listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -> Vec<(&'a str, Listing)> {
     let signature = &*structure.layout.signature;
     let element = |sort: SortId, element: usize| elements[sort.0][element].clone();
     let mut listings = vec![];
-    for sort in signature.sorts() {
+    for sort in signature.sorts().filter(|&sort| signature[sort].rigid().next().is_none()) {
         let elements = (0..structure.size(sort)).map(|number| vec![element(sort, number)]);
         listings.push((signature[sort].name.as_str(), Listing::Tuples(elements.collect())));
     }
-    for symbol in signature.symbols() {
+    for symbol in signature.symbols().filter(|&symbol| signature.is_observed(symbol)) {
         let declared = &signature[symbol];
         let names =
             |tuple: Vec<usize>| declared.cell_sorts().zip(tuple).map(|(sort, number)| element(sort, number)).collect();
@@ -59,8 +66,15 @@ pub(crate) fn example(structure: &Structure) -> String {
 }
 
 pub(crate) fn named_example(structure: &Structure, elements: &[Vec<String>]) -> String {
+    let name = |text: &str| {
+        if text.parse::<num_bigint::BigInt>().is_ok() && !text.contains('+') {
+            text.into()
+        } else {
+            name(text).into_owned()
+        }
+    };
     let tuple = |tuple: &[String]| match tuple {
-        [element] => name(element).into_owned(),
+        [element] => name(element),
         _ => format!("({})", tuple.iter().map(|element| name(element)).join(", ")),
     };
     let mapping = |row: &Vec<String>| {
@@ -70,11 +84,11 @@ pub(crate) fn named_example(structure: &Structure, elements: &[Vec<String>]) -> 
     let entry = |(declared, listing): (&str, Listing)| {
         let value = match listing {
             Listing::Truth(holds) => holds.to_string(),
-            Listing::Element(element) => name(&element).into_owned(),
+            Listing::Element(element) => name(&element),
             Listing::Tuples(tuples) => format!("{{{}}}", tuples.iter().map(|each| tuple(each)).join(", ")),
             Listing::Graph(rows) => format!("{{{}}}", rows.iter().map(mapping).join(", ")),
         };
-        format!("  {} = {value}\n", name(declared))
+        format!("  {} = {value}\n", print::name(declared))
     };
     format!("example {{\n{}}}", listings(structure, elements).into_iter().map(entry).join(""))
 }

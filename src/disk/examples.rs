@@ -20,12 +20,12 @@ impl Synthesizer {
     /// Adds the examples that the spec names or holds.
     pub fn add_spec_examples(&mut self) -> Result<(), Error> {
         if let Some((span, path)) =
-            self.spec.example_paths.iter().find(|(_, path)| path != Path::new("-") && !path.exists())
+            self.spec.examples.paths.iter().find(|(_, path)| path != Path::new("-") && !path.exists())
         {
             return Err(Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span).into());
         }
-        self.add_paths(&self.spec.example_paths.iter().map(|(_, path)| path.clone()).collect::<Vec<_>>())?;
-        self.pending.extend(self.spec.inline_examples.iter().cloned());
+        self.add_paths(&self.spec.examples.paths.iter().map(|(_, path)| path.clone()).collect::<Vec<_>>())?;
+        self.pending.extend(self.spec.examples.inline.iter().cloned());
         Ok(())
     }
 
@@ -33,8 +33,7 @@ impl Synthesizer {
         let (signature, conventions) = (Arc::clone(&self.spec.signature), self.spec.conventions.clone());
         let input = self.pool()?.install(|| read_examples(paths, &signature, &conventions))?;
         self.progress.warn(input.warnings);
-        self.pending.extend(input.batches);
-        Ok(())
+        self.add_batches(input.batches)
     }
 }
 

@@ -33,7 +33,6 @@ impl Restated {
     }
 }
 
-/// All prefixes share the order of sorts, so a witness always comes after what it depends on.
 pub fn under(spec: &Spec, prefix: &[(usize, Kind)], found: &Candidate) -> Vec<Restated> {
     let template = &spec.template;
     let sort = |variable: usize| template.variables[variable].sort;
@@ -44,14 +43,19 @@ pub fn under(spec: &Spec, prefix: &[(usize, Kind)], found: &Candidate) -> Vec<Re
         fitting.map(|(target, _)| *target).collect_vec()
     };
     let targets = found.variables.iter().map(targets).collect_vec();
-    // Two witnesses need two variables, and the guard of the one prefix must follow from the other's.
     let is_sound = |images: &Vec<usize>| {
         found.variables.iter().zip(images).array_combinations().all(
-            |[(&(first, kind), first_image), (&(second, _), second_image)]| {
-                let increasing = kind == Kind::Distinct && spec.signature[sort(first)].order.is_some();
-                sort(first) != sort(second)
-                    || kind == Kind::Forall
-                    || if increasing { first_image < second_image } else { first_image != second_image }
+            |[(&(first, kind), low), (&(second, later), high)]| {
+                match (kind, later) {
+                    // A witness comes after what it depends on, and needs a variable to itself.
+                    (Kind::Forall | Kind::Distinct, Kind::Exists) => low < high,
+                    (Kind::Exists, Kind::Exists) => low != high,
+                    // The guard of the one prefix must follow from the other's.
+                    (Kind::Distinct, Kind::Distinct) if sort(first) == sort(second) => {
+                        if spec.signature[sort(first)].order.is_some() { low < high } else { low != high }
+                    }
+                    _ => true,
+                }
             },
         )
     };

@@ -108,8 +108,7 @@ impl Searcher {
             return Ok(());
         }
         run.progress.begin(format!("{}: {}", slice.part.word(), run.compiled.plan.describe(slice, spec)));
-        let (knowledge, given) =
-            self.knowledge.get_or_insert_with(|| (Knowledge::new(&spec.signature, template, prefix, run.vectors), 0));
+        let (knowledge, given) = self.knowledge.get_or_insert_with(|| (Knowledge::new(spec, prefix, run.vectors), 0));
         let unseen = job.known[std::mem::replace(given, job.known.len())..].iter().flat_map(|known| known.iter());
         unseen.flat_map(|result| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
         let variables = generator.variables.clone();

@@ -3,7 +3,7 @@
 use super::model_check::Examples;
 use crate::compiler::space::Prefix;
 use crate::compiler::spec::template::Template;
-use crate::logic::{Formula, Signature};
+use crate::logic::{Expr, Formula, Signature};
 use std::fmt;
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use std::sync::Arc;
 pub struct Synthesis {
     pub(crate) signature: Arc<Signature>,
     pub(crate) formulas: Vec<Formula>,
+    pub(crate) axioms: Vec<Expr>,
     pub(crate) partial: bool,
     /// The `restrict` rules that narrowed the space, as `name(argument = value)`.
     pub(crate) restrictions: Vec<String>,

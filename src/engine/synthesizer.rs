@@ -52,7 +52,7 @@ impl Synthesizer {
             pool: None,
             last_run: None,
             pending: vec![],
-            examples: Examples::new(&spec.template, vectors),
+            examples: Examples::new(spec, vectors),
             memory: Memory::default(),
             reduced: None,
             progress: Arc::new(Progress::new(spec.phases.len())),
@@ -75,12 +75,18 @@ impl Synthesizer {
         self.stop = stop;
     }
 
-    /// Adds one example. It must have been made for the spec's signature.
+    /// Adds one example. It must have been made for the spec's signature, and meet its axioms.
     pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
         if structure.layout.signature != self.spec.signature {
             return Err(Diagnostic::error("the structure was made for another signature").into());
         }
-        self.pending.push(Batch::of(structure));
+        self.add_batches(vec![Batch::of(structure)])
+    }
+
+    /// Fails if a structure breaks an axiom.
+    pub(crate) fn add_batches(&mut self, batches: Vec<Batch>) -> Result<(), Error> {
+        batches.iter().try_for_each(|batch| self.spec.theory.admit(batch))?;
+        self.pending.extend(batches);
         Ok(())
     }
 
@@ -144,6 +150,7 @@ impl Synthesizer {
         Ok(Synthesis {
             signature: Arc::clone(&self.spec.signature),
             formulas: found.iter().map(|candidate| candidate.formula(&self.spec.template)).collect(),
+            axioms: self.spec.theory.axioms.iter().map(|axiom| axiom.formula.clone()).collect(),
             partial,
             restrictions: self.spec.rules.restrictions(),
             evidence: self.evidence(run.compiled.plan.prefixes.clone()),
@@ -184,7 +191,7 @@ impl Synthesizer {
             return (reduced.clone(), false);
         }
         self.progress.begin("dropping entailed formulas".into());
-        let reducer = Reducer::new(&self.spec.signature, &self.spec.template, &self.examples, found.len(), &self.stop);
+        let reducer = Reducer::new(&self.spec, &self.examples, found.len(), &self.stop);
         let mut reduced = reducer.pairwise(found.clone());
         if self.minimize {
             reduced = reducer.jointly(reduced);

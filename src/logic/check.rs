@@ -16,6 +16,11 @@ pub trait Scope {
     /// The user may also have meant one of the `variables`.
     fn symbol(&self, name: &Name, variables: &[&str]) -> Checked<SymbolId>;
 
+    /// The symbol that `<=` or a numeral stands for in a sort.
+    fn overloaded(&self, name: &Name, _sort: SortId) -> Checked<SymbolId> {
+        Err(Diagnostic::error(format!("`{}` is not supported", name.text)).at(&name.span))
+    }
+
     /// The sort of a variable of this name that is bound without one, unless that is to be inferred.
     fn usual_sort(&self, _variable: &str) -> Option<SortId> {
         None
@@ -42,6 +47,8 @@ impl From<Option<SortId>> for Inferred {
 pub struct Inference<'a, S> {
     scope: S,
     pub variables: Vec<(Name, Inferred)>,
+    /// Each use of `<=` or of a numeral, whose symbol waits for its sort. They are numbered down from the last id.
+    overloads: Vec<(Name, Inferred)>,
     bound: Vec<usize>,
     free: Vec<usize>,
     /// Why no further variable may be free.
@@ -50,7 +57,7 @@ pub struct Inference<'a, S> {
 
 impl<'a, S: Scope> Inference<'a, S> {
     pub fn new(scope: S) -> Self {
-        Inference { scope, variables: vec![], bound: vec![], free: vec![], closed: None }
+        Inference { scope, variables: vec![], overloads: vec![], bound: vec![], free: vec![], closed: None }
     }
 
     /// The universal closure of a formula.
@@ -66,6 +73,12 @@ impl<'a, S: Scope> Inference<'a, S> {
     /// The expression with the sorts of its variables filled in.
     pub fn finish(&self, expr: &Expr) -> Checked<Expr> {
         let sorts = self.sorts()?;
+        let symbol = |(name, inferred): &(Name, Inferred)| match self.resolve(*inferred) {
+            Inferred::Sort(sort) => self.scope.overloaded(name, sort),
+            _ => Err(Diagnostic::error("only elements can be compared").at(&name.span)),
+        };
+        let symbols: Vec<_> = self.overloads.iter().map(symbol).collect::<Checked<_>>()?;
+        let expr = expr.with_symbols(|symbol| symbols.get(usize::MAX - symbol.0).copied().unwrap_or(symbol));
         Ok(expr.with_variables(|Var { number, .. }| Var { number, sort: sorts[number] }))
     }
 
@@ -77,6 +90,9 @@ impl<'a, S: Scope> Inference<'a, S> {
             Inferred::Like(_) if text == "_" => Err(Diagnostic::error("the sort of `_` cannot be told here")
                 .at(span)
                 .note("`equality SORT` adds the equations between a sort's variables")),
+            Inferred::Like(_) if text.ends_with(char::is_numeric) && !text.starts_with(char::is_alphabetic) => {
+                Err(Diagnostic::error(format!("the sort of `{text}` cannot be inferred")).at(span))
+            }
             Inferred::Like(_) => Err(Diagnostic::error(format!("the sort of `{text}` cannot be inferred"))
                 .label(span, format!("write `{text}:SORT`"))),
         };
@@ -176,6 +192,16 @@ impl<'a, S: Scope> Inference<'a, S> {
                 let parts = [self.expect(&parts[0], Inferred::Bool)?, then, self.expect(&parts[2], inferred)?];
                 return Ok((Expr::Choice(Box::new(parts)), inferred));
             }
+            Kind::Numeral(name) => {
+                let inferred = Inferred::Like(self.variables.len());
+                self.variables.push((name.clone(), inferred));
+                return Ok((self.overload(name.clone(), inferred, vec![]), inferred));
+            }
+            Kind::AtMost(sides) => {
+                let (left, inferred) = self.infer(&sides[0])?;
+                let terms = vec![left, self.expect(&sides[1], inferred)?];
+                self.overload(Name { text: "<=".into(), span: written.span.clone() }, inferred, terms)
+            }
             Kind::Truth(true) => Expr::TRUE,
             Kind::Truth(false) => Expr::FALSE,
             Kind::Not(inner) => self.expect(inner, Inferred::Bool)?.negated(),
@@ -202,6 +228,11 @@ impl<'a, S: Scope> Inference<'a, S> {
             Kind::Temporal => return Err(Diagnostic::error("this speaks of another state").at(&written.span)),
         };
         Ok((formula, Inferred::Bool))
+    }
+
+    fn overload(&mut self, name: Name, sort: Inferred, arguments: Vec<Expr>) -> Expr {
+        self.overloads.push((name, sort));
+        Expr::Apply(SymbolId(usize::MAX - (self.overloads.len() - 1)), arguments)
     }
 
     fn occurrence(&mut self, name: &Name) -> Checked<usize> {

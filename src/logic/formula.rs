@@ -152,7 +152,7 @@ pub struct Binder {
     pub sort: SortId,
     /// Its name in the template.
     pub name: Arc<str>,
-    /// Guarded variables of one sort are adjacent, at least two, and precede every `exists`.
+    /// Guarded variables of one sort are at least two, and precede every `exists` and the sort's other variables.
     pub(crate) guarded: bool,
 }
 

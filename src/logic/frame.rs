@@ -1,6 +1,6 @@
 //! Finite structures whose cells are bits of any Boolean algebra: 64 structures side by side, or a symbolic one.
 
-use super::{Expr, Gates, Interpretation, Signature, SortId, SymbolId, tuples};
+use super::{Expr, Gates, Interpretation, Layout, Signature, SortId, SymbolId, SymbolKind, tuples};
 use itertools::Itertools;
 use std::rc::Rc;
 
@@ -50,7 +50,9 @@ impl<B: Copy + Eq> Frame<B> {
         signature: &Signature,
         roots: impl IntoIterator<Item = SymbolId>,
     ) {
-        for symbol in signature.closure(roots, |symbol| self.get(symbol).is_some()) {
+        for symbol in
+            signature.closure(roots, |symbol| self.get(symbol).is_some() || signature[symbol].kind == SymbolKind::Order)
+        {
             let body = signature[symbol].definition.as_ref().expect("only a defined symbol lacks cells");
             let (mut cells, mut table) = (Cells { gates, signature, frame: self }, vec![]);
             let sizes = signature[symbol].arguments.iter().map(|sort| self.sizes[sort.0]).collect_vec();
@@ -115,7 +117,12 @@ impl<G: Gates> Cells<'_, G> {
             arguments = rest;
         }
         let [rest @ .., Element::Open(bits)] = arguments else {
-            return self.frame.get(symbol).unwrap_or_default()[offset];
+            // An order without cells is that of the elements' numbers.
+            let ascending = |size: usize| G::constant(offset / size <= offset % size);
+            return self
+                .frame
+                .get(symbol)
+                .map_or_else(|| ascending(self.frame.sizes[sorts[0].0]), |cells| cells[offset]);
         };
         let (size, mut none) = (self.frame.sizes[sorts[rest.len()].0], G::begin());
         for (element, &bit) in bits.iter().enumerate().filter(|(_, bit)| **bit != G::constant(false)) {
@@ -168,5 +175,34 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
     fn choose(&mut self, condition: G::Bit, [then, otherwise]: [Self::Element; 2]) -> Self::Element {
         let is = |element| self.gates.choose(condition, then.is::<G>(element), otherwise.is::<G>(element));
         Element::Open((0..then.bound().max(otherwise.bound())).map(is).collect())
+    }
+}
+
+impl Layout {
+    /// Turns 64 structures into one word for each cell.
+    pub fn transpose<'a>(&self, row: impl Fn(usize) -> &'a [u64]) -> Vec<u64> {
+        let mut cells = Vec::with_capacity(64 * self.words());
+        for word in 0..self.words() {
+            let mut square: [u64; 64] = std::array::from_fn(|lane| row(lane)[word]);
+            // Swaps ever smaller off-diagonal quadrants.
+            let (mut span, mut mask) = (32, u64::from(u32::MAX));
+            while span > 0 {
+                for low in (0..64).filter(|low| low & span == 0) {
+                    let differing = (square[low] >> span ^ square[low + span]) & mask;
+                    square[low] ^= differing << span;
+                    square[low + span] ^= differing;
+                }
+                span /= 2;
+                mask ^= mask << span;
+            }
+            cells.extend(square);
+        }
+        cells
+    }
+
+    /// The structures with these words for their cells.
+    pub fn frame<B: Copy + Eq>(&self, cells: &[B]) -> Frame<B> {
+        let stored = self.signature.symbols().filter(|&symbol| self.signature[symbol].is_stored());
+        Frame::new(&self.signature, &self.sizes, &stored.collect_vec(), cells)
     }
 }

@@ -21,6 +21,7 @@ pub(crate) use expr::{Expr, Stated, Var};
 pub use formula::{Atom, Binder, Formula, Literal, Quantifier, Term};
 pub(crate) use frame::Frame;
 pub use print::Format;
+pub(crate) use signature::Integers;
 pub use signature::{Signature, Sort, SortId, Symbol, SymbolId, SymbolKind};
 pub use structure::Structure;
 pub(crate) use structure::{Batch, Layout, Origin};

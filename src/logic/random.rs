@@ -1,6 +1,6 @@
 //! Random structures.
 
-use super::{Layout, Structure, SymbolId, SymbolKind};
+use super::{Layout, Structure, SymbolId};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use std::sync::Arc;
@@ -16,7 +16,7 @@ pub fn structures(layout: &Arc<Layout>, symbols: &[SymbolId], random: &mut Rando
     let signature = &layout.signature;
     let first_cells =
         |symbol| layout.arguments(symbol).map(|tuple| layout.cell_of(symbol, tuple.into_iter().chain([0]))).collect();
-    let symbols = symbols.iter().copied().filter(|&symbol| signature[symbol].kind != SymbolKind::Order);
+    let symbols = symbols.iter().copied().filter(|&symbol| signature.is_observed(symbol));
     let cells: Vec<(_, Vec<usize>)> = symbols.map(|symbol| (signature[symbol].result(), first_cells(symbol))).collect();
     let blank = Structure::blank(layout);
     std::iter::repeat_with(move || {

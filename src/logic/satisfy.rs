@@ -52,7 +52,11 @@ impl Interpretation for Plain<'_> {
     }
 
     fn holds(&mut self, relation: SymbolId, arguments: &[usize]) -> u64 {
-        Words::constant(match self.0.layout.signature[relation].kind {
+        let symbol = &self.0.layout.signature[relation];
+        if let Some(body) = &symbol.definition {
+            return self.truth(body, arguments);
+        }
+        Words::constant(match symbol.kind {
             SymbolKind::Order => arguments[0] <= arguments[1],
             _ => self.0.bit(self.0.layout.cell(relation, arguments)),
         })

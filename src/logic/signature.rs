@@ -1,7 +1,10 @@
 //! Sorts and symbols.
 
-use super::{Expr, Var};
+use super::{Expr, Quantifier, Var};
+use crate::base::limits;
 use itertools::Itertools;
+use num_bigint::BigInt;
+use std::collections::BTreeMap;
 use std::collections::BTreeSet;
 use std::ops::Index;
 
@@ -23,6 +26,33 @@ pub struct Sort {
     pub order: Option<SymbolId>,
     /// The constants of an enumeration, which differ and are all its elements. Other sorts have none.
     pub(crate) values: Vec<SymbolId>,
+    pub(crate) integers: Option<Integers>,
+}
+
+/// What an `int` sort has beyond an order.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Integers {
+    /// The constants that are integers, least first.
+    pub numerals: Vec<(BigInt, SymbolId)>,
+    /// A structure has this many further integers on each side of those that it shows, where there is room.
+    /// A formula with no more universal variables of the sort then holds in it just if it does for all integers.
+    pub spare: usize,
+}
+
+impl Sort {
+    pub(crate) fn numerals(&self) -> &[(BigInt, SymbolId)] {
+        self.integers.as_ref().map_or(&[], |integers| &integers.numerals)
+    }
+
+    /// The values of an enumeration or the numerals of an `int` sort, which all differ.
+    pub(crate) fn rigid(&self) -> impl Iterator<Item = SymbolId> + Clone {
+        self.values.iter().copied().chain(self.numerals().iter().map(|(_, numeral)| *numeral))
+    }
+
+    /// The size nearest to `wanted` that the sort can have.
+    pub(crate) fn fit(&self, wanted: usize) -> usize {
+        if self.values.is_empty() { wanted.max(self.numerals().len()) } else { self.values.len() }
+    }
 }
 
 /// What a symbol stands for.
@@ -63,6 +93,11 @@ impl Symbol {
             SymbolKind::Function(sort) => Some(sort),
             SymbolKind::Relation | SymbolKind::Order => None,
         }
+    }
+
+    /// Whether a structure has cells for it.
+    pub(crate) fn is_stored(&self) -> bool {
+        self.kind != SymbolKind::Order && self.definition.is_none()
     }
 
     /// The variables that stand for its arguments in a definition.
@@ -112,7 +147,7 @@ impl Signature {
     pub(crate) fn add_sort(&mut self, name: &str, order: Option<&str>) -> SortId {
         let sort = SortId(self.sorts.len());
         let order = order.map(|order| self.add_symbol(order, vec![sort, sort], SymbolKind::Order));
-        self.sorts.push(Sort { name: name.into(), order, values: vec![] });
+        self.sorts.push(Sort { name: name.into(), order, values: vec![], integers: None });
         sort
     }
 
@@ -128,6 +163,61 @@ impl Signature {
     /// Whether the symbol is a value of an enumeration.
     pub(crate) fn is_value(&self, symbol: SymbolId) -> bool {
         self[symbol].result().is_some_and(|sort| self[sort].values.contains(&symbol))
+    }
+
+    /// Whether the symbol means the same in every structure: a value of an enumeration, or a numeral.
+    pub(crate) fn is_rigid(&self, symbol: SymbolId) -> bool {
+        self[symbol].result().is_some_and(|sort| self[sort].rigid().contains(&symbol))
+    }
+
+    /// Whether an example has to give the symbol's meaning.
+    pub(crate) fn is_observed(&self, symbol: SymbolId) -> bool {
+        self[symbol].is_stored() && !self.is_rigid(symbol)
+    }
+
+    pub(crate) fn numeral(&self, symbol: SymbolId) -> Option<&BigInt> {
+        self[self[symbol].result()?].numerals().iter().find(|(_, own)| *own == symbol).map(|(value, _)| value)
+    }
+
+    /// Whether the symbol is the `<=` of an `int` sort.
+    pub(crate) fn compares_integers(&self, symbol: SymbolId) -> bool {
+        self[symbol].kind == SymbolKind::Order && self[self[symbol].arguments[0]].integers.is_some()
+    }
+
+    /// The first symbol that is defined through itself, with the others on that circle, or else through too many.
+    pub(crate) fn unfounded(&self) -> Option<(SymbolId, Vec<SymbolId>)> {
+        let uses = |symbol: SymbolId| self[symbol].definition.iter().flat_map(Expr::symbols);
+        let mut depths: BTreeMap<SymbolId, usize> = BTreeMap::new();
+        for symbol in self.closure(self.symbols(), |_| false) {
+            match uses(symbol).try_fold(0, |depth: usize, used| Some(depth.max(depths.get(&used)? + 1))) {
+                Some(depth) if depth <= limits::DEFINITION_DEPTH => drop(depths.insert(symbol, depth)),
+                Some(_) => return Some((symbol, vec![])),
+                None => {
+                    let mut paths = vec![vec![symbol]];
+                    for next in 0.. {
+                        let path = paths[next].clone();
+                        for used in uses(path[path.len() - 1]) {
+                            if used == symbol {
+                                return Some((symbol, path));
+                            } else if paths.iter().all(|known| known.last() != Some(&used)) {
+                                paths.push([&path[..], &[used]].concat());
+                            }
+                        }
+                    }
+                }
+            }
+        }
+        None
+    }
+
+    /// That an enumeration has exactly its values.
+    pub(crate) fn enumeration(&self, sort: SortId) -> Option<Expr> {
+        let variable = Var { number: 0, sort };
+        let values = self[sort].values.iter().map(|&value| Expr::Apply(value, vec![])).collect_vec();
+        let some = Expr::or(values.iter().map(|value| Expr::equal(Expr::Var(variable), value.clone())));
+        let distinct = values.iter().array_combinations().map(|[a, b]| Expr::equal(a.clone(), b.clone()).negated());
+        (!values.is_empty())
+            .then(|| Expr::and(distinct.chain([Expr::quantified(Quantifier::Forall, vec![variable], some)])))
     }
 
     /// `node = 3, round = 2`

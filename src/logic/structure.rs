@@ -1,14 +1,18 @@
 //! Finite structures, one bit a cell.
 
-use super::{Signature, SortId, SymbolId, SymbolKind, tuples};
+use super::{Expr, Signature, SortId, SymbolId, SymbolKind, Words, tuples};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::limits;
+use crate::base::wording::count;
+use num_bigint::BigInt;
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Where each cell of a structure with given sort sizes lies.
 ///
 /// A relation has a cell for each tuple. A function has one for each tuple and result, and
 /// exactly one result's cell is set. An order has none: it follows the numbering of the elements.
+/// Nor has a defined symbol.
 #[derive(Debug, PartialEq, Eq)]
 pub(crate) struct Layout {
     pub signature: Arc<Signature>,
@@ -31,6 +35,13 @@ impl Layout {
                     Diagnostic::error(format!("the sort `{name}` is empty")).note("every sort needs an element")
                 );
             }
+            if sizes[sort.0] != signature[sort].fit(sizes[sort.0]) {
+                let constants = count(signature[sort].rigid().count(), "constant");
+                return Err(Diagnostic::error(format!(
+                    "the sort `{name}` has {constants}, and cannot have the size {}",
+                    sizes[sort.0]
+                )));
+            }
             if sizes[sort.0] > limits::ELEMENTS {
                 return Err(Diagnostic::error(format!(
                     "the sort `{name}` has more than {} elements",
@@ -41,17 +52,28 @@ impl Layout {
         let mut starts = vec![0];
         let mut cells = 0_usize;
         for symbol in &signature.symbols {
-            if symbol.kind != SymbolKind::Order {
+            if symbol.is_stored() {
                 cells = cells.saturating_add(symbol.cells(&sizes));
             }
             if cells > limits::CELLS {
-                let message =
-                    format!("with `{}`, a structure of this size has over {} cells", symbol.name, limits::CELLS);
-                return Err(Diagnostic::error(message));
+                return Err(too_many_cells(&symbol.name));
             }
             starts.push(cells);
         }
         Ok(Arc::new(Layout { signature: Arc::clone(signature), sizes, starts }))
+    }
+
+    /// Where the cells of these defined symbols lie if they follow all others.
+    pub fn with_cells_for(&self, defined: &[SymbolId]) -> Result<Layout, Diagnostic> {
+        let (mut starts, last) = (self.starts.clone(), self.starts.len() - 1);
+        for &symbol in defined {
+            starts[symbol.0] = starts[last];
+            starts[last] = starts[last].saturating_add(self.signature[symbol].cells(&self.sizes));
+            if starts[last] > limits::CELLS {
+                return Err(too_many_cells(&self.signature[symbol].name));
+            }
+        }
+        Ok(Layout { signature: Arc::clone(&self.signature), sizes: self.sizes.clone(), starts })
     }
 
     pub fn cells(&self) -> usize {
@@ -73,10 +95,18 @@ impl Layout {
         self.starts[symbol.0] + places.fold(0, |offset, (sort, element)| offset * self.sizes[sort.0] + element)
     }
 
+    pub fn cells_of(&self, symbol: SymbolId) -> Range<usize> {
+        self.starts[symbol.0]..self.starts[symbol.0 + 1]
+    }
+
     /// Every tuple of a symbol's arguments, last argument fastest.
     pub fn arguments(&self, symbol: SymbolId) -> impl Iterator<Item = Vec<usize>> + use<> {
         tuples(&self.signature[symbol].arguments.iter().map(|sort| self.sizes[sort.0]).collect::<Vec<_>>())
     }
+}
+
+fn too_many_cells(symbol: &str) -> Diagnostic {
+    Diagnostic::error(format!("with `{symbol}`, a structure of this size has over {} cells", limits::CELLS))
 }
 
 /// A finite structure. The elements of a sort are numbered from 0, in order if the sort is ordered.
@@ -90,7 +120,7 @@ pub struct Structure {
 
 impl Structure {
     /// A structure with `sizes[i]` elements in the signature's i-th sort. Every relation is empty
-    /// and every function has the value 0.
+    /// and every function has the value 0, but the values of an enumeration, and numerals, are the elements in turn.
     pub fn new(signature: &Arc<Signature>, sizes: &[usize]) -> Result<Structure, Error> {
         Ok(Structure::blank(&Layout::new(signature, sizes.to_vec())?))
     }
@@ -100,7 +130,36 @@ impl Structure {
         for function in layout.signature.symbols().filter(|&symbol| layout.signature[symbol].result().is_some()) {
             layout.arguments(function).for_each(|arguments| structure.set_value(function, &arguments, 0));
         }
+        for (element, constant) in layout.signature.sorts.iter().flat_map(|sort| sort.rigid().enumerate()) {
+            structure.set_value(constant, &[], element);
+        }
         structure
+    }
+
+    /// For each `int` sort, integers that its elements can be, unless too many lie between two numerals.
+    pub(crate) fn integers(&self) -> Option<Vec<Vec<BigInt>>> {
+        let signature = &self.layout.signature;
+        let integers = |sort: SortId| {
+            let placed: Vec<_> =
+                signature[sort].numerals().iter().map(|(value, it)| (self.value(*it, &[]), value)).collect();
+            let integer = |element: usize| {
+                let (anchor, value) = placed.iter().rfind(|(anchor, _)| *anchor <= element).or(placed.first())?;
+                Some(*value + element - anchor)
+            };
+            Some((0..self.size(sort)).map_while(integer).collect::<Vec<_>>())
+                .filter(|all| all.is_sorted_by(|a, b| a < b))
+        };
+        signature.sorts().map(integers).collect()
+    }
+
+    /// The same structure over a signature that differs only in its definitions.
+    pub(crate) fn over(&self, signature: &Arc<Signature>) -> Option<Structure> {
+        let mut other = Structure::blank(&Layout::new(signature, self.layout.sizes.clone()).ok()?);
+        for symbol in signature.symbols().filter(|&symbol| signature[symbol].is_stored()) {
+            let cells = other.layout.cells_of(symbol).zip(self.layout.cells_of(symbol));
+            cells.for_each(|(to, from)| other.set_bit(to, self.bit(from)));
+        }
+        Some(other)
     }
 
     /// The number of elements of a sort.
@@ -112,7 +171,10 @@ impl Structure {
     pub fn holds(&self, relation: SymbolId, tuple: &[usize]) -> bool {
         match self.layout.signature[relation].kind {
             SymbolKind::Order => tuple[0] <= tuple[1],
-            _ => self.bit(self.checked_cell(relation, tuple)),
+            _ => match (self.checked_cell(relation, tuple), &self.layout.signature[relation].definition) {
+                (_, Some(body)) => self.satisfies_at(body, tuple),
+                (cell, None) => self.bit(cell),
+            },
         }
     }
 
@@ -124,7 +186,11 @@ impl Structure {
     /// Puts a tuple into a relation, or takes it out.
     pub fn set(&mut self, relation: SymbolId, tuple: &[usize], holds: bool) {
         let symbol = &self.layout.signature[relation];
-        assert!(symbol.kind == SymbolKind::Relation, "`{}` is not a relation", symbol.name);
+        assert!(
+            symbol.kind == SymbolKind::Relation && symbol.is_stored(),
+            "`{}` is not a relation that can be set",
+            symbol.name
+        );
         self.set_bit(self.checked_cell(relation, tuple), holds);
     }
 
@@ -134,7 +200,7 @@ impl Structure {
         self.results(function, arguments).for_each(|cell| self.set_bit(cell, cell == chosen));
     }
 
-    fn results(&self, function: SymbolId, arguments: &[usize]) -> std::ops::Range<usize> {
+    fn results(&self, function: SymbolId, arguments: &[usize]) -> Range<usize> {
         let symbol = &self.layout.signature[function];
         let sort = symbol.result().unwrap_or_else(|| panic!("`{}` is not a function", symbol.name));
         let first = self.checked_cell(function, &[arguments, &[0]].concat());
@@ -178,7 +244,24 @@ pub(crate) struct Origin {
     pub elements: Vec<Vec<String>>,
 }
 
+impl Origin {
+    /// Such as `traces/2-1.csv:17`.
+    pub fn place(&self, row: usize) -> String {
+        self.lines.get(row).map_or(self.file.clone(), |line| format!("{}:{line}", self.file))
+    }
+}
+
 impl Batch {
+    /// The first of its structures in which a closed formula is false.
+    pub fn first_violation(&self, formula: &Expr) -> Option<usize> {
+        let rows: Vec<&[u64]> = self.rows.chunks(self.layout.words()).collect();
+        rows.chunks(64).enumerate().find_map(|(block, rows)| {
+            let mut frame = self.layout.frame(&self.layout.transpose(|lane| rows[lane % rows.len()]));
+            let lane = frame.truth(&mut Words, &self.layout.signature, formula).trailing_ones() as usize;
+            (lane < 64).then_some(64 * block + lane)
+        })
+    }
+
     /// One structure that comes from no file.
     pub fn of(structure: Structure) -> Batch {
         Batch { layout: structure.layout, rows: structure.bits, origin: Origin::default() }

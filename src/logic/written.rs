@@ -35,6 +35,10 @@ pub enum Kind {
     Variable(Typed),
     /// A symbol with its arguments, or a bound variable.
     Apply(Name, Vec<Written>),
+    /// An integer, in whichever sort its place asks for.
+    Numeral(Name),
+    /// A comparison by the order of the two sides' sort.
+    AtMost(Box<[Written; 2]>),
     Not(Box<Written>),
     And(Vec<Written>),
     Or(Vec<Written>),
@@ -56,6 +60,10 @@ pub enum Infix {
     Iff,
     Equal,
     Unequal,
+    AtMost,
+    AtLeast,
+    Less,
+    Greater,
 }
 
 impl Written {
@@ -72,6 +80,10 @@ impl Written {
             (Infix::Implies, _) => Kind::Implies(Box::new([self, right])),
             (Infix::Iff, _) => Kind::Iff(Box::new([self, right])),
             (Infix::Equal, _) => Kind::Equal(Box::new([self, right])),
+            (Infix::AtMost, _) => Kind::AtMost(Box::new([self, right])),
+            (Infix::AtLeast, _) => Kind::AtMost(Box::new([right, self])),
+            (Infix::Less, _) => Kind::Not(Box::new(self.join(Infix::AtLeast, right))),
+            (Infix::Greater, _) => Kind::Not(Box::new(self.join(Infix::AtMost, right))),
             (Infix::Unequal, _) => Kind::Not(Box::new(self.join(Infix::Equal, right))),
         };
         Written { kind, span }
@@ -79,10 +91,10 @@ impl Written {
 
     pub fn children(&self) -> &[Written] {
         match &self.kind {
-            Kind::Truth(_) | Kind::Variable(_) | Kind::Temporal => &[],
+            Kind::Truth(_) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Temporal => &[],
             Kind::Apply(_, parts) | Kind::And(parts) | Kind::Or(parts) => parts,
             Kind::Not(inner) | Kind::Quantified(_, _, inner) => std::slice::from_ref(inner),
-            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Equal(sides) => &sides[..],
+            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Equal(sides) | Kind::AtMost(sides) => &sides[..],
             Kind::Choice(parts) => &parts[..],
         }
     }

@@ -3,5 +3,6 @@
 pub mod circuit;
 pub mod clingo;
 pub mod encoding;
+pub mod repair;
 pub mod sat;
 pub mod z3;

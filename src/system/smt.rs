@@ -4,7 +4,7 @@ use super::System;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
 use crate::logic::print::Names;
-use crate::logic::{Expr, Format, SymbolId};
+use crate::logic::{Expr, Format};
 use crate::solver::z3::{Reply, Z3};
 use itertools::Itertools;
 use std::fmt::Write;
@@ -43,7 +43,7 @@ impl<'a> Query<'a> {
         let mut text = format!("; {}\n(set-logic UF)\n", self.title);
         signature.sorts().for_each(|sort| text += &format!("(declare-sort {} 0)\n", names.sort(sort)));
         for symbol in signature.closure(self.assertions.iter().flat_map(|(_, formula)| formula.symbols()), |_| false) {
-            let _ = writeln!(text, "{}", declaration(&names, symbol));
+            let _ = writeln!(text, "{}", names.smt_definition(symbol));
         }
         for (comment, formula) in &self.assertions {
             let _ = writeln!(text, "(assert {}) ; {comment}", names.expr(formula));
@@ -80,14 +80,4 @@ impl<'a> Query<'a> {
         }
         Ok(None)
     }
-}
-
-fn declaration(names: &Names, symbol: SymbolId) -> String {
-    let (name, declared) = (names.symbol(symbol), &names.signature[symbol]);
-    let Some((parameters, body)) = names.definition(symbol) else { return names.declaration(symbol) };
-    // As a macro, a closed formula's quantifiers would be copied under those of each use.
-    if parameters.is_empty() && declared.definition.iter().any(Expr::is_quantified) {
-        return format!("{}\n(assert (= {name} {body}))", names.declaration(symbol));
-    }
-    format!("(define-fun {name} ({parameters}) {} {body})", declared.result().map_or("Bool", |sort| names.sort(sort)))
 }

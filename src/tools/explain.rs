@@ -24,7 +24,7 @@ pub struct Refutation<'a> {
 impl Refutation<'_> {
     /// Such as `traces/2-1.csv:17`.
     pub fn place(&self) -> String {
-        self.origin.lines.get(self.row).map_or(self.origin.file.clone(), |line| format!("{}:{line}", self.origin.file))
+        self.origin.place(self.row)
     }
 }
 
@@ -97,7 +97,7 @@ pub enum Entailment {
 
 pub fn entailment(spec: &Spec, result: &[Formula], formula: &Formula, stop: &Stop) -> Result<Entailment, Halt> {
     let premises = result.iter().collect_vec();
-    let verdict = |premises: &[&Formula]| match prove(&spec.signature, premises, formula, stop) {
+    let verdict = |premises: &[&Formula]| match prove(spec, premises, formula, stop) {
         Verdict::Unknown if stop.is_due() => Err(Halt::Stopped),
         verdict => Ok(verdict),
     };

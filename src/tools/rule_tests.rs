@@ -67,7 +67,7 @@ fn setting(file: &Spec, test: &Test) -> Result<Spec, Halt> {
     let has_signature = own.iter().any(|loaded| matches!(loaded.item.kind, ItemKind::Signature(_)));
     let has_template = own.iter().any(|loaded| matches!(loaded.item.kind, ItemKind::Template(_)));
     let inherited = |loaded: &&Loaded| match &loaded.item.kind {
-        ItemKind::Signature(_) => !has_signature,
+        ItemKind::Signature(_) | ItemKind::Define(_) | ItemKind::Axiom(_) => !has_signature,
         ItemKind::Template(_) => !has_signature && !has_template,
         // The file's other rules may speak of a signature that the test replaces.
         ItemKind::Rule(rule) => !has_signature || enabled.iter().any(|wanted| wanted.name.text == rule.name.text),

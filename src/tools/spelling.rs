@@ -42,12 +42,14 @@ impl Spelling {
     }
 }
 
-/// The variables that a formula takes from one group of the template, by their places in its prefix.
+/// A formula's variables of one sort under one quantifier, by their places in its prefix.
 struct Block<'a> {
     group: &'a Group,
     quantifier: Quantifier,
     leading: bool,
     members: Vec<usize>,
+    /// As many variables of the template. The first is on the line `group`.
+    images: Vec<usize>,
 }
 
 /// The formula under each naming that fits, with its cubes in the written order. The first keeps the
@@ -60,7 +62,7 @@ pub fn namings(spec: &Spec, prefixes: &[Prefix], formula: &Formula) -> Result<Ve
     let attempts = orders.multi_cartesian_product().take(MAX_PERMUTATIONS).map(|orders| {
         let mut naming = Naming { spec, formula, images: vec![0; formula.prefix.len()], cubes: cubes.clone() };
         for (block, order) in blocks.iter().zip(&orders) {
-            order.iter().zip(block.group.variables.clone()).for_each(|(&own, image)| naming.images[own] = image);
+            order.iter().zip(block.images.iter().copied()).for_each(|(&own, image)| naming.images[own] = image);
         }
         let kinds = blocks.iter().zip(&orders).map(|(block, order)| naming.take_guard(block, order)).collect_vec();
         let guards = kinds.iter().filter(|kind| **kind == Kind::Distinct).count();
@@ -83,27 +85,40 @@ fn blocks<'a>(spec: &'a Spec, formula: &Formula, cubes: &[Vec<Literal>]) -> Resu
     for run in used.chunk_by(|&a, &b| formula.prefix[a].quantifier == formula.prefix[b].quantifier) {
         let quantifier = formula.prefix[run[0]].quantifier;
         let leading = blocks.is_empty() && quantifier == Quantifier::Forall;
+        let first_line =
+            blocks.iter().flat_map(|block| &block.images).max().map_or(0, |&last| template.line_of(last) + 1);
         let sorts = run.iter().map(|&own| formula.prefix[own].sort).unique();
-        for sort in sorts.sorted_by_key(|&sort| template.variables_of(sort).start) {
+        for sort in sorts.sorted_by_key(|&sort| template.variables_of(sort)) {
             let name = &spec.signature[sort].name;
             let Some(group) = template.group_of(sort) else {
                 return obstacle(format!("the template has no variable of the sort `{name}`"), None);
             };
             let members = run.iter().copied().filter(|&own| formula.prefix[own].sort == sort);
             let members = members.sorted_by_key(|&own| template.variable(&formula.prefix[own].name)).collect_vec();
-            let later = blocks.last().filter(|last| last.group.variables.start > group.variables.start);
-            let reason = if blocks.iter().any(|block| block.group.sort == sort) {
-                format!("it has `{name}` in two blocks of quantifiers, and a prefix gives a sort one")
-            } else if let Some(later) = later {
-                let later = &spec.signature[later.group.sort].name;
+            let lines = template.groups[first_line..].iter().filter(|line| line.sort == sort);
+            let fitting = lines.clone().filter(|line| line.pinned.is_none_or(|pinned| pinned == quantifier));
+            let images = fitting.clone().flat_map(|line| line.variables.clone()).take(members.len()).collect_vec();
+            let offered: usize = lines.map(|line| line.variables.len()).sum();
+            let reason = if offered == 0 && blocks.iter().any(|block| block.group.sort == sort) {
+                format!("it has `{name}` in more blocks of quantifiers than the template has lines for it")
+            } else if offered == 0 {
+                let later = &spec.signature[template.groups[first_line - 1].sort].name;
                 format!("it quantifies `{later}` before `{name}`, against the template's order of sorts")
-            } else if members.len() > group.variables.len() {
-                let (wanted, offered) = (count(members.len(), "variable"), group.variables.len());
-                format!("it has {wanted} of the sort `{name}`, and the template has {offered}")
-            } else if group.pinned.is_some_and(|pinned| pinned != quantifier) {
+            } else if members.len() > offered {
+                format!(
+                    "it has {} of the sort `{name}`, and the template has {offered}",
+                    count(members.len(), "variable")
+                )
+            } else if members.len() > images.len() {
                 format!("the template pins `{name}` to the other quantifier")
             } else {
-                blocks.push(Block { group, quantifier, leading, members });
+                blocks.push(Block {
+                    group: &template.groups[template.line_of(images[0])],
+                    quantifier,
+                    leading,
+                    members,
+                    images,
+                });
                 continue;
             };
             return obstacle(reason, Some(&group.span));
@@ -118,8 +133,13 @@ fn prefix(spec: &Spec, prefixes: &[Prefix], blocks: &[Block], kinds: &[Kind]) ->
     let existentials = existential.map(|block| block.members.len()).sum();
     within(template, Bound::Exists, existentials, template.exists, "existential variable")?;
     let wanted = |group: &Group| {
-        let own = blocks.iter().zip(kinds).find(|(block, _)| block.group.sort == group.sort);
-        own.map_or((Kind::Forall, 0), |(block, kind)| (*kind, block.members.len()))
+        let taken = |block: &Block| block.images.iter().filter(|image| group.variables.contains(image)).count();
+        blocks
+            .iter()
+            .zip(kinds)
+            .map(|(block, kind)| (*kind, taken(block)))
+            .find(|(_, count)| *count > 0)
+            .unwrap_or((Kind::Forall, 0))
     };
     let mut fitting = prefixes.iter().collect_vec();
     for (place, group) in template.groups.iter().enumerate() {
@@ -215,7 +235,15 @@ impl Naming<'_> {
 
         let atom = print::atom(&self.spec.signature, &literal.atom, self.formula.variables());
         let is_reflexive = literal.atom.terms().iter().all_equal();
-        let depths = literal.atom.terms().iter().map(Term::depth).collect_vec();
+        let depths = literal
+            .atom
+            .terms()
+            .iter()
+            .map(|term| match term {
+                Term::Apply(constant, _) if self.spec.signature.is_rigid(*constant) => 0,
+                other => other.depth(),
+            })
+            .collect_vec();
         let (needed, remedy) = match (&literal.atom, &depths[..]) {
             (Atom::Equal(_), [0, 0]) => (0, "; `equality` adds those between variables"),
             // One side of an equation may always have depth 1.

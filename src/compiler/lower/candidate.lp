@@ -1,7 +1,7 @@
-% The prefix offers the first variables of each sort.
-variable(Var) :- declared(Var, Sort, Index), block(Sort, _, Count), Index <= Count.
-existential(Var) :- variable(Var), sort_of(Var, Sort), block(Sort, exists, _).
-guarded(Var) :- variable(Var), sort_of(Var, Sort), block(Sort, distinct, _).
+% The prefix offers the first variables of each block.
+variable(Var) :- declared(Var, Block, Index), block(Block, _, Count), Index <= Count.
+existential(Var) :- variable(Var), declared(Var, Block, _), block(Block, exists, _).
+guarded(Var) :- variable(Var), declared(Var, Block, _), block(Block, distinct, _).
 
 % Atom A over those variables gives the literals 2A and, negated, 2A + 1.
 offered(Atom) :- atom(Atom), variable(Var) : atom_var(Atom, Var).
@@ -26,11 +26,11 @@ wide(Cube) :- size(Cube, Size), Size > 1.
 :- most_wide_cubes(Most), #count { Cube : wide(Cube) } > Most.
 
 % The candidate binds the variables of its guard and its matrix: every existential one, and of
-% each sort the first few.
+% each block the first few.
 used(Literal) :- in(Literal, _).
 bound(Var) :- guarded(Var).
 bound(Var) :- used(Literal), var_in(Var, Literal).
 :- existential(Var), not bound(Var).
-:- bound(Var), declared(Var, Sort, Index), declared(Earlier, Sort, Index - 1), not bound(Earlier).
+:- bound(Var), declared(Var, Block, Index), declared(Earlier, Block, Index - 1), not bound(Earlier).
 
 #show in/2.

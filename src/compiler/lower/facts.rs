@@ -67,6 +67,13 @@ fn variable(spec: &Spec, position: usize) -> Term {
     Term::Text(spec.template.variables[position].name.to_string())
 }
 
+/// A line of variables goes by the name of its sort, or by its place if the sort has had a line before.
+pub fn block(spec: &Spec, line: usize) -> Term {
+    let (groups, sort) = (&spec.template.groups, spec.template.groups[line].sort);
+    let returns = groups[..line].iter().any(|earlier| earlier.sort == sort);
+    if returns { Term::Number(line + 1) } else { Term::Text(spec.signature[sort].name.clone()) }
+}
+
 /// Sorts with no variables come after those of the prefix.
 fn of_sorts(spec: &Spec) -> impl Iterator<Item = Vec<asp::Atom>> {
     let sorts = spec.template.groups.iter().map(|group| group.sort).chain(spec.signature.sorts()).unique();
@@ -81,11 +88,11 @@ fn of_sorts(spec: &Spec) -> impl Iterator<Item = Vec<asp::Atom>> {
 }
 
 fn of_variables(spec: &Spec) -> impl Iterator<Item = Vec<asp::Atom>> {
-    spec.template.groups.iter().flat_map(move |group| {
+    spec.template.groups.iter().enumerate().flat_map(move |(line, group)| {
         group.variables.clone().zip(1..).map(move |(position, index)| {
             let sort = || Term::Text(spec.signature[group.sort].name.clone());
             vec![
-                asp::atom("declared", [variable(spec, position), sort(), Term::Number(index)]),
+                asp::atom("declared", [variable(spec, position), block(spec, line), Term::Number(index)]),
                 asp::atom("sort_of", [variable(spec, position), sort()]),
                 asp::atom("var_position", [variable(spec, position), Term::Number(position + 1)]),
             ]
@@ -117,7 +124,12 @@ fn of_atom(spec: &Spec, number: usize) -> Vec<asp::Atom> {
             term.variable().map(|position| fact("atom_argument", vec![Term::Number(place), variable(spec, position)])),
         );
     }
-    let pairs = template.groups.iter().flat_map(|group| group.variables.clone().array_combinations());
+    let pairs = template
+        .groups
+        .iter()
+        .map(|group| group.sort)
+        .unique()
+        .flat_map(|sort| template.variables_of(sort).into_iter().array_combinations());
     for [first, second] in pairs.filter(|pair| pair.iter().any(|position| variables.contains(position))) {
         let swap = |position| {
             if position == first {

@@ -95,10 +95,10 @@ fn prefix(spec: &Spec) -> Vec<Statement> {
         "The runtime sets these constants for each prefix in turn. A kind is forall, distinct or exists.".into(),
     ));
     let constants = constants(&Prefix::universal(&spec.template));
-    for (group, pair) in spec.template.groups.iter().zip(constants.chunks(2)) {
+    for (line, pair) in constants.chunks(2).enumerate() {
         statements.extend(pair.iter().map(|(name, value)| Statement::Const(name.clone(), value.clone())));
         let values = pair.iter().map(|(name, _)| Term::Constant(name.clone()));
-        let block = atom("block", [Term::Text(spec.signature[group.sort].name.clone())].into_iter().chain(values));
+        let block = atom("block", [facts::block(spec, line)].into_iter().chain(values));
         statements.push(Statement::Facts(vec![block], None));
     }
     if constants.is_empty() {

@@ -11,9 +11,12 @@ universal(Var) :- variable(Var), not existential(Var).
 leading(Var) :- universal(Var), var_position(Var, Place),
     Place < Other : existential(Witness), var_position(Witness, Other).
 
-% sorts_after: the number of sorts that follow the variable's in the template.
-sorts_after(Var, Count) :- sort_of(Var, Sort), sort_position(Sort, Place),
-    Count = #count { Later : block(Later, _, _), sort_position(Later, Other), Other > Place }.
+% block_of: the place in the prefix at which the variable's line of the template starts.
+block_of(Var, Place) :- declared(Var, Block, _), declared(First, Block, 1), var_position(First, Place).
+
+% sorts_after: the number of lines of variables that follow the variable's in the template.
+sorts_after(Var, Count) :- var_position(Var, Place),
+    Count = #count { Later : declared(First, Later, 1), var_position(First, Other), Other > Place }.
 
 % positive: the literal is an atom.
 positive(2 * Atom) :- offered(Atom).

@@ -6,6 +6,7 @@ use crate::base::limits;
 use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::Distinct;
 use crate::logic::Quantifier;
+use itertools::Itertools;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
@@ -25,14 +26,14 @@ impl Kind {
     }
 }
 
-/// The first `count` variables of a sort.
+/// The first `count` variables of a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Block {
     pub kind: Kind,
     pub count: usize,
 }
 
-/// A block for each sort of the template.
+/// A block for each line of the template's variables.
 ///
 /// A candidate binds all the `Distinct` and `Exists` variables, and may leave `Forall` ones out.
 /// Leaving one out changes no meaning, so one prefix stands for all those that do.
@@ -47,7 +48,7 @@ impl Prefix {
         let mut prefixes = vec![Prefix { blocks: vec![] }];
         for group in &template.groups {
             let longer = prefixes.iter().flat_map(|prefix| {
-                let blocks = choices(group, prefix.existentials(), template.exists).into_iter();
+                let blocks = prefix.choices(template).into_iter();
                 blocks.map(|block| Prefix { blocks: [&prefix.blocks[..], &[block]].concat() })
             });
             prefixes = longer.collect();
@@ -58,14 +59,54 @@ impl Prefix {
                     .note("take fewer variables, lower `exists`, or pin sorts with `forall`"));
             }
         }
+        prefixes.retain(|prefix| prefix.has_whole_guards(template));
         prefixes.sort_by_cached_key(|prefix| (prefix.existentials(), prefix.count(Kind::Distinct), prefix.clone()));
         Ok(prefixes)
     }
 
     /// The prefix with the most universal variables.
     pub fn universal(template: &Template) -> Prefix {
-        let widest = |group| choices(group, 0, 0).into_iter().max_by_key(|block| block.count);
-        Prefix { blocks: template.groups.iter().filter_map(widest).collect() }
+        let mut prefix = Prefix { blocks: vec![] };
+        for _ in &template.groups {
+            let universal = prefix.choices(template).into_iter().filter(|block| block.kind != Kind::Exists);
+            prefix.blocks.extend(universal.max_by_key(|block| block.count));
+        }
+        prefix
+    }
+
+    /// The blocks that the next line can contribute. A guard takes a sort's leading variables in turn, across lines.
+    fn choices(&self, template: &Template) -> Vec<Block> {
+        let (group, later) = template.groups[self.blocks.len()..].split_first().expect("a line is left");
+        let can_lead = |other: &Group| other.sort == group.sort && other.pinned != Some(Quantifier::Exists);
+        let previous = self.blocks.iter().zip(&template.groups).rfind(|(_, other)| can_lead(other));
+        let (all, guardable) = (group.variables.len(), self.existentials() == 0 && group.distinct != Distinct::Off);
+        let free = match previous {
+            _ if !can_lead(group) => 0,
+            None if guardable && group.distinct == Distinct::On => all.min(1),
+            Some(_) if guardable && group.distinct == Distinct::On => 0,
+            _ => all,
+        };
+        let mut blocks = vec![Block { kind: Kind::Forall, count: free }];
+        let least = match previous {
+            _ if !guardable || !can_lead(group) => usize::MAX,
+            None if all == 1 && later.iter().any(can_lead) => 1,
+            None => 2,
+            Some((block, other)) if *block == (Block { kind: Kind::Distinct, count: other.variables.len() }) => 1,
+            Some(_) => usize::MAX,
+        };
+        blocks.extend((least..=all).map(|count| Block { kind: Kind::Distinct, count }));
+        if group.pinned != Some(Quantifier::Forall) {
+            blocks.extend(
+                (1..=all.min(template.exists - self.existentials())).map(|count| Block { kind: Kind::Exists, count }),
+            );
+        }
+        blocks
+    }
+
+    /// Whether each guarded variable has another to differ from.
+    fn has_whole_guards(&self, template: &Template) -> bool {
+        let guarded = self.variables(template).into_iter().filter(|(_, kind)| *kind == Kind::Distinct);
+        guarded.counts_by(|(variable, _)| template.variables[variable].sort).values().all(|count| *count > 1)
     }
 
     pub fn existentials(&self) -> usize {
@@ -99,23 +140,4 @@ impl Prefix {
         let covers = |kind| pairs().all(|(own, theirs)| size(own, kind) >= size(theirs, kind));
         covers(Kind::Exists) && (self.existentials() > other.existentials() || covers(Kind::Distinct))
     }
-}
-
-/// The blocks that a sort can contribute after `earlier` existential variables.
-fn choices(group: &Group, earlier: usize, most_existentials: usize) -> Vec<Block> {
-    let all = group.variables.len();
-    let guarded = earlier == 0 && group.distinct != Distinct::Off;
-    let free = match group.pinned {
-        Some(Quantifier::Exists) => 0,
-        _ if guarded && group.distinct == Distinct::On => all.min(1),
-        _ => all,
-    };
-    let mut blocks = vec![Block { kind: Kind::Forall, count: free }];
-    if guarded && group.pinned != Some(Quantifier::Exists) {
-        blocks.extend((2..=all).map(|count| Block { kind: Kind::Distinct, count }));
-    }
-    if group.pinned != Some(Quantifier::Forall) {
-        blocks.extend((1..=all.min(most_existentials - earlier)).map(|count| Block { kind: Kind::Exists, count }));
-    }
-    blocks
 }

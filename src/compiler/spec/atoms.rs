@@ -53,7 +53,8 @@ impl Lister<'_> {
                 }
                 TemplateLine::Equality(sorts) => {
                     for sort in sorts.iter().filter_map(|sort| self.names.sort(sort, errors)) {
-                        let pairs = self.template.variables_of(sort).map(Term::Variable).array_combinations();
+                        let pairs =
+                            self.template.variables_of(sort).into_iter().map(Term::Variable).array_combinations();
                         add(&mut atoms, pairs.map(Atom::Equal).collect())?;
                     }
                 }
@@ -80,11 +81,15 @@ impl Lister<'_> {
     /// The terms of each sort, up to a depth.
     fn terms(&self, depth: usize) -> Result<Vec<Vec<Term>>, TooMany> {
         let signature = self.names.signature;
-        let variables = |sort| self.template.variables_of(sort).map(Term::Variable).collect();
+        // The values of an enumeration and the numerals count as no deeper than variables.
+        let variables = |sort: SortId| {
+            let rigid = signature[sort].rigid().map(|constant| Term::Apply(constant, vec![]));
+            self.template.variables_of(sort).into_iter().map(Term::Variable).chain(rigid).collect()
+        };
         let mut terms: Vec<Vec<Term>> = signature.sorts().map(variables).collect();
         if depth > 0 {
             let inner = self.terms(depth - 1)?;
-            for function in signature.symbols() {
+            for function in signature.symbols().filter(|&symbol| !signature.is_rigid(symbol)) {
                 if let Some(sort) = signature[function].result() {
                     let arguments = product(&inner, &signature[function].arguments)?;
                     terms[sort.0].extend(arguments.into_iter().map(|arguments| Term::Apply(function, arguments)));
@@ -119,7 +124,7 @@ impl Lister<'_> {
         let atoms = match bare {
             Some(symbol) => self.of_symbol(symbol)?,
             None => {
-                let scope = SpecScope { names: self.names, template: self.template };
+                let scope = SpecScope { names: self.names, template: Some(self.template) };
                 let Some((atom, sorts)) = scope.attempt(pattern, scope.pattern(pattern), errors) else {
                     return Ok(vec![]);
                 };
@@ -141,7 +146,7 @@ impl Lister<'_> {
         within_limit(sizes.iter().copied().fold(1, usize::saturating_mul) / 16)?;
         let named = holes.partition_point(|&hole| hole < self.template.variables.len());
         let images =
-            tuples(&sizes).map(|picks| picks.iter().zip(&choices).map(|(pick, from)| from.start + pick).collect_vec());
+            tuples(&sizes).map(|picks| picks.iter().zip(&choices).map(|(pick, from)| from[*pick]).collect_vec());
         let renamings = images.filter(|image| image[..named].iter().all_unique());
         Ok(renamings.map(|image| pattern.rename(|hole| image[holes.partition_point(|&other| other < hole)])).collect())
     }
@@ -164,13 +169,14 @@ fn within_limit(count: usize) -> Result<(), TooMany> {
     if count > limits::ATOMS { Err(TooMany) } else { Ok(()) }
 }
 
-/// `t = t` and `le(t, t)`.
+/// `t = t`, `le(t, t)`, and comparisons of two values or numerals.
 fn is_trivial(atom: &Atom, signature: &Signature) -> bool {
     let reflexive = match atom {
         Atom::Equal(_) => true,
         Atom::Relation(symbol, _) => signature[*symbol].kind == SymbolKind::Order,
     };
-    reflexive && atom.terms()[0] == atom.terms()[1]
+    let is_rigid = |term: &Term| matches!(term, Term::Apply(symbol, _) if signature.is_rigid(*symbol));
+    reflexive && (atom.terms()[0] == atom.terms()[1] || atom.terms().iter().all(is_rigid))
 }
 
 /// See `Template::mergeable`.

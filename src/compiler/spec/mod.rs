@@ -2,6 +2,7 @@
 
 mod atoms;
 mod formula;
+mod integers;
 pub mod load;
 pub mod order;
 mod query;
@@ -10,6 +11,7 @@ pub mod rule;
 mod rulebook;
 mod signature;
 pub mod template;
+pub mod theory;
 pub mod vocabulary;
 
 use super::Checked;
@@ -18,14 +20,17 @@ use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
 use crate::base::resolver::NoFiles;
 use crate::data::{Conventions, named};
 use crate::logic::{Batch, Formula, Signature};
-use ast::ItemKind;
+use ast::{ItemKind, Polarity};
 use formula::SpecScope;
+use integers::Demands;
 use itertools::Itertools;
 use load::{Loaded, Loading};
 pub(crate) use rulebook::Rulebook;
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
 use template::Template;
+use theory::Theory;
 
 /// A checked `.force` spec.
 #[derive(Clone)]
@@ -34,14 +39,22 @@ pub struct Spec {
     pub(crate) template: Arc<Template>,
     pub(crate) phases: Vec<ast::Phase>,
     pub(crate) rules: Rulebook,
-    pub(crate) inline_examples: Vec<Batch>,
-    pub(crate) example_paths: Vec<(Span, PathBuf)>,
+    pub(crate) theory: Arc<Theory>,
+    pub(crate) examples: Structures,
+    pub(crate) counterexamples: Structures,
     pub(crate) conventions: Conventions,
     /// The `formula` items.
     pub(crate) formulas: Vec<(Span, Formula)>,
     /// The items that it was checked from, those of used files included.
     pub(crate) items: Vec<Loaded>,
     pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// The examples of a spec, or its counterexamples.
+#[derive(Clone, Default)]
+pub(crate) struct Structures {
+    pub inline: Vec<Batch>,
+    pub paths: Vec<(Span, PathBuf)>,
 }
 
 impl Spec {
@@ -52,44 +65,65 @@ impl Spec {
 
     /// Runs every check, whatever errors the loading has met.
     pub(crate) fn check(Loading { items, errors: earlier, lost_declarations }: Loading) -> Checked {
-        let mut found = vec![];
-        let (signature, broken) = signature::check(&items, &mut found);
-        let signature = Arc::new(signature);
-        let names = signature::Declared { signature: &signature, broken: &broken };
-        let template = template::check(&items, names, &mut found);
-        let mut spec = Spec {
-            phases: order::check(&items, &template, &mut found),
-            rules: Rulebook::check(&items, names, &mut found),
-            conventions: signature::conventions(&items, names, &mut found),
-            template: Arc::new(template),
-            signature: Arc::clone(&signature),
-            inline_examples: vec![],
-            example_paths: vec![],
-            formulas: vec![],
-            items: vec![],
-            warnings: vec![],
-        };
-        for Loaded { item, .. } in &items {
-            match &item.kind {
-                ItemKind::Examples(path) => spec.example_paths.push((path.span.clone(), load::beside(path))),
-                ItemKind::Example(entries) if broken.is_empty() => {
-                    match named::build(&signature, &item.span, entries) {
-                        Ok(batch) => spec.inline_examples.push(batch),
-                        Err(errors) => found.extend(errors),
-                    }
-                }
-                ItemKind::Formula(written) => {
-                    let scope = SpecScope { names, template: &spec.template };
-                    let checked = scope.attempt(written, scope.formula(written), &mut found);
-                    spec.formulas.extend(checked.map(|formula| (item.span.clone(), formula)));
-                }
-                _ => {}
-            }
+        let (demands, mut found) = (RefCell::default(), vec![]);
+        let mut spec = Spec::check_with(&items, &demands, &mut found);
+        if *demands.borrow() != Demands::default() {
+            found.clear();
+            spec = Spec::check_with(&items, &demands, &mut found);
         }
         // Where declarations are missing, each use of them would be reported too.
         found = if lost_declarations { earlier } else { [earlier, found].concat() };
         found.sort_by(|a, b| a.place().cmp(&b.place()));
         Checked { spec: Spec { items, ..spec }, diagnostics: found }
+    }
+
+    fn check_with(items: &[Loaded], demands: &RefCell<Demands>, found: &mut Vec<Diagnostic>) -> Spec {
+        let (mut signature, broken) = signature::check(items, &demands.borrow(), found);
+        theory::define(items, &mut signature, &broken, demands, found);
+        let signature = Arc::new(signature);
+        let names = signature::Declared { signature: &signature, broken: &broken, demands };
+        let can_read_structures = !found.iter().any(Diagnostic::is_error);
+        let template = Arc::new(template::check(items, names, found));
+        let scope = SpecScope { names, template: Some(&template) };
+        let mut spec = Spec {
+            phases: order::check(items, &template, found),
+            rules: Rulebook::check(items, names, found),
+            conventions: signature::conventions(items, names, found),
+            theory: Arc::new(Theory::check(items, scope, found)),
+            template: Arc::clone(&template),
+            signature: Arc::clone(&signature),
+            examples: Structures::default(),
+            counterexamples: Structures::default(),
+            formulas: vec![],
+            items: vec![],
+            warnings: vec![],
+        };
+        for Loaded { item, .. } in items {
+            match &item.kind {
+                ItemKind::Examples(polarity, path) => {
+                    spec.structures(*polarity).paths.push((path.span.clone(), load::beside(path)))
+                }
+                ItemKind::Example(polarity, entries) if can_read_structures => {
+                    match named::build(&signature, &item.span, entries) {
+                        Ok(batch) => {
+                            found.extend(spec.theory.admit(&batch).err());
+                            spec.structures(*polarity).inline.push(batch);
+                        }
+                        Err(errors) => found.extend(errors),
+                    }
+                }
+                ItemKind::Formula(written) => {
+                    let checked = scope.attempt(written, scope.formula(written), found);
+                    spec.formulas.extend(checked.map(|formula| (item.span.clone(), formula)));
+                }
+                _ => {}
+            }
+        }
+        spec
+    }
+
+    fn structures(&mut self, polarity: Polarity) -> &mut Structures {
+        if polarity == Polarity::Example { &mut self.examples } else { &mut self.counterexamples }
     }
 
     pub(crate) fn searchable(self) -> Result<Spec, Error> {
@@ -108,7 +142,13 @@ impl Spec {
 
     /// Checks a formula against the spec's signature.
     pub(crate) fn formula(&self, written: &ast::Written) -> Result<Formula, Error> {
-        Ok(SpecScope { names: self.names(), template: &self.template }.formula(written)?)
+        let demands = RefCell::default();
+        let formula = SpecScope { names: self.names(&demands), template: Some(&self.template) }.formula(written)?;
+        if demands.into_inner() != Demands::default() {
+            let error = Diagnostic::error("this has a numeral, or more integer variables, than the spec provides for");
+            return Err(error.at(&written.span).note("state it in the spec as a `formula` item first").into());
+        }
+        Ok(formula)
     }
 
     pub(crate) fn parse_formula(&self, source: &Arc<Source>) -> Result<Formula, Error> {
@@ -118,7 +158,11 @@ impl Spec {
     /// Switches on a rule, as `enable` does.
     pub(crate) fn enable(&mut self, invocation: &ast::Invocation) -> Result<(), Error> {
         let mut errors = vec![];
-        self.rules.enable(invocation, signature::Declared { signature: &self.signature, broken: &[] }, &mut errors);
+        self.rules.enable(
+            invocation,
+            signature::Declared { signature: &self.signature, broken: &[], demands: &RefCell::default() },
+            &mut errors,
+        );
         if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
     }
 
@@ -138,11 +182,11 @@ impl Spec {
     /// The same spec with the `template` item in this text.
     pub(crate) fn with_template(&self, text: &str) -> Result<Spec, Error> {
         let Loading { items, mut errors, .. } = load::load(&Source::new("<template>", text), &NoFiles);
-        let template = Arc::new(template::check(&items, self.names(), &mut errors));
+        let template = Arc::new(template::check(&items, self.names(&RefCell::default()), &mut errors));
         if errors.iter().any(Diagnostic::is_error) { Err(errors.into()) } else { Ok(Spec { template, ..self.clone() }) }
     }
 
-    fn names(&self) -> signature::Declared<'_> {
-        signature::Declared { signature: &self.signature, broken: &[] }
+    fn names<'a>(&'a self, demands: &'a RefCell<Demands>) -> signature::Declared<'a> {
+        signature::Declared { signature: &self.signature, broken: &[], demands }
     }
 }

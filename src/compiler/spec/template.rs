@@ -46,7 +46,7 @@ pub struct Variable {
     pub sort: SortId,
 }
 
-/// The variables of one sort.
+/// The variables of one line, which share a sort and a quantifier.
 #[derive(Clone)]
 pub struct Group {
     pub span: Span,
@@ -91,12 +91,18 @@ impl Template {
         print::atom(signature, atom, self.variables.iter().map(|variable| (&*variable.name, variable.sort)))
     }
 
+    /// The sort's first line.
     pub fn group_of(&self, sort: SortId) -> Option<&Group> {
         self.groups.iter().find(|group| group.sort == sort)
     }
 
-    pub fn variables_of(&self, sort: SortId) -> Range<usize> {
-        self.group_of(sort).map_or(0..0, |group| group.variables.clone())
+    pub fn variables_of(&self, sort: SortId) -> Vec<usize> {
+        self.variables.iter().positions(|variable| variable.sort == sort).collect()
+    }
+
+    /// The place of the variable's line among the groups.
+    pub fn line_of(&self, variable: usize) -> usize {
+        self.groups.partition_point(|group| group.variables.end <= variable)
     }
 }
 
@@ -191,10 +197,14 @@ fn add_group(
     names: Declared,
     errors: &mut Vec<Diagnostic>,
 ) {
-    if let Some(earlier) = template.group_of(group.sort) {
-        let twice = Diagnostic::error(format!("the sort `{}` has variables already", names.signature[group.sort].name));
-        let advice = "list all of a sort's variables on one line; a prefix gives them one quantifier";
-        return errors.push(twice.at(&group.span).label(&earlier.span, "here").note(advice));
+    if names.signature[group.sort].integers.is_some() {
+        if group.pinned == Some(Quantifier::Exists) || template.group_of(group.sort).is_some() {
+            let error = Diagnostic::error("the variables of an `int` sort are universal, and stand on one line");
+            let why = "an example shows only some integers; use `define`, or declare the sort as `ordered by le`";
+            return errors.push(error.at(&group.span).note(why));
+        }
+        group.pinned = Some(Quantifier::Forall);
+        names.demands.borrow_mut().spare(names.signature, group.sort, variables.len());
     }
     let start = template.variables.len();
     for Name { text, span } in variables {
@@ -217,16 +227,22 @@ fn add_group(
 /// A part of a formula can lose its existential variables, and the universal ones after them then
 /// lead without a guard. Where guarded formulas cannot say the same, the space takes that part too.
 fn keep_closed_under_parts(template: &mut Template) {
-    let stuck = template.atoms.iter().zip(&template.mergeable).filter(|(_, mergeable)| !**mergeable);
-    let stuck: Vec<Vec<usize>> = stuck.map(|(atom, _)| atom.variables()).collect();
-    let mut can_trail = false;
-    for group in &mut template.groups {
-        let has_two =
-            |variables: &Vec<usize>| group.variables.clone().filter(|own| variables.contains(own)).count() > 1;
-        if can_trail && group.distinct == Distinct::On && stuck.iter().any(has_two) {
+    let stuck = template.atom_variables.iter().zip(&template.mergeable).filter(|(_, mergeable)| !**mergeable);
+    let sorts = |variables: &Vec<usize>| {
+        variables.iter().unique().map(|&it| template.variables[it].sort).duplicates().collect_vec()
+    };
+    let stuck: BTreeSet<SortId> = stuck.flat_map(|(variables, _)| sorts(variables)).collect();
+    let leading = template
+        .groups
+        .iter()
+        .take_while_inclusive(|group| template.exists == 0 || group.pinned == Some(Quantifier::Forall));
+    let trailing = template.groups[leading.count()..].iter().map(|group| group.sort).collect_vec();
+    for group in
+        template.groups.iter_mut().filter(|group| trailing.contains(&group.sort) && stuck.contains(&group.sort))
+    {
+        if group.distinct == Distinct::On {
             group.distinct = Distinct::Either;
         }
-        can_trail |= template.exists > 0 && group.pinned != Some(Quantifier::Forall);
     }
 }
 
@@ -246,11 +262,7 @@ fn emptiness(template: &Template, lines: &[&(Span, TemplateLine)]) -> Option<Dia
                 .map(|error| error.note("give variables to the sorts of a relation, as in `vars N1, N2: node`")),
         };
     }
-    let pinned = |variable: &usize| {
-        template
-            .group_of(template.variables[*variable].sort)
-            .is_some_and(|group| group.pinned == Some(Quantifier::Exists))
-    };
+    let pinned = |variable: &usize| template.groups[template.line_of(*variable)].pinned == Some(Quantifier::Exists);
     let needed = |atom: &Atom| atom.variables().into_iter().filter(pinned).collect::<BTreeSet<_>>().len();
     if template.atoms.iter().all(|atom| needed(atom) > template.exists) {
         return empty(template.bounds.get(&Bound::Exists)?, "every atom has more existential variables than this");
@@ -268,10 +280,19 @@ fn unreachable_symbols(
         return None;
     }
     let used: BTreeSet<_> = template.atoms.iter().flat_map(Atom::symbols).collect();
-    let unused =
-        signature.symbols().filter(|symbol| !used.contains(symbol) && signature[*symbol].kind != SymbolKind::Order);
+    let unused = signature.symbols().filter(|symbol| {
+        !used.contains(symbol) && signature[*symbol].kind != SymbolKind::Order && !signature.is_rigid(*symbol)
+    });
+    // What only serves a definition is meant to stay out.
+    let support = signature.closure(used.iter().copied(), |_| false);
+    let unused = unused.filter(|symbol| !support.contains(symbol));
     let lacking = |symbol: SymbolId| {
-        Some((symbol, signature[symbol].cell_sorts().find(|&sort| template.group_of(sort).is_none())?))
+        Some((
+            symbol,
+            signature[symbol]
+                .cell_sorts()
+                .find(|&sort| template.group_of(sort).is_none() && signature[sort].rigid().next().is_none())?,
+        ))
     };
     let (symbols, sorts): (Vec<_>, BTreeSet<_>) = unused.filter_map(lacking).unzip();
     let symbols = Some(symbols).filter(|symbols| !symbols.is_empty())?;

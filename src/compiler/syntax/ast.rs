@@ -3,7 +3,7 @@
 use crate::base::diagnostic::Span;
 pub(crate) use crate::data::named::{Entry, Member, Value as EntryValue};
 use crate::logic::Quantifier;
-pub(crate) use crate::logic::written::{Name, Written};
+pub(crate) use crate::logic::written::{Name, Typed, Written};
 use std::sync::Arc;
 
 pub struct Item {
@@ -18,8 +18,10 @@ pub enum ItemKind {
     Signature(Vec<Declaration>),
     Template(Vec<(Span, TemplateLine)>),
     Slices(Vec<(Span, Phase)>),
-    Examples(Name),
-    Example(Vec<Entry>),
+    Examples(Polarity, Name),
+    Example(Polarity, Vec<Entry>),
+    Define(Definition),
+    Axiom(Written),
     Columns(Vec<(Convention, Name)>),
     Formula(Written),
     Rule(Rule),
@@ -31,14 +33,35 @@ pub enum ItemKind {
     Asp(Span),
 }
 
+/// Whether formulas are to hold in a structure, or to exclude it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Polarity {
+    Example,
+    Counterexample,
+}
+
+pub struct Definition {
+    pub name: Name,
+    pub parameters: Vec<Typed>,
+    pub body: Written,
+}
+
 pub struct Number {
     pub value: usize,
     pub span: Span,
 }
 
 pub enum Declaration {
-    Sort { name: Name, order: Option<Name> },
+    Sort { name: Name, kind: SortKind },
+    Numeral { name: Name, sort: Name },
     Symbol { name: Name, arguments: Vec<Name>, result: Option<Name> },
+}
+
+pub enum SortKind {
+    Plain,
+    Ordered(Name),
+    Enumeration(Vec<Name>),
+    Int,
 }
 
 pub enum TemplateLine {

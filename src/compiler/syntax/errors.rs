@@ -64,9 +64,9 @@ fn describe(rule: Rule) -> Vec<String> {
     let words = |words: &str| words.split(' ').map(|word| format!("`{word}`")).collect();
     let phrase = |phrase: &str| vec![phrase.to_string()];
     match rule {
-        open_brace | set | asp_block => words("{"),
+        open_brace | set | values | asp_block => words("{"),
         close_brace => words("}"),
-        open_paren | sort_list | parameters => words("("),
+        open_paren | arguments | sort_list | parameters => words("("),
         close_paren => words(")"),
         open_bracket | list => words("["),
         close_bracket => words("]"),
@@ -97,6 +97,7 @@ fn describe(rule: Rule) -> Vec<String> {
         rule_item => words("redundant restrict"),
         string => phrase("a path in double quotes"),
         number => phrase("a number"),
+        numeral => vec![],
         element | member | tuple => phrase("an element"),
         formula | atom => phrase("a formula"),
         conditions | alternatives | condition => phrase("a condition"),
@@ -117,9 +118,21 @@ fn skip_comments(mut text: &str) -> &str {
     text.trim_start()
 }
 
-const DECLARING_ITEMS: [&str; 6] = ["use", "signature", "template", "predicate", "redundant", "restrict"];
-const OTHER_ITEMS: [&str; 9] =
-    ["slices", "examples", "example", "columns", "formula", "enable", "disable", "test", "asp"];
+const DECLARING_ITEMS: [&str; 7] = ["use", "define", "signature", "template", "predicate", "redundant", "restrict"];
+const OTHER_ITEMS: [&str; 12] = [
+    "axiom",
+    "counterexample",
+    "counterexamples",
+    "slices",
+    "examples",
+    "example",
+    "columns",
+    "formula",
+    "enable",
+    "disable",
+    "test",
+    "asp",
+];
 
 /// Whether the item that `text` starts with could declare a name that other items use.
 pub fn may_declare(text: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use super::Rule as Grammar;
 use super::ast::*;
-use super::logic::{atom, conditions, formula};
+use super::logic::{atom, binding, conditions, formula};
 use super::node::Node;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::logic::Quantifier;
@@ -23,8 +23,16 @@ pub fn item(node: Node) -> Result<Item> {
         }
         Grammar::template => ItemKind::Template(with_spans(parts, template_line)?),
         Grammar::slices => ItemKind::Slices(with_spans(parts, |node| Ok(phase(node)))?),
-        Grammar::examples => ItemKind::Examples(parts.required().string()),
-        Grammar::example => ItemKind::Example(parts.map(entry).collect()),
+        Grammar::examples => ItemKind::Examples(Polarity::Example, parts.required().string()),
+        Grammar::example => ItemKind::Example(Polarity::Example, parts.map(entry).collect()),
+        Grammar::counterexamples => ItemKind::Examples(Polarity::Counterexample, parts.required().string()),
+        Grammar::counterexample => ItemKind::Example(Polarity::Counterexample, parts.map(entry).collect()),
+        Grammar::define => ItemKind::Define(Definition {
+            name: parts.required().name(),
+            parameters: parts.optional(Grammar::arguments).iter().flat_map(Node::parts).map(binding).collect(),
+            body: formula(parts.seek(Grammar::formula))?,
+        }),
+        Grammar::axiom => ItemKind::Axiom(formula(parts.required())?),
         Grammar::columns => ItemKind::Columns(parts.map(convention).collect()),
         Grammar::formula_item => ItemKind::Formula(formula(parts.required())?),
         Grammar::rule_item => ItemKind::Rule(Rule {
@@ -59,9 +67,21 @@ fn declarations(node: Node) -> Vec<Declaration> {
     parts.required();
     let subject = parts.required();
     match node.rule() {
-        Grammar::sorts => subject.names().into_iter().map(|name| Declaration::Sort { name, order: None }).collect(),
+        Grammar::sorts | Grammar::int_sort => {
+            let kind = || if node.rule() == Grammar::sorts { SortKind::Plain } else { SortKind::Int };
+            subject.names().into_iter().map(|name| Declaration::Sort { name, kind: kind() }).collect()
+        }
         Grammar::ordered_sort => {
-            vec![Declaration::Sort { name: subject.name(), order: Some(parts.seek(Grammar::name).name()) }]
+            vec![Declaration::Sort { name: subject.name(), kind: SortKind::Ordered(parts.seek(Grammar::name).name()) }]
+        }
+        Grammar::enumeration => vec![Declaration::Sort {
+            name: subject.name(),
+            kind: SortKind::Enumeration(parts.seek(Grammar::values).names()),
+        }],
+        Grammar::numerals => {
+            let names = node.names();
+            let [_, numerals @ .., sort] = &names[..] else { return vec![] };
+            numerals.iter().map(|name| Declaration::Numeral { name: name.clone(), sort: sort.clone() }).collect()
         }
         Grammar::constants => {
             let sort = parts.required();

@@ -72,7 +72,7 @@ fn prefixed(operator: &Node, operand: Written) -> Written {
     Written { span, kind }
 }
 
-fn binding(node: Node) -> Typed {
+pub fn binding(node: Node) -> Typed {
     let mut names = node.parts();
     Typed { name: names.required().name(), sort: names.next().map(|sort| sort.name()) }
 }
@@ -84,6 +84,10 @@ fn infix(operator: Grammar) -> Infix {
         Grammar::implies => Infix::Implies,
         Grammar::iff => Infix::Iff,
         Grammar::differs => Infix::Unequal,
+        Grammar::at_most => Infix::AtMost,
+        Grammar::at_least => Infix::AtLeast,
+        Grammar::less => Infix::Less,
+        Grammar::greater => Infix::Greater,
         _ => Infix::Equal,
     }
 }
@@ -100,6 +104,9 @@ pub fn atom(node: &Node) -> Written {
 
 fn term(node: Node, is_pattern: bool) -> Written {
     let mut parts = node.parts();
+    if let Some(numeral) = parts.optional(Grammar::numeral) {
+        return Written { kind: Kind::Numeral(numeral.name()), span: node.span() };
+    }
     let (name, arguments): (_, Vec<_>) = (parts.required().name(), parts.map(|part| term(part, is_pattern)).collect());
     let is_wildcard = is_pattern && name.text == "_" && arguments.is_empty();
     let kind = if is_wildcard { Kind::Variable(Typed { name, sort: None }) } else { Kind::Apply(name, arguments) };

@@ -64,22 +64,25 @@ impl Row {
                 continue;
             }
             let role = match rule {
-                open_brace if parent != set => Role::Open,
-                close_brace if parent != set => Role::Close,
+                open_brace if !matches!(parent, set | values) => Role::Open,
+                close_brace if !matches!(parent, set | values) => Role::Close,
                 _ if self.starts => Role::Start,
                 _ => Role::Inner,
             };
             let clings = match rule {
                 comma | colon | dot | close_paren | close_bracket => true,
-                close_brace => parent == set,
-                open_paren => matches!(parent, term | call | count | sort_list | parameters | invocation),
+                close_brace => matches!(parent, set | values),
+                open_paren => matches!(parent, term | arguments | call | count | sort_list | parameters | invocation),
                 _ => false,
             };
             let range = self.offset + part.as_span().start()..self.offset + part.as_span().end();
             self.tokens.push(Token { range, role, spaced: !clings && !self.binds });
             self.binds = matches!(
                 (rule, parent),
-                (open_paren | open_bracket | tilde, _) | (open_brace, set) | (dot, use_item) | (colon, binding)
+                (open_paren | open_bracket | tilde, _)
+                    | (open_brace, set | values)
+                    | (dot, use_item)
+                    | (colon, binding)
             );
             in_block |= role == Role::Open;
             self.starts = false;

@@ -43,7 +43,9 @@ impl<'a> Header<'a> {
 
     fn is_element(&self, term: &Application) -> bool {
         let is_constant = |&symbol: &SymbolId| {
-            self.signature[symbol].arguments.is_empty() && self.signature[symbol].result().is_some()
+            self.signature[symbol].arguments.is_empty()
+                && self.signature[symbol].result().is_some()
+                && !self.signature.is_value(symbol)
         };
         term.arguments.is_empty() && !self.symbols.get(term.name).is_some_and(is_constant)
     }

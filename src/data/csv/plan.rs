@@ -62,8 +62,14 @@ impl Plan {
     ) -> Result<Plan, Vec<Diagnostic>> {
         let layout = universe.layout.clone();
         let rings = conventions.rings.clone();
-        let mut plan =
-            Plan { universe, cells: vec![], fixed: vec![0; layout.words()], values: vec![], rings, checks: vec![] };
+        let mut plan = Plan {
+            universe,
+            cells: vec![],
+            fixed: Structure::blank(&layout).bits,
+            values: vec![],
+            rings,
+            checks: vec![],
+        };
         let mut column_of = vec![None; layout.cells()];
         let mut bounds: FxHashMap<usize, Vec<Bound>> = FxHashMap::default();
         for (column, atom) in atoms.into_iter().enumerate() {
@@ -81,7 +87,8 @@ impl Plan {
             }
         }
         let mut errors = vec![];
-        for symbol in layout.signature.symbols() {
+        for symbol in layout.signature.symbols().filter(|&symbol| layout.signature.is_observed(symbol)) {
+            layout.cells_of(symbol).for_each(|cell| plan.fixed[cell / 64] &= !(1 << (cell % 64)));
             let missing = plan.cover(symbol, &column_of, &mut bounds, conventions);
             if let Some(first) = missing.first() {
                 let error = Diagnostic::error(format!("the column {} is missing", quoted(&plan.title(symbol, first))))
@@ -100,11 +107,13 @@ impl Plan {
     fn cell(&self, atom: &Atom, conventions: &Conventions) -> Option<usize> {
         let layout = &self.universe.layout;
         match atom {
-            Atom::Relation(symbol, terms) if layout.signature[*symbol].kind == SymbolKind::Relation => {
+            Atom::Relation(symbol, terms) if layout.signature.is_observed(*symbol) => {
                 let tuple = self.elements(terms)?;
                 (!self.rings.contains(symbol) || increasing(&tuple)).then(|| layout.cell(*symbol, &tuple))
             }
-            Atom::Equal([Term::Apply(function, terms), result]) if !conventions.identities.contains(function) => {
+            Atom::Equal([Term::Apply(function, terms), result])
+                if !conventions.identities.contains(function) && layout.signature.is_observed(*function) =>
+            {
                 Some(layout.cell(*function, &self.elements(terms.iter().chain([result]))?))
             }
             _ => None,

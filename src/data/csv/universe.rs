@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::wording::{count, quoted};
 use crate::data::Conventions;
-use crate::logic::{Layout, Signature, SortId};
+use crate::logic::{Layout, Signature, Sort, SortId};
 use itertools::Itertools;
 use std::path::Path;
 use std::sync::Arc;
@@ -25,9 +25,27 @@ impl Universe {
         conventions: &Conventions,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Universe, Diagnostic> {
-        let mut names: Vec<Vec<String>> = vec![vec![]; signature.sorts.len()];
+        if let Some(sort) = signature.sorts.iter().find(|sort| sort.integers.is_some()) {
+            let error = Diagnostic::error(format!("this form of CSV cannot hold the integers of `{}`", sort.name));
+            return Err(error
+                .at(header)
+                .note("write JSON Lines, or read an ordinary table with `force import tables`"));
+        }
+        let values = |sort: &Sort| sort.values.iter().map(|&value| signature[value].name.clone()).collect();
+        let mut names: Vec<Vec<String>> = signature.sorts.iter().map(values).collect();
         let mut numbers = vec![0; elements.len()];
         for (index, &(sort, name)) in elements.iter().enumerate().sorted_by_key(|(_, (_, name))| numbering(name)) {
+            if !signature[sort].values.is_empty() {
+                let error = || {
+                    Diagnostic::error(format!("{} is not a value of `{}`", quoted(name), signature[sort].name))
+                        .at(&Span::of(&header.source, name))
+                };
+                numbers[index] = names[sort.0]
+                    .iter()
+                    .position(|value| value == name)
+                    .ok_or_else(|| error().suggest(name, names[sort.0].iter().map(String::as_str)))?;
+                continue;
+            }
             let by_identity =
                 conventions.identities.iter().any(|&identity| signature[identity].cell_sorts().contains(&sort));
             if let Some(previous) = names[sort.0].last().filter(|_| by_identity || signature[sort].order.is_some()) {

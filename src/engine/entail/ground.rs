@@ -101,7 +101,11 @@ impl Ground {
         let sat = Sat::new(None, &Stop::default());
         let sorts = vec![Comparisons::default(); signature.sorts.len()];
         let (functions, relations) = (Applications::new(), Applications::new());
-        Ground { signature: Arc::clone(signature), sat, merging, sorts, functions, relations }
+        let mut ground = Ground { signature: Arc::clone(signature), sat, merging, sorts, functions, relations };
+        for sort in signature.sorts() {
+            signature[sort].rigid().for_each(|constant| _ = ground.value(constant, &[]));
+        }
+        ground
     }
 
     pub fn terms(&self, sort: SortId) -> impl ExactSizeIterator<Item = TermId> + use<> {
@@ -124,6 +128,12 @@ impl Ground {
             });
             let order = order.collect();
             self.sorts[sort.0].order.push(order);
+        }
+        // The first terms of an enumeration are its values, and each later one is one of them.
+        match self.signature[sort].values.len() {
+            0 => {}
+            values if index < values => equal.iter().for_each(|&equal| self.sat.add([!equal])),
+            values => self.sat.add(equal[..values].iter().copied()),
         }
         self.sorts[sort.0].equal.push(equal);
         TermId { sort, index }

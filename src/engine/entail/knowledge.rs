@@ -7,7 +7,7 @@
 
 use super::ground::{Ground, TermId};
 use crate::compiler::space::{Kind, Lit, Prefix};
-use crate::compiler::spec::template::Template;
+use crate::compiler::spec::Spec;
 use crate::engine::model_check::{Lanes, Vectors};
 use crate::logic::{Expr, Formula, Gates, Interpretation, Literal, Quantifier, Signature, SortId, Term, tuples};
 use crate::solver::sat::{self, Sat};
@@ -59,7 +59,8 @@ struct Samples {
 }
 
 impl Knowledge {
-    pub fn new(signature: &Arc<Signature>, template: &Template, prefix: &Prefix, vectors: Vectors) -> Knowledge {
+    pub fn new(spec: &Spec, prefix: &Prefix, vectors: Vectors) -> Knowledge {
+        let (signature, template) = (&spec.theory.opaque, &*spec.template);
         let mut ground = Ground::new(signature, false);
         let mut terms: Vec<Vec<Substitute>> = vec![vec![]; signature.sorts.len()];
         let mut values = vec![TermId { sort: SortId(0), index: 0 }; template.variables.len()];
@@ -97,6 +98,13 @@ impl Knowledge {
             Knowledge { signature, ground, terms, literals, premises: vec![], seen, learnt, samples: vec![], vectors };
         knowledge.add_premise(vec![]);
         knowledge.add_plain_witnesses();
+        spec.theory
+            .facts
+            .iter()
+            .filter(|(_, fact)| knowledge.is_worthwhile(fact))
+            .collect_vec()
+            .into_iter()
+            .for_each(|(_, fact)| knowledge.learn(fact));
         knowledge
     }
 
@@ -109,6 +117,11 @@ impl Knowledge {
                 }
             }
         }
+    }
+
+    /// A fact of the spec's may have far more variables than any formula of its template.
+    fn is_worthwhile(&self, fact: &Formula) -> bool {
+        self.choices(fact).iter().map(Vec::len).fold(1, usize::saturating_mul) <= MAX_INSTANCES
     }
 
     pub fn learn(&mut self, formula: &Formula) {

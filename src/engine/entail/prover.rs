@@ -1,15 +1,15 @@
 //! Decides whether formulas entail another, by instantiating them where a model of the instances
 //! so far breaks them.
 //!
-//! The formulas of one template share an order of sorts, so their Skolem functions lead only to
-//! later sorts and this ends. A function of the signature can lead back, so the terms are bounded.
+//! Where Skolem functions lead only to later sorts, this ends. A function of the signature, a definition, an axiom
+//! or a sort under two quantifiers can lead back, so the terms are bounded.
 
 use super::ground::{Ground, Model, TermId};
 use crate::base::stop::Stop;
+use crate::compiler::spec::Spec;
 use crate::logic::{Binder, Expr, Formula, Quantifier, Signature, Structure};
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
-use std::sync::Arc;
 
 const MAX_TERMS_OF_A_SORT: usize = 48;
 const MAX_ROUNDS: usize = 2000;
@@ -23,15 +23,15 @@ pub enum Verdict {
 }
 
 /// Earlier premises are tried first.
-pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+    let signature = &spec.theory.opaque;
+    let (lone, facts) = (premises.len() == 1, relevant_facts(spec, premises, conclusion));
     let mut prover = Prover { ground: Ground::new(signature, true), witnesses: FxHashMap::default() };
-    let claims = [(conclusion, false)].into_iter().chain(premises.iter().map(|&premise| (premise, true)));
+    let claims = [(conclusion, false)].into_iter().chain(premises.iter().chain(&facts).map(|&premise| (premise, true)));
     let claim = |(number, (formula, truth)): (usize, (_, bool))| Claim::new(number, formula, truth, signature);
     let claims: Vec<Claim> = claims.enumerate().map(claim).collect();
     let (mut active, mut waiting) = (vec![&claims[0]], Vec::from_iter(&claims[1..]));
-    if waiting.len() == 1 {
-        active.append(&mut waiting);
-    }
+    active.extend(waiting.drain(..usize::from(lone)));
     // Proofs are mostly about the outermost witnesses, so those are the oldest terms.
     active.iter().for_each(|&claim| prover.name_outer_witnesses(claim));
     active.iter().for_each(|&claim| prover.instantiate(claim, None));
@@ -44,14 +44,18 @@ pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &For
         if !prover.ground.is_satisfiable(&[]) {
             return Verdict::Proved;
         }
-        let in_bounds = signature.sorts().all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT);
+        let in_bounds = signature
+            .sorts()
+            .all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT + signature[sort].rigid().count());
         let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
         let is_broken = |claim: &&Claim| !model.structure.satisfies_at(claim.after(0), &[]);
         let mut broken: Vec<&Claim> = active.iter().copied().filter(is_broken).collect();
         if broken.is_empty() || round % PATIENCE == PATIENCE - 1 {
             let next = waiting.iter().position(is_broken);
             if broken.is_empty() && next.is_none() {
-                return Verdict::Refuted(model.structure);
+                let structure =
+                    model.structure.over(&spec.signature).filter(|structure| structure.integers().is_some());
+                return structure.map_or(Verdict::Unknown, Verdict::Refuted);
             }
             // Mending the active claims may never end, so the others get their turn, even one that
             // holds in each model through the arbitrary values of functions at the newest terms.
@@ -64,6 +68,18 @@ pub fn prove(signature: &Arc<Signature>, premises: &[&Formula], conclusion: &For
         broken.into_iter().for_each(|claim| prover.instantiate(claim, Some(&model)));
     }
     Verdict::Unknown
+}
+
+/// The axioms, and the definitions on which they or the formulas depend.
+fn relevant_facts<'a>(spec: &'a Spec, premises: &[&Formula], conclusion: &Formula) -> Vec<&'a Formula> {
+    let facts = &spec.theory.facts;
+    if facts.is_empty() {
+        return vec![];
+    }
+    let literals = premises.iter().chain([&conclusion]).flat_map(|formula| formula.matrix.iter().flatten());
+    let mentioned = literals.flat_map(|literal| literal.atom.symbols()).chain(spec.theory.constraint.symbols());
+    let needed = spec.signature.closure(mentioned, |_| false);
+    facts.iter().filter(|(subject, _)| subject.is_none_or(|it| needed.contains(&it))).map(|(_, fact)| fact).collect()
 }
 
 /// That a formula is true, or that it is false.

@@ -4,14 +4,14 @@ use super::probes;
 use super::prover::{Verdict, prove};
 use crate::base::stop::Stop;
 use crate::compiler::space::Candidate;
+use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
 use crate::engine::model_check::Examples;
-use crate::logic::{Formula, Signature};
+use crate::logic::Formula;
 use rayon::prelude::*;
-use std::sync::Arc;
 
 pub struct Reducer<'a> {
-    signature: &'a Arc<Signature>,
+    spec: &'a Spec,
     template: &'a Template,
     probes: Examples,
     stop: &'a Stop,
@@ -26,16 +26,10 @@ struct Entry {
 
 impl<'a> Reducer<'a> {
     /// `like` shows how to pack structures, and `formulas` is about how many there will be.
-    pub fn new(
-        signature: &'a Arc<Signature>,
-        template: &'a Template,
-        like: &Examples,
-        formulas: usize,
-        stop: &'a Stop,
-    ) -> Self {
-        let batches = probes::batches(signature, template, (formulas / 8).clamp(2, 64));
+    pub fn new(spec: &'a Spec, like: &Examples, formulas: usize, stop: &'a Stop) -> Self {
+        let batches = probes::batches(spec, (formulas / 8).clamp(2, 64), stop);
         let probes = like.pack(&batches).or_else(|_| like.pack(&[])).expect("no structures pack");
-        Reducer { signature, template, probes, stop }
+        Reducer { spec, template: &spec.template, probes, stop }
     }
 
     /// An equivalent list in which none is a tautology or follows from one other.
@@ -76,7 +70,7 @@ impl<'a> Reducer<'a> {
         let follows = |conclusion: usize, is_premise: &dyn Fn(usize) -> bool| {
             let premises: Vec<&Formula> =
                 (0..formulas.len()).filter(|&other| is_premise(other)).map(|other| &formulas[other]).collect();
-            matches!(prove(self.signature, &premises, &formulas[conclusion], self.stop), Verdict::Proved)
+            matches!(prove(self.spec, &premises, &formulas[conclusion], self.stop), Verdict::Proved)
         };
         // What follows from simpler formulas can go whatever becomes of those, so that part is parallel.
         let mut alive: Vec<bool> =
@@ -119,7 +113,6 @@ impl<'a> Reducer<'a> {
             None => conclusion.truths.iter().all(|truths| *truths == !0),
         };
         let premises = premise.map(|premise| &premise.formula);
-        possible
-            && matches!(prove(self.signature, premises.as_slice(), &conclusion.formula, self.stop), Verdict::Proved)
+        possible && matches!(prove(self.spec, premises.as_slice(), &conclusion.formula, self.stop), Verdict::Proved)
     }
 }

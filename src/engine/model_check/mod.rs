@@ -7,7 +7,7 @@ mod table;
 
 use crate::base::diagnostic::Diagnostic;
 use crate::compiler::space::Candidate;
-use crate::compiler::spec::template::Template;
+use crate::compiler::spec::Spec;
 use crate::logic::{Batch, Layout};
 pub use lanes::{Lanes, Vectors};
 use rayon::prelude::*;
@@ -33,8 +33,8 @@ pub struct Violation {
 }
 
 impl Examples {
-    pub fn new(template: &Arc<Template>, vectors: Vectors) -> Examples {
-        Examples { patterns: Arc::new(Patterns::new(template)), tables: vec![], vectors }
+    pub fn new(spec: &Spec, vectors: Vectors) -> Examples {
+        Examples { patterns: Arc::new(Patterns::new(&spec.template, &spec.signature)), tables: vec![], vectors }
     }
 
     /// The batches' structures alone, packed as these examples are.

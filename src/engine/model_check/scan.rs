@@ -19,8 +19,8 @@ struct Level {
     kind: Kind,
     size: usize,
     value: usize,
-    /// The first level of its sort, and whether the sort is ordered.
-    peers: (usize, bool),
+    sort: usize,
+    ordered: bool,
 }
 
 pub struct Scan<'a> {
@@ -79,14 +79,12 @@ impl<'a> Scan<'a> {
         let (template, variables) = (&self.patterns.template, &self.candidate.variables);
         let sort = |variable: usize| template.variables[variable].sort.0;
         self.levels.clear();
-        self.levels.extend(variables.iter().map(|&(variable, kind)| {
-            let first_peer = variables.iter().position(|(peer, _)| sort(*peer) == sort(variable)).unwrap_or(0);
-            Level {
-                kind,
-                size: table.sizes[sort(variable)],
-                value: 0,
-                peers: (first_peer, table.ordered[sort(variable)]),
-            }
+        self.levels.extend(variables.iter().map(|&(variable, kind)| Level {
+            kind,
+            size: table.sizes[sort(variable)],
+            value: 0,
+            sort: sort(variable),
+            ordered: table.ordered[sort(variable)],
         }));
         let count = self.candidate.literals();
         self.occurrences.clear();
@@ -144,9 +142,10 @@ impl<'a> Scan<'a> {
     #[inline(always)]
     fn meets_guard(&self) -> bool {
         self.levels[..self.leading].iter().enumerate().all(|(place, level)| {
-            let (first_peer, ordered) = level.peers;
-            let clashes = |peer: &Level| peer.value == level.value || ordered && peer.value > level.value;
-            level.kind != Kind::Distinct || !self.levels[first_peer..place].iter().any(clashes)
+            let clashes = |peer: &Level| {
+                peer.sort == level.sort && (peer.value == level.value || level.ordered && peer.value > level.value)
+            };
+            level.kind != Kind::Distinct || !self.levels[..place].iter().any(clashes)
         })
     }
 

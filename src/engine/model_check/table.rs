@@ -6,7 +6,7 @@
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::compiler::spec::template::Template;
-use crate::logic::{Atom, Layout, SortId, SymbolKind, Term, tuples};
+use crate::logic::{Atom, Layout, Signature, SortId, SymbolId, SymbolKind, Term, Words, tuples};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Arc;
@@ -17,11 +17,20 @@ pub struct Patterns {
     shapes: Vec<(Atom, Vec<SortId>)>,
     /// For each atom of the template, its pattern.
     numbers: Vec<usize>,
+    /// The defined symbols among the atoms.
+    defined: Vec<SymbolId>,
 }
 
 impl Patterns {
-    pub fn new(template: &Arc<Template>) -> Patterns {
-        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], numbers: vec![] };
+    pub fn new(template: &Arc<Template>, signature: &Signature) -> Patterns {
+        let defined = template
+            .atoms
+            .iter()
+            .flat_map(Atom::symbols)
+            .filter(|&it| signature[it].definition.is_some())
+            .unique()
+            .collect();
+        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], numbers: vec![], defined };
         let mut numbers = FxHashMap::default();
         for (atom, variables) in template.atoms.iter().zip(&template.atom_variables) {
             let mut holes = 0..;
@@ -88,6 +97,7 @@ impl Table {
         let width = if rows.len() > 64 { WIDE } else { 1 };
         let mut words = vec![0; rows.len().div_ceil(64 * width) * columns * width + WIDE];
         let aligned = words.as_ptr().align_offset(8 * WIDE).min(WIDE);
+        let (stored, layout) = (layout, &layout.with_cells_for(&patterns.defined)?);
         let fillings = patterns.shapes.iter().flat_map(|(pattern, holes)| {
             tuples(&holes.iter().map(|sort| layout.sizes[sort.0]).collect_vec())
                 .map(move |values| Column::new(layout, pattern, values))
@@ -95,7 +105,15 @@ impl Table {
         let fillings = fillings.collect_vec();
         for (block, rows) in words[aligned..].chunks_mut(columns * width).zip(rows.chunks(64 * width)) {
             for word in 0..width {
-                let cells = transpose(layout, |lane| rows.get(64 * word + lane).unwrap_or(&rows[0]));
+                let mut cells = stored.transpose(|lane| rows.get(64 * word + lane).unwrap_or(&rows[0]));
+                if !patterns.defined.is_empty() {
+                    let mut frame = stored.frame(&cells);
+                    cells.truncate(stored.cells());
+                    patterns
+                        .defined
+                        .iter()
+                        .for_each(|&it| cells.extend(frame.table(&mut Words, &layout.signature, it)));
+                }
                 for (column, filling) in fillings.iter().enumerate() {
                     block[column * width + word] = filling.truth(layout, &cells);
                 }
@@ -122,27 +140,6 @@ impl Table {
         let (block, lane) = (row / (64 * self.width), row % (64 * self.width));
         self.words[self.aligned + block * self.block_words() + column * self.width + lane / 64] >> (lane % 64) & 1 == 1
     }
-}
-
-/// Turns 64 structures into one word for each cell.
-fn transpose<'a>(layout: &Layout, row: impl Fn(usize) -> &'a [u64]) -> Vec<u64> {
-    let mut cells = Vec::with_capacity(64 * layout.words());
-    for word in 0..layout.words() {
-        let mut square: [u64; 64] = std::array::from_fn(|lane| row(lane)[word]);
-        // Swaps ever smaller off-diagonal quadrants.
-        let (mut span, mut mask) = (32, u64::from(u32::MAX));
-        while span > 0 {
-            for low in (0..64).filter(|low| low & span == 0) {
-                let differing = (square[low] >> span ^ square[low + span]) & mask;
-                square[low] ^= differing << span;
-                square[low + span] ^= differing;
-            }
-            span /= 2;
-            mask ^= mask << span;
-        }
-        cells.extend(square);
-    }
-    cells
 }
 
 /// A pattern with its holes filled.

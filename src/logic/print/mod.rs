@@ -33,6 +33,11 @@ pub enum Format {
 }
 
 impl Names<'_> {
+    /// Whether the format has integers of its own. In the others, numerals and `<=` are symbols like any other.
+    fn has_integers(&self) -> bool {
+        matches!(self.format, Format::Text | Format::Ivy | Format::Mypyvy | Format::Smt2)
+    }
+
     /// A writer that knows these variables, which are numbered from 0.
     fn writer<'n>(&self, variables: impl Iterator<Item = (&'n str, SortId)> + Clone) -> Writer<'_> {
         let names = self.variables(variables.clone().map(|(name, _)| name));
@@ -42,6 +47,12 @@ impl Names<'_> {
 
     /// `prefix. guard -> matrix`, with the formula's own names for its variables.
     pub fn formula(&self, formula: &Formula) -> String {
+        let is_defined = |symbol: SymbolId| self.signature[symbol].definition.is_some();
+        // A model in another language has no such symbol, and SMT-LIB gets the definitions with the declarations.
+        if !matches!(self.format, Format::Text | Format::Smt2) && formula.expr(self.signature).symbols().any(is_defined)
+        {
+            return self.expr(&formula.expr(self.signature).spelt_out(self.signature, &is_defined));
+        }
         let mut writer = self.writer(formula.variables());
         let body = match formula.guard_and_matrix(self.signature) {
             (guard, matrix) if guard == Expr::TRUE => writer.write(&matrix, Level::Quantifier),
@@ -61,6 +72,20 @@ impl Names<'_> {
         let mut writer = Writer { names: self, variables: vec![], arrows: true };
         writer.name(&parameters);
         Some((writer.binders(&parameters), writer.write(body, Level::Quantifier)))
+    }
+
+    /// Defines a symbol in SMT-LIB, or declares it if it has no definition.
+    pub fn smt_definition(&self, symbol: SymbolId) -> String {
+        let (name, declared) = (self.symbol(symbol), &self.signature[symbol]);
+        let Some((parameters, body)) = self.definition(symbol) else { return self.declaration(symbol) };
+        // As a macro, a closed formula's quantifiers would be copied under those of each use.
+        if parameters.is_empty() && declared.definition.iter().any(Expr::is_quantified) {
+            return format!("{}\n(assert (= {name} {body}))", self.declaration(symbol));
+        }
+        format!(
+            "(define-fun {name} ({parameters}) {} {body})",
+            declared.result().map_or("Bool", |sort| self.sort(sort))
+        )
     }
 
     /// The line that declares a symbol, in SMT-LIB or else in a spec.

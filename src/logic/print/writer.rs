@@ -1,7 +1,7 @@
 //! The one printer. Parentheses are decided here, by how tightly each operator binds.
 
 use super::{Format, Names};
-use crate::logic::{Expr, Quantifier, Signature, SortId, Var};
+use crate::logic::{Expr, Quantifier, Signature, SortId, SymbolId, Var};
 use itertools::Itertools;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,8 +40,13 @@ impl Writer<'_> {
         self.variables.iter().rfind(|(named, _)| *named == variable).map_or("", |(_, name)| name)
     }
 
+    fn sort(&self, sort: SortId) -> &str {
+        let is_int = self.names.format == Format::Mypyvy && self.names.signature[sort].integers.is_some();
+        if is_int { "int" } else { self.names.sort(sort) }
+    }
+
     pub fn binders(&self, variables: &[Var]) -> String {
-        let binders = variables.iter().map(|&variable| (self.variable(variable), self.names.sort(variable.sort)));
+        let binders = variables.iter().map(|&variable| (self.variable(variable), self.sort(variable.sort)));
         match self.is_smt() {
             true => binders.map(|(name, sort)| format!("({name} {sort})")).join(" "),
             false => binders.map(|(name, sort)| format!("{name}:{sort}")).join(", "),
@@ -66,7 +71,7 @@ impl Writer<'_> {
     pub fn write(&mut self, expr: &Expr, context: Level) -> String {
         let (text, level) = match expr {
             Expr::Var(variable) => return self.variable(*variable).into(),
-            Expr::Apply(symbol, terms) if terms.is_empty() => return self.names.symbol(*symbol).into(),
+            Expr::Apply(symbol, terms) if terms.is_empty() => return self.constant(*symbol),
             Expr::And(parts) if parts.is_empty() => return "true".into(),
             Expr::Or(parts) if parts.is_empty() => return "false".into(),
             Expr::Quantified(quantifier, variables, body) => {
@@ -80,12 +85,37 @@ impl Writer<'_> {
         if level < context && !self.is_smt() { format!("({text})") } else { text }
     }
 
+    fn constant(&self, symbol: SymbolId) -> String {
+        let Some(value) = self.names.signature.numeral(symbol).filter(|_| self.names.has_integers()) else {
+            return self.names.symbol(symbol).into();
+        };
+        match self.names.format {
+            _ if *value >= 0.into() => value.to_string(),
+            Format::Smt2 => format!("(- {})", -value),
+            Format::Text => value.to_string(),
+            _ => format!("(0 - {})", -value),
+        }
+    }
+
+    fn compares_integers(&self, expr: &Expr) -> bool {
+        matches!(expr, Expr::Apply(order, _) if self.names.has_integers() && self.names.signature.compares_integers(*order))
+    }
+
+    /// A value or a numeral reads better on the right.
+    fn equation(&mut self, sides: &[Expr; 2], sign: &str) -> (String, Level) {
+        let is_rigid = matches!(sides[0], Expr::Apply(constant, _) if self.names.signature.is_rigid(constant));
+        let [left, right] =
+            [usize::from(is_rigid), usize::from(!is_rigid)].map(|side| self.write(&sides[side], Level::Term));
+        (format!("{left} {sign} {right}"), Level::Literal)
+    }
+
     fn list(&mut self, parts: &[Expr], separator: &str, context: Level) -> String {
         parts.iter().map(|part| self.write(part, context)).join(separator)
     }
 
     fn prefix(&mut self, expr: &Expr) -> String {
         let head = match expr {
+            _ if self.compares_integers(expr) => "<=",
             Expr::Apply(symbol, _) => self.names.symbol(*symbol),
             Expr::Not(_) => "not",
             Expr::And(_) => "and",
@@ -100,11 +130,16 @@ impl Writer<'_> {
         let not = if matches!(self.names.format, Format::Mypyvy | Format::Fly) { "!" } else { "~" };
         let parts = expr.children();
         match expr {
+            _ if self.compares_integers(expr) => (self.list(parts, " <= ", Level::Term), Level::Literal),
+            Expr::Equal(sides) => self.equation(sides, "="),
             Expr::Apply(symbol, _) => {
                 (format!("{}({})", self.names.symbol(*symbol), self.list(parts, ", ", Level::Term)), Level::Term)
             }
             Expr::Not(inner) => match &**inner {
-                Expr::Equal(sides) => (self.list(&sides[..], &format!(" {not}= "), Level::Term), Level::Literal),
+                Expr::Equal(sides) => self.equation(sides, &format!("{not}=")),
+                Expr::Apply(_, sides) if self.compares_integers(inner) => {
+                    (self.list(&[sides[1].clone(), sides[0].clone()], " < ", Level::Term), Level::Literal)
+                }
                 other => (format!("{not}{}", self.write(other, Level::Term)), Level::Literal),
             },
             Expr::And(_) => (self.list(parts, " & ", Level::And), Level::And),
@@ -127,7 +162,7 @@ impl Writer<'_> {
                     _ => (format!("if {condition} then {then} else {otherwise}"), Level::Quantifier),
                 }
             }
-            _ => (self.list(parts, " = ", Level::Term), Level::Literal),
+            Expr::Var(_) | Expr::Quantified(..) => unreachable!("`write` has dealt with these"),
         }
     }
 }

@@ -43,7 +43,7 @@ struct Entry {
 }
 
 pub struct Experiment<'a> {
-    spec: Spec,
+    pub spec: Spec,
     restrictions: &'a [ActiveRule],
     /// Smallest first.
     pub structures: Vec<Structure>,
@@ -74,8 +74,7 @@ impl<'a> Experiment<'a> {
         random: &mut Random,
         stop: &'a Stop,
     ) -> Result<Self, Halt> {
-        let (structures, blank) =
-            (structures::generate(&spec, random)?, Examples::new(&spec.template, Vectors::detect()));
+        let (structures, blank) = (structures::generate(&spec, random)?, Examples::new(&spec, Vectors::detect()));
         Ok(Experiment { spec, restrictions, structures, space: vec![], size: 0, blank, stop })
     }
 

@@ -47,7 +47,7 @@ fn first_renaming(template: &Template, atom: &Atom) -> Atom {
     let sort = |variable: usize| template.variables[variable].sort;
     atom.rename(|variable| {
         let earlier = variables.iter().take_while(|&&other| other != variable);
-        template.variables_of(sort(variable)).start + earlier.filter(|&&other| sort(other) == sort(variable)).count()
+        template.variables_of(sort(variable))[earlier.filter(|&&other| sort(other) == sort(variable)).count()]
     })
 }
 
@@ -92,8 +92,12 @@ impl Part<'_> {
     }
 
     fn variables(&self, group: &Group, count: usize) -> Option<String> {
-        let used = self.atoms.iter().flat_map(|atom| atom.variables()).filter(|used| group.variables.contains(used));
-        let count = count.max(used.max()? + 1 - group.variables.start);
+        let used = self
+            .atoms
+            .iter()
+            .flat_map(|atom| atom.variables())
+            .filter(|&used| self.spec.template.variables[used].sort == group.sort);
+        let count = count.max((used.max()? + 1).saturating_sub(group.variables.start));
         let variables = self.spec.template.variables[group.variables.clone()].iter().take(count);
         let word = match group.pinned {
             None => "vars",

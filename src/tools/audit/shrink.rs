@@ -2,6 +2,7 @@
 
 use super::Loss;
 use super::experiment::{Experiment, satisfies_all};
+use crate::compiler::spec::Spec;
 use crate::engine::Halt;
 use crate::logic::{Layout, SortId, Structure, SymbolKind};
 use itertools::Itertools;
@@ -15,7 +16,8 @@ pub fn smallest(experiment: &Experiment, loss: Loss) -> Result<Loss, Halt> {
     }
     let shows = |structure: &Structure| !structure.satisfies(&loss.formula) && satisfies_all(structure, &loss.result);
     let first = experiment.structures.iter().find(|structure| shows(structure)).unwrap_or(&loss.counter).clone();
-    let descent = std::iter::successors(Some(first), |counter| reductions(counter).into_iter().find(shows));
+    let descent =
+        std::iter::successors(Some(first), |counter| reductions(&experiment.spec, counter).into_iter().find(shows));
     Ok(Loss { counter: descent.last().unwrap_or(loss.counter.clone()), ..loss })
 }
 
@@ -43,17 +45,18 @@ fn step(experiment: &Experiment, loss: &Loss) -> Result<Option<Loss>, Halt> {
     let examples = &loss.examples;
     let replaced = |place: usize, by: &[Structure]| [&examples[..place], by, &examples[place + 1..]].concat();
     let fewer = (0..examples.len()).map(|place| replaced(place, &[]));
-    let smaller = (0..examples.len())
-        .flat_map(|place| reductions(&examples[place]).into_iter().map(move |smaller| replaced(place, &[smaller])));
+    let smaller = (0..examples.len()).flat_map(|place| {
+        reductions(&experiment.spec, &examples[place]).into_iter().map(move |smaller| replaced(place, &[smaller]))
+    });
     fewer.chain(smaller).find_map(|examples| experiment.repeat(loss, &loss.rules, &examples).transpose()).transpose()
 }
 
 /// The structure with one element fewer, one tuple fewer, or one value at the first element.
-fn reductions(structure: &Structure) -> Vec<Structure> {
+fn reductions(spec: &Spec, structure: &Structure) -> Vec<Structure> {
     let signature = &structure.layout.signature;
     let elements = signature.sorts().flat_map(|sort| (0..structure.size(sort)).map(move |element| (sort, element)));
     let mut reductions = elements.filter_map(|(sort, element)| without(structure, sort, element)).collect_vec();
-    for symbol in signature.symbols() {
+    for symbol in signature.symbols().filter(|&symbol| signature[symbol].is_stored() && !signature.is_value(symbol)) {
         for tuple in structure.layout.arguments(symbol) {
             let mut smaller = structure.clone();
             match signature[symbol].kind {
@@ -64,6 +67,7 @@ fn reductions(structure: &Structure) -> Vec<Structure> {
             reductions.extend((smaller.bits != structure.bits).then_some(smaller));
         }
     }
+    reductions.retain(|smaller| smaller.satisfies_at(&spec.theory.constraint, &[]));
     reductions
 }
 
@@ -73,7 +77,7 @@ fn without(structure: &Structure, sort: SortId, element: usize) -> Option<Struct
     sizes[sort.0] -= 1;
     let layout = Layout::new(signature, sizes).ok()?;
     let mut smaller = Structure::blank(&layout);
-    for symbol in signature.symbols() {
+    for symbol in signature.symbols().filter(|&symbol| signature[symbol].is_stored() && !signature.is_value(symbol)) {
         for tuple in layout.arguments(symbol) {
             let places = tuple.iter().zip(&signature[symbol].arguments);
             let old = places.map(|(&own, &of)| own + usize::from(of == sort && own >= element)).collect_vec();

@@ -14,20 +14,33 @@ pub(super) fn document(synthesis: &Synthesis, names: &Names) -> String {
     let signature = names.signature;
     let sorts = signature.sorts.iter().map(|sort| {
         let order = sort.order.map_or("null".into(), |order| string(&signature[order].name));
-        object([("name", string(&sort.name)), ("order", order)])
+        let values =
+            (!sort.values.is_empty()).then(|| ("values", array(sort.rigid().map(|it| string(&signature[it].name)))));
+        let integers = sort.integers.as_ref().map(|_| ("integers", true.to_string()));
+        object([("name", string(&sort.name)), ("order", order)].into_iter().chain(values).chain(integers))
     });
-    let symbols = signature.symbols.iter().map(|symbol| {
+    let text = Names::new(signature, Format::Text);
+    let symbols = signature.symbols().zip(&signature.symbols).map(|(id, symbol)| {
+        let numeral = signature.numeral(id).map(|value| ("numeral", string(&value.to_string())));
+        let definition = text
+            .definition(id)
+            .map(|(list, body)| ("definition", object([("parameters", string(&list)), ("text", string(&body))])));
         let kind = match symbol.kind {
             SymbolKind::Relation => "relation",
             SymbolKind::Function(_) => "function",
             SymbolKind::Order => "order",
         };
-        object([
-            ("name", string(&symbol.name)),
-            ("kind", string(kind)),
-            ("arguments", array(symbol.arguments.iter().map(|&sort| string(&signature[sort].name)))),
-            ("result", symbol.result().map_or("null".into(), |sort| string(&signature[sort].name))),
-        ])
+        object(
+            [
+                ("name", string(&symbol.name)),
+                ("kind", string(kind)),
+                ("arguments", array(symbol.arguments.iter().map(|&sort| string(&signature[sort].name)))),
+                ("result", symbol.result().map_or("null".into(), |sort| string(&signature[sort].name))),
+            ]
+            .into_iter()
+            .chain(numeral)
+            .chain(definition),
+        )
     });
     let fields = [
         ("version", VERSION.to_string()),
@@ -37,7 +50,12 @@ pub(super) fn document(synthesis: &Synthesis, names: &Names) -> String {
         ("symbols", column(symbols)),
         ("formulas", column(synthesis.formulas.iter().map(|each| formula(each, names)))),
     ];
-    format!("{{\n{}\n}}\n", fields.iter().map(|(key, value)| format!("  \"{key}\": {value}")).join(",\n"))
+    let axioms = (!synthesis.axioms.is_empty())
+        .then(|| ("axioms", column(synthesis.axioms.iter().map(|it| string(&text.expr(it))))));
+    format!(
+        "{{\n{}\n}}\n",
+        fields.iter().chain(&axioms).map(|(key, value)| format!("  \"{key}\": {value}")).join(",\n")
+    )
 }
 
 pub(super) fn formula(formula: &Formula, names: &Names) -> String {
@@ -92,6 +110,6 @@ fn column(items: impl Iterator<Item = String>) -> String {
     if lines.is_empty() { "[]".into() } else { format!("[{lines}\n  ]") }
 }
 
-fn object<const FIELDS: usize>(fields: [(&str, String); FIELDS]) -> String {
-    format!("{{{}}}", fields.iter().map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
+fn object<'a>(fields: impl IntoIterator<Item = (&'a str, String)>) -> String {
+    format!("{{{}}}", fields.into_iter().map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
 }

@@ -1,8 +1,7 @@
 //! Writes formulas, results and structures, in our language and in those of other tools.
 
 mod json;
-
-use itertools::Itertools;
+mod smt2;
 
 use crate::base::stop::Stop;
 use crate::base::wording::one_line;
@@ -47,7 +46,7 @@ impl Synthesis {
             }
             Format::Smt2 => {
                 let assertions = labelled.map(|(label, formula)| format!("(assert (! {formula} :named {label}))"));
-                (";", smt2_declarations(&names).into_iter().chain(assertions).collect())
+                (";", smt2::declarations(&names, &self.axioms).into_iter().chain(assertions).collect())
             }
         };
         let remarks = self.caveats().into_iter().chain(names.changes());
@@ -69,29 +68,6 @@ impl Synthesis {
 
 fn write(formula: &Formula, names: &Names) -> String {
     if names.format == Format::Json { json::formula(formula, names) } else { names.formula(formula) }
-}
-
-/// The sorts, the symbols and the axioms of the orders.
-fn smt2_declarations(names: &Names) -> Vec<String> {
-    let signature = names.signature;
-    let mut lines = vec!["(set-logic UF)".to_string()];
-    lines.extend(signature.sorts().map(|sort| format!("(declare-sort {} 0)", names.sort(sort))));
-    lines.extend(signature.symbols().map(|symbol| names.declaration(symbol)));
-    let variables = names.variables(["X", "Y", "Z"]);
-    let (x, y, z) = (&variables[0], &variables[1], &variables[2]);
-    for sort in signature.sorts() {
-        let Some(le) = signature[sort].order.map(|order| names.symbol(order)) else { continue };
-        let axioms = [
-            (2, format!("(or ({le} {x} {y}) ({le} {y} {x}))")),
-            (2, format!("(=> (and ({le} {x} {y}) ({le} {y} {x})) (= {x} {y}))")),
-            (3, format!("(=> (and ({le} {x} {y}) ({le} {y} {z})) ({le} {x} {z}))")),
-        ];
-        for (arity, axiom) in axioms {
-            let binders = variables[..arity].iter().map(|variable| format!("({variable} {})", names.sort(sort)));
-            lines.push(format!("(assert (forall ({}) {axiom}))", binders.format(" ")));
-        }
-    }
-    lines
 }
 
 #[cfg(test)]
