@@ -77,6 +77,12 @@ pub fn ivy(bytes: &[u8]) {
     }
 }
 
+/// A mypyvy model, through the checker.
+pub fn mypyvy(bytes: &[u8]) {
+    let Some(source) = decode("model.pyv", bytes) else { return };
+    render(&crate::system::read(&source).map_or_else(|error| error.diagnostics, |(_, warnings)| warnings));
+}
+
 /// Whatever is accepted must be a structure: written as JSON, it reads back the same.
 fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
     let mut signature = Signature::default();

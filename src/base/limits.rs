@@ -32,6 +32,8 @@ pub const GROUND_RULES: usize = 5_000_000;
 pub const DECLARATIONS: usize = 10_000;
 /// Definitions that use one another in a chain.
 pub const DEFINITION_DEPTH: usize = 16;
+/// Parts of a mypyvy model's formulas once its macros and `let`s are written out.
+pub const EXPANDED_SIZE: usize = 1_000_000;
 /// Parts of a protocol's formulas once they are grounded at given sort sizes.
 pub const GROUND_SIZE: usize = 30_000_000;
 /// Operators of a formula that `force filter` reads.

@@ -56,9 +56,9 @@ enum Command {
     Completions(completions::Arguments),
     /// Writes a spec for another tool's problem
     Import(import::Arguments),
-    /// Writes reachable states of an Ivy protocol as examples
+    /// Writes reachable states of an Ivy or mypyvy protocol as examples
     Sample(sample::Arguments),
-    /// Finds an inductive invariant that proves an Ivy protocol safe
+    /// Finds an inductive invariant that proves an Ivy or mypyvy protocol safe
     Prove(prove::Arguments),
     /// Keeps those of another tool's formulas that the satisfied clauses leave possible
     Filter(filter::Arguments),

@@ -7,7 +7,6 @@ use crate::disk::read_source;
 use crate::prove::{ProveOptions, Verdict};
 use crate::solver::z3::Z3;
 use crate::system::execution::Execution;
-use crate::system::ivy;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
@@ -15,7 +14,7 @@ use std::time::{Duration, Instant};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The protocol, in Ivy
+    /// The protocol, in Ivy or mypyvy
     protocol: PathBuf,
     /// Search this spec's template with its rules, and no other
     #[arg(long, value_name = "FILE")]
@@ -55,7 +54,7 @@ fn space(text: &str) -> Result<f64, String> {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let (stop, started) = (console::stop(Some(arguments.timeout)), Instant::now());
-    let (system, warnings) = ivy::read(&read_source(&arguments.protocol)?)?;
+    let (system, warnings) = crate::system::read(&read_source(&arguments.protocol)?)?;
     let options = ProveOptions {
         seed: arguments.seed,
         threads: arguments.threads.map(NonZeroUsize::get),

@@ -6,7 +6,6 @@ use crate::base::limits;
 use crate::compiler::spec::Spec;
 use crate::data::jsonl;
 use crate::disk::read_source;
-use crate::system::ivy;
 use crate::tools::sample::{SampleOptions, Sampled, sample};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -14,7 +13,7 @@ use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The protocol, in Ivy
+    /// The protocol, in Ivy or mypyvy
     protocol: PathBuf,
     /// Sizes of the types, as `3` or `1-4`, or of one type, as `node=3` or `node=1-4` [default: 1-3]
     #[arg(long = "size", value_name = "[TYPE=]SIZES", value_parser = sizes)]
@@ -53,7 +52,7 @@ fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> 
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let (system, warnings) = ivy::read(&read_source(&arguments.protocol)?)?;
+    let (system, warnings) = crate::system::read(&read_source(&arguments.protocol)?)?;
     let general = arguments.sizes.iter().rfind(|(name, _)| name.is_none());
     let options = SampleOptions {
         seed: arguments.seed,

@@ -253,6 +253,16 @@ impl Signature {
         ordered
     }
 
+    /// What to say of the symbol that [`Signature::unfounded`] finds.
+    pub(crate) fn bad_definition(&self) -> Option<(SymbolId, String)> {
+        let (symbol, circle) = self.unfounded()?;
+        let name = &self[symbol].name;
+        Some(match circle.is_empty() {
+            true => (symbol, format!("`{name}` is defined through more than {} definitions", limits::DEFINITION_DEPTH)),
+            false => (symbol, format!("the definition of `{name}` depends on itself")),
+        })
+    }
+
     /// The symbols on which a formula depends, through definitions too.
     pub(crate) fn support(&self, formula: &Expr) -> Vec<SymbolId> {
         self.closure(formula.symbols(), |_| false)

@@ -332,12 +332,9 @@ impl<'a> Prover<'a> {
             self.template = template;
         }
         let declaration = |&lemma: &LemmaId| {
-            let formula = protocol.system.show(&candidates.lemmas[lemma].formula);
-            format!(
-                "{} [{}] {formula}",
-                protocol.system.language.keyword,
-                certify::label(&self.search, invariant, lemma)
-            )
+            protocol
+                .system
+                .declaration(&certify::label(&self.search, invariant, lemma), &candidates.lemmas[lemma].formula)
         };
         Verdict::Proved { lemmas: found.iter().map(declaration).collect(), certificate }
     }

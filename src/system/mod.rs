@@ -5,16 +5,25 @@
 pub mod execution;
 pub mod finite;
 pub mod ivy;
+pub mod mypyvy;
 pub mod sampler;
 pub mod sizes;
 pub mod smt;
 
-use crate::base::diagnostic::{Source, Span};
+use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
 use crate::logic::print::Names;
 use crate::logic::{Expr, Format, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
 use finite::Order;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+/// The system that a text describes, and warnings. Its language is told by its extension, or else by how it starts.
+pub fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
+    let is_mypyvy =
+        source.name.ends_with(".pyv") || !source.name.ends_with(".ivy") && mypyvy::is_recognised(&source.text);
+    if is_mypyvy { mypyvy::read(source) } else { ivy::read(source) }
+}
 
 /// A relation between two states. Declared symbols speak of the first, and their next versions of the second.
 #[derive(Debug)]
@@ -141,8 +150,18 @@ impl System {
 
     /// A formula in the system's own language and over its own symbols.
     pub fn show(&self, formula: &Expr) -> String {
-        let names = Names::given(&self.signature, self.language.format, |_, name| name.into());
+        // A prime keeps a sort apart from a symbol of its name.
+        let names = Names::given(&self.signature, self.language.format, |_, name| name.trim_end_matches('\'').into());
         names.expr(&formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol)))
+    }
+
+    /// The declaration that adds a lemma to the system's text.
+    pub fn declaration(&self, label: &str, lemma: &Expr) -> String {
+        // mypyvy refuses an invariant that has no mutable symbol, so such a lemma repeats a goal that has one.
+        let is_refused = |it: &Expr| self.language.format == Format::Mypyvy && !self.transitions[INIT].affects(it);
+        let goal = self.goals.iter().map(|goal| &goal.formula).find(|goal| is_refused(lemma) && !is_refused(goal));
+        let formula = goal.map_or(lemma.clone(), |goal| Expr::and([lemma.clone(), goal.clone()]));
+        format!("{} [{label}] {}", self.language.keyword, self.show(&formula))
     }
 
     /// The wanted size of each sort, except that an enumeration has its own.

@@ -6,7 +6,7 @@ use super::syntax::{Declaration, Name, Typed, Written};
 use crate::base::diagnostic::{Diagnostic, Error, Span};
 use crate::base::limits;
 use crate::logic::check::{self, Checked, Inference, Inferred, wrong_arity};
-use crate::logic::{Expr, Quantifier, Signature, SortId, Stated, Symbol, SymbolId, Var};
+use crate::logic::{Expr, Quantifier, Signature, SortId, Stated, SymbolId, Var};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -220,21 +220,8 @@ impl Checker {
     }
 
     fn refuse_circular_definitions(&mut self) {
-        let mut depths: BTreeMap<SymbolId, usize> = BTreeMap::new();
-        for symbol in self.signature.closure(self.signature.symbols(), |_| false) {
-            let Symbol { name, definition, .. } = &self.signature[symbol];
-            let mut used = definition.iter().flat_map(Expr::symbols);
-            let message = match used.try_fold(0, |depth: usize, used| Some(depth.max(depths.get(&used)? + 1))) {
-                None => format!("the definition of `{name}` depends on itself"),
-                Some(depth) if depth > limits::DEFINITION_DEPTH => {
-                    format!("`{name}` is defined through more than {} definitions", limits::DEFINITION_DEPTH)
-                }
-                Some(depth) => {
-                    depths.insert(symbol, depth);
-                    continue;
-                }
-            };
-            return self.errors.push(Diagnostic::error(message).at(&self.declared[name]));
+        if let Some((symbol, message)) = self.signature.bad_definition() {
+            self.errors.push(Diagnostic::error(message).at(&self.declared[&self.signature[symbol].name]));
         }
     }
 
