@@ -55,7 +55,7 @@ pub mod fuzzing;
 pub use base::diagnostic::Error;
 pub use base::stop::Stop;
 pub use compiler::spec::Spec;
-pub use engine::{Synthesis, Synthesizer};
+pub use engine::{Separation, Synthesis, Synthesizer};
 pub use logic::{
     Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol, SymbolId,
     SymbolKind, Term,

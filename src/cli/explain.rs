@@ -68,6 +68,13 @@ fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula
         standing = explain::standing(spec, result, found, formula, stop)?;
     }
     let meaning = match &entailment {
+        Entailment::By(premises)
+            if premises.is_empty()
+                && (!spec.theory.facts.is_empty()
+                    || spec.signature.sorts.iter().any(|sort| !sort.values.is_empty())) =>
+        {
+            "Entailed by what the spec declares, with no formula of the result.\n".into()
+        }
         Entailment::By(premises) if premises.is_empty() => "Entailed by anything: it is a tautology.\n".into(),
         Entailment::By(premises) => format!("Entailed by the result, through:\n{}", report::formulas(spec, premises)),
         Entailment::Refuted(structure) => format!(

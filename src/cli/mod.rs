@@ -15,6 +15,7 @@ mod prove;
 mod report;
 mod run;
 mod sample;
+mod separate;
 mod sources;
 mod spec;
 mod test;
@@ -36,6 +37,8 @@ struct Arguments {
 enum Command {
     /// Prints the strongest formulas that hold in a spec's examples
     Run(run::Arguments),
+    /// Prints a few simple formulas that hold in the examples and exclude every counterexample
+    Separate(separate::Arguments),
     /// Reports what is wrong with a spec or its examples
     Check(spec::CheckArguments),
     /// Prints the clingo program of a spec
@@ -89,6 +92,7 @@ pub fn main() -> ExitCode {
 fn execute(command: Command) -> Result<Outcome, Error> {
     match command {
         Command::Run(arguments) => run::execute(arguments),
+        Command::Separate(arguments) => separate::execute(arguments),
         Command::Check(arguments) => spec::check(arguments),
         Command::Compile(arguments) => spec::compile(arguments),
         Command::List(arguments) => list::execute(arguments),

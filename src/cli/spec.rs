@@ -96,7 +96,10 @@ pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load_library()?;
     console::report(spec.hopelessness().as_slice());
     console::report(&engine::check_space(&spec, &Stop::default())?);
-    arguments.examples.synthesizer(&spec).map(|_| Outcome::Success)
+    let mut synthesizer = arguments.examples.synthesizer(&spec)?;
+    synthesizer.add_spec_counterexamples()?;
+    console::report(&synthesizer.progress.take_warnings());
+    Ok(Outcome::Success)
 }
 
 #[derive(clap::Args)]

@@ -1,7 +1,7 @@
 //! `force test`.
 
 use super::{Outcome, console, explain, report, sources};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::stop::Stop;
 use crate::base::wording::count;
 use crate::compiler::lower;
@@ -11,6 +11,7 @@ use crate::disk;
 use crate::engine::{Halt, Synthesizer};
 use crate::tools::explain::{Entailment, entailment, refutation};
 use crate::tools::rule_tests;
+use crate::tools::snapshot::{self, Likeness};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -57,7 +58,7 @@ impl Session {
                 self.record(&title, &self.formulas(spec)?)?;
             }
             if spec.template.span.is_some() {
-                self.snapshot(&path.with_extension(SNAPSHOT_EXTENSION), &lower::lower(spec).listing.text)?;
+                self.snapshot(&path.with_extension(SNAPSHOT_EXTENSION), spec)?;
             }
         }
         if self.passed + self.failed == 0 {
@@ -105,22 +106,33 @@ impl Session {
         Ok(failures)
     }
 
-    fn snapshot(&mut self, path: &Path, program: &str) -> Result<(), Error> {
+    fn snapshot(&mut self, path: &Path, spec: &Spec) -> Result<(), Halt> {
+        let program = lower::lower(spec).listing.text;
         let stored = path.exists().then(|| disk::read_source(path)).transpose()?;
-        let stored = stored.map(|source| source.text.replace("\r\n", "\n"));
+        let stored = stored.map(|source| Source::new(&source.name, source.text.replace("\r\n", "\n")));
         let title = format!("{}: snapshot", path.display());
-        match stored {
-            Some(stored) if stored == program => self.record(&title, &[]),
+        let stored = match stored {
+            Some(stored) if stored.text == program => return Ok(self.record(&title, &[])?),
             _ if self.accept => {
-                console::write_file(path, program)?;
-                self.record(&format!("{title} written"), &[])
+                console::write_file(path, &program)?;
+                return Ok(self.record(&format!("{title} written"), &[])?);
             }
-            Some(stored) => {
+            Some(stored) => stored,
+            None => return Ok(()),
+        };
+        let same = match snapshot::compare(spec, &stored, &self.stop)? {
+            Likeness::SameCandidates => "the same candidates".into(),
+            Likeness::SameFirstCandidates => format!("the same first {} candidates of each prefix", snapshot::COMPARED),
+            Likeness::Different => {
                 let failure = Diagnostic::error("the clingo program differs from its snapshot");
                 self.record(&title, &[failure.note("if the change is meant, run `force test --accept`")])?;
-                console::print(&report::difference(&stored, program, ["snapshot", "now"]))
+                return Ok(console::print(&report::difference(&stored.text, &program, ["snapshot", "now"]))?);
             }
-            None => Ok(()),
-        }
+        };
+        self.record(&title, &[])?;
+        console::tell(&format!(
+            "note: an earlier release stored this program, which has {same}; `force test --accept` refreshes it"
+        ));
+        Ok(())
     }
 }

@@ -3,9 +3,10 @@
 use super::{example_files, read_example_text};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::wording::{MESSAGES, first_few};
+use crate::compiler::spec::Structures;
 use crate::data::{Conventions, Input, parse_examples};
 use crate::engine::Synthesizer;
-use crate::logic::Signature;
+use crate::logic::{Batch, Signature};
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::path::{Path, PathBuf};
@@ -19,21 +20,40 @@ impl Synthesizer {
 
     /// Adds the examples that the spec names or holds.
     pub fn add_spec_examples(&mut self) -> Result<(), Error> {
-        if let Some((span, path)) =
-            self.spec.examples.paths.iter().find(|(_, path)| path != Path::new("-") && !path.exists())
-        {
-            return Err(Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span).into());
-        }
-        self.add_paths(&self.spec.examples.paths.iter().map(|(_, path)| path.clone()).collect::<Vec<_>>())?;
-        self.pending.extend(self.spec.examples.inline.iter().cloned());
+        let batches = self.read_all(&self.spec.examples.clone())?;
+        self.pending.extend(batches);
+        Ok(())
+    }
+
+    /// Adds the counterexamples that the spec names or holds.
+    pub fn add_spec_counterexamples(&mut self) -> Result<(), Error> {
+        let batches = self.read_all(&self.spec.counterexamples.clone())?;
+        self.counterexamples.extend(batches);
         Ok(())
     }
 
     pub(crate) fn add_paths(&mut self, paths: &[PathBuf]) -> Result<(), Error> {
+        let batches = self.read(paths)?;
+        self.pending.extend(batches);
+        Ok(())
+    }
+
+    fn read_all(&mut self, Structures { inline, paths }: &Structures) -> Result<Vec<Batch>, Error> {
+        if let Some((span, path)) = paths.iter().find(|(_, path)| path != Path::new("-") && !path.exists()) {
+            return Err(Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span).into());
+        }
+        let mut batches = self.read(&paths.iter().map(|(_, path)| path.clone()).collect_vec())?;
+        batches.extend(inline.iter().cloned());
+        Ok(batches)
+    }
+
+    /// Fails if a structure breaks an axiom.
+    pub(crate) fn read(&mut self, paths: &[PathBuf]) -> Result<Vec<Batch>, Error> {
         let (signature, conventions) = (Arc::clone(&self.spec.signature), self.spec.conventions.clone());
         let input = self.pool()?.install(|| read_examples(paths, &signature, &conventions))?;
         self.progress.warn(input.warnings);
-        self.add_batches(input.batches)
+        input.batches.iter().try_for_each(|batch| self.spec.theory.admit(batch))?;
+        Ok(input.batches)
     }
 }
 

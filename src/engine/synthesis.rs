@@ -3,7 +3,7 @@
 use super::model_check::Examples;
 use crate::compiler::space::Prefix;
 use crate::compiler::spec::template::Template;
-use crate::logic::{Expr, Formula, Signature};
+use crate::logic::{Batch, Expr, Formula, Signature};
 use std::fmt;
 use std::sync::Arc;
 
@@ -31,12 +31,13 @@ impl Synthesis {
     }
 }
 
-/// A run's template and examples. They are shared with the run, so they cost nothing until a filter is asked for.
+/// A run's template and examples. They are shared with the run, so they cost nothing until a filter or a report is asked for.
 #[derive(Clone)]
 pub(crate) struct Evidence {
     pub signature: Arc<Signature>,
     pub template: Arc<Template>,
     pub prefixes: Vec<Prefix>,
+    pub batches: Vec<Arc<[Batch]>>,
     pub examples: Examples,
 }
 

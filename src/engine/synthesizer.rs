@@ -9,6 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::stop::Stop;
 use crate::compiler::space::{Candidate, Prefix};
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::template::Template;
 use crate::logic::{Batch, Structure};
 use std::sync::Arc;
 use std::sync::Mutex;
@@ -31,6 +32,9 @@ pub struct Synthesizer {
     last_run: Option<Arc<Run>>,
     /// Added since the last run.
     pub(crate) pending: Vec<Batch>,
+    pub(crate) counterexamples: Vec<Batch>,
+    /// The examples as they were added, and packed for checking.
+    batches: Vec<Arc<[Batch]>>,
     examples: Examples,
     memory: Memory,
     /// What the last run found, whether it minimised that, and what came of it.
@@ -52,6 +56,8 @@ impl Synthesizer {
             pool: None,
             last_run: None,
             pending: vec![],
+            counterexamples: vec![],
+            batches: vec![],
             examples: Examples::new(spec, vectors),
             memory: Memory::default(),
             reduced: None,
@@ -77,17 +83,31 @@ impl Synthesizer {
 
     /// Adds one example. It must have been made for the spec's signature, and meet its axioms.
     pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
+        let batch = self.admitted(structure)?;
+        self.pending.push(batch);
+        Ok(())
+    }
+
+    pub(super) fn admitted(&self, structure: Structure) -> Result<Batch, Error> {
         if structure.layout.signature != self.spec.signature {
             return Err(Diagnostic::error("the structure was made for another signature").into());
         }
-        self.add_batches(vec![Batch::of(structure)])
+        let batch = Batch::of(structure);
+        self.spec.theory.admit(&batch)?;
+        Ok(batch)
     }
 
-    /// Fails if a structure breaks an axiom.
-    pub(crate) fn add_batches(&mut self, batches: Vec<Batch>) -> Result<(), Error> {
-        batches.iter().try_for_each(|batch| self.spec.theory.admit(batch))?;
-        self.pending.extend(batches);
-        Ok(())
+    /// A synthesizer with the same examples, for a template that differs only in its bounds.
+    pub(super) fn within(&mut self, template: Template) -> Result<Synthesizer, Error> {
+        let pool = self.pool()?;
+        self.pack(&pool)?;
+        Ok(Synthesizer {
+            pool: Some(pool),
+            stop: self.stop.clone(),
+            examples: self.examples.clone(),
+            progress: Arc::clone(&self.progress),
+            ..Synthesizer::new(&Spec { template: Arc::new(template), ..self.spec.clone() })
+        })
     }
 
     /// All that the last run told its dynamic rules, before redundant formulas were taken out.
@@ -107,6 +127,20 @@ impl Synthesizer {
 
     /// Finds the strongest formulas that hold in all the examples added so far.
     pub fn synthesize(&mut self) -> Result<Synthesis, Error> {
+        let (mut found, mut partial) = self.search()?;
+        let searched = Instant::now();
+        if !partial && found.is_empty() {
+            check_space(&self.spec, &self.stop)?;
+        }
+        if !partial {
+            (found, partial) = self.pool()?.install(|| self.reduce(found));
+        }
+        self.statistics.reduction = searched.elapsed();
+        self.synthesis(found, partial)
+    }
+
+    /// True formulas that entail all others of the space, and whether the search was cut short.
+    pub(crate) fn search(&mut self) -> Result<(Vec<Candidate>, bool), Error> {
         let (pool, began) = (self.pool()?, Instant::now());
         let compiled = match &self.last_run {
             Some(run) => Arc::clone(&run.compiled),
@@ -125,42 +159,34 @@ impl Synthesizer {
             progress,
             searchers,
         })));
-        let mut partial = match scheduler::search(&run, added, &mut self.memory, &pool) {
+        let partial = match scheduler::search(&run, added, &mut self.memory, &pool) {
             Ok(()) => false,
             Err(Halt::Stopped) => true,
             Err(Halt::Failed(errors)) => return Err(errors.into()),
         };
         run.searchers.iter().flat_map(Mutex::try_lock).for_each(|mut searcher| searcher.retire());
-        let searched = Instant::now();
+        self.statistics.structures = self.examples.structures();
+        (self.statistics.packing, self.statistics.search) = (packed - began, packed.elapsed());
         let results = self.memory.results.iter().flatten().map(|result| &**result).chain(&self.memory.leftovers);
-        let mut found: Vec<Candidate> = results.flat_map(|result| result.formulas.iter().cloned()).collect();
-        if !partial && found.is_empty() {
-            check_space(&self.spec, &self.stop)?;
-        }
-        if !partial {
-            (found, partial) = pool.install(|| self.reduce(found));
-        }
+        Ok((results.flat_map(|result| result.formulas.iter().cloned()).collect(), partial))
+    }
+
+    pub(super) fn synthesis(&self, mut found: Vec<Candidate>, partial: bool) -> Result<Synthesis, Error> {
         found.sort_by_cached_key(Candidate::simplicity);
-        self.statistics = Statistics {
-            structures: self.examples.structures(),
-            packing: packed - began,
-            search: searched - packed,
-            reduction: searched.elapsed(),
-        };
         Ok(Synthesis {
             signature: Arc::clone(&self.spec.signature),
             formulas: found.iter().map(|candidate| candidate.formula(&self.spec.template)).collect(),
             axioms: self.spec.theory.axioms.iter().map(|axiom| axiom.formula.clone()).collect(),
             partial,
             restrictions: self.spec.rules.restrictions(),
-            evidence: self.evidence(run.compiled.plan.prefixes.clone()),
+            evidence: self.evidence()?,
         })
     }
 
     /// Moves the pending batches to the examples, and returns them alone.
     fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
         let added = pool.install(|| self.examples.pack(&self.pending))?;
-        self.pending.clear();
+        self.batches.push(std::mem::take(&mut self.pending).into());
         self.examples.extend(added.clone());
         if self.examples.structures() == 0 && !self.stop.is_due() {
             let error = Diagnostic::error("there are no structures to learn from");
@@ -175,12 +201,13 @@ impl Synthesizer {
     pub(crate) fn evidence_alone(&mut self) -> Result<Evidence, Error> {
         let pool = self.pool()?;
         self.pack(&pool)?;
-        Ok(self.evidence(Prefix::all(&self.spec.template)?))
+        self.evidence()
     }
 
-    fn evidence(&self, prefixes: Vec<Prefix>) -> Evidence {
+    fn evidence(&self) -> Result<Evidence, Error> {
         let (signature, template) = (Arc::clone(&self.spec.signature), Arc::clone(&self.spec.template));
-        Evidence { signature, template, prefixes, examples: self.examples.clone() }
+        let prefixes = Prefix::all(&template)?;
+        Ok(Evidence { signature, template, prefixes, batches: self.batches.clone(), examples: self.examples.clone() })
     }
 
     /// The formulas without the redundant ones, and whether that work was cut short.

@@ -59,6 +59,29 @@ impl Formula {
     pub(crate) fn expr(&self, signature: &Signature) -> Expr {
         self.after(0, signature)
     }
+
+    /// The leading variables, a premise over them, and the conclusion, in which the other variables are still free.
+    pub(crate) fn implication(&self, signature: &Signature) -> (Vec<Var>, Expr, Expr) {
+        let leading = self
+            .runs(0)
+            .into_iter()
+            .take(1)
+            .filter(|(word, _)| *word == Quantifier::Forall)
+            .flat_map(|(_, run)| run)
+            .collect_vec();
+        let (guard, matrix) = self.guard_and_matrix(signature);
+        let is_condition =
+            |cube: &Expr| !matches!(cube, Expr::And(_)) && cube.variables().all(|it| leading.contains(&it));
+        let (mut conditions, mut others): (Vec<_>, Vec<_>) =
+            matrix.disjunction().iter().cloned().partition(|cube| is_condition(cube) && matches!(cube, Expr::Not(_)));
+        if others.is_empty() {
+            others.extend(conditions.pop());
+        } else if conditions.is_empty() && others.len() > 1 && is_condition(&others[0]) {
+            conditions.push(others.remove(0));
+        }
+        let premise = Expr::and([guard].into_iter().chain(conditions.into_iter().map(Expr::negated)));
+        (leading, premise, Expr::or(others))
+    }
 }
 
 /// `None` unless the expression is a relation or an equation over plain terms.

@@ -1,6 +1,6 @@
 //! Finite structures, one bit a cell.
 
-use super::{Expr, Signature, SortId, SymbolId, SymbolKind, Words, tuples};
+use super::{Expr, Frame, Signature, SortId, SymbolId, SymbolKind, Words, tuples};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::limits;
 use crate::base::wording::count;
@@ -252,14 +252,36 @@ impl Origin {
 }
 
 impl Batch {
+    pub fn len(&self) -> usize {
+        self.rows.len() / self.layout.words()
+    }
+
+    /// Its structures side by side, with how many each frame has. Spare lanes repeat others.
+    pub fn frames(&self) -> impl Iterator<Item = (Frame<u64>, usize)> {
+        let words = self.layout.words();
+        self.rows.chunks(64 * words).map(move |rows| {
+            let cells = self.layout.transpose(|lane| &rows[lane * words % rows.len()..][..words]);
+            (self.layout.frame(&cells), rows.len() / words)
+        })
+    }
+
     /// The first of its structures in which a closed formula is false.
     pub fn first_violation(&self, formula: &Expr) -> Option<usize> {
-        let rows: Vec<&[u64]> = self.rows.chunks(self.layout.words()).collect();
-        rows.chunks(64).enumerate().find_map(|(block, rows)| {
-            let mut frame = self.layout.frame(&self.layout.transpose(|lane| rows[lane % rows.len()]));
+        self.frames().enumerate().find_map(|(block, (mut frame, _))| {
             let lane = frame.truth(&mut Words, &self.layout.signature, formula).trailing_ones() as usize;
             (lane < 64).then_some(64 * block + lane)
         })
+    }
+
+    /// One of its structures alone.
+    pub fn row(&self, row: usize) -> Batch {
+        let (words, Origin { file, lines, elements }) = (self.layout.words(), &self.origin);
+        let origin = Origin {
+            file: file.clone(),
+            lines: lines.get(row).copied().into_iter().collect(),
+            elements: elements.clone(),
+        };
+        Batch { layout: Arc::clone(&self.layout), rows: self.rows[row * words..][..words].to_vec(), origin }
     }
 
     /// One structure that comes from no file.

@@ -2,6 +2,7 @@
 
 use super::spelling::Spelling;
 use crate::base::stop::Stop;
+use crate::compiler::asp::Listing;
 use crate::compiler::space::{Candidate, Lit, Matrix, Plan, Prefix, Slice};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
@@ -18,6 +19,13 @@ pub struct Enumerator {
 impl Enumerator {
     pub fn new(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
         Ok(Enumerator { compiled: Arc::new(Compiled::new(&spec.with_rules(rules))?), stop: stop.clone() })
+    }
+
+    /// Runs another program in place of the spec's own.
+    pub fn of_program(spec: &Spec, runnable: Listing, stop: &Stop) -> Result<Enumerator, Halt> {
+        let mut compiled = Compiled::new(spec)?;
+        compiled.program.runnable = runnable;
+        Ok(Enumerator { compiled: Arc::new(compiled), stop: stop.clone() })
     }
 
     pub fn plan(&self) -> &Plan {

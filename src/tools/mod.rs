@@ -11,6 +11,7 @@ pub mod layout;
 mod output;
 pub mod rule_tests;
 pub mod sample;
+pub mod snapshot;
 mod spelling;
 
 pub use blame::source_of;

@@ -19,6 +19,9 @@ use std::collections::BTreeSet;
 /// The parameter of the dynamic parts.
 const STEP: &str = "step";
 
+/// The first line of a program. Its number rises with each release that changes the program of an unchanged spec.
+pub const ENCODING: &str = "force encoding 2";
+
 pub struct Program {
     /// What `force compile` prints.
     pub listing: Listing,
@@ -64,8 +67,10 @@ pub fn lower(spec: &Spec) -> Program {
     let search: Vec<Statement> = search.into_iter().flatten().collect();
     let mut needed = &asp::predicates(&search) | &asp::predicates(&rules.statements);
     let vocabulary = vocabulary(&mut needed);
-    let mut statements =
-        vec![Statement::Comment("Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into())];
+    let mut statements = vec![
+        Statement::Comment(ENCODING.into()),
+        Statement::Comment("Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into()),
+    ];
     statements.extend(prefix(spec));
     statements.extend(section("The template"));
     statements.extend(facts::template(spec, &needed));

@@ -11,8 +11,8 @@ universal(Var) :- variable(Var), not existential(Var).
 leading(Var) :- universal(Var), var_position(Var, Place),
     Place < Other : existential(Witness), var_position(Witness, Other).
 
-% block_of: the place in the prefix at which the variable's line of the template starts.
-block_of(Var, Place) :- declared(Var, Block, _), declared(First, Block, 1), var_position(First, Place).
+% prefix_block_of: the place in the prefix at which the variable's line of the template starts.
+prefix_block_of(Var, Place) :- declared(Var, Block, _), declared(First, Block, 1), var_position(First, Place).
 
 % sorts_after: the number of lines of variables that follow the variable's in the template.
 sorts_after(Var, Count) :- var_position(Var, Place),

@@ -112,7 +112,7 @@ pub static BUILTINS: &[Builtin] = &[
     fixed("sort", &[Var], Sort, "sort_of"),
     fixed("position", &[Var], Number, "var_position"),
     fixed("position", &[Sort], Number, "sort_position"),
-    fixed("block", &[Var], Number, "block_of"),
+    fixed("block", &[Var], Number, "prefix_block_of"),
     fixed("sorts_after", &[Var], Number, "sorts_after"),
     function("index", &[Sort, Sorts], Number, "listed_first"),
     fixed("times", &[Sort, Sorts], Number, "listed_times"),

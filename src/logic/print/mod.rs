@@ -6,7 +6,7 @@ mod writer;
 pub(crate) use names::{Names, name};
 pub(crate) use writer::variable_stem;
 
-use super::{Atom, Expr, Formula, Literal, Signature, SortId, SymbolId, Var};
+use super::{Atom, Expr, Formula, Literal, Quantifier, Signature, SortId, SymbolId, Var};
 use itertools::Itertools;
 use writer::{Level, Writer};
 
@@ -30,6 +30,8 @@ pub enum Format {
     Smt2,
     /// A clingo program that filters another tool's candidates by the satisfied clauses
     Asp,
+    /// Implications for people to read, grouped by their symbols, with their support in the examples
+    Report,
 }
 
 impl Names<'_> {
@@ -59,6 +61,23 @@ impl Names<'_> {
             (guard, matrix) => writer.implication(&guard, &matrix),
         };
         formula.runs(0).iter().rfold(body, |body, (quantifier, run)| writer.quantified(*quantifier, run, &body))
+    }
+
+    /// `forall leading. premise -> conclusion`, with the other quantifiers in the conclusion.
+    pub fn implication(&self, formula: &Formula) -> String {
+        let (mut writer, (leading, premise, conclusion)) =
+            (self.writer(formula.variables()), formula.implication(self.signature));
+        let conclusion = writer.write(&conclusion, Level::Or);
+        let conclusion = formula
+            .runs(leading.len())
+            .iter()
+            .rfold(conclusion, |body, (word, run)| writer.quantified(*word, run, &body));
+        let body = if premise == Expr::TRUE {
+            conclusion
+        } else {
+            format!("{} -> {conclusion}", writer.write(&premise, Level::And))
+        };
+        if leading.is_empty() { body } else { writer.quantified(Quantifier::Forall, &leading, &body) }
     }
 
     /// A closed expression, with its variables named after their sorts.

@@ -62,6 +62,7 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(signature: &'a Signature, format: Format) -> Names<'a> {
+        let format = if format == Format::Report { Format::Text } else { format };
         let role = |symbol: &Symbol| if symbol.arguments.is_empty() { Role::Constant } else { Role::Applied };
         let roles = signature.sorts().map(|_| Role::Sort).chain(signature.symbols.iter().map(role));
         let spellings = spell(declared(signature).zip(roles).collect(), format, &[]);
@@ -94,7 +95,16 @@ impl<'a> Names<'a> {
 
     /// Which sorts and symbols go by another name, in words.
     pub fn changes(&self) -> Vec<String> {
-        let pairs = declared(self.signature).zip(&self.spellings);
+        let signature = self.signature;
+        let is_native = |symbol| signature.numeral(symbol).is_some() || signature.compares_integers(symbol);
+        let is_written = signature
+            .sorts()
+            .map(|_| true)
+            .chain(signature.symbols().map(|it| !(self.has_integers() && is_native(it))));
+        let pairs = declared(signature)
+            .zip(&self.spellings)
+            .zip(is_written)
+            .filter_map(|(pair, is_written)| is_written.then_some(pair));
         let changed = pairs.filter(|(name, spelling)| self.format != Format::Text && name != spelling);
         changed.map(|(name, spelling)| format!("`{name}` is written {spelling}")).collect()
     }
@@ -111,7 +121,7 @@ fn spell(names: Vec<(&str, Role)>, format: Format, others: &[String]) -> Vec<Str
         Format::Mypyvy => MYPYVY,
         Format::Fly => FLY,
         Format::Smt2 => SMT2,
-        Format::Text | Format::Json | Format::Asp => "",
+        Format::Text | Format::Json | Format::Asp | Format::Report => "",
     };
     let quote = |text: &str| if format == Format::Text { name(text).into_owned() } else { text.into() };
     let mut taken = BTreeSet::new();
@@ -143,7 +153,7 @@ fn well_formed(name: &str, role: Role, format: Format) -> String {
     // Ivy reads `ring.btw` as a member of an object, and to SMT-LIB a dot is a letter.
     let is_member = |part: &str| is_word(part) && !part.starts_with(|first: char| first.is_ascii_uppercase());
     let keeps_dots = match format {
-        Format::Text | Format::Json | Format::Asp => return name.into(),
+        Format::Text | Format::Json | Format::Asp | Format::Report => return name.into(),
         Format::Ivy => {
             role != Role::Variable
                 && name.split('.').all(|part| is_member(part) && !IVY.split(' ').any(|keyword| keyword == part))

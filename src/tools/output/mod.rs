@@ -1,6 +1,7 @@
 //! Writes formulas, results and structures, in our language and in those of other tools.
 
 mod json;
+mod report;
 mod smt2;
 
 use crate::base::stop::Stop;
@@ -13,7 +14,8 @@ impl Formula {
     /// The formula alone, on one line. A filter program has no formulas, so `Asp` gives the syntax that it filters,
     /// Flyvy's.
     pub fn render(&self, signature: &Signature, format: Format) -> String {
-        write(self, &Names::new(signature, if format == Format::Asp { Format::Fly } else { format }))
+        let names = Names::new(signature, if format == Format::Asp { Format::Fly } else { format });
+        if format == Format::Report { names.implication(self) } else { write(self, &names) }
     }
 }
 
@@ -26,6 +28,7 @@ impl Synthesis {
         let (comment, lines): (&str, Vec<String>) = match format {
             Format::Json => return json::document(self, &names),
             Format::Text => ("//", formulas.map(|formula| format!("formula {formula}")).collect()),
+            Format::Report => ("//", report::lines(self, &names)),
             Format::Asp => return self.evidence.program(&Stop::default()).0,
             // mypyvy refuses an invariant that has no mutable symbol, and examples do not show which those are.
             Format::Mypyvy => {

@@ -4,6 +4,7 @@ mod audit;
 mod diagnostics;
 mod explain;
 mod files;
+mod language;
 mod list;
 mod manual;
 mod raw_asp;

@@ -2,13 +2,14 @@
 //!
 //! `FORCE_CASES=5000` runs more of them, and `FORCE_SEED=17` just one.
 
+mod additions;
 mod logic;
 mod oracle;
 mod problem;
 
 use force::{Formula, Spec, Structure, Synthesizer};
 use itertools::Itertools;
-use logic::Sentence;
+use logic::{Sentence, Theory};
 use problem::Problem;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
@@ -38,22 +39,25 @@ fn formulas(synthesizer: &mut Synthesizer) -> Result<Vec<Formula>, String> {
 /// The result is true, complete and not redundant.
 fn judge(
     problem: &Problem,
+    theory: &Theory,
     spec: &Spec,
     examples: &[Structure],
     result: &[Formula],
     random: &mut ChaCha8Rng,
 ) -> Result<(), String> {
     let found: Vec<Sentence> = result.iter().map(|formula| Sentence::of(formula, spec.signature())).collect();
-    if let Some(wrong) = found.iter().find(|sentence| !examples.iter().all(|example| sentence.holds(example))) {
+    if let Some(wrong) = found.iter().find(|sentence| !examples.iter().all(|example| sentence.holds(example, theory))) {
         return Err(format!("false: {wrong:?}"));
     }
     let mut probes: Vec<Structure> = (0..400).map(|_| problem.structure(spec.signature(), random)).collect();
     // A walk from the examples stays among the models of the result, where a miss shows.
     let mut models = examples.to_vec();
-    let is_model = |structure: &Structure| found.iter().all(|sentence| sentence.holds(structure));
+    let is_model = |structure: &Structure| {
+        theory.admits(structure) && found.iter().all(|sentence| sentence.holds(structure, theory))
+    };
     models.extend(probes.iter().filter(|probe| is_model(probe)).take(60).cloned());
     for _ in 0..300 {
-        let neighbour = problem::mutated(models.choose(random).unwrap(), spec.signature(), random);
+        let neighbour = problem.mutated(models.choose(random).unwrap(), spec.signature(), random);
         if !models.contains(&neighbour) && is_model(&neighbour) {
             models.push(neighbour)
         } else {
@@ -63,14 +67,18 @@ fn judge(
     let mut missed = None;
     oracle::each_sentence(problem, spec.signature(), |sentence| {
         if missed.is_none()
-            && models.iter().position(|model| !sentence.holds(model)).is_some_and(|first| first >= examples.len())
+            && models
+                .iter()
+                .position(|model| !sentence.holds(model, theory))
+                .is_some_and(|first| first >= examples.len())
         {
             missed = Some(format!("missed: {sentence:?}"));
         }
     });
     missed.map_or(Ok(()), Err)?;
+    probes.retain(|probe| theory.admits(probe));
     let truths: Vec<Vec<bool>> =
-        found.iter().map(|sentence| probes.iter().map(|probe| sentence.holds(probe)).collect()).collect();
+        found.iter().map(|sentence| probes.iter().map(|probe| sentence.holds(probe, theory)).collect()).collect();
     let mut suspects = vec![];
     for (conclusion, own) in truths.iter().enumerate() {
         let implies = |premise: &usize| {
@@ -79,7 +87,8 @@ fn judge(
         suspects.extend((0..found.len()).filter(implies).map(|premise| (Some(&found[premise]), &found[conclusion])));
         suspects.extend(own.iter().all(|holds| *holds).then_some((None, &found[conclusion])));
     }
-    logic::first_entailment(spec.signature(), &suspects).map_or(Ok(()), |pair| Err(format!("redundant: {pair:?}")))
+    logic::first_entailment(spec.signature(), theory, &suspects)
+        .map_or(Ok(()), |pair| Err(format!("redundant: {pair:?}")))
 }
 
 /// On plain threads, because one of rayon's would take up further cases while it waits, until its stack is full.
@@ -95,7 +104,7 @@ fn check_each(seeds: Vec<u64>, check: impl Fn(&mut ChaCha8Rng) -> Result<(), Str
 }
 
 fn compare(random: &mut ChaCha8Rng, rules: fn(&mut ChaCha8Rng) -> String, minimize: bool) -> Result<(), String> {
-    let problem = Problem::random(random);
+    let problem = Problem::random(random, false);
     let text = problem.text() + &rules(random);
     let spec = Spec::parse(&text).map_err(|error| format!("{error}\n{text}"))?;
     let examples = problem.examples(spec.signature(), random);
@@ -103,7 +112,8 @@ fn compare(random: &mut ChaCha8Rng, rules: fn(&mut ChaCha8Rng) -> String, minimi
     synthesizer.set_minimize(minimize);
     let result = formulas(&mut synthesizer).map_err(|error| format!("{error}\n{text}"))?;
     let shown = || result.iter().map(|formula| formula.render(spec.signature(), force::Format::Text)).join("\n");
-    judge(&problem, &spec, &examples, &result, random).map_err(|fault| format!("{fault}\n{text}\n{}", shown()))
+    judge(&problem, &Theory::default(), &spec, &examples, &result, random)
+        .map_err(|fault| format!("{fault}\n{text}\n{}", shown()))
 }
 
 #[test]
@@ -124,7 +134,7 @@ fn a_minimised_result_agrees_with_brute_force() {
 #[test]
 fn threads_order_and_increments_do_not_change_the_result() {
     check_each(seeds(300_000, 60), |random| {
-        let problem = Problem::random(random);
+        let problem = Problem::random(random, false);
         let text = problem.text() + &if random.random() { problem::rules_and_order(random) } else { String::new() };
         let spec = Spec::parse(&text).unwrap();
         let mut examples =

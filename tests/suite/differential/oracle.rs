@@ -1,27 +1,16 @@
 //! Every formula of a template, listed as the manual defines the space, with no pruning at all.
 
 use super::logic::{Literal, Sentence};
-use super::problem::Problem;
+use super::problem::{Line, Problem, is_rigid};
 use force::{Atom, Quantifier, Signature, SortId, SymbolKind, Term};
 use itertools::Itertools;
 
-/// A sort's share of a prefix: its quantifier, the number of variables, and whether they are guarded.
-type Block = (Quantifier, usize, bool);
+type Prefix = Vec<(Quantifier, SortId)>;
 
 pub fn each_sentence(problem: &Problem, signature: &Signature, mut visit: impl FnMut(&Sentence)) {
-    for blocks in prefixes(problem) {
-        let (mut prefix, mut guard) = (vec![], vec![]);
-        for (&(quantifier, count, guarded), sort) in blocks.iter().zip(signature.sorts()) {
-            let variables = prefix.len()..prefix.len() + count;
-            prefix.extend(std::iter::repeat_n((quantifier, sort), count));
-            for [first, second] in variables.map(Term::Variable).array_combinations().filter(|_| guarded) {
-                let escape = match signature[sort].order {
-                    Some(order) => Atom::Relation(order, vec![second, first]),
-                    None => Atom::Equal([first, second]),
-                };
-                guard.push(vec![(true, escape)]);
-            }
-        }
+    let guarded =
+        |prefix: Prefix| guards(problem, signature, &prefix).into_iter().map(move |guard| (prefix.clone(), guard));
+    for (prefix, guard) in prefixes(problem, signature).into_iter().flat_map(guarded) {
         let sorts = prefix.iter().map(|(_, sort)| *sort).collect_vec();
         let literals: Vec<Literal> = atoms(problem, signature, &sorts)
             .into_iter()
@@ -79,29 +68,49 @@ fn mentions(terms: &[Term], variable: usize) -> bool {
     })
 }
 
-fn prefixes(problem: &Problem) -> Vec<Vec<Block>> {
-    problem.sorts.iter().fold(vec![vec![]], |prefixes: Vec<Vec<Block>>, sort| {
-        let longer = |prefix: &Vec<Block>| {
-            let earlier: usize = prefix.iter().filter(|block| block.0 == Quantifier::Exists).map(|block| block.1).sum();
-            let mut blocks = vec![(Quantifier::Forall, 0, false)];
-            for count in 1..=sort.variables {
-                let can_guard = earlier == 0 && count > 1;
-                let choices = [
-                    (Quantifier::Forall, false, sort.binder != "exists" && !(can_guard && problem.distinct == "on")),
-                    (Quantifier::Forall, true, sort.binder != "exists" && can_guard && problem.distinct != "off"),
-                    (Quantifier::Exists, false, sort.binder != "forall" && earlier + count <= problem.exists),
-                ];
-                blocks.extend(
-                    choices
-                        .into_iter()
-                        .filter(|choice| choice.2)
-                        .map(|(quantifier, guarded, _)| (quantifier, count, guarded)),
-                );
-            }
-            blocks.into_iter().map(|block| [&prefix[..], &[block]].concat()).collect_vec()
+/// Each line gives some of its variables, under one quantifier.
+fn prefixes(problem: &Problem, signature: &Signature) -> Vec<Prefix> {
+    let blocks = |line: &Line| {
+        let sort = signature.sorts().nth(line.sort).unwrap();
+        let words = [(Quantifier::Forall, "exists"), (Quantifier::Exists, "forall")];
+        let quantifiers =
+            words.into_iter().filter(|(_, other)| line.binder != *other).map(|(quantifier, _)| quantifier);
+        quantifiers
+            .cartesian_product(0..=line.variables)
+            .map(|(quantifier, count)| vec![(quantifier, sort); count])
+            .collect_vec()
+    };
+    let fits =
+        |prefix: &Prefix| prefix.iter().filter(|(word, _)| *word == Quantifier::Exists).count() <= problem.exists;
+    problem
+        .lines
+        .iter()
+        .map(blocks)
+        .multi_cartesian_product()
+        .map(|blocks| blocks.concat())
+        .filter(fits)
+        .unique()
+        .collect()
+}
+
+/// The guards that a prefix can have, each as the cubes in which it fails.
+fn guards(problem: &Problem, signature: &Signature, prefix: &Prefix) -> Vec<Vec<Vec<Literal>>> {
+    let leading = prefix.iter().take_while(|(quantifier, _)| *quantifier == Quantifier::Forall);
+    let of_sort = |sort: SortId| {
+        let variables = leading.clone().positions(|(_, own)| *own == sort).map(Term::Variable);
+        let escape = |[first, second]: [Term; 2]| match signature[sort].order {
+            Some(order) => vec![(true, Atom::Relation(order, vec![second, first]))],
+            None => vec![(true, Atom::Equal([first, second]))],
         };
-        prefixes.iter().flat_map(longer).collect()
-    })
+        let choices = [("off", variables.array_combinations().map(escape).collect_vec()), ("on", vec![])];
+        choices
+            .into_iter()
+            .filter(|(unless, _)| problem.distinct != *unless)
+            .map(|(_, guard)| guard)
+            .dedup()
+            .collect_vec()
+    };
+    signature.sorts().map(of_sort).multi_cartesian_product().map(|guards| guards.concat()).collect()
 }
 
 fn arguments(signature: &Signature, variables: &[SortId], sorts: &[SortId], depth: usize) -> Vec<Vec<Term>> {
@@ -110,9 +119,10 @@ fn arguments(signature: &Signature, variables: &[SortId], sorts: &[SortId], dept
 
 fn terms_of(signature: &Signature, variables: &[SortId], sort: SortId, depth: usize) -> Vec<Term> {
     let mut terms = variables.iter().positions(|own| *own == sort).map(Term::Variable).collect_vec();
-    for function in
-        signature.symbols().filter(|&symbol| depth > 0 && signature[symbol].kind == SymbolKind::Function(sort))
-    {
+    let functions = signature.symbols().filter(|&symbol| signature[symbol].kind == SymbolKind::Function(sort));
+    let (rigid, others): (Vec<_>, Vec<_>) = functions.partition(|&symbol| is_rigid(signature, symbol));
+    terms.extend(rigid.into_iter().map(|constant| Term::Apply(constant, vec![])));
+    for function in others.into_iter().filter(|_| depth > 0) {
         let inner = arguments(signature, variables, &signature[function].arguments, depth - 1);
         terms.extend(inner.into_iter().map(|inner| Term::Apply(function, inner)));
     }

@@ -1,6 +1,6 @@
 //! Random signatures, templates, rule sets and structures.
 
-use force::{Signature, Spec, Structure, SymbolId, SymbolKind};
+use force::{Signature, SortId, Spec, Structure, SymbolId, SymbolKind};
 use itertools::Itertools;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
@@ -9,8 +9,21 @@ use std::sync::Arc;
 /// Keeps brute force quick.
 const MAX_SPACE: f64 = 12_000.0;
 
-pub struct Sort {
-    ordered: bool,
+/// The integers that an example can show, and all that the oracle looks at. Two variables cannot tell these from all.
+const SHOWN: std::ops::Range<usize> = 2..6;
+const WINDOW: usize = 8;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Sort {
+    Plain,
+    Ordered,
+    Enumerated(usize),
+    /// With one numeral beside 0.
+    Int(usize),
+}
+
+pub struct Line {
+    pub sort: usize,
     pub variables: usize,
     /// `vars`, `forall` or `exists`.
     pub binder: &'static str,
@@ -18,6 +31,9 @@ pub struct Sort {
 
 pub struct Problem {
     pub sorts: Vec<Sort>,
+    pub lines: Vec<Line>,
+    /// The sorts of the parameters of each definition, and its body.
+    pub definitions: Vec<(Vec<usize>, String)>,
     /// The sorts of each symbol's arguments, and of a function's result.
     symbols: Vec<(Vec<usize>, Option<usize>)>,
     pub matrix: &'static str,
@@ -33,12 +49,13 @@ pub struct Problem {
     pub no_diagonal: bool,
 }
 
-fn pick<T: Copy>(random: &mut ChaCha8Rng, options: &[T]) -> T {
+pub fn pick<T: Copy>(random: &mut ChaCha8Rng, options: &[T]) -> T {
     *options.choose(random).unwrap()
 }
 
 impl Problem {
-    pub fn random(random: &mut ChaCha8Rng) -> Problem {
+    /// With `additions`, it may have enumerations, integers, definitions, and sorts on several lines.
+    pub fn random(random: &mut ChaCha8Rng, additions: bool) -> Problem {
         let fits = |problem: &Problem| match Spec::parse(&problem.text()) {
             Ok(spec) => (100.0..MAX_SPACE).contains(&spec.estimate()),
             Err(error) if ["space is empty", "10000 atoms"].iter().any(|cause| error.to_string().contains(cause)) => {
@@ -46,17 +63,47 @@ impl Problem {
             }
             Err(error) => panic!("{error}"),
         };
-        std::iter::repeat_with(|| Problem::any(random)).find(fits).unwrap()
+        let problem = || if additions { Problem::any(random).extended(random) } else { Problem::any(random) };
+        std::iter::repeat_with(problem).find(fits).unwrap()
+    }
+
+    fn extended(mut self, random: &mut ChaCha8Rng) -> Problem {
+        let count = self.sorts.len();
+        for sort in 0..count {
+            let is_argument =
+                self.symbols.iter().any(|(arguments, result)| result.is_some() && arguments.contains(&sort));
+            match random.random_range(0..6) {
+                0 => self.sorts[sort] = Sort::Enumerated(pick(random, &[1, 2, 2, 3])),
+                1 | 2 if !is_argument => {
+                    self.sorts[sort] = Sort::Int(pick(random, &[1, 2, 3]));
+                    self.lines[sort] = Line { sort, variables: pick(random, &[1, 2]), binder: "forall" };
+                }
+                _ => {}
+            }
+        }
+        for _ in 0..pick(random, &[0, 1, 1, 2]) {
+            let (sort, binder) = (random.random_range(0..count), pick(random, &["vars", "vars", "forall", "exists"]));
+            if !matches!(self.sorts[sort], Sort::Int(_)) {
+                self.lines.push(Line { sort, variables: pick(random, &[1, 1, 2]), binder });
+            }
+        }
+        self.lines.shuffle(random);
+        for _ in 0..pick(random, &[0, 0, 1, 1, 2]) {
+            let parameters = (0..pick(random, &[0, 1, 1, 2])).map(|_| random.random_range(0..count)).collect();
+            self.definitions.push((parameters, "true".into()));
+        }
+        self
     }
 
     fn any(random: &mut ChaCha8Rng) -> Problem {
         let count = pick(random, &[1, 2, 2, 2, 3]);
-        let mut sort = || Sort {
-            ordered: random.random_bool(0.3),
+        let sorts = (0..count).map(|_| if random.random_bool(0.3) { Sort::Ordered } else { Sort::Plain }).collect();
+        let line = |sort| Line {
+            sort,
             variables: pick(random, &[1, 1, 2, 2, 2, 3]),
             binder: pick(random, &["vars", "vars", "vars", "vars", "vars", "vars", "forall", "exists"]),
         };
-        let sorts = (0..count).map(|_| sort()).collect();
+        let lines = (0..count).map(line).collect();
         let symbol = |number| {
             let is_function = number > 0 && random.random_bool(0.35);
             let arity =
@@ -71,6 +118,8 @@ impl Problem {
             symbols.iter().all(|(arguments, result)| arguments.len() < if result.is_some() { 2 } else { 3 });
         Problem {
             sorts,
+            lines,
+            definitions: vec![],
             symbols: symbols[..random.random_range(1..=symbols.len())].to_vec(),
             matrix: pick(random, &["dnf", "dnf", "dnf", "clauses", "pdnf"]),
             distinct: pick(random, &["on", "on", "on", "off", "either"]),
@@ -87,18 +136,33 @@ impl Problem {
 
     pub fn text(&self) -> String {
         let (mut signature, mut template) = (vec![], vec![]);
-        for (number, Sort { ordered, variables, binder }) in self.sorts.iter().enumerate() {
-            signature.push(format!(
-                "sort s{number}{}",
-                if *ordered { format!(" ordered by le{number}") } else { String::new() }
-            ));
-            template.push(format!(
-                "{binder} {}: s{number}",
-                (0..*variables).map(|index| format!("X{number}{index}")).join(", ")
-            ));
+        for (number, sort) in self.sorts.iter().enumerate() {
+            signature.push(
+                format!("sort s{number}")
+                    + &match *sort {
+                        Sort::Plain => String::new(),
+                        Sort::Ordered => format!(" ordered by le{number}"),
+                        Sort::Enumerated(size) => {
+                            format!(" = {{{}}}", (0..size).map(|it| format!("s{number}_{it}")).join(", "))
+                        }
+                        Sort::Int(numeral) => format!(": int  constant {numeral}: s{number}"),
+                    },
+            );
             template.extend(self.equality.then(|| format!("equality s{number}")));
-            template.extend((self.order_atoms && *ordered).then(|| format!("order s{number}")));
+            template.extend(
+                (self.order_atoms && matches!(sort, Sort::Ordered | Sort::Int(_))).then(|| format!("order s{number}")),
+            );
         }
+        let mut used = vec![0; self.sorts.len()];
+        for &Line { sort, variables, binder } in &self.lines {
+            let names = (used[sort]..used[sort] + variables).map(|index| format!("X{sort}{index}")).join(", ");
+            template.push(format!("{binder} {names}: s{sort}"));
+            used[sort] += variables;
+        }
+        let define = |(number, (sorts, body)): (usize, &(Vec<usize>, String))| {
+            let parameters = sorts.iter().enumerate().map(|(place, sort)| format!("x{place}: s{sort}")).join(", ");
+            format!("define d{number}({parameters}) = {body}\n")
+        };
         for (number, (arguments, result)) in self.symbols.iter().enumerate() {
             let list = arguments.iter().map(|sort| format!("s{sort}")).join(", ");
             signature.push(
@@ -117,60 +181,129 @@ impl Problem {
             "use std.default\nsignature {{\n  {}\n}}\ntemplate {{\n  {}\n}}\n",
             signature.join("\n  "),
             template.join("\n  ")
-        )
+        ) + &self.definitions.iter().enumerate().map(define).join("")
     }
 
     pub fn examples(&self, signature: &Arc<Signature>, random: &mut ChaCha8Rng) -> Vec<Structure> {
         let mut examples = (0..pick(random, &[1, 2, 3, 5, 9])).map(|_| self.structure(signature, random)).collect_vec();
         for _ in 0..pick(random, &[0, 0, 3, 90]) {
-            examples.push(mutated(&examples[0], signature, random));
+            examples.push(self.mutated(&examples[0], signature, random));
         }
         examples
     }
 
     pub fn structure(&self, signature: &Arc<Signature>, random: &mut ChaCha8Rng) -> Structure {
-        let sizes = self.sorts.iter().map(|_| pick(random, &[1, 2, 2, 3, 3, 4])).collect_vec();
-        let mut structure = Structure::new(signature, &sizes).unwrap();
+        let size = |sort: &Sort| match *sort {
+            Sort::Enumerated(size) => size,
+            Sort::Int(_) => WINDOW,
+            _ => pick(random, &[1, 2, 2, 3, 3, 4]),
+        };
+        let mut structure = Structure::new(signature, &self.sorts.iter().map(size).collect_vec()).unwrap();
         for symbol in signature.symbols() {
             let density = pick(random, &[0.1, 0.3, 0.5, 0.7, 0.9]);
-            for tuple in signature[symbol]
-                .arguments
-                .iter()
-                .map(|&sort| 0..structure.size(sort))
-                .multi_cartesian_product()
-                .collect_vec()
-            {
-                set_at_random(&mut structure, signature, symbol, &tuple, density, random);
+            for tuple in self.tuples(&structure, signature, symbol) {
+                self.set_at_random(&mut structure, signature, symbol, &tuple, density, random);
             }
         }
         structure
     }
-}
 
-fn set_at_random(
-    structure: &mut Structure,
-    signature: &Signature,
-    symbol: SymbolId,
-    tuple: &[usize],
-    density: f64,
-    random: &mut ChaCha8Rng,
-) {
-    match signature[symbol].kind {
-        SymbolKind::Relation => structure.set(symbol, tuple, random.random_bool(density)),
-        SymbolKind::Function(sort) => structure.set_value(symbol, tuple, random.random_range(0..structure.size(sort))),
-        _ => {}
+    /// The elements that tuples and values can have.
+    fn shown(&self, structure: &Structure, signature: &Signature, sort: SortId) -> std::ops::Range<usize> {
+        if self.is_int(signature, sort) { SHOWN } else { 0..structure.size(sort) }
+    }
+
+    pub fn is_int(&self, signature: &Signature, sort: SortId) -> bool {
+        signature.sorts().zip(&self.sorts).any(|(own, kind)| own == sort && matches!(kind, Sort::Int(_)))
+    }
+
+    fn tuples(&self, structure: &Structure, signature: &Signature, symbol: SymbolId) -> Vec<Vec<usize>> {
+        signature[symbol]
+            .arguments
+            .iter()
+            .map(|&sort| self.shown(structure, signature, sort))
+            .multi_cartesian_product()
+            .collect()
+    }
+
+    fn set_at_random(
+        &self,
+        structure: &mut Structure,
+        signature: &Signature,
+        symbol: SymbolId,
+        tuple: &[usize],
+        density: f64,
+        random: &mut ChaCha8Rng,
+    ) {
+        match signature[symbol].kind {
+            SymbolKind::Relation if signature[symbol].name.starts_with('r') => {
+                structure.set(symbol, tuple, random.random_bool(density))
+            }
+            SymbolKind::Function(sort) => {
+                let shown = self.shown(structure, signature, sort);
+                let value = match signature[symbol].name.split_once('_') {
+                    Some((_, number)) => shown.start + number.parse::<usize>().unwrap(),
+                    None => random.random_range(shown),
+                };
+                structure.set_value(symbol, tuple, value)
+            }
+            _ => {}
+        }
+    }
+
+    pub fn mutated(&self, structure: &Structure, signature: &Signature, random: &mut ChaCha8Rng) -> Structure {
+        let mut structure = structure.clone();
+        for _ in 0..random.random_range(1..5) {
+            let symbol = signature.symbols().choose(random).unwrap();
+            let tuple = self.tuples(&structure, signature, symbol).choose(random).cloned().unwrap();
+            self.set_at_random(&mut structure, signature, symbol, &tuple, 0.5, random);
+        }
+        structure
+    }
+
+    /// The block of an `example` item, which lists no integer and no value of an enumeration for its own sake.
+    pub fn block(&self, structure: &Structure, signature: &Signature) -> String {
+        let name = |sort: SortId, element: usize| match self.is_int(signature, sort) {
+            true => (element - SHOWN.start).to_string(),
+            false => format!("{}_{element}", signature[sort].name),
+        };
+        let mut entries = vec![];
+        for (sort, _) in
+            signature.sorts().zip(&self.sorts).filter(|(_, kind)| matches!(kind, Sort::Plain | Sort::Ordered))
+        {
+            entries.push(format!(
+                "{} = {{{}}}",
+                signature[sort].name,
+                (0..structure.size(sort)).map(|it| name(sort, it)).join(", ")
+            ));
+        }
+        for symbol in signature.symbols().filter(|&symbol| signature[symbol].name.starts_with(['r', 'f'])) {
+            let sorts = &signature[symbol].arguments;
+            let member = |tuple: Vec<usize>| {
+                let arguments = format!("({})", sorts.iter().zip(&tuple).map(|(&sort, &it)| name(sort, it)).join(", "));
+                match signature[symbol].kind {
+                    SymbolKind::Function(sort) if sorts.is_empty() => Some(name(sort, structure.value(symbol, &[]))),
+                    SymbolKind::Function(sort) => {
+                        Some(format!("{arguments} -> {}", name(sort, structure.value(symbol, &tuple))))
+                    }
+                    _ if sorts.is_empty() => Some(structure.holds(symbol, &[]).to_string()),
+                    _ => structure.holds(symbol, &tuple).then_some(arguments),
+                }
+            };
+            let members = self.tuples(structure, signature, symbol).into_iter().filter_map(member).join(", ");
+            entries.push(format!(
+                "{} = {}",
+                signature[symbol].name,
+                if sorts.is_empty() { members } else { format!("{{{members}}}") }
+            ));
+        }
+        format!("{{ {} }}\n", entries.join("  "))
     }
 }
 
-pub fn mutated(structure: &Structure, signature: &Signature, random: &mut ChaCha8Rng) -> Structure {
-    let mut structure = structure.clone();
-    for _ in 0..random.random_range(1..5) {
-        let symbol = signature.symbols().choose(random).unwrap();
-        let tuple =
-            signature[symbol].arguments.iter().map(|&sort| random.random_range(0..structure.size(sort))).collect_vec();
-        set_at_random(&mut structure, signature, symbol, &tuple, 0.5, random);
-    }
-    structure
+/// Whether the symbol is a numeral or a value of an enumeration.
+pub fn is_rigid(signature: &Signature, symbol: SymbolId) -> bool {
+    signature[symbol].name.starts_with('s') && signature[symbol].arguments.is_empty()
 }
 
 /// Items that switch off some standard rules, and declare some slice order.

@@ -1,0 +1,116 @@
+//! Picks a few simple formulas that hold in the examples and together exclude every counterexample.
+//!
+//! What a search finds entails every true formula of its space. So if none of that excludes a counterexample,
+//! nothing in the space does.
+
+use super::{Synthesis, Synthesizer};
+use crate::base::diagnostic::{Diagnostic, Error};
+use crate::compiler::space::Candidate;
+use crate::compiler::spec::Spec;
+use crate::compiler::spec::template::Template;
+use crate::logic::{Batch, Structure, Words};
+use itertools::Itertools;
+use rayon::prelude::*;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// How many literals an existential variable counts for, in telling which formula is simpler.
+const EXISTENTIAL: usize = 2;
+
+/// What came of [`Synthesizer::separate`].
+#[derive(Clone, Debug)]
+pub struct Separation {
+    pub(crate) separators: Synthesis,
+    pub(crate) unexcluded: Vec<Batch>,
+}
+
+impl Separation {
+    /// Formulas that hold in every example. Each is the only one to exclude some counterexample.
+    pub fn separators(&self) -> &Synthesis {
+        &self.separators
+    }
+
+    /// The counterexamples that satisfy them all. Unless the search was cut short, no formula of the space excludes these.
+    pub fn unexcluded(&self) -> Vec<Structure> {
+        self.unexcluded.iter().flat_map(Batch::structures).collect()
+    }
+}
+
+impl Synthesizer {
+    /// Adds a structure that [`Synthesizer::separate`] is to exclude. It too must meet the spec's axioms.
+    pub fn add_counterexample(&mut self, structure: Structure) -> Result<(), Error> {
+        let batch = self.admitted(structure)?;
+        self.counterexamples.push(batch);
+        Ok(())
+    }
+
+    /// Finds a few simple formulas that hold in all examples, such that each counterexample breaks one.
+    pub fn separate(&mut self) -> Result<Separation, Error> {
+        let total: usize = self.counterexamples.iter().map(Batch::len).sum();
+        if total == 0 && !self.stop.is_due() {
+            let error = Diagnostic::error("there is no counterexample to exclude");
+            let note =
+                "add `counterexamples \"PATH\"` or `counterexample { ... }` to the spec, or pass `--counterexamples`";
+            return Err(error.note(note).into());
+        }
+        let (mut excluded, mut partial) = (BTreeMap::new(), false);
+        for template in stages(&self.spec.template) {
+            let (found, stopped) = self.within(template)?.search()?;
+            let new = found.into_iter().filter(|candidate| !excluded.contains_key(candidate)).collect_vec();
+            let (spec, counterexamples) = (self.spec.clone(), self.counterexamples.clone());
+            let judge = |candidate: Candidate| (candidate.clone(), violations(&spec, &candidate, &counterexamples));
+            excluded.extend(self.pool()?.install(|| new.into_par_iter().map(judge).collect::<Vec<_>>()));
+            if excluded.values().flatten().unique().count() == total {
+                break;
+            } else if stopped {
+                partial = true;
+                break;
+            }
+        }
+        let chosen = cover(&excluded);
+        let is_left = |number: &usize| chosen.iter().all(|candidate| !excluded[candidate].contains(number));
+        let rows = self.counterexamples.iter().flat_map(|batch| (0..batch.len()).map(move |row| (batch, row)));
+        let unexcluded = rows.zip(0..).filter(|(_, number)| is_left(number)).map(|((batch, row), _)| batch.row(row));
+        Ok(Separation { unexcluded: unexcluded.collect(), separators: self.synthesis(chosen, partial)? })
+    }
+}
+
+/// Parts of the template with ever more literals and existentials. The last is the whole.
+fn stages(template: &Template) -> impl Iterator<Item = Template> + use<> {
+    let bounds = (template.literals.min(1)..=template.literals).cartesian_product(0..=template.exists);
+    let bounds = bounds.sorted_by_key(|(literals, exists)| (literals + EXISTENTIAL * exists, *exists));
+    bounds.map(|(literals, exists)| Template { literals, exists, ..template.clone() }).collect_vec().into_iter()
+}
+
+/// The numbers of the structures in which a candidate is false.
+fn violations(spec: &Spec, candidate: &Candidate, batches: &[Batch]) -> BTreeSet<usize> {
+    let formula = candidate.formula(&spec.template).expr(&spec.signature).miniscoped();
+    let truths = batches.iter().flat_map(Batch::frames).flat_map(|(mut frame, count)| {
+        let lanes = frame.truth(&mut Words, &spec.signature, &formula);
+        (0..count).map(move |lane| lanes >> lane & 1 == 1)
+    });
+    truths.positions(|holds| !holds).collect()
+}
+
+/// Takes again and again the formula that excludes the most for its length, and then drops those that became idle.
+fn cover(excluded: &BTreeMap<Candidate, BTreeSet<usize>>) -> Vec<Candidate> {
+    let (mut chosen, mut covered) = (Vec::<Candidate>::new(), BTreeSet::new());
+    let useful = excluded.iter().filter(|(_, own)| !own.is_empty()).sorted_by_key(|(it, _)| it.length()).collect_vec();
+    loop {
+        let worth = |(candidate, own): &(&Candidate, &BTreeSet<usize>)| {
+            own.difference(&covered).count() as f64
+                / (1 + candidate.literals() + EXISTENTIAL * candidate.existentials()) as f64
+        };
+        let best = useful.iter().rev().max_by(|a, b| worth(a).total_cmp(&worth(b)));
+        let Some((candidate, own)) = best.filter(|best| worth(best) > 0.0) else { break };
+        chosen.push((*candidate).clone());
+        covered.extend(*own);
+    }
+    chosen.sort_by_key(Candidate::simplicity);
+    for place in (0..chosen.len()).rev() {
+        let has_another = |number| chosen.iter().filter(|other| excluded[*other].contains(number)).count() > 1;
+        if excluded[&chosen[place]].iter().all(has_another) {
+            chosen.remove(place);
+        }
+    }
+    chosen
+}
