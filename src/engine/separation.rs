@@ -3,6 +3,7 @@
 //! What a search finds entails every true formula of its space. So if none of that excludes a counterexample,
 //! nothing in the space does.
 
+use super::entail::probes;
 use super::{Synthesis, Synthesizer};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::compiler::space::Candidate;
@@ -11,10 +12,14 @@ use crate::compiler::spec::template::Template;
 use crate::logic::{Batch, Structure, Words};
 use itertools::Itertools;
 use rayon::prelude::*;
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// How many literals an existential variable counts for, in telling which formula is simpler.
 const EXISTENTIAL: usize = 2;
+
+/// Batches of random structures by which to tell the stronger of two formulas.
+const PROBES: usize = 4;
 
 /// What came of [`Synthesizer::separate`].
 #[derive(Clone, Debug)]
@@ -66,7 +71,8 @@ impl Synthesizer {
                 break;
             }
         }
-        let chosen = cover(&excluded);
+        let probes = probes::batches(&self.spec, PROBES, &self.stop);
+        let chosen = cover(&excluded, |candidate| violations(&self.spec, candidate, &probes).len());
         let is_left = |number: &usize| chosen.iter().all(|candidate| !excluded[candidate].contains(number));
         let rows = self.counterexamples.iter().flat_map(|batch| (0..batch.len()).map(move |row| (batch, row)));
         let unexcluded = rows.zip(0..).filter(|(_, number)| is_left(number)).map(|((batch, row), _)| batch.row(row));
@@ -92,9 +98,14 @@ fn violations(spec: &Spec, candidate: &Candidate, batches: &[Batch]) -> BTreeSet
 }
 
 /// Takes again and again the formula that excludes the most for its length, and then drops those that became idle.
-fn cover(excluded: &BTreeMap<Candidate, BTreeSet<usize>>) -> Vec<Candidate> {
+/// Of two that are worth the same, the stronger is more likely to be the law that the examples follow.
+fn cover(excluded: &BTreeMap<Candidate, BTreeSet<usize>>, strength: impl Fn(&Candidate) -> usize) -> Vec<Candidate> {
     let (mut chosen, mut covered) = (Vec::<Candidate>::new(), BTreeSet::new());
-    let useful = excluded.iter().filter(|(_, own)| !own.is_empty()).sorted_by_key(|(it, _)| it.length()).collect_vec();
+    let useful = excluded
+        .iter()
+        .filter(|(_, own)| !own.is_empty())
+        .sorted_by_cached_key(|(it, _)| (Reverse(strength(it)), it.length()))
+        .collect_vec();
     loop {
         let worth = |(candidate, own): &(&Candidate, &BTreeSet<usize>)| {
             own.difference(&covered).count() as f64

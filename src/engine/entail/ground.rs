@@ -128,6 +128,10 @@ impl Ground {
             });
             let order = order.collect();
             self.sorts[sort.0].order.push(order);
+            // The first terms of an `int` sort are its numerals, least first.
+            if (1..self.signature[sort].numerals().len()).contains(&index) {
+                self.sat.add([self.sorts[sort.0].order[index][index - 1][1]]);
+            }
         }
         // The first terms of an enumeration are its values, and each later one is one of them.
         match self.signature[sort].values.len() {

@@ -4,7 +4,7 @@
 
 mod ground;
 mod knowledge;
-mod probes;
+pub mod probes;
 mod prover;
 mod reduce;
 

@@ -59,8 +59,8 @@ fn support(formula: &Formula, names: &Names, batches: &[&Batch]) -> String {
         }
     };
     match met {
-        0 => format!("vacuous: the premise is met in none of {all}"),
-        _ if premise == Expr::TRUE => format!("no premise: holds in all {all}"),
+        0 => format!("vacuous: premise met in 0 of {all}"),
+        _ if premise == Expr::TRUE => format!("no premise: holds in {met} of {all}"),
         _ => format!("premise met in {met} of {all}"),
     }
 }

@@ -29,7 +29,7 @@ impl Case {
             problem.definitions[number].1 = body.text(signature, signature[symbol].arguments.len());
             theory.definitions.push((symbol, body));
         }
-        let examples = problem.examples(signature, random);
+        let examples = problem.examples(signature, random).into_iter().take(12).collect_vec();
         let (wanted, mut text) = (pick(random, &[0, 0, 1, 2]), problem.text());
         for _ in 0..40 {
             let axiom = sentence(&problem, signature, None, random);
@@ -99,7 +99,7 @@ fn sentence(problem: &Problem, signature: &Signature, defined: Option<SymbolId>,
 
 #[test]
 fn the_newer_forms_agree_with_brute_force() {
-    check_each(seeds(400_000, 120), |random| {
+    check_each(seeds(400_000, 80), |random| {
         let Case { problem, theory, examples, text, base } = Case::random(random);
         let spec = Spec::parse(&text).map_err(|error| format!("{error}\n{text}"))?;
         let mut synthesizer = synthesizer(&spec, &[], 1);

@@ -56,8 +56,10 @@ pub fn pick<T: Copy>(random: &mut ChaCha8Rng, options: &[T]) -> T {
 impl Problem {
     /// With `additions`, it may have enumerations, integers, definitions, and sorts on several lines.
     pub fn random(random: &mut ChaCha8Rng, additions: bool) -> Problem {
+        // Definitions and integers make each formula dearer to evaluate.
+        let most = if additions { MAX_SPACE / 6.0 } else { MAX_SPACE };
         let fits = |problem: &Problem| match Spec::parse(&problem.text()) {
-            Ok(spec) => (100.0..MAX_SPACE).contains(&spec.estimate()),
+            Ok(spec) => (100.0..most).contains(&spec.estimate()),
             Err(error) if ["space is empty", "10000 atoms"].iter().any(|cause| error.to_string().contains(cause)) => {
                 false
             }
