@@ -4,6 +4,9 @@ use super::table::{Patterns, Table, WIDE};
 use super::{Lanes, Vectors};
 use crate::compiler::space::{Candidate, Kind};
 
+/// With more values of the leading variables than this, it pays to skip those at which the matrix is already true.
+const LONG_SWEEP: usize = 1 << 12;
+
 /// An occurrence of a literal in the matrix.
 #[derive(Clone, Copy)]
 struct Occurrence {
@@ -69,8 +72,49 @@ impl<'a> Scan<'a> {
                 #[inline(always)]
                 || self.sweep::<WIDE>(table, &mut report),
             );
+        } else if self.levels[..self.leading].iter().map(|level| level.size).fold(1, usize::saturating_mul) > LONG_SWEEP
+        {
+            self.search(table, &mut report);
         } else {
             self.sweep::<1>(table, &mut report);
+        }
+    }
+
+    /// Like `sweep` for a few large structures. It does not go on to the next variable where a cube is true already.
+    fn search(&mut self, table: &Table, report: &mut impl FnMut(usize, &[u64]) -> bool) {
+        let count = self.occurrences.len();
+        let last_level = |place: usize| (0..self.levels.len()).rfind(|level| self.strides[level * count + place] != 0);
+        // For each leading level, the cubes that it is the last to bear on.
+        let (mut settled, mut start) = (vec![vec![]; self.leading], 0);
+        for cube in &self.candidate.matrix {
+            let places = start..start + cube.len();
+            start = places.end;
+            if let Some(cubes) = settled.get_mut(places.clone().filter_map(last_level).max().unwrap_or(0)) {
+                cubes.push(places);
+            }
+        }
+        let mut partial = [Lanes::<1>::NONE; crate::base::limits::BOUND];
+        for (number, block) in table.blocks().enumerate() {
+            let mut level = 0;
+            'values: loop {
+                let truth = |it: &Occurrence| block[it.column] ^ it.sign == !0;
+                if !settled[level].iter().any(|cube| self.occurrences[cube.clone()].iter().all(truth))
+                    && self.is_guarded(level)
+                {
+                    if level + 1 < self.leading {
+                        level += 1;
+                        continue;
+                    }
+                    let failing = !self.inner(block.as_chunks::<1>().0, &mut partial);
+                    if failing.any() && !report(number, &failing.0) {
+                        return;
+                    }
+                }
+                while !self.advance(level) {
+                    let Some(outer) = level.checked_sub(1) else { break 'values };
+                    level = outer;
+                }
+            }
         }
     }
 
@@ -141,12 +185,16 @@ impl<'a> Scan<'a> {
 
     #[inline(always)]
     fn meets_guard(&self) -> bool {
-        self.levels[..self.leading].iter().enumerate().all(|(place, level)| {
-            let clashes = |peer: &Level| {
-                peer.sort == level.sort && (peer.value == level.value || level.ordered && peer.value > level.value)
-            };
-            level.kind != Kind::Distinct || !self.levels[..place].iter().any(clashes)
-        })
+        (0..self.leading).all(|place| self.is_guarded(place))
+    }
+
+    #[inline(always)]
+    fn is_guarded(&self, place: usize) -> bool {
+        let level = &self.levels[place];
+        let clashes = |peer: &Level| {
+            peer.sort == level.sort && (peer.value == level.value || level.ordered && peer.value > level.value)
+        };
+        level.kind != Kind::Distinct || !self.levels[..place].iter().any(clashes)
     }
 
     /// The truth of what follows the leading variables. `partial` has the result so far of each level.

@@ -2,6 +2,7 @@
 //!
 //! A *pattern* is an atom with a hole for each occurrence of a variable: `le(_, epoch(_))`. A table
 //! has a column for each way to fill a pattern's holes, so checking a formula never evaluates a term.
+//! Among function terms a variable that returns keeps its hole, as comparing two fields of one row is common.
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
@@ -15,8 +16,8 @@ pub struct Patterns {
     pub template: Arc<Template>,
     /// Each pattern, with the sorts of its holes.
     shapes: Vec<(Atom, Vec<SortId>)>,
-    /// For each atom of the template, its pattern.
-    numbers: Vec<usize>,
+    /// For each atom of the template, its pattern and the variable in each hole.
+    atoms: Vec<(usize, Vec<usize>)>,
     /// The defined symbols among the atoms.
     defined: Vec<SymbolId>,
 }
@@ -30,12 +31,18 @@ impl Patterns {
             .filter(|&it| signature[it].definition.is_some())
             .unique()
             .collect();
-        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], numbers: vec![], defined };
+        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], atoms: vec![], defined };
         let mut numbers = FxHashMap::default();
         for (atom, variables) in template.atoms.iter().zip(&template.atom_variables) {
-            let mut holes = 0..;
-            let terms =
-                atom.terms().iter().map(|term| term.substitute(&mut |_| Term::Variable(holes.next().unwrap_or(0))));
+            let is_flat = atom.terms().iter().all(|term| term.depth() == 0);
+            let variables = if is_flat { variables.clone() } else { variables.iter().copied().unique().collect() };
+            let mut places = 0..;
+            let mut hole = |variable| {
+                Term::Variable(
+                    if is_flat { places.next() } else { variables.iter().position(|it| *it == variable) }.unwrap_or(0),
+                )
+            };
+            let terms = atom.terms().iter().map(|term| term.substitute(&mut hole));
             let pattern = match (atom, terms.collect_vec()) {
                 (Atom::Relation(symbol, _), terms) => Atom::Relation(*symbol, terms),
                 (Atom::Equal(_), sides) => Atom::Equal([sides[0].clone(), sides[1].clone()]),
@@ -45,14 +52,14 @@ impl Patterns {
                 patterns.shapes.push(shape);
                 patterns.shapes.len() - 1
             });
-            patterns.numbers.push(number);
+            patterns.atoms.push((number, variables));
         }
         patterns
     }
 
     /// An atom's pattern, and the variable in each hole.
     pub fn of_atom(&self, atom: usize) -> (usize, &[usize]) {
-        (self.numbers[atom], &self.template.atom_variables[atom])
+        (self.atoms[atom].0, &self.atoms[atom].1)
     }
 }
 
