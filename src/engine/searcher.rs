@@ -8,6 +8,7 @@ use super::{Compiled, Halt, Progress};
 use crate::base::stop::Stop;
 use crate::compiler::space::{Candidate, Kind, Lit, Slice};
 use crate::compiler::spec::template::Template;
+use crate::logic::{Atom, Term};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 use std::sync::Arc;
@@ -129,8 +130,14 @@ impl Searcher {
         run.progress.warn(std::mem::take(&mut generator.warnings));
         let Trial { true_ones, mut lemmas, mut stopped, .. } = trial;
         let mut true_ones = Vec::from_iter(true_ones);
+        // `pc = done` comes before the denials of the other values, which together would entail it.
+        let denies_value = |literal: &&Lit| {
+            !literal.is_positive()
+                && matches!(&template.atoms[literal.atom()], Atom::Equal([_, Term::Apply(symbol, _)]) if spec.signature.is_value(*symbol))
+        };
         true_ones.sort_by_cached_key(|candidate| {
-            (candidate.matrix.len(), Reverse(candidate.literals()), candidate.simplicity())
+            let denials = candidate.matrix.iter().flatten().filter(denies_value).count();
+            (candidate.matrix.len(), Reverse(candidate.literals()), denials, candidate.simplicity())
         });
         for candidate in true_ones {
             stopped = stopped || run.stop.is_due();
