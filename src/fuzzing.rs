@@ -3,11 +3,11 @@
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::base::resolver::NoFiles;
 use crate::compiler::{self, lower, spec::Spec};
-use crate::data::{self, Conventions, jsonl};
+use crate::data::{self, Conventions, jsonl, mapped::Form};
 use crate::logic::{Format, Signature, SymbolKind};
 use crate::system::ivy;
 use crate::tools::filter;
-use crate::tools::import::duoai;
+use crate::tools::import::{self, duoai};
 use std::sync::{Arc, LazyLock};
 
 /// DuoAI's CSV.
@@ -19,6 +19,16 @@ pub fn csv(bytes: &[u8]) {
 /// JSON Lines.
 pub fn jsonl(bytes: &[u8]) {
     examples("examples.jsonl", bytes, false);
+}
+
+/// An ITF trace, through the import and the spec that it prints.
+pub fn itf(bytes: &[u8]) {
+    imported(Form::Itf, &[bytes]);
+}
+
+/// Tables, with a form feed between them, through the import and the spec that it prints.
+pub fn tables(bytes: &[u8]) {
+    imported(Form::Tables, &bytes.splitn(3, |&byte| byte == 0x0C).collect::<Vec<_>>());
 }
 
 /// DuoAI's config.
@@ -109,6 +119,16 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
             }
         }
         Err(errors) => render(&errors),
+    }
+}
+
+fn imported(form: Form, files: &[&[u8]]) {
+    let decode = |(name, bytes): (&str, &&[u8])| data::decode_any(name, bytes.to_vec(), &mut vec![]).ok();
+    let sources: Option<Vec<_>> = ["users", "orders", "items"].into_iter().zip(files).map(decode).collect();
+    match sources.map(|sources| import::checked(form, &sources)) {
+        Some(Ok(import)) => render(&import.warnings),
+        Some(Err(error)) => render(&error.diagnostics),
+        None => {}
     }
 }
 

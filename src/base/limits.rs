@@ -14,14 +14,14 @@ pub const USE_DEPTH: usize = 32;
 pub const ARITY: usize = 32;
 /// Bytes of one file of examples.
 pub const EXAMPLE_BYTES: usize = 1 << 30;
+/// Digits of an integer or another number, and the size of its exponent.
+pub const DIGITS: usize = 1000;
 /// Sorts and symbols of a signature.
 pub const NAMES: usize = 4096;
 /// Variables of a template or a formula, and each bound on a matrix.
 pub const BOUND: usize = 64;
 /// Function symbols inside one another in a template's atoms.
 pub const TERM_DEPTH: usize = 8;
-/// Digits of an integer of an `int` sort.
-pub const DIGITS: usize = 1000;
 /// Atoms of a template.
 pub const ATOMS: usize = 10_000;
 /// Quantifier prefixes of a template, not counting those that only leave variables out.

@@ -2,13 +2,17 @@
 
 use super::{Outcome, console, overwrite};
 use crate::base::diagnostic::Error;
-use crate::tools::import::duoai;
+use crate::data::mapped::Form;
+use crate::tools::import::{self, duoai};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     #[command(subcommand)]
     tool: Tool,
+    /// Writes the spec to this file, all or nothing
+    #[arg(short, long, value_name = "FILE", global = true)]
+    output: Option<PathBuf>,
 }
 
 #[derive(clap::Subcommand)]
@@ -20,16 +24,36 @@ enum Tool {
         /// The folder of CSV files, named by their sizes as in `2-3-1.csv`
         #[arg(long, value_name = "DIR")]
         traces: PathBuf,
-        /// Writes the spec to this file, all or nothing
-        #[arg(short, long, value_name = "FILE")]
-        output: Option<PathBuf>,
+    },
+    /// Prints a spec that reads the ITF traces of Quint or Apalache, each state an example
+    Itf {
+        /// Traces, or folders of them
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
+    },
+    /// Prints a spec that reads ordinary CSV or TSV tables as one example
+    Tables {
+        /// Tables, or folders of them
+        #[arg(required = true, value_name = "PATH")]
+        paths: Vec<PathBuf>,
     },
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let Tool::Duoai { config, traces, output } = arguments.tool;
-    overwrite::refuse(&output, [config.clone(), traces.clone()])?;
-    let import = duoai::import(&config, &traces)?;
+    let Arguments { tool, output } = arguments;
+    let infer = |form, paths: Vec<PathBuf>| {
+        overwrite::refuse(&output, paths.clone())?;
+        let file = output.as_deref().filter(|file| file.as_os_str() != "-" && (file.is_file() || !file.exists()));
+        import::infer(form, &paths, file.and_then(|file| file.parent()))
+    };
+    let import = match tool {
+        Tool::Duoai { config, traces } => {
+            overwrite::refuse(&output, [config.clone(), traces.clone()])?;
+            duoai::import(&config, &traces)
+        }
+        Tool::Itf { paths } => infer(Form::Itf, paths),
+        Tool::Tables { paths } => infer(Form::Tables, paths),
+    }?;
     console::report(&import.warnings);
     console::deliver(output.as_deref(), &import.spec)?;
     Ok(Outcome::Success)

@@ -13,7 +13,7 @@ pub fn refuse<'a>(
     if outputs.peek().is_none() {
         return Ok(());
     }
-    let files = inputs.into_iter().flat_map(|path| example_files(&[path], &mut vec![]).unwrap_or_default());
+    let files = inputs.into_iter().flat_map(|path| example_files(&[path], None, &mut vec![]).unwrap_or_default());
     let mut taken: Vec<_> = files.map(|path| (identity(&path), "is an input of this command")).collect();
     // A device or a pipe loses nothing.
     for output in outputs.filter(|path| path.is_file() || !path.exists()) {

@@ -46,7 +46,7 @@ impl SpecArguments {
 
 #[derive(clap::Args)]
 pub struct ExampleArguments {
-    /// A CSV or JSON Lines file, a folder of them, or - for standard input. Replaces the spec's examples
+    /// A file of examples, a folder of them, or - for standard input. Replaces the spec's examples
     #[arg(long, value_name = "PATH")]
     examples: Vec<PathBuf>,
     /// The rest of `--examples *.csv`. As values of the flag they would swallow a SPEC that follows it.

@@ -1,17 +1,15 @@
 //! JSON Lines: one object a structure, with the entries of an `example` block.
 
 use super::Input;
+use super::json::{self, items, pairs};
 use super::named::{self, Entry, Member, Value};
 use super::write::{self, Listing};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::{MESSAGES, quoted};
+use crate::base::wording::MESSAGES;
 use crate::logic::written::Name;
-use crate::logic::{Batch, Origin, Signature, Structure};
+use crate::logic::{Batch, Signature, Structure};
 use itertools::Itertools;
 use rayon::prelude::*;
-use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
-use std::fmt;
 use std::sync::Arc;
 
 /// About how much of a file one thread reads at a time.
@@ -47,38 +45,17 @@ fn read_whole(source: &Arc<Source>, signature: &Arc<Signature>) -> Result<Input,
     let mut batches: Vec<Batch> = vec![];
     let mut errors = vec![];
     let (mut line, mut counted) = (1, 0);
-    let mut values = serde_json::Deserializer::from_str(&source.text).into_iter::<&RawValue>();
-    while errors.len() <= MESSAGES {
-        let start = values.byte_offset();
-        let objects = match values.next() {
-            None => break,
-            Some(Ok(value)) => items(value.get()).unwrap_or_else(|| vec![value.get()]),
-            Some(Err(error)) => {
-                errors.push(reader.malformed(start, &error));
-                break;
-            }
-        };
-        for object in objects {
-            if errors.len() > MESSAGES {
-                break;
-            }
+    for object in json::documents(source) {
+        let added = object.map_err(|error| vec![error]).and_then(|object| {
             let whole = reader.span(object);
             line += source.text[counted..whole.range.start].matches('\n').count() as u32;
             counted = whole.range.start;
-            let entries = reader.entries(object).map_err(|error| vec![error]);
-            match entries.and_then(|entries| named::structure(signature, &whole, &entries)) {
-                Ok((structure, elements)) => match batches.last_mut() {
-                    Some(batch) if batch.origin.elements == elements => {
-                        batch.rows.extend(structure.bits);
-                        batch.origin.lines.push(line);
-                    }
-                    _ => {
-                        let origin = Origin { file: source.name.clone(), lines: vec![line], elements };
-                        batches.push(Batch { layout: structure.layout, rows: structure.bits, origin });
-                    }
-                },
-                Err(diagnostics) => errors.extend(diagnostics),
-            }
+            let entries = reader.entries(object).map_err(|error| vec![error])?;
+            named::append(&mut batches, signature, &whole, line, &entries)
+        });
+        errors.extend(added.err().into_iter().flatten());
+        if errors.len() > MESSAGES {
+            break;
         }
     }
     if errors.is_empty() { Ok(Input { batches, warnings: vec![] }) } else { Err(errors) }
@@ -112,6 +89,16 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn entries(&self, object: &str) -> Result<Vec<Entry>, Diagnostic> {
         let pairs = pairs(object).ok_or_else(|| self.expected("an object that describes a structure", object))?;
+        let has = |key: &str| pairs.iter().any(|(own, _)| own.trim_matches('"') == key);
+        if has("vars")
+            && has("states")
+            && self.signature.symbol("vars").is_none()
+            && self.signature.sort("vars").is_none()
+        {
+            let error =
+                Diagnostic::error("this is an ITF trace, and the spec has no `read itf`").at(&self.span(&object[..1]));
+            return Err(error.note("`force import itf` writes a spec that reads it"));
+        }
         let entry = |(key, value)| {
             let name = self.name(key)?;
             let symbol = self.signature.symbol(&name.text);
@@ -159,64 +146,10 @@ impl Reader<'_> {
     }
 
     fn expected(&self, what: &str, found: &str) -> Diagnostic {
-        let kind = match found.as_bytes()[0] {
-            b'[' => "an array".into(),
-            b'{' => "an object".into(),
-            _ => quoted(found),
-        };
-        Diagnostic::error(format!("expected {what}, found {kind}")).at(&self.span(found))
-    }
-
-    /// The error in the value that follows the offset `start`.
-    fn malformed(&self, start: usize, error: &serde_json::Error) -> Diagnostic {
-        let text = &self.source.text;
-        let line_start: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-        let offset = if error.is_eof() { text.trim_end().len() } else { line_start + error.column().saturating_sub(1) };
-        let offset = (0..=offset.min(text.len())).rfind(|&offset| text.is_char_boundary(offset)).unwrap_or(0);
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
-        let cause = if error.is_eof() { "the file ends inside a value" } else { cause };
-        let place = Span::new(self.source, offset..offset);
-        let diagnostic = Diagnostic::error(format!("this is not valid JSON: {cause}")).at(&place);
-        let opening = self.span(&text[start..].trim_start()[..0]);
-        if opening.line() < place.line() { diagnostic.label(&opening, "the structure starts here") } else { diagnostic }
+        json::expected(self.source, what, found)
     }
 
     fn span(&self, part: &str) -> Span {
         Span::of(self.source, part)
-    }
-}
-
-/// The items of an array.
-fn items(value: &str) -> Option<Vec<&str>> {
-    let items: Vec<&RawValue> = value.starts_with('[').then(|| serde_json::from_str(value).ok())??;
-    Some(items.into_iter().map(RawValue::get).collect())
-}
-
-/// The keys and values of an object, in order and with any repeats.
-fn pairs(value: &str) -> Option<Vec<(&str, &str)>> {
-    value.starts_with('{').then(|| serde_json::from_str(value).ok())?.map(|Pairs(pairs)| pairs)
-}
-
-struct Pairs<'a>(Vec<(&'a str, &'a str)>);
-
-impl<'a> Deserialize<'a> for Pairs<'a> {
-    fn deserialize<D: Deserializer<'a>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Pairs(vec![]))
-    }
-}
-
-impl<'a> Visitor<'a> for Pairs<'a> {
-    type Value = Self;
-
-    fn expecting(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str("an object")
-    }
-
-    fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        while let Some((key, value)) = map.next_entry::<&RawValue, &RawValue>()? {
-            self.0.push((key.get(), value.get()));
-        }
-        Ok(self)
     }
 }

@@ -1,25 +1,29 @@
 //! Reads and writes structures, in the forms in which people save them.
 
 pub(crate) mod csv;
+mod json;
 pub(crate) mod jsonl;
+pub(crate) mod mapped;
 pub(crate) mod named;
 mod order;
 mod text;
 pub(crate) mod write;
 
-pub(crate) use text::decode;
+pub(crate) use text::{decode, decode_any};
 
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::logic::{Batch, Signature, SymbolId};
 use std::sync::Arc;
 
-/// What CSV files leave out: the `columns` item of a spec.
+/// What files of examples leave out: the `columns` and `read` items of a spec.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Conventions {
     /// Unary functions that map the i-th element to the i-th.
     pub identities: Vec<SymbolId>,
     /// Cyclic orders that are listed for increasing triples.
     pub rings: Vec<SymbolId>,
+    /// With this, the files are traces or tables.
+    pub mapping: Option<mapped::Mapping>,
 }
 
 /// The structures of some files. No batch is empty.
@@ -48,8 +52,13 @@ pub(crate) fn parse_examples(
     }
 }
 
+/// What is left of a name without its case, blanks and punctuation: `Order ID` is `order_id`.
+pub(crate) fn loosely(name: &str) -> String {
+    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 /// The ways in which programs and spreadsheets write a truth value.
-fn truth_value(text: &str) -> Option<bool> {
+pub(crate) fn truth_value(text: &str) -> Option<bool> {
     let among = |words: [&str; 4]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
     match text {
         "1" => Some(true),

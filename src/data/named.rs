@@ -41,8 +41,30 @@ pub(crate) fn build(signature: &Arc<Signature>, whole: &Span, entries: &[Entry])
     Ok(Batch { layout: structure.layout, rows: structure.bits, origin })
 }
 
+/// Adds the structure on this line to the last batch if that has the same elements, and else to a new one.
+pub(super) fn append(
+    batches: &mut Vec<Batch>,
+    signature: &Arc<Signature>,
+    whole: &Span,
+    line: u32,
+    entries: &[Entry],
+) -> Result<(), Vec<Diagnostic>> {
+    let (structure, elements) = structure(signature, whole, entries)?;
+    match batches.last_mut() {
+        Some(batch) if batch.origin.elements == elements => {
+            batch.rows.extend(structure.bits);
+            batch.origin.lines.push(line);
+        }
+        _ => {
+            let origin = Origin { file: whole.source.name.clone(), lines: vec![line], elements };
+            batches.push(Batch { layout: structure.layout, rows: structure.bits, origin });
+        }
+    }
+    Ok(())
+}
+
 /// The structure, and the names of each sort's elements.
-pub(super) fn structure(
+fn structure(
     signature: &Arc<Signature>,
     whole: &Span,
     entries: &[Entry],

@@ -1,6 +1,7 @@
 //! From the bytes of a file to text with `\n` line ends.
 
 use crate::base::diagnostic::{Diagnostic, Source, Span};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::sync::Arc;
 
@@ -45,6 +46,37 @@ pub(crate) fn decode(name: &str, bytes: Vec<u8>) -> Result<Arc<Source>, Diagnost
             .note("save the file as UTF-8")),
         None => Ok(source),
     }
+}
+
+/// Also takes the older encodings in which spreadsheets save text. A wrong guess changes only how names look.
+pub(crate) fn decode_any(
+    name: &str,
+    bytes: Vec<u8>,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Arc<Source>, Diagnostic> {
+    let Some(flaw) = std::str::from_utf8(&bytes).err() else { return decode(name, bytes) };
+    // Good UTF-8 before the flaw shows a damaged file, not another encoding.
+    if bytes.contains(&0)
+        || Encoding::for_bom(&bytes).is_some()
+        || bytes.starts_with(&[0x1F, 0x8B])
+        || !bytes[..flaw.valid_up_to()].is_ascii()
+    {
+        return decode(name, bytes);
+    }
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    let sample = &bytes[flaw.valid_up_to().saturating_sub(64)..];
+    detector.feed(&sample[..sample.len().min(1 << 16)], sample.len() <= 1 << 16);
+    let encoding = detector.guess(None, Utf8Detection::Deny);
+    let Some(text) = encoding.decode_without_bom_handling_and_without_replacement(&bytes) else {
+        return decode(name, bytes);
+    };
+    let line = bytes[..flaw.valid_up_to()].split(|&byte| byte == b'\n').count();
+    let warning = Diagnostic::warning(format!(
+        "line {line} of `{name}` is not UTF-8, so the file is read as {}",
+        encoding.name()
+    ));
+    warnings.push(warning.note("if names look wrong, save it as UTF-8"));
+    decode(name, text.into_owned().into())
 }
 
 /// Most characters of every format here are ASCII, which UTF-16 pads with a zero byte.

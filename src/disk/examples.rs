@@ -4,6 +4,7 @@ use super::{example_files, read_example_text};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::wording::{MESSAGES, first_few};
 use crate::compiler::spec::Structures;
+use crate::data::mapped::Form;
 use crate::data::{Conventions, Input, parse_examples};
 use crate::engine::Synthesizer;
 use crate::logic::{Batch, Signature};
@@ -14,6 +15,8 @@ use std::sync::Arc;
 
 impl Synthesizer {
     /// Adds the examples in a CSV or JSON Lines file, or in a folder of them.
+    ///
+    /// If the spec has a `read` item, the files are traces, or the tables of one structure.
     pub fn add_path(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         self.add_paths(&[path.as_ref().into()])
     }
@@ -57,20 +60,35 @@ impl Synthesizer {
     }
 }
 
-/// Reads CSV and JSON Lines from files, folders and `-`, which is standard input.
+/// Reads examples from files, folders and `-`, which is standard input.
 pub(crate) fn read_examples(
     paths: &[PathBuf],
     signature: &Arc<Signature>,
     conventions: &Conventions,
 ) -> Result<Input, Error> {
     let mut input = Input::default();
-    let files = example_files(paths, &mut input.warnings)?;
-    let read = |path: &PathBuf| {
-        let source = read_example_text(path).map_err(|error| vec![error])?;
-        parse_examples(&source, signature, conventions)
+    let form = conventions.mapping.as_ref().map(|mapping| mapping.form);
+    let files = example_files(paths, form, &mut input.warnings)?;
+    let read = |group: &Vec<&PathBuf>| {
+        let mut warnings = vec![];
+        let sources = group.iter().map(|path| read_example_text(path, &mut warnings));
+        let sources: Vec<_> = sources.try_collect().map_err(|error| vec![error])?;
+        let input = match &conventions.mapping {
+            None => parse_examples(&sources[0], signature, conventions),
+            Some(mapping) => mapping.read(&sources, signature),
+        }?;
+        Ok::<_, Vec<Diagnostic>>(Input { warnings: [warnings, input.warnings].concat(), ..input })
     };
+    // Tables are read together. Where a name returns, each folder is an export of its own.
+    let is_one_export = files.iter().map(|file| file.file_stem()).all_unique();
+    let groups = files.iter().enumerate().into_group_map_by(|(place, file)| match form {
+        Some(Form::Tables) => (0, file.parent().filter(|_| !is_one_export)),
+        _ => (*place, None),
+    });
+    let groups =
+        groups.into_values().sorted().map(|group| group.into_iter().map(|(_, file)| file).collect()).collect_vec();
     let mut errors = vec![];
-    for outcome in files.par_iter().map(read).collect::<Vec<_>>() {
+    for outcome in groups.par_iter().map(read).collect::<Vec<_>>() {
         match outcome {
             Ok(file) => {
                 input.batches.extend(file.batches);

@@ -3,7 +3,7 @@
 use crate::base::diagnostic::{Diagnostic, Source};
 use crate::base::limits;
 use crate::base::resolver::Resolver;
-use crate::data::decode;
+use crate::data::{decode, decode_any};
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -23,14 +23,14 @@ impl Resolver for Disk {
 
 /// Reads a spec, a config, a protocol or a list of formulas. `-` is standard input.
 pub(crate) fn read_source(path: &Path) -> Result<Arc<Source>, Diagnostic> {
-    read(path, limits::SOURCE_BYTES)
+    read(path, limits::SOURCE_BYTES).and_then(|(name, bytes)| decode(&name, bytes))
 }
 
-pub(crate) fn read_example_text(path: &Path) -> Result<Arc<Source>, Diagnostic> {
-    read(path, limits::EXAMPLE_BYTES)
+pub(crate) fn read_example_text(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Arc<Source>, Diagnostic> {
+    read(path, limits::EXAMPLE_BYTES).and_then(|(name, bytes)| decode_any(&name, bytes, warnings))
 }
 
-fn read(path: &Path, limit: usize) -> Result<Arc<Source>, Diagnostic> {
+fn read(path: &Path, limit: usize) -> Result<(String, Vec<u8>), Diagnostic> {
     let (name, bytes) = if path == Path::new("-") {
         ("<stdin>".into(), read_within(io::stdin().lock(), 0, limit))
     } else {
@@ -38,7 +38,7 @@ fn read(path: &Path, limit: usize) -> Result<Arc<Source>, Diagnostic> {
         (path.display().to_string(), File::open(path).and_then(|file| read_within(&file, length(&file), limit)))
     };
     match bytes {
-        Ok(bytes) => decode(&name, bytes),
+        Ok(bytes) => Ok((name, bytes)),
         Err(error) => Err(cannot_read(&name, &error)),
     }
 }

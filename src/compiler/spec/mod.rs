@@ -4,6 +4,7 @@ mod atoms;
 mod formula;
 mod integers;
 pub mod load;
+mod mapping;
 pub mod order;
 mod query;
 pub mod raw;

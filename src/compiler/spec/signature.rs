@@ -181,7 +181,8 @@ impl<'a> Builder<'a> {
 }
 
 pub fn conventions(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) -> Conventions {
-    let mut conventions = Conventions::default();
+    let mut conventions =
+        Conventions { mapping: super::mapping::check(items, names, errors), ..Conventions::default() };
     for loaded in items {
         let ItemKind::Columns(lines) = &loaded.item.kind else { continue };
         for (convention, name) in lines {

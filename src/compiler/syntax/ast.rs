@@ -1,6 +1,7 @@
 //! A `.force` file as it was written.
 
 use crate::base::diagnostic::Span;
+use crate::data::mapped::Mapping;
 pub(crate) use crate::data::named::{Entry, Member, Value as EntryValue};
 use crate::logic::Quantifier;
 pub(crate) use crate::logic::written::{Name, Typed, Written};
@@ -23,6 +24,7 @@ pub enum ItemKind {
     Define(Definition),
     Axiom(Written),
     Columns(Vec<(Convention, Name)>),
+    Read(Mapping),
     Formula(Written),
     Rule(Rule),
     Predicate(Predicate),

@@ -68,11 +68,12 @@ fn describe(rule: Rule) -> Vec<String> {
         close_brace => words("}"),
         open_paren | arguments | sort_list | parameters => words("("),
         close_paren => words(")"),
-        open_bracket | list => words("["),
+        open_bracket | list | selection => words("["),
         close_bracket => words("]"),
         comma => words(","),
         colon => words(":"),
         dot => words("."),
+        question => words("?"),
         equals => words("="),
         differs => words("~="),
         at_most => words("<="),
@@ -96,6 +97,7 @@ fn describe(rule: Rule) -> Vec<String> {
         quantifier => words("forall exists"),
         rule_item => words("redundant restrict"),
         string => phrase("a path in double quotes"),
+        text => phrase("a text in double quotes"),
         number => phrase("a number"),
         numeral => vec![],
         element | member | tuple => phrase("an element"),
@@ -119,7 +121,7 @@ fn skip_comments(mut text: &str) -> &str {
 }
 
 const DECLARING_ITEMS: [&str; 7] = ["use", "define", "signature", "template", "predicate", "redundant", "restrict"];
-const OTHER_ITEMS: [&str; 12] = [
+const OTHER_ITEMS: [&str; 13] = [
     "axiom",
     "counterexample",
     "counterexamples",
@@ -127,6 +129,7 @@ const OTHER_ITEMS: [&str; 12] = [
     "examples",
     "example",
     "columns",
+    "read",
     "formula",
     "enable",
     "disable",

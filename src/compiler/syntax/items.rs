@@ -5,6 +5,8 @@ use super::ast::*;
 use super::logic::{atom, binding, conditions, formula};
 use super::node::Node;
 use crate::base::diagnostic::{Diagnostic, Span};
+use crate::data::mapped::value::{Path, Step};
+use crate::data::mapped::{Form, Line, Mapping};
 use crate::logic::Quantifier;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
@@ -34,6 +36,16 @@ pub fn item(node: Node) -> Result<Item> {
         }),
         Grammar::axiom => ItemKind::Axiom(formula(parts.required())?),
         Grammar::columns => ItemKind::Columns(parts.map(convention).collect()),
+        Grammar::read => {
+            let form = parts.required();
+            let (lines, lists): (Vec<_>, Vec<_>) = parts.partition(|line| line.rule() == Grammar::reading);
+            ItemKind::Read(Mapping {
+                span: keyword.span().through(&form.span()),
+                form: if form.rule() == Grammar::kw_itf { Form::Itf } else { Form::Tables },
+                lines: lines.into_iter().map(reading).collect(),
+                lists: lists.into_iter().map(listing).collect(),
+            })
+        }
         Grammar::formula_item => ItemKind::Formula(formula(parts.required())?),
         Grammar::rule_item => ItemKind::Rule(Rule {
             promise: if keyword.rule() == Grammar::kw_redundant { Promise::Redundant } else { Promise::Restrict },
@@ -183,6 +195,27 @@ fn convention(node: Node) -> (Convention, Name) {
     let mut parts = node.parts();
     let convention = if parts.required().rule() == Grammar::kw_ring { Convention::Ring } else { Convention::Identity };
     (convention, parts.required().name())
+}
+
+fn reading(node: Node) -> Line {
+    let mut parts = node.parts();
+    let (name, written) = (parts.required().name(), parts.seek(Grammar::path));
+    let except = parts.skip(1).map(|text| text.string().text).collect();
+    Line { name, span: written.span(), path: path(written), except }
+}
+
+fn listing(node: Node) -> (Name, Vec<String>) {
+    let mut parts = node.parts();
+    (parts.required().name(), parts.skip(1).map(|text| text.string().text).collect())
+}
+
+fn path(node: Node) -> Path {
+    let step = |part: Node| match part.rule() {
+        Grammar::name => (part.pair.as_str() != "_").then(|| Step::Field(part.name().text)),
+        Grammar::selection => Some(Step::Each(part.parts().map(path).collect())),
+        _ => Some(Step::Present),
+    };
+    Path(node.parts().filter_map(step).collect())
 }
 
 fn parameters(list: Option<Node>) -> Result<Vec<Parameter>> {

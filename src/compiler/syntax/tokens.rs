@@ -70,7 +70,8 @@ impl Row {
                 _ => Role::Inner,
             };
             let clings = match rule {
-                comma | colon | dot | close_paren | close_bracket => true,
+                comma | colon | dot | question | close_paren | close_bracket => true,
+                open_bracket => parent == selection,
                 close_brace => matches!(parent, set | values),
                 open_paren => matches!(parent, term | arguments | call | count | sort_list | parameters | invocation),
                 _ => false,
@@ -81,7 +82,7 @@ impl Row {
                 (rule, parent),
                 (open_paren | open_bracket | tilde, _)
                     | (open_brace, set | values)
-                    | (dot, use_item)
+                    | (dot, use_item | path)
                     | (colon, binding)
             );
             in_block |= role == Role::Open;

@@ -12,10 +12,39 @@ pub(super) fn delimiter(header: &str) -> u8 {
 
 /// The cells without their quotes and padding.
 pub(super) fn split(line: &str, delimiter: u8) -> impl Iterator<Item = &str> {
+    cut(line, move |text| end_of_cell(text, |byte| byte == delimiter))
+}
+
+/// Like `split`, for a row. That may hold free text, whose parentheses and inner quotes need not match.
+pub(super) fn of_row(row: &str, delimiter: u8) -> impl Iterator<Item = &str> {
+    cut(row, move |text| end_of_text(text, delimiter))
+}
+
+/// Up to the first line break outside a quoted cell.
+pub(super) fn row(text: &str, delimiter: u8) -> &str {
+    let mut end = end_of_text(text, delimiter);
+    while text.as_bytes().get(end) == Some(&delimiter) {
+        end += 1 + end_of_text(&text[end + 1..], delimiter);
+    }
+    &text[..end]
+}
+
+fn end_of_text(text: &str, delimiter: u8) -> usize {
+    let bytes = text.as_bytes();
+    let ends = |at: usize| bytes.get(at).is_none_or(|&byte| byte == delimiter || byte == b'\n');
+    let mut start = text.len() - text.trim_start_matches(' ').len();
+    // A doubled quote closes one run and opens the next.
+    while let Some(length) = text[start..].strip_prefix('"').and_then(|inside| inside.find('"')) {
+        start += length + 2;
+    }
+    (start..).find(|&at| ends(at)).unwrap_or(text.len())
+}
+
+fn cut(line: &str, end_of_cell: impl Fn(&str) -> usize) -> impl Iterator<Item = &str> {
     let mut rest = Some(line);
     std::iter::from_fn(move || {
         let text = rest?;
-        let end = end_of_cell(text, |byte| byte == delimiter);
+        let end = end_of_cell(text);
         rest = text.get(end + 1..);
         Some(unquote(text[..end].trim()))
     })

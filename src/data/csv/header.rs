@@ -2,13 +2,17 @@
 
 use super::title::{Application, Flaw, Title};
 use crate::base::wording::{count, quoted};
+use crate::data::loosely;
 use crate::logic::{Atom, Signature, SortId, SymbolId, Term};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 /// The variables of the atoms stand for the header's elements.
 pub(crate) struct Header<'a> {
     signature: &'a Signature,
     symbols: FxHashMap<&'a str, SymbolId>,
+    /// Whether the title being read is in another letter case than the signature.
+    other_case: bool,
     variables: FxHashMap<(SortId, &'a str), usize>,
     /// The sort and name of each variable, at its first mention.
     pub elements: Vec<(SortId, &'a str)>,
@@ -17,11 +21,13 @@ pub(crate) struct Header<'a> {
 impl<'a> Header<'a> {
     pub fn new(signature: &'a Signature) -> Header<'a> {
         let symbols = signature.symbols().map(|symbol| (signature[symbol].name.as_str(), symbol)).collect();
-        Header { signature, symbols, variables: FxHashMap::default(), elements: vec![] }
+        Header { signature, symbols, other_case: false, variables: FxHashMap::default(), elements: vec![] }
     }
 
     pub fn atom(&mut self, title: &'a str) -> Result<Atom, Flaw<'a>> {
         let Title { left, right } = Title::parse(title)?;
+        let exact = |side: &Application| self.symbols.contains_key(side.name);
+        self.other_case = !exact(&left) && !right.as_ref().is_some_and(exact);
         let Some(right) = right else {
             let symbol = self.symbol(left.name)?;
             if self.signature[symbol].result().is_some() {
@@ -38,16 +44,32 @@ impl<'a> Header<'a> {
     }
 
     fn symbol(&self, name: &'a str) -> Result<SymbolId, Flaw<'a>> {
-        self.symbols.get(name).copied().ok_or_else(|| (name, format!("{} is not in the signature", quoted(name))))
+        self.find(name).ok_or_else(|| (name, format!("{} is not in the signature", quoted(name))))
+    }
+
+    fn find(&self, name: &str) -> Option<SymbolId> {
+        let alike = || self.other_case.then(|| self.in_any_case(name).exactly_one().ok())?;
+        self.symbols.get(name).copied().or_else(alike)
+    }
+
+    fn in_any_case(&self, name: &str) -> impl Iterator<Item = SymbolId> {
+        let name = loosely(name);
+        self.signature.symbols().filter(move |&symbol| loosely(&self.signature[symbol].name) == name)
+    }
+
+    /// The name that a title starts with, unless it or the other side of an equation is a symbol.
+    pub fn unknown_name(&self, title: &'a str) -> Option<&'a str> {
+        let mut heads = title.split('=').map(|side| side.split('(').next().unwrap_or(side).trim());
+        heads.clone().all(|head| self.in_any_case(head).next().is_none()).then(|| heads.next())?
     }
 
     fn is_element(&self, term: &Application) -> bool {
-        let is_constant = |&symbol: &SymbolId| {
+        let is_constant = |symbol: SymbolId| {
             self.signature[symbol].arguments.is_empty()
                 && self.signature[symbol].result().is_some()
                 && !self.signature.is_value(symbol)
         };
-        term.arguments.is_empty() && !self.symbols.get(term.name).is_some_and(is_constant)
+        term.arguments.is_empty() && !self.find(term.name).is_some_and(is_constant)
     }
 
     fn result(&self, term: &Application<'a>) -> Result<(SymbolId, SortId), Flaw<'a>> {

@@ -15,6 +15,7 @@ use super::{Conventions, Input, truth_value};
 use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::wording::MESSAGES;
 use crate::logic::Signature;
+use itertools::Itertools;
 use std::sync::Arc;
 use table::Section;
 
@@ -27,8 +28,11 @@ pub(super) fn read(
     let header = find_header(source, signature, &mut input.warnings).map_err(|error| vec![error])?;
     let mut table = Section::new(source, header, signature, conventions, &mut input.warnings)?;
     let header = Span::of(source, header);
+    let (mut rest, mut number) = (source.text.get(header.range.end + 1..), header.line() as u32 + 1);
     let mut errors = vec![];
-    for (line, number) in source.text[header.range.start..].split('\n').zip(header.line() as u32..).skip(1) {
+    while let Some(text) = rest {
+        let (line, breaks) = table.row(text);
+        rest = text.get(line.len() + 1..);
         match table.add(line, number) {
             Ok(()) => {}
             // Files that were joined end to end have a header each.
@@ -39,6 +43,7 @@ pub(super) fn read(
             }
             Err(error) => errors.push(error),
         }
+        number += 1 + breaks;
         if errors.len() > MESSAGES {
             break;
         }
@@ -53,17 +58,18 @@ pub(crate) fn titles<'a>(source: &'a Arc<Source>, signature: &Signature) -> Resu
     Ok(cells::split(line, cells::delimiter(line)).filter(|title| !title.is_empty()).collect())
 }
 
-/// The first line that has an atom of the signature, or failing that the last one before the rows.
+/// The first line that has an atom of the signature, or else the last one before the rows, or else the fullest.
 fn find_header<'a>(
     source: &'a Arc<Source>,
     signature: &Signature,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<&'a str, Diagnostic> {
     let span = |line: &str| Span::of(source, line);
-    let mut above = vec![];
+    let (mut above, mut has_rows) = (vec![], false);
     for line in source.text.split('\n').filter(|line| !cells::is_blank(line)) {
         if is_header(line, signature) {
             above.push(line);
+            has_rows = true;
             break;
         }
         if cells::split(line, cells::delimiter(line)).all(|cell| cell.is_empty() || truth_value(cell).is_some()) {
@@ -71,9 +77,16 @@ fn find_header<'a>(
                 let error = Diagnostic::error("this row comes before any header").at(&span(line));
                 return Err(error.note("the first line names the columns, as in `vote(N1,V1),vote(N2,V1)`"));
             }
+            has_rows = true;
             break;
         }
         above.push(line);
+    }
+    if !has_rows {
+        let width = |line: &&str| {
+            std::cmp::Reverse(cells::split(line, cells::delimiter(line)).filter(|cell| !cell.is_empty()).count())
+        };
+        above.truncate(above.iter().map(width).position_min().map_or(0, |widest| widest + 1));
     }
     let header = above.pop().ok_or_else(|| Diagnostic::error(format!("`{}` has no header", source.name)))?;
     if let Some((first, last)) = above.first().zip(above.last()) {

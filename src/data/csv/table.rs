@@ -14,6 +14,8 @@ pub(super) struct Section<'a> {
     source: &'a Arc<Source>,
     delimiter: u8,
     titles: Vec<&'a str>,
+    /// The columns that are no atoms, in order.
+    skipped: Vec<usize>,
     plan: Plan,
     /// The row being read, as one bit a column and as a structure.
     row: Vec<u64>,
@@ -37,32 +39,62 @@ impl<'a> Section<'a> {
             titles.pop();
         }
         let mut header = Header::new(signature);
-        let mut atoms = vec![];
-        let mut errors: Vec<(String, Diagnostic)> = vec![];
+        let symbols = || signature.symbols.iter().map(|symbol| symbol.name.as_str());
+        let (mut atoms, mut told, mut found) = (vec![], vec![], vec![]);
         for &title in &titles {
-            match (!title.is_empty()).then(|| header.atom(title)).transpose() {
-                Ok(atom) => atoms.push(atom),
-                Err((_, message)) if errors.len() > MESSAGES || errors.iter().any(|(told, _)| *told == message) => {}
-                Err((place, message)) => {
-                    let symbols = signature.symbols.iter().map(|symbol| symbol.name.as_str());
-                    let is_unknown = Title::parse(place).is_ok() && signature.symbol(place).is_none();
-                    let error =
-                        Diagnostic::error(&message).at(&span(place)).suggest(place, symbols.filter(|_| is_unknown));
-                    errors.push((message, error));
+            let atom = header.atom(title).map_err(|(place, message)| match header.unknown_name(title) {
+                _ if title.is_empty() => (false, title, "a column with no title is skipped".into()),
+                Some(name) => {
+                    (false, name, format!("{} is not in the signature, so its column is skipped", quoted(name)))
                 }
+                None => (true, place, message),
+            });
+            if let Err((is_error, place, message)) = &atom
+                && !told.contains(message)
+                && found.iter().filter(|other: &&Diagnostic| other.is_error() == *is_error).count() <= MESSAGES
+            {
+                let flaw = if *is_error { Diagnostic::error(message) } else { Diagnostic::warning(message) };
+                let is_unknown = Title::parse(place).is_ok() && signature.symbol(place).is_none();
+                found.push(flaw.at(&span(place)).suggest(place, symbols().filter(|_| is_unknown)));
+                told.push(message.clone());
             }
+            atoms.push(atom.ok());
         }
-        if !errors.is_empty() {
-            return Err(errors.into_iter().map(|(_, error)| error).collect());
-        }
-        if let Some(untitled) = titles.iter().find(|title| title.is_empty()) {
-            warnings.push(Diagnostic::warning("a column with no title is skipped").at(&span(untitled)));
-        }
-        let universe = Universe::new(&span(line), &header.elements, signature, conventions, warnings);
-        let plan = Plan::new(&span(line), atoms, universe.map_err(|error| vec![error])?, conventions)?;
+        let skipped: Vec<usize> = (0..atoms.len()).filter(|&column| atoms[column].is_none()).collect();
+        let plan = if found.iter().any(Diagnostic::is_error) {
+            Err(vec![])
+        } else if skipped.len() == atoms.len() {
+            Err(vec![Diagnostic::error("no column is an atom of the signature").at(&span(line))])
+        } else {
+            let universe = Universe::new(&span(line), &header.elements, signature, conventions, warnings);
+            universe
+                .map_err(|error| vec![error])
+                .and_then(|universe| Plan::new(&span(line), atoms, universe, conventions))
+        };
+        let plan = plan.map_err(|errors| {
+            let unknown = titles.iter().filter(|title| !title.is_empty() && header.unknown_name(title).is_some());
+            let has_atoms = line.contains('=') || line.replace(" (", "").contains(['(', '\u{FF08}']);
+            if has_atoms || 2 * unknown.count() < titles.len().max(3) {
+                return [found.clone(), errors].concat();
+            }
+            let error = Diagnostic::error("this looks like a plain table, with one record a row").at(&span(line));
+            let error = error.note("this spec takes one example a row, under titles such as `vote(N1,V1)`");
+            vec![error.note("`force import tables` writes a spec that reads plain tables")]
+        })?;
+        warnings.extend(found);
         let structure = Structure::blank(&plan.universe.layout);
         let row = vec![0; titles.len().div_ceil(64)];
-        Ok(Section { source, delimiter, titles, plan, row, structure, rows: vec![], lines: vec![] })
+        Ok(Section { source, delimiter, titles, skipped, plan, row, structure, rows: vec![], lines: vec![] })
+    }
+
+    /// The row that a text starts with, and how many line breaks its skipped columns have between quotes.
+    pub fn row(&self, text: &'a str) -> (&'a str, u32) {
+        let line = text.split('\n').next().unwrap_or(text);
+        if self.skipped.is_empty() || cells::is_blank(line) {
+            return (line, 0);
+        }
+        let row = cells::row(text, self.delimiter);
+        (row, row.matches('\n').count() as u32)
     }
 
     /// Adds the structure on a line, unless the line is blank.
@@ -109,12 +141,12 @@ impl<'a> Section<'a> {
 
     fn read_cells(&mut self, line: &'a str) -> Result<(), Diagnostic> {
         self.row.fill(0);
-        let mut cells = cells::split(line, self.delimiter);
+        let mut cells = cells::of_row(line, self.delimiter);
         let wrong_length = || {
-            let length = count(cells::split(line, self.delimiter).count(), "cell");
+            let length = count(cells::of_row(line, self.delimiter).count(), "cell");
             Diagnostic::error(format!("this row has {length}, and the header has {}", self.titles.len()))
         };
-        for (column, title) in self.titles.iter().enumerate() {
+        for column in 0..self.titles.len() {
             let Some(cell) = cells.next() else {
                 return Err(
                     wrong_length().label(&self.span(&line[line.len()..]), format!("expected {}", self.column(column)))
@@ -123,7 +155,7 @@ impl<'a> Section<'a> {
             match truth_value(cell) {
                 Some(true) => plan::set(&mut self.row, column),
                 Some(false) => {}
-                None if title.is_empty() => {}
+                None if self.skipped.binary_search(&column).is_ok() => {}
                 None => {
                     let found = if cell.is_empty() { "an empty cell".into() } else { quoted(cell) };
                     let error = Diagnostic::error(format!("expected 0 or 1, found {found}"));
@@ -138,7 +170,7 @@ impl<'a> Section<'a> {
     }
 
     fn locate(&self, line: &str, fault: Fault) -> Diagnostic {
-        let cells: Vec<&str> = cells::split(line, self.delimiter).collect();
+        let cells: Vec<&str> = cells::of_row(line, self.delimiter).collect();
         let label = |error: Diagnostic, &column: &usize| error.label(&self.span(cells[column]), self.column(column));
         fault.columns.iter().take(MESSAGES).fold(Diagnostic::error(fault.message), label)
     }

@@ -28,7 +28,7 @@ fn dinner() -> (Arc<Signature>, Conventions) {
     signature.add_symbol("eats", vec![guest], SymbolKind::Relation);
     let holds = signature.add_symbol("holds", vec![guest], SymbolKind::Function(card));
     let between = signature.add_symbol("between", vec![guest; 3], SymbolKind::Relation);
-    (Arc::new(signature), Conventions { identities: vec![holds], rings: vec![between] })
+    (Arc::new(signature), Conventions { identities: vec![holds], rings: vec![between], mapping: None })
 }
 
 fn read(

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use std::path::Path;
 
 /// The pages whose commands need nothing but the files that they show.
-const WALKTHROUGHS: [&str; 3] = ["tutorial.md", "tutorial-rules.md", "tools.md"];
+const WALKTHROUGHS: [&str; 5] = ["tutorial.md", "tutorial-rules.md", "tools.md", "traces.md", "tables.md"];
 
 fn blocks(page: &str) -> Vec<(Vec<&str>, String)> {
     let mut lines = page.lines();

@@ -74,7 +74,7 @@ fn bad_configs_and_traces() {
     let traces: [&[(&str, &str)]; 4] = [
         &[("2.csv", "shut(D1),shut(D2)")],
         &[("1.csv", "shut(D1),shut(D2)")],
-        &[("1.csv", "shut(D1),ajar(D1)")],
+        &[("1.csv", "ajar(D1)")],
         &[("1.csv", "shut(D1)\n2")],
     ];
     let configs = configs.iter().map(|config| import(config, &[]));

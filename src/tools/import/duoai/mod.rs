@@ -3,6 +3,7 @@
 pub(crate) mod config;
 mod spec;
 
+use super::Import;
 use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::wording::first_few;
 use crate::data::Conventions;
@@ -14,11 +15,6 @@ use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-
-pub(crate) struct Import {
-    pub spec: String,
-    pub warnings: Vec<Diagnostic>,
-}
 
 /// A config together with what its traces show.
 struct Problem {
@@ -32,15 +28,15 @@ struct Problem {
 
 pub(crate) fn import(config: &Path, traces: &Path) -> Result<Import, Error> {
     let mut config = config::parse(&disk::read_source(config)?)?;
-    let folder = traces.canonicalize().ok().filter(|folder| folder.is_dir());
-    let folder = folder.ok_or_else(|| Diagnostic::error(format!("there is no folder `{}`", traces.display())))?;
-    let unwritable = || Diagnostic::error(format!("a spec cannot hold the path {folder:?}"));
-    let folder = folder.to_str().filter(|path| !path.contains(char::is_control)).ok_or_else(unwritable)?;
+    if !traces.is_dir() {
+        return Err(Diagnostic::error(format!("there is no folder `{}`", traces.display())).into());
+    }
+    let examples = super::examples(traces, None)?;
     let traces = [PathBuf::from(traces)];
     let mut sources = vec![];
-    for file in disk::example_files(&traces, &mut vec![])? {
+    for file in disk::example_files(&traces, None, &mut vec![])? {
         if let Some(sizes) = csv::sizes_in_name(&file.to_string_lossy()) {
-            sources.push((sizes, disk::read_example_text(&file)?));
+            sources.push((sizes, disk::read_example_text(&file, &mut vec![])?));
         }
     }
     let sizes = config.variables.iter().map(Vec::len).collect_vec();
@@ -58,7 +54,7 @@ pub(crate) fn import(config: &Path, traces: &Path) -> Result<Import, Error> {
     // A spec that is printed also runs, so bad traces are refused now.
     warnings.extend(disk::read_examples(&traces, &signature, &conventions)?.warnings);
     let atoms = atoms(template_sized, &signature, &sizes)?;
-    Ok(Import { spec: spec::write(&Problem { config, signature, conventions, atoms }, folder), warnings })
+    Ok(Import { spec: spec::write(&Problem { config, signature, conventions, atoms }, examples), warnings })
 }
 
 /// The declared symbols that some column mentions, and the rings, which DuoAI does not declare.

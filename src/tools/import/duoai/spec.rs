@@ -3,24 +3,21 @@
 use super::Problem;
 use crate::logic::print::{self, name};
 use crate::logic::{Atom, SortId, Symbol, SymbolId, SymbolKind, Term};
+use crate::tools::import::draft::{block, declaration};
 use itertools::Itertools;
 
-pub(super) fn write(problem: &Problem, folder: &str) -> String {
+pub(super) fn write(problem: &Problem, examples: String) -> String {
     let Problem { signature, conventions, .. } = problem;
     let identities = conventions.identities.iter().map(|&symbol| format!("identity {}", name(&signature[symbol].name)));
     let rings = conventions.rings.iter().map(|&symbol| format!("ring {}", name(&signature[symbol].name)));
     let items = [
         Some("use std.default\n".into()),
-        block("signature", declarations(problem)),
-        block("template", template(problem)),
-        block("columns", identities.chain(rings).collect()),
-        Some(format!("examples \"{}\"\n", folder.replace('\\', "\\\\").replace('"', "\\\""))),
+        block("signature", &declarations(problem)),
+        block("template", &template(problem)),
+        block("columns", &identities.chain(rings).collect_vec()),
+        Some(examples),
     ];
     items.into_iter().flatten().join("\n")
-}
-
-fn block(keyword: &str, lines: Vec<String>) -> Option<String> {
-    (!lines.is_empty()).then(|| format!("{keyword} {{\n  {}\n}}\n", lines.join("\n  ")))
 }
 
 fn declarations(Problem { signature, config, .. }: &Problem) -> Vec<String> {
@@ -30,17 +27,10 @@ fn declarations(Problem { signature, config, .. }: &Problem) -> Vec<String> {
         lines.push(format!("sort {}{}", run.iter().map(|sort| name(&sort.name)).join(", "), order.unwrap_or_default()));
     }
     for symbol in signature.symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Order) {
-        let (declared, sort) = (name(&symbol.name), |sort: SortId| name(&signature[sort].name));
-        let arguments = symbol.arguments.iter().copied().map(sort).join(", ");
-        let (keyword, head) = if arguments.is_empty() {
-            ("constant", declared.into())
-        } else {
-            ("function", format!("{declared}({arguments})"))
-        };
-        lines.push(match symbol.result() {
-            None => format!("relation {head}"),
-            Some(result) => format!("{keyword} {head}: {}", sort(result)),
-        });
+        let sort = |sort: SortId| name(&signature[sort].name);
+        let arguments = symbol.arguments.iter().copied().map(sort).collect_vec();
+        let arguments = arguments.iter().map(|sort| &**sort).collect_vec();
+        lines.push(declaration(&name(&symbol.name), &arguments, symbol.result().map(sort).as_deref()));
     }
     let unobserved = config.signature.symbols.iter().filter(|symbol| signature.symbol(&symbol.name).is_none());
     let unobserved = unobserved.map(|symbol| &symbol.name).join(", ");
