@@ -43,11 +43,13 @@ impl Draft {
     }
 
     /// States that a relation has at most one last argument for the others, which a result would else spell out.
-    pub fn single_valued(&mut self, relation: &str, arity: usize) {
-        let keys = (1..arity).map(|place| self.bound(&format!("X{place}")) + ", ").join("");
-        let (y, z) = (self.bound("Y"), self.bound("Z"));
-        self.theory
-            .push(format!("axiom forall {keys}{y}, {z}. {relation}({keys}{y}) & {relation}({keys}{z}) -> {y} = {z}"));
+    pub fn single_valued(&mut self, relation: &str, sorts: &[&str]) {
+        let keys = (1..sorts.len()).map(|place| self.bound(&format!("X{place}"))).collect_vec();
+        let [y, z] = ["Y", "Z"].map(|wish| self.bound(wish));
+        let variables = keys.iter().chain([&y, &z]).zip(sorts.iter().chain(sorts.last()));
+        let variables = variables.map(|(name, sort)| format!("{name}:{sort}")).join(", ");
+        let [one, other] = [&y, &z].map(|value| format!("{relation}({})", keys.iter().chain([value]).format(", ")));
+        self.theory.push(format!("axiom forall {variables}. {one} & {other} -> {y} = {z}"));
     }
 
     /// Says so in a warning, and in a comment of the spec.

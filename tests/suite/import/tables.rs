@@ -84,6 +84,7 @@ fn tables_as_people_save_them() {
     assert_eq!(project.run("new").ending(0, "line 3 of `new/SHIPS.csv` is not UTF-8").output, result);
 }
 
+/// The names are those that the spec would like for its variables.
 #[test]
 fn columns_with_gaps_are_compared_too() {
     let rows = (0..30_usize).map(|row| {
@@ -94,7 +95,11 @@ fn columns_with_gaps_are_compared_too() {
         format!("{row},{boss},{},{badge},{desk},{},{fee},{cap}\n", 9000 - 100 * row, row % 4 != 0 && row % 3 == 1)
     });
     let text = format!("id,boss_id,pay,X,Y,window,fee,cap\n{}", rows.format(""));
-    let project = Project::new(&[("staff.csv", &text), ("visitors.csv", "id,name\n")]);
+    let project = Project::new(&[
+        ("staff.csv", &text),
+        ("xylophones.csv", "id,tuned\n1,yes\n2,no\n"),
+        ("visitors.csv", "id,name\n"),
+    ]);
     assert!(project.import("tables").contains("`visitors` is left out: it has no row"));
     project.finds(&[
         "forall A, B. boss_id(A, B) -> pay(A) < pay(B)",

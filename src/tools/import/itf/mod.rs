@@ -138,7 +138,7 @@ fn declare(symbols: &[Symbol], sorts: &[Sort], draft: &mut Draft) -> Vec<String>
         draft.symbols.push(draft::declaration(name, &arguments, result));
         draft.source(name, &symbol.leaf.path, &symbol.except);
         if symbol.leaf.is_single && result.is_none() && arguments.len() == symbol.leaf.roles.len() {
-            draft.single_valued(name, arguments.len());
+            draft.single_valued(name, &arguments);
         }
     }
     sort_names

@@ -206,7 +206,7 @@ fn declare_symbol<'a>(
         let body = format!("exists {value}:{}. {name}({row}, {value})", values.name);
         draft.theory.push(format!("define {has}({row}: {}) = {body}", rows.name));
         if !constants.is_empty() {
-            draft.single_valued(&name, 2);
+            draft.single_valued(&name, &arguments);
         }
         has
     });

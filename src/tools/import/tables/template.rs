@@ -128,6 +128,8 @@ impl Writer<'_> {
                 match symbol.sort {
                     None => atoms.push(term),
                     Some(_) if symbol.has.is_some() => {}
+                    // Chains of different references within a table are many, and their entailments hard.
+                    Some(sort) if sort == table && *owner == table && !subject.starts_with(&format!("{name}(")) => {}
                     Some(sort) if *subject != row => terms.push(Term { text: term, sort, own: None }),
                     Some(sort) if sorts[sort].order.as_deref() == Some("<=") && symbol.constants.is_empty() => {
                         // What holds of a few zeros is likely to be chance.
