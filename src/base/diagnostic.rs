@@ -67,7 +67,7 @@ impl fmt::Debug for Span {
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
     severity: report::Severity,
-    message: String,
+    pub(crate) message: String,
     /// The first label is the primary one.
     labels: Vec<(Span, String)>,
     notes: Vec<String>,

@@ -14,6 +14,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 const DEFAULT_LITERALS: usize = 3;
+pub const EMPTY_SPACE: &str = "the search space is empty";
 
 #[derive(Clone)]
 pub struct Template {
@@ -249,7 +250,7 @@ fn keep_closed_under_parts(template: &mut Template) {
 /// Names the line that leaves the space without a formula, if one does.
 fn emptiness(template: &Template, lines: &[&(Span, TemplateLine)]) -> Option<Diagnostic> {
     let whole = template.span.as_ref()?;
-    let empty = |span: &Span, cause: &str| Some(Diagnostic::error("the search space is empty").label(span, cause));
+    let empty = |span: &Span, cause: &str| Some(Diagnostic::error(EMPTY_SPACE).label(span, cause));
     let sizes =
         [(Bound::Literals, template.literals), (Bound::Cubes, template.cubes), (Bound::CubeSize, template.cube_size)];
     if let Some((bound, _)) = sizes.iter().find(|(_, value)| *value == 0) {

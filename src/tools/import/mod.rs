@@ -8,6 +8,7 @@ pub mod tables;
 use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::resolver::NoFiles;
 use crate::base::wording::first_few;
+use crate::compiler::spec::template::EMPTY_SPACE;
 use crate::data::mapped::Form;
 use crate::{compiler, disk};
 use itertools::Itertools;
@@ -39,7 +40,12 @@ pub(crate) fn infer(form: Form, paths: &[PathBuf], home: Option<&Path>) -> Resul
 /// A spec without its `examples`. One that is printed also runs, so the files are read with it now.
 pub(crate) fn checked(form: Form, sources: &[Arc<Source>]) -> Result<Import, Error> {
     let import = if form == Form::Itf { itf::infer(sources) } else { tables::infer(sources) }?;
-    let spec = compiler::check(&Source::new("<inferred spec>", &import.spec), &NoFiles).accepted()?;
+    let checked = compiler::check(&Source::new("<inferred spec>", &import.spec), &NoFiles);
+    if checked.diagnostics.iter().any(|error| error.message == EMPTY_SPACE) {
+        let error = Diagnostic::error("the files have no value that a formula could test or compare with another");
+        return Err([import.warnings, vec![error]].concat().into());
+    }
+    let spec = checked.accepted()?;
     if let Some(mapping) = &spec.conventions.mapping {
         mapping.read(sources, &spec.signature)?;
     }

@@ -190,6 +190,7 @@ fn broken_or_ambiguous_tables() {
         "a,b\nx,y\nx,y,z\n",
         "a,b\nx,\"y\nz,w\n",
         "id\n1\n2\n",
+        "id,price\n1,1.5\n2,1.5\n3,2.5\n",
         "id,day\n1,01/02/2025\n2,03/02/2025\n",
         "id,day\n1,31/01/2025\n2,01/31/2025\n",
         "id;sum\n1;12\n2;1.234\n",

@@ -32,11 +32,6 @@ pub(super) fn infer(sources: &[Arc<Source>]) -> Result<Import, Error> {
     let sorts = sorts::infer(&mut symbols, &traces);
     let mut draft = Draft::default();
     lost.iter().for_each(|(path, why, span)| draft.leave_out(&path.replace('`', ""), why, span));
-    if symbols.iter().all(|symbol| symbol.leaf.is_domain) {
-        return Err([draft.warnings, vec![Diagnostic::error("the traces have no value to write formulas about")]]
-            .concat()
-            .into());
-    }
     let heading = format!(
         "Inferred from {} in {}. Each state is an example.",
         count(states, "state"),
