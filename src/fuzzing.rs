@@ -5,7 +5,7 @@ use crate::base::resolver::NoFiles;
 use crate::compiler::{self, lower, spec::Spec};
 use crate::data::{self, Conventions, jsonl, mapped::Form};
 use crate::logic::{Format, Signature, SymbolKind};
-use crate::system::ivy;
+use crate::system;
 use crate::tools::filter;
 use crate::tools::import::{self, duoai};
 use std::sync::{Arc, LazyLock};
@@ -81,16 +81,17 @@ pub fn formula(bytes: &[u8]) {
 
 /// An Ivy model, through the checker.
 pub fn ivy(bytes: &[u8]) {
-    let Some(source) = decode("model.ivy", bytes) else { return };
-    if let Err(error) = ivy::read(&source) {
-        render(&error.diagnostics);
-    }
+    model("model.ivy", bytes);
 }
 
 /// A mypyvy model, through the checker.
 pub fn mypyvy(bytes: &[u8]) {
-    let Some(source) = decode("model.pyv", bytes) else { return };
-    render(&crate::system::read(&source).map_or_else(|error| error.diagnostics, |(_, warnings)| warnings));
+    model("model.pyv", bytes);
+}
+
+fn model(name: &str, bytes: &[u8]) {
+    let Some(source) = decode(name, bytes) else { return };
+    render(&system::read(&source, &NoFiles).map_or_else(|error| error.diagnostics, |(_, warnings)| warnings));
 }
 
 /// Whatever is accepted must be a structure: written as JSON, it reads back the same.

@@ -32,7 +32,9 @@ pub const GROUND_RULES: usize = 5_000_000;
 pub const DECLARATIONS: usize = 10_000;
 /// Definitions that use one another in a chain.
 pub const DEFINITION_DEPTH: usize = 16;
-/// Parts of a mypyvy model's formulas once its macros and `let`s are written out.
+/// Isolates of an Ivy protocol.
+pub const ISOLATES: usize = 256;
+/// Parts of a protocol's formulas once its macros, `let`s and calls are written out.
 pub const EXPANDED_SIZE: usize = 1_000_000;
 /// Parts of a protocol's formulas once they are grounded at given sort sizes.
 pub const GROUND_SIZE: usize = 30_000_000;

@@ -3,11 +3,13 @@
 use super::{Outcome, console, overwrite};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::compiler::spec::Spec;
-use crate::disk::read_source;
-use crate::prove::{ProveOptions, Verdict};
+use crate::disk::{Disk, read_source};
+use crate::prove::{Attempt, ProveOptions, Verdict};
 use crate::solver::z3::Z3;
+use crate::system::System;
 use crate::system::execution::Execution;
 use indicatif::{ProgressBar, ProgressStyle};
+use itertools::Itertools;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -16,6 +18,9 @@ use std::time::{Duration, Instant};
 pub struct Arguments {
     /// The protocol, in Ivy or mypyvy
     protocol: PathBuf,
+    /// Prove only this isolate of an Ivy protocol
+    #[arg(long, value_name = "NAME")]
+    isolate: Option<String>,
     /// Search this spec's template with its rules, and no other
     #[arg(long, value_name = "FILE")]
     spec: Option<PathBuf>,
@@ -54,27 +59,38 @@ fn space(text: &str) -> Result<f64, String> {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let (stop, started) = (console::stop(Some(arguments.timeout)), Instant::now());
-    let (system, warnings) = crate::system::read(&read_source(&arguments.protocol)?)?;
-    let options = ProveOptions {
-        seed: arguments.seed,
-        threads: arguments.threads.map(NonZeroUsize::get),
-        spec: arguments.spec.as_deref().map(Spec::load).transpose()?,
-        query_limit: arguments.query_timeout,
-        largest_space: arguments.max_space,
-    };
+    let is_single = arguments.spec.is_some() || arguments.emit_spec.is_some();
+    let (systems, warnings) = read(&arguments.protocol, arguments.isolate.as_deref(), is_single)?;
+    let mut spec = arguments.spec.as_deref().map(Spec::load).transpose()?;
     let outputs = [&arguments.certificate, &arguments.graphviz].into_iter().chain(&arguments.emit_spec).flatten();
-    overwrite::refuse(outputs, inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
+    overwrite::refuse(outputs, inputs(&arguments.protocol, arguments.spec.as_ref(), spec.as_ref()))?;
     console::report(&warnings);
     let z3 = Z3::find(&stop)?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
-    let attempt = crate::prove::prove(system, options, &z3, &stop, &mut |line| match arguments.verbose {
+    let mut progress = |line: &str| match arguments.verbose {
         true => console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64())),
         false => spinner.set_message(line.to_string()),
+    };
+    let attempt = in_turn(systems, |system, is_last| {
+        let options = ProveOptions {
+            seed: arguments.seed,
+            threads: arguments.threads.map(NonZeroUsize::get),
+            spec: spec.take_if(|_| is_last),
+            query_limit: arguments.query_timeout,
+            largest_space: arguments.max_space,
+        };
+        crate::prove::prove(system, options, &z3, &stop, &mut progress)
     });
     spinner.finish_and_clear();
-    let attempt = attempt?;
+    let (attempt, part) = attempt?;
     console::report(&attempt.warnings);
-    let (result, summary, outcome) = conclude(&attempt.verdict, &attempt.tried, &arguments)?;
+    let (mut result, summary, outcome) = conclude(&attempt.verdict, &attempt.tried, &arguments)?;
+    if let Some(part) = part.filter(|_| outcome != Outcome::Success) {
+        result.insert_str(
+            0,
+            &format!("In the isolate `{part}`, whose environment may call its actions in any order:\n\n"),
+        );
+    }
     match &arguments.emit_spec {
         Some(None) => {
             console::tell(result.trim_end());
@@ -93,6 +109,44 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     }
     console::tell(&summary);
     Ok(outcome)
+}
+
+/// The systems of a protocol or of one of its isolates, and warnings. With `is_single`, all are of one isolate.
+pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
+    let (mut systems, warnings) = crate::system::read(&read_source(path)?, &Disk)?;
+    let part = |system: &System| system.part.clone().unwrap_or("this".into());
+    let names = systems.iter().map(|system| format!("`{}`", part(system))).dedup().collect_vec();
+    systems.retain(|system| isolate.is_none_or(|name| name == part(system)));
+    let message = match isolate {
+        Some(name) if systems.is_empty() => format!("no isolate `{name}` has anything to prove"),
+        None if is_single && names.len() > 1 => "this needs `--isolate NAME`, since the protocol has several".into(),
+        _ => return Ok((systems, warnings)),
+    };
+    Err(Diagnostic::error(message).note(format!("there is something to prove in {}", names.join(", "))).into())
+}
+
+/// The first attempt that fails, with its system's name, or else all the proofs as one. There is at least one system.
+fn in_turn(
+    systems: Vec<System>,
+    mut prove: impl FnMut(System, bool) -> Result<Attempt, Error>,
+) -> Result<(Attempt, Option<String>), Error> {
+    let (mut rest, mut warnings) = (systems.into_iter(), vec![]);
+    let (mut all_lemmas, mut certificates) = (vec![], vec![]);
+    loop {
+        let system = rest.next().expect("the last system ends the loop");
+        let (part, is_last) = (system.part.clone(), rest.len() == 0);
+        let mut attempt = prove(system, is_last)?;
+        warnings.append(&mut attempt.warnings);
+        if let Verdict::Proved { lemmas, certificate } = &mut attempt.verdict {
+            all_lemmas.append(lemmas);
+            certificates.push(std::mem::take(certificate));
+            if !is_last {
+                continue;
+            }
+            (*lemmas, *certificate) = (all_lemmas, certificates.join("(reset)\n\n"));
+        }
+        return Ok((Attempt { warnings, ..attempt }, part));
+    }
 }
 
 /// The protocol, and the spec with the files that it uses.

@@ -5,7 +5,7 @@ use crate::base::diagnostic::Error;
 use crate::base::limits;
 use crate::compiler::spec::Spec;
 use crate::data::jsonl;
-use crate::disk::read_source;
+
 use crate::tools::sample::{SampleOptions, Sampled, sample};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -15,6 +15,9 @@ use std::time::Duration;
 pub struct Arguments {
     /// The protocol, in Ivy or mypyvy
     protocol: PathBuf,
+    /// Sample this isolate of an Ivy protocol
+    #[arg(long, value_name = "NAME")]
+    isolate: Option<String>,
     /// Sizes of the types, as `3` or `1-4`, or of one type, as `node=3` or `node=1-4` [default: 1-3]
     #[arg(long = "size", value_name = "[TYPE=]SIZES", value_parser = sizes)]
     sizes: Vec<(Option<String>, RangeInclusive<usize>)>,
@@ -52,7 +55,8 @@ fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> 
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let (system, warnings) = crate::system::read(&read_source(&arguments.protocol)?)?;
+    let (mut systems, warnings) = prove::read(&arguments.protocol, arguments.isolate.as_deref(), true)?;
+    let system = systems.pop().expect("a protocol has a system");
     let general = arguments.sizes.iter().rfind(|(name, _)| name.is_none());
     let options = SampleOptions {
         seed: arguments.seed,

@@ -16,9 +16,14 @@ pub trait Scope {
     /// The user may also have meant one of the `variables`.
     fn symbol(&self, name: &Name, variables: &[&str]) -> Checked<SymbolId>;
 
-    /// The symbol that `<=` or a numeral stands for in a sort.
+    /// The symbol that a comparison's sign or a numeral stands for in a sort.
     fn overloaded(&self, name: &Name, _sort: SortId) -> Checked<SymbolId> {
         Err(Diagnostic::error(format!("`{}` is not supported", name.text)).at(&name.span))
+    }
+
+    /// The sort that Boolean variables and arguments have, if there can be any. They are checked as formulas.
+    fn booleans(&self) -> Option<SortId> {
+        None
     }
 
     /// The sort of a variable of this name that is bound without one, unless that is to be inferred.
@@ -86,7 +91,10 @@ impl<'a, S: Scope> Inference<'a, S> {
     pub fn sorts(&self) -> Checked<Vec<SortId>> {
         let sort = |(Name { text, span }, inferred): &(Name, Inferred)| match self.resolve(*inferred) {
             Inferred::Sort(sort) => Ok(sort),
-            Inferred::Bool => Err(Diagnostic::error(format!("`{text}` is an element, not a formula")).at(span)),
+            Inferred::Bool => self
+                .scope
+                .booleans()
+                .ok_or_else(|| Diagnostic::error(format!("`{text}` is an element, not a formula")).at(span)),
             Inferred::Like(_) if text == "_" => Err(Diagnostic::error("the sort of `_` cannot be told here")
                 .at(span)
                 .note("`equality SORT` adds the equations between a sort's variables")),
@@ -113,9 +121,13 @@ impl<'a, S: Scope> Inference<'a, S> {
         self.bound.push(number);
         self.annotate(number, variable)?;
         if let Some(sort) = known.or(self.scope.usual_sort(&variable.name.text).filter(|_| variable.sort.is_none())) {
-            self.unify(Inferred::Like(number), Inferred::Sort(sort), &variable.name.span)?;
+            self.unify(Inferred::Like(number), self.inferred(sort), &variable.name.span)?;
         }
         Ok(unsorted(number))
+    }
+
+    fn inferred(&self, sort: SortId) -> Inferred {
+        if self.scope.booleans() == Some(sort) { Inferred::Bool } else { Inferred::Sort(sort) }
     }
 
     fn annotate(&mut self, number: usize, variable: &Typed) -> Checked<()> {
@@ -169,7 +181,7 @@ impl<'a, S: Scope> Inference<'a, S> {
         if sorts.len() != arguments.len() {
             return Err(wrong_arity(name, sorts.len(), arguments.len()));
         }
-        let terms = arguments.iter().zip(sorts).map(|(argument, sort)| self.expect(argument, Inferred::Sort(sort)));
+        let terms = arguments.iter().zip(sorts).map(|(argument, sort)| self.expect(argument, self.inferred(sort)));
         Ok((symbol, terms.collect::<Checked<_>>()?))
     }
 
@@ -197,10 +209,10 @@ impl<'a, S: Scope> Inference<'a, S> {
                 self.variables.push((name.clone(), inferred));
                 return Ok((self.overload(name.clone(), inferred, vec![]), inferred));
             }
-            Kind::AtMost(sides) => {
+            Kind::Compared(sign, sides) => {
                 let (left, inferred) = self.infer(&sides[0])?;
                 let terms = vec![left, self.expect(&sides[1], inferred)?];
-                self.overload(Name { text: "<=".into(), span: written.span.clone() }, inferred, terms)
+                self.overload(Name { text: sign.to_string(), span: written.span.clone() }, inferred, terms)
             }
             Kind::Truth(true) => Expr::TRUE,
             Kind::Truth(false) => Expr::FALSE,

@@ -37,8 +37,8 @@ pub enum Kind {
     Apply(Name, Vec<Written>),
     /// An integer, in whichever sort its place asks for.
     Numeral(Name),
-    /// A comparison by the order of the two sides' sort.
-    AtMost(Box<[Written; 2]>),
+    /// A comparison, by the symbol that its sign stands for in the two sides' sort.
+    Compared(&'static str, Box<[Written; 2]>),
     Not(Box<Written>),
     And(Vec<Written>),
     Or(Vec<Written>),
@@ -80,8 +80,8 @@ impl Written {
             (Infix::Implies, _) => Kind::Implies(Box::new([self, right])),
             (Infix::Iff, _) => Kind::Iff(Box::new([self, right])),
             (Infix::Equal, _) => Kind::Equal(Box::new([self, right])),
-            (Infix::AtMost, _) => Kind::AtMost(Box::new([self, right])),
-            (Infix::AtLeast, _) => Kind::AtMost(Box::new([right, self])),
+            (Infix::AtMost, _) => Kind::Compared("<=", Box::new([self, right])),
+            (Infix::AtLeast, _) => Kind::Compared("<=", Box::new([right, self])),
             (Infix::Less, _) => Kind::Not(Box::new(self.join(Infix::AtLeast, right))),
             (Infix::Greater, _) => Kind::Not(Box::new(self.join(Infix::AtMost, right))),
             (Infix::Unequal, _) => Kind::Not(Box::new(self.join(Infix::Equal, right))),
@@ -94,9 +94,35 @@ impl Written {
             Kind::Truth(_) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Temporal => &[],
             Kind::Apply(_, parts) | Kind::And(parts) | Kind::Or(parts) => parts,
             Kind::Not(inner) | Kind::Quantified(_, _, inner) => std::slice::from_ref(inner),
-            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Equal(sides) | Kind::AtMost(sides) => &sides[..],
+            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Equal(sides) | Kind::Compared(_, sides) => &sides[..],
             Kind::Choice(parts) => &parts[..],
         }
+    }
+
+    /// Its kind, with others in the places of its children.
+    pub fn with_children(&self, children: Vec<Written>) -> Kind {
+        fn boxed<const N: usize>(children: Vec<Written>) -> Box<[Written; N]> {
+            children.try_into().expect("as many as it has")
+        }
+        let only = |children| Box::new(<[Written; 1]>::into_iter(*boxed(children)).next().expect("it has one"));
+        match &self.kind {
+            Kind::Apply(name, _) => Kind::Apply(name.clone(), children),
+            Kind::Compared(sign, _) => Kind::Compared(sign, boxed(children)),
+            Kind::Not(_) => Kind::Not(only(children)),
+            Kind::And(_) => Kind::And(children),
+            Kind::Or(_) => Kind::Or(children),
+            Kind::Implies(_) => Kind::Implies(boxed(children)),
+            Kind::Iff(_) => Kind::Iff(boxed(children)),
+            Kind::Equal(_) => Kind::Equal(boxed(children)),
+            Kind::Choice(_) => Kind::Choice(boxed(children)),
+            Kind::Quantified(quantifier, binders, _) => Kind::Quantified(*quantifier, binders.clone(), only(children)),
+            leaf => leaf.clone(),
+        }
+    }
+
+    /// The number of its parts.
+    pub fn size(&self) -> usize {
+        1 + self.children().iter().map(Written::size).sum::<usize>()
     }
 
     /// Whether a name for which `is_wanted` holds is applied anywhere in it.

@@ -3,7 +3,7 @@
 use super::System;
 use super::finite::{Move, State, Trace};
 use crate::base::diagnostic::Span;
-use crate::logic::{SortId, SymbolId, Words, tuples};
+use crate::logic::{SortId, Stated, SymbolId, Words, tuples};
 use itertools::Itertools;
 use std::fmt::Write;
 
@@ -16,8 +16,9 @@ pub struct Execution {
     states: Vec<Vec<Fact>>,
     /// The call that leads to each state but the first.
     calls: Vec<String>,
-    /// The conjunct of an invariant that the last state violates, and the invariant's place.
+    /// The conjunct of an invariant that the last state violates, or an assertion that has failed, and its place.
     pub violated: Option<(String, Span)>,
+    is_assertion: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,11 +34,16 @@ impl Execution {
         let names = Names { system, trace };
         let holds = |formula| trace.end().satisfies(system, &trace.sizes, formula);
         let violated = system.goals.iter().find(|conjunct| !holds(&conjunct.formula));
+        let is_assertion = violated.is_some_and(|it| it.formula.symbols().any(|symbol| system.flags.contains(&symbol)));
+        let text = |it: &Stated| {
+            if is_assertion { it.span.text().split_whitespace().join(" ") } else { system.show(&it.formula) }
+        };
         Execution {
+            is_assertion,
             universe: signature.sorts().map(|sort| names.sort(sort)).collect(),
             states: states.map(|state| names.facts(state)).collect(),
             calls: trace.moves.iter().map(|step| names.call(step)).collect(),
-            violated: violated.map(|it| (system.show(&it.formula), it.span.clone())),
+            violated: violated.map(|it| (text(it), it.span.clone())),
         }
     }
 
@@ -51,7 +57,8 @@ impl Execution {
             changes(&pair[0], &pair[1]).iter().for_each(|line| text += &format!("    {line}\n"));
         }
         if let Some((formula, span)) = &self.violated {
-            let _ = writeln!(text, "\nThe last state violates the invariant at {span}:\n    {formula}");
+            let what = if self.is_assertion { "step violates the assertion" } else { "state violates the invariant" };
+            let _ = writeln!(text, "\nThe last {what} at {span}:\n    {formula}");
         }
         text
     }
@@ -127,8 +134,9 @@ impl Names<'_> {
         let mut facts = vec![];
         for symbol in self.system.state.iter().copied() {
             let declared = &signature[symbol];
-            let is_shown =
-                !self.system.orders.iter().any(|order| order.relation == symbol) && !signature.is_value(symbol);
+            let is_shown = !self.system.orders.iter().any(|order| order.relation == symbol)
+                && !signature.is_value(symbol)
+                && self.system.is_declared(symbol);
             let rows = tuples(&declared.cell_sorts().map(|sort| self.trace.sizes[sort.0]).collect_vec());
             for (row, _) in rows.zip(cells.by_ref()).filter(|(_, holds)| **holds && is_shown) {
                 let mut names = declared.cell_sorts().zip(row).map(|(sort, it)| self.element(sort, it)).collect_vec();

@@ -6,11 +6,13 @@ pub mod execution;
 pub mod finite;
 pub mod ivy;
 pub mod mypyvy;
+mod parts;
 pub mod sampler;
 pub mod sizes;
 pub mod smt;
 
 use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
+use crate::base::resolver::Resolver;
 use crate::logic::print::Names;
 use crate::logic::{Expr, Format, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
 use finite::Order;
@@ -18,11 +20,17 @@ use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-/// The system that a text describes, and warnings. Its language is told by its extension, or else by how it starts.
-pub fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
+pub use parts::Parts;
+
+/// The systems that a text describes, all of which are to be proved; and warnings.
+/// Its language is told by its extension, or else by how it starts.
+pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
     let is_mypyvy =
         source.name.ends_with(".pyv") || !source.name.ends_with(".ivy") && mypyvy::is_recognised(&source.text);
-    if is_mypyvy { mypyvy::read(source) } else { ivy::read(source) }
+    match is_mypyvy {
+        true => mypyvy::read(source).map(|(system, warnings)| (vec![system], warnings)),
+        false => ivy::read(source, resolver),
+    }
 }
 
 /// A relation between two states. Declared symbols speak of the first, and their next versions of the second.
@@ -63,21 +71,30 @@ impl Transition {
 #[derive(Debug)]
 pub struct Language {
     pub format: Format,
-    pub keyword: &'static str,
+    /// What stands before the label, and after the formula.
+    pub opening: String,
+    pub closing: String,
+    /// The text's own spelling of a name in the signature, given whether it is that of a sort.
+    pub spell: fn(&str, bool) -> String,
 }
 
 #[derive(Debug)]
 pub struct System {
     /// That of its file.
     pub name: String,
+    /// Its name within the file, if that has parts which are proved one by one.
+    pub part: Option<String>,
     pub language: Language,
     /// The highest `n` among its labels `force_n`.
     pub last_label: usize,
     pub signature: Signature,
     /// The symbols that the text names. The signature also has parameters and versions.
     pub declared: Vec<SymbolId>,
-    /// The declared symbols that have no definition, and so make up a state.
+    /// What makes up a state: the declared symbols that have no definition, and the flags.
     pub state: Vec<SymbolId>,
+    /// For each assertion in a transition, a relation with no arguments that is set when it fails. That it is not
+    /// set is a goal, and no lemma has reason to speak of it.
+    pub flags: Vec<SymbolId>,
     pub axioms: Vec<Stated>,
     /// What is to hold in every reachable state, in conjuncts.
     pub goals: Vec<Stated>,
@@ -91,33 +108,34 @@ pub struct System {
 /// The position of the initial condition among the transitions.
 pub const INIT: usize = 0;
 
-/// What a reader delivers. Its transitions need next versions only of the symbols that have no definition.
-pub struct Parts {
-    pub language: Language,
-    pub signature: Signature,
-    pub declared: Vec<SymbolId>,
-    pub axioms: Vec<Stated>,
-    pub invariants: Vec<Stated>,
-    pub transitions: Vec<Transition>,
-    pub starts: Vec<Span>,
-}
-
 impl System {
     pub fn new(source: &Source, parts: Parts) -> System {
-        let Parts { language, mut signature, declared, axioms, invariants, mut transitions, starts } = parts;
+        let Parts { part, language, mut signature, declared, axioms, invariants, assertions, mut transitions, starts } =
+            parts;
         for symbol in signature.closure(declared.iter().copied(), |_| false) {
             transitions.iter_mut().for_each(|transition| transition.derive(&mut signature, symbol));
         }
         let split = |Stated { formula, span }| {
-            formula.conjuncts().into_iter().map(move |formula| Stated { formula, span: span.clone() })
+            let conjuncts = formula.conjuncts().into_iter().pad_using(1, |_| Expr::TRUE);
+            conjuncts.map(move |formula| Stated { formula, span: span.clone() })
         };
+        let flags = assertions.iter().map(|(flag, _)| *flag).collect_vec();
+        let unset =
+            assertions.into_iter().map(|(flag, span)| Stated { formula: Expr::apply(flag, &[]).negated(), span });
         let labels =
             source.text.split("[force_").skip(1).filter_map(|rest| rest.split_once(']')?.0.parse::<u32>().ok());
         let mut system = System {
             name: source.name.clone(),
             last_label: labels.max().unwrap_or(0) as usize,
-            state: declared.iter().copied().filter(|&symbol| signature[symbol].definition.is_none()).collect(),
-            goals: invariants.into_iter().flat_map(split).collect(),
+            state: declared
+                .iter()
+                .copied()
+                .filter(|&symbol| signature[symbol].definition.is_none())
+                .chain(flags.clone())
+                .collect(),
+            goals: unset.chain(invariants.into_iter().flat_map(split)).collect(),
+            flags,
+            part,
             orders: vec![],
             language,
             signature,
@@ -145,13 +163,13 @@ impl System {
 
     /// Whether a transition chooses the symbol's value.
     pub fn is_choice(&self, symbol: SymbolId) -> bool {
-        self.signature[symbol].definition.is_none() && !self.is_declared(symbol)
+        self.signature[symbol].definition.is_none() && !self.state.contains(&symbol)
     }
 
     /// A formula in the system's own language and over its own symbols.
     pub fn show(&self, formula: &Expr) -> String {
-        // A prime keeps a sort apart from a symbol of its name.
-        let names = Names::given(&self.signature, self.language.format, |_, name| name.trim_end_matches('\'').into());
+        let spell = |number, name: &str| (self.language.spell)(name, number < self.signature.sorts.len());
+        let names = Names::given(&self.signature, self.language.format, spell);
         names.expr(&formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol)))
     }
 
@@ -161,7 +179,7 @@ impl System {
         let is_refused = |it: &Expr| self.language.format == Format::Mypyvy && !self.transitions[INIT].affects(it);
         let goal = self.goals.iter().map(|goal| &goal.formula).find(|goal| is_refused(lemma) && !is_refused(goal));
         let formula = goal.map_or(lemma.clone(), |goal| Expr::and([lemma.clone(), goal.clone()]));
-        format!("{} [{label}] {}", self.language.keyword, self.show(&formula))
+        format!("{} [{label}] {}{}", self.language.opening, self.show(&formula), self.language.closing)
     }
 
     /// The wanted size of each sort, except that an enumeration has its own.

@@ -49,7 +49,10 @@ impl Writer<'_> {
         let binders = variables.iter().map(|&variable| (self.variable(variable), self.sort(variable.sort)));
         match self.is_smt() {
             true => binders.map(|(name, sort)| format!("({name} {sort})")).join(" "),
-            false => binders.map(|(name, sort)| format!("{name}:{sort}")).join(", "),
+            // A sort that cannot be spelt is left to be inferred.
+            false => {
+                binders.map(|(name, sort)| format!("{name}{}{sort}", if sort.is_empty() { "" } else { ":" })).join(", ")
+            }
         }
     }
 
@@ -132,6 +135,11 @@ impl Writer<'_> {
         match expr {
             _ if self.compares_integers(expr) => (self.list(parts, " <= ", Level::Term), Level::Literal),
             Expr::Equal(sides) => self.equation(sides, "="),
+            Expr::Apply(sign, _)
+                if self.names.format == Format::Ivy && self.names.symbol(*sign).starts_with(['<', '>']) =>
+            {
+                (self.list(parts, &format!(" {} ", self.names.symbol(*sign)), Level::Term), Level::Literal)
+            }
             Expr::Apply(symbol, _) => {
                 (format!("{}({})", self.names.symbol(*symbol), self.list(parts, ", ", Level::Term)), Level::Term)
             }

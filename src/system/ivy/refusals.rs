@@ -12,20 +12,31 @@ pub fn too_deep(span: &Span) -> Diagnostic {
     Diagnostic::error(format!("this is nested more than {} levels deep", limits::NESTING)).at(span)
 }
 
+/// `what` ends in its verb.
+pub fn unsupported(what: &str, span: &Span) -> Diagnostic {
+    Diagnostic::error(format!("{what} not supported")).at(span).note("`force` reads the relational fragment of Ivy")
+}
+
 /// The grammar recurses on brackets, so their depth is checked before it runs.
 pub fn bound_brackets(source: &Arc<Source>) -> Result<(), Diagnostic> {
-    let (mut depth, mut skip_to) = (0_usize, None);
-    for (offset, byte) in source.text.bytes().enumerate() {
-        match byte {
-            _ if byte == b'\n' || skip_to == Some(byte) => skip_to = None,
-            _ if skip_to.is_some() => {}
-            b'#' => skip_to = Some(b'\n'),
-            b'[' => skip_to = Some(b']'),
-            b'(' | b'{' if depth == limits::NESTING => return Err(too_deep(&Span::new(source, offset..offset + 1))),
-            b'(' | b'{' => depth += 1,
-            b')' | b'}' => depth = depth.saturating_sub(1),
-            _ => {}
-        }
+    let (text, mut depth, mut offset) = (source.text.as_bytes(), 0_usize, 0);
+    let end_of = |start: usize, ends: &[char]| source.text[start + 1..].find(ends).map(|length| length + 1);
+    while offset < text.len() {
+        let skipped = match &text[offset..] {
+            [b'#', ..] => end_of(offset, &['\n']).or(Some(text.len())),
+            [b'[', ..] => end_of(offset, &[']', '\n']).or(Some(text.len())),
+            [b'"', ..] => end_of(offset, &['"', '\n']).or(Some(text.len())),
+            [b'<', b'<', b'<', ..] => source.text[offset + 3..].find(">>>").map(|it| it + 3).or(Some(text.len())),
+            [b'(' | b'{', ..] if depth == limits::NESTING => {
+                return Err(too_deep(&Span::new(source, offset..offset + 1)));
+            }
+            [bracket, ..] => {
+                depth = (depth + usize::from(b"({".contains(bracket))).saturating_sub(b")}".contains(bracket).into());
+                None
+            }
+            [] => None,
+        };
+        offset += skipped.unwrap_or(0) + 1;
     }
     Ok(())
 }
@@ -36,36 +47,25 @@ pub fn syntax_error(source: &Arc<Source>, error: &pest::error::Error<Rule>) -> D
     let word = rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(rest.len());
     let length = if word > 0 { word } else { rest.chars().next().map_or(0, char::len_utf8) };
     let span = Span::new(source, start..start + length);
-    let unsupported = |what: &str| {
-        Diagnostic::error(format!("{what} not supported"))
-            .at(&span)
-            .note("`force` reads the relational fragment of Ivy")
-    };
-    if Grammar::parse(Rule::unsupported, rest).is_ok() {
-        return unsupported(&format!("`{}` is", span.text()));
+    let line = source.text[..start].rsplit('\n').next().unwrap_or_default().trim_start();
+    // A word that is free for names may have been taken for one.
+    for place in [start, start - line.len()] {
+        let rules = [Rule::unsupported, Rule::unsupported_elsewhere].into_iter();
+        if let Some(word) = rules.filter_map(|rule| Grammar::parse(rule, &source.text[place..]).ok()).next() {
+            return unsupported(&format!("`{}` is", word.as_str()), &Span::of(source, word.as_str()));
+        }
     }
-    let line = source.text[..start].rsplit('\n').next().unwrap_or_default();
-    let declares = |keywords: &[&str]| line.split_whitespace().next().is_some_and(|first| keywords.contains(&first));
     let mistake = |advice: &str| Diagnostic::error(format!("unexpected `{}`", &rest[..2])).at(&span).note(advice);
     match rest.as_bytes() {
         [b'/', b'/' | b'*', ..] => return mistake("a comment starts with `#`"),
         [b'!', b'=', ..] => return mistake("write `~=`"),
-        [b'(', ..] if declares(&["object"]) => return unsupported("objects with parameters are"),
-        [b'(', ..] if declares(&["relation"]) && line.trim() == "relation" => {
-            return unsupported("infix relations are");
+        [b'=', ..] if line.starts_with("type") && rest[1..].trim_start().starts_with("struct") => {
+            return unsupported("`struct` is", &span);
         }
-        [b'A'..=b'Z' | b':', ..] if declares(&["instance", "instantiate"]) && line.contains('(') => {
-            return unsupported("instances with parameters are");
-        }
-        [b'=', ..] if declares(&["type"]) && rest[1..].trim_start().starts_with("struct") => {
-            return unsupported("`struct` is");
-        }
-        [b'0'..=b'9', ..] => return unsupported("numerals are"),
-        [b'"', ..] => return unsupported("strings are"),
-        [b'<', b'<', b'<', ..] => return unsupported("native code is"),
-        [b'<', b'-', b'>', ..] | [b'-', b'>', ..] => {}
-        [b'<' | b'>', ..] => return unsupported("built-in comparisons are").note("declare a relation for the order"),
-        [b'+' | b'-' | b'*' | b'/', ..] => return unsupported("arithmetic is"),
+        [b'0'..=b'9' | b'.', ..] if line.starts_with("type") => return unsupported("ranges of integers are", &span),
+        [b'*', ..] if line.contains("action") => return unsupported("an action that may do anything is", &span),
+        [b'"', ..] => return unsupported("strings are", &span),
+        [b'<', b'<', b'<', ..] => return unsupported("native code is", &span),
         _ => {}
     }
     let expected = match &error.variant {
@@ -80,9 +80,7 @@ pub fn syntax_error(source: &Arc<Source>, error: &pest::error::Error<Rule>) -> D
     let expected =
         expected.into_iter().filter(|it| !is_wide || !["a name", "a variable", "`{`"].contains(it)).join(" or ");
     let label = if expected.is_empty() { expected } else { format!("expected {expected}") };
-    let may_be_call = label == "expected `:=`" && rest.starts_with([';', '}']);
-    let error = Diagnostic::error(format!("unexpected {found}")).label(&span, label);
-    if may_be_call { error.note("calls of actions are not supported") } else { error }
+    Diagnostic::error(format!("unexpected {found}")).label(&span, label)
 }
 
 const FORMULA: &str = "a formula or term";
@@ -90,11 +88,20 @@ const STATEMENT: &str = "a statement";
 
 fn describe(rule: Rule) -> Option<&'static str> {
     Some(match rule {
-        Rule::EOI | Rule::word_type => "a declaration",
-        Rule::name | Rule::plain_name | Rule::symbol | Rule::parameter | Rule::instance | Rule::local_name => "a name",
-        Rule::expression | Rule::condition | Rule::truth | Rule::values => FORMULA,
+        Rule::EOI | Rule::word_type | Rule::sort => "a declaration",
+        Rule::name
+        | Rule::plain_name
+        | Rule::symbol
+        | Rule::parameter
+        | Rule::instance
+        | Rule::local_name
+        | Rule::path
+        | Rule::signature
+        | Rule::reference
+        | Rule::definition => "a name",
+        Rule::expression | Rule::condition | Rule::primary | Rule::values => FORMULA,
         Rule::binder | Rule::variable => "a variable",
-        Rule::word_assume | Rule::assume => STATEMENT,
+        Rule::duty | Rule::claim => STATEMENT,
         Rule::and => "an operator",
 
         Rule::becomes => "`:=`",

@@ -1,46 +1,74 @@
 //! From statements to transitions. No statement remains: each assignment defines a new version of its symbol,
 //! so `r(n) := true; require r(m)` becomes `r'(X) = true if X = n else r(X)` and the guard `r'(m)`.
+//!
+//! An assertion gets a flag, which is set if it fails. What follows a failure is no longer a guard.
 
-use super::model::{Action, Assignment, Model, Statement};
+use super::calls::Step;
+use super::model::{Assignment, Statement};
+use super::syntax::Duty;
+use crate::base::diagnostic::Span;
 use crate::logic::{Expr, Signature, Stated, Symbol, SymbolId, SymbolKind, Var};
 use crate::system::Transition;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// The initialiser, then the actions.
-pub fn lower(model: &mut Model) -> Vec<Transition> {
-    let Model { signature, axioms, init, actions, .. } = model;
-    let lower = |action: &Action| {
-        let (current, derived) = Default::default();
-        Lowering { signature, current, derived, guards: vec![] }.transition(action, axioms)
+/// The transitions, of which the first is the initialiser, and the flag of each assertion.
+pub fn lower(signature: &mut Signature, steps: &[Step], axioms: &[Stated]) -> (Vec<Transition>, Vec<(SymbolId, Span)>) {
+    let (mut flags, mut assertions) = (BTreeMap::new(), vec![]);
+    for statement in steps.iter().flat_map(|step| Statement::all(&step.body)) {
+        if let Statement::Claim(Duty::Assert, Stated { span, .. }) = statement {
+            flags.entry(place(span)).or_insert_with(|| {
+                let flag = signature.add_symbol(
+                    &format!("assertion {} fails", assertions.len() + 1),
+                    vec![],
+                    SymbolKind::Relation,
+                );
+                assertions.push((flag, span.clone()));
+                flag
+            });
+        }
+    }
+    let lower = |(number, step): (usize, &Step)| {
+        let (current, derived, guards) = Default::default();
+        let mut lowering = Lowering { signature, flags: &flags, current, derived, guards, is_sound: Expr::TRUE };
+        for &target in flags.values().filter(|_| number == 0) {
+            lowering.assign(Assignment { target, arguments: vec![], value: Some(Expr::FALSE) }, &Expr::TRUE);
+        }
+        lowering.transition(step, axioms)
     };
-    std::iter::once(&*init).chain(&*actions).map(lower).collect()
+    (steps.iter().enumerate().map(lower).collect(), assertions)
+}
+
+fn place(span: &Span) -> (&str, usize) {
+    (&span.source.name, span.range.start)
 }
 
 struct Lowering<'a> {
     signature: &'a mut Signature,
-
+    flags: &'a BTreeMap<(&'a str, usize), SymbolId>,
     current: BTreeMap<SymbolId, SymbolId>,
     /// The versions of defined symbols, good until the next assignment.
     derived: FxHashMap<SymbolId, SymbolId>,
     guards: Vec<Expr>,
+    /// That no assertion has failed so far.
+    is_sound: Expr,
 }
 
 impl Lowering<'_> {
-    fn transition(mut self, action: &Action, axioms: &[Stated]) -> Transition {
-        self.block(&action.body, &Expr::TRUE);
+    fn transition(mut self, step: &Step, axioms: &[Stated]) -> Transition {
+        self.block(&step.body, &Expr::TRUE);
         for axiom in axioms {
             let after = self.now(&axiom.formula);
-            self.guards.extend((after != axiom.formula).then_some(after));
+            self.guards.extend((after != axiom.formula).then(|| self.is_sound.clone().implies(after)));
         }
-        self.current.retain(|symbol, _| !action.choices.contains(symbol));
-        Transition {
-            name: action.name.clone(),
-            parameters: action.choices.clone(),
-            guards: self.guards,
-            updates: self.current,
+        for local in &step.locals {
+            self.current.remove(local);
         }
+        let roots = self.guards.iter().flat_map(Expr::symbols).chain(self.current.values().copied());
+        let used = BTreeSet::from_iter(self.signature.closure(roots.chain(step.inputs.iter().copied()), |_| false));
+        let parameters = step.locals.iter().copied().filter(|local| used.contains(local)).collect();
+        Transition { name: step.name.clone(), parameters, guards: self.guards, updates: self.current }
     }
 
     fn now(&mut self, expr: &Expr) -> Expr {
@@ -71,10 +99,31 @@ impl Lowering<'_> {
     fn block(&mut self, statements: &[Statement], path: &Expr) {
         for statement in statements {
             match statement {
-                Statement::Assume(formula) => {
-                    let conjuncts = self.now(formula).clauses();
+                Statement::Claim(Duty::Assume, Stated { formula, .. }) => {
+                    let (conjuncts, path) =
+                        (self.now(formula).clauses(), Expr::and([self.is_sound.clone(), path.clone()]));
                     self.guards.extend(conjuncts.into_iter().map(|conjunct| path.clone().implies(conjunct)));
                 }
+                Statement::Claim(_, Stated { formula, span }) => {
+                    let holds = self.now(formula);
+                    let holds = path.clone().implies(self.condition(holds));
+                    let fails = Expr::and([self.is_sound.clone(), holds.clone().negated()]);
+                    self.assign(
+                        Assignment { target: self.flags[&place(span)], arguments: vec![], value: Some(Expr::TRUE) },
+                        &fails,
+                    );
+                    self.is_sound = self.condition(Expr::and([self.is_sound.clone(), holds]));
+                }
+                Statement::Let(local, value) => {
+                    let version = match self.now(value) {
+                        Expr::Apply(symbol, terms) if terms.iter().all(|it| matches!(it, Expr::Var(_))) => symbol,
+                        value => self.define(*local, value),
+                    };
+                    self.current.insert(*local, version);
+                }
+                Statement::Block(inner) => self.block(inner, path),
+                Statement::Var => {}
+                Statement::Call(_) | Statement::Foreign(_) => unreachable!("`calls` leaves none"),
                 Statement::Assign(assignments) => {
                     let read = |Assignment { target, arguments, value }: &Assignment| Assignment {
                         target: *target,

@@ -156,7 +156,7 @@ impl<'a> Expander<'a> {
             Rule::next => self.expression(required(&pair, Rule::expression), next(place, &span)?)?.kind,
             Rule::distinct => {
                 let terms: Vec<Written> = inner.map(|term| self.expression(term, place)).try_collect()?;
-                self.spend(terms.len() * terms.iter().map(size).sum::<usize>(), &span)?;
+                self.spend(terms.len() * terms.iter().map(Written::size).sum::<usize>(), &span)?;
                 Kind::And(terms.into_iter().array_combinations().map(|[a, b]| a.join(Infix::Unequal, b)).collect())
             }
             Rule::leading_and | Rule::leading_or => return self.operation(rest, level(&pair) + 1, place),
@@ -255,7 +255,7 @@ impl<'a> Expander<'a> {
                 return Err(Diagnostic::error(message).at(&name.span));
             }
             let value = values[usize::from(place.in_new)].clone()?;
-            return self.spend(size(&value), &name.span).map(|()| value.kind);
+            return self.spend(value.size(), &name.span).map(|()| value.kind);
         }
         let declarations = self.macros.get(name.text.as_str()).cloned();
         let is_definition = declarations.is_some() || self.definitions.contains(name.text.as_str());
@@ -346,10 +346,6 @@ fn variable(typed: &Typed) -> Written {
 
 fn quantified(quantifier: Quantifier, binders: Vec<Typed>, body: Written) -> Written {
     Written { span: body.span.clone(), kind: Kind::Quantified(quantifier, binders, Box::new(body)) }
-}
-
-fn size(written: &Written) -> usize {
-    1 + written.children().iter().map(size).sum::<usize>()
 }
 
 fn height(written: &Written) -> usize {

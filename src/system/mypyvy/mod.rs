@@ -56,8 +56,12 @@ pub fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
     });
     let warnings = first_few(warnings.chain(lost).collect(), "warnings");
     axioms.extend(reader.laws.into_values());
+    // A prime keeps a sort apart from a symbol of its name.
+    let spell = |name: &str, _| name.trim_end_matches('\'').into();
     let parts = Parts {
-        language: Language { format: Format::Mypyvy, keyword: "invariant" },
+        part: None,
+        language: Language { format: Format::Mypyvy, opening: "invariant".into(), closing: String::new(), spell },
+        assertions: vec![],
         signature: reader.signature,
         declared: reader.symbols.into_values().sorted().collect(),
         axioms,

@@ -78,7 +78,7 @@ impl<'a> Writer<'a, '_> {
                 self.scope.truncate(outer);
                 matrix
             }
-            Kind::Temporal | Kind::Variable(_) | Kind::Numeral(_) | Kind::AtMost(_) => "true".into(),
+            Kind::Temporal | Kind::Variable(_) | Kind::Numeral(_) | Kind::Compared(..) => "true".into(),
         }
     }
 

@@ -43,6 +43,15 @@ fn input_beyond_the_limits_is_refused() {
                 + "module m0 = {} instance m40",
             "expand to more than 10000 declarations",
         ),
+        (numbered(40, &|n| format!("action a{} = {{ a{n}; a{n} }} ", n + 1)) + "action a0 export a40", "1000000 parts"),
+        (
+            numbered(300, &|n| format!("action a{} = {{ a{n} }} ", n + 1)) + "action a0 export a300",
+            "more than 256 deep",
+        ),
+        (format!("type t var c:t axiom {}c <= c{}", "(c if ".repeat(20), " else c) <= c".repeat(20)), "1000000 parts"),
+        (numbered(300, &|n| format!("isolate i{n} = {{}} ")), "more than 256 isolates"),
+        (format!("type t var c:t axiom true{}", numbered(99, &|n| format!(" | c = {n}"))), "more than 64 numerals"),
+        (format!("type t var c:t axiom c = c{}", ".f".repeat(20_000)), nested),
     ];
     for (text, message) in cases {
         Project::new(&text).force("sample protocol.ivy").ending(2, message);

@@ -13,13 +13,13 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 /// A folder with a protocol in `protocol.ivy`.
-struct Project(TempDir);
+pub struct Project(TempDir);
 
 fn repository() -> &'static Path {
     Path::new(ROOT)
 }
 
-fn fixture(path: &str) -> String {
+pub fn fixture(path: &str) -> String {
     std::fs::read_to_string(repository().join(path)).unwrap()
 }
 
@@ -35,25 +35,25 @@ fn fixtures(folder: &str) -> Vec<(String, String)> {
 }
 
 impl Project {
-    fn new(protocol: &str) -> Project {
+    pub fn new(protocol: &str) -> Project {
         let project = Project(TempDir::new().unwrap());
         project.write("protocol.ivy", protocol);
         project
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn write(&self, name: &str, text: &str) {
+    pub fn write(&self, name: &str, text: &str) {
         std::fs::write(self.path(name), text).unwrap();
     }
 
-    fn read(&self, name: &str) -> String {
+    pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    fn force(&self, arguments: &str) -> Reply {
+    pub fn force(&self, arguments: &str) -> Reply {
         self.force_with(arguments, &[])
     }
 

@@ -41,7 +41,9 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
     for (name, text) in variants.into_iter().chain(fixtures("tests/protocols/unsafe")) {
         let project = Project::new(&text);
         let run = project.force("prove protocol.ivy --certificate proof.smt2").ending(1, "Unsafe");
-        assert!(run.output.contains("The last state violates the invariant at protocol.ivy:"), "{name}");
+        let claim =
+            if name == "broken_promise" { "step violates the assertion" } else { "state violates the invariant" };
+        assert!(run.output.contains(&format!("The last {claim} at protocol.ivy:")), "{name}");
         assert!(!project.path("proof.smt2").exists());
     }
 }
@@ -93,4 +95,40 @@ fn what_could_mislead_is_pointed_out() {
     project.force("prove protocol.ivy --certificate out --emit-spec out").ending(2, "is named for two outputs");
     project.force("prove protocol.ivy --certificate out").ending(0, "the action `jump` is not exported");
     project.force("prove protocol.ivy --certificate out --max-space 0").ending(1, "`out` is not from this run");
+}
+
+#[test]
+fn isolates_are_proved_in_turn_or_by_name() {
+    let project = Project::new(
+        "isolate sound = { relation p, q after init { p := true; q := true } export action a = { p := q } invariant p }
+        isolate broken = { relation p export action a = { assert p } }",
+    );
+    let run = project.force("prove protocol.ivy").ending(1, "Unsafe");
+    assert!(run.output.starts_with("In the isolate `broken`") && run.output.contains("1. broken.a"), "{run:?}");
+    let run = project.force("prove protocol.ivy --isolate sound").ending(0, "Proved");
+    assert_eq!(run.output, "object sound = { ... private { invariant [force_1] sound.q } }\n");
+    project.force("prove protocol.ivy --isolate other").ending(2, "something to prove in `sound`, `broken`");
+    project.force("prove protocol.ivy --emit-spec").ending(2, "needs `--isolate NAME`");
+    project.force("sample protocol.ivy").ending(2, "needs `--isolate NAME`");
+    let states = project.force("sample protocol.ivy --isolate sound").ending(0, "").output;
+    assert!(states.contains("sound.q") && !states.contains("broken"), "{states}");
+}
+
+#[test]
+fn a_file_is_included_once_and_from_the_folder_of_the_protocol() {
+    let project = Project::new("");
+    std::fs::create_dir(project.path("model")).unwrap();
+    project.write("model/main.ivy", "#lang ivy1.7\ninclude lamp\ninclude switch\nexport flip");
+    project.write("model/lamp.ivy", "#lang ivy1.7\nrelation lit\nafter init { lit := true }\ninvariant lit");
+    project.write("model/switch.ivy", "#lang ivy1.7\ninclude lamp\ninclude switch\naction flip = { lit := ~lit }");
+    assert!(project.force("prove model/main.ivy").ending(1, "Unsafe").output.contains("lamp.ivy:4"));
+    project.write("model/switch.ivy", "#lang ivy1.6\naction flip");
+    project.force("prove model/main.ivy").ending(2, "is in Ivy 1.6, not 1.7");
+}
+
+#[test]
+fn samples_of_orders_and_boolean_arguments_can_be_read_back() {
+    let project = Project::new(&fixture("tests/protocols/safe/layers.ivy"));
+    project.force("sample protocol.ivy --states 200 -o states.jsonl --emit-spec spec.force").ending(0, "");
+    assert!(project.force("run spec.force --examples states.jsonl").ending(0, "").output.contains("writer.holds"));
 }

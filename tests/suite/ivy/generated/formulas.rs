@@ -7,7 +7,15 @@ const CONNECTIVES: [&str; 6] = ["&", "|", "|", "->", "->", "<->"];
 impl Writer {
     pub fn application(&mut self, symbol: &Symbol, depth: usize) -> String {
         let arguments: Vec<_> = symbol.arguments.iter().map(|&sort| self.term(sort, depth)).collect();
-        applied(&symbol.name, &arguments)
+        match symbol.name.split_once('.') {
+            Some((object, member)) if object.starts_with("each") && self.chance(50) => {
+                format!("{object}({}).{}", arguments[0], applied(member, &arguments[1..]))
+            }
+            None if symbol.name == "w" && self.version >= 7 && ["z", "c"].contains(&&*arguments[0]) => {
+                format!("{}.w", arguments[0])
+            }
+            _ => applied(&symbol.name, &arguments),
+        }
     }
 
     /// A variable or an application.
@@ -38,7 +46,7 @@ impl Writer {
     }
 
     pub fn sort(&mut self) -> Sort {
-        self.pick(&[Sort::Node, Sort::Node, Sort::Node, Sort::Key, Sort::Level])
+        self.pick(&[Sort::Node, Sort::Node, Sort::Node, Sort::Key, Sort::Key, Sort::Level])
     }
 
     pub fn literal(&mut self) -> String {
@@ -55,7 +63,10 @@ impl Writer {
         if sort.variables().contains(&left.as_str()) {
             left += &format!(":{}", sort.name());
         }
-        let (operator, right) = (self.pick(&["=", "~="]), self.term(sort, depth));
+        let operators = &["=", "~=", "<", "<=", ">", ">="][..if sort == Sort::Key { 6 } else { 2 }];
+        let is_numeral = sort == Sort::Key && self.chance(25);
+        let right = if is_numeral { self.pick(&["0", "0", "1"]).into() } else { self.term(sort, depth) };
+        let operator = self.pick(operators);
         // Before 1.7, `~=` takes a choice only in parentheses.
         match operator == "~=" && self.version < 7 && right.contains(" if ") {
             true => format!("{left} ~= ({right})"),
@@ -64,13 +75,14 @@ impl Writer {
     }
 
     fn quantified(&mut self, depth: usize) -> String {
-        let (quantifier, sort) = (self.pick(&["forall", "exists"]), self.sort());
-        let variables = &sort.variables()[self.below(2)..];
+        let sort = if self.version >= 7 && self.chance(10) { Sort::Bool } else { self.sort() };
+        let (quantifier, variables) = (self.pick(&["forall", "exists"]), &sort.variables()[self.below(2)..2]);
         let body = self.scoped(|writer| {
             writer.variables.extend(variables.iter().map(|&variable| (variable, sort)));
             writer.formula(depth)
         });
-        let is_inferable = |variable: &str| !body.contains('.') && body.contains(&format!("({variable})"));
+        let is_inferable =
+            |variable: &str| !body.contains('.') && body.contains(&format!("({variable})")) && sort != Sort::Bool;
         let binder = |&it: &&str| if is_inferable(it) { it.into() } else { format!("{it}:{}", sort.name()) };
         let binders = variables.iter().map(binder).collect::<Vec<_>>().join(", ");
         match self.chance(20) && self.since(7) {

@@ -54,10 +54,11 @@ class Replay:
         self.universe: list[Any] = []
         self.orders: set[str] = set()
         for sort, names, order in re.findall(r"^(\S+) = \{(.*)\}(?:, increasing by (\S+))?$", text, re.MULTILINE):
-            self.add_sort(sort, names.split(", "), order)
+            if sort != "bool":
+                self.add_sort(sort, names.split(", "), order)
         self.calls: list[tuple[str, list[str]]] = []
         self.states: list[set[tuple[str, ...]]] = [set()]
-        for line in text.split("state", 1)[1].split("\n\n")[0].splitlines()[1:]:
+        for line in text.split("From this", 1)[1].split("\n\n")[0].splitlines()[1:]:
             self.add_line(line.strip())
 
     def add_sort(self, name: str, names: list[str], order: str) -> None:
@@ -74,7 +75,8 @@ class Replay:
         for pair in itertools.combinations(elements, 2):
             self.universe.append(ivy_logic.Not(ivy_logic.Equals(*pair)))
             if order:
-                self.universe.append(ivy_logic.Symbol(order, ivy_logic.RelationSort([sort, sort]))(*pair))
+                less = ivy_logic.Symbol(order.removeprefix(f"{name}."), ivy_logic.RelationSort([sort, sort]))
+                self.universe.append(less(*pair))
         self.orders.add(order)
 
     def add_line(self, line: str) -> None:
@@ -88,31 +90,48 @@ class Replay:
         }
         self.states[-1] = self.states[-1] - facts if line.startswith("-") else self.states[-1] | facts
 
-    def formula(self, state: set[tuple[str, ...]], symbols: list[Any]) -> Any:
+    def formula(self, state: set[tuple[str, ...]], symbols: dict[str, Any]) -> Any:
         """Says that the facts of the state hold, and no others."""
-        literals = list(self.universe)
-        for symbol in (symbol for symbol in symbols if symbol.name not in self.orders):
+        literals, shown = list(self.universe), {fact[0] for fact in state}
+        for name, symbol in symbols.items():
             is_relation = symbol.sort.rng.name == "bool"
             sorts = [*symbol.sort.dom, *([] if is_relation else [symbol.sort.rng])]
+            # An execution lacks the types and functions that its isolate does not use.
+            if name in self.orders or not (is_relation or name in shown) or any(it.name not in self.domains for it in sorts):
+                continue
             for row in itertools.product(*(self.domains[sort.name] for sort in sorts)):
                 terms = [self.elements[name] for name in row]
                 atom = symbol(*terms) if is_relation else ivy_logic.Equals(symbol(*terms[:-1]), terms[-1])
-                literals.append(atom if (symbol.name, *row) in state else ivy_logic.Not(atom))
+                literals.append(atom if (name, *row) in state else ivy_logic.Not(atom))
         return ivy_logic.And(*literals)
 
-    def allows(self, before: Any, statements: list[Any], after: Any) -> bool:
-        """Whether the statements can lead from one formula to the other. With no `before`, the initialiser runs."""
+    def run(self, before: Any, statements: list[Any]) -> tuple[Any, Any]:
+        """The graph and the state after the statements. With no `before`, the initialiser runs."""
         with ivy_interp.EvalContext(check=False):
-            graph = ivy_art.AnalysisGraph(initializer=lambda _: None) if before is None else ivy_art.AnalysisGraph()
             if before is None:
-                state = graph.states[0]
-            else:
-                start = ivy_interp.State()
-                start.clauses = ivy_logic_utils.Clauses([before], annot=ivy_actions.EmptyAnnotation())
-                state = graph.execute(ivy_actions.env_action(ivy_actions.Sequence(*statements)), start)
+                graph = ivy_art.AnalysisGraph(initializer=lambda _: None)
+                return graph, graph.states[0]
+            graph, start = ivy_art.AnalysisGraph(), ivy_interp.State()
+            start.clauses = ivy_logic_utils.Clauses([before], annot=ivy_actions.EmptyAnnotation())
+            return graph, graph.execute(ivy_actions.env_action(ivy_actions.Sequence(*statements)), start)
+
+    def allows(self, before: Any, statements: list[Any], after: Any) -> bool:
+        """Whether the statements can lead from one formula to the other."""
+        graph, state = self.run(before, statements)
         return not ivy_check.check_fcs_in_state(self.module, graph, state, [ivy_check.Checker(ivy_logic.Not(after))])
 
-    def fault(self, symbols: list[Any], is_initial: bool, line: int) -> str | None:
+    def can_fail(self, before: Any, statements: list[Any], line: int) -> bool:
+        """Whether the assertion on this line can be the first to fail."""
+        inner = (it for action in self.module.actions.values() for it in action.iter_subactions())
+        for assertion in [it for it in inner if isinstance(it, ivy_actions.AssertAction) and written_at(it) == line]:
+            ivy_actions.checked_assert.value = assertion.lineno
+            graph, state = self.run(before, statements)
+            failure = ivy_interp.State(expr=ivy_interp.fail_expr(state.expr))
+            if not ivy_check.check_safety_in_state(self.module, graph, failure, report_pass=False):
+                return True
+        return False
+
+    def fault(self, symbols: dict[str, Any], is_initial: bool, is_assertion: bool, line: int) -> str | None:
         states = [self.formula(state, symbols) for state in self.states]
         if is_initial and not self.allows(None, [], states[0]):
             return "the first state is not initial"
@@ -120,9 +139,12 @@ class Replay:
             action = self.module.actions[name]
             arguments = [ivy_logic.Equals(it, self.elements[value]) for it, value in zip(action.formal_params, values)]
             statements = [ivy_actions.AssumeAction(ivy_logic.And(*arguments)), action]
+            if is_assertion and number + 1 == len(self.calls):
+                return None if self.can_fail(states[number], statements, line) else f"line {line} cannot fail"
             if not self.allows(states[number], statements, states[number + 1]):
                 return f"step {number + 1} is impossible"
-        stated = [ivy_logic.close_formula(it.formula) for it in self.module.labeled_conjs if written_at(it) == line]
+        facts = self.module.labeled_props if is_assertion else self.module.labeled_conjs
+        stated = [ivy_logic.close_formula(it.formula) for it in facts if written_at(it) == line]
         if not self.allows(states[-1], [], ivy_logic.Not(ivy_logic.And(*stated))):
             return f"the last state does not violate line {line}"
         return None
@@ -143,12 +165,22 @@ def replay(path: Path) -> tuple[str, str]:
     with contextlib.redirect_stdout(io.StringIO()), ivy_module.Module() as _:
         ivy_init.source_file(program, ivy_init.open_read(program), create_isolate=False)
         module = ivy_module.module
-        defined = {it.formula.defines() for it in module.definitions} | set(module.sig.constructors)
-        symbols = [symbol for symbol in module.sig.all_symbols() if symbol not in defined]
-        ivy_isolate.create_isolate("this" if module.isolates else None)
+        symbols = {symbol.name: symbol for symbol in module.sig.all_symbols() if symbol not in module.sig.constructors}
+        if key := module.sig.sorts.get("key"):
+            signs = ["<", "<=", ">", ">="][: 1 if ivy_utils.ivy_use_polymorphic_macros else 4]
+            symbols |= {f"key.{sign}": ivy_logic.Symbol(sign, ivy_logic.RelationSort([key, key])) for sign in signs}
+            symbols |= {f"key.{numeral}": ivy_logic.Symbol(numeral, key) for numeral in "01"}
+        isolate = re.match(r"In the isolate `(.*?)`", text)
+        ivy_isolate.create_isolate(isolate[1] if isolate else next(iter(module.isolates), None))
+        defined = {it.formula.defines() for it in module.definitions}
+        symbols = {name: symbol for name, symbol in symbols.items() if symbol not in defined}
         line = int(re.findall(r"\.ivy:(\d+)", text)[-1])
+        if all(written_at(it) != line for it in module.labeled_props):
+            module.labeled_axioms.extend(module.labeled_props)
+        else:
+            module.initializers, module.labeled_inits, module.init_cond = [], [], ivy_logic_utils.true_clauses()
         with module.theory_context():
-            fault = Replay(text).fault(symbols, "initial state" in text, line)
+            fault = Replay(text).fault(symbols, "initial state" in text, "the assertion" in text, line)
     return ("wrong", fault) if fault else ("confirmed", "")
 
 

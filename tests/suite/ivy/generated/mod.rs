@@ -1,6 +1,7 @@
 //! Generated programs, on which `force prove --max-space 0` must say what `ivy_check` says.
 
 mod formulas;
+mod isolates;
 mod programs;
 mod statements;
 mod writer;

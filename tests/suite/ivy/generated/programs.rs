@@ -3,7 +3,7 @@
 
 use super::formulas::equal;
 use super::writer::Sort::{Bool, Key, Level, Node};
-use super::writer::{Symbol, Writer, applied};
+use super::writer::{Callee, Symbol, Writer, applied};
 
 #[derive(Clone)]
 struct Module {
@@ -23,6 +23,9 @@ struct Program {
 
 pub fn program(seed: u64) -> String {
     let mut writer = Writer::new(seed);
+    if seed / 4 % 3 == 2 {
+        return super::isolates::program(writer);
+    }
     let mut globals = vec![Symbol::new("p", &[], Bool), Symbol::new("q", &[], Bool), Symbol::new("c", &[], Node)];
     let optional = [
         Symbol::new("r", &[Node], Bool),
@@ -35,16 +38,19 @@ pub fn program(seed: u64) -> String {
         Symbol::new("g", &[Node], Level),
     ];
     globals.extend(optional.into_iter().filter(|_| writer.chance(40)));
+    if writer.version >= 7 && writer.chance(30) {
+        globals.push(Symbol::new("b", &[Bool], Bool));
+    }
     let exports = !writer.deviates();
     Program { writer, globals, modules: vec![], exports, has_export: false }.file()
 }
 
-fn typed(symbol: &Symbol) -> String {
+pub fn typed(symbol: &Symbol) -> String {
     let parameters: Vec<_> = symbol.placeholders().iter().map(|(it, sort)| format!("{it}:{}", sort.name())).collect();
     applied(&symbol.name, &parameters)
 }
 
-fn generic(symbol: &Symbol) -> String {
+pub fn generic(symbol: &Symbol) -> String {
     applied(&symbol.name, &symbol.placeholders().iter().map(|(name, _)| name.to_string()).collect::<Vec<_>>())
 }
 
@@ -57,6 +63,10 @@ impl Program {
         for (name, arguments, result) in [("k", 0, Key), ("z", 0, Node), ("n", 0, Level), ("w", 1, Bool)] {
             text += &self.declare(&Symbol::new(name, &[Node][..arguments], result).fixed());
         }
+        self.writer.symbols.extend((self.writer.version >= 7).then(|| Symbol::new("0:key", &[], Key).fixed()));
+        if self.writer.chance(30) {
+            text += "axiom J:key < K & K < I -> J < I\naxiom ~(J:key < J)\naxiom J:key < K | J = K | K < J\n";
+        }
         let (globals, is_mutable) = (self.globals.clone(), self.writer.version < 7 && self.writer.chance(40));
         if !is_mutable && self.writer.chance(30) {
             text += &self.axiom();
@@ -66,6 +76,7 @@ impl Program {
         if is_mutable || self.writer.deviates() {
             text += &self.axiom();
         }
+        text.extend((0..self.writer.pick(&[0, 0, 1, 2])).map(|_| self.callee()));
         let mut modules: Vec<_> = (0..self.writer.pick(&[0, 0, 1, 2, 2])).map(|_| self.module()).collect();
         if self.writer.chance(15) {
             modules.reverse();
@@ -79,7 +90,7 @@ impl Program {
         }
         let (start, mut facts) = self.initialiser(&globals, true);
         text += &start;
-        let actions = usize::from(!text.contains("action ")) + self.writer.below(2);
+        let actions = usize::from(!text.contains("action act")) + self.writer.below(2);
         text.extend((0..actions).map(|_| self.action()));
         text += &self.invariant("~bad");
         facts.extend([self.writer.grouping(), self.writer.grouping()]);
@@ -157,7 +168,9 @@ impl Program {
             statements.clear();
         }
         if is_global && self.writer.chance(15) {
+            self.writer.is_initialiser = true;
             statements.push(self.writer.block(1));
+            self.writer.is_initialiser = false;
         }
         if is_global && is_formula && statements.is_empty() {
             text += "init ~bad\n";
@@ -182,6 +195,37 @@ impl Program {
         }
         self.has_export = true;
         if self.writer.chance(30) { format!("export {action}") } else { format!("{action}export {name}\n") }
+    }
+
+    /// An action for others to call, with its monitors.
+    fn callee(&mut self) -> String {
+        let writer = &mut self.writer;
+        let (name, has_result, before) =
+            (writer.fresh("sub"), writer.chance(50), writer.chance(40).then(|| writer.literal()));
+        let head = format!("{name}(a:node){}", if has_result { " returns (y:node)" } else { "" });
+        let (requires, is_monitored) =
+            (Vec::from_iter(before.iter().map(|it| writer.duty("require", it))), writer.chance(50));
+        let result = Vec::from_iter((has_result && writer.chance(85)).then(|| "y := a".to_string()));
+        let (body, after) = writer.callee_body(if is_monitored { &[] } else { &requires }, &result);
+        let mut text = match writer.chance(30) {
+            true => format!("action {head}\nimplement {} {body}\n", writer.pick(&[&name, &head])),
+            false => format!("action {head} = {body}\n"),
+        };
+        if is_monitored {
+            let ensures = Vec::from_iter(after.last().map(|fact| writer.duty("ensure", fact)));
+            let [first, last] =
+                [(&requires[..], &[][..]), (&[], &ensures)].map(|(start, end)| writer.callee_body(start, end).0);
+            text += &match writer.below(4) {
+                0 if writer.version >= 7 => format!("around {name} {{ {first} ... {last} }}\n"),
+                1 => format!("action watch_{head} = {first}\nmixin watch_{name} before {name}\n"),
+                _ => format!("before {name} {first}\nafter {} {last}\n", writer.pick(&[&name, &head])),
+            };
+        }
+        if self.exports && writer.chance(20) {
+            text += &format!("export {name}\n");
+        }
+        writer.callees.push(Callee { name, has_result, before, after });
+        text
     }
 
     /// The inside of an object or a module, and the symbols that it declares.
@@ -209,11 +253,24 @@ impl Program {
     }
 
     fn adopt(&mut self, prefix: &str, members: &[Symbol]) {
-        let member = |symbol: &Symbol| Symbol { name: format!("{prefix}.{}", symbol.name), ..symbol.clone() };
+        let outer = &[Node][..usize::from(prefix.starts_with("each"))];
+        let member = |symbol: &Symbol| Symbol {
+            name: format!("{prefix}.{}", symbol.name),
+            arguments: [outer, &symbol.arguments].concat(),
+            ..symbol.clone()
+        };
         self.writer.symbols.extend(members.iter().map(member));
     }
 
     fn object(&mut self, depth: usize) -> String {
+        if depth > 0 && self.writer.chance(40) {
+            let (name, outer) = (self.writer.fresh("each"), self.writer.symbols.len());
+            self.writer.symbols.push(Symbol::new("me", &[], Node).fixed());
+            let (body, members) = self.members(&[], 30, 0);
+            self.writer.symbols.truncate(outer);
+            self.adopt(&name, &members);
+            return format!("object {name}(me:node) = {{\n{body}}}\n");
+        }
         let (name, (body, members)) = (self.writer.fresh("obj"), self.members(&[], 30, depth));
         self.adopt(&name, &members);
         let late = self.writer.pick(&self.globals);
@@ -245,9 +302,10 @@ impl Program {
         if module.members.is_empty() && self.writer.chance(60) {
             return format!("{keyword} {call}\n");
         }
-        let name = self.writer.fresh("inst");
+        let is_family = self.writer.chance(25) && module.members.iter().all(|member| member.arguments.len() < 3);
+        let name = self.writer.fresh(if is_family { "each" } else { "inst" });
         self.adopt(&name, &module.members);
-        format!("{keyword} {name} : {call}\n")
+        format!("{keyword} {name}{} : {call}\n", if is_family { "(X:node)" } else { "" })
     }
 }
 

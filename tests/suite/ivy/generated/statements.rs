@@ -33,11 +33,14 @@ impl Writer {
     }
 
     fn statement(&mut self, depth: usize) -> String {
+        if !self.callees.is_empty() && !self.is_initialiser && self.chance(20) {
+            return self.call();
+        }
         match self.below(if depth == 0 { 14 } else { 21 }) {
             0..2 => self.assumption(),
             2..6 if !self.facts.is_empty() => self.probe(),
             6 if self.since(6) => self.variable(),
-            7 if self.deviates() => "p, q := q, p".into(),
+            7 if self.symbols.iter().any(|it| it.name == "q") && self.deviates() => "p, q := q, p".into(),
             14..18 => self.conditional(depth - 1),
             18 => self.open_block(depth - 1),
             19 | 20 => self.scoped(|writer| format!("local {} {}", writer.locals(), writer.block(depth - 1))),
@@ -50,14 +53,78 @@ impl Writer {
         let is_open = self.chance(30);
         let formula = if is_open { self.open_formula(1) } else { self.formula(1) };
         self.facts.push(closed(&[("X", Sort::Node)][..usize::from(is_open)], &formula));
+        self.claim(keyword, &formula)
+    }
+
+    pub fn claim(&mut self, keyword: &str, formula: &str) -> String {
         // Before 1.7, Ivy crashes on some statements that have no label.
         let label = if self.version < 7 || self.chance(20) { format!("[{}] ", self.fresh("label")) } else { "".into() };
         format!("{keyword} {label}{formula}")
     }
 
+    /// With this keyword of 1.7, or else with `assert`.
+    pub fn duty(&mut self, keyword: &str, formula: &str) -> String {
+        let keyword = if self.version >= 7 && self.chance(70) { keyword } else { "assert" };
+        // Ivy tells assertions apart by their lines.
+        format!("\n        {}", self.claim(keyword, formula))
+    }
+
     fn probe(&mut self) -> String {
         let fact = self.pick(&self.facts.clone());
-        if self.chance(50) { format!("bad := bad | ~({fact})") } else { format!("if ~({fact}) {{ bad := true }}") }
+        match self.below(8) {
+            0..3 if !self.is_initialiser => self.duty("ensure", &fact),
+            3 if !self.is_initialiser => {
+                let is_global = |it: &Symbol| {
+                    it.is_assignable && !it.name.starts_with('x') && !["q", "c", "k", "m"].contains(&&*it.name)
+                };
+                let symbol = self.symbol(is_global).unwrap();
+                let arguments: Vec<_> = symbol.arguments.iter().map(|&sort| self.term(sort, 0)).collect();
+                let now = applied(&symbol.name, &arguments);
+                format!("bad := bad | ~({})", equal(symbol.result, &now, &format!("old {now}")))
+            }
+            0..6 => format!("bad := bad | ~({fact})"),
+            _ => format!("if ~({fact}) {{ bad := true }}"),
+        }
+    }
+
+    /// Most callees give their argument back.
+    fn call(&mut self) -> String {
+        let (callee, argument) = (self.pick(&self.callees.clone()), self.simple(Sort::Node));
+        let start =
+            callee.before.filter(|_| self.chance(80)).map(|it| self.claim("assume", &it) + "; ").unwrap_or_default();
+        let call = format!("{}({argument})", callee.name);
+        self.facts.extend(callee.after);
+        if !callee.has_result {
+            return format!("{start}{}{call}", self.pick(&["call ", ""]));
+        }
+        let Some(target) = self.symbol(|it| it.is_assignable && it.result == Sort::Node && it.arguments.is_empty())
+        else {
+            return format!("{start}bad := bad | ~(z = z)");
+        };
+        self.facts.push(equal(Sort::Node, &target.name, &argument));
+        match self.below(5) {
+            0 => format!("{start}call {} := {call}", target.name),
+            1 => format!("{start}{} := {}({call})", target.name, callee.name),
+            2 => format!("{start}if {call} = {argument} {{ {} := {argument} }}", target.name),
+            _ => format!("{start}{} := {call}", target.name),
+        }
+    }
+
+    /// The body of a callee or of a monitor, in which `a` is the argument and `y` the result; and what may hold after it.
+    pub fn callee_body(&mut self, before: &[String], after: &[String]) -> (String, Vec<String>) {
+        self.scoped(|writer| {
+            writer.symbols.push(Symbol::new("a", &[], Sort::Node));
+            let known = writer.facts.len();
+            let middle = writer.chance(70).then(|| writer.open_block(1));
+            let mentions_argument =
+                |fact: &String| fact.split(|it: char| !it.is_alphanumeric()).any(|word| word == "a");
+            let facts = writer.facts[known.min(writer.facts.len())..]
+                .iter()
+                .filter(|it| !mentions_argument(it))
+                .cloned()
+                .collect();
+            (format!("{{ {} }}", [before, middle.as_slice(), after].concat().join("; ")), facts)
+        })
     }
 
     /// Declares a parameter or a local variable, which may hide a global.
@@ -92,7 +159,10 @@ impl Writer {
             let binders = if kind == 1 { format!("some {}. ", writer.locals()) } else { String::new() };
             let test = if kind == 0 { "*".into() } else { writer.formula(1) };
             writer.facts.extend((kind != 0).then(|| test.clone()));
-            format!("if {binders}{test} {}", writer.block(depth))
+            let key =
+                binders.split([' ', ':']).collect::<Vec<_>>().windows(2).find(|it| it[1] == "key.").map(|it| it[0]);
+            let extreme = key.map(|key| format!(" {} {key}", writer.pick(&["minimizing", "maximizing"])));
+            format!("if {binders}{test}{} {}", extreme.unwrap_or_default(), writer.block(depth))
         });
         match self.below(4) {
             0 | 1 if kind != 0 || self.deviates() => branch,

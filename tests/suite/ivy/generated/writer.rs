@@ -17,8 +17,8 @@ impl Sort {
     }
 
     /// A variable's name tells its sort, so that the text is well typed however far a quantifier reaches.
-    pub fn variables(self) -> [&'static str; 2] {
-        [["A", "B"], ["X", "Y"], ["J", "K"], ["L", "M"]][self as usize]
+    pub fn variables(self) -> [&'static str; 4] {
+        [["A", "B", "C", "D"], ["X", "Y", "Z", "W"], ["J", "K", "I", "H"], ["L", "M", "N", "O"]][self as usize]
     }
 }
 
@@ -42,8 +42,18 @@ impl Symbol {
 
     /// A different variable for each argument.
     pub fn placeholders(&self) -> Vec<(&'static str, Sort)> {
-        self.arguments.iter().enumerate().map(|(place, &sort)| (sort.variables()[place % 2], sort)).collect()
+        self.arguments.iter().enumerate().map(|(place, &sort)| (sort.variables()[place], sort)).collect()
     }
+}
+
+/// An action that others may call. It takes a node, and may give one.
+#[derive(Clone)]
+pub struct Callee {
+    pub name: String,
+    pub has_result: bool,
+    /// What it may require of the state, and what may hold after it.
+    pub before: Option<String>,
+    pub after: Vec<String>,
 }
 
 pub fn applied(name: &str, arguments: &[String]) -> String {
@@ -60,6 +70,9 @@ pub struct Writer {
     pub variables: Vec<(&'static str, Sort)>,
     /// Closed formulas that held at some earlier point, and may still.
     pub facts: Vec<String>,
+    pub callees: Vec<Callee>,
+    /// Ivy checks the assertions of only some initialisers.
+    pub is_initialiser: bool,
     names: usize,
 }
 
@@ -67,7 +80,17 @@ impl Writer {
     pub fn new(seed: u64) -> Writer {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
         let (version, is_deviant) = (5 + (seed % 4) as u32, random.random_ratio(1, 8));
-        Writer { random, version, is_deviant, symbols: vec![], variables: vec![], facts: vec![], names: 0 }
+        Writer {
+            random,
+            version,
+            is_deviant,
+            symbols: vec![],
+            variables: vec![],
+            facts: vec![],
+            callees: vec![],
+            is_initialiser: false,
+            names: 0,
+        }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
