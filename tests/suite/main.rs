@@ -7,5 +7,6 @@ mod exchange;
 mod import;
 mod ivy;
 mod layers;
+mod mypyvy;
 mod names;
 mod support;

@@ -2,6 +2,8 @@
 
 mod expand;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod updates;
 
 use super::{Language, Parts, System, Transition};
