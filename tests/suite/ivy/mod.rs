@@ -4,6 +4,7 @@ mod diagnostics;
 mod generated;
 mod meaning;
 mod prove;
+mod respelt;
 mod sample;
 mod semantics;
 mod solver;
