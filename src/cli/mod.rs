@@ -79,8 +79,11 @@ const BAD_INPUT: u8 = 2;
 
 /// Runs the `force` program on the process's arguments.
 pub fn main() -> ExitCode {
-    match execute(Arguments::parse().command) {
-        Ok(Outcome::CutShort) => crate::solver::clingo::exit(Outcome::CutShort as u8),
+    let command = Arguments::parse().command;
+    // A search that was stopped may still be grounding, and `prove` stops those that lose its race.
+    let races = matches!(command, Command::Prove(_));
+    match execute(command) {
+        Ok(outcome) if races || outcome == Outcome::CutShort => crate::solver::clingo::exit(outcome as u8),
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(error) => {
             console::report(&error.diagnostics);

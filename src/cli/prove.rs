@@ -4,7 +4,7 @@ use super::{Outcome, console, overwrite};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::compiler::spec::Spec;
 use crate::disk::{Disk, read_source};
-use crate::prove::{Attempt, ProveOptions, Verdict};
+use crate::prove::{ProveOptions, Report, Verdict};
 use crate::solver::z3::Z3;
 use crate::system::System;
 use crate::system::execution::Execution;
@@ -12,7 +12,10 @@ use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
+
+const SILENCE: Duration = Duration::from_secs(20);
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -30,7 +33,7 @@ pub struct Arguments {
     /// Write the proof obligations to this file, in SMT-LIB
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
-    /// Write the counterexample to this file as a Graphviz picture
+    /// Write the proof graph, and any counterexample, to this file as a Graphviz picture
     #[arg(long, value_name = "FILE")]
     graphviz: Option<PathBuf>,
     /// The seed of the random choices
@@ -45,7 +48,7 @@ pub struct Arguments {
     /// Give Z3 this many seconds for a query
     #[arg(long, value_name = "SECONDS", default_value = "16", value_parser = console::seconds)]
     query_timeout: Duration,
-    /// Try no generated template with more formulas than this
+    /// Try no generated template with more formulas than this. With 0, only check the invariants
     #[arg(long, value_name = "N", default_value = "1e11", value_parser = space)]
     max_space: f64,
     /// Print each step of the search
@@ -67,9 +70,15 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     console::report(&warnings);
     let z3 = Z3::find(&stop)?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
-    let mut progress = |line: &str| match arguments.verbose {
-        true => console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64())),
-        false => spinner.set_message(line.to_string()),
+    let told = Mutex::new(started);
+    let progress = |line: &str| {
+        let mut told = told.lock().expect("no thread panics with it");
+        // A log has no spinner, so it gets a line now and then.
+        if arguments.verbose || spinner.is_hidden() && told.elapsed() > SILENCE {
+            console::tell(&format!("{:7.2}s  {line}", started.elapsed().as_secs_f64()));
+            *told = Instant::now();
+        }
+        spinner.set_message(line.to_string());
     };
     let attempt = in_turn(systems, |system, is_last| {
         let options = ProveOptions {
@@ -79,12 +88,12 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
             query_limit: arguments.query_timeout,
             largest_space: arguments.max_space,
         };
-        crate::prove::prove(system, options, &z3, &stop, &mut progress)
+        crate::prove::prove(system, options, &z3, &stop, &progress)
     });
     spinner.finish_and_clear();
     let (attempt, part) = attempt?;
     console::report(&attempt.warnings);
-    let (mut result, summary, outcome) = conclude(&attempt.verdict, &attempt.tried, &arguments)?;
+    let (mut result, summary, outcome) = conclude(&attempt, &arguments)?;
     if let Some(part) = part.filter(|_| outcome != Outcome::Success) {
         result.insert_str(
             0,
@@ -128,8 +137,8 @@ pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<(Vec<
 /// The first attempt that fails, with its system's name, or else all the proofs as one. There is at least one system.
 fn in_turn(
     systems: Vec<System>,
-    mut prove: impl FnMut(System, bool) -> Result<Attempt, Error>,
-) -> Result<(Attempt, Option<String>), Error> {
+    mut prove: impl FnMut(System, bool) -> Result<Report, Error>,
+) -> Result<(Report, Option<String>), Error> {
     let (mut rest, mut warnings) = (systems.into_iter(), vec![]);
     let (mut all_lemmas, mut certificates) = (vec![], vec![]);
     loop {
@@ -137,15 +146,15 @@ fn in_turn(
         let (part, is_last) = (system.part.clone(), rest.len() == 0);
         let mut attempt = prove(system, is_last)?;
         warnings.append(&mut attempt.warnings);
-        if let Verdict::Proved { lemmas, certificate } = &mut attempt.verdict {
-            all_lemmas.append(lemmas);
+        if let Verdict::Proved { certificate } = &mut attempt.verdict {
+            all_lemmas.append(&mut attempt.lemmas);
             certificates.push(std::mem::take(certificate));
             if !is_last {
                 continue;
             }
-            (*lemmas, *certificate) = (all_lemmas, certificates.join("(reset)\n\n"));
+            (attempt.lemmas, *certificate) = (all_lemmas, certificates.join("(reset)\n\n"));
         }
-        return Ok((Attempt { warnings, ..attempt }, part));
+        return Ok((Report { warnings, ..attempt }, part));
     }
 }
 
@@ -162,28 +171,40 @@ fn spinner() -> ProgressBar {
 }
 
 /// Writes the files that were asked for, and gives the result and a line that sums it up.
-fn conclude(verdict: &Verdict, tried: &[String], arguments: &Arguments) -> Result<(String, String, Outcome), Error> {
+fn conclude(report: &Report, arguments: &Arguments) -> Result<(String, String, Outcome), Error> {
     let picture = arguments.graphviz.as_deref();
+    let Report { verdict, lemmas, tried, .. } = report;
+    let declarations: String = lemmas.iter().map(|lemma| format!("{lemma}\n")).collect();
     Ok(match verdict {
-        Verdict::Proved { lemmas, certificate } => {
+        Verdict::Proved { certificate } => {
+            draw(&report.picture, picture)?;
             arguments.certificate.iter().try_for_each(|path| console::deliver(Some(path), certificate))?;
             let summary = match lemmas.len() {
                 0 => "Proved: the protocol's invariants are inductive as they stand.".into(),
                 1 => "Proved: with this lemma, the protocol's invariants are inductive.".into(),
                 count => format!("Proved: with these {count} lemmas, the protocol's invariants are inductive."),
             };
-            (lemmas.iter().map(|lemma| format!("{lemma}\n")).collect(), summary, Outcome::Success)
+            (declarations, summary, Outcome::Success)
         }
         Verdict::Unsafe(execution) => {
-            draw(execution, picture)?;
+            draw(&execution.picture(), picture)?;
             (execution.text(INITIALLY), UNSAFE.into(), Outcome::Negative)
         }
         Verdict::Open { counterexample, stopped } => {
             let mut text: String = tried.iter().map(|line| format!("Tried {line}\n")).collect();
+            if !lemmas.is_empty() {
+                text += &format!("\nThese lemmas are proved inductive:\n{declarations}");
+            }
+            draw(
+                &(report.picture.clone() + &counterexample.as_ref().map(Execution::picture).unwrap_or_default()),
+                picture,
+            )?;
             if let Some(counterexample) = counterexample {
-                draw(counterexample, picture)?;
                 let heading = "From this state, which may be unreachable:";
                 text += &format!("\nThe last counterexample to induction:\n{}", counterexample.text(heading));
+                text.extend(counterexample.breach().map(|(action, goal)| {
+                    format!("\nIt remains open whether `{action}` keeps what is stated at {goal}.\n")
+                }));
             }
             match stopped {
                 true => {
@@ -198,12 +219,13 @@ fn conclude(verdict: &Verdict, tried: &[String], arguments: &Arguments) -> Resul
 const INITIALLY: &str = "From this initial state:";
 const UNSAFE: &str = "Unsafe: this execution violates an invariant.";
 
-fn draw(execution: &Execution, picture: Option<&Path>) -> Result<(), Error> {
-    picture.map_or(Ok(()), |path| console::deliver(Some(path), &execution.graphviz()))
+fn draw(statements: &str, picture: Option<&Path>) -> Result<(), Error> {
+    let text = format!("digraph execution {{\n  node [shape=box, fontname=monospace];\n{statements}}}\n");
+    picture.map_or(Ok(()), |path| console::deliver(Some(path), &text))
 }
 
 pub fn show_unsafe(execution: &Execution, picture: Option<&Path>) -> Result<Outcome, Error> {
-    draw(execution, picture)?;
+    draw(&execution.picture(), picture)?;
     console::print(&execution.text(INITIALLY))?;
     console::tell(UNSAFE);
     Ok(Outcome::Negative)

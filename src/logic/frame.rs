@@ -34,7 +34,14 @@ impl<B: Copy + Eq> Frame<B> {
     }
 
     pub fn table<G: Gates<Bit = B>>(&mut self, gates: &mut G, signature: &Signature, symbol: SymbolId) -> &[B] {
-        self.fill(gates, signature, [symbol]);
+        if self.get(symbol).is_none() {
+            self.fill(gates, signature, [symbol]);
+        }
+        self.cells(symbol)
+    }
+
+    /// The cells of a symbol, once they are filled in.
+    pub fn cells(&self, symbol: SymbolId) -> &[B] {
         self.get(symbol).unwrap_or_default()
     }
 

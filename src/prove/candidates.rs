@@ -5,15 +5,17 @@
 //! are forgotten when a space is added.
 
 use super::Protocol;
-use super::generalise::strengthenings;
+use super::diagram::Generaliser;
+use super::induction::Suspect;
 use super::lemmas::{LemmaId, Lemmas};
 use super::projection::Projection;
+use super::strengthen::strengthenings;
 use super::template::Template;
 use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
 use crate::engine::Synthesizer;
-use crate::logic::Frame;
+use crate::system::finite::State;
 use crate::system::sampler::States;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -39,7 +41,7 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     pub fn new(protocol: &'a Protocol, spec: Spec, template: Option<Template>) -> Result<Space<'a>, Error> {
-        let projection = Projection::new(protocol, spec.signature())?;
+        let projection = Projection::new(protocol, spec.signature(), template.is_some())?;
         Ok(Space { template, spec, projection, engine: None, base: vec![], current: vec![] })
     }
 
@@ -60,6 +62,11 @@ pub struct Candidates<'a> {
     pub spaces: Vec<Space<'a>>,
     pub reachable: Vec<States>,
     pub implied: Vec<States>,
+    pub generaliser: Option<Generaliser<'a>>,
+    /// The lemmas that it has made.
+    made: Vec<LemmaId>,
+    /// For those that have not been goals yet, the sizes and the state that each was read off.
+    pub unchallenged: FxHashMap<LemmaId, (Vec<usize>, State)>,
     /// The formulas of all spaces, best first. One that an example has refuted stays until its space is searched again.
     pool: Vec<LemmaId>,
     members: FxHashSet<LemmaId>,
@@ -68,18 +75,28 @@ pub struct Candidates<'a> {
     origins: FxHashMap<LemmaId, LemmaId>,
     /// Formulas that Z3 could not handle.
     banned: FxHashSet<LemmaId>,
-    threads: Option<usize>,
+    threads: usize,
 }
 
 impl<'a> Candidates<'a> {
-    pub fn new(protocol: &'a Protocol, threads: Option<usize>) -> Candidates<'a> {
+    pub fn new(protocol: &'a Protocol, threads: usize) -> Candidates<'a> {
         let (spaces, reachable, implied, pool, members, standing, origins, banned) = Default::default();
         let lemmas = Lemmas::new(protocol);
-        Candidates { lemmas, spaces, reachable, implied, pool, members, standing, origins, banned, threads }
-    }
-
-    pub fn len(&self) -> usize {
-        self.pool.len()
+        Candidates {
+            generaliser: None,
+            made: vec![],
+            unchallenged: FxHashMap::default(),
+            lemmas,
+            spaces,
+            reachable,
+            implied,
+            pool,
+            members,
+            standing,
+            origins,
+            banned,
+            threads,
+        }
     }
 
     /// Forgets the implied states.
@@ -113,7 +130,7 @@ impl<'a> Candidates<'a> {
     }
 
     fn gather(&mut self) {
-        let all = self.spaces.iter().flat_map(|space| &space.current).copied();
+        let all = self.spaces.iter().flat_map(|space| &space.current).chain(&self.made).copied();
         let usable = all.filter(|lemma| !self.banned.contains(lemma) && !self.lemmas.is_safety(*lemma));
         self.pool = usable.sorted_by_key(|&lemma| self.lemmas.rank(lemma)).dedup().collect();
         self.members = self.pool.iter().copied().chain(self.lemmas.safety()).collect();
@@ -123,21 +140,21 @@ impl<'a> Candidates<'a> {
     pub fn search(&mut self, space: &mut Space, stop: &Stop) -> Result<bool, Error> {
         let (engine, fed) = space.engine.get_or_insert_with(|| {
             let mut engine = Synthesizer::new(&space.spec);
-            if let Some(threads) = self.threads {
-                engine.set_threads(threads);
-            }
+            engine.set_threads(self.threads);
             (engine, Progress::default())
         });
         engine.set_stop(stop.clone());
         for batch in self.reachable[fed.reachable..].iter_mut().chain(&mut self.implied[fed.implied..]) {
-            space.projection.structures(batch)?.into_iter().try_for_each(|structure| engine.add(structure))?;
+            engine.pending.push(space.projection.batch(batch)?);
         }
         *fed = Progress { reachable: self.reachable.len(), implied: self.implied.len() };
-        let synthesis = engine.synthesize()?;
-        if synthesis.is_partial() {
+        // A redundant lemma does no harm here, and would take long to tell.
+        let (found, partial) = engine.search()?;
+        if partial {
             return Ok(false);
         }
-        space.current = synthesis.formulas().iter().map(|it| self.lemmas.add(space.projection.formula(it))).collect();
+        let formulas = found.iter().map(|candidate| space.projection.formula(&candidate.formula(&space.spec.template)));
+        space.current = formulas.map(|formula| self.lemmas.add(formula)).collect();
         for &lemma in &space.current {
             self.standing.entry(lemma).or_default().tested = *fed;
         }
@@ -183,18 +200,34 @@ impl<'a> Candidates<'a> {
         !standing.unreachable && !standing.unimplied
     }
 
-    /// The best candidate that is false in the state, alive if possible and among `preferred` if possible.
-    pub fn excluding(&mut self, state: &mut Frame<u64>, preferred: &[LemmaId]) -> Option<LemmaId> {
+    /// The best candidate that is false in the state: a `preferred` one, another, a new one, or else a refuted one.
+    pub fn excluding(&mut self, suspect: &mut Suspect, preferred: &[LemmaId]) -> Option<LemmaId> {
         let mut refuted = None;
         for lemma in [preferred, &self.pool].concat() {
-            if !self.lemmas.holds(lemma, state) {
+            if !self.lemmas.holds(lemma, &mut suspect.frame) {
                 if self.is_alive(lemma) {
-                    return Some(if preferred.contains(&lemma) { lemma } else { self.generalised(lemma) });
+                    return Some(if preferred.contains(&lemma) || self.made.contains(&lemma) {
+                        lemma
+                    } else {
+                        self.generalised(lemma)
+                    });
                 }
-                refuted = refuted.or(self.members.contains(&lemma).then_some(lemma));
+                refuted = refuted.or((self.members.contains(&lemma) && !self.made.contains(&lemma)).then_some(lemma));
             }
         }
-        refuted
+        self.read_off(suspect).or(refuted)
+    }
+
+    fn read_off(&mut self, suspect: &mut Suspect) -> Option<LemmaId> {
+        let examples = self.reachable.iter_mut().chain(&mut self.implied);
+        let cube = self.generaliser.as_mut()?.separate(&mut suspect.frame, (suspect.reasons)(), examples)?;
+        let lemma = Some(self.lemmas.add_cube(cube)).filter(|lemma| !self.banned.contains(lemma))?;
+        self.standing.entry(lemma).or_default().tested =
+            Progress { reachable: self.reachable.len(), implied: self.implied.len() };
+        self.made.push(lemma);
+        self.unchallenged.insert(lemma, (suspect.frame.sizes.clone(), suspect.state.clone()));
+        self.gather();
+        Some(lemma)
     }
 
     /// The lemma, strengthened for as long as it stays true of the examples.

@@ -1,12 +1,12 @@
-//! Has Z3 check a candidate invariant for all sizes. This alone decides that a protocol is proved.
+//! Has Z3 check a proof graph for all sizes. This alone decides that a protocol is proved.
 
-use super::lemmas::LemmaId;
-use super::search::{Search, Setback};
+use super::graph::{Graph, threats};
 use crate::base::diagnostic::Diagnostic;
+use crate::base::stop::Stop;
 use crate::logic::Expr;
 use crate::solver::z3::{Reply, Z3};
-use crate::system::INIT;
 use crate::system::smt::Query;
+use crate::system::{INIT, System};
 use itertools::Itertools;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -14,140 +14,166 @@ use rustc_hash::FxHashMap;
 use std::time::Duration;
 
 /// Z3 is quick or hopeless, and which of the two can depend on its seed. So short tries come first.
-const SHARES_OF_THE_LIMIT: [u32; 6] = [8, 32, 4, 4, 1, 1];
-/// Claims that are sent together. A failure among them spares the rest.
-const BATCH: usize = 8;
+const SHARES_OF_THE_LIMIT: [u32; 8] = [32, 32, 16, 16, 4, 4, 1, 1];
+/// The tries that a claim gets before the SAT solver has looked at a larger size.
+const QUICK: usize = 2;
+/// Claims that are sent to one process. A failure among them spares the rest.
+const BATCH: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Claim {
-    transition: usize,
-    goals: Vec<LemmaId>,
-    hypotheses: Vec<LemmaId>,
+pub struct Claim {
+    pub transition: usize,
+    pub goals: Vec<usize>,
+    pub hypotheses: Vec<usize>,
 }
 
 pub enum Certified {
     /// The scripts of all obligations, one after another.
     Yes(String),
-    /// An obligation fails, and does so at these sizes.
-    Refuted { transition: usize, sizes: Vec<usize> },
-    /// Z3 gave no answer on the obligation that has these lemmas.
-    Undecided { transition: usize, lemmas: Vec<LemmaId> },
+    /// A claim fails, at about these sizes.
+    Refuted(Claim, Vec<usize>),
+    /// Z3 gave no answer on a claim.
+    Undecided(Claim),
 }
 
 pub struct Certifier<'a> {
+    system: &'a System,
     z3: &'a Z3,
     limit: Duration,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
-    /// Claims that Z3 has proved or refuted.
-    decided: FxHashMap<Claim, Reply>,
+    /// What Z3 has said of some assertions, and with which seed.
+    decided: FxHashMap<Vec<Expr>, (Reply, u32)>,
+    stop: Stop,
 }
 
 impl<'a> Certifier<'a> {
-    pub fn new(z3: &'a Z3, limit: Duration, processes: Option<usize>) -> Result<Certifier<'a>, Diagnostic> {
-        let waiters = ThreadPoolBuilder::new().num_threads(processes.unwrap_or(0).min(BATCH)).build();
+    pub fn new(
+        system: &'a System,
+        z3: &'a Z3,
+        limit: Duration,
+        processes: usize,
+        stop: &Stop,
+    ) -> Result<Self, Diagnostic> {
+        let waiters = ThreadPoolBuilder::new().num_threads(processes.min(BATCH)).build();
         let waiters = waiters.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
-        Ok(Certifier { z3, limit, waiters, decided: FxHashMap::default() })
+        Ok(Certifier { system, z3, limit, waiters, decided: FxHashMap::default(), stop: stop.clone() })
     }
 
     /// Z3 gets its full time only on transitions that are `watched` at larger sizes already,
     /// since it is slower than the SAT solver to find a counterexample.
-    pub fn certify(&mut self, search: &Search, invariant: &[LemmaId], watched: &[usize]) -> Result<Certified, Setback> {
-        let mut claims = claims(search, invariant);
+    pub fn certify(&mut self, graph: &Graph, watched: &[usize]) -> Result<Certified, Diagnostic> {
+        let mut claims = claims(self.system, graph);
         for place in 0..claims.len() {
-            if place % BATCH == 0 {
-                self.ask(search, invariant, &claims[place..claims.len().min(place + BATCH)], 0)?;
+            if place % (BATCH * self.waiters.current_num_threads()) == 0 {
+                self.ask(
+                    graph,
+                    &claims[place..claims.len().min(place + BATCH * self.waiters.current_num_threads())],
+                    0,
+                )?;
             }
-            let claim = &mut claims[place];
+            let own = claims[place].clone();
             // The hypotheses that sufficed at small sizes may not in general, and all of them may overwhelm Z3.
-            let hypotheses = if claim.transition == INIT { vec![] } else { invariant.to_vec() };
-            let variants = [claim.clone(), Claim { hypotheses, ..claim.clone() }].into_iter().unique().collect_vec();
-            let full = &variants[variants.len() - 1];
-            let is_proved = |this: &Self, variant: &Claim| this.decided.get(variant) == Some(&Reply::Unsat);
-            for attempt in 1..if watched.contains(&claim.transition) { SHARES_OF_THE_LIMIT.len() } else { 2 } {
-                if !variants.iter().any(|it| is_proved(self, it)) && !self.decided.contains_key(full) {
-                    self.ask(search, invariant, &variants, attempt)?;
+            let full = Claim {
+                hypotheses: (0..graph.lemmas.len()).filter(|_| own.transition != INIT).collect(),
+                ..own.clone()
+            };
+            let is_watched = watched.contains(&own.transition);
+            let is_proved = |this: &Self, claim: &Claim| this.reply(graph, claim).0 == Reply::Unsat;
+            let variants = [own.clone()].into_iter().chain(is_watched.then_some(full)).unique().collect_vec();
+            for attempt in 1..if is_watched { SHARES_OF_THE_LIMIT.len() } else { QUICK } {
+                if !variants.iter().any(|it| is_proved(self, it))
+                    && self.reply(graph, &variants[variants.len() - 1]).0 == Reply::Unknown
+                {
+                    self.ask(graph, &variants, attempt)?;
                 }
             }
-            let transition = claim.transition;
-            if let Some(proved) = variants.iter().find(|variant| is_proved(self, variant)) {
-                *claim = proved.clone();
-            } else if self.decided.contains_key(full)
-                && let Some(sizes) =
-                    obligation(search, invariant, full).small_model(self.z3, self.limit / 4, &search.stop)?
-            {
-                return Ok(Certified::Refuted { transition, sizes });
-            } else {
-                return Ok(Certified::Undecided {
-                    transition,
-                    lemmas: claim.hypotheses.iter().chain(&claim.goals).copied().collect(),
-                });
+            match (variants.iter().find(|it| is_proved(self, it)), self.reply(graph, &own)) {
+                (Some(proved), _) => claims[place] = proved.clone(),
+                (None, (Reply::Sat, seed)) => {
+                    let sizes = obligation(self.system, graph, &own).model_sizes(self.z3, seed, self.limit, &self.stop);
+                    return Ok(Certified::Refuted(own, sizes));
+                }
+                (None, _) => return Ok(Certified::Undecided(own)),
             }
         }
-        Ok(Certified::Yes(certificate(search, invariant, &claims)))
+        Ok(Certified::Yes(certificate(self.system, graph, &claims)))
     }
 
-    fn ask(&mut self, search: &Search, invariant: &[LemmaId], claims: &[Claim], attempt: usize) -> Result<(), Setback> {
-        let open = claims.iter().filter(|claim| !self.decided.contains_key(claim)).collect_vec();
-        let scripts = open.iter().map(|claim| obligation(search, invariant, claim).script(&[])).collect_vec();
-        let (z3, limit, stop) = (self.z3, self.limit / SHARES_OF_THE_LIMIT[attempt], &search.stop);
-        let check = |script: &String| match stop.is_due() {
-            true => Ok(Reply::Unknown),
-            false => z3.check(script, attempt as u32, limit, stop),
+    /// The greatest part of the graph that Z3 shows to be inductive in time.
+    pub fn inductive_part(&mut self, graph: &Graph) -> Result<Graph, Diagnostic> {
+        let mut part = graph.closed(self.system, &[]);
+        while !part.lemmas.is_empty() {
+            match self.certify(&part, &[])? {
+                Certified::Yes(_) => break,
+                Certified::Refuted(claim, _) | Certified::Undecided(claim) => {
+                    part = part.closed(self.system, &claim.goals)
+                }
+            }
+        }
+        Ok(part)
+    }
+
+    fn key(&self, graph: &Graph, claim: &Claim) -> Vec<Expr> {
+        obligation(self.system, graph, claim).assertions.into_iter().map(|(_, formula)| formula).collect()
+    }
+
+    fn reply(&self, graph: &Graph, claim: &Claim) -> (Reply, u32) {
+        self.decided.get(&self.key(graph, claim)).copied().unwrap_or((Reply::Unknown, 0))
+    }
+
+    fn ask(&mut self, graph: &Graph, claims: &[Claim], attempt: usize) -> Result<(), Diagnostic> {
+        let open = claims.iter().filter(|claim| self.reply(graph, claim).0 == Reply::Unknown).collect_vec();
+        let scripts = open.iter().map(|claim| obligation(self.system, graph, claim).script(&[])).collect_vec();
+        let (z3, limit, stop) = (self.z3, self.limit / SHARES_OF_THE_LIMIT[attempt], &self.stop);
+        let check = |scripts: &[String]| match stop.is_due() {
+            true => Ok(vec![Reply::Unknown; scripts.len()]),
+            false => z3.check_each(&scripts.iter().map(String::as_str).collect_vec(), attempt as u32, limit, stop),
         };
-        let replies: Result<Vec<Reply>, _> =
-            self.waiters.install(|| scripts.par_iter().with_max_len(1).map(check).collect());
-        self.decided.extend(open.into_iter().cloned().zip(replies?).filter(|(_, reply)| *reply != Reply::Unknown));
-        if stop.is_due() { Err(Setback::Stopped) } else { Ok(()) }
+        let share = scripts.len().div_ceil(self.waiters.current_num_threads()).max(1);
+        let replies: Result<Vec<_>, _> =
+            self.waiters.install(|| scripts.par_chunks(share).with_max_len(1).map(check).collect());
+        for (claim, reply) in open.into_iter().zip(replies?.concat()) {
+            self.decided.insert(self.key(graph, claim), (reply, attempt as u32));
+        }
+        Ok(())
     }
 }
 
-/// For each transition, claims whose goals are together the whole invariant, and whose hypotheses are part of it.
-fn claims(search: &Search, invariant: &[LemmaId]) -> Vec<Claim> {
-    let mut claims = vec![Claim { transition: INIT, goals: invariant.to_vec(), hypotheses: vec![] }];
-    for transition in search.protocol.system.actions() {
-        let (threatened, untouched): (Vec<_>, Vec<_>) =
-            invariant.iter().partition(|&&goal| search.threats(goal).contains(&transition));
-        for goal in threatened {
-            let is_used = |lemma: &LemmaId| *lemma == goal || search.support(goal, transition).contains(lemma);
-            let hypotheses = invariant.iter().copied().filter(is_used).collect();
-            claims.push(Claim { transition, goals: vec![goal], hypotheses });
-        }
-        if !untouched.is_empty() {
-            claims.push(Claim { transition, goals: untouched.clone(), hypotheses: untouched });
+/// That all lemmas hold initially, and that each is kept by each action that changes one of its symbols.
+fn claims(system: &System, graph: &Graph) -> Vec<Claim> {
+    let lemmas = 0..graph.lemmas.len();
+    let mut claims = vec![Claim { transition: INIT, goals: lemmas.clone().collect(), hypotheses: vec![] }];
+    for (transition, goal) in system.actions().cartesian_product(lemmas) {
+        if threats(system, &graph.lemmas[goal]).contains(&transition) {
+            let support = graph.supports.get(&(goal, transition)).into_iter().flatten().copied();
+            claims.push(Claim {
+                transition,
+                goals: vec![goal],
+                hypotheses: support.chain([goal]).sorted().dedup().collect(),
+            });
         }
     }
     claims
 }
 
-/// `safety_1` and so on, then `force_1` and so on. The invariant lists the safety property first.
-pub fn label(search: &Search, invariant: &[LemmaId], lemma: LemmaId) -> String {
-    let place = invariant.iter().take_while(|&&earlier| earlier != lemma).count();
-    match place.checked_sub(search.candidates.lemmas.safety().count()) {
-        Some(found) => format!("force_{}", search.protocol.system.last_label + found + 1),
-        None => format!("safety_{}", place + 1),
-    }
-}
-
 /// Unsatisfiable exactly if the claim holds.
-fn obligation<'a>(search: &'a Search, invariant: &[LemmaId], claim: &Claim) -> Query<'a> {
-    let (system, lemmas) = (&search.protocol.system, &search.candidates.lemmas);
+pub fn obligation<'a>(system: &'a System, graph: &Graph, claim: &Claim) -> Query<'a> {
     let mut query = Query::step(system, claim.transition);
-    let hypothesis =
-        |&it: &LemmaId| (format!("{} holds before", label(search, invariant, it)), lemmas[it].formula.clone());
+    let hypothesis = |&it: &usize| (format!("{} holds before", graph.label(system, it)), graph.lemmas[it].clone());
     query.assertions.splice(system.axioms.len()..system.axioms.len(), claim.hypotheses.iter().map(hypothesis));
-    let labels = claim.goals.iter().map(|&goal| label(search, invariant, goal)).join(", ");
-    let after = claim.goals.iter().map(|&goal| system.transitions[claim.transition].after(&lemmas[goal].formula));
+    let labels = claim.goals.iter().map(|&goal| graph.label(system, goal)).join(", ");
+    let after = claim.goals.iter().map(|&goal| system.transitions[claim.transition].after(&graph.lemmas[goal]));
     query.assertions.push((format!("not all of {labels} hold after"), Expr::and(after).negated()));
     Query { title: format!("{}: {labels}", query.title), ..query }
 }
 
-fn certificate(search: &Search, invariant: &[LemmaId], claims: &[Claim]) -> String {
+fn certificate(system: &System, graph: &Graph, claims: &[Claim]) -> String {
     let mut text =
         format!("; The invariant below is inductive if all {} queries of this file are unsat.\n", claims.len());
-    for &lemma in invariant {
-        let formula = search.protocol.system.show(&search.candidates.lemmas[lemma].formula);
-        text += &format!(";   [{}] {formula}\n", label(search, invariant, lemma));
+    text += "; A lemma needs no query for an action that changes none of its symbols.\n";
+    for (lemma, formula) in graph.lemmas.iter().enumerate() {
+        text += &format!(";   [{}] {}\n", graph.label(system, lemma), system.show(formula));
     }
-    text + "\n" + &claims.iter().map(|claim| obligation(search, invariant, claim).script(&[])).join("(reset)\n\n")
+    text + "\n" + &claims.iter().map(|claim| obligation(system, graph, claim).script(&[])).join("(reset)\n\n")
 }

@@ -18,7 +18,8 @@ pub fn specialise(protocol: &mut Protocol) {
             let values = enumerated_sorts(signature, symbol).map(|sort| signature[sort].values.clone());
             for values in values.multi_cartesian_product().collect_vec() {
                 let (name, parameters, body) = at_values(protocol.signature(), symbol, &values);
-                protocol.add_view(&name, &parameters, &body);
+                let view = protocol.add_view(&name, &parameters, &body);
+                protocol.spelt.insert(view);
             }
         }
     }

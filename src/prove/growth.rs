@@ -1,9 +1,8 @@
-//! The order in which templates are tried: cheap ones first, and late those that stray from the protocol's own
-//! shape or that grow from a template that was of no use.
+//! The order in which templates are tried: cheap ones first, and late those that grow from one that was of no use.
 
 use super::Protocol;
 use super::template::{Template, sort_orders};
-use crate::logic::SortId;
+
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -72,24 +71,7 @@ impl<'a> Growth<'a> {
     fn priority(&self, template: &Template, entry: &Entry) -> f64 {
         // The first template is worth its price unless it is vast.
         let size = if *template == self.first && entry.size < 30.0 * SMALL { 0.0 } else { entry.size };
-        let more = |counts: &dyn Fn(SortId) -> bool| {
-            let sorts = self.protocol.signature().sorts().filter(|&sort| counts(sort));
-            sorts.map(|sort| template.variables[sort.0].saturating_sub(self.first.variables[sort.0])).sum()
-        };
-        let oddities = [
-            (4_f64, surplus(template, &self.first)),
-            (2.0, more(&|sort| !self.protocol.at_most.contains_key(&sort))),
-            (4.0, more(&|sort| self.first.variables[sort.0] == 0)),
-            (2.0, surplus(&self.first, template)),
-            (2.0, template.existentials + template.existentials.min(1)),
-            (10.0, usize::from(template.literals < 3)),
-            (3.0, template.literals.saturating_sub(4)),
-            (3.0, usize::from(template.terms)),
-            (10.0, usize::from(template.background)),
-            (3.0, usize::from(template.order != self.first.order)),
-        ];
-        let strangeness: f64 = oddities.into_iter().map(|(factor, count)| factor.powi(count as i32)).product();
-        (size + SMALL) * strangeness * entry.handicap
+        (size + SMALL) * entry.handicap
     }
 
     fn offer(&mut self, template: Template, handicap: f64) {
@@ -117,8 +99,8 @@ impl<'a> Growth<'a> {
                 larger.push(more);
             }
         }
-        if !template.terms && observed.iter().any(|&symbol| signature[symbol].result().is_some()) {
-            larger.push(Template { terms: true, ..template.clone() });
+        if template.depth == 0 && observed.iter().any(|&symbol| signature[symbol].result().is_some()) {
+            larger.push(Template { depth: 1, ..template.clone() });
         }
         let background = Template { background: true, ..template.clone() };
         larger.extend((background.observed(self.protocol) != observed).then_some(background));

@@ -24,6 +24,14 @@ struct Site<'a> {
     truths: FxHashMap<(LemmaId, Option<usize>), Bit>,
 }
 
+/// A state from which a goal can break.
+pub struct Suspect<'s> {
+    pub state: &'s State,
+    pub frame: Frame<u64>,
+    /// Gives the cells on which the break rests.
+    pub reasons: &'s dyn Fn() -> Frame<u64>,
+}
+
 pub struct Induction<'a> {
     protocol: &'a Protocol,
     sites: Vec<Site<'a>>,
@@ -62,14 +70,14 @@ impl<'a> Induction<'a> {
         candidates: &mut Candidates,
         (goal, transition): (LemmaId, usize),
         given: &[LemmaId],
-        mut exclude: impl FnMut(&mut Candidates, &mut Frame<u64>) -> Option<LemmaId>,
+        mut exclude: impl FnMut(&mut Candidates, &mut Suspect) -> Option<LemmaId>,
     ) -> Result<Vec<LemmaId>, Trace> {
-        let system = &self.protocol.system;
-        let mut support: Vec<LemmaId> = vec![];
-        let mut given = given.to_vec();
-        // What suffices at large sizes mostly suffices at small ones, and seldom the other way round.
-        for site in self.sites.iter_mut().rev().filter(|site| site.transitions.contains(&transition)) {
-            let mut sat = Encoding::new(None, &self.stop);
+        let (protocol, stop) = (self.protocol, &self.stop);
+        let mut sites = self.sites.iter_mut().filter(|site| site.transitions.contains(&transition)).collect_vec();
+        let (mut hypotheses, mut solvers) = (given.to_vec(), vec![]);
+        // A small counterexample has few facts to choose from.
+        for site in &mut sites {
+            let mut sat = Encoding::new(None, stop);
             site.instance.constrain(&mut sat, transition);
             let broken = !site.truth(candidates, goal, Some(transition));
             sat.assert(&site.instance.circuit, broken);
@@ -77,33 +85,65 @@ impl<'a> Induction<'a> {
                 let before = site.truth(candidates, goal, None);
                 sat.assert(&site.instance.circuit, before);
             }
-            let mut hypotheses = support.iter().copied().chain(std::mem::take(&mut given)).collect_vec();
-            let core = loop {
-                let bits = hypotheses.iter().map(|&lemma| site.truth(candidates, lemma, None)).collect_vec();
-                match sat.solve(&site.instance.circuit, &bits, CONFLICTS) {
-                    Answer::Sat => {}
-                    Answer::Unsat(core) => {
-                        break bits.iter().positions(|bit| core.contains(bit)).map(|it| hypotheses[it]).collect();
-                    }
-                    Answer::Unknown => break hypotheses,
-                }
+            while site.solve(&mut sat, candidates, &hypotheses, CONFLICTS) == Answer::Sat {
                 let (start, sizes) = (State::of_model(&sat, &site.instance.cells, || false), site.instance.sizes());
-                let mut frame = State::frame(std::slice::from_ref(&start), system, sizes);
-                match (transition != INIT).then(|| exclude(candidates, &mut frame)).flatten() {
+                let reasons = || {
+                    let Instance { circuit, cells, steps, .. } = &site.instance;
+                    let reasons =
+                        circuit.reasons([steps[transition].guard, broken], |input| sat.value(input) == Some(true));
+                    State::frame(
+                        &[State(cells.iter().map(|cell| reasons.contains(&cell.node())).collect())],
+                        &protocol.system,
+                        sizes,
+                    )
+                };
+                let frame = State::frame(std::slice::from_ref(&start), &protocol.system, sizes);
+                match (transition != INIT)
+                    .then(|| exclude(candidates, &mut Suspect { state: &start, frame, reasons: &reasons }))
+                    .flatten()
+                {
                     Some(lemma) => hypotheses.push(lemma),
                     None => {
                         let moves = vec![site.instance.decode(&sat, transition, || false)];
                         return Err(Trace { sizes: sizes.to_vec(), start, moves });
                     }
                 }
+            }
+            solvers.push(sat);
+        }
+        // What suffices at large sizes mostly suffices at small ones, and seldom the other way round.
+        hypotheses.sort_by_key(|&lemma| candidates.lemmas.rank(lemma));
+        let mut support = vec![];
+        for (site, sat) in sites.iter_mut().zip(&mut solvers).rev() {
+            let mut suffices = |lemmas: &[&[LemmaId]]| {
+                matches!(site.solve(sat, candidates, &lemmas.concat(), CONFLICTS / 10), Answer::Unsat(_))
             };
-            support = support.into_iter().chain(core).unique().collect();
+            if suffices(&[&support]) {
+                continue;
+            }
+            let mut optional = hypotheses.iter().copied().filter(|lemma| !support.contains(lemma)).collect_vec();
+            while let Some(worst) = optional.pop() {
+                if !suffices(&[&support, &optional]) {
+                    support.push(worst);
+                }
+            }
         }
         Ok(support)
     }
 }
 
 impl Site<'_> {
+    fn solve(
+        &mut self,
+        sat: &mut Encoding,
+        candidates: &Candidates,
+        hypotheses: &[LemmaId],
+        conflicts: usize,
+    ) -> Answer {
+        let bits = hypotheses.iter().map(|&lemma| self.truth(candidates, lemma, None)).collect_vec();
+        sat.solve(&self.instance.circuit, &bits, conflicts)
+    }
+
     fn truth(&mut self, candidates: &Candidates, lemma: LemmaId, after: Option<usize>) -> Bit {
         *self.truths.entry((lemma, after)).or_insert_with(|| {
             let formula = &candidates.lemmas[lemma].nested;

@@ -1,6 +1,7 @@
 //! Every formula that the search has met, the conjuncts of the safety property first.
 
 use super::Protocol;
+use super::diagram::Cube;
 use super::strata::Alternations;
 use crate::logic::{Expr, Frame, Quantifier, Words};
 use rustc_hash::FxHashMap;
@@ -16,6 +17,8 @@ pub struct Lemma {
     /// Whether it takes the obligations out of the decidable fragment.
     pub unstratified: bool,
     weight: usize,
+    /// What it says cannot be, if it was read off a diagram.
+    cube: Option<Cube>,
 }
 
 pub struct Lemmas<'a> {
@@ -40,9 +43,21 @@ impl<'a> Lemmas<'a> {
         *self.ids.entry(formula).or_insert_with_key(|formula| {
             let unstratified = self.alternations.conflicts_with(&Alternations::of_lemma(self.protocol, formula));
             let weight = weight(self.protocol, formula);
-            self.lemmas.push(Lemma { formula: formula.clone(), nested: formula.miniscoped(), unstratified, weight });
+            self.lemmas.push(Lemma {
+                formula: formula.clone(),
+                nested: formula.miniscoped(),
+                unstratified,
+                weight,
+                cube: None,
+            });
             LemmaId(self.lemmas.len() - 1)
         })
+    }
+
+    pub fn add_cube(&mut self, cube: Cube) -> LemmaId {
+        let lemma = self.add(cube.lemma(self.protocol.signature()));
+        self.lemmas[lemma.0].cube = Some(cube);
+        lemma
     }
 
     pub fn safety(&self) -> impl Iterator<Item = LemmaId> + use<> {
@@ -60,7 +75,10 @@ impl<'a> Lemmas<'a> {
 
     /// Whether the lemma holds in each state of the frame.
     pub fn holds(&self, lemma: LemmaId, frame: &mut Frame<u64>) -> bool {
-        frame.truth(&mut Words, self.protocol.signature(), &self[lemma].nested) == u64::MAX
+        match &self[lemma].cube {
+            Some(cube) => cube.is_absent(self.protocol, frame),
+            None => frame.truth(&mut Words, self.protocol.signature(), &self[lemma].nested) == u64::MAX,
+        }
     }
 }
 

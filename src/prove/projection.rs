@@ -3,7 +3,9 @@
 use super::Protocol;
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::logic::print::Names;
-use crate::logic::{Expr, Format, Formula, Signature, SortId, Structure, SymbolId, SymbolKind, Var, Words, tuples};
+use crate::logic::{
+    Batch, Expr, Format, Formula, Signature, SortId, Structure, SymbolId, SymbolKind, Var, Words, tuples,
+};
 use crate::system::finite::numbered_values;
 use crate::system::sampler::States;
 use itertools::Itertools;
@@ -18,8 +20,8 @@ pub struct Projection<'a> {
 }
 
 impl<'a> Projection<'a> {
-    /// Fails unless the signature is a part of the protocol's.
-    pub fn new(protocol: &'a Protocol, signature: &Arc<Signature>) -> Result<Projection<'a>, Error> {
+    /// Fails unless the signature is a part of the protocol's, but for its definitions. Those of a `generated` spec are views.
+    pub fn new(protocol: &'a Protocol, signature: &Arc<Signature>, generated: bool) -> Result<Projection<'a>, Error> {
         let whole = protocol.signature();
         let missing = |what: &str, name: &str| {
             Diagnostic::error(format!("the spec has a {what} `{name}`, and `{}` does not", protocol.system.name))
@@ -33,7 +35,7 @@ impl<'a> Projection<'a> {
         let visible = whole.symbols().filter(|&it| protocol.is_visible(it));
         let visible: BTreeMap<&str, SymbolId> = visible.map(|symbol| (whole[symbol].name.as_str(), symbol)).collect();
         let mut symbols = BTreeMap::new();
-        for symbol in signature.symbols() {
+        for symbol in signature.symbols().filter(|&it| generated || signature[it].definition.is_none()) {
             let (name, kind) = (signature[symbol].name.as_str(), signature[symbol].kind);
             let own =
                 *visible.get(name).ok_or_else(|| missing("symbol", name).suggest(name, visible.keys().copied()))?;
@@ -57,11 +59,12 @@ impl<'a> Projection<'a> {
         Ok(Projection { protocol, signature: Arc::clone(signature), sorts, symbols })
     }
 
-    pub fn structures(&self, batch: &mut States) -> Result<Vec<Structure>, Error> {
+    pub fn batch(&self, batch: &mut States) -> Result<Batch, Error> {
         let whole = self.protocol.signature();
         let sizes = self.sorts.values().map(|sort| batch.frame.sizes[sort.0]).collect_vec();
-        let mut structures = vec![Structure::new(&self.signature, &sizes)?; batch.count];
-        for (&symbol, &own) in self.symbols.iter().filter(|(it, _)| self.signature[**it].kind != SymbolKind::Order) {
+        let blank = Structure::new(&self.signature, &sizes)?;
+        let mut structures = vec![blank.clone(); batch.count];
+        for (&symbol, &own) in self.symbols.iter().filter(|(it, _)| self.signature[**it].is_stored()) {
             let cells = tuples(&whole[own].cell_sorts().map(|sort| batch.frame.sizes[sort.0]).collect_vec());
             for (cell, &lanes) in cells.zip(batch.frame.table(&mut Words, whole, own)) {
                 for (_, structure) in structures.iter_mut().enumerate().filter(|(lane, _)| lanes >> lane & 1 == 1) {
@@ -72,7 +75,7 @@ impl<'a> Projection<'a> {
                 }
             }
         }
-        Ok(structures)
+        Ok(Batch { rows: structures.into_iter().flat_map(|it| it.bits).collect(), ..Batch::of(blank) })
     }
 
     /// For each sort of the signature, the values that number its elements.
@@ -83,7 +86,10 @@ impl<'a> Projection<'a> {
     }
 
     pub fn formula(&self, formula: &Formula) -> Expr {
-        let formula = formula.expr(&self.signature).with_symbols(|symbol| self.symbols[&symbol]);
+        let formula = formula
+            .expr(&self.signature)
+            .spelt_out(&self.signature, &|it| !self.symbols.contains_key(&it))
+            .with_symbols(|symbol| self.symbols[&symbol]);
         formula.with_variables(|variable| Var { sort: self.sorts[&variable.sort], ..variable })
     }
 }

@@ -1,5 +1,6 @@
 //! A system with the views that candidates may use.
 
+use super::dynamics::Dynamics;
 use super::{enumerations, views};
 use crate::base::stop::Stop;
 use crate::logic::{Expr, Signature, SortId, SymbolId, Var};
@@ -9,9 +10,13 @@ use std::collections::{BTreeMap, BTreeSet};
 pub struct Protocol {
     pub system: System,
     pub views: BTreeSet<SymbolId>,
+    /// Those that only put values of enumerations into a symbol.
+    pub spelt: BTreeSet<SymbolId>,
+    /// The functions, and the relations that are graphs of functions.
+    pub graphs: BTreeSet<SymbolId>,
     /// The reflexive order of each ordered sort.
     pub at_most: BTreeMap<SortId, SymbolId>,
-    /// The symbols and views that can bear on safety.
+    /// The symbols that can bear on safety, and the views that templates take.
     pub relevant: BTreeSet<SymbolId>,
 }
 
@@ -26,8 +31,24 @@ impl Protocol {
             support.all(|used| system.signature[used].definition.is_some() || relevant.contains(&used))
         };
         relevant.extend(system.declared.iter().copied().filter(is_hint).collect::<Vec<_>>());
-        let found = views::find(&system, &relevant, least, stop);
-        let mut protocol = Protocol { system, views: BTreeSet::new(), at_most: BTreeMap::new(), relevant };
+        let mut dynamics = Dynamics::new(&system, least, stop);
+        let is_graph = |&symbol: &SymbolId| {
+            let mut places = 0..system.signature[symbol].arguments.len();
+            system.signature[symbol].result().is_some()
+                || dynamics.as_mut().is_some_and(|it| places.any(|place| it.is_function(symbol, place)))
+        };
+        let graphs = system.declared.iter().copied().filter(is_graph).collect();
+        let found = views::find(&system, &relevant, dynamics.as_mut());
+        let parts = views::parts(&system, &found, dynamics.as_mut());
+        drop(dynamics);
+        let mut protocol = Protocol {
+            system,
+            views: BTreeSet::new(),
+            spelt: BTreeSet::new(),
+            graphs,
+            at_most: BTreeMap::new(),
+            relevant,
+        };
         for (name, parameters, body) in found {
             protocol.add_view(&name, &parameters, &body);
         }
@@ -40,6 +61,10 @@ impl Protocol {
             protocol.at_most.insert(order.sort, at_most);
         }
         enumerations::specialise(&mut protocol);
+        for (name, parameters, body) in parts {
+            let view = protocol.system.define(&name, &parameters, &body);
+            protocol.views.insert(view);
+        }
         protocol
     }
 

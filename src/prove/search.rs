@@ -2,6 +2,7 @@
 
 use super::Protocol;
 use super::candidates::Candidates;
+use super::graph::{Graph, threats};
 use super::induction::Induction;
 use super::lemmas::LemmaId;
 use crate::base::diagnostic::Error;
@@ -14,6 +15,9 @@ use rustc_hash::FxHashMap;
 
 /// States taken from the runs that follow a counterexample.
 const ONWARD_STATES: usize = 256;
+
+/// States in which a lemma is tested before its proof is sought.
+const CHALLENGING_STATES: usize = 512;
 
 /// Why no invariant came out.
 pub enum Setback {
@@ -49,14 +53,16 @@ pub struct Search<'a> {
     /// The counterexamples from whose first states the implied states come.
     pub witnesses: Vec<Trace>,
     pub stop: Stop,
+    /// The goals, and the lemmas that they draw on so far.
+    pub needed: Vec<LemmaId>,
     supports: FxHashMap<(LemmaId, usize), Support>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(protocol: &'a Protocol, sampler: Sampler<'a>, threads: Option<usize>, stop: &Stop) -> Search<'a> {
+    pub fn new(protocol: &'a Protocol, sampler: Sampler<'a>, threads: usize, stop: &Stop) -> Search<'a> {
         let (candidates, induction) = (Candidates::new(protocol, threads), Induction::new(protocol, stop));
-        let (witnesses, supports) = Default::default();
-        Search { protocol, sampler, candidates, induction, witnesses, stop: stop.clone(), supports }
+        let (witnesses, needed, supports) = Default::default();
+        Search { protocol, sampler, candidates, induction, witnesses, stop: stop.clone(), needed, supports }
     }
 
     pub fn restart(&mut self) {
@@ -65,28 +71,41 @@ impl<'a> Search<'a> {
         self.supports.retain(|_, support| support.refuted.is_empty());
     }
 
-    /// The transitions for which the lemma needs a proof.
-    pub fn threats(&self, lemma: LemmaId) -> Vec<usize> {
-        let formula = &self.candidates.lemmas[lemma].formula;
-        let transitions = self.protocol.system.transitions.iter().enumerate();
-        transitions.filter(|(place, it)| *place == INIT || it.affects(formula)).map(|(place, _)| place).collect()
+    fn threats(&self, lemma: LemmaId) -> Vec<usize> {
+        threats(&self.protocol.system, &self.candidates.lemmas[lemma].formula)
     }
 
-    pub fn support(&self, lemma: LemmaId, transition: usize) -> &[LemmaId] {
+    /// A claim whose support has lost a lemma is open.
+    pub fn graph(&self) -> Graph {
+        let (lemmas, number) =
+            (&self.candidates.lemmas, |lemma: &LemmaId| self.needed.iter().position(|it| it == lemma));
+        let entry = |((lemma, transition), support): (&(LemmaId, usize), &Support)| {
+            Some(((number(lemma)?, *transition), support.lemmas.iter().map(number).collect::<Option<_>>()?))
+        };
+        Graph {
+            lemmas: self.needed.iter().map(|&lemma| lemmas[lemma].formula.clone()).collect(),
+            goals: lemmas.safety().count().min(self.needed.len()),
+            supports: self.supports.iter().filter_map(entry).collect(),
+        }
+    }
+
+    fn support(&self, lemma: LemmaId, transition: usize) -> &[LemmaId] {
         self.supports.get(&(lemma, transition)).map_or(&[], |support| &support.lemmas)
     }
 
-    /// The safety property and the lemmas that make it inductive.
-    pub fn invariant(&mut self, progress: &mut dyn FnMut(&str)) -> Result<Vec<LemmaId>, Setback> {
+    /// Goes on until the needed lemmas are inductive at the watched sizes.
+    pub fn invariant(&mut self, progress: &dyn Fn(&str)) -> Result<(), Setback> {
         loop {
             let examples = (self.candidates.reachable.len(), self.candidates.implied.len());
             let needed = self.descend()?;
             if examples != (self.candidates.reachable.len(), self.candidates.implied.len()) {
+                progress(&format!("{} counterexamples so far, and {} lemmas", self.witnesses.len(), needed.len()));
                 continue;
             }
             let refuted = needed.iter().copied().filter(|&lemma| !self.candidates.is_alive(lemma)).collect_vec();
             if refuted.is_empty() {
-                return self.shrink(needed);
+                self.needed = self.shrink(needed)?;
+                return Ok(());
             }
             progress(&format!(
                 "{} counterexamples so far; weakening {} of {} lemmas",
@@ -105,8 +124,12 @@ impl<'a> Search<'a> {
     fn descend(&mut self) -> Result<Vec<LemmaId>, Setback> {
         let mut needed = self.candidates.lemmas.safety().collect_vec();
         let mut next = 0;
+        if self.needed.is_empty() {
+            self.needed.clone_from(&needed);
+        }
         while let Some(&goal) = needed.get(next) {
             next += 1;
+            self.challenge(goal)?;
             let mut found = vec![];
             for transition in self.threats(goal) {
                 if self.candidates.is_alive(goal) {
@@ -117,8 +140,20 @@ impl<'a> Search<'a> {
             if self.candidates.is_alive(goal) {
                 needed = needed.into_iter().chain(found).unique().collect();
             }
+            if next == needed.len() || needed.len() > self.needed.len() {
+                self.needed.clone_from(&needed);
+            }
         }
         Ok(needed)
+    }
+
+    /// Samples the world of the state that a lemma was read off. If the lemma is false, it is most likely so there.
+    fn challenge(&mut self, lemma: LemmaId) -> Result<(), Setback> {
+        let Some((sizes, world)) = self.candidates.unchallenged.remove(&lemma) else { return Ok(()) };
+        let mut batches = self.sampler.reachable_like(&sizes, &world, CHALLENGING_STATES).map_err(Setback::Unsafe)?;
+        batches.retain_mut(|batch| !self.candidates.lemmas.holds(lemma, &mut batch.frame));
+        self.candidates.reachable.extend(batches);
+        Ok(())
     }
 
     /// Brings the support of a goal up to date, or refutes the goal.
@@ -131,9 +166,10 @@ impl<'a> Search<'a> {
         if old.revision == revision && lost.iter().all(|lemma| old.refuted.contains(lemma)) {
             return Ok(());
         }
-        let outcome = self
-            .induction
-            .establish(candidates, (goal, transition), &given, |candidates, state| candidates.excluding(state, needed));
+
+        let outcome = self.induction.establish(candidates, (goal, transition), &given, |candidates, suspect| {
+            candidates.excluding(suspect, needed)
+        });
         if self.stop.is_due() {
             return Err(Setback::Stopped);
         }
@@ -143,14 +179,16 @@ impl<'a> Search<'a> {
                 self.supports.insert((goal, transition), Support { lemmas, revision, refuted });
                 Ok(())
             }
-            Err(counterexample) => self.learn(counterexample),
+            Err(counterexample) => {
+                self.supports.remove(&(goal, transition));
+                self.learn(counterexample)
+            }
         }
     }
 
     /// Makes examples of the state after a counterexample and of some that follow it.
     fn learn(&mut self, counterexample: Trace) -> Result<(), Setback> {
-        let onward =
-            self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES, &self.protocol.relevant);
+        let onward = self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES);
         if counterexample.moves[0].transition == INIT {
             self.candidates.reachable.extend(onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?);
             return Ok(());
@@ -185,8 +223,8 @@ impl<'a> Search<'a> {
         let mut replacements = vec![];
         for claim in claims.filter(|claim| self.support(claim.0, claim.1).contains(&lemma)).collect_vec() {
             let given = self.support(claim.0, claim.1).iter().copied().filter(|&it| it != lemma).collect_vec();
-            let outcome = self.induction.establish(&mut self.candidates, claim, &given, |candidates, state| {
-                others.iter().copied().find(|&other| !candidates.lemmas.holds(other, state))
+            let outcome = self.induction.establish(&mut self.candidates, claim, &given, |candidates, suspect| {
+                others.iter().copied().find(|&other| !candidates.lemmas.holds(other, &mut suspect.frame))
             });
             let Ok(lemmas) = outcome else { return false };
             let revision = Some(self.induction.revision(claim.1));

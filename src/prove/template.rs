@@ -1,16 +1,15 @@
-//! Search spaces for a protocol, written as `.force` specs.
+//! The bounds of a search space for a protocol.
 
-use super::Protocol;
 use super::enumerations::is_spelt_out;
 use super::strata::Alternations;
+use super::{Protocol, spec};
 use crate::base::diagnostic::{Error, Source};
 use crate::base::resolver::NoFiles;
 use crate::compiler;
 use crate::compiler::spec::Spec;
-use crate::logic::print::{self, Names};
-use crate::logic::{Format, SortId, SymbolId};
+
+use crate::logic::{SortId, SymbolId};
 use itertools::Itertools;
-use std::fmt::Write;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Template {
@@ -19,8 +18,8 @@ pub struct Template {
     pub literals: usize,
     /// With none, the matrix is a clause: a universal DNF is a conjunction of clauses no longer than itself.
     pub existentials: usize,
-    /// Whether constants and functions may be arguments.
-    pub terms: bool,
+    /// How deeply constants and functions may be nested in arguments.
+    pub depth: usize,
     /// Whether to observe the immutable symbols that only the axioms and the initialiser mention.
     pub background: bool,
     /// The types in the order of the prefix.
@@ -36,7 +35,7 @@ impl Template {
         let most = |sort| mutable.clone().map(|&it| signature[it].cell_sorts().filter(|&it| it == sort).count()).max();
         let variables = signature.sorts().map(|sort| most(sort).unwrap_or(0)).collect();
         let order = sort_orders(protocol).swap_remove(0);
-        Template { variables, literals: 2, existentials: 0, terms: false, background: false, order }
+        Template { variables, literals: 2, existentials: 0, depth: 0, background: false, order }
     }
 
     /// Also enough variables to compare two elements of an ordered sort, and for each conjunct of the safety property.
@@ -67,7 +66,7 @@ impl Template {
             variables: self.variables.iter().zip(&other.variables).map(|(&a, &b)| a.max(b)).collect(),
             literals: self.literals.max(other.literals),
             existentials: self.existentials.max(other.existentials),
-            terms: self.terms || other.terms,
+            depth: self.depth.max(other.depth),
             background: self.background || other.background,
             order: if self.existentials >= other.existentials { self.order.clone() } else { other.order.clone() },
         }
@@ -89,50 +88,21 @@ impl Template {
             self.sorts().map(|sort| format!("{} {}", self.variables[sort.0], protocol.signature()[sort].name));
         let mut parts = variables.chain([format!("{} literals", self.literals)]).collect_vec();
         parts.extend((self.existentials > 0).then(|| format!("{} existential", self.existentials)));
-        parts.extend(self.terms.then(|| "function terms".into()));
+        parts.extend((self.depth > 0).then(|| "function terms".into()));
         parts.extend(self.background.then(|| "all immutable symbols".into()));
         parts.join(", ")
     }
 
-    fn sorts(&self) -> impl Iterator<Item = SortId> + Clone + '_ {
+    pub fn sorts(&self) -> impl Iterator<Item = SortId> + Clone + '_ {
         self.order.iter().copied().filter(|sort| self.variables[sort.0] > 0)
     }
 
     pub fn spec(&self, protocol: &Protocol) -> String {
-        self.spec_over(protocol, &self.observed(protocol))
+        spec::write(protocol, protocol.signature(), self, &self.observed(protocol))
     }
 
     pub fn compile(&self, protocol: &Protocol) -> Result<Spec, Error> {
         compiler::check(&Source::new("<template>", self.spec(protocol)), &NoFiles).accepted()
-    }
-
-    pub fn spec_over(&self, protocol: &Protocol, symbols: &[SymbolId]) -> String {
-        let signature = protocol.signature();
-        let names = Names::given(signature, Format::Text, |_, name| print::name(name).into());
-        let name = |sort: SortId| names.sort(sort);
-        let mut lines = vec![];
-        for sort in self.sorts() {
-            let stem = print::variable_stem(signature, sort);
-            let names = (1..=self.variables[sort.0]).map(|number| format!("{stem}{number}")).join(", ");
-            lines.push(format!("vars {names}: {}", name(sort)));
-        }
-        lines.push(format!("matrix {}", if self.existentials == 0 { "clauses" } else { "dnf" }));
-        lines.push(format!("literals <= {}", self.literals));
-        lines.extend((self.existentials > 0).then(|| format!("exists <= {}", self.existentials)));
-        lines.extend(self.terms.then(|| "depth <= 1".into()));
-        // The guard already tells leading variables apart and orders them.
-        let has_terms = |sort: &SortId| self.terms && symbols.iter().any(|&it| signature[it].result() == Some(*sort));
-        let has_free_pair = |sort: &SortId| self.existentials > 0 && self.variables[sort.0] > 1;
-        let is_ordered = |sort: &SortId| protocol.at_most.contains_key(sort);
-        let equality = self.sorts().filter(|sort| has_free_pair(sort) && !is_ordered(sort)).map(name).join(", ");
-        let order =
-            self.sorts().filter(|it| is_ordered(it) && (has_terms(it) || has_free_pair(it))).map(name).join(", ");
-        lines.extend((!equality.is_empty()).then(|| format!("equality {equality}")));
-        lines.extend((!order.is_empty()).then(|| format!("order {order}")));
-        let signature = declarations(protocol, &names, self.sorts(), symbols);
-        // Among clauses, these rules cost more to ground than they save.
-        let disabled = if self.existentials == 0 { "disable co_implied, absorbed\n" } else { "" };
-        format!("use std.default\n{disabled}\n{signature}\ntemplate {{\n  {}\n}}\n", lines.join("\n  "))
     }
 }
 
@@ -141,7 +111,7 @@ pub fn sort_orders(protocol: &Protocol) -> Vec<Vec<SortId>> {
     let signature = protocol.signature();
     let fixed = Alternations::of_system(protocol);
     let mut preferred = fixed.clone();
-    for &view in &protocol.views {
+    for &view in protocol.views.intersection(&protocol.relevant) {
         let edges = Alternations::of_view(protocol, view);
         if !preferred.conflicts_with(&edges) {
             preferred.add(&edges);
@@ -152,24 +122,4 @@ pub fn sort_orders(protocol: &Protocol) -> Vec<Vec<SortId>> {
     let rank = |sort: SortId| first.iter().position(|&it| it == sort);
     let others = signature.sorts().map(|last| fixed.order(signature.sorts(), |sort| (sort == last, rank(sort))));
     std::iter::once(first.clone()).chain(others).unique().collect()
-}
-
-fn declarations(
-    protocol: &Protocol,
-    names: &Names,
-    sorts: impl Iterator<Item = SortId>,
-    symbols: &[SymbolId],
-) -> String {
-    let mut text = String::from("signature {\n");
-    for sort in sorts {
-        let order = protocol.at_most.get(&sort).map(|&order| format!(" ordered by {}", names.symbol(order)));
-        let _ = writeln!(text, "  sort {}{}", names.sort(sort), order.unwrap_or_default());
-    }
-    for &symbol in symbols {
-        if let Some((parameters, body)) = names.definition(symbol).filter(|_| protocol.views.contains(&symbol)) {
-            let _ = writeln!(text, "  // {}({parameters}) = {body}", names.symbol(symbol));
-        }
-        let _ = writeln!(text, "  {}", names.declaration(symbol));
-    }
-    text + "}\n"
 }

@@ -5,7 +5,7 @@
 //! abbreviation, so a useless one costs time and never soundness.
 
 use super::dynamics::Dynamics;
-use crate::base::stop::Stop;
+
 use crate::logic::{Expr, Quantifier, SymbolId, Var};
 use crate::system::{System, Transition};
 use itertools::Itertools;
@@ -16,14 +16,12 @@ const MOST_ARGUMENTS: usize = 4;
 /// The variables that stand for parameters are numbered from here, above those that a formula binds.
 const PARAMETERS: usize = 1 << 10;
 
-/// The name, parameters and body of each view over the `relevant` symbols.
-pub fn find(
-    system: &System,
-    relevant: &BTreeSet<SymbolId>,
-    least: &[usize],
-    stop: &Stop,
-) -> Vec<(String, Vec<Var>, Expr)> {
-    let (miner, mut dynamics) = (Miner { system, relevant }, Dynamics::new(system, least, stop));
+/// A name, parameters and a body.
+pub type View = (String, Vec<Var>, Expr);
+
+/// The views over the `relevant` symbols.
+pub fn find(system: &System, relevant: &BTreeSet<SymbolId>, mut dynamics: Option<&mut Dynamics>) -> Vec<View> {
+    let miner = Miner { system, relevant };
     let mut found = vec![];
     for action in &system.transitions[system.actions()] {
         for guard in miner.guards(action) {
@@ -40,6 +38,52 @@ pub fn find(
     let views =
         found.into_iter().unique_by(|(_, body)| body.clone()).map(|(name, body)| (name, body.free_variables(), body));
     views.filter(|(_, parameters, _)| parameters.len() <= MOST_ARGUMENTS).collect()
+}
+
+/// Further views, which only diagrams take: each small quantified part of a transition, a goal or an axiom.
+pub fn parts(system: &System, known: &[View], mut dynamics: Option<&mut Dynamics>) -> Vec<View> {
+    let (signature, declared) = (&system.signature, system.declared.iter().copied().collect());
+    let miner = Miner { system, relevant: &declared };
+    // Said of a later version of a symbol, a condition tends to hold of the symbol afterwards.
+    let original = |version: SymbolId| {
+        let is_same = |it: &SymbolId| {
+            (&signature[*it].name, &signature[*it].arguments, signature[*it].kind)
+                == (&signature[version].name, &signature[version].arguments, signature[version].kind)
+        };
+        let is_parameter = system.is_choice(version) && signature[version].arguments.is_empty();
+        system.declared.iter().copied().find(is_same).filter(|_| !is_parameter).unwrap_or(version)
+    };
+    let mut sources = vec![];
+    for action in &system.transitions[system.actions()] {
+        let roots = action.guards.iter().flat_map(Expr::symbols).chain(system.state.iter().map(|&it| action.next(it)));
+        let bodies =
+            signature.closure(roots, |it| system.is_declared(it)).into_iter().flat_map(|it| &signature[it].definition);
+        sources.extend(action.guards.iter().chain(bodies).map(|formula| (action.name.as_str(), formula)));
+    }
+    for (name, stated) in [("invariant", &system.goals), ("axiom", &system.axioms)] {
+        sources.extend(stated.iter().flat_map(|it| it.formula.children()).map(|formula| (name, formula)));
+    }
+    let mut seen: BTreeSet<Expr> = known.iter().map(|(_, parameters, body)| body.over(parameters)).collect();
+    let mut found = vec![];
+    for (name, formula) in sources {
+        let formula = formula.with_symbols(original);
+        let is_wanted = |part: &&Expr| {
+            matches!(part, Expr::Quantified(..))
+                && miner.is_small(part)
+                && !part.parts().any(|it| matches!(it, Expr::Iff(_)))
+        };
+        let mut forms = |part: &Expr| {
+            let possible = dynamics.as_mut().map(|dynamics| miner.may_yet(dynamics, part, false));
+            [part.clone()].into_iter().chain(possible).map(|form| miner.abstracted(&form)).collect_vec()
+        };
+        for body in formula.parts().filter(is_wanted).flat_map(&mut forms) {
+            let parameters = body.free_variables();
+            if parameters.len() <= MOST_ARGUMENTS && seen.insert(body.over(&parameters)) {
+                found.push((format!("{name}_part"), parameters, body));
+            }
+        }
+    }
+    found
 }
 
 fn outermost_quantified(formula: &Expr) -> Vec<&Expr> {
@@ -170,12 +214,17 @@ impl Miner<'_> {
             }
         }
         let at = |requirement: &Expr, terms: &[Expr]| {
-            requirement.with_constants(|it| Some(terms[*places.get(&it)?].clone()))
+            let apart = requirement.with_variables(|it| Var { number: PARAMETERS / 2 + it.number, ..it });
+            apart.with_constants(|it| Some(terms[*places.get(&it)?].clone()))
         };
-        // A quantifier here would add an alternation to every lemma that uses the view.
+        let is_relation = |symbol: SymbolId| {
+            self.system.signature[symbol].result().is_none()
+                && self.system.orders.iter().all(|order| order.relation != symbol)
+        };
+        // An `exists` here would add an alternation to every lemma that uses the view.
         let fades = |requirement: &Expr| {
-            !requirement.is_quantified()
-                && self.is_mutable(requirement)
+            !requirement.parts().any(|part| matches!(part, Expr::Quantified(Quantifier::Exists, ..)))
+                && (self.is_mutable(requirement) || requirement.symbols().any(is_relation))
                 && requirement.symbols().all(|it| !self.system.is_choice(it) || places.contains_key(&it))
                 && dynamics.raisers(&at(requirement, fact.children())).is_empty()
         };

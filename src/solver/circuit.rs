@@ -1,7 +1,7 @@
 //! Circuits of `and` gates and inverters, with equal gates shared.
 
 use crate::logic::Gates;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
 /// The output of a node, or its negation.
@@ -70,6 +70,31 @@ impl Circuit {
             parts.extend(bits[place + 1..].iter().map(|&second| !self.all([first, second])));
         }
         self.all(parts)
+    }
+
+    /// The nodes whose values are enough to give the roots theirs, where the inputs have these values.
+    pub fn reasons(&self, roots: impl IntoIterator<Item = Bit>, input: impl Fn(Bit) -> bool) -> FxHashSet<usize> {
+        let mut pending: Vec<Bit> = roots.into_iter().collect();
+        let (cone, mut wires) = (self.cone(pending.iter().copied()), Wires::new(self));
+        for operand in cone.iter().flat_map(|&gate| self.operands(gate)).chain(&pending).map(|bit| Bit(bit.0 & !1)) {
+            if self.operands(operand.node()).is_empty() {
+                wires.write(&[operand], &[u64::from(input(operand)).wrapping_neg()]);
+            }
+        }
+        wires.run(&Schedule::new(self, &cone));
+        let mut reasons = FxHashSet::default();
+        while let Some(bit) = pending.pop() {
+            if reasons.insert(bit.node()) {
+                // One false operand settles a gate, and best one that is a reason already.
+                let operands = self.operands(bit.node()).iter().copied();
+                let settling = operands
+                    .clone()
+                    .filter(|&it| wires.get(it) == 0)
+                    .min_by_key(|it| (!reasons.contains(&it.node()), self.operands(it.node()).len()));
+                pending.extend(operands.filter(|&it| settling.is_none_or(|own| own == it)));
+            }
+        }
+        reasons
     }
 
     /// The gates that the roots depend on, operands first.

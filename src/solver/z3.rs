@@ -1,4 +1,4 @@
-//! Z3 as a process, one for each query.
+//! Z3 as a process.
 
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
@@ -43,13 +43,42 @@ impl Z3 {
 
     /// Each `seed` gives another strategy.
     pub fn check(&self, script: &str, seed: u32, limit: Duration, stop: &Stop) -> Result<Reply, Diagnostic> {
-        // An error beside the answer could mean that an assertion was skipped, so the answer must stand alone.
-        match self.answer(script, seed, limit, stop)?.as_deref().map(str::trim) {
-            Some("unsat") => Ok(Reply::Unsat),
-            Some("sat") => Ok(Reply::Sat),
-            Some("unknown" | "timeout") | None => Ok(Reply::Unknown),
-            Some(other) => Err(self.fault(format!("answered {}", quoted(other)))),
+        Ok(self.check_each(&[script], seed, limit, stop)?[0])
+    }
+
+    /// Runs the scripts in one process, which takes longer to start than to answer most. Each has the `limit`.
+    pub fn check_each(
+        &self,
+        scripts: &[&str],
+        seed: u32,
+        limit: Duration,
+        stop: &Stop,
+    ) -> Result<Vec<Reply>, Diagnostic> {
+        let option = format!("(set-option :timeout {})\n", limit.as_millis().clamp(1, u32::MAX.into()));
+        let text = scripts.iter().map(|script| format!("{option}{script}")).collect::<Vec<_>>().join("(reset)\n");
+        let output =
+            self.answer(&text, seed, limit.saturating_mul(scripts.len() as u32), stop)?.unwrap_or("timeout".into());
+        // An error beside the answers could mean that an assertion was skipped, so they must stand alone.
+        let reply = |line: &str| match line.trim() {
+            "unsat" => Some(Reply::Unsat),
+            "sat" => Some(Reply::Sat),
+            "unknown" => Some(Reply::Unknown),
+            _ => None,
+        };
+        match output.trim().lines().map(reply).collect::<Option<Vec<_>>>() {
+            Some(replies) if replies.len() == scripts.len() => Ok(replies),
+            _ if output.trim_end().ends_with("timeout") => Ok(vec![Reply::Unknown; scripts.len()]),
+            _ => Err(self.fault(format!("answered {}", quoted(output.trim())))),
         }
+    }
+
+    /// How many elements of each of these sorts a model of the script shows. That is a hint, as Z3's format varies.
+    pub fn sizes(&self, script: &str, sorts: &[&str], seed: u32, limit: Duration, stop: &Stop) -> Vec<usize> {
+        let model =
+            self.answer(&format!("{script}(get-model)\n"), seed, limit, stop).ok().flatten().unwrap_or_default();
+        let elements = model.split([' ', '(', ')', '\n']).filter_map(|word| word.split_once("!val!"));
+        let elements: std::collections::BTreeSet<(&str, &str)> = elements.collect();
+        sorts.iter().map(|sort| elements.iter().filter(|(own, _)| own == sort).count().max(1)).collect()
     }
 
     fn fault(&self, what: String) -> Diagnostic {

@@ -63,10 +63,14 @@ impl Execution {
         text
     }
 
-    /// One box for each state, which lists its facts and then what has changed.
-    pub fn graphviz(&self) -> String {
-        let label = |lines: &[String]| lines.iter().map(|line| format!("{}\\l", escaped(line))).join("");
-        let mut text = String::from("digraph execution {\n  node [shape=box, fontname=monospace];\n");
+    /// The action of the last step, and the conjunct that it breaks.
+    pub fn breach(&self) -> Option<(&str, &Span)> {
+        Some((self.calls.last()?.split('(').next()?, &self.violated.as_ref()?.1))
+    }
+
+    /// Graphviz statements: one box for each state, which lists its facts and then what has changed.
+    pub fn picture(&self) -> String {
+        let mut text = String::new();
         let _ = writeln!(text, "  universe [shape=note, label=\"{}\"];", label(&self.universe));
         for (place, facts) in self.states.iter().enumerate() {
             let _ = writeln!(text, "  state{place} [label=\"{}\"];", label(&lines(facts.iter())));
@@ -80,8 +84,13 @@ impl Execution {
             let _ = writeln!(text, "  state{last} [color=red];\n  violation [shape=plaintext, label=\"{reason}\"];");
             let _ = writeln!(text, "  state{last} -> violation [color=red, style=dashed];");
         }
-        text + "}\n"
+        text
     }
+}
+
+/// Lines for a Graphviz label.
+pub fn label(lines: &[String]) -> String {
+    lines.iter().map(|line| format!("{}\\l", escaped(line))).join("")
 }
 
 fn escaped(text: &str) -> String {

@@ -3,6 +3,7 @@
 //! A reader knows its language's rules and nothing of proving. All else here knows only a [`System`].
 
 pub mod execution;
+mod explorer;
 pub mod finite;
 pub mod ivy;
 pub mod mypyvy;

@@ -1,5 +1,6 @@
 //! Reachable states over a range of sort sizes.
 
+use super::explorer::Explorer;
 use super::finite::{Instance, Simulator, State, Trace};
 use super::{System, sizes};
 use crate::base::diagnostic::Diagnostic;
@@ -8,9 +9,11 @@ use crate::logic::random::Random;
 use crate::logic::{Frame, SortId, SymbolId};
 use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
-use rustc_hash::FxHashSet;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
+
+/// How many of the states that a run visits are kept, on average.
+const STATES_OF_A_RUN: usize = 100;
 
 /// Up to 64 states of the same sizes.
 #[derive(Debug)]
@@ -23,24 +26,35 @@ pub struct Sampler<'a> {
     system: &'a System,
     /// The smallest sizes that admit an initial state.
     pub least: Vec<usize>,
-    simulators: BTreeMap<Vec<usize>, Simulator<'a>>,
+    /// The symbols in which sampled states must differ.
+    observed: Vec<SymbolId>,
+    explorers: BTreeMap<Vec<usize>, Explorer<'a>>,
     random: Random,
     stop: Stop,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(system: &'a System, least: Vec<usize>, seed: u64, stop: &Stop) -> Sampler<'a> {
-        Sampler { system, least, simulators: BTreeMap::new(), random: Random::seed_from_u64(seed), stop: stop.clone() }
+    pub fn new(system: &'a System, least: Vec<usize>, observed: Vec<SymbolId>, seed: u64, stop: &Stop) -> Sampler<'a> {
+        Sampler {
+            system,
+            least,
+            observed,
+            explorers: BTreeMap::new(),
+            random: Random::seed_from_u64(seed),
+            stop: stop.clone(),
+        }
     }
 
     /// The wanted sizes, or nearby ones if the wanted admit no initial state.
     pub fn fit(&mut self, wanted: &[usize]) -> Option<Vec<usize>> {
-        if self.simulators.contains_key(wanted) {
+        if self.explorers.contains_key(wanted) {
             return Some(wanted.to_vec());
         }
         let instance = sizes::fit(self.system, &self.least, wanted, &self.stop)?;
         let sizes = instance.sizes().to_vec();
-        self.simulators.entry(sizes.clone()).or_insert_with(|| Simulator::new(instance, &self.stop));
+        self.explorers
+            .entry(sizes.clone())
+            .or_insert_with(|| Explorer::new(Simulator::new(instance, &self.stop), &self.observed));
         Some(sizes)
     }
 
@@ -61,82 +75,56 @@ impl<'a> Sampler<'a> {
         plan
     }
 
-    /// Up to `count` reachable states that differ in the symbols that are `observed`.
-    pub fn reachable(
-        &mut self,
-        sizes: &[usize],
-        count: usize,
-        observed: impl Fn(SymbolId) -> bool,
-    ) -> Result<Vec<States>, Trace> {
-        let mut collector = Collector::new(self.system, sizes, observed);
-        let Some(simulator) = self.simulators.get_mut(sizes) else { return Ok(vec![]) };
-        let actions = self.system.actions().len();
-        // Many thin runs cover more than few runs kept whole. Once new states grow rare, all are kept.
-        let (mut thinning, mut barren, mut lively) = (3, 0, vec![]);
-        for _ in 0..8 + count / 20 {
-            if collector.states.len() >= count || barren >= 4 || self.stop.is_due() {
-                break;
-            }
-            let is_fresh = lively.is_empty();
-            let starts =
-                if is_fresh { simulator.initial_states(64, &mut self.random) } else { std::mem::take(&mut lively) };
-            if starts.is_empty() {
-                break;
-            }
-            let (before, turns) = (collector.states.len(), actions * self.random.random_range(10..=60));
-            let (mut offered, mut moves) = (0, [0; 64]);
-            let walk = simulator.walk(&starts, turns, &mut self.random, |state, moved, random| {
-                let kept = (0..thinning).fold(moved, |kept, _| kept & random.next_u64());
-                offered += kept.count_ones() as usize;
-                moves.iter_mut().enumerate().for_each(|(lane, moves)| *moves += moved >> lane & 1);
-                collector.add(state, kept);
-            });
-            walk.map_err(|trace| trace.shortened(&simulator.instance, &self.stop))?;
-            // Most models of the axioms may allow hardly a step, so the liveliest get a second run to themselves.
-            if is_fresh {
-                let ranked = starts.into_iter().zip(moves).sorted_by_key(|(_, moves)| std::cmp::Reverse(*moves));
-                lively = ranked.take(8).map(|(start, _)| start).collect();
-            }
-            if 20 * (collector.states.len() - before) <= offered {
-                barren += usize::from(thinning == 0);
-                thinning = 0;
-            }
-        }
-        collector.states.truncate(count);
-        Ok(collector.batches())
+    /// The size of the circuit at sizes that fit.
+    pub fn gates(&self, sizes: &[usize]) -> usize {
+        self.explorers.get(sizes).map_or(1, |explorer| explorer.simulator.instance.circuit.len())
+    }
+
+    /// Up to `count` reachable states that it has not given before.
+    pub fn reachable(&mut self, sizes: &[usize], count: usize) -> Result<Vec<States>, Trace> {
+        let Some(explorer) = self.explorers.get_mut(sizes) else { return Ok(vec![]) };
+        let states = explorer
+            .explore(count, 3 + count / STATES_OF_A_RUN, &mut self.random)
+            .map_err(|trace| self.shorten(trace))?;
+        Ok(self.batches(&states, sizes))
+    }
+
+    /// Reachable states that differ from this one only in what actions can change.
+    pub fn reachable_like(&mut self, sizes: &[usize], world: &State, count: usize) -> Result<Vec<States>, Trace> {
+        let Some(explorer) = self.explorers.get_mut(sizes) else { return Ok(vec![]) };
+        let states = explorer.explore_like(world, count, 3 + count / STATES_OF_A_RUN, &mut self.random);
+        Ok(self.batches(&states.map_err(|trace| self.shorten(trace))?, sizes))
     }
 
     /// The state and some that follow it, or an execution from it to an unsafe state.
-    pub fn onward(
-        &mut self,
-        sizes: &[usize],
-        state: &State,
-        count: usize,
-        observed: &BTreeSet<SymbolId>,
-    ) -> Result<Vec<States>, Trace> {
-        let system = self.system;
-        let mut collector = Collector::new(system, sizes, |symbol| observed.contains(&symbol));
-        let starts = std::slice::from_ref(state);
-        collector.add(&State::lanes(starts), 1);
-        if !self.simulators.contains_key(sizes)
-            && let Ok(instance) = Instance::new(system, sizes)
+    pub fn onward(&mut self, sizes: &[usize], state: &State, count: usize) -> Result<Vec<States>, Trace> {
+        let mut states = vec![state.clone()];
+        if !self.explorers.contains_key(sizes)
+            && let Ok(instance) = Instance::new(self.system, sizes)
         {
-            self.simulators.insert(sizes.to_vec(), Simulator::new(instance, &self.stop));
+            self.explorers.insert(sizes.to_vec(), Explorer::new(Simulator::new(instance, &self.stop), &self.observed));
         }
-        if let Some(simulator) = self.simulators.get_mut(sizes) {
-            let turns = 12 * system.actions().len();
-            let thinned = |random: &mut Random| random.next_u64() & random.next_u64();
-            simulator
-                .walk(starts, turns, &mut self.random, |state, moved, it| collector.add(state, moved & thinned(it)))?;
+        if let Some(Explorer { simulator, .. }) = self.explorers.get_mut(sizes) {
+            let turns = 12 * self.system.actions().len();
+            simulator.walk(std::slice::from_ref(state), turns, &mut self.random, |lanes, moved, _, random| {
+                let kept = moved & random.next_u64() & random.next_u64();
+                states.extend((0..64).filter(|lane| kept >> lane & 1 == 1).map(|lane| State::of_lane(lanes, lane)));
+            })?;
         }
-        let stride = collector.states.len().div_ceil(count);
-        collector.states = collector.states.into_iter().step_by(stride).collect();
-        Ok(collector.batches())
+        let states = states.into_iter().unique().collect_vec();
+        Ok(self.batches(&states.iter().step_by(states.len().div_ceil(count)).cloned().collect_vec(), sizes))
+    }
+
+    fn batches(&self, states: &[State], sizes: &[usize]) -> Vec<States> {
+        states
+            .chunks(64)
+            .map(|states| States { frame: State::frame(states, self.system, sizes), count: states.len() })
+            .collect()
     }
 
     pub fn shorten(&self, trace: Trace) -> Trace {
-        match self.simulators.get(&trace.sizes) {
-            Some(simulator) => trace.shortened(&simulator.instance, &self.stop),
+        match self.explorers.get(&trace.sizes) {
+            Some(explorer) => trace.shortened(&explorer.simulator.instance, &self.stop),
             None => trace,
         }
     }
@@ -144,43 +132,10 @@ impl<'a> Sampler<'a> {
     /// An action that never changes the state often hides a mistake in the protocol.
     pub fn idle_actions(&self) -> Vec<Diagnostic> {
         let system = self.system;
-        let is_idle = |&action: &usize| !self.simulators.values().any(|simulator| simulator.fired[action]);
+        let is_idle = |&action: &usize| !self.explorers.values().any(|explorer| explorer.simulator.fired[action]);
         let warn = |action: usize| {
             Diagnostic::warning(format!("the action `{}` changed no sampled state", system.transitions[action].name))
         };
         system.actions().filter(is_idle).filter(|_| !self.stop.is_due()).map(warn).collect()
-    }
-}
-
-/// Gathers distinct states.
-struct Collector<'a> {
-    system: &'a System,
-    sizes: &'a [usize],
-    /// The cells in which states must differ.
-    cells: Vec<usize>,
-    seen: FxHashSet<Vec<u64>>,
-    states: Vec<State>,
-}
-
-impl<'a> Collector<'a> {
-    fn new(system: &'a System, sizes: &'a [usize], observed: impl Fn(SymbolId) -> bool) -> Collector<'a> {
-        let signature = &system.signature;
-        let cells = |symbol| std::iter::repeat_n(observed(symbol), signature[symbol].cells(sizes));
-        let cells = system.state.iter().copied().flat_map(cells).positions(|observed| observed).collect();
-        Collector { system, sizes, cells, seen: FxHashSet::default(), states: vec![] }
-    }
-
-    fn add(&mut self, lanes: &[u64], chosen: u64) {
-        for lane in (0..64).filter(|lane| chosen >> lane & 1 == 1) {
-            let word = |cells: &[usize]| cells.iter().fold(0, |word, &cell| word << 1 | lanes[cell] >> lane & 1);
-            if self.seen.insert(self.cells.chunks(64).map(word).collect()) {
-                self.states.push(State::of_lane(lanes, lane));
-            }
-        }
-    }
-
-    fn batches(&self) -> Vec<States> {
-        let frame = |states| State::frame(states, self.system, self.sizes);
-        self.states.chunks(64).map(|states| States { frame: frame(states), count: states.len() }).collect()
     }
 }

@@ -1,10 +1,12 @@
 //! Questions about a system, as SMT-LIB scripts that need no other.
 
 use super::System;
+use super::finite::Instance;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
 use crate::logic::print::Names;
 use crate::logic::{Expr, Format};
+use crate::solver::encoding::{Answer, Encoding};
 use crate::solver::z3::{Reply, Z3};
 use itertools::Itertools;
 use std::fmt::Write;
@@ -12,6 +14,8 @@ use std::time::Duration;
 
 /// The sizes that are tried for a model, in turn.
 const BOUNDS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64];
+
+const CONFLICTS: usize = 5000;
 
 /// Whether some formulas can hold together.
 #[derive(Clone)]
@@ -31,15 +35,44 @@ impl<'a> Query<'a> {
         Query { system, title: format!("After {}", transition.name), assertions: axioms.chain(guards).collect() }
     }
 
-    /// With `bounds`, each sort has at most so many elements.
-    pub fn script(&self, bounds: &[usize]) -> String {
-        let signature = &self.system.signature;
+    fn names(&self) -> Names<'a> {
         // The number keeps a name apart from the solver's words and from its own versions.
         let numbered =
             |number, name: &str| format!("{}_{number}", name.replace(|it: char| !it.is_ascii_alphanumeric(), "_"));
-        let names = Names::given(signature, Format::Smt2, |number, name| {
+        Names::given(&self.system.signature, Format::Smt2, |number, name| {
             numbered(number, name).trim_start_matches(char::is_numeric).into()
-        });
+        })
+    }
+
+    /// Whether the SAT solver soon finds a model of just these sizes.
+    pub fn has_model(&self, sizes: &[usize], stop: &Stop) -> bool {
+        let Ok(mut instance) = Instance::new(self.system, sizes) else { return false };
+        let mut sat = Encoding::new(None, stop);
+        let proper = instance.steps.iter().map(|step| step.proper).chain([instance.proper]).collect_vec();
+        let truths = self
+            .assertions
+            .iter()
+            .map(|(_, formula)| instance.truth(&formula.miniscoped()))
+            .chain(proper)
+            .collect_vec();
+        sat.solve(&instance.circuit, &truths, CONFLICTS) == Answer::Sat
+    }
+
+    /// About the sizes of the model that Z3 finds with this seed.
+    pub fn model_sizes(&self, z3: &Z3, seed: u32, limit: Duration, stop: &Stop) -> Vec<usize> {
+        let names = self.names();
+        z3.sizes(
+            &self.script(&[]),
+            &self.system.signature.sorts().map(|sort| names.sort(sort)).collect_vec(),
+            seed,
+            limit,
+            stop,
+        )
+    }
+
+    /// With `bounds`, each sort has at most so many elements.
+    pub fn script(&self, bounds: &[usize]) -> String {
+        let (signature, names) = (&self.system.signature, self.names());
         let mut text = format!("; {}\n(set-logic UF)\n", self.title);
         signature.sorts().for_each(|sort| text += &format!("(declare-sort {} 0)\n", names.sort(sort)));
         for symbol in signature.closure(self.assertions.iter().flat_map(|(_, formula)| formula.symbols()), |_| false) {

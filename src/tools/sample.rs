@@ -63,17 +63,17 @@ pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sa
         Some(spec) => spec.signature().clone(),
         None => Spec::parse(&spec)?.signature().clone(),
     };
-    let projection = Projection::new(protocol, &wanted)?;
-    let mut sampler = Sampler::new(system, least, options.seed, stop);
+    let projection = Projection::new(protocol, &wanted, false)?;
+    let mut sampler = Sampler::new(system, least, system.state.clone(), options.seed, stop);
     Instance::new(system, &system.sizes(|sort| *ranges[sort.0].end()))?;
     let plan = sampler.plan(&ranges, INSTANCES);
     let (mut structures, mut warnings) = (vec![], vec![]);
     for (place, sizes) in plan.iter().enumerate() {
         let share = (options.states - structures.len()).div_ceil(plan.len() - place);
-        match sampler.reachable(sizes, share, |_| true) {
+        match sampler.reachable(sizes, share) {
             Ok(batches) => {
                 for mut batch in batches {
-                    structures.extend(projection.structures(&mut batch)?);
+                    structures.extend(projection.batch(&mut batch)?.structures());
                 }
             }
             Err(trace) => return Ok(Sampled::Unsafe(Execution::of_trace(system, &trace))),
@@ -94,8 +94,10 @@ pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sa
 fn starter_spec(protocol: &Protocol) -> String {
     let mut template = Template::first(protocol);
     template.variables.iter_mut().for_each(|count| *count = 1.max(*count));
-    template.spec_over(
+    crate::prove::spec::write(
         protocol,
+        protocol.signature(),
+        &template,
         &protocol.system.declared.iter().copied().filter(|&it| !protocol.is_order(it)).collect_vec(),
     )
 }

@@ -20,7 +20,9 @@ pub const STANDARD_LIBRARY: &[(&str, &str)] = standard_library!(
     "order_default",
     "order_paper",
     "redundancy",
-    "restrictions"
+    "restrictions",
+    "universal_lemmas",
+    "existential_lemmas"
 );
 
 #[derive(Clone)]

@@ -7,5 +7,5 @@ mod trace;
 
 pub use instance::{Instance, State, numbered_values};
 pub use orders::{Order, find_orders};
-pub use simulate::Simulator;
+pub use simulate::{Run, Simulator};
 pub use trace::{Move, Trace, search_bounded};

@@ -41,6 +41,26 @@ struct Mover {
     credit: usize,
 }
 
+/// What 64 lanes have done.
+pub struct Run {
+    first: Vec<u64>,
+    turns: Vec<Turn>,
+}
+
+impl Run {
+    /// The execution of one lane in the first turns.
+    pub fn trace(&self, instance: &Instance, lane: usize, turns: usize) -> Trace {
+        let mut trace =
+            Trace { sizes: instance.sizes().to_vec(), start: State::of_lane(&self.first, lane), moves: vec![] };
+        for Turn { transition, inputs, .. } in self.turns[..turns].iter().filter(|turn| turn.moved >> lane & 1 == 1) {
+            let inputs = State::of_lane(inputs, lane);
+            let after = instance.successor(trace.end(), *transition, &inputs).0;
+            trace.moves.push(Move { transition: *transition, inputs, after });
+        }
+        trace
+    }
+}
+
 struct Turn {
     transition: usize,
     moved: u64,
@@ -56,32 +76,42 @@ impl<'a> Simulator<'a> {
     }
 
     /// Initial states, each with its own model of the axioms. There are none if the sizes admit none.
-    pub fn initial_states(&mut self, count: usize, random: &mut Random) -> Vec<State> {
+    /// With a `world`, the symbols that no action changes are as they are in that state.
+    pub fn initial_states(&mut self, count: usize, world: Option<&State>, random: &mut Random) -> Vec<State> {
         let instance = &self.instance;
+        let is_fixed =
+            |cell: &usize| instance.steps[INIT + 1..].iter().all(|step| step.next[*cell] == instance.cells[*cell]);
+        let same = |world: &State| {
+            (0..world.0.len())
+                .filter(is_fixed)
+                .map(|it| instance.steps[INIT].next[it].equals(world.0[it]))
+                .collect_vec()
+        };
+        let same = world.map(same).unwrap_or_default();
         let sat = self.movers[INIT].solver(instance, INIT, random, &self.stop);
         let mut states = vec![];
-        while states.len() < count && sat.solve(&instance.circuit, &[], 20 * CONFLICTS) == Answer::Sat {
+        while states.len() < count && sat.solve(&instance.circuit, &same, 20 * CONFLICTS) == Answer::Sat {
             states.push(instance.decode(sat, INIT, || random.random()).after);
         }
         states
     }
 
-    /// Runs from the given states for up to `turns` turns, and shows `visit` the lanes that have a new state.
+    /// Runs from the given states for up to `turns` turns, and shows `visit` the lanes that have a new state, and the turns so far.
     /// Stops at the first unsafe state.
     pub fn walk(
         &mut self,
         starts: &[State],
         turns: usize,
         random: &mut Random,
-        mut visit: impl FnMut(&[u64], u64, &mut Random),
-    ) -> Result<(), Trace> {
+        mut visit: impl FnMut(&[u64], u64, usize, &mut Random),
+    ) -> Result<Run, Trace> {
         let actions = self.instance.system.actions();
-        let first = State::lanes(starts);
-        let (mut state, mut history, mut idle) = (first.clone(), vec![], 0);
+        let mut run = Run { first: State::lanes(starts), turns: vec![] };
+        let (mut state, mut idle) = (run.first.clone(), 0);
         // Each lane neglects its own few actions, which drives it into corners that a fair mix rarely reaches.
         let eager = self.movers.iter().map(|_| random.next_u64() | random.next_u64()).collect_vec();
-        self.check(&first, &state, &history)?;
-        visit(&state, u64::MAX >> (64 - starts.len().clamp(1, 64)), random);
+        self.check(&state, &run)?;
+        visit(&state, u64::MAX >> (64 - starts.len().clamp(1, 64)), 0, random);
         for _ in 0..turns {
             if idle >= 4 * actions.len() || self.stop.is_due() {
                 break;
@@ -92,29 +122,20 @@ impl<'a> Simulator<'a> {
             idle = if turn.moved == 0 { idle + 1 } else { 0 };
             if let moved @ 1.. = turn.moved {
                 self.fired[transition] = true;
-                history.push(turn);
-                self.check(&first, &state, &history)?;
-                visit(&state, moved, random);
+                run.turns.push(turn);
+                self.check(&state, &run)?;
+                visit(&state, moved, run.turns.len(), random);
             }
         }
-        Ok(())
+        Ok(run)
     }
 
-    fn check(&mut self, first: &[u64], state: &[u64], history: &[Turn]) -> Result<(), Trace> {
+    fn check(&mut self, state: &[u64], run: &Run) -> Result<(), Trace> {
         let instance = &self.instance;
         self.wires.write(&instance.cells, state);
         self.wires.run(&self.safety);
         let lane = self.wires.get(instance.safe).trailing_ones() as usize;
-        if lane == 64 {
-            return Ok(());
-        }
-        let mut trace = Trace { sizes: instance.sizes().to_vec(), start: State::of_lane(first, lane), moves: vec![] };
-        for Turn { transition, inputs, .. } in history.iter().filter(|turn| turn.moved >> lane & 1 == 1) {
-            let inputs = State::of_lane(inputs, lane);
-            let after = instance.successor(trace.end(), *transition, &inputs).0;
-            trace.moves.push(Move { transition: *transition, inputs, after });
-        }
-        Err(trace)
+        if lane == 64 { Ok(()) } else { Err(run.trace(instance, lane, run.turns.len())) }
     }
 
     fn turn(&mut self, transition: usize, state: &mut [u64], willing: u64, random: &mut Random) -> Turn {
@@ -124,7 +145,10 @@ impl<'a> Simulator<'a> {
         wires.run(&mover.prelude);
         let mut turn = Turn { transition, moved: 0, inputs: vec![0; step.inputs.len()] };
         let mut failures = 0;
-        while failures < PATIENCE && (turn.moved.count_ones() < 8 || failures < PATIENCE / 4) && turn.moved != willing {
+        // The more choices there are, the more draws it takes to meet a guard, and the dearer the solver is.
+        let choices = mover.rows.iter().flatten().fold(1_usize, |all, &width| all.saturating_mul(width));
+        let patience = (choices / 16).clamp(PATIENCE, 4 * PATIENCE);
+        while failures < patience && (turn.moved.count_ones() < 8 || failures < patience / 4) && turn.moved != willing {
             let drawn = mover.draw(random);
             wires.write(&step.inputs, &drawn);
             wires.run(&mover.guard);

@@ -132,3 +132,69 @@ fn samples_of_orders_and_boolean_arguments_can_be_read_back() {
     project.force("sample protocol.ivy --states 200 -o states.jsonl --emit-spec spec.force").ending(0, "");
     assert!(project.force("run spec.force --examples states.jsonl").ending(0, "").output.contains("writer.holds"));
 }
+
+#[test]
+fn protocols_of_other_kinds_are_proved_without_their_lemmas() {
+    for name in ["termination.ivy", "three_phase_commit.ivy", "reference_listing.pyv"] {
+        let (project, text) = (Project::new(""), fixture(&format!("tests/protocols/trials/{name}")));
+        project.write(name, text.split_once("# Lemmas that are known to work.").unwrap().0);
+        project.force(&format!("prove {name}")).ending(0, "Proved: with these");
+    }
+}
+
+#[test]
+fn a_lemma_may_have_one_sort_under_both_quantifiers() {
+    let project = Project::new(
+        "#lang ivy1.7
+        type peer
+        relation knows(P:peer, Q:peer)
+        relation heard(P:peer)
+        relation trusts(P:peer)
+        
+        after init { knows(P, Q) := false; heard(P) := false; trusts(P) := false }
+        action meet(p:peer, q:peer) = { knows(p, q) := true; heard(p) := true }
+        action trust(p:peer) = { require heard(p); trusts(p) := true }
+        export meet
+        export trust
+        invariant trusts(P) -> exists Q. knows(P, Q)",
+    );
+    let run = project.force("prove protocol.ivy --graphviz proof.dot").ending(0, "with this lemma");
+    assert!(run.output.ends_with("forall P1:peer. heard(P1) -> (exists P2:peer. knows(P1, P2))\n"), "{run:?}");
+    let picture = project.read("proof.dot");
+    assert!(
+        picture.contains("lemma1 -> claim0_2;") && picture.contains("claim0_2 -> lemma0") && !picture.contains("red")
+    );
+}
+
+#[test]
+fn a_run_that_fails_shows_what_is_proved_and_what_is_open() {
+    let project = Project::new(
+        "#lang ivy1.7
+        relation a, b, c, d
+        after init { a := false; b := false; c := false; d := false }
+        action first = { b := a }
+        action second = { d := c }
+        export first
+        export second
+        invariant ~b
+        invariant ~d",
+    );
+    project.write("spec.force", "use std.default signature { relation a } template { literals <= 1 }");
+    let run = project.force("prove protocol.ivy --spec spec.force --graphviz open.dot").ending(1, "Not proved");
+    assert!(run.output.contains("These lemmas are proved inductive:\ninvariant [force_1] ~a\n"), "{run:?}");
+    assert!(run.output.ends_with("whether `second` keeps what is stated at protocol.ivy:9.\n"), "{run:?}");
+    assert!(project.read("open.dot").contains("color=red, label=\"second"));
+}
+
+#[test]
+fn a_spec_may_bring_definitions_of_its_own() {
+    let project = Project::new(&fixture("examples/election.ivy"));
+    let spec = project.force("prove protocol.ivy --emit-spec").ending(0, "Proved").output;
+    assert!(
+        spec.starts_with("use std.universal_lemmas")
+            && spec.contains("\ndefine win_guard(")
+            && spec.contains("\naxiom ")
+    );
+    project.write("spec.force", &spec.replace("win_guard", "has_a_majority"));
+    project.force("prove protocol.ivy --spec spec.force").ending(0, "Proved");
+}
