@@ -1,18 +1,20 @@
 //! `force prove`
 
 use super::{Outcome, console, overwrite};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Diagnostic, Error, Source};
+use crate::base::resolver::Resolver;
 use crate::compiler::spec::Spec;
-use crate::disk::{Disk, read_source};
+use crate::disk::read_source;
 use crate::prove::{ProveOptions, Report, Verdict};
 use crate::solver::z3::Z3;
 use crate::system::System;
 use crate::system::execution::Execution;
 use indicatif::{ProgressBar, ProgressStyle};
 use itertools::Itertools;
+use std::cell::RefCell;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 const SILENCE: Duration = Duration::from_secs(20);
@@ -63,10 +65,10 @@ fn space(text: &str) -> Result<f64, String> {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let (stop, started) = (console::stop(Some(arguments.timeout)), Instant::now());
     let is_single = arguments.spec.is_some() || arguments.emit_spec.is_some();
-    let (systems, warnings) = read(&arguments.protocol, arguments.isolate.as_deref(), is_single)?;
+    let Protocol { systems, files, warnings } = read(&arguments.protocol, arguments.isolate.as_deref(), is_single)?;
     let mut spec = arguments.spec.as_deref().map(Spec::load).transpose()?;
     let outputs = [&arguments.certificate, &arguments.graphviz].into_iter().chain(&arguments.emit_spec).flatten();
-    overwrite::refuse(outputs, inputs(&arguments.protocol, arguments.spec.as_ref(), spec.as_ref()))?;
+    overwrite::refuse(outputs, inputs(files, arguments.spec.as_ref(), spec.as_ref()))?;
     console::report(&warnings);
     let z3 = Z3::find(&stop)?;
     let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
@@ -120,16 +122,35 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     Ok(outcome)
 }
 
-/// The systems of a protocol or of one of its isolates, and warnings. With `is_single`, all are of one isolate.
-pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
-    let (mut systems, warnings) = crate::system::read(&read_source(path)?, &Disk)?;
+pub struct Protocol {
+    pub systems: Vec<System>,
+    /// Its own, and those that it includes.
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Keeps the paths that it is asked for.
+#[derive(Default)]
+struct Recorder(RefCell<Vec<PathBuf>>);
+
+impl Resolver for Recorder {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        self.0.borrow_mut().push(path.into());
+        read_source(path)
+    }
+}
+
+/// A protocol, or one of its isolates. With `is_single`, it is an error if several remain.
+pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<Protocol, Error> {
+    let recorder = Recorder::default();
+    let (mut systems, warnings) = crate::system::read(&recorder.read(path)?, &recorder)?;
     let part = |system: &System| system.part.clone().unwrap_or("this".into());
     let names = systems.iter().map(|system| format!("`{}`", part(system))).dedup().collect_vec();
     systems.retain(|system| isolate.is_none_or(|name| name == part(system)));
     let message = match isolate {
         Some(name) if systems.is_empty() => format!("no isolate `{name}` has anything to prove"),
         None if is_single && names.len() > 1 => "this needs `--isolate NAME`, since the protocol has several".into(),
-        _ => return Ok((systems, warnings)),
+        _ => return Ok(Protocol { systems, files: recorder.0.take(), warnings }),
     };
     Err(Diagnostic::error(message).note(format!("there is something to prove in {}", names.join(", "))).into())
 }
@@ -159,8 +180,8 @@ fn in_turn(
 }
 
 /// The protocol, and the spec with the files that it uses.
-pub fn inputs(protocol: &Path, path: Option<&PathBuf>, spec: Option<&Spec>) -> Vec<PathBuf> {
-    spec.into_iter().flat_map(Spec::files).chain(path.cloned()).chain([protocol.into()]).collect()
+pub fn inputs(protocol: Vec<PathBuf>, path: Option<&PathBuf>, spec: Option<&Spec>) -> Vec<PathBuf> {
+    spec.into_iter().flat_map(Spec::files).chain(path.cloned()).chain(protocol).collect()
 }
 
 fn spinner() -> ProgressBar {

@@ -55,7 +55,8 @@ fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> 
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let (mut systems, warnings) = prove::read(&arguments.protocol, arguments.isolate.as_deref(), true)?;
+    let prove::Protocol { mut systems, files, warnings } =
+        prove::read(&arguments.protocol, arguments.isolate.as_deref(), true)?;
     let system = systems.pop().expect("a protocol has a system");
     let general = arguments.sizes.iter().rfind(|(name, _)| name.is_none());
     let options = SampleOptions {
@@ -66,7 +67,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         spec: arguments.spec.as_deref().map(Spec::load).transpose()?,
     };
     let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz].into_iter().flatten();
-    overwrite::refuse(outputs, prove::inputs(&arguments.protocol, arguments.spec.as_ref(), options.spec.as_ref()))?;
+    overwrite::refuse(outputs, prove::inputs(files, arguments.spec.as_ref(), options.spec.as_ref()))?;
     console::report(&warnings);
     match sample(system, &options, &stop)? {
         Sampled::Unsafe(execution) => prove::show_unsafe(&execution, arguments.graphviz.as_deref()),

@@ -3,6 +3,7 @@
 use super::declarations::Checker;
 use super::model::{Action, ActionId, Assignment, Statement};
 use super::modules::{Scope, Scoped};
+use super::refusals::unsupported;
 use super::syntax::{self, Condition, Declaration, Duty, Extreme, Kind, Name, Timing, Typed, Written};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::wording::count;
@@ -138,6 +139,11 @@ impl Checker {
             return Err(error("the parameters or results do not match those of"));
         } else if timing == Timing::Implement && (mixed.implementation().is_some() || !mixed.body.is_empty()) {
             return Err(error("this is a second implementation of"));
+        }
+        // Whether Ivy runs the monitors of a monitor depends on the order of the text, and on there being isolates.
+        let is_mixer = || self.program.actions.iter().flat_map(|it| &it.mixins).any(|(_, other)| *other == target);
+        if !own.mixins.is_empty() || mixer == target || is_mixer() {
+            return Err(unsupported("mixing into an action that is itself mixed in is", span));
         }
         self.program.actions[target].mixins.push((timing, mixer));
         Ok(())
@@ -281,14 +287,15 @@ impl Checker {
         };
         let variables = (fresh..).zip(&locals).map(variable).collect_vec();
         let general = |expr: &Expr| {
-            expr.with_constants(|symbol| {
+            let expr = expr.with_constants(|symbol| {
                 let variable = Expr::Var(variables[locals.iter().position(|&local| local == symbol)?]);
                 Some(if signature[symbol].result().is_some() {
                     variable
                 } else {
                     self.booleans.holds(signature, variable)
                 })
-            })
+            });
+            self.booleans.tidied(signature, &expr)
         };
         let some = |body| Expr::quantified(Quantifier::Exists, variables.clone(), body);
         let mut facts = vec![formula.clone()];

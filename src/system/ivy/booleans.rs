@@ -32,6 +32,17 @@ impl Booleans {
         }
     }
 
+    /// Undoes what has gone from an element to a formula and back.
+    pub fn tidied(self, signature: &Signature, expr: &Expr) -> Expr {
+        expr.rewritten(|part| {
+            if let Expr::Choice(parts) = part
+                && parts[1..] == [true, false].map(|truth| self.value(signature, truth))
+            {
+                *part = self.element(signature, parts[0].clone());
+            }
+        })
+    }
+
     /// Takes an expression in which each Boolean variable and argument is a formula.
     pub fn settle(self, signature: &Signature, expr: &Expr) -> Expr {
         expr.rewritten(|part| match part {

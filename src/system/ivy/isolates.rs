@@ -141,6 +141,13 @@ impl<'a> View<'a> {
         }
     }
 
+    /// With no isolates, Ivy takes the `implement` of an exported action for a `before`, and assumes its assertions.
+    pub fn trusts_implementation(&self, id: ActionId) -> bool {
+        self.isolate.is_none()
+            && self.program.exports.contains(&id)
+            && self.program.actions[id].implementation().is_some()
+    }
+
     /// What runs when an action is called. A hidden action has no part for its body.
     pub fn parts(&self, id: ActionId, is_outside: bool) -> Vec<Part> {
         use Duty::{Assert, Ensure, Require};
@@ -178,7 +185,11 @@ impl<'a> View<'a> {
         };
         let is_delegate = self.isolate.is_some() && self.program.delegates.get(&id) == Some(&None);
         let (is_own, is_assumed) = (is_verified && !is_delegate, if is_delegate { is_outside } else { !is_verified });
-        let assumed = [only(Assert, is_assumed), only(Require, is_outside), only(Ensure, is_assumed)];
+        let assumed = [
+            only(Assert, is_assumed || self.trusts_implementation(id)),
+            only(Require, is_outside),
+            only(Ensure, is_assumed),
+        ];
         let body =
             part(action.implementation().unwrap_or(id), assumed, if is_own { Caller::Inside } else { Caller::Outside });
         let monitors = |wanted: Timing| {

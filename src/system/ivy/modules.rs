@@ -166,7 +166,8 @@ impl<'a> Expansion<'a> {
             self.flat.push(Scoped { declaration, scope: Rc::clone(scope), sections: sections.into() });
             match declaration {
                 Declaration::Module { name, parameters, body } => {
-                    if self.modules.insert(scope.qualify(&name.text), (name, parameters, body)).is_some() {
+                    let earlier = self.modules.insert(scope.qualify(&name.text), (name, parameters, body));
+                    if earlier.is_some() {
                         let message = format!("the module `{}` is declared twice", name.text);
                         return Err(Diagnostic::error(message).at(&name.span));
                     }

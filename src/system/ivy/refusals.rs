@@ -65,6 +65,8 @@ pub fn syntax_error(source: &Arc<Source>, error: &pest::error::Error<Rule>) -> D
         [b'0'..=b'9' | b'.', ..] if line.starts_with("type") => return unsupported("ranges of integers are", &span),
         [b'*', ..] if line.contains("action") => return unsupported("an action that may do anything is", &span),
         [b'"', ..] => return unsupported("strings are", &span),
+        [b'[', ..] if line.ends_with(char::is_alphanumeric) => return unsupported("subscripts are", &span),
+        _ if span.text() == "some" => return unsupported("`some` outside an `if` is", &span),
         [b'<', b'<', b'<', ..] => return unsupported("native code is", &span),
         _ => {}
     }

@@ -94,7 +94,7 @@ pub fn coverage(program: &Program, views: &[View]) -> Vec<Diagnostic> {
         for &(timing, mixer) in &program.actions[callee].mixins {
             demand(mixer, &[Duty::Require], &|| caller.is_none_or(|it| meet(mixer, it)));
             demand(mixer, &ASSERTIONS, &|| match (timing, caller) {
-                (Timing::Before, None) | (Timing::Implement, Some(_)) => true,
+                (Timing::Before, None) | (Timing::Implement, _) => true,
                 (Timing::Before, Some(caller)) => meet(mixer, caller),
                 _ => meet(mixer, callee) || caller.is_some_and(|it| share(mixer, it)),
             });
@@ -112,6 +112,12 @@ pub fn coverage(program: &Program, views: &[View]) -> Vec<Diagnostic> {
             let warning = Diagnostic::warning("this monitor is left out, as it is by `ivy_check`");
             findings.push(warning.label(&program.actions[mixer].span, "move it to a `specification` section"));
         }
+    }
+    let trusted = program.exports.iter().filter(|&&action| views.iter().any(|view| view.trusts_implementation(action)));
+    for span in trusted.filter_map(|&it| program.actions[program.actions[it].implementation()?].claim(&[Duty::Assert]))
+    {
+        let warning = Diagnostic::warning("the assertions of this `implement` are assumed, as they are by `ivy_check`");
+        findings.push(warning.at(span).note("to have them proved, add `isolate iso = this`"));
     }
     findings
 }

@@ -45,7 +45,12 @@ pub fn lower(view: &View, views: &[View], exports: &[ActionId]) -> Checked<Lower
     let invariants = stated(program.facts.iter().filter(|fact| fact.role == Role::Invariant && view.proves(fact)));
     let (initialisers, others): (Vec<_>, Vec<_>) = program.initialisers.iter().partition(|&&it| view.sees_action(it));
     let hidden = review::hidden(view, exports.iter().chain(&initialisers).copied());
-    let volatile = hidden.iter().flat_map(|&it| Statement::assigned(&program.actions[it].body)).collect();
+    let depends_on = |symbol: SymbolId, changed: &BTreeSet<SymbolId>| {
+        program.signature.closure([symbol], |_| false).iter().any(|it| changed.contains(it))
+    };
+    let (mut volatile, mutable) =
+        (assigned(program, &hidden), assigned(program, &program.reachable(exports.iter().copied())));
+    volatile.extend(undefined.iter().filter(|&&symbol| depends_on(symbol, &mutable)));
     let mut inliner = Inliner::new(view, views, signature, &axioms, volatile);
     let mut steps =
         vec![inliner.initialiser(conditions.iter().map(|it| Statement::Claim(Duty::Assume, it.clone())).collect())?];
@@ -69,10 +74,7 @@ pub fn lower(view: &View, views: &[View], exports: &[ActionId]) -> Checked<Lower
     review::interference(view, &hidden, &read)?;
     review::interference(view, &review::hidden(view, others), &(&read & &starting))?;
     let changed = assigned(program, &inliner.used);
-    if let Some(symbol) = read
-        .intersection(&undefined)
-        .find(|&&it| program.signature.closure([it], |_| false).iter().any(|it| changed.contains(it)))
-    {
+    if let Some(symbol) = read.intersection(&undefined).find(|&&it| depends_on(it, &changed)) {
         let message = format!(
             "{} changes what `{}` is defined from, and does not see its definition",
             review::title(view),

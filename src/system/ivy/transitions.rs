@@ -31,11 +31,12 @@ pub fn lower(signature: &mut Signature, steps: &[Step], axioms: &[Stated]) -> (V
     }
     let lower = |(number, step): (usize, &Step)| {
         let (current, derived, guards) = Default::default();
-        let mut lowering = Lowering { signature, flags: &flags, current, derived, guards, is_sound: Expr::TRUE };
+        let mut lowering =
+            Lowering { signature, axioms, flags: &flags, current, derived, guards, is_sound: Expr::TRUE };
         for &target in flags.values().filter(|_| number == 0) {
             lowering.assign(Assignment { target, arguments: vec![], value: Some(Expr::FALSE) }, &Expr::TRUE);
         }
-        lowering.transition(step, axioms)
+        lowering.transition(step)
     };
     (steps.iter().enumerate().map(lower).collect(), assertions)
 }
@@ -46,6 +47,7 @@ fn place(span: &Span) -> (&str, usize) {
 
 struct Lowering<'a> {
     signature: &'a mut Signature,
+    axioms: &'a [Stated],
     flags: &'a BTreeMap<(&'a str, usize), SymbolId>,
     current: BTreeMap<SymbolId, SymbolId>,
     /// The versions of defined symbols, good until the next assignment.
@@ -56,11 +58,10 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    fn transition(mut self, step: &Step, axioms: &[Stated]) -> Transition {
+    fn transition(mut self, step: &Step) -> Transition {
         self.block(&step.body, &Expr::TRUE);
-        for axiom in axioms {
-            let after = self.now(&axiom.formula);
-            self.guards.extend((after != axiom.formula).then(|| self.is_sound.clone().implies(after)));
+        for axiom in self.changed_axioms() {
+            self.guards.push(self.is_sound.clone().implies(axiom));
         }
         for local in &step.locals {
             self.current.remove(local);
@@ -69,6 +70,14 @@ impl Lowering<'_> {
         let used = BTreeSet::from_iter(self.signature.closure(roots.chain(step.inputs.iter().copied()), |_| false));
         let parameters = step.locals.iter().copied().filter(|local| used.contains(local)).collect();
         Transition { name: step.name.clone(), parameters, guards: self.guards, updates: self.current }
+    }
+
+    /// What the axioms say of the present values, where that is not what they said at the start.
+    fn changed_axioms(&mut self) -> Vec<Expr> {
+        self.axioms
+            .iter()
+            .filter_map(|axiom| Some(self.now(&axiom.formula)).filter(|it| *it != axiom.formula))
+            .collect()
     }
 
     fn now(&mut self, expr: &Expr) -> Expr {
@@ -105,7 +114,8 @@ impl Lowering<'_> {
                     self.guards.extend(conjuncts.into_iter().map(|conjunct| path.clone().implies(conjunct)));
                 }
                 Statement::Claim(_, Stated { formula, span }) => {
-                    let holds = self.now(formula);
+                    // A failure ends the step, so it needs a state that meets the axioms.
+                    let holds = Expr::and(self.changed_axioms()).implies(self.now(formula));
                     let holds = path.clone().implies(self.condition(holds));
                     let fails = Expr::and([self.is_sound.clone(), holds.clone().negated()]);
                     self.assign(

@@ -3,7 +3,7 @@
 use super::Project;
 
 /// The version, whether the invariants are inductive, and the text.
-const CASES: [(&str, bool, &str); 46] = [
+const CASES: [(&str, bool, &str); 48] = [
     ("1.7", true, "relation p, q, r, s, t invariant (r if p else s if q else t) <-> ((r if p else s) if q else t)"),
     ("1.6", false, "relation p, q, r, s, t conjecture (r if p else s if q else t) <-> (r if p else (s if q else t))"),
     (" 1.6", true, "relation p, q, r conjecture (p -> q -> r) <-> (p -> (q -> r))"),
@@ -67,6 +67,9 @@ const CASES: [(&str, bool, &str); 46] = [
     ("1.7", false, "relation p export action a = { ensure p; assume false }"),
     // Before 1.7 and with no isolates, that of an exported action binds no caller at all.
     ("1.6", true, "relation p export action a before a { assert [l] p } export action b = { call a; assert [m] p }"),
+    ("1.6", true, "relation p export action a implement a { assert [l] p } export action b = { call a; assert [m] p }"),
+    // An assertion fails only in a state that meets the axioms.
+    ("1.6", true, "AXIOM { p := false; assert [l] r }"),
     // Arguments are passed by value, results start arbitrary, and monitors run in the order of the text.
     ("1.7", true, "relation p action f(x:bool) = { p := ~p; assert x ~= p } export action a = { f(p) }"),
     ("1.7", false, "action f returns (y:bool) export action a = { assert f = f }"),

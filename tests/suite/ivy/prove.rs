@@ -122,6 +122,7 @@ fn a_file_is_included_once_and_from_the_folder_of_the_protocol() {
     project.write("model/lamp.ivy", "#lang ivy1.7\nrelation lit\nafter init { lit := true }\ninvariant lit");
     project.write("model/switch.ivy", "#lang ivy1.7\ninclude lamp\ninclude switch\naction flip = { lit := ~lit }");
     assert!(project.force("prove model/main.ivy").ending(1, "Unsafe").output.contains("lamp.ivy:4"));
+    project.force("prove model/main.ivy --graphviz model/lamp.ivy").ending(2, "is an input of this command");
     project.write("model/switch.ivy", "#lang ivy1.6\naction flip");
     project.force("prove model/main.ivy").ending(2, "is in Ivy 1.6, not 1.7");
 }

@@ -97,7 +97,11 @@ class Replay:
             is_relation = symbol.sort.rng.name == "bool"
             sorts = [*symbol.sort.dom, *([] if is_relation else [symbol.sort.rng])]
             # An execution lacks the types and functions that its isolate does not use.
-            if name in self.orders or not (is_relation or name in shown) or any(it.name not in self.domains for it in sorts):
+            if (
+                name in self.orders
+                or not (is_relation or name in shown)
+                or any(it.name not in self.domains for it in sorts)
+            ):
                 continue
             for row in itertools.product(*(self.domains[sort.name] for sort in sorts)):
                 terms = [self.elements[name] for name in row]
