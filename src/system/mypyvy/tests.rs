@@ -13,7 +13,7 @@ const UPDATES: [&str; 18] = [
     "p'",
     "!p'",
     "(p' <-> ATOM)",
-    "(p' != ATOM)",
+    "(p' != (ATOM))",
     "(p' <-> r'(TERM))",
     "r'(TERM)",
     "!r'(TERM)",
