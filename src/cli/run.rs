@@ -45,6 +45,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let read = console::unless_stopped(&stop, move || examples.synthesizer(&read_for));
     let mut synthesizer = read.unwrap_or_else(|| Ok(Synthesizer::new(&spec)))?;
     console::report(spec.hopelessness().as_slice());
+    synthesizer.can_report = arguments.format == Format::Report;
     synthesizer.set_minimize(arguments.minimize);
     synthesizer.set_stop(stop);
     if arguments.format == Format::Asp {

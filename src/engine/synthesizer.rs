@@ -36,6 +36,8 @@ pub struct Synthesizer {
     /// The examples as they were added, and packed for checking.
     batches: Vec<Arc<[Batch]>>,
     examples: Examples,
+    /// Whether to hold on to the `batches`, which only a report needs.
+    pub(crate) can_report: bool,
     memory: Memory,
     /// What the last run found, whether it minimised that, and what came of it.
     reduced: Option<(Vec<Candidate>, bool, Vec<Candidate>)>,
@@ -58,6 +60,7 @@ impl Synthesizer {
             pending: vec![],
             counterexamples: vec![],
             batches: vec![],
+            can_report: true,
             examples: Examples::new(spec, vectors),
             memory: Memory::default(),
             reduced: None,
@@ -186,7 +189,8 @@ impl Synthesizer {
     /// Moves the pending batches to the examples, and returns them alone.
     fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
         let added = pool.install(|| self.examples.pack(&self.pending))?;
-        self.batches.push(std::mem::take(&mut self.pending).into());
+        let pending = std::mem::take(&mut self.pending);
+        self.batches.extend(self.can_report.then(|| pending.into()));
         self.examples.extend(added.clone());
         if self.examples.structures() == 0 && !self.stop.is_due() {
             let error = Diagnostic::error("there are no structures to learn from");

@@ -141,6 +141,7 @@ impl<'a> Candidates<'a> {
         let (engine, fed) = space.engine.get_or_insert_with(|| {
             let mut engine = Synthesizer::new(&space.spec);
             engine.set_threads(self.threads);
+            engine.can_report = false;
             (engine, Progress::default())
         });
         engine.set_stop(stop.clone());
