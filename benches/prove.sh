@@ -10,16 +10,17 @@ force=$1 folder=$2
 shift 2
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-TIMEFORMAT=%1R
+TIMEFORMAT='%1U %1S'
 
-echo "| Protocol | Result | Seconds | Lemmas | Templates | Queries that cvc5 accepts |"
-echo "|---|---|--:|--:|--:|--:|"
-for protocol in "$folder"/*.ivy; do
+echo "| Protocol | Result | CPU seconds | Lemmas | Queries that cvc5 accepts |"
+echo "|---|---|--:|--:|--:|"
+shopt -s nullglob
+for protocol in "$folder"/*.ivy "$folder"/*.pyv; do
     { time "$force" prove "$protocol" --verbose --certificate "$scratch/proof.smt2" "$@" \
         >"$scratch/out" 2>"$scratch/log"; } 2>"$scratch/time"
     status=$? lemmas='' accepted=''
     case $status in
-        0) result=proved lemmas=$(grep -c '^invariant' "$scratch/out") ;;
+        0) result=proved lemmas=$(grep -c '^invariant\|^conjecture' "$scratch/out") ;;
         1) grep -q '^Unsafe' "$scratch/log" && result=unsafe || result='not proved' ;;
         3) result='cut short' ;;
         *) result=error ;;
@@ -28,6 +29,6 @@ for protocol in "$folder"/*.ivy; do
         unsat=$(cvc5 --finite-model-find --e-matching --tlimit-per=60000 "$scratch/proof.smt2" | grep -cx unsat)
         accepted="$unsat of $(grep -cx '(check-sat)' "$scratch/proof.smt2")"
     fi
-    templates=$(grep -c 's  trying ' "$scratch/log")
-    echo "| \`$(basename "$protocol" .ivy)\` | $result | $(cat "$scratch/time") | $lemmas | $templates | $accepted |"
+    seconds=$(awk '{ print $1 + $2 }' "$scratch/time")
+    echo "| \`$(basename "$protocol")\` | $result | $seconds | $lemmas | $accepted |"
 done

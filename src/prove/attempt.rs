@@ -149,7 +149,11 @@ impl<'a> Attempt<'a> {
             (Method::Diagrams, _) => self.by_diagrams(),
             (Method::Templates, _) => self.by_templates(),
         }?;
-        if proof.is_some() { Ok(proof) } else { self.hunt(8).map(|()| None) }
+        if proof.is_none() {
+            self.search.settle();
+            self.hunt(8)?;
+        }
+        Ok(proof)
     }
 
     fn by_diagrams(&mut self) -> Proof {

@@ -3,7 +3,7 @@
 use super::Protocol;
 use super::candidates::Candidates;
 use super::graph::{Graph, threats};
-use super::induction::Induction;
+use super::induction::{Induction, Suspect};
 use super::lemmas::LemmaId;
 use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
@@ -145,6 +145,27 @@ impl<'a> Search<'a> {
             }
         }
         Ok(needed)
+    }
+
+    /// After a failure, which ends a descent early, finds supports among the known lemmas for all claims that have one.
+    pub fn settle(&mut self) {
+        self.candidates.generaliser = None;
+        self.restart();
+        let (mut needed, mut next) = (self.candidates.lemmas.safety().collect_vec(), 0);
+        while let Some(&goal) = needed.get(next).filter(|_| !self.stop.is_due()) {
+            next += 1;
+            for transition in self.threats(goal) {
+                let exclude =
+                    |candidates: &mut Candidates, suspect: &mut Suspect| candidates.excluding(suspect, &needed);
+                let outcome = self.induction.establish(&mut self.candidates, (goal, transition), &[], exclude);
+                self.supports.remove(&(goal, transition));
+                if let Ok(lemmas) = outcome {
+                    needed = needed.iter().chain(&lemmas).copied().unique().collect();
+                    self.supports.insert((goal, transition), Support { lemmas, ..Support::default() });
+                }
+            }
+        }
+        self.needed = needed;
     }
 
     /// Samples the world of the state that a lemma was read off. If the lemma is false, it is most likely so there.
