@@ -54,7 +54,7 @@ fn only_the_top_touches_files() {
     for layer in LAYERS.iter().take_while(|layer| **layer != "disk") {
         for (path, text) in sources(&Path::new(ROOT).join("src").join(layer)) {
             // Z3 is handed its script in a nameless temporary file.
-            let text = text.replace("use std::fs::File;", "");
+            let text = if path.ends_with("solver/z3.rs") { text.replace("use std::fs::File;", "") } else { text };
             for call in ["std::fs", ".canonicalize(", ".exists(", ".read_dir(", ".is_dir(", ".is_file(", "println!"] {
                 assert!(!text.contains(call), "{} has `{call}`", path.display());
             }
