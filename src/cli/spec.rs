@@ -7,6 +7,7 @@ use crate::compiler::spec::Spec;
 use crate::compiler::{lower, syntax};
 use crate::engine;
 use crate::engine::Synthesizer;
+use crate::tools::idle;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -96,6 +97,7 @@ pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load_library()?;
     console::report(spec.hopelessness().as_slice());
     console::report(&engine::check_space(&spec, &Stop::default())?);
+    console::report(&idle::warnings(&spec));
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
     synthesizer.add_spec_counterexamples()?;
     console::report(&synthesizer.progress.take_warnings());

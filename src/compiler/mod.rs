@@ -4,11 +4,13 @@
 //! |---|---|---|
 //! | `syntax` | Text | A source-shaped tree |
 //! | `spec` | Those trees, with `use` followed | A checked [`Spec`] |
+//! | `slips` | A spec | Warnings about its rules |
 //! | `space` | A spec | Its prefixes and slices |
 //! | `lower` | A spec | A tree of `asp` statements |
 
 pub mod asp;
 pub mod lower;
+pub mod slips;
 pub mod space;
 pub mod spec;
 pub mod syntax;
@@ -36,5 +38,10 @@ impl Checked {
 }
 
 pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
-    Spec::check(spec::load::load(source, resolver))
+    let Checked { spec, mut diagnostics } = Spec::check(spec::load::load(source, resolver));
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(slips::find(&spec));
+        diagnostics.sort_by(|a, b| a.place().cmp(&b.place()));
+    }
+    Checked { spec, diagnostics }
 }

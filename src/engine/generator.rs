@@ -83,7 +83,8 @@ impl Generator {
         let complaints = messages.iter().map(|message| self.compiled.program.runnable.complaint(message));
         match outcome {
             Ok(value) => {
-                self.warnings.extend(complaints);
+                let told = &self.compiled.spec.warnings;
+                self.warnings.extend(complaints.filter(|new| told.iter().all(|old| old.place() != new.place())));
                 Ok(value)
             }
             Err(error) => Err(Halt::from_clingo(error, complaints.collect())),

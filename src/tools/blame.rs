@@ -35,7 +35,8 @@ pub fn fewest<T: Clone>(items: &[T], mut happens: impl FnMut(&[T]) -> Result<boo
     Ok(needed)
 }
 
-fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
+/// The rule as one rule for each line, unless it has raw ASP.
+pub fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
     if instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_))) {
         return vec![instance.clone()];
     }

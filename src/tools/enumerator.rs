@@ -28,6 +28,11 @@ impl Enumerator {
         Ok(Enumerator { compiled: Arc::new(compiled), stop: stop.clone() })
     }
 
+    /// As `force compile` prints it.
+    pub fn program(&self) -> &str {
+        &self.compiled.program.listing.text
+    }
+
     pub fn plan(&self) -> &Plan {
         &self.compiled.plan
     }

@@ -6,6 +6,7 @@ pub mod count;
 mod enumerator;
 pub mod explain;
 pub mod filter;
+pub mod idle;
 pub mod import;
 pub mod layout;
 mod output;

@@ -1,5 +1,7 @@
 //! Reads ASP text: the user's, and the fixed encodings.
 
+use crate::base::wording::range_of;
+use itertools::Itertools;
 use pest::Parser;
 use pest::error::InputLocation;
 use pest::iterators::Pair;
@@ -25,16 +27,29 @@ pub fn statements(text: &str) -> Result<impl Iterator<Item = Node<'_>>, usize> {
 
 /// The name of each predicate in a well-formed text, in order, with whether a rule defines it there.
 pub fn predicates(text: &str) -> Vec<(&str, bool)> {
-    fn visit<'a>(node: &Node<'a>, defined: bool, found: &mut Vec<(&'a str, bool)>) {
-        let named = if node.kind == Rule::declaration { Some(node) } else { node.atom() };
-        found.extend(named.into_iter().flat_map(|atom| atom.parts(Rule::name)).map(|name| (name.text, defined)));
-        for part in &node.parts {
-            visit(part, part.kind == Rule::head || defined && part.kind != Rule::condition, found);
-        }
+    let names = |statement: Node<'_>| {
+        let uses = statement.uses().into_iter();
+        uses.map(|used| (range_of(text, used.name), used.is_defined && used.atom.kind != Rule::declaration))
+            .collect_vec()
+    };
+    statements(text).into_iter().flatten().flat_map(names).map(|(range, defined)| (&text[range], defined)).collect()
+}
+
+/// A predicate where a statement has it. An atom with a pool is one use for each alternative.
+pub struct Use<'n, 'a> {
+    pub atom: &'n Node<'a>,
+    pub name: &'a str,
+    pub arguments: Vec<&'n [Node<'a>]>,
+    /// Whether it is in a head or a declaration.
+    pub is_defined: bool,
+}
+
+impl<'a> Use<'_, 'a> {
+    /// Its name and its number of arguments.
+    pub fn predicate(&self) -> (&'a str, usize) {
+        let declared = self.atom.parts(Rule::number).filter(|_| self.atom.kind == Rule::declaration);
+        (self.name, declared.filter_map(|arity| arity.text.parse().ok()).next().unwrap_or(self.arguments.len()))
     }
-    let mut found = vec![];
-    statements(text).into_iter().flatten().for_each(|statement| visit(&statement, false, &mut found));
-    found
 }
 
 impl<'a> Node<'a> {
@@ -47,6 +62,29 @@ impl<'a> Node<'a> {
 
     pub fn parts(&self, kind: Rule) -> impl Iterator<Item = &Node<'a>> + Clone {
         self.parts.iter().filter(move |part| part.kind == kind)
+    }
+
+    /// The predicates of a statement, in order.
+    pub fn uses(&self) -> Vec<Use<'_, 'a>> {
+        fn visit<'n, 'a>(node: &'n Node<'a>, in_head: bool, found: &mut Vec<Use<'n, 'a>>) {
+            let is_declaration = node.kind == Rule::declaration;
+            if let Some(atom) = if is_declaration { Some(node) } else { node.atom() }
+                && let Some((name, rest)) = atom.parts.split_first().filter(|(name, _)| name.kind == Rule::name)
+            {
+                let is_defined = is_declaration || in_head && node.parts(Rule::not).next().is_none();
+                for option in rest.split(|part| part.kind == Rule::pool) {
+                    let arguments = option.split(|part| part.kind == Rule::comma);
+                    let arguments = arguments.filter(|_| !option.is_empty() && !is_declaration).collect();
+                    found.push(Use { atom, name: name.text, arguments, is_defined });
+                }
+            }
+            for part in &node.parts {
+                visit(part, part.kind == Rule::head || in_head && part.kind != Rule::condition, found);
+            }
+        }
+        let mut found = vec![];
+        visit(self, false, &mut found);
+        found
     }
 
     /// The outermost nodes of these kinds, which may be this one.

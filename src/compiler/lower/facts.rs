@@ -7,7 +7,7 @@ use crate::logic::{Atom, SymbolId, SymbolKind};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-const PREDICATES: [(&str, usize); 20] = [
+pub const PREDICATES: [(&str, usize); 20] = [
     ("sort", 1),
     ("sort_position", 2),
     ("ordered", 1),

@@ -22,6 +22,9 @@ const STEP: &str = "step";
 /// The first line of a program. Its number rises with each release that changes the program of an unchanged spec.
 pub const ENCODING: &str = "force encoding 2";
 
+/// The head that the constraints of a marked rule get. It takes the mark, and in a dynamic part the step too.
+pub const MARK: &str = "_drops";
+
 pub struct Program {
     /// What `force compile` prints.
     pub listing: Listing,
@@ -154,4 +157,19 @@ fn vocabulary(needed: &mut BTreeSet<String>) -> Vec<Statement> {
     }
     let chosen: Vec<_> = itertools::intersperse(chosen, "").map(Statement::Fixed).collect();
     if chosen.is_empty() { chosen } else { section("Words that the rules use").into_iter().chain(chosen).collect() }
+}
+
+/// The name and arity of each predicate that a program can have whatever its rules: those of the base, and those that
+/// state the formulas found.
+pub fn vocabulary_predicates() -> [Vec<(&'static str, usize)>; 2] {
+    let defined = |text: &'static str| {
+        let of_statement = |statement: asp::read::Node<'static>| {
+            statement.uses().iter().filter(|used| used.is_defined).map(asp::read::Use::predicate).collect_vec()
+        };
+        asp::read::statements(text).into_iter().flatten().flat_map(of_statement).collect_vec()
+    };
+    let stated = "block(_, _, _). slot(_). cube_size(_). most_literals(_). most_wide_cubes(_). number(_). \
+        parameter(_, _, _). slice_clauses. slice_dnf. slice_cubes(_). slice_literals(_). slice_vars(_).";
+    let base = [stated, include_str!("candidate.lp"), include_str!("vocabulary.lp")].into_iter().flat_map(defined);
+    [base.chain(facts::PREDICATES).collect(), defined(include_str!("found.lp"))]
 }

@@ -76,13 +76,14 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    pub fn constraint(mut self, given: Option<&Given>) -> Vec<Statement> {
+    /// With a head, it derives that where it would drop the candidate.
+    pub fn constraint(mut self, given: Option<&Given>, head: Option<Atom>) -> Vec<Statement> {
         let mut body = vec![];
         if let Some(given) = given {
             self.given(given, &mut body);
         }
         self.all(&self.query.conditions, &mut body);
-        self.auxiliary.push(Statement::Rule(None, body));
+        self.auxiliary.push(Statement::Rule(head, body));
         self.auxiliary
     }
 
@@ -255,7 +256,7 @@ impl<'a> Lowerer<'a> {
                 let bound = self.term(right, body);
                 self.count(variables, conditions, comparison, bound)
             }
-            (_, _, Expression::Count(..)) => self.compare(kind, right, mirrored(comparison), left, body),
+            (_, _, Expression::Count(..)) => self.compare(kind, right, comparison.mirrored(), left, body),
             (Expression::Builtin(builtin, arguments), Comparison::Equal, _) => {
                 let mut terms = self.terms(arguments, body);
                 terms.push(self.term(right, body));
@@ -380,15 +381,5 @@ fn opposite(comparison: Comparison) -> Comparison {
         Comparison::AtMost => Comparison::Greater,
         Comparison::Greater => Comparison::AtMost,
         Comparison::AtLeast => Comparison::Less,
-    }
-}
-
-fn mirrored(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Less => Comparison::Greater,
-        Comparison::AtMost => Comparison::AtLeast,
-        Comparison::Greater => Comparison::Less,
-        Comparison::AtLeast => Comparison::AtMost,
-        symmetric => symmetric,
     }
 }

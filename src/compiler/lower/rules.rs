@@ -1,8 +1,9 @@
 //! Lowers the rules that are on, and the helper predicates that they reach.
 
 use super::query::{Context, Lowerer};
-use super::{DynamicPart, STEP, Shape, section};
-use crate::base::diagnostic::Span;
+use super::{DynamicPart, MARK, STEP, Shape, section};
+use crate::base::diagnostic::{Source, Span};
+use crate::base::wording::range_of;
 use crate::compiler::asp::{self, Statement, Term, atom};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::{ActiveRule, Argument, Body, Clause};
@@ -51,8 +52,11 @@ pub fn lower(spec: &Spec) -> Lowered {
                     statements.push(Statement::Program(name.clone(), vec![STEP.into()]));
                     dynamic_parts.push(DynamicPart { name, shape: shape(alike[0]) });
                 }
-                statements
-                    .extend(alike.iter().flat_map(|clause| lower_clause(clause, &name, &arguments, &mut context)));
+                statements.extend(
+                    alike
+                        .iter()
+                        .flat_map(|clause| lower_clause(clause, instance.mark, &name, &arguments, &mut context)),
+                );
             }
         }
     }
@@ -168,14 +172,33 @@ fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<Statement>)
     terms
 }
 
-fn lower_clause(clause: &Clause, name: &str, arguments: &[Term], context: &mut Context) -> Vec<Statement> {
+fn lower_clause(
+    clause: &Clause,
+    mark: Option<usize>,
+    name: &str,
+    arguments: &[Term],
+    context: &mut Context,
+) -> Vec<Statement> {
+    let step = clause.given.as_ref().map(|_| Term::Constant(STEP.into()));
+    let head = mark.map(|mark| atom(MARK, [Term::Number(mark)].into_iter().chain(step)));
     match &clause.body {
-        Body::Raw(block) => vec![Statement::Raw(block.clone())],
+        Body::Raw(block) => vec![Statement::Raw(head.map_or(block.clone(), |head| with_head(block, &head)))],
         Body::Query(query) => {
-            let lowered = Lowerer::new(query, name, arguments, context).constraint(clause.given.as_ref());
+            let lowered = Lowerer::new(query, name, arguments, context).constraint(clause.given.as_ref(), head);
             std::iter::once(source(&clause.span)).chain(lowered).collect()
         }
     }
+}
+
+/// A copy of raw ASP whose constraints have this head.
+fn with_head(block: &Span, head: &asp::Atom) -> Span {
+    let (mut text, statements) = (block.text().to_string(), asp::read::statements(block.text()));
+    let constraints = statements.into_iter().flatten().map(|statement| statement.text.trim_start());
+    for constraint in constraints.filter(|text| text.starts_with(":-")).collect_vec().into_iter().rev() {
+        text.insert_str(range_of(block.text(), constraint).start, &format!("{head} "));
+    }
+    let source = Source::new(&block.source.name, text);
+    Span::of(&source, &source.text)
 }
 
 /// The definitions of the predicates whose ASP names are `mentioned`, and of those that they call.

@@ -33,6 +33,7 @@ pub struct Checker<'a> {
     pub calls: Vec<Call>,
     locals: Vec<(String, Type)>,
     visible: Vec<Local>,
+    positions: Vec<(Span, usize)>,
     negative: bool,
 }
 
@@ -51,16 +52,17 @@ impl<'a> Checker<'a> {
             calls: vec![],
             locals: vec![],
             visible: vec![],
+            positions: vec![],
             negative: false,
         }
     }
 
     pub fn query(&mut self, conditions: &[ast::Condition]) -> Option<Query> {
-        let outer = self.locals.len();
+        let (outer, spans) = (self.locals.len(), conditions.iter().map(|it| it.span.clone()).collect());
         let conditions = self.scoped(false, |checker| checker.conditions(conditions));
         let locals = self.locals.clone();
         self.locals.truncate(outer);
-        Some(Query { locals, conditions: conditions? })
+        Some(Query { locals, positions: std::mem::take(&mut self.positions), conditions: conditions?, spans })
     }
 
     pub fn declare(&mut self, name: &Name, kind: Type) -> Local {
@@ -303,6 +305,9 @@ impl<'a> Checker<'a> {
         let (values, kinds) = self.arguments(arguments)?;
         let builtin = vocabulary::builtins(&name.text).min_by_key(|builtin| builtin.arguments != kinds)?;
         self.agree(name, builtin.arguments, arguments, &kinds)?;
+        if let ("argument", [_, ast::Value { span, kind: ValueKind::Number(position) }]) = (builtin.name, arguments) {
+            self.positions.push((span.clone(), *position));
+        }
         Some((builtin, values))
     }
 

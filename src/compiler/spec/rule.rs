@@ -73,11 +73,16 @@ pub struct Query {
     /// The name and type of each variable.
     pub locals: Vec<(String, Type)>,
     pub conditions: Vec<Condition>,
+    /// Of each condition.
+    pub spans: Vec<Span>,
+    /// Each number that is written as the second argument of `argument`.
+    pub positions: Vec<(Span, usize)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Local(pub usize);
 
+#[derive(PartialEq)]
 pub enum Condition {
     /// `cube C`: the variable ranges over what the candidate has of its type.
     Present(Local),
@@ -90,6 +95,7 @@ pub enum Condition {
     Any(Vec<Condition>),
 }
 
+#[derive(PartialEq)]
 pub enum Expression {
     Local(Local),
     Parameter(usize),
@@ -113,11 +119,26 @@ impl Expression {
     }
 }
 
+impl Comparison {
+    /// What holds with the sides exchanged.
+    pub fn mirrored(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::AtMost => Comparison::AtLeast,
+            Comparison::Greater => Comparison::Less,
+            Comparison::AtLeast => Comparison::AtMost,
+            symmetric => symmetric,
+        }
+    }
+}
+
 /// A rule that is switched on.
 #[derive(Clone)]
 pub struct ActiveRule {
     pub rule: Arc<Rule>,
     pub arguments: Vec<Argument>,
+    /// With a mark the rule drops nothing, and the program tells what it would drop.
+    pub mark: Option<usize>,
 }
 
 impl std::fmt::Display for ActiveRule {

@@ -109,7 +109,7 @@ impl Rulebook {
         let defaults = with_defaults(&rule).map(|instance| instance.arguments);
         let replaced = |old: &ActiveRule| old.arguments == arguments || Some(&old.arguments) == defaults.as_ref();
         self.active.retain(|old| old.rule.name != rule.name || !replaced(old));
-        self.active.push(ActiveRule { rule, arguments });
+        self.active.push(ActiveRule { rule, arguments, mark: None });
     }
 
     pub(super) fn disable(&mut self, name: &str) -> Result<(), Diagnostic> {
@@ -131,7 +131,7 @@ impl Rulebook {
 
 fn with_defaults(rule: &Arc<Rule>) -> Option<ActiveRule> {
     let arguments = rule.parameters.iter().map(|parameter| parameter.default.clone()).collect::<Option<_>>()?;
-    Some(ActiveRule { rule: Arc::clone(rule), arguments })
+    Some(ActiveRule { rule: Arc::clone(rule), arguments, mark: None })
 }
 
 fn check_rule(

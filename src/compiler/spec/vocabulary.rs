@@ -50,7 +50,7 @@ impl fmt::Display for Type {
 }
 
 /// A word of the language. Its ASP predicate takes the arguments, then the result if it has one.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Builtin {
     pub name: &'static str,
     pub arguments: &'static [Type],
