@@ -42,6 +42,9 @@ mod prove;
 
 mod disk;
 
+#[cfg(feature = "cli")]
+mod jobs;
+
 mod tools;
 
 #[cfg(feature = "cli")]

@@ -1,5 +1,6 @@
 //! The command line. All printing and every exit status is decided here.
 
+mod arrange;
 mod audit;
 mod completions;
 mod console;
@@ -65,6 +66,9 @@ enum Command {
     Prove(prove::Arguments),
     /// Keeps those of another tool's formulas that the satisfied clauses leave possible
     Filter(filter::Arguments),
+    /// Does the jobs that `force run` sends it
+    #[command(hide = true)]
+    Worker,
 }
 
 /// How a command ends when its input was good.
@@ -109,5 +113,6 @@ fn execute(command: Command) -> Result<Outcome, Error> {
         Command::Sample(arguments) => sample::execute(arguments),
         Command::Prove(arguments) => prove::execute(arguments),
         Command::Filter(arguments) => filter::execute(arguments),
+        Command::Worker => crate::jobs::worker::serve().map(|()| Outcome::Success),
     }
 }

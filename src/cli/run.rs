@@ -1,7 +1,7 @@
 //! `force run`.
 
 use super::spec::{ExampleArguments, SpecArguments};
-use super::{Outcome, console, meter, overwrite};
+use super::{Outcome, arrange, console, meter, overwrite};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::engine::Synthesizer;
 use crate::logic::Format;
@@ -29,20 +29,29 @@ pub struct Arguments {
     /// Prints the candidates and the time of each phase
     #[arg(long)]
     stats: bool,
+    #[command(flatten)]
+    arrangement: arrange::JobArguments,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let began = Instant::now();
     let stop = console::stop(arguments.timeout);
-    let spec = arguments.spec.load()?;
-    overwrite::refuse(&arguments.output, [arguments.spec.files(&spec), arguments.examples.paths(&spec)].concat())?;
+    let (spec, sources) = arguments.spec.load_with_sources()?;
+    let (spec, has_inline) = (spec.searchable()?, arguments.examples.are_the_specs());
+    let inputs = [arguments.spec.files(&spec), arguments.examples.paths(&spec)].concat();
+    overwrite::refuse(arguments.output.iter().chain(arguments.arrangement.outputs()), inputs)?;
     if arguments.format == Format::Asp && (arguments.minimize || arguments.stats) {
         let warning =
             Diagnostic::warning("`--format asp` runs no search, so `--minimize` and `--stats` have no effect");
         console::report(&[warning]);
     }
+    if arguments.format == Format::Asp && arguments.arrangement.is_elaborate() {
+        let warning = "`--format asp` runs no search, so `--checkpoint` and `--scheduler` have no effect";
+        console::report(&[Diagnostic::warning(warning)]);
+    }
     let (examples, read_for) = (arguments.examples, spec.clone());
     let read = console::unless_stopped(&stop, move || examples.synthesizer(&read_for));
+    let has_examples = read.is_some();
     let mut synthesizer = read.unwrap_or_else(|| Ok(Synthesizer::new(&spec)))?;
     console::report(spec.hopelessness().as_slice());
     synthesizer.can_report = arguments.format == Format::Report;
@@ -54,6 +63,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         return Ok(if partial { Outcome::CutShort } else { Outcome::Success });
     }
     let reading = began.elapsed();
+    if has_examples {
+        arguments.arrangement.apply(&mut synthesizer, (sources, has_inline), reading)?;
+    }
     let progress = synthesizer.progress.clone();
     let synthesis = meter::while_running(&progress, || synthesizer.synthesize());
     console::report(&progress.take_warnings());

@@ -1,12 +1,13 @@
 //! The arguments that name a spec and its examples, and the commands that only read a spec.
 
 use super::{Outcome, console, overwrite};
-use crate::base::diagnostic::{Diagnostic, Error, Source};
+use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::stop::Stop;
+use crate::compiler::lower;
 use crate::compiler::spec::Spec;
-use crate::compiler::{lower, syntax};
 use crate::engine;
 use crate::engine::Synthesizer;
+use crate::jobs::{Sources, switch_rules};
 use crate::tools::idle;
 use std::path::PathBuf;
 
@@ -34,14 +35,13 @@ impl SpecArguments {
     }
 
     pub fn load_library(&self) -> Result<Spec, Error> {
-        let mut spec = Spec::load_library(&self.spec)?;
+        Ok(self.load_with_sources()?.0)
+    }
+
+    pub fn load_with_sources(&self) -> Result<(Spec, Sources), Error> {
+        let (spec, sources) = Sources::record(&self.spec, &self.enable, &self.disable)?;
         console::report(&spec.warnings);
-        let parse = |rule| syntax::parse_invocation(&Source::new("--enable", rule));
-        let invocations = self.enable.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
-        spec.rules.active.retain(|instance| invocations.iter().all(|new| new.name.text != instance.rule.name));
-        invocations.iter().try_for_each(|invocation| spec.enable(invocation))?;
-        self.disable.iter().try_for_each(|rule| spec.disable(rule))?;
-        Ok(spec)
+        Ok((switch_rules(spec, &self.enable, &self.disable)?, sources))
     }
 }
 
@@ -63,6 +63,10 @@ impl ExampleArguments {
     pub fn paths(&self, spec: &Spec) -> Vec<PathBuf> {
         let own = spec.examples.paths.iter().map(|(_, path)| path).filter(|_| self.examples.is_empty());
         self.examples.iter().chain(&self.more).chain(own).cloned().collect()
+    }
+
+    pub fn are_the_specs(&self) -> bool {
+        self.examples.is_empty()
     }
 
     /// A synthesizer that has the examples.

@@ -1,7 +1,8 @@
 //! Reads the examples in files and folders.
 
 use super::{example_files, read_example_text};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::diagnostic::{Diagnostic, Error, Source};
+use crate::base::receipt::{Receipt, digest};
 use crate::base::wording::{MESSAGES, first_few};
 use crate::compiler::spec::Structures;
 use crate::data::mapped::Form;
@@ -53,7 +54,8 @@ impl Synthesizer {
     /// Fails if a structure breaks an axiom.
     pub(crate) fn read(&mut self, paths: &[PathBuf]) -> Result<Vec<Batch>, Error> {
         let (signature, conventions) = (Arc::clone(&self.spec.signature), self.spec.conventions.clone());
-        let input = self.pool()?.install(|| read_examples(paths, &signature, &conventions))?;
+        let (input, receipts) = self.pool()?.install(|| read_with_receipts(paths, &signature, &conventions))?;
+        self.receipts.extend(receipts);
         self.progress.warn(input.warnings);
         input.batches.iter().try_for_each(|batch| self.spec.theory.admit(batch))?;
         Ok(input.batches)
@@ -66,18 +68,42 @@ pub(crate) fn read_examples(
     signature: &Arc<Signature>,
     conventions: &Conventions,
 ) -> Result<Input, Error> {
-    let mut input = Input::default();
+    read_with_receipts(paths, signature, conventions).map(|(input, _)| input)
+}
+
+/// Reads the texts of files that belong together: one, or the tables of a structure.
+pub(crate) fn parse_group(
+    sources: &[Arc<Source>],
+    signature: &Arc<Signature>,
+    conventions: &Conventions,
+) -> Result<Input, Vec<Diagnostic>> {
+    match &conventions.mapping {
+        None => parse_examples(&sources[0], signature, conventions),
+        Some(mapping) => mapping.read(sources, signature),
+    }
+}
+
+fn receipt((path, source): (&&PathBuf, &Arc<Source>)) -> Receipt {
+    let can_be_read_again = *path != Path::new("-") && path.is_file();
+    let text = (!can_be_read_again).then(|| Arc::clone(source));
+    Receipt { path: path.into(), digest: digest(&source.text), text }
+}
+
+fn read_with_receipts(
+    paths: &[PathBuf],
+    signature: &Arc<Signature>,
+    conventions: &Conventions,
+) -> Result<(Input, Vec<Vec<Receipt>>), Error> {
+    let (mut input, mut receipts) = (Input::default(), vec![]);
     let form = conventions.mapping.as_ref().map(|mapping| mapping.form);
     let files = example_files(paths, form, &mut input.warnings)?;
     let read = |group: &Vec<&PathBuf>| {
         let mut warnings = vec![];
         let sources = group.iter().map(|path| read_example_text(path, &mut warnings));
         let sources: Vec<_> = sources.try_collect().map_err(|error| vec![error])?;
-        let input = match &conventions.mapping {
-            None => parse_examples(&sources[0], signature, conventions),
-            Some(mapping) => mapping.read(&sources, signature),
-        }?;
-        Ok::<_, Vec<Diagnostic>>(Input { warnings: [warnings, input.warnings].concat(), ..input })
+        let input = parse_group(&sources, signature, conventions)?;
+        let receipts = group.iter().zip(&sources).map(receipt).collect();
+        Ok::<_, Vec<Diagnostic>>((Input { warnings: [warnings, input.warnings].concat(), ..input }, receipts))
     };
     // Tables are read together. Where a name returns, each folder is an export of its own.
     let is_one_export = files.iter().map(|file| file.file_stem()).all_unique();
@@ -90,7 +116,8 @@ pub(crate) fn read_examples(
     let mut errors = vec![];
     for outcome in groups.par_iter().map(read).collect::<Vec<_>>() {
         match outcome {
-            Ok(file) => {
+            Ok((file, own)) => {
+                receipts.push(own);
                 input.batches.extend(file.batches);
                 input.warnings.extend(file.warnings);
             }
@@ -106,5 +133,5 @@ pub(crate) fn read_examples(
         input.warnings.push(Diagnostic::warning(format!("there is no structure in {names}{more}")));
     }
     input.warnings = first_few(input.warnings, "warnings");
-    Ok(input)
+    Ok((input, receipts))
 }

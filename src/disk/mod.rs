@@ -4,7 +4,7 @@ mod examples;
 mod folders;
 mod text;
 
-pub(crate) use examples::read_examples;
+pub(crate) use examples::{parse_group, read_examples};
 pub(crate) use folders::example_files;
 pub(crate) use text::{Disk, read_example_text, read_source};
 

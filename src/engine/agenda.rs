@@ -1,28 +1,21 @@
-//! Which piece of a run to do next.
+//! Which work is due.
 //!
 //! A slice waits for the earlier slices of the prefixes whose formulas it can use, and is given just their
 //! results. So what it yields never depends on timing, and other slices can run beside it.
 
+use super::job::{Job, Known, Memory, Piece, Report, SliceResult, Split, Step};
 use super::model_check::Examples;
-use super::searcher::{Job, Known, Run, SliceResult, Step};
+use super::run::Run;
 use crate::compiler::space::Prefix;
-use std::cmp::Reverse;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// The most programs that are grounded before their first slice is due.
-const MOST_AHEAD: usize = 16;
-
-/// What one run leaves for the next.
-#[derive(Default)]
-pub(super) struct Memory {
-    /// For each slice, if it was searched to the end.
-    pub results: Vec<Option<Arc<SliceResult>>>,
-    /// The results of the searches that were stopped.
-    pub leftovers: Vec<SliceResult>,
-}
+/// A job gets at most this many times the pieces that the one before it searched, as those may have been empty.
+const MOST_GROWTH: usize = 8;
 
 /// The state of one prefix during a run.
-struct Queue {
+#[derive(Default)]
+pub(super) struct Queue {
     slices: Vec<usize>,
     /// How many of them are done.
     done: usize,
@@ -31,33 +24,34 @@ struct Queue {
     /// How many of those are known to have passed its next slice.
     passed: usize,
     /// Grows with the work that waits for it.
-    urgency: usize,
-    /// Whether a thread has a job of it.
-    is_busy: bool,
-    step: Step,
+    pub urgency: usize,
     /// For each slice that is done, and for the next once it is due.
-    known: Vec<Known>,
-    is_due: bool,
-    /// The searcher has been given the results before this slice.
+    pub known: Vec<Known>,
+    pub is_due: bool,
+    /// Whether a job has the whole of the next slice.
+    is_taken: bool,
+    /// The pieces of it that jobs have, and how many suit one job.
+    dealt: BTreeSet<Piece>,
+    portion: usize,
+    /// `known` has the results before this slice.
     given: usize,
     /// Its first slice whose result differs from that of the run before.
     first_change: usize,
 }
 
 impl Queue {
-    fn next(&self) -> usize {
+    pub fn next(&self) -> usize {
         self.slices.get(self.done).copied().unwrap_or(usize::MAX)
     }
 
-    fn step(&self) -> Step {
-        let has_nothing_new = self.is_due && self.known.last().is_some_and(|known| known.is_empty());
-        if has_nothing_new && self.step == Step::Learn { Step::Solve } else { self.step }
+    pub fn is_finished(&self) -> bool {
+        self.done == self.slices.len()
     }
 }
 
 pub(super) struct Agenda {
     run: Arc<Run>,
-    queues: Vec<Queue>,
+    pub queues: Vec<Queue>,
     pub memory: Memory,
     before: Vec<Option<Arc<SliceResult>>>,
     /// The examples that `before` has not seen.
@@ -67,19 +61,10 @@ pub(super) struct Agenda {
 impl Agenda {
     pub fn new(run: &Arc<Run>, added: Examples, memory: Memory) -> Agenda {
         let (plan, template) = (&run.compiled.plan, &run.compiled.spec.template);
-
         let queue = |prefix: &Prefix| Queue {
-            slices: vec![],
-            done: 0,
             sources: (0..plan.prefixes.len()).filter(|&other| prefix.can_use(&plan.prefixes[other])).collect(),
-            passed: 0,
-            urgency: 0,
-            is_busy: false,
-            step: Step::Load,
-            known: vec![],
-            is_due: false,
-            given: 0,
             first_change: usize::MAX,
+            ..Queue::default()
         };
         let mut queues: Vec<Queue> = plan.prefixes.iter().map(queue).collect();
         plan.slices.iter().enumerate().for_each(|(number, slice)| queues[slice.prefix].slices.push(number));
@@ -89,67 +74,90 @@ impl Agenda {
             let (urgency, sources) = (queues[place].urgency, queues[place].sources.clone());
             sources.into_iter().for_each(|source| queues[source].urgency = queues[source].urgency.max(urgency));
         }
-        let fresh = Memory { results: vec![None; plan.slices.len()], ..Memory::default() };
+        let splits = if added.structures() == 0 { memory.splits } else { Default::default() };
+        let fresh = Memory { results: vec![None; plan.slices.len()], splits, leftovers: vec![] };
         Agenda { run: Arc::clone(run), queues, memory: fresh, before: memory.results, added }
     }
 
-    /// A job that can start now.
-    ///
-    /// Only one thread can ground at a time, and that is nearly half the work. So one of several
-    /// grounds for as long as it can, while the others solve.
-    pub fn take(&mut self, threads: usize) -> Option<Job> {
+    /// Makes due all that need wait no longer.
+    pub fn advance(&mut self) {
         while (0..self.queues.len()).filter(|&queue| self.admit(queue)).count() > 0 {}
-        let busy = || self.queues.iter().filter(|queue| queue.is_busy);
-        let place = if threads == 1 {
-            self.due().min_by_key(|(_, queue)| queue.next()).map(|(place, _)| place)
-        } else if busy().any(|queue| queue.step != Step::Solve) {
-            self.next_to_solve()
-        } else if busy().next().is_some() {
-            self.next_to_ground().or_else(|| self.next_to_solve())
-        } else {
-            self.next_to_solve().or_else(|| self.next_to_ground())
-        };
-        let queue = &mut self.queues[place?];
-        (queue.step, queue.is_busy) = (queue.step(), true);
-        Some(Job { slice: queue.next(), step: queue.step, known: queue.known.clone() })
     }
 
-    /// Takes in what a job has found. If it is not complete, no job may follow.
-    pub fn settle(&mut self, job: &Job, result: SliceResult, is_complete: bool) {
-        let queue = &mut self.queues[self.run.compiled.plan.slices[job.slice].prefix];
-        (queue.step, queue.is_busy) = (if job.step == Step::Learn { Step::Solve } else { Step::Learn }, false);
-        if !is_complete {
-            self.memory.leftovers.push(result);
-        } else if job.step == Step::Solve {
-            self.finish(job.slice, Arc::new(result));
+    /// How many jobs of a prefix could start now.
+    pub fn openings(&self, place: usize) -> usize {
+        let queue = &self.queues[place];
+        match self.memory.splits.get(&queue.next()) {
+            _ if !queue.is_due || queue.is_taken => 0,
+            Some(split) if !split.left.is_empty() => split.left.len() - queue.dealt.len(),
+            _ => 1,
         }
     }
 
-    /// The earliest wave comes first, so that a run that is cut short has the simplest formulas.
-    fn next_to_solve(&self) -> Option<usize> {
-        let wave = |queue: &Queue| self.run.compiled.plan.slices[queue.next()].wave;
-        let solvable = self.due().filter(|(_, queue)| queue.step() == Step::Solve);
-        solvable.min_by_key(|(_, queue)| (wave(queue), Reverse(queue.urgency))).map(|(place, _)| place)
+    /// Takes one of those openings. So many `searchers` of the prefix share the rest.
+    pub fn take(&mut self, place: usize, searchers: usize) -> Step {
+        let (fair, queue) = (self.openings(place).div_ceil(searchers), &mut self.queues[place]);
+        let split = self.memory.splits.get(&queue.next());
+        let Some(Split { left, .. }) = split.filter(|split| !split.left.is_empty()) else {
+            queue.is_taken = true;
+            return split.map_or(Step::Solve, |split| Step::Conclude(split.found.clone()));
+        };
+        // The first pieces are the largest, so the last to end are small.
+        let pieces: Vec<Piece> = left.difference(&queue.dealt).take(queue.portion.clamp(1, fair)).cloned().collect();
+        queue.dealt.extend(pieces.iter().cloned());
+        Step::Search(pieces)
     }
 
-    /// Learning is quick and gives another thread a slice to solve, so it comes before loading.
-    fn next_to_ground(&self) -> Option<usize> {
-        let ahead = self.queues.iter().filter(|queue| queue.step != Step::Load && queue.given == 0).count();
-        let will_search = |queue: &Queue| queue.slices.last().is_some_and(|&last| self.earlier(last).is_none());
-        let groundable = self.idle().filter(|(_, queue)| match queue.is_due {
-            true => queue.step() != Step::Solve,
-            false => queue.step == Step::Load && ahead < MOST_AHEAD && will_search(queue),
-        });
-        let first = groundable.min_by_key(|(_, queue)| (queue.step == Step::Load, Reverse(queue.urgency)));
-        first.map(|(place, _)| place)
+    /// Opens again, cut finer, the largest piece that a job has. Whichever search of it ends first counts.
+    pub fn refine(&mut self, place: usize) -> bool {
+        let (queue, compiled) = (&mut self.queues[place], &self.run.compiled);
+        let Some(&[first]) = queue.dealt.iter().map(Vec::as_slice).find(|piece| piece.len() == 1) else { return false };
+        let left = &mut self.memory.splits.entry(queue.next()).or_default().left;
+        queue.dealt.remove(&vec![first]);
+        left.remove(&vec![first]);
+        let literals = compiled.plan.prefixes[place].literals(&compiled.spec.template).len();
+        left.extend((0..=literals).map(|second| vec![first, second]));
+        true
     }
 
-    fn idle(&self) -> impl Iterator<Item = (usize, &Queue)> {
-        self.queues.iter().enumerate().filter(|(_, queue)| !queue.is_busy && queue.done < queue.slices.len())
+    /// Takes in the report of a job that has run to its end.
+    pub fn settle(&mut self, job: &Job, Report { found, left, time }: Report) {
+        let queue = &mut self.queues[self.run.compiled.plan.slices[job.slice].prefix];
+        match &job.step {
+            Step::Load | Step::Learn | Step::Prepare => {}
+            // Finer pieces have overtaken it.
+            Step::Search(_) if queue.next() != job.slice || queue.is_taken => {}
+            Step::Search(pieces) => {
+                let split = self.memory.splits.entry(job.slice).or_default();
+                let is_searched =
+                    |piece: &Piece| pieces.iter().any(|own| piece.starts_with(own) && !left.contains(own));
+                queue.dealt.retain(|piece| !is_searched(piece) && !left.contains(piece));
+                split.left.retain(|piece| !is_searched(piece));
+                split.found.formulas.extend(found.formulas);
+                split.found.lemmas.extend(found.lemmas);
+                let (searched, patience) = (pieces.len() - left.len(), job.patience.unwrap_or_default());
+                let fitting = (patience * searched as u32).div_duration_f64(time) as usize;
+                queue.portion = fitting.min(MOST_GROWTH * searched);
+            }
+            _ if left.is_empty() => self.finish(job.slice, Arc::new(found)),
+            _ => {
+                (queue.is_taken, queue.portion) = (false, 1);
+                self.memory.splits.insert(job.slice, Split { left: left.into_iter().collect(), found });
+            }
+        }
     }
 
-    fn due(&self) -> impl Iterator<Item = (usize, &Queue)> {
-        self.idle().filter(|(_, queue)| queue.is_due)
+    /// Whether a prefix is sure to have a slice searched, as far as is known.
+    pub fn will_search(&self, place: usize) -> bool {
+        let queue = &self.queues[place];
+        !queue.is_finished() && queue.slices.last().is_some_and(|&last| self.earlier(last).is_none())
+    }
+
+    /// The last slice of each prefix that this one has waited for.
+    pub fn awaited(&self, slice: usize) -> Vec<usize> {
+        let sources = &self.queues[self.run.compiled.plan.slices[slice].prefix].sources;
+        let last = |&source: &usize| self.queues[source].slices.iter().copied().rfind(|&earlier| earlier < slice);
+        sources.iter().filter_map(last).collect()
     }
 
     /// Makes a queue's next slice due if it need wait no longer. Returns whether it was reused instead.
@@ -164,19 +172,27 @@ impl Agenda {
         if queue.passed < queue.sources.len() {
             return false;
         }
-        let still_true = |result: &&Arc<SliceResult>| result.formulas.iter().all(|formula| self.added.holds(formula));
-        if let Some(result) = self.earlier(number).filter(still_true) {
-            self.finish(number, Arc::clone(result));
-            return true;
+        let is_resumed = self.added.structures() == 0;
+        let still_true =
+            |result: &&Arc<SliceResult>| is_resumed || result.formulas.iter().all(|formula| self.added.holds(formula));
+        let reused = self.earlier(number).filter(still_true).cloned();
+        // A resumed run grounds the very program that it had: the same formulas, in the same steps.
+        if reused.is_none() || is_resumed {
+            self.give(place);
         }
-        let slices = &self.run.compiled.plan.slices;
+        self.queues[place].is_due = true;
+        reused.map(|result| self.finish(number, result)).is_some()
+    }
+
+    /// Adds to what a queue knows the results that its next slice can use.
+    fn give(&mut self, place: usize) {
+        let (queue, slices) = (&mut self.queues[place], &self.run.compiled.plan.slices);
         let visible =
-            (queue.given..number).filter(|&earlier| queue.sources.binary_search(&slices[earlier].prefix).is_ok());
-        let results = visible.filter_map(|earlier| self.memory.results[earlier].clone());
-        let (known, queue) = (results.filter(|result| !result.is_empty()).collect(), &mut self.queues[place]);
+            (queue.given..queue.next()).filter(|&earlier| queue.sources.binary_search(&slices[earlier].prefix).is_ok());
+        let results = visible.filter_map(|earlier| Some((earlier, self.memory.results[earlier].clone()?)));
+        let known = results.filter(|(_, result)| !result.is_empty()).collect();
         queue.known.push(known);
-        (queue.given, queue.is_due) = (number, true);
-        false
+        queue.given = queue.next();
     }
 
     /// What a slice yielded in the run before, unless it is now given something else.
@@ -189,13 +205,14 @@ impl Agenda {
     fn finish(&mut self, number: usize, result: Arc<SliceResult>) {
         let slice = &self.run.compiled.plan.slices[number];
         let queue = &mut self.queues[slice.prefix];
-        (queue.done, queue.passed, queue.is_due) = (queue.done + 1, 0, false);
+        (queue.done, queue.passed, queue.is_due, queue.is_taken) = (queue.done + 1, 0, false, false);
         if self.before.get(number).is_none_or(|before| before.as_ref() != Some(&result)) {
             queue.first_change = queue.first_change.min(number);
         }
         let counts = self.run.progress.phase(slice.phase);
         counts.slices.add(1);
         counts.found.add(result.formulas.len() as u64);
+        self.memory.splits.remove(&number);
         self.memory.results[number] = Some(result);
     }
 }

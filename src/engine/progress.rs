@@ -1,8 +1,9 @@
 //! What a run has done so far, for the progress bar and for `--stats`.
 
 use crate::base::diagnostic::Diagnostic;
+use crate::base::lock;
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 #[derive(Default)]
@@ -15,6 +16,10 @@ impl Counter {
 
     pub fn get(&self) -> u64 {
         self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn take(&self) -> u64 {
+        self.0.swap(0, Ordering::Relaxed)
     }
 }
 
@@ -30,6 +35,13 @@ pub struct PhaseCounts {
     pub found: Counter,
     /// Summed over the threads.
     pub microseconds: Counter,
+}
+
+impl PhaseCounts {
+    /// Those that a job adds to as it searches.
+    pub fn tallies(&self) -> [&Counter; 3] {
+        [&self.candidates, &self.entailed, &self.scanned]
+    }
 }
 
 /// What is known only once a run has ended.
@@ -48,10 +60,6 @@ pub struct Progress {
     /// The phase and slice that were begun last.
     activity: Mutex<String>,
     warnings: Mutex<Vec<Diagnostic>>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Progress {
@@ -83,6 +91,14 @@ impl Progress {
             if warnings.iter().all(|known| known.place() != warning.place()) {
                 warnings.push(warning);
             }
+        }
+    }
+
+    /// A worker's warning has its place in its text.
+    pub(crate) fn relay(&self, warning: Diagnostic) {
+        let (mut warnings, text) = (lock(&self.warnings), warning.render(false));
+        if warnings.iter().all(|known| known.render(false).trim_end() != text.trim_end()) {
+            warnings.push(warning);
         }
     }
 

@@ -1,69 +1,21 @@
 //! The paper's FOSyn: the search of one slice, with the state that its prefix keeps between slices.
 
+use super::Halt;
 use super::entail::Knowledge;
 use super::generator::Generator;
-use super::model_check::{Examples, Refuters, Vectors};
+use super::job::{Job, Report, Step, thread_time};
+use super::model_check::Refuters;
+use super::run::Run;
 use super::walk::Judge;
-use super::{Compiled, Halt, Progress};
-use crate::base::stop::Stop;
-use crate::compiler::space::{Candidate, Kind, Lit, Slice};
+use crate::compiler::space::{Candidate, Kind, Lit, Prefix, Slice};
 use crate::compiler::spec::template::Template;
 use crate::logic::{Atom, Term};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
-use std::sync::Arc;
-use std::sync::Mutex;
+use std::time::Duration;
 
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
-
-/// What all the searches of a run read.
-pub(super) struct Run {
-    pub compiled: Arc<Compiled>,
-    pub examples: Examples,
-    pub vectors: Vectors,
-    pub stop: Stop,
-    pub progress: Arc<Progress>,
-    /// One for each prefix.
-    pub searchers: Vec<Mutex<Searcher>>,
-}
-
-/// What a slice has yielded. It depends only on which of its candidates are true, and on what the
-/// slices before it have yielded.
-#[derive(Default, PartialEq)]
-pub(super) struct SliceResult {
-    /// True, and not entailed by what was known.
-    pub formulas: Vec<Candidate>,
-    /// Entailed, but short enough to be worth telling the dynamic rules.
-    pub lemmas: Vec<Candidate>,
-}
-
-impl SliceResult {
-    pub fn is_empty(&self) -> bool {
-        self.formulas.is_empty() && self.lemmas.is_empty()
-    }
-}
-
-/// The results of earlier slices that became known since a prefix's last slice, its own included.
-pub(super) type Known = Arc<[Arc<SliceResult>]>;
-
-/// A piece of a run, as plain data. Any searcher of the slice's prefix can do it, a new one too.
-#[derive(Clone)]
-pub(super) struct Job {
-    pub slice: usize,
-    /// How far to go. The steps before `Solve` only prepare it.
-    pub step: Step,
-    /// For each slice of the prefix up to this one.
-    pub known: Vec<Known>,
-}
-
-/// A searcher loads once, and then learns and solves for each slice. The first two steps ground.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Step {
-    Load,
-    Learn,
-    Solve,
-}
 
 /// What the jobs of one prefix have built. It saves time, and changes no result.
 pub(super) struct Searcher {
@@ -72,28 +24,28 @@ pub(super) struct Searcher {
     /// Each with how much of what is known it has been given.
     generator: Option<(Generator, usize)>,
     knowledge: Option<(Knowledge, usize)>,
+    /// It knows too much for a slice before this one.
+    earliest: usize,
 }
 
 impl Searcher {
-    /// One for each prefix, with the refuters of the run before unless a thread that was abandoned has them.
-    pub fn all(compiled: &Compiled, before: Option<&Run>, vectors: Vectors) -> Vec<Mutex<Searcher>> {
-        let searcher = |(place, prefix): (usize, _)| {
-            let mut refuters = Refuters::new(&compiled.spec.template, prefix, vectors);
-            if let Some(Ok(mut earlier)) = before.map(|run| Mutex::try_lock(&run.searchers[place])) {
-                std::mem::swap(&mut refuters, &mut earlier.refuters);
-            }
-            Mutex::new(Searcher { refuters, generator: None, knowledge: None })
-        };
-        (0_usize..).zip(&compiled.plan.prefixes).map(searcher).collect()
+    pub fn new(run: &Run, prefix: &Prefix) -> Searcher {
+        let refuters = Refuters::new(&run.compiled.spec.template, prefix, run.vectors);
+        Searcher { refuters, generator: None, knowledge: None, earliest: 0 }
     }
 
-    /// Frees all that a later run cannot use.
-    pub fn retire(&mut self) {
-        (self.generator, self.knowledge) = (None, None);
+    /// Gives up all that a later run cannot use.
+    pub fn retire(&mut self) -> impl Sized + use<> {
+        self.earliest = 0;
+        (self.generator.take(), self.knowledge.take())
     }
 
-    /// What was found goes into `result` even if the search is stopped.
-    pub fn perform(&mut self, run: &Run, job: &Job, result: &mut SliceResult) -> Result<(), Halt> {
+    pub fn perform(&mut self, run: &Run, job: &Job, report: &mut Report) -> Result<(), Halt> {
+        // A cluster runs a job again if its report is lost.
+        if job.slice < self.earliest {
+            self.retire();
+        }
+        self.earliest = job.slice;
         let slice = &run.compiled.plan.slices[job.slice];
         let (spec, prefix) = (&run.compiled.spec, &run.compiled.plan.prefixes[slice.prefix]);
         let template = &*spec.template;
@@ -102,16 +54,15 @@ impl Searcher {
             none => none.insert((Generator::new(&run.compiled, prefix, &run.stop)?, 0)),
         };
         while let Some(known) = job.known.get(*given).filter(|_| job.step != Step::Load) {
-            generator.learn(known.iter().flat_map(|result| result.formulas.iter().chain(&result.lemmas)))?;
+            generator.learn(known.iter().flat_map(|(_, result)| result.formulas.iter().chain(&result.lemmas)))?;
             *given += 1;
         }
-        if job.step != Step::Solve {
+        if matches!(job.step, Step::Load | Step::Learn) {
             return Ok(());
         }
-        run.progress.begin(format!("{}: {}", slice.part.word(), run.compiled.plan.describe(slice, spec)));
         let (knowledge, given) = self.knowledge.get_or_insert_with(|| (Knowledge::new(spec, prefix, run.vectors), 0));
         let unseen = job.known[std::mem::replace(given, job.known.len())..].iter().flat_map(|known| known.iter());
-        unseen.flat_map(|result| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
+        unseen.flat_map(|(_, result)| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
         let variables = generator.variables.clone();
         let (refuters, true_ones) = (&mut self.refuters, FxHashSet::default());
         let mut trial = Trial {
@@ -125,11 +76,40 @@ impl Searcher {
             lemmas: vec![],
             steps: 0,
             stopped: false,
+            deadline: None,
+            is_late: false,
         };
-        generator.search(Some(slice), &mut trial)?;
+        let deadline = job.patience.map(|patience| thread_time() + patience);
+        match &job.step {
+            Step::Load | Step::Learn | Step::Prepare => return Ok(()),
+            Step::Solve => {
+                trial.deadline = deadline;
+                generator.search(Some(slice), &mut trial)?;
+                report.left.extend((0..generator.pieces()).filter(|_| trial.is_late).map(|piece| vec![piece]));
+            }
+            Step::Search(pieces) => {
+                let mut pieces = pieces.iter();
+                for piece in pieces.by_ref() {
+                    generator.search_piece(slice, piece, &mut trial)?;
+                    if trial.stopped || deadline.is_some_and(|deadline| thread_time() >= deadline) {
+                        break;
+                    }
+                }
+                report.left.extend(pieces.cloned());
+            }
+            Step::Conclude(found) => {
+                trial.true_ones.extend(found.formulas.iter().cloned());
+                trial.lemmas.clone_from(&found.lemmas);
+            }
+        }
         run.progress.warn(std::mem::take(&mut generator.warnings));
         let Trial { true_ones, mut lemmas, mut stopped, .. } = trial;
-        let mut true_ones = Vec::from_iter(true_ones);
+        let (mut true_ones, result) = (Vec::from_iter(true_ones), &mut report.found);
+        if matches!(job.step, Step::Search(_)) || !report.left.is_empty() {
+            (result.formulas, result.lemmas) = (true_ones, lemmas);
+            return if stopped { Err(Halt::Stopped) } else { Ok(()) };
+        }
+        self.earliest += 1;
         // `pc = done` comes before the denials of the other values, which together would entail it.
         let denies_value = |literal: &&Lit| {
             !literal.is_positive()
@@ -173,6 +153,9 @@ struct Trial<'a> {
     lemmas: Vec<Candidate>,
     steps: usize,
     stopped: bool,
+    /// In the thread's processor time.
+    deadline: Option<Duration>,
+    is_late: bool,
 }
 
 impl Judge for Trial<'_> {
@@ -200,7 +183,8 @@ impl Judge for Trial<'_> {
     fn goes_on(&mut self) -> bool {
         self.steps += 1;
         self.stopped = self.stopped || self.steps.is_multiple_of(64) && self.run.stop.is_due();
-        !self.stopped
+        self.is_late |= self.steps % 256 == 1 && self.deadline.is_some_and(|deadline| thread_time() >= deadline);
+        !self.stopped && !self.is_late
     }
 
     fn sifts(&self) -> bool {

@@ -1,18 +1,18 @@
 //! The library's way to run a spec.
 
-use super::agenda::Memory;
 use super::entail::Reducer;
+use super::job::Memory;
 use super::model_check::{Examples, Vectors};
-use super::searcher::{Run, Searcher};
-use super::{Compiled, Evidence, Halt, Progress, Statistics, Synthesis, check_space, scheduler};
+use super::{Arrangement, Compiled, Evidence, Halt, Progress, Run, Statistics, Synthesis, check_space, scheduler};
 use crate::base::diagnostic::{Diagnostic, Error};
+use crate::base::receipt::Receipt;
 use crate::base::stop::Stop;
 use crate::compiler::space::{Candidate, Prefix};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
 use crate::logic::{Batch, Structure};
-use std::sync::Arc;
-use std::sync::Mutex;
+use itertools::Itertools;
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 /// More would only fight over the cores.
@@ -38,7 +38,10 @@ pub struct Synthesizer {
     examples: Examples,
     /// Whether to hold on to the `batches`, which only a report needs.
     pub(crate) can_report: bool,
-    memory: Memory,
+    /// The files that they were read from, in the groups that are read together.
+    pub(crate) receipts: Vec<Vec<Receipt>>,
+    pub(crate) arrangement: Arrangement,
+    pub(crate) memory: Memory,
     /// What the last run found, whether it minimised that, and what came of it.
     reduced: Option<(Vec<Candidate>, bool, Vec<Candidate>)>,
     pub(crate) progress: Arc<Progress>,
@@ -62,6 +65,8 @@ impl Synthesizer {
             batches: vec![],
             can_report: true,
             examples: Examples::new(spec, vectors),
+            receipts: vec![],
+            arrangement: Arrangement::default(),
             memory: Memory::default(),
             reduced: None,
             progress: Arc::new(Progress::new(spec.phases.len())),
@@ -144,34 +149,36 @@ impl Synthesizer {
 
     /// True formulas that entail all others of the space, and whether the search was cut short.
     pub(crate) fn search(&mut self) -> Result<(Vec<Candidate>, bool), Error> {
+        let (run, added) = self.prepare()?;
+        let (pool, began) = (self.pool()?, Instant::now());
+        self.progress.total_slices.add(run.compiled.plan.slices.len() as u64);
+        let outcome = scheduler::search(&run, added, &mut self.memory, &pool, &self.arrangement);
+        run.retire(|_| true);
+        self.statistics.search = began.elapsed();
+        match outcome {
+            Ok(()) => Ok((self.memory.formulas().cloned().collect(), false)),
+            Err(Halt::Stopped) => Ok((self.memory.formulas().unique().cloned().collect(), true)),
+            Err(Halt::Failed(errors)) => Err(errors.into()),
+        }
+    }
+
+    /// Makes ready all that jobs need, here as in a worker. Also returns the examples that are new since the last call.
+    pub(crate) fn prepare(&mut self) -> Result<(Arc<Run>, Examples), Error> {
         let (pool, began) = (self.pool()?, Instant::now());
         let compiled = match &self.last_run {
             Some(run) => Arc::clone(&run.compiled),
             None => Arc::new(Compiled::new(&self.spec)?),
         };
         let added = self.pack(&pool)?;
-        let packed = Instant::now();
-        self.progress.total_slices.add(compiled.plan.slices.len() as u64);
-        let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
-        let searchers = Searcher::all(&compiled, self.last_run.as_deref(), self.vectors);
-        let run = Arc::clone(self.last_run.insert(Arc::new(Run {
-            compiled,
-            examples,
-            vectors: self.vectors,
-            stop,
-            progress,
-            searchers,
-        })));
-        let partial = match scheduler::search(&run, added, &mut self.memory, &pool) {
-            Ok(()) => false,
-            Err(Halt::Stopped) => true,
-            Err(Halt::Failed(errors)) => return Err(errors.into()),
-        };
-        run.searchers.iter().flat_map(Mutex::try_lock).for_each(|mut searcher| searcher.retire());
         self.statistics.structures = self.examples.structures();
-        (self.statistics.packing, self.statistics.search) = (packed - began, packed.elapsed());
-        let results = self.memory.results.iter().flatten().map(|result| &**result).chain(&self.memory.leftovers);
-        Ok((results.flat_map(|result| result.formulas.iter().cloned()).collect(), partial))
+        self.statistics.packing += began.elapsed();
+        // Their refuters stay valid. A thread that was abandoned may have put one back since the last run.
+        let before = self.last_run.take();
+        let mut searchers = before.map(|run| std::mem::take(&mut *run.searchers())).unwrap_or_default();
+        searchers.values_mut().for_each(|searcher| drop(searcher.retire()));
+        let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
+        let run = Run { compiled, examples, vectors: self.vectors, stop, progress, searchers: Mutex::new(searchers) };
+        Ok((Arc::clone(self.last_run.insert(Arc::new(run))), added))
     }
 
     pub(super) fn synthesis(&self, mut found: Vec<Candidate>, partial: bool) -> Result<Synthesis, Error> {

@@ -22,11 +22,20 @@ pub struct Z3 {
     program: OsString,
 }
 
+/// `z3` on the `PATH`, or else beside this program, where the wheel puts it.
+fn usual() -> OsString {
+    let name = format!("z3{}", std::env::consts::EXE_SUFFIX);
+    let is_in = |folder: &std::path::Path| folder.join(&name).metadata().is_ok();
+    let is_on_path = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| is_in(&folder));
+    let own = std::env::current_exe().ok().filter(|own| !is_on_path && own.parent().is_some_and(is_in));
+    own.map_or("z3".into(), |own| own.with_file_name(&name).into())
+}
+
 impl Z3 {
-    /// The program named by `FORCE_Z3`, or else `z3` on the `PATH`, once it has answered two easy queries rightly.
+    /// The program named by `FORCE_Z3`, or else the usual one, once it has answered two easy queries rightly.
     pub fn find(stop: &Stop) -> Result<Z3, Diagnostic> {
         let chosen = std::env::var_os("FORCE_Z3").filter(|program| !program.is_empty());
-        let z3 = Z3 { program: chosen.unwrap_or_else(|| "z3".into()) };
+        let z3 = Z3 { program: chosen.unwrap_or_else(usual) };
         for (script, right) in [("(check-sat)", Reply::Sat), ("(assert false) (check-sat)", Reply::Unsat)] {
             if z3.check(script, 0, Duration::from_secs(30), stop)? != right && !stop.is_due() {
                 return Err(z3.failure("it does not answer as Z3 does"));

@@ -6,6 +6,7 @@ mod engine;
 mod exchange;
 mod import;
 mod ivy;
+mod jobs;
 mod layers;
 mod mypyvy;
 mod names;

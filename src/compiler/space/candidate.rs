@@ -3,9 +3,10 @@
 use super::Kind;
 use crate::compiler::spec::template::Template;
 use crate::logic::{Binder, Formula, Literal, Quantifier};
+use serde::{Deserialize, Serialize};
 
 /// A literal of the template, numbered as in the ASP program.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Lit(u32);
 
 impl Lit {
@@ -42,7 +43,7 @@ pub fn sort_matrix(matrix: &mut Matrix) {
     matrix.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Candidate {
     /// The variables that it binds, by their position in the template.
     pub variables: Vec<(usize, Kind)>,

@@ -8,7 +8,7 @@ use crate::compiler::syntax::ast::Distinct;
 use crate::logic::Quantifier;
 use itertools::Itertools;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
 pub enum Kind {
     Forall,
     /// Universal, and under the guard.

@@ -170,7 +170,12 @@ impl Control {
     }
 
     /// Searches with every decision left to `guide`, which sees the truth values of the `watched` atoms.
-    pub fn search(&mut self, watched: &[Option<Literal>], guide: &mut dyn Guide) -> Result<(), Error> {
+    pub fn search(
+        &mut self,
+        watched: &[Option<Literal>],
+        assumptions: &[Literal],
+        guide: &mut dyn Guide,
+    ) -> Result<(), Error> {
         if !std::mem::replace(&mut self.guided, true) {
             // SAFETY: the state outlives the control, and clingo copies the table of callbacks.
             check(unsafe {
@@ -180,7 +185,7 @@ impl Control {
         }
         // SAFETY: the guide is taken out again below, before its borrow ends.
         unsafe { self.shared().search.begin(watched, guide) };
-        let solved = self.is_satisfiable(&[]);
+        let solved = self.is_satisfiable(assumptions);
         self.shared().search.end();
         solved.map(drop)
     }

@@ -8,17 +8,17 @@ use itertools::Itertools;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 
-struct Case {
+pub struct Case {
     problem: Problem,
     theory: Theory,
     /// The oracle's own structures. The spec has them as text.
     examples: Vec<Structure>,
-    text: String,
+    pub text: String,
     base: Spec,
 }
 
 impl Case {
-    fn random(random: &mut ChaCha8Rng) -> Case {
+    pub fn random(random: &mut ChaCha8Rng) -> Case {
         let mut problem = Problem::random(random, true);
         let base = Spec::parse(&problem.text()).unwrap();
         let signature = base.signature();

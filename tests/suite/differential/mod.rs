@@ -5,6 +5,7 @@
 mod additions;
 mod logic;
 mod oracle;
+mod paths;
 mod problem;
 
 use force::{Formula, Spec, Structure, Synthesizer};

@@ -1,0 +1,152 @@
+"""Tests the wheel on a real Dask cluster that listens on loopback. Run it with the Python that has the wheel.
+
+    python tests/cluster/check.py [COMMAND...]
+
+The command, if there is one, runs with the cluster's address in FORCE_TEST_SCHEDULER.
+"""
+
+import contextlib
+import json
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+PROGRAMS = Path(sys.executable).parent
+LONGER = Path(__file__).resolve().with_name("longer.force")
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+Process = subprocess.Popen[str]
+
+
+def wait_for(condition: Callable[[], object]) -> None:
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline, "it did not happen"
+        time.sleep(0.01)
+
+
+@contextlib.contextmanager
+def started(*command: object, **variables: str) -> Iterator[Process]:
+    """A program of the wheel's environment, which is not on the PATH. Its output goes to files, as pipes fill up."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as messages:
+        words = [str(PROGRAMS / str(command[0])), *map(str, command[1:])]
+        process = subprocess.Popen(words, stdout=output, stderr=messages, text=True, env=os.environ | variables)
+        process.stdout, process.stderr = output, messages
+        try:
+            yield process
+        finally:
+            process.kill()
+            process.wait()
+
+
+def ending(process: Process, status: int, message: str = "") -> str:
+    """The output of a process that ends with this status and message."""
+    assert process.stdout and process.stderr
+    process.wait(600)
+    process.stdout.seek(0)
+    process.stderr.seek(0)
+    messages = process.stderr.read()
+    assert process.returncode == status and message in messages, f"{process.args!r}: {process.returncode}\n{messages}"
+    return process.stdout.read()
+
+
+def force(*arguments: object, status: int = 0, message: str = "", **variables: str) -> str:
+    with started("force", *arguments, **variables) as process:
+        return ending(process, status, message)
+
+
+def worker(address: str, **variables: str) -> contextlib.AbstractContextManager[Process]:
+    return started("dask", "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK, **variables)
+
+
+def has_joined(process: Process) -> bool:
+    assert process.stderr
+    return b"Registered to" in os.pread(process.stderr.fileno(), 1 << 16, 0)
+
+
+def jobs(log: Path) -> list[dict[str, object]]:
+    return [json.loads(line) for line in log.read_text().split("\n")[:-1]] if log.exists() else []
+
+
+def the_wheel_stands_alone() -> None:
+    Path("lock.ivy").write_text("#lang ivy1.7\nrelation p\nafter init { p := true }\ninvariant p\n")
+    force("init", "first.force", PATH="")
+    assert "formula" in force("run", "first.force", PATH="")
+    force("prove", "lock.ivy", message="Proved", PATH="")
+
+
+def an_absent_scheduler_is_told() -> None:
+    with socket.create_server(("127.0.0.1", 0)) as closed:
+        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
+    message = f"cannot reach a Dask scheduler at `{address}`"
+    force("run", LONGER, "--scheduler", address, status=2, message=message, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="1s")
+
+
+def a_faulty_worker_is_told(address: str) -> None:
+    """The worker's Python finds another installation first, which each case changes."""
+    other = Path("other").resolve()
+    (other / "force_asp-0.dist-info").mkdir(parents=True)
+    (other / "force_asp-0.dist-info/METADATA").write_text("Name: force-asp\nVersion: 0\n")
+    (other / "force_asp-0.dist-info/RECORD").write_text("force,,\n")
+    (other / "force_asp.py").write_text("raise ModuleNotFoundError('force_asp')\n")
+
+    def expect(message: str, script: str = "") -> None:
+        if script:
+            (other / "force").write_text(f"#!/bin/sh\n{script}\n")
+            (other / "force").chmod(0o755)
+        force("run", LONGER, "--scheduler", address, status=2, message=message)
+
+    with worker(address, PYTHONPATH=str(other), PATH=""):
+        expect("lacks the package `force_asp`")
+        (other / "force_asp.py").unlink()
+        expect("lacks the program `force`")
+        expect("has a different `force`", "echo force 0.0.1")
+        expect("three workers have died on one job", f"{PROGRAMS}/force worker < /dev/null; kill -SEGV $$")
+
+
+def a_cluster_gives_the_same_bytes(address: str, scheduler: Process) -> None:
+    usual, log = force("run", LONGER), Path("log")
+    run = ["run", LONGER, "--scheduler", address, "--job-time", 0.05, "--job-log", log]
+    with worker(address) as first, worker(address) as second:
+        wait_for(lambda: has_joined(first) and has_joined(second))
+        if sys.argv[1:]:
+            variables = {"FORCE_TEST_SCHEDULER": address, "FORCE_PYTHON": sys.executable}
+            subprocess.run(sys.argv[1:], env=os.environ | variables, cwd=LONGER.parent, check=True)
+        assert force(*run) == usual
+        assert len({job["site"] for job in jobs(log)}) == 2 and "conclude" in {job["step"] for job in jobs(log)}
+
+        log.unlink()
+        with started("force", *run) as disturbed:
+            wait_for(lambda: len(jobs(log)) > 30)
+            first.kill()
+            assert disturbed.poll() is None
+            assert ending(disturbed, 0) == usual
+
+        log.unlink()
+        with started("force", *run, "--checkpoint", "state") as abandoned:
+            wait_for(lambda: len(jobs(log)) > 30)
+            scheduler.kill()
+            ending(abandoned, 2, "the connection to the cluster is lost")
+        assert force("run", LONGER, "--checkpoint", "state", message="Going on") == usual
+
+
+def main() -> None:
+    the_wheel_stands_alone()
+    an_absent_scheduler_is_told()
+    contact = Path("scheduler.json")
+    with started("dask", "scheduler", "--port", 0, "--scheduler-file", contact, *LOOPBACK) as scheduler:
+        wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
+        address = json.loads(contact.read_text())["address"]
+        a_faulty_worker_is_told(address)
+        a_cluster_gives_the_same_bytes(address, scheduler)
+    print("the wheel and the cluster: ok")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        main()
