@@ -5,7 +5,7 @@
 use crate::base::stop::Stop;
 use crate::logic::{Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind};
 use crate::solver::sat::{Lit, Sat};
-use itertools::Itertools;
+
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -80,19 +80,8 @@ pub struct Model {
 }
 
 impl Model {
-    /// `None` for a term that is newer than the model.
-    pub fn element(&self, term: TermId) -> Option<usize> {
-        self.elements[term.sort.0].get(term.index).copied()
-    }
-
-    /// A sort's elements, in the order of their oldest terms.
-    pub fn elements_by_age(&self, sort: SortId) -> impl Iterator<Item = usize> {
-        self.elements[sort.0].iter().copied().unique()
-    }
-
-    /// The oldest term that stands for an element.
-    pub fn term(&self, sort: SortId, element: usize) -> TermId {
-        TermId { sort, index: self.elements[sort.0].iter().position(|own| *own == element).unwrap_or(0) }
+    pub fn element(&self, term: TermId) -> usize {
+        self.elements[term.sort.0][term.index]
     }
 }
 
@@ -206,12 +195,13 @@ impl Ground {
         for sort in self.signature.sorts() {
             let ordered = self.signature[sort].order.is_some();
             let related = |a, b| if ordered { !self.less(b, a) } else { self.same(a, b) };
-            for (a, b) in itertools::iproduct!(self.terms(sort), self.terms(sort).collect::<Vec<_>>()) {
-                if a != b && self.sat.value(related(a, b)) {
-                    let broken =
-                        self.terms(sort).filter(|&c| self.sat.value(related(b, c)) && !self.sat.value(related(a, c)));
-                    lemmas.extend(broken.map(|c| vec![!related(a, b), !related(b, c), related(a, c)]));
-                }
+            let terms: Vec<TermId> = self.terms(sort).collect();
+            let row = |&a: &TermId| terms.iter().map(|&b| self.sat.value(related(a, b))).collect();
+            let holds: Vec<Vec<bool>> = terms.iter().map(row).collect();
+            // One lemma for each pair that should be related is enough to move the assignment.
+            for (&a, &c) in itertools::iproduct!(&terms, &terms).filter(|(a, c)| !holds[a.index][c.index]) {
+                let between = terms.iter().find(|b| holds[a.index][b.index] && holds[b.index][c.index]);
+                lemmas.extend(between.map(|&b| vec![!related(a, b), !related(b, c), related(a, c)]));
             }
         }
         lemmas

@@ -7,12 +7,17 @@
 use super::ground::{Ground, Model, TermId};
 use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
-use crate::logic::{Binder, Expr, Formula, Quantifier, Signature, Structure};
+use crate::logic::{Binder, Expr, Formula, Quantifier, Signature, SortId, Structure};
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::cell::OnceCell;
 
 const MAX_TERMS_OF_A_SORT: usize = 48;
 const MAX_ROUNDS: usize = 2000;
+/// How much deeper than the number of sorts a witness may be. An endless chain of them, as in an order without a least
+/// element, would else run to the bound on terms, at a cost that is cubic in that.
+const SPARE_DEPTH: usize = 6;
+/// Rounds before a waiting claim gets its turn.
 const PATIENCE: usize = 8;
 
 pub enum Verdict {
@@ -26,7 +31,11 @@ pub enum Verdict {
 pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
     let signature = &spec.theory.opaque;
     let (lone, facts) = (premises.len() == 1, relevant_facts(spec, premises, conclusion));
-    let mut prover = Prover { ground: Ground::new(signature, true), witnesses: FxHashMap::default() };
+    let mut prover = Prover {
+        ground: Ground::new(signature, true),
+        witnesses: FxHashMap::default(),
+        depths: vec![vec![]; signature.sorts.len()],
+    };
     let claims = [(conclusion, false)].into_iter().chain(premises.iter().chain(&facts).map(|&premise| (premise, true)));
     let claim = |(number, (formula, truth)): (usize, (_, bool))| Claim::new(number, formula, truth, signature);
     let claims: Vec<Claim> = claims.enumerate().map(claim).collect();
@@ -34,12 +43,13 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
     active.extend(waiting.drain(..usize::from(lone)));
     // Proofs are mostly about the outermost witnesses, so those are the oldest terms.
     active.iter().for_each(|&claim| prover.name_outer_witnesses(claim));
-    active.iter().for_each(|&claim| prover.instantiate(claim, None));
+    active.iter().for_each(|&claim| prover.instantiate(claim, vec![]));
     for sort in signature.sorts() {
         if prover.ground.terms(sort).len() == 0 {
             prover.ground.constant(sort);
         }
     }
+    let max_depth = signature.sorts.len() + SPARE_DEPTH;
     for round in 0..MAX_ROUNDS {
         if !prover.ground.is_satisfiable(&[]) {
             return Verdict::Proved;
@@ -49,8 +59,15 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
             .all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT + signature[sort].rigid().count());
         let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
         let is_broken = |claim: &&Claim| !model.structure.satisfies_at(claim.after(0), &[]);
-        let mut broken: Vec<&Claim> = active.iter().copied().filter(is_broken).collect();
-        if broken.is_empty() || round % PATIENCE == PATIENCE - 1 {
+        let broken: Vec<&Claim> = active.iter().copied().filter(is_broken).collect();
+        // New witnesses come last. Each lets the next model escape, which could starve the instance that a proof needs.
+        let choices = signature.sorts().map(|sort| prover.representatives(&model, sort)).collect_vec();
+        let search = |claim: &Claim, depth| prover.breach(claim, (&model, &choices), depth, &mut vec![], &mut vec![]);
+        let mut breaches: Vec<_> = active.iter().filter_map(|&claim| Some((claim, search(claim, 0)?))).collect();
+        if breaches.is_empty() {
+            breaches.extend(broken.iter().filter_map(|&claim| Some((claim, search(claim, max_depth)?))));
+        }
+        if breaches.is_empty() || broken.is_empty() || round % PATIENCE == PATIENCE - 1 {
             let next = waiting.iter().position(is_broken);
             if broken.is_empty() && next.is_none() {
                 let structure =
@@ -61,11 +78,15 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
             // holds in each model through the arbitrary values of functions at the newest terms.
             if !waiting.is_empty() {
                 let claim = waiting.remove(next.unwrap_or(0));
-                broken.push(claim);
+                breaches.push((claim, search(claim, max_depth).unwrap_or_default()));
                 active.push(claim);
+            } else if breaches.is_empty() {
+                break;
             }
         }
-        broken.into_iter().for_each(|claim| prover.instantiate(claim, Some(&model)));
+        for (claim, terms) in breaches {
+            prover.instantiate(claim, terms);
+        }
     }
     Verdict::Unknown
 }
@@ -113,6 +134,8 @@ struct Prover {
     ground: Ground,
     /// The Skolem term of each claim, for the terms of the variables before it.
     witnesses: FxHashMap<(usize, Vec<TermId>), TermId>,
+    /// For each sort and term, through how many instances it was made.
+    depths: Vec<Vec<usize>>,
 }
 
 impl Prover {
@@ -122,6 +145,19 @@ impl Prover {
         *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort))
     }
 
+    fn depth(&self, term: &TermId) -> usize {
+        self.depths[term.sort.0].get(term.index).copied().unwrap_or(0)
+    }
+
+    fn depth_after(&self, terms: &[TermId]) -> usize {
+        1 + terms.iter().map(|term| self.depth(term)).max().unwrap_or(0)
+    }
+
+    /// The shallowest term for each element of a sort, shallowest first.
+    fn representatives(&self, model: &Model, sort: SortId) -> Vec<TermId> {
+        self.ground.terms(sort).sorted_by_key(|term| self.depth(term)).unique_by(|&term| model.element(term)).collect()
+    }
+
     fn name_outer_witnesses(&mut self, claim: &Claim) {
         let mut terms = vec![];
         for _ in claim.formula.prefix.iter().take_while(|binder| claim.has_witness(binder)) {
@@ -129,29 +165,50 @@ impl Prover {
         }
     }
 
-    /// Adds an instance of the claim: one that the model breaks, as far as the model knows its terms.
-    fn instantiate(&mut self, claim: &Claim, mut model: Option<&Model>) {
-        let (mut terms, mut values) = (vec![], vec![]);
-        for binder in &claim.formula.prefix {
-            let term = if claim.has_witness(binder) {
-                self.witness(claim, &terms)
-            } else {
-                // Oldest first, or an endless chain of new terms could starve the instance that a proof needs.
-                let breaking = model.and_then(|model| {
-                    let rest = claim.after(values.len() + 1);
-                    let breaks =
-                        |&element: &usize| !model.structure.satisfies_at(rest, &[&values[..], &[element]].concat());
-                    Some(model.term(binder.sort, model.elements_by_age(binder.sort).find(breaks)?))
-                });
-                breaking
-                    .or_else(|| self.ground.terms(binder.sort).next())
-                    .unwrap_or_else(|| self.ground.constant(binder.sort))
-            };
-            let value = model.and_then(|model| model.element(term));
-            model = model.filter(|_| value.is_some());
-            values.extend(value);
+    /// The first terms for which the model breaks the claim. They end early at a witness that does not exist yet,
+    /// if that would be nested no more than `depth` deep.
+    fn breach(
+        &self,
+        claim: &Claim,
+        (model, representatives): (&Model, &[Vec<TermId>]),
+        depth: usize,
+        terms: &mut Vec<TermId>,
+        values: &mut Vec<usize>,
+    ) -> Option<Vec<TermId>> {
+        let is_broken = |values: &[usize]| !model.structure.satisfies_at(claim.after(values.len()), values);
+        let Some(binder) = claim.formula.prefix.get(terms.len()) else {
+            return is_broken(values).then(|| terms.clone());
+        };
+        let choices = if !claim.has_witness(binder) {
+            &representatives[binder.sort.0][..]
+        } else if let Some(witness) = self.witnesses.get(&(claim.number, terms.clone())) {
+            std::slice::from_ref(witness)
+        } else {
+            return (self.depth_after(terms) <= depth && is_broken(values)).then(|| terms.clone());
+        };
+        choices.iter().find_map(|&term| {
             terms.push(term);
+            values.push(model.element(term));
+            let breach = self.breach(claim, (model, representatives), depth, terms, values);
+            terms.pop();
+            values.pop();
+            breach
+        })
+    }
+
+    /// Adds the instance that begins with these terms, and goes on with witnesses and the oldest terms.
+    fn instantiate(&mut self, claim: &Claim, mut terms: Vec<TermId>) {
+        for binder in &claim.formula.prefix[terms.len()..] {
+            let oldest = self.ground.terms(binder.sort).next();
+            terms.push(match claim.has_witness(binder) {
+                true => self.witness(claim, &terms),
+                false => oldest.unwrap_or_else(|| self.ground.constant(binder.sort)),
+            });
         }
         self.ground.assert(claim.after(terms.len()), &terms);
+        let depth = self.depth_after(&terms);
+        for sort in claim.signature.sorts() {
+            self.depths[sort.0].resize(self.ground.terms(sort).len(), depth);
+        }
     }
 }
