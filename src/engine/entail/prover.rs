@@ -49,27 +49,31 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
             prover.ground.constant(sort);
         }
     }
-    let max_depth = signature.sorts.len() + SPARE_DEPTH;
+
+    // How deep witnesses may be. This is enough where none leads back to an earlier sort.
+    let mut horizon = signature.sorts.len() + 1;
     for round in 0..MAX_ROUNDS {
         if !prover.ground.is_satisfiable(&[]) {
             return Verdict::Proved;
         }
-        let in_bounds = signature
-            .sorts()
-            .all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT + signature[sort].rigid().count());
+        let in_bounds = horizon <= signature.sorts.len() + SPARE_DEPTH
+            && signature
+                .sorts()
+                .all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT + signature[sort].rigid().count());
         let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
         let is_broken = |claim: &&Claim| !model.structure.satisfies_at(claim.after(0), &[]);
-        let broken: Vec<&Claim> = active.iter().copied().filter(is_broken).collect();
+        let is_model = !active.iter().any(is_broken);
         // New witnesses come last. Each lets the next model escape, which could starve the instance that a proof needs.
         let choices = signature.sorts().map(|sort| prover.representatives(&model, sort)).collect_vec();
-        let search = |claim: &Claim, depth| prover.breach(claim, (&model, &choices), depth, &mut vec![], &mut vec![]);
-        let mut breaches: Vec<_> = active.iter().filter_map(|&claim| Some((claim, search(claim, 0)?))).collect();
-        if breaches.is_empty() {
-            breaches.extend(broken.iter().filter_map(|&claim| Some((claim, search(claim, max_depth)?))));
-        }
-        if breaches.is_empty() || broken.is_empty() || round % PATIENCE == PATIENCE - 1 {
+        let search = |claim: &Claim, wanted| prover.breach(claim, (&model, &choices), wanted, &mut vec![], &mut vec![]);
+        let all = |wanted| active.iter().filter_map(|&claim| Some((claim, search(claim, wanted)?))).collect_vec();
+        let kinds = [Witness::Existing, Witness::Needed(horizon)]
+            .into_iter()
+            .chain(waiting.is_empty().then_some(Witness::Possible(horizon - 1)));
+        let mut breaches = kinds.map(all).find(|breaches| !breaches.is_empty()).unwrap_or_default();
+        if breaches.is_empty() || is_model || round % PATIENCE == PATIENCE - 1 {
             let next = waiting.iter().position(is_broken);
-            if broken.is_empty() && next.is_none() {
+            if is_model && next.is_none() {
                 let structure =
                     model.structure.over(&spec.signature).filter(|structure| structure.integers().is_some());
                 return structure.map_or(Verdict::Unknown, Verdict::Refuted);
@@ -78,10 +82,10 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
             // holds in each model through the arbitrary values of functions at the newest terms.
             if !waiting.is_empty() {
                 let claim = waiting.remove(next.unwrap_or(0));
-                breaches.push((claim, search(claim, max_depth).unwrap_or_default()));
+                breaches.push((claim, search(claim, Witness::Needed(horizon)).unwrap_or_default()));
                 active.push(claim);
             } else if breaches.is_empty() {
-                break;
+                horizon += 1;
             }
         }
         for (claim, terms) in breaches {
@@ -130,6 +134,16 @@ impl<'a> Claim<'a> {
     }
 }
 
+/// The witnesses with which an instance may be made, and how deep a new one may be.
+#[derive(Clone, Copy)]
+enum Witness {
+    Existing,
+    /// For which no element of the model can stand.
+    Needed(usize),
+    /// For which some element cannot stand. A claim that holds in all finite structures gets its witnesses only so.
+    Possible(usize),
+}
+
 struct Prover {
     ground: Ground,
     /// The Skolem term of each claim, for the terms of the variables before it.
@@ -142,7 +156,18 @@ impl Prover {
     /// The Skolem term for the variable that follows those with these terms.
     fn witness(&mut self, claim: &Claim, terms: &[TermId]) -> TermId {
         let sort = claim.formula.prefix[terms.len()].sort;
-        *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort))
+        let witness =
+            *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort));
+        self.date(terms);
+        witness
+    }
+
+    /// Gives the newest terms the depth of one that is made from these.
+    fn date(&mut self, terms: &[TermId]) {
+        let depth = self.depth_after(terms);
+        for (sort, depths) in self.depths.iter_mut().enumerate() {
+            depths.resize(self.ground.terms(SortId(sort)).len(), depth);
+        }
     }
 
     fn depth(&self, term: &TermId) -> usize {
@@ -165,13 +190,12 @@ impl Prover {
         }
     }
 
-    /// The first terms for which the model breaks the claim. They end early at a witness that does not exist yet,
-    /// if that would be nested no more than `depth` deep.
+    /// The first terms for which the model breaks the claim. They end early at a wanted witness that does not exist yet.
     fn breach(
         &self,
         claim: &Claim,
         (model, representatives): (&Model, &[Vec<TermId>]),
-        depth: usize,
+        wanted: Witness,
         terms: &mut Vec<TermId>,
         values: &mut Vec<usize>,
     ) -> Option<Vec<TermId>> {
@@ -184,12 +208,19 @@ impl Prover {
         } else if let Some(witness) = self.witnesses.get(&(claim.number, terms.clone())) {
             std::slice::from_ref(witness)
         } else {
-            return (self.depth_after(terms) <= depth && is_broken(values)).then(|| terms.clone());
+            let depth = self.depth_after(terms);
+            let matters = |&term: &TermId| is_broken(&[&values[..], &[model.element(term)]].concat());
+            let is_wanted = match wanted {
+                Witness::Existing => false,
+                Witness::Needed(deepest) => depth <= deepest && is_broken(values),
+                Witness::Possible(deepest) => depth <= deepest && representatives[binder.sort.0].iter().any(matters),
+            };
+            return is_wanted.then(|| terms.clone());
         };
         choices.iter().find_map(|&term| {
             terms.push(term);
             values.push(model.element(term));
-            let breach = self.breach(claim, (model, representatives), depth, terms, values);
+            let breach = self.breach(claim, (model, representatives), wanted, terms, values);
             terms.pop();
             values.pop();
             breach
@@ -206,9 +237,6 @@ impl Prover {
             });
         }
         self.ground.assert(claim.after(terms.len()), &terms);
-        let depth = self.depth_after(&terms);
-        for sort in claim.signature.sorts() {
-            self.depths[sort.0].resize(self.ground.terms(sort).len(), depth);
-        }
+        self.date(&terms);
     }
 }
