@@ -82,6 +82,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         }
         spinner.set_message(line.to_string());
     };
+    let assumed = systems.iter().flat_map(|system| &system.assumed).unique().join(", ");
     let attempt = in_turn(systems, |system, is_last| {
         let options = ProveOptions {
             seed: arguments.seed,
@@ -119,6 +120,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         ))]);
     }
     console::tell(&summary);
+    if outcome == Outcome::Success && !assumed.is_empty() {
+        console::tell(&format!("The proof assumes the specification of {assumed}, which was not checked."));
+    }
     Ok(outcome)
 }
 
@@ -209,7 +213,7 @@ fn conclude(report: &Report, arguments: &Arguments) -> Result<(String, String, O
         }
         Verdict::Unsafe(execution) => {
             draw(&execution.picture(), picture)?;
-            (execution.text(INITIALLY), UNSAFE.into(), Outcome::Negative)
+            (execution.text(INITIALLY), verdict_on(execution), Outcome::Negative)
         }
         Verdict::Open { counterexample, stopped } => {
             let mut text: String = tried.iter().map(|line| format!("Tried {line}\n")).collect();
@@ -238,7 +242,10 @@ fn conclude(report: &Report, arguments: &Arguments) -> Result<(String, String, O
 }
 
 const INITIALLY: &str = "From this initial state:";
-const UNSAFE: &str = "Unsafe: this execution violates an invariant.";
+
+fn verdict_on(execution: &Execution) -> String {
+    format!("Unsafe: this execution violates an {}.", if execution.is_assertion { "assertion" } else { "invariant" })
+}
 
 fn draw(statements: &str, picture: Option<&Path>) -> Result<(), Error> {
     let text = format!("digraph execution {{\n  node [shape=box, fontname=monospace];\n{statements}}}\n");
@@ -248,6 +255,6 @@ fn draw(statements: &str, picture: Option<&Path>) -> Result<(), Error> {
 pub fn show_unsafe(execution: &Execution, picture: Option<&Path>) -> Result<Outcome, Error> {
     draw(&execution.picture(), picture)?;
     console::print(&execution.text(INITIALLY))?;
-    console::tell(UNSAFE);
+    console::tell(&verdict_on(execution));
     Ok(Outcome::Negative)
 }

@@ -14,6 +14,7 @@ use crate::base::stop::Stop;
 use crate::solver::z3::Z3;
 use crate::system::finite::{Instance, State, Trace, search_bounded};
 use crate::system::sampler::Sampler;
+use crate::system::sizes;
 use itertools::Itertools;
 use std::time::Duration;
 
@@ -150,7 +151,7 @@ impl<'a> Attempt<'a> {
             (Method::Templates, _) => self.by_templates(),
         }?;
         if proof.is_none() {
-            self.search.settle();
+            self.search.settle()?;
             self.hunt(8)?;
         }
         Ok(proof)
@@ -353,17 +354,11 @@ impl<'a> Attempt<'a> {
     fn examine(&mut self, graph: &Graph, claim: &Claim, hint: &[usize]) -> Result<bool, Setback> {
         let system = &self.setting.protocol.system;
         let query = obligation(system, graph, claim);
-        let fails = |sizes: &Vec<usize>| query.has_model(sizes, &self.search.stop);
+        let fails = |sizes: &[usize]| query.has_model(sizes, &self.search.stop);
         let capped =
             (2..=hint.iter().copied().fold(2, usize::max)).map(|most| system.sizes(|sort| hint[sort.0].min(most)));
-        let Some(mut sizes) = capped.unique().find(fails) else { return Ok(false) };
-        for sort in system.signature.sorts() {
-            while let Some(less) = Some(system.sizes(|it| sizes[it.0] - usize::from(it == sort)))
-                .filter(|less| *less != sizes && !less.contains(&0) && fails(less))
-            {
-                sizes = less;
-            }
-        }
+        let Some(sizes) = capped.unique().find(|sizes| fails(sizes)) else { return Ok(false) };
+        let sizes = sizes::shrunk(system, sizes, fails);
         // One instance with room for all counterexamples so far spares Z3 many rounds.
         let roomy = system.sizes(|sort| sizes[sort.0].max(self.sizes[sort.0]));
         if roomy != self.sizes && Instance::work(system, &roomy) < ROOMY_WORK {

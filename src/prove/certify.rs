@@ -1,6 +1,6 @@
 //! Has Z3 check a proof graph for all sizes. This alone decides that a protocol is proved.
 
-use super::graph::{Graph, threats};
+use super::graph::Graph;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
 use crate::logic::Expr;
@@ -13,8 +13,8 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
 use std::time::Duration;
 
-/// Z3 is quick or hopeless, and which of the two can depend on its seed. So short tries come first.
-const SHARES_OF_THE_LIMIT: [u32; 8] = [32, 32, 16, 16, 4, 4, 1, 1];
+/// Z3 is quick or hopeless, and which of the two can depend on its strategy. So short tries come first.
+const SHARES_OF_THE_LIMIT: [u32; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
 /// The tries that a claim gets before the SAT solver has looked at a larger size.
 const QUICK: usize = 2;
 /// Claims that are sent to one process. A failure among them spares the rest.
@@ -25,6 +25,14 @@ pub struct Claim {
     pub transition: usize,
     pub goals: Vec<usize>,
     pub hypotheses: Vec<usize>,
+}
+
+impl Claim {
+    /// What stays the same when the lemmas are numbered anew.
+    fn key(&self, graph: &Graph) -> (usize, [Vec<Expr>; 2]) {
+        let formulas = |lemmas: &Vec<usize>| lemmas.iter().map(|&it| graph.lemmas[it].clone()).collect();
+        (self.transition, [&self.goals, &self.hypotheses].map(formulas))
+    }
 }
 
 pub enum Certified {
@@ -42,8 +50,8 @@ pub struct Certifier<'a> {
     limit: Duration,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
-    /// What Z3 has said of some assertions, and with which seed.
-    decided: FxHashMap<Vec<Expr>, (Reply, u32)>,
+    /// What Z3 has said of a transition with some goals and hypotheses, and with which seed.
+    decided: FxHashMap<(usize, [Vec<Expr>; 2]), (Reply, u32)>,
     stop: Stop,
 }
 
@@ -114,12 +122,8 @@ impl<'a> Certifier<'a> {
         Ok(part)
     }
 
-    fn key(&self, graph: &Graph, claim: &Claim) -> Vec<Expr> {
-        obligation(self.system, graph, claim).assertions.into_iter().map(|(_, formula)| formula).collect()
-    }
-
     fn reply(&self, graph: &Graph, claim: &Claim) -> (Reply, u32) {
-        self.decided.get(&self.key(graph, claim)).copied().unwrap_or((Reply::Unknown, 0))
+        self.decided.get(&claim.key(graph)).copied().unwrap_or((Reply::Unknown, 0))
     }
 
     fn ask(&mut self, graph: &Graph, claims: &[Claim], attempt: usize) -> Result<(), Diagnostic> {
@@ -134,7 +138,7 @@ impl<'a> Certifier<'a> {
         let replies: Result<Vec<_>, _> =
             self.waiters.install(|| scripts.par_chunks(share).with_max_len(1).map(check).collect());
         for (claim, reply) in open.into_iter().zip(replies?.concat()) {
-            self.decided.insert(self.key(graph, claim), (reply, attempt as u32));
+            self.decided.insert(claim.key(graph), (reply, attempt as u32));
         }
         Ok(())
     }
@@ -145,7 +149,7 @@ fn claims(system: &System, graph: &Graph) -> Vec<Claim> {
     let lemmas = 0..graph.lemmas.len();
     let mut claims = vec![Claim { transition: INIT, goals: lemmas.clone().collect(), hypotheses: vec![] }];
     for (transition, goal) in system.actions().cartesian_product(lemmas) {
-        if threats(system, &graph.lemmas[goal]).contains(&transition) {
+        if system.transitions[transition].affects(&graph.lemmas[goal]) {
             let support = graph.supports.get(&(goal, transition)).into_iter().flatten().copied();
             claims.push(Claim {
                 transition,

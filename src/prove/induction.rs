@@ -79,6 +79,7 @@ impl<'a> Induction<'a> {
         for site in &mut sites {
             let mut sat = Encoding::new(None, stop);
             site.instance.constrain(&mut sat, transition);
+            site.instance.break_symmetry(&mut sat, transition);
             let broken = !site.truth(candidates, goal, Some(transition));
             sat.assert(&site.instance.circuit, broken);
             if transition != INIT {

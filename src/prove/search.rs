@@ -3,7 +3,7 @@
 use super::Protocol;
 use super::candidates::Candidates;
 use super::graph::{Graph, threats};
-use super::induction::{Induction, Suspect};
+use super::induction::Induction;
 use super::lemmas::LemmaId;
 use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
@@ -53,7 +53,7 @@ pub struct Search<'a> {
     /// The counterexamples from whose first states the implied states come.
     pub witnesses: Vec<Trace>,
     pub stop: Stop,
-    /// The goals, and the lemmas that they draw on so far.
+    /// The goals, and the lemmas that they draw on so far. The goals come first.
     pub needed: Vec<LemmaId>,
     supports: FxHashMap<(LemmaId, usize), Support>,
 }
@@ -61,7 +61,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(protocol: &'a Protocol, sampler: Sampler<'a>, threads: usize, stop: &Stop) -> Search<'a> {
         let (candidates, induction) = (Candidates::new(protocol, threads), Induction::new(protocol, stop));
-        let (witnesses, needed, supports) = Default::default();
+        let (needed, (witnesses, supports)) = (candidates.lemmas.safety().collect(), Default::default());
         Search { protocol, sampler, candidates, induction, witnesses, stop: stop.clone(), needed, supports }
     }
 
@@ -84,7 +84,7 @@ impl<'a> Search<'a> {
         };
         Graph {
             lemmas: self.needed.iter().map(|&lemma| lemmas[lemma].formula.clone()).collect(),
-            goals: lemmas.safety().count().min(self.needed.len()),
+            goals: lemmas.safety().count(),
             supports: self.supports.iter().filter_map(entry).collect(),
         }
     }
@@ -97,7 +97,7 @@ impl<'a> Search<'a> {
     pub fn invariant(&mut self, progress: &dyn Fn(&str)) -> Result<(), Setback> {
         loop {
             let examples = (self.candidates.reachable.len(), self.candidates.implied.len());
-            let needed = self.descend()?;
+            let needed = self.descend(Self::learn)?;
             if examples != (self.candidates.reachable.len(), self.candidates.implied.len()) {
                 progress(&format!("{} counterexamples so far, and {} lemmas", self.witnesses.len(), needed.len()));
                 continue;
@@ -121,19 +121,17 @@ impl<'a> Search<'a> {
     }
 
     /// Finds a support for each conjunct of safety, then for each lemma in those supports, and so on.
-    fn descend(&mut self) -> Result<Vec<LemmaId>, Setback> {
+    fn descend(&mut self, on_failure: fn(&mut Self, Trace) -> Result<(), Setback>) -> Result<Vec<LemmaId>, Setback> {
         let mut needed = self.candidates.lemmas.safety().collect_vec();
         let mut next = 0;
-        if self.needed.is_empty() {
-            self.needed.clone_from(&needed);
-        }
+
         while let Some(&goal) = needed.get(next) {
             next += 1;
             self.challenge(goal)?;
             let mut found = vec![];
             for transition in self.threats(goal) {
                 if self.candidates.is_alive(goal) {
-                    self.justify(goal, transition, &needed)?;
+                    self.justify(goal, transition, &needed)?.map_or(Ok(()), |step| on_failure(self, step))?;
                     found.extend(self.support(goal, transition));
                 }
             }
@@ -148,24 +146,10 @@ impl<'a> Search<'a> {
     }
 
     /// After a failure, which ends a descent early, finds supports among the known lemmas for all claims that have one.
-    pub fn settle(&mut self) {
+    pub fn settle(&mut self) -> Result<(), Setback> {
         self.candidates.generaliser = None;
         self.restart();
-        let (mut needed, mut next) = (self.candidates.lemmas.safety().collect_vec(), 0);
-        while let Some(&goal) = needed.get(next).filter(|_| !self.stop.is_due()) {
-            next += 1;
-            for transition in self.threats(goal) {
-                let exclude =
-                    |candidates: &mut Candidates, suspect: &mut Suspect| candidates.excluding(suspect, &needed);
-                let outcome = self.induction.establish(&mut self.candidates, (goal, transition), &[], exclude);
-                self.supports.remove(&(goal, transition));
-                if let Ok(lemmas) = outcome {
-                    needed = needed.iter().chain(&lemmas).copied().unique().collect();
-                    self.supports.insert((goal, transition), Support { lemmas, ..Support::default() });
-                }
-            }
-        }
-        self.needed = needed;
+        self.descend(|_, _| Ok(())).map(drop)
     }
 
     /// Samples the world of the state that a lemma was read off. If the lemma is false, it is most likely so there.
@@ -177,15 +161,15 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Brings the support of a goal up to date, or refutes the goal.
-    fn justify(&mut self, goal: LemmaId, transition: usize, needed: &[LemmaId]) -> Result<(), Setback> {
+    /// Brings the support of a goal up to date, or gives a step that breaks the goal.
+    fn justify(&mut self, goal: LemmaId, transition: usize, needed: &[LemmaId]) -> Result<Option<Trace>, Setback> {
         let revision = Some(self.induction.revision(transition));
         let old = self.supports.get(&(goal, transition)).cloned().unwrap_or_default();
         let candidates = &mut self.candidates;
         let mut is_usable = |lemma: &LemmaId| candidates.contains(*lemma) && candidates.is_alive(*lemma);
         let (given, lost): (Vec<_>, Vec<_>) = old.lemmas.iter().partition(|lemma| is_usable(lemma));
         if old.revision == revision && lost.iter().all(|lemma| old.refuted.contains(lemma)) {
-            return Ok(());
+            return Ok(None);
         }
 
         let outcome = self.induction.establish(candidates, (goal, transition), &given, |candidates, suspect| {
@@ -198,11 +182,11 @@ impl<'a> Search<'a> {
             Ok(lemmas) => {
                 let refuted = lemmas.iter().copied().filter(|&lemma| !self.candidates.is_alive(lemma)).collect();
                 self.supports.insert((goal, transition), Support { lemmas, revision, refuted });
-                Ok(())
+                Ok(None)
             }
             Err(counterexample) => {
                 self.supports.remove(&(goal, transition));
-                self.learn(counterexample)
+                Ok(Some(counterexample))
             }
         }
     }
@@ -229,7 +213,7 @@ impl<'a> Search<'a> {
         let optional = needed.iter().copied().filter(|&lemma| !lemmas.is_safety(lemma));
         for lemma in optional.sorted_by_key(|&lemma| lemmas.rank(lemma)).rev() {
             if needed.contains(&lemma) && self.do_without(lemma, &needed) {
-                needed = self.descend()?;
+                needed = self.descend(Self::learn)?;
             }
         }
         let lemmas = &self.candidates.lemmas;

@@ -228,7 +228,9 @@ impl Miner<'_> {
                 && requirement.symbols().all(|it| !self.system.is_choice(it) || places.contains_key(&it))
                 && dynamics.raisers(&at(requirement, fact.children())).is_empty()
         };
-        let fading = Expr::and(self.requirements(transition).into_iter().filter(fades));
+        // So would a `forall`, in a lemma that denies the view. It is taken only for want of anything else.
+        let fading =
+            Expr::and(self.requirements(transition).into_iter().filter(fades).min_set_by_key(Expr::is_quantified));
         (fading != Expr::TRUE).then(|| at(&fading, terms))
     }
 }

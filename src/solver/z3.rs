@@ -9,6 +9,15 @@ use std::io::{self, Read, Seek, Write};
 use std::process::{Command, ExitStatus};
 use std::time::Duration;
 
+/// Each answers some queries at once on which the others fail. Matching can keep making instances where model-based
+/// instantiation alone would end.
+const STRATEGIES: [&str; 4] = [
+    "auto_config=false",
+    "smt.ematching=false",
+    "auto_config=false smt.mbqi.max_cexs=5 smt.qi.eager_threshold=3 smt.qi.lazy_threshold=3",
+    "",
+];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reply {
     Sat,
@@ -128,8 +137,7 @@ impl Z3 {
         // Its own limit ends it even if this process is killed.
         let seconds = limit.as_secs().min(1 << 20) + 2;
         command.args(["-in", "-smt2", &format!("-T:{seconds}"), &format!("smt.random_seed={seed}")]);
-        // Matching can keep making instances where model-based instantiation alone would end.
-        command.arg(format!("smt.ematching={}", seed.is_multiple_of(2)));
+        command.args(STRATEGIES[seed as usize % STRATEGIES.len()].split_whitespace());
         // A group of its own keeps Ctrl-C from it, and lets the children of a wrapper be ended with it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);

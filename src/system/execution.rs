@@ -18,7 +18,7 @@ pub struct Execution {
     calls: Vec<String>,
     /// The conjunct of an invariant that the last state violates, or an assertion that has failed, and its place.
     pub violated: Option<(String, Span)>,
-    is_assertion: bool,
+    pub is_assertion: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,7 +5,7 @@
 
 use super::finite::{Run, Simulator, State, Trace};
 use crate::logic::random::Random;
-use crate::logic::{SymbolId, tuples};
+use crate::logic::{SymbolId, bits, tuples};
 use itertools::Itertools;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -121,7 +121,7 @@ impl<'a> Explorer<'a> {
             let outcome = simulator.walk(&starts, turns, random, |state, moved, turns, random| {
                 let any = |group: &Group| (group.cells.iter().fold(0, |any, &cell| any | state[cell]), group.weight);
                 let present = groups.iter().map(|groups| groups.iter().map(any).collect_vec()).collect_vec();
-                for lane in (0..64).filter(|lane| moved >> lane & 1 == 1) {
+                for lane in bits([moved]) {
                     let add =
                         |sum: u32, (lanes, weight): &(u64, u32)| sum.wrapping_add(weight * (lanes >> lane & 1) as u32);
                     let profile = present.iter().map(|groups| groups.iter().fold(0, add)).collect_vec();

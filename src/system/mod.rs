@@ -104,6 +104,8 @@ pub struct System {
     /// Where the parts of the initial condition were written.
     pub starts: Vec<Span>,
     pub orders: Vec<Order>,
+    /// The parts of its file that the reader cannot check, and on which it may rest.
+    pub assumed: Vec<String>,
 }
 
 /// The position of the initial condition among the transitions.
@@ -138,6 +140,7 @@ impl System {
             flags,
             part,
             orders: vec![],
+            assumed: vec![],
             language,
             signature,
             declared,

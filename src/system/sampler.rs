@@ -6,7 +6,7 @@ use super::{System, sizes};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
 use crate::logic::random::Random;
-use crate::logic::{Frame, SortId, SymbolId};
+use crate::logic::{Frame, SortId, SymbolId, bits};
 use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
 use std::collections::BTreeMap;
@@ -108,7 +108,7 @@ impl<'a> Sampler<'a> {
             let turns = 12 * self.system.actions().len();
             simulator.walk(std::slice::from_ref(state), turns, &mut self.random, |lanes, moved, _, random| {
                 let kept = moved & random.next_u64() & random.next_u64();
-                states.extend((0..64).filter(|lane| kept >> lane & 1 == 1).map(|lane| State::of_lane(lanes, lane)));
+                states.extend(bits([kept]).map(|lane| State::of_lane(lanes, lane)));
             })?;
         }
         let states = states.into_iter().unique().collect_vec();
@@ -132,7 +132,13 @@ impl<'a> Sampler<'a> {
     /// An action that never changes the state often hides a mistake in the protocol.
     pub fn idle_actions(&self) -> Vec<Diagnostic> {
         let system = self.system;
-        let is_idle = |&action: &usize| !self.explorers.values().any(|explorer| explorer.simulator.fired[action]);
+        let only_asserts = |action: usize| {
+            let updates = &system.transitions[action].updates;
+            !updates.is_empty() && updates.keys().all(|symbol| system.flags.contains(symbol))
+        };
+        let is_idle = |&action: &usize| {
+            !only_asserts(action) && !self.explorers.values().any(|explorer| explorer.simulator.fired[action])
+        };
         let warn = |action: usize| {
             Diagnostic::warning(format!("the action `{}` changed no sampled state", system.transitions[action].name))
         };

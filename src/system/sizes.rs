@@ -28,19 +28,25 @@ pub fn smallest(system: &System, z3: Option<&Z3>, stop: &Stop) -> Result<Option<
     let sorts = system.signature.sorts.len();
     Instance::new(system, &system.sizes(|_| 1))?;
     let admits =
-        |sizes: &Vec<usize>| !stop.is_due() && Instance::new(system, sizes).is_ok_and(|it| admits_start(&it, stop));
+        |sizes: &[usize]| !stop.is_due() && Instance::new(system, sizes).is_ok_and(|it| admits_start(&it, stop));
     let uniform = (1..=LARGEST_GUESS).map(|size| system.sizes(|_| size));
     // Axioms may also bound one sort from above and another from below.
     let mixed = tuples(&vec![4; sorts.min(5)]).map(|tuple| system.sizes(|sort| tuple[sort.0 % 5] + 1));
-    let mut sizes = match uniform.chain(mixed).unique().find(admits).map_or_else(|| ask(system, z3, stop), Ok) {
-        _ if stop.is_due() => return Ok(None),
-        found => found?,
-    };
+    let sizes =
+        match uniform.chain(mixed).unique().find(|sizes| admits(sizes)).map_or_else(|| ask(system, z3, stop), Ok) {
+            _ if stop.is_due() => return Ok(None),
+            found => found?,
+        };
+    Ok(Some(shrunk(system, sizes, admits)).filter(|_| !stop.is_due()))
+}
+
+/// Lowers one size after another, for as long as they suit.
+pub fn shrunk(system: &System, mut sizes: Vec<usize>, suits: impl Fn(&[usize]) -> bool) -> Vec<usize> {
     let lowered = |sizes: &[usize], sort: usize| system.sizes(|it| (sizes[it.0] - usize::from(it.0 == sort)).max(1));
-    while let Some(less) = (0..sorts).map(|sort| lowered(&sizes, sort)).find(|less| *less != sizes && admits(less)) {
+    while let Some(less) = (0..sizes.len()).map(|sort| lowered(&sizes, sort)).find(|it| *it != sizes && suits(it)) {
         sizes = less;
     }
-    Ok((!stop.is_due()).then_some(sizes))
+    sizes
 }
 
 /// The sizes of a model of Z3's. Only its proof makes anything unsatisfiable.

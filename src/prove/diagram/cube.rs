@@ -24,6 +24,8 @@ pub struct Fact {
     pub bound: Vec<Var>,
     pub cells: Vec<Cell>,
     pub cost: usize,
+    /// Whether it is an inequality or an order between two elements.
+    pub is_comparison: bool,
 }
 
 impl Cell {

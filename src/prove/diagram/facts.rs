@@ -9,9 +9,11 @@ use rustc_hash::FxHashMap;
 
 /// The most variables that a fact binds.
 pub const BOUND: usize = 8;
-/// A symbol with more tuples gives no facts, and a sort with more literals no sets of three.
+/// A symbol with more tuples gives no facts.
 const MOST_TUPLES: usize = 100_000;
-const MOST_LITERALS: usize = 60;
+/// The literals of a sort from which sets of three are made, and the sets that are kept. Short ones come first.
+const MOST_LITERALS: usize = 120;
+const MOST_SETS: usize = 3000;
 
 // The costs follow the length of a fact as people write it.
 /// An inequality, an order, or the value of a function, which only names a term.
@@ -59,12 +61,19 @@ impl<'a> Describer<'a> {
                 bound: vec![],
                 cells: vec![Cell { symbol: None, arguments: pair, positive: false }],
                 cost: LINK,
+                is_comparison: true,
             });
         }
         let mut varying = vec![vec![]; elements.len()];
         for cell in self.symbols.iter().flat_map(|&symbol| self.cells(symbol, &elements)) {
             let open = cell.arguments.iter().copied().filter(|it| it.number >= SLOTS - BOUND).collect_vec();
-            let fact = |positive| Fact { bound: open.clone(), cells: vec![Cell { positive, ..cell.clone() }], cost: 0 };
+            let is_comparison = open.is_empty() && cell.symbol.is_some_and(|it| self.protocol.is_order(it));
+            let fact = |positive| Fact {
+                bound: open.clone(),
+                cells: vec![Cell { positive, ..cell.clone() }],
+                cost: 0,
+                is_comparison,
+            };
             match ([true, false].map(fact).into_iter().find(|fact| fact.truth(frame, &mut values, 1) != 0), &open[..]) {
                 (Some(fact), _) => facts.extend(self.cost(&fact).map(|cost| Fact { cost, ..fact })),
                 (None, &[only]) if cell.symbol.is_some_and(|it| self.protocol.system.is_declared(it)) => {
@@ -213,29 +222,25 @@ fn covers(frame: &Frame<u64>, values: &mut Assignment, variable: Var, cells: Vec
         };
         ((0..size).fold(0, |extent, element| extent | holds(element)), cell)
     };
-    let (literals, whole) = (literals.map(extent).collect_vec(), u64::MAX >> (64 - size));
-    let mut facts = vec![];
-    for (count, cost) in
-        [(2, QUANTIFIED[1]), (3, QUANTIFIED[2])].into_iter().filter(|(count, cost)| *count <= size && cost < &most)
-    {
-        if count == 3 && literals.len() > MOST_LITERALS {
-            continue;
-        }
-        for chosen in literals.iter().combinations(count) {
-            let without = |left: usize| (0..count).filter(|&it| it != left).fold(0, |all, it| all | chosen[it].0);
-            let is_least = without(count) == whole && (0..count).all(|left| without(left) != whole);
-            let is_idle = || {
-                chosen.iter().all(|(_, cell)| cell.symbol.is_none())
-                    || !chosen.iter().map(|(_, cell)| (cell.symbol, &cell.arguments)).all_unique()
-            };
-            if is_least && !is_idle() {
-                facts.push(Fact {
-                    bound: vec![variable],
-                    cells: chosen.iter().map(|(_, cell)| cell.clone()).collect(),
-                    cost,
-                });
-            }
-        }
-    }
-    facts
+    let literals = literals.sorted_by_key(|cell| cell.arguments.len()).map(extent).collect_vec();
+    let whole = u64::MAX >> (64 - size);
+    let is_least = |chosen: &[&(u64, Cell)]| {
+        let without = |left| chosen.iter().enumerate().filter(|it| it.0 != left).fold(0, |all, it| all | it.1.0);
+        without(chosen.len()) == whole
+            && (0..chosen.len()).all(|left| without(left) != whole)
+            && chosen.iter().any(|(_, cell)| cell.symbol.is_some())
+            && chosen.iter().map(|(_, cell)| (cell.symbol, &cell.arguments)).all_unique()
+    };
+    let fact = |chosen: &[&(u64, Cell)]| Fact {
+        bound: vec![variable],
+        cells: chosen.iter().map(|(_, cell)| cell.clone()).collect(),
+        cost: QUANTIFIED[chosen.len() - 1],
+        is_comparison: false,
+    };
+    let first = |count: usize, limit| {
+        literals.iter().take(if count <= size && QUANTIFIED[count - 1] < most { limit } else { 0 })
+    };
+    let pairs = first(2, usize::MAX).array_combinations::<2>().filter(|it| is_least(it)).map(|it| fact(&it));
+    let triples = first(3, MOST_LITERALS).array_combinations::<3>().filter(|it| is_least(it)).map(|it| fact(&it));
+    pairs.chain(triples.sorted_by_cached_key(|fact| fact.variables().unique().count()).take(MOST_SETS)).collect()
 }

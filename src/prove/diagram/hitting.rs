@@ -5,7 +5,7 @@
 
 use super::Examples;
 use super::cube::{Assignment, Cube, Fact, SLOTS};
-use crate::logic::{Frame, Var};
+use crate::logic::{Frame, Var, bits};
 use itertools::Itertools;
 
 /// Rows that are kept. A new one then replaces the oldest.
@@ -14,6 +14,10 @@ const ROWS: usize = 2048;
 const CONSIDERED: usize = 24;
 /// A look at the examples counts for this many steps of the search, and more where there are many facts.
 const LOOK: usize = 100;
+
+/// The cost of a variable that is only compared. It says that a sort has so many elements, which mostly holds by the
+/// sizes of the examples alone.
+const COUNTING: usize = 3;
 
 type Rows = [u64; ROWS / 64];
 
@@ -32,13 +36,6 @@ pub struct Hitting<'a> {
     missed: Vec<Rows>,
     /// The search gives up when this is spent.
     pub steps: usize,
-}
-
-pub fn bits(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
-    words.into_iter().enumerate().flat_map(|(place, word)| {
-        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests.take_while(|&rest| rest != 0).map(move |rest| 64 * place + rest.trailing_zeros() as usize)
-    })
 }
 
 impl<'a> Hitting<'a> {
@@ -65,10 +62,16 @@ impl<'a> Hitting<'a> {
         self.chosen.iter().map(|&fact| self.facts[fact].clone()).collect()
     }
 
+    fn counted(&self) -> usize {
+        let facts = self.chosen.iter().map(|&fact| &self.facts[fact]);
+        let described = facts.clone().filter(|fact| !fact.is_comparison).flat_map(Fact::variables).collect_vec();
+        facts.flat_map(Fact::variables).unique().filter(|it| !described.contains(it)).count()
+    }
+
     fn extend(&mut self, open: &mut [u64], left: usize, affordable: &[usize], examples: &mut Examples) -> bool {
         let depth = self.chosen.len();
         if self.missed[depth].iter().all(|&word| word == 0) && !self.look(examples) {
-            return true;
+            return left >= COUNTING * self.counted();
         }
         let limit = affordable[left];
         let choices = |row: usize| {

@@ -177,6 +177,27 @@ impl<'a> Instance<'a> {
         [self.proper, self.axioms, step.proper, step.guard].into_iter().for_each(|bit| sat.assert(&self.circuit, bit));
     }
 
+    /// Leaves few of the solver's models that differ only in how elements are numbered: of a sort that has no order
+    /// or values, each parameter takes an element that an earlier one has, or the next.
+    pub fn break_symmetry(&mut self, sat: &mut Encoding, transition: usize) {
+        let (system, signature) = (self.system, &self.system.signature);
+        let is_plain =
+            |sort: &SortId| signature[*sort].values.is_empty() && system.orders.iter().all(|it| it.sort != *sort);
+        for sort in signature.sorts().filter(is_plain) {
+            let mut taken = vec![Bit::FALSE; self.sizes()[sort.0]];
+            for &choice in &self.steps[transition].choices {
+                if signature[choice].result() == Some(sort) && signature[choice].arguments.is_empty() {
+                    let values = self.frame.cells(choice);
+                    for (&value, &below) in values[1..].iter().zip(&taken) {
+                        let rule = self.circuit.any([!value, below]);
+                        sat.assert(&self.circuit, rule);
+                    }
+                    taken.iter_mut().zip(values).for_each(|(taken, &value)| *taken = self.circuit.any([*taken, value]));
+                }
+            }
+        }
+    }
+
     /// The move in the solver's model. `free` gives the cells that nothing constrains.
     pub fn decode(&self, sat: &Encoding, transition: usize, mut free: impl FnMut() -> bool) -> Move {
         let before = State::of_model(sat, &self.cells, &mut free);

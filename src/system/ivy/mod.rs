@@ -47,7 +47,7 @@ pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<(Vec<System
     findings.extend(
         [file.warnings, on_modules, review::axioms(&program, &exports), review::coverage(&program, &views)].concat(),
     );
-    let (mut wanted, mut idle, mut skipped) = (vec![], None, None);
+    let (mut wanted, mut assumed, mut idle, mut skipped) = (vec![], vec![], None, None);
     for view in views.iter().filter(|view| !view.isolate.is_some_and(|isolate| isolate.is_trusted)) {
         let lowered = review::reentry(view, &views).and_then(|()| systems::lower(view, &views, &exports));
         let Some(mut lowered) = lowered.map_err(|error| findings.push(error)).ok() else { continue };
@@ -62,6 +62,7 @@ pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<(Vec<System
                 let warning = spans.fold(warning, |warning, span| warning.label(span, "its specification is assumed"));
                 findings
                     .push(warning.note("Ivy can check it, and `force` cannot: its implementation has an `interpret`"));
+                assumed.push(review::title(view));
                 skipped = Some(Err(refusal));
             }
             Some(refusal) => findings.push(refusal),
@@ -84,5 +85,8 @@ pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<(Vec<System
     if !errors.is_empty() {
         return Err(errors.into());
     }
-    Ok((wanted.into_iter().map(|parts| System::new(source, parts)).collect(), warnings))
+    Ok((
+        wanted.into_iter().map(|parts| System { assumed: assumed.clone(), ..System::new(source, parts) }).collect(),
+        warnings,
+    ))
 }
