@@ -91,12 +91,13 @@ pub fn run(setting: &Setting, method: Method, round: u32, stop: &Stop) -> Result
         search: Search::new(protocol, sampler, threads, stop),
         certifier: Certifier::new(&protocol.system, setting.z3, options.query_limit, threads, stop)?,
         template: Template::first(protocol),
-        sizes: vec![],
         doubted: vec![],
         tried: vec![],
         trying: None,
         last: None,
     };
+    // Diagrams soon give other lemmas in place of those that Z3 finds hard.
+    attempt.certifier.is_patient = method != Method::Diagrams || round > 0;
     let ending = match attempt.run(method) {
         Ok(Some(certificate)) => Ending::Proved(certificate),
         // Other samples may lead to other lemmas.
@@ -124,8 +125,6 @@ struct Attempt<'a> {
     search: Search<'a>,
     certifier: Certifier<'a>,
     template: Template,
-    /// The size of each sort up to which states have been sampled.
-    sizes: Vec<usize>,
     /// The transitions that are watched one size above, because Z3 gave no quick answer.
     doubted: Vec<usize>,
     tried: Vec<String>,
@@ -165,7 +164,7 @@ impl<'a> Attempt<'a> {
             }
             // By now the fault may lie with the sizes, or with the protocol.
             if level == COSTS.len() / 2 {
-                let variables = self.sizes.iter().map(|&size| size.max(3)).collect();
+                let variables = self.search.sizes.iter().map(|&size| size.max(3)).collect();
                 self.sample(&Template { variables, ..self.template.clone() })?;
                 self.hunt(1)?;
             }
@@ -201,9 +200,9 @@ impl<'a> Attempt<'a> {
     fn sample(&mut self, template: &Template) -> Result<(), Setback> {
         let system = &self.setting.protocol.system;
         let needed = |sort: usize| if template.variables[sort] > 1 { template.variables[sort].max(3) } else { 2 };
-        let sizes = system.sizes(|sort| needed(sort.0).max(self.sizes.get(sort.0).copied().unwrap_or(0)));
+        let sizes = system.sizes(|sort| needed(sort.0).max(self.search.sizes.get(sort.0).copied().unwrap_or(0)));
         let is_first = self.search.candidates.reachable.is_empty();
-        if std::mem::replace(&mut self.sizes, sizes.clone()) == sizes && !is_first {
+        if std::mem::replace(&mut self.search.sizes, sizes.clone()) == sizes && !is_first {
             return Ok(());
         }
         let small = [1, 2].into_iter().filter(|_| is_first).map(|size| system.sizes(|_| size));
@@ -218,12 +217,13 @@ impl<'a> Attempt<'a> {
 
     /// Samples the watched sizes and some above them, where a lemma that counts elements turns out false.
     fn sample_around(&mut self, effort: usize) -> Result<(), Setback> {
-        let ranges = self.sizes.iter().map(|&size| size..=size + 1).collect_vec();
+        let ranges = self.search.sizes.iter().map(|&size| size..=size + 1).collect_vec();
         for sizes in self.search.sampler.plan(&ranges, INSTANCES) {
             self.add_reachable(&sizes, effort * STATES / 2 / INSTANCES)?;
         }
         // With few elements of some sorts, runs go further in the others.
-        for sizes in self.search.sampler.plan(&self.sizes.iter().map(|&size| 1..=size + 1).collect_vec(), 2 * INSTANCES)
+        for sizes in
+            self.search.sampler.plan(&self.search.sizes.iter().map(|&size| 1..=size + 1).collect_vec(), 2 * INSTANCES)
         {
             self.add_reachable(&sizes, effort * STATES / 8 / INSTANCES)?;
         }
@@ -249,7 +249,7 @@ impl<'a> Attempt<'a> {
     fn hunt(&mut self, effort: usize) -> Result<(), Setback> {
         let system = &self.setting.protocol.system;
         let last = self.last.iter().map(|trace| trace.sizes.clone());
-        for wanted in [system.sizes(|_| 2), self.sizes.clone()].into_iter().chain(last).unique().collect_vec() {
+        for wanted in [system.sizes(|_| 2), self.search.sizes.clone()].into_iter().chain(last).unique().collect_vec() {
             let Some(sizes) = self.search.sampler.fit(&wanted) else { continue };
             (self.setting.progress)(&format!(
                 "looking for an unsafe execution with {}",
@@ -360,9 +360,9 @@ impl<'a> Attempt<'a> {
         let Some(sizes) = capped.unique().find(|sizes| fails(sizes)) else { return Ok(false) };
         let sizes = sizes::shrunk(system, sizes, fails);
         // One instance with room for all counterexamples so far spares Z3 many rounds.
-        let roomy = system.sizes(|sort| sizes[sort.0].max(self.sizes[sort.0]));
-        if roomy != self.sizes && Instance::work(system, &roomy) < ROOMY_WORK {
-            self.sizes.clone_from(&roomy);
+        let roomy = system.sizes(|sort| sizes[sort.0].max(self.search.sizes[sort.0]));
+        if roomy != self.search.sizes && Instance::work(system, &roomy) < ROOMY_WORK {
+            self.search.sizes.clone_from(&roomy);
             if roomy != sizes {
                 self.enlarge(claim.transition, &roomy)?;
             }
@@ -374,7 +374,7 @@ impl<'a> Attempt<'a> {
     fn enlarge(&mut self, transition: usize, sizes: &[usize]) -> Result<bool, Setback> {
         let system = &self.setting.protocol.system;
         let (name, described) = (&system.transitions[transition].name, system.signature.describe_sizes(sizes));
-        let is_small = sizes.iter().sum::<usize>() <= self.sizes.iter().sum();
+        let is_small = sizes.iter().sum::<usize>() <= self.search.sizes.iter().sum();
         let is_new = self
             .search
             .induction
@@ -392,7 +392,7 @@ impl<'a> Attempt<'a> {
         (self.setting.progress)(&format!("Z3 gave no answer on `{}`", system.transitions[claim.transition].name));
         if !self.doubted.contains(&claim.transition) {
             self.doubted.push(claim.transition);
-            return self.enlarge(claim.transition, &system.sizes(|sort| self.sizes[sort.0] + 1)).map(|_| true);
+            return self.enlarge(claim.transition, &system.sizes(|sort| self.search.sizes[sort.0] + 1)).map(|_| true);
         }
         let Search { candidates, needed, .. } = &mut self.search;
         let lemmas = claim.hypotheses.iter().chain(&claim.goals).map(|&place| needed[place]);

@@ -15,7 +15,6 @@ use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
 use crate::engine::Synthesizer;
-use crate::system::finite::State;
 use crate::system::sampler::States;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -63,10 +62,8 @@ pub struct Candidates<'a> {
     pub reachable: Vec<States>,
     pub implied: Vec<States>,
     pub generaliser: Option<Generaliser<'a>>,
-    /// The lemmas that it has made.
+    /// The lemmas that it has read off counterexamples.
     made: Vec<LemmaId>,
-    /// For those that have not been goals yet, the sizes and the state that each was read off.
-    pub unchallenged: FxHashMap<LemmaId, (Vec<usize>, State)>,
     /// The formulas of all spaces, best first. One that an example has refuted stays until its space is searched again.
     pool: Vec<LemmaId>,
     members: FxHashSet<LemmaId>,
@@ -85,7 +82,6 @@ impl<'a> Candidates<'a> {
         Candidates {
             generaliser: None,
             made: vec![],
-            unchallenged: FxHashMap::default(),
             lemmas,
             spaces,
             reachable,
@@ -226,7 +222,6 @@ impl<'a> Candidates<'a> {
         self.standing.entry(lemma).or_default().tested =
             Progress { reachable: self.reachable.len(), implied: self.implied.len() };
         self.made.push(lemma);
-        self.unchallenged.insert(lemma, (suspect.frame.sizes.clone(), suspect.state.clone()));
         self.gather();
         Some(lemma)
     }

@@ -17,6 +17,8 @@ use std::time::Duration;
 const SHARES_OF_THE_LIMIT: [u32; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
 /// The tries that a claim gets before the SAT solver has looked at a larger size.
 const QUICK: usize = 2;
+/// The tries that are short.
+const SHORT: usize = 8;
 /// Claims that are sent to one process. A failure among them spares the rest.
 const BATCH: usize = 16;
 
@@ -48,6 +50,8 @@ pub struct Certifier<'a> {
     system: &'a System,
     z3: &'a Z3,
     limit: Duration,
+    /// Whether a query may take all of that.
+    pub is_patient: bool,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
     /// What Z3 has said of a transition with some goals and hypotheses, and with which seed.
@@ -65,7 +69,15 @@ impl<'a> Certifier<'a> {
     ) -> Result<Self, Diagnostic> {
         let waiters = ThreadPoolBuilder::new().num_threads(processes.min(BATCH)).build();
         let waiters = waiters.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
-        Ok(Certifier { system, z3, limit, waiters, decided: FxHashMap::default(), stop: stop.clone() })
+        Ok(Certifier {
+            system,
+            z3,
+            limit,
+            is_patient: true,
+            waiters,
+            decided: FxHashMap::default(),
+            stop: stop.clone(),
+        })
     }
 
     /// Z3 gets its full time only on transitions that are `watched` at larger sizes already,
@@ -89,7 +101,8 @@ impl<'a> Certifier<'a> {
             let is_watched = watched.contains(&own.transition);
             let is_proved = |this: &Self, claim: &Claim| this.reply(graph, claim).0 == Reply::Unsat;
             let variants = [own.clone()].into_iter().chain(is_watched.then_some(full)).unique().collect_vec();
-            for attempt in 1..if is_watched { SHARES_OF_THE_LIMIT.len() } else { QUICK } {
+            let tries = if self.is_patient { SHARES_OF_THE_LIMIT.len() } else { SHORT };
+            for attempt in 1..if is_watched { tries } else { QUICK } {
                 if !variants.iter().any(|it| is_proved(self, it))
                     && self.reply(graph, &variants[variants.len() - 1]).0 == Reply::Unknown
                 {

@@ -2,7 +2,6 @@
 
 use super::Protocol;
 use super::template::{Template, sort_orders};
-
 use itertools::Itertools;
 use std::collections::BTreeMap;
 

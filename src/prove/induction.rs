@@ -26,7 +26,6 @@ struct Site<'a> {
 
 /// A state from which a goal can break.
 pub struct Suspect<'s> {
-    pub state: &'s State,
     pub frame: Frame<u64>,
     /// Gives the cells on which the break rests.
     pub reasons: &'s dyn Fn() -> Frame<u64>,
@@ -86,7 +85,12 @@ impl<'a> Induction<'a> {
                 let before = site.truth(candidates, goal, None);
                 sat.assert(&site.instance.circuit, before);
             }
-            while site.solve(&mut sat, candidates, &hypotheses, CONFLICTS) == Answer::Sat {
+            let core = loop {
+                match site.solve(&mut sat, candidates, &hypotheses, CONFLICTS) {
+                    Answer::Sat => {}
+                    Answer::Unsat(core) => break Some(core),
+                    Answer::Unknown => break None,
+                }
                 let (start, sizes) = (State::of_model(&sat, &site.instance.cells, || false), site.instance.sizes());
                 let reasons = || {
                     let Instance { circuit, cells, steps, .. } = &site.instance;
@@ -100,7 +104,7 @@ impl<'a> Induction<'a> {
                 };
                 let frame = State::frame(std::slice::from_ref(&start), &protocol.system, sizes);
                 match (transition != INIT)
-                    .then(|| exclude(candidates, &mut Suspect { state: &start, frame, reasons: &reasons }))
+                    .then(|| exclude(candidates, &mut Suspect { frame, reasons: &reasons }))
                     .flatten()
                 {
                     Some(lemma) => hypotheses.push(lemma),
@@ -109,23 +113,21 @@ impl<'a> Induction<'a> {
                         return Err(Trace { sizes: sizes.to_vec(), start, moves });
                     }
                 }
-            }
-            solvers.push(sat);
+            };
+            solvers.push((sat, core));
         }
         // What suffices at large sizes mostly suffices at small ones, and seldom the other way round.
         hypotheses.sort_by_key(|&lemma| candidates.lemmas.rank(lemma));
         let mut support = vec![];
-        for (site, sat) in sites.iter_mut().zip(&mut solvers).rev() {
-            let mut suffices = |lemmas: &[&[LemmaId]]| {
-                matches!(site.solve(sat, candidates, &lemmas.concat(), CONFLICTS / 10), Answer::Unsat(_))
-            };
-            if suffices(&[&support]) {
-                continue;
-            }
+        for (site, (mut sat, core)) in sites.iter_mut().zip(solvers).rev() {
+            let Some(mut core) = core else { return Ok(hypotheses) };
             let mut optional = hypotheses.iter().copied().filter(|lemma| !support.contains(lemma)).collect_vec();
             while let Some(worst) = optional.pop() {
-                if !suffices(&[&support, &optional]) {
-                    support.push(worst);
+                if core.contains(&site.truth(candidates, worst, None)) {
+                    match site.solve(&mut sat, candidates, &[&support[..], &optional].concat(), CONFLICTS / 10) {
+                        Answer::Unsat(smaller) => core = smaller,
+                        _ => support.push(worst),
+                    }
                 }
             }
         }

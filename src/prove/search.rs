@@ -11,13 +11,10 @@ use crate::system::INIT;
 use crate::system::finite::Trace;
 use crate::system::sampler::Sampler;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// States taken from the runs that follow a counterexample.
 const ONWARD_STATES: usize = 256;
-
-/// States in which a lemma is tested before its proof is sought.
-const CHALLENGING_STATES: usize = 512;
 
 /// Why no invariant came out.
 pub enum Setback {
@@ -56,13 +53,30 @@ pub struct Search<'a> {
     /// The goals, and the lemmas that they draw on so far. The goals come first.
     pub needed: Vec<LemmaId>,
     supports: FxHashMap<(LemmaId, usize), Support>,
+    /// Whether a lemma that held in the samples has failed, so that it pays to test the next ones with the solver.
+    is_doubtful: bool,
+    challenged: FxHashSet<LemmaId>,
+    /// The size of each sort up to which states have been sampled.
+    pub sizes: Vec<usize>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(protocol: &'a Protocol, sampler: Sampler<'a>, threads: usize, stop: &Stop) -> Search<'a> {
         let (candidates, induction) = (Candidates::new(protocol, threads), Induction::new(protocol, stop));
         let (needed, (witnesses, supports)) = (candidates.lemmas.safety().collect(), Default::default());
-        Search { protocol, sampler, candidates, induction, witnesses, stop: stop.clone(), needed, supports }
+        Search {
+            protocol,
+            sampler,
+            candidates,
+            induction,
+            witnesses,
+            stop: stop.clone(),
+            needed,
+            supports,
+            sizes: vec![],
+            challenged: FxHashSet::default(),
+            is_doubtful: false,
+        }
     }
 
     pub fn restart(&mut self) {
@@ -124,7 +138,6 @@ impl<'a> Search<'a> {
     fn descend(&mut self, on_failure: fn(&mut Self, Trace) -> Result<(), Setback>) -> Result<Vec<LemmaId>, Setback> {
         let mut needed = self.candidates.lemmas.safety().collect_vec();
         let mut next = 0;
-
         while let Some(&goal) = needed.get(next) {
             next += 1;
             self.challenge(goal)?;
@@ -152,12 +165,17 @@ impl<'a> Search<'a> {
         self.descend(|_, _| Ok(())).map(drop)
     }
 
-    /// Samples the world of the state that a lemma was read off. If the lemma is false, it is most likely so there.
+    /// Has the solver look for a reachable state that breaks the lemma, before its proof is sought.
     fn challenge(&mut self, lemma: LemmaId) -> Result<(), Setback> {
-        let Some((sizes, world)) = self.candidates.unchallenged.remove(&lemma) else { return Ok(()) };
-        let mut batches = self.sampler.reachable_like(&sizes, &world, CHALLENGING_STATES).map_err(Setback::Unsafe)?;
-        batches.retain_mut(|batch| !self.candidates.lemmas.holds(lemma, &mut batch.frame));
-        self.candidates.reachable.extend(batches);
+        if !self.is_doubtful || self.candidates.lemmas.is_safety(lemma) || !self.challenged.insert(lemma) {
+            return Ok(());
+        }
+        for sizes in [self.sizes.clone(), self.protocol.system.sizes(|sort| self.sizes[sort.0] + 1)] {
+            if self.candidates.is_alive(lemma) {
+                let batches = self.sampler.breaking(&sizes, &self.candidates.lemmas[lemma].nested, ONWARD_STATES);
+                self.candidates.reachable.extend(batches.map_err(Setback::Unsafe)?);
+            }
+        }
         Ok(())
     }
 
@@ -193,6 +211,7 @@ impl<'a> Search<'a> {
 
     /// Makes examples of the state after a counterexample and of some that follow it.
     fn learn(&mut self, counterexample: Trace) -> Result<(), Setback> {
+        self.is_doubtful = true;
         let onward = self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES);
         if counterexample.moves[0].transition == INIT {
             self.candidates.reachable.extend(onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?);

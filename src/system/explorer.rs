@@ -43,13 +43,6 @@ pub struct Explorer<'a> {
     groups: Vec<Vec<Group>>,
     /// The cells in which kept states must differ.
     cells: Vec<usize>,
-    findings: Findings,
-}
-
-#[derive(Default)]
-struct Findings {
-    /// The state whose immutable symbols all runs share, if they do.
-    world: Option<State>,
     seen: FxHashSet<u64>,
     counters: Vec<u32>,
     initial: Vec<State>,
@@ -85,29 +78,13 @@ impl<'a> Explorer<'a> {
                 groups.push(places.map(group).chain([whole]).collect());
             }
         }
-
-        Explorer { simulator, groups, cells, findings: Findings::default() }
-    }
-
-    /// Reachable states with the immutable symbols of this state, sought afresh.
-    pub fn explore_like(
-        &mut self,
-        world: &State,
-        count: usize,
-        runs: usize,
-        random: &mut Random,
-    ) -> Result<Vec<State>, Trace> {
-        let usual =
-            std::mem::replace(&mut self.findings, Findings { world: Some(world.clone()), ..Findings::default() });
-        let states = self.explore(count, runs, random);
-        self.findings = usual;
-        states
+        let (seen, initial, kept, runs) = Default::default();
+        Explorer { simulator, groups, cells, seen, counters: vec![0; COUNTERS], initial, kept, runs }
     }
 
     /// Up to `count` reachable states that it has not given before, from about so many runs.
     pub fn explore(&mut self, count: usize, runs: usize, random: &mut Random) -> Result<Vec<State>, Trace> {
-        self.findings.counters.resize(COUNTERS, 0);
-        let (first, actions) = (self.findings.kept.len(), self.simulator.instance.system.actions().len());
+        let (first, actions) = (self.kept.len(), self.simulator.instance.system.actions().len());
         // A state whose rarest pair has been seen `n` times is kept with the chance `welcome / n`.
         let (mut welcome, mut barren) = (2.0, 0);
         for run in 1..=4 * runs {
@@ -115,9 +92,8 @@ impl<'a> Explorer<'a> {
             if starts.is_empty() {
                 break;
             }
-            let (before, turns) = (self.findings.kept.len(), actions * random.random_range(4..=24));
-            let Explorer { simulator, groups, cells, findings: Findings { seen, counters, kept, runs: earlier, .. } } =
-                self;
+            let (before, turns) = (self.kept.len(), actions * random.random_range(4..=24));
+            let Explorer { simulator, groups, cells, seen, counters, kept, runs: earlier, .. } = self;
             let outcome = simulator.walk(&starts, turns, random, |state, moved, turns, random| {
                 let any = |group: &Group| (group.cells.iter().fold(0, |any, &cell| any | state[cell]), group.weight);
                 let present = groups.iter().map(|groups| groups.iter().map(any).collect_vec()).collect_vec();
@@ -141,49 +117,44 @@ impl<'a> Explorer<'a> {
                 }
             });
             match outcome {
-                Ok(run) => self.findings.runs.push((run, origins)),
+                Ok(run) => self.runs.push((run, origins)),
                 Err(trace) => {
                     let origin = starts.iter().position(|start| *start == trace.start).and_then(|lane| origins[lane]);
                     return Err(self.with_history(origin, trace));
                 }
             }
-            barren = if self.findings.kept.len() == before { barren + 1 } else { 0 };
-            let found = self.findings.kept.len() - first;
+            barren = if self.kept.len() == before { barren + 1 } else { 0 };
+            let found = self.kept.len() - first;
             if barren == 4 || found >= count && run >= runs {
                 break;
             }
             welcome *= if found * runs < count * run { 3.0 } else { 0.5_f64.max(0.5 / welcome) };
         }
-        let rarest =
-            self.findings.kept[first..].iter().enumerate().k_smallest_by_key(count, |(_, kept)| self.frequency(kept));
+        let rarest = self.kept[first..].iter().enumerate().k_smallest_by_key(count, |(_, kept)| self.frequency(kept));
         Ok(rarest.sorted_by_key(|(place, _)| *place).map(|(_, kept)| kept.state.clone()).collect())
     }
 
     fn frequency(&self, kept: &Kept) -> u32 {
-        pairs(&kept.profile).map(|pair| self.findings.counters[pair]).min().unwrap_or(0)
+        pairs(&kept.profile).map(|pair| self.counters[pair]).min().unwrap_or(0)
     }
 
     fn starts(&mut self, random: &mut Random) -> (Vec<State>, Vec<Option<Place>>) {
-        self.findings.initial.extend(self.simulator.initial_states(
-            if self.findings.initial.is_empty() { FRESH } else { NEW_MODELS },
-            self.findings.world.as_ref(),
-            random,
-        ));
-        let recent =
-            self.findings.initial.iter().rev().take(FRESH / 2).chain(self.findings.initial.sample(random, FRESH / 2));
+        self.initial
+            .extend(self.simulator.initial_states(if self.initial.is_empty() { FRESH } else { NEW_MODELS }, random));
+        let recent = self.initial.iter().rev().take(FRESH / 2).chain(self.initial.sample(random, FRESH / 2));
         let fresh = recent.cloned().collect_vec();
         let rare = |_| {
-            let drawn = (0..DRAWS).map(|_| &self.findings.kept[random.random_range(0..self.findings.kept.len())]);
+            let drawn = (0..DRAWS).map(|_| &self.kept[random.random_range(0..self.kept.len())]);
             drawn.min_by_key(|kept| self.frequency(kept)).map(|kept| (kept.state.clone(), Some(kept.place)))
         };
-        let others = if self.findings.kept.is_empty() || fresh.is_empty() { 0 } else { 64 - fresh.len() };
+        let others = if self.kept.is_empty() || fresh.is_empty() { 0 } else { 64 - fresh.len() };
         fresh.into_iter().map(|state| (state, None)).chain((0..others).filter_map(rare)).unzip()
     }
 
     /// The execution that leads to a place and goes on as the trace.
     fn with_history(&self, mut place: Option<Place>, mut trace: Trace) -> Trace {
         while let Some(Place { run, lane, turns }) = place {
-            let (run, origins) = &self.findings.runs[run];
+            let (run, origins) = &self.runs[run];
             let earlier = run.trace(&self.simulator.instance, lane, turns);
             trace = Trace { moves: [earlier.moves, trace.moves].concat(), ..earlier };
             place = origins[lane % origins.len()];

@@ -1,12 +1,13 @@
 //! Reachable states over a range of sort sizes.
 
 use super::explorer::Explorer;
-use super::finite::{Instance, Simulator, State, Trace};
+use super::finite::{Instance, Simulator, State, Trace, Unrolling};
 use super::{System, sizes};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
 use crate::logic::random::Random;
-use crate::logic::{Frame, SortId, SymbolId, bits};
+use crate::logic::{Expr, Frame, SortId, SymbolId, bits};
+use crate::solver::encoding::Answer;
 use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
 use std::collections::BTreeMap;
@@ -14,6 +15,13 @@ use std::ops::RangeInclusive;
 
 /// How many of the states that a run visits are kept, on average.
 const STATES_OF_A_RUN: usize = 100;
+
+/// The bounds of the solver's search for a reachable state: turns of each action, gates, conflicts, and their product.
+/// It finds one within a few hundred conflicts, or hardly ever.
+const TURNS: usize = 4;
+const GATES: usize = 100_000;
+const CONFLICTS: usize = 1000;
+const WORK: usize = 10_000_000;
 
 /// Up to 64 states of the same sizes.
 #[derive(Debug)]
@@ -29,6 +37,7 @@ pub struct Sampler<'a> {
     /// The symbols in which sampled states must differ.
     observed: Vec<SymbolId>,
     explorers: BTreeMap<Vec<usize>, Explorer<'a>>,
+    unrollings: BTreeMap<Vec<usize>, Unrolling<'a>>,
     random: Random,
     stop: Stop,
 }
@@ -40,6 +49,7 @@ impl<'a> Sampler<'a> {
             least,
             observed,
             explorers: BTreeMap::new(),
+            unrollings: BTreeMap::new(),
             random: Random::seed_from_u64(seed),
             stop: stop.clone(),
         }
@@ -89,11 +99,29 @@ impl<'a> Sampler<'a> {
         Ok(self.batches(&states, sizes))
     }
 
-    /// Reachable states that differ from this one only in what actions can change.
-    pub fn reachable_like(&mut self, sizes: &[usize], world: &State, count: usize) -> Result<Vec<States>, Trace> {
-        let Some(explorer) = self.explorers.get_mut(sizes) else { return Ok(vec![]) };
-        let states = explorer.explore_like(world, count, 3 + count / STATES_OF_A_RUN, &mut self.random);
-        Ok(self.batches(&states.map_err(|trace| self.shorten(trace))?, sizes))
+    /// A reachable state that breaks the formula and some that follow it, if the solver soon finds one. Unlike a random
+    /// run, it chooses the immutable symbols to suit.
+    pub fn breaking(&mut self, sizes: &[usize], formula: &Expr, count: usize) -> Result<Vec<States>, Trace> {
+        if !self.unrollings.contains_key(sizes) {
+            let Ok(instance) = Instance::new(self.system, sizes) else { return Ok(vec![]) };
+            let mut unrolling = Unrolling::new(instance, &self.stop);
+            // In this order, one turn goes a long way.
+            let fired = self.explorers.values().map(|it| &it.simulator.fired).max_by_key(|fired| fired.len());
+            let actions = fired.into_iter().flatten().copied().chain(self.system.actions()).unique().collect_vec();
+            for &action in actions.iter().cycle().take(TURNS * actions.len()) {
+                if unrolling.gates() < GATES {
+                    unrolling.extend([action], true);
+                }
+            }
+            self.unrollings.insert(sizes.to_vec(), unrolling);
+        }
+        let Some(unrolling) = self.unrollings.get_mut(sizes) else { return Ok(vec![]) };
+        if unrolling.can_break([formula], (WORK / unrolling.gates()).min(CONFLICTS)) != Answer::Sat {
+            return Ok(vec![]);
+        }
+        let trace = unrolling.trace();
+        self.onward(sizes, trace.end(), count)
+            .map_err(|rest| self.shorten(Trace { moves: [trace.moves, rest.moves].concat(), ..trace }))
     }
 
     /// The state and some that follow it, or an execution from it to an unsafe state.
@@ -137,7 +165,7 @@ impl<'a> Sampler<'a> {
             !updates.is_empty() && updates.keys().all(|symbol| system.flags.contains(symbol))
         };
         let is_idle = |&action: &usize| {
-            !only_asserts(action) && !self.explorers.values().any(|explorer| explorer.simulator.fired[action])
+            !only_asserts(action) && !self.explorers.values().any(|explorer| explorer.simulator.fired.contains(&action))
         };
         let warn = |action: usize| {
             Diagnostic::warning(format!("the action `{}` changed no sampled state", system.transitions[action].name))

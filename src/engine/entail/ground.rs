@@ -5,7 +5,6 @@
 use crate::base::stop::Stop;
 use crate::logic::{Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind};
 use crate::solver::sat::{Lit, Sat};
-
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
 use std::sync::Arc;

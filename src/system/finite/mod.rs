@@ -4,8 +4,10 @@ mod instance;
 mod orders;
 mod simulate;
 mod trace;
+mod unrolling;
 
 pub use instance::{Instance, State, numbered_values};
 pub use orders::{Order, find_orders};
 pub use simulate::{Run, Simulator};
-pub use trace::{Move, Trace, search_bounded};
+pub use trace::{Move, Trace};
+pub use unrolling::{Unrolling, search_bounded};

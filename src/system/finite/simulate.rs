@@ -19,8 +19,8 @@ const SOLVER_PRICE: usize = 8;
 
 pub struct Simulator<'a> {
     pub instance: Instance<'a>,
-    /// For each transition, whether it has changed a state.
-    pub fired: Vec<bool>,
+    /// The actions that have changed a state, in the order in which they first did.
+    pub fired: Vec<usize>,
     movers: Vec<Mover>,
     safety: Schedule,
     wires: Wires,
@@ -72,25 +72,15 @@ impl<'a> Simulator<'a> {
         let movers = (0..instance.steps.len()).map(|transition| Mover::new(&mut instance, transition)).collect_vec();
         let safety = Schedule::new(&instance.circuit, &instance.circuit.cone([instance.safe]));
         let wires = Wires::new(&instance.circuit);
-        Simulator { fired: vec![false; movers.len()], instance, movers, safety, wires, stop: stop.clone() }
+        Simulator { fired: vec![], instance, movers, safety, wires, stop: stop.clone() }
     }
 
     /// Initial states, each with its own model of the axioms. There are none if the sizes admit none.
-    /// With a `world`, the symbols that no action changes are as they are in that state.
-    pub fn initial_states(&mut self, count: usize, world: Option<&State>, random: &mut Random) -> Vec<State> {
+    pub fn initial_states(&mut self, count: usize, random: &mut Random) -> Vec<State> {
         let instance = &self.instance;
-        let is_fixed =
-            |cell: &usize| instance.steps[INIT + 1..].iter().all(|step| step.next[*cell] == instance.cells[*cell]);
-        let same = |world: &State| {
-            (0..world.0.len())
-                .filter(is_fixed)
-                .map(|it| instance.steps[INIT].next[it].equals(world.0[it]))
-                .collect_vec()
-        };
-        let same = world.map(same).unwrap_or_default();
         let sat = self.movers[INIT].solver(instance, INIT, random, &self.stop);
         let mut states = vec![];
-        while states.len() < count && sat.solve(&instance.circuit, &same, 20 * CONFLICTS) == Answer::Sat {
+        while states.len() < count && sat.solve(&instance.circuit, &[], 20 * CONFLICTS) == Answer::Sat {
             states.push(instance.decode(sat, INIT, || random.random()).after);
         }
         states
@@ -121,7 +111,9 @@ impl<'a> Simulator<'a> {
             let turn = self.turn(transition, &mut state, willing, random);
             idle = if turn.moved == 0 { idle + 1 } else { 0 };
             if let moved @ 1.. = turn.moved {
-                self.fired[transition] = true;
+                if !self.fired.contains(&transition) {
+                    self.fired.push(transition);
+                }
                 run.turns.push(turn);
                 self.check(&state, &run)?;
                 visit(&state, moved, run.turns.len(), random);

@@ -1,12 +1,9 @@
-//! Executions that end in an unsafe state: shortening them, and searching for them with the solver.
+//! Executions, and the shortening of those that end in an unsafe state.
 
-use super::instance::{Step, conjunction};
 use super::{Instance, State};
 use crate::base::stop::Stop;
-use crate::logic::{Frame, Gates, SymbolId};
-use crate::solver::circuit::Bit;
-use crate::solver::encoding::{Answer, Encoding};
-use crate::system::{INIT, System};
+use crate::logic::SymbolId;
+use crate::system::System;
 use itertools::Itertools;
 
 #[derive(Clone, Debug)]
@@ -67,44 +64,4 @@ impl Trace {
             (parameter, if result.is_some() { first.unwrap_or(0) } else { usize::from(own[0]) })
         })
     }
-}
-
-/// Bounded model checking, one move deeper at a time until a depth takes more than `conflicts`.
-pub fn search_bounded(mut instance: Instance, depth: usize, conflicts: usize, stop: &Stop) -> Option<Trace> {
-    let (system, sizes) = (instance.system, instance.sizes().to_vec());
-    let mut sat = Encoding::new(None, stop);
-    instance.constrain(&mut sat, INIT);
-    let mut cells = instance.steps[INIT].next.clone();
-    let mut layers: Vec<Vec<(Bit, Step)>> = vec![];
-    loop {
-        let circuit = &mut instance.circuit;
-        let mut frame = Frame::new(&system.signature, &sizes, &system.state, &cells);
-        let safe = conjunction(circuit, &mut frame, &system.signature, system.goals.iter().map(|it| &it.formula));
-        match sat.solve(circuit, &[!safe], conflicts) {
-            Answer::Sat => break,
-            Answer::Unsat(_) if layers.len() < depth && !stop.is_due() => sat.assert(circuit, safe),
-            _ => return None,
-        }
-        let actions = &system.transitions[system.actions()];
-        let layer =
-            actions.iter().map(|it| (circuit.input(), Step::new(circuit, &mut frame, system, it))).collect_vec();
-        let mut conditions = vec![circuit.exactly_one(&layer.iter().map(|(taken, _)| *taken).collect_vec())];
-        let before = cells.clone();
-        for (taken, step) in &layer {
-            conditions.extend([step.proper, circuit.any([!*taken, step.guard])]);
-            for cell in (0..cells.len()).filter(|&cell| step.next[cell] != before[cell]) {
-                cells[cell] = circuit.choose(*taken, step.next[cell], cells[cell]);
-            }
-        }
-        conditions.into_iter().for_each(|condition| sat.assert(circuit, condition));
-        layers.push(layer);
-    }
-    let mut trace = Trace { start: instance.decode(&sat, INIT, || false).after, sizes, moves: vec![] };
-    for layer in layers {
-        let (action, (_, step)) = layer.iter().find_position(|(taken, _)| sat.value(*taken) == Some(true))?;
-        let transition = system.actions().start + action;
-        let inputs = State::of_model(&sat, &step.inputs, || false);
-        trace.moves.push(Move { transition, after: instance.successor(trace.end(), transition, &inputs).0, inputs });
-    }
-    Some(trace)
 }
