@@ -3,6 +3,7 @@
 use super::excerpt::{Excerpt, Excerpts};
 use codespan_reporting::diagnostic as report;
 use codespan_reporting::term::{self, termcolor::Buffer};
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -46,11 +47,42 @@ impl Span {
         self.source.text[..self.range.start].matches('\n').count() + 1
     }
 
+    pub fn contains(&self, inner: &Span) -> bool {
+        self.range.start <= inner.range.start
+            && inner.range.end <= self.range.end
+            && self.source.name == inner.source.name
+    }
+
     /// From the start of this span to the end of `last`.
     pub fn through(&self, last: &Span) -> Span {
         Span::new(&self.source, self.range.start..last.range.end)
     }
 }
+
+/// By file and place, so that two readings of one file agree.
+impl Ord for Span {
+    fn cmp(&self, other: &Span) -> Ordering {
+        (&self.source.name, self.range.start, self.range.end).cmp(&(
+            &other.source.name,
+            other.range.start,
+            other.range.end,
+        ))
+    }
+}
+
+impl PartialOrd for Span {
+    fn partial_cmp(&self, other: &Span) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Span {
+    fn eq(&self, other: &Span) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Span {}
 
 impl fmt::Display for Span {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -69,13 +101,32 @@ pub(crate) struct Diagnostic {
     severity: report::Severity,
     pub(crate) message: String,
     /// The first label is the primary one.
-    labels: Vec<(Span, String)>,
-    notes: Vec<String>,
+    pub(crate) labels: Vec<(Span, String)>,
+    pub(crate) notes: Vec<String>,
+    pub(crate) hints: Vec<Hint>,
+}
+
+/// The advice of a diagnostic's notes, in a form that an editor can act on.
+#[derive(Clone, Debug)]
+pub(crate) enum Hint {
+    /// The names that could stand at the primary label.
+    Choices(Vec<String>),
+    /// Of those, this one was probably meant.
+    Respell(String),
+    Replace(Span, String),
+    /// The file lacks this line.
+    Add(String),
 }
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: report::Severity::Error, message: message.into(), labels: vec![], notes: vec![] }
+        Diagnostic {
+            severity: report::Severity::Error,
+            message: message.into(),
+            labels: vec![],
+            notes: vec![],
+            hints: vec![],
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Diagnostic {
@@ -96,13 +147,20 @@ impl Diagnostic {
         self
     }
 
+    pub fn hint(mut self, hint: Hint) -> Diagnostic {
+        self.hints.push(hint);
+        self
+    }
+
     /// Adds "did you mean" if one of the `known` names is close to the `written` one.
     pub fn suggest<'a>(self, written: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+        let known: Vec<&str> = known.into_iter().collect();
         let distance = |name: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &written.to_lowercase());
-        let closest = known.into_iter().map(|name| (distance(name), name)).min();
+        let closest = known.iter().map(|&name| (distance(name), name)).min();
+        let listed = self.hint(Hint::Choices(known.into_iter().map(String::from).collect()));
         match closest.filter(|(distance, _)| *distance <= written.chars().count().div_ceil(3)) {
-            Some((_, name)) => self.note(format!("did you mean `{name}`?")),
-            None => self,
+            Some((_, name)) => listed.note(format!("did you mean `{name}`?")).hint(Hint::Respell(name.into())),
+            None => listed,
         }
     }
 

@@ -10,6 +10,7 @@ mod fmt;
 mod import;
 mod init;
 mod list;
+mod lsp;
 mod meter;
 mod overwrite;
 mod prove;
@@ -54,6 +55,8 @@ enum Command {
     Test(test::Arguments),
     /// Lays out specs in the canonical way
     Fmt(fmt::Arguments),
+    /// Serves an editor by the Language Server Protocol, on standard input and output
+    Lsp(lsp::Arguments),
     /// Writes a small spec to start from
     Init(init::Arguments),
     /// Prints a shell's completion script
@@ -107,6 +110,7 @@ fn execute(command: Command) -> Result<Outcome, Error> {
         Command::Audit(arguments) => audit::execute(arguments),
         Command::Test(arguments) => test::execute(arguments),
         Command::Fmt(arguments) => fmt::execute(arguments),
+        Command::Lsp(_) => lsp::execute(),
         Command::Init(arguments) => init::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
         Command::Import(arguments) => import::execute(arguments),

@@ -49,7 +49,7 @@ impl Session {
         let specs = paths.iter().map(|path| Spec::load_library(path)).collect::<Result<Vec<_>, _>>()?;
         for (path, spec) in paths.iter().zip(&specs) {
             console::report(&spec.warnings);
-            for test in rule_tests::of(spec) {
+            for test in spec.tests() {
                 let title = format!("{}: test {}", test.rule.span, test.rule.span.text());
                 self.record(&title, &rule_tests::run(spec, test, &self.stop)?)?;
             }

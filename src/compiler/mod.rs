@@ -7,8 +7,10 @@
 //! | `slips` | A spec | Warnings about its rules |
 //! | `space` | A spec | Its prefixes and slices |
 //! | `lower` | A spec | A tree of `asp` statements |
+//! | `index` | A spec, and what the checks took each name for | Declarations and their uses, for an editor |
 
 pub mod asp;
+pub mod index;
 pub mod lower;
 pub mod slips;
 pub mod space;
@@ -18,18 +20,25 @@ pub mod syntax;
 use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::resolver::Resolver;
 use spec::Spec;
+use spec::mention::Mentions;
 use std::sync::Arc;
+use syntax::ast::Name;
 
 /// As much of a spec as could be checked, and what is wrong with it.
 pub struct Checked {
     pub spec: Spec,
     pub diagnostics: Vec<Diagnostic>,
+    /// Whether names may be missing, because an item could not be read. Errors of names are then left out.
+    pub lost_declarations: bool,
+    pub mentions: Mentions,
+    /// The path or name in each `use` item, and the file that it stands for.
+    pub uses: Vec<(Name, Arc<Source>)>,
 }
 
 impl Checked {
     /// The spec with its warnings, unless it has an error.
     pub fn accepted(self) -> Result<Spec, Error> {
-        let Checked { spec, diagnostics } = self;
+        let Checked { spec, diagnostics, .. } = self;
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(diagnostics.into());
         }
@@ -38,10 +47,10 @@ impl Checked {
 }
 
 pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
-    let Checked { spec, mut diagnostics } = Spec::check(spec::load::load(source, resolver));
-    if !diagnostics.iter().any(Diagnostic::is_error) {
-        diagnostics.extend(slips::find(&spec));
-        diagnostics.sort_by(|a, b| a.place().cmp(&b.place()));
+    let mut checked = Spec::check(spec::load::load(source, resolver));
+    if !checked.diagnostics.iter().any(Diagnostic::is_error) {
+        checked.diagnostics.extend(slips::find(&checked.spec));
+        checked.diagnostics.sort_by(|a, b| a.place().cmp(&b.place()));
     }
-    Checked { spec, diagnostics }
+    checked
 }

@@ -14,6 +14,15 @@ use rayon::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+impl Structures {
+    /// An error for each path that leads nowhere.
+    pub(crate) fn missing(&self) -> impl Iterator<Item = Diagnostic> {
+        let missing = self.paths.iter().filter(|(_, path)| path != Path::new("-") && !path.exists());
+        missing
+            .map(|(span, path)| Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span))
+    }
+}
+
 impl Synthesizer {
     /// Adds the examples in a CSV or JSON Lines file, or in a folder of them.
     ///
@@ -42,9 +51,9 @@ impl Synthesizer {
         Ok(())
     }
 
-    fn read_all(&mut self, Structures { inline, paths }: &Structures) -> Result<Vec<Batch>, Error> {
-        if let Some((span, path)) = paths.iter().find(|(_, path)| path != Path::new("-") && !path.exists()) {
-            return Err(Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span).into());
+    fn read_all(&mut self, structures @ Structures { inline, paths }: &Structures) -> Result<Vec<Batch>, Error> {
+        if let Some(error) = structures.missing().next() {
+            return Err(error.into());
         }
         let mut batches = self.read(&paths.iter().map(|(_, path)| path.clone()).collect_vec())?;
         batches.extend(inline.iter().cloned());

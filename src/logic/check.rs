@@ -30,6 +30,12 @@ pub trait Scope {
     fn usual_sort(&self, _variable: &str) -> Option<SortId> {
         None
     }
+
+    /// Hears which variable a name stands for.
+    fn resolved(&self, _occurrence: &Name, _binder: &Name) {}
+
+    /// Hears the sort that a variable has turned out to have.
+    fn sorted(&self, _binder: &Name, _sort: SortId) {}
 }
 
 /// The sort of an expression, as far as it is known.
@@ -78,6 +84,7 @@ impl<'a, S: Scope> Inference<'a, S> {
     /// The expression with the sorts of its variables filled in.
     pub fn finish(&self, expr: &Expr) -> Checked<Expr> {
         let sorts = self.sorts()?;
+        self.variables.iter().zip(&sorts).for_each(|((binder, _), sort)| self.scope.sorted(binder, *sort));
         let symbol = |(name, inferred): &(Name, Inferred)| match self.resolve(*inferred) {
             Inferred::Sort(sort) => self.scope.overloaded(name, sort),
             _ => Err(Diagnostic::error("only elements can be compared").at(&name.span)),
@@ -194,6 +201,7 @@ impl<'a, S: Scope> Inference<'a, S> {
             }
             Kind::Apply(name, arguments) => {
                 if let Some(number) = self.lookup(name).filter(|_| arguments.is_empty()) {
+                    self.scope.resolved(name, &self.variables[number].0);
                     return Ok((Expr::Var(unsorted(number)), Inferred::Like(number)));
                 }
                 let (symbol, terms) = self.application(name, arguments)?;

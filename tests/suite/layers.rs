@@ -3,8 +3,8 @@
 use crate::support::ROOT;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 12] =
-    ["base", "logic", "solver", "data", "compiler", "engine", "system", "prove", "disk", "jobs", "tools", "cli"];
+const LAYERS: [&str; 13] =
+    ["base", "logic", "solver", "data", "compiler", "engine", "system", "prove", "disk", "jobs", "tools", "lsp", "cli"];
 
 /// The path and text of each source in a folder, but for unit tests, which may use the whole library.
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {

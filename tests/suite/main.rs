@@ -8,6 +8,7 @@ mod import;
 mod ivy;
 mod jobs;
 mod layers;
+mod lsp;
 mod mypyvy;
 mod names;
 mod support;

@@ -3,6 +3,7 @@
 //! One program serves every prefix: `#const` values choose the prefix, `#external` atoms the slice
 //! within it, and each dynamic rule is a `#program` part.
 
+pub mod excerpt;
 mod facts;
 mod query;
 mod rules;

@@ -140,7 +140,7 @@ fn source(span: &Span) -> Statement {
 }
 
 /// The terms for a rule's arguments. A list becomes facts, and raw ASP gets `parameter` facts.
-fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<Statement>) -> Vec<Term> {
+pub(super) fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<Statement>) -> Vec<Term> {
     let has_raw = instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_)));
     let mut facts = vec![];
     let mut terms = vec![];
@@ -172,7 +172,7 @@ fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<Statement>)
     terms
 }
 
-fn lower_clause(
+pub(super) fn lower_clause(
     clause: &Clause,
     mark: Option<usize>,
     name: &str,

@@ -35,7 +35,7 @@ pub fn find(spec: &Spec) -> Vec<Diagnostic> {
     if blocks.is_empty() {
         return vec![];
     }
-    let helpers = spec.rules.predicates.iter().map(|it| (format!("helper_{}", it.name), &it.parameters[..]));
+    let helpers = spec.rules.predicates.iter().map(|it| (lower::excerpt::helper_name(&it.name), &it.parameters[..]));
     let helpers = helpers.collect_vec();
     [predicates(&blocks, &helpers), names(spec, &blocks, &helpers)].concat()
 }

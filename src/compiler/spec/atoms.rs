@@ -1,6 +1,7 @@
 //! Spells out the atoms of a template.
 
 use super::formula::SpecScope;
+use super::mention::Meaning;
 use super::signature::Declared;
 use super::template::Template;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -118,7 +119,9 @@ impl Lister<'_> {
 
     fn of_pattern(&self, pattern: &ast::Written, errors: &mut Vec<Diagnostic>) -> Result<Vec<Atom>, TooMany> {
         let bare = match &pattern.kind {
-            Kind::Apply(name, arguments) if arguments.is_empty() => self.names.signature.symbol(&name.text),
+            Kind::Apply(name, arguments) if arguments.is_empty() => {
+                self.names.signature.symbol(&name.text).inspect(|_| self.names.mentions.note(name, Meaning::Signature))
+            }
             _ => None,
         };
         let atoms = match bare {

@@ -1,5 +1,6 @@
 //! Checks a spec's formulas and atom patterns.
 
+use super::mention::Meaning;
 use super::signature::{self, Declared};
 use super::template::Template;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -34,6 +35,14 @@ impl Scope for SpecScope<'_> {
 
     fn usual_sort(&self, variable: &str) -> Option<SortId> {
         Some(self.template?.variables[self.template?.variable(variable)?].sort)
+    }
+
+    fn resolved(&self, occurrence: &Name, binder: &Name) {
+        self.names.mentions.note(occurrence, Meaning::Variable(binder.span.clone()));
+    }
+
+    fn sorted(&self, binder: &Name, sort: SortId) {
+        self.names.mentions.note(binder, Meaning::Binder(sort));
     }
 
     fn overloaded(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {

@@ -1,6 +1,6 @@
 //! Follows `use` items. After this pass none remains: the spec is one flat list of items.
 
-use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::base::diagnostic::{Diagnostic, Hint, Source, Span};
 use crate::base::limits;
 use crate::base::resolver::Resolver;
 use crate::compiler::syntax;
@@ -48,6 +48,7 @@ pub struct Loading {
     pub errors: Vec<Diagnostic>,
     /// Whether a broken item or a missing file may have declared names.
     pub lost_declarations: bool,
+    pub uses: Vec<(Name, Arc<Source>)>,
 }
 
 pub fn load(root: &Arc<Source>, resolver: &dyn Resolver) -> Loading {
@@ -93,15 +94,16 @@ impl<'a> Loader<'a> {
     }
 
     fn item(&mut self, item: Arc<Item>, standard: bool, depth: usize) {
-        let used = match &item.kind {
-            ItemKind::UseStandard(name) => standard_file(name).and_then(|file| self.enter(file, &item.span, true)),
-            ItemKind::UseFile(path) => self
-                .resolver
-                .read(&beside(path))
-                .map_err(|error| error.label(&path.span, "used here"))
-                .and_then(|source| self.enter((self.resolver.identity(&beside(path)), source), &item.span, false)),
+        let (name, file) = match &item.kind {
+            ItemKind::UseStandard(name) => (name, standard_file(name)),
+            ItemKind::UseFile(path) => {
+                let source = self.resolver.read(&beside(path)).map_err(|error| error.label(&path.span, "used here"));
+                (path, source.map(|source| (self.resolver.identity(&beside(path)), source)))
+            }
             _ => return self.loading.items.push(Loaded { item, standard, depth }),
         };
+        self.loading.uses.extend(file.iter().map(|(_, source)| (name.clone(), Arc::clone(source))));
+        let used = file.and_then(|file| self.enter(file, &item.span, matches!(item.kind, ItemKind::UseStandard(_))));
         if let Err(error) = used {
             self.loading.errors.push(error);
             self.loading.lost_declarations = true;
@@ -129,10 +131,16 @@ impl<'a> Loader<'a> {
     }
 }
 
-/// Says which file of the standard library has the `rule` or `predicate` of this name, if one does.
-pub fn standard_home(keyword: &str, name: &str) -> Option<String> {
+/// Adds which file of the standard library has the `rule` or `predicate` of this name, if one does.
+pub fn standard_home(error: &Diagnostic, keyword: &str, name: &str) -> Option<Diagnostic> {
     let declares = |text: &str| [" {", "("].iter().any(|end| text.contains(&format!("{keyword} {name}{end}")));
-    STANDARD_LIBRARY.iter().find(|(_, text)| declares(text)).map(|(file, _)| format!("it comes with `use std.{file}`"))
+    let line = format!("use std.{}", STANDARD_LIBRARY.iter().find(|(_, text)| declares(text))?.0);
+    Some(error.clone().note(format!("it comes with `{line}`")).hint(Hint::Add(line)))
+}
+
+/// The name in the standard library of a file that was loaded from there.
+pub fn standard_name(source: &Source) -> Option<&str> {
+    source.name.strip_prefix("std.").filter(|name| STANDARD_LIBRARY.contains(&(name, &source.text)))
 }
 
 fn standard_file(name: &Name) -> Result<(PathBuf, Arc<Source>), Diagnostic> {

@@ -1,6 +1,7 @@
 //! Checks the `read` item against the signature.
 
 use super::load::Loaded;
+use super::mention::Meaning;
 use super::signature::Declared;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::quoted;
@@ -40,6 +41,7 @@ pub fn check(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) ->
 
 fn check_line(line: &Line, mapping: &Mapping, names: Declared) -> Result<(), Diagnostic> {
     let (name, signature) = (&line.name, names.signature);
+    names.mentions.note(name, Meaning::Signature);
     let is_open = match signature.sort(&name.text) {
         Some(sort) => signature[sort].values.is_empty(),
         None => signature.is_observed(names.find_symbol(name, &names.sort_names().collect_vec())?),

@@ -5,6 +5,7 @@ mod formula;
 mod integers;
 pub mod load;
 mod mapping;
+pub mod mention;
 pub mod order;
 mod query;
 pub mod raw;
@@ -12,6 +13,7 @@ pub mod rule;
 mod rulebook;
 mod signature;
 pub mod template;
+mod test;
 pub mod theory;
 pub mod vocabulary;
 
@@ -26,6 +28,7 @@ use formula::SpecScope;
 use integers::Demands;
 use itertools::Itertools;
 use load::{Loaded, Loading};
+use mention::Mentions;
 pub(crate) use rulebook::Rulebook;
 use std::cell::RefCell;
 use std::path::PathBuf;
@@ -65,24 +68,30 @@ impl Spec {
     }
 
     /// Runs every check, whatever errors the loading has met.
-    pub(crate) fn check(Loading { items, errors: earlier, lost_declarations }: Loading) -> Checked {
-        let (demands, mut found) = (RefCell::default(), vec![]);
-        let mut spec = Spec::check_with(&items, &demands, &mut found);
+    pub(crate) fn check(Loading { items, errors: earlier, lost_declarations, uses }: Loading) -> Checked {
+        let (demands, mentions, mut found) = (RefCell::default(), Mentions::default(), vec![]);
+        let mut spec = Spec::check_with(&items, &demands, &mentions, &mut found);
         if *demands.borrow() != Demands::default() {
             found.clear();
-            spec = Spec::check_with(&items, &demands, &mut found);
+            mentions.take();
+            spec = Spec::check_with(&items, &demands, &mentions, &mut found);
         }
         // Where declarations are missing, each use of them would be reported too.
         found = if lost_declarations { earlier } else { [earlier, found].concat() };
         found.sort_by(|a, b| a.place().cmp(&b.place()));
-        Checked { spec: Spec { items, ..spec }, diagnostics: found }
+        Checked { spec: Spec { items, ..spec }, diagnostics: found, lost_declarations, mentions, uses }
     }
 
-    fn check_with(items: &[Loaded], demands: &RefCell<Demands>, found: &mut Vec<Diagnostic>) -> Spec {
-        let (mut signature, broken) = signature::check(items, &demands.borrow(), found);
-        theory::define(items, &mut signature, &broken, demands, found);
+    fn check_with(
+        items: &[Loaded],
+        demands: &RefCell<Demands>,
+        mentions: &Mentions,
+        found: &mut Vec<Diagnostic>,
+    ) -> Spec {
+        let (mut signature, broken) = signature::check(items, &demands.borrow(), mentions, found);
+        theory::define(items, &mut signature, &broken, demands, mentions, found);
         let signature = Arc::new(signature);
-        let names = signature::Declared { signature: &signature, broken: &broken, demands };
+        let names = signature::Declared { signature: &signature, broken: &broken, demands, mentions };
         let can_read_structures = !found.iter().any(Diagnostic::is_error);
         let template = Arc::new(template::check(items, names, found));
         let scope = SpecScope { names, template: Some(&template) };
@@ -143,11 +152,16 @@ impl Spec {
 
     /// Checks a formula against the spec's signature.
     pub(crate) fn formula(&self, written: &ast::Written) -> Result<Formula, Error> {
+        Ok(self.formula_noting(written, &Mentions::default())?)
+    }
+
+    fn formula_noting(&self, written: &ast::Written, mentions: &Mentions) -> Result<Formula, Diagnostic> {
         let demands = RefCell::default();
-        let formula = SpecScope { names: self.names(&demands), template: Some(&self.template) }.formula(written)?;
+        let formula =
+            SpecScope { names: self.names(&demands, mentions), template: Some(&self.template) }.formula(written)?;
         if demands.into_inner() != Demands::default() {
             let error = Diagnostic::error("this has a numeral, or more integer variables, than the spec provides for");
-            return Err(error.at(&written.span).note("state it in the spec as a `formula` item first").into());
+            return Err(error.at(&written.span).note("state it in the spec as a `formula` item first"));
         }
         Ok(formula)
     }
@@ -159,12 +173,14 @@ impl Spec {
     /// Switches on a rule, as `enable` does.
     pub(crate) fn enable(&mut self, invocation: &ast::Invocation) -> Result<(), Error> {
         let mut errors = vec![];
-        self.rules.enable(
-            invocation,
-            signature::Declared { signature: &self.signature, broken: &[], demands: &RefCell::default() },
-            &mut errors,
-        );
+        self.enable_noting(invocation, &Mentions::default(), &mut errors);
         if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
+    }
+
+    fn enable_noting(&mut self, invocation: &ast::Invocation, mentions: &Mentions, errors: &mut Vec<Diagnostic>) {
+        let names =
+            signature::Declared { signature: &self.signature, broken: &[], demands: &RefCell::default(), mentions };
+        self.rules.enable(invocation, names, errors);
     }
 
     /// Switches off a rule, or with the name `modulo_clauses` that part of the slice order.
@@ -183,11 +199,12 @@ impl Spec {
     /// The same spec with the `template` item in this text.
     pub(crate) fn with_template(&self, text: &str) -> Result<Spec, Error> {
         let Loading { items, mut errors, .. } = load::load(&Source::new("<template>", text), &NoFiles);
-        let template = Arc::new(template::check(&items, self.names(&RefCell::default()), &mut errors));
+        let template =
+            Arc::new(template::check(&items, self.names(&RefCell::default(), &Mentions::default()), &mut errors));
         if errors.iter().any(Diagnostic::is_error) { Err(errors.into()) } else { Ok(Spec { template, ..self.clone() }) }
     }
 
-    fn names<'a>(&'a self, demands: &'a RefCell<Demands>) -> signature::Declared<'a> {
-        signature::Declared { signature: &self.signature, broken: &[], demands }
+    fn names<'a>(&'a self, demands: &'a RefCell<Demands>, mentions: &'a Mentions) -> signature::Declared<'a> {
+        signature::Declared { signature: &self.signature, broken: &[], demands, mentions }
     }
 }

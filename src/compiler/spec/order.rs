@@ -21,7 +21,7 @@ pub(super) fn check(items: &[Loaded], template: &Template, errors: &mut Vec<Diag
     }
     // What a file of the library brings in by the way yields to what the user asked for by name.
     let Some((chosen, phases)) = written.rev().min_by_key(|(loaded, _)| (loaded.standard, loaded.depth)) else {
-        return vec![Phase { part: Part::All, modulo_clauses: false, keys: vec![] }];
+        return whole();
     };
     check_cover(&chosen.item.span, phases, template, errors);
     let disabled = items.iter().any(|loaded| match &loaded.item.kind {
@@ -32,6 +32,11 @@ pub(super) fn check(items: &[Loaded], template: &Template, errors: &mut Vec<Diag
         .iter()
         .map(|(_, phase)| Phase { modulo_clauses: phase.modulo_clauses && !disabled, ..phase.clone() })
         .collect()
+}
+
+/// The order of a spec that states none.
+pub(super) fn whole() -> Vec<Phase> {
+    vec![Phase { part: Part::All, modulo_clauses: false, keys: vec![] }]
 }
 
 fn check_cover(whole: &Span, phases: &[(Span, Phase)], template: &Template, errors: &mut Vec<Diagnostic>) {

@@ -1,5 +1,6 @@
 //! Type checking of the conditions of rules and predicates.
 
+use super::mention::Meaning;
 use super::rule::{Argument, Condition, Expression, Given, Local, Parameter, Query};
 use super::signature::Declared;
 use super::vocabulary::{self, BUILTINS, Builtin, Type};
@@ -66,9 +67,10 @@ impl<'a> Checker<'a> {
     }
 
     pub fn declare(&mut self, name: &Name, kind: Type) -> Local {
-        if self.local(&name.text).is_some() || self.parameters.iter().any(|parameter| parameter.name == name.text) {
+        if self.local(name).is_some() || self.parameters.iter().any(|parameter| parameter.name == name.text) {
             self.errors.push(Diagnostic::error(format!("the name `{}` is in use here", name.text)).at(&name.span));
         }
+        self.note(name, Meaning::NewLocal(self.locals.len(), kind));
         self.locals.push((name.text.clone(), kind));
         self.visible.push(Local(self.locals.len() - 1));
         Local(self.locals.len() - 1)
@@ -94,7 +96,7 @@ impl<'a> Checker<'a> {
         match &literal.kind {
             Kind::Not(inner) => self.pattern_literal(inner, !positive),
             Kind::Apply(name, arguments) if arguments.is_empty() => {
-                Some((self.local(&name.text).unwrap_or_else(|| self.declare(name, Type::Literal)), positive))
+                Some((self.local(name).unwrap_or_else(|| self.declare(name, Type::Literal)), positive))
             }
             _ => {
                 let error = Diagnostic::error("a pattern is a DNF of names that stand for literals").at(&literal.span);
@@ -108,8 +110,16 @@ impl<'a> Checker<'a> {
         None
     }
 
-    fn local(&self, name: &str) -> Option<Local> {
-        self.visible.iter().copied().rfind(|local| self.locals[local.0].0 == name)
+    fn note(&self, name: &Name, meaning: Meaning) {
+        if let Some(names) = self.names {
+            names.mentions.note(name, meaning);
+        }
+    }
+
+    fn local(&self, name: &Name) -> Option<Local> {
+        let local = self.visible.iter().copied().rfind(|local| self.locals[local.0].0 == name.text)?;
+        self.note(name, Meaning::Local(local.0));
+        Some(local)
     }
 
     fn scoped<T>(&mut self, negative: bool, check: impl FnOnce(&mut Self) -> T) -> T {
@@ -141,6 +151,9 @@ impl<'a> Checker<'a> {
                 if kind != other || kind == Type::Sorts {
                     let error = Diagnostic::error("these cannot be compared").label(&left.span, kind.to_string());
                     return self.fail(error.label(&right.span, other.to_string()));
+                }
+                if kind == Type::Symbol && !matches!(comparison, ast::Comparison::Equal | ast::Comparison::Different) {
+                    self.note(&condition.span.clone().into(), Meaning::Ordering);
                 }
                 Condition::Compare(kind, left_value, *comparison, right_value)
             }
@@ -192,6 +205,7 @@ impl<'a> Checker<'a> {
     fn holds(&mut self, value: &ast::Value) -> Option<Condition> {
         if let ValueKind::Call(name, arguments) = &value.kind {
             if let Some(callee) = self.predicate(&name.text) {
+                self.note(name, Meaning::Predicate { standard: self.predicates[callee].standard });
                 self.calls.push(Call { callee, span: name.span.clone(), negative: self.negative });
                 let (values, kinds) = self.arguments(arguments)?;
                 self.agree(name, &self.predicates[callee].parameters, arguments, &kinds)?;
@@ -250,7 +264,7 @@ impl<'a> Checker<'a> {
 
     fn call(&mut self, name: &Name, arguments: &[ast::Value]) -> Option<(Expression, Type)> {
         if arguments.is_empty()
-            && let Some(value) = self.named_value(&name.text)
+            && let Some(value) = self.named_value(name)
         {
             return Some(value);
         }
@@ -265,16 +279,19 @@ impl<'a> Checker<'a> {
         self.fail(error)
     }
 
-    fn named_value(&self, name: &str) -> Option<(Expression, Type)> {
+    fn named_value(&self, name: &Name) -> Option<(Expression, Type)> {
         if let Some(local) = self.local(name) {
             return Some((Expression::Local(local), self.locals[local.0].1));
         }
-        if let Some(place) = self.parameters.iter().position(|parameter| parameter.name == name) {
+        if let Some(place) = self.parameters.iter().position(|parameter| parameter.name == name.text) {
+            self.note(name, Meaning::Parameter);
             return Some((Expression::Parameter(place), self.parameters[place].kind));
         }
         let signature = self.names?.signature;
-        let kind = signature.sort(name).map(|_| Type::Sort).or(signature.symbol(name).map(|_| Type::Symbol))?;
-        Some((Expression::Constant(Argument::Name(name.into())), kind))
+        let Name { text, .. } = name;
+        let kind = signature.sort(text).map(|_| Type::Sort).or(signature.symbol(text).map(|_| Type::Symbol))?;
+        self.note(name, Meaning::Signature);
+        Some((Expression::Constant(Argument::Name(text.clone())), kind))
     }
 
     fn unknown(&self, name: &Name, applied: bool) -> Diagnostic {
@@ -283,8 +300,8 @@ impl<'a> Checker<'a> {
             return error
                 .note(format!("a rule speaks of a candidate's syntax; try `literal L, symbol(L) = {}`", name.text));
         }
-        if let Some(advice) = super::load::standard_home("predicate", &name.text) {
-            return error.note(advice);
+        if let Some(advised) = super::load::standard_home(&error, "predicate", &name.text) {
+            return advised;
         }
         if !applied && name.text.starts_with(char::is_uppercase) {
             return error.note(format!("introduce it first, as in `cube {0}`, `literal {0}` or `var {0}`", name.text));
@@ -302,6 +319,7 @@ impl<'a> Checker<'a> {
     }
 
     fn builtin(&mut self, name: &Name, arguments: &[ast::Value]) -> Option<(&'static Builtin, Vec<Expression>)> {
+        self.note(name, Meaning::Builtin);
         let (values, kinds) = self.arguments(arguments)?;
         let builtin = vocabulary::builtins(&name.text).min_by_key(|builtin| builtin.arguments != kinds)?;
         self.agree(name, builtin.arguments, arguments, &kinds)?;

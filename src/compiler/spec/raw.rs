@@ -17,7 +17,7 @@ pub fn program(text: &Span) -> Result<Listing, Diagnostic> {
 }
 
 /// The limits on size come first, because they keep the parsers within their stacks.
-fn scan(block: &Span, directives: &[&str]) -> Result<(), Diagnostic> {
+pub fn scan(block: &Span, directives: &[&str]) -> Result<(), Diagnostic> {
     let text = block.text();
     let span = |start: usize, length: usize| {
         Span::new(&block.source, block.range.start + start..block.range.start + start + length)

@@ -7,7 +7,7 @@ use super::raw;
 use super::rule::{ActiveRule, Argument, Body, Clause, Parameter, Predicate, Rule};
 use super::signature::Declared;
 use super::vocabulary::Type;
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Hint, Span};
 use crate::compiler::syntax::ast::{self, ItemKind, Name, Promise, RuleLine};
 use itertools::Itertools;
 use std::sync::Arc;
@@ -122,8 +122,8 @@ impl Rulebook {
 
     fn unknown(&self, name: &str) -> Diagnostic {
         let error = Diagnostic::error(format!("there is no rule `{name}`"));
-        match super::load::standard_home("rule", name) {
-            Some(advice) => error.note(advice),
+        match super::load::standard_home(&error, "rule", name) {
+            Some(advised) => advised,
             None => error.suggest(name, self.defined.iter().map(|rule| rule.name.as_str()).chain([MODULO_CLAUSES])),
         }
     }
@@ -209,7 +209,9 @@ fn parameter_type(parameter: &ast::Parameter, allowed: &[Type], errors: &mut Vec
             .filter(|(_, kind)| allowed.contains(kind))
             .map(|(word, _)| format!("`{word}`"))
             .join(", ");
-        let error = Diagnostic::error(format!("the parameter `{}` needs a type", parameter.name.text));
+        let choices = Type::WORDS.iter().filter(|(_, kind)| allowed.contains(kind)).map(|(word, _)| word.to_string());
+        let error = Diagnostic::error(format!("the parameter `{}` needs a type", parameter.name.text))
+            .hint(Hint::Choices(choices.collect()));
         errors.push(
             error.label(&parameter.kind.as_ref().unwrap_or(&parameter.name).span, format!("expected one of {words}")),
         );

@@ -2,6 +2,7 @@
 
 use super::integers::Demands;
 use super::load::Loaded;
+use super::mention::{Meaning, Mentions};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::compiler::syntax::ast::{Convention, Declaration, Definition, ItemKind, Name, SortKind};
@@ -17,6 +18,7 @@ pub struct Declared<'a> {
     /// Symbols whose declaration has an error; their uses get no further one.
     pub broken: &'a [String],
     pub demands: &'a RefCell<Demands>,
+    pub mentions: &'a Mentions,
 }
 
 impl<'a> Declared<'a> {
@@ -29,6 +31,7 @@ impl<'a> Declared<'a> {
     }
 
     pub fn find_sort(self, name: &Name) -> Result<SortId, Diagnostic> {
+        self.mentions.note(name, Meaning::Signature);
         let error = || Diagnostic::error(format!("there is no sort `{}`", name.text)).at(&name.span);
         self.signature.sort(&name.text).ok_or_else(|| error().suggest(&name.text, self.sort_names()))
     }
@@ -39,6 +42,7 @@ impl<'a> Declared<'a> {
 
     /// `others` are further names that the user may have meant.
     pub fn find_symbol(self, name: &Name, others: &[&'a str]) -> Result<SymbolId, Diagnostic> {
+        self.mentions.note(name, Meaning::Signature);
         self.signature.symbol(&name.text).ok_or_else(|| {
             let error = Diagnostic::error(format!("`{}` is not declared", name.text)).at(&name.span);
             match self.signature.sort(&name.text) {
@@ -59,12 +63,18 @@ impl<'a> Declared<'a> {
 }
 
 /// The signature, and the names of the symbols that could not be put into it. Definitions get their bodies later.
-pub fn check(items: &[Loaded], demands: &Demands, errors: &mut Vec<Diagnostic>) -> (Signature, Vec<String>) {
+pub fn check(
+    items: &[Loaded],
+    demands: &Demands,
+    mentions: &Mentions,
+    errors: &mut Vec<Diagnostic>,
+) -> (Signature, Vec<String>) {
     let declarations = items.iter().flat_map(|loaded| match &loaded.item.kind {
         ItemKind::Signature(declarations) => &declarations[..],
         _ => &[],
     });
-    let mut builder = Builder { signature: Signature::default(), declared: BTreeMap::new(), broken: vec![], errors };
+    let mut builder =
+        Builder { signature: Signature::default(), declared: BTreeMap::new(), broken: vec![], mentions, errors };
     let mut enumerations = vec![];
     for declaration in declarations.clone() {
         let Declaration::Sort { name, kind } = declaration else { continue };
@@ -138,6 +148,7 @@ struct Builder<'a> {
     signature: Signature,
     declared: BTreeMap<&'a str, &'a Name>,
     broken: Vec<String>,
+    mentions: &'a Mentions,
     errors: &'a mut Vec<Diagnostic>,
 }
 
@@ -157,7 +168,8 @@ impl<'a> Builder<'a> {
     }
 
     fn sort(&mut self, name: &Name) -> Option<SortId> {
-        Declared { signature: &self.signature, broken: &[], demands: &RefCell::default() }.sort(name, self.errors)
+        Declared { signature: &self.signature, broken: &[], demands: &RefCell::default(), mentions: self.mentions }
+            .sort(name, self.errors)
     }
 
     fn symbol(&mut self, name: &'a Name, arguments: Vec<&Name>, result: Option<&Name>) {

@@ -3,6 +3,7 @@
 use super::formula::SpecScope;
 use super::integers::Demands;
 use super::load::Loaded;
+use super::mention::Mentions;
 use super::signature::Declared;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits;
@@ -36,9 +37,10 @@ pub(super) fn define(
     signature: &mut Signature,
     broken: &[String],
     demands: &RefCell<Demands>,
+    mentions: &Mentions,
     errors: &mut Vec<Diagnostic>,
 ) {
-    let scope = SpecScope { names: Declared { signature, broken, demands }, template: None };
+    let scope = SpecScope { names: Declared { signature, broken, demands, mentions }, template: None };
     let mut bodies = vec![];
     for Definition { name, parameters, body } in definitions(items).filter(|it| !broken.contains(&it.name.text)) {
         let check = || {

@@ -243,6 +243,7 @@ pub enum ValueKind {
 }
 
 pub struct Test {
+    pub span: Span,
     pub rule: Invocation,
     pub items: Vec<Arc<Item>>,
     pub expectations: Vec<(Expectation, Written)>,

@@ -1,7 +1,7 @@
 //! Syntax errors in the user's words, and where to read on after one.
 
 use super::Rule;
-use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::base::diagnostic::{Diagnostic, Hint, Source, Span};
 use crate::base::limits;
 use itertools::Itertools;
 use pest::error::{Error, ErrorVariant, InputLocation};
@@ -9,6 +9,8 @@ use std::sync::Arc;
 
 pub struct Failure {
     pub position: usize,
+    /// What the grammar would have taken there.
+    pub expected: Vec<Rule>,
     pub diagnostic: Diagnostic,
 }
 
@@ -20,12 +22,11 @@ pub fn explain(source: &Arc<Source>, offset: usize, error: &Error<Rule>) -> Fail
         "" => &rest[..rest.chars().next().map_or(0, char::len_utf8)],
         word => word,
     };
-    let expected: Vec<String> = match &error.variant {
-        ErrorVariant::ParsingError { positives, .. } => {
-            positives.iter().flat_map(|&rule| describe(rule)).unique().sorted().collect()
-        }
+    let rules = match &error.variant {
+        ErrorVariant::ParsingError { positives, .. } => positives.clone(),
         ErrorVariant::CustomError { .. } => vec![],
     };
+    let expected: Vec<String> = rules.iter().flat_map(|&rule| describe(rule)).unique().sorted().collect();
     let message = match found {
         "" => "the text ends too early".into(),
         "\"" | "`" if !rest[1..].lines().next().is_some_and(|line| line.contains(found)) => {
@@ -40,26 +41,41 @@ pub fn explain(source: &Arc<Source>, offset: usize, error: &Error<Rule>) -> Fail
     };
     let end_of_text = source.text.trim_end().len();
     let range = if found.is_empty() { end_of_text..end_of_text } else { position..position + found.len() };
-    let mut diagnostic = Diagnostic::error(message).label(&Span::new(source, range), label);
+    let mut diagnostic = Diagnostic::error(message).label(&Span::new(source, range.clone()), label);
+    let replace = |range, text: &str| Hint::Replace(Span::new(source, range), text.into());
     if found == "#" || found == "%" {
-        diagnostic = diagnostic.note("a comment starts with `//`");
+        diagnostic = diagnostic.note("a comment starts with `//`").hint(replace(range, "//"));
     } else if found == ">" && source.text[..position].ends_with('=') || rest.starts_with("=>") {
-        diagnostic = diagnostic.note("an implication is written `->`, and an equivalence `<->`");
+        let start = position - usize::from(found == ">");
+        let fix = match source.text[..start].ends_with('<') {
+            true => replace(start - 1..start + 2, "<->"),
+            false => replace(start..start + 2, "->"),
+        };
+        diagnostic = diagnostic.note("an implication is written `->`, and an equivalence `<->`").hint(fix);
     } else if found == "cnf" {
-        diagnostic = diagnostic.note("with `matrix clauses`, the result as a whole is a CNF");
+        diagnostic =
+            diagnostic.note("with `matrix clauses`, the result as a whole is a CNF").hint(replace(range, "clauses"));
     } else if found == "rule" {
         diagnostic = diagnostic.note("say what it promises: `redundant rule` or `restrict rule`");
+        diagnostic.hints.extend(["redundant rule", "restrict rule"].map(|words| replace(range.clone(), words)));
     } else if matches!(found, "and" | "&" | "|") && expected.iter().any(|word| word == "`or`") {
-        diagnostic = diagnostic.note("conditions are joined by `,` and by `or`");
+        let blanks = source.text[..position].trim_end_matches(' ').len()
+            ..range.end + rest[found.len()..].find(|it| it != ' ').unwrap_or(0);
+        let fix = replace(blanks, if found == "|" { " or " } else { ", " });
+        diagnostic = diagnostic.note("conditions are joined by `,` and by `or`").hint(fix);
     } else if found.len() > 2 {
         diagnostic =
             diagnostic.suggest(found, expected.iter().filter_map(|word| word.strip_prefix('`')?.strip_suffix('`')));
+        // A keyword is no name, so it never gets backticks.
+        if let Some(Hint::Respell(keyword)) = diagnostic.hints.pop() {
+            diagnostic.hints = vec![replace(range, &keyword)];
+        }
     }
-    Failure { position, diagnostic }
+    Failure { position, expected: rules, diagnostic }
 }
 
 /// What a user would write to begin `rule`.
-fn describe(rule: Rule) -> Vec<String> {
+pub fn describe(rule: Rule) -> Vec<String> {
     use Rule::*;
     let words = |words: &str| words.split(' ').map(|word| format!("`{word}`")).collect();
     let phrase = |phrase: &str| vec![phrase.to_string()];

@@ -60,7 +60,7 @@ pub fn item(node: Node) -> Result<Item> {
         }),
         Grammar::enable => ItemKind::Enable(invocation(parts.required())?),
         Grammar::disable => ItemKind::Disable(parts.required().names()),
-        Grammar::test => ItemKind::Test(test(parts.required(), parts)?),
+        Grammar::test => ItemKind::Test(test(node.span(), parts.required(), parts)?),
         _ => ItemKind::Asp(asp_text(&node)),
     };
     Ok(Item { span: node.span(), documentation: node.documentation(), kind })
@@ -268,8 +268,8 @@ fn rule_line(node: Node) -> Result<RuleLine> {
     })
 }
 
-fn test<'a>(rule: Node, lines: impl Iterator<Item = Node<'a>>) -> Result<Test> {
-    let mut test = Test { rule: invocation(rule)?, items: vec![], expectations: vec![] };
+fn test<'a>(span: Span, rule: Node, lines: impl Iterator<Item = Node<'a>>) -> Result<Test> {
+    let mut test = Test { span, rule: invocation(rule)?, items: vec![], expectations: vec![] };
     for line in lines {
         if line.rule() != Grammar::expectation {
             test.items.push(item(line)?.into());

@@ -6,12 +6,14 @@ mod items;
 mod logic;
 mod node;
 mod tokens;
+mod unfinished;
 
 use crate::base::diagnostic::{Diagnostic, Source};
 use node::Node;
 use pest::Parser;
 use std::sync::Arc;
 pub use tokens::{Role, Token, tokens};
+pub use unfinished::Unfinished;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "grammar/force.pest"]
@@ -33,12 +35,12 @@ pub fn parse(source: &Arc<Source>) -> Parsed {
     if let Err(error) = errors::check_nesting(source) {
         return Parsed { errors: vec![error], lost_declarations: true, ..parsed };
     }
-    let mut offset = 0;
+    let (mut offset, mut last) = (0, None);
     while parsed.errors.len() < MAX_ERRORS {
         match read(source, offset, Rule::next_item) {
             Ok(node) if node.rule() == Rule::EOI => break,
             Ok(node) => {
-                offset = node.span().range.end;
+                (last, offset) = (Some(offset), node.span().range.end);
                 match items::item(node) {
                     Ok(item) => parsed.items.push(item),
                     Err(error) => {
@@ -48,6 +50,9 @@ pub fn parse(source: &Arc<Source>) -> Parsed {
                 }
             }
             Err(failure) => {
+                // The item before ends early if an optional part of it is broken, as in `formula p(X,`.
+                let inside = last.take().and_then(|last| read(source, last, Rule::lone_item).err());
+                let failure = inside.filter(|inside| inside.position > failure.position).unwrap_or(failure);
                 parsed.lost_declarations |= errors::may_declare(&source.text[offset..]);
                 offset = errors::resume_point(&source.text, offset, failure.position);
                 parsed.errors.push(failure.diagnostic);
@@ -68,7 +73,7 @@ pub fn parse_invocation(source: &Arc<Source>) -> Result<ast::Invocation, Diagnos
     items::invocation(read(source, 0, Rule::lone_rule).map_err(|failure| failure.diagnostic)?)
 }
 
-fn read(source: &Arc<Source>, offset: usize, rule: Rule) -> Result<Node<'_>, errors::Failure> {
+fn read(source: &Arc<Source>, offset: usize, rule: Rule) -> Result<Node<'_>, Box<errors::Failure>> {
     let pairs =
         Grammar::parse(rule, &source.text[offset..]).map_err(|error| errors::explain(source, offset, &error))?;
     let mut nodes = pairs.map(|pair| Node::new(source, offset, pair));

@@ -1,0 +1,20 @@
+//! `force lsp`.
+
+use super::Outcome;
+use crate::base::diagnostic::{Diagnostic, Error};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Changes nothing. Some editors always pass it
+    #[arg(long)]
+    stdio: bool,
+}
+
+/// The protocol asks for the status 1 if the client leaves without a shutdown.
+pub fn execute() -> Result<Outcome, Error> {
+    match crate::lsp::serve() {
+        Ok(true) => Ok(Outcome::Success),
+        Ok(false) => Ok(Outcome::Negative),
+        Err(error) => Err(Diagnostic::error(format!("cannot write to the editor: {error}")).into()),
+    }
+}
