@@ -66,3 +66,4 @@ pub use logic::{
     Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol, SymbolId,
     SymbolKind, Term,
 };
+pub use tools::snapshot::Snapshot;

@@ -51,7 +51,7 @@ enum Command {
     Explain(explain::Arguments),
     /// Tests on generated structures that the redundant rules lose no formula
     Audit(audit::Arguments),
-    /// Runs the tests in specs, and compares their clingo programs with snapshots
+    /// Runs the tests in specs, and compares their programs, candidates and results with snapshots
     Test(test::Arguments),
     /// Lays out specs in the canonical way
     Fmt(fmt::Arguments),

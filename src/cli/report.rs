@@ -6,6 +6,7 @@ use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::engine::Halt;
 use crate::logic::{Format, Formula};
+pub use crate::tools::rule_names;
 use crate::tools::source_of;
 use itertools::Itertools;
 
@@ -32,15 +33,6 @@ pub fn formulas<'a>(spec: &Spec, formulas: impl IntoIterator<Item = &'a Formula>
 /// A piece of a spec, with its file and line.
 pub fn quotation(span: &Span) -> String {
     indented(&format!("{span}: {}", span.text()))
-}
-
-/// `the rule `a``, or `the rules `a` and `b` together`.
-pub fn rule_names(rules: &[ActiveRule]) -> String {
-    match &rules.iter().map(|instance| format!("`{instance}`")).unique().collect_vec()[..] {
-        [] => "raw ASP outside the rules".into(),
-        [only] => format!("the rule {only}"),
-        [others @ .., last] => format!("the rules {} and {last} together", others.join(", ")),
-    }
 }
 
 pub fn rule_lines(rules: &[ActiveRule]) -> String {

@@ -4,40 +4,47 @@ use super::{Outcome, console, explain, report, sources};
 use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::stop::Stop;
 use crate::base::wording::count;
-use crate::compiler::lower;
+
 use crate::compiler::spec::Spec;
 use crate::data::write;
 use crate::disk;
 use crate::engine::{Halt, Synthesizer};
+use crate::logic::Formula;
 use crate::tools::explain::{Entailment, entailment, refutation};
 use crate::tools::rule_tests;
-use crate::tools::snapshot::{self, Likeness};
+use crate::tools::snapshot::{self, Snapshot};
+use itertools::{Itertools, izip};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-const SNAPSHOT_EXTENSION: &str = "snap.lp";
+/// Of the program, and of its meaning.
+const SNAPSHOT_EXTENSIONS: [&str; 2] = ["snap.lp", "snap.txt"];
 
 #[derive(clap::Args)]
 pub struct Arguments {
     /// .force files, or folders of them
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
-    /// Stores each spec's clingo program beside it, as the snapshot that later tests compare with
+    /// Stores each spec's clingo program, candidates and result beside it, as the snapshot that later tests compare with
     #[arg(long)]
     accept: bool,
+    /// Leaves the result out of the snapshot, so that no search is run for it
+    #[arg(long, requires = "accept")]
+    no_result: bool,
     /// Gives up after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
     timeout: Option<Duration>,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let mut session =
-        Session { accept: arguments.accept, stop: console::stop(arguments.timeout), passed: 0, failed: 0 };
+    let Arguments { accept, no_result, .. } = arguments;
+    let mut session = Session { accept, no_result, stop: console::stop(arguments.timeout), passed: 0, failed: 0 };
     report::conclude(session.run(&sources::expand(&arguments.paths)?))
 }
 
 struct Session {
     accept: bool,
+    no_result: bool,
     stop: Stop,
     passed: usize,
     failed: usize,
@@ -53,12 +60,13 @@ impl Session {
                 let title = format!("{}: test {}", test.rule.span, test.rule.span.text());
                 self.record(&title, &rule_tests::run(spec, test, &self.stop)?)?;
             }
+            let mut result = None;
             if !spec.formulas.is_empty() && spec.template.span.is_some() {
                 let title = format!("{}: {}", path.display(), count(spec.formulas.len(), "formula"));
-                self.record(&title, &self.formulas(spec)?)?;
+                self.record(&title, &self.formulas(spec, &mut result)?)?;
             }
             if spec.template.span.is_some() {
-                self.snapshot(&path.with_extension(SNAPSHOT_EXTENSION), spec)?;
+                self.snapshot(&SNAPSHOT_EXTENSIONS.map(|extension| path.with_extension(extension)), spec, result)?;
             }
         }
         if self.passed + self.failed == 0 {
@@ -77,8 +85,8 @@ impl Session {
         Ok(())
     }
 
-    /// Each `formula` item must hold in the examples and follow from the result.
-    fn formulas(&self, spec: &Spec) -> Result<Vec<Diagnostic>, Halt> {
+    /// Each `formula` item must hold in the examples and follow from the result, which is kept for the snapshot.
+    fn formulas(&self, spec: &Spec, kept: &mut Option<Vec<Formula>>) -> Result<Vec<Diagnostic>, Halt> {
         let mut synthesizer = Synthesizer::new(spec);
         synthesizer.add_spec_examples()?;
         let (mut failures, mut true_ones) = (vec![], vec![]);
@@ -91,9 +99,9 @@ impl Session {
                 None => true_ones.push((span, formula)),
             }
         }
-        let result = explain::result(&mut synthesizer, &self.stop)?;
+        let result = kept.insert(explain::result(&mut synthesizer, &self.stop)?);
         for (span, formula) in true_ones.into_iter().filter(|(_, formula)| !result.contains(formula)) {
-            let failure = match entailment(spec, &result, formula, &self.stop)? {
+            let failure = match entailment(spec, result, formula, &self.stop)? {
                 Entailment::By(_) => continue,
                 Entailment::Refuted(structure) => Diagnostic::error("this formula does not follow from the result")
                     .note(format!("the result holds here, and the formula does not:\n{}", write::example(&structure))),
@@ -106,33 +114,62 @@ impl Session {
         Ok(failures)
     }
 
-    fn snapshot(&mut self, path: &Path, spec: &Spec) -> Result<(), Halt> {
-        let program = lower::lower(spec).listing.text;
-        let stored = path.exists().then(|| disk::read_source(path)).transpose()?;
-        let stored = stored.map(|source| Source::new(&source.name, source.text.replace("\r\n", "\n")));
-        let title = format!("{}: snapshot", path.display());
-        let stored = match stored {
-            Some(stored) if stored.text == program => return Ok(self.record(&title, &[])?),
-            _ if self.accept => {
-                console::write_file(path, &program)?;
-                return Ok(self.record(&format!("{title} written"), &[])?);
-            }
-            Some(stored) => stored,
-            None => return Ok(()),
+    fn snapshot(&mut self, paths: &[PathBuf; 2], spec: &Spec, result: Option<Vec<Formula>>) -> Result<(), Halt> {
+        let read = |path: &Path| {
+            let source = path.exists().then(|| disk::read_source(path)).transpose()?;
+            Ok::<_, Halt>(source.map(|source| Source::new(&source.name, source.text.replace("\r\n", "\n"))))
         };
-        let same = match snapshot::compare(spec, &stored, &self.stop)? {
-            Likeness::SameCandidates => "the same candidates".into(),
-            Likeness::SameFirstCandidates => format!("the same first {} candidates of each prefix", snapshot::COMPARED),
-            Likeness::Different => {
-                let failure = Diagnostic::error("the clingo program differs from its snapshot");
-                self.record(&title, &[failure.note("if the change is meant, run `force test --accept`")])?;
-                return Ok(console::print(&report::difference(&stored.text, &program, ["snapshot", "now"]))?);
-            }
+        let (stored, stop) = ([read(&paths[0])?, read(&paths[1])?], self.stop.clone());
+        let run = || {
+            let mut synthesizer = Synthesizer::new(spec);
+            synthesizer.add_spec_examples()?;
+            explain::result(&mut synthesizer, &stop)
         };
-        self.record(&title, &[])?;
-        console::tell(&format!(
-            "note: an earlier release stored this program, which has {same}; `force test --accept` refreshes it"
-        ));
+        let result = || result.map_or_else(run, Ok);
+        let title = format!("{}: snapshot", paths[usize::from(stored[0].is_none() && !self.accept)].display());
+        if self.accept {
+            let snapshot = Snapshot::with_result(spec, self.result_to_store(spec, result)?.as_deref(), &stop)?;
+            let mut verb = "";
+            for (path, stored, text) in izip!(paths, stored, [snapshot.program(), &snapshot.meaning()]) {
+                if stored.is_none_or(|stored| stored.text != text) {
+                    console::write_file(path, text)?;
+                    verb = " written";
+                }
+            }
+            return Ok(self.record(&(title + verb), &[])?);
+        }
+        if stored.iter().all(Option::is_none) {
+            return Ok(());
+        }
+        let (mut verdict, program) = snapshot::compare(spec, stored.each_ref().map(Option::as_ref), result, &stop)?;
+        let last = verdict.failures.pop().map(|last| last.note("if the change is meant, run `force test --accept`"));
+        self.record(&title, &verdict.failures.into_iter().chain(last).collect_vec())?;
+        match (verdict.excuse, &stored[0]) {
+            (Some(same), _) => console::tell(&format!(
+                "note: an earlier release stored this program, which has {same}; `force test --accept` refreshes it"
+            )),
+            (None, Some(stored)) => console::print(&report::difference(&stored.text, &program, ["snapshot", "now"]))?,
+            (None, None) => {}
+        }
         Ok(())
+    }
+
+    /// A spec that cannot be run as it stands still has a program and candidates.
+    fn result_to_store(
+        &self,
+        spec: &Spec,
+        run: impl FnOnce() -> Result<Vec<Formula>, Halt>,
+    ) -> Result<Option<Vec<Formula>>, Halt> {
+        if self.no_result || !spec.has_stored_examples() {
+            return Ok(None);
+        }
+        match spec.hopelessness().map_or_else(run, |warning| Err(warning.into())) {
+            Err(Halt::Failed(reasons)) => {
+                let warning = Diagnostic::warning("the snapshot has no result, since the spec cannot be run");
+                console::report(&[reasons.into_iter().fold(warning, |warning, reason| warning.note(reason.message))]);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
     }
 }

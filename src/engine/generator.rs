@@ -1,5 +1,7 @@
 //! The clingo program of one prefix: grounding it, feeding it what is found, and solving its slices.
 
+mod marks;
+
 use super::restate::{self, Restated};
 use super::walk::{Atoms, Judge, Walk};
 use super::{Compiled, Halt};

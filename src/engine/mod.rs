@@ -8,7 +8,7 @@ pub mod job;
 pub mod model_check;
 mod placement;
 mod progress;
-mod restate;
+pub(crate) mod restate;
 mod run;
 mod scheduler;
 mod searcher;

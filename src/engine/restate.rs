@@ -3,10 +3,12 @@
 use crate::compiler::lower::Shape;
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, sort_matrix};
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::template::Template;
 use crate::logic::tuples;
 use itertools::Itertools;
 
 /// A matrix that holds under a prefix.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Restated {
     pub matrix: Matrix,
     /// Whether it holds for all values of the variables that meet the guard.
@@ -14,6 +16,13 @@ pub struct Restated {
 }
 
 impl Restated {
+    /// What it says, given the variables of its prefix.
+    pub fn candidate(&self, template: &Template, prefix: &[(usize, Kind)]) -> Candidate {
+        let bind = |kind| if self.everywhere && kind == Kind::Exists { Kind::Forall } else { kind };
+        let variables = prefix.iter().map(|&(variable, kind)| (variable, bind(kind))).collect_vec();
+        Candidate::new(template, &variables, self.matrix.clone())
+    }
+
     pub fn has_shape(&self, shape: &Shape) -> bool {
         self.everywhere >= shape.everywhere && self.matrix.iter().map(Vec::len).eq(shape.sizes.iter().copied().sorted())
     }

@@ -1,8 +1,9 @@
 //! Finds the few rules, and the lines in them, that something is due to.
 
 use crate::base::diagnostic::Span;
-use crate::compiler::spec::rule::{ActiveRule, Body, Rule};
+use crate::compiler::spec::rule::{ActiveRule, Body};
 use crate::engine::Halt;
+use itertools::Itertools;
 use std::sync::Arc;
 
 /// Given that `happens` holds of all the rules, some of which it still holds and none can go.
@@ -40,8 +41,16 @@ pub fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
     if instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_))) {
         return vec![instance.clone()];
     }
-    let alone = |clause: &_| Arc::new(Rule { clauses: vec![Arc::clone(clause)], ..Rule::clone(&instance.rule) });
-    instance.rule.clauses.iter().map(|clause| ActiveRule { rule: alone(clause), ..instance.clone() }).collect()
+    instance.rule.clauses.iter().map(|clause| instance.with(vec![Arc::clone(clause)])).collect()
+}
+
+/// `the rule `a``, or `the rules `a` and `b` together`.
+pub fn names(rules: &[ActiveRule]) -> String {
+    match &rules.iter().map(|instance| format!("`{instance}`")).unique().collect_vec()[..] {
+        [] => "raw ASP outside the rules".into(),
+        [only] => format!("the rule {only}"),
+        [others @ .., last] => format!("the rules {} and {last} together", others.join(", ")),
+    }
 }
 
 /// The text of a culprit: its one line, or the whole rule.

@@ -47,10 +47,8 @@ impl<'a> Counter<'a> {
             };
             let matrices = enumerator.matrices(generator, Some(slice), room)?;
             let count = matrices.len();
-            let listed = matrices.into_iter().filter(|_| with_formulas).sorted().map(|matrix| {
-                // The cubes stay in the order that the rules saw.
-                Candidate { matrix: matrix.clone(), ..Candidate::new(template, &generator.variables, matrix) }
-            });
+            let listed = matrices.into_iter().filter(|_| with_formulas).sorted();
+            let listed = listed.map(|matrix| Candidate::as_spelt(template, &generator.variables, matrix));
             let formulas = listed.map(|candidate| candidate.formula(template)).collect();
             let title = format!("{}: {}", slice.part.word(), plan.describe(slice, self.spec));
             counts.push(SliceCount { title, count, formulas });

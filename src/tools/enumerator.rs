@@ -21,6 +21,13 @@ impl Enumerator {
         Ok(Enumerator { compiled: Arc::new(Compiled::new(&spec.with_rules(rules))?), stop: stop.clone() })
     }
 
+    /// The static lines drop what they do, and the dynamic ones are marked with the place of their rule.
+    pub fn marking(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
+        let marked = |(place, rule): (usize, &ActiveRule)| Some(ActiveRule { mark: Some(place), ..rule.part(true)? });
+        let statics = rules.iter().filter_map(|rule| rule.part(false));
+        Enumerator::new(spec, &statics.chain(rules.iter().enumerate().filter_map(marked)).collect_vec(), stop)
+    }
+
     /// Runs another program in place of the spec's own.
     pub fn of_program(spec: &Spec, runnable: Listing, stop: &Stop) -> Result<Enumerator, Halt> {
         let mut compiled = Compiled::new(spec)?;

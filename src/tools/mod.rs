@@ -15,5 +15,5 @@ pub mod sample;
 pub mod snapshot;
 mod spelling;
 
-pub use blame::source_of;
+pub use blame::{names as rule_names, source_of};
 pub use spelling::Obstacle;

@@ -39,6 +39,8 @@ pub struct DynamicPart {
     pub name: String,
     /// What a new formula must look like to concern it; `None` for any.
     pub shape: Option<Shape>,
+    /// That of its rule.
+    pub mark: Option<usize>,
 }
 
 /// The shape of a `given` pattern. The runtime states each formula of that shape as one fact for

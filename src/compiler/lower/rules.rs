@@ -50,7 +50,7 @@ pub fn lower(spec: &Spec) -> Lowered {
                 if alike[0].given.is_some() {
                     let name = context.part_names.fresh(&name);
                     statements.push(Statement::Program(name.clone(), vec![STEP.into()]));
-                    dynamic_parts.push(DynamicPart { name, shape: shape(alike[0]) });
+                    dynamic_parts.push(DynamicPart { name, shape: shape(alike[0]), mark: instance.mark });
                 }
                 statements.extend(
                     alike

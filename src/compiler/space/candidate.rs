@@ -62,6 +62,11 @@ impl Candidate {
         Candidate { variables, matrix }
     }
 
+    /// Like `new`, with the cubes in the order in which the rules see them.
+    pub fn as_spelt(template: &Template, offered: &[(usize, Kind)], matrix: Matrix) -> Candidate {
+        Candidate { matrix: matrix.clone(), ..Candidate::new(template, offered, matrix) }
+    }
+
     pub fn literals(&self) -> usize {
         self.matrix.iter().map(Vec::len).sum()
     }

@@ -141,6 +141,19 @@ pub struct ActiveRule {
     pub mark: Option<usize>,
 }
 
+impl ActiveRule {
+    /// The rule with just these clauses.
+    pub fn with(&self, clauses: Vec<Arc<Clause>>) -> ActiveRule {
+        ActiveRule { rule: Arc::new(Rule { clauses, ..Rule::clone(&self.rule) }), ..self.clone() }
+    }
+
+    /// Its dynamic lines or its static ones, if it has any.
+    pub fn part(&self, dynamic: bool) -> Option<ActiveRule> {
+        let clauses = self.rule.clauses.iter().filter(|clause| clause.given.is_some() == dynamic);
+        Some(self.with(clauses.cloned().collect())).filter(|part| !part.rule.clauses.is_empty())
+    }
+}
+
 impl std::fmt::Display for ActiveRule {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let settings = self.rule.parameters.iter().zip(&self.arguments).map(|(parameter, argument)| match argument {

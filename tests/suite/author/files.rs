@@ -49,22 +49,6 @@ fn a_test_that_cannot_run_is_an_error() {
 }
 
 #[test]
-fn a_changed_encoding_fails_until_it_is_accepted() {
-    let folder = folder_with(SPEC);
-    let stored = || read(folder.path().join("spec.snap.lp"));
-    force(&folder, &["test", "spec.force", "--accept"]).expect(0);
-    let first = stored();
-    assert_eq!(first, force(&folder, &["compile", "spec.force"]).output);
-    force(&folder, &["test", "spec.force"]).expect(0);
-    fs::write(folder.path().join("spec.force"), SPEC.replace("sign = 1)", "sign = 2)")).unwrap();
-    let report = force(&folder, &["test", "spec.force"]).expect(1);
-    assert!(report.contains("\n-% ---- only(sign = 1)") && report.contains("\n+% ---- only(sign = 2)"), "{report}");
-    assert_eq!(stored(), first);
-    force(&folder, &["test", "spec.force", "--accept"]).expect(0);
-    force(&folder, &["test", "spec.force"]).expect(0);
-}
-
-#[test]
 fn the_repository_is_formatted() {
     force(ROOT, &["fmt", "--check", "examples", "src", "stdlib", "tests/layout", "tests/unsound"]).expect(0);
 }

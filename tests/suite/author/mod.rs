@@ -8,6 +8,7 @@ mod language;
 mod list;
 mod manual;
 mod raw_asp;
+mod snapshots;
 
 use crate::support::{ROOT, force};
 use std::path::{Path, PathBuf};

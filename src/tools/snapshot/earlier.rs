@@ -1,57 +1,56 @@
-//! Tells whether a program that an earlier release stored still stands for a spec.
+//! Compares a spec with a program that was stored without its meaning, as the first release stored them.
 //!
-//! It does if the two programs agree in what they take from the user's text, and have the same candidates.
+//! It passes if the two programs agree in what they take from the user's text, and have the same candidates.
 
-use super::enumerator::Enumerator;
-use crate::base::diagnostic::{Source, Span};
+use super::record::LIMIT;
+use super::{Verdict, is_earlier};
+use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::stop::Stop;
-use crate::compiler::lower::{self, ENCODING};
+use crate::compiler::asp::Listing;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::{Spec, raw};
 use crate::engine::Halt;
+use crate::tools::enumerator::Enumerator;
 use itertools::Itertools;
 use std::sync::Arc;
 
-/// Candidates that are compared in each prefix. Those of a large space could not all be listed.
-pub const COMPARED: usize = 20_000;
 /// Candidates that the dynamic rules are given, as if they had been found.
 const GIVEN: usize = 3;
 
-pub enum Likeness {
-    Different,
-    SameCandidates,
-    /// Some prefix has more than are compared.
-    SameFirstCandidates,
+/// `today` is the spec's program, whose text is not the stored one.
+pub fn compare(spec: &Spec, today: &Listing, stored: &Arc<Source>, stop: &Stop) -> Result<Verdict, Halt> {
+    let has_raw = today.raw.iter().all(|(range, _)| stored.text.contains(&today.text[range.clone()].replace('\r', "")));
+    let is_comparable =
+        is_earlier(&stored.text) && has_raw && authored(spec, &stored.text) == authored(spec, &today.text);
+    let excuse = if is_comparable { sameness(spec, stored, stop)? } else { None };
+    let failure = Diagnostic::error("the clingo program differs from its snapshot");
+    let failure = failure.note("its meaning was not stored with it, so there is no telling what else has changed");
+    Ok(Verdict { failures: excuse.is_none().then_some(failure).into_iter().collect(), excuse })
 }
 
-pub fn compare(spec: &Spec, stored: &Arc<Source>, stop: &Stop) -> Result<Likeness, Halt> {
-    let today = lower::lower(spec).listing;
-    let is_earlier = !stored.text.lines().contains(format!("% {ENCODING}").as_str());
-    let has_raw = today.raw.iter().all(|(range, _)| stored.text.contains(&today.text[range.clone()].replace('\r', "")));
-    if !is_earlier || !has_raw || authored(spec, &stored.text) != authored(spec, &today.text) {
-        return Ok(Likeness::Different);
-    }
-    let Ok(runnable) = raw::program(&Span::new(stored, 0..stored.text.len())) else { return Ok(Likeness::Different) };
+/// What the stored program has in common with today's, unless their candidates differ.
+fn sameness(spec: &Spec, stored: &Arc<Source>, stop: &Stop) -> Result<Option<String>, Halt> {
+    let Ok(runnable) = raw::program(&Span::new(stored, 0..stored.text.len())) else { return Ok(None) };
     let now = Enumerator::new(spec, &spec.rules.active, stop)?;
     let then = Enumerator::of_program(spec, runnable, stop)?;
-    let mut likeness = Likeness::SameCandidates;
+    let mut sameness = "the same candidates".into();
     for prefix in &now.plan().prefixes {
         let mut given = vec![];
         for _static_then_dynamic in 0..2 {
-            let kept = |it: &Enumerator| it.matrices(&mut it.generator(prefix, &given)?, None, COMPARED);
+            let kept = |it: &Enumerator| it.matrices(&mut it.generator(prefix, &given)?, None, LIMIT);
             let matrices = match (kept(&now)?, kept(&then)) {
                 (_, Err(Halt::Stopped)) => return Err(Halt::Stopped),
                 (ours, Ok(theirs)) if ours == theirs => ours,
-                _ => return Ok(Likeness::Different),
+                _ => return Ok(None),
             };
-            if matrices.len() >= COMPARED {
-                likeness = Likeness::SameFirstCandidates;
+            if matrices.len() >= LIMIT {
+                sameness = format!("the same first {LIMIT} candidates of each prefix");
             }
             let pairs = matrices.into_iter().filter(|matrix| matrix.len() > 1).k_smallest(GIVEN);
             given = pairs.map(|it| Candidate::new(&spec.template, &prefix.variables(&spec.template), it)).collect();
         }
     }
-    Ok(likeness)
+    Ok(Some(sameness))
 }
 
 /// The lines of a program that only its spec decides: variables, bounds, atoms, and which rules are on and what they say.
