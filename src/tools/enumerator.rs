@@ -8,7 +8,7 @@ use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::engine::{Compiled, Generator, Halt, Judge};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 pub struct Enumerator {
@@ -75,16 +75,14 @@ impl Enumerator {
         if self.stop.is_due() { Err(Halt::Stopped) } else { Ok(collector.matrices) }
     }
 
-    /// Every candidate that is kept in some order of its cubes, with the number of such orders.
-    pub fn candidates(&self, given: &[Candidate]) -> Result<FxHashMap<Candidate, usize>, Halt> {
-        let mut candidates = FxHashMap::default();
+    /// Every candidate that is kept in some order of its cubes.
+    pub fn candidates(&self) -> Result<FxHashSet<Candidate>, Halt> {
+        let mut candidates = FxHashSet::default();
         for prefix in &self.plan().prefixes {
-            let mut generator = self.generator(prefix, given)?;
-            for matrix in self.matrices(&mut generator, None, usize::MAX)? {
-                *candidates
-                    .entry(Candidate::new(&self.compiled.spec.template, &generator.variables, matrix))
-                    .or_default() += 1;
-            }
+            let mut generator = self.generator(prefix, &[])?;
+            let matrices = self.matrices(&mut generator, None, usize::MAX)?.into_iter();
+            candidates
+                .extend(matrices.map(|it| Candidate::new(&self.compiled.spec.template, &generator.variables, it)));
         }
         Ok(candidates)
     }

@@ -176,3 +176,11 @@ pub fn vocabulary_predicates() -> [Vec<(&'static str, usize)>; 2] {
     let base = [stated, include_str!("candidate.lp"), include_str!("vocabulary.lp")].into_iter().flat_map(defined);
     [base.chain(facts::PREDICATES).collect(), defined(include_str!("found.lp"))]
 }
+
+/// Whether the rules that are on name a sort, a symbol or a variable of the spec.
+pub fn names_signature(spec: &Spec) -> bool {
+    let (text, signature) = (asp::print(&rules::lower(spec).statements).text, &spec.signature);
+    let names = signature.sorts.iter().map(|sort| &*sort.name).chain(signature.symbols.iter().map(|it| &*it.name));
+    let mut names = names.chain(spec.template.variables.iter().map(|variable| &*variable.name));
+    names.any(|name| text.contains(&Term::Text(name.into()).to_string()))
+}

@@ -1,32 +1,33 @@
 //! Makes the witness of a loss small: few examples, few elements, few true cells.
 
 use super::Loss;
-use super::experiment::{Experiment, satisfies_all};
+use super::trial::{Trial, shows};
 use crate::compiler::spec::Spec;
 use crate::engine::Halt;
 use crate::logic::{Layout, SortId, Structure, SymbolKind};
 use itertools::Itertools;
 use std::cmp::Reverse;
 
-/// The same loss, from which no example, element or true cell can be taken.
-pub fn smallest(experiment: &Experiment, loss: Loss) -> Result<Loss, Halt> {
-    let mut loss = with_few_examples(experiment, loss)?;
-    while let Some(smaller) = step(experiment, &loss)? {
+/// The same loss, from which no example, element or true cell can be taken. `others` may show it, smallest first.
+pub fn smallest(trial: &Trial, loss: Loss, others: &[Structure]) -> Result<Loss, Halt> {
+    let others = others.iter().chain([&loss.counter]).filter(|it| !it.satisfies(&loss.formula)).cloned().collect_vec();
+    let mut loss = with_few_examples(trial, loss, &others)?;
+    while let Some(smaller) = step(trial, &loss, &others)? {
         loss = smaller;
     }
-    let shows = |structure: &Structure| !structure.satisfies(&loss.formula) && satisfies_all(structure, &loss.result);
-    let first = experiment.structures.iter().find(|structure| shows(structure)).unwrap_or(&loss.counter).clone();
+    let shows = |structure: &Structure| shows(structure, &loss.result, &loss.formula);
+    let first = loss.counter.clone();
     let descent =
-        std::iter::successors(Some(first), |counter| reductions(&experiment.spec, counter).into_iter().find(shows));
+        std::iter::successors(Some(first), |counter| reductions(&trial.spec, counter).into_iter().find(shows));
     Ok(Loss { counter: descent.last().unwrap_or(loss.counter.clone()), ..loss })
 }
 
 /// Starts from one example, and adds those that refute what the counter-structure violates.
-fn with_few_examples(experiment: &Experiment, loss: Loss) -> Result<Loss, Halt> {
+fn with_few_examples(trial: &Trial, loss: Loss, others: &[Structure]) -> Result<Loss, Halt> {
     let mut chosen = vec![loss.examples[0].clone()];
     loop {
-        let result = experiment.result(&loss.rules, &chosen)?;
-        if let Some(counter) = experiment.counter(&loss, &result) {
+        let result = trial.result(&loss.rules, &chosen)?;
+        if let Some(counter) = others.iter().find(|other| shows(other, &result, &loss.formula)).cloned() {
             return Ok(Loss { examples: chosen, result, counter, ..loss });
         }
         let merit = |example: &Structure| {
@@ -41,14 +42,17 @@ fn with_few_examples(experiment: &Experiment, loss: Loss) -> Result<Loss, Halt> 
 }
 
 /// The loss with one example fewer, or with one of them smaller.
-fn step(experiment: &Experiment, loss: &Loss) -> Result<Option<Loss>, Halt> {
+fn step(trial: &Trial, loss: &Loss, others: &[Structure]) -> Result<Option<Loss>, Halt> {
     let examples = &loss.examples;
     let replaced = |place: usize, by: &[Structure]| [&examples[..place], by, &examples[place + 1..]].concat();
     let fewer = (0..examples.len()).map(|place| replaced(place, &[]));
     let smaller = (0..examples.len()).flat_map(|place| {
-        reductions(&experiment.spec, &examples[place]).into_iter().map(move |smaller| replaced(place, &[smaller]))
+        reductions(&trial.spec, &examples[place]).into_iter().map(move |smaller| replaced(place, &[smaller]))
     });
-    fewer.chain(smaller).find_map(|examples| experiment.repeat(loss, &loss.rules, &examples).transpose()).transpose()
+    fewer
+        .chain(smaller)
+        .find_map(|examples| trial.repeat(&loss.formula, &loss.rules, &examples, others).transpose())
+        .transpose()
 }
 
 /// The structure with one element fewer, one tuple fewer, or one value at the first element.

@@ -1,6 +1,6 @@
 //! The author's tools, the messages of the compiler and the manual, through the command line.
 
-mod audit;
+pub mod audit;
 mod diagnostics;
 mod explain;
 mod files;
@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use tempfile::TempDir;
 
 /// A folder with this text in `spec.force`.
-fn folder_with(spec: &str) -> TempDir {
+pub fn folder_with(spec: &str) -> TempDir {
     let folder = TempDir::new().unwrap();
     std::fs::write(folder.path().join("spec.force"), spec).unwrap();
     folder

@@ -4,6 +4,7 @@
 
 mod additions;
 mod logic;
+mod mutants;
 mod oracle;
 mod paths;
 mod problem;
