@@ -4,11 +4,10 @@ use super::spec::SpecArguments;
 use super::{Outcome, console, report};
 use crate::base::diagnostic::Error;
 use crate::base::wording::count;
-
 use crate::data::write;
 use crate::engine;
 use crate::engine::Halt;
-use crate::logic::Format;
+use crate::logic::{Format, Formula};
 use crate::tools::audit::{Audit, Coverage, Origin, Settings, Witness};
 use itertools::Itertools;
 use std::time::Duration;
@@ -67,7 +66,7 @@ fn witness(Witness { loss, origin, items, test }: &Witness) -> String {
         }
     };
     text.extend(items.iter().map(|item| report::indented(item)));
-    let formulas = |formulas: &[crate::Formula]| -> String {
+    let formulas = |formulas: &[Formula]| -> String {
         formulas.iter().map(|it| report::indented(&it.render(&loss.counter.layout.signature, Format::Text))).collect()
     };
     text += &format!("\nThe lost formula is:\n{}", formulas(std::slice::from_ref(&loss.formula)));

@@ -4,6 +4,7 @@
 //! and `worlds` checks that they do in all small structures. The examples that are hardest on a formula with no
 //! stand-ins are its own models, so a `trial` runs the real search on those.
 
+mod integers;
 mod lesson;
 mod narrow;
 mod proof;

@@ -1,6 +1,7 @@
 //! Makes the witness of a loss small: few examples, few elements, few true cells.
 
 use super::Loss;
+use super::integers::as_read;
 use super::trial::{Trial, shows};
 use crate::compiler::spec::Spec;
 use crate::engine::Halt;
@@ -68,11 +69,11 @@ fn reductions(spec: &Spec, structure: &Structure) -> Vec<Structure> {
                 SymbolKind::Function(_) => smaller.set_value(symbol, &tuple, 0),
                 SymbolKind::Order => {}
             }
-            reductions.extend((smaller.bits != structure.bits).then_some(smaller));
+            reductions.push(smaller);
         }
     }
-    reductions.retain(|smaller| smaller.satisfies_at(&spec.theory.constraint, &[]));
-    reductions
+    let is_model = |it: &Structure| it.satisfies_at(&spec.theory.constraint, &[]);
+    reductions.into_iter().filter(is_model).filter_map(as_read).filter(|it| it != structure && is_model(it)).collect()
 }
 
 /// A function that gave the element now gives the one before it. `None` if the sort has no other.

@@ -3,6 +3,7 @@
 //! Where a size has few structures, the sample has them all. For the other sizes it starts with random ones, and the
 //! SAT solver adds those that refute a claim.
 
+use super::integers;
 use super::survey::Id;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::stop::Stop;
@@ -10,7 +11,7 @@ use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::engine::Halt;
 use crate::logic::random::{self, Random};
-use crate::logic::{Gates, Layout, SortId, Structure, SymbolId, tuples};
+use crate::logic::{Expr, Gates, Layout, SortId, Structure, SymbolId, tuples};
 use crate::solver::circuit::{Bit, Schedule, Wires};
 use crate::solver::encoding::{Answer, Encoding};
 use crate::solver::repair::{Unknown, repair};
@@ -51,6 +52,7 @@ struct World {
 
 pub struct Worlds {
     worlds: Vec<World>,
+    axioms: Expr,
     /// The most elements of each sort that the formulas can tell something of.
     pub sizes: Vec<(SortId, usize)>,
     /// Up to 64 structures a block. The spare bits of its word repeat them.
@@ -76,13 +78,21 @@ impl Worlds {
         let layouts =
             signature.sorts().map(choices).multi_cartesian_product().sorted_by_key(|it| it.iter().sum::<usize>());
         let truths = vec![vec![]; formulas.len()];
-        let mut all =
-            Worlds { worlds: vec![], sizes, blocks: vec![], truths, settled: FxHashSet::default(), gave_up: false };
+        let mut all = Worlds {
+            worlds: vec![],
+            axioms: axioms.clone(),
+            sizes,
+            blocks: vec![],
+            truths,
+            settled: FxHashSet::default(),
+            gave_up: false,
+        };
         let formulas = formulas.iter().map(|formula| formula.formula(template).expr(signature)).collect_vec();
         for sizes in layouts {
             let layout = Layout::new(signature, sizes)?;
             let mut unknown = Unknown::new(&layout, &symbols, axioms);
-            let mut frame = layout.frame(&unknown.cells);
+            let (wide, cells) = integers::with_spares(&layout, &unknown.cells)?;
+            let mut frame = wide.frame(&cells);
             let ground = |formula| (!stop.is_due()).then(|| frame.truth(&mut unknown.circuit, signature, formula));
             let formulas: Vec<Bit> = formulas.iter().map(ground).collect::<Option<_>>().ok_or(Halt::Stopped)?;
             let schedule = Schedule::new(&unknown.circuit, &unknown.circuit.cone(formulas.iter().copied()));
@@ -133,7 +143,8 @@ impl Worlds {
             let cells: u32 = it.bits.iter().map(|word| word.count_ones()).sum();
             (it.layout.sizes.iter().sum::<usize>(), cells, it.layout.sizes.clone(), it.bits.clone())
         };
-        chosen.map(|(structure, _)| structure.clone()).sorted_by_cached_key(weight).dedup().collect()
+        let read = chosen.filter_map(|(structure, _)| integers::as_read(structure.clone()));
+        read.sorted_by_cached_key(weight).dedup().filter(|it| it.satisfies_at(&self.axioms, &[])).collect()
     }
 
     /// Puts claims that hold in the sample to the solver. Returns whether they all stand. If not, the sample has grown.

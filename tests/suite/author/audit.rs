@@ -71,7 +71,8 @@ fn the_witness_against_lemma_6_is_small_and_repeatable() {
 /// As the user's own they are given every formula, so what is proved of them together holds of any of them alone.
 #[test]
 fn the_standard_rules_are_proved_in_every_template() {
-    let spec = standard_rules().replace("use std.helpers", "") + "signature { relation r }  template {}";
+    let spec = standard_rules().replace("use std.helpers", "")
+        + "signature { sort s  relation r(s) }  template { vars X, Y: s  literals <= 1  equality s }";
     insta::assert_snapshot!(force(folder_with(&spec), &["audit", "spec.force"]).expect(0));
 }
 
@@ -112,6 +113,22 @@ fn what_is_only_sampled_is_not_called_proved() {
             #count { E : known_cube(E, F) } = 1. } }",
     );
     assert!(report.contains("was given one at a time") && !report.contains("proved"), "{report}");
+}
+
+#[test]
+fn integers_have_no_end() {
+    let spec = |condition: &str| {
+        format!(
+            "signature {{ sort t: int  relation p(t) }}\n\ntemplate {{ vars S: t  literals <= 2  order t }}\n
+redundant rule endless {{ drop if {condition} }}"
+        )
+    };
+    let audit = |spec: &str| force(folder_with(spec), &["audit", "spec.force", "--own-template"]);
+    // No example has `p` of all integers, though a finite order can.
+    let report = audit(&spec("every literal L: positive(L), symbol(L) = p")).expect(0);
+    assert!(!report.contains("dropped nothing"), "{report}");
+    let wrong = spec("literals = 2, literal L, negative(L), symbol(L) = p");
+    replay(&wrong, &audit(&wrong).expect(1));
 }
 
 #[test]

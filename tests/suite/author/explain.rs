@@ -26,7 +26,7 @@ example {
   old = {ann, bob}
 }
 restrict rule no_pairs {
-  drop if cubes > 3
+  drop if cube C, size(C) > 1, every literal L: negative(L)
   drop if cube C, size(C) > 1
 }
 restrict rule first { drop if cube C, cube D, C < D, literal L in C, literal K in D, symbol(L) = old, symbol(K) = up }
