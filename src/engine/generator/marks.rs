@@ -69,7 +69,7 @@ impl Generator {
                 }
                 step
             });
-            self.control.search(&watched, &mut guide)
+            self.control.search(&watched, &[], &mut guide)
         });
         self.settle(searched)?;
         if stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }

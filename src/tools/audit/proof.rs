@@ -9,8 +9,8 @@ use super::worlds::{Claim, Worlds};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-/// The most doubts that are ranked.
-const DOUBTS: usize = 2000;
+/// The most doubts that are ranked for each rule. One wrong rule leaves many threats of the right ones open.
+const DOUBTS: usize = 600;
 /// The most given formulas that are followed round a circle.
 const CIRCLE: usize = 3;
 
@@ -118,9 +118,14 @@ impl<'a> Proof<'a> {
         let threats = kept.iter().zip(&self.open).flat_map(|(kept, open)| open.iter().map(|it| (kept.formula, *it)));
         let threats =
             threats.sorted_by_key(|(formula, it)| formulas[*formula].literals() + formulas[it.given].literals());
-        let threats = threats.unique_by(|(formula, it)| (self.classes[*formula], self.classes[it.given]));
-        let doubts = threats.take(DOUBTS).filter_map(|(formula, threat)| self.doubt(formula, threat));
-        let doubts = doubts.sorted_by_cached_key(|doubt| self.rivals(doubt)).collect_vec();
+        let threats = threats.unique_by(|(formula, it)| (self.classes[*formula], self.classes[it.given], it.rule));
+        let mut counts = vec![0; self.survey.dropped.len()];
+        let threats = threats.filter(|(_, threat)| {
+            counts[threat.rule] += 1;
+            counts[threat.rule] <= DOUBTS
+        });
+        let doubts = threats.filter_map(|(formula, threat)| self.doubt(formula, threat));
+        let doubts = doubts.sorted_by_cached_key(|doubt| (doubt.givens.len() > 1, self.rivals(doubt))).collect_vec();
         // The last open threats may be answered one by one, and still wait for each other.
         let first_open = kept.iter().zip(&self.open).find_map(|(kept, open)| Some((kept.formula, open.first()?)));
         let fallback = first_open.map(|(formula, it)| Doubt { formula, givens: vec![(it.given, it.rule)] });

@@ -66,6 +66,8 @@ fn reductions(spec: &Spec, structure: &Structure) -> Vec<Structure> {
             let mut smaller = structure.clone();
             match signature[symbol].kind {
                 SymbolKind::Relation => smaller.set(symbol, &tuple, false),
+                // Integers have no first element.
+                SymbolKind::Function(sort) if signature[sort].integers.is_some() => {}
                 SymbolKind::Function(_) => smaller.set_value(symbol, &tuple, 0),
                 SymbolKind::Order => {}
             }

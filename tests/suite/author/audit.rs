@@ -72,7 +72,7 @@ fn the_witness_against_lemma_6_is_small_and_repeatable() {
 #[test]
 fn the_standard_rules_are_proved_in_every_template() {
     let spec = standard_rules().replace("use std.helpers", "")
-        + "signature { sort s  relation r(s) }  template { vars X, Y: s  literals <= 1  equality s }";
+        + "signature { sort s  relation r(s) }  template { vars X, Y: s  literals <= 2  equality s }";
     insta::assert_snapshot!(force(folder_with(&spec), &["audit", "spec.force"]).expect(0));
 }
 
@@ -125,7 +125,7 @@ redundant rule endless {{ drop if {condition} }}"
     };
     let audit = |spec: &str| force(folder_with(spec), &["audit", "spec.force", "--own-template"]);
     // No example has `p` of all integers, though a finite order can.
-    let report = audit(&spec("every literal L: positive(L), symbol(L) = p")).expect(0);
+    let report = audit(&spec("every literal L: (positive(L), symbol(L) = p)")).expect(0);
     assert!(!report.contains("dropped nothing"), "{report}");
     let wrong = spec("literals = 2, literal L, negative(L), symbol(L) = p");
     replay(&wrong, &audit(&wrong).expect(1));
