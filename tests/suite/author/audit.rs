@@ -126,7 +126,7 @@ redundant rule endless {{ drop if {condition} }}"
     let audit = |spec: &str| force(folder_with(spec), &["audit", "spec.force", "--own-template"]);
     // No example has `p` of all integers, though a finite order can.
     let report = audit(&spec("every literal L: (positive(L), symbol(L) = p)")).expect(0);
-    assert!(!report.contains("dropped nothing"), "{report}");
+    assert!(!report.contains("dropped nothing") && !report.contains("sampled"), "{report}");
     let wrong = spec("literals = 2, literal L, negative(L), symbol(L) = p");
     replay(&wrong, &audit(&wrong).expect(1));
 }
