@@ -20,6 +20,7 @@ from concurrent.futures import CancelledError
 from typing import Any
 
 import dask
+from dask.utils import apply
 from distributed import Client, Future, KilledWorker
 from distributed.comm import CommClosedError
 
@@ -29,7 +30,7 @@ from . import tasks
 RETRIES = 2
 SECONDS_TO_CONNECT = 10
 SECONDS_BETWEEN_LOOKS = 0.5
-INSTALL = "install the same wheel of `force-asp` on every machine, with its extra `dask`"
+INSTALL = "install the same wheel of `force-asp` for every worker, with its extra `dask`"
 OUTPUT = threading.Lock()
 
 
@@ -43,19 +44,16 @@ def say(**news: object) -> None:
         sys.stdout.flush()
 
 
-def has_package(run: Callable[..., Any], **options: object) -> Any:
-    """Asks with a function of the standard library, because one of this package could not be unpickled without it."""
-    return run(pkgutil.resolve_name, "force_asp.tasks:CHUNK", **options)
-
-
 class Run:
     def __init__(self, client: Client, greeting: str, statement: bytes) -> None:
         self.client = client
         self.greeting = greeting
         self.name = f"force-{uuid.uuid4().hex}"
         self.numbers = itertools.count()
+        # A task that named this package would end a worker that lacks it. Looking the name up just fails.
+        maker = self.submit("maker", None, pkgutil.resolve_name, "force_asp.tasks:Problem")
         # Unlike data that is scattered, the result of a task is made again if its worker dies.
-        self.problem = self.submit("problem", None, tasks.Problem, self.name, statement)
+        self.problem = self.submit("problem", None, apply, maker, [self.name, statement])
         self.unsent: dict[int, bytes] = {}
         self.bundles: dict[int, Future[Any]] = {}
         self.running: dict[int, Future[Any]] = {}
@@ -79,7 +77,7 @@ class Run:
             self.bundles.update(dict.fromkeys(self.unsent, bundle))
             self.unsent = {}
         bundles = {self.bundles[number].key: self.bundles[number] for number in slices}.values()
-        self.running[site] = self.submit("job", site, tasks.perform, self.problem, site, line, slices, *bundles)
+        self.running[site] = self.submit("job", site, apply, self.problem, [site, line, slices, *bundles])
         self.running[site].add_done_callback(lambda future: self.answer(site, future))
 
     def answer(self, site: int, future: "Future[Any]") -> None:
@@ -113,7 +111,8 @@ class Run:
         """Those that answer, if they all have this very `force`."""
         if not workers:
             return []
-        for worker, answer in has_package(self.client.run, workers=workers, on_error="return").items():
+        answers = self.client.run(pkgutil.resolve_name, "force_asp.tasks:CHUNK", workers=workers, on_error="return")
+        for worker, answer in answers.items():
             if isinstance(answer, ImportError):
                 raise Failure(f"the worker at {worker} lacks the package `force_asp`", INSTALL)
         answers = self.client.run(tasks.greeting, workers=workers, on_error="return")
@@ -148,16 +147,11 @@ def connect(address: str) -> Client:
     key = "distributed.comm.timeouts.connect"
     is_default = dask.config.get(key) == dask.config.get(key, config=dask.config.merge(*dask.config.defaults))
     try:
-        client = Client(address, timeout=SECONDS_TO_CONNECT if is_default else dask.config.get(key))
+        return Client(address, timeout=SECONDS_TO_CONNECT if is_default else dask.config.get(key))
     except Exception as error:
         cause = error.__cause__ or error
         hint = "`dask scheduler` prints its address as it starts, such as tcp://10.0.0.1:8786"
         raise Failure(f"cannot reach a Dask scheduler at `{address}`", f"Dask says: {cause}", hint) from error
-    try:
-        has_package(client.run_on_scheduler)
-    except ImportError as error:
-        raise Failure(f"the scheduler at `{address}` lacks the package `force_asp`", INSTALL) from error
-    return client
 
 
 def main(address: str, greeting: str) -> None:

@@ -99,23 +99,22 @@ class Problem:
         with self.lock:
             self.idle.setdefault(site, []).append(process)
 
+    def __call__(self, site: int, job: bytes, slices: list[int], *bundles: dict[int, bytes]) -> bytes:
+        """Does a job that needs the results of these slices, which the bundles have."""
+        process = self.take(site)
+        orders = self.orders() if process.is_new else []
+        if process.is_new:
+            process.is_new = False
+            process.exchange([])  # Its greeting.
+        unsent = set(slices) - process.known
+        results = [line for bundle in bundles for number, line in bundle.items() if number in unsent]
+        reply = process.exchange(itertools.chain(orders, results, [job]))
+        process.known |= unsent
+        self.give_back(site, process)
+        return reply
+
 
 PROBLEMS: "weakref.WeakSet[Problem]" = weakref.WeakSet()
-
-
-def perform(problem: Problem, site: int, job: bytes, slices: list[int], *bundles: dict[int, bytes]) -> bytes:
-    """Does a job that needs the results of these slices, which the bundles have."""
-    process = problem.take(site)
-    orders = problem.orders() if process.is_new else []
-    if process.is_new:
-        process.is_new = False
-        process.exchange([])  # Its greeting.
-    unsent = set(slices) - process.known
-    results = [line for bundle in bundles for number, line in bundle.items() if number in unsent]
-    reply = process.exchange(itertools.chain(orders, results, [job]))
-    process.known |= unsent
-    problem.give_back(site, process)
-    return reply
 
 
 def end_run(name: str) -> None:

@@ -16,14 +16,18 @@ import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+import psutil
+
 PROGRAMS = Path(sys.executable).parent
 LONGER = Path(__file__).resolve().with_name("longer.force")
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+# Seconds, after which something is taken to hang.
+PATIENCE = 120
 Process = subprocess.Popen[str]
 
 
 def wait_for(condition: Callable[[], object]) -> None:
-    deadline = time.monotonic() + 300
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline, "it did not happen"
         time.sleep(0.01)
@@ -46,7 +50,7 @@ def started(*command: object, **variables: str) -> Iterator[Process]:
 def ending(process: Process, status: int, message: str = "") -> str:
     """The output of a process that ends with this status and message."""
     assert process.stdout and process.stderr
-    process.wait(600)
+    process.wait(PATIENCE)
     process.stdout.seek(0)
     process.stderr.seek(0)
     messages = process.stderr.read()
@@ -80,10 +84,13 @@ def the_wheel_stands_alone() -> None:
 
 
 def an_absent_scheduler_is_told() -> None:
-    with socket.create_server(("127.0.0.1", 0)) as closed:
-        address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
-    message = f"cannot reach a Dask scheduler at `{address}`"
-    force("run", LONGER, "--scheduler", address, status=2, message=message, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="1s")
+    # The port stays ours, and refuses, because nothing listens on it.
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        message = f"cannot reach a Dask scheduler at `{address}`"
+        run = ["run", LONGER, "--scheduler", address]
+        force(*run, status=2, message=message, DASK_DISTRIBUTED__COMM__TIMEOUTS__CONNECT="1s")
 
 
 def a_faulty_worker_is_told(address: str) -> None:
@@ -113,6 +120,8 @@ def a_cluster_gives_the_same_bytes(address: str, scheduler: Process) -> None:
     run = ["run", LONGER, "--scheduler", address, "--job-time", 0.05, "--job-log", log]
     with worker(address) as first, worker(address) as second:
         wait_for(lambda: has_joined(first) and has_joined(second))
+        sockets = [own for it in (scheduler, first, second) for own in psutil.Process(it.pid).net_connections()]
+        assert {own.laddr.ip for own in sockets if own.laddr} == {"127.0.0.1"}
         if sys.argv[1:]:
             variables = {"FORCE_TEST_SCHEDULER": address, "FORCE_PYTHON": sys.executable}
             subprocess.run(sys.argv[1:], env=os.environ | variables, cwd=LONGER.parent, check=True)
