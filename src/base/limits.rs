@@ -1,9 +1,17 @@
 //! Limits on input, far above real use. `docs/limits.md` lists them.
 
-/// Elements of one sort in a structure.
+/// Elements of one sort in a structure that has a bit for each cell.
 pub const ELEMENTS: usize = 4096;
-/// Cells of one structure.
+/// Cells of such a structure.
 pub const CELLS: usize = 1 << 22;
+/// Elements of one sort in any structure.
+pub const LISTED_ELEMENTS: usize = 1 << 25;
+/// Values of all functions of a structure together.
+pub const VALUES: usize = 1 << 28;
+/// Lines of a table after the first.
+pub const ROWS: usize = 10_000_000;
+/// Those lines times the table's columns.
+pub const TABLE_CELLS: usize = 100_000_000;
 /// Bytes of a spec, a config, a protocol or a list of formulas.
 pub const SOURCE_BYTES: usize = 16 << 20;
 /// Brackets, quantifiers and operators inside one another.
@@ -24,6 +32,10 @@ pub const BOUND: usize = 64;
 pub const TERM_DEPTH: usize = 8;
 /// Atoms of a template.
 pub const ATOMS: usize = 10_000;
+/// Atoms of a template, and terms, once those that are equal in all examples count once.
+pub const MERGED_ATOMS: usize = 100_000;
+/// Those of one symbol, where formulas have one literal and only the atoms that make a true one count above.
+pub const TRIED_ATOMS: usize = 10_000_000;
 /// Quantifier prefixes of a template, not counting those that only leave variables out.
 pub const PREFIXES: usize = 4096;
 /// Rules that grounding may produce for one prefix.

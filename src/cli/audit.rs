@@ -4,6 +4,7 @@ use super::spec::SpecArguments;
 use super::{Outcome, console, report};
 use crate::base::diagnostic::Error;
 use crate::base::wording::count;
+use crate::compiler::spec::template::Terms;
 use crate::data::write;
 use crate::engine;
 use crate::engine::Halt;
@@ -35,7 +36,8 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let spec = arguments.spec.load()?;
+    // Its experiments have examples of their own, and all must have the same atoms.
+    let spec = arguments.spec.load()?.with_atoms()?.with_terms(Terms::All);
     console::report(&engine::check_space(&spec, &stop)?);
     let (rounds, makes_templates) = (arguments.rounds.into(), !arguments.own_template);
     let mut audit = Audit::new(&spec, Settings { rounds, seed: arguments.seed, makes_templates }, &stop);

@@ -35,7 +35,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let answer = match explain::refutation(&synthesizer.pending, &formula) {
         Some(refutation) => Ok(falsity(&formula, &refutation)),
         None => result(&mut synthesizer, &stop)
-            .and_then(|result| truth(&spec, &result, &synthesizer.found(), &formula, &stop)),
+            .and_then(|result| truth(&synthesizer.spec, &result, &synthesizer.found(), &formula, &stop)),
     };
     report::conclude(answer.and_then(|text| Ok(console::print(&text).map(|()| Outcome::Success)?)))
 }

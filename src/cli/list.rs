@@ -35,7 +35,10 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout.filter(|_| !arguments.runs));
-    let spec = arguments.spec.load()?;
+    let mut spec = arguments.spec.load()?;
+    if spec.template.spelt_out().is_err() {
+        spec = arguments.examples.synthesizer(&spec)?.spec;
+    }
     console::report(&engine::check_space(&spec, &stop)?);
     let counter = Counter { spec: &spec, limit: arguments.limit as usize + 1, stop: &stop };
     report::conclude(if arguments.runs { runs(&spec, &arguments, &stop) } else { count(&counter, arguments.formulas) })

@@ -53,7 +53,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let read = console::unless_stopped(&stop, move || examples.synthesizer(&read_for));
     let has_examples = read.is_some();
     let mut synthesizer = read.unwrap_or_else(|| Ok(Synthesizer::new(&spec)))?;
-    console::report(spec.hopelessness().as_slice());
+    console::report(synthesizer.spec.hopelessness().as_slice());
     synthesizer.can_report = arguments.format == Format::Report;
     synthesizer.set_minimize(arguments.minimize);
     synthesizer.set_stop(stop);
@@ -72,7 +72,13 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let synthesis = synthesis?;
     console::deliver(arguments.output.as_deref(), &synthesis.render(arguments.format))?;
     if arguments.stats {
-        console::tell(&meter::table(&spec, &synthesizer, reading, synthesis.formulas().len(), began.elapsed()));
+        console::tell(&meter::table(
+            &synthesizer.spec,
+            &synthesizer,
+            reading,
+            synthesis.formulas().len(),
+            began.elapsed(),
+        ));
     }
     if synthesis.is_partial() {
         console::tell("The run was cut short: the formulas are true, but some may be missing.");

@@ -85,6 +85,7 @@ impl ExampleArguments {
             synthesizer.add_paths(&self.paths(spec))
         }?;
         console::report(&synthesizer.progress.take_warnings());
+        synthesizer.merge_terms()?;
         Ok(synthesizer)
     }
 }
@@ -99,10 +100,12 @@ pub struct CheckArguments {
 
 pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load_library()?;
-    console::report(spec.hopelessness().as_slice());
-    console::report(&engine::check_space(&spec, &Stop::default())?);
-    console::report(&idle::warnings(&spec));
-    let mut synthesizer = arguments.examples.synthesizer(&spec)?;
+    let early = spec.template.spelt_out().is_err().then(|| arguments.examples.synthesizer(&spec)).transpose()?;
+    let whole = early.as_ref().map_or(&spec, |synthesizer| &synthesizer.spec);
+    console::report(whole.hopelessness().as_slice());
+    console::report(&engine::check_space(whole, &Stop::default())?);
+    console::report(&idle::warnings(whole));
+    let mut synthesizer = early.map_or_else(|| arguments.examples.synthesizer(&spec), Ok)?;
     synthesizer.add_spec_counterexamples()?;
     console::report(&synthesizer.progress.take_warnings());
     Ok(Outcome::Success)
@@ -118,7 +121,7 @@ pub struct CompileArguments {
 }
 
 pub fn compile(arguments: CompileArguments) -> Result<Outcome, Error> {
-    let spec = arguments.spec.load()?;
+    let spec = arguments.spec.load()?.with_atoms()?;
     overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
     console::report(&engine::check_space(&spec, &Stop::default())?);
     console::deliver(arguments.output.as_deref(), &lower::lower(&spec).listing.text)?;

@@ -53,7 +53,7 @@ struct Session {
 impl Session {
     fn run(&mut self, paths: &[PathBuf]) -> Result<Outcome, Halt> {
         // A broken file is found before any snapshot is written.
-        let specs = paths.iter().map(|path| Spec::load_library(path)).collect::<Result<Vec<_>, _>>()?;
+        let specs = paths.iter().map(|path| Spec::load_library(path)?.with_atoms()).collect::<Result<Vec<_>, _>>()?;
         for (path, spec) in paths.iter().zip(&specs) {
             console::report(&spec.warnings);
             for test in spec.tests() {

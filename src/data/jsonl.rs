@@ -51,7 +51,7 @@ fn read_whole(source: &Arc<Source>, signature: &Arc<Signature>) -> Result<Input,
             line += source.text[counted..whole.range.start].matches('\n').count() as u32;
             counted = whole.range.start;
             let entries = reader.entries(object).map_err(|error| vec![error])?;
-            named::append(&mut batches, signature, &whole, line, &entries)
+            named::append(&mut batches, signature, &whole, line, &entries, &[])
         });
         errors.extend(added.err().into_iter().flatten());
         if errors.len() > MESSAGES {

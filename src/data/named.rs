@@ -1,10 +1,12 @@
 //! Builds one structure from named elements, for JSON Lines and `example` blocks.
 
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::limits;
 use crate::base::wording::{MESSAGES, count, first_few, quoted};
 use crate::logic::written::Name;
-use crate::logic::{Batch, Integers, Layout, Origin, Signature, SortId, Structure, SymbolId, SymbolKind};
+use crate::logic::{
+    Batch, Checker, Expr, Integers, Layout, Origin, Signature, SortId, Structure, SymbolId, SymbolKind,
+};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -24,6 +26,29 @@ pub(crate) enum Value {
     /// A constant's element, `true` or `false`.
     Word(Name),
     Set(Vec<Member>),
+    /// A set that a reader has checked for its shape: the tuples end to end, a function's with their results.
+    Cells(Arc<Source>, Vec<Cell>),
+}
+
+/// A name by its number in a list, and the bytes of the source where it was read. A table has millions.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Cell {
+    pub name: u32,
+    bytes: [u32; 2],
+}
+
+impl Cell {
+    pub fn new(name: usize, span: &Span) -> Cell {
+        Cell { name: name as u32, bytes: [span.range.start as u32, span.range.end as u32] }
+    }
+
+    pub fn renamed(self, name: u32) -> Cell {
+        Cell { name, ..self }
+    }
+
+    pub fn span(self, source: &Arc<Source>) -> Span {
+        Span::new(source, self.bytes[0] as usize..self.bytes[1] as usize)
+    }
 }
 
 /// `a`, `(a, b)` or `(a, b) -> c`.
@@ -36,28 +61,30 @@ pub(crate) struct Member {
 
 /// A batch of the one structure that `entries`, which lie in `whole`, describe.
 pub(crate) fn build(signature: &Arc<Signature>, whole: &Span, entries: &[Entry]) -> Result<Batch, Vec<Diagnostic>> {
-    let (structure, elements) = structure(signature, whole, entries)?;
-    let origin = Origin { file: whole.source.name.clone(), lines: vec![whole.line() as u32], elements };
-    Ok(Batch { layout: structure.layout, rows: structure.bits, origin })
+    let mut batches = vec![];
+    append(&mut batches, signature, whole, whole.line() as u32, entries, &[])?;
+    Ok(batches.remove(0))
 }
 
 /// Adds the structure on this line to the last batch if that has the same elements, and else to a new one.
+/// `names` has for each sort the list that cells refer to.
 pub(super) fn append(
     batches: &mut Vec<Batch>,
     signature: &Arc<Signature>,
     whole: &Span,
     line: u32,
     entries: &[Entry],
+    names: &[Vec<Cow<str>>],
 ) -> Result<(), Vec<Diagnostic>> {
-    let (structure, elements) = structure(signature, whole, entries)?;
+    let (structure, elements) = structure(signature, whole, entries, names)?;
     match batches.last_mut() {
-        Some(batch) if batch.origin.elements == elements => {
+        Some(batch) if batch.origin.elements == elements && !batch.layout.is_listed => {
             batch.rows.extend(structure.bits);
             batch.origin.lines.push(line);
         }
         _ => {
             let origin = Origin { file: whole.source.name.clone(), lines: vec![line], elements };
-            batches.push(Batch { layout: structure.layout, rows: structure.bits, origin });
+            batches.push(Batch { origin, ..Batch::of(structure) });
         }
     }
     Ok(())
@@ -68,13 +95,16 @@ fn structure(
     signature: &Arc<Signature>,
     whole: &Span,
     entries: &[Entry],
+    names: &[Vec<Cow<str>>],
 ) -> Result<(Structure, Vec<Vec<String>>), Vec<Diagnostic>> {
-    let mut builder = Builder { signature, entries: FxHashMap::default(), elements: vec![], errors: vec![] };
+    let (listed, resolved) = (names, names.iter().map(|names| vec![None; names.len()]).collect());
+    let mut builder =
+        Builder { signature, entries: FxHashMap::default(), elements: vec![], listed, resolved, errors: vec![] };
     builder.index(whole, entries);
     builder.elements = signature.sorts().map(|sort| builder.sort(sort)).collect();
     if builder.elements.iter().all(|elements| !elements.is_empty()) {
         signature.sorts().for_each(|sort| builder.reorder(sort));
-        match Layout::new(signature, builder.elements.iter().map(FxHashMap::len).collect()) {
+        match Layout::of_any_size(signature, builder.elements.iter().map(FxHashMap::len).collect()) {
             Ok(layout) => {
                 let mut structure = Structure::blank(&layout);
                 for sort in signature.sorts() {
@@ -106,6 +136,9 @@ struct Builder<'a> {
     entries: FxHashMap<&'a str, &'a Entry>,
     /// For each sort, the number of each element.
     elements: Vec<FxHashMap<Cow<'a, str>, usize>>,
+    /// For each sort, the names that cells refer to, and their elements as far as they were looked up.
+    listed: &'a [Vec<Cow<'a, str>>],
+    resolved: Vec<Vec<Option<u32>>>,
     errors: Vec<Diagnostic>,
 }
 
@@ -146,6 +179,11 @@ impl<'a> Builder<'a> {
             return elements;
         }
         let Some(entry) = self.entries.get(name.as_str()).copied() else { return elements };
+        if let Value::Cells(_, cells) = &entry.value
+            && !cells.is_empty()
+        {
+            return cells.iter().map(|cell| Cow::from(&*self.listed[sort.0][cell.name as usize])).zip(0..).collect();
+        }
         let Some(members) = self.members(entry, "its elements") else { return elements };
         if members.is_empty() {
             let error = Diagnostic::error(format!("the sort `{name}` is empty")).at(&entry.name.span);
@@ -165,23 +203,32 @@ impl<'a> Builder<'a> {
 
     /// The numerals, the integers that the entries show, and the spare ones around them.
     fn integers(&self, sort: SortId, Integers { numerals, spare }: &Integers) -> BTreeSet<BigInt> {
-        let mut shown: BTreeSet<BigInt> = numerals.iter().map(|(value, _)| value.clone()).collect();
+        let (mut texts, mut numbers) = (vec![], vec![]);
         for (name, entry) in &self.entries {
             let symbol = self.signature.symbol(name).map(|symbol| &self.signature[symbol]);
             let sorts =
                 symbol.iter().flat_map(|symbol| symbol.cell_sorts()).chain(self.signature.sort(name)).collect_vec();
-            let cells = match &entry.value {
-                Value::Word(word) => sorts.iter().zip([word]).collect_vec(),
+            let own = || sorts.iter().map(|own| *own == sort);
+            match &entry.value {
+                Value::Word(word) => texts.extend(own().take(1).filter(|&is_own| is_own).map(|_| &*word.text)),
                 Value::Set(members) => {
-                    members.iter().flat_map(|it| sorts.iter().zip(it.tuple.iter().chain(&it.result))).collect()
+                    let names = members.iter().flat_map(|it| own().zip(it.tuple.iter().chain(&it.result)));
+                    texts.extend(names.filter(|(is_own, _)| *is_own).map(|(_, name)| &*name.text));
                 }
-            };
-            shown
-                .extend(cells.into_iter().filter(|(own, _)| **own == sort).filter_map(|(_, name)| integer(&name.text)));
+                Value::Cells(_, cells) => {
+                    numbers.extend(own().cycle().zip(cells).filter(|(is_own, _)| *is_own).map(|(_, cell)| cell.name));
+                }
+            }
         }
+        texts.extend(numbers.into_iter().unique().map(|name| &*self.listed[sort.0][name as usize]));
+        let numerals = numerals.iter().map(|(value, _)| value.clone());
+        let shown: BTreeSet<BigInt> = texts.into_iter().filter_map(integer).chain(numerals).collect();
         let reach = (*spare).min(limits::ELEMENTS);
-        let around =
-            shown.iter().take(limits::ELEMENTS + 1).flat_map(|shown| (0..=reach).map(move |step| shown + step));
+        let gaps = shown.iter().zip(shown.iter().skip(1).map(Some).chain([None]));
+        let around = gaps.flat_map(|(shown, next)| {
+            (0..=reach).map(move |step| shown + step).take_while(move |it| next.is_none_or(|next| it < next))
+        });
+        let around = around.take(limits::LISTED_ELEMENTS + 1);
         // Those above one integer serve as those below the next.
         let below = shown.first().into_iter().flat_map(|least| (1..=reach).map(move |step| least - step));
         around.chain(below).collect()
@@ -193,13 +240,16 @@ impl<'a> Builder<'a> {
             return;
         };
         let Some(entry) = self.entries.get(self.signature[order].name.as_str()).copied() else { return };
-        let Some(members) = self.members(entry, "its pairs") else { return };
-        let pairs: Vec<_> = members.iter().map(|member| self.tuple(order, member)).collect();
-        let Some(pairs) = pairs.into_iter().collect::<Option<Vec<_>>>() else { return };
-        let pairs: rustc_hash::FxHashSet<_> = pairs.iter().map(|pair| (pair[0], pair[1])).collect();
+        let mut pairs = rustc_hash::FxHashSet::default();
+        if !self.each_tuple(order, entry, "its pairs", |_, _, pair| _ = pairs.insert((pair[0], pair[1]))) {
+            return;
+        }
         let ranks = super::order::ranks(&self.names(sort), |low, high| pairs.contains(&(low, high)));
         match ranks {
-            Ok(ranks) => self.elements[sort.0].values_mut().for_each(|element| *element = ranks[*element]),
+            Ok(ranks) => {
+                self.elements[sort.0].values_mut().for_each(|element| *element = ranks[*element]);
+                self.resolved.iter_mut().for_each(|resolved| resolved.fill(None));
+            }
             Err(flaw) => self.error(&entry.name.span, format!("`{}` is not a total order: {flaw}", entry.name.text)),
         }
     }
@@ -213,18 +263,20 @@ impl<'a> Builder<'a> {
         let agrees = match (&entry.value, declared.result()) {
             _ if declared.kind == SymbolKind::Order => true,
             (Value::Word(word), Some(sort)) => {
-                self.element(sort, word).is_none_or(|it| it == structure.value(symbol, &[]))
+                self.element(sort, &word.text, || word.span.clone()).is_none_or(|it| it == structure.value(symbol, &[]))
             }
             (Value::Word(word), None) => {
-                declared.arguments.is_empty() && super::truth_value(&word.text) == Some(structure.holds(symbol, &[]))
+                let holds = || Checker::new(structure).holds(&Expr::apply(symbol, &[]));
+                declared.arguments.is_empty() && super::truth_value(&word.text) == Some(holds())
             }
-            (Value::Set(members), result) => {
-                let listed: BTreeSet<_> = members.iter().filter_map(|member| self.tuple(symbol, member)).collect();
-                result.is_none()
-                    && structure
-                        .layout
-                        .arguments(symbol)
-                        .all(|tuple| structure.holds(symbol, &tuple) == listed.contains(&tuple))
+            (_, result) => {
+                let mut listed = BTreeSet::new();
+                self.each_tuple(symbol, entry, "its tuples", |_, _, tuple| _ = listed.insert(tuple.to_vec()));
+                let (checker, atom) = (Checker::new(structure), Expr::apply(symbol, &declared.parameters()));
+                result.is_none() && {
+                    let mut holds = checker.test(&atom);
+                    structure.layout.arguments(symbol).all(|tuple| holds(&tuple) == listed.contains(&tuple))
+                }
             }
         };
         if !agrees {
@@ -246,16 +298,17 @@ impl<'a> Builder<'a> {
                 }
             }
             (SymbolKind::Relation, false, _) => {
-                for member in self.members(entry, "the tuples of which it holds").unwrap_or_default() {
-                    if let Some(tuple) = self.tuple(symbol, member) {
-                        structure.set_bit(structure.layout.cell(symbol, &tuple), true);
-                    }
-                }
+                let mut cells = vec![];
+                let add = |_: &mut Self, _, tuple: &[usize]| cells.extend(tuple.iter().map(|&it| it as u32));
+                self.each_tuple(symbol, entry, "the tuples of which it holds", add);
+                structure.fill(symbol, &cells);
             }
             (SymbolKind::Function(sort), true, Value::Word(word)) => {
-                self.element(sort, word).into_iter().for_each(|value| structure.set_value(symbol, &[], value));
+                self.element(sort, &word.text, || word.span.clone())
+                    .into_iter()
+                    .for_each(|value| structure.set_value(symbol, &[], value));
             }
-            (SymbolKind::Function(sort), true, Value::Set(_)) => {
+            (SymbolKind::Function(sort), true, _) => {
                 let (constant, sort) = (&declared.name, &self.signature[sort].name);
                 self.error(&entry.name.span, format!("the constant `{constant}` must be one element of `{sort}`"));
             }
@@ -264,23 +317,25 @@ impl<'a> Builder<'a> {
     }
 
     fn function(&mut self, function: SymbolId, entry: &'a Entry, structure: &mut Structure) {
-        let Some(members) = self.members(entry, "its arguments with their values") else { return };
-        let known_errors = self.errors.len();
-        let mut given: FxHashMap<Vec<usize>, (usize, &Member)> = FxHashMap::default();
-        for member in members {
-            let Some(mut arguments) = self.tuple(function, member) else { continue };
-            let Some(value) = arguments.pop() else { continue };
-            structure.set_value(function, &arguments, value);
-            let (first_value, first) = *given.entry(arguments).or_insert((value, member));
-            if first_value != value {
-                let arguments = member.tuple.iter().map(|name| &name.text).join(", ");
+        let (known_errors, declared) = (self.errors.len(), &self.signature[function]);
+        // For all arguments, the first tuple that has them, counted from 1.
+        let mut given = vec![0_u32; declared.tuples(&structure.layout.sizes)];
+        self.each_tuple(function, entry, "its arguments with their values", |this, number, tuple| {
+            let (arguments, value) = (&tuple[..tuple.len() - 1], tuple[tuple.len() - 1]);
+            let first = &mut given[structure.layout.place(function, arguments.iter().copied())];
+            if *first == 0 {
+                *first = number as u32 + 1;
+                structure.set_value(function, arguments, value);
+            } else if structure.value(function, arguments) != value && this.errors.len() <= MESSAGES {
+                let [(arguments, second), (_, first)] =
+                    [number, *first as usize - 1].map(|number| this.written(function, entry, number));
                 let term = quoted(&format!("{}({arguments})", entry.name.text));
-                let error = Diagnostic::error(format!("{term} has two values")).label(&member.span, "the second");
-                self.errors.push(error.label(&first.span, "the first"));
+                let error = Diagnostic::error(format!("{term} has two values")).label(&second, "the second");
+                this.errors.push(error.label(&first, "the first"));
             }
-        }
-        let missing = structure.layout.arguments(function).find(|arguments| !given.contains_key(arguments));
-        if let Some(arguments) = missing.filter(|_| self.errors.len() == known_errors) {
+        });
+        let missing = given.iter().position(|first| *first == 0).filter(|_| self.errors.len() == known_errors);
+        if let Some(arguments) = missing.and_then(|place| structure.layout.arguments(function).nth(place)) {
             let places = self.signature[function].arguments.iter().zip(arguments);
             let arguments = places.map(|(&sort, element)| self.names(sort)[element]).join(", ");
             let term = quoted(&format!("{}({arguments})", entry.name.text));
@@ -292,10 +347,61 @@ impl<'a> Builder<'a> {
     fn members(&mut self, entry: &'a Entry, contents: &str) -> Option<&'a [Member]> {
         match &entry.value {
             Value::Set(members) => Some(members),
+            Value::Cells(..) => Some(&[]),
             Value::Word(word) => {
                 self.error(&word.span, format!("`{}` must list {contents}", entry.name.text));
                 None
             }
+        }
+    }
+
+    /// Visits the elements of each tuple, with its number. Returns whether all were in order.
+    fn each_tuple(
+        &mut self,
+        symbol: SymbolId,
+        entry: &'a Entry,
+        contents: &str,
+        mut visit: impl FnMut(&mut Self, usize, &[usize]),
+    ) -> bool {
+        let mut is_whole = true;
+        if let Value::Cells(source, cells) = &entry.value {
+            let (sorts, listed, mut tuple) = (self.signature[symbol].cell_sorts().collect_vec(), self.listed, vec![]);
+            for (number, cells) in cells.chunks(sorts.len()).enumerate() {
+                tuple.clear();
+                tuple.extend(sorts.iter().zip(cells).map_while(|(&sort, cell)| {
+                    let name = cell.name as usize;
+                    if self.resolved[sort.0][name].is_none() {
+                        let element = self.element(sort, &listed[sort.0][name], || cell.span(source));
+                        self.resolved[sort.0][name] = element.map(|element| element as u32);
+                    }
+                    self.resolved[sort.0][name].map(|element| element as usize)
+                }));
+                if tuple.len() == sorts.len() { visit(self, number, &tuple) } else { is_whole = false }
+            }
+        }
+        let Some(members) = self.members(entry, contents) else { return false };
+        for (number, member) in members.iter().enumerate() {
+            match self.tuple(symbol, member) {
+                Some(tuple) => visit(self, number, &tuple),
+                None => is_whole = false,
+            }
+        }
+        is_whole
+    }
+
+    /// The arguments in one of a function's tuples, and its place.
+    fn written(&self, function: SymbolId, entry: &Entry, number: usize) -> (String, Span) {
+        let sorts = &self.signature[function].arguments;
+        match &entry.value {
+            Value::Cells(source, cells) => {
+                let cells = &cells[number * (sorts.len() + 1)..];
+                let mut names = sorts.iter().zip(cells).map(|(sort, cell)| &self.listed[sort.0][cell.name as usize]);
+                (names.join(", "), cells[sorts.len()].span(source))
+            }
+            Value::Set(members) => {
+                (members[number].tuple.iter().map(|name| &name.text).join(", "), members[number].span.clone())
+            }
+            Value::Word(word) => (String::new(), word.span.clone()),
         }
     }
 
@@ -311,25 +417,26 @@ impl<'a> Builder<'a> {
             }
             _ => {
                 let names = member.tuple.iter().chain(&member.result);
-                return declared.cell_sorts().zip(names).map(|(sort, name)| self.element(sort, name)).collect();
+                let element = |(sort, name): (_, &Name)| self.element(sort, &name.text, || name.span.clone());
+                return declared.cell_sorts().zip(names).map(element).collect();
             }
         };
         self.error(&member.span, complaint);
         None
     }
 
-    fn element(&mut self, sort: SortId, name: &Name) -> Option<usize> {
+    fn element(&mut self, sort: SortId, name: &str, span: impl Fn() -> Span) -> Option<usize> {
         let is_int = self.signature[sort].integers.is_some();
-        let canonical = is_int.then(|| integer(&name.text)).flatten().map(|integer| integer.to_string());
-        let element = self.elements[sort.0].get(canonical.as_deref().unwrap_or(&name.text)).copied();
+        let canonical = is_int.then(|| integer(name)).flatten().map(|integer| integer.to_string());
+        let element = self.elements[sort.0].get(canonical.as_deref().unwrap_or(name)).copied();
         if element.is_none() && self.errors.len() <= MESSAGES {
-            let message = format!("{} is not an element of `{}`", quoted(&name.text), self.signature[sort].name);
-            let error = Diagnostic::error(message).at(&name.span);
-            let home = self.signature.sorts().find(|other| self.elements[other.0].contains_key(name.text.as_str()));
+            let message = format!("{} is not an element of `{}`", quoted(name), self.signature[sort].name);
+            let error = Diagnostic::error(message).at(&span());
+            let home = self.signature.sorts().find(|other| self.elements[other.0].contains_key(name));
             self.errors.push(match home {
                 _ if is_int => error.note(format!("its elements are integers of up to {} digits", limits::DIGITS)),
                 Some(home) => error.note(format!("it is an element of `{}`", self.signature[home].name)),
-                None => error.suggest(&name.text, self.names(sort)),
+                None => error.suggest(name, self.names(sort)),
             });
         }
         element

@@ -48,7 +48,9 @@ pub(crate) fn listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -
             (SymbolKind::Order, _) => continue,
             (SymbolKind::Relation, true) => Listing::Truth(structure.holds(symbol, &[])),
             (SymbolKind::Relation, false) => {
-                Listing::Tuples(tuples.filter(|tuple| structure.holds(symbol, tuple)).map(names).collect())
+                let list = structure.list(symbol);
+                let tuples = list.chunks(declared.arguments.len());
+                Listing::Tuples(tuples.map(|tuple| names(tuple.iter().map(|&it| it as usize).collect())).collect())
             }
             (SymbolKind::Function(sort), true) => Listing::Element(element(sort, structure.value(symbol, &[]))),
             (SymbolKind::Function(_), false) => Listing::Graph(

@@ -4,7 +4,7 @@ use super::{example_files, read_example_text};
 use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::receipt::{Receipt, digest};
 use crate::base::wording::{MESSAGES, first_few};
-use crate::compiler::spec::Structures;
+use crate::compiler::spec::{Spec, Structures};
 use crate::data::mapped::Form;
 use crate::data::{Conventions, Input, parse_examples};
 use crate::engine::Synthesizer;
@@ -68,6 +68,20 @@ impl Synthesizer {
         self.progress.warn(input.warnings);
         input.batches.iter().try_for_each(|batch| self.spec.theory.admit(batch))?;
         Ok(input.batches)
+    }
+}
+
+impl Spec {
+    /// With its atoms. Where those depend on examples, it reads its own.
+    pub(crate) fn with_atoms(self) -> Result<Spec, Error> {
+        if self.template.spelt_out().is_ok() {
+            return Ok(self);
+        }
+        let mut synthesizer = Synthesizer::new(&self);
+        synthesizer.add_spec_examples()?;
+        synthesizer.merge_terms()?;
+        synthesizer.spec.template.spelt_out()?;
+        Ok(synthesizer.spec)
     }
 }
 

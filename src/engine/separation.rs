@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Error};
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
-use crate::logic::{Batch, Structure, Words};
+use crate::logic::{Batch, Structure};
 use itertools::Itertools;
 use rayon::prelude::*;
 use std::cmp::Reverse;
@@ -57,13 +57,14 @@ impl Synthesizer {
                 "add `counterexamples \"PATH\"` or `counterexample { ... }` to the spec, or pass `--counterexamples`";
             return Err(error.note(note).into());
         }
+        self.merge_terms()?;
         let (mut excluded, mut partial) = (BTreeMap::new(), false);
         for template in stages(&self.spec.template) {
             let (found, stopped) = self.within(template)?.search()?;
             let new = found.into_iter().filter(|candidate| !excluded.contains_key(candidate)).collect_vec();
             let (spec, counterexamples) = (self.spec.clone(), self.counterexamples.clone());
-            let judge = |candidate: Candidate| (candidate.clone(), violations(&spec, &candidate, &counterexamples));
-            excluded.extend(self.pool()?.install(|| new.into_par_iter().map(judge).collect::<Vec<_>>()));
+            let violated = self.pool()?.install(|| violations(&spec, &new, &counterexamples));
+            excluded.extend(new.into_iter().zip(violated));
             if excluded.values().flatten().unique().count() == total {
                 break;
             } else if stopped {
@@ -72,7 +73,11 @@ impl Synthesizer {
             }
         }
         let probes = probes::batches(&self.spec, PROBES, &self.stop);
-        let chosen = cover(&excluded, |candidate| violations(&self.spec, candidate, &probes).len());
+        excluded.retain(|_, own| !own.is_empty());
+        let (spec, useful) = (self.spec.clone(), excluded.keys().cloned().collect_vec());
+        let violated = self.pool()?.install(|| violations(&spec, &useful, &probes));
+        let strengths: BTreeMap<_, _> = useful.iter().zip(violated.iter().map(BTreeSet::len)).collect();
+        let chosen = cover(&excluded, |candidate| strengths[candidate]);
         let is_left = |number: &usize| chosen.iter().all(|candidate| !excluded[candidate].contains(number));
         let rows = self.counterexamples.iter().flat_map(|batch| (0..batch.len()).map(move |row| (batch, row)));
         let unexcluded = rows.zip(0..).filter(|(_, number)| is_left(number)).map(|((batch, row), _)| batch.row(row));
@@ -87,25 +92,28 @@ fn stages(template: &Template) -> impl Iterator<Item = Template> + use<> {
     bounds.map(|(literals, exists)| Template { literals, exists, ..template.clone() }).collect_vec().into_iter()
 }
 
-/// The numbers of the structures in which a candidate is false.
-fn violations(spec: &Spec, candidate: &Candidate, batches: &[Batch]) -> BTreeSet<usize> {
-    let formula = candidate.formula(&spec.template).expr(&spec.signature).miniscoped();
-    let truths = batches.iter().flat_map(Batch::frames).flat_map(|(mut frame, count)| {
-        let lanes = frame.truth(&mut Words, &spec.signature, &formula);
-        (0..count).map(move |lane| lanes >> lane & 1 == 1)
-    });
-    truths.positions(|holds| !holds).collect()
+/// For each candidate, the numbers of the structures in which it is false.
+fn violations(spec: &Spec, candidates: &[Candidate], batches: &[Batch]) -> Vec<BTreeSet<usize>> {
+    let share = |candidates: &[Candidate]| {
+        let formula = |candidate: &Candidate| candidate.formula(&spec.template).expr(&spec.signature).miniscoped();
+        let formulas = candidates.iter().map(formula).collect_vec();
+        let (mut numbers, mut first) = (vec![BTreeSet::new(); formulas.len()], 0);
+        for batch in batches {
+            for (own, rows) in numbers.iter_mut().zip(batch.violations(&formulas)) {
+                own.extend(rows.into_iter().map(|row| first + row));
+            }
+            first += batch.len();
+        }
+        numbers
+    };
+    candidates.par_chunks(candidates.len().div_ceil(rayon::current_num_threads()).max(1)).flat_map_iter(share).collect()
 }
 
 /// Takes again and again the formula that excludes the most for its length, and then drops those that became idle.
 /// Of two that are worth the same, the stronger is more likely to be the law that the examples follow.
 fn cover(excluded: &BTreeMap<Candidate, BTreeSet<usize>>, strength: impl Fn(&Candidate) -> usize) -> Vec<Candidate> {
     let (mut chosen, mut covered) = (Vec::<Candidate>::new(), BTreeSet::new());
-    let useful = excluded
-        .iter()
-        .filter(|(_, own)| !own.is_empty())
-        .sorted_by_cached_key(|(it, _)| (Reverse(strength(it)), it.length()))
-        .collect_vec();
+    let useful = excluded.iter().sorted_by_cached_key(|(it, _)| (Reverse(strength(it)), it.length())).collect_vec();
     loop {
         let worth = |(candidate, own): &(&Candidate, &BTreeSet<usize>)| {
             own.difference(&covered).count() as f64

@@ -9,7 +9,7 @@ use crate::base::receipt::Receipt;
 use crate::base::stop::Stop;
 use crate::compiler::space::{Candidate, Prefix};
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::template::Template;
+use crate::compiler::spec::template::{Template, Terms};
 use crate::logic::{Batch, Structure};
 use itertools::Itertools;
 use std::sync::{Arc, Mutex};
@@ -38,6 +38,8 @@ pub struct Synthesizer {
     examples: Examples,
     /// Whether to hold on to the `batches`, which only a report needs.
     pub(crate) can_report: bool,
+    /// How many batches there were when terms were last merged.
+    merged_for: usize,
     /// The files that they were read from, in the groups that are read together.
     pub(crate) receipts: Vec<Vec<Receipt>>,
     pub(crate) arrangement: Arrangement,
@@ -64,6 +66,7 @@ impl Synthesizer {
             counterexamples: vec![],
             batches: vec![],
             can_report: true,
+            merged_for: 0,
             examples: Examples::new(spec, vectors),
             receipts: vec![],
             arrangement: Arrangement::default(),
@@ -149,6 +152,9 @@ impl Synthesizer {
 
     /// True formulas that entail all others of the space, and whether the search was cut short.
     pub(crate) fn search(&mut self) -> Result<(Vec<Candidate>, bool), Error> {
+        if self.spec.template.terms == Terms::Unmerged && self.stop.is_due() {
+            return Ok((vec![], true));
+        }
         let (run, added) = self.prepare()?;
         let (pool, began) = (self.pool()?, Instant::now());
         self.progress.total_slices.add(run.compiled.plan.slices.len() as u64);
@@ -165,6 +171,7 @@ impl Synthesizer {
     /// Makes ready all that jobs need, here as in a worker. Also returns the examples that are new since the last call.
     pub(crate) fn prepare(&mut self) -> Result<(Arc<Run>, Examples), Error> {
         let (pool, began) = (self.pool()?, Instant::now());
+        self.merge_terms()?;
         let compiled = match &self.last_run {
             Some(run) => Arc::clone(&run.compiled),
             None => Arc::new(Compiled::new(&self.spec)?),
@@ -193,11 +200,29 @@ impl Synthesizer {
         })
     }
 
+    /// If the template's atoms depend on the examples, makes them for those so far. New atoms mean a new start.
+    pub(crate) fn merge_terms(&mut self) -> Result<(), Error> {
+        let earlier = self.batches.iter().flat_map(|batches| batches.iter());
+        let (all, Spec { template, signature, .. }) = (Vec::from_iter(earlier.chain(&self.pending)), &self.spec);
+        if template.terms == Terms::All || self.pending.is_empty() || self.merged_for == all.len() {
+            return Ok(());
+        }
+        let merged = template.merged(signature, &all)?;
+        self.merged_for = all.len();
+        if merged.atoms != template.atoms || template.terms == Terms::Unmerged {
+            self.pending = all.into_iter().cloned().collect();
+            self.spec.template = Arc::new(merged);
+            self.examples = Examples::new(&self.spec, self.vectors);
+            (self.batches, self.last_run, self.memory, self.reduced) = Default::default();
+        }
+        Ok(())
+    }
+
     /// Moves the pending batches to the examples, and returns them alone.
     fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
-        let added = pool.install(|| self.examples.pack(&self.pending))?;
+        let added = pool.install(|| self.examples.pack(&self.pending));
         let pending = std::mem::take(&mut self.pending);
-        self.batches.extend(self.can_report.then(|| pending.into()));
+        self.batches.extend((self.can_report || self.merged_for > 0).then(|| pending.into()));
         self.examples.extend(added.clone());
         if self.examples.structures() == 0 && !self.stop.is_due() {
             let error = Diagnostic::error("there are no structures to learn from");
@@ -210,6 +235,7 @@ impl Synthesizer {
 
     /// What `--format asp` is made from, which needs no search.
     pub(crate) fn evidence_alone(&mut self) -> Result<Evidence, Error> {
+        self.merge_terms()?;
         let pool = self.pool()?;
         self.pack(&pool)?;
         self.evidence()
@@ -229,7 +255,7 @@ impl Synthesizer {
             return (reduced.clone(), false);
         }
         self.progress.begin("dropping entailed formulas".into());
-        let reducer = Reducer::new(&self.spec, &self.examples, found.len(), &self.stop);
+        let reducer = Reducer::new(&self.spec, &self.examples, &found, &self.stop);
         let mut reduced = reducer.pairwise(found.clone());
         if self.minimize {
             reduced = reducer.jointly(reduced);

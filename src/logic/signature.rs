@@ -109,6 +109,11 @@ impl Symbol {
         self.cell_sorts().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul)
     }
 
+    /// How many tuples of arguments there are.
+    pub(crate) fn tuples(&self, sizes: &[usize]) -> usize {
+        self.arguments.iter().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul)
+    }
+
     /// The sorts that index its cells: the arguments, then a function's result.
     pub(crate) fn cell_sorts(&self) -> impl Iterator<Item = SortId> + '_ {
         self.arguments.iter().copied().chain(self.result())

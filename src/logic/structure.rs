@@ -1,10 +1,12 @@
-//! Finite structures, one bit a cell.
+//! Finite structures: one bit a cell, or lists of elements where the cells would be too many.
 
-use super::{Expr, Frame, Signature, SortId, SymbolId, SymbolKind, Words, tuples};
+use super::{Frame, Signature, SortId, SymbolId, SymbolKind, tuples};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::limits;
 use crate::base::wording::count;
+use itertools::Itertools;
 use num_bigint::BigInt;
+use std::cmp::Ordering;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -20,10 +22,23 @@ pub(crate) struct Layout {
     pub sizes: Vec<usize>,
     /// The first cell of each symbol, then the number of cells.
     starts: Vec<usize>,
+    /// Whether the structures have lists, and no cell.
+    pub is_listed: bool,
 }
 
 impl Layout {
+    /// A layout with cells.
     pub fn new(signature: &Arc<Signature>, sizes: Vec<usize>) -> Result<Arc<Layout>, Diagnostic> {
+        Layout::checked(signature, sizes, false)
+    }
+
+    /// A layout with cells where those are few enough, and else with lists.
+    pub fn of_any_size(signature: &Arc<Signature>, sizes: Vec<usize>) -> Result<Arc<Layout>, Diagnostic> {
+        Layout::new(signature, sizes.clone()).or_else(|_| Layout::checked(signature, sizes, true))
+    }
+
+    fn checked(signature: &Arc<Signature>, sizes: Vec<usize>, is_listed: bool) -> Result<Arc<Layout>, Diagnostic> {
+        let most = if is_listed { limits::LISTED_ELEMENTS } else { limits::ELEMENTS };
         if sizes.len() != signature.sorts.len() {
             let sorts = signature.sorts.len();
             return Err(Diagnostic::error(format!("{} sizes are given for {sorts} sorts", sizes.len())));
@@ -42,25 +57,29 @@ impl Layout {
                     sizes[sort.0]
                 )));
             }
-            if sizes[sort.0] > limits::ELEMENTS {
-                return Err(Diagnostic::error(format!(
-                    "the sort `{name}` has more than {} elements",
-                    limits::ELEMENTS
-                )));
+            if sizes[sort.0] > most {
+                return Err(Diagnostic::error(format!("the sort `{name}` has more than {most} elements")));
             }
         }
         let mut starts = vec![0];
-        let mut cells = 0_usize;
+        let (mut cells, mut values) = (0_usize, 0_usize);
         for symbol in &signature.symbols {
-            if symbol.is_stored() {
+            if symbol.is_stored() && !is_listed {
                 cells = cells.saturating_add(symbol.cells(&sizes));
+            } else if symbol.result().is_some() && is_listed {
+                values = values.saturating_add(symbol.tuples(&sizes));
             }
             if cells > limits::CELLS {
                 return Err(too_many_cells(&symbol.name));
+            } else if values > limits::VALUES {
+                let (name, most) = (&symbol.name, limits::VALUES);
+                return Err(Diagnostic::error(format!(
+                    "with `{name}`, the functions of a structure of this size have over {most} values"
+                )));
             }
             starts.push(cells);
         }
-        Ok(Arc::new(Layout { signature: Arc::clone(signature), sizes, starts }))
+        Ok(Arc::new(Layout { signature: Arc::clone(signature), sizes, starts, is_listed }))
     }
 
     /// Where the cells of these defined symbols lie if they follow all others.
@@ -73,7 +92,7 @@ impl Layout {
                 return Err(too_many_cells(&self.signature[symbol].name));
             }
         }
-        Ok(Layout { signature: Arc::clone(&self.signature), sizes: self.sizes.clone(), starts })
+        Ok(Layout { signature: Arc::clone(&self.signature), sizes: self.sizes.clone(), starts, is_listed: false })
     }
 
     pub fn cells(&self) -> usize {
@@ -99,6 +118,12 @@ impl Layout {
         self.starts[symbol.0]..self.starts[symbol.0 + 1]
     }
 
+    /// The place of a tuple among those of `arguments`.
+    pub fn place(&self, symbol: SymbolId, arguments: impl Iterator<Item = usize>) -> usize {
+        let places = self.signature[symbol].arguments.iter().zip(arguments);
+        places.fold(0, |place, (sort, element)| place * self.sizes[sort.0] + element)
+    }
+
     /// Every tuple of a symbol's arguments, last argument fastest.
     pub fn arguments(&self, symbol: SymbolId) -> impl Iterator<Item = Vec<usize>> + use<> {
         tuples(&self.signature[symbol].arguments.iter().map(|sort| self.sizes[sort.0]).collect::<Vec<_>>())
@@ -116,19 +141,28 @@ fn too_many_cells(symbol: &str) -> Diagnostic {
 pub struct Structure {
     pub(crate) layout: Arc<Layout>,
     pub(crate) bits: Vec<u64>,
+    pub(crate) lists: Lists,
 }
+
+/// Nothing if the layout has cells. Else for each function its values, in the order of `Layout::arguments`, and for
+/// each relation its tuples, sorted and end to end. The tuple of no elements is written as one 0.
+pub(crate) type Lists = Vec<Arc<Vec<u32>>>;
 
 impl Structure {
     /// A structure with `sizes[i]` elements in the signature's i-th sort. Every relation is empty
     /// and every function has the value 0, but the values of an enumeration, and numerals, are the elements in turn.
     pub fn new(signature: &Arc<Signature>, sizes: &[usize]) -> Result<Structure, Error> {
-        Ok(Structure::blank(&Layout::new(signature, sizes.to_vec())?))
+        Ok(Structure::blank(&Layout::of_any_size(signature, sizes.to_vec())?))
     }
 
     pub(crate) fn blank(layout: &Arc<Layout>) -> Structure {
-        let mut structure = Structure { layout: Arc::clone(layout), bits: vec![0; layout.words()] };
-        for function in layout.signature.symbols().filter(|&symbol| layout.signature[symbol].result().is_some()) {
-            layout.arguments(function).for_each(|arguments| structure.set_value(function, &arguments, 0));
+        let mut structure = Structure { layout: Arc::clone(layout), bits: vec![0; layout.words()], lists: vec![] };
+        for (id, symbol) in layout.signature.symbols().zip(&layout.signature.symbols) {
+            if layout.is_listed {
+                structure.lists.push(Arc::new(vec![0; symbol.result().map_or(0, |_| symbol.tuples(&layout.sizes))]));
+            } else if symbol.result().is_some() {
+                layout.arguments(id).for_each(|arguments| structure.set_value(id, &arguments, 0));
+            }
         }
         for (element, constant) in layout.signature.sorts.iter().flat_map(|sort| sort.rigid().enumerate()) {
             structure.set_value(constant, &[], element);
@@ -169,18 +203,79 @@ impl Structure {
 
     /// Whether a relation or an order holds of a tuple.
     pub fn holds(&self, relation: SymbolId, tuple: &[usize]) -> bool {
-        match self.layout.signature[relation].kind {
-            SymbolKind::Order => tuple[0] <= tuple[1],
-            _ => match (self.checked_cell(relation, tuple), &self.layout.signature[relation].definition) {
-                (_, Some(body)) => self.satisfies_at(body, tuple),
-                (cell, None) => self.bit(cell),
-            },
+        let symbol = &self.layout.signature[relation];
+        if symbol.kind == SymbolKind::Order {
+            return tuple[0] <= tuple[1];
         }
+        self.check(relation, tuple.iter().copied());
+        symbol.definition.as_ref().map_or_else(|| self.has(relation, tuple), |body| self.satisfies_at(body, tuple))
+    }
+
+    /// Like `holds`, for a stored relation and a tuple that fits it.
+    pub(super) fn has(&self, relation: SymbolId, tuple: &[usize]) -> bool {
+        if self.layout.is_listed {
+            self.locate(relation, tuple).is_ok()
+        } else {
+            self.bit(self.layout.cell(relation, tuple))
+        }
+    }
+
+    /// Where in its list a tuple starts, or would.
+    fn locate(&self, relation: SymbolId, tuple: &[usize]) -> Result<usize, usize> {
+        let (list, width) = (&self.lists[relation.0], tuple.len().max(1));
+        let (mut low, mut high) = (0, list.len() / width);
+        while low < high {
+            let middle = low.midpoint(high);
+            match list[middle * width..][..tuple.len()].iter().map(|&it| it as usize).cmp(tuple.iter().copied()) {
+                Ordering::Less => low = middle + 1,
+                Ordering::Greater => high = middle,
+                Ordering::Equal => return Ok(middle * width),
+            }
+        }
+        Err(low * width)
     }
 
     /// The value of a function or a constant.
     pub fn value(&self, function: SymbolId, arguments: &[usize]) -> usize {
-        self.results(function, arguments).position(|cell| self.bit(cell)).unwrap_or(0)
+        self.results(function, arguments, 0);
+        self.image(function, arguments)
+    }
+
+    /// Like `value`, for arguments that fit.
+    pub(super) fn image(&self, function: SymbolId, arguments: &[usize]) -> usize {
+        if self.layout.is_listed {
+            return self.lists[function.0][self.layout.place(function, arguments.iter().copied())] as usize;
+        }
+        let first = self.layout.cell_of(function, arguments.iter().copied().chain([0]));
+        (first..self.layout.cells()).position(|cell| self.bit(cell)).unwrap_or(0)
+    }
+
+    /// A stored symbol's meaning in the form of `Lists`, whatever the layout.
+    pub(crate) fn list(&self, symbol: SymbolId) -> Arc<Vec<u32>> {
+        if self.layout.is_listed {
+            return Arc::clone(&self.lists[symbol.0]);
+        }
+        let (declared, cells) = (&self.layout.signature[symbol], self.layout.cells_of(symbol));
+        let mut list = vec![];
+        for mut offset in cells.positions(|cell| self.bit(cell)) {
+            let start = list.len();
+            let sorts = declared.result().map_or_else(|| declared.arguments.clone(), |sort| vec![sort]);
+            list.resize(start + sorts.len().max(1), 0);
+            for (element, &sort) in list[start..].iter_mut().zip(&sorts).rev() {
+                (*element, offset) = ((offset % self.size(sort)) as u32, offset / self.size(sort));
+            }
+        }
+        Arc::new(list)
+    }
+
+    /// Puts tuples, which stand end to end in any order, into an empty relation that has arguments.
+    pub(crate) fn fill(&mut self, relation: SymbolId, cells: &[u32]) {
+        let tuples = cells.chunks(self.layout.signature[relation].arguments.len());
+        if self.layout.is_listed {
+            self.lists[relation.0] = Arc::new(tuples.sorted_unstable().dedup().flatten().copied().collect());
+        } else {
+            tuples.for_each(|it| self.set_bit(self.layout.cell_of(relation, it.iter().map(|&it| it as usize)), true));
+        }
     }
 
     /// Puts a tuple into a relation, or takes it out.
@@ -191,28 +286,44 @@ impl Structure {
             "`{}` is not a relation that can be set",
             symbol.name
         );
-        self.set_bit(self.checked_cell(relation, tuple), holds);
+        self.check(relation, tuple.iter().copied());
+        if !self.layout.is_listed {
+            return self.set_bit(self.layout.cell(relation, tuple), holds);
+        }
+        let (place, cells) = (self.locate(relation, tuple), tuple.iter().map(|&it| it as u32).pad_using(1, |_| 0));
+        let list = Arc::make_mut(&mut self.lists[relation.0]);
+        match place {
+            Ok(start) if !holds => drop(list.drain(start..start + cells.len())),
+            Err(start) if holds => drop(list.splice(start..start, cells)),
+            _ => {}
+        }
     }
 
     /// Gives a function or a constant its value.
     pub fn set_value(&mut self, function: SymbolId, arguments: &[usize], value: usize) {
-        let chosen = self.checked_cell(function, &[arguments, &[value]].concat());
-        self.results(function, arguments).for_each(|cell| self.set_bit(cell, cell == chosen));
+        let results = self.results(function, arguments, value);
+        let place = self.layout.place(function, arguments.iter().copied());
+        if self.layout.is_listed {
+            Arc::make_mut(&mut self.lists[function.0])[place] = value as u32;
+        } else {
+            let first = self.layout.starts[function.0] + place * results;
+            (0..results).for_each(|result| self.set_bit(first + result, result == value));
+        }
     }
 
-    fn results(&self, function: SymbolId, arguments: &[usize]) -> Range<usize> {
+    /// How many values a function can have, once the arguments and this one are known to fit.
+    fn results(&self, function: SymbolId, arguments: &[usize], value: usize) -> usize {
         let symbol = &self.layout.signature[function];
         let sort = symbol.result().unwrap_or_else(|| panic!("`{}` is not a function", symbol.name));
-        let first = self.checked_cell(function, &[arguments, &[0]].concat());
-        first..first + self.size(sort)
+        self.check(function, arguments.iter().copied().chain([value]));
+        self.size(sort)
     }
 
-    fn checked_cell(&self, symbol: SymbolId, tuple: &[usize]) -> usize {
+    fn check(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize> + Clone) {
         let declared = &self.layout.signature[symbol];
-        let fits = declared.cell_sorts().count() == tuple.len()
-            && declared.cell_sorts().zip(tuple).all(|(sort, &element)| element < self.size(sort));
-        assert!(fits, "{tuple:?} does not fit `{}`", declared.name);
-        self.layout.cell(symbol, tuple)
+        let fits = declared.cell_sorts().count() == tuple.clone().count()
+            && declared.cell_sorts().zip(tuple.clone()).all(|(sort, element)| element < self.size(sort));
+        assert!(fits, "{:?} does not fit `{}`", tuple.collect_vec(), declared.name);
     }
 
     pub(crate) fn bit(&self, cell: usize) -> bool {
@@ -231,6 +342,8 @@ pub(crate) struct Batch {
     pub layout: Arc<Layout>,
     /// The structures' bits, `layout.words()` words each.
     pub rows: Vec<u64>,
+    /// If the layout is listed, the batch is one structure, and these are its lists.
+    pub lists: Lists,
     pub origin: Origin,
 }
 
@@ -256,20 +369,12 @@ impl Batch {
         self.rows.len() / self.layout.words()
     }
 
-    /// Its structures side by side, with how many each frame has. Spare lanes repeat others.
+    /// Its structures side by side, if they have cells, with how many each frame has. Spare lanes repeat others.
     pub fn frames(&self) -> impl Iterator<Item = (Frame<u64>, usize)> {
         let words = self.layout.words();
         self.rows.chunks(64 * words).map(move |rows| {
             let cells = self.layout.transpose(|lane| &rows[lane * words % rows.len()..][..words]);
             (self.layout.frame(&cells), rows.len() / words)
-        })
-    }
-
-    /// The first of its structures in which a closed formula is false.
-    pub fn first_violation(&self, formula: &Expr) -> Option<usize> {
-        self.frames().enumerate().find_map(|(block, (mut frame, _))| {
-            let lane = frame.truth(&mut Words, &self.layout.signature, formula).trailing_ones() as usize;
-            (lane < 64).then_some(64 * block + lane)
         })
     }
 
@@ -281,17 +386,20 @@ impl Batch {
             lines: lines.get(row).copied().into_iter().collect(),
             elements: elements.clone(),
         };
-        Batch { layout: Arc::clone(&self.layout), rows: self.rows[row * words..][..words].to_vec(), origin }
+        let rows = self.rows[row * words..][..words].to_vec();
+        Batch { layout: Arc::clone(&self.layout), rows, lists: self.lists.clone(), origin }
     }
 
     /// One structure that comes from no file.
     pub fn of(structure: Structure) -> Batch {
-        Batch { layout: structure.layout, rows: structure.bits, origin: Origin::default() }
+        Batch { layout: structure.layout, rows: structure.bits, lists: structure.lists, origin: Origin::default() }
     }
 
     pub fn structures(&self) -> impl ExactSizeIterator<Item = Structure> + '_ {
-        self.rows
-            .chunks(self.layout.words())
-            .map(|bits| Structure { layout: Arc::clone(&self.layout), bits: bits.to_vec() })
+        self.rows.chunks(self.layout.words()).map(|bits| Structure {
+            layout: Arc::clone(&self.layout),
+            bits: bits.to_vec(),
+            lists: self.lists.clone(),
+        })
     }
 }

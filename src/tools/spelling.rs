@@ -4,6 +4,7 @@ use crate::base::diagnostic::Span;
 use crate::base::wording::count;
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Prefix};
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::template::Terms;
 use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::{Bound, Distinct, MatrixForm};
 use crate::logic::{Atom, Formula, Literal, Quantifier, SymbolKind, Term, print};
@@ -256,6 +257,12 @@ impl Naming<'_> {
         let (template, absent) = (&self.spec.template, format!("`{atom}` is not among the template's atoms"));
         if needed > template.depth {
             return obstacle(format!("{absent}; it needs `depth <= {needed}`"), template.bounds.get(&Bound::Depth));
+        }
+        if template.terms == Terms::Merged && !is_reflexive {
+            return obstacle(
+                format!("{absent}, as they are too many: those that the examples show to be needless are left out"),
+                None,
+            );
         }
         obstacle(if is_reflexive { absent } else { absent + remedy }, None)
     }

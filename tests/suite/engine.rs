@@ -123,3 +123,32 @@ fn an_interrupt_ends_a_run_with_a_partial_result() {
     assert!(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success());
     assert!(Reply::from(child.wait_with_output().unwrap()).ending(3, "").output.to_lowercase().contains("partial"));
 }
+
+/// Subsets under union and intersection: 202 terms, of which four differ.
+#[test]
+fn a_template_with_too_many_atoms_has_its_terms_merged() {
+    let folder = TempDir::new().unwrap();
+    let table = |operation: fn(u8, u8) -> u8| {
+        (0..16)
+            .map(|pair| format!("({}, {}) -> {}", pair / 4, pair % 4, operation(pair / 4, pair % 4)))
+            .collect::<Vec<_>>()
+    };
+    let bare = "use std.default signature { sort s function join(s, s): s function meet(s, s): s }\n\
+                template { vars X, Y: s distinct off depth <= 2 literals <= 1 }\n";
+    let (join, meet) = (table(|a, b| a | b).join(", "), table(|a, b| a & b).join(", "));
+    let items = format!(
+        "example {{ s = {{0, 1, 2, 3}} join = {{{join}}} meet = {{{meet}}} }}\n\
+         formula forall X, Y. join(X, Y) = join(Y, X)\n\
+         formula forall X, Y. meet(X, join(X, Y)) = X\n"
+    );
+    std::fs::write(folder.path().join("bare.force"), bare).unwrap();
+    std::fs::write(folder.path().join("sets.force"), format!("{bare}{items}")).unwrap();
+    for command in ["check", "compile", "list", "run", "test"] {
+        support::force(&folder, &[command, "bare.force"]).ending(2, "the template has more than 10000 atoms");
+        support::force(&folder, &[command, "sets.force"]).expect(0);
+    }
+    let run = |flags: &[&str]| support::force(&folder, &[&["run", "sets.force"], flags].concat()).output;
+    assert_eq!(run(&["--workers", "processes"]), run(&["--workers", "threads"]));
+    let answer = support::force(&folder, &["explain", "sets.force", "forall X, Y. join(X, X) = meet(X, join(X, Y))"]);
+    assert!(answer.output.contains("left out") && answer.output.contains("Entailed by the result"), "{answer:?}");
+}

@@ -29,7 +29,7 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(spec: &Spec) -> Result<Plan, Diagnostic> {
-        let prefixes = Prefix::all(&spec.template)?;
+        let prefixes = Prefix::all(spec.template.spelt_out()?)?;
         let mut slices = vec![];
         for (number, phase) in spec.phases.iter().enumerate() {
             let of_phase = prefixes

@@ -14,6 +14,7 @@ mod rulebook;
 mod signature;
 pub mod template;
 mod test;
+mod terms;
 pub mod theory;
 pub mod vocabulary;
 
@@ -33,7 +34,7 @@ pub(crate) use rulebook::Rulebook;
 use std::cell::RefCell;
 use std::path::PathBuf;
 use std::sync::Arc;
-use template::Template;
+use template::{Template, Terms};
 use theory::Theory;
 
 /// A checked `.force` spec.
@@ -65,6 +66,16 @@ impl Spec {
     /// The sorts and symbols that the spec declares.
     pub fn signature(&self) -> &Arc<Signature> {
         &self.signature
+    }
+
+    /// For tests: merges terms although the atoms are few enough without that.
+    #[doc(hidden)]
+    pub fn with_merged_terms(&self) -> Spec {
+        self.with_terms(Terms::Unmerged)
+    }
+
+    pub(crate) fn with_terms(&self, terms: Terms) -> Spec {
+        Spec { template: Arc::new(Template { terms, ..(*self.template).clone() }), ..self.clone() }
     }
 
     /// Runs every check, whatever errors the loading has met.

@@ -1,6 +1,6 @@
 //! The template: variables, bounds and atoms.
 
-use super::atoms;
+use super::atoms::{self, Forms, Speller};
 use super::load::Loaded;
 use super::signature::Declared;
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -32,6 +32,9 @@ pub struct Template {
     pub depth: usize,
     /// The lines that state bounds.
     pub bounds: BTreeMap<Bound, Span>,
+    pub distinct: Distinct,
+    pub forms: Arc<Forms>,
+    pub terms: Terms,
     /// Over the positions of `variables`; sorted, and closed under permuting a sort's variables.
     pub atoms: Vec<Atom>,
     pub atom_numbers: FxHashMap<Atom, usize>,
@@ -39,6 +42,15 @@ pub struct Template {
     pub atom_variables: Vec<Vec<usize>>,
     /// For each atom, whether identifying its variables always gives an atom or a truth value.
     pub mergeable: Vec<bool>,
+}
+
+/// Of which terms the atoms are made.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Terms {
+    All,
+    /// They are too many, so there is no atom until examples have shown which terms are equal.
+    Unmerged,
+    Merged,
 }
 
 #[derive(Clone)]
@@ -58,6 +70,22 @@ pub struct Group {
 }
 
 impl Template {
+    pub(super) fn set_atoms(&mut self, atoms: Vec<Atom>, signature: &Signature) {
+        self.atoms = atoms;
+        self.atom_numbers = self.atoms.iter().cloned().zip(0..).collect();
+        self.atom_variables = self.atoms.iter().map(Atom::variables).collect();
+        self.mergeable = atoms::mergeable(self, signature);
+        self.groups.iter_mut().for_each(|group| group.distinct = self.distinct);
+        keep_closed_under_parts(self);
+    }
+
+    /// Fails if the atoms are not known yet.
+    pub fn spelt_out(&self) -> Result<&Template, Diagnostic> {
+        let error =
+            || atoms::too_many(self, limits::ATOMS).note("with examples, terms that are equal in all count once");
+        if self.terms == Terms::Unmerged { Err(error()) } else { Ok(self) }
+    }
+
     /// The most cubes that a matrix can have as a DNF.
     pub fn most_cubes(&self) -> usize {
         let antecedent = if self.form == MatrixForm::PseudoDnf { self.cube_size } else { 1 };
@@ -128,6 +156,9 @@ pub fn check(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) ->
         exists: 0,
         depth: bound(Bound::Depth).unwrap_or(0),
         bounds: settings.bounds.iter().map(|(bound, (_, span))| (*bound, (*span).clone())).collect(),
+        distinct: settings.distinct.map_or(Distinct::On, |(distinct, _)| distinct),
+        forms: Arc::default(),
+        terms: Terms::All,
         atoms: vec![],
         atom_numbers: FxHashMap::default(),
         atom_variables: vec![],
@@ -137,18 +168,26 @@ pub fn check(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) ->
         if let TemplateLine::Variables { names: variables, sort, pinned } = line
             && let Some(sort) = names.sort(sort, errors)
         {
-            let distinct = settings.distinct.map_or(Distinct::On, |(distinct, _)| distinct);
-            let group = Group { span: span.clone(), sort, variables: 0..0, pinned: *pinned, distinct };
+            let group =
+                Group { span: span.clone(), sort, variables: 0..0, pinned: *pinned, distinct: template.distinct };
             add_group(&mut template, group, variables, names, errors);
         }
     }
     let pinned = template.groups.iter().filter(|group| group.pinned == Some(Quantifier::Exists));
     template.exists = bound(Bound::Exists).unwrap_or(pinned.map(|group| group.variables.len()).sum());
-    template.atoms = atoms::list(&template, &lines, names, errors);
-    template.atom_numbers = template.atoms.iter().cloned().zip(0..).collect();
-    template.atom_variables = template.atoms.iter().map(Atom::variables).collect();
-    template.mergeable = atoms::mergeable(&template, names.signature);
-    keep_closed_under_parts(&mut template);
+    let atoms = Forms::read(&template, &lines, names, errors).and_then(|forms| {
+        template.forms = Arc::new(forms);
+        Speller::of_all_terms(&template, names.signature).atoms(&template.forms).or_else(|_| {
+            let flat = Template { depth: 0, ..template.clone() };
+            Speller::of_all_terms(&flat, names.signature).atoms(&template.forms)?;
+            template.terms = Terms::Unmerged;
+            Ok(vec![])
+        })
+    });
+    match atoms {
+        Ok(atoms) => template.set_atoms(atoms, names.signature),
+        Err(_) => errors.extend(template.span.as_ref().map(|_| atoms::too_many(&template, limits::ATOMS))),
+    }
     if errors.len() == earlier_errors && names.broken.is_empty() {
         errors.extend(emptiness(&template, &lines).or_else(|| unreachable_symbols(&template, &lines, names.signature)));
     }
@@ -256,7 +295,9 @@ fn emptiness(template: &Template, lines: &[&(Span, TemplateLine)]) -> Option<Dia
     if let Some((bound, _)) = sizes.iter().find(|(_, value)| *value == 0) {
         return empty(&template.bounds[bound], "this bound leaves no room for a literal");
     }
-    if template.atoms.is_empty() {
+    if template.terms == Terms::Unmerged {
+        return None;
+    } else if template.atoms.is_empty() {
         return match lines.iter().rfind(|(_, line)| matches!(line, TemplateLine::Exclude(_))) {
             Some((span, _)) => empty(span, "no atom is left after this line"),
             None => empty(whole, "no symbol can be applied to these variables")
@@ -277,7 +318,7 @@ fn unreachable_symbols(
     lines: &[&(Span, TemplateLine)],
     signature: &Signature,
 ) -> Option<Diagnostic> {
-    if lines.iter().any(|(_, line)| matches!(line, TemplateLine::Atoms(_))) {
+    if template.terms == Terms::Unmerged || lines.iter().any(|(_, line)| matches!(line, TemplateLine::Atoms(_))) {
         return None;
     }
     let used: BTreeSet<_> = template.atoms.iter().flat_map(Atom::symbols).collect();

@@ -9,7 +9,7 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits;
 use crate::compiler::syntax::ast::{Definition, ItemKind};
 use crate::logic::check::{Checked, Inference, Inferred};
-use crate::logic::{Batch, Expr, Formula, Quantifier, Signature, SortId, Stated, SymbolId, Var, normal};
+use crate::logic::{Batch, Checker, Expr, Formula, Quantifier, Signature, SortId, Stated, SymbolId, Var, normal};
 use itertools::Itertools;
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -130,16 +130,17 @@ impl Theory {
 
     /// Fails if a structure breaks an axiom.
     pub fn admit(&self, batch: &Batch) -> Result<(), Diagnostic> {
-        let Some(row) = (self.constraint != Expr::TRUE).then(|| batch.first_violation(&self.constraint)).flatten()
-        else {
+        if self.constraint == Expr::TRUE {
             return Ok(());
-        };
+        }
+        let Some(&row) = batch.violations(std::slice::from_ref(&self.constraint))[0].first() else { return Ok(()) };
         let structure = batch.structures().nth(row).expect("the row is the batch's");
         let subject = match batch.origin.place(row) {
             place if place.is_empty() => "a structure".into(),
             place => format!("the structure at {place}"),
         };
-        Err(match self.axioms.iter().find(|axiom| !structure.satisfies_at(&axiom.formula, &[])) {
+        let checker = Checker::new(&structure);
+        Err(match self.axioms.iter().find(|axiom| !checker.holds(&axiom.formula)) {
             Some(axiom) => {
                 Diagnostic::error(format!("{subject} breaks an axiom")).label(&axiom.span, "this is false there")
             }

@@ -114,7 +114,7 @@ impl<'a> Section<'a> {
     pub fn finish(self) -> Option<Batch> {
         let Universe { layout, names, .. } = self.plan.universe;
         let origin = Origin { file: self.source.name.clone(), lines: self.lines, elements: names };
-        (!self.rows.is_empty()).then_some(Batch { layout, rows: self.rows, origin })
+        (!self.rows.is_empty()).then_some(Batch { layout, rows: self.rows, lists: vec![], origin })
     }
 
     /// Reads a row of bare 0s and 1s, four cells a step. It declines any other.

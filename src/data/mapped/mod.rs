@@ -3,6 +3,7 @@
 mod build;
 pub(crate) mod itf;
 pub(crate) mod quantity;
+mod select;
 pub(crate) mod table;
 pub(crate) mod value;
 
@@ -16,7 +17,7 @@ use crate::logic::written::Name;
 use itertools::Itertools;
 use std::sync::Arc;
 use table::Table;
-use value::{Kind, Path, Step, Value};
+use value::{Path, Step, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Form {
@@ -66,26 +67,39 @@ impl Mapping {
     /// A structure for each state of these traces, or the one structure of these tables.
     pub fn read(&self, sources: &[Arc<Source>], signature: &Arc<Signature>) -> Result<Input, Vec<Diagnostic>> {
         let mut input = Input::default();
-        let traces: Result<Vec<Vec<Value>>, _> = match self.form {
-            Form::Itf => sources.iter().map(itf::parse).flatten_ok().try_collect(),
+        match self.form {
+            Form::Itf => {
+                let traces: Vec<Vec<Value>> =
+                    sources.iter().map(itf::parse).flatten_ok().try_collect().map_err(|error| vec![error])?;
+                for states in &traces {
+                    let places = states.iter().map(|state| state.span.clone()).collect_vec();
+                    let select = |line: &Line, shape| select::in_states(line, shape, states);
+                    input.batches.extend(build::structures(&places, select, signature, self)?);
+                }
+            }
             Form::Tables => {
                 let tables = sources.iter().map(|source| table::parse(source, &mut input.warnings)).try_collect();
-                tables.and_then(|tables| database(tables, self, &mut input.warnings)).map(|whole| vec![vec![whole]])
+                let (place, tables) = tables
+                    .and_then(|tables| matched(tables, self, &mut input.warnings))
+                    .map_err(|error| [&input.warnings[..], &[error]].concat())?;
+                let select = |line: &Line, shape| select::in_tables(line, shape, &tables);
+                input.batches = build::structures(&[place], select, signature, self)?;
             }
-        };
-        for states in traces.map_err(|error| [&input.warnings[..], &[error]].concat())? {
-            input.batches.extend(build::structures(&states, signature, self)?);
         }
         Ok(input)
     }
 }
 
-/// A record of the tables that the mapping reads, with its own names for them and their columns.
-fn database(mut tables: Vec<Table>, mapping: &Mapping, warnings: &mut Vec<Diagnostic>) -> Result<Value, Diagnostic> {
+/// A place for the whole, and the tables that the mapping reads, with its own names for them.
+fn matched(
+    mut tables: Vec<Table>,
+    mapping: &Mapping,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(Span, Vec<Table>), Diagnostic> {
     let uses = mapping.lines.iter().filter_map(|line| Some((line.columns()?, &line.name.span))).collect_vec();
     let names = uses.iter().map(|((table, _), _)| *table).unique().collect_vec();
     let first = tables.first().map(|table| table.header.clone());
-    let mut fields = vec![];
+    let mut read = vec![];
     for &name in &names {
         let uses = uses.iter().filter(|((table, _), _)| *table == name).collect_vec();
         let columns = uses.iter().flat_map(|((_, columns), span)| columns.iter().map(move |column| (*column, *span)));
@@ -100,29 +114,19 @@ fn database(mut tables: Vec<Table>, mapping: &Mapping, warnings: &mut Vec<Diagno
             .or_else(|| tables.iter().positions(is_renamed).exactly_one().ok())
             .ok_or_else(|| Diagnostic::error(format!("no file is the table {}", quoted(name))).at(uses[0].1))?;
         let table = tables.remove(place);
-        let mut titles: Vec<Option<Arc<str>>> = vec![None; table.titles.len()];
-        for (column, span) in columns {
-            let known = || table.titles.iter().map(String::as_str);
-            let missing = || {
-                let error = Diagnostic::error(format!("this table has no column {}", quoted(column))).at(&table.header);
-                error.label(span, "this line reads it").suggest(column, known())
-            };
-            titles[find(known(), column).ok_or_else(missing)?] = Some(column.into());
-        }
-        if table.rows.is_empty() {
+        let known = || table.titles.iter().map(String::as_str);
+        if let Some((column, span)) = columns.iter().find(|(column, _)| find(known(), column).is_none()) {
+            let error = Diagnostic::error(format!("this table has no column {}", quoted(column))).at(&table.header);
+            return Err(error.label(span, "this line reads it").suggest(column, known()));
+        } else if table.len() == 0 {
             return Err(Diagnostic::error("this table has no row").at(&table.header));
         }
-        let row = |row: table::Record| {
-            let cells = titles.iter().zip(row.cells).filter_map(|(title, cell)| Some((title.clone()?, cell)));
-            Value { span: row.span, kind: Kind::Row(row.line, cells.collect()) }
-        };
-        let rows = Kind::Set(table.rows.into_iter().map(row).collect());
-        fields.push((name.into(), Value { span: table.header, kind: rows }));
+        read.push(Table { name: name.into(), ..table });
     }
     let unread = |table: Table| Diagnostic::warning(format!("the spec does not read `{}`", table.header.source.name));
     warnings.extend(tables.into_iter().map(unread));
-    let span: Option<Span> = fields.first().map(|(_, table): &(_, Value)| table.span.clone()).or(first);
-    Ok(Value { span: span.ok_or_else(|| Diagnostic::error("there is no table"))?, kind: Kind::Record(fields) })
+    let place = read.first().map(|table| table.header.clone()).or(first);
+    Ok((place.ok_or_else(|| Diagnostic::error("there is no table"))?, read))
 }
 
 /// The place of `wanted`, or else of the one name that differs from it only in case and punctuation.

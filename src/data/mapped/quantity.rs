@@ -5,7 +5,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::wording::quoted;
 use bigdecimal::BigDecimal;
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use chrono::{DateTime, Datelike, Month, NaiveDate, NaiveDateTime, NaiveTime};
 use itertools::Itertools;
 use std::fmt;
 use unicode_normalization::UnicodeNormalization;
@@ -75,14 +75,18 @@ pub(crate) fn column(cells: &[&Value]) -> Result<Vec<Quantity>, Diagnostic> {
         Quantity::Date(_) => (1, String::new()),
         Quantity::Time(_) => (2, String::new()),
     };
-    match (1..cells.len()).find(|&place| measure(place) != measure(0)) {
+    let first = (!cells.is_empty()).then(|| measure(0));
+    match (1..cells.len()).find(|&place| Some(measure(place)) != first) {
         Some(place) => Err(at(place, format!("cannot be compared with {}", quoted(&texts[0])))),
         None => Ok(quantities),
     }
 }
 
 fn parse(text: &str, european: bool) -> Option<Quantity> {
-    if !text.contains(char::is_numeric) {
+    // A table may have millions of texts, and to try every form on each takes long.
+    let starts_as_word = text.starts_with(|first: char| first.is_ascii_alphabetic());
+    let starts_as_month = || text.get(..3).is_some_and(|start| start.parse::<Month>().is_ok());
+    if !text.contains(char::is_numeric) || starts_as_word && !starts_as_month() {
         return None;
     }
     let number = number(&split_unit(text).0, european).map(Quantity::Number);
@@ -93,6 +97,9 @@ fn parse(text: &str, european: bool) -> Option<Quantity> {
 fn split_unit(text: &str) -> (String, String) {
     let is_unit = |word: &str| word.chars().all(char::is_alphabetic) && !["AM", "PM"].contains(&&*word.to_uppercase());
     let (text, word) = text.rsplit_once(' ').filter(|(_, word)| is_unit(word)).unwrap_or((text, ""));
+    if text.is_ascii() && !text.contains(['$', '%']) {
+        return (text.into(), word.into());
+    }
     let plain = |character| if character == '\u{2212}' { '-' } else { character };
     let (signs, rest): (String, String) = text.nfkc().map(plain).partition(|&sign| "$€£¥₹%".contains(sign));
     (rest, signs + word)

@@ -6,7 +6,11 @@ use crate::base::diagnostic::{Diagnostic, Source, Span};
 use crate::base::limits;
 use crate::base::wording::{count, quoted};
 use crate::data::loosely;
+use crate::data::named::Cell;
+use indexmap::IndexSet;
 use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+use std::borrow::Cow;
 use std::sync::Arc;
 use unicode_normalization::UnicodeNormalization;
 
@@ -18,64 +22,109 @@ pub(crate) struct Table {
     pub name: String,
     pub header: Span,
     pub titles: Vec<String>,
-    pub rows: Vec<Record>,
+    pub columns: Vec<Column>,
+    /// The rows themselves, as a column in which each is a value of its own.
+    pub rows: Column,
 }
 
-pub(crate) struct Record {
-    pub line: u64,
-    pub span: Span,
-    pub cells: Vec<Value>,
+#[derive(Default)]
+pub(crate) struct Column {
+    /// The different ones, each as its first cell.
+    pub values: Vec<Value>,
+    /// Row by row, with the numbers of the values as names.
+    pub cells: Vec<Cell>,
+}
+
+impl Table {
+    pub fn len(&self) -> usize {
+        self.rows.cells.len()
+    }
+
+    /// Takes the cells of the columns that have a title, and returns the first of another that is not empty.
+    fn fill(&mut self, rows: impl Iterator<Item = Record>, header: &Record) -> Result<Option<Span>, Diagnostic> {
+        let width = header.cells.iter().rposition(|title| !title.is_empty_cell()).map_or(0, |last| last + 1);
+        let mut seen: Vec<(IndexSet<String, FxBuildHasher>, Vec<Cell>)> = vec![Default::default(); self.titles.len()];
+        let (mut untitled, mut delimiter) = (None, b',');
+        for row in rows {
+            if row.cells.len() < width || row.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty_cell()) {
+                let message = format!("this row has {}, and the header has {width}", count(row.cells.len(), "cell"));
+                return Err(Diagnostic::error(message).at(&row.span).label(&header.span, "the header"));
+            }
+            let mut columns = seen.iter_mut().zip(&mut self.columns);
+            for (value, title) in row.cells.into_iter().zip(&header.cells) {
+                if title.is_empty_cell() {
+                    untitled = untitled.or_else(|| (!value.is_empty_cell()).then_some(value.span));
+                } else if let (Kind::Cell(text, own), Some(((texts, firsts), column))) = (value.kind, columns.next()) {
+                    let (number, is_new) = texts.insert_full(text);
+                    column.cells.push(Cell::new(number, &value.span));
+                    firsts.extend(is_new.then(|| Cell::new(number, &value.span)));
+                    delimiter = own;
+                }
+            }
+            self.rows.cells.push(Cell::new(self.len(), &row.span));
+            self.rows.values.push(Value { span: row.span, kind: Kind::Row(row.line) });
+        }
+        for ((texts, firsts), column) in seen.into_iter().zip(&mut self.columns) {
+            let value = |(text, first): (_, Cell)| Value {
+                span: first.span(&header.span.source),
+                kind: Kind::Cell(text, delimiter),
+            };
+            column.values = texts.into_iter().zip(firsts).map(value).collect();
+        }
+        Ok(untitled)
+    }
+}
+
+struct Record {
+    line: u64,
+    span: Span,
+    cells: Vec<Value>,
 }
 
 pub(crate) fn parse(source: &Arc<Source>, warnings: &mut Vec<Diagnostic>) -> Result<Table, Diagnostic> {
+    let lines = source.text.trim_end().bytes().filter(|&byte| byte == b'\n').count();
+    if let Some(line) = (lines > limits::ROWS).then(|| source.text.lines().nth(limits::ROWS + 1)).flatten() {
+        let message = format!("a table may have {} lines after the first", limits::ROWS);
+        return Err(Diagnostic::error(message).at(&Span::of(source, line)));
+    }
     let regularity = |&delimiter: &u8| {
         let widths = records(source, delimiter).take(SAMPLE).flatten().map(|record| record.cells.len());
         widths.filter(|&width| width > 1).counts().into_iter().map(|(width, rows)| (rows, width)).max()
     };
     let delimiter = b"|,;\t".iter().copied().max_by_key(regularity).filter(|best| regularity(best).is_some());
-    let mut rows: Vec<Record> = records(source, delimiter.unwrap_or(b',')).try_collect()?;
-    let mut above = rows.drain(..=header(source, &rows)?).collect_vec();
+    let mut records = records(source, delimiter.unwrap_or(b','));
+    let mut sample: Vec<Record> = records.by_ref().take(SAMPLE).try_collect()?;
+    let mut above = sample.drain(..=header(source, &sample)?).collect_vec();
     let header = above.pop().expect("the range has the header");
     if let Some((first, last)) = above.first().zip(above.last()) {
         warnings.push(Diagnostic::warning("the text above the header is skipped").at(&first.span.through(&last.span)));
     }
-    // Files that were joined end to end have a header each.
-    rows.retain(|row| row.span.text() != header.span.text());
-    let width = header.cells.iter().rposition(|title| !title.is_empty_cell()).map_or(0, |last| last + 1);
-    if width > limits::NAMES {
-        return Err(Diagnostic::error(format!("a table may have {} columns", limits::NAMES)).at(&header.span));
-    }
-    skip_margins(&mut rows, warnings);
-    if let Some(row) = rows.get(limits::ELEMENTS) {
-        return Err(Diagnostic::error(format!("a table may have {} rows", limits::ELEMENTS)).at(&row.span));
-    }
-    for row in &rows {
-        if row.cells.len() < width || row.cells.iter().skip(header.cells.len()).any(|cell| !cell.is_empty_cell()) {
-            let message = format!("this row has {}, and the header has {width}", count(row.cells.len(), "cell"));
-            return Err(Diagnostic::error(message).at(&row.span).label(&header.span, "the header"));
-        }
-    }
-    let is_titled = |column: usize| column < width && !header.cells[column].is_empty_cell();
-    let mut cells = rows.iter().flat_map(|row| row.cells.iter().enumerate());
-    if let Some((_, cell)) = cells.find(|(column, cell)| !is_titled(*column) && !cell.is_empty_cell()) {
-        warnings.push(Diagnostic::warning("a column with no title is skipped").at(&cell.span));
-    }
-    for row in &mut rows {
-        let mut columns = 0..;
-        row.cells.retain(|_| columns.next().is_some_and(is_titled));
-    }
     let titles = header.cells.iter().filter(|title| !title.is_empty_cell());
-    if let Some(title) = titles.clone().duplicates_by(|title| title.name()).next() {
+    if titles.clone().count() > limits::NAMES {
+        return Err(Diagnostic::error(format!("a table may have {} columns", limits::NAMES)).at(&header.span));
+    } else if titles.clone().count() * lines > limits::TABLE_CELLS {
+        let message = format!("a table may have {} cells", limits::TABLE_CELLS);
+        return Err(Diagnostic::error(message).label(&header.span, format!("{} follow", count(lines, "line"))));
+    } else if let Some(title) = titles.clone().duplicates_by(|title| title.name()).next() {
         return Err(Diagnostic::error(format!("two columns have the title {}", quoted(&title.name()))).at(&title.span));
     }
-    let titles = titles.map(|title| title.name().split(char::is_control).join(" ")).collect();
     let name = std::path::Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy();
-    Ok(Table { name: name.split(char::is_control).join(" "), header: header.span, titles, rows })
+    let mut table = Table {
+        name: name.split(char::is_control).join(" "),
+        header: header.span.clone(),
+        titles: titles.clone().map(|title| title.name().split(char::is_control).join(" ")).collect(),
+        columns: titles.map(|_| Column::default()).collect(),
+        rows: Column::default(),
+    };
+    // Files that were joined end to end have a header each.
+    let rows = sample.into_iter().map(Ok).chain(records).filter_ok(|row| row.span.text() != header.span.text());
+    let untitled = rows.process_results(|rows| table.fill(without_margins(rows, warnings), &header))??;
+    warnings.extend(untitled.map(|cell| Diagnostic::warning("a column with no title is skipped").at(&cell)));
+    Ok(table)
 }
 
 /// The place of the header: the fullest of the records before the first that looks like data.
-fn header(source: &Source, records: &[Record]) -> Result<usize, Diagnostic> {
-    let sample = &records[..records.len().min(SAMPLE)];
+fn header(source: &Source, sample: &[Record]) -> Result<usize, Diagnostic> {
     let filled = |record: &Record| record.cells.iter().filter(|cell| !cell.is_empty_cell()).count();
     let widths = sample.iter().counts_by(|record| record.cells.len());
     let usual = widths.into_iter().map(|(width, rows)| (rows, width)).filter(|&(_, width)| width > 1).max();
@@ -96,31 +145,40 @@ fn header(source: &Source, records: &[Record]) -> Result<usize, Diagnostic> {
 }
 
 /// Leaves out a row of units under the header, and a row of totals at the end.
-fn skip_margins(rows: &mut Vec<Record>, warnings: &mut Vec<Diagnostic>) {
-    let is_total = |row: &mut Record| {
+fn without_margins(rows: impl Iterator<Item = Record>, warnings: &mut Vec<Diagnostic>) -> impl Iterator<Item = Record> {
+    let is_total = |row: &Record| {
         let mut texts = row.cells.iter().filter(|cell| !cell.is_empty_cell()).map(Value::name);
         texts.next().is_some_and(|label| ["total", "totals", "grandtotal", "sum"].contains(&&*loosely(&label)))
             && texts.all(|text| is_quantity(&text))
     };
-    warnings.extend(rows.pop_if(is_total).map(|row| Diagnostic::warning("the row of totals is skipped").at(&row.span)));
-    if let [first, second, ..] = &rows[..] {
-        let is_unit = |(cell, below): (&Value, &Value)| {
-            cell.is_empty_cell() || !is_quantity(&cell.name()) && is_quantity(&below.name())
-        };
-        if first.cells.len() > 1 && first.cells.iter().zip(&second.cells).all(is_unit) {
-            warnings.push(Diagnostic::warning("the row of units is skipped").at(&rows.remove(0).span));
+    let is_unit = |(cell, below): (&Value, &Value)| {
+        cell.is_empty_cell() || !is_quantity(&cell.name()) && is_quantity(&below.name())
+    };
+    let (mut rows, mut is_first) = (rows.peekable(), true);
+    std::iter::from_fn(move || {
+        loop {
+            let (row, is_first) = (rows.next()?, std::mem::take(&mut is_first));
+            let margin = match rows.peek() {
+                None if is_total(&row) => "totals",
+                Some(next) if is_first && row.cells.len() > 1 && row.cells.iter().zip(&next.cells).all(is_unit) => {
+                    "units"
+                }
+                _ => return Some(row),
+            };
+            warnings.push(Diagnostic::warning(format!("the row of {margin} is skipped")).at(&row.span));
         }
-    }
+    })
 }
 
 /// The records that are not empty, a comment, a Markdown fence or Excel's `sep=;`.
 fn records(source: &Arc<Source>, delimiter: u8) -> impl Iterator<Item = Result<Record, Diagnostic>> {
     // A quote opens a cell only right after the delimiter, so it changes places with the blank before it.
     let separator = char::from(delimiter);
-    let text = source.text.replace(&format!("{separator} \""), &format!("{separator}\" "));
+
     let is_padded =
         source.text.contains(&format!("{separator} \"")) && !source.text.contains(&format!("{separator}\""));
-    let text = if is_padded { text } else { source.text.clone() };
+    let swapped = || source.text.replace(&format!("{separator} \""), &format!("{separator}\" ")).into_bytes();
+    let text = if is_padded { Cow::Owned(swapped()) } else { Cow::Borrowed(source.text.as_bytes()) };
     let mut builder = csv::ReaderBuilder::new();
     let mut reader =
         builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(std::io::Cursor::new(text));
@@ -149,11 +207,12 @@ fn records(source: &Arc<Source>, delimiter: u8) -> impl Iterator<Item = Result<R
             let mut rest = written;
             let cell = |field: &str| {
                 let text = field.trim();
-                let start = rest.find(text).unwrap_or(0);
+                let start = if rest.starts_with(text) { 0 } else { rest.find(text).unwrap_or(0) };
                 let place = rest[start..].get(..text.len()).filter(|place| *place == text).unwrap_or(&rest[..0]);
                 let after = &rest[start + place.len()..];
                 rest = after.split_once(separator).map_or(after, |(_, next)| next);
-                Value { span: Span::of(source, place), kind: Kind::Cell(text.nfc().collect(), delimiter) }
+                let composed = if text.is_ascii() { text.into() } else { text.nfc().collect() };
+                Value { span: Span::of(source, place), kind: Kind::Cell(composed, delimiter) }
             };
             return Some(Ok(Record { line, span, cells: fields.iter().map(cell).collect() }));
         }

@@ -23,8 +23,8 @@ pub(crate) enum Kind {
     Cell(String, u8),
     /// A tuple has the fields `_1`, `_2` and so on.
     Record(Fields),
-    /// A record of a table, with its line.
-    Row(u64, Fields),
+    /// A row of a table, by its line.
+    Row(u64),
     Variant(String, Box<Value>),
     Set(Vec<Value>),
     Map(Vec<(Value, Value)>),
@@ -49,7 +49,7 @@ impl Value {
                 let fields = fields.iter().map(|(field, value)| format!("{field}: {}", part(value)));
                 format!("{{{}}}", fields.sorted().join(", ")).into()
             }
-            Kind::Row(line, _) => format!("line {line}").into(),
+            Kind::Row(line) => format!("line {line}").into(),
             Kind::Variant(tag, payload) if payload.is_unit() => tag.into(),
             Kind::Variant(tag, payload) => format!("{tag}({})", part(payload)).into(),
             Kind::Set(members) => format!("Set({})", members.iter().map(part).sorted().join(", ")).into(),
@@ -61,6 +61,10 @@ impl Value {
 
     pub fn is_unit(&self) -> bool {
         matches!(&self.kind, Kind::Record(fields) if fields.is_empty())
+    }
+
+    pub fn is_absent(&self, except: &[String]) -> bool {
+        self.is_empty_cell() || except.iter().any(|text| *text == self.name())
     }
 
     pub fn is_empty_cell(&self) -> bool {
@@ -86,7 +90,6 @@ pub(crate) enum Step {
 pub(crate) type Tuple<'a> = Result<Vec<&'a Value>, &'a Value>;
 
 impl Path {
-    /// Empty cells are absent, and so are the values that `except` names.
     pub fn select<'a>(&self, value: &'a Value, except: &[String]) -> Result<Vec<Tuple<'a>>, Diagnostic> {
         select(&self.0, value, except)
     }
@@ -101,15 +104,15 @@ fn select<'a>(steps: &[Step], value: &'a Value, except: &[String]) -> Result<Vec
         let tuples = parts.into_iter().multi_cartesian_product();
         Ok(tuples.map(|parts| parts.into_iter().flatten_ok().collect()).collect::<Vec<Tuple>>())
     };
-    let is_absent = || value.is_empty_cell() || except.iter().any(|text| *text == value.name());
+
     match (steps.first(), &value.kind) {
-        (None | Some(Step::Present), _) if is_absent() => Ok(vec![Err(value)]),
+        (None | Some(Step::Present), _) if value.is_absent(except) => Ok(vec![Err(value)]),
         (Some(Step::Present), _) => Ok(vec![Ok(vec![])]),
         (None, Kind::Unserializable) => Err(misfit("a value that the trace spells out")),
         (None, _) => Ok(vec![Ok(vec![value])]),
         (Some(Step::Field(wanted)), Kind::Variant(tag, payload)) if tag == wanted => select(rest, payload, except),
         (Some(Step::Field(_)), Kind::Variant(..)) => Ok(vec![]),
-        (Some(Step::Field(wanted)), Kind::Record(fields) | Kind::Row(_, fields)) => {
+        (Some(Step::Field(wanted)), Kind::Record(fields)) => {
             let known = fields.iter().map(|(field, _)| &**field);
             let missing = || misfit(&format!("a record with the field {}", quoted(wanted))).suggest(wanted, known);
             select(rest, &fields.iter().find(|(field, _)| **field == **wanted).ok_or_else(missing)?.1, except)

@@ -8,6 +8,7 @@
 use super::ground::{Ground, TermId};
 use crate::compiler::space::{Kind, Lit, Prefix};
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::template::Terms;
 use crate::engine::model_check::{Lanes, Vectors};
 use crate::logic::{Expr, Formula, Gates, Interpretation, Literal, Quantifier, Signature, SortId, Term, tuples};
 use crate::solver::sat::{self, Sat};
@@ -17,6 +18,8 @@ use std::sync::Arc;
 
 /// Beyond this many instances of one formula, only variables stand in for its variables.
 const MAX_INSTANCES: usize = 2048;
+/// The same beyond this many merged terms, because instances at them would make far more.
+const MAX_MERGED_TERMS: usize = 32;
 
 type Dnf = Vec<Vec<sat::Lit>>;
 
@@ -88,7 +91,9 @@ impl Knowledge {
                 .iter()
                 .for_each(|term| term.visit(&mut |part| applications.extend((part.depth() > 0).then_some(part))));
         }
-        for application in applications.into_iter().unique() {
+        let applications = applications.into_iter().unique().collect_vec();
+        let are_few = template.terms == Terms::All || applications.len() <= MAX_MERGED_TERMS;
+        for application in applications.into_iter().filter(|_| are_few) {
             let (term, mut after) = (ground.term(&application.expr(&sorts), &values), 0);
             application.visit(&mut |part: &Term| after = after.max(part.variable().map_or(0, |variable| variable + 1)));
             terms[term.sort.0].push(Substitute { term, after, kind: None });

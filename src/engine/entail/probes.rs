@@ -26,7 +26,7 @@ pub fn batches(spec: &Spec, count: usize, stop: &Stop) -> Vec<Batch> {
             .filter(|layout| layout.cells() <= MAX_CELLS)?;
         let drawn = random::structures(&layout, &symbols, &mut random).take(64).collect();
         let rows = repair(drawn, &theory.constraint, stop).into_iter().flat_map(|structure| structure.bits).collect();
-        Some(Batch { layout, rows, origin: Origin::default() })
+        Some(Batch { layout, rows, lists: vec![], origin: Origin::default() })
     };
     (0..count).filter_map(batch).collect()
 }

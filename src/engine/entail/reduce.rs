@@ -25,10 +25,10 @@ struct Entry {
 }
 
 impl<'a> Reducer<'a> {
-    /// `like` shows how to pack structures, and `formulas` is about how many there will be.
-    pub fn new(spec: &'a Spec, like: &Examples, formulas: usize, stop: &'a Stop) -> Self {
-        let batches = probes::batches(spec, (formulas / 8).clamp(2, 64), stop);
-        let probes = like.pack(&batches).or_else(|_| like.pack(&[])).expect("no structures pack");
+    /// `like` shows how to pack structures, and `found` are the formulas that there will be.
+    pub fn new(spec: &'a Spec, like: &Examples, found: &[Candidate], stop: &'a Stop) -> Self {
+        let batches = probes::batches(spec, (found.len() / 8).clamp(2, 64), stop);
+        let probes = like.for_atoms_of(spec, found).pack(&batches);
         Reducer { spec, template: &spec.template, probes, stop }
     }
 

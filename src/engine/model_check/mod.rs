@@ -1,20 +1,26 @@
-//! Model checking, one structure a bit lane.
+//! Model checking: small structures side by side, one a bit lane, and large ones by joins.
 
 mod lanes;
+mod large;
 mod refuters;
 mod scan;
 mod table;
 
-use crate::base::diagnostic::Diagnostic;
+use crate::base::limits;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
-use crate::logic::{Batch, Layout};
+use crate::logic::{Batch, Database, Structure};
+use itertools::Itertools;
 pub use lanes::{Lanes, Vectors};
 use rayon::prelude::*;
 pub use refuters::Refuters;
+use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use table::{Patterns, Table};
+
+/// Tabulating the atoms pays up to about this many instances for each structure that shares the table.
+const INSTANCES_PER_STRUCTURE: usize = 1 << 16;
 
 /// Structures, packed for checking the candidates of one template.
 #[derive(Clone)]
@@ -22,6 +28,8 @@ pub struct Examples {
     patterns: Arc<Patterns>,
     /// Smallest structures first, because they refute the most.
     tables: Vec<Arc<Table>>,
+    /// The structures that no table suits. They are numbered after the tables.
+    large: Vec<Arc<Database>>,
     vectors: Vectors,
 }
 
@@ -34,44 +42,73 @@ pub struct Violation {
 
 impl Examples {
     pub fn new(spec: &Spec, vectors: Vectors) -> Examples {
-        Examples { patterns: Arc::new(Patterns::new(&spec.template, &spec.signature)), tables: vec![], vectors }
+        let patterns = Arc::new(Patterns::new(&spec.template, &spec.signature, |_| true));
+        Examples { patterns, tables: vec![], large: vec![], vectors }
+    }
+
+    /// No structures, to be packed for the atoms of these candidates alone.
+    pub fn for_atoms_of(&self, spec: &Spec, candidates: &[Candidate]) -> Examples {
+        let atoms: FxHashSet<_> =
+            candidates.iter().flat_map(|it| it.matrix.iter().flatten()).map(|it| it.atom()).collect();
+        let patterns = Arc::new(Patterns::new(&spec.template, &spec.signature, |atom| atoms.contains(&atom)));
+        Examples { patterns, tables: vec![], large: vec![], vectors: self.vectors }
     }
 
     /// The batches' structures alone, packed as these examples are.
-    pub fn pack(&self, batches: &[Batch]) -> Result<Examples, Diagnostic> {
-        let mut groups: BTreeMap<&[usize], (&Layout, Vec<&[u64]>)> = BTreeMap::new();
-        for batch in batches.iter().filter(|batch| !batch.rows.is_empty()) {
-            let (_, rows) = groups.entry(&batch.layout.sizes).or_insert((&batch.layout, vec![]));
-            rows.extend(batch.rows.chunks(batch.layout.words()));
-        }
-        let tables =
-            groups.into_par_iter().map(|(_, (layout, rows))| Table::new(&self.patterns, layout, rows).map(Arc::new));
-        let tables = tables.collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?;
-        let mut packed = Examples { tables: vec![], ..self.clone() };
-        packed.extend(Examples { tables, ..self.clone() });
-        Ok(packed)
+    pub fn pack(&self, batches: &[Batch]) -> Examples {
+        let mut groups: BTreeMap<&[usize], Vec<&Batch>> = BTreeMap::new();
+        batches.iter().filter(|it| it.len() > 0).for_each(|it| groups.entry(&it.layout.sizes).or_default().push(it));
+        let packed = |(_, batches): (_, Vec<&Batch>)| {
+            let layout = &batches[0].layout;
+            let (mut rows, mut seen) = (Vec::<&[u64]>::new(), FxHashSet::default());
+            seen.reserve(batches.iter().map(|batch| batch.len()).sum());
+            rows.extend(batches.iter().flat_map(|it| it.rows.chunks(layout.words())).filter(|row| seen.insert(*row)));
+            drop(seen);
+            let most = limits::CELLS.min(INSTANCES_PER_STRUCTURE.saturating_mul(rows.len()));
+            Table::new(&self.patterns, layout, &rows, most).map(Arc::new).ok_or_else(|| {
+                let structures = batches.iter().flat_map(|batch| batch.structures());
+                let structures = structures.unique_by(|Structure { bits, lists, .. }| (bits.clone(), lists.clone()));
+                structures.map(|structure| Arc::new(Database::new(structure))).collect_vec()
+            })
+        };
+        let (tables, large): (_, Vec<_>) =
+            groups.into_par_iter().map(packed).collect::<Vec<_>>().into_iter().partition_result();
+        let mut packed = Examples { tables: vec![], large: vec![], ..self.clone() };
+        packed.extend(Examples { tables, large: large.concat(), ..self.clone() });
+        packed
     }
 
     pub fn extend(&mut self, more: Examples) {
         self.tables.extend(more.tables);
         self.tables.sort_by_key(|table| table.sizes.iter().sum::<usize>());
+        self.large.extend(more.large);
+        self.large.sort_by_key(|large| large.structure().layout.sizes.iter().sum::<usize>());
     }
 
     pub fn structures(&self) -> usize {
-        self.tables.iter().map(|table| table.rows).sum()
+        self.tables.iter().map(|table| table.rows).sum::<usize>() + self.large.len()
     }
 
     pub fn holds(&self, candidate: &Candidate) -> bool {
         self.violation(candidate, 0).is_none()
     }
 
-    /// Looks in the `hinted` table before the others.
+    /// Looks in the `hinted` table before the others, and in large structures last.
     fn violation(&self, candidate: &Candidate, hinted: usize) -> Option<Violation> {
         let mut scan = scan::Scan::new(&self.patterns, candidate);
         let order = std::iter::once(hinted).chain((0..self.tables.len()).filter(|table| *table != hinted));
-        order.filter(|table| *table < self.tables.len()).find_map(|table| {
+        let in_table = order.filter(|table| *table < self.tables.len()).find_map(|table| {
             let (row, leading) = scan.first_false(&self.tables[table], self.vectors)?;
             Some(Violation { table, row, leading })
+        });
+        in_table.or_else(|| {
+            self.large.iter().zip(self.tables.len()..).find_map(|(database, table)| {
+                Some(Violation {
+                    table,
+                    row: 0,
+                    leading: large::violation(database, &self.patterns.template, candidate)?,
+                })
+            })
         })
     }
 
@@ -80,6 +117,8 @@ impl Examples {
         let mut scan = scan::Scan::new(&self.patterns, candidate);
         let mut truths = vec![];
         self.tables.iter().for_each(|table| scan.truths(table, self.vectors, &mut truths));
+        let holds = |database| large::violation(database, &self.patterns.template, candidate).is_none();
+        truths.extend(self.large.iter().map(|database| if holds(database) { !0 } else { 0 }));
         truths
     }
 }

@@ -5,7 +5,7 @@
 //! the end of each such play. Any true candidate of the prefix has its matrix true in one of them.
 
 use super::table::Table;
-use super::{Examples, Lanes, Vectors, Violation};
+use super::{Examples, Lanes, Vectors, Violation, large};
 use crate::compiler::space::{Candidate, Kind, Lit, Prefix};
 use crate::compiler::spec::template::Template;
 
@@ -62,7 +62,12 @@ impl Refuters {
         }
         let mut values = vec![0; examples.patterns.template.variables.len()];
         candidate.variables.iter().zip(&leading).for_each(|((variable, _), value)| values[*variable] = *value);
-        let mut game = Game { examples, table: &examples.tables[table], row, candidate, values };
+        let Some(table) = examples.tables.get(table) else {
+            let (database, template) = (&examples.large[table - examples.tables.len()], &examples.patterns.template);
+            large::plays(database, template, candidate, &self.atoms, values).inspect(|plays| self.record(plays));
+            return false;
+        };
+        let mut game = Game { examples, table, row, candidate, values };
         let mut plays = vec![];
         game.refute(leading.len(), &mut |game| {
             plays.push(self.atoms.iter().map(|&atom| game.atom(atom)).collect::<Vec<_>>())

@@ -4,12 +4,10 @@
 //! has a column for each way to fill a pattern's holes, so checking a formula never evaluates a term.
 //! Among function terms a variable that returns keeps its hole, as comparing two fields of one row is common.
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
 use crate::compiler::spec::template::Template;
 use crate::logic::{Atom, Layout, Signature, SortId, SymbolId, SymbolKind, Term, Words, tuples};
 use itertools::Itertools;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 pub struct Patterns {
@@ -23,7 +21,8 @@ pub struct Patterns {
 }
 
 impl Patterns {
-    pub fn new(template: &Arc<Template>, signature: &Signature) -> Patterns {
+    /// An atom that is not `wanted` has no pattern.
+    pub fn new(template: &Arc<Template>, signature: &Signature, wanted: impl Fn(usize) -> bool) -> Patterns {
         let defined = template
             .atoms
             .iter()
@@ -34,6 +33,10 @@ impl Patterns {
         let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], atoms: vec![], defined };
         let mut numbers = FxHashMap::default();
         for (atom, variables) in template.atoms.iter().zip(&template.atom_variables) {
+            if !wanted(patterns.atoms.len()) {
+                patterns.atoms.push((usize::MAX, vec![]));
+                continue;
+            }
             let is_flat = atom.terms().iter().all(|term| term.depth() == 0);
             let variables = if is_flat { variables.clone() } else { variables.iter().copied().unique().collect() };
             let mut places = 0..;
@@ -81,30 +84,22 @@ pub struct Table {
 pub const WIDE: usize = 8;
 
 impl Table {
-    pub fn new(patterns: &Patterns, layout: &Layout, mut rows: Vec<&[u64]>) -> Result<Table, Diagnostic> {
-        let mut seen = FxHashSet::with_capacity_and_hasher(rows.len(), Default::default());
-        rows.retain(|row| seen.insert(*row));
+    /// For different structures. `None` if they have no cells, or if there would be more columns than `most`.
+    pub fn new(patterns: &Patterns, layout: &Layout, rows: &[&[u64]], most: usize) -> Option<Table> {
         let mut starts = vec![0_usize];
         for (_, holes) in &patterns.shapes {
             let columns = holes.iter().map(|sort| layout.sizes[sort.0]).fold(1, usize::saturating_mul);
             starts.push(starts[starts.len() - 1].saturating_add(columns));
         }
         let columns = starts[starts.len() - 1].max(1);
-        if columns > limits::CELLS {
-            let sizes = layout
-                .signature
-                .sorts()
-                .map(|sort| format!("{} of `{}`", layout.sizes[sort.0], layout.signature[sort].name));
-            let error =
-                Diagnostic::error(format!("the template's atoms have over {} instances in an example", limits::CELLS));
-            return Err(error
-                .note(format!("its elements: {}", sizes.format(", ")))
-                .note("lower `depth`, or take smaller examples"));
+        if columns > most || layout.is_listed {
+            return None;
         }
+        let (stored, layout) = (layout, &layout.with_cells_for(&patterns.defined).ok()?);
         let width = if rows.len() > 64 { WIDE } else { 1 };
         let mut words = vec![0; rows.len().div_ceil(64 * width) * columns * width + WIDE];
         let aligned = words.as_ptr().align_offset(8 * WIDE).min(WIDE);
-        let (stored, layout) = (layout, &layout.with_cells_for(&patterns.defined)?);
+
         let fillings = patterns.shapes.iter().flat_map(|(pattern, holes)| {
             tuples(&holes.iter().map(|sort| layout.sizes[sort.0]).collect_vec())
                 .map(move |values| Column::new(layout, pattern, values))
@@ -127,7 +122,7 @@ impl Table {
             }
         }
         let ordered = layout.signature.sorts.iter().map(|sort| sort.order.is_some()).collect();
-        Ok(Table { sizes: layout.sizes.clone(), ordered, rows: rows.len(), width, starts, words, aligned })
+        Some(Table { sizes: layout.sizes.clone(), ordered, rows: rows.len(), width, starts, words, aligned })
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = &[u64]> {

@@ -63,7 +63,8 @@ struct Part<'a> {
 impl Part<'_> {
     fn is_small(&self) -> bool {
         self.spec.with_template(&self.text()).is_ok_and(|spec| {
-            Prefix::all(&spec.template).is_ok_and(|prefixes| prefixes.len() <= PREFIXES) && spec.estimate() <= SPACE
+            spec.template.spelt_out().and_then(Prefix::all).is_ok_and(|prefixes| prefixes.len() <= PREFIXES)
+                && spec.estimate() <= SPACE
         })
     }
 

@@ -33,7 +33,10 @@ fn each_limit_is_named() {
             numbered(13, &|number| format!("sort s{number}")),
             numbered(13, &|number| format!("vars X{number}: s{number}"))
         ),
-        format!("signature {{ sort s }}\nexample {{ s = {{\n{} }} }}", numbered(4097, &|number| format!("e{number},"))),
+        format!(
+            "signature {{ sort s function f(s, s, s): s }}\nexample {{ f = {{}} s = {{\n{} }} }}",
+            numbered(700, &|number| format!("e{number},"))
+        ),
         " ".repeat((16 << 20) + 1),
     ];
     let mut messages = specs.map(|spec| force(folder_with(&spec), &["check", "spec.force"]).expect(2)).to_vec();

@@ -9,12 +9,12 @@ use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 
 pub struct Case {
-    problem: Problem,
-    theory: Theory,
+    pub problem: Problem,
+    pub theory: Theory,
     /// The oracle's own structures. The spec has them as text.
-    examples: Vec<Structure>,
+    pub examples: Vec<Structure>,
     pub text: String,
-    base: Spec,
+    pub base: Spec,
 }
 
 impl Case {

@@ -3,6 +3,7 @@
 //! `FORCE_CASES=5000` runs more of them, and `FORCE_SEED=17` just one.
 
 mod additions;
+mod large;
 mod logic;
 mod mutants;
 mod oracle;

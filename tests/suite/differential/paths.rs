@@ -11,7 +11,8 @@ use std::path::Path;
 
 fn spec_with_examples(random: &mut ChaCha8Rng) -> String {
     if random.random_bool(0.3) {
-        return Case::random(random).text;
+        let text = Case::random(random).text;
+        return if random.random_bool(0.3) { super::large::inflated(&text) } else { text };
     }
     let problem = Problem::random(random, false);
     let mut text = problem.text() + &if random.random() { problem::rules_and_order(random) } else { String::new() };

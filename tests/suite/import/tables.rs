@@ -124,11 +124,27 @@ fn a_single_odd_pair_among_many_rows_is_seen() {
 }
 
 #[test]
-fn a_column_that_does_not_fit_is_named() {
-    let rows = (0..2000).map(|row| format!("{row},n{row},{},{}\n", row % 2 == 0, row % 4 == 0));
-    let project = Project::new(&[("t.csv", &format!("id,name,even,fourth\n{}", rows.format("")))]);
-    assert!(project.import("tables").starts_with("warning: `name` is left out"));
-    project.finds(&["forall R. fourth(R) -> even(R)"]);
+fn many_rows_are_all_looked_at() {
+    let table = |odd: usize| {
+        let rows = (0..20_000).map(|row| {
+            let (street, town) = (row % 5000, if row == odd { 77 } else { row % 20 });
+            let (left, end) = (if row % 7 == 0 { String::new() } else { format!("w{}", town % 10) }, row + row % 3);
+            format!("{row},n{row},a{street},b{town},{left},{row},{end},{},{}\n", row % 2 == 0, row % 4 == 0)
+        });
+        format!("id,name,street,town,ward,start,end,even,fourth\n{}", rows.format(""))
+    };
+    let project = Project::new(&[("homes.csv", &table(usize::MAX))]);
+    project.import("tables");
+    project.finds(&[
+        "forall A, B. name(A) = name(B) -> A = B",
+        "forall A, B. street(A) = street(B) -> town(A) = town(B)",
+        "forall A. start(A) <= end(A)",
+        "forall A. fourth(A) -> even(A)",
+    ]);
+    let report = crate::support::force(&project.0, &["run", "spec.force", "--format", "report"]).ending(0, "").output;
+    assert!(report.contains("premise met in 5000 of 20000 rows of home"), "{report}");
+    project.write("data/homes.csv", table(12_345));
+    assert!(!project.run("data").ending(0, "").output.contains("street(H1) ~= street(H2) | town(H1) = town(H2)"));
 }
 
 #[test]
@@ -180,7 +196,8 @@ fn a_new_export_that_does_not_fit_says_how_to_correct_the_spec() {
 
 #[test]
 fn broken_or_ambiguous_tables() {
-    let many = format!("id,on\n{}", (0..5000).map(|row| format!("{row},yes\n")).format(""));
+    let many = format!("id,on\n{}", "1\n".repeat(10_000_001));
+    let wide = format!("{}\n{}", (0..1000).map(|column| format!("c{column}")).format(","), "x\n".repeat(100_001));
     let texts = [
         "",
         "a,b\n",
@@ -196,6 +213,7 @@ fn broken_or_ambiguous_tables() {
         "id;sum\n1;12\n2;1.234\n",
         "id,sum\n1,$12\n2,€3\n",
         &many,
+        &wide,
     ];
     insta::assert_snapshot!(texts.iter().map(|text| Project::new(&[("t.csv", text)]).import("tables")).join(""));
 }

@@ -61,7 +61,7 @@ pub(super) fn infer(sources: &[Arc<Source>]) -> Result<Import, Error> {
     };
     let fits = |template: &&(usize, usize, usize, usize)| {
         let checked = compiler::check(&Source::new("", spec(template)), &NoFiles).accepted();
-        checked.is_ok_and(|spec| spec.template.atoms.len() <= template.3)
+        checked.is_ok_and(|spec| spec.template.spelt_out().is_ok_and(|own| own.atoms.len() <= template.3))
     };
     let spec = spec(TEMPLATES.iter().find(fits).unwrap_or(&TEMPLATES[TEMPLATES.len() - 1]));
     Ok(Import { spec, warnings: draft.warnings })

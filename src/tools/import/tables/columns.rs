@@ -4,13 +4,13 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::wording::quoted;
 use crate::data::mapped::plain_name;
 use crate::data::mapped::quantity::{self, Quantity};
-use crate::data::mapped::table::Table;
+use crate::data::mapped::table::{self, Table};
 use crate::data::mapped::value::Value;
 use crate::data::{loosely, truth_value};
 use crate::tools::import::draft::{self, singular};
 use bigdecimal::BigDecimal;
 use itertools::Itertools;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::mem::discriminant;
 use unicode_normalization::UnicodeNormalization;
 
@@ -24,11 +24,14 @@ pub(super) struct Column<'a> {
     pub table: usize,
     pub title: &'a str,
     pub kind: Type,
+    whole: &'a table::Column,
+    /// For each of its different texts, how many cells have it; none if it counts as no value.
+    counts: Vec<usize>,
     /// The cells that have a value, and their different values.
-    pub cells: Vec<&'a Value>,
+    pub filled: usize,
     pub values: BTreeSet<String>,
-    /// By the line of their row.
-    pub quantities: BTreeMap<u64, Quantity>,
+    /// One for each count, or none at all.
+    quantities: Vec<Option<Quantity>>,
     pub except: Vec<String>,
     pub has_gaps: bool,
 }
@@ -57,9 +60,12 @@ pub(super) fn infer<'a>(tables: &'a [Table], warnings: &mut Vec<Diagnostic>) -> 
         let others = || tables.iter().filter(|other| other.name != table.name);
         let rank = |column: &Column| {
             let is_foreign = others().any(|other| column.is_named_after(other)) && !column.is_named_after(table);
+            if column.has_gaps || column.values.len() != column.filled || is_foreign {
+                return None;
+            }
             let is_text =
                 !column.values.iter().all(|value| quantity::is_quantity(value) || truth_value(value).is_some());
-            let is_unique = !column.has_gaps && column.values.len() == column.cells.len();
+
             let is_id = ["id", &loosely(&singular(&table.name))].contains(&&*loosely(column.title));
             let claims = [
                 is_id,
@@ -67,7 +73,7 @@ pub(super) fn infer<'a>(tables: &'a [Table], warnings: &mut Vec<Diagnostic>) -> 
                 column.is_code(),
                 is_text && column.is_brief(),
             ];
-            claims.iter().position(|&holds| holds).filter(|_| is_unique && !is_foreign)
+            claims.iter().position(|&holds| holds)
         };
         if let Some((_, key)) = own.iter().enumerate().filter_map(|(place, column)| Some((rank(column)?, place))).min()
         {
@@ -75,9 +81,9 @@ pub(super) fn infer<'a>(tables: &'a [Table], warnings: &mut Vec<Diagnostic>) -> 
         }
         columns.extend(own);
     }
-    let keys = columns.iter().filter(|column| column.kind == Type::Key);
-    let keys = keys.map(|key| (key.table, key.title, key.values.clone())).collect_vec();
-    for column in columns.iter_mut().filter(|column| column.kind == Type::Text) {
+    let (keys, others): (Vec<_>, Vec<_>) = columns.iter_mut().partition(|column| column.kind == Type::Key);
+    let keys = keys.into_iter().map(|key| (key.table, key.title, &key.values)).collect_vec();
+    for column in others.into_iter().filter(|column| column.kind == Type::Text) {
         let is_numeric =
             2 * column.values.iter().filter(|value| quantity::is_quantity(value)).count() >= column.values.len();
         // Small numbers are among the keys of most tables, so there the title must agree.
@@ -94,7 +100,7 @@ pub(super) fn infer<'a>(tables: &'a [Table], warnings: &mut Vec<Diagnostic>) -> 
         });
         column.kind = match target {
             Some((table, ..)) => Type::Reference(*table),
-            None => column.scalar(&tables[column.table], warnings)?,
+            None => column.scalar(warnings)?,
         };
     }
     Ok(columns)
@@ -102,26 +108,41 @@ pub(super) fn infer<'a>(tables: &'a [Table], warnings: &mut Vec<Diagnostic>) -> 
 
 impl<'a> Column<'a> {
     fn new(number: usize, title: &'a str, table: &'a Table, place: usize) -> Column<'a> {
-        let cells = table.rows.iter().map(|row| &row.cells[place]).filter(|cell| !cell.is_empty_cell()).collect_vec();
-        let has_gaps = cells.len() < table.rows.len();
+        let whole = &table.columns[place];
+        let mut counts = vec![0; whole.values.len()];
+        whole.cells.iter().for_each(|cell| counts[cell.name as usize] += 1);
+        counts.iter_mut().zip(&whole.values).filter(|(_, it)| it.is_empty_cell()).for_each(|(count, _)| *count = 0);
+        let (filled, values, quantities, except, has_gaps) = Default::default();
         let mut column = Column {
             table: number,
             title,
             kind: Type::Text,
-            values: BTreeSet::new(),
-            quantities: BTreeMap::new(),
-            except: vec![],
+            whole,
+            counts,
+            filled,
+            values,
+            quantities,
+            except,
             has_gaps,
-            cells,
         };
         column.remove(|text| MARKERS[..3].iter().any(|marker| text.eq_ignore_ascii_case(marker)));
-        if column.cells.is_empty() {
+        if column.filled == 0 {
             column.kind = Type::Empty;
         }
         column
     }
 
-    fn scalar(&mut self, table: &Table, warnings: &mut Vec<Diagnostic>) -> Result<Type, Diagnostic> {
+    /// The first cell with each text that is a value, and how many have it.
+    fn cells(&self) -> impl Iterator<Item = (&'a Value, usize)> {
+        self.whole.values.iter().zip(self.counts.iter().copied()).filter(|(_, count)| *count > 0)
+    }
+
+    /// The quantities, of which some may be equal, and how many cells have each.
+    pub fn quantities(&self) -> impl Iterator<Item = (&Quantity, usize)> {
+        self.quantities.iter().zip(&self.counts).filter_map(|(quantity, count)| Some((quantity.as_ref()?, *count)))
+    }
+
+    fn scalar(&mut self, warnings: &mut Vec<Diagnostic>) -> Result<Type, Diagnostic> {
         let present = || self.values.iter().filter(|value| !is_marker(value));
         let is_binary = present().all(|value| truth_value(value).is_some())
             && present().map(|value| truth_value(value)).unique().count() == 2;
@@ -136,34 +157,27 @@ impl<'a> Column<'a> {
             .iter()
             .any(|value| value.bytes().all(|digit| digit.is_ascii_digit()) && !quantity::is_quantity(value));
         if self.is_code() || has_zeros || !self.narrow("is not a number or a date", quantity::is_quantity, warnings) {
-            if let Some(twin) = self
-                .values
-                .iter()
-                .duplicates_by(|value| value.trim_end_matches('.').nfkc().collect::<String>().to_lowercase())
-                .next()
-            {
+            if let Some(twin) = self.values.iter().duplicates_by(|value| folded(value)).next() {
                 let message = format!(
                     "{} differs from another value of its column only in case, width or a final point",
                     quoted(twin)
                 );
-                let cell = self.cells.iter().find(|cell| plain_name(cell) == **twin);
+                let cell = self.cells().map(|(cell, _)| cell).find(|cell| plain_name(cell) == **twin);
                 warnings.extend(
                     cell.map(|cell| Diagnostic::warning(message).at(&cell.span).note("they count as two values")),
                 );
             }
             return Ok(Type::Text);
         }
-        let line = |cell: &&Value| {
-            table.rows[table.rows.partition_point(|row| row.span.range.end < cell.span.range.start)].line
-        };
-        self.quantities = self.cells.iter().map(line).zip(quantity::column(&self.cells)?).collect();
-        self.values = self.quantities.values().map(Quantity::to_string).collect();
-        let range = self.quantities.values().cloned().minmax().into_option();
-        Ok(range.map_or(Type::Empty, |(least, greatest)| Type::Quantity(least, greatest)))
+        let mut quantities = quantity::column(&self.cells().map(|(cell, _)| cell).collect_vec())?.into_iter();
+        self.quantities = self.counts.iter().map(|&count| (count > 0).then(|| quantities.next()).flatten()).collect();
+        self.values = self.quantities().map(|(quantity, _)| quantity.to_string()).collect();
+        let range = self.quantities.iter().flatten().minmax().into_option();
+        Ok(range.map_or(Type::Empty, |(least, greatest)| Type::Quantity(least.clone(), greatest.clone())))
     }
 
     pub fn is_integer(&self) -> bool {
-        !self.quantities.is_empty() && self.quantities.values().all(Quantity::is_integer)
+        !self.quantities.is_empty() && self.quantities.iter().flatten().all(Quantity::is_integer)
     }
 
     /// Whether the values of both belong in one sort.
@@ -190,7 +204,10 @@ impl<'a> Column<'a> {
 
     /// Whether one of two columns of a table is at most the other in every row.
     pub fn keeps_order(&self, other: &Column) -> bool {
-        let orders = self.quantities.iter().filter_map(|(line, own)| Some(own.cmp(other.quantities.get(line)?)));
+        let orders = self.whole.cells.iter().zip(&other.whole.cells).filter_map(|(own, theirs)| {
+            let own = self.quantities.get(own.name as usize)?.as_ref()?;
+            Some(own.cmp(other.quantities.get(theirs.name as usize)?.as_ref()?))
+        });
         self.table == other.table && !self.quantities.is_empty() && orders.filter(|order| order.is_ne()).all_equal()
     }
 
@@ -201,11 +218,12 @@ impl<'a> Column<'a> {
             return false;
         }
         let is_odd = |cell: &Value| odd.iter().any(|text| *text == plain_name(cell));
-        let strays = self.cells.iter().filter(|cell| is_odd(cell) && !is_marker(&cell.name())).collect_vec();
-        if 5 * strays.len() > self.cells.len() {
+        let odd = self.cells().filter(|(cell, _)| is_odd(cell)).collect_vec();
+        let strays = odd.iter().filter(|(cell, _)| !is_marker(&cell.name()));
+        if 5 * strays.clone().map(|(_, count)| count).sum::<usize>() > self.filled {
             return false;
         }
-        for cell in strays.iter().unique_by(|cell| cell.name()) {
+        for (cell, _) in strays {
             let message = format!("{} {flaw}, unlike the rest of {}", quoted(&cell.name()), quoted(self.title));
             warnings.push(
                 Diagnostic::warning(message)
@@ -213,17 +231,19 @@ impl<'a> Column<'a> {
                     .note("the spec lists it after `except`, so it counts as an empty cell"),
             );
         }
-        let texts =
-            self.cells.iter().filter(|cell| is_odd(cell)).map(|cell| cell.name().into_owned()).unique().collect_vec();
-        self.remove(|text| texts.iter().any(|own| own == text));
+        if !odd.is_empty() {
+            self.remove(|text| odd.iter().any(|(cell, _)| cell.name() == text));
+        }
         true
     }
 
     fn remove(&mut self, is_absent: impl Fn(&str) -> bool) {
-        let absent = self.cells.extract_if(.., |cell| is_absent(&cell.name())).map(|cell| cell.name().into_owned());
-        self.except.extend(absent.collect::<BTreeSet<_>>());
-        self.has_gaps |= !self.except.is_empty();
-        self.values = self.cells.iter().map(|cell| plain_name(cell).into_owned()).collect();
+        let texts = self.whole.values.iter().map(Value::name).zip(&mut self.counts);
+        let absent = texts.filter_map(|(text, count)| (is_absent(&text) && std::mem::take(count) > 0).then_some(text));
+        self.except.extend(absent.map(String::from).sorted());
+        self.filled = self.counts.iter().sum();
+        self.has_gaps = self.filled < self.whole.cells.len();
+        self.values = self.cells().map(|(cell, _)| plain_name(cell).into_owned()).collect();
     }
 
     /// Whether the title's last word says that the values identify something.
@@ -249,4 +269,10 @@ impl<'a> Column<'a> {
 
 fn is_marker(text: &str) -> bool {
     MARKERS.iter().any(|marker| text.eq_ignore_ascii_case(marker))
+}
+
+/// Without case, width and final points.
+fn folded(text: &str) -> String {
+    let text = text.trim_end_matches('.');
+    if text.is_ascii() { text.to_ascii_lowercase() } else { text.nfkc().collect::<String>().to_lowercase() }
 }

@@ -6,7 +6,7 @@ mod template;
 use super::Import;
 use super::draft::{self, Draft};
 use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::base::limits;
+
 use crate::base::wording::{count, quoted};
 use crate::data::loosely;
 use crate::data::mapped::quantity::Quantity;
@@ -14,7 +14,7 @@ use crate::data::mapped::table::{self, Table};
 use crate::data::mapped::value::{Path, Step};
 use columns::{Column, Type};
 use itertools::Itertools;
-use std::collections::{BTreeMap, BTreeSet};
+
 use std::sync::Arc;
 
 /// An enumeration has at most this many values, and this many cells for each of them.
@@ -50,7 +50,7 @@ pub(super) fn infer(sources: &[Arc<Source>]) -> Result<Import, Error> {
     for column in columns.extract_if(.., |column| column.kind == Type::Empty) {
         draft.leave_out(column.title, "it has no value in any row", &tables[column.table].header);
     }
-    let classes = fit(&mut columns, &tables, &mut draft);
+    let classes = draft::classes(&columns, Column::is_comparable);
     if columns.is_empty() {
         let error = Diagnostic::error("the tables have no column besides their keys").at(&tables[0].header);
         return Err(error.note("columns are separated by commas, semicolons, tabs or `|`").into());
@@ -66,9 +66,9 @@ pub(super) fn infer(sources: &[Arc<Source>]) -> Result<Import, Error> {
     for (number, table) in tables.iter().enumerate() {
         let name = draft.claim(&[&draft::singular(&table.name)]);
         let keyed = key(number).map_or("with no key".into(), |title| format!("with the key {}", quoted(title)));
-        draft.sorts.push(format!("sort {name}  // {} {keyed}", count(table.rows.len(), "row")));
+        draft.sorts.push(format!("sort {name}  // {} {keyed}", count(table.len(), "row")));
         draft.source(&name, &path(number, None), &[]);
-        sorts.push(Sort { name, size: table.rows.len(), ..Sort::default() });
+        sorts.push(Sort { name, size: table.len(), ..Sort::default() });
     }
     let titles = columns.iter().counts_by(|column| loosely(column.title));
     let claim = |column: &Column| {
@@ -108,7 +108,7 @@ fn tables(sources: &[Arc<Source>], draft: &mut Draft) -> Result<Vec<Table>, Diag
         let error = Diagnostic::error(format!("two tables have the name {}", quoted(&table.name))).at(&table.header);
         return Err(error.note("import one export, and name the others with `examples` in its spec"));
     }
-    let empty = tables.extract_if(.., |table| table.rows.is_empty()).collect_vec();
+    let empty = tables.extract_if(.., |table| table.len() == 0).collect_vec();
     empty.iter().for_each(|table| draft.leave_out(&table.name, "it has no row", &table.header));
     match empty.first().filter(|_| tables.is_empty()) {
         Some(table) => Err(Diagnostic::error("this table has no row").at(&table.header)),
@@ -116,37 +116,8 @@ fn tables(sources: &[Arc<Source>], draft: &mut Draft) -> Result<Vec<Table>, Diag
     }
 }
 
-/// Leaves out the largest columns until an example can hold the rest. Returns the first column of each one's sort.
-fn fit(columns: &mut Vec<Column>, tables: &[Table], draft: &mut Draft) -> Vec<usize> {
-    let mut classes = draft::classes(columns, Column::is_comparable);
-    loop {
-        let members = classes.iter().zip(&*columns).into_group_map();
-        let size = |own: Vec<&Column>| match own[0].kind {
-            Type::Reference(table) => tables[table].rows.len(),
-            // Where a column has gaps, a variable may also meet an integer next to each that is shown.
-            _ => {
-                let room = if own.iter().any(|column| column.has_gaps && column.is_integer()) { 2 } else { 1 };
-                room * (own.iter().flat_map(|column| &column.values).unique().count() + 2)
-            }
-        };
-        let sizes: BTreeMap<_, _> = members.into_iter().map(|(&it, own)| (it, size(own))).collect();
-        let cells = columns.iter().zip(&classes).map(|(column, class)| match sizes[class] {
-            size if size > limits::ELEMENTS => limits::CELLS,
-            size => tables[column.table].rows.len() * size,
-        });
-        let cells = cells.collect_vec();
-        // The rest is for definitions.
-        let is_over = cells.iter().sum::<usize>() > limits::CELLS / 4 * 3;
-        let Some(largest) = cells.iter().position_max().filter(|_| is_over) else {
-            return classes.iter().map(|class| classes.iter().take_while(|own| *own != class).count()).collect();
-        };
-        let (column, _) = (columns.remove(largest), classes.remove(largest));
-        draft.leave_out(column.title, "with it, the rows times the values are too many", &tables[column.table].header);
-    }
-}
-
 fn declare_sort(columns: &[&Column], symbol: &str, draft: &mut Draft) -> Sort {
-    let values: BTreeSet<String> = columns.iter().flat_map(|column| column.values.iter().cloned()).collect();
+    let values = columns.iter().map(|column| &column.values).kmerge().dedup().collect_vec();
     let general = match &columns[0].kind {
         Type::Quantity(Quantity::Date(_), _) => Some("date"),
         Type::Quantity(Quantity::Time(_), _) => Some("time"),
@@ -155,7 +126,7 @@ fn declare_sort(columns: &[&Column], symbol: &str, draft: &mut Draft) -> Sort {
     };
     let own = [draft::capitalised(symbol), format!("{symbol}_value")];
     let name = draft.claim(&general.into_iter().chain(own.iter().map(String::as_str)).collect_vec());
-    let cells: usize = columns.iter().map(|column| column.cells.len()).sum();
+    let cells: usize = columns.iter().map(|column| column.filled).sum();
     let (mut constants, mut order) = (vec![], None);
     if columns.iter().all(|column| column.is_integer()) {
         draft.sorts.push(format!("sort {name}: int"));
@@ -164,7 +135,7 @@ fn declare_sort(columns: &[&Column], symbol: &str, draft: &mut Draft) -> Sort {
         let at_most = order.insert(draft.claim(&[&format!("le_{name}")]));
         draft.sorts.push(format!("sort {name} ordered by {at_most}"));
     } else if are_few(values.len(), cells) && values.iter().all(|value| draft::is_writable(value)) {
-        constants = draft.enumeration(&name, &values);
+        constants = draft.enumeration(&name, &values.iter().copied().cloned().collect());
     } else {
         draft.sorts.push(format!("sort {name}"));
     }
@@ -189,16 +160,14 @@ fn declare_symbol<'a>(
         (_, Some(_)) => count(column.values.len(), "different value"),
         (_, None) => "true or false".into(),
     };
-    let gaps = column.has_gaps.then(|| format!("; empty in {}", count(rows.size - column.cells.len(), "row")));
+    let gaps = column.has_gaps.then(|| format!("; empty in {}", count(rows.size - column.filled, "row")));
     let (optional, result) = (values.filter(|_| column.has_gaps), values.filter(|_| !column.has_gaps));
     let arguments = [rows].into_iter().chain(optional).map(|sort| &*sort.name).collect_vec();
     let declaration = draft::declaration(&name, &arguments, result.map(|sort| &*sort.name));
     draft.symbols.push(format!("{declaration}  // {what}{}", gaps.unwrap_or_default()));
     let mut constants = values.map_or(vec![], |sort| sort.constants.clone());
-    if values.is_some_and(|sort| sort.order.as_deref() == Some("<="))
-        && are_few(column.values.len(), column.cells.len())
-    {
-        constants.extend(column.quantities.values().sorted().dedup().map(Quantity::to_string));
+    if values.is_some_and(|sort| sort.order.as_deref() == Some("<=")) && are_few(column.values.len(), column.filled) {
+        constants.extend(column.quantities().map(|(quantity, _)| quantity).sorted().dedup().map(Quantity::to_string));
     }
     let has = optional.map(|values| {
         let has = draft.claim(&[&format!("has_{name}")]);

@@ -2,16 +2,12 @@
 
 use super::columns::Type;
 use super::{REPEATS, Sort, Symbol};
-use crate::base::limits;
+
 use crate::data::mapped::quantity::Quantity;
 use crate::tools::import::draft::Draft;
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-/// Pairs of rows times values, for all columns together: about what the engine tabulates in two seconds.
-const WORK: usize = 500_000_000;
-/// A pair of rows costs as much as this many values more.
-const OVERHEAD: usize = 300;
 /// Among more columns of one sort than this, only those are compared whose order is the same in all rows.
 const PEERS: usize = 5;
 
@@ -36,11 +32,11 @@ pub(super) fn lines(tables: usize, sorts: &[Sort], symbols: &[Symbol], draft: &m
     let needs = |sort: usize| sort < tables || symbols.iter().any(|it| it.sort == Some(sort) && it.has.is_some());
     let names = |sort: usize| if needs(sort) { draft.variables(&sorts[sort].name) } else { Default::default() };
     let mut writer = Writer { sorts, symbols, variables: (0..sorts.len()).map(names).collect(), prefix: vec![] };
-    let (paired, unpaired) = affordable(sorts, symbols);
+
     let (mut lines, mut listed) = (vec![], BTreeSet::new());
     for table in 0..tables {
         let mut atoms = writer.of_row(table);
-        for symbol in paired.iter().filter(|symbol| symbol.column.table == table) {
+        for symbol in symbols.iter().filter(|symbol| symbol.column.table == table && symbol.is_paired()) {
             let (name, [row, other]) = (&symbol.name, [0, 1].map(|place| writer.variable(table, place)));
             atoms.push(match symbol.sort.filter(|_| symbol.has.is_some()) {
                 None => format!("{name}({row}) = {name}({other})"),
@@ -55,33 +51,22 @@ pub(super) fn lines(tables: usize, sorts: &[Sort], symbols: &[Symbol], draft: &m
         }
         lines.extend(wrapped(atoms.into_iter().filter(|atom| listed.insert(atom.clone()))));
     }
-    if !unpaired.is_empty() {
-        let names = unpaired.iter().map(|symbol| &symbol.name).format(", ");
-        lines.push(format!("// The rows are too many to compare two of them in: {names}."));
-    }
     let line = |&(sort, used): &(usize, usize)| {
         format!("forall {}: {}", writer.variables[sort][..used].join(", "), sorts[sort].name)
     };
     writer.prefix.iter().map(line).chain(lines).chain(["matrix clauses".into(), "literals <= 2".into()]).collect()
 }
 
-/// The columns in which two rows are compared, and the others in which that would be of use.
-fn affordable<'a>(sorts: &[Sort], symbols: &'a [Symbol<'a>]) -> (Vec<&'a Symbol<'a>>, Vec<&'a Symbol<'a>>) {
-    // A measurement that seldom repeats would seem to determine every other column.
-    let is_useful = |symbol: &&Symbol| match (&symbol.column.kind, symbol.column.cells.len()) {
-        (Type::Quantity(..), cells) => !(cells / REPEATS + 1..cells).contains(&symbol.column.values.len()),
-        (kind, _) => *kind != Type::Boolean && (symbol.has.is_none() || *kind != Type::Reference(symbol.column.table)),
-    };
-    let pairs = |symbol: &Symbol| sorts[symbol.column.table].size.pow(2);
-    let cost = |symbol: &Symbol| pairs(symbol) * (OVERHEAD + symbol.sort.map_or(0, |sort| sorts[sort].size));
-    let (mut work, mut instances) = (0, 0);
-    symbols.iter().filter(is_useful).sorted_by_key(|symbol| cost(symbol)).partition(|symbol| {
-        (work, instances) = (work + cost(symbol), instances + pairs(symbol));
-        work <= WORK && instances <= limits::CELLS / 2
-    })
-}
-
 impl Symbol<'_> {
+    /// Whether two rows are compared in the column.
+    fn is_paired(&self) -> bool {
+        match (&self.column.kind, self.column.filled) {
+            // A measurement that seldom repeats would seem to determine every other column.
+            (Type::Quantity(..), cells) => !(cells / REPEATS + 1..cells).contains(&self.column.values.len()),
+            (kind, _) => *kind != Type::Boolean && (self.has.is_none() || *kind != Type::Reference(self.column.table)),
+        }
+    }
+
     fn is_small_number(&self) -> bool {
         self.column.is_integer() && !self.constants.is_empty()
     }
@@ -133,8 +118,8 @@ impl Writer<'_> {
                     Some(sort) if *subject != row => terms.push(Term { text: term, sort, own: None }),
                     Some(sort) if sorts[sort].order.as_deref() == Some("<=") && symbol.constants.is_empty() => {
                         // What holds of a few zeros is likely to be chance.
-                        let zeros =
-                            symbol.column.quantities.values().filter(|it| **it == Quantity::Number(0.into())).count();
+                        let zeros = symbol.column.quantities().filter(|(it, _)| **it == Quantity::Number(0.into()));
+                        let zeros: usize = zeros.map(|(_, cells)| cells).sum();
                         atoms.push(format!("0 <= {term}"));
                         atoms.extend((zeros == 0 || zeros * 10 >= sorts[table].size).then(|| format!("{term} <= 0")));
                     }
