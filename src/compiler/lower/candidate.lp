@@ -6,7 +6,7 @@ guarded(Var) :- variable(Var), declared(Var, Block, _), block(Block, distinct, _
 % Atom A over those variables gives the literals 2A and, negated, 2A + 1.
 offered(Atom) :- atom(Atom), variable(Var) : atom_var(Atom, Var).
 literal(2 * Atom + (0; 1)) :- offered(Atom).
-var_in(Var, Literal) :- literal(Literal), atom_var(Literal / 2, Var).
+var_in(Var, 2 * Atom + (0; 1)) :- offered(Atom), atom_var(Atom, Var).
 
 % The cubes fill the first slots. Each has a size, and that many literals.
 { size(Cube, Size) : cube_size(Size) } 1 :- slot(Cube).

@@ -45,28 +45,28 @@ swapped(Literal, Other, Var, Image) :- swapped(Literal, Var, Other, Image).
 var_in_cube(Var, Cube) :- in(Literal, Cube), var_in(Var, Literal).
 
 % symbol_of: the literal's relation, or the function on the left of its equation.
-symbol_of(Literal, Symbol) :- literal(Literal), atom_head(Literal / 2, Symbol).
+symbol_of(2 * Atom + (0; 1), Symbol) :- offered(Atom), atom_head(Atom, Symbol).
 
 % symbol_in: the symbol occurs anywhere in the literal.
-symbol_in(Symbol, Literal) :- literal(Literal), atom_symbol(Literal / 2, Symbol).
+symbol_in(Symbol, 2 * Atom + (0; 1)) :- offered(Atom), atom_symbol(Atom, Symbol).
 
 % symbol_in_cube: the symbol occurs in the cube.
 symbol_in_cube(Symbol, Cube) :- in(Literal, Cube), symbol_in(Symbol, Literal).
 
 % argument: the variable that is an argument of the literal's relation or equation, counted from 1.
-argument(Literal, Place, Var) :- literal(Literal), atom_argument(Literal / 2, Place, Var).
+argument(2 * Atom + (0; 1), Place, Var) :- offered(Atom), atom_argument(Atom, Place, Var).
 
 % equation: the literal is an equation or its negation.
-equation(Literal) :- literal(Literal), atom_equation(Literal / 2).
+equation(2 * Atom + (0; 1)) :- offered(Atom), atom_equation(Atom).
 
 % ordering: the literal is an order atom or its negation.
-ordering(Literal) :- literal(Literal), atom_ordering(Literal / 2).
+ordering(2 * Atom + (0; 1)) :- offered(Atom), atom_ordering(Atom).
 
 % plain: all the literal's arguments are variables.
-plain(Literal) :- literal(Literal), atom_plain(Literal / 2).
+plain(2 * Atom + (0; 1)) :- offered(Atom), atom_plain(Atom).
 
 % mergeable: identifying variables of the literal always gives a literal of the template, or a truth value.
-mergeable(Literal) :- literal(Literal), atom_mergeable(Literal / 2).
+mergeable(2 * Atom + (0; 1)) :- offered(Atom), atom_mergeable(Atom).
 
 % listed: the sort is in the list.
 listed(Sort, List) :- list_entry(List, _, Sort).
