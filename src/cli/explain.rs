@@ -53,8 +53,8 @@ fn falsity(formula: &Formula, refutation: &Refutation) -> String {
     let values = formula.prefix.iter().zip(&refutation.values);
     let values = values.map(|(binder, &value)| format!("{} = {}", binder.name, names[binder.sort.0][value])).join(", ");
     let assignment = if values.is_empty() { values } else { format!(", with {values}") };
-    let example = report::indented(&write::named_example(&refutation.structure, &names));
-    format!("False in the example at {}{assignment}:\n{example}", refutation.place())
+    let example = report::written_out("", &refutation.structure, &names);
+    format!("False in the example at {}{assignment}{example}", refutation.place())
 }
 
 fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula, stop: &Stop) -> Result<String, Halt> {

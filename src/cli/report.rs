@@ -4,8 +4,9 @@ use super::{Outcome, console};
 use crate::base::diagnostic::{Error, Span};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
+use crate::data::write;
 use crate::engine::Halt;
-use crate::logic::{Format, Formula};
+use crate::logic::{Format, Formula, Structure};
 pub use crate::tools::rule_names;
 use crate::tools::source_of;
 use itertools::Itertools;
@@ -54,4 +55,12 @@ pub fn table<const COLUMNS: usize>(headings: [&str; COLUMNS], rows: Vec<[String;
 /// A unified diff of two texts with these names.
 pub fn difference(old: &str, new: &str, [old_name, new_name]: [&str; 2]) -> String {
     similar::TextDiff::from_lines(old, new).unified_diff().context_radius(2).header(old_name, new_name).to_string()
+}
+
+/// Ends a sentence that names a structure, and shows that unless it is large. `kind` comes before the word `example`.
+pub fn written_out(kind: &str, structure: &Structure, names: &[Vec<String>]) -> String {
+    if structure.layout.is_listed {
+        return ".\n".into();
+    }
+    format!(":\n{}", indented(&format!("{kind}{}", write::named_example(structure, names))))
 }

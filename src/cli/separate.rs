@@ -62,12 +62,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         rules => format!("the template, narrowed by {},", rules.join(", ")),
     };
     console::print(&format!(
-        "No formula of {space} holds in every example and excludes the counterexample at {}:\n{}",
+        "No formula of {space} holds in every example and excludes the counterexample at {}{}",
         origin.place(0),
-        report::indented(&format!(
-            "counter{}",
-            write::named_example(structure, &write::element_names(structure, &origin.elements))
-        ))
+        report::written_out("counter", structure, &write::element_names(structure, &origin.elements))
     ))?;
     if left.len() > 1 {
         console::print(&format!("The same goes for {}.\n", count(left.len() - 1, "other counterexample")))?;

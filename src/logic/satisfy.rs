@@ -56,6 +56,14 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// In a large structure, values of the first universal variables at which a closed formula is false.
+    pub fn culprits(&self, closed: &Expr) -> Option<Vec<(SortId, usize)>> {
+        let Expr::Quantified(Quantifier::Forall, variables, body) = closed else { return None };
+        let mut values = vec![0; variables.iter().map(|variable| variable.number + 1).max()?];
+        let is_false = Query::new(self.1.as_ref()?, variables, &(**body).clone().negated()).find(&mut values);
+        is_false.then(|| variables.iter().map(|variable| (variable.sort, values[variable.number])).collect())
+    }
+
     /// The truth of an expression for any values of its free variables.
     pub fn test(&self, formula: &Expr) -> impl FnMut(&[usize]) -> bool {
         let mut query = self.1.as_ref().map(|database| Query::new(database, &[], formula));

@@ -7,6 +7,7 @@ use super::mention::Mentions;
 use super::signature::Declared;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits;
+use crate::base::wording::quoted;
 use crate::compiler::syntax::ast::{Definition, ItemKind};
 use crate::logic::check::{Checked, Inference, Inferred};
 use crate::logic::{Batch, Checker, Expr, Formula, Quantifier, Signature, SortId, Stated, SymbolId, Var, normal};
@@ -142,7 +143,15 @@ impl Theory {
         let checker = Checker::new(&structure);
         Err(match self.axioms.iter().find(|axiom| !checker.holds(&axiom.formula)) {
             Some(axiom) => {
-                Diagnostic::error(format!("{subject} breaks an axiom")).label(&axiom.span, "this is false there")
+                let name = |(sort, element): (SortId, usize)| {
+                    batch.origin.elements.get(sort.0)?.get(element).map(|it| quoted(it))
+                };
+                let names = checker
+                    .culprits(&axiom.formula)
+                    .and_then(|all| all.into_iter().map(name).collect::<Option<Vec<_>>>());
+                let culprits = names.map(|names| format!(", for {}", names.join(", "))).unwrap_or_default();
+                Diagnostic::error(format!("{subject} breaks an axiom"))
+                    .label(&axiom.span, format!("this is false there{culprits}"))
             }
             None => Diagnostic::error(format!("the numerals of {subject} are not placed as integers are")),
         })

@@ -145,6 +145,12 @@ fn many_rows_are_all_looked_at() {
     assert!(report.contains("premise met in 5000 of 20000 rows of home"), "{report}");
     project.write("data/homes.csv", table(12_345));
     assert!(!project.run("data").ending(0, "").output.contains("street(H1) ~= street(H2) | town(H1) = town(H2)"));
+    let law = "forall A, B. street(A) = street(B) -> town(A) = town(B)";
+    let answer = crate::support::force(&project.0, &["explain", "spec.force", law]).ending(0, "").output;
+    assert!(answer.contains("= 12345") && answer.lines().count() == 1, "{answer:.200}");
+    let spec = std::fs::read_to_string(project.0.path().join("spec.force")).unwrap();
+    project.write("spec.force", format!("{spec}axiom {law}"));
+    project.run("data").ending(2, "`12345`");
 }
 
 #[test]
