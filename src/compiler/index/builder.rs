@@ -188,6 +188,7 @@ impl<'a> Builder<'a> {
             EntryValue::Set(members) => {
                 members.iter().flat_map(|it| sorts().zip(it.tuple.iter().chain(&it.result))).collect()
             }
+            EntryValue::Cells(..) => vec![],
         };
         for (sort, element) in cells.into_iter().filter(|(sort, _)| signature[*sort].integers.is_none()) {
             let key = Key::Element(&element.text, sort, example);
