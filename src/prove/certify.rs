@@ -46,6 +46,9 @@ pub enum Certified {
     Undecided(Claim),
 }
 
+/// A transition, with some goals and hypotheses.
+type Question = (usize, [Vec<Expr>; 2]);
+
 pub struct Certifier<'a> {
     system: &'a System,
     z3: &'a Z3,
@@ -54,8 +57,8 @@ pub struct Certifier<'a> {
     pub is_patient: bool,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
-    /// What Z3 has said of a transition with some goals and hypotheses, and with which seed.
-    decided: FxHashMap<(usize, [Vec<Expr>; 2]), (Reply, u32)>,
+    /// What Z3 has said, and with which seed.
+    decided: FxHashMap<Question, (Reply, u32)>,
     stop: Stop,
 }
 

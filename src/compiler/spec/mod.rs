@@ -13,8 +13,8 @@ pub mod rule;
 mod rulebook;
 mod signature;
 pub mod template;
-mod test;
 mod terms;
+mod test;
 pub mod theory;
 pub mod vocabulary;
 
