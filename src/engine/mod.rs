@@ -5,6 +5,7 @@ mod emptiness;
 pub mod entail;
 mod generator;
 pub mod job;
+mod lookahead;
 pub mod model_check;
 mod placement;
 mod progress;

@@ -4,10 +4,11 @@ use super::Halt;
 use super::entail::Knowledge;
 use super::generator::Generator;
 use super::job::{Job, Report, Step, thread_time};
+use super::lookahead::Lookahead;
 use super::model_check::Refuters;
 use super::run::Run;
-use super::walk::Judge;
-use crate::compiler::space::{Candidate, Kind, Lit, Prefix, Slice};
+use super::walk::{Judge, Partial};
+use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};
 use crate::compiler::spec::template::Template;
 use crate::logic::{Atom, Term};
 use rustc_hash::FxHashSet;
@@ -16,6 +17,10 @@ use std::time::Duration;
 
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
+
+/// In the lookahead's units: a step of the solver, and how much is done between looks at the clock.
+const STEP_WORK: usize = 1 << 10;
+const UNWATCHED_WORK: usize = 1 << 16;
 
 /// What the jobs of one prefix have built. It saves time, and changes no result.
 pub(super) struct Searcher {
@@ -70,11 +75,10 @@ impl Searcher {
             slice,
             template,
             variables: &variables,
-            refuters,
-            knowledge,
+            lookahead: Lookahead::new(refuters, knowledge, 2 * template.atoms.len()),
             true_ones,
             lemmas: vec![],
-            steps: 0,
+            work: UNWATCHED_WORK,
             stopped: false,
             deadline: None,
             is_late: false,
@@ -147,11 +151,11 @@ struct Trial<'a> {
     slice: &'a Slice,
     template: &'a Template,
     variables: &'a [(usize, Kind)],
-    refuters: &'a mut Refuters,
-    knowledge: &'a mut Knowledge,
+    lookahead: Lookahead<'a>,
     true_ones: FxHashSet<Candidate>,
     lemmas: Vec<Candidate>,
-    steps: usize,
+    /// Since the last look at the clock.
+    work: usize,
     stopped: bool,
     /// In the thread's processor time.
     deadline: Option<Duration>,
@@ -162,18 +166,18 @@ impl Judge for Trial<'_> {
     fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
         let counts = self.run.progress.phase(self.slice.phase);
         counts.candidates.add(1);
-        if self.refuters.refute(matrix) {
+        if self.lookahead.refuters.refute(matrix) {
             return true;
         }
         let candidate = || Candidate::new(self.template, self.variables, matrix.to_vec());
-        if self.knowledge.entails(matrix) {
+        if self.lookahead.knowledge.entails(matrix) {
             counts.entailed.add(1);
             self.lemmas.extend(is_lemma(matrix).then(candidate));
             return true;
         }
         counts.scanned.add(1);
         let candidate = candidate();
-        if self.refuters.confirm(&self.run.examples, &candidate) {
+        if self.lookahead.refuters.confirm(&self.run.examples, &candidate) {
             self.true_ones.insert(candidate);
         }
         self.stopped = self.run.stop.is_due();
@@ -181,17 +185,18 @@ impl Judge for Trial<'_> {
     }
 
     fn goes_on(&mut self) -> bool {
-        self.steps += 1;
-        self.stopped = self.stopped || self.steps.is_multiple_of(64) && self.run.stop.is_due();
-        self.is_late |= self.steps % 256 == 1 && self.deadline.is_some_and(|deadline| thread_time() >= deadline);
+        self.work += STEP_WORK;
+        if self.work > UNWATCHED_WORK {
+            self.work = 0;
+            self.stopped = self.stopped || self.run.stop.is_due();
+            self.is_late |= self.deadline.is_some_and(|deadline| thread_time() >= deadline);
+        }
         !self.stopped && !self.is_late
     }
 
-    fn sifts(&self) -> bool {
-        self.slice.modulo_clauses
-    }
-
-    fn sift(&mut self, matrix: &[Vec<Lit>], cube: usize, options: &mut Vec<Lit>) {
-        self.refuters.sift(matrix, cube, options);
+    fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
+        if self.slice.modulo_clauses {
+            self.work += self.lookahead.narrow(partial, open, partial.sizes.iter().sum::<usize>() <= LEMMA_LITERALS);
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Steers clingo through a slice: the shape first, then a literal for each cube, then the rest.
 //!
-//! The rules decide which literals are open at each point. The walk picks among those, and under
-//! `modulo clauses` it asks the judge first, so that a false partial candidate is never extended.
+//! The rules decide which literals are open at each point. The walk tries those in turn, after the judge has
+//! struck out the ones that lead to nothing new.
 
 use crate::compiler::space::{Lit, Matrix, Prefix};
 use crate::compiler::spec::template::Template;
@@ -16,13 +16,40 @@ pub trait Judge {
         true
     }
 
-    /// Whether `sift` is worth calling.
-    fn sifts(&self) -> bool {
-        false
+    /// Strikes out open literals with which no completion of the partial candidate would matter.
+    fn narrow(&mut self, _partial: &Partial, _open: &mut Matrix) {}
+}
+
+/// A candidate whose cubes have their sizes, but not yet all their literals.
+#[derive(Clone, Default)]
+pub struct Partial {
+    pub matrix: Matrix,
+    pub sizes: Vec<usize>,
+}
+
+impl Partial {
+    pub fn missing(&self) -> usize {
+        self.sizes.iter().zip(&self.matrix).map(|(size, cube)| size - cube.len()).sum()
     }
 
-    /// Drops options that make the matrix false when they join one of its cubes.
-    fn sift(&mut self, _matrix: &[Vec<Lit>], _cube: usize, _options: &mut Vec<Lit>) {}
+    pub fn is_full(&self, cube: usize) -> bool {
+        self.matrix[cube].len() == self.sizes[cube]
+    }
+
+    pub fn empty_cubes(&self) -> usize {
+        self.matrix.iter().filter(|cube| cube.is_empty()).count()
+    }
+
+    /// Whether the two cubes could change places.
+    pub fn are_twins(&self, one: usize, other: usize) -> bool {
+        let are_empty = self.matrix[one].is_empty() && self.matrix[other].is_empty();
+        one == other || are_empty && self.sizes[one] == self.sizes[other]
+    }
+
+    /// The cube to fill next. An empty one is true, so nothing can be refuted while there is one.
+    pub fn next(&self) -> Option<usize> {
+        self.matrix.iter().position(Vec::is_empty).or_else(|| (0..self.sizes.len()).find(|&cube| !self.is_full(cube)))
+    }
 }
 
 /// The atoms that the walk watches: `cubes/1`, `size/2`, `in/2`, then the externals.
@@ -66,39 +93,31 @@ impl Atoms {
     }
 }
 
+/// The choice of one literal.
+struct Level {
+    /// The literals that each cube can still take.
+    open: Matrix,
+    /// How many of them have been tried for the cube that is filled here.
+    tried: usize,
+}
+
 pub struct Walk<'a, J> {
     atoms: &'a Atoms,
     externals: &'a [bool],
     judge: &'a mut J,
-    /// The literals that each cube has, and those that it can still take.
-    matrix: Matrix,
-    open: Matrix,
-    /// The cube of each literal that is still missing, in the order of filling.
-    missing: Vec<usize>,
-    options: Vec<Lit>,
-    /// A partial candidate two literals short, and the first option that was not yet ruled out for it.
-    resume: (Vec<usize>, Lit),
+    partial: Partial,
+    /// The choices that lead to the present candidate. The solver may take some back, and is then led there again.
+    levels: Vec<Level>,
     ended: bool,
 }
 
 impl<'a, J: Judge> Walk<'a, J> {
     pub fn new(atoms: &'a Atoms, externals: &'a [bool], judge: &'a mut J) -> Self {
-        let resume = (vec![], Lit::new(0, true));
-        Walk {
-            atoms,
-            externals,
-            judge,
-            matrix: vec![],
-            open: vec![],
-            missing: vec![],
-            options: vec![],
-            resume,
-            ended: false,
-        }
+        Walk { atoms, externals, judge, partial: Partial::default(), levels: vec![], ended: false }
     }
 
-    /// Reads the partial candidate, and lists its true atoms. The error is an atom of the shape to try.
-    fn read(&mut self, assignment: &Assignment, chosen: &mut Vec<usize>) -> Result<(), Option<usize>> {
+    /// Reads the sizes of the cubes, and lists their atoms. The error is an atom of the shape to try.
+    fn read_shape(&mut self, assignment: &Assignment, chosen: &mut Vec<usize>) -> Result<(), Option<usize>> {
         let one_of = |atoms: std::ops::RangeInclusive<usize>| {
             let find = |value| atoms.clone().find(|&atom| assignment.value(atom) == value);
             find(Some(true)).ok_or_else(|| find(None))
@@ -108,64 +127,33 @@ impl<'a, J: Judge> Walk<'a, J> {
         for cube in 0..cubes {
             chosen.push(one_of(self.atoms.size(cube, 1)..=self.atoms.size(cube, self.atoms.sizes))?);
         }
-        self.matrix.resize(cubes, vec![]);
-        self.open.resize(cubes, vec![]);
-        self.missing.clear();
-        let mut empty = 0;
-        for cube in 0..cubes {
-            let size = chosen[1 + cube] - self.atoms.size(cube, 0);
-            self.matrix[cube].clear();
-            self.open[cube].clear();
-            for (atom, &literal) in (self.atoms.members(cube)..).zip(&self.atoms.literals) {
-                match assignment.value(atom) {
-                    Some(true) => {
-                        self.matrix[cube].push(literal);
-                        chosen.push(atom);
-                    }
-                    None => self.open[cube].push(literal),
-                    Some(false) => {}
-                }
-                if self.matrix[cube].len() == size {
-                    break;
-                }
-            }
-            self.missing.extend(std::iter::repeat_n(cube, size - self.matrix[cube].len()));
-            if self.matrix[cube].is_empty() {
-                self.missing.pop();
-                self.missing.insert(empty, cube);
-                empty += 1;
-            }
+        let sizes = (0..cubes).map(|cube| chosen[1 + cube] - self.atoms.size(cube, 0));
+        if !sizes.clone().eq(self.partial.sizes.iter().copied()) {
+            self.partial = Partial { matrix: vec![vec![]; cubes], sizes: sizes.collect() };
+            self.levels.clear();
         }
+        self.partial.matrix.iter_mut().for_each(Vec::clear);
         Ok(())
     }
 
-    /// The next literal for a cube, unless the judge rules out all that are open.
-    fn pick(&mut self, cube: usize, chosen: &[usize]) -> Option<Lit> {
-        if !self.judge.sifts() {
-            return self.open[cube].first().copied();
-        }
-        // An empty cube is true, so nothing is refuted until the last one gets a literal.
-        if self.matrix.iter().enumerate().all(|(other, literals)| other == cube || !literals.is_empty()) {
-            self.judge.sift(&self.matrix, cube, &mut self.open[cube]);
-        }
-        let [_, last] = self.missing[..] else { return self.open[cube].first().copied() };
-        if self.resume.0 != chosen {
-            self.resume = (chosen.to_vec(), Lit::new(0, true));
-        }
-        // Looking one literal further here is far cheaper than a visit of the solver to each option.
-        for place in self.open[cube].partition_point(|option| *option < self.resume.1)..self.open[cube].len() {
-            let option = self.open[cube][place];
-            self.options.clear();
-            self.options.extend(&self.open[last][if last == cube { place + 1 } else { 0 }..]);
-            self.matrix[cube].push(option);
-            self.judge.sift(&self.matrix, last, &mut self.options);
-            self.matrix[cube].pop();
-            if !self.options.is_empty() {
-                self.resume.1 = option;
-                return Some(option);
-            }
-        }
-        None
+    /// The level that follows the last one. A cube takes its literals in increasing order.
+    fn next_level(&mut self, assignment: &Assignment) -> Level {
+        let open = |cube: usize| {
+            let inherited = self.levels.last().map_or(&self.atoms.literals, |level| &level.open[cube]);
+            let later = inherited.iter().filter(|literal| Some(*literal) > self.partial.matrix[cube].last());
+            let is_open = |literal: &Lit| assignment.value(self.atoms.member(*literal, cube)) != Some(false);
+            if self.partial.is_full(cube) { vec![] } else { later.copied().filter(is_open).collect() }
+        };
+        let mut open = (0..self.partial.sizes.len()).map(open).collect();
+        self.judge.narrow(&self.partial, &mut open);
+        Level { open, tried: 0 }
+    }
+
+    /// Gives up the partial candidate that has so many literals.
+    fn retreat(&mut self, depth: usize) -> Step {
+        self.levels.truncate(depth);
+        self.levels.last_mut().into_iter().for_each(|level| level.tried += 1);
+        Step::Reject
     }
 }
 
@@ -179,18 +167,32 @@ impl<J: Judge> Guide for Walk<'_, J> {
         if !(first_external..).zip(self.externals).all(|(atom, value)| assignment.value(atom) == Some(*value)) {
             return Step::Continue;
         }
-        if let Err(open) = self.read(assignment, nogood) {
+        if let Err(open) = self.read_shape(assignment, nogood) {
             return open.map_or(Step::Continue, Step::Choose);
         }
-        match self.missing.first() {
-            Some(&cube) => {
-                self.pick(cube, nogood).map_or(Step::Reject, |literal| Step::Choose(self.atoms.member(literal, cube)))
+        let mut depth = 0;
+        while let Some(cube) = self.partial.next() {
+            if depth == self.levels.len() {
+                let level = self.next_level(assignment);
+                self.levels.push(level);
             }
-            None if assignment.is_total() => {
-                self.ended = !self.judge.candidate(&self.matrix);
-                Step::Reject
+            let Level { open, tried } = &mut self.levels[depth];
+            let Some(&literal) = open[cube].get(*tried) else { return self.retreat(depth) };
+            let atom = self.atoms.member(literal, cube);
+            match assignment.value(atom) {
+                None => return Step::Choose(atom),
+                Some(false) => drop(self.retreat(depth + 1)),
+                Some(true) => {
+                    self.partial.matrix[cube].push(literal);
+                    nogood.push(atom);
+                    depth += 1;
+                }
             }
-            None => Step::Continue,
         }
+        if !assignment.is_total() {
+            return Step::Continue;
+        }
+        self.ended = !self.judge.candidate(&self.partial.matrix);
+        self.retreat(depth)
     }
 }

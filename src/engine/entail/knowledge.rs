@@ -34,6 +34,8 @@ pub struct Knowledge {
     seen: FxHashSet<Vec<Dnf>>,
     learnt: FxHashSet<Formula>,
     samples: Vec<Samples>,
+    /// The last matrix, whose lists the next one takes.
+    asked: Dnf,
     vectors: Vectors,
 }
 
@@ -99,8 +101,18 @@ impl Knowledge {
             terms[term.sort.0].push(Substitute { term, after, kind: None });
         }
         let (signature, seen, learnt) = (Arc::clone(signature), FxHashSet::default(), FxHashSet::default());
-        let mut knowledge =
-            Knowledge { signature, ground, terms, literals, premises: vec![], seen, learnt, samples: vec![], vectors };
+        let mut knowledge = Knowledge {
+            signature,
+            ground,
+            terms,
+            literals,
+            premises: vec![],
+            seen,
+            learnt,
+            samples: vec![],
+            asked: vec![],
+            vectors,
+        };
         knowledge.add_premise(vec![]);
         knowledge.add_plain_witnesses();
         spec.theory
@@ -204,10 +216,21 @@ impl Knowledge {
 
     pub fn entails(&mut self, matrix: &[Vec<Lit>]) -> bool {
         let literal = |literal: &Lit| self.literals[literal.index()].expect("a candidate has its prefix's literals");
-        let matrix: Dnf = matrix.iter().map(|cube| cube.iter().map(literal).collect()).collect();
+        let mut cubes = std::mem::take(&mut self.asked);
+        cubes.resize_with(matrix.len(), Vec::new);
+        for (cube, given) in cubes.iter_mut().zip(matrix) {
+            cube.clear();
+            cube.extend(given.iter().map(literal));
+        }
+        let is_entailed = self.derives(&cubes);
+        self.asked = cubes;
+        is_entailed
+    }
+
+    fn derives(&mut self, matrix: &Dnf) -> bool {
         let mut next = 0;
-        while let Some(premise) = self.next_suspect(&matrix, next) {
-            if !self.can_falsify(&matrix, &mut vec![self.premises[premise].switch]) {
+        while let Some(premise) = self.next_suspect(matrix, next) {
+            if !self.can_falsify(matrix, &mut vec![self.premises[premise].switch]) {
                 return true;
             }
             self.record_sample();

@@ -8,6 +8,7 @@ use super::table::Table;
 use super::{Examples, Lanes, Vectors, Violation, large};
 use crate::compiler::space::{Candidate, Kind, Lit, Prefix};
 use crate::compiler::spec::template::Template;
+use crate::logic::bits;
 
 /// Refuters with fewer plays than this share blocks with those that have this many.
 const SHARED_WIDTH: usize = 3;
@@ -104,13 +105,45 @@ impl Refuters {
             #[inline(always)]
             || {
                 for block in &self.blocks {
-                    if block.unmet(matrix, usize::MAX).any() {
+                    if block.unmet(matrix, 0).any() {
                         return true;
                     }
                 }
                 false
             },
         )
+    }
+
+    /// As bits, cubes of an unrefuted matrix that no refuter breaks together, and of which none can be left out.
+    pub fn needed_cubes(&self, matrix: &[Vec<Lit>]) -> u64 {
+        self.vectors.run(
+            #[inline(always)]
+            || {
+                let mut aside = 0;
+                'cubes: for cube in 0..matrix.len() {
+                    for block in &self.blocks {
+                        if block.unmet(matrix, aside | 1 << cube).any() {
+                            continue 'cubes;
+                        }
+                    }
+                    aside |= 1 << cube;
+                }
+                (0..matrix.len()).fold(0, |all, cube| all | 1 << cube) & !aside
+            },
+        )
+    }
+
+    /// A refuter with few plays in which none of the cubes that have a literal is true, as its block and lane.
+    pub fn missed(&self, matrix: &[Vec<Lit>]) -> Option<(usize, usize)> {
+        let empty = matrix.iter().rfold(0, |empty, cube| empty << 1 | u64::from(cube.is_empty()));
+        let first = |(place, block): (usize, &Block)| Some((place, bits(block.unmet(matrix, empty).0).next()?));
+        self.blocks.iter().enumerate().filter(|(_, block)| block.width <= SHARED_WIDTH).find_map(first)
+    }
+
+    /// Whether the literal is true in one of the refuter's plays.
+    pub fn has(&self, (block, lane): (usize, usize), literal: Lit) -> bool {
+        let Block { width, truths, .. } = &self.blocks[block];
+        truths[literal.index() * width..][..*width].iter().any(|truth| truth.0.0[lane / 64] >> (lane % 64) & 1 == 1)
     }
 
     /// Keeps the `options` that can join one of the matrix's cubes without being refuted.
@@ -122,7 +155,7 @@ impl Refuters {
                     if options.is_empty() {
                         return;
                     }
-                    let (unmet, open) = (block.unmet(matrix, cube), &mut self.open[..block.width]);
+                    let (unmet, open) = (block.unmet(matrix, 1 << cube), &mut self.open[..block.width]);
                     for (slot, open) in open.iter_mut().enumerate() {
                         open.0 = block.cube(&matrix[cube], slot);
                     }
@@ -152,12 +185,12 @@ impl Block {
         all
     }
 
-    /// The refuters in none of whose plays a cube is true, leaving one cube aside.
+    /// The refuters in none of whose plays a cube is true, leaving aside the cubes whose bits are set.
     #[inline(always)]
-    fn unmet(&self, matrix: &[Vec<Lit>], aside: usize) -> Lanes {
+    fn unmet(&self, matrix: &[Vec<Lit>], aside: u64) -> Lanes {
         let mut unmet = self.live.0;
         for (place, cube) in matrix.iter().enumerate() {
-            for slot in 0..if place == aside { 0 } else { self.width } {
+            for slot in 0..if aside >> place & 1 == 1 { 0 } else { self.width } {
                 unmet = unmet & !self.cube(cube, slot);
             }
         }

@@ -1,15 +1,15 @@
 //! Evaluates one candidate on whole tables.
+//!
+//! There is a loop for each variable. A cube is evaluated in the loop of its last variable, and the loops inside
+//! are skipped where that makes the matrix true in every lane.
 
 use super::table::{Patterns, Table, WIDE};
 use super::{Lanes, Vectors};
-use crate::compiler::space::{Candidate, Kind};
-
-/// With more values of the leading variables than this, it pays to skip those at which the matrix is already true.
-const LONG_SWEEP: usize = 1 << 12;
+use crate::compiler::space::{Candidate, Kind, Lit};
 
 /// An occurrence of a literal in the matrix.
-#[derive(Clone, Copy)]
 struct Occurrence {
+    pattern: usize,
     /// Its column under the present values of the variables.
     column: usize,
     /// All ones if it is negated.
@@ -17,30 +17,75 @@ struct Occurrence {
     ends_cube: bool,
 }
 
-#[derive(Clone, Copy)]
-struct Level {
-    kind: Kind,
-    size: usize,
-    value: usize,
-    sort: usize,
-    ordered: bool,
+/// A place of a variable in an occurrence.
+struct Hole {
+    occurrence: usize,
+    level: usize,
+    /// Whether it is the occurrence's last, whose values have neighbouring columns.
+    is_last: bool,
 }
 
-pub struct Scan<'a> {
-    patterns: &'a Patterns,
-    candidate: &'a Candidate,
+struct Level {
+    kind: Kind,
+    /// The outermost level has no variable, and runs once.
+    sort: Option<usize>,
+    size: usize,
+    value: usize,
+    ordered: bool,
+    /// The occurrences of the cubes that it is the last to bear on.
+    settled: std::ops::Range<usize>,
+}
+
+/// What a level has found so far, in words enough for any table.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Tally {
+    /// Where a cube of an outer level is true.
+    outer: [u64; WIDE],
+    /// Where the quantifier is true, going by the values so far.
+    quantified: [u64; WIDE],
+}
+
+pub struct Scan {
+    /// By the level that settles them.
     occurrences: Vec<Occurrence>,
+    holes: Vec<Hole>,
     levels: Vec<Level>,
+    tallies: Vec<Tally>,
     /// For each level, how far each occurrence's column moves when its variable goes up by one.
     strides: Vec<usize>,
     /// The number of levels before the first existential one.
     leading: usize,
 }
 
-impl<'a> Scan<'a> {
-    pub fn new(patterns: &'a Patterns, candidate: &'a Candidate) -> Self {
-        let leading = candidate.variables.iter().take_while(|(_, kind)| *kind != Kind::Exists).count();
-        Scan { patterns, candidate, occurrences: vec![], levels: vec![], strides: vec![], leading }
+impl Scan {
+    pub fn new(patterns: &Patterns, candidate: &Candidate) -> Self {
+        let levels_of = |literal: &Lit| {
+            let level = |variable: &usize| candidate.variables.partition_point(|(bound, _)| bound <= variable);
+            patterns.of_atom(literal.atom()).1.iter().map(level)
+        };
+        let sorts = candidate.variables.iter().map(|&(it, kind)| (Some(patterns.template.variables[it].sort.0), kind));
+        let (mut occurrences, mut holes, mut levels) = (vec![], vec![], vec![]);
+        for (sort, kind) in std::iter::once((None, Kind::Forall)).chain(sorts) {
+            let start = occurrences.len();
+            let is_settled = |cube: &&Vec<Lit>| cube.iter().flat_map(levels_of).max().unwrap_or(0) == levels.len();
+            for cube in candidate.matrix.iter().filter(is_settled) {
+                for (place, literal) in cube.iter().enumerate() {
+                    let hole = |(back, level)| Hole { occurrence: occurrences.len(), level, is_last: back == 0 };
+                    holes.extend(levels_of(literal).rev().enumerate().map(hole));
+                    occurrences.push(Occurrence {
+                        pattern: patterns.of_atom(literal.atom()).0,
+                        column: 0,
+                        sign: if literal.is_positive() { 0 } else { !0 },
+                        ends_cube: place + 1 == cube.len(),
+                    });
+                }
+            }
+            levels.push(Level { kind, sort, size: 1, value: 0, ordered: false, settled: start..occurrences.len() });
+        }
+        let leading = levels.iter().take_while(|level| level.kind != Kind::Exists).count();
+        let (tallies, strides) = (vec![Tally::default(); levels.len()], vec![0; levels.len() * occurrences.len()]);
+        Scan { occurrences, holes, levels, tallies, strides, leading }
     }
 
     /// A row in which the candidate is false, and the values of its leading variables there.
@@ -51,7 +96,7 @@ impl<'a> Scan<'a> {
             row = Some(64 * (first_word + word) + failing[word].trailing_zeros() as usize);
             false
         });
-        Some((row?, self.levels[..self.leading].iter().map(|level| level.value).collect()))
+        Some((row?, self.levels[1..self.leading].iter().map(|level| level.value).collect()))
     }
 
     pub fn truths(&mut self, table: &Table, vectors: Vectors, truths: &mut Vec<u64>) {
@@ -72,120 +117,65 @@ impl<'a> Scan<'a> {
                 #[inline(always)]
                 || self.sweep::<WIDE>(table, &mut report),
             );
-        } else if self.levels[..self.leading].iter().map(|level| level.size).fold(1, usize::saturating_mul) > LONG_SWEEP
-        {
-            self.search(table, &mut report);
         } else {
             self.sweep::<1>(table, &mut report);
         }
     }
 
-    /// Like `sweep` for a few large structures. It does not go on to the next variable where a cube is true already.
-    fn search(&mut self, table: &Table, report: &mut impl FnMut(usize, &[u64]) -> bool) {
-        let count = self.occurrences.len();
-        let last_level = |place: usize| (0..self.levels.len()).rfind(|level| self.strides[level * count + place] != 0);
-        // For each leading level, the cubes that it is the last to bear on.
-        let (mut settled, mut start) = (vec![vec![]; self.leading], 0);
-        for cube in &self.candidate.matrix {
-            let places = start..start + cube.len();
-            start = places.end;
-            if let Some(cubes) = settled.get_mut(places.clone().filter_map(last_level).max().unwrap_or(0)) {
-                cubes.push(places);
-            }
-        }
-        let mut partial = [Lanes::<1>::NONE; crate::base::limits::BOUND];
-        for (number, block) in table.blocks().enumerate() {
-            let mut level = 0;
-            'values: loop {
-                let truth = |it: &Occurrence| block[it.column] ^ it.sign == !0;
-                if !settled[level].iter().any(|cube| self.occurrences[cube.clone()].iter().all(truth))
-                    && self.is_guarded(level)
-                {
-                    if level + 1 < self.leading {
-                        level += 1;
-                        continue;
-                    }
-                    let failing = !self.inner(block.as_chunks::<1>().0, &mut partial);
-                    if failing.any() && !report(number, &failing.0) {
-                        return;
-                    }
-                }
-                while !self.advance(level) {
-                    let Some(outer) = level.checked_sub(1) else { break 'values };
-                    level = outer;
-                }
-            }
-        }
-    }
-
     /// Sets every variable to its first element.
     fn aim(&mut self, table: &Table) {
-        let (template, variables) = (&self.patterns.template, &self.candidate.variables);
-        let sort = |variable: usize| template.variables[variable].sort.0;
-        self.levels.clear();
-        self.levels.extend(variables.iter().map(|&(variable, kind)| Level {
-            kind,
-            size: table.sizes[sort(variable)],
-            value: 0,
-            sort: sort(variable),
-            ordered: table.ordered[sort(variable)],
-        }));
-        let count = self.candidate.literals();
-        self.occurrences.clear();
-        self.strides.clear();
-        self.strides.resize(count * variables.len(), 0);
-        for cube in &self.candidate.matrix {
-            for (place, literal) in cube.iter().enumerate() {
-                let (pattern, holes) = self.patterns.of_atom(literal.atom());
-                let mut stride = 1;
-                for &variable in holes.iter().rev() {
-                    let level = variables.partition_point(|(bound, _)| *bound < variable);
-                    self.strides[level * count + self.occurrences.len()] += stride;
-                    stride *= table.sizes[sort(variable)];
-                }
-                let sign = if literal.is_positive() { 0 } else { !0 };
-                self.occurrences.push(Occurrence {
-                    column: table.starts[pattern],
-                    sign,
-                    ends_cube: place + 1 == cube.len(),
-                });
-            }
+        for level in &mut self.levels {
+            let Some(sort) = level.sort else { continue };
+            (level.size, level.ordered, level.value) = (table.sizes[sort], table.ordered[sort], 0);
+        }
+        self.occurrences.iter_mut().for_each(|occurrence| occurrence.column = table.starts[occurrence.pattern]);
+        self.strides.fill(0);
+        let mut stride = 1;
+        for &Hole { occurrence, level, is_last } in &self.holes {
+            stride = if is_last { 1 } else { stride };
+            self.strides[level * self.occurrences.len() + occurrence] += stride;
+            stride *= self.levels[level].size;
         }
     }
 
     #[inline(always)]
     fn sweep<const WORDS: usize>(&mut self, table: &Table, report: &mut impl FnMut(usize, &[u64]) -> bool) {
-        let mut partial = [Lanes::<WORDS>::NONE; crate::base::limits::BOUND];
-        for (number, block) in table.blocks().enumerate() {
-            let (block, _) = block.as_chunks::<WORDS>();
+        let read = |words: &[u64; WIDE]| Lanes::<WORDS>(std::array::from_fn(|word| words[word]));
+        let write = |words: &mut [u64; WIDE], lanes: Lanes<WORDS>| words[..WORDS].copy_from_slice(&lanes.0);
+        'blocks: for (number, block) in table.blocks().enumerate() {
+            let (block, mut level) = (block.as_chunks::<WORDS>().0, 0);
             loop {
-                if self.meets_guard() {
-                    let failing = !self.inner(block, &mut partial);
-                    if failing.any() && !report(number * WORDS, &failing.0) {
-                        return;
+                let mut truth = Lanes::ALL;
+                if self.is_guarded(level) {
+                    truth = read(&self.tallies[level].outer) | self.settled(level, block);
+                }
+                if level + 1 < self.levels.len() && (!truth).any() {
+                    level += 1;
+                    write(&mut self.tallies[level].outer, truth);
+                    continue;
+                }
+                while level >= self.leading {
+                    let (Level { kind, value, .. }, tally) = (&self.levels[level], &mut self.tallies[level].quantified);
+                    if *value > 0 {
+                        truth = if *kind == Kind::Exists { truth | read(tally) } else { truth & read(tally) };
                     }
+                    write(tally, truth);
+                    if *kind == Kind::Exists && !(!truth).any() {
+                        self.rewind(level);
+                    } else if self.advance(level) {
+                        break;
+                    }
+                    level -= 1;
                 }
-                if !self.advance_leading() {
-                    break;
+                if level < self.leading && (!truth).any() && !report(number * WORDS, &(!truth).0) {
+                    return;
+                }
+                while level < self.leading && !self.advance(level) {
+                    let Some(outer) = level.checked_sub(1) else { continue 'blocks };
+                    level = outer;
                 }
             }
         }
-    }
-
-    /// Moves on to the next values of the leading variables, if there are any.
-    #[inline(always)]
-    fn advance_leading(&mut self) -> bool {
-        for level in (0..self.leading).rev() {
-            if self.advance(level) {
-                return true;
-            }
-        }
-        false
-    }
-
-    #[inline(always)]
-    fn meets_guard(&self) -> bool {
-        (0..self.leading).all(|place| self.is_guarded(place))
     }
 
     #[inline(always)]
@@ -197,31 +187,11 @@ impl<'a> Scan<'a> {
         level.kind != Kind::Distinct || !self.levels[..place].iter().any(clashes)
     }
 
-    /// The truth of what follows the leading variables. `partial` has the result so far of each level.
+    /// Where one of the cubes that the level settles is true.
     #[inline(always)]
-    fn inner<const WORDS: usize>(&mut self, block: &[[u64; WORDS]], partial: &mut [Lanes<WORDS>]) -> Lanes<WORDS> {
-        'instances: loop {
-            let mut truth = self.matrix(block);
-            for level in (self.leading..self.levels.len()).rev() {
-                let Level { kind, value, .. } = self.levels[level];
-                if value > 0 {
-                    truth = if kind == Kind::Exists { truth | partial[level] } else { truth & partial[level] };
-                }
-                if kind == Kind::Exists && !(!truth).any() {
-                    self.rewind(level);
-                } else if self.advance(level) {
-                    partial[level] = truth;
-                    continue 'instances;
-                }
-            }
-            return truth;
-        }
-    }
-
-    #[inline(always)]
-    fn matrix<const WORDS: usize>(&self, block: &[[u64; WORDS]]) -> Lanes<WORDS> {
+    fn settled<const WORDS: usize>(&self, level: usize, block: &[[u64; WORDS]]) -> Lanes<WORDS> {
         let (mut any, mut all) = (Lanes::NONE, Lanes::ALL);
-        for occurrence in &self.occurrences {
+        for occurrence in &self.occurrences[self.levels[level].settled.clone()] {
             all = all & (Lanes(block[occurrence.column]) ^ Lanes([occurrence.sign; WORDS]));
             if occurrence.ends_cube {
                 (any, all) = (any | all, Lanes::ALL);
@@ -238,15 +208,21 @@ impl<'a> Scan<'a> {
             return false;
         }
         self.levels[level].value += 1;
-        let strides = &self.strides[level * self.occurrences.len()..];
-        self.occurrences.iter_mut().zip(strides).for_each(|(occurrence, stride)| occurrence.column += stride);
+        self.moved(level).for_each(|(occurrence, stride)| occurrence.column += stride);
         true
     }
 
     #[inline(always)]
     fn rewind(&mut self, level: usize) {
         let value = std::mem::take(&mut self.levels[level].value);
-        let strides = &self.strides[level * self.occurrences.len()..];
-        self.occurrences.iter_mut().zip(strides).for_each(|(occurrence, stride)| occurrence.column -= value * stride);
+        self.moved(level).for_each(|(occurrence, stride)| occurrence.column -= value * stride);
+    }
+
+    /// The occurrences that may have the level's variable, with their strides.
+    #[inline(always)]
+    fn moved(&mut self, level: usize) -> impl Iterator<Item = (&mut Occurrence, &usize)> {
+        let first = self.levels[level].settled.start;
+        let strides = &self.strides[level * self.occurrences.len() + first..];
+        self.occurrences[first..].iter_mut().zip(strides)
     }
 }
