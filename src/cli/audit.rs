@@ -15,6 +15,8 @@ use std::time::Duration;
 
 const PROVED: &str = "Where a template is proved, a result entails every true formula of its space, whatever the dynamic \
 rules are given.\nThat is for examples and structures up to the sizes shown, and says nothing of other templates.\n";
+const MERGED: &str = "The spec's template was taken with the atoms that are left once its terms are merged. \
+Other examples leave other atoms.\n";
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,8 +38,10 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
+    let spec = arguments.spec.load()?.with_atoms()?;
+    let caveat = if spec.template.terms == Terms::Merged { MERGED } else { "" };
     // Its experiments have examples of their own, and all must have the same atoms.
-    let spec = arguments.spec.load()?.with_atoms()?.with_terms(Terms::All);
+    let spec = spec.with_terms(Terms::All);
     console::report(&engine::check_space(&spec, &stop)?);
     let (rounds, makes_templates) = (arguments.rounds.into(), !arguments.own_template);
     let mut audit = Audit::new(&spec, Settings { rounds, seed: arguments.seed, makes_templates }, &stop);
@@ -48,8 +52,8 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let found = audit.run();
     match &found {
         Ok(Some(found)) => console::print(&witness(found))?,
-        Ok(None) => console::print(&(coverage(&audit) + &conclusion(&audit.coverage)))?,
-        Err(Halt::Stopped) if !audit.coverage.is_empty() => console::print(&coverage(&audit))?,
+        Ok(None) => console::print(&(coverage(&audit) + caveat + &conclusion(&audit.coverage)))?,
+        Err(Halt::Stopped) if !audit.coverage.is_empty() => console::print(&(coverage(&audit) + caveat))?,
         Err(_) => {}
     }
     report::conclude(found.map(|loss| if loss.is_some() { Outcome::Negative } else { Outcome::Success }))

@@ -49,7 +49,7 @@ enum Command {
     List(list::Arguments),
     /// Says why a formula is or is not in the result
     Explain(explain::Arguments),
-    /// Tests on generated structures that the redundant rules lose no formula
+    /// Proves for small structures that the redundant rules lose no formula, or shows one that they lose
     Audit(audit::Arguments),
     /// Runs the tests in specs, and compares their programs, candidates and results with snapshots
     Test(test::Arguments),

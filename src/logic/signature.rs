@@ -175,6 +175,11 @@ impl Signature {
         self[symbol].result().is_some_and(|sort| self[sort].rigid().contains(&symbol))
     }
 
+    /// Whether two structures of one size can differ in the symbol's cells. A numeral can lie anywhere in its sort.
+    pub(crate) fn varies(&self, symbol: SymbolId) -> bool {
+        self[symbol].is_stored() && !self.is_value(symbol)
+    }
+
     /// Whether an example has to give the symbol's meaning.
     pub(crate) fn is_observed(&self, symbol: SymbolId) -> bool {
         self[symbol].is_stored() && !self.is_rigid(symbol)

@@ -26,7 +26,7 @@ impl Unknown {
         let (signature, mut circuit, blank) = (&layout.signature, Circuit::default(), Structure::blank(layout));
         let mut cells = (0..layout.cells()).map(|cell| Circuit::constant(blank.bit(cell))).collect_vec();
         let (mut conditions, mut open) = (vec![], vec![]);
-        for &symbol in symbols.iter().filter(|&&symbol| signature[symbol].is_stored() && !signature.is_value(symbol)) {
+        for &symbol in symbols.iter().filter(|&&symbol| signature.varies(symbol)) {
             open.extend(layout.cells_of(symbol));
             cells[layout.cells_of(symbol)].fill_with(|| circuit.input());
             let rows = signature[symbol]

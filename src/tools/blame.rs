@@ -1,7 +1,7 @@
 //! Finds the few rules, and the lines in them, that something is due to.
 
 use crate::base::diagnostic::Span;
-use crate::compiler::spec::rule::{ActiveRule, Body};
+use crate::compiler::spec::rule::ActiveRule;
 use crate::engine::Halt;
 use itertools::Itertools;
 use std::sync::Arc;
@@ -38,7 +38,7 @@ pub fn fewest<T: Clone>(items: &[T], mut happens: impl FnMut(&[T]) -> Result<boo
 
 /// The rule as one rule for each line, unless it has raw ASP.
 pub fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
-    if instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_))) {
+    if instance.rule.has_raw() {
         return vec![instance.clone()];
     }
     instance.rule.clauses.iter().map(|clause| instance.with(vec![Arc::clone(clause)])).collect()

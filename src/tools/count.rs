@@ -84,7 +84,6 @@ impl<'a> Counter<'a> {
             let alone = if also_alone { self.total(std::slice::from_ref(rule))? } else { None };
             Ok(Saving { rule, without, alone })
         };
-        let is_static = |instance: &ActiveRule| instance.rule.clauses.iter().any(|clause| clause.given.is_none());
-        rules.par_iter().enumerate().filter(|(_, instance)| is_static(instance)).map(saving).collect()
+        rules.par_iter().enumerate().filter(|(_, instance)| instance.part(false).is_some()).map(saving).collect()
     }
 }

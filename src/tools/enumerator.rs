@@ -23,9 +23,9 @@ impl Enumerator {
 
     /// The static lines drop what they do, and the dynamic ones are marked with the place of their rule.
     pub fn marking(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
-        let marked = |(place, rule): (usize, &ActiveRule)| Some(ActiveRule { mark: Some(place), ..rule.part(true)? });
+        let marked = rules.iter().zip(0..).filter_map(|(rule, place)| Some(rule.part(true)?.marked(place)));
         let statics = rules.iter().filter_map(|rule| rule.part(false));
-        Enumerator::new(spec, &statics.chain(rules.iter().enumerate().filter_map(marked)).collect_vec(), stop)
+        Enumerator::new(spec, &statics.chain(marked).collect_vec(), stop)
     }
 
     /// Runs another program in place of the spec's own.

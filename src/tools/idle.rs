@@ -17,7 +17,7 @@ const PATIENCE: Duration = Duration::from_secs(5);
 
 pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
     let own = spec.rules.active.iter().filter(|instance| !instance.rule.standard && spec.template.span.is_some());
-    let lines = own.flat_map(blame::lines).zip(0..).map(|(line, mark)| ActiveRule { mark: Some(mark), ..line });
+    let lines = own.flat_map(blame::lines).zip(0..).map(|(line, mark)| line.marked(mark));
     let (lines, stop) = (lines.collect_vec(), Stop::default().within(PATIENCE));
     let is_idle = |line: &&ActiveRule| {
         !line.rule.is_dynamic()

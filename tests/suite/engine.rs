@@ -147,6 +147,7 @@ fn a_template_with_too_many_atoms_has_its_terms_merged() {
         support::force(&folder, &[command, "bare.force"]).ending(2, "the template has more than 10000 atoms");
         support::force(&folder, &[command, "sets.force"]).expect(0);
     }
+    assert!(support::force(&folder, &["audit", "sets.force"]).expect(0).contains("Other examples leave other atoms"));
     let run = |flags: &[&str]| support::force(&folder, &[&["run", "sets.force"], flags].concat()).output;
     assert_eq!(run(&["--workers", "processes"]), run(&["--workers", "threads"]));
     let answer = support::force(&folder, &["explain", "sets.force", "forall X, Y. join(X, X) = meet(X, join(X, Y))"]);

@@ -8,16 +8,13 @@ use crate::compiler::asp::read::{self, Node, Rule};
 use crate::compiler::lower::excerpt;
 use crate::compiler::spec::load::standard_name;
 use crate::compiler::spec::raw;
-use crate::compiler::spec::rule::Body;
 use itertools::Itertools;
 
 pub(super) fn link(builder: &mut Builder) {
     let spec = builder.spec;
     let (book, signature) = (&spec.rules, &spec.signature);
-    let clauses = book.defined.iter().flat_map(|rule| &rule.clauses);
-    let own = clauses.filter_map(|clause| if let Body::Raw(block) = &clause.body { Some(block) } else { None });
     // The check keeps the parser within its stack.
-    let blocks = own.chain(&book.shared_asp).filter(|block| raw::scan(block, &[]).is_ok()).collect_vec();
+    let blocks = book.raw_blocks().map(|(block, _)| block).filter(|block| raw::scan(block, &[]).is_ok()).collect_vec();
     if blocks.is_empty() {
         return;
     }
@@ -26,7 +23,7 @@ pub(super) fn link(builder: &mut Builder) {
     let globals = signature.sorts.iter().map(|it| &it.name).chain(signature.symbols.iter().map(|it| &it.name));
     let mut strings = globals.map(|name| (&**name, Key::Signature(name))).collect_vec();
     strings.extend(spec.template.variables.iter().map(|it| (&*it.name, Key::TemplateVariable(&it.name))));
-    for rule in book.defined.iter().filter(|rule| rule.clauses.iter().any(|it| matches!(it.body, Body::Raw(_)))) {
+    for rule in book.defined.iter().filter(|rule| rule.has_raw()) {
         strings.extend(rule.parameters.iter().map(|it| (&*it.name, Key::Parameter(&it.name, &rule.span))));
         strings.extend(rule.parameters.first().map(|_| (&*rule.name, Key::Rule(&rule.name, rule.standard))));
     }

@@ -141,7 +141,6 @@ fn source(span: &Span) -> Statement {
 
 /// The terms for a rule's arguments. A list becomes facts, and raw ASP gets `parameter` facts.
 pub(super) fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<Statement>) -> Vec<Term> {
-    let has_raw = instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_)));
     let mut facts = vec![];
     let mut terms = vec![];
     for (parameter, argument) in instance.rule.parameters.iter().zip(&instance.arguments) {
@@ -158,7 +157,7 @@ pub(super) fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<
                 list
             }
         };
-        if has_raw {
+        if instance.rule.has_raw() {
             facts.push(atom(
                 "parameter",
                 [Term::Text(instance.rule.name.clone()), Term::Text(parameter.name.clone()), term.clone()],

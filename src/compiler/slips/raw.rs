@@ -5,7 +5,6 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::compiler::asp::read::{self, Node, Rule, Use};
 use crate::compiler::lower;
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::rule::Body;
 use crate::compiler::spec::vocabulary::{BUILTINS, Type};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,12 +20,7 @@ struct Block<'a> {
 }
 
 pub fn find(spec: &Spec) -> Vec<Diagnostic> {
-    let clauses = spec.rules.defined.iter().flat_map(|rule| &rule.clauses);
-    let own = clauses.filter_map(|clause| match &clause.body {
-        Body::Raw(span) => Some((span, clause.given.is_some())),
-        Body::Query(_) => None,
-    });
-    let blocks = spec.rules.shared_asp.iter().map(|span| (span, false)).chain(own).map(|(span, is_dynamic)| Block {
+    let blocks = spec.rules.raw_blocks().map(|(span, is_dynamic)| Block {
         span,
         is_dynamic,
         statements: read::statements(span.text()).into_iter().flatten().collect(),

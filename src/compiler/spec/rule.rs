@@ -22,6 +22,10 @@ impl Rule {
     pub fn is_dynamic(&self) -> bool {
         self.clauses.iter().any(|clause| clause.given.is_some())
     }
+
+    pub fn has_raw(&self) -> bool {
+        self.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_)))
+    }
 }
 
 #[derive(Clone)]
@@ -145,6 +149,10 @@ impl ActiveRule {
     /// The rule with just these clauses.
     pub fn with(&self, clauses: Vec<Arc<Clause>>) -> ActiveRule {
         ActiveRule { rule: Arc::new(Rule { clauses, ..Rule::clone(&self.rule) }), ..self.clone() }
+    }
+
+    pub fn marked(self, mark: usize) -> ActiveRule {
+        ActiveRule { mark: Some(mark), ..self }
     }
 
     /// Its dynamic lines or its static ones, if it has any.

@@ -22,6 +22,15 @@ pub struct Rulebook {
 }
 
 impl Rulebook {
+    /// Every block of raw ASP, with whether a `given` line precedes it.
+    pub fn raw_blocks(&self) -> impl Iterator<Item = (&Span, bool)> {
+        let own = self.defined.iter().flat_map(|rule| &rule.clauses).filter_map(|clause| match &clause.body {
+            Body::Raw(span) => Some((span, clause.given.is_some())),
+            Body::Query(_) => None,
+        });
+        self.shared_asp.iter().map(|span| (span, false)).chain(own)
+    }
+
     pub(super) fn check(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) -> Rulebook {
         let (callables, predicates) = check_predicates(items, names, errors);
         let mut book = Rulebook { defined: vec![], predicates: predicates.into(), shared_asp: vec![], active: vec![] };

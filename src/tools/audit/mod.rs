@@ -181,7 +181,7 @@ impl<'a> Audit<'a> {
     /// Whether the rule means something only under the spec's signature.
     pub fn names_signature(&self, rule: &ActiveRule) -> bool {
         let mut alone = self.spec.with_rules(std::slice::from_ref(rule));
-        alone.rules.shared_asp.retain(|_| survey::has_raw(rule));
+        alone.rules.shared_asp.retain(|_| rule.rule.has_raw());
         !rule.rule.standard && lower::names_signature(&alone)
     }
 
@@ -313,7 +313,7 @@ impl Subject<'_> {
     fn gap(&self, doubt: Option<Doubt>, survey: &Survey, worlds: &Worlds) -> Option<String> {
         let spec = &self.trial.spec;
         let show = |id: usize| survey.formulas[id].formula(&spec.template).render(&spec.signature, Format::Text);
-        let raw = self.rules.iter().find(|rule| rule.part(true).as_ref().is_some_and(survey::has_raw));
+        let raw = self.rules.iter().find(|rule| rule.part(true).is_some_and(|part| part.rule.has_raw()));
         Some(match (doubt, raw) {
             (Some(Doubt { formula, givens }), _) => {
                 let givens = givens

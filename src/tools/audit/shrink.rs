@@ -61,7 +61,7 @@ fn reductions(spec: &Spec, structure: &Structure) -> Vec<Structure> {
     let signature = &structure.layout.signature;
     let elements = signature.sorts().flat_map(|sort| (0..structure.size(sort)).map(move |element| (sort, element)));
     let mut reductions = elements.filter_map(|(sort, element)| without(structure, sort, element)).collect_vec();
-    for symbol in signature.symbols().filter(|&symbol| signature[symbol].is_stored() && !signature.is_value(symbol)) {
+    for symbol in signature.symbols().filter(|&symbol| signature.varies(symbol)) {
         for tuple in structure.layout.arguments(symbol) {
             let mut smaller = structure.clone();
             match signature[symbol].kind {
@@ -84,7 +84,7 @@ fn without(structure: &Structure, sort: SortId, element: usize) -> Option<Struct
     sizes[sort.0] -= 1;
     let layout = Layout::new(signature, sizes).ok()?;
     let mut smaller = Structure::blank(&layout);
-    for symbol in signature.symbols().filter(|&symbol| signature[symbol].is_stored() && !signature.is_value(symbol)) {
+    for symbol in signature.symbols().filter(|&symbol| signature.varies(symbol)) {
         for tuple in layout.arguments(symbol) {
             let places = tuple.iter().zip(&signature[symbol].arguments);
             let old = places.map(|(&own, &of)| own + usize::from(of == sort && own >= element)).collect_vec();

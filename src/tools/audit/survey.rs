@@ -92,8 +92,7 @@ impl Survey {
         rules: &[ActiveRule],
         stop: &Stop,
     ) -> Result<(), Halt> {
-        let marked = |(place, rule): (usize, &ActiveRule)| Some(ActiveRule { mark: Some(place), ..rule.part(false)? });
-        let marked = rules.iter().enumerate().filter_map(marked);
+        let marked = rules.iter().zip(0..).filter_map(|(rule, place)| Some(rule.part(false)?.marked(place)));
         let enumerator = Enumerator::new(spec, &marked.chain(restrictions.iter().cloned()).collect_vec(), stop)?;
         let (marks, mut space) = ((0..rules.len()).map(|rule| vec![rule]).collect_vec(), FxHashSet::default());
         for prefix in &enumerator.plan().prefixes {
@@ -107,7 +106,7 @@ impl Survey {
             })?;
         }
         // Raw ASP can also drop a candidate with no constraint, and then a mark does not switch it off.
-        if rules.iter().any(has_raw) {
+        if rules.iter().any(|it| it.rule.has_raw()) {
             space = Enumerator::new(spec, restrictions, stop)?.candidates()?;
         }
         self.size = space.len();
@@ -156,8 +155,4 @@ impl Survey {
 fn meets(line: &Given, formula: &Restated) -> bool {
     let has_shape = |cubes: &Vec<Vec<_>>| cubes.iter().map(Vec::len).sorted().eq(formula.matrix.iter().map(Vec::len));
     formula.everywhere >= line.everywhere && line.pattern.as_ref().is_none_or(has_shape)
-}
-
-pub fn has_raw(instance: &ActiveRule) -> bool {
-    instance.rule.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_)))
 }

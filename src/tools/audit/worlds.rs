@@ -216,7 +216,7 @@ fn largest_sizes(spec: &Spec, symbols: &[SymbolId], formulas: usize) -> Vec<(Sor
 /// Every way to fill in these symbols, unless there are too many.
 fn list(layout: &Arc<Layout>, symbols: &[SymbolId]) -> Option<Vec<Structure>> {
     let signature = &layout.signature;
-    let open = symbols.iter().copied().filter(|&symbol| signature[symbol].is_stored() && !signature.is_value(symbol));
+    let open = symbols.iter().copied().filter(|&symbol| signature.varies(symbol));
     let entries = open.flat_map(|symbol| layout.arguments(symbol).map(move |tuple| (symbol, tuple))).collect_vec();
     let values =
         entries.iter().map(|(symbol, _)| signature[*symbol].result().map_or(2, |it| layout.sizes[it.0])).collect_vec();
