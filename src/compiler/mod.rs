@@ -36,6 +36,11 @@ pub struct Checked {
 }
 
 impl Checked {
+    /// A spec with nothing to report.
+    fn of(spec: Spec, mentions: Mentions) -> Checked {
+        Checked { spec, diagnostics: vec![], lost_declarations: false, mentions, uses: vec![] }
+    }
+
     /// The spec with its warnings, unless it has an error.
     pub fn accepted(self) -> Result<Spec, Error> {
         let Checked { spec, diagnostics, .. } = self;

@@ -120,7 +120,9 @@ impl Users {
 }
 
 fn used_by(source: &Arc<Source>) -> Vec<PathBuf> {
-    let items = if source.text.contains('"') { syntax::parse(source).items } else { vec![] };
+    // Most specs use no file, and parsing takes longer than this look.
+    let may_use = source.text.split("use").skip(1).any(|rest| rest.trim_start().starts_with(['"', '/']));
+    let items = if may_use { syntax::parse(source).items } else { vec![] };
     let kinds = items.iter().flat_map(|item| match &item.kind {
         ItemKind::Test(test) => test.items.iter().map(|item| &item.kind).collect(),
         kind => vec![kind],

@@ -17,13 +17,14 @@ use crate::logic::print;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 type Edit = (Span, String);
 
 /// The places that must keep the same name as a given one, and the specs that have any of them.
 pub struct Family {
     pub places: BTreeMap<Span, Spelling>,
-    analyses: Vec<Analysis>,
+    analyses: Vec<Rc<Analysis>>,
     files: Files,
     is_complete: bool,
 }
@@ -40,7 +41,7 @@ impl Family {
             for path in touched.iter().flat_map(|file| [file.into()].into_iter().chain(users.of(Path::new(file)))) {
                 let Ok(root) = family.files.read(&path) else { continue };
                 if family.analyses.iter().all(|analysis| analysis.root.name != root.name) {
-                    family.analyses.push(Analysis::new(&root, &family.files));
+                    family.analyses.push(workspace.fresh_analysis(&root, &family.files));
                 }
             }
             if family.analyses.len() == known {
@@ -81,7 +82,7 @@ impl Family {
             part.errors_in(&part.root) > 0
                 && self.analyses.iter().any(|it| it.has(&part.root) && it.first_error().is_none())
         };
-        if let Some(error) = self.analyses.iter().filter(|it| !is_vouched(it)).find_map(Analysis::first_error) {
+        if let Some(error) = self.analyses.iter().filter(|it| !is_vouched(it)).find_map(|it| it.first_error()) {
             return Err(format!("an error could hide a use of the name, so mend it first: {}", brief(error)));
         }
         let entities = self.places.keys().filter_map(|place| self.entity(place)).collect_vec();

@@ -5,9 +5,11 @@ use super::files::{self, Files, Users};
 use super::{Answer, lsp, places};
 use crate::base::diagnostic::Source;
 use crate::base::resolver::Resolver;
+use crate::compiler::spec::load::standard_name;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 
 /// Each is checked at every keystroke in a file that has errors by itself.
@@ -22,7 +24,7 @@ pub struct Document {
     /// Whether a message was lost that may have changed it.
     in_doubt: bool,
     /// With the identities of the files that it depends on.
-    analysis: OnceCell<(Analysis, BTreeSet<PathBuf>)>,
+    analysis: OnceCell<(Rc<Analysis>, BTreeSet<PathBuf>)>,
 }
 
 impl Document {
@@ -107,7 +109,7 @@ impl Workspace {
     }
 
     /// A document is a spec by itself, unless it has fewer errors as a part of one that uses it.
-    pub fn analysis<'a>(&self, document: &'a Document) -> &'a Analysis {
+    pub fn analysis<'a>(&self, document: &'a Document) -> &'a Rc<Analysis> {
         let analyse = || {
             let files = self.files();
             let mut analysis = Analysis::new(&document.source, &files);
@@ -119,9 +121,26 @@ impl Workspace {
                     |whole: &Analysis| whole.has(&document.source) && whole.errors_in(&document.source) < errors;
                 analysis = roots.map(|root| Analysis::new(&root, &files)).find(is_better).unwrap_or(analysis);
             }
-            (analysis, files.asked.into_inner())
+            (Rc::new(analysis), files.asked.into_inner())
         };
         &document.analysis.get_or_init(analyse).0
+    }
+
+    /// The analysis of a spec as these files have it. That of an open document serves, unless the disk has changed.
+    pub fn fresh_analysis(&self, root: &Arc<Source>, files: &Files) -> Rc<Analysis> {
+        let is_current = |(_, used): &(_, Arc<Source>)| {
+            standard_name(used).is_some() || files.read(Path::new(&used.name)).is_ok_and(|now| now.text == used.text)
+        };
+        match self.named(&root.name).map(|document| self.analysis(document)) {
+            Some(known)
+                if Arc::ptr_eq(&known.root, root)
+                    && known.first_error().is_none()
+                    && known.index.uses.iter().all(is_current) =>
+            {
+                Rc::clone(known)
+            }
+            _ => Rc::new(Analysis::new(root, files)),
+        }
     }
 
     /// The spec that a document was last checked in, if that is another file.

@@ -84,9 +84,11 @@ impl<'a> Builder<'a> {
     }
 
     fn entity(&mut self, name: &Name, kind: Kind) -> &mut Entity {
-        self.link(name, Target::Declared(name.span.clone()));
-        let entity = || Entity { name: name.clone(), kind, sort: None, scope: None, spec: Rc::clone(self.spec) };
-        self.index.entities.entry(name.span.clone()).or_insert_with(entity)
+        self.index.entities.entry(name.span.clone()).or_insert_with_key(|span| {
+            let to = Target::Declared(span.clone());
+            self.index.links.insert(Link { from: span.clone(), to, spelling: Spelling::Name });
+            Entity { name: name.clone(), kind, sort: None, scope: None, spec: Rc::clone(self.spec) }
+        })
     }
 
     fn declare(&mut self, name: &'a Name, kind: Kind, key: Key<'a>) -> &mut Entity {
@@ -104,8 +106,11 @@ impl<'a> Builder<'a> {
             ItemKind::Template(lines) => lines.iter().for_each(|(_, line)| self.template_line(line)),
             ItemKind::Define(Definition { name, parameters, body }) => {
                 self.global(name, Kind::Symbol);
-                parameters.iter().for_each(|parameter| self.binder(parameter, body));
-                self.formula(body, Template::Never);
+                // Each test has the definitions of its file again.
+                if !self.index.formulas.contains(&body.span) {
+                    parameters.iter().for_each(|parameter| self.binder(parameter, body));
+                    self.formula(body, Template::Never);
+                }
             }
             ItemKind::Axiom(written) | ItemKind::Formula(written) => self.formula(written, Template::WithoutSort),
             ItemKind::Example(_, entries) => entries.iter().for_each(|entry| self.entry(entry, &item.span)),

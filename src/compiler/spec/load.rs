@@ -5,6 +5,7 @@ use crate::base::limits;
 use crate::base::resolver::Resolver;
 use crate::compiler::syntax;
 use crate::compiler::syntax::ast::{Item, ItemKind, Name};
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -64,10 +65,15 @@ pub fn nested(items: &[Arc<Item>], resolver: &dyn Resolver) -> Loading {
     loader.loading
 }
 
-/// The same for an item however often, and by whichever path, its file was loaded.
-pub fn identity(loaded: &Loaded, resolver: &dyn Resolver) -> (PathBuf, usize) {
-    let span = &loaded.item.span;
-    (resolver.identity(Path::new(&span.source.name)), span.range.start)
+/// Each item once, however often and by whichever path its file was loaded.
+pub fn without_repeats(mut items: Vec<Loaded>, resolver: &dyn Resolver) -> Vec<Loaded> {
+    let (mut files, mut seen) = (BTreeMap::new(), BTreeSet::new());
+    items.retain(|Loaded { item, .. }| {
+        let name = &item.span.source.name;
+        let file = files.entry(name.clone()).or_insert_with(|| resolver.identity(Path::new(name)));
+        seen.insert((item.span.range.start, file.clone()))
+    });
+    items
 }
 
 struct Loader<'a> {

@@ -106,19 +106,10 @@ impl Spec {
         let can_read_structures = !found.iter().any(Diagnostic::is_error);
         let template = Arc::new(template::check(items, names, found));
         let scope = SpecScope { names, template: Some(&template) };
-        let mut spec = Spec {
-            phases: order::check(items, &template, found),
-            rules: Rulebook::check(items, names, found),
-            conventions: signature::conventions(items, names, found),
-            theory: Arc::new(Theory::check(items, scope, found)),
-            template: Arc::clone(&template),
-            signature: Arc::clone(&signature),
-            examples: Structures::default(),
-            counterexamples: Structures::default(),
-            formulas: vec![],
-            items: vec![],
-            warnings: vec![],
-        };
+        let (phases, rules) = (order::check(items, &template, found), Rulebook::check(items, names, found));
+        let conventions = signature::conventions(items, names, found);
+        let theory = Arc::new(Theory::check(items, scope, found));
+        let mut spec = Spec { phases, conventions, ..Spec::bare(&signature, &template, theory, rules) };
         for Loaded { item, .. } in items {
             match &item.kind {
                 ItemKind::Examples(polarity, path) => {
@@ -141,6 +132,22 @@ impl Spec {
             }
         }
         spec
+    }
+
+    fn bare(signature: &Arc<Signature>, template: &Arc<Template>, theory: Arc<Theory>, rules: Rulebook) -> Spec {
+        Spec {
+            signature: Arc::clone(signature),
+            template: Arc::clone(template),
+            theory,
+            rules,
+            phases: vec![],
+            conventions: Conventions::default(),
+            examples: Structures::default(),
+            counterexamples: Structures::default(),
+            formulas: vec![],
+            items: vec![],
+            warnings: vec![],
+        }
     }
 
     fn structures(&mut self, polarity: Polarity) -> &mut Structures {

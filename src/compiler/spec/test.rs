@@ -1,12 +1,17 @@
 //! Checks a `test` item, which runs in a spec of its own.
 
-use super::Spec;
+use super::formula::SpecScope;
 use super::load::{self, Loaded, Loading};
+use super::mention::Mentions;
+use super::theory::Theory;
+use super::{Spec, template};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::resolver::Resolver;
 use crate::compiler::Checked;
 use crate::compiler::syntax::ast::{Expectation, Invocation, ItemKind, Name, Test};
 use itertools::Itertools;
+use std::cell::RefCell;
+use std::sync::Arc;
 
 impl Spec {
     /// The tests that the spec's own file has.
@@ -27,17 +32,17 @@ impl Spec {
         });
         let enabled = std::iter::once(&test.rule).chain(enabled).collect_vec();
         let mut checked = if test.items.is_empty() {
-            Checked {
-                spec: self.clone(),
-                diagnostics: vec![],
-                lost_declarations: false,
-                mentions: Default::default(),
-                uses: vec![],
-            }
+            Checked::of(self.clone(), Mentions::default())
         } else {
             let items = self.inherited(&own, &enabled).chain(&own).cloned();
-            let items = items.filter(|loaded| !matches!(loaded.item.kind, ItemKind::Slices(_)));
-            Spec::check(Loading { items: items.unique_by(|item| load::identity(item, resolver)).collect(), ..loading })
+            let mut items = items.filter(|loaded| !matches!(loaded.item.kind, ItemKind::Slices(_))).collect_vec();
+            // Only a file that the test uses can bring an item again.
+            if !loading.uses.is_empty() {
+                items = load::without_repeats(items, resolver);
+            }
+            let is_plain = test.items.iter().all(|item| matches!(item.kind, ItemKind::Template(_)));
+            let quick = is_plain.then(|| self.with_other_template(&items)).flatten();
+            quick.unwrap_or_else(|| Spec::check(Loading { items, ..loading }))
         };
         let Checked { spec, diagnostics, mentions, .. } = &mut checked;
         let (place, mut errors) = (&test.rule.span, vec![]);
@@ -59,6 +64,27 @@ impl Spec {
             diagnostics.extend(errors);
         }
         checked
+    }
+
+    /// What `check` makes of some of this spec's items and a template, with only the template checked anew. An editor
+    /// does this for each test at each keystroke. `None` if there is anything to report, or if there are integers,
+    /// whose numerals depend on the template.
+    fn with_other_template(&self, items: &[Loaded]) -> Option<Checked> {
+        let (demands, mentions, mut found) = (RefCell::default(), Mentions::default(), vec![]);
+        let names = self.names(&demands, &mentions);
+        let template = Arc::new(template::check(items, names, &mut found));
+        let theory = match self.theory.axioms.is_empty() {
+            true => Arc::clone(&self.theory),
+            false => Arc::new(Theory::check(items, SpecScope { names, template: Some(&template) }, &mut found)),
+        };
+        if !found.is_empty() || self.signature.sorts.iter().any(|sort| sort.integers.is_some()) {
+            return None;
+        }
+        let kept = items.iter().filter(|it| matches!(it.item.kind, ItemKind::Rule(_))).collect_vec();
+        let mut rules = self.rules.clone();
+        rules.defined.retain(|rule| kept.iter().any(|loaded| loaded.item.span == rule.span));
+        let spec = Spec { items: items.to_vec(), ..Spec::bare(&self.signature, &template, theory, rules) };
+        Some(Checked::of(spec, mentions))
     }
 
     fn inherited<'a>(&'a self, own: &[Loaded], enabled: &[&Invocation]) -> impl Iterator<Item = &'a Loaded> + use<'a> {
