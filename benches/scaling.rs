@@ -3,9 +3,10 @@
 mod support;
 
 use clap::{Parser, ValueEnum};
-use force::{Spec, Synthesizer};
+use force::{Format, Quantifier, Spec, Synthesis, Synthesizer};
+use rand::prelude::*;
+use rand_chacha::ChaCha8Rng;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
 use support::{Job, Result, import, medians};
 
 #[derive(Parser)]
@@ -31,6 +32,8 @@ enum Study {
     Examples,
     /// Adding a hundredth of the structures to a finished run: the last, then one in each hundred, once a run
     Increment,
+    /// Adding to a finished run an example with one cell flipped, if that breaks just one universal formula
+    Breakage,
 }
 
 fn main() -> Result<()> {
@@ -60,6 +63,7 @@ fn main() -> Result<()> {
             ]
         }
         Study::Increment => return increments(&spec, &traces, runs),
+        Study::Breakage => return breakages(&spec, &traces, runs),
     };
     println!("| Run | Candidates | Formulas | Seconds | MB |\n|---|---|---|---|---|");
     let job = |(_, flags): &(String, Vec<String>)| {
@@ -72,10 +76,15 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+fn files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let mut paths = std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.sort();
+    Ok(paths)
+}
+
 /// Copies the rows that `keep` accepts, given a row's number among all and the number of rows.
 fn sample(traces: &Path, target: &Path, keep: impl Fn(usize, usize) -> bool) -> Result<PathBuf> {
-    let mut paths = std::fs::read_dir(traces)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.sort();
+    let paths = files(traces)?;
     let texts = paths.iter().map(std::fs::read_to_string).collect::<std::io::Result<Vec<_>>>()?;
     let total = texts.iter().map(|text| text.lines().skip(1).count()).sum();
     let mut numbers = 0..;
@@ -101,17 +110,71 @@ fn increment(spec: &Spec, traces: &Path, name: &str, is_late: impl Fn(usize, usi
     let scratch = tempfile::tempdir()?;
     let early = sample(traces, &scratch.path().join("early"), |row, total| !is_late(row, total))?;
     let late = sample(traces, &scratch.path().join("late"), is_late)?;
-    let timed = |synthesizer: &mut Synthesizer, examples: &Path| -> Result<_> {
-        let began = Instant::now();
-        synthesizer.add_path(examples)?;
-        Ok((synthesizer.synthesize()?, began.elapsed().as_secs_f64()))
-    };
-    let mut growing = Synthesizer::new(spec);
-    let (before, _) = timed(&mut growing, &early)?;
-    let (after, added) = timed(&mut growing, &late)?;
-    let (fresh, whole) = timed(&mut Synthesizer::new(spec), traces)?;
-    assert_eq!(after.formulas(), fresh.formulas());
+    let Increment { before, after, whole, added } = Increment::of(spec, &early, &late)?;
     let change = if before.formulas() == after.formulas() { "stays" } else { "changes" };
     println!("| {name} | {change} | {whole:.3} | {added:.3} | {:.1}% |", 100.0 * added / whole);
     Ok(())
+}
+
+fn breakages(spec: &str, traces: &Path, runs: usize) -> Result<()> {
+    let (spec, scratch, mut random) = (Spec::load(spec)?, tempfile::tempdir()?, ChaCha8Rng::seed_from_u64(0));
+    let largest = files(traces)?.pop().ok_or("there is no trace")?;
+    let (text, late) = (std::fs::read_to_string(&largest)?, scratch.path().join("flipped.csv"));
+    let (header, rows) = text.split_once('\n').ok_or("a trace needs a header")?;
+    println!("| Broken | Others lost | From scratch, seconds | Increment, seconds | Share |\n|---|---|---|---|---|");
+    let mut shares = vec![];
+    for _ in 0..20 * runs {
+        let mut row: Vec<&str> = rows.lines().choose(&mut random).ok_or("a trace needs a row")?.split(',').collect();
+        let cell = row.choose_mut(&mut random).ok_or("a row needs a cell")?;
+        *cell = if *cell == "0" { "1" } else { "0" };
+        std::fs::write(&late, format!("{header}\n{}\n", row.join(",")))?;
+        // The flip may have left a function without its one value.
+        if Synthesizer::new(&spec).add_path(&late).is_err() {
+            continue;
+        }
+        let Increment { before, after, whole, added } = Increment::of(&spec, traces, &late)?;
+        let lost = before.formulas().iter().filter(|formula| !after.formulas().contains(formula));
+        let (universal, others): (Vec<_>, Vec<&_>) =
+            lost.partition(|it| it.prefix().iter().all(|binder| binder.quantifier == Quantifier::Forall));
+        let [broken] = universal[..] else { continue };
+        let (broken, share) = (broken.render(spec.signature(), Format::Text).replace('|', "\\|"), 100.0 * added / whole);
+        println!("| `{broken}` | {} | {whole:.3} | {added:.3} | {share:.1}% |", others.len());
+        shares.push(share);
+        if shares.len() == runs {
+            break;
+        }
+    }
+    shares.sort_by(f64::total_cmp);
+    println!("\nThe median share is {:.1}%.", shares.get(shares.len() / 2).ok_or("no flip broke just one")?);
+    Ok(())
+}
+
+/// The results without and with the late examples, and the seconds of a run from scratch and of adding them.
+struct Increment {
+    before: Synthesis,
+    after: Synthesis,
+    whole: f64,
+    added: f64,
+}
+
+impl Increment {
+    fn of(spec: &Spec, early: &Path, late: &Path) -> Result<Increment> {
+        let timed = |synthesizer: &mut Synthesizer, paths: &[&Path]| -> Result<_> {
+            let began = processor_seconds();
+            paths.iter().try_for_each(|path| synthesizer.add_path(path))?;
+            Ok((synthesizer.synthesize()?, processor_seconds() - began))
+        };
+        let mut growing = Synthesizer::new(spec);
+        let (before, _) = timed(&mut growing, &[early])?;
+        let (after, added) = timed(&mut growing, &[late])?;
+        let (fresh, whole) = timed(&mut Synthesizer::new(spec), &[early, late])?;
+        assert_eq!(after.formulas(), fresh.formulas());
+        Ok(Increment { before, after, whole, added })
+    }
+}
+
+/// Of all threads together.
+fn processor_seconds() -> f64 {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime);
+    time.tv_sec as f64 + time.tv_nsec as f64 / 1e9
 }
