@@ -22,7 +22,7 @@ from typing import Any
 import dask
 from dask.utils import apply
 from distributed import Client, Future, KilledWorker
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from . import tasks
 
