@@ -122,8 +122,8 @@ fn breakages(spec: &str, traces: &Path, runs: usize) -> Result<()> {
     let (text, late) = (std::fs::read_to_string(&largest)?, scratch.path().join("flipped.csv"));
     let (header, rows) = text.split_once('\n').ok_or("a trace needs a header")?;
     println!("| Broken | Others lost | From scratch, seconds | Increment, seconds | Share |\n|---|---|---|---|---|");
-    let mut shares = vec![];
-    for _ in 0..20 * runs {
+    let (mut shares, mut seen) = (vec![], vec![]);
+    for _ in 0..10 * runs {
         let mut row: Vec<&str> = rows.lines().choose(&mut random).ok_or("a trace needs a row")?.split(',').collect();
         let cell = row.choose_mut(&mut random).ok_or("a row needs a cell")?;
         *cell = if *cell == "0" { "1" } else { "0" };
@@ -137,6 +137,10 @@ fn breakages(spec: &str, traces: &Path, runs: usize) -> Result<()> {
         let (universal, others): (Vec<_>, Vec<&_>) =
             lost.partition(|it| it.prefix().iter().all(|binder| binder.quantifier == Quantifier::Forall));
         let [broken] = universal[..] else { continue };
+        if seen.contains(broken) {
+            continue;
+        }
+        seen.push(broken.clone());
         let (broken, share) = (broken.render(spec.signature(), Format::Text).replace('|', "\\|"), 100.0 * added / whole);
         println!("| `{broken}` | {} | {whole:.3} | {added:.3} | {share:.1}% |", others.len());
         shares.push(share);

@@ -69,6 +69,7 @@ impl JobArguments {
             resume(path, &problem, synthesizer)?;
         }
         let is_done = !synthesizer.memory.results.is_empty() && synthesizer.memory.is_complete();
+        synthesizer.expects_more = false;
         let arrangement = &mut synthesizer.arrangement;
         let usual = match self.scheduler {
             Some(_) => Some(CLUSTER_PATIENCE),

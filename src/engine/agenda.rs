@@ -176,10 +176,8 @@ impl Agenda {
         let still_true =
             |result: &&Arc<SliceResult>| is_resumed || result.formulas.iter().all(|formula| self.added.holds(formula));
         let reused = self.earlier(number).filter(still_true).cloned();
-        // A resumed run grounds the very program that it had: the same formulas, in the same steps.
-        if reused.is_none() || is_resumed {
-            self.give(place);
-        }
+        // Even a slice that is reused makes a step, so that the rules are given just what a run from scratch gives them.
+        self.give(place);
         self.queues[place].is_due = true;
         reused.map(|result| self.finish(number, result)).is_some()
     }

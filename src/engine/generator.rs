@@ -1,6 +1,8 @@
 //! The clingo program of one prefix: grounding it, feeding it what is found, and solving its slices.
 
+mod focus;
 mod marks;
+mod revision;
 
 use super::restate::{self, Restated};
 use super::walk::{Atoms, Judge, Walk};
@@ -9,11 +11,12 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::stop::Stop;
 
-use crate::compiler::lower;
+use crate::compiler::lower::{self, Program};
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};
 use crate::compiler::syntax::ast::Part;
 use crate::solver::clingo::{self, Control};
 use itertools::Itertools;
+use revision::History;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -35,12 +38,17 @@ pub(crate) struct Generator {
     cubes: FxHashMap<Vec<Lit>, (usize, Option<usize>)>,
     formulas: usize,
     steps: usize,
+    history: Option<History>,
     /// What clingo has said about raw ASP without refusing it.
     pub warnings: Vec<Diagnostic>,
 }
 
 impl Generator {
     pub fn new(compiled: &Arc<Compiled>, prefix: &Prefix, stop: &Stop) -> Result<Generator, Halt> {
+        Generator::with_history(compiled, prefix, stop, None)
+    }
+
+    fn with_history(compiled: &Arc<Compiled>, prefix: &Prefix, stop: &Stop, history: Option<History>) -> Result<Generator, Halt> {
         let constants = lower::constants(prefix).into_iter().map(|(name, value)| format!("--const={name}={value}"));
         let arguments: Vec<String> = OPTIONS.iter().map(|option| option.to_string()).chain(constants).collect();
         let control =
@@ -56,6 +64,7 @@ impl Generator {
             cubes: FxHashMap::default(),
             formulas: 0,
             steps: 0,
+            history,
             warnings: vec![],
         };
         let loaded = generator.load(prefix);
@@ -64,7 +73,8 @@ impl Generator {
     }
 
     fn load(&mut self, prefix: &Prefix) -> Result<(), clingo::Error> {
-        self.control.add(&self.compiled.program.runnable.text)?;
+        let Program { runnable, revisable, .. } = &self.compiled.program;
+        self.control.add(revisable.as_ref().filter(|_| self.history.is_some()).unwrap_or(&runnable.text))?;
         self.control.ground(&[("base", vec![])])?;
         self.atoms.watched = self.control.atoms(&self.atoms.names())?;
         let template = &self.compiled.spec.template;
@@ -97,7 +107,11 @@ impl Generator {
                 self.warnings.extend(complaints.filter(|new| told.iter().all(|old| old.place() != new.place())));
                 Ok(value)
             }
-            Err(error) => Err(Halt::from_clingo(error, complaints.collect())),
+            Err(error) => {
+                // What was half grounded is of no use to another run.
+                self.history = None;
+                Err(Halt::from_clingo(error, complaints.collect()))
+            }
         }
     }
 
@@ -113,27 +127,35 @@ impl Generator {
         let rules = &compiled.program.dynamic_parts;
         let shapes = rules.iter().filter_map(|rule| rule.shape.as_ref()).unique_by(|shape| shape.part());
         let shapes: Vec<_> = shapes.map(|shape| (shape, shape.part())).collect();
-        let (mut parts, mut concerned) = (vec![], vec![false; rules.len()]);
+        let (mut parts, mut concerned, mut stated) = (vec![], vec![false; rules.len()], vec![]);
         for restated in restated {
             if self.is_known(&restated) {
                 continue;
             }
+            self.known.insert(restated.matrix.clone(), restated.everywhere);
+            if self.history.as_mut().is_some_and(|history| history.restore(&restated)) {
+                continue;
+            }
+            let first = parts.len();
             for (shape, part) in &shapes {
                 parts.extend(restated.readings(shape).into_iter().map(|literals| {
                     (part.as_str(), std::iter::once(self.steps).chain(literals.into_iter().map(Lit::index)).collect())
                 }));
             }
+            let mut givens = first..parts.len();
             if rules.iter().any(|rule| rule.shape.is_none()) {
                 self.state(&restated, &mut parts);
+                givens.end += 1;
             }
             for (rule, concerned) in rules.iter().zip(&mut concerned) {
                 *concerned |= rule.shape.as_ref().is_none_or(|shape| restated.has_shape(shape));
             }
-            self.known.insert(restated.matrix, restated.everywhere);
+            stated.extend(self.history.is_some().then_some((restated, givens)));
         }
         let concerned = rules.iter().zip(concerned).filter(|(_, concerned)| *concerned);
         parts.extend(concerned.map(|(rule, _)| (rule.name.as_str(), vec![self.steps])));
-        self.step(&parts)
+        self.step(&parts)?;
+        stated.into_iter().try_for_each(|(restated, givens)| self.adopt(restated, &parts[givens]))
     }
 
     /// Grounds the dynamic rules with nothing new known, to hear what clingo says of them.
@@ -156,6 +178,7 @@ impl Generator {
         has(matrix) || (0..matrix.len()).any(|cube| has(&[&matrix[..cube], &matrix[cube + 1..]].concat()))
     }
 
+    /// The first part that it adds is the one that rules are given.
     fn state(&mut self, Restated { matrix, everywhere }: &Restated, parts: &mut Vec<(&str, Vec<usize>)>) {
         let (step, formula) = (self.steps, self.formulas);
         self.formulas += 1;

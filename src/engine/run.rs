@@ -14,6 +14,8 @@ pub(crate) struct Run {
     pub examples: Examples,
     pub vectors: Vectors,
     pub stop: Stop,
+    /// Whether a run with more examples may follow. If so, each slice is one job.
+    pub expects_more: bool,
     pub progress: Arc<Progress>,
     /// Those that no job is using, by prefix and site.
     pub(super) searchers: Mutex<BTreeMap<(usize, usize), Searcher>>,

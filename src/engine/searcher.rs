@@ -42,7 +42,11 @@ impl Searcher {
     /// Gives up all that a later run cannot use.
     pub fn retire(&mut self) -> impl Sized + use<> {
         self.earliest = 0;
-        (self.generator.take(), self.knowledge.take())
+        let is_spent = |(generator, given): &mut (Generator, usize)| {
+            *given = 0;
+            !generator.rewind()
+        };
+        (self.generator.take_if(is_spent), self.knowledge.take())
     }
 
     pub fn perform(&mut self, run: &Run, job: &Job, report: &mut Report) -> Result<(), Halt> {
@@ -56,8 +60,10 @@ impl Searcher {
         let template = &*spec.template;
         let (generator, given) = match &mut self.generator {
             Some(loaded) => loaded,
+            none if run.expects_more => none.insert((Generator::revisable(&run.compiled, prefix, &run.stop)?, 0)),
             none => none.insert((Generator::new(&run.compiled, prefix, &run.stop)?, 0)),
         };
+        generator.set_stop(&run.stop);
         while let Some(known) = job.known.get(*given).filter(|_| job.step != Step::Load) {
             generator.learn(known.iter().flat_map(|(_, result)| result.formulas.iter().chain(&result.lemmas)))?;
             *given += 1;
@@ -69,6 +75,8 @@ impl Searcher {
         let unseen = job.known[std::mem::replace(given, job.known.len())..].iter().flat_map(|known| known.iter());
         unseen.flat_map(|(_, result)| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
         let variables = generator.variables.clone();
+        let revises = job.step == Step::Solve && generator.is_revisable();
+        let revision = revises.then(|| generator.revise(job.slice, &run.examples, knowledge, &run.stop)).flatten();
         let (refuters, true_ones) = (&mut self.refuters, FxHashSet::default());
         let mut trial = Trial {
             run,
@@ -86,6 +94,10 @@ impl Searcher {
         let deadline = job.patience.map(|patience| thread_time() + patience);
         match &job.step {
             Step::Load | Step::Learn | Step::Prepare => return Ok(()),
+            Step::Solve if revises => {
+                let still_true = generator.search_revising(slice, revision, &mut trial)?;
+                trial.true_ones.extend(still_true);
+            }
             Step::Solve => {
                 trial.deadline = deadline;
                 generator.search(Some(slice), &mut trial)?;
@@ -108,6 +120,9 @@ impl Searcher {
         }
         run.progress.warn(std::mem::take(&mut generator.warnings));
         let Trial { true_ones, mut lemmas, mut stopped, .. } = trial;
+        if revises && !stopped {
+            generator.remember(job.slice, &run.examples, knowledge, true_ones.iter().chain(&lemmas));
+        }
         let (mut true_ones, result) = (Vec::from_iter(true_ones), &mut report.found);
         if matches!(job.step, Step::Search(_)) || !report.left.is_empty() {
             (result.formulas, result.lemmas) = (true_ones, lemmas);

@@ -38,6 +38,8 @@ pub struct Synthesizer {
     examples: Examples,
     /// Whether to hold on to the `batches`, which only a report needs.
     pub(crate) can_report: bool,
+    /// Whether to hold on to the grounded programs, which only a run with more examples needs.
+    pub(crate) expects_more: bool,
     /// How many batches there were when terms were last merged.
     merged_for: usize,
     /// The files that they were read from, in the groups that are read together.
@@ -66,6 +68,7 @@ impl Synthesizer {
             counterexamples: vec![],
             batches: vec![],
             can_report: true,
+            expects_more: true,
             merged_for: 0,
             examples: Examples::new(spec, vectors),
             receipts: vec![],
@@ -114,6 +117,7 @@ impl Synthesizer {
         self.pack(&pool)?;
         Ok(Synthesizer {
             pool: Some(pool),
+            expects_more: false,
             stop: self.stop.clone(),
             examples: self.examples.clone(),
             progress: Arc::clone(&self.progress),
@@ -184,7 +188,8 @@ impl Synthesizer {
         let mut searchers = before.map(|run| std::mem::take(&mut *run.searchers())).unwrap_or_default();
         searchers.values_mut().for_each(|searcher| drop(searcher.retire()));
         let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
-        let run = Run { compiled, examples, vectors: self.vectors, stop, progress, searchers: Mutex::new(searchers) };
+        let (vectors, expects_more, searchers) = (self.vectors, self.expects_more, Mutex::new(searchers));
+        let run = Run { compiled, examples, vectors, stop, expects_more, progress, searchers };
         Ok((Arc::clone(self.last_run.insert(Arc::new(run))), added))
     }
 

@@ -66,6 +66,7 @@ fn prepare(
     let Order::Spec(sources) = next()? else { return Err(misuse("the spec must come first").into()) };
     let spec = sources.spec()?;
     let mut synthesizer = Synthesizer::new(&spec);
+    synthesizer.expects_more = false;
     synthesizer.set_threads(1);
     synthesizer.can_report = false;
     let pool = synthesizer.pool()?;

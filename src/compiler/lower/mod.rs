@@ -31,6 +31,9 @@ pub struct Program {
     pub listing: Listing,
     /// What clingo is given.
     pub runnable: Listing,
+    /// The same, if no dynamic rule has raw ASP, with `mark_of` the given formula as the head of each of their
+    /// constraints. Its raw ASP stands at the same places.
+    pub revisable: Option<String>,
     pub dynamic_parts: Vec<DynamicPart>,
 }
 
@@ -84,7 +87,29 @@ pub fn lower(spec: &Spec) -> Program {
     statements.extend(vocabulary);
     statements.extend(rules.statements);
     let listing = asp::print(&statements);
-    Program { runnable: listing.guarded(), listing, dynamic_parts: rules.dynamic_parts }
+    let revisable = mark_givens(&mut statements).map(|()| asp::print(&statements).guarded().text);
+    Program { runnable: listing.guarded(), listing, revisable, dynamic_parts: rules.dynamic_parts }
+}
+
+/// The predicate that holds where a rule drops the candidate for what this part has stated. It has the part's arguments.
+pub fn mark_of(part: &str) -> String {
+    format!("{MARK}_{part}")
+}
+
+/// `:- known(step, F), ...` becomes `_drops_found(step, F) :- known(step, F), ...`.
+fn mark_givens(statements: &mut [Statement]) -> Option<()> {
+    for statement in statements.iter_mut().skip_while(|statement| !matches!(statement, Statement::Program(..))) {
+        match statement {
+            Statement::Raw(_) => return None,
+            Statement::Rule(head @ None, body) => {
+                let asp::Literal::Holds(given) = body.first()? else { return None };
+                let part = if given.predicate == "known" { "found".into() } else { format!("found_{}", given.predicate) };
+                *head = Some(atom(&mark_of(&part), given.arguments.clone()));
+            }
+            _ => {}
+        }
+    }
+    Some(())
 }
 
 fn section(title: &str) -> Vec<Statement> {

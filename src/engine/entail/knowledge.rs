@@ -6,7 +6,7 @@
 //! The answer depends on nothing but the formulas learnt, which keeps results stable.
 
 use super::ground::{Ground, TermId};
-use crate::compiler::space::{Kind, Lit, Prefix};
+use crate::compiler::space::{Kind, Lit, Matrix, Prefix, sort_matrix};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Terms;
 use crate::engine::model_check::{Lanes, Vectors};
@@ -37,6 +37,8 @@ pub struct Knowledge {
     /// The last matrix, whose lists the next one takes.
     asked: Dnf,
     vectors: Vectors,
+    /// While this is there, it gets each matrix that is found to be entailed.
+    pub proved: Option<FxHashSet<Matrix>>,
 }
 
 #[derive(Clone, Copy)]
@@ -112,6 +114,7 @@ impl Knowledge {
             samples: vec![],
             asked: vec![],
             vectors,
+            proved: None,
         };
         knowledge.add_premise(vec![]);
         knowledge.add_plain_witnesses();
@@ -224,6 +227,11 @@ impl Knowledge {
         }
         let is_entailed = self.derives(&cubes);
         self.asked = cubes;
+        if let Some(proved) = self.proved.as_mut().filter(|_| is_entailed) {
+            let mut matrix = matrix.to_vec();
+            sort_matrix(&mut matrix);
+            proved.insert(matrix);
+        }
         is_entailed
     }
 

@@ -85,6 +85,16 @@ impl Examples {
         self.large.sort_by_key(|large| large.structure().layout.sizes.iter().sum::<usize>());
     }
 
+    /// Those that were added since these examples were the `earlier` ones.
+    pub fn beyond(&self, earlier: &Examples) -> Examples {
+        fn new<T>(all: &[Arc<T>], earlier: &[Arc<T>]) -> Vec<Arc<T>> {
+            let earlier: FxHashSet<_> = earlier.iter().map(Arc::as_ptr).collect();
+            all.iter().filter(|part| !earlier.contains(&Arc::as_ptr(part))).cloned().collect()
+        }
+        let (tables, large) = (new(&self.tables, &earlier.tables), new(&self.large, &earlier.large));
+        Examples { patterns: Arc::clone(&self.patterns), tables, large, vectors: self.vectors }
+    }
+
     pub fn structures(&self) -> usize {
         self.tables.iter().map(|table| table.rows).sum::<usize>() + self.large.len()
     }

@@ -103,6 +103,15 @@ impl Control {
         unsafe { &mut *self.shared }
     }
 
+    /// Counts the rules anew.
+    pub fn set_rule_limit(&mut self, rule_limit: usize) {
+        self.shared().rules_left = rule_limit;
+    }
+
+    pub fn set_stop(&mut self, stop: &crate::base::stop::Stop) {
+        self.shared().stop = stop.clone();
+    }
+
     /// Parses a program text.
     pub fn add(&mut self, text: &str) -> Result<(), Error> {
         let text = c_string(text)?;

@@ -10,13 +10,14 @@ mod oracle;
 mod paths;
 mod problem;
 
-use force::{Formula, Spec, Structure, Synthesizer};
+use force::{Formula, Spec, Stop, Structure, Synthesizer};
 use itertools::Itertools;
 use logic::{Sentence, Theory};
 use problem::Problem;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 use std::sync::Mutex;
+use std::time::Duration;
 
 fn seeds(first: u64, usual: u64) -> Vec<u64> {
     let variable = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
@@ -151,5 +152,29 @@ fn threads_order_and_increments_do_not_change_the_result() {
             last = formulas(&mut growing)?;
         }
         if last == at_once { Ok(()) } else { Err(text) }
+    });
+}
+
+/// Each example is near an earlier one, so that it breaks few formulas and most of a search is spared.
+#[test]
+fn each_increment_gives_what_a_run_from_scratch_does() {
+    check_each(seeds(310_000, 40), |random| {
+        let problem = Problem::random(random, false);
+        let text = problem.text() + &if random.random() { problem::rules_and_order(random) } else { String::new() };
+        let spec = Spec::parse(&text).unwrap();
+        let mut examples = problem.examples(spec.signature(), random);
+        let mut growing = synthesizer(&spec, &examples, problem::pick(random, &[1, 3]));
+        for _ in 0..6 {
+            if random.random_bool(0.25) {
+                growing.set_stop(Stop::default().within(Duration::from_micros(random.random_range(0..4000))));
+                formulas(&mut growing)?;
+                growing.set_stop(Stop::default());
+            } else if formulas(&mut growing)? != formulas(&mut synthesizer(&spec, &examples, 1))? {
+                return Err(text);
+            }
+            examples.push(problem.mutated(examples.choose(random).unwrap(), spec.signature(), random));
+            growing.add(examples.last().unwrap().clone()).unwrap();
+        }
+        Ok(())
     });
 }
