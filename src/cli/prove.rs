@@ -5,7 +5,7 @@ use crate::base::diagnostic::{Diagnostic, Error, Source};
 use crate::base::resolver::Resolver;
 use crate::compiler::spec::Spec;
 use crate::disk::read_source;
-use crate::prove::{ProveOptions, Report, Verdict};
+use crate::prove::{ProveOptions, Report, Technique, Verdict};
 use crate::solver::z3::Z3;
 use crate::system::System;
 use crate::system::execution::Execution;
@@ -53,6 +53,9 @@ pub struct Arguments {
     /// Try no generated template with more formulas than this. With 0, only check the invariants
     #[arg(long, value_name = "N", default_value = "1e11", value_parser = space)]
     max_space: f64,
+    /// For benchmarks: leave out one part of the search
+    #[arg(long, value_name = "TECHNIQUE", hide = true, value_parser = technique)]
+    without: Option<Technique>,
     /// Print each step of the search
     #[arg(short, long)]
     verbose: bool,
@@ -60,6 +63,11 @@ pub struct Arguments {
 
 fn space(text: &str) -> Result<f64, String> {
     text.parse().ok().filter(|size| *size >= 0.0).ok_or_else(|| "expected a number such as `1e9`".into())
+}
+
+fn technique(text: &str) -> Result<Technique, String> {
+    let known = Technique::NAMES.into_iter().find(|(name, _)| *name == text).map(|(_, technique)| technique);
+    known.ok_or_else(|| format!("expected one of {}", Technique::NAMES.map(|(name, _)| name).join(", ")))
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
@@ -90,6 +98,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
             spec: spec.take_if(|_| is_last),
             query_limit: arguments.query_timeout,
             largest_space: arguments.max_space,
+            without: arguments.without,
         };
         crate::prove::prove(system, options, &z3, &stop, &progress)
     });

@@ -16,10 +16,12 @@ mod search;
 pub mod spec;
 mod strata;
 mod strengthen;
+mod technique;
 pub mod template;
 mod views;
 
 pub use protocol::Protocol;
+pub use technique::Technique;
 
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::stop::Stop;
@@ -51,6 +53,7 @@ pub struct ProveOptions {
     pub query_limit: Duration,
     /// The most formulas that a generated template may have. With 0, no lemma is sought.
     pub largest_space: f64,
+    pub without: Option<Technique>,
 }
 
 pub enum Verdict {
@@ -90,7 +93,7 @@ pub fn prove(
         return Err(Diagnostic::error(message).note("give the safety property as an `invariant`").into());
     }
     let least = sizes::smallest(&system, Some(z3), stop)?.unwrap_or_else(|| system.sizes(|_| 1));
-    let protocol = &Protocol::new(system, &least, stop);
+    let protocol = &Protocol::new(system, &least, options.without, stop);
     let threads = options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
     let setting = Setting { protocol, least: &least, options: &options, threads, z3, progress };
     let mut outcomes = match options.spec.is_some() || options.largest_space == 0.0 {
@@ -148,8 +151,10 @@ fn race(setting: &Setting, stop: &Stop) -> Result<Vec<Outcome>, Error> {
             }
         }
     };
-    match setting.threads {
-        1 => work(vec![Method::Diagrams, Method::Templates]),
+    match (setting.options.without, setting.threads) {
+        (Some(Technique::Diagrams), _) => work(vec![Method::Templates]),
+        (Some(Technique::Templates), _) => work(vec![Method::Diagrams]),
+        (_, 1) => work(vec![Method::Diagrams, Method::Templates]),
         _ => std::thread::scope(|scope| {
             let (running, ended) = std::sync::mpsc::channel::<()>();
             let (race, work) = (&race, &work);

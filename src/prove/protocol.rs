@@ -1,7 +1,7 @@
 //! A system with the views that candidates may use.
 
 use super::dynamics::Dynamics;
-use super::{enumerations, views};
+use super::{Technique, enumerations, views};
 use crate::base::stop::Stop;
 use crate::logic::{Expr, Signature, SortId, SymbolId, Var};
 use crate::system::System;
@@ -18,11 +18,12 @@ pub struct Protocol {
     pub at_most: BTreeMap<SortId, SymbolId>,
     /// The symbols that can bear on safety, and the views that templates take.
     pub relevant: BTreeSet<SymbolId>,
+    pub without: Option<Technique>,
 }
 
 impl Protocol {
     /// `least` are sizes that admit an initial state.
-    pub fn new(system: System, least: &[usize], stop: &Stop) -> Protocol {
+    pub fn new(system: System, least: &[usize], without: Option<Technique>, stop: &Stop) -> Protocol {
         let mut relevant = system.relevant();
         relevant.retain(|&symbol| system.is_declared(symbol));
         // A definition that nothing uses is there to be used in lemmas.
@@ -38,8 +39,12 @@ impl Protocol {
                 || dynamics.as_mut().is_some_and(|it| places.any(|place| it.is_function(symbol, place)))
         };
         let graphs = system.declared.iter().copied().filter(is_graph).collect();
-        let found = views::find(&system, &relevant, dynamics.as_mut());
-        let parts = views::parts(&system, &found, dynamics.as_mut());
+        dynamics.take_if(|_| without == Some(Technique::MayYet));
+        let (mut found, mut parts) = (vec![], vec![]);
+        if without != Some(Technique::Views) {
+            found = views::find(&system, &relevant, dynamics.as_mut());
+            parts = views::parts(&system, &found, dynamics.as_mut());
+        }
         drop(dynamics);
         let mut protocol = Protocol {
             system,
@@ -48,6 +53,7 @@ impl Protocol {
             graphs,
             at_most: BTreeMap::new(),
             relevant,
+            without,
         };
         for (name, parameters, body) in found {
             protocol.add_view(&name, &parameters, &body);

@@ -1,10 +1,10 @@
 //! Finds a small set of candidates that is inductive at the watched sizes, from the safety property downward.
 
-use super::Protocol;
 use super::candidates::Candidates;
 use super::graph::{Graph, threats};
 use super::induction::Induction;
 use super::lemmas::LemmaId;
+use super::{Protocol, Technique};
 use crate::base::diagnostic::Error;
 use crate::base::stop::Stop;
 use crate::system::INIT;
@@ -211,7 +211,7 @@ impl<'a> Search<'a> {
 
     /// Makes examples of the state after a counterexample and of some that follow it.
     fn learn(&mut self, counterexample: Trace) -> Result<(), Setback> {
-        self.is_doubtful = true;
+        self.is_doubtful = self.protocol.without != Some(Technique::Challenges);
         let onward = self.sampler.onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES);
         if counterexample.moves[0].transition == INIT {
             self.candidates.reachable.extend(onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?);

@@ -41,7 +41,7 @@ const INSTANCES: usize = 24;
 
 pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sampled, Error> {
     let least = sizes::smallest(&system, Z3::find(stop).ok().as_ref(), stop)?.unwrap_or_else(|| system.sizes(|_| 1));
-    let protocol = &Protocol::new(system, &least, stop);
+    let protocol = &Protocol::new(system, &least, None, stop);
     let (system, signature) = (&protocol.system, protocol.signature());
     let mut ranges = vec![options.sizes.clone(); signature.sorts.len()];
     for (name, range) in &options.overrides {

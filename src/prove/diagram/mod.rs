@@ -9,7 +9,7 @@ mod hitting;
 
 pub use cube::Cube;
 
-use super::Protocol;
+use super::{Protocol, Technique};
 use crate::base::stop::Stop;
 use crate::logic::{Frame, Var, Words};
 use crate::system::sampler::States;
@@ -66,8 +66,10 @@ impl<'a> Generaliser<'a> {
             &batch.frame
         });
         let mut examples = Examples(frames.collect());
-        let facts = self.describer.describe(state, self.cost);
-        let local = self.describer.local(&facts, reasons);
+        let mut facts = self.describer.describe(state, self.cost);
+        facts.retain(|fact| fact.bound.is_empty() || self.protocol.without != Some(Technique::Quantified));
+        let is_local = self.protocol.without != Some(Technique::Locality);
+        let local = if is_local { self.describer.local(&facts, reasons) } else { vec![] };
         let single = |facts: &[Fact]| facts.iter().filter(|fact| fact.cells.len() == 1).cloned().collect_vec();
         // Each scope has steps of its own, so that the many facts of a wide one cannot starve a narrow one.
         let scopes = [(&single(&local), 0), (&single(&facts), LAG), (&local, LAG), (&facts, 2 * LAG)];
