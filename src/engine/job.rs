@@ -132,3 +132,11 @@ pub(super) fn thread_time() -> Duration {
     #[cfg(not(unix))]
     return std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
 }
+
+/// The same, of all threads together.
+pub(super) fn process_time() -> Duration {
+    #[cfg(unix)]
+    return rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap_or_default();
+    #[cfg(not(unix))]
+    return thread_time();
+}

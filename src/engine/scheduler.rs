@@ -2,7 +2,7 @@
 
 use super::Halt;
 use super::agenda::Agenda;
-use super::job::{Job, Memory, Report};
+use super::job::{Job, Memory, Report, process_time};
 use super::model_check::Examples;
 use super::placement::Placement;
 use super::run::Run;
@@ -115,9 +115,11 @@ impl Scheduler {
     }
 
     fn wait(self: &Arc<Self>, end: &mpsc::Receiver<std::thread::Result<()>>) {
-        let (mut stopped_at, mut saved, mut next_save) = (None, 0, Instant::now());
+        let (mut stopped_at, mut saved, mut next_save, mut worked) = (None, 0, Instant::now(), process_time());
         while stopped_at.is_none_or(|time: Instant| time.elapsed() < GRACE) {
-            self.look_for_workers();
+            let before = std::mem::replace(&mut worked, process_time());
+            // On a busy machine the threads wait for a core, and processes would too.
+            self.look_for_workers(TICK.min(worked.saturating_sub(before)));
             self.with_state(|state| self.dispatch(state));
             match end.recv_timeout(TICK) {
                 Ok(Ok(())) => break,
@@ -134,12 +136,12 @@ impl Scheduler {
         }
     }
 
-    fn look_for_workers(&self) {
+    fn look_for_workers(&self, passed: Duration) {
         let Some(workers) = &self.arrangement.workers else { return };
         let lost = self.with_state(|state| {
             let idle = self.pool.current_num_threads() - state.running;
             state.lost +=
-                TICK * if state.running > 0 { idle.min(state.placement.held_up(&state.agenda)) as u32 } else { 0 };
+                passed * if state.running > 0 { idle.min(state.placement.held_up(&state.agenda)) as u32 } else { 0 };
             state.lost.saturating_sub(state.placement.invested())
         });
         let sites = workers.sites(lost.unwrap_or_default());

@@ -1,6 +1,6 @@
 //! Compares the engine with a brute-force enumerator on random small problems.
 //!
-//! `FORCE_CASES=5000` runs more of them, and `FORCE_SEED=17` just one.
+//! `FORCE_CASES=5000` runs more of them, and `FORCE_SEED=17` just that one, or as many from there.
 
 mod additions;
 mod large;
@@ -21,8 +21,8 @@ use std::time::Duration;
 
 fn seeds(first: u64, usual: u64) -> Vec<u64> {
     let variable = |name| std::env::var(name).ok().map(|value| value.parse::<u64>().unwrap());
-    variable("FORCE_SEED")
-        .map_or_else(|| (first..first + variable("FORCE_CASES").unwrap_or(usual)).collect(), |seed| vec![seed])
+    let (first, usual) = variable("FORCE_SEED").map_or((first, usual), |seed| (seed, 1));
+    (first..first + variable("FORCE_CASES").unwrap_or(usual)).collect()
 }
 
 fn synthesizer(spec: &Spec, examples: &[Structure], threads: usize) -> Synthesizer {
