@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Proves each protocol of a folder with default flags, and prints a Markdown table.
+# Proves each protocol of a folder with default flags, and prints a Markdown table. It needs GNU time.
 # If cvc5 is on the PATH, it checks each certificate. Further arguments go to `force prove`.
 set -u
 if [ $# -lt 2 ]; then
@@ -10,14 +10,13 @@ force=$1 folder=$2
 shift 2
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-TIMEFORMAT='%1U %1S'
 
-echo "| Protocol | Result | CPU seconds | Lemmas | Queries that cvc5 accepts |"
-echo "|---|---|--:|--:|--:|"
+echo "| Protocol | Result | Seconds | MB | Lemmas | Queries that cvc5 accepts |"
+echo "|---|---|--:|--:|--:|--:|"
 shopt -s nullglob
 for protocol in "$folder"/*.ivy "$folder"/*.pyv; do
-    { time "$force" prove "$protocol" --verbose --certificate "$scratch/proof.smt2" "$@" \
-        >"$scratch/out" 2>"$scratch/log"; } 2>"$scratch/time"
+    command time -f '%e %M' -o "$scratch/time" "$force" prove "$protocol" --certificate "$scratch/proof.smt2" "$@" \
+        >"$scratch/out" 2>"$scratch/log"
     status=$? lemmas='' accepted=''
     case $status in
         0) result=proved lemmas=$(grep -c '^invariant\|^conjecture' "$scratch/out") ;;
@@ -29,6 +28,6 @@ for protocol in "$folder"/*.ivy "$folder"/*.pyv; do
         unsat=$(cvc5 --finite-model-find --e-matching --tlimit-per=60000 "$scratch/proof.smt2" | grep -cx unsat)
         accepted="$unsat of $(grep -cx '(check-sat)' "$scratch/proof.smt2")"
     fi
-    seconds=$(awk '{ print $1 + $2 }' "$scratch/time")
-    echo "| \`$(basename "$protocol")\` | $result | $seconds | $lemmas | $accepted |"
+    cost=$(awk 'END { printf "%.1f | %d", $1, $2 / 1024 }' "$scratch/time")
+    echo "| \`$(basename "$protocol")\` | $result | $cost | $lemmas | $accepted |"
 done

@@ -141,7 +141,8 @@ fn breakages(spec: &str, traces: &Path, runs: usize) -> Result<()> {
             continue;
         }
         seen.push(broken.clone());
-        let (broken, share) = (broken.render(spec.signature(), Format::Text).replace('|', "\\|"), 100.0 * added / whole);
+        let (broken, share) =
+            (broken.render(spec.signature(), Format::Text).replace('|', "\\|"), 100.0 * added / whole);
         println!("| `{broken}` | {} | {whole:.3} | {added:.3} | {share:.1}% |", others.len());
         shares.push(share);
         if shares.len() == runs {

@@ -48,7 +48,12 @@ impl Generator {
         Generator::with_history(compiled, prefix, stop, None)
     }
 
-    fn with_history(compiled: &Arc<Compiled>, prefix: &Prefix, stop: &Stop, history: Option<History>) -> Result<Generator, Halt> {
+    fn with_history(
+        compiled: &Arc<Compiled>,
+        prefix: &Prefix,
+        stop: &Stop,
+        history: Option<History>,
+    ) -> Result<Generator, Halt> {
         let constants = lower::constants(prefix).into_iter().map(|(name, value)| format!("--const={name}={value}"));
         let arguments: Vec<String> = OPTIONS.iter().map(|option| option.to_string()).chain(constants).collect();
         let control =

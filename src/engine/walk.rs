@@ -116,6 +116,11 @@ impl<'a, J: Judge> Walk<'a, J> {
         Walk { atoms, externals, judge, partial: Partial::default(), levels: vec![], ended: false }
     }
 
+    /// Forgets the choices made, for a search of another part of the slice.
+    pub fn restart(&mut self) {
+        (self.partial, self.levels) = (Partial::default(), vec![]);
+    }
+
     /// Reads the sizes of the cubes, and lists their atoms. The error is an atom of the shape to try.
     fn read_shape(&mut self, assignment: &Assignment, chosen: &mut Vec<usize>) -> Result<(), Option<usize>> {
         let one_of = |atoms: std::ops::RangeInclusive<usize>| {

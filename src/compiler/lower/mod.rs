@@ -103,7 +103,8 @@ fn mark_givens(statements: &mut [Statement]) -> Option<()> {
             Statement::Raw(_) => return None,
             Statement::Rule(head @ None, body) => {
                 let asp::Literal::Holds(given) = body.first()? else { return None };
-                let part = if given.predicate == "known" { "found".into() } else { format!("found_{}", given.predicate) };
+                let part =
+                    if given.predicate == "known" { "found".into() } else { format!("found_{}", given.predicate) };
                 *head = Some(atom(&mark_of(&part), given.arguments.clone()));
             }
             _ => {}

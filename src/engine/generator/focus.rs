@@ -8,7 +8,6 @@ use crate::solver::clingo::{Assignment, Guide, Literal, Step};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::cell::RefCell;
 
 /// The answer sets that have all these atoms.
 pub type Focus = Vec<Literal>;
@@ -34,21 +33,14 @@ impl Generator {
             awaited.reverse();
             let foci = foci.iter().map(|focus| focus.iter().map(&mut watch).collect_vec()).collect_vec();
             let watched = self.atoms.watched.iter().copied().chain(atoms.into_iter().map(Some)).collect_vec();
-            let shared = RefCell::new((spared, judge));
-            let mut judges = Judges { first: Sparing(&shared), rest: None };
-            let mut unused = Some(&mut judges);
-            let new_walk = || {
-                let Judges { first, rest } = unused.take().expect("each walk leaves a judge for the next");
-                unused = Some(rest.insert(Box::new(Judges { first: Sparing(&shared), rest: None })));
-                Walk::new(&self.atoms, &externals, first)
-            };
+            let mut judge = Sparing { spared, judge };
             let mut guide = Focused {
                 awaited,
                 live: vec![foci.iter().map(Vec::as_slice).collect()],
                 chosen: vec![],
                 current: None,
-                walk: None,
-                new_walk,
+                walk: Walk::new(&self.atoms, &externals, &mut judge),
+                start: vec![],
             };
             self.control.search(&watched, assumptions, &mut guide)
         });
@@ -57,19 +49,19 @@ impl Generator {
 }
 
 /// Chooses atoms until a focus holds, and has a walk go on from there.
-struct Focused<'a, W, N> {
+struct Focused<'a, J> {
     /// The assumptions that the solver has yet to make. It takes none back.
     awaited: Vec<(usize, bool)>,
     chosen: Vec<usize>,
     /// The foci that are still possible before the first of these choices, and after each.
     live: Vec<Vec<&'a [usize]>>,
     current: Option<&'a [usize]>,
-    /// With the choices from which it goes on.
-    walk: Option<(Vec<usize>, W)>,
-    new_walk: N,
+    walk: Walk<'a, J>,
+    /// The choices from which the walk goes on.
+    start: Vec<usize>,
 }
 
-impl<W: Guide, N: FnMut() -> W> Guide for Focused<'_, W, N> {
+impl<J: Judge> Guide for Focused<'_, J> {
     fn step(&mut self, assignment: &Assignment, nogood: &mut Vec<usize>) -> Step {
         while self.awaited.pop_if(|(atom, value)| assignment.value(*atom) == Some(*value)).is_some() {}
         if !self.awaited.is_empty() {
@@ -93,9 +85,11 @@ impl<W: Guide, N: FnMut() -> W> Guide for Focused<'_, W, N> {
                 return Step::Choose(atom);
             }
         }
-        self.walk.take_if(|(start, _)| *start != self.chosen);
-        let (_, walk) = self.walk.get_or_insert_with(|| (self.chosen.clone(), (self.new_walk)()));
-        let step = walk.step(assignment, nogood);
+        if self.start != self.chosen {
+            self.start.clone_from(&self.chosen);
+            self.walk.restart();
+        }
+        let step = self.walk.step(assignment, nogood);
         if !nogood.is_empty() {
             nogood.extend(&self.chosen);
         }
@@ -103,17 +97,14 @@ impl<W: Guide, N: FnMut() -> W> Guide for Focused<'_, W, N> {
     }
 }
 
-/// A walk borrows its judge for good, so each gets a handle of its own.
-struct Judges<J> {
-    first: J,
-    rest: Option<Box<Judges<J>>>,
+struct Sparing<'a, J> {
+    spared: &'a mut FxHashMap<Matrix, bool>,
+    judge: &'a mut J,
 }
 
-struct Sparing<'a, 'b, J>(&'a RefCell<(&'b mut FxHashMap<Matrix, bool>, &'b mut J)>);
-
-impl<J: Judge> Judge for Sparing<'_, '_, J> {
+impl<J: Judge> Judge for Sparing<'_, J> {
     fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
-        let (spared, judge) = &mut *self.0.borrow_mut();
+        let Sparing { spared, judge } = self;
         if spared.is_empty() {
             return judge.candidate(matrix);
         }
@@ -123,13 +114,21 @@ impl<J: Judge> Judge for Sparing<'_, '_, J> {
     }
 
     fn goes_on(&mut self) -> bool {
-        self.0.borrow_mut().1.goes_on()
+        self.judge.goes_on()
     }
 
     fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
-        if FOCUSED.get() && partial.empty_cubes() > knob(0) { return; } // KNOB
-        self.0.borrow_mut().1.narrow(partial, open);
+        if FOCUSED.get() && partial.empty_cubes() > knob(0) {
+            return;
+        } // KNOB
+        self.judge.narrow(partial, open);
     }
 }
 thread_local!(pub static FOCUSED: std::cell::Cell<bool> = std::cell::Cell::new(false)); // KNOB
-pub fn knob(i: usize) -> usize { static K: std::sync::LazyLock<[usize; 4]> = std::sync::LazyLock::new(|| [("SKIP", 9), ("LOST", 9999), ("FOCI", 4096), ("DEBUG", 0)].map(|(k, d)| std::env::var(k).map_or(d, |v| v.parse().unwrap()))); K[i] } // KNOB
+pub fn knob(i: usize) -> usize {
+    static K: std::sync::LazyLock<[usize; 4]> = std::sync::LazyLock::new(|| {
+        [("SKIP", 9), ("LOST", 9999), ("FOCI", 4096), ("DEBUG", 0)]
+            .map(|(k, d)| std::env::var(k).map_or(d, |v| v.parse().unwrap()))
+    });
+    K[i]
+} // KNOB

@@ -10,11 +10,11 @@ use crate::base::limits;
 use crate::base::stop::Stop;
 use crate::compiler::lower;
 use crate::compiler::space::{Candidate, Matrix, Prefix, Slice};
-use crate::engine::{Compiled, Halt};
 use crate::engine::entail::Knowledge;
 use crate::engine::model_check::Examples;
 use crate::engine::restate::Restated;
 use crate::engine::walk::Judge;
+use crate::engine::{Compiled, Halt};
 use crate::solver::clingo::Literal;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -98,7 +98,13 @@ impl Generator {
     }
 
     /// Comes before each search of a revisable program, and has `knowledge` note what it proves from here on.
-    pub fn revise(&self, slice: usize, examples: &Examples, knowledge: &mut Knowledge, stop: &Stop) -> Option<Revision> {
+    pub fn revise(
+        &self,
+        slice: usize,
+        examples: &Examples,
+        knowledge: &mut Knowledge,
+        stop: &Stop,
+    ) -> Option<Revision> {
         let history = self.history.as_ref()?;
         knowledge.proved = Some(FxHashSet::default());
         let last = history.searches.get(&slice)?;
@@ -123,7 +129,8 @@ impl Generator {
         let Some(Revision { lost, has_gained, unentailed, mut still_true }) = revision else {
             return self.search_in(slice, &standing, &[vec![]], &mut Default::default(), judge).map(|()| vec![]);
         };
-        let (t0, nl) = (crate::engine::job::thread_time(), lost.len()); use super::focus::knob; // KNOB
+        let (t0, nl) = (crate::engine::job::thread_time(), lost.len());
+        use super::focus::knob; // KNOB
         // The rules may drop them for a formula that is new.
         let doubtful = still_true.iter().map(|candidate| &candidate.matrix).filter(|_| has_gained);
         let mut foci: Vec<Focus> = lost.into_iter().map(|mark| vec![mark]).collect();
@@ -131,12 +138,25 @@ impl Generator {
         if foci.len() > MOST_FOCI {
             foci = vec![vec![]];
         }
-        let nf = foci.len(); if nl > knob(1) || nf > knob(2) { foci = vec![vec![]]; } // KNOB
+        let nf = foci.len();
+        if nl > knob(1) || nf > knob(2) {
+            foci = vec![vec![]];
+        } // KNOB
         let mut admitted = still_true.iter().map(|candidate| (candidate.matrix.clone(), !has_gained)).collect();
         if !foci.is_empty() {
             self.search_in(slice, &standing, &foci, &mut admitted, judge)?;
         }
-        if knob(3) == 1 { eprintln!("REV p{} c{:?} l{:?} lost {nl} unent {} true {} gained {has_gained} foci {nf} us {}", slice.prefix, slice.cubes, slice.literals, unentailed.len(), still_true.len(), (crate::engine::job::thread_time() - t0).as_micros()); } // KNOB
+        if knob(3) == 1 {
+            eprintln!(
+                "REV p{} c{:?} l{:?} lost {nl} unent {} true {} gained {has_gained} foci {nf} us {}",
+                slice.prefix,
+                slice.cubes,
+                slice.literals,
+                unentailed.len(),
+                still_true.len(),
+                (crate::engine::job::thread_time() - t0).as_micros()
+            );
+        } // KNOB
         still_true.retain(|candidate| admitted[&candidate.matrix]);
         Ok(still_true)
     }

@@ -15,6 +15,13 @@ fn safe_protocols_are_proved_by_lemmas_that_can_be_pasted_in() {
 }
 
 #[test]
+fn each_source_of_lemmas_can_work_alone() {
+    let project = Project::new(&fixture("examples/cache.ivy"));
+    let log = |without| project.force(&format!("prove protocol.ivy --verbose --without {without}")).ending(0, "Proved");
+    assert!(log("diagrams").messages.contains("literals") && !log("templates").messages.contains("literals"));
+}
+
+#[test]
 fn the_lemmas_in_the_manual_complete_the_proof() {
     let (protocol, manual) = (fixture("examples/election.ivy"), fixture("docs/prove.md"));
     let lemmas: String = manual.split_inclusive('\n').filter(|line| line.starts_with("invariant [")).collect();
