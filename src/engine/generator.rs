@@ -1,6 +1,5 @@
 //! The clingo program of one prefix: grounding it, feeding it what is found, and solving its slices.
 
-mod focus;
 mod marks;
 mod revision;
 
@@ -17,6 +16,7 @@ use crate::compiler::syntax::ast::Part;
 use crate::solver::clingo::{self, Control};
 use itertools::Itertools;
 use revision::History;
+pub use revision::Revision;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
@@ -261,6 +261,8 @@ impl Generator {
         assumptions: &[clingo::Literal],
         judge: &mut impl Judge,
     ) -> Result<(), Halt> {
+        let standing = self.history.iter().flat_map(|history| &history.standing).map(|mark| -mark);
+        let assumptions = &standing.chain(assumptions.iter().copied()).collect_vec();
         let searched = self.select(slice).and_then(|()| {
             // The walk waits for the assumptions as it does for the externals.
             let assumed = assumptions.iter().map(|literal| Some(literal.abs()));

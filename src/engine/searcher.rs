@@ -2,7 +2,7 @@
 
 use super::Halt;
 use super::entail::Knowledge;
-use super::generator::Generator;
+use super::generator::{Generator, Revision};
 use super::job::{Job, Report, Step, thread_time};
 use super::lookahead::Lookahead;
 use super::model_check::Refuters;
@@ -76,7 +76,8 @@ impl Searcher {
         unseen.flat_map(|(_, result)| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
         let variables = generator.variables.clone();
         let revises = job.step == Step::Solve && generator.is_revisable();
-        let revision = revises.then(|| generator.revise(job.slice, &run.examples, knowledge, &run.stop)).flatten();
+        let revision = revises.then(|| generator.revise(job.slice, &run.examples, knowledge, &run.stop));
+        let Revision { stands, still_true } = revision.unwrap_or_default();
         let (refuters, true_ones) = (&mut self.refuters, FxHashSet::default());
         let mut trial = Trial {
             run,
@@ -84,6 +85,7 @@ impl Searcher {
             template,
             variables: &variables,
             lookahead: Lookahead::new(refuters, knowledge, 2 * template.atoms.len()),
+            still_true,
             true_ones,
             lemmas: vec![],
             work: UNWATCHED_WORK,
@@ -94,12 +96,9 @@ impl Searcher {
         let deadline = job.patience.map(|patience| thread_time() + patience);
         match &job.step {
             Step::Load | Step::Learn | Step::Prepare => return Ok(()),
-            Step::Solve if revises => {
-                let still_true = generator.search_revising(slice, revision, &mut trial)?;
-                trial.true_ones.extend(still_true);
-            }
+            Step::Solve if stands => trial.true_ones = std::mem::take(&mut trial.still_true),
             Step::Solve => {
-                trial.deadline = deadline;
+                trial.deadline = deadline.filter(|_| !revises);
                 generator.search(Some(slice), &mut trial)?;
                 report.left.extend((0..generator.pieces()).filter(|_| trial.is_late).map(|piece| vec![piece]));
             }
@@ -167,6 +166,8 @@ struct Trial<'a> {
     template: &'a Template,
     variables: &'a [(usize, Kind)],
     lookahead: Lookahead<'a>,
+    /// Known to hold in all examples, from the slice's last search.
+    still_true: FxHashSet<Candidate>,
     true_ones: FxHashSet<Candidate>,
     lemmas: Vec<Candidate>,
     /// Since the last look at the clock.
@@ -192,7 +193,7 @@ impl Judge for Trial<'_> {
         }
         counts.scanned.add(1);
         let candidate = candidate();
-        if self.lookahead.refuters.confirm(&self.run.examples, &candidate) {
+        if self.still_true.contains(&candidate) || self.lookahead.refuters.confirm(&self.run.examples, &candidate) {
             self.true_ones.insert(candidate);
         }
         self.stopped = self.run.stop.is_due();

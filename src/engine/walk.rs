@@ -104,6 +104,8 @@ struct Level {
 pub struct Walk<'a, J> {
     atoms: &'a Atoms,
     externals: &'a [bool],
+    /// How many of these the solver has set. It takes none back.
+    set: usize,
     judge: &'a mut J,
     partial: Partial,
     /// The choices that lead to the present candidate. The solver may take some back, and is then led there again.
@@ -113,12 +115,7 @@ pub struct Walk<'a, J> {
 
 impl<'a, J: Judge> Walk<'a, J> {
     pub fn new(atoms: &'a Atoms, externals: &'a [bool], judge: &'a mut J) -> Self {
-        Walk { atoms, externals, judge, partial: Partial::default(), levels: vec![], ended: false }
-    }
-
-    /// Forgets the choices made, for a search of another part of the slice.
-    pub fn restart(&mut self) {
-        (self.partial, self.levels) = (Partial::default(), vec![]);
+        Walk { atoms, externals, set: 0, judge, partial: Partial::default(), levels: vec![], ended: false }
     }
 
     /// Reads the sizes of the cubes, and lists their atoms. The error is an atom of the shape to try.
@@ -168,8 +165,9 @@ impl<J: Judge> Guide for Walk<'_, J> {
         if self.ended {
             return Step::Reject;
         }
-        let first_external = self.atoms.members(self.atoms.slots);
-        if !(first_external..).zip(self.externals).all(|(atom, value)| assignment.value(atom) == Some(*value)) {
+        let awaited = (self.atoms.members(self.atoms.slots) + self.set..).zip(&self.externals[self.set..]);
+        self.set += awaited.take_while(|(atom, value)| assignment.value(*atom) == Some(**value)).count();
+        if self.set < self.externals.len() {
             return Step::Continue;
         }
         if let Err(open) = self.read_shape(assignment, nogood) {

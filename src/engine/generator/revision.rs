@@ -1,19 +1,16 @@
-//! Searches a slice again after examples were added, only where the reasons of the last search no longer hold.
+//! Tells, after examples were added, whether the reasons of a slice's last search still hold.
 //!
 //! That search passed over a true candidate because a dynamic rule dropped it, or because some of its cubes were
-//! entailed. So one that matters now was judged true then, or was dropped for a formula that is no longer known, or
-//! weakens a matrix that is no longer entailed.
+//! entailed. If no such reason is gone, its result only loses what the new examples refute.
 
 use super::Generator;
-use super::focus::Focus;
 use crate::base::limits;
 use crate::base::stop::Stop;
 use crate::compiler::lower;
-use crate::compiler::space::{Candidate, Matrix, Prefix, Slice};
+use crate::compiler::space::{Candidate, Matrix, Prefix};
 use crate::engine::entail::Knowledge;
 use crate::engine::model_check::Examples;
 use crate::engine::restate::Restated;
-use crate::engine::walk::Judge;
 use crate::engine::{Compiled, Halt};
 use crate::solver::clingo::Literal;
 use itertools::Itertools;
@@ -22,8 +19,6 @@ use std::sync::Arc;
 
 /// A program is grounded anew once it has this many times the formulas that any run has known, and as many more.
 const MOST_STALE: usize = 8;
-/// With more foci, the whole slice is searched.
-const MOST_FOCI: usize = 4096;
 
 /// What a program keeps from run to run. Its dynamic rules only derive marks, and a search assumes that the marks of
 /// the known formulas are false. So a formula can be taken back.
@@ -32,7 +27,7 @@ pub(super) struct History {
     /// Of each formula that was ever grounded.
     marks: FxHashMap<Restated, Vec<Literal>>,
     /// Of those that this run knows.
-    standing: Vec<Literal>,
+    pub standing: Vec<Literal>,
     most_known: usize,
     /// The last of each slice that ran to its end.
     searches: FxHashMap<usize, Search>,
@@ -45,12 +40,12 @@ struct Search {
     true_ones: Vec<Candidate>,
 }
 
-/// What has become of the reasons of a slice's last search.
+/// What has become of a slice's last search.
+#[derive(Default)]
 pub struct Revision {
-    lost: Vec<Literal>,
-    has_gained: bool,
-    unentailed: Vec<Matrix>,
-    still_true: Vec<Candidate>,
+    /// Whether another search would find just `still_true`.
+    pub stands: bool,
+    pub still_true: FxHashSet<Candidate>,
 }
 
 impl History {
@@ -98,82 +93,19 @@ impl Generator {
     }
 
     /// Comes before each search of a revisable program, and has `knowledge` note what it proves from here on.
-    pub fn revise(
-        &self,
-        slice: usize,
-        examples: &Examples,
-        knowledge: &mut Knowledge,
-        stop: &Stop,
-    ) -> Option<Revision> {
-        let history = self.history.as_ref()?;
+    pub fn revise(&self, slice: usize, examples: &Examples, knowledge: &mut Knowledge, stop: &Stop) -> Revision {
         knowledge.proved = Some(FxHashSet::default());
-        let last = history.searches.get(&slice)?;
+        let Some(history) = &self.history else { return Revision::default() };
+        let Some(last) = history.searches.get(&slice) else { return Revision::default() };
         let [then, now] = [&last.standing, &history.standing].map(|marks| FxHashSet::from_iter(marks.iter().copied()));
-        let (added, unentailed) = (examples.beyond(&last.examples), last.entailed.iter());
-        Some(Revision {
-            lost: then.difference(&now).copied().collect(),
-            has_gained: !now.is_subset(&then),
-            unentailed: unentailed.filter(|matrix| stop.is_due() || !knowledge.entails(matrix)).cloned().collect(),
-            still_true: last.true_ones.iter().filter(|candidate| added.holds(candidate)).cloned().collect(),
-        })
-    }
-
-    /// Like `search`, but returns the candidates that were true before and still are, in place of judging them.
-    pub fn search_revising(
-        &mut self,
-        slice: &Slice,
-        revision: Option<Revision>,
-        judge: &mut impl Judge,
-    ) -> Result<Vec<Candidate>, Halt> {
-        let standing = self.history.iter().flat_map(|history| &history.standing).map(|mark| -mark).collect_vec();
-        let Some(Revision { lost, has_gained, unentailed, mut still_true }) = revision else {
-            return self.search_in(slice, &standing, &[vec![]], &mut Default::default(), judge).map(|()| vec![]);
-        };
-        let (t0, nl) = (crate::engine::job::thread_time(), lost.len());
-        use super::focus::knob; // KNOB
-        // The rules may drop them for a formula that is new.
-        let doubtful = still_true.iter().map(|candidate| &candidate.matrix).filter(|_| has_gained);
-        let mut foci: Vec<Focus> = lost.into_iter().map(|mark| vec![mark]).collect();
-        foci.extend(self.weakenings(slice, unentailed.iter().chain(doubtful)));
-        if foci.len() > MOST_FOCI {
-            foci = vec![vec![]];
-        }
-        let nf = foci.len();
-        if nl > knob(1) || nf > knob(2) {
-            foci = vec![vec![]];
-        } // KNOB
-        let mut admitted = still_true.iter().map(|candidate| (candidate.matrix.clone(), !has_gained)).collect();
-        if !foci.is_empty() {
-            self.search_in(slice, &standing, &foci, &mut admitted, judge)?;
-        }
-        if knob(3) == 1 {
-            eprintln!(
-                "REV p{} c{:?} l{:?} lost {nl} unent {} true {} gained {has_gained} foci {nf} us {}",
-                slice.prefix,
-                slice.cubes,
-                slice.literals,
-                unentailed.len(),
-                still_true.len(),
-                (crate::engine::job::thread_time() - t0).as_micros()
-            );
-        } // KNOB
-        still_true.retain(|candidate| admitted[&candidate.matrix]);
-        Ok(still_true)
-    }
-
-    /// Foci that cover the candidates which have all the cubes of one of the matrices.
-    fn weakenings<'a>(&self, slice: &Slice, matrices: impl Iterator<Item = &'a Matrix>) -> Vec<Focus> {
-        let atoms: FxHashMap<_, _> = self.atoms.names().into_iter().zip(self.atoms.watched.iter().copied()).collect();
-        let slots = 1..=slice.cubes.unwrap_or(self.compiled.spec.template.most_cubes());
-        let placed = |(matrix, slots): (&Matrix, Vec<usize>)| {
-            let names = matrix.iter().zip(slots).flat_map(|(cube, slot)| {
-                let members = cube.iter().map(move |literal| ("in", vec![literal.index(), slot]));
-                [("size", vec![slot, cube.len()])].into_iter().chain(members)
-            });
-            names.map(|name| *atoms.get(&name)?).collect()
-        };
-        let placings = |matrix: &'a Matrix| slots.clone().permutations(matrix.len()).map(move |slots| (matrix, slots));
-        matrices.flat_map(placings).filter_map(placed).collect()
+        let added = examples.beyond(&last.examples);
+        let still_true =
+            FxHashSet::from_iter(last.true_ones.iter().filter(|candidate| added.holds(candidate)).cloned());
+        // The rules may drop a true candidate for a formula that is new.
+        let stands = then.is_subset(&now)
+            && (still_true.is_empty() || now.is_subset(&then))
+            && last.entailed.iter().all(|matrix| !stop.is_due() && knowledge.entails(matrix));
+        Revision { stands, still_true }
     }
 
     /// Comes after a search that ran to its end, with the true candidates that it has kept.
@@ -219,7 +151,7 @@ mod tests {
             growing.add(example.clone()).unwrap();
             added.push(example);
             let (before, mut fresh) = (growing.found(), new(&added, false));
-            assert!(candidates(&mut growing) < candidates(&mut fresh) / 2);
+            assert!(candidates(&mut growing) < candidates(&mut fresh));
             assert!(growing.memory.results == fresh.memory.results && growing.found() != before);
         }
     }
