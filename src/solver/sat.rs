@@ -74,6 +74,11 @@ impl Sat {
         known(self.solver.solve_limited(assumptions))
     }
 
+    /// What the last call of `solve` left of its conflicts.
+    pub fn conflicts_left(&self) -> usize {
+        self.solver.cb().conflicts
+    }
+
     /// Whether the last proof needed this assumption.
     pub fn needed(&self, assumption: Lit) -> bool {
         self.solver.unsat_core().contains(&!assumption)

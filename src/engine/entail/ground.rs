@@ -175,18 +175,20 @@ impl Ground {
         self.sat.add(names);
     }
 
-    pub fn is_satisfiable(&mut self, assumptions: &[Lit]) -> bool {
-        while self.sat.solve(assumptions, usize::MAX) == Some(true) {
+    /// Spends of these conflicts, and is `None` if they run out.
+    pub fn solve(&mut self, assumptions: &[Lit], conflicts: &mut usize) -> Option<bool> {
+        while self.sat.solve(assumptions, *conflicts)? {
+            *conflicts = self.sat.conflicts_left();
             let mut lemmas = self.broken_transitivity();
             if lemmas.is_empty() {
                 lemmas = self.broken_congruence();
             }
             if lemmas.is_empty() {
-                return true;
+                return Some(true);
             }
             lemmas.into_iter().for_each(|lemma| self.sat.add(lemma));
         }
-        false
+        Some(false)
     }
 
     fn broken_transitivity(&self) -> Vec<Vec<Lit>> {
@@ -234,7 +236,7 @@ impl Ground {
         self.sorts.iter().map(|sort| sort.equal.iter().map(oldest).collect()).collect()
     }
 
-    /// The model after `is_satisfiable` has returned true, unless it is too large to hold.
+    /// The model after `solve` has found one, unless it is too large to hold.
     pub fn model(&self) -> Option<Model> {
         let mut elements = self.classes();
         for (sort, classes) in self.signature.sorts().zip(&mut elements) {

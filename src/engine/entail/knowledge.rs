@@ -249,7 +249,9 @@ impl Knowledge {
 
     /// Whether the assumptions can hold with a literal of each cube false.
     fn can_falsify(&mut self, cubes: &[Vec<sat::Lit>], assumptions: &mut Vec<sat::Lit>) -> bool {
-        let Some((cube, others)) = cubes.split_first() else { return self.ground.is_satisfiable(assumptions) };
+        let Some((cube, others)) = cubes.split_first() else {
+            return self.ground.solve(assumptions, &mut { usize::MAX }) != Some(false);
+        };
         cube.iter().any(|&literal| {
             assumptions.push(!literal);
             let possible = self.can_falsify(others, assumptions);

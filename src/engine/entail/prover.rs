@@ -14,6 +14,8 @@ use std::cell::OnceCell;
 
 const MAX_TERMS_OF_A_SORT: usize = 48;
 const MAX_ROUNDS: usize = 2000;
+/// In all rounds together. Few terms can already pose a problem on which the solver would spend hours.
+const MAX_CONFLICTS: usize = 20_000;
 /// How much deeper than the number of sorts a witness may be. An endless chain of them, as in an order without a least
 /// element, would else run to the bound on terms, at a cost that is cubic in that.
 const SPARE_DEPTH: usize = 6;
@@ -52,9 +54,12 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
 
     // How deep witnesses may be. This is enough where none leads back to an earlier sort.
     let mut horizon = signature.sorts.len() + 1;
+    let mut conflicts = MAX_CONFLICTS;
     for round in 0..MAX_ROUNDS {
-        if !prover.ground.is_satisfiable(&[]) {
-            return Verdict::Proved;
+        match prover.ground.solve(&[], &mut conflicts) {
+            Some(true) => {}
+            Some(false) => return Verdict::Proved,
+            None => break,
         }
         let in_bounds = horizon <= signature.sorts.len() + SPARE_DEPTH
             && signature
