@@ -1,7 +1,7 @@
 //! One attempt at a proof: sample, descend from the goals, certify, and allow more lemmas after each failure.
 
 use super::candidates::Space;
-use super::certify::{Certified, Certifier, Claim, obligation};
+use super::certify::{Certified, Certifier, Claim, Effort, obligation};
 use super::diagram::Generaliser;
 use super::graph::Graph;
 use super::growth::Growth;
@@ -88,6 +88,7 @@ pub fn run(setting: &Setting, method: Method, round: u32, stop: &Stop) -> Result
     let mut attempt = Attempt {
         setting,
         round,
+        is_patient: method != Method::Diagrams || round > 0,
         search: Search::new(protocol, sampler, threads, stop),
         certifier: Certifier::new(&protocol.system, setting.z3, options.query_limit, threads, stop)?,
         template: Template::first(protocol),
@@ -96,8 +97,6 @@ pub fn run(setting: &Setting, method: Method, round: u32, stop: &Stop) -> Result
         trying: None,
         last: None,
     };
-    // Diagrams soon give other lemmas in place of those that Z3 finds hard.
-    attempt.certifier.is_patient = method != Method::Diagrams || round > 0;
     let ending = match attempt.run(method) {
         Ok(Some(certificate)) => Ending::Proved(certificate),
         // Other samples may lead to other lemmas.
@@ -122,6 +121,8 @@ pub fn run(setting: &Setting, method: Method, round: u32, stop: &Stop) -> Result
 struct Attempt<'a> {
     setting: &'a Setting<'a>,
     round: u32,
+    /// Whether to wait for Z3. Diagrams soon give other lemmas in place of those that it finds hard.
+    is_patient: bool,
     search: Search<'a>,
     certifier: Certifier<'a>,
     template: Template,
@@ -329,7 +330,7 @@ impl<'a> Attempt<'a> {
             };
             let graph = self.search.graph();
             (self.setting.progress)(&format!("asking Z3 about {} lemmas", graph.lemmas.len() - graph.goals));
-            let certified = self.certifier.certify(&graph, &self.doubted)?;
+            let certified = self.certify(&graph)?;
             if !matches!(certified, Certified::Yes(_)) {
                 self.go_on()?;
             }
@@ -348,6 +349,19 @@ impl<'a> Attempt<'a> {
         };
         self.note(format!("{description}: {outcome}"));
         Ok(None)
+    }
+
+    fn certify(&mut self, graph: &Graph) -> Result<Certified, Diagnostic> {
+        let Search { candidates, needed, .. } = &self.search;
+        let is_undecidable = |&place: &usize| candidates.lemmas[needed[place]].unstratified;
+        self.certifier.certify(graph, |claim| match self.doubted.contains(&claim.transition) {
+            // The SAT solver is quicker to find a counterexample, so it first looks at a larger size.
+            false => Effort::Quick,
+            true if self.is_patient => Effort::Full,
+            // Such a claim may hold in all finite structures and fail in an infinite one.
+            true if claim.hypotheses.iter().any(is_undecidable) => Effort::EachStrategy,
+            true => Effort::Short,
+        })
     }
 
     /// Finds small sizes at which a claim fails, up to those of Z3's model, and watches them. Returns whether it could.

@@ -15,12 +15,18 @@ use std::time::Duration;
 
 /// Z3 is quick or hopeless, and which of the two can depend on its strategy. So short tries come first.
 const SHARES_OF_THE_LIMIT: [u32; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
-/// The tries that a claim gets before the SAT solver has looked at a larger size.
-const QUICK: usize = 2;
-/// The tries that are short.
-const SHORT: usize = 8;
 /// Claims that are sent to one process. A failure among them spares the rest.
 const BATCH: usize = 16;
+
+/// How many of those tries a claim gets.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    /// With its own hypotheses only. The others also try it with all lemmas.
+    Quick = 2,
+    EachStrategy = 4,
+    Short = 8,
+    Full = 10,
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Claim {
@@ -53,8 +59,6 @@ pub struct Certifier<'a> {
     system: &'a System,
     z3: &'a Z3,
     limit: Duration,
-    /// Whether a query may take all of that.
-    pub is_patient: bool,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
     /// What Z3 has said, and with which seed.
@@ -72,20 +76,10 @@ impl<'a> Certifier<'a> {
     ) -> Result<Self, Diagnostic> {
         let waiters = ThreadPoolBuilder::new().num_threads(processes.min(BATCH)).build();
         let waiters = waiters.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
-        Ok(Certifier {
-            system,
-            z3,
-            limit,
-            is_patient: true,
-            waiters,
-            decided: FxHashMap::default(),
-            stop: stop.clone(),
-        })
+        Ok(Certifier { system, z3, limit, waiters, decided: FxHashMap::default(), stop: stop.clone() })
     }
 
-    /// Z3 gets its full time only on transitions that are `watched` at larger sizes already,
-    /// since it is slower than the SAT solver to find a counterexample.
-    pub fn certify(&mut self, graph: &Graph, watched: &[usize]) -> Result<Certified, Diagnostic> {
+    pub fn certify(&mut self, graph: &Graph, effort: impl Fn(&Claim) -> Effort) -> Result<Certified, Diagnostic> {
         let mut claims = claims(self.system, graph);
         for place in 0..claims.len() {
             if place % (BATCH * self.waiters.current_num_threads()) == 0 {
@@ -101,11 +95,11 @@ impl<'a> Certifier<'a> {
                 hypotheses: (0..graph.lemmas.len()).filter(|_| own.transition != INIT).collect(),
                 ..own.clone()
             };
-            let is_watched = watched.contains(&own.transition);
+            let effort = effort(&own);
             let is_proved = |this: &Self, claim: &Claim| this.reply(graph, claim).0 == Reply::Unsat;
-            let variants = [own.clone()].into_iter().chain(is_watched.then_some(full)).unique().collect_vec();
-            let tries = if self.is_patient { SHARES_OF_THE_LIMIT.len() } else { SHORT };
-            for attempt in 1..if is_watched { tries } else { QUICK } {
+            let full = (effort != Effort::Quick).then_some(full);
+            let variants = [own.clone()].into_iter().chain(full).unique().collect_vec();
+            for attempt in 1..effort as usize {
                 if !variants.iter().any(|it| is_proved(self, it))
                     && self.reply(graph, &variants[variants.len() - 1]).0 == Reply::Unknown
                 {
@@ -128,7 +122,7 @@ impl<'a> Certifier<'a> {
     pub fn inductive_part(&mut self, graph: &Graph) -> Result<Graph, Diagnostic> {
         let mut part = graph.closed(self.system, &[]);
         while !part.lemmas.is_empty() {
-            match self.certify(&part, &[])? {
+            match self.certify(&part, |_| Effort::Quick)? {
                 Certified::Yes(_) => break,
                 Certified::Refuted(claim, _) | Certified::Undecided(claim) => {
                     part = part.closed(self.system, &claim.goals)
