@@ -3,6 +3,7 @@
 mod marks;
 mod revision;
 
+use super::job::{Piece, WHOLE};
 use super::restate::{self, Restated};
 use super::walk::{Atoms, Judge, Walk};
 use super::{Compiled, Halt};
@@ -30,8 +31,6 @@ pub(crate) struct Generator {
     atoms: Atoms,
     /// The name, argument, literal and present value of each external.
     externals: Vec<(&'static str, Option<usize>, clingo::Literal, bool)>,
-    /// For each of the first cubes, the atoms that put the prefix's literals into it. They cut a slice into pieces.
-    leaders: [Vec<Option<clingo::Literal>>; 2],
     /// The matrices that the program knows to hold, each with whether it holds everywhere.
     known: FxHashMap<Matrix, bool>,
     /// The number of each cube of those, and the last step that stated it.
@@ -64,7 +63,6 @@ impl Generator {
             variables: prefix.variables(&compiled.spec.template),
             atoms: Atoms::new(&compiled.spec.template, prefix),
             externals: vec![],
-            leaders: Default::default(),
             known: FxHashMap::default(),
             cubes: FxHashMap::default(),
             formulas: 0,
@@ -72,22 +70,17 @@ impl Generator {
             history,
             warnings: vec![],
         };
-        let loaded = generator.load(prefix);
+        let loaded = generator.load();
         generator.settle(loaded)?;
         Ok(generator)
     }
 
-    fn load(&mut self, prefix: &Prefix) -> Result<(), clingo::Error> {
+    fn load(&mut self) -> Result<(), clingo::Error> {
         let Program { runnable, revisable, .. } = &self.compiled.program;
         self.control.add(revisable.as_ref().filter(|_| self.history.is_some()).unwrap_or(&runnable.text))?;
         self.control.ground(&[("base", vec![])])?;
         self.atoms.watched = self.control.atoms(&self.atoms.names())?;
         let template = &self.compiled.spec.template;
-        for (leaders, slot) in self.leaders.iter_mut().zip(1..) {
-            let literals = prefix.literals(template).into_iter();
-            *leaders =
-                self.control.atoms(&literals.map(|literal| ("in", vec![literal.index(), slot])).collect_vec())?;
-        }
         let measures = [
             ("slice_vars", template.variables.len()),
             ("slice_cubes", template.most_cubes()),
@@ -235,41 +228,28 @@ impl Generator {
 
     /// Puts each candidate of the slice to the judge. One can come more than once.
     pub fn search(&mut self, slice: Option<&Slice>, judge: &mut impl Judge) -> Result<(), Halt> {
-        self.search_assuming(slice, &[], judge)
+        self.search_within(slice, WHOLE, judge)
     }
 
-    pub fn pieces(&self) -> usize {
-        self.leaders[0].len() + 1
+    /// Together they make up any slice.
+    pub fn pieces(&self) -> impl Iterator<Item = Piece> + use<> {
+        (0..=self.atoms.absent()).map(|first| vec![first])
     }
 
-    /// Like `search`, for a `Piece`.
-    pub fn search_piece(&mut self, slice: &Slice, piece: &[usize], judge: &mut impl Judge) -> Result<(), Halt> {
-        let mut assumptions = vec![];
-        for (leaders, &first) in self.leaders.iter().zip(piece) {
-            if leaders.get(first) == Some(&None) {
-                return Ok(());
-            }
-            assumptions.extend(leaders.iter().take(first).flatten().map(|earlier| -earlier));
-            assumptions.extend(leaders.get(first).copied().flatten());
-        }
-        self.search_assuming(Some(slice), &assumptions, judge)
-    }
-
-    fn search_assuming(
+    pub fn search_within(
         &mut self,
         slice: Option<&Slice>,
-        assumptions: &[clingo::Literal],
+        pieces: &[Piece],
         judge: &mut impl Judge,
     ) -> Result<(), Halt> {
-        let standing = self.history.iter().flat_map(|history| &history.standing).map(|mark| -mark);
-        let assumptions = &standing.chain(assumptions.iter().copied()).collect_vec();
+        let assumptions = &self.history.iter().flat_map(|history| &history.standing).map(|mark| -mark).collect_vec();
         let searched = self.select(slice).and_then(|()| {
             // The walk waits for the assumptions as it does for the externals.
             let assumed = assumptions.iter().map(|literal| Some(literal.abs()));
             let watched = self.atoms.watched.iter().copied().chain(assumed).collect_vec();
             let externals = self.externals.iter().map(|(.., value)| *value);
             let values = externals.chain(assumptions.iter().map(|literal| *literal > 0)).collect_vec();
-            self.control.search(&watched, assumptions, &mut Walk::new(&self.atoms, &values, judge))
+            self.control.search(&watched, assumptions, &mut Walk::new(&self.atoms, &values, pieces, judge))
         });
         self.settle(searched)
     }

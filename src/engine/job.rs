@@ -29,6 +29,9 @@ pub(crate) type Known = Arc<[(usize, Arc<SliceResult>)]>;
 /// One place past the last stands for a cube that is absent.
 pub(crate) type Piece = Vec<usize>;
 
+/// The pieces that make up a slice that is not cut.
+pub(crate) const WHOLE: &[Piece] = &[Vec::new()];
+
 /// Any searcher of the slice's prefix can do a job, a new one too.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Job<K = Known> {

@@ -18,6 +18,9 @@ use std::time::Duration;
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
 
+/// Several pieces are handed back after this many times the patience. The work on them is then lost.
+const OVERRUN: u32 = 4;
+
 /// In the lookahead's units: a step of the solver, and how much is done between looks at the clock.
 const STEP_WORK: usize = 1 << 10;
 const UNWATCHED_WORK: usize = 1 << 16;
@@ -93,24 +96,20 @@ impl Searcher {
             deadline: None,
             is_late: false,
         };
-        let deadline = job.patience.map(|patience| thread_time() + patience);
+        let deadline = |times: u32| job.patience.map(|patience| thread_time() + patience * times);
         match &job.step {
             Step::Load | Step::Learn | Step::Prepare => return Ok(()),
             Step::Solve if stands => trial.true_ones = std::mem::take(&mut trial.still_true),
             Step::Solve => {
-                trial.deadline = deadline.filter(|_| !revises);
+                trial.deadline = deadline(1).filter(|_| !revises);
                 generator.search(Some(slice), &mut trial)?;
-                report.left.extend((0..generator.pieces()).filter(|_| trial.is_late).map(|piece| vec![piece]));
+                report.left.extend(generator.pieces().filter(|_| trial.is_late));
             }
             Step::Search(pieces) => {
-                let mut pieces = pieces.iter();
-                for piece in pieces.by_ref() {
-                    generator.search_piece(slice, piece, &mut trial)?;
-                    if trial.stopped || deadline.is_some_and(|deadline| thread_time() >= deadline) {
-                        break;
-                    }
-                }
-                report.left.extend(pieces.cloned());
+                // The pieces were dealt out by how long earlier ones took, which may have been empty.
+                trial.deadline = deadline(OVERRUN).filter(|_| pieces.len() > 1);
+                generator.search_within(Some(slice), pieces, &mut trial)?;
+                report.left.extend(pieces.iter().filter(|_| trial.is_late).cloned());
             }
             Step::Conclude(found) => {
                 trial.true_ones.extend(found.formulas.iter().cloned());

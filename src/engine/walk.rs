@@ -3,6 +3,7 @@
 //! The rules decide which literals are open at each point. The walk tries those in turn, after the judge has
 //! struck out the ones that lead to nothing new.
 
+use super::job::Piece;
 use crate::compiler::space::{Lit, Matrix, Prefix};
 use crate::compiler::spec::template::Template;
 use crate::solver::clingo::{self, Assignment, Guide, Step};
@@ -79,6 +80,11 @@ impl Atoms {
         cubes.chain(sizes).chain(members).collect()
     }
 
+    /// The place that a `Piece` has for a cube that is absent.
+    pub fn absent(&self) -> usize {
+        self.literals.len()
+    }
+
     fn size(&self, cube: usize, size: usize) -> usize {
         self.slots + cube * self.sizes + size
     }
@@ -97,7 +103,8 @@ impl Atoms {
 struct Level {
     /// The literals that each cube can still take.
     open: Matrix,
-    /// How many of them have been tried for the cube that is filled here.
+    /// Those to try for the cube that is filled here, and how many have been tried.
+    choices: Vec<Lit>,
     tried: usize,
 }
 
@@ -106,6 +113,8 @@ pub struct Walk<'a, J> {
     externals: &'a [bool],
     /// How many of these the solver has set. It takes none back.
     set: usize,
+    /// The walk stays within these.
+    pieces: &'a [Piece],
     judge: &'a mut J,
     partial: Partial,
     /// The choices that lead to the present candidate. The solver may take some back, and is then led there again.
@@ -114,8 +123,8 @@ pub struct Walk<'a, J> {
 }
 
 impl<'a, J: Judge> Walk<'a, J> {
-    pub fn new(atoms: &'a Atoms, externals: &'a [bool], judge: &'a mut J) -> Self {
-        Walk { atoms, externals, set: 0, judge, partial: Partial::default(), levels: vec![], ended: false }
+    pub fn new(atoms: &'a Atoms, externals: &'a [bool], pieces: &'a [Piece], judge: &'a mut J) -> Self {
+        Walk { atoms, externals, set: 0, pieces, judge, partial: Partial::default(), levels: vec![], ended: false }
     }
 
     /// Reads the sizes of the cubes, and lists their atoms. The error is an atom of the shape to try.
@@ -139,7 +148,7 @@ impl<'a, J: Judge> Walk<'a, J> {
     }
 
     /// The level that follows the last one. A cube takes its literals in increasing order.
-    fn next_level(&mut self, assignment: &Assignment) -> Level {
+    fn next_level(&mut self, filled: usize, assignment: &Assignment) -> Level {
         let open = |cube: usize| {
             let inherited = self.levels.last().map_or(&self.atoms.literals, |level| &level.open[cube]);
             let later = inherited.iter().filter(|literal| Some(*literal) > self.partial.matrix[cube].last());
@@ -148,7 +157,20 @@ impl<'a, J: Judge> Walk<'a, J> {
         };
         let mut open = (0..self.partial.sizes.len()).map(open).collect();
         self.judge.narrow(&self.partial, &mut open);
-        Level { open, tried: 0 }
+        let mut choices = open[filled].clone();
+        if self.partial.matrix[filled].is_empty() && self.pieces.iter().any(|piece| piece.len() > filled) {
+            choices.retain(|&literal| self.pieces.iter().any(|piece| self.leads_into(piece, filled, literal)));
+        }
+        Level { open, choices, tried: 0 }
+    }
+
+    /// Whether the piece has candidates that go on by starting this cube with this literal.
+    fn leads_into(&self, piece: &[usize], started: usize, literal: Lit) -> bool {
+        piece.iter().enumerate().all(|(cube, &place)| match self.partial.matrix.get(cube) {
+            None => place == self.atoms.absent(),
+            Some(_) if cube == started => place == self.atoms.places[literal.index()],
+            Some(own) => own.first().is_none_or(|first| place == self.atoms.places[first.index()]),
+        })
     }
 
     /// Gives up the partial candidate that has so many literals.
@@ -176,11 +198,11 @@ impl<J: Judge> Guide for Walk<'_, J> {
         let mut depth = 0;
         while let Some(cube) = self.partial.next() {
             if depth == self.levels.len() {
-                let level = self.next_level(assignment);
+                let level = self.next_level(cube, assignment);
                 self.levels.push(level);
             }
-            let Level { open, tried } = &mut self.levels[depth];
-            let Some(&literal) = open[cube].get(*tried) else { return self.retreat(depth) };
+            let Level { choices, tried, .. } = &self.levels[depth];
+            let Some(&literal) = choices.get(*tried) else { return self.retreat(depth) };
             let atom = self.atoms.member(literal, cube);
             match assignment.value(atom) {
                 None => return Step::Choose(atom),

@@ -5,6 +5,7 @@ use crate::base::stop::Stop;
 use crate::compiler::lower::MARK;
 use crate::compiler::space::{Lit, Matrix, Slice};
 use crate::engine::Halt;
+use crate::engine::job::WHOLE;
 use crate::engine::restate::Restated;
 use crate::engine::walk::{Judge, Walk};
 use crate::solver::clingo::{Assignment, Guide, Step};
@@ -60,7 +61,7 @@ impl Generator {
             let externals = self.externals.iter().map(|(.., value)| *value).collect_vec();
             let (latest, ended) = (Cell::new(None), Cell::new(false));
             let mut judge = Latest { latest: &latest, ended: &ended, stop };
-            let mut walk = Walk::new(&self.atoms, &externals, &mut judge);
+            let mut walk = Walk::new(&self.atoms, &externals, WHOLE, &mut judge);
             let mut guide = Steps(|assignment: &Assignment, nogood: &mut Vec<usize>| {
                 let step = walk.step(assignment, nogood);
                 if let Some(matrix) = latest.take() {
