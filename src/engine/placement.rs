@@ -19,6 +19,8 @@ const MOST_SPARE: usize = 4;
 const FIRST_TRY: u32 = 4;
 /// The same once a prefix has had a large slice. That is about what it costs to search a small one in pieces.
 const LATER_TRY: u32 = 40;
+/// While no thread is free to help, pieces only cost time. A search is then given this many times the patience.
+const UNHELPED_TRY: u32 = 10;
 
 /// A searcher that a job has made or is making.
 struct Holder {
@@ -79,7 +81,12 @@ impl Placement {
             return Some(self.job(agenda, place, self.holders[place].all.len(), Some(Step::Prepare)));
         };
         let (site, step) = (self.idle_site(place).unwrap_or(0), self.lack(agenda, place));
-        Some(self.job(agenda, place, site, step))
+        let mut job = self.job(agenda, place, site, step);
+        let all_have_work = agenda.queues.iter().filter(|queue| queue.is_due).count() >= threads;
+        if job.step == Step::Solve && all_have_work && !self.holders[place].has_split {
+            job.patience = self.patience.map(|patience| patience * UNHELPED_TRY);
+        }
+        Some(job)
     }
 
     /// The grounding that must come before a prefix's next slice.
