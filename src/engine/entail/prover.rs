@@ -163,13 +163,12 @@ impl Prover {
         let sort = claim.formula.prefix[terms.len()].sort;
         let witness =
             *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort));
-        self.date(terms);
+        self.date(self.witness_depth(claim, terms));
         witness
     }
 
-    /// Gives the newest terms the depth of one that is made from these.
-    fn date(&mut self, terms: &[TermId]) {
-        let depth = self.depth_after(terms);
+    /// Gives the newest terms this depth.
+    fn date(&mut self, depth: usize) {
         for (sort, depths) in self.depths.iter_mut().enumerate() {
             depths.resize(self.ground.terms(SortId(sort)).len(), depth);
         }
@@ -179,8 +178,14 @@ impl Prover {
         self.depths[term.sort.0].get(term.index).copied().unwrap_or(0)
     }
 
-    fn depth_after(&self, terms: &[TermId]) -> usize {
-        1 + terms.iter().map(|term| self.depth(term)).max().unwrap_or(0)
+    fn depth_after<'a>(&self, terms: impl IntoIterator<Item = &'a TermId>) -> usize {
+        1 + terms.into_iter().map(|term| self.depth(term)).max().unwrap_or(0)
+    }
+
+    /// The earlier witnesses of the instance do not count, or a long prefix would use up the horizon.
+    fn witness_depth(&self, claim: &Claim, terms: &[TermId]) -> usize {
+        let chosen = terms.iter().zip(&claim.formula.prefix).filter(|(_, binder)| !claim.has_witness(binder));
+        self.depth_after(chosen.map(|(term, _)| term))
     }
 
     /// The shallowest term for each element of a sort, shallowest first.
@@ -213,7 +218,7 @@ impl Prover {
         } else if let Some(witness) = self.witnesses.get(&(claim.number, terms.clone())) {
             std::slice::from_ref(witness)
         } else {
-            let depth = self.depth_after(terms);
+            let depth = self.witness_depth(claim, terms);
             let matters = |&term: &TermId| is_broken(&[&values[..], &[model.element(term)]].concat());
             let is_wanted = match wanted {
                 Witness::Existing => false,
@@ -242,6 +247,6 @@ impl Prover {
             });
         }
         self.ground.assert(claim.after(terms.len()), &terms);
-        self.date(&terms);
+        self.date(self.depth_after(&terms));
     }
 }
