@@ -153,3 +153,15 @@ fn a_template_with_too_many_atoms_has_its_terms_merged() {
     let answer = support::force(&folder, &["explain", "sets.force", "forall X, Y. join(X, X) = meet(X, join(X, Y))"]);
     assert!(answer.output.contains("left out") && answer.output.contains("Entailed by the result"), "{answer:?}");
 }
+
+#[test]
+fn a_long_prefix_leaves_room_for_the_witness_that_a_proof_needs() {
+    let folder = tempfile::tempdir().unwrap();
+    let spec = "use std.default signature { sort a  sort b  relation r(a, b) }\n\
+                template { vars X: a  vars Y: b  literals <= 1  exists <= 1 }\n\
+                example { a = {x, y}  b = {u, v}  r = {(x, u), (y, v)} }\n\
+                formula forall A:a, B:a, C:a, D:a, E:a, F:a, G:a, H:a, I:a, J:a. exists Y:b.\n\
+                A = J | B = J | C = J | D = J | E = J | F = J | G = J | H = J | I = J | r(J, Y)\n";
+    std::fs::write(folder.path().join("long.force"), spec).unwrap();
+    support::force(&folder, &["test", "long.force"]).expect(0);
+}
