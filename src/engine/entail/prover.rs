@@ -29,8 +29,23 @@ pub enum Verdict {
     Unknown,
 }
 
+/// The terms among which a broken instance is sought.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    All,
+    /// The shallowest that give one. This is slower, but a chain of function terms cannot starve a short proof.
+    Shallowest,
+}
+
 /// Earlier premises are tried first.
 pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+    match attempt(spec, premises, conclusion, Reach::All, stop) {
+        Verdict::Unknown if premises.len() <= 1 => attempt(spec, premises, conclusion, Reach::Shallowest, stop),
+        verdict => verdict,
+    }
+}
+
+fn attempt(spec: &Spec, premises: &[&Formula], conclusion: &Formula, reach: Reach, stop: &Stop) -> Verdict {
     let signature = &spec.theory.opaque;
     let (lone, facts) = (premises.len() == 1, relevant_facts(spec, premises, conclusion));
     let mut prover = Prover {
@@ -69,13 +84,18 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
         let is_broken = |claim: &&Claim| !model.structure.satisfies_at(claim.after(0), &[]);
         let is_model = !active.iter().any(is_broken);
         // New witnesses come last. Each lets the next model escape, which could starve the instance that a proof needs.
-        let choices = signature.sorts().map(|sort| prover.representatives(&model, sort)).collect_vec();
-        let search = |claim: &Claim, wanted| prover.breach(claim, (&model, &choices), wanted, &mut vec![], &mut vec![]);
-        let all = |wanted| active.iter().filter_map(|&claim| Some((claim, search(claim, wanted)?))).collect_vec();
-        let kinds = [Witness::Existing, Witness::Needed(horizon)]
-            .into_iter()
-            .chain(waiting.is_empty().then_some(Witness::Possible(horizon - 1)));
-        let mut breaches = kinds.map(all).find(|breaches| !breaches.is_empty()).unwrap_or_default();
+        let choices = |depth| signature.sorts().map(|sort| prover.representatives(&model, sort, depth)).collect_vec();
+        let search = |claim: &Claim, wanted, choices: &[Vec<TermId>]| {
+            prover.breach(claim, (&model, choices), wanted, &mut vec![], &mut vec![])
+        };
+        let within = |depth| {
+            let (choices, is_last) = (choices(depth), depth == usize::MAX && waiting.is_empty());
+            let all = |kind| active.iter().filter_map(|&it| Some((it, search(it, kind, &choices)?))).collect_vec();
+            let kinds = [Witness::Existing, Witness::Needed(horizon)].into_iter();
+            kinds.chain(is_last.then_some(Witness::Possible(horizon - 1))).map(all).find(|found| !found.is_empty())
+        };
+        let shallow = (1..horizon).filter(|_| reach == Reach::Shallowest);
+        let mut breaches = shallow.chain([usize::MAX]).find_map(within).unwrap_or_default();
         if breaches.is_empty() || is_model || round % PATIENCE == PATIENCE - 1 {
             let next = waiting.iter().position(is_broken);
             if is_model && next.is_none() {
@@ -87,7 +107,8 @@ pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &St
             // holds in each model through the arbitrary values of functions at the newest terms.
             if !waiting.is_empty() {
                 let claim = waiting.remove(next.unwrap_or(0));
-                breaches.push((claim, search(claim, Witness::Needed(horizon)).unwrap_or_default()));
+                breaches
+                    .push((claim, search(claim, Witness::Needed(horizon), &choices(usize::MAX)).unwrap_or_default()));
                 active.push(claim);
             } else if breaches.is_empty() {
                 horizon += 1;
@@ -188,9 +209,10 @@ impl Prover {
         self.depth_after(chosen.map(|(term, _)| term))
     }
 
-    /// The shallowest term for each element of a sort, shallowest first.
-    fn representatives(&self, model: &Model, sort: SortId) -> Vec<TermId> {
-        self.ground.terms(sort).sorted_by_key(|term| self.depth(term)).unique_by(|&term| model.element(term)).collect()
+    /// The shallowest term for each element of a sort that has one of at most this depth, shallowest first.
+    fn representatives(&self, model: &Model, sort: SortId, depth: usize) -> Vec<TermId> {
+        let terms = self.ground.terms(sort).filter(|term| self.depth(term) <= depth);
+        terms.sorted_by_key(|term| self.depth(term)).unique_by(|&term| model.element(term)).collect()
     }
 
     fn name_outer_witnesses(&mut self, claim: &Claim) {

@@ -100,7 +100,7 @@ fn sentence(problem: &Problem, signature: &Signature, defined: Option<SymbolId>,
 #[test]
 fn the_newer_forms_agree_with_brute_force() {
     // One proof of redundancy in 400_965 is too hard to finish. Those of the last three need witnesses in the right order.
-    check_each([seeds(400_000, 80), vec![400_965, 401_311, 401_689, 405_162]].concat(), |random| {
+    check_each([seeds(400_000, 80), vec![400_965, 401_311, 401_689, 405_162, 700_576]].concat(), |random| {
         let Case { problem, theory, examples, text, base } = Case::random(random);
         let spec = Spec::parse(&text).map_err(|error| format!("{error}\n{text}"))?;
         let mut synthesizer = synthesizer(&spec, &[], 1);
