@@ -1,6 +1,6 @@
 //! Rows of truth values, and the instructions that work on them.
 
-use std::ops::{BitAnd, BitOr, BitXor, Not};
+use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
 
 /// `64 * WORDS` truth values. The compiler turns each operation into the widest instructions that
 /// the function around it may use, so all of them are inlined.
@@ -41,7 +41,8 @@ macro_rules! lane_by_lane {
     )*};
 }
 
-lane_by_lane!(BitAnd bitand, BitOr bitor, BitXor bitxor);
+// Addition carries from lane to lane within a word.
+lane_by_lane!(BitAnd bitand, BitOr bitor, BitXor bitxor, Add add);
 
 impl<const WORDS: usize> Not for Lanes<WORDS> {
     type Output = Self;

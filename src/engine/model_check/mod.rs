@@ -1,5 +1,6 @@
 //! Model checking: small structures side by side, one a bit lane, and large ones by joins.
 
+mod block;
 mod lanes;
 mod large;
 mod refuters;

@@ -4,14 +4,11 @@
 //! existential ones so that the matrix is false. A *refuter* records the literals that are true at
 //! the end of each such play. Any true candidate of the prefix has its matrix true in one of them.
 
+use super::block::{Block, Field};
 use super::table::Table;
-use super::{Examples, Lanes, Vectors, Violation, large};
+use super::{Examples, Vectors, Violation, large};
 use crate::compiler::space::{Candidate, Kind, Lit, Prefix};
 use crate::compiler::spec::template::Template;
-use crate::logic::bits;
-
-/// Refuters with fewer plays than this share blocks with those that have this many.
-const SHARED_WIDTH: usize = 3;
 
 pub struct Refuters {
     variables: Vec<(usize, Kind)>,
@@ -20,22 +17,6 @@ pub struct Refuters {
     blocks: Vec<Block>,
     last_table: usize,
     vectors: Vectors,
-    /// For each play, the lanes in which the cube being filled is true so far.
-    open: Vec<Aligned>,
-}
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Aligned(Lanes);
-
-/// One refuter a lane.
-struct Block {
-    /// The plays of each refuter; one that has fewer repeats some.
-    width: usize,
-    count: usize,
-    live: Aligned,
-    /// Literal by literal, and for a literal play by play.
-    truths: Vec<Aligned>,
 }
 
 impl Refuters {
@@ -47,7 +28,6 @@ impl Refuters {
             blocks: vec![],
             last_table: 0,
             vectors,
-            open: vec![],
         }
     }
 
@@ -80,23 +60,16 @@ impl Refuters {
     }
 
     fn record(&mut self, plays: &[Vec<bool>]) {
-        let narrowest = if self.variables.iter().any(|(_, kind)| *kind == Kind::Exists) { SHARED_WIDTH } else { 1 };
-        let width = if plays.len() <= narrowest { narrowest } else { plays.len().next_power_of_two() };
-        let place = self.blocks.iter().position(|block| block.width == width && block.count < Lanes::<8>::COUNT);
-        let place = place.unwrap_or_else(|| {
-            let none = Aligned(Lanes::NONE);
-            self.blocks.push(Block { width, count: 0, live: none, truths: vec![none; self.literal_count * width] });
-            self.open.resize(self.open.len().max(width), none);
-            self.blocks.len() - 1
-        });
-        let block = &mut self.blocks[place];
-        for (slot, play) in plays.iter().cycle().take(width).enumerate() {
-            for (&atom, &truth) in self.atoms.iter().zip(play) {
-                block.truths[Lit::new(atom, truth).index() * width + slot].0.set(block.count);
-            }
+        let field =
+            self.blocks.iter_mut().enumerate().find_map(|(place, block)| Some((place, block.admit(plays.len())?)));
+        let Some((place, field)) = field else {
+            self.blocks.push(Block::new(self.literal_count, plays.len()));
+            return self.record(plays);
+        };
+        for (number, play) in plays.iter().enumerate() {
+            let literals = self.atoms.iter().zip(play).map(|(&atom, &truth)| Lit::new(atom, truth));
+            self.blocks[place].set(field, number, literals);
         }
-        block.live.0.set(block.count);
-        block.count += 1;
     }
 
     /// Whether a refuter shows the matrix false, and so every matrix with more literals in its cubes.
@@ -133,21 +106,19 @@ impl Refuters {
         )
     }
 
-    /// A refuter with few plays in which none of the cubes that have a literal is true, as its block and lane.
-    pub fn missed(&self, matrix: &[Vec<Lit>]) -> Option<(usize, usize)> {
+    /// A refuter with few plays in which none of the cubes that have a literal is true, and its block.
+    pub fn missed(&self, matrix: &[Vec<Lit>]) -> Option<(usize, Field)> {
         let empty = matrix.iter().rfold(0, |empty, cube| empty << 1 | u64::from(cube.is_empty()));
-        let first = |(place, block): (usize, &Block)| Some((place, bits(block.unmet(matrix, empty).0).next()?));
-        self.blocks.iter().enumerate().filter(|(_, block)| block.width <= SHARED_WIDTH).find_map(first)
+        self.blocks.iter().enumerate().find_map(|(place, block)| Some((place, block.missed(matrix, empty)?)))
     }
 
-    /// Whether the literal is true in one of the refuter's plays.
-    pub fn has(&self, (block, lane): (usize, usize), literal: Lit) -> bool {
-        let Block { width, truths, .. } = &self.blocks[block];
-        truths[literal.index() * width..][..*width].iter().any(|truth| truth.0.0[lane / 64] >> (lane % 64) & 1 == 1)
+    /// Whether the literal is true in one of the plays of such a refuter.
+    pub fn has(&self, (block, field): (usize, Field), literal: Lit) -> bool {
+        self.blocks[block].has(field, literal)
     }
 
     /// Keeps the `options` that can join one of the matrix's cubes without being refuted.
-    pub fn sift(&mut self, matrix: &[Vec<Lit>], cube: usize, options: &mut Vec<Lit>) {
+    pub fn sift(&self, matrix: &[Vec<Lit>], cube: usize, options: &mut Vec<Lit>) {
         self.vectors.run(
             #[inline(always)]
             || {
@@ -155,46 +126,10 @@ impl Refuters {
                     if options.is_empty() {
                         return;
                     }
-                    let (unmet, open) = (block.unmet(matrix, 1 << cube), &mut self.open[..block.width]);
-                    for (slot, open) in open.iter_mut().enumerate() {
-                        open.0 = block.cube(&matrix[cube], slot);
-                    }
-                    let mut kept = 0;
-                    for place in 0..options.len() {
-                        let mut failing = unmet;
-                        for (open, truth) in open.iter().zip(&block.truths[options[place].index() * block.width..]) {
-                            failing = failing & !(open.0 & truth.0);
-                        }
-                        options[kept] = options[place];
-                        kept += usize::from(!failing.any());
-                    }
-                    options.truncate(kept);
+                    block.sift(matrix, cube, options);
                 }
             },
         );
-    }
-}
-
-impl Block {
-    #[inline(always)]
-    fn cube(&self, cube: &[Lit], slot: usize) -> Lanes {
-        let mut all = Lanes::ALL;
-        for literal in cube {
-            all = all & self.truths[literal.index() * self.width + slot].0;
-        }
-        all
-    }
-
-    /// The refuters in none of whose plays a cube is true, leaving aside the cubes whose bits are set.
-    #[inline(always)]
-    fn unmet(&self, matrix: &[Vec<Lit>], aside: u64) -> Lanes {
-        let mut unmet = self.live.0;
-        for (place, cube) in matrix.iter().enumerate() {
-            for slot in 0..if aside >> place & 1 == 1 { 0 } else { self.width } {
-                unmet = unmet & !self.cube(cube, slot);
-            }
-        }
-        unmet
     }
 }
 
