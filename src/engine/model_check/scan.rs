@@ -3,9 +3,10 @@
 //! There is a loop for each variable. A cube is evaluated in the loop of its last variable, and the loops inside
 //! are skipped where that makes the matrix true in every lane.
 
-use super::table::{Patterns, Table, WIDE};
+use super::table::{Patterns, Table, WIDE, WIDEST};
 use super::{Lanes, Vectors};
 use crate::compiler::space::{Candidate, Kind, Lit};
+use itertools::Itertools;
 
 /// An occurrence of a literal in the matrix.
 struct Occurrence {
@@ -32,6 +33,8 @@ struct Level {
     size: usize,
     value: usize,
     ordered: bool,
+    /// The outer levels from whose values the guard keeps its own.
+    peers: Vec<usize>,
     /// The occurrences of the cubes that it is the last to bear on.
     settled: std::ops::Range<usize>,
 }
@@ -41,9 +44,9 @@ struct Level {
 #[repr(align(64))]
 struct Tally {
     /// Where a cube of an outer level is true.
-    outer: [u64; WIDE],
+    outer: [u64; WIDEST],
     /// Where the quantifier is true, going by the values so far.
-    quantified: [u64; WIDE],
+    quantified: [u64; WIDEST],
 }
 
 pub struct Scan {
@@ -81,7 +84,9 @@ impl Scan {
                     });
                 }
             }
-            levels.push(Level { kind, sort, size: 1, value: 0, ordered: false, settled: start..occurrences.len() });
+            let is_peer = |peer: &Level| peer.sort == sort && [peer.kind, kind] == [Kind::Distinct; 2];
+            let (peers, settled) = (levels.iter().positions(is_peer).collect(), start..occurrences.len());
+            levels.push(Level { kind, sort, size: 1, value: 0, ordered: false, peers, settled });
         }
         let leading = levels.iter().take_while(|level| level.kind != Kind::Exists).count();
         let (tallies, strides) = (vec![Tally::default(); levels.len()], vec![0; levels.len() * occurrences.len()]);
@@ -111,14 +116,21 @@ impl Scan {
     /// Reports the lanes that fail for each block and each value of the leading variables, for as
     /// long as `report` returns true.
     fn each_failure(&mut self, table: &Table, vectors: Vectors, mut report: impl FnMut(usize, &[u64]) -> bool) {
+        let lacks_elements = |level: &Level| level.sort.is_some_and(|sort| table.sizes[sort] <= level.peers.len());
+        if self.levels.iter().any(lacks_elements) {
+            return;
+        }
         self.aim(table);
-        if table.width == WIDE {
-            vectors.run(
+        match table.width {
+            WIDEST => vectors.run(
+                #[inline(always)]
+                || self.sweep::<WIDEST>(table, &mut report),
+            ),
+            WIDE => vectors.run(
                 #[inline(always)]
                 || self.sweep::<WIDE>(table, &mut report),
-            );
-        } else {
-            self.sweep::<1>(table, &mut report);
+            ),
+            _ => self.sweep::<1>(table, &mut report),
         }
     }
 
@@ -140,8 +152,8 @@ impl Scan {
 
     #[inline(always)]
     fn sweep<const WORDS: usize>(&mut self, table: &Table, report: &mut impl FnMut(usize, &[u64]) -> bool) {
-        let read = |words: &[u64; WIDE]| Lanes::<WORDS>(std::array::from_fn(|word| words[word]));
-        let write = |words: &mut [u64; WIDE], lanes: Lanes<WORDS>| words[..WORDS].copy_from_slice(&lanes.0);
+        let read = |words: &[u64; WIDEST]| Lanes::<WORDS>(std::array::from_fn(|word| words[word]));
+        let write = |words: &mut [u64; WIDEST], lanes: Lanes<WORDS>| words[..WORDS].copy_from_slice(&lanes.0);
         'blocks: for (number, block) in table.blocks().enumerate() {
             let (block, mut level) = (block.as_chunks::<WORDS>().0, 0);
             loop {
@@ -181,10 +193,8 @@ impl Scan {
     #[inline(always)]
     fn is_guarded(&self, place: usize) -> bool {
         let level = &self.levels[place];
-        let clashes = |peer: &Level| {
-            peer.sort == level.sort && (peer.value == level.value || level.ordered && peer.value > level.value)
-        };
-        level.kind != Kind::Distinct || !self.levels[..place].iter().any(clashes)
+        let clashes = |value: usize| value == level.value || level.ordered && value > level.value;
+        !level.peers.iter().any(|&peer| clashes(self.levels[peer].value))
     }
 
     /// Where one of the cubes that the level settles is true.

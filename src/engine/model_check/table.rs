@@ -71,7 +71,7 @@ pub struct Table {
     /// Whether each sort is ordered.
     pub ordered: Vec<bool>,
     pub rows: usize,
-    /// The words of a column in one block of rows: `WIDE`, or 1 where that would be mostly waste.
+    /// The words of a column in one block of rows: `WIDEST`, `WIDE` or 1, whichever is not mostly waste.
     pub width: usize,
     /// The first column of each pattern, then the number of columns.
     pub starts: Vec<usize>,
@@ -81,7 +81,9 @@ pub struct Table {
     aligned: usize,
 }
 
+/// One vector, and several. Moving to the next values of the variables costs more than the work on one.
 pub const WIDE: usize = 8;
+pub const WIDEST: usize = 32;
 
 impl Table {
     /// For different structures. `None` if they have no cells, or if there would be more columns than `most`.
@@ -96,7 +98,11 @@ impl Table {
             return None;
         }
         let (stored, layout) = (layout, &layout.with_cells_for(&patterns.defined).ok()?);
-        let width = if rows.len() > 64 { WIDE } else { 1 };
+        let width = match rows.len().div_ceil(64) {
+            words if words > WIDEST / 2 => WIDEST,
+            2.. => WIDE,
+            _ => 1,
+        };
         let mut words = vec![0; rows.len().div_ceil(64 * width) * columns * width + WIDE];
         let aligned = words.as_ptr().align_offset(8 * WIDE).min(WIDE);
 
