@@ -18,6 +18,8 @@ use std::sync::Arc;
 
 /// Beyond this many instances of one formula, only variables stand in for its variables.
 const MAX_INSTANCES: usize = 2048;
+/// The same if they would make more terms of one of its own. Each call of the solver is cubic in the terms of a sort.
+const MAX_TERM_INSTANCES: usize = 100;
 /// The same beyond this many merged terms, because instances at them would make far more.
 const MAX_MERGED_TERMS: usize = 32;
 
@@ -188,8 +190,16 @@ impl Knowledge {
             });
             of_binder.collect_vec()
         };
-        let count = |choices: &Vec<Vec<Substitute>>| choices.iter().map(Vec::len).fold(1, usize::saturating_mul);
-        Some(choices(false)).filter(|choices| count(choices) <= MAX_INSTANCES).unwrap_or_else(|| choices(true))
+        let all = choices(false);
+        let count = |variables: Vec<usize>| variables.iter().map(|&it| all[it].len()).fold(1, usize::saturating_mul);
+        let terms = formula.matrix.iter().flatten().flat_map(|literal| literal.atom.terms());
+        let mut instances = terms.filter(|term| term.depth() > 0).map(|term| {
+            let mut variables = vec![];
+            term.visit(&mut |part| variables.extend(part.variable()));
+            count(variables.into_iter().unique().collect())
+        });
+        let are_few = count((0..all.len()).collect()) <= MAX_INSTANCES && instances.all(|it| it <= MAX_TERM_INSTANCES);
+        if are_few { all } else { choices(true) }
     }
 
     /// The cubes at these terms, unless one of them is known to be true.

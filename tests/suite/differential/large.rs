@@ -91,7 +91,8 @@ fn merged_terms_agree_with_brute_force_however_the_examples_are_added() {
 
 #[test]
 fn merged_terms_agree_with_brute_force_on_the_newer_forms() {
-    check_each(seeds(800_000, 25), |random| {
+    // In 810_016, a binary function applied to its own results would give the test of entailment 400 terms.
+    check_each([seeds(800_000, 25), vec![810_016]].concat(), |random| {
         // With existentials too, the final filter takes minutes on some cases.
         let nests = |case: &Case| case.problem.depth > 0 && case.problem.exists == 0 && case.text.contains("function");
         let Case { problem, theory, examples, text, base } =
