@@ -114,7 +114,8 @@ fn the_newer_forms_agree_with_brute_force() {
 
 #[test]
 fn separation_fails_just_where_brute_force_finds_no_separator() {
-    check_each(seeds(500_000, 60), |random| {
+    // In 831_321, only an excluded atom of a definition would separate. 831_595 needs a guard that ends with a line.
+    check_each([seeds(500_000, 60), vec![831_321, 831_595]].concat(), |random| {
         let Case { problem, theory, examples, mut text, base } = Case::random(random);
         let signature = base.signature();
         let mut bad = (0..3).map(|_| problem.mutated(&examples[0], signature, random)).collect_vec();

@@ -2,15 +2,17 @@
 
 use super::logic::{Literal, Sentence};
 use super::problem::{Line, Problem, is_rigid};
-use force::{Atom, Quantifier, Signature, SortId, SymbolKind, Term};
+use force::{Atom, Quantifier, Signature, SortId, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
 
 type Prefix = Vec<(Quantifier, SortId)>;
 
 pub fn each_sentence(problem: &Problem, signature: &Signature, mut visit: impl FnMut(&Sentence)) {
-    let guarded =
-        |prefix: Prefix| guards(problem, signature, &prefix).into_iter().map(move |guard| (prefix.clone(), guard));
-    for (prefix, guard) in prefixes(problem, signature).into_iter().flat_map(guarded) {
+    let guarded = |blocks: Vec<Prefix>| {
+        guard_lengths(problem, signature, &blocks).into_iter().map(move |lengths| (blocks.concat(), lengths))
+    };
+    for (prefix, lengths) in prefixes(problem, signature).into_iter().flat_map(guarded).unique() {
+        let guard = guard(signature, &prefix, &lengths);
         let sorts = prefix.iter().map(|(_, sort)| *sort).collect_vec();
         let literals: Vec<Literal> = atoms(problem, signature, &sorts)
             .into_iter()
@@ -69,7 +71,7 @@ fn mentions(terms: &[Term], variable: usize) -> bool {
 }
 
 /// Each line gives some of its variables, under one quantifier.
-fn prefixes(problem: &Problem, signature: &Signature) -> Vec<Prefix> {
+fn prefixes(problem: &Problem, signature: &Signature) -> Vec<Vec<Prefix>> {
     let blocks = |line: &Line| {
         let sort = signature.sorts().nth(line.sort).unwrap();
         let words = [(Quantifier::Forall, "exists"), (Quantifier::Exists, "forall")];
@@ -80,37 +82,50 @@ fn prefixes(problem: &Problem, signature: &Signature) -> Vec<Prefix> {
             .map(|(quantifier, count)| vec![(quantifier, sort); count])
             .collect_vec()
     };
-    let fits =
-        |prefix: &Prefix| prefix.iter().filter(|(word, _)| *word == Quantifier::Exists).count() <= problem.exists;
-    problem
-        .lines
-        .iter()
-        .map(blocks)
-        .multi_cartesian_product()
-        .map(|blocks| blocks.concat())
-        .filter(fits)
-        .unique()
-        .collect()
+    let fits = |blocks: &Vec<Prefix>| {
+        blocks.iter().flatten().filter(|(word, _)| *word == Quantifier::Exists).count() <= problem.exists
+    };
+    problem.lines.iter().map(blocks).multi_cartesian_product().filter(fits).collect()
 }
 
-/// The guards that a prefix can have, each as the cubes in which it fails.
-fn guards(problem: &Problem, signature: &Signature, prefix: &Prefix) -> Vec<Vec<Vec<Literal>>> {
-    let leading = prefix.iter().take_while(|(quantifier, _)| *quantifier == Quantifier::Forall);
-    let of_sort = |sort: SortId| {
-        let variables = leading.clone().positions(|(_, own)| *own == sort).map(Term::Variable);
+/// For each sort, the numbers of its leading variables that the guard can take.
+fn guard_lengths(problem: &Problem, signature: &Signature, blocks: &[Prefix]) -> Vec<Vec<usize>> {
+    let leading = blocks.iter().take_while(|block| block.iter().all(|(word, _)| *word == Quantifier::Forall));
+    let of_sort = |(number, sort): (usize, SortId)| {
+        let mut ends = vec![0];
+        for block in leading.clone() {
+            ends.push(ends[ends.len() - 1] + block.iter().filter(|(_, own)| *own == sort).count());
+        }
+        let mut trailing = problem.lines.iter().skip_while(|line| line.binder == "forall").skip(1);
+        let can_trail = problem.exists > 0 && trailing.any(|line| line.sort == number);
+        let is_binary =
+            |it: SymbolId| signature[it].kind == SymbolKind::Relation && signature[it].arguments == [sort, sort];
+        match problem.distinct {
+            "off" => vec![0],
+            "on" if !(can_trail && problem.no_diagonal && signature.symbols().any(is_binary)) => {
+                ends.split_off(ends.len() - 1)
+            }
+            _ => ends,
+        }
+        .into_iter()
+        .map(|length| if length == 1 { 0 } else { length })
+        .dedup()
+        .collect_vec()
+    };
+    signature.sorts().enumerate().map(of_sort).multi_cartesian_product().collect()
+}
+
+/// The cubes in which a guard fails.
+fn guard(signature: &Signature, prefix: &Prefix, lengths: &[usize]) -> Vec<Vec<Literal>> {
+    let of_sort = |(sort, &length): (SortId, &usize)| {
+        let variables = prefix.iter().positions(|(_, own)| *own == sort).take(length).map(Term::Variable);
         let escape = |[first, second]: [Term; 2]| match signature[sort].order {
             Some(order) => vec![(true, Atom::Relation(order, vec![second, first]))],
             None => vec![(true, Atom::Equal([first, second]))],
         };
-        let choices = [("off", variables.array_combinations().map(escape).collect_vec()), ("on", vec![])];
-        choices
-            .into_iter()
-            .filter(|(unless, _)| problem.distinct != *unless)
-            .map(|(_, guard)| guard)
-            .dedup()
-            .collect_vec()
+        variables.array_combinations().map(escape).collect_vec()
     };
-    signature.sorts().map(of_sort).multi_cartesian_product().map(|guards| guards.concat()).collect()
+    signature.sorts().zip(lengths).flat_map(of_sort).collect()
 }
 
 fn arguments(signature: &Signature, variables: &[SortId], sorts: &[SortId], depth: usize) -> Vec<Vec<Term>> {

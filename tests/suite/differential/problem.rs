@@ -172,9 +172,10 @@ impl Problem {
                     format!("function f{number}({list}): s{sort}")
                 }),
             );
-            if let ([first, second], None, true) = (&arguments[..], result, self.no_diagonal) {
-                template.extend((first == second).then(|| format!("exclude r{number}(X{first}0, X{first}0)")));
-            }
+            template.extend(self.exclusion(&format!("r{number}"), arguments).filter(|_| result.is_none()));
+        }
+        for (number, (parameters, _)) in self.definitions.iter().enumerate() {
+            template.extend(self.exclusion(&format!("d{number}"), parameters));
         }
         let Problem { matrix, distinct, literals, cubes, cube_size, exists, depth, .. } = self;
         template.push(format!("matrix {matrix} distinct {distinct} depth <= {depth}"));
@@ -184,6 +185,11 @@ impl Problem {
             signature.join("\n  "),
             template.join("\n  ")
         ) + &self.definitions.iter().enumerate().map(define).join("")
+    }
+
+    fn exclusion(&self, relation: &str, sorts: &[usize]) -> Option<String> {
+        let [first, second] = sorts else { return None };
+        (self.no_diagonal && first == second).then(|| format!("exclude {relation}(X{first}0, X{first}0)"))
     }
 
     pub fn examples(&self, signature: &Arc<Signature>, random: &mut ChaCha8Rng) -> Vec<Structure> {
