@@ -22,9 +22,6 @@ const LATER_TRY: u32 = 40;
 /// While no thread is free to help, pieces only cost time. A search is then given this many times the patience.
 const UNHELPED_TRY: u32 = 10;
 
-/// The least comes first.
-type Rank = (bool, usize, Reverse<usize>);
-
 /// A searcher that a job has made or is making.
 struct Holder {
     site: usize,
@@ -41,8 +38,6 @@ struct Holders {
     all: Vec<Holder>,
     /// About what it takes to make another.
     cost: Duration,
-    /// What the prefix's searches have taken so far.
-    searched: Duration,
     /// When the slice that is being searched was found to be large.
     split_at: Option<Instant>,
     has_split: bool,
@@ -67,7 +62,7 @@ impl Placement {
         let all = || self.holders.iter().flat_map(|holders| &holders.all);
         let to_solve = || {
             let is_ready = |&place: &usize| self.idle_site(place).is_some() && self.lack(agenda, place).is_none();
-            open(agenda).filter(is_ready).min_by_key(self.priority(agenda, plan))
+            open(agenda).filter(is_ready).min_by_key(|&place| priority(agenda, plan, place))
         };
         let place = if threads == 1 {
             open(agenda).min_by_key(|&place| agenda.queues[place].next())
@@ -116,26 +111,7 @@ impl Placement {
             true => self.needs_grounding(agenda, place),
             false => is_new(place) && has_room && agenda.will_search(place),
         });
-        let slowest = self.slowest(agenda);
-        groundable.min_by_key(|&place| (Some(place) != slowest, is_new(place), Reverse(agenda.queues[place].urgency)))
-    }
-
-    /// The earliest wave comes first, so that a run that is cut short has the simplest formulas.
-    /// One searcher of the slowest prefix goes ahead, or the run would end with all others waiting for it.
-    fn priority<'a>(&self, agenda: &'a Agenda, plan: &'a Plan) -> impl Fn(&usize) -> Rank + use<'a> {
-        let slowest = self.slowest(agenda);
-        move |&place| {
-            let queue = &agenda.queues[place];
-            (Some(place) != slowest, plan.slices[queue.next()].wave, Reverse(queue.urgency))
-        }
-    }
-
-    /// The unfinished prefix that has taken the longest, unless it is being worked on.
-    fn slowest(&self, agenda: &Agenda) -> Option<usize> {
-        let unfinished = (0..self.holders.len()).filter(|&place| !agenda.queues[place].is_finished());
-        let slowest = unfinished.max_by_key(|&place| self.holders[place].searched)?;
-        let Holders { all, searched, .. } = &self.holders[slowest];
-        (!searched.is_zero() && all.iter().all(|holder| !holder.is_busy)).then_some(slowest)
+        groundable.min_by_key(|&place| (is_new(place), Reverse(agenda.queues[place].urgency)))
     }
 
     fn needs_grounding(&self, agenda: &Agenda, place: usize) -> bool {
@@ -156,7 +132,7 @@ impl Placement {
     pub fn for_worker(&mut self, agenda: &mut Agenda, plan: &Plan, idle: &[usize]) -> Option<Job> {
         let load = |site: &usize| self.holders.iter().filter(|holders| holders.is_led_by(*site)).count();
         let freest = idle.iter().copied().min_by_key(load)?;
-        let open = open(agenda).sorted_by_key(self.priority(agenda, plan)).collect_vec();
+        let open = open(agenda).sorted_by_key(|&place| priority(agenda, plan, place)).collect_vec();
         let held = |&place: &usize| {
             let all = &self.holders[place].all;
             let ready = all.iter().filter(|holder| idle.contains(&holder.site));
@@ -222,7 +198,6 @@ impl Placement {
         let (holders, queue) = (&mut self.holders[place], &agenda.queues[place]);
         let Some(position) = holders.all.iter().position(|holder| holder.site == job.site) else { return };
         (holders.all[position].is_busy, holders.all[position].is_grounding) = (false, false);
-        holders.searched += if job.step.only_prepares() { Duration::ZERO } else { time };
         match job.step {
             Step::Load | Step::Learn => holders.cost += time,
             Step::Prepare => {}
@@ -251,4 +226,9 @@ impl Holders {
 /// The prefixes that have a job to give.
 fn open(agenda: &Agenda) -> impl Iterator<Item = usize> {
     (0..agenda.queues.len()).filter(|&place| agenda.openings(place) > 0)
+}
+
+/// The earliest wave comes first, so that a run that is cut short has the simplest formulas.
+fn priority(agenda: &Agenda, plan: &Plan, place: usize) -> impl Ord + use<> {
+    (plan.slices[agenda.queues[place].next()].wave, Reverse(agenda.queues[place].urgency))
 }
