@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 # A longer run varies little.
-REPEATED_SECONDS = 10
+REPEATED_SECONDS = 60
 
 
 @dataclass(order=True)
@@ -61,7 +61,7 @@ def main() -> int:
     parser.add_argument("earlier", type=Path)
     parser.add_argument("force", type=Path)
     parser.add_argument("specs", type=Path, nargs="+")
-    parser.add_argument("--runs", type=int, default=5, help="of whatever takes under ten seconds; the median counts")
+    parser.add_argument("--runs", type=int, default=5, help="of whatever takes under a minute; the median counts")
     arguments = parser.parse_args()
     print("| Problem | Earlier | Now | Time ratio | Same bytes |\n|---|---|---|--:|---|")
     differs = False
