@@ -35,6 +35,7 @@ pub(crate) struct Generator {
     known: FxHashMap<Matrix, bool>,
     /// The number of each cube of those, and the last step that stated it.
     cubes: FxHashMap<Vec<Lit>, (usize, Option<usize>)>,
+    has_raw_parts: bool,
     formulas: usize,
     steps: usize,
     history: Option<History>,
@@ -65,6 +66,7 @@ impl Generator {
             externals: vec![],
             known: FxHashMap::default(),
             cubes: FxHashMap::default(),
+            has_raw_parts: compiled.program.has_raw_parts(),
             formulas: 0,
             steps: 0,
             history,
@@ -185,12 +187,15 @@ impl Generator {
         for cube in matrix {
             let fresh = self.cubes.len();
             let (number, last_step) = self.cubes.entry(cube.clone()).or_insert((fresh, None));
-            parts.push(("found_cube", vec![formula, *number]));
-            if last_step.is_none() {
-                parts.extend(cube.iter().map(|literal| ("found_literal", vec![*number, literal.index()])));
+            parts.push(("found_cube", vec![step, formula, *number]));
+            if self.has_raw_parts {
+                parts.push(("found_cube", vec![formula, *number]));
+                let literals = cube.iter().filter(|_| last_step.is_none());
+                parts.extend(literals.map(|literal| ("found_literal", vec![*number, literal.index()])));
             }
             if last_step.replace(step) != Some(step) {
                 parts.push(("found_size", vec![step, *number, cube.len()]));
+                parts.extend(cube.iter().map(|literal| ("found_literal", vec![step, *number, literal.index()])));
             }
         }
     }

@@ -37,6 +37,13 @@ impl Term {
         }
     }
 
+    /// Each occurrence of a variable, from left to right.
+    pub(crate) fn variables(&self) -> Vec<usize> {
+        let mut variables = vec![];
+        self.visit(&mut |part| variables.extend(part.variable()));
+        variables
+    }
+
     /// 0 for a variable, 1 for a constant or a function of variables, and so on.
     pub(crate) fn depth(&self) -> usize {
         match self {
@@ -85,9 +92,7 @@ impl Atom {
 
     /// Each occurrence of a variable, from left to right.
     pub(crate) fn variables(&self) -> Vec<usize> {
-        let mut variables = vec![];
-        self.terms().iter().for_each(|term| term.visit(&mut |term| variables.extend(term.variable())));
-        variables
+        self.terms().iter().flat_map(Term::variables).collect()
     }
 
     /// Each occurrence of a symbol, from left to right.

@@ -37,6 +37,13 @@ pub struct Program {
     pub dynamic_parts: Vec<DynamicPart>,
 }
 
+impl Program {
+    /// Whether it has the parts of `found_raw.lp`, as a stored program of the first release does too.
+    pub fn has_raw_parts(&self) -> bool {
+        self.runnable.text.contains("#program found_cube(formula, cube).")
+    }
+}
+
 /// The part of the program for one `given` line and what follows it.
 pub struct DynamicPart {
     pub name: String,
@@ -200,7 +207,8 @@ pub fn vocabulary_predicates() -> [Vec<(&'static str, usize)>; 2] {
     let stated = "block(_, _, _). slot(_). cube_size(_). most_literals(_). most_wide_cubes(_). number(_). \
         parameter(_, _, _). slice_clauses. slice_dnf. slice_cubes(_). slice_literals(_). slice_vars(_).";
     let base = [stated, include_str!("candidate.lp"), include_str!("vocabulary.lp")].into_iter().flat_map(defined);
-    [base.chain(facts::PREDICATES).collect(), defined(include_str!("found.lp"))]
+    let found = [include_str!("found.lp"), include_str!("found_raw.lp")].into_iter().flat_map(defined);
+    [base.chain(facts::PREDICATES).collect(), found.collect()]
 }
 
 /// Whether the rules that are on name a sort, a symbol or a variable of the spec.

@@ -13,7 +13,7 @@ use super::rules::Namer;
 use super::{STEP, Shape};
 use crate::compiler::asp::{Atom, Literal, Statement, Term, atom};
 use crate::compiler::spec::rule::{Argument, Condition, Expression, Given, Local, Predicate, Query};
-use crate::compiler::spec::vocabulary::Type;
+use crate::compiler::spec::vocabulary::{Builtin, Type};
 use crate::compiler::syntax::ast::Comparison;
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -128,7 +128,7 @@ impl<'a> Lowerer<'a> {
                     _ => self.domain(*local),
                 }
             }
-            Condition::Builtin(builtin, arguments) => holds(builtin.predicate, self.terms(arguments, body)),
+            Condition::Builtin(builtin, arguments) => holds(builtin.predicate, self.passed(builtin, arguments, body)),
             Condition::Predicate(place, arguments) => {
                 self.context.called.insert(*place);
                 let arguments = self.terms(arguments, body);
@@ -258,7 +258,7 @@ impl<'a> Lowerer<'a> {
             }
             (_, _, Expression::Count(..)) => self.compare(kind, right, comparison.mirrored(), left, body),
             (Expression::Builtin(builtin, arguments), Comparison::Equal, _) => {
-                let mut terms = self.terms(arguments, body);
+                let mut terms = self.passed(builtin, arguments, body);
                 terms.push(self.term(right, body));
                 holds(builtin.predicate, terms)
             }
@@ -295,6 +295,15 @@ impl<'a> Lowerer<'a> {
         expressions.iter().map(|expression| self.term(expression, body)).collect()
     }
 
+    /// What the predicate of a built-in takes before its result. `found.lp` says why some take more.
+    fn passed(&mut self, builtin: &Builtin, arguments: &[Expression], body: &mut Vec<Literal>) -> Vec<Term> {
+        let mut terms = self.terms(arguments, body);
+        if builtin.arguments.contains(&Type::KnownCube) {
+            terms.extend([Term::Constant(STEP.into()), Term::Number(0)]);
+        }
+        terms
+    }
+
     fn term(&mut self, expression: &Expression, body: &mut Vec<Literal>) -> Term {
         let term = match expression {
             Expression::Local(local) => self.local(*local),
@@ -306,7 +315,7 @@ impl<'a> Lowerer<'a> {
                 Term::Sum(summands.iter().map(|(added, summand)| (*added, self.term(summand, body))).collect())
             }
             Expression::Builtin(builtin, arguments) => {
-                let arguments = self.terms(arguments, body);
+                let arguments = self.passed(builtin, arguments, body);
                 self.apply(builtin.predicate, arguments, body)
             }
             Expression::Count(variables, conditions) => {

@@ -86,6 +86,9 @@ pub fn lower(spec: &Spec) -> Lowered {
     if !dynamics.is_empty() {
         statements.extend(section("Dynamic rules"));
         statements.extend(found_parts(&dynamic_parts));
+        if dynamics.iter().any(|statement| matches!(statement, Statement::Raw(_))) {
+            statements.extend([Statement::Blank, Statement::Fixed(include_str!("found_raw.lp"))]);
+        }
         statements.extend(dynamics);
     }
     Lowered { statements, dynamic_parts }

@@ -6,12 +6,13 @@
 //! The answer depends on nothing but the formulas learnt, which keeps results stable.
 
 use super::ground::{Ground, TermId};
+use super::premises::{Dnf, Premises};
 use crate::compiler::space::{Kind, Lit, Matrix, Prefix, sort_matrix};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Terms;
-use crate::engine::model_check::{Lanes, Vectors};
-use crate::logic::{Expr, Formula, Gates, Interpretation, Literal, Quantifier, Signature, SortId, Term, tuples};
-use crate::solver::sat::{self, Sat};
+use crate::engine::model_check::Vectors;
+use crate::logic::{Expr, Formula, Interpretation, Literal, Quantifier, Signature, SortId, tuples};
+use crate::solver::sat;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
@@ -23,8 +24,6 @@ const MAX_TERM_INSTANCES: usize = 100;
 /// The same beyond this many merged terms, because instances at them would make far more.
 const MAX_MERGED_TERMS: usize = 32;
 
-type Dnf = Vec<Vec<sat::Lit>>;
-
 pub struct Knowledge {
     signature: Arc<Signature>,
     ground: Ground,
@@ -32,13 +31,10 @@ pub struct Knowledge {
     terms: Vec<Vec<Substitute>>,
     /// The solver's literal for each of the template's, if the prefix offers it.
     literals: Vec<Option<sat::Lit>>,
-    premises: Vec<Premise>,
-    seen: FxHashSet<Vec<Dnf>>,
+    premises: Premises,
     learnt: FxHashSet<Formula>,
-    samples: Vec<Samples>,
     /// The last matrix, whose lists the next one takes.
     asked: Dnf,
-    vectors: Vectors,
     /// While this is there, it gets each matrix that is found to be entailed.
     pub proved: Option<FxHashSet<Matrix>>,
 }
@@ -50,21 +46,6 @@ struct Substitute {
     after: usize,
     /// How it is bound, if it is a variable.
     kind: Option<Kind>,
-}
-
-struct Premise {
-    switch: sat::Lit,
-    /// All of these hold.
-    parts: Vec<Dnf>,
-}
-
-/// Models of the theory, one a lane. Where a premise holds and a matrix does not, no proof is tried.
-struct Samples {
-    count: usize,
-    /// By the index of a solver's literal. Atoms newer than a sample have neither value in it.
-    literals: Vec<Lanes>,
-    /// May lag behind, both in samples and in premises.
-    premises: Vec<Lanes>,
 }
 
 impl Knowledge {
@@ -100,25 +81,13 @@ impl Knowledge {
         let applications = applications.into_iter().unique().collect_vec();
         let are_few = template.terms == Terms::All || applications.len() <= MAX_MERGED_TERMS;
         for application in applications.into_iter().filter(|_| are_few) {
-            let (term, mut after) = (ground.term(&application.expr(&sorts), &values), 0);
-            application.visit(&mut |part: &Term| after = after.max(part.variable().map_or(0, |variable| variable + 1)));
+            let term = ground.term(&application.expr(&sorts), &values);
+            let after = application.variables().into_iter().max().map_or(0, |last| last + 1);
             terms[term.sort.0].push(Substitute { term, after, kind: None });
         }
-        let (signature, seen, learnt) = (Arc::clone(signature), FxHashSet::default(), FxHashSet::default());
-        let mut knowledge = Knowledge {
-            signature,
-            ground,
-            terms,
-            literals,
-            premises: vec![],
-            seen,
-            learnt,
-            samples: vec![],
-            asked: vec![],
-            vectors,
-            proved: None,
-        };
-        knowledge.add_premise(vec![]);
+        let (signature, premises, learnt) = (Arc::clone(signature), Premises::new(vectors), FxHashSet::default());
+        let mut knowledge =
+            Knowledge { signature, ground, terms, literals, premises, learnt, asked: vec![], proved: None };
         knowledge.add_plain_witnesses();
         spec.theory
             .facts
@@ -135,7 +104,7 @@ impl Knowledge {
         for terms in self.terms.clone() {
             for witness in terms.iter().filter(|term| term.kind == Some(Kind::Exists)) {
                 for earlier in terms.iter().filter(|term| term.after < witness.after) {
-                    self.add_premise(vec![vec![vec![self.ground.same(witness.term, earlier.term)]]]);
+                    self.premises.add(vec![vec![vec![self.ground.same(witness.term, earlier.term)]]]);
                 }
             }
         }
@@ -170,10 +139,10 @@ impl Knowledge {
             });
             let parts = instances.sorted().dedup().collect_vec();
             if witnessed > 0 {
-                self.add_premise(parts);
+                self.premises.add(parts);
             } else if !parts.is_empty() {
                 parts.iter().for_each(|part| self.ground.add_dnf(part));
-                self.samples.clear();
+                self.premises.forget_samples();
             }
         }
     }
@@ -193,11 +162,8 @@ impl Knowledge {
         let all = choices(false);
         let count = |variables: Vec<usize>| variables.iter().map(|&it| all[it].len()).fold(1, usize::saturating_mul);
         let terms = formula.matrix.iter().flatten().flat_map(|literal| literal.atom.terms());
-        let mut instances = terms.filter(|term| term.depth() > 0).map(|term| {
-            let mut variables = vec![];
-            term.visit(&mut |part| variables.extend(part.variable()));
-            count(variables.into_iter().unique().collect())
-        });
+        let mut instances =
+            terms.filter(|term| term.depth() > 0).map(|term| count(term.variables().into_iter().unique().collect()));
         let are_few = count((0..all.len()).collect()) <= MAX_INSTANCES && instances.all(|it| it <= MAX_TERM_INSTANCES);
         if are_few { all } else { choices(true) }
     }
@@ -219,14 +185,6 @@ impl Knowledge {
         Some(instance.into_iter().sorted().dedup().collect())
     }
 
-    fn add_premise(&mut self, parts: Vec<Dnf>) {
-        if self.seen.insert(parts.clone()) {
-            let switch = self.ground.sat.switch();
-            parts.iter().for_each(|part| self.ground.add_dnf(&[&part[..], &[vec![!switch]]].concat()));
-            self.premises.push(Premise { switch, parts });
-        }
-    }
-
     pub fn entails(&mut self, matrix: &[Vec<Lit>]) -> bool {
         let literal = |literal: &Lit| self.literals[literal.index()].expect("a candidate has its prefix's literals");
         let mut cubes = std::mem::take(&mut self.asked);
@@ -235,7 +193,7 @@ impl Knowledge {
             cube.clear();
             cube.extend(given.iter().map(literal));
         }
-        let is_entailed = self.derives(&cubes);
+        let is_entailed = self.premises.derive(&cubes, &mut self.ground);
         self.asked = cubes;
         if let Some(proved) = self.proved.as_mut().filter(|_| is_entailed) {
             let mut matrix = matrix.to_vec();
@@ -243,92 +201,6 @@ impl Knowledge {
             proved.insert(matrix);
         }
         is_entailed
-    }
-
-    fn derives(&mut self, matrix: &Dnf) -> bool {
-        let mut next = 0;
-        while let Some(premise) = self.next_suspect(matrix, next) {
-            if !self.can_falsify(matrix, &mut vec![self.premises[premise].switch]) {
-                return true;
-            }
-            self.record_sample();
-            next = premise + 1;
-        }
-        false
-    }
-
-    /// Whether the assumptions can hold with a literal of each cube false.
-    fn can_falsify(&mut self, cubes: &[Vec<sat::Lit>], assumptions: &mut Vec<sat::Lit>) -> bool {
-        let Some((cube, others)) = cubes.split_first() else {
-            return self.ground.solve(assumptions, &mut { usize::MAX }) != Some(false);
-        };
-        cube.iter().any(|&literal| {
-            assumptions.push(!literal);
-            let possible = self.can_falsify(others, assumptions);
-            assumptions.pop();
-            possible
-        })
-    }
-
-    /// The first premise from `start` on that no sample separates from the matrix.
-    fn next_suspect(&mut self, matrix: &Dnf, start: usize) -> Option<usize> {
-        self.vectors.run(
-            #[inline(always)]
-            || {
-                let mut falsifying = Vec::with_capacity(self.samples.len());
-                for samples in &self.samples {
-                    falsifying.push(!samples.dnf(matrix));
-                }
-                'premises: for (number, premise) in self.premises.iter().enumerate().skip(start) {
-                    for (samples, falsifying) in self.samples.iter().zip(&falsifying) {
-                        if samples.premises.get(number).is_some_and(|holds| (*holds & *falsifying).any()) {
-                            continue 'premises;
-                        }
-                    }
-                    for (samples, falsifying) in self.samples.iter_mut().zip(&falsifying) {
-                        let mut holds = Lanes::ALL;
-                        for part in &premise.parts {
-                            holds = holds & samples.dnf(part);
-                        }
-                        samples.premises.resize(samples.premises.len().max(number + 1), Lanes::NONE);
-                        samples.premises[number] = holds & samples.literals[Sat::constant(true).idx() as usize];
-                        if (samples.premises[number] & *falsifying).any() {
-                            continue 'premises;
-                        }
-                    }
-                    return Some(number);
-                }
-                None
-            },
-        )
-    }
-
-    fn record_sample(&mut self) {
-        if self.samples.last().is_none_or(|samples| samples.count == Lanes::<8>::COUNT) {
-            self.samples.push(Samples { count: 0, literals: vec![], premises: vec![] });
-        }
-        let samples = self.samples.last_mut().expect("there is a block now");
-        for literal in self.ground.sat.model() {
-            let index = literal.idx() as usize;
-            samples.literals.resize(samples.literals.len().max(index + 1), Lanes::NONE);
-            samples.literals[index].set(samples.count);
-        }
-        samples.count += 1;
-    }
-}
-
-impl Samples {
-    #[inline(always)]
-    fn dnf(&self, cubes: &Dnf) -> Lanes {
-        let mut any = Lanes::NONE;
-        for cube in cubes {
-            let mut all = Lanes::ALL;
-            for literal in cube {
-                all = all & *self.literals.get(literal.idx() as usize).unwrap_or(&Lanes::NONE);
-            }
-            any = any | all;
-        }
-        any
     }
 }
 

@@ -4,6 +4,7 @@
 
 mod ground;
 mod knowledge;
+mod premises;
 pub mod probes;
 mod prover;
 mod reduce;

@@ -3,7 +3,7 @@
 //! A lane is a play. The plays of a refuter are neighbours within a word, so that one addition tells of all
 //! refuters at once whether something is true in one of their plays.
 
-use super::Lanes;
+use super::{Aligned, Lanes};
 use crate::compiler::space::Lit;
 use crate::logic::bits;
 
@@ -11,10 +11,6 @@ const WORD: usize = u64::BITS as usize;
 
 /// Nearly every literal is true in one of many plays, so only a refuter with this few is worth branching on.
 const FEW_PLAYS: usize = 3;
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Aligned(Lanes);
 
 /// The lanes of one refuter.
 #[derive(Clone, Copy)]

@@ -26,6 +26,11 @@ impl<const WORDS: usize> Lanes<WORDS> {
     }
 }
 
+/// A vector that lies in one cache line.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Aligned(pub Lanes);
+
 macro_rules! lane_by_lane {
     ($($operation:ident $method:ident),*) => {$(
         impl<const WORDS: usize> $operation for Lanes<WORDS> {

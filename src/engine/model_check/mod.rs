@@ -1,27 +1,25 @@
 //! Model checking: small structures side by side, one a bit lane, and large ones by joins.
 
 mod block;
+mod group;
 mod lanes;
 mod large;
 mod refuters;
 mod scan;
 mod table;
 
-use crate::base::limits;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::logic::{Batch, Database, Structure};
+use group::Group;
 use itertools::Itertools;
-pub use lanes::{Lanes, Vectors};
+pub use lanes::{Aligned, Lanes, Vectors};
 use rayon::prelude::*;
 pub use refuters::Refuters;
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use table::{Patterns, Table};
-
-/// Tabulating the atoms pays up to about this many instances for each structure that shares the table.
-const INSTANCES_PER_STRUCTURE: usize = 1 << 16;
 
 /// Structures, packed for checking the candidates of one template.
 #[derive(Clone)]
@@ -56,24 +54,20 @@ impl Examples {
     }
 
     /// The batches' structures alone, packed as these examples are.
-    pub fn pack(&self, batches: &[Batch]) -> Examples {
+    pub fn pack<'a>(&self, batches: &'a [Batch]) -> Examples {
         let mut groups: BTreeMap<&[usize], Vec<&Batch>> = BTreeMap::new();
         batches.iter().filter(|it| it.len() > 0).for_each(|it| groups.entry(&it.layout.sizes).or_default().push(it));
-        let packed = |(_, batches): (_, Vec<&Batch>)| {
-            let layout = &batches[0].layout;
-            let (mut rows, mut seen) = (Vec::<&[u64]>::new(), FxHashSet::default());
-            seen.reserve(batches.iter().map(|batch| batch.len()).sum());
-            rows.extend(batches.iter().flat_map(|it| it.rows.chunks(layout.words())).filter(|row| seen.insert(*row)));
-            drop(seen);
-            let most = limits::CELLS.min(INSTANCES_PER_STRUCTURE.saturating_mul(rows.len()));
-            Table::new(&self.patterns, layout, &rows, most).map(Arc::new).ok_or_else(|| {
+        let sorted = |(_, batches): (_, Vec<&'a Batch>)| {
+            Group::new(&self.patterns, &batches).ok_or_else(|| {
                 let structures = batches.iter().flat_map(|batch| batch.structures());
                 let structures = structures.unique_by(|Structure { bits, lists, .. }| (bits.clone(), lists.clone()));
                 structures.map(|structure| Arc::new(Database::new(structure))).collect_vec()
             })
         };
-        let (tables, large): (_, Vec<_>) =
-            groups.into_par_iter().map(packed).collect::<Vec<_>>().into_iter().partition_result();
+        let (groups, large): (_, Vec<_>) =
+            groups.into_par_iter().map(sorted).collect::<Vec<_>>().into_iter().partition_result();
+        let gathered = group::gather(&self.patterns, groups).into_par_iter();
+        let tables = gathered.map(|groups| Arc::new(Table::new(&self.patterns, &groups))).collect();
         let mut packed = Examples { tables: vec![], large: vec![], ..self.clone() };
         packed.extend(Examples { tables, large: large.concat(), ..self.clone() });
         packed
@@ -133,3 +127,6 @@ impl Examples {
         truths
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -60,12 +60,11 @@ impl Refuters {
     }
 
     fn record(&mut self, plays: &[Vec<bool>]) {
-        let field =
-            self.blocks.iter_mut().enumerate().find_map(|(place, block)| Some((place, block.admit(plays.len())?)));
-        let Some((place, field)) = field else {
+        let room = |(place, block): (usize, &mut Block)| Some((place, block.admit(plays.len())?));
+        let (place, field) = self.blocks.iter_mut().enumerate().find_map(room).unwrap_or_else(|| {
             self.blocks.push(Block::new(self.literal_count, plays.len()));
-            return self.record(plays);
-        };
+            self.blocks.iter_mut().enumerate().next_back().and_then(room).expect("a new block has room")
+        });
         for (number, play) in plays.iter().enumerate() {
             let literals = self.atoms.iter().zip(play).map(|(&atom, &truth)| Lit::new(atom, truth));
             self.blocks[place].set(field, number, literals);

@@ -84,6 +84,10 @@ impl Scan {
                     });
                 }
             }
+            if let Some(sort) = sort.filter(|_| kind == Kind::Distinct) {
+                holes.push(Hole { occurrence: occurrences.len(), level: levels.len(), is_last: true });
+                occurrences.push(Occurrence { pattern: patterns.padding(sort), column: 0, sign: 0, ends_cube: true });
+            }
             let is_peer = |peer: &Level| peer.sort == sort && [peer.kind, kind] == [Kind::Distinct; 2];
             let (peers, settled) = (levels.iter().positions(is_peer).collect(), start..occurrences.len());
             levels.push(Level { kind, sort, size: 1, value: 0, ordered: false, peers, settled });

@@ -1,9 +1,13 @@
-//! Structures of one size, stored by column.
+//! Structures of about one size, stored by column.
 //!
 //! A *pattern* is an atom with a hole for each occurrence of a variable: `le(_, epoch(_))`. A table
 //! has a column for each way to fill a pattern's holes, so checking a formula never evaluates a term.
 //! Among function terms a variable that returns keeps its hole, as comparing two fields of one row is common.
+//!
+//! A smaller structure is padded with copies of the last element of each sort. Only a guard could tell those from the
+//! element, so a table also has a column for each element, set where it is padding.
 
+use super::group::Group;
 use crate::compiler::spec::template::Template;
 use crate::logic::{Atom, Layout, Signature, SortId, SymbolId, SymbolKind, Term, Words, tuples};
 use itertools::Itertools;
@@ -17,7 +21,7 @@ pub struct Patterns {
     /// For each atom of the template, its pattern and the variable in each hole.
     atoms: Vec<(usize, Vec<usize>)>,
     /// The defined symbols among the atoms.
-    defined: Vec<SymbolId>,
+    pub defined: Vec<SymbolId>,
 }
 
 impl Patterns {
@@ -64,6 +68,33 @@ impl Patterns {
     pub fn of_atom(&self, atom: usize) -> (usize, &[usize]) {
         (self.atoms[atom].0, &self.atoms[atom].1)
     }
+
+    /// The pattern that says of an element of this sort that it is padding.
+    pub fn padding(&self, sort: usize) -> usize {
+        self.shapes.len() + sort
+    }
+
+    /// The first column of each pattern in a table of these sizes, then the number of columns.
+    pub fn starts(&self, sizes: &[usize]) -> Vec<usize> {
+        let columns = |holes: &[SortId]| holes.iter().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul);
+        let mut starts = vec![0_usize];
+        for count in self.shapes.iter().map(|(_, holes)| columns(holes)).chain(sizes.iter().copied()) {
+            starts.push(starts[starts.len() - 1].saturating_add(count));
+        }
+        starts
+    }
+
+    /// What the columns of a table of these sizes are in structures of this layout.
+    fn columns(&self, sizes: &[usize], layout: &Layout) -> Vec<Column<'_>> {
+        let atoms = self.shapes.iter().flat_map(|(pattern, holes)| {
+            tuples(&holes.iter().map(|sort| sizes[sort.0]).collect_vec()).map(move |mut values| {
+                values.iter_mut().zip(holes).for_each(|(value, sort)| *value = (layout.sizes[sort.0] - 1).min(*value));
+                Column::new(layout, pattern, values)
+            })
+        });
+        let padding = |(&padded, &own)| (0..padded).map(move |element: usize| Column::Constant(element >= own));
+        atoms.chain(sizes.iter().zip(&layout.sizes).flat_map(padding)).collect()
+    }
 }
 
 pub struct Table {
@@ -75,7 +106,7 @@ pub struct Table {
     pub width: usize,
     /// The first column of each pattern, then the number of columns.
     pub starts: Vec<usize>,
-    /// Block by block, and in a block column by column. Spare lanes repeat the block's first row.
+    /// Block by block, and in a block column by column. A word has rows of one group. Spare lanes repeat a row.
     words: Vec<u64>,
     /// Where in `words` the data begins, so that a wide column lies in one cache line.
     aligned: usize,
@@ -86,53 +117,43 @@ pub const WIDE: usize = 8;
 pub const WIDEST: usize = 32;
 
 impl Table {
-    /// For different structures. `None` if they have no cells, or if there would be more columns than `most`.
-    pub fn new(patterns: &Patterns, layout: &Layout, rows: &[&[u64]], most: usize) -> Option<Table> {
-        let mut starts = vec![0_usize];
-        for (_, holes) in &patterns.shapes {
-            let columns = holes.iter().map(|sort| layout.sizes[sort.0]).fold(1, usize::saturating_mul);
-            starts.push(starts[starts.len() - 1].saturating_add(columns));
-        }
-        let columns = starts[starts.len() - 1].max(1);
-        if columns > most || layout.is_listed {
-            return None;
-        }
-        let (stored, layout) = (layout, &layout.with_cells_for(&patterns.defined).ok()?);
-        let width = match rows.len().div_ceil(64) {
+    /// The last of the groups has the largest sorts.
+    pub fn new(patterns: &Patterns, groups: &[Group]) -> Table {
+        let Layout { signature, sizes, .. } = groups[groups.len() - 1].stored;
+        let (starts, used) = (patterns.starts(sizes), groups.iter().map(Group::words).sum::<usize>());
+        let width = match used {
             words if words > WIDEST / 2 => WIDEST,
             2.. => WIDE,
             _ => 1,
         };
-        let mut words = vec![0; rows.len().div_ceil(64 * width) * columns * width + WIDE];
-        let aligned = words.as_ptr().align_offset(8 * WIDE).min(WIDE);
-
-        let fillings = patterns.shapes.iter().flat_map(|(pattern, holes)| {
-            tuples(&holes.iter().map(|sort| layout.sizes[sort.0]).collect_vec())
-                .map(move |values| Column::new(layout, pattern, values))
-        });
-        let fillings = fillings.collect_vec();
-        for (block, rows) in words[aligned..].chunks_mut(columns * width).zip(rows.chunks(64 * width)) {
-            for word in 0..width {
-                let mut cells = stored.transpose(|lane| rows.get(64 * word + lane).unwrap_or(&rows[0]));
+        let block_words = starts[starts.len() - 1].max(1) * width;
+        let mut words = vec![0; used.div_ceil(width) * block_words + WIDE];
+        let (aligned, mut next) = (words.as_ptr().align_offset(8 * WIDE).min(WIDE), 0);
+        for Group { stored, layout, rows } in groups {
+            let columns = patterns.columns(sizes, layout);
+            for rows in rows.chunks(64) {
+                let mut cells = stored.transpose(|lane| rows.get(lane).unwrap_or(&rows[0]));
                 if !patterns.defined.is_empty() {
                     let mut frame = stored.frame(&cells);
                     cells.truncate(stored.cells());
-                    patterns
-                        .defined
-                        .iter()
-                        .for_each(|&it| cells.extend(frame.table(&mut Words, &layout.signature, it)));
+                    patterns.defined.iter().for_each(|&it| cells.extend(frame.table(&mut Words, signature, it)));
                 }
-                for (column, filling) in fillings.iter().enumerate() {
-                    block[column * width + word] = filling.truth(layout, &cells);
+                let (block, word) = (&mut words[aligned + next / width * block_words..], next % width);
+                next += 1;
+                let end = if next == used { width } else { word + 1 };
+                for (own, column) in block.chunks_mut(width).zip(&columns) {
+                    own[word..end].fill(column.truth(layout, &cells));
                 }
             }
         }
-        let ordered = layout.signature.sorts.iter().map(|sort| sort.order.is_some()).collect();
-        Some(Table { sizes: layout.sizes.clone(), ordered, rows: rows.len(), width, starts, words, aligned })
+        words.truncate(words.len() - WIDE + aligned);
+        let ordered = signature.sorts.iter().map(|sort| sort.order.is_some()).collect();
+        let rows = groups.iter().map(|group| group.rows.len()).sum();
+        Table { sizes: sizes.clone(), ordered, rows, width, starts, words, aligned }
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = &[u64]> {
-        self.words[self.aligned..].chunks_exact(self.block_words()).take(self.rows.div_ceil(64 * self.width))
+        self.words[self.aligned..].chunks_exact(self.block_words())
     }
 
     fn block_words(&self) -> usize {
@@ -152,6 +173,7 @@ impl Table {
 
 /// A pattern with its holes filled.
 enum Column<'a> {
+    Constant(bool),
     Cell(usize),
     Derived(&'a Atom, Vec<usize>),
 }
@@ -171,6 +193,7 @@ impl<'a> Column<'a> {
 
     fn truth(&self, layout: &Layout, cells: &[u64]) -> u64 {
         let (pattern, values) = match self {
+            Column::Constant(truth) => return if *truth { !0 } else { 0 },
             Column::Cell(cell) => return cells[*cell],
             Column::Derived(pattern, values) => (pattern, values),
         };
