@@ -10,9 +10,6 @@ use crate::compiler::space::Prefix;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-/// A job gets at most this many times the pieces that the one before it searched, as those may have been empty.
-const MOST_GROWTH: usize = 8;
-
 /// The state of one prefix during a run.
 #[derive(Default)]
 pub(super) struct Queue {
@@ -30,9 +27,8 @@ pub(super) struct Queue {
     pub is_due: bool,
     /// Whether a job has the whole of the next slice.
     is_taken: bool,
-    /// The pieces of it that jobs have, and how many suit one job.
+    /// The pieces of it that jobs have.
     dealt: BTreeSet<Piece>,
-    portion: usize,
     /// `known` has the results before this slice.
     given: usize,
     /// Its first slice whose result differs from that of the run before.
@@ -94,57 +90,37 @@ impl Agenda {
         }
     }
 
-    /// Takes one of those openings. So many `searchers` of the prefix share the rest.
-    pub fn take(&mut self, place: usize, searchers: usize) -> Step {
-        let (fair, queue) = (self.openings(place).div_ceil(searchers), &mut self.queues[place]);
+    /// Takes one of those openings. Of pieces it takes one in so many, which mixes large ones with small ones.
+    pub fn take(&mut self, place: usize, shares: usize) -> Step {
+        let queue = &mut self.queues[place];
         let split = self.memory.splits.get(&queue.next());
         let Some(Split { left, .. }) = split.filter(|split| !split.left.is_empty()) else {
             queue.is_taken = true;
             return split.map_or(Step::Solve, |split| Step::Conclude(split.found.clone()));
         };
-        // The first pieces are the largest, so the last to end are small.
-        let pieces: Vec<Piece> = left.difference(&queue.dealt).take(queue.portion.clamp(1, fair)).cloned().collect();
+        let pieces: Vec<Piece> = left.difference(&queue.dealt).step_by(shares).cloned().collect();
         queue.dealt.extend(pieces.iter().cloned());
         Step::Search(pieces)
     }
 
-    /// Opens again, cut finer, the largest piece that a job has. Whichever search of it ends first counts.
-    pub fn refine(&mut self, place: usize) -> bool {
-        let (queue, compiled) = (&mut self.queues[place], &self.run.compiled);
-        let Some(&[first]) = queue.dealt.iter().map(Vec::as_slice).find(|piece| piece.len() == 1) else { return false };
-        let left = &mut self.memory.splits.entry(queue.next()).or_default().left;
-        queue.dealt.remove(&vec![first]);
-        left.remove(&vec![first]);
-        let literals = compiled.plan.prefixes[place].literals(&compiled.spec.template).len();
-        left.extend((0..=literals).map(|second| vec![first, second]));
-        true
-    }
-
     /// Takes in the report of a job that has run to its end.
-    pub fn settle(&mut self, job: &Job, Report { found, left, time }: Report) {
+    pub fn settle(&mut self, job: &Job, Report { found, left, .. }: Report) {
         let queue = &mut self.queues[self.run.compiled.plan.slices[job.slice].prefix];
-        match &job.step {
-            Step::Load | Step::Learn | Step::Prepare => {}
-            // Finer pieces have overtaken it.
-            Step::Search(_) if queue.next() != job.slice || queue.is_taken => {}
-            Step::Search(pieces) => {
-                let split = self.memory.splits.entry(job.slice).or_default();
-                let is_searched =
-                    |piece: &Piece| pieces.iter().any(|own| piece.starts_with(own) && !left.contains(own));
-                queue.dealt.retain(|piece| !is_searched(piece) && !left.contains(piece));
-                split.left.retain(|piece| !is_searched(piece));
-                split.found.formulas.extend(found.formulas);
-                split.found.lemmas.extend(found.lemmas);
-                let (searched, patience) = (pieces.len() - left.len(), job.patience.unwrap_or_default());
-                let fitting = (patience * searched as u32).div_duration_f64(time) as usize;
-                queue.portion = fitting.min(MOST_GROWTH * searched);
-            }
-            _ if left.is_empty() => self.finish(job.slice, Arc::new(found)),
-            _ => {
-                (queue.is_taken, queue.portion) = (false, 1);
-                self.memory.splits.insert(job.slice, Split { left: left.into_iter().collect(), found });
-            }
+        let pieces = match &job.step {
+            Step::Load | Step::Learn | Step::Prepare => return,
+            Step::Search(pieces) => &pieces[..],
+            _ if left.is_empty() => return self.finish(job.slice, Arc::new(found)),
+            _ => &[],
+        };
+        let split = self.memory.splits.entry(job.slice).or_default();
+        for piece in pieces {
+            queue.dealt.remove(piece);
+            split.left.remove(piece);
         }
+        queue.is_taken = false;
+        split.left.extend(left);
+        split.found.formulas.extend(found.formulas);
+        split.found.lemmas.extend(found.lemmas);
     }
 
     /// Whether a prefix is sure to have a slice searched, as far as is known.

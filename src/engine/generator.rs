@@ -233,20 +233,16 @@ impl Generator {
 
     /// Puts each candidate of the slice to the judge. One can come more than once.
     pub fn search(&mut self, slice: Option<&Slice>, judge: &mut impl Judge) -> Result<(), Halt> {
-        self.search_within(slice, WHOLE, judge)
+        self.search_within(slice, WHOLE, judge).map(drop)
     }
 
-    /// Together they make up any slice.
-    pub fn pieces(&self) -> impl Iterator<Item = Piece> + use<> {
-        (0..=self.atoms.absent()).map(|first| vec![first])
-    }
-
+    /// The same for sorted pieces of it. Returns what is left of them if the judge is late.
     pub fn search_within(
         &mut self,
         slice: Option<&Slice>,
         pieces: &[Piece],
         judge: &mut impl Judge,
-    ) -> Result<(), Halt> {
+    ) -> Result<Vec<Piece>, Halt> {
         let assumptions = &self.history.iter().flat_map(|history| &history.standing).map(|mark| -mark).collect_vec();
         let searched = self.select(slice).and_then(|()| {
             // The walk waits for the assumptions as it does for the externals.
@@ -254,7 +250,8 @@ impl Generator {
             let watched = self.atoms.watched.iter().copied().chain(assumed).collect_vec();
             let externals = self.externals.iter().map(|(.., value)| *value);
             let values = externals.chain(assumptions.iter().map(|literal| *literal > 0)).collect_vec();
-            self.control.search(&watched, assumptions, &mut Walk::new(&self.atoms, &values, pieces, judge))
+            let mut walk = Walk::new(&self.atoms, &values, pieces, judge);
+            self.control.search(&watched, assumptions, &mut walk).map(|()| walk.left)
         });
         self.settle(searched)
     }

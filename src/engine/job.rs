@@ -25,8 +25,7 @@ impl SliceResult {
 /// The earlier slices that became known since a prefix's last slice, its own included, with their results.
 pub(crate) type Known = Arc<[(usize, Arc<SliceResult>)]>;
 
-/// The candidates of a slice whose first cubes start with these literals, by their places among the prefix's.
-/// One place past the last stands for a cube that is absent.
+/// The candidates of a slice that the walk reaches by first choosing these atoms, by their places among those it watches.
 pub(crate) type Piece = Vec<usize>;
 
 /// The pieces that make up a slice that is not cut.
@@ -64,7 +63,7 @@ pub(crate) enum Step {
     Learn,
     /// Has the test of entailment learn it too.
     Prepare,
-    /// Searches the slice and concludes. If it runs out of patience, it hands back all the pieces.
+    /// Searches the slice and concludes. If it runs out of patience, it hands back the rest as pieces.
     Solve,
     /// Searches these pieces of a large slice. They have the same formulas known, so any order finds the same.
     Search(Vec<Piece>),
@@ -92,7 +91,7 @@ impl Step {
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Report {
     pub found: SliceResult,
-    /// The pieces that the job should have searched, and has handed back.
+    /// What the job should have searched, and has handed back.
     pub left: Vec<Piece>,
     /// Processor time.
     pub time: Duration,

@@ -15,12 +15,8 @@ const MOST_AHEAD: usize = 16;
 /// The most searchers that a worker keeps of prefixes in which another has got further. That bounds its memory.
 const MOST_SPARE: usize = 4;
 
-/// The search of a whole slice is given up after this part of the patience, because that work is then done again.
-const FIRST_TRY: u32 = 4;
-/// The same once a prefix has had a large slice. That is about what it costs to search a small one in pieces.
-const LATER_TRY: u32 = 40;
-/// While no thread is free to help, pieces only cost time. A search is then given this many times the patience.
-const UNHELPED_TRY: u32 = 10;
+/// A job that others may be waiting for hands back its rest after this part of the patience.
+const HURRY: u32 = 4;
 
 /// A searcher that a job has made or is making.
 struct Holder {
@@ -40,7 +36,6 @@ struct Holders {
     cost: Duration,
     /// When the slice that is being searched was found to be large.
     split_at: Option<Instant>,
-    has_split: bool,
 }
 
 pub(super) struct Placement {
@@ -81,12 +76,7 @@ impl Placement {
             return Some(self.job(agenda, place, self.holders[place].all.len(), Some(Step::Prepare)));
         };
         let (site, step) = (self.idle_site(place).unwrap_or(0), self.lack(agenda, place));
-        let mut job = self.job(agenda, place, site, step);
-        let all_have_work = agenda.queues.iter().filter(|queue| queue.is_due).count() >= threads;
-        if job.step == Step::Solve && all_have_work && !self.holders[place].has_split {
-            job.patience = self.patience.map(|patience| patience * UNHELPED_TRY);
-        }
-        Some(job)
+        Some(self.job(agenda, place, site, step))
     }
 
     /// The grounding that must come before a prefix's next slice.
@@ -150,16 +140,7 @@ impl Placement {
             let short = open.iter().copied().filter(|&place| agenda.openings(place) > coming(place));
             short.min_by_key(|&place| self.holders[place].all.len()).map(|place| (place, freest, Some(Step::Prepare)))
         };
-        let Some((place, site, step)) = open.iter().find_map(held).or_else(ahead).or_else(help) else {
-            // All work is dealt out, so the idle take on the pieces that hold up a slice.
-            let is_slow =
-                |holders: &Holders| holders.split_at.is_some_and(|time| Some(time.elapsed()) >= self.patience);
-            self.holders
-                .iter()
-                .positions(is_slow)
-                .find(|&place| agenda.openings(place) == 0 && agenda.refine(place))?;
-            return self.for_worker(agenda, plan, idle);
-        };
+        let (place, site, step) = open.iter().find_map(held).or_else(ahead).or_else(help)?;
         let job = self.job(agenda, place, site, step);
         Some(Job { keep: self.trim(site), ..job })
     }
@@ -181,15 +162,20 @@ impl Placement {
 
     /// A job that goes as far as `step`, or with none takes work from the agenda.
     fn job(&mut self, agenda: &mut Agenda, place: usize, site: usize, step: Option<Step>) -> Job {
-        let all = &mut self.holders[place].all;
+        let Holders { all, cost, .. } = &mut self.holders[place];
         let position = all.iter().position(|holder| holder.site == site).unwrap_or(all.len());
-        let step = step.unwrap_or_else(|| agenda.take(place, all.len().max(1)));
+        // One share is left for a searcher that is still to come.
+        let step = step.unwrap_or_else(|| agenda.take(place, all.len() + 1));
         let queue = &agenda.queues[place];
         let learnt = if step == Step::Load { 0 } else { queue.known.len() };
         let holder = Holder { site, learnt, is_busy: true, is_grounding: step.only_prepares(), used: Instant::now() };
         all.splice(position..all.len().min(position + 1), [holder]);
-        let part = if self.holders[place].has_split { LATER_TRY } else { FIRST_TRY };
-        let patience = self.patience.map(|patience| if step == Step::Solve { patience / part } else { patience });
+        let patience = self.patience.map(|patience| match step {
+            // Pieces are of no use before another searcher could be ready.
+            Step::Solve => (*cost).clamp(patience / HURRY, patience),
+            _ if agenda.openings(place) < all.len() => patience / HURRY,
+            _ => patience,
+        });
         Job { slice: queue.next(), step, known: queue.known.clone(), site, keep: vec![], patience }
     }
 
@@ -201,11 +187,7 @@ impl Placement {
         match job.step {
             Step::Load | Step::Learn => holders.cost += time,
             Step::Prepare => {}
-            _ if queue.next() == job.slice => {
-                holders.split_at.get_or_insert_with(Instant::now);
-                holders.has_split = true;
-            }
-            Step::Search(_) => {}
+            _ if queue.next() == job.slice => drop(holders.split_at.get_or_insert_with(Instant::now)),
             _ => {
                 holders.split_at = None;
                 holders.all.swap(0, position);

@@ -37,7 +37,7 @@ type Hook<T> = Option<Arc<dyn Fn(&T) + Send + Sync>>;
 /// How to do the jobs of a run. By default each slice is one job for a thread.
 #[derive(Clone, Default)]
 pub(crate) struct Arrangement {
-    /// About how long a job should take. A slice that needs a good part of that is searched in pieces.
+    /// About how long a job should take. It then hands back the rest of its slice in pieces.
     pub patience: Option<Duration>,
     pub workers: Option<Arc<dyn Workers>>,
     /// Called now and then while the run gets on, and at its end.

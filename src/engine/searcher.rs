@@ -3,7 +3,7 @@
 use super::Halt;
 use super::entail::Knowledge;
 use super::generator::{Generator, Revision};
-use super::job::{Job, Report, Step, thread_time};
+use super::job::{Job, Report, Step, WHOLE, thread_time};
 use super::lookahead::Lookahead;
 use super::model_check::Refuters;
 use super::run::Run;
@@ -17,9 +17,6 @@ use std::time::Duration;
 
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
-
-/// Several pieces are handed back after this many times the patience. The work on them is then lost.
-const OVERRUN: u32 = 4;
 
 /// In the lookahead's units: a step of the solver, and how much is done between looks at the clock.
 const STEP_WORK: usize = 1 << 10;
@@ -91,26 +88,16 @@ impl Searcher {
             still_true,
             true_ones,
             lemmas: vec![],
-            work: UNWATCHED_WORK,
+            work: if job.step == Step::Solve { UNWATCHED_WORK } else { 0 },
             stopped: false,
-            deadline: None,
+            deadline: job.patience.filter(|_| !revises).map(|patience| thread_time() + patience),
             is_late: false,
         };
-        let deadline = |times: u32| job.patience.map(|patience| thread_time() + patience * times);
         match &job.step {
             Step::Load | Step::Learn | Step::Prepare => return Ok(()),
             Step::Solve if stands => trial.true_ones = std::mem::take(&mut trial.still_true),
-            Step::Solve => {
-                trial.deadline = deadline(1).filter(|_| !revises);
-                generator.search(Some(slice), &mut trial)?;
-                report.left.extend(generator.pieces().filter(|_| trial.is_late));
-            }
-            Step::Search(pieces) => {
-                // The pieces were dealt out by how long earlier ones took, which may have been empty.
-                trial.deadline = deadline(OVERRUN).filter(|_| pieces.len() > 1);
-                generator.search_within(Some(slice), pieces, &mut trial)?;
-                report.left.extend(pieces.iter().filter(|_| trial.is_late).cloned());
-            }
+            Step::Solve => report.left = generator.search_within(Some(slice), WHOLE, &mut trial)?,
+            Step::Search(pieces) => report.left = generator.search_within(Some(slice), pieces, &mut trial)?,
             Step::Conclude(found) => {
                 trial.true_ones.extend(found.formulas.iter().cloned());
                 trial.lemmas.clone_from(&found.lemmas);
@@ -206,7 +193,11 @@ impl Judge for Trial<'_> {
             self.stopped = self.stopped || self.run.stop.is_due();
             self.is_late |= self.deadline.is_some_and(|deadline| thread_time() >= deadline);
         }
-        !self.stopped && !self.is_late
+        !self.stopped
+    }
+
+    fn is_late(&self) -> bool {
+        self.is_late
     }
 
     fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {

@@ -7,6 +7,7 @@ use super::job::Piece;
 use crate::compiler::space::{Lit, Matrix, Prefix};
 use crate::compiler::spec::template::Template;
 use crate::solver::clingo::{self, Assignment, Guide, Step};
+use rustc_hash::FxHashSet;
 
 pub trait Judge {
     /// Takes an answer set, and returns whether to go on.
@@ -15,6 +16,11 @@ pub trait Judge {
     /// Whether to go on; asked often, as no answer set may come for a long time.
     fn goes_on(&mut self) -> bool {
         true
+    }
+
+    /// Whether to hand back the rest of the work.
+    fn is_late(&self) -> bool {
+        false
     }
 
     /// Strikes out open literals with which no completion of the partial candidate would matter.
@@ -80,11 +86,6 @@ impl Atoms {
         cubes.chain(sizes).chain(members).collect()
     }
 
-    /// The place that a `Piece` has for a cube that is absent.
-    pub fn absent(&self) -> usize {
-        self.literals.len()
-    }
-
     fn size(&self, cube: usize, size: usize) -> usize {
         self.slots + cube * self.sizes + size
     }
@@ -99,13 +100,24 @@ impl Atoms {
     }
 }
 
-/// The choice of one literal.
+/// What the walk chooses next.
+#[derive(Clone, Copy)]
+enum Question {
+    Cubes,
+    /// These two are of a cube.
+    Size(usize),
+    Literal(usize),
+}
+
+/// The answers to one question.
 struct Level {
-    /// The literals that each cube can still take.
+    /// The literals that each cube can still take, once the shape is known.
     open: Matrix,
-    /// Those to try for the cube that is filled here, and how many have been tried.
-    choices: Vec<Lit>,
+    /// The atoms to try, in increasing order, and how many have been tried.
+    choices: Vec<usize>,
     tried: usize,
+    /// Whether all that lies below is in one piece.
+    is_inside: bool,
 }
 
 pub struct Walk<'a, J> {
@@ -113,67 +125,94 @@ pub struct Walk<'a, J> {
     externals: &'a [bool],
     /// How many of these the solver has set. It takes none back.
     set: usize,
-    /// The walk stays within these.
+    /// The walk stays within these, which are sorted.
     pieces: &'a [Piece],
     judge: &'a mut J,
     partial: Partial,
     /// The choices that lead to the present candidate. The solver may take some back, and is then led there again.
     levels: Vec<Level>,
     ended: bool,
+    /// What it had not reached when it was late.
+    pub left: Vec<Piece>,
 }
 
 impl<'a, J: Judge> Walk<'a, J> {
     pub fn new(atoms: &'a Atoms, externals: &'a [bool], pieces: &'a [Piece], judge: &'a mut J) -> Self {
-        Walk { atoms, externals, set: 0, pieces, judge, partial: Partial::default(), levels: vec![], ended: false }
+        let (partial, levels, left) = Default::default();
+        Walk { atoms, externals, set: 0, pieces, judge, partial, levels, ended: false, left }
     }
 
-    /// Reads the sizes of the cubes, and lists their atoms. The error is an atom of the shape to try.
-    fn read_shape(&mut self, assignment: &Assignment, chosen: &mut Vec<usize>) -> Result<(), Option<usize>> {
-        let one_of = |atoms: std::ops::RangeInclusive<usize>| {
-            let find = |value| atoms.clone().find(|&atom| assignment.value(atom) == value);
-            find(Some(true)).ok_or_else(|| find(None))
+    /// Enters a chosen atom in the partial candidate, and returns what comes next.
+    fn answer(&mut self, question: Question, atom: usize) -> Option<Question> {
+        let Partial { matrix, sizes } = &mut self.partial;
+        match question {
+            Question::Cubes => {
+                matrix.resize(atom, vec![]);
+                matrix.iter_mut().for_each(Vec::clear);
+                sizes.clear();
+            }
+            Question::Size(cube) => sizes.push(atom - self.atoms.size(cube, 0)),
+            Question::Literal(cube) => matrix[cube].push(self.atoms.literals[atom - self.atoms.members(cube)]),
+        }
+        if sizes.len() < matrix.len() {
+            return Some(Question::Size(sizes.len()));
+        }
+        self.partial.next().map(Question::Literal)
+    }
+
+    /// The level that follows the last one, to which `path` leads.
+    fn next_level(&mut self, question: Question, path: &[usize], assignment: &Assignment) -> Level {
+        let is_inside = self.levels.last().is_some_and(|level| level.is_inside)
+            || self.pieces.binary_search_by(|piece| piece[..].cmp(path)).is_ok();
+        let mut open = vec![];
+        let mut choices: Vec<usize> = match question {
+            Question::Cubes => (0..=self.atoms.slots).collect(),
+            Question::Size(cube) => (self.atoms.size(cube, 1)..=self.atoms.size(cube, self.atoms.sizes)).collect(),
+            Question::Literal(cube) => {
+                open = self.open(assignment);
+                // On the way to a piece, that was done when it was handed back.
+                if is_inside {
+                    self.judge.narrow(&self.partial, &mut open);
+                }
+                open[cube].iter().map(|&literal| self.atoms.member(literal, cube)).collect()
+            }
         };
-        let cubes = one_of(0..=self.atoms.slots)?;
-        chosen.push(cubes);
-        for cube in 0..cubes {
-            chosen.push(one_of(self.atoms.size(cube, 1)..=self.atoms.size(cube, self.atoms.sizes))?);
+        if !is_inside {
+            let ahead = self.pieces_from(path).iter().take_while(|piece| piece.starts_with(path));
+            let wanted: FxHashSet<usize> = ahead.map(|piece| piece[path.len()]).collect();
+            choices.retain(|atom| wanted.contains(atom));
         }
-        let sizes = (0..cubes).map(|cube| chosen[1 + cube] - self.atoms.size(cube, 0));
-        if !sizes.clone().eq(self.partial.sizes.iter().copied()) {
-            self.partial = Partial { matrix: vec![vec![]; cubes], sizes: sizes.collect() };
-            self.levels.clear();
-        }
-        self.partial.matrix.iter_mut().for_each(Vec::clear);
-        Ok(())
+        choices.retain(|&atom| assignment.value(atom) != Some(false));
+        Level { open, choices, tried: 0, is_inside }
     }
 
-    /// The level that follows the last one. A cube takes its literals in increasing order.
-    fn next_level(&mut self, filled: usize, assignment: &Assignment) -> Level {
-        let open = |cube: usize| {
-            let inherited = self.levels.last().map_or(&self.atoms.literals, |level| &level.open[cube]);
+    /// A cube takes its literals in increasing order.
+    fn open(&self, assignment: &Assignment) -> Matrix {
+        let of_cube = |cube: usize| {
+            let inherited = self.levels.last().and_then(|level| level.open.get(cube)).unwrap_or(&self.atoms.literals);
             let later = inherited.iter().filter(|literal| Some(*literal) > self.partial.matrix[cube].last());
             let is_open = |literal: &Lit| assignment.value(self.atoms.member(*literal, cube)) != Some(false);
             if self.partial.is_full(cube) { vec![] } else { later.copied().filter(is_open).collect() }
         };
-        let mut open = (0..self.partial.sizes.len()).map(open).collect();
-        self.judge.narrow(&self.partial, &mut open);
-        let mut choices = open[filled].clone();
-        if self.partial.matrix[filled].is_empty() && self.pieces.iter().any(|piece| piece.len() > filled) {
-            choices.retain(|&literal| self.pieces.iter().any(|piece| self.leads_into(piece, filled, literal)));
+        (0..self.partial.sizes.len()).map(of_cube).collect()
+    }
+
+    fn pieces_from(&self, path: &[usize]) -> &'a [Piece] {
+        &self.pieces[self.pieces.partition_point(|piece| &piece[..] < path)..]
+    }
+
+    /// Ends the walk before it goes below the last level, to which `path` leads.
+    fn hand_back(&mut self, path: &[usize]) -> Step {
+        self.left = self.pieces_from(path).to_vec();
+        for (depth, level) in self.levels.iter().enumerate().filter(|(_, level)| level.is_inside) {
+            let untried = &level.choices[level.tried + usize::from(depth + 1 < path.len())..];
+            self.left.extend(untried.iter().map(|&atom| [&path[..depth], &[atom]].concat()));
         }
-        Level { open, choices, tried: 0 }
+        self.ended = true;
+        Step::Reject
     }
 
-    /// Whether the piece has candidates that go on by starting this cube with this literal.
-    fn leads_into(&self, piece: &[usize], started: usize, literal: Lit) -> bool {
-        piece.iter().enumerate().all(|(cube, &place)| match self.partial.matrix.get(cube) {
-            None => place == self.atoms.absent(),
-            Some(_) if cube == started => place == self.atoms.places[literal.index()],
-            Some(own) => own.first().is_none_or(|first| place == self.atoms.places[first.index()]),
-        })
-    }
-
-    /// Gives up the partial candidate that has so many literals.
+    /// Gives up what so many choices lead to.
     fn retreat(&mut self, depth: usize) -> Step {
         self.levels.truncate(depth);
         self.levels.last_mut().into_iter().for_each(|level| level.tried += 1);
@@ -182,7 +221,8 @@ impl<'a, J: Judge> Walk<'a, J> {
 }
 
 impl<J: Judge> Guide for Walk<'_, J> {
-    fn step(&mut self, assignment: &Assignment, nogood: &mut Vec<usize>) -> Step {
+    /// The atoms chosen so far are the nogood of a rejection.
+    fn step(&mut self, assignment: &Assignment, path: &mut Vec<usize>) -> Step {
         self.ended = self.ended || !self.judge.goes_on();
         if self.ended {
             return Step::Reject;
@@ -192,25 +232,25 @@ impl<J: Judge> Guide for Walk<'_, J> {
         if self.set < self.externals.len() {
             return Step::Continue;
         }
-        if let Err(open) = self.read_shape(assignment, nogood) {
-            return open.map_or(Step::Continue, Step::Choose);
-        }
-        let mut depth = 0;
-        while let Some(cube) = self.partial.next() {
+        let mut next = Some(Question::Cubes);
+        while let Some(question) = next {
+            let depth = path.len();
             if depth == self.levels.len() {
-                let level = self.next_level(cube, assignment);
+                // However late it is, the walk gets into its first piece, or a run would never end.
+                if self.judge.is_late() && self.pieces.first().is_some_and(|first| first < path) {
+                    return self.hand_back(path);
+                }
+                let level = self.next_level(question, path, assignment);
                 self.levels.push(level);
             }
             let Level { choices, tried, .. } = &self.levels[depth];
-            let Some(&literal) = choices.get(*tried) else { return self.retreat(depth) };
-            let atom = self.atoms.member(literal, cube);
+            let Some(&atom) = choices.get(*tried) else { return self.retreat(depth) };
             match assignment.value(atom) {
                 None => return Step::Choose(atom),
                 Some(false) => drop(self.retreat(depth + 1)),
                 Some(true) => {
-                    self.partial.matrix[cube].push(literal);
-                    nogood.push(atom);
-                    depth += 1;
+                    path.push(atom);
+                    next = self.answer(question, atom);
                 }
             }
         }
@@ -218,6 +258,6 @@ impl<J: Judge> Guide for Walk<'_, J> {
             return Step::Continue;
         }
         self.ended = !self.judge.candidate(&self.partial.matrix);
-        self.retreat(depth)
+        self.retreat(path.len())
     }
 }

@@ -39,7 +39,7 @@ fn compare(random: &mut ChaCha8Rng, prepare: impl Fn(&Path, &mut ChaCha8Rng) -> 
     }
 }
 
-/// Every slice in single pieces, or some given up midway and some pieces together.
+/// Each job hands back its rest as early as it can, or some do so midway.
 fn job_time(random: &mut ChaCha8Rng) -> &'static str {
     pick(random, &["0", "0", "0.0005", "0.004"])
 }
