@@ -7,6 +7,7 @@ use super::{Compiled, Halt, Progress};
 use crate::base::lock;
 use crate::base::stop::Stop;
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard};
 
 pub(crate) struct Run {
@@ -17,6 +18,8 @@ pub(crate) struct Run {
     /// Whether a run with more examples may follow. If so, each slice is one job.
     pub expects_more: bool,
     pub progress: Arc<Progress>,
+    /// Set while each thread has a job, so that none could take on pieces.
+    pub(super) is_saturated: AtomicBool,
     /// Those that no job is using, by prefix and site.
     pub(super) searchers: Mutex<BTreeMap<(usize, usize), Searcher>>,
 }

@@ -10,6 +10,7 @@ use crate::base::diagnostic::Error;
 use crate::base::lock;
 use crate::compiler::space::Plan;
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
@@ -171,6 +172,7 @@ impl Scheduler {
             };
             if state.sites.is_some() { drop(std::thread::spawn(work)) } else { self.pool.spawn(work) }
         }
+        self.run.is_saturated.store(state.running == threads && state.sites.is_none(), Ordering::Relaxed);
         // Workers are not waited for, as they can be ended at any point.
         if state.running == 0 && (!goes_on || state.agenda.memory.is_complete()) {
             drop(self.ended.send(Ok(())));

@@ -13,10 +13,14 @@ use crate::compiler::spec::template::Template;
 use crate::logic::{Atom, Term};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
+
+/// While no thread is free to help, pieces only cost time. A job then goes on for this many times its patience.
+const UNHELPED: u32 = 10;
 
 /// In the lookahead's units: a step of the solver, and how much is done between looks at the clock.
 const STEP_WORK: usize = 1 << 10;
@@ -90,7 +94,8 @@ impl Searcher {
             lemmas: vec![],
             work: if job.step == Step::Solve { UNWATCHED_WORK } else { 0 },
             stopped: false,
-            deadline: job.patience.filter(|_| !revises).map(|patience| thread_time() + patience),
+            began: thread_time(),
+            patience: job.patience.filter(|_| !revises),
             is_late: false,
         };
         match &job.step {
@@ -160,7 +165,8 @@ struct Trial<'a> {
     work: usize,
     stopped: bool,
     /// In the thread's processor time.
-    deadline: Option<Duration>,
+    began: Duration,
+    patience: Option<Duration>,
     is_late: bool,
 }
 
@@ -191,7 +197,8 @@ impl Judge for Trial<'_> {
         if self.work > UNWATCHED_WORK {
             self.work = 0;
             self.stopped = self.stopped || self.run.stop.is_due();
-            self.is_late |= self.deadline.is_some_and(|deadline| thread_time() >= deadline);
+            let times = if self.run.is_saturated.load(Ordering::Relaxed) { UNHELPED } else { 1 };
+            self.is_late |= self.patience.is_some_and(|patience| thread_time() >= self.began + patience * times);
         }
         !self.stopped
     }

@@ -189,7 +189,8 @@ impl Synthesizer {
         searchers.values_mut().for_each(|searcher| drop(searcher.retire()));
         let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
         let (vectors, expects_more, searchers) = (self.vectors, self.expects_more, Mutex::new(searchers));
-        let run = Run { compiled, examples, vectors, stop, expects_more, progress, searchers };
+        let run =
+            Run { compiled, examples, vectors, stop, expects_more, progress, is_saturated: false.into(), searchers };
         Ok((Arc::clone(self.last_run.insert(Arc::new(run))), added))
     }
 
