@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 const TITLE: &str = "force checkpoint ";
 /// Rises when the contents, or what their numbers stand for, change.
-const VERSION: &str = "1";
+const VERSION: &str = "2";
 
 #[derive(Serialize, Deserialize)]
 struct Contents<F, R, S> {

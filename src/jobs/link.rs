@@ -18,7 +18,7 @@ use std::process::{Child, ChildStdin, ChildStdout, Command, Stdio};
 use std::sync::Mutex;
 
 /// Rises when an order or a reply changes, or what a job yields.
-const PROTOCOL: u32 = 1;
+const PROTOCOL: u32 = 2;
 
 /// Both sides must have the same.
 pub fn greeting() -> String {

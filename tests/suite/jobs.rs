@@ -80,7 +80,7 @@ fn a_checkpoint_of_another_run_or_a_damaged_one_is_refused_and_kept() {
         ("state", |text| text[..20].into(), "", "it is damaged"),
         ("state", |text| text.replacen("Forall", "Exists", 1), "", "it is damaged"),
         ("state", |text| text.repeat(2), "", "it is damaged"),
-        ("state", |text| text.replacen(" 1 ", " 2 ", 1), "", "its format has version 2"),
+        ("state", |text| text.replacen(" 2 ", " 1 ", 1), "", "its format has version 1"),
         ("state", |_| String::new(), "", "it is empty"),
         ("state", |_| "a thesis".into(), "", "it is no checkpoint"),
     ];
