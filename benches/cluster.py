@@ -5,6 +5,7 @@ Run it with the Python that has the wheel and its extra `dask`.
 For each size, the spec is really run on that many worker processes, which share this machine's cores. So the jobs
 are those that such a cluster would get, with all the work that its workers would repeat. They are then replayed as if
 each worker had a core: a job takes its processor time plus Dask's overhead, and waits for its worker and its inputs.
+No run is quicker than the one scheduler can hand out its jobs.
 """
 
 import argparse
@@ -69,8 +70,7 @@ def replay(jobs: list[Job], overhead: float, reading: float) -> float:
         free[job.site] = max([free[job.site], *inputs]) + overhead + job.seconds
         if searches:
             ends[job.slice].append((number, free[job.site]))
-    # At worst, all of the overhead is spent in the one scheduler.
-    return max(len(jobs) * overhead, *(end for own in ends.values() for _, end in own))
+    return max(end for own in ends.values() for _, end in own)
 
 
 def main() -> None:
@@ -83,11 +83,15 @@ def main() -> None:
     quiet = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with LocalCluster(n_workers=2, threads_per_worker=1, scheduler_port=0, **quiet) as cluster:
         flags = ["--threads", "1", "--scheduler", cluster.scheduler_address]
-        start, real = run(TINY, *flags).seconds, run(arguments.spec, *flags)
+        start, before = run(TINY, *flags).seconds, time.process_time()
+        real = run(arguments.spec, *flags)
+        # The scheduler runs in this process.
+        scheduling = (time.process_time() - before) / len(real.jobs)
     overhead = statistics.median(job.elapsed - job.seconds for job in real.jobs)
     serial = start + alone.phases["read"] + alone.phases["filter"]
     print(f"One thread takes {alone.seconds:.1f} s. On a cluster, {serial:.1f} s are not shared out, of which")
-    print(f"{alone.phases['filter']:.1f} s are the final filter, and a job has {overhead * 1000:.0f} ms of overhead.\n")
+    print(f"{alone.phases['filter']:.1f} s are the final filter. A job has {overhead * 1000:.0f} ms of overhead,")
+    print(f"and takes {scheduling * 1000:.0f} ms of the scheduler's processor time.\n")
     print("| Workers | Jobs | Processor seconds | Seconds | Speed-up |\n|---|---|---|---|---|")
 
     def row(name: str, shared: Run, seconds: float) -> None:
@@ -98,7 +102,8 @@ def main() -> None:
     row("2, measured", real, real.seconds)
     for workers in [2, *arguments.workers]:
         shared = run(arguments.spec, "--workers", "processes", "--threads", str(workers), "--job-time", JOB_TIME)
-        row(f"{workers}, predicted", shared, serial + replay(shared.jobs, overhead, alone.phases["read"]))
+        search = max(replay(shared.jobs, overhead, alone.phases["read"]), len(shared.jobs) * scheduling)
+        row(f"{workers}, predicted", shared, serial + search)
 
 
 if __name__ == "__main__":
