@@ -9,8 +9,12 @@ No run is quicker than the one scheduler can hand out its jobs.
 """
 
 import argparse
+import ctypes
 import json
+import os
+import platform
 import statistics
+import struct
 import subprocess
 import sys
 import tempfile
@@ -24,6 +28,9 @@ from distributed import LocalCluster
 TINY = Path(__file__).resolve().parent.parent / "examples/partial_order.force"
 # What `--scheduler` takes by default.
 JOB_TIME = "0.8"
+# The numbers of a Linux system call that Python lacks, and the longest turn on a core that it grants from Linux 6.12 on.
+SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
+TURN_NANOSECONDS = 100_000_000
 
 
 @dataclass
@@ -57,6 +64,15 @@ def run(spec: Path, *flags: str) -> Run:
             sys.exit(ended.stderr)
         rows = [row.split() for row in ended.stderr.splitlines() if row.startswith(("read ", "filter "))]
         return Run(seconds, ended.stdout, {row[0]: float(row[-1]) for row in rows}, [Job(**json.loads(j)) for j in log])
+
+
+def take_long_turns() -> None:
+    """Processes that swap every few milliseconds empty each other's caches, which those of a cluster would not."""
+    call = SCHED_SETATTR.get(platform.machine()) if platform.system() == "Linux" else None
+    attributes = struct.Struct("IIQiIQQQ")
+    wish = attributes.pack(attributes.size, 0, 0, os.nice(0), 0, TURN_NANOSECONDS, 0, 0)
+    if call is None or ctypes.CDLL(None).syscall(call, 0, wish, 0):
+        print("Turns on a core stay short here, so the predictions are too low.", file=sys.stderr)
 
 
 def replay(jobs: list[Job], overhead: float, reading: float) -> float:
@@ -100,6 +116,7 @@ def main() -> None:
         print(f"| {name} | {len(shared.jobs)} | {work:.0f} | {seconds:.1f} | {alone.seconds / seconds:.1f} |", flush=True)
 
     row("2, measured", real, real.seconds)
+    take_long_turns()
     for workers in [2, *arguments.workers]:
         shared = run(arguments.spec, "--workers", "processes", "--threads", str(workers), "--job-time", JOB_TIME)
         search = max(replay(shared.jobs, overhead, alone.phases["read"]), len(shared.jobs) * scheduling)
