@@ -117,7 +117,7 @@ def a_faulty_worker_is_told(address: str) -> None:
 
 def a_cluster_gives_the_same_bytes(address: str, scheduler: Process) -> None:
     usual, log = force("run", LONGER), Path("log")
-    run = ["run", LONGER, "--scheduler", address, "--job-time", 0.05, "--job-log", log]
+    run = ["run", LONGER, "--scheduler", address, "--job-time", 0.004, "--job-log", log]
     with worker(address) as first, worker(address) as second:
         wait_for(lambda: has_joined(first) and has_joined(second))
         sockets = [own for it in (scheduler, first, second) for own in psutil.Process(it.pid).net_connections()]
