@@ -171,8 +171,8 @@ impl Placement {
         let holder = Holder { site, learnt, is_busy: true, is_grounding: step.only_prepares(), used: Instant::now() };
         all.splice(position..all.len().min(position + 1), [holder]);
         let patience = self.patience.map(|patience| match step {
-            // Pieces are of no use before another searcher could be ready.
-            Step::Solve => (*cost).clamp(patience / HURRY, patience),
+            // Another searcher takes half of the rest, so it pays only for a rest of twice its cost.
+            Step::Solve => (*cost * 2).clamp(patience / HURRY, patience),
             _ if agenda.openings(place) < all.len() => patience / HURRY,
             _ => patience,
         });
