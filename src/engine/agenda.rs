@@ -9,6 +9,7 @@ use super::run::Run;
 use crate::compiler::space::Prefix;
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// The state of one prefix during a run.
 #[derive(Default)]
@@ -29,6 +30,8 @@ pub(super) struct Queue {
     is_taken: bool,
     /// The pieces of it that jobs have.
     dealt: BTreeSet<Piece>,
+    /// How many of its pieces have been searched, and in what time.
+    pace: (usize, Duration),
     /// `known` has the results before this slice.
     given: usize,
     /// Its first slice whose result differs from that of the run before.
@@ -91,20 +94,24 @@ impl Agenda {
     }
 
     /// Takes one of those openings. Of pieces it takes one in so many, which mixes large ones with small ones.
-    pub fn take(&mut self, place: usize, shares: usize) -> Step {
+    /// It takes more if that share would last less than `least`, at the pace so far.
+    pub fn take(&mut self, place: usize, shares: usize, least: Duration) -> Step {
         let queue = &mut self.queues[place];
         let split = self.memory.splits.get(&queue.next());
         let Some(Split { left, .. }) = split.filter(|split| !split.left.is_empty()) else {
             queue.is_taken = true;
             return split.map_or(Step::Solve, |split| Step::Conclude(split.found.clone()));
         };
+        let (searched, spent) = queue.pace;
+        let fewest = (least.as_nanos() * searched as u128).checked_div(spent.as_nanos()).unwrap_or(0) as usize;
+        let shares = ((left.len() - queue.dealt.len()) / fewest.max(1)).clamp(1, shares);
         let pieces: Vec<Piece> = left.difference(&queue.dealt).step_by(shares).cloned().collect();
         queue.dealt.extend(pieces.iter().cloned());
         Step::Search(pieces)
     }
 
     /// Takes in the report of a job that has run to its end.
-    pub fn settle(&mut self, job: &Job, Report { found, left, .. }: Report) {
+    pub fn settle(&mut self, job: &Job, Report { found, left, time }: Report) {
         let queue = &mut self.queues[self.run.compiled.plan.slices[job.slice].prefix];
         let pieces = match &job.step {
             Step::Load | Step::Learn | Step::Prepare => return,
@@ -119,6 +126,10 @@ impl Agenda {
         }
         queue.is_taken = false;
         split.left.extend(left);
+        if !pieces.is_empty() {
+            queue.pace.0 += pieces.iter().filter(|piece| !split.left.contains(*piece)).count();
+            queue.pace.1 += time;
+        }
         split.found.formulas.extend(found.formulas);
         split.found.lemmas.extend(found.lemmas);
     }
@@ -180,6 +191,7 @@ impl Agenda {
         let slice = &self.run.compiled.plan.slices[number];
         let queue = &mut self.queues[slice.prefix];
         (queue.done, queue.passed, queue.is_due, queue.is_taken) = (queue.done + 1, 0, false, false);
+        queue.pace = Default::default();
         if self.before.get(number).is_none_or(|before| before.as_ref() != Some(&result)) {
             queue.first_change = queue.first_change.min(number);
         }

@@ -73,9 +73,10 @@ impl Placement {
             let is_worthwhile = |holders: &Holders| holders.split_at.is_some_and(|time| time.elapsed() >= holders.cost);
             let is_free = all().all(|holder| !holder.is_grounding);
             let place = open(agenda).find(|&place| is_free && is_worthwhile(&self.holders[place]))?;
-            return Some(self.job(agenda, place, self.holders[place].all.len(), Some(Step::Prepare)));
+            return Some(self.job(agenda, place, self.holders[place].all.len(), Step::Prepare));
         };
-        let (site, step) = (self.idle_site(place).unwrap_or(0), self.lack(agenda, place));
+        let site = self.idle_site(place).unwrap_or(0);
+        let step = self.lack(agenda, place).unwrap_or_else(|| self.share(agenda, place, Duration::ZERO));
         Some(self.job(agenda, place, site, step))
     }
 
@@ -141,6 +142,8 @@ impl Placement {
             short.min_by_key(|&place| self.holders[place].all.len()).map(|place| (place, freest, Some(Step::Prepare)))
         };
         let (place, site, step) = open.iter().find_map(held).or_else(ahead).or_else(help)?;
+        // A shorter job would be mostly the way to the worker and back.
+        let step = step.unwrap_or_else(|| self.share(agenda, place, self.patience.unwrap_or_default() / HURRY));
         let job = self.job(agenda, place, site, step);
         Some(Job { keep: self.trim(site), ..job })
     }
@@ -160,12 +163,14 @@ impl Placement {
         self.holders.iter_mut().for_each(|holders| holders.all.retain(|holder| sites.contains(&holder.site)));
     }
 
-    /// A job that goes as far as `step`, or with none takes work from the agenda.
-    fn job(&mut self, agenda: &mut Agenda, place: usize, site: usize, step: Option<Step>) -> Job {
+    /// Takes work from the agenda. One share is left for a searcher that is still to come.
+    fn share(&self, agenda: &mut Agenda, place: usize, least: Duration) -> Step {
+        agenda.take(place, self.holders[place].all.len() + 1, least)
+    }
+
+    fn job(&mut self, agenda: &Agenda, place: usize, site: usize, step: Step) -> Job {
         let Holders { all, cost, .. } = &mut self.holders[place];
         let position = all.iter().position(|holder| holder.site == site).unwrap_or(all.len());
-        // One share is left for a searcher that is still to come.
-        let step = step.unwrap_or_else(|| agenda.take(place, all.len() + 1));
         let queue = &agenda.queues[place];
         let learnt = if step == Step::Load { 0 } else { queue.known.len() };
         let holder = Holder { site, learnt, is_busy: true, is_grounding: step.only_prepares(), used: Instant::now() };
