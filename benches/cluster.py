@@ -28,6 +28,7 @@ from distributed import LocalCluster
 TINY = Path(__file__).resolve().parent.parent / "examples/partial_order.force"
 # What `--scheduler` takes by default.
 JOB_TIME = "0.8"
+IDLE_SECONDS = 10
 # The numbers of a Linux system call that Python lacks, and the longest turn on a core that it grants from Linux 6.12 on.
 SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
 TURN_NANOSECONDS = 100_000_000
@@ -66,6 +67,13 @@ def run(spec: Path, *flags: str) -> Run:
         return Run(seconds, ended.stdout, {row[0]: float(row[-1]) for row in rows}, [Job(**json.loads(j)) for j in log])
 
 
+def idle_load() -> float:
+    """The share of a core that this process uses while the cluster has no job."""
+    before = time.process_time()
+    time.sleep(IDLE_SECONDS)
+    return (time.process_time() - before) / IDLE_SECONDS
+
+
 def take_long_turns() -> None:
     """Processes that swap every few milliseconds empty each other's caches, which those of a cluster would not."""
     call = SCHED_SETATTR.get(platform.machine()) if platform.system() == "Linux" else None
@@ -99,10 +107,10 @@ def main() -> None:
     quiet = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with LocalCluster(n_workers=2, threads_per_worker=1, scheduler_port=0, **quiet) as cluster:
         flags = ["--threads", "1", "--scheduler", cluster.scheduler_address]
-        start, before = run(TINY, *flags).seconds, time.process_time()
+        start, idle, before = run(TINY, *flags).seconds, idle_load(), time.process_time()
         real = run(arguments.spec, *flags)
         # The scheduler runs in this process.
-        scheduling = (time.process_time() - before) / len(real.jobs)
+        scheduling = (time.process_time() - before - idle * real.seconds) / len(real.jobs)
     overhead = statistics.median(job.elapsed - job.seconds for job in real.jobs)
     serial = start + alone.phases["read"] + alone.phases["filter"]
     print(f"One thread takes {alone.seconds:.1f} s. On a cluster, {serial:.1f} s are not shared out, of which")
@@ -119,7 +127,7 @@ def main() -> None:
     take_long_turns()
     for workers in [2, *arguments.workers]:
         shared = run(arguments.spec, "--workers", "processes", "--threads", str(workers), "--job-time", JOB_TIME)
-        search = max(replay(shared.jobs, overhead, alone.phases["read"]), len(shared.jobs) * scheduling)
+        search = max(replay(shared.jobs, overhead, alone.phases["read"]), len(shared.jobs) * scheduling / (1 - idle))
         row(f"{workers}, predicted", shared, serial + search)
 
 
