@@ -115,10 +115,10 @@ impl Generator {
         }
     }
 
-    /// Grounds the dynamic rules for true formulas, of this prefix or of any other.
-    pub fn learn<'a>(&mut self, found: impl Iterator<Item = &'a Candidate>) -> Result<(), Halt> {
+    /// Grounds the dynamic rules for true formulas, of this prefix or of any other, until they have the `most`.
+    pub fn learn<'a>(&mut self, found: impl Iterator<Item = &'a Candidate>, most: usize) -> Result<(), Halt> {
         let (compiled, mut found) = (Arc::clone(&self.compiled), found.peekable());
-        if compiled.program.dynamic_parts.is_empty() || found.peek().is_none() {
+        if compiled.program.dynamic_parts.is_empty() || found.peek().is_none() || self.known.len() >= most {
             return Ok(());
         }
         let mut restated: Vec<Restated> =
@@ -129,7 +129,7 @@ impl Generator {
         let shapes: Vec<_> = shapes.map(|shape| (shape, shape.part())).collect();
         let (mut parts, mut concerned, mut stated) = (vec![], vec![false; rules.len()], vec![]);
         for restated in restated {
-            if self.is_known(&restated) {
+            if self.known.len() >= most || self.is_known(&restated) {
                 continue;
             }
             self.known.insert(restated.matrix.clone(), restated.everywhere);
@@ -256,3 +256,6 @@ impl Generator {
         self.settle(searched)
     }
 }
+
+#[cfg(test)]
+mod tests;

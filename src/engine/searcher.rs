@@ -19,6 +19,10 @@ use std::time::Duration;
 /// Longer lemmas cost more to ground than they prune.
 const LEMMA_LITERALS: usize = 2;
 
+/// How many found formulas, with their renamings, the dynamic rules of a prefix are given. Each takes about 15 ground
+/// rules, so a long run would else reach the limit on those. The test of entailment knows them all.
+const MOST_GIVEN: usize = 50_000;
+
 /// While no thread is free to help, pieces only cost time. A job then goes on for this many times its patience.
 const UNHELPED: u32 = 10;
 
@@ -69,7 +73,8 @@ impl Searcher {
         };
         generator.set_stop(&run.stop);
         while let Some(known) = job.known.get(*given).filter(|_| job.step != Step::Load) {
-            generator.learn(known.iter().flat_map(|(_, result)| result.formulas.iter().chain(&result.lemmas)))?;
+            let found = known.iter().flat_map(|(_, result)| result.formulas.iter().chain(&result.lemmas));
+            generator.learn(found, MOST_GIVEN)?;
             *given += 1;
         }
         if matches!(job.step, Step::Load | Step::Learn) {

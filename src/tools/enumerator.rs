@@ -47,7 +47,7 @@ impl Enumerator {
     /// The program of a prefix, whose dynamic rules take the `given` formulas for found.
     pub fn generator(&self, prefix: &Prefix, given: &[Candidate]) -> Result<Generator, Halt> {
         let mut generator = Generator::new(&self.compiled, prefix, &self.stop)?;
-        generator.learn(given.iter())?;
+        generator.learn(given.iter(), usize::MAX)?;
         Ok(generator)
     }
 
