@@ -96,6 +96,7 @@ impl Agenda {
     /// Takes one of those openings. Of pieces it takes one in so many, which mixes large ones with small ones.
     /// It takes more if that share would last less than `least`, at the pace so far.
     pub fn take(&mut self, place: usize, shares: usize, least: Duration) -> Step {
+        let openings = self.openings(place);
         let queue = &mut self.queues[place];
         let split = self.memory.splits.get(&queue.next());
         let Some(Split { left, .. }) = split.filter(|split| !split.left.is_empty()) else {
@@ -104,7 +105,7 @@ impl Agenda {
         };
         let (searched, spent) = queue.pace;
         let fewest = (least.as_nanos() * searched as u128).checked_div(spent.as_nanos()).unwrap_or(0) as usize;
-        let shares = ((left.len() - queue.dealt.len()) / fewest.max(1)).clamp(1, shares);
+        let shares = (openings / fewest.max(1)).clamp(1, shares);
         let pieces: Vec<Piece> = left.difference(&queue.dealt).step_by(shares).cloned().collect();
         queue.dealt.extend(pieces.iter().cloned());
         Step::Search(pieces)
