@@ -3,7 +3,7 @@
 use super::additions::Case;
 use super::logic::Theory;
 use super::problem::{self, Problem, pick};
-use super::{check_each, formulas, judge, seeds, synthesizer};
+use super::{check_each, formulas, is_empty_space, judge, seeds, synthesizer};
 use force::{Format, Formula, Signature, Spec, Structure, SymbolKind, Synthesizer};
 use itertools::Itertools;
 use rand::prelude::*;
@@ -120,7 +120,7 @@ fn merged_terms_lose_nothing_where_atoms_are_listed_or_excluded() {
         "exclude f(X) = Y, c = _",
         "equality s",
     ];
-    check_each(seeds(900_000, 40), |random| {
+    check_each([seeds(900_000, 40), vec![900_290]].concat(), |random| {
         let text = format!(
             "use std.default signature {{ sort s relation p(s) function f(s): s function g(s): s constant c: s }}\n\
              template {{ vars X, Y: s matrix clauses distinct {} exists <= {} {}\n{} }}",
@@ -129,7 +129,13 @@ fn merged_terms_lose_nothing_where_atoms_are_listed_or_excluded() {
             pick(random, &["depth <= 1 literals <= 2", "depth <= 2 literals <= 1"]),
             lines.iter().filter(|_| random.random_bool(0.25)).join("\n")
         );
-        let (spec, seed) = (Spec::parse(&text).map_err(|error| error.to_string())?, random.random());
+        let (spec, seed) = match Spec::parse(&text) {
+            // Only these two lines together can exclude all that a list names.
+            Err(error) if text.contains("exclude g\nexclude p(_)") && is_empty_space(&error.to_string()) => {
+                return Ok(());
+            }
+            parsed => (parsed.map_err(|error| format!("{error}\n{text}"))?, random.random()),
+        };
         let signature = spec.signature();
         let mut structure = |is_lawful: bool| {
             let size = random.random_range(1..=4);

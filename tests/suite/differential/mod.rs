@@ -1,6 +1,6 @@
 //! Compares the engine with a brute-force enumerator on random small problems.
 //!
-//! `FORCE_CASES=5000` runs more of them, and `FORCE_SEED=17` just that one, or as many from there.
+//! `FORCE_CASES=500` runs more of them, and `FORCE_SEED=17` just that one, or as many from there.
 
 mod additions;
 mod large;
@@ -32,10 +32,14 @@ fn synthesizer(spec: &Spec, examples: &[Structure], threads: usize) -> Synthesiz
     synthesizer
 }
 
+fn is_empty_space(message: &str) -> bool {
+    message.contains("the search space is empty")
+}
+
 /// The error for an empty space is checked as an empty result would be.
 fn formulas(synthesizer: &mut Synthesizer) -> Result<Vec<Formula>, String> {
     match synthesizer.synthesize().map_err(|error| error.to_string()) {
-        Err(message) if message.contains("the search space is empty") => Ok(vec![]),
+        Err(message) if is_empty_space(&message) => Ok(vec![]),
         outcome => Ok(outcome?.formulas().to_vec()),
     }
 }
