@@ -28,7 +28,7 @@ from distributed import LocalCluster
 TINY = Path(__file__).resolve().parent.parent / "examples/partial_order.force"
 # What `--scheduler` takes by default.
 JOB_TIME = "0.8"
-IDLE_SECONDS = 10
+EMPTY_TASKS = 1000
 # The numbers of a Linux system call that Python lacks, and the longest turn on a core that it grants from Linux 6.12 on.
 SCHED_SETATTR = {"x86_64": 314, "aarch64": 274}
 TURN_NANOSECONDS = 100_000_000
@@ -67,11 +67,13 @@ def run(spec: Path, *flags: str) -> Run:
         return Run(seconds, ended.stdout, {row[0]: float(row[-1]) for row in rows}, [Job(**json.loads(j)) for j in log])
 
 
-def idle_load() -> float:
-    """The share of a core that this process uses while the cluster has no job."""
-    before = time.process_time()
-    time.sleep(IDLE_SECONDS)
-    return (time.process_time() - before) / IDLE_SECONDS
+def scheduling_cost(cluster: LocalCluster) -> float:
+    """The processor time of an empty task in this process, which has the scheduler and here the client too."""
+    with cluster.get_client() as client:
+        before = time.process_time()
+        for number in range(EMPTY_TASKS):
+            client.submit(abs, number).result()
+        return (time.process_time() - before) / EMPTY_TASKS
 
 
 def take_long_turns() -> None:
@@ -107,10 +109,8 @@ def main() -> None:
     quiet = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with LocalCluster(n_workers=2, threads_per_worker=1, scheduler_port=0, **quiet) as cluster:
         flags = ["--threads", "1", "--scheduler", cluster.scheduler_address]
-        start, idle, before = run(TINY, *flags).seconds, idle_load(), time.process_time()
+        start, scheduling = run(TINY, *flags).seconds, scheduling_cost(cluster)
         real = run(arguments.spec, *flags)
-        # The scheduler runs in this process.
-        scheduling = (time.process_time() - before - idle * real.seconds) / len(real.jobs)
     overhead = statistics.median(job.elapsed - job.seconds for job in real.jobs)
     serial = start + alone.phases["read"] + alone.phases["filter"]
     print(f"One thread takes {alone.seconds:.1f} s. On a cluster, {serial:.1f} s are not shared out, of which")
@@ -127,7 +127,7 @@ def main() -> None:
     take_long_turns()
     for workers in [2, *arguments.workers]:
         shared = run(arguments.spec, "--workers", "processes", "--threads", str(workers), "--job-time", JOB_TIME)
-        search = max(replay(shared.jobs, overhead, alone.phases["read"]), len(shared.jobs) * scheduling / (1 - idle))
+        search = max(replay(shared.jobs, overhead, alone.phases["read"]), len(shared.jobs) * scheduling)
         row(f"{workers}, predicted", shared, serial + search)
 
 
