@@ -8,6 +8,7 @@ use crate::base::stop::Stop;
 use crate::compiler::space::Lit;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
+use crate::compiler::spec::template::EMPTY_SPACE;
 use std::sync::Arc;
 
 /// Returns clingo's warnings. It is an error if the rules leave no candidate.
@@ -35,7 +36,7 @@ fn diagnose(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Halt> {
             culprits = others;
         }
     }
-    let mut error = Diagnostic::error("the search space is empty");
+    let mut error = Diagnostic::error(EMPTY_SPACE);
     for instance in &culprits {
         let company = if culprits.len() > 1 { ", together with the others shown," } else { "" };
         error = error.label(&instance.rule.span, format!("`{instance}`{company} drops every candidate"));

@@ -4,7 +4,7 @@
 
 use super::logic::{Sentence, Theory};
 use super::problem::{self, Problem};
-use super::{formulas, oracle, synthesizer};
+use super::{formulas, is_empty_space, oracle, synthesizer};
 use crate::author::audit::{replay, standard_rules};
 use crate::author::folder_with;
 use crate::support::force;
@@ -162,7 +162,7 @@ fn judge(mutants: &[&Mutant], cases: u64) {
             0 => "proved",
             1 if reply.output.contains("Take this") => "caught in another template",
             1 => "caught in its own template",
-            _ => reply.messages.contains("the search space is empty").then_some("refused for an empty space").unwrap(),
+            _ => is_empty_space(&reply.messages).then_some("refused for an empty space").unwrap(),
         };
         if reply.status == 1 {
             replay(&spec, &reply.output);

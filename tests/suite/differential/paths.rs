@@ -2,7 +2,7 @@
 
 use super::additions::Case;
 use super::problem::{self, Problem, pick};
-use super::{check_each, seeds};
+use super::{check_each, is_empty_space, seeds};
 use crate::support::force;
 use force::{Format, Spec, Synthesizer};
 use rand::prelude::*;
@@ -34,7 +34,7 @@ fn compare(random: &mut ChaCha8Rng, prepare: impl Fn(&Path, &mut ChaCha8Rng) -> 
     let reply = force(&folder, &line.split(' ').collect::<Vec<_>>());
     match expected {
         Some(expected) if reply.status == 0 && reply.output == expected => Ok(()),
-        None if reply.messages.contains("the search space is empty") => Ok(()),
+        None if is_empty_space(&reply.messages) => Ok(()),
         _ => Err(format!("force {line}\n{text}\n{reply:?}\n{expected:?}")),
     }
 }
