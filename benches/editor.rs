@@ -45,7 +45,9 @@ fn spec() -> String {
     let mut text = "use std.default\nsignature { sort node, value }\n".to_string();
     text += "template { vars N1, N2: node  vars V1: value  literals <= 3 }\n";
     for number in 0..LINES.div_ceil(SECTION.lines().count()) {
-        text += &SECTION.replace('#', &number.to_string()).replace(&format!("{number}count"), "#count");
+        text += &SECTION
+            .replace('#', &number.to_string())
+            .replace(&format!("{number}count"), "#count");
     }
     text
 }
@@ -54,8 +56,12 @@ fn main() -> ExitCode {
     let text = spec();
     let mut client = Client::editing(&text);
     assert_eq!(client.published[FILE]["diagnostics"], json!([]));
-    let further = json!({ "newName": "neuf", "context": { "diagnostics": [], "includeDeclaration": true } });
-    println!("{} lines; milliseconds from a change to the answer, over {RUNS} runs\n", text.lines().count());
+    let further =
+        json!({ "newName": "neuf", "context": { "diagnostics": [], "includeDeclaration": true } });
+    println!(
+        "{} lines; milliseconds from a change to the answer, over {RUNS} runs\n",
+        text.lines().count()
+    );
     println!("| Answer | Median | Slowest |\n|---|---|---|");
     let mut is_quick = true;
     // The request, what is typed at the end of the spec before it, and the cursor.
@@ -63,7 +69,11 @@ fn main() -> ExitCode {
         ("diagnostics", "", ""),
         ("hover", "", "rule ‸few30"),
         ("definition", "", "or ‸unit"),
-        ("completion", "formula forall N1. état1(N1, ", "N1. état1(N1, ‸"),
+        (
+            "completion",
+            "formula forall N1. état1(N1, ",
+            "N1. état1(N1, ‸",
+        ),
         ("references", "", "sort ‸node"),
         ("rename", "", "sort ‸node"),
         ("documentSymbol", "", ""),
@@ -75,14 +85,25 @@ fn main() -> ExitCode {
             client.set(FILE, &format!("{text}// {run}\n{typed}"));
             if method != "diagnostics" {
                 let answer = client.ask(method, FILE, piece, further.clone()).unwrap();
-                assert!(!answer.is_null() && answer != json!([]), "{method} has no answer");
+                assert!(
+                    !answer.is_null() && answer != json!([]),
+                    "{method} has no answer"
+                );
             }
             began.elapsed().as_secs_f64() * 1000.0
         };
         let mut times: Vec<f64> = (0..RUNS).map(time).collect();
         times.sort_by(f64::total_cmp);
-        println!("| {method} | {:.0} | {:.0} |", times[RUNS / 2], times[RUNS - 1]);
+        println!(
+            "| {method} | {:.0} | {:.0} |",
+            times[RUNS / 2],
+            times[RUNS - 1]
+        );
         is_quick &= times[RUNS / 2] < LIMIT_MILLISECONDS;
     }
-    if is_quick { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if is_quick {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

@@ -28,8 +28,11 @@ struct Arguments {
     bench: bool,
 }
 
-const TOOLS: [(&str, &str); 3] =
-    [("force", "#0072b2"), ("the paper's program", "#d55e00"), ("DuoAI's default", "#999999")];
+const TOOLS: [(&str, &str); 3] = [
+    ("force", "#0072b2"),
+    ("the paper's program", "#d55e00"),
+    ("DuoAI's default", "#999999"),
+];
 
 fn main() -> Result<()> {
     let arguments = Arguments::parse();
@@ -40,25 +43,57 @@ fn main() -> Result<()> {
     println!("|---|---|---|---|---|---|---|---|---|");
     let mut times = vec![];
     for problem in &arguments.problems {
-        let name = problem.file_name().ok_or("a problem needs a name")?.to_string_lossy().into_owned();
+        let name = problem
+            .file_name()
+            .ok_or("a problem needs a name")?
+            .to_string_lossy()
+            .into_owned();
         let peer = |program: &Option<PathBuf>, flags: &[&str]| -> Result<Option<Job>> {
-            let Some(program) = program.as_deref().map(Path::canonicalize).transpose()? else { return Ok(None) };
-            let flags = [&[name.as_str(), "--parallel_instance=top_down_or_bottom_up"], flags].concat();
+            let Some(program) = program.as_deref().map(Path::canonicalize).transpose()? else {
+                return Ok(None);
+            };
+            let flags = [
+                &[name.as_str(), "--parallel_instance=top_down_or_bottom_up"],
+                flags,
+            ]
+            .concat();
             let folder = program.parent().unwrap_or(Path::new(".")).into();
-            Ok(Some(Job { program, arguments: flags.into_iter().map(String::from).collect(), folder }))
+            Ok(Some(Job {
+                program,
+                arguments: flags.into_iter().map(String::from).collect(),
+                folder,
+            }))
         };
-        let ours = Job::force(&["run", &import(problem, scratch.path())?.to_string_lossy(), "--stats"]);
-        let jobs = [Some(ours), peer(&arguments.paper, &["--cutoff=0"])?, peer(&arguments.duoai, &[])?];
+        let ours = Job::force(&[
+            "run",
+            &import(problem, scratch.path())?.to_string_lossy(),
+            "--stats",
+        ]);
+        let jobs = [
+            Some(ours),
+            peer(&arguments.paper, &["--cutoff=0"])?,
+            peer(&arguments.duoai, &[])?,
+        ];
         let present = jobs.each_ref().map(Option::is_some);
-        let mut runs = medians(&jobs.into_iter().flatten().collect::<Vec<_>>(), arguments.runs)?.into_iter();
+        let mut runs = medians(
+            &jobs.into_iter().flatten().collect::<Vec<_>>(),
+            arguments.runs,
+        )?
+        .into_iter();
         let [ours, paper, duoai] = present.map(|present| present.then(|| runs.next()).flatten());
         let ours = ours.ok_or("force was not run")?;
         let cost = |run: &Measurement| {
             let failure = if run.succeeded { "" } else { "failed after " };
             format!("{failure}{:.2} s, {:.0} MB", run.seconds, run.megabytes)
         };
-        let slower = |run: &Measurement| run.succeeded.then(|| format!("{:.1}", run.seconds / ours.seconds));
-        let larger = |run: &Measurement| run.succeeded.then(|| format!("{:.1}", run.megabytes / ours.megabytes));
+        let slower = |run: &Measurement| {
+            run.succeeded
+                .then(|| format!("{:.1}", run.seconds / ours.seconds))
+        };
+        let larger = |run: &Measurement| {
+            run.succeeded
+                .then(|| format!("{:.1}", run.megabytes / ours.megabytes))
+        };
         let cells = [
             paper.as_ref().map(cost),
             paper.as_ref().and_then(slower),
@@ -67,11 +102,21 @@ fn main() -> Result<()> {
             duoai.as_ref().and_then(slower),
         ];
         let cells = cells.map(|cell| cell.unwrap_or("-".into())).join(" | ");
-        println!("| `{name}` | {} | {} | {} | {cells} |", cost(&ours), ours.formulas(), ours.candidates());
-        times
-            .push((name, [Some(ours), paper, duoai].map(|run| run.filter(|run| run.succeeded).map(|run| run.seconds))));
+        println!(
+            "| `{name}` | {} | {} | {} | {cells} |",
+            cost(&ours),
+            ours.formulas(),
+            ours.candidates()
+        );
+        times.push((
+            name,
+            [Some(ours), paper, duoai]
+                .map(|run| run.filter(|run| run.succeeded).map(|run| run.seconds)),
+        ));
     }
-    arguments.plot.map_or(Ok(()), |path| Ok(std::fs::write(path, plot(&times)?)?))
+    arguments
+        .plot
+        .map_or(Ok(()), |path| Ok(std::fs::write(path, plot(&times)?)?))
 }
 
 /// A dot for each time, on a logarithmic axis from 10 ms to 1000 s.
@@ -100,11 +145,25 @@ fn plot(times: &[(String, [Option<f64>; 3])]) -> Result<String> {
         )?;
     }
     for (row, (name, seconds)) in times.iter().enumerate() {
-        let (y, name) = (54 + 28 * row, name.replace('&', "&amp;").replace('<', "&lt;"));
-        writeln!(svg, r#"<text x="185" y="{}" text-anchor="end">{name}</text>"#, y + 4)?;
-        for (seconds, (_, colour)) in seconds.iter().zip(TOOLS).filter_map(|(seconds, tool)| Some(((*seconds)?, tool)))
+        let (y, name) = (
+            54 + 28 * row,
+            name.replace('&', "&amp;").replace('<', "&lt;"),
+        );
+        writeln!(
+            svg,
+            r#"<text x="185" y="{}" text-anchor="end">{name}</text>"#,
+            y + 4
+        )?;
+        for (seconds, (_, colour)) in seconds
+            .iter()
+            .zip(TOOLS)
+            .filter_map(|(seconds, tool)| Some(((*seconds)?, tool)))
         {
-            writeln!(svg, r#"<circle cx="{:.0}" cy="{y}" r="6" fill="{colour}"/>"#, x(seconds))?;
+            writeln!(
+                svg,
+                r#"<circle cx="{:.0}" cy="{y}" r="6" fill="{colour}"/>"#,
+                x(seconds)
+            )?;
         }
     }
     Ok(svg + "</svg>\n")

@@ -28,22 +28,35 @@ pub fn itf(bytes: &[u8]) {
 
 /// Tables, with a form feed between them, through the import and the spec that it prints.
 pub fn tables(bytes: &[u8]) {
-    imported(Form::Tables, &bytes.splitn(3, |&byte| byte == 0x0C).collect::<Vec<_>>());
+    imported(
+        Form::Tables,
+        &bytes.splitn(3, |&byte| byte == 0x0C).collect::<Vec<_>>(),
+    );
 }
 
 /// DuoAI's config.
 pub fn config(bytes: &[u8]) {
-    let Some(source) = decode("config.txt", bytes) else { return };
+    let Some(source) = decode("config.txt", bytes) else {
+        return;
+    };
     render(&duoai::config::parse(&source).map_or_else(|errors| errors, |config| config.warnings));
 }
 
 /// Formulas in Flyvy's syntax.
 pub fn fly(bytes: &[u8]) {
-    let Some(source) = decode("lemmas.fly", bytes) else { return };
+    let Some(source) = decode("lemmas.fly", bytes) else {
+        return;
+    };
     match filter::fly::parse(&source) {
         Ok(items) => {
             assert!(items.is_sorted_by(|a, b| a.extent.end <= b.extent.start));
-            items.iter().for_each(|item| drop(filter::candidate::facts(1, &item.formula, &mut Default::default())));
+            items.iter().for_each(|item| {
+                drop(filter::candidate::facts(
+                    1,
+                    &item.formula,
+                    &mut Default::default(),
+                ))
+            });
         }
         Err(errors) => render(&errors),
     }
@@ -51,8 +64,13 @@ pub fn fly(bytes: &[u8]) {
 
 /// A spec, through the checker and the lowering. It may use the standard library, and no file.
 pub fn spec(bytes: &[u8]) {
-    let Some(source) = decode("spec.force", bytes) else { return };
-    match compiler::check(&source, &NoFiles).accepted().and_then(Spec::searchable) {
+    let Some(source) = decode("spec.force", bytes) else {
+        return;
+    };
+    match compiler::check(&source, &NoFiles)
+        .accepted()
+        .and_then(Spec::searchable)
+    {
         Ok(spec) => {
             render(&spec.warnings);
             lower::lower(&spec);
@@ -64,15 +82,22 @@ pub fn spec(bytes: &[u8]) {
 /// One formula. What is accepted can be printed, and read back to a formula that prints the same.
 pub fn formula(bytes: &[u8]) {
     static SPEC: LazyLock<Spec> = LazyLock::new(|| {
-        let signature = "sort s  sort t ordered by le  relation p(s)  relation q(s, t)  relation on";
-        let text = format!("signature {{ {signature}  function f(s): t  constant c: s }} template {{ vars A, B: s }}");
+        let signature =
+            "sort s  sort t ordered by le  relation p(s)  relation q(s, t)  relation on";
+        let text = format!(
+            "signature {{ {signature}  function f(s): t  constant c: s }} template {{ vars A, B: s }}"
+        );
         Spec::parse(&text).expect("a fixed spec")
     });
-    let Some(source) = decode("formula", bytes) else { return };
+    let Some(source) = decode("formula", bytes) else {
+        return;
+    };
     match SPEC.parse_formula(&source) {
         Ok(formula) => {
             let text = formula.render(SPEC.signature(), Format::Text);
-            let again = SPEC.parse_formula(&Source::new("printed", &text)).expect("our own text");
+            let again = SPEC
+                .parse_formula(&Source::new("printed", &text))
+                .expect("our own text");
             assert_eq!(again.render(SPEC.signature(), Format::Text), text);
         }
         Err(error) => render(&error.diagnostics),
@@ -90,8 +115,13 @@ pub fn mypyvy(bytes: &[u8]) {
 }
 
 fn model(name: &str, bytes: &[u8]) {
-    let Some(source) = decode(name, bytes) else { return };
-    render(&system::read(&source, &NoFiles).map_or_else(|error| error.diagnostics, |(_, warnings)| warnings));
+    let Some(source) = decode(name, bytes) else {
+        return;
+    };
+    render(
+        &system::read(&source, &NoFiles)
+            .map_or_else(|error| error.diagnostics, |(_, warnings)| warnings),
+    );
 }
 
 /// Whatever is accepted must be a structure: written as JSON, it reads back the same.
@@ -106,16 +136,21 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
     let mut conventions = Conventions::default();
     if with_conventions {
         conventions.identities.push(function);
-        conventions.rings.push(signature.add_symbol("btw", vec![node; 3], SymbolKind::Relation));
+        conventions
+            .rings
+            .push(signature.add_symbol("btw", vec![node; 3], SymbolKind::Relation));
     }
     let signature = Arc::new(signature);
-    let Some(source) = decode(name, bytes) else { return };
+    let Some(source) = decode(name, bytes) else {
+        return;
+    };
     match data::parse_examples(&source, &signature, &conventions) {
         Ok(input) => {
             render(&input.warnings);
             for structure in input.batches.iter().flat_map(|batch| batch.structures()) {
                 let line = Source::new("line.jsonl", jsonl::line(&structure, &[]));
-                let again = data::parse_examples(&line, &signature, &conventions).expect("our own JSON");
+                let again =
+                    data::parse_examples(&line, &signature, &conventions).expect("our own JSON");
                 assert_eq!(again.batches[0].rows, structure.bits);
             }
         }
@@ -124,8 +159,13 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
 }
 
 fn imported(form: Form, files: &[&[u8]]) {
-    let decode = |(name, bytes): (&str, &&[u8])| data::decode_any(name, bytes.to_vec(), &mut vec![]).ok();
-    let sources: Option<Vec<_>> = ["users", "orders", "items"].into_iter().zip(files).map(decode).collect();
+    let decode =
+        |(name, bytes): (&str, &&[u8])| data::decode_any(name, bytes.to_vec(), &mut vec![]).ok();
+    let sources: Option<Vec<_>> = ["users", "orders", "items"]
+        .into_iter()
+        .zip(files)
+        .map(decode)
+        .collect();
     match sources.map(|sources| import::checked(form, &sources)) {
         Some(Ok(import)) => render(&import.warnings),
         Some(Err(error)) => render(&error.diagnostics),
@@ -134,13 +174,18 @@ fn imported(form: Form, files: &[&[u8]]) {
 }
 
 fn decode(name: &str, bytes: &[u8]) -> Option<Arc<Source>> {
-    data::decode(name, bytes.to_vec()).map_err(|error| render(&[error])).ok()
+    data::decode(name, bytes.to_vec())
+        .map_err(|error| render(&[error]))
+        .ok()
 }
 
 /// A span that is out of range or splits a character shows only when its message is written.
 fn render(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         let text = diagnostic.render(false);
-        assert!(text.starts_with("error") || text.starts_with("warning"), "{text}");
+        assert!(
+            text.starts_with("error") || text.starts_with("warning"),
+            "{text}"
+        );
     }
 }

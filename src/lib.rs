@@ -63,7 +63,7 @@ pub use base::stop::Stop;
 pub use compiler::spec::Spec;
 pub use engine::{Separation, Synthesis, Synthesizer};
 pub use logic::{
-    Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol, SymbolId,
-    SymbolKind, Term,
+    Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol,
+    SymbolId, SymbolKind, Term,
 };
 pub use tools::snapshot::Snapshot;

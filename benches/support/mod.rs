@@ -29,25 +29,49 @@ pub struct Measurement {
 
 impl Job {
     pub fn force(arguments: &[&str]) -> Job {
-        let arguments = arguments.iter().map(|argument| argument.to_string()).collect();
-        Job { program: FORCE.into(), arguments, folder: ".".into() }
+        let arguments = arguments
+            .iter()
+            .map(|argument| argument.to_string())
+            .collect();
+        Job {
+            program: FORCE.into(),
+            arguments,
+            folder: ".".into(),
+        }
     }
 
     /// GNU `time` reports the peak memory.
     pub fn run(&self) -> Result<Measurement> {
         let report = tempfile::NamedTempFile::new()?;
         let mut command = Command::new("time");
-        command.args(["-q", "-f", "%M", "-o"]).arg(report.path()).arg(&self.program).args(&self.arguments);
+        command
+            .args(["-q", "-f", "%M", "-o"])
+            .arg(report.path())
+            .arg(&self.program)
+            .args(&self.arguments);
         let began = Instant::now();
-        let ended = command.current_dir(&self.folder).stdin(Stdio::null()).output();
+        let ended = command
+            .current_dir(&self.folder)
+            .stdin(Stdio::null())
+            .output();
         let seconds = began.elapsed().as_secs_f64();
         let ended = ended.map_err(|error| format!("cannot run GNU time: {error}"))?;
-        let megabytes = std::fs::read_to_string(report.path())?.trim().parse::<f64>()? / 1024.0;
-        let [output, messages] = [ended.stdout, ended.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        let megabytes = std::fs::read_to_string(report.path())?
+            .trim()
+            .parse::<f64>()?
+            / 1024.0;
+        let [output, messages] =
+            [ended.stdout, ended.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
         if self.program == Path::new(FORCE) && !ended.status.success() {
             return Err(format!("force {} failed:\n{messages}", self.arguments.join(" ")).into());
         }
-        Ok(Measurement { succeeded: ended.status.success(), seconds, megabytes, output, messages })
+        Ok(Measurement {
+            succeeded: ended.status.success(),
+            seconds,
+            megabytes,
+            output,
+            messages,
+        })
     }
 }
 
@@ -56,7 +80,10 @@ pub fn medians(jobs: &[Job], runs: usize) -> Result<Vec<Measurement>> {
     let mut measurements: Vec<Vec<Measurement>> = jobs.iter().map(|_| vec![]).collect();
     for _ in 0..runs.max(1) {
         for (job, own) in jobs.iter().zip(&mut measurements) {
-            if own.first().is_none_or(|first| first.seconds < REPEATED_SECONDS) {
+            if own
+                .first()
+                .is_none_or(|first| first.seconds < REPEATED_SECONDS)
+            {
                 own.push(job.run()?);
             }
         }
@@ -70,19 +97,32 @@ pub fn medians(jobs: &[Job], runs: usize) -> Result<Vec<Measurement>> {
 
 /// Writes the spec of a folder that has `config.txt` and `traces/`.
 pub fn import(problem: &Path, scratch: &Path) -> Result<PathBuf> {
-    let [config, traces] = ["config.txt", "traces"].map(|name| problem.join(name).display().to_string());
+    let [config, traces] =
+        ["config.txt", "traces"].map(|name| problem.join(name).display().to_string());
     let spec = scratch.join("problem.force");
-    std::fs::write(&spec, Job::force(&["import", "duoai", &config, "--traces", &traces]).run()?.output)?;
+    std::fs::write(
+        &spec,
+        Job::force(&["import", "duoai", &config, "--traces", &traces])
+            .run()?
+            .output,
+    )?;
     Ok(spec)
 }
 
 impl Measurement {
     pub fn formulas(&self) -> usize {
-        self.output.lines().filter(|line| line.starts_with("formula ")).count()
+        self.output
+            .lines()
+            .filter(|line| line.starts_with("formula "))
+            .count()
     }
 
     /// From the last line of `--stats`.
     pub fn candidates(&self) -> &str {
-        self.messages.lines().last().and_then(|total| total.split_whitespace().nth(2)).unwrap_or("?")
+        self.messages
+            .lines()
+            .last()
+            .and_then(|total| total.split_whitespace().nth(2))
+            .unwrap_or("?")
     }
 }

@@ -17,7 +17,10 @@ pub(crate) struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Arc::new(Source { name: name.into(), text: text.into() })
+        Arc::new(Source {
+            name: name.into(),
+            text: text.into(),
+        })
     }
 }
 
@@ -30,7 +33,10 @@ pub(crate) struct Span {
 
 impl Span {
     pub fn new(source: &Arc<Source>, range: Range<usize>) -> Span {
-        Span { source: Arc::clone(source), range }
+        Span {
+            source: Arc::clone(source),
+            range,
+        }
     }
 
     /// Where `part`, a slice of the source's text, lies in it.
@@ -130,7 +136,10 @@ impl Diagnostic {
     }
 
     pub fn warning(message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity: report::Severity::Warning, ..Diagnostic::error(message) }
+        Diagnostic {
+            severity: report::Severity::Warning,
+            ..Diagnostic::error(message)
+        }
     }
 
     pub fn at(self, span: &Span) -> Diagnostic {
@@ -153,13 +162,20 @@ impl Diagnostic {
     }
 
     /// Adds "did you mean" if one of the `known` names is close to the `written` one.
-    pub fn suggest<'a>(self, written: &str, known: impl IntoIterator<Item = &'a str>) -> Diagnostic {
+    pub fn suggest<'a>(
+        self,
+        written: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Diagnostic {
         let known: Vec<&str> = known.into_iter().collect();
-        let distance = |name: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &written.to_lowercase());
+        let distance =
+            |name: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &written.to_lowercase());
         let closest = known.iter().map(|&name| (distance(name), name)).min();
         let listed = self.hint(Hint::Choices(known.into_iter().map(String::from).collect()));
         match closest.filter(|(distance, _)| *distance <= written.chars().count().div_ceil(3)) {
-            Some((_, name)) => listed.note(format!("did you mean `{name}`?")).hint(Hint::Respell(name.into())),
+            Some((_, name)) => listed
+                .note(format!("did you mean `{name}`?"))
+                .hint(Hint::Respell(name.into())),
             None => listed,
         }
     }
@@ -170,7 +186,9 @@ impl Diagnostic {
 
     /// The file and offset of the primary label, for sorting.
     pub fn place(&self) -> Option<(&str, usize)> {
-        self.labels.first().map(|(span, _)| (span.source.name.as_str(), span.range.start))
+        self.labels
+            .first()
+            .map(|(span, _)| (span.source.name.as_str(), span.range.start))
     }
 
     pub fn render(&self, colour: bool) -> String {
@@ -178,23 +196,39 @@ impl Diagnostic {
         let mut files = Excerpts(vec![]);
         let mut labels = vec![];
         for (span, text) in &self.labels {
-            let file = sources.iter().position(|source| Arc::ptr_eq(source, &span.source)).unwrap_or(sources.len());
+            let file = sources
+                .iter()
+                .position(|source| Arc::ptr_eq(source, &span.source))
+                .unwrap_or(sources.len());
             if file == sources.len() {
-                let spans = self.labels.iter().filter(|(other, _)| Arc::ptr_eq(&other.source, &span.source));
+                let spans = self
+                    .labels
+                    .iter()
+                    .filter(|(other, _)| Arc::ptr_eq(&other.source, &span.source));
                 let places = spans.flat_map(|(other, _)| [other.range.start, other.range.end]);
                 files.0.push(Excerpt::new(&span.source, places.collect()));
                 sources.push(&span.source);
             }
-            let range = files.0[file].offset(span.range.start)..files.0[file].offset(span.range.end);
-            let style = if labels.is_empty() { report::LabelStyle::Primary } else { report::LabelStyle::Secondary };
+            let range =
+                files.0[file].offset(span.range.start)..files.0[file].offset(span.range.end);
+            let style = if labels.is_empty() {
+                report::LabelStyle::Primary
+            } else {
+                report::LabelStyle::Secondary
+            };
             labels.push(report::Label::new(style, file, range).with_message(text));
         }
         let diagnostic = report::Diagnostic::new(self.severity)
             .with_message(&self.message)
             .with_labels(labels)
             .with_notes(self.notes.clone());
-        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
-        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &diagnostic) {
+        let mut buffer = if colour {
+            Buffer::ansi()
+        } else {
+            Buffer::no_color()
+        };
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &diagnostic)
+        {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
             Err(_) => format!("{}\n", self.message),
         }
@@ -208,13 +242,18 @@ pub struct Error {
 
 impl Error {
     pub(crate) fn render(&self, colour: bool) -> String {
-        self.diagnostics.iter().map(|diagnostic| diagnostic.render(colour)).collect()
+        self.diagnostics
+            .iter()
+            .map(|diagnostic| diagnostic.render(colour))
+            .collect()
     }
 }
 
 impl From<Diagnostic> for Error {
     fn from(diagnostic: Diagnostic) -> Error {
-        Error { diagnostics: vec![diagnostic] }
+        Error {
+            diagnostics: vec![diagnostic],
+        }
     }
 }
 

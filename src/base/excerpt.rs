@@ -27,11 +27,23 @@ impl<'a> Excerpt<'a> {
         let text = &source.text;
         let mut start = line_start(text, places.first().copied().unwrap_or(0));
         let first_line = text[..start].matches('\n').count() + 1;
-        let mut excerpt = Excerpt { source, text: String::new(), first_line, line_starts: vec![], pieces: vec![] };
+        let mut excerpt = Excerpt {
+            source,
+            text: String::new(),
+            first_line,
+            line_starts: vec![],
+            pieces: vec![],
+        };
         let mut places = &places[..];
         while !places.is_empty() {
-            let end = text[start..].find('\n').map_or(text.len(), |length| start + length);
-            let on_line = if end == text.len() { places.len() } else { places.partition_point(|&place| place <= end) };
+            let end = text[start..]
+                .find('\n')
+                .map_or(text.len(), |length| start + length);
+            let on_line = if end == text.len() {
+                places.len()
+            } else {
+                places.partition_point(|&place| place <= end)
+            };
             excerpt.add_line(start..end, &places[..on_line]);
             (start, places) = (end + 1, &places[on_line..]);
         }
@@ -40,17 +52,21 @@ impl<'a> Excerpt<'a> {
 
     fn add_line(&mut self, line: Range<usize>, places: &[usize]) {
         self.line_starts.push(self.text.len());
-        let around = |&place: &usize| place.saturating_sub(CONTEXT).max(line.start)..line.end.min(place + CONTEXT);
+        let around = |&place: &usize| {
+            place.saturating_sub(CONTEXT).max(line.start)..line.end.min(place + CONTEXT)
+        };
         let windows: Vec<Range<usize>> = if line.len() <= WHOLE || places.is_empty() {
             std::iter::once(line.start..line.end.min(line.start + WHOLE)).collect()
         } else {
             places.iter().map(around).collect()
         };
         let text = &self.source.text;
-        let boundary = |offset: usize| (offset..).find(|&at| at >= text.len() || text.is_char_boundary(at));
+        let boundary =
+            |offset: usize| (offset..).find(|&at| at >= text.len() || text.is_char_boundary(at));
         let mut shown = line.start;
         for window in windows {
-            let [start, end] = [window.start.max(shown), window.end].map(|offset| boundary(offset).unwrap_or(offset));
+            let [start, end] = [window.start.max(shown), window.end]
+                .map(|offset| boundary(offset).unwrap_or(offset));
             if start > shown {
                 self.text.push_str(CUT);
             }
@@ -73,12 +89,14 @@ impl<'a> Excerpt<'a> {
 
     /// Where one of the places lies in the excerpt.
     pub fn offset(&self, place: usize) -> usize {
-        let (in_source, in_text) = self.pieces[self.pieces.partition_point(|piece| piece.0 <= place) - 1];
+        let (in_source, in_text) =
+            self.pieces[self.pieces.partition_point(|piece| piece.0 <= place) - 1];
         in_text + place - in_source
     }
 
     fn place(&self, offset: usize) -> usize {
-        let (in_source, in_text) = self.pieces[self.pieces.partition_point(|piece| piece.1 <= offset) - 1];
+        let (in_source, in_text) =
+            self.pieces[self.pieces.partition_point(|piece| piece.1 <= offset) - 1];
         in_source + offset - in_text
     }
 }
@@ -104,7 +122,10 @@ impl<'a> Files<'a> for Excerpts<'a> {
     }
 
     fn line_index(&'a self, file: usize, offset: usize) -> Result<usize, Error> {
-        Ok(self.0[file].line_starts.partition_point(|&start| start <= offset) - 1)
+        Ok(self.0[file]
+            .line_starts
+            .partition_point(|&start| start <= offset)
+            - 1)
     }
 
     fn line_number(&'a self, file: usize, line: usize) -> Result<usize, Error> {
@@ -117,8 +138,13 @@ impl<'a> Files<'a> for Excerpts<'a> {
     }
 
     fn line_range(&'a self, file: usize, line: usize) -> Result<Range<usize>, Error> {
-        let Excerpt { line_starts, text, .. } = &self.0[file];
-        let start = line_starts.get(line).ok_or(Error::LineTooLarge { given: line, max: line_starts.len() - 1 })?;
+        let Excerpt {
+            line_starts, text, ..
+        } = &self.0[file];
+        let start = line_starts.get(line).ok_or(Error::LineTooLarge {
+            given: line,
+            max: line_starts.len() - 1,
+        })?;
         Ok(*start..line_starts.get(line + 1).copied().unwrap_or(text.len()))
     }
 }

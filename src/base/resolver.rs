@@ -18,6 +18,9 @@ pub struct NoFiles;
 
 impl Resolver for NoFiles {
     fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        Err(Diagnostic::error(format!("`{}` cannot be read from here", path.display())))
+        Err(Diagnostic::error(format!(
+            "`{}` cannot be read from here",
+            path.display()
+        )))
     }
 }

@@ -16,19 +16,38 @@ pub struct Stop {
 impl Stop {
     /// A stop that also comes once `limit` has passed.
     pub fn within(&self, limit: Duration) -> Stop {
-        let deadline = [self.deadline, Instant::now().checked_add(limit)].into_iter().flatten().min();
-        Stop { deadline, ..self.clone() }
+        let deadline = [self.deadline, Instant::now().checked_add(limit)]
+            .into_iter()
+            .flatten()
+            .min();
+        Stop {
+            deadline,
+            ..self.clone()
+        }
     }
 
     /// A stop that comes with this one, and that can be requested alone.
     pub(crate) fn branch(&self) -> Stop {
-        let inherited = self.inherited.iter().chain([&self.requested]).cloned().collect();
-        Stop { requested: Arc::default(), deadline: self.deadline, inherited }
+        let inherited = self
+            .inherited
+            .iter()
+            .chain([&self.requested])
+            .cloned()
+            .collect();
+        Stop {
+            requested: Arc::default(),
+            deadline: self.deadline,
+            inherited,
+        }
     }
 
     /// A stop that comes on request, or `limit` from now, whatever the deadline was.
     pub(crate) fn extended(&self, limit: Duration) -> Stop {
-        Stop { deadline: None, ..self.clone() }.within(limit)
+        Stop {
+            deadline: None,
+            ..self.clone()
+        }
+        .within(limit)
     }
 
     /// Asks for the stop now. Any thread may call this.
@@ -38,7 +57,12 @@ impl Stop {
 
     /// Whether the stop has come.
     pub fn is_due(&self) -> bool {
-        self.inherited.iter().chain([&self.requested]).any(|request| request.load(Ordering::Relaxed))
-            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.inherited
+            .iter()
+            .chain([&self.requested])
+            .any(|request| request.load(Ordering::Relaxed))
+            || self
+                .deadline
+                .is_some_and(|deadline| Instant::now() >= deadline)
     }
 }

@@ -62,9 +62,15 @@ impl JobArguments {
     ) -> Result<(), Error> {
         let (began, threads) = (Instant::now(), synthesizer.pool()?.current_num_threads());
         let compiled = Arc::clone(&synthesizer.prepare()?.0.compiled);
-        let problem = Problem { sources, files: std::mem::take(&mut synthesizer.receipts), has_inline, compiled };
+        let problem = Problem {
+            sources,
+            files: std::mem::take(&mut synthesizer.receipts),
+            has_inline,
+            compiled,
+        };
         // Each worker reads on one thread what this process has read on several.
-        let start = START + (reading + began.elapsed()) * problem.files.len().clamp(1, threads) as u32;
+        let start =
+            START + (reading + began.elapsed()) * problem.files.len().clamp(1, threads) as u32;
         if let Some(path) = &self.checkpoint {
             resume(path, &problem, synthesizer)?;
         }
@@ -76,18 +82,28 @@ impl JobArguments {
             None => (threads > 1 || self.checkpoint.is_some()).then_some(LOCAL_PATIENCE),
         };
         // Longer than any run, and safe to add to.
-        arrangement.patience = self.job_time.map(|time| time.min(Duration::from_secs(1 << 32))).or(usual);
+        arrangement.patience = self
+            .job_time
+            .map(|time| time.min(Duration::from_secs(1 << 32)))
+            .or(usual);
         if let Some(path) = &self.job_log {
-            let file = std::fs::File::create(path)
-                .map_err(|error| Diagnostic::error(format!("cannot write `{}`: {error}", path.display())))?;
+            let file = std::fs::File::create(path).map_err(|error| {
+                Diagnostic::error(format!("cannot write `{}`: {error}", path.display()))
+            })?;
             let line = |record: &Record| serde_json::to_string(record).unwrap_or_default() + "\n";
-            arrangement.log = Some(Arc::new(move |record| drop((&file).write_all(line(record).as_bytes()))));
+            arrangement.log = Some(Arc::new(move |record| {
+                drop((&file).write_all(line(record).as_bytes()))
+            }));
         }
         arrangement.workers = match (&self.scheduler, self.workers) {
             _ if is_done => None,
             (Some(address), _) => Some(Arc::new(Dask::connect(address, &problem, console::tell)?)),
             (None, Workers::Threads) => None,
-            (None, Workers::Auto) => Some(Arc::new(Processes::new(problem, threads, Some(start * threads as u32)))),
+            (None, Workers::Auto) => Some(Arc::new(Processes::new(
+                problem,
+                threads,
+                Some(start * threads as u32),
+            ))),
             (None, Workers::Processes) => Some(Arc::new(Processes::new(problem, threads, None))),
         };
         Ok(())
@@ -99,19 +115,31 @@ fn resume(path: &Path, problem: &Problem, synthesizer: &mut Synthesizer) -> Resu
     if path == Path::new("-") {
         return Err(Diagnostic::error("a checkpoint must be a file, and cannot be `-`").into());
     }
-    let (path, fingerprint, has_failed) = (path.to_path_buf(), problem.fingerprint(), AtomicBool::new(false));
+    let (path, fingerprint, has_failed) = (
+        path.to_path_buf(),
+        problem.fingerprint(),
+        AtomicBool::new(false),
+    );
     synthesizer.memory = checkpoint::read(&path, &fingerprint)?;
     let Memory { results, .. } = &synthesizer.memory;
     if !results.is_empty() {
         let done = results.iter().flatten().count();
-        console::tell(&format!("Going on from `{}`, with {done} of {} slices done.", path.display(), results.len()));
+        console::tell(&format!(
+            "Going on from `{}`, with {done} of {} slices done.",
+            path.display(),
+            results.len()
+        ));
     }
-    let write = move |memory: &Memory| console::write_file(&path, &checkpoint::text(&fingerprint, memory));
+    let write =
+        move |memory: &Memory| console::write_file(&path, &checkpoint::text(&fingerprint, memory));
     // A file that cannot be written is better known now. Later on, that is no reason to lose the run.
     write(&synthesizer.memory)?;
     synthesizer.arrangement.save = Some(Arc::new(move |memory| {
         let failure = write(memory).err();
-        if let (false, Some(error)) = (has_failed.swap(failure.is_some(), Ordering::Relaxed), failure) {
+        if let (false, Some(error)) = (
+            has_failed.swap(failure.is_some(), Ordering::Relaxed),
+            failure,
+        ) {
             let warning = Diagnostic::warning(&error.diagnostics[0].message);
             console::report(&[warning.note("the run goes on, and the checkpoint stays as it was")]);
         }

@@ -39,12 +39,24 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?.with_atoms()?;
-    let caveat = if spec.template.terms == Terms::Merged { MERGED } else { "" };
+    let caveat = if spec.template.terms == Terms::Merged {
+        MERGED
+    } else {
+        ""
+    };
     // Its experiments have examples of their own, and all must have the same atoms.
     let spec = spec.with_terms(Terms::All);
     console::report(&engine::check_space(&spec, &stop)?);
     let (rounds, makes_templates) = (arguments.rounds.into(), !arguments.own_template);
-    let mut audit = Audit::new(&spec, Settings { rounds, seed: arguments.seed, makes_templates }, &stop);
+    let mut audit = Audit::new(
+        &spec,
+        Settings {
+            rounds,
+            seed: arguments.seed,
+            makes_templates,
+        },
+        &stop,
+    );
     if audit.rules.is_empty() {
         console::print("No `redundant` rule is on, so there is no promise to test.\n")?;
         return Ok(Outcome::Success);
@@ -53,82 +65,171 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     match &found {
         Ok(Some(found)) => console::print(&witness(found))?,
         Ok(None) => console::print(&(coverage(&audit) + caveat + &conclusion(&audit.coverage)))?,
-        Err(Halt::Stopped) if !audit.coverage.is_empty() => console::print(&(coverage(&audit) + caveat))?,
+        Err(Halt::Stopped) if !audit.coverage.is_empty() => {
+            console::print(&(coverage(&audit) + caveat))?
+        }
         Err(_) => {}
     }
-    report::conclude(found.map(|loss| if loss.is_some() { Outcome::Negative } else { Outcome::Success }))
+    report::conclude(found.map(|loss| {
+        if loss.is_some() {
+            Outcome::Negative
+        } else {
+            Outcome::Success
+        }
+    }))
 }
 
-fn witness(Witness { loss, origin, items, test }: &Witness) -> String {
+fn witness(
+    Witness {
+        loss,
+        origin,
+        items,
+        test,
+    }: &Witness,
+) -> String {
     let mut text = match &loss.rules[..] {
         [] => "A formula is lost even with every `redundant` rule off.\n".into(),
-        rules => format!("A formula is lost by {}:\n{}", report::rule_names(rules), report::rule_lines(rules)),
+        rules => format!(
+            "A formula is lost by {}:\n{}",
+            report::rule_names(rules),
+            report::rule_lines(rules)
+        ),
     };
     text += match origin {
         Origin::Own => "",
-        Origin::Part => "\nTake this part of the spec's template, since all of it is too large to run here:\n",
+        Origin::Part => {
+            "\nTake this part of the spec's template, since all of it is too large to run here:\n"
+        }
         Origin::Made => {
             "\nNo loss was found in the spec's own template, which --own-template keeps to. Take this one:\n"
         }
     };
     text.extend(items.iter().map(|item| report::indented(item)));
     let formulas = |formulas: &[Formula]| -> String {
-        formulas.iter().map(|it| report::indented(&it.render(&loss.counter.layout.signature, Format::Text))).collect()
+        formulas
+            .iter()
+            .map(|it| report::indented(&it.render(&loss.counter.layout.signature, Format::Text)))
+            .collect()
     };
-    text += &format!("\nThe lost formula is:\n{}", formulas(std::slice::from_ref(&loss.formula)));
-    text +=
-        if loss.examples.len() == 1 { "\nIt is true in this example:\n" } else { "\nIt is true in these examples:\n" };
-    text.extend(loss.examples.iter().map(|example| report::indented(&write::example(example))));
+    text += &format!(
+        "\nThe lost formula is:\n{}",
+        formulas(std::slice::from_ref(&loss.formula))
+    );
+    text += if loss.examples.len() == 1 {
+        "\nIt is true in this example:\n"
+    } else {
+        "\nIt is true in these examples:\n"
+    };
+    text.extend(
+        loss.examples
+            .iter()
+            .map(|example| report::indented(&write::example(example))),
+    );
     text += &match &loss.result[..] {
-        [] => "\nWith no other pruning, a run returns nothing, and the lost formula is false here:\n".into(),
+        [] => {
+            "\nWith no other pruning, a run returns nothing, and the lost formula is false here:\n"
+                .into()
+        }
         result => format!(
             "\nWith no other pruning, a run returns:\n{}\nAll of that is true here, and the lost formula is false:\n",
             formulas(result)
         ),
     };
     text += &report::indented(&write::example(&loss.counter));
-    text.extend(
-        test.iter().map(|test| format!("\nThis test fails until the rule is mended:\n{}", report::indented(test))),
-    );
+    text.extend(test.iter().map(|test| {
+        format!(
+            "\nThis test fails until the rule is mended:\n{}",
+            report::indented(test)
+        )
+    }));
     text
 }
 
 fn coverage(audit: &Audit) -> String {
-    let dropped = |rule| audit.coverage.iter().map(|shown| shown.dropped_by(rule)).sum::<usize>();
-    let rows = audit.rules.iter().map(|rule| [rule.to_string(), dropped(rule).to_string()]);
+    let dropped = |rule| {
+        audit
+            .coverage
+            .iter()
+            .map(|shown| shown.dropped_by(rule))
+            .sum::<usize>()
+    };
+    let rows = audit
+        .rules
+        .iter()
+        .map(|rule| [rule.to_string(), dropped(rule).to_string()]);
     let mut text = report::table(["rule", "candidates dropped"], rows.collect()) + "\n";
     let row = |shown: &Coverage| {
-        let sizes = shown.sizes.iter().map(|(sort, most)| format!("{most} {sort}")).join(", ");
-        let outcome = if shown.gap.is_none() { "proved" } else { "sampled" };
-        [shown.title.clone(), shown.formulas.to_string(), shown.givens.to_string(), sizes, outcome.into()]
+        let sizes = shown
+            .sizes
+            .iter()
+            .map(|(sort, most)| format!("{most} {sort}"))
+            .join(", ");
+        let outcome = if shown.gap.is_none() {
+            "proved"
+        } else {
+            "sampled"
+        };
+        [
+            shown.title.clone(),
+            shown.formulas.to_string(),
+            shown.givens.to_string(),
+            sizes,
+            outcome.into(),
+        ]
     };
     let headings = ["template", "formulas", "given", "elements up to", "outcome"];
     text += &(report::table(headings, audit.coverage.iter().map(row).collect()) + "\n");
     for rule in audit.rules.iter().filter(|rule| dropped(rule) == 0) {
         text += &format!("`{rule}` dropped nothing here, so it was not put to the test.\n");
     }
-    for rule in audit.rules.iter().filter(|rule| audit.names_signature(rule)) {
-        text += &format!("`{rule}` names something of the spec's, so it was tried under no other signature.\n");
+    for rule in audit
+        .rules
+        .iter()
+        .filter(|rule| audit.names_signature(rule))
+    {
+        text += &format!(
+            "`{rule}` names something of the spec's, so it was tried under no other signature.\n"
+        );
     }
     for rule in &audit.ignored {
-        text += &format!("`{rule}` was off: a dynamic `restrict` rule leaves no fixed space to test against.\n");
+        text += &format!(
+            "`{rule}` was off: a dynamic `restrict` rule leaves no fixed space to test against.\n"
+        );
     }
     if audit.coverage.iter().any(|shown| shown.gap.is_none()) {
         text += PROVED;
     }
-    if audit.coverage.iter().all(|shown| shown.origin != Origin::Own) {
+    if audit
+        .coverage
+        .iter()
+        .all(|shown| shown.origin != Origin::Own)
+    {
         text += "The spec's own template is not proved: it is too large, and was sampled by its parts.\n";
     }
-    let sampled = audit.coverage.iter().filter_map(|shown| Some((shown, shown.gap.as_ref()?)));
+    let sampled = audit
+        .coverage
+        .iter()
+        .filter_map(|shown| Some((shown, shown.gap.as_ref()?)));
     if let Some((first, gap)) = sampled.clone().next() {
         let runs = count(sampled.map(|(shown, _)| shown.runs).sum(), "run");
-        text += &format!("Where a template is sampled, there is no proof, and {runs} showed no loss.\n");
+        text += &format!(
+            "Where a template is sampled, there is no proof, and {runs} showed no loss.\n"
+        );
         text += &format!("For `{}`, {gap}\n", first.title);
     }
     text
 }
 
 fn conclusion(coverage: &[Coverage]) -> String {
-    let is_proved = coverage.iter().all(|shown| shown.gap.is_none() && shown.origin != Origin::Part);
-    format!("No formula was lost.{}\n", if is_proved { "" } else { " --rounds and --seed sample more." })
+    let is_proved = coverage
+        .iter()
+        .all(|shown| shown.gap.is_none() && shown.origin != Origin::Part);
+    format!(
+        "No formula was lost.{}\n",
+        if is_proved {
+            ""
+        } else {
+            " --rounds and --seed sample more."
+        }
+    )
 }

@@ -12,7 +12,12 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let mut script = vec![];
-    clap_complete::generate(arguments.shell, &mut super::Arguments::command(), "force", &mut script);
+    clap_complete::generate(
+        arguments.shell,
+        &mut super::Arguments::command(),
+        "force",
+        &mut script,
+    );
     console::print(&String::from_utf8_lossy(&script))?;
     Ok(Outcome::Success)
 }

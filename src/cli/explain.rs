@@ -34,8 +34,15 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
     let answer = match explain::refutation(&synthesizer.pending, &formula) {
         Some(refutation) => Ok(falsity(&formula, &refutation)),
-        None => result(&mut synthesizer, &stop)
-            .and_then(|result| truth(&synthesizer.spec, &result, &synthesizer.found(), &formula, &stop)),
+        None => result(&mut synthesizer, &stop).and_then(|result| {
+            truth(
+                &synthesizer.spec,
+                &result,
+                &synthesizer.found(),
+                &formula,
+                &stop,
+            )
+        }),
     };
     report::conclude(answer.and_then(|text| Ok(console::print(&text).map(|()| Outcome::Success)?)))
 }
@@ -45,21 +52,45 @@ pub fn result(synthesizer: &mut Synthesizer, stop: &Stop) -> Result<Vec<Formula>
     synthesizer.set_stop(stop.clone());
     let progress = synthesizer.progress.clone();
     let synthesis = meter::while_running(&progress, || synthesizer.synthesize())?;
-    if synthesis.is_partial() { Err(Halt::Stopped) } else { Ok(synthesis.formulas) }
+    if synthesis.is_partial() {
+        Err(Halt::Stopped)
+    } else {
+        Ok(synthesis.formulas)
+    }
 }
 
 fn falsity(formula: &Formula, refutation: &Refutation) -> String {
     let names = write::element_names(&refutation.structure, &refutation.origin.elements);
     let values = formula.prefix.iter().zip(&refutation.values);
-    let values = values.map(|(binder, &value)| format!("{} = {}", binder.name, names[binder.sort.0][value])).join(", ");
-    let assignment = if values.is_empty() { values } else { format!(", with {values}") };
+    let values = values
+        .map(|(binder, &value)| format!("{} = {}", binder.name, names[binder.sort.0][value]))
+        .join(", ");
+    let assignment = if values.is_empty() {
+        values
+    } else {
+        format!(", with {values}")
+    };
     let example = report::written_out("", &refutation.structure, &names);
-    format!("False in the example at {}{assignment}{example}", refutation.place())
+    format!(
+        "False in the example at {}{assignment}{example}",
+        refutation.place()
+    )
 }
 
-fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula, stop: &Stop) -> Result<String, Halt> {
+fn truth(
+    spec: &Spec,
+    result: &[Formula],
+    found: &[Candidate],
+    formula: &Formula,
+    stop: &Stop,
+) -> Result<String, Halt> {
     let mut standing = match explain::standing(spec, result, &[], formula, stop)? {
-        Standing::InResult(same) => return Ok(format!("In the result, as:\n{}", report::formulas(spec, [&same]))),
+        Standing::InResult(same) => {
+            return Ok(format!(
+                "In the result, as:\n{}",
+                report::formulas(spec, [&same])
+            ));
+        }
         standing => standing,
     };
     let entailment = explain::entailment(spec, result, formula, stop)?;
@@ -71,21 +102,35 @@ fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula
         Entailment::By(premises)
             if premises.is_empty()
                 && (!spec.theory.facts.is_empty()
-                    || spec.signature.sorts.iter().any(|sort| !sort.values.is_empty())) =>
+                    || spec
+                        .signature
+                        .sorts
+                        .iter()
+                        .any(|sort| !sort.values.is_empty())) =>
         {
             "Entailed by what the spec declares, with no formula of the result.\n".into()
         }
-        Entailment::By(premises) if premises.is_empty() => "Entailed by anything: it is a tautology.\n".into(),
-        Entailment::By(premises) => format!("Entailed by the result, through:\n{}", report::formulas(spec, premises)),
+        Entailment::By(premises) if premises.is_empty() => {
+            "Entailed by anything: it is a tautology.\n".into()
+        }
+        Entailment::By(premises) => format!(
+            "Entailed by the result, through:\n{}",
+            report::formulas(spec, premises)
+        ),
         Entailment::Refuted(structure) => format!(
             "It is true in every example, but the result does not entail it. Here the result holds and it does not:\n{}",
             report::indented(&write::example(structure))
         ),
-        Entailment::Unknown => "It is true in every example. Whether the result entails it was not settled.\n".into(),
+        Entailment::Unknown => {
+            "It is true in every example. Whether the result entails it was not settled.\n".into()
+        }
     };
     Ok(match standing {
         Standing::Outside(Obstacle { reason, line }) => {
-            format!("Outside the template: {reason}.\n{}{meaning}", line.iter().map(report::quotation).join(""))
+            format!(
+                "Outside the template: {reason}.\n{}{meaning}",
+                line.iter().map(report::quotation).join("")
+            )
         }
         Standing::Dropped { rules, given } => {
             let (names, lines) = (report::rule_names(&rules), report::rule_lines(&rules));
@@ -96,7 +141,9 @@ fn truth(spec: &Spec, result: &[Formula], found: &[Candidate], formula: &Formula
                     format!("{meaning}Once that is found, it is dropped by {names}:\n{lines}")
                 }
                 (_, Entailment::By(_)) => {
-                    format!("{meaning}It is dropped by {names}:\n{lines}once this is found:\n{found}")
+                    format!(
+                        "{meaning}It is dropped by {names}:\n{lines}once this is found:\n{found}"
+                    )
                 }
                 _ => format!("Dropped by {names}:\n{lines}once this is found:\n{found}{meaning}"),
             }

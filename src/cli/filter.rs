@@ -19,14 +19,30 @@ pub struct Arguments {
     output: Option<PathBuf>,
 }
 
-pub fn execute(Arguments { program, formulas, output }: Arguments) -> Result<Outcome, Error> {
+pub fn execute(
+    Arguments {
+        program,
+        formulas,
+        output,
+    }: Arguments,
+) -> Result<Outcome, Error> {
     if program == Path::new("-") && program == formulas {
-        return Err(Diagnostic::error("the program and the formulas cannot both come from standard input").into());
+        return Err(Diagnostic::error(
+            "the program and the formulas cannot both come from standard input",
+        )
+        .into());
     }
     overwrite::refuse(&output, [program.clone(), formulas.clone()])?;
-    let filtered = filter::apply(&disk::read_example_text(&program, &mut vec![])?, &disk::read_source(&formulas)?)?;
+    let filtered = filter::apply(
+        &disk::read_example_text(&program, &mut vec![])?,
+        &disk::read_source(&formulas)?,
+    )?;
     console::report(&filtered.warnings);
     console::deliver(output.as_deref(), &filtered.text)?;
-    console::tell(&format!("removed {} of {}", filtered.removed, count(filtered.formulas, "formula")));
+    console::tell(&format!(
+        "removed {} of {}",
+        filtered.removed,
+        count(filtered.formulas, "formula")
+    ));
     Ok(Outcome::Success)
 }

@@ -22,8 +22,10 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         let source = disk::read_source(&path).map_err(|error| vec![error])?;
         Ok((path, layout::format(&source)?, source))
     };
-    let (files, errors): (Vec<_>, Vec<Vec<_>>) =
-        sources::expand(&arguments.paths)?.into_iter().map(format).partition_result();
+    let (files, errors): (Vec<_>, Vec<Vec<_>>) = sources::expand(&arguments.paths)?
+        .into_iter()
+        .map(format)
+        .partition_result();
     if !errors.is_empty() {
         return Err(errors.concat().into());
     }
@@ -31,7 +33,11 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     for (path, formatted, source) in files {
         match (arguments.check, formatted == source.text) {
             (true, false) => {
-                console::print(&report::difference(&source.text, &formatted, [&source.name, "formatted"]))?;
+                console::print(&report::difference(
+                    &source.text,
+                    &formatted,
+                    [&source.name, "formatted"],
+                ))?;
                 outcome = Outcome::Negative;
             }
             (false, _) if path == Path::new("-") => console::print(&formatted)?,

@@ -43,7 +43,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let Arguments { tool, output } = arguments;
     let infer = |form, paths: Vec<PathBuf>| {
         overwrite::refuse(&output, paths.clone())?;
-        let file = output.as_deref().filter(|file| file.as_os_str() != "-" && (file.is_file() || !file.exists()));
+        let file = output
+            .as_deref()
+            .filter(|file| file.as_os_str() != "-" && (file.is_file() || !file.exists()));
         import::infer(form, &paths, file.and_then(|file| file.parent()))
     };
     let import = match tool {

@@ -40,8 +40,16 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         spec = arguments.examples.synthesizer(&spec)?.spec;
     }
     console::report(&engine::check_space(&spec, &stop)?);
-    let counter = Counter { spec: &spec, limit: arguments.limit as usize + 1, stop: &stop };
-    report::conclude(if arguments.runs { runs(&spec, &arguments, &stop) } else { count(&counter, arguments.formulas) })
+    let counter = Counter {
+        spec: &spec,
+        limit: arguments.limit as usize + 1,
+        stop: &stop,
+    };
+    report::conclude(if arguments.runs {
+        runs(&spec, &arguments, &stop)
+    } else {
+        count(&counter, arguments.formulas)
+    })
 }
 
 fn count(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
@@ -50,11 +58,23 @@ fn count(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
     let unfinished = slices.pop_if(|_| total >= counter.limit);
     slices.retain(|slice| slice.count > 0);
     if with_formulas {
-        console::print(&slices.iter().map(|slice| listing(counter.spec, slice)).join("\n"))?;
+        console::print(
+            &slices
+                .iter()
+                .map(|slice| listing(counter.spec, slice))
+                .join("\n"),
+        )?;
     } else {
-        let rows = slices.into_iter().map(|slice| [slice.title, slice.count.to_string()]);
-        let last = unfinished.is_none().then(|| ["total".into(), total.to_string()]);
-        console::print(&report::table(["slice", "candidates"], rows.chain(last).collect()))?;
+        let rows = slices
+            .into_iter()
+            .map(|slice| [slice.title, slice.count.to_string()]);
+        let last = unfinished
+            .is_none()
+            .then(|| ["total".into(), total.to_string()]);
+        console::print(&report::table(
+            ["slice", "candidates"],
+            rows.chain(last).collect(),
+        ))?;
     }
     if let Some(slice) = unfinished {
         console::tell(&format!(
@@ -73,36 +93,74 @@ fn count(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
 }
 
 fn listing(spec: &Spec, slice: &SliceCount) -> String {
-    let lines = slice.formulas.iter().map(|formula| formula.render(&spec.signature, Format::Text) + "\n");
+    let lines = slice
+        .formulas
+        .iter()
+        .map(|formula| formula.render(&spec.signature, Format::Text) + "\n");
     format!("// {}\n{}", slice.title, lines.collect::<String>())
 }
 
 fn savings(counter: &Counter, total: usize) -> Result<String, Halt> {
-    let unpruned = if counter.spec.estimate() < counter.limit as f64 { counter.total(&[])? } else { None };
-    let rows = counter.savings(unpruned.is_some())?.into_iter().map(|saving| {
-        let beyond = || format!("> {}", counter.limit - 1 - total);
-        let last = saving.without.map_or_else(beyond, |without| without.saturating_sub(total).to_string());
-        let alone = unpruned.zip(saving.alone).map_or("-".into(), |(all, left)| all.saturating_sub(left).to_string());
-        [saving.rule.to_string(), alone, last]
-    });
+    let unpruned = if counter.spec.estimate() < counter.limit as f64 {
+        counter.total(&[])?
+    } else {
+        None
+    };
+    let rows = counter
+        .savings(unpruned.is_some())?
+        .into_iter()
+        .map(|saving| {
+            let beyond = || format!("> {}", counter.limit - 1 - total);
+            let last = saving
+                .without
+                .map_or_else(beyond, |without| without.saturating_sub(total).to_string());
+            let alone = unpruned
+                .zip(saving.alone)
+                .map_or("-".into(), |(all, left)| {
+                    all.saturating_sub(left).to_string()
+                });
+            [saving.rule.to_string(), alone, last]
+        });
     let (rows, mut text) = (rows.collect_vec(), String::new());
     if !rows.is_empty() {
-        text += &format!("\n{}\n", report::table(["rule", "removes alone", "removes after the others"], rows));
+        text += &format!(
+            "\n{}\n",
+            report::table(["rule", "removes alone", "removes after the others"], rows)
+        );
         text += &match unpruned {
             Some(all) => format!("With no rule there are {all} candidates.\n"),
-            None => "With no rule the count passes --limit, so the rules were not counted alone.\n".into(),
+            None => "With no rule the count passes --limit, so the rules were not counted alone.\n"
+                .into(),
         };
     }
-    let dynamic = counter.spec.rules.active.iter().filter(|instance| instance.rule.is_dynamic()).join(", ");
+    let dynamic = counter
+        .spec
+        .rules
+        .active
+        .iter()
+        .filter(|instance| instance.rule.is_dynamic())
+        .join(", ");
     if !dynamic.is_empty() {
-        text += &format!("What `given` lines drop depends on the examples; --runs measures it: {dynamic}.\n");
+        text += &format!(
+            "What `given` lines drop depends on the examples; --runs measures it: {dynamic}.\n"
+        );
     }
     Ok(text)
 }
 
 fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt> {
-    let modulo_clauses = spec.phases.iter().any(|phase| phase.modulo_clauses).then_some(MODULO_CLAUSES);
-    let names = spec.rules.active.iter().map(|instance| instance.rule.name.as_str()).unique().chain(modulo_clauses);
+    let modulo_clauses = spec
+        .phases
+        .iter()
+        .any(|phase| phase.modulo_clauses)
+        .then_some(MODULO_CLAUSES);
+    let names = spec
+        .rules
+        .active
+        .iter()
+        .map(|instance| instance.rule.name.as_str())
+        .unique()
+        .chain(modulo_clauses);
     let examples = arguments.examples.synthesizer(spec)?;
     let (mut rows, mut outcome) = (vec![], Outcome::Success);
     for off in std::iter::once(None).chain(names.map(Some)) {
@@ -112,9 +170,15 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
         if let Some(threads) = arguments.examples.threads {
             synthesizer.set_threads(threads.into());
         }
-        examples.pending.iter().flat_map(Batch::structures).try_for_each(|example| synthesizer.add(example))?;
+        examples
+            .pending
+            .iter()
+            .flat_map(Batch::structures)
+            .try_for_each(|example| synthesizer.add(example))?;
         let began = Instant::now();
-        let stop_run = arguments.timeout.map_or(stop.clone(), |limit| stop.within(limit));
+        let stop_run = arguments
+            .timeout
+            .map_or(stop.clone(), |limit| stop.within(limit));
         let (more, formulas) = match explain::result(&mut synthesizer, &stop_run) {
             Ok(formulas) => ("", formulas.len().to_string()),
             Err(Halt::Stopped) if !stop.is_due() => {
@@ -123,10 +187,21 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
             }
             Err(halt) => return Err(halt),
         };
-        let candidates = format!("{more}{}", synthesizer.progress.total(|phase| &phase.candidates));
+        let candidates = format!(
+            "{more}{}",
+            synthesizer.progress.total(|phase| &phase.candidates)
+        );
         let seconds = format!("{more}{:.3}", began.elapsed().as_secs_f64());
-        rows.push([off.unwrap_or("nothing").into(), candidates, seconds, formulas]);
+        rows.push([
+            off.unwrap_or("nothing").into(),
+            candidates,
+            seconds,
+            formulas,
+        ]);
     }
-    console::print(&report::table(["switched off", "candidates", "seconds", "formulas"], rows))?;
+    console::print(&report::table(
+        ["switched off", "candidates", "seconds", "formulas"],
+        rows,
+    ))?;
     Ok(outcome)
 }

@@ -29,7 +29,9 @@ use std::process::ExitCode;
 /// Synthesises the strongest first-order formulas that hold in a set of example structures.
 #[derive(Parser)]
 #[command(name = "force", version)]
-#[command(after_help = "Exit status: 0 success, 1 a negative answer, 2 bad input or usage, 3 cut short.")]
+#[command(
+    after_help = "Exit status: 0 success, 1 a negative answer, 2 bad input or usage, 3 cut short."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,
@@ -90,7 +92,9 @@ pub fn main() -> ExitCode {
     // A search that was stopped may still be grounding, and `prove` stops those that lose its race.
     let races = matches!(command, Command::Prove(_));
     match execute(command) {
-        Ok(outcome) if races || outcome == Outcome::CutShort => crate::solver::clingo::exit(outcome as u8),
+        Ok(outcome) if races || outcome == Outcome::CutShort => {
+            crate::solver::clingo::exit(outcome as u8)
+        }
         Ok(outcome) => ExitCode::from(outcome as u8),
         Err(error) => {
             console::report(&error.diagnostics);

@@ -62,24 +62,49 @@ pub struct Arguments {
 }
 
 fn space(text: &str) -> Result<f64, String> {
-    text.parse().ok().filter(|size| *size >= 0.0).ok_or_else(|| "expected a number such as `1e9`".into())
+    text.parse()
+        .ok()
+        .filter(|size| *size >= 0.0)
+        .ok_or_else(|| "expected a number such as `1e9`".into())
 }
 
 fn technique(text: &str) -> Result<Technique, String> {
-    let known = Technique::NAMES.into_iter().find(|(name, _)| *name == text).map(|(_, technique)| technique);
-    known.ok_or_else(|| format!("expected one of {}", Technique::NAMES.map(|(name, _)| name).join(", ")))
+    let known = Technique::NAMES
+        .into_iter()
+        .find(|(name, _)| *name == text)
+        .map(|(_, technique)| technique);
+    known.ok_or_else(|| {
+        format!(
+            "expected one of {}",
+            Technique::NAMES.map(|(name, _)| name).join(", ")
+        )
+    })
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let (stop, started) = (console::stop(Some(arguments.timeout)), Instant::now());
     let is_single = arguments.spec.is_some() || arguments.emit_spec.is_some();
-    let Protocol { systems, files, warnings } = read(&arguments.protocol, arguments.isolate.as_deref(), is_single)?;
+    let Protocol {
+        systems,
+        files,
+        warnings,
+    } = read(&arguments.protocol, arguments.isolate.as_deref(), is_single)?;
     let mut spec = arguments.spec.as_deref().map(Spec::load).transpose()?;
-    let outputs = [&arguments.certificate, &arguments.graphviz].into_iter().chain(&arguments.emit_spec).flatten();
-    overwrite::refuse(outputs, inputs(files, arguments.spec.as_ref(), spec.as_ref()))?;
+    let outputs = [&arguments.certificate, &arguments.graphviz]
+        .into_iter()
+        .chain(&arguments.emit_spec)
+        .flatten();
+    overwrite::refuse(
+        outputs,
+        inputs(files, arguments.spec.as_ref(), spec.as_ref()),
+    )?;
     console::report(&warnings);
     let z3 = Z3::find(&stop)?;
-    let spinner = if arguments.verbose { ProgressBar::hidden() } else { spinner() };
+    let spinner = if arguments.verbose {
+        ProgressBar::hidden()
+    } else {
+        spinner()
+    };
     let told = Mutex::new(started);
     let progress = |line: &str| {
         let mut told = told.lock().expect("no thread panics with it");
@@ -90,7 +115,11 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         }
         spinner.set_message(line.to_string());
     };
-    let assumed = systems.iter().flat_map(|system| &system.assumed).unique().join(", ");
+    let assumed = systems
+        .iter()
+        .flat_map(|system| &system.assumed)
+        .unique()
+        .join(", ");
     let attempt = in_turn(systems, |system, is_last| {
         let options = ProveOptions {
             seed: arguments.seed,
@@ -109,7 +138,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     if let Some(part) = part.filter(|_| outcome != Outcome::Success) {
         result.insert_str(
             0,
-            &format!("In the isolate `{part}`, whose environment may call its actions in any order:\n\n"),
+            &format!(
+                "In the isolate `{part}`, whose environment may call its actions in any order:\n\n"
+            ),
         );
     }
     match &arguments.emit_spec {
@@ -118,11 +149,17 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
             console::print(&attempt.spec)?;
         }
         path => {
-            path.iter().flatten().try_for_each(|path| console::deliver(Some(path), &attempt.spec))?;
+            path.iter()
+                .flatten()
+                .try_for_each(|path| console::deliver(Some(path), &attempt.spec))?;
             console::print(&result)?;
         }
     }
-    if let Some(path) = arguments.certificate.as_ref().filter(|path| outcome != Outcome::Success && path.is_file()) {
+    if let Some(path) = arguments
+        .certificate
+        .as_ref()
+        .filter(|path| outcome != Outcome::Success && path.is_file())
+    {
         console::report(&[Diagnostic::warning(format!(
             "`{}` is not from this run, which has no proof",
             path.display()
@@ -130,7 +167,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     }
     console::tell(&summary);
     if outcome == Outcome::Success && !assumed.is_empty() {
-        console::tell(&format!("The proof assumes the specification of {assumed}, which was not checked."));
+        console::tell(&format!(
+            "The proof assumes the specification of {assumed}, which was not checked."
+        ));
     }
     Ok(outcome)
 }
@@ -158,14 +197,31 @@ pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<Proto
     let recorder = Recorder::default();
     let (mut systems, warnings) = crate::system::read(&recorder.read(path)?, &recorder)?;
     let part = |system: &System| system.part.clone().unwrap_or("this".into());
-    let names = systems.iter().map(|system| format!("`{}`", part(system))).dedup().collect_vec();
+    let names = systems
+        .iter()
+        .map(|system| format!("`{}`", part(system)))
+        .dedup()
+        .collect_vec();
     systems.retain(|system| isolate.is_none_or(|name| name == part(system)));
     let message = match isolate {
         Some(name) if systems.is_empty() => format!("no isolate `{name}` has anything to prove"),
-        None if is_single && names.len() > 1 => "this needs `--isolate NAME`, since the protocol has several".into(),
-        _ => return Ok(Protocol { systems, files: recorder.0.take(), warnings }),
+        None if is_single && names.len() > 1 => {
+            "this needs `--isolate NAME`, since the protocol has several".into()
+        }
+        _ => {
+            return Ok(Protocol {
+                systems,
+                files: recorder.0.take(),
+                warnings,
+            });
+        }
     };
-    Err(Diagnostic::error(message).note(format!("there is something to prove in {}", names.join(", "))).into())
+    Err(Diagnostic::error(message)
+        .note(format!(
+            "there is something to prove in {}",
+            names.join(", ")
+        ))
+        .into())
 }
 
 /// The first attempt that fails, with its system's name, or else all the proofs as one. There is at least one system.
@@ -188,18 +244,29 @@ fn in_turn(
             }
             (attempt.lemmas, *certificate) = (all_lemmas, certificates.join("(reset)\n\n"));
         }
-        return Ok((Report { warnings, ..attempt }, part));
+        return Ok((
+            Report {
+                warnings,
+                ..attempt
+            },
+            part,
+        ));
     }
 }
 
 /// The protocol, and the spec with the files that it uses.
 pub fn inputs(protocol: Vec<PathBuf>, path: Option<&PathBuf>, spec: Option<&Spec>) -> Vec<PathBuf> {
-    spec.into_iter().flat_map(Spec::files).chain(path.cloned()).chain(protocol).collect()
+    spec.into_iter()
+        .flat_map(Spec::files)
+        .chain(path.cloned())
+        .chain(protocol)
+        .collect()
 }
 
 fn spinner() -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {elapsed} {wide_msg}");
-    let spinner = ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()));
     spinner.enable_steady_tick(Duration::from_millis(120));
     spinner
 }
@@ -207,44 +274,76 @@ fn spinner() -> ProgressBar {
 /// Writes the files that were asked for, and gives the result and a line that sums it up.
 fn conclude(report: &Report, arguments: &Arguments) -> Result<(String, String, Outcome), Error> {
     let picture = arguments.graphviz.as_deref();
-    let Report { verdict, lemmas, tried, .. } = report;
+    let Report {
+        verdict,
+        lemmas,
+        tried,
+        ..
+    } = report;
     let declarations: String = lemmas.iter().map(|lemma| format!("{lemma}\n")).collect();
     Ok(match verdict {
         Verdict::Proved { certificate } => {
             draw(&report.picture, picture)?;
-            arguments.certificate.iter().try_for_each(|path| console::deliver(Some(path), certificate))?;
+            arguments
+                .certificate
+                .iter()
+                .try_for_each(|path| console::deliver(Some(path), certificate))?;
             let summary = match lemmas.len() {
                 0 => "Proved: the protocol's invariants are inductive as they stand.".into(),
                 1 => "Proved: with this lemma, the protocol's invariants are inductive.".into(),
-                count => format!("Proved: with these {count} lemmas, the protocol's invariants are inductive."),
+                count => format!(
+                    "Proved: with these {count} lemmas, the protocol's invariants are inductive."
+                ),
             };
             (declarations, summary, Outcome::Success)
         }
         Verdict::Unsafe(execution) => {
             draw(&execution.picture(), picture)?;
-            (execution.text(INITIALLY), verdict_on(execution), Outcome::Negative)
+            (
+                execution.text(INITIALLY),
+                verdict_on(execution),
+                Outcome::Negative,
+            )
         }
-        Verdict::Open { counterexample, stopped } => {
+        Verdict::Open {
+            counterexample,
+            stopped,
+        } => {
             let mut text: String = tried.iter().map(|line| format!("Tried {line}\n")).collect();
             if !lemmas.is_empty() {
                 text += &format!("\nThese lemmas are proved inductive:\n{declarations}");
             }
             draw(
-                &(report.picture.clone() + &counterexample.as_ref().map(Execution::picture).unwrap_or_default()),
+                &(report.picture.clone()
+                    + &counterexample
+                        .as_ref()
+                        .map(Execution::picture)
+                        .unwrap_or_default()),
                 picture,
             )?;
             if let Some(counterexample) = counterexample {
                 let heading = "From this state, which may be unreachable:";
-                text += &format!("\nThe last counterexample to induction:\n{}", counterexample.text(heading));
+                text += &format!(
+                    "\nThe last counterexample to induction:\n{}",
+                    counterexample.text(heading)
+                );
                 text.extend(counterexample.breach().map(|(action, goal)| {
-                    format!("\nIt remains open whether `{action}` keeps what is stated at {goal}.\n")
+                    format!(
+                        "\nIt remains open whether `{action}` keeps what is stated at {goal}.\n"
+                    )
                 }));
             }
             match stopped {
-                true => {
-                    (text, "Cut short: neither a proof nor an unsafe execution was found.".into(), Outcome::CutShort)
-                }
-                false => (text, "Not proved, and no unsafe execution was found.".into(), Outcome::Negative),
+                true => (
+                    text,
+                    "Cut short: neither a proof nor an unsafe execution was found.".into(),
+                    Outcome::CutShort,
+                ),
+                false => (
+                    text,
+                    "Not proved, and no unsafe execution was found.".into(),
+                    Outcome::Negative,
+                ),
             }
         }
     })
@@ -253,11 +352,19 @@ fn conclude(report: &Report, arguments: &Arguments) -> Result<(String, String, O
 const INITIALLY: &str = "From this initial state:";
 
 fn verdict_on(execution: &Execution) -> String {
-    format!("Unsafe: this execution violates an {}.", if execution.is_assertion { "assertion" } else { "invariant" })
+    format!(
+        "Unsafe: this execution violates an {}.",
+        if execution.is_assertion {
+            "assertion"
+        } else {
+            "invariant"
+        }
+    )
 }
 
 fn draw(statements: &str, picture: Option<&Path>) -> Result<(), Error> {
-    let text = format!("digraph execution {{\n  node [shape=box, fontname=monospace];\n{statements}}}\n");
+    let text =
+        format!("digraph execution {{\n  node [shape=box, fontname=monospace];\n{statements}}}\n");
     picture.map_or(Ok(()), |path| console::deliver(Some(path), &text))
 }
 

@@ -28,7 +28,10 @@ pub fn indented(text: &str) -> String {
 }
 
 pub fn formulas<'a>(spec: &Spec, formulas: impl IntoIterator<Item = &'a Formula>) -> String {
-    formulas.into_iter().map(|formula| indented(&formula.render(&spec.signature, Format::Text))).collect()
+    formulas
+        .into_iter()
+        .map(|formula| indented(&formula.render(&spec.signature, Format::Text)))
+        .collect()
 }
 
 /// A piece of a spec, with its file and line.
@@ -37,24 +40,52 @@ pub fn quotation(span: &Span) -> String {
 }
 
 pub fn rule_lines(rules: &[ActiveRule]) -> String {
-    rules.iter().map(|instance| quotation(source_of(instance))).collect()
+    rules
+        .iter()
+        .map(|instance| quotation(source_of(instance)))
+        .collect()
 }
 
 /// The first column stands to the left, and the others to the right.
-pub fn table<const COLUMNS: usize>(headings: [&str; COLUMNS], rows: Vec<[String; COLUMNS]>) -> String {
-    let rows = std::iter::once(headings.map(String::from)).chain(rows).collect_vec();
-    let widths: [usize; COLUMNS] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+pub fn table<const COLUMNS: usize>(
+    headings: [&str; COLUMNS],
+    rows: Vec<[String; COLUMNS]>,
+) -> String {
+    let rows = std::iter::once(headings.map(String::from))
+        .chain(rows)
+        .collect_vec();
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter()
+            .map(|row| row[column].chars().count())
+            .max()
+            .unwrap_or(0)
+    });
     let line = |row: &[String; COLUMNS]| {
-        let others = row.iter().zip(widths).skip(1).map(|(cell, width)| format!("  {cell:>width$}"));
-        format!("{:<width$}{}", row[0], others.collect::<String>(), width = widths[0]).trim_end().to_string() + "\n"
+        let others = row
+            .iter()
+            .zip(widths)
+            .skip(1)
+            .map(|(cell, width)| format!("  {cell:>width$}"));
+        format!(
+            "{:<width$}{}",
+            row[0],
+            others.collect::<String>(),
+            width = widths[0]
+        )
+        .trim_end()
+        .to_string()
+            + "\n"
     };
     rows.iter().map(line).collect()
 }
 
 /// A unified diff of two texts with these names.
 pub fn difference(old: &str, new: &str, [old_name, new_name]: [&str; 2]) -> String {
-    similar::TextDiff::from_lines(old, new).unified_diff().context_radius(2).header(old_name, new_name).to_string()
+    similar::TextDiff::from_lines(old, new)
+        .unified_diff()
+        .context_radius(2)
+        .header(old_name, new_name)
+        .to_string()
 }
 
 /// Ends a sentence that names a structure, and shows that unless it is large. `kind` comes before the word `example`.
@@ -62,5 +93,8 @@ pub fn written_out(kind: &str, structure: &Structure, names: &[Vec<String>]) -> 
     if structure.layout.is_listed {
         return ".\n".into();
     }
-    format!(":\n{}", indented(&format!("{kind}{}", write::named_example(structure, names))))
+    format!(
+        ":\n{}",
+        indented(&format!("{kind}{}", write::named_example(structure, names)))
+    )
 }

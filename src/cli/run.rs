@@ -39,14 +39,22 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let (spec, sources) = arguments.spec.load_with_sources()?;
     let (spec, has_inline) = (spec.searchable()?, arguments.examples.are_the_specs());
     let inputs = [arguments.spec.files(&spec), arguments.examples.paths(&spec)].concat();
-    overwrite::refuse(arguments.output.iter().chain(arguments.arrangement.outputs()), inputs)?;
+    overwrite::refuse(
+        arguments
+            .output
+            .iter()
+            .chain(arguments.arrangement.outputs()),
+        inputs,
+    )?;
     if arguments.format == Format::Asp && (arguments.minimize || arguments.stats) {
-        let warning =
-            Diagnostic::warning("`--format asp` runs no search, so `--minimize` and `--stats` have no effect");
+        let warning = Diagnostic::warning(
+            "`--format asp` runs no search, so `--minimize` and `--stats` have no effect",
+        );
         console::report(&[warning]);
     }
     if arguments.format == Format::Asp && arguments.arrangement.is_elaborate() {
-        let warning = "`--format asp` runs no search, so `--checkpoint` and `--scheduler` have no effect";
+        let warning =
+            "`--format asp` runs no search, so `--checkpoint` and `--scheduler` have no effect";
         console::report(&[Diagnostic::warning(warning)]);
     }
     let (examples, read_for) = (arguments.examples, spec.clone());
@@ -60,17 +68,26 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     if arguments.format == Format::Asp {
         let (program, partial) = synthesizer.filter_program()?;
         console::deliver(arguments.output.as_deref(), &program)?;
-        return Ok(if partial { Outcome::CutShort } else { Outcome::Success });
+        return Ok(if partial {
+            Outcome::CutShort
+        } else {
+            Outcome::Success
+        });
     }
     let reading = began.elapsed();
     if has_examples {
-        arguments.arrangement.apply(&mut synthesizer, (sources, has_inline), reading)?;
+        arguments
+            .arrangement
+            .apply(&mut synthesizer, (sources, has_inline), reading)?;
     }
     let progress = synthesizer.progress.clone();
     let synthesis = meter::while_running(&progress, || synthesizer.synthesize());
     console::report(&progress.take_warnings());
     let synthesis = synthesis?;
-    console::deliver(arguments.output.as_deref(), &synthesis.render(arguments.format))?;
+    console::deliver(
+        arguments.output.as_deref(),
+        &synthesis.render(arguments.format),
+    )?;
     if arguments.stats {
         console::tell(&meter::table(
             &synthesizer.spec,

@@ -45,42 +45,76 @@ pub struct Arguments {
 }
 
 fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> {
-    let (name, range) = text.split_once('=').map_or((None, text), |(name, range)| (Some(name.into()), range));
+    let (name, range) = text
+        .split_once('=')
+        .map_or((None, text), |(name, range)| (Some(name.into()), range));
     let (least, most) = range.split_once('-').unwrap_or((range, range));
     match (least.parse(), most.parse()) {
-        (Ok(least @ 1..), Ok(most @ ..=limits::ELEMENTS)) if least <= most => Ok((name, least..=most)),
-        _ => Err(format!("expected a size from 1 to {}, or a range such as `2-4`", limits::ELEMENTS)),
+        (Ok(least @ 1..), Ok(most @ ..=limits::ELEMENTS)) if least <= most => {
+            Ok((name, least..=most))
+        }
+        _ => Err(format!(
+            "expected a size from 1 to {}, or a range such as `2-4`",
+            limits::ELEMENTS
+        )),
     }
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let prove::Protocol { mut systems, files, warnings } =
-        prove::read(&arguments.protocol, arguments.isolate.as_deref(), true)?;
+    let prove::Protocol {
+        mut systems,
+        files,
+        warnings,
+    } = prove::read(&arguments.protocol, arguments.isolate.as_deref(), true)?;
     let system = systems.pop().expect("a protocol has a system");
     let general = arguments.sizes.iter().rfind(|(name, _)| name.is_none());
     let options = SampleOptions {
         seed: arguments.seed,
         states: arguments.states as usize,
         sizes: general.map_or(1..=3, |(_, range)| range.clone()),
-        overrides: arguments.sizes.into_iter().filter_map(|(name, range)| Some((name?, range))).collect(),
+        overrides: arguments
+            .sizes
+            .into_iter()
+            .filter_map(|(name, range)| Some((name?, range)))
+            .collect(),
         spec: arguments.spec.as_deref().map(Spec::load).transpose()?,
     };
-    let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz].into_iter().flatten();
-    overwrite::refuse(outputs, prove::inputs(files, arguments.spec.as_ref(), options.spec.as_ref()))?;
+    let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz]
+        .into_iter()
+        .flatten();
+    overwrite::refuse(
+        outputs,
+        prove::inputs(files, arguments.spec.as_ref(), options.spec.as_ref()),
+    )?;
     console::report(&warnings);
     match sample(system, &options, &stop)? {
         Sampled::Unsafe(execution) => prove::show_unsafe(&execution, arguments.graphviz.as_deref()),
-        Sampled::States { structures, names, spec, warnings } => {
+        Sampled::States {
+            structures,
+            names,
+            spec,
+            warnings,
+        } => {
             let stopped = stop.is_due();
             console::report(&warnings);
-            arguments.emit_spec.map(|path| console::deliver(Some(&path), &spec)).transpose()?;
-            let lines: String = structures.iter().map(|structure| jsonl::line(structure, &names) + "\n").collect();
+            arguments
+                .emit_spec
+                .map(|path| console::deliver(Some(&path), &spec))
+                .transpose()?;
+            let lines: String = structures
+                .iter()
+                .map(|structure| jsonl::line(structure, &names) + "\n")
+                .collect();
             console::deliver(arguments.output.as_deref(), &lines)?;
             if stopped {
                 console::tell(&format!("Cut short after {} states.", structures.len()));
             }
-            Ok(if stopped { Outcome::CutShort } else { Outcome::Success })
+            Ok(if stopped {
+                Outcome::CutShort
+            } else {
+                Outcome::Success
+            })
         }
     }
 }

@@ -33,10 +33,23 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?;
     if arguments.format == Format::Asp {
-        return Err(Diagnostic::error("`--format asp` writes a filter, which only `force run` makes").into());
+        return Err(Diagnostic::error(
+            "`--format asp` writes a filter, which only `force run` makes",
+        )
+        .into());
     }
-    let own = spec.counterexamples.paths.iter().map(|(_, path)| path.clone()).collect();
-    let inputs = [arguments.spec.files(&spec), arguments.examples.paths(&spec), arguments.counterexamples.clone(), own];
+    let own = spec
+        .counterexamples
+        .paths
+        .iter()
+        .map(|(_, path)| path.clone())
+        .collect();
+    let inputs = [
+        arguments.spec.files(&spec),
+        arguments.examples.paths(&spec),
+        arguments.counterexamples.clone(),
+        own,
+    ];
     overwrite::refuse(&arguments.output, inputs.concat())?;
     let mut synthesizer = arguments.examples.synthesizer(&spec)?;
     match &arguments.counterexamples[..] {
@@ -50,11 +63,21 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let separation = separation?;
     let (separators, left) = (separation.separators(), &separation.unexcluded);
     if separators.is_partial() || left.is_empty() {
-        console::deliver(arguments.output.as_deref(), &separators.render(arguments.format))?;
+        console::deliver(
+            arguments.output.as_deref(),
+            &separators.render(arguments.format),
+        )?;
         if separators.is_partial() {
-            console::tell(&format!("The search was cut short with {} left.", count(left.len(), "counterexample")));
+            console::tell(&format!(
+                "The search was cut short with {} left.",
+                count(left.len(), "counterexample")
+            ));
         }
-        return Ok(if separators.is_partial() { Outcome::CutShort } else { Outcome::Success });
+        return Ok(if separators.is_partial() {
+            Outcome::CutShort
+        } else {
+            Outcome::Success
+        });
     }
     let (structure, origin) = (&separation.unexcluded()[0], &left[0].origin);
     let space = match &separators.restrictions[..] {
@@ -64,10 +87,17 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     console::print(&format!(
         "No formula of {space} holds in every example and excludes the counterexample at {}{}",
         origin.place(0),
-        report::written_out("counter", structure, &write::element_names(structure, &origin.elements))
+        report::written_out(
+            "counter",
+            structure,
+            &write::element_names(structure, &origin.elements)
+        )
     ))?;
     if left.len() > 1 {
-        console::print(&format!("The same goes for {}.\n", count(left.len() - 1, "other counterexample")))?;
+        console::print(&format!(
+            "The same goes for {}.\n",
+            count(left.len() - 1, "other counterexample")
+        ))?;
     }
     Ok(Outcome::Negative)
 }

@@ -13,9 +13,12 @@ pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
             continue;
         }
         let (shown, earlier) = (path.display(), files.len());
-        collect(path, &mut files).map_err(|error| Diagnostic::error(format!("cannot read `{shown}`: {error}")))?;
+        collect(path, &mut files)
+            .map_err(|error| Diagnostic::error(format!("cannot read `{shown}`: {error}")))?;
         if files.len() == earlier {
-            return Err(Diagnostic::error(format!("the folder `{shown}` has no .force file")));
+            return Err(Diagnostic::error(format!(
+                "the folder `{shown}` has no .force file"
+            )));
         }
     }
     Ok(files)
@@ -29,7 +32,11 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
     for entry in entries {
         if entry.file_type()?.is_dir() {
             collect(&entry.path(), files)?;
-        } else if entry.path().extension().is_some_and(|extension| extension == "force") {
+        } else if entry
+            .path()
+            .extension()
+            .is_some_and(|extension| extension == "force")
+        {
             files.push(entry.path());
         }
     }

@@ -61,8 +61,18 @@ pub struct ExampleArguments {
 impl ExampleArguments {
     /// The files and folders that will be read.
     pub fn paths(&self, spec: &Spec) -> Vec<PathBuf> {
-        let own = spec.examples.paths.iter().map(|(_, path)| path).filter(|_| self.examples.is_empty());
-        self.examples.iter().chain(&self.more).chain(own).cloned().collect()
+        let own = spec
+            .examples
+            .paths
+            .iter()
+            .map(|(_, path)| path)
+            .filter(|_| self.examples.is_empty());
+        self.examples
+            .iter()
+            .chain(&self.more)
+            .chain(own)
+            .cloned()
+            .collect()
     }
 
     pub fn are_the_specs(&self) -> bool {
@@ -73,7 +83,9 @@ impl ExampleArguments {
     pub fn synthesizer(&self, spec: &Spec) -> Result<Synthesizer, Error> {
         if let Some(stray) = self.more.first().filter(|_| self.examples.is_empty()) {
             let error = Diagnostic::error(format!("unexpected argument `{}`", stray.display()));
-            return Err(error.note("examples are named with `--examples PATH`").into());
+            return Err(error
+                .note("examples are named with `--examples PATH`")
+                .into());
         }
         let mut synthesizer = Synthesizer::new(spec);
         if let Some(threads) = self.threads {
@@ -100,8 +112,15 @@ pub struct CheckArguments {
 
 pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load_library()?;
-    let early = spec.template.spelt_out().is_err().then(|| arguments.examples.synthesizer(&spec)).transpose()?;
-    let whole = early.as_ref().map_or(&spec, |synthesizer| &synthesizer.spec);
+    let early = spec
+        .template
+        .spelt_out()
+        .is_err()
+        .then(|| arguments.examples.synthesizer(&spec))
+        .transpose()?;
+    let whole = early
+        .as_ref()
+        .map_or(&spec, |synthesizer| &synthesizer.spec);
     console::report(whole.hopelessness().as_slice());
     console::report(&engine::check_space(whole, &Stop::default())?);
     console::report(&idle::warnings(whole));
@@ -124,6 +143,9 @@ pub fn compile(arguments: CompileArguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load()?.with_atoms()?;
     overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
     console::report(&engine::check_space(&spec, &Stop::default())?);
-    console::deliver(arguments.output.as_deref(), &lower::lower(&spec).listing.text)?;
+    console::deliver(
+        arguments.output.as_deref(),
+        &lower::lower(&spec).listing.text,
+    )?;
     Ok(Outcome::Success)
 }

@@ -38,16 +38,27 @@ pub struct Checked {
 impl Checked {
     /// A spec with nothing to report.
     fn of(spec: Spec, mentions: Mentions) -> Checked {
-        Checked { spec, diagnostics: vec![], lost_declarations: false, mentions, uses: vec![] }
+        Checked {
+            spec,
+            diagnostics: vec![],
+            lost_declarations: false,
+            mentions,
+            uses: vec![],
+        }
     }
 
     /// The spec with its warnings, unless it has an error.
     pub fn accepted(self) -> Result<Spec, Error> {
-        let Checked { spec, diagnostics, .. } = self;
+        let Checked {
+            spec, diagnostics, ..
+        } = self;
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(diagnostics.into());
         }
-        Ok(Spec { warnings: diagnostics, ..spec })
+        Ok(Spec {
+            warnings: diagnostics,
+            ..spec
+        })
     }
 }
 
@@ -55,7 +66,9 @@ pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
     let mut checked = Spec::check(spec::load::load(source, resolver));
     if !checked.diagnostics.iter().any(Diagnostic::is_error) {
         checked.diagnostics.extend(slips::find(&checked.spec));
-        checked.diagnostics.sort_by(|a, b| a.place().cmp(&b.place()));
+        checked
+            .diagnostics
+            .sort_by(|a, b| a.place().cmp(&b.place()));
     }
     checked
 }

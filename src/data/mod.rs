@@ -42,10 +42,20 @@ pub(crate) fn parse_examples(
     let text = source.text.trim_start();
     if text.is_empty() {
         let warning = Diagnostic::warning(format!("`{}` is empty", source.name));
-        return Ok(Input { batches: vec![], warnings: vec![warning] });
+        return Ok(Input {
+            batches: vec![],
+            warnings: vec![warning],
+        });
     }
-    let named_json = [".jsonl", ".ndjson", ".json"].iter().any(|end| source.name.to_lowercase().ends_with(end));
-    if named_json || text.strip_prefix('[').map_or(text, str::trim_start).starts_with('{') {
+    let named_json = [".jsonl", ".ndjson", ".json"]
+        .iter()
+        .any(|end| source.name.to_lowercase().ends_with(end));
+    if named_json
+        || text
+            .strip_prefix('[')
+            .map_or(text, str::trim_start)
+            .starts_with('{')
+    {
         jsonl::read(source, signature)
     } else {
         csv::read(source, signature, conventions)
@@ -54,7 +64,10 @@ pub(crate) fn parse_examples(
 
 /// What is left of a name without its case, blanks and punctuation: `Order ID` is `order_id`.
 pub(crate) fn loosely(name: &str) -> String {
-    name.chars().filter(|character| character.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    name.chars()
+        .filter(|character| character.is_alphanumeric())
+        .flat_map(char::to_lowercase)
+        .collect()
 }
 
 /// The ways in which programs and spreadsheets write a truth value.

@@ -16,33 +16,59 @@ pub(crate) enum Listing {
 
 /// The names of each sort's elements: the `known` ones, and generated ones for a sort that has none.
 pub(crate) fn element_names(structure: &Structure, known: &[Vec<String>]) -> Vec<Vec<String>> {
-    let (signature, integers) = (&structure.layout.signature, structure.integers().unwrap_or_default());
-    let names = |(sort, stem): (usize, String)| match (known.get(sort), structure.size(SortId(sort))) {
-        (Some(names), size) if names.len() == size => names.clone(),
-        _ if !signature.sorts[sort].values.is_empty() => {
-            signature.sorts[sort].rigid().map(|it| signature[it].name.clone()).collect()
-        }
-        _ if integers.get(sort).is_some_and(|own| !own.is_empty()) => {
-            integers[sort].iter().map(ToString::to_string).collect()
-        }
-        (_, size) => (1..=size).map(|number| format!("{stem}{number}")).collect(),
-    };
-    stems(&structure.layout.signature).into_iter().enumerate().map(names).collect()
+    let (signature, integers) = (
+        &structure.layout.signature,
+        structure.integers().unwrap_or_default(),
+    );
+    let names =
+        |(sort, stem): (usize, String)| match (known.get(sort), structure.size(SortId(sort))) {
+            (Some(names), size) if names.len() == size => names.clone(),
+            _ if !signature.sorts[sort].values.is_empty() => signature.sorts[sort]
+                .rigid()
+                .map(|it| signature[it].name.clone())
+                .collect(),
+            _ if integers.get(sort).is_some_and(|own| !own.is_empty()) => {
+                integers[sort].iter().map(ToString::to_string).collect()
+            }
+            (_, size) => (1..=size).map(|number| format!("{stem}{number}")).collect(),
+        };
+    stems(&structure.layout.signature)
+        .into_iter()
+        .enumerate()
+        .map(names)
+        .collect()
 }
 
 /// An entry for each sort and symbol that an example has to list.
-pub(crate) fn listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -> Vec<(&'a str, Listing)> {
+pub(crate) fn listings<'a>(
+    structure: &'a Structure,
+    elements: &[Vec<String>],
+) -> Vec<(&'a str, Listing)> {
     let signature = &*structure.layout.signature;
     let element = |sort: SortId, element: usize| elements[sort.0][element].clone();
     let mut listings = vec![];
-    for sort in signature.sorts().filter(|&sort| signature[sort].rigid().next().is_none()) {
+    for sort in signature
+        .sorts()
+        .filter(|&sort| signature[sort].rigid().next().is_none())
+    {
         let elements = (0..structure.size(sort)).map(|number| vec![element(sort, number)]);
-        listings.push((signature[sort].name.as_str(), Listing::Tuples(elements.collect())));
+        listings.push((
+            signature[sort].name.as_str(),
+            Listing::Tuples(elements.collect()),
+        ));
     }
-    for symbol in signature.symbols().filter(|&symbol| signature.is_observed(symbol)) {
+    for symbol in signature
+        .symbols()
+        .filter(|&symbol| signature.is_observed(symbol))
+    {
         let declared = &signature[symbol];
-        let names =
-            |tuple: Vec<usize>| declared.cell_sorts().zip(tuple).map(|(sort, number)| element(sort, number)).collect();
+        let names = |tuple: Vec<usize>| {
+            declared
+                .cell_sorts()
+                .zip(tuple)
+                .map(|(sort, number)| element(sort, number))
+                .collect()
+        };
         let tuples = structure.layout.arguments(symbol);
         let listing = match (declared.kind, declared.arguments.is_empty()) {
             (SymbolKind::Order, _) => continue,
@@ -50,11 +76,19 @@ pub(crate) fn listings<'a>(structure: &'a Structure, elements: &[Vec<String>]) -
             (SymbolKind::Relation, false) => {
                 let list = structure.list(symbol);
                 let tuples = list.chunks(declared.arguments.len());
-                Listing::Tuples(tuples.map(|tuple| names(tuple.iter().map(|&it| it as usize).collect())).collect())
+                Listing::Tuples(
+                    tuples
+                        .map(|tuple| names(tuple.iter().map(|&it| it as usize).collect()))
+                        .collect(),
+                )
             }
-            (SymbolKind::Function(sort), true) => Listing::Element(element(sort, structure.value(symbol, &[]))),
+            (SymbolKind::Function(sort), true) => {
+                Listing::Element(element(sort, structure.value(symbol, &[])))
+            }
             (SymbolKind::Function(_), false) => Listing::Graph(
-                tuples.map(|tuple| names([&tuple[..], &[structure.value(symbol, &tuple)]].concat())).collect(),
+                tuples
+                    .map(|tuple| names([&tuple[..], &[structure.value(symbol, &tuple)]].concat()))
+                    .collect(),
             ),
         };
         listings.push((declared.name.as_str(), listing));
@@ -87,23 +121,42 @@ pub(crate) fn named_example(structure: &Structure, elements: &[Vec<String>]) -> 
         let value = match listing {
             Listing::Truth(holds) => holds.to_string(),
             Listing::Element(element) => name(&element),
-            Listing::Tuples(tuples) => format!("{{{}}}", tuples.iter().map(|each| tuple(each)).join(", ")),
+            Listing::Tuples(tuples) => {
+                format!("{{{}}}", tuples.iter().map(|each| tuple(each)).join(", "))
+            }
             Listing::Graph(rows) => format!("{{{}}}", rows.iter().map(mapping).join(", ")),
         };
         format!("  {} = {value}\n", print::name(declared))
     };
-    format!("example {{\n{}}}", listings(structure, elements).into_iter().map(entry).join(""))
+    format!(
+        "example {{\n{}}}",
+        listings(structure, elements)
+            .into_iter()
+            .map(entry)
+            .join("")
+    )
 }
 
 /// The start of each sort's element names: its initial, or its whole name if another sort shares the initial.
 fn stems(signature: &Signature) -> Vec<String> {
     let initial = |name: &str| name.chars().next().filter(char::is_ascii_alphabetic);
     let stem = |name: &str| match initial(name) {
-        Some(letter) if signature.sorts.iter().filter(|sort| initial(&sort.name) == Some(letter)).count() == 1 => {
+        Some(letter)
+            if signature
+                .sorts
+                .iter()
+                .filter(|sort| initial(&sort.name) == Some(letter))
+                .count()
+                == 1 =>
+        {
             letter.into()
         }
         _ if name.ends_with(|last: char| last.is_ascii_digit()) => format!("{name}_"),
         _ => name.into(),
     };
-    signature.sorts.iter().map(|sort| stem(&sort.name)).collect()
+    signature
+        .sorts
+        .iter()
+        .map(|sort| stem(&sort.name))
+        .collect()
 }

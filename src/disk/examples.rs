@@ -17,9 +17,13 @@ use std::sync::Arc;
 impl Structures {
     /// An error for each path that leads nowhere.
     pub(crate) fn missing(&self) -> impl Iterator<Item = Diagnostic> {
-        let missing = self.paths.iter().filter(|(_, path)| path != Path::new("-") && !path.exists());
-        missing
-            .map(|(span, path)| Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span))
+        let missing = self
+            .paths
+            .iter()
+            .filter(|(_, path)| path != Path::new("-") && !path.exists());
+        missing.map(|(span, path)| {
+            Diagnostic::error(format!("there is no file or folder `{}`", path.display())).at(span)
+        })
     }
 }
 
@@ -51,7 +55,10 @@ impl Synthesizer {
         Ok(())
     }
 
-    fn read_all(&mut self, structures @ Structures { inline, paths }: &Structures) -> Result<Vec<Batch>, Error> {
+    fn read_all(
+        &mut self,
+        structures @ Structures { inline, paths }: &Structures,
+    ) -> Result<Vec<Batch>, Error> {
         if let Some(error) = structures.missing().next() {
             return Err(error.into());
         }
@@ -62,11 +69,19 @@ impl Synthesizer {
 
     /// Fails if a structure breaks an axiom.
     pub(crate) fn read(&mut self, paths: &[PathBuf]) -> Result<Vec<Batch>, Error> {
-        let (signature, conventions) = (Arc::clone(&self.spec.signature), self.spec.conventions.clone());
-        let (input, receipts) = self.pool()?.install(|| read_with_receipts(paths, &signature, &conventions))?;
+        let (signature, conventions) = (
+            Arc::clone(&self.spec.signature),
+            self.spec.conventions.clone(),
+        );
+        let (input, receipts) = self
+            .pool()?
+            .install(|| read_with_receipts(paths, &signature, &conventions))?;
         self.receipts.extend(receipts);
         self.progress.warn(input.warnings);
-        input.batches.iter().try_for_each(|batch| self.spec.theory.admit(batch))?;
+        input
+            .batches
+            .iter()
+            .try_for_each(|batch| self.spec.theory.admit(batch))?;
         Ok(input.batches)
     }
 }
@@ -109,7 +124,11 @@ pub(crate) fn parse_group(
 fn receipt((path, source): (&&PathBuf, &Arc<Source>)) -> Receipt {
     let can_be_read_again = *path != Path::new("-") && path.is_file();
     let text = (!can_be_read_again).then(|| Arc::clone(source));
-    Receipt { path: path.into(), digest: digest(&source.text), text }
+    Receipt {
+        path: path.into(),
+        digest: digest(&source.text),
+        text,
+    }
 }
 
 fn read_with_receipts(
@@ -122,20 +141,34 @@ fn read_with_receipts(
     let files = example_files(paths, form, &mut input.warnings)?;
     let read = |group: &Vec<&PathBuf>| {
         let mut warnings = vec![];
-        let sources = group.iter().map(|path| read_example_text(path, &mut warnings));
+        let sources = group
+            .iter()
+            .map(|path| read_example_text(path, &mut warnings));
         let sources: Vec<_> = sources.try_collect().map_err(|error| vec![error])?;
         let input = parse_group(&sources, signature, conventions)?;
         let receipts = group.iter().zip(&sources).map(receipt).collect();
-        Ok::<_, Vec<Diagnostic>>((Input { warnings: [warnings, input.warnings].concat(), ..input }, receipts))
+        Ok::<_, Vec<Diagnostic>>((
+            Input {
+                warnings: [warnings, input.warnings].concat(),
+                ..input
+            },
+            receipts,
+        ))
     };
     // Tables are read together. Where a name returns, each folder is an export of its own.
     let is_one_export = files.iter().map(|file| file.file_stem()).all_unique();
-    let groups = files.iter().enumerate().into_group_map_by(|(place, file)| match form {
-        Some(Form::Tables) => (0, file.parent().filter(|_| !is_one_export)),
-        _ => (*place, None),
-    });
-    let groups =
-        groups.into_values().sorted().map(|group| group.into_iter().map(|(_, file)| file).collect()).collect_vec();
+    let groups = files
+        .iter()
+        .enumerate()
+        .into_group_map_by(|(place, file)| match form {
+            Some(Form::Tables) => (0, file.parent().filter(|_| !is_one_export)),
+            _ => (*place, None),
+        });
+    let groups = groups
+        .into_values()
+        .sorted()
+        .map(|group| group.into_iter().map(|(_, file)| file).collect())
+        .collect_vec();
     let mut errors = vec![];
     for outcome in groups.par_iter().map(read).collect::<Vec<_>>() {
         match outcome {
@@ -151,9 +184,19 @@ fn read_with_receipts(
         return Err(first_few(errors, "errors").into());
     }
     if input.batches.is_empty() && !files.is_empty() {
-        let names = files.iter().take(MESSAGES).map(|file| format!("`{}`", file.display())).join(", ");
-        let more = if files.len() > MESSAGES { " or the other files" } else { "" };
-        input.warnings.push(Diagnostic::warning(format!("there is no structure in {names}{more}")));
+        let names = files
+            .iter()
+            .take(MESSAGES)
+            .map(|file| format!("`{}`", file.display()))
+            .join(", ");
+        let more = if files.len() > MESSAGES {
+            " or the other files"
+        } else {
+            ""
+        };
+        input.warnings.push(Diagnostic::warning(format!(
+            "there is no structure in {names}{more}"
+        )));
     }
     input.warnings = first_few(input.warnings, "warnings");
     Ok((input, receipts))

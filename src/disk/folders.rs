@@ -32,25 +32,48 @@ pub(crate) fn example_files(
     Ok(files)
 }
 
-fn in_folder(folder: &Path, extensions: &[&str], warnings: &mut Vec<Diagnostic>) -> io::Result<Vec<PathBuf>> {
-    let mut paths = folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+fn in_folder(
+    folder: &Path,
+    extensions: &[&str],
+    warnings: &mut Vec<Diagnostic>,
+) -> io::Result<Vec<PathBuf>> {
+    let mut paths = folder
+        .read_dir()?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<io::Result<Vec<_>>>()?;
     // Hidden files belong to editors and file managers.
-    paths.retain(|path| !path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".")));
+    paths.retain(|path| {
+        !path
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+    });
     paths.sort();
     let mut files = vec![];
     for path in paths {
-        let skipped = |why: &str| Diagnostic::warning(format!("`{}` is skipped", path.display())).note(why);
+        let skipped =
+            |why: &str| Diagnostic::warning(format!("`{}` is skipped", path.display())).note(why);
         if path.is_dir() {
-            warnings.push(skipped("a folder inside a folder of examples is read only if it is named too"));
-        } else if path.extension().is_some_and(|found| extensions.iter().any(|known| found.eq_ignore_ascii_case(known)))
-        {
+            warnings.push(skipped(
+                "a folder inside a folder of examples is read only if it is named too",
+            ));
+        } else if path.extension().is_some_and(|found| {
+            extensions
+                .iter()
+                .any(|known| found.eq_ignore_ascii_case(known))
+        }) {
             files.push(path);
         } else {
-            warnings.push(skipped(&format!("in a folder, examples end in .{}", extensions.join(", ."))));
+            warnings.push(skipped(&format!(
+                "in a folder, examples end in .{}",
+                extensions.join(", .")
+            )));
         }
     }
     if files.is_empty() {
-        warnings.push(Diagnostic::warning(format!("the folder `{}` has no file of examples", folder.display())));
+        warnings.push(Diagnostic::warning(format!(
+            "the folder `{}` has no file of examples",
+            folder.display()
+        )));
     }
     Ok(files)
 }

@@ -20,7 +20,9 @@ impl Spec {
 
     /// Checks the text of a spec. Paths in it are relative to the working directory.
     pub fn parse(text: &str) -> Result<Spec, Error> {
-        compiler::check(&Source::new("<spec>", text), &Disk).accepted()?.searchable()
+        compiler::check(&Source::new("<spec>", text), &Disk)
+            .accepted()?
+            .searchable()
     }
 
     /// Like `load`, for a file that may hold rules alone.

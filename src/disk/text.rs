@@ -26,7 +26,10 @@ pub(crate) fn read_source(path: &Path) -> Result<Arc<Source>, Diagnostic> {
     read(path, limits::SOURCE_BYTES).and_then(|(name, bytes)| decode(&name, bytes))
 }
 
-pub(crate) fn read_example_text(path: &Path, warnings: &mut Vec<Diagnostic>) -> Result<Arc<Source>, Diagnostic> {
+pub(crate) fn read_example_text(
+    path: &Path,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Arc<Source>, Diagnostic> {
     read(path, limits::EXAMPLE_BYTES).and_then(|(name, bytes)| decode_any(&name, bytes, warnings))
 }
 
@@ -35,7 +38,10 @@ fn read(path: &Path, limit: usize) -> Result<(String, Vec<u8>), Diagnostic> {
         ("<stdin>".into(), read_within(io::stdin().lock(), 0, limit))
     } else {
         let length = |file: &File| file.metadata().map_or(0, |metadata| metadata.len());
-        (path.display().to_string(), File::open(path).and_then(|file| read_within(&file, length(&file), limit)))
+        (
+            path.display().to_string(),
+            File::open(path).and_then(|file| read_within(&file, length(&file), limit)),
+        )
     };
     match bytes {
         Ok(bytes) => Ok((name, bytes)),
@@ -54,7 +60,12 @@ pub(super) fn cannot_read(name: &str, error: &io::Error) -> Diagnostic {
 
 fn read_within(mut reader: impl Read, length: u64, limit: usize) -> io::Result<Vec<u8>> {
     const SAMPLE: u64 = 1 << 20;
-    let too_large = || io::Error::other(format!("it is larger than the limit of {} MiB", limit >> 20));
+    let too_large = || {
+        io::Error::other(format!(
+            "it is larger than the limit of {} MiB",
+            limit >> 20
+        ))
+    };
     if length > limit as u64 {
         return Err(too_large());
     }
@@ -62,7 +73,13 @@ fn read_within(mut reader: impl Read, length: u64, limit: usize) -> io::Result<V
     reader.by_ref().take(SAMPLE).read_to_end(&mut bytes)?;
     // No text starts with two zero bytes, so an endless run of them need not be read up to the limit.
     if bytes.len() as u64 == SAMPLE && !bytes.starts_with(&[0, 0]) {
-        reader.take(limit as u64 + 1 - SAMPLE).read_to_end(&mut bytes)?;
+        reader
+            .take(limit as u64 + 1 - SAMPLE)
+            .read_to_end(&mut bytes)?;
     }
-    if bytes.len() > limit { Err(too_large()) } else { Ok(bytes) }
+    if bytes.len() > limit {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
 }

@@ -61,26 +61,51 @@ impl Agenda {
     pub fn new(run: &Arc<Run>, added: Examples, memory: Memory) -> Agenda {
         let (plan, template) = (&run.compiled.plan, &run.compiled.spec.template);
         let queue = |prefix: &Prefix| Queue {
-            sources: (0..plan.prefixes.len()).filter(|&other| prefix.can_use(&plan.prefixes[other])).collect(),
+            sources: (0..plan.prefixes.len())
+                .filter(|&other| prefix.can_use(&plan.prefixes[other]))
+                .collect(),
             first_change: usize::MAX,
             ..Queue::default()
         };
         let mut queues: Vec<Queue> = plan.prefixes.iter().map(queue).collect();
-        plan.slices.iter().enumerate().for_each(|(number, slice)| queues[slice.prefix].slices.push(number));
+        plan.slices
+            .iter()
+            .enumerate()
+            .for_each(|(number, slice)| queues[slice.prefix].slices.push(number));
         // The longest chain of prefixes that each use the one before, weighted by their sizes.
         for (place, prefix) in plan.prefixes.iter().enumerate().rev() {
             queues[place].urgency += prefix.literals(template).len().pow(2);
             let (urgency, sources) = (queues[place].urgency, queues[place].sources.clone());
-            sources.into_iter().for_each(|source| queues[source].urgency = queues[source].urgency.max(urgency));
+            sources
+                .into_iter()
+                .for_each(|source| queues[source].urgency = queues[source].urgency.max(urgency));
         }
-        let splits = if added.structures() == 0 { memory.splits } else { Default::default() };
-        let fresh = Memory { results: vec![None; plan.slices.len()], splits, leftovers: vec![] };
-        Agenda { run: Arc::clone(run), queues, memory: fresh, before: memory.results, added }
+        let splits = if added.structures() == 0 {
+            memory.splits
+        } else {
+            Default::default()
+        };
+        let fresh = Memory {
+            results: vec![None; plan.slices.len()],
+            splits,
+            leftovers: vec![],
+        };
+        Agenda {
+            run: Arc::clone(run),
+            queues,
+            memory: fresh,
+            before: memory.results,
+            added,
+        }
     }
 
     /// Makes due all that need wait no longer.
     pub fn advance(&mut self) {
-        while (0..self.queues.len()).filter(|&queue| self.admit(queue)).count() > 0 {}
+        while (0..self.queues.len())
+            .filter(|&queue| self.admit(queue))
+            .count()
+            > 0
+        {}
     }
 
     /// How many jobs of a prefix could start now.
@@ -104,9 +129,15 @@ impl Agenda {
             return split.map_or(Step::Solve, |split| Step::Conclude(split.found.clone()));
         };
         let (searched, spent) = queue.pace;
-        let fewest = (least.as_nanos() * searched as u128).checked_div(spent.as_nanos()).unwrap_or(0) as usize;
+        let fewest = (least.as_nanos() * searched as u128)
+            .checked_div(spent.as_nanos())
+            .unwrap_or(0) as usize;
         let shares = (openings / fewest.max(1)).clamp(1, shares);
-        let pieces: Vec<Piece> = left.difference(&queue.dealt).step_by(shares).cloned().collect();
+        let pieces: Vec<Piece> = left
+            .difference(&queue.dealt)
+            .step_by(shares)
+            .cloned()
+            .collect();
         queue.dealt.extend(pieces.iter().cloned());
         Step::Search(pieces)
     }
@@ -128,7 +159,10 @@ impl Agenda {
         queue.is_taken = false;
         split.left.extend(left);
         if !pieces.is_empty() {
-            queue.pace.0 += pieces.iter().filter(|piece| !split.left.contains(*piece)).count();
+            queue.pace.0 += pieces
+                .iter()
+                .filter(|piece| !split.left.contains(*piece))
+                .count();
             queue.pace.1 += time;
         }
         split.found.formulas.extend(found.formulas);
@@ -138,13 +172,23 @@ impl Agenda {
     /// Whether a prefix is sure to have a slice searched, as far as is known.
     pub fn will_search(&self, place: usize) -> bool {
         let queue = &self.queues[place];
-        !queue.is_finished() && queue.slices.last().is_some_and(|&last| self.earlier(last).is_none())
+        !queue.is_finished()
+            && queue
+                .slices
+                .last()
+                .is_some_and(|&last| self.earlier(last).is_none())
     }
 
     /// The last slice of each prefix that this one has waited for.
     pub fn awaited(&self, slice: usize) -> Vec<usize> {
         let sources = &self.queues[self.run.compiled.plan.slices[slice].prefix].sources;
-        let last = |&source: &usize| self.queues[source].slices.iter().copied().rfind(|&earlier| earlier < slice);
+        let last = |&source: &usize| {
+            self.queues[source]
+                .slices
+                .iter()
+                .copied()
+                .rfind(|&earlier| earlier < slice)
+        };
         sources.iter().filter_map(last).collect()
     }
 
@@ -154,15 +198,22 @@ impl Agenda {
         if queue.is_due || number == usize::MAX {
             return false;
         }
-        let passed = queue.sources[queue.passed..].iter().take_while(|&&source| self.queues[source].next() >= number);
+        let passed = queue.sources[queue.passed..]
+            .iter()
+            .take_while(|&&source| self.queues[source].next() >= number);
         self.queues[place].passed += passed.count();
         let queue = &self.queues[place];
         if queue.passed < queue.sources.len() {
             return false;
         }
         let is_resumed = self.added.structures() == 0;
-        let still_true =
-            |result: &&Arc<SliceResult>| is_resumed || result.formulas.iter().all(|formula| self.added.holds(formula));
+        let still_true = |result: &&Arc<SliceResult>| {
+            is_resumed
+                || result
+                    .formulas
+                    .iter()
+                    .all(|formula| self.added.holds(formula))
+        };
         let reused = self.earlier(number).filter(still_true).cloned();
         // Even a slice that is reused makes a step, so that the rules are given just what a run from scratch gives them.
         self.give(place);
@@ -173,9 +224,10 @@ impl Agenda {
     /// Adds to what a queue knows the results that its next slice can use.
     fn give(&mut self, place: usize) {
         let (queue, slices) = (&mut self.queues[place], &self.run.compiled.plan.slices);
-        let visible =
-            (queue.given..queue.next()).filter(|&earlier| queue.sources.binary_search(&slices[earlier].prefix).is_ok());
-        let results = visible.filter_map(|earlier| Some((earlier, self.memory.results[earlier].clone()?)));
+        let visible = (queue.given..queue.next())
+            .filter(|&earlier| queue.sources.binary_search(&slices[earlier].prefix).is_ok());
+        let results =
+            visible.filter_map(|earlier| Some((earlier, self.memory.results[earlier].clone()?)));
         let known = results.filter(|(_, result)| !result.is_empty()).collect();
         queue.known.push(known);
         queue.given = queue.next();
@@ -185,15 +237,23 @@ impl Agenda {
     fn earlier(&self, slice: usize) -> Option<&Arc<SliceResult>> {
         let sources = &self.queues[self.run.compiled.plan.slices[slice].prefix].sources;
         let result = self.before.get(slice)?.as_ref()?;
-        sources.iter().all(|&source| self.queues[source].first_change > slice).then_some(result)
+        sources
+            .iter()
+            .all(|&source| self.queues[source].first_change > slice)
+            .then_some(result)
     }
 
     fn finish(&mut self, number: usize, result: Arc<SliceResult>) {
         let slice = &self.run.compiled.plan.slices[number];
         let queue = &mut self.queues[slice.prefix];
-        (queue.done, queue.passed, queue.is_due, queue.is_taken) = (queue.done + 1, 0, false, false);
+        (queue.done, queue.passed, queue.is_due, queue.is_taken) =
+            (queue.done + 1, 0, false, false);
         queue.pace = Default::default();
-        if self.before.get(number).is_none_or(|before| before.as_ref() != Some(&result)) {
+        if self
+            .before
+            .get(number)
+            .is_none_or(|before| before.as_ref() != Some(&result))
+        {
             queue.first_change = queue.first_change.min(number);
         }
         let counts = self.run.progress.phase(slice.phase);

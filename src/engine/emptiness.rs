@@ -38,20 +38,36 @@ fn diagnose(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Halt> {
     }
     let mut error = Diagnostic::error(EMPTY_SPACE);
     for instance in &culprits {
-        let company = if culprits.len() > 1 { ", together with the others shown," } else { "" };
-        error = error.label(&instance.rule.span, format!("`{instance}`{company} drops every candidate"));
+        let company = if culprits.len() > 1 {
+            ", together with the others shown,"
+        } else {
+            ""
+        };
+        error = error.label(
+            &instance.rule.span,
+            format!("`{instance}`{company} drops every candidate"),
+        );
     }
     if culprits.is_empty() {
         let blamed = spec.rules.shared_asp.first();
         error = error.label(
             blamed.unwrap_or(template),
-            if blamed.is_some() { "raw ASP drops every candidate" } else { "no formula keeps to these bounds" },
+            if blamed.is_some() {
+                "raw ASP drops every candidate"
+            } else {
+                "no formula keeps to these bounds"
+            },
         );
     }
     Err(error.into())
 }
 
-fn is_empty(spec: &Spec, rules: &[ActiveRule], stop: &Stop, warnings: &mut Vec<Diagnostic>) -> Result<bool, Halt> {
+fn is_empty(
+    spec: &Spec,
+    rules: &[ActiveRule],
+    stop: &Stop,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<bool, Halt> {
     struct First(bool);
     impl Judge for First {
         fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {

@@ -54,10 +54,16 @@ impl Generator {
         stop: &Stop,
         history: Option<History>,
     ) -> Result<Generator, Halt> {
-        let constants = lower::constants(prefix).into_iter().map(|(name, value)| format!("--const={name}={value}"));
-        let arguments: Vec<String> = OPTIONS.iter().map(|option| option.to_string()).chain(constants).collect();
-        let control =
-            Control::new(&arguments, limits::GROUND_RULES, stop).map_err(|error| Halt::from_clingo(error, vec![]))?;
+        let constants = lower::constants(prefix)
+            .into_iter()
+            .map(|(name, value)| format!("--const={name}={value}"));
+        let arguments: Vec<String> = OPTIONS
+            .iter()
+            .map(|option| option.to_string())
+            .chain(constants)
+            .collect();
+        let control = Control::new(&arguments, limits::GROUND_RULES, stop)
+            .map_err(|error| Halt::from_clingo(error, vec![]))?;
         let mut generator = Generator {
             compiled: Arc::clone(compiled),
             control,
@@ -78,8 +84,17 @@ impl Generator {
     }
 
     fn load(&mut self) -> Result<(), clingo::Error> {
-        let Program { runnable, revisable, .. } = &self.compiled.program;
-        self.control.add(revisable.as_ref().filter(|_| self.history.is_some()).unwrap_or(&runnable.text))?;
+        let Program {
+            runnable,
+            revisable,
+            ..
+        } = &self.compiled.program;
+        self.control.add(
+            revisable
+                .as_ref()
+                .filter(|_| self.history.is_some())
+                .unwrap_or(&runnable.text),
+        )?;
         self.control.ground(&[("base", vec![])])?;
         self.atoms.watched = self.control.atoms(&self.atoms.names())?;
         let template = &self.compiled.spec.template;
@@ -88,23 +103,37 @@ impl Generator {
             ("slice_cubes", template.most_cubes()),
             ("slice_literals", template.literals),
         ];
-        let measures = measures.into_iter().flat_map(|(name, most)| (0..=most).map(move |value| (name, vec![value])));
-        let names: Vec<_> = [("slice_clauses", vec![]), ("slice_dnf", vec![])].into_iter().chain(measures).collect();
+        let measures = measures
+            .into_iter()
+            .flat_map(|(name, most)| (0..=most).map(move |value| (name, vec![value])));
+        let names: Vec<_> = [("slice_clauses", vec![]), ("slice_dnf", vec![])]
+            .into_iter()
+            .chain(measures)
+            .collect();
         for ((name, arguments), literal) in names.iter().zip(self.control.atoms(&names)?) {
-            self.externals.extend(literal.map(|literal| (*name, arguments.first().copied(), literal, false)));
+            self.externals
+                .extend(literal.map(|literal| (*name, arguments.first().copied(), literal, false)));
         }
-        self.atoms.watched.extend(self.externals.iter().map(|(_, _, literal, _)| Some(*literal)));
+        self.atoms.watched.extend(
+            self.externals
+                .iter()
+                .map(|(_, _, literal, _)| Some(*literal)),
+        );
         Ok(())
     }
 
     /// Turns what clingo has said into diagnostics.
     fn settle<T>(&mut self, outcome: Result<T, clingo::Error>) -> Result<T, Halt> {
         let messages = self.control.take_messages();
-        let complaints = messages.iter().map(|message| self.compiled.program.runnable.complaint(message));
+        let complaints = messages
+            .iter()
+            .map(|message| self.compiled.program.runnable.complaint(message));
         match outcome {
             Ok(value) => {
                 let told = &self.compiled.spec.warnings;
-                self.warnings.extend(complaints.filter(|new| told.iter().all(|old| old.place() != new.place())));
+                self.warnings.extend(
+                    complaints.filter(|new| told.iter().all(|old| old.place() != new.place())),
+                );
                 Ok(value)
             }
             Err(error) => {
@@ -116,30 +145,51 @@ impl Generator {
     }
 
     /// Grounds the dynamic rules for true formulas, of this prefix or of any other, until they have the `most`.
-    pub fn learn<'a>(&mut self, found: impl Iterator<Item = &'a Candidate>, most: usize) -> Result<(), Halt> {
+    pub fn learn<'a>(
+        &mut self,
+        found: impl Iterator<Item = &'a Candidate>,
+        most: usize,
+    ) -> Result<(), Halt> {
         let (compiled, mut found) = (Arc::clone(&self.compiled), found.peekable());
-        if compiled.program.dynamic_parts.is_empty() || found.peek().is_none() || self.known.len() >= most {
+        if compiled.program.dynamic_parts.is_empty()
+            || found.peek().is_none()
+            || self.known.len() >= most
+        {
             return Ok(());
         }
-        let mut restated: Vec<Restated> =
-            found.flat_map(|found| restate::under(&compiled.spec, &self.variables, found)).collect();
+        let mut restated: Vec<Restated> = found
+            .flat_map(|found| restate::under(&compiled.spec, &self.variables, found))
+            .collect();
         restated.sort_by_key(|restated| (restated.matrix.len(), !restated.everywhere));
         let rules = &compiled.program.dynamic_parts;
-        let shapes = rules.iter().filter_map(|rule| rule.shape.as_ref()).unique_by(|shape| shape.part());
+        let shapes = rules
+            .iter()
+            .filter_map(|rule| rule.shape.as_ref())
+            .unique_by(|shape| shape.part());
         let shapes: Vec<_> = shapes.map(|shape| (shape, shape.part())).collect();
         let (mut parts, mut concerned, mut stated) = (vec![], vec![false; rules.len()], vec![]);
         for restated in restated {
             if self.known.len() >= most || self.is_known(&restated) {
                 continue;
             }
-            self.known.insert(restated.matrix.clone(), restated.everywhere);
-            if self.history.as_mut().is_some_and(|history| history.restore(&restated)) {
+            self.known
+                .insert(restated.matrix.clone(), restated.everywhere);
+            if self
+                .history
+                .as_mut()
+                .is_some_and(|history| history.restore(&restated))
+            {
                 continue;
             }
             let first = parts.len();
             for (shape, part) in &shapes {
                 parts.extend(restated.readings(shape).into_iter().map(|literals| {
-                    (part.as_str(), std::iter::once(self.steps).chain(literals.into_iter().map(Lit::index)).collect())
+                    (
+                        part.as_str(),
+                        std::iter::once(self.steps)
+                            .chain(literals.into_iter().map(Lit::index))
+                            .collect(),
+                    )
                 }));
             }
             let mut givens = first..parts.len();
@@ -148,38 +198,64 @@ impl Generator {
                 givens.end += 1;
             }
             for (rule, concerned) in rules.iter().zip(&mut concerned) {
-                *concerned |= rule.shape.as_ref().is_none_or(|shape| restated.has_shape(shape));
+                *concerned |= rule
+                    .shape
+                    .as_ref()
+                    .is_none_or(|shape| restated.has_shape(shape));
             }
             stated.extend(self.history.is_some().then_some((restated, givens)));
         }
-        let concerned = rules.iter().zip(concerned).filter(|(_, concerned)| *concerned);
+        let concerned = rules
+            .iter()
+            .zip(concerned)
+            .filter(|(_, concerned)| *concerned);
         parts.extend(concerned.map(|(rule, _)| (rule.name.as_str(), vec![self.steps])));
         self.step(&parts)?;
-        stated.into_iter().try_for_each(|(restated, givens)| self.adopt(restated, &parts[givens]))
+        stated
+            .into_iter()
+            .try_for_each(|(restated, givens)| self.adopt(restated, &parts[givens]))
     }
 
     /// Grounds the dynamic rules with nothing new known, to hear what clingo says of them.
     pub fn rehearse(&mut self) -> Result<(), Halt> {
         let compiled = Arc::clone(&self.compiled);
         self.step(
-            &compiled.program.dynamic_parts.iter().map(|rule| (rule.name.as_str(), vec![self.steps])).collect_vec(),
+            &compiled
+                .program
+                .dynamic_parts
+                .iter()
+                .map(|rule| (rule.name.as_str(), vec![self.steps]))
+                .collect_vec(),
         )
     }
 
     fn step(&mut self, parts: &[(&str, Vec<usize>)]) -> Result<(), Halt> {
         self.steps += 1;
-        let grounded = if parts.is_empty() { Ok(()) } else { self.control.ground(parts) };
+        let grounded = if parts.is_empty() {
+            Ok(())
+        } else {
+            self.control.ground(parts)
+        };
         self.settle(grounded)
     }
 
     /// Whether the program has the restated, or the same with one cube fewer.
     fn is_known(&self, Restated { matrix, everywhere }: &Restated) -> bool {
-        let has = |matrix: &Matrix| self.known.get(matrix).is_some_and(|known| known >= everywhere);
-        has(matrix) || (0..matrix.len()).any(|cube| has(&[&matrix[..cube], &matrix[cube + 1..]].concat()))
+        let has = |matrix: &Matrix| {
+            self.known
+                .get(matrix)
+                .is_some_and(|known| known >= everywhere)
+        };
+        has(matrix)
+            || (0..matrix.len()).any(|cube| has(&[&matrix[..cube], &matrix[cube + 1..]].concat()))
     }
 
     /// The first part that it adds is the one that rules are given.
-    fn state(&mut self, Restated { matrix, everywhere }: &Restated, parts: &mut Vec<(&str, Vec<usize>)>) {
+    fn state(
+        &mut self,
+        Restated { matrix, everywhere }: &Restated,
+        parts: &mut Vec<(&str, Vec<usize>)>,
+    ) {
         let (step, formula) = (self.steps, self.formulas);
         self.formulas += 1;
         parts.push(("found", vec![step, formula]));
@@ -191,11 +267,16 @@ impl Generator {
             if self.has_raw_parts {
                 parts.push(("found_cube", vec![formula, *number]));
                 let literals = cube.iter().filter(|_| last_step.is_none());
-                parts.extend(literals.map(|literal| ("found_literal", vec![*number, literal.index()])));
+                parts.extend(
+                    literals.map(|literal| ("found_literal", vec![*number, literal.index()])),
+                );
             }
             if last_step.replace(step) != Some(step) {
                 parts.push(("found_size", vec![step, *number, cube.len()]));
-                parts.extend(cube.iter().map(|literal| ("found_literal", vec![step, *number, literal.index()])));
+                parts.extend(
+                    cube.iter()
+                        .map(|literal| ("found_literal", vec![step, *number, literal.index()])),
+                );
             }
         }
     }
@@ -222,11 +303,16 @@ impl Generator {
         let mut names = vec![("cubes", vec![matrix.len()])];
         for (cube, slot) in matrix.iter().zip(1..) {
             names.push(("size", vec![slot, cube.len()]));
-            names.extend(cube.iter().map(|literal| ("in", vec![literal.index(), slot])));
+            names.extend(
+                cube.iter()
+                    .map(|literal| ("in", vec![literal.index(), slot])),
+            );
         }
         let admitted = self.control.atoms(&names).and_then(|atoms| {
             let assumptions: Option<Vec<_>> = atoms.into_iter().collect();
-            assumptions.map_or(Ok(false), |assumptions| self.control.is_satisfiable(&assumptions))
+            assumptions.map_or(Ok(false), |assumptions| {
+                self.control.is_satisfiable(&assumptions)
+            })
         });
         self.settle(admitted)
     }
@@ -243,15 +329,30 @@ impl Generator {
         pieces: &[Piece],
         judge: &mut impl Judge,
     ) -> Result<Vec<Piece>, Halt> {
-        let assumptions = &self.history.iter().flat_map(|history| &history.standing).map(|mark| -mark).collect_vec();
+        let assumptions = &self
+            .history
+            .iter()
+            .flat_map(|history| &history.standing)
+            .map(|mark| -mark)
+            .collect_vec();
         let searched = self.select(slice).and_then(|()| {
             // The walk waits for the assumptions as it does for the externals.
             let assumed = assumptions.iter().map(|literal| Some(literal.abs()));
-            let watched = self.atoms.watched.iter().copied().chain(assumed).collect_vec();
+            let watched = self
+                .atoms
+                .watched
+                .iter()
+                .copied()
+                .chain(assumed)
+                .collect_vec();
             let externals = self.externals.iter().map(|(.., value)| *value);
-            let values = externals.chain(assumptions.iter().map(|literal| *literal > 0)).collect_vec();
+            let values = externals
+                .chain(assumptions.iter().map(|literal| *literal > 0))
+                .collect_vec();
             let mut walk = Walk::new(&self.atoms, &values, pieces, judge);
-            self.control.search(&watched, assumptions, &mut walk).map(|()| walk.left)
+            self.control
+                .search(&watched, assumptions, &mut walk)
+                .map(|()| walk.left)
         });
         self.settle(searched)
     }

@@ -48,9 +48,21 @@ pub(crate) struct Job<K = Known> {
 
 impl<K> Job<K> {
     pub fn with_known<L>(&self, convert: impl FnMut(&K) -> L) -> Job<L> {
-        let Job { slice, site, patience, .. } = *self;
+        let Job {
+            slice,
+            site,
+            patience,
+            ..
+        } = *self;
         let known = self.known.iter().map(convert).collect();
-        Job { slice, step: self.step.clone(), known, site, keep: self.keep.clone(), patience }
+        Job {
+            slice,
+            step: self.step.clone(),
+            known,
+            site,
+            keep: self.keep.clone(),
+            patience,
+        }
     }
 }
 
@@ -122,15 +134,26 @@ impl Memory {
 
     /// All that is known to be true.
     pub fn formulas(&self) -> impl Iterator<Item = &Candidate> {
-        let unfinished = self.splits.values().map(|split| &split.found).chain(&self.leftovers);
-        self.results.iter().flatten().map(|result| &**result).chain(unfinished).flat_map(|result| &result.formulas)
+        let unfinished = self
+            .splits
+            .values()
+            .map(|split| &split.found)
+            .chain(&self.leftovers);
+        self.results
+            .iter()
+            .flatten()
+            .map(|result| &**result)
+            .chain(unfinished)
+            .flat_map(|result| &result.formulas)
     }
 }
 
 /// The processor time of this thread. Unlike the wall's, it does not grow when the machine is busy.
 pub(super) fn thread_time() -> Duration {
     #[cfg(unix)]
-    return rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime).try_into().unwrap_or_default();
+    return rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime)
+        .try_into()
+        .unwrap_or_default();
     #[cfg(not(unix))]
     return std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
 }
@@ -138,7 +161,9 @@ pub(super) fn thread_time() -> Duration {
 /// The same, of all threads together.
 pub(super) fn process_time() -> Duration {
     #[cfg(unix)]
-    return rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime).try_into().unwrap_or_default();
+    return rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime)
+        .try_into()
+        .unwrap_or_default();
     #[cfg(not(unix))]
     return thread_time();
 }

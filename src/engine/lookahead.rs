@@ -39,8 +39,18 @@ struct Look {
 }
 
 impl<'a> Lookahead<'a> {
-    pub fn new(refuters: &'a mut Refuters, knowledge: &'a mut Knowledge, literal_count: usize) -> Self {
-        Lookahead { refuters, knowledge, literal_count, cores: FxHashMap::default(), spare: vec![] }
+    pub fn new(
+        refuters: &'a mut Refuters,
+        knowledge: &'a mut Knowledge,
+        literal_count: usize,
+    ) -> Self {
+        Lookahead {
+            refuters,
+            knowledge,
+            literal_count,
+            cores: FxHashMap::default(),
+            spare: vec![],
+        }
     }
 
     /// Returns the work that it took.
@@ -50,18 +60,36 @@ impl<'a> Lookahead<'a> {
             return 0;
         }
         let cubes = 0..open.len();
-        let twins: Vec<_> = cubes.filter_map(|cube| (0..).find(|&first| partial.are_twins(first, cube))).collect();
+        let twins: Vec<_> = cubes
+            .filter_map(|cube| (0..).find(|&first| partial.are_twins(first, cube)))
+            .collect();
         // Twins are filled in one order only, so each may take what any of them can.
         let mut shared: Matrix = vec![vec![]; open.len()];
         for (cube, shared) in shared.iter_mut().enumerate() {
-            shared.extend(twins.iter().zip(&*open).filter(|(twin, _)| **twin == twins[cube]).flat_map(|(_, own)| own));
+            shared.extend(
+                twins
+                    .iter()
+                    .zip(&*open)
+                    .filter(|(twin, _)| **twin == twins[cube])
+                    .flat_map(|(_, own)| own),
+            );
             shared.sort();
             shared.dedup();
         }
         let useful = vec![vec![false; self.literal_count]; open.len()];
-        let mut look = Look { partial: partial.clone(), twins, useful, keeps_entailed, work: 0 };
+        let mut look = Look {
+            partial: partial.clone(),
+            twins,
+            useful,
+            keeps_entailed,
+            work: 0,
+        };
         self.complete(&mut look, &mut shared);
-        for (open, &first) in open.iter_mut().zip(&look.twins).filter(|_| look.work <= MOST_WORK) {
+        for (open, &first) in open
+            .iter_mut()
+            .zip(&look.twins)
+            .filter(|_| look.work <= MOST_WORK)
+        {
             open.retain(|literal| look.useful[first][literal.index()]);
         }
         look.work
@@ -76,16 +104,24 @@ impl<'a> Lookahead<'a> {
 
     /// Marks the literals of each completion that matters. `open` has been sifted.
     fn complete(&mut self, look: &mut Look, open: &mut Matrix) {
-        let Some(next) = look.partial.next() else { return };
+        let Some(next) = look.partial.next() else {
+            return;
+        };
         if look.partial.missing() == 1 {
-            return open[next].iter().for_each(|&literal| self.try_last(look, next, literal));
+            return open[next]
+                .iter()
+                .for_each(|&literal| self.try_last(look, next, literal));
         }
         // As in a search for hitting sets: one of the empty cubes must be true in a refuter that the others miss.
-        let missed = (look.partial.empty_cubes() > 1).then(|| self.refuters.missed(&look.partial.matrix)).flatten();
+        let missed = (look.partial.empty_cubes() > 1)
+            .then(|| self.refuters.missed(&look.partial.matrix))
+            .flatten();
         let mut inner = self.spare.pop().unwrap_or_default();
         for cube in next..open.len() {
             let is_rival = missed.is_some() && look.partial.matrix[cube].is_empty();
-            if cube != next && !is_rival || (0..cube).any(|other| look.partial.are_twins(other, cube)) {
+            if cube != next && !is_rival
+                || (0..cube).any(|other| look.partial.are_twins(other, cube))
+            {
                 continue;
             }
             let mut place = 0;
@@ -101,7 +137,9 @@ impl<'a> Lookahead<'a> {
                 self.sift(&look.partial, &mut inner);
                 self.complete(look, &mut inner);
                 look.partial.matrix[cube].pop();
-                for twin in (cube + 1..open.len()).filter(|&other| look.partial.are_twins(cube, other)) {
+                for twin in
+                    (cube + 1..open.len()).filter(|&other| look.partial.are_twins(cube, other))
+                {
                     open[twin].remove(place);
                 }
             }
@@ -110,12 +148,22 @@ impl<'a> Lookahead<'a> {
     }
 
     fn try_last(&mut self, look: &mut Look, cube: usize, literal: Lit) {
-        let Look { partial: Partial { matrix, .. }, twins, useful, keeps_entailed, work } = look;
+        let Look {
+            partial: Partial { matrix, .. },
+            twins,
+            useful,
+            keeps_entailed,
+            work,
+        } = look;
         matrix[cube].push(literal);
         let cubes = matrix.iter().zip(&*twins);
-        let is_marked = cubes.clone().all(|(cube, &first)| cube.iter().all(|it| useful[first][it.index()]));
+        let is_marked = cubes
+            .clone()
+            .all(|(cube, &first)| cube.iter().all(|it| useful[first][it.index()]));
         if !is_marked && (*keeps_entailed || !self.is_entailed(matrix, work)) {
-            cubes.for_each(|(cube, &first)| cube.iter().for_each(|it| useful[first][it.index()] = true));
+            cubes.for_each(|(cube, &first)| {
+                cube.iter().for_each(|it| useful[first][it.index()] = true)
+            });
         }
         matrix[cube].pop();
     }
@@ -126,11 +174,17 @@ impl<'a> Lookahead<'a> {
         if (needed.count_ones() as usize) < matrix.len() {
             let mut core = self.spare.pop().unwrap_or_default();
             core.resize(needed.count_ones() as usize, vec![]);
-            core.iter_mut().zip(bits([needed])).for_each(|(copy, cube)| copy.clone_from(&matrix[cube]));
+            core.iter_mut()
+                .zip(bits([needed]))
+                .for_each(|(copy, cube)| copy.clone_from(&matrix[cube]));
             core.sort_unstable();
             let known = self.cores.get(&core).copied();
-            let is_entailed =
-                known.unwrap_or_else(|| *self.cores.entry(core.clone()).or_insert(self.knowledge.entails(&core)));
+            let is_entailed = known.unwrap_or_else(|| {
+                *self
+                    .cores
+                    .entry(core.clone())
+                    .or_insert(self.knowledge.entails(&core))
+            });
             self.spare.push(core);
             if is_entailed {
                 return true;

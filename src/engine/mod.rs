@@ -44,7 +44,11 @@ pub(crate) struct Compiled {
 
 impl Compiled {
     pub fn new(spec: &Spec) -> Result<Compiled, Diagnostic> {
-        Ok(Compiled { spec: spec.clone(), program: lower::lower(spec), plan: Plan::new(spec)? })
+        Ok(Compiled {
+            spec: spec.clone(),
+            program: lower::lower(spec),
+            plan: Plan::new(spec)?,
+        })
     }
 }
 
@@ -75,10 +79,16 @@ impl Halt {
                     "the program grounds to more than {} rules",
                     crate::base::limits::GROUND_RULES
                 ));
-                error.note("take fewer atoms or smaller bounds, or give a rule fewer variables").into()
+                error
+                    .note("take fewer atoms or smaller bounds, or give a rule fewer variables")
+                    .into()
             }
-            clingo::Error::Refused(_) if complaints.iter().any(Diagnostic::is_error) => Halt::Failed(complaints),
-            clingo::Error::Refused(message) => Diagnostic::error(format!("clingo failed: {message}")).into(),
+            clingo::Error::Refused(_) if complaints.iter().any(Diagnostic::is_error) => {
+                Halt::Failed(complaints)
+            }
+            clingo::Error::Refused(message) => {
+                Diagnostic::error(format!("clingo failed: {message}")).into()
+            }
         }
     }
 }

@@ -65,7 +65,12 @@ pub struct Progress {
 impl Progress {
     pub fn new(phases: usize) -> Progress {
         let phases = (0..phases).map(|_| PhaseCounts::default()).collect();
-        Progress { phases, total_slices: Counter::default(), activity: Mutex::default(), warnings: Mutex::default() }
+        Progress {
+            phases,
+            total_slices: Counter::default(),
+            activity: Mutex::default(),
+            warnings: Mutex::default(),
+        }
     }
 
     pub fn phase(&self, phase: usize) -> &PhaseCounts {
@@ -88,7 +93,10 @@ impl Progress {
     pub(crate) fn warn(&self, more: Vec<Diagnostic>) {
         let mut warnings = lock(&self.warnings);
         for warning in more {
-            if warnings.iter().all(|known| known.place() != warning.place()) {
+            if warnings
+                .iter()
+                .all(|known| known.place() != warning.place())
+            {
                 warnings.push(warning);
             }
         }
@@ -97,7 +105,10 @@ impl Progress {
     /// A worker's warning has its place in its text.
     pub(crate) fn relay(&self, warning: Diagnostic) {
         let (mut warnings, text) = (lock(&self.warnings), warning.render(false));
-        if warnings.iter().all(|known| known.render(false).trim_end() != text.trim_end()) {
+        if warnings
+            .iter()
+            .all(|known| known.render(false).trim_end() != text.trim_end())
+        {
             warnings.push(warning);
         }
     }

@@ -32,12 +32,16 @@ impl Run {
     /// What was found goes into the report even if the job is stopped.
     pub fn perform(&self, job: &Job, report: &mut Report) -> Result<(), Halt> {
         let (began, plan) = (thread_time(), &self.compiled.plan);
-        let (slice, later) = plan.slices[job.slice..].split_first().expect("a job has a slice");
+        let (slice, later) = plan.slices[job.slice..]
+            .split_first()
+            .expect("a job has a slice");
         let kept = self.searchers().remove(&(slice.prefix, job.site));
-        let mut searcher = kept.unwrap_or_else(|| Searcher::new(self, &plan.prefixes[slice.prefix]));
+        let mut searcher =
+            kept.unwrap_or_else(|| Searcher::new(self, &plan.prefixes[slice.prefix]));
         let outcome = searcher.perform(self, job, report);
         self.searchers().insert((slice.prefix, job.site), searcher);
-        let has_concluded = matches!(job.step, Step::Solve | Step::Conclude(_)) && report.left.is_empty();
+        let has_concluded =
+            matches!(job.step, Step::Solve | Step::Conclude(_)) && report.left.is_empty();
         if has_concluded && later.iter().all(|later| later.prefix != slice.prefix) {
             self.retire(|prefix| prefix == slice.prefix);
         }
@@ -48,7 +52,9 @@ impl Run {
     /// Frees all that these prefixes' searchers have and a later run cannot use.
     pub fn retire(&self, is_retired: impl Fn(usize) -> bool) {
         let mut searchers = self.searchers();
-        let retired = searchers.iter_mut().filter(|((prefix, _), _)| is_retired(*prefix));
+        let retired = searchers
+            .iter_mut()
+            .filter(|((prefix, _), _)| is_retired(*prefix));
         let parts: Vec<_> = retired.map(|(_, searcher)| searcher.retire()).collect();
         // Freeing a control takes a while, which other threads need not wait for.
         drop(searchers);

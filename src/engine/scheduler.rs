@@ -97,17 +97,49 @@ pub(super) fn search(
     let mut agenda = Agenda::new(run, added, std::mem::take(memory));
     pool.install(|| agenda.advance());
     let placement = Placement::new(&run.compiled.plan, arrangement.patience);
-    let state =
-        State { agenda, placement, sites: None, busy: vec![], running: 0, ended: 0, lost: Duration::ZERO, halt: None };
+    let state = State {
+        agenda,
+        placement,
+        sites: None,
+        busy: vec![],
+        running: 0,
+        ended: 0,
+        lost: Duration::ZERO,
+        halt: None,
+    };
     let (ended, end) = mpsc::channel();
-    let (arrangement, pool, state) = (arrangement.clone(), Arc::clone(pool), Mutex::new(Some(state)));
-    let scheduler = Arc::new(Scheduler { run: Arc::clone(run), arrangement, pool, state, ended });
+    let (arrangement, pool, state) = (
+        arrangement.clone(),
+        Arc::clone(pool),
+        Mutex::new(Some(state)),
+    );
+    let scheduler = Arc::new(Scheduler {
+        run: Arc::clone(run),
+        arrangement,
+        pool,
+        state,
+        ended,
+    });
     scheduler.wait(&end);
-    let State { agenda, halt, .. } = lock(&scheduler.state).take().expect("only the caller takes the state");
+    let State { agenda, halt, .. } = lock(&scheduler.state)
+        .take()
+        .expect("only the caller takes the state");
     *memory = agenda.memory;
-    scheduler.arrangement.save.iter().for_each(|save| save(memory));
-    scheduler.arrangement.workers.iter().for_each(|workers| workers.dismiss());
-    if memory.is_complete() { Ok(()) } else { Err(halt.unwrap_or(Halt::Stopped)) }
+    scheduler
+        .arrangement
+        .save
+        .iter()
+        .for_each(|save| save(memory));
+    scheduler
+        .arrangement
+        .workers
+        .iter()
+        .for_each(|workers| workers.dismiss());
+    if memory.is_complete() {
+        Ok(())
+    } else {
+        Err(halt.unwrap_or(Halt::Stopped))
+    }
 }
 
 impl Scheduler {
@@ -116,7 +148,8 @@ impl Scheduler {
     }
 
     fn wait(self: &Arc<Self>, end: &mpsc::Receiver<std::thread::Result<()>>) {
-        let (mut stopped_at, mut saved, mut next_save, mut worked) = (None, 0, Instant::now(), process_time());
+        let (mut stopped_at, mut saved, mut next_save, mut worked) =
+            (None, 0, Instant::now(), process_time());
         while stopped_at.is_none_or(|time: Instant| time.elapsed() < GRACE) {
             let before = std::mem::replace(&mut worked, process_time());
             // On a busy machine the threads wait for a core, and processes would too.
@@ -125,11 +158,22 @@ impl Scheduler {
             match end.recv_timeout(TICK) {
                 Ok(Ok(())) => break,
                 Ok(Err(payload)) => panic::resume_unwind(payload),
-                Err(_) => stopped_at = stopped_at.or_else(|| self.run.stop.is_due().then(Instant::now)),
+                Err(_) => {
+                    stopped_at = stopped_at.or_else(|| self.run.stop.is_due().then(Instant::now))
+                }
             }
             let began = Instant::now();
-            let Some(save) = self.arrangement.save.as_ref().filter(|_| began >= next_save) else { continue };
-            let news = |state: &mut State| (state.ended > saved).then(|| (state.ended, state.agenda.memory.clone()));
+            let Some(save) = self
+                .arrangement
+                .save
+                .as_ref()
+                .filter(|_| began >= next_save)
+            else {
+                continue;
+            };
+            let news = |state: &mut State| {
+                (state.ended > saved).then(|| (state.ended, state.agenda.memory.clone()))
+            };
             if let Some((ended, memory)) = self.with_state(news).flatten() {
                 save(&memory);
                 (saved, next_save) = (ended, began + began.elapsed() * SAVING_PAUSE);
@@ -138,18 +182,26 @@ impl Scheduler {
     }
 
     fn look_for_workers(&self, passed: Duration) {
-        let Some(workers) = &self.arrangement.workers else { return };
+        let Some(workers) = &self.arrangement.workers else {
+            return;
+        };
         let lost = self.with_state(|state| {
             let idle = self.pool.current_num_threads() - state.running;
-            state.lost +=
-                passed * if state.running > 0 { idle.min(state.placement.held_up(&state.agenda)) as u32 } else { 0 };
+            state.lost += passed
+                * if state.running > 0 {
+                    idle.min(state.placement.held_up(&state.agenda)) as u32
+                } else {
+                    0
+                };
             state.lost.saturating_sub(state.placement.invested())
         });
         let sites = workers.sites(lost.unwrap_or_default());
         self.with_state(|state| match sites {
             Ok(None) => {}
             Ok(Some(sites)) => {
-                state.placement.retain(if state.sites.is_some() { &sites } else { &[] });
+                state
+                    .placement
+                    .retain(if state.sites.is_some() { &sites } else { &[] });
                 state.sites = Some(sites);
                 self.run.retire(|_| true);
             }
@@ -163,16 +215,27 @@ impl Scheduler {
         state.agenda.advance();
         while let Some(job) = goes_on.then(|| state.next_job(plan, threads)).flatten() {
             let (scheduler, after) = (Arc::clone(self), state.ended);
-            let workers = self.arrangement.workers.clone().filter(|_| state.sites.is_some());
+            let workers = self
+                .arrangement
+                .workers
+                .clone()
+                .filter(|_| state.sites.is_some());
             let work = move || {
                 let perform = || scheduler.perform(&job, workers.as_deref(), after);
                 if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(perform)) {
                     drop(scheduler.ended.send(Err(payload)));
                 }
             };
-            if state.sites.is_some() { drop(std::thread::spawn(work)) } else { self.pool.spawn(work) }
+            if state.sites.is_some() {
+                drop(std::thread::spawn(work))
+            } else {
+                self.pool.spawn(work)
+            }
         }
-        self.run.is_saturated.store(state.running == threads && state.sites.is_none(), Ordering::Relaxed);
+        self.run.is_saturated.store(
+            state.running == threads && state.sites.is_none(),
+            Ordering::Relaxed,
+        );
         // Workers are not waited for, as they can be ended at any point.
         if state.running == 0 && (!goes_on || state.agenda.memory.is_complete()) {
             drop(self.ended.send(Ok(())));
@@ -183,14 +246,21 @@ impl Scheduler {
         let (run, began, mut report) = (&*self.run, Instant::now(), Report::default());
         let (plan, slice) = (&run.compiled.plan, &run.compiled.plan.slices[job.slice]);
         if !job.step.only_prepares() {
-            run.progress.begin(format!("{}: {}", slice.part.word(), plan.describe(slice, &run.compiled.spec)));
+            run.progress.begin(format!(
+                "{}: {}",
+                slice.part.word(),
+                plan.describe(slice, &run.compiled.spec)
+            ));
         }
         let outcome = match workers {
             Some(workers) => workers.perform(run, job).map(|theirs| report = theirs),
             None => run.perform(job, &mut report),
         };
         let (time, elapsed) = (report.time, began.elapsed());
-        run.progress.phase(slice.phase).microseconds.add(elapsed.as_micros() as u64);
+        run.progress
+            .phase(slice.phase)
+            .microseconds
+            .add(elapsed.as_micros() as u64);
         self.with_state(|state| {
             match outcome {
                 Ok(()) => state.agenda.settle(job, report),
@@ -201,14 +271,21 @@ impl Scheduler {
             }
             state.ended += 1;
             state.running -= usize::from(workers.is_none());
-            state.busy.retain(|site| workers.is_none() || *site != job.site);
+            state
+                .busy
+                .retain(|site| workers.is_none() || *site != job.site);
             // The searchers of the threads no longer count once the run has moved.
             if workers.is_some() == state.sites.is_some() {
-                state.placement.settle(&state.agenda, slice.prefix, job, time);
+                state
+                    .placement
+                    .settle(&state.agenda, slice.prefix, job, time);
             }
             if let Some(log) = &self.arrangement.log {
-                let (awaited, seconds, elapsed) =
-                    (state.agenda.awaited(job.slice), time.as_secs_f64(), elapsed.as_secs_f64());
+                let (awaited, seconds, elapsed) = (
+                    state.agenda.awaited(job.slice),
+                    time.as_secs_f64(),
+                    elapsed.as_secs_f64(),
+                );
                 log(&Record {
                     slice: job.slice,
                     step: job.step.word(),
@@ -227,15 +304,26 @@ impl Scheduler {
 impl State {
     fn next_job(&mut self, plan: &Plan, threads: usize) -> Option<Job> {
         let Some(sites) = &self.sites else {
-            let job = (self.running < threads).then(|| self.placement.for_thread(&mut self.agenda, plan, threads))?;
+            let job = (self.running < threads)
+                .then(|| self.placement.for_thread(&mut self.agenda, plan, threads))?;
             return job.inspect(|_| self.running += 1);
         };
-        let idle: Vec<usize> = sites.iter().copied().filter(|site| !self.busy.contains(site)).collect();
-        self.placement.for_worker(&mut self.agenda, plan, &idle).inspect(|job| self.busy.push(job.site))
+        let idle: Vec<usize> = sites
+            .iter()
+            .copied()
+            .filter(|site| !self.busy.contains(site))
+            .collect();
+        self.placement
+            .for_worker(&mut self.agenda, plan, &idle)
+            .inspect(|job| self.busy.push(job.site))
     }
 
     /// The first failure counts, and any counts more than a stop.
     fn give_up(&mut self, reason: Halt) {
-        self.halt = self.halt.take().filter(|earlier| matches!(earlier, Halt::Failed(_))).or(Some(reason));
+        self.halt = self
+            .halt
+            .take()
+            .filter(|earlier| matches!(earlier, Halt::Failed(_)))
+            .or(Some(reason));
     }
 }

@@ -44,7 +44,12 @@ pub(super) struct Searcher {
 impl Searcher {
     pub fn new(run: &Run, prefix: &Prefix) -> Searcher {
         let refuters = Refuters::new(&run.compiled.spec.template, prefix, run.vectors);
-        Searcher { refuters, generator: None, knowledge: None, earliest: 0 }
+        Searcher {
+            refuters,
+            generator: None,
+            knowledge: None,
+            earliest: 0,
+        }
     }
 
     /// Gives up all that a later run cannot use.
@@ -64,28 +69,42 @@ impl Searcher {
         }
         self.earliest = job.slice;
         let slice = &run.compiled.plan.slices[job.slice];
-        let (spec, prefix) = (&run.compiled.spec, &run.compiled.plan.prefixes[slice.prefix]);
+        let (spec, prefix) = (
+            &run.compiled.spec,
+            &run.compiled.plan.prefixes[slice.prefix],
+        );
         let template = &*spec.template;
         let (generator, given) = match &mut self.generator {
             Some(loaded) => loaded,
-            none if run.expects_more => none.insert((Generator::revisable(&run.compiled, prefix, &run.stop)?, 0)),
+            none if run.expects_more => {
+                none.insert((Generator::revisable(&run.compiled, prefix, &run.stop)?, 0))
+            }
             none => none.insert((Generator::new(&run.compiled, prefix, &run.stop)?, 0)),
         };
         generator.set_stop(&run.stop);
         while let Some(known) = job.known.get(*given).filter(|_| job.step != Step::Load) {
-            let found = known.iter().flat_map(|(_, result)| result.formulas.iter().chain(&result.lemmas));
+            let found = known
+                .iter()
+                .flat_map(|(_, result)| result.formulas.iter().chain(&result.lemmas));
             generator.learn(found, MOST_GIVEN)?;
             *given += 1;
         }
         if matches!(job.step, Step::Load | Step::Learn) {
             return Ok(());
         }
-        let (knowledge, given) = self.knowledge.get_or_insert_with(|| (Knowledge::new(spec, prefix, run.vectors), 0));
-        let unseen = job.known[std::mem::replace(given, job.known.len())..].iter().flat_map(|known| known.iter());
-        unseen.flat_map(|(_, result)| &result.formulas).for_each(|found| knowledge.learn(&found.formula(template)));
+        let (knowledge, given) = self
+            .knowledge
+            .get_or_insert_with(|| (Knowledge::new(spec, prefix, run.vectors), 0));
+        let unseen = job.known[std::mem::replace(given, job.known.len())..]
+            .iter()
+            .flat_map(|known| known.iter());
+        unseen
+            .flat_map(|(_, result)| &result.formulas)
+            .for_each(|found| knowledge.learn(&found.formula(template)));
         let variables = generator.variables.clone();
         let revises = job.step == Step::Solve && generator.is_revisable();
-        let revision = revises.then(|| generator.revise(job.slice, &run.examples, knowledge, &run.stop));
+        let revision =
+            revises.then(|| generator.revise(job.slice, &run.examples, knowledge, &run.stop));
         let Revision { stands, still_true } = revision.unwrap_or_default();
         let (refuters, true_ones) = (&mut self.refuters, FxHashSet::default());
         let mut trial = Trial {
@@ -97,7 +116,11 @@ impl Searcher {
             still_true,
             true_ones,
             lemmas: vec![],
-            work: if job.step == Step::Solve { UNWATCHED_WORK } else { 0 },
+            work: if job.step == Step::Solve {
+                UNWATCHED_WORK
+            } else {
+                0
+            },
             stopped: false,
             began: thread_time(),
             patience: job.patience.filter(|_| !revises),
@@ -107,16 +130,28 @@ impl Searcher {
             Step::Load | Step::Learn | Step::Prepare => return Ok(()),
             Step::Solve if stands => trial.true_ones = std::mem::take(&mut trial.still_true),
             Step::Solve => report.left = generator.search_within(Some(slice), WHOLE, &mut trial)?,
-            Step::Search(pieces) => report.left = generator.search_within(Some(slice), pieces, &mut trial)?,
+            Step::Search(pieces) => {
+                report.left = generator.search_within(Some(slice), pieces, &mut trial)?
+            }
             Step::Conclude(found) => {
                 trial.true_ones.extend(found.formulas.iter().cloned());
                 trial.lemmas.clone_from(&found.lemmas);
             }
         }
         run.progress.warn(std::mem::take(&mut generator.warnings));
-        let Trial { true_ones, mut lemmas, mut stopped, .. } = trial;
+        let Trial {
+            true_ones,
+            mut lemmas,
+            mut stopped,
+            ..
+        } = trial;
         if revises && !stopped {
-            generator.remember(job.slice, &run.examples, knowledge, true_ones.iter().chain(&lemmas));
+            generator.remember(
+                job.slice,
+                &run.examples,
+                knowledge,
+                true_ones.iter().chain(&lemmas),
+            );
         }
         let (mut true_ones, result) = (Vec::from_iter(true_ones), &mut report.found);
         if matches!(job.step, Step::Search(_)) || !report.left.is_empty() {
@@ -130,8 +165,18 @@ impl Searcher {
                 && matches!(&template.atoms[literal.atom()], Atom::Equal([_, Term::Apply(symbol, _)]) if spec.signature.is_value(*symbol))
         };
         true_ones.sort_by_cached_key(|candidate| {
-            let denials = candidate.matrix.iter().flatten().filter(denies_value).count();
-            (candidate.matrix.len(), Reverse(candidate.literals()), denials, candidate.simplicity())
+            let denials = candidate
+                .matrix
+                .iter()
+                .flatten()
+                .filter(denies_value)
+                .count();
+            (
+                candidate.matrix.len(),
+                Reverse(candidate.literals()),
+                denials,
+                candidate.simplicity(),
+            )
         });
         for candidate in true_ones {
             stopped = stopped || run.stop.is_due();
@@ -190,7 +235,12 @@ impl Judge for Trial<'_> {
         }
         counts.scanned.add(1);
         let candidate = candidate();
-        if self.still_true.contains(&candidate) || self.lookahead.refuters.confirm(&self.run.examples, &candidate) {
+        if self.still_true.contains(&candidate)
+            || self
+                .lookahead
+                .refuters
+                .confirm(&self.run.examples, &candidate)
+        {
             self.true_ones.insert(candidate);
         }
         self.stopped = self.run.stop.is_due();
@@ -202,8 +252,14 @@ impl Judge for Trial<'_> {
         if self.work > UNWATCHED_WORK {
             self.work = 0;
             self.stopped = self.stopped || self.run.stop.is_due();
-            let times = if self.run.is_saturated.load(Ordering::Relaxed) { UNHELPED } else { 1 };
-            self.is_late |= self.patience.is_some_and(|patience| thread_time() >= self.began + patience * times);
+            let times = if self.run.is_saturated.load(Ordering::Relaxed) {
+                UNHELPED
+            } else {
+                1
+            };
+            self.is_late |= self
+                .patience
+                .is_some_and(|patience| thread_time() >= self.began + patience * times);
         }
         !self.stopped
     }
@@ -214,7 +270,11 @@ impl Judge for Trial<'_> {
 
     fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
         if self.slice.modulo_clauses {
-            self.work += self.lookahead.narrow(partial, open, partial.sizes.iter().sum::<usize>() <= LEMMA_LITERALS);
+            self.work += self.lookahead.narrow(
+                partial,
+                open,
+                partial.sizes.iter().sum::<usize>() <= LEMMA_LITERALS,
+            );
         }
     }
 }

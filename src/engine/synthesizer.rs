@@ -3,7 +3,10 @@
 use super::entail::Reducer;
 use super::job::Memory;
 use super::model_check::{Examples, Vectors};
-use super::{Arrangement, Compiled, Evidence, Halt, Progress, Run, Statistics, Synthesis, check_space, scheduler};
+use super::{
+    Arrangement, Compiled, Evidence, Halt, Progress, Run, Statistics, Synthesis, check_space,
+    scheduler,
+};
 use crate::base::diagnostic::{Diagnostic, Error};
 use crate::base::receipt::Receipt;
 use crate::base::stop::Stop;
@@ -121,21 +124,31 @@ impl Synthesizer {
             stop: self.stop.clone(),
             examples: self.examples.clone(),
             progress: Arc::clone(&self.progress),
-            ..Synthesizer::new(&Spec { template: Arc::new(template), ..self.spec.clone() })
+            ..Synthesizer::new(&Spec {
+                template: Arc::new(template),
+                ..self.spec.clone()
+            })
         })
     }
 
     /// All that the last run told its dynamic rules, before redundant formulas were taken out.
     pub(crate) fn found(&self) -> Vec<Candidate> {
         let results = self.memory.results.iter().flatten();
-        results.flat_map(|result| result.formulas.iter().chain(&result.lemmas)).cloned().collect()
+        results
+            .flat_map(|result| result.formulas.iter().chain(&result.lemmas))
+            .cloned()
+            .collect()
     }
 
     pub(crate) fn pool(&mut self) -> Result<Arc<rayon::ThreadPool>, Error> {
         if self.pool.is_none() {
-            let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).stack_size(16 << 20).build();
-            self.pool =
-                Some(Arc::new(pool.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?));
+            let pool = rayon::ThreadPoolBuilder::new()
+                .num_threads(self.threads)
+                .stack_size(16 << 20)
+                .build();
+            self.pool = Some(Arc::new(pool.map_err(|error| {
+                Diagnostic::error(format!("cannot start threads: {error}"))
+            })?));
         }
         Ok(Arc::clone(self.pool.as_ref().expect("it was just made")))
     }
@@ -161,7 +174,9 @@ impl Synthesizer {
         }
         let (run, added) = self.prepare()?;
         let (pool, began) = (self.pool()?, Instant::now());
-        self.progress.total_slices.add(run.compiled.plan.slices.len() as u64);
+        self.progress
+            .total_slices
+            .add(run.compiled.plan.slices.len() as u64);
         let outcome = scheduler::search(&run, added, &mut self.memory, &pool, &self.arrangement);
         run.retire(|_| true);
         self.statistics.search = began.elapsed();
@@ -185,21 +200,51 @@ impl Synthesizer {
         self.statistics.packing += began.elapsed();
         // Their refuters stay valid. A thread that was abandoned may have put one back since the last run.
         let before = self.last_run.take();
-        let mut searchers = before.map(|run| std::mem::take(&mut *run.searchers())).unwrap_or_default();
-        searchers.values_mut().for_each(|searcher| drop(searcher.retire()));
-        let (examples, stop, progress) = (self.examples.clone(), self.stop.clone(), Arc::clone(&self.progress));
-        let (vectors, expects_more, searchers) = (self.vectors, self.expects_more, Mutex::new(searchers));
-        let run =
-            Run { compiled, examples, vectors, stop, expects_more, progress, is_saturated: false.into(), searchers };
+        let mut searchers = before
+            .map(|run| std::mem::take(&mut *run.searchers()))
+            .unwrap_or_default();
+        searchers
+            .values_mut()
+            .for_each(|searcher| drop(searcher.retire()));
+        let (examples, stop, progress) = (
+            self.examples.clone(),
+            self.stop.clone(),
+            Arc::clone(&self.progress),
+        );
+        let (vectors, expects_more, searchers) =
+            (self.vectors, self.expects_more, Mutex::new(searchers));
+        let run = Run {
+            compiled,
+            examples,
+            vectors,
+            stop,
+            expects_more,
+            progress,
+            is_saturated: false.into(),
+            searchers,
+        };
         Ok((Arc::clone(self.last_run.insert(Arc::new(run))), added))
     }
 
-    pub(super) fn synthesis(&self, mut found: Vec<Candidate>, partial: bool) -> Result<Synthesis, Error> {
+    pub(super) fn synthesis(
+        &self,
+        mut found: Vec<Candidate>,
+        partial: bool,
+    ) -> Result<Synthesis, Error> {
         found.sort_by_cached_key(Candidate::simplicity);
         Ok(Synthesis {
             signature: Arc::clone(&self.spec.signature),
-            formulas: found.iter().map(|candidate| candidate.formula(&self.spec.template)).collect(),
-            axioms: self.spec.theory.axioms.iter().map(|axiom| axiom.formula.clone()).collect(),
+            formulas: found
+                .iter()
+                .map(|candidate| candidate.formula(&self.spec.template))
+                .collect(),
+            axioms: self
+                .spec
+                .theory
+                .axioms
+                .iter()
+                .map(|axiom| axiom.formula.clone())
+                .collect(),
             partial,
             restrictions: self.spec.rules.restrictions(),
             evidence: self.evidence()?,
@@ -209,7 +254,14 @@ impl Synthesizer {
     /// If the template's atoms depend on the examples, makes them for those so far. New atoms mean a new start.
     pub(crate) fn merge_terms(&mut self) -> Result<(), Error> {
         let earlier = self.batches.iter().flat_map(|batches| batches.iter());
-        let (all, Spec { template, signature, .. }) = (Vec::from_iter(earlier.chain(&self.pending)), &self.spec);
+        let (
+            all,
+            Spec {
+                template,
+                signature,
+                ..
+            },
+        ) = (Vec::from_iter(earlier.chain(&self.pending)), &self.spec);
         if template.terms == Terms::All || self.pending.is_empty() || self.merged_for == all.len() {
             return Ok(());
         }
@@ -228,7 +280,8 @@ impl Synthesizer {
     fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
         let added = pool.install(|| self.examples.pack(&self.pending));
         let pending = std::mem::take(&mut self.pending);
-        self.batches.extend((self.can_report || self.merged_for > 0).then(|| pending.into()));
+        self.batches
+            .extend((self.can_report || self.merged_for > 0).then(|| pending.into()));
         self.examples.extend(added.clone());
         if self.examples.structures() == 0 && !self.stop.is_due() {
             let error = Diagnostic::error("there are no structures to learn from");
@@ -248,15 +301,26 @@ impl Synthesizer {
     }
 
     fn evidence(&self) -> Result<Evidence, Error> {
-        let (signature, template) = (Arc::clone(&self.spec.signature), Arc::clone(&self.spec.template));
+        let (signature, template) = (
+            Arc::clone(&self.spec.signature),
+            Arc::clone(&self.spec.template),
+        );
         let prefixes = Prefix::all(&template)?;
-        Ok(Evidence { signature, template, prefixes, batches: self.batches.clone(), examples: self.examples.clone() })
+        Ok(Evidence {
+            signature,
+            template,
+            prefixes,
+            batches: self.batches.clone(),
+            examples: self.examples.clone(),
+        })
     }
 
     /// The formulas without the redundant ones, and whether that work was cut short.
     fn reduce(&mut self, found: Vec<Candidate>) -> (Vec<Candidate>, bool) {
-        if let Some((_, _, reduced)) =
-            self.reduced.as_ref().filter(|(before, minimize, _)| (before, *minimize) == (&found, self.minimize))
+        if let Some((_, _, reduced)) = self
+            .reduced
+            .as_ref()
+            .filter(|(before, minimize, _)| (before, *minimize) == (&found, self.minimize))
         {
             return (reduced.clone(), false);
         }

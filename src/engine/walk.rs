@@ -36,7 +36,11 @@ pub struct Partial {
 
 impl Partial {
     pub fn missing(&self) -> usize {
-        self.sizes.iter().zip(&self.matrix).map(|(size, cube)| size - cube.len()).sum()
+        self.sizes
+            .iter()
+            .zip(&self.matrix)
+            .map(|(size, cube)| size - cube.len())
+            .sum()
     }
 
     pub fn is_full(&self, cube: usize) -> bool {
@@ -55,7 +59,10 @@ impl Partial {
 
     /// The cube to fill next. An empty one is true, so nothing can be refuted while there is one.
     pub fn next(&self) -> Option<usize> {
-        self.matrix.iter().position(Vec::is_empty).or_else(|| (0..self.sizes.len()).find(|&cube| !self.is_full(cube)))
+        self.matrix
+            .iter()
+            .position(Vec::is_empty)
+            .or_else(|| (0..self.sizes.len()).find(|&cube| !self.is_full(cube)))
     }
 }
 
@@ -73,16 +80,29 @@ impl Atoms {
     pub fn new(template: &Template, prefix: &Prefix) -> Atoms {
         let literals = prefix.literals(template);
         let mut places = vec![0; 2 * template.atoms.len()];
-        literals.iter().enumerate().for_each(|(place, literal)| places[literal.index()] = place);
-        Atoms { slots: template.most_cubes(), sizes: template.largest_cube(), literals, places, watched: vec![] }
+        literals
+            .iter()
+            .enumerate()
+            .for_each(|(place, literal)| places[literal.index()] = place);
+        Atoms {
+            slots: template.most_cubes(),
+            sizes: template.largest_cube(),
+            literals,
+            places,
+            watched: vec![],
+        }
     }
 
     /// All but the externals.
     pub fn names(&self) -> Vec<(&'static str, Vec<usize>)> {
         let cubes = (0..=self.slots).map(|count| ("cubes", vec![count]));
-        let sizes = (1..=self.slots).flat_map(|slot| (1..=self.sizes).map(move |size| ("size", vec![slot, size])));
-        let members = (1..=self.slots)
-            .flat_map(|slot| self.literals.iter().map(move |literal| ("in", vec![literal.index(), slot])));
+        let sizes = (1..=self.slots)
+            .flat_map(|slot| (1..=self.sizes).map(move |size| ("size", vec![slot, size])));
+        let members = (1..=self.slots).flat_map(|slot| {
+            self.literals
+                .iter()
+                .map(move |literal| ("in", vec![literal.index(), slot]))
+        });
         cubes.chain(sizes).chain(members).collect()
     }
 
@@ -137,9 +157,24 @@ pub struct Walk<'a, J> {
 }
 
 impl<'a, J: Judge> Walk<'a, J> {
-    pub fn new(atoms: &'a Atoms, externals: &'a [bool], pieces: &'a [Piece], judge: &'a mut J) -> Self {
+    pub fn new(
+        atoms: &'a Atoms,
+        externals: &'a [bool],
+        pieces: &'a [Piece],
+        judge: &'a mut J,
+    ) -> Self {
         let (partial, levels, left) = Default::default();
-        Walk { atoms, externals, set: 0, pieces, judge, partial, levels, ended: false, left }
+        Walk {
+            atoms,
+            externals,
+            set: 0,
+            pieces,
+            judge,
+            partial,
+            levels,
+            ended: false,
+            left,
+        }
     }
 
     /// Enters a chosen atom in the partial candidate, and returns what comes next.
@@ -152,7 +187,9 @@ impl<'a, J: Judge> Walk<'a, J> {
                 sizes.clear();
             }
             Question::Size(cube) => sizes.push(atom - self.atoms.size(cube, 0)),
-            Question::Literal(cube) => matrix[cube].push(self.atoms.literals[atom - self.atoms.members(cube)]),
+            Question::Literal(cube) => {
+                matrix[cube].push(self.atoms.literals[atom - self.atoms.members(cube)])
+            }
         }
         if sizes.len() < matrix.len() {
             return Some(Question::Size(sizes.len()));
@@ -163,36 +200,63 @@ impl<'a, J: Judge> Walk<'a, J> {
     /// The level that follows the last one, to which `path` leads.
     fn next_level(&mut self, question: Question, path: &[usize], assignment: &Assignment) -> Level {
         let is_inside = self.levels.last().is_some_and(|level| level.is_inside)
-            || self.pieces.binary_search_by(|piece| piece[..].cmp(path)).is_ok();
+            || self
+                .pieces
+                .binary_search_by(|piece| piece[..].cmp(path))
+                .is_ok();
         let mut open = vec![];
         let mut choices: Vec<usize> = match question {
             Question::Cubes => (0..=self.atoms.slots).collect(),
-            Question::Size(cube) => (self.atoms.size(cube, 1)..=self.atoms.size(cube, self.atoms.sizes)).collect(),
+            Question::Size(cube) => {
+                (self.atoms.size(cube, 1)..=self.atoms.size(cube, self.atoms.sizes)).collect()
+            }
             Question::Literal(cube) => {
                 open = self.open(assignment);
                 // On the way to a piece, that was done when it was handed back.
                 if is_inside {
                     self.judge.narrow(&self.partial, &mut open);
                 }
-                open[cube].iter().map(|&literal| self.atoms.member(literal, cube)).collect()
+                open[cube]
+                    .iter()
+                    .map(|&literal| self.atoms.member(literal, cube))
+                    .collect()
             }
         };
         if !is_inside {
-            let ahead = self.pieces_from(path).iter().take_while(|piece| piece.starts_with(path));
+            let ahead = self
+                .pieces_from(path)
+                .iter()
+                .take_while(|piece| piece.starts_with(path));
             let wanted: FxHashSet<usize> = ahead.map(|piece| piece[path.len()]).collect();
             choices.retain(|atom| wanted.contains(atom));
         }
         choices.retain(|&atom| assignment.value(atom) != Some(false));
-        Level { open, choices, tried: 0, is_inside }
+        Level {
+            open,
+            choices,
+            tried: 0,
+            is_inside,
+        }
     }
 
     /// A cube takes its literals in increasing order.
     fn open(&self, assignment: &Assignment) -> Matrix {
         let of_cube = |cube: usize| {
-            let inherited = self.levels.last().and_then(|level| level.open.get(cube)).unwrap_or(&self.atoms.literals);
-            let later = inherited.iter().filter(|literal| Some(*literal) > self.partial.matrix[cube].last());
-            let is_open = |literal: &Lit| assignment.value(self.atoms.member(*literal, cube)) != Some(false);
-            if self.partial.is_full(cube) { vec![] } else { later.copied().filter(is_open).collect() }
+            let inherited = self
+                .levels
+                .last()
+                .and_then(|level| level.open.get(cube))
+                .unwrap_or(&self.atoms.literals);
+            let later = inherited
+                .iter()
+                .filter(|literal| Some(*literal) > self.partial.matrix[cube].last());
+            let is_open =
+                |literal: &Lit| assignment.value(self.atoms.member(*literal, cube)) != Some(false);
+            if self.partial.is_full(cube) {
+                vec![]
+            } else {
+                later.copied().filter(is_open).collect()
+            }
         };
         (0..self.partial.sizes.len()).map(of_cube).collect()
     }
@@ -204,9 +268,18 @@ impl<'a, J: Judge> Walk<'a, J> {
     /// Ends the walk before it goes below the last level, to which `path` leads.
     fn hand_back(&mut self, path: &[usize]) -> Step {
         self.left = self.pieces_from(path).to_vec();
-        for (depth, level) in self.levels.iter().enumerate().filter(|(_, level)| level.is_inside) {
+        for (depth, level) in self
+            .levels
+            .iter()
+            .enumerate()
+            .filter(|(_, level)| level.is_inside)
+        {
             let untried = &level.choices[level.tried + usize::from(depth + 1 < path.len())..];
-            self.left.extend(untried.iter().map(|&atom| [&path[..depth], &[atom]].concat()));
+            self.left.extend(
+                untried
+                    .iter()
+                    .map(|&atom| [&path[..depth], &[atom]].concat()),
+            );
         }
         self.ended = true;
         Step::Reject
@@ -215,7 +288,10 @@ impl<'a, J: Judge> Walk<'a, J> {
     /// Gives up what so many choices lead to.
     fn retreat(&mut self, depth: usize) -> Step {
         self.levels.truncate(depth);
-        self.levels.last_mut().into_iter().for_each(|level| level.tried += 1);
+        self.levels
+            .last_mut()
+            .into_iter()
+            .for_each(|level| level.tried += 1);
         Step::Reject
     }
 }
@@ -227,8 +303,11 @@ impl<J: Judge> Guide for Walk<'_, J> {
         if self.ended {
             return Step::Reject;
         }
-        let awaited = (self.atoms.members(self.atoms.slots) + self.set..).zip(&self.externals[self.set..]);
-        self.set += awaited.take_while(|(atom, value)| assignment.value(*atom) == Some(**value)).count();
+        let awaited =
+            (self.atoms.members(self.atoms.slots) + self.set..).zip(&self.externals[self.set..]);
+        self.set += awaited
+            .take_while(|(atom, value)| assignment.value(*atom) == Some(**value))
+            .count();
         if self.set < self.externals.len() {
             return Step::Continue;
         }
@@ -244,7 +323,9 @@ impl<J: Judge> Guide for Walk<'_, J> {
                 self.levels.push(level);
             }
             let Level { choices, tried, .. } = &self.levels[depth];
-            let Some(&atom) = choices.get(*tried) else { return self.retreat(depth) };
+            let Some(&atom) = choices.get(*tried) else {
+                return self.retreat(depth);
+            };
             match assignment.value(atom) {
                 None => return Step::Choose(atom),
                 Some(false) => drop(self.retreat(depth + 1)),

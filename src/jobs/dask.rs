@@ -63,7 +63,11 @@ impl Dask {
             ErrorKind::NotFound => lack(&python, "there is no such program"),
             _ => lack(&python, &error.to_string()),
         })?;
-        let dask = Dask { client: Mutex::new(client), outbox: Arc::default(), inbox: Arc::default() };
+        let dask = Dask {
+            client: Mutex::new(client),
+            outbox: Arc::default(),
+            inbox: Arc::default(),
+        };
         let (shared, inbox) = (Arc::clone(&dask.outbox), Arc::clone(&dask.inbox));
         std::thread::spawn(move || {
             // If this fails the client has ended, and has said why.
@@ -82,18 +86,30 @@ impl Dask {
 /// That of the environment in which this program is installed, if it is.
 fn python() -> PathBuf {
     let beside = ["python3", "python.exe"].map(|name| link::program().with_file_name(name));
-    let chosen = std::env::var_os("FORCE_PYTHON").filter(|program| !program.is_empty()).map(PathBuf::from);
-    chosen.or_else(|| beside.into_iter().find(|path| path.is_file())).unwrap_or_else(|| "python3".into())
+    let chosen = std::env::var_os("FORCE_PYTHON")
+        .filter(|program| !program.is_empty())
+        .map(PathBuf::from);
+    chosen
+        .or_else(|| beside.into_iter().find(|path| path.is_file()))
+        .unwrap_or_else(|| "python3".into())
 }
 
 fn lack(python: &Path, cause: &str) -> Diagnostic {
-    Diagnostic::error(format!("cannot run Dask's client with `{}`: {cause}", python.display()))
-        .note("`--scheduler` needs the wheel of `force-asp`, installed with its extra `dask`")
-        .note("to use the Python of another environment, name it in the variable FORCE_PYTHON")
+    Diagnostic::error(format!(
+        "cannot run Dask's client with `{}`: {cause}",
+        python.display()
+    ))
+    .note("`--scheduler` needs the wheel of `force-asp`, installed with its extra `dask`")
+    .note("to use the Python of another environment, name it in the variable FORCE_PYTHON")
 }
 
 /// Returns why the client has ended.
-fn listen(mut news: impl BufRead, inbox: &Mutex<Inbox>, python: &Path, tell: fn(&str)) -> Diagnostic {
+fn listen(
+    mut news: impl BufRead,
+    inbox: &Mutex<Inbox>,
+    python: &Path,
+    tell: fn(&str),
+) -> Diagnostic {
     while let Ok(line) = link::read_line(&mut news) {
         let answer = |site, outcome| {
             if let Some(job) = lock(inbox).waiting.remove(&site) {
@@ -124,28 +140,38 @@ fn listen(mut news: impl BufRead, inbox: &Mutex<Inbox>, python: &Path, tell: fn(
 impl Workers for Dask {
     fn sites(&self, _: Duration) -> Result<Option<Vec<usize>>, Error> {
         let inbox = lock(&self.inbox);
-        inbox.failure.clone().map_or(Ok(Some(inbox.sites.clone().unwrap_or_default())), |failure| Err(failure.into()))
+        inbox.failure.clone().map_or(
+            Ok(Some(inbox.sites.clone().unwrap_or_default())),
+            |failure| Err(failure.into()),
+        )
     }
 
     fn perform(&self, run: &Run, job: &Job) -> Result<Report, Halt> {
         let (sender, outcome) = mpsc::channel();
         let mut inbox = lock(&self.inbox);
         let sender = Some(sender).filter(|_| inbox.failure.is_none());
-        inbox.waiting.extend(sender.map(|sender| (job.site, sender)));
+        inbox
+            .waiting
+            .extend(sender.map(|sender| (job.site, sender)));
         drop(inbox);
         // A failure to send is the client's end, which the listener reports.
         drop(lock(&self.outbox).as_mut().map(|outbox| outbox.send(job)));
         match outcome.recv() {
             Ok(Ok(reply)) => reply.accept(run, job),
             Ok(Err(cause)) => Err(link::fatal(run, job, &cause).into()),
-            Err(_) => Err(Halt::Failed(lock(&self.inbox).failure.iter().cloned().collect())),
+            Err(_) => Err(Halt::Failed(
+                lock(&self.inbox).failure.iter().cloned().collect(),
+            )),
         }
     }
 
     fn dismiss(&self) {
         let (mut client, began) = (lock(&self.client), Instant::now());
         // A client that has not found the scheduler has nothing to clear up.
-        while lock(&self.inbox).sites.is_some() && began.elapsed() < FAREWELL && matches!(client.try_wait(), Ok(None)) {
+        while lock(&self.inbox).sites.is_some()
+            && began.elapsed() < FAREWELL
+            && matches!(client.try_wait(), Ok(None))
+        {
             drop(self.outbox.try_lock().map(|mut outbox| outbox.take()));
             std::thread::sleep(Duration::from_millis(5));
         }

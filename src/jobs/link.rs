@@ -22,7 +22,10 @@ const PROTOCOL: u32 = 2;
 
 /// Both sides must have the same.
 pub fn greeting() -> String {
-    format!("force {} ({ENCODING}, protocol {PROTOCOL})", env!("CARGO_PKG_VERSION"))
+    format!(
+        "force {} ({ENCODING}, protocol {PROTOCOL})",
+        env!("CARGO_PKG_VERSION")
+    )
 }
 
 #[derive(Serialize, Deserialize)]
@@ -53,12 +56,33 @@ pub struct Reply {
 impl Reply {
     /// Makes it as if the job had been done in this process.
     pub fn accept(self, run: &Run, job: &Job) -> Result<Report, Halt> {
-        let counts = run.progress.phase(run.compiled.plan.slices[job.slice].phase);
-        counts.tallies().iter().zip(self.tallies).for_each(|(counter, tally)| counter.add(tally));
-        let message = |text: &String| text.split_once(": ").map_or(&**text, |(_, rest)| rest).trim_end().to_string();
-        self.warnings.iter().for_each(|text| run.progress.relay(Diagnostic::warning(message(text))));
-        let errors: Vec<_> = self.errors.iter().map(|text| Diagnostic::error(message(text))).collect();
-        if errors.is_empty() { Ok(self.report) } else { Err(Halt::Failed(errors)) }
+        let counts = run
+            .progress
+            .phase(run.compiled.plan.slices[job.slice].phase);
+        counts
+            .tallies()
+            .iter()
+            .zip(self.tallies)
+            .for_each(|(counter, tally)| counter.add(tally));
+        let message = |text: &String| {
+            text.split_once(": ")
+                .map_or(&**text, |(_, rest)| rest)
+                .trim_end()
+                .to_string()
+        };
+        self.warnings
+            .iter()
+            .for_each(|text| run.progress.relay(Diagnostic::warning(message(text))));
+        let errors: Vec<_> = self
+            .errors
+            .iter()
+            .map(|text| Diagnostic::error(message(text)))
+            .collect();
+        if errors.is_empty() {
+            Ok(self.report)
+        } else {
+            Err(Halt::Failed(errors))
+        }
     }
 }
 
@@ -70,20 +94,33 @@ pub fn write_line(to: &mut impl Write, value: &impl Serialize) -> io::Result<()>
 pub fn read_line(from: &mut impl BufRead) -> io::Result<String> {
     let mut line = String::new();
     from.read_line(&mut line)?;
-    if line.pop() == Some('\n') { Ok(line) } else { Err(io::ErrorKind::UnexpectedEof.into()) }
+    if line.pop() == Some('\n') {
+        Ok(line)
+    } else {
+        Err(io::ErrorKind::UnexpectedEof.into())
+    }
 }
 
 /// The orders that state a problem, in a nameless file. So they take no memory, and outlast a change to the examples.
 pub fn statement(problem: &Problem) -> Result<File, Error> {
-    let failure = |error| Diagnostic::error(format!("cannot write a temporary file for the workers: {error}"));
+    let failure = |error| {
+        Diagnostic::error(format!(
+            "cannot write a temporary file for the workers: {error}"
+        ))
+    };
     let mut file = BufWriter::new(tempfile::tempfile().map_err(failure)?);
     write_line(&mut file, &Order::Spec(Cow::Borrowed(&problem.sources))).map_err(failure)?;
     for group in &problem.files {
         write_line(&mut file, &Order::Examples(Problem::texts(group)?)).map_err(failure)?;
     }
-    let begin = Order::Begin { has_inline: problem.has_inline, numbering: numbering(&problem.compiled) };
+    let begin = Order::Begin {
+        has_inline: problem.has_inline,
+        numbering: numbering(&problem.compiled),
+    };
     write_line(&mut file, &begin).map_err(failure)?;
-    Ok(file.into_inner().map_err(|error| failure(error.into_error()))?)
+    Ok(file
+        .into_inner()
+        .map_err(|error| failure(error.into_error()))?)
 }
 
 /// The way to the other side, which is sent each result only once.
@@ -126,21 +163,44 @@ pub fn spawn(command: &mut Command) -> io::Result<(Child, Outbox, BufReader<Chil
     // A group of its own keeps Ctrl-C from it.
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(command, 0);
-    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    let (input, output) = child.stdin.take().zip(child.stdout.take()).expect("both are pipes");
-    Ok((child, Outbox { pipe: BufWriter::new(input), sent: FxHashSet::default() }, BufReader::new(output)))
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn()?;
+    let (input, output) = child
+        .stdin
+        .take()
+        .zip(child.stdout.take())
+        .expect("both are pipes");
+    Ok((
+        child,
+        Outbox {
+            pipe: BufWriter::new(input),
+            sent: FxHashSet::default(),
+        },
+        BufReader::new(output),
+    ))
 }
 
 /// This program's file, even if that has been replaced since it started.
 pub fn program() -> PathBuf {
-    std::env::current_exe().ok().filter(|path| path.is_file()).unwrap_or_else(|| "/proc/self/exe".into())
+    std::env::current_exe()
+        .ok()
+        .filter(|path| path.is_file())
+        .unwrap_or_else(|| "/proc/self/exe".into())
 }
 
 /// The error for a job that no worker has survived.
 pub fn fatal(run: &Run, job: &Job, endings: &str) -> Diagnostic {
     let (plan, slice) = (&run.compiled.plan, &run.compiled.plan.slices[job.slice]);
-    let name = format!("{}: {}", slice.part.word(), plan.describe(slice, &run.compiled.spec));
-    Diagnostic::error(format!("three workers have died on one job, of the slice `{name}`"))
-        .note(format!("how they ended: {endings}"))
-        .note("a system that runs out of memory ends a process with SIGKILL")
+    let name = format!(
+        "{}: {}",
+        slice.part.word(),
+        plan.describe(slice, &run.compiled.spec)
+    );
+    Diagnostic::error(format!(
+        "three workers have died on one job, of the slice `{name}`"
+    ))
+    .note(format!("how they ended: {endings}"))
+    .note("a system that runs out of memory ends a process with SIGKILL")
 }

@@ -35,7 +35,11 @@ impl Resolver for Recorder {
     fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
         let source = Disk.read(path)?;
         let identity = Disk.identity(path).display().to_string();
-        self.0.borrow_mut().push(File { name: source.name.clone(), identity, text: source.text.clone() });
+        self.0.borrow_mut().push(File {
+            name: source.name.clone(),
+            identity,
+            text: source.text.clone(),
+        });
         Ok(source)
     }
 
@@ -46,30 +50,55 @@ impl Resolver for Recorder {
 
 impl Resolver for Sources {
     fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        let file = self.find(path).ok_or_else(|| Diagnostic::error(format!("`{}` was not sent", path.display())))?;
+        let file = self
+            .find(path)
+            .ok_or_else(|| Diagnostic::error(format!("`{}` was not sent", path.display())))?;
         Ok(Source::new(&file.name, &file.text))
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
-        self.find(path).map_or(path.into(), |file| file.identity.clone().into())
+        self.find(path)
+            .map_or(path.into(), |file| file.identity.clone().into())
     }
 }
 
 impl Sources {
     /// Reads and checks a spec, and keeps its texts. The rules are not switched yet.
-    pub fn record(path: &Path, enable: &[String], disable: &[String]) -> Result<(Spec, Sources), Error> {
+    pub fn record(
+        path: &Path,
+        enable: &[String],
+        disable: &[String],
+    ) -> Result<(Spec, Sources), Error> {
         let recorder = Recorder(RefCell::default());
         let spec = compiler::check(&recorder.read(path)?, &recorder).accepted()?;
-        Ok((spec, Sources { files: recorder.0.into_inner(), enable: enable.into(), disable: disable.into() }))
+        Ok((
+            spec,
+            Sources {
+                files: recorder.0.into_inner(),
+                enable: enable.into(),
+                disable: disable.into(),
+            },
+        ))
     }
 
     pub(super) fn spec(&self) -> Result<Spec, Error> {
-        let root = self.files.first().map_or(Path::new(""), |file| Path::new(&file.name));
-        switch_rules(compiler::check(&self.read(root)?, self).accepted()?, &self.enable, &self.disable)
+        let root = self
+            .files
+            .first()
+            .map_or(Path::new(""), |file| Path::new(&file.name));
+        switch_rules(
+            compiler::check(&self.read(root)?, self).accepted()?,
+            &self.enable,
+            &self.disable,
+        )
     }
 
     fn find(&self, path: &Path) -> Option<&File> {
-        let name = if path == Path::new("-") { "<stdin>".into() } else { path.display().to_string() };
+        let name = if path == Path::new("-") {
+            "<stdin>".into()
+        } else {
+            path.display().to_string()
+        };
         self.files.iter().find(|file| file.name == name)
     }
 }
@@ -78,8 +107,14 @@ impl Sources {
 pub fn switch_rules(mut spec: Spec, enable: &[String], disable: &[String]) -> Result<Spec, Error> {
     let parse = |rule| syntax::parse_invocation(&Source::new("--enable", rule));
     let invocations = enable.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
-    spec.rules.active.retain(|instance| invocations.iter().all(|new| new.name.text != instance.rule.name));
-    invocations.iter().try_for_each(|invocation| spec.enable(invocation))?;
+    spec.rules.active.retain(|instance| {
+        invocations
+            .iter()
+            .all(|new| new.name.text != instance.rule.name)
+    });
+    invocations
+        .iter()
+        .try_for_each(|invocation| spec.enable(invocation))?;
     disable.iter().try_for_each(|rule| spec.disable(rule))?;
     Ok(spec)
 }
@@ -104,14 +139,32 @@ pub struct Fingerprint {
 
 impl Problem {
     pub fn fingerprint(&self) -> Fingerprint {
-        let Sources { files, enable, disable } = &self.sources;
+        let Sources {
+            files,
+            enable,
+            disable,
+        } = &self.sources;
         // A table is known by the name of its file.
         let has_names = self.compiled.spec.conventions.mapping.is_some();
-        let file = |file: &Receipt| format!("{} {:?}", file.digest, file.path.file_stem().filter(|_| has_names));
-        let groups = self.files.iter().map(|group| group.iter().map(file).sorted().join(",")).sorted().join("\n");
+        let file = |file: &Receipt| {
+            format!(
+                "{} {:?}",
+                file.digest,
+                file.path.file_stem().filter(|_| has_names)
+            )
+        };
+        let groups = self
+            .files
+            .iter()
+            .map(|group| group.iter().map(file).sorted().join(","))
+            .sorted()
+            .join("\n");
         Fingerprint {
             spec: digest(files.iter().map(|file| digest(&file.text)).join(" ")),
-            switches: digest(format!("{enable:?} {:?}", disable.iter().sorted().collect_vec())),
+            switches: digest(format!(
+                "{enable:?} {:?}",
+                disable.iter().sorted().collect_vec()
+            )),
             examples: digest(format!("{} {groups}", self.has_inline)),
             numbering: numbering(&self.compiled),
         }
@@ -120,19 +173,41 @@ impl Problem {
     /// The name and text of each file of a group, as they were when the run read them.
     pub(super) fn texts(group: &[Receipt]) -> Result<Vec<(String, String)>, Diagnostic> {
         let text = |file: &Receipt| {
-            let source = file.text.clone().map_or_else(|| read_example_text(&file.path, &mut vec![]), Ok)?;
+            let source = file
+                .text
+                .clone()
+                .map_or_else(|| read_example_text(&file.path, &mut vec![]), Ok)?;
             if digest(&source.text) != file.digest {
-                return Err(Diagnostic::error(format!("`{}` has changed since this run read it", source.name)));
+                return Err(Diagnostic::error(format!(
+                    "`{}` has changed since this run read it",
+                    source.name
+                )));
             }
-            Ok(Arc::try_unwrap(source)
-                .map_or_else(|kept| (kept.name.clone(), kept.text.clone()), |own| (own.name, own.text)))
+            Ok(Arc::try_unwrap(source).map_or_else(
+                |kept| (kept.name.clone(), kept.text.clone()),
+                |own| (own.name, own.text),
+            ))
         };
         group.iter().map(text).collect()
     }
 }
 
 /// Covers what the numbers in jobs and results stand for, and the rules that another build might have changed.
-pub(super) fn numbering(Compiled { spec, program, plan }: &Compiled) -> String {
-    let rules = program.listing.text.lines().filter(|line| !line.trim_start().starts_with('%')).join("\n");
-    digest(format!("{:?} {:?} {:?} {rules}", spec.template.atoms, plan.prefixes, plan.slices))
+pub(super) fn numbering(
+    Compiled {
+        spec,
+        program,
+        plan,
+    }: &Compiled,
+) -> String {
+    let rules = program
+        .listing
+        .text
+        .lines()
+        .filter(|line| !line.trim_start().starts_with('%'))
+        .join("\n");
+    digest(format!(
+        "{:?} {:?} {:?} {rules}",
+        spec.template.atoms, plan.prefixes, plan.slices
+    ))
 }

@@ -32,22 +32,43 @@ pub struct Processes {
 
 impl Processes {
     pub fn new(problem: Problem, count: usize, price: Option<Duration>) -> Processes {
-        let (pipes, children) = ((0..count).map(|_| Mutex::default()).collect(), Mutex::new(Some(BTreeMap::new())));
-        Processes { problem, price, statement: OnceLock::new(), pipes, children }
+        let (pipes, children) = (
+            (0..count).map(|_| Mutex::default()).collect(),
+            Mutex::new(Some(BTreeMap::new())),
+        );
+        Processes {
+            problem,
+            price,
+            statement: OnceLock::new(),
+            pipes,
+            children,
+        }
     }
 
     fn spawn(&self, site: usize) -> Result<Pipes, Halt> {
         let mut children = lock(&self.children);
         let children = children.as_mut().ok_or(Halt::Stopped)?;
-        let (child, outbox, replies) = link::spawn(Command::new(link::program()).arg("worker")).map_err(|error| {
-            Diagnostic::error(format!("cannot start a worker process: {error}")).note("`--workers threads` needs none")
-        })?;
+        let (child, outbox, replies) = link::spawn(Command::new(link::program()).arg("worker"))
+            .map_err(|error| {
+                Diagnostic::error(format!("cannot start a worker process: {error}"))
+                    .note("`--workers threads` needs none")
+            })?;
         children.insert(site, child);
         Ok((outbox, replies))
     }
 
-    fn exchange(&self, (outbox, replies): &mut Pipes, is_new: bool, job: &Job) -> io::Result<Reply> {
-        if let Some(statement) = self.statement.get().and_then(Option::as_ref).filter(|_| is_new) {
+    fn exchange(
+        &self,
+        (outbox, replies): &mut Pipes,
+        is_new: bool,
+        job: &Job,
+    ) -> io::Result<Reply> {
+        if let Some(statement) = self
+            .statement
+            .get()
+            .and_then(Option::as_ref)
+            .filter(|_| is_new)
+        {
             if link::read_line(replies)? != link::greeting() {
                 return Err(io::ErrorKind::InvalidData.into());
             }
@@ -70,10 +91,18 @@ impl Workers for Processes {
         if self.statement.get().is_none() && self.price.is_none_or(|price| lost > price) {
             // A run that moves of its own accord does better to stay than to fail.
             let statement = link::statement(&self.problem).map(Mutex::new);
-            let statement = if self.price.is_some() { statement.ok() } else { Some(statement?) };
+            let statement = if self.price.is_some() {
+                statement.ok()
+            } else {
+                Some(statement?)
+            };
             self.statement.get_or_init(|| statement);
         }
-        Ok(self.statement.get().and_then(Option::as_ref).map(|_| (0..self.pipes.len()).collect()))
+        Ok(self
+            .statement
+            .get()
+            .and_then(Option::as_ref)
+            .map(|_| (0..self.pipes.len()).collect()))
     }
 
     fn perform(&self, run: &Run, job: &Job) -> Result<Report, Halt> {
@@ -85,7 +114,11 @@ impl Workers for Processes {
                 *kept = Some(pipes);
                 return reply.accept(run, job);
             }
-            deaths.push(self.bury(job.site).filter(|_| !run.stop.is_due()).ok_or(Halt::Stopped)?);
+            deaths.push(
+                self.bury(job.site)
+                    .filter(|_| !run.stop.is_due())
+                    .ok_or(Halt::Stopped)?,
+            );
         }
         Err(link::fatal(run, job, &deaths.join("; ")).into())
     }

@@ -68,13 +68,24 @@ pub struct Inference<'a, S> {
 
 impl<'a, S: Scope> Inference<'a, S> {
     pub fn new(scope: S) -> Self {
-        Inference { scope, variables: vec![], overloads: vec![], bound: vec![], free: vec![], closed: None }
+        Inference {
+            scope,
+            variables: vec![],
+            overloads: vec![],
+            bound: vec![],
+            free: vec![],
+            closed: None,
+        }
     }
 
     /// The universal closure of a formula.
     pub fn closure(&mut self, formula: &Written) -> Checked<Expr> {
         let body = self.expect(formula, Inferred::Bool)?;
-        self.finish(&Expr::quantified(Quantifier::Forall, self.free.iter().copied().map(unsorted).collect(), body))
+        self.finish(&Expr::quantified(
+            Quantifier::Forall,
+            self.free.iter().copied().map(unsorted).collect(),
+            body,
+        ))
     }
 
     pub fn close(&mut self, reason: &'a str) {
@@ -84,41 +95,64 @@ impl<'a, S: Scope> Inference<'a, S> {
     /// The expression with the sorts of its variables filled in.
     pub fn finish(&self, expr: &Expr) -> Checked<Expr> {
         let sorts = self.sorts()?;
-        self.variables.iter().zip(&sorts).for_each(|((binder, _), sort)| self.scope.sorted(binder, *sort));
+        self.variables
+            .iter()
+            .zip(&sorts)
+            .for_each(|((binder, _), sort)| self.scope.sorted(binder, *sort));
         let symbol = |(name, inferred): &(Name, Inferred)| match self.resolve(*inferred) {
             Inferred::Sort(sort) => self.scope.overloaded(name, sort),
             _ => Err(Diagnostic::error("only elements can be compared").at(&name.span)),
         };
         let symbols: Vec<_> = self.overloads.iter().map(symbol).collect::<Checked<_>>()?;
-        let expr = expr.with_symbols(|symbol| symbols.get(usize::MAX - symbol.0).copied().unwrap_or(symbol));
-        Ok(expr.with_variables(|Var { number, .. }| Var { number, sort: sorts[number] }))
+        let expr = expr.with_symbols(|symbol| {
+            symbols
+                .get(usize::MAX - symbol.0)
+                .copied()
+                .unwrap_or(symbol)
+        });
+        Ok(expr.with_variables(|Var { number, .. }| Var {
+            number,
+            sort: sorts[number],
+        }))
     }
 
     /// The sort of each variable.
     pub fn sorts(&self) -> Checked<Vec<SortId>> {
-        let sort = |(Name { text, span }, inferred): &(Name, Inferred)| match self.resolve(*inferred) {
+        let sort = |(Name { text, span }, inferred): &(Name, Inferred)| match self
+            .resolve(*inferred)
+        {
             Inferred::Sort(sort) => Ok(sort),
-            Inferred::Bool => self
-                .scope
-                .booleans()
-                .ok_or_else(|| Diagnostic::error(format!("`{text}` is an element, not a formula")).at(span)),
-            Inferred::Like(_) if text == "_" => Err(Diagnostic::error("the sort of `_` cannot be told here")
-                .at(span)
-                .note("`equality SORT` adds the equations between a sort's variables")),
-            Inferred::Like(_) if text.ends_with(char::is_numeric) && !text.starts_with(char::is_alphabetic) => {
+            Inferred::Bool => self.scope.booleans().ok_or_else(|| {
+                Diagnostic::error(format!("`{text}` is an element, not a formula")).at(span)
+            }),
+            Inferred::Like(_) if text == "_" => {
+                Err(Diagnostic::error("the sort of `_` cannot be told here")
+                    .at(span)
+                    .note("`equality SORT` adds the equations between a sort's variables"))
+            }
+            Inferred::Like(_)
+                if text.ends_with(char::is_numeric) && !text.starts_with(char::is_alphabetic) =>
+            {
                 Err(Diagnostic::error(format!("the sort of `{text}` cannot be inferred")).at(span))
             }
-            Inferred::Like(_) => Err(Diagnostic::error(format!("the sort of `{text}` cannot be inferred"))
-                .label(span, format!("write `{text}:SORT`"))),
+            Inferred::Like(_) => Err(Diagnostic::error(format!(
+                "the sort of `{text}` cannot be inferred"
+            ))
+            .label(span, format!("write `{text}:SORT`"))),
         };
         self.variables.iter().map(sort).collect()
     }
 
     fn new_variable(&mut self, name: &Name) -> Checked<usize> {
         if self.bound.len() + self.free.len() >= limits::BOUND && name.text != "_" {
-            return Err(Diagnostic::error(format!("more than {} variables are in scope", limits::BOUND)).at(&name.span));
+            return Err(Diagnostic::error(format!(
+                "more than {} variables are in scope",
+                limits::BOUND
+            ))
+            .at(&name.span));
         }
-        self.variables.push((name.clone(), Inferred::Like(self.variables.len())));
+        self.variables
+            .push((name.clone(), Inferred::Like(self.variables.len())));
         Ok(self.variables.len() - 1)
     }
 
@@ -127,23 +161,46 @@ impl<'a, S: Scope> Inference<'a, S> {
         let number = self.new_variable(&variable.name)?;
         self.bound.push(number);
         self.annotate(number, variable)?;
-        if let Some(sort) = known.or(self.scope.usual_sort(&variable.name.text).filter(|_| variable.sort.is_none())) {
-            self.unify(Inferred::Like(number), self.inferred(sort), &variable.name.span)?;
+        if let Some(sort) = known.or(self
+            .scope
+            .usual_sort(&variable.name.text)
+            .filter(|_| variable.sort.is_none()))
+        {
+            self.unify(
+                Inferred::Like(number),
+                self.inferred(sort),
+                &variable.name.span,
+            )?;
         }
         Ok(unsorted(number))
     }
 
     fn inferred(&self, sort: SortId) -> Inferred {
-        if self.scope.booleans() == Some(sort) { Inferred::Bool } else { Inferred::Sort(sort) }
+        if self.scope.booleans() == Some(sort) {
+            Inferred::Bool
+        } else {
+            Inferred::Sort(sort)
+        }
     }
 
     fn annotate(&mut self, number: usize, variable: &Typed) -> Checked<()> {
-        let Some(sort) = &variable.sort else { return Ok(()) };
-        self.unify(Inferred::Like(number), self.scope.sort(sort)?.into(), &variable.name.span)
+        let Some(sort) = &variable.sort else {
+            return Ok(());
+        };
+        self.unify(
+            Inferred::Like(number),
+            self.scope.sort(sort)?.into(),
+            &variable.name.span,
+        )
     }
 
     fn lookup(&self, name: &Name) -> Option<usize> {
-        self.bound.iter().rev().chain(&self.free).copied().find(|&number| self.variables[number].0.text == name.text)
+        self.bound
+            .iter()
+            .rev()
+            .chain(&self.free)
+            .copied()
+            .find(|&number| self.variables[number].0.text == name.text)
     }
 
     pub fn resolve(&self, mut inferred: Inferred) -> Inferred {
@@ -158,14 +215,29 @@ impl<'a, S: Scope> Inference<'a, S> {
     fn unify(&mut self, found: Inferred, wanted: Inferred, span: &Span) -> Checked<()> {
         match (self.resolve(found), self.resolve(wanted)) {
             (found, wanted) if found == wanted => {}
-            (Inferred::Like(number), other) | (other, Inferred::Like(number)) => self.variables[number].1 = other,
+            (Inferred::Like(number), other) | (other, Inferred::Like(number)) => {
+                self.variables[number].1 = other
+            }
             (found, wanted) => {
                 let describe = |inferred| match inferred {
-                    Inferred::Sort(sort) => format!("an element of `{}`", self.scope.signature()[sort].name),
+                    Inferred::Sort(sort) => {
+                        format!("an element of `{}`", self.scope.signature()[sort].name)
+                    }
                     _ => "a formula".into(),
                 };
-                let error = Diagnostic::error(format!("expected {}, found {}", describe(wanted), describe(found)));
-                return Err(error.label(span, if wanted == Inferred::Bool { "compare it with `=`" } else { "" }));
+                let error = Diagnostic::error(format!(
+                    "expected {}, found {}",
+                    describe(wanted),
+                    describe(found)
+                ));
+                return Err(error.label(
+                    span,
+                    if wanted == Inferred::Bool {
+                        "compare it with `=`"
+                    } else {
+                        ""
+                    },
+                ));
             }
         }
         Ok(())
@@ -178,17 +250,31 @@ impl<'a, S: Scope> Inference<'a, S> {
     }
 
     fn formulas(&mut self, parts: &[Written]) -> Checked<Vec<Expr>> {
-        parts.iter().map(|part| self.expect(part, Inferred::Bool)).collect()
+        parts
+            .iter()
+            .map(|part| self.expect(part, Inferred::Bool))
+            .collect()
     }
 
-    pub fn application(&mut self, name: &Name, arguments: &[Written]) -> Checked<(SymbolId, Vec<Expr>)> {
-        let variables: Vec<&str> = self.bound.iter().map(|&number| self.variables[number].0.text.as_str()).collect();
+    pub fn application(
+        &mut self,
+        name: &Name,
+        arguments: &[Written],
+    ) -> Checked<(SymbolId, Vec<Expr>)> {
+        let variables: Vec<&str> = self
+            .bound
+            .iter()
+            .map(|&number| self.variables[number].0.text.as_str())
+            .collect();
         let symbol = self.scope.symbol(name, &variables)?;
         let sorts = self.scope.signature()[symbol].arguments.clone();
         if sorts.len() != arguments.len() {
             return Err(wrong_arity(name, sorts.len(), arguments.len()));
         }
-        let terms = arguments.iter().zip(sorts).map(|(argument, sort)| self.expect(argument, self.inferred(sort)));
+        let terms = arguments
+            .iter()
+            .zip(sorts)
+            .map(|(argument, sort)| self.expect(argument, self.inferred(sort)));
         Ok((symbol, terms.collect::<Checked<_>>()?))
     }
 
@@ -205,11 +291,18 @@ impl<'a, S: Scope> Inference<'a, S> {
                     return Ok((Expr::Var(unsorted(number)), Inferred::Like(number)));
                 }
                 let (symbol, terms) = self.application(name, arguments)?;
-                return Ok((Expr::Apply(symbol, terms), self.scope.signature()[symbol].result().into()));
+                return Ok((
+                    Expr::Apply(symbol, terms),
+                    self.scope.signature()[symbol].result().into(),
+                ));
             }
             Kind::Choice(parts) => {
                 let (then, inferred) = self.infer(&parts[1])?;
-                let parts = [self.expect(&parts[0], Inferred::Bool)?, then, self.expect(&parts[2], inferred)?];
+                let parts = [
+                    self.expect(&parts[0], Inferred::Bool)?,
+                    then,
+                    self.expect(&parts[2], inferred)?,
+                ];
                 return Ok((Expr::Choice(Box::new(parts)), inferred));
             }
             Kind::Numeral(name) => {
@@ -220,32 +313,49 @@ impl<'a, S: Scope> Inference<'a, S> {
             Kind::Compared(sign, sides) => {
                 let (left, inferred) = self.infer(&sides[0])?;
                 let terms = vec![left, self.expect(&sides[1], inferred)?];
-                self.overload(Name { text: sign.to_string(), span: written.span.clone() }, inferred, terms)
+                self.overload(
+                    Name {
+                        text: sign.to_string(),
+                        span: written.span.clone(),
+                    },
+                    inferred,
+                    terms,
+                )
             }
             Kind::Truth(true) => Expr::TRUE,
             Kind::Truth(false) => Expr::FALSE,
             Kind::Not(inner) => self.expect(inner, Inferred::Bool)?.negated(),
             Kind::And(parts) => Expr::and(self.formulas(parts)?),
             Kind::Or(parts) => Expr::or(self.formulas(parts)?),
-            Kind::Implies(sides) => {
-                self.expect(&sides[0], Inferred::Bool)?.implies(self.expect(&sides[1], Inferred::Bool)?)
-            }
-            Kind::Iff(sides) => {
-                Expr::Iff(Box::new([self.expect(&sides[0], Inferred::Bool)?, self.expect(&sides[1], Inferred::Bool)?]))
-            }
+            Kind::Implies(sides) => self
+                .expect(&sides[0], Inferred::Bool)?
+                .implies(self.expect(&sides[1], Inferred::Bool)?),
+            Kind::Iff(sides) => Expr::Iff(Box::new([
+                self.expect(&sides[0], Inferred::Bool)?,
+                self.expect(&sides[1], Inferred::Bool)?,
+            ])),
             Kind::Equal(sides) => {
                 let (left, inferred) = self.infer(&sides[0])?;
                 let sides = Box::new([left, self.expect(&sides[1], inferred)?]);
-                if self.resolve(inferred) == Inferred::Bool { Expr::Iff(sides) } else { Expr::Equal(sides) }
+                if self.resolve(inferred) == Inferred::Bool {
+                    Expr::Iff(sides)
+                } else {
+                    Expr::Equal(sides)
+                }
             }
             Kind::Quantified(quantifier, binders, body) => {
                 let outer = self.bound.len();
-                let variables = binders.iter().map(|binder| self.bind(binder, None)).collect::<Checked<_>>()?;
+                let variables = binders
+                    .iter()
+                    .map(|binder| self.bind(binder, None))
+                    .collect::<Checked<_>>()?;
                 let body = self.expect(body, Inferred::Bool)?;
                 self.bound.truncate(outer);
                 Expr::quantified(*quantifier, variables, body)
             }
-            Kind::Temporal => return Err(Diagnostic::error("this speaks of another state").at(&written.span)),
+            Kind::Temporal => {
+                return Err(Diagnostic::error("this speaks of another state").at(&written.span));
+            }
         };
         Ok((formula, Inferred::Bool))
     }
@@ -273,9 +383,17 @@ impl<'a, S: Scope> Inference<'a, S> {
 }
 
 fn unsorted(number: usize) -> Var {
-    Var { number, sort: SortId(usize::MAX) }
+    Var {
+        number,
+        sort: SortId(usize::MAX),
+    }
 }
 
 pub fn wrong_arity(name: &Name, wanted: usize, given: usize) -> Diagnostic {
-    Diagnostic::error(format!("`{}` takes {}, not {given}", name.text, count(wanted, "argument"))).at(&name.span)
+    Diagnostic::error(format!(
+        "`{}` takes {}, not {given}",
+        name.text,
+        count(wanted, "argument")
+    ))
+    .at(&name.span)
 }

@@ -18,8 +18,14 @@ pub trait Gates {
 
     fn all(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
         let mut conjunction = Self::begin();
-        let open = bits.into_iter().all(|bit| Self::extend(&mut conjunction, bit));
-        if open { self.finish(conjunction) } else { Self::constant(false) }
+        let open = bits
+            .into_iter()
+            .all(|bit| Self::extend(&mut conjunction, bit));
+        if open {
+            self.finish(conjunction)
+        } else {
+            Self::constant(false)
+        }
     }
 
     fn any(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
@@ -30,7 +36,10 @@ pub trait Gates {
         if then == otherwise {
             return then;
         }
-        let cases = [self.all([condition, then]), self.all([!condition, otherwise])];
+        let cases = [
+            self.all([condition, then]),
+            self.all([!condition, otherwise]),
+        ];
         self.any(cases)
     }
 }
@@ -94,7 +103,11 @@ struct Evaluator<'a, I: Interpretation> {
 
 impl<'a, I: Interpretation> Evaluator<'a, I> {
     fn new(interpretation: &'a mut I, values: &'a [I::Element]) -> Self {
-        Evaluator { interpretation, values: values.into(), arguments: vec![] }
+        Evaluator {
+            interpretation,
+            values: values.into(),
+            arguments: vec![],
+        }
     }
 
     fn formula(&mut self, formula: &Expr) -> Truth<I> {
@@ -113,24 +126,42 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             }
             Expr::Choice(parts) => {
                 let [condition, then, otherwise] = parts.each_ref().map(|part| self.formula(part));
-                self.interpretation.gates().choose(condition, then, otherwise)
+                self.interpretation
+                    .gates()
+                    .choose(condition, then, otherwise)
             }
-            Expr::Quantified(Quantifier::Forall, variables, body) => self.always(variables, body, true),
-            Expr::Quantified(Quantifier::Exists, variables, body) => !self.always(variables, body, false),
+            Expr::Quantified(Quantifier::Forall, variables, body) => {
+                self.always(variables, body, true)
+            }
+            Expr::Quantified(Quantifier::Exists, variables, body) => {
+                !self.always(variables, body, false)
+            }
             Expr::Var(_) => unreachable!("no variable is Boolean"),
         }
     }
 
-    fn all(&mut self, count: usize, mut part: impl FnMut(&mut Self, usize) -> Truth<I>) -> Truth<I> {
+    fn all(
+        &mut self,
+        count: usize,
+        mut part: impl FnMut(&mut Self, usize) -> Truth<I>,
+    ) -> Truth<I> {
         let mut conjunction = I::Gates::begin();
         let open = (0..count).all(|place| I::Gates::extend(&mut conjunction, part(self, place)));
-        if open { self.interpretation.gates().finish(conjunction) } else { I::Gates::constant(false) }
+        if open {
+            self.interpretation.gates().finish(conjunction)
+        } else {
+            I::Gates::constant(false)
+        }
     }
 
     /// Whether `body` has the truth value `wanted` for all values of the variables.
     fn always(&mut self, variables: &[Var], body: &Expr, wanted: bool) -> Truth<I> {
         let Some((&Var { number, sort }, rest)) = variables.split_first() else {
-            return if wanted { self.formula(body) } else { !self.formula(body) };
+            return if wanted {
+                self.formula(body)
+            } else {
+                !self.formula(body)
+            };
         };
         if self.values.len() <= number {
             self.values.to_mut().resize(number + 1, I::element(sort, 0));
@@ -149,7 +180,10 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             Expr::Var(variable) => self.values[variable.number].clone(),
             Expr::Apply(function, terms) => self.apply(*function, terms, I::value),
             Expr::Choice(parts) => {
-                let (condition, options) = (self.formula(&parts[0]), [self.term(&parts[1]), self.term(&parts[2])]);
+                let (condition, options) = (
+                    self.formula(&parts[0]),
+                    [self.term(&parts[1]), self.term(&parts[2])],
+                );
                 self.interpretation.choose(condition, options)
             }
             _ => unreachable!("the checker keeps formulas out of terms"),
@@ -157,10 +191,19 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
     }
 
     #[inline(always)]
-    fn apply<T>(&mut self, symbol: SymbolId, terms: &[Expr], read: impl Fn(&mut I, SymbolId, &[I::Element]) -> T) -> T {
+    fn apply<T>(
+        &mut self,
+        symbol: SymbolId,
+        terms: &[Expr],
+        read: impl Fn(&mut I, SymbolId, &[I::Element]) -> T,
+    ) -> T {
         let first = self.arguments.len();
         for term in terms {
-            let element = if let Expr::Var(it) = term { self.values[it.number].clone() } else { self.term(term) };
+            let element = if let Expr::Var(it) = term {
+                self.values[it.number].clone()
+            } else {
+                self.term(term)
+            };
             self.arguments.push(element);
         }
         let outcome = read(self.interpretation, symbol, &self.arguments[first..]);

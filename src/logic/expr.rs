@@ -38,12 +38,24 @@ impl Expr {
     pub const FALSE: Expr = Expr::Or(vec![]);
 
     pub fn and(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        let flat = parts.into_iter().flat_map(|part| if let Expr::And(inner) = part { inner } else { vec![part] });
+        let flat = parts.into_iter().flat_map(|part| {
+            if let Expr::And(inner) = part {
+                inner
+            } else {
+                vec![part]
+            }
+        });
         <[Expr; 1]>::try_from(flat.collect::<Vec<_>>()).map_or_else(Expr::And, |[only]| only)
     }
 
     pub fn or(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        let flat = parts.into_iter().flat_map(|part| if let Expr::Or(inner) = part { inner } else { vec![part] });
+        let flat = parts.into_iter().flat_map(|part| {
+            if let Expr::Or(inner) = part {
+                inner
+            } else {
+                vec![part]
+            }
+        });
         <[Expr; 1]>::try_from(flat.collect::<Vec<_>>()).map_or_else(Expr::Or, |[only]| only)
     }
 
@@ -95,11 +107,19 @@ impl Expr {
 
     /// The operands of an `And`; any other formula is its own only one.
     pub fn conjunction(&self) -> &[Expr] {
-        if let Expr::And(parts) = self { parts } else { std::slice::from_ref(self) }
+        if let Expr::And(parts) = self {
+            parts
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     pub fn disjunction(&self) -> &[Expr] {
-        if let Expr::Or(parts) = self { parts } else { std::slice::from_ref(self) }
+        if let Expr::Or(parts) = self {
+            parts
+        } else {
+            std::slice::from_ref(self)
+        }
     }
 
     fn children_mut(&mut self) -> &mut [Expr] {
@@ -115,13 +135,19 @@ impl Expr {
     /// The expression and everything in it, outermost first.
     pub fn parts(&self) -> impl Iterator<Item = &Expr> {
         let mut pending = vec![self];
-        std::iter::from_fn(move || pending.pop().inspect(|part| pending.extend(part.children().iter().rev())))
+        std::iter::from_fn(move || {
+            pending
+                .pop()
+                .inspect(|part| pending.extend(part.children().iter().rev()))
+        })
     }
 
     /// A copy with `change` applied to each part, innermost first.
     pub fn rewritten(&self, mut change: impl FnMut(&mut Expr)) -> Expr {
         fn walk(expr: &mut Expr, change: &mut impl FnMut(&mut Expr)) {
-            expr.children_mut().iter_mut().for_each(|child| walk(child, change));
+            expr.children_mut()
+                .iter_mut()
+                .for_each(|child| walk(child, change));
             change(expr);
         }
         let mut copy = self.clone();
@@ -153,14 +179,19 @@ impl Expr {
     pub fn with_variables(&self, mut image: impl FnMut(Var) -> Var) -> Expr {
         self.rewritten(|part| match part {
             Expr::Var(variable) => *variable = image(*variable),
-            Expr::Quantified(_, variables, _) => variables.iter_mut().for_each(|bound| *bound = image(*bound)),
+            Expr::Quantified(_, variables, _) => variables
+                .iter_mut()
+                .for_each(|bound| *bound = image(*bound)),
             _ => {}
         })
     }
 
     /// The body of a definition at these arguments. Its bound variables are numbered from `fresh` on.
     pub fn at(&self, arguments: &[Expr], fresh: usize) -> Expr {
-        let shifted = self.with_variables(|variable| Var { number: fresh + variable.number, ..variable });
+        let shifted = self.with_variables(|variable| Var {
+            number: fresh + variable.number,
+            ..variable
+        });
         shifted.rewritten(|part| match part {
             Expr::Var(variable) if variable.number < fresh + arguments.len() => {
                 *part = arguments[variable.number - fresh].clone();
@@ -175,7 +206,11 @@ impl Expr {
         self.rewritten(|part| {
             *part = match std::mem::replace(part, Expr::TRUE) {
                 Expr::Apply(symbol, terms) => {
-                    match signature[symbol].definition.as_ref().filter(|_| unwanted(symbol)) {
+                    match signature[symbol]
+                        .definition
+                        .as_ref()
+                        .filter(|_| unwanted(symbol))
+                    {
                         Some(body) => {
                             let body = body.spelt_out(signature, unwanted).at(&terms, fresh);
                             fresh = fresh.max(body.fresh_number());
@@ -195,15 +230,22 @@ impl Expr {
             Expr::Not(inner) => inner.negated(),
             Expr::And(parts) => Expr::and(parts),
             Expr::Or(parts) => Expr::or(parts),
-            Expr::Quantified(quantifier, variables, body) => Expr::quantified(quantifier, variables, *body),
+            Expr::Quantified(quantifier, variables, body) => {
+                Expr::quantified(quantifier, variables, *body)
+            }
             other => other,
         }
     }
 
     /// The expression as the body of a definition whose parameters these are.
     pub fn over(&self, parameters: &[Var]) -> Expr {
-        let order =
-            parameters.iter().copied().chain(self.variables()).chain(self.bound_variables()).unique().collect_vec();
+        let order = parameters
+            .iter()
+            .copied()
+            .chain(self.variables())
+            .chain(self.bound_variables())
+            .unique()
+            .collect_vec();
         self.with_variables(|variable| Var {
             number: order.iter().take_while(|&&it| it != variable).count(),
             ..variable
@@ -212,26 +254,53 @@ impl Expr {
 
     /// Above the number of every variable.
     pub fn fresh_number(&self) -> usize {
-        self.variables().chain(self.bound_variables()).map(|variable| variable.number + 1).max().unwrap_or(0)
+        self.variables()
+            .chain(self.bound_variables())
+            .map(|variable| variable.number + 1)
+            .max()
+            .unwrap_or(0)
     }
 
     /// Each occurrence of a symbol.
     pub fn symbols(&self) -> impl Iterator<Item = SymbolId> {
-        self.parts().filter_map(|part| if let Expr::Apply(symbol, _) = part { Some(*symbol) } else { None })
+        self.parts().filter_map(|part| {
+            if let Expr::Apply(symbol, _) = part {
+                Some(*symbol)
+            } else {
+                None
+            }
+        })
     }
 
     /// Each occurrence of a variable, apart from its binder.
     pub fn variables(&self) -> impl Iterator<Item = Var> {
-        self.parts().filter_map(|part| if let Expr::Var(variable) = part { Some(*variable) } else { None })
+        self.parts().filter_map(|part| {
+            if let Expr::Var(variable) = part {
+                Some(*variable)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn bound_variables(&self) -> impl Iterator<Item = Var> {
-        self.parts().flat_map(|part| if let Expr::Quantified(_, bound, _) = part { &bound[..] } else { &[] }).copied()
+        self.parts()
+            .flat_map(|part| {
+                if let Expr::Quantified(_, bound, _) = part {
+                    &bound[..]
+                } else {
+                    &[]
+                }
+            })
+            .copied()
     }
 
     /// In the order of their first occurrence.
     pub fn free_variables(&self) -> Vec<Var> {
-        self.variables().unique().filter(|used| !self.bound_variables().contains(used)).collect()
+        self.variables()
+            .unique()
+            .filter(|used| !self.bound_variables().contains(used))
+            .collect()
     }
 
     pub fn mentions(&self, variable: Var) -> bool {
@@ -248,7 +317,11 @@ impl Expr {
             Expr::And(parts) => parts.iter().flat_map(Expr::conjuncts).collect(),
             Expr::Quantified(Quantifier::Forall, variables, body) => {
                 let close = |part: Expr| {
-                    let used = variables.iter().copied().filter(|&variable| part.mentions(variable)).collect();
+                    let used = variables
+                        .iter()
+                        .copied()
+                        .filter(|&variable| part.mentions(variable))
+                        .collect();
                     Expr::quantified(Quantifier::Forall, used, part)
                 };
                 body.conjuncts().into_iter().map(close).collect()
@@ -273,7 +346,9 @@ impl Expr {
                 && quantifiers.contains(quantifier)
             {
                 let body = std::mem::replace(&mut **body, Expr::TRUE);
-                *part = variables.iter().rev().fold(body, |body, &variable| bind_tightly(*quantifier, variable, body));
+                *part = variables.iter().rev().fold(body, |body, &variable| {
+                    bind_tightly(*quantifier, variable, body)
+                });
             }
         })
     }
@@ -287,7 +362,8 @@ fn bind_tightly(quantifier: Quantifier, variable: Var, body: Expr) -> Expr {
         Expr::Or(parts) => (parts, Expr::or),
         other => return bind(other),
     };
-    let (inside, mut outside): (Vec<_>, Vec<_>) = parts.into_iter().partition(|part| part.mentions(variable));
+    let (inside, mut outside): (Vec<_>, Vec<_>) =
+        parts.into_iter().partition(|part| part.mentions(variable));
     outside.push(bind(join(inside)));
     join(outside)
 }

@@ -16,9 +16,10 @@ impl Term {
     pub(crate) fn substitute(&self, image: &mut impl FnMut(usize) -> Term) -> Term {
         match self {
             Term::Variable(variable) => image(*variable),
-            Term::Apply(symbol, terms) => {
-                Term::Apply(*symbol, terms.iter().map(|term| term.substitute(image)).collect())
-            }
+            Term::Apply(symbol, terms) => Term::Apply(
+                *symbol,
+                terms.iter().map(|term| term.substitute(image)).collect(),
+            ),
         }
     }
 
@@ -79,10 +80,13 @@ impl Atom {
 
     pub(crate) fn substitute(&self, image: &mut impl FnMut(usize) -> Term) -> Atom {
         match self {
-            Atom::Relation(symbol, terms) => {
-                Atom::Relation(*symbol, terms.iter().map(|term| term.substitute(image)).collect())
+            Atom::Relation(symbol, terms) => Atom::Relation(
+                *symbol,
+                terms.iter().map(|term| term.substitute(image)).collect(),
+            ),
+            Atom::Equal([left, right]) => {
+                Atom::equal(left.substitute(image), right.substitute(image))
             }
-            Atom::Equal([left, right]) => Atom::equal(left.substitute(image), right.substitute(image)),
         }
     }
 
@@ -124,7 +128,10 @@ pub struct Literal {
 
 impl Literal {
     pub(crate) fn negated(&self) -> Literal {
-        Literal { atom: self.atom.clone(), positive: !self.positive }
+        Literal {
+            atom: self.atom.clone(),
+            positive: !self.positive,
+        }
     }
 }
 
@@ -139,11 +146,19 @@ pub enum Quantifier {
 
 impl Quantifier {
     pub(crate) fn dual(self) -> Quantifier {
-        if self == Quantifier::Forall { Quantifier::Exists } else { Quantifier::Forall }
+        if self == Quantifier::Forall {
+            Quantifier::Exists
+        } else {
+            Quantifier::Forall
+        }
     }
 
     pub(crate) fn word(self) -> &'static str {
-        if self == Quantifier::Forall { "forall" } else { "exists" }
+        if self == Quantifier::Forall {
+            "forall"
+        } else {
+            "exists"
+        }
     }
 }
 
@@ -183,23 +198,36 @@ impl Formula {
     /// sort is ordered. It is empty for a formula with no guard.
     pub fn guard(&self, signature: &Signature) -> Vec<Literal> {
         let mut guard = vec![];
-        for (later, binder) in self.prefix.iter().enumerate().filter(|(_, binder)| binder.guarded) {
-            let mut peers =
-                (0..later).filter(|&peer| self.prefix[peer].guarded && self.prefix[peer].sort == binder.sort);
+        for (later, binder) in self
+            .prefix
+            .iter()
+            .enumerate()
+            .filter(|(_, binder)| binder.guarded)
+        {
+            let mut peers = (0..later)
+                .filter(|&peer| self.prefix[peer].guarded && self.prefix[peer].sort == binder.sort);
             let atoms: Vec<Atom> = match signature[binder.sort].order {
                 Some(order) => {
-                    let at_most = |earlier| Atom::Relation(order, vec![Term::Variable(later), Term::Variable(earlier)]);
+                    let at_most = |earlier| {
+                        Atom::Relation(order, vec![Term::Variable(later), Term::Variable(earlier)])
+                    };
                     peers.next_back().map(at_most).into_iter().collect()
                 }
-                None => peers.map(|earlier| Atom::Equal([Term::Variable(earlier), Term::Variable(later)])).collect(),
+                None => peers
+                    .map(|earlier| Atom::Equal([Term::Variable(earlier), Term::Variable(later)]))
+                    .collect(),
             };
-            guard.extend(atoms.into_iter().map(|atom| Literal { atom, positive: false }));
+            guard.extend(atoms.into_iter().map(|atom| Literal {
+                atom,
+                positive: false,
+            }));
         }
         guard
     }
 
     /// The prefix as runs of one quantifier and one sort.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &[Binder]> {
-        self.prefix.chunk_by(|a, b| (a.quantifier, a.sort) == (b.quantifier, b.sort))
+        self.prefix
+            .chunk_by(|a, b| (a.quantifier, a.sort) == (b.quantifier, b.sort))
     }
 }

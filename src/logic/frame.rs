@@ -14,8 +14,16 @@ pub struct Frame<B> {
 
 impl<B: Copy + Eq> Frame<B> {
     /// A frame in which the `symbols` have these cells, one symbol after another.
-    pub fn new(signature: &Signature, sizes: &[usize], symbols: &[SymbolId], mut cells: &[B]) -> Frame<B> {
-        let mut frame = Frame { sizes: sizes.to_vec(), tables: vec![] };
+    pub fn new(
+        signature: &Signature,
+        sizes: &[usize],
+        symbols: &[SymbolId],
+        mut cells: &[B],
+    ) -> Frame<B> {
+        let mut frame = Frame {
+            sizes: sizes.to_vec(),
+            tables: vec![],
+        };
         for &symbol in symbols {
             let (own, rest) = cells.split_at(signature[symbol].cells(sizes));
             frame.set(symbol, own.to_vec());
@@ -25,7 +33,8 @@ impl<B: Copy + Eq> Frame<B> {
     }
 
     pub fn set(&mut self, symbol: SymbolId, table: Vec<B>) {
-        self.tables.resize(self.tables.len().max(symbol.0 + 1), None);
+        self.tables
+            .resize(self.tables.len().max(symbol.0 + 1), None);
         self.tables[symbol.0] = Some(table);
     }
 
@@ -33,7 +42,12 @@ impl<B: Copy + Eq> Frame<B> {
         self.tables.get(symbol.0)?.as_deref()
     }
 
-    pub fn table<G: Gates<Bit = B>>(&mut self, gates: &mut G, signature: &Signature, symbol: SymbolId) -> &[B] {
+    pub fn table<G: Gates<Bit = B>>(
+        &mut self,
+        gates: &mut G,
+        signature: &Signature,
+        symbol: SymbolId,
+    ) -> &[B] {
         if self.get(symbol).is_none() {
             self.fill(gates, signature, [symbol]);
         }
@@ -46,9 +60,19 @@ impl<B: Copy + Eq> Frame<B> {
     }
 
     /// The truth of a closed formula.
-    pub fn truth<G: Gates<Bit = B>>(&mut self, gates: &mut G, signature: &Signature, formula: &Expr) -> B {
+    pub fn truth<G: Gates<Bit = B>>(
+        &mut self,
+        gates: &mut G,
+        signature: &Signature,
+        formula: &Expr,
+    ) -> B {
         self.fill(gates, signature, formula.symbols());
-        Cells { gates, signature, frame: self }.truth(formula, &[])
+        Cells {
+            gates,
+            signature,
+            frame: self,
+        }
+        .truth(formula, &[])
     }
 
     fn fill<G: Gates<Bit = B>>(
@@ -57,12 +81,26 @@ impl<B: Copy + Eq> Frame<B> {
         signature: &Signature,
         roots: impl IntoIterator<Item = SymbolId>,
     ) {
-        for symbol in
-            signature.closure(roots, |symbol| self.get(symbol).is_some() || signature[symbol].kind == SymbolKind::Order)
-        {
-            let body = signature[symbol].definition.as_ref().expect("only a defined symbol lacks cells");
-            let (mut cells, mut table) = (Cells { gates, signature, frame: self }, vec![]);
-            let sizes = signature[symbol].arguments.iter().map(|sort| self.sizes[sort.0]).collect_vec();
+        for symbol in signature.closure(roots, |symbol| {
+            self.get(symbol).is_some() || signature[symbol].kind == SymbolKind::Order
+        }) {
+            let body = signature[symbol]
+                .definition
+                .as_ref()
+                .expect("only a defined symbol lacks cells");
+            let (mut cells, mut table) = (
+                Cells {
+                    gates,
+                    signature,
+                    frame: self,
+                },
+                vec![],
+            );
+            let sizes = signature[symbol]
+                .arguments
+                .iter()
+                .map(|sort| self.sizes[sort.0])
+                .collect_vec();
             for tuple in tuples(&sizes) {
                 let values = tuple.into_iter().map(Element::Known).collect_vec();
                 match signature[symbol].result() {
@@ -126,13 +164,17 @@ impl<G: Gates> Cells<'_, G> {
         let [rest @ .., Element::Open(bits)] = arguments else {
             // An order without cells is that of the elements' numbers.
             let ascending = |size: usize| G::constant(offset / size <= offset % size);
-            return self
-                .frame
-                .get(symbol)
-                .map_or_else(|| ascending(self.frame.sizes[sorts[0].0]), |cells| cells[offset]);
+            return self.frame.get(symbol).map_or_else(
+                || ascending(self.frame.sizes[sorts[0].0]),
+                |cells| cells[offset],
+            );
         };
         let (size, mut none) = (self.frame.sizes[sorts[rest.len()].0], G::begin());
-        for (element, &bit) in bits.iter().enumerate().filter(|(_, bit)| **bit != G::constant(false)) {
+        for (element, &bit) in bits
+            .iter()
+            .enumerate()
+            .filter(|(_, bit)| **bit != G::constant(false))
+        {
             let cell = self.cell(symbol, rest, offset + stride * element, stride * size);
             if !G::extend(&mut none, !self.gates.all([bit, cell])) {
                 return G::constant(true);
@@ -159,9 +201,15 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
     }
 
     fn value(&mut self, function: SymbolId, arguments: &[Self::Element]) -> Self::Element {
-        let width = self.signature[function].result().map_or(1, |sort| self.size(sort));
-        let bits: Rc<[_]> = (0..width).map(|element| self.cell(function, arguments, element, width)).collect();
-        bits.iter().position(|&bit| bit == G::constant(true)).map_or(Element::Open(bits), Element::Known)
+        let width = self.signature[function]
+            .result()
+            .map_or(1, |sort| self.size(sort));
+        let bits: Rc<[_]> = (0..width)
+            .map(|element| self.cell(function, arguments, element, width))
+            .collect();
+        bits.iter()
+            .position(|&bit| bit == G::constant(true))
+            .map_or(Element::Open(bits), Element::Known)
     }
 
     fn holds(&mut self, relation: SymbolId, arguments: &[Self::Element]) -> G::Bit {
@@ -170,17 +218,29 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
 
     fn equal(&mut self, sides: [Self::Element; 2]) -> G::Bit {
         match &sides {
-            [Element::Known(element), other] | [other, Element::Known(element)] => other.is::<G>(*element),
+            [Element::Known(element), other] | [other, Element::Known(element)] => {
+                other.is::<G>(*element)
+            }
             [left, right] => {
-                let both = |element| self.gates.all([left.is::<G>(element), right.is::<G>(element)]);
+                let both = |element| {
+                    self.gates
+                        .all([left.is::<G>(element), right.is::<G>(element)])
+                };
                 let cases = (0..left.bound()).map(both).collect_vec();
                 self.gates.any(cases)
             }
         }
     }
 
-    fn choose(&mut self, condition: G::Bit, [then, otherwise]: [Self::Element; 2]) -> Self::Element {
-        let is = |element| self.gates.choose(condition, then.is::<G>(element), otherwise.is::<G>(element));
+    fn choose(
+        &mut self,
+        condition: G::Bit,
+        [then, otherwise]: [Self::Element; 2],
+    ) -> Self::Element {
+        let is = |element| {
+            self.gates
+                .choose(condition, then.is::<G>(element), otherwise.is::<G>(element))
+        };
         Element::Open((0..then.bound().max(otherwise.bound())).map(is).collect())
     }
 }
@@ -209,7 +269,10 @@ impl Layout {
 
     /// The structures with these words for their cells.
     pub fn frame<B: Copy + Eq>(&self, cells: &[B]) -> Frame<B> {
-        let stored = self.signature.symbols().filter(|&symbol| self.signature[symbol].is_stored());
+        let stored = self
+            .signature
+            .symbols()
+            .filter(|&symbol| self.signature[symbol].is_stored());
         Frame::new(&self.signature, &self.sizes, &stored.collect_vec(), cells)
     }
 }

@@ -12,12 +12,25 @@ pub type Random = rand_chacha::ChaCha8Rng;
 const DENSITIES: [f64; 7] = [0.0, 0.15, 0.3, 0.5, 0.7, 0.85, 1.0];
 
 /// Endless structures, which are blank but for these symbols.
-pub fn structures(layout: &Arc<Layout>, symbols: &[SymbolId], random: &mut Random) -> impl Iterator<Item = Structure> {
+pub fn structures(
+    layout: &Arc<Layout>,
+    symbols: &[SymbolId],
+    random: &mut Random,
+) -> impl Iterator<Item = Structure> {
     let signature = &layout.signature;
-    let first_cells =
-        |symbol| layout.arguments(symbol).map(|tuple| layout.cell_of(symbol, tuple.into_iter().chain([0]))).collect();
-    let symbols = symbols.iter().copied().filter(|&symbol| signature.is_observed(symbol));
-    let cells: Vec<(_, Vec<usize>)> = symbols.map(|symbol| (signature[symbol].result(), first_cells(symbol))).collect();
+    let first_cells = |symbol| {
+        layout
+            .arguments(symbol)
+            .map(|tuple| layout.cell_of(symbol, tuple.into_iter().chain([0])))
+            .collect()
+    };
+    let symbols = symbols
+        .iter()
+        .copied()
+        .filter(|&symbol| signature.is_observed(symbol));
+    let cells: Vec<(_, Vec<usize>)> = symbols
+        .map(|symbol| (signature[symbol].result(), first_cells(symbol)))
+        .collect();
     let blank = Structure::blank(layout);
     std::iter::repeat_with(move || {
         let mut structure = blank.clone();
@@ -25,9 +38,9 @@ pub fn structures(layout: &Arc<Layout>, symbols: &[SymbolId], random: &mut Rando
             let density = *DENSITIES.choose(random).unwrap_or(&0.5);
             for &cell in cells {
                 structure.set_bit(cell, result.is_none() && random.random_bool(density));
-                result
-                    .iter()
-                    .for_each(|sort| structure.set_bit(cell + random.random_range(0..layout.sizes[sort.0]), true));
+                result.iter().for_each(|sort| {
+                    structure.set_bit(cell + random.random_range(0..layout.sizes[sort.0]), true)
+                });
             }
         }
         structure

@@ -1,7 +1,10 @@
 //! The truth of a formula in given structures.
 
 use super::{Batch, Database, Layout, Query};
-use super::{Expr, Formula, Gates, Interpretation, Quantifier, SortId, Structure, SymbolId, SymbolKind, Words};
+use super::{
+    Expr, Formula, Gates, Interpretation, Quantifier, SortId, Structure, SymbolId, SymbolKind,
+    Words,
+};
 
 /// Up to this many elements in each sort, to try all values costs less than to plan joins.
 const FEW_ELEMENTS: usize = 64;
@@ -9,7 +12,11 @@ const FEW_ELEMENTS: usize = 64;
 impl Layout {
     /// Up to 64 structures can share one walk over the pairs of elements.
     fn suits_joins(&self, structures: usize) -> bool {
-        self.is_listed || self.sizes.iter().any(|&size| size > FEW_ELEMENTS * structures.min(64).isqrt())
+        self.is_listed
+            || self
+                .sizes
+                .iter()
+                .any(|&size| size > FEW_ELEMENTS * structures.min(64).isqrt())
     }
 }
 
@@ -31,10 +38,17 @@ impl Structure {
             return None;
         }
         let mut values = vec![];
-        for binder in formula.prefix.iter().take_while(|binder| binder.quantifier == Quantifier::Forall) {
+        for binder in formula
+            .prefix
+            .iter()
+            .take_while(|binder| binder.quantifier == Quantifier::Forall)
+        {
             let rest = formula.after(values.len() + 1, signature);
             let mut holds = checker.test(&rest);
-            values.push((0..self.size(binder.sort)).find(|&element| !holds(&[&values[..], &[element]].concat()))?);
+            values.push(
+                (0..self.size(binder.sort))
+                    .find(|&element| !holds(&[&values[..], &[element]].concat()))?,
+            );
         }
         Some(values)
     }
@@ -45,7 +59,13 @@ pub struct Checker<'a>(&'a Structure, Option<Database>);
 
 impl<'a> Checker<'a> {
     pub fn new(structure: &'a Structure) -> Self {
-        Checker(structure, structure.layout.suits_joins(1).then(|| Database::new(structure.clone())))
+        Checker(
+            structure,
+            structure
+                .layout
+                .suits_joins(1)
+                .then(|| Database::new(structure.clone())),
+        )
     }
 
     pub fn holds(&self, closed: &Expr) -> bool {
@@ -58,16 +78,32 @@ impl<'a> Checker<'a> {
 
     /// In a large structure, values of the first universal variables at which a closed formula is false.
     pub fn culprits(&self, closed: &Expr) -> Option<Vec<(SortId, usize)>> {
-        let Expr::Quantified(Quantifier::Forall, variables, body) = closed else { return None };
+        let Expr::Quantified(Quantifier::Forall, variables, body) = closed else {
+            return None;
+        };
         let mut values = vec![0; variables.iter().map(|variable| variable.number + 1).max()?];
-        let is_false = Query::new(self.1.as_ref()?, variables, &(**body).clone().negated()).find(&mut values);
-        is_false.then(|| variables.iter().map(|variable| (variable.sort, values[variable.number])).collect())
+        let is_false =
+            Query::new(self.1.as_ref()?, variables, &(**body).clone().negated()).find(&mut values);
+        is_false.then(|| {
+            variables
+                .iter()
+                .map(|variable| (variable.sort, values[variable.number]))
+                .collect()
+        })
     }
 
     /// The truth of an expression for any values of its free variables.
     pub fn test(&self, formula: &Expr) -> impl FnMut(&[usize]) -> bool {
-        let mut query = self.1.as_ref().map(|database| Query::new(database, &[], formula));
-        move |values| query.as_mut().map_or_else(|| self.0.satisfies_at(formula, values), |query| query.holds(values))
+        let mut query = self
+            .1
+            .as_ref()
+            .map(|database| Query::new(database, &[], formula));
+        move |values| {
+            query.as_mut().map_or_else(
+                || self.0.satisfies_at(formula, values),
+                |query| query.holds(values),
+            )
+        }
     }
 }
 
@@ -78,13 +114,21 @@ impl Batch {
         if self.layout.suits_joins(self.len()) {
             for (row, structure) in self.structures().enumerate() {
                 let checker = Checker::new(&structure);
-                formulas.iter().zip(&mut rows).filter(|(it, _)| !checker.holds(it)).for_each(|(_, own)| own.push(row));
+                formulas
+                    .iter()
+                    .zip(&mut rows)
+                    .filter(|(it, _)| !checker.holds(it))
+                    .for_each(|(_, own)| own.push(row));
             }
         } else {
             for (block, (mut frame, count)) in self.frames().enumerate() {
                 for (formula, own) in formulas.iter().zip(&mut rows) {
                     let lanes = frame.truth(&mut Words, &self.layout.signature, formula);
-                    own.extend((0..count).filter(|lane| lanes >> lane & 1 == 0).map(|lane| 64 * block + lane));
+                    own.extend(
+                        (0..count)
+                            .filter(|lane| lanes >> lane & 1 == 0)
+                            .map(|lane| 64 * block + lane),
+                    );
                 }
             }
         }

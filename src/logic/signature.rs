@@ -41,17 +41,26 @@ pub(crate) struct Integers {
 
 impl Sort {
     pub(crate) fn numerals(&self) -> &[(BigInt, SymbolId)] {
-        self.integers.as_ref().map_or(&[], |integers| &integers.numerals)
+        self.integers
+            .as_ref()
+            .map_or(&[], |integers| &integers.numerals)
     }
 
     /// The values of an enumeration or the numerals of an `int` sort, which all differ.
     pub(crate) fn rigid(&self) -> impl Iterator<Item = SymbolId> + Clone {
-        self.values.iter().copied().chain(self.numerals().iter().map(|(_, numeral)| *numeral))
+        self.values
+            .iter()
+            .copied()
+            .chain(self.numerals().iter().map(|(_, numeral)| *numeral))
     }
 
     /// The size nearest to `wanted` that the sort can have.
     pub(crate) fn fit(&self, wanted: usize) -> usize {
-        if self.values.is_empty() { wanted.max(self.numerals().len()) } else { self.values.len() }
+        if self.values.is_empty() {
+            wanted.max(self.numerals().len())
+        } else {
+            self.values.len()
+        }
     }
 }
 
@@ -102,16 +111,25 @@ impl Symbol {
 
     /// The variables that stand for its arguments in a definition.
     pub(crate) fn parameters(&self) -> Vec<Var> {
-        self.arguments.iter().enumerate().map(|(number, &sort)| Var { number, sort }).collect()
+        self.arguments
+            .iter()
+            .enumerate()
+            .map(|(number, &sort)| Var { number, sort })
+            .collect()
     }
 
     pub(crate) fn cells(&self, sizes: &[usize]) -> usize {
-        self.cell_sorts().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul)
+        self.cell_sorts()
+            .map(|sort| sizes[sort.0])
+            .fold(1, usize::saturating_mul)
     }
 
     /// How many tuples of arguments there are.
     pub(crate) fn tuples(&self, sizes: &[usize]) -> usize {
-        self.arguments.iter().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul)
+        self.arguments
+            .iter()
+            .map(|sort| sizes[sort.0])
+            .fold(1, usize::saturating_mul)
     }
 
     /// The sorts that index its cells: the arguments, then a function's result.
@@ -152,12 +170,27 @@ impl Signature {
     pub(crate) fn add_sort(&mut self, name: &str, order: Option<&str>) -> SortId {
         let sort = SortId(self.sorts.len());
         let order = order.map(|order| self.add_symbol(order, vec![sort, sort], SymbolKind::Order));
-        self.sorts.push(Sort { name: name.into(), order, values: vec![], integers: None });
+        self.sorts.push(Sort {
+            name: name.into(),
+            order,
+            values: vec![],
+            integers: None,
+        });
         sort
     }
 
-    pub(crate) fn add_symbol(&mut self, name: &str, arguments: Vec<SortId>, kind: SymbolKind) -> SymbolId {
-        self.add(Symbol { name: name.into(), arguments, kind, definition: None })
+    pub(crate) fn add_symbol(
+        &mut self,
+        name: &str,
+        arguments: Vec<SortId>,
+        kind: SymbolKind,
+    ) -> SymbolId {
+        self.add(Symbol {
+            name: name.into(),
+            arguments,
+            kind,
+            definition: None,
+        })
     }
 
     pub(crate) fn add(&mut self, symbol: Symbol) -> SymbolId {
@@ -167,12 +200,16 @@ impl Signature {
 
     /// Whether the symbol is a value of an enumeration.
     pub(crate) fn is_value(&self, symbol: SymbolId) -> bool {
-        self[symbol].result().is_some_and(|sort| self[sort].values.contains(&symbol))
+        self[symbol]
+            .result()
+            .is_some_and(|sort| self[sort].values.contains(&symbol))
     }
 
     /// Whether the symbol means the same in every structure: a value of an enumeration, or a numeral.
     pub(crate) fn is_rigid(&self, symbol: SymbolId) -> bool {
-        self[symbol].result().is_some_and(|sort| self[sort].rigid().contains(&symbol))
+        self[symbol]
+            .result()
+            .is_some_and(|sort| self[sort].rigid().contains(&symbol))
     }
 
     /// Whether two structures of one size can differ in the symbol's cells. A numeral can lie anywhere in its sort.
@@ -186,7 +223,11 @@ impl Signature {
     }
 
     pub(crate) fn numeral(&self, symbol: SymbolId) -> Option<&BigInt> {
-        self[self[symbol].result()?].numerals().iter().find(|(_, own)| *own == symbol).map(|(value, _)| value)
+        self[self[symbol].result()?]
+            .numerals()
+            .iter()
+            .find(|(_, own)| *own == symbol)
+            .map(|(value, _)| value)
     }
 
     /// Whether the symbol is the `<=` of an `int` sort.
@@ -199,8 +240,12 @@ impl Signature {
         let uses = |symbol: SymbolId| self[symbol].definition.iter().flat_map(Expr::symbols);
         let mut depths: BTreeMap<SymbolId, usize> = BTreeMap::new();
         for symbol in self.closure(self.symbols(), |_| false) {
-            match uses(symbol).try_fold(0, |depth: usize, used| Some(depth.max(depths.get(&used)? + 1))) {
-                Some(depth) if depth <= limits::DEFINITION_DEPTH => drop(depths.insert(symbol, depth)),
+            match uses(symbol).try_fold(0, |depth: usize, used| {
+                Some(depth.max(depths.get(&used)? + 1))
+            }) {
+                Some(depth) if depth <= limits::DEFINITION_DEPTH => {
+                    drop(depths.insert(symbol, depth))
+                }
                 Some(_) => return Some((symbol, vec![])),
                 None => {
                     let mut paths = vec![vec![symbol]];
@@ -223,23 +268,46 @@ impl Signature {
     /// That an enumeration has exactly its values.
     pub(crate) fn enumeration(&self, sort: SortId) -> Option<Expr> {
         let variable = Var { number: 0, sort };
-        let values = self[sort].values.iter().map(|&value| Expr::Apply(value, vec![])).collect_vec();
-        let some = Expr::or(values.iter().map(|value| Expr::equal(Expr::Var(variable), value.clone())));
-        let distinct = values.iter().array_combinations().map(|[a, b]| Expr::equal(a.clone(), b.clone()).negated());
-        (!values.is_empty())
-            .then(|| Expr::and(distinct.chain([Expr::quantified(Quantifier::Forall, vec![variable], some)])))
+        let values = self[sort]
+            .values
+            .iter()
+            .map(|&value| Expr::Apply(value, vec![]))
+            .collect_vec();
+        let some = Expr::or(
+            values
+                .iter()
+                .map(|value| Expr::equal(Expr::Var(variable), value.clone())),
+        );
+        let distinct = values
+            .iter()
+            .array_combinations()
+            .map(|[a, b]| Expr::equal(a.clone(), b.clone()).negated());
+        (!values.is_empty()).then(|| {
+            Expr::and(distinct.chain([Expr::quantified(Quantifier::Forall, vec![variable], some)]))
+        })
     }
 
     /// `node = 3, round = 2`
     pub(crate) fn describe_sizes(&self, sizes: &[usize]) -> String {
-        self.sorts.iter().zip(sizes).map(|(sort, size)| format!("{} = {size}", sort.name)).join(", ")
+        self.sorts
+            .iter()
+            .zip(sizes)
+            .map(|(sort, size)| format!("{} = {size}", sort.name))
+            .join(", ")
     }
 
     /// `stem`, with a number added if a sort or a symbol has that name.
     pub(crate) fn fresh_name(&self, stem: &str) -> String {
-        let names = self.sorts.iter().map(|sort| &sort.name).chain(self.symbols.iter().map(|symbol| &symbol.name));
-        let mut candidates = std::iter::once(stem.to_string()).chain((2..).map(|number| format!("{stem}{number}")));
-        candidates.find(|name| !names.clone().contains(name)).unwrap_or_default()
+        let names = self
+            .sorts
+            .iter()
+            .map(|sort| &sort.name)
+            .chain(self.symbols.iter().map(|symbol| &symbol.name));
+        let mut candidates =
+            std::iter::once(stem.to_string()).chain((2..).map(|number| format!("{stem}{number}")));
+        candidates
+            .find(|name| !names.clone().contains(name))
+            .unwrap_or_default()
     }
 
     /// The roots and what their definitions use, each after all that it uses. The search ends at `known` symbols.
@@ -248,7 +316,11 @@ impl Signature {
         roots: impl IntoIterator<Item = SymbolId>,
         known: impl Fn(SymbolId) -> bool,
     ) -> Vec<SymbolId> {
-        let mut pending: Vec<_> = roots.into_iter().filter(|&root| !known(root)).map(|root| (root, false)).collect();
+        let mut pending: Vec<_> = roots
+            .into_iter()
+            .filter(|&root| !known(root))
+            .map(|root| (root, false))
+            .collect();
         let (mut seen, mut ordered) = (BTreeSet::new(), vec![]);
         pending.reverse();
         while let Some((symbol, expanded)) = pending.pop() {
@@ -268,8 +340,17 @@ impl Signature {
         let (symbol, circle) = self.unfounded()?;
         let name = &self[symbol].name;
         Some(match circle.is_empty() {
-            true => (symbol, format!("`{name}` is defined through more than {} definitions", limits::DEFINITION_DEPTH)),
-            false => (symbol, format!("the definition of `{name}` depends on itself")),
+            true => (
+                symbol,
+                format!(
+                    "`{name}` is defined through more than {} definitions",
+                    limits::DEFINITION_DEPTH
+                ),
+            ),
+            false => (
+                symbol,
+                format!("the definition of `{name}` depends on itself"),
+            ),
         })
     }
 

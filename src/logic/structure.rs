@@ -33,22 +33,35 @@ impl Layout {
     }
 
     /// A layout with cells where those are few enough, and else with lists.
-    pub fn of_any_size(signature: &Arc<Signature>, sizes: Vec<usize>) -> Result<Arc<Layout>, Diagnostic> {
+    pub fn of_any_size(
+        signature: &Arc<Signature>,
+        sizes: Vec<usize>,
+    ) -> Result<Arc<Layout>, Diagnostic> {
         Layout::new(signature, sizes.clone()).or_else(|_| Layout::checked(signature, sizes, true))
     }
 
-    fn checked(signature: &Arc<Signature>, sizes: Vec<usize>, is_listed: bool) -> Result<Arc<Layout>, Diagnostic> {
-        let most = if is_listed { limits::LISTED_ELEMENTS } else { limits::ELEMENTS };
+    fn checked(
+        signature: &Arc<Signature>,
+        sizes: Vec<usize>,
+        is_listed: bool,
+    ) -> Result<Arc<Layout>, Diagnostic> {
+        let most = if is_listed {
+            limits::LISTED_ELEMENTS
+        } else {
+            limits::ELEMENTS
+        };
         if sizes.len() != signature.sorts.len() {
             let sorts = signature.sorts.len();
-            return Err(Diagnostic::error(format!("{} sizes are given for {sorts} sorts", sizes.len())));
+            return Err(Diagnostic::error(format!(
+                "{} sizes are given for {sorts} sorts",
+                sizes.len()
+            )));
         }
         for sort in signature.sorts() {
             let name = &signature[sort].name;
             if sizes[sort.0] == 0 {
-                return Err(
-                    Diagnostic::error(format!("the sort `{name}` is empty")).note("every sort needs an element")
-                );
+                return Err(Diagnostic::error(format!("the sort `{name}` is empty"))
+                    .note("every sort needs an element"));
             }
             if sizes[sort.0] != signature[sort].fit(sizes[sort.0]) {
                 let constants = count(signature[sort].rigid().count(), "constant");
@@ -58,7 +71,9 @@ impl Layout {
                 )));
             }
             if sizes[sort.0] > most {
-                return Err(Diagnostic::error(format!("the sort `{name}` has more than {most} elements")));
+                return Err(Diagnostic::error(format!(
+                    "the sort `{name}` has more than {most} elements"
+                )));
             }
         }
         let mut starts = vec![0];
@@ -79,7 +94,12 @@ impl Layout {
             }
             starts.push(cells);
         }
-        Ok(Arc::new(Layout { signature: Arc::clone(signature), sizes, starts, is_listed }))
+        Ok(Arc::new(Layout {
+            signature: Arc::clone(signature),
+            sizes,
+            starts,
+            is_listed,
+        }))
     }
 
     /// Where the cells of these defined symbols lie if they follow all others.
@@ -92,7 +112,12 @@ impl Layout {
                 return Err(too_many_cells(&self.signature[symbol].name));
             }
         }
-        Ok(Layout { signature: Arc::clone(&self.signature), sizes: self.sizes.clone(), starts, is_listed: false })
+        Ok(Layout {
+            signature: Arc::clone(&self.signature),
+            sizes: self.sizes.clone(),
+            starts,
+            is_listed: false,
+        })
     }
 
     pub fn cells(&self) -> usize {
@@ -111,7 +136,10 @@ impl Layout {
 
     pub fn cell_of(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize>) -> usize {
         let places = self.signature[symbol].cell_sorts().zip(tuple);
-        self.starts[symbol.0] + places.fold(0, |offset, (sort, element)| offset * self.sizes[sort.0] + element)
+        self.starts[symbol.0]
+            + places.fold(0, |offset, (sort, element)| {
+                offset * self.sizes[sort.0] + element
+            })
     }
 
     pub fn cells_of(&self, symbol: SymbolId) -> Range<usize> {
@@ -121,17 +149,28 @@ impl Layout {
     /// The place of a tuple among those of `arguments`.
     pub fn place(&self, symbol: SymbolId, arguments: impl Iterator<Item = usize>) -> usize {
         let places = self.signature[symbol].arguments.iter().zip(arguments);
-        places.fold(0, |place, (sort, element)| place * self.sizes[sort.0] + element)
+        places.fold(0, |place, (sort, element)| {
+            place * self.sizes[sort.0] + element
+        })
     }
 
     /// Every tuple of a symbol's arguments, last argument fastest.
     pub fn arguments(&self, symbol: SymbolId) -> impl Iterator<Item = Vec<usize>> + use<> {
-        tuples(&self.signature[symbol].arguments.iter().map(|sort| self.sizes[sort.0]).collect::<Vec<_>>())
+        tuples(
+            &self.signature[symbol]
+                .arguments
+                .iter()
+                .map(|sort| self.sizes[sort.0])
+                .collect::<Vec<_>>(),
+        )
     }
 }
 
 fn too_many_cells(symbol: &str) -> Diagnostic {
-    Diagnostic::error(format!("with `{symbol}`, a structure of this size has over {} cells", limits::CELLS))
+    Diagnostic::error(format!(
+        "with `{symbol}`, a structure of this size has over {} cells",
+        limits::CELLS
+    ))
 }
 
 /// A finite structure. The elements of a sort are numbered from 0, in order if the sort is ordered.
@@ -152,19 +191,37 @@ impl Structure {
     /// A structure with `sizes[i]` elements in the signature's i-th sort. Every relation is empty
     /// and every function has the value 0, but the values of an enumeration, and numerals, are the elements in turn.
     pub fn new(signature: &Arc<Signature>, sizes: &[usize]) -> Result<Structure, Error> {
-        Ok(Structure::blank(&Layout::of_any_size(signature, sizes.to_vec())?))
+        Ok(Structure::blank(&Layout::of_any_size(
+            signature,
+            sizes.to_vec(),
+        )?))
     }
 
     pub(crate) fn blank(layout: &Arc<Layout>) -> Structure {
-        let mut structure = Structure { layout: Arc::clone(layout), bits: vec![0; layout.words()], lists: vec![] };
+        let mut structure = Structure {
+            layout: Arc::clone(layout),
+            bits: vec![0; layout.words()],
+            lists: vec![],
+        };
         for (id, symbol) in layout.signature.symbols().zip(&layout.signature.symbols) {
             if layout.is_listed {
-                structure.lists.push(Arc::new(vec![0; symbol.result().map_or(0, |_| symbol.tuples(&layout.sizes))]));
+                structure.lists.push(Arc::new(vec![
+                    0;
+                    symbol.result().map_or(0, |_| symbol
+                        .tuples(&layout.sizes))
+                ]));
             } else if symbol.result().is_some() {
-                layout.arguments(id).for_each(|arguments| structure.set_value(id, &arguments, 0));
+                layout
+                    .arguments(id)
+                    .for_each(|arguments| structure.set_value(id, &arguments, 0));
             }
         }
-        for (element, constant) in layout.signature.sorts.iter().flat_map(|sort| sort.rigid().enumerate()) {
+        for (element, constant) in layout
+            .signature
+            .sorts
+            .iter()
+            .flat_map(|sort| sort.rigid().enumerate())
+        {
             structure.set_value(constant, &[], element);
         }
         structure
@@ -174,10 +231,16 @@ impl Structure {
     pub(crate) fn integers(&self) -> Option<Vec<Vec<BigInt>>> {
         let signature = &self.layout.signature;
         let integers = |sort: SortId| {
-            let placed: Vec<_> =
-                signature[sort].numerals().iter().map(|(value, it)| (self.value(*it, &[]), value)).collect();
+            let placed: Vec<_> = signature[sort]
+                .numerals()
+                .iter()
+                .map(|(value, it)| (self.value(*it, &[]), value))
+                .collect();
             let integer = |element: usize| {
-                let (anchor, value) = placed.iter().rfind(|(anchor, _)| *anchor <= element).or(placed.first())?;
+                let (anchor, value) = placed
+                    .iter()
+                    .rfind(|(anchor, _)| *anchor <= element)
+                    .or(placed.first())?;
                 Some(*value + element - anchor)
             };
             Some((0..self.size(sort)).map_while(integer).collect::<Vec<_>>())
@@ -189,8 +252,14 @@ impl Structure {
     /// The same structure over a signature that differs only in its definitions.
     pub(crate) fn over(&self, signature: &Arc<Signature>) -> Option<Structure> {
         let mut other = Structure::blank(&Layout::new(signature, self.layout.sizes.clone()).ok()?);
-        for symbol in signature.symbols().filter(|&symbol| signature[symbol].is_stored()) {
-            let cells = other.layout.cells_of(symbol).zip(self.layout.cells_of(symbol));
+        for symbol in signature
+            .symbols()
+            .filter(|&symbol| signature[symbol].is_stored())
+        {
+            let cells = other
+                .layout
+                .cells_of(symbol)
+                .zip(self.layout.cells_of(symbol));
             cells.for_each(|(to, from)| other.set_bit(to, self.bit(from)));
         }
         Some(other)
@@ -208,7 +277,10 @@ impl Structure {
             return tuple[0] <= tuple[1];
         }
         self.check(relation, tuple.iter().copied());
-        symbol.definition.as_ref().map_or_else(|| self.has(relation, tuple), |body| self.satisfies_at(body, tuple))
+        symbol.definition.as_ref().map_or_else(
+            || self.has(relation, tuple),
+            |body| self.satisfies_at(body, tuple),
+        )
     }
 
     /// Like `holds`, for a stored relation and a tuple that fits it.
@@ -226,7 +298,11 @@ impl Structure {
         let (mut low, mut high) = (0, list.len() / width);
         while low < high {
             let middle = low.midpoint(high);
-            match list[middle * width..][..tuple.len()].iter().map(|&it| it as usize).cmp(tuple.iter().copied()) {
+            match list[middle * width..][..tuple.len()]
+                .iter()
+                .map(|&it| it as usize)
+                .cmp(tuple.iter().copied())
+            {
                 Ordering::Less => low = middle + 1,
                 Ordering::Greater => high = middle,
                 Ordering::Equal => return Ok(middle * width),
@@ -244,10 +320,15 @@ impl Structure {
     /// Like `value`, for arguments that fit.
     pub(super) fn image(&self, function: SymbolId, arguments: &[usize]) -> usize {
         if self.layout.is_listed {
-            return self.lists[function.0][self.layout.place(function, arguments.iter().copied())] as usize;
+            return self.lists[function.0][self.layout.place(function, arguments.iter().copied())]
+                as usize;
         }
-        let first = self.layout.cell_of(function, arguments.iter().copied().chain([0]));
-        (first..self.layout.cells()).position(|cell| self.bit(cell)).unwrap_or(0)
+        let first = self
+            .layout
+            .cell_of(function, arguments.iter().copied().chain([0]));
+        (first..self.layout.cells())
+            .position(|cell| self.bit(cell))
+            .unwrap_or(0)
     }
 
     /// A stored symbol's meaning in the form of `Lists`, whatever the layout.
@@ -259,7 +340,9 @@ impl Structure {
         let mut list = vec![];
         for mut offset in cells.positions(|cell| self.bit(cell)) {
             let start = list.len();
-            let sorts = declared.result().map_or_else(|| declared.arguments.clone(), |sort| vec![sort]);
+            let sorts = declared
+                .result()
+                .map_or_else(|| declared.arguments.clone(), |sort| vec![sort]);
             list.resize(start + sorts.len().max(1), 0);
             for (element, &sort) in list[start..].iter_mut().zip(&sorts).rev() {
                 (*element, offset) = ((offset % self.size(sort)) as u32, offset / self.size(sort));
@@ -272,9 +355,22 @@ impl Structure {
     pub(crate) fn fill(&mut self, relation: SymbolId, cells: &[u32]) {
         let tuples = cells.chunks(self.layout.signature[relation].arguments.len());
         if self.layout.is_listed {
-            self.lists[relation.0] = Arc::new(tuples.sorted_unstable().dedup().flatten().copied().collect());
+            self.lists[relation.0] = Arc::new(
+                tuples
+                    .sorted_unstable()
+                    .dedup()
+                    .flatten()
+                    .copied()
+                    .collect(),
+            );
         } else {
-            tuples.for_each(|it| self.set_bit(self.layout.cell_of(relation, it.iter().map(|&it| it as usize)), true));
+            tuples.for_each(|it| {
+                self.set_bit(
+                    self.layout
+                        .cell_of(relation, it.iter().map(|&it| it as usize)),
+                    true,
+                )
+            });
         }
     }
 
@@ -290,7 +386,10 @@ impl Structure {
         if !self.layout.is_listed {
             return self.set_bit(self.layout.cell(relation, tuple), holds);
         }
-        let (place, cells) = (self.locate(relation, tuple), tuple.iter().map(|&it| it as u32).pad_using(1, |_| 0));
+        let (place, cells) = (
+            self.locate(relation, tuple),
+            tuple.iter().map(|&it| it as u32).pad_using(1, |_| 0),
+        );
         let list = Arc::make_mut(&mut self.lists[relation.0]);
         match place {
             Ok(start) if !holds => drop(list.drain(start..start + cells.len())),
@@ -314,7 +413,9 @@ impl Structure {
     /// How many values a function can have, once the arguments and this one are known to fit.
     fn results(&self, function: SymbolId, arguments: &[usize], value: usize) -> usize {
         let symbol = &self.layout.signature[function];
-        let sort = symbol.result().unwrap_or_else(|| panic!("`{}` is not a function", symbol.name));
+        let sort = symbol
+            .result()
+            .unwrap_or_else(|| panic!("`{}` is not a function", symbol.name));
         self.check(function, arguments.iter().copied().chain([value]));
         self.size(sort)
     }
@@ -322,8 +423,16 @@ impl Structure {
     fn check(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize> + Clone) {
         let declared = &self.layout.signature[symbol];
         let fits = declared.cell_sorts().count() == tuple.clone().count()
-            && declared.cell_sorts().zip(tuple.clone()).all(|(sort, element)| element < self.size(sort));
-        assert!(fits, "{:?} does not fit `{}`", tuple.collect_vec(), declared.name);
+            && declared
+                .cell_sorts()
+                .zip(tuple.clone())
+                .all(|(sort, element)| element < self.size(sort));
+        assert!(
+            fits,
+            "{:?} does not fit `{}`",
+            tuple.collect_vec(),
+            declared.name
+        );
     }
 
     pub(crate) fn bit(&self, cell: usize) -> bool {
@@ -360,7 +469,9 @@ pub(crate) struct Origin {
 impl Origin {
     /// Such as `traces/2-1.csv:17`.
     pub fn place(&self, row: usize) -> String {
-        self.lines.get(row).map_or(self.file.clone(), |line| format!("{}:{line}", self.file))
+        self.lines
+            .get(row)
+            .map_or(self.file.clone(), |line| format!("{}:{line}", self.file))
     }
 }
 
@@ -373,26 +484,45 @@ impl Batch {
     pub fn frames(&self) -> impl Iterator<Item = (Frame<u64>, usize)> {
         let words = self.layout.words();
         self.rows.chunks(64 * words).map(move |rows| {
-            let cells = self.layout.transpose(|lane| &rows[lane * words % rows.len()..][..words]);
+            let cells = self
+                .layout
+                .transpose(|lane| &rows[lane * words % rows.len()..][..words]);
             (self.layout.frame(&cells), rows.len() / words)
         })
     }
 
     /// One of its structures alone.
     pub fn row(&self, row: usize) -> Batch {
-        let (words, Origin { file, lines, elements }) = (self.layout.words(), &self.origin);
+        let (
+            words,
+            Origin {
+                file,
+                lines,
+                elements,
+            },
+        ) = (self.layout.words(), &self.origin);
         let origin = Origin {
             file: file.clone(),
             lines: lines.get(row).copied().into_iter().collect(),
             elements: elements.clone(),
         };
         let rows = self.rows[row * words..][..words].to_vec();
-        Batch { layout: Arc::clone(&self.layout), rows, lists: self.lists.clone(), origin }
+        Batch {
+            layout: Arc::clone(&self.layout),
+            rows,
+            lists: self.lists.clone(),
+            origin,
+        }
     }
 
     /// One structure that comes from no file.
     pub fn of(structure: Structure) -> Batch {
-        Batch { layout: structure.layout, rows: structure.bits, lists: structure.lists, origin: Origin::default() }
+        Batch {
+            layout: structure.layout,
+            rows: structure.bits,
+            lists: structure.lists,
+            origin: Origin::default(),
+        }
     }
 
     pub fn structures(&self) -> impl ExactSizeIterator<Item = Structure> + '_ {

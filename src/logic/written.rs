@@ -11,7 +11,10 @@ pub struct Name {
 
 impl From<Span> for Name {
     fn from(span: Span) -> Name {
-        Name { text: span.text().into(), span }
+        Name {
+            text: span.text().into(),
+            span,
+        }
     }
 }
 
@@ -94,7 +97,10 @@ impl Written {
             Kind::Truth(_) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Temporal => &[],
             Kind::Apply(_, parts) | Kind::And(parts) | Kind::Or(parts) => parts,
             Kind::Not(inner) | Kind::Quantified(_, _, inner) => std::slice::from_ref(inner),
-            Kind::Implies(sides) | Kind::Iff(sides) | Kind::Equal(sides) | Kind::Compared(_, sides) => &sides[..],
+            Kind::Implies(sides)
+            | Kind::Iff(sides)
+            | Kind::Equal(sides)
+            | Kind::Compared(_, sides) => &sides[..],
             Kind::Choice(parts) => &parts[..],
         }
     }
@@ -104,7 +110,13 @@ impl Written {
         fn boxed<const N: usize>(children: Vec<Written>) -> Box<[Written; N]> {
             children.try_into().expect("as many as it has")
         }
-        let only = |children| Box::new(<[Written; 1]>::into_iter(*boxed(children)).next().expect("it has one"));
+        let only = |children| {
+            Box::new(
+                <[Written; 1]>::into_iter(*boxed(children))
+                    .next()
+                    .expect("it has one"),
+            )
+        };
         match &self.kind {
             Kind::Apply(name, _) => Kind::Apply(name.clone(), children),
             Kind::Compared(sign, _) => Kind::Compared(sign, boxed(children)),
@@ -115,7 +127,9 @@ impl Written {
             Kind::Iff(_) => Kind::Iff(boxed(children)),
             Kind::Equal(_) => Kind::Equal(boxed(children)),
             Kind::Choice(_) => Kind::Choice(boxed(children)),
-            Kind::Quantified(quantifier, binders, _) => Kind::Quantified(*quantifier, binders.clone(), only(children)),
+            Kind::Quantified(quantifier, binders, _) => {
+                Kind::Quantified(*quantifier, binders.clone(), only(children))
+            }
             leaf => leaf.clone(),
         }
     }

@@ -35,13 +35,22 @@ impl Analysis {
     pub fn without_tests(root: &Arc<Source>, mut checked: Checked) -> Analysis {
         let (diagnostics, mut index) = (std::mem::take(&mut checked.diagnostics), Index::default());
         let specs = vec![index.add(checked, None)];
-        Analysis { root: Arc::clone(root), specs, index, diagnostics, in_tests: vec![] }
+        Analysis {
+            root: Arc::clone(root),
+            specs,
+            index,
+            diagnostics,
+            in_tests: vec![],
+        }
     }
 
     pub fn add_test(&mut self, test: &Test, files: &Files) {
         let mut checked = self.specs[0].for_test(test, files);
         for error in checked.diagnostics.drain(..).filter(Diagnostic::is_error) {
-            if !self.all().any(|known| known.place() == error.place() && known.message == error.message) {
+            if !self
+                .all()
+                .any(|known| known.place() == error.place() && known.message == error.message)
+            {
                 self.in_tests.push(error);
             }
         }
@@ -58,11 +67,21 @@ impl Analysis {
 
     /// Not counting those in its tests.
     pub fn errors_in(&self, file: &Source) -> usize {
-        let is_there = |error: &&Diagnostic| error.place().is_some_and(|(name, _)| name == file.name);
-        self.diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).filter(is_there).count()
+        let is_there =
+            |error: &&Diagnostic| error.place().is_some_and(|(name, _)| name == file.name);
+        self.diagnostics
+            .iter()
+            .filter(|diagnostic| diagnostic.is_error())
+            .filter(is_there)
+            .count()
     }
 
     pub fn has(&self, file: &Source) -> bool {
-        self.root.name == file.name || self.index.uses.iter().any(|(_, used)| used.name == file.name)
+        self.root.name == file.name
+            || self
+                .index
+                .uses
+                .iter()
+                .any(|(_, used)| used.name == file.name)
     }
 }

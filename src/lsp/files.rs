@@ -24,7 +24,9 @@ pub struct Files {
 
 impl Files {
     pub fn lay(&mut self, source: &Arc<Source>) {
-        self.texts.get_mut().insert(identity(Path::new(&source.name)), Arc::clone(source));
+        self.texts
+            .get_mut()
+            .insert(identity(Path::new(&source.name)), Arc::clone(source));
     }
 }
 
@@ -36,7 +38,8 @@ impl Resolver for Files {
             return Ok(Arc::clone(source));
         }
         refuse_stream(&path)?;
-        disk::read_source(&path).inspect(|source| drop(self.texts.borrow_mut().insert(identity, Arc::clone(source))))
+        disk::read_source(&path)
+            .inspect(|source| drop(self.texts.borrow_mut().insert(identity, Arc::clone(source))))
     }
 
     fn identity(&self, path: &Path) -> PathBuf {
@@ -46,8 +49,14 @@ impl Resolver for Files {
 
 /// Reading a pipe or a device could stall the server, or take its own input away.
 pub fn refuse_stream(path: &Path) -> Result<(), Diagnostic> {
-    match path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
-        true => Err(Diagnostic::error(format!("`{}` is not a plain file", path.display()))),
+    match path
+        .metadata()
+        .is_ok_and(|it| !it.is_file() && !it.is_dir())
+    {
+        true => Err(Diagnostic::error(format!(
+            "`{}` is not a plain file",
+            path.display()
+        ))),
         false => Ok(()),
     }
 }
@@ -56,7 +65,9 @@ pub fn refuse_stream(path: &Path) -> Result<(), Diagnostic> {
 pub fn tidy(path: &Path) -> PathBuf {
     let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
     let folder = path.parent().and_then(|folder| folder.canonicalize().ok());
-    folder.zip(path.file_name()).map_or(path.clone(), |(folder, name)| folder.join(name))
+    folder
+        .zip(path.file_name())
+        .map_or(path.clone(), |(folder, name)| folder.join(name))
 }
 
 pub fn identity(path: &Path) -> PathBuf {
@@ -74,13 +85,20 @@ pub struct Users {
 impl Users {
     /// Looks at the `open` files, those beside them, and all in and below the `folders`.
     pub fn search(folders: &[PathBuf], open: &[&Path], files: &Files) -> Users {
-        let beside = open.iter().filter_map(|path| Some((path.parent()?.to_path_buf(), false)));
-        let mut folders: VecDeque<_> = beside.chain(folders.iter().map(|folder| (identity(folder), true))).collect();
-        let (mut specs, mut entries): (BTreeSet<_>, _) = (open.iter().map(PathBuf::from).collect(), 0);
+        let beside = open
+            .iter()
+            .filter_map(|path| Some((path.parent()?.to_path_buf(), false)));
+        let mut folders: VecDeque<_> = beside
+            .chain(folders.iter().map(|folder| (identity(folder), true)))
+            .collect();
+        let (mut specs, mut entries): (BTreeSet<_>, _) =
+            (open.iter().map(PathBuf::from).collect(), 0);
         let mut seen = BTreeSet::new();
         while let Some((folder, is_deep)) = folders.pop_front().filter(|_| entries < MOST_ENTRIES) {
             // Build tools mark their folders so.
-            if !seen.insert((folder.clone(), is_deep)) || is_deep && folder.join("CACHEDIR.TAG").exists() {
+            if !seen.insert((folder.clone(), is_deep))
+                || is_deep && folder.join("CACHEDIR.TAG").exists()
+            {
                 continue;
             }
             for entry in folder.read_dir().into_iter().flatten().flatten() {
@@ -97,11 +115,21 @@ impl Users {
         }
         let mut direct = BTreeMap::<_, Vec<_>>::new();
         for spec in specs {
-            for used in files.read(&spec).map(|source| used_by(&source)).unwrap_or_default() {
-                direct.entry(identity(&used)).or_default().push(spec.clone());
+            for used in files
+                .read(&spec)
+                .map(|source| used_by(&source))
+                .unwrap_or_default()
+            {
+                direct
+                    .entry(identity(&used))
+                    .or_default()
+                    .push(spec.clone());
             }
         }
-        Users { direct, is_complete: entries < MOST_ENTRIES }
+        Users {
+            direct,
+            is_complete: entries < MOST_ENTRIES,
+        }
     }
 
     /// The files that use this one, directly or not, the nearest first.
@@ -121,11 +149,27 @@ impl Users {
 
 fn used_by(source: &Arc<Source>) -> Vec<PathBuf> {
     // Most specs use no file, and parsing takes longer than this look.
-    let may_use = source.text.split("use").skip(1).any(|rest| rest.trim_start().starts_with(['"', '/']));
-    let items = if may_use { syntax::parse(source).items } else { vec![] };
+    let may_use = source
+        .text
+        .split("use")
+        .skip(1)
+        .any(|rest| rest.trim_start().starts_with(['"', '/']));
+    let items = if may_use {
+        syntax::parse(source).items
+    } else {
+        vec![]
+    };
     let kinds = items.iter().flat_map(|item| match &item.kind {
         ItemKind::Test(test) => test.items.iter().map(|item| &item.kind).collect(),
         kind => vec![kind],
     });
-    kinds.filter_map(|kind| if let ItemKind::UseFile(path) = kind { Some(beside(path)) } else { None }).collect()
+    kinds
+        .filter_map(|kind| {
+            if let ItemKind::UseFile(path) = kind {
+                Some(beside(path))
+            } else {
+                None
+            }
+        })
+        .collect()
 }

@@ -13,9 +13,18 @@ use std::sync::Arc;
 
 /// The name of an encoding of positions, and the number of its units in a character.
 type Encoding = (&'static str, fn(char) -> usize);
-const ENCODINGS: [Encoding; 3] = [("utf-16", char::len_utf16), ("utf-8", char::len_utf8), ("utf-32", |_| 1)];
+const ENCODINGS: [Encoding; 3] = [
+    ("utf-16", char::len_utf16),
+    ("utf-8", char::len_utf8),
+    ("utf-32", |_| 1),
+];
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'-')
+    .remove(b'.')
+    .remove(b'_')
+    .remove(b'~');
 
 /// A text, and where its lines start.
 type Lines = (Arc<Source>, Rc<[usize]>);
@@ -32,14 +41,22 @@ pub struct Places {
 impl Places {
     /// Takes the first encoding that the client offers, or else UTF-16.
     pub fn agree<'a>(&mut self, mut offered: impl Iterator<Item = &'a str>) -> &'static str {
-        self.encoding = offered.find_map(|name| ENCODINGS.iter().position(|(known, _)| *known == name)).unwrap_or(0);
+        self.encoding = offered
+            .find_map(|name| ENCODINGS.iter().position(|(known, _)| *known == name))
+            .unwrap_or(0);
         ENCODINGS[self.encoding].0
     }
 
     fn line_starts(&self, source: &Arc<Source>) -> Rc<[usize]> {
         let mut lines = self.lines.borrow_mut();
-        if !lines.get(&source.name).is_some_and(|(known, _)| Arc::ptr_eq(known, source)) {
-            let starts = [0].into_iter().chain(source.text.match_indices('\n').map(|(end, _)| end + 1)).collect();
+        if !lines
+            .get(&source.name)
+            .is_some_and(|(known, _)| Arc::ptr_eq(known, source))
+        {
+            let starts = [0]
+                .into_iter()
+                .chain(source.text.match_indices('\n').map(|(end, _)| end + 1))
+                .collect();
             lines.insert(source.name.clone(), (Arc::clone(source), starts));
         }
         Rc::clone(&lines[&source.name].1)
@@ -49,15 +66,26 @@ impl Places {
         let starts = self.line_starts(source);
         let position = |offset: usize| {
             let line = starts.partition_point(|&start| start <= offset) - 1;
-            let units: usize = source.text[starts[line]..offset].chars().map(ENCODINGS[self.encoding].1).sum();
-            lsp::Position { line: line as u32, character: units as u32 }
+            let units: usize = source.text[starts[line]..offset]
+                .chars()
+                .map(ENCODINGS[self.encoding].1)
+                .sum();
+            lsp::Position {
+                line: line as u32,
+                character: units as u32,
+            }
         };
-        lsp::Range { start: position(range.start), end: position(range.end) }
+        lsp::Range {
+            start: position(range.start),
+            end: position(range.end),
+        }
     }
 
     /// A position past the end of a line is its end, and one inside a character is its start.
     pub fn offset(&self, source: &Arc<Source>, position: lsp::Position) -> usize {
-        let Some(&start) = self.line_starts(source).get(position.line as usize) else { return source.text.len() };
+        let Some(&start) = self.line_starts(source).get(position.line as usize) else {
+            return source.text.len();
+        };
         let mut units = 0;
         let before = source.text[start..].chars().take_while(|&character| {
             units += ENCODINGS[self.encoding].1(character);
@@ -68,11 +96,16 @@ impl Places {
 
     /// For a file of the standard library, that of a copy which the editor can open.
     pub fn uri(&self, source: &Source) -> Answer<lsp::Uri> {
-        let Some(name) = standard_name(source) else { return Ok(uri(Path::new(&source.name))) };
+        let Some(name) = standard_name(source) else {
+            return Ok(uri(Path::new(&source.name)));
+        };
         let folder = self.library.get_or_init(|| {
-            let private = |_| copy_library(&tempfile::Builder::new().prefix("force").tempdir()?.keep());
-            let copied =
-                cache().ok_or(io::ErrorKind::NotFound.into()).and_then(|it| copy_library(&it)).or_else(private);
+            let private =
+                |_| copy_library(&tempfile::Builder::new().prefix("force").tempdir()?.keep());
+            let copied = cache()
+                .ok_or(io::ErrorKind::NotFound.into())
+                .and_then(|it| copy_library(&it))
+                .or_else(private);
             copied.map_err(|error| format!("cannot write a copy of the standard library: {error}"))
         });
         Ok(uri(&folder.clone()?.join(format!("{name}.force"))))
@@ -81,14 +114,23 @@ impl Places {
 
 /// Whether this is a file of the standard library, or the editor's copy of one.
 pub fn is_standard(source: &Source) -> bool {
-    standard_name(source).is_some() || Path::new(&source.name).parent().is_some_and(|it| it.ends_with(LIBRARY))
+    standard_name(source).is_some()
+        || Path::new(&source.name)
+            .parent()
+            .is_some_and(|it| it.ends_with(LIBRARY))
 }
 
 const LIBRARY: &str = concat!("force-", env!("CARGO_PKG_VERSION"), "/std");
 
 fn cache() -> Option<PathBuf> {
-    let variable = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    variable("XDG_CACHE_HOME").or_else(|| variable("LOCALAPPDATA")).or_else(|| Some(variable("HOME")?.join(".cache")))
+    let variable = |name| {
+        std::env::var_os(name)
+            .map(PathBuf::from)
+            .filter(|path| path.is_absolute())
+    };
+    variable("XDG_CACHE_HOME")
+        .or_else(|| variable("LOCALAPPDATA"))
+        .or_else(|| Some(variable("HOME")?.join(".cache")))
 }
 
 fn copy_library(cache: &Path) -> io::Result<PathBuf> {
@@ -111,15 +153,28 @@ fn copy_library(cache: &Path) -> io::Result<PathBuf> {
 
 fn uri(path: &Path) -> lsp::Uri {
     let path = path.to_string_lossy();
-    let path =
-        if cfg!(windows) { format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/")) } else { path.into() };
+    let path = if cfg!(windows) {
+        format!("/{}", path.trim_start_matches(r"\\?\").replace('\\', "/"))
+    } else {
+        path.into()
+    };
     format!("file://{}", percent_encode(path.as_bytes(), ESCAPED)).into()
 }
 
 /// A document that is no file, such as `untitled:1`, counts as one of that name in the working directory.
 pub fn path(uri: &str) -> PathBuf {
-    let Some(rest) = uri.strip_prefix("file:") else { return uri.replace('/', "%2F").into() };
-    let rest = rest.strip_prefix("//localhost").or(rest.strip_prefix("//")).unwrap_or(rest);
+    let Some(rest) = uri.strip_prefix("file:") else {
+        return uri.replace('/', "%2F").into();
+    };
+    let rest = rest
+        .strip_prefix("//localhost")
+        .or(rest.strip_prefix("//"))
+        .unwrap_or(rest);
     let path = percent_decode_str(rest).decode_utf8_lossy();
-    if cfg!(windows) { path.trim_start_matches('/') } else { &path }.into()
+    if cfg!(windows) {
+        path.trim_start_matches('/')
+    } else {
+        &path
+    }
+    .into()
 }

@@ -33,36 +33,73 @@ impl Family {
     pub fn of(workspace: &Workspace, cursor: &Span) -> Family {
         let files = workspace.files();
         let users = workspace.search_users(&files);
-        let mut family = Family { places: BTreeMap::new(), analyses: vec![], files, is_complete: users.is_complete };
+        let mut family = Family {
+            places: BTreeMap::new(),
+            analyses: vec![],
+            files,
+            is_complete: users.is_complete,
+        };
         let mut touched = vec![cursor.source.name.clone()];
         // A rule that two specs share ties a symbol of the one to a symbol of the other.
         loop {
             let known = family.analyses.len();
-            for path in touched.iter().flat_map(|file| [file.into()].into_iter().chain(users.of(Path::new(file)))) {
-                let Ok(root) = family.files.read(&path) else { continue };
-                if family.analyses.iter().all(|analysis| analysis.root.name != root.name) {
-                    family.analyses.push(workspace.fresh_analysis(&root, &family.files));
+            for path in touched
+                .iter()
+                .flat_map(|file| [file.into()].into_iter().chain(users.of(Path::new(file))))
+            {
+                let Ok(root) = family.files.read(&path) else {
+                    continue;
+                };
+                if family
+                    .analyses
+                    .iter()
+                    .all(|analysis| analysis.root.name != root.name)
+                {
+                    family
+                        .analyses
+                        .push(workspace.fresh_analysis(&root, &family.files));
                 }
             }
             if family.analyses.len() == known {
                 return family;
             }
             family.gather(cursor);
-            let sources = family.places.keys().map(|place| &place.source).filter(|source| !places::is_standard(source));
+            let sources = family
+                .places
+                .keys()
+                .map(|place| &place.source)
+                .filter(|source| !places::is_standard(source));
             touched = sources.map(|source| source.name.clone()).dedup().collect();
         }
     }
 
     fn gather(&mut self, cursor: &Span) {
         let mut neighbours = BTreeMap::<&Span, Vec<(&Span, Spelling)>>::new();
-        for link in self.analyses.iter().flat_map(|analysis| &analysis.index.links) {
+        for link in self
+            .analyses
+            .iter()
+            .flat_map(|analysis| &analysis.index.links)
+        {
             if let Target::Declared(to) = &link.to {
-                neighbours.entry(&link.from).or_default().push((to, Spelling::Name));
-                neighbours.entry(to).or_default().push((&link.from, link.spelling));
+                neighbours
+                    .entry(&link.from)
+                    .or_default()
+                    .push((to, Spelling::Name));
+                neighbours
+                    .entry(to)
+                    .or_default()
+                    .push((&link.from, link.spelling));
             }
         }
-        let start = self.analyses.iter().flat_map(|analysis| analysis.index.links_at(cursor)).next();
-        let mut open = start.map(|link| (&link.from, link.spelling)).into_iter().collect_vec();
+        let start = self
+            .analyses
+            .iter()
+            .flat_map(|analysis| analysis.index.links_at(cursor))
+            .next();
+        let mut open = start
+            .map(|link| (&link.from, link.spelling))
+            .into_iter()
+            .collect_vec();
         self.places.clear();
         while let Some((place, spelling)) = open.pop() {
             if self.places.insert(place.clone(), spelling).is_none() {
@@ -72,7 +109,9 @@ impl Family {
     }
 
     pub fn entity(&self, place: &Span) -> Option<&Entity> {
-        self.analyses.iter().find_map(|analysis| analysis.index.entities.get(place))
+        self.analyses
+            .iter()
+            .find_map(|analysis| analysis.index.entities.get(place))
     }
 
     /// One of its declarations, unless no new name could do.
@@ -80,19 +119,40 @@ impl Family {
         // A file that lacks the names which its user declares is checked there.
         let is_vouched = |part: &Analysis| {
             part.errors_in(&part.root) > 0
-                && self.analyses.iter().any(|it| it.has(&part.root) && it.first_error().is_none())
+                && self
+                    .analyses
+                    .iter()
+                    .any(|it| it.has(&part.root) && it.first_error().is_none())
         };
-        if let Some(error) = self.analyses.iter().filter(|it| !is_vouched(it)).find_map(|it| it.first_error()) {
-            return Err(format!("an error could hide a use of the name, so mend it first: {}", brief(error)));
+        if let Some(error) = self
+            .analyses
+            .iter()
+            .filter(|it| !is_vouched(it))
+            .find_map(|it| it.first_error())
+        {
+            return Err(format!(
+                "an error could hide a use of the name, so mend it first: {}",
+                brief(error)
+            ));
         }
-        let entities = self.places.keys().filter_map(|place| self.entity(place)).collect_vec();
-        let (standard, own): (Vec<_>, Vec<_>) =
-            entities.into_iter().partition(|it| places::is_standard(&it.name.span.source));
+        let entities = self
+            .places
+            .keys()
+            .filter_map(|place| self.entity(place))
+            .collect_vec();
+        let (standard, own): (Vec<_>, Vec<_>) = entities
+            .into_iter()
+            .partition(|it| places::is_standard(&it.name.span.source));
         let first = match (&own[..], &standard[..], self.places.keys().next()) {
             ([first, ..], [], _) => *first,
             ([], [], None) => return Err("there is no name here that the spec declares".into()),
             ([], [], Some(place)) => return Err(format!("{} is built in", quoted(place.text()))),
-            ([], [it, ..], _) => return Err(format!("{} belongs to the standard library", quoted(&it.name.text))),
+            ([], [it, ..], _) => {
+                return Err(format!(
+                    "{} belongs to the standard library",
+                    quoted(&it.name.text)
+                ));
+            }
             ([it, ..], ..) => {
                 return Err(format!(
                     "{} takes the place of the standard library's, which would come back",
@@ -101,15 +161,34 @@ impl Family {
             }
         };
         let name = quoted(&first.name.text);
-        let spelt = |wanted| self.places.iter().find(|(_, spelling)| **spelling == wanted).map(|(place, _)| place);
-        let space = |entity: &Entity| if entity.kind == Kind::TemplateVariable { Kind::Variable } else { entity.kind };
+        let spelt = |wanted| {
+            self.places
+                .iter()
+                .find(|(_, spelling)| **spelling == wanted)
+                .map(|(place, _)| place)
+        };
+        let space = |entity: &Entity| {
+            if entity.kind == Kind::TemplateVariable {
+                Kind::Variable
+            } else {
+                entity.kind
+            }
+        };
         if let Some(place) = spelt(Spelling::AspAuxiliary) {
-            Err(format!("raw ASP at {place} uses a predicate that the compiler names after {name}"))
+            Err(format!(
+                "raw ASP at {place} uses a predicate that the compiler names after {name}"
+            ))
         } else if let Some(other) = own.iter().find(|other| space(other) != space(first)) {
-            let place = spelt(Spelling::AspString).map_or(String::new(), |place| format!(" at {place}"));
-            Err(format!("{name}{place} can mean what {} declares, or what {} does", first.name.span, other.name.span))
+            let place =
+                spelt(Spelling::AspString).map_or(String::new(), |place| format!(" at {place}"));
+            Err(format!(
+                "{name}{place} can mean what {} declares, or what {} does",
+                first.name.span, other.name.span
+            ))
         } else if !self.is_complete
-            && own.iter().any(|it| !matches!(it.kind, Kind::Variable | Kind::Local(_) | Kind::Element))
+            && own
+                .iter()
+                .any(|it| !matches!(it.kind, Kind::Variable | Kind::Local(_) | Kind::Element))
         {
             Err("the workspace is too large to search for other uses; open a smaller folder".into())
         } else {
@@ -123,7 +202,10 @@ impl Family {
             Spelling::AspPredicate => excerpt::helper_name(name),
             Spelling::Name | Spelling::AspAuxiliary => written.into(),
         };
-        self.places.iter().map(|(place, spelling)| (place.clone(), text(spelling))).collect()
+        self.places
+            .iter()
+            .map(|(place, spelling)| (place.clone(), text(spelling)))
+            .collect()
     }
 
     /// Checks every spec again with the edits made, and compares.
@@ -132,11 +214,18 @@ impl Family {
         for own in edits.chunk_by(|(a, _), (b, _)| a.source.name == b.source.name) {
             let Source { name, text } = &*own[0].0.source;
             let mut text = text.clone();
-            own.iter().rev().for_each(|(place, new)| text.replace_range(place.range.clone(), new));
+            own.iter()
+                .rev()
+                .for_each(|(place, new)| text.replace_range(place.range.clone(), new));
             files.lay(&Source::new(name, text));
         }
         for old in &self.analyses {
-            let new = Analysis::new(&files.read(Path::new(&old.root.name)).map_err(|error| brief(&error))?, &files);
+            let new = Analysis::new(
+                &files
+                    .read(Path::new(&old.root.name))
+                    .map_err(|error| brief(&error))?,
+                &files,
+            );
             if let Some(error) = new.first_error().filter(|_| old.first_error().is_none()) {
                 return Err(format!("it would cause an error: {}", brief(error)));
             }
@@ -151,33 +240,59 @@ impl Family {
 }
 
 impl Server {
-    pub(super) fn prepare_rename(&self, at: lsp::TextDocumentPositionParams) -> Answer<lsp::PrepareRenamePlaceholder> {
+    pub(super) fn prepare_rename(
+        &self,
+        at: lsp::TextDocumentPositionParams,
+    ) -> Answer<lsp::PrepareRenamePlaceholder> {
         let (_, cursor) = self.cursor(&at)?;
         let family = Family::of(&self.workspace, &cursor);
-        let placeholder = family.renamable().map_err(|reason| format!("cannot rename: {reason}"))?.name.text.clone();
-        let place = family.places.keys().find(|place| place.contains(&cursor)).unwrap_or(&cursor);
-        Ok(lsp::PrepareRenamePlaceholder { range: self.places.range(place), placeholder })
+        let placeholder = family
+            .renamable()
+            .map_err(|reason| format!("cannot rename: {reason}"))?
+            .name
+            .text
+            .clone();
+        let place = family
+            .places
+            .keys()
+            .find(|place| place.contains(&cursor))
+            .unwrap_or(&cursor);
+        Ok(lsp::PrepareRenamePlaceholder {
+            range: self.places.range(place),
+            placeholder,
+        })
     }
 
     pub(super) fn rename(&self, params: lsp::RenameParams) -> Answer<lsp::WorkspaceEdit> {
         let (_, cursor) = self.cursor(&params.text_document_position_params)?;
         let family = Family::of(&self.workspace, &cursor);
-        let mut open =
-            self.workspace.documents().filter(|it| family.analyses.iter().any(|analysis| analysis.has(&it.source)));
+        let mut open = self.workspace.documents().filter(|it| {
+            family
+                .analyses
+                .iter()
+                .any(|analysis| analysis.has(&it.source))
+        });
         open.try_for_each(|document| document.confirm())?;
-        let edits = renamed(&family, params.new_name.trim()).map_err(|reason| format!("cannot rename: {reason}"))?;
+        let edits = renamed(&family, params.new_name.trim())
+            .map_err(|reason| format!("cannot rename: {reason}"))?;
         self.workspace_edit(&edits)
     }
 }
 
 fn renamed(family: &Family, typed: &str) -> Answer<Vec<Edit>> {
     let entity = family.renamable()?;
-    let inner = typed.strip_prefix('`').and_then(|rest| rest.strip_suffix('`'));
+    let inner = typed
+        .strip_prefix('`')
+        .and_then(|rest| rest.strip_suffix('`'));
     let name = inner.map_or(typed.into(), |inner| inner.replace("``", "`"));
     if name.is_empty() || name.contains(char::is_control) {
         return Err("a name is one line of text, and not empty".into());
-    } else if entity.kind == Kind::Rule && [&name, &entity.name.text].contains(&&MODULO_CLAUSES.into()) {
-        return Err(format!("to `disable`, `{MODULO_CLAUSES}` also means a part of the slice order"));
+    } else if entity.kind == Kind::Rule
+        && [&name, &entity.name.text].contains(&&MODULO_CLAUSES.into())
+    {
+        return Err(format!(
+            "to `disable`, `{MODULO_CLAUSES}` also means a part of the slice order"
+        ));
     }
     let attempt = |written: &str| {
         let edits = family.edits(&name, written);
@@ -188,7 +303,12 @@ fn renamed(family: &Family, typed: &str) -> Answer<Vec<Edit>> {
 }
 
 fn brief(error: &Diagnostic) -> String {
-    error.labels.first().map_or(error.message.clone(), |(place, _)| format!("{} ({place})", error.message))
+    error
+        .labels
+        .first()
+        .map_or(error.message.clone(), |(place, _)| {
+            format!("{} ({place})", error.message)
+        })
 }
 
 /// Every name stands for what it did: none is captured, hidden or merged with another.
@@ -197,18 +317,35 @@ fn same_links(old: &Analysis, new: &Analysis, edits: &[Edit]) -> Answer<()> {
     let mut shifts = BTreeMap::new();
     for own in edits.chunk_by(|(a, _), (b, _)| a.source.name == b.source.name) {
         own.iter().fold(0, |shift, (place, text)| {
-            *shifts.entry(place).or_insert(shift + text.len() as isize - place.range.len() as isize)
+            *shifts
+                .entry(place)
+                .or_insert(shift + text.len() as isize - place.range.len() as isize)
         });
     }
     let moved = |span: &Span| {
-        let last =
-            shifts.range::<&Span, _>(..span).next_back().filter(|(place, _)| place.source.name == span.source.name);
-        span.range.start.wrapping_add_signed(last.map_or(0, |(_, shift)| *shift))
+        let last = shifts
+            .range::<&Span, _>(..span)
+            .next_back()
+            .filter(|(place, _)| place.source.name == span.source.name);
+        span.range
+            .start
+            .wrapping_add_signed(last.map_or(0, |(_, shift)| *shift))
     };
-    let (before, after) = (by_place(old, &moved), by_place(new, &|span| span.range.start));
+    let (before, after) = (
+        by_place(old, &moved),
+        by_place(new, &|span| span.range.start),
+    );
     let lost = before.iter().filter(|(key, _)| !after.contains_key(*key));
-    match after.iter().filter(|(key, _)| !before.contains_key(*key)).chain(lost).next() {
-        Some((_, Link { from, .. })) => Err(format!("{} at {from} would mean something else", quoted(from.text()))),
+    match after
+        .iter()
+        .filter(|(key, _)| !before.contains_key(*key))
+        .chain(lost)
+        .next()
+    {
+        Some((_, Link { from, .. })) => Err(format!(
+            "{} at {from} would mean something else",
+            quoted(from.text())
+        )),
         None => Ok(()),
     }
 }
@@ -216,29 +353,52 @@ fn same_links(old: &Analysis, new: &Analysis, edits: &[Edit]) -> Answer<()> {
 /// A file and an offset, or a built-in word.
 type End<'a> = (&'a str, Option<usize>);
 
-fn by_place<'a>(analysis: &'a Analysis, offset: &dyn Fn(&Span) -> usize) -> BTreeMap<[End<'a>; 2], &'a Link> {
+fn by_place<'a>(
+    analysis: &'a Analysis,
+    offset: &dyn Fn(&Span) -> usize,
+) -> BTreeMap<[End<'a>; 2], &'a Link> {
     let end = |span: &'a Span| (&*span.source.name, Some(offset(span)));
     let ends = |link: &'a Link| match &link.to {
         Target::Declared(place) => [end(&link.from), end(place)],
         Target::Word(word) => [end(&link.from), (&**word, None)],
     };
-    analysis.index.links.iter().map(|link| (ends(link), link)).collect()
+    analysis
+        .index
+        .links
+        .iter()
+        .map(|link| (ends(link), link))
+        .collect()
 }
 
 /// Rules put symbols in order by their names, and raw ASP can do so with sorts and variables too.
 fn same_order(old: &Analysis, new: &Analysis) -> Answer<()> {
     let ranks = |spec: &Spec, kind: Kind| {
         let names = match kind {
-            Kind::Symbol => spec.signature.symbols.iter().map(|it| &*it.name).collect_vec(),
+            Kind::Symbol => spec
+                .signature
+                .symbols
+                .iter()
+                .map(|it| &*it.name)
+                .collect_vec(),
             Kind::Sort => spec.signature.sorts.iter().map(|it| &*it.name).collect(),
             _ => spec.template.variables.iter().map(|it| &*it.name).collect(),
         };
-        (0..names.len()).sorted_by_key(|&place| names[place]).collect_vec()
+        (0..names.len())
+            .sorted_by_key(|&place| names[place])
+            .collect_vec()
     };
     for kind in [Kind::Symbol, Kind::Sort, Kind::TemplateVariable] {
-        let ordering = old.index.orderings.iter().find(|(_, only)| only.is_none_or(|only| only == kind));
+        let ordering = old
+            .index
+            .orderings
+            .iter()
+            .find(|(_, only)| only.is_none_or(|only| only == kind));
         if let Some((place, _)) = ordering
-            && old.specs.iter().zip(&new.specs).any(|(old, new)| ranks(old, kind) != ranks(new, kind))
+            && old
+                .specs
+                .iter()
+                .zip(&new.specs)
+                .any(|(old, new)| ranks(old, kind) != ranks(new, kind))
         {
             return Err(format!(
                 "it would change the alphabetical order of names, on which the comparison at {place} may depend"
@@ -251,26 +411,50 @@ fn same_order(old: &Analysis, new: &Analysis) -> Answer<()> {
 /// Files of examples have names too. They are the user's data, so they are read and never edited.
 fn same_examples(old: &Spec, new: &Spec) -> Answer<()> {
     for structures in [&old.examples, &old.counterexamples] {
-        let present = structures.paths.iter().filter(|(_, path)| path != Path::new("-") && path.exists());
-        let (places, paths): (Vec<&Span>, Vec<PathBuf>) = present.map(|(place, path)| (place, path.clone())).unzip();
-        let Some(place) = places.first() else { continue };
+        let present = structures
+            .paths
+            .iter()
+            .filter(|(_, path)| path != Path::new("-") && path.exists());
+        let (places, paths): (Vec<&Span>, Vec<PathBuf>) =
+            present.map(|(place, path)| (place, path.clone())).unzip();
+        let Some(place) = places.first() else {
+            continue;
+        };
         let read = |spec: &Spec| -> Answer<_> {
-            let form = spec.conventions.mapping.as_ref().map(|mapping| mapping.form);
+            let form = spec
+                .conventions
+                .mapping
+                .as_ref()
+                .map(|mapping| mapping.form);
             let listed = disk::example_files(&paths, form, &mut vec![]);
             listed
                 .and_then(|listed| listed.iter().try_for_each(|it| files::refuse_stream(it)))
                 .map_err(|error| brief(&error))?;
             let input = disk::read_examples(&paths, &spec.signature, &spec.conventions);
             let batches = input
-                .map_err(|error| error.diagnostics.iter().filter(|it| it.is_error()).take(1).map(brief).join(""))?
+                .map_err(|error| {
+                    error
+                        .diagnostics
+                        .iter()
+                        .filter(|it| it.is_error())
+                        .take(1)
+                        .map(brief)
+                        .join("")
+                })?
                 .batches;
             Ok(batches
                 .into_iter()
-                .map(|batch| (batch.origin.elements.iter().map(Vec::len).collect_vec(), batch.rows))
+                .map(|batch| {
+                    (
+                        batch.origin.elements.iter().map(Vec::len).collect_vec(),
+                        batch.rows,
+                    )
+                })
                 .collect_vec())
         };
-        let before = read(old)
-            .map_err(|error| format!("the examples named at {place} may have the name, and cannot be read: {error}"))?;
+        let before = read(old).map_err(|error| {
+            format!("the examples named at {place} may have the name, and cannot be read: {error}")
+        })?;
         let advice = format!("the files of examples named at {place} depend on the name");
         match read(new) {
             Ok(after) if after == before => {}

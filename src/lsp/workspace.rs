@@ -36,7 +36,14 @@ impl Document {
             // This blank is as long as the byte-order mark in every encoding.
             text.replace_range(..3, "\u{2003}");
         }
-        Document { uri, version, source: Source::new(name, text), line_end, in_doubt: false, analysis: OnceCell::new() }
+        Document {
+            uri,
+            version,
+            source: Source::new(name, text),
+            line_end,
+            in_doubt: false,
+            analysis: OnceCell::new(),
+        }
     }
 
     pub fn path(&self) -> &Path {
@@ -45,8 +52,13 @@ impl Document {
 
     /// Edits are only for a text that is known to be the editor's.
     pub fn confirm(&self) -> Answer<()> {
-        let reason = "a message from the editor could not be read; change this file, or open it again";
-        if self.in_doubt { Err(format!("`{}`: {reason}", self.source.name)) } else { Ok(()) }
+        let reason =
+            "a message from the editor could not be read; change this file, or open it again";
+        if self.in_doubt {
+            Err(format!("`{}`: {reason}", self.source.name))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -66,17 +78,24 @@ impl Workspace {
     }
 
     pub fn document(&self, uri: &lsp::Uri) -> Answer<&Document> {
-        self.documents.get(&uri.0).ok_or_else(|| format!("`{}` is not open", uri.0))
+        self.documents
+            .get(&uri.0)
+            .ok_or_else(|| format!("`{}` is not open", uri.0))
     }
 
     pub fn named(&self, name: &str) -> Option<&Document> {
-        self.documents().find(|document| document.source.name == name)
+        self.documents()
+            .find(|document| document.source.name == name)
     }
 
     pub fn set(&mut self, document: Document) {
         let changed = files::identity(document.path());
         for other in self.documents.values_mut() {
-            if other.analysis.get().is_some_and(|(_, read)| read.contains(&changed)) {
+            if other
+                .analysis
+                .get()
+                .is_some_and(|(_, read)| read.contains(&changed))
+            {
                 other.analysis.take();
             }
         }
@@ -90,22 +109,31 @@ impl Workspace {
     }
 
     pub fn forget_disk(&mut self) {
-        self.documents.values_mut().for_each(|document| drop(document.analysis.take()));
+        self.documents
+            .values_mut()
+            .for_each(|document| drop(document.analysis.take()));
         (self.users, self.has_changed) = (OnceCell::new(), true);
     }
 
     pub fn doubt(&mut self) {
-        self.documents.values_mut().for_each(|document| document.in_doubt = true);
+        self.documents
+            .values_mut()
+            .for_each(|document| document.in_doubt = true);
     }
 
     pub fn files(&self) -> Files {
         let mut files = Files::default();
-        self.documents().for_each(|document| files.lay(&document.source));
+        self.documents()
+            .for_each(|document| files.lay(&document.source));
         files
     }
 
     pub fn search_users(&self, files: &Files) -> Users {
-        Users::search(&self.folders, &self.documents().map(Document::path).collect::<Vec<_>>(), files)
+        Users::search(
+            &self.folders,
+            &self.documents().map(Document::path).collect::<Vec<_>>(),
+            files,
+        )
     }
 
     /// A document is a spec by itself, unless it has fewer errors as a part of one that uses it.
@@ -115,11 +143,21 @@ impl Workspace {
             let mut analysis = Analysis::new(&document.source, &files);
             let errors = analysis.errors_in(&document.source);
             if errors > 0 {
-                let users = self.users.get_or_init(|| self.search_users(&self.files())).of(document.path());
-                let roots = users.iter().take(MOST_USERS_TRIED).filter_map(|user| files.read(user).ok());
-                let is_better =
-                    |whole: &Analysis| whole.has(&document.source) && whole.errors_in(&document.source) < errors;
-                analysis = roots.map(|root| Analysis::new(&root, &files)).find(is_better).unwrap_or(analysis);
+                let users = self
+                    .users
+                    .get_or_init(|| self.search_users(&self.files()))
+                    .of(document.path());
+                let roots = users
+                    .iter()
+                    .take(MOST_USERS_TRIED)
+                    .filter_map(|user| files.read(user).ok());
+                let is_better = |whole: &Analysis| {
+                    whole.has(&document.source) && whole.errors_in(&document.source) < errors
+                };
+                analysis = roots
+                    .map(|root| Analysis::new(&root, &files))
+                    .find(is_better)
+                    .unwrap_or(analysis);
             }
             (Rc::new(analysis), files.asked.into_inner())
         };
@@ -129,9 +167,15 @@ impl Workspace {
     /// The analysis of a spec as these files have it. That of an open document serves, unless the disk has changed.
     pub fn fresh_analysis(&self, root: &Arc<Source>, files: &Files) -> Rc<Analysis> {
         let is_current = |(_, used): &(_, Arc<Source>)| {
-            standard_name(used).is_some() || files.read(Path::new(&used.name)).is_ok_and(|now| now.text == used.text)
+            standard_name(used).is_some()
+                || files
+                    .read(Path::new(&used.name))
+                    .is_ok_and(|now| now.text == used.text)
         };
-        match self.named(&root.name).map(|document| self.analysis(document)) {
+        match self
+            .named(&root.name)
+            .map(|document| self.analysis(document))
+        {
             Some(known)
                 if Arc::ptr_eq(&known.root, root)
                     && known.first_error().is_none()
@@ -145,6 +189,7 @@ impl Workspace {
 
     /// The spec that a document was last checked in, if that is another file.
     pub fn host(&self, document: &Document) -> Option<Arc<Source>> {
-        Some(Arc::clone(&self.analysis(document).root)).filter(|root| root.name != document.source.name)
+        Some(Arc::clone(&self.analysis(document).root))
+            .filter(|root| root.name != document.source.name)
     }
 }

@@ -39,9 +39,20 @@ pub struct Space<'a> {
 }
 
 impl<'a> Space<'a> {
-    pub fn new(protocol: &'a Protocol, spec: Spec, template: Option<Template>) -> Result<Space<'a>, Error> {
+    pub fn new(
+        protocol: &'a Protocol,
+        spec: Spec,
+        template: Option<Template>,
+    ) -> Result<Space<'a>, Error> {
         let projection = Projection::new(protocol, spec.signature(), template.is_some())?;
-        Ok(Space { template, spec, projection, engine: None, base: vec![], current: vec![] })
+        Ok(Space {
+            template,
+            spec,
+            projection,
+            engine: None,
+            base: vec![],
+            current: vec![],
+        })
     }
 
     pub fn formulas(&self) -> &[LemmaId] {
@@ -77,7 +88,8 @@ pub struct Candidates<'a> {
 
 impl<'a> Candidates<'a> {
     pub fn new(protocol: &'a Protocol, threads: usize) -> Candidates<'a> {
-        let (spaces, reachable, implied, pool, members, standing, origins, banned) = Default::default();
+        let (spaces, reachable, implied, pool, members, standing, origins, banned) =
+            Default::default();
         let lemmas = Lemmas::new(protocol);
         Candidates {
             generaliser: None,
@@ -110,7 +122,13 @@ impl<'a> Candidates<'a> {
 
     /// Takes in a searched space, in place of those that it covers.
     pub fn adopt(&mut self, space: Space<'a>) {
-        let is_covered = |old: &Space| space.template.iter().zip(&old.template).any(|(new, old)| new.covers(old));
+        let is_covered = |old: &Space| {
+            space
+                .template
+                .iter()
+                .zip(&old.template)
+                .any(|(new, old)| new.covers(old))
+        };
         self.spaces.retain(|old| !is_covered(old));
         self.spaces.push(space);
         self.gather();
@@ -126,10 +144,24 @@ impl<'a> Candidates<'a> {
     }
 
     fn gather(&mut self) {
-        let all = self.spaces.iter().flat_map(|space| &space.current).chain(&self.made).copied();
-        let usable = all.filter(|lemma| !self.banned.contains(lemma) && !self.lemmas.is_safety(*lemma));
-        self.pool = usable.sorted_by_key(|&lemma| self.lemmas.rank(lemma)).dedup().collect();
-        self.members = self.pool.iter().copied().chain(self.lemmas.safety()).collect();
+        let all = self
+            .spaces
+            .iter()
+            .flat_map(|space| &space.current)
+            .chain(&self.made)
+            .copied();
+        let usable =
+            all.filter(|lemma| !self.banned.contains(lemma) && !self.lemmas.is_safety(*lemma));
+        self.pool = usable
+            .sorted_by_key(|&lemma| self.lemmas.rank(lemma))
+            .dedup()
+            .collect();
+        self.members = self
+            .pool
+            .iter()
+            .copied()
+            .chain(self.lemmas.safety())
+            .collect();
     }
 
     /// Brings a space up to date with the examples. Returns false if the stop came first.
@@ -141,16 +173,26 @@ impl<'a> Candidates<'a> {
             (engine, Progress::default())
         });
         engine.set_stop(stop.clone());
-        for batch in self.reachable[fed.reachable..].iter_mut().chain(&mut self.implied[fed.implied..]) {
+        for batch in self.reachable[fed.reachable..]
+            .iter_mut()
+            .chain(&mut self.implied[fed.implied..])
+        {
             engine.pending.push(space.projection.batch(batch)?);
         }
-        *fed = Progress { reachable: self.reachable.len(), implied: self.implied.len() };
+        *fed = Progress {
+            reachable: self.reachable.len(),
+            implied: self.implied.len(),
+        };
         // A redundant lemma does no harm here, and would take long to tell.
         let (found, partial) = engine.search()?;
         if partial {
             return Ok(false);
         }
-        let formulas = found.iter().map(|candidate| space.projection.formula(&candidate.formula(&space.spec.template)));
+        let formulas = found.iter().map(|candidate| {
+            space
+                .projection
+                .formula(&candidate.formula(&space.spec.template))
+        });
         space.current = formulas.map(|formula| self.lemmas.add(formula)).collect();
         for &lemma in &space.current {
             self.standing.entry(lemma).or_default().tested = *fed;
@@ -165,7 +207,10 @@ impl<'a> Candidates<'a> {
     pub fn weaken(&mut self, refuted: &[LemmaId], stop: &Stop) -> Result<bool, Error> {
         let mut spaces = std::mem::take(&mut self.spaces);
         let mut complete = true;
-        for space in spaces.iter_mut().filter(|space| space.current.iter().any(|lemma| refuted.contains(lemma))) {
+        for space in spaces
+            .iter_mut()
+            .filter(|space| space.current.iter().any(|lemma| refuted.contains(lemma)))
+        {
             complete = complete && self.search(space, stop)?;
         }
         self.spaces = spaces;
@@ -174,13 +219,16 @@ impl<'a> Candidates<'a> {
     }
 
     pub fn contains(&self, lemma: LemmaId) -> bool {
-        self.members.contains(&lemma) || self.origins.contains_key(&lemma) && !self.banned.contains(&lemma)
+        self.members.contains(&lemma)
+            || self.origins.contains_key(&lemma) && !self.banned.contains(&lemma)
     }
 
     /// The space from which a lemma comes.
     pub fn home(&self, lemma: LemmaId) -> Option<&Space<'a>> {
         let origin = self.origins.get(&lemma).unwrap_or(&lemma);
-        self.spaces.iter().find(|space| space.current.contains(&lemma) || space.current.contains(origin))
+        self.spaces
+            .iter()
+            .find(|space| space.current.contains(&lemma) || space.current.contains(origin))
     }
 
     /// Whether the lemma holds in all examples. It is tested on new ones only when it is asked for.
@@ -188,11 +236,15 @@ impl<'a> Candidates<'a> {
         let standing = self.standing.entry(lemma).or_default();
         let refutes = |batches: &mut [States], tested: &mut usize| {
             let first = std::mem::replace(tested, batches.len());
-            batches[first..].iter_mut().rev().any(|batch| !self.lemmas.holds(lemma, &mut batch.frame))
+            batches[first..]
+                .iter_mut()
+                .rev()
+                .any(|batch| !self.lemmas.holds(lemma, &mut batch.frame))
         };
         if !standing.unreachable && !standing.unimplied && !self.lemmas.is_safety(lemma) {
             standing.unimplied = refutes(&mut self.implied, &mut standing.tested.implied);
-            standing.unreachable = !standing.unimplied && refutes(&mut self.reachable, &mut standing.tested.reachable);
+            standing.unreachable =
+                !standing.unimplied && refutes(&mut self.reachable, &mut standing.tested.reachable);
         }
         !standing.unreachable && !standing.unimplied
     }
@@ -203,13 +255,17 @@ impl<'a> Candidates<'a> {
         for lemma in [preferred, &self.pool].concat() {
             if !self.lemmas.holds(lemma, &mut suspect.frame) {
                 if self.is_alive(lemma) {
-                    return Some(if preferred.contains(&lemma) || self.made.contains(&lemma) {
-                        lemma
-                    } else {
-                        self.generalised(lemma)
-                    });
+                    return Some(
+                        if preferred.contains(&lemma) || self.made.contains(&lemma) {
+                            lemma
+                        } else {
+                            self.generalised(lemma)
+                        },
+                    );
                 }
-                refuted = refuted.or((self.members.contains(&lemma) && !self.made.contains(&lemma)).then_some(lemma));
+                refuted = refuted.or((self.members.contains(&lemma)
+                    && !self.made.contains(&lemma))
+                .then_some(lemma));
             }
         }
         self.read_off(suspect).or(refuted)
@@ -217,10 +273,17 @@ impl<'a> Candidates<'a> {
 
     fn read_off(&mut self, suspect: &mut Suspect) -> Option<LemmaId> {
         let examples = self.reachable.iter_mut().chain(&mut self.implied);
-        let cube = self.generaliser.as_mut()?.separate(&mut suspect.frame, (suspect.reasons)(), examples)?;
-        let lemma = Some(self.lemmas.add_cube(cube)).filter(|lemma| !self.banned.contains(lemma))?;
-        self.standing.entry(lemma).or_default().tested =
-            Progress { reachable: self.reachable.len(), implied: self.implied.len() };
+        let cube = self.generaliser.as_mut()?.separate(
+            &mut suspect.frame,
+            (suspect.reasons)(),
+            examples,
+        )?;
+        let lemma =
+            Some(self.lemmas.add_cube(cube)).filter(|lemma| !self.banned.contains(lemma))?;
+        self.standing.entry(lemma).or_default().tested = Progress {
+            reachable: self.reachable.len(),
+            implied: self.implied.len(),
+        };
         self.made.push(lemma);
         self.gather();
         Some(lemma)
@@ -230,11 +293,16 @@ impl<'a> Candidates<'a> {
     fn generalised(&mut self, origin: LemmaId) -> LemmaId {
         let widen = self.spaces.iter().all(|space| space.template.is_some());
         let mut lemma = origin;
-        while let Some(stronger) = strengthenings(&self.lemmas[lemma].formula, widen).into_iter().find_map(|formula| {
-            let stronger = self.lemmas.add(formula);
-            (!self.banned.contains(&stronger) && !self.lemmas.is_safety(stronger) && self.is_alive(stronger))
+        while let Some(stronger) = strengthenings(&self.lemmas[lemma].formula, widen)
+            .into_iter()
+            .find_map(|formula| {
+                let stronger = self.lemmas.add(formula);
+                (!self.banned.contains(&stronger)
+                    && !self.lemmas.is_safety(stronger)
+                    && self.is_alive(stronger))
                 .then_some(stronger)
-        }) {
+            })
+        {
             lemma = stronger;
         }
         if lemma != origin {

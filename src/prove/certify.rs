@@ -38,8 +38,12 @@ pub struct Claim {
 impl Claim {
     /// What stays the same when the lemmas are numbered anew.
     fn key(&self, graph: &Graph) -> (usize, [Vec<Expr>; 2]) {
-        let formulas = |lemmas: &Vec<usize>| lemmas.iter().map(|&it| graph.lemmas[it].clone()).collect();
-        (self.transition, [&self.goals, &self.hypotheses].map(formulas))
+        let formulas =
+            |lemmas: &Vec<usize>| lemmas.iter().map(|&it| graph.lemmas[it].clone()).collect();
+        (
+            self.transition,
+            [&self.goals, &self.hypotheses].map(formulas),
+        )
     }
 }
 
@@ -74,25 +78,44 @@ impl<'a> Certifier<'a> {
         processes: usize,
         stop: &Stop,
     ) -> Result<Self, Diagnostic> {
-        let waiters = ThreadPoolBuilder::new().num_threads(processes.min(BATCH)).build();
-        let waiters = waiters.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
-        Ok(Certifier { system, z3, limit, waiters, decided: FxHashMap::default(), stop: stop.clone() })
+        let waiters = ThreadPoolBuilder::new()
+            .num_threads(processes.min(BATCH))
+            .build();
+        let waiters =
+            waiters.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
+        Ok(Certifier {
+            system,
+            z3,
+            limit,
+            waiters,
+            decided: FxHashMap::default(),
+            stop: stop.clone(),
+        })
     }
 
-    pub fn certify(&mut self, graph: &Graph, effort: impl Fn(&Claim) -> Effort) -> Result<Certified, Diagnostic> {
+    pub fn certify(
+        &mut self,
+        graph: &Graph,
+        effort: impl Fn(&Claim) -> Effort,
+    ) -> Result<Certified, Diagnostic> {
         let mut claims = claims(self.system, graph);
         for place in 0..claims.len() {
             if place % (BATCH * self.waiters.current_num_threads()) == 0 {
                 self.ask(
                     graph,
-                    &claims[place..claims.len().min(place + BATCH * self.waiters.current_num_threads())],
+                    &claims[place
+                        ..claims
+                            .len()
+                            .min(place + BATCH * self.waiters.current_num_threads())],
                     0,
                 )?;
             }
             let own = claims[place].clone();
             // The hypotheses that sufficed at small sizes may not in general, and all of them may overwhelm Z3.
             let full = Claim {
-                hypotheses: (0..graph.lemmas.len()).filter(|_| own.transition != INIT).collect(),
+                hypotheses: (0..graph.lemmas.len())
+                    .filter(|_| own.transition != INIT)
+                    .collect(),
                 ..own.clone()
             };
             let effort = effort(&own);
@@ -106,10 +129,14 @@ impl<'a> Certifier<'a> {
                     self.ask(graph, &variants, attempt)?;
                 }
             }
-            match (variants.iter().find(|it| is_proved(self, it)), self.reply(graph, &own)) {
+            match (
+                variants.iter().find(|it| is_proved(self, it)),
+                self.reply(graph, &own),
+            ) {
                 (Some(proved), _) => claims[place] = proved.clone(),
                 (None, (Reply::Sat, seed)) => {
-                    let sizes = obligation(self.system, graph, &own).model_sizes(self.z3, seed, self.limit, &self.stop);
+                    let sizes = obligation(self.system, graph, &own)
+                        .model_sizes(self.z3, seed, self.limit, &self.stop);
                     return Ok(Certified::Refuted(own, sizes));
                 }
                 (None, _) => return Ok(Certified::Undecided(own)),
@@ -133,22 +160,49 @@ impl<'a> Certifier<'a> {
     }
 
     fn reply(&self, graph: &Graph, claim: &Claim) -> (Reply, u32) {
-        self.decided.get(&claim.key(graph)).copied().unwrap_or((Reply::Unknown, 0))
+        self.decided
+            .get(&claim.key(graph))
+            .copied()
+            .unwrap_or((Reply::Unknown, 0))
     }
 
     fn ask(&mut self, graph: &Graph, claims: &[Claim], attempt: usize) -> Result<(), Diagnostic> {
-        let open = claims.iter().filter(|claim| self.reply(graph, claim).0 == Reply::Unknown).collect_vec();
-        let scripts = open.iter().map(|claim| obligation(self.system, graph, claim).script(&[])).collect_vec();
-        let (z3, limit, stop) = (self.z3, self.limit / SHARES_OF_THE_LIMIT[attempt], &self.stop);
+        let open = claims
+            .iter()
+            .filter(|claim| self.reply(graph, claim).0 == Reply::Unknown)
+            .collect_vec();
+        let scripts = open
+            .iter()
+            .map(|claim| obligation(self.system, graph, claim).script(&[]))
+            .collect_vec();
+        let (z3, limit, stop) = (
+            self.z3,
+            self.limit / SHARES_OF_THE_LIMIT[attempt],
+            &self.stop,
+        );
         let check = |scripts: &[String]| match stop.is_due() {
             true => Ok(vec![Reply::Unknown; scripts.len()]),
-            false => z3.check_each(&scripts.iter().map(String::as_str).collect_vec(), attempt as u32, limit, stop),
+            false => z3.check_each(
+                &scripts.iter().map(String::as_str).collect_vec(),
+                attempt as u32,
+                limit,
+                stop,
+            ),
         };
-        let share = scripts.len().div_ceil(self.waiters.current_num_threads()).max(1);
-        let replies: Result<Vec<_>, _> =
-            self.waiters.install(|| scripts.par_chunks(share).with_max_len(1).map(check).collect());
+        let share = scripts
+            .len()
+            .div_ceil(self.waiters.current_num_threads())
+            .max(1);
+        let replies: Result<Vec<_>, _> = self.waiters.install(|| {
+            scripts
+                .par_chunks(share)
+                .with_max_len(1)
+                .map(check)
+                .collect()
+        });
         for (claim, reply) in open.into_iter().zip(replies?.concat()) {
-            self.decided.insert(claim.key(graph), (reply, attempt as u32));
+            self.decided
+                .insert(claim.key(graph), (reply, attempt as u32));
         }
         Ok(())
     }
@@ -157,10 +211,19 @@ impl<'a> Certifier<'a> {
 /// That all lemmas hold initially, and that each is kept by each action that changes one of its symbols.
 fn claims(system: &System, graph: &Graph) -> Vec<Claim> {
     let lemmas = 0..graph.lemmas.len();
-    let mut claims = vec![Claim { transition: INIT, goals: lemmas.clone().collect(), hypotheses: vec![] }];
+    let mut claims = vec![Claim {
+        transition: INIT,
+        goals: lemmas.clone().collect(),
+        hypotheses: vec![],
+    }];
     for (transition, goal) in system.actions().cartesian_product(lemmas) {
         if system.transitions[transition].affects(&graph.lemmas[goal]) {
-            let support = graph.supports.get(&(goal, transition)).into_iter().flatten().copied();
+            let support = graph
+                .supports
+                .get(&(goal, transition))
+                .into_iter()
+                .flatten()
+                .copied();
             claims.push(Claim {
                 transition,
                 goals: vec![goal],
@@ -174,20 +237,51 @@ fn claims(system: &System, graph: &Graph) -> Vec<Claim> {
 /// Unsatisfiable exactly if the claim holds.
 pub fn obligation<'a>(system: &'a System, graph: &Graph, claim: &Claim) -> Query<'a> {
     let mut query = Query::step(system, claim.transition);
-    let hypothesis = |&it: &usize| (format!("{} holds before", graph.label(system, it)), graph.lemmas[it].clone());
-    query.assertions.splice(system.axioms.len()..system.axioms.len(), claim.hypotheses.iter().map(hypothesis));
-    let labels = claim.goals.iter().map(|&goal| graph.label(system, goal)).join(", ");
-    let after = claim.goals.iter().map(|&goal| system.transitions[claim.transition].after(&graph.lemmas[goal]));
-    query.assertions.push((format!("not all of {labels} hold after"), Expr::and(after).negated()));
-    Query { title: format!("{}: {labels}", query.title), ..query }
+    let hypothesis = |&it: &usize| {
+        (
+            format!("{} holds before", graph.label(system, it)),
+            graph.lemmas[it].clone(),
+        )
+    };
+    query.assertions.splice(
+        system.axioms.len()..system.axioms.len(),
+        claim.hypotheses.iter().map(hypothesis),
+    );
+    let labels = claim
+        .goals
+        .iter()
+        .map(|&goal| graph.label(system, goal))
+        .join(", ");
+    let after = claim
+        .goals
+        .iter()
+        .map(|&goal| system.transitions[claim.transition].after(&graph.lemmas[goal]));
+    query.assertions.push((
+        format!("not all of {labels} hold after"),
+        Expr::and(after).negated(),
+    ));
+    Query {
+        title: format!("{}: {labels}", query.title),
+        ..query
+    }
 }
 
 fn certificate(system: &System, graph: &Graph, claims: &[Claim]) -> String {
-    let mut text =
-        format!("; The invariant below is inductive if all {} queries of this file are unsat.\n", claims.len());
+    let mut text = format!(
+        "; The invariant below is inductive if all {} queries of this file are unsat.\n",
+        claims.len()
+    );
     text += "; A lemma needs no query for an action that changes none of its symbols.\n";
     for (lemma, formula) in graph.lemmas.iter().enumerate() {
-        text += &format!(";   [{}] {}\n", graph.label(system, lemma), system.show(formula));
+        text += &format!(
+            ";   [{}] {}\n",
+            graph.label(system, lemma),
+            system.show(formula)
+        );
     }
-    text + "\n" + &claims.iter().map(|claim| obligation(system, graph, claim).script(&[])).join("(reset)\n\n")
+    text + "\n"
+        + &claims
+            .iter()
+            .map(|claim| obligation(system, graph, claim).script(&[]))
+            .join("(reset)\n\n")
 }

@@ -23,7 +23,12 @@ impl<'a> Dynamics<'a> {
     /// Two elements tell one tuple from another.
     pub fn new(system: &'a System, least: &[usize], stop: &Stop) -> Option<Dynamics<'a>> {
         let instance = sizes::fit(system, least, &system.sizes(|_| 2), stop)?;
-        Some(Dynamics { instance, solvers: FxHashMap::default(), raisers: FxHashMap::default(), stop: stop.clone() })
+        Some(Dynamics {
+            instance,
+            solvers: FxHashMap::default(),
+            raisers: FxHashMap::default(),
+            stop: stop.clone(),
+        })
     }
 
     /// Whether the action can make `formula` true where it was false and the `condition` holds.
@@ -33,18 +38,29 @@ impl<'a> Dynamics<'a> {
         if !transition.affects(formula) {
             return false;
         }
-        self.can_happen(action, Expr::and([formula.clone().negated(), transition.after(formula), condition.clone()]))
+        self.can_happen(
+            action,
+            Expr::and([
+                formula.clone().negated(),
+                transition.after(formula),
+                condition.clone(),
+            ]),
+        )
     }
 
     fn can_happen(&mut self, action: usize, event: Expr) -> bool {
-        let event =
-            self.instance.truth(&Expr::quantified(Quantifier::Exists, event.free_variables(), event).miniscoped());
+        let event = self.instance.truth(
+            &Expr::quantified(Quantifier::Exists, event.free_variables(), event).miniscoped(),
+        );
         let solver = self.solvers.entry(action).or_insert_with(|| {
             let mut solver = Encoding::new(None, &self.stop);
             self.instance.constrain(&mut solver, action);
             solver
         });
-        !matches!(solver.solve(&self.instance.circuit, &[event], CONFLICTS), Answer::Unsat(_))
+        !matches!(
+            solver.solve(&self.instance.circuit, &[event], CONFLICTS),
+            Answer::Unsat(_)
+        )
     }
 
     /// Whether each state gives the relation just one element in this place, whatever is in the others.
@@ -52,14 +68,26 @@ impl<'a> Dynamics<'a> {
         let system = self.instance.system;
         let mut others = system.signature[relation].parameters();
         let (fact, value) = (Expr::apply(relation, &others), others.remove(place));
-        let rival = Var { number: others.len() + 1, ..value };
+        let rival = Var {
+            number: others.len() + 1,
+            ..value
+        };
         let is_same = Expr::equal(Expr::Var(rival), Expr::Var(value));
-        let is_alone = fact.with_variables(|it| if it == value { rival } else { it }).implies(is_same);
-        let is_alone = Expr::and([fact, Expr::quantified(Quantifier::Forall, vec![rival], is_alone)]);
-        let broken =
-            Expr::quantified(Quantifier::Forall, others, Expr::quantified(Quantifier::Exists, vec![value], is_alone))
-                .negated();
-        !self.can_happen(INIT, system.transitions[INIT].after(&broken)) && self.raisers(&broken).is_empty()
+        let is_alone = fact
+            .with_variables(|it| if it == value { rival } else { it })
+            .implies(is_same);
+        let is_alone = Expr::and([
+            fact,
+            Expr::quantified(Quantifier::Forall, vec![rival], is_alone),
+        ]);
+        let broken = Expr::quantified(
+            Quantifier::Forall,
+            others,
+            Expr::quantified(Quantifier::Exists, vec![value], is_alone),
+        )
+        .negated();
+        !self.can_happen(INIT, system.transitions[INIT].after(&broken))
+            && self.raisers(&broken).is_empty()
     }
 
     /// The actions that can make the formula true.

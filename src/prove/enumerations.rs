@@ -15,7 +15,8 @@ pub fn specialise(protocol: &mut Protocol) {
     for symbol in protocol.relevant.clone() {
         let signature = protocol.signature();
         if is_spelt_out(&protocol.system, symbol) && !signature.is_value(symbol) {
-            let values = enumerated_sorts(signature, symbol).map(|sort| signature[sort].values.clone());
+            let values =
+                enumerated_sorts(signature, symbol).map(|sort| signature[sort].values.clone());
             for values in values.multi_cartesian_product().collect_vec() {
                 let (name, parameters, body) = at_values(protocol.signature(), symbol, &values);
                 let view = protocol.add_view(&name, &parameters, &body);
@@ -26,23 +27,43 @@ pub fn specialise(protocol: &mut Protocol) {
 }
 
 /// Whether the symbol gets views. It does not for an ordered type, whose variables the guard compares.
-pub fn is_spelt_out(System { signature, orders, .. }: &System, symbol: SymbolId) -> bool {
+pub fn is_spelt_out(
+    System {
+        signature, orders, ..
+    }: &System,
+    symbol: SymbolId,
+) -> bool {
     let sizes = enumerated_sorts(signature, symbol).map(|sort| signature[sort].values.len());
-    sizes.reduce(usize::saturating_mul).is_some_and(|views| views <= MOST_VIEWS)
-        && !enumerated_sorts(signature, symbol).any(|sort| orders.iter().any(|order| order.sort == sort))
+    sizes
+        .reduce(usize::saturating_mul)
+        .is_some_and(|views| views <= MOST_VIEWS)
+        && !enumerated_sorts(signature, symbol)
+            .any(|sort| orders.iter().any(|order| order.sort == sort))
 }
 
 fn enumerated_sorts(signature: &Signature, symbol: SymbolId) -> impl Iterator<Item = SortId> {
-    signature[symbol].cell_sorts().filter(|&sort| !signature[sort].values.is_empty())
+    signature[symbol]
+        .cell_sorts()
+        .filter(|&sort| !signature[sort].values.is_empty())
 }
 
 /// The symbol as a relation, with the values in its enumerated places.
-fn at_values(signature: &Signature, symbol: SymbolId, values: &[SymbolId]) -> (String, Vec<Var>, Expr) {
+fn at_values(
+    signature: &Signature,
+    symbol: SymbolId,
+    values: &[SymbolId],
+) -> (String, Vec<Var>, Expr) {
     let (mut parameters, mut rest) = (vec![], values.iter());
-    let term = |sort: SortId| match (!signature[sort].values.is_empty()).then(|| rest.next()).flatten() {
+    let term = |sort: SortId| match (!signature[sort].values.is_empty())
+        .then(|| rest.next())
+        .flatten()
+    {
         Some(&value) => Expr::Apply(value, vec![]),
         None => {
-            parameters.push(Var { number: parameters.len(), sort });
+            parameters.push(Var {
+                number: parameters.len(),
+                sort,
+            });
             Expr::Var(parameters[parameters.len() - 1])
         }
     };
@@ -51,6 +72,9 @@ fn at_values(signature: &Signature, symbol: SymbolId, values: &[SymbolId]) -> (S
         Some(result) => Expr::equal(Expr::Apply(symbol, terms), result),
         None => Expr::Apply(symbol, terms),
     };
-    let name = std::iter::once(&symbol).chain(values).map(|&part| &signature[part].name).join("_");
+    let name = std::iter::once(&symbol)
+        .chain(values)
+        .map(|&part| &signature[part].name)
+        .join("_");
     (name, parameters, body)
 }

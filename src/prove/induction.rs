@@ -41,7 +41,12 @@ pub struct Induction<'a> {
 
 impl<'a> Induction<'a> {
     pub fn new(protocol: &'a Protocol, stop: &Stop) -> Induction<'a> {
-        Induction { protocol, sites: vec![], revisions: vec![0; protocol.system.transitions.len()], stop: stop.clone() }
+        Induction {
+            protocol,
+            sites: vec![],
+            revisions: vec![0; protocol.system.transitions.len()],
+            stop: stop.clone(),
+        }
     }
 
     pub fn revision(&self, transition: usize) -> usize {
@@ -51,13 +56,28 @@ impl<'a> Induction<'a> {
     /// From now on checks the transitions at these sizes too. Returns whether that is news.
     pub fn watch(&mut self, sizes: &[usize], transitions: impl Iterator<Item = usize>) -> bool {
         if !self.sites.iter().any(|site| site.instance.sizes() == sizes) {
-            let Ok(instance) = Instance::new(&self.protocol.system, sizes) else { return false };
-            self.sites.push(Site { instance, transitions: vec![], truths: FxHashMap::default() });
+            let Ok(instance) = Instance::new(&self.protocol.system, sizes) else {
+                return false;
+            };
+            self.sites.push(Site {
+                instance,
+                transitions: vec![],
+                truths: FxHashMap::default(),
+            });
             self.sites.sort_by_key(|site| site.instance.cells.len());
         }
-        let Some(site) = self.sites.iter_mut().find(|site| site.instance.sizes() == sizes) else { return false };
-        let new = transitions.filter(|transition| !site.transitions.contains(transition)).collect_vec();
-        new.iter().for_each(|&transition| self.revisions[transition] += 1);
+        let Some(site) = self
+            .sites
+            .iter_mut()
+            .find(|site| site.instance.sizes() == sizes)
+        else {
+            return false;
+        };
+        let new = transitions
+            .filter(|transition| !site.transitions.contains(transition))
+            .collect_vec();
+        new.iter()
+            .for_each(|&transition| self.revisions[transition] += 1);
         site.transitions.extend(&new);
         !new.is_empty()
     }
@@ -72,7 +92,11 @@ impl<'a> Induction<'a> {
         mut exclude: impl FnMut(&mut Candidates, &mut Suspect) -> Option<LemmaId>,
     ) -> Result<Vec<LemmaId>, Trace> {
         let (protocol, stop) = (self.protocol, &self.stop);
-        let mut sites = self.sites.iter_mut().filter(|site| site.transitions.contains(&transition)).collect_vec();
+        let mut sites = self
+            .sites
+            .iter_mut()
+            .filter(|site| site.transitions.contains(&transition))
+            .collect_vec();
         let (mut hypotheses, mut solvers) = (given.to_vec(), vec![]);
         // A small counterexample has few facts to choose from.
         for site in &mut sites {
@@ -91,26 +115,52 @@ impl<'a> Induction<'a> {
                     Answer::Unsat(core) => break Some(core),
                     Answer::Unknown => break None,
                 }
-                let (start, sizes) = (State::of_model(&sat, &site.instance.cells, || false), site.instance.sizes());
+                let (start, sizes) = (
+                    State::of_model(&sat, &site.instance.cells, || false),
+                    site.instance.sizes(),
+                );
                 let reasons = || {
-                    let Instance { circuit, cells, steps, .. } = &site.instance;
-                    let reasons =
-                        circuit.reasons([steps[transition].guard, broken], |input| sat.value(input) == Some(true));
+                    let Instance {
+                        circuit,
+                        cells,
+                        steps,
+                        ..
+                    } = &site.instance;
+                    let reasons = circuit.reasons([steps[transition].guard, broken], |input| {
+                        sat.value(input) == Some(true)
+                    });
                     State::frame(
-                        &[State(cells.iter().map(|cell| reasons.contains(&cell.node())).collect())],
+                        &[State(
+                            cells
+                                .iter()
+                                .map(|cell| reasons.contains(&cell.node()))
+                                .collect(),
+                        )],
                         &protocol.system,
                         sizes,
                     )
                 };
                 let frame = State::frame(std::slice::from_ref(&start), &protocol.system, sizes);
                 match (transition != INIT)
-                    .then(|| exclude(candidates, &mut Suspect { frame, reasons: &reasons }))
+                    .then(|| {
+                        exclude(
+                            candidates,
+                            &mut Suspect {
+                                frame,
+                                reasons: &reasons,
+                            },
+                        )
+                    })
                     .flatten()
                 {
                     Some(lemma) => hypotheses.push(lemma),
                     None => {
                         let moves = vec![site.instance.decode(&sat, transition, || false)];
-                        return Err(Trace { sizes: sizes.to_vec(), start, moves });
+                        return Err(Trace {
+                            sizes: sizes.to_vec(),
+                            start,
+                            moves,
+                        });
                     }
                 }
             };
@@ -120,11 +170,22 @@ impl<'a> Induction<'a> {
         hypotheses.sort_by_key(|&lemma| candidates.lemmas.rank(lemma));
         let mut support = vec![];
         for (site, (mut sat, core)) in sites.iter_mut().zip(solvers).rev() {
-            let Some(mut core) = core else { return Ok(hypotheses) };
-            let mut optional = hypotheses.iter().copied().filter(|lemma| !support.contains(lemma)).collect_vec();
+            let Some(mut core) = core else {
+                return Ok(hypotheses);
+            };
+            let mut optional = hypotheses
+                .iter()
+                .copied()
+                .filter(|lemma| !support.contains(lemma))
+                .collect_vec();
             while let Some(worst) = optional.pop() {
                 if core.contains(&site.truth(candidates, worst, None)) {
-                    match site.solve(&mut sat, candidates, &[&support[..], &optional].concat(), CONFLICTS / 10) {
+                    match site.solve(
+                        &mut sat,
+                        candidates,
+                        &[&support[..], &optional].concat(),
+                        CONFLICTS / 10,
+                    ) {
                         Answer::Unsat(smaller) => core = smaller,
                         _ => support.push(worst),
                     }
@@ -143,7 +204,10 @@ impl Site<'_> {
         hypotheses: &[LemmaId],
         conflicts: usize,
     ) -> Answer {
-        let bits = hypotheses.iter().map(|&lemma| self.truth(candidates, lemma, None)).collect_vec();
+        let bits = hypotheses
+            .iter()
+            .map(|&lemma| self.truth(candidates, lemma, None))
+            .collect_vec();
         sat.solve(&self.instance.circuit, &bits, conflicts)
     }
 
@@ -151,7 +215,9 @@ impl Site<'_> {
         *self.truths.entry((lemma, after)).or_insert_with(|| {
             let formula = &candidates.lemmas[lemma].nested;
             match after {
-                Some(transition) => self.instance.truth(&self.instance.system.transitions[transition].after(formula)),
+                Some(transition) => self
+                    .instance
+                    .truth(&self.instance.system.transitions[transition].after(formula)),
                 None => self.instance.truth(formula),
             }
         })

@@ -32,16 +32,27 @@ pub struct Lemmas<'a> {
 impl<'a> Lemmas<'a> {
     pub fn new(protocol: &'a Protocol) -> Lemmas<'a> {
         let alternations = Alternations::of_system(protocol);
-        let mut lemmas = Lemmas { protocol, alternations, lemmas: vec![], ids: FxHashMap::default(), safety: 0 };
+        let mut lemmas = Lemmas {
+            protocol,
+            alternations,
+            lemmas: vec![],
+            ids: FxHashMap::default(),
+            safety: 0,
+        };
         for conjunct in &protocol.system.goals {
             lemmas.add(conjunct.formula.clone());
         }
-        Lemmas { safety: lemmas.lemmas.len(), ..lemmas }
+        Lemmas {
+            safety: lemmas.lemmas.len(),
+            ..lemmas
+        }
     }
 
     pub fn add(&mut self, formula: Expr) -> LemmaId {
         *self.ids.entry(formula).or_insert_with_key(|formula| {
-            let unstratified = self.alternations.conflicts_with(&Alternations::of_lemma(self.protocol, formula));
+            let unstratified = self
+                .alternations
+                .conflicts_with(&Alternations::of_lemma(self.protocol, formula));
             let weight = weight(self.protocol, formula);
             self.lemmas.push(Lemma {
                 formula: formula.clone(),
@@ -77,7 +88,9 @@ impl<'a> Lemmas<'a> {
     pub fn holds(&self, lemma: LemmaId, frame: &mut Frame<u64>) -> bool {
         match &self[lemma].cube {
             Some(cube) => cube.is_absent(self.protocol, frame),
-            None => frame.truth(&mut Words, self.protocol.signature(), &self[lemma].nested) == u64::MAX,
+            None => {
+                frame.truth(&mut Words, self.protocol.signature(), &self[lemma].nested) == u64::MAX
+            }
         }
     }
 }
@@ -96,7 +109,11 @@ fn weight(protocol: &Protocol, formula: &Expr) -> usize {
         Expr::Quantified(Quantifier::Exists, variables, _) => 5 * variables.len(),
         Expr::Apply(symbol, _) if signature[*symbol].result().is_some() => 2,
         Expr::Apply(symbol, _) if protocol.views.contains(symbol) => {
-            4 + 2 * signature[*symbol].definition.iter().flat_map(Expr::bound_variables).count()
+            4 + 2 * signature[*symbol]
+                .definition
+                .iter()
+                .flat_map(Expr::bound_variables)
+                .count()
         }
         Expr::Equal(sides) if sides.iter().all(|side| matches!(side, Expr::Var(_))) => 1,
         Expr::Apply(..) | Expr::Equal(_) => 4,

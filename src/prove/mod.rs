@@ -90,31 +90,74 @@ pub fn prove(
 ) -> Result<Report, Error> {
     if system.goals.is_empty() {
         let message = format!("`{}` states nothing to prove", system.name);
-        return Err(Diagnostic::error(message).note("give the safety property as an `invariant`").into());
+        return Err(Diagnostic::error(message)
+            .note("give the safety property as an `invariant`")
+            .into());
     }
     let least = sizes::smallest(&system, Some(z3), stop)?.unwrap_or_else(|| system.sizes(|_| 1));
     let protocol = &Protocol::new(system, &least, options.without, stop);
-    let threads = options.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let setting = Setting { protocol, least: &least, options: &options, threads, z3, progress };
+    let threads = options
+        .threads
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let setting = Setting {
+        protocol,
+        least: &least,
+        options: &options,
+        threads,
+        z3,
+        progress,
+    };
     let mut outcomes = match options.spec.is_some() || options.largest_space == 0.0 {
         true => vec![attempt::run(&setting, Method::Given, 0, stop)?],
         false => race(&setting, stop)?,
     };
     let system = &protocol.system;
-    let tried = outcomes.iter().flat_map(|outcome| outcome.tried.clone()).collect();
-    let rank = |outcome: &Outcome| (outcome.is_decisive(), outcome.graph.closed(system, &[]).lemmas.len());
+    let tried = outcomes
+        .iter()
+        .flat_map(|outcome| outcome.tried.clone())
+        .collect();
+    let rank = |outcome: &Outcome| {
+        (
+            outcome.is_decisive(),
+            outcome.graph.closed(system, &[]).lemmas.len(),
+        )
+    };
     outcomes.sort_by_key(rank);
-    let Outcome { ending, graph, spec, mut warnings, .. } = outcomes.pop().expect("one attempt always runs");
+    let Outcome {
+        ending,
+        graph,
+        spec,
+        mut warnings,
+        ..
+    } = outcomes.pop().expect("one attempt always runs");
     let (verdict, inductive) = match ending {
         Ending::Proved(certificate) => (Verdict::Proved { certificate }, graph.clone()),
         Ending::Unsafe(trace) => {
             warnings.clear();
-            (Verdict::Unsafe(Execution::of_trace(system, &trace)), Graph::default())
+            (
+                Verdict::Unsafe(Execution::of_trace(system, &trace)),
+                Graph::default(),
+            )
         }
         Ending::Open { last, .. } => {
-            let (counterexample, stopped) = (last.map(|trace| Execution::of_trace(system, &trace)), stop.is_due());
-            let mut certifier = Certifier::new(system, z3, options.query_limit, threads, &stop.extended(GRACE))?;
-            (Verdict::Open { counterexample, stopped }, certifier.inductive_part(&graph)?)
+            let (counterexample, stopped) = (
+                last.map(|trace| Execution::of_trace(system, &trace)),
+                stop.is_due(),
+            );
+            let mut certifier = Certifier::new(
+                system,
+                z3,
+                options.query_limit,
+                threads,
+                &stop.extended(GRACE),
+            )?;
+            (
+                Verdict::Open {
+                    counterexample,
+                    stopped,
+                },
+                certifier.inductive_part(&graph)?,
+            )
         }
     };
     Ok(Report {
@@ -130,18 +173,31 @@ pub fn prove(
 /// Runs attempts until one is decisive, or each method has exhausted its lemmas.
 fn race(setting: &Setting, stop: &Stop) -> Result<Vec<Outcome>, Error> {
     let (race, outcomes) = (stop.branch(), Mutex::new(vec![]));
-    let budget = if setting.threads == 1 { FIRST_TURN } else { FIRST_BUDGET };
+    let budget = if setting.threads == 1 {
+        FIRST_TURN
+    } else {
+        FIRST_BUDGET
+    };
     let work = |mut methods: Vec<Method>| {
         for round in 0.. {
             for method in std::mem::take(&mut methods) {
-                let outcome = attempt::run(setting, method, round, &race.within(budget * (1 << round.min(20))));
+                let outcome = attempt::run(
+                    setting,
+                    method,
+                    round,
+                    &race.within(budget * (1 << round.min(20))),
+                );
                 match &outcome {
-                    Ok(Outcome { ending: Ending::Open { exhausted, .. }, .. }) => {
-                        methods.extend((!exhausted).then_some(method))
-                    }
+                    Ok(Outcome {
+                        ending: Ending::Open { exhausted, .. },
+                        ..
+                    }) => methods.extend((!exhausted).then_some(method)),
                     _ => race.request(),
                 }
-                outcomes.lock().expect("no thread panics with it").push(outcome);
+                outcomes
+                    .lock()
+                    .expect("no thread panics with it")
+                    .push(outcome);
                 if race.is_due() {
                     return;
                 }
@@ -168,5 +224,9 @@ fn race(setting: &Setting, stop: &Stop) -> Result<Vec<Outcome>, Error> {
             drop(running);
         }),
     }
-    outcomes.into_inner().expect("no thread panics with it").into_iter().collect()
+    outcomes
+        .into_inner()
+        .expect("no thread panics with it")
+        .into_iter()
+        .collect()
 }

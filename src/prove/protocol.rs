@@ -23,20 +23,35 @@ pub struct Protocol {
 
 impl Protocol {
     /// `least` are sizes that admit an initial state.
-    pub fn new(system: System, least: &[usize], without: Option<Technique>, stop: &Stop) -> Protocol {
+    pub fn new(
+        system: System,
+        least: &[usize],
+        without: Option<Technique>,
+        stop: &Stop,
+    ) -> Protocol {
         let mut relevant = system.relevant();
         relevant.retain(|&symbol| system.is_declared(symbol));
         // A definition that nothing uses is there to be used in lemmas.
         let is_hint = |&symbol: &SymbolId| {
             let mut support = system.signature.closure([symbol], |_| false).into_iter();
-            support.all(|used| system.signature[used].definition.is_some() || relevant.contains(&used))
+            support
+                .all(|used| system.signature[used].definition.is_some() || relevant.contains(&used))
         };
-        relevant.extend(system.declared.iter().copied().filter(is_hint).collect::<Vec<_>>());
+        relevant.extend(
+            system
+                .declared
+                .iter()
+                .copied()
+                .filter(is_hint)
+                .collect::<Vec<_>>(),
+        );
         let mut dynamics = Dynamics::new(&system, least, stop);
         let is_graph = |&symbol: &SymbolId| {
             let mut places = 0..system.signature[symbol].arguments.len();
             system.signature[symbol].result().is_some()
-                || dynamics.as_mut().is_some_and(|it| places.any(|place| it.is_function(symbol, place)))
+                || dynamics
+                    .as_mut()
+                    .is_some_and(|it| places.any(|place| it.is_function(symbol, place)))
         };
         let graphs = system.declared.iter().copied().filter(is_graph).collect();
         dynamics.take_if(|_| without == Some(Technique::MayYet));
@@ -60,10 +75,16 @@ impl Protocol {
         }
         for order in protocol.system.orders.clone() {
             let pair = protocol.signature()[order.relation].parameters();
-            let body =
-                Expr::or([Expr::apply(order.relation, &pair), Expr::equal(Expr::Var(pair[0]), Expr::Var(pair[1]))]);
+            let body = Expr::or([
+                Expr::apply(order.relation, &pair),
+                Expr::equal(Expr::Var(pair[0]), Expr::Var(pair[1])),
+            ]);
             let name = format!("{}_or_equal", protocol.signature()[order.relation].name);
-            let at_most = if order.strict { protocol.add_view(&name, &pair, &body) } else { order.relation };
+            let at_most = if order.strict {
+                protocol.add_view(&name, &pair, &body)
+            } else {
+                order.relation
+            };
             protocol.at_most.insert(order.sort, at_most);
         }
         enumerations::specialise(&mut protocol);
@@ -93,6 +114,10 @@ impl Protocol {
     /// Whether a spec declares the symbol along with its sort.
     pub fn is_order(&self, symbol: SymbolId) -> bool {
         self.at_most.values().any(|&order| order == symbol)
-            || self.system.orders.iter().any(|order| order.relation == symbol)
+            || self
+                .system
+                .orders
+                .iter()
+                .any(|order| order.relation == symbol)
     }
 }

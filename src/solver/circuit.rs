@@ -42,7 +42,10 @@ pub struct Circuit {
 
 impl Default for Circuit {
     fn default() -> Circuit {
-        Circuit { nodes: vec![Rc::new([])], shared: FxHashMap::default() }
+        Circuit {
+            nodes: vec![Rc::new([])],
+            shared: FxHashMap::default(),
+        }
     }
 }
 
@@ -67,16 +70,29 @@ impl Circuit {
     pub fn exactly_one(&mut self, bits: &[Bit]) -> Bit {
         let mut parts = vec![self.any(bits.iter().copied())];
         for (place, &first) in bits.iter().enumerate() {
-            parts.extend(bits[place + 1..].iter().map(|&second| !self.all([first, second])));
+            parts.extend(
+                bits[place + 1..]
+                    .iter()
+                    .map(|&second| !self.all([first, second])),
+            );
         }
         self.all(parts)
     }
 
     /// The nodes whose values are enough to give the roots theirs, where the inputs have these values.
-    pub fn reasons(&self, roots: impl IntoIterator<Item = Bit>, input: impl Fn(Bit) -> bool) -> FxHashSet<usize> {
+    pub fn reasons(
+        &self,
+        roots: impl IntoIterator<Item = Bit>,
+        input: impl Fn(Bit) -> bool,
+    ) -> FxHashSet<usize> {
         let mut pending: Vec<Bit> = roots.into_iter().collect();
         let (cone, mut wires) = (self.cone(pending.iter().copied()), Wires::new(self));
-        for operand in cone.iter().flat_map(|&gate| self.operands(gate)).chain(&pending).map(|bit| Bit(bit.0 & !1)) {
+        for operand in cone
+            .iter()
+            .flat_map(|&gate| self.operands(gate))
+            .chain(&pending)
+            .map(|bit| Bit(bit.0 & !1))
+        {
             if self.operands(operand.node()).is_empty() {
                 wires.write(&[operand], &[u64::from(input(operand)).wrapping_neg()]);
             }
@@ -90,7 +106,12 @@ impl Circuit {
                 let settling = operands
                     .clone()
                     .filter(|&it| wires.get(it) == 0)
-                    .min_by_key(|it| (!reasons.contains(&it.node()), self.operands(it.node()).len()));
+                    .min_by_key(|it| {
+                        (
+                            !reasons.contains(&it.node()),
+                            self.operands(it.node()).len(),
+                        )
+                    });
                 pending.extend(operands.filter(|&it| settling.is_none_or(|own| own == it)));
             }
         }
@@ -100,13 +121,19 @@ impl Circuit {
     /// The gates that the roots depend on, operands first.
     pub fn cone(&self, roots: impl IntoIterator<Item = Bit>) -> Vec<usize> {
         let mut needed = vec![false; self.len()];
-        roots.into_iter().for_each(|root| needed[root.node()] = true);
+        roots
+            .into_iter()
+            .for_each(|root| needed[root.node()] = true);
         for node in (0..self.len()).rev() {
             if needed[node] {
-                self.nodes[node].iter().for_each(|operand| needed[operand.node()] = true);
+                self.nodes[node]
+                    .iter()
+                    .for_each(|operand| needed[operand.node()] = true);
             }
         }
-        (0..self.len()).filter(|&node| needed[node] && !self.nodes[node].is_empty()).collect()
+        (0..self.len())
+            .filter(|&node| needed[node] && !self.nodes[node].is_empty())
+            .collect()
     }
 }
 
@@ -133,7 +160,11 @@ impl Gates for Circuit {
         match operands[..] {
             [] => Bit::TRUE,
             [only] => only,
-            _ if operands[0] == Bit::FALSE || operands.windows(2).any(|pair| pair[0] == !pair[1]) => Bit::FALSE,
+            _ if operands[0] == Bit::FALSE
+                || operands.windows(2).any(|pair| pair[0] == !pair[1]) =>
+            {
+                Bit::FALSE
+            }
             _ => self.shared.get(&operands[..]).copied().unwrap_or_else(|| {
                 let operands: Rc<[Bit]> = operands.into();
                 let gate = self.push(Rc::clone(&operands));
@@ -150,7 +181,9 @@ impl Schedule {
     pub fn new(circuit: &Circuit, gates: &[usize]) -> Schedule {
         let steps = |&gate: &usize| {
             let operands = circuit.operands(gate);
-            (1..).zip(operands).map(move |(count, &operand)| (operand, gate as u32, count == operands.len()))
+            (1..)
+                .zip(operands)
+                .map(move |(count, &operand)| (operand, gate as u32, count == operands.len()))
         };
         Schedule(gates.iter().flat_map(steps).collect())
     }
@@ -176,7 +209,11 @@ impl Wires {
 
     /// Gives values to inputs. Constants among them keep their own.
     pub fn write(&mut self, inputs: &[Bit], values: &[u64]) {
-        for (input, &value) in inputs.iter().zip(values).filter(|(input, _)| input.node() != 0) {
+        for (input, &value) in inputs
+            .iter()
+            .zip(values)
+            .filter(|(input, _)| input.node() != 0)
+        {
             self.0[input.node()] = value;
         }
     }

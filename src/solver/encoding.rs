@@ -26,8 +26,14 @@ pub struct Encoding {
 impl Encoding {
     /// With a seed, its models vary from call to call.
     pub fn new(seed: Option<u32>, stop: &Stop) -> Encoding {
-        let nodes = [(Bit::TRUE.node(), Sat::constant(true))].into_iter().collect();
-        Encoding { sat: Sat::new(seed, stop), nodes, defined: FxHashSet::default() }
+        let nodes = [(Bit::TRUE.node(), Sat::constant(true))]
+            .into_iter()
+            .collect();
+        Encoding {
+            sat: Sat::new(seed, stop),
+            nodes,
+            defined: FxHashSet::default(),
+        }
     }
 
     pub fn assert(&mut self, circuit: &Circuit, bit: Bit) {
@@ -36,12 +42,22 @@ impl Encoding {
     }
 
     pub fn solve(&mut self, circuit: &Circuit, assumptions: &[Bit], conflicts: usize) -> Answer {
-        let literals: Vec<Lit> = assumptions.iter().map(|&bit| self.encode(circuit, bit)).collect();
+        let literals: Vec<Lit> = assumptions
+            .iter()
+            .map(|&bit| self.encode(circuit, bit))
+            .collect();
         match self.sat.solve(&literals, conflicts) {
             Some(true) => Answer::Sat,
             Some(false) => {
                 let used = |(_, literal): &(&Bit, Lit)| self.sat.needed(*literal);
-                Answer::Unsat(assumptions.iter().zip(literals).filter(used).map(|(&bit, _)| bit).collect())
+                Answer::Unsat(
+                    assumptions
+                        .iter()
+                        .zip(literals)
+                        .filter(used)
+                        .map(|(&bit, _)| bit)
+                        .collect(),
+                )
             }
             None => Answer::Unknown,
         }
@@ -76,7 +92,12 @@ impl Encoding {
         self.literal(root)
     }
 
-    fn imply(&mut self, premise: Bit, alternatives: impl IntoIterator<Item = Bit>, pending: &mut Vec<Bit>) {
+    fn imply(
+        &mut self,
+        premise: Bit,
+        alternatives: impl IntoIterator<Item = Bit>,
+        pending: &mut Vec<Bit>,
+    ) {
         let mut clause = vec![!self.literal(premise)];
         for alternative in alternatives {
             clause.push(self.literal(alternative));
@@ -86,6 +107,10 @@ impl Encoding {
     }
 
     fn literal(&mut self, bit: Bit) -> Lit {
-        *self.nodes.entry(bit.node()).or_insert_with(|| self.sat.variable()) ^ bit.is_negated()
+        *self
+            .nodes
+            .entry(bit.node())
+            .or_insert_with(|| self.sat.variable())
+            ^ bit.is_negated()
     }
 }

@@ -23,8 +23,14 @@ pub struct Unknown {
 impl Unknown {
     /// The other symbols are blank. The formula has none of those.
     pub fn new(layout: &Arc<Layout>, symbols: &[SymbolId], formula: &Expr) -> Unknown {
-        let (signature, mut circuit, blank) = (&layout.signature, Circuit::default(), Structure::blank(layout));
-        let mut cells = (0..layout.cells()).map(|cell| Circuit::constant(blank.bit(cell))).collect_vec();
+        let (signature, mut circuit, blank) = (
+            &layout.signature,
+            Circuit::default(),
+            Structure::blank(layout),
+        );
+        let mut cells = (0..layout.cells())
+            .map(|cell| Circuit::constant(blank.bit(cell)))
+            .collect_vec();
         let (mut conditions, mut open) = (vec![], vec![]);
         for &symbol in symbols.iter().filter(|&&symbol| signature.varies(symbol)) {
             open.extend(layout.cells_of(symbol));
@@ -36,7 +42,13 @@ impl Unknown {
             conditions.extend(rows.map(|row| circuit.exactly_one(row)));
         }
         conditions.push(layout.frame(&cells).truth(&mut circuit, signature, formula));
-        Unknown { is_model: circuit.all(conditions), circuit, cells, open, blank }
+        Unknown {
+            is_model: circuit.all(conditions),
+            circuit,
+            cells,
+            open,
+            blank,
+        }
     }
 
     /// The structure of the solver's last model.
@@ -49,23 +61,42 @@ impl Unknown {
     /// Cells that nothing constrains stay as they are.
     fn read(&self, solver: &Encoding, structure: &mut Structure) {
         for &cell in &self.open {
-            structure.set_bit(cell, solver.value(self.cells[cell]).unwrap_or(structure.bit(cell)));
+            structure.set_bit(
+                cell,
+                solver
+                    .value(self.cells[cell])
+                    .unwrap_or(structure.bit(cell)),
+            );
         }
     }
 }
 
 /// The structures share a layout. Each keeps the cells that no conflict involves, or goes if no model is found.
 pub fn repair(mut structures: Vec<Structure>, formula: &Expr, stop: &Stop) -> Vec<Structure> {
-    let Some(layout) = structures.first().filter(|_| *formula != Expr::TRUE).map(|first| Arc::clone(&first.layout))
+    let Some(layout) = structures
+        .first()
+        .filter(|_| *formula != Expr::TRUE)
+        .map(|first| Arc::clone(&first.layout))
     else {
         return structures;
     };
     let unknown = Unknown::new(&layout, &layout.signature.support(formula), formula);
-    let (Unknown { circuit, cells, open, .. }, mut solver) = (&unknown, Encoding::new(None, stop));
+    let (
+        Unknown {
+            circuit,
+            cells,
+            open,
+            ..
+        },
+        mut solver,
+    ) = (&unknown, Encoding::new(None, stop));
     solver.assert(circuit, unknown.is_model);
     let mut turns = 0..;
     structures.retain_mut(|structure| {
-        let mut wishes: Vec<Bit> = open.iter().map(|&cell| cells[cell].equals(structure.bit(cell))).collect();
+        let mut wishes: Vec<Bit> = open
+            .iter()
+            .map(|&cell| cells[cell].equals(structure.bit(cell)))
+            .collect();
         loop {
             match solver.solve(circuit, &wishes, CONFLICTS) {
                 Answer::Sat => break,

@@ -16,7 +16,9 @@ struct Budget {
 
 impl Callbacks for Budget {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.conflicts = self.conflicts.saturating_sub(usize::from(matches!(kind, ClauseKind::Learnt)));
+        self.conflicts = self
+            .conflicts
+            .saturating_sub(usize::from(matches!(kind, ClauseKind::Learnt)));
     }
 
     fn stop(&self) -> bool {
@@ -41,8 +43,16 @@ impl Sat {
             (options.rnd_pol, options.random_var_freq) = (true, 0.5);
             options.random_seed = f64::from(seed % (1 << 30) + 1);
         }
-        let budget = Budget { conflicts: 0, stop: stop.clone(), polls: Cell::new(0), stopped: Cell::new(false) };
-        let mut sat = Sat { solver: batsat::Solver::new(options, budget), buffer: vec![] };
+        let budget = Budget {
+            conflicts: 0,
+            stop: stop.clone(),
+            polls: Cell::new(0),
+            stopped: Cell::new(false),
+        };
+        let mut sat = Sat {
+            solver: batsat::Solver::new(options, budget),
+            buffer: vec![],
+        };
         let truth = sat.variable();
         sat.add([truth]);
         sat
@@ -92,7 +102,9 @@ impl Sat {
     /// The literals that are true in the last model.
     pub fn model(&self) -> impl Iterator<Item = Lit> {
         let values = self.solver.get_model().iter().zip(0..);
-        values.filter_map(|(&value, index)| Some(Lit::new(Var::unsafe_from_idx(index), known(value)?)))
+        values.filter_map(|(&value, index)| {
+            Some(Lit::new(Var::unsafe_from_idx(index), known(value)?))
+        })
     }
 
     /// The literal's value whatever is assumed, if propagation alone shows one.
@@ -125,7 +137,9 @@ impl Gates for Sat {
 
     fn finish(&mut self, operands: Vec<Lit>) -> Lit {
         let gate = self.variable();
-        operands.iter().for_each(|&operand| self.add([!gate, operand]));
+        operands
+            .iter()
+            .for_each(|&operand| self.add([!gate, operand]));
         self.add(operands.iter().map(|&operand| !operand).chain([gate]));
         gate
     }

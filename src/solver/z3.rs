@@ -35,8 +35,11 @@ pub struct Z3 {
 fn usual() -> OsString {
     let name = format!("z3{}", std::env::consts::EXE_SUFFIX);
     let is_in = |folder: &std::path::Path| folder.join(&name).metadata().is_ok();
-    let is_on_path = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|folder| is_in(&folder));
-    let own = std::env::current_exe().ok().filter(|own| !is_on_path && own.parent().is_some_and(is_in));
+    let is_on_path = std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+        .any(|folder| is_in(&folder));
+    let own = std::env::current_exe()
+        .ok()
+        .filter(|own| !is_on_path && own.parent().is_some_and(is_in));
     own.map_or("z3".into(), |own| own.with_file_name(&name).into())
 }
 
@@ -44,8 +47,13 @@ impl Z3 {
     /// The program named by `FORCE_Z3`, or else the usual one, once it has answered two easy queries rightly.
     pub fn find(stop: &Stop) -> Result<Z3, Diagnostic> {
         let chosen = std::env::var_os("FORCE_Z3").filter(|program| !program.is_empty());
-        let z3 = Z3 { program: chosen.unwrap_or_else(usual) };
-        for (script, right) in [("(check-sat)", Reply::Sat), ("(assert false) (check-sat)", Reply::Unsat)] {
+        let z3 = Z3 {
+            program: chosen.unwrap_or_else(usual),
+        };
+        for (script, right) in [
+            ("(check-sat)", Reply::Sat),
+            ("(assert false) (check-sat)", Reply::Unsat),
+        ] {
             if z3.check(script, 0, Duration::from_secs(30), stop)? != right && !stop.is_due() {
                 return Err(z3.failure("it does not answer as Z3 does"));
             }
@@ -60,7 +68,13 @@ impl Z3 {
     }
 
     /// Each `seed` gives another strategy.
-    pub fn check(&self, script: &str, seed: u32, limit: Duration, stop: &Stop) -> Result<Reply, Diagnostic> {
+    pub fn check(
+        &self,
+        script: &str,
+        seed: u32,
+        limit: Duration,
+        stop: &Stop,
+    ) -> Result<Reply, Diagnostic> {
         Ok(self.check_each(&[script], seed, limit, stop)?[0])
     }
 
@@ -72,10 +86,23 @@ impl Z3 {
         limit: Duration,
         stop: &Stop,
     ) -> Result<Vec<Reply>, Diagnostic> {
-        let option = format!("(set-option :timeout {})\n", limit.as_millis().clamp(1, u32::MAX.into()));
-        let text = scripts.iter().map(|script| format!("{option}{script}")).collect::<Vec<_>>().join("(reset)\n");
-        let output =
-            self.answer(&text, seed, limit.saturating_mul(scripts.len() as u32), stop)?.unwrap_or("timeout".into());
+        let option = format!(
+            "(set-option :timeout {})\n",
+            limit.as_millis().clamp(1, u32::MAX.into())
+        );
+        let text = scripts
+            .iter()
+            .map(|script| format!("{option}{script}"))
+            .collect::<Vec<_>>()
+            .join("(reset)\n");
+        let output = self
+            .answer(
+                &text,
+                seed,
+                limit.saturating_mul(scripts.len() as u32),
+                stop,
+            )?
+            .unwrap_or("timeout".into());
         // An error beside the answers could mean that an assertion was skipped, so they must stand alone.
         let reply = |line: &str| match line.trim() {
             "unsat" => Some(Reply::Unsat),
@@ -91,12 +118,33 @@ impl Z3 {
     }
 
     /// How many elements of each of these sorts a model of the script shows. That is a hint, as Z3's format varies.
-    pub fn sizes(&self, script: &str, sorts: &[&str], seed: u32, limit: Duration, stop: &Stop) -> Vec<usize> {
-        let model =
-            self.answer(&format!("{script}(get-model)\n"), seed, limit, stop).ok().flatten().unwrap_or_default();
-        let elements = model.split([' ', '(', ')', '\n']).filter_map(|word| word.split_once("!val!"));
+    pub fn sizes(
+        &self,
+        script: &str,
+        sorts: &[&str],
+        seed: u32,
+        limit: Duration,
+        stop: &Stop,
+    ) -> Vec<usize> {
+        let model = self
+            .answer(&format!("{script}(get-model)\n"), seed, limit, stop)
+            .ok()
+            .flatten()
+            .unwrap_or_default();
+        let elements = model
+            .split([' ', '(', ')', '\n'])
+            .filter_map(|word| word.split_once("!val!"));
         let elements: std::collections::BTreeSet<(&str, &str)> = elements.collect();
-        sorts.iter().map(|sort| elements.iter().filter(|(own, _)| own == sort).count().max(1)).collect()
+        sorts
+            .iter()
+            .map(|sort| {
+                elements
+                    .iter()
+                    .filter(|(own, _)| own == sort)
+                    .count()
+                    .max(1)
+            })
+            .collect()
     }
 
     fn fault(&self, what: String) -> Diagnostic {
@@ -104,9 +152,19 @@ impl Z3 {
     }
 
     /// What Z3 prints, if it ends in time.
-    fn answer(&self, script: &str, seed: u32, limit: Duration, stop: &Stop) -> Result<Option<String>, Diagnostic> {
-        let ended = self.run(script, seed, limit, stop).map_err(|error| self.failure(error))?;
-        let Some((status, [output, messages])) = ended else { return Ok(None) };
+    fn answer(
+        &self,
+        script: &str,
+        seed: u32,
+        limit: Duration,
+        stop: &Stop,
+    ) -> Result<Option<String>, Diagnostic> {
+        let ended = self
+            .run(script, seed, limit, stop)
+            .map_err(|error| self.failure(error))?;
+        let Some((status, [output, messages])) = ended else {
+            return Ok(None);
+        };
         if status.success() {
             return Ok(Some(output));
         }
@@ -114,12 +172,22 @@ impl Z3 {
         std::thread::sleep(Duration::from_millis(100));
         let fault = self.fault(match status.code() {
             None => format!("crashed or was killed, with {status}"),
-            Some(code @ 129..160) => format!("failed with exit status {code}, a shell's for signal {}", code - 128),
+            Some(code @ 129..160) => format!(
+                "failed with exit status {code}, a shell's for signal {}",
+                code - 128
+            ),
             Some(code) => format!("failed with exit status {code}"),
         });
-        let printed =
-            output.lines().chain(messages.lines()).take(3).map(|line| format!("it printed: {}", one_line(line)));
-        if stop.is_due() { Ok(None) } else { Err(printed.fold(fault, Diagnostic::note)) }
+        let printed = output
+            .lines()
+            .chain(messages.lines())
+            .take(3)
+            .map(|line| format!("it printed: {}", one_line(line)));
+        if stop.is_due() {
+            Ok(None)
+        } else {
+            Err(printed.fold(fault, Diagnostic::note))
+        }
     }
 
     /// Files stand in for pipes, which could fill up and block.
@@ -130,18 +198,31 @@ impl Z3 {
         limit: Duration,
         stop: &Stop,
     ) -> io::Result<Option<(ExitStatus, [String; 2])>> {
-        let (mut input, output, messages) = (tempfile::tempfile()?, tempfile::tempfile()?, tempfile::tempfile()?);
+        let (mut input, output, messages) = (
+            tempfile::tempfile()?,
+            tempfile::tempfile()?,
+            tempfile::tempfile()?,
+        );
         input.write_all(script.as_bytes())?;
         input.rewind()?;
         let mut command = Command::new(&self.program);
         // Its own limit ends it even if this process is killed.
         let seconds = limit.as_secs().min(1 << 20) + 2;
-        command.args(["-in", "-smt2", &format!("-T:{seconds}"), &format!("smt.random_seed={seed}")]);
+        command.args([
+            "-in",
+            "-smt2",
+            &format!("-T:{seconds}"),
+            &format!("smt.random_seed={seed}"),
+        ]);
         command.args(STRATEGIES[seed as usize % STRATEGIES.len()].split_whitespace());
         // A group of its own keeps Ctrl-C from it, and lets the children of a wrapper be ended with it.
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(&mut command, 0);
-        let mut child = command.stdin(input).stdout(output.try_clone()?).stderr(messages.try_clone()?).spawn()?;
+        let mut child = command
+            .stdin(input)
+            .stdout(output.try_clone()?)
+            .stderr(messages.try_clone()?)
+            .spawn()?;
         let deadline = stop.within(limit);
         while child.try_wait()?.is_none() && !deadline.is_due() {
             std::thread::sleep(Duration::from_millis(1));

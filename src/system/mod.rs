@@ -25,9 +25,12 @@ pub use parts::Parts;
 
 /// The systems that a text describes, all of which are to be proved; and warnings.
 /// Its language is told by its extension, or else by how it starts.
-pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
-    let is_mypyvy =
-        source.name.ends_with(".pyv") || !source.name.ends_with(".ivy") && mypyvy::is_recognised(&source.text);
+pub fn read(
+    source: &Arc<Source>,
+    resolver: &dyn Resolver,
+) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
+    let is_mypyvy = source.name.ends_with(".pyv")
+        || !source.name.ends_with(".ivy") && mypyvy::is_recognised(&source.text);
     match is_mypyvy {
         true => mypyvy::read(source).map(|(system, warnings)| (vec![system], warnings)),
         false => ivy::read(source, resolver),
@@ -57,14 +60,27 @@ impl Transition {
     }
 
     pub fn affects(&self, formula: &Expr) -> bool {
-        formula.symbols().any(|symbol| self.updates.contains_key(&symbol))
+        formula
+            .symbols()
+            .any(|symbol| self.updates.contains_key(&symbol))
     }
 
     /// Gives a defined symbol its next version, if what it is defined from can change.
     pub fn derive(&mut self, signature: &mut Signature, symbol: SymbolId) {
-        let Some(body) = signature[symbol].definition.as_ref().filter(|body| self.affects(body)) else { return };
-        let version = Symbol { definition: Some(self.after(body)), ..signature[symbol].clone() };
-        self.updates.entry(symbol).or_insert_with(|| signature.add(version));
+        let Some(body) = signature[symbol]
+            .definition
+            .as_ref()
+            .filter(|body| self.affects(body))
+        else {
+            return;
+        };
+        let version = Symbol {
+            definition: Some(self.after(body)),
+            ..signature[symbol].clone()
+        };
+        self.updates
+            .entry(symbol)
+            .or_insert_with(|| signature.add(version));
     }
 }
 
@@ -113,20 +129,39 @@ pub const INIT: usize = 0;
 
 impl System {
     pub fn new(source: &Source, parts: Parts) -> System {
-        let Parts { part, language, mut signature, declared, axioms, invariants, assertions, mut transitions, starts } =
-            parts;
+        let Parts {
+            part,
+            language,
+            mut signature,
+            declared,
+            axioms,
+            invariants,
+            assertions,
+            mut transitions,
+            starts,
+        } = parts;
         for symbol in signature.closure(declared.iter().copied(), |_| false) {
-            transitions.iter_mut().for_each(|transition| transition.derive(&mut signature, symbol));
+            transitions
+                .iter_mut()
+                .for_each(|transition| transition.derive(&mut signature, symbol));
         }
         let split = |Stated { formula, span }| {
             let conjuncts = formula.conjuncts().into_iter().pad_using(1, |_| Expr::TRUE);
-            conjuncts.map(move |formula| Stated { formula, span: span.clone() })
+            conjuncts.map(move |formula| Stated {
+                formula,
+                span: span.clone(),
+            })
         };
         let flags = assertions.iter().map(|(flag, _)| *flag).collect_vec();
-        let unset =
-            assertions.into_iter().map(|(flag, span)| Stated { formula: Expr::apply(flag, &[]).negated(), span });
-        let labels =
-            source.text.split("[force_").skip(1).filter_map(|rest| rest.split_once(']')?.0.parse::<u32>().ok());
+        let unset = assertions.into_iter().map(|(flag, span)| Stated {
+            formula: Expr::apply(flag, &[]).negated(),
+            span,
+        });
+        let labels = source
+            .text
+            .split("[force_")
+            .skip(1)
+            .filter_map(|rest| rest.split_once(']')?.0.parse::<u32>().ok());
         let mut system = System {
             name: source.name.clone(),
             last_label: labels.max().unwrap_or(0) as usize,
@@ -136,7 +171,9 @@ impl System {
                 .filter(|&symbol| signature[symbol].definition.is_none())
                 .chain(flags.clone())
                 .collect(),
-            goals: unset.chain(invariants.into_iter().flat_map(split)).collect(),
+            goals: unset
+                .chain(invariants.into_iter().flat_map(split))
+                .collect(),
             flags,
             part,
             orders: vec![],
@@ -154,10 +191,20 @@ impl System {
 
     /// Adds a relation that abbreviates a formula over the state, with these variables as its arguments.
     pub fn define(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {
-        let (name, arguments) = (self.signature.fresh_name(name), parameters.iter().map(|it| it.sort).collect());
+        let (name, arguments) = (
+            self.signature.fresh_name(name),
+            parameters.iter().map(|it| it.sort).collect(),
+        );
         let definition = Some(body.over(parameters));
-        let symbol = self.signature.add(Symbol { name, arguments, kind: SymbolKind::Relation, definition });
-        self.transitions.iter_mut().for_each(|transition| transition.derive(&mut self.signature, symbol));
+        let symbol = self.signature.add(Symbol {
+            name,
+            arguments,
+            kind: SymbolKind::Relation,
+            definition,
+        });
+        self.transitions
+            .iter_mut()
+            .for_each(|transition| transition.derive(&mut self.signature, symbol));
         symbol
     }
 
@@ -172,7 +219,8 @@ impl System {
 
     /// A formula in the system's own language and over its own symbols.
     pub fn show(&self, formula: &Expr) -> String {
-        let spell = |number, name: &str| (self.language.spell)(name, number < self.signature.sorts.len());
+        let spell =
+            |number, name: &str| (self.language.spell)(name, number < self.signature.sorts.len());
         let names = Names::given(&self.signature, self.language.format, spell);
         names.expr(&formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol)))
     }
@@ -180,10 +228,23 @@ impl System {
     /// The declaration that adds a lemma to the system's text.
     pub fn declaration(&self, label: &str, lemma: &Expr) -> String {
         // mypyvy refuses an invariant that has no mutable symbol, so such a lemma repeats a goal that has one.
-        let is_refused = |it: &Expr| self.language.format == Format::Mypyvy && !self.transitions[INIT].affects(it);
-        let goal = self.goals.iter().map(|goal| &goal.formula).find(|goal| is_refused(lemma) && !is_refused(goal));
-        let formula = goal.map_or(lemma.clone(), |goal| Expr::and([lemma.clone(), goal.clone()]));
-        format!("{} [{label}] {}{}", self.language.opening, self.show(&formula), self.language.closing)
+        let is_refused = |it: &Expr| {
+            self.language.format == Format::Mypyvy && !self.transitions[INIT].affects(it)
+        };
+        let goal = self
+            .goals
+            .iter()
+            .map(|goal| &goal.formula)
+            .find(|goal| is_refused(lemma) && !is_refused(goal));
+        let formula = goal.map_or(lemma.clone(), |goal| {
+            Expr::and([lemma.clone(), goal.clone()])
+        });
+        format!(
+            "{} [{label}] {}{}",
+            self.language.opening,
+            self.show(&formula),
+            self.language.closing
+        )
     }
 
     /// The wanted size of each sort, except that an enumeration has its own.
@@ -200,18 +261,29 @@ impl System {
     }
 
     pub fn is_mutable(&self, symbol: SymbolId) -> bool {
-        self.actions().any(|action| self.transitions[action].next(symbol) != symbol)
+        self.actions()
+            .any(|action| self.transitions[action].next(symbol) != symbol)
     }
 
     /// The symbols whose values in a state can bear on safety.
     pub fn relevant(&self) -> BTreeSet<SymbolId> {
         let actions = &self.transitions[self.actions()];
-        let roots = self.goals.iter().map(|it| &it.formula).chain(actions.iter().flat_map(|action| &action.guards));
+        let roots = self
+            .goals
+            .iter()
+            .map(|it| &it.formula)
+            .chain(actions.iter().flat_map(|action| &action.guards));
         let mut pending = roots.flat_map(Expr::symbols).collect_vec();
         let mut relevant = BTreeSet::new();
         while !pending.is_empty() {
-            let found = self.signature.closure(pending, |symbol| relevant.contains(&symbol));
-            pending = found.iter().cartesian_product(actions).map(|(&symbol, action)| action.next(symbol)).collect();
+            let found = self
+                .signature
+                .closure(pending, |symbol| relevant.contains(&symbol));
+            pending = found
+                .iter()
+                .cartesian_product(actions)
+                .map(|(&symbol, action)| action.next(symbol))
+                .collect();
             relevant.extend(found);
         }
         relevant

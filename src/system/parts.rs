@@ -23,13 +23,27 @@ impl Parts {
     /// The sorts and symbols that it uses, if it is to have these sorts too.
     pub fn used(&self, wanted: &[SortId]) -> (BTreeSet<SortId>, BTreeSet<SymbolId>) {
         let (signature, stated) = (&self.signature, self.axioms.iter().chain(&self.invariants));
-        let formulas = stated.map(|it| &it.formula).chain(self.transitions.iter().flat_map(|it| &it.guards));
-        let named =
-            self.transitions.iter().flat_map(|it| it.updates.keys().chain(it.updates.values()).chain(&it.parameters));
-        let roots = named.chain(&self.declared).copied().chain(formulas.clone().flat_map(Expr::symbols));
+        let formulas = stated
+            .map(|it| &it.formula)
+            .chain(self.transitions.iter().flat_map(|it| &it.guards));
+        let named = self.transitions.iter().flat_map(|it| {
+            it.updates
+                .keys()
+                .chain(it.updates.values())
+                .chain(&it.parameters)
+        });
+        let roots = named
+            .chain(&self.declared)
+            .copied()
+            .chain(formulas.clone().flat_map(Expr::symbols));
         let mut symbols = BTreeSet::from_iter(signature.closure(roots, |_| false));
-        let bodies = symbols.iter().flat_map(|&symbol| &signature[symbol].definition);
-        let bound = formulas.chain(bodies).flat_map(Expr::bound_variables).map(|variable| variable.sort);
+        let bodies = symbols
+            .iter()
+            .flat_map(|&symbol| &signature[symbol].definition);
+        let bound = formulas
+            .chain(bodies)
+            .flat_map(Expr::bound_variables)
+            .map(|variable| variable.sort);
         let sorts: BTreeSet<_> = symbols
             .iter()
             .flat_map(|&it| signature[it].cell_sorts())
@@ -45,9 +59,17 @@ impl Parts {
         let sort: BTreeMap<_, _> = sorts.iter().copied().zip((0..).map(SortId)).collect();
         let symbol: BTreeMap<_, _> = symbols.iter().copied().zip((0..).map(SymbolId)).collect();
         let renumber = |expr: &mut Expr| {
-            *expr = expr.with_symbols(|it| symbol[&it]).with_variables(|it| Var { sort: sort[&it.sort], ..it });
+            *expr = expr
+                .with_symbols(|it| symbol[&it])
+                .with_variables(|it| Var {
+                    sort: sort[&it.sort],
+                    ..it
+                });
         };
-        let Signature { sorts: all_sorts, symbols: all_symbols } = &mut self.signature;
+        let Signature {
+            sorts: all_sorts,
+            symbols: all_symbols,
+        } = &mut self.signature;
         *all_sorts = sorts.iter().map(|it| all_sorts[it.0].clone()).collect();
         *all_symbols = symbols.iter().map(|it| all_symbols[it.0].clone()).collect();
         for own in all_symbols {
@@ -59,14 +81,24 @@ impl Parts {
         }
         for transition in &mut self.transitions {
             transition.guards.iter_mut().for_each(renumber);
-            transition.updates = transition.updates.iter().map(|(now, next)| (symbol[now], symbol[next])).collect();
+            transition.updates = transition
+                .updates
+                .iter()
+                .map(|(now, next)| (symbol[now], symbol[next]))
+                .collect();
         }
-        self.axioms.iter_mut().chain(&mut self.invariants).for_each(|it| renumber(&mut it.formula));
+        self.axioms
+            .iter_mut()
+            .chain(&mut self.invariants)
+            .for_each(|it| renumber(&mut it.formula));
         let lists = all_sorts
             .iter_mut()
             .map(|it| &mut it.values)
             .chain(self.transitions.iter_mut().map(|it| &mut it.parameters));
-        let listed = lists.flatten().chain(&mut self.declared).chain(self.assertions.iter_mut().map(|(flag, _)| flag));
+        let listed = lists
+            .flatten()
+            .chain(&mut self.declared)
+            .chain(self.assertions.iter_mut().map(|(flag, _)| flag));
         listed.for_each(|it| *it = symbol[it]);
         self
     }

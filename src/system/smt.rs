@@ -30,25 +30,48 @@ impl<'a> Query<'a> {
     /// That the axioms hold and the transition is taken.
     pub fn step(system: &'a System, transition: usize) -> Query<'a> {
         let transition = &system.transitions[transition];
-        let axioms = system.axioms.iter().map(|axiom| ("axiom".to_string(), axiom.formula.clone()));
-        let guards = transition.guards.iter().map(|guard| (format!("required by {}", transition.name), guard.clone()));
-        Query { system, title: format!("After {}", transition.name), assertions: axioms.chain(guards).collect() }
+        let axioms = system
+            .axioms
+            .iter()
+            .map(|axiom| ("axiom".to_string(), axiom.formula.clone()));
+        let guards = transition
+            .guards
+            .iter()
+            .map(|guard| (format!("required by {}", transition.name), guard.clone()));
+        Query {
+            system,
+            title: format!("After {}", transition.name),
+            assertions: axioms.chain(guards).collect(),
+        }
     }
 
     fn names(&self) -> Names<'a> {
         // The number keeps a name apart from the solver's words and from its own versions.
-        let numbered =
-            |number, name: &str| format!("{}_{number}", name.replace(|it: char| !it.is_ascii_alphanumeric(), "_"));
+        let numbered = |number, name: &str| {
+            format!(
+                "{}_{number}",
+                name.replace(|it: char| !it.is_ascii_alphanumeric(), "_")
+            )
+        };
         Names::given(&self.system.signature, Format::Smt2, |number, name| {
-            numbered(number, name).trim_start_matches(char::is_numeric).into()
+            numbered(number, name)
+                .trim_start_matches(char::is_numeric)
+                .into()
         })
     }
 
     /// Whether the SAT solver soon finds a model of just these sizes.
     pub fn has_model(&self, sizes: &[usize], stop: &Stop) -> bool {
-        let Ok(mut instance) = Instance::new(self.system, sizes) else { return false };
+        let Ok(mut instance) = Instance::new(self.system, sizes) else {
+            return false;
+        };
         let mut sat = Encoding::new(None, stop);
-        let proper = instance.steps.iter().map(|step| step.proper).chain([instance.proper]).collect_vec();
+        let proper = instance
+            .steps
+            .iter()
+            .map(|step| step.proper)
+            .chain([instance.proper])
+            .collect_vec();
         let truths = self
             .assertions
             .iter()
@@ -63,7 +86,12 @@ impl<'a> Query<'a> {
         let names = self.names();
         z3.sizes(
             &self.script(&[]),
-            &self.system.signature.sorts().map(|sort| names.sort(sort)).collect_vec(),
+            &self
+                .system
+                .signature
+                .sorts()
+                .map(|sort| names.sort(sort))
+                .collect_vec(),
             seed,
             limit,
             stop,
@@ -74,16 +102,28 @@ impl<'a> Query<'a> {
     pub fn script(&self, bounds: &[usize]) -> String {
         let (signature, names) = (&self.system.signature, self.names());
         let mut text = format!("; {}\n(set-logic UF)\n", self.title);
-        signature.sorts().for_each(|sort| text += &format!("(declare-sort {} 0)\n", names.sort(sort)));
-        for symbol in signature.closure(self.assertions.iter().flat_map(|(_, formula)| formula.symbols()), |_| false) {
+        signature
+            .sorts()
+            .for_each(|sort| text += &format!("(declare-sort {} 0)\n", names.sort(sort)));
+        for symbol in signature.closure(
+            self.assertions
+                .iter()
+                .flat_map(|(_, formula)| formula.symbols()),
+            |_| false,
+        ) {
             let _ = writeln!(text, "{}", names.smt_definition(symbol));
         }
         for (comment, formula) in &self.assertions {
             let _ = writeln!(text, "(assert {}) ; {comment}", names.expr(formula));
         }
         for (sort, &bound) in signature.sorts().zip(bounds) {
-            let (name, elements) = (names.sort(sort), (0..bound).map(|it| format!("E{}.{it}", sort.0)));
-            elements.clone().for_each(|element| text += &format!("(declare-const {element} {name})\n"));
+            let (name, elements) = (
+                names.sort(sort),
+                (0..bound).map(|it| format!("E{}.{it}", sort.0)),
+            );
+            elements
+                .clone()
+                .for_each(|element| text += &format!("(declare-const {element} {name})\n"));
             let cases = elements.map(|element| format!("(= X {element})")).join(" ");
             let _ = writeln!(text, "(assert (forall ((X {name})) (or false {cases})))");
         }
@@ -91,15 +131,26 @@ impl<'a> Query<'a> {
     }
 
     /// Sizes within which Z3 finds a model, and within no less. Its own model may be large, and its format varies.
-    pub fn small_model(&self, z3: &Z3, limit: Duration, stop: &Stop) -> Result<Option<Vec<usize>>, Diagnostic> {
-        let fits =
-            |bounds: &[usize]| Ok::<_, Diagnostic>(z3.check(&self.script(bounds), 1, limit, stop)? == Reply::Sat);
+    pub fn small_model(
+        &self,
+        z3: &Z3,
+        limit: Duration,
+        stop: &Stop,
+    ) -> Result<Option<Vec<usize>>, Diagnostic> {
+        let fits = |bounds: &[usize]| {
+            Ok::<_, Diagnostic>(z3.check(&self.script(bounds), 1, limit, stop)? == Reply::Sat)
+        };
         for bound in BOUNDS.into_iter().take_while(|_| !stop.is_due()) {
             let mut sizes = self.system.sizes(|_| bound);
             if !fits(&sizes)? {
                 continue;
             }
-            for sort in self.system.signature.sorts().filter(|&sort| self.system.signature[sort].values.is_empty()) {
+            for sort in self
+                .system
+                .signature
+                .sorts()
+                .filter(|&sort| self.system.signature[sort].values.is_empty())
+            {
                 let mut too_few = 0;
                 while too_few + 1 < sizes[sort.0] {
                     let enough = sizes[sort.0];

@@ -17,7 +17,10 @@ pub fn culprits(
 }
 
 /// Given that `happens` holds of all the items, one that is enough by itself, or else some of which none can go.
-pub fn fewest<T: Clone>(items: &[T], mut happens: impl FnMut(&[T]) -> Result<bool, Halt>) -> Result<Vec<T>, Halt> {
+pub fn fewest<T: Clone>(
+    items: &[T],
+    mut happens: impl FnMut(&[T]) -> Result<bool, Halt>,
+) -> Result<Vec<T>, Halt> {
     if happens(&[])? {
         return Ok(vec![]);
     }
@@ -41,12 +44,22 @@ pub fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
     if instance.rule.has_raw() {
         return vec![instance.clone()];
     }
-    instance.rule.clauses.iter().map(|clause| instance.with(vec![Arc::clone(clause)])).collect()
+    instance
+        .rule
+        .clauses
+        .iter()
+        .map(|clause| instance.with(vec![Arc::clone(clause)]))
+        .collect()
 }
 
 /// `the rule `a``, or `the rules `a` and `b` together`.
 pub fn names(rules: &[ActiveRule]) -> String {
-    match &rules.iter().map(|instance| format!("`{instance}`")).unique().collect_vec()[..] {
+    match &rules
+        .iter()
+        .map(|instance| format!("`{instance}`"))
+        .unique()
+        .collect_vec()[..]
+    {
         [] => "raw ASP outside the rules".into(),
         [only] => format!("the rule {only}"),
         [others @ .., last] => format!("the rules {} and {last} together", others.join(", ")),

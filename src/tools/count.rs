@@ -48,10 +48,17 @@ impl<'a> Counter<'a> {
             let matrices = enumerator.matrices(generator, Some(slice), room)?;
             let count = matrices.len();
             let listed = matrices.into_iter().filter(|_| with_formulas).sorted();
-            let listed = listed.map(|matrix| Candidate::as_spelt(template, &generator.variables, matrix));
-            let formulas = listed.map(|candidate| candidate.formula(template)).collect();
+            let listed =
+                listed.map(|matrix| Candidate::as_spelt(template, &generator.variables, matrix));
+            let formulas = listed
+                .map(|candidate| candidate.formula(template))
+                .collect();
             let title = format!("{}: {}", slice.part.word(), plan.describe(slice, self.spec));
-            counts.push(SliceCount { title, count, formulas });
+            counts.push(SliceCount {
+                title,
+                count,
+                formulas,
+            });
             room = room.saturating_sub(count);
             if room == 0 {
                 break;
@@ -66,8 +73,15 @@ impl<'a> Counter<'a> {
         let mut total = 0;
         for (place, prefix) in enumerator.plan().prefixes.iter().enumerate() {
             let mut generator = enumerator.generator(prefix, &[])?;
-            for slice in enumerator.plan().slices.iter().filter(|slice| slice.prefix == place) {
-                total += enumerator.matrices(&mut generator, Some(slice), self.limit - total)?.len();
+            for slice in enumerator
+                .plan()
+                .slices
+                .iter()
+                .filter(|slice| slice.prefix == place)
+            {
+                total += enumerator
+                    .matrices(&mut generator, Some(slice), self.limit - total)?
+                    .len();
                 if total >= self.limit {
                     return Ok(None);
                 }
@@ -81,9 +95,22 @@ impl<'a> Counter<'a> {
         let rules = &self.spec.rules.active;
         let saving = |(place, rule): (usize, &'a ActiveRule)| {
             let without = self.total(&[&rules[..place], &rules[place + 1..]].concat())?;
-            let alone = if also_alone { self.total(std::slice::from_ref(rule))? } else { None };
-            Ok(Saving { rule, without, alone })
+            let alone = if also_alone {
+                self.total(std::slice::from_ref(rule))?
+            } else {
+                None
+            };
+            Ok(Saving {
+                rule,
+                without,
+                alone,
+            })
         };
-        rules.par_iter().enumerate().filter(|(_, instance)| instance.part(false).is_some()).map(saving).collect()
+        rules
+            .par_iter()
+            .enumerate()
+            .filter(|(_, instance)| instance.part(false).is_some())
+            .map(saving)
+            .collect()
     }
 }

@@ -18,12 +18,18 @@ pub struct Enumerator {
 
 impl Enumerator {
     pub fn new(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
-        Ok(Enumerator { compiled: Arc::new(Compiled::new(&spec.with_rules(rules))?), stop: stop.clone() })
+        Ok(Enumerator {
+            compiled: Arc::new(Compiled::new(&spec.with_rules(rules))?),
+            stop: stop.clone(),
+        })
     }
 
     /// The static lines drop what they do, and the dynamic ones are marked with the place of their rule.
     pub fn marking(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
-        let marked = rules.iter().zip(0..).filter_map(|(rule, place)| Some(rule.part(true)?.marked(place)));
+        let marked = rules
+            .iter()
+            .zip(0..)
+            .filter_map(|(rule, place)| Some(rule.part(true)?.marked(place)));
         let statics = rules.iter().filter_map(|rule| rule.part(false));
         Enumerator::new(spec, &statics.chain(marked).collect_vec(), stop)
     }
@@ -32,7 +38,10 @@ impl Enumerator {
     pub fn of_program(spec: &Spec, runnable: Listing, stop: &Stop) -> Result<Enumerator, Halt> {
         let mut compiled = Compiled::new(spec)?;
         compiled.program.runnable = runnable;
-        Ok(Enumerator { compiled: Arc::new(compiled), stop: stop.clone() })
+        Ok(Enumerator {
+            compiled: Arc::new(compiled),
+            stop: stop.clone(),
+        })
     }
 
     /// As `force compile` prints it.
@@ -70,9 +79,17 @@ impl Enumerator {
         slice: Option<&Slice>,
         limit: usize,
     ) -> Result<FxHashSet<Matrix>, Halt> {
-        let mut collector = Collector { matrices: FxHashSet::default(), limit, stop: &self.stop };
+        let mut collector = Collector {
+            matrices: FxHashSet::default(),
+            limit,
+            stop: &self.stop,
+        };
         generator.search(slice, &mut collector)?;
-        if self.stop.is_due() { Err(Halt::Stopped) } else { Ok(collector.matrices) }
+        if self.stop.is_due() {
+            Err(Halt::Stopped)
+        } else {
+            Ok(collector.matrices)
+        }
     }
 
     /// Every candidate that is kept in some order of its cubes.
@@ -81,8 +98,11 @@ impl Enumerator {
         for prefix in &self.plan().prefixes {
             let mut generator = self.generator(prefix, &[])?;
             let matrices = self.matrices(&mut generator, None, usize::MAX)?.into_iter();
-            candidates
-                .extend(matrices.map(|it| Candidate::new(&self.compiled.spec.template, &generator.variables, it)));
+            candidates.extend(
+                matrices.map(|it| {
+                    Candidate::new(&self.compiled.spec.template, &generator.variables, it)
+                }),
+            );
         }
         Ok(candidates)
     }

@@ -30,10 +30,17 @@ impl Refutation<'_> {
 
 /// The first of the smallest examples in which the formula is false.
 pub fn refutation<'a>(examples: &'a [Batch], formula: &Formula) -> Option<Refutation<'a>> {
-    let mut batches = examples.iter().sorted_by_key(|batch| batch.layout.sizes.iter().sum::<usize>());
+    let mut batches = examples
+        .iter()
+        .sorted_by_key(|batch| batch.layout.sizes.iter().sum::<usize>());
     batches.find_map(|batch| {
         batch.structures().enumerate().find_map(|(row, structure)| {
-            Some(Refutation { values: structure.violation(formula)?, structure, origin: &batch.origin, row })
+            Some(Refutation {
+                values: structure.violation(formula)?,
+                structure,
+                origin: &batch.origin,
+                row,
+            })
         })
     })
 }
@@ -65,7 +72,9 @@ pub fn standing(
         Ok(namings) => namings,
         Err(obstacle) => return Ok(Standing::Outside(obstacle)),
     };
-    let mut formulas = namings.iter().map(|naming| naming.candidate(template).formula(template));
+    let mut formulas = namings
+        .iter()
+        .map(|naming| naming.candidate(template).formula(template));
     if let Some(same) = formulas.find(|formula| result.contains(formula)) {
         return Ok(Standing::InResult(same));
     }
@@ -75,16 +84,27 @@ pub fn standing(
     };
     let rules = &spec.rules.active;
     if drops(rules, &[])? {
-        return Ok(Standing::Dropped { rules: culprits(rules, |rules| drops(rules, &[]))?, given: vec![] });
+        return Ok(Standing::Dropped {
+            rules: culprits(rules, |rules| drops(rules, &[]))?,
+            given: vec![],
+        });
     }
-    let found = result.iter().filter_map(|found| spelling::namings(spec, &prefixes, found).ok());
-    let found = found.map(|namings| namings[0].candidate(template)).chain(further.iter().cloned()).collect_vec();
+    let found = result
+        .iter()
+        .filter_map(|found| spelling::namings(spec, &prefixes, found).ok());
+    let found = found
+        .map(|namings| namings[0].candidate(template))
+        .chain(further.iter().cloned())
+        .collect_vec();
     if !drops(rules, &found)? {
         return Ok(Standing::Kept);
     }
     let rules = culprits(rules, |rules| drops(rules, &found))?;
     let given = fewest(&found, |given| drops(&rules, given))?;
-    Ok(Standing::Dropped { rules, given: given.iter().map(|given| given.formula(template)).collect() })
+    Ok(Standing::Dropped {
+        rules,
+        given: given.iter().map(|given| given.formula(template)).collect(),
+    })
 }
 
 pub enum Entailment {
@@ -95,7 +115,12 @@ pub enum Entailment {
     Unknown,
 }
 
-pub fn entailment(spec: &Spec, result: &[Formula], formula: &Formula, stop: &Stop) -> Result<Entailment, Halt> {
+pub fn entailment(
+    spec: &Spec,
+    result: &[Formula],
+    formula: &Formula,
+    stop: &Stop,
+) -> Result<Entailment, Halt> {
     let premises = result.iter().collect_vec();
     let verdict = |premises: &[&Formula]| match prove(spec, premises, formula, stop) {
         Verdict::Unknown if stop.is_due() => Err(Halt::Stopped),
@@ -103,7 +128,9 @@ pub fn entailment(spec: &Spec, result: &[Formula], formula: &Formula, stop: &Sto
     };
     Ok(match verdict(&premises)? {
         Verdict::Proved => {
-            let needed = fewest(&premises, |premises| Ok(matches!(verdict(premises)?, Verdict::Proved)))?;
+            let needed = fewest(&premises, |premises| {
+                Ok(matches!(verdict(premises)?, Verdict::Proved))
+            })?;
             Entailment::By(needed.into_iter().cloned().collect())
         }
         Verdict::Refuted(structure) => Entailment::Refuted(structure),

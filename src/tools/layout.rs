@@ -20,7 +20,10 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
         if after(Role::Open) {
             gap.trim_start();
         }
-        if depth == 0 && token.role == Role::Start && (after(Role::Close) || opens_block(&tokens[place..])) {
+        if depth == 0
+            && token.role == Role::Start
+            && (after(Role::Close) || opens_block(&tokens[place..]))
+        {
             gap.ensure_blank();
         }
         let continues = !matches!(token.role, Role::Start | Role::Close);
@@ -53,7 +56,10 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
 
 /// Whether the item that these tokens start with has a block.
 fn opens_block(tokens: &[Token]) -> bool {
-    tokens[1..].iter().find(|token| token.role != Role::Inner).is_some_and(|token| token.role == Role::Open)
+    tokens[1..]
+        .iter()
+        .find(|token| token.role != Role::Inner)
+        .is_some_and(|token| token.role == Role::Open)
 }
 
 /// What stands between two tokens.
@@ -67,14 +73,22 @@ struct Gap<'a> {
 
 impl<'a> Gap<'a> {
     fn new(text: &'a str, follows_token: bool) -> Gap<'a> {
-        let lines = text.split('\n').flat_map(|line| line.trim_end_matches('\r').split('\r'));
+        let lines = text
+            .split('\n')
+            .flat_map(|line| line.trim_end_matches('\r').split('\r'));
         let mut lines: Vec<&str> = lines.map(str::trim).collect();
         let breaks = lines.len() > 1;
-        let trailing = follows_token.then(|| lines.remove(0)).filter(|line| !line.is_empty());
+        let trailing = follows_token
+            .then(|| lines.remove(0))
+            .filter(|line| !line.is_empty());
         // The last piece is the indentation of the later token.
         lines.pop_if(|line| line.is_empty());
         lines.dedup_by(|a, b| a.is_empty() && b.is_empty());
-        Gap { trailing, lines, breaks }
+        Gap {
+            trailing,
+            lines,
+            breaks,
+        }
     }
 
     fn has_comment(&self) -> bool {
@@ -137,14 +151,28 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     const EVERY_CONSTRUCT: &str = include_str!("../../tests/layout/every_construct.force");
-    const GAPS: [&str; 9] = [" ", " ", "\t ", "\n", "\r\n", "\n\n\n  ", " // a\n", "\n// b \n\n", "\n  /// c\n"];
+    const GAPS: [&str; 9] = [
+        " ",
+        " ",
+        "\t ",
+        "\n",
+        "\r\n",
+        "\n\n\n  ",
+        " // a\n",
+        "\n// b \n\n",
+        "\n  /// c\n",
+    ];
 
     fn formatted(text: &str) -> String {
         format(&Source::new("test", text)).unwrap()
     }
 
     fn words(text: &str) -> Vec<&str> {
-        syntax::tokens(&Source::new("test", text)).unwrap().into_iter().map(|token| &text[token.range]).collect()
+        syntax::tokens(&Source::new("test", text))
+            .unwrap()
+            .into_iter()
+            .map(|token| &text[token.range])
+            .collect()
     }
 
     fn ink(text: &str) -> String {

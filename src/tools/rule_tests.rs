@@ -18,11 +18,16 @@ pub fn run(file: &Spec, test: &Test, stop: &Stop) -> Result<Vec<Diagnostic>, Hal
     let (mut given, mut failures) = (vec![], vec![]);
     for (expectation, written) in &test.expectations {
         let namings =
-            spelling::namings(&spec, &enumerator.plan().prefixes, &spec.formula(written)?).map_err(|obstacle| {
-                let error = Diagnostic::error("no rule sees this formula, for it is outside the template");
-                let error = error.label(&written.span, obstacle.reason);
-                obstacle.line.iter().fold(error, |error, line| error.label(line, "the template's line"))
-            })?;
+            spelling::namings(&spec, &enumerator.plan().prefixes, &spec.formula(written)?)
+                .map_err(|obstacle| {
+                    let error = Diagnostic::error(
+                        "no rule sees this formula, for it is outside the template",
+                    );
+                    let error = error.label(&written.span, obstacle.reason);
+                    obstacle.line.iter().fold(error, |error, line| {
+                        error.label(line, "the template's line")
+                    })
+                })?;
         let [expected, found] = match expectation {
             Expectation::Given => {
                 given.push(namings[0].candidate(&spec.template));

@@ -40,23 +40,41 @@ pub enum Sampled {
 const INSTANCES: usize = 24;
 
 pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sampled, Error> {
-    let least = sizes::smallest(&system, Z3::find(stop).ok().as_ref(), stop)?.unwrap_or_else(|| system.sizes(|_| 1));
+    let least = sizes::smallest(&system, Z3::find(stop).ok().as_ref(), stop)?
+        .unwrap_or_else(|| system.sizes(|_| 1));
     let protocol = &Protocol::new(system, &least, None, stop);
     let (system, signature) = (&protocol.system, protocol.signature());
     let mut ranges = vec![options.sizes.clone(); signature.sorts.len()];
     for (name, range) in &options.overrides {
         let known = signature.sorts.iter().map(|sort| sort.name.as_str());
-        let unknown = || Diagnostic::error(format!("`{}` has no type `{name}`", system.name)).suggest(name, known);
-        let sort = signature.sorts.iter().position(|sort| sort.name == *name).ok_or_else(unknown)?;
+        let unknown = || {
+            Diagnostic::error(format!("`{}` has no type `{name}`", system.name))
+                .suggest(name, known)
+        };
+        let sort = signature
+            .sorts
+            .iter()
+            .position(|sort| sort.name == *name)
+            .ok_or_else(unknown)?;
         let values = signature.sorts[sort].values.len();
         if values > 0 && !range.contains(&values) {
-            return Err(Diagnostic::error(format!("`{name}` is an enumeration, so its size is {values}")).into());
+            return Err(Diagnostic::error(format!(
+                "`{name}` is an enumeration, so its size is {values}"
+            ))
+            .into());
         }
         ranges[sort] = range.clone();
     }
-    if system.state.iter().copied().all(|symbol| protocol.is_order(symbol)) {
+    if system
+        .state
+        .iter()
+        .copied()
+        .all(|symbol| protocol.is_order(symbol))
+    {
         let message = format!("`{}` has no state to sample", system.name);
-        return Err(Diagnostic::error(message).note("declare a relation, a function or an individual").into());
+        return Err(Diagnostic::error(message)
+            .note("declare a relation, a function or an individual")
+            .into());
     }
     let spec = starter_spec(protocol);
     let wanted = match &options.spec {
@@ -80,24 +98,45 @@ pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sa
         }
     }
     let strays = |sizes: &&Vec<usize>| {
-        system.sizes(|sort| sizes[sort.0].clamp(*ranges[sort.0].start(), *ranges[sort.0].end())) != **sizes
+        system.sizes(|sort| sizes[sort.0].clamp(*ranges[sort.0].start(), *ranges[sort.0].end()))
+            != **sizes
     };
     if let Some(sizes) = plan.iter().find(strays) {
-        let message = format!("some states have other sizes than those asked for: {}", signature.describe_sizes(sizes));
-        warnings.push(Diagnostic::warning(message).note("no initial state was found at some of the sizes asked for"));
+        let message = format!(
+            "some states have other sizes than those asked for: {}",
+            signature.describe_sizes(sizes)
+        );
+        warnings.push(
+            Diagnostic::warning(message)
+                .note("no initial state was found at some of the sizes asked for"),
+        );
     }
     warnings.extend(sampler.idle_actions());
-    Ok(Sampled::States { structures, names: projection.element_names(), spec, warnings })
+    Ok(Sampled::States {
+        structures,
+        names: projection.element_names(),
+        spec,
+        warnings,
+    })
 }
 
 /// A spec over all that the protocol declares.
 fn starter_spec(protocol: &Protocol) -> String {
     let mut template = Template::first(protocol);
-    template.variables.iter_mut().for_each(|count| *count = 1.max(*count));
+    template
+        .variables
+        .iter_mut()
+        .for_each(|count| *count = 1.max(*count));
     crate::prove::spec::write(
         protocol,
         protocol.signature(),
         &template,
-        &protocol.system.declared.iter().copied().filter(|&it| !protocol.is_order(it)).collect_vec(),
+        &protocol
+            .system
+            .declared
+            .iter()
+            .copied()
+            .filter(|&it| !protocol.is_order(it))
+            .collect_vec(),
     )
 }

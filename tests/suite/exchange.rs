@@ -39,7 +39,10 @@ fn a_result_reads_back_into_its_spec() {
         .replace("p =", "`exists` =");
     std::fs::write(folder.path().join("spec.force"), &spec).unwrap();
     let result = output(folder.path(), &["run", "spec.force"], "");
-    assert!(result.starts_with("formula forall X:`some thing`. `exists`(X) | q(X)\n"), "{result}");
+    assert!(
+        result.starts_with("formula forall X:`some thing`. `exists`(X) | q(X)\n"),
+        "{result}"
+    );
     std::fs::write(folder.path().join("spec.force"), spec + &result).unwrap();
     assert_eq!(output(folder.path(), &["run", "spec.force"], ""), result);
 }
@@ -53,35 +56,70 @@ fn the_order_of_files_rows_and_columns_changes_no_byte() {
         files.shuffle(random);
         let mut joined = String::new();
         for file in files {
-            let text = read(&format!("lockserv/{file}.csv")).replace(",L", " L").replace("N1", "N9");
-            let mut rows: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+            let text = read(&format!("lockserv/{file}.csv"))
+                .replace(",L", " L")
+                .replace("N1", "N9");
+            let mut rows: Vec<Vec<&str>> =
+                text.lines().map(|line| line.split(',').collect()).collect();
             rows[1..].shuffle(random);
             let mut columns: Vec<usize> = (0..rows[0].len()).collect();
             columns.shuffle(random);
             for row in rows {
-                joined += &columns.iter().map(|&column| row[column]).collect::<Vec<_>>().join(";").replace(" L", ",L");
+                joined += &columns
+                    .iter()
+                    .map(|&column| row[column])
+                    .collect::<Vec<_>>()
+                    .join(";")
+                    .replace(" L", ",L");
                 joined += "\r\n";
             }
         }
-        assert_eq!(output(examples(), &["run", "lockserv.force", "--examples", "-"], &joined), expected);
+        assert_eq!(
+            output(
+                examples(),
+                &["run", "lockserv.force", "--examples", "-"],
+                &joined
+            ),
+            expected
+        );
     }
 }
 
 #[test]
 fn the_names_of_elements_change_no_byte() {
     let renamed = [("release", "a"), ("mon", "z"), ("test", "7")];
-    let renamed = renamed.iter().fold(read("plans.jsonl"), |text, (old, new)| text.replace(old, new));
-    let result = output(examples(), &["run", "plans.force", "--examples", "-"], &renamed);
+    let renamed = renamed
+        .iter()
+        .fold(read("plans.jsonl"), |text, (old, new)| {
+            text.replace(old, new)
+        });
+    let result = output(
+        examples(),
+        &["run", "plans.force", "--examples", "-"],
+        &renamed,
+    );
     assert_eq!(result, output(examples(), &["run", "plans.force"], ""));
 }
 
 #[test]
 fn a_bad_example_leaves_the_output_file_alone() {
     let folder = TempDir::new().unwrap();
-    let (spec, result) = (examples().join("appendix_a.force"), folder.path().join("result"));
+    let (spec, result) = (
+        examples().join("appendix_a.force"),
+        folder.path().join("result"),
+    );
     std::fs::write(&result, "earlier").unwrap();
-    let arguments = ["run", spec.to_str().unwrap(), "-o", "result", "--examples", "-"];
-    let Reply { status, messages, .. } = force(folder.path(), &arguments, "p(X1),q(X1),r(X1)\n1,2,0\n");
+    let arguments = [
+        "run",
+        spec.to_str().unwrap(),
+        "-o",
+        "result",
+        "--examples",
+        "-",
+    ];
+    let Reply {
+        status, messages, ..
+    } = force(folder.path(), &arguments, "p(X1),q(X1),r(X1)\n1,2,0\n");
     assert_eq!(status, 2);
     assert!(messages.contains("<stdin>:2:3"), "{messages}");
     assert_eq!(std::fs::read_to_string(result).unwrap(), "earlier");
@@ -92,20 +130,43 @@ fn an_imported_spec_runs_from_another_folder() {
     let folder = TempDir::new().unwrap();
     let config = "template: node: N1, N2; lock: L1\nmax-literal: 4\nmax-or: 3\nmax-and: 3\nmax-exists: 1\nrelations: \
         lock_msg: node, lock; grant_msg: node, lock; unlock_msg: node, lock; holds_lock: node, lock; server_holds_lock: lock";
-    let spec = output(examples(), &["import", "duoai", "-", "--traces", "lockserv"], config);
+    let spec = output(
+        examples(),
+        &["import", "duoai", "-", "--traces", "lockserv"],
+        config,
+    );
     std::fs::write(folder.path().join("spec.force"), spec).unwrap();
-    assert_eq!(output(folder.path(), &["run", "spec.force"], ""), output(examples(), &["run", "lockserv.force"], ""));
+    assert_eq!(
+        output(folder.path(), &["run", "spec.force"], ""),
+        output(examples(), &["run", "lockserv.force"], "")
+    );
 }
 
 #[test]
 fn the_filter_keeps_the_result_and_removes_a_false_formula() {
     let folder = TempDir::new().unwrap();
-    let program = output(examples(), &["run", "consensus.force", "--format", "asp"], "");
+    let program = output(
+        examples(),
+        &["run", "consensus.force", "--format", "asp"],
+        "",
+    );
     std::fs::write(folder.path().join("filter.lp"), program).unwrap();
-    let result = output(examples(), &["run", "consensus.force", "--format", "fly"], "");
-    let too_strong = "  invariant forall v:value, q:quorum, n:node. decided(v) & member(n, q) -> vote(n, v)\n}";
-    let Reply { status, output: kept, messages: summary } =
-        force(folder.path(), &["filter", "filter.lp"], &result.replace('}', too_strong));
+    let result = output(
+        examples(),
+        &["run", "consensus.force", "--format", "fly"],
+        "",
+    );
+    let too_strong =
+        "  invariant forall v:value, q:quorum, n:node. decided(v) & member(n, q) -> vote(n, v)\n}";
+    let Reply {
+        status,
+        output: kept,
+        messages: summary,
+    } = force(
+        folder.path(),
+        &["filter", "filter.lp"],
+        &result.replace('}', too_strong),
+    );
     assert_eq!((status, kept), (0, result));
     assert!(summary.starts_with("removed 1 of "), "{summary}");
 }
@@ -115,8 +176,14 @@ fn project() -> TempDir {
     let folder = TempDir::new().unwrap();
     std::fs::create_dir(folder.path().join("data")).unwrap();
     for (name, text) in [
-        ("spec.force", "use \"base.force\" template { vars X: s } examples \"data\""),
-        ("base.force", "use std.default signature { sort s relation p(s) }"),
+        (
+            "spec.force",
+            "use \"base.force\" template { vars X: s } examples \"data\"",
+        ),
+        (
+            "base.force",
+            "use std.default signature { sort s relation p(s) }",
+        ),
         ("data/all.csv", "p(X1)\n1\n"),
         ("some.csv", "p(X1),p(X2)\n1,0\n"),
     ] {
@@ -129,10 +196,19 @@ fn project() -> TempDir {
 fn no_output_replaces_an_input() {
     let folder = project();
     for input in ["spec.force", "./base.force", "data/../data/all.csv"] {
-        force(folder.path(), &["run", "spec.force", "-o", input], "").ending(2, "is an input of this command");
+        force(folder.path(), &["run", "spec.force", "-o", input], "")
+            .ending(2, "is an input of this command");
     }
-    force(folder.path(), &["compile", "spec.force", "-o", "spec.force"], "").ending(2, "is an input of this command");
-    assert_eq!(output(folder.path(), &["run", "spec.force", "-o", "-"], ""), "formula forall X:s. p(X)\n");
+    force(
+        folder.path(),
+        &["compile", "spec.force", "-o", "spec.force"],
+        "",
+    )
+    .ending(2, "is an input of this command");
+    assert_eq!(
+        output(folder.path(), &["run", "spec.force", "-o", "-"], ""),
+        "formula forall X:s. p(X)\n"
+    );
 }
 
 #[test]
@@ -152,11 +228,25 @@ fn examples_can_be_named_before_or_after_the_spec() {
 #[test]
 fn check_reads_the_examples_and_reports_each_mistake_once() {
     let folder = project();
-    assert_eq!(force(folder.path(), &["check", "spec.force"], "").expect(0), "");
-    std::fs::write(folder.path().join("data/joined.csv"), "p(X1)\n2\np(X1),p(X2)\n1,0\n").unwrap();
-    let messages = force(folder.path(), &["check", "spec.force"], "").ending(2, "joined.csv:2:1").messages;
+    assert_eq!(
+        force(folder.path(), &["check", "spec.force"], "").expect(0),
+        ""
+    );
+    std::fs::write(
+        folder.path().join("data/joined.csv"),
+        "p(X1)\n2\np(X1),p(X2)\n1,0\n",
+    )
+    .unwrap();
+    let messages = force(folder.path(), &["check", "spec.force"], "")
+        .ending(2, "joined.csv:2:1")
+        .messages;
     assert_eq!(messages.matches("error").count(), 1, "{messages}");
-    force(folder.path(), &["run", "spec.force", "--examples", "-"], "p(X1)\n").ending(2, "there is no structure in");
+    force(
+        folder.path(),
+        &["run", "spec.force", "--examples", "-"],
+        "p(X1)\n",
+    )
+    .ending(2, "there is no structure in");
 }
 
 #[test]
@@ -164,6 +254,13 @@ fn a_rule_enabled_by_a_flag_replaces_the_specs_own() {
     let folder = project();
     let spec = std::fs::read_to_string(folder.path().join("spec.force")).unwrap();
     let rule = "restrict rule short(n = 9) { drop if literals > n } enable short(n = 1)";
-    let result = output(folder.path(), &["run", "-", "--enable", "short(n = 2)"], &format!("{spec} {rule}"));
-    assert!(result.contains("short(n = 2)") && !result.contains("short(n = 1)"), "{result}");
+    let result = output(
+        folder.path(),
+        &["run", "-", "--enable", "short(n = 2)"],
+        &format!("{spec} {rule}"),
+    );
+    assert!(
+        result.contains("short(n = 2)") && !result.contains("short(n = 1)"),
+        "{result}"
+    );
 }

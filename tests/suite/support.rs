@@ -15,7 +15,12 @@ pub struct Reply {
 
 pub fn command(folder: impl AsRef<Path>, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
-    command.current_dir(folder).args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    command
+        .current_dir(folder)
+        .args(arguments)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     command
 }
 
@@ -26,21 +31,34 @@ pub fn force(folder: impl AsRef<Path>, arguments: &[&str]) -> Reply {
 impl Reply {
     pub fn of(command: &mut Command, input: &str) -> Reply {
         let mut child = command.spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        child
+            .stdin
+            .take()
+            .unwrap()
+            .write_all(input.as_bytes())
+            .unwrap();
         child.wait_with_output().unwrap().into()
     }
 
     /// Standard output, then standard error, of a command that ends with this status.
     #[track_caller]
     pub fn expect(self, status: i32) -> String {
-        let Reply { output, messages, .. } = self.ending(status, "");
+        let Reply {
+            output, messages, ..
+        } = self.ending(status, "");
         output + &messages
     }
 
     #[track_caller]
     pub fn ending(self, status: i32, message: &str) -> Reply {
-        let Reply { output, messages, .. } = &self;
-        assert!(self.status == status && messages.contains(message), "{}\n{output}\n{messages}", self.status);
+        let Reply {
+            output, messages, ..
+        } = &self;
+        assert!(
+            self.status == status && messages.contains(message),
+            "{}\n{output}\n{messages}",
+            self.status
+        );
         self
     }
 }
@@ -48,6 +66,10 @@ impl Reply {
 impl From<Output> for Reply {
     fn from(ended: Output) -> Reply {
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Reply { status: ended.status.code().unwrap(), output: text(ended.stdout), messages: text(ended.stderr) }
+        Reply {
+            status: ended.status.code().unwrap(),
+            output: text(ended.stdout),
+            messages: text(ended.stderr),
+        }
     }
 }

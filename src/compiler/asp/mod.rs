@@ -33,7 +33,10 @@ pub struct Atom {
 }
 
 pub fn atom(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Atom {
-    Atom { predicate: predicate.into(), arguments: arguments.into_iter().collect() }
+    Atom {
+        predicate: predicate.into(),
+        arguments: arguments.into_iter().collect(),
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -71,7 +74,10 @@ pub struct Listing {
 }
 
 pub fn print(statements: &[Statement]) -> Listing {
-    let mut listing = Listing { text: String::new(), raw: vec![] };
+    let mut listing = Listing {
+        text: String::new(),
+        raw: vec![],
+    };
     for statement in statements {
         let start = listing.text.len();
         writeln!(listing.text, "{statement}").expect("a string takes any text");
@@ -90,10 +96,18 @@ pub fn predicates(statements: &[Statement]) -> BTreeSet<String> {
         code.flat_map(|line| line.split(|letter: char| !letter.is_alphanumeric() && letter != '_'))
     }
     fn of_term(term: &Term) -> Vec<&str> {
-        if let Term::Text(text) = term { words(text).collect() } else { vec![] }
+        if let Term::Text(text) = term {
+            words(text).collect()
+        } else {
+            vec![]
+        }
     }
     fn of_atom(atom: &Atom) -> Vec<&str> {
-        atom.arguments.iter().flat_map(of_term).chain([&*atom.predicate]).collect()
+        atom.arguments
+            .iter()
+            .flat_map(of_term)
+            .chain([&*atom.predicate])
+            .collect()
     }
     fn of_literal(literal: &Literal) -> Vec<&str> {
         match literal {
@@ -104,8 +118,15 @@ pub fn predicates(statements: &[Statement]) -> BTreeSet<String> {
     }
     let names = statements.iter().flat_map(|statement| match statement {
         Statement::Facts(facts, _) => facts.iter().flat_map(of_atom).collect(),
-        Statement::Rule(head, body) => head.iter().flat_map(of_atom).chain(body.iter().flat_map(of_literal)).collect(),
-        Statement::Fixed(text) => read::predicates(text).into_iter().map(|(name, _)| name).collect(),
+        Statement::Rule(head, body) => head
+            .iter()
+            .flat_map(of_atom)
+            .chain(body.iter().flat_map(of_literal))
+            .collect(),
+        Statement::Fixed(text) => read::predicates(text)
+            .into_iter()
+            .map(|(name, _)| name)
+            .collect(),
         Statement::Raw(span) => words(span.text()).collect(),
         _ => vec![],
     });
@@ -115,17 +136,30 @@ pub fn predicates(statements: &[Statement]) -> BTreeSet<String> {
 impl Listing {
     /// The program to give to clingo. Raw ASP can feed any rule, so with it all arithmetic is checked.
     pub fn guarded(&self) -> Listing {
-        let edits = if self.raw.is_empty() { vec![] } else { guard::edits(&self.text) };
-        let mut guarded = Listing { text: String::new(), raw: vec![] };
+        let edits = if self.raw.is_empty() {
+            vec![]
+        } else {
+            guard::edits(&self.text)
+        };
+        let mut guarded = Listing {
+            text: String::new(),
+            raw: vec![],
+        };
         let mut append = |range: Range<usize>, text: &str| {
-            for (block, span) in
-                self.raw.iter().filter(|(block, _)| block.start <= range.end && range.start < block.end)
+            for (block, span) in self
+                .raw
+                .iter()
+                .filter(|(block, _)| block.start <= range.end && range.start < block.end)
             {
-                let source =
-                    |offset: usize| (span.range.start + offset.saturating_sub(block.start)).min(span.range.end);
+                let source = |offset: usize| {
+                    (span.range.start + offset.saturating_sub(block.start)).min(span.range.end)
+                };
                 let start = guarded.text.len() + block.start.saturating_sub(range.start);
                 let end = guarded.text.len() + text.len() - range.end.saturating_sub(block.end);
-                guarded.raw.push((start..end, Span::new(&span.source, source(range.start)..source(range.end))));
+                guarded.raw.push((
+                    start..end,
+                    Span::new(&span.source, source(range.start)..source(range.end)),
+                ));
             }
             guarded.text += text;
         };
@@ -146,15 +180,21 @@ impl Listing {
             let (start, end) = place.split_once('-').unwrap_or((place, ""));
             let (line, column) = start.split_once(':')?;
             let (last_line, last_column) = end.split_once(':').unwrap_or((line, end));
-            let at = |line: &str, column: &str| self.source_at(line.parse().ok()?, column.parse().ok()?);
-            let span =
-                at(line, column).map(|start| start.through(&at(last_line, last_column).unwrap_or(start.clone())));
+            let at =
+                |line: &str, column: &str| self.source_at(line.parse().ok()?, column.parse().ok()?);
+            let span = at(line, column)
+                .map(|start| start.through(&at(last_line, last_column).unwrap_or(start.clone())));
             let (severity, text) = rest.split_once(": ")?;
-            Some((span, severity.to_string(), text.trim_end_matches(':').to_string()))
+            Some((
+                span,
+                severity.to_string(),
+                text.trim_end_matches(':').to_string(),
+            ))
         };
         let mut lines = message.lines();
         let first = lines.next().unwrap_or_default();
-        let (span, severity, mut text) = located(first).unwrap_or((None, "warning".into(), first.into()));
+        let (span, severity, mut text) =
+            located(first).unwrap_or((None, "warning".into(), first.into()));
         let mut labels = vec![];
         for line in lines {
             match located(line) {
@@ -167,14 +207,28 @@ impl Listing {
             }
         }
         let text = format!("clingo: {}", text.trim_end_matches(" in"));
-        let diagnostic = if severity == "error" { Diagnostic::error(text) } else { Diagnostic::warning(text) };
-        let labels = span.map(|span| (span, String::new())).into_iter().chain(labels);
-        labels.fold(diagnostic, |diagnostic, (span, note)| diagnostic.label(&span, note))
+        let diagnostic = if severity == "error" {
+            Diagnostic::error(text)
+        } else {
+            Diagnostic::warning(text)
+        };
+        let labels = span
+            .map(|span| (span, String::new()))
+            .into_iter()
+            .chain(labels);
+        labels.fold(diagnostic, |diagnostic, (span, note)| {
+            diagnostic.label(&span, note)
+        })
     }
 
     /// The user's text at a line and column of the program, both counted from 1.
     fn source_at(&self, line: usize, column: usize) -> Option<Span> {
-        let line_start: usize = self.text.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
+        let line_start: usize = self
+            .text
+            .split_inclusive('\n')
+            .take(line.checked_sub(1)?)
+            .map(str::len)
+            .sum();
         let offset = line_start + column.checked_sub(1)?;
         let (range, span) = self.raw.iter().find(|(range, _)| range.contains(&offset))?;
         let offset = (span.range.start + offset - range.start).min(span.range.end);
@@ -187,16 +241,25 @@ impl Display for Statement {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Statement::Blank => Ok(()),
-            Statement::Comment(text) => write!(out, "{}", text.split('\n').map(comment).format("\n")),
+            Statement::Comment(text) => {
+                write!(out, "{}", text.split('\n').map(comment).format("\n"))
+            }
             Statement::Facts(facts, remark) => {
                 write!(out, "{}.", facts.iter().format(". "))?;
-                remark.iter().try_for_each(|remark| write!(out, "  {}", comment(remark)))
+                remark
+                    .iter()
+                    .try_for_each(|remark| write!(out, "  {}", comment(remark)))
             }
             Statement::Rule(Some(head), body) if body.is_empty() => write!(out, "{head}."),
             Statement::Rule(head, body) => {
-                let mut line = head.as_ref().map_or(":-".into(), |head| format!("{head} :-"));
+                let mut line = head
+                    .as_ref()
+                    .map_or(":-".into(), |head| format!("{head} :-"));
                 for (place, literal) in body.iter().enumerate() {
-                    let text = format!(" {literal}{}", if place + 1 == body.len() { '.' } else { ',' });
+                    let text = format!(
+                        " {literal}{}",
+                        if place + 1 == body.len() { '.' } else { ',' }
+                    );
                     if place > 0 && line.len() + text.len() > LINE_WIDTH {
                         writeln!(out, "{}", std::mem::replace(&mut line, "   ".into()))?;
                     }
@@ -207,7 +270,9 @@ impl Display for Statement {
             Statement::Const(name, value) => write!(out, "#const {name} = {value}."),
             Statement::External(atom) => write!(out, "#external {atom}."),
             Statement::Defined(predicate, arity) => write!(out, "#defined {predicate}/{arity}."),
-            Statement::Program(name, parameters) => write!(out, "#program {name}({}).", parameters.join(", ")),
+            Statement::Program(name, parameters) => {
+                write!(out, "#program {name}({}).", parameters.join(", "))
+            }
             Statement::Fixed(text) => out.write_str(text.trim_end()),
             Statement::Raw(span) => out.write_str(span.text().trim_end()),
         }
@@ -216,7 +281,9 @@ impl Display for Statement {
 
 /// The blank keeps a leading `*` from opening a block comment.
 fn comment(text: &str) -> String {
-    format!("% {}", text.replace(char::is_control, " ")).trim_end().into()
+    format!("% {}", text.replace(char::is_control, " "))
+        .trim_end()
+        .into()
 }
 
 impl Display for Literal {
@@ -224,10 +291,17 @@ impl Display for Literal {
         match self {
             Literal::Holds(atom) => write!(out, "{atom}"),
             Literal::Fails(atom) => write!(out, "not {atom}"),
-            Literal::Compare(left, comparison, right) => write!(out, "{left} {} {right}", sign(*comparison)),
+            Literal::Compare(left, comparison, right) => {
+                write!(out, "{left} {} {right}", sign(*comparison))
+            }
             Literal::Count(tuple, conditions, comparison, bound) => {
-                let (tuple, conditions) = (tuple.iter().format(", "), conditions.iter().format(", "));
-                write!(out, "#count {{ {tuple} : {conditions} }} {} {bound}", sign(*comparison))
+                let (tuple, conditions) =
+                    (tuple.iter().format(", "), conditions.iter().format(", "));
+                write!(
+                    out,
+                    "#count {{ {tuple} : {conditions} }} {} {bound}",
+                    sign(*comparison)
+                )
             }
         }
     }
@@ -247,7 +321,11 @@ fn sign(comparison: Comparison) -> &'static str {
 impl Display for Atom {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         out.write_str(&self.predicate)?;
-        if self.arguments.is_empty() { Ok(()) } else { write!(out, "({})", self.arguments.iter().format(", ")) }
+        if self.arguments.is_empty() {
+            Ok(())
+        } else {
+            write!(out, "({})", self.arguments.iter().format(", "))
+        }
     }
 }
 
@@ -256,17 +334,26 @@ impl Display for Term {
         match self {
             Term::Number(number) => write!(out, "{number}"),
             Term::Text(text) => {
-                write!(out, "\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+                write!(
+                    out,
+                    "\"{}\"",
+                    text.replace('\\', "\\\\")
+                        .replace('"', "\\\"")
+                        .replace('\n', "\\n")
+                )
             }
             Term::Variable(name) | Term::Constant(name) => out.write_str(name),
             Term::Interval(from, to) => write!(out, "{from}..{to}"),
             // The language has no brackets in sums, so a summand is never a sum.
             Term::Sum(summands) => {
-                summands.iter().enumerate().try_for_each(|(place, (added, summand))| match (place, added) {
-                    (0, _) => write!(out, "{summand}"),
-                    (_, true) => write!(out, " + {summand}"),
-                    (_, false) => write!(out, " - {summand}"),
-                })
+                summands
+                    .iter()
+                    .enumerate()
+                    .try_for_each(|(place, (added, summand))| match (place, added) {
+                        (0, _) => write!(out, "{summand}"),
+                        (_, true) => write!(out, " + {summand}"),
+                        (_, false) => write!(out, " - {summand}"),
+                    })
             }
         }
     }

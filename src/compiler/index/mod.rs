@@ -93,12 +93,24 @@ impl Index {
 
     /// The links of the name that has this place, or else ends at it.
     pub fn links_at(&self, place: &Span) -> Vec<&Link> {
-        let around = self.links.iter().filter(|link| link.from.contains(place)).collect::<Vec<_>>();
+        let around = self
+            .links
+            .iter()
+            .filter(|link| link.from.contains(place))
+            .collect::<Vec<_>>();
         let last = around.last().map(|link| &link.from);
-        around.iter().copied().filter(|link| Some(&link.from) == last).collect()
+        around
+            .iter()
+            .copied()
+            .filter(|link| Some(&link.from) == last)
+            .collect()
     }
 
     pub fn target(&self, link: &Link) -> Option<&Entity> {
-        if let Target::Declared(place) = &link.to { self.entities.get(place) } else { None }
+        if let Target::Declared(place) = &link.to {
+            self.entities.get(place)
+        } else {
+            None
+        }
     }
 }

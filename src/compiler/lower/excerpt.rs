@@ -10,17 +10,28 @@ use itertools::Itertools;
 /// The rule once for each time that it is on. If it is off, its parameters stand for their values.
 pub fn rule(book: &Rulebook, rule: &Rule) -> String {
     let mut context = Context::new(&book.predicates);
-    let instances =
-        book.active.iter().filter(|instance| instance.rule.name == rule.name).map(Some).pad_using(1, |_| None);
+    let instances = book
+        .active
+        .iter()
+        .filter(|instance| instance.rule.name == rule.name)
+        .map(Some)
+        .pad_using(1, |_| None);
     let mut statements = vec![];
     for instance in instances {
         let name = rule_name(&mut context, &rule.name);
         let terms = match instance {
             Some(instance) => arguments(instance, &name, &mut statements),
-            None => rule.parameters.iter().map(|parameter| Term::Constant(parameter.name.clone())).collect(),
+            None => rule
+                .parameters
+                .iter()
+                .map(|parameter| Term::Constant(parameter.name.clone()))
+                .collect(),
         };
-        statements
-            .extend(rule.clauses.iter().flat_map(|clause| lower_clause(clause, None, &name, &terms, &mut context)));
+        statements.extend(
+            rule.clauses
+                .iter()
+                .flat_map(|clause| lower_clause(clause, None, &name, &terms, &mut context)),
+        );
     }
     code(statements)
 }
@@ -28,15 +39,24 @@ pub fn rule(book: &Rulebook, rule: &Rule) -> String {
 /// The definitions of the predicate at this place in the rulebook.
 pub fn predicate(book: &Rulebook, place: usize) -> String {
     let mut context = Context::new(&book.predicates);
-    let (predicate, name) = (&book.predicates[place], context.predicate_names[place].clone());
-    let lower = |(_, query): &_| Lowerer::new(query, &name, &[], &mut context).definition(predicate.parameters.len());
+    let (predicate, name) = (
+        &book.predicates[place],
+        context.predicate_names[place].clone(),
+    );
+    let lower = |(_, query): &_| {
+        Lowerer::new(query, &name, &[], &mut context).definition(predicate.parameters.len())
+    };
     code(predicate.definitions.iter().flat_map(lower).collect())
 }
 
 /// The ASP names of the predicates, and of the defined rules. Their auxiliary predicates start with those and `_part`.
 pub fn names(book: &Rulebook) -> (Vec<String>, Vec<String>) {
     let mut context = Context::new(&book.predicates);
-    let rules = book.defined.iter().map(|rule| rule_name(&mut context, &rule.name)).collect();
+    let rules = book
+        .defined
+        .iter()
+        .map(|rule| rule_name(&mut context, &rule.name))
+        .collect();
     (context.predicate_names, rules)
 }
 

@@ -40,7 +40,9 @@ pub struct Program {
 impl Program {
     /// Whether it has the parts of `found_raw.lp`, as a stored program of the first release does too.
     pub fn has_raw_parts(&self) -> bool {
-        self.runnable.text.contains("#program found_cube(formula, cube).")
+        self.runnable
+            .text
+            .contains("#program found_cube(formula, cube).")
     }
 }
 
@@ -64,11 +66,18 @@ pub struct Shape {
 
 impl Shape {
     fn of(given: &Given) -> Option<Shape> {
-        Some(Shape { everywhere: given.everywhere, sizes: given.pattern.as_ref()?.iter().map(Vec::len).collect() })
+        Some(Shape {
+            everywhere: given.everywhere,
+            sizes: given.pattern.as_ref()?.iter().map(Vec::len).collect(),
+        })
     }
 
     fn predicate(&self) -> String {
-        format!("given{}_{}", if self.everywhere { "_forall" } else { "" }, self.sizes.iter().join("_"))
+        format!(
+            "given{}_{}",
+            if self.everywhere { "_forall" } else { "" },
+            self.sizes.iter().join("_")
+        )
     }
 
     /// The part that states one such fact. It takes the step, then the literals.
@@ -79,13 +88,19 @@ impl Shape {
 
 pub fn lower(spec: &Spec) -> Program {
     let rules = rules::lower(spec);
-    let search = [section("Candidates"), vec![Statement::Fixed(include_str!("candidate.lp"))], slices(spec)];
+    let search = [
+        section("Candidates"),
+        vec![Statement::Fixed(include_str!("candidate.lp"))],
+        slices(spec),
+    ];
     let search: Vec<Statement> = search.into_iter().flatten().collect();
     let mut needed = &asp::predicates(&search) | &asp::predicates(&rules.statements);
     let vocabulary = vocabulary(&mut needed);
     let mut statements = vec![
         Statement::Comment(ENCODING.into()),
-        Statement::Comment("Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into()),
+        Statement::Comment(
+            "Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into(),
+        ),
     ];
     statements.extend(prefix(spec));
     statements.extend(section("The template"));
@@ -95,7 +110,12 @@ pub fn lower(spec: &Spec) -> Program {
     statements.extend(rules.statements);
     let listing = asp::print(&statements);
     let revisable = mark_givens(&mut statements).map(|()| asp::print(&statements).guarded().text);
-    Program { runnable: listing.guarded(), listing, revisable, dynamic_parts: rules.dynamic_parts }
+    Program {
+        runnable: listing.guarded(),
+        listing,
+        revisable,
+        dynamic_parts: rules.dynamic_parts,
+    }
 }
 
 /// The predicate that holds where a rule drops the candidate for what this part has stated. It has the part's arguments.
@@ -105,13 +125,21 @@ pub fn mark_of(part: &str) -> String {
 
 /// `:- known(step, F), ...` becomes `_drops_found(step, F) :- known(step, F), ...`.
 fn mark_givens(statements: &mut [Statement]) -> Option<()> {
-    for statement in statements.iter_mut().skip_while(|statement| !matches!(statement, Statement::Program(..))) {
+    for statement in statements
+        .iter_mut()
+        .skip_while(|statement| !matches!(statement, Statement::Program(..)))
+    {
         match statement {
             Statement::Raw(_) => return None,
             Statement::Rule(head @ None, body) => {
-                let asp::Literal::Holds(given) = body.first()? else { return None };
-                let part =
-                    if given.predicate == "known" { "found".into() } else { format!("found_{}", given.predicate) };
+                let asp::Literal::Holds(given) = body.first()? else {
+                    return None;
+                };
+                let part = if given.predicate == "known" {
+                    "found".into()
+                } else {
+                    format!("found_{}", given.predicate)
+                };
                 *head = Some(atom(&mark_of(&part), given.arguments.clone()));
             }
             _ => {}
@@ -121,14 +149,24 @@ fn mark_givens(statements: &mut [Statement]) -> Option<()> {
 }
 
 fn section(title: &str) -> Vec<Statement> {
-    vec![Statement::Blank, Statement::Comment(format!("==== {title} ====")), Statement::Blank]
+    vec![
+        Statement::Blank,
+        Statement::Comment(format!("==== {title} ====")),
+        Statement::Blank,
+    ]
 }
 
 /// The values of the program's constants that choose a prefix.
 pub fn constants(prefix: &Prefix) -> Vec<(String, Term)> {
     let blocks = prefix.blocks.iter().zip(1..).flat_map(|(block, place)| {
-        let kind = (format!("prefix_kind_{place}"), Term::Constant(block.kind.word().into()));
-        [kind, (format!("prefix_count_{place}"), Term::Number(block.count))]
+        let kind = (
+            format!("prefix_kind_{place}"),
+            Term::Constant(block.kind.word().into()),
+        );
+        [
+            kind,
+            (format!("prefix_count_{place}"), Term::Number(block.count)),
+        ]
     });
     blocks.collect()
 }
@@ -140,9 +178,15 @@ fn prefix(spec: &Spec) -> Vec<Statement> {
     ));
     let constants = constants(&Prefix::universal(&spec.template));
     for (line, pair) in constants.chunks(2).enumerate() {
-        statements.extend(pair.iter().map(|(name, value)| Statement::Const(name.clone(), value.clone())));
+        statements.extend(
+            pair.iter()
+                .map(|(name, value)| Statement::Const(name.clone(), value.clone())),
+        );
         let values = pair.iter().map(|(name, _)| Term::Constant(name.clone()));
-        let block = atom("block", [facts::block(spec, line)].into_iter().chain(values));
+        let block = atom(
+            "block",
+            [facts::block(spec, line)].into_iter().chain(values),
+        );
         statements.push(Statement::Facts(vec![block], None));
     }
     if constants.is_empty() {
@@ -154,20 +198,35 @@ fn prefix(spec: &Spec) -> Vec<Statement> {
 fn slices(spec: &Spec) -> Vec<Statement> {
     let template: &Template = &spec.template;
     let mut statements = section("Slices");
-    statements.push(Statement::Comment("While none of these atoms is true, the whole prefix is searched.".into()));
-    statements.push(Statement::Fixed("#external slice_clauses.\n:- slice_clauses, wide(_)."));
-    statements.push(Statement::Fixed("#external slice_dnf.\n:- slice_dnf, not wide(_)."));
-    let measures =
-        [("cubes", template.most_cubes()), ("literals", template.literals), ("vars", template.variables.len())];
+    statements.push(Statement::Comment(
+        "While none of these atoms is true, the whole prefix is searched.".into(),
+    ));
+    statements.push(Statement::Fixed(
+        "#external slice_clauses.\n:- slice_clauses, wide(_).",
+    ));
+    statements.push(Statement::Fixed(
+        "#external slice_dnf.\n:- slice_dnf, not wide(_).",
+    ));
+    let measures = [
+        ("cubes", template.most_cubes()),
+        ("literals", template.literals),
+        ("vars", template.variables.len()),
+    ];
     let cut_by_vars = spec
         .phases
         .iter()
         .flat_map(|phase| &phase.keys)
         .any(|(key, _)| *key == crate::compiler::syntax::ast::Measure::Vars);
-    for (measure, most) in measures.into_iter().filter(|(measure, _)| *measure != "vars" || cut_by_vars) {
+    for (measure, most) in measures
+        .into_iter()
+        .filter(|(measure, _)| *measure != "vars" || cut_by_vars)
+    {
         let external = format!("slice_{measure}");
         let [wanted, actual] = ["Wanted", "Count"].map(|name| Term::Variable(name.into()));
-        statements.push(Statement::External(atom(&external, [Term::Interval(0, most)])));
+        statements.push(Statement::External(atom(
+            &external,
+            [Term::Interval(0, most)],
+        )));
         statements.push(Statement::Rule(
             None,
             vec![
@@ -186,13 +245,26 @@ fn vocabulary(needed: &mut BTreeSet<String>) -> Vec<Statement> {
     // A definition uses only those above it, and its last rule names it.
     for definition in include_str!("vocabulary.lp").rsplit("\n\n") {
         let predicates = asp::read::predicates(definition);
-        if predicates.iter().rfind(|(_, defined)| *defined).is_some_and(|(name, _)| needed.contains(*name)) {
+        if predicates
+            .iter()
+            .rfind(|(_, defined)| *defined)
+            .is_some_and(|(name, _)| needed.contains(*name))
+        {
             needed.extend(predicates.iter().map(|(name, _)| name.to_string()));
             chosen.insert(0, definition);
         }
     }
-    let chosen: Vec<_> = itertools::intersperse(chosen, "").map(Statement::Fixed).collect();
-    if chosen.is_empty() { chosen } else { section("Words that the rules use").into_iter().chain(chosen).collect() }
+    let chosen: Vec<_> = itertools::intersperse(chosen, "")
+        .map(Statement::Fixed)
+        .collect();
+    if chosen.is_empty() {
+        chosen
+    } else {
+        section("Words that the rules use")
+            .into_iter()
+            .chain(chosen)
+            .collect()
+    }
 }
 
 /// The name and arity of each predicate that a program can have whatever its rules: those of the base, and those that
@@ -200,21 +272,50 @@ fn vocabulary(needed: &mut BTreeSet<String>) -> Vec<Statement> {
 pub fn vocabulary_predicates() -> [Vec<(&'static str, usize)>; 2] {
     let defined = |text: &'static str| {
         let of_statement = |statement: asp::read::Node<'static>| {
-            statement.uses().iter().filter(|used| used.is_defined).map(asp::read::Use::predicate).collect_vec()
+            statement
+                .uses()
+                .iter()
+                .filter(|used| used.is_defined)
+                .map(asp::read::Use::predicate)
+                .collect_vec()
         };
-        asp::read::statements(text).into_iter().flatten().flat_map(of_statement).collect_vec()
+        asp::read::statements(text)
+            .into_iter()
+            .flatten()
+            .flat_map(of_statement)
+            .collect_vec()
     };
     let stated = "block(_, _, _). slot(_). cube_size(_). most_literals(_). most_wide_cubes(_). number(_). \
         parameter(_, _, _). slice_clauses. slice_dnf. slice_cubes(_). slice_literals(_). slice_vars(_).";
-    let base = [stated, include_str!("candidate.lp"), include_str!("vocabulary.lp")].into_iter().flat_map(defined);
-    let found = [include_str!("found.lp"), include_str!("found_raw.lp")].into_iter().flat_map(defined);
+    let base = [
+        stated,
+        include_str!("candidate.lp"),
+        include_str!("vocabulary.lp"),
+    ]
+    .into_iter()
+    .flat_map(defined);
+    let found = [include_str!("found.lp"), include_str!("found_raw.lp")]
+        .into_iter()
+        .flat_map(defined);
     [base.chain(facts::PREDICATES).collect(), found.collect()]
 }
 
 /// Whether the rules that are on name a sort, a symbol or a variable of the spec.
 pub fn names_signature(spec: &Spec) -> bool {
-    let (text, signature) = (asp::print(&rules::lower(spec).statements).text, &spec.signature);
-    let names = signature.sorts.iter().map(|sort| &*sort.name).chain(signature.symbols.iter().map(|it| &*it.name));
-    let mut names = names.chain(spec.template.variables.iter().map(|variable| &*variable.name));
+    let (text, signature) = (
+        asp::print(&rules::lower(spec).statements).text,
+        &spec.signature,
+    );
+    let names = signature
+        .sorts
+        .iter()
+        .map(|sort| &*sort.name)
+        .chain(signature.symbols.iter().map(|it| &*it.name));
+    let mut names = names.chain(
+        spec.template
+            .variables
+            .iter()
+            .map(|variable| &*variable.name),
+    );
     names.any(|name| text.contains(&Term::Text(name.into()).to_string()))
 }

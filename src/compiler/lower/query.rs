@@ -12,7 +12,9 @@
 use super::rules::Namer;
 use super::{STEP, Shape};
 use crate::compiler::asp::{Atom, Literal, Statement, Term, atom};
-use crate::compiler::spec::rule::{Argument, Condition, Expression, Given, Local, Predicate, Query};
+use crate::compiler::spec::rule::{
+    Argument, Condition, Expression, Given, Local, Predicate, Query,
+};
 use crate::compiler::spec::vocabulary::{Builtin, Type};
 use crate::compiler::syntax::ast::Comparison;
 use itertools::Itertools;
@@ -32,10 +34,19 @@ impl Context {
     pub fn new(predicates: &[Predicate]) -> Context {
         let mut names = Namer::default();
         // The user's come last and keep their names, since raw ASP may refer to them.
-        let mut predicate_names =
-            predicates.iter().rev().map(|known| names.fresh(&format!("helper_{}", known.name))).collect_vec();
+        let mut predicate_names = predicates
+            .iter()
+            .rev()
+            .map(|known| names.fresh(&format!("helper_{}", known.name)))
+            .collect_vec();
         predicate_names.reverse();
-        Context { names, part_names: Namer::default(), predicate_names, called: BTreeSet::new(), largest_number: 0 }
+        Context {
+            names,
+            part_names: Namer::default(),
+            predicate_names,
+            called: BTreeSet::new(),
+            largest_number: 0,
+        }
     }
 }
 
@@ -55,13 +66,25 @@ pub struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(query: &'a Query, owner: &'a str, arguments: &'a [Term], context: &'a mut Context) -> Self {
+    pub fn new(
+        query: &'a Query,
+        owner: &'a str,
+        arguments: &'a [Term],
+        context: &'a mut Context,
+    ) -> Self {
         let mut variable_names = Namer::default();
         let capitalised = |name: &str| {
-            if name.starts_with(|first: char| first.is_ascii_uppercase()) { name.into() } else { format!("V_{name}") }
+            if name.starts_with(|first: char| first.is_ascii_uppercase()) {
+                name.into()
+            } else {
+                format!("V_{name}")
+            }
         };
-        let variables =
-            query.locals.iter().map(|(name, _)| Term::Variable(variable_names.fresh(&capitalised(name)))).collect();
+        let variables = query
+            .locals
+            .iter()
+            .map(|(name, _)| Term::Variable(variable_names.fresh(&capitalised(name))))
+            .collect();
         Lowerer {
             query,
             owner,
@@ -93,7 +116,10 @@ impl<'a> Lowerer<'a> {
         let mut body = vec![];
         self.all(&self.query.conditions, &mut body);
         let body = self.made_safe(&self.scope, body);
-        self.auxiliary.push(Statement::Rule(Some(atom(self.owner, self.variables[..parameters].to_vec())), body));
+        self.auxiliary.push(Statement::Rule(
+            Some(atom(self.owner, self.variables[..parameters].to_vec())),
+            body,
+        ));
         self.auxiliary
     }
 
@@ -107,13 +133,19 @@ impl<'a> Lowerer<'a> {
         let mut arguments = vec![Term::Constant(STEP.into())];
         for &(variable, positive) in pattern.iter().flatten() {
             let literal = self.local(variable);
-            arguments.push(if positive { literal } else { self.apply("complement", vec![literal], body) });
+            arguments.push(if positive {
+                literal
+            } else {
+                self.apply("complement", vec![literal], body)
+            });
         }
         body.insert(0, holds(&shape.predicate(), arguments));
     }
 
     fn all(&mut self, conditions: &[Condition], body: &mut Vec<Literal>) {
-        conditions.iter().for_each(|condition| self.condition(condition, body));
+        conditions
+            .iter()
+            .for_each(|condition| self.condition(condition, body));
     }
 
     /// Adds literals to `body` that can be met just if the condition holds.
@@ -128,17 +160,23 @@ impl<'a> Lowerer<'a> {
                     _ => self.domain(*local),
                 }
             }
-            Condition::Builtin(builtin, arguments) => holds(builtin.predicate, self.passed(builtin, arguments, body)),
+            Condition::Builtin(builtin, arguments) => {
+                holds(builtin.predicate, self.passed(builtin, arguments, body))
+            }
             Condition::Predicate(place, arguments) => {
                 self.context.called.insert(*place);
                 let arguments = self.terms(arguments, body);
                 holds(&self.context.predicate_names[*place], arguments)
             }
-            Condition::Compare(kind, left, comparison, right) => self.compare(*kind, left, *comparison, right, body),
+            Condition::Compare(kind, left, comparison, right) => {
+                self.compare(*kind, left, *comparison, right, body)
+            }
             Condition::Not(inner) => match self.single(inner, body) {
                 Literal::Holds(atom) => Literal::Fails(atom),
                 Literal::Fails(atom) => Literal::Holds(atom),
-                Literal::Compare(left, comparison, right) => Literal::Compare(left, opposite(comparison), right),
+                Literal::Compare(left, comparison, right) => {
+                    Literal::Compare(left, opposite(comparison), right)
+                }
                 Literal::Count(..) => unreachable!("`single` gives a plain literal"),
             },
             Condition::All(parts) => return self.all(parts, body),
@@ -153,7 +191,9 @@ impl<'a> Lowerer<'a> {
         for condition in conditions {
             if is_compound(condition) {
                 // A binder's source is never compound, so no variable is lost to the auxiliary rule.
-                body.push(Literal::Holds(self.auxiliary(std::slice::from_ref(condition))));
+                body.push(Literal::Holds(
+                    self.auxiliary(std::slice::from_ref(condition)),
+                ));
             } else {
                 self.condition(condition, &mut body);
             }
@@ -165,7 +205,9 @@ impl<'a> Lowerer<'a> {
     fn single(&mut self, condition: &Condition, body: &mut Vec<Literal>) -> Literal {
         let known = |expression: &Expression| self.is_fixed(expression, body);
         let simple = match condition {
-            Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => arguments.iter().all(known),
+            Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => {
+                arguments.iter().all(known)
+            }
             Condition::Compare(_, left, _, right) => known(left) && known(right),
             Condition::Not(_) | Condition::Any(_) => true,
             Condition::Present(_) | Condition::All(_) => false,
@@ -188,10 +230,13 @@ impl<'a> Lowerer<'a> {
                     _ => None,
                 };
                 let variables = arguments.iter().map(variable).collect::<Option<Vec<_>>>();
-                variables.is_some_and(|variables| applied(body, builtin.predicate, &variables).is_some())
+                variables
+                    .is_some_and(|variables| applied(body, builtin.predicate, &variables).is_some())
                     || builtin.fixed && arguments.iter().all(|inner| self.is_fixed(inner, body))
             }
-            Expression::Sum(summands) => summands.iter().all(|(_, summand)| self.is_fixed(summand, body)),
+            Expression::Sum(summands) => summands
+                .iter()
+                .all(|(_, summand)| self.is_fixed(summand, body)),
             Expression::Count(..) => false,
         }
     }
@@ -206,13 +251,24 @@ impl<'a> Lowerer<'a> {
             self.scope.truncate(outer);
         }
         let mentioned = self.mentions[first_mention..].iter().copied();
-        let shared = mentioned.filter(|local| self.scope.contains(local)).sorted().dedup().collect_vec();
+        let shared = mentioned
+            .filter(|local| self.scope.contains(local))
+            .sorted()
+            .dedup()
+            .collect_vec();
         let name = self.context.names.fresh(&format!("{}_part", self.owner));
         // A part cannot define an atom again at a later step.
         let step = self.dynamic.then(|| Term::Constant(STEP.into()));
-        let head = atom(&name, step.into_iter().chain(shared.iter().map(|local| self.variables[local.0].clone())));
+        let head = atom(
+            &name,
+            step.into_iter()
+                .chain(shared.iter().map(|local| self.variables[local.0].clone())),
+        );
         for body in bodies {
-            self.auxiliary.push(Statement::Rule(Some(head.clone()), self.made_safe(&shared, body)));
+            self.auxiliary.push(Statement::Rule(
+                Some(head.clone()),
+                self.made_safe(&shared, body),
+            ));
         }
         head
     }
@@ -222,9 +278,14 @@ impl<'a> Lowerer<'a> {
     fn made_safe(&self, variables: &[Local], body: Vec<Literal>) -> Vec<Literal> {
         let is_bound = |local: &Local| {
             let binds = |literal: &Literal| matches!(literal, Literal::Holds(atom) if atom.arguments.contains(&self.variables[local.0]));
-            !matches!(self.query.locals[local.0].1, Type::Known | Type::KnownCube) && body.iter().any(binds)
+            !matches!(self.query.locals[local.0].1, Type::Known | Type::KnownCube)
+                && body.iter().any(binds)
         };
-        let domains = variables.iter().filter(|local| !is_bound(local)).map(|local| self.domain(*local)).collect_vec();
+        let domains = variables
+            .iter()
+            .filter(|local| !is_bound(local))
+            .map(|local| self.domain(*local))
+            .collect_vec();
         domains.into_iter().chain(body).collect()
     }
 
@@ -256,7 +317,9 @@ impl<'a> Lowerer<'a> {
                 let bound = self.term(right, body);
                 self.count(variables, conditions, comparison, bound)
             }
-            (_, _, Expression::Count(..)) => self.compare(kind, right, comparison.mirrored(), left, body),
+            (_, _, Expression::Count(..)) => {
+                self.compare(kind, right, comparison.mirrored(), left, body)
+            }
             (Expression::Builtin(builtin, arguments), Comparison::Equal, _) => {
                 let mut terms = self.passed(builtin, arguments, body);
                 terms.push(self.term(right, body));
@@ -267,7 +330,9 @@ impl<'a> Lowerer<'a> {
                     let term = self.term(expression, body);
                     // Variables and sorts are strings, and their order is that of the prefix.
                     let predicate = match kind {
-                        _ if matches!(comparison, Comparison::Equal | Comparison::Different) => return term,
+                        _ if matches!(comparison, Comparison::Equal | Comparison::Different) => {
+                            return term;
+                        }
                         Type::Var => "var_position",
                         Type::Sort => "sort_position",
                         _ => return term,
@@ -279,12 +344,21 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn count(&mut self, variables: &[Local], conditions: &[Condition], comparison: Comparison, bound: Term) -> Literal {
+    fn count(
+        &mut self,
+        variables: &[Local],
+        conditions: &[Condition],
+        comparison: Comparison,
+        bound: Term,
+    ) -> Literal {
         let outer = self.scope.len();
         let conditions = self.plain(conditions);
         self.scope.truncate(outer);
         Literal::Count(
-            variables.iter().map(|local| self.variables[local.0].clone()).collect(),
+            variables
+                .iter()
+                .map(|local| self.variables[local.0].clone())
+                .collect(),
             conditions,
             comparison,
             bound,
@@ -292,11 +366,19 @@ impl<'a> Lowerer<'a> {
     }
 
     fn terms(&mut self, expressions: &[Expression], body: &mut Vec<Literal>) -> Vec<Term> {
-        expressions.iter().map(|expression| self.term(expression, body)).collect()
+        expressions
+            .iter()
+            .map(|expression| self.term(expression, body))
+            .collect()
     }
 
     /// What the predicate of a built-in takes before its result. `found.lp` says why some take more.
-    fn passed(&mut self, builtin: &Builtin, arguments: &[Expression], body: &mut Vec<Literal>) -> Vec<Term> {
+    fn passed(
+        &mut self,
+        builtin: &Builtin,
+        arguments: &[Expression],
+        body: &mut Vec<Literal>,
+    ) -> Vec<Term> {
         let mut terms = self.terms(arguments, body);
         if builtin.arguments.contains(&Type::KnownCube) {
             terms.extend([Term::Constant(STEP.into()), Term::Number(0)]);
@@ -310,10 +392,15 @@ impl<'a> Lowerer<'a> {
             Expression::Parameter(place) => self.arguments[*place].clone(),
             Expression::Constant(Argument::Number(number)) => Term::Number(*number),
             Expression::Constant(Argument::Name(name)) => Term::Text(name.clone()),
-            Expression::Constant(Argument::Sorts(_)) => unreachable!("a list is written only as an argument"),
-            Expression::Sum(summands) => {
-                Term::Sum(summands.iter().map(|(added, summand)| (*added, self.term(summand, body))).collect())
+            Expression::Constant(Argument::Sorts(_)) => {
+                unreachable!("a list is written only as an argument")
             }
+            Expression::Sum(summands) => Term::Sum(
+                summands
+                    .iter()
+                    .map(|(added, summand)| (*added, self.term(summand, body)))
+                    .collect(),
+            ),
             Expression::Builtin(builtin, arguments) => {
                 let arguments = self.passed(builtin, arguments, body);
                 self.apply(builtin.predicate, arguments, body)
@@ -331,11 +418,19 @@ impl<'a> Lowerer<'a> {
     }
 
     /// The result of a built-in function, which a body computes only once.
-    fn apply(&mut self, predicate: &str, mut arguments: Vec<Term>, body: &mut Vec<Literal>) -> Term {
+    fn apply(
+        &mut self,
+        predicate: &str,
+        mut arguments: Vec<Term>,
+        body: &mut Vec<Literal>,
+    ) -> Term {
         if let Some(result) = applied(body, predicate, &arguments) {
             return result.clone();
         }
-        let word = predicate.rsplit('_').find(|word| *word != "of").unwrap_or_default();
+        let word = predicate
+            .rsplit('_')
+            .find(|word| *word != "of")
+            .unwrap_or_default();
         let result = self.fresh(&(word[..1].to_uppercase() + &word[1..]));
         arguments.push(result.clone());
         body.push(holds(predicate, arguments));
@@ -363,9 +458,11 @@ fn holds(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Literal 
 /// The result of a function that the body already applies to these arguments.
 fn applied<'a>(body: &'a [Literal], predicate: &str, arguments: &[Term]) -> Option<&'a Term> {
     body.iter().find_map(|literal| match literal {
-        Literal::Holds(atom) if atom.predicate == predicate => {
-            atom.arguments.split_last().filter(|(_, given)| *given == arguments).map(|(result, _)| result)
-        }
+        Literal::Holds(atom) if atom.predicate == predicate => atom
+            .arguments
+            .split_last()
+            .filter(|(_, given)| *given == arguments)
+            .map(|(result, _)| result),
         _ => None,
     })
 }

@@ -22,8 +22,11 @@ pub struct Namer(BTreeSet<String>);
 impl Namer {
     pub fn fresh(&mut self, wanted: &str) -> String {
         let stem = wanted.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-        let mut names = std::iter::once(stem.clone()).chain((2..).map(|suffix| format!("{stem}{suffix}")));
-        names.find(|name| self.0.insert(name.clone())).expect("the suffixes do not end")
+        let mut names =
+            std::iter::once(stem.clone()).chain((2..).map(|suffix| format!("{stem}{suffix}")));
+        names
+            .find(|name| self.0.insert(name.clone()))
+            .expect("the suffixes do not end")
     }
 }
 
@@ -40,8 +43,11 @@ pub fn lower(spec: &Spec) -> Lowered {
     for instance in &spec.rules.active {
         let name = context.names.fresh(&format!("rule_{}", instance.rule.name));
         let arguments = arguments(instance, &name, &mut statics);
-        let (dynamic, fixed): (Vec<_>, Vec<_>) =
-            instance.rule.clauses.iter().partition(|clause| clause.given.is_some());
+        let (dynamic, fixed): (Vec<_>, Vec<_>) = instance
+            .rule
+            .clauses
+            .iter()
+            .partition(|clause| clause.given.is_some());
         for (clauses, statements) in [(fixed, &mut statics), (dynamic, &mut dynamics)] {
             if !clauses.is_empty() {
                 statements.extend([Statement::Blank, heading(instance)]);
@@ -50,19 +56,22 @@ pub fn lower(spec: &Spec) -> Lowered {
                 if alike[0].given.is_some() {
                     let name = context.part_names.fresh(&name);
                     statements.push(Statement::Program(name.clone(), vec![STEP.into()]));
-                    dynamic_parts.push(DynamicPart { name, shape: shape(alike[0]), mark: instance.mark });
+                    dynamic_parts.push(DynamicPart {
+                        name,
+                        shape: shape(alike[0]),
+                        mark: instance.mark,
+                    });
                 }
-                statements.extend(
-                    alike
-                        .iter()
-                        .flat_map(|clause| lower_clause(clause, instance.mark, &name, &arguments, &mut context)),
-                );
+                statements.extend(alike.iter().flat_map(|clause| {
+                    lower_clause(clause, instance.mark, &name, &arguments, &mut context)
+                }));
             }
         }
     }
     let mentioned = &asp::predicates(&statics) | &asp::predicates(&dynamics);
     let helpers = helpers(spec, &mentioned, &mut context);
-    let needs_numbers = mentioned.contains("number") || asp::predicates(&helpers).contains("number");
+    let needs_numbers =
+        mentioned.contains("number") || asp::predicates(&helpers).contains("number");
     let mut statements = vec![];
     for (title, body) in [("Helper predicates", helpers), ("Static rules", statics)] {
         if !body.is_empty() {
@@ -80,23 +89,39 @@ pub fn lower(spec: &Spec) -> Lowered {
         ]);
         statements.extend([
             Statement::Blank,
-            Statement::Facts(vec![atom("number", [Term::Interval(0, most.max().unwrap_or(0))])], None),
+            Statement::Facts(
+                vec![atom("number", [Term::Interval(0, most.max().unwrap_or(0))])],
+                None,
+            ),
         ]);
     }
     if !dynamics.is_empty() {
         statements.extend(section("Dynamic rules"));
         statements.extend(found_parts(&dynamic_parts));
-        if dynamics.iter().any(|statement| matches!(statement, Statement::Raw(_))) {
-            statements.extend([Statement::Blank, Statement::Fixed(include_str!("found_raw.lp"))]);
+        if dynamics
+            .iter()
+            .any(|statement| matches!(statement, Statement::Raw(_)))
+        {
+            statements.extend([
+                Statement::Blank,
+                Statement::Fixed(include_str!("found_raw.lp")),
+            ]);
         }
         statements.extend(dynamics);
     }
-    Lowered { statements, dynamic_parts }
+    Lowered {
+        statements,
+        dynamic_parts,
+    }
 }
 
 /// Raw ASP sees all that is known, whatever the pattern before it.
 fn shape(clause: &Clause) -> Option<Shape> {
-    clause.given.as_ref().filter(|_| matches!(clause.body, Body::Query(_))).and_then(Shape::of)
+    clause
+        .given
+        .as_ref()
+        .filter(|_| matches!(clause.body, Body::Query(_)))
+        .and_then(Shape::of)
 }
 
 /// The parts through which the runtime states what it has found.
@@ -106,11 +131,19 @@ fn found_parts(dynamic_parts: &[DynamicPart]) -> Vec<Statement> {
          It grounds the `found` parts for them, and once for the step each rule that they concern."
             .into(),
     )];
-    let shapes = dynamic_parts.iter().filter_map(|part| part.shape.as_ref()).unique_by(|shape| shape.predicate());
+    let shapes = dynamic_parts
+        .iter()
+        .filter_map(|part| part.shape.as_ref())
+        .unique_by(|shape| shape.predicate());
     for shape in shapes {
         let literals = (1..=shape.sizes.iter().sum()).map(|place: usize| format!("literal{place}"));
-        let parameters = std::iter::once(STEP.to_string()).chain(literals).collect_vec();
-        let fact = atom(&shape.predicate(), parameters.iter().cloned().map(Term::Constant));
+        let parameters = std::iter::once(STEP.to_string())
+            .chain(literals)
+            .collect_vec();
+        let fact = atom(
+            &shape.predicate(),
+            parameters.iter().cloned().map(Term::Constant),
+        );
         let defined = Statement::Defined(shape.predicate(), parameters.len());
         statements.extend([
             Statement::Blank,
@@ -127,13 +160,22 @@ fn found_parts(dynamic_parts: &[DynamicPart]) -> Vec<Statement> {
 
 /// The file without its folder, so that the program is the same wherever it is compiled.
 fn place(span: &Span) -> &str {
-    span.source.name.rsplit(['/', '\\']).next().unwrap_or_default()
+    span.source
+        .name
+        .rsplit(['/', '\\'])
+        .next()
+        .unwrap_or_default()
 }
 
 fn heading(instance: &ActiveRule) -> Statement {
     let title = format!("---- {instance} ({}) ----", place(&instance.rule.span));
     Statement::Comment(
-        [title].iter().chain(&instance.rule.documentation).map(String::as_str).collect::<Vec<_>>().join("\n"),
+        [title]
+            .iter()
+            .chain(&instance.rule.documentation)
+            .map(String::as_str)
+            .collect::<Vec<_>>()
+            .join("\n"),
     )
 }
 
@@ -143,7 +185,11 @@ fn source(span: &Span) -> Statement {
 }
 
 /// The terms for a rule's arguments. A list becomes facts, and raw ASP gets `parameter` facts.
-pub(super) fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<Statement>) -> Vec<Term> {
+pub(super) fn arguments(
+    instance: &ActiveRule,
+    name: &str,
+    statements: &mut Vec<Statement>,
+) -> Vec<Term> {
     let mut facts = vec![];
     let mut terms = vec![];
     for (parameter, argument) in instance.rule.parameters.iter().zip(&instance.arguments) {
@@ -153,7 +199,10 @@ pub(super) fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<
             Argument::Sorts(sorts) => {
                 let list = Term::Text(format!("{name}.{}", parameter.name));
                 let entry = |(sort, place): (&String, usize)| {
-                    atom("list_entry", [list.clone(), Term::Number(place), Term::Text(sort.clone())])
+                    atom(
+                        "list_entry",
+                        [list.clone(), Term::Number(place), Term::Text(sort.clone())],
+                    )
                 };
                 facts.push(atom("list", [list.clone()]));
                 facts.extend(sorts.iter().zip(1..).map(entry));
@@ -163,7 +212,11 @@ pub(super) fn arguments(instance: &ActiveRule, name: &str, statements: &mut Vec<
         if instance.rule.has_raw() {
             facts.push(atom(
                 "parameter",
-                [Term::Text(instance.rule.name.clone()), Term::Text(parameter.name.clone()), term.clone()],
+                [
+                    Term::Text(instance.rule.name.clone()),
+                    Term::Text(parameter.name.clone()),
+                    term.clone(),
+                ],
             ));
         }
         terms.push(term);
@@ -184,20 +237,39 @@ pub(super) fn lower_clause(
     let step = clause.given.as_ref().map(|_| Term::Constant(STEP.into()));
     let head = mark.map(|mark| atom(MARK, [Term::Number(mark)].into_iter().chain(step)));
     match &clause.body {
-        Body::Raw(block) => vec![Statement::Raw(head.map_or(block.clone(), |head| with_head(block, &head)))],
+        Body::Raw(block) => vec![Statement::Raw(
+            head.map_or(block.clone(), |head| with_head(block, &head)),
+        )],
         Body::Query(query) => {
-            let lowered = Lowerer::new(query, name, arguments, context).constraint(clause.given.as_ref(), head);
-            std::iter::once(source(&clause.span)).chain(lowered).collect()
+            let lowered = Lowerer::new(query, name, arguments, context)
+                .constraint(clause.given.as_ref(), head);
+            std::iter::once(source(&clause.span))
+                .chain(lowered)
+                .collect()
         }
     }
 }
 
 /// A copy of raw ASP whose constraints have this head.
 fn with_head(block: &Span, head: &asp::Atom) -> Span {
-    let (mut text, statements) = (block.text().to_string(), asp::read::statements(block.text()));
-    let constraints = statements.into_iter().flatten().map(|statement| statement.text.trim_start());
-    for constraint in constraints.filter(|text| text.starts_with(":-")).collect_vec().into_iter().rev() {
-        text.insert_str(range_of(block.text(), constraint).start, &format!("{head} "));
+    let (mut text, statements) = (
+        block.text().to_string(),
+        asp::read::statements(block.text()),
+    );
+    let constraints = statements
+        .into_iter()
+        .flatten()
+        .map(|statement| statement.text.trim_start());
+    for constraint in constraints
+        .filter(|text| text.starts_with(":-"))
+        .collect_vec()
+        .into_iter()
+        .rev()
+    {
+        text.insert_str(
+            range_of(block.text(), constraint).start,
+            &format!("{head} "),
+        );
     }
     let source = Source::new(&block.source.name, text);
     Span::of(&source, &source.text)
@@ -206,14 +278,25 @@ fn with_head(block: &Span, head: &asp::Atom) -> Span {
 /// The definitions of the predicates whose ASP names are `mentioned`, and of those that they call.
 fn helpers(spec: &Spec, mentioned: &BTreeSet<String>, context: &mut Context) -> Vec<Statement> {
     let count = spec.rules.predicates.len();
-    context.called.extend((0..count).filter(|&place| mentioned.contains(&context.predicate_names[place])));
+    context
+        .called
+        .extend((0..count).filter(|&place| mentioned.contains(&context.predicate_names[place])));
     let mut lowered: Vec<Option<Vec<Statement>>> = (0..count).map(|_| None).collect();
-    while let Some(&place) = context.called.iter().find(|&&place| lowered[place].is_none()) {
-        let (predicate, name) = (&spec.rules.predicates[place], context.predicate_names[place].clone());
+    while let Some(&place) = context
+        .called
+        .iter()
+        .find(|&&place| lowered[place].is_none())
+    {
+        let (predicate, name) = (
+            &spec.rules.predicates[place],
+            context.predicate_names[place].clone(),
+        );
         let mut statements = vec![Statement::Blank];
         for (span, query) in &predicate.definitions {
             statements.push(source(span));
-            statements.extend(Lowerer::new(query, &name, &[], context).definition(predicate.parameters.len()));
+            statements.extend(
+                Lowerer::new(query, &name, &[], context).definition(predicate.parameters.len()),
+            );
         }
         lowered[place] = Some(statements);
     }

@@ -55,16 +55,25 @@ impl Candidate {
     pub fn new(template: &Template, offered: &[(usize, Kind)], mut matrix: Matrix) -> Candidate {
         sort_matrix(&mut matrix);
         let occurs = |variable| {
-            matrix.iter().flatten().any(|literal| template.atom_variables[literal.atom()].contains(variable))
+            matrix
+                .iter()
+                .flatten()
+                .any(|literal| template.atom_variables[literal.atom()].contains(variable))
         };
-        let variables =
-            offered.iter().filter(|(variable, kind)| *kind == Kind::Distinct || occurs(variable)).copied().collect();
+        let variables = offered
+            .iter()
+            .filter(|(variable, kind)| *kind == Kind::Distinct || occurs(variable))
+            .copied()
+            .collect();
         Candidate { variables, matrix }
     }
 
     /// Like `new`, with the cubes in the order in which the rules see them.
     pub fn as_spelt(template: &Template, offered: &[(usize, Kind)], matrix: Matrix) -> Candidate {
-        Candidate { matrix: matrix.clone(), ..Candidate::new(template, offered, matrix) }
+        Candidate {
+            matrix: matrix.clone(),
+            ..Candidate::new(template, offered, matrix)
+        }
     }
 
     pub fn literals(&self) -> usize {
@@ -72,12 +81,21 @@ impl Candidate {
     }
 
     pub fn existentials(&self) -> usize {
-        self.variables.iter().filter(|(_, kind)| *kind == Kind::Exists).count()
+        self.variables
+            .iter()
+            .filter(|(_, kind)| *kind == Kind::Exists)
+            .count()
     }
 
     /// Orders candidates from simple to involved, as a result lists them.
     pub fn simplicity(&self) -> impl Ord + use<> {
-        (self.existentials(), self.literals(), self.variables.len(), self.matrix.clone(), self.variables.clone())
+        (
+            self.existentials(),
+            self.literals(),
+            self.variables.len(),
+            self.matrix.clone(),
+            self.variables.clone(),
+        )
     }
 
     /// Of two equivalent candidates, the one to keep is the lesser by this.
@@ -87,19 +105,30 @@ impl Candidate {
 
     pub fn formula(&self, template: &Template) -> Formula {
         let binder = |&(variable, kind): &(usize, Kind)| Binder {
-            quantifier: if kind == Kind::Exists { Quantifier::Exists } else { Quantifier::Forall },
+            quantifier: if kind == Kind::Exists {
+                Quantifier::Exists
+            } else {
+                Quantifier::Forall
+            },
             sort: template.variables[variable].sort,
             name: template.variables[variable].name.clone(),
             guarded: kind == Kind::Distinct,
         };
-        let position = |variable| self.variables.partition_point(|(bound, _)| *bound < variable);
+        let position = |variable| {
+            self.variables
+                .partition_point(|(bound, _)| *bound < variable)
+        };
         let literal = |literal: &Lit| Literal {
             atom: template.atoms[literal.atom()].rename(position),
             positive: literal.is_positive(),
         };
         Formula {
             prefix: self.variables.iter().map(binder).collect(),
-            matrix: self.matrix.iter().map(|cube| cube.iter().map(literal).collect()).collect(),
+            matrix: self
+                .matrix
+                .iter()
+                .map(|cube| cube.iter().map(literal).collect())
+                .collect(),
         }
     }
 }

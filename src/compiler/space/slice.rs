@@ -47,8 +47,11 @@ impl Plan {
 
     /// Such as `forall R1 < R2, exists N1; 2 cubes, 4 literals`.
     pub fn describe(&self, slice: &Slice, spec: &Spec) -> String {
-        let blocks =
-            self.prefixes[slice.prefix].blocks.iter().zip(&spec.template.groups).filter(|(block, _)| block.count > 0);
+        let blocks = self.prefixes[slice.prefix]
+            .blocks
+            .iter()
+            .zip(&spec.template.groups)
+            .filter(|(block, _)| block.count > 0);
         let blocks = blocks.map(|(block, group)| {
             let separator = match (block.kind, spec.signature[group.sort].order) {
                 (Kind::Distinct, Some(_)) => "<",
@@ -59,17 +62,33 @@ impl Plan {
                 .iter()
                 .take(block.count)
                 .map(|variable| &variable.name);
-            (block.kind == Kind::Exists, names.format(separator).to_string())
+            (
+                block.kind == Kind::Exists,
+                names.format(separator).to_string(),
+            )
         });
         let runs = blocks.chunk_by(|(existential, _)| *existential);
         let word = |existential| if existential { "exists" } else { "forall" };
-        let prefix = runs
-            .into_iter()
-            .map(|(existential, run)| format!("{} {}", word(existential), run.map(|(_, names)| names).format(" ")));
+        let prefix = runs.into_iter().map(|(existential, run)| {
+            format!(
+                "{} {}",
+                word(existential),
+                run.map(|(_, names)| names).format(" ")
+            )
+        });
         let prefix = prefix.collect_vec().join(" ");
-        let measures = [("vars", slice.vars), ("cubes", slice.cubes), ("literals", slice.literals)];
-        let measures = measures.into_iter().filter_map(|(measure, value)| Some(format!("{measure} = {}", value?)));
-        std::iter::once(prefix).filter(|prefix| !prefix.is_empty()).chain(measures).join(", ")
+        let measures = [
+            ("vars", slice.vars),
+            ("cubes", slice.cubes),
+            ("literals", slice.literals),
+        ];
+        let measures = measures
+            .into_iter()
+            .filter_map(|(measure, value)| Some(format!("{measure} = {}", value?)));
+        std::iter::once(prefix)
+            .filter(|prefix| !prefix.is_empty())
+            .chain(measures)
+            .join(", ")
     }
 }
 
@@ -84,20 +103,48 @@ impl Part {
 }
 
 /// The slices of a phase under one prefix that the template's bounds leave possible.
-fn cut(template: &Template, number: usize, phase: &Phase, place: usize, prefix: &Prefix) -> Vec<Slice> {
-    let kept = |measure, value| phase.keys.iter().any(|(key, _)| *key == measure).then_some(value);
-    let shapes = (0..=template.most_cubes()).cartesian_product(0..=template.literals).filter(|&(cubes, literals)| {
-        let in_part = phase.part == Part::All || (phase.part == Part::Clauses) == (cubes == literals);
-        // With no guard, the matrix `false` is false in every structure.
-        let can_hold = cubes > 0 || prefix.existentials() == 0 && prefix.count(Kind::Distinct) > 0;
-        in_part && can_hold && template.has_shape(cubes, literals)
-    });
+fn cut(
+    template: &Template,
+    number: usize,
+    phase: &Phase,
+    place: usize,
+    prefix: &Prefix,
+) -> Vec<Slice> {
+    let kept = |measure, value| {
+        phase
+            .keys
+            .iter()
+            .any(|(key, _)| *key == measure)
+            .then_some(value)
+    };
+    let shapes = (0..=template.most_cubes())
+        .cartesian_product(0..=template.literals)
+        .filter(|&(cubes, literals)| {
+            let in_part =
+                phase.part == Part::All || (phase.part == Part::Clauses) == (cubes == literals);
+            // With no guard, the matrix `false` is false in every structure.
+            let can_hold =
+                cubes > 0 || prefix.existentials() == 0 && prefix.count(Kind::Distinct) > 0;
+            in_part && can_hold && template.has_shape(cubes, literals)
+        });
     let always = prefix.count(Kind::Distinct) + prefix.existentials();
-    let vars =
-        (always..=always + prefix.count(Kind::Forall)).map(|vars| kept(Measure::Vars, vars)).dedup().collect_vec();
-    let shapes =
-        shapes.map(|(cubes, literals)| (kept(Measure::Cubes, cubes), kept(Measure::Literals, literals))).unique();
-    let Phase { part, modulo_clauses, .. } = *phase;
+    let vars = (always..=always + prefix.count(Kind::Forall))
+        .map(|vars| kept(Measure::Vars, vars))
+        .dedup()
+        .collect_vec();
+    let shapes = shapes
+        .map(|(cubes, literals)| {
+            (
+                kept(Measure::Cubes, cubes),
+                kept(Measure::Literals, literals),
+            )
+        })
+        .unique();
+    let Phase {
+        part,
+        modulo_clauses,
+        ..
+    } = *phase;
     let slice = |((cubes, literals), vars)| Slice {
         phase: number,
         wave: 0,

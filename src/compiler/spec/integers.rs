@@ -17,8 +17,15 @@ pub struct Demands {
 
 impl Demands {
     pub fn spare(&mut self, signature: &Signature, sort: SortId, count: usize) {
-        if signature[sort].integers.as_ref().is_some_and(|integers| integers.spare < count) {
-            self.spare.entry(sort).and_modify(|most| *most = count.max(*most)).or_insert(count);
+        if signature[sort]
+            .integers
+            .as_ref()
+            .is_some_and(|integers| integers.spare < count)
+        {
+            self.spare
+                .entry(sort)
+                .and_modify(|most| *most = count.max(*most))
+                .or_insert(count);
         }
     }
 
@@ -36,7 +43,9 @@ impl Demands {
                 "a variable of `{}` here depends on integers that no example shows",
                 signature[sort].name
             ));
-            return Err(error.at(span).note("tie it to a relation or a function, as in `exists T. holds(N, T) & ...`"));
+            return Err(error
+                .at(span)
+                .note("tie it to a relation or a function, as in `exists T. holds(N, T) & ...`"));
         }
         for sort in signature.sorts() {
             let counts: Vec<usize> = blocks
@@ -48,7 +57,12 @@ impl Demands {
             self.spare(
                 signature,
                 sort,
-                counts.iter().fold(0, |room, count| (room + 1_usize).saturating_mul(count + 1) - 1).min(1 << 20),
+                counts
+                    .iter()
+                    .fold(0, |room, count| {
+                        (room + 1_usize).saturating_mul(count + 1) - 1
+                    })
+                    .min(1 << 20),
             );
         }
         Ok(())
@@ -56,17 +70,37 @@ impl Demands {
 }
 
 /// Collects the blocks of integer variables that nothing ties to a trace. They must be universal, for good.
-fn unbounded(signature: &Signature, formula: &Expr, asserted: bool, blocks: &mut Vec<Vec<Var>>) -> Result<(), SortId> {
+fn unbounded(
+    signature: &Signature,
+    formula: &Expr,
+    asserted: bool,
+    blocks: &mut Vec<Vec<Var>>,
+) -> Result<(), SortId> {
     if let Expr::Quantified(quantifier, variables, body) = formula {
-        let witnessed = if *quantifier == Quantifier::Exists { (**body).clone() } else { body.clone().negated() };
-        let is_loose = |it: &Var| signature[it.sort].integers.is_some() && !ties(signature, &witnessed, *it);
-        match variables.iter().copied().filter(is_loose).collect::<Vec<_>>() {
-            loose if loose.is_empty() || asserted && *quantifier == Quantifier::Forall => blocks.push(loose),
+        let witnessed = if *quantifier == Quantifier::Exists {
+            (**body).clone()
+        } else {
+            body.clone().negated()
+        };
+        let is_loose =
+            |it: &Var| signature[it.sort].integers.is_some() && !ties(signature, &witnessed, *it);
+        match variables
+            .iter()
+            .copied()
+            .filter(is_loose)
+            .collect::<Vec<_>>()
+        {
+            loose if loose.is_empty() || asserted && *quantifier == Quantifier::Forall => {
+                blocks.push(loose)
+            }
             loose => return Err(loose[0].sort),
         }
     }
     let asserted = asserted && !matches!(formula, Expr::Iff(_));
-    formula.children().iter().try_for_each(|part| unbounded(signature, part, asserted, blocks))
+    formula
+        .children()
+        .iter()
+        .try_for_each(|part| unbounded(signature, part, asserted, blocks))
 }
 
 /// Whether the formula holds only where the variable is an integer that the structure shows.
@@ -78,7 +112,9 @@ fn ties(signature: &Signature, formula: &Expr, variable: Var) -> bool {
                 .any(|(it, term)| *term == own && ties(signature, body, it)),
             None => signature[*relation].is_stored() && terms.contains(&own),
         },
-        Expr::Equal(sides) => sides.contains(&own) && sides.iter().any(|side| matches!(side, Expr::Apply(..))),
+        Expr::Equal(sides) => {
+            sides.contains(&own) && sides.iter().any(|side| matches!(side, Expr::Apply(..)))
+        }
         Expr::And(parts) => parts.iter().any(|part| ties(signature, part, variable)),
         Expr::Or(parts) => parts.iter().all(|part| ties(signature, part, variable)),
         Expr::Quantified(_, _, body) => ties(signature, body, variable),

@@ -40,7 +40,10 @@ pub fn beside(path: &Name) -> PathBuf {
     if path.text == "-" {
         return path.text.clone().into();
     }
-    Path::new(&path.span.source.name).parent().unwrap_or(Path::new("")).join(&path.text)
+    Path::new(&path.span.source.name)
+        .parent()
+        .unwrap_or(Path::new(""))
+        .join(&path.text)
 }
 
 #[derive(Default)]
@@ -61,7 +64,9 @@ pub fn load(root: &Arc<Source>, resolver: &dyn Resolver) -> Loading {
 /// Like `load`, for the items inside a test.
 pub fn nested(items: &[Arc<Item>], resolver: &dyn Resolver) -> Loading {
     let mut loader = Loader::new(resolver);
-    items.iter().for_each(|item| loader.item(Arc::clone(item), false, 0));
+    items
+        .iter()
+        .for_each(|item| loader.item(Arc::clone(item), false, 0));
     loader.loading
 }
 
@@ -70,7 +75,9 @@ pub fn without_repeats(mut items: Vec<Loaded>, resolver: &dyn Resolver) -> Vec<L
     let (mut files, mut seen) = (BTreeMap::new(), BTreeSet::new());
     items.retain(|Loaded { item, .. }| {
         let name = &item.span.source.name;
-        let file = files.entry(name.clone()).or_insert_with(|| resolver.identity(Path::new(name)));
+        let file = files
+            .entry(name.clone())
+            .or_insert_with(|| resolver.identity(Path::new(name)));
         seen.insert((item.span.range.start, file.clone()))
     });
     items
@@ -86,7 +93,12 @@ struct Loader<'a> {
 
 impl<'a> Loader<'a> {
     fn new(resolver: &'a dyn Resolver) -> Self {
-        Loader { resolver, open: vec![], closed: vec![], loading: Loading::default() }
+        Loader {
+            resolver,
+            open: vec![],
+            closed: vec![],
+            loading: Loading::default(),
+        }
     }
 
     fn file(&mut self, identity: PathBuf, source: &Arc<Source>, standard: bool) {
@@ -95,21 +107,46 @@ impl<'a> Loader<'a> {
         self.loading.lost_declarations |= parsed.lost_declarations;
         let depth = self.open.len();
         self.open.push((identity, source.name.clone()));
-        parsed.items.into_iter().for_each(|item| self.item(Arc::new(item), standard, depth));
-        self.closed.extend(self.open.pop().map(|(identity, _)| identity));
+        parsed
+            .items
+            .into_iter()
+            .for_each(|item| self.item(Arc::new(item), standard, depth));
+        self.closed
+            .extend(self.open.pop().map(|(identity, _)| identity));
     }
 
     fn item(&mut self, item: Arc<Item>, standard: bool, depth: usize) {
         let (name, file) = match &item.kind {
             ItemKind::UseStandard(name) => (name, standard_file(name)),
             ItemKind::UseFile(path) => {
-                let source = self.resolver.read(&beside(path)).map_err(|error| error.label(&path.span, "used here"));
-                (path, source.map(|source| (self.resolver.identity(&beside(path)), source)))
+                let source = self
+                    .resolver
+                    .read(&beside(path))
+                    .map_err(|error| error.label(&path.span, "used here"));
+                (
+                    path,
+                    source.map(|source| (self.resolver.identity(&beside(path)), source)),
+                )
             }
-            _ => return self.loading.items.push(Loaded { item, standard, depth }),
+            _ => {
+                return self.loading.items.push(Loaded {
+                    item,
+                    standard,
+                    depth,
+                });
+            }
         };
-        self.loading.uses.extend(file.iter().map(|(_, source)| (name.clone(), Arc::clone(source))));
-        let used = file.and_then(|file| self.enter(file, &item.span, matches!(item.kind, ItemKind::UseStandard(_))));
+        self.loading.uses.extend(
+            file.iter()
+                .map(|(_, source)| (name.clone(), Arc::clone(source))),
+        );
+        let used = file.and_then(|file| {
+            self.enter(
+                file,
+                &item.span,
+                matches!(item.kind, ItemKind::UseStandard(_)),
+            )
+        });
         if let Err(error) = used {
             self.loading.errors.push(error);
             self.loading.lost_declarations = true;
@@ -123,12 +160,19 @@ impl<'a> Loader<'a> {
         standard: bool,
     ) -> Result<(), Diagnostic> {
         if let Some(first) = self.open.iter().position(|(open, _)| *open == identity) {
-            let chain: Vec<&str> = self.open[first..].iter().map(|(_, name)| name.as_str()).collect();
+            let chain: Vec<&str> = self.open[first..]
+                .iter()
+                .map(|(_, name)| name.as_str())
+                .collect();
             let cycle = format!("{} uses {}", chain.join(" uses "), chain[0]);
             return Err(Diagnostic::error("a file uses itself").at(at).note(cycle));
         }
         if self.open.len() > limits::USE_DEPTH {
-            return Err(Diagnostic::error(format!("files use one another more than {} deep", limits::USE_DEPTH)).at(at));
+            return Err(Diagnostic::error(format!(
+                "files use one another more than {} deep",
+                limits::USE_DEPTH
+            ))
+            .at(at));
         }
         if !self.closed.contains(&identity) {
             self.file(identity, &source, standard);
@@ -139,24 +183,42 @@ impl<'a> Loader<'a> {
 
 /// Adds which file of the standard library has the `rule` or `predicate` of this name, if one does.
 pub fn standard_home(error: &Diagnostic, keyword: &str, name: &str) -> Option<Diagnostic> {
-    let declares = |text: &str| [" {", "("].iter().any(|end| text.contains(&format!("{keyword} {name}{end}")));
-    let line = format!("use std.{}", STANDARD_LIBRARY.iter().find(|(_, text)| declares(text))?.0);
-    Some(error.clone().note(format!("it comes with `{line}`")).hint(Hint::Add(line)))
+    let declares = |text: &str| {
+        [" {", "("]
+            .iter()
+            .any(|end| text.contains(&format!("{keyword} {name}{end}")))
+    };
+    let line = format!(
+        "use std.{}",
+        STANDARD_LIBRARY.iter().find(|(_, text)| declares(text))?.0
+    );
+    Some(
+        error
+            .clone()
+            .note(format!("it comes with `{line}`"))
+            .hint(Hint::Add(line)),
+    )
 }
 
 /// The name in the standard library of a file that was loaded from there.
 pub fn standard_name(source: &Source) -> Option<&str> {
-    source.name.strip_prefix("std.").filter(|name| STANDARD_LIBRARY.contains(&(name, &source.text)))
+    source
+        .name
+        .strip_prefix("std.")
+        .filter(|name| STANDARD_LIBRARY.contains(&(name, &source.text)))
 }
 
 fn standard_file(name: &Name) -> Result<(PathBuf, Arc<Source>), Diagnostic> {
     let names = || STANDARD_LIBRARY.iter().map(|(name, _)| *name);
-    let (_, text) = STANDARD_LIBRARY.iter().find(|(known, _)| *known == name.text).ok_or_else(|| {
-        Diagnostic::error(format!("the standard library has no file `{}`", name.text))
-            .at(&name.span)
-            .suggest(&name.text, names())
-            .note(format!("it has {}", names().collect::<Vec<_>>().join(", ")))
-    })?;
+    let (_, text) = STANDARD_LIBRARY
+        .iter()
+        .find(|(known, _)| *known == name.text)
+        .ok_or_else(|| {
+            Diagnostic::error(format!("the standard library has no file `{}`", name.text))
+                .at(&name.span)
+                .suggest(&name.text, names())
+                .note(format!("it has {}", names().collect::<Vec<_>>().join(", ")))
+        })?;
     let shown = format!("std.{}", name.text);
     Ok((shown.clone().into(), Source::new(shown, *text)))
 }

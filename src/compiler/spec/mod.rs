@@ -75,11 +75,24 @@ impl Spec {
     }
 
     pub(crate) fn with_terms(&self, terms: Terms) -> Spec {
-        Spec { template: Arc::new(Template { terms, ..(*self.template).clone() }), ..self.clone() }
+        Spec {
+            template: Arc::new(Template {
+                terms,
+                ..(*self.template).clone()
+            }),
+            ..self.clone()
+        }
     }
 
     /// Runs every check, whatever errors the loading has met.
-    pub(crate) fn check(Loading { items, errors: earlier, lost_declarations, uses }: Loading) -> Checked {
+    pub(crate) fn check(
+        Loading {
+            items,
+            errors: earlier,
+            lost_declarations,
+            uses,
+        }: Loading,
+    ) -> Checked {
         let (demands, mentions, mut found) = (RefCell::default(), Mentions::default(), vec![]);
         let mut spec = Spec::check_with(&items, &demands, &mentions, &mut found);
         if *demands.borrow() != Demands::default() {
@@ -88,9 +101,19 @@ impl Spec {
             spec = Spec::check_with(&items, &demands, &mentions, &mut found);
         }
         // Where declarations are missing, each use of them would be reported too.
-        found = if lost_declarations { earlier } else { [earlier, found].concat() };
+        found = if lost_declarations {
+            earlier
+        } else {
+            [earlier, found].concat()
+        };
         found.sort_by(|a, b| a.place().cmp(&b.place()));
-        Checked { spec: Spec { items, ..spec }, diagnostics: found, lost_declarations, mentions, uses }
+        Checked {
+            spec: Spec { items, ..spec },
+            diagnostics: found,
+            lost_declarations,
+            mentions,
+            uses,
+        }
     }
 
     fn check_with(
@@ -102,19 +125,35 @@ impl Spec {
         let (mut signature, broken) = signature::check(items, &demands.borrow(), mentions, found);
         theory::define(items, &mut signature, &broken, demands, mentions, found);
         let signature = Arc::new(signature);
-        let names = signature::Declared { signature: &signature, broken: &broken, demands, mentions };
+        let names = signature::Declared {
+            signature: &signature,
+            broken: &broken,
+            demands,
+            mentions,
+        };
         let can_read_structures = !found.iter().any(Diagnostic::is_error);
         let template = Arc::new(template::check(items, names, found));
-        let scope = SpecScope { names, template: Some(&template) };
-        let (phases, rules) = (order::check(items, &template, found), Rulebook::check(items, names, found));
+        let scope = SpecScope {
+            names,
+            template: Some(&template),
+        };
+        let (phases, rules) = (
+            order::check(items, &template, found),
+            Rulebook::check(items, names, found),
+        );
         let conventions = signature::conventions(items, names, found);
         let theory = Arc::new(Theory::check(items, scope, found));
-        let mut spec = Spec { phases, conventions, ..Spec::bare(&signature, &template, theory, rules) };
+        let mut spec = Spec {
+            phases,
+            conventions,
+            ..Spec::bare(&signature, &template, theory, rules)
+        };
         for Loaded { item, .. } in items {
             match &item.kind {
-                ItemKind::Examples(polarity, path) => {
-                    spec.structures(*polarity).paths.push((path.span.clone(), load::beside(path)))
-                }
+                ItemKind::Examples(polarity, path) => spec
+                    .structures(*polarity)
+                    .paths
+                    .push((path.span.clone(), load::beside(path))),
                 ItemKind::Example(polarity, entries) if can_read_structures => {
                     match named::build(&signature, &item.span, entries) {
                         Ok(batch) => {
@@ -126,7 +165,8 @@ impl Spec {
                 }
                 ItemKind::Formula(written) => {
                     let checked = scope.attempt(written, scope.formula(written), found);
-                    spec.formulas.extend(checked.map(|formula| (item.span.clone(), formula)));
+                    spec.formulas
+                        .extend(checked.map(|formula| (item.span.clone(), formula)));
                 }
                 _ => {}
             }
@@ -134,7 +174,12 @@ impl Spec {
         spec
     }
 
-    fn bare(signature: &Arc<Signature>, template: &Arc<Template>, theory: Arc<Theory>, rules: Rulebook) -> Spec {
+    fn bare(
+        signature: &Arc<Signature>,
+        template: &Arc<Template>,
+        theory: Arc<Theory>,
+        rules: Rulebook,
+    ) -> Spec {
         Spec {
             signature: Arc::clone(signature),
             template: Arc::clone(template),
@@ -151,7 +196,11 @@ impl Spec {
     }
 
     fn structures(&mut self, polarity: Polarity) -> &mut Structures {
-        if polarity == Polarity::Example { &mut self.examples } else { &mut self.counterexamples }
+        if polarity == Polarity::Example {
+            &mut self.examples
+        } else {
+            &mut self.counterexamples
+        }
     }
 
     pub(crate) fn searchable(self) -> Result<Spec, Error> {
@@ -159,12 +208,18 @@ impl Spec {
             return Ok(self);
         }
         let error = Diagnostic::error("the spec has no template, so there is nothing to search");
-        Err(error.note("add one, such as `template { vars X, Y: node  literals <= 3 }`").into())
+        Err(error
+            .note("add one, such as `template { vars X, Y: node  literals <= 3 }`")
+            .into())
     }
 
     /// The files that its items come from.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
-        let names = self.items.iter().filter(|loaded| !loaded.standard).map(|loaded| &loaded.item.span.source.name);
+        let names = self
+            .items
+            .iter()
+            .filter(|loaded| !loaded.standard)
+            .map(|loaded| &loaded.item.span.source.name);
         names.unique().map(PathBuf::from).collect()
     }
 
@@ -173,13 +228,24 @@ impl Spec {
         Ok(self.formula_noting(written, &Mentions::default())?)
     }
 
-    fn formula_noting(&self, written: &ast::Written, mentions: &Mentions) -> Result<Formula, Diagnostic> {
+    fn formula_noting(
+        &self,
+        written: &ast::Written,
+        mentions: &Mentions,
+    ) -> Result<Formula, Diagnostic> {
         let demands = RefCell::default();
-        let formula =
-            SpecScope { names: self.names(&demands, mentions), template: Some(&self.template) }.formula(written)?;
+        let formula = SpecScope {
+            names: self.names(&demands, mentions),
+            template: Some(&self.template),
+        }
+        .formula(written)?;
         if demands.into_inner() != Demands::default() {
-            let error = Diagnostic::error("this has a numeral, or more integer variables, than the spec provides for");
-            return Err(error.at(&written.span).note("state it in the spec as a `formula` item first"));
+            let error = Diagnostic::error(
+                "this has a numeral, or more integer variables, than the spec provides for",
+            );
+            return Err(error
+                .at(&written.span)
+                .note("state it in the spec as a `formula` item first"));
         }
         Ok(formula)
     }
@@ -192,37 +258,79 @@ impl Spec {
     pub(crate) fn enable(&mut self, invocation: &ast::Invocation) -> Result<(), Error> {
         let mut errors = vec![];
         self.enable_noting(invocation, &Mentions::default(), &mut errors);
-        if errors.is_empty() { Ok(()) } else { Err(errors.into()) }
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(errors.into())
+        }
     }
 
-    fn enable_noting(&mut self, invocation: &ast::Invocation, mentions: &Mentions, errors: &mut Vec<Diagnostic>) {
-        let names =
-            signature::Declared { signature: &self.signature, broken: &[], demands: &RefCell::default(), mentions };
+    fn enable_noting(
+        &mut self,
+        invocation: &ast::Invocation,
+        mentions: &Mentions,
+        errors: &mut Vec<Diagnostic>,
+    ) {
+        let names = signature::Declared {
+            signature: &self.signature,
+            broken: &[],
+            demands: &RefCell::default(),
+            mentions,
+        };
         self.rules.enable(invocation, names, errors);
     }
 
     /// Switches off a rule, or with the name `modulo_clauses` that part of the slice order.
     pub(crate) fn disable(&mut self, name: &str) -> Result<(), Diagnostic> {
         if name == order::MODULO_CLAUSES {
-            self.phases.iter_mut().for_each(|phase| phase.modulo_clauses = false);
+            self.phases
+                .iter_mut()
+                .for_each(|phase| phase.modulo_clauses = false);
         }
         self.rules.disable(name)
     }
 
     /// The same spec with just these rules on.
     pub(crate) fn with_rules(&self, rules: &[rule::ActiveRule]) -> Spec {
-        Spec { rules: Rulebook { active: rules.to_vec(), ..self.rules.clone() }, ..self.clone() }
+        Spec {
+            rules: Rulebook {
+                active: rules.to_vec(),
+                ..self.rules.clone()
+            },
+            ..self.clone()
+        }
     }
 
     /// The same spec with the `template` item in this text.
     pub(crate) fn with_template(&self, text: &str) -> Result<Spec, Error> {
-        let Loading { items, mut errors, .. } = load::load(&Source::new("<template>", text), &NoFiles);
-        let template =
-            Arc::new(template::check(&items, self.names(&RefCell::default(), &Mentions::default()), &mut errors));
-        if errors.iter().any(Diagnostic::is_error) { Err(errors.into()) } else { Ok(Spec { template, ..self.clone() }) }
+        let Loading {
+            items, mut errors, ..
+        } = load::load(&Source::new("<template>", text), &NoFiles);
+        let template = Arc::new(template::check(
+            &items,
+            self.names(&RefCell::default(), &Mentions::default()),
+            &mut errors,
+        ));
+        if errors.iter().any(Diagnostic::is_error) {
+            Err(errors.into())
+        } else {
+            Ok(Spec {
+                template,
+                ..self.clone()
+            })
+        }
     }
 
-    fn names<'a>(&'a self, demands: &'a RefCell<Demands>, mentions: &'a Mentions) -> signature::Declared<'a> {
-        signature::Declared { signature: &self.signature, broken: &[], demands, mentions }
+    fn names<'a>(
+        &'a self,
+        demands: &'a RefCell<Demands>,
+        mentions: &'a Mentions,
+    ) -> signature::Declared<'a> {
+        signature::Declared {
+            signature: &self.signature,
+            broken: &[],
+            demands,
+            mentions,
+        }
     }
 }

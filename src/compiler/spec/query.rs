@@ -59,16 +59,32 @@ impl<'a> Checker<'a> {
     }
 
     pub fn query(&mut self, conditions: &[ast::Condition]) -> Option<Query> {
-        let (outer, spans) = (self.locals.len(), conditions.iter().map(|it| it.span.clone()).collect());
+        let (outer, spans) = (
+            self.locals.len(),
+            conditions.iter().map(|it| it.span.clone()).collect(),
+        );
         let conditions = self.scoped(false, |checker| checker.conditions(conditions));
         let locals = self.locals.clone();
         self.locals.truncate(outer);
-        Some(Query { locals, positions: std::mem::take(&mut self.positions), conditions: conditions?, spans })
+        Some(Query {
+            locals,
+            positions: std::mem::take(&mut self.positions),
+            conditions: conditions?,
+            spans,
+        })
     }
 
     pub fn declare(&mut self, name: &Name, kind: Type) -> Local {
-        if self.local(name).is_some() || self.parameters.iter().any(|parameter| parameter.name == name.text) {
-            self.errors.push(Diagnostic::error(format!("the name `{}` is in use here", name.text)).at(&name.span));
+        if self.local(name).is_some()
+            || self
+                .parameters
+                .iter()
+                .any(|parameter| parameter.name == name.text)
+        {
+            self.errors.push(
+                Diagnostic::error(format!("the name `{}` is in use here", name.text))
+                    .at(&name.span),
+            );
         }
         self.note(name, Meaning::NewLocal(self.locals.len(), kind));
         self.locals.push((name.text.clone(), kind));
@@ -81,13 +97,24 @@ impl<'a> Checker<'a> {
         self.locals.clear();
         self.visible.clear();
         match subject {
-            Subject::Any(name) => Some(Given { everywhere, formula: self.declare(name, Type::Known), pattern: None }),
+            Subject::Any(name) => Some(Given {
+                everywhere,
+                formula: self.declare(name, Type::Known),
+                pattern: None,
+            }),
             Subject::Pattern(pattern) => {
                 self.locals.push(("Known".into(), Type::Known));
                 let cubes = operands(pattern, false).iter().map(|cube| {
-                    operands(cube, true).iter().map(|literal| self.pattern_literal(literal, true)).collect()
+                    operands(cube, true)
+                        .iter()
+                        .map(|literal| self.pattern_literal(literal, true))
+                        .collect()
                 });
-                Some(Given { everywhere, formula: Local(0), pattern: Some(cubes.collect::<Option<_>>()?) })
+                Some(Given {
+                    everywhere,
+                    formula: Local(0),
+                    pattern: Some(cubes.collect::<Option<_>>()?),
+                })
             }
         }
     }
@@ -95,12 +122,18 @@ impl<'a> Checker<'a> {
     fn pattern_literal(&mut self, literal: &ast::Written, positive: bool) -> Option<(Local, bool)> {
         match &literal.kind {
             Kind::Not(inner) => self.pattern_literal(inner, !positive),
-            Kind::Apply(name, arguments) if arguments.is_empty() => {
-                Some((self.local(name).unwrap_or_else(|| self.declare(name, Type::Literal)), positive))
-            }
+            Kind::Apply(name, arguments) if arguments.is_empty() => Some((
+                self.local(name)
+                    .unwrap_or_else(|| self.declare(name, Type::Literal)),
+                positive,
+            )),
             _ => {
-                let error = Diagnostic::error("a pattern is a DNF of names that stand for literals").at(&literal.span);
-                self.fail(error.note("write one such as `~A | (B & C)`, or `formula F` for any formula"))
+                let error =
+                    Diagnostic::error("a pattern is a DNF of names that stand for literals")
+                        .at(&literal.span);
+                self.fail(
+                    error.note("write one such as `~A | (B & C)`, or `formula F` for any formula"),
+                )
             }
         }
     }
@@ -117,7 +150,11 @@ impl<'a> Checker<'a> {
     }
 
     fn local(&self, name: &Name) -> Option<Local> {
-        let local = self.visible.iter().copied().rfind(|local| self.locals[local.0].0 == name.text)?;
+        let local = self
+            .visible
+            .iter()
+            .copied()
+            .rfind(|local| self.locals[local.0].0 == name.text)?;
         self.note(name, Meaning::Local(local.0));
         Some(local)
     }
@@ -132,7 +169,12 @@ impl<'a> Checker<'a> {
     }
 
     fn conditions(&mut self, conditions: &[ast::Condition]) -> Option<Vec<Condition>> {
-        conditions.iter().map(|condition| self.condition(condition)).collect_vec().into_iter().collect()
+        conditions
+            .iter()
+            .map(|condition| self.condition(condition))
+            .collect_vec()
+            .into_iter()
+            .collect()
     }
 
     fn condition(&mut self, condition: &ast::Condition) -> Option<Condition> {
@@ -149,64 +191,111 @@ impl<'a> Checker<'a> {
                 let sides = (self.value(left), self.value(right));
                 let ((left_value, kind), (right_value, other)) = sides.0.zip(sides.1)?;
                 if kind != other || kind == Type::Sorts {
-                    let error = Diagnostic::error("these cannot be compared").label(&left.span, kind.to_string());
+                    let error = Diagnostic::error("these cannot be compared")
+                        .label(&left.span, kind.to_string());
                     return self.fail(error.label(&right.span, other.to_string()));
                 }
-                if kind == Type::Symbol && !matches!(comparison, ast::Comparison::Equal | ast::Comparison::Different) {
+                if kind == Type::Symbol
+                    && !matches!(
+                        comparison,
+                        ast::Comparison::Equal | ast::Comparison::Different
+                    )
+                {
                     self.note(&condition.span.clone().into(), Meaning::Ordering);
                 }
                 Condition::Compare(kind, left_value, *comparison, right_value)
             }
-            ConditionKind::Not(inner) => {
-                Condition::Not(Box::new(self.scoped(true, |checker| checker.condition(inner))?))
+            ConditionKind::Not(inner) => Condition::Not(Box::new(
+                self.scoped(true, |checker| checker.condition(inner))?,
+            )),
+            ConditionKind::All(parts) => {
+                Condition::All(self.scoped(false, |checker| checker.conditions(parts))?)
             }
-            ConditionKind::All(parts) => Condition::All(self.scoped(false, |checker| checker.conditions(parts))?),
             ConditionKind::Any(options) => {
-                let options = options.iter().map(|option| self.scoped(false, |checker| checker.condition(option)));
+                let options = options
+                    .iter()
+                    .map(|option| self.scoped(false, |checker| checker.condition(option)));
                 Condition::Any(options.collect_vec().into_iter().collect::<Option<_>>()?)
             }
             ConditionKind::Quantified(quantity, range, body) => {
                 let negative = !matches!(quantity, Quantity::Some);
-                let (range, body) =
-                    self.scoped(negative, |checker| (checker.conditions(range), checker.condition(body)));
+                let (range, body) = self.scoped(negative, |checker| {
+                    (checker.conditions(range), checker.condition(body))
+                });
                 let (mut range, body) = range.zip(body)?;
                 // `every R: B` is `no R: not B`.
-                range.push(if matches!(quantity, Quantity::Every) { Condition::Not(Box::new(body)) } else { body });
-                if negative { Condition::Not(Box::new(Condition::All(range))) } else { Condition::All(range) }
+                range.push(if matches!(quantity, Quantity::Every) {
+                    Condition::Not(Box::new(body))
+                } else {
+                    body
+                });
+                if negative {
+                    Condition::Not(Box::new(Condition::All(range)))
+                } else {
+                    Condition::All(range)
+                }
             }
         })
     }
 
-    fn binder(&mut self, kind: Type, name: &Name, source: &Option<ast::Value>, span: &Span) -> Option<Condition> {
-        let Some(source) = source else { return Some(Condition::Present(self.declare(name, kind))) };
+    fn binder(
+        &mut self,
+        kind: Type,
+        name: &Name,
+        source: &Option<ast::Value>,
+        span: &Span,
+    ) -> Option<Condition> {
+        let Some(source) = source else {
+            return Some(Condition::Present(self.declare(name, kind)));
+        };
         let source = self.value(source);
         if source.as_ref().is_some_and(|(source, _)| source.counts()) {
             self.declare(name, kind);
-            return self.fail(Diagnostic::error("a variable cannot be taken from something that counts").at(span));
+            return self.fail(
+                Diagnostic::error("a variable cannot be taken from something that counts").at(span),
+            );
         }
-        let kind = if kind == Type::Cube && matches!(source, Some((_, Type::Known))) { Type::KnownCube } else { kind };
+        let kind = if kind == Type::Cube && matches!(source, Some((_, Type::Known))) {
+            Type::KnownCube
+        } else {
+            kind
+        };
         let member = Expression::Local(self.declare(name, kind));
         self.membership(vec![(member, kind), source?], span)
     }
 
     fn membership(&mut self, sides: Vec<(Expression, Type)>, span: &Span) -> Option<Condition> {
         let (values, kinds): (Vec<_>, Vec<_>) = sides.into_iter().unzip();
-        if let Some(builtin) = vocabulary::builtins(vocabulary::IN).find(|builtin| builtin.arguments == kinds) {
+        if let Some(builtin) =
+            vocabulary::builtins(vocabulary::IN).find(|builtin| builtin.arguments == kinds)
+        {
             return Some(Condition::Builtin(builtin, values));
         }
         let error = Diagnostic::error(format!("{} cannot be in {}", kinds[0], kinds[1])).at(span);
-        let homes = vocabulary::builtins(vocabulary::IN).filter(|builtin| builtin.arguments[0] == kinds[0]);
-        self.fail(match homes.map(|builtin| builtin.arguments[1]).join(" or ") {
-            homes if homes.is_empty() => error,
-            homes => error.note(format!("it can be in {homes}")),
-        })
+        let homes =
+            vocabulary::builtins(vocabulary::IN).filter(|builtin| builtin.arguments[0] == kinds[0]);
+        self.fail(
+            match homes.map(|builtin| builtin.arguments[1]).join(" or ") {
+                homes if homes.is_empty() => error,
+                homes => error.note(format!("it can be in {homes}")),
+            },
+        )
     }
 
     fn holds(&mut self, value: &ast::Value) -> Option<Condition> {
         if let ValueKind::Call(name, arguments) = &value.kind {
             if let Some(callee) = self.predicate(&name.text) {
-                self.note(name, Meaning::Predicate { standard: self.predicates[callee].standard });
-                self.calls.push(Call { callee, span: name.span.clone(), negative: self.negative });
+                self.note(
+                    name,
+                    Meaning::Predicate {
+                        standard: self.predicates[callee].standard,
+                    },
+                );
+                self.calls.push(Call {
+                    callee,
+                    span: name.span.clone(),
+                    negative: self.negative,
+                });
                 let (values, kinds) = self.arguments(arguments)?;
                 self.agree(name, &self.predicates[callee].parameters, arguments, &kinds)?;
                 return Some(Condition::Predicate(callee, values));
@@ -217,31 +306,46 @@ impl<'a> Checker<'a> {
             }
         }
         let (_, kind) = self.value(value)?;
-        self.fail(
-            Diagnostic::error("expected a condition")
-                .label(&value.span, format!("this is {kind}; compare it with something")),
-        )
+        self.fail(Diagnostic::error("expected a condition").label(
+            &value.span,
+            format!("this is {kind}; compare it with something"),
+        ))
     }
 
     /// The user's predicates hide those of the standard library, but not from the library itself.
     fn predicate(&self, name: &str) -> Option<usize> {
-        let named =
-            |standard| self.predicates.iter().position(|known| known.name == name && known.standard == standard);
-        self.names.and_then(|_| named(false)).or_else(|| named(true))
+        let named = |standard| {
+            self.predicates
+                .iter()
+                .position(|known| known.name == name && known.standard == standard)
+        };
+        self.names
+            .and_then(|_| named(false))
+            .or_else(|| named(true))
     }
 
     fn value(&mut self, value: &ast::Value) -> Option<(Expression, Type)> {
         Some(match &value.kind {
-            ValueKind::Number(number) => (Expression::Constant(Argument::Number(*number)), Type::Number),
+            ValueKind::Number(number) => (
+                Expression::Constant(Argument::Number(*number)),
+                Type::Number,
+            ),
             ValueKind::Call(name, arguments) => self.call(name, arguments)?,
             ValueKind::Complement(inner) => {
                 let complement = vocabulary::builtins(vocabulary::COMPLEMENT).next()?;
-                (Expression::Builtin(complement, vec![self.typed(inner, Type::Literal)?]), Type::Literal)
+                (
+                    Expression::Builtin(complement, vec![self.typed(inner, Type::Literal)?]),
+                    Type::Literal,
+                )
             }
             ValueKind::Sum(summands) => {
-                let summands =
-                    summands.iter().map(|(added, summand)| Some((*added, self.typed(summand, Type::Number)?)));
-                (Expression::Sum(summands.collect_vec().into_iter().collect::<Option<_>>()?), Type::Number)
+                let summands = summands
+                    .iter()
+                    .map(|(added, summand)| Some((*added, self.typed(summand, Type::Number)?)));
+                (
+                    Expression::Sum(summands.collect_vec().into_iter().collect::<Option<_>>()?),
+                    Type::Number,
+                )
             }
             ValueKind::Count(counted, further) => self.scoped(true, |checker| {
                 let outer = checker.visible.len();
@@ -249,17 +353,27 @@ impl<'a> Checker<'a> {
                 let variables = checker.visible[outer..].to_vec();
                 let (range, further) = range.zip(checker.conditions(further))?;
                 if variables.is_empty() {
-                    let error = Diagnostic::error("`count` needs something to count").at(&value.span);
-                    return checker.fail(error.note("write `count(literal L in C: positive(L))`, for example"));
+                    let error =
+                        Diagnostic::error("`count` needs something to count").at(&value.span);
+                    return checker.fail(
+                        error.note("write `count(literal L in C: positive(L))`, for example"),
+                    );
                 }
-                Some((Expression::Count(variables, range.into_iter().chain(further).collect()), Type::Number))
+                Some((
+                    Expression::Count(variables, range.into_iter().chain(further).collect()),
+                    Type::Number,
+                ))
             })?,
         })
     }
 
     fn typed(&mut self, value: &ast::Value, wanted: Type) -> Option<Expression> {
         let (checked, kind) = self.value(value)?;
-        if kind == wanted { Some(checked) } else { self.fail(mismatch(&value.span, wanted, kind)) }
+        if kind == wanted {
+            Some(checked)
+        } else {
+            self.fail(mismatch(&value.span, wanted, kind))
+        }
     }
 
     fn call(&mut self, name: &Name, arguments: &[ast::Value]) -> Option<(Expression, Type)> {
@@ -272,8 +386,12 @@ impl<'a> Checker<'a> {
             let (builtin, values) = self.builtin(name, arguments)?;
             return Some((Expression::Builtin(builtin, values), builtin.result?));
         }
-        if self.predicate(&name.text).is_some() || vocabulary::builtins(&name.text).next().is_some() {
-            return self.fail(Diagnostic::error(format!("`{}` is a condition, not a value", name.text)).at(&name.span));
+        if self.predicate(&name.text).is_some() || vocabulary::builtins(&name.text).next().is_some()
+        {
+            return self.fail(
+                Diagnostic::error(format!("`{}` is a condition, not a value", name.text))
+                    .at(&name.span),
+            );
         }
         let error = self.unknown(name, !arguments.is_empty());
         self.fail(error)
@@ -283,58 +401,114 @@ impl<'a> Checker<'a> {
         if let Some(local) = self.local(name) {
             return Some((Expression::Local(local), self.locals[local.0].1));
         }
-        if let Some(place) = self.parameters.iter().position(|parameter| parameter.name == name.text) {
+        if let Some(place) = self
+            .parameters
+            .iter()
+            .position(|parameter| parameter.name == name.text)
+        {
             self.note(name, Meaning::Parameter);
             return Some((Expression::Parameter(place), self.parameters[place].kind));
         }
         let signature = self.names?.signature;
         let Name { text, .. } = name;
-        let kind = signature.sort(text).map(|_| Type::Sort).or(signature.symbol(text).map(|_| Type::Symbol))?;
+        let kind = signature
+            .sort(text)
+            .map(|_| Type::Sort)
+            .or(signature.symbol(text).map(|_| Type::Symbol))?;
         self.note(name, Meaning::Signature);
         Some((Expression::Constant(Argument::Name(text.clone())), kind))
     }
 
     fn unknown(&self, name: &Name, applied: bool) -> Diagnostic {
         let error = Diagnostic::error(format!("`{}` is not known here", name.text)).at(&name.span);
-        if applied && self.names.is_some_and(|names| names.signature.symbol(&name.text).is_some()) {
-            return error
-                .note(format!("a rule speaks of a candidate's syntax; try `literal L, symbol(L) = {}`", name.text));
+        if applied
+            && self
+                .names
+                .is_some_and(|names| names.signature.symbol(&name.text).is_some())
+        {
+            return error.note(format!(
+                "a rule speaks of a candidate's syntax; try `literal L, symbol(L) = {}`",
+                name.text
+            ));
         }
         if let Some(advised) = super::load::standard_home(&error, "predicate", &name.text) {
             return advised;
         }
         if !applied && name.text.starts_with(char::is_uppercase) {
-            return error.note(format!("introduce it first, as in `cube {0}`, `literal {0}` or `var {0}`", name.text));
+            return error.note(format!(
+                "introduce it first, as in `cube {0}`, `literal {0}` or `var {0}`",
+                name.text
+            ));
         }
-        let own = self.visible.iter().map(|local| self.locals[local.0].0.as_str());
-        let own = own.chain(self.parameters.iter().map(|parameter| parameter.name.as_str()));
-        let words =
-            BUILTINS.iter().map(|builtin| builtin.name).chain(self.predicates.iter().map(|known| known.name.as_str()));
-        let declared = self.names.into_iter().flat_map(|names| names.sort_names().chain(names.symbol_names()));
+        let own = self
+            .visible
+            .iter()
+            .map(|local| self.locals[local.0].0.as_str());
+        let own = own.chain(
+            self.parameters
+                .iter()
+                .map(|parameter| parameter.name.as_str()),
+        );
+        let words = BUILTINS
+            .iter()
+            .map(|builtin| builtin.name)
+            .chain(self.predicates.iter().map(|known| known.name.as_str()));
+        let declared = self
+            .names
+            .into_iter()
+            .flat_map(|names| names.sort_names().chain(names.symbol_names()));
         error.suggest(&name.text, own.chain(words).chain(declared))
     }
 
     fn arguments(&mut self, arguments: &[ast::Value]) -> Option<(Vec<Expression>, Vec<Type>)> {
-        arguments.iter().map(|argument| self.value(argument)).collect_vec().into_iter().collect()
+        arguments
+            .iter()
+            .map(|argument| self.value(argument))
+            .collect_vec()
+            .into_iter()
+            .collect()
     }
 
-    fn builtin(&mut self, name: &Name, arguments: &[ast::Value]) -> Option<(&'static Builtin, Vec<Expression>)> {
+    fn builtin(
+        &mut self,
+        name: &Name,
+        arguments: &[ast::Value],
+    ) -> Option<(&'static Builtin, Vec<Expression>)> {
         self.note(name, Meaning::Builtin);
         let (values, kinds) = self.arguments(arguments)?;
-        let builtin = vocabulary::builtins(&name.text).min_by_key(|builtin| builtin.arguments != kinds)?;
+        let builtin =
+            vocabulary::builtins(&name.text).min_by_key(|builtin| builtin.arguments != kinds)?;
         self.agree(name, builtin.arguments, arguments, &kinds)?;
-        if let ("argument", [_, ast::Value { span, kind: ValueKind::Number(position) }]) = (builtin.name, arguments) {
+        if let (
+            "argument",
+            [
+                _,
+                ast::Value {
+                    span,
+                    kind: ValueKind::Number(position),
+                },
+            ],
+        ) = (builtin.name, arguments)
+        {
             self.positions.push((span.clone(), *position));
         }
         Some((builtin, values))
     }
 
-    fn agree(&mut self, name: &Name, wanted: &[Type], arguments: &[ast::Value], kinds: &[Type]) -> Option<()> {
+    fn agree(
+        &mut self,
+        name: &Name,
+        wanted: &[Type],
+        arguments: &[ast::Value],
+        kinds: &[Type],
+    ) -> Option<()> {
         if wanted.len() != kinds.len() {
             return self.fail(wrong_arity(name, wanted.len(), kinds.len()));
         }
-        let wrong = itertools::izip!(arguments, wanted, kinds).filter(|(_, wanted, kind)| wanted != kind);
-        self.errors.extend(wrong.map(|(argument, wanted, kind)| mismatch(&argument.span, *wanted, *kind)));
+        let wrong =
+            itertools::izip!(arguments, wanted, kinds).filter(|(_, wanted, kind)| wanted != kind);
+        self.errors
+            .extend(wrong.map(|(argument, wanted, kind)| mismatch(&argument.span, *wanted, *kind)));
         (wanted == kinds).then_some(())
     }
 }

@@ -24,7 +24,9 @@ impl Rule {
     }
 
     pub fn has_raw(&self) -> bool {
-        self.clauses.iter().any(|clause| matches!(clause.body, Body::Raw(_)))
+        self.clauses
+            .iter()
+            .any(|clause| matches!(clause.body, Body::Raw(_)))
     }
 }
 
@@ -148,27 +150,47 @@ pub struct ActiveRule {
 impl ActiveRule {
     /// The rule with just these clauses.
     pub fn with(&self, clauses: Vec<Arc<Clause>>) -> ActiveRule {
-        ActiveRule { rule: Arc::new(Rule { clauses, ..Rule::clone(&self.rule) }), ..self.clone() }
+        ActiveRule {
+            rule: Arc::new(Rule {
+                clauses,
+                ..Rule::clone(&self.rule)
+            }),
+            ..self.clone()
+        }
     }
 
     pub fn marked(self, mark: usize) -> ActiveRule {
-        ActiveRule { mark: Some(mark), ..self }
+        ActiveRule {
+            mark: Some(mark),
+            ..self
+        }
     }
 
     /// Its dynamic lines or its static ones, if it has any.
     pub fn part(&self, dynamic: bool) -> Option<ActiveRule> {
-        let clauses = self.rule.clauses.iter().filter(|clause| clause.given.is_some() == dynamic);
+        let clauses = self
+            .rule
+            .clauses
+            .iter()
+            .filter(|clause| clause.given.is_some() == dynamic);
         Some(self.with(clauses.cloned().collect())).filter(|part| !part.rule.clauses.is_empty())
     }
 }
 
 impl std::fmt::Display for ActiveRule {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let settings = self.rule.parameters.iter().zip(&self.arguments).map(|(parameter, argument)| match argument {
-            Argument::Number(number) => format!("{} = {number}", parameter.name),
-            Argument::Name(name) => format!("{} = {name}", parameter.name),
-            Argument::Sorts(sorts) => format!("{} = [{}]", parameter.name, sorts.join(", ")),
-        });
+        let settings =
+            self.rule
+                .parameters
+                .iter()
+                .zip(&self.arguments)
+                .map(|(parameter, argument)| match argument {
+                    Argument::Number(number) => format!("{} = {number}", parameter.name),
+                    Argument::Name(name) => format!("{} = {name}", parameter.name),
+                    Argument::Sorts(sorts) => {
+                        format!("{} = [{}]", parameter.name, sorts.join(", "))
+                    }
+                });
         match settings.collect::<Vec<_>>().join(", ") {
             settings if settings.is_empty() => out.write_str(&self.rule.name),
             settings => write!(out, "{}({settings})", self.rule.name),

@@ -27,30 +27,43 @@ impl<'a> Declared<'a> {
     }
 
     pub fn symbol_names(self) -> impl Iterator<Item = &'a str> {
-        self.signature.symbols.iter().map(|symbol| symbol.name.as_str())
+        self.signature
+            .symbols
+            .iter()
+            .map(|symbol| symbol.name.as_str())
     }
 
     pub fn find_sort(self, name: &Name) -> Result<SortId, Diagnostic> {
         self.mentions.note(name, Meaning::Signature);
-        let error = || Diagnostic::error(format!("there is no sort `{}`", name.text)).at(&name.span);
-        self.signature.sort(&name.text).ok_or_else(|| error().suggest(&name.text, self.sort_names()))
+        let error =
+            || Diagnostic::error(format!("there is no sort `{}`", name.text)).at(&name.span);
+        self.signature
+            .sort(&name.text)
+            .ok_or_else(|| error().suggest(&name.text, self.sort_names()))
     }
 
     pub fn sort(self, name: &Name, errors: &mut Vec<Diagnostic>) -> Option<SortId> {
-        self.find_sort(name).map_err(|error| errors.push(error)).ok()
+        self.find_sort(name)
+            .map_err(|error| errors.push(error))
+            .ok()
     }
 
     /// `others` are further names that the user may have meant.
     pub fn find_symbol(self, name: &Name, others: &[&'a str]) -> Result<SymbolId, Diagnostic> {
         self.mentions.note(name, Meaning::Signature);
         self.signature.symbol(&name.text).ok_or_else(|| {
-            let error = Diagnostic::error(format!("`{}` is not declared", name.text)).at(&name.span);
+            let error =
+                Diagnostic::error(format!("`{}` is not declared", name.text)).at(&name.span);
             match self.signature.sort(&name.text) {
-                Some(_) => Diagnostic::error(format!("`{}` is a sort, not a symbol", name.text)).at(&name.span),
+                Some(_) => Diagnostic::error(format!("`{}` is a sort, not a symbol", name.text))
+                    .at(&name.span),
                 None if self.signature.symbols.is_empty() => {
                     error.note("there is no signature; `use` the file that has it")
                 }
-                None => error.suggest(&name.text, self.symbol_names().chain(others.iter().copied())),
+                None => error.suggest(
+                    &name.text,
+                    self.symbol_names().chain(others.iter().copied()),
+                ),
             }
         })
     }
@@ -73,18 +86,32 @@ pub fn check(
         ItemKind::Signature(declarations) => &declarations[..],
         _ => &[],
     });
-    let mut builder =
-        Builder { signature: Signature::default(), declared: BTreeMap::new(), broken: vec![], mentions, errors };
+    let mut builder = Builder {
+        signature: Signature::default(),
+        declared: BTreeMap::new(),
+        broken: vec![],
+        mentions,
+        errors,
+    };
     let mut enumerations = vec![];
     for declaration in declarations.clone() {
-        let Declaration::Sort { name, kind } = declaration else { continue };
+        let Declaration::Sort { name, kind } = declaration else {
+            continue;
+        };
         if builder.is_new(name) {
-            let order =
-                if let SortKind::Ordered(order) = kind { builder.is_new(order).then_some(&*order.text) } else { None };
+            let order = if let SortKind::Ordered(order) = kind {
+                builder.is_new(order).then_some(&*order.text)
+            } else {
+                None
+            };
             let sort = builder.signature.add_sort(&name.text, order);
             match kind {
-                SortKind::Enumeration(values) => enumerations.extend(values.iter().map(|value| (sort, value))),
-                SortKind::Int => builder.signature.sorts[sort.0].integers = Some(Integers::default()),
+                SortKind::Enumeration(values) => {
+                    enumerations.extend(values.iter().map(|value| (sort, value)))
+                }
+                SortKind::Int => {
+                    builder.signature.sorts[sort.0].integers = Some(Integers::default())
+                }
                 SortKind::Plain | SortKind::Ordered(_) => {}
             }
         }
@@ -92,55 +119,115 @@ pub fn check(
     let mut numerals = demands.numerals.clone();
     for declaration in declarations {
         match declaration {
-            Declaration::Symbol { name, arguments, result } => {
-                builder.symbol(name, arguments.iter().collect(), result.as_ref())
-            }
+            Declaration::Symbol {
+                name,
+                arguments,
+                result,
+            } => builder.symbol(name, arguments.iter().collect(), result.as_ref()),
             Declaration::Numeral { name, sort } => {
-                let numeral =
-                    builder.sort(sort).map(|sort| numeral(&builder.signature, name, sort).map(|value| (sort, value)));
-                numerals.extend(numeral.and_then(|numeral| numeral.map_err(|error| builder.errors.push(error)).ok()));
+                let numeral = builder
+                    .sort(sort)
+                    .map(|sort| numeral(&builder.signature, name, sort).map(|value| (sort, value)));
+                numerals.extend(
+                    numeral.and_then(|numeral| {
+                        numeral.map_err(|error| builder.errors.push(error)).ok()
+                    }),
+                );
             }
             Declaration::Sort { .. } => {}
         }
     }
     for loaded in items {
-        if let ItemKind::Define(Definition { name, parameters, .. }) = &loaded.item.kind {
-            builder.symbol(name, parameters.iter().flat_map(|parameter| &parameter.sort).collect(), None);
+        if let ItemKind::Define(Definition {
+            name, parameters, ..
+        }) = &loaded.item.kind
+        {
+            builder.symbol(
+                name,
+                parameters
+                    .iter()
+                    .flat_map(|parameter| &parameter.sort)
+                    .collect(),
+                None,
+            );
         }
     }
     // These constants come last, which puts them on the right of an equation.
     for (sort, value) in enumerations {
         if builder.is_new(value) {
-            let constant = builder.signature.add_symbol(&value.text, vec![], SymbolKind::Function(sort));
+            let constant =
+                builder
+                    .signature
+                    .add_symbol(&value.text, vec![], SymbolKind::Function(sort));
             builder.signature.sorts[sort.0].values.push(constant);
         }
     }
-    let Builder { mut signature, broken, .. } = builder;
-    for sort in signature.sorts().filter(|&sort| signature[sort].integers.is_some()).collect::<Vec<_>>() {
+    let Builder {
+        mut signature,
+        broken,
+        ..
+    } = builder;
+    for sort in signature
+        .sorts()
+        .filter(|&sort| signature[sort].integers.is_some())
+        .collect::<Vec<_>>()
+    {
         let mut add = |suffix: String, arguments, kind| {
-            signature.add_symbol(&signature.fresh_name(&format!("{}_{suffix}", signature[sort].name)), arguments, kind)
+            signature.add_symbol(
+                &signature.fresh_name(&format!("{}_{suffix}", signature[sort].name)),
+                arguments,
+                kind,
+            )
         };
         let order = add("le".into(), vec![sort, sort], SymbolKind::Order);
         numerals.insert((sort, 0.into()));
         let own = numerals.iter().filter(|(own, _)| *own == sort);
         let own = own.map(|(_, value)| {
-            (value.clone(), add(value.to_string().replace('-', "minus_"), vec![], Some(sort).into()))
+            (
+                value.clone(),
+                add(
+                    value.to_string().replace('-', "minus_"),
+                    vec![],
+                    Some(sort).into(),
+                ),
+            )
         });
-        let integers = Integers { numerals: own.collect(), spare: demands.spare.get(&sort).copied().unwrap_or(0) };
-        (signature.sorts[sort.0].order, signature.sorts[sort.0].integers) = (Some(order), Some(integers));
+        let integers = Integers {
+            numerals: own.collect(),
+            spare: demands.spare.get(&sort).copied().unwrap_or(0),
+        };
+        (
+            signature.sorts[sort.0].order,
+            signature.sorts[sort.0].integers,
+        ) = (Some(order), Some(integers));
     }
     (signature, broken)
 }
 
 /// The value of a numeral that stands for an element of the sort.
 pub fn numeral(signature: &Signature, name: &Name, sort: SortId) -> Result<BigInt, Diagnostic> {
-    let value = name.text.parse().ok().filter(|_| name.text.len() <= limits::DIGITS);
+    let value = name
+        .text
+        .parse()
+        .ok()
+        .filter(|_| name.text.len() <= limits::DIGITS);
     match (value, &signature[sort]) {
-        (Some(value), Sort { integers: Some(_), .. }) => Ok(value),
-        (None, _) => Err(Diagnostic::error(format!("an integer may have {} digits", limits::DIGITS)).at(&name.span)),
-        (_, sort) => Err(Diagnostic::error(format!("the sort `{}` has no numerals", sort.name))
-            .at(&name.span)
-            .note(format!("declare it as `sort {}: int`", sort.name))),
+        (
+            Some(value),
+            Sort {
+                integers: Some(_), ..
+            },
+        ) => Ok(value),
+        (None, _) => Err(Diagnostic::error(format!(
+            "an integer may have {} digits",
+            limits::DIGITS
+        ))
+        .at(&name.span)),
+        (_, sort) => Err(
+            Diagnostic::error(format!("the sort `{}` has no numerals", sort.name))
+                .at(&name.span)
+                .note(format!("declare it as `sort {}: int`", sort.name)),
+        ),
     }
 }
 
@@ -156,33 +243,57 @@ impl<'a> Builder<'a> {
     fn is_new(&mut self, name: &'a Name) -> bool {
         if let Some(first) = self.declared.get(&*name.text) {
             let twice = Diagnostic::error(format!("`{}` is declared twice", name.text));
-            self.errors.push(twice.at(&name.span).label(&first.span, "first declared here"));
+            self.errors.push(
+                twice
+                    .at(&name.span)
+                    .label(&first.span, "first declared here"),
+            );
             return false;
         }
         self.declared.insert(&name.text, name);
         if self.declared.len() == limits::NAMES + 1 {
-            self.errors
-                .push(Diagnostic::error(format!("a signature may declare {} names", limits::NAMES)).at(&name.span));
+            self.errors.push(
+                Diagnostic::error(format!("a signature may declare {} names", limits::NAMES))
+                    .at(&name.span),
+            );
         }
         self.declared.len() <= limits::NAMES
     }
 
     fn sort(&mut self, name: &Name) -> Option<SortId> {
-        Declared { signature: &self.signature, broken: &[], demands: &RefCell::default(), mentions: self.mentions }
-            .sort(name, self.errors)
+        Declared {
+            signature: &self.signature,
+            broken: &[],
+            demands: &RefCell::default(),
+            mentions: self.mentions,
+        }
+        .sort(name, self.errors)
     }
 
     fn symbol(&mut self, name: &'a Name, arguments: Vec<&Name>, result: Option<&Name>) {
         let earlier_errors = self.errors.len();
         if let Some(excess) = arguments.get(limits::ARITY) {
-            self.errors
-                .push(Diagnostic::error(format!("a symbol may have {} arguments", limits::ARITY)).at(&excess.span));
+            self.errors.push(
+                Diagnostic::error(format!("a symbol may have {} arguments", limits::ARITY))
+                    .at(&excess.span),
+            );
         }
-        let sorts: Vec<_> = arguments.iter().take(limits::ARITY).filter_map(|sort| self.sort(sort)).collect();
+        let sorts: Vec<_> = arguments
+            .iter()
+            .take(limits::ARITY)
+            .filter_map(|sort| self.sort(sort))
+            .collect();
         let result = result.and_then(|sort| self.sort(sort));
-        if result.is_some() && sorts.iter().any(|&sort| self.signature[sort].integers.is_some()) {
-            let error = Diagnostic::error("no example can give a function's value at every integer").at(&name.span);
-            self.errors.push(error.note("make it a relation, or declare the sort as `ordered by le`"));
+        if result.is_some()
+            && sorts
+                .iter()
+                .any(|&sort| self.signature[sort].integers.is_some())
+        {
+            let error =
+                Diagnostic::error("no example can give a function's value at every integer")
+                    .at(&name.span);
+            self.errors
+                .push(error.note("make it a relation, or declare the sort as `ordered by le`"));
         }
         if self.is_new(name) && self.errors.len() == earlier_errors {
             self.signature.add_symbol(&name.text, sorts, result.into());
@@ -193,22 +304,36 @@ impl<'a> Builder<'a> {
 }
 
 pub fn conventions(items: &[Loaded], names: Declared, errors: &mut Vec<Diagnostic>) -> Conventions {
-    let mut conventions =
-        Conventions { mapping: super::mapping::check(items, names, errors), ..Conventions::default() };
+    let mut conventions = Conventions {
+        mapping: super::mapping::check(items, names, errors),
+        ..Conventions::default()
+    };
     for loaded in items {
-        let ItemKind::Columns(lines) = &loaded.item.kind else { continue };
+        let ItemKind::Columns(lines) = &loaded.item.kind else {
+            continue;
+        };
         for (convention, name) in lines {
-            let Some(id) = names.symbol(name, errors) else { continue };
+            let Some(id) = names.symbol(name, errors) else {
+                continue;
+            };
             let symbol = &names.signature[id];
             match (convention, symbol.kind, &symbol.arguments[..]) {
-                (Convention::Identity, SymbolKind::Function(_), [_]) => conventions.identities.push(id),
-                (Convention::Ring, SymbolKind::Relation, [a, b, c]) if a == b && b == c => conventions.rings.push(id),
+                (Convention::Identity, SymbolKind::Function(_), [_]) => {
+                    conventions.identities.push(id)
+                }
+                (Convention::Ring, SymbolKind::Relation, [a, b, c]) if a == b && b == c => {
+                    conventions.rings.push(id)
+                }
                 (Convention::Identity, ..) => {
-                    errors.push(Diagnostic::error("`identity` takes a function of one argument").at(&name.span));
+                    errors.push(
+                        Diagnostic::error("`identity` takes a function of one argument")
+                            .at(&name.span),
+                    );
                 }
                 (Convention::Ring, ..) => {
                     errors.push(
-                        Diagnostic::error("`ring` takes a relation of three arguments of one sort").at(&name.span),
+                        Diagnostic::error("`ring` takes a relation of three arguments of one sort")
+                            .at(&name.span),
                     );
                 }
             }

@@ -36,17 +36,32 @@ struct Classes {
 
 impl Template {
     /// The template for these examples. It depends only on which equations hold in them all.
-    pub fn merged(&self, signature: &Signature, examples: &[&Batch]) -> Result<Template, Diagnostic> {
+    pub fn merged(
+        &self,
+        signature: &Signature,
+        examples: &[&Batch],
+    ) -> Result<Template, Diagnostic> {
         let too_many = |TooMany| {
             let error = atoms::too_many(self, limits::MERGED_ATOMS);
             error.note("terms that are equal in all examples were counted once")
         };
-        let merger = Merger { template: self, forms: &self.forms, signature, examples };
+        let merger = Merger {
+            template: self,
+            forms: &self.forms,
+            signature,
+            examples,
+        };
         let (mut points, mut confirmed) = (merger.points(), FxHashSet::default());
         loop {
             let classes = merger.classes(&points).map_err(too_many)?;
-            let laws = classes.laws.iter().filter(|(term, _)| merger.first_renaming(term) == *term);
-            let laws = laws.map(|law| Literal { atom: equation(law), positive: true });
+            let laws = classes
+                .laws
+                .iter()
+                .filter(|(term, _)| merger.first_renaming(term) == *term);
+            let laws = laws.map(|law| Literal {
+                atom: equation(law),
+                positive: true,
+            });
             let laws = laws.filter(|law| !confirmed.contains(law)).collect_vec();
             let known = points.len();
             for (law, violation) in laws.iter().zip(merger.violations(&laws, false)) {
@@ -56,7 +71,10 @@ impl Template {
                 }
             }
             if points.len() == known {
-                let mut template = Template { terms: Terms::Merged, ..self.clone() };
+                let mut template = Template {
+                    terms: Terms::Merged,
+                    ..self.clone()
+                };
                 template.set_atoms(merger.atoms(&classes, points).map_err(too_many)?, signature);
                 return Ok(template);
             }
@@ -75,10 +93,22 @@ impl Merger<'_> {
     /// In the largest examples, which tell the most terms apart.
     fn points(&self) -> Vec<Point> {
         let (mut random, mut points) = (Random::seed_from_u64(0), vec![]);
-        let largest = self.examples.iter().sorted_by_key(|batch| batch.layout.sizes.iter().sum::<usize>()).rev();
-        for structure in largest.flat_map(|batch| batch.structures()).take(STRUCTURES).map(Rc::new) {
+        let largest = self
+            .examples
+            .iter()
+            .sorted_by_key(|batch| batch.layout.sizes.iter().sum::<usize>())
+            .rev();
+        for structure in largest
+            .flat_map(|batch| batch.structures())
+            .take(STRUCTURES)
+            .map(Rc::new)
+        {
             for _ in 0..ASSIGNMENTS {
-                let values = self.template.variables.iter().map(|it| random.random_range(0..structure.size(it.sort)));
+                let values = self
+                    .template
+                    .variables
+                    .iter()
+                    .map(|it| random.random_range(0..structure.size(it.sort)));
                 points.push((Rc::clone(&structure), values.collect()));
             }
         }
@@ -90,27 +120,44 @@ impl Merger<'_> {
         let (mut classes, mut seen) = (Classes::default(), FxHashSet::default());
         let mut alike: FxHashMap<_, Vec<Term>> = FxHashMap::default();
         for depth in 0..=self.template.depth {
-            let is_kept = |term: &Term| atoms::depth(term, self.signature) == depth || classes.kept.contains_key(term);
+            let is_kept = |term: &Term| {
+                atoms::depth(term, self.signature) == depth || classes.kept.contains_key(term)
+            };
             let terms = self.speller(&is_kept).terms(depth)?;
-            let terms = terms.into_iter().enumerate().flat_map(|(sort, own)| own.into_iter().map(move |it| (sort, it)));
+            let terms = terms
+                .into_iter()
+                .enumerate()
+                .flat_map(|(sort, own)| own.into_iter().map(move |it| (sort, it)));
             let new = terms.filter(|(_, term)| seen.insert(term.clone()));
             let renamings = new.into_group_map_by(|(_, term)| self.first_renaming(term));
             let simplicity = |term: &Term| (parts(term).len(), variables(term).len(), term.clone());
-            for (first, all) in renamings.into_iter().sorted_by_cached_key(|(first, _)| simplicity(first)) {
+            for (first, all) in renamings
+                .into_iter()
+                .sorted_by_cached_key(|(first, _)| simplicity(first))
+            {
                 let (own, values) = (variables(&first), classes.values(&first, points));
                 let can_replace = |other: &&Term| {
-                    variables(other).iter().all(|variable| own.contains(variable))
+                    variables(other)
+                        .iter()
+                        .all(|variable| own.contains(variable))
                         && self.is_found(&Atom::equal(first.clone(), (*other).clone()))
                 };
                 let peers = alike.get(&(all[0].0, values)).filter(|_| depth > 0);
                 let equal = peers.into_iter().flatten().find(can_replace).cloned();
                 for (sort, term) in all {
                     if let Some(equal) = &equal {
-                        let images: FxHashMap<_, _> = own.iter().copied().zip(variables(&term)).collect();
-                        classes.laws.push((term, equal.substitute(&mut |it| Term::Variable(images[&it]))));
+                        let images: FxHashMap<_, _> =
+                            own.iter().copied().zip(variables(&term)).collect();
+                        classes.laws.push((
+                            term,
+                            equal.substitute(&mut |it| Term::Variable(images[&it])),
+                        ));
                     } else {
                         let values = classes.values(&term, points);
-                        alike.entry((sort, values.clone())).or_default().push(term.clone());
+                        alike
+                            .entry((sort, values.clone()))
+                            .or_default()
+                            .push(term.clone());
                         classes.kept.insert(term, values);
                     }
                 }
@@ -121,32 +168,61 @@ impl Merger<'_> {
 
     fn speller<'a>(&'a self, is_kept: &'a dyn Fn(&Term) -> bool) -> Speller<'a> {
         let limit = limits::MERGED_ATOMS;
-        Speller { is_kept, limit, tried: limit, ..Speller::of_all_terms(self.template, self.signature) }
+        Speller {
+            is_kept,
+            limit,
+            tried: limit,
+            ..Speller::of_all_terms(self.template, self.signature)
+        }
     }
 
     /// The one whose variables are the first of their sorts, in order.
     fn first_renaming(&self, term: &Term) -> Term {
-        let (own, sort) = (variables(term), |variable: usize| self.template.variables[variable].sort);
+        let (own, sort) = (variables(term), |variable: usize| {
+            self.template.variables[variable].sort
+        });
         term.substitute(&mut |variable| {
-            let earlier = own.iter().take_while(|it| **it != variable).filter(|it| sort(**it) == sort(variable));
+            let earlier = own
+                .iter()
+                .take_while(|it| **it != variable)
+                .filter(|it| sort(**it) == sort(variable));
             Term::Variable(self.template.variables_of(sort(variable))[earlier.count()])
         })
     }
 
     /// Whether the space can state that the equation holds for all values, with and without a guard.
     fn is_found(&self, law: &Atom) -> bool {
-        let (own, sort) =
-            (law.variables().into_iter().unique().collect_vec(), |it: usize| self.template.variables[it].sort);
-        let universal = self.template.groups.iter().filter(|group| group.pinned != Some(Quantifier::Exists));
-        let room = |wanted| universal.clone().filter(|it| it.sort == wanted).map(|it| it.variables.len()).sum();
+        let (own, sort) = (
+            law.variables().into_iter().unique().collect_vec(),
+            |it: usize| self.template.variables[it].sort,
+        );
+        let universal = self
+            .template
+            .groups
+            .iter()
+            .filter(|group| group.pinned != Some(Quantifier::Exists));
+        let room = |wanted| {
+            universal
+                .clone()
+                .filter(|it| it.sort == wanted)
+                .map(|it| it.variables.len())
+                .sum()
+        };
         // Under a guard, the cases in which two variables meet are equations of their own.
-        let mut peers = own.iter().copied().array_combinations().filter(|&[a, b]| sort(a) == sort(b));
+        let mut peers = own
+            .iter()
+            .copied()
+            .array_combinations()
+            .filter(|&[a, b]| sort(a) == sort(b));
         let is_settled = |[kept, lost]: [usize; 2]| {
             let merged = law.rename(|variable| if variable == lost { kept } else { variable });
             is_trivial(&merged, self.signature) || self.is_found(&merged)
         };
         let (forms, depth) = (self.forms, self.template.depth);
-        own.iter().counts_by(|&it| sort(it)).into_iter().all(|(sort, count)| count <= room(sort))
+        own.iter()
+            .counts_by(|&it| sort(it))
+            .into_iter()
+            .all(|(sort, count)| count <= room(sort))
             && (forms.excluded.is_empty() && forms.generates(law, depth, self.signature)
                 || forms.admits(law, depth, self.signature) && peers.all(is_settled))
     }
@@ -154,8 +230,13 @@ impl Merger<'_> {
     /// For each literal, a point at which it is false. Under a guard, all variables of a sort differ there.
     fn violations(&self, laws: &[Literal], is_guarded: bool) -> Vec<Option<Point>> {
         let guarded = |variable: &usize| is_guarded && self.has_peer(*variable);
-        let closed = |Literal { atom: law, positive }: &Literal| {
-            let own = (0..self.template.variables.len()).filter(guarded).chain(law.variables());
+        let closed = |Literal {
+                          atom: law,
+                          positive,
+                      }: &Literal| {
+            let own = (0..self.template.variables.len())
+                .filter(guarded)
+                .chain(law.variables());
             let own = own.sorted().dedup().collect_vec();
             let binder = |&variable: &usize| {
                 let declared = &self.template.variables[variable];
@@ -166,21 +247,43 @@ impl Merger<'_> {
                     guarded: guarded(&variable),
                 }
             };
-            let literal =
-                Literal { atom: law.rename(|it| own.partition_point(|other| *other < it)), positive: *positive };
-            (Formula { prefix: own.iter().map(binder).collect(), matrix: vec![vec![literal]] }, own)
+            let literal = Literal {
+                atom: law.rename(|it| own.partition_point(|other| *other < it)),
+                positive: *positive,
+            };
+            (
+                Formula {
+                    prefix: own.iter().map(binder).collect(),
+                    matrix: vec![vec![literal]],
+                },
+                own,
+            )
         };
-        let (formulas, mut points) = (laws.iter().map(closed).collect_vec(), vec![None; laws.len()]);
+        let (formulas, mut points) = (
+            laws.iter().map(closed).collect_vec(),
+            vec![None; laws.len()],
+        );
         for batch in self.examples {
             let open = points.iter().positions(Option::is_none).collect_vec();
-            let claims = open.iter().map(|&law| formulas[law].0.expr(self.signature)).collect_vec();
+            let claims = open
+                .iter()
+                .map(|&law| formulas[law].0.expr(self.signature))
+                .collect_vec();
             for (law, rows) in open.into_iter().zip(batch.violations(&claims)) {
-                let Some(structure) = rows.first().and_then(|&row| batch.row(row).structures().next()) else {
+                let Some(structure) = rows
+                    .first()
+                    .and_then(|&row| batch.row(row).structures().next())
+                else {
                     continue;
                 };
-                let ((formula, own), mut values) = (&formulas[law], vec![0; self.template.variables.len()]);
-                let shown = structure.violation(formula).expect("the law is false there");
-                own.iter().zip(shown).for_each(|(&variable, value)| values[variable] = value);
+                let ((formula, own), mut values) =
+                    (&formulas[law], vec![0; self.template.variables.len()]);
+                let shown = structure
+                    .violation(formula)
+                    .expect("the law is false there");
+                own.iter()
+                    .zip(shown)
+                    .for_each(|(&variable, value)| values[variable] = value);
                 points[law] = Some((Rc::new(structure), values));
             }
         }
@@ -188,15 +291,29 @@ impl Merger<'_> {
     }
 
     fn has_peer(&self, variable: usize) -> bool {
-        self.template.variables_of(self.template.variables[variable].sort).len() > 1
+        self.template
+            .variables_of(self.template.variables[variable].sort)
+            .len()
+            > 1
     }
 
     /// Where each formula is one universal literal, a test of whether the atom or its negation is true under some guard.
     fn constancy(&self, mut points: Vec<Point>) -> Option<impl Fn(&Atom) -> bool> {
-        let Template { variables, literals, exists, distinct, .. } = self.template;
-        let (sorts, is_guarded) = (variables.iter().map(|it| it.sort).collect_vec(), *distinct != Distinct::Off);
+        let Template {
+            variables,
+            literals,
+            exists,
+            distinct,
+            ..
+        } = self.template;
+        let (sorts, is_guarded) = (
+            variables.iter().map(|it| it.sort).collect_vec(),
+            *distinct != Distinct::Off,
+        );
         // Under the guard of an order, the test would tell an atom from its renamings.
-        let is_ordered = |it: usize| is_guarded && self.has_peer(it) && self.signature[sorts[it]].order.is_some();
+        let is_ordered = |it: usize| {
+            is_guarded && self.has_peer(it) && self.signature[sorts[it]].order.is_some()
+        };
         if *literals > 1 || *exists > 0 || (0..sorts.len()).any(is_ordered) {
             return None;
         }
@@ -204,40 +321,86 @@ impl Merger<'_> {
         let points = RefCell::new(points);
         let is_true = move |literal: Literal| {
             let (claim, mut points) = (literal.expr(&sorts), points.borrow_mut());
-            let known = points.iter().position(|(structure, values)| !structure.satisfies_at(&claim, values));
+            let known = points
+                .iter()
+                .position(|(structure, values)| !structure.satisfies_at(&claim, values));
             // The last point to refute a literal is the likeliest to refute the next.
             let point = known.map(|place| points.remove(place));
-            point.or_else(|| self.violations(&[literal], is_guarded).remove(0)).map(|it| points.insert(0, it)).is_none()
+            point
+                .or_else(|| self.violations(&[literal], is_guarded).remove(0))
+                .map(|it| points.insert(0, it))
+                .is_none()
         };
         Some(move |atom: &Atom| {
-            [true, false].into_iter().any(|positive| is_true(Literal { atom: atom.clone(), positive }))
+            [true, false].into_iter().any(|positive| {
+                is_true(Literal {
+                    atom: atom.clone(),
+                    positive,
+                })
+            })
         })
     }
 
-    fn atoms(&self, Classes { kept, laws }: &Classes, points: Vec<Point>) -> Result<Vec<Atom>, TooMany> {
-        let (is_kept, constancy) = (|term: &Term| kept.contains_key(term), self.constancy(points));
+    fn atoms(
+        &self,
+        Classes { kept, laws }: &Classes,
+        points: Vec<Point>,
+    ) -> Result<Vec<Atom>, TooMany> {
+        let (is_kept, constancy) = (
+            |term: &Term| kept.contains_key(term),
+            self.constancy(points),
+        );
         // The atoms with no nested term are few, and keep the space from being empty.
         let is_useful = |atom: &Atom| {
             let is_flat = || self.forms.admits(atom, 0, self.signature);
-            constancy.as_ref().is_none_or(|is_constant| is_flat() || is_constant(atom))
+            constancy
+                .as_ref()
+                .is_none_or(|is_constant| is_flat() || is_constant(atom))
         };
-        let tried = if constancy.is_some() { limits::TRIED_ATOMS } else { limits::MERGED_ATOMS };
-        let speller = Speller { is_useful: &is_useful, tried, ..self.speller(&is_kept) };
+        let tried = if constancy.is_some() {
+            limits::TRIED_ATOMS
+        } else {
+            limits::MERGED_ATOMS
+        };
+        let speller = Speller {
+            is_useful: &is_useful,
+            tried,
+            ..self.speller(&is_kept)
+        };
         let admits = |atom: &Atom| self.forms.admits(atom, self.template.depth, self.signature);
         let mut atoms = BTreeSet::from_iter(speller.atoms(self.forms)?);
         let terms = speller.terms(self.template.depth)?;
         // A law must not rewrite an atom into one that the template lacks: `mul(X, e) = Y` stays unless `X = Y` is there.
         for law @ (term, equal) in laws {
-            let Term::Apply(function, _) = term else { continue };
-            let peers = self.signature[*function].result().into_iter().flat_map(|sort| &terms[sort.0]);
+            let Term::Apply(function, _) = term else {
+                continue;
+            };
+            let peers = self.signature[*function]
+                .result()
+                .into_iter()
+                .flat_map(|sort| &terms[sort.0]);
             let is_lacking = |atom: Atom| !admits(&atom) && !is_trivial(&atom, self.signature);
-            let lacking = peers.filter(|&other| is_lacking(Atom::equal(equal.clone(), other.clone())));
+            let lacking =
+                peers.filter(|&other| is_lacking(Atom::equal(equal.clone(), other.clone())));
             let stand_ins = lacking.map(|other| Atom::equal(term.clone(), other.clone()));
-            let before_excluded = self.forms.excluded.iter().flat_map(|atom| rewritten_into(atom, law));
-            atoms.extend(stand_ins.chain(before_excluded).chain([equation(law)]).filter(admits).filter(is_useful));
+            let before_excluded = self
+                .forms
+                .excluded
+                .iter()
+                .flat_map(|atom| rewritten_into(atom, law));
+            atoms.extend(
+                stand_ins
+                    .chain(before_excluded)
+                    .chain([equation(law)])
+                    .filter(admits)
+                    .filter(is_useful),
+            );
             speller.within_limit(atoms.len())?;
         }
-        Ok(atoms.into_iter().filter(|atom| !is_trivial(atom, self.signature)).collect())
+        Ok(atoms
+            .into_iter()
+            .filter(|atom| !is_trivial(atom, self.signature))
+            .collect())
     }
 }
 
@@ -245,11 +408,25 @@ impl Classes {
     /// For a term whose arguments are kept.
     fn values(&self, term: &Term, points: &[Point]) -> Vec<u32> {
         let (function, terms) = match term {
-            Term::Variable(variable) => return points.iter().map(|(_, values)| values[*variable] as u32).collect(),
-            Term::Apply(function, terms) => (*function, terms.iter().map(|term| &self.kept[term]).collect_vec()),
+            Term::Variable(variable) => {
+                return points
+                    .iter()
+                    .map(|(_, values)| values[*variable] as u32)
+                    .collect();
+            }
+            Term::Apply(function, terms) => (
+                *function,
+                terms.iter().map(|term| &self.kept[term]).collect_vec(),
+            ),
         };
         let value = |(place, (structure, _)): (usize, &Point)| {
-            structure.value(function, &terms.iter().map(|values| values[place] as usize).collect_vec()) as u32
+            structure.value(
+                function,
+                &terms
+                    .iter()
+                    .map(|values| values[place] as usize)
+                    .collect_vec(),
+            ) as u32
         };
         points.iter().enumerate().map(value).collect()
     }
@@ -267,7 +444,11 @@ fn parts(term: &Term) -> Vec<&Term> {
 
 /// In the order of their first occurrence.
 fn variables(term: &Term) -> Vec<usize> {
-    parts(term).into_iter().filter_map(Term::variable).unique().collect()
+    parts(term)
+        .into_iter()
+        .filter_map(Term::variable)
+        .unique()
+        .collect()
 }
 
 /// The atoms that one use of the law turns into this one.
@@ -276,9 +457,14 @@ fn rewritten_into(atom: &Atom, law: &(Term, Term)) -> Vec<Atom> {
         let at = |(place, term): (usize, &Term)| {
             let mut own = Vec::from_iter((term == short).then(|| long.clone()));
             if let Term::Apply(function, inner) = term {
-                own.extend(lists(inner, law).into_iter().map(|inner| Term::Apply(*function, inner)));
+                own.extend(
+                    lists(inner, law)
+                        .into_iter()
+                        .map(|inner| Term::Apply(*function, inner)),
+                );
             }
-            own.into_iter().map(move |term| [&terms[..place], &[term], &terms[place + 1..]].concat())
+            own.into_iter()
+                .map(move |term| [&terms[..place], &[term], &terms[place + 1..]].concat())
         };
         terms.iter().enumerate().flat_map(at).collect()
     }

@@ -29,7 +29,10 @@ impl Type {
     ];
 
     pub fn named(word: &str) -> Option<Type> {
-        Type::WORDS.iter().find(|(name, _)| *name == word).map(|(_, kind)| *kind)
+        Type::WORDS
+            .iter()
+            .find(|(name, _)| *name == word)
+            .map(|(_, kind)| *kind)
     }
 }
 
@@ -62,16 +65,45 @@ pub struct Builtin {
     pub fixed: bool,
 }
 
-const fn condition(name: &'static str, arguments: &'static [Type], predicate: &'static str) -> Builtin {
-    Builtin { name, arguments, result: None, predicate, fixed: false }
+const fn condition(
+    name: &'static str,
+    arguments: &'static [Type],
+    predicate: &'static str,
+) -> Builtin {
+    Builtin {
+        name,
+        arguments,
+        result: None,
+        predicate,
+        fixed: false,
+    }
 }
 
-const fn function(name: &'static str, arguments: &'static [Type], result: Type, predicate: &'static str) -> Builtin {
-    Builtin { name, arguments, result: Some(result), predicate, fixed: false }
+const fn function(
+    name: &'static str,
+    arguments: &'static [Type],
+    result: Type,
+    predicate: &'static str,
+) -> Builtin {
+    Builtin {
+        name,
+        arguments,
+        result: Some(result),
+        predicate,
+        fixed: false,
+    }
 }
 
-const fn fixed(name: &'static str, arguments: &'static [Type], result: Type, predicate: &'static str) -> Builtin {
-    Builtin { fixed: true, ..function(name, arguments, result, predicate) }
+const fn fixed(
+    name: &'static str,
+    arguments: &'static [Type],
+    result: Type,
+    predicate: &'static str,
+) -> Builtin {
+    Builtin {
+        fixed: true,
+        ..function(name, arguments, result, predicate)
+    }
 }
 
 pub const IN: &str = "in";

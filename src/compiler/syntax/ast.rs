@@ -54,9 +54,19 @@ pub struct Number {
 }
 
 pub enum Declaration {
-    Sort { name: Name, kind: SortKind },
-    Numeral { name: Name, sort: Name },
-    Symbol { name: Name, arguments: Vec<Name>, result: Option<Name> },
+    Sort {
+        name: Name,
+        kind: SortKind,
+    },
+    Numeral {
+        name: Name,
+        sort: Name,
+    },
+    Symbol {
+        name: Name,
+        arguments: Vec<Name>,
+        result: Option<Name>,
+    },
 }
 
 pub enum SortKind {
@@ -67,7 +77,11 @@ pub enum SortKind {
 }
 
 pub enum TemplateLine {
-    Variables { names: Vec<Name>, sort: Name, pinned: Option<Quantifier> },
+    Variables {
+        names: Vec<Name>,
+        sort: Name,
+        pinned: Option<Quantifier>,
+    },
     Bound(Bound, usize),
     Matrix(MatrixForm),
     Distinct(Distinct),
@@ -163,7 +177,9 @@ pub enum Argument {
 impl Argument {
     pub fn span(&self) -> &Span {
         match self {
-            Argument::Number(Number { span, .. }) | Argument::Name(Name { span, .. }) | Argument::List(span, _) => span,
+            Argument::Number(Number { span, .. })
+            | Argument::Name(Name { span, .. })
+            | Argument::List(span, _) => span,
         }
     }
 }

@@ -26,13 +26,26 @@ pub fn explain(source: &Arc<Source>, offset: usize, error: &Error<Rule>) -> Fail
         ErrorVariant::ParsingError { positives, .. } => positives.clone(),
         ErrorVariant::CustomError { .. } => vec![],
     };
-    let expected: Vec<String> = rules.iter().flat_map(|&rule| describe(rule)).unique().sorted().collect();
+    let expected: Vec<String> = rules
+        .iter()
+        .flat_map(|&rule| describe(rule))
+        .unique()
+        .sorted()
+        .collect();
     let message = match found {
         "" => "the text ends too early".into(),
-        "\"" | "`" if !rest[1..].lines().next().is_some_and(|line| line.contains(found)) => {
+        "\"" | "`"
+            if !rest[1..]
+                .lines()
+                .next()
+                .is_some_and(|line| line.contains(found)) =>
+        {
             "this quote is not closed on its line".into()
         }
-        _ => format!("unexpected `{}`", found.chars().take(40).collect::<String>().escape_debug()),
+        _ => format!(
+            "unexpected `{}`",
+            found.chars().take(40).collect::<String>().escape_debug()
+        ),
     };
     let label = match &expected[..] {
         [] => String::new(),
@@ -40,38 +53,59 @@ pub fn explain(source: &Arc<Source>, offset: usize, error: &Error<Rule>) -> Fail
         [others @ .., last] => format!("expected {} or {last}", others.join(", ")),
     };
     let end_of_text = source.text.trim_end().len();
-    let range = if found.is_empty() { end_of_text..end_of_text } else { position..position + found.len() };
+    let range = if found.is_empty() {
+        end_of_text..end_of_text
+    } else {
+        position..position + found.len()
+    };
     let mut diagnostic = Diagnostic::error(message).label(&Span::new(source, range.clone()), label);
     let replace = |range, text: &str| Hint::Replace(Span::new(source, range), text.into());
     if found == "#" || found == "%" {
-        diagnostic = diagnostic.note("a comment starts with `//`").hint(replace(range, "//"));
+        diagnostic = diagnostic
+            .note("a comment starts with `//`")
+            .hint(replace(range, "//"));
     } else if found == ">" && source.text[..position].ends_with('=') || rest.starts_with("=>") {
         let start = position - usize::from(found == ">");
         let fix = match source.text[..start].ends_with('<') {
             true => replace(start - 1..start + 2, "<->"),
             false => replace(start..start + 2, "->"),
         };
-        diagnostic = diagnostic.note("an implication is written `->`, and an equivalence `<->`").hint(fix);
+        diagnostic = diagnostic
+            .note("an implication is written `->`, and an equivalence `<->`")
+            .hint(fix);
     } else if found == "cnf" {
-        diagnostic =
-            diagnostic.note("with `matrix clauses`, the result as a whole is a CNF").hint(replace(range, "clauses"));
+        diagnostic = diagnostic
+            .note("with `matrix clauses`, the result as a whole is a CNF")
+            .hint(replace(range, "clauses"));
     } else if found == "rule" {
         diagnostic = diagnostic.note("say what it promises: `redundant rule` or `restrict rule`");
-        diagnostic.hints.extend(["redundant rule", "restrict rule"].map(|words| replace(range.clone(), words)));
+        diagnostic
+            .hints
+            .extend(["redundant rule", "restrict rule"].map(|words| replace(range.clone(), words)));
     } else if matches!(found, "and" | "&" | "|") && expected.iter().any(|word| word == "`or`") {
         let blanks = source.text[..position].trim_end_matches(' ').len()
             ..range.end + rest[found.len()..].find(|it| it != ' ').unwrap_or(0);
         let fix = replace(blanks, if found == "|" { " or " } else { ", " });
-        diagnostic = diagnostic.note("conditions are joined by `,` and by `or`").hint(fix);
+        diagnostic = diagnostic
+            .note("conditions are joined by `,` and by `or`")
+            .hint(fix);
     } else if found.len() > 2 {
-        diagnostic =
-            diagnostic.suggest(found, expected.iter().filter_map(|word| word.strip_prefix('`')?.strip_suffix('`')));
+        diagnostic = diagnostic.suggest(
+            found,
+            expected
+                .iter()
+                .filter_map(|word| word.strip_prefix('`')?.strip_suffix('`')),
+        );
         // A keyword is no name, so it never gets backticks.
         if let Some(Hint::Respell(keyword)) = diagnostic.hints.pop() {
             diagnostic.hints = vec![replace(range, &keyword)];
         }
     }
-    Failure { position, expected: rules, diagnostic }
+    Failure {
+        position,
+        expected: rules,
+        diagnostic,
+    }
 }
 
 /// What a user would write to begin `rule`.
@@ -121,12 +155,16 @@ pub fn describe(rule: Rule) -> Vec<String> {
         conditions | alternatives | condition => phrase("a condition"),
         value | summand | argument | call => phrase("a value"),
         EOI => vec![],
-        other => format!("{other:?}").strip_prefix("kw_").map_or_else(|| phrase("a name"), words),
+        other => format!("{other:?}")
+            .strip_prefix("kw_")
+            .map_or_else(|| phrase("a name"), words),
     }
 }
 
 fn first_word(text: &str) -> &str {
-    &text[..text.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(text.len())]
+    &text[..text
+        .find(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .unwrap_or(text.len())]
 }
 
 fn skip_comments(mut text: &str) -> &str {
@@ -136,7 +174,15 @@ fn skip_comments(mut text: &str) -> &str {
     text.trim_start()
 }
 
-const DECLARING_ITEMS: [&str; 7] = ["use", "define", "signature", "template", "predicate", "redundant", "restrict"];
+const DECLARING_ITEMS: [&str; 7] = [
+    "use",
+    "define",
+    "signature",
+    "template",
+    "predicate",
+    "redundant",
+    "restrict",
+];
 const OTHER_ITEMS: [&str; 13] = [
     "axiom",
     "counterexample",
@@ -161,12 +207,17 @@ pub fn may_declare(text: &str) -> bool {
 /// The start of the first unindented item after the one that begins at `start` and broke at `failure`.
 pub fn resume_point(text: &str, start: usize, failure: usize) -> usize {
     let item = text.len() - skip_comments(&text[start..]).len();
-    let line_starts = text[item..].match_indices('\n').map(|(index, _)| item + index + 1);
+    let line_starts = text[item..]
+        .match_indices('\n')
+        .map(|(index, _)| item + index + 1);
     let opens_item = |line: &usize| {
         let word = first_word(&text[*line..]);
         DECLARING_ITEMS.contains(&word) || OTHER_ITEMS.contains(&word)
     };
-    line_starts.filter(|line| *line >= failure).find(opens_item).unwrap_or(text.len())
+    line_starts
+        .filter(|line| *line >= failure)
+        .find(opens_item)
+        .unwrap_or(text.len())
 }
 
 /// Refuses text that would take the parser too deep.
@@ -183,7 +234,9 @@ pub fn check_nesting(source: &Arc<Source>) -> Result<(), Diagnostic> {
             ("{", _) | ("(" | "[", None) => brackets += 1,
             ("}", _) | (")" | "]", None) => brackets = brackets.saturating_sub(1),
             ("not" | "every" | "some" | "no", None) => quantifiers += 1,
-            ("drop" | "predicate" | "example", None) if brackets <= 1 && !matches!(previous, "not" | "," | ":") => {
+            ("drop" | "predicate" | "example", None)
+                if brackets <= 1 && !matches!(previous, "not" | "," | ":") =>
+            {
                 quantifiers = 0;
             }
             _ => {}
@@ -194,7 +247,11 @@ pub fn check_nesting(source: &Arc<Source>) -> Result<(), Diagnostic> {
         }
         raw = raw.filter(|outside| brackets > *outside);
         previous = token;
-        rest = if raw.is_some() { &rest[token.len()..] } else { skip_comments(&rest[token.len()..]) };
+        rest = if raw.is_some() {
+            &rest[token.len()..]
+        } else {
+            skip_comments(&rest[token.len()..])
+        };
     }
     Ok(())
 }
@@ -212,7 +269,10 @@ fn next_token(text: &str, raw: bool) -> &str {
                 escaped = !escaped && letter == '\\';
                 closes
             };
-            text[1..].find(closes).filter(|end| text[1 + end..].starts_with('"')).map(|end| end + 2)
+            text[1..]
+                .find(closes)
+                .filter(|end| text[1 + end..].starts_with('"'))
+                .map(|end| end + 2)
         }
         _ => None,
     };

@@ -27,28 +27,46 @@ pub fn item(node: Node) -> Result<Item> {
         Grammar::slices => ItemKind::Slices(with_spans(parts, |node| Ok(phase(node)))?),
         Grammar::examples => ItemKind::Examples(Polarity::Example, parts.required().string()),
         Grammar::example => ItemKind::Example(Polarity::Example, parts.map(entry).collect()),
-        Grammar::counterexamples => ItemKind::Examples(Polarity::Counterexample, parts.required().string()),
-        Grammar::counterexample => ItemKind::Example(Polarity::Counterexample, parts.map(entry).collect()),
+        Grammar::counterexamples => {
+            ItemKind::Examples(Polarity::Counterexample, parts.required().string())
+        }
+        Grammar::counterexample => {
+            ItemKind::Example(Polarity::Counterexample, parts.map(entry).collect())
+        }
         Grammar::define => ItemKind::Define(Definition {
             name: parts.required().name(),
-            parameters: parts.optional(Grammar::arguments).iter().flat_map(Node::parts).map(binding).collect(),
+            parameters: parts
+                .optional(Grammar::arguments)
+                .iter()
+                .flat_map(Node::parts)
+                .map(binding)
+                .collect(),
             body: formula(parts.seek(Grammar::formula))?,
         }),
         Grammar::axiom => ItemKind::Axiom(formula(parts.required())?),
         Grammar::columns => ItemKind::Columns(parts.map(convention).collect()),
         Grammar::read => {
             let form = parts.required();
-            let (lines, lists): (Vec<_>, Vec<_>) = parts.partition(|line| line.rule() == Grammar::reading);
+            let (lines, lists): (Vec<_>, Vec<_>) =
+                parts.partition(|line| line.rule() == Grammar::reading);
             ItemKind::Read(Mapping {
                 span: keyword.span().through(&form.span()),
-                form: if form.rule() == Grammar::kw_itf { Form::Itf } else { Form::Tables },
+                form: if form.rule() == Grammar::kw_itf {
+                    Form::Itf
+                } else {
+                    Form::Tables
+                },
                 lines: lines.into_iter().map(reading).collect(),
                 lists: lists.into_iter().map(listing).collect(),
             })
         }
         Grammar::formula_item => ItemKind::Formula(formula(parts.required())?),
         Grammar::rule_item => ItemKind::Rule(Rule {
-            promise: if keyword.rule() == Grammar::kw_redundant { Promise::Redundant } else { Promise::Restrict },
+            promise: if keyword.rule() == Grammar::kw_redundant {
+                Promise::Redundant
+            } else {
+                Promise::Restrict
+            },
             name: parts.seek(Grammar::name).name(),
             parameters: parameters(parts.optional(Grammar::parameters))?,
             lines: with_spans(parts, rule_line)?,
@@ -63,15 +81,26 @@ pub fn item(node: Node) -> Result<Item> {
         Grammar::test => ItemKind::Test(test(node.span(), parts.required(), parts)?),
         _ => ItemKind::Asp(asp_text(&node)),
     };
-    Ok(Item { span: node.span(), documentation: node.documentation(), kind })
+    Ok(Item {
+        span: node.span(),
+        documentation: node.documentation(),
+        kind,
+    })
 }
 
-fn with_spans<'a, T>(nodes: impl Iterator<Item = Node<'a>>, build: fn(Node) -> Result<T>) -> Result<Vec<(Span, T)>> {
+fn with_spans<'a, T>(
+    nodes: impl Iterator<Item = Node<'a>>,
+    build: fn(Node) -> Result<T>,
+) -> Result<Vec<(Span, T)>> {
     nodes.map(|node| Ok((node.span(), build(node)?))).collect()
 }
 
 fn asp_text(asp: &Node) -> Span {
-    asp.parts().seek(Grammar::asp_block).parts().required().span()
+    asp.parts()
+        .seek(Grammar::asp_block)
+        .parts()
+        .required()
+        .span()
 }
 
 fn declarations(node: Node) -> Vec<Declaration> {
@@ -80,11 +109,24 @@ fn declarations(node: Node) -> Vec<Declaration> {
     let subject = parts.required();
     match node.rule() {
         Grammar::sorts | Grammar::int_sort => {
-            let kind = || if node.rule() == Grammar::sorts { SortKind::Plain } else { SortKind::Int };
-            subject.names().into_iter().map(|name| Declaration::Sort { name, kind: kind() }).collect()
+            let kind = || {
+                if node.rule() == Grammar::sorts {
+                    SortKind::Plain
+                } else {
+                    SortKind::Int
+                }
+            };
+            subject
+                .names()
+                .into_iter()
+                .map(|name| Declaration::Sort { name, kind: kind() })
+                .collect()
         }
         Grammar::ordered_sort => {
-            vec![Declaration::Sort { name: subject.name(), kind: SortKind::Ordered(parts.seek(Grammar::name).name()) }]
+            vec![Declaration::Sort {
+                name: subject.name(),
+                kind: SortKind::Ordered(parts.seek(Grammar::name).name()),
+            }]
         }
         Grammar::enumeration => vec![Declaration::Sort {
             name: subject.name(),
@@ -92,12 +134,24 @@ fn declarations(node: Node) -> Vec<Declaration> {
         }],
         Grammar::numerals => {
             let names = node.names();
-            let [_, numerals @ .., sort] = &names[..] else { return vec![] };
-            numerals.iter().map(|name| Declaration::Numeral { name: name.clone(), sort: sort.clone() }).collect()
+            let [_, numerals @ .., sort] = &names[..] else {
+                return vec![];
+            };
+            numerals
+                .iter()
+                .map(|name| Declaration::Numeral {
+                    name: name.clone(),
+                    sort: sort.clone(),
+                })
+                .collect()
         }
         Grammar::constants => {
             let sort = parts.required();
-            let constant = |name| Declaration::Symbol { name, arguments: vec![], result: Some(sort.name()) };
+            let constant = |name| Declaration::Symbol {
+                name,
+                arguments: vec![],
+                result: Some(sort.name()),
+            };
             subject.names().into_iter().map(constant).collect()
         }
         _ => vec![Declaration::Symbol {
@@ -167,9 +221,20 @@ fn phase(node: Node) -> Phase {
             Grammar::kw_cubes => Measure::Cubes,
             _ => Measure::Literals,
         };
-        (measure, if words.required().rule() == Grammar::kw_up { Direction::Up } else { Direction::Down })
+        (
+            measure,
+            if words.required().rule() == Grammar::kw_up {
+                Direction::Up
+            } else {
+                Direction::Down
+            },
+        )
     };
-    Phase { part, modulo_clauses, keys: parts.skip(1).map(key).collect() }
+    Phase {
+        part,
+        modulo_clauses,
+        keys: parts.skip(1).map(key).collect(),
+    }
 }
 
 fn entry(node: Node) -> Entry {
@@ -193,7 +258,11 @@ fn entry(node: Node) -> Entry {
 
 fn convention(node: Node) -> (Convention, Name) {
     let mut parts = node.parts();
-    let convention = if parts.required().rule() == Grammar::kw_ring { Convention::Ring } else { Convention::Identity };
+    let convention = if parts.required().rule() == Grammar::kw_ring {
+        Convention::Ring
+    } else {
+        Convention::Identity
+    };
     (convention, parts.required().name())
 }
 
@@ -201,12 +270,20 @@ fn reading(node: Node) -> Line {
     let mut parts = node.parts();
     let (name, written) = (parts.required().name(), parts.seek(Grammar::path));
     let except = parts.skip(1).map(|text| text.string().text).collect();
-    Line { name, span: written.span(), path: path(written), except }
+    Line {
+        name,
+        span: written.span(),
+        path: path(written),
+        except,
+    }
 }
 
 fn listing(node: Node) -> (Name, Vec<String>) {
     let mut parts = node.parts();
-    (parts.required().name(), parts.skip(1).map(|text| text.string().text).collect())
+    (
+        parts.required().name(),
+        parts.skip(1).map(|text| text.string().text).collect(),
+    )
 }
 
 fn path(node: Node) -> Path {
@@ -243,7 +320,10 @@ pub fn invocation(node: Node) -> Result<Invocation> {
     let mut parts = node.parts();
     let setting = |node: Node| {
         let mut parts = node.parts();
-        Ok((parts.required().name(), argument(parts.seek(Grammar::argument))?))
+        Ok((
+            parts.required().name(),
+            argument(parts.seek(Grammar::argument))?,
+        ))
     };
     Ok(Invocation {
         span: node.span(),
@@ -269,7 +349,12 @@ fn rule_line(node: Node) -> Result<RuleLine> {
 }
 
 fn test<'a>(span: Span, rule: Node, lines: impl Iterator<Item = Node<'a>>) -> Result<Test> {
-    let mut test = Test { span, rule: invocation(rule)?, items: vec![], expectations: vec![] };
+    let mut test = Test {
+        span,
+        rule: invocation(rule)?,
+        items: vec![],
+        expectations: vec![],
+    };
     for line in lines {
         if line.rule() != Grammar::expectation {
             test.items.push(item(line)?.into());
@@ -281,7 +366,8 @@ fn test<'a>(span: Span, rule: Node, lines: impl Iterator<Item = Node<'a>>) -> Re
             Grammar::kw_drops => Expectation::Drops,
             _ => Expectation::Keeps,
         };
-        test.expectations.push((expectation, formula(parts.required())?));
+        test.expectations
+            .push((expectation, formula(parts.required())?));
     }
     Ok(test)
 }

@@ -29,11 +29,18 @@ pub fn formula(node: Node) -> Result<Written> {
 }
 
 fn formula_at(node: Node, outer_depth: usize) -> Result<Written> {
-    let pairs = || node.pair.clone().into_inner().filter(|pair| !is_punctuation(pair.as_rule()));
+    let pairs = || {
+        node.pair
+            .clone()
+            .into_inner()
+            .filter(|pair| !is_punctuation(pair.as_rule()))
+    };
     let (mut scopes, mut negations, mut depth) = (outer_depth, 0, outer_depth);
     for pair in pairs() {
         match pair.as_rule() {
-            Grammar::quantifier | Grammar::implies | Grammar::iff => (scopes, negations) = (scopes + negations + 1, 0),
+            Grammar::quantifier | Grammar::implies | Grammar::iff => {
+                (scopes, negations) = (scopes + negations + 1, 0)
+            }
             Grammar::tilde => negations += 1,
             _ => negations = 0,
         }
@@ -52,9 +59,10 @@ fn formula_at(node: Node, outer_depth: usize) -> Result<Written> {
 fn primary(node: Node, depth: usize) -> Result<Written> {
     Ok(match node.rule() {
         Grammar::formula => formula_at(node, depth)?,
-        Grammar::kw_true | Grammar::kw_false => {
-            Written { kind: Kind::Truth(node.rule() == Grammar::kw_true), span: node.span() }
-        }
+        Grammar::kw_true | Grammar::kw_false => Written {
+            kind: Kind::Truth(node.rule() == Grammar::kw_true),
+            span: node.span(),
+        },
         _ => atom(&node),
     })
 }
@@ -65,7 +73,11 @@ fn prefixed(operator: &Node, operand: Written) -> Written {
     let kind = match parts.next().map(|keyword| keyword.rule()) {
         None => Kind::Not(Box::new(operand)),
         Some(keyword) => {
-            let quantifier = if keyword == Grammar::kw_forall { Quantifier::Forall } else { Quantifier::Exists };
+            let quantifier = if keyword == Grammar::kw_forall {
+                Quantifier::Forall
+            } else {
+                Quantifier::Exists
+            };
             Kind::Quantified(quantifier, parts.map(binding).collect(), Box::new(operand))
         }
     };
@@ -74,7 +86,10 @@ fn prefixed(operator: &Node, operand: Written) -> Written {
 
 pub fn binding(node: Node) -> Typed {
     let mut names = node.parts();
-    Typed { name: names.required().name(), sort: names.next().map(|sort| sort.name()) }
+    Typed {
+        name: names.required().name(),
+        sort: names.next().map(|sort| sort.name()),
+    }
 }
 
 fn infix(operator: Grammar) -> Infix {
@@ -105,12 +120,25 @@ pub fn atom(node: &Node) -> Written {
 fn term(node: Node, is_pattern: bool) -> Written {
     let mut parts = node.parts();
     if let Some(numeral) = parts.optional(Grammar::numeral) {
-        return Written { kind: Kind::Numeral(numeral.name()), span: node.span() };
+        return Written {
+            kind: Kind::Numeral(numeral.name()),
+            span: node.span(),
+        };
     }
-    let (name, arguments): (_, Vec<_>) = (parts.required().name(), parts.map(|part| term(part, is_pattern)).collect());
+    let (name, arguments): (_, Vec<_>) = (
+        parts.required().name(),
+        parts.map(|part| term(part, is_pattern)).collect(),
+    );
     let is_wildcard = is_pattern && name.text == "_" && arguments.is_empty();
-    let kind = if is_wildcard { Kind::Variable(Typed { name, sort: None }) } else { Kind::Apply(name, arguments) };
-    Written { kind, span: node.span() }
+    let kind = if is_wildcard {
+        Kind::Variable(Typed { name, sort: None })
+    } else {
+        Kind::Apply(name, arguments)
+    };
+    Written {
+        kind,
+        span: node.span(),
+    }
 }
 
 pub fn conditions(node: Node) -> Result<Vec<Condition>> {
@@ -129,14 +157,20 @@ fn condition(node: Node) -> Result<Condition> {
             ConditionKind::Any(options)
         }
         Grammar::conditions => ConditionKind::All(conditions(node.clone())?),
-        Grammar::negation => ConditionKind::Not(Box::new(condition(parts.seek(Grammar::condition))?)),
+        Grammar::negation => {
+            ConditionKind::Not(Box::new(condition(parts.seek(Grammar::condition))?))
+        }
         Grammar::quantified => {
             let quantity = match parts.required().rule() {
                 Grammar::kw_every => Quantity::Every,
                 Grammar::kw_some => Quantity::Some,
                 _ => Quantity::No,
             };
-            ConditionKind::Quantified(quantity, conditions(parts.required())?, Box::new(condition(parts.required())?))
+            ConditionKind::Quantified(
+                quantity,
+                conditions(parts.required())?,
+                Box::new(condition(parts.required())?),
+            )
         }
         Grammar::binder => ConditionKind::Binder(
             parts.required().name(),
@@ -148,11 +182,16 @@ fn condition(node: Node) -> Result<Condition> {
             match parts.next().map(|operator| comparison(operator.rule())) {
                 None => ConditionKind::Holds(left),
                 Some(None) => ConditionKind::In(left, value(parts.required())?),
-                Some(Some(comparison)) => ConditionKind::Compare(left, comparison, value(parts.required())?),
+                Some(Some(comparison)) => {
+                    ConditionKind::Compare(left, comparison, value(parts.required())?)
+                }
             }
         }
     };
-    Ok(Condition { span: node.span(), kind })
+    Ok(Condition {
+        span: node.span(),
+        kind,
+    })
 }
 
 fn comparison(operator: Grammar) -> Option<Comparison> {
@@ -190,9 +229,22 @@ fn value(node: Node) -> Result<Value> {
         Grammar::number => ValueKind::Number(node.number()?.value),
         Grammar::count => {
             let counted = conditions(parts.seek(Grammar::conditions))?;
-            ValueKind::Count(counted, parts.next().map(conditions).transpose()?.unwrap_or_default())
+            ValueKind::Count(
+                counted,
+                parts
+                    .next()
+                    .map(conditions)
+                    .transpose()?
+                    .unwrap_or_default(),
+            )
         }
-        _ => ValueKind::Call(parts.required().name(), parts.map(value).collect::<Result<_>>()?),
+        _ => ValueKind::Call(
+            parts.required().name(),
+            parts.map(value).collect::<Result<_>>()?,
+        ),
     };
-    Ok(Value { span: node.span(), kind })
+    Ok(Value {
+        span: node.span(),
+        kind,
+    })
 }

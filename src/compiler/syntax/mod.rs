@@ -31,9 +31,17 @@ pub struct Parsed {
 }
 
 pub fn parse(source: &Arc<Source>) -> Parsed {
-    let mut parsed = Parsed { items: vec![], errors: vec![], lost_declarations: false };
+    let mut parsed = Parsed {
+        items: vec![],
+        errors: vec![],
+        lost_declarations: false,
+    };
     if let Err(error) = errors::check_nesting(source) {
-        return Parsed { errors: vec![error], lost_declarations: true, ..parsed };
+        return Parsed {
+            errors: vec![error],
+            lost_declarations: true,
+            ..parsed
+        };
     }
     let (mut offset, mut last) = (0, None);
     while parsed.errors.len() < MAX_ERRORS {
@@ -51,8 +59,12 @@ pub fn parse(source: &Arc<Source>) -> Parsed {
             }
             Err(failure) => {
                 // The item before ends early if an optional part of it is broken, as in `formula p(X,`.
-                let inside = last.take().and_then(|last| read(source, last, Rule::lone_item).err());
-                let failure = inside.filter(|inside| inside.position > failure.position).unwrap_or(failure);
+                let inside = last
+                    .take()
+                    .and_then(|last| read(source, last, Rule::lone_item).err());
+                let failure = inside
+                    .filter(|inside| inside.position > failure.position)
+                    .unwrap_or(failure);
                 parsed.lost_declarations |= errors::may_declare(&source.text[offset..]);
                 offset = errors::resume_point(&source.text, offset, failure.position);
                 parsed.errors.push(failure.diagnostic);
@@ -74,8 +86,10 @@ pub fn parse_invocation(source: &Arc<Source>) -> Result<ast::Invocation, Diagnos
 }
 
 fn read(source: &Arc<Source>, offset: usize, rule: Rule) -> Result<Node<'_>, Box<errors::Failure>> {
-    let pairs =
-        Grammar::parse(rule, &source.text[offset..]).map_err(|error| errors::explain(source, offset, &error))?;
+    let pairs = Grammar::parse(rule, &source.text[offset..])
+        .map_err(|error| errors::explain(source, offset, &error))?;
     let mut nodes = pairs.map(|pair| Node::new(source, offset, pair));
-    Ok(nodes.find(|node| node.rule() != Rule::kw_formula).expect("each entry rule has a part"))
+    Ok(nodes
+        .find(|node| node.rule() != Rule::kw_formula)
+        .expect("each entry rule has a part"))
 }

@@ -20,7 +20,11 @@ pub struct Node<'a> {
 
 impl<'a> Node<'a> {
     pub fn new(source: &'a Arc<Source>, offset: usize, pair: Pair<'a, Rule>) -> Self {
-        Node { source, offset, pair }
+        Node {
+            source,
+            offset,
+            pair,
+        }
     }
 
     pub fn sibling(&self, pair: Pair<'a, Rule>) -> Self {
@@ -37,18 +41,30 @@ impl<'a> Node<'a> {
         while let Some(part) = last.clone().into_inner().next_back() {
             last = part;
         }
-        Span::new(self.source, self.offset + self.pair.as_span().start()..self.offset + last.as_span().end())
+        Span::new(
+            self.source,
+            self.offset + self.pair.as_span().start()..self.offset + last.as_span().end(),
+        )
     }
 
     pub fn parts(&self) -> Parts<'a> {
-        let meaningful = self.pair.clone().into_inner().filter(|pair| !is_punctuation(pair.as_rule()));
+        let meaningful = self
+            .pair
+            .clone()
+            .into_inner()
+            .filter(|pair| !is_punctuation(pair.as_rule()));
         Parts(meaningful.map(|pair| self.sibling(pair)).collect())
     }
 
     pub fn name(&self) -> Name {
         let written = self.pair.as_str();
-        let quoted = written.strip_prefix('`').and_then(|rest| rest.strip_suffix('`'));
-        Name { text: quoted.map_or_else(|| written.into(), |inner| inner.replace("``", "`")), span: self.span() }
+        let quoted = written
+            .strip_prefix('`')
+            .and_then(|rest| rest.strip_suffix('`'));
+        Name {
+            text: quoted.map_or_else(|| written.into(), |inner| inner.replace("``", "`")),
+            span: self.span(),
+        }
     }
 
     pub fn names(&self) -> Vec<Name> {
@@ -57,22 +73,40 @@ impl<'a> Node<'a> {
 
     pub fn string(&self) -> Name {
         let written = self.pair.as_str();
-        let pieces = written[1..written.len() - 1].split("\\\\").map(|piece| piece.replace("\\\"", "\""));
-        Name { text: pieces.collect::<Vec<_>>().join("\\"), span: self.span() }
+        let pieces = written[1..written.len() - 1]
+            .split("\\\\")
+            .map(|piece| piece.replace("\\\"", "\""));
+        Name {
+            text: pieces.collect::<Vec<_>>().join("\\"),
+            span: self.span(),
+        }
     }
 
     pub fn number(&self) -> Result<Number, Diagnostic> {
-        let value = self.pair.as_str().parse().ok().filter(|value| *value <= MAX_NUMBER);
-        let too_large = || Diagnostic::error(format!("a number may be at most {MAX_NUMBER}")).at(&self.span());
-        Ok(Number { value: value.ok_or_else(too_large)?, span: self.span() })
+        let value = self
+            .pair
+            .as_str()
+            .parse()
+            .ok()
+            .filter(|value| *value <= MAX_NUMBER);
+        let too_large =
+            || Diagnostic::error(format!("a number may be at most {MAX_NUMBER}")).at(&self.span());
+        Ok(Number {
+            value: value.ok_or_else(too_large)?,
+            span: self.span(),
+        })
     }
 
     /// The text of the `///` lines right above the node.
     pub fn documentation(&self) -> Vec<String> {
         let before = &self.source.text[..self.span().range.start];
-        let above = before.rsplit('\n').skip(1).map_while(|line| line.trim_start().strip_prefix("///"));
-        let mut lines: Vec<String> =
-            above.map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end().into()).collect();
+        let above = before
+            .rsplit('\n')
+            .skip(1)
+            .map_while(|line| line.trim_start().strip_prefix("///"));
+        let mut lines: Vec<String> = above
+            .map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end().into())
+            .collect();
         lines.reverse();
         lines
     }
@@ -82,7 +116,15 @@ pub fn is_punctuation(rule: Rule) -> bool {
     use Rule::*;
     matches!(
         rule,
-        open_brace | close_brace | open_paren | close_paren | open_bracket | close_bracket | comma | colon | dot
+        open_brace
+            | close_brace
+            | open_paren
+            | close_paren
+            | open_bracket
+            | close_bracket
+            | comma
+            | colon
+            | dot
     )
 }
 
@@ -96,12 +138,17 @@ impl<'a> Parts<'a> {
     }
 
     pub fn optional(&mut self, rule: Rule) -> Option<Node<'a>> {
-        if self.0.front()?.rule() == rule { self.next() } else { None }
+        if self.0.front()?.rule() == rule {
+            self.next()
+        } else {
+            None
+        }
     }
 
     /// Skips to the next part of this kind, which the grammar guarantees.
     pub fn seek(&mut self, rule: Rule) -> Node<'a> {
-        self.find(|part| part.rule() == rule).expect("the grammar requires this part")
+        self.find(|part| part.rule() == rule)
+            .expect("the grammar requires this part")
     }
 }
 

@@ -29,9 +29,15 @@ pub fn tokens(source: &Arc<Source>) -> Result<Vec<Token>, Vec<Diagnostic>> {
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut row = Row { tokens: vec![], offset: 0, starts: true, binds: false };
+    let mut row = Row {
+        tokens: vec![],
+        offset: 0,
+        starts: true,
+        binds: false,
+    };
     loop {
-        let item = read(source, row.offset, Rule::next_item).map_err(|failure| vec![failure.diagnostic])?;
+        let item = read(source, row.offset, Rule::next_item)
+            .map_err(|failure| vec![failure.diagnostic])?;
         if item.rule() == Rule::EOI {
             return Ok(row.tokens);
         }
@@ -73,11 +79,18 @@ impl Row {
                 comma | colon | dot | question | close_paren | close_bracket => true,
                 open_bracket => parent == selection,
                 close_brace => matches!(parent, set | values),
-                open_paren => matches!(parent, term | arguments | call | count | sort_list | parameters | invocation),
+                open_paren => matches!(
+                    parent,
+                    term | arguments | call | count | sort_list | parameters | invocation
+                ),
                 _ => false,
             };
             let range = self.offset + part.as_span().start()..self.offset + part.as_span().end();
-            self.tokens.push(Token { range, role, spaced: !clings && !self.binds });
+            self.tokens.push(Token {
+                range,
+                role,
+                spaced: !clings && !self.binds,
+            });
             self.binds = matches!(
                 (rule, parent),
                 (open_paren | open_bracket | tilde, _)

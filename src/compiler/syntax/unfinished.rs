@@ -52,9 +52,19 @@ impl Unfinished {
             };
         }
         // The word may also go on with an item that could have ended before it.
-        let failures = [read(&probe, next, Rule::next_item).err(), read(&probe, start, Rule::lone_item).err()];
-        let here = failures.into_iter().flatten().filter(|failure| failure.position == place);
-        Some(Unfinished { expected: here.flat_map(|failure| failure.expected).collect(), start, word })
+        let failures = [
+            read(&probe, next, Rule::next_item).err(),
+            read(&probe, start, Rule::lone_item).err(),
+        ];
+        let here = failures
+            .into_iter()
+            .flatten()
+            .filter(|failure| failure.position == place);
+        Some(Unfinished {
+            expected: here.flat_map(|failure| failure.expected).collect(),
+            start,
+            word,
+        })
     }
 
     /// The keywords that can stand in the word's place.
@@ -75,7 +85,12 @@ impl Unfinished {
             };
             first.split(' ').map(String::from).collect_vec()
         };
-        self.expected.iter().flat_map(words).filter(|word| word.starts_with(char::is_alphabetic)).unique().collect()
+        self.expected
+            .iter()
+            .flat_map(words)
+            .filter(|word| word.starts_with(char::is_alphabetic))
+            .unique()
+            .collect()
     }
 
     /// The name in the word's place, in a text where its item has been given what it lacks to be parsed.
@@ -86,28 +101,39 @@ impl Unfinished {
         let (mut next, mut repairs) = (self.start, 0);
         while repairs < MOST_REPAIRS {
             let source = Source::new(&self.word.source.name, &text);
-            let failure = match read(&source, next, Rule::next_item).map(|node| node.span().range.end) {
-                Ok(end) if end >= word.end => return Some(Span::new(&source, word)),
-                // An item ends early where an optional part of it is broken.
-                Ok(end) => match read(&source, next, Rule::lone_item) {
-                    Err(failure) if failure.position >= word.end => failure,
-                    _ => {
-                        next = end;
-                        continue;
-                    }
-                },
-                Err(failure) => failure,
-            };
+            let failure =
+                match read(&source, next, Rule::next_item).map(|node| node.span().range.end) {
+                    Ok(end) if end >= word.end => return Some(Span::new(&source, word)),
+                    // An item ends early where an optional part of it is broken.
+                    Ok(end) => match read(&source, next, Rule::lone_item) {
+                        Err(failure) if failure.position >= word.end => failure,
+                        _ => {
+                            next = end;
+                            continue;
+                        }
+                    },
+                    Err(failure) => failure,
+                };
             repairs += 1;
             if failure.position >= word.end {
-                let expected = failure.expected.iter().flat_map(|&rule| describe(rule)).collect_vec();
-                let (_, filler) = FILLERS.iter().find(|(wanted, _)| expected.iter().any(|it| it == wanted))?;
+                let expected = failure
+                    .expected
+                    .iter()
+                    .flat_map(|&rule| describe(rule))
+                    .collect_vec();
+                let (_, filler) = FILLERS
+                    .iter()
+                    .find(|(wanted, _)| expected.iter().any(|it| it == wanted))?;
                 // The line break ends a comment at the end of the text.
                 text.insert_str(failure.position, &format!("\n{filler} "));
             } else {
                 // An earlier line is broken too, and the item may do without it.
-                let line = text[..failure.position].rfind('\n').map_or(0, |end| end + 1).max(next);
-                let end = failure.position + text[failure.position..word.start.max(failure.position)].find('\n')?;
+                let line = text[..failure.position]
+                    .rfind('\n')
+                    .map_or(0, |end| end + 1)
+                    .max(next);
+                let end = failure.position
+                    + text[failure.position..word.start.max(failure.position)].find('\n')?;
                 text.replace_range(line..end, &" ".repeat(end - line));
             }
         }

@@ -12,7 +12,9 @@ pub(super) fn delimiter(header: &str) -> u8 {
 
 /// The cells without their quotes and padding.
 pub(super) fn split(line: &str, delimiter: u8) -> impl Iterator<Item = &str> {
-    cut(line, move |text| end_of_cell(text, |byte| byte == delimiter))
+    cut(line, move |text| {
+        end_of_cell(text, |byte| byte == delimiter)
+    })
 }
 
 /// Like `split`, for a row. That may hold free text, whose parentheses and inner quotes need not match.
@@ -31,10 +33,17 @@ pub(super) fn row(text: &str, delimiter: u8) -> &str {
 
 fn end_of_text(text: &str, delimiter: u8) -> usize {
     let bytes = text.as_bytes();
-    let ends = |at: usize| bytes.get(at).is_none_or(|&byte| byte == delimiter || byte == b'\n');
+    let ends = |at: usize| {
+        bytes
+            .get(at)
+            .is_none_or(|&byte| byte == delimiter || byte == b'\n')
+    };
     let mut start = text.len() - text.trim_start_matches(' ').len();
     // A doubled quote closes one run and opens the next.
-    while let Some(length) = text[start..].strip_prefix('"').and_then(|inside| inside.find('"')) {
+    while let Some(length) = text[start..]
+        .strip_prefix('"')
+        .and_then(|inside| inside.find('"'))
+    {
         start += length + 2;
     }
     (start..).find(|&at| ends(at)).unwrap_or(text.len())
@@ -56,8 +65,13 @@ pub(super) fn is_blank(line: &str) -> bool {
     // Without the space, a row that starts with a spreadsheet's `#N/A` would be lost.
     line.trim_start_matches('"').starts_with("# ")
         || line == "#"
-        || matches!(line.as_bytes(), [b's', b'e', b'p', b'='] | [b's', b'e', b'p', b'=', b',' | b';' | b'|'])
-        || line.bytes().all(|byte| DELIMITERS.contains(&byte) || b" \"\x1A".contains(&byte))
+        || matches!(
+            line.as_bytes(),
+            [b's', b'e', b'p', b'='] | [b's', b'e', b'p', b'=', b',' | b';' | b'|']
+        )
+        || line
+            .bytes()
+            .all(|byte| DELIMITERS.contains(&byte) || b" \"\x1A".contains(&byte))
 }
 
 /// A delimiter between parentheses ends no cell, so `vote(N1,V1)` needs no quotes.

@@ -25,10 +25,14 @@ pub(super) fn read(
     conventions: &Conventions,
 ) -> Result<Input, Vec<Diagnostic>> {
     let mut input = Input::default();
-    let header = find_header(source, signature, &mut input.warnings).map_err(|error| vec![error])?;
+    let header =
+        find_header(source, signature, &mut input.warnings).map_err(|error| vec![error])?;
     let mut table = Section::new(source, header, signature, conventions, &mut input.warnings)?;
     let header = Span::of(source, header);
-    let (mut rest, mut number) = (source.text.get(header.range.end + 1..), header.line() as u32 + 1);
+    let (mut rest, mut number) = (
+        source.text.get(header.range.end + 1..),
+        header.line() as u32 + 1,
+    );
     let mut errors = vec![];
     while let Some(text) = rest {
         let (line, breaks) = table.row(text);
@@ -39,7 +43,9 @@ pub(super) fn read(
             Err(_) if is_header(line, signature) => {
                 let next = Section::new(source, line, signature, conventions, &mut input.warnings);
                 let next = next.map_err(|later| [&errors[..], &later].concat())?;
-                input.batches.extend(std::mem::replace(&mut table, next).finish());
+                input
+                    .batches
+                    .extend(std::mem::replace(&mut table, next).finish());
             }
             Err(error) => errors.push(error),
         }
@@ -49,13 +55,22 @@ pub(super) fn read(
         }
     }
     input.batches.extend(table.finish());
-    if errors.is_empty() { Ok(input) } else { Err(errors) }
+    if errors.is_empty() {
+        Ok(input)
+    } else {
+        Err(errors)
+    }
 }
 
 /// The titles of a file's header.
-pub(crate) fn titles<'a>(source: &'a Arc<Source>, signature: &Signature) -> Result<Vec<&'a str>, Diagnostic> {
+pub(crate) fn titles<'a>(
+    source: &'a Arc<Source>,
+    signature: &Signature,
+) -> Result<Vec<&'a str>, Diagnostic> {
     let line = find_header(source, signature, &mut vec![])?;
-    Ok(cells::split(line, cells::delimiter(line)).filter(|title| !title.is_empty()).collect())
+    Ok(cells::split(line, cells::delimiter(line))
+        .filter(|title| !title.is_empty())
+        .collect())
 }
 
 /// The first line that has an atom of the signature, or else the last one before the rows, or else the fullest.
@@ -66,16 +81,24 @@ fn find_header<'a>(
 ) -> Result<&'a str, Diagnostic> {
     let span = |line: &str| Span::of(source, line);
     let (mut above, mut has_rows) = (vec![], false);
-    for line in source.text.split('\n').filter(|line| !cells::is_blank(line)) {
+    for line in source
+        .text
+        .split('\n')
+        .filter(|line| !cells::is_blank(line))
+    {
         if is_header(line, signature) {
             above.push(line);
             has_rows = true;
             break;
         }
-        if cells::split(line, cells::delimiter(line)).all(|cell| cell.is_empty() || truth_value(cell).is_some()) {
+        if cells::split(line, cells::delimiter(line))
+            .all(|cell| cell.is_empty() || truth_value(cell).is_some())
+        {
             if above.is_empty() {
                 let error = Diagnostic::error("this row comes before any header").at(&span(line));
-                return Err(error.note("the first line names the columns, as in `vote(N1,V1),vote(N2,V1)`"));
+                return Err(
+                    error.note("the first line names the columns, as in `vote(N1,V1),vote(N2,V1)`")
+                );
             }
             has_rows = true;
             break;
@@ -84,14 +107,28 @@ fn find_header<'a>(
     }
     if !has_rows {
         let width = |line: &&str| {
-            std::cmp::Reverse(cells::split(line, cells::delimiter(line)).filter(|cell| !cell.is_empty()).count())
+            std::cmp::Reverse(
+                cells::split(line, cells::delimiter(line))
+                    .filter(|cell| !cell.is_empty())
+                    .count(),
+            )
         };
-        above.truncate(above.iter().map(width).position_min().map_or(0, |widest| widest + 1));
+        above.truncate(
+            above
+                .iter()
+                .map(width)
+                .position_min()
+                .map_or(0, |widest| widest + 1),
+        );
     }
-    let header = above.pop().ok_or_else(|| Diagnostic::error(format!("`{}` has no header", source.name)))?;
+    let header = above
+        .pop()
+        .ok_or_else(|| Diagnostic::error(format!("`{}` has no header", source.name)))?;
     if let Some((first, last)) = above.first().zip(above.last()) {
-        warnings
-            .push(Diagnostic::warning("the text above the header is skipped").at(&span(first).through(&span(last))));
+        warnings.push(
+            Diagnostic::warning("the text above the header is skipped")
+                .at(&span(first).through(&span(last))),
+        );
     }
     Ok(header)
 }

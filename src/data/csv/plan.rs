@@ -73,8 +73,10 @@ impl Plan {
         let mut column_of = vec![None; layout.cells()];
         let mut bounds: FxHashMap<usize, Vec<Bound>> = FxHashMap::default();
         for (column, atom) in atoms.into_iter().enumerate() {
-            let cell =
-                atom.as_ref().and_then(|atom| plan.cell(atom, conventions)).filter(|&cell| column_of[cell].is_none());
+            let cell = atom
+                .as_ref()
+                .and_then(|atom| plan.cell(atom, conventions))
+                .filter(|&cell| column_of[cell].is_none());
             plan.cells.push(cell);
             if let Some(cell) = cell {
                 column_of[cell] = Some(column);
@@ -82,26 +84,54 @@ impl Plan {
                 plan.bound(column, &atom)
                     .into_iter()
                     .for_each(|(cell, bound)| bounds.entry(cell).or_default().push(bound));
-                let expr = Literal { atom: atom.clone(), positive: true }.expr(&plan.universe.sorts);
+                let expr = Literal {
+                    atom: atom.clone(),
+                    positive: true,
+                }
+                .expr(&plan.universe.sorts);
                 plan.checks.push((column, atom, expr));
             }
         }
         let mut errors = vec![];
-        for symbol in layout.signature.symbols().filter(|&symbol| layout.signature.is_observed(symbol)) {
-            layout.cells_of(symbol).for_each(|cell| plan.fixed[cell / 64] &= !(1 << (cell % 64)));
+        for symbol in layout
+            .signature
+            .symbols()
+            .filter(|&symbol| layout.signature.is_observed(symbol))
+        {
+            layout
+                .cells_of(symbol)
+                .for_each(|cell| plan.fixed[cell / 64] &= !(1 << (cell % 64)));
             let missing = plan.cover(symbol, &column_of, &mut bounds, conventions);
             if let Some(first) = missing.first() {
-                let error = Diagnostic::error(format!("the column {} is missing", quoted(&plan.title(symbol, first))))
-                    .at(header);
-                let more = format!("`{}` lacks {} columns in all", layout.signature[symbol].name, missing.len());
-                errors.push(if missing.len() > 1 { error.note(more) } else { error });
+                let error = Diagnostic::error(format!(
+                    "the column {} is missing",
+                    quoted(&plan.title(symbol, first))
+                ))
+                .at(header);
+                let more = format!(
+                    "`{}` lacks {} columns in all",
+                    layout.signature[symbol].name,
+                    missing.len()
+                );
+                errors.push(if missing.len() > 1 {
+                    error.note(more)
+                } else {
+                    error
+                });
             }
         }
-        if errors.is_empty() { Ok(plan) } else { Err(errors) }
+        if errors.is_empty() {
+            Ok(plan)
+        } else {
+            Err(errors)
+        }
     }
 
     fn elements<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> Option<Vec<usize>> {
-        terms.into_iter().map(|term| Some(self.universe.numbers[term.variable()?])).collect()
+        terms
+            .into_iter()
+            .map(|term| Some(self.universe.numbers[term.variable()?]))
+            .collect()
     }
 
     fn cell(&self, atom: &Atom, conventions: &Conventions) -> Option<usize> {
@@ -109,10 +139,12 @@ impl Plan {
         match atom {
             Atom::Relation(symbol, terms) if layout.signature.is_observed(*symbol) => {
                 let tuple = self.elements(terms)?;
-                (!self.rings.contains(symbol) || increasing(&tuple)).then(|| layout.cell(*symbol, &tuple))
+                (!self.rings.contains(symbol) || increasing(&tuple))
+                    .then(|| layout.cell(*symbol, &tuple))
             }
             Atom::Equal([Term::Apply(function, terms), result])
-                if !conventions.identities.contains(function) && layout.signature.is_observed(*function) =>
+                if !conventions.identities.contains(function)
+                    && layout.signature.is_observed(*function) =>
             {
                 Some(layout.cell(*function, &self.elements(terms.iter().chain([result]))?))
             }
@@ -122,8 +154,12 @@ impl Plan {
 
     /// For a comparison of a function's value with an element, the value's first cell and what the column says.
     fn bound(&self, column: usize, atom: &Atom) -> Option<(usize, Bound)> {
-        let Universe { layout, numbers, .. } = &self.universe;
-        let Atom::Relation(order, sides) = atom else { return None };
+        let Universe {
+            layout, numbers, ..
+        } = &self.universe;
+        let Atom::Relation(order, sides) = atom else {
+            return None;
+        };
         let (function, terms, least, holds) = match (layout.signature[*order].kind, &sides[..]) {
             (SymbolKind::Order, [Term::Variable(low), Term::Apply(function, terms)]) => {
                 (function, terms, numbers[*low], true)
@@ -133,7 +169,14 @@ impl Plan {
             }
             _ => return None,
         };
-        Some((layout.cell(*function, &[self.elements(terms)?, vec![0]].concat()), Bound { column, least, holds }))
+        Some((
+            layout.cell(*function, &[self.elements(terms)?, vec![0]].concat()),
+            Bound {
+                column,
+                least,
+                holds,
+            },
+        ))
     }
 
     /// Plans the cells of a symbol, and returns the tuples of those that no column determines.
@@ -149,8 +192,13 @@ impl Plan {
         let results = match layout.signature[symbol].kind {
             SymbolKind::Order => return vec![],
             SymbolKind::Relation => {
-                let listed = |tuple: &Vec<usize>| !self.rings.contains(&symbol) || increasing(tuple);
-                return layout.arguments(symbol).filter(listed).filter(absent).collect();
+                let listed =
+                    |tuple: &Vec<usize>| !self.rings.contains(&symbol) || increasing(tuple);
+                return layout
+                    .arguments(symbol)
+                    .filter(listed)
+                    .filter(absent)
+                    .collect();
             }
             SymbolKind::Function(sort) => layout.sizes[sort.0],
         };
@@ -163,10 +211,11 @@ impl Plan {
                 continue;
             }
             let cells = first..first + results;
-            let equations: Vec<usize> = column_of[cells.clone()].iter().flatten().copied().collect();
+            let equations: Vec<usize> =
+                column_of[cells.clone()].iter().flatten().copied().collect();
             let bounds = bounds.remove(&first).unwrap_or_default();
-            let tell_apart =
-                !bounds.is_empty() && (1..results).all(|least| bounds.iter().any(|bound| bound.least == least));
+            let tell_apart = !bounds.is_empty()
+                && (1..results).all(|least| bounds.iter().any(|bound| bound.least == least));
             let columns = match equations.len() {
                 length if length == results => Columns::Equations(equations),
                 0 if tell_apart => Columns::Bounds(bounds),
@@ -175,7 +224,11 @@ impl Plan {
                     continue;
                 }
             };
-            self.values.push(Value { term: quoted(&self.application(symbol, &arguments)), cells, columns });
+            self.values.push(Value {
+                term: quoted(&self.application(symbol, &arguments)),
+                cells,
+                columns,
+            });
         }
         missing
     }
@@ -183,14 +236,25 @@ impl Plan {
     fn application(&self, symbol: SymbolId, tuple: &[usize]) -> String {
         let declared = &self.universe.layout.signature[symbol];
         let places = declared.arguments.iter().zip(tuple);
-        let arguments = places.map(|(sort, &element)| &self.universe.names[sort.0][element]).join(",");
-        if arguments.is_empty() { declared.name.clone() } else { format!("{}({arguments})", declared.name) }
+        let arguments = places
+            .map(|(sort, &element)| &self.universe.names[sort.0][element])
+            .join(",");
+        if arguments.is_empty() {
+            declared.name.clone()
+        } else {
+            format!("{}({arguments})", declared.name)
+        }
     }
 
     fn title(&self, symbol: SymbolId, tuple: &[usize]) -> String {
         let application = self.application(symbol, tuple);
-        match self.universe.layout.signature[symbol].result().zip(tuple.last()) {
-            Some((sort, &result)) => format!("{application}={}", self.universe.names[sort.0][result]),
+        match self.universe.layout.signature[symbol]
+            .result()
+            .zip(tuple.last())
+        {
+            Some((sort, &result)) => {
+                format!("{application}={}", self.universe.names[sort.0][result])
+            }
             None => application,
         }
     }
@@ -207,14 +271,19 @@ impl Plan {
                 rest &= rest - 1;
             }
         }
-        self.values.iter().try_for_each(|value| value.fill(row, structure))?;
-        self.rings.iter().try_for_each(|&ring| self.close_ring(ring, structure))?;
-        match self
-            .checks
+        self.values
             .iter()
-            .find(|(column, _, expr)| structure.satisfies_at(expr, &self.universe.numbers) != get(row, *column))
-        {
-            Some((column, atom, _)) => Err(Fault { message: self.disagreement(atom, row), columns: vec![*column] }),
+            .try_for_each(|value| value.fill(row, structure))?;
+        self.rings
+            .iter()
+            .try_for_each(|&ring| self.close_ring(ring, structure))?;
+        match self.checks.iter().find(|(column, _, expr)| {
+            structure.satisfies_at(expr, &self.universe.numbers) != get(row, *column)
+        }) {
+            Some((column, atom, _)) => Err(Fault {
+                message: self.disagreement(atom, row),
+                columns: vec![*column],
+            }),
             None => Ok(()),
         }
     }
@@ -223,26 +292,52 @@ impl Plan {
     fn close_ring(&self, ring: SymbolId, structure: &mut Structure) -> Result<(), Fault> {
         let layout = &self.universe.layout;
         let size = layout.sizes[layout.signature[ring].arguments[0].0];
-        let triples =
-            || (0..size).flat_map(move |a| (a + 1..size).flat_map(move |b| (b + 1..size).map(move |c| [a, b, c])));
+        let triples = || {
+            (0..size).flat_map(move |a| {
+                (a + 1..size).flat_map(move |b| (b + 1..size).map(move |c| [a, b, c]))
+            })
+        };
         for [a, b, c] in triples() {
-            let [a, b, c] = if structure.bit(layout.cell(ring, &[a, b, c])) { [a, b, c] } else { [a, c, b] };
-            [[a, b, c], [b, c, a], [c, a, b]].iter().for_each(|turn| structure.set_bit(layout.cell(ring, turn), true));
+            let [a, b, c] = if structure.bit(layout.cell(ring, &[a, b, c])) {
+                [a, b, c]
+            } else {
+                [a, c, b]
+            };
+            [[a, b, c], [b, c, a], [c, a, b]]
+                .iter()
+                .for_each(|turn| structure.set_bit(layout.cell(ring, turn), true));
         }
         let between = |triple: [usize; 3]| structure.bit(layout.cell(ring, &triple));
         // Cut open at the first element, a ring is a line, and that line decides every triple.
         let before = |a: usize, b: usize| a == 0 || between([0, a, b]);
         let wrong = triples().find(|&[a, b, c]| {
-            let ascents = [before(a, b), before(b, c), before(c, a)].into_iter().filter(|&ascent| ascent).count();
+            let ascents = [before(a, b), before(b, c), before(c, a)]
+                .into_iter()
+                .filter(|&ascent| ascent)
+                .count();
             ascents != if between([a, b, c]) { 2 } else { 1 }
         });
-        let Some([a, b, c]) = wrong else { return Ok(()) };
+        let Some([a, b, c]) = wrong else {
+            return Ok(());
+        };
         let names = &self.universe.names[layout.signature[ring].arguments[0].0];
-        let elements = [0, a, b, c].map(|element| quoted(&names[element])).join(", ");
-        let column = |triple: [usize; 3]| self.cells.iter().position(|&cell| cell == Some(layout.cell(ring, &triple)));
+        let elements = [0, a, b, c]
+            .map(|element| quoted(&names[element]))
+            .join(", ");
+        let column = |triple: [usize; 3]| {
+            self.cells
+                .iter()
+                .position(|&cell| cell == Some(layout.cell(ring, &triple)))
+        };
         Err(Fault {
-            message: format!("`{}` does not place {elements} on a ring", layout.signature[ring].name),
-            columns: [[0, a, b], [0, a, c], [0, b, c], [a, b, c]].into_iter().filter_map(column).collect(),
+            message: format!(
+                "`{}` does not place {elements} on a ring",
+                layout.signature[ring].name
+            ),
+            columns: [[0, a, b], [0, a, c], [0, b, c], [a, b, c]]
+                .into_iter()
+                .filter_map(column)
+                .collect(),
         })
     }
 
@@ -251,22 +346,32 @@ impl Plan {
         let signature = &self.universe.layout.signature;
         let (order, sort) = match atom {
             Atom::Relation(order, terms)
-                if signature[*order].kind == SymbolKind::Order && self.elements(terms).is_some() =>
+                if signature[*order].kind == SymbolKind::Order
+                    && self.elements(terms).is_some() =>
             {
                 (*order, signature[*order].arguments[0])
             }
             _ => return "this cell contradicts the rest of its row".into(),
         };
         let listed = |(column, atom, _): &(usize, Atom, Expr)| match atom {
-            Atom::Relation(symbol, terms) if *symbol == order => Some((self.elements(terms)?, get(row, *column))),
+            Atom::Relation(symbol, terms) if *symbol == order => {
+                Some((self.elements(terms)?, get(row, *column)))
+            }
             _ => None,
         };
         let listed: FxHashMap<Vec<usize>, bool> = self.checks.iter().filter_map(listed).collect();
         let at_most = |low: usize, high: usize| {
             let converse = || listed.get(&vec![high, low]).map(|holds| !holds);
-            listed.get(&vec![low, high]).copied().or_else(converse).unwrap_or(low <= high)
+            listed
+                .get(&vec![low, high])
+                .copied()
+                .or_else(converse)
+                .unwrap_or(low <= high)
         };
-        let names = self.universe.names[sort.0].iter().map(String::as_str).collect_vec();
+        let names = self.universe.names[sort.0]
+            .iter()
+            .map(String::as_str)
+            .collect_vec();
         match order::ranks(&names, at_most) {
             Err(flaw) => format!("`{}` is not a total order: {flaw}", signature[order].name),
             Ok(_) => format!(
@@ -284,7 +389,10 @@ impl Value {
                 let chosen = || columns.iter().copied().filter(|&column| get(row, column));
                 match chosen().count() {
                     1 => Ok(()),
-                    0 => Err(Fault { message: format!("{} has no value", self.term), columns: columns.clone() }),
+                    0 => Err(Fault {
+                        message: format!("{} has no value", self.term),
+                        columns: columns.clone(),
+                    }),
                     _ => Err(Fault {
                         message: format!("{} has two values", self.term),
                         columns: chosen().take(2).collect(),
@@ -293,8 +401,17 @@ impl Value {
             }
             Columns::Bounds(bounds) => {
                 let reached = |bound: &&Bound| get(row, bound.column) == bound.holds;
-                let value = bounds.iter().filter(reached).map(|bound| bound.least).max().unwrap_or(0);
-                if value >= self.cells.len() || bounds.iter().any(|bound| reached(&bound) != (value >= bound.least)) {
+                let value = bounds
+                    .iter()
+                    .filter(reached)
+                    .map(|bound| bound.least)
+                    .max()
+                    .unwrap_or(0);
+                if value >= self.cells.len()
+                    || bounds
+                        .iter()
+                        .any(|bound| reached(&bound) != (value >= bound.least))
+                {
                     let columns = bounds.iter().map(|bound| bound.column).collect();
                     return Err(Fault {
                         message: format!("no value of {} fits these comparisons", self.term),

@@ -42,49 +42,95 @@ impl<'a> Section<'a> {
         let symbols = || signature.symbols.iter().map(|symbol| symbol.name.as_str());
         let (mut atoms, mut told, mut found) = (vec![], vec![], vec![]);
         for &title in &titles {
-            let atom = header.atom(title).map_err(|(place, message)| match header.unknown_name(title) {
-                _ if title.is_empty() => (false, title, "a column with no title is skipped".into()),
-                Some(name) => {
-                    (false, name, format!("{} is not in the signature, so its column is skipped", quoted(name)))
-                }
-                None => (true, place, message),
-            });
+            let atom =
+                header
+                    .atom(title)
+                    .map_err(|(place, message)| match header.unknown_name(title) {
+                        _ if title.is_empty() => {
+                            (false, title, "a column with no title is skipped".into())
+                        }
+                        Some(name) => (
+                            false,
+                            name,
+                            format!(
+                                "{} is not in the signature, so its column is skipped",
+                                quoted(name)
+                            ),
+                        ),
+                        None => (true, place, message),
+                    });
             if let Err((is_error, place, message)) = &atom
                 && !told.contains(message)
-                && found.iter().filter(|other: &&Diagnostic| other.is_error() == *is_error).count() <= MESSAGES
+                && found
+                    .iter()
+                    .filter(|other: &&Diagnostic| other.is_error() == *is_error)
+                    .count()
+                    <= MESSAGES
             {
-                let flaw = if *is_error { Diagnostic::error(message) } else { Diagnostic::warning(message) };
+                let flaw = if *is_error {
+                    Diagnostic::error(message)
+                } else {
+                    Diagnostic::warning(message)
+                };
                 let is_unknown = Title::parse(place).is_ok() && signature.symbol(place).is_none();
-                found.push(flaw.at(&span(place)).suggest(place, symbols().filter(|_| is_unknown)));
+                found.push(
+                    flaw.at(&span(place))
+                        .suggest(place, symbols().filter(|_| is_unknown)),
+                );
                 told.push(message.clone());
             }
             atoms.push(atom.ok());
         }
-        let skipped: Vec<usize> = (0..atoms.len()).filter(|&column| atoms[column].is_none()).collect();
+        let skipped: Vec<usize> = (0..atoms.len())
+            .filter(|&column| atoms[column].is_none())
+            .collect();
         let plan = if found.iter().any(Diagnostic::is_error) {
             Err(vec![])
         } else if skipped.len() == atoms.len() {
-            Err(vec![Diagnostic::error("no column is an atom of the signature").at(&span(line))])
+            Err(vec![
+                Diagnostic::error("no column is an atom of the signature").at(&span(line)),
+            ])
         } else {
-            let universe = Universe::new(&span(line), &header.elements, signature, conventions, warnings);
+            let universe = Universe::new(
+                &span(line),
+                &header.elements,
+                signature,
+                conventions,
+                warnings,
+            );
             universe
                 .map_err(|error| vec![error])
                 .and_then(|universe| Plan::new(&span(line), atoms, universe, conventions))
         };
         let plan = plan.map_err(|errors| {
-            let unknown = titles.iter().filter(|title| !title.is_empty() && header.unknown_name(title).is_some());
-            let has_atoms = line.contains('=') || line.replace(" (", "").contains(['(', '\u{FF08}']);
+            let unknown = titles
+                .iter()
+                .filter(|title| !title.is_empty() && header.unknown_name(title).is_some());
+            let has_atoms =
+                line.contains('=') || line.replace(" (", "").contains(['(', '\u{FF08}']);
             if has_atoms || 2 * unknown.count() < titles.len().max(3) {
                 return [found.clone(), errors].concat();
             }
-            let error = Diagnostic::error("this looks like a plain table, with one record a row").at(&span(line));
-            let error = error.note("this spec takes one example a row, under titles such as `vote(N1,V1)`");
+            let error = Diagnostic::error("this looks like a plain table, with one record a row")
+                .at(&span(line));
+            let error =
+                error.note("this spec takes one example a row, under titles such as `vote(N1,V1)`");
             vec![error.note("`force import tables` writes a spec that reads plain tables")]
         })?;
         warnings.extend(found);
         let structure = Structure::blank(&plan.universe.layout);
         let row = vec![0; titles.len().div_ceil(64)];
-        Ok(Section { source, delimiter, titles, skipped, plan, row, structure, rows: vec![], lines: vec![] })
+        Ok(Section {
+            source,
+            delimiter,
+            titles,
+            skipped,
+            plan,
+            row,
+            structure,
+            rows: vec![],
+            lines: vec![],
+        })
     }
 
     /// The row that a text starts with, and how many line breaks its skipped columns have between quotes.
@@ -105,7 +151,9 @@ impl<'a> Section<'a> {
             }
             self.read_cells(line)?;
         }
-        self.plan.fill(&self.row, &mut self.structure).map_err(|fault| self.locate(line, fault))?;
+        self.plan
+            .fill(&self.row, &mut self.structure)
+            .map_err(|fault| self.locate(line, fault))?;
         self.rows.extend_from_slice(&self.structure.bits);
         self.lines.push(number);
         Ok(())
@@ -113,8 +161,17 @@ impl<'a> Section<'a> {
 
     pub fn finish(self) -> Option<Batch> {
         let Universe { layout, names, .. } = self.plan.universe;
-        let origin = Origin { file: self.source.name.clone(), lines: self.lines, elements: names };
-        (!self.rows.is_empty()).then_some(Batch { layout, rows: self.rows, lists: vec![], origin })
+        let origin = Origin {
+            file: self.source.name.clone(),
+            lines: self.lines,
+            elements: names,
+        };
+        (!self.rows.is_empty()).then_some(Batch {
+            layout,
+            rows: self.rows,
+            lists: vec![],
+            origin,
+        })
     }
 
     /// Reads a row of bare 0s and 1s, four cells a step. It declines any other.
@@ -144,20 +201,28 @@ impl<'a> Section<'a> {
         let mut cells = cells::of_row(line, self.delimiter);
         let wrong_length = || {
             let length = count(cells::of_row(line, self.delimiter).count(), "cell");
-            Diagnostic::error(format!("this row has {length}, and the header has {}", self.titles.len()))
+            Diagnostic::error(format!(
+                "this row has {length}, and the header has {}",
+                self.titles.len()
+            ))
         };
         for column in 0..self.titles.len() {
             let Some(cell) = cells.next() else {
-                return Err(
-                    wrong_length().label(&self.span(&line[line.len()..]), format!("expected {}", self.column(column)))
-                );
+                return Err(wrong_length().label(
+                    &self.span(&line[line.len()..]),
+                    format!("expected {}", self.column(column)),
+                ));
             };
             match truth_value(cell) {
                 Some(true) => plan::set(&mut self.row, column),
                 Some(false) => {}
                 None if self.skipped.binary_search(&column).is_ok() => {}
                 None => {
-                    let found = if cell.is_empty() { "an empty cell".into() } else { quoted(cell) };
+                    let found = if cell.is_empty() {
+                        "an empty cell".into()
+                    } else {
+                        quoted(cell)
+                    };
                     let error = Diagnostic::error(format!("expected 0 or 1, found {found}"));
                     return Err(error.label(&self.span(cell), self.column(column)));
                 }
@@ -171,8 +236,14 @@ impl<'a> Section<'a> {
 
     fn locate(&self, line: &str, fault: Fault) -> Diagnostic {
         let cells: Vec<&str> = cells::of_row(line, self.delimiter).collect();
-        let label = |error: Diagnostic, &column: &usize| error.label(&self.span(cells[column]), self.column(column));
-        fault.columns.iter().take(MESSAGES).fold(Diagnostic::error(fault.message), label)
+        let label = |error: Diagnostic, &column: &usize| {
+            error.label(&self.span(cells[column]), self.column(column))
+        };
+        fault
+            .columns
+            .iter()
+            .take(MESSAGES)
+            .fold(Diagnostic::error(fault.message), label)
     }
 
     fn column(&self, column: usize) -> String {

@@ -23,27 +23,43 @@ impl<'a> Title<'a> {
     pub fn parse(text: &'a str) -> Result<Title<'a>, Flaw<'a>> {
         let mut rest = text;
         let left = application(&mut rest, 0)?;
-        let right = if eat(&mut rest, '=') { Some(application(&mut rest, 0)?) } else { None };
-        if rest.is_empty() { Ok(Title { left, right }) } else { Err((rest, "expected the end of the column".into())) }
+        let right = if eat(&mut rest, '=') {
+            Some(application(&mut rest, 0)?)
+        } else {
+            None
+        };
+        if rest.is_empty() {
+            Ok(Title { left, right })
+        } else {
+            Err((rest, "expected the end of the column".into()))
+        }
     }
 
     pub fn mentions(&self, name: &str) -> bool {
         fn within(term: &Application, name: &str) -> bool {
             term.name == name || term.arguments.iter().any(|argument| within(argument, name))
         }
-        [&self.left].into_iter().chain(&self.right).any(|side| within(side, name))
+        [&self.left]
+            .into_iter()
+            .chain(&self.right)
+            .any(|side| within(side, name))
     }
 }
 
 fn application<'a>(rest: &mut &'a str, depth: usize) -> Result<Application<'a>, Flaw<'a>> {
-    let end = rest.bytes().position(|byte| matches!(byte, b'(' | b')' | b',' | b';' | b'=' | b'"'));
+    let end = rest
+        .bytes()
+        .position(|byte| matches!(byte, b'(' | b')' | b',' | b';' | b'=' | b'"'));
     let (name, after) = rest.split_at(end.unwrap_or(rest.len()));
     let name = name.trim();
     if name.is_empty() {
         return Err((name, "expected a name".into()));
     }
     if depth > limits::NESTING {
-        return Err((name, format!("terms are nested more than {} deep", limits::NESTING)));
+        return Err((
+            name,
+            format!("terms are nested more than {} deep", limits::NESTING),
+        ));
     }
     *rest = after;
     let mut arguments = vec![];
@@ -61,5 +77,7 @@ fn application<'a>(rest: &mut &'a str, depth: usize) -> Result<Application<'a>, 
 }
 
 fn eat(rest: &mut &str, token: char) -> bool {
-    rest.strip_prefix(token).map(|after| *rest = after.trim_start()).is_some()
+    rest.strip_prefix(token)
+        .map(|after| *rest = after.trim_start())
+        .is_some()
 }

@@ -46,15 +46,23 @@ impl Value {
             Kind::Truth(holds) => holds.to_string().into(),
             Kind::Integer(text) | Kind::Text(text) | Kind::Cell(text, _) => text.into(),
             Kind::Record(fields) => {
-                let fields = fields.iter().map(|(field, value)| format!("{field}: {}", part(value)));
+                let fields = fields
+                    .iter()
+                    .map(|(field, value)| format!("{field}: {}", part(value)));
                 format!("{{{}}}", fields.sorted().join(", ")).into()
             }
             Kind::Row(line) => format!("line {line}").into(),
             Kind::Variant(tag, payload) if payload.is_unit() => tag.into(),
             Kind::Variant(tag, payload) => format!("{tag}({})", part(payload)).into(),
-            Kind::Set(members) => format!("Set({})", members.iter().map(part).sorted().join(", ")).into(),
-            Kind::Map(pairs) => format!("Map({})", pairs.iter().map(pair).sorted().join(", ")).into(),
-            Kind::List(pairs) => format!("[{}]", pairs.iter().map(|(_, item)| part(item)).join(", ")).into(),
+            Kind::Set(members) => {
+                format!("Set({})", members.iter().map(part).sorted().join(", ")).into()
+            }
+            Kind::Map(pairs) => {
+                format!("Map({})", pairs.iter().map(pair).sorted().join(", ")).into()
+            }
+            Kind::List(pairs) => {
+                format!("[{}]", pairs.iter().map(|(_, item)| part(item)).join(", ")).into()
+            }
             Kind::Unserializable => self.span.text().into(),
         }
     }
@@ -90,19 +98,33 @@ pub(crate) enum Step {
 pub(crate) type Tuple<'a> = Result<Vec<&'a Value>, &'a Value>;
 
 impl Path {
-    pub fn select<'a>(&self, value: &'a Value, except: &[String]) -> Result<Vec<Tuple<'a>>, Diagnostic> {
+    pub fn select<'a>(
+        &self,
+        value: &'a Value,
+        except: &[String],
+    ) -> Result<Vec<Tuple<'a>>, Diagnostic> {
         select(&self.0, value, except)
     }
 }
 
-fn select<'a>(steps: &[Step], value: &'a Value, except: &[String]) -> Result<Vec<Tuple<'a>>, Diagnostic> {
+fn select<'a>(
+    steps: &[Step],
+    value: &'a Value,
+    except: &[String],
+) -> Result<Vec<Tuple<'a>>, Diagnostic> {
     let misfit = |expected: &str| Diagnostic::error(format!("expected {expected}")).at(&value.span);
     let rest = steps.get(1..).unwrap_or_default();
     let visit = |paths: &[Path], member: &'a Value, then: Option<&'a Value>| {
         let then = then.map(|then| select(rest, then, except));
-        let parts: Vec<_> = paths.iter().map(|path| path.select(member, except)).chain(then).try_collect()?;
+        let parts: Vec<_> = paths
+            .iter()
+            .map(|path| path.select(member, except))
+            .chain(then)
+            .try_collect()?;
         let tuples = parts.into_iter().multi_cartesian_product();
-        Ok(tuples.map(|parts| parts.into_iter().flatten_ok().collect()).collect::<Vec<Tuple>>())
+        Ok(tuples
+            .map(|parts| parts.into_iter().flatten_ok().collect())
+            .collect::<Vec<Tuple>>())
     };
 
     match (steps.first(), &value.kind) {
@@ -110,23 +132,45 @@ fn select<'a>(steps: &[Step], value: &'a Value, except: &[String]) -> Result<Vec
         (Some(Step::Present), _) => Ok(vec![Ok(vec![])]),
         (None, Kind::Unserializable) => Err(misfit("a value that the trace spells out")),
         (None, _) => Ok(vec![Ok(vec![value])]),
-        (Some(Step::Field(wanted)), Kind::Variant(tag, payload)) if tag == wanted => select(rest, payload, except),
+        (Some(Step::Field(wanted)), Kind::Variant(tag, payload)) if tag == wanted => {
+            select(rest, payload, except)
+        }
         (Some(Step::Field(_)), Kind::Variant(..)) => Ok(vec![]),
         (Some(Step::Field(wanted)), Kind::Record(fields)) => {
             let known = fields.iter().map(|(field, _)| &**field);
-            let missing = || misfit(&format!("a record with the field {}", quoted(wanted))).suggest(wanted, known);
-            select(rest, &fields.iter().find(|(field, _)| **field == **wanted).ok_or_else(missing)?.1, except)
+            let missing = || {
+                misfit(&format!("a record with the field {}", quoted(wanted)))
+                    .suggest(wanted, known)
+            };
+            select(
+                rest,
+                &fields
+                    .iter()
+                    .find(|(field, _)| **field == **wanted)
+                    .ok_or_else(missing)?
+                    .1,
+                except,
+            )
         }
-        (Some(Step::Field(wanted)), _) => Err(misfit(&format!("a record or a variant, for {}", quoted(wanted)))),
-        (Some(Step::Each(paths)), Kind::Set(members)) if rest.is_empty() => {
-            members.iter().map(|member| visit(paths, member, None)).flatten_ok().collect()
-        }
-        (Some(Step::Each(paths)), Kind::Map(pairs) | Kind::List(pairs)) => {
-            pairs.iter().map(|(key, value)| visit(paths, key, Some(value))).flatten_ok().collect()
-        }
-        (Some(Step::Each(_)), _) => {
-            Err(misfit(if rest.is_empty() { "a set, a map or a list" } else { "a map or a list" }))
-        }
+        (Some(Step::Field(wanted)), _) => Err(misfit(&format!(
+            "a record or a variant, for {}",
+            quoted(wanted)
+        ))),
+        (Some(Step::Each(paths)), Kind::Set(members)) if rest.is_empty() => members
+            .iter()
+            .map(|member| visit(paths, member, None))
+            .flatten_ok()
+            .collect(),
+        (Some(Step::Each(paths)), Kind::Map(pairs) | Kind::List(pairs)) => pairs
+            .iter()
+            .map(|(key, value)| visit(paths, key, Some(value)))
+            .flatten_ok()
+            .collect(),
+        (Some(Step::Each(_)), _) => Err(misfit(if rest.is_empty() {
+            "a set, a map or a list"
+        } else {
+            "a map or a list"
+        })),
     }
 }
 
@@ -135,13 +179,20 @@ impl fmt::Display for Path {
         if !matches!(self.0.first(), Some(Step::Field(_))) {
             out.write_str("_")?;
         }
-        self.0.iter().enumerate().try_for_each(|(place, step)| match step {
-            Step::Field(field) => {
-                let field = if field == "_" { "`_`".into() } else { name(field) };
-                write!(out, "{}{field}", if place == 0 { "" } else { "." })
-            }
-            Step::Each(paths) => write!(out, "[{}]", paths.iter().format(", ")),
-            Step::Present => out.write_str("?"),
-        })
+        self.0
+            .iter()
+            .enumerate()
+            .try_for_each(|(place, step)| match step {
+                Step::Field(field) => {
+                    let field = if field == "_" {
+                        "`_`".into()
+                    } else {
+                        name(field)
+                    };
+                    write!(out, "{}{field}", if place == 0 { "" } else { "." })
+                }
+                Step::Each(paths) => write!(out, "[{}]", paths.iter().format(", ")),
+                Step::Present => out.write_str("?"),
+            })
     }
 }

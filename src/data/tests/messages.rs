@@ -4,7 +4,8 @@ use super::*;
 use itertools::Itertools;
 
 fn told(name: &str, bytes: &[u8], signature: &Arc<Signature>, conventions: &Conventions) -> String {
-    let diagnostics = read(name, bytes, signature, conventions).map_or_else(|errors| errors, |input| input.warnings);
+    let diagnostics = read(name, bytes, signature, conventions)
+        .map_or_else(|errors| errors, |input| input.warnings);
     assert!(!diagnostics.is_empty(), "{name} draws no message");
     let text = String::from_utf8_lossy(bytes)
         .lines()
@@ -14,7 +15,10 @@ fn told(name: &str, bytes: &[u8], signature: &Arc<Signature>, conventions: &Conv
 }
 
 fn about_factories<const CASES: usize>(cases: [(&str, String); CASES]) -> String {
-    cases.iter().map(|(name, text)| told(name, text.as_bytes(), &factory(), &Conventions::default())).join("\n\n")
+    cases
+        .iter()
+        .map(|(name, text)| told(name, text.as_bytes(), &factory(), &Conventions::default()))
+        .join("\n\n")
 }
 
 #[test]
@@ -29,8 +33,10 @@ fn encodings() {
         ("binary.csv", b"open\n1\0"),
         ("empty.csv", b" \n"),
     ];
-    let messages =
-        cases.iter().map(|(name, bytes)| told(name, bytes, &factory(), &Conventions::default())).join("\n\n");
+    let messages = cases
+        .iter()
+        .map(|(name, bytes)| told(name, bytes, &factory(), &Conventions::default()))
+        .join("\n\n");
     insta::assert_snapshot!(messages);
 }
 
@@ -41,7 +47,10 @@ fn headers() {
         ("no_header.csv", "1,0,1\n".into()),
         ("only_comments.csv", "# nothing\n".into()),
         ("other_signature.csv", "rests(W1),rests(W2)\n1,0".into()),
-        ("plain.csv", "Staff\nname,wage (EUR),state\nAda,12,away\nBen,11,here".into()),
+        (
+            "plain.csv",
+            "Staff\nname,wage (EUR),state\nAda,12,away\nBen,11,here".into(),
+        ),
         ("remarks.csv", format!("{HEADER},Remarks\n1,0,1,0,1,1,fine")),
         ("title.csv", format!("Week 1\n{HEADER}")),
         ("untitled.csv", format!(",{HEADER}")),
@@ -50,7 +59,13 @@ fn headers() {
         ("unclosed.csv", with("works(W1,S2)", "works(W1,S2")),
         ("no_name.csv", with("boss=W1", "boss=")),
         ("trailing.csv", with("open", "open()s")),
-        ("nested.csv", with("boss=W1", &format!("{}W1{}=S1", "last(".repeat(70), ")".repeat(70)))),
+        (
+            "nested.csv",
+            with(
+                "boss=W1",
+                &format!("{}W1{}=S1", "last(".repeat(70), ")".repeat(70)),
+            ),
+        ),
         ("function_as_relation.csv", with("boss=W1", "boss")),
         ("relation_as_function.csv", with("open", "open=W1")),
         ("wrong_sort.csv", with("boss=W1", "boss=last(W1)")),
@@ -82,7 +97,10 @@ fn rows() {
         ("not_total.csv", ordered("0,0")),
         ("not_antisymmetric.csv", ordered("1,1")),
         ("backwards.csv", ordered("0,1")),
-        ("repeated_column.csv", format!("{HEADER},open\n1,0,1,0,1,1,0")),
+        (
+            "repeated_column.csv",
+            format!("{HEADER},open\n1,0,1,0,1,1,0"),
+        ),
     ]);
     insta::assert_snapshot!(messages);
 }
@@ -96,23 +114,36 @@ fn conventions() {
             "between(G1,G2,G3),between(G1,G2,G4),between(G1,G3,G4),between(G2,G3,G4),eats(G1),eats(G2),eats(G3),eats(G4)\n1,1,1,0,0,0,0,0",
         ),
         ("2-1-1.csv", "eats(G1),eats(G2)"),
-        ("2-2-1.csv", "eats(G1),eats(G2),holds(G1)=C1,holds(G1)=C2\n0,0,0,1"),
+        (
+            "2-2-1.csv",
+            "eats(G1),eats(G2),holds(G1)=C1,holds(G1)=C2\n0,0,0,1",
+        ),
         ("1-1-9999.csv", "eats(G1)"),
     ];
-    let messages = cases.iter().map(|(name, text)| told(name, text.as_bytes(), &signature, &conventions)).join("\n\n");
+    let messages = cases
+        .iter()
+        .map(|(name, text)| told(name, text.as_bytes(), &signature, &conventions))
+        .join("\n\n");
     insta::assert_snapshot!(messages);
 }
 
 #[test]
 fn objects() {
     let with = |old: &str, new: &str| OBJECT.replacen(old, new, 1);
-    let cycle = r#"["a","b","c"],"le":[["a","a"],["b","b"],["c","c"],["a","b"],["b","c"],["c","a"]]"#;
+    let cycle =
+        r#"["a","b","c"],"le":[["a","a"],["b","b"],["c","c"],["a","b"],["b","c"],["c","a"]]"#;
     let messages = about_factories([
         ("comma.jsonl", with("true,", "true ")),
         ("cut_off.jsonl", OBJECT[..40].into()),
-        ("unclosed_line.jsonl", format!("{}\n{OBJECT}", &OBJECT[..OBJECT.len() - 1])),
+        (
+            "unclosed_line.jsonl",
+            format!("{}\n{OBJECT}", &OBJECT[..OBJECT.len() - 1]),
+        ),
         ("no_object.jsonl", "7".into()),
-        ("trace.json", r#"{"vars":["open"],"states":[{"open":true}]}"#.into()),
+        (
+            "trace.json",
+            r#"{"vars":["open"],"states":[{"open":true}]}"#.into(),
+        ),
         ("null.jsonl", with("true", "null")),
         ("misspelt.jsonl", with("works", "work")),
         ("key_twice.jsonl", with("{", r#"{"open":false,"#)),
@@ -120,19 +151,39 @@ fn objects() {
         ("sort_as_number.jsonl", with(r#"["w"]"#, "3")),
         ("tuple_as_element.jsonl", with(r#"["w"]"#, r#"[["w","v"]]"#)),
         ("element_twice.jsonl", with(r#"["w"]"#, r#"["w","w"]"#)),
-        ("unknown_element.jsonl", with(r#"["w","early"]"#, r#"["w","erly"]"#)),
-        ("swapped.jsonl", with(r#"["w","early"]"#, r#"["early","w"]"#)),
+        (
+            "unknown_element.jsonl",
+            with(r#"["w","early"]"#, r#"["w","erly"]"#),
+        ),
+        (
+            "swapped.jsonl",
+            with(r#"["w","early"]"#, r#"["early","w"]"#),
+        ),
         ("arity.jsonl", with(r#"["w","early"]"#, r#"["w"]"#)),
-        ("relation_as_object.jsonl", with(r#"[["w","early"]]"#, r#"{"w":"early"}"#)),
+        (
+            "relation_as_object.jsonl",
+            with(r#"[["w","early"]]"#, r#"{"w":"early"}"#),
+        ),
         ("not_a_truth_value.jsonl", with("true", "2")),
-        ("constant_as_list.jsonl", with(r#""boss":"w""#, r#""boss":["w"]"#)),
-        ("two_values.jsonl", with(r#""w":"late""#, r#""w":"late","w":"early""#)),
+        (
+            "constant_as_list.jsonl",
+            with(r#""boss":"w""#, r#""boss":["w"]"#),
+        ),
+        (
+            "two_values.jsonl",
+            with(r#""w":"late""#, r#""w":"late","w":"early""#),
+        ),
         ("no_value.jsonl", with(r#""w":"late""#, "")),
         ("no_result.jsonl", with(r#"{"w":"late"}"#, r#"["w"]"#)),
-        ("irreflexive.jsonl", with("{", r#"{"le":[["early","late"]],"#)),
+        (
+            "irreflexive.jsonl",
+            with("{", r#"{"le":[["early","late"]],"#),
+        ),
         (
             "cycle.jsonl",
-            format!(r#"{{"worker":["w"],"shift":{cycle},"works":[],"open":0,"last":{{"w":"a"}},"boss":"w"}}"#),
+            format!(
+                r#"{{"worker":["w"],"shift":{cycle},"works":[],"open":0,"last":{{"w":"a"}},"boss":"w"}}"#
+            ),
         ),
     ]);
     insta::assert_snapshot!(messages);
@@ -141,11 +192,18 @@ fn objects() {
 #[test]
 fn a_long_line_is_cut_around_its_fault() {
     let header = (1..=300).map(|worker| format!("eats(G{worker})")).join(",");
-    let row = (1..=300).map(|column| if column == 200 { "2" } else { "0" }).join(",");
+    let row = (1..=300)
+        .map(|column| if column == 200 { "2" } else { "0" })
+        .join(",");
     let mut signature = Signature::default();
     let guest = signature.add_sort("guest", None);
     signature.add_symbol("eats", vec![guest], SymbolKind::Relation);
-    let messages = told("wide.csv", format!("{header}\n{row}").as_bytes(), &signature.into(), &Conventions::default());
+    let messages = told(
+        "wide.csv",
+        format!("{header}\n{row}").as_bytes(),
+        &signature.into(),
+        &Conventions::default(),
+    );
     insta::assert_snapshot!(messages);
 }
 
@@ -153,7 +211,12 @@ fn a_long_line_is_cut_around_its_fault() {
 fn a_mistake_in_every_row_is_told_a_few_times() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("{HEADER}\n{}", "2,0,1,0,1,1\n".repeat(1000))).unwrap();
-    let error = crate::disk::read_examples(&[file.path().into()], &factory(), &Conventions::default()).unwrap_err();
-    assert_eq!(error.to_string().matches("error: expected 0 or 1").count(), crate::base::wording::MESSAGES);
+    let error =
+        crate::disk::read_examples(&[file.path().into()], &factory(), &Conventions::default())
+            .unwrap_err();
+    assert_eq!(
+        error.to_string().matches("error: expected 0 or 1").count(),
+        crate::base::wording::MESSAGES
+    );
     assert!(error.to_string().ends_with("further errors are not shown"));
 }

@@ -28,7 +28,14 @@ fn dinner() -> (Arc<Signature>, Conventions) {
     signature.add_symbol("eats", vec![guest], SymbolKind::Relation);
     let holds = signature.add_symbol("holds", vec![guest], SymbolKind::Function(card));
     let between = signature.add_symbol("between", vec![guest; 3], SymbolKind::Relation);
-    (Arc::new(signature), Conventions { identities: vec![holds], rings: vec![between], mapping: None })
+    (
+        Arc::new(signature),
+        Conventions {
+            identities: vec![holds],
+            rings: vec![between],
+            mapping: None,
+        },
+    )
 }
 
 fn read(
@@ -42,13 +49,23 @@ fn read(
 }
 
 fn structures(input: Result<Input, Vec<Diagnostic>>) -> Vec<Structure> {
-    input.map_err(Error::from).unwrap().batches.iter().flat_map(|batch| batch.structures()).collect()
+    input
+        .map_err(Error::from)
+        .unwrap()
+        .batches
+        .iter()
+        .flat_map(|batch| batch.structures())
+        .collect()
 }
 
 fn factories(bytes: impl AsRef<[u8]>) -> Vec<Structure> {
-    structures(read("shifts", bytes.as_ref(), &factory(), &Conventions::default()))
+    structures(read(
+        "shifts",
+        bytes.as_ref(),
+        &factory(),
+        &Conventions::default(),
+    ))
 }
 
 const HEADER: &str = r#""works(W1,S1)","works(W1,S2)",open,last(W1)=S1,last(W1)=S2,boss=W1"#;
-const OBJECT: &str =
-    r#"{"worker":["w"],"shift":["early","late"],"works":[["w","early"]],"open":true,"last":{"w":"late"},"boss":"w"}"#;
+const OBJECT: &str = r#"{"worker":["w"],"shift":["early","late"],"works":[["w","early"]],"open":true,"last":{"w":"late"},"boss":"w"}"#;

@@ -12,16 +12,25 @@ fn random_structures(random: &mut ChaCha8Rng) -> (Arc<Signature>, Vec<Structure>
     let mut signature = Signature::default();
     let sorts = random.random_range(1..=3);
     for sort in 0..sorts {
-        let id = signature.add_sort(&format!("s{sort}"), random.random_bool(0.5).then_some(&format!("le{sort}")));
+        let id = signature.add_sort(
+            &format!("s{sort}"),
+            random.random_bool(0.5).then_some(&format!("le{sort}")),
+        );
         signature.add_symbol(&format!("p{sort}"), vec![id], SymbolKind::Relation);
     }
     for symbol in 0..random.random_range(0..5) {
-        let arguments = (0..random.random_range(0..=3)).map(|_| SortId(random.random_range(0..sorts))).collect();
+        let arguments = (0..random.random_range(0..=3))
+            .map(|_| SortId(random.random_range(0..sorts)))
+            .collect();
         let function = SymbolKind::Function(SortId(random.random_range(0..sorts)));
         signature.add_symbol(
             &format!("q{symbol}"),
             arguments,
-            if random.random() { function } else { SymbolKind::Relation },
+            if random.random() {
+                function
+            } else {
+                SymbolKind::Relation
+            },
         );
     }
     let signature = Arc::new(signature);
@@ -46,10 +55,21 @@ fn random_structures(random: &mut ChaCha8Rng) -> (Arc<Signature>, Vec<Structure>
 fn json_lines_read_back_under_any_names() {
     for seed in 0..200 {
         let (signature, written) = random_structures(&mut ChaCha8Rng::seed_from_u64(seed));
-        let text = written.iter().map(|structure| jsonl::line(structure, &[])).join("\n");
-        for text in [text.clone(), text.replace("_1\"", "_z \\\"\"").replace("_3\"", "_é\"")] {
+        let text = written
+            .iter()
+            .map(|structure| jsonl::line(structure, &[]))
+            .join("\n");
+        for text in [
+            text.clone(),
+            text.replace("_1\"", "_z \\\"\"").replace("_3\"", "_é\""),
+        ] {
             assert_eq!(
-                structures(read("a.jsonl", text.as_bytes(), &signature, &Conventions::default())),
+                structures(read(
+                    "a.jsonl",
+                    text.as_bytes(),
+                    &signature,
+                    &Conventions::default()
+                )),
                 written,
                 "{text}"
             );
@@ -63,14 +83,30 @@ fn tables_read_back_with_columns_in_any_order_and_under_any_names() {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let (signature, written) = random_structures(random);
         let layout = &written[0].layout;
-        let (stem, step) = (["E", "item_", "é"][seed as usize % 3], random.random_range(1..8));
+        let (stem, step) = (
+            ["E", "item_", "é"][seed as usize % 3],
+            random.random_range(1..8),
+        );
         let mut columns = vec![];
-        for symbol in signature.symbols().filter(|&symbol| signature[symbol].kind != SymbolKind::Order) {
+        for symbol in signature
+            .symbols()
+            .filter(|&symbol| signature[symbol].kind != SymbolKind::Order)
+        {
             let declared = &signature[symbol];
-            for tuple in tuples(&declared.cell_sorts().map(|sort| layout.sizes[sort.0]).collect_vec()) {
-                let names = tuple.iter().map(|element| format!("{stem}{}", element * step)).collect_vec();
+            for tuple in tuples(
+                &declared
+                    .cell_sorts()
+                    .map(|sort| layout.sizes[sort.0])
+                    .collect_vec(),
+            ) {
+                let names = tuple
+                    .iter()
+                    .map(|element| format!("{stem}{}", element * step))
+                    .collect_vec();
                 let (arguments, result) = names.split_at(declared.arguments.len());
-                let value = result.first().map_or(String::new(), |result| format!("={result}"));
+                let value = result
+                    .first()
+                    .map_or(String::new(), |result| format!("={result}"));
                 columns.push((
                     format!("\"{}({}){value}\"", declared.name, arguments.join(",")),
                     layout.cell(symbol, &tuple),
@@ -82,12 +118,28 @@ fn tables_read_back_with_columns_in_any_order_and_under_any_names() {
         let mut text = columns.iter().map(|(title, _)| title).join(delimiter);
         for structure in &written {
             // Rows of digits and rows of words take different paths through the reader.
-            let cells = if random.random() { ["0", "1"] } else { ["False", "True"] };
+            let cells = if random.random() {
+                ["0", "1"]
+            } else {
+                ["False", "True"]
+            };
             text += &format!(
                 "\n{}",
-                columns.iter().map(|&(_, cell)| cells[usize::from(structure.bit(cell))]).join(delimiter)
+                columns
+                    .iter()
+                    .map(|&(_, cell)| cells[usize::from(structure.bit(cell))])
+                    .join(delimiter)
             );
         }
-        assert_eq!(structures(read("a.csv", text.as_bytes(), &signature, &Conventions::default())), written, "{text}");
+        assert_eq!(
+            structures(read(
+                "a.csv",
+                text.as_bytes(),
+                &signature,
+                &Conventions::default()
+            )),
+            written,
+            "{text}"
+        );
     }
 }

@@ -31,8 +31,17 @@ fn a_row_and_an_object_give_their_structure() {
 #[test]
 fn tables_as_people_save_them() {
     let clean = clean();
-    let with_delimiter = |delimiter| clean.replace(',', delimiter).replace(&format!("W1{delimiter}S"), "W1,S");
-    let with_cells = |one, zero| format!("{HEADER}\n{}", clean[HEADER.len()..].replace('1', one).replace('0', zero));
+    let with_delimiter = |delimiter| {
+        clean
+            .replace(',', delimiter)
+            .replace(&format!("W1{delimiter}S"), "W1,S")
+    };
+    let with_cells = |one, zero| {
+        format!(
+            "{HEADER}\n{}",
+            clean[HEADER.len()..].replace('1', one).replace('0', zero)
+        )
+    };
     let forms = [
         format!("\u{FEFF}{clean}"),
         clean.replace('\n', "\r\n"),
@@ -73,7 +82,10 @@ fn utf16_with_or_without_a_mark() {
     for text in [clean(), OBJECT.into()] {
         for marked in [format!("\u{FEFF}{text}"), text.clone()] {
             for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
-                assert_eq!(factories(marked.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()), factories(&text));
+                assert_eq!(
+                    factories(marked.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()),
+                    factories(&text)
+                );
             }
         }
     }
@@ -89,17 +101,27 @@ fn objects_as_programs_write_them() {
         OBJECT.replace(r#""early""#, "10").replace(r#""late""#, "2"),
         OBJECT.replace("true", "1"),
         OBJECT.replace(r#""boss":"w""#, r#""b\u006fss":"\u0077""#),
-        reversed.replacen('{', r#"{"le":[["early","early"],["early","late"],["late","late"]],"#, 1),
+        reversed.replacen(
+            '{',
+            r#"{"le":[["early","early"],["early","late"],["late","late"]],"#,
+            1,
+        ),
     ];
     for form in forms {
         assert_eq!(factories(&form), factories(OBJECT), "{form}");
     }
-    assert_eq!(factories(reversed), factories(format!("{HEADER}\n0,1,1,1,0,1")));
+    assert_eq!(
+        factories(reversed),
+        factories(format!("{HEADER}\n0,1,1,1,0,1"))
+    );
 }
 
 #[test]
 fn elements_are_ordered_by_number() {
-    assert_eq!(factories(clean().replace("S1", "S9").replace("S2", "S10")), factories(clean()));
+    assert_eq!(
+        factories(clean().replace("S1", "S9").replace("S2", "S10")),
+        factories(clean())
+    );
 }
 
 #[test]
@@ -122,34 +144,61 @@ fn conventions_and_the_name_fill_in_the_rest() {
 #[test]
 fn six_of_the_sixteen_rows_are_rings_of_four() {
     let (signature, conventions) = dinner();
-    let header =
-        "between(G1,G2,G3),between(G1,G2,G4),between(G1,G3,G4),between(G2,G3,G4),eats(G1),eats(G2),eats(G3),eats(G4)";
+    let header = "between(G1,G2,G3),between(G1,G2,G4),between(G1,G3,G4),between(G2,G3,G4),eats(G1),eats(G2),eats(G3),eats(G4)";
     let is_ring = |row: &u8| {
-        let text = format!("{header}\n{},{},{},{},0,0,0,0", row & 1, row >> 1 & 1, row >> 2 & 1, row >> 3);
-        let error = read("4-4-1.csv", text.as_bytes(), &signature, &conventions).err().map(Error::from);
-        error.inspect(|error| assert!(error.to_string().contains("`G4` on a ring"), "{error}")).is_none()
+        let text = format!(
+            "{header}\n{},{},{},{},0,0,0,0",
+            row & 1,
+            row >> 1 & 1,
+            row >> 2 & 1,
+            row >> 3
+        );
+        let error = read("4-4-1.csv", text.as_bytes(), &signature, &conventions)
+            .err()
+            .map(Error::from);
+        error
+            .inspect(|error| assert!(error.to_string().contains("`G4` on a ring"), "{error}"))
+            .is_none()
     };
-    assert_eq!((0..16).filter(is_ring).collect::<Vec<_>>(), [0, 3, 6, 9, 12, 15]);
+    assert_eq!(
+        (0..16).filter(is_ring).collect::<Vec<_>>(),
+        [0, 3, 6, 9, 12, 15]
+    );
 }
 
 #[test]
 fn a_folder_gives_its_files_and_names_what_it_skips() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, text) in [("b.CSV", &*clean()), ("a.jsonl", &format!("\n{OBJECT}")), ("notes.txt", "?"), (".swap", "?")]
-    {
+    for (name, text) in [
+        ("b.CSV", &*clean()),
+        ("a.jsonl", &format!("\n{OBJECT}")),
+        ("notes.txt", "?"),
+        (".swap", "?"),
+    ] {
         std::fs::write(folder.path().join(name), text).unwrap();
     }
-    let input = read_examples(&[folder.path().into()], &factory(), &Conventions::default()).unwrap();
-    let lines: Vec<_> = input.batches.iter().map(|batch| batch.origin.lines.clone()).collect();
+    let input =
+        read_examples(&[folder.path().into()], &factory(), &Conventions::default()).unwrap();
+    let lines: Vec<_> = input
+        .batches
+        .iter()
+        .map(|batch| batch.origin.lines.clone())
+        .collect();
     assert_eq!(lines, [vec![2], vec![2, 3]]);
     assert_eq!(input.warnings.len(), 1);
-    assert!(input.warnings[0].render(false).contains("notes.txt` is skipped"));
+    assert!(
+        input.warnings[0]
+            .render(false)
+            .contains("notes.txt` is skipped")
+    );
 }
 
 #[test]
 fn a_source_that_is_too_large_or_absent_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    file.as_file().set_len(crate::base::limits::SOURCE_BYTES as u64 + 1).unwrap();
+    file.as_file()
+        .set_len(crate::base::limits::SOURCE_BYTES as u64 + 1)
+        .unwrap();
     let message = |path: &std::path::Path| read_source(path).unwrap_err().render(false);
     assert!(message(file.path()).contains("larger than the limit of 16 MiB"));
     assert!(message(&file.path().with_extension("absent")).contains("there is no such file"));
@@ -163,11 +212,33 @@ fn a_long_file_of_objects_keeps_its_order_and_its_line_numbers() {
     let text = format!("{OBJECT}\n\n{closed}\n").repeat(4000);
     let expected = [factories(OBJECT), factories(&closed)].concat();
     for layout in [text.clone(), text.replace(',', ",\n")] {
-        assert!(factories(layout).chunks(2).eq(std::iter::repeat_n(&expected[..], 4000)));
+        assert!(
+            factories(layout)
+                .chunks(2)
+                .eq(std::iter::repeat_n(&expected[..], 4000))
+        );
     }
-    let input = read("shifts", text.as_bytes(), &factory(), &Conventions::default()).unwrap();
-    let lines = input.batches.iter().flat_map(|batch| batch.origin.lines.iter().copied());
+    let input = read(
+        "shifts",
+        text.as_bytes(),
+        &factory(),
+        &Conventions::default(),
+    )
+    .unwrap();
+    let lines = input
+        .batches
+        .iter()
+        .flat_map(|batch| batch.origin.lines.iter().copied());
     assert!(lines.eq((1..=12000).filter(|line| line % 3 != 2)));
-    let broken = read("shifts", (text + "{}").as_bytes(), &factory(), &Conventions::default());
-    assert!(Error::from(broken.unwrap_err()).to_string().contains("shifts:12001:1"));
+    let broken = read(
+        "shifts",
+        (text + "{}").as_bytes(),
+        &factory(),
+        &Conventions::default(),
+    );
+    assert!(
+        Error::from(broken.unwrap_err())
+            .to_string()
+            .contains("shifts:12001:1")
+    );
 }

@@ -3,7 +3,9 @@
 //! The axioms of equality, congruence and order are added only where an assignment breaks them.
 
 use crate::base::stop::Stop;
-use crate::logic::{Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind};
+use crate::logic::{
+    Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind,
+};
 use crate::solver::sat::{Lit, Sat};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
@@ -44,7 +46,10 @@ struct Applications<T> {
 
 impl<T: Copy> Applications<T> {
     fn new() -> Self {
-        Applications { entries: vec![], places: FxHashMap::default() }
+        Applications {
+            entries: vec![],
+            places: FxHashMap::default(),
+        }
     }
 
     fn get(&self, key: &Application) -> Option<T> {
@@ -62,7 +67,13 @@ impl<T: Copy> Applications<T> {
         let mut first = FxHashMap::default();
         let mut pairs = vec![];
         for (key, value) in &self.entries {
-            match first.entry((key.0, key.1.iter().map(|term| classes[term.sort.0][term.index]).collect::<Vec<_>>())) {
+            match first.entry((
+                key.0,
+                key.1
+                    .iter()
+                    .map(|term| classes[term.sort.0][term.index])
+                    .collect::<Vec<_>>(),
+            )) {
                 Entry::Vacant(vacancy) => drop(vacancy.insert((key, *value))),
                 Entry::Occupied(earlier) => pairs.push([*earlier.get(), (key, *value)]),
             }
@@ -89,9 +100,18 @@ impl Ground {
         let sat = Sat::new(None, &Stop::default());
         let sorts = vec![Comparisons::default(); signature.sorts.len()];
         let (functions, relations) = (Applications::new(), Applications::new());
-        let mut ground = Ground { signature: Arc::clone(signature), sat, merging, sorts, functions, relations };
+        let mut ground = Ground {
+            signature: Arc::clone(signature),
+            sat,
+            merging,
+            sorts,
+            functions,
+            relations,
+        };
         for sort in signature.sorts() {
-            signature[sort].rigid().for_each(|constant| _ = ground.value(constant, &[]));
+            signature[sort]
+                .rigid()
+                .for_each(|constant| _ = ground.value(constant, &[]));
         }
         ground
     }
@@ -104,12 +124,24 @@ impl Ground {
     pub fn constant(&mut self, sort: SortId) -> TermId {
         let index = self.terms(sort).len();
 
-        let equal: Vec<Lit> =
-            (0..index).map(|_| if self.merging { self.sat.likely() } else { self.sat.variable() }).collect();
+        let equal: Vec<Lit> = (0..index)
+            .map(|_| {
+                if self.merging {
+                    self.sat.likely()
+                } else {
+                    self.sat.variable()
+                }
+            })
+            .collect();
         if self.signature[sort].order.is_some() {
             let order = equal.iter().map(|&equal| {
                 let [below, above] = [self.sat.variable(), self.sat.variable()];
-                for clause in [&[equal, below, above][..], &[!equal, !below], &[!equal, !above], &[!below, !above]] {
+                for clause in [
+                    &[equal, below, above][..],
+                    &[!equal, !below],
+                    &[!equal, !above],
+                    &[!below, !above],
+                ] {
                     self.sat.add(clause.iter().copied());
                 }
                 [below, above]
@@ -118,7 +150,8 @@ impl Ground {
             self.sorts[sort.0].order.push(order);
             // The first terms of an `int` sort are its numerals, least first.
             if (1..self.signature[sort].numerals().len()).contains(&index) {
-                self.sat.add([self.sorts[sort.0].order[index][index - 1][1]]);
+                self.sat
+                    .add([self.sorts[sort.0].order[index][index - 1][1]]);
             }
         }
         // The first terms of an enumeration are its values, and each later one is one of them.
@@ -164,13 +197,15 @@ impl Ground {
         if cubes.iter().map(Vec::len).fold(1, usize::saturating_mul) <= 16 {
             let sizes: Vec<usize> = cubes.iter().map(Vec::len).collect();
             for picks in crate::logic::tuples(&sizes) {
-                self.sat.add(cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]));
+                self.sat
+                    .add(cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]));
             }
             return;
         }
         let names: Vec<Lit> = cubes.iter().map(|_| self.sat.variable()).collect();
         for (cube, &name) in cubes.iter().zip(&names) {
-            cube.iter().for_each(|&literal| self.sat.add([!name, literal]));
+            cube.iter()
+                .for_each(|&literal| self.sat.add([!name, literal]));
         }
         self.sat.add(names);
     }
@@ -195,14 +230,30 @@ impl Ground {
         let mut lemmas = vec![];
         for sort in self.signature.sorts() {
             let ordered = self.signature[sort].order.is_some();
-            let related = |a, b| if ordered { !self.less(b, a) } else { self.same(a, b) };
+            let related = |a, b| {
+                if ordered {
+                    !self.less(b, a)
+                } else {
+                    self.same(a, b)
+                }
+            };
             let terms: Vec<TermId> = self.terms(sort).collect();
-            let row = |&a: &TermId| terms.iter().map(|&b| self.sat.value(related(a, b))).collect();
+            let row = |&a: &TermId| {
+                terms
+                    .iter()
+                    .map(|&b| self.sat.value(related(a, b)))
+                    .collect()
+            };
             let holds: Vec<Vec<bool>> = terms.iter().map(row).collect();
             // One lemma for each pair that should be related is enough to move the assignment.
-            for (&a, &c) in itertools::iproduct!(&terms, &terms).filter(|(a, c)| !holds[a.index][c.index]) {
-                let between = terms.iter().find(|b| holds[a.index][b.index] && holds[b.index][c.index]);
-                lemmas.extend(between.map(|&b| vec![!related(a, b), !related(b, c), related(a, c)]));
+            for (&a, &c) in
+                itertools::iproduct!(&terms, &terms).filter(|(a, c)| !holds[a.index][c.index])
+            {
+                let between = terms
+                    .iter()
+                    .find(|b| holds[a.index][b.index] && holds[b.index][c.index]);
+                lemmas
+                    .extend(between.map(|&b| vec![!related(a, b), !related(b, c), related(a, c)]));
             }
         }
         lemmas
@@ -210,11 +261,20 @@ impl Ground {
 
     fn broken_congruence(&self) -> Vec<Vec<Lit>> {
         let classes = self.classes();
-        if classes.iter().all(|classes| classes.iter().enumerate().all(|(index, class)| index == *class)) {
+        if classes.iter().all(|classes| {
+            classes
+                .iter()
+                .enumerate()
+                .all(|(index, class)| index == *class)
+        }) {
             return vec![];
         }
         let lemma = |a: &Application, b: &Application, consequence: &[Lit]| {
-            a.1.iter().zip(&b.1).map(|(a, b)| !self.same(*a, *b)).chain(consequence.iter().copied()).collect()
+            a.1.iter()
+                .zip(&b.1)
+                .map(|(a, b)| !self.same(*a, *b))
+                .chain(consequence.iter().copied())
+                .collect()
         };
         let mut lemmas = vec![];
         for [(a, first), (b, second)] in self.functions.congruent(&classes) {
@@ -224,7 +284,10 @@ impl Ground {
         }
         for [(a, first), (b, second)] in self.relations.congruent(&classes) {
             if self.sat.value(first) != self.sat.value(second) {
-                lemmas.extend([lemma(a, b, &[first, !second]), lemma(a, b, &[!first, second])]);
+                lemmas.extend([
+                    lemma(a, b, &[first, !second]),
+                    lemma(a, b, &[!first, second]),
+                ]);
             }
         }
         lemmas
@@ -232,34 +295,74 @@ impl Ground {
 
     /// For each sort and term, the oldest term that equals it.
     fn classes(&self) -> Vec<Vec<usize>> {
-        let oldest = |older: &Vec<Lit>| older.iter().position(|&equal| self.sat.value(equal)).unwrap_or(older.len());
-        self.sorts.iter().map(|sort| sort.equal.iter().map(oldest).collect()).collect()
+        let oldest = |older: &Vec<Lit>| {
+            older
+                .iter()
+                .position(|&equal| self.sat.value(equal))
+                .unwrap_or(older.len())
+        };
+        self.sorts
+            .iter()
+            .map(|sort| sort.equal.iter().map(oldest).collect())
+            .collect()
     }
 
     /// The model after `solve` has found one, unless it is too large to hold.
     pub fn model(&self) -> Option<Model> {
         let mut elements = self.classes();
         for (sort, classes) in self.signature.sorts().zip(&mut elements) {
-            let oldest: Vec<TermId> = self.terms(sort).filter(|term| classes[term.index] == term.index).collect();
+            let oldest: Vec<TermId> = self
+                .terms(sort)
+                .filter(|term| classes[term.index] == term.index)
+                .collect();
             let ordered = self.signature[sort].order.is_some();
             for class in classes {
-                let own = TermId { sort, index: *class };
+                let own = TermId {
+                    sort,
+                    index: *class,
+                };
                 *class = oldest
                     .iter()
-                    .filter(|&&other| if ordered { self.sat.value(self.less(other, own)) } else { other < own })
+                    .filter(|&&other| {
+                        if ordered {
+                            self.sat.value(self.less(other, own))
+                        } else {
+                            other < own
+                        }
+                    })
                     .count();
             }
         }
-        let sizes = elements.iter().map(|elements| elements.iter().max().map_or(1, |last| last + 1)).collect();
+        let sizes = elements
+            .iter()
+            .map(|elements| elements.iter().max().map_or(1, |last| last + 1))
+            .collect();
         let mut structure = Structure::blank(&Layout::new(&self.signature, sizes).ok()?);
-        let tuple = |terms: &[TermId]| terms.iter().map(|term| elements[term.sort.0][term.index]).collect::<Vec<_>>();
+        let tuple = |terms: &[TermId]| {
+            terms
+                .iter()
+                .map(|term| elements[term.sort.0][term.index])
+                .collect::<Vec<_>>()
+        };
         for ((function, arguments), result) in &self.functions.entries {
-            structure.set_value(*function, &tuple(arguments), elements[result.sort.0][result.index]);
+            structure.set_value(
+                *function,
+                &tuple(arguments),
+                elements[result.sort.0][result.index],
+            );
         }
-        for ((relation, arguments), _) in self.relations.entries.iter().filter(|(_, truth)| self.sat.value(*truth)) {
+        for ((relation, arguments), _) in self
+            .relations
+            .entries
+            .iter()
+            .filter(|(_, truth)| self.sat.value(*truth))
+        {
             structure.set(*relation, &tuple(arguments), true);
         }
-        Some(Model { structure, elements })
+        Some(Model {
+            structure,
+            elements,
+        })
     }
 }
 
@@ -282,7 +385,11 @@ impl Interpretation for Ground {
     fn value(&mut self, function: SymbolId, arguments: &[TermId]) -> TermId {
         let key = (function, arguments.to_vec());
         self.functions.get(&key).unwrap_or_else(|| {
-            let result = self.constant(self.signature[function].result().expect("only functions make terms"));
+            let result = self.constant(
+                self.signature[function]
+                    .result()
+                    .expect("only functions make terms"),
+            );
             self.functions.insert(key, result)
         })
     }
@@ -292,7 +399,9 @@ impl Interpretation for Ground {
             return !self.less(arguments[1], arguments[0]);
         }
         let key = (relation, arguments.to_vec());
-        self.relations.get(&key).unwrap_or_else(|| self.relations.insert(key, self.sat.variable()))
+        self.relations
+            .get(&key)
+            .unwrap_or_else(|| self.relations.insert(key, self.sat.variable()))
     }
 
     fn equal(&mut self, [left, right]: [TermId; 2]) -> Lit {

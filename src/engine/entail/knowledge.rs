@@ -53,7 +53,13 @@ impl Knowledge {
         let (signature, template) = (&spec.theory.opaque, &*spec.template);
         let mut ground = Ground::new(signature, false);
         let mut terms: Vec<Vec<Substitute>> = vec![vec![]; signature.sorts.len()];
-        let mut values = vec![TermId { sort: SortId(0), index: 0 }; template.variables.len()];
+        let mut values = vec![
+            TermId {
+                sort: SortId(0),
+                index: 0
+            };
+            template.variables.len()
+        ];
         for (variable, kind) in prefix.variables(template) {
             let sort = template.variables[variable].sort;
             let term = ground.constant(sort);
@@ -66,28 +72,63 @@ impl Knowledge {
                 }]);
             }
             values[variable] = term;
-            terms[sort.0].push(Substitute { term, after: variable + 1, kind: Some(kind) });
+            terms[sort.0].push(Substitute {
+                term,
+                after: variable + 1,
+                kind: Some(kind),
+            });
         }
         let mut literals = vec![None; 2 * template.atoms.len()];
-        let (mut applications, sorts) = (vec![], template.variables.iter().map(|variable| variable.sort).collect_vec());
+        let (mut applications, sorts) = (
+            vec![],
+            template
+                .variables
+                .iter()
+                .map(|variable| variable.sort)
+                .collect_vec(),
+        );
         for literal in prefix.literals(template) {
             let atom = &template.atoms[literal.atom()];
-            let expr = Literal { atom: atom.clone(), positive: literal.is_positive() }.expr(&sorts);
+            let expr = Literal {
+                atom: atom.clone(),
+                positive: literal.is_positive(),
+            }
+            .expr(&sorts);
             literals[literal.index()] = Some(ground.truth(&expr, &values));
-            atom.terms()
-                .iter()
-                .for_each(|term| term.visit(&mut |part| applications.extend((part.depth() > 0).then_some(part))));
+            atom.terms().iter().for_each(|term| {
+                term.visit(&mut |part| applications.extend((part.depth() > 0).then_some(part)))
+            });
         }
         let applications = applications.into_iter().unique().collect_vec();
         let are_few = template.terms == Terms::All || applications.len() <= MAX_MERGED_TERMS;
         for application in applications.into_iter().filter(|_| are_few) {
             let term = ground.term(&application.expr(&sorts), &values);
-            let after = application.variables().into_iter().max().map_or(0, |last| last + 1);
-            terms[term.sort.0].push(Substitute { term, after, kind: None });
+            let after = application
+                .variables()
+                .into_iter()
+                .max()
+                .map_or(0, |last| last + 1);
+            terms[term.sort.0].push(Substitute {
+                term,
+                after,
+                kind: None,
+            });
         }
-        let (signature, premises, learnt) = (Arc::clone(signature), Premises::new(vectors), FxHashSet::default());
-        let mut knowledge =
-            Knowledge { signature, ground, terms, literals, premises, learnt, asked: vec![], proved: None };
+        let (signature, premises, learnt) = (
+            Arc::clone(signature),
+            Premises::new(vectors),
+            FxHashSet::default(),
+        );
+        let mut knowledge = Knowledge {
+            signature,
+            ground,
+            terms,
+            literals,
+            premises,
+            learnt,
+            asked: vec![],
+            proved: None,
+        };
         knowledge.add_plain_witnesses();
         spec.theory
             .facts
@@ -104,7 +145,9 @@ impl Knowledge {
         for terms in self.terms.clone() {
             for witness in terms.iter().filter(|term| term.kind == Some(Kind::Exists)) {
                 for earlier in terms.iter().filter(|term| term.after < witness.after) {
-                    self.premises.add(vec![vec![vec![self.ground.same(witness.term, earlier.term)]]]);
+                    self.premises.add(vec![vec![vec![
+                        self.ground.same(witness.term, earlier.term),
+                    ]]]);
                 }
             }
         }
@@ -112,7 +155,11 @@ impl Knowledge {
 
     /// A fact of the spec's may have far more variables than any formula of its template.
     fn is_worthwhile(&self, fact: &Formula) -> bool {
-        self.choices(fact).iter().map(Vec::len).fold(1, usize::saturating_mul) <= MAX_INSTANCES
+        self.choices(fact)
+            .iter()
+            .map(Vec::len)
+            .fold(1, usize::saturating_mul)
+            <= MAX_INSTANCES
     }
 
     pub fn learn(&mut self, formula: &Formula) {
@@ -128,13 +175,25 @@ impl Knowledge {
         let body = formula.after(formula.prefix.len(), &self.signature);
         let sizes = choices.iter().map(Vec::len).collect_vec();
         for outer in tuples(&sizes[..witnessed]) {
-            let outer = outer.iter().zip(&choices).map(|(&pick, from)| from[pick]).collect_vec();
+            let outer = outer
+                .iter()
+                .zip(&choices)
+                .map(|(&pick, from)| from[pick])
+                .collect_vec();
             if !can_witness(formula, &outer) {
                 continue;
             }
             let instances = tuples(&sizes[witnessed..]).filter_map(|inner| {
-                let inner = inner.iter().zip(&choices[witnessed..]).map(|(&pick, from)| from[pick]);
-                let values = outer.iter().copied().chain(inner).map(|instance| instance.term).collect_vec();
+                let inner = inner
+                    .iter()
+                    .zip(&choices[witnessed..])
+                    .map(|(&pick, from)| from[pick]);
+                let values = outer
+                    .iter()
+                    .copied()
+                    .chain(inner)
+                    .map(|instance| instance.term)
+                    .collect_vec();
                 self.instance(&body, &values)
             });
             let parts = instances.sorted().dedup().collect_vec();
@@ -155,16 +214,31 @@ impl Knowledge {
                     Quantifier::Exists => term.kind == Some(Kind::Exists),
                     Quantifier::Forall => term.kind.is_some() || !variables_only,
                 };
-                self.terms[binder.sort.0].iter().filter(fits).copied().collect_vec()
+                self.terms[binder.sort.0]
+                    .iter()
+                    .filter(fits)
+                    .copied()
+                    .collect_vec()
             });
             of_binder.collect_vec()
         };
         let all = choices(false);
-        let count = |variables: Vec<usize>| variables.iter().map(|&it| all[it].len()).fold(1, usize::saturating_mul);
-        let terms = formula.matrix.iter().flatten().flat_map(|literal| literal.atom.terms());
-        let mut instances =
-            terms.filter(|term| term.depth() > 0).map(|term| count(term.variables().into_iter().unique().collect()));
-        let are_few = count((0..all.len()).collect()) <= MAX_INSTANCES && instances.all(|it| it <= MAX_TERM_INSTANCES);
+        let count = |variables: Vec<usize>| {
+            variables
+                .iter()
+                .map(|&it| all[it].len())
+                .fold(1, usize::saturating_mul)
+        };
+        let terms = formula
+            .matrix
+            .iter()
+            .flatten()
+            .flat_map(|literal| literal.atom.terms());
+        let mut instances = terms
+            .filter(|term| term.depth() > 0)
+            .map(|term| count(term.variables().into_iter().unique().collect()));
+        let are_few = count((0..all.len()).collect()) <= MAX_INSTANCES
+            && instances.all(|it| it <= MAX_TERM_INSTANCES);
         if are_few { all } else { choices(true) }
     }
 
@@ -172,13 +246,19 @@ impl Knowledge {
     fn instance(&mut self, matrix: &Expr, values: &[TermId]) -> Option<Dnf> {
         let mut instance = vec![];
         for cube in matrix.disjunction() {
-            let mut literals =
-                cube.conjunction().iter().map(|literal| self.ground.truth(literal, values)).collect_vec();
+            let mut literals = cube
+                .conjunction()
+                .iter()
+                .map(|literal| self.ground.truth(literal, values))
+                .collect_vec();
             literals.retain(|&literal| self.ground.sat.settled(literal) != Some(true));
             if literals.is_empty() {
                 return None;
             }
-            if literals.iter().all(|&literal| self.ground.sat.settled(literal).is_none()) {
+            if literals
+                .iter()
+                .all(|&literal| self.ground.sat.settled(literal).is_none())
+            {
                 instance.push(literals.into_iter().sorted().dedup().collect_vec());
             }
         }
@@ -186,7 +266,9 @@ impl Knowledge {
     }
 
     pub fn entails(&mut self, matrix: &[Vec<Lit>]) -> bool {
-        let literal = |literal: &Lit| self.literals[literal.index()].expect("a candidate has its prefix's literals");
+        let literal = |literal: &Lit| {
+            self.literals[literal.index()].expect("a candidate has its prefix's literals")
+        };
         let mut cubes = std::mem::take(&mut self.asked);
         cubes.resize_with(matrix.len(), Vec::new);
         for (cube, given) in cubes.iter_mut().zip(matrix) {
@@ -207,10 +289,14 @@ impl Knowledge {
 /// Whether different witnesses go to different variables, each after all that it depends on.
 fn can_witness(formula: &Formula, terms: &[Substitute]) -> bool {
     let is_witness = |place: usize| formula.prefix[place].quantifier == Quantifier::Exists;
-    (0..terms.len()).filter(|&place| is_witness(place)).all(|place| {
-        (0..place).all(|earlier| match is_witness(earlier) {
-            true if terms[earlier].term.sort == terms[place].term.sort => terms[earlier].term != terms[place].term,
-            _ => terms[earlier].after < terms[place].after,
+    (0..terms.len())
+        .filter(|&place| is_witness(place))
+        .all(|place| {
+            (0..place).all(|earlier| match is_witness(earlier) {
+                true if terms[earlier].term.sort == terms[place].term.sort => {
+                    terms[earlier].term != terms[place].term
+                }
+                _ => terms[earlier].after < terms[place].after,
+            })
         })
-    })
 }

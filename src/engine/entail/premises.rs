@@ -47,14 +47,24 @@ impl Premises {
     /// Just the premise that says nothing.
     pub fn new(vectors: Vectors) -> Premises {
         let (all, seen, recent, proved, samples) = Default::default();
-        let mut premises = Premises { all, seen, recent, proved, samples, vectors };
+        let mut premises = Premises {
+            all,
+            seen,
+            recent,
+            proved,
+            samples,
+            vectors,
+        };
         premises.add(vec![]);
         premises
     }
 
     pub fn add(&mut self, parts: Vec<Dnf>) {
         if self.seen.insert(parts.clone()) {
-            self.all.push(Premise { parts, switch: None });
+            self.all.push(Premise {
+                parts,
+                switch: None,
+            });
         }
     }
 
@@ -83,7 +93,12 @@ impl Premises {
     }
 
     /// Whether the assumptions can hold with a literal of each cube false.
-    fn can_falsify(&mut self, cubes: &[Vec<Lit>], assumptions: &mut Vec<Lit>, ground: &mut Ground) -> bool {
+    fn can_falsify(
+        &mut self,
+        cubes: &[Vec<Lit>],
+        assumptions: &mut Vec<Lit>,
+        ground: &mut Ground,
+    ) -> bool {
         let Some((cube, others)) = cubes.split_first() else {
             let mut sorted = assumptions.clone();
             sorted.sort_unstable();
@@ -115,14 +130,24 @@ impl Premises {
                     falsifying.push(!samples.dnf(matrix));
                 }
                 'premises: loop {
-                    if let (Some(number), Some(samples)) = (turn.checked_sub(self.recent.len()), self.samples.first()) {
+                    if let (Some(number), Some(samples)) =
+                        (turn.checked_sub(self.recent.len()), self.samples.first())
+                    {
                         *turn += samples.separated(number, falsifying[0]);
                     }
-                    let number = self.recent.get(*turn).copied().unwrap_or_else(|| *turn - self.recent.len());
+                    let number = self
+                        .recent
+                        .get(*turn)
+                        .copied()
+                        .unwrap_or_else(|| *turn - self.recent.len());
                     let premise = self.all.get(number)?;
                     *turn += 1;
                     for (samples, falsifying) in self.samples.iter().zip(&falsifying) {
-                        if samples.premises.get(number).is_some_and(|holds| (holds.0 & *falsifying).any()) {
+                        if samples
+                            .premises
+                            .get(number)
+                            .is_some_and(|holds| (holds.0 & *falsifying).any())
+                        {
                             continue 'premises;
                         }
                     }
@@ -138,11 +163,17 @@ impl Premises {
     }
 
     fn record_sample(&mut self, sat: &Sat) {
-        if self.samples.last().is_none_or(|samples| samples.count == Lanes::<8>::COUNT) {
+        if self
+            .samples
+            .last()
+            .is_none_or(|samples| samples.count == Lanes::<8>::COUNT)
+        {
             self.samples.push(Samples::default());
         }
         let samples = self.samples.last_mut().expect("there is a block now");
-        sat.model().for_each(|literal| grown(&mut samples.literals, literal.idx() as usize).set(samples.count));
+        sat.model().for_each(|literal| {
+            grown(&mut samples.literals, literal.idx() as usize).set(samples.count)
+        });
         samples.count += 1;
     }
 }
@@ -150,14 +181,20 @@ impl Premises {
 impl Premise {
     /// Whether each cube of one of its parts has all the literals of one of the matrix's.
     fn plainly_entails(&self, matrix: &Dnf) -> bool {
-        let is_covered = |cube: &Vec<Lit>| matrix.iter().any(|own| own.iter().all(|literal| cube.contains(literal)));
+        let is_covered = |cube: &Vec<Lit>| {
+            matrix
+                .iter()
+                .any(|own| own.iter().all(|literal| cube.contains(literal)))
+        };
         self.parts.iter().any(|part| part.iter().all(is_covered))
     }
 
     fn switch(&mut self, ground: &mut Ground) -> Lit {
         *self.switch.get_or_insert_with(|| {
             let switch = ground.sat.switch();
-            self.parts.iter().for_each(|part| ground.add_dnf(&[&part[..], &[vec![!switch]]].concat()));
+            self.parts
+                .iter()
+                .for_each(|part| ground.add_dnf(&[&part[..], &[vec![!switch]]].concat()));
             switch
         })
     }
@@ -190,7 +227,11 @@ impl Samples {
         for cube in cubes {
             let mut all = Lanes::ALL;
             for literal in cube {
-                all = all & self.literals.get(literal.idx() as usize).map_or(Lanes::NONE, |lanes| lanes.0);
+                all = all
+                    & self
+                        .literals
+                        .get(literal.idx() as usize)
+                        .map_or(Lanes::NONE, |lanes| lanes.0);
             }
             any = any | all;
         }

@@ -40,27 +40,49 @@ enum Reach {
 /// Earlier premises are tried first.
 pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
     match attempt(spec, premises, conclusion, Reach::All, stop) {
-        Verdict::Unknown if premises.len() <= 1 => attempt(spec, premises, conclusion, Reach::Shallowest, stop),
+        Verdict::Unknown if premises.len() <= 1 => {
+            attempt(spec, premises, conclusion, Reach::Shallowest, stop)
+        }
         verdict => verdict,
     }
 }
 
-fn attempt(spec: &Spec, premises: &[&Formula], conclusion: &Formula, reach: Reach, stop: &Stop) -> Verdict {
+fn attempt(
+    spec: &Spec,
+    premises: &[&Formula],
+    conclusion: &Formula,
+    reach: Reach,
+    stop: &Stop,
+) -> Verdict {
     let signature = &spec.theory.opaque;
-    let (lone, facts) = (premises.len() == 1, relevant_facts(spec, premises, conclusion));
+    let (lone, facts) = (
+        premises.len() == 1,
+        relevant_facts(spec, premises, conclusion),
+    );
     let mut prover = Prover {
         ground: Ground::new(signature, true),
         witnesses: FxHashMap::default(),
         depths: vec![vec![]; signature.sorts.len()],
     };
-    let claims = [(conclusion, false)].into_iter().chain(premises.iter().chain(&facts).map(|&premise| (premise, true)));
-    let claim = |(number, (formula, truth)): (usize, (_, bool))| Claim::new(number, formula, truth, signature);
+    let claims = [(conclusion, false)].into_iter().chain(
+        premises
+            .iter()
+            .chain(&facts)
+            .map(|&premise| (premise, true)),
+    );
+    let claim = |(number, (formula, truth)): (usize, (_, bool))| {
+        Claim::new(number, formula, truth, signature)
+    };
     let claims: Vec<Claim> = claims.enumerate().map(claim).collect();
     let (mut active, mut waiting) = (vec![&claims[0]], Vec::from_iter(&claims[1..]));
     active.extend(waiting.drain(..usize::from(lone)));
     // Proofs are mostly about the outermost witnesses, so those are the oldest terms.
-    active.iter().for_each(|&claim| prover.name_outer_witnesses(claim));
-    active.iter().for_each(|&claim| prover.instantiate(claim, vec![]));
+    active
+        .iter()
+        .for_each(|&claim| prover.name_outer_witnesses(claim));
+    active
+        .iter()
+        .for_each(|&claim| prover.instantiate(claim, vec![]));
     for sort in signature.sorts() {
         if prover.ground.terms(sort).len() == 0 {
             prover.ground.constant(sort);
@@ -77,38 +99,66 @@ fn attempt(spec: &Spec, premises: &[&Formula], conclusion: &Formula, reach: Reac
             None => break,
         }
         let in_bounds = horizon <= signature.sorts.len() + SPARE_DEPTH
-            && signature
-                .sorts()
-                .all(|sort| prover.ground.terms(sort).len() <= MAX_TERMS_OF_A_SORT + signature[sort].rigid().count());
-        let Some(model) = prover.ground.model().filter(|_| in_bounds && !stop.is_due()) else { break };
+            && signature.sorts().all(|sort| {
+                prover.ground.terms(sort).len()
+                    <= MAX_TERMS_OF_A_SORT + signature[sort].rigid().count()
+            });
+        let Some(model) = prover
+            .ground
+            .model()
+            .filter(|_| in_bounds && !stop.is_due())
+        else {
+            break;
+        };
         let is_broken = |claim: &&Claim| !model.structure.satisfies_at(claim.after(0), &[]);
         let is_model = !active.iter().any(is_broken);
         // New witnesses come last. Each lets the next model escape, which could starve the instance that a proof needs.
-        let choices = |depth| signature.sorts().map(|sort| prover.representatives(&model, sort, depth)).collect_vec();
+        let choices = |depth| {
+            signature
+                .sorts()
+                .map(|sort| prover.representatives(&model, sort, depth))
+                .collect_vec()
+        };
         let search = |claim: &Claim, wanted, choices: &[Vec<TermId>]| {
             prover.breach(claim, (&model, choices), wanted, &mut vec![], &mut vec![])
         };
         let within = |depth| {
             let (choices, is_last) = (choices(depth), depth == usize::MAX && waiting.is_empty());
-            let all = |kind| active.iter().filter_map(|&it| Some((it, search(it, kind, &choices)?))).collect_vec();
+            let all = |kind| {
+                active
+                    .iter()
+                    .filter_map(|&it| Some((it, search(it, kind, &choices)?)))
+                    .collect_vec()
+            };
             let kinds = [Witness::Existing, Witness::Needed(horizon)].into_iter();
-            kinds.chain(is_last.then_some(Witness::Possible(horizon - 1))).map(all).find(|found| !found.is_empty())
+            kinds
+                .chain(is_last.then_some(Witness::Possible(horizon - 1)))
+                .map(all)
+                .find(|found| !found.is_empty())
         };
         let shallow = (1..horizon).filter(|_| reach == Reach::Shallowest);
-        let mut breaches = shallow.chain([usize::MAX]).find_map(within).unwrap_or_default();
+        let mut breaches = shallow
+            .chain([usize::MAX])
+            .find_map(within)
+            .unwrap_or_default();
         if breaches.is_empty() || is_model || round % PATIENCE == PATIENCE - 1 {
             let next = waiting.iter().position(is_broken);
             if is_model && next.is_none() {
-                let structure =
-                    model.structure.over(&spec.signature).filter(|structure| structure.integers().is_some());
+                let structure = model
+                    .structure
+                    .over(&spec.signature)
+                    .filter(|structure| structure.integers().is_some());
                 return structure.map_or(Verdict::Unknown, Verdict::Refuted);
             }
             // Mending the active claims may never end, so the others get their turn, even one that
             // holds in each model through the arbitrary values of functions at the newest terms.
             if !waiting.is_empty() {
                 let claim = waiting.remove(next.unwrap_or(0));
-                breaches
-                    .push((claim, search(claim, Witness::Needed(horizon), &choices(usize::MAX)).unwrap_or_default()));
+                breaches.push((
+                    claim,
+                    search(claim, Witness::Needed(horizon), &choices(usize::MAX))
+                        .unwrap_or_default(),
+                ));
                 active.push(claim);
             } else if breaches.is_empty() {
                 horizon += 1;
@@ -122,15 +172,28 @@ fn attempt(spec: &Spec, premises: &[&Formula], conclusion: &Formula, reach: Reac
 }
 
 /// The axioms, and the definitions on which they or the formulas depend.
-fn relevant_facts<'a>(spec: &'a Spec, premises: &[&Formula], conclusion: &Formula) -> Vec<&'a Formula> {
+fn relevant_facts<'a>(
+    spec: &'a Spec,
+    premises: &[&Formula],
+    conclusion: &Formula,
+) -> Vec<&'a Formula> {
     let facts = &spec.theory.facts;
     if facts.is_empty() {
         return vec![];
     }
-    let literals = premises.iter().chain([&conclusion]).flat_map(|formula| formula.matrix.iter().flatten());
-    let mentioned = literals.flat_map(|literal| literal.atom.symbols()).chain(spec.theory.constraint.symbols());
+    let literals = premises
+        .iter()
+        .chain([&conclusion])
+        .flat_map(|formula| formula.matrix.iter().flatten());
+    let mentioned = literals
+        .flat_map(|literal| literal.atom.symbols())
+        .chain(spec.theory.constraint.symbols());
     let needed = spec.signature.closure(mentioned, |_| false);
-    facts.iter().filter(|(subject, _)| subject.is_none_or(|it| needed.contains(&it))).map(|(_, fact)| fact).collect()
+    facts
+        .iter()
+        .filter(|(subject, _)| subject.is_none_or(|it| needed.contains(&it)))
+        .map(|(_, fact)| fact)
+        .collect()
 }
 
 /// That a formula is true, or that it is false.
@@ -145,7 +208,13 @@ struct Claim<'a> {
 
 impl<'a> Claim<'a> {
     fn new(number: usize, formula: &'a Formula, truth: bool, signature: &'a Signature) -> Self {
-        Claim { number, formula, truth, signature, rests: vec![OnceCell::new(); formula.prefix.len() + 1] }
+        Claim {
+            number,
+            formula,
+            truth,
+            signature,
+            rests: vec![OnceCell::new(); formula.prefix.len() + 1],
+        }
     }
 
     fn after(&self, count: usize) -> &Expr {
@@ -182,8 +251,10 @@ impl Prover {
     /// The Skolem term for the variable that follows those with these terms.
     fn witness(&mut self, claim: &Claim, terms: &[TermId]) -> TermId {
         let sort = claim.formula.prefix[terms.len()].sort;
-        let witness =
-            *self.witnesses.entry((claim.number, terms.to_vec())).or_insert_with(|| self.ground.constant(sort));
+        let witness = *self
+            .witnesses
+            .entry((claim.number, terms.to_vec()))
+            .or_insert_with(|| self.ground.constant(sort));
         self.date(self.witness_depth(claim, terms));
         witness
     }
@@ -196,28 +267,49 @@ impl Prover {
     }
 
     fn depth(&self, term: &TermId) -> usize {
-        self.depths[term.sort.0].get(term.index).copied().unwrap_or(0)
+        self.depths[term.sort.0]
+            .get(term.index)
+            .copied()
+            .unwrap_or(0)
     }
 
     fn depth_after<'a>(&self, terms: impl IntoIterator<Item = &'a TermId>) -> usize {
-        1 + terms.into_iter().map(|term| self.depth(term)).max().unwrap_or(0)
+        1 + terms
+            .into_iter()
+            .map(|term| self.depth(term))
+            .max()
+            .unwrap_or(0)
     }
 
     /// The earlier witnesses of the instance do not count, or a long prefix would use up the horizon.
     fn witness_depth(&self, claim: &Claim, terms: &[TermId]) -> usize {
-        let chosen = terms.iter().zip(&claim.formula.prefix).filter(|(_, binder)| !claim.has_witness(binder));
+        let chosen = terms
+            .iter()
+            .zip(&claim.formula.prefix)
+            .filter(|(_, binder)| !claim.has_witness(binder));
         self.depth_after(chosen.map(|(term, _)| term))
     }
 
     /// The shallowest term for each element of a sort that has one of at most this depth, shallowest first.
     fn representatives(&self, model: &Model, sort: SortId, depth: usize) -> Vec<TermId> {
-        let terms = self.ground.terms(sort).filter(|term| self.depth(term) <= depth);
-        terms.sorted_by_key(|term| self.depth(term)).unique_by(|&term| model.element(term)).collect()
+        let terms = self
+            .ground
+            .terms(sort)
+            .filter(|term| self.depth(term) <= depth);
+        terms
+            .sorted_by_key(|term| self.depth(term))
+            .unique_by(|&term| model.element(term))
+            .collect()
     }
 
     fn name_outer_witnesses(&mut self, claim: &Claim) {
         let mut terms = vec![];
-        for _ in claim.formula.prefix.iter().take_while(|binder| claim.has_witness(binder)) {
+        for _ in claim
+            .formula
+            .prefix
+            .iter()
+            .take_while(|binder| claim.has_witness(binder))
+        {
             terms.push(self.witness(claim, &terms));
         }
     }
@@ -231,7 +323,11 @@ impl Prover {
         terms: &mut Vec<TermId>,
         values: &mut Vec<usize>,
     ) -> Option<Vec<TermId>> {
-        let is_broken = |values: &[usize]| !model.structure.satisfies_at(claim.after(values.len()), values);
+        let is_broken = |values: &[usize]| {
+            !model
+                .structure
+                .satisfies_at(claim.after(values.len()), values)
+        };
         let Some(binder) = claim.formula.prefix.get(terms.len()) else {
             return is_broken(values).then(|| terms.clone());
         };
@@ -241,11 +337,14 @@ impl Prover {
             std::slice::from_ref(witness)
         } else {
             let depth = self.witness_depth(claim, terms);
-            let matters = |&term: &TermId| is_broken(&[&values[..], &[model.element(term)]].concat());
+            let matters =
+                |&term: &TermId| is_broken(&[&values[..], &[model.element(term)]].concat());
             let is_wanted = match wanted {
                 Witness::Existing => false,
                 Witness::Needed(deepest) => depth <= deepest && is_broken(values),
-                Witness::Possible(deepest) => depth <= deepest && representatives[binder.sort.0].iter().any(matters),
+                Witness::Possible(deepest) => {
+                    depth <= deepest && representatives[binder.sort.0].iter().any(matters)
+                }
             };
             return is_wanted.then(|| terms.clone());
         };

@@ -29,17 +29,33 @@ impl<'a> Reducer<'a> {
     pub fn new(spec: &'a Spec, like: &Examples, found: &[Candidate], stop: &'a Stop) -> Self {
         let batches = probes::batches(spec, (found.len() / 8).clamp(2, 64), stop);
         let probes = like.for_atoms_of(spec, found).pack(&batches);
-        Reducer { spec, template: &spec.template, probes, stop }
+        Reducer {
+            spec,
+            template: &spec.template,
+            probes,
+            stop,
+        }
     }
 
     /// An equivalent list in which none is a tautology or follows from one other.
     pub fn pairwise(&self, found: Vec<Candidate>) -> Vec<Candidate> {
-        let mut entries: Vec<Entry> = found.into_par_iter().map(|candidate| self.entry(candidate)).collect();
+        let mut entries: Vec<Entry> = found
+            .into_par_iter()
+            .map(|candidate| self.entry(candidate))
+            .collect();
         entries.sort_by_cached_key(|entry| entry.candidate.length());
         let mut kept = self.without_entailed(entries);
         // Shortening keeps the meaning, so it makes no new entailment.
-        kept =
-            kept.into_par_iter().map(|entry| if self.stop.is_due() { entry } else { self.shortened(entry) }).collect();
+        kept = kept
+            .into_par_iter()
+            .map(|entry| {
+                if self.stop.is_due() {
+                    entry
+                } else {
+                    self.shortened(entry)
+                }
+            })
+            .collect();
         kept.into_iter().map(|entry| entry.candidate).collect()
     }
 
@@ -49,36 +65,60 @@ impl<'a> Reducer<'a> {
             if self.stop.is_due() {
                 return None;
             }
-            let mut others = (0..entries.len()).filter(|&other| other != conclusion && alive[other]);
+            let mut others =
+                (0..entries.len()).filter(|&other| other != conclusion && alive[other]);
             others.find(|&other| self.entails(Some(&entries[other]), &entries[conclusion]))
         };
-        let mut alive: Vec<bool> = entries.par_iter().map(|entry| !self.entails(None, entry)).collect();
-        let premises: Vec<_> =
-            (0..entries.len()).into_par_iter().map(|conclusion| premise(conclusion, &alive)).collect();
+        let mut alive: Vec<bool> = entries
+            .par_iter()
+            .map(|entry| !self.entails(None, entry))
+            .collect();
+        let premises: Vec<_> = (0..entries.len())
+            .into_par_iter()
+            .map(|conclusion| premise(conclusion, &alive))
+            .collect();
         for (conclusion, first) in premises.into_iter().enumerate().rev() {
             if first.is_some_and(|first| alive[first] || premise(conclusion, &alive).is_some()) {
                 alive[conclusion] = false;
             }
         }
-        entries.into_iter().zip(alive).filter_map(|(entry, alive)| alive.then_some(entry)).collect()
+        entries
+            .into_iter()
+            .zip(alive)
+            .filter_map(|(entry, alive)| alive.then_some(entry))
+            .collect()
     }
 
     /// An equivalent list in which, as far as the prover can tell, none follows from the others together.
     pub fn jointly(&self, mut found: Vec<Candidate>) -> Vec<Candidate> {
         found.sort_by_cached_key(Candidate::simplicity);
-        let formulas: Vec<Formula> = found.iter().map(|candidate| candidate.formula(self.template)).collect();
+        let formulas: Vec<Formula> = found
+            .iter()
+            .map(|candidate| candidate.formula(self.template))
+            .collect();
         let follows = |conclusion: usize, is_premise: &dyn Fn(usize) -> bool| {
-            let premises: Vec<&Formula> =
-                (0..formulas.len()).filter(|&other| is_premise(other)).map(|other| &formulas[other]).collect();
-            matches!(prove(self.spec, &premises, &formulas[conclusion], self.stop), Verdict::Proved)
+            let premises: Vec<&Formula> = (0..formulas.len())
+                .filter(|&other| is_premise(other))
+                .map(|other| &formulas[other])
+                .collect();
+            matches!(
+                prove(self.spec, &premises, &formulas[conclusion], self.stop),
+                Verdict::Proved
+            )
         };
         // What follows from simpler formulas can go whatever becomes of those, so that part is parallel.
-        let mut alive: Vec<bool> =
-            (0..formulas.len()).into_par_iter().map(|place| !follows(place, &|other| other < place)).collect();
+        let mut alive: Vec<bool> = (0..formulas.len())
+            .into_par_iter()
+            .map(|place| !follows(place, &|other| other < place))
+            .collect();
         for place in (0..formulas.len()).rev() {
             alive[place] = alive[place] && !follows(place, &|other| other != place && alive[other]);
         }
-        found.into_iter().zip(alive).filter_map(|(candidate, alive)| alive.then_some(candidate)).collect()
+        found
+            .into_iter()
+            .zip(alive)
+            .filter_map(|(candidate, alive)| alive.then_some(candidate))
+            .collect()
     }
 
     /// Leaves out cubes and literals for as long as the meaning stays the same.
@@ -102,17 +142,32 @@ impl<'a> Reducer<'a> {
     }
 
     fn entry(&self, candidate: Candidate) -> Entry {
-        Entry { formula: candidate.formula(self.template), truths: self.probes.truths(&candidate), candidate }
+        Entry {
+            formula: candidate.formula(self.template),
+            truths: self.probes.truths(&candidate),
+            candidate,
+        }
     }
 
     fn entails(&self, premise: Option<&Entry>, conclusion: &Entry) -> bool {
         let possible = match premise {
-            Some(premise) => {
-                premise.truths.iter().zip(&conclusion.truths).all(|(premise, conclusion)| premise & !conclusion == 0)
-            }
+            Some(premise) => premise
+                .truths
+                .iter()
+                .zip(&conclusion.truths)
+                .all(|(premise, conclusion)| premise & !conclusion == 0),
             None => conclusion.truths.iter().all(|truths| *truths == !0),
         };
         let premises = premise.map(|premise| &premise.formula);
-        possible && matches!(prove(self.spec, premises.as_slice(), &conclusion.formula, self.stop), Verdict::Proved)
+        possible
+            && matches!(
+                prove(
+                    self.spec,
+                    premises.as_slice(),
+                    &conclusion.formula,
+                    self.stop
+                ),
+                Verdict::Proved
+            )
     }
 }

@@ -23,25 +23,49 @@ impl Generator {
     ) -> Result<Vec<Vec<usize>>, Halt> {
         let compiled = Arc::clone(&self.compiled);
         let rules = &compiled.program.dynamic_parts;
-        let names = rules.iter().map(|rule| rule.shape.as_ref().map(|shape| shape.part())).collect_vec();
+        let names = rules
+            .iter()
+            .map(|rule| rule.shape.as_ref().map(|shape| shape.part()))
+            .collect_vec();
         let (mut parts, mut marks) = (vec![], vec![]);
         for (step, formula) in formulas.iter().enumerate() {
             self.steps = step;
             let asked = rules.iter().zip(&names).filter(|(rule, _)| {
                 rule.mark.is_some_and(|mark| is_asked(step, mark))
-                    && rule.shape.as_ref().is_none_or(|shape| formula.has_shape(shape))
+                    && rule
+                        .shape
+                        .as_ref()
+                        .is_none_or(|shape| formula.has_shape(shape))
             });
             for (rule, name) in asked.clone().unique_by(|(_, name)| *name) {
                 let Some((shape, name)) = rule.shape.as_ref().zip(name.as_deref()) else {
                     self.state(formula, &mut parts);
                     continue;
                 };
-                let fact =
-                    |literals: Vec<Lit>| [step].into_iter().chain(literals.into_iter().map(Lit::index)).collect();
-                parts.extend(formula.readings(shape).into_iter().map(|literals| (name, fact(literals))));
+                let fact = |literals: Vec<Lit>| {
+                    [step]
+                        .into_iter()
+                        .chain(literals.into_iter().map(Lit::index))
+                        .collect()
+                };
+                parts.extend(
+                    formula
+                        .readings(shape)
+                        .into_iter()
+                        .map(|literals| (name, fact(literals))),
+                );
             }
-            parts.extend(asked.clone().map(|(rule, _)| (rule.name.as_str(), vec![step])));
-            marks.extend(asked.filter_map(|(rule, _)| rule.mark).dedup().map(|mark| vec![mark, step]));
+            parts.extend(
+                asked
+                    .clone()
+                    .map(|(rule, _)| (rule.name.as_str(), vec![step])),
+            );
+            marks.extend(
+                asked
+                    .filter_map(|(rule, _)| rule.mark)
+                    .dedup()
+                    .map(|mark| vec![mark, step]),
+            );
         }
         self.step(&parts).map(|()| marks)
     }
@@ -55,17 +79,36 @@ impl Generator {
         mut visit: impl FnMut(Matrix, Vec<&[usize]>) -> bool,
     ) -> Result<(), Halt> {
         let searched = self.select(slice).and_then(|()| {
-            let atoms = self.control.atoms(&marks.iter().map(|mark| (MARK, mark.clone())).collect_vec())?;
-            let (marks, atoms): (Vec<_>, Vec<_>) = marks.iter().zip(atoms).filter(|(_, atom)| atom.is_some()).unzip();
-            let (first, watched) = (self.atoms.watched.len(), [&self.atoms.watched[..], &atoms].concat());
-            let externals = self.externals.iter().map(|(.., value)| *value).collect_vec();
+            let atoms = self
+                .control
+                .atoms(&marks.iter().map(|mark| (MARK, mark.clone())).collect_vec())?;
+            let (marks, atoms): (Vec<_>, Vec<_>) = marks
+                .iter()
+                .zip(atoms)
+                .filter(|(_, atom)| atom.is_some())
+                .unzip();
+            let (first, watched) = (
+                self.atoms.watched.len(),
+                [&self.atoms.watched[..], &atoms].concat(),
+            );
+            let externals = self
+                .externals
+                .iter()
+                .map(|(.., value)| *value)
+                .collect_vec();
             let (latest, ended) = (Cell::new(None), Cell::new(false));
-            let mut judge = Latest { latest: &latest, ended: &ended, stop };
+            let mut judge = Latest {
+                latest: &latest,
+                ended: &ended,
+                stop,
+            };
             let mut walk = Walk::new(&self.atoms, &externals, WHOLE, &mut judge);
             let mut guide = Steps(|assignment: &Assignment, nogood: &mut Vec<usize>| {
                 let step = walk.step(assignment, nogood);
                 if let Some(matrix) = latest.take() {
-                    let present = (first..).zip(&marks).filter(|(atom, _)| assignment.value(*atom) == Some(true));
+                    let present = (first..)
+                        .zip(&marks)
+                        .filter(|(atom, _)| assignment.value(*atom) == Some(true));
                     ended.set(!visit(matrix, present.map(|(_, mark)| &mark[..]).collect()));
                 }
                 step
@@ -73,7 +116,11 @@ impl Generator {
             self.control.search(&watched, &[], &mut guide)
         });
         self.settle(searched)?;
-        if stop.is_due() { Err(Halt::Stopped) } else { Ok(()) }
+        if stop.is_due() {
+            Err(Halt::Stopped)
+        } else {
+            Ok(())
+        }
     }
 }
 

@@ -51,14 +51,30 @@ pub struct Revision {
 impl History {
     /// Takes a formula for known, if it has been grounded.
     pub fn restore(&mut self, restated: &Restated) -> bool {
-        self.marks.get(restated).inspect(|marks| self.standing.extend(*marks)).is_some()
+        self.marks
+            .get(restated)
+            .inspect(|marks| self.standing.extend(*marks))
+            .is_some()
     }
 }
 
 impl Generator {
     /// A generator that can serve one run after another, if the program allows that.
-    pub fn revisable(compiled: &Arc<Compiled>, prefix: &Prefix, stop: &Stop) -> Result<Generator, Halt> {
-        Generator::with_history(compiled, prefix, stop, compiled.program.revisable.as_ref().map(|_| History::default()))
+    pub fn revisable(
+        compiled: &Arc<Compiled>,
+        prefix: &Prefix,
+        stop: &Stop,
+    ) -> Result<Generator, Halt> {
+        Generator::with_history(
+            compiled,
+            prefix,
+            stop,
+            compiled
+                .program
+                .revisable
+                .as_ref()
+                .map(|_| History::default()),
+        )
     }
 
     pub fn set_stop(&mut self, stop: &Stop) {
@@ -71,7 +87,9 @@ impl Generator {
 
     /// Takes back all that is known. Returns whether the program is of use to another run.
     pub fn rewind(&mut self) -> bool {
-        let Some(history) = &mut self.history else { return false };
+        let Some(history) = &mut self.history else {
+            return false;
+        };
         history.most_known = history.most_known.max(self.known.len());
         history.standing.clear();
         self.known.clear();
@@ -80,9 +98,19 @@ impl Generator {
     }
 
     /// Takes for known a formula that these parts have just stated.
-    pub(super) fn adopt(&mut self, restated: Restated, parts: &[(&str, Vec<usize>)]) -> Result<(), Halt> {
-        let names = parts.iter().map(|(part, _)| lower::mark_of(part)).collect_vec();
-        let atoms = names.iter().zip(parts).map(|(name, (_, arguments))| (&**name, arguments.clone()));
+    pub(super) fn adopt(
+        &mut self,
+        restated: Restated,
+        parts: &[(&str, Vec<usize>)],
+    ) -> Result<(), Halt> {
+        let names = parts
+            .iter()
+            .map(|(part, _)| lower::mark_of(part))
+            .collect_vec();
+        let atoms = names
+            .iter()
+            .zip(parts)
+            .map(|(name, (_, arguments))| (&**name, arguments.clone()));
         let marks = self.control.atoms(&atoms.collect_vec());
         let marks = self.settle(marks)?.into_iter().flatten().collect_vec();
         if let Some(history) = &mut self.history {
@@ -93,18 +121,36 @@ impl Generator {
     }
 
     /// Comes before each search of a revisable program, and has `knowledge` note what it proves from here on.
-    pub fn revise(&self, slice: usize, examples: &Examples, knowledge: &mut Knowledge, stop: &Stop) -> Revision {
+    pub fn revise(
+        &self,
+        slice: usize,
+        examples: &Examples,
+        knowledge: &mut Knowledge,
+        stop: &Stop,
+    ) -> Revision {
         knowledge.proved = Some(FxHashSet::default());
-        let Some(history) = &self.history else { return Revision::default() };
-        let Some(last) = history.searches.get(&slice) else { return Revision::default() };
-        let [then, now] = [&last.standing, &history.standing].map(|marks| FxHashSet::from_iter(marks.iter().copied()));
+        let Some(history) = &self.history else {
+            return Revision::default();
+        };
+        let Some(last) = history.searches.get(&slice) else {
+            return Revision::default();
+        };
+        let [then, now] = [&last.standing, &history.standing]
+            .map(|marks| FxHashSet::from_iter(marks.iter().copied()));
         let added = examples.beyond(&last.examples);
-        let still_true =
-            FxHashSet::from_iter(last.true_ones.iter().filter(|candidate| added.holds(candidate)).cloned());
+        let still_true = FxHashSet::from_iter(
+            last.true_ones
+                .iter()
+                .filter(|candidate| added.holds(candidate))
+                .cloned(),
+        );
         // The rules may drop a true candidate for a formula that is new.
         let stands = then.is_subset(&now)
             && (still_true.is_empty() || now.is_subset(&then))
-            && last.entailed.iter().all(|matrix| !stop.is_due() && knowledge.entails(matrix));
+            && last
+                .entailed
+                .iter()
+                .all(|matrix| !stop.is_due() && knowledge.entails(matrix));
         Revision { stands, still_true }
     }
 
@@ -116,10 +162,20 @@ impl Generator {
         knowledge: &mut Knowledge,
         true_ones: impl Iterator<Item = &'a Candidate>,
     ) {
-        let Some((history, entailed)) = self.history.as_mut().zip(knowledge.proved.take()) else { return };
+        let Some((history, entailed)) = self.history.as_mut().zip(knowledge.proved.take()) else {
+            return;
+        };
         let (examples, standing) = (examples.clone(), history.standing.clone());
         let true_ones = true_ones.unique().cloned().collect();
-        history.searches.insert(slice, Search { examples, standing, entailed, true_ones });
+        history.searches.insert(
+            slice,
+            Search {
+                examples,
+                standing,
+                entailed,
+                true_ones,
+            },
+        );
     }
 }
 

@@ -9,9 +9,12 @@ fn the_rules_are_given_no_more_than_the_most() {
     let (compiled, template) = (Arc::new(Compiled::new(&spec).unwrap()), &spec.template);
     let prefix = Prefix::universal(template);
     let [p, q, r] = [0, 1, 2].map(|atom| vec![Lit::new(atom, true)]);
-    let found = [&p, &q].map(|cube| Candidate::new(template, &prefix.variables(template), vec![cube.clone()]));
+    let found = [&p, &q]
+        .map(|cube| Candidate::new(template, &prefix.variables(template), vec![cube.clone()]));
     for (most, in_one_step) in itertools::iproduct!(0..=2, [true, false]) {
-        let mut generator = Generator::new(&compiled, &prefix, &Stop::default()).ok().unwrap();
+        let mut generator = Generator::new(&compiled, &prefix, &Stop::default())
+            .ok()
+            .unwrap();
         for step in found.chunks(if in_one_step { 2 } else { 1 }) {
             assert!(generator.learn(step.iter(), most).is_ok());
         }

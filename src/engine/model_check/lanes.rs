@@ -64,7 +64,11 @@ pub struct Vectors(pulp::Arch);
 impl Vectors {
     /// The widest that the processor has, unless `FORCE_PORTABLE` is set.
     pub fn detect() -> Vectors {
-        if std::env::var_os("FORCE_PORTABLE").is_some() { Vectors::portable() } else { Vectors(pulp::Arch::new()) }
+        if std::env::var_os("FORCE_PORTABLE").is_some() {
+            Vectors::portable()
+        } else {
+            Vectors(pulp::Arch::new())
+        }
     }
 
     pub fn portable() -> Vectors {

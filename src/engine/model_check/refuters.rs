@@ -23,7 +23,12 @@ impl Refuters {
     pub fn new(template: &Template, prefix: &Prefix, vectors: Vectors) -> Refuters {
         Refuters {
             variables: prefix.variables(template),
-            atoms: prefix.literals(template).iter().step_by(2).map(|literal| literal.atom()).collect(),
+            atoms: prefix
+                .literals(template)
+                .iter()
+                .step_by(2)
+                .map(|literal| literal.atom())
+                .collect(),
             literal_count: 2 * template.atoms.len(),
             blocks: vec![],
             last_table: 0,
@@ -33,25 +38,53 @@ impl Refuters {
 
     /// Checks a candidate on all the examples, and learns from it if it is false.
     pub fn confirm(&mut self, examples: &Examples, candidate: &Candidate) -> bool {
-        let Some(Violation { table, row, leading }) = examples.violation(candidate, self.last_table) else {
+        let Some(Violation {
+            table,
+            row,
+            leading,
+        }) = examples.violation(candidate, self.last_table)
+        else {
             return true;
         };
         self.last_table = table;
         // Plays that skip an existential variable would refute true candidates that use it.
-        if self.variables.iter().any(|variable| variable.1 == Kind::Exists && !candidate.variables.contains(variable)) {
+        if self
+            .variables
+            .iter()
+            .any(|variable| variable.1 == Kind::Exists && !candidate.variables.contains(variable))
+        {
             return false;
         }
         let mut values = vec![0; examples.patterns.template.variables.len()];
-        candidate.variables.iter().zip(&leading).for_each(|((variable, _), value)| values[*variable] = *value);
+        candidate
+            .variables
+            .iter()
+            .zip(&leading)
+            .for_each(|((variable, _), value)| values[*variable] = *value);
         let Some(table) = examples.tables.get(table) else {
-            let (database, template) = (&examples.large[table - examples.tables.len()], &examples.patterns.template);
-            large::plays(database, template, candidate, &self.atoms, values).inspect(|plays| self.record(plays));
+            let (database, template) = (
+                &examples.large[table - examples.tables.len()],
+                &examples.patterns.template,
+            );
+            large::plays(database, template, candidate, &self.atoms, values)
+                .inspect(|plays| self.record(plays));
             return false;
         };
-        let mut game = Game { examples, table, row, candidate, values };
+        let mut game = Game {
+            examples,
+            table,
+            row,
+            candidate,
+            values,
+        };
         let mut plays = vec![];
         game.refute(leading.len(), &mut |game| {
-            plays.push(self.atoms.iter().map(|&atom| game.atom(atom)).collect::<Vec<_>>())
+            plays.push(
+                self.atoms
+                    .iter()
+                    .map(|&atom| game.atom(atom))
+                    .collect::<Vec<_>>(),
+            )
         });
         plays.sort_unstable();
         plays.dedup();
@@ -61,12 +94,27 @@ impl Refuters {
 
     fn record(&mut self, plays: &[Vec<bool>]) {
         let room = |(place, block): (usize, &mut Block)| Some((place, block.admit(plays.len())?));
-        let (place, field) = self.blocks.iter_mut().enumerate().find_map(room).unwrap_or_else(|| {
-            self.blocks.push(Block::new(self.literal_count, plays.len()));
-            self.blocks.iter_mut().enumerate().next_back().and_then(room).expect("a new block has room")
-        });
+        let (place, field) = self
+            .blocks
+            .iter_mut()
+            .enumerate()
+            .find_map(room)
+            .unwrap_or_else(|| {
+                self.blocks
+                    .push(Block::new(self.literal_count, plays.len()));
+                self.blocks
+                    .iter_mut()
+                    .enumerate()
+                    .next_back()
+                    .and_then(room)
+                    .expect("a new block has room")
+            });
         for (number, play) in plays.iter().enumerate() {
-            let literals = self.atoms.iter().zip(play).map(|(&atom, &truth)| Lit::new(atom, truth));
+            let literals = self
+                .atoms
+                .iter()
+                .zip(play)
+                .map(|(&atom, &truth)| Lit::new(atom, truth));
             self.blocks[place].set(field, number, literals);
         }
     }
@@ -107,8 +155,13 @@ impl Refuters {
 
     /// A refuter with few plays in which none of the cubes that have a literal is true, and its block.
     pub fn missed(&self, matrix: &[Vec<Lit>]) -> Option<(usize, Field)> {
-        let empty = matrix.iter().rfold(0, |empty, cube| empty << 1 | u64::from(cube.is_empty()));
-        self.blocks.iter().enumerate().find_map(|(place, block)| Some((place, block.missed(matrix, empty)?)))
+        let empty = matrix
+            .iter()
+            .rfold(0, |empty, cube| empty << 1 | u64::from(cube.is_empty()));
+        self.blocks
+            .iter()
+            .enumerate()
+            .find_map(|(place, block)| Some((place, block.missed(matrix, empty)?)))
     }
 
     /// Whether the literal is true in one of the plays of such a refuter.
@@ -144,7 +197,8 @@ struct Game<'a> {
 
 impl Game<'_> {
     fn atom(&self, atom: usize) -> bool {
-        self.table.atom(&self.examples.patterns, self.row, atom, &self.values)
+        self.table
+            .atom(&self.examples.patterns, self.row, atom, &self.values)
     }
 
     fn size(&self, variable: usize) -> usize {
@@ -154,7 +208,11 @@ impl Game<'_> {
     fn holds(&mut self, level: usize) -> bool {
         let Some(&(variable, kind)) = self.candidate.variables.get(level) else {
             let is_true = |literal: &Lit| self.atom(literal.atom()) == literal.is_positive();
-            return self.candidate.matrix.iter().any(|cube| cube.iter().all(is_true));
+            return self
+                .candidate
+                .matrix
+                .iter()
+                .any(|cube| cube.iter().all(is_true));
         };
         self.seek(level, variable, kind == Kind::Exists) == (kind == Kind::Exists)
     }

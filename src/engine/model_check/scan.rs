@@ -64,17 +64,30 @@ pub struct Scan {
 impl Scan {
     pub fn new(patterns: &Patterns, candidate: &Candidate) -> Self {
         let levels_of = |literal: &Lit| {
-            let level = |variable: &usize| candidate.variables.partition_point(|(bound, _)| bound <= variable);
+            let level = |variable: &usize| {
+                candidate
+                    .variables
+                    .partition_point(|(bound, _)| bound <= variable)
+            };
             patterns.of_atom(literal.atom()).1.iter().map(level)
         };
-        let sorts = candidate.variables.iter().map(|&(it, kind)| (Some(patterns.template.variables[it].sort.0), kind));
+        let sorts = candidate
+            .variables
+            .iter()
+            .map(|&(it, kind)| (Some(patterns.template.variables[it].sort.0), kind));
         let (mut occurrences, mut holes, mut levels) = (vec![], vec![], vec![]);
         for (sort, kind) in std::iter::once((None, Kind::Forall)).chain(sorts) {
             let start = occurrences.len();
-            let is_settled = |cube: &&Vec<Lit>| cube.iter().flat_map(levels_of).max().unwrap_or(0) == levels.len();
+            let is_settled = |cube: &&Vec<Lit>| {
+                cube.iter().flat_map(levels_of).max().unwrap_or(0) == levels.len()
+            };
             for cube in candidate.matrix.iter().filter(is_settled) {
                 for (place, literal) in cube.iter().enumerate() {
-                    let hole = |(back, level)| Hole { occurrence: occurrences.len(), level, is_last: back == 0 };
+                    let hole = |(back, level)| Hole {
+                        occurrence: occurrences.len(),
+                        level,
+                        is_last: back == 0,
+                    };
                     holes.extend(levels_of(literal).rev().enumerate().map(hole));
                     occurrences.push(Occurrence {
                         pattern: patterns.of_atom(literal.atom()).0,
@@ -85,16 +98,50 @@ impl Scan {
                 }
             }
             if let Some(sort) = sort.filter(|_| kind == Kind::Distinct) {
-                holes.push(Hole { occurrence: occurrences.len(), level: levels.len(), is_last: true });
-                occurrences.push(Occurrence { pattern: patterns.padding(sort), column: 0, sign: 0, ends_cube: true });
+                holes.push(Hole {
+                    occurrence: occurrences.len(),
+                    level: levels.len(),
+                    is_last: true,
+                });
+                occurrences.push(Occurrence {
+                    pattern: patterns.padding(sort),
+                    column: 0,
+                    sign: 0,
+                    ends_cube: true,
+                });
             }
-            let is_peer = |peer: &Level| peer.sort == sort && [peer.kind, kind] == [Kind::Distinct; 2];
-            let (peers, settled) = (levels.iter().positions(is_peer).collect(), start..occurrences.len());
-            levels.push(Level { kind, sort, size: 1, value: 0, ordered: false, peers, settled });
+            let is_peer =
+                |peer: &Level| peer.sort == sort && [peer.kind, kind] == [Kind::Distinct; 2];
+            let (peers, settled) = (
+                levels.iter().positions(is_peer).collect(),
+                start..occurrences.len(),
+            );
+            levels.push(Level {
+                kind,
+                sort,
+                size: 1,
+                value: 0,
+                ordered: false,
+                peers,
+                settled,
+            });
         }
-        let leading = levels.iter().take_while(|level| level.kind != Kind::Exists).count();
-        let (tallies, strides) = (vec![Tally::default(); levels.len()], vec![0; levels.len() * occurrences.len()]);
-        Scan { occurrences, holes, levels, tallies, strides, leading }
+        let leading = levels
+            .iter()
+            .take_while(|level| level.kind != Kind::Exists)
+            .count();
+        let (tallies, strides) = (
+            vec![Tally::default(); levels.len()],
+            vec![0; levels.len() * occurrences.len()],
+        );
+        Scan {
+            occurrences,
+            holes,
+            levels,
+            tallies,
+            strides,
+            leading,
+        }
     }
 
     /// A row in which the candidate is false, and the values of its leading variables there.
@@ -105,22 +152,40 @@ impl Scan {
             row = Some(64 * (first_word + word) + failing[word].trailing_zeros() as usize);
             false
         });
-        Some((row?, self.levels[1..self.leading].iter().map(|level| level.value).collect()))
+        Some((
+            row?,
+            self.levels[1..self.leading]
+                .iter()
+                .map(|level| level.value)
+                .collect(),
+        ))
     }
 
     pub fn truths(&mut self, table: &Table, vectors: Vectors, truths: &mut Vec<u64>) {
         let start = truths.len();
         truths.resize(start + table.blocks().count() * table.width, !0);
         self.each_failure(table, vectors, |first_word, failing| {
-            truths[start + first_word..].iter_mut().zip(failing).for_each(|(truth, failing)| *truth &= !failing);
+            truths[start + first_word..]
+                .iter_mut()
+                .zip(failing)
+                .for_each(|(truth, failing)| *truth &= !failing);
             true
         });
     }
 
     /// Reports the lanes that fail for each block and each value of the leading variables, for as
     /// long as `report` returns true.
-    fn each_failure(&mut self, table: &Table, vectors: Vectors, mut report: impl FnMut(usize, &[u64]) -> bool) {
-        let lacks_elements = |level: &Level| level.sort.is_some_and(|sort| table.sizes[sort] <= level.peers.len());
+    fn each_failure(
+        &mut self,
+        table: &Table,
+        vectors: Vectors,
+        mut report: impl FnMut(usize, &[u64]) -> bool,
+    ) {
+        let lacks_elements = |level: &Level| {
+            level
+                .sort
+                .is_some_and(|sort| table.sizes[sort] <= level.peers.len())
+        };
         if self.levels.iter().any(lacks_elements) {
             return;
         }
@@ -144,10 +209,17 @@ impl Scan {
             let Some(sort) = level.sort else { continue };
             (level.size, level.ordered, level.value) = (table.sizes[sort], table.ordered[sort], 0);
         }
-        self.occurrences.iter_mut().for_each(|occurrence| occurrence.column = table.starts[occurrence.pattern]);
+        self.occurrences
+            .iter_mut()
+            .for_each(|occurrence| occurrence.column = table.starts[occurrence.pattern]);
         self.strides.fill(0);
         let mut stride = 1;
-        for &Hole { occurrence, level, is_last } in &self.holes {
+        for &Hole {
+            occurrence,
+            level,
+            is_last,
+        } in &self.holes
+        {
             stride = if is_last { 1 } else { stride };
             self.strides[level * self.occurrences.len() + occurrence] += stride;
             stride *= self.levels[level].size;
@@ -155,9 +227,15 @@ impl Scan {
     }
 
     #[inline(always)]
-    fn sweep<const WORDS: usize>(&mut self, table: &Table, report: &mut impl FnMut(usize, &[u64]) -> bool) {
+    fn sweep<const WORDS: usize>(
+        &mut self,
+        table: &Table,
+        report: &mut impl FnMut(usize, &[u64]) -> bool,
+    ) {
         let read = |words: &[u64; WIDEST]| Lanes::<WORDS>(std::array::from_fn(|word| words[word]));
-        let write = |words: &mut [u64; WIDEST], lanes: Lanes<WORDS>| words[..WORDS].copy_from_slice(&lanes.0);
+        let write = |words: &mut [u64; WIDEST], lanes: Lanes<WORDS>| {
+            words[..WORDS].copy_from_slice(&lanes.0)
+        };
         'blocks: for (number, block) in table.blocks().enumerate() {
             let (block, mut level) = (block.as_chunks::<WORDS>().0, 0);
             loop {
@@ -171,9 +249,14 @@ impl Scan {
                     continue;
                 }
                 while level >= self.leading {
-                    let (Level { kind, value, .. }, tally) = (&self.levels[level], &mut self.tallies[level].quantified);
+                    let (Level { kind, value, .. }, tally) =
+                        (&self.levels[level], &mut self.tallies[level].quantified);
                     if *value > 0 {
-                        truth = if *kind == Kind::Exists { truth | read(tally) } else { truth & read(tally) };
+                        truth = if *kind == Kind::Exists {
+                            truth | read(tally)
+                        } else {
+                            truth & read(tally)
+                        };
                     }
                     write(tally, truth);
                     if *kind == Kind::Exists && !(!truth).any() {
@@ -187,7 +270,9 @@ impl Scan {
                     return;
                 }
                 while level < self.leading && !self.advance(level) {
-                    let Some(outer) = level.checked_sub(1) else { continue 'blocks };
+                    let Some(outer) = level.checked_sub(1) else {
+                        continue 'blocks;
+                    };
                     level = outer;
                 }
             }
@@ -198,7 +283,10 @@ impl Scan {
     fn is_guarded(&self, place: usize) -> bool {
         let level = &self.levels[place];
         let clashes = |value: usize| value == level.value || level.ordered && value > level.value;
-        !level.peers.iter().any(|&peer| clashes(self.levels[peer].value))
+        !level
+            .peers
+            .iter()
+            .any(|&peer| clashes(self.levels[peer].value))
     }
 
     /// Where one of the cubes that the level settles is true.
@@ -222,14 +310,16 @@ impl Scan {
             return false;
         }
         self.levels[level].value += 1;
-        self.moved(level).for_each(|(occurrence, stride)| occurrence.column += stride);
+        self.moved(level)
+            .for_each(|(occurrence, stride)| occurrence.column += stride);
         true
     }
 
     #[inline(always)]
     fn rewind(&mut self, level: usize) {
         let value = std::mem::take(&mut self.levels[level].value);
-        self.moved(level).for_each(|(occurrence, stride)| occurrence.column -= value * stride);
+        self.moved(level)
+            .for_each(|(occurrence, stride)| occurrence.column -= value * stride);
     }
 
     /// The occurrences that may have the level's variable, with their strides.

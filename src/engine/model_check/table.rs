@@ -26,7 +26,11 @@ pub struct Patterns {
 
 impl Patterns {
     /// An atom that is not `wanted` has no pattern.
-    pub fn new(template: &Arc<Template>, signature: &Signature, wanted: impl Fn(usize) -> bool) -> Patterns {
+    pub fn new(
+        template: &Arc<Template>,
+        signature: &Signature,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Patterns {
         let defined = template
             .atoms
             .iter()
@@ -34,7 +38,12 @@ impl Patterns {
             .filter(|&it| signature[it].definition.is_some())
             .unique()
             .collect();
-        let mut patterns = Patterns { template: Arc::clone(template), shapes: vec![], atoms: vec![], defined };
+        let mut patterns = Patterns {
+            template: Arc::clone(template),
+            shapes: vec![],
+            atoms: vec![],
+            defined,
+        };
         let mut numbers = FxHashMap::default();
         for (atom, variables) in template.atoms.iter().zip(&template.atom_variables) {
             if !wanted(patterns.atoms.len()) {
@@ -42,11 +51,20 @@ impl Patterns {
                 continue;
             }
             let is_flat = atom.terms().iter().all(|term| term.depth() == 0);
-            let variables = if is_flat { variables.clone() } else { variables.iter().copied().unique().collect() };
+            let variables = if is_flat {
+                variables.clone()
+            } else {
+                variables.iter().copied().unique().collect()
+            };
             let mut places = 0..;
             let mut hole = |variable| {
                 Term::Variable(
-                    if is_flat { places.next() } else { variables.iter().position(|it| *it == variable) }.unwrap_or(0),
+                    if is_flat {
+                        places.next()
+                    } else {
+                        variables.iter().position(|it| *it == variable)
+                    }
+                    .unwrap_or(0),
                 )
             };
             let terms = atom.terms().iter().map(|term| term.substitute(&mut hole));
@@ -54,7 +72,13 @@ impl Patterns {
                 (Atom::Relation(symbol, _), terms) => Atom::Relation(*symbol, terms),
                 (Atom::Equal(_), sides) => Atom::Equal([sides[0].clone(), sides[1].clone()]),
             };
-            let shape = (pattern, variables.iter().map(|&variable| template.variables[variable].sort).collect_vec());
+            let shape = (
+                pattern,
+                variables
+                    .iter()
+                    .map(|&variable| template.variables[variable].sort)
+                    .collect_vec(),
+            );
             let number = *numbers.entry(shape.clone()).or_insert_with(|| {
                 patterns.shapes.push(shape);
                 patterns.shapes.len() - 1
@@ -76,9 +100,19 @@ impl Patterns {
 
     /// The first column of each pattern in a table of these sizes, then the number of columns.
     pub fn starts(&self, sizes: &[usize]) -> Vec<usize> {
-        let columns = |holes: &[SortId]| holes.iter().map(|sort| sizes[sort.0]).fold(1, usize::saturating_mul);
+        let columns = |holes: &[SortId]| {
+            holes
+                .iter()
+                .map(|sort| sizes[sort.0])
+                .fold(1, usize::saturating_mul)
+        };
         let mut starts = vec![0_usize];
-        for count in self.shapes.iter().map(|(_, holes)| columns(holes)).chain(sizes.iter().copied()) {
+        for count in self
+            .shapes
+            .iter()
+            .map(|(_, holes)| columns(holes))
+            .chain(sizes.iter().copied())
+        {
             starts.push(starts[starts.len() - 1].saturating_add(count));
         }
         starts
@@ -88,12 +122,19 @@ impl Patterns {
     fn columns(&self, sizes: &[usize], layout: &Layout) -> Vec<Column<'_>> {
         let atoms = self.shapes.iter().flat_map(|(pattern, holes)| {
             tuples(&holes.iter().map(|sort| sizes[sort.0]).collect_vec()).map(move |mut values| {
-                values.iter_mut().zip(holes).for_each(|(value, sort)| *value = (layout.sizes[sort.0] - 1).min(*value));
+                values
+                    .iter_mut()
+                    .zip(holes)
+                    .for_each(|(value, sort)| *value = (layout.sizes[sort.0] - 1).min(*value));
                 Column::new(layout, pattern, values)
             })
         });
-        let padding = |(&padded, &own)| (0..padded).map(move |element: usize| Column::Constant(element >= own));
-        atoms.chain(sizes.iter().zip(&layout.sizes).flat_map(padding)).collect()
+        let padding = |(&padded, &own)| {
+            (0..padded).map(move |element: usize| Column::Constant(element >= own))
+        };
+        atoms
+            .chain(sizes.iter().zip(&layout.sizes).flat_map(padding))
+            .collect()
     }
 }
 
@@ -119,8 +160,13 @@ pub const WIDEST: usize = 32;
 impl Table {
     /// The last of the groups has the largest sorts.
     pub fn new(patterns: &Patterns, groups: &[Group]) -> Table {
-        let Layout { signature, sizes, .. } = groups[groups.len() - 1].stored;
-        let (starts, used) = (patterns.starts(sizes), groups.iter().map(Group::words).sum::<usize>());
+        let Layout {
+            signature, sizes, ..
+        } = groups[groups.len() - 1].stored;
+        let (starts, used) = (
+            patterns.starts(sizes),
+            groups.iter().map(Group::words).sum::<usize>(),
+        );
         let width = match used {
             words if words > WIDEST / 2 => WIDEST,
             2.. => WIDE,
@@ -129,16 +175,27 @@ impl Table {
         let block_words = starts[starts.len() - 1].max(1) * width;
         let mut words = vec![0; used.div_ceil(width) * block_words + WIDE];
         let (aligned, mut next) = (words.as_ptr().align_offset(8 * WIDE).min(WIDE), 0);
-        for Group { stored, layout, rows } in groups {
+        for Group {
+            stored,
+            layout,
+            rows,
+        } in groups
+        {
             let columns = patterns.columns(sizes, layout);
             for rows in rows.chunks(64) {
                 let mut cells = stored.transpose(|lane| rows.get(lane).unwrap_or(&rows[0]));
                 if !patterns.defined.is_empty() {
                     let mut frame = stored.frame(&cells);
                     cells.truncate(stored.cells());
-                    patterns.defined.iter().for_each(|&it| cells.extend(frame.table(&mut Words, signature, it)));
+                    patterns
+                        .defined
+                        .iter()
+                        .for_each(|&it| cells.extend(frame.table(&mut Words, signature, it)));
                 }
-                let (block, word) = (&mut words[aligned + next / width * block_words..], next % width);
+                let (block, word) = (
+                    &mut words[aligned + next / width * block_words..],
+                    next % width,
+                );
                 next += 1;
                 let end = if next == used { width } else { word + 1 };
                 for (own, column) in block.chunks_mut(width).zip(&columns) {
@@ -147,9 +204,21 @@ impl Table {
             }
         }
         words.truncate(words.len() - WIDE + aligned);
-        let ordered = signature.sorts.iter().map(|sort| sort.order.is_some()).collect();
+        let ordered = signature
+            .sorts
+            .iter()
+            .map(|sort| sort.order.is_some())
+            .collect();
         let rows = groups.iter().map(|group| group.rows.len()).sum();
-        Table { sizes: sizes.clone(), ordered, rows, width, starts, words, aligned }
+        Table {
+            sizes: sizes.clone(),
+            ordered,
+            rows,
+            width,
+            starts,
+            words,
+            aligned,
+        }
     }
 
     pub fn blocks(&self) -> impl Iterator<Item = &[u64]> {
@@ -165,9 +234,14 @@ impl Table {
         let (pattern, variables) = patterns.of_atom(atom);
         let size = |variable: usize| self.sizes[patterns.template.variables[variable].sort.0];
         let column = self.starts[pattern]
-            + variables.iter().fold(0, |offset, &variable| offset * size(variable) + values[variable]);
+            + variables.iter().fold(0, |offset, &variable| {
+                offset * size(variable) + values[variable]
+            });
         let (block, lane) = (row / (64 * self.width), row % (64 * self.width));
-        self.words[self.aligned + block * self.block_words() + column * self.width + lane / 64] >> (lane % 64) & 1 == 1
+        self.words[self.aligned + block * self.block_words() + column * self.width + lane / 64]
+            >> (lane % 64)
+            & 1
+            == 1
     }
 }
 
@@ -210,20 +284,34 @@ impl<'a> Column<'a> {
 }
 
 /// Each tuple of values that the terms take, with the lanes in which they do. There are at most 64.
-fn cases(layout: &Layout, cells: &[u64], terms: &[Term], values: &[usize]) -> Vec<(Vec<usize>, u64)> {
+fn cases(
+    layout: &Layout,
+    cells: &[u64],
+    terms: &[Term],
+    values: &[usize],
+) -> Vec<(Vec<usize>, u64)> {
     terms.iter().fold(vec![(vec![], !0)], |heads, term| {
         let own = match term {
             Term::Variable(hole) => vec![(values[*hole], !0)],
             Term::Apply(function, arguments) => {
-                let results = layout.signature[*function].result().map_or(0, |sort| layout.sizes[sort.0]);
-                let outcomes = cases(layout, cells, arguments, values).into_iter().flat_map(|(tuple, lanes)| {
-                    let first = layout.cell_of(*function, tuple.into_iter().chain([0]));
-                    (0..results).map(move |result| (result, lanes & cells[first + result]))
-                });
+                let results = layout.signature[*function]
+                    .result()
+                    .map_or(0, |sort| layout.sizes[sort.0]);
+                let outcomes = cases(layout, cells, arguments, values)
+                    .into_iter()
+                    .flat_map(|(tuple, lanes)| {
+                        let first = layout.cell_of(*function, tuple.into_iter().chain([0]));
+                        (0..results).map(move |result| (result, lanes & cells[first + result]))
+                    });
                 outcomes.filter(|(_, lanes)| *lanes != 0).collect()
             }
         };
-        let joined = heads.iter().cartesian_product(&own).filter(|((_, lanes), (_, also))| lanes & also != 0);
-        joined.map(|((head, lanes), (value, also))| ([head, &[*value][..]].concat(), lanes & also)).collect()
+        let joined = heads
+            .iter()
+            .cartesian_product(&own)
+            .filter(|((_, lanes), (_, also))| lanes & also != 0);
+        joined
+            .map(|((head, lanes), (value, also))| ([head, &[*value][..]].concat(), lanes & also))
+            .collect()
     })
 }

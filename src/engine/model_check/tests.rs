@@ -32,16 +32,27 @@ fn tables_of_each_width_and_of_mixed_sizes_agree_with_the_evaluator() {
         structures.extend(random::structures(&layout, &symbols, &mut random).take(count));
     }
     let pack = |structures: &[&Structure]| {
-        let batches = structures.iter().map(|&structure| Batch::of(structure.clone())).collect_vec();
+        let batches = structures
+            .iter()
+            .map(|&structure| Batch::of(structure.clone()))
+            .collect_vec();
         Examples::new(&spec, Vectors::detect()).pack(&batches)
     };
     let (mut widths, mut refuted) = (vec![], 0);
     for prefix in Prefix::all(template).unwrap().iter().cycle().take(120) {
         let (literals, cubes) = (prefix.literals(template), random.random_range(1..=3));
-        let matrix = (0..cubes).map(|cube| literals.sample(&mut random, 1 + cube / 2).copied().collect()).collect();
+        let matrix = (0..cubes)
+            .map(|cube| {
+                literals
+                    .sample(&mut random, 1 + cube / 2)
+                    .copied()
+                    .collect()
+            })
+            .collect();
         let candidate = Candidate::new(template, &prefix.variables(template), matrix);
         let formula = candidate.formula(template);
-        let (mut models, others): (Vec<_>, Vec<_>) = structures.iter().partition(|it| it.satisfies(&formula));
+        let (mut models, others): (Vec<_>, Vec<_>) =
+            structures.iter().partition(|it| it.satisfies(&formula));
         let examples = pack(&models);
         assert!(examples.holds(&candidate), "{formula:?}");
         widths.extend(examples.tables.iter().map(|table| table.width));
@@ -52,6 +63,9 @@ fn tables_of_each_width_and_of_mixed_sizes_agree_with_the_evaluator() {
             refuted += usize::from(refuters.refute(&candidate.matrix));
         }
     }
-    assert_eq!(widths.into_iter().sorted().dedup().collect_vec(), [1, table::WIDE, table::WIDEST]);
+    assert_eq!(
+        widths.into_iter().sorted().dedup().collect_vec(),
+        [1, table::WIDE, table::WIDEST]
+    );
     assert!(refuted > 50);
 }

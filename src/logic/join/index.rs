@@ -19,12 +19,27 @@ pub struct Sorted {
 
 impl Sorted {
     pub fn new(width: usize, cells: Arc<Vec<u32>>) -> Sorted {
-        let (firsts, mut starts) = (cells.iter().step_by(width).map(|&first| first as usize), vec![]);
-        if firsts.clone().next_back().is_some_and(|last| last <= 16 * cells.len()) {
-            firsts.clone().enumerate().for_each(|(row, first)| starts.resize(first + 1, row as u32));
+        let (firsts, mut starts) = (
+            cells.iter().step_by(width).map(|&first| first as usize),
+            vec![],
+        );
+        if firsts
+            .clone()
+            .next_back()
+            .is_some_and(|last| last <= 16 * cells.len())
+        {
+            firsts
+                .clone()
+                .enumerate()
+                .for_each(|(row, first)| starts.resize(first + 1, row as u32));
             starts.push(firsts.len() as u32);
         }
-        Sorted { width, starts, is_keyed: firsts.is_sorted_by(|a, b| a < b), cells }
+        Sorted {
+            width,
+            starts,
+            is_keyed: firsts.is_sorted_by(|a, b| a < b),
+            cells,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -52,10 +67,19 @@ impl Sorted {
     }
 
     /// The first of the rows that has no lesser element at the place.
-    fn first_from(&self, element: u32, place: usize, Range { mut start, mut end }: Range<usize>) -> usize {
+    fn first_from(
+        &self,
+        element: u32,
+        place: usize,
+        Range { mut start, mut end }: Range<usize>,
+    ) -> usize {
         while start < end {
             let middle = start.midpoint(end);
-            if self.cells[middle * self.width + place] < element { start = middle + 1 } else { end = middle }
+            if self.cells[middle * self.width + place] < element {
+                start = middle + 1
+            } else {
+                end = middle
+            }
         }
         start
     }
@@ -105,26 +129,45 @@ impl Index {
         let mut order = cells.chunks(width).map(key).zip(0..).collect_vec();
         order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| row(a.1).cmp(row(b.1))));
         let groups = order.chunk_by(|a, b| row(a.1)[..width - 1].iter().eq(&row(b.1)[..width - 1]));
-        let kept: Vec<u32> =
-            groups.flat_map(|group| group.iter().take(alike)).flat_map(|it| row(it.1)).copied().collect();
+        let kept: Vec<u32> = groups
+            .flat_map(|group| group.iter().take(alike))
+            .flat_map(|it| row(it.1))
+            .copied()
+            .collect();
         let equations = tests.partition_point(|test| *test == Test::Equal);
         let count = tests.len() - equations;
         let coarser = |level: &Vec<[u32; 2]>| {
             let merged = |blocks: &[[u32; 2]], place: usize| {
                 let own = blocks[place..].iter().step_by(count);
-                own.fold([u32::MAX, 0], |[least, greatest], [low, high]| [least.min(*low), greatest.max(*high)])
+                own.fold([u32::MAX, 0], |[least, greatest], [low, high]| {
+                    [least.min(*low), greatest.max(*high)]
+                })
             };
-            let merge = || level.chunks(count << FAN).flat_map(|all| (0..count).map(move |place| merged(all, place)));
+            let merge = || {
+                level
+                    .chunks(count << FAN)
+                    .flat_map(|all| (0..count).map(move |place| merged(all, place)))
+            };
             (level.len() > count).then(|| merge().collect())
         };
-        let finest = kept.chunks(width).flat_map(|row| &row[equations..tests.len()]).map(|&it| [it; 2]).collect();
+        let finest = kept
+            .chunks(width)
+            .flat_map(|row| &row[equations..tests.len()])
+            .map(|&it| [it; 2])
+            .collect();
         let extremes = std::iter::successors(coarser(&finest), coarser).collect();
-        Index { rows: Sorted::new(width, Arc::new(kept)), tests, equations, extremes }
+        Index {
+            rows: Sorted::new(width, Arc::new(kept)),
+            tests,
+            equations,
+            extremes,
+        }
     }
 
     /// The rows that meet the equations.
     pub fn group(&self, given: &[u32]) -> Range<usize> {
-        self.rows.starting_with(given[..self.equations].iter().copied())
+        self.rows
+            .starting_with(given[..self.equations].iter().copied())
     }
 
     /// The element of the group's next row that meets the other tests.
@@ -144,7 +187,11 @@ impl Index {
             let is_ruled_out = |(level, extremes): &(usize, &Vec<[u32; 2]>)| {
                 let block = &extremes[(start >> (FAN * level)) * tests.len()..];
                 start.trailing_zeros() as usize >= FAN * level
-                    && tests.iter().zip(given).zip(block).any(|((test, &it), &own)| !test.admits_some(own, it))
+                    && tests
+                        .iter()
+                        .zip(given)
+                        .zip(block)
+                        .any(|((test, &it), &own)| !test.admits_some(own, it))
             };
             group.start += 1 << (FAN * (1..).zip(&self.extremes).take_while(is_ruled_out).count());
         }

@@ -69,15 +69,25 @@ impl Database {
         let mut inlined_parts = vec![0; signature.symbols.len()];
         for symbol in signature.closure(signature.symbols(), |_| false) {
             // With one argument or none, a table is as small as a column.
-            let Some(body) = signature[symbol].definition.as_ref().filter(|_| signature[symbol].arguments.len() > 1)
+            let Some(body) = signature[symbol]
+                .definition
+                .as_ref()
+                .filter(|_| signature[symbol].arguments.len() > 1)
             else {
                 continue;
             };
-            let parts = body.parts().count() + body.symbols().map(|used| inlined_parts[used.0]).sum::<usize>();
+            let parts = body.parts().count()
+                + body
+                    .symbols()
+                    .map(|used| inlined_parts[used.0])
+                    .sum::<usize>();
             inlined_parts[symbol.0] = if parts <= LARGEST_INLINED { parts } else { 0 };
         }
-        let column =
-            |symbol: SymbolId| signature[symbol].result().map_or_else(Arc::default, |_| structure.list(symbol));
+        let column = |symbol: SymbolId| {
+            signature[symbol]
+                .result()
+                .map_or_else(Arc::default, |_| structure.list(symbol))
+        };
         Database {
             tables: signature.symbols().map(|_| OnceLock::new()).collect(),
             columns: signature.symbols().map(column).collect(),
@@ -101,11 +111,17 @@ impl Database {
 
     fn size(&self, sort: SortId) -> usize {
         let sizes = &self.structure.layout.sizes;
-        sizes.get(sort.0).copied().unwrap_or_else(|| self.table(SymbolId(sort.0 - sizes.len())).len())
+        sizes
+            .get(sort.0)
+            .copied()
+            .unwrap_or_else(|| self.table(SymbolId(sort.0 - sizes.len())).len())
     }
 
     fn kind(&self, symbol: SymbolId) -> Option<SymbolKind> {
-        self.signature().symbols.get(symbol.0).map(|symbol| symbol.kind)
+        self.signature()
+            .symbols
+            .get(symbol.0)
+            .map(|symbol| symbol.kind)
     }
 
     fn table(&self, relation: SymbolId) -> &Sorted {
@@ -115,9 +131,14 @@ impl Database {
                 || self.structure.list(relation),
                 |body| {
                     let mut query = Query::new(self, &[], body);
-                    let sizes = symbol.arguments.iter().map(|&sort| self.size(sort)).collect_vec();
+                    let sizes = symbol
+                        .arguments
+                        .iter()
+                        .map(|&sort| self.size(sort))
+                        .collect_vec();
                     let members = tuples(&sizes).filter(|tuple| query.holds(tuple));
-                    let cells = members.flat_map(|tuple| if tuple.is_empty() { vec![0] } else { tuple });
+                    let cells =
+                        members.flat_map(|tuple| if tuple.is_empty() { vec![0] } else { tuple });
                     Arc::new(cells.map(|element| element as u32).collect())
                 },
             );
@@ -128,7 +149,11 @@ impl Database {
     /// The element that a term is, or the truth of a formula with no quantifier as 0 or 1.
     #[inline]
     fn value(&self, expr: &Expr, values: &[u32]) -> u32 {
-        if let Expr::Var(variable) = expr { values[variable.number] } else { self.compound(expr, values) }
+        if let Expr::Var(variable) = expr {
+            values[variable.number]
+        } else {
+            self.compound(expr, values)
+        }
     }
 
     fn compound(&self, expr: &Expr, values: &[u32]) -> u32 {
@@ -143,16 +168,24 @@ impl Database {
             });
         };
         let (symbol, view) = View::split(*symbol);
-        let (declared, rows) =
-            (&self.signature()[symbol], || self.table(symbol).starting_with(terms.iter().map(value)));
+        let (declared, rows) = (&self.signature()[symbol], || {
+            self.table(symbol).starting_with(terms.iter().map(value))
+        });
         match (view, declared.kind) {
             (_, SymbolKind::Function(_)) => {
-                let (places, sizes) = (terms.iter().zip(&declared.arguments), &self.structure.layout.sizes);
-                self.columns[symbol.0][places.fold(0, |row, (term, sort)| row * sizes[sort.0] + value(term) as usize)]
+                let (places, sizes) = (
+                    terms.iter().zip(&declared.arguments),
+                    &self.structure.layout.sizes,
+                );
+                self.columns[symbol.0][places.fold(0, |row, (term, sort)| {
+                    row * sizes[sort.0] + value(term) as usize
+                })]
             }
             (_, SymbolKind::Order) => u32::from(value(&terms[0]) <= value(&terms[1])),
             (View::Whole | View::Domain, _) => u32::from(!rows().is_empty()),
-            (View::Image, _) => rows().next().map_or(0, |row| self.table(symbol).row(row)[1]),
+            (View::Image, _) => rows()
+                .next()
+                .map_or(0, |row| self.table(symbol).row(row)[1]),
             (View::Column(place), _) => self.table(symbol).row(value(&terms[0]) as usize)[place],
         }
     }

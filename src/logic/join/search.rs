@@ -28,17 +28,45 @@ pub struct Query<'a> {
 
 impl<'a> Query<'a> {
     pub fn new(database: &'a Database, variables: &[Var], body: &Expr) -> Query<'a> {
-        let fresh = variables.iter().map(|variable| variable.number + 1).fold(body.fresh_number(), usize::max);
+        let fresh = variables
+            .iter()
+            .map(|variable| variable.number + 1)
+            .fold(body.fresh_number(), usize::max);
         let mut planner = Planner { database, fresh };
         let cases = planner.plan(variables, body);
-        let free = body.free_variables().into_iter().filter(|variable| !variables.contains(variable)).collect_vec();
+        let free = body
+            .free_variables()
+            .into_iter()
+            .filter(|variable| !variables.contains(variable))
+            .collect_vec();
         // A query with free variables is asked many times, and keeps one index for all.
-        let bound = cases.iter().flat_map(|case| &case.conditions).flat_map(Expr::bound_variables);
-        let largest = bound.map(|variable| database.size(variable.sort)).max().filter(|_| free.is_empty());
-        let samples = SAMPLES.into_iter().filter(|&sample| Some(4 * sample) < largest).collect();
-        let compiled = |case: Case| (Node::new(database, &Expr::and(case.conditions)), case.replaced);
+        let bound = cases
+            .iter()
+            .flat_map(|case| &case.conditions)
+            .flat_map(Expr::bound_variables);
+        let largest = bound
+            .map(|variable| database.size(variable.sort))
+            .max()
+            .filter(|_| free.is_empty());
+        let samples = SAMPLES
+            .into_iter()
+            .filter(|&sample| Some(4 * sample) < largest)
+            .collect();
+        let compiled = |case: Case| {
+            (
+                Node::new(database, &Expr::and(case.conditions)),
+                case.replaced,
+            )
+        };
         let cases = cases.into_iter().map(compiled).collect();
-        Query { database, variables: variables.to_vec(), free, cases, values: vec![0; planner.fresh], samples }
+        Query {
+            database,
+            variables: variables.to_vec(),
+            free,
+            cases,
+            values: vec![0; planner.fresh],
+            samples,
+        }
     }
 
     /// `values` are by the numbers of the variables.
@@ -48,21 +76,40 @@ impl<'a> Query<'a> {
 
     /// Like `holds`, and gives the variables values that show it.
     pub fn find(&mut self, values: &mut [usize]) -> bool {
-        let Some((case, sample)) = self.true_case(values) else { return false };
+        let Some((case, sample)) = self.true_case(values) else {
+            return false;
+        };
         let (node, replaced) = &mut self.cases[case];
-        node.leave_witnesses(&mut Context { database: self.database, values: &mut self.values, sample });
+        node.leave_witnesses(&mut Context {
+            database: self.database,
+            values: &mut self.values,
+            sample,
+        });
         for (variable, term) in replaced.iter().rev() {
             self.values[variable.number] = self.database.value(term, &self.values);
         }
-        self.variables.iter().for_each(|variable| values[variable.number] = self.values[variable.number] as usize);
+        self.variables
+            .iter()
+            .for_each(|variable| values[variable.number] = self.values[variable.number] as usize);
         true
     }
 
     fn true_case(&mut self, values: &[usize]) -> Option<(usize, usize)> {
-        self.free.iter().for_each(|variable| self.values[variable.number] = values[variable.number] as u32);
+        self.free
+            .iter()
+            .for_each(|variable| self.values[variable.number] = values[variable.number] as u32);
         self.samples.iter().chain(&[WHOLE]).find_map(|&sample| {
-            let mut context = Context { database: self.database, values: &mut self.values, sample };
-            Some((self.cases.iter_mut().position(|(node, _)| node.holds(&mut context))?, sample))
+            let mut context = Context {
+                database: self.database,
+                values: &mut self.values,
+                sample,
+            };
+            Some((
+                self.cases
+                    .iter_mut()
+                    .position(|(node, _)| node.holds(&mut context))?,
+                sample,
+            ))
         })
     }
 }
@@ -88,7 +135,11 @@ impl Node {
             Expr::And(parts) => Node::All(Node::each(database, parts)),
             Expr::Or(parts) => Node::Any(Node::each(database, parts)),
             Expr::Quantified(Quantifier::Exists, variables, body) => {
-                let body = Expr::quantified(Quantifier::Exists, variables[1..].to_vec(), (**body).clone());
+                let body = Expr::quantified(
+                    Quantifier::Exists,
+                    variables[1..].to_vec(),
+                    (**body).clone(),
+                );
                 Node::Exists(Box::new(Search::new(database, variables[0], &body)))
             }
             universal => Node::Not(Box::new(Node::new(database, &universal.clone().negated()))),
@@ -97,7 +148,9 @@ impl Node {
 
     /// The cheapest first.
     fn each<'a>(database: &Database, parts: impl IntoIterator<Item = &'a Expr>) -> Vec<Node> {
-        let parts = parts.into_iter().sorted_by_key(|part| part.bound_variables().count());
+        let parts = parts
+            .into_iter()
+            .sorted_by_key(|part| part.bound_variables().count());
         parts.map(|part| Node::new(database, part)).collect()
     }
 
@@ -108,7 +161,11 @@ impl Node {
             Node::Any(parts) => parts.iter_mut().any(|part| part.holds(context)),
             Node::Exists(search) => search.witness(context).is_some(),
             // That a sample has no witness shows nothing.
-            Node::Not(inner) => !inner.holds(&mut Context { values: context.values, sample: WHOLE, ..*context }),
+            Node::Not(inner) => !inner.holds(&mut Context {
+                values: context.values,
+                sample: WHOLE,
+                ..*context
+            }),
         }
     }
 
@@ -117,12 +174,19 @@ impl Node {
         let parts = match self {
             Node::All(parts) => parts.iter_mut().collect_vec(),
             Node::Exists(search) => {
-                context.values[search.variable.number] = search.witness(context).expect("the node holds");
-                search.filters.iter_mut().chain(&mut search.residue).collect()
+                context.values[search.variable.number] =
+                    search.witness(context).expect("the node holds");
+                search
+                    .filters
+                    .iter_mut()
+                    .chain(&mut search.residue)
+                    .collect()
             }
             _ => vec![],
         };
-        parts.into_iter().for_each(|part| part.leave_witnesses(context));
+        parts
+            .into_iter()
+            .for_each(|part| part.leave_witnesses(context));
     }
 }
 
@@ -154,20 +218,33 @@ struct Search {
 
 impl Search {
     fn new(database: &Database, variable: Var, body: &Expr) -> Search {
-        let (mut filters, mut avoided, mut comparisons, mut residue) = (vec![], vec![], vec![], vec![]);
+        let (mut filters, mut avoided, mut comparisons, mut residue) =
+            (vec![], vec![], vec![], vec![]);
         for condition in body.conjunction() {
             match comparison(database, variable, condition) {
-                _ if condition.free_variables().iter().all(|other| *other == variable) => filters.push(condition),
+                _ if condition
+                    .free_variables()
+                    .iter()
+                    .all(|other| *other == variable) =>
+                {
+                    filters.push(condition)
+                }
                 Some((Test::Unequal, Expr::Var(_), other)) => avoided.push(other),
                 Some(comparison) => comparisons.push(comparison),
                 None => residue.push(condition),
             }
         }
-        let (tests, mut features, mut inputs): (Vec<_>, Vec<_>, Vec<_>) = comparisons.into_iter().sorted().multiunzip();
+        let (tests, mut features, mut inputs): (Vec<_>, Vec<_>, Vec<_>) =
+            comparisons.into_iter().sorted().multiunzip();
         let (bound, mut pending) = (body.bound_variables().collect_vec(), residue.clone());
         while let Some(part) = pending.pop() {
             let is_own = part.variables().all(|other| other == variable);
-            if part.is_quantified() || !is_own && part.variables().any(|it| it == variable || bound.contains(&it)) {
+            if part.is_quantified()
+                || !is_own
+                    && part
+                        .variables()
+                        .any(|it| it == variable || bound.contains(&it))
+            {
                 pending.extend(part.children());
             } else {
                 let seen = if is_own { &mut features } else { &mut inputs };
@@ -176,7 +253,19 @@ impl Search {
         }
         let (filters, residue) = (Node::each(database, filters), Node::each(database, residue));
         let (index, answers, given) = Default::default();
-        Search { variable, filters, avoided, tests, residue, features, inputs, sample: 0, index, answers, given }
+        Search {
+            variable,
+            filters,
+            avoided,
+            tests,
+            residue,
+            features,
+            inputs,
+            sample: 0,
+            index,
+            answers,
+            given,
+        }
     }
 
     fn witness(&mut self, context: &mut Context) -> Option<u32> {
@@ -188,14 +277,21 @@ impl Search {
             self.index = Some(self.indexed(context));
         }
         self.given.clear();
-        self.given.extend(self.inputs.iter().chain(&self.avoided).map(|term| database.value(term, context.values)));
-        let (index, (given, avoided)) = (self.index.as_ref()?, self.given.split_at(self.inputs.len()));
+        self.given.extend(
+            self.inputs
+                .iter()
+                .chain(&self.avoided)
+                .map(|term| database.value(term, context.values)),
+        );
+        let (index, (given, avoided)) =
+            (self.index.as_ref()?, self.given.split_at(self.inputs.len()));
         let mut group = index.group(given);
         let is_short = group.len() <= SHORT_GROUP;
-        let mut witnesses = std::iter::from_fn(|| index.next(&mut group, given)).filter(|&element| {
-            context.values[number] = element;
-            all(&mut self.residue, context)
-        });
+        let mut witnesses =
+            std::iter::from_fn(|| index.next(&mut group, given)).filter(|&element| {
+                context.values[number] = element;
+                all(&mut self.residue, context)
+            });
         let is_free = |element: &u32| !avoided.contains(element);
         if is_short {
             return witnesses.find(is_free);
@@ -205,20 +301,36 @@ impl Search {
             (None, MOST_ANSWERS) => witnesses.find(is_free),
             (None, _) => {
                 let found = witnesses.take(avoided.len() + 1).collect();
-                self.answers.entry(given.to_vec()).or_insert(found).iter().copied().find(is_free)
+                self.answers
+                    .entry(given.to_vec())
+                    .or_insert(found)
+                    .iter()
+                    .copied()
+                    .find(is_free)
             }
         }
     }
 
     fn indexed(&mut self, context: &mut Context) -> Index {
-        let (size, alike) = (context.database.size(self.variable.sort), self.avoided.len() + 1);
+        let (size, alike) = (
+            context.database.size(self.variable.sort),
+            self.avoided.len() + 1,
+        );
         // Neighbours often share values, and a sorted file has all kinds only from end to end.
-        let head = if size <= context.sample { size } else { context.sample.div_ceil(2) };
+        let head = if size <= context.sample {
+            size
+        } else {
+            context.sample.div_ceil(2)
+        };
         let mut cells = vec![];
         for element in (0..head).chain((head..size).step_by(size.div_ceil(head.max(1)).max(1))) {
             context.values[self.variable.number] = element as u32;
             if all(&mut self.filters, context) {
-                cells.extend(self.features.iter().map(|feature| context.database.value(feature, context.values)));
+                cells.extend(
+                    self.features
+                        .iter()
+                        .map(|feature| context.database.value(feature, context.values)),
+                );
                 cells.push(element as u32);
                 if self.features.is_empty() && cells.len() == alike {
                     break;
@@ -231,7 +343,11 @@ impl Search {
 
 /// The condition as a test between a term over the variable alone and a term without it.
 fn comparison(database: &Database, variable: Var, condition: &Expr) -> Option<(Test, Expr, Expr)> {
-    let (atom, sign) = if let Expr::Not(atom) = condition { (&**atom, 1) } else { (condition, 0) };
+    let (atom, sign) = if let Expr::Not(atom) = condition {
+        (&**atom, 1)
+    } else {
+        (condition, 0)
+    };
     let tests = match atom {
         Expr::Equal(_) => [[Test::Equal; 2], [Test::Unequal; 2]],
         Expr::Apply(symbol, _) if database.kind(*symbol) == Some(SymbolKind::Order) => {
@@ -240,7 +356,8 @@ fn comparison(database: &Database, variable: Var, condition: &Expr) -> Option<(T
         _ => return None,
     };
     let sides = atom.children();
-    let own =
-        (0..2).find(|&own| sides[own].variables().all(|it| it == variable) && !sides[1 - own].mentions(variable))?;
+    let own = (0..2).find(|&own| {
+        sides[own].variables().all(|it| it == variable) && !sides[1 - own].mentions(variable)
+    })?;
     Some((tests[sign][own], sides[own].clone(), sides[1 - own].clone()))
 }

@@ -27,7 +27,8 @@ const SMT2: &str = "_ BINARY DECIMAL HEXADECIMAL NUMERAL STRING as exists forall
 
 /// A name as a spec writes it: between backticks unless it is a plain word.
 pub(crate) fn name(name: &str) -> Cow<'_, str> {
-    let is_plain = name.starts_with(|first| XID_START(first) || first == '_') && name.chars().all(XID_CONTINUE);
+    let is_plain = name.starts_with(|first| XID_START(first) || first == '_')
+        && name.chars().all(XID_CONTINUE);
     if is_plain && !["forall", "exists", "true", "false", "_"].contains(&name) {
         Cow::Borrowed(name)
     } else {
@@ -62,17 +63,45 @@ pub(crate) struct Names<'a> {
 
 impl<'a> Names<'a> {
     pub fn new(signature: &'a Signature, format: Format) -> Names<'a> {
-        let format = if format == Format::Report { Format::Text } else { format };
-        let role = |symbol: &Symbol| if symbol.arguments.is_empty() { Role::Constant } else { Role::Applied };
-        let roles = signature.sorts().map(|_| Role::Sort).chain(signature.symbols.iter().map(role));
+        let format = if format == Format::Report {
+            Format::Text
+        } else {
+            format
+        };
+        let role = |symbol: &Symbol| {
+            if symbol.arguments.is_empty() {
+                Role::Constant
+            } else {
+                Role::Applied
+            }
+        };
+        let roles = signature
+            .sorts()
+            .map(|_| Role::Sort)
+            .chain(signature.symbols.iter().map(role));
         let spellings = spell(declared(signature).zip(roles).collect(), format, &[]);
-        Names { signature, format, spellings }
+        Names {
+            signature,
+            format,
+            spellings,
+        }
     }
 
     /// Names that need no care: those of a text in its own language, or ones that `respell` keeps apart by their numbers.
-    pub fn given(signature: &'a Signature, format: Format, respell: impl Fn(usize, &str) -> String) -> Names<'a> {
-        let spellings = declared(signature).enumerate().map(|(number, name)| respell(number, name)).collect();
-        Names { signature, format, spellings }
+    pub fn given(
+        signature: &'a Signature,
+        format: Format,
+        respell: impl Fn(usize, &str) -> String,
+    ) -> Names<'a> {
+        let spellings = declared(signature)
+            .enumerate()
+            .map(|(number, name)| respell(number, name))
+            .collect();
+        Names {
+            signature,
+            format,
+            spellings,
+        }
     }
 
     pub fn sort(&self, sort: SortId) -> &str {
@@ -85,33 +114,51 @@ impl<'a> Names<'a> {
 
     /// Spellings for the variables of one formula, which hide no symbol.
     pub fn variables<'n>(&self, names: impl IntoIterator<Item = &'n str>) -> Vec<String> {
-        spell(names.into_iter().map(|name| (name, Role::Variable)).collect(), self.format, &self.spellings)
+        spell(
+            names
+                .into_iter()
+                .map(|name| (name, Role::Variable))
+                .collect(),
+            self.format,
+            &self.spellings,
+        )
     }
 
     /// Names for the formulas.
     pub fn labels(&self) -> impl Iterator<Item = String> {
-        (1_usize..).map(|number| format!("force_{number}")).filter(|label| !self.spellings.contains(label))
+        (1_usize..)
+            .map(|number| format!("force_{number}"))
+            .filter(|label| !self.spellings.contains(label))
     }
 
     /// Which sorts and symbols go by another name, in words.
     pub fn changes(&self) -> Vec<String> {
         let signature = self.signature;
-        let is_native = |symbol| signature.numeral(symbol).is_some() || signature.compares_integers(symbol);
-        let is_written = signature
-            .sorts()
-            .map(|_| true)
-            .chain(signature.symbols().map(|it| !(self.has_integers() && is_native(it))));
+        let is_native =
+            |symbol| signature.numeral(symbol).is_some() || signature.compares_integers(symbol);
+        let is_written = signature.sorts().map(|_| true).chain(
+            signature
+                .symbols()
+                .map(|it| !(self.has_integers() && is_native(it))),
+        );
         let pairs = declared(signature)
             .zip(&self.spellings)
             .zip(is_written)
             .filter_map(|(pair, is_written)| is_written.then_some(pair));
-        let changed = pairs.filter(|(name, spelling)| self.format != Format::Text && name != spelling);
-        changed.map(|(name, spelling)| format!("`{name}` is written {spelling}")).collect()
+        let changed =
+            pairs.filter(|(name, spelling)| self.format != Format::Text && name != spelling);
+        changed
+            .map(|(name, spelling)| format!("`{name}` is written {spelling}"))
+            .collect()
     }
 }
 
 fn declared(signature: &Signature) -> impl Iterator<Item = &str> {
-    signature.sorts.iter().map(|sort| &*sort.name).chain(signature.symbols.iter().map(|symbol| &*symbol.name))
+    signature
+        .sorts
+        .iter()
+        .map(|sort| &*sort.name)
+        .chain(signature.symbols.iter().map(|symbol| &*symbol.name))
 }
 
 /// A name that is fine as it is keeps its spelling. The others take underscores until they are free.
@@ -123,7 +170,13 @@ fn spell(names: Vec<(&str, Role)>, format: Format, others: &[String]) -> Vec<Str
         Format::Smt2 => SMT2,
         Format::Text | Format::Json | Format::Asp | Format::Report => "",
     };
-    let quote = |text: &str| if format == Format::Text { name(text).into_owned() } else { text.into() };
+    let quote = |text: &str| {
+        if format == Format::Text {
+            name(text).into_owned()
+        } else {
+            text.into()
+        }
+    };
     let mut taken = BTreeSet::new();
     let mut claim = |text: &str, role| {
         // These are refused in one role only, and keep their spelling in the others.
@@ -133,12 +186,17 @@ fn spell(names: Vec<(&str, Role)>, format: Format, others: &[String]) -> Vec<Str
             (Format::Mypyvy, Role::Variable) => "force_1",
             _ => "",
         };
-        !keywords.split(' ').chain(further.split(' ')).any(|keyword| keyword == text)
+        !keywords
+            .split(' ')
+            .chain(further.split(' '))
+            .any(|keyword| keyword == text)
             && !others.contains(&quote(text))
             && taken.insert(text.to_string())
     };
-    let kept: Vec<bool> =
-        names.iter().map(|&(name, role)| well_formed(name, role, format) == name && claim(name, role)).collect();
+    let kept: Vec<bool> = names
+        .iter()
+        .map(|&(name, role)| well_formed(name, role, format) == name && claim(name, role))
+        .collect();
     let spelling = |((name, role), kept): ((&str, Role), bool)| {
         let mut spelling = well_formed(name, role, format);
         while !kept && !claim(&spelling, role) {
@@ -151,28 +209,39 @@ fn spell(names: Vec<(&str, Role)>, format: Format, others: &[String]) -> Vec<Str
 
 fn well_formed(name: &str, role: Role, format: Format) -> String {
     // Ivy reads `ring.btw` as a member of an object, and to SMT-LIB a dot is a letter.
-    let is_member = |part: &str| is_word(part) && !part.starts_with(|first: char| first.is_ascii_uppercase());
+    let is_member =
+        |part: &str| is_word(part) && !part.starts_with(|first: char| first.is_ascii_uppercase());
     let keeps_dots = match format {
         Format::Text | Format::Json | Format::Asp | Format::Report => return name.into(),
         Format::Ivy => {
             role != Role::Variable
-                && name.split('.').all(|part| is_member(part) && !IVY.split(' ').any(|keyword| keyword == part))
+                && name
+                    .split('.')
+                    .all(|part| is_member(part) && !IVY.split(' ').any(|keyword| keyword == part))
         }
         Format::Smt2 => name.split('.').all(is_word),
         Format::Mypyvy | Format::Fly => false,
     };
-    let replace =
-        |character| if is_word_character(character) || character == '.' && keeps_dots { character } else { '_' };
+    let replace = |character| {
+        if is_word_character(character) || character == '.' && keeps_dots {
+            character
+        } else {
+            '_'
+        }
+    };
     let mut word: String = name.chars().map(replace).collect();
     let needs_letter = format == Format::Ivy && (role == Role::Variable || !name.starts_with('_'));
-    if !word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_' && !needs_letter) {
+    if !word.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_' && !needs_letter)
+    {
         word.insert(0, 'x');
     }
     // A variable starts with a capital in Ivy, and has only capitals in mypyvy.
     match (format, role) {
         (Format::Ivy, Role::Variable) => word[..1].make_ascii_uppercase(),
         (Format::Ivy, _) => word[..1].make_ascii_lowercase(),
-        (Format::Mypyvy, Role::Constant) if !word.contains(char::is_lowercase) => word.make_ascii_lowercase(),
+        (Format::Mypyvy, Role::Constant) if !word.contains(char::is_lowercase) => {
+            word.make_ascii_lowercase()
+        }
         _ => {}
     }
     word

@@ -30,29 +30,48 @@ impl Writer<'_> {
     /// Names the variables after their sorts.
     pub fn name(&mut self, variables: &[Var]) {
         for &variable in variables {
-            let count = self.variables.iter().filter(|(earlier, _)| earlier.sort == variable.sort).count();
-            let name = format!("{}{}", variable_stem(self.names.signature, variable.sort), count + 1);
-            self.variables.push((variable, self.names.variables([name.as_str()]).remove(0)));
+            let count = self
+                .variables
+                .iter()
+                .filter(|(earlier, _)| earlier.sort == variable.sort)
+                .count();
+            let name = format!(
+                "{}{}",
+                variable_stem(self.names.signature, variable.sort),
+                count + 1
+            );
+            self.variables
+                .push((variable, self.names.variables([name.as_str()]).remove(0)));
         }
     }
 
     fn variable(&self, variable: Var) -> &str {
-        self.variables.iter().rfind(|(named, _)| *named == variable).map_or("", |(_, name)| name)
+        self.variables
+            .iter()
+            .rfind(|(named, _)| *named == variable)
+            .map_or("", |(_, name)| name)
     }
 
     fn sort(&self, sort: SortId) -> &str {
-        let is_int = self.names.format == Format::Mypyvy && self.names.signature[sort].integers.is_some();
+        let is_int =
+            self.names.format == Format::Mypyvy && self.names.signature[sort].integers.is_some();
         if is_int { "int" } else { self.names.sort(sort) }
     }
 
     pub fn binders(&self, variables: &[Var]) -> String {
-        let binders = variables.iter().map(|&variable| (self.variable(variable), self.sort(variable.sort)));
+        let binders = variables
+            .iter()
+            .map(|&variable| (self.variable(variable), self.sort(variable.sort)));
         match self.is_smt() {
-            true => binders.map(|(name, sort)| format!("({name} {sort})")).join(" "),
+            true => binders
+                .map(|(name, sort)| format!("({name} {sort})"))
+                .join(" "),
             // A sort that cannot be spelt is left to be inferred.
-            false => {
-                binders.map(|(name, sort)| format!("{name}{}{sort}", if sort.is_empty() { "" } else { ":" })).join(", ")
-            }
+            false => binders
+                .map(|(name, sort)| {
+                    format!("{name}{}{sort}", if sort.is_empty() { "" } else { ":" })
+                })
+                .join(", "),
         }
     }
 
@@ -67,8 +86,15 @@ impl Writer<'_> {
     }
 
     pub fn implication(&mut self, premise: &Expr, conclusion: &Expr) -> String {
-        let (premise, conclusion) = (self.write(premise, Level::And), self.write(conclusion, Level::Or));
-        if self.is_smt() { format!("(=> {premise} {conclusion})") } else { format!("{premise} -> {conclusion}") }
+        let (premise, conclusion) = (
+            self.write(premise, Level::And),
+            self.write(conclusion, Level::Or),
+        );
+        if self.is_smt() {
+            format!("(=> {premise} {conclusion})")
+        } else {
+            format!("{premise} -> {conclusion}")
+        }
     }
 
     pub fn write(&mut self, expr: &Expr, context: Level) -> String {
@@ -80,16 +106,28 @@ impl Writer<'_> {
             Expr::Quantified(quantifier, variables, body) => {
                 self.name(variables);
                 let body = self.write(body, Level::Quantifier);
-                (self.quantified(*quantifier, variables, &body), Level::Quantifier)
+                (
+                    self.quantified(*quantifier, variables, &body),
+                    Level::Quantifier,
+                )
             }
             _ if self.is_smt() => return self.prefix(expr),
             _ => self.infix(expr),
         };
-        if level < context && !self.is_smt() { format!("({text})") } else { text }
+        if level < context && !self.is_smt() {
+            format!("({text})")
+        } else {
+            text
+        }
     }
 
     fn constant(&self, symbol: SymbolId) -> String {
-        let Some(value) = self.names.signature.numeral(symbol).filter(|_| self.names.has_integers()) else {
+        let Some(value) = self
+            .names
+            .signature
+            .numeral(symbol)
+            .filter(|_| self.names.has_integers())
+        else {
             return self.names.symbol(symbol).into();
         };
         match self.names.format {
@@ -106,14 +144,18 @@ impl Writer<'_> {
 
     /// A value or a numeral reads better on the right.
     fn equation(&mut self, sides: &[Expr; 2], sign: &str) -> (String, Level) {
-        let is_rigid = matches!(sides[0], Expr::Apply(constant, _) if self.names.signature.is_rigid(constant));
-        let [left, right] =
-            [usize::from(is_rigid), usize::from(!is_rigid)].map(|side| self.write(&sides[side], Level::Term));
+        let is_rigid =
+            matches!(sides[0], Expr::Apply(constant, _) if self.names.signature.is_rigid(constant));
+        let [left, right] = [usize::from(is_rigid), usize::from(!is_rigid)]
+            .map(|side| self.write(&sides[side], Level::Term));
         (format!("{left} {sign} {right}"), Level::Literal)
     }
 
     fn list(&mut self, parts: &[Expr], separator: &str, context: Level) -> String {
-        parts.iter().map(|part| self.write(part, context)).join(separator)
+        parts
+            .iter()
+            .map(|part| self.write(part, context))
+            .join(separator)
     }
 
     fn prefix(&mut self, expr: &Expr) -> String {
@@ -130,30 +172,55 @@ impl Writer<'_> {
     }
 
     fn infix(&mut self, expr: &Expr) -> (String, Level) {
-        let not = if matches!(self.names.format, Format::Mypyvy | Format::Fly) { "!" } else { "~" };
+        let not = if matches!(self.names.format, Format::Mypyvy | Format::Fly) {
+            "!"
+        } else {
+            "~"
+        };
         let parts = expr.children();
         match expr {
-            _ if self.compares_integers(expr) => (self.list(parts, " <= ", Level::Term), Level::Literal),
+            _ if self.compares_integers(expr) => {
+                (self.list(parts, " <= ", Level::Term), Level::Literal)
+            }
             Expr::Equal(sides) => self.equation(sides, "="),
             Expr::Apply(sign, _)
-                if self.names.format == Format::Ivy && self.names.symbol(*sign).starts_with(['<', '>']) =>
+                if self.names.format == Format::Ivy
+                    && self.names.symbol(*sign).starts_with(['<', '>']) =>
             {
-                (self.list(parts, &format!(" {} ", self.names.symbol(*sign)), Level::Term), Level::Literal)
+                (
+                    self.list(
+                        parts,
+                        &format!(" {} ", self.names.symbol(*sign)),
+                        Level::Term,
+                    ),
+                    Level::Literal,
+                )
             }
-            Expr::Apply(symbol, _) => {
-                (format!("{}({})", self.names.symbol(*symbol), self.list(parts, ", ", Level::Term)), Level::Term)
-            }
+            Expr::Apply(symbol, _) => (
+                format!(
+                    "{}({})",
+                    self.names.symbol(*symbol),
+                    self.list(parts, ", ", Level::Term)
+                ),
+                Level::Term,
+            ),
             Expr::Not(inner) => match &**inner {
                 Expr::Equal(sides) => self.equation(sides, &format!("{not}=")),
-                Expr::Apply(_, sides) if self.compares_integers(inner) => {
-                    (self.list(&[sides[1].clone(), sides[0].clone()], " < ", Level::Term), Level::Literal)
-                }
-                other => (format!("{not}{}", self.write(other, Level::Term)), Level::Literal),
+                Expr::Apply(_, sides) if self.compares_integers(inner) => (
+                    self.list(&[sides[1].clone(), sides[0].clone()], " < ", Level::Term),
+                    Level::Literal,
+                ),
+                other => (
+                    format!("{not}{}", self.write(other, Level::Term)),
+                    Level::Literal,
+                ),
             },
             Expr::And(_) => (self.list(parts, " & ", Level::And), Level::And),
             Expr::Or(_) => {
-                let (negated, others): (Vec<_>, Vec<_>) =
-                    parts.iter().cloned().partition(|part| self.arrows && matches!(part, Expr::Not(_)));
+                let (negated, others): (Vec<_>, Vec<_>) = parts
+                    .iter()
+                    .cloned()
+                    .partition(|part| self.arrows && matches!(part, Expr::Not(_)));
                 let premise = Expr::and(negated.into_iter().map(Expr::negated));
                 match (premise == Expr::TRUE, others.is_empty()) {
                     // `&` binds tighter in every language; its parentheses are for the reader.
@@ -164,10 +231,17 @@ impl Writer<'_> {
             }
             Expr::Iff(_) => (self.list(parts, " <-> ", Level::Or), Level::Arrow),
             Expr::Choice(parts) => {
-                let [condition, then, otherwise] = parts.each_ref().map(|part| self.write(part, Level::Term));
+                let [condition, then, otherwise] =
+                    parts.each_ref().map(|part| self.write(part, Level::Term));
                 match self.names.format {
-                    Format::Ivy => (format!("{then} if {condition} else {otherwise}"), Level::Quantifier),
-                    _ => (format!("if {condition} then {then} else {otherwise}"), Level::Quantifier),
+                    Format::Ivy => (
+                        format!("{then} if {condition} else {otherwise}"),
+                        Level::Quantifier,
+                    ),
+                    _ => (
+                        format!("if {condition} then {then} else {otherwise}"),
+                        Level::Quantifier,
+                    ),
                 }
             }
             Expr::Var(_) | Expr::Quantified(..) => unreachable!("`write` has dealt with these"),
@@ -180,7 +254,10 @@ pub fn variable_stem(signature: &Signature, sort: SortId) -> String {
     let mut stems: Vec<String> = vec![];
     for sort in &signature.sorts[..=sort.0] {
         let own = sort.name.rsplit('.').next().unwrap_or_default();
-        let letters = own.chars().filter(char::is_ascii_alphabetic).map(|letter| letter.to_ascii_uppercase());
+        let letters = own
+            .chars()
+            .filter(char::is_ascii_alphabetic)
+            .map(|letter| letter.to_ascii_uppercase());
         let mut stem = String::new();
         for letter in letters.chain(std::iter::repeat('X')) {
             stem.push(letter);

@@ -33,10 +33,12 @@ impl Cell {
     pub fn truth(&self, frame: &Frame<u64>, values: &Assignment) -> u64 {
         let lanes = match self.symbol {
             Some(symbol) => {
-                let step = |offset: usize, it: &Var| offset * frame.sizes[it.sort.0] + values[it.number];
+                let step =
+                    |offset: usize, it: &Var| offset * frame.sizes[it.sort.0] + values[it.number];
                 frame.cells(symbol)[self.arguments.iter().fold(0, step)]
             }
-            None => u64::from(values[self.arguments[0].number] == values[self.arguments[1].number]).wrapping_neg(),
+            None => u64::from(values[self.arguments[0].number] == values[self.arguments[1].number])
+                .wrapping_neg(),
         };
         if self.positive { lanes } else { !lanes }
     }
@@ -56,7 +58,11 @@ impl Cell {
 impl Fact {
     /// The free variables, once for each occurrence.
     pub fn variables(&self) -> impl Iterator<Item = Var> + Clone {
-        self.cells.iter().flat_map(|cell| &cell.arguments).copied().filter(|it| !self.bound.contains(it))
+        self.cells
+            .iter()
+            .flat_map(|cell| &cell.arguments)
+            .copied()
+            .filter(|it| !self.bound.contains(it))
     }
 
     /// Those of the `lanes` in which it holds.
@@ -67,9 +73,19 @@ impl Fact {
         }
     }
 
-    fn always(&self, bound: &[Var], frame: &Frame<u64>, values: &mut Assignment, mut lanes: u64) -> u64 {
+    fn always(
+        &self,
+        bound: &[Var],
+        frame: &Frame<u64>,
+        values: &mut Assignment,
+        mut lanes: u64,
+    ) -> u64 {
         let Some((variable, rest)) = bound.split_first() else {
-            return lanes & self.cells.iter().fold(0, |any, cell| any | cell.truth(frame, values));
+            return lanes
+                & self
+                    .cells
+                    .iter()
+                    .fold(0, |any, cell| any | cell.truth(frame, values));
         };
         for element in 0..frame.sizes[variable.sort.0] {
             if lanes != 0 {
@@ -103,7 +119,12 @@ impl Cube {
     pub fn new(mut facts: Vec<Fact>) -> Cube {
         let (mut steps, mut chosen) = (vec![], vec![]);
         while !facts.is_empty() {
-            let open = |fact: &Fact| fact.variables().unique().filter(|it| !chosen.contains(it)).collect_vec();
+            let open = |fact: &Fact| {
+                fact.variables()
+                    .unique()
+                    .filter(|it| !chosen.contains(it))
+                    .collect_vec()
+            };
             // What is true of few tuples narrows the search the most, and relations tend to be sparse.
             let rank = |fact: &Fact| {
                 let is_sparse = fact.bound.is_empty() && fact.cells[0].positive && fact.cost > 1;
@@ -118,11 +139,23 @@ impl Cube {
     }
 
     pub fn facts(&self) -> impl Iterator<Item = &Fact> + Clone {
-        self.0.iter().filter_map(|step| if let Step::Test(fact) = step { Some(fact) } else { None })
+        self.0.iter().filter_map(|step| {
+            if let Step::Test(fact) = step {
+                Some(fact)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn variables(&self) -> impl Iterator<Item = Var> + Clone {
-        self.0.iter().filter_map(|step| if let Step::Choose(variable) = step { Some(*variable) } else { None })
+        self.0.iter().filter_map(|step| {
+            if let Step::Choose(variable) = step {
+                Some(*variable)
+            } else {
+                None
+            }
+        })
     }
 
     /// Lanes in which the facts hold of the elements that it leaves in `values`, or 0 if no elements match in any.
@@ -139,13 +172,17 @@ impl Cube {
             .collect_vec();
         let value = |part: &Expr| match part {
             Expr::Equal(sides) => match &**sides {
-                [term @ Expr::Apply(..), Expr::Var(value)] if !term.mentions(*value) => Some((*value, term.clone())),
+                [term @ Expr::Apply(..), Expr::Var(value)] if !term.mentions(*value) => {
+                    Some((*value, term.clone()))
+                }
                 _ => None,
             },
             _ => None,
         };
-        while let Some((place, (variable, term))) =
-            parts.iter().enumerate().find_map(|(place, it)| Some((place, value(it)?)))
+        while let Some((place, (variable, term))) = parts
+            .iter()
+            .enumerate()
+            .find_map(|(place, it)| Some((place, value(it)?)))
         {
             parts.remove(place);
             let replace = |part: &mut Expr| {
@@ -156,7 +193,11 @@ impl Cube {
             parts = parts.iter().map(|part| part.rewritten(replace)).collect();
         }
         let body = Expr::and(parts).negated();
-        let variables = body.free_variables().into_iter().sorted_by_key(|it| it.sort).collect_vec();
+        let variables = body
+            .free_variables()
+            .into_iter()
+            .sorted_by_key(|it| it.sort)
+            .collect_vec();
         Expr::quantified(Quantifier::Forall, variables.clone(), body).over(&variables)
     }
 }
@@ -165,13 +206,17 @@ fn find(mut steps: &[Step], frame: &Frame<u64>, values: &mut Assignment, mut lan
     while lanes != 0 {
         match steps {
             [] => break,
-            [Step::Test(fact), rest @ ..] => (lanes, steps) = (fact.truth(frame, values, lanes), rest),
+            [Step::Test(fact), rest @ ..] => {
+                (lanes, steps) = (fact.truth(frame, values, lanes), rest)
+            }
             [Step::Choose(variable), rest @ ..] => {
                 let attempt = |element| {
                     values[variable.number] = element;
                     Some(find(rest, frame, values, lanes)).filter(|&found| found != 0)
                 };
-                return (0..frame.sizes[variable.sort.0]).find_map(attempt).unwrap_or(0);
+                return (0..frame.sizes[variable.sort.0])
+                    .find_map(attempt)
+                    .unwrap_or(0);
             }
         }
     }
@@ -180,5 +225,8 @@ fn find(mut steps: &[Step], frame: &Frame<u64>, values: &mut Assignment, mut lan
 
 /// The variable that a fact binds in this place of a cell.
 pub fn bound(place: usize, sort: SortId) -> Var {
-    Var { number: SLOTS - 1 - place, sort }
+    Var {
+        number: SLOTS - 1 - place,
+        sort,
+    }
 }

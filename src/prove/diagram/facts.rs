@@ -40,9 +40,13 @@ pub struct Describer<'a> {
 
 impl<'a> Describer<'a> {
     pub fn new(protocol: &'a Protocol) -> Describer<'a> {
-        let symbols =
-            protocol.signature().symbols().filter(|&it| protocol.is_visible(it) && !protocol.spelt.contains(&it));
-        let symbols = symbols.filter(|&it| protocol.system.is_declared(it) || !protocol.is_order(it)).collect();
+        let symbols = protocol
+            .signature()
+            .symbols()
+            .filter(|&it| protocol.is_visible(it) && !protocol.spelt.contains(&it));
+        let symbols = symbols
+            .filter(|&it| protocol.system.is_declared(it) || !protocol.is_order(it))
+            .collect();
         Describer {
             protocol,
             symbols,
@@ -56,43 +60,93 @@ impl<'a> Describer<'a> {
         let signature = self.protocol.signature();
         let (mut values, elements) = elements(signature, frame);
         let mut facts = vec![];
-        for pair in elements.iter().flat_map(|alike| alike.iter().copied().combinations(2)) {
+        for pair in elements
+            .iter()
+            .flat_map(|alike| alike.iter().copied().combinations(2))
+        {
             facts.push(Fact {
                 bound: vec![],
-                cells: vec![Cell { symbol: None, arguments: pair, positive: false }],
+                cells: vec![Cell {
+                    symbol: None,
+                    arguments: pair,
+                    positive: false,
+                }],
                 cost: LINK,
                 is_comparison: true,
             });
         }
         let mut varying = vec![vec![]; elements.len()];
-        for cell in self.symbols.iter().flat_map(|&symbol| self.cells(symbol, &elements)) {
-            let open = cell.arguments.iter().copied().filter(|it| it.number >= SLOTS - BOUND).collect_vec();
-            let is_comparison = open.is_empty() && cell.symbol.is_some_and(|it| self.protocol.is_order(it));
+        for cell in self
+            .symbols
+            .iter()
+            .flat_map(|&symbol| self.cells(symbol, &elements))
+        {
+            let open = cell
+                .arguments
+                .iter()
+                .copied()
+                .filter(|it| it.number >= SLOTS - BOUND)
+                .collect_vec();
+            let is_comparison =
+                open.is_empty() && cell.symbol.is_some_and(|it| self.protocol.is_order(it));
             let fact = |positive| Fact {
                 bound: open.clone(),
-                cells: vec![Cell { positive, ..cell.clone() }],
+                cells: vec![Cell {
+                    positive,
+                    ..cell.clone()
+                }],
                 cost: 0,
                 is_comparison,
             };
-            match ([true, false].map(fact).into_iter().find(|fact| fact.truth(frame, &mut values, 1) != 0), &open[..]) {
+            match (
+                [true, false]
+                    .map(fact)
+                    .into_iter()
+                    .find(|fact| fact.truth(frame, &mut values, 1) != 0),
+                &open[..],
+            ) {
                 (Some(fact), _) => facts.extend(self.cost(&fact).map(|cost| Fact { cost, ..fact })),
-                (None, &[only]) if cell.symbol.is_some_and(|it| self.protocol.system.is_declared(it)) => {
-                    let shared = |it: &Var| if *it == only { bound(0, only.sort) } else { *it };
-                    varying[only.sort.0].push(Cell { arguments: cell.arguments.iter().map(shared).collect(), ..cell });
+                (None, &[only])
+                    if cell
+                        .symbol
+                        .is_some_and(|it| self.protocol.system.is_declared(it)) =>
+                {
+                    let shared = |it: &Var| {
+                        if *it == only {
+                            bound(0, only.sort)
+                        } else {
+                            *it
+                        }
+                    };
+                    varying[only.sort.0].push(Cell {
+                        arguments: cell.arguments.iter().map(shared).collect(),
+                        ..cell
+                    });
                 }
                 (None, _) => {}
             }
         }
         for (sort, mut cells) in signature.sorts().zip(varying) {
-            let is = |&element: &Var| Cell { symbol: None, arguments: vec![bound(0, sort), element], positive: true };
+            let is = |&element: &Var| Cell {
+                symbol: None,
+                arguments: vec![bound(0, sort), element],
+                positive: true,
+            };
             cells.extend(elements[sort.0].iter().map(is));
             facts.extend(covers(frame, &mut values, bound(0, sort), cells, most));
         }
-        facts.iter_mut().for_each(|fact| fact.cost += self.surcharge(fact));
+        facts
+            .iter_mut()
+            .for_each(|fact| fact.cost += self.surcharge(fact));
         facts.retain(|fact| fact.cost <= most);
         // Of two facts that cost the same, the weaker makes the stronger lemma.
         facts.sort_by_key(|fact| {
-            (fact.cost, fact.cells[0].symbol.is_some_and(|it| self.is_strict(it, fact.cells[0].positive)))
+            (
+                fact.cost,
+                fact.cells[0]
+                    .symbol
+                    .is_some_and(|it| self.is_strict(it, fact.cells[0].positive)),
+            )
         });
         facts
     }
@@ -102,7 +156,11 @@ impl<'a> Describer<'a> {
         let sorts = self.protocol.signature()[symbol].cell_sorts().enumerate();
         let choices = sorts
             .map(|(place, sort)| {
-                [&elements[sort.0][..], Vec::from_iter((place < BOUND).then(|| bound(place, sort))).as_slice()].concat()
+                [
+                    &elements[sort.0][..],
+                    Vec::from_iter((place < BOUND).then(|| bound(place, sort))).as_slice(),
+                ]
+                .concat()
             })
             .collect_vec();
         if choices.iter().map(Vec::len).fold(1, usize::saturating_mul) > MOST_TUPLES {
@@ -112,16 +170,29 @@ impl<'a> Describer<'a> {
             .into_iter()
             .multi_cartesian_product()
             .filter(|it| !self.protocol.is_order(symbol) || it[0] != it[1]);
-        tuples.map(|arguments| Cell { symbol: Some(symbol), arguments, positive: true }).collect()
+        tuples
+            .map(|arguments| Cell {
+                symbol: Some(symbol),
+                arguments,
+                positive: true,
+            })
+            .collect()
     }
 
     /// That of a fact with one literal, unless it is of no use.
     fn cost(&self, fact: &Fact) -> Option<usize> {
-        let (protocol, Cell { symbol, positive, .. }) = (self.protocol, &fact.cells[0]);
+        let (
+            protocol,
+            Cell {
+                symbol, positive, ..
+            },
+        ) = (self.protocol, &fact.cells[0]);
         let symbol = (*symbol)?;
         let is_part = protocol.views.contains(&symbol) && !protocol.relevant.contains(&symbol);
         match fact.bound.len() {
-            0 if protocol.is_order(symbol) || *positive && protocol.graphs.contains(&symbol) => Some(LINK),
+            0 if protocol.is_order(symbol) || *positive && protocol.graphs.contains(&symbol) => {
+                Some(LINK)
+            }
             0 => Some(if is_part { PART } else { LITERAL }),
             count => (!is_part && (count == 1 || !positive)).then_some(QUANTIFIED[0]),
         }
@@ -143,14 +214,20 @@ impl<'a> Describer<'a> {
             let table = match declared.result() {
                 _ if declared.definition.is_some() => {
                     let support = signature.closure([symbol], |_| false);
-                    let mut mutable = support.iter().filter(|it| system.state.contains(it) && system.is_mutable(**it));
+                    let mut mutable = support
+                        .iter()
+                        .filter(|it| system.state.contains(it) && system.is_mutable(**it));
                     let is_near = match self.protocol.relevant.contains(&symbol) {
-                        true => mutable.any(|it| touched.contains(it)) || !system.is_mutable(symbol),
+                        true => {
+                            mutable.any(|it| touched.contains(it)) || !system.is_mutable(symbol)
+                        }
                         false => mutable.all(|it| touched.contains(it)),
                     };
                     vec![Words::constant(is_near); cells]
                 }
-                _ if self.protocol.is_order(symbol) || declared.arguments.is_empty() && !system.is_mutable(symbol) => {
+                _ if self.protocol.is_order(symbol)
+                    || declared.arguments.is_empty() && !system.is_mutable(symbol) =>
+                {
                     vec![u64::MAX; cells]
                 }
                 Some(sort) => reasons
@@ -164,17 +241,31 @@ impl<'a> Describer<'a> {
         }
         let (mut values, _) = elements(signature, &reasons);
         let is_local = |fact: &&Fact| {
-            let cells =
-                fact.cells.iter().map(|cell| Cell { positive: cell.symbol.is_some() || cell.positive, ..cell.clone() });
-            let has_reason = |cell: &Cell| cell.symbol.is_none_or(|it| reasons.cells(it).contains(&u64::MAX));
+            let cells = fact.cells.iter().map(|cell| Cell {
+                positive: cell.symbol.is_some() || cell.positive,
+                ..cell.clone()
+            });
+            let has_reason = |cell: &Cell| {
+                cell.symbol
+                    .is_none_or(|it| reasons.cells(it).contains(&u64::MAX))
+            };
             fact.cells.iter().all(has_reason)
-                && Fact { cells: cells.collect(), ..(*fact).clone() }.truth(&reasons, &mut values, 1) != 0
+                && Fact {
+                    cells: cells.collect(),
+                    ..(*fact).clone()
+                }
+                .truth(&reasons, &mut values, 1)
+                    != 0
         };
         facts.iter().filter(is_local).cloned().collect()
     }
 
     fn is_strict(&self, symbol: SymbolId, positive: bool) -> bool {
-        self.protocol.system.orders.iter().any(|order| order.relation == symbol && order.strict == positive)
+        self.protocol
+            .system
+            .orders
+            .iter()
+            .any(|order| order.relation == symbol && order.strict == positive)
     }
 
     fn surcharge(&mut self, fact: &Fact) -> usize {
@@ -189,18 +280,35 @@ impl<'a> Describer<'a> {
             return 0;
         }
         let free = fact.variables().unique().collect_vec();
-        let sorts = |variables: &[Var]| variables.iter().map(|it| it.sort).sorted().dedup().collect_vec();
-        *self.surcharges.entry((defined, sorts(&free), sorts(&fact.bound))).or_insert_with(|| {
-            let lemma = Expr::quantified(Quantifier::Forall, free, fact.expr(signature).negated());
-            CYCLE * usize::from(self.alternations.conflicts_with(&Alternations::of_lemma(protocol, &lemma)))
-        })
+        let sorts = |variables: &[Var]| {
+            variables
+                .iter()
+                .map(|it| it.sort)
+                .sorted()
+                .dedup()
+                .collect_vec()
+        };
+        *self
+            .surcharges
+            .entry((defined, sorts(&free), sorts(&fact.bound)))
+            .or_insert_with(|| {
+                let lemma =
+                    Expr::quantified(Quantifier::Forall, free, fact.expr(signature).negated());
+                CYCLE
+                    * usize::from(
+                        self.alternations
+                            .conflicts_with(&Alternations::of_lemma(protocol, &lemma)),
+                    )
+            })
     }
 }
 
 /// A variable for each element of each sort, with their values.
 fn elements(signature: &Signature, frame: &Frame<u64>) -> (Assignment, Vec<Vec<Var>>) {
     let (mut values, mut elements) = ([0; SLOTS], vec![vec![]; frame.sizes.len()]);
-    let all = signature.sorts().flat_map(|sort| (0..frame.sizes[sort.0]).map(move |element| (sort, element)));
+    let all = signature
+        .sorts()
+        .flat_map(|sort| (0..frame.sizes[sort.0]).map(move |element| (sort, element)));
     for (number, (sort, element)) in all.enumerate().take(SLOTS - BOUND) {
         values[number] = element;
         elements[sort.0].push(Var { number, sort });
@@ -209,10 +317,19 @@ fn elements(signature: &Signature, frame: &Frame<u64>) -> (Assignment, Vec<Vec<V
 }
 
 /// The least sets of two or three literals of which one holds for each value of the variable.
-fn covers(frame: &Frame<u64>, values: &mut Assignment, variable: Var, cells: Vec<Cell>, most: usize) -> Vec<Fact> {
+fn covers(
+    frame: &Frame<u64>,
+    values: &mut Assignment,
+    variable: Var,
+    cells: Vec<Cell>,
+    most: usize,
+) -> Vec<Fact> {
     let size = frame.sizes[variable.sort.0].min(SLOTS);
     let literals = cells.into_iter().flat_map(|cell| {
-        let negated = cell.symbol.map(|_| Cell { positive: false, ..cell.clone() });
+        let negated = cell.symbol.map(|_| Cell {
+            positive: false,
+            ..cell.clone()
+        });
         [Some(cell), negated].into_iter().flatten()
     });
     let extent = |cell: Cell| {
@@ -220,16 +337,31 @@ fn covers(frame: &Frame<u64>, values: &mut Assignment, variable: Var, cells: Vec
             values[variable.number] = element;
             (cell.truth(frame, values) & 1) << element
         };
-        ((0..size).fold(0, |extent, element| extent | holds(element)), cell)
+        (
+            (0..size).fold(0, |extent, element| extent | holds(element)),
+            cell,
+        )
     };
-    let literals = literals.sorted_by_key(|cell| cell.arguments.len()).map(extent).collect_vec();
+    let literals = literals
+        .sorted_by_key(|cell| cell.arguments.len())
+        .map(extent)
+        .collect_vec();
     let whole = u64::MAX >> (64 - size);
     let is_least = |chosen: &[&(u64, Cell)]| {
-        let without = |left| chosen.iter().enumerate().filter(|it| it.0 != left).fold(0, |all, it| all | it.1.0);
+        let without = |left| {
+            chosen
+                .iter()
+                .enumerate()
+                .filter(|it| it.0 != left)
+                .fold(0, |all, it| all | it.1.0)
+        };
         without(chosen.len()) == whole
             && (0..chosen.len()).all(|left| without(left) != whole)
             && chosen.iter().any(|(_, cell)| cell.symbol.is_some())
-            && chosen.iter().map(|(_, cell)| (cell.symbol, &cell.arguments)).all_unique()
+            && chosen
+                .iter()
+                .map(|(_, cell)| (cell.symbol, &cell.arguments))
+                .all_unique()
     };
     let fact = |chosen: &[&(u64, Cell)]| Fact {
         bound: vec![variable],
@@ -238,9 +370,27 @@ fn covers(frame: &Frame<u64>, values: &mut Assignment, variable: Var, cells: Vec
         is_comparison: false,
     };
     let first = |count: usize, limit| {
-        literals.iter().take(if count <= size && QUANTIFIED[count - 1] < most { limit } else { 0 })
+        literals
+            .iter()
+            .take(if count <= size && QUANTIFIED[count - 1] < most {
+                limit
+            } else {
+                0
+            })
     };
-    let pairs = first(2, usize::MAX).array_combinations::<2>().filter(|it| is_least(it)).map(|it| fact(&it));
-    let triples = first(3, MOST_LITERALS).array_combinations::<3>().filter(|it| is_least(it)).map(|it| fact(&it));
-    pairs.chain(triples.sorted_by_cached_key(|fact| fact.variables().unique().count()).take(MOST_SETS)).collect()
+    let pairs = first(2, usize::MAX)
+        .array_combinations::<2>()
+        .filter(|it| is_least(it))
+        .map(|it| fact(&it));
+    let triples = first(3, MOST_LITERALS)
+        .array_combinations::<3>()
+        .filter(|it| is_least(it))
+        .map(|it| fact(&it));
+    pairs
+        .chain(
+            triples
+                .sorted_by_cached_key(|fact| fact.variables().unique().count())
+                .take(MOST_SETS),
+        )
+        .collect()
 }

@@ -42,41 +42,82 @@ impl<'a> Hitting<'a> {
     /// The facts are sorted by cost.
     pub fn new(facts: &'a [Fact], steps: usize) -> Self {
         let mask = |fact: &Fact| fact.variables().fold(0, |mask, it| mask | 1 << it.number);
-        let uses = facts
-            .iter()
-            .enumerate()
-            .flat_map(|(place, fact)| fact.variables().unique().map(move |it| (it, (place, mask(fact)))));
+        let uses = facts.iter().enumerate().flat_map(|(place, fact)| {
+            fact.variables()
+                .unique()
+                .map(move |it| (it, (place, mask(fact))))
+        });
         let mentions = uses.into_group_map().into_iter().sorted().collect();
-        let (words, hits, missed) = (facts.len().div_ceil(64), vec![[0; ROWS / 64]; facts.len()], vec![[0; ROWS / 64]]);
-        Hitting { facts, mentions, words, rows: vec![], added: 0, hits, chosen: vec![], missed, steps }
+        let (words, hits, missed) = (
+            facts.len().div_ceil(64),
+            vec![[0; ROWS / 64]; facts.len()],
+            vec![[0; ROWS / 64]],
+        );
+        Hitting {
+            facts,
+            mentions,
+            words,
+            rows: vec![],
+            added: 0,
+            hits,
+            chosen: vec![],
+            missed,
+            steps,
+        }
     }
 
     /// Some facts that cost at most so much together and match no example.
     pub fn find(&mut self, cost: usize, examples: &mut Examples) -> Option<Vec<Fact>> {
         let mut open = vec![u64::MAX; self.words];
-        let affordable = (0..=cost).map(|left| self.facts.partition_point(|fact| fact.cost <= left)).collect_vec();
-        self.extend(&mut open, cost, &affordable, examples).then(|| self.cube())
+        let affordable = (0..=cost)
+            .map(|left| self.facts.partition_point(|fact| fact.cost <= left))
+            .collect_vec();
+        self.extend(&mut open, cost, &affordable, examples)
+            .then(|| self.cube())
     }
 
     fn cube(&self) -> Vec<Fact> {
-        self.chosen.iter().map(|&fact| self.facts[fact].clone()).collect()
+        self.chosen
+            .iter()
+            .map(|&fact| self.facts[fact].clone())
+            .collect()
     }
 
     fn counted(&self) -> usize {
         let facts = self.chosen.iter().map(|&fact| &self.facts[fact]);
-        let described = facts.clone().filter(|fact| !fact.is_comparison).flat_map(Fact::variables).collect_vec();
-        facts.flat_map(Fact::variables).unique().filter(|it| !described.contains(it)).count()
+        let described = facts
+            .clone()
+            .filter(|fact| !fact.is_comparison)
+            .flat_map(Fact::variables)
+            .collect_vec();
+        facts
+            .flat_map(Fact::variables)
+            .unique()
+            .filter(|it| !described.contains(it))
+            .count()
     }
 
-    fn extend(&mut self, open: &mut [u64], left: usize, affordable: &[usize], examples: &mut Examples) -> bool {
+    fn extend(
+        &mut self,
+        open: &mut [u64],
+        left: usize,
+        affordable: &[usize],
+        examples: &mut Examples,
+    ) -> bool {
         let depth = self.chosen.len();
         if self.missed[depth].iter().all(|&word| word == 0) && !self.look(examples) {
             return left >= COUNTING * self.counted();
         }
         let limit = affordable[left];
         let choices = |row: usize| {
-            let words = self.rows[row * self.words..].iter().zip(&*open).take(limit.div_ceil(64)).enumerate();
-            words.map(move |(place, (row, open))| row & open & u64::MAX >> (64 * (place + 1)).saturating_sub(limit))
+            let words = self.rows[row * self.words..]
+                .iter()
+                .zip(&*open)
+                .take(limit.div_ceil(64))
+                .enumerate();
+            words.map(move |(place, (row, open))| {
+                row & open & u64::MAX >> (64 * (place + 1)).saturating_sub(limit)
+            })
         };
         let mut shortest = (u32::MAX, 0);
         for row in bits(self.missed[depth].iter().copied()).take(CONSIDERED) {
@@ -92,11 +133,21 @@ impl<'a> Hitting<'a> {
             }
             self.steps -= 1;
             open[fact / 64] &= !(1 << (fact % 64));
-            let (left, hits, missed) = (left - self.facts[fact].cost, &self.hits[fact], &self.missed[depth]);
-            if left == 0 && missed.iter().zip(hits).any(|(missed, hits)| missed & !hits != 0) {
+            let (left, hits, missed) = (
+                left - self.facts[fact].cost,
+                &self.hits[fact],
+                &self.missed[depth],
+            );
+            if left == 0
+                && missed
+                    .iter()
+                    .zip(hits)
+                    .any(|(missed, hits)| missed & !hits != 0)
+            {
                 continue;
             }
-            self.missed.push(std::array::from_fn(|word| missed[word] & !hits[word]));
+            self.missed
+                .push(std::array::from_fn(|word| missed[word] & !hits[word]));
             self.chosen.push(fact);
             if self.extend(open, left, affordable, examples) {
                 return true;
@@ -104,7 +155,9 @@ impl<'a> Hitting<'a> {
             self.chosen.pop();
             self.missed.pop();
         }
-        branches.iter().for_each(|fact| open[fact / 64] |= 1 << (fact % 64));
+        branches
+            .iter()
+            .for_each(|fact| open[fact / 64] |= 1 << (fact % 64));
         false
     }
 
@@ -112,7 +165,9 @@ impl<'a> Hitting<'a> {
     fn look(&mut self, examples: &mut Examples) -> bool {
         self.steps = self.steps.saturating_sub(LOOK + self.facts.len() / 4);
         let (cube, mut values) = (Cube::new(self.cube()), [0; SLOTS]);
-        let Some((frame, lanes)) = examples.find(&cube, &mut values) else { return false };
+        let Some((frame, lanes)) = examples.find(&cube, &mut values) else {
+            return false;
+        };
         let truths = nearest(self.facts, &self.mentions, &cube, frame, lanes, &mut values);
         let row = self.added % ROWS;
         self.added += 1;
@@ -123,7 +178,9 @@ impl<'a> Hitting<'a> {
             let word = &mut self.hits[fact][row / 64];
             *word = *word & !(1 << (row % 64)) | u64::from(!holds) << (row % 64);
         }
-        self.missed.iter_mut().for_each(|missed| missed[row / 64] |= 1 << (row % 64));
+        self.missed
+            .iter_mut()
+            .for_each(|missed| missed[row / 64] |= 1 << (row % 64));
         true
     }
 }
@@ -137,21 +194,38 @@ fn nearest(
     lanes: u64,
     values: &mut Assignment,
 ) -> Vec<bool> {
-    let mut known = cube.variables().fold(0_u64, |mask, it| mask | 1 << it.number);
+    let mut known = cube
+        .variables()
+        .fold(0_u64, |mask, it| mask | 1 << it.number);
     let first = 1 << lanes.trailing_zeros();
     for (variable, uses) in mentions {
         if known >> variable.number & 1 == 0 {
             known |= 1 << variable.number;
-            let decided = uses.iter().filter(|(fact, mask)| mask & !known == 0 && facts[*fact].bound.is_empty());
+            let decided = uses
+                .iter()
+                .filter(|(fact, mask)| mask & !known == 0 && facts[*fact].bound.is_empty());
             let mut falsehoods = |element: &usize| {
                 values[variable.number] = *element;
-                decided.clone().filter(|(fact, _)| facts[*fact].truth(frame, values, first) == 0).count()
+                decided
+                    .clone()
+                    .filter(|(fact, _)| facts[*fact].truth(frame, values, first) == 0)
+                    .count()
             };
-            values[variable.number] = (0..frame.sizes[variable.sort.0]).min_by_key(&mut falsehoods).unwrap_or(0);
+            values[variable.number] = (0..frame.sizes[variable.sort.0])
+                .min_by_key(&mut falsehoods)
+                .unwrap_or(0);
         }
     }
-    let truths = facts.iter().map(|fact| fact.truth(frame, values, lanes)).collect_vec();
-    let falsehoods = |lane: &usize| truths.iter().filter(|&truth| truth >> lane & 1 == 0).count();
+    let truths = facts
+        .iter()
+        .map(|fact| fact.truth(frame, values, lanes))
+        .collect_vec();
+    let falsehoods = |lane: &usize| {
+        truths
+            .iter()
+            .filter(|&truth| truth >> lane & 1 == 0)
+            .count()
+    };
     let lane = bits([lanes]).take(8).min_by_key(falsehoods).unwrap_or(0);
     truths.iter().map(|truth| truth >> lane & 1 == 1).collect()
 }

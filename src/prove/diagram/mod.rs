@@ -26,7 +26,11 @@ pub struct Examples<'e>(Vec<&'e Frame<u64>>);
 
 impl<'e> Examples<'e> {
     fn find(&mut self, cube: &Cube, values: &mut Assignment) -> Option<(&'e Frame<u64>, u64)> {
-        let mut matches = self.0.iter().map(|frame| cube.find(frame, values)).enumerate();
+        let mut matches = self
+            .0
+            .iter()
+            .map(|frame| cube.find(frame, values))
+            .enumerate();
         let (place, lanes) = matches.find(|(_, lanes)| *lanes != 0)?;
         self.0[place / 4..=place].rotate_right(1);
         Some((self.0[place / 4], lanes))
@@ -44,7 +48,13 @@ pub struct Generaliser<'a> {
 
 impl<'a> Generaliser<'a> {
     pub fn new(protocol: &'a Protocol, stop: &Stop) -> Generaliser<'a> {
-        Generaliser { protocol, describer: Describer::new(protocol), cost: 0, steps: 0, stop: stop.clone() }
+        Generaliser {
+            protocol,
+            describer: Describer::new(protocol),
+            cost: 0,
+            steps: 0,
+            stop: stop.clone(),
+        }
     }
 
     fn fill(&self, frame: &mut Frame<u64>) {
@@ -67,21 +77,48 @@ impl<'a> Generaliser<'a> {
         });
         let mut examples = Examples(frames.collect());
         let mut facts = self.describer.describe(state, self.cost);
-        facts.retain(|fact| fact.bound.is_empty() || self.protocol.without != Some(Technique::Quantified));
+        facts.retain(|fact| {
+            fact.bound.is_empty() || self.protocol.without != Some(Technique::Quantified)
+        });
         let is_local = self.protocol.without != Some(Technique::Locality);
-        let local = if is_local { self.describer.local(&facts, reasons) } else { vec![] };
-        let single = |facts: &[Fact]| facts.iter().filter(|fact| fact.cells.len() == 1).cloned().collect_vec();
+        let local = if is_local {
+            self.describer.local(&facts, reasons)
+        } else {
+            vec![]
+        };
+        let single = |facts: &[Fact]| {
+            facts
+                .iter()
+                .filter(|fact| fact.cells.len() == 1)
+                .cloned()
+                .collect_vec()
+        };
         // Each scope has steps of its own, so that the many facts of a wide one cannot starve a narrow one.
-        let scopes = [(&single(&local), 0), (&single(&facts), LAG), (&local, LAG), (&facts, 2 * LAG)];
+        let scopes = [
+            (&single(&local), 0),
+            (&single(&facts), LAG),
+            (&local, LAG),
+            (&facts, 2 * LAG),
+        ];
         let mut searches = scopes.map(|(facts, lag)| (Hitting::new(facts, self.steps), lag));
         let passes = (1..=self.cost + 2 * LAG).cartesian_product(0..searches.len());
-        let found = passes.take_while(|_| !self.stop.is_due()).find_map(|(cost, scope)| {
-            let (search, lag) = &mut searches[scope];
-            let least = if scope >= 2 { QUANTIFIED[1] } else { 1 };
-            search.find(cost.checked_sub(*lag).filter(|cost| (least..=self.cost).contains(cost))?, &mut examples)
-        });
+        let found = passes
+            .take_while(|_| !self.stop.is_due())
+            .find_map(|(cost, scope)| {
+                let (search, lag) = &mut searches[scope];
+                let least = if scope >= 2 { QUANTIFIED[1] } else { 1 };
+                search.find(
+                    cost.checked_sub(*lag)
+                        .filter(|cost| (least..=self.cost).contains(cost))?,
+                    &mut examples,
+                )
+            });
         let mut facts = found?;
-        let mut is_unmatched = |facts: &Vec<Fact>| examples.find(&Cube::new(facts.clone()), &mut [0; SLOTS]).is_none();
+        let mut is_unmatched = |facts: &Vec<Fact>| {
+            examples
+                .find(&Cube::new(facts.clone()), &mut [0; SLOTS])
+                .is_none()
+        };
         while let Some(wider) = splits(&facts).into_iter().find(&mut is_unmatched) {
             facts = wider;
         }
@@ -95,27 +132,45 @@ const FEW: usize = 6;
 /// The facts with some occurrences of a variable given to a new one. Two elements may have coincided by chance.
 fn splits(facts: &[Fact]) -> Vec<Vec<Fact>> {
     let occurrences = facts.iter().flat_map(Fact::variables).counts();
-    let Some(number) = (0..SLOTS - BOUND).find(|&number| occurrences.keys().all(|it| it.number != number)) else {
+    let Some(number) =
+        (0..SLOTS - BOUND).find(|&number| occurrences.keys().all(|it| it.number != number))
+    else {
         return vec![];
     };
     let split = |(variable, moved): (Var, Vec<usize>)| {
         let mut facts = facts.to_vec();
-        let arguments = facts.iter_mut().flat_map(|fact| &mut fact.cells).flat_map(|cell| &mut cell.arguments);
-        let places = arguments.filter(|argument| **argument == variable).enumerate();
-        places.filter(|(place, _)| moved.contains(place)).for_each(|(_, argument)| argument.number = number);
+        let arguments = facts
+            .iter_mut()
+            .flat_map(|fact| &mut fact.cells)
+            .flat_map(|cell| &mut cell.arguments);
+        let places = arguments
+            .filter(|argument| **argument == variable)
+            .enumerate();
+        places
+            .filter(|(place, _)| moved.contains(place))
+            .for_each(|(_, argument)| argument.number = number);
         facts
     };
-    let choices = occurrences.into_iter().sorted().flat_map(|(variable, count)| {
-        let most = if count <= FEW { count / 2 } else { 1 };
-        (1..=most).flat_map(move |size| (0..count).combinations(size)).map(move |moved| (variable, moved))
-    });
+    let choices = occurrences
+        .into_iter()
+        .sorted()
+        .flat_map(|(variable, count)| {
+            let most = if count <= FEW { count / 2 } else { 1 };
+            (1..=most)
+                .flat_map(move |size| (0..count).combinations(size))
+                .map(move |moved| (variable, moved))
+        });
     choices.map(split).collect()
 }
 
 impl Cube {
     /// Whether no elements match in any state of the frame.
     pub fn is_absent(&self, protocol: &Protocol, frame: &mut Frame<u64>) -> bool {
-        for symbol in self.facts().flat_map(|fact| &fact.cells).filter_map(|cell| cell.symbol) {
+        for symbol in self
+            .facts()
+            .flat_map(|fact| &fact.cells)
+            .filter_map(|cell| cell.symbol)
+        {
             frame.table(&mut Words, protocol.signature(), symbol);
         }
         self.find(frame, &mut [0; SLOTS]) == 0

@@ -26,11 +26,23 @@ pub(super) unsafe extern "C" fn call(
         let name = CStr::from_ptr(name).to_bytes();
         let mut tell = |severity: &str, text: &str| {
             let (line, column, last) = (place.begin_line, place.begin_column, place.end_line);
-            shared.messages.push(format!("<block>:{line}:{column}-{last}:{}: {severity}: {text}", place.end_column));
+            shared.messages.push(format!(
+                "<block>:{line}:{column}-{last}:{}: {severity}: {text}",
+                place.end_column
+            ));
         };
-        match evaluate(name, slice::from_raw_parts(arguments, count), &mut shared.sums) {
+        match evaluate(
+            name,
+            slice::from_raw_parts(arguments, count),
+            &mut shared.sums,
+        ) {
             Ok(Some(value)) => return give.is_some_and(|give| give(&value, 1, receiver)),
-            Ok(None) if name == b"calculate" && shared.undefined.insert((place.begin_line, place.begin_column)) => {
+            Ok(None)
+                if name == b"calculate"
+                    && shared
+                        .undefined
+                        .insert((place.begin_line, place.begin_column)) =>
+            {
                 tell("info", "operation undefined")
             }
             Ok(None) => {}
@@ -51,26 +63,34 @@ fn evaluate(name: &[u8], arguments: &[Symbol], sums: &mut Sums) -> Result<Option
     };
     let value = match (name, arguments) {
         (b"calculate", &[sign, left, right]) => {
-            number(left).zip(number(right)).and_then(|(left, right)| match text(sign) {
-                b"+" => Some(left + right),
-                b"-" => Some(left - right),
-                b"*" => Some(left * right),
-                b"**" if right < 0 => (left != 0).then_some(0),
-                b"**" => Some(left.saturating_pow(right as u32)),
-                // A remainder needs its quotient.
-                b"\\" if left.checked_div(right)? <= i32::MAX.into() => Some(left % right),
-                _ => left.checked_div(right),
-            })
+            number(left)
+                .zip(number(right))
+                .and_then(|(left, right)| match text(sign) {
+                    b"+" => Some(left + right),
+                    b"-" => Some(left - right),
+                    b"*" => Some(left * right),
+                    b"**" if right < 0 => (left != 0).then_some(0),
+                    b"**" => Some(left.saturating_pow(right as u32)),
+                    // A remainder needs its quotient.
+                    b"\\" if left.checked_div(right)? <= i32::MAX.into() => Some(left % right),
+                    _ => left.checked_div(right),
+                })
         }
         // Where a linear term has this value, given its values at 0 and 1.
-        (b"solve", &[value, zero, one]) => number(value).zip(number(zero)).and_then(|(value, zero)| {
-            let slope = number(one)? - zero;
-            ((value - zero).checked_rem(slope)? == 0).then(|| (value - zero) / slope)
-        }),
+        (b"solve", &[value, zero, one]) => {
+            number(value).zip(number(zero)).and_then(|(value, zero)| {
+                let slope = number(one)? - zero;
+                ((value - zero).checked_rem(slope)? == 0).then(|| (value - zero) / slope)
+            })
+        }
         (b"except", &[value, edge]) if value == edge => Some(i64::MAX),
         (b"weigh", &[sum, weight, ..]) => {
             let (tuples, total) = sums.entry(sum).or_default();
-            *total += if tuples.insert(arguments[1..].to_vec()) { number(weight).unwrap_or(0).abs() } else { 0 };
+            *total += if tuples.insert(arguments[1..].to_vec()) {
+                number(weight).unwrap_or(0).abs()
+            } else {
+                0
+            };
             return fit(*total)
                 .map(|_| Some(weight))
                 .map_err(|_| "this sum's weights are too large for 32-bit integers".into());
@@ -87,7 +107,8 @@ fn number(symbol: Symbol) -> Option<i64> {
     let mut value = 0;
     // SAFETY: the symbol is clingo's, and a number by the time that it is read.
     unsafe {
-        let is_number = sys::clingo_symbol_type(symbol) == sys::clingo_symbol_type_e_clingo_symbol_type_number as i32;
+        let is_number = sys::clingo_symbol_type(symbol)
+            == sys::clingo_symbol_type_e_clingo_symbol_type_number as i32;
         (is_number && sys::clingo_symbol_number(symbol, &mut value)).then_some(value.into())
     }
 }
@@ -108,7 +129,8 @@ fn is_small(term: Symbol) -> bool {
         let (mut arguments, mut count) = (ptr::null(), 0);
         // SAFETY: clingo never frees a function's arguments.
         unsafe {
-            if sys::clingo_symbol_type(part) == sys::clingo_symbol_type_e_clingo_symbol_type_function as i32
+            if sys::clingo_symbol_type(part)
+                == sys::clingo_symbol_type_e_clingo_symbol_type_function as i32
                 && sys::clingo_symbol_arguments(part, &mut arguments, &mut count)
                 && count > 0
             {

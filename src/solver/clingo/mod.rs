@@ -46,9 +46,14 @@ fn check(succeeded: bool) -> Result<(), Error> {
         return Ok(());
     }
     // SAFETY: the message is null or a string that lives until this thread's next error.
-    let message =
-        unsafe { sys::clingo_error_message().as_ref().map(|message| CStr::from_ptr(message).to_string_lossy()) };
-    Err(Error::Refused(message.unwrap_or("unknown error".into()).into_owned()))
+    let message = unsafe {
+        sys::clingo_error_message()
+            .as_ref()
+            .map(|message| CStr::from_ptr(message).to_string_lossy())
+    };
+    Err(Error::Refused(
+        message.unwrap_or("unknown error".into()).into_owned(),
+    ))
 }
 
 fn c_string(text: &str) -> Result<CString, Error> {
@@ -80,19 +85,49 @@ unsafe impl Send for Control {}
 
 impl Control {
     /// Grounding fails once it has produced `rule_limit` rules in all, or when `stop` is due.
-    pub fn new(arguments: &[String], rule_limit: usize, stop: &crate::base::stop::Stop) -> Result<Control, Error> {
-        let arguments = arguments.iter().map(|argument| c_string(argument)).collect::<Result<Vec<_>, _>>()?;
+    pub fn new(
+        arguments: &[String],
+        rule_limit: usize,
+        stop: &crate::base::stop::Stop,
+    ) -> Result<Control, Error> {
+        let arguments = arguments
+            .iter()
+            .map(|argument| c_string(argument))
+            .collect::<Result<Vec<_>, _>>()?;
         let pointers: Vec<_> = arguments.iter().map(|argument| argument.as_ptr()).collect();
-        let shared = Shared { rules_left: rule_limit, stop: stop.clone(), ..Shared::default() };
-        let mut control = Control { raw: ptr::null_mut(), shared: Box::into_raw(Box::new(shared)), guided: false };
+        let shared = Shared {
+            rules_left: rule_limit,
+            stop: stop.clone(),
+            ..Shared::default()
+        };
+        let mut control = Control {
+            raw: ptr::null_mut(),
+            shared: Box::into_raw(Box::new(shared)),
+            guided: false,
+        };
         let data = control.shared.cast();
         let _symbols = symbols();
         // SAFETY: `data` outlives the control, clingo copies the observer, and all-zero is a valid
         // observer whose callbacks are absent.
         unsafe {
-            check(sys::clingo_control_new(pointers.as_ptr(), pointers.len(), Some(log), data, 20, &mut control.raw))?;
-            let observer = sys::clingo_ground_program_observer_t { rule: Some(count_rule), ..std::mem::zeroed() };
-            check(sys::clingo_control_register_observer(control.raw, &observer, false, data))?;
+            check(sys::clingo_control_new(
+                pointers.as_ptr(),
+                pointers.len(),
+                Some(log),
+                data,
+                20,
+                &mut control.raw,
+            ))?;
+            let observer = sys::clingo_ground_program_observer_t {
+                rule: Some(count_rule),
+                ..std::mem::zeroed()
+            };
+            check(sys::clingo_control_register_observer(
+                control.raw,
+                &observer,
+                false,
+                data,
+            ))?;
             check(sys::clingo_control_set_enable_cleanup(control.raw, false))?;
         }
         Ok(control)
@@ -117,7 +152,9 @@ impl Control {
         let text = c_string(text)?;
         let _symbols = symbols();
         // SAFETY: the control is live and the strings outlive the call.
-        check(unsafe { sys::clingo_control_add(self.raw, c"base".as_ptr(), ptr::null(), 0, text.as_ptr()) })
+        check(unsafe {
+            sys::clingo_control_add(self.raw, c"base".as_ptr(), ptr::null(), 0, text.as_ptr())
+        })
     }
 
     /// Grounds parts together, each given by its name and its numeric arguments.
@@ -135,7 +172,9 @@ impl Control {
         let _symbols = symbols();
         let (call, data) = (Some(checked::call as _), self.shared.cast());
         // SAFETY: the control is live and `owned` outlives the call.
-        let grounded = check(unsafe { sys::clingo_control_ground(self.raw, parts.as_ptr(), parts.len(), call, data) });
+        let grounded = check(unsafe {
+            sys::clingo_control_ground(self.raw, parts.as_ptr(), parts.len(), call, data)
+        });
         self.shared().aborted.take().map_or(grounded, Err)
     }
 
@@ -162,9 +201,17 @@ impl Control {
                     &mut symbol,
                 ))?;
                 check(sys::clingo_symbolic_atoms_find(table, symbol, &mut place))?;
-                check(sys::clingo_symbolic_atoms_is_valid(table, place, &mut exists))?;
+                check(sys::clingo_symbolic_atoms_is_valid(
+                    table,
+                    place,
+                    &mut exists,
+                ))?;
                 if exists {
-                    check(sys::clingo_symbolic_atoms_literal(table, place, &mut literal))?;
+                    check(sys::clingo_symbolic_atoms_literal(
+                        table,
+                        place,
+                        &mut literal,
+                    ))?;
                 }
                 Ok((literal != 0).then_some(literal))
             };
@@ -173,7 +220,11 @@ impl Control {
     }
 
     pub fn assign_external(&mut self, atom: Literal, value: bool) -> Result<(), Error> {
-        let value = if value { propagator::TRUE } else { propagator::FALSE };
+        let value = if value {
+            propagator::TRUE
+        } else {
+            propagator::FALSE
+        };
         // SAFETY: the control is live.
         check(unsafe { sys::clingo_control_assign_external(self.raw, atom, value) })
     }
@@ -189,7 +240,12 @@ impl Control {
             // SAFETY: the state outlives the control, and clingo copies the table of callbacks.
             check(unsafe {
                 let state = (&raw mut (*self.shared).search).cast();
-                sys::clingo_control_register_propagator(self.raw, &propagator::CALLBACKS, state, false)
+                sys::clingo_control_register_propagator(
+                    self.raw,
+                    &propagator::CALLBACKS,
+                    state,
+                    false,
+                )
             })?;
         }
         // SAFETY: the guide is taken out again below, before its borrow ends.
@@ -205,7 +261,15 @@ impl Control {
         // SAFETY: the control is live, and the handle is closed on every path once it is open.
         unsafe {
             let (literals, count) = (assumptions.as_ptr(), assumptions.len());
-            check(sys::clingo_control_solve(self.raw, 0, literals, count, None, ptr::null_mut(), &mut handle))?;
+            check(sys::clingo_control_solve(
+                self.raw,
+                0,
+                literals,
+                count,
+                None,
+                ptr::null_mut(),
+                &mut handle,
+            ))?;
             let solved = check(sys::clingo_solve_handle_get(handle, &mut result));
             solved.and(check(sys::clingo_solve_handle_close(handle)))?;
         }
@@ -238,7 +302,11 @@ fn numbers(values: &[usize]) -> Vec<sys::clingo_symbol_t> {
 
 unsafe extern "C" fn log(_code: sys::clingo_warning_t, message: *const c_char, data: *mut c_void) {
     // SAFETY: `data` is the control's `Shared`, and clingo passes a string.
-    unsafe { (*data.cast::<Shared>()).messages.push(CStr::from_ptr(message).to_string_lossy().into_owned()) }
+    unsafe {
+        (*data.cast::<Shared>())
+            .messages
+            .push(CStr::from_ptr(message).to_string_lossy().into_owned())
+    }
 }
 
 /// Failing here is the only way to end grounding early.
@@ -264,6 +332,11 @@ unsafe extern "C" fn count_rule(
 /// What a callback returns to fail.
 fn end_grounding() -> bool {
     // SAFETY: the message is a static string.
-    unsafe { sys::clingo_set_error(sys::clingo_error_e_clingo_error_runtime as i32, c"grounding was ended".as_ptr()) };
+    unsafe {
+        sys::clingo_set_error(
+            sys::clingo_error_e_clingo_error_runtime as i32,
+            c"grounding was ended".as_ptr(),
+        )
+    };
     false
 }

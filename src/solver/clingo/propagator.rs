@@ -66,8 +66,9 @@ impl Search {
     /// `end` must be called before the borrow of `guide` ends.
     pub unsafe fn begin(&mut self, watched: &[Option<Literal>], guide: &mut dyn Guide) {
         // SAFETY: only the lifetime changes, and the caller vouches for it.
-        self.guide =
-            Some(unsafe { std::mem::transmute::<NonNull<dyn Guide + '_>, NonNull<dyn Guide>>(NonNull::from(guide)) });
+        self.guide = Some(unsafe {
+            std::mem::transmute::<NonNull<dyn Guide + '_>, NonNull<dyn Guide>>(NonNull::from(guide))
+        });
         self.watched = watched.to_vec();
     }
 
@@ -94,24 +95,39 @@ unsafe extern "C" fn init(init: *mut sys::clingo_propagate_init_t, data: *mut c_
         let mode = sys::clingo_propagator_check_mode_e_clingo_propagator_check_mode_both;
         sys::clingo_propagate_init_set_check_mode(init, mode as i32);
         search.literals = vec![NEVER; search.watched.len()];
-        search.watched.iter().zip(&mut search.literals).all(|(atom, literal)| {
-            atom.is_none_or(|atom| sys::clingo_propagate_init_solver_literal(init, atom, literal))
-        })
+        search
+            .watched
+            .iter()
+            .zip(&mut search.literals)
+            .all(|(atom, literal)| {
+                atom.is_none_or(|atom| {
+                    sys::clingo_propagate_init_solver_literal(init, atom, literal)
+                })
+            })
     }
 }
 
-unsafe extern "C" fn check(control: *mut sys::clingo_propagate_control_t, data: *mut c_void) -> bool {
+unsafe extern "C" fn check(
+    control: *mut sys::clingo_propagate_control_t,
+    data: *mut c_void,
+) -> bool {
     // SAFETY: as in `init`; the guide is live between `begin` and `end`.
     unsafe {
         let search = &mut *data.cast::<Search>();
-        let Some(mut guide) = search.guide else { return true };
-        let assignment =
-            Assignment { raw: sys::clingo_propagate_control_assignment(control), literals: &search.literals };
+        let Some(mut guide) = search.guide else {
+            return true;
+        };
+        let assignment = Assignment {
+            raw: sys::clingo_propagate_control_assignment(control),
+            literals: &search.literals,
+        };
         search.choice = 0;
         search.nogood.clear();
         let step = match search.panic {
             Some(_) => Ok(Step::Reject),
-            None => panic::catch_unwind(AssertUnwindSafe(|| guide.as_mut().step(&assignment, &mut search.nogood))),
+            None => panic::catch_unwind(AssertUnwindSafe(|| {
+                guide.as_mut().step(&assignment, &mut search.nogood)
+            })),
         };
         match step {
             Ok(Step::Choose(atom)) => search.choice = search.literals[atom],
@@ -122,10 +138,21 @@ unsafe extern "C" fn check(control: *mut sys::clingo_propagate_control_t, data: 
                     search.nogood.clear();
                 }
                 search.clause.clear();
-                search.clause.extend(search.nogood.iter().map(|&atom| -search.literals[atom]));
-                let (kind, mut consistent) = (sys::clingo_clause_type_e_clingo_clause_type_volatile as i32, false);
+                search
+                    .clause
+                    .extend(search.nogood.iter().map(|&atom| -search.literals[atom]));
+                let (kind, mut consistent) = (
+                    sys::clingo_clause_type_e_clingo_clause_type_volatile as i32,
+                    false,
+                );
                 let (clause, length) = (search.clause.as_ptr(), search.clause.len());
-                return sys::clingo_propagate_control_add_clause(control, clause, length, kind, &mut consistent);
+                return sys::clingo_propagate_control_add_clause(
+                    control,
+                    clause,
+                    length,
+                    kind,
+                    &mut consistent,
+                );
             }
         }
         true

@@ -9,7 +9,8 @@ pub struct Booleans(pub SortId);
 impl Booleans {
     pub fn declare(signature: &mut Signature) -> Booleans {
         let sort = signature.add_sort("bool", None);
-        let values = ["false", "true"].map(|name| signature.add_symbol(name, vec![], SymbolKind::Function(sort)));
+        let values = ["false", "true"]
+            .map(|name| signature.add_symbol(name, vec![], SymbolKind::Function(sort)));
         signature.sorts[sort.0].values = values.into();
         Booleans(sort)
     }
@@ -27,8 +28,14 @@ impl Booleans {
     pub fn element(self, signature: &Signature, formula: Expr) -> Expr {
         match formula {
             Expr::Equal(sides) if sides[1] == self.value(signature, true) => sides[0].clone(),
-            _ if formula == Expr::TRUE || formula == Expr::FALSE => self.value(signature, formula == Expr::TRUE),
-            _ => Expr::Choice(Box::new([formula, self.value(signature, true), self.value(signature, false)])),
+            _ if formula == Expr::TRUE || formula == Expr::FALSE => {
+                self.value(signature, formula == Expr::TRUE)
+            }
+            _ => Expr::Choice(Box::new([
+                formula,
+                self.value(signature, true),
+                self.value(signature, false),
+            ])),
         }
     }
 
@@ -46,11 +53,17 @@ impl Booleans {
     /// Takes an expression in which each Boolean variable and argument is a formula.
     pub fn settle(self, signature: &Signature, expr: &Expr) -> Expr {
         expr.rewritten(|part| match part {
-            Expr::Var(variable) if variable.sort == self.0 => *part = self.holds(signature, part.clone()),
-            Expr::Equal(sides) if is_formula(signature, &sides[0]) => *part = Expr::Iff(sides.clone()),
+            Expr::Var(variable) if variable.sort == self.0 => {
+                *part = self.holds(signature, part.clone())
+            }
+            Expr::Equal(sides) if is_formula(signature, &sides[0]) => {
+                *part = Expr::Iff(sides.clone())
+            }
             Expr::Apply(symbol, terms) => {
-                for (term, _) in
-                    terms.iter_mut().zip(&signature[*symbol].arguments).filter(|(_, sort)| **sort == self.0)
+                for (term, _) in terms
+                    .iter_mut()
+                    .zip(&signature[*symbol].arguments)
+                    .filter(|(_, sort)| **sort == self.0)
                 {
                     *term = self.element(signature, std::mem::replace(term, Expr::TRUE));
                 }

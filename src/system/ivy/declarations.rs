@@ -40,10 +40,26 @@ pub struct Checker {
 }
 
 pub fn check(declarations: &[Scoped], file: &File) -> Result<(Program, Vec<Diagnostic>), Error> {
-    let mut program = Program { source: Arc::clone(&file.source), version: file.version, ..Program::default() };
+    let mut program = Program {
+        source: Arc::clone(&file.source),
+        version: file.version,
+        ..Program::default()
+    };
     let booleans = Booleans::declare(&mut program.signature);
-    let (symbols, overloads, actions, aliases, locals, bound, body, refusal, size, global, errors, warnings) =
-        Default::default();
+    let (
+        symbols,
+        overloads,
+        actions,
+        aliases,
+        locals,
+        bound,
+        body,
+        refusal,
+        size,
+        global,
+        errors,
+        warnings,
+    ) = Default::default();
     let sorts = [("bool".into(), None)].into();
     let mut checker = Checker {
         program,
@@ -74,7 +90,12 @@ pub fn check(declarations: &[Scoped], file: &File) -> Result<(Program, Vec<Diagn
     checker.each(declarations, Checker::state);
     checker.each(declarations, Checker::arrange);
     checker.conclude()?;
-    let Checker { mut program, global, warnings, .. } = checker;
+    let Checker {
+        mut program,
+        global,
+        warnings,
+        ..
+    } = checker;
     if !program.is_legacy() && program.isolates.iter().all(|isolate| isolate.name != THIS) {
         program.isolates.push(Isolate {
             name: THIS.into(),
@@ -84,7 +105,10 @@ pub fn check(declarations: &[Scoped], file: &File) -> Result<(Program, Vec<Diagn
             is_trusted: false,
         });
     }
-    program.isolates.iter_mut().for_each(|isolate| isolate.with.extend(global.iter().cloned()));
+    program
+        .isolates
+        .iter_mut()
+        .for_each(|isolate| isolate.with.extend(global.iter().cloned()));
     Ok((program, warnings))
 }
 
@@ -101,11 +125,19 @@ impl check::Scope for Resolved<'_> {
     }
 
     fn symbol(&self, name: &Name, _: &[&str]) -> Checked<SymbolId> {
-        self.0.find(&name.text).ok_or_else(|| unknown("symbol", name, self.0.symbols.keys()))
+        self.0
+            .find(&name.text)
+            .ok_or_else(|| unknown("symbol", name, self.0.symbols.keys()))
     }
 
     fn overloaded(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {
-        self.symbol(&Name { text: self.0.overloaded_name(&name.text, sort), span: name.span.clone() }, &[])
+        self.symbol(
+            &Name {
+                text: self.0.overloaded_name(&name.text, sort),
+                span: name.span.clone(),
+            },
+            &[],
+        )
     }
 
     fn booleans(&self) -> Option<SortId> {
@@ -119,14 +151,22 @@ impl Checker {
     }
 
     pub fn finish(&self, inference: &Inference<Resolved>, expr: &Expr) -> Checked<Expr> {
-        Ok(self.booleans.settle(&self.program.signature, &inference.finish(expr)?))
+        Ok(self
+            .booleans
+            .settle(&self.program.signature, &inference.finish(expr)?))
     }
 
     /// The universal closure of a formula.
     pub fn stated(&mut self, written: &Written, scope: &Scope) -> Checked<Stated> {
         let resolved = self.resolve(written, scope)?;
-        let formula = self.booleans.settle(&self.program.signature, &self.inference().closure(&resolved)?);
-        Ok(Stated { formula, span: written.span.clone() })
+        let formula = self.booleans.settle(
+            &self.program.signature,
+            &self.inference().closure(&resolved)?,
+        );
+        Ok(Stated {
+            formula,
+            span: written.span.clone(),
+        })
     }
 
     pub fn each<'a>(
@@ -149,12 +189,27 @@ impl Checker {
         self.errors.sort_by(|a, b| a.place().cmp(&b.place()));
         // A module's mistake shows in each of its instances.
         self.errors.dedup_by(|a, b| a.place() == b.place());
-        if self.errors.is_empty() { Ok(()) } else { Err(std::mem::take(&mut self.errors).into()) }
+        if self.errors.is_empty() {
+            Ok(())
+        } else {
+            Err(std::mem::take(&mut self.errors).into())
+        }
     }
 
     pub fn unaliased(&self, name: &str) -> String {
-        let mut ends = name.match_indices('.').map(|(end, _)| end).chain([name.len()]).rev();
-        ends.find_map(|end| Some(format!("{}{}", self.aliases.get(&name[..end])?, &name[end..]))).unwrap_or(name.into())
+        let mut ends = name
+            .match_indices('.')
+            .map(|(end, _)| end)
+            .chain([name.len()])
+            .rev();
+        ends.find_map(|end| {
+            Some(format!(
+                "{}{}",
+                self.aliases.get(&name[..end])?,
+                &name[end..]
+            ))
+        })
+        .unwrap_or(name.into())
     }
 
     pub fn full_name(&self, name: &str, scope: &Scope) -> String {
@@ -171,19 +226,29 @@ impl Checker {
 
     pub fn written_sort(&self, variable: &Typed, scope: &Scope) -> Checked<Option<SortId>> {
         let name = variable.name.text.as_str();
-        let missing = || Diagnostic::error(format!("`{name}` needs a type")).at(&variable.name.span);
+        let missing =
+            || Diagnostic::error(format!("`{name}` needs a type")).at(&variable.name.span);
         self.sort(variable.sort.as_ref().ok_or_else(missing)?, scope)
     }
 
     /// The symbol with this full name, or the local one with this key.
     pub fn find(&self, key: &str) -> Option<SymbolId> {
-        let local = self.locals.iter().rfind(|(own, _)| own == key).map(|(_, local)| local);
-        local.or_else(|| self.symbols.get(key)).or_else(|| self.overloads.get(key)).copied()
+        let local = self
+            .locals
+            .iter()
+            .rfind(|(own, _)| own == key)
+            .map(|(_, local)| local);
+        local
+            .or_else(|| self.symbols.get(key))
+            .or_else(|| self.overloads.get(key))
+            .copied()
     }
 
     pub fn action(&self, name: &Name, scope: &Scope) -> Checked<ActionId> {
         let action = self.actions.get(&self.full_name(&name.text, scope));
-        action.copied().ok_or_else(|| unknown("action", name, self.actions.keys()))
+        action
+            .copied()
+            .ok_or_else(|| unknown("action", name, self.actions.keys()))
     }
 
     pub fn overloaded_name(&self, name: &str, sort: SortId) -> String {
@@ -193,10 +258,16 @@ impl Checker {
     pub fn claim(&mut self, name: &Name, scope: &Scope) -> Checked<String> {
         let full = scope.qualify(&name.text);
         let twice = || Diagnostic::error(format!("`{full}` is declared twice")).at(&name.span);
-        match self.program.declared.insert(full.clone(), name.span.clone()) {
+        match self
+            .program
+            .declared
+            .insert(full.clone(), name.span.clone())
+        {
             Some(first) => Err(twice().label(&first, "first declared here")),
             None if full == "bool" => Err(twice().note("`bool` is built in")),
-            None if full == THIS => Err(Diagnostic::error("only an object has a `this` to declare").at(&name.span)),
+            None if full == THIS => {
+                Err(Diagnostic::error("only an object has a `this` to declare").at(&name.span))
+            }
             None => Ok(full),
         }
     }
@@ -215,15 +286,27 @@ impl Checker {
 
     /// Before 1.7, what has no label and is in no object gets none.
     fn label(&mut self, written: Option<&Name>, scope: &Scope, sections: &[Visibility]) -> Label {
-        let own = written.map_or_else(|| format!("'{}", self.program.labels.len()), |it| it.text.clone());
+        let own = written.map_or_else(
+            || format!("'{}", self.program.labels.len()),
+            |it| it.text.clone(),
+        );
         let label = scope.label(&own);
         self.place(&label, sections);
         self.program.labels.insert(label.clone());
         Some(label).filter(|label| *label != own || written.is_some() || !self.program.is_legacy())
     }
 
-    fn declare_name(&mut self, Scoped { declaration, scope, sections }: &Scoped) -> Checked<()> {
-        declaration.names().for_each(|name| self.place(&scope.qualify(&name.text), sections));
+    fn declare_name(
+        &mut self,
+        Scoped {
+            declaration,
+            scope,
+            sections,
+        }: &Scoped,
+    ) -> Checked<()> {
+        declaration
+            .names()
+            .for_each(|name| self.place(&scope.qualify(&name.text), sections));
         match declaration {
             Declaration::Sort { name, values } => {
                 let name = self.claim(name, scope)?;
@@ -235,10 +318,16 @@ impl Checker {
                 }
             }
             Declaration::Alias { name, target } => {
-                let (name, target) = (self.claim(name, scope)?, self.full_name(&target.text, scope));
+                let (name, target) = (
+                    self.claim(name, scope)?,
+                    self.full_name(&target.text, scope),
+                );
                 self.aliases.insert(name, target);
             }
-            Declaration::Object { name, .. } | Declaration::Instance { prefix: Some(name), .. } => {
+            Declaration::Object { name, .. }
+            | Declaration::Instance {
+                prefix: Some(name), ..
+            } => {
                 self.program.objects.insert(scope.qualify(&name.text));
             }
             _ => {}
@@ -248,17 +337,30 @@ impl Checker {
 
     /// Gives each type its own comparisons and numerals.
     fn overload(&mut self, numerals: &[Name]) -> Checked<()> {
-        let numerals = numerals.iter().unique_by(|numeral| &numeral.text).collect_vec();
+        let numerals = numerals
+            .iter()
+            .unique_by(|numeral| &numeral.text)
+            .collect_vec();
         if let Some(extra) = numerals.get(limits::BOUND) {
-            return Err(Diagnostic::error(format!("there are more than {} numerals", limits::BOUND)).at(&extra.span));
+            return Err(Diagnostic::error(format!(
+                "there are more than {} numerals",
+                limits::BOUND
+            ))
+            .at(&extra.span));
         }
         for sort in self.program.signature.sorts() {
-            let signs = ["<", "<=", ">", ">="].map(|sign| (sign, vec![sort; 2], SymbolKind::Relation));
-            for (text, arguments, kind) in
-                signs.into_iter().chain(numerals.iter().map(|it| (&*it.text, vec![], SymbolKind::Function(sort))))
-            {
+            let signs =
+                ["<", "<=", ">", ">="].map(|sign| (sign, vec![sort; 2], SymbolKind::Relation));
+            for (text, arguments, kind) in signs.into_iter().chain(
+                numerals
+                    .iter()
+                    .map(|it| (&*it.text, vec![], SymbolKind::Function(sort))),
+            ) {
                 let name = self.overloaded_name(text, sort);
-                self.overloads.insert(name.clone(), self.program.signature.add_symbol(&name, arguments, kind));
+                self.overloads.insert(
+                    name.clone(),
+                    self.program.signature.add_symbol(&name, arguments, kind),
+                );
             }
         }
         Ok(())
@@ -272,54 +374,121 @@ impl Checker {
         scope: &Scope,
     ) -> Checked<SymbolId> {
         if arguments.len() > limits::ARITY {
-            return Err(
-                Diagnostic::error(format!("`{}` has over {} arguments", name.text, limits::ARITY)).at(&name.span)
-            );
+            return Err(Diagnostic::error(format!(
+                "`{}` has over {} arguments",
+                name.text,
+                limits::ARITY
+            ))
+            .at(&name.span));
         }
         let name = self.claim(name, scope)?;
-        let symbol = self.program.signature.add_symbol(&name, arguments, result.into());
+        let symbol = self
+            .program
+            .signature
+            .add_symbol(&name, arguments, result.into());
         Ok(*self.symbols.entry(name).or_insert(symbol))
     }
 
     /// Those of the objects around a symbol, and then its own.
     fn parameters(&self, name: &Name, own: &[Typed], scope: &Scope) -> Checked<Vec<Typed>> {
-        let outer = scope.meaning(&name.text).parameters.into_iter().map(|parameter| self.binder(parameter));
-        outer.chain(own.iter().map(|parameter| self.typed(parameter, scope))).collect()
+        let outer = scope
+            .meaning(&name.text)
+            .parameters
+            .into_iter()
+            .map(|parameter| self.binder(parameter));
+        outer
+            .chain(own.iter().map(|parameter| self.typed(parameter, scope)))
+            .collect()
     }
 
     /// One whose sorts only its definition can tell waits for that.
-    fn declare_symbol(&mut self, Scoped { declaration, scope, .. }: &Scoped) -> Checked<()> {
-        let Declaration::Symbol { name, parameters, result, body } = declaration else { return Ok(()) };
+    fn declare_symbol(
+        &mut self,
+        Scoped {
+            declaration, scope, ..
+        }: &Scoped,
+    ) -> Checked<()> {
+        let Declaration::Symbol {
+            name,
+            parameters,
+            result,
+            body,
+        } = declaration
+        else {
+            return Ok(());
+        };
         if is_operator(&scope.qualify(&name.text))
-            || body.as_ref().is_some_and(|body| needs_inference(parameters, result, body))
+            || body
+                .as_ref()
+                .is_some_and(|body| needs_inference(parameters, result, body))
         {
             return Ok(());
         }
-        let argument = |parameter| Ok(self.written_sort(parameter, &Scope::default())?.unwrap_or(self.booleans.0));
-        let arguments = self.parameters(name, parameters, scope)?.iter().map(argument).collect::<Checked<_>>()?;
-        let result = result.as_ref().map_or(Ok(None), |result| self.sort(result, scope))?;
+        let argument = |parameter| {
+            Ok(self
+                .written_sort(parameter, &Scope::default())?
+                .unwrap_or(self.booleans.0))
+        };
+        let arguments = self
+            .parameters(name, parameters, scope)?
+            .iter()
+            .map(argument)
+            .collect::<Checked<_>>()?;
+        let result = result
+            .as_ref()
+            .map_or(Ok(None), |result| self.sort(result, scope))?;
         self.add_symbol(name, arguments, result, scope).map(drop)
     }
 
-    fn define(&mut self, Scoped { declaration, scope, sections }: &Scoped) -> Checked<()> {
+    fn define(
+        &mut self,
+        Scoped {
+            declaration,
+            scope,
+            sections,
+        }: &Scoped,
+    ) -> Checked<()> {
         let (name, parameters, body, result, label) = match declaration {
             // Ivy hides the symbol of such a declaration with its section, and not the definition.
-            Declaration::Symbol { name, parameters, result, body: Some(body) } => {
-                (name, parameters, body, result.as_ref(), self.label(None, scope, &[]))
-            }
-            Declaration::Definition { label, name, parameters, body } => {
-                (name, parameters, body, None, self.label(label.as_ref(), scope, sections))
-            }
+            Declaration::Symbol {
+                name,
+                parameters,
+                result,
+                body: Some(body),
+            } => (
+                name,
+                parameters,
+                body,
+                result.as_ref(),
+                self.label(None, scope, &[]),
+            ),
+            Declaration::Definition {
+                label,
+                name,
+                parameters,
+                body,
+            } => (
+                name,
+                parameters,
+                body,
+                None,
+                self.label(label.as_ref(), scope, sections),
+            ),
             _ => return Ok(()),
         };
         let known = match declaration {
             _ if is_operator(&scope.qualify(&name.text)) && !parameters.is_empty() => {
-                let sort =
-                    self.written_sort(parameters.iter().find(|it| it.sort.is_some()).unwrap_or(&parameters[0]), scope)?;
+                let sort = self.written_sort(
+                    parameters
+                        .iter()
+                        .find(|it| it.sort.is_some())
+                        .unwrap_or(&parameters[0]),
+                    scope,
+                )?;
                 // Arithmetic is refused where it is used.
-                let Some(comparison) =
-                    sort.and_then(|sort| self.find(&self.overloaded_name(&scope.qualify(&name.text), sort)))
-                else {
+                let Some(comparison) = sort.and_then(|sort| {
+                    self.find(&self.overloaded_name(&scope.qualify(&name.text), sort))
+                }) else {
                     return Ok(());
                 };
                 Some(comparison)
@@ -332,8 +501,16 @@ impl Checker {
             None => result.map(|result| self.sort(result, scope)).transpose()?,
         };
         let symbol = self.definition(name, known, parameters, result, body, scope)?;
-        self.program.definitions.insert(symbol, (label.clone(), name.span.clone()));
-        self.program.foreign.extend(self.refusal.take().map(|refusal| Foreign { label, sort: None, refusal }));
+        self.program
+            .definitions
+            .insert(symbol, (label.clone(), name.span.clone()));
+        self.program
+            .foreign
+            .extend(self.refusal.take().map(|refusal| Foreign {
+                label,
+                sort: None,
+                refusal,
+            }));
         Ok(())
     }
 
@@ -347,11 +524,17 @@ impl Checker {
         body: &Written,
         scope: &Scope,
     ) -> Checked<SymbolId> {
-        let (declared, mut parameters) =
-            (known.map(|it| self.program.signature[it].clone()), self.parameters(name, own, scope)?);
+        let (declared, mut parameters) = (
+            known.map(|it| self.program.signature[it].clone()),
+            self.parameters(name, own, scope)?,
+        );
         if let Some(declared) = &declared {
-            if declared.definition.is_some() || known.is_some_and(|known| self.program.signature.is_value(known)) {
-                return Err(Diagnostic::error(format!("`{}` is defined twice", name.text)).at(&name.span));
+            if declared.definition.is_some()
+                || known.is_some_and(|known| self.program.signature.is_value(known))
+            {
+                return Err(
+                    Diagnostic::error(format!("`{}` is defined twice", name.text)).at(&name.span),
+                );
             }
             if declared.arguments.len() != parameters.len() {
                 return Err(wrong_arity(
@@ -362,27 +545,45 @@ impl Checker {
             }
             for (parameter, &sort) in parameters.iter_mut().zip(&declared.arguments) {
                 let text = self.program.signature[sort].name.clone();
-                parameter.sort.get_or_insert(Name { text, span: parameter.name.span.clone() });
+                parameter.sort.get_or_insert(Name {
+                    text,
+                    span: parameter.name.span.clone(),
+                });
             }
         }
-        if let Some(twice) = parameters.iter().duplicates_by(|parameter| parameter.name.text.as_str()).next() {
-            return Err(
-                Diagnostic::error(format!("two parameters are named `{}`", twice.name.text)).at(&twice.name.span)
-            );
+        if let Some(twice) = parameters
+            .iter()
+            .duplicates_by(|parameter| parameter.name.text.as_str())
+            .next()
+        {
+            return Err(Diagnostic::error(format!(
+                "two parameters are named `{}`",
+                twice.name.text
+            ))
+            .at(&twice.name.span));
         }
         self.bound = parameters.clone();
         let body = self.resolve(body, scope)?;
         let mut inference = self.inference();
         inference.close("it is not a parameter of the definition");
         let sort = |place: usize| declared.as_ref().map(|declared| declared.arguments[place]);
-        parameters.iter().enumerate().try_for_each(|(place, name)| inference.bind(name, sort(place)).map(drop))?;
+        parameters
+            .iter()
+            .enumerate()
+            .try_for_each(|(place, name)| inference.bind(name, sort(place)).map(drop))?;
         let (body, inferred) = match result {
             Some(result) => (inference.expect(&body, result.into())?, result.into()),
             None => inference.infer(&body)?,
         };
-        let result = if let Inferred::Sort(sort) = inference.resolve(inferred) { Some(sort) } else { None };
-        let (definition, arguments) =
-            (self.finish(&inference, &body)?, inference.sorts()?[..parameters.len()].to_vec());
+        let result = if let Inferred::Sort(sort) = inference.resolve(inferred) {
+            Some(sort)
+        } else {
+            None
+        };
+        let (definition, arguments) = (
+            self.finish(&inference, &body)?,
+            inference.sorts()?[..parameters.len()].to_vec(),
+        );
         let symbol = known.map_or_else(|| self.add_symbol(name, arguments, result, scope), Ok)?;
         self.program.signature.symbols[symbol.0].definition = Some(definition);
         Ok(symbol)
@@ -390,42 +591,100 @@ impl Checker {
 
     fn refuse_circular_definitions(&mut self) {
         if let Some((symbol, message)) = self.program.signature.bad_definition() {
-            self.errors.push(Diagnostic::error(message).at(&self.program.definitions[&symbol].1));
+            self.errors
+                .push(Diagnostic::error(message).at(&self.program.definitions[&symbol].1));
         }
     }
 
-    fn state(&mut self, Scoped { declaration, scope, sections }: &Scoped) -> Checked<()> {
+    fn state(
+        &mut self,
+        Scoped {
+            declaration,
+            scope,
+            sections,
+        }: &Scoped,
+    ) -> Checked<()> {
         let (label, sort, refusal) = match declaration {
-            Declaration::Fact { role, label, formula } => {
-                let (label, stated) = (self.label(label.as_ref(), scope, sections), self.stated(formula, scope)?);
-                self.program.facts.push(Fact { role: *role, label: label.clone(), stated });
+            Declaration::Fact {
+                role,
+                label,
+                formula,
+            } => {
+                let (label, stated) = (
+                    self.label(label.as_ref(), scope, sections),
+                    self.stated(formula, scope)?,
+                );
+                self.program.facts.push(Fact {
+                    role: *role,
+                    label: label.clone(),
+                    stated,
+                });
                 (label, None, self.refusal.take())
             }
             Declaration::Foreign { sort, refusal } => {
                 let sort = sort.as_ref().map(|sort| self.full_name(&sort.text, scope));
-                (self.label(None, scope, sections), sort, Some(refusal.clone()))
+                (
+                    self.label(None, scope, sections),
+                    sort,
+                    Some(refusal.clone()),
+                )
             }
             _ => return Ok(()),
         };
-        self.program.foreign.extend(refusal.map(|refusal| Foreign { label, sort, refusal }));
+        self.program.foreign.extend(refusal.map(|refusal| Foreign {
+            label,
+            sort,
+            refusal,
+        }));
         Ok(())
     }
 
     /// The full name of what an isolate lists.
     fn reference(&self, name: &Name, scope: &Scope) -> Checked<String> {
-        let (Program { declared, objects, labels, .. }, full) = (&self.program, scope.reference(&name.text));
-        let is_known =
-            full == THIS || declared.contains_key(&full) || objects.contains(&full) || labels.contains(&full);
-        if is_known { Ok(full) } else { Err(unknown("object", name, objects.iter().chain(labels))) }
+        let (
+            Program {
+                declared,
+                objects,
+                labels,
+                ..
+            },
+            full,
+        ) = (&self.program, scope.reference(&name.text));
+        let is_known = full == THIS
+            || declared.contains_key(&full)
+            || objects.contains(&full)
+            || labels.contains(&full);
+        if is_known {
+            Ok(full)
+        } else {
+            Err(unknown("object", name, objects.iter().chain(labels)))
+        }
     }
 
     /// Reads what says who runs and who proves what.
-    fn arrange(&mut self, Scoped { declaration, scope, .. }: &Scoped) -> Checked<()> {
+    fn arrange(
+        &mut self,
+        Scoped {
+            declaration, scope, ..
+        }: &Scoped,
+    ) -> Checked<()> {
         match declaration {
             Declaration::Export(name) => self.program.exports.push(self.action(name, scope)?),
-            Declaration::Private(name) => drop(self.program.private.insert(scope.reference(&name.text))),
-            Declaration::Isolate { name, verified, with, is_trusted } => {
-                let full = |names: &[Name]| names.iter().map(|name| self.reference(name, scope)).try_collect();
+            Declaration::Private(name) => {
+                drop(self.program.private.insert(scope.reference(&name.text)))
+            }
+            Declaration::Isolate {
+                name,
+                verified,
+                with,
+                is_trusted,
+            } => {
+                let full = |names: &[Name]| {
+                    names
+                        .iter()
+                        .map(|name| self.reference(name, scope))
+                        .try_collect()
+                };
                 let isolate = Isolate {
                     name: scope.qualify(&name.text),
                     span: Some(name.span.clone()),
@@ -436,9 +695,14 @@ impl Checker {
                 self.program.isolates.push(isolate);
             }
             Declaration::Delegate { actions, to } => {
-                let to = to.as_ref().map(|to| self.reference(to, scope)).transpose()?;
+                let to = to
+                    .as_ref()
+                    .map(|to| self.reference(to, scope))
+                    .transpose()?;
                 for action in actions {
-                    self.program.delegates.insert(self.action(action, scope)?, to.clone());
+                    self.program
+                        .delegates
+                        .insert(self.action(action, scope)?, to.clone());
                 }
             }
             _ => {}
@@ -448,11 +712,16 @@ impl Checker {
 }
 
 fn needs_inference(parameters: &[Typed], result: &Option<Name>, body: &Written) -> bool {
-    let may_be_term = matches!(body.kind, Kind::Apply(..) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Choice(_));
+    let may_be_term = matches!(
+        body.kind,
+        Kind::Apply(..) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Choice(_)
+    );
     parameters.iter().any(|parameter| parameter.sort.is_none()) || result.is_none() && may_be_term
 }
 
 pub fn unknown<'a>(what: &str, name: &Name, known: impl Iterator<Item = &'a String>) -> Diagnostic {
     let message = format!("unknown {what} `{}`", name.text);
-    Diagnostic::error(message).at(&name.span).suggest(&name.text, known.map(String::as_str))
+    Diagnostic::error(message)
+        .at(&name.span)
+        .suggest(&name.text, known.map(String::as_str))
 }

@@ -50,7 +50,9 @@ impl Statement {
         std::iter::from_fn(move || {
             pending.pop().inspect(|statement| match statement {
                 Statement::Block(inner) => pending.extend(inner.iter().rev()),
-                Statement::If(_, then, otherwise) => pending.extend(then.iter().chain(otherwise).rev()),
+                Statement::If(_, then, otherwise) => {
+                    pending.extend(then.iter().chain(otherwise).rev())
+                }
                 _ => {}
             })
         })
@@ -58,18 +60,28 @@ impl Statement {
 
     /// The symbols that a block assigns, in any branch.
     pub fn assigned(block: &[Statement]) -> BTreeSet<SymbolId> {
-        let assignments =
-            Statement::all(block).flat_map(|it| if let Statement::Assign(all) = it { &all[..] } else { &[] });
+        let assignments = Statement::all(block).flat_map(|it| {
+            if let Statement::Assign(all) = it {
+                &all[..]
+            } else {
+                &[]
+            }
+        });
         assignments.map(|assignment| assignment.target).collect()
     }
 
     /// The formulas and terms that a block evaluates.
     pub fn evaluated(block: &[Statement]) -> impl Iterator<Item = &Expr> {
         Statement::all(block).flat_map(|statement| match statement {
-            Statement::Claim(_, Stated { formula, .. }) | Statement::Let(_, formula) | Statement::If(formula, ..) => {
+            Statement::Claim(_, Stated { formula, .. })
+            | Statement::Let(_, formula)
+            | Statement::If(formula, ..) => {
                 vec![formula]
             }
-            Statement::Assign(all) => all.iter().flat_map(|it| it.arguments.iter().chain(&it.value)).collect(),
+            Statement::Assign(all) => all
+                .iter()
+                .flat_map(|it| it.arguments.iter().chain(&it.value))
+                .collect(),
             Statement::Call(call) => call.arguments.iter().collect(),
             _ => vec![],
         })
@@ -94,7 +106,13 @@ pub struct Action {
 
 impl Action {
     pub fn calls(&self) -> impl Iterator<Item = &Call> {
-        Statement::all(&self.body).filter_map(|it| if let Statement::Call(call) = it { Some(call) } else { None })
+        Statement::all(&self.body).filter_map(|it| {
+            if let Statement::Call(call) = it {
+                Some(call)
+            } else {
+                None
+            }
+        })
     }
 
     /// Its first claim with one of these keywords.
@@ -111,11 +129,18 @@ impl Action {
     }
 
     pub fn title(&self) -> &str {
-        if self.is_monitor() { self.span.text() } else { &self.name }
+        if self.is_monitor() {
+            self.span.text()
+        } else {
+            &self.name
+        }
     }
 
     pub fn implementation(&self) -> Option<ActionId> {
-        self.mixins.iter().find(|(timing, _)| *timing == Timing::Implement).map(|(_, mixer)| *mixer)
+        self.mixins
+            .iter()
+            .find(|(timing, _)| *timing == Timing::Implement)
+            .map(|(_, mixer)| *mixer)
     }
 }
 
@@ -188,7 +213,12 @@ impl Program {
         while let Some(next) = pending.pop() {
             if reached.insert(next) {
                 let action = &self.actions[next];
-                pending.extend(action.calls().map(|call| call.action).chain(action.mixins.iter().map(|it| it.1)));
+                pending.extend(
+                    action
+                        .calls()
+                        .map(|call| call.action)
+                        .chain(action.mixins.iter().map(|it| it.1)),
+                );
             }
         }
         reached
@@ -196,6 +226,9 @@ impl Program {
 
     /// Each call, with the action that makes it.
     pub fn calls(&self) -> impl Iterator<Item = (ActionId, &Call)> {
-        self.actions.iter().enumerate().flat_map(|(caller, action)| action.calls().map(move |call| (caller, call)))
+        self.actions
+            .iter()
+            .enumerate()
+            .flat_map(|(caller, action)| action.calls().map(move |call| (caller, call)))
     }
 }

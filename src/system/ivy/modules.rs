@@ -50,7 +50,8 @@ pub struct Meaning<'a> {
 impl Scope {
     /// Innermost first, and without that of the file.
     fn levels(&self) -> impl Iterator<Item = &Scope> {
-        std::iter::successors(Some(self), |scope| scope.outer.as_deref()).filter(|scope| scope.outer.is_some())
+        std::iter::successors(Some(self), |scope| scope.outer.as_deref())
+            .filter(|scope| scope.outer.is_some())
     }
 
     pub fn meaning(&self, name: &str) -> Meaning<'_> {
@@ -68,17 +69,24 @@ impl Scope {
 
     /// The full name of a label, which belongs to each object around it.
     pub fn label(&self, text: &str) -> String {
-        self.levels().filter_map(|it| it.prefix.as_ref()).fold(text.into(), |name, prefix| format!("{prefix}.{name}"))
+        self.levels()
+            .filter_map(|it| it.prefix.as_ref())
+            .fold(text.into(), |name, prefix| format!("{prefix}.{name}"))
     }
 
     /// Those of all the objects around, outermost first.
     pub fn parameters(&self) -> Vec<&Parameter> {
-        self.levels().fold(vec![], |inner, level| level.parameters.iter().chain(inner).collect())
+        self.levels().fold(vec![], |inner, level| {
+            level.parameters.iter().chain(inner).collect()
+        })
     }
 
     fn rewrite(&self, name: &str, with_labels: bool) -> Meaning<'_> {
         let name = name.strip_prefix("this.").unwrap_or(name);
-        let mut meaning = Meaning { name: name.into(), ..Meaning::default() };
+        let mut meaning = Meaning {
+            name: name.into(),
+            ..Meaning::default()
+        };
         for level in self.levels() {
             level.step(&mut meaning, with_labels);
         }
@@ -89,19 +97,31 @@ impl Scope {
     fn step<'a>(&'a self, meaning: &mut Meaning<'a>, with_labels: bool) {
         let name = meaning.name.clone();
         let (head, rest) = name.split_at(name.find('.').unwrap_or(name.len()));
-        let is_own = self.own.borrow().contains(head) || with_labels && self.labels.borrow().contains(head);
-        let argument = self.arguments.iter().find(|(parameter, argument)| parameter == head && argument != head);
+        let is_own =
+            self.own.borrow().contains(head) || with_labels && self.labels.borrow().contains(head);
+        let argument = self
+            .arguments
+            .iter()
+            .find(|(parameter, argument)| parameter == head && argument != head);
         match (argument, &self.prefix) {
             _ if meaning.base.is_some() => {}
             (Some((_, argument)), _) => {
-                meaning.base = self.parameters.iter().find(|parameter| parameter.key == *argument);
-                meaning.name = match meaning.base.is_some() || argument == THIS && !rest.is_empty() {
+                meaning.base = self
+                    .parameters
+                    .iter()
+                    .find(|parameter| parameter.key == *argument);
+                meaning.name = match meaning.base.is_some() || argument == THIS && !rest.is_empty()
+                {
                     true => rest.trim_start_matches('.').into(),
                     false => format!("{argument}{rest}"),
                 };
             }
             (None, Some(prefix)) if is_own || head == THIS => {
-                meaning.name = if head == THIS { format!("{prefix}{rest}") } else { format!("{prefix}.{name}") };
+                meaning.name = if head == THIS {
+                    format!("{prefix}{rest}")
+                } else {
+                    format!("{prefix}.{name}")
+                };
                 meaning.parameters.splice(0..0, &self.parameters);
             }
             _ => {}
@@ -109,9 +129,14 @@ impl Scope {
     }
 
     fn declare(&self, name: &str, is_label: bool) {
-        let mut meaning = Meaning { name: name.into(), ..Meaning::default() };
+        let mut meaning = Meaning {
+            name: name.into(),
+            ..Meaning::default()
+        };
         for level in self.levels() {
-            if is_label { &level.labels } else { &level.own }.borrow_mut().insert(meaning.name.clone());
+            if is_label { &level.labels } else { &level.own }
+                .borrow_mut()
+                .insert(meaning.name.clone());
             level.step(&mut meaning, is_label);
         }
     }
@@ -157,16 +182,34 @@ impl<'a> Expansion<'a> {
                 written: written.clone(),
                 scope: Rc::clone(scope),
             };
-            let (prefix, parameters) = (name.map(|name| name.text.clone()), parameters.iter().map(parameter).collect());
-            Scope { prefix, parameters, outer: Some(Rc::clone(scope)), ..Scope::default() }
+            let (prefix, parameters) = (
+                name.map(|name| name.text.clone()),
+                parameters.iter().map(parameter).collect(),
+            );
+            Scope {
+                prefix,
+                parameters,
+                outer: Some(Rc::clone(scope)),
+                ..Scope::default()
+            }
         };
         self.visited += declarations.len();
         for declaration in declarations {
             self.declare(declaration, scope);
-            self.flat.push(Scoped { declaration, scope: Rc::clone(scope), sections: sections.into() });
+            self.flat.push(Scoped {
+                declaration,
+                scope: Rc::clone(scope),
+                sections: sections.into(),
+            });
             match declaration {
-                Declaration::Module { name, parameters, body } => {
-                    let earlier = self.modules.insert(scope.qualify(&name.text), (name, parameters, body));
+                Declaration::Module {
+                    name,
+                    parameters,
+                    body,
+                } => {
+                    let earlier = self
+                        .modules
+                        .insert(scope.qualify(&name.text), (name, parameters, body));
                     if earlier.is_some() {
                         let message = format!("the module `{}` is declared twice", name.text);
                         return Err(Diagnostic::error(message).at(&name.span));
@@ -175,10 +218,19 @@ impl<'a> Expansion<'a> {
                 Declaration::Section(visibility, body) => {
                     self.visit(body, scope, &[sections, &[*visibility]].concat(), depth + 1)?;
                 }
-                Declaration::Object { name, parameters, body, is_continued } => {
-                    let (mut inner, full) = (inner(Some(name), parameters), scope.qualify(&name.text));
-                    inner.arguments =
-                        inner.parameters.iter().map(|it| (it.written.name.text.clone(), it.key.clone())).collect();
+                Declaration::Object {
+                    name,
+                    parameters,
+                    body,
+                    is_continued,
+                } => {
+                    let (mut inner, full) =
+                        (inner(Some(name), parameters), scope.qualify(&name.text));
+                    inner.arguments = inner
+                        .parameters
+                        .iter()
+                        .map(|it| (it.written.name.text.clone(), it.key.clone()))
+                        .collect();
                     if let Some(earlier) = self.objects.get(&full).filter(|_| *is_continued) {
                         (inner.own, inner.labels) = (earlier.own.clone(), earlier.labels.clone());
                     }
@@ -186,17 +238,28 @@ impl<'a> Expansion<'a> {
                     self.objects.insert(full, Rc::clone(&inner));
                     self.visit(body, &inner, &[], depth + 1)?;
                 }
-                Declaration::Instance { prefix, parameters, module, arguments } => {
+                Declaration::Instance {
+                    prefix,
+                    parameters,
+                    module,
+                    arguments,
+                } => {
                     let (formals, body) = self.module(module, arguments.len(), scope, depth)?;
                     let mut inner = inner(prefix.as_ref(), parameters);
                     for (formal, Typed { name, .. }) in formals.iter().zip(arguments) {
-                        let parameter = inner.parameters.iter().find(|it| it.written.name.text == name.text);
+                        let parameter = inner
+                            .parameters
+                            .iter()
+                            .find(|it| it.written.name.text == name.text);
                         if parameter.is_none() && name.text.starts_with(char::is_uppercase) {
-                            let message = format!("`{}` is not a parameter of the instance", name.text);
+                            let message =
+                                format!("`{}` is not a parameter of the instance", name.text);
                             return Err(Diagnostic::error(message).at(&name.span));
                         }
                         let argument = parameter.map_or(&name.text, |parameter| &parameter.key);
-                        inner.arguments.push((formal.name.text.clone(), argument.clone()));
+                        inner
+                            .arguments
+                            .push((formal.name.text.clone(), argument.clone()));
                     }
                     self.visit(body, &Rc::new(inner), &[], depth + 1)?;
                 }
@@ -208,8 +271,12 @@ impl<'a> Expansion<'a> {
 
     /// A `definition` declares its symbol only if no other has that name.
     fn declare(&mut self, declaration: &'a Declaration, scope: &Scope) {
-        if let Declaration::Fact { label: Some(label), .. } | Declaration::Definition { label: Some(label), .. } =
-            declaration
+        if let Declaration::Fact {
+            label: Some(label), ..
+        }
+        | Declaration::Definition {
+            label: Some(label), ..
+        } = declaration
         {
             scope.declare(&label.text, true);
         }
@@ -220,7 +287,9 @@ impl<'a> Expansion<'a> {
             }
             _ => {}
         }
-        declaration.names().for_each(|name| scope.declare(&name.text, false));
+        declaration
+            .names()
+            .for_each(|name| scope.declare(&name.text, false));
     }
 
     fn module(
@@ -233,23 +302,29 @@ impl<'a> Expansion<'a> {
         let error = |message: String| Diagnostic::error(message).at(&name.span);
         let text = name.text.as_str();
         let Some(&(declared, parameters, body)) = self.modules.get(&scope.qualify(text)) else {
-            return Err(
-                error(format!("unknown module `{text}`")).suggest(text, self.modules.keys().map(String::as_str))
-            );
+            return Err(error(format!("unknown module `{text}`"))
+                .suggest(text, self.modules.keys().map(String::as_str)));
         };
-        let is_later =
-            Arc::ptr_eq(&declared.span.source, &name.span.source) && declared.span.range.start > name.span.range.start;
+        let is_later = Arc::ptr_eq(&declared.span.source, &name.span.source)
+            && declared.span.range.start > name.span.range.start;
         if is_later || !text.ends_with(&declared.text) {
-            let warning = Diagnostic::warning(format!("no module `{text}` is declared before this line"));
+            let warning =
+                Diagnostic::warning(format!("no module `{text}` is declared before this line"));
             let note = "Ivy then reads the module's names as if the module around this line were not there";
             self.warnings.push(warning.at(&name.span).note(note));
         }
         if parameters.len() != given {
             Err(wrong_arity(name, parameters.len(), given))
         } else if depth >= limits::NESTING {
-            Err(error(format!("instances of `{text}` are nested more than {} deep", limits::NESTING)))
+            Err(error(format!(
+                "instances of `{text}` are nested more than {} deep",
+                limits::NESTING
+            )))
         } else if self.visited > limits::DECLARATIONS {
-            Err(error(format!("the modules expand to more than {} declarations", limits::DECLARATIONS)))
+            Err(error(format!(
+                "the modules expand to more than {} declarations",
+                limits::DECLARATIONS
+            )))
         } else {
             Ok((parameters, body))
         }

@@ -106,16 +106,22 @@ impl Declaration {
         use Declaration::{Alias, Instance, Isolate, Module, Object, Sort, Symbol};
         let (name, values) = match self {
             Sort { name, values } => (Some(name), &values[..]),
-            Symbol { name, .. } | Module { name, .. } | Isolate { name, .. } | Alias { name, .. } => {
-                (Some(name), &[][..])
-            }
-            Declaration::Action(Action { name, .. }) | Object { name, is_continued: false, .. } => {
-                (Some(name), &[][..])
-            }
+            Symbol { name, .. }
+            | Module { name, .. }
+            | Isolate { name, .. }
+            | Alias { name, .. } => (Some(name), &[][..]),
+            Declaration::Action(Action { name, .. })
+            | Object {
+                name,
+                is_continued: false,
+                ..
+            } => (Some(name), &[][..]),
             Instance { prefix, .. } => (prefix.as_ref(), &[][..]),
             _ => (None, &[][..]),
         };
-        name.into_iter().chain(values).filter(|name| !is_operator(&name.text))
+        name.into_iter()
+            .chain(values)
+            .filter(|name| !is_operator(&name.text))
     }
 }
 

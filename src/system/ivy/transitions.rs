@@ -14,7 +14,11 @@ use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The transitions, of which the first is the initialiser, and the flag of each assertion.
-pub fn lower(signature: &mut Signature, steps: &[Step], axioms: &[Stated]) -> (Vec<Transition>, Vec<(SymbolId, Span)>) {
+pub fn lower(
+    signature: &mut Signature,
+    steps: &[Step],
+    axioms: &[Stated],
+) -> (Vec<Transition>, Vec<(SymbolId, Span)>) {
     let (mut flags, mut assertions) = (BTreeMap::new(), vec![]);
     for statement in steps.iter().flat_map(|step| Statement::all(&step.body)) {
         if let Statement::Claim(Duty::Assert, Stated { span, .. }) = statement {
@@ -31,10 +35,24 @@ pub fn lower(signature: &mut Signature, steps: &[Step], axioms: &[Stated]) -> (V
     }
     let lower = |(number, step): (usize, &Step)| {
         let (current, derived, guards) = Default::default();
-        let mut lowering =
-            Lowering { signature, axioms, flags: &flags, current, derived, guards, is_sound: Expr::TRUE };
+        let mut lowering = Lowering {
+            signature,
+            axioms,
+            flags: &flags,
+            current,
+            derived,
+            guards,
+            is_sound: Expr::TRUE,
+        };
         for &target in flags.values().filter(|_| number == 0) {
-            lowering.assign(Assignment { target, arguments: vec![], value: Some(Expr::FALSE) }, &Expr::TRUE);
+            lowering.assign(
+                Assignment {
+                    target,
+                    arguments: vec![],
+                    value: Some(Expr::FALSE),
+                },
+                &Expr::TRUE,
+            );
         }
         lowering.transition(step)
     };
@@ -66,10 +84,27 @@ impl Lowering<'_> {
         for local in &step.locals {
             self.current.remove(local);
         }
-        let roots = self.guards.iter().flat_map(Expr::symbols).chain(self.current.values().copied());
-        let used = BTreeSet::from_iter(self.signature.closure(roots.chain(step.inputs.iter().copied()), |_| false));
-        let parameters = step.locals.iter().copied().filter(|local| used.contains(local)).collect();
-        Transition { name: step.name.clone(), parameters, guards: self.guards, updates: self.current }
+        let roots = self
+            .guards
+            .iter()
+            .flat_map(Expr::symbols)
+            .chain(self.current.values().copied());
+        let used = BTreeSet::from_iter(
+            self.signature
+                .closure(roots.chain(step.inputs.iter().copied()), |_| false),
+        );
+        let parameters = step
+            .locals
+            .iter()
+            .copied()
+            .filter(|local| used.contains(local))
+            .collect();
+        Transition {
+            name: step.name.clone(),
+            parameters,
+            guards: self.guards,
+            updates: self.current,
+        }
     }
 
     /// What the axioms say of the present values, where that is not what they said at the start.
@@ -88,20 +123,33 @@ impl Lowering<'_> {
         if let Some(&version) = self.current.get(&symbol).or(self.derived.get(&symbol)) {
             return version;
         }
-        let Some(body) = self.signature[symbol].definition.clone() else { return symbol };
+        let Some(body) = self.signature[symbol].definition.clone() else {
+            return symbol;
+        };
         let now = self.now(&body);
-        let version = if now == body { symbol } else { self.define(symbol, now) };
+        let version = if now == body {
+            symbol
+        } else {
+            self.define(symbol, now)
+        };
         *self.derived.entry(symbol).or_insert(version)
     }
 
     fn define(&mut self, like: SymbolId, body: Expr) -> SymbolId {
-        self.signature.add(Symbol { definition: Some(body), ..self.signature[like].clone() })
+        self.signature.add(Symbol {
+            definition: Some(body),
+            ..self.signature[like].clone()
+        })
     }
 
     /// Names a closed formula, so that its quantifiers do not end up under those of its uses.
     fn condition(&mut self, body: Expr) -> Expr {
-        let symbol =
-            Symbol { name: "if".into(), arguments: vec![], kind: SymbolKind::Relation, definition: Some(body) };
+        let symbol = Symbol {
+            name: "if".into(),
+            arguments: vec![],
+            kind: SymbolKind::Relation,
+            definition: Some(body),
+        };
         Expr::Apply(self.signature.add(symbol), vec![])
     }
 
@@ -109,9 +157,15 @@ impl Lowering<'_> {
         for statement in statements {
             match statement {
                 Statement::Claim(Duty::Assume, Stated { formula, .. }) => {
-                    let (conjuncts, path) =
-                        (self.now(formula).clauses(), Expr::and([self.is_sound.clone(), path.clone()]));
-                    self.guards.extend(conjuncts.into_iter().map(|conjunct| path.clone().implies(conjunct)));
+                    let (conjuncts, path) = (
+                        self.now(formula).clauses(),
+                        Expr::and([self.is_sound.clone(), path.clone()]),
+                    );
+                    self.guards.extend(
+                        conjuncts
+                            .into_iter()
+                            .map(|conjunct| path.clone().implies(conjunct)),
+                    );
                 }
                 Statement::Claim(_, Stated { formula, span }) => {
                     // A failure ends the step, so it needs a state that meets the axioms.
@@ -119,14 +173,22 @@ impl Lowering<'_> {
                     let holds = path.clone().implies(self.condition(holds));
                     let fails = Expr::and([self.is_sound.clone(), holds.clone().negated()]);
                     self.assign(
-                        Assignment { target: self.flags[&place(span)], arguments: vec![], value: Some(Expr::TRUE) },
+                        Assignment {
+                            target: self.flags[&place(span)],
+                            arguments: vec![],
+                            value: Some(Expr::TRUE),
+                        },
                         &fails,
                     );
                     self.is_sound = self.condition(Expr::and([self.is_sound.clone(), holds]));
                 }
                 Statement::Let(local, value) => {
                     let version = match self.now(value) {
-                        Expr::Apply(symbol, terms) if terms.iter().all(|it| matches!(it, Expr::Var(_))) => symbol,
+                        Expr::Apply(symbol, terms)
+                            if terms.iter().all(|it| matches!(it, Expr::Var(_))) =>
+                        {
+                            symbol
+                        }
                         value => self.define(*local, value),
                     };
                     self.current.insert(*local, version);
@@ -135,12 +197,24 @@ impl Lowering<'_> {
                 Statement::Var => {}
                 Statement::Call(_) | Statement::Foreign(_) => unreachable!("`calls` leaves none"),
                 Statement::Assign(assignments) => {
-                    let read = |Assignment { target, arguments, value }: &Assignment| Assignment {
+                    let read = |Assignment {
+                                    target,
+                                    arguments,
+                                    value,
+                                }: &Assignment| Assignment {
                         target: *target,
-                        arguments: arguments.iter().map(|argument| self.now(argument)).collect(),
+                        arguments: arguments
+                            .iter()
+                            .map(|argument| self.now(argument))
+                            .collect(),
                         value: value.as_ref().map(|value| self.now(value)),
                     };
-                    assignments.iter().map(read).collect_vec().into_iter().for_each(|it| self.assign(it, path));
+                    assignments
+                        .iter()
+                        .map(read)
+                        .collect_vec()
+                        .into_iter()
+                        .for_each(|it| self.assign(it, path));
                 }
                 Statement::If(test, then, otherwise) => {
                     let test = self.now(test);
@@ -157,7 +231,13 @@ impl Lowering<'_> {
     fn assign(&mut self, assignment: Assignment, path: &Expr) {
         let target = self.signature[assignment.target].clone();
         let (mut parameters, mut placeholders, mut matches) = (vec![], vec![], vec![path.clone()]);
-        let fresh = assignment.arguments.iter().chain(&assignment.value).map(Expr::fresh_number).max().unwrap_or(0);
+        let fresh = assignment
+            .arguments
+            .iter()
+            .chain(&assignment.value)
+            .map(Expr::fresh_number)
+            .max()
+            .unwrap_or(0);
         for (argument, &sort) in assignment.arguments.iter().zip(&target.arguments) {
             match argument {
                 Expr::Var(variable) if !parameters.contains(variable) => {
@@ -165,20 +245,36 @@ impl Lowering<'_> {
                     placeholders.push(*variable);
                 }
                 _ => {
-                    let parameter = Var { number: fresh + parameters.len(), sort };
+                    let parameter = Var {
+                        number: fresh + parameters.len(),
+                        sort,
+                    };
                     parameters.push(parameter);
                     matches.push(Expr::equal(Expr::Var(parameter), argument.clone()));
                 }
             }
         }
         let value = match assignment.value {
-            Some(value) if placeholders.is_empty() && target.result().is_none() && value.is_quantified() => {
+            Some(value)
+                if placeholders.is_empty()
+                    && target.result().is_none()
+                    && value.is_quantified() =>
+            {
                 self.condition(value)
             }
             Some(value) => value,
             None => {
-                let arguments = placeholders.iter().map(|placeholder| placeholder.sort).collect();
-                Expr::apply(self.signature.add(Symbol { arguments, ..target }), &placeholders)
+                let arguments = placeholders
+                    .iter()
+                    .map(|placeholder| placeholder.sort)
+                    .collect();
+                Expr::apply(
+                    self.signature.add(Symbol {
+                        arguments,
+                        ..target
+                    }),
+                    &placeholders,
+                )
             }
         };
         let old = Expr::apply(self.version(assignment.target), &parameters);

@@ -24,7 +24,10 @@ const PRECEDENCE: [&[Rule]; 7] = [
 ];
 
 fn level(operator: &Pair) -> usize {
-    PRECEDENCE.iter().take_while(|rules| !rules.contains(&operator.as_rule())).count()
+    PRECEDENCE
+        .iter()
+        .take_while(|rules| !rules.contains(&operator.as_rule()))
+        .count()
 }
 
 pub struct Expander<'a> {
@@ -63,7 +66,15 @@ struct Place {
 impl<'a> Expander<'a> {
     pub fn new(source: &'a Arc<Source>) -> Expander<'a> {
         let (macros, symbols, lost_primes, definitions, size, frame) = Default::default();
-        Expander { source, macros, symbols, lost_primes, definitions, size, frame }
+        Expander {
+            source,
+            macros,
+            symbols,
+            lost_primes,
+            definitions,
+            size,
+            frame,
+        }
     }
 
     pub fn name(&self, pair: &Pair) -> Name {
@@ -79,18 +90,32 @@ impl<'a> Expander<'a> {
 
     /// Those of a declaration or a quantifier.
     pub fn binders(&self, pair: &Pair) -> Vec<Typed> {
-        parts(pair, Rule::binders).flat_map(Pair::into_inner).map(|binder| self.typed(&binder)).collect()
+        parts(pair, Rule::binders)
+            .flat_map(Pair::into_inner)
+            .map(|binder| self.typed(&binder))
+            .collect()
     }
 
     /// The formula of a declaration. Its parameters stay variables, or symbols if they are Boolean.
     pub fn declaration(&mut self, declaration: &Pair<'a>) -> Checked<Written> {
         let parameter = |typed: Typed| match is_boolean(&typed) {
-            true => Written { span: typed.name.span.clone(), kind: Kind::Apply(typed.name, vec![]) },
+            true => Written {
+                span: typed.name.span.clone(),
+                kind: Kind::Apply(typed.name, vec![]),
+            },
             false => variable(&typed),
         };
-        self.binders(declaration).iter().try_for_each(|parameter| self.refuse_hiding(parameter))?;
-        let names = self.binders(declaration).into_iter().map(|it| (it.name.text.clone(), fixed(parameter(it))));
-        let place = Place { in_transition: declaration.as_rule() == Rule::transition, ..Place::default() };
+        self.binders(declaration)
+            .iter()
+            .try_for_each(|parameter| self.refuse_hiding(parameter))?;
+        let names = self
+            .binders(declaration)
+            .into_iter()
+            .map(|it| (it.name.text.clone(), fixed(parameter(it))));
+        let place = Place {
+            in_transition: declaration.as_rule() == Rule::transition,
+            ..Place::default()
+        };
         self.body(declaration, names.collect(), place)
     }
 
@@ -100,15 +125,29 @@ impl<'a> Expander<'a> {
         names: Vec<(String, [Checked<Written>; 2])>,
         place: Place,
     ) -> Checked<Written> {
-        let outer = std::mem::replace(&mut self.frame, Frame { names, free: vec![] });
+        let outer = std::mem::replace(
+            &mut self.frame,
+            Frame {
+                names,
+                free: vec![],
+            },
+        );
         let body = self.expression(required(declaration, Rule::expression), place);
-        let free = std::mem::replace(&mut self.frame, outer).free.into_iter().map(|(_, typed)| typed);
+        let free = std::mem::replace(&mut self.frame, outer)
+            .free
+            .into_iter()
+            .map(|(_, typed)| typed);
         Ok(quantified(Quantifier::Forall, free.collect(), body?))
     }
 
     fn expression(&mut self, pair: Pair<'a>, place: Place) -> Checked<Written> {
         self.operation(
-            &mut pair.into_inner().filter(|it| it.as_rule() != Rule::close).collect_vec().into_iter().peekable(),
+            &mut pair
+                .into_inner()
+                .filter(|it| it.as_rule() != Rule::close)
+                .collect_vec()
+                .into_iter()
+                .peekable(),
             0,
             place,
         )
@@ -117,7 +156,10 @@ impl<'a> Expander<'a> {
     /// An operand and the operators of at least this level that follow it. A binder's scope has to be known before
     /// its body is read, which a Pratt parser's callbacks do not allow.
     fn operation(&mut self, rest: &mut Rest<'a>, least: usize, place: Place) -> Checked<Written> {
-        let place = Place { depth: place.depth + 1, ..place };
+        let place = Place {
+            depth: place.depth + 1,
+            ..place
+        };
         let mut left = self.operand(rest, place)?;
         let mut previous = None;
         while let Some(operator) = rest.next_if(|operator| level(operator) >= least) {
@@ -126,15 +168,25 @@ impl<'a> Expander<'a> {
                 Rule::or => Infix::Or,
                 Rule::and => Infix::And,
                 Rule::implies => Infix::Implies,
-                Rule::arithmetic => return Err(unsupported(&format!("arithmetic, such as `{}`,", at.text()), &at)),
+                Rule::arithmetic => {
+                    return Err(unsupported(
+                        &format!("arithmetic, such as `{}`,", at.text()),
+                        &at,
+                    ));
+                }
                 _ if previous == Some(own) => {
-                    return Err(Diagnostic::error(format!("`{}` does not chain", at.text())).label(&at, "add brackets"));
+                    return Err(Diagnostic::error(format!("`{}` does not chain", at.text()))
+                        .label(&at, "add brackets"));
                 }
                 Rule::iff => Infix::Iff,
                 Rule::equal => Infix::Equal,
                 _ => Infix::Unequal,
             };
-            let right = self.operation(rest, own + usize::from(operator.as_rule() != Rule::implies), place)?;
+            let right = self.operation(
+                rest,
+                own + usize::from(operator.as_rule() != Rule::implies),
+                place,
+            )?;
             (left, previous) = (left.join(infix, right), Some(own));
         }
         Ok(left)
@@ -153,39 +205,82 @@ impl<'a> Expander<'a> {
             Rule::numeral => return Err(unsupported("a numeral", &span)),
             Rule::application => self.application(&pair, place)?,
             Rule::expression => return self.expression(pair, place),
-            Rule::next => self.expression(required(&pair, Rule::expression), next(place, &span)?)?.kind,
-            Rule::distinct => {
-                let terms: Vec<Written> = inner.map(|term| self.expression(term, place)).try_collect()?;
-                self.spend(terms.len() * terms.iter().map(Written::size).sum::<usize>(), &span)?;
-                Kind::And(terms.into_iter().array_combinations().map(|[a, b]| a.join(Infix::Unequal, b)).collect())
+            Rule::next => {
+                self.expression(required(&pair, Rule::expression), next(place, &span)?)?
+                    .kind
             }
-            Rule::leading_and | Rule::leading_or => return self.operation(rest, level(&pair) + 1, place),
+            Rule::distinct => {
+                let terms: Vec<Written> = inner
+                    .map(|term| self.expression(term, place))
+                    .try_collect()?;
+                self.spend(
+                    terms.len() * terms.iter().map(Written::size).sum::<usize>(),
+                    &span,
+                )?;
+                Kind::And(
+                    terms
+                        .into_iter()
+                        .array_combinations()
+                        .map(|[a, b]| a.join(Infix::Unequal, b))
+                        .collect(),
+                )
+            }
+            Rule::leading_and | Rule::leading_or => {
+                return self.operation(rest, level(&pair) + 1, place);
+            }
             Rule::not => Kind::Not(Box::new(self.operation(rest, level(&pair), place)?)),
             Rule::choice => {
-                let mut branch = || self.expression(inner.next().expect("the grammar requires two"), place);
-                Kind::Choice(Box::new([branch()?, branch()?, self.operation(rest, 0, place)?]))
+                let mut branch =
+                    || self.expression(inner.next().expect("the grammar requires two"), place);
+                Kind::Choice(Box::new([
+                    branch()?,
+                    branch()?,
+                    self.operation(rest, 0, place)?,
+                ]))
             }
             Rule::binding => {
                 let binder = self.typed(&required(&pair, Rule::binder));
                 let value = self.argument(required(&pair, Rule::expression), &binder, place)?;
-                return self
-                    .within(&binder, value, |this| this.operation(rest, 0, Place { is_exposed: true, ..place }));
+                return self.within(&binder, value, |this| {
+                    this.operation(
+                        rest,
+                        0,
+                        Place {
+                            is_exposed: true,
+                            ..place
+                        },
+                    )
+                });
             }
             _ => {
-                let quantifier = part(&pair, Rule::forall).map_or(Quantifier::Exists, |_| Quantifier::Forall);
-                self.quantifier(quantifier, &self.binders(&pair), rest, place)?.kind
+                let quantifier =
+                    part(&pair, Rule::forall).map_or(Quantifier::Exists, |_| Quantifier::Forall);
+                self.quantifier(quantifier, &self.binders(&pair), rest, place)?
+                    .kind
             }
         };
-        let mut written = Written { kind, span: span.clone() };
-        if let (Rule::not | Rule::choice | Rule::quantifier, Some(last)) = (pair.as_rule(), written.children().last()) {
+        let mut written = Written {
+            kind,
+            span: span.clone(),
+        };
+        if let (Rule::not | Rule::choice | Rule::quantifier, Some(last)) =
+            (pair.as_rule(), written.children().last())
+        {
             span.range.end = span.range.end.max(last.span.range.end);
             written.span = span;
         }
         Ok(written)
     }
 
-    fn within<T>(&mut self, binder: &Typed, value: Written, read: impl FnOnce(&mut Self) -> T) -> T {
-        self.frame.names.push((binder.name.text.clone(), fixed(value)));
+    fn within<T>(
+        &mut self,
+        binder: &Typed,
+        value: Written,
+        read: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        self.frame
+            .names
+            .push((binder.name.text.clone(), fixed(value)));
         let result = read(self);
         self.frame.names.pop();
         result
@@ -199,32 +294,61 @@ impl<'a> Expander<'a> {
         rest: &mut Rest<'a>,
         place: Place,
     ) -> Checked<Written> {
-        let Some((binder, others)) = binders.split_first() else { return self.operation(rest, 0, place) };
+        let Some((binder, others)) = binders.split_first() else {
+            return self.operation(rest, 0, place);
+        };
         if self.frame.names.len() > 2 * limits::BOUND {
-            return Err(
-                Diagnostic::error(format!("more than {} variables are in scope", limits::BOUND)).at(&binder.name.span)
-            );
+            return Err(Diagnostic::error(format!(
+                "more than {} variables are in scope",
+                limits::BOUND
+            ))
+            .at(&binder.name.span));
         }
         self.refuse_hiding(binder)?;
         let read = |this: &mut Self, value, rest: &mut Rest<'a>| {
-            this.within(binder, value, |this| this.quantifier(quantifier, others, rest, place))
+            this.within(binder, value, |this| {
+                this.quantifier(quantifier, others, rest, place)
+            })
         };
         if !is_boolean(binder) {
             let own = self.own(binder, place);
-            return Ok(quantified(quantifier, vec![own.clone()], read(self, variable(&own), rest)?));
+            return Ok(quantified(
+                quantifier,
+                vec![own.clone()],
+                read(self, variable(&own), rest)?,
+            ));
         }
-        let truth = |value| Written { kind: Kind::Truth(value), span: binder.name.span.clone() };
-        let (first, second) = (read(self, truth(false), &mut rest.clone())?, read(self, truth(true), rest)?);
+        let truth = |value| Written {
+            kind: Kind::Truth(value),
+            span: binder.name.span.clone(),
+        };
+        let (first, second) = (
+            read(self, truth(false), &mut rest.clone())?,
+            read(self, truth(true), rest)?,
+        );
         let span = second.span.clone();
         Ok(Written {
-            kind: if quantifier == Quantifier::Forall { Kind::And } else { Kind::Or }(vec![first, second]),
+            kind: if quantifier == Quantifier::Forall {
+                Kind::And
+            } else {
+                Kind::Or
+            }(vec![first, second]),
             span,
         })
     }
 
     fn refuse_hiding(&self, Typed { name, .. }: &Typed) -> Checked<()> {
-        let error = || Diagnostic::error(format!("a variable cannot have the name of the symbol `{}`", name.text));
-        if self.symbols.contains(name.text.as_str()) { Err(error().at(&name.span)) } else { Ok(()) }
+        let error = || {
+            Diagnostic::error(format!(
+                "a variable cannot have the name of the symbol `{}`",
+                name.text
+            ))
+        };
+        if self.symbols.contains(name.text.as_str()) {
+            Err(error().at(&name.span))
+        } else {
+            Ok(())
+        }
     }
 
     fn own(&mut self, binder: &Typed, place: Place) -> Typed {
@@ -242,16 +366,39 @@ impl<'a> Expander<'a> {
         if let Kind::Variable(typed) = &mut value.kind {
             typed.sort = typed.sort.take().or(parameter.sort.clone());
         }
-        if height(&value) > limits::NESTING { Err(too_deep(&value.span)) } else { Ok(value) }
+        if height(&value) > limits::NESTING {
+            Err(too_deep(&value.span))
+        } else {
+            Ok(value)
+        }
     }
 
     fn application(&mut self, pair: &Pair<'a>, place: Place) -> Checked<Kind> {
-        let mut name = self.name(&pair.clone().into_inner().next().expect("the grammar requires a name"));
-        let (arguments, prime) = (parts(pair, Rule::expression).collect_vec(), part(pair, Rule::prime));
-        let own = parts(pair, Rule::prime).try_fold(place, |place, prime| next(place, &span(self.source, &prime)))?;
-        if let Some((_, values)) = self.frame.names.iter().rfind(|(known, _)| *known == name.text) {
+        let mut name = self.name(
+            &pair
+                .clone()
+                .into_inner()
+                .next()
+                .expect("the grammar requires a name"),
+        );
+        let (arguments, prime) = (
+            parts(pair, Rule::expression).collect_vec(),
+            part(pair, Rule::prime),
+        );
+        let own = parts(pair, Rule::prime).try_fold(place, |place, prime| {
+            next(place, &span(self.source, &prime))
+        })?;
+        if let Some((_, values)) = self
+            .frame
+            .names
+            .iter()
+            .rfind(|(known, _)| *known == name.text)
+        {
             if prime.is_some() || !arguments.is_empty() {
-                let message = format!("`{}` is a variable, so it takes no prime and no arguments", name.text);
+                let message = format!(
+                    "`{}` is a variable, so it takes no prime and no arguments",
+                    name.text
+                );
                 return Err(Diagnostic::error(message).at(&name.span));
             }
             let value = values[usize::from(place.in_new)].clone()?;
@@ -259,8 +406,12 @@ impl<'a> Expander<'a> {
         }
         let declarations = self.macros.get(name.text.as_str()).cloned();
         let is_definition = declarations.is_some() || self.definitions.contains(name.text.as_str());
-        if let Some(prime) = prime.as_ref().filter(|_| is_definition || place.is_substituted && !arguments.is_empty()) {
-            self.lost_primes.insert(prime.as_span().start(), span(self.source, prime));
+        if let Some(prime) = prime
+            .as_ref()
+            .filter(|_| is_definition || place.is_substituted && !arguments.is_empty())
+        {
+            self.lost_primes
+                .insert(prime.as_span().start(), span(self.source, prime));
         }
         if let Some(declarations) = declarations {
             let call = |declaration: &Pair<'a>| {
@@ -269,7 +420,10 @@ impl<'a> Expander<'a> {
                     return Err(wrong_arity(&name, parameters.len(), arguments.len()));
                 }
                 // mypyvy substitutes an argument's text, so that a `new` in the body reaches it.
-                let later = Place { in_new: place.in_new || prime.is_none(), ..place };
+                let later = Place {
+                    in_new: place.in_new || prime.is_none(),
+                    ..place
+                };
                 let mut names = vec![];
                 for (parameter, argument) in parameters.iter().zip(&arguments) {
                     let now = self.argument(argument.clone(), parameter, place)?;
@@ -278,23 +432,49 @@ impl<'a> Expander<'a> {
                         [Ok(now), self.argument(argument.clone(), parameter, later)],
                     ));
                 }
-                self.body(declaration, names, Place { is_exposed: true, is_substituted: !parameters.is_empty(), ..own })
+                self.body(
+                    declaration,
+                    names,
+                    Place {
+                        is_exposed: true,
+                        is_substituted: !parameters.is_empty(),
+                        ..own
+                    },
+                )
             };
             return declarations.iter().map(call).try_collect().map(Kind::And);
         }
         let is_symbol = self.symbols.contains(name.text.as_str());
-        let is_capital = name.text.contains(char::is_uppercase) && !name.text.contains(char::is_lowercase);
+        let is_capital =
+            name.text.contains(char::is_uppercase) && !name.text.contains(char::is_lowercase);
         if is_capital && !is_symbol && arguments.is_empty() && prime.is_none() {
-            let known = self.frame.free.iter().position(|(known, _)| *known == name.text);
+            let known = self
+                .frame
+                .free
+                .iter()
+                .position(|(known, _)| *known == name.text);
             if known.is_none() {
-                let own = self.own(&Typed { name: name.clone(), sort: None }, place);
+                let own = self.own(
+                    &Typed {
+                        name: name.clone(),
+                        sort: None,
+                    },
+                    place,
+                );
                 self.frame.free.push((name.text, own));
             }
-            return Ok(variable(&self.frame.free[known.unwrap_or(self.frame.free.len() - 1)].1).kind);
+            return Ok(
+                variable(&self.frame.free[known.unwrap_or(self.frame.free.len() - 1)].1).kind,
+            );
         }
         if !is_symbol {
             let variables = self.frame.names.iter().map(|(known, _)| known.as_str());
-            let known = self.symbols.iter().chain(self.macros.keys()).copied().chain(variables);
+            let known = self
+                .symbols
+                .iter()
+                .chain(self.macros.keys())
+                .copied()
+                .chain(variables);
             return Err(Diagnostic::error(format!("unknown name `{}`", name.text))
                 .at(&name.span)
                 .suggest(&name.text, known));
@@ -302,20 +482,37 @@ impl<'a> Expander<'a> {
         if own.in_new {
             name.text.push('\'');
         }
-        Ok(Kind::Apply(name, arguments.into_iter().map(|it| self.expression(it, place)).try_collect()?))
+        Ok(Kind::Apply(
+            name,
+            arguments
+                .into_iter()
+                .map(|it| self.expression(it, place))
+                .try_collect()?,
+        ))
     }
 
     fn spend(&mut self, parts: usize, span: &Span) -> Checked<()> {
         self.size += parts;
-        let error = || format!("the formulas have more than {} parts once they are written out", limits::EXPANDED_SIZE);
-        if self.size > limits::EXPANDED_SIZE { Err(Diagnostic::error(error()).at(span)) } else { Ok(()) }
+        let error = || {
+            format!(
+                "the formulas have more than {} parts once they are written out",
+                limits::EXPANDED_SIZE
+            )
+        };
+        if self.size > limits::EXPANDED_SIZE {
+            Err(Diagnostic::error(error()).at(span))
+        } else {
+            Ok(())
+        }
     }
 }
 
 type Rest<'a> = Peekable<std::vec::IntoIter<Pair<'a>>>;
 
 pub fn unsupported(what: &str, span: &Span) -> Diagnostic {
-    Diagnostic::error(format!("{what} is not supported")).at(span).note("use a sort with an order and its axioms")
+    Diagnostic::error(format!("{what} is not supported"))
+        .at(span)
+        .note("use a sort with an order and its axioms")
 }
 
 pub fn is_boolean(binder: &Typed) -> bool {
@@ -324,9 +521,17 @@ pub fn is_boolean(binder: &Typed) -> bool {
 
 fn next(place: Place, span: &Span) -> Checked<Place> {
     match place {
-        Place { in_transition: false, .. } => Err(Diagnostic::error("only a transition has a next state").at(span)),
-        Place { in_new: true, .. } => Err(Diagnostic::error("this is in the next state already").at(span)),
-        _ => Ok(Place { in_new: true, ..place }),
+        Place {
+            in_transition: false,
+            ..
+        } => Err(Diagnostic::error("only a transition has a next state").at(span)),
+        Place { in_new: true, .. } => {
+            Err(Diagnostic::error("this is in the next state already").at(span))
+        }
+        _ => Ok(Place {
+            in_new: true,
+            ..place
+        }),
     }
 }
 
@@ -339,13 +544,22 @@ fn variable(typed: &Typed) -> Written {
     let kind = if typed.name.text == "_" {
         Kind::Apply(typed.name.clone(), vec![])
     } else {
-        Kind::Variable(Typed { name: typed.name.clone(), sort: None })
+        Kind::Variable(Typed {
+            name: typed.name.clone(),
+            sort: None,
+        })
     };
-    Written { kind, span: typed.name.span.clone() }
+    Written {
+        kind,
+        span: typed.name.span.clone(),
+    }
 }
 
 fn quantified(quantifier: Quantifier, binders: Vec<Typed>, body: Written) -> Written {
-    Written { span: body.span.clone(), kind: Kind::Quantified(quantifier, binders, Box::new(body)) }
+    Written {
+        span: body.span.clone(),
+        kind: Kind::Quantified(quantifier, binders, Box::new(body)),
+    }
 }
 
 fn height(written: &Written) -> usize {

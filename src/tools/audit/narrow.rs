@@ -22,23 +22,41 @@ const LITERALS: [usize; 6] = [3, 4, 3, 2, 6, 3];
 /// The text of a `template` item, unless no atom that was tried makes a small space.
 pub fn template(spec: &Spec, round: usize, random: &mut Random) -> Option<String> {
     let own = &spec.template;
-    let mut kinds = own.atoms.iter().map(|atom| first_renaming(own, atom)).unique().collect_vec();
+    let mut kinds = own
+        .atoms
+        .iter()
+        .map(|atom| first_renaming(own, atom))
+        .unique()
+        .collect_vec();
     kinds.shuffle(random);
-    let counts = own.groups.iter().map(|group| random.random_range(1..=group.variables.len().min(3))).collect_vec();
-    (1..=LITERALS[round % LITERALS.len()].min(own.literals)).rev().find_map(|literals| {
-        let mut part = Part { spec, literals, counts: &counts, atoms: vec![] };
-        for kind in kinds.iter().take(ATTEMPTS) {
-            // Rules may count on `link(X, X)` where the template has it beside `link(X, Y)`.
-            let width = |atom: &Atom| atom.variables().into_iter().unique().count();
-            let merged = kinds.iter().filter(|other| other.symbols() == kind.symbols() && width(other) < width(kind));
-            let before = part.atoms.len();
-            part.atoms.extend(merged.chain([kind]));
-            if !part.is_small() {
-                part.atoms.truncate(before);
+    let counts = own
+        .groups
+        .iter()
+        .map(|group| random.random_range(1..=group.variables.len().min(3)))
+        .collect_vec();
+    (1..=LITERALS[round % LITERALS.len()].min(own.literals))
+        .rev()
+        .find_map(|literals| {
+            let mut part = Part {
+                spec,
+                literals,
+                counts: &counts,
+                atoms: vec![],
+            };
+            for kind in kinds.iter().take(ATTEMPTS) {
+                // Rules may count on `link(X, X)` where the template has it beside `link(X, Y)`.
+                let width = |atom: &Atom| atom.variables().into_iter().unique().count();
+                let merged = kinds.iter().filter(|other| {
+                    other.symbols() == kind.symbols() && width(other) < width(kind)
+                });
+                let before = part.atoms.len();
+                part.atoms.extend(merged.chain([kind]));
+                if !part.is_small() {
+                    part.atoms.truncate(before);
+                }
             }
-        }
-        (!part.atoms.is_empty()).then(|| part.text())
-    })
+            (!part.atoms.is_empty()).then(|| part.text())
+        })
 }
 
 /// The atom over the first variables of each sort, in the order of their occurrence.
@@ -47,7 +65,9 @@ fn first_renaming(template: &Template, atom: &Atom) -> Atom {
     let sort = |variable: usize| template.variables[variable].sort;
     atom.rename(|variable| {
         let earlier = variables.iter().take_while(|&&other| other != variable);
-        template.variables_of(sort(variable))[earlier.filter(|&&other| sort(other) == sort(variable)).count()]
+        template.variables_of(sort(variable))[earlier
+            .filter(|&&other| sort(other) == sort(variable))
+            .count()]
     })
 }
 
@@ -63,14 +83,21 @@ struct Part<'a> {
 impl Part<'_> {
     fn is_small(&self) -> bool {
         self.spec.with_template(&self.text()).is_ok_and(|spec| {
-            spec.template.spelt_out().and_then(Prefix::all).is_ok_and(|prefixes| prefixes.len() <= PREFIXES)
+            spec.template
+                .spelt_out()
+                .and_then(Prefix::all)
+                .is_ok_and(|prefixes| prefixes.len() <= PREFIXES)
                 && spec.estimate() <= SPACE
         })
     }
 
     fn text(&self) -> String {
         let own = &self.spec.template;
-        let groups = own.groups.iter().zip(self.counts).filter_map(|(group, &count)| self.variables(group, count));
+        let groups = own
+            .groups
+            .iter()
+            .zip(self.counts)
+            .filter_map(|(group, &count)| self.variables(group, count));
         let mut lines = groups.collect_vec();
         lines.extend(match own.form {
             MatrixForm::Dnf => None,
@@ -83,11 +110,20 @@ impl Part<'_> {
             Some(Distinct::Either) => Some("distinct either".into()),
             Some(Distinct::On) | None => None,
         });
-        let bounds =
-            [("literals", self.literals), ("cubes", own.cubes), ("cube_size", own.cube_size), ("exists", own.exists)];
+        let bounds = [
+            ("literals", self.literals),
+            ("cubes", own.cubes),
+            ("cube_size", own.cube_size),
+            ("exists", own.exists),
+        ];
         lines.extend(bounds.map(|(word, most)| format!("{word} <= {most}")));
 
-        let mut atoms = self.atoms.iter().sorted().dedup().map(|atom| own.show(atom, &self.spec.signature));
+        let mut atoms = self
+            .atoms
+            .iter()
+            .sorted()
+            .dedup()
+            .map(|atom| own.show(atom, &self.spec.signature));
         lines.push(format!("atoms {}", atoms.join(", ")));
         format!("template {{\n  {}\n}}", lines.join("\n  "))
     }
@@ -99,13 +135,20 @@ impl Part<'_> {
             .flat_map(|atom| atom.variables())
             .filter(|&used| self.spec.template.variables[used].sort == group.sort);
         let count = count.max((used.max()? + 1).saturating_sub(group.variables.start));
-        let variables = self.spec.template.variables[group.variables.clone()].iter().take(count);
+        let variables = self.spec.template.variables[group.variables.clone()]
+            .iter()
+            .take(count);
         let word = match group.pinned {
             None => "vars",
             Some(Quantifier::Forall) => "forall",
             Some(Quantifier::Exists) => "exists",
         };
-        let names = variables.map(|variable| print::name(&variable.name)).join(", ");
-        Some(format!("{word} {names}: {}", print::name(&self.spec.signature[group.sort].name)))
+        let names = variables
+            .map(|variable| print::name(&variable.name))
+            .join(", ");
+        Some(format!(
+            "{word} {names}: {}",
+            print::name(&self.spec.signature[group.sort].name)
+        ))
     }
 }

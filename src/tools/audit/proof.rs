@@ -38,10 +38,21 @@ pub struct Proof<'a> {
 impl<'a> Proof<'a> {
     pub fn new(survey: &'a Survey, worlds: &'a Worlds) -> Proof<'a> {
         let mut firsts = FxHashMap::default();
-        let classes =
-            worlds.truths.iter().enumerate().map(|(id, truths)| *firsts.entry(truths).or_insert(id)).collect();
+        let classes = worlds
+            .truths
+            .iter()
+            .enumerate()
+            .map(|(id, truths)| *firsts.entry(truths).or_insert(id))
+            .collect();
         let open = survey.kept.iter().map(|kept| &kept.threats[..]).collect();
-        let mut proof = Proof { survey, worlds, classes, open, claims: vec![], doubts: vec![] };
+        let mut proof = Proof {
+            survey,
+            worlds,
+            classes,
+            open,
+            claims: vec![],
+            doubts: vec![],
+        };
         proof.static_drops();
         proof.dynamic_drops();
         proof.doubt_open_threats();
@@ -50,40 +61,69 @@ impl<'a> Proof<'a> {
 
     /// One formula for each meaning among these.
     fn distinct(&self, formulas: impl Iterator<Item = Id>) -> Vec<Id> {
-        formulas.unique_by(|&formula| self.classes[formula]).collect()
+        formulas
+            .unique_by(|&formula| self.classes[formula])
+            .collect()
     }
 
     /// What is never kept must say the same as some formulas that are.
     fn static_drops(&mut self) {
         let kept: FxHashSet<Id> = self.survey.kept.iter().map(|kept| kept.formula).collect();
         let usable = self.distinct(self.survey.kept.iter().map(|kept| kept.formula));
-        let mut covers: FxHashMap<_, _> = usable.iter().map(|&it| (self.classes[it], Some(vec![it]))).collect();
+        let mut covers: FxHashMap<_, _> = usable
+            .iter()
+            .map(|&it| (self.classes[it], Some(vec![it])))
+            .collect();
         for formula in (0..self.survey.size).filter(|formula| !kept.contains(formula)) {
-            match covers.entry(self.classes[formula]).or_insert_with(|| self.cover(None, formula, &usable)) {
-                Some(parts) => self.claims.push(Claim { given: None, formula, parts: parts.clone() }),
-                None => self.doubts.push(Doubt { formula, givens: vec![] }),
+            match covers
+                .entry(self.classes[formula])
+                .or_insert_with(|| self.cover(None, formula, &usable))
+            {
+                Some(parts) => self.claims.push(Claim {
+                    given: None,
+                    formula,
+                    parts: parts.clone(),
+                }),
+                None => self.doubts.push(Doubt {
+                    formula,
+                    givens: vec![],
+                }),
             }
         }
     }
 
     fn dynamic_drops(&mut self) {
-        let (mut safe, mut safe_classes, mut covers) = (vec![], FxHashSet::default(), FxHashMap::default());
-        let mut pending = (0..self.open.len()).sorted_by_key(|&place| !self.open[place].is_empty()).collect_vec();
+        let (mut safe, mut safe_classes, mut covers) =
+            (vec![], FxHashSet::default(), FxHashMap::default());
+        let mut pending = (0..self.open.len())
+            .sorted_by_key(|&place| !self.open[place].is_empty())
+            .collect_vec();
         let mut before = usize::MAX;
         while pending.len() < std::mem::replace(&mut before, pending.len()) {
             pending.retain(|&place| {
                 let formula = self.survey.kept[place].formula;
                 while let [Threat { given, .. }, rest @ ..] = self.open[place] {
                     let key = (self.classes[*given], self.classes[formula]);
-                    let Some(parts) = covers.get(&key).cloned().or_else(|| self.cover(Some(*given), formula, &safe))
+                    let Some(parts) = covers
+                        .get(&key)
+                        .cloned()
+                        .or_else(|| self.cover(Some(*given), formula, &safe))
                     else {
                         return true;
                     };
-                    self.claims.push(Claim { given: Some(*given), formula, parts: parts.clone() });
+                    self.claims.push(Claim {
+                        given: Some(*given),
+                        formula,
+                        parts: parts.clone(),
+                    });
                     covers.insert(key, parts);
                     self.open[place] = rest;
                 }
-                safe.extend(safe_classes.insert(self.classes[formula]).then_some(formula));
+                safe.extend(
+                    safe_classes
+                        .insert(self.classes[formula])
+                        .then_some(formula),
+                );
                 false
             });
         }
@@ -97,8 +137,13 @@ impl<'a> Proof<'a> {
             return Some(vec![]);
         }
         let mut consequences = vec![];
-        for &other in usable.iter().filter(|&&other| is_within(&own, &truths[other])) {
-            if itertools::izip!(&said, &truths[other], &own).all(|(said, other, own)| said & other == *own) {
+        for &other in usable
+            .iter()
+            .filter(|&&other| is_within(&own, &truths[other]))
+        {
+            if itertools::izip!(&said, &truths[other], &own)
+                .all(|(said, other, own)| said & other == *own)
+            {
                 return Some(vec![other]);
             }
             consequences.push(other);
@@ -106,7 +151,9 @@ impl<'a> Proof<'a> {
         let mut parts = vec![];
         for other in consequences {
             if !is_within(&said, &truths[other]) {
-                said.iter_mut().zip(&truths[other]).for_each(|(said, truths)| *said &= truths);
+                said.iter_mut()
+                    .zip(&truths[other])
+                    .for_each(|(said, truths)| *said &= truths);
                 parts.push(other);
             }
         }
@@ -115,20 +162,33 @@ impl<'a> Proof<'a> {
 
     fn doubt_open_threats(&mut self) {
         let (kept, formulas) = (&self.survey.kept, &self.survey.formulas);
-        let threats = kept.iter().zip(&self.open).flat_map(|(kept, open)| open.iter().map(|it| (kept.formula, *it)));
-        let threats =
-            threats.sorted_by_key(|(formula, it)| formulas[*formula].literals() + formulas[it.given].literals());
-        let threats = threats.unique_by(|(formula, it)| (self.classes[*formula], self.classes[it.given], it.rule));
+        let threats = kept
+            .iter()
+            .zip(&self.open)
+            .flat_map(|(kept, open)| open.iter().map(|it| (kept.formula, *it)));
+        let threats = threats.sorted_by_key(|(formula, it)| {
+            formulas[*formula].literals() + formulas[it.given].literals()
+        });
+        let threats = threats
+            .unique_by(|(formula, it)| (self.classes[*formula], self.classes[it.given], it.rule));
         let mut counts = vec![0; self.survey.dropped.len()];
         let threats = threats.filter(|(_, threat)| {
             counts[threat.rule] += 1;
             counts[threat.rule] <= DOUBTS
         });
         let doubts = threats.filter_map(|(formula, threat)| self.doubt(formula, threat));
-        let doubts = doubts.sorted_by_cached_key(|doubt| (doubt.givens.len() > 1, self.rivals(doubt))).collect_vec();
+        let doubts = doubts
+            .sorted_by_cached_key(|doubt| (doubt.givens.len() > 1, self.rivals(doubt)))
+            .collect_vec();
         // The last open threats may be answered one by one, and still wait for each other.
-        let first_open = kept.iter().zip(&self.open).find_map(|(kept, open)| Some((kept.formula, open.first()?)));
-        let fallback = first_open.map(|(formula, it)| Doubt { formula, givens: vec![(it.given, it.rule)] });
+        let first_open = kept
+            .iter()
+            .zip(&self.open)
+            .find_map(|(kept, open)| Some((kept.formula, open.first()?)));
+        let fallback = first_open.map(|(formula, it)| Doubt {
+            formula,
+            givens: vec![(it.given, it.rule)],
+        });
         self.doubts.extend(doubts.into_iter().chain(fallback));
     }
 
@@ -137,19 +197,32 @@ impl<'a> Proof<'a> {
         let mut givens = vec![(threat.given, threat.rule)];
         while givens.len() <= CIRCLE {
             let is_given = |threat: &Threat| givens.iter().any(|(given, _)| *given == threat.given);
-            let left = self.survey.kept.iter().zip(&self.open).filter(|(kept, _)| !kept.threats.iter().any(is_given));
+            let left = self
+                .survey
+                .kept
+                .iter()
+                .zip(&self.open)
+                .filter(|(kept, _)| !kept.threats.iter().any(is_given));
             let left = left
                 .sorted_by_key(|(_, open)| !open.is_empty())
                 .map(|(kept, open)| (kept.formula, *open))
                 .collect_vec();
-            let Some(parts) = self.cover(Some(threat.given), formula, &self.distinct(left.iter().map(|it| it.0)))
-            else {
+            let Some(parts) = self.cover(
+                Some(threat.given),
+                formula,
+                &self.distinct(left.iter().map(|it| it.0)),
+            ) else {
                 return Some(Doubt { formula, givens });
             };
-            let open = parts.iter().filter_map(|part| left.iter().find(|it| it.0 == *part)).flat_map(|it| it.1);
+            let open = parts
+                .iter()
+                .filter_map(|part| left.iter().find(|it| it.0 == *part))
+                .flat_map(|it| it.1);
             // The weakest assumption leaves the most room for a loss.
             let room = |next: &&Threat| {
-                let scope = self.worlds.scope(givens.iter().map(|it| it.0).chain([formula, next.given]));
+                let scope = self
+                    .worlds
+                    .scope(givens.iter().map(|it| it.0).chain([formula, next.given]));
                 scope.iter().map(|word| word.count_ones()).sum::<u32>()
             };
             let next = open.max_by_key(room).filter(|next| room(next) > 0)?;
@@ -161,7 +234,9 @@ impl<'a> Proof<'a> {
     /// How many formulas would be found ahead of the given ones and entail them, so that no rule is given those.
     fn rivals(&self, doubt: &Doubt) -> usize {
         let (formulas, truths) = (&self.survey.formulas, &self.worlds.truths);
-        let scope = self.worlds.scope(doubt.givens.iter().map(|it| it.0).chain([doubt.formula]));
+        let scope = self
+            .worlds
+            .scope(doubt.givens.iter().map(|it| it.0).chain([doubt.formula]));
         let place = |id: Id| {
             (
                 formulas[id].literals() > formulas[id].matrix.len(),
@@ -170,14 +245,27 @@ impl<'a> Proof<'a> {
             )
         };
         let of_given = |&(given, _): &(Id, usize)| {
-            let earlier = self.survey.kept.iter().map(|kept| kept.formula).filter(|&it| place(it) < place(given));
-            let rivals = earlier.filter(|&it| is_within(&scope, &truths[it]) && is_within(&truths[it], &truths[given]));
+            let earlier = self
+                .survey
+                .kept
+                .iter()
+                .map(|kept| kept.formula)
+                .filter(|&it| place(it) < place(given));
+            let rivals = earlier.filter(|&it| {
+                is_within(&scope, &truths[it]) && is_within(&truths[it], &truths[given])
+            });
             rivals.count() + usize::from(place(given) >= place(doubt.formula))
         };
-        if scope.iter().all(|word| *word == 0) { usize::MAX } else { doubt.givens.iter().map(of_given).sum() }
+        if scope.iter().all(|word| *word == 0) {
+            usize::MAX
+        } else {
+            doubt.givens.iter().map(of_given).sum()
+        }
     }
 }
 
 pub fn is_within(part: &[u64], whole: &[u64]) -> bool {
-    part.iter().zip(whole).all(|(part, whole)| part & !whole == 0)
+    part.iter()
+        .zip(whole)
+        .all(|(part, whole)| part & !whole == 0)
 }

@@ -15,7 +15,9 @@ pub const ORDERS: [&str; 3] = [
 ];
 
 pub fn phases(order: &str) -> Vec<Phase> {
-    compiler::check(&Source::new("<slices>", order), &NoFiles).spec.phases
+    compiler::check(&Source::new("<slices>", order), &NoFiles)
+        .spec
+        .phases
 }
 
 /// The title and the items of each template in `templates.force`, and those as a spec with the author's rules.
@@ -25,7 +27,11 @@ pub fn made(own: &Spec) -> Result<Vec<(&'static str, String, Spec)>, Error> {
         Ok((
             title,
             text.trim().replace("\n\n", "\n"),
-            Spec { rules: own.rules.clone(), phases: phases(ORDERS[0]), ..spec },
+            Spec {
+                rules: own.rules.clone(),
+                phases: phases(ORDERS[0]),
+                ..spec
+            },
         ))
     };
     include_str!("templates.force")
@@ -39,9 +45,16 @@ pub fn made(own: &Spec) -> Result<Vec<(&'static str, String, Spec)>, Error> {
 /// For a rule that needs the author's signature: the same atoms under every prefix and matrix. Only parts of it are used.
 pub fn loosened(own: &Spec) -> Spec {
     let mut template = (*own.template).clone();
-    template.groups.iter_mut().for_each(|group| (group.pinned, group.distinct) = (None, Distinct::Either));
+    template
+        .groups
+        .iter_mut()
+        .for_each(|group| (group.pinned, group.distinct) = (None, Distinct::Either));
     let literals = template.literals.max(4);
     (template.form, template.exists) = (MatrixForm::Dnf, template.exists.max(2));
     (template.literals, template.cubes, template.cube_size) = (literals, literals, literals);
-    Spec { template: Arc::new(template), phases: phases(ORDERS[0]), ..own.clone() }
+    Spec {
+        template: Arc::new(template),
+        phases: phases(ORDERS[0]),
+        ..own.clone()
+    }
 }

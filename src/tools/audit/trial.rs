@@ -39,9 +39,15 @@ impl Trial<'_> {
         if is_partial {
             return Err(Halt::Stopped);
         }
-        let allowed = worlds.scope(found.iter().filter_map(|candidate| survey.ids.get(candidate).copied()));
+        let allowed = worlds.scope(
+            found
+                .iter()
+                .filter_map(|candidate| survey.ids.get(candidate).copied()),
+        );
         let is_lost = |truths: &Vec<u64>| is_within(scope, truths) && !is_within(&allowed, truths);
-        let Some(lost) = worlds.truths[..survey.size].iter().position(is_lost) else { return Ok(None) };
+        let Some(lost) = worlds.truths[..survey.size].iter().position(is_lost) else {
+            return Ok(None);
+        };
         let formula = survey.formulas[lost].formula(&self.spec.template);
         self.repeat(&formula, rules, &examples, &worlds.structures(&allowed))
     }
@@ -58,42 +64,68 @@ impl Trial<'_> {
             return Ok(None);
         }
         let result = self.result(rules, examples)?;
-        Ok(others.iter().find(|other| shows(other, &result, formula)).map(|counter| Loss {
-            rules: rules.to_vec(),
-            formula: formula.clone(),
-            examples: examples.to_vec(),
-            result,
-            counter: counter.clone(),
-        }))
+        Ok(others
+            .iter()
+            .find(|other| shows(other, &result, formula))
+            .map(|counter| Loss {
+                rules: rules.to_vec(),
+                formula: formula.clone(),
+                examples: examples.to_vec(),
+                result,
+                counter: counter.clone(),
+            }))
     }
 
     /// What `force run` returns. Where it would refuse a space with no literal left, nothing.
-    pub fn result(&self, rules: &[ActiveRule], examples: &[Structure]) -> Result<Vec<Formula>, Halt> {
+    pub fn result(
+        &self,
+        rules: &[ActiveRule],
+        examples: &[Structure],
+    ) -> Result<Vec<Formula>, Halt> {
         match self.synthesizer(rules, examples)?.synthesize() {
             Ok(synthesis) if synthesis.is_partial() => Err(Halt::Stopped),
             Ok(synthesis) => Ok(synthesis.formulas),
             Err(error) => {
                 let left = self.enumerator(rules)?.candidates()?;
-                if left.iter().any(|candidate| !candidate.matrix.is_empty()) { Err(error.into()) } else { Ok(vec![]) }
+                if left.iter().any(|candidate| !candidate.matrix.is_empty()) {
+                    Err(error.into())
+                } else {
+                    Ok(vec![])
+                }
             }
         }
     }
 
     /// All that a run tells its dynamic rules.
-    pub fn found(&self, rules: &[ActiveRule], examples: &[Structure]) -> Result<Vec<Candidate>, Halt> {
+    pub fn found(
+        &self,
+        rules: &[ActiveRule],
+        examples: &[Structure],
+    ) -> Result<Vec<Candidate>, Halt> {
         let mut synthesizer = self.synthesizer(rules, examples)?;
-        if synthesizer.search()?.1 { Err(Halt::Stopped) } else { Ok(synthesizer.found()) }
+        if synthesizer.search()?.1 {
+            Err(Halt::Stopped)
+        } else {
+            Ok(synthesizer.found())
+        }
     }
 
     pub fn enumerator(&self, rules: &[ActiveRule]) -> Result<Enumerator, Halt> {
         Enumerator::new(&self.spec, &[self.restrictions, rules].concat(), self.stop)
     }
 
-    fn synthesizer(&self, rules: &[ActiveRule], examples: &[Structure]) -> Result<Synthesizer, Halt> {
-        let mut synthesizer = Synthesizer::new(&self.spec.with_rules(&[self.restrictions, rules].concat()));
+    fn synthesizer(
+        &self,
+        rules: &[ActiveRule],
+        examples: &[Structure],
+    ) -> Result<Synthesizer, Halt> {
+        let mut synthesizer =
+            Synthesizer::new(&self.spec.with_rules(&[self.restrictions, rules].concat()));
         synthesizer.set_threads(1);
         synthesizer.set_stop(self.stop.clone());
-        examples.iter().try_for_each(|example| synthesizer.add(example.clone()))?;
+        examples
+            .iter()
+            .try_for_each(|example| synthesizer.add(example.clone()))?;
         Ok(synthesizer)
     }
 }

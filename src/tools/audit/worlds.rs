@@ -66,17 +66,36 @@ pub struct Worlds {
 
 impl Worlds {
     /// What no atom of the template speaks of is left blank.
-    pub fn new(spec: &Spec, formulas: &[Candidate], random: &mut Random, stop: &Stop) -> Result<Worlds, Halt> {
-        let (signature, template, axioms) = (&spec.signature, &spec.template, &spec.theory.constraint);
-        let mentioned = template.atoms.iter().flat_map(|atom| atom.symbols()).chain(axioms.symbols());
+    pub fn new(
+        spec: &Spec,
+        formulas: &[Candidate],
+        random: &mut Random,
+        stop: &Stop,
+    ) -> Result<Worlds, Halt> {
+        let (signature, template, axioms) =
+            (&spec.signature, &spec.template, &spec.theory.constraint);
+        let mentioned = template
+            .atoms
+            .iter()
+            .flat_map(|atom| atom.symbols())
+            .chain(axioms.symbols());
         let symbols = signature.closure(mentioned, |_| false);
         let sizes = largest_sizes(spec, &symbols, formulas.len());
         let choices = |sort| {
-            let most = sizes.iter().find(|(own, _)| *own == sort).map_or(1, |(_, most)| *most);
-            (1..=most).map(|size| signature[sort].fit(size)).dedup().collect_vec()
+            let most = sizes
+                .iter()
+                .find(|(own, _)| *own == sort)
+                .map_or(1, |(_, most)| *most);
+            (1..=most)
+                .map(|size| signature[sort].fit(size))
+                .dedup()
+                .collect_vec()
         };
-        let layouts =
-            signature.sorts().map(choices).multi_cartesian_product().sorted_by_key(|it| it.iter().sum::<usize>());
+        let layouts = signature
+            .sorts()
+            .map(choices)
+            .multi_cartesian_product()
+            .sorted_by_key(|it| it.iter().sum::<usize>());
         let truths = vec![vec![]; formulas.len()];
         let mut all = Worlds {
             worlds: vec![],
@@ -87,40 +106,79 @@ impl Worlds {
             settled: FxHashSet::default(),
             gave_up: false,
         };
-        let formulas = formulas.iter().map(|formula| formula.formula(template).expr(signature)).collect_vec();
+        let formulas = formulas
+            .iter()
+            .map(|formula| formula.formula(template).expr(signature))
+            .collect_vec();
         for sizes in layouts {
             let layout = Layout::new(signature, sizes)?;
             let mut unknown = Unknown::new(&layout, &symbols, axioms);
             let (wide, cells) = integers::with_spares(&layout, &unknown.cells)?;
             let mut frame = wide.frame(&cells);
-            let ground = |formula| (!stop.is_due()).then(|| frame.truth(&mut unknown.circuit, signature, formula));
-            let formulas: Vec<Bit> = formulas.iter().map(ground).collect::<Option<_>>().ok_or(Halt::Stopped)?;
-            let schedule = Schedule::new(&unknown.circuit, &unknown.circuit.cone(formulas.iter().copied()));
+            let ground = |formula| {
+                (!stop.is_due()).then(|| frame.truth(&mut unknown.circuit, signature, formula))
+            };
+            let formulas: Vec<Bit> = formulas
+                .iter()
+                .map(ground)
+                .collect::<Option<_>>()
+                .ok_or(Halt::Stopped)?;
+            let schedule = Schedule::new(
+                &unknown.circuit,
+                &unknown.circuit.cone(formulas.iter().copied()),
+            );
             let listed = list(&layout, &symbols);
-            all.worlds.push(World { unknown, formulas, schedule, is_listed: listed.is_some() });
+            all.worlds.push(World {
+                unknown,
+                formulas,
+                schedule,
+                is_listed: listed.is_some(),
+            });
             let structures = match listed {
-                Some(listed) => listed.into_iter().filter(|it| it.satisfies_at(axioms, &[])).collect(),
-                None => repair(random::structures(&layout, &symbols, random).take(DRAWN).collect(), axioms, stop),
+                Some(listed) => listed
+                    .into_iter()
+                    .filter(|it| it.satisfies_at(axioms, &[]))
+                    .collect(),
+                None => repair(
+                    random::structures(&layout, &symbols, random)
+                        .take(DRAWN)
+                        .collect(),
+                    axioms,
+                    stop,
+                ),
             };
             all.add(all.worlds.len() - 1, &structures);
         }
         match all.blocks.is_empty() {
             true if stop.is_due() => Err(Halt::Stopped),
-            true => {
-                Err(Diagnostic::error("no small structure was found that meets the axioms, so no rule can be tried")
-                    .into())
-            }
+            true => Err(Diagnostic::error(
+                "no small structure was found that meets the axioms, so no rule can be tried",
+            )
+            .into()),
             false => Ok(all),
         }
     }
 
     fn add(&mut self, world: usize, structures: &[Structure]) {
-        let World { unknown, formulas, schedule, .. } = &self.worlds[world];
+        let World {
+            unknown,
+            formulas,
+            schedule,
+            ..
+        } = &self.worlds[world];
         let mut wires = Wires::new(&unknown.circuit);
         for block in structures.chunks(64) {
-            wires.write(&unknown.cells, &block[0].layout.transpose(|lane| &block[lane % block.len()].bits));
+            wires.write(
+                &unknown.cells,
+                &block[0]
+                    .layout
+                    .transpose(|lane| &block[lane % block.len()].bits),
+            );
             wires.run(schedule);
-            self.truths.iter_mut().zip(formulas).for_each(|(truths, &formula)| truths.push(wires.get(formula)));
+            self.truths
+                .iter_mut()
+                .zip(formulas)
+                .for_each(|(truths, &formula)| truths.push(wires.get(formula)));
             self.blocks.push(block.to_vec());
         }
     }
@@ -129,7 +187,10 @@ impl Worlds {
     pub fn scope(&self, formulas: impl IntoIterator<Item = Id>) -> Vec<u64> {
         let mut scope = vec![!0; self.blocks.len()];
         for formula in formulas {
-            scope.iter_mut().zip(&self.truths[formula]).for_each(|(own, truths)| *own &= truths);
+            scope
+                .iter_mut()
+                .zip(&self.truths[formula])
+                .for_each(|(own, truths)| *own &= truths);
         }
         scope
     }
@@ -137,14 +198,26 @@ impl Worlds {
     /// Those with the fewest elements first, and of them those with the fewest true cells.
     pub fn structures(&self, scope: &[u64]) -> Vec<Structure> {
         let blocks = self.blocks.iter().zip(scope);
-        let chosen =
-            blocks.flat_map(|(block, word)| block.iter().zip(0..).filter(move |(_, lane)| word >> lane & 1 == 1));
+        let chosen = blocks.flat_map(|(block, word)| {
+            block
+                .iter()
+                .zip(0..)
+                .filter(move |(_, lane)| word >> lane & 1 == 1)
+        });
         let weight = |it: &Structure| {
             let cells: u32 = it.bits.iter().map(|word| word.count_ones()).sum();
-            (it.layout.sizes.iter().sum::<usize>(), cells, it.layout.sizes.clone(), it.bits.clone())
+            (
+                it.layout.sizes.iter().sum::<usize>(),
+                cells,
+                it.layout.sizes.clone(),
+                it.bits.clone(),
+            )
         };
         let read = chosen.filter_map(|(structure, _)| integers::as_read(structure.clone()));
-        read.sorted_by_cached_key(weight).dedup().filter(|it| it.satisfies_at(&self.axioms, &[])).collect()
+        read.sorted_by_cached_key(weight)
+            .dedup()
+            .filter(|it| it.satisfies_at(&self.axioms, &[]))
+            .collect()
     }
 
     /// Puts claims that hold in the sample to the solver. Returns whether they all stand. If not, the sample has grown.
@@ -152,7 +225,15 @@ impl Worlds {
         claims.retain(|claim| !self.settled.contains(claim));
         let blocks = self.blocks.len();
         for place in 0..self.worlds.len() {
-            let World { unknown, formulas, is_listed: false, .. } = &mut self.worlds[place] else { continue };
+            let World {
+                unknown,
+                formulas,
+                is_listed: false,
+                ..
+            } = &mut self.worlds[place]
+            else {
+                continue;
+            };
             let (mut refuters, mut standing) = (vec![], vec![]);
             for some in claims.chunks(CLAIMS_PER_SOLVER) {
                 if refuters.len() + some.len() > 64 {
@@ -187,25 +268,42 @@ impl Worlds {
 }
 
 fn largest_sizes(spec: &Spec, symbols: &[SymbolId], formulas: usize) -> Vec<(SortId, usize)> {
-    let (signature, variables) = (&spec.signature, |sort| spec.template.variables_of(sort).len());
-    let matters =
-        |&sort: &SortId| variables(sort) > 0 || symbols.iter().any(|&it| signature[it].cell_sorts().contains(&sort));
-    let wanted = |sort: SortId| signature[sort].fit(ELEMENTS.max(variables(sort) + signature[sort].numerals().len()));
-    let mut sizes: Vec<(SortId, usize)> = signature.sorts().filter(matters).map(|sort| (sort, wanted(sort))).collect();
+    let (signature, variables) = (&spec.signature, |sort| {
+        spec.template.variables_of(sort).len()
+    });
+    let matters = |&sort: &SortId| {
+        variables(sort) > 0
+            || symbols
+                .iter()
+                .any(|&it| signature[it].cell_sorts().contains(&sort))
+    };
+    let wanted = |sort: SortId| {
+        signature[sort].fit(ELEMENTS.max(variables(sort) + signature[sort].numerals().len()))
+    };
+    let mut sizes: Vec<(SortId, usize)> = signature
+        .sorts()
+        .filter(matters)
+        .map(|sort| (sort, wanted(sort)))
+        .collect();
     loop {
         let over_worlds = |weight: &dyn Fn(SortId, f64) -> f64| -> f64 {
             let of_sort = |&(sort, most): &(SortId, usize)| {
-                (signature[sort].fit(1)..=most).map(|it| weight(sort, it as f64)).sum::<f64>()
+                (signature[sort].fit(1)..=most)
+                    .map(|it| weight(sort, it as f64))
+                    .sum::<f64>()
             };
             sizes.iter().map(of_sort).product()
         };
         let mut all = signature.sorts.iter().map(|sort| sort.fit(1)).collect_vec();
         sizes.iter().for_each(|(sort, most)| all[sort.0] = *most);
         let fits = over_worlds(&|_, _| 1.0) <= WORLDS
-            && over_worlds(&|sort, size| size.powi(variables(sort) as i32)) * formulas as f64 <= INSTANCES
+            && over_worlds(&|sort, size| size.powi(variables(sort) as i32)) * formulas as f64
+                <= INSTANCES
             && Layout::new(signature, all).is_ok_and(|layout| layout.cells() <= CELLS);
         // Elements beyond a sort's variables are the first to go.
-        let lowerable = sizes.iter_mut().filter(|(sort, most)| *most > signature[*sort].fit(1));
+        let lowerable = sizes
+            .iter_mut()
+            .filter(|(sort, most)| *most > signature[*sort].fit(1));
         match lowerable.max_by_key(|(sort, most)| (*most > 2, *most > variables(*sort), *most)) {
             Some((_, most)) if !fits => *most -= 1,
             _ => return sizes,
@@ -216,10 +314,21 @@ fn largest_sizes(spec: &Spec, symbols: &[SymbolId], formulas: usize) -> Vec<(Sor
 /// Every way to fill in these symbols, unless there are too many.
 fn list(layout: &Arc<Layout>, symbols: &[SymbolId]) -> Option<Vec<Structure>> {
     let signature = &layout.signature;
-    let open = symbols.iter().copied().filter(|&symbol| signature.varies(symbol));
-    let entries = open.flat_map(|symbol| layout.arguments(symbol).map(move |tuple| (symbol, tuple))).collect_vec();
-    let values =
-        entries.iter().map(|(symbol, _)| signature[*symbol].result().map_or(2, |it| layout.sizes[it.0])).collect_vec();
+    let open = symbols
+        .iter()
+        .copied()
+        .filter(|&symbol| signature.varies(symbol));
+    let entries = open
+        .flat_map(|symbol| layout.arguments(symbol).map(move |tuple| (symbol, tuple)))
+        .collect_vec();
+    let values = entries
+        .iter()
+        .map(|(symbol, _)| {
+            signature[*symbol]
+                .result()
+                .map_or(2, |it| layout.sizes[it.0])
+        })
+        .collect_vec();
     let fill = |values: Vec<usize>| {
         let mut structure = Structure::blank(layout);
         for ((symbol, tuple), value) in entries.iter().zip(values) {
@@ -230,5 +339,6 @@ fn list(layout: &Arc<Layout>, symbols: &[SymbolId]) -> Option<Vec<Structure>> {
         }
         structure
     };
-    (values.iter().copied().fold(1, usize::saturating_mul) <= LISTED).then(|| tuples(&values).map(fill).collect())
+    (values.iter().copied().fold(1, usize::saturating_mul) <= LISTED)
+        .then(|| tuples(&values).map(fill).collect())
 }

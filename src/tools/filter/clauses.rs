@@ -27,17 +27,26 @@ impl Clauses {
         let mut matrix: Vec<Vec<Lit>> = vec![];
         let mut holds = |clause: &[Lit]| {
             matrix.resize(clause.len(), vec![Lit::new(0, true)]);
-            matrix.iter_mut().zip(clause).for_each(|(cube, literal)| cube[0] = *literal);
+            matrix
+                .iter_mut()
+                .zip(clause)
+                .for_each(|(cube, literal)| cube[0] = *literal);
             !refuters.refute(&matrix) && {
                 // A refuter serves the whole prefix only if it answers every choice of the existential variables.
                 let mut candidate = Candidate::new(template, &variables, matrix.clone());
-                candidate.variables.extend(variables.iter().filter(|(_, kind)| *kind == Kind::Exists));
+                candidate
+                    .variables
+                    .extend(variables.iter().filter(|(_, kind)| *kind == Kind::Exists));
                 candidate.variables.sort_unstable();
                 candidate.variables.dedup();
                 refuters.confirm(examples, &candidate)
             }
         };
-        let mut table = Clauses { prefix, longest: 0, satisfied: vec![] };
+        let mut table = Clauses {
+            prefix,
+            longest: 0,
+            satisfied: vec![],
+        };
         if holds(&[]) {
             table.satisfied.push(vec![]);
             return table;
@@ -49,13 +58,15 @@ impl Clauses {
                 break;
             }
             let known: FxHashSet<&[Lit]> = refuted.iter().map(Vec::as_slice).collect();
-            let (mut satisfied, mut longer, mut clause, mut part) = (vec![], vec![], vec![], vec![]);
+            let (mut satisfied, mut longer, mut clause, mut part) =
+                (vec![], vec![], vec![], vec![]);
             for start in &refuted {
                 if stop.is_due() {
                     return table;
                 }
-                for &literal in
-                    literals.iter().filter(|literal| start.last().is_none_or(|last| last.atom() < literal.atom()))
+                for &literal in literals
+                    .iter()
+                    .filter(|literal| start.last().is_none_or(|last| last.atom() < literal.atom()))
                 {
                     clause.clone_from(start);
                     clause.push(literal);

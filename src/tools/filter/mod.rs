@@ -36,12 +36,21 @@ impl Synthesizer {
 impl Evidence {
     /// The filter program, and whether `stop` cut it short.
     pub fn program(&self, stop: &Stop) -> (String, bool) {
-        let table = |prefix: &Prefix| Clauses::new(prefix.clone(), &self.template, &self.examples, stop);
-        let tables: Vec<Clauses> = self.prefixes.par_iter().with_max_len(1).map(table).collect();
+        let table =
+            |prefix: &Prefix| Clauses::new(prefix.clone(), &self.template, &self.examples, stop);
+        let tables: Vec<Clauses> = self
+            .prefixes
+            .par_iter()
+            .with_max_len(1)
+            .map(table)
+            .collect();
         let mut lines = export::program(&self.signature, &self.template, &tables);
         let partial = stop.is_due();
         if partial {
-            lines.insert(0, "% partial: the run was cut short, so this filter keeps more than it need".into());
+            lines.insert(
+                0,
+                "% partial: the run was cut short, so this filter keeps more than it need".into(),
+            );
         }
         (lines.join("\n") + "\n", partial)
     }
@@ -65,23 +74,35 @@ pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Fil
         .enumerate()
         .map(|(index, item)| candidate::facts(index % BATCH, &item.formula, &mut symbols))
         .collect_vec();
-    let verdicts: Result<Vec<Vec<bool>>, _> =
-        facts.par_chunks(BATCH).map(|batch| refute(program, &listing, batch)).collect();
+    let verdicts: Result<Vec<Vec<bool>>, _> = facts
+        .par_chunks(BATCH)
+        .map(|batch| refute(program, &listing, batch))
+        .collect();
     let verdicts = verdicts?.concat();
 
     let (mut text, mut copied) = (String::new(), 0);
-    for (item, _) in items.iter().zip(&verdicts).filter(|(_, is_refuted)| **is_refuted) {
+    for (item, _) in items
+        .iter()
+        .zip(&verdicts)
+        .filter(|(_, is_refuted)| **is_refuted)
+    {
         text += &formulas.text[copied..item.extent.start];
         copied = item.extent.end;
     }
     text += &formulas.text[copied..];
 
     let known = export::symbols(&program.text).collect_vec();
-    let unknown = symbols.into_iter().filter(|(symbol, _)| !known.contains(symbol)).map(|(symbol, span)| {
-        Diagnostic::warning(format!("the filter does not know {}, so its atoms refute nothing", quoted(symbol)))
+    let unknown = symbols
+        .into_iter()
+        .filter(|(symbol, _)| !known.contains(symbol))
+        .map(|(symbol, span)| {
+            Diagnostic::warning(format!(
+                "the filter does not know {}, so its atoms refute nothing",
+                quoted(symbol)
+            ))
             .at(span)
             .suggest(symbol, known.iter().copied())
-    });
+        });
     let warnings = first_few(unknown.take(MESSAGES + 1).collect(), "warnings");
     Ok(Filtered {
         text,
@@ -94,32 +115,55 @@ pub(crate) fn apply(program: &Arc<Source>, formulas: &Arc<Source>) -> Result<Fil
 /// The program as clingo is to run it. All but our own rules is raw ASP.
 fn check(program: &Arc<Source>) -> Result<Listing, Diagnostic> {
     if !program.text.lines().any(|line| line.trim() == export::MARK) {
-        let error = Diagnostic::error(format!("`{}` is not a filter that this version of force wrote", program.name));
+        let error = Diagnostic::error(format!(
+            "`{}` is not a filter that this version of force wrote",
+            program.name
+        ));
         return Err(error.note("`force run SPEC --format asp` prints one"));
     }
-    let end = program.text.strip_suffix(include_str!("filter.lp")).unwrap_or(&program.text).len();
+    let end = program
+        .text
+        .strip_suffix(include_str!("filter.lp"))
+        .unwrap_or(&program.text)
+        .len();
     let mut listing = raw::program(&Span::new(program, 0..end))?;
     listing.text += &program.text[end..];
     Ok(listing)
 }
 
 /// For each candidate, whether the program has an answer set that removes it.
-fn refute(program: &Source, listing: &Listing, candidates: &[String]) -> Result<Vec<bool>, Diagnostic> {
+fn refute(
+    program: &Source,
+    listing: &Listing,
+    candidates: &[String],
+) -> Result<Vec<bool>, Diagnostic> {
     let failure = |error: clingo::Error, messages: Vec<String>| {
         let cause = match error {
             clingo::Error::Refused(cause) => cause,
             _ => format!("it grounds to more than {GROUND_RULES} rules"),
         };
         let error = Diagnostic::error(format!("clingo cannot run `{}`: {cause}", program.name));
-        messages.iter().map(|message| listing.complaint(message)).find(Diagnostic::is_error).unwrap_or(error)
+        messages
+            .iter()
+            .map(|message| listing.complaint(message))
+            .find(Diagnostic::is_error)
+            .unwrap_or(error)
     };
-    let mut control = Control::new(&[], GROUND_RULES, &Stop::default()).map_err(|error| failure(error, vec![]))?;
+    let mut control = Control::new(&[], GROUND_RULES, &Stop::default())
+        .map_err(|error| failure(error, vec![]))?;
     let mut solve = || {
         control.add(&listing.text)?;
         control.add(&candidates.concat())?;
         control.ground(&[("base", vec![])])?;
-        let removed = control.atoms(&(0..candidates.len()).map(|number| ("removed", vec![number])).collect_vec())?;
-        removed.into_iter().map(|atom| atom.map_or(Ok(false), |atom| control.is_satisfiable(&[atom]))).collect()
+        let removed = control.atoms(
+            &(0..candidates.len())
+                .map(|number| ("removed", vec![number]))
+                .collect_vec(),
+        )?;
+        removed
+            .into_iter()
+            .map(|atom| atom.map_or(Ok(false), |atom| control.is_satisfiable(&[atom])))
+            .collect()
     };
     let verdicts: Result<Vec<bool>, clingo::Error> = solve();
     verdicts.map_err(|error| failure(error, control.take_messages()))

@@ -20,7 +20,9 @@ const SPEC: &str = "
 
 fn export(spec: &Spec, structures: &[Structure], stop: &Stop) -> Arc<Source> {
     let mut synthesizer = crate::Synthesizer::new(spec);
-    structures.iter().for_each(|structure| synthesizer.add(structure.clone()).unwrap());
+    structures
+        .iter()
+        .for_each(|structure| synthesizer.add(structure.clone()).unwrap());
     synthesizer.set_stop(stop.clone());
     Source::new("kitchen.lp", synthesizer.filter_program().unwrap().0)
 }
@@ -43,18 +45,33 @@ fn random_structure(signature: &Arc<Signature>, random: &mut ChaCha8Rng) -> Stru
 }
 
 /// Any nesting of quantifiers and connectives, whatever the template allows.
-fn random_formula(random: &mut ChaCha8Rng, scope: &mut Vec<(String, bool)>, depth: usize) -> String {
+fn random_formula(
+    random: &mut ChaCha8Rng,
+    scope: &mut Vec<(String, bool)>,
+    depth: usize,
+) -> String {
     if depth > 0 && random.random_bool(if scope.len() < 3 { 0.8 } else { 0.2 }) {
         let (name, is_day) = (format!("v{}", scope.len()), random.random());
         scope.push((name.clone(), is_day));
         let body = random_formula(random, scope, depth - 1);
         scope.pop();
-        let quantifier = if random.random_bool(0.6) { "forall" } else { "exists" };
-        return format!("({quantifier} {name}:{}. {body})", if is_day { "day" } else { "cook" });
+        let quantifier = if random.random_bool(0.6) {
+            "forall"
+        } else {
+            "exists"
+        };
+        return format!(
+            "({quantifier} {name}:{}. {body})",
+            if is_day { "day" } else { "cook" }
+        );
     }
     if depth > 0 && random.random_bool(0.6) {
         let [left, right] = [(); 2].map(|()| random_formula(random, scope, depth / 2));
-        return match ["|", "|", "&", "->", "<->", "!", "if"].choose(random).copied().unwrap() {
+        return match ["|", "|", "&", "->", "<->", "!", "if"]
+            .choose(random)
+            .copied()
+            .unwrap()
+        {
             "!" => format!("!({left} & {right})"),
             "if" => format!("(if {left} then {right} else open)"),
             connective => format!("({left} {connective} {right})"),
@@ -62,8 +79,15 @@ fn random_formula(random: &mut ChaCha8Rng, scope: &mut Vec<(String, bool)>, dept
     }
     let mut term = |is_day: bool| {
         let mut variable = |is_day| {
-            let names = scope.iter().filter(|(_, sort)| *sort == is_day).map(|(name, _)| name.clone()).collect_vec();
-            names.choose(random).cloned().filter(|_| random.random_bool(0.85))
+            let names = scope
+                .iter()
+                .filter(|(_, sort)| *sort == is_day)
+                .map(|(name, _)| name.clone())
+                .collect_vec();
+            names
+                .choose(random)
+                .cloned()
+                .filter(|_| random.random_bool(0.85))
         };
         match variable(is_day) {
             Some(name) => name,
@@ -79,7 +103,11 @@ fn random_formula(random: &mut ChaCha8Rng, scope: &mut Vec<(String, bool)>, dept
         format!("({day} = {other_day})"),
         format!("({cook} != {other_cook})"),
     ];
-    format!("{}{}", ["", "!"].choose(random).unwrap(), atoms.choose(random).unwrap())
+    format!(
+        "{}{}",
+        ["", "!"].choose(random).unwrap(),
+        atoms.choose(random).unwrap()
+    )
 }
 
 impl Scope for &Signature {
@@ -97,18 +125,32 @@ impl Scope for &Signature {
 }
 
 /// Each formula, whether it holds in the structures, and whether the filter keeps it.
-fn verdicts(formulas: Vec<String>, spec: &Spec, structures: &[Structure]) -> Vec<(String, bool, bool)> {
+fn verdicts(
+    formulas: Vec<String>,
+    spec: &Spec,
+    structures: &[Structure],
+) -> Vec<(String, bool, bool)> {
     let source = Source::new("formulas", formulas.join("\n"));
-    let kept = apply(&export(spec, structures, &Stop::default()), &source).unwrap().text;
+    let kept = apply(&export(spec, structures, &Stop::default()), &source)
+        .unwrap()
+        .text;
     let holds = |item: &fly::Item| {
-        let formula = Inference::new(&**spec.signature()).closure(&item.formula).unwrap();
-        structures.iter().all(|structure| structure.satisfies_at(&formula, &[]))
+        let formula = Inference::new(&**spec.signature())
+            .closure(&item.formula)
+            .unwrap();
+        structures
+            .iter()
+            .all(|structure| structure.satisfies_at(&formula, &[]))
     };
     let verdict = |(formula, item): (String, fly::Item)| {
         let is_kept = kept.lines().contains(&*formula);
         (formula, holds(&item), is_kept)
     };
-    formulas.into_iter().zip(fly::parse(&source).unwrap()).map(verdict).collect()
+    formulas
+        .into_iter()
+        .zip(fly::parse(&source).unwrap())
+        .map(verdict)
+        .collect()
 }
 
 #[test]
@@ -117,8 +159,12 @@ fn no_true_formula_is_removed_and_most_false_ones_are() {
     let (mut true_ones, mut false_ones, mut removed) = (0, 0, 0);
     for seed in 0..12 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
-        let structures = (0..=seed % 3).map(|_| random_structure(spec.signature(), random)).collect_vec();
-        let formulas = (0..150).map(|_| random_formula(random, &mut vec![], 5)).collect();
+        let structures = (0..=seed % 3)
+            .map(|_| random_structure(spec.signature(), random))
+            .collect_vec();
+        let formulas = (0..150)
+            .map(|_| random_formula(random, &mut vec![], 5))
+            .collect();
         for (formula, holds, is_kept) in verdicts(formulas, &spec, &structures) {
             assert!(is_kept || !holds, "seed {seed} removes the true {formula}");
             true_ones += usize::from(holds);
@@ -126,7 +172,10 @@ fn no_true_formula_is_removed_and_most_false_ones_are() {
             removed += usize::from(!is_kept);
         }
     }
-    assert!(true_ones > 300 && removed * 2 > false_ones, "{true_ones} true, {false_ones} false, {removed} removed");
+    assert!(
+        true_ones > 300 && removed * 2 > false_ones,
+        "{true_ones} true, {false_ones} false, {removed} removed"
+    );
 }
 
 #[test]
@@ -147,13 +196,23 @@ fn a_clause_of_the_template_is_kept_exactly_if_it_holds() {
         "(free(x) = b)",
         "(y = chef)",
     ];
-    let literals = atoms.iter().flat_map(|atom| [atom.to_string(), format!("!{atom}")]);
-    let clauses = literals.combinations(2).map(|pair| pair.join(" | ")).collect_vec();
-    let formulas =
-        prefixes.iter().cartesian_product(&clauses).map(|(prefix, clause)| format!("{prefix} {clause}")).collect_vec();
+    let literals = atoms
+        .iter()
+        .flat_map(|atom| [atom.to_string(), format!("!{atom}")]);
+    let clauses = literals
+        .combinations(2)
+        .map(|pair| pair.join(" | "))
+        .collect_vec();
+    let formulas = prefixes
+        .iter()
+        .cartesian_product(&clauses)
+        .map(|(prefix, clause)| format!("{prefix} {clause}"))
+        .collect_vec();
     for seed in 0..3 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
-        let structures = (0..3).map(|_| random_structure(spec.signature(), random)).collect_vec();
+        let structures = (0..3)
+            .map(|_| random_structure(spec.signature(), random))
+            .collect_vec();
         for (formula, holds, is_kept) in verdicts(formulas.clone(), &spec, &structures) {
             assert_eq!(is_kept, holds, "seed {seed}: {formula}");
         }
@@ -163,12 +222,22 @@ fn a_clause_of_the_template_is_kept_exactly_if_it_holds() {
 /// The formulas, then the messages and what is left, when the one example has two days, two cooks and no tuple.
 fn filtered(formulas: &str, edit: impl Fn(&str) -> String, stop: &Stop) -> String {
     let spec = Spec::parse(SPEC).unwrap();
-    let program = export(&spec, &[Structure::new(spec.signature(), &[2, 2]).unwrap()], stop);
-    let outcome = match apply(&Source::new("kitchen.lp", edit(&program.text)), &Source::new("lemmas.fly", formulas)) {
+    let program = export(
+        &spec,
+        &[Structure::new(spec.signature(), &[2, 2]).unwrap()],
+        stop,
+    );
+    let outcome = match apply(
+        &Source::new("kitchen.lp", edit(&program.text)),
+        &Source::new("lemmas.fly", formulas),
+    ) {
         Ok(Filtered { text, warnings, .. }) => Error::from(warnings).render(false) + &text,
         Err(error) => error.to_string(),
     };
-    format!("=====\n{}\n-----\n{outcome}\n", formulas.chars().take(1200).join(""))
+    format!(
+        "=====\n{}\n-----\n{outcome}\n",
+        formulas.chars().take(1200).join("")
+    )
 }
 
 #[test]
@@ -199,10 +268,17 @@ fn bad_formulas_and_programs() {
         &deep,
         &"!".repeat(1025),
     ];
-    let formulas = formulas.iter().map(|formulas| filtered(formulas, str::to_string, &Stop::default()));
-    let programs =
-        ["a.".into(), format!("{}\n#include \"other.lp\".", export::MARK), format!("{}\na :- .. b.", export::MARK)];
-    let programs = programs.iter().map(|program: &String| filtered("open", |_| program.clone(), &Stop::default()));
+    let formulas = formulas
+        .iter()
+        .map(|formulas| filtered(formulas, str::to_string, &Stop::default()));
+    let programs = [
+        "a.".into(),
+        format!("{}\n#include \"other.lp\".", export::MARK),
+        format!("{}\na :- .. b.", export::MARK),
+    ];
+    let programs = programs
+        .iter()
+        .map(|program: &String| filtered("open", |_| program.clone(), &Stop::default()));
     let messages = formulas.chain(programs).join("\n");
     insta::assert_snapshot!(messages);
 }
@@ -210,9 +286,11 @@ fn bad_formulas_and_programs() {
 #[test]
 fn the_largest_formulas_are_read() {
     let operators = crate::base::limits::FILTERED_OPERATORS;
-    for formula in
-        ["!".repeat(operators) + "open", "open & ".repeat(operators) + "open", "open <-> ".repeat(100) + "open | true"]
-    {
+    for formula in [
+        "!".repeat(operators) + "open",
+        "open & ".repeat(operators) + "open",
+        "open <-> ".repeat(100) + "open | true",
+    ] {
         assert!(!filtered(&formula, str::to_string, &Stop::default()).contains("error"));
     }
 }
@@ -220,10 +298,23 @@ fn the_largest_formulas_are_read() {
 #[test]
 fn a_result_renders_the_same_filter_whatever_its_restrictions() {
     let narrow = SPEC.replace("literals <= 2  exists <= 2", "literals <= 1");
-    let spec = Spec::parse(&format!("{narrow} restrict rule closed {{ drop if var V }}")).unwrap();
-    let structures = [random_structure(spec.signature(), &mut ChaCha8Rng::seed_from_u64(1))];
+    let spec = Spec::parse(&format!(
+        "{narrow} restrict rule closed {{ drop if var V }}"
+    ))
+    .unwrap();
+    let structures = [random_structure(
+        spec.signature(),
+        &mut ChaCha8Rng::seed_from_u64(1),
+    )];
     let mut synthesizer = crate::Synthesizer::new(&spec);
     synthesizer.add(structures[0].clone()).unwrap();
-    let unrestricted = export(&Spec::parse(&narrow).unwrap(), &structures, &Stop::default());
-    assert_eq!(synthesizer.synthesize().unwrap().render(crate::Format::Asp), unrestricted.text);
+    let unrestricted = export(
+        &Spec::parse(&narrow).unwrap(),
+        &structures,
+        &Stop::default(),
+    );
+    assert_eq!(
+        synthesizer.synthesize().unwrap().render(crate::Format::Asp),
+        unrestricted.text
+    );
 }

@@ -25,31 +25,54 @@ impl Draft {
     pub fn claim(&mut self, wishes: &[&str]) -> String {
         let wishes = wishes.iter().map(|wish| identifier(wish)).collect_vec();
         let numbered = (2..).map(|number| format!("{}_{number}", wishes[wishes.len() - 1]));
-        let free = wishes.iter().cloned().chain(numbered).find(|wish| self.taken.insert(wish.clone()));
+        let free = wishes
+            .iter()
+            .cloned()
+            .chain(numbered)
+            .find(|wish| self.taken.insert(wish.clone()));
         free.expect("the numbers do not run out")
     }
 
     /// Two variables for a sort: its initial, or as much of its name as sets it apart, and a number.
     pub fn variables(&mut self, sort: &str) -> [String; 2] {
-        let stems = sort.char_indices().map(|(at, last)| capitalised(&sort[..at + last.len_utf8()]));
+        let stems = sort
+            .char_indices()
+            .map(|(at, last)| capitalised(&sort[..at + last.len_utf8()]));
         let is_free = |stem: &String| !self.taken.contains(&format!("{stem}1"));
-        let stem = stems.into_iter().find(is_free).unwrap_or_else(|| sort.into());
+        let stem = stems
+            .into_iter()
+            .find(is_free)
+            .unwrap_or_else(|| sort.into());
         [1, 2].map(|number| self.claim(&[&format!("{stem}{number}")]))
     }
 
     /// The name for a variable of a definition or an axiom.
     pub fn bound(&self, wish: &str) -> String {
-        if self.taken.contains(wish) { self.bound(&format!("{wish}_")) } else { wish.into() }
+        if self.taken.contains(wish) {
+            self.bound(&format!("{wish}_"))
+        } else {
+            wish.into()
+        }
     }
 
     /// States that a relation has at most one last argument for the others, which a result would else spell out.
     pub fn single_valued(&mut self, relation: &str, sorts: &[&str]) {
-        let keys = (1..sorts.len()).map(|place| self.bound(&format!("X{place}"))).collect_vec();
+        let keys = (1..sorts.len())
+            .map(|place| self.bound(&format!("X{place}")))
+            .collect_vec();
         let [y, z] = ["Y", "Z"].map(|wish| self.bound(wish));
-        let variables = keys.iter().chain([&y, &z]).zip(sorts.iter().chain(sorts.last()));
-        let variables = variables.map(|(name, sort)| format!("{name}:{sort}")).join(", ");
-        let [one, other] = [&y, &z].map(|value| format!("{relation}({})", keys.iter().chain([value]).format(", ")));
-        self.theory.push(format!("axiom forall {variables}. {one} & {other} -> {y} = {z}"));
+        let variables = keys
+            .iter()
+            .chain([&y, &z])
+            .zip(sorts.iter().chain(sorts.last()));
+        let variables = variables
+            .map(|(name, sort)| format!("{name}:{sort}"))
+            .join(", ");
+        let [one, other] = [&y, &z]
+            .map(|value| format!("{relation}({})", keys.iter().chain([value]).format(", ")));
+        self.theory.push(format!(
+            "axiom forall {variables}. {one} & {other} -> {y} = {z}"
+        ));
     }
 
     /// Says so in a warning, and in a comment of the spec.
@@ -65,19 +88,27 @@ impl Draft {
     pub fn enumeration(&mut self, sort: &str, values: &BTreeSet<String>) -> Vec<String> {
         let constant = |value: &String| {
             let is_word = value.starts_with(char::is_alphabetic);
-            let own = if is_word && !self.taken.contains(value) { value.clone() } else { qualified(sort, value) };
+            let own = if is_word && !self.taken.contains(value) {
+                value.clone()
+            } else {
+                qualified(sort, value)
+            };
             self.taken.insert(own.clone());
             name(&own).into_owned()
         };
         let constants = values.iter().map(constant).collect_vec();
-        self.sorts.push(format!("sort {sort} = {{{}}}", constants.join(", ")));
+        self.sorts
+            .push(format!("sort {sort} = {{{}}}", constants.join(", ")));
         constants
     }
 
     /// The line that says where a sort or symbol comes from.
     pub fn source(&mut self, name: &str, path: &Path, except: &[String]) {
         let keyword = if except.is_empty() { "" } else { " except " };
-        self.read.push(format!("{name} = {path}{keyword}{}", except.iter().map(|text| string(text)).format(", ")));
+        self.read.push(format!(
+            "{name} = {path}{keyword}{}",
+            except.iter().map(|text| string(text)).format(", ")
+        ));
     }
 
     pub fn text(&self, heading: &str, form: &str, template: &[String]) -> String {
@@ -105,7 +136,10 @@ pub(super) fn declaration(name: &str, arguments: &[&str], result: Option<&str>) 
     } else {
         ("function", format!("{name}({})", arguments.join(", ")))
     };
-    result.map_or_else(|| format!("relation {head}"), |result| format!("{keyword} {head}: {result}"))
+    result.map_or_else(
+        || format!("relation {head}"),
+        |result| format!("{keyword} {head}: {result}"),
+    )
 }
 
 pub(super) fn block(keyword: &str, lines: &[String]) -> Option<String> {
@@ -118,7 +152,12 @@ pub(super) fn string(text: &str) -> String {
 
 pub(super) fn capitalised(name: &str) -> String {
     let mut characters = name.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+    characters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(characters)
+        .collect()
 }
 
 /// What one of the things is called, by the regular English plurals.
@@ -135,16 +174,33 @@ pub(super) fn singular(things: &str) -> String {
         ("s", ""),
     ];
     let stem = |&(plural, one): &(&str, &str)| {
-        things.strip_suffix(plural).filter(|stem| stem.len() > 1).map(|stem| format!("{stem}{one}"))
+        things
+            .strip_suffix(plural)
+            .filter(|stem| stem.len() > 1)
+            .map(|stem| format!("{stem}{one}"))
     };
-    endings.iter().find_map(stem).unwrap_or_else(|| things.into())
+    endings
+        .iter()
+        .find_map(stem)
+        .unwrap_or_else(|| things.into())
 }
 
 /// The words of a text, joined so that they need no backticks.
 fn identifier(text: &str) -> String {
     let words = text.split(|character| !pest::unicode::XID_CONTINUE(character) || character == '_');
     let joined = words.filter(|word| !word.is_empty()).join("_");
-    if name(&joined) == joined { joined } else { format!("_{}", if joined.is_empty() { "unnamed" } else { &joined }) }
+    if name(&joined) == joined {
+        joined
+    } else {
+        format!(
+            "_{}",
+            if joined.is_empty() {
+                "unnamed"
+            } else {
+                &joined
+            }
+        )
+    }
 }
 
 /// Whether a spec can hold the text in a name or a string.
@@ -163,7 +219,10 @@ pub(super) fn classes<T>(items: &[T], related: impl Fn(&T, &T) -> bool) -> Vec<u
     for [a, b] in (0..items.len()).array_combinations() {
         let (kept, lost) = (classes[a].min(classes[b]), classes[a].max(classes[b]));
         if kept != lost && related(&items[a], &items[b]) {
-            classes.iter_mut().filter(|class| **class == lost).for_each(|class| *class = kept);
+            classes
+                .iter_mut()
+                .filter(|class| **class == lost)
+                .for_each(|class| *class = kept);
         }
     }
     classes

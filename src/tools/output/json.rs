@@ -13,67 +13,129 @@ const VERSION: u32 = 1;
 pub(super) fn document(synthesis: &Synthesis, names: &Names) -> String {
     let signature = names.signature;
     let sorts = signature.sorts.iter().map(|sort| {
-        let order = sort.order.map_or("null".into(), |order| string(&signature[order].name));
-        let values =
-            (!sort.values.is_empty()).then(|| ("values", array(sort.rigid().map(|it| string(&signature[it].name)))));
-        let integers = sort.integers.as_ref().map(|_| ("integers", true.to_string()));
-        object([("name", string(&sort.name)), ("order", order)].into_iter().chain(values).chain(integers))
-    });
-    let text = Names::new(signature, Format::Text);
-    let symbols = signature.symbols().zip(&signature.symbols).map(|(id, symbol)| {
-        let numeral = signature.numeral(id).map(|value| ("numeral", string(&value.to_string())));
-        let definition = text
-            .definition(id)
-            .map(|(list, body)| ("definition", object([("parameters", string(&list)), ("text", string(&body))])));
-        let kind = match symbol.kind {
-            SymbolKind::Relation => "relation",
-            SymbolKind::Function(_) => "function",
-            SymbolKind::Order => "order",
-        };
+        let order = sort
+            .order
+            .map_or("null".into(), |order| string(&signature[order].name));
+        let values = (!sort.values.is_empty()).then(|| {
+            (
+                "values",
+                array(sort.rigid().map(|it| string(&signature[it].name))),
+            )
+        });
+        let integers = sort
+            .integers
+            .as_ref()
+            .map(|_| ("integers", true.to_string()));
         object(
-            [
-                ("name", string(&symbol.name)),
-                ("kind", string(kind)),
-                ("arguments", array(symbol.arguments.iter().map(|&sort| string(&signature[sort].name)))),
-                ("result", symbol.result().map_or("null".into(), |sort| string(&signature[sort].name))),
-            ]
-            .into_iter()
-            .chain(numeral)
-            .chain(definition),
+            [("name", string(&sort.name)), ("order", order)]
+                .into_iter()
+                .chain(values)
+                .chain(integers),
         )
     });
+    let text = Names::new(signature, Format::Text);
+    let symbols = signature
+        .symbols()
+        .zip(&signature.symbols)
+        .map(|(id, symbol)| {
+            let numeral = signature
+                .numeral(id)
+                .map(|value| ("numeral", string(&value.to_string())));
+            let definition = text.definition(id).map(|(list, body)| {
+                (
+                    "definition",
+                    object([("parameters", string(&list)), ("text", string(&body))]),
+                )
+            });
+            let kind = match symbol.kind {
+                SymbolKind::Relation => "relation",
+                SymbolKind::Function(_) => "function",
+                SymbolKind::Order => "order",
+            };
+            object(
+                [
+                    ("name", string(&symbol.name)),
+                    ("kind", string(kind)),
+                    (
+                        "arguments",
+                        array(
+                            symbol
+                                .arguments
+                                .iter()
+                                .map(|&sort| string(&signature[sort].name)),
+                        ),
+                    ),
+                    (
+                        "result",
+                        symbol
+                            .result()
+                            .map_or("null".into(), |sort| string(&signature[sort].name)),
+                    ),
+                ]
+                .into_iter()
+                .chain(numeral)
+                .chain(definition),
+            )
+        });
     let fields = [
         ("version", VERSION.to_string()),
         ("partial", synthesis.partial.to_string()),
-        ("restrictions", array(synthesis.restrictions.iter().map(|rule| string(rule)))),
+        (
+            "restrictions",
+            array(synthesis.restrictions.iter().map(|rule| string(rule))),
+        ),
         ("sorts", column(sorts)),
         ("symbols", column(symbols)),
-        ("formulas", column(synthesis.formulas.iter().map(|each| formula(each, names)))),
+        (
+            "formulas",
+            column(synthesis.formulas.iter().map(|each| formula(each, names))),
+        ),
     ];
-    let axioms = (!synthesis.axioms.is_empty())
-        .then(|| ("axioms", column(synthesis.axioms.iter().map(|it| string(&text.expr(it))))));
+    let axioms = (!synthesis.axioms.is_empty()).then(|| {
+        (
+            "axioms",
+            column(synthesis.axioms.iter().map(|it| string(&text.expr(it)))),
+        )
+    });
     format!(
         "{{\n{}\n}}\n",
-        fields.iter().chain(&axioms).map(|(key, value)| format!("  \"{key}\": {value}")).join(",\n")
+        fields
+            .iter()
+            .chain(&axioms)
+            .map(|(key, value)| format!("  \"{key}\": {value}"))
+            .join(",\n")
     )
 }
 
 pub(super) fn formula(formula: &Formula, names: &Names) -> String {
     let signature = names.signature;
     let variables = names.variables(formula.prefix.iter().map(|binder| &*binder.name));
-    let prefix = formula.prefix.iter().zip(&variables).map(|(binder, variable)| {
-        object([
-            ("quantifier", string(binder.quantifier.word())),
-            ("variable", string(variable)),
-            ("sort", string(names.sort(binder.sort))),
-        ])
-    });
-    let conjunction = |literals: &[Literal]| array(literals.iter().map(|each| literal(each, signature, &variables)));
+    let prefix = formula
+        .prefix
+        .iter()
+        .zip(&variables)
+        .map(|(binder, variable)| {
+            object([
+                ("quantifier", string(binder.quantifier.word())),
+                ("variable", string(variable)),
+                ("sort", string(names.sort(binder.sort))),
+            ])
+        });
+    let conjunction = |literals: &[Literal]| {
+        array(
+            literals
+                .iter()
+                .map(|each| literal(each, signature, &variables)),
+        )
+    };
     object([
         ("text", string(&formula.render(signature, Format::Text))),
         ("prefix", array(prefix)),
         ("guard", conjunction(&formula.guard(signature))),
-        ("matrix", array(formula.matrix.iter().map(|cube| conjunction(cube)))),
+        (
+            "matrix",
+            array(formula.matrix.iter().map(|cube| conjunction(cube))),
+        ),
     ])
 }
 
@@ -81,9 +143,11 @@ fn literal(literal: &Literal, signature: &Signature, variables: &[String]) -> St
     let positive = ("positive", literal.positive.to_string());
     let arguments = terms(literal.atom.terms(), signature, variables);
     match &literal.atom {
-        Atom::Relation(symbol, _) => {
-            object([positive, ("relation", string(&signature[*symbol].name)), ("arguments", arguments)])
-        }
+        Atom::Relation(symbol, _) => object([
+            positive,
+            ("relation", string(&signature[*symbol].name)),
+            ("arguments", arguments),
+        ]),
         Atom::Equal(_) => object([positive, ("equal", arguments)]),
     }
 }
@@ -91,9 +155,10 @@ fn literal(literal: &Literal, signature: &Signature, variables: &[String]) -> St
 fn terms(list: &[Term], signature: &Signature, variables: &[String]) -> String {
     array(list.iter().map(|term| match term {
         Term::Variable(variable) => object([("variable", string(&variables[*variable]))]),
-        Term::Apply(symbol, list) => {
-            object([("function", string(&signature[*symbol].name)), ("arguments", terms(list, signature, variables))])
-        }
+        Term::Apply(symbol, list) => object([
+            ("function", string(&signature[*symbol].name)),
+            ("arguments", terms(list, signature, variables)),
+        ]),
     }))
 }
 
@@ -107,9 +172,19 @@ fn array(mut items: impl Iterator<Item = String>) -> String {
 
 fn column(items: impl Iterator<Item = String>) -> String {
     let lines = items.map(|item| format!("\n    {item}")).join(",");
-    if lines.is_empty() { "[]".into() } else { format!("[{lines}\n  ]") }
+    if lines.is_empty() {
+        "[]".into()
+    } else {
+        format!("[{lines}\n  ]")
+    }
 }
 
 fn object<'a>(fields: impl IntoIterator<Item = (&'a str, String)>) -> String {
-    format!("{{{}}}", fields.into_iter().map(|(key, value)| format!("\"{key}\": {value}")).join(", "))
+    format!(
+        "{{{}}}",
+        fields
+            .into_iter()
+            .map(|(key, value)| format!("\"{key}\": {value}"))
+            .join(", ")
+    )
 }

@@ -40,10 +40,12 @@ impl Snapshot {
             Ok::<_, Error>(synthesizer.synthesize()?.formulas)
         };
         let result = spec.has_stored_examples().then(run).transpose()?;
-        Snapshot::with_result(spec, result.as_deref(), &Stop::default()).map_err(|halt| match halt {
-            Halt::Failed(errors) => errors.into(),
-            Halt::Stopped => Diagnostic::error("the work was cut short").into(),
-        })
+        Snapshot::with_result(spec, result.as_deref(), &Stop::default()).map_err(
+            |halt| match halt {
+                Halt::Failed(errors) => errors.into(),
+                Halt::Stopped => Diagnostic::error("the work was cut short").into(),
+            },
+        )
     }
 
     /// The clingo program, as `force compile` prints it.
@@ -59,18 +61,36 @@ impl Snapshot {
 
     /// The formulas of the result, one a line, if the spec has examples.
     pub fn result(&self) -> Option<String> {
-        Some(self.record.result.as_ref()?.iter().map(|formula| format!("{formula}\n")).collect())
+        Some(
+            self.record
+                .result
+                .as_ref()?
+                .iter()
+                .map(|formula| format!("{formula}\n"))
+                .collect(),
+        )
     }
 
-    pub(crate) fn with_result(spec: &Spec, result: Option<&[Formula]>, stop: &Stop) -> Result<Snapshot, Halt> {
-        let rendered =
-            |formulas: &[Formula]| formulas.iter().map(|it| it.render(&spec.signature, Format::Text)).collect();
+    pub(crate) fn with_result(
+        spec: &Spec,
+        result: Option<&[Formula]>,
+        stop: &Stop,
+    ) -> Result<Snapshot, Halt> {
+        let rendered = |formulas: &[Formula]| {
+            formulas
+                .iter()
+                .map(|it| it.render(&spec.signature, Format::Text))
+                .collect()
+        };
         let record = Record {
             spec: record::authored(spec),
             sections: listing::sections(spec, &[], stop)?,
             result: result.map(rendered),
         };
-        Ok(Snapshot { program: lower::lower(spec).listing.text, record })
+        Ok(Snapshot {
+            program: lower::lower(spec).listing.text,
+            record,
+        })
     }
 
     /// The text to store beside the program's.
@@ -83,7 +103,8 @@ impl Spec {
     /// Whether it has examples that will be there at the next test, as those of standard input will not.
     pub(crate) fn has_stored_examples(&self) -> bool {
         let examples = &self.examples;
-        examples.inline.len() + examples.paths.len() > 0 && examples.paths.iter().all(|(_, it)| it.as_os_str() != "-")
+        examples.inline.len() + examples.paths.len() > 0
+            && examples.paths.iter().all(|(_, it)| it.as_os_str() != "-")
     }
 }
 
@@ -103,27 +124,52 @@ pub(crate) fn compare(
         };
         return Ok((verdict, today.text));
     };
-    let result = stored.result.is_some().then(|| if spec.has_stored_examples() { result() } else { Ok(vec![]) });
+    let result = stored.result.is_some().then(|| {
+        if spec.has_stored_examples() {
+            result()
+        } else {
+            Ok(vec![])
+        }
+    });
     let today = Snapshot::with_result(spec, result.transpose()?.as_deref(), stop)?;
     let has_new_text = program.is_some_and(|program| program.text != today.program);
-    let is_unchanged = if program.is_some() { !has_new_text } else { stored.spec == today.record.spec };
-    if is_unchanged && (&stored.sections, &stored.result) == (&today.record.sections, &today.record.result) {
+    let is_unchanged = if program.is_some() {
+        !has_new_text
+    } else {
+        stored.spec == today.record.spec
+    };
+    if is_unchanged
+        && (&stored.sections, &stored.result) == (&today.record.sections, &today.record.result)
+    {
         return Ok((Verdict::default(), today.program));
     }
-    let before = compiler::check(&Source::new("<snapshot>", &stored.spec), &NoFiles).accepted().ok();
+    let before = compiler::check(&Source::new("<snapshot>", &stored.spec), &NoFiles)
+        .accepted()
+        .ok();
     let mut verdict = Verdict::default();
-    verdict.failures.extend(change::of_candidates((before.as_ref(), &stored), (spec, &today.record), stop)?);
-    verdict.failures.extend(change::of_result(&stored, &today.record));
+    verdict.failures.extend(change::of_candidates(
+        (before.as_ref(), &stored),
+        (spec, &today.record),
+        stop,
+    )?);
+    verdict
+        .failures
+        .extend(change::of_result(&stored, &today.record));
     if let Some(program) = program.filter(|_| has_new_text && verdict.failures.is_empty()) {
         let same = today.record.sameness();
         // Today's compiler makes the same of the stored spec, so the user has changed nothing.
         if is_earlier(&program.text)
-            && before.is_some_and(|it| code(&lower::lower(&it).listing.text) == code(&today.program))
+            && before
+                .is_some_and(|it| code(&lower::lower(&it).listing.text) == code(&today.program))
         {
             verdict.excuse = Some(same);
         } else {
-            let failure = Diagnostic::error("only the text changed: the clingo program differs from its snapshot");
-            verdict.failures.push(failure.note(format!("it has {same}")));
+            let failure = Diagnostic::error(
+                "only the text changed: the clingo program differs from its snapshot",
+            );
+            verdict
+                .failures
+                .push(failure.note(format!("it has {same}")));
         }
     }
     Ok((verdict, today.program))
@@ -135,5 +181,9 @@ fn is_earlier(program: &str) -> bool {
 
 /// Comments name files, and the stored spec is in none.
 fn code(program: &str) -> Vec<&str> {
-    program.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('%')).collect()
+    program
+        .lines()
+        .map(str::trim)
+        .filter(|line| !line.is_empty() && !line.starts_with('%'))
+        .collect()
 }

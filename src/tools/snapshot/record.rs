@@ -43,66 +43,124 @@ pub struct Section {
 
 /// The items that decide the candidates. Of two slice orders the nearer wins, and here the later.
 pub fn authored(spec: &Spec) -> String {
-    let by_depth = || spec.items.iter().sorted_by_key(|loaded| Reverse(loaded.depth));
-    let standard = by_depth().filter(|it| it.standard).map(|it| format!("use {}", it.item.span.source.name)).unique();
+    let by_depth = || {
+        spec.items
+            .iter()
+            .sorted_by_key(|loaded| Reverse(loaded.depth))
+    };
+    let standard = by_depth()
+        .filter(|it| it.standard)
+        .map(|it| format!("use {}", it.item.span.source.name))
+        .unique();
     let own = spec.items.iter().filter(|loaded| {
         use ItemKind::*;
-        let declares = matches!(loaded.item.kind, Signature(_) | Define(_) | Axiom(_) | Template(_));
+        let declares = matches!(
+            loaded.item.kind,
+            Signature(_) | Define(_) | Axiom(_) | Template(_)
+        );
         !loaded.standard
-            && (declares || matches!(loaded.item.kind, Rule(_) | Predicate(_) | Asp(_) | Enable(_) | Disable(_)))
+            && (declares
+                || matches!(
+                    loaded.item.kind,
+                    Rule(_) | Predicate(_) | Asp(_) | Enable(_) | Disable(_)
+                ))
     });
-    let order = by_depth().rfind(|loaded| !loaded.standard && matches!(loaded.item.kind, ItemKind::Slices(_)));
-    let text = standard.chain(own.chain(order).map(|loaded| loaded.item.span.text().into())).join("\n");
-    text.lines().map(str::trim_end).filter(|line| !line.is_empty()).join("\n")
+    let order = by_depth()
+        .rfind(|loaded| !loaded.standard && matches!(loaded.item.kind, ItemKind::Slices(_)));
+    let text = standard
+        .chain(
+            own.chain(order)
+                .map(|loaded| loaded.item.span.text().into()),
+        )
+        .join("\n");
+    text.lines()
+        .map(str::trim_end)
+        .filter(|line| !line.is_empty())
+        .join("\n")
 }
 
 impl Record {
     pub fn candidates(&self) -> String {
-        let section = |Section { topic, summary, formulas }: &Section| {
+        let section = |Section {
+                           topic,
+                           summary,
+                           formulas,
+                       }: &Section| {
             let title = match topic {
                 Topic::Slice(title) => format!("slice {title}"),
                 Topic::Rule(name) => format!("dropped by {name}"),
             };
-            let summary = summary.map_or(format!("more than {LIMIT} candidates"), |(number, digest)| {
-                format!("{}, digest {digest:016x}", count(number, "candidate"))
-            });
+            let summary = summary.map_or(
+                format!("more than {LIMIT} candidates"),
+                |(number, digest)| format!("{}, digest {digest:016x}", count(number, "candidate")),
+            );
             block(&format!("{title}: {summary}"), formulas)
         };
-        format!("{FORMAT}{VERSION}\n\n{}", self.sections.iter().map(section).join(""))
+        format!(
+            "{FORMAT}{VERSION}\n\n{}",
+            self.sections.iter().map(section).join("")
+        )
     }
 
     /// What two records that do not differ have shown to be the same.
     pub fn sameness(&self) -> String {
-        let result = if self.result.is_some() { " and the same result" } else { "" };
-        match self.sections.iter().filter(|section| section.summary.is_none()).count() {
+        let result = if self.result.is_some() {
+            " and the same result"
+        } else {
+            ""
+        };
+        match self
+            .sections
+            .iter()
+            .filter(|section| section.summary.is_none())
+            .count()
+        {
             0 => format!("the same candidates{result}"),
-            large => format!("the same candidates{result}, but for {} too large to compare", count(large, "slice")),
+            large => format!(
+                "the same candidates{result}, but for {} too large to compare",
+                count(large, "slice")
+            ),
         }
     }
 
     pub fn parse(source: &Arc<Source>) -> Result<Record, Diagnostic> {
         let error = |message: &str, line: &str| {
-            Diagnostic::error(message).at(&Span::of(source, line)).note("`force test --accept` writes it anew")
+            Diagnostic::error(message)
+                .at(&Span::of(source, line))
+                .note("`force test --accept` writes it anew")
         };
-        let mut lines = source.text.lines().filter(|line| !line.trim().is_empty()).peekable();
+        let mut lines = source
+            .text
+            .lines()
+            .filter(|line| !line.trim().is_empty())
+            .peekable();
         let first = lines.next().unwrap_or(&source.text[..0]);
         match first.strip_prefix(FORMAT).map(str::parse::<usize>) {
             Some(Ok(VERSION)) => {}
             Some(Ok(_)) => {
-                return Err(error(&format!("this release reads snapshots of version {VERSION} only"), first));
+                return Err(error(
+                    &format!("this release reads snapshots of version {VERSION} only"),
+                    first,
+                ));
             }
             _ => return Err(error("this is not a snapshot", first)),
         }
-        let mut record = Record { spec: String::new(), sections: vec![], result: None };
+        let mut record = Record {
+            spec: String::new(),
+            sections: vec![],
+            result: None,
+        };
         while let Some(heading) = lines.next() {
-            let body =
-                lines.peeking_take_while(|line| line.starts_with("  ")).map(|line| line[2..].into()).collect_vec();
+            let body = lines
+                .peeking_take_while(|line| line.starts_with("  "))
+                .map(|line| line[2..].into())
+                .collect_vec();
             match heading {
                 "spec:" => record.spec = body.join("\n"),
                 "result:" => record.result = Some(body),
-                _ => {
-                    record.sections.push(section(heading, body).ok_or_else(|| error("this line is damaged", heading))?)
-                }
+                _ => record.sections.push(
+                    section(heading, body).ok_or_else(|| error("this line is damaged", heading))?,
+                ),
             }
         }
         Ok(record)
@@ -117,20 +175,31 @@ fn section(heading: &str, formulas: Vec<String>) -> Option<Section> {
     };
     let summary = match summary.split(' ').collect_vec()[..] {
         ["more", "than", _, _] => None,
-        [number, _, "digest", digest] => Some((number.parse().ok()?, u64::from_str_radix(digest, 16).ok()?)),
+        [number, _, "digest", digest] => {
+            Some((number.parse().ok()?, u64::from_str_radix(digest, 16).ok()?))
+        }
         _ => return None,
     };
-    Some(Section { topic, summary, formulas })
+    Some(Section {
+        topic,
+        summary,
+        formulas,
+    })
 }
 
 fn block(heading: &str, lines: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    format!("{heading}\n{}", lines.into_iter().map(|line| format!("  {line}\n")).join(""))
+    format!(
+        "{heading}\n{}",
+        lines.into_iter().map(|line| format!("  {line}\n")).join("")
+    )
 }
 
 impl fmt::Display for Record {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.candidates())?;
-        self.result.iter().try_for_each(|result| out.write_str(&block("\nresult:", result)))?;
+        self.result
+            .iter()
+            .try_for_each(|result| out.write_str(&block("\nresult:", result)))?;
         out.write_str(&block("\nspec:", self.spec.lines()))
     }
 }

@@ -61,14 +61,26 @@ fn each_answer_comes_with_its_reason() {
         "exists N. forall T. boss(N) & old(N) | ~old(N) & up(N, T)",
         "exists N. forall T. ~boss(N) & ~old(N) & ~up(N, T)",
     ];
-    let answer = |formula| format!("> {formula}\n{}", force(&folder, &["explain", "spec.force", formula]).expect(0));
+    let answer = |formula| {
+        format!(
+            "> {formula}\n{}",
+            force(&folder, &["explain", "spec.force", formula]).expect(0)
+        )
+    };
     insta::assert_snapshot!(formulas.map(answer).join("\n"));
 }
 
 #[test]
 fn a_bad_formula_is_pointed_at() {
-    let message = force(folder_with(SPEC), &["explain", "spec.force", "forall N. bos(N)"]).expect(2);
-    assert!(message.contains("FORMULA:1:11") && message.contains("did you mean `boss`?"), "{message}");
+    let message = force(
+        folder_with(SPEC),
+        &["explain", "spec.force", "forall N. bos(N)"],
+    )
+    .expect(2);
+    assert!(
+        message.contains("FORMULA:1:11") && message.contains("did you mean `boss`?"),
+        "{message}"
+    );
 }
 
 #[test]
@@ -76,6 +88,11 @@ fn a_missing_atom_comes_with_the_depth_that_it_needs() {
     let spec = "signature { sort s constant c: s function f(s): s } template { vars X: s }
         example { s = {a} c = a f = {a -> a} }";
     assert!(
-        force(folder_with(spec), &["explain", "spec.force", "forall X. f(X) = c"]).expect(0).contains("`depth <= 1`")
+        force(
+            folder_with(spec),
+            &["explain", "spec.force", "forall X. f(X) = c"]
+        )
+        .expect(0)
+        .contains("`depth <= 1`")
     );
 }

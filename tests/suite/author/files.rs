@@ -13,12 +13,26 @@ restrict rule only(sign = 1) { drop if literal L, negative(L), sign = 1 }
 #[test]
 fn every_standard_rule_is_tested_and_documented() {
     let report = force(ROOT, &["test", "stdlib/tests"]).expect(0);
-    let (library, catalogue) = (files_in("stdlib", "force").iter().map(read).join("\n"), read("docs/stdlib.md"));
+    let (library, catalogue) = (
+        files_in("stdlib", "force").iter().map(read).join("\n"),
+        read("docs/stdlib.md"),
+    );
     for (above, line) in library.lines().tuple_windows() {
-        let Some(rest) = line.strip_prefix("redundant rule ").or(line.strip_prefix("restrict rule ")) else { continue };
+        let Some(rest) = line
+            .strip_prefix("redundant rule ")
+            .or(line.strip_prefix("restrict rule "))
+        else {
+            continue;
+        };
         let name = rest.split([' ', '(']).next().unwrap();
-        assert!(report.contains(&format!("test {name}")), "`{name}` has no test");
-        assert!(catalogue.contains(&format!("| `{name}")), "`{name}` is not in the catalogue");
+        assert!(
+            report.contains(&format!("test {name}")),
+            "`{name}` has no test"
+        );
+        assert!(
+            catalogue.contains(&format!("| `{name}")),
+            "`{name}` is not in the catalogue"
+        );
         assert!(above.starts_with("///"), "`{name}` has no documentation");
     }
 }
@@ -32,7 +46,9 @@ formula forall X. q(X) -> p(X)
 formula forall X. q(X)
 formula exists X. q(X)
 ";
-    insta::assert_snapshot!(force(folder_with(&format!("{SPEC}{tests}")), &["test", "."]).expect(1));
+    insta::assert_snapshot!(
+        force(folder_with(&format!("{SPEC}{tests}")), &["test", "."]).expect(1)
+    );
 }
 
 #[test]
@@ -44,22 +60,51 @@ fn a_test_that_cannot_run_is_an_error() {
         "test only { drops forall X. p(X) | q(X) }",
         "test only { signature { relation r }  keeps r }",
     ];
-    let message = |test| force(folder_with(&format!("{SPEC}{test}")), &["test", "spec.force"]).expect(2);
+    let message = |test| {
+        force(
+            folder_with(&format!("{SPEC}{test}")),
+            &["test", "spec.force"],
+        )
+        .expect(2)
+    };
     insta::assert_snapshot!(tests.map(message).concat());
 }
 
 #[test]
 fn the_repository_is_formatted() {
-    force(ROOT, &["fmt", "--check", "examples", "src", "stdlib", "tests/layout", "tests/unsound"]).expect(0);
+    force(
+        ROOT,
+        &[
+            "fmt",
+            "--check",
+            "examples",
+            "src",
+            "stdlib",
+            "tests/layout",
+            "tests/unsound",
+        ],
+    )
+    .expect(0);
 }
 
 #[test]
 fn fmt_changes_no_file_unless_all_parse() {
     let folder = folder_with(SPEC);
-    let (spec, broken) = (folder.path().join("spec.force"), folder.path().join("unfinished.force"));
-    assert!(force(&folder, &["fmt", "--check", "."]).expect(1).contains("\n+  relation p(s)\n"));
+    let (spec, broken) = (
+        folder.path().join("spec.force"),
+        folder.path().join("unfinished.force"),
+    );
+    assert!(
+        force(&folder, &["fmt", "--check", "."])
+            .expect(1)
+            .contains("\n+  relation p(s)\n")
+    );
     fs::write(&broken, "template {").unwrap();
-    assert!(force(&folder, &["fmt", "."]).expect(2).contains("unfinished.force:1:11"));
+    assert!(
+        force(&folder, &["fmt", "."])
+            .expect(2)
+            .contains("unfinished.force:1:11")
+    );
     assert_eq!(read(&spec), SPEC);
     fs::remove_file(broken).unwrap();
     let before = force(&folder, &["run", "spec.force"]).expect(0);
@@ -71,26 +116,44 @@ fn fmt_changes_no_file_unless_all_parse() {
 #[test]
 fn init_writes_a_working_spec_and_overwrites_none() {
     let folder = folder_with(SPEC);
-    assert!(force(&folder, &["init"]).expect(2).contains("`spec.force` exists already"));
+    assert!(
+        force(&folder, &["init"])
+            .expect(2)
+            .contains("`spec.force` exists already")
+    );
     assert_eq!(read(folder.path().join("spec.force")), SPEC);
     force(&folder, &["init", "new.force"]).expect(0);
-    assert!(force(&folder, &["test", "new.force"]).expect(0).contains("1 passed"));
+    assert!(
+        force(&folder, &["test", "new.force"])
+            .expect(0)
+            .contains("1 passed")
+    );
 }
 
 #[test]
 fn completions_know_the_commands() {
     for shell in ["bash", "zsh", "fish"] {
         let script = force(ROOT, &["completions", shell]).expect(0);
-        assert!(script.contains("audit") && script.contains("rounds"), "{shell}");
+        assert!(
+            script.contains("audit") && script.contains("rounds"),
+            "{shell}"
+        );
     }
 }
 
 #[test]
 fn the_textmate_grammar_has_every_keyword() {
-    let highlighting: serde_json::Value = serde_json::from_str(&read("grammar/force.tmLanguage.json")).unwrap();
+    let highlighting: serde_json::Value =
+        serde_json::from_str(&read("grammar/force.tmLanguage.json")).unwrap();
     let patterns = highlighting["patterns"].to_string();
-    for line in read("grammar/force.pest").lines().filter(|line| line.starts_with("kw_")) {
+    for line in read("grammar/force.pest")
+        .lines()
+        .filter(|line| line.starts_with("kw_"))
+    {
         let keyword = line.split('"').nth(1).unwrap();
-        assert!(patterns.split(['(', '|', ')']).contains(&keyword), "`{keyword}` is not highlighted");
+        assert!(
+            patterns.split(['(', '|', ')']).contains(&keyword),
+            "`{keyword}` is not highlighted"
+        );
     }
 }

@@ -7,7 +7,10 @@ use std::process::{Command, Stdio};
 
 fn each_spec(check: impl Fn(&str, &str)) {
     for path in files_in("tests/language", "force") {
-        check(path.file_stem().unwrap().to_str().unwrap(), path.to_str().unwrap());
+        check(
+            path.file_stem().unwrap().to_str().unwrap(),
+            path.to_str().unwrap(),
+        );
     }
 }
 
@@ -27,13 +30,27 @@ fn every_format_states_the_result() {
         let formats = ["text", "report", "ivy", "mypyvy", "fly", "smt2"];
         insta::assert_snapshot!(
             name,
-            formats.iter().map(|format| format!("===== {format}\n{}", run(format))).join("\n")
+            formats
+                .iter()
+                .map(|format| format!("===== {format}\n{}", run(format)))
+                .join("\n")
         );
         serde_json::from_str::<serde_json::Value>(&run("json")).unwrap();
-        force(folder_with(&(read(path) + &run("text"))), &["test", "spec.force"]).expect(0);
+        force(
+            folder_with(&(read(path) + &run("text"))),
+            &["test", "spec.force"],
+        )
+        .expect(0);
         let mut z3 = Command::new(std::env::var("FORCE_Z3").unwrap_or("z3".into()));
-        z3.arg("-in").stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        assert_eq!(Reply::of(&mut z3, &(run("smt2") + "(check-sat)")).expect(0), "sat\n", "{name}");
+        z3.arg("-in")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        assert_eq!(
+            Reply::of(&mut z3, &(run("smt2") + "(check-sat)")).expect(0),
+            "sat\n",
+            "{name}"
+        );
     });
 }
 
@@ -44,11 +61,18 @@ fn the_standard_rules_pass_the_audit() {
 
 #[test]
 fn explain_knows_the_declarations() {
-    let explain = |formula| force(ROOT, &["explain", "tests/language/tickets.force", formula]).expect(0);
+    let explain =
+        |formula| force(ROOT, &["explain", "tests/language/tickets.force", formula]).expect(0);
     let covered = explain("forall T1. at(T1) = idle | at(T1) = waiting | at(T1) = served");
-    assert!(covered.contains("Entailed by what the spec declares"), "{covered}");
+    assert!(
+        covered.contains("Entailed by what the spec declares"),
+        "{covered}"
+    );
     let wrong = explain("forall T1. holds(T1) <= serving");
-    assert!(wrong.starts_with("False in the example at tests/language/tickets.force:19, with T1 = b"), "{wrong}");
+    assert!(
+        wrong.starts_with("False in the example at tests/language/tickets.force:19, with T1 = b"),
+        "{wrong}"
+    );
 }
 
 #[test]
@@ -62,23 +86,37 @@ fn separation_gives_the_laws_of_a_partial_order() {
 
 #[test]
 fn a_counterexample_that_nothing_excludes_is_shown() {
-    let spec =
-        read("examples/partial_order.force").replace("literals <= 3", "literals <= 2").replace("exists <= 1", "");
+    let spec = read("examples/partial_order.force")
+        .replace("literals <= 3", "literals <= 2")
+        .replace("exists <= 1", "");
     insta::assert_snapshot!(force(folder_with(&spec), &["separate", "spec.force"]).expect(1));
     force(ROOT, &["separate", "examples/lockserv.force"]).ending(2, "there is no counterexample");
-    force(ROOT, &["separate", "examples/partial_order.force", "--timeout", "0"]).ending(3, "3 counterexamples left");
+    force(
+        ROOT,
+        &["separate", "examples/partial_order.force", "--timeout", "0"],
+    )
+    .ending(3, "3 counterexamples left");
 }
 
 #[test]
 fn a_report_marks_what_is_vacuous_and_counts_the_rows_of_a_lone_example() {
     let spec = "use std.default  signature { sort n  relation p(n)  relation q(n) }  template { vars A, B, C, D: n  literals <= 2 }
         example { n = {a, b, c}  p = {a}  q = {a, b} }";
-    insta::assert_snapshot!(force(folder_with(spec), &["run", "spec.force", "--format", "report"]).expect(0));
+    insta::assert_snapshot!(
+        force(
+            folder_with(spec),
+            &["run", "spec.force", "--format", "report"]
+        )
+        .expect(0)
+    );
 }
 
 #[test]
 fn a_snapshot_of_an_earlier_release_passes_until_the_spec_changes() {
-    let (spec, stored) = (read("tests/earlier/rota.force"), read("tests/earlier/rota.snap.lp"));
+    let (spec, stored) = (
+        read("tests/earlier/rota.force"),
+        read("tests/earlier/rota.snap.lp"),
+    );
     let test = |spec: &str, stored: &str| {
         let folder = folder_with("");
         std::fs::write(folder.path().join("rota.force"), spec).unwrap();
@@ -99,6 +137,10 @@ fn a_snapshot_of_an_earlier_release_passes_until_the_spec_changes() {
         assert!(spec.contains(old));
         test(&spec.replace(old, new), &stored).ending(1, "differs from its snapshot");
     }
-    test(&spec, &stored.replace(":- existential(Var), not bound(Var).", "")).ending(1, "differs from its snapshot");
+    test(
+        &spec,
+        &stored.replace(":- existential(Var), not bound(Var).", ""),
+    )
+    .ending(1, "differs from its snapshot");
     test(&spec, &(stored + "#include \"other.lp\".\n")).ending(1, "differs from its snapshot");
 }

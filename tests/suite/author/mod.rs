@@ -23,8 +23,14 @@ pub fn folder_with(spec: &str) -> TempDir {
 
 /// The files of a folder of the repository that have this extension.
 fn files_in(folder: &str, extension: &str) -> Vec<PathBuf> {
-    let paths = Path::new(ROOT).join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path());
-    let mut paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|own| own == extension)).collect();
+    let paths = Path::new(ROOT)
+        .join(folder)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let mut paths: Vec<_> = paths
+        .filter(|path| path.extension().is_some_and(|own| own == extension))
+        .collect();
     paths.sort();
     assert!(!paths.is_empty(), "{folder} has no .{extension} file");
     paths

@@ -36,13 +36,23 @@ fn each_kind_of_change_has_its_message() {
         ("size(C) > 2", "size(C) >= 3"),
         ("size(C) > 2", "size(C) > 1"),
         ("use std.default", "use std.default disable tautology"),
-        ("size(C) > 2 }", "size(C) > 2 } disable contradiction restrict rule few { drop if cubes = 3, vars = 1 }"),
+        (
+            "size(C) > 2 }",
+            "size(C) > 2 } disable contradiction restrict rule few { drop if cubes = 3, vars = 1 }",
+        ),
         ("use std.default", "use std.default disable absorbed"),
         ("use std.default", "use std.default use std.order_paper"),
         ("exists <= 1", "exists <= 0"),
         ("q = {a}", "q = {}"),
     ];
-    let message = |(old, new)| format!("{new}\n{}", test_after(&folder, "spec.force", old, new).ending(1, "").messages);
+    let message = |(old, new)| {
+        format!(
+            "{new}\n{}",
+            test_after(&folder, "spec.force", old, new)
+                .ending(1, "")
+                .messages
+        )
+    };
     insta::assert_snapshot!(edits.map(message).concat());
 }
 
@@ -55,7 +65,10 @@ fn a_change_fails_with_a_diff_until_it_is_accepted() {
     force(&folder, &["test", "spec.force"]).expect(0);
     fs::write(folder.path().join("spec.force"), SPEC.replace("> 2", "> 1")).unwrap();
     let report = force(&folder, &["test", "spec.force"]).expect(1);
-    assert!(report.contains("\n+% > drop if cube C, size(C) > 1"), "{report}");
+    assert!(
+        report.contains("\n+% > drop if cube C, size(C) > 1"),
+        "{report}"
+    );
     assert_eq!(stored(), first);
     force(&folder, &["test", "spec.force", "--accept"]).expect(0);
     force(&folder, &["test", "spec.force"]).expect(0);
@@ -66,7 +79,8 @@ fn the_meaning_can_be_tested_alone() {
     let folder = accepted(SPEC);
     fs::remove_file(folder.path().join("spec.snap.lp")).unwrap();
     test_after(&folder, "spec.force", "> 2", ">= 3").ending(0, "");
-    test_after(&folder, "spec.force", "> 2", "> 1").ending(1, "went, now kept out by the rule `short`");
+    test_after(&folder, "spec.force", "> 2", "> 1")
+        .ending(1, "went, now kept out by the rule `short`");
 }
 
 #[test]
@@ -78,8 +92,14 @@ fn another_encoding_passes_until_the_user_changes_something() {
     test_after(&folder, "spec.force", "> 2", ">= 3").ending(1, "only the text changed");
     // A release whose rules keep other candidates cannot list those of the one before.
     let meaning = read(folder.path().join("spec.snap.txt"));
-    let large = meaning.lines().rfind(|line| line.starts_with("slice")).unwrap();
-    let other = format!("{}: 77 candidates, digest 0", large.rsplit_once(": ").unwrap().0);
+    let large = meaning
+        .lines()
+        .rfind(|line| line.starts_with("slice"))
+        .unwrap();
+    let other = format!(
+        "{}: 77 candidates, digest 0",
+        large.rsplit_once(": ").unwrap().0
+    );
     test_after(&folder, "spec.snap.txt", large, &other).ending(1, "the candidates changed");
 }
 
@@ -90,8 +110,10 @@ fn a_slice_too_large_for_a_digest_is_compared_by_its_first_candidates() {
         template { vars X, Y, Z: s  matrix clauses  literals <= 3  distinct off }
         restrict rule some_signs { drop if count(literal L: positive(L)) > 2 }",
     );
-    test_after(&folder, "spec.force", "> 2", ">= 3").ending(1, "but for 1 slice too large to compare");
-    test_after(&folder, "spec.force", "> 2", "> 1").ending(1, "went, now kept out by the rule `some_signs`");
+    test_after(&folder, "spec.force", "> 2", ">= 3")
+        .ending(1, "but for 1 slice too large to compare");
+    test_after(&folder, "spec.force", "> 2", "> 1")
+        .ending(1, "went, now kept out by the rule `some_signs`");
 }
 
 #[test]
@@ -107,17 +129,28 @@ fn a_snapshot_needs_no_result() {
 #[test]
 fn a_damaged_snapshot_is_an_error() {
     let folder = accepted(SPEC);
-    test_after(&folder, "spec.snap.txt", "snapshot 1", "snapshot 2").ending(2, "snapshots of version 1 only");
+    test_after(&folder, "spec.snap.txt", "snapshot 1", "snapshot 2")
+        .ending(2, "snapshots of version 1 only");
     test_after(&folder, "spec.snap.txt", "force", "é").ending(2, "this is not a snapshot");
     test_after(&folder, "spec.snap.txt", "digest", "digest é").ending(2, "this line is damaged");
 }
 
 #[test]
 fn the_library_gives_the_texts_that_are_stored() {
-    let spec = SPEC.replace("relation r(s)", "").replace("r = {}", "").replace("literals <= 3", "literals <= 2");
+    let spec = SPEC
+        .replace("relation r(s)", "")
+        .replace("r = {}", "")
+        .replace("literals <= 3", "literals <= 2");
     let snapshot = force::Snapshot::new(&force::Spec::parse(&spec).unwrap()).unwrap();
     let meaning = read(accepted(&spec).path().join("spec.snap.txt"));
-    assert!(meaning.starts_with(&snapshot.candidates()) && snapshot.program().contains("% > drop if cube C"));
-    assert!(meaning.replace("\n  ", "\n").contains(&snapshot.result().unwrap()));
+    assert!(
+        meaning.starts_with(&snapshot.candidates())
+            && snapshot.program().contains("% > drop if cube C")
+    );
+    assert!(
+        meaning
+            .replace("\n  ", "\n")
+            .contains(&snapshot.result().unwrap())
+    );
     insta::assert_snapshot!(meaning);
 }

@@ -19,7 +19,10 @@ pub struct Theory {
 
 impl Theory {
     fn body(&self, symbol: SymbolId) -> Option<&Sentence> {
-        self.definitions.iter().find(|(defined, _)| *defined == symbol).map(|(_, body)| body)
+        self.definitions
+            .iter()
+            .find(|(defined, _)| *defined == symbol)
+            .map(|(_, body)| body)
     }
 
     pub fn admits(&self, structure: &Structure) -> bool {
@@ -36,13 +39,21 @@ pub struct Sentence {
 
 impl Sentence {
     pub fn of(formula: &Formula, signature: &Signature) -> Sentence {
-        let guard = formula.guard(signature).into_iter().map(|literal| vec![(!literal.positive, literal.atom)]);
-        let cubes = formula
-            .matrix()
-            .iter()
-            .map(|cube| cube.iter().map(|literal| (literal.positive, literal.atom.clone())).collect());
+        let guard = formula
+            .guard(signature)
+            .into_iter()
+            .map(|literal| vec![(!literal.positive, literal.atom)]);
+        let cubes = formula.matrix().iter().map(|cube| {
+            cube.iter()
+                .map(|literal| (literal.positive, literal.atom.clone()))
+                .collect()
+        });
         Sentence {
-            prefix: formula.prefix().iter().map(|binder| (binder.quantifier, binder.sort)).collect(),
+            prefix: formula
+                .prefix()
+                .iter()
+                .map(|binder| (binder.quantifier, binder.sort))
+                .collect(),
             matrix: guard.chain(cubes).collect(),
         }
     }
@@ -62,7 +73,9 @@ impl Sentence {
                             None => structure.holds(*symbol, &tuple),
                         }
                 }
-                Atom::Equal(sides) => elements(sides, structure, values).iter().all_equal() == *positive,
+                Atom::Equal(sides) => {
+                    elements(sides, structure, values).iter().all_equal() == *positive
+                }
             };
             return self.matrix.iter().any(|cube| cube.iter().all(is_true));
         };
@@ -72,7 +85,11 @@ impl Sentence {
             values.pop();
             holds
         });
-        if quantifier == Quantifier::Forall { instances.all(|holds| holds) } else { instances.any(|holds| holds) }
+        if quantifier == Quantifier::Forall {
+            instances.all(|holds| holds)
+        } else {
+            instances.any(|holds| holds)
+        }
     }
 
     /// In the syntax of a spec, with the first variables left free.
@@ -81,31 +98,60 @@ impl Sentence {
         let literal = |(positive, atom): &Literal| {
             let sign = if *positive { "" } else { "~" };
             match atom {
-                Atom::Relation(symbol, terms) => format!("{sign}{}", term(&Term::Apply(*symbol, terms.clone()))),
+                Atom::Relation(symbol, terms) => {
+                    format!("{sign}{}", term(&Term::Apply(*symbol, terms.clone())))
+                }
                 Atom::Equal([left, right]) => format!("{sign}({} = {})", term(left), term(right)),
             }
         };
         let binder = |(place, (quantifier, sort)): (usize, &(Quantifier, SortId))| {
-            format!("{} x{place}: {}. ", format!("{quantifier:?}").to_lowercase(), signature[*sort].name)
+            format!(
+                "{} x{place}: {}. ",
+                format!("{quantifier:?}").to_lowercase(),
+                signature[*sort].name
+            )
         };
-        let cubes = self.matrix.iter().map(|cube| cube.iter().map(literal).join(" & ")).join(" | ");
-        self.prefix.iter().enumerate().skip(free).map(binder).join("") + &cubes
+        let cubes = self
+            .matrix
+            .iter()
+            .map(|cube| cube.iter().map(literal).join(" & "))
+            .join(" | ");
+        self.prefix
+            .iter()
+            .enumerate()
+            .skip(free)
+            .map(binder)
+            .join("")
+            + &cubes
     }
 
     fn smt(&self, signature: &Signature, free: usize) -> String {
         let literal = |(positive, atom): &Literal| {
             let atom = match atom {
-                Atom::Relation(symbol, terms) => application(&signature[*symbol].name, terms, signature),
+                Atom::Relation(symbol, terms) => {
+                    application(&signature[*symbol].name, terms, signature)
+                }
                 Atom::Equal(sides) => application("=", sides, signature),
             };
-            if *positive { atom } else { format!("(not {atom})") }
+            if *positive {
+                atom
+            } else {
+                format!("(not {atom})")
+            }
         };
-        let cubes =
-            self.matrix.iter().map(|cube| format!("(and true {})", cube.iter().map(literal).join(" "))).join(" ");
+        let cubes = self
+            .matrix
+            .iter()
+            .map(|cube| format!("(and true {})", cube.iter().map(literal).join(" ")))
+            .join(" ");
         self.prefix.iter().enumerate().skip(free).rev().fold(
             format!("(or false {cubes})"),
             |body, (place, (quantifier, sort))| {
-                let word = if *quantifier == Quantifier::Forall { "forall" } else { "exists" };
+                let word = if *quantifier == Quantifier::Forall {
+                    "forall"
+                } else {
+                    "exists"
+                };
                 format!("({word} ((x{place} {})) {body})", signature[*sort].name)
             },
         )
@@ -115,7 +161,9 @@ impl Sentence {
 fn elements(terms: &[Term], structure: &Structure, values: &[usize]) -> Vec<usize> {
     let element = |term: &Term| match term {
         Term::Variable(place) => values[*place],
-        Term::Apply(function, arguments) => structure.value(*function, &elements(arguments, structure, values)),
+        Term::Apply(function, arguments) => {
+            structure.value(*function, &elements(arguments, structure, values))
+        }
     };
     terms.iter().map(element).collect()
 }
@@ -124,7 +172,11 @@ fn written(term: &Term, signature: &Signature) -> String {
     match term {
         Term::Variable(place) => format!("x{place}"),
         Term::Apply(symbol, terms) => {
-            format!("{}({})", signature[*symbol].name, terms.iter().map(|it| written(it, signature)).join(", "))
+            format!(
+                "{}({})",
+                signature[*symbol].name,
+                terms.iter().map(|it| written(it, signature)).join(", ")
+            )
         }
     }
 }
@@ -132,21 +184,48 @@ fn written(term: &Term, signature: &Signature) -> String {
 fn application(name: &str, terms: &[Term], signature: &Signature) -> String {
     let term = |term: &Term| match term {
         Term::Variable(place) => format!("x{place}"),
-        Term::Apply(function, arguments) => application(&signature[*function].name, arguments, signature),
+        Term::Apply(function, arguments) => {
+            application(&signature[*function].name, arguments, signature)
+        }
     };
-    if terms.is_empty() { name.into() } else { format!("({name} {})", terms.iter().map(term).join(" ")) }
+    if terms.is_empty() {
+        name.into()
+    } else {
+        format!("({name} {})", terms.iter().map(term).join(" "))
+    }
 }
 
 pub type Pair<'a> = (Option<&'a Sentence>, &'a Sentence);
 
 /// The first pair of a premise and a conclusion for which Z3 finds a proof.
-pub fn first_entailment<'a>(signature: &Signature, theory: &Theory, pairs: &[Pair<'a>]) -> Option<Pair<'a>> {
+pub fn first_entailment<'a>(
+    signature: &Signature,
+    theory: &Theory,
+    pairs: &[Pair<'a>],
+) -> Option<Pair<'a>> {
     pairs.first()?;
-    let mut script: String =
-        signature.sorts().map(|sort| format!("(declare-sort {} 0)", signature[sort].name)).collect();
-    for symbol in signature.symbols().filter(|&symbol| theory.body(symbol).is_none()).map(|symbol| &signature[symbol]) {
-        let result = if let SymbolKind::Function(sort) = symbol.kind { &signature[sort].name } else { "Bool" };
-        let (name, sorts) = (&symbol.name, symbol.arguments.iter().map(|sort| &signature[*sort].name).collect_vec());
+    let mut script: String = signature
+        .sorts()
+        .map(|sort| format!("(declare-sort {} 0)", signature[sort].name))
+        .collect();
+    for symbol in signature
+        .symbols()
+        .filter(|&symbol| theory.body(symbol).is_none())
+        .map(|symbol| &signature[symbol])
+    {
+        let result = if let SymbolKind::Function(sort) = symbol.kind {
+            &signature[sort].name
+        } else {
+            "Bool"
+        };
+        let (name, sorts) = (
+            &symbol.name,
+            symbol
+                .arguments
+                .iter()
+                .map(|sort| &signature[*sort].name)
+                .collect_vec(),
+        );
         script += &format!("(declare-fun {name} ({}) {result})", sorts.iter().join(" "));
         if symbol.kind == SymbolKind::Order {
             script += &format!(
@@ -158,8 +237,11 @@ pub fn first_entailment<'a>(signature: &Signature, theory: &Theory, pairs: &[Pai
     }
     for (symbol, body) in &theory.definitions {
         let sorts = &signature[*symbol].arguments;
-        let parameters =
-            sorts.iter().enumerate().map(|(place, sort)| format!("(x{place} {})", signature[*sort].name)).join(" ");
+        let parameters = sorts
+            .iter()
+            .enumerate()
+            .map(|(place, sort)| format!("(x{place} {})", signature[*sort].name))
+            .join(" ");
         script += &format!(
             "(define-fun {} ({parameters}) Bool {})",
             signature[*symbol].name,
@@ -167,16 +249,35 @@ pub fn first_entailment<'a>(signature: &Signature, theory: &Theory, pairs: &[Pai
         );
     }
     script += &theory.constants;
-    script.extend(theory.axioms.iter().map(|axiom| format!("(assert {})", axiom.smt(signature, 0))));
+    script.extend(
+        theory
+            .axioms
+            .iter()
+            .map(|axiom| format!("(assert {})", axiom.smt(signature, 0))),
+    );
     for (premise, conclusion) in pairs {
         let premise = premise.map_or("true".into(), |premise| premise.smt(signature, 0));
-        script += &format!("(push)(assert {premise})(assert (not {}))(check-sat)(pop)", conclusion.smt(signature, 0));
+        script += &format!(
+            "(push)(assert {premise})(assert (not {}))(check-sat)(pop)",
+            conclusion.smt(signature, 0)
+        );
     }
     let program = std::env::var("FORCE_Z3").unwrap_or("z3".into());
-    let z3 = Command::new(program).args(["-in", "-t:100"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn();
+    let z3 = Command::new(program)
+        .args(["-in", "-t:100"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .spawn();
     let mut z3 = z3.expect("the tests need z3; `./dev test` installs it");
-    z3.stdin.take().unwrap().write_all(script.as_bytes()).unwrap();
+    z3.stdin
+        .take()
+        .unwrap()
+        .write_all(script.as_bytes())
+        .unwrap();
     let answers = String::from_utf8(z3.wait_with_output().unwrap().stdout).unwrap();
     assert_eq!(answers.lines().count(), pairs.len(), "{answers}");
-    answers.lines().position(|answer| answer == "unsat").map(|place| pairs[place])
+    answers
+        .lines()
+        .position(|answer| answer == "unsat")
+        .map(|place| pairs[place])
 }

@@ -62,9 +62,20 @@ struct Mutant {
 
 /// The text of each `redundant` rule, after the predicates that it uses.
 fn originals() -> Vec<(String, String)> {
-    let manual = [include_str!("../../../docs/rules.md"), include_str!("../../../docs/tutorial-rules.md")].concat();
-    let library = standard_rules().lines().filter(|line| !line.starts_with("//")).join("\n");
-    let predicates = library.split("\npredicate ").skip(1).map(|rest| rest.split("\n\n").next().unwrap()).collect_vec();
+    let manual = [
+        include_str!("../../../docs/rules.md"),
+        include_str!("../../../docs/tutorial-rules.md"),
+    ]
+    .concat();
+    let library = standard_rules()
+        .lines()
+        .filter(|line| !line.starts_with("//"))
+        .join("\n");
+    let predicates = library
+        .split("\npredicate ")
+        .skip(1)
+        .map(|rest| rest.split("\n\n").next().unwrap())
+        .collect_vec();
     let with_predicates = |rest: &str| {
         let mut text = format!("redundant rule {}\n}}\n", rest.split("\n}").next().unwrap());
         // A predicate uses only itself and earlier ones.
@@ -95,24 +106,44 @@ fn conditions(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
         };
         start + text[start..].find(ends).unwrap()
     };
-    let first = text.match_indices("if ").map(move |(at, _)| at + 3..end(at + 3) + 1);
-    first.chain(text.match_indices(',').map(move |(at, _)| at..end(text.len() - text[at + 1..].trim_start().len())))
+    let first = text
+        .match_indices("if ")
+        .map(move |(at, _)| at + 3..end(at + 3) + 1);
+    first.chain(
+        text.match_indices(',')
+            .map(move |(at, _)| at..end(text.len() - text[at + 1..].trim_start().len())),
+    )
 }
 
 /// Those that compile.
 fn mutants() -> Vec<Mutant> {
     let mut mutants = vec![];
     for (rule, text) in originals() {
-        let edits =
-            EDITS.iter().flat_map(|(old, new)| text.match_indices(old).map(|(at, _)| (at..at + old.len(), *new)));
+        let edits = EDITS.iter().flat_map(|(old, new)| {
+            text.match_indices(old)
+                .map(|(at, _)| (at..at + old.len(), *new))
+        });
         for (range, new) in edits.chain(conditions(&text).map(|range| (range, ""))) {
             let mutated = format!("{}{new}{}", &text[..range.start], &text[range.end..]);
-            let change = mutated.lines().nth(text[..range.start].matches('\n').count()).unwrap().trim().into();
-            mutants.push(Mutant { rule: rule.clone(), text: mutated, change });
+            let change = mutated
+                .lines()
+                .nth(text[..range.start].matches('\n').count())
+                .unwrap()
+                .trim()
+                .into();
+            mutants.push(Mutant {
+                rule: rule.clone(),
+                text: mutated,
+                change,
+            });
         }
     }
     let compiles = |mutant: &Mutant| Spec::parse(&format!("{SETTING}{}", mutant.text)).is_ok();
-    mutants.into_iter().unique_by(|mutant| mutant.text.clone()).filter(compiles).collect()
+    mutants
+        .into_iter()
+        .unique_by(|mutant| mutant.text.clone())
+        .filter(compiles)
+        .collect()
 }
 
 /// A random problem, and structures that break some formula of its space that is true in the examples.
@@ -125,29 +156,60 @@ struct Case {
 impl Case {
     fn new(seed: u64) -> Case {
         let (random, theory) = (&mut ChaCha8Rng::seed_from_u64(seed), Theory::default());
-        let is_small = |problem: &Problem| Spec::parse(&problem.text()).unwrap().estimate() < 4000.0;
-        let problem = std::iter::repeat_with(|| Problem::random(random, false)).find(is_small).unwrap();
-        let text = problem.text() + &if random.random() { problem::rules_and_order(random) } else { String::new() };
+        let is_small =
+            |problem: &Problem| Spec::parse(&problem.text()).unwrap().estimate() < 4000.0;
+        let problem = std::iter::repeat_with(|| Problem::random(random, false))
+            .find(is_small)
+            .unwrap();
+        let text = problem.text()
+            + &if random.random() {
+                problem::rules_and_order(random)
+            } else {
+                String::new()
+            };
         let spec = Spec::parse(&text).unwrap();
         let signature = spec.signature();
         let examples = problem.examples(signature, random);
-        let mut open = (0..200).map(|_| problem.structure(signature, random)).collect_vec();
-        open.extend((0..200).map(|place| problem.mutated(&examples[place % examples.len()], signature, random)));
+        let mut open = (0..200)
+            .map(|_| problem.structure(signature, random))
+            .collect_vec();
+        open.extend(
+            (0..200)
+                .map(|place| problem.mutated(&examples[place % examples.len()], signature, random)),
+        );
         let mut excluded = vec![];
         oracle::each_sentence(&problem, signature, |sentence| {
-            if examples.iter().all(|example| sentence.holds(example, &theory)) {
-                excluded.extend(open.extract_if(.., |structure| !sentence.holds(structure, &theory)));
+            if examples
+                .iter()
+                .all(|example| sentence.holds(example, &theory))
+            {
+                excluded
+                    .extend(open.extract_if(.., |structure| !sentence.holds(structure, &theory)));
             }
         });
-        Case { text, examples, excluded }
+        Case {
+            text,
+            examples,
+            excluded,
+        }
     }
 
     fn shows_unsound(&self, mutant: &Mutant) -> bool {
-        let spec = Spec::parse(&(self.text.replace(&format!("disable {}\n", mutant.rule), "") + &mutant.text)).unwrap();
+        let spec = Spec::parse(
+            &(self.text.replace(&format!("disable {}\n", mutant.rule), "") + &mutant.text),
+        )
+        .unwrap();
         let result = formulas(&mut synthesizer(&spec, &self.examples, 1)).unwrap();
-        let (result, theory) =
-            (result.iter().map(|it| Sentence::of(it, spec.signature())).collect_vec(), Theory::default());
-        self.excluded.iter().any(|structure| result.iter().all(|found| found.holds(structure, &theory)))
+        let (result, theory) = (
+            result
+                .iter()
+                .map(|it| Sentence::of(it, spec.signature()))
+                .collect_vec(),
+            Theory::default(),
+        );
+        self.excluded
+            .iter()
+            .any(|structure| result.iter().all(|found| found.holds(structure, &theory)))
     }
 }
 
@@ -162,20 +224,35 @@ fn judge(mutants: &[&Mutant], cases: u64) {
             0 => "proved",
             1 if reply.output.contains("Take this") => "caught in another template",
             1 => "caught in its own template",
-            _ => is_empty_space(&reply.messages).then_some("refused for an empty space").unwrap(),
+            _ => is_empty_space(&reply.messages)
+                .then_some("refused for an empty space")
+                .unwrap(),
         };
         if reply.status == 1 {
             replay(&spec, &reply.output);
         }
         let is_unsound = cases.iter().any(|case| case.shows_unsound(mutant));
-        println!("{audit:28} {:8} {}: {}", if is_unsound { "unsound" } else { "" }, mutant.rule, mutant.change);
+        println!(
+            "{audit:28} {:8} {}: {}",
+            if is_unsound { "unsound" } else { "" },
+            mutant.rule,
+            mutant.change
+        );
         (audit, is_unsound, reply.status == 0)
     });
     let counts = verdicts.counts();
     for ((audit, is_unsound, _), count) in counts.iter().sorted() {
-        println!("{count:4} {audit}, and brute force shows {}", if *is_unsound { "a loss" } else { "none" });
+        println!(
+            "{count:4} {audit}, and brute force shows {}",
+            if *is_unsound { "a loss" } else { "none" }
+        );
     }
-    assert!(!counts.keys().any(|(_, is_unsound, passed)| *is_unsound && *passed), "an unsound mutant passed");
+    assert!(
+        !counts
+            .keys()
+            .any(|(_, is_unsound, passed)| *is_unsound && *passed),
+        "an unsound mutant passed"
+    );
 }
 
 #[test]
@@ -189,5 +266,11 @@ fn the_audit_judges_some_mutants_as_brute_force_does() {
 #[ignore = "it takes many minutes"]
 fn all_mutants() {
     let only = std::env::var("FORCE_RULE").ok();
-    judge(&mutants().iter().filter(|it| only.as_ref().is_none_or(|rule| *rule == it.rule)).collect_vec(), 100);
+    judge(
+        &mutants()
+            .iter()
+            .filter(|it| only.as_ref().is_none_or(|rule| *rule == it.rule))
+            .collect_vec(),
+        100,
+    );
 }

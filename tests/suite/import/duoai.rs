@@ -9,13 +9,35 @@ fn import(config: &str, traces: &[(&str, &str)]) -> String {
     let root = folder.path().canonicalize().unwrap();
     std::fs::write(root.join("config.txt"), config).unwrap();
     std::fs::create_dir(root.join("traces")).unwrap();
-    traces.iter().for_each(|(name, text)| std::fs::write(root.join("traces").join(name), text).unwrap());
+    traces
+        .iter()
+        .for_each(|(name, text)| std::fs::write(root.join("traces").join(name), text).unwrap());
     let path = |name| root.join(name).display().to_string();
-    let reply = force(&root, &["import", "duoai", &path("config.txt"), "--traces", &path("traces")]);
+    let reply = force(
+        &root,
+        &[
+            "import",
+            "duoai",
+            &path("config.txt"),
+            "--traces",
+            &path("traces"),
+        ],
+    );
     assert_eq!(reply.status, if reply.output.is_empty() { 2 } else { 0 });
-    let outcome = if reply.status == 0 { reply.messages + &reply.output } else { reply.messages.trim_end().into() };
-    let traces = traces.iter().map(|(name, text)| format!("----- {name}\n{text}\n")).join("");
-    format!("=====\n{}\n{traces}-----\n{}\n", config.trim_end(), outcome.replace(root.to_str().unwrap(), "DIR"))
+    let outcome = if reply.status == 0 {
+        reply.messages + &reply.output
+    } else {
+        reply.messages.trim_end().into()
+    };
+    let traces = traces
+        .iter()
+        .map(|(name, text)| format!("----- {name}\n{text}\n"))
+        .join("");
+    format!(
+        "=====\n{}\n{traces}-----\n{}\n",
+        config.trim_end(),
+        outcome.replace(root.to_str().unwrap(), "DIR")
+    )
 }
 
 #[test]
@@ -28,16 +50,23 @@ fn default_atoms_and_unobserved_symbols() {
     );
     insta::assert_snapshot!(import(
         &config,
-        &[("2-1.csv", "\"opens(K1,D1)\",\"opens(K1,D2)\",alarm,master=K1\n0,1,0,1")]
+        &[(
+            "2-1.csv",
+            "\"opens(K1,D1)\",\"opens(K1,D2)\",alarm,master=K1\n0,1,0,1"
+        )]
     ));
 }
 
 #[test]
 fn a_function_seen_only_through_an_order() {
-    let config =
-        format!("template: cell: C1, C2; age: A1\ntotal-ordered-types: age: le\nfunctions: born: cell, age\n{BOUNDS}");
+    let config = format!(
+        "template: cell: C1, C2; age: A1\ntotal-ordered-types: age: le\nfunctions: born: cell, age\n{BOUNDS}"
+    );
     let header = "le(A1,born(C1)),le(born(C2),born(C1)),le(born(C1),born(C2)),le(A1,born(C2))";
-    insta::assert_snapshot!(import(&config, &[("2-1.csv", &format!("{header}\n1,1,1,1"))]));
+    insta::assert_snapshot!(import(
+        &config,
+        &[("2-1.csv", &format!("{header}\n1,1,1,1"))]
+    ));
 }
 
 #[test]
@@ -68,7 +97,9 @@ fn bad_configs_and_traces() {
         with("relations: shut: dor; door: door\nindividuals: first:"),
         with(&format!("relations: wide: {}", ["door"; 33].join(","))),
         with("one-to-one: twin, door\none-to-one: shut, door, door\nrelations: shut: door"),
-        with("max-or: 1").replace("max-and: 2\n", "").replace("3", "three"),
+        with("max-or: 1")
+            .replace("max-and: 2\n", "")
+            .replace("3", "three"),
     ];
     let good = with("relations: shut: door");
     let traces: [&[(&str, &str)]; 4] = [
@@ -78,5 +109,9 @@ fn bad_configs_and_traces() {
         &[("1.csv", "shut(D1)\n2")],
     ];
     let configs = configs.iter().map(|config| import(config, &[]));
-    insta::assert_snapshot!(configs.chain(traces.iter().map(|traces| import(&good, traces))).join("\n"));
+    insta::assert_snapshot!(
+        configs
+            .chain(traces.iter().map(|traces| import(&good, traces)))
+            .join("\n")
+    );
 }

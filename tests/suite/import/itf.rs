@@ -4,7 +4,11 @@ use serde_json::{Value, json};
 
 fn trace(states: &[Value]) -> String {
     let variables = states[0].as_object().unwrap().keys().collect_vec();
-    format!("{{\"vars\":{},\"states\":[\n{}\n]}}", json!(variables), states.iter().join(",\n"))
+    format!(
+        "{{\"vars\":{},\"states\":[\n{}\n]}}",
+        json!(variables),
+        states.iter().join(",\n")
+    )
 }
 
 fn tag(name: &str) -> Value {
@@ -29,7 +33,8 @@ fn bakery(processes: usize, start: u128) -> String {
             _ => continue,
         }
         let processes = (1..).zip(phases.iter().zip(&tickets));
-        let processes = processes.map(|(id, (phase, &ticket))| (id, json!({"pc": tag(phase), "ticket": big(ticket)})));
+        let processes = processes
+            .map(|(id, (phase, &ticket))| (id, json!({"pc": tag(phase), "ticket": big(ticket)})));
         states.push(json!({"shop::clients": map(processes), "shop::next": big(next), "shop::serving": big(serving)}));
     }
     trace(&states)
@@ -37,7 +42,10 @@ fn bakery(processes: usize, start: u128) -> String {
 
 #[test]
 fn traces_of_two_sizes_give_the_invariants_of_their_model() {
-    let project = Project::new(&[("1.itf.json", &bakery(2, 0)), ("2.itf.json", &bakery(3, 1 << 100))]);
+    let project = Project::new(&[
+        ("1.itf.json", &bakery(2, 0)),
+        ("2.itf.json", &bakery(3, 1 << 100)),
+    ]);
     insta::assert_snapshot!(project.import("itf"));
     project.finds(&[
         "forall C1, C2. clients_pc(C1) = Served & clients_pc(C2) = Served -> C1 = C2",
@@ -47,7 +55,13 @@ fn traces_of_two_sizes_give_the_invariants_of_their_model() {
     let spec = force::Spec::load(project.0.path().join("spec.force")).unwrap();
     let mut synthesizer = force::Synthesizer::new(&spec);
     synthesizer.add_path(project.0.path().join("data")).unwrap();
-    assert_eq!(synthesizer.synthesize().unwrap().render(force::Format::Text), project.run("data").ending(0, "").output);
+    assert_eq!(
+        synthesizer
+            .synthesize()
+            .unwrap()
+            .render(force::Format::Text),
+        project.run("data").ending(0, "").output
+    );
 }
 
 #[test]
@@ -74,7 +88,12 @@ fn every_kind_of_value_is_carried_over_or_named() {
     };
     let project = Project::new(&[("a.json", &trace(&[state(false), state(true)]))]);
     let imported = project.import("itf");
-    insta::assert_snapshot!(imported.lines().filter(|line| !line.contains(['│', '┌'])).join("\n"));
+    insta::assert_snapshot!(
+        imported
+            .lines()
+            .filter(|line| !line.contains(['│', '┌']))
+            .join("\n")
+    );
     let refuted = crate::support::force(&project.0, &["explain", "spec.force", "~last_2"]);
     insta::assert_snapshot!(refuted.output);
 }
@@ -100,23 +119,41 @@ fn integers_that_name_are_told_from_those_that_count() {
 
 #[test]
 fn a_value_that_a_trace_does_not_show_is_still_an_element() {
-    let run = |value: &str| trace(&[json!({"chosen": {"#set": []}}), json!({"chosen": {"#set": [value]}})]);
+    let run = |value: &str| {
+        trace(&[
+            json!({"chosen": {"#set": []}}),
+            json!({"chosen": {"#set": [value]}}),
+        ])
+    };
     let project = Project::new(&[("a.json", &run("red")), ("b.json", &run("blue"))]);
-    assert!(project.import("itf").contains(r#"chosen_value = "blue", "red""#));
-    let expected = "formula forall C1:chosen_value, C2:chosen_value. C1 ~= C2 -> ~chosen(C1) | ~chosen(C2)\n";
+    assert!(
+        project
+            .import("itf")
+            .contains(r#"chosen_value = "blue", "red""#)
+    );
+    let expected =
+        "formula forall C1:chosen_value, C2:chosen_value. C1 ~= C2 -> ~chosen(C1) | ~chosen(C2)\n";
     assert_eq!(project.run("data").ending(0, "").output, expected);
 }
 
 #[test]
 fn new_traces_that_do_not_fit_say_how_to_correct_the_spec() {
     let state = |phase: &str, peer: &str| json!({"pc": map([("n1", tag(phase))]), "peer": peer});
-    let project = Project::new(&[("a.json", &trace(&[state("Idle", "n1"), state("Busy", "n1")]))]);
+    let project = Project::new(&[(
+        "a.json",
+        &trace(&[state("Idle", "n1"), state("Busy", "n1")]),
+    )]);
     project.import("itf");
     let run = |state: Value| {
         project.write("new.json", trace(&[state]));
         project.run("new.json").expect(2)
     };
-    let states = [state("Done", "n1"), state("Idle", "n2"), json!({"pcs": 1}), json!({"pc": 1, "peer": "n1"})];
+    let states = [
+        state("Done", "n1"),
+        state("Idle", "n2"),
+        json!({"pcs": 1}),
+        json!({"pc": 1, "peer": "n1"}),
+    ];
     insta::assert_snapshot!(states.into_iter().map(run).join(""));
     project.edit("{Busy, Idle}", "{Busy, Idle, Done}");
     project.write("new.json", trace(&[state("Done", "n1")]));
@@ -143,5 +180,10 @@ fn broken_traces() {
         value(r##"{"#set":[]}"##),
         value(&format!("{}{}", "[".repeat(70), "]".repeat(70))),
     ];
-    insta::assert_snapshot!(texts.iter().map(|text: &String| Project::new(&[("a.json", text)]).import("itf")).join(""));
+    insta::assert_snapshot!(
+        texts
+            .iter()
+            .map(|text: &String| Project::new(&[("a.json", text)]).import("itf"))
+            .join("")
+    );
 }

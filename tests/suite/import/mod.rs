@@ -13,7 +13,9 @@ struct Project(TempDir);
 impl Project {
     fn new(files: &[(&str, &str)]) -> Project {
         let project = Project(TempDir::new().unwrap());
-        files.iter().for_each(|(name, text)| project.write(&format!("data/{name}"), text));
+        files
+            .iter()
+            .for_each(|(name, text)| project.write(&format!("data/{name}"), text));
         project
     }
 
@@ -35,7 +37,11 @@ impl Project {
     /// The messages and the spec, which is laid out as `fmt` would.
     fn import(&self, form: &str) -> String {
         let reply = force(&self.0, &["import", form, "data", "-o", "spec.force"]);
-        assert_eq!(reply.status, if self.spec().is_empty() { 2 } else { 0 }, "{reply:?}");
+        assert_eq!(
+            reply.status,
+            if self.spec().is_empty() { 2 } else { 0 },
+            "{reply:?}"
+        );
         if reply.status == 0 {
             force(&self.0, &["fmt", "--check", "spec.force"]).expect(0);
         }
@@ -49,7 +55,10 @@ impl Project {
     /// Each formula holds in the examples and follows from the result.
     #[track_caller]
     fn finds(&self, formulas: &[&str]) {
-        let items: String = formulas.iter().map(|formula| format!("formula {formula}\n")).collect();
+        let items: String = formulas
+            .iter()
+            .map(|formula| format!("formula {formula}\n"))
+            .collect();
         self.write("facts.force", self.spec() + &items);
         force(&self.0, &["test", "facts.force"]).expect(0);
     }

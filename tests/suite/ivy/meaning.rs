@@ -95,9 +95,15 @@ const AXIOM: &str = "relation p, q, r axiom p | r init q conjecture q export act
 
 /// Whether the invariants are inductive, and the file.
 pub fn cases() -> impl Iterator<Item = (bool, String)> {
-    let file =
-        |version, text: &str| format!("#lang ivy{version}\n{}\n", text.replace("AXIOM", AXIOM).replace("GIVER", GIVER));
-    CASES.into_iter().map(move |(version, is_inductive, text)| (is_inductive, file(version, text)))
+    let file = |version, text: &str| {
+        format!(
+            "#lang ivy{version}\n{}\n",
+            text.replace("AXIOM", AXIOM).replace("GIVER", GIVER)
+        )
+    };
+    CASES
+        .into_iter()
+        .map(move |(version, is_inductive, text)| (is_inductive, file(version, text)))
 }
 
 #[test]

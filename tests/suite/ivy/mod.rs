@@ -26,12 +26,21 @@ pub fn fixture(path: &str) -> String {
 
 /// The name and text of each protocol in a folder of the repository.
 fn fixtures(folder: &str) -> Vec<(String, String)> {
-    let mut paths: Vec<_> = repository().join(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let mut paths: Vec<_> = repository()
+        .join(folder)
+        .read_dir()
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "ivy"));
     paths.sort();
     assert!(!paths.is_empty());
-    let named =
-        |path: &PathBuf| (path.file_stem().unwrap().display().to_string(), std::fs::read_to_string(path).unwrap());
+    let named = |path: &PathBuf| {
+        (
+            path.file_stem().unwrap().display().to_string(),
+            std::fs::read_to_string(path).unwrap(),
+        )
+    };
     paths.iter().map(named).collect()
 }
 
@@ -60,6 +69,9 @@ impl Project {
 
     fn force_with(&self, arguments: &str, variables: &[(&str, &str)]) -> Reply {
         let arguments: Vec<&str> = arguments.split(' ').collect();
-        Reply::of(command(self.0.path(), &arguments).envs(variables.iter().copied()), "")
+        Reply::of(
+            command(self.0.path(), &arguments).envs(variables.iter().copied()),
+            "",
+        )
     }
 }

@@ -5,28 +5,54 @@ use std::process::Command;
 fn safe_protocols_are_proved_by_lemmas_that_can_be_pasted_in() {
     for (name, text) in [fixtures("examples"), fixtures("tests/protocols/safe")].concat() {
         let project = Project::new(&text);
-        let run = project.force("prove protocol.ivy --certificate proof.smt2").ending(0, "Proved");
-        let answers = Command::new("z3").arg(project.path("proof.smt2")).output().unwrap().stdout;
+        let run = project
+            .force("prove protocol.ivy --certificate proof.smt2")
+            .ending(0, "Proved");
+        let answers = Command::new("z3")
+            .arg(project.path("proof.smt2"))
+            .output()
+            .unwrap()
+            .stdout;
         let queries = project.read("proof.smt2").matches("(check-sat)").count();
-        assert_eq!(String::from_utf8(answers).unwrap(), "unsat\n".repeat(queries), "{name}");
+        assert_eq!(
+            String::from_utf8(answers).unwrap(),
+            "unsat\n".repeat(queries),
+            "{name}"
+        );
         project.write("protocol.ivy", &(text + &run.output));
-        project.force("prove protocol.ivy --max-space 0").ending(0, "as they stand");
+        project
+            .force("prove protocol.ivy --max-space 0")
+            .ending(0, "as they stand");
     }
 }
 
 #[test]
 fn each_source_of_lemmas_can_work_alone() {
     let project = Project::new(&fixture("examples/cache.ivy"));
-    let log = |without| project.force(&format!("prove protocol.ivy --verbose --without {without}")).ending(0, "Proved");
-    assert!(log("diagrams").messages.contains("literals") && !log("templates").messages.contains("literals"));
+    let log = |without| {
+        project
+            .force(&format!("prove protocol.ivy --verbose --without {without}"))
+            .ending(0, "Proved")
+    };
+    assert!(
+        log("diagrams").messages.contains("literals")
+            && !log("templates").messages.contains("literals")
+    );
 }
 
 #[test]
 fn the_lemmas_in_the_manual_complete_the_proof() {
     let (protocol, manual) = (fixture("examples/election.ivy"), fixture("docs/prove.md"));
-    let lemmas: String = manual.split_inclusive('\n').filter(|line| line.starts_with("invariant [")).collect();
-    Project::new(&protocol).force("prove protocol.ivy --max-space 0").ending(1, "Not proved");
-    Project::new(&(protocol + &lemmas)).force("prove protocol.ivy --max-space 0").ending(0, "as they stand");
+    let lemmas: String = manual
+        .split_inclusive('\n')
+        .filter(|line| line.starts_with("invariant ["))
+        .collect();
+    Project::new(&protocol)
+        .force("prove protocol.ivy --max-space 0")
+        .ending(1, "Not proved");
+    Project::new(&(protocol + &lemmas))
+        .force("prove protocol.ivy --max-space 0")
+        .ending(0, "as they stand");
 }
 
 #[test]
@@ -37,20 +63,41 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
         ("examples/cache.ivy", "require release(c);"),
         ("examples/cache.ivy", "reply(c, v) := false;"),
         ("examples/cache.ivy", "reply(C, V) := false;"),
-        ("examples/election.ivy", "axiom exists S. inside(S, M1) & inside(S, M2)"),
+        (
+            "examples/election.ivy",
+            "axiom exists S. inside(S, M1) & inside(S, M2)",
+        ),
         ("examples/election.ivy", "axiom ~earlier(T, T)"),
         ("examples/election.ivy", "current(voter, T) := T = t;"),
         ("tests/protocols/safe/baton.ivy", "tossed(next, l) := true;"),
-        ("tests/protocols/safe/crossing.ivy", "assume go -> signal.shows(r) = green;"),
-        ("tests/protocols/safe/legacy.ivy", "axiom ~(barred(G) & invited(G))"),
+        (
+            "tests/protocols/safe/crossing.ivy",
+            "assume go -> signal.shows(r) = green;",
+        ),
+        (
+            "tests/protocols/safe/legacy.ivy",
+            "axiom ~(barred(G) & invited(G))",
+        ),
     ];
     let variants = broken.map(|(path, line)| (line.to_string(), fixture(path).replace(line, "")));
-    for (name, text) in variants.into_iter().chain(fixtures("tests/protocols/unsafe")) {
+    for (name, text) in variants
+        .into_iter()
+        .chain(fixtures("tests/protocols/unsafe"))
+    {
         let project = Project::new(&text);
-        let run = project.force("prove protocol.ivy --certificate proof.smt2").ending(1, "Unsafe");
-        let claim =
-            if name == "broken_promise" { "step violates the assertion" } else { "state violates the invariant" };
-        assert!(run.output.contains(&format!("The last {claim} at protocol.ivy:")), "{name}");
+        let run = project
+            .force("prove protocol.ivy --certificate proof.smt2")
+            .ending(1, "Unsafe");
+        let claim = if name == "broken_promise" {
+            "step violates the assertion"
+        } else {
+            "state violates the invariant"
+        };
+        assert!(
+            run.output
+                .contains(&format!("The last {claim} at protocol.ivy:")),
+            "{name}"
+        );
         assert!(!project.path("proof.smt2").exists());
     }
 }
@@ -58,50 +105,94 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
 #[test]
 fn the_emitted_spec_proves_the_protocol_again_and_reads_its_samples() {
     let project = Project::new(&fixture("examples/election.ivy"));
+    project.write(
+        "spec.force",
+        &project
+            .force("prove protocol.ivy --emit-spec")
+            .ending(0, "invariant [force_1]")
+            .output,
+    );
     project
-        .write("spec.force", &project.force("prove protocol.ivy --emit-spec").ending(0, "invariant [force_1]").output);
-    project.force("prove protocol.ivy --spec spec.force").ending(0, "Proved");
-    project.force("sample protocol.ivy --spec spec.force --states 500 -o states.jsonl").ending(0, "");
-    assert!(project.force("run spec.force --examples states.jsonl").ending(0, "").output.contains("win_guard("));
+        .force("prove protocol.ivy --spec spec.force")
+        .ending(0, "Proved");
+    project
+        .force("sample protocol.ivy --spec spec.force --states 500 -o states.jsonl")
+        .ending(0, "");
+    assert!(
+        project
+            .force("run spec.force --examples states.jsonl")
+            .ending(0, "")
+            .output
+            .contains("win_guard(")
+    );
 }
 
 #[test]
 fn a_weak_spec_ends_with_a_counterexample() {
     let project = Project::new(&fixture("examples/cache.ivy"));
     let signature = "signature { sort client relation borrower(client) relation release(client) }";
-    project.write("spec.force", &format!("use std.default {signature} template {{ vars C1: client }}"));
-    let run = project.force("prove protocol.ivy --spec spec.force --graphviz step.dot").ending(1, "Not proved");
-    assert!(run.output.starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:"));
+    project.write(
+        "spec.force",
+        &format!("use std.default {signature} template {{ vars C1: client }}"),
+    );
+    let run = project
+        .force("prove protocol.ivy --spec spec.force --graphviz step.dot")
+        .ending(1, "Not proved");
+    assert!(
+        run.output
+            .starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:")
+    );
     assert!(project.read("step.dot").contains("state0 -> state1"));
 }
 
 #[test]
 fn a_timeout_cuts_the_search_short() {
-    Project::new(&fixture("examples/election.ivy")).force("prove protocol.ivy --timeout 0").ending(3, "Cut short");
+    Project::new(&fixture("examples/election.ivy"))
+        .force("prove protocol.ivy --timeout 0")
+        .ending(3, "Cut short");
 }
 
 #[test]
 fn lemmas_name_the_values_of_an_enumeration_and_take_fresh_labels() {
-    let run = Project::new(&fixture("tests/protocols/safe/turns.ivy")).force("prove protocol.ivy").ending(0, "Proved");
-    assert!(run.output.starts_with("invariant [force_2] ") && run.output.contains("at(P1) = yielding"), "{run:?}");
+    let run = Project::new(&fixture("tests/protocols/safe/turns.ivy"))
+        .force("prove protocol.ivy")
+        .ending(0, "Proved");
+    assert!(
+        run.output.starts_with("invariant [force_2] ") && run.output.contains("at(P1) = yielding"),
+        "{run:?}"
+    );
     assert!(!run.output.contains(":phase"), "{run:?}");
 }
 
 #[test]
 fn a_definition_that_nothing_uses_is_offered_to_the_search() {
-    let project = Project::new(&(fixture("examples/cache.ivy") + "relation busy(C:client) = borrower(C) | release(C)"));
+    let project = Project::new(
+        &(fixture("examples/cache.ivy") + "relation busy(C:client) = borrower(C) | release(C)"),
+    );
     assert!(
-        project.force("prove protocol.ivy --emit-spec").ending(0, "Proved").output.contains("relation busy(client)")
+        project
+            .force("prove protocol.ivy --emit-spec")
+            .ending(0, "Proved")
+            .output
+            .contains("relation busy(client)")
     );
 }
 
 #[test]
 fn what_could_mislead_is_pointed_out() {
     let project = Project::new(&fixture("tests/protocols/safe/crossing.ivy"));
-    project.force("prove protocol.ivy --certificate protocol.ivy").ending(2, "is an input of this command");
-    project.force("prove protocol.ivy --certificate out --emit-spec out").ending(2, "is named for two outputs");
-    project.force("prove protocol.ivy --certificate out").ending(0, "the action `jump` is not exported");
-    project.force("prove protocol.ivy --certificate out --max-space 0").ending(1, "`out` is not from this run");
+    project
+        .force("prove protocol.ivy --certificate protocol.ivy")
+        .ending(2, "is an input of this command");
+    project
+        .force("prove protocol.ivy --certificate out --emit-spec out")
+        .ending(2, "is named for two outputs");
+    project
+        .force("prove protocol.ivy --certificate out")
+        .ending(0, "the action `jump` is not exported");
+    project
+        .force("prove protocol.ivy --certificate out --max-space 0")
+        .ending(1, "`out` is not from this run");
 }
 
 #[test]
@@ -111,42 +202,103 @@ fn isolates_are_proved_in_turn_or_by_name() {
         isolate broken = { relation p export action a = { assert p } }",
     );
     let run = project.force("prove protocol.ivy").ending(1, "Unsafe");
-    assert!(run.output.starts_with("In the isolate `broken`") && run.output.contains("1. broken.a"), "{run:?}");
-    let run = project.force("prove protocol.ivy --isolate sound").ending(0, "Proved");
-    assert_eq!(run.output, "object sound = { ... private { invariant [force_1] sound.q } }\n");
-    project.force("prove protocol.ivy --isolate other").ending(2, "something to prove in `sound`, `broken`");
-    project.force("prove protocol.ivy --emit-spec").ending(2, "needs `--isolate NAME`");
-    project.force("sample protocol.ivy").ending(2, "needs `--isolate NAME`");
-    let states = project.force("sample protocol.ivy --isolate sound").ending(0, "").output;
-    assert!(states.contains("sound.q") && !states.contains("broken"), "{states}");
+    assert!(
+        run.output.starts_with("In the isolate `broken`") && run.output.contains("1. broken.a"),
+        "{run:?}"
+    );
+    let run = project
+        .force("prove protocol.ivy --isolate sound")
+        .ending(0, "Proved");
+    assert_eq!(
+        run.output,
+        "object sound = { ... private { invariant [force_1] sound.q } }\n"
+    );
+    project
+        .force("prove protocol.ivy --isolate other")
+        .ending(2, "something to prove in `sound`, `broken`");
+    project
+        .force("prove protocol.ivy --emit-spec")
+        .ending(2, "needs `--isolate NAME`");
+    project
+        .force("sample protocol.ivy")
+        .ending(2, "needs `--isolate NAME`");
+    let states = project
+        .force("sample protocol.ivy --isolate sound")
+        .ending(0, "")
+        .output;
+    assert!(
+        states.contains("sound.q") && !states.contains("broken"),
+        "{states}"
+    );
 }
 
 #[test]
 fn a_file_is_included_once_and_from_the_folder_of_the_protocol() {
     let project = Project::new("");
     std::fs::create_dir(project.path("model")).unwrap();
-    project.write("model/main.ivy", "#lang ivy1.7\ninclude lamp\ninclude switch\nexport flip");
-    project.write("model/lamp.ivy", "#lang ivy1.7\nrelation lit\nafter init { lit := true }\ninvariant lit");
-    project.write("model/switch.ivy", "#lang ivy1.7\ninclude lamp\ninclude switch\naction flip = { lit := ~lit }");
-    assert!(project.force("prove model/main.ivy").ending(1, "Unsafe").output.contains("lamp.ivy:4"));
-    project.force("prove model/main.ivy --graphviz model/lamp.ivy").ending(2, "is an input of this command");
+    project.write(
+        "model/main.ivy",
+        "#lang ivy1.7\ninclude lamp\ninclude switch\nexport flip",
+    );
+    project.write(
+        "model/lamp.ivy",
+        "#lang ivy1.7\nrelation lit\nafter init { lit := true }\ninvariant lit",
+    );
+    project.write(
+        "model/switch.ivy",
+        "#lang ivy1.7\ninclude lamp\ninclude switch\naction flip = { lit := ~lit }",
+    );
+    assert!(
+        project
+            .force("prove model/main.ivy")
+            .ending(1, "Unsafe")
+            .output
+            .contains("lamp.ivy:4")
+    );
+    project
+        .force("prove model/main.ivy --graphviz model/lamp.ivy")
+        .ending(2, "is an input of this command");
     project.write("model/switch.ivy", "#lang ivy1.6\naction flip");
-    project.force("prove model/main.ivy").ending(2, "is in Ivy 1.6, not 1.7");
+    project
+        .force("prove model/main.ivy")
+        .ending(2, "is in Ivy 1.6, not 1.7");
 }
 
 #[test]
 fn samples_of_orders_and_boolean_arguments_can_be_read_back() {
     let project = Project::new(&fixture("tests/protocols/safe/layers.ivy"));
-    project.force("sample protocol.ivy --states 200 -o states.jsonl --emit-spec spec.force").ending(0, "");
-    assert!(project.force("run spec.force --examples states.jsonl").ending(0, "").output.contains("writer.holds"));
+    project
+        .force("sample protocol.ivy --states 200 -o states.jsonl --emit-spec spec.force")
+        .ending(0, "");
+    assert!(
+        project
+            .force("run spec.force --examples states.jsonl")
+            .ending(0, "")
+            .output
+            .contains("writer.holds")
+    );
 }
 
 #[test]
 fn protocols_of_other_kinds_are_proved_without_their_lemmas() {
-    for name in ["termination.ivy", "three_phase_commit.ivy", "reference_listing.pyv"] {
-        let (project, text) = (Project::new(""), fixture(&format!("tests/protocols/trials/{name}")));
-        project.write(name, text.split_once("# Lemmas that are known to work.").unwrap().0);
-        project.force(&format!("prove {name}")).ending(0, "Proved: with these");
+    for name in [
+        "termination.ivy",
+        "three_phase_commit.ivy",
+        "reference_listing.pyv",
+    ] {
+        let (project, text) = (
+            Project::new(""),
+            fixture(&format!("tests/protocols/trials/{name}")),
+        );
+        project.write(
+            name,
+            text.split_once("# Lemmas that are known to work.")
+                .unwrap()
+                .0,
+        );
+        project
+            .force(&format!("prove {name}"))
+            .ending(0, "Proved: with these");
     }
 }
 
@@ -166,11 +318,19 @@ fn a_lemma_may_have_one_sort_under_both_quantifiers() {
         export trust
         invariant trusts(P) -> exists Q. knows(P, Q)",
     );
-    let run = project.force("prove protocol.ivy --graphviz proof.dot").ending(0, "with this lemma");
-    assert!(run.output.ends_with("forall P1:peer. heard(P1) -> (exists P2:peer. knows(P1, P2))\n"), "{run:?}");
+    let run = project
+        .force("prove protocol.ivy --graphviz proof.dot")
+        .ending(0, "with this lemma");
+    assert!(
+        run.output
+            .ends_with("forall P1:peer. heard(P1) -> (exists P2:peer. knows(P1, P2))\n"),
+        "{run:?}"
+    );
     let picture = project.read("proof.dot");
     assert!(
-        picture.contains("lemma1 -> claim0_2;") && picture.contains("claim0_2 -> lemma0") && !picture.contains("red")
+        picture.contains("lemma1 -> claim0_2;")
+            && picture.contains("claim0_2 -> lemma0")
+            && !picture.contains("red")
     );
 }
 
@@ -187,22 +347,44 @@ fn a_run_that_fails_shows_what_is_proved_and_what_is_open() {
         invariant ~b
         invariant ~d",
     );
-    project.write("spec.force", "use std.default signature { relation a } template { literals <= 1 }");
-    let run = project.force("prove protocol.ivy --spec spec.force --graphviz open.dot").ending(1, "Not proved");
-    assert!(run.output.contains("These lemmas are proved inductive:\ninvariant [force_1] ~a\n"), "{run:?}");
-    assert!(run.output.ends_with("whether `second` keeps what is stated at protocol.ivy:9.\n"), "{run:?}");
-    assert!(project.read("open.dot").contains("color=red, label=\"second"));
+    project.write(
+        "spec.force",
+        "use std.default signature { relation a } template { literals <= 1 }",
+    );
+    let run = project
+        .force("prove protocol.ivy --spec spec.force --graphviz open.dot")
+        .ending(1, "Not proved");
+    assert!(
+        run.output
+            .contains("These lemmas are proved inductive:\ninvariant [force_1] ~a\n"),
+        "{run:?}"
+    );
+    assert!(
+        run.output
+            .ends_with("whether `second` keeps what is stated at protocol.ivy:9.\n"),
+        "{run:?}"
+    );
+    assert!(
+        project
+            .read("open.dot")
+            .contains("color=red, label=\"second")
+    );
 }
 
 #[test]
 fn a_spec_may_bring_definitions_of_its_own() {
     let project = Project::new(&fixture("examples/election.ivy"));
-    let spec = project.force("prove protocol.ivy --emit-spec").ending(0, "Proved").output;
+    let spec = project
+        .force("prove protocol.ivy --emit-spec")
+        .ending(0, "Proved")
+        .output;
     assert!(
         spec.starts_with("use std.universal_lemmas")
             && spec.contains("\ndefine win_guard(")
             && spec.contains("\naxiom ")
     );
     project.write("spec.force", &spec.replace("win_guard", "has_a_majority"));
-    project.force("prove protocol.ivy --spec spec.force").ending(0, "Proved");
+    project
+        .force("prove protocol.ivy --spec spec.force")
+        .ending(0, "Proved");
 }

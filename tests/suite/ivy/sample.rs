@@ -3,7 +3,9 @@ use std::collections::BTreeSet;
 
 #[test]
 fn all_states_of_a_small_instance_are_found_once() {
-    let run = Project::new(&fixture("examples/cache.ivy")).force("sample protocol.ivy --size 2").ending(0, "");
+    let run = Project::new(&fixture("examples/cache.ivy"))
+        .force("sample protocol.ivy --size 2")
+        .ending(0, "");
     // Two values of the memory, and four phases for each of two clients.
     assert_eq!(run.output.lines().count(), 2 * 4 * 4);
     assert_eq!(run.output.lines().collect::<BTreeSet<_>>().len(), 2 * 4 * 4);
@@ -12,7 +14,12 @@ fn all_states_of_a_small_instance_are_found_once() {
 #[test]
 fn the_seed_decides_the_states() {
     let project = Project::new(&fixture("examples/election.ivy"));
-    let sample = |seed| project.force(&format!("sample protocol.ivy --states 300 --seed {seed}")).ending(0, "").output;
+    let sample = |seed| {
+        project
+            .force(&format!("sample protocol.ivy --states 300 --seed {seed}"))
+            .ending(0, "")
+            .output
+    };
     assert_eq!(sample(1).lines().count(), 300);
     assert_eq!(sample(1), sample(1));
     assert_ne!(sample(1), sample(2));
@@ -21,34 +28,64 @@ fn the_seed_decides_the_states() {
 #[test]
 fn states_satisfy_the_axioms_and_have_the_sizes_asked_for() {
     let project = Project::new(&fixture("examples/election.ivy"));
-    let run = project.force("sample protocol.ivy --states 200 --size 2 --size server=4").ending(0, "");
+    let run = project
+        .force("sample protocol.ivy --states 200 --size 2 --size server=4")
+        .ending(0, "");
     let mut memberships = BTreeSet::new();
     for line in run.output.lines() {
         let state: serde_json::Value = serde_json::from_str(line).unwrap();
-        assert_eq!(["server", "term", "majority"].map(|sort| state[sort].as_array().unwrap().len()), [4, 2, 2]);
+        assert_eq!(
+            ["server", "term", "majority"].map(|sort| state[sort].as_array().unwrap().len()),
+            [4, 2, 2]
+        );
         let inside = state["inside"].as_array().unwrap();
-        assert!(inside.iter().any(|a| inside.iter().any(|b| a[0] == b[0] && a[1] != b[1])), "{line}");
+        assert!(
+            inside
+                .iter()
+                .any(|a| inside.iter().any(|b| a[0] == b[0] && a[1] != b[1])),
+            "{line}"
+        );
         memberships.insert(state["inside"].to_string());
     }
     assert!(memberships.len() > 10);
-    project.force("sample protocol.ivy --size sever=2").ending(2, "did you mean `server`?");
-    project.force("sample protocol.ivy --size 3-2").ending(2, "expected a size");
+    project
+        .force("sample protocol.ivy --size sever=2")
+        .ending(2, "did you mean `server`?");
+    project
+        .force("sample protocol.ivy --size 3-2")
+        .ending(2, "expected a size");
 }
 
 #[test]
 fn run_reads_the_states_with_the_emitted_spec() {
     let project = Project::new(&fixture("examples/election.ivy"));
-    project.force("sample protocol.ivy --states 1000 -o states.jsonl --emit-spec spec.force").ending(0, "");
-    assert!(project.read("spec.force").contains("sort term ordered by earlier_or_equal"));
-    assert!(project.force("run spec.force --examples states.jsonl").ending(0, "").output.contains("~chair("));
+    project
+        .force("sample protocol.ivy --states 1000 -o states.jsonl --emit-spec spec.force")
+        .ending(0, "");
+    assert!(
+        project
+            .read("spec.force")
+            .contains("sort term ordered by earlier_or_equal")
+    );
+    assert!(
+        project
+            .force("run spec.force --examples states.jsonl")
+            .ending(0, "")
+            .output
+            .contains("~chair(")
+    );
 }
 
 #[test]
 fn an_order_is_known_by_its_axioms_alone() {
     let order = "axiom r(X, X) axiom r(X, Y) & r(Y, Z) -> r(X, Z) axiom r(X, Y) & r(Y, X) -> X = Y";
     let is_ordered = |axioms: &str| {
-        let project = Project::new(&format!("type t relation r(X:t, Y:t) relation le(X:t, Y:t) {axioms}"));
-        project.force("sample protocol.ivy --states 9 --emit-spec spec.force").ending(0, "");
+        let project = Project::new(&format!(
+            "type t relation r(X:t, Y:t) relation le(X:t, Y:t) {axioms}"
+        ));
+        project
+            .force("sample protocol.ivy --states 9 --emit-spec spec.force")
+            .ending(0, "");
         project.read("spec.force").contains("ordered by")
     };
     assert!(!is_ordered(order));
@@ -58,19 +95,27 @@ fn an_order_is_known_by_its_axioms_alone() {
 #[test]
 fn the_solver_meets_guards_that_chance_does_not() {
     let project = Project::new(&fixture("tests/protocols/safe/scramble.ivy"));
-    let run = project.force("sample protocol.ivy --states 200 --size 2").ending(0, "other sizes than those asked for");
+    let run = project
+        .force("sample protocol.ivy --states 200 --size 2")
+        .ending(0, "other sizes than those asked for");
     assert!(run.output.contains("\"checked\":true"));
 }
 
 #[test]
 fn a_protocol_needs_a_state() {
-    Project::new("type t").force("sample protocol.ivy").ending(2, "`protocol.ivy` has no state to sample");
+    Project::new("type t")
+        .force("sample protocol.ivy")
+        .ending(2, "`protocol.ivy` has no state to sample");
 }
 
 #[test]
 fn an_action_that_never_runs_is_pointed_out() {
-    let project = Project::new("relation p after init { p := false } action stuck = { require p; p := false }");
-    project.force("sample protocol.ivy").ending(0, "the action `stuck` changed no sampled state");
+    let project = Project::new(
+        "relation p after init { p := false } action stuck = { require p; p := false }",
+    );
+    project
+        .force("sample protocol.ivy")
+        .ending(0, "the action `stuck` changed no sampled state");
 }
 
 #[test]
@@ -80,7 +125,10 @@ fn a_violation_is_shown_first_step_first_and_no_states_are_written() {
         .force("sample protocol.ivy --size client=1 --size value=2 -o out --graphviz trace.dot")
         .ending(1, "Unsafe");
     assert!(!project.path("out").exists());
-    insta::assert_snapshot!("trace", format!("{}\n{}", run.output, project.read("trace.dot")));
+    insta::assert_snapshot!(
+        "trace",
+        format!("{}\n{}", run.output, project.read("trace.dot"))
+    );
 }
 
 #[test]
@@ -89,9 +137,15 @@ fn a_parallel_assignment_reads_the_state_before_it() {
     for swap in ["x, y := y, x", "(x, y) := (y, x)"] {
         let project = Project::new(&format!("{start} action swap = {{ {swap} }}"));
         let states = project.force("sample protocol.ivy").ending(0, "").output;
-        let values = states.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
-        let pairs: BTreeSet<_> = values.map(|state| format!("{} {}", state["x"], state["y"])).collect();
+        let values = states
+            .lines()
+            .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+        let pairs: BTreeSet<_> = values
+            .map(|state| format!("{} {}", state["x"], state["y"]))
+            .collect();
         assert_eq!(Vec::from_iter(pairs), [r#""a" "b""#, r#""b" "a""#]);
-        project.force("sample protocol.ivy --size t=3").ending(2, "its size is 2");
+        project
+            .force("sample protocol.ivy --size t=3")
+            .ending(2, "its size is 2");
     }
 }

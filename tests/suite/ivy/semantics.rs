@@ -13,7 +13,11 @@ const TERMS: [&str; 4] = ["a", "b", "x", "X"];
 type Values = [usize; 4];
 
 enum Formula {
-    Atom { relation: usize, term: usize, positive: bool },
+    Atom {
+        relation: usize,
+        term: usize,
+        positive: bool,
+    },
     Some(usize),
     And(Box<[Formula; 2]>),
     Iff(Box<[Formula; 2]>),
@@ -21,7 +25,11 @@ enum Formula {
 
 enum Statement {
     Require(Formula),
-    Assign { relation: usize, term: usize, value: Option<Formula> },
+    Assign {
+        relation: usize,
+        term: usize,
+        value: Option<Formula>,
+    },
     If(Formula, Vec<Statement>, Vec<Statement>),
 }
 
@@ -41,8 +49,16 @@ impl Formula {
 
     fn text(&self) -> String {
         match self {
-            Formula::Atom { relation, term, positive } => {
-                format!("{}r{relation}({})", if *positive { "" } else { "~" }, TERMS[*term])
+            Formula::Atom {
+                relation,
+                term,
+                positive,
+            } => {
+                format!(
+                    "{}r{relation}({})",
+                    if *positive { "" } else { "~" },
+                    TERMS[*term]
+                )
             }
             Formula::Some(relation) => format!("(exists Y. r{relation}(Y))"),
             Formula::And(parts) => format!("{} & {}", parts[0].text(), parts[1].text()),
@@ -52,9 +68,11 @@ impl Formula {
 
     fn holds(&self, state: State, values: Values) -> bool {
         match self {
-            Formula::Atom { relation, term, positive } => {
-                (state >> (2 * relation + values[*term]) & 1 == 1) == *positive
-            }
+            Formula::Atom {
+                relation,
+                term,
+                positive,
+            } => (state >> (2 * relation + values[*term]) & 1 == 1) == *positive,
             Formula::Some(relation) => state >> (2 * relation) & 3 != 0,
             Formula::And(parts) => parts.iter().all(|part| part.holds(state, values)),
             Formula::Iff(parts) => parts[0].holds(state, values) == parts[1].holds(state, values),
@@ -66,13 +84,21 @@ fn random_block(random: &mut ChaCha8Rng, depth: usize) -> Vec<Statement> {
     let length = random.random_range(1..=3);
     let statement = |_| match random.random_range(0..6) {
         0 => Statement::Require(Formula::random(random, 3)),
-        1 | 2 if depth > 0 => {
-            Statement::If(Formula::random(random, 3), random_block(random, depth - 1), random_block(random, depth - 1))
-        }
+        1 | 2 if depth > 0 => Statement::If(
+            Formula::random(random, 3),
+            random_block(random, depth - 1),
+            random_block(random, depth - 1),
+        ),
         _ => {
             let (relation, term) = (random.random_range(0..3), random.random_range(0..4));
-            let value = random.random_ratio(7, 8).then(|| Formula::random(random, 3.max(term + 1)));
-            Statement::Assign { relation, term, value }
+            let value = random
+                .random_ratio(7, 8)
+                .then(|| Formula::random(random, 3.max(term + 1)));
+            Statement::Assign {
+                relation,
+                term,
+                value,
+            }
         }
     };
     (0..length).map(statement).collect()
@@ -81,26 +107,59 @@ fn random_block(random: &mut ChaCha8Rng, depth: usize) -> Vec<Statement> {
 fn text(block: &[Statement]) -> String {
     let statement = |statement: &Statement| match statement {
         Statement::Require(formula) => format!("require {}", formula.text()),
-        Statement::Assign { relation, term, value } => {
-            format!("r{relation}({}) := {}", TERMS[*term], value.as_ref().map_or("*".into(), Formula::text))
+        Statement::Assign {
+            relation,
+            term,
+            value,
+        } => {
+            format!(
+                "r{relation}({}) := {}",
+                TERMS[*term],
+                value.as_ref().map_or("*".into(), Formula::text)
+            )
         }
-        Statement::If(test, then, otherwise) => format!("if {} {} else {}", test.text(), text(then), text(otherwise)),
+        Statement::If(test, then, otherwise) => {
+            format!("if {} {} else {}", test.text(), text(then), text(otherwise))
+        }
     };
-    format!("{{ {} }}", block.iter().map(statement).collect::<Vec<_>>().join("; "))
+    format!(
+        "{{ {} }}",
+        block.iter().map(statement).collect::<Vec<_>>().join("; ")
+    )
 }
 
 fn run(block: &[Statement], state: State, x: usize) -> BTreeSet<State> {
-    let Some((first, rest)) = block.split_first() else { return [state].into() };
+    let Some((first, rest)) = block.split_first() else {
+        return [state].into();
+    };
     let values = [0, 1, x, 0];
     let after = match first {
-        Statement::Require(formula) => formula.holds(state, values).then_some(state).into_iter().collect(),
-        Statement::If(test, then, otherwise) => run(if test.holds(state, values) { then } else { otherwise }, state, x),
-        Statement::Assign { relation, term, value } => {
+        Statement::Require(formula) => formula
+            .holds(state, values)
+            .then_some(state)
+            .into_iter()
+            .collect(),
+        Statement::If(test, then, otherwise) => run(
+            if test.holds(state, values) {
+                then
+            } else {
+                otherwise
+            },
+            state,
+            x,
+        ),
+        Statement::Assign {
+            relation,
+            term,
+            value,
+        } => {
             let mut states = BTreeSet::from([state]);
-            for element in (0..2).filter(|&element| TERMS[*term] == "X" || values[*term] == element) {
+            for element in (0..2).filter(|&element| TERMS[*term] == "X" || values[*term] == element)
+            {
                 let bit = 1 << (2 * relation + element);
-                let outcomes =
-                    value.as_ref().map_or([false, true], |value| [value.holds(state, [0, 1, x, element]); 2]);
+                let outcomes = value.as_ref().map_or([false, true], |value| {
+                    [value.holds(state, [0, 1, x, element]); 2]
+                });
                 states = states
                     .iter()
                     .flat_map(|old| outcomes.map(|set| if set { old | bit } else { old & !bit }))
@@ -109,34 +168,54 @@ fn run(block: &[Statement], state: State, x: usize) -> BTreeSet<State> {
             states
         }
     };
-    after.into_iter().flat_map(|state| run(rest, state, x)).collect()
+    after
+        .into_iter()
+        .flat_map(|state| run(rest, state, x))
+        .collect()
 }
 
 #[test]
 fn the_reachable_states_are_exactly_those_of_the_interpreter() {
     let mut random = ChaCha8Rng::seed_from_u64(6);
     let cube = |state: State| {
-        let literal =
-            |bit: usize| format!("{}r{}({})", ["~", ""][usize::from(state >> bit & 1)], bit / 2, TERMS[bit % 2]);
+        let literal = |bit: usize| {
+            format!(
+                "{}r{}({})",
+                ["~", ""][usize::from(state >> bit & 1)],
+                bit / 2,
+                TERMS[bit % 2]
+            )
+        };
         (0..6).map(literal).collect::<Vec<_>>().join(" & ")
     };
     for _ in 0..20 {
         let actions = [(); 2].map(|()| random_block(&mut random, 2));
         let (mut reached, mut order) = (BTreeSet::from([0]), vec![0]);
         for place in 0..64 {
-            let Some(&state) = order.get(place) else { break };
-            let next = actions.iter().flat_map(|action| (0..2).flat_map(move |x| run(action, state, x)));
+            let Some(&state) = order.get(place) else {
+                break;
+            };
+            let next = actions
+                .iter()
+                .flat_map(|action| (0..2).flat_map(move |x| run(action, state, x)));
             order.extend(next.filter(|&next| reached.insert(next)));
         }
         let within = |states: &[State]| {
-            let cubes: String = states.iter().map(|&state| format!(" | {}", cube(state))).collect();
+            let cubes: String = states
+                .iter()
+                .map(|&state| format!(" | {}", cube(state)))
+                .collect();
             let [f, g] = actions.each_ref().map(|action| text(action));
             Project::new(&format!(
                 "type t = {{a, b}} relation r0(X:t), r1(X:t), r2(X:t) after init {{ r0(X) := false; r1(X) := false; r2(X) := false }}
                 action f(x:t) = {f} action g(x:t) = {g} invariant false{cubes}"
             ))
         };
-        within(&order).force("prove protocol.ivy --max-space 0 --query-timeout 300").ending(0, "as they stand");
-        within(&order[..order.len() - 1]).force("prove protocol.ivy --max-space 0").ending(1, "Unsafe");
+        within(&order)
+            .force("prove protocol.ivy --max-space 0 --query-timeout 300")
+            .ending(0, "as they stand");
+        within(&order[..order.len() - 1])
+            .force("prove protocol.ivy --max-space 0")
+            .ending(1, "Unsafe");
     }
 }

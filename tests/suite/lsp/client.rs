@@ -38,12 +38,34 @@ impl Client {
         }
         let log = std::fs::File::create(scratch.path().join("log")).unwrap();
         let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
-        command.arg("lsp").current_dir(&scratch).env("XDG_CACHE_HOME", scratch.path().join("cache"));
-        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log).spawn().unwrap();
-        let (mut output, (sender, inbox)) = (BufReader::new(server.stdout.take().unwrap()), mpsc::channel());
-        std::thread::spawn(move || while read_message(&mut output).is_some_and(|it| sender.send(it).is_ok()) {});
+        command
+            .arg("lsp")
+            .current_dir(&scratch)
+            .env("XDG_CACHE_HOME", scratch.path().join("cache"));
+        let mut server = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(log)
+            .spawn()
+            .unwrap();
+        let (mut output, (sender, inbox)) = (
+            BufReader::new(server.stdout.take().unwrap()),
+            mpsc::channel(),
+        );
+        std::thread::spawn(move || {
+            while read_message(&mut output).is_some_and(|it| sender.send(it).is_ok()) {}
+        });
         let (texts, published) = Default::default();
-        Client { server, inbox, scratch, folder, texts, published, encoding: "utf-16".into(), counter: 0 }
+        Client {
+            server,
+            inbox,
+            scratch,
+            folder,
+            texts,
+            published,
+            encoding: "utf-16".into(),
+            counter: 0,
+        }
     }
 
     pub fn start(files: &[(&str, &str)]) -> Client {
@@ -60,39 +82,64 @@ impl Client {
     }
 
     pub fn initialize(&mut self, capabilities: Value) {
-        let params = json!({ "processId": null, "rootUri": self.uri(""), "capabilities": capabilities });
+        let params =
+            json!({ "processId": null, "rootUri": self.uri(""), "capabilities": capabilities });
         let result = self.request("initialize", params).unwrap();
-        self.encoding = result["capabilities"]["positionEncoding"].as_str().unwrap().into();
+        self.encoding = result["capabilities"]["positionEncoding"]
+            .as_str()
+            .unwrap()
+            .into();
         self.notify("initialized", json!({}));
     }
 
     pub fn send_bytes(&mut self, body: &[u8]) {
-        let message = [format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(), body].concat();
-        self.server.stdin.as_mut().unwrap().write_all(&message).unwrap();
+        let message = [
+            format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(),
+            body,
+        ]
+        .concat();
+        self.server
+            .stdin
+            .as_mut()
+            .unwrap()
+            .write_all(&message)
+            .unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
-        self.send_bytes(json!({ "jsonrpc": "2.0", "method": method, "params": params }).to_string().as_bytes());
+        self.send_bytes(
+            json!({ "jsonrpc": "2.0", "method": method, "params": params })
+                .to_string()
+                .as_bytes(),
+        );
     }
 
     /// The result, or the error.
     pub fn request(&mut self, method: &str, params: Value) -> Result<Value, Value> {
         self.counter += 1;
-        let request = json!({ "jsonrpc": "2.0", "id": self.counter, "method": method, "params": params });
+        let request =
+            json!({ "jsonrpc": "2.0", "id": self.counter, "method": method, "params": params });
         self.send_bytes(request.to_string().as_bytes());
         loop {
             let message = self.receive();
             if message["id"] == self.counter {
-                return message.get("result").cloned().ok_or_else(|| message["error"].clone());
+                return message
+                    .get("result")
+                    .cloned()
+                    .ok_or_else(|| message["error"].clone());
             }
         }
     }
 
     pub fn receive(&mut self) -> Value {
         let message = self.inbox.recv_timeout(Duration::from_secs(120));
-        let message = message.unwrap_or_else(|error| panic!("{error}\n{}\n{:#?}", self.log(), self.texts));
+        let message =
+            message.unwrap_or_else(|error| panic!("{error}\n{}\n{:#?}", self.log(), self.texts));
         if message["method"] == "textDocument/publishDiagnostics" {
-            self.published.insert(self.name(&message["params"]["uri"]), message["params"].clone());
+            self.published.insert(
+                self.name(&message["params"]["uri"]),
+                message["params"].clone(),
+            );
         }
         message
     }
@@ -108,10 +155,15 @@ impl Client {
                 json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
             );
         } else {
-            let document = json!({ "uri": uri, "languageId": "force", "version": version, "text": text });
+            let document =
+                json!({ "uri": uri, "languageId": "force", "version": version, "text": text });
             self.notify("textDocument/didOpen", json!({ "textDocument": document }));
         }
-        while self.published.get(name).is_none_or(|last| last["version"] != version) {
+        while self
+            .published
+            .get(name)
+            .is_none_or(|last| last["version"] != version)
+        {
             self.receive();
         }
         // Those of other files come before the answer to anything that is asked now.
@@ -123,27 +175,53 @@ impl Client {
     }
 
     pub fn text(&self, name: &str) -> String {
-        self.texts.get(name).cloned().unwrap_or_else(|| std::fs::read_to_string(self.folder.join(name)).unwrap())
+        self.texts
+            .get(name)
+            .cloned()
+            .unwrap_or_else(|| std::fs::read_to_string(self.folder.join(name)).unwrap())
     }
 
     /// Asks at the cursor of the first place where the document has this piece of text.
-    pub fn ask(&mut self, method: &str, name: &str, piece: &str, further: Value) -> Result<Value, Value> {
+    pub fn ask(
+        &mut self,
+        method: &str,
+        name: &str,
+        piece: &str,
+        further: Value,
+    ) -> Result<Value, Value> {
         let text = self.text(name);
-        let start = text.find(&piece.replace(CURSOR, "")).unwrap_or_else(|| panic!("no `{piece}` in\n{text}"));
-        self.ask_at(method, name, start + piece.find(CURSOR).unwrap_or(0), further)
+        let start = text
+            .find(&piece.replace(CURSOR, ""))
+            .unwrap_or_else(|| panic!("no `{piece}` in\n{text}"));
+        self.ask_at(
+            method,
+            name,
+            start + piece.find(CURSOR).unwrap_or(0),
+            further,
+        )
     }
 
-    pub fn ask_at(&mut self, method: &str, name: &str, offset: usize, further: Value) -> Result<Value, Value> {
+    pub fn ask_at(
+        &mut self,
+        method: &str,
+        name: &str,
+        offset: usize,
+        further: Value,
+    ) -> Result<Value, Value> {
         let before = &self.text(name)[..offset];
         let line = before.rsplit('\n').next().unwrap();
-        let position = json!({ "line": before.matches('\n').count(), "character": self.units(line) });
+        let position =
+            json!({ "line": before.matches('\n').count(), "character": self.units(line) });
         let mut params = json!({
             "textDocument": { "uri": self.uri(name) },
             "position": position,
             "range": { "start": position, "end": position },
             "options": { "tabSize": 4, "insertSpaces": true },
         });
-        params.as_object_mut().unwrap().extend(further.as_object().cloned().unwrap_or_default());
+        params
+            .as_object_mut()
+            .unwrap()
+            .extend(further.as_object().cloned().unwrap_or_default());
         self.request(&format!("textDocument/{method}"), params)
     }
 
@@ -158,9 +236,13 @@ impl Client {
     /// Panics unless both ends are places of the text.
     pub fn bytes(&self, text: &str, range: &Value) -> std::ops::Range<usize> {
         let [start, end] = [&range["start"], &range["end"]].map(|position| {
-            let [line, character] = ["line", "character"].map(|key| position[key].as_u64().unwrap() as usize);
+            let [line, character] =
+                ["line", "character"].map(|key| position[key].as_u64().unwrap() as usize);
             let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
-            let line = text.split('\n').nth(line).unwrap_or_else(|| panic!("{range} is outside of\n{text}"));
+            let line = text
+                .split('\n')
+                .nth(line)
+                .unwrap_or_else(|| panic!("{range} is outside of\n{text}"));
             let mut ends = (0..=line.len()).filter(|&end| line.is_char_boundary(end));
             start
                 + ends
@@ -172,11 +254,23 @@ impl Client {
 
     pub fn edited(&self, name: &str, edits: &Value) -> String {
         let mut text = self.text(name);
-        let mut edits: Vec<_> =
-            edits.as_array().unwrap().iter().map(|it| (self.bytes(&text, &it["range"]), it)).collect();
+        let mut edits: Vec<_> = edits
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|it| (self.bytes(&text, &it["range"]), it))
+            .collect();
         edits.sort_by_key(|(range, _)| range.start);
-        assert!(edits.windows(2).all(|pair| pair[0].0.end <= pair[1].0.start), "the edits overlap");
-        edits.into_iter().rev().for_each(|(range, edit)| text.replace_range(range, edit["newText"].as_str().unwrap()));
+        assert!(
+            edits
+                .windows(2)
+                .all(|pair| pair[0].0.end <= pair[1].0.start),
+            "the edits overlap"
+        );
+        edits
+            .into_iter()
+            .rev()
+            .for_each(|(range, edit)| text.replace_range(range, edit["newText"].as_str().unwrap()));
         text
     }
 
@@ -193,17 +287,39 @@ impl Client {
             b'/' | b'.' | b'a'..=b'z' | b'0'..=b'9' => char::from(byte).to_string(),
             _ => format!("%{byte:02x}"),
         };
-        format!("file://{}", self.folder.join(name).to_str().unwrap().bytes().map(escaped).collect::<String>())
+        format!(
+            "file://{}",
+            self.folder
+                .join(name)
+                .to_str()
+                .unwrap()
+                .bytes()
+                .map(escaped)
+                .collect::<String>()
+        )
     }
 
     /// The path in the workspace, or else the whole path.
     pub fn name(&self, uri: &Value) -> String {
-        let mut pieces = uri.as_str().unwrap().trim_start_matches("file://").split('%');
+        let mut pieces = uri
+            .as_str()
+            .unwrap()
+            .trim_start_matches("file://")
+            .split('%');
         let mut path = pieces.next().unwrap().as_bytes().to_vec();
-        pieces
-            .for_each(|it| path.extend([u8::from_str_radix(&it[..2], 16).unwrap()].iter().chain(&it.as_bytes()[2..])));
+        pieces.for_each(|it| {
+            path.extend(
+                [u8::from_str_radix(&it[..2], 16).unwrap()]
+                    .iter()
+                    .chain(&it.as_bytes()[2..]),
+            )
+        });
         let path = PathBuf::from(String::from_utf8(path).unwrap());
-        path.strip_prefix(&self.folder).unwrap_or(&path).to_str().unwrap().into()
+        path.strip_prefix(&self.folder)
+            .unwrap_or(&path)
+            .to_str()
+            .unwrap()
+            .into()
     }
 
     /// What the server has written to standard error.
@@ -223,13 +339,25 @@ impl Drop for Client {
             let _ = self.server.kill();
         }
         self.leave();
-        assert!(std::thread::panicking() || !self.log().contains("panicked"), "{}", self.log());
+        assert!(
+            std::thread::panicking() || !self.log().contains("panicked"),
+            "{}",
+            self.log()
+        );
     }
 }
 
 fn read_message(output: &mut impl BufRead) -> Option<Value> {
-    let mut headers = output.by_ref().lines().map_while(Result::ok).take_while(|line| !line.is_empty());
-    let length = headers.next()?.strip_prefix("Content-Length: ")?.parse().ok()?;
+    let mut headers = output
+        .by_ref()
+        .lines()
+        .map_while(Result::ok)
+        .take_while(|line| !line.is_empty());
+    let length = headers
+        .next()?
+        .strip_prefix("Content-Length: ")?
+        .parse()
+        .ok()?;
     headers.for_each(drop);
     serde_json::from_reader(Read::take(output, length)).ok()
 }

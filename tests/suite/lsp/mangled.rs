@@ -12,8 +12,8 @@ const SAMPLES: [&str; 4] = [
     include_str!("../../../examples/lockserv.force"),
 ];
 const JUNK: [&str; 20] = [
-    "(", ")", "{", "}", "`", "\"", ",", ":", ".", "//", "%", "🙂", "\0", "\r\n", "\n", "\u{2028}", " not ", " asp {",
-    "99999", "_",
+    "(", ")", "{", "}", "`", "\"", ",", ":", ".", "//", "%", "🙂", "\0", "\r\n", "\n", "\u{2028}",
+    " not ", " asp {", "99999", "_",
 ];
 const METHODS: [&str; 9] = [
     "hover",
@@ -28,7 +28,11 @@ const METHODS: [&str; 9] = [
 ];
 
 fn place(text: &str, random: &mut impl Rng) -> usize {
-    text.char_indices().map(|(offset, _)| offset).chain([text.len()]).choose(random).unwrap()
+    text.char_indices()
+        .map(|(offset, _)| offset)
+        .chain([text.len()])
+        .choose(random)
+        .unwrap()
 }
 
 /// The text, and the place of its last change.
@@ -36,9 +40,17 @@ fn mangled(random: &mut impl Rng) -> (String, usize) {
     let (mut text, mut start) = (SAMPLES.choose(random).unwrap().to_string(), 0);
     for _ in 0..random.random_range(1..=3) {
         start = place(&text, random);
-        let end = start + text[start..].chars().take(random.random_range(0..12)).map(char::len_utf8).sum::<usize>();
-        let words: Vec<_> =
-            text.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).map(String::from).collect();
+        let end = start
+            + text[start..]
+                .chars()
+                .take(random.random_range(0..12))
+                .map(char::len_utf8)
+                .sum::<usize>();
+        let words: Vec<_> = text
+            .split(|it: char| !it.is_alphanumeric())
+            .filter(|it| !it.is_empty())
+            .map(String::from)
+            .collect();
         match random.random_range(0..6) {
             0 => text.truncate(start),
             1 => text.replace_range(start..end, ""),
@@ -54,18 +66,29 @@ fn mangled(random: &mut impl Rng) -> (String, usize) {
         }
     }
     // The client counts only `\n` as the end of a line.
-    if text.replace("\r\n", "").contains('\r') { mangled(random) } else { (text, start) }
+    if text.replace("\r\n", "").contains('\r') {
+        mangled(random)
+    } else {
+        (text, start)
+    }
 }
 
 fn check_ranges(client: &Client, text: &str, answer: &Value) {
     match answer {
-        Value::Object(fields) if fields.get("uri").is_some_and(|uri| client.name(uri) != FILE) => {}
+        Value::Object(fields)
+            if fields
+                .get("uri")
+                .is_some_and(|uri| client.name(uri) != FILE) => {}
         Value::Object(fields) if fields.contains_key("start") => {
             let range = client.bytes(text, answer);
             assert!(range.start <= range.end, "{answer}");
         }
-        Value::Object(fields) => fields.values().for_each(|part| check_ranges(client, text, part)),
-        Value::Array(parts) => parts.iter().for_each(|part| check_ranges(client, text, part)),
+        Value::Object(fields) => fields
+            .values()
+            .for_each(|part| check_ranges(client, text, part)),
+        Value::Array(parts) => parts
+            .iter()
+            .for_each(|part| check_ranges(client, text, part)),
         _ => {}
     }
 }
@@ -73,14 +96,19 @@ fn check_ranges(client: &Client, text: &str, answer: &Value) {
 #[test]
 fn no_text_ends_the_server_or_meets_a_panic() {
     let cases = std::env::var("FORCE_CASES").map_or(100, |cases| cases.parse().unwrap());
-    let (mut random, mut client, mut broken) = (ChaCha8Rng::seed_from_u64(14), Client::start(&[]), 0);
+    let (mut random, mut client, mut broken) =
+        (ChaCha8Rng::seed_from_u64(14), Client::start(&[]), 0);
     for _ in 0..cases {
         let (text, change) = mangled(&mut random);
         client.set(FILE, &text);
         check_ranges(&client, &text, &client.published[FILE]);
         broken += usize::from(!list(&client.published[FILE]["diagnostics"]).is_empty());
         for method in METHODS {
-            let offset = if random.random() { change } else { place(&text, &mut random) };
+            let offset = if random.random() {
+                change
+            } else {
+                place(&text, &mut random)
+            };
             let further = json!({ "newName": "nœud", "context": { "diagnostics": [], "includeDeclaration": true, "triggerKind": 1 } });
             match client.ask_at(method, FILE, offset, further) {
                 Ok(answer) => check_ranges(&client, &text, &answer),

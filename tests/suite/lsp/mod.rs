@@ -77,14 +77,26 @@ impl Client {
     fn marked(&self, name: &str, range: &Value) -> String {
         let text = self.text(name);
         let range = self.bytes(&text, range);
-        let (before, after) = (text[..range.start].rsplit('\n').next().unwrap(), text[range.end..].lines().next());
-        format!("{}«{}»{}", before.trim_start(), &text[range], after.unwrap_or_default())
+        let (before, after) = (
+            text[..range.start].rsplit('\n').next().unwrap(),
+            text[range.end..].lines().next(),
+        );
+        format!(
+            "{}«{}»{}",
+            before.trim_start(),
+            &text[range],
+            after.unwrap_or_default()
+        )
     }
 
     /// The name of a location's file, and its marked line.
     fn shown(&self, location: &Value) -> String {
         let name = self.name(&location["uri"]);
-        format!("{}: {}", name.rsplit('/').next().unwrap(), self.marked(&name, &location["range"]))
+        format!(
+            "{}: {}",
+            name.rsplit('/').next().unwrap(),
+            self.marked(&name, &location["range"])
+        )
     }
 
     /// For each diagnostic, its marked line and the first line of its message.
@@ -93,11 +105,16 @@ impl Client {
             let headline = it["message"].as_str().unwrap().lines().next().unwrap();
             format!("{} // {headline}", self.marked(name, &it["range"]))
         };
-        list(&self.published[name]["diagnostics"]).iter().map(brief).collect()
+        list(&self.published[name]["diagnostics"])
+            .iter()
+            .map(brief)
+            .collect()
     }
 
     #[track_caller]
     fn assert_clean(&self) {
-        self.published.keys().for_each(|name| assert_eq!(self.diagnostics(name), [""; 0], "{name}"));
+        self.published
+            .keys()
+            .for_each(|name| assert_eq!(self.diagnostics(name), [""; 0], "{name}"));
     }
 }

@@ -29,10 +29,17 @@ fn hover_describes_each_kind_of_name() {
     ];
     let shown = pieces.map(|piece| {
         let hover = client.ask("hover", FILE, piece, json!({})).unwrap();
-        format!("== {}\n{}\n", client.marked(FILE, &hover["range"]), hover["contents"]["value"].as_str().unwrap())
+        format!(
+            "== {}\n{}\n",
+            client.marked(FILE, &hover["range"]),
+            hover["contents"]["value"].as_str().unwrap()
+        )
     });
     insta::assert_snapshot!(shown.join("\n"));
-    assert_eq!(client.ask("hover", FILE, "temp‸late", json!({})), Ok(Value::Null));
+    assert_eq!(
+        client.ask("hover", FILE, "temp‸late", json!({})),
+        Ok(Value::Null)
+    );
 }
 
 #[test]
@@ -43,14 +50,28 @@ fn the_asp_of_a_hover_is_what_compile_prints() {
     let program = crate::support::force(&client.folder, &["compile", FILE]).output;
     for piece in ["rule ‸économe", "rule ‸léger", "predicate ‸nié", "‸unit(B)"] {
         let hover = client.ask("hover", FILE, piece, json!({})).unwrap();
-        let (_, asp) = hover["contents"]["value"].as_str().unwrap().split_once("```clingo\n").unwrap();
-        assert!(asp.contains(":-") && asp.trim_end_matches("```").lines().all(|line| program.contains(line)), "{asp}");
+        let (_, asp) = hover["contents"]["value"]
+            .as_str()
+            .unwrap()
+            .split_once("```clingo\n")
+            .unwrap();
+        assert!(
+            asp.contains(":-")
+                && asp
+                    .trim_end_matches("```")
+                    .lines()
+                    .all(|line| program.contains(line)),
+            "{asp}"
+        );
     }
 }
 
 fn definitions(client: &mut Client, name: &str, piece: &str) -> String {
     let found = client.ask("definition", name, piece, json!({})).unwrap();
-    list(&found).iter().map(|location| client.shown(location)).join("\n")
+    list(&found)
+        .iter()
+        .map(|location| client.shown(location))
+        .join("\n")
 }
 
 #[test]
@@ -60,8 +81,14 @@ fn each_kind_of_name_leads_to_its_declaration() {
         ("X:`🔒‸`", "sort nœud, «`🔒`»"),
         ("-> 𝓅‸(", "function «𝓅»(nœud): état"),
         ("atoms ‸élu", "define «élu»(N: nœud) = forall M. 投票(M, N)"),
-        ("投票(M, ‸N)", "define élu(«N»: nœud) = forall M. 投票(M, N)"),
-        ("(Ñ1, ‸X)", "formula forall Ñ1, «X»:`🔒`. `tient 🔒`(Ñ1, X) -> 𝓅(Ñ1) = pris"),
+        (
+            "投票(M, ‸N)",
+            "define élu(«N»: nœud) = forall M. 投票(M, N)",
+        ),
+        (
+            "(Ñ1, ‸X)",
+            "formula forall Ñ1, «X»:`🔒`. `tient 🔒`(Ñ1, X) -> 𝓅(Ñ1) = pris",
+        ),
         ("formula forall ‸Ñ1", "vars «Ñ1», Ñ2: nœud"),
         ("b -> ‸libre", "sort état = {«libre», pris}"),
         ("(b, ‸𝒶)", "nœud = {«𝒶», b}"),
@@ -73,7 +100,10 @@ fn each_kind_of_name_leads_to_its_declaration() {
         ("‸helper_ni_", "predicate «nié»(𝓛: literal) if negative(𝓛)"),
         ("\"‸poids\"", "restrict rule léger(«poids»: number) {"),
     ] {
-        assert_eq!(definitions(&mut client, FILE, piece), format!("spec.force: {declaration}"));
+        assert_eq!(
+            definitions(&mut client, FILE, piece),
+            format!("spec.force: {declaration}")
+        );
     }
     assert_eq!(definitions(&mut client, FILE, "‸negative"), "");
 }
@@ -81,9 +111,17 @@ fn each_kind_of_name_leads_to_its_declaration() {
 #[test]
 fn the_standard_library_opens_as_files_that_work_like_any_other() {
     let mut client = Client::editing(SPEC);
-    assert_eq!(definitions(&mut client, FILE, "disable ‸tautology"), "redundancy.force: redundant rule «tautology» {");
-    assert!(definitions(&mut client, FILE, "‸unit(B)").starts_with("helpers.force: predicate «unit»(L: literal)"));
-    let found = client.ask("definition", FILE, "std.‸default", json!({})).unwrap();
+    assert_eq!(
+        definitions(&mut client, FILE, "disable ‸tautology"),
+        "redundancy.force: redundant rule «tautology» {"
+    );
+    assert!(
+        definitions(&mut client, FILE, "‸unit(B)")
+            .starts_with("helpers.force: predicate «unit»(L: literal)")
+    );
+    let found = client
+        .ask("definition", FILE, "std.‸default", json!({}))
+        .unwrap();
     let default = std::path::PathBuf::from(client.name(&found[0]["uri"]));
     assert!(default.metadata().unwrap().permissions().readonly());
     for entry in default.parent().unwrap().read_dir().unwrap() {
@@ -91,9 +129,22 @@ fn the_standard_library_opens_as_files_that_work_like_any_other() {
     }
     client.assert_clean();
     let redundancy = default.with_file_name("redundancy.force");
-    assert!(definitions(&mut client, redundancy.to_str().unwrap(), " ‸unit(").starts_with("helpers.force"));
-    let refusal = client.ask("rename", redundancy.to_str().unwrap(), "rule ‸tautology", json!({ "newName": "t" }));
-    assert!(refusal.unwrap_err()["message"].as_str().unwrap().contains("standard library"));
+    assert!(
+        definitions(&mut client, redundancy.to_str().unwrap(), " ‸unit(")
+            .starts_with("helpers.force")
+    );
+    let refusal = client.ask(
+        "rename",
+        redundancy.to_str().unwrap(),
+        "rule ‸tautology",
+        json!({ "newName": "t" }),
+    );
+    assert!(
+        refusal.unwrap_err()["message"]
+            .as_str()
+            .unwrap()
+            .contains("standard library")
+    );
 }
 
 #[test]
@@ -117,7 +168,10 @@ test r { signature { sort t  relation é(t) }
         ("& ‸X = X", "forall «X»"),
         ("size(‸L)", "cube «L»"),
         (", ‸unit(L)", "spec.force: predicate «unit»"),
-        ("if ‸p\n", "autre é.force: predicate «p» if cubes > 2\nspec.force: predicate «p» if cubes < 1"),
+        (
+            "if ‸p\n",
+            "autre é.force: predicate «p» if cubes > 2\nspec.force: predicate «p» if cubes < 1",
+        ),
         ("‸é(Y)", "relation «é»(t)"),
         ("\"‸autre", "autre é.force: «»predicate"),
     ] {
@@ -128,8 +182,10 @@ test r { signature { sort t  relation é(t) }
 
 #[test]
 fn references_reach_the_files_that_use_this_one() {
-    let mut client =
-        Client::start(&[("noms.force", "signature { relation é }"), ("a/b.force", "use \"../noms.force\" axiom ~é")]);
+    let mut client = Client::start(&[
+        ("noms.force", "signature { relation é }"),
+        ("a/b.force", "use \"../noms.force\" axiom ~é"),
+    ]);
     client.open("noms.force");
     for (with_declaration, count) in [(false, 1), (true, 2)] {
         let found = client.ask(
@@ -151,14 +207,28 @@ fn the_outline_has_every_item_that_can_be_read() {
     fn lines(client: &Client, symbols: &Value, depth: usize) -> String {
         let line = |symbol: &Value| {
             let text = client.text(FILE);
-            let [whole, heading] = ["range", "selectionRange"].map(|key| client.bytes(&text, &symbol[key]));
-            assert!(whole.start <= heading.start && heading.end <= whole.end && symbol["name"] == text[heading]);
-            let children = symbol.get("children").map_or(String::new(), |it| lines(client, it, depth + 1));
-            format!("{}{} {} {}\n{children}", "  ".repeat(depth), symbol["kind"], symbol["name"], symbol["detail"])
+            let [whole, heading] =
+                ["range", "selectionRange"].map(|key| client.bytes(&text, &symbol[key]));
+            assert!(
+                whole.start <= heading.start
+                    && heading.end <= whole.end
+                    && symbol["name"] == text[heading]
+            );
+            let children = symbol
+                .get("children")
+                .map_or(String::new(), |it| lines(client, it, depth + 1));
+            format!(
+                "{}{} {} {}\n{children}",
+                "  ".repeat(depth),
+                symbol["kind"],
+                symbol["name"],
+                symbol["detail"]
+            )
         };
         list(symbols).iter().map(line).collect()
     }
-    let mut client = Client::editing(&SPEC.replace("enable économe(ñ = 2)", "enable économe(ñ = ?"));
+    let mut client =
+        Client::editing(&SPEC.replace("enable économe(ñ = 2)", "enable économe(ñ = ?"));
     let outline = client.ask_at("documentSymbol", FILE, 0, json!({})).unwrap();
     insta::assert_snapshot!(lines(&client, &outline, 0));
 }

@@ -6,7 +6,9 @@ use serde_json::{Value, json};
 
 #[test]
 fn it_starts_and_ends_as_the_protocol_says() {
-    let code = |client: &mut Client, method| client.request(method, json!({})).unwrap_err()["code"].clone();
+    let code = |client: &mut Client, method| {
+        client.request(method, json!({})).unwrap_err()["code"].clone()
+    };
     let mut client = Client::spawn(&[]);
     assert_eq!(code(&mut client, "textDocument/hover"), -32002);
     client.initialize(json!({}));
@@ -33,18 +35,36 @@ fn positions_are_utf_16_unless_the_client_offers_another() {
         client.initialize(json!({ "general": { "positionEncodings": offered } }));
         assert_eq!(client.encoding, agreed);
         client.set(FILE, text);
-        assert_eq!(client.published[FILE]["diagnostics"][0]["range"]["start"]["character"], column);
+        assert_eq!(
+            client.published[FILE]["diagnostics"][0]["range"]["start"]["character"],
+            column
+        );
         client.set(FILE, SPEC);
-        let found = client.ask("definition", FILE, "𝓅(Ñ1) = p‸ris", json!({})).unwrap();
-        assert_eq!(client.shown(&found[0]), "spec.force: sort état = {libre, «pris»}");
+        let found = client
+            .ask("definition", FILE, "𝓅(Ñ1) = p‸ris", json!({}))
+            .unwrap();
+        assert_eq!(
+            client.shown(&found[0]),
+            "spec.force: sort état = {libre, «pris»}"
+        );
     }
 }
 
 #[test]
 fn a_position_outside_the_text_or_inside_a_character_gets_an_answer() {
     let mut client = Client::editing("signature { sort 𝓅 }\n");
-    for (line, character, has_name) in [(0, 18, true), (0, 999, false), (7, 0, false), (u32::MAX, u32::MAX, false)] {
-        let hover = client.ask_at("hover", FILE, 0, json!({ "position": { "line": line, "character": character } }));
+    for (line, character, has_name) in [
+        (0, 18, true),
+        (0, 999, false),
+        (7, 0, false),
+        (u32::MAX, u32::MAX, false),
+    ] {
+        let hover = client.ask_at(
+            "hover",
+            FILE,
+            0,
+            json!({ "position": { "line": line, "character": character } }),
+        );
         assert_eq!(hover.unwrap().is_object(), has_name);
     }
 }
@@ -55,29 +75,57 @@ fn a_document_need_not_be_a_file() {
     let document = json!({ "uri": "untitled:1", "languageId": "force", "version": 1, "text": "signature { sort é }" });
     client.notify("textDocument/didOpen", json!({ "textDocument": document }));
     let at = json!({ "textDocument": { "uri": "untitled:1" }, "position": { "line": 0, "character": 17 } });
-    assert_eq!(client.request("textDocument/definition", at).unwrap()[0]["uri"], "untitled:1");
+    assert_eq!(
+        client.request("textDocument/definition", at).unwrap()[0]["uri"],
+        "untitled:1"
+    );
 }
 
 #[test]
 fn after_a_lost_message_it_goes_on_and_edits_no_stale_text() {
     let mut client = Client::editing(SPEC);
-    client.send_bytes(br#"{"jsonrpc": "2.0", "method": "textDocument/didChange", "params": {"text": "\ud83d"}}"#);
+    client.send_bytes(
+        br#"{"jsonrpc": "2.0", "method": "textDocument/didChange", "params": {"text": "\ud83d"}}"#,
+    );
     client.send_bytes(b"\xFF");
-    assert!(client.ask("hover", FILE, "élu", json!({})).unwrap().is_object());
+    assert!(
+        client
+            .ask("hover", FILE, "élu", json!({}))
+            .unwrap()
+            .is_object()
+    );
     for method in ["formatting", "rename"] {
-        let error = client.ask(method, FILE, "élu", json!({ "newName": "roi" })).unwrap_err();
-        assert!(error["message"].as_str().unwrap().contains("could not be read"), "{error}");
+        let error = client
+            .ask(method, FILE, "élu", json!({ "newName": "roi" }))
+            .unwrap_err();
+        assert!(
+            error["message"]
+                .as_str()
+                .unwrap()
+                .contains("could not be read"),
+            "{error}"
+        );
     }
     client.set(FILE, SPEC);
-    client.ask("rename", FILE, "élu", json!({ "newName": "roi" })).unwrap();
+    client
+        .ask("rename", FILE, "élu", json!({ "newName": "roi" }))
+        .unwrap();
 }
 
 #[test]
 fn formatting_is_that_of_fmt_and_touches_only_what_changes() {
-    let crowded = SPEC.replace("  relation 投票(nœud, nœud)\n", "relation   投票 (nœud,nœud) ").replace("}\n\n", "}\n");
+    let crowded = SPEC
+        .replace(
+            "  relation 投票(nœud, nœud)\n",
+            "relation   投票 (nœud,nœud) ",
+        )
+        .replace("}\n\n", "}\n");
     let formatted = Reply::of(&mut command(".", &["fmt", "-"]), &crowded).expect(0);
     for (line_end, mark) in [("\n", ""), ("\r\n", "\u{FEFF}")] {
-        let mut client = Client::editing(&format!("{mark}{}", crowded.trim_end().replace('\n', line_end)));
+        let mut client = Client::editing(&format!(
+            "{mark}{}",
+            crowded.trim_end().replace('\n', line_end)
+        ));
         client.assert_clean();
         let edits = client.ask_at("formatting", FILE, 0, json!({})).unwrap();
         assert!(!edits.to_string().contains("sort état"), "{edits}");
@@ -85,5 +133,8 @@ fn formatting_is_that_of_fmt_and_touches_only_what_changes() {
         assert_eq!(client.text(FILE), formatted.replace('\n', line_end));
         assert!(list(&client.ask_at("formatting", FILE, 0, json!({})).unwrap()).is_empty());
     }
-    assert_eq!(Client::editing("signature {  sort é").ask_at("formatting", FILE, 0, json!({})), Ok(Value::Null));
+    assert_eq!(
+        Client::editing("signature {  sort é").ask_at("formatting", FILE, 0, json!({})),
+        Ok(Value::Null)
+    );
 }

@@ -20,8 +20,12 @@ impl Client {
     }
 
     fn result(&self) -> String {
-        self.texts.iter().for_each(|(name, text)| std::fs::write(self.folder.join(name), text).unwrap());
-        force(&self.folder, &["run", FILE, "--threads", "1"]).ending(0, "").output
+        self.texts
+            .iter()
+            .for_each(|(name, text)| std::fs::write(self.folder.join(name), text).unwrap());
+        force(&self.folder, &["run", FILE, "--threads", "1"])
+            .ending(0, "")
+            .output
     }
 }
 
@@ -50,16 +54,25 @@ fn each_kind_of_name_is_renamed_everywhere_and_the_result_stays() {
     }
     client.set(FILE, &spec);
     client.rename(FILE, ": ‸nié(", "négatif").unwrap();
-    assert_eq!(client.text(FILE), spec.replace("nié(", "négatif(").replace("helper_ni_", "helper_n_gatif"));
+    assert_eq!(
+        client.text(FILE),
+        spec.replace("nié(", "négatif(")
+            .replace("helper_ni_", "helper_n_gatif")
+    );
     assert_eq!(client.result(), result);
 }
 
 #[test]
 fn a_new_name_gets_the_quotes_that_each_place_needs() {
     let mut client = Client::editing(SPEC);
-    let prepared = client.ask("prepareRename", FILE, ". `tient ‸🔒`", json!({})).unwrap();
+    let prepared = client
+        .ask("prepareRename", FILE, ". `tient ‸🔒`", json!({}))
+        .unwrap();
     assert!(
-        prepared["placeholder"] == "tient 🔒" && client.marked(FILE, &prepared["range"]).contains(". «`tient 🔒`»(")
+        prepared["placeholder"] == "tient 🔒"
+            && client
+                .marked(FILE, &prepared["range"])
+                .contains(". «`tient 🔒`»(")
     );
     client.rename(FILE, "‸`tient", "tient").unwrap();
     assert_eq!(client.text(FILE), SPEC.replace("`tient 🔒`", "tient"));
@@ -70,7 +83,10 @@ fn a_new_name_gets_the_quotes_that_each_place_needs() {
     ] {
         client.set(FILE, SPEC);
         client.rename(FILE, "‸投票", typed).unwrap();
-        assert_eq!(client.text(FILE), SPEC.replace("\"投票\"", string).replace("投票", name));
+        assert_eq!(
+            client.text(FILE),
+            SPEC.replace("\"投票\"", string).replace("投票", name)
+        );
     }
     client.set(FILE, SPEC);
     client.rename(FILE, "‸Å", "not").unwrap();
@@ -102,7 +118,10 @@ disable r";
         ("rule ‸r", "tautology"),
     ] {
         let refusal = client.rename(FILE, piece, new).unwrap_err();
-        assert!(refusal.contains("would mean something else"), "{piece} to {new}: {refusal}");
+        assert!(
+            refusal.contains("would mean something else"),
+            "{piece} to {new}: {refusal}"
+        );
     }
     client.refuses("‸p(s)", "q", "`q` is declared twice");
     client.refuses("‸p(s)", "n", "it would cause an error");
@@ -112,9 +131,17 @@ disable r";
     client.refuses("temp‸late", "u", "there is no name here");
     client.refuses("‸Z", " ", "not empty");
     client.rename(FILE, "p(‸X))", "Y").unwrap();
-    assert_eq!(client.text(FILE), text.replace("(forall X:s. p(X))", "(forall Y:s. p(Y))"));
+    assert_eq!(
+        client.text(FILE),
+        text.replace("(forall X:s. p(X))", "(forall Y:s. p(Y))")
+    );
 
-    client.set(FILE, &text.replace("rule r", "rule tautology").replace("disable r", ""));
+    client.set(
+        FILE,
+        &text
+            .replace("rule r", "rule tautology")
+            .replace("disable r", ""),
+    );
     client.refuses("rule ‸tautology", "r", "which would come back");
     client.set(FILE, &format!("{text}\naxiom p(é"));
     client.refuses("‸é:", "e", "mend it first");
@@ -131,7 +158,12 @@ fn raw_asp_and_the_order_of_names_are_respected() {
             "ü",
             "would mean something else",
         ),
-        ("restrict rule r(é = 1) { asp { :- parameter(\"r\", \"é\", N), cubes(N). } }", "‸é", "e", "can mean what"),
+        (
+            "restrict rule r(é = 1) { asp { :- parameter(\"r\", \"é\", N), cubes(N). } }",
+            "‸é",
+            "e",
+            "can mean what",
+        ),
         (
             "restrict rule r { drop if not cube C  asp { :- rule_r_part. } }",
             "rule ‸r",
@@ -144,8 +176,18 @@ fn raw_asp_and_the_order_of_names_are_respected() {
             "q",
             "would mean something else",
         ),
-        ("restrict rule r { drop if literal L, symbol(L) > b }", "‸é", "a", "alphabetical order"),
-        ("asp { :- used(L), symbol_of(L, R), R > \"b\". }", "‸é", "a", "alphabetical order"),
+        (
+            "restrict rule r { drop if literal L, symbol(L) > b }",
+            "‸é",
+            "a",
+            "alphabetical order",
+        ),
+        (
+            "asp { :- used(L), symbol_of(L, R), R > \"b\". }",
+            "‸é",
+            "a",
+            "alphabetical order",
+        ),
     ] {
         client.set(FILE, &format!("{start}{rules}"));
         client.refuses(piece, new, reason);
@@ -156,7 +198,10 @@ fn raw_asp_and_the_order_of_names_are_respected() {
 #[test]
 fn files_of_examples_must_read_the_same() {
     let files = [
-        ("a.jsonl", r#"{"nœud": ["x"], "élu": ["x"], "mode": {"x": "prêt"}}"#),
+        (
+            "a.jsonl",
+            r#"{"nœud": ["x"], "élu": ["x"], "mode": {"x": "prêt"}}"#,
+        ),
         ("a.csv", "élu(N1),mode(N1)=prêt,mode(N1)=fini\n1,1,0\n"),
         ("t/gens.csv", "id,chef,mode\nx,true,prêt\n"),
     ];
@@ -172,7 +217,9 @@ fn files_of_examples_must_read_the_same() {
     ] {
         let text = format!("{start}{source}");
         client.set(FILE, &text);
-        refused.split(' ').for_each(|old| client.refuses(old, "neuf", "the files of examples named at"));
+        refused
+            .split(' ')
+            .for_each(|old| client.refuses(old, "neuf", "the files of examples named at"));
         for old in allowed.split_whitespace() {
             client.set(FILE, &text);
             let result = client.result();
@@ -188,8 +235,14 @@ fn files_of_examples_must_read_the_same() {
 #[test]
 fn closed_files_that_share_the_name_are_renamed_too() {
     let files = [
-        (FILE, "use \"règles.force\"\nsignature { sort s  relation é(s) }"),
-        ("règles.force", "restrict rule r { drop if literal L, é in L }\r\n// é"),
+        (
+            FILE,
+            "use \"règles.force\"\nsignature { sort s  relation é(s) }",
+        ),
+        (
+            "règles.force",
+            "restrict rule r { drop if literal L, é in L }\r\n// é",
+        ),
         (
             "loin/autre.force",
             "use \"../règles.force\"\nsignature { relation é }\ntest r { signature { relation é } template {} drops é }",
@@ -199,7 +252,9 @@ fn closed_files_that_share_the_name_are_renamed_too() {
     let mut client = Client::start(&files);
     client.open(FILE);
     client.refuses("‸é(s)", "s", "règles.force:1");
-    let edit = client.ask("rename", FILE, "‸é(s)", json!({ "newName": "𝓃" })).unwrap();
+    let edit = client
+        .ask("rename", FILE, "‸é(s)", json!({ "newName": "𝓃" }))
+        .unwrap();
     client.apply(&edit);
     client.assert_clean();
     for (name, text) in files {
@@ -212,6 +267,9 @@ fn closed_files_that_share_the_name_are_renamed_too() {
             }
         );
     }
-    client.set("loin/autre.force", "use \"../règles.force\"\nsignature { relation 𝓃( }");
+    client.set(
+        "loin/autre.force",
+        "use \"../règles.force\"\nsignature { relation 𝓃( }",
+    );
     client.refuses("‸𝓃(s)", "e", "autre.force:2");
 }

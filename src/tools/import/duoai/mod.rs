@@ -46,15 +46,33 @@ pub(crate) fn import(config: &Path, traces: &Path) -> Result<Import, Error> {
     })?;
     let (signature, conventions) = observed(&config, sources.iter().map(|(_, source)| source))?;
     let mut warnings = std::mem::take(&mut config.warnings);
-    let absent = config.instances.iter().filter(|(sizes, _)| sources.iter().all(|(found, _)| found != sizes));
+    let absent = config
+        .instances
+        .iter()
+        .filter(|(sizes, _)| sources.iter().all(|(found, _)| found != sizes));
     let absent = absent.map(|(sizes, span)| {
-        Diagnostic::warning(format!("the traces have no file `{}.csv`", sizes.iter().join("-"))).at(span)
+        Diagnostic::warning(format!(
+            "the traces have no file `{}.csv`",
+            sizes.iter().join("-")
+        ))
+        .at(span)
     });
     warnings.extend(first_few(absent.collect(), "warnings"));
     // A spec that is printed also runs, so bad traces are refused now.
     warnings.extend(disk::read_examples(&traces, &signature, &conventions)?.warnings);
     let atoms = atoms(template_sized, &signature, &sizes)?;
-    Ok(Import { spec: spec::write(&Problem { config, signature, conventions, atoms }, examples), warnings })
+    Ok(Import {
+        spec: spec::write(
+            &Problem {
+                config,
+                signature,
+                conventions,
+                atoms,
+            },
+            examples,
+        ),
+        warnings,
+    })
 }
 
 /// The declared symbols that some column mentions, and the rings, which DuoAI does not declare.
@@ -67,27 +85,42 @@ fn observed<'a>(
     for source in sources.filter(|source| !source.text.trim().is_empty()) {
         titles.extend(csv::titles(source, declared)?);
     }
-    let titles = titles.into_iter().filter_map(|title| Title::parse(title).ok()).collect_vec();
+    let titles = titles
+        .into_iter()
+        .filter_map(|title| Title::parse(title).ok())
+        .collect_vec();
     let mut signature = Signature::default();
     let mut conventions = Conventions::default();
     for sort in &declared.sorts {
-        signature.add_sort(&sort.name, sort.order.map(|order| declared[order].name.as_str()));
+        signature.add_sort(
+            &sort.name,
+            sort.order.map(|order| declared[order].name.as_str()),
+        );
     }
-    for symbol in declared.symbols.iter().filter(|symbol| symbol.kind != SymbolKind::Order) {
+    for symbol in declared
+        .symbols
+        .iter()
+        .filter(|symbol| symbol.kind != SymbolKind::Order)
+    {
         let is_identity = config.one_to_one.contains(&symbol.name);
         if is_identity || titles.iter().any(|title| title.mentions(&symbol.name)) {
             let id = signature.add_symbol(&symbol.name, symbol.arguments.clone(), symbol.kind);
             conventions.identities.extend(is_identity.then_some(id));
         }
     }
-    for Title { left, .. } in
-        titles.iter().filter(|title| title.left.name.ends_with(".btw") && config::is_name(title.left.name))
+    for Title { left, .. } in titles
+        .iter()
+        .filter(|title| title.left.name.ends_with(".btw") && config::is_name(title.left.name))
     {
-        let [first, _, _] = &left.arguments[..] else { continue };
-        let Some(sort) = sort_of_element(config, first.name) else { continue };
-        let ring = signature
-            .symbol(left.name)
-            .unwrap_or_else(|| signature.add_symbol(left.name, vec![sort; 3], SymbolKind::Relation));
+        let [first, _, _] = &left.arguments[..] else {
+            continue;
+        };
+        let Some(sort) = sort_of_element(config, first.name) else {
+            continue;
+        };
+        let ring = signature.symbol(left.name).unwrap_or_else(|| {
+            signature.add_symbol(left.name, vec![sort; 3], SymbolKind::Relation)
+        });
         if !conventions.rings.contains(&ring)
             && signature[ring].arguments == [sort; 3]
             && signature[ring].result().is_none()
@@ -102,17 +135,35 @@ fn observed<'a>(
 fn sort_of_element(config: &Config, element: &str) -> Option<SortId> {
     let abbreviation = |sort: SortId| config.variables[sort.0][0].strip_suffix('1');
     let is_number = |text: &str| text.parse::<usize>().is_ok();
-    let fits = |sort: &SortId| abbreviation(*sort).and_then(|stem| element.strip_prefix(stem)).is_some_and(is_number);
-    config.signature.sorts().filter(fits).max_by_key(|&sort| abbreviation(sort).map(str::len))
+    let fits = |sort: &SortId| {
+        abbreviation(*sort)
+            .and_then(|stem| element.strip_prefix(stem))
+            .is_some_and(is_number)
+    };
+    config
+        .signature
+        .sorts()
+        .filter(fits)
+        .max_by_key(|&sort| abbreviation(sort).map(str::len))
 }
 
 /// The columns of the template-sized file, with each element replaced by a variable of its sort.
-fn atoms(source: &Arc<Source>, signature: &Signature, sizes: &[usize]) -> Result<Vec<Atom>, Diagnostic> {
+fn atoms(
+    source: &Arc<Source>,
+    signature: &Signature,
+    sizes: &[usize],
+) -> Result<Vec<Atom>, Diagnostic> {
     let mut header = Header::new(signature);
-    let atoms = csv::titles(source, signature)?.into_iter().filter_map(|title| header.atom(title).ok()).collect_vec();
+    let atoms = csv::titles(source, signature)?
+        .into_iter()
+        .filter_map(|title| header.atom(title).ok())
+        .collect_vec();
     let mut variables = vec![];
     for (index, &(sort, _)) in header.elements.iter().enumerate() {
-        let number = header.elements[..index].iter().filter(|(earlier, _)| *earlier == sort).count();
+        let number = header.elements[..index]
+            .iter()
+            .filter(|(earlier, _)| *earlier == sort)
+            .count();
         if number == sizes[sort.0] {
             let (file, sort) = (&source.name, &signature[sort].name);
             return Err(Diagnostic::error(format!(
@@ -121,5 +172,9 @@ fn atoms(source: &Arc<Source>, signature: &Signature, sizes: &[usize]) -> Result
         }
         variables.push(sizes[..sort.0].iter().sum::<usize>() + number);
     }
-    Ok(atoms.iter().map(|atom| atom.rename(|element| variables[element])).unique().collect())
+    Ok(atoms
+        .iter()
+        .map(|atom| atom.rename(|element| variables[element]))
+        .unique()
+        .collect())
 }

@@ -59,19 +59,32 @@ pub(super) type Lost = Vec<(String, &'static str, Span)>;
 /// The leaves below a place, given its values in all states. What is left out goes into `lost`.
 pub(super) fn leaves(place: Leaf, values: &[&Value], lost: &mut Lost) -> Vec<Leaf> {
     match shape(values) {
-        Shape::Scalar => vec![Leaf { roles: [place.roles, vec![Role::Result]].concat(), is_single: true, ..place }],
+        Shape::Scalar => vec![Leaf {
+            roles: [place.roles, vec![Role::Result]].concat(),
+            is_single: true,
+            ..place
+        }],
         Shape::Record(fields) if fields.is_empty() => vec![place.then(Step::Present)],
-        Shape::Record(fields) => {
-            fields.iter().flat_map(|(field, values)| leaves(place.field(field), values, lost)).collect()
+        Shape::Record(fields) => fields
+            .iter()
+            .flat_map(|(field, values)| leaves(place.field(field), values, lost))
+            .collect(),
+        Shape::Variant(tags) => tags
+            .iter()
+            .flat_map(|(tag, payloads)| leaves(place.field(tag), payloads, lost))
+            .collect(),
+        Shape::Set(members) if members.is_empty() => {
+            lose(&place, values, "it is empty in every state", lost)
         }
-        Shape::Variant(tags) => {
-            tags.iter().flat_map(|(tag, payloads)| leaves(place.field(tag), payloads, lost)).collect()
+        Shape::Map(_, keys, _) if keys.is_empty() => {
+            lose(&place, values, "it is empty in every state", lost)
         }
-        Shape::Set(members) if members.is_empty() => lose(&place, values, "it is empty in every state", lost),
-        Shape::Map(_, keys, _) if keys.is_empty() => lose(&place, values, "it is empty in every state", lost),
         Shape::Set(members) => each(&place, &members, Role::Member, lost, |leaf, _| vec![leaf]),
         Shape::Map(role, keys, values) => each(&place, &keys, role, lost, |leaf, lost| {
-            let domain = Leaf { is_domain: true, ..leaf.then(Step::Present) };
+            let domain = Leaf {
+                is_domain: true,
+                ..leaf.then(Step::Present)
+            };
             [vec![domain], leaves(leaf, &values, lost)].concat()
         }),
         Shape::Lost(why) => lose(&place, values, why, lost),
@@ -95,23 +108,54 @@ fn each(
         return lose(place, members, why, lost);
     }
     if let Some(cases) = cases(members, &role) {
-        return cases.into_iter().flat_map(|case| then(enter(case), lost)).collect();
+        return cases
+            .into_iter()
+            .flat_map(|case| then(enter(case), lost))
+            .collect();
     }
-    let whole = Case { paths: vec![Path::default()], words: vec![], roles: vec![role.clone()] };
+    let whole = Case {
+        paths: vec![Path::default()],
+        words: vec![],
+        roles: vec![role.clone()],
+    };
     let mut found = then(enter(whole), lost);
     let mut inner = vec![];
-    for part in leaves(Leaf::default(), members, &mut inner).into_iter().filter(|part| !part.is_domain) {
-        let words = if part.words.is_empty() { vec!["has".into()] } else { part.words };
-        let roles = part
-            .roles
-            .into_iter()
-            .map(|own| if own == Role::Result { Role::Field(words[words.len() - 1].clone()) } else { own });
+    for part in leaves(Leaf::default(), members, &mut inner)
+        .into_iter()
+        .filter(|part| !part.is_domain)
+    {
+        let words = if part.words.is_empty() {
+            vec!["has".into()]
+        } else {
+            part.words
+        };
+        let roles = part.roles.into_iter().map(|own| {
+            if own == Role::Result {
+                Role::Field(words[words.len() - 1].clone())
+            } else {
+                own
+            }
+        });
         let roles = [role.clone()].into_iter().chain(roles).collect();
-        let leaf =
-            Leaf { is_single: part.is_single, ..enter(Case { paths: vec![Path::default(), part.path], words, roles }) };
-        found.push(if role == Role::Member { leaf } else { leaf.then(Step::Present) });
+        let leaf = Leaf {
+            is_single: part.is_single,
+            ..enter(Case {
+                paths: vec![Path::default(), part.path],
+                words,
+                roles,
+            })
+        };
+        found.push(if role == Role::Member {
+            leaf
+        } else {
+            leaf.then(Step::Present)
+        });
     }
-    lost.extend(inner.into_iter().map(|(part, why, span)| (format!("{}[{part}]", place.path), why, span)));
+    lost.extend(
+        inner
+            .into_iter()
+            .map(|(part, why, span)| (format!("{}[{part}]", place.path), why, span)),
+    );
     found
 }
 
@@ -119,18 +163,36 @@ fn each(
 fn cases(members: &[&Value], role: &Role) -> Option<Vec<Case>> {
     let below = |field: &str, values: &[&Value]| {
         let is_named = *role != Role::Key && !field.starts_with('_');
-        let mut cases = cases(values, &if is_named { Role::Field(field.into()) } else { role.clone() })?;
-        cases.iter_mut().flat_map(|case| &mut case.paths).for_each(|path| path.0.insert(0, Step::Field(field.into())));
+        let mut cases = cases(
+            values,
+            &if is_named {
+                Role::Field(field.into())
+            } else {
+                role.clone()
+            },
+        )?;
+        cases
+            .iter_mut()
+            .flat_map(|case| &mut case.paths)
+            .for_each(|path| path.0.insert(0, Step::Field(field.into())));
         Some(cases)
     };
     let mut all = vec![];
     match shape(members) {
-        Shape::Scalar => all.push(Case { paths: vec![Path::default()], words: vec![], roles: vec![role.clone()] }),
-        Shape::Record(fields) if fields.is_empty() => {
-            all.push(Case { paths: vec![Path(vec![Step::Present])], ..Case::default() })
-        }
+        Shape::Scalar => all.push(Case {
+            paths: vec![Path::default()],
+            words: vec![],
+            roles: vec![role.clone()],
+        }),
+        Shape::Record(fields) if fields.is_empty() => all.push(Case {
+            paths: vec![Path(vec![Step::Present])],
+            ..Case::default()
+        }),
         Shape::Record(fields) => {
-            let parts: Vec<_> = fields.iter().map(|(field, values)| below(field, values)).collect::<Option<_>>()?;
+            let parts: Vec<_> = fields
+                .iter()
+                .map(|(field, values)| below(field, values))
+                .collect::<Option<_>>()?;
             let join = |a: Case, b: Case| Case {
                 paths: [a.paths, b.paths].concat(),
                 words: [a.words, b.words].concat(),
@@ -162,19 +224,26 @@ fn cases(members: &[&Value], role: &Role) -> Option<Vec<Case>> {
 }
 
 fn shape<'a>(values: &[&'a Value]) -> Shape<'a> {
-    if values.iter().any(|value| matches!(value.kind, Kind::Unserializable)) {
+    if values
+        .iter()
+        .any(|value| matches!(value.kind, Kind::Unserializable))
+    {
         return Shape::Lost("the trace does not spell it out");
     }
-    if !values.iter().map(|value| std::mem::discriminant(&value.kind)).all_equal() {
+    if !values
+        .iter()
+        .map(|value| std::mem::discriminant(&value.kind))
+        .all_equal()
+    {
         return Shape::Lost("its values are of different types");
     }
     let mut named: BTreeMap<&str, Vec<&Value>> = BTreeMap::new();
     let (mut keys, mut inner) = (vec![], vec![]);
     for value in values {
         match &value.kind {
-            Kind::Record(fields) => {
-                fields.iter().for_each(|(field, value)| named.entry(field).or_default().push(value))
-            }
+            Kind::Record(fields) => fields
+                .iter()
+                .for_each(|(field, value)| named.entry(field).or_default().push(value)),
             Kind::Variant(tag, payload) => named.entry(tag).or_default().push(payload),
             Kind::Set(members) => inner.extend(members),
             Kind::Map(pairs) | Kind::List(pairs) => {
@@ -185,14 +254,19 @@ fn shape<'a>(values: &[&'a Value]) -> Shape<'a> {
         }
     }
     match values[0].kind {
-        _ if named.keys().any(|name| name.is_empty() || name.contains(char::is_control)) => {
+        _ if named
+            .keys()
+            .any(|name| name.is_empty() || name.contains(char::is_control)) =>
+        {
             Shape::Lost("a spec cannot hold the name of one of its parts")
         }
         Kind::Record(_) if named.values().any(|own| own.len() != values.len()) => {
             Shape::Lost("its records have different fields")
         }
         Kind::Record(_) => Shape::Record(named.into_iter().collect()),
-        Kind::Variant(..) if !named.values().flatten().all(|payload| payload.is_unit()) => Shape::Variant(named),
+        Kind::Variant(..) if !named.values().flatten().all(|payload| payload.is_unit()) => {
+            Shape::Variant(named)
+        }
         Kind::Set(_) => Shape::Set(inner),
         Kind::Map(_) => Shape::Map(Role::Key, keys, inner),
         Kind::List(_) => Shape::Map(Role::Position, keys, inner),
@@ -200,20 +274,38 @@ fn shape<'a>(values: &[&'a Value]) -> Shape<'a> {
     }
 }
 
-pub(super) fn lose(place: &Leaf, values: &[&Value], why: &'static str, lost: &mut Lost) -> Vec<Leaf> {
-    let odd = values.iter().find(|value| matches!(value.kind, Kind::Unserializable));
-    let odd = odd
-        .or(values.iter().find(|value| std::mem::discriminant(&value.kind) != std::mem::discriminant(&values[0].kind)));
-    lost.push((place.path.to_string(), why, odd.unwrap_or(&values[0]).span.clone()));
+pub(super) fn lose(
+    place: &Leaf,
+    values: &[&Value],
+    why: &'static str,
+    lost: &mut Lost,
+) -> Vec<Leaf> {
+    let odd = values
+        .iter()
+        .find(|value| matches!(value.kind, Kind::Unserializable));
+    let odd = odd.or(values.iter().find(|value| {
+        std::mem::discriminant(&value.kind) != std::mem::discriminant(&values[0].kind)
+    }));
+    lost.push((
+        place.path.to_string(),
+        why,
+        odd.unwrap_or(&values[0]).span.clone(),
+    ));
     vec![]
 }
 
 impl Leaf {
     fn then(&self, step: Step) -> Leaf {
-        Leaf { path: Path([&self.path.0[..], &[step]].concat()), ..self.clone() }
+        Leaf {
+            path: Path([&self.path.0[..], &[step]].concat()),
+            ..self.clone()
+        }
     }
 
     pub fn field(&self, field: &str) -> Leaf {
-        Leaf { words: [&self.words[..], &[field.into()]].concat(), ..self.then(Step::Field(field.into())) }
+        Leaf {
+            words: [&self.words[..], &[field.into()]].concat(),
+            ..self.then(Step::Field(field.into()))
+        }
     }
 }

@@ -28,33 +28,79 @@ struct Writer<'a> {
 }
 
 /// The first sorts are those of the tables' rows.
-pub(super) fn lines(tables: usize, sorts: &[Sort], symbols: &[Symbol], draft: &mut Draft) -> Vec<String> {
-    let needs = |sort: usize| sort < tables || symbols.iter().any(|it| it.sort == Some(sort) && it.has.is_some());
-    let names = |sort: usize| if needs(sort) { draft.variables(&sorts[sort].name) } else { Default::default() };
-    let mut writer = Writer { sorts, symbols, variables: (0..sorts.len()).map(names).collect(), prefix: vec![] };
+pub(super) fn lines(
+    tables: usize,
+    sorts: &[Sort],
+    symbols: &[Symbol],
+    draft: &mut Draft,
+) -> Vec<String> {
+    let needs = |sort: usize| {
+        sort < tables
+            || symbols
+                .iter()
+                .any(|it| it.sort == Some(sort) && it.has.is_some())
+    };
+    let names = |sort: usize| {
+        if needs(sort) {
+            draft.variables(&sorts[sort].name)
+        } else {
+            Default::default()
+        }
+    };
+    let mut writer = Writer {
+        sorts,
+        symbols,
+        variables: (0..sorts.len()).map(names).collect(),
+        prefix: vec![],
+    };
 
     let (mut lines, mut listed) = (vec![], BTreeSet::new());
     for table in 0..tables {
         let mut atoms = writer.of_row(table);
-        for symbol in symbols.iter().filter(|symbol| symbol.column.table == table && symbol.is_paired()) {
-            let (name, [row, other]) = (&symbol.name, [0, 1].map(|place| writer.variable(table, place)));
+        for symbol in symbols
+            .iter()
+            .filter(|symbol| symbol.column.table == table && symbol.is_paired())
+        {
+            let (name, [row, other]) = (
+                &symbol.name,
+                [0, 1].map(|place| writer.variable(table, place)),
+            );
             atoms.push(match symbol.sort.filter(|_| symbol.has.is_some()) {
                 None => format!("{name}({row}) = {name}({other})"),
                 Some(sort) => {
-                    let (same, value) = (draft.claim(&[&format!("same_{name}")]), &writer.variables[sort][0]);
+                    let (same, value) = (
+                        draft.claim(&[&format!("same_{name}")]),
+                        &writer.variables[sort][0],
+                    );
                     let (rows, values) = (&sorts[table].name, &sorts[sort].name);
-                    let body = format!("exists {value}:{values}. {name}({row}, {value}) & {name}({other}, {value})");
-                    draft.theory.push(format!("define {same}({row}: {rows}, {other}: {rows}) = {body}"));
+                    let body = format!(
+                        "exists {value}:{values}. {name}({row}, {value}) & {name}({other}, {value})"
+                    );
+                    draft.theory.push(format!(
+                        "define {same}({row}: {rows}, {other}: {rows}) = {body}"
+                    ));
                     format!("{same}({row}, {other})")
                 }
             });
         }
-        lines.extend(wrapped(atoms.into_iter().filter(|atom| listed.insert(atom.clone()))));
+        lines.extend(wrapped(
+            atoms.into_iter().filter(|atom| listed.insert(atom.clone())),
+        ));
     }
     let line = |&(sort, used): &(usize, usize)| {
-        format!("forall {}: {}", writer.variables[sort][..used].join(", "), sorts[sort].name)
+        format!(
+            "forall {}: {}",
+            writer.variables[sort][..used].join(", "),
+            sorts[sort].name
+        )
     };
-    writer.prefix.iter().map(line).chain(lines).chain(["matrix clauses".into(), "literals <= 2".into()]).collect()
+    writer
+        .prefix
+        .iter()
+        .map(line)
+        .chain(lines)
+        .chain(["matrix clauses".into(), "literals <= 2".into()])
+        .collect()
 }
 
 impl Symbol<'_> {
@@ -62,8 +108,13 @@ impl Symbol<'_> {
     fn is_paired(&self) -> bool {
         match (&self.column.kind, self.column.filled) {
             // A measurement that seldom repeats would seem to determine every other column.
-            (Type::Quantity(..), cells) => !(cells / REPEATS + 1..cells).contains(&self.column.values.len()),
-            (kind, _) => *kind != Type::Boolean && (self.has.is_none() || *kind != Type::Reference(self.column.table)),
+            (Type::Quantity(..), cells) => {
+                !(cells / REPEATS + 1..cells).contains(&self.column.values.len())
+            }
+            (kind, _) => {
+                *kind != Type::Boolean
+                    && (self.has.is_none() || *kind != Type::Reference(self.column.table))
+            }
         }
     }
 
@@ -84,12 +135,24 @@ impl Writer<'_> {
     /// The Booleans, enumerations and comparisons of a row and of the rows that it refers to.
     fn of_row(&mut self, table: usize) -> Vec<String> {
         let (sorts, symbols, row) = (self.sorts, self.symbols, self.variable(table, 0));
-        let of = |table: usize| symbols.iter().filter(move |symbol| symbol.column.table == table);
+        let of = |table: usize| {
+            symbols
+                .iter()
+                .filter(move |symbol| symbol.column.table == table)
+        };
         let (mut atoms, mut subjects) = (vec![], vec![(table, row.clone())]);
-        let mut terms = vec![Term { text: row.clone(), sort: table, own: None }];
+        let mut terms = vec![Term {
+            text: row.clone(),
+            sort: table,
+            own: None,
+        }];
         for (symbol, sort) in of(table).filter_map(|symbol| Some((symbol, symbol.sort?))) {
             let is_reference = matches!(symbol.column.kind, Type::Reference(_));
-            let has_peer = symbols.iter().filter(|other| other.sort == Some(sort)).count() > 1;
+            let has_peer = symbols
+                .iter()
+                .filter(|other| other.sort == Some(sort))
+                .count()
+                > 1;
             let mut text = format!("{}({row})", symbol.name);
             if symbol.has.is_some() {
                 if !(is_reference || has_peer && sorts[sort].order.is_some()) {
@@ -100,7 +163,11 @@ impl Writer<'_> {
                 atoms.extend((sort == table).then(|| format!("{}({row}, {row})", symbol.name)));
             }
             subjects.extend(is_reference.then(|| (sort, text.clone())));
-            terms.push(Term { text, sort, own: Some(symbol) });
+            terms.push(Term {
+                text,
+                sort,
+                own: Some(symbol),
+            });
         }
         for (owner, subject) in &subjects {
             for symbol in of(*owner) {
@@ -114,24 +181,45 @@ impl Writer<'_> {
                     None => atoms.push(term),
                     Some(_) if symbol.has.is_some() => {}
                     // Chains of different references within a table are many, and their entailments hard.
-                    Some(sort) if sort == table && *owner == table && !subject.starts_with(&format!("{name}(")) => {}
-                    Some(sort) if *subject != row => terms.push(Term { text: term, sort, own: None }),
-                    Some(sort) if sorts[sort].order.as_deref() == Some("<=") && symbol.constants.is_empty() => {
+                    Some(sort)
+                        if sort == table
+                            && *owner == table
+                            && !subject.starts_with(&format!("{name}(")) => {}
+                    Some(sort) if *subject != row => terms.push(Term {
+                        text: term,
+                        sort,
+                        own: None,
+                    }),
+                    Some(sort)
+                        if sorts[sort].order.as_deref() == Some("<=")
+                            && symbol.constants.is_empty() =>
+                    {
                         // What holds of a few zeros is likely to be chance.
-                        let zeros = symbol.column.quantities().filter(|(it, _)| **it == Quantity::Number(0.into()));
+                        let zeros = symbol
+                            .column
+                            .quantities()
+                            .filter(|(it, _)| **it == Quantity::Number(0.into()));
                         let zeros: usize = zeros.map(|(_, cells)| cells).sum();
                         atoms.push(format!("0 <= {term}"));
-                        atoms.extend((zeros == 0 || zeros * 10 >= sorts[table].size).then(|| format!("{term} <= 0")));
+                        atoms.extend(
+                            (zeros == 0 || zeros * 10 >= sorts[table].size)
+                                .then(|| format!("{term} <= 0")),
+                        );
                     }
                     Some(_) => {}
                 }
             }
         }
         let peers = terms.iter().counts_by(|term| term.sort);
-        for [a, b] in terms.iter().array_combinations().filter(|[a, b]| a.sort == b.sort && a.text != b.text) {
+        for [a, b] in terms
+            .iter()
+            .array_combinations()
+            .filter(|[a, b]| a.sort == b.sort && a.text != b.text)
+        {
             let is_wanted = match (a.own, b.own) {
                 (Some(one), Some(other))
-                    if peers[&a.sort] > PEERS || one.is_small_number() && other.is_small_number() =>
+                    if peers[&a.sort] > PEERS
+                        || one.is_small_number() && other.is_small_number() =>
                 {
                     one.column.keeps_order(other.column)
                 }
@@ -152,7 +240,10 @@ impl Writer<'_> {
 fn wrapped(atoms: impl Iterator<Item = String>) -> Vec<String> {
     let mut lines: Vec<String> = vec![];
     for atom in atoms {
-        match lines.last_mut().filter(|line| line.len() + atom.len() < 100) {
+        match lines
+            .last_mut()
+            .filter(|line| line.len() + atom.len() < 100)
+        {
             Some(line) => *line += &format!(", {atom}"),
             None => lines.push(format!("atoms {atom}")),
         }

@@ -6,12 +6,23 @@ const CONNECTIVES: [&str; 6] = ["&", "|", "|", "->", "->", "<->"];
 
 impl Writer {
     pub fn application(&mut self, symbol: &Symbol, depth: usize) -> String {
-        let arguments: Vec<_> = symbol.arguments.iter().map(|&sort| self.term(sort, depth)).collect();
+        let arguments: Vec<_> = symbol
+            .arguments
+            .iter()
+            .map(|&sort| self.term(sort, depth))
+            .collect();
         match symbol.name.split_once('.') {
             Some((object, member)) if object.starts_with("each") && self.chance(50) => {
-                format!("{object}({}).{}", arguments[0], applied(member, &arguments[1..]))
+                format!(
+                    "{object}({}).{}",
+                    arguments[0],
+                    applied(member, &arguments[1..])
+                )
             }
-            None if symbol.name == "w" && self.version >= 7 && ["z", "c"].contains(&&*arguments[0]) => {
+            None if symbol.name == "w"
+                && self.version >= 7
+                && ["z", "c"].contains(&&*arguments[0]) =>
+            {
                 format!("{}.w", arguments[0])
             }
             _ => applied(&symbol.name, &arguments),
@@ -20,12 +31,23 @@ impl Writer {
 
     /// A variable or an application.
     pub fn simple(&mut self, sort: Sort) -> String {
-        let variables: Vec<_> = self.variables.iter().filter(|(_, own)| *own == sort).map(|(name, _)| *name).collect();
+        let variables: Vec<_> = self
+            .variables
+            .iter()
+            .filter(|(_, own)| *own == sort)
+            .map(|(name, _)| *name)
+            .collect();
         if !variables.is_empty() && self.chance(70) {
             let variable = self.pick(&variables);
-            return if self.chance(20) { format!("{variable}:{}", sort.name()) } else { variable.into() };
+            return if self.chance(20) {
+                format!("{variable}:{}", sort.name())
+            } else {
+                variable.into()
+            };
         }
-        let symbol = self.symbol(|symbol| symbol.result == sort).expect("each sort has a constant");
+        let symbol = self
+            .symbol(|symbol| symbol.result == sort)
+            .expect("each sort has a constant");
         self.application(&symbol, 0)
     }
 
@@ -46,7 +68,14 @@ impl Writer {
     }
 
     pub fn sort(&mut self) -> Sort {
-        self.pick(&[Sort::Node, Sort::Node, Sort::Node, Sort::Key, Sort::Key, Sort::Level])
+        self.pick(&[
+            Sort::Node,
+            Sort::Node,
+            Sort::Node,
+            Sort::Key,
+            Sort::Key,
+            Sort::Level,
+        ])
     }
 
     pub fn literal(&mut self) -> String {
@@ -54,7 +83,11 @@ impl Writer {
     }
 
     fn equation(&mut self, depth: usize) -> String {
-        let sort = if self.chance(15) { Sort::Bool } else { self.sort() };
+        let sort = if self.chance(15) {
+            Sort::Bool
+        } else {
+            self.sort()
+        };
         let mut left = self.simple(sort);
         // Ivy takes a value of an enumerated type for an unknown constant, if it is the first term of that type.
         if ["low", "mid", "high"].contains(&left.as_str()) {
@@ -65,7 +98,11 @@ impl Writer {
         }
         let operators = &["=", "~=", "<", "<=", ">", ">="][..if sort == Sort::Key { 6 } else { 2 }];
         let is_numeral = sort == Sort::Key && self.chance(25);
-        let right = if is_numeral { self.pick(&["0", "0", "1"]).into() } else { self.term(sort, depth) };
+        let right = if is_numeral {
+            self.pick(&["0", "0", "1"]).into()
+        } else {
+            self.term(sort, depth)
+        };
         let operator = self.pick(operators);
         // Before 1.7, `~=` takes a choice only in parentheses.
         match operator == "~=" && self.version < 7 && right.contains(" if ") {
@@ -75,15 +112,31 @@ impl Writer {
     }
 
     fn quantified(&mut self, depth: usize) -> String {
-        let sort = if self.version >= 7 && self.chance(10) { Sort::Bool } else { self.sort() };
-        let (quantifier, variables) = (self.pick(&["forall", "exists"]), &sort.variables()[self.below(2)..2]);
+        let sort = if self.version >= 7 && self.chance(10) {
+            Sort::Bool
+        } else {
+            self.sort()
+        };
+        let (quantifier, variables) = (
+            self.pick(&["forall", "exists"]),
+            &sort.variables()[self.below(2)..2],
+        );
         let body = self.scoped(|writer| {
-            writer.variables.extend(variables.iter().map(|&variable| (variable, sort)));
+            writer
+                .variables
+                .extend(variables.iter().map(|&variable| (variable, sort)));
             writer.formula(depth)
         });
-        let is_inferable =
-            |variable: &str| !body.contains('.') && body.contains(&format!("({variable})")) && sort != Sort::Bool;
-        let binder = |&it: &&str| if is_inferable(it) { it.into() } else { format!("{it}:{}", sort.name()) };
+        let is_inferable = |variable: &str| {
+            !body.contains('.') && body.contains(&format!("({variable})")) && sort != Sort::Bool
+        };
+        let binder = |&it: &&str| {
+            if is_inferable(it) {
+                it.into()
+            } else {
+                format!("{it}:{}", sort.name())
+            }
+        };
         let binders = variables.iter().map(binder).collect::<Vec<_>>().join(", ");
         match self.chance(20) && self.since(7) {
             true => format!("{quantifier} ({binders}) {body}"),
@@ -143,10 +196,20 @@ impl Writer {
 
 /// The universal closure over these variables.
 pub fn closed(variables: &[(&str, Sort)], formula: &str) -> String {
-    let binders: Vec<_> = variables.iter().map(|(name, sort)| format!("{name}:{}", sort.name())).collect();
-    if binders.is_empty() { formula.into() } else { format!("forall {}. {formula}", binders.join(", ")) }
+    let binders: Vec<_> = variables
+        .iter()
+        .map(|(name, sort)| format!("{name}:{}", sort.name()))
+        .collect();
+    if binders.is_empty() {
+        formula.into()
+    } else {
+        format!("forall {}. {formula}", binders.join(", "))
+    }
 }
 
 pub fn equal(sort: Sort, left: &str, right: &str) -> String {
-    format!("{left} {} ({right})", if sort == Sort::Bool { "<->" } else { "=" })
+    format!(
+        "{left} {} ({right})",
+        if sort == Sort::Bool { "<->" } else { "=" }
+    )
 }

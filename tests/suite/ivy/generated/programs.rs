@@ -26,7 +26,11 @@ pub fn program(seed: u64) -> String {
     if seed / 4 % 3 == 2 {
         return super::isolates::program(writer);
     }
-    let mut globals = vec![Symbol::new("p", &[], Bool), Symbol::new("q", &[], Bool), Symbol::new("c", &[], Node)];
+    let mut globals = vec![
+        Symbol::new("p", &[], Bool),
+        Symbol::new("q", &[], Bool),
+        Symbol::new("c", &[], Node),
+    ];
     let optional = [
         Symbol::new("r", &[Node], Bool),
         Symbol::new("s", &[Node], Bool),
@@ -42,16 +46,34 @@ pub fn program(seed: u64) -> String {
         globals.push(Symbol::new("b", &[Bool], Bool));
     }
     let exports = !writer.deviates();
-    Program { writer, globals, modules: vec![], exports, has_export: false }.file()
+    Program {
+        writer,
+        globals,
+        modules: vec![],
+        exports,
+        has_export: false,
+    }
+    .file()
 }
 
 pub fn typed(symbol: &Symbol) -> String {
-    let parameters: Vec<_> = symbol.placeholders().iter().map(|(it, sort)| format!("{it}:{}", sort.name())).collect();
+    let parameters: Vec<_> = symbol
+        .placeholders()
+        .iter()
+        .map(|(it, sort)| format!("{it}:{}", sort.name()))
+        .collect();
     applied(&symbol.name, &parameters)
 }
 
 pub fn generic(symbol: &Symbol) -> String {
-    applied(&symbol.name, &symbol.placeholders().iter().map(|(name, _)| name.to_string()).collect::<Vec<_>>())
+    applied(
+        &symbol.name,
+        &symbol
+            .placeholders()
+            .iter()
+            .map(|(name, _)| name.to_string())
+            .collect::<Vec<_>>(),
+    )
 }
 
 impl Program {
@@ -59,15 +81,27 @@ impl Program {
         let gap = if self.writer.chance(10) { " " } else { "" };
         let mut text = format!("#lang ivy{gap}1.{}\n", self.writer.version);
         text += "type node\ntype key\ntype level = {low, mid, high}\nrelation bad\n";
-        self.writer.symbols.extend(["low", "mid", "high"].map(|value| Symbol::new(value, &[], Level).fixed()));
-        for (name, arguments, result) in [("k", 0, Key), ("z", 0, Node), ("n", 0, Level), ("w", 1, Bool)] {
+        self.writer
+            .symbols
+            .extend(["low", "mid", "high"].map(|value| Symbol::new(value, &[], Level).fixed()));
+        for (name, arguments, result) in [
+            ("k", 0, Key),
+            ("z", 0, Node),
+            ("n", 0, Level),
+            ("w", 1, Bool),
+        ] {
             text += &self.declare(&Symbol::new(name, &[Node][..arguments], result).fixed());
         }
-        self.writer.symbols.extend((self.writer.version >= 7).then(|| Symbol::new("0:key", &[], Key).fixed()));
+        self.writer
+            .symbols
+            .extend((self.writer.version >= 7).then(|| Symbol::new("0:key", &[], Key).fixed()));
         if self.writer.chance(30) {
             text += "axiom J:key < K & K < I -> J < I\naxiom ~(J:key < J)\naxiom J:key < K | J = K | K < J\n";
         }
-        let (globals, is_mutable) = (self.globals.clone(), self.writer.version < 7 && self.writer.chance(40));
+        let (globals, is_mutable) = (
+            self.globals.clone(),
+            self.writer.version < 7 && self.writer.chance(40),
+        );
         if !is_mutable && self.writer.chance(30) {
             text += &self.axiom();
         }
@@ -77,7 +111,9 @@ impl Program {
             text += &self.axiom();
         }
         text.extend((0..self.writer.pick(&[0, 0, 1, 2])).map(|_| self.callee()));
-        let mut modules: Vec<_> = (0..self.writer.pick(&[0, 0, 1, 2, 2])).map(|_| self.module()).collect();
+        let mut modules: Vec<_> = (0..self.writer.pick(&[0, 0, 1, 2, 2]))
+            .map(|_| self.module())
+            .collect();
         if self.writer.chance(15) {
             modules.reverse();
         }
@@ -106,14 +142,27 @@ impl Program {
         match symbol.result == Bool && self.writer.chance(70) {
             true => format!("relation {}\n", typed(symbol)),
             false => {
-                let keywords = if symbol.name.contains('.') { &KEYWORDS[..1] } else { &KEYWORDS[..] };
-                format!("{} {} : {}\n", self.writer.pick(keywords), typed(symbol), symbol.result.name())
+                let keywords = if symbol.name.contains('.') {
+                    &KEYWORDS[..1]
+                } else {
+                    &KEYWORDS[..]
+                };
+                format!(
+                    "{} {} : {}\n",
+                    self.writer.pick(keywords),
+                    typed(symbol),
+                    symbol.result.name()
+                )
             }
         }
     }
 
     fn label(&mut self) -> String {
-        if self.writer.chance(30) { format!("[{}] ", self.writer.fresh("label")) } else { String::new() }
+        if self.writer.chance(30) {
+            format!("[{}] ", self.writer.fresh("label"))
+        } else {
+            String::new()
+        }
     }
 
     fn axiom(&mut self) -> String {
@@ -126,24 +175,44 @@ impl Program {
     }
 
     fn invariant(&mut self, formula: &str) -> String {
-        let keyword = if self.writer.chance(70) && self.writer.since(7) { "invariant" } else { "conjecture" };
+        let keyword = if self.writer.chance(70) && self.writer.since(7) {
+            "invariant"
+        } else {
+            "conjecture"
+        };
         format!("{keyword} {}{formula}\n", self.label())
     }
 
     fn definition(&mut self) -> String {
-        let (name, result) = (self.writer.fresh("view"), self.writer.pick(&[Bool, Bool, Level]));
+        let (name, result) = (
+            self.writer.fresh("view"),
+            self.writer.pick(&[Bool, Bool, Level]),
+        );
         let symbol = Symbol::new(&name, &[Node][..self.writer.below(2)], result).fixed();
         let body = self.writer.scoped(|writer| {
             writer.variables = symbol.placeholders();
-            if result == Bool { writer.formula(1) } else { writer.term(result, 1) }
+            if result == Bool {
+                writer.formula(1)
+            } else {
+                writer.term(result, 1)
+            }
         });
         let head = typed(&symbol);
         match self.writer.below(3) {
-            0 => return format!("{}definition {} = {body}\n", self.declare(&symbol), generic(&symbol)),
+            0 => {
+                return format!(
+                    "{}definition {} = {body}\n",
+                    self.declare(&symbol),
+                    generic(&symbol)
+                );
+            }
             _ => self.writer.symbols.push(symbol),
         }
         match result {
-            Bool => format!("{} {head} = {body}\n", self.writer.pick(&["relation", "derived"])),
+            Bool => format!(
+                "{} {head} = {body}\n",
+                self.writer.pick(&["relation", "derived"])
+            ),
             _ => format!("function {head} : {} = {body}\n", result.name()),
         }
     }
@@ -160,8 +229,11 @@ impl Program {
             statements.push(format!("{} := {value}", generic(symbol)));
             facts.push(equal(symbol.result, &generic(symbol), value));
         }
-        let is_formula =
-            if self.writer.version < 7 { !is_global || self.writer.chance(40) } else { self.writer.deviates() };
+        let is_formula = if self.writer.version < 7 {
+            !is_global || self.writer.chance(40)
+        } else {
+            self.writer.deviates()
+        };
         let mut text = String::new();
         if is_formula {
             text.extend(facts.iter().map(|fact| format!("init {fact}\n")));
@@ -184,7 +256,11 @@ impl Program {
     fn action(&mut self) -> String {
         let name = self.writer.fresh("act");
         let action = self.writer.scoped(|writer| {
-            let mut parameters = if writer.chance(70) { format!("({})", writer.locals()) } else { String::new() };
+            let mut parameters = if writer.chance(70) {
+                format!("({})", writer.locals())
+            } else {
+                String::new()
+            };
             if parameters.is_empty() && writer.deviates() {
                 parameters = "(X:node)".into();
             }
@@ -194,44 +270,75 @@ impl Program {
             return action;
         }
         self.has_export = true;
-        if self.writer.chance(30) { format!("export {action}") } else { format!("{action}export {name}\n") }
+        if self.writer.chance(30) {
+            format!("export {action}")
+        } else {
+            format!("{action}export {name}\n")
+        }
     }
 
     /// An action for others to call, with its monitors.
     fn callee(&mut self) -> String {
         let writer = &mut self.writer;
-        let (name, has_result, before) =
-            (writer.fresh("sub"), writer.chance(50), writer.chance(40).then(|| writer.literal()));
-        let head = format!("{name}(a:node){}", if has_result { " returns (y:node)" } else { "" });
-        let (requires, is_monitored) =
-            (Vec::from_iter(before.iter().map(|it| writer.duty("require", it))), writer.chance(50));
-        let result = Vec::from_iter((has_result && writer.chance(85)).then(|| "y := a".to_string()));
+        let (name, has_result, before) = (
+            writer.fresh("sub"),
+            writer.chance(50),
+            writer.chance(40).then(|| writer.literal()),
+        );
+        let head = format!(
+            "{name}(a:node){}",
+            if has_result { " returns (y:node)" } else { "" }
+        );
+        let (requires, is_monitored) = (
+            Vec::from_iter(before.iter().map(|it| writer.duty("require", it))),
+            writer.chance(50),
+        );
+        let result =
+            Vec::from_iter((has_result && writer.chance(85)).then(|| "y := a".to_string()));
         let (body, after) = writer.callee_body(if is_monitored { &[] } else { &requires }, &result);
         let mut text = match writer.chance(30) {
-            true => format!("action {head}\nimplement {} {body}\n", writer.pick(&[&name, &head])),
+            true => format!(
+                "action {head}\nimplement {} {body}\n",
+                writer.pick(&[&name, &head])
+            ),
             false => format!("action {head} = {body}\n"),
         };
         if is_monitored {
             let ensures = Vec::from_iter(after.last().map(|fact| writer.duty("ensure", fact)));
-            let [first, last] =
-                [(&requires[..], &[][..]), (&[], &ensures)].map(|(start, end)| writer.callee_body(start, end).0);
+            let [first, last] = [(&requires[..], &[][..]), (&[], &ensures)]
+                .map(|(start, end)| writer.callee_body(start, end).0);
             text += &match writer.below(4) {
                 0 if writer.version >= 7 => format!("around {name} {{ {first} ... {last} }}\n"),
                 1 => format!("action watch_{head} = {first}\nmixin watch_{name} before {name}\n"),
-                _ => format!("before {name} {first}\nafter {} {last}\n", writer.pick(&[&name, &head])),
+                _ => format!(
+                    "before {name} {first}\nafter {} {last}\n",
+                    writer.pick(&[&name, &head])
+                ),
             };
         }
         if self.exports && writer.chance(20) {
             text += &format!("export {name}\n");
         }
-        writer.callees.push(Callee { name, has_result, before, after });
+        writer.callees.push(Callee {
+            name,
+            has_result,
+            before,
+            after,
+        });
         text
     }
 
     /// The inside of an object or a module, and the symbols that it declares.
-    fn members(&mut self, hidden: &[Symbol], percent: usize, depth: usize) -> (String, Vec<Symbol>) {
+    fn members(
+        &mut self,
+        hidden: &[Symbol],
+        percent: usize,
+        depth: usize,
+    ) -> (String, Vec<Symbol>) {
         let (outer, mut own) = (self.writer.symbols.clone(), self.globals.clone());
-        own.retain(|symbol| self.writer.chance(percent) && hidden.iter().all(|it| it.name != symbol.name));
+        own.retain(|symbol| {
+            self.writer.chance(percent) && hidden.iter().all(|it| it.name != symbol.name)
+        });
         let mut text: String = own.iter().map(|symbol| self.declare(symbol)).collect();
         if let Some(module) = self.modules.pop_if(|_| self.writer.chance(70)) {
             text += &self.instance(&module);
@@ -248,8 +355,12 @@ impl Program {
             let fact = self.writer.pick(&facts);
             text += &self.invariant(&fact);
         }
-        let members = std::mem::replace(&mut self.writer.symbols, outer.clone()).split_off(outer.len());
-        (text.lines().map(|line| format!("    {line}\n")).collect(), members)
+        let members =
+            std::mem::replace(&mut self.writer.symbols, outer.clone()).split_off(outer.len());
+        (
+            text.lines().map(|line| format!("    {line}\n")).collect(),
+            members,
+        )
     }
 
     fn adopt(&mut self, prefix: &str, members: &[Symbol]) {
@@ -265,7 +376,9 @@ impl Program {
     fn object(&mut self, depth: usize) -> String {
         if depth > 0 && self.writer.chance(40) {
             let (name, outer) = (self.writer.fresh("each"), self.writer.symbols.len());
-            self.writer.symbols.push(Symbol::new("me", &[], Node).fixed());
+            self.writer
+                .symbols
+                .push(Symbol::new("me", &[], Node).fixed());
             let (body, members) = self.members(&[], 30, 0);
             self.writer.symbols.truncate(outer);
             self.adopt(&name, &members);
@@ -276,7 +389,10 @@ impl Program {
         let late = self.writer.pick(&self.globals);
         let mut text = format!("object {name} = {{\n{body}}}\n");
         if members.iter().all(|member| member.name != late.name) && self.writer.chance(40) {
-            text += &self.declare(&Symbol { name: format!("{name}.{}", late.name), ..late });
+            text += &self.declare(&Symbol {
+                name: format!("{name}.{}", late.name),
+                ..late
+            });
         }
         text
     }
@@ -285,27 +401,51 @@ impl Program {
         let mut parameters = self.globals.clone();
         parameters.retain(|_| self.writer.chance(30));
         let percent = self.writer.pick(&[0, 30]);
-        let (name, (body, members)) = (self.writer.fresh("mod"), self.members(&parameters, percent, 1));
-        let head = applied(&name, &parameters.iter().map(|it| it.name.clone()).collect::<Vec<_>>());
-        self.modules.push(Module { name, parameters, members });
+        let (name, (body, members)) = (
+            self.writer.fresh("mod"),
+            self.members(&parameters, percent, 1),
+        );
+        let head = applied(
+            &name,
+            &parameters
+                .iter()
+                .map(|it| it.name.clone())
+                .collect::<Vec<_>>(),
+        );
+        self.modules.push(Module {
+            name,
+            parameters,
+            members,
+        });
         format!("module {head} = {{\n{body}}}\n")
     }
 
     fn instance(&mut self, module: &Module) -> String {
         let argument = |formal: &Symbol| {
-            let fits =
-                |it: &Symbol| it.is_assignable && (&it.arguments, it.result) == (&formal.arguments, formal.result);
+            let fits = |it: &Symbol| {
+                it.is_assignable && (&it.arguments, it.result) == (&formal.arguments, formal.result)
+            };
             self.writer.symbol(fits).unwrap().name
         };
-        let call = applied(&module.name, &module.parameters.iter().map(argument).collect::<Vec<_>>());
+        let call = applied(
+            &module.name,
+            &module.parameters.iter().map(argument).collect::<Vec<_>>(),
+        );
         let keyword = self.writer.pick(&["instance", "instantiate"]);
         if module.members.is_empty() && self.writer.chance(60) {
             return format!("{keyword} {call}\n");
         }
-        let is_family = self.writer.chance(25) && module.members.iter().all(|member| member.arguments.len() < 3);
+        let is_family = self.writer.chance(25)
+            && module
+                .members
+                .iter()
+                .all(|member| member.arguments.len() < 3);
         let name = self.writer.fresh(if is_family { "each" } else { "inst" });
         self.adopt(&name, &module.members);
-        format!("{keyword} {name}{} : {call}\n", if is_family { "(X:node)" } else { "" })
+        format!(
+            "{keyword} {name}{} : {call}\n",
+            if is_family { "(X:node)" } else { "" }
+        )
     }
 }
 

@@ -13,7 +13,11 @@ impl Writer {
     pub fn body(&mut self) -> String {
         let block = self.open_block(2);
         let start = block[..block.len() - 1].trim_end_matches([' ', ';']);
-        if self.facts.is_empty() || self.chance(25) { block } else { format!("{start}; {} }}", self.probe()) }
+        if self.facts.is_empty() || self.chance(25) {
+            block
+        } else {
+            format!("{start}; {} }}", self.probe())
+        }
     }
 
     /// A block whose facts outlive it.
@@ -23,10 +27,21 @@ impl Writer {
         for place in 1..=length {
             let statement = self.statement(depth);
             let is_optional = place == length || statement.ends_with('}');
-            text += &format!(" {statement}{}", if is_optional && self.chance(60) { "" } else { ";" });
+            text += &format!(
+                " {statement}{}",
+                if is_optional && self.chance(60) {
+                    ""
+                } else {
+                    ";"
+                }
+            );
         }
         if self.symbols.len() > symbols.len() {
-            self.facts.retain(|fact| !self.symbols[symbols.len()..].iter().any(|local| fact.contains(&local.name)));
+            self.facts.retain(|fact| {
+                !self.symbols[symbols.len()..]
+                    .iter()
+                    .any(|local| fact.contains(&local.name))
+            });
         }
         self.symbols = symbols;
         text + " }"
@@ -40,31 +55,53 @@ impl Writer {
             0..2 => self.assumption(),
             2..6 if !self.facts.is_empty() => self.probe(),
             6 if self.since(6) => self.variable(),
-            7 if self.symbols.iter().any(|it| it.name == "q") && self.deviates() => "p, q := q, p".into(),
+            7 if self.symbols.iter().any(|it| it.name == "q") && self.deviates() => {
+                "p, q := q, p".into()
+            }
             14..18 => self.conditional(depth - 1),
             18 => self.open_block(depth - 1),
-            19 | 20 => self.scoped(|writer| format!("local {} {}", writer.locals(), writer.block(depth - 1))),
+            19 | 20 => self
+                .scoped(|writer| format!("local {} {}", writer.locals(), writer.block(depth - 1))),
             _ => self.assignment(),
         }
     }
 
     fn assumption(&mut self) -> String {
-        let keyword = if self.chance(50) && self.since(7) { "require" } else { "assume" };
+        let keyword = if self.chance(50) && self.since(7) {
+            "require"
+        } else {
+            "assume"
+        };
         let is_open = self.chance(30);
-        let formula = if is_open { self.open_formula(1) } else { self.formula(1) };
-        self.facts.push(closed(&[("X", Sort::Node)][..usize::from(is_open)], &formula));
+        let formula = if is_open {
+            self.open_formula(1)
+        } else {
+            self.formula(1)
+        };
+        self.facts.push(closed(
+            &[("X", Sort::Node)][..usize::from(is_open)],
+            &formula,
+        ));
         self.claim(keyword, &formula)
     }
 
     pub fn claim(&mut self, keyword: &str, formula: &str) -> String {
         // Before 1.7, Ivy crashes on some statements that have no label.
-        let label = if self.version < 7 || self.chance(20) { format!("[{}] ", self.fresh("label")) } else { "".into() };
+        let label = if self.version < 7 || self.chance(20) {
+            format!("[{}] ", self.fresh("label"))
+        } else {
+            "".into()
+        };
         format!("{keyword} {label}{formula}")
     }
 
     /// With this keyword of 1.7, or else with `assert`.
     pub fn duty(&mut self, keyword: &str, formula: &str) -> String {
-        let keyword = if self.version >= 7 && self.chance(70) { keyword } else { "assert" };
+        let keyword = if self.version >= 7 && self.chance(70) {
+            keyword
+        } else {
+            "assert"
+        };
         // Ivy tells assertions apart by their lines.
         format!("\n        {}", self.claim(keyword, formula))
     }
@@ -75,12 +112,21 @@ impl Writer {
             0..3 if !self.is_initialiser => self.duty("ensure", &fact),
             3 if !self.is_initialiser => {
                 let is_global = |it: &Symbol| {
-                    it.is_assignable && !it.name.starts_with('x') && !["q", "c", "k", "m"].contains(&&*it.name)
+                    it.is_assignable
+                        && !it.name.starts_with('x')
+                        && !["q", "c", "k", "m"].contains(&&*it.name)
                 };
                 let symbol = self.symbol(is_global).unwrap();
-                let arguments: Vec<_> = symbol.arguments.iter().map(|&sort| self.term(sort, 0)).collect();
+                let arguments: Vec<_> = symbol
+                    .arguments
+                    .iter()
+                    .map(|&sort| self.term(sort, 0))
+                    .collect();
                 let now = applied(&symbol.name, &arguments);
-                format!("bad := bad | ~({})", equal(symbol.result, &now, &format!("old {now}")))
+                format!(
+                    "bad := bad | ~({})",
+                    equal(symbol.result, &now, &format!("old {now}"))
+                )
             }
             0..6 => format!("bad := bad | ~({fact})"),
             _ => format!("if ~({fact}) {{ bad := true }}"),
@@ -90,14 +136,18 @@ impl Writer {
     /// Most callees give their argument back.
     fn call(&mut self) -> String {
         let (callee, argument) = (self.pick(&self.callees.clone()), self.simple(Sort::Node));
-        let start =
-            callee.before.filter(|_| self.chance(80)).map(|it| self.claim("assume", &it) + "; ").unwrap_or_default();
+        let start = callee
+            .before
+            .filter(|_| self.chance(80))
+            .map(|it| self.claim("assume", &it) + "; ")
+            .unwrap_or_default();
         let call = format!("{}({argument})", callee.name);
         self.facts.extend(callee.after);
         if !callee.has_result {
             return format!("{start}{}{call}", self.pick(&["call ", ""]));
         }
-        let Some(target) = self.symbol(|it| it.is_assignable && it.result == Sort::Node && it.arguments.is_empty())
+        let Some(target) = self
+            .symbol(|it| it.is_assignable && it.result == Sort::Node && it.arguments.is_empty())
         else {
             return format!("{start}bad := bad | ~(z = z)");
         };
@@ -105,7 +155,10 @@ impl Writer {
         match self.below(5) {
             0 => format!("{start}call {} := {call}", target.name),
             1 => format!("{start}{} := {}({call})", target.name, callee.name),
-            2 => format!("{start}if {call} = {argument} {{ {} := {argument} }}", target.name),
+            2 => format!(
+                "{start}if {call} = {argument} {{ {} := {argument} }}",
+                target.name
+            ),
             _ => format!("{start}{} := {call}", target.name),
         }
     }
@@ -116,14 +169,22 @@ impl Writer {
             writer.symbols.push(Symbol::new("a", &[], Sort::Node));
             let known = writer.facts.len();
             let middle = writer.chance(70).then(|| writer.open_block(1));
-            let mentions_argument =
-                |fact: &String| fact.split(|it: char| !it.is_alphanumeric()).any(|word| word == "a");
+            let mentions_argument = |fact: &String| {
+                fact.split(|it: char| !it.is_alphanumeric())
+                    .any(|word| word == "a")
+            };
             let facts = writer.facts[known.min(writer.facts.len())..]
                 .iter()
                 .filter(|it| !mentions_argument(it))
                 .cloned()
                 .collect();
-            (format!("{{ {} }}", [before, middle.as_slice(), after].concat().join("; ")), facts)
+            (
+                format!(
+                    "{{ {} }}",
+                    [before, middle.as_slice(), after].concat().join("; ")
+                ),
+                facts,
+            )
         })
     }
 
@@ -131,38 +192,71 @@ impl Writer {
     pub fn local(&mut self, sort: Sort) -> String {
         let global = ["q", "c", "k", "m"][sort as usize];
         let is_free = !self.facts.iter().any(|fact| fact.contains(global));
-        let name = if is_free && self.chance(10) { global.into() } else { self.fresh("x") };
-        self.symbols.extend([(); 2].map(|()| Symbol::new(&name, &[], sort)));
+        let name = if is_free && self.chance(10) {
+            global.into()
+        } else {
+            self.fresh("x")
+        };
+        self.symbols
+            .extend([(); 2].map(|()| Symbol::new(&name, &[], sort)));
         format!("{name}:{}", sort.name())
     }
 
     pub fn locals(&mut self) -> String {
         let sort = self.pick(&[Sort::Bool, Sort::Key, Sort::Key, Sort::Level, Sort::Level]);
         let first = self.local(Sort::Node);
-        if self.chance(35) { format!("{first}, {}", self.local(sort)) } else { first }
+        if self.chance(35) {
+            format!("{first}, {}", self.local(sort))
+        } else {
+            first
+        }
     }
 
     fn variable(&mut self) -> String {
-        let sort = if self.chance(30) { Sort::Bool } else { self.sort() };
+        let sort = if self.chance(30) {
+            Sort::Bool
+        } else {
+            self.sort()
+        };
         let (value, typed) = (self.value(sort, 1), self.local(sort));
         let name = typed.split(':').next().unwrap();
         if self.chance(25) {
             return format!("var {typed}");
         }
         self.facts.push(equal(sort, name, &value));
-        format!("var {} := {value}", if self.chance(50) { &typed } else { name })
+        format!(
+            "var {} := {value}",
+            if self.chance(50) { &typed } else { name }
+        )
     }
 
     fn conditional(&mut self, depth: usize) -> String {
         let kind = self.below(6);
         let branch = self.scoped(|writer| {
-            let binders = if kind == 1 { format!("some {}. ", writer.locals()) } else { String::new() };
-            let test = if kind == 0 { "*".into() } else { writer.formula(1) };
+            let binders = if kind == 1 {
+                format!("some {}. ", writer.locals())
+            } else {
+                String::new()
+            };
+            let test = if kind == 0 {
+                "*".into()
+            } else {
+                writer.formula(1)
+            };
             writer.facts.extend((kind != 0).then(|| test.clone()));
-            let key =
-                binders.split([' ', ':']).collect::<Vec<_>>().windows(2).find(|it| it[1] == "key.").map(|it| it[0]);
-            let extreme = key.map(|key| format!(" {} {key}", writer.pick(&["minimizing", "maximizing"])));
-            format!("if {binders}{test}{} {}", extreme.unwrap_or_default(), writer.block(depth))
+            let key = binders
+                .split([' ', ':'])
+                .collect::<Vec<_>>()
+                .windows(2)
+                .find(|it| it[1] == "key.")
+                .map(|it| it[0]);
+            let extreme =
+                key.map(|key| format!(" {} {key}", writer.pick(&["minimizing", "maximizing"])));
+            format!(
+                "if {binders}{test}{} {}",
+                extreme.unwrap_or_default(),
+                writer.block(depth)
+            )
         });
         match self.below(4) {
             0 | 1 if kind != 0 || self.deviates() => branch,
@@ -192,7 +286,8 @@ impl Writer {
             writer.variables.extend(&bound);
             writer.value(target.result, 1)
         });
-        self.facts.push(closed(&bound, &equal(target.result, &left, &value)));
+        self.facts
+            .push(closed(&bound, &equal(target.result, &left, &value)));
         format!("{left} := {value}")
     }
 }

@@ -18,7 +18,12 @@ impl Sort {
 
     /// A variable's name tells its sort, so that the text is well typed however far a quantifier reaches.
     pub fn variables(self) -> [&'static str; 4] {
-        [["A", "B", "C", "D"], ["X", "Y", "Z", "W"], ["J", "K", "I", "H"], ["L", "M", "N", "O"]][self as usize]
+        [
+            ["A", "B", "C", "D"],
+            ["X", "Y", "Z", "W"],
+            ["J", "K", "I", "H"],
+            ["L", "M", "N", "O"],
+        ][self as usize]
     }
 }
 
@@ -33,16 +38,28 @@ pub struct Symbol {
 
 impl Symbol {
     pub fn new(name: &str, arguments: &[Sort], result: Sort) -> Symbol {
-        Symbol { name: name.into(), arguments: arguments.into(), result, is_assignable: true }
+        Symbol {
+            name: name.into(),
+            arguments: arguments.into(),
+            result,
+            is_assignable: true,
+        }
     }
 
     pub fn fixed(self) -> Symbol {
-        Symbol { is_assignable: false, ..self }
+        Symbol {
+            is_assignable: false,
+            ..self
+        }
     }
 
     /// A different variable for each argument.
     pub fn placeholders(&self) -> Vec<(&'static str, Sort)> {
-        self.arguments.iter().enumerate().map(|(place, &sort)| (sort.variables()[place], sort)).collect()
+        self.arguments
+            .iter()
+            .enumerate()
+            .map(|(place, &sort)| (sort.variables()[place], sort))
+            .collect()
     }
 }
 
@@ -57,7 +74,11 @@ pub struct Callee {
 }
 
 pub fn applied(name: &str, arguments: &[String]) -> String {
-    if arguments.is_empty() { name.into() } else { format!("{name}({})", arguments.join(", ")) }
+    if arguments.is_empty() {
+        name.into()
+    } else {
+        format!("{name}({})", arguments.join(", "))
+    }
 }
 
 pub struct Writer {
@@ -120,13 +141,22 @@ impl Writer {
     }
 
     pub fn symbol(&mut self, fits: impl Fn(&Symbol) -> bool) -> Option<Symbol> {
-        let fitting: Vec<_> = self.symbols.iter().filter(|symbol| fits(symbol)).cloned().collect();
+        let fitting: Vec<_> = self
+            .symbols
+            .iter()
+            .filter(|symbol| fits(symbol))
+            .cloned()
+            .collect();
         (!fitting.is_empty()).then(|| self.pick(&fitting))
     }
 
     /// Writes something, and then forgets the names and facts that it brought.
     pub fn scoped<T>(&mut self, write: impl FnOnce(&mut Writer) -> T) -> T {
-        let saved = (self.symbols.clone(), self.variables.clone(), self.facts.clone());
+        let saved = (
+            self.symbols.clone(),
+            self.variables.clone(),
+            self.facts.clone(),
+        );
         let written = write(self);
         (self.symbols, self.variables, self.facts) = saved;
         written
