@@ -1,13 +1,14 @@
 //! Entry points for the targets in `fuzz/`. Each takes any bytes, and panics only on a bug.
 
-use crate::base::diagnostic::{Diagnostic, Source};
-use crate::base::resolver::NoFiles;
+use crate::api::filter;
+use crate::api::import;
 use crate::compiler::{self, lower, spec::Spec};
+use crate::data::import::duoai;
 use crate::data::{self, Conventions, jsonl, mapped::Form};
+use crate::diagnostic::resolver::NoFiles;
+use crate::diagnostic::{Diagnostic, Source};
+use crate::frontend;
 use crate::logic::{Format, Signature, SymbolKind};
-use crate::system;
-use crate::tools::filter;
-use crate::tools::import::{self, duoai};
 use std::sync::{Arc, LazyLock};
 
 /// DuoAI's CSV.
@@ -119,7 +120,7 @@ fn model(name: &str, bytes: &[u8]) {
         return;
     };
     render(
-        &system::read(&source, &NoFiles)
+        &frontend::read(&source, &NoFiles)
             .map_or_else(|error| error.diagnostics, |(_, warnings)| warnings),
     );
 }

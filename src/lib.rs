@@ -24,7 +24,7 @@
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each folder imports only from those before it. `tests/suite/layers.rs` holds that.
-mod base;
+mod diagnostic;
 
 mod logic;
 
@@ -38,14 +38,16 @@ mod engine;
 
 mod system;
 
+mod frontend;
+
 mod prove;
 
-mod disk;
+mod author;
 
 #[cfg(feature = "cli")]
-mod jobs;
+mod workers;
 
-mod tools;
+mod api;
 
 #[cfg(feature = "cli")]
 mod lsp;
@@ -58,12 +60,10 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use base::diagnostic::Error;
-pub use base::stop::Stop;
-pub use compiler::spec::Spec;
-pub use engine::{Separation, Synthesis, Synthesizer};
+pub use api::{Separation, Snapshot, Spec, Synthesis, Synthesizer};
+pub use diagnostic::Error;
+pub use diagnostic::stop::Stop;
 pub use logic::{
     Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol,
     SymbolId, SymbolKind, Term,
 };
-pub use tools::snapshot::Snapshot;

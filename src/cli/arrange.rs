@@ -1,10 +1,11 @@
 //! The flags of `force run` that say where its jobs are done, and what is kept of them.
 
 use super::console;
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::api::examples::Groups;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::job::Memory;
-use crate::engine::{Record, Synthesizer};
-use crate::jobs::{Dask, Problem, Processes, Sources, checkpoint};
+use crate::engine::{Engine, Record};
+use crate::workers::{Dask, Problem, Processes, Sources, checkpoint};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -56,15 +57,16 @@ impl JobArguments {
     /// `reading` is how long the examples took.
     pub fn apply(
         &self,
-        synthesizer: &mut Synthesizer,
+        engine: &mut Engine,
         (sources, has_inline): (Sources, bool),
+        files: Groups,
         reading: Duration,
     ) -> Result<(), Error> {
-        let (began, threads) = (Instant::now(), synthesizer.pool()?.current_num_threads());
-        let compiled = Arc::clone(&synthesizer.prepare()?.0.compiled);
+        let (began, threads) = (Instant::now(), engine.pool()?.current_num_threads());
+        let compiled = Arc::clone(&engine.prepare()?.0.compiled);
         let problem = Problem {
             sources,
-            files: std::mem::take(&mut synthesizer.receipts),
+            files,
             has_inline,
             compiled,
         };
@@ -72,11 +74,10 @@ impl JobArguments {
         let start =
             START + (reading + began.elapsed()) * problem.files.len().clamp(1, threads) as u32;
         if let Some(path) = &self.checkpoint {
-            resume(path, &problem, synthesizer)?;
+            resume(path, &problem, engine)?;
         }
-        let is_done = !synthesizer.memory.results.is_empty() && synthesizer.memory.is_complete();
-        synthesizer.expects_more = false;
-        let arrangement = &mut synthesizer.arrangement;
+        let is_done = !engine.memory.results.is_empty() && engine.memory.is_complete();
+        let arrangement = &mut engine.arrangement;
         let usual = match self.scheduler {
             Some(_) => Some(CLUSTER_PATIENCE),
             None => (threads > 1 || self.checkpoint.is_some()).then_some(LOCAL_PATIENCE),
@@ -111,7 +112,7 @@ impl JobArguments {
 }
 
 /// Takes up what the file has, and has the run keep it up to date.
-fn resume(path: &Path, problem: &Problem, synthesizer: &mut Synthesizer) -> Result<(), Error> {
+fn resume(path: &Path, problem: &Problem, engine: &mut Engine) -> Result<(), Error> {
     if path == Path::new("-") {
         return Err(Diagnostic::error("a checkpoint must be a file, and cannot be `-`").into());
     }
@@ -120,8 +121,8 @@ fn resume(path: &Path, problem: &Problem, synthesizer: &mut Synthesizer) -> Resu
         problem.fingerprint(),
         AtomicBool::new(false),
     );
-    synthesizer.memory = checkpoint::read(&path, &fingerprint)?;
-    let Memory { results, .. } = &synthesizer.memory;
+    engine.memory = checkpoint::read(&path, &fingerprint)?;
+    let Memory { results, .. } = &engine.memory;
     if !results.is_empty() {
         let done = results.iter().flatten().count();
         console::tell(&format!(
@@ -133,8 +134,8 @@ fn resume(path: &Path, problem: &Problem, synthesizer: &mut Synthesizer) -> Resu
     let write =
         move |memory: &Memory| console::write_file(&path, &checkpoint::text(&fingerprint, memory));
     // A file that cannot be written is better known now. Later on, that is no reason to lose the run.
-    write(&synthesizer.memory)?;
-    synthesizer.arrangement.save = Some(Arc::new(move |memory| {
+    write(&engine.memory)?;
+    engine.arrangement.save = Some(Arc::new(move |memory| {
         let failure = write(memory).err();
         if let (false, Some(error)) = (
             has_failed.swap(failure.is_some(), Ordering::Relaxed),

@@ -2,14 +2,15 @@
 
 use super::spec::SpecArguments;
 use super::{Outcome, console, report};
-use crate::base::diagnostic::Error;
-use crate::base::wording::count;
+use crate::api::examples;
+use crate::author::audit::{Audit, Coverage, Origin, Settings, Witness};
 use crate::compiler::spec::template::Terms;
 use crate::data::write;
+use crate::diagnostic::Error;
+use crate::diagnostic::wording::count;
 use crate::engine;
 use crate::engine::Halt;
 use crate::logic::{Format, Formula};
-use crate::tools::audit::{Audit, Coverage, Origin, Settings, Witness};
 use itertools::Itertools;
 use std::time::Duration;
 
@@ -38,7 +39,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
-    let spec = arguments.spec.load()?.with_atoms()?;
+    let spec = examples::with_atoms(arguments.spec.load()?)?;
     let caveat = if spec.template.terms == Terms::Merged {
         MERGED
     } else {

@@ -1,7 +1,7 @@
 //! `force completions`.
 
 use super::{Outcome, console};
-use crate::base::diagnostic::Error;
+use crate::diagnostic::Error;
 use clap::CommandFactory;
 
 #[derive(clap::Args)]

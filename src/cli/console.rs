@@ -1,7 +1,7 @@
 //! Standard output, standard error, output files and Ctrl-C.
 
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::{Diagnostic, Error};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
 use std::sync::mpsc;

@@ -2,15 +2,15 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, meter, report};
-use crate::base::diagnostic::{Error, Source};
-use crate::base::stop::Stop;
+use crate::author::Obstacle;
+use crate::author::explain::{self, Entailment, Refutation, Standing};
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::data::write;
-use crate::engine::{Halt, Synthesizer};
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::{Error, Source};
+use crate::engine::{Engine, Halt};
 use crate::logic::Formula;
-use crate::tools::Obstacle;
-use crate::tools::explain::{self, Entailment, Refutation, Standing};
 use itertools::Itertools;
 use std::time::Duration;
 
@@ -31,27 +31,20 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout);
     let spec = arguments.spec.load()?;
     let formula = spec.parse_formula(&Source::new("FORMULA", arguments.formula))?;
-    let mut synthesizer = arguments.examples.synthesizer(&spec)?;
-    let answer = match explain::refutation(&synthesizer.pending, &formula) {
+    let mut engine = arguments.examples.engine(&spec)?;
+    let answer = match explain::refutation(engine.pending(), &formula) {
         Some(refutation) => Ok(falsity(&formula, &refutation)),
-        None => result(&mut synthesizer, &stop).and_then(|result| {
-            truth(
-                &synthesizer.spec,
-                &result,
-                &synthesizer.found(),
-                &formula,
-                &stop,
-            )
-        }),
+        None => result(&mut engine, &stop)
+            .and_then(|result| truth(engine.spec(), &result, &engine.found(), &formula, &stop)),
     };
     report::conclude(answer.and_then(|text| Ok(console::print(&text).map(|()| Outcome::Success)?)))
 }
 
 /// The formulas of a complete run.
-pub fn result(synthesizer: &mut Synthesizer, stop: &Stop) -> Result<Vec<Formula>, Halt> {
-    synthesizer.set_stop(stop.clone());
-    let progress = synthesizer.progress.clone();
-    let synthesis = meter::while_running(&progress, || synthesizer.synthesize())?;
+pub fn result(engine: &mut Engine, stop: &Stop) -> Result<Vec<Formula>, Halt> {
+    engine.set_stop(stop.clone());
+    let progress = engine.progress().clone();
+    let synthesis = meter::while_running(&progress, || engine.synthesize())?;
     if synthesis.is_partial() {
         Err(Halt::Stopped)
     } else {

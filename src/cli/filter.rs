@@ -1,10 +1,10 @@
 //! `force filter`.
 
 use super::{Outcome, console, overwrite};
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::base::wording::count;
-use crate::disk;
-use crate::tools::filter;
+use crate::api::disk;
+use crate::api::filter;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Diagnostic, Error};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]

@@ -1,9 +1,9 @@
 //! `force fmt`.
 
 use super::{Outcome, console, report, sources};
-use crate::base::diagnostic::Error;
-use crate::disk;
-use crate::tools::layout;
+use crate::api::disk;
+use crate::compiler::layout;
+use crate::diagnostic::Error;
 use itertools::Itertools;
 use std::path::{Path, PathBuf};
 

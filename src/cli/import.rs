@@ -1,9 +1,9 @@
 //! `force import`.
 
 use super::{Outcome, console, overwrite};
-use crate::base::diagnostic::Error;
+use crate::api::import;
 use crate::data::mapped::Form;
-use crate::tools::import::{self, duoai};
+use crate::diagnostic::Error;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -51,7 +51,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let import = match tool {
         Tool::Duoai { config, traces } => {
             overwrite::refuse(&output, [config.clone(), traces.clone()])?;
-            duoai::import(&config, &traces)
+            import::duoai(&config, &traces)
         }
         Tool::Itf { paths } => infer(Form::Itf, paths),
         Tool::Tables { paths } => infer(Form::Tables, paths),

@@ -1,7 +1,7 @@
 //! `force init`.
 
 use super::{Outcome, console};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 

@@ -2,14 +2,14 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, explain, report};
-use crate::base::diagnostic::Error;
-use crate::base::stop::Stop;
+use crate::author::count::{Counter, SliceCount};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::order::MODULO_CLAUSES;
+use crate::diagnostic::Error;
+use crate::diagnostic::stop::Stop;
 use crate::engine;
-use crate::engine::{Halt, Synthesizer};
-use crate::logic::{Batch, Format};
-use crate::tools::count::{Counter, SliceCount};
+use crate::engine::{Engine, Halt};
+use crate::logic::Format;
 use itertools::Itertools;
 use std::time::{Duration, Instant};
 
@@ -37,7 +37,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = console::stop(arguments.timeout.filter(|_| !arguments.runs));
     let mut spec = arguments.spec.load()?;
     if spec.template.spelt_out().is_err() {
-        spec = arguments.examples.synthesizer(&spec)?.spec;
+        spec = arguments.examples.engine(&spec)?.spec().clone();
     }
     console::report(&engine::check_space(&spec, &stop)?);
     let counter = Counter {
@@ -161,25 +161,22 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
         .map(|instance| instance.rule.name.as_str())
         .unique()
         .chain(modulo_clauses);
-    let examples = arguments.examples.synthesizer(spec)?;
+    let examples = arguments.examples.engine(spec)?;
     let (mut rows, mut outcome) = (vec![], Outcome::Success);
     for off in std::iter::once(None).chain(names.map(Some)) {
         let mut spec = spec.clone();
         off.map_or(Ok(()), |name| spec.disable(name))?;
-        let mut synthesizer = Synthesizer::new(&spec);
-        if let Some(threads) = arguments.examples.threads {
-            synthesizer.set_threads(threads.into());
-        }
-        examples
-            .pending
-            .iter()
-            .flat_map(Batch::structures)
-            .try_for_each(|example| synthesizer.add(example))?;
+        let options = engine::Options {
+            threads: arguments.examples.threads.map(usize::from),
+            ..Default::default()
+        };
+        let mut engine = Engine::new(&spec, options);
+        engine.add_batches(examples.pending().to_vec());
         let began = Instant::now();
         let stop_run = arguments
             .timeout
             .map_or(stop.clone(), |limit| stop.within(limit));
-        let (more, formulas) = match explain::result(&mut synthesizer, &stop_run) {
+        let (more, formulas) = match explain::result(&mut engine, &stop_run) {
             Ok(formulas) => ("", formulas.len().to_string()),
             Err(Halt::Stopped) if !stop.is_due() => {
                 outcome = Outcome::CutShort;
@@ -189,7 +186,7 @@ fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt
         };
         let candidates = format!(
             "{more}{}",
-            synthesizer.progress.total(|phase| &phase.candidates)
+            engine.progress().total(|phase| &phase.candidates)
         );
         let seconds = format!("{more}{:.3}", began.elapsed().as_secs_f64());
         rows.push([

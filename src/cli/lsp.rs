@@ -1,7 +1,7 @@
 //! `force lsp`.
 
 use super::Outcome;
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error};
 
 #[derive(clap::Args)]
 pub struct Arguments {

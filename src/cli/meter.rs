@@ -1,7 +1,7 @@
 //! The progress bar of a run, and its table of statistics.
 
 use crate::compiler::spec::Spec;
-use crate::engine::{Progress, Synthesizer};
+use crate::engine::{Engine, Progress};
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 use std::io::IsTerminal;
 use std::sync::mpsc;
@@ -42,12 +42,12 @@ pub fn while_running<T>(progress: &Progress, work: impl FnOnce() -> T) -> T {
 
 pub fn table(
     spec: &Spec,
-    synthesizer: &Synthesizer,
+    engine: &Engine,
     reading: Duration,
     formulas: usize,
     total: Duration,
 ) -> String {
-    let (progress, statistics) = (&synthesizer.progress, &synthesizer.statistics);
+    let (progress, statistics) = (engine.progress(), engine.statistics());
     let row = |name: &str, counts: [String; 5], time: Duration| {
         format!(
             "{name:<10}{}{:>10.3}",

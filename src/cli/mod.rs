@@ -22,7 +22,7 @@ mod sources;
 mod spec;
 mod test;
 
-use crate::base::diagnostic::Error;
+use crate::diagnostic::Error;
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 
@@ -121,6 +121,6 @@ fn execute(command: Command) -> Result<Outcome, Error> {
         Command::Sample(arguments) => sample::execute(arguments),
         Command::Prove(arguments) => prove::execute(arguments),
         Command::Filter(arguments) => filter::execute(arguments),
-        Command::Worker => crate::jobs::worker::serve().map(|()| Outcome::Success),
+        Command::Worker => crate::workers::worker::serve().map(|()| Outcome::Success),
     }
 }

@@ -1,7 +1,7 @@
 //! Keeps a command from replacing a file that it reads.
 
-use crate::base::diagnostic::Diagnostic;
-use crate::disk::example_files;
+use crate::api::folders::example_files;
+use crate::diagnostic::Diagnostic;
 use std::path::{Path, PathBuf};
 
 /// Fails if an output is one of the inputs or another output. A folder among the inputs stands for its examples.

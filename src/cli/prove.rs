@@ -1,10 +1,11 @@
 //! `force prove`
 
 use super::{Outcome, console, overwrite};
-use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::base::resolver::Resolver;
+use crate::api;
+use crate::api::disk::read_source;
 use crate::compiler::spec::Spec;
-use crate::disk::read_source;
+use crate::diagnostic::resolver::Resolver;
+use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::prove::{ProveOptions, Report, Technique, Verdict};
 use crate::solver::z3::Z3;
 use crate::system::System;
@@ -89,7 +90,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         files,
         warnings,
     } = read(&arguments.protocol, arguments.isolate.as_deref(), is_single)?;
-    let mut spec = arguments.spec.as_deref().map(Spec::load).transpose()?;
+    let mut spec = arguments.spec.as_deref().map(api::spec::load).transpose()?;
     let outputs = [&arguments.certificate, &arguments.graphviz]
         .into_iter()
         .chain(&arguments.emit_spec)
@@ -195,7 +196,7 @@ impl Resolver for Recorder {
 /// A protocol, or one of its isolates. With `is_single`, it is an error if several remain.
 pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<Protocol, Error> {
     let recorder = Recorder::default();
-    let (mut systems, warnings) = crate::system::read(&recorder.read(path)?, &recorder)?;
+    let (mut systems, warnings) = crate::frontend::read(&recorder.read(path)?, &recorder)?;
     let part = |system: &System| system.part.clone().unwrap_or("this".into());
     let names = systems
         .iter()

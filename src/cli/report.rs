@@ -1,14 +1,14 @@
 //! Pieces of text that the author's commands share.
 
 use super::{Outcome, console};
-use crate::base::diagnostic::{Error, Span};
+pub use crate::author::rule_names;
+use crate::author::source_of;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::data::write;
+use crate::diagnostic::{Error, Span};
 use crate::engine::Halt;
 use crate::logic::{Format, Formula, Structure};
-pub use crate::tools::rule_names;
-use crate::tools::source_of;
 use itertools::Itertools;
 
 /// The outcome of work that Ctrl-C or a timeout can end.

@@ -2,8 +2,9 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, arrange, console, meter, overwrite};
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::engine::Synthesizer;
+use crate::api::{filter, output};
+use crate::diagnostic::{Diagnostic, Error};
+use crate::engine::{self, Engine};
 use crate::logic::Format;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -57,16 +58,19 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
             "`--format asp` runs no search, so `--checkpoint` and `--scheduler` have no effect";
         console::report(&[Diagnostic::warning(warning)]);
     }
-    let (examples, read_for) = (arguments.examples, spec.clone());
-    let read = console::unless_stopped(&stop, move || examples.synthesizer(&read_for));
+    let options = engine::Options {
+        minimize: arguments.minimize,
+        stop: stop.clone(),
+        keeps_examples: arguments.format == Format::Report,
+        ..Default::default()
+    };
+    let (examples, read_for, read_with) = (arguments.examples, spec.clone(), options.clone());
+    let read = console::unless_stopped(&stop, move || examples.engine_with(&read_for, read_with));
     let has_examples = read.is_some();
-    let mut synthesizer = read.unwrap_or_else(|| Ok(Synthesizer::new(&spec)))?;
-    console::report(synthesizer.spec.hopelessness().as_slice());
-    synthesizer.can_report = arguments.format == Format::Report;
-    synthesizer.set_minimize(arguments.minimize);
-    synthesizer.set_stop(stop);
+    let (mut engine, groups) = read.unwrap_or_else(|| Ok((Engine::new(&spec, options), vec![])))?;
+    console::report(engine.spec().hopelessness().as_slice());
     if arguments.format == Format::Asp {
-        let (program, partial) = synthesizer.filter_program()?;
+        let (program, partial) = filter::export(&mut engine, &stop)?;
         console::deliver(arguments.output.as_deref(), &program)?;
         return Ok(if partial {
             Outcome::CutShort
@@ -78,20 +82,20 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     if has_examples {
         arguments
             .arrangement
-            .apply(&mut synthesizer, (sources, has_inline), reading)?;
+            .apply(&mut engine, (sources, has_inline), groups, reading)?;
     }
-    let progress = synthesizer.progress.clone();
-    let synthesis = meter::while_running(&progress, || synthesizer.synthesize());
+    let progress = engine.progress().clone();
+    let synthesis = meter::while_running(&progress, || engine.synthesize());
     console::report(&progress.take_warnings());
     let synthesis = synthesis?;
     console::deliver(
         arguments.output.as_deref(),
-        &synthesis.render(arguments.format),
+        &output::render(&synthesis, arguments.format),
     )?;
     if arguments.stats {
         console::tell(&meter::table(
-            &synthesizer.spec,
-            &synthesizer,
+            engine.spec(),
+            &engine,
             reading,
             synthesis.formulas().len(),
             began.elapsed(),

@@ -1,12 +1,12 @@
 //! `force sample`
 
 use super::{Outcome, console, overwrite, prove};
-use crate::base::diagnostic::Error;
-use crate::base::limits;
-use crate::compiler::spec::Spec;
+use crate::api;
 use crate::data::jsonl;
+use crate::diagnostic::Error;
+use crate::diagnostic::limits;
 
-use crate::tools::sample::{SampleOptions, Sampled, sample};
+use crate::prove::sample::{SampleOptions, Sampled, sample};
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -78,7 +78,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
             .into_iter()
             .filter_map(|(name, range)| Some((name?, range)))
             .collect(),
-        spec: arguments.spec.as_deref().map(Spec::load).transpose()?,
+        spec: arguments.spec.as_deref().map(api::spec::load).transpose()?,
     };
     let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz]
         .into_iter()

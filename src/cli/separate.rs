@@ -2,9 +2,12 @@
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console, meter, overwrite, report};
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::base::wording::count;
+use crate::api::examples;
+use crate::api::output;
 use crate::data::write;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Diagnostic, Error};
+use crate::engine;
 use crate::logic::Format;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -51,21 +54,25 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         own,
     ];
     overwrite::refuse(&arguments.output, inputs.concat())?;
-    let mut synthesizer = arguments.examples.synthesizer(&spec)?;
+    let options = engine::Options {
+        keeps_examples: arguments.format == Format::Report,
+        ..Default::default()
+    };
+    let mut engine = arguments.examples.engine_with(&spec, options)?.0;
     match &arguments.counterexamples[..] {
-        [] => synthesizer.add_spec_counterexamples()?,
-        paths => synthesizer.counterexamples = synthesizer.read(paths)?,
+        [] => examples::add_spec_counterexamples(&mut engine)?,
+        paths => examples::add_counterexample_paths(&mut engine, paths)?,
     }
-    synthesizer.set_stop(stop);
-    let progress = synthesizer.progress.clone();
-    let separation = meter::while_running(&progress, || synthesizer.separate());
+    engine.set_stop(stop);
+    let progress = engine.progress().clone();
+    let separation = meter::while_running(&progress, || engine.separate());
     console::report(&progress.take_warnings());
     let separation = separation?;
     let (separators, left) = (separation.separators(), &separation.unexcluded);
     if separators.is_partial() || left.is_empty() {
         console::deliver(
             arguments.output.as_deref(),
-            &separators.render(arguments.format),
+            &output::render(separators, arguments.format),
         )?;
         if separators.is_partial() {
             console::tell(&format!(

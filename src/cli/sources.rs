@@ -1,6 +1,6 @@
 //! Which `.force` files a list of paths stands for.
 
-use crate::base::diagnostic::Diagnostic;
+use crate::diagnostic::Diagnostic;
 use std::io;
 use std::path::{Path, PathBuf};
 

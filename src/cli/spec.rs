@@ -1,14 +1,16 @@
 //! The arguments that name a spec and its examples, and the commands that only read a spec.
 
 use super::{Outcome, console, overwrite};
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::base::stop::Stop;
+use crate::api::disk::Disk;
+use crate::api::examples::{self, Groups};
+use crate::author::idle;
 use crate::compiler::lower;
 use crate::compiler::spec::Spec;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::engine;
-use crate::engine::Synthesizer;
-use crate::jobs::{Sources, switch_rules};
-use crate::tools::idle;
+use crate::engine::Engine;
+use crate::workers::{Sources, switch_rules};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -39,7 +41,7 @@ impl SpecArguments {
     }
 
     pub fn load_with_sources(&self) -> Result<(Spec, Sources), Error> {
-        let (spec, sources) = Sources::record(&self.spec, &self.enable, &self.disable)?;
+        let (spec, sources) = Sources::record(&self.spec, &Disk, &self.enable, &self.disable)?;
         console::report(&spec.warnings);
         Ok((switch_rules(spec, &self.enable, &self.disable)?, sources))
     }
@@ -79,26 +81,34 @@ impl ExampleArguments {
         self.examples.is_empty()
     }
 
-    /// A synthesizer that has the examples.
-    pub fn synthesizer(&self, spec: &Spec) -> Result<Synthesizer, Error> {
+    /// An engine that has the examples.
+    pub fn engine(&self, spec: &Spec) -> Result<Engine, Error> {
+        let (engine, _) = self.engine_with(spec, engine::Options::default())?;
+        Ok(engine)
+    }
+
+    /// Also returns the files that it has read.
+    pub fn engine_with(
+        &self,
+        spec: &Spec,
+        mut options: engine::Options,
+    ) -> Result<(Engine, Groups), Error> {
         if let Some(stray) = self.more.first().filter(|_| self.examples.is_empty()) {
             let error = Diagnostic::error(format!("unexpected argument `{}`", stray.display()));
             return Err(error
                 .note("examples are named with `--examples PATH`")
                 .into());
         }
-        let mut synthesizer = Synthesizer::new(spec);
-        if let Some(threads) = self.threads {
-            synthesizer.set_threads(threads.into());
-        }
-        if self.examples.is_empty() {
-            synthesizer.add_spec_examples()
+        options.threads = self.threads.map(usize::from);
+        let mut engine = Engine::new(spec, options);
+        let groups = if self.examples.is_empty() {
+            examples::add_spec_examples(&mut engine)?
         } else {
-            synthesizer.add_paths(&self.paths(spec))
-        }?;
-        console::report(&synthesizer.progress.take_warnings());
-        synthesizer.merge_terms()?;
-        Ok(synthesizer)
+            examples::add_paths(&mut engine, &self.paths(spec))?
+        };
+        console::report(&engine.progress().take_warnings());
+        engine.merge_terms()?;
+        Ok((engine, groups))
     }
 }
 
@@ -116,17 +126,15 @@ pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
         .template
         .spelt_out()
         .is_err()
-        .then(|| arguments.examples.synthesizer(&spec))
+        .then(|| arguments.examples.engine(&spec))
         .transpose()?;
-    let whole = early
-        .as_ref()
-        .map_or(&spec, |synthesizer| &synthesizer.spec);
+    let whole = early.as_ref().map_or(&spec, |engine| engine.spec());
     console::report(whole.hopelessness().as_slice());
     console::report(&engine::check_space(whole, &Stop::default())?);
     console::report(&idle::warnings(whole));
-    let mut synthesizer = early.map_or_else(|| arguments.examples.synthesizer(&spec), Ok)?;
-    synthesizer.add_spec_counterexamples()?;
-    console::report(&synthesizer.progress.take_warnings());
+    let mut engine = early.map_or_else(|| arguments.examples.engine(&spec), Ok)?;
+    examples::add_spec_counterexamples(&mut engine)?;
+    console::report(&engine.progress().take_warnings());
     Ok(Outcome::Success)
 }
 
@@ -140,7 +148,7 @@ pub struct CompileArguments {
 }
 
 pub fn compile(arguments: CompileArguments) -> Result<Outcome, Error> {
-    let spec = arguments.spec.load()?.with_atoms()?;
+    let spec = examples::with_atoms(arguments.spec.load()?)?;
     overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
     console::report(&engine::check_space(&spec, &Stop::default())?);
     console::deliver(

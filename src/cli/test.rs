@@ -1,18 +1,18 @@
 //! `force test`.
 
 use super::{Outcome, console, explain, report, sources};
-use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::base::stop::Stop;
-use crate::base::wording::count;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Diagnostic, Error, Source};
 
+use crate::api::{self, disk, examples};
+use crate::author::explain::{Entailment, entailment, refutation};
+use crate::author::rule_tests;
+use crate::author::snapshot::{self, Snapshot};
 use crate::compiler::spec::Spec;
 use crate::data::write;
-use crate::disk;
-use crate::engine::{Halt, Synthesizer};
+use crate::engine::{self, Halt};
 use crate::logic::Formula;
-use crate::tools::explain::{Entailment, entailment, refutation};
-use crate::tools::rule_tests;
-use crate::tools::snapshot::{self, Snapshot};
 use itertools::{Itertools, izip};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -63,13 +63,16 @@ impl Session {
         // A broken file is found before any snapshot is written.
         let specs = paths
             .iter()
-            .map(|path| Spec::load_library(path)?.with_atoms())
+            .map(|path| examples::with_atoms(api::spec::load_library(path)?))
             .collect::<Result<Vec<_>, _>>()?;
         for (path, spec) in paths.iter().zip(&specs) {
             console::report(&spec.warnings);
             for test in spec.tests() {
                 let title = format!("{}: test {}", test.rule.span, test.rule.span.text());
-                self.record(&title, &rule_tests::run(spec, test, &self.stop)?)?;
+                self.record(
+                    &title,
+                    &rule_tests::run(spec, test, &disk::Disk, &self.stop)?,
+                )?;
             }
             let mut result = None;
             if !spec.formulas.is_empty() && spec.template.span.is_some() {
@@ -120,11 +123,10 @@ impl Session {
         spec: &Spec,
         kept: &mut Option<Vec<Formula>>,
     ) -> Result<Vec<Diagnostic>, Halt> {
-        let mut synthesizer = Synthesizer::new(spec);
-        synthesizer.add_spec_examples()?;
+        let mut engine = examples::engine_with_examples(spec, engine::Options::default())?;
         let (mut failures, mut true_ones) = (vec![], vec![]);
         for (span, formula) in &spec.formulas {
-            match refutation(&synthesizer.pending, formula) {
+            match refutation(engine.pending(), formula) {
                 Some(refutation) => failures.push(
                     Diagnostic::error(format!(
                         "this formula is false in the example at {}",
@@ -135,7 +137,7 @@ impl Session {
                 None => true_ones.push((span, formula)),
             }
         }
-        let result = kept.insert(explain::result(&mut synthesizer, &self.stop)?);
+        let result = kept.insert(explain::result(&mut engine, &self.stop)?);
         for (span, formula) in true_ones
             .into_iter()
             .filter(|(_, formula)| !result.contains(formula))
@@ -171,9 +173,8 @@ impl Session {
         };
         let (stored, stop) = ([read(&paths[0])?, read(&paths[1])?], self.stop.clone());
         let run = || {
-            let mut synthesizer = Synthesizer::new(spec);
-            synthesizer.add_spec_examples()?;
-            explain::result(&mut synthesizer, &stop)
+            let mut engine = examples::engine_with_examples(spec, engine::Options::default())?;
+            explain::result(&mut engine, &stop)
         };
         let result = || result.map_or_else(run, Ok);
         let title = format!(
@@ -227,7 +228,7 @@ impl Session {
         spec: &Spec,
         run: impl FnOnce() -> Result<Vec<Formula>, Halt>,
     ) -> Result<Option<Vec<Formula>>, Halt> {
-        if self.no_result || !spec.has_stored_examples() {
+        if self.no_result || !snapshot::has_stored_examples(spec) {
             return Ok(None);
         }
         match spec

@@ -4,21 +4,22 @@
 //! |---|---|---|
 //! | `syntax` | Text | A source-shaped tree |
 //! | `spec` | Those trees, with `use` followed | A checked [`Spec`] |
-//! | `slips` | A spec | Warnings about its rules |
+//! | `lints` | A spec | Warnings about its rules |
 //! | `space` | A spec | Its prefixes and slices |
 //! | `lower` | A spec | A tree of `asp` statements |
 //! | `index` | A spec, and what the checks took each name for | Declarations and their uses, for an editor |
 
 pub mod asp;
 pub mod index;
+pub mod layout;
+pub mod lints;
 pub mod lower;
-pub mod slips;
 pub mod space;
 pub mod spec;
 pub mod syntax;
 
-use crate::base::diagnostic::{Diagnostic, Error, Source};
-use crate::base::resolver::Resolver;
+use crate::diagnostic::resolver::{NoFiles, Resolver};
+use crate::diagnostic::{Diagnostic, Error, Source};
 use spec::Spec;
 use spec::mention::Mentions;
 use std::sync::Arc;
@@ -62,10 +63,15 @@ impl Checked {
     }
 }
 
+/// Checks a spec that the program itself has written, and that uses no file.
+pub fn check_generated(text: &str) -> Result<Spec, Error> {
+    check(&Source::new("<spec>", text), &NoFiles).accepted()
+}
+
 pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
     let mut checked = Spec::check(spec::load::load(source, resolver));
     if !checked.diagnostics.iter().any(Diagnostic::is_error) {
-        checked.diagnostics.extend(slips::find(&checked.spec));
+        checked.diagnostics.extend(lints::find(&checked.spec));
         checked
             .diagnostics
             .sort_by(|a, b| a.place().cmp(&b.place()));

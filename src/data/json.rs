@@ -1,7 +1,7 @@
 //! JSON as slices of its source, so that every value keeps its place.
 
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::quoted;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Source, Span};
 use itertools::Itertools;
 use serde::de::{Deserialize, Deserializer, MapAccess, Visitor};
 use serde_json::value::RawValue;

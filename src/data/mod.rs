@@ -1,6 +1,7 @@
 //! Reads and writes structures, in the forms in which people save them.
 
 pub(crate) mod csv;
+pub(crate) mod import;
 mod json;
 pub(crate) mod jsonl;
 pub(crate) mod mapped;
@@ -11,8 +12,9 @@ pub(crate) mod write;
 
 pub(crate) use text::{decode, decode_any};
 
-use crate::base::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Source};
 use crate::logic::{Batch, Signature, SymbolId};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// What files of examples leave out: the `columns` and `read` items of a spec.
@@ -31,6 +33,27 @@ pub(crate) struct Conventions {
 pub(crate) struct Input {
     pub batches: Vec<Batch>,
     pub warnings: Vec<Diagnostic>,
+}
+
+/// A file of examples that has been read. A worker is sent its text, and a checkpoint has its digest.
+#[derive(Clone)]
+pub(crate) struct ExampleFile {
+    pub path: PathBuf,
+    pub digest: String,
+    /// The text is too large to keep, unless it came from a pipe.
+    pub read_again: Arc<dyn Fn() -> Result<Arc<Source>, Diagnostic> + Send + Sync>,
+}
+
+/// Reads the texts of files that belong together: one, or the tables of a structure.
+pub(crate) fn parse_group(
+    sources: &[Arc<Source>],
+    signature: &Arc<Signature>,
+    conventions: &Conventions,
+) -> Result<Input, Vec<Diagnostic>> {
+    match &conventions.mapping {
+        None => parse_examples(&sources[0], signature, conventions),
+        Some(mapping) => mapping.read(sources, signature),
+    }
 }
 
 /// Reads one file. Its text tells the format, because standard input has no extension.

@@ -1,8 +1,8 @@
 //! Builds one structure from named elements, for JSON Lines and `example` blocks.
 
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::limits;
-use crate::base::wording::{MESSAGES, count, first_few, quoted};
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::{MESSAGES, count, first_few, quoted};
+use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::written::Name;
 use crate::logic::{
     Batch, Checker, Expr, Integers, Layout, Origin, Signature, SortId, Structure, SymbolId,
@@ -271,7 +271,7 @@ impl<'a> Builder<'a> {
                     );
                 }
                 ([element], None) => {
-                    drop(elements.insert(element.text.as_str().into(), elements.len()))
+                    elements.insert(element.text.as_str().into(), elements.len());
                 }
                 _ => self.error(
                     &member.span,

@@ -1,6 +1,6 @@
 //! Checks that a relation is a reflexive total order.
 
-use crate::base::wording::quoted;
+use crate::diagnostic::wording::quoted;
 use itertools::Itertools;
 
 /// The place of each element in the order, or in words why it is no order.

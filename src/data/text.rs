@@ -1,6 +1,6 @@
 //! From the bytes of a file to text with `\n` line ends.
 
-use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, Source, Span};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use std::sync::Arc;

@@ -3,12 +3,12 @@
 use super::generator::Generator;
 use super::walk::Judge;
 use super::{Compiled, Halt};
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::base::stop::Stop;
 use crate::compiler::space::Lit;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::compiler::spec::template::EMPTY_SPACE;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::{Diagnostic, Error};
 use std::sync::Arc;
 
 /// Returns clingo's warnings. It is an error if the rules leave no candidate.

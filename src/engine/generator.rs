@@ -7,9 +7,9 @@ use super::job::{Piece, WHOLE};
 use super::restate::{self, Restated};
 use super::walk::{Atoms, Judge, Walk};
 use super::{Compiled, Halt};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
-use crate::base::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::limits;
+use crate::diagnostic::stop::Stop;
 
 use crate::compiler::lower::{self, Program};
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};

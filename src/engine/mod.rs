@@ -1,6 +1,7 @@
 //! Runs the FORCE algorithm: slice by slice, clingo proposes candidates and the examples judge them.
 
 mod agenda;
+mod driver;
 mod emptiness;
 pub mod entail;
 mod generator;
@@ -15,9 +16,9 @@ mod scheduler;
 mod searcher;
 mod separation;
 mod synthesis;
-mod synthesizer;
 mod walk;
 
+pub use driver::{Engine, Options};
 pub(crate) use emptiness::check_space;
 pub(crate) use generator::Generator;
 pub use progress::{Progress, Statistics};
@@ -26,13 +27,12 @@ pub(crate) use scheduler::{Arrangement, Record, Workers};
 pub use separation::Separation;
 pub(crate) use synthesis::Evidence;
 pub use synthesis::Synthesis;
-pub use synthesizer::Synthesizer;
 pub(crate) use walk::Judge;
 
-use crate::base::diagnostic::{Diagnostic, Error};
 use crate::compiler::lower::{self, Program};
 use crate::compiler::space::Plan;
 use crate::compiler::spec::Spec;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::solver::clingo;
 
 /// A spec made ready to run.
@@ -77,7 +77,7 @@ impl Halt {
             clingo::Error::TooLarge => {
                 let error = Diagnostic::error(format!(
                     "the program grounds to more than {} rules",
-                    crate::base::limits::GROUND_RULES
+                    crate::diagnostic::limits::GROUND_RULES
                 ));
                 error
                     .note("take fewer atoms or smaller bounds, or give a rule fewer variables")

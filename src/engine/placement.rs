@@ -301,7 +301,7 @@ impl Placement {
             Step::Load | Step::Learn => holders.cost += time,
             Step::Prepare => {}
             _ if queue.next() == job.slice => {
-                drop(holders.split_at.get_or_insert_with(Instant::now))
+                holders.split_at.get_or_insert_with(Instant::now);
             }
             _ => {
                 holders.split_at = None;

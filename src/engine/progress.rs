@@ -1,7 +1,7 @@
 //! What a run has done so far, for the progress bar and for `--stats`.
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::lock;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::lock;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;

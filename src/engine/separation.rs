@@ -4,11 +4,11 @@
 //! nothing in the space does.
 
 use super::entail::probes;
-use super::{Synthesis, Synthesizer};
-use crate::base::diagnostic::{Diagnostic, Error};
+use super::{Engine, Synthesis};
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Batch, Structure};
 use itertools::Itertools;
 use rayon::prelude::*;
@@ -21,7 +21,7 @@ const EXISTENTIAL: usize = 2;
 /// Batches of random structures by which to tell the stronger of two formulas.
 const PROBES: usize = 4;
 
-/// What came of [`Synthesizer::separate`].
+/// What came of [`Engine::separate`].
 #[derive(Clone, Debug)]
 pub struct Separation {
     pub(crate) separators: Synthesis,
@@ -40,8 +40,8 @@ impl Separation {
     }
 }
 
-impl Synthesizer {
-    /// Adds a structure that [`Synthesizer::separate`] is to exclude. It too must meet the spec's axioms.
+impl Engine {
+    /// Adds a structure that [`Engine::separate`] is to exclude. It too must meet the spec's axioms.
     pub fn add_counterexample(&mut self, structure: Structure) -> Result<(), Error> {
         let batch = self.admitted(structure)?;
         self.counterexamples.push(batch);

@@ -2,9 +2,9 @@
 
 use super::written::{Kind, Name, Typed, Written};
 use super::{Expr, Quantifier, Signature, SortId, SymbolId, Var};
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::limits;
-use crate::base::wording::count;
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Diagnostic, Span};
 
 pub type Checked<T> = Result<T, Diagnostic>;
 

@@ -1,7 +1,7 @@
 //! Checked formulas and terms. Negation stands only on atoms, `<->` and choices.
 
 use super::{Quantifier, Signature, SortId, SymbolId};
-use crate::base::diagnostic::Span;
+use crate::diagnostic::Span;
 use itertools::Itertools;
 
 /// A variable. No binder has the number of one around it.

@@ -206,7 +206,7 @@ impl Walk<'_> {
                     quantifier.dual()
                 };
                 for Var { number, sort } in variables {
-                    if self.prefix.len() == crate::base::limits::BOUND {
+                    if self.prefix.len() == crate::diagnostic::limits::BOUND {
                         return None;
                     }
 

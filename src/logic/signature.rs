@@ -1,7 +1,7 @@
 //! Sorts and symbols.
 
 use super::{Expr, Quantifier, Var};
-use crate::base::limits;
+use crate::diagnostic::limits;
 use itertools::Itertools;
 use num_bigint::BigInt;
 use std::collections::BTreeMap;
@@ -244,7 +244,7 @@ impl Signature {
                 Some(depth.max(depths.get(&used)? + 1))
             }) {
                 Some(depth) if depth <= limits::DEFINITION_DEPTH => {
-                    drop(depths.insert(symbol, depth))
+                    depths.insert(symbol, depth);
                 }
                 Some(_) => return Some((symbol, vec![])),
                 None => {

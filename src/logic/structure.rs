@@ -1,9 +1,9 @@
 //! Finite structures: one bit a cell, or lists of elements where the cells would be too many.
 
 use super::{Frame, Signature, SortId, SymbolId, SymbolKind, tuples};
-use crate::base::diagnostic::{Diagnostic, Error};
-use crate::base::limits;
-use crate::base::wording::count;
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Diagnostic, Error};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use std::cmp::Ordering;

@@ -1,7 +1,7 @@
 //! A formula or a term as it was written, in any of the languages that are read.
 
 use super::Quantifier;
-use crate::base::diagnostic::Span;
+use crate::diagnostic::Span;
 
 #[derive(Clone, Debug)]
 pub struct Name {

@@ -1,11 +1,11 @@
 //! All that the compiler can say of one spec without running clingo.
 
 use super::files::Files;
-use crate::base::diagnostic::{Diagnostic, Source};
 use crate::compiler::index::Index;
 use crate::compiler::spec::Spec;
 use crate::compiler::syntax::ast::Test;
 use crate::compiler::{self, Checked};
+use crate::diagnostic::{Diagnostic, Source};
 use std::rc::Rc;
 use std::sync::Arc;
 

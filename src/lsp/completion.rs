@@ -4,11 +4,11 @@
 use super::analysis::Analysis;
 use super::workspace::Document;
 use super::{Answer, Server, hover, lsp, navigation};
-use crate::base::diagnostic::{Hint, Span};
 use crate::compiler::index::{Entity, Kind};
 use crate::compiler::spec::load::{self, Loading};
 use crate::compiler::spec::{Spec, vocabulary};
 use crate::compiler::syntax::Unfinished;
+use crate::diagnostic::{Hint, Span};
 use crate::logic::print;
 use itertools::Itertools;
 use pest::unicode::XID_CONTINUE;

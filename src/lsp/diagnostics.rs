@@ -3,8 +3,9 @@
 use super::analysis::Analysis;
 use super::workspace::Document;
 use super::{Answer, Server, lsp, places};
-use crate::base::diagnostic::{Diagnostic, Hint, Span};
+use crate::api::examples;
 use crate::compiler::syntax::{self, ast::ItemKind};
+use crate::diagnostic::{Diagnostic, Hint, Span};
 use crate::logic::print;
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -201,9 +202,9 @@ fn further(analysis: &Analysis) -> Vec<Diagnostic> {
         .is_none()
         .then(|| spec.hopelessness())
         .flatten();
-    spec.examples
-        .missing()
-        .chain(spec.counterexamples.missing())
+    examples::missing(&spec.examples)
+        .into_iter()
+        .chain(examples::missing(&spec.counterexamples))
         .chain(hopeless)
         .collect()
 }

@@ -1,10 +1,10 @@
 //! The disk, with the editor's unsaved texts laid over it.
 
-use crate::base::diagnostic::{Diagnostic, Source};
-use crate::base::resolver::Resolver;
+use crate::api::disk::{self, Disk};
 use crate::compiler::spec::load::beside;
 use crate::compiler::syntax::{self, ast::ItemKind};
-use crate::disk::{self, Disk};
+use crate::diagnostic::resolver::Resolver;
+use crate::diagnostic::{Diagnostic, Source};
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};

@@ -1,8 +1,8 @@
 //! `force fmt`, as edits of the lines that change.
 
 use super::{Answer, Server, lsp};
-use crate::base::diagnostic::Span;
-use crate::tools::layout;
+use crate::compiler::layout;
+use crate::diagnostic::Span;
 use similar::{DiffTag, TextDiff};
 use std::time::Duration;
 

@@ -11,7 +11,7 @@ mod places;
 mod rename;
 mod workspace;
 
-use crate::base::diagnostic::Span;
+use crate::diagnostic::Span;
 use gen_lsp_types as lsp;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use places::Places;

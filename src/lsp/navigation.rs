@@ -2,9 +2,9 @@
 
 use super::rename::Family;
 use super::{Answer, Server, hover, lsp};
-use crate::base::diagnostic::Span;
 use crate::compiler::index::{Entity, Index, Kind, Target};
 use crate::compiler::syntax::{self, ast::Item, ast::ItemKind};
+use crate::diagnostic::Span;
 
 impl Server {
     pub(super) fn definition(

@@ -1,8 +1,8 @@
 //! Between the compiler's places, which are paths and byte offsets, and the protocol's.
 
 use super::{Answer, lsp};
-use crate::base::diagnostic::{Source, Span};
 use crate::compiler::spec::load::{STANDARD_LIBRARY, standard_name};
+use crate::diagnostic::{Source, Span};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;

@@ -4,15 +4,15 @@ use super::analysis::Analysis;
 use super::files::{self, Files};
 use super::workspace::Workspace;
 use super::{Answer, Server, lsp, places};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::resolver::Resolver;
-use crate::base::wording::quoted;
+use crate::api::{examples, folders};
 use crate::compiler::asp::Term;
 use crate::compiler::index::{Entity, Kind, Link, Spelling, Target};
 use crate::compiler::lower::excerpt;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::order::MODULO_CLAUSES;
-use crate::disk;
+use crate::diagnostic::resolver::Resolver;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::print;
 use itertools::Itertools;
 use std::collections::BTreeMap;
@@ -426,11 +426,11 @@ fn same_examples(old: &Spec, new: &Spec) -> Answer<()> {
                 .mapping
                 .as_ref()
                 .map(|mapping| mapping.form);
-            let listed = disk::example_files(&paths, form, &mut vec![]);
+            let listed = folders::example_files(&paths, form, &mut vec![]);
             listed
                 .and_then(|listed| listed.iter().try_for_each(|it| files::refuse_stream(it)))
                 .map_err(|error| brief(&error))?;
-            let input = disk::read_examples(&paths, &spec.signature, &spec.conventions);
+            let input = examples::read_examples(&paths, &spec.signature, &spec.conventions);
             let batches = input
                 .map_err(|error| {
                     error

@@ -3,9 +3,9 @@
 use super::analysis::Analysis;
 use super::files::{self, Files, Users};
 use super::{Answer, lsp, places};
-use crate::base::diagnostic::Source;
-use crate::base::resolver::Resolver;
 use crate::compiler::spec::load::standard_name;
+use crate::diagnostic::Source;
+use crate::diagnostic::resolver::Resolver;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

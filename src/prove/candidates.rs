@@ -11,10 +11,10 @@ use super::lemmas::{LemmaId, Lemmas};
 use super::projection::Projection;
 use super::strengthen::strengthenings;
 use super::template::Template;
-use crate::base::diagnostic::Error;
-use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
-use crate::engine::Synthesizer;
+use crate::diagnostic::Error;
+use crate::diagnostic::stop::Stop;
+use crate::engine::{self, Engine};
 use crate::system::sampler::States;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -32,7 +32,7 @@ pub struct Space<'a> {
     pub template: Option<Template>,
     spec: Spec,
     projection: Projection<'a>,
-    engine: Option<(Synthesizer, Progress)>,
+    engine: Option<(Engine, Progress)>,
     /// The last result that rests on reachable states alone.
     base: Vec<LemmaId>,
     current: Vec<LemmaId>,
@@ -167,9 +167,12 @@ impl<'a> Candidates<'a> {
     /// Brings a space up to date with the examples. Returns false if the stop came first.
     pub fn search(&mut self, space: &mut Space, stop: &Stop) -> Result<bool, Error> {
         let (engine, fed) = space.engine.get_or_insert_with(|| {
-            let mut engine = Synthesizer::new(&space.spec);
-            engine.set_threads(self.threads);
-            engine.can_report = false;
+            let options = engine::Options {
+                threads: Some(self.threads),
+                is_incremental: true,
+                ..Default::default()
+            };
+            let engine = Engine::new(&space.spec, options);
             (engine, Progress::default())
         });
         engine.set_stop(stop.clone());
@@ -177,7 +180,7 @@ impl<'a> Candidates<'a> {
             .iter_mut()
             .chain(&mut self.implied[fed.implied..])
         {
-            engine.pending.push(space.projection.batch(batch)?);
+            engine.add_batches([space.projection.batch(batch)?]);
         }
         *fed = Progress {
             reachable: self.reachable.len(),

@@ -1,8 +1,8 @@
 //! Has Z3 check a proof graph for all sizes. This alone decides that a protocol is proved.
 
 use super::graph::Graph;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::stop::Stop;
 use crate::logic::Expr;
 use crate::solver::z3::{Reply, Z3};
 use crate::system::smt::Query;

@@ -2,7 +2,7 @@
 //!
 //! It looks at one small instance, so an answer is a good guess. Only the choice of lemmas rests on it.
 
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Expr, Quantifier, SymbolId, Var};
 use crate::solver::encoding::{Answer, Encoding};
 use crate::system::finite::Instance;

@@ -3,7 +3,7 @@
 use super::Protocol;
 use super::candidates::Candidates;
 use super::lemmas::LemmaId;
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::Frame;
 use crate::solver::circuit::Bit;
 use crate::solver::encoding::{Answer, Encoding};

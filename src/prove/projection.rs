@@ -1,7 +1,7 @@
 //! Carries states to the engine as structures, and its formulas back. Sorts and symbols are matched by name.
 
 use super::Protocol;
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::print::Names;
 use crate::logic::{
     Batch, Expr, Format, Formula, Signature, SortId, Structure, SymbolId, SymbolKind, Var, Words,

@@ -2,7 +2,7 @@
 
 use super::dynamics::Dynamics;
 use super::{Technique, enumerations, views};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Expr, Signature, SortId, SymbolId, Var};
 use crate::system::System;
 use std::collections::{BTreeMap, BTreeSet};

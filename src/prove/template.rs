@@ -3,10 +3,10 @@
 use super::enumerations::is_spelt_out;
 use super::strata::Alternations;
 use super::{Protocol, spec};
-use crate::base::diagnostic::{Error, Source};
-use crate::base::resolver::NoFiles;
 use crate::compiler;
 use crate::compiler::spec::Spec;
+use crate::diagnostic::resolver::NoFiles;
+use crate::diagnostic::{Error, Source};
 
 use crate::logic::{SortId, SymbolId};
 use itertools::Itertools;

@@ -2,7 +2,7 @@
 
 use super::circuit::{Bit, Circuit};
 use super::sat::{Lit, Sat};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::Gates;
 use rustc_hash::{FxHashMap, FxHashSet};
 

@@ -2,7 +2,7 @@
 
 use super::circuit::{Bit, Circuit};
 use super::encoding::{Answer, Encoding};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Expr, Gates, Layout, Structure, SymbolId};
 use itertools::Itertools;
 use std::sync::Arc;

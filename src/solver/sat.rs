@@ -1,6 +1,6 @@
 //! The SAT solver.
 
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::Gates;
 use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, Var, lbool};
 use std::cell::Cell;

@@ -1,8 +1,8 @@
 //! Z3 as a process.
 
-use crate::base::diagnostic::Diagnostic;
-use crate::base::stop::Stop;
-use crate::base::wording::{one_line, quoted};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::{one_line, quoted};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};

@@ -2,7 +2,7 @@
 
 use super::System;
 use super::finite::{Move, State, Trace};
-use crate::base::diagnostic::Span;
+use crate::diagnostic::Span;
 use crate::logic::{SortId, Stated, SymbolId, Words, tuples};
 use itertools::Itertools;
 use std::fmt::Write;

@@ -5,37 +5,19 @@
 pub mod execution;
 mod explorer;
 pub mod finite;
-pub mod ivy;
-pub mod mypyvy;
 mod parts;
 pub mod sampler;
 pub mod sizes;
 pub mod smt;
 
-use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
-use crate::base::resolver::Resolver;
+use crate::diagnostic::{Source, Span};
 use crate::logic::print::Names;
 use crate::logic::{Expr, Format, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
 use finite::Order;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
 pub use parts::Parts;
-
-/// The systems that a text describes, all of which are to be proved; and warnings.
-/// Its language is told by its extension, or else by how it starts.
-pub fn read(
-    source: &Arc<Source>,
-    resolver: &dyn Resolver,
-) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
-    let is_mypyvy = source.name.ends_with(".pyv")
-        || !source.name.ends_with(".ivy") && mypyvy::is_recognised(&source.text);
-    match is_mypyvy {
-        true => mypyvy::read(source).map(|(system, warnings)| (vec![system], warnings)),
-        false => ivy::read(source, resolver),
-    }
-}
 
 /// A relation between two states. Declared symbols speak of the first, and their next versions of the second.
 #[derive(Debug)]

@@ -1,7 +1,7 @@
 //! What a reader delivers.
 
 use super::{Language, Transition};
-use crate::base::diagnostic::Span;
+use crate::diagnostic::Span;
 use crate::logic::{Expr, Signature, SortId, Stated, SymbolId, SymbolKind, Var};
 use std::collections::{BTreeMap, BTreeSet};
 

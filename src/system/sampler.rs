@@ -3,8 +3,8 @@
 use super::explorer::Explorer;
 use super::finite::{Instance, Simulator, State, Trace, Unrolling};
 use super::{System, sizes};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::stop::Stop;
 use crate::logic::random::Random;
 use crate::logic::{Expr, Frame, SortId, SymbolId, bits};
 use crate::solver::encoding::Answer;

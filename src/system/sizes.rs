@@ -3,8 +3,8 @@
 use super::finite::Instance;
 use super::smt::Query;
 use super::{INIT, System};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Expr, tuples};
 use crate::solver::encoding::{Answer, Encoding};
 use crate::solver::z3::{Reply, Z3};

@@ -2,8 +2,8 @@
 
 use super::System;
 use super::finite::Instance;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::stop::Stop;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::stop::Stop;
 use crate::logic::print::Names;
 use crate::logic::{Expr, Format};
 use crate::solver::encoding::{Answer, Encoding};

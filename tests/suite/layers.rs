@@ -3,9 +3,21 @@
 use crate::support::ROOT;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 13] = [
-    "base", "logic", "solver", "data", "compiler", "engine", "system", "prove", "disk", "jobs",
-    "tools", "lsp", "cli",
+const LAYERS: [&str; 14] = [
+    "diagnostic",
+    "logic",
+    "solver",
+    "data",
+    "compiler",
+    "engine",
+    "system",
+    "frontend",
+    "prove",
+    "author",
+    "workers",
+    "api",
+    "lsp",
+    "cli",
 ];
 
 /// The path and text of each source in a folder, but for unit tests, which may use the whole library.
@@ -89,7 +101,7 @@ fn a_folder_imports_only_from_those_below_it() {
 
 #[test]
 fn only_the_top_touches_files() {
-    for layer in LAYERS.iter().take_while(|layer| **layer != "disk") {
+    for layer in LAYERS.iter().take_while(|layer| **layer != "workers") {
         for (path, text) in sources(&Path::new(ROOT).join("src").join(layer)) {
             // Z3 is handed its script in a nameless temporary file.
             let text = if path.ends_with("solver/z3.rs") {

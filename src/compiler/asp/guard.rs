@@ -8,7 +8,7 @@
 //! ```
 
 use super::read::{self, Node, Rule};
-use crate::base::wording::range_of;
+use crate::diagnostic::wording::range_of;
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::ops::Range;

@@ -4,7 +4,7 @@ mod guard;
 pub mod read;
 
 use super::syntax::ast::Comparison;
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter, Write};

@@ -1,6 +1,6 @@
 //! Reads ASP text: the user's, and the fixed encodings.
 
-use crate::base::wording::range_of;
+use crate::diagnostic::wording::range_of;
 use itertools::Itertools;
 use pest::Parser;
 use pest::error::InputLocation;

@@ -1,11 +1,11 @@
 //! Lists the declarations of one spec, and links each mention to its own.
 
 use super::{Entity, Index, Kind, Link, Spelling, Target, raw};
-use crate::base::diagnostic::Span;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::load::Loaded;
 use crate::compiler::spec::mention::Meaning;
 use crate::compiler::syntax::ast::*;
+use crate::diagnostic::Span;
 use crate::logic::SortId;
 use crate::logic::written::Kind as Form;
 use std::collections::BTreeMap;

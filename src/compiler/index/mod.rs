@@ -8,7 +8,7 @@ use super::Checked;
 use super::spec::Spec;
 use super::spec::vocabulary::Type;
 use super::syntax::ast::{Name, Test};
-use crate::base::diagnostic::{Source, Span};
+use crate::diagnostic::{Source, Span};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;

@@ -2,12 +2,12 @@
 
 use super::Spelling;
 use super::builder::{Builder, Key};
-use crate::base::diagnostic::Span;
 use crate::compiler::asp::Term;
 use crate::compiler::asp::read::{self, Node, Rule};
 use crate::compiler::lower::excerpt;
 use crate::compiler::spec::load::standard_name;
 use crate::compiler::spec::raw;
+use crate::diagnostic::Span;
 use itertools::Itertools;
 
 pub(super) fn link(builder: &mut Builder) {

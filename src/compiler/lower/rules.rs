@@ -2,11 +2,11 @@
 
 use super::query::{Context, Lowerer};
 use super::{DynamicPart, MARK, STEP, Shape, section};
-use crate::base::diagnostic::{Source, Span};
-use crate::base::wording::range_of;
 use crate::compiler::asp::{self, Statement, Term, atom};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::{ActiveRule, Argument, Body, Clause};
+use crate::diagnostic::wording::range_of;
+use crate::diagnostic::{Source, Span};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 

@@ -1,10 +1,10 @@
 //! The quantifier prefixes that the search takes one by one.
 
 use super::Lit;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
 use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::Distinct;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::limits;
 use crate::logic::Quantifier;
 use itertools::Itertools;
 

@@ -1,9 +1,9 @@
 //! The size of a space, worked out before any search.
 
 use super::Prefix;
-use crate::base::diagnostic::Diagnostic;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
+use crate::diagnostic::Diagnostic;
 use itertools::Itertools;
 
 impl Spec {

@@ -1,10 +1,10 @@
 //! The slices of a spec, in the order that it declares: the paper's SplitDNF and SplitTem.
 
 use super::{Kind, Prefix};
-use crate::base::diagnostic::Diagnostic;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
 use crate::compiler::syntax::ast::{Direction, Measure, Part, Phase};
+use crate::diagnostic::Diagnostic;
 use itertools::Itertools;
 
 /// The candidates of one prefix that belong to one phase and have the given measures.

@@ -3,7 +3,7 @@
 use super::mention::Meaning;
 use super::signature::{self, Declared};
 use super::template::Template;
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::check::{Checked, Inference, Inferred, Scope};
 use crate::logic::written::{Name, Typed, Written};
 use crate::logic::{Atom, Expr, Formula, Signature, SortId, SymbolId, normal};

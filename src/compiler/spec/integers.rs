@@ -3,7 +3,7 @@
 //! A trace shows only some integers. Their order carries over to all, but "there is a largest" does not. So an
 //! integer variable either takes its values from what the trace shows, or is universal and also meets spare ones.
 
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Expr, Quantifier, Signature, SortId, Var};
 use num_bigint::BigInt;
 use std::collections::{BTreeMap, BTreeSet};

@@ -1,10 +1,10 @@
 //! Follows `use` items. After this pass none remains: the spec is one flat list of items.
 
-use crate::base::diagnostic::{Diagnostic, Hint, Source, Span};
-use crate::base::limits;
-use crate::base::resolver::Resolver;
 use crate::compiler::syntax;
 use crate::compiler::syntax::ast::{Item, ItemKind, Name};
+use crate::diagnostic::limits;
+use crate::diagnostic::resolver::Resolver;
+use crate::diagnostic::{Diagnostic, Hint, Source, Span};
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

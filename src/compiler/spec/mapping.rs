@@ -3,10 +3,10 @@
 use super::load::Loaded;
 use super::mention::Meaning;
 use super::signature::Declared;
-use crate::base::diagnostic::Diagnostic;
-use crate::base::wording::quoted;
 use crate::compiler::syntax::ast::ItemKind;
 use crate::data::mapped::{Form, Line, Mapping};
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::wording::quoted;
 use crate::logic::SortId;
 use itertools::Itertools;
 

@@ -1,8 +1,8 @@
 //! What the checks take each name for, kept for the [index](crate::compiler::index).
 
 use super::vocabulary::Type;
-use crate::base::diagnostic::Span;
 use crate::compiler::syntax::ast::Name;
+use crate::diagnostic::Span;
 use crate::logic::SortId;
 use std::cell::RefCell;
 

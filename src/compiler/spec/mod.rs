@@ -20,9 +20,9 @@ pub mod vocabulary;
 
 use super::Checked;
 use super::syntax::{self, ast};
-use crate::base::diagnostic::{Diagnostic, Error, Source, Span};
-use crate::base::resolver::NoFiles;
 use crate::data::{Conventions, named};
+use crate::diagnostic::resolver::NoFiles;
+use crate::diagnostic::{Diagnostic, Error, Source, Span};
 use crate::logic::{Batch, Formula, Signature};
 use ast::{ItemKind, Polarity};
 use formula::SpecScope;

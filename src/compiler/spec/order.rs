@@ -2,8 +2,8 @@
 
 use super::load::Loaded;
 use super::template::Template;
-use crate::base::diagnostic::{Diagnostic, Span};
 use crate::compiler::syntax::ast::{ItemKind, Part, Phase};
+use crate::diagnostic::{Diagnostic, Span};
 use itertools::Itertools;
 
 /// The name by which `disable` knows the words `modulo clauses`.

@@ -1,8 +1,8 @@
 //! Keeps raw ASP to plain rules, so that a spec can run no code and read no file.
 
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::limits::{ASP_TERM, NESTING};
 use crate::compiler::asp::{Listing, Statement, print, read};
+use crate::diagnostic::limits::{ASP_TERM, NESTING};
+use crate::diagnostic::{Diagnostic, Span};
 
 const ALLOWED_DIRECTIVES: [&str; 9] = [
     "count", "sum", "min", "max", "true", "false", "inf", "sup", "defined",

@@ -1,8 +1,8 @@
 //! Rules and helper predicates, checked.
 
 use super::vocabulary::{Builtin, Type};
-use crate::base::diagnostic::Span;
 use crate::compiler::syntax::ast::{Comparison, Promise};
+use crate::diagnostic::Span;
 use std::sync::Arc;
 
 #[derive(Clone)]

@@ -7,8 +7,8 @@ use super::raw;
 use super::rule::{ActiveRule, Argument, Body, Clause, Parameter, Predicate, Rule};
 use super::signature::Declared;
 use super::vocabulary::Type;
-use crate::base::diagnostic::{Diagnostic, Hint, Span};
 use crate::compiler::syntax::ast::{self, ItemKind, Name, Promise, RuleLine};
+use crate::diagnostic::{Diagnostic, Hint, Span};
 use itertools::Itertools;
 use std::sync::Arc;
 

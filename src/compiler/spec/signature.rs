@@ -3,10 +3,10 @@
 use super::integers::Demands;
 use super::load::Loaded;
 use super::mention::{Meaning, Mentions};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
 use crate::compiler::syntax::ast::{Convention, Declaration, Definition, ItemKind, Name, SortKind};
 use crate::data::Conventions;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::limits;
 use crate::logic::{Integers, Signature, Sort, SortId, SymbolId, SymbolKind};
 use num_bigint::BigInt;
 use std::cell::RefCell;

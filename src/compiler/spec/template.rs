@@ -3,9 +3,9 @@
 use super::atoms::{self, Forms, Speller};
 use super::load::Loaded;
 use super::signature::Declared;
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::limits;
 use crate::compiler::syntax::ast::{Bound, Distinct, ItemKind, MatrixForm, Name, TemplateLine};
+use crate::diagnostic::limits;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Atom, Quantifier, Signature, SortId, SymbolId, SymbolKind, print};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

@@ -7,9 +7,9 @@
 
 use super::atoms::{self, Forms, Speller, TooMany, is_trivial};
 use super::template::{Template, Terms};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
 use crate::compiler::syntax::ast::Distinct;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::limits;
 use crate::logic::random::Random;
 use crate::logic::{Atom, Batch, Binder, Formula, Literal, Quantifier, Signature, Structure, Term};
 use itertools::Itertools;

@@ -5,10 +5,10 @@ use super::integers::Demands;
 use super::load::Loaded;
 use super::mention::Mentions;
 use super::signature::Declared;
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::limits;
-use crate::base::wording::quoted;
 use crate::compiler::syntax::ast::{Definition, ItemKind};
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::check::{Checked, Inference, Inferred};
 use crate::logic::{
     Batch, Checker, Expr, Formula, Quantifier, Signature, SortId, Stated, SymbolId, Var, normal,

@@ -1,8 +1,8 @@
 //! A `.force` file as it was written.
 
-use crate::base::diagnostic::Span;
 use crate::data::mapped::Mapping;
 pub(crate) use crate::data::named::{Entry, Member, Value as EntryValue};
+use crate::diagnostic::Span;
 use crate::logic::Quantifier;
 pub(crate) use crate::logic::written::{Name, Typed, Written};
 use std::sync::Arc;

@@ -1,8 +1,8 @@
 //! Syntax errors in the user's words, and where to read on after one.
 
 use super::Rule;
-use crate::base::diagnostic::{Diagnostic, Hint, Source, Span};
-use crate::base::limits;
+use crate::diagnostic::limits;
+use crate::diagnostic::{Diagnostic, Hint, Source, Span};
 use itertools::Itertools;
 use pest::error::{Error, ErrorVariant, InputLocation};
 use std::sync::Arc;

@@ -4,9 +4,9 @@ use super::Rule as Grammar;
 use super::ast::*;
 use super::logic::{atom, binding, conditions, formula};
 use super::node::Node;
-use crate::base::diagnostic::{Diagnostic, Span};
 use crate::data::mapped::value::{Path, Step};
 use crate::data::mapped::{Form, Line, Mapping};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::Quantifier;
 
 type Result<T> = std::result::Result<T, Diagnostic>;

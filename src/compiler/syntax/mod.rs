@@ -8,7 +8,7 @@ mod node;
 mod tokens;
 mod unfinished;
 
-use crate::base::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Source};
 use node::Node;
 use pest::Parser;
 use std::sync::Arc;

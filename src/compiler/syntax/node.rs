@@ -2,7 +2,7 @@
 
 use super::Rule;
 use super::ast::{Name, Number};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, Source, Span};
 use pest::iterators::Pair;
 use std::collections::VecDeque;
 use std::sync::Arc;

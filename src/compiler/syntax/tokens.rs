@@ -1,7 +1,7 @@
 //! A file as a row of tokens, each with what a formatter needs to know of its place in the tree.
 
 use super::{Rule, parse, read};
-use crate::base::diagnostic::{Diagnostic, Source};
+use crate::diagnostic::{Diagnostic, Source};
 use pest::iterators::Pair;
 use std::ops::Range;
 use std::sync::Arc;

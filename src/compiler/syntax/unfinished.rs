@@ -2,7 +2,7 @@
 
 use super::errors::{check_nesting, describe, resume_point};
 use super::{Rule, read};
-use crate::base::diagnostic::{Source, Span};
+use crate::diagnostic::{Source, Span};
 use itertools::Itertools;
 
 /// What to write where the parser expects something. Those that end an item soonest come first.

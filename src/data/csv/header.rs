@@ -1,8 +1,8 @@
 //! Reads the titles of a header as atoms about named elements.
 
 use super::title::{Application, Flaw, Title};
-use crate::base::wording::{count, quoted};
 use crate::data::loosely;
+use crate::diagnostic::wording::{count, quoted};
 use crate::logic::{Atom, Signature, SortId, SymbolId, Term};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

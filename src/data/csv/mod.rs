@@ -12,8 +12,8 @@ pub(crate) use title::Title;
 pub(crate) use universe::sizes_in_name;
 
 use super::{Conventions, Input, truth_value};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::MESSAGES;
+use crate::diagnostic::wording::MESSAGES;
+use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::Signature;
 use itertools::Itertools;
 use std::sync::Arc;

@@ -4,9 +4,9 @@
 //! cells, and any column that is left must agree with the structure.
 
 use super::universe::Universe;
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::wording::quoted;
 use crate::data::{Conventions, order};
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Atom, Expr, Literal, Structure, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

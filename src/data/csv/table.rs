@@ -4,9 +4,9 @@ use super::cells;
 use super::plan::{self, Fault, Plan};
 use super::universe::Universe;
 use super::{Header, Title};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::{MESSAGES, count, quoted};
 use crate::data::{Conventions, truth_value};
+use crate::diagnostic::wording::{MESSAGES, count, quoted};
+use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::{Batch, Origin, Signature, Structure};
 use std::sync::Arc;
 

@@ -1,6 +1,6 @@
 //! The syntax of a column's title: `vote(N1,V2)`, `aborted`, `owner(K1)=N2`, `le(E2,epoch(N1))`.
 
-use crate::base::limits;
+use crate::diagnostic::limits;
 
 /// A name with its arguments, if it has any.
 #[derive(Debug)]

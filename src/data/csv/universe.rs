@@ -1,8 +1,8 @@
 //! The elements of a CSV file's structures, from its header and its name.
 
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::wording::{count, quoted};
 use crate::data::Conventions;
+use crate::diagnostic::wording::{count, quoted};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Layout, Signature, Sort, SortId};
 use itertools::Itertools;
 use std::path::Path;

@@ -3,10 +3,10 @@
 use super::select::{AS_RELATION, Selection, Shape};
 use super::value::{Kind, Value};
 use super::{Line, Mapping, quantity};
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::wording::{count, quoted};
 use crate::data::named::{self, Cell, Entry};
 use crate::data::truth_value;
+use crate::diagnostic::wording::{count, quoted};
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::written::Name;
 use crate::logic::{Batch, Signature, SortId, print};
 use indexmap::IndexSet;

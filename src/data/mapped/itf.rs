@@ -1,10 +1,10 @@
 //! The Informal Trace Format, which Quint and Apalache write.
 
 use super::value::{Fields, Kind, Value};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::limits;
-use crate::base::wording::quoted;
 use crate::data::json::{self, items, pairs};
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Source, Span};
 use itertools::Itertools;
 use std::sync::Arc;
 

@@ -10,8 +10,8 @@ pub(crate) mod value;
 pub(crate) use build::{plain_name, qualified};
 
 use super::{Input, loosely};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::quoted;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::Signature;
 use crate::logic::written::Name;
 use itertools::Itertools;

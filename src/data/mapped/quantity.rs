@@ -1,9 +1,9 @@
 //! Numbers, dates and times, in the spellings of programs and spreadsheets.
 
 use super::value::{Kind, Value};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
-use crate::base::wording::quoted;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::quoted;
 use bigdecimal::BigDecimal;
 use chrono::{DateTime, Datelike, Month, NaiveDate, NaiveDateTime, NaiveTime};
 use itertools::Itertools;

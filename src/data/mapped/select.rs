@@ -3,9 +3,9 @@
 use super::table::{Column, Table};
 use super::value::{Step, Value};
 use super::{Line, find};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::wording::count;
 use crate::data::named::Cell;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Diagnostic, Source, Span};
 use itertools::Itertools;
 use std::sync::Arc;
 

@@ -2,11 +2,11 @@
 
 use super::quantity::is_quantity;
 use super::value::{Kind, Value};
-use crate::base::diagnostic::{Diagnostic, Source, Span};
-use crate::base::limits;
-use crate::base::wording::{count, quoted};
 use crate::data::loosely;
 use crate::data::named::Cell;
+use crate::diagnostic::limits;
+use crate::diagnostic::wording::{count, quoted};
+use crate::diagnostic::{Diagnostic, Source, Span};
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxBuildHasher;

@@ -1,7 +1,7 @@
 //! What a trace or a table holds, and the paths by which a spec picks from it.
 
-use crate::base::diagnostic::{Diagnostic, Span};
-use crate::base::wording::quoted;
+use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::print::name;
 use itertools::Itertools;
 use std::borrow::Cow;

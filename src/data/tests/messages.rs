@@ -9,7 +9,7 @@ fn told(name: &str, bytes: &[u8], signature: &Arc<Signature>, conventions: &Conv
     assert!(!diagnostics.is_empty(), "{name} draws no message");
     let text = String::from_utf8_lossy(bytes)
         .lines()
-        .map(|line| crate::base::wording::one_line(&line.chars().take(200).join("")))
+        .map(|line| crate::diagnostic::wording::one_line(&line.chars().take(200).join("")))
         .join("\n");
     format!("===== {name}\n{text}\n-----\n{}", Error::from(diagnostics))
 }
@@ -211,12 +211,15 @@ fn a_long_line_is_cut_around_its_fault() {
 fn a_mistake_in_every_row_is_told_a_few_times() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, format!("{HEADER}\n{}", "2,0,1,0,1,1\n".repeat(1000))).unwrap();
-    let error =
-        crate::disk::read_examples(&[file.path().into()], &factory(), &Conventions::default())
-            .unwrap_err();
+    let error = crate::api::examples::read_examples(
+        &[file.path().into()],
+        &factory(),
+        &Conventions::default(),
+    )
+    .unwrap_err();
     assert_eq!(
         error.to_string().matches("error: expected 0 or 1").count(),
-        crate::base::wording::MESSAGES
+        crate::diagnostic::wording::MESSAGES
     );
     assert!(error.to_string().ends_with("further errors are not shown"));
 }

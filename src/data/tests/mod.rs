@@ -3,7 +3,7 @@ mod properties;
 mod reading;
 
 use super::{Conventions, Input, parse_examples, text};
-use crate::base::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Signature, Structure, SymbolKind};
 use std::sync::Arc;
 

@@ -1,8 +1,9 @@
 //! Each form of a file gives the structures that it means.
 
 use super::*;
+use crate::api::disk::read_source;
+use crate::api::examples::read_examples;
 use crate::data::{jsonl, write};
-use crate::disk::{read_examples, read_source};
 
 fn clean() -> String {
     format!("{HEADER}\n1,0,1,0,1,1\n0,1,0,1,0,1\n")
@@ -197,7 +198,7 @@ fn a_folder_gives_its_files_and_names_what_it_skips() {
 fn a_source_that_is_too_large_or_absent_is_refused() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file()
-        .set_len(crate::base::limits::SOURCE_BYTES as u64 + 1)
+        .set_len(crate::diagnostic::limits::SOURCE_BYTES as u64 + 1)
         .unwrap();
     let message = |path: &std::path::Path| read_source(path).unwrap_err().render(false);
     assert!(message(file.path()).contains("larger than the limit of 16 MiB"));

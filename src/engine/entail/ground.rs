@@ -2,7 +2,7 @@
 //!
 //! The axioms of equality, congruence and order are added only where an assignment breaks them.
 
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{
     Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind,
 };

@@ -1,7 +1,7 @@
 //! Small random structures, which tell most pairs of formulas apart before any proof is tried.
 
-use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
+use crate::diagnostic::stop::Stop;
 use crate::logic::random::{self, Random};
 use crate::logic::{Batch, Layout, Origin, SortId};
 use crate::solver::repair::repair;

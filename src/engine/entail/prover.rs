@@ -5,8 +5,8 @@
 //! or a sort under two quantifiers can lead back, so the terms are bounded.
 
 use super::ground::{Ground, Model, TermId};
-use crate::base::stop::Stop;
 use crate::compiler::spec::Spec;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Binder, Expr, Formula, Quantifier, Signature, SortId, Structure};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;

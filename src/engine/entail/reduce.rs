@@ -2,10 +2,10 @@
 
 use super::probes;
 use super::prover::{Verdict, prove};
-use crate::base::stop::Stop;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
+use crate::diagnostic::stop::Stop;
 use crate::engine::model_check::Examples;
 use crate::logic::Formula;
 use rayon::prelude::*;

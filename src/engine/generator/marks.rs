@@ -1,9 +1,9 @@
 //! Asks marked rules what they would drop, for many given formulas in one search.
 
 use super::Generator;
-use crate::base::stop::Stop;
 use crate::compiler::lower::MARK;
 use crate::compiler::space::{Lit, Matrix, Slice};
+use crate::diagnostic::stop::Stop;
 use crate::engine::Halt;
 use crate::engine::job::WHOLE;
 use crate::engine::restate::Restated;

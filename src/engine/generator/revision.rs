@@ -4,10 +4,10 @@
 //! entailed. If no such reason is gone, its result only loses what the new examples refute.
 
 use super::Generator;
-use crate::base::limits;
-use crate::base::stop::Stop;
 use crate::compiler::lower;
 use crate::compiler::space::{Candidate, Matrix, Prefix};
+use crate::diagnostic::limits;
+use crate::diagnostic::stop::Stop;
 use crate::engine::entail::Knowledge;
 use crate::engine::model_check::Examples;
 use crate::engine::restate::Restated;

@@ -5,7 +5,7 @@ fn the_rules_are_given_no_more_than_the_most() {
     let text = "use std.default
         signature { sort s  relation p(s)  relation q(s)  relation r(s) }
         template { vars X: s  matrix clauses  literals <= 2 }";
-    let spec = crate::Spec::parse(text).unwrap();
+    let spec = crate::compiler::check_generated(text).unwrap();
     let (compiled, template) = (Arc::new(Compiled::new(&spec).unwrap()), &spec.template);
     let prefix = Prefix::universal(template);
     let [p, q, r] = [0, 1, 2].map(|atom| vec![Lit::new(atom, true)]);

@@ -1,7 +1,7 @@
 //! Sorts structures into groups of one size, and gathers the groups that share a table.
 
 use super::table::{Patterns, WIDEST};
-use crate::base::limits;
+use crate::diagnostic::limits;
 use crate::logic::{Batch, Layout};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;

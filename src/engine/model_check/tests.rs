@@ -1,5 +1,4 @@
 use super::{Examples, Refuters, Vectors, table};
-use crate::Spec;
 use crate::compiler::space::{Candidate, Prefix};
 use crate::logic::random::{self, Random};
 use crate::logic::{Batch, Layout, Structure};
@@ -23,7 +22,10 @@ const SPEC: &str = "
 
 #[test]
 fn tables_of_each_width_and_of_mixed_sizes_agree_with_the_evaluator() {
-    let (spec, mut random) = (Spec::parse(SPEC).unwrap(), Random::seed_from_u64(0));
+    let (spec, mut random) = (
+        crate::compiler::check_generated(SPEC).unwrap(),
+        Random::seed_from_u64(0),
+    );
     let (template, symbols) = (&spec.template, spec.signature.symbols().collect_vec());
     let mut structures = vec![];
     for (rounds, nodes) in iproduct!(1..=4, 1..=4) {

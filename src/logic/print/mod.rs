@@ -1,5 +1,6 @@
 //! Writes formulas and declarations, in our language and in those of other tools.
 
+pub mod json;
 mod names;
 mod writer;
 
@@ -189,4 +190,18 @@ pub(crate) fn atom<'n>(
     Names::new(signature, Format::Text)
         .writer(variables)
         .write(&expr, Level::Quantifier)
+}
+
+impl Formula {
+    /// The formula alone, on one line. A filter program has no formulas, so `Asp` gives the syntax
+    /// that it filters, Flyvy's.
+    pub fn render(&self, signature: &Signature, format: Format) -> String {
+        let names = |format| Names::new(signature, format);
+        match format {
+            Format::Asp => names(Format::Fly).formula(self),
+            Format::Report => names(format).implication(self),
+            Format::Json => json::formula(self, &names(format)),
+            _ => names(format).formula(self),
+        }
+    }
 }

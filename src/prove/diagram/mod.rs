@@ -10,7 +10,7 @@ mod hitting;
 pub use cube::Cube;
 
 use super::{Protocol, Technique};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Frame, Var, Words};
 use crate::system::sampler::States;
 use cube::{Assignment, Fact, SLOTS};

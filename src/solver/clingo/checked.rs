@@ -1,7 +1,7 @@
 //! The `@` functions through which raw ASP computes. They fail where clingo would wrap, or overflow its stack.
 
 use super::{Shared, sys};
-use crate::base::limits::ASP_TERM;
+use crate::diagnostic::limits::ASP_TERM;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::ffi::{CStr, c_char, c_void};
 use std::{ptr, slice};

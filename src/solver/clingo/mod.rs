@@ -65,7 +65,7 @@ fn c_string(text: &str) -> Result<CString, Error> {
 struct Shared {
     messages: Vec<String>,
     rules_left: usize,
-    stop: crate::base::stop::Stop,
+    stop: crate::diagnostic::stop::Stop,
     aborted: Option<Error>,
     search: propagator::Search,
     sums: checked::Sums,
@@ -88,7 +88,7 @@ impl Control {
     pub fn new(
         arguments: &[String],
         rule_limit: usize,
-        stop: &crate::base::stop::Stop,
+        stop: &crate::diagnostic::stop::Stop,
     ) -> Result<Control, Error> {
         let arguments = arguments
             .iter()
@@ -143,7 +143,7 @@ impl Control {
         self.shared().rules_left = rule_limit;
     }
 
-    pub fn set_stop(&mut self, stop: &crate::base::stop::Stop) {
+    pub fn set_stop(&mut self, stop: &crate::diagnostic::stop::Stop) {
         self.shared().stop = stop.clone();
     }
 

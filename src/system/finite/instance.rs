@@ -1,8 +1,8 @@
 //! A transition system grounded at one size for each sort.
 
 use super::{Move, Order};
-use crate::base::diagnostic::Diagnostic;
-use crate::base::limits;
+use crate::diagnostic::Diagnostic;
+use crate::diagnostic::limits;
 use crate::logic::{Expr, Frame, Gates, Signature, SortId, SymbolId, Var, Words, tuples};
 use crate::solver::circuit::{Bit, Circuit, Schedule, Wires};
 use crate::solver::encoding::Encoding;

@@ -2,7 +2,7 @@
 //! where that keeps failing, the solver finds them.
 
 use super::{Instance, Move, State, Trace};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::Gates;
 use crate::logic::random::Random;
 use crate::solver::circuit::{Bit, Schedule, Wires};

@@ -1,7 +1,7 @@
 //! Executions, and the shortening of those that end in an unsafe state.
 
 use super::{Instance, State};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::SymbolId;
 use crate::system::System;
 use itertools::Itertools;

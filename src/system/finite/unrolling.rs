@@ -2,7 +2,7 @@
 
 use super::instance::{Step, conjunction};
 use super::{Instance, Move, State, Trace};
-use crate::base::stop::Stop;
+use crate::diagnostic::stop::Stop;
 use crate::logic::{Expr, Frame, Gates};
 use crate::solver::circuit::Bit;
 use crate::solver::encoding::{Answer, Encoding};

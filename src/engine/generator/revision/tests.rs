@@ -1,22 +1,26 @@
-use crate::{Spec, Structure, Synthesizer};
+use crate::api::{self, examples};
+use crate::engine::{Engine, Options};
+use crate::logic::Structure;
 
 #[test]
 fn a_revision_gives_each_slice_its_result_from_fewer_candidates() {
-    let spec = Spec::load("examples/lockserv.force").unwrap();
+    let spec = api::spec::load("examples/lockserv.force".as_ref()).unwrap();
     let (signature, mut added) = (spec.signature(), vec![]);
     let new = |added: &[Structure], expects_more| {
-        let mut synthesizer = Synthesizer::new(&spec);
-        synthesizer.expects_more = expects_more;
-        synthesizer.set_threads(1);
-        synthesizer.add_spec_examples().unwrap();
+        let options = Options {
+            threads: Some(1),
+            is_incremental: expects_more,
+            ..Default::default()
+        };
+        let mut engine = examples::engine_with_examples(&spec, options).unwrap();
         added
             .iter()
-            .for_each(|example| synthesizer.add(example.clone()).unwrap());
-        synthesizer
+            .for_each(|example| engine.add(example.clone()).unwrap());
+        engine
     };
-    let candidates = |synthesizer: &mut Synthesizer| {
-        synthesizer.search().unwrap();
-        synthesizer
+    let candidates = |engine: &mut Engine| {
+        engine.search().unwrap();
+        engine
             .progress
             .phases
             .iter()

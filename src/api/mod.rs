@@ -1,0 +1,19 @@
+//! The library: what `force::` exports, and the only reading of files below the command line.
+//!
+//! Each public type here is a facade over one of a lower folder, which stays free to change.
+
+pub(crate) mod disk;
+pub(crate) mod examples;
+pub(crate) mod filter;
+pub(crate) mod folders;
+pub(crate) mod import;
+pub(crate) mod output;
+mod snapshot;
+pub(crate) mod spec;
+mod synthesis;
+mod synthesizer;
+
+pub use snapshot::Snapshot;
+pub use spec::Spec;
+pub use synthesis::{Separation, Synthesis};
+pub use synthesizer::Synthesizer;

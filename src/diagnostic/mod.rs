@@ -1,0 +1,21 @@
+//! What every other folder stands on: source texts, the errors that point into them, limits on
+//! input, and the signal that cuts work short. Nothing here reads a file or prints.
+
+mod digest;
+mod excerpt;
+pub mod limits;
+mod message;
+pub mod resolver;
+pub mod stop;
+pub mod wording;
+
+pub use digest::digest;
+pub use message::Error;
+pub(crate) use message::{Diagnostic, Hint, Source, Span};
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// A panic is passed on by the thread that had it, so the others go on.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

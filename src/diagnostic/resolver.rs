@@ -1,0 +1,26 @@
+//! How a reader gets the files that a text refers to, without touching the disk itself.
+
+use super::{Diagnostic, Source};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+pub trait Resolver {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic>;
+
+    /// The same for every spelling of a path.
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.into()
+    }
+}
+
+/// For a generated text, which refers to no file.
+pub struct NoFiles;
+
+impl Resolver for NoFiles {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        Err(Diagnostic::error(format!(
+            "`{}` cannot be read from here",
+            path.display()
+        )))
+    }
+}
