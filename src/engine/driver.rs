@@ -270,27 +270,10 @@ impl Engine {
 
     pub(super) fn synthesis(
         &self,
-        mut found: Vec<Candidate>,
+        found: Vec<Candidate>,
         partial: bool,
     ) -> Result<Synthesis, Error> {
-        found.sort_by_cached_key(Candidate::simplicity);
-        Ok(Synthesis {
-            signature: Arc::clone(&self.spec.signature),
-            formulas: found
-                .iter()
-                .map(|candidate| candidate.formula(&self.spec.template))
-                .collect(),
-            axioms: self
-                .spec
-                .theory
-                .axioms
-                .iter()
-                .map(|axiom| axiom.formula.clone())
-                .collect(),
-            partial,
-            restrictions: self.spec.rules.restrictions(),
-            evidence: self.evidence()?,
-        })
+        Ok(Synthesis::new(&self.spec, found, partial, self.evidence()?))
     }
 
     /// If the template's atoms depend on the examples, makes them for those so far. New atoms mean a new start.

@@ -34,6 +34,15 @@ impl Separation {
         &self.separators
     }
 
+    pub fn into_separators(self) -> Synthesis {
+        self.separators
+    }
+
+    /// The same as `unexcluded`, each as a batch of one structure that knows where it was read.
+    pub(crate) fn unexcluded_batches(&self) -> &[Batch] {
+        &self.unexcluded
+    }
+
     /// The counterexamples that satisfy them all. Unless the search was cut short, no formula of the space excludes these.
     pub fn unexcluded(&self) -> Vec<Structure> {
         self.unexcluded.iter().flat_map(Batch::structures).collect()

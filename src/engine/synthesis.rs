@@ -1,7 +1,8 @@
-//! The result of a run.
+//! The result of a run: its formulas, and what the output formats need to print them.
 
 use super::model_check::Examples;
-use crate::compiler::space::Prefix;
+use crate::compiler::space::{Candidate, Prefix};
+use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
 use crate::logic::{Batch, Expr, Formula, Signature};
 use std::fmt;
@@ -14,29 +15,94 @@ pub struct Synthesis {
     pub(crate) formulas: Vec<Formula>,
     pub(crate) axioms: Vec<Expr>,
     pub(crate) partial: bool,
-    /// The `restrict` rules that narrowed the space, as `name(argument = value)`.
     pub(crate) restrictions: Vec<String>,
     pub(crate) evidence: Evidence,
 }
 
 impl Synthesis {
+    pub(super) fn new(
+        spec: &Spec,
+        mut found: Vec<Candidate>,
+        partial: bool,
+        evidence: Evidence,
+    ) -> Synthesis {
+        found.sort_by_cached_key(Candidate::simplicity);
+        let formulas = found
+            .iter()
+            .map(|candidate| candidate.formula(&spec.template));
+        let axioms = spec.theory.axioms.iter().map(|axiom| axiom.formula.clone());
+        Synthesis {
+            signature: Arc::clone(&spec.signature),
+            formulas: formulas.collect(),
+            axioms: axioms.collect(),
+            partial,
+            restrictions: spec.rules.restrictions(),
+            evidence,
+        }
+    }
+
+    pub fn signature(&self) -> &Arc<Signature> {
+        &self.signature
+    }
+
     /// The formulas, simplest first.
     pub fn formulas(&self) -> &[Formula] {
         &self.formulas
     }
 
-    /// Whether the run was cut short. The formulas are still true, but some may be missing or redundant.
+    pub fn into_formulas(self) -> Vec<Formula> {
+        self.formulas
+    }
+
+    /// The spec's axioms, which the formulas take for granted.
+    pub(crate) fn axioms(&self) -> &[Expr] {
+        &self.axioms
+    }
+
+    /// Whether the run was cut short. The formulas are still true, but some may be missing or
+    /// redundant.
     pub fn is_partial(&self) -> bool {
         self.partial
     }
+
+    /// The `restrict` rules that narrowed the space, as `name(argument = value)`.
+    pub fn restrictions(&self) -> &[String] {
+        &self.restrictions
+    }
+
+    pub(crate) fn evidence(&self) -> &Evidence {
+        &self.evidence
+    }
 }
 
-/// A run's template and examples. They are shared with the run, so they cost nothing until a filter or a report is asked for.
+/// Results that no run would give, for the tests of the output formats.
+#[cfg(test)]
+impl Synthesis {
+    pub(crate) fn with_formulas(self, signature: Arc<Signature>, formulas: Vec<Formula>) -> Self {
+        Synthesis {
+            signature,
+            formulas,
+            ..self
+        }
+    }
+
+    pub(crate) fn with_caveats(self, partial: bool, restrictions: Vec<String>) -> Self {
+        Synthesis {
+            partial,
+            restrictions,
+            ..self
+        }
+    }
+}
+
+/// A run's template and examples. They are shared with the run, so they cost nothing until a
+/// filter or a report is asked for.
 #[derive(Clone)]
 pub(crate) struct Evidence {
     pub signature: Arc<Signature>,
     pub template: Arc<Template>,
     pub prefixes: Vec<Prefix>,
+    /// Empty unless the engine was asked to keep its examples.
     pub batches: Vec<Arc<[Batch]>>,
     pub examples: Examples,
 }

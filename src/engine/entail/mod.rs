@@ -10,5 +10,5 @@ mod prover;
 mod reduce;
 
 pub use knowledge::Knowledge;
-pub use prover::{Verdict, prove};
+pub use prover::{ProofOutcome, ProofOutcome as Verdict, prove};
 pub use reduce::Reducer;

@@ -22,7 +22,7 @@ const SPARE_DEPTH: usize = 6;
 /// Rounds before a waiting claim gets its turn.
 const PATIENCE: usize = 8;
 
-pub enum Verdict {
+pub enum ProofOutcome {
     Proved,
     /// The premises hold in this structure and the conclusion does not.
     Refuted(Structure),
@@ -38,9 +38,14 @@ enum Reach {
 }
 
 /// Earlier premises are tried first.
-pub fn prove(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> Verdict {
+pub fn prove(
+    spec: &Spec,
+    premises: &[&Formula],
+    conclusion: &Formula,
+    stop: &Stop,
+) -> ProofOutcome {
     match attempt(spec, premises, conclusion, Reach::All, stop) {
-        Verdict::Unknown if premises.len() <= 1 => {
+        ProofOutcome::Unknown if premises.len() <= 1 => {
             attempt(spec, premises, conclusion, Reach::Shallowest, stop)
         }
         verdict => verdict,
@@ -53,7 +58,7 @@ fn attempt(
     conclusion: &Formula,
     reach: Reach,
     stop: &Stop,
-) -> Verdict {
+) -> ProofOutcome {
     let signature = &spec.theory.opaque;
     let (lone, facts) = (
         premises.len() == 1,
@@ -95,7 +100,7 @@ fn attempt(
     for round in 0..MAX_ROUNDS {
         match prover.ground.solve(&[], &mut conflicts) {
             Some(true) => {}
-            Some(false) => return Verdict::Proved,
+            Some(false) => return ProofOutcome::Proved,
             None => break,
         }
         let in_bounds = horizon <= signature.sorts.len() + SPARE_DEPTH
@@ -148,7 +153,7 @@ fn attempt(
                     .structure
                     .over(&spec.signature)
                     .filter(|structure| structure.integers().is_some());
-                return structure.map_or(Verdict::Unknown, Verdict::Refuted);
+                return structure.map_or(ProofOutcome::Unknown, ProofOutcome::Refuted);
             }
             // Mending the active claims may never end, so the others get their turn, even one that
             // holds in each model through the arbitrary values of functions at the newest terms.
@@ -168,7 +173,7 @@ fn attempt(
             prover.instantiate(claim, terms);
         }
     }
-    Verdict::Unknown
+    ProofOutcome::Unknown
 }
 
 /// The axioms, and the definitions on which they or the formulas depend.

@@ -1,7 +1,7 @@
 //! The paper's FilterImplied: takes out of a result what the rest of it entails.
 
 use super::probes;
-use super::prover::{Verdict, prove};
+use super::prover::{ProofOutcome, prove};
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
@@ -103,7 +103,7 @@ impl<'a> Reducer<'a> {
                 .collect();
             matches!(
                 prove(self.spec, &premises, &formulas[conclusion], self.stop),
-                Verdict::Proved
+                ProofOutcome::Proved
             )
         };
         // What follows from simpler formulas can go whatever becomes of those, so that part is parallel.
@@ -167,7 +167,7 @@ impl<'a> Reducer<'a> {
                     &conclusion.formula,
                     self.stop
                 ),
-                Verdict::Proved
+                ProofOutcome::Proved
             )
     }
 }
