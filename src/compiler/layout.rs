@@ -54,6 +54,12 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     Ok(page.text)
 }
 
+/// The text with each line ended by `\n`, as [`format`] ends them. A file is laid out well if
+/// this is what `format` makes of it.
+pub fn with_line_feeds(text: &str) -> String {
+    text.replace("\r\n", "\n").replace('\r', "\n")
+}
+
 /// Whether the item that these tokens start with has a block.
 fn opens_block(tokens: &[Token]) -> bool {
     tokens[1..]

@@ -68,6 +68,13 @@ pub fn check_generated(text: &str) -> Result<Spec, Error> {
     check(&Source::new("<spec>", text), &NoFiles).accepted()
 }
 
+/// Checks a text that is being typed. Names are looked up even if a broken item may declare some.
+pub fn check_unfinished(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
+    let mut loading = spec::load::load(source, resolver);
+    loading.lost_declarations = false;
+    Spec::check(loading)
+}
+
 pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
     let mut checked = Spec::check(spec::load::load(source, resolver));
     if !checked.diagnostics.iter().any(Diagnostic::is_error) {

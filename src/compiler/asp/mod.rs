@@ -134,6 +134,11 @@ pub fn predicates(statements: &[Statement]) -> BTreeSet<String> {
 }
 
 impl Listing {
+    /// Adds rules of our own, which are given to clingo as they are.
+    pub fn append(&mut self, rules: &str) {
+        self.text += rules;
+    }
+
     /// The program to give to clingo. Raw ASP can feed any rule, so with it all arithmetic is checked.
     pub fn guarded(&self) -> Listing {
         let edits = if self.raw.is_empty() {

@@ -38,6 +38,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// The same program with this text for clingo, such as one that an earlier release stored.
+    pub fn with_runnable(self, runnable: Listing) -> Program {
+        Program { runnable, ..self }
+    }
+
     /// Whether it has the parts of `found_raw.lp`, as a stored program of the first release does too.
     pub fn has_raw_parts(&self) -> bool {
         self.runnable

@@ -301,6 +301,58 @@ impl Spec {
         }
     }
 
+    /// The same spec with this rulebook in place of its own.
+    pub(crate) fn with_rulebook(&self, rules: &Rulebook) -> Spec {
+        Spec {
+            rules: rules.clone(),
+            ..self.clone()
+        }
+    }
+
+    /// The same spec with these `asp` items outside rules in place of its own.
+    pub(crate) fn with_shared_asp(&self, blocks: Vec<Span>) -> Spec {
+        let mut spec = self.clone();
+        spec.rules.shared_asp = blocks;
+        spec
+    }
+
+    /// The same spec with this slice order.
+    pub(crate) fn with_phases(&self, phases: Vec<ast::Phase>) -> Spec {
+        Spec {
+            phases,
+            ..self.clone()
+        }
+    }
+
+    /// The same spec with the space of this template, which must be over its signature.
+    pub(crate) fn with_space(&self, template: Template) -> Spec {
+        Spec {
+            template: Arc::new(template),
+            ..self.clone()
+        }
+    }
+
+    /// Does what `--enable` and `--disable` say, in place of the spec's own items for those rules.
+    pub(crate) fn switch_rules(
+        mut self,
+        enable: &[String],
+        disable: &[String],
+    ) -> Result<Spec, Error> {
+        let parse = |rule| syntax::parse_invocation(&Source::new("--enable", rule));
+        let invocations = enable.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        for invocation in &invocations {
+            let name = &invocation.name.text;
+            self.rules.active.retain(|old| old.rule.name != *name);
+        }
+        for invocation in &invocations {
+            self.enable(invocation)?;
+        }
+        for rule in disable {
+            self.disable(rule)?;
+        }
+        Ok(self)
+    }
+
     /// The same spec with the `template` item in this text.
     pub(crate) fn with_template(&self, text: &str) -> Result<Spec, Error> {
         let Loading {

@@ -81,6 +81,28 @@ impl Template {
         keep_closed_under_parts(self);
     }
 
+    /// The same template with these bounds on literals and on existential variables.
+    pub fn with_bounds(&self, literals: usize, exists: usize) -> Template {
+        Template {
+            literals,
+            exists,
+            ..self.clone()
+        }
+    }
+
+    /// The same atoms under every prefix, with and without guards, in any DNF within these bounds.
+    pub fn loosened(&self, literals: usize, exists: usize) -> Template {
+        let mut template = self.with_bounds(literals, exists);
+        template.form = MatrixForm::Dnf;
+        template.cubes = literals;
+        template.cube_size = literals;
+        for group in &mut template.groups {
+            group.pinned = None;
+            group.distinct = Distinct::Either;
+        }
+        template
+    }
+
     /// Fails if the atoms are not known yet.
     pub fn spelt_out(&self) -> Result<&Template, Diagnostic> {
         let error = || {

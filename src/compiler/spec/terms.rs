@@ -35,6 +35,19 @@ struct Classes {
 }
 
 impl Template {
+    /// Like `merged`; `None` if the stop has come.
+    pub fn merged_until(
+        &self,
+        signature: &Signature,
+        examples: &[&Batch],
+        stop: &crate::diagnostic::stop::Stop,
+    ) -> Result<Option<Template>, Diagnostic> {
+        if stop.is_due() {
+            return Ok(None);
+        }
+        self.merged(signature, examples).map(Some)
+    }
+
     /// The template for these examples. It depends only on which equations hold in them all.
     pub fn merged(
         &self,
