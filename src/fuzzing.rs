@@ -121,7 +121,7 @@ fn model(name: &str, bytes: &[u8]) {
     };
     render(
         &frontend::read(&source, &NoFiles)
-            .map_or_else(|error| error.diagnostics, |(_, warnings)| warnings),
+            .map_or_else(|error| error.diagnostics, |reading| reading.warnings),
     );
 }
 

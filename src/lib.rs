@@ -23,6 +23,10 @@
 // Without the command line, what only its commands use is left over.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+// Unit tests share code with the integration tests, which names the crate.
+#[cfg(test)]
+extern crate self as force;
+
 // Each folder imports only from those before it. `tests/suite/layers.rs` holds that.
 mod diagnostic;
 

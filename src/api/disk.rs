@@ -16,6 +16,12 @@ impl Resolver for Disk {
         read_source(path)
     }
 
+    fn exists(&self, path: &Path) -> bool {
+        // A link that leads nowhere is a file that cannot be read.
+        let found = path.symlink_metadata();
+        !found.is_err_and(|error| error.kind() == io::ErrorKind::NotFound)
+    }
+
     fn identity(&self, path: &Path) -> PathBuf {
         path.canonicalize().unwrap_or_else(|_| path.into())
     }

@@ -1,6 +1,7 @@
 //! Standard output, standard error, output files and Ctrl-C.
 
 use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::lines_for_terminal;
 use crate::diagnostic::{Diagnostic, Error};
 use std::io::{self, IsTerminal, Write};
 use std::path::Path;
@@ -20,15 +21,15 @@ pub fn print(text: &str) -> Result<(), Error> {
 
 /// Writes a line to standard error, where a failure to write has no better place to be told.
 pub fn tell(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", lines_for_terminal(line));
 }
 
 pub fn report(diagnostics: &[Diagnostic]) {
     let colour = io::stderr().is_terminal()
         && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    diagnostics
-        .iter()
-        .for_each(|diagnostic| tell(&format!("{}\n", diagnostic.render(colour).trim_end())));
+    for diagnostic in diagnostics {
+        let _ = writeln!(io::stderr(), "{}\n", diagnostic.render(colour).trim_end());
+    }
 }
 
 /// Writes a result to `path`, all or nothing, or with no path or `-` to standard output.

@@ -191,12 +191,19 @@ impl Resolver for Recorder {
         self.0.borrow_mut().push(path.into());
         read_source(path)
     }
+
+    fn exists(&self, path: &Path) -> bool {
+        api::disk::Disk.exists(path)
+    }
 }
 
 /// A protocol, or one of its isolates. With `is_single`, it is an error if several remain.
 pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<Protocol, Error> {
     let recorder = Recorder::default();
-    let (mut systems, warnings) = crate::frontend::read(&recorder.read(path)?, &recorder)?;
+    let crate::frontend::Reading {
+        mut systems,
+        warnings,
+    } = crate::frontend::read(&recorder.read(path)?, &recorder)?;
     let part = |system: &System| system.part.clone().unwrap_or("this".into());
     let names = systems
         .iter()

@@ -1,6 +1,7 @@
 //! The lines of a source that a message shows. Long ones are cut down to the parts that it points at.
 
-use super::Source;
+use super::source::Source;
+use super::text::one_line;
 use codespan_reporting::files::{Error, Files};
 use std::ops::Range;
 
@@ -26,7 +27,7 @@ impl<'a> Excerpt<'a> {
         places.sort_unstable();
         let text = &source.text;
         let mut start = line_start(text, places.first().copied().unwrap_or(0));
-        let first_line = text[..start].matches('\n').count() + 1;
+        let first_line = source.line_at(start);
         let mut excerpt = Excerpt {
             source,
             text: String::new(),
@@ -74,6 +75,8 @@ impl<'a> Excerpt<'a> {
             // A control character could steer the terminal. Its stand-in has the same length.
             for character in text[start..end].chars() {
                 match character {
+                    // The first half of a Windows line end. The renderer trims the blank.
+                    '\r' => self.text.push(' '),
                     '\u{80}'..='\u{9F}' => self.text.push('¿'),
                     _ if character.is_control() && character != '\t' => self.text.push('?'),
                     _ => self.text.push(character),
@@ -85,6 +88,10 @@ impl<'a> Excerpt<'a> {
             self.text.push_str(CUT);
         }
         self.text.push('\n');
+    }
+
+    pub fn is_of(&self, source: &Source) -> bool {
+        std::ptr::eq(self.source, source)
     }
 
     /// Where one of the places lies in the excerpt.
@@ -110,11 +117,11 @@ pub(crate) struct Excerpts<'a>(pub Vec<Excerpt<'a>>);
 
 impl<'a> Files<'a> for Excerpts<'a> {
     type FileId = usize;
-    type Name = &'a str;
+    type Name = String;
     type Source = &'a str;
 
-    fn name(&'a self, file: usize) -> Result<&'a str, Error> {
-        Ok(&self.0[file].source.name)
+    fn name(&'a self, file: usize) -> Result<String, Error> {
+        Ok(one_line(&self.0[file].source.name))
     }
 
     fn source(&'a self, file: usize) -> Result<&'a str, Error> {

@@ -8,6 +8,10 @@ pub const CELLS: usize = 1 << 22;
 pub const LISTED_ELEMENTS: usize = 1 << 25;
 /// Values of all functions of a structure together.
 pub const VALUES: usize = 1 << 28;
+/// Bytes of memory that the structures of one file take together.
+pub const STRUCTURE_BYTES: usize = 2 << 30;
+/// Bytes of the tables in which the engine holds the truth of each instance of each atom.
+pub const PACKED_BYTES: u64 = 16 << 30;
 /// Lines of a table after the first.
 pub const ROWS: usize = 10_000_000;
 /// Those lines times the table's columns.

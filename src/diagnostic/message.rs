@@ -1,106 +1,12 @@
-//! Errors as data, and the one adapter that renders them.
+//! A diagnostic as data: its message, the places that it points at, notes, and hints for an editor.
+//! Rendering escapes every control character, so a message may hold any text of the user's.
 
 use super::excerpt::{Excerpt, Excerpts};
+use super::source::{Source, Span};
+use super::text::{lines_for_terminal, one_line};
 use codespan_reporting::diagnostic as report;
 use codespan_reporting::term::{self, termcolor::Buffer};
-use std::cmp::Ordering;
-use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
-
-/// A named text that diagnostics can point into.
-#[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Source {
-    pub name: String,
-    pub text: String,
-}
-
-impl Source {
-    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Arc::new(Source {
-            name: name.into(),
-            text: text.into(),
-        })
-    }
-}
-
-/// A byte range of a source.
-#[derive(Clone)]
-pub(crate) struct Span {
-    pub source: Arc<Source>,
-    pub range: Range<usize>,
-}
-
-impl Span {
-    pub fn new(source: &Arc<Source>, range: Range<usize>) -> Span {
-        Span {
-            source: Arc::clone(source),
-            range,
-        }
-    }
-
-    /// Where `part`, a slice of the source's text, lies in it.
-    pub fn of(source: &Arc<Source>, part: &str) -> Span {
-        Span::new(source, super::wording::range_of(&source.text, part))
-    }
-
-    pub fn text(&self) -> &str {
-        &self.source.text[self.range.clone()]
-    }
-
-    /// The line on which the span starts, counted from 1.
-    pub fn line(&self) -> usize {
-        self.source.text[..self.range.start].matches('\n').count() + 1
-    }
-
-    pub fn contains(&self, inner: &Span) -> bool {
-        self.range.start <= inner.range.start
-            && inner.range.end <= self.range.end
-            && self.source.name == inner.source.name
-    }
-
-    /// From the start of this span to the end of `last`.
-    pub fn through(&self, last: &Span) -> Span {
-        Span::new(&self.source, self.range.start..last.range.end)
-    }
-}
-
-/// By file and place, so that two readings of one file agree.
-impl Ord for Span {
-    fn cmp(&self, other: &Span) -> Ordering {
-        (&self.source.name, self.range.start, self.range.end).cmp(&(
-            &other.source.name,
-            other.range.start,
-            other.range.end,
-        ))
-    }
-}
-
-impl PartialOrd for Span {
-    fn partial_cmp(&self, other: &Span) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for Span {
-    fn eq(&self, other: &Span) -> bool {
-        self.cmp(other).is_eq()
-    }
-}
-
-impl Eq for Span {}
-
-impl fmt::Display for Span {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}:{}", self.source.name, self.line())
-    }
-}
-
-impl fmt::Debug for Span {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, out)
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Diagnostic {
@@ -110,6 +16,8 @@ pub(crate) struct Diagnostic {
     pub(crate) labels: Vec<(Span, String)>,
     pub(crate) notes: Vec<String>,
     pub(crate) hints: Vec<Hint>,
+    /// Whether the message has lines of its own.
+    is_relayed: bool,
 }
 
 /// The advice of a diagnostic's notes, in a form that an editor can act on.
@@ -132,6 +40,7 @@ impl Diagnostic {
             labels: vec![],
             notes: vec![],
             hints: vec![],
+            is_relayed: false,
         }
     }
 
@@ -140,6 +49,12 @@ impl Diagnostic {
             severity: report::Severity::Warning,
             ..Diagnostic::error(message)
         }
+    }
+
+    /// Marks the message as one that another process has rendered, so its line breaks stay.
+    pub fn relayed(mut self) -> Diagnostic {
+        self.is_relayed = true;
+        self
     }
 
     pub fn at(self, span: &Span) -> Diagnostic {
@@ -192,88 +107,61 @@ impl Diagnostic {
     }
 
     pub fn render(&self, colour: bool) -> String {
-        let mut sources: Vec<&Arc<Source>> = vec![];
-        let mut files = Excerpts(vec![]);
-        let mut labels = vec![];
-        for (span, text) in &self.labels {
-            let file = sources
-                .iter()
-                .position(|source| Arc::ptr_eq(source, &span.source))
-                .unwrap_or(sources.len());
-            if file == sources.len() {
-                let spans = self
-                    .labels
-                    .iter()
-                    .filter(|(other, _)| Arc::ptr_eq(&other.source, &span.source));
-                let places = spans.flat_map(|(other, _)| [other.range.start, other.range.end]);
-                files.0.push(Excerpt::new(&span.source, places.collect()));
-                sources.push(&span.source);
-            }
-            let range =
-                files.0[file].offset(span.range.start)..files.0[file].offset(span.range.end);
-            let style = if labels.is_empty() {
-                report::LabelStyle::Primary
-            } else {
-                report::LabelStyle::Secondary
-            };
-            labels.push(report::Label::new(style, file, range).with_message(text));
-        }
+        let (excerpts, labels) = self.excerpts_and_labels();
+        let escape = if self.is_relayed {
+            lines_for_terminal
+        } else {
+            one_line
+        };
+        let notes = self.notes.iter().map(|note| lines_for_terminal(note));
         let diagnostic = report::Diagnostic::new(self.severity)
-            .with_message(&self.message)
+            .with_message(escape(&self.message))
             .with_labels(labels)
-            .with_notes(self.notes.clone());
+            .with_notes(notes.collect());
         let mut buffer = if colour {
             Buffer::ansi()
         } else {
             Buffer::no_color()
         };
-        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &files, &diagnostic)
-        {
+        let config = term::Config::default();
+        match term::emit_to_write_style(&mut buffer, &config, &excerpts, &diagnostic) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
-            Err(_) => format!("{}\n", self.message),
+            Err(_) => format!("{}\n", diagnostic.message),
         }
     }
-}
 
-/// What is wrong with a spec, an example or a run. It displays as the command line shows it.
-pub struct Error {
-    pub(crate) diagnostics: Vec<Diagnostic>,
-}
-
-impl Error {
-    pub(crate) fn render(&self, colour: bool) -> String {
-        self.diagnostics
-            .iter()
-            .map(|diagnostic| diagnostic.render(colour))
-            .collect()
-    }
-}
-
-impl From<Diagnostic> for Error {
-    fn from(diagnostic: Diagnostic) -> Error {
-        Error {
-            diagnostics: vec![diagnostic],
+    /// An excerpt of each source that has a label, and the labels as places in those excerpts.
+    fn excerpts_and_labels(&self) -> (Excerpts<'_>, Vec<report::Label<usize>>) {
+        let mut excerpts: Vec<Excerpt> = vec![];
+        let mut labels = vec![];
+        for (span, text) in &self.labels {
+            let known = excerpts
+                .iter()
+                .position(|excerpt| excerpt.is_of(&span.source));
+            let file = known.unwrap_or_else(|| {
+                excerpts.push(Excerpt::new(&span.source, self.places_in(&span.source)));
+                excerpts.len() - 1
+            });
+            let start = excerpts[file].offset(span.range.start);
+            let end = excerpts[file].offset(span.range.end);
+            let style = if labels.is_empty() {
+                report::LabelStyle::Primary
+            } else {
+                report::LabelStyle::Secondary
+            };
+            labels.push(report::Label::new(style, file, start..end).with_message(one_line(text)));
         }
+        (Excerpts(excerpts), labels)
+    }
+
+    /// The offsets at which labels start and end in one source.
+    fn places_in(&self, source: &Arc<Source>) -> Vec<usize> {
+        let mut places = vec![];
+        for (span, _) in &self.labels {
+            if Arc::ptr_eq(&span.source, source) {
+                places.extend([span.range.start, span.range.end]);
+            }
+        }
+        places
     }
 }
-
-impl From<Vec<Diagnostic>> for Error {
-    fn from(diagnostics: Vec<Diagnostic>) -> Error {
-        Error { diagnostics }
-    }
-}
-
-impl fmt::Display for Error {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        out.write_str(self.render(false).trim_end())
-    }
-}
-
-/// The rendered text, so that `unwrap` and `?` in `main` show something readable.
-impl fmt::Debug for Error {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, out)
-    }
-}
-
-impl std::error::Error for Error {}

@@ -7,6 +7,11 @@ use std::sync::Arc;
 pub trait Resolver {
     fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic>;
 
+    /// False only if there is certainly no such file. One that cannot be read still exists.
+    fn exists(&self, _path: &Path) -> bool {
+        true
+    }
+
     /// The same for every spelling of a path.
     fn identity(&self, path: &Path) -> PathBuf {
         path.into()
@@ -17,6 +22,10 @@ pub trait Resolver {
 pub struct NoFiles;
 
 impl Resolver for NoFiles {
+    fn exists(&self, _path: &Path) -> bool {
+        false
+    }
+
     fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
         Err(Diagnostic::error(format!(
             "`{}` cannot be read from here",

@@ -1,23 +1,28 @@
 //! Reads protocols in the languages of other tools, and gives transition systems.
+//!
+//! What a front end cannot read exactly, it refuses.
 
-pub mod ivy;
-pub mod mypyvy;
+mod ivy;
+mod language;
+mod mypyvy;
+
+pub use language::Reading;
 
 use crate::diagnostic::resolver::Resolver;
-use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::system::System;
+use crate::diagnostic::{Error, Source};
+use language::FrontEnd;
 use std::sync::Arc;
 
-/// The systems that a text describes, all of which are to be proved; and warnings.
-/// Its language is told by its extension, or else by how it starts.
-pub fn read(
-    source: &Arc<Source>,
-    resolver: &dyn Resolver,
-) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
-    let is_mypyvy = source.name.ends_with(".pyv")
-        || !source.name.ends_with(".ivy") && mypyvy::is_recognised(&source.text);
-    match is_mypyvy {
-        true => mypyvy::read(source).map(|(system, warnings)| (vec![system], warnings)),
-        false => ivy::read(source, resolver),
-    }
+const FRONT_ENDS: [&dyn FrontEnd; 2] = [&mypyvy::Mypyvy, &ivy::Ivy];
+
+/// Reads a protocol. Its language is told by its extension, or else by how it starts.
+pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Reading, Error> {
+    let is_named = |front_end: &&dyn FrontEnd| source.name.ends_with(front_end.extension());
+    let is_recognised = |front_end: &&dyn FrontEnd| front_end.recognises(&source.text);
+    let front_end = FRONT_ENDS
+        .into_iter()
+        .find(is_named)
+        .or_else(|| FRONT_ENDS.into_iter().find(is_recognised))
+        .unwrap_or(&ivy::Ivy);
+    front_end.read(source, resolver)
 }

@@ -212,7 +212,7 @@ impl Family {
     fn rehearse(&self, edits: &[Edit], kind: Kind) -> Answer<()> {
         let mut files = self.files.clone();
         for own in edits.chunk_by(|(a, _), (b, _)| a.source.name == b.source.name) {
-            let Source { name, text } = &*own[0].0.source;
+            let Source { name, text, .. } = &*own[0].0.source;
             let mut text = text.clone();
             own.iter()
                 .rev()

@@ -1,5 +1,6 @@
 //! The search for an inductive invariant. Attempts of two kinds run side by side, each with a budget of time.
 
+mod as_stated;
 mod attempt;
 mod candidates;
 mod certify;
@@ -94,6 +95,9 @@ pub fn prove(
         return Err(Diagnostic::error(message)
             .note("give the safety property as an `invariant`")
             .into());
+    }
+    if !system.arithmetic.is_empty() {
+        return as_stated::check(&system, &options, z3, stop);
     }
     let least = sizes::smallest(&system, Some(z3), stop)?.unwrap_or_else(|| system.sizes(|_| 1));
     let protocol = &Protocol::new(system, &least, options.without, stop);

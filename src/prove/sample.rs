@@ -40,6 +40,15 @@ pub enum Sampled {
 const INSTANCES: usize = 24;
 
 pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sampled, Error> {
+    if !system.arithmetic.is_empty() {
+        let error = Diagnostic::error(format!(
+            "`{}` has integers, so it cannot be sampled",
+            system.name
+        ));
+        return Err(error
+            .note("name an isolate that sees no `interpret`, with `--isolate`")
+            .into());
+    }
     let least = sizes::smallest(&system, Z3::find(stop).ok().as_ref(), stop)?
         .unwrap_or_else(|| system.sizes(|_| 1));
     let protocol = &Protocol::new(system, &least, None, stop);

@@ -2,21 +2,24 @@
 //!
 //! A reader knows its language's rules and nothing of proving. All else here knows only a [`System`].
 
+pub mod arithmetic;
 pub mod execution;
 mod explorer;
 pub mod finite;
+mod notation;
 mod parts;
 pub mod sampler;
 pub mod sizes;
 pub mod smt;
 
 use crate::diagnostic::{Source, Span};
-use crate::logic::print::Names;
-use crate::logic::{Expr, Format, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
+use crate::logic::{Expr, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
+use arithmetic::Arithmetic;
 use finite::Order;
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
+pub use notation::Notation;
 pub use parts::Parts;
 
 /// A relation between two states. Declared symbols speak of the first, and their next versions of the second.
@@ -66,24 +69,15 @@ impl Transition {
     }
 }
 
-/// How the text of a system states an invariant.
-#[derive(Debug)]
-pub struct Language {
-    pub format: Format,
-    /// What stands before the label, and after the formula.
-    pub opening: String,
-    pub closing: String,
-    /// The text's own spelling of a name in the signature, given whether it is that of a sort.
-    pub spell: fn(&str, bool) -> String,
-}
-
 #[derive(Debug)]
 pub struct System {
     /// That of its file.
     pub name: String,
     /// Its name within the file, if that has parts which are proved one by one.
     pub part: Option<String>,
-    pub language: Language,
+    pub notation: Box<dyn Notation>,
+    /// If it has integers, it has no finite instance: Z3 can check it, and nothing can sample it.
+    pub arithmetic: Arithmetic,
     /// The highest `n` among its labels `force_n`.
     pub last_label: usize,
     pub signature: Signature,
@@ -113,7 +107,8 @@ impl System {
     pub fn new(source: &Source, parts: Parts) -> System {
         let Parts {
             part,
-            language,
+            notation,
+            arithmetic,
             mut signature,
             declared,
             axioms,
@@ -121,6 +116,7 @@ impl System {
             assertions,
             mut transitions,
             starts,
+            ..
         } = parts;
         for symbol in signature.closure(declared.iter().copied(), |_| false) {
             transitions
@@ -160,14 +156,17 @@ impl System {
             part,
             orders: vec![],
             assumed: vec![],
-            language,
+            notation,
+            arithmetic,
             signature,
             declared,
             axioms,
             transitions,
             starts,
         };
-        system.orders = finite::find_orders(&system);
+        if system.arithmetic.is_empty() {
+            system.orders = finite::find_orders(&system);
+        }
         system
     }
 
@@ -201,17 +200,15 @@ impl System {
 
     /// A formula in the system's own language and over its own symbols.
     pub fn show(&self, formula: &Expr) -> String {
-        let spell =
-            |number, name: &str| (self.language.spell)(name, number < self.signature.sorts.len());
-        let names = Names::given(&self.signature, self.language.format, spell);
-        names.expr(&formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol)))
+        let declared = formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol));
+        self.notation.formula(&self.signature, &declared)
     }
 
     /// The declaration that adds a lemma to the system's text.
     pub fn declaration(&self, label: &str, lemma: &Expr) -> String {
-        // mypyvy refuses an invariant that has no mutable symbol, so such a lemma repeats a goal that has one.
+        // Where an invariant needs a mutable symbol, a lemma with none repeats a goal that has one.
         let is_refused = |it: &Expr| {
-            self.language.format == Format::Mypyvy && !self.transitions[INIT].affects(it)
+            !self.notation.admits_static_invariants() && !self.transitions[INIT].affects(it)
         };
         let goal = self
             .goals
@@ -221,12 +218,7 @@ impl System {
         let formula = goal.map_or(lemma.clone(), |goal| {
             Expr::and([lemma.clone(), goal.clone()])
         });
-        format!(
-            "{} [{label}] {}{}",
-            self.language.opening,
-            self.show(&formula),
-            self.language.closing
-        )
+        self.notation.invariant(label, &self.show(&formula))
     }
 
     /// The wanted size of each sort, except that an enumeration has its own.

@@ -1,6 +1,7 @@
 //! What a reader delivers.
 
-use super::{Language, Transition};
+use super::arithmetic::Arithmetic;
+use super::{Notation, Transition};
 use crate::diagnostic::Span;
 use crate::logic::{Expr, Signature, SortId, Stated, SymbolId, SymbolKind, Var};
 use std::collections::{BTreeMap, BTreeSet};
@@ -8,7 +9,8 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Its transitions need next versions only of the symbols that have no definition.
 pub struct Parts {
     pub part: Option<String>,
-    pub language: Language,
+    pub notation: Box<dyn Notation>,
+    pub arithmetic: Arithmetic,
     pub signature: Signature,
     pub declared: Vec<SymbolId>,
     pub axioms: Vec<Stated>,
@@ -17,6 +19,8 @@ pub struct Parts {
     pub assertions: Vec<(SymbolId, Span)>,
     pub transitions: Vec<Transition>,
     pub starts: Vec<Span>,
+    /// Each copy of a declared symbol that stands for it at another moment, with that symbol.
+    pub versions: BTreeMap<SymbolId, SymbolId>,
 }
 
 impl Parts {
@@ -100,6 +104,12 @@ impl Parts {
             .chain(&mut self.declared)
             .chain(self.assertions.iter_mut().map(|(flag, _)| flag));
         listed.for_each(|it| *it = symbol[it]);
+        self.versions = self
+            .versions
+            .iter()
+            .filter_map(|(copy, original)| Some((*symbol.get(copy)?, *symbol.get(original)?)))
+            .collect();
+        self.arithmetic = self.arithmetic.renumbered(&sort, &symbol);
         self
     }
 }

@@ -1,14 +1,16 @@
 //! Questions about a system, as SMT-LIB scripts that need no other.
 
 use super::System;
+use super::arithmetic::Arithmetic;
 use super::finite::Instance;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
 use crate::logic::print::Names;
-use crate::logic::{Expr, Format};
+use crate::logic::{Expr, Format, Signature};
 use crate::solver::encoding::{Answer, Encoding};
 use crate::solver::z3::{Reply, Z3};
 use itertools::Itertools;
+use std::borrow::Cow;
 use std::fmt::Write;
 use std::time::Duration;
 
@@ -45,7 +47,7 @@ impl<'a> Query<'a> {
         }
     }
 
-    fn names(&self) -> Names<'a> {
+    fn names(signature: &Signature) -> Names<'_> {
         // The number keeps a name apart from the solver's words and from its own versions.
         let numbered = |number, name: &str| {
             format!(
@@ -53,7 +55,7 @@ impl<'a> Query<'a> {
                 name.replace(|it: char| !it.is_ascii_alphanumeric(), "_")
             )
         };
-        Names::given(&self.system.signature, Format::Smt2, |number, name| {
+        Names::given(signature, Format::Smt2, |number, name| {
             numbered(number, name)
                 .trim_start_matches(char::is_numeric)
                 .into()
@@ -83,7 +85,7 @@ impl<'a> Query<'a> {
 
     /// About the sizes of the model that Z3 finds with this seed.
     pub fn model_sizes(&self, z3: &Z3, seed: u32, limit: Duration, stop: &Stop) -> Vec<usize> {
-        let names = self.names();
+        let names = Self::names(&self.system.signature);
         z3.sizes(
             &self.script(&[]),
             &self
@@ -100,20 +102,28 @@ impl<'a> Query<'a> {
 
     /// With `bounds`, each sort has at most so many elements.
     pub fn script(&self, bounds: &[usize]) -> String {
-        let (signature, names) = (&self.system.signature, self.names());
-        let mut text = format!("; {}\n(set-logic UF)\n", self.title);
-        signature
-            .sorts()
-            .for_each(|sort| text += &format!("(declare-sort {} 0)\n", names.sort(sort)));
-        for symbol in signature.closure(
-            self.assertions
-                .iter()
-                .flat_map(|(_, formula)| formula.symbols()),
-            |_| false,
-        ) {
-            let _ = writeln!(text, "{}", names.smt_definition(symbol));
+        let mut signature = Cow::Borrowed(&self.system.signature);
+        let mut assertions = Cow::Borrowed(&self.assertions);
+        let mut arithmetic = Arithmetic::default();
+        if !self.system.arithmetic.is_empty() {
+            let formulas = assertions.to_mut().iter_mut().map(|(_, formula)| formula);
+            arithmetic = self.system.arithmetic.confine(signature.to_mut(), formulas);
         }
-        for (comment, formula) in &self.assertions {
+        let names = Self::names(&signature);
+        let logic = if arithmetic.is_empty() { "UF" } else { "UFNIA" };
+        let mut text = format!("; {}\n(set-logic {logic})\n", self.title);
+        for sort in signature.sorts() {
+            let _ = if arithmetic.sorts.contains_key(&sort) {
+                writeln!(text, "(define-sort {} () Int)", names.sort(sort))
+            } else {
+                writeln!(text, "(declare-sort {} 0)", names.sort(sort))
+            };
+        }
+        let symbols = assertions.iter().flat_map(|(_, formula)| formula.symbols());
+        for symbol in signature.closure(symbols, |_| false) {
+            let _ = writeln!(text, "{}", arithmetic.smt_definition(symbol, &names));
+        }
+        for (comment, formula) in assertions.iter() {
             let _ = writeln!(text, "(assert {}) ; {comment}", names.expr(formula));
         }
         for (sort, &bound) in signature.sorts().zip(bounds) {

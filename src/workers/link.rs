@@ -70,13 +70,14 @@ impl Reply {
                 .trim_end()
                 .to_string()
         };
-        self.warnings
-            .iter()
-            .for_each(|text| run.progress.relay(Diagnostic::warning(message(text))));
+        self.warnings.iter().for_each(|text| {
+            run.progress
+                .relay(Diagnostic::warning(message(text)).relayed())
+        });
         let errors: Vec<_> = self
             .errors
             .iter()
-            .map(|text| Diagnostic::error(message(text)))
+            .map(|text| Diagnostic::error(message(text)).relayed())
             .collect();
         if errors.is_empty() {
             Ok(self.report)

@@ -11,4 +11,6 @@ mod layers;
 mod lsp;
 mod mypyvy;
 mod names;
+mod project;
+mod prove;
 mod support;

@@ -142,6 +142,7 @@ pub fn describe(rule: Rule) -> Vec<String> {
         additions => words("equality order"),
         patterns => words("atoms exclude"),
         key => words("exists vars cubes literals"),
+        dialect => words("no delimiter empty"),
         convention => words("identity ring"),
         expectation => words("given drops keeps"),
         quantifier => words("forall exists"),

@@ -5,7 +5,7 @@ use super::ast::*;
 use super::logic::{atom, binding, conditions, formula};
 use super::node::Node;
 use crate::data::mapped::value::{Path, Step};
-use crate::data::mapped::{Form, Line, Mapping};
+use crate::data::mapped::{Dialect, Form, Line, Mapping};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::Quantifier;
 
@@ -45,21 +45,7 @@ pub fn item(node: Node) -> Result<Item> {
         }),
         Grammar::axiom => ItemKind::Axiom(formula(parts.required())?),
         Grammar::columns => ItemKind::Columns(parts.map(convention).collect()),
-        Grammar::read => {
-            let form = parts.required();
-            let (lines, lists): (Vec<_>, Vec<_>) =
-                parts.partition(|line| line.rule() == Grammar::reading);
-            ItemKind::Read(Mapping {
-                span: keyword.span().through(&form.span()),
-                form: if form.rule() == Grammar::kw_itf {
-                    Form::Itf
-                } else {
-                    Form::Tables
-                },
-                lines: lines.into_iter().map(reading).collect(),
-                lists: lists.into_iter().map(listing).collect(),
-            })
-        }
+        Grammar::read => ItemKind::Read(mapping(&keyword, parts)?),
         Grammar::formula_item => ItemKind::Formula(formula(parts.required())?),
         Grammar::rule_item => ItemKind::Rule(Rule {
             promise: if keyword.rule() == Grammar::kw_redundant {
@@ -264,6 +250,51 @@ fn convention(node: Node) -> (Convention, Name) {
         Convention::Identity
     };
     (convention, parts.required().name())
+}
+
+fn mapping<'a>(keyword: &Node, mut parts: impl Iterator<Item = Node<'a>>) -> Result<Mapping> {
+    let form = parts.next().expect("the grammar requires it");
+    let mut mapping = Mapping {
+        span: keyword.span().through(&form.span()),
+        form: match form.rule() {
+            Grammar::kw_itf => Form::Itf,
+            _ => Form::Tables,
+        },
+        dialect: Dialect::default(),
+        lines: vec![],
+        lists: vec![],
+    };
+    for line in parts {
+        match line.rule() {
+            Grammar::reading => mapping.lines.push(reading(line)),
+            Grammar::listing => mapping.lists.push(listing(line)),
+            _ if mapping.form == Form::Itf => {
+                let error =
+                    Diagnostic::error("this line is about tables, and the files are traces");
+                return Err(error.at(&line.span()));
+            }
+            _ => add_to_dialect(&mut mapping.dialect, line)?,
+        }
+    }
+    Ok(mapping)
+}
+
+fn add_to_dialect(dialect: &mut Dialect, line: Node) -> Result<()> {
+    let mut parts = line.parts();
+    match parts.required().rule() {
+        Grammar::kw_no => dialect.no_header = true,
+        Grammar::kw_empty => dialect.empty.extend(parts.map(|text| text.string().text)),
+        _ if dialect.delimiter.is_some() => {
+            return Err(Diagnostic::error("the delimiter is set twice").at(&line.span()));
+        }
+        _ => {
+            let written = parts.required().string();
+            let delimiter = Dialect::parse_delimiter(&written.text);
+            let refuse = |cause| Diagnostic::error(cause).at(&written.span);
+            dialect.delimiter = Some(delimiter.map_err(refuse)?);
+        }
+    }
+    Ok(())
 }
 
 fn reading(node: Node) -> Line {

@@ -1,6 +1,7 @@
 //! Examples in forms that know nothing of a signature, traces and tables, read as a spec's `read` item says.
 
 mod build;
+mod dialect;
 pub(crate) mod itf;
 pub(crate) mod quantity;
 mod select;
@@ -8,6 +9,7 @@ pub(crate) mod table;
 pub(crate) mod value;
 
 pub(crate) use build::{plain_name, qualified};
+pub(crate) use dialect::Dialect;
 
 use super::{Input, loosely};
 use crate::diagnostic::wording::quoted;
@@ -31,6 +33,7 @@ pub(crate) struct Mapping {
     /// Its first two words.
     pub span: Span,
     pub form: Form,
+    pub dialect: Dialect,
     pub lines: Vec<Line>,
     /// `sort = "a", "b"`: elements that every example has.
     pub lists: Vec<(Name, Vec<String>)>,

@@ -18,6 +18,7 @@ mod includes;
 mod isolates;
 mod model;
 mod modules;
+mod notation;
 mod parser;
 mod refusals;
 mod review;
@@ -27,6 +28,7 @@ mod systems;
 mod terms;
 mod transitions;
 
+use super::language::{FrontEnd, Reading};
 use crate::diagnostic::limits;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Error, Source};
@@ -35,8 +37,25 @@ use isolates::View;
 use itertools::Itertools;
 use std::sync::Arc;
 
+pub struct Ivy;
+
+impl FrontEnd for Ivy {
+    fn extension(&self) -> &'static str {
+        ".ivy"
+    }
+
+    fn recognises(&self, text: &str) -> bool {
+        text.starts_with("#lang ivy")
+    }
+
+    fn read(&self, source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Reading, Error> {
+        let (systems, warnings) = read(source, resolver)?;
+        Ok(Reading { systems, warnings })
+    }
+}
+
 /// The systems that have something to prove, or else one that has not; and warnings.
-pub fn read(
+fn read(
     source: &Arc<Source>,
     resolver: &dyn Resolver,
 ) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {

@@ -5,12 +5,14 @@ use super::includes::LIBRARY;
 use super::isolates::{View, ancestors};
 use super::model::{ActionId, Fact, Foreign, Program, Statement};
 use super::modules::THIS;
+use super::notation::IvyNotation;
 use super::syntax::{Duty, Role};
 use super::{review, transitions};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::check::Checked;
-use crate::logic::{Expr, Format, Signature, SortId, Stated, SymbolId};
-use crate::system::{Language, Parts};
+use crate::logic::{Expr, Signature, SortId, Stated, SymbolId};
+use crate::system::Parts;
+use crate::system::arithmetic::Arithmetic;
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
@@ -309,15 +311,17 @@ fn assemble(
     let (library, axioms): (Vec<_>, Vec<_>) = axioms
         .into_iter()
         .partition(|axiom| axiom.span.source.name == LIBRARY);
-    let (language, part) = (
-        language(view),
+    let (notation, part) = (
+        Box::new(IvyNotation::new(view)),
         view.isolate
             .filter(|_| program.isolates.len() > 1)
             .map(|it| it.name.clone()),
     );
     let (declared, starts) = (shown.unwrap_or_default().into(), vec![]);
     let mut parts = Parts {
-        language,
+        notation,
+        arithmetic: Arithmetic::default(),
+        versions: Default::default(),
         part,
         signature,
         declared,
@@ -361,47 +365,4 @@ fn assemble(
         .extend(sorts.iter().filter_map(enumeration).collect_vec());
     parts.declared = symbols.intersection(&program.globals).copied().collect();
     parts.restricted(&sorts, &symbols)
-}
-
-/// A lemma has to be stated in an object that the isolate verifies, where no other isolate sees it.
-fn language(view: &View) -> Language {
-    let verified = view.isolate.map_or(&[][..], |isolate| &isolate.verified);
-    let home = verified
-        .iter()
-        .find(|name| view.program.objects.contains(*name))
-        .filter(|_| !verified.iter().any(|it| it == THIS));
-    let mut openings = home
-        .iter()
-        .flat_map(|home| home.split('.'))
-        .map(|name| format!("object {name} = {{ ... "))
-        .collect_vec();
-    let is_legacy = view.program.is_legacy();
-    openings.extend((home.is_some() && !is_legacy).then(|| "private { ".into()));
-    Language {
-        format: Format::Ivy,
-        opening: openings.concat() + if is_legacy { "conjecture" } else { "invariant" },
-        closing: " }".repeat(openings.len()),
-        spell: if is_legacy {
-            |name, is_sort| spell(name, is_sort, true)
-        } else {
-            |name, is_sort| spell(name, is_sort, false)
-        },
-    }
-}
-
-/// A comparison or a numeral has the name of its type before it, which the text lacks.
-/// Before 1.7, a quantifier cannot name a type that has a dot, and a numeral cannot name any.
-fn spell(name: &str, is_sort: bool, is_legacy: bool) -> String {
-    match name.rsplit_once('.') {
-        Some(_) if is_sort && is_legacy => String::new(),
-        Some((sort, own))
-            if !is_legacy && own.starts_with(|first: char| first.is_ascii_digit()) =>
-        {
-            format!("{own}:{sort}")
-        }
-        Some((_, own)) if !own.starts_with(|first: char| first.is_alphabetic() || first == '_') => {
-            own.into()
-        }
-        _ => name.into(),
-    }
 }

@@ -1,18 +1,19 @@
 //! The mypyvy reader.
 
 mod expand;
+mod notation;
 mod parser;
-#[cfg(test)]
-mod tests;
 mod updates;
 
+use super::language::{FrontEnd, Reading};
 use crate::diagnostic::limits;
+use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::wording::{count, first_few};
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::logic::check::{Checked, Inference, Scope};
 use crate::logic::written::Name;
-use crate::logic::{Expr, Format, Signature, SortId, Stated, SymbolId, SymbolKind};
-use crate::system::{Language, Parts, System, Transition};
+use crate::logic::{Expr, Signature, SortId, Stated, SymbolId, SymbolKind};
+use crate::system::{Parts, System, Transition};
 use expand::{Expander, is_boolean, unsupported};
 use itertools::Itertools;
 use parser::{Pair, Rule, part, parts, required, span};
@@ -20,7 +21,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 /// Whether a text starts as no Ivy file does.
-pub fn is_recognised(text: &str) -> bool {
+fn is_recognised(text: &str) -> bool {
     matches!(
         parser::tokens(text).next(),
         Some("sort" | "mutable" | "immutable")
@@ -28,7 +29,7 @@ pub fn is_recognised(text: &str) -> bool {
 }
 
 /// The system, and warnings.
-pub fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
+fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
     let declarations = parser::parse(source)?;
     let of = |rules: &'static [Rule]| {
         declarations
@@ -100,15 +101,11 @@ pub fn read(source: &Arc<Source>) -> Result<(System, Vec<Diagnostic>), Error> {
     let warnings = first_few(warnings.chain(lost).collect(), "warnings");
     axioms.extend(reader.laws.into_values());
     // A prime keeps a sort apart from a symbol of its name.
-    let spell = |name: &str, _| name.trim_end_matches('\'').into();
     let parts = Parts {
         part: None,
-        language: Language {
-            format: Format::Mypyvy,
-            opening: "invariant".into(),
-            closing: String::new(),
-            spell,
-        },
+        notation: Box::new(notation::MypyvyNotation),
+        arithmetic: Default::default(),
+        versions: Default::default(),
         assertions: vec![],
         signature: reader.signature,
         declared: reader.symbols.into_values().sorted().collect(),
@@ -488,3 +485,26 @@ impl Scope for Names<'_> {
         }
     }
 }
+
+pub struct Mypyvy;
+
+impl FrontEnd for Mypyvy {
+    fn extension(&self) -> &'static str {
+        ".pyv"
+    }
+
+    fn recognises(&self, text: &str) -> bool {
+        is_recognised(text)
+    }
+
+    fn read(&self, source: &Arc<Source>, _: &dyn Resolver) -> Result<Reading, Error> {
+        let (system, warnings) = read(source)?;
+        Ok(Reading {
+            systems: vec![system],
+            warnings,
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests;

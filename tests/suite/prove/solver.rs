@@ -1,7 +1,8 @@
 //! What `force prove` makes of a Z3 that fails, and what it leaves behind.
 #![cfg(unix)]
 
-use super::{Project, Reply, command};
+use crate::project::Project;
+use crate::support::{Reply, command};
 use std::os::unix::{fs::PermissionsExt, process::CommandExt};
 use std::process::{Child, Command};
 

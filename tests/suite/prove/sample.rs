@@ -1,4 +1,4 @@
-use super::{Project, fixture};
+use crate::project::{Project, fixture};
 use std::collections::BTreeSet;
 
 #[test]

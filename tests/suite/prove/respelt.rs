@@ -1,6 +1,6 @@
 //! A verdict does not depend on how a protocol is spelt. These tests need `python3` on the `PATH`.
 
-use super::{Project, fixture, repository};
+use crate::project::{Project, fixture, repository};
 use crate::support::Reply;
 use std::process::Command;
 

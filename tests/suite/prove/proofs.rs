@@ -1,4 +1,4 @@
-use super::{Project, fixture, fixtures};
+use crate::project::{Project, fixture, fixtures};
 use std::process::Command;
 
 #[test]

@@ -1,0 +1,19 @@
+//! How a system's lemmas are written in the language that it was read from.
+//!
+//! Each front end implements this, so nothing in `system` or `prove` knows a language by name.
+
+use crate::logic::{Expr, Signature};
+use std::fmt::Debug;
+
+pub trait Notation: Debug + Send + Sync {
+    /// A closed formula over symbols that the text declares, spelt as the text spells them.
+    fn formula(&self, signature: &Signature, formula: &Expr) -> String;
+
+    /// The line that adds an invariant to the text. `formula` comes from [`Notation::formula`].
+    fn invariant(&self, label: &str, formula: &str) -> String;
+
+    /// Whether the language lets an invariant speak only of symbols that never change.
+    fn admits_static_invariants(&self) -> bool {
+        true
+    }
+}

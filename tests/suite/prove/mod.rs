@@ -1,0 +1,6 @@
+//! `force prove` and `force sample`. These tests need `z3` on the `PATH`.
+
+mod proofs;
+mod respelt;
+mod sample;
+mod solver;
