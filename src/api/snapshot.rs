@@ -19,7 +19,7 @@ impl Snapshot {
         let mut result = None;
         if snapshot::has_stored_examples(spec) {
             let mut engine = examples::engine_with_examples(spec, engine::Options::default())?;
-            result = Some(engine.synthesize()?.formulas);
+            result = Some(engine.synthesize()?.into_formulas());
         }
         match snapshot::Snapshot::with_result(spec, result.as_deref(), &Stop::default()) {
             Ok(parts) => Ok(Snapshot { parts }),

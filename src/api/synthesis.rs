@@ -43,8 +43,8 @@ pub struct Separation {
 impl Separation {
     pub(super) fn new(separation: engine::Separation) -> Separation {
         Separation {
-            separators: Synthesis::new(separation.separators),
-            unexcluded: separation.unexcluded,
+            unexcluded: separation.unexcluded_batches().to_vec(),
+            separators: Synthesis::new(separation.into_separators()),
         }
     }
 

@@ -1,8 +1,7 @@
-//! `force completions`.
+//! `force completions`: prints the script by which a shell completes our commands and flags.
 
 use super::{Outcome, console};
 use crate::diagnostic::Error;
-use clap::CommandFactory;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -10,14 +9,9 @@ pub struct Arguments {
     shell: clap_complete::Shell,
 }
 
-pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
+pub fn execute(arguments: Arguments, mut program: clap::Command) -> Result<Outcome, Error> {
     let mut script = vec![];
-    clap_complete::generate(
-        arguments.shell,
-        &mut super::Arguments::command(),
-        "force",
-        &mut script,
-    );
+    clap_complete::generate(arguments.shell, &mut program, "force", &mut script);
     console::print(&String::from_utf8_lossy(&script))?;
     Ok(Outcome::Success)
 }

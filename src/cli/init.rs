@@ -1,6 +1,7 @@
-//! `force init`.
+//! `force init`: writes a small spec to start from. It never replaces a file.
 
 use super::{Outcome, console};
+use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Diagnostic, Error};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -15,7 +16,7 @@ pub struct Arguments {
 }
 
 pub fn execute(Arguments { file }: Arguments) -> Result<Outcome, Error> {
-    let shown = file.display();
+    let shown = one_line(&file.display().to_string());
     create(&file).map_err(|error| match error.kind() {
         io::ErrorKind::AlreadyExists => Diagnostic::error(format!("`{shown}` exists already"))
             .note("name a new file, as in `force init other.force`"),
@@ -27,5 +28,8 @@ pub fn execute(Arguments { file }: Arguments) -> Result<Outcome, Error> {
 
 fn create(path: &Path) -> io::Result<()> {
     let written = std::fs::File::create_new(path)?.write_all(STARTER.as_bytes());
-    written.or_else(|error| std::fs::remove_file(path).and(Err(error)))
+    if written.is_err() {
+        std::fs::remove_file(path)?;
+    }
+    written
 }

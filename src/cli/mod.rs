@@ -2,19 +2,25 @@
 
 mod arrange;
 mod audit;
+mod check;
+mod compile;
 mod completions;
 mod console;
 mod explain;
+mod files;
 mod filter;
 mod fmt;
 mod import;
 mod init;
+mod interrupt;
 mod list;
 mod lsp;
 mod meter;
+mod outcome;
 mod overwrite;
 mod prove;
 mod report;
+mod result;
 mod run;
 mod sample;
 mod separate;
@@ -23,7 +29,10 @@ mod spec;
 mod test;
 
 use crate::diagnostic::Error;
-use clap::{Parser, Subcommand};
+use crate::solver::clingo;
+use clap::{CommandFactory, Parser, Subcommand};
+use interrupt::WithTimeout;
+use outcome::{BAD_INPUT, Outcome};
 use std::process::ExitCode;
 
 /// Synthesises the strongest first-order formulas that hold in a set of example structures.
@@ -44,9 +53,9 @@ enum Command {
     /// Prints a few simple formulas that hold in the examples and exclude every counterexample
     Separate(separate::Arguments),
     /// Reports what is wrong with a spec or its examples
-    Check(spec::CheckArguments),
+    Check(WithTimeout<check::Arguments>),
     /// Prints the clingo program of a spec
-    Compile(spec::CompileArguments),
+    Compile(WithTimeout<compile::Arguments>),
     /// Counts or prints a spec's candidates, and shows what each rule removes
     List(list::Arguments),
     /// Says why a formula is or is not in the result
@@ -56,7 +65,7 @@ enum Command {
     /// Runs the tests in specs, and compares their programs, candidates and results with snapshots
     Test(test::Arguments),
     /// Lays out specs in the canonical way
-    Fmt(fmt::Arguments),
+    Fmt(WithTimeout<fmt::Arguments>),
     /// Serves an editor by the Language Server Protocol, on standard input and output
     Lsp(lsp::Arguments),
     /// Writes a small spec to start from
@@ -64,63 +73,49 @@ enum Command {
     /// Prints a shell's completion script
     Completions(completions::Arguments),
     /// Writes a spec for another tool's problem
-    Import(import::Arguments),
+    Import(WithTimeout<import::Arguments>),
     /// Writes reachable states of an Ivy or mypyvy protocol as examples
     Sample(sample::Arguments),
     /// Finds an inductive invariant that proves an Ivy or mypyvy protocol safe
     Prove(prove::Arguments),
     /// Keeps those of another tool's formulas that the satisfied clauses leave possible
-    Filter(filter::Arguments),
+    Filter(WithTimeout<filter::Arguments>),
     /// Does the jobs that `force run` sends it
     #[command(hide = true)]
     Worker,
 }
 
-/// How a command ends when its input was good.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Outcome {
-    Success = 0,
-    Negative = 1,
-    CutShort = 3,
-}
-
-const BAD_INPUT: u8 = 2;
-
 /// Runs the `force` program on the process's arguments.
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
-    // A search that was stopped may still be grounding, and `prove` stops those that lose its race.
-    let races = matches!(command, Command::Prove(_));
-    match execute(command) {
-        Ok(outcome) if races || outcome == Outcome::CutShort => {
-            crate::solver::clingo::exit(outcome as u8)
-        }
-        Ok(outcome) => ExitCode::from(outcome as u8),
+    let status = match execute(Arguments::parse().command) {
+        Ok(outcome) => outcome as u8,
         Err(error) => {
             console::report(&error.diagnostics);
-            ExitCode::from(BAD_INPUT)
+            BAD_INPUT
         }
-    }
+    };
+    // A search that was stopped, or that another has overtaken, may still be grounding.
+    clingo::exit(status)
 }
 
 fn execute(command: Command) -> Result<Outcome, Error> {
     match command {
         Command::Run(arguments) => run::execute(arguments),
         Command::Separate(arguments) => separate::execute(arguments),
-        Command::Check(arguments) => spec::check(arguments),
-        Command::Compile(arguments) => spec::compile(arguments),
+        Command::Check(arguments) => check::execute(arguments.start()),
+        Command::Compile(arguments) => compile::execute(arguments.start()),
         Command::List(arguments) => list::execute(arguments),
         Command::Explain(arguments) => explain::execute(arguments),
         Command::Audit(arguments) => audit::execute(arguments),
         Command::Test(arguments) => test::execute(arguments),
-        Command::Fmt(arguments) => fmt::execute(arguments),
+        Command::Fmt(arguments) => fmt::execute(arguments.start()),
         Command::Lsp(_) => lsp::execute(),
         Command::Init(arguments) => init::execute(arguments),
-        Command::Completions(arguments) => completions::execute(arguments),
-        Command::Import(arguments) => import::execute(arguments),
+        Command::Completions(arguments) => completions::execute(arguments, Arguments::command()),
+        Command::Import(arguments) => import::execute(arguments.start()),
         Command::Sample(arguments) => sample::execute(arguments),
         Command::Prove(arguments) => prove::execute(arguments),
-        Command::Filter(arguments) => filter::execute(arguments),
+        Command::Filter(arguments) => filter::execute(arguments.start()),
         Command::Worker => crate::workers::worker::serve().map(|()| Outcome::Success),
     }
 }

@@ -1,44 +1,61 @@
-//! Keeps a command from replacing a file that it reads.
+//! Checks a command's output paths before its work starts.
+//!
+//! Each can be written, and none is an input or another output, under whatever name.
 
+use super::files;
 use crate::api::folders::example_files;
 use crate::diagnostic::Diagnostic;
+use same_file::{Handle, is_same_file};
 use std::path::{Path, PathBuf};
 
-/// Fails if an output is one of the inputs or another output. A folder among the inputs stands for its examples.
+/// A folder among the inputs stands for its examples, and `-` for what standard input comes from.
 pub fn refuse<'a>(
     outputs: impl IntoIterator<Item = &'a PathBuf>,
     inputs: impl IntoIterator<Item = PathBuf>,
 ) -> Result<(), Diagnostic> {
-    let mut outputs = outputs
-        .into_iter()
-        .filter(|path| *path != Path::new("-"))
-        .peekable();
-    if outputs.peek().is_none() {
+    let is_kept = |path: &&PathBuf| *path != Path::new("-") && !files::is_stream(path);
+    let outputs: Vec<&PathBuf> = outputs.into_iter().filter(is_kept).collect();
+    if outputs.is_empty() {
         return Ok(());
     }
-    let files = inputs
-        .into_iter()
-        .flat_map(|path| example_files(&[path], None, &mut vec![]).unwrap_or_default());
-    let mut taken: Vec<_> = files
-        .map(|path| (identity(&path), "is an input of this command"))
-        .collect();
-    // A device or a pipe loses nothing.
-    for output in outputs.filter(|path| path.is_file() || !path.exists()) {
-        let own = identity(output);
-        if let Some((_, use_of_it)) = taken.iter().find(|(other, _)| *other == own) {
-            let error = Diagnostic::error(format!(
-                "`{}` {use_of_it}, and would be replaced",
-                output.display()
-            ));
-            return Err(error.note("write to another file"));
+    let mut input_files = vec![];
+    for input in inputs {
+        // A folder that cannot be read is reported when the command comes to read it.
+        input_files.extend(example_files(&[input], None, &mut vec![]).unwrap_or_default());
+    }
+    for (place, output) in outputs.iter().enumerate() {
+        if input_files.iter().any(|input| is_read_from(input, output)) {
+            return Err(would_be_replaced(output, "is an input of this command"));
         }
-        taken.push((own, "is named for two outputs"));
+        if outputs[..place]
+            .iter()
+            .any(|earlier| are_one_file(earlier, output))
+        {
+            return Err(would_be_replaced(output, "is named for two outputs"));
+        }
+        if !files::is_standard_output(output) {
+            files::check_writable(output)?;
+        }
     }
     Ok(())
 }
 
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize()
-        .or_else(|_| std::path::absolute(path))
-        .unwrap_or_else(|_| path.into())
+fn is_read_from(input: &Path, output: &Path) -> bool {
+    if input == Path::new("-") {
+        files::is_open_as(output, Handle::stdin())
+    } else {
+        are_one_file(input, output)
+    }
+}
+
+fn are_one_file(first: &Path, second: &Path) -> bool {
+    if first.is_file() && second.is_file() && is_same_file(first, second).unwrap_or(false) {
+        return true;
+    }
+    matches!((files::destination(first), files::destination(second)), (Ok(first), Ok(second)) if first == second)
+}
+
+fn would_be_replaced(output: &Path, cause: &str) -> Diagnostic {
+    let message = format!("`{}` {cause}, and would be replaced", output.display());
+    Diagnostic::error(message).note("write to another file")
 }

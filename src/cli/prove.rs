@@ -211,9 +211,16 @@ pub fn read(path: &Path, isolate: Option<&str>, is_single: bool) -> Result<Proto
         .dedup()
         .collect_vec();
     systems.retain(|system| isolate.is_none_or(|name| name == part(system)));
+    let has_integers = |system: &&System| !system.arithmetic.is_empty();
+    let searched = systems
+        .iter()
+        .filter(|system| !has_integers(system))
+        .map(part)
+        .dedup()
+        .count();
     let message = match isolate {
         Some(name) if systems.is_empty() => format!("no isolate `{name}` has anything to prove"),
-        None if is_single && names.len() > 1 => {
+        None if is_single && searched > 1 => {
             "this needs `--isolate NAME`, since the protocol has several".into()
         }
         _ => {

@@ -1,10 +1,13 @@
-//! `force run`.
+//! `force run`: prints the strongest formulas that hold in a spec's examples.
 
 use super::spec::{ExampleArguments, SpecArguments};
-use super::{Outcome, arrange, console, meter, overwrite};
-use crate::api::{filter, output};
+use super::{Outcome, arrange, console, files, interrupt, meter, overwrite, result};
+use crate::api::examples::Groups;
+use crate::api::filter;
+use crate::compiler::spec::Spec;
+use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::{self, Engine};
+use crate::engine::{self, Engine, Synthesis};
 use crate::logic::Format;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -25,7 +28,7 @@ pub struct Arguments {
     #[arg(long)]
     minimize: bool,
     /// Stops after this many seconds, and prints what was found as a partial result
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
     /// Prints the candidates and the time of each phase
     #[arg(long)]
@@ -36,68 +39,31 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let began = Instant::now();
-    let stop = console::stop(arguments.timeout);
+    let stop = interrupt::stop(arguments.timeout);
     let (spec, sources) = arguments.spec.load_with_sources()?;
-    let (spec, has_inline) = (spec.searchable()?, arguments.examples.are_the_specs());
-    let inputs = [arguments.spec.files(&spec), arguments.examples.paths(&spec)].concat();
-    overwrite::refuse(
-        arguments
-            .output
-            .iter()
-            .chain(arguments.arrangement.outputs()),
-        inputs,
-    )?;
-    if arguments.format == Format::Asp && (arguments.minimize || arguments.stats) {
-        let warning = Diagnostic::warning(
-            "`--format asp` runs no search, so `--minimize` and `--stats` have no effect",
-        );
-        console::report(&[warning]);
-    }
-    if arguments.format == Format::Asp && arguments.arrangement.is_elaborate() {
-        let warning =
-            "`--format asp` runs no search, so `--checkpoint` and `--scheduler` have no effect";
-        console::report(&[Diagnostic::warning(warning)]);
-    }
-    let options = engine::Options {
-        minimize: arguments.minimize,
-        stop: stop.clone(),
-        keeps_examples: arguments.format == Format::Report,
-        ..Default::default()
-    };
-    let (examples, read_for, read_with) = (arguments.examples, spec.clone(), options.clone());
-    let read = console::unless_stopped(&stop, move || examples.engine_with(&read_for, read_with));
-    let has_examples = read.is_some();
-    let (mut engine, groups) = read.unwrap_or_else(|| Ok((Engine::new(&spec, options), vec![])))?;
+    let spec = spec.searchable()?;
+    arguments.check_outputs(&spec)?;
+    let (mut engine, groups) = arguments.read_examples(&spec, &stop)?;
+    let reading = began.elapsed();
     console::report(engine.spec().hopelessness().as_slice());
     if arguments.format == Format::Asp {
-        let (program, partial) = filter::export(&mut engine, &stop)?;
-        console::deliver(arguments.output.as_deref(), &program)?;
-        return Ok(if partial {
-            Outcome::CutShort
-        } else {
-            Outcome::Success
-        });
+        return arguments.export_filter(&mut engine, &stop);
     }
-    let reading = began.elapsed();
-    if has_examples {
+    if let Some(groups) = groups {
+        let has_inline = arguments.examples.are_the_specs();
         arguments
             .arrangement
             .apply(&mut engine, (sources, has_inline), groups, reading)?;
     }
-    let progress = engine.progress().clone();
-    let synthesis = meter::while_running(&progress, || engine.synthesize());
-    console::report(&progress.take_warnings());
-    let synthesis = synthesis?;
-    console::deliver(
-        arguments.output.as_deref(),
-        &output::render(&synthesis, arguments.format),
-    )?;
+    let synthesis = search(&mut engine)?;
+    result::deliver(&synthesis, arguments.format, arguments.output.as_deref())?;
     if arguments.stats {
+        let formulas = synthesis.formulas().len();
         console::tell(&meter::table(
             engine.spec(),
             &engine,
             reading,
-            synthesis.formulas().len(),
+            formulas,
             began.elapsed(),
         ));
     }
@@ -105,5 +71,63 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         console::tell("The run was cut short: the formulas are true, but some may be missing.");
         return Ok(Outcome::CutShort);
     }
+    if synthesis.formulas().is_empty() {
+        result::explain_absence(engine.spec(), &synthesis, engine.statistics().structures);
+    }
     Ok(Outcome::Success)
+}
+
+fn search(engine: &mut Engine) -> Result<Synthesis, Error> {
+    let progress = engine.progress().clone();
+    let synthesis = meter::while_running(&progress, || engine.synthesize());
+    console::report(&progress.take_warnings());
+    synthesis
+}
+
+impl Arguments {
+    fn check_outputs(&self, spec: &Spec) -> Result<(), Diagnostic> {
+        let inputs = [self.spec.files(spec), self.examples.paths()].concat();
+        overwrite::refuse(self.output.iter().chain(self.arrangement.outputs()), inputs)
+    }
+
+    /// If the stop comes first, the engine has no examples, and there are no files.
+    fn read_examples(&self, spec: &Spec, stop: &Stop) -> Result<(Engine, Option<Groups>), Error> {
+        let options = engine::Options {
+            minimize: self.minimize,
+            stop: stop.clone(),
+            keeps_examples: self.format == Format::Report,
+            ..Default::default()
+        };
+        let read = {
+            let examples = self.examples.clone();
+            let spec = spec.clone();
+            let options = options.clone();
+            move || examples.engine_with(&spec, options)
+        };
+        match interrupt::unless_stopped(stop, read).transpose()? {
+            Some((engine, groups)) => Ok((engine, Some(groups))),
+            None => Ok((Engine::new(spec, options), None)),
+        }
+    }
+
+    /// `--format asp`.
+    fn export_filter(&self, engine: &mut Engine, stop: &Stop) -> Result<Outcome, Error> {
+        let warn_of = |flags: &str| {
+            let message = format!("`--format asp` runs no search, so {flags} have no effect");
+            console::report(&[Diagnostic::warning(message)]);
+        };
+        if self.minimize || self.stats {
+            warn_of("`--minimize` and `--stats`");
+        }
+        if self.arrangement.is_elaborate() {
+            warn_of("`--checkpoint` and `--scheduler`");
+        }
+        let (program, is_partial) = filter::export(engine, stop)?;
+        files::deliver(self.output.as_deref(), &program)?;
+        Ok(if is_partial {
+            Outcome::CutShort
+        } else {
+            Outcome::Success
+        })
+    }
 }

@@ -1,16 +1,12 @@
-//! The arguments that name a spec and its examples, and the commands that only read a spec.
+//! The arguments that name a spec and its examples, which most commands share.
 
-use super::{Outcome, console, overwrite};
+use super::console;
 use crate::api::disk::Disk;
 use crate::api::examples::{self, Groups};
-use crate::author::idle;
-use crate::compiler::lower;
 use crate::compiler::spec::Spec;
-use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine;
-use crate::engine::Engine;
-use crate::workers::{Sources, switch_rules};
+use crate::engine::{self, Engine};
+use crate::workers::Sources;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
@@ -31,9 +27,19 @@ impl SpecArguments {
         self.load_library()?.searchable()
     }
 
-    /// The file, and those that it uses.
+    /// The file, those that it uses, and all examples and counterexamples that it names.
     pub fn files(&self, spec: &Spec) -> Vec<PathBuf> {
-        [spec.files(), vec![self.spec.clone()]].concat()
+        let mut files = spec.files();
+        files.push(self.spec.clone());
+        for (_, path) in spec
+            .examples
+            .paths
+            .iter()
+            .chain(&spec.counterexamples.paths)
+        {
+            files.push(path.clone());
+        }
+        files
     }
 
     pub fn load_library(&self) -> Result<Spec, Error> {
@@ -43,16 +49,17 @@ impl SpecArguments {
     pub fn load_with_sources(&self) -> Result<(Spec, Sources), Error> {
         let (spec, sources) = Sources::record(&self.spec, &Disk, &self.enable, &self.disable)?;
         console::report(&spec.warnings);
-        Ok((switch_rules(spec, &self.enable, &self.disable)?, sources))
+        Ok((spec.switch_rules(&self.enable, &self.disable)?, sources))
     }
 }
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 pub struct ExampleArguments {
     /// A file of examples, a folder of them, or - for standard input. Replaces the spec's examples
     #[arg(long, value_name = "PATH")]
     examples: Vec<PathBuf>,
-    /// The rest of `--examples *.csv`. As values of the flag they would swallow a SPEC that follows it.
+    /// The rest of `--examples *.csv`. As values of the flag they would swallow a SPEC that
+    /// follows it.
     #[arg(hide = true, value_name = "PATH")]
     more: Vec<PathBuf>,
     /// How many threads to use [default: one for each core]
@@ -61,20 +68,9 @@ pub struct ExampleArguments {
 }
 
 impl ExampleArguments {
-    /// The files and folders that will be read.
-    pub fn paths(&self, spec: &Spec) -> Vec<PathBuf> {
-        let own = spec
-            .examples
-            .paths
-            .iter()
-            .map(|(_, path)| path)
-            .filter(|_| self.examples.is_empty());
-        self.examples
-            .iter()
-            .chain(&self.more)
-            .chain(own)
-            .cloned()
-            .collect()
+    /// The files and folders that replace the spec's examples.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        [self.examples.as_slice(), &self.more].concat()
     }
 
     pub fn are_the_specs(&self) -> bool {
@@ -93,7 +89,9 @@ impl ExampleArguments {
         spec: &Spec,
         mut options: engine::Options,
     ) -> Result<(Engine, Groups), Error> {
-        if let Some(stray) = self.more.first().filter(|_| self.examples.is_empty()) {
+        if self.examples.is_empty()
+            && let Some(stray) = self.more.first()
+        {
             let error = Diagnostic::error(format!("unexpected argument `{}`", stray.display()));
             return Err(error
                 .note("examples are named with `--examples PATH`")
@@ -104,56 +102,10 @@ impl ExampleArguments {
         let groups = if self.examples.is_empty() {
             examples::add_spec_examples(&mut engine)?
         } else {
-            examples::add_paths(&mut engine, &self.paths(spec))?
+            examples::add_paths(&mut engine, &self.paths())?
         };
         console::report(&engine.progress().take_warnings());
         engine.merge_terms()?;
         Ok((engine, groups))
     }
-}
-
-#[derive(clap::Args)]
-pub struct CheckArguments {
-    #[command(flatten)]
-    spec: SpecArguments,
-    #[command(flatten)]
-    examples: ExampleArguments,
-}
-
-pub fn check(arguments: CheckArguments) -> Result<Outcome, Error> {
-    let spec = arguments.spec.load_library()?;
-    let early = spec
-        .template
-        .spelt_out()
-        .is_err()
-        .then(|| arguments.examples.engine(&spec))
-        .transpose()?;
-    let whole = early.as_ref().map_or(&spec, |engine| engine.spec());
-    console::report(whole.hopelessness().as_slice());
-    console::report(&engine::check_space(whole, &Stop::default())?);
-    console::report(&idle::warnings(whole));
-    let mut engine = early.map_or_else(|| arguments.examples.engine(&spec), Ok)?;
-    examples::add_spec_counterexamples(&mut engine)?;
-    console::report(&engine.progress().take_warnings());
-    Ok(Outcome::Success)
-}
-
-#[derive(clap::Args)]
-pub struct CompileArguments {
-    #[command(flatten)]
-    spec: SpecArguments,
-    /// Writes the program to this file, all or nothing
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-}
-
-pub fn compile(arguments: CompileArguments) -> Result<Outcome, Error> {
-    let spec = examples::with_atoms(arguments.spec.load()?)?;
-    overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
-    console::report(&engine::check_space(&spec, &Stop::default())?);
-    console::deliver(
-        arguments.output.as_deref(),
-        &lower::lower(&spec).listing.text,
-    )?;
-    Ok(Outcome::Success)
 }

@@ -310,6 +310,11 @@ impl<'a, S: Scope> Inference<'a, S> {
                 self.variables.push((name.clone(), inferred));
                 return Ok((self.overload(name.clone(), inferred, vec![]), inferred));
             }
+            Kind::Operation(sign, sides) => {
+                let (left, inferred) = self.infer(&sides[0])?;
+                let terms = vec![left, self.expect(&sides[1], inferred)?];
+                return Ok((self.overload(sign.clone(), inferred, terms), inferred));
+            }
             Kind::Compared(sign, sides) => {
                 let (left, inferred) = self.infer(&sides[0])?;
                 let terms = vec![left, self.expect(&sides[1], inferred)?];

@@ -42,6 +42,9 @@ pub enum Kind {
     Numeral(Name),
     /// A comparison, by the symbol that its sign stands for in the two sides' sort.
     Compared(&'static str, Box<[Written; 2]>),
+    /// A sum, difference, product or quotient, by the symbol that its sign stands for in the two
+    /// sides' sort.
+    Operation(Name, Box<[Written; 2]>),
     Not(Box<Written>),
     And(Vec<Written>),
     Or(Vec<Written>),
@@ -100,6 +103,7 @@ impl Written {
             Kind::Implies(sides)
             | Kind::Iff(sides)
             | Kind::Equal(sides)
+            | Kind::Operation(_, sides)
             | Kind::Compared(_, sides) => &sides[..],
             Kind::Choice(parts) => &parts[..],
         }
@@ -119,6 +123,7 @@ impl Written {
         };
         match &self.kind {
             Kind::Apply(name, _) => Kind::Apply(name.clone(), children),
+            Kind::Operation(sign, _) => Kind::Operation(sign.clone(), boxed(children)),
             Kind::Compared(sign, _) => Kind::Compared(sign, boxed(children)),
             Kind::Not(_) => Kind::Not(only(children)),
             Kind::And(_) => Kind::And(children),

@@ -1,8 +1,8 @@
 //! Sorts that stand for integers, and the symbols that compute with them.
 //!
 //! A system's formulas stay first-order: `+`, `<` and each numeral are ordinary symbols, and this
-//! module says what they mean to an SMT solver. Nothing wraps. A sort with bounds is `Int` there
-//! too, so its quantifiers are confined and its functions' results are bounded:
+//! module says what they mean to an SMT solver. A sort with bounds is `Int` there too,
+//! so its quantifiers are confined and its functions' results are bounded:
 //!
 //! ```text
 //! forall X:nat. X < f(X)     becomes     forall X:Int. 0 <= X -> X < f(X)
@@ -24,6 +24,8 @@ pub enum Domain {
     /// With both ends, of which the first is not the greater. A result or a numeral outside is
     /// moved to the nearer end.
     Range(BigInt, BigInt),
+    /// Words of so many bits, which wrap. They are compared without a sign, and divided with one.
+    Bits(u32),
 }
 
 /// The meaning of a symbol whose arguments and result are all of one sort of integers.
@@ -74,7 +76,7 @@ impl Arithmetic {
         let mut confined = self.clone();
         let mut guards = BTreeMap::new();
         for (&sort, domain) in &self.sorts {
-            if *domain != Domain::Integers {
+            if domain.has_bounds() {
                 let within = signature.add_symbol("within", vec![sort], SymbolKind::Relation);
                 confined.operators.insert(within, Operator::Within);
                 guards.insert(sort, within);
@@ -91,6 +93,20 @@ impl Arithmetic {
         confined
     }
 
+    pub(super) fn smt_logic(&self) -> &'static str {
+        if self.is_empty() { "UF" } else { "ALL" }
+    }
+
+    /// The SMT-LIB command that introduces a sort.
+    pub(super) fn smt_sort(&self, sort: SortId, names: &Names) -> String {
+        let name = names.sort(sort);
+        match self.sorts.get(&sort) {
+            None => format!("(declare-sort {name} 0)"),
+            Some(Domain::Bits(width)) => format!("(define-sort {name} () (_ BitVec {width}))"),
+            Some(_) => format!("(define-sort {name} () Int)"),
+        }
+    }
+
     /// The SMT-LIB commands that introduce a symbol.
     pub(super) fn smt_definition(&self, symbol: SymbolId, names: &Names) -> String {
         let declared = &names.signature[symbol];
@@ -105,14 +121,14 @@ impl Arithmetic {
                 .cell_sorts()
                 .next()
                 .expect("an operator has a sort");
-            let result = declared.result().map_or("Bool", |_| "Int");
+            let result = declared.result().map_or("Bool", |sort| names.sort(sort));
             let body = self.sorts[&sort].meaning(operator);
             return format!("(define-fun {name} ({parameters}) {result} {body})");
         }
         let definition = names.smt_definition(symbol);
         let domain = declared.result().and_then(|sort| self.sorts.get(&sort));
         match domain {
-            Some(domain) if *domain != Domain::Integers && declared.definition.is_none() => {
+            Some(domain) if domain.has_bounds() && declared.definition.is_none() => {
                 let bound = if declared.arguments.is_empty() {
                     domain.contains(name)
                 } else {
@@ -130,8 +146,16 @@ impl Arithmetic {
 }
 
 impl Domain {
+    /// Whether it is only a part of its sort in SMT-LIB.
+    fn has_bounds(&self) -> bool {
+        matches!(self, Domain::Naturals | Domain::Range(..))
+    }
+
     /// The body of an operator's definition, whose parameters are `X0` and `X1`.
     fn meaning(&self, operator: &Operator) -> String {
+        if let Domain::Bits(width) = *self {
+            return meaning_on_bits(operator, width);
+        }
         match operator {
             Operator::Less => "(< X0 X1)".into(),
             Operator::Within => self.contains("X0"),
@@ -146,7 +170,7 @@ impl Domain {
 
     fn contains(&self, term: &str) -> String {
         match self {
-            Domain::Integers => "true".into(),
+            Domain::Integers | Domain::Bits(_) => "true".into(),
             Domain::Naturals => format!("(<= 0 {term})"),
             Domain::Range(low, high) => format!("(<= {} {term} {})", numeral(low), numeral(high)),
         }
@@ -159,6 +183,21 @@ impl Domain {
         let low = numeral(low);
         let high = numeral(high);
         format!("(ite (< {term} {low}) {low} (ite (< {high} {term}) {high} {term}))")
+    }
+}
+
+fn meaning_on_bits(operator: &Operator, width: u32) -> String {
+    match operator {
+        Operator::Less => "(bvult X0 X1)".into(),
+        Operator::Within => "true".into(),
+        Operator::Add => "(bvadd X0 X1)".into(),
+        Operator::Subtract => "(bvsub X0 X1)".into(),
+        Operator::Multiply => "(bvmul X0 X1)".into(),
+        Operator::Divide => "(bvsdiv X0 X1)".into(),
+        Operator::Numeral(value) => {
+            let all_ones = (BigInt::from(1) << width) - 1;
+            format!("(_ bv{} {width})", value & all_ones)
+        }
     }
 }
 

@@ -110,14 +110,10 @@ impl<'a> Query<'a> {
             arithmetic = self.system.arithmetic.confine(signature.to_mut(), formulas);
         }
         let names = Self::names(&signature);
-        let logic = if arithmetic.is_empty() { "UF" } else { "UFNIA" };
+        let logic = arithmetic.smt_logic();
         let mut text = format!("; {}\n(set-logic {logic})\n", self.title);
         for sort in signature.sorts() {
-            let _ = if arithmetic.sorts.contains_key(&sort) {
-                writeln!(text, "(define-sort {} () Int)", names.sort(sort))
-            } else {
-                writeln!(text, "(declare-sort {} 0)", names.sort(sort))
-            };
+            let _ = writeln!(text, "{}", arithmetic.smt_sort(sort, &names));
         }
         let symbols = assertions.iter().flat_map(|(_, formula)| formula.symbols());
         for symbol in signature.closure(symbols, |_| false) {

@@ -11,6 +11,7 @@ mod layers;
 mod lsp;
 mod mypyvy;
 mod names;
+mod outputs;
 mod project;
 mod prove;
 mod support;

@@ -122,9 +122,11 @@ impl<'a> Writer<'a, '_> {
                 self.scope.truncate(outer);
                 matrix
             }
-            Kind::Temporal | Kind::Variable(_) | Kind::Numeral(_) | Kind::Compared(..) => {
-                "true".into()
-            }
+            Kind::Temporal
+            | Kind::Variable(_)
+            | Kind::Numeral(_)
+            | Kind::Compared(..)
+            | Kind::Operation(..) => "true".into(),
         }
     }
 

@@ -142,7 +142,7 @@ pub fn describe(rule: Rule) -> Vec<String> {
         additions => words("equality order"),
         patterns => words("atoms exclude"),
         key => words("exists vars cubes literals"),
-        dialect => words("no delimiter empty"),
+        dialect => words("no delimiter empty decimal dates"),
         convention => words("identity ring"),
         expectation => words("given drops keeps"),
         quantifier => words("forall exists"),

@@ -281,20 +281,16 @@ fn mapping<'a>(keyword: &Node, mut parts: impl Iterator<Item = Node<'a>>) -> Res
 
 fn add_to_dialect(dialect: &mut Dialect, line: Node) -> Result<()> {
     let mut parts = line.parts();
-    match parts.required().rule() {
-        Grammar::kw_no => dialect.no_header = true,
-        Grammar::kw_empty => dialect.empty.extend(parts.map(|text| text.string().text)),
-        _ if dialect.delimiter.is_some() => {
-            return Err(Diagnostic::error("the delimiter is set twice").at(&line.span()));
-        }
-        _ => {
-            let written = parts.required().string();
-            let delimiter = Dialect::parse_delimiter(&written.text);
-            let refuse = |cause| Diagnostic::error(cause).at(&written.span);
-            dialect.delimiter = Some(delimiter.map_err(refuse)?);
-        }
-    }
-    Ok(())
+    let keyword = parts.required();
+    let (name, texts) = match keyword.rule() {
+        Grammar::kw_no => ("no header", vec![]),
+        _ => (
+            keyword.pair.as_str(),
+            parts.map(|text| text.string().text).collect(),
+        ),
+    };
+    let refuse = |cause| Diagnostic::error(cause).at(&line.span());
+    dialect.set(name, &texts).map_err(refuse)
 }
 
 fn reading(node: Node) -> Line {

@@ -12,6 +12,17 @@ pub(crate) struct Dialect {
 }
 
 impl Dialect {
+    /// Takes in one line of a `read tables` item.
+    pub fn set(&mut self, name: &str, texts: &[String]) -> Result<(), String> {
+        match (name, texts) {
+            ("no header", _) => self.no_header = true,
+            ("empty", _) => self.empty.extend_from_slice(texts),
+            ("delimiter", [text]) => self.delimiter = Some(Dialect::parse_delimiter(text)?),
+            _ => return Err(format!("`{name}` cannot be set so")),
+        }
+        Ok(())
+    }
+
     pub fn parse_delimiter(text: &str) -> Result<u8, &'static str> {
         match text.as_bytes() {
             b"tab" | b"\\t" | b"\t" => Ok(b'\t'),

@@ -1,0 +1,41 @@
+//! `force check`: reports what is wrong with a spec, its rules and its examples, and searches nothing.
+
+use super::spec::{ExampleArguments, SpecArguments};
+use super::{Outcome, console};
+use crate::api::examples;
+use crate::author::idle;
+use crate::compiler::spec::Spec;
+use crate::diagnostic::Error;
+use crate::diagnostic::stop::Stop;
+use crate::engine;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    spec: SpecArguments,
+    #[command(flatten)]
+    examples: ExampleArguments,
+}
+
+pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
+    let spec = arguments.spec.load_library()?;
+    // The space is judged before the examples are read, unless its atoms depend on them.
+    let has_atoms = spec.template.spelt_out().is_ok();
+    if has_atoms {
+        report_on_space(&spec)?;
+    }
+    let mut engine = arguments.examples.engine(&spec)?;
+    if !has_atoms {
+        report_on_space(engine.spec())?;
+    }
+    examples::add_spec_counterexamples(&mut engine)?;
+    console::report(&engine.progress().take_warnings());
+    Ok(Outcome::Success)
+}
+
+fn report_on_space(spec: &Spec) -> Result<(), Error> {
+    console::report(spec.hopelessness().as_slice());
+    console::report(&engine::check_space(spec, &Stop::default())?);
+    console::report(&idle::warnings(spec));
+    Ok(())
+}
