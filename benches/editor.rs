@@ -52,58 +52,74 @@ fn spec() -> String {
     text
 }
 
-fn main() -> ExitCode {
-    let text = spec();
-    let mut client = Client::editing(&text);
-    assert_eq!(client.published[FILE]["diagnostics"], json!([]));
+/// A request to time.
+struct Case {
+    method: &'static str,
+    /// What is typed at the end of the spec before it.
+    typed: &'static str,
+    /// A piece of the text, with the cursor in it.
+    cursor: &'static str,
+}
+
+const fn case(method: &'static str, typed: &'static str, cursor: &'static str) -> Case {
+    Case {
+        method,
+        typed,
+        cursor,
+    }
+}
+
+const CASES: [Case; 9] = [
+    case("diagnostics", "", ""),
+    case("hover", "", "rule ‸few30"),
+    case("definition", "", "or ‸unit"),
+    case(
+        "completion",
+        "formula forall N1. état1(N1, ",
+        "N1. état1(N1, ‸",
+    ),
+    case("references", "", "sort ‸node"),
+    case("rename", "", "sort ‸node"),
+    case("documentSymbol", "", ""),
+    case("formatting", "", ""),
+    case("codeAction", "disable tautolgy", "tautolgy"),
+];
+
+/// The milliseconds from a change to this text until the answer.
+fn time(client: &mut Client, text: &str, case: &Case) -> f64 {
     let further =
         json!({ "newName": "neuf", "context": { "diagnostics": [], "includeDeclaration": true } });
-    println!(
-        "{} lines; milliseconds from a change to the answer, over {RUNS} runs\n",
-        text.lines().count()
-    );
+    let began = Instant::now();
+    client.set(FILE, text);
+    if case.method != "diagnostics" {
+        let answer = client.ask(case.method, FILE, case.cursor, further).unwrap();
+        let is_empty = answer.is_null() || answer == json!([]);
+        assert!(!is_empty, "{} has no answer", case.method);
+    }
+    began.elapsed().as_secs_f64() * 1000.0
+}
+
+fn main() -> ExitCode {
+    let spec = spec();
+    let mut client = Client::editing(&spec);
+    assert_eq!(client.published[FILE]["diagnostics"], json!([]));
+    let lines = spec.lines().count();
+    println!("{lines} lines; milliseconds from a change to the answer, over {RUNS} runs\n");
     println!("| Answer | Median | Slowest |\n|---|---|---|");
-    let mut is_quick = true;
-    // The request, what is typed at the end of the spec before it, and the cursor.
-    for (method, typed, piece) in [
-        ("diagnostics", "", ""),
-        ("hover", "", "rule ‸few30"),
-        ("definition", "", "or ‸unit"),
-        (
-            "completion",
-            "formula forall N1. état1(N1, ",
-            "N1. état1(N1, ‸",
-        ),
-        ("references", "", "sort ‸node"),
-        ("rename", "", "sort ‸node"),
-        ("documentSymbol", "", ""),
-        ("formatting", "", ""),
-        ("codeAction", "disable tautolgy", "tautolgy"),
-    ] {
-        let time = |run| {
-            let began = Instant::now();
-            client.set(FILE, &format!("{text}// {run}\n{typed}"));
-            if method != "diagnostics" {
-                let answer = client.ask(method, FILE, piece, further.clone()).unwrap();
-                assert!(
-                    !answer.is_null() && answer != json!([]),
-                    "{method} has no answer"
-                );
-            }
-            began.elapsed().as_secs_f64() * 1000.0
-        };
-        let mut times: Vec<f64> = (0..RUNS).map(time).collect();
+    let mut status = ExitCode::SUCCESS;
+    for case in &CASES {
+        let mut times = vec![];
+        for run in 0..RUNS {
+            let text = format!("{spec}// {run}\n{}", case.typed);
+            times.push(time(&mut client, &text, case));
+        }
         times.sort_by(f64::total_cmp);
-        println!(
-            "| {method} | {:.0} | {:.0} |",
-            times[RUNS / 2],
-            times[RUNS - 1]
-        );
-        is_quick &= times[RUNS / 2] < LIMIT_MILLISECONDS;
+        let median = times[RUNS / 2];
+        let slowest = times[RUNS - 1];
+        println!("| {} | {median:.0} | {slowest:.0} |", case.method);
+        if median >= LIMIT_MILLISECONDS {
+            status = ExitCode::FAILURE;
+        }
     }
-    if is_quick {
-        ExitCode::SUCCESS
-    } else {
-        ExitCode::FAILURE
-    }
+    status
 }

@@ -1,4 +1,5 @@
-//! All that the compiler can say of one spec without running clingo.
+//! All that the compiler can say of one spec and its tests without running clingo: its
+//! diagnostics, and where each name is declared and used.
 
 use super::files::Files;
 use crate::compiler::index::Index;
@@ -14,9 +15,9 @@ pub struct Analysis {
     /// That of the file, and then those of its tests.
     pub specs: Vec<Rc<Spec>>,
     pub index: Index,
-    pub diagnostics: Vec<Diagnostic>,
+    of_spec: Vec<Diagnostic>,
     /// The errors that only `force test` would meet.
-    pub in_tests: Vec<Diagnostic>,
+    of_tests: Vec<Diagnostic>,
 }
 
 impl Analysis {
@@ -24,64 +25,66 @@ impl Analysis {
         let checked = compiler::check(root, files);
         let lost_declarations = checked.lost_declarations;
         let mut analysis = Analysis::without_tests(root, checked);
-        let spec = Rc::clone(&analysis.specs[0]);
-        spec.tests().for_each(|test| analysis.add_test(test, files));
+        let spec = Rc::clone(analysis.spec());
+        for test in spec.tests() {
+            analysis.add_test(test, files);
+        }
+        // Each use of a name that a broken item declares would be reported.
         if lost_declarations {
-            analysis.in_tests.clear();
+            analysis.of_tests.clear();
         }
         analysis
     }
 
-    pub fn without_tests(root: &Arc<Source>, mut checked: Checked) -> Analysis {
-        let (diagnostics, mut index) = (std::mem::take(&mut checked.diagnostics), Index::default());
-        let specs = vec![index.add(checked, None)];
+    pub fn without_tests(root: &Arc<Source>, checked: Checked) -> Analysis {
+        let of_spec = checked.diagnostics.clone();
+        let mut index = Index::default();
+        let spec = index.add(checked, None);
         Analysis {
             root: Arc::clone(root),
-            specs,
+            specs: vec![spec],
             index,
-            diagnostics,
-            in_tests: vec![],
+            of_spec,
+            of_tests: vec![],
         }
     }
 
     pub fn add_test(&mut self, test: &Test, files: &Files) {
-        let mut checked = self.specs[0].for_test(test, files);
-        for error in checked.diagnostics.drain(..).filter(Diagnostic::is_error) {
-            if !self
-                .all()
-                .any(|known| known.place() == error.place() && known.message == error.message)
-            {
-                self.in_tests.push(error);
+        let checked = self.spec().for_test(test, files);
+        for found in &checked.diagnostics {
+            let is_same = |known: &Diagnostic| {
+                known.place() == found.place() && known.message == found.message
+            };
+            if found.is_error() && !self.diagnostics().any(is_same) {
+                self.of_tests.push(found.clone());
             }
         }
         self.specs.push(self.index.add(checked, Some(test)));
     }
 
-    pub fn all(&self) -> impl Iterator<Item = &Diagnostic> {
-        self.diagnostics.iter().chain(&self.in_tests)
+    /// The spec of the file itself.
+    pub fn spec(&self) -> &Rc<Spec> {
+        &self.specs[0]
+    }
+
+    pub fn diagnostics(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.of_spec.iter().chain(&self.of_tests)
     }
 
     pub fn first_error(&self) -> Option<&Diagnostic> {
-        self.all().find(|diagnostic| diagnostic.is_error())
+        self.diagnostics().find(|diagnostic| diagnostic.is_error())
     }
 
     /// Not counting those in its tests.
     pub fn errors_in(&self, file: &Source) -> usize {
-        let is_there =
-            |error: &&Diagnostic| error.place().is_some_and(|(name, _)| name == file.name);
-        self.diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error())
-            .filter(is_there)
-            .count()
+        let errors = self.of_spec.iter().filter(|found| found.is_error());
+        let places = errors.filter_map(Diagnostic::place);
+        places.filter(|(name, _)| *name == file.name).count()
     }
 
-    pub fn has(&self, file: &Source) -> bool {
-        self.root.name == file.name
-            || self
-                .index
-                .uses
-                .iter()
-                .any(|(_, used)| used.name == file.name)
+    /// Whether this is the root, or a file that it uses.
+    pub fn includes(&self, file: &Source) -> bool {
+        let mut used = self.index.uses.iter().map(|(_, used)| used);
+        self.root.name == file.name || used.any(|used| used.name == file.name)
     }
 }

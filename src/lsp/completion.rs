@@ -1,163 +1,218 @@
-//! Completion. The grammar says which keywords can come next. For names, the spec is checked with an unknown one at
-//! the cursor, and the error says which the compiler would have taken.
+//! Offers the keywords and names that can stand at the cursor, also in an unfinished item.
+//!
+//! The grammar says which keywords can come next. For names, the spec is checked with an unknown
+//! one at the cursor, the *hole*, and the error says which the compiler would have taken.
 
 use super::analysis::Analysis;
-use super::workspace::Document;
-use super::{Answer, Server, hover, lsp, navigation};
+use super::describe;
+use super::session::{Answer, Session};
+use super::workspace::{Document, Workspace};
+use crate::compiler;
 use crate::compiler::index::{Entity, Kind};
-use crate::compiler::spec::load::{self, Loading};
-use crate::compiler::spec::{Spec, vocabulary};
+use crate::compiler::spec::vocabulary;
 use crate::compiler::syntax::Unfinished;
 use crate::diagnostic::{Hint, Span};
 use crate::logic::print;
+use gen_lsp_types as lsp;
 use itertools::Itertools;
 use pest::unicode::XID_CONTINUE;
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
+/// The name in the hole.
 const UNKNOWN: &str = "_at_the_cursor";
 
-impl Server {
-    pub(super) fn completion(
-        &self,
-        at: lsp::TextDocumentPositionParams,
-    ) -> Answer<Vec<lsp::CompletionItem>> {
-        let (document, cursor) = self.cursor(&at)?;
-        let word = word_around(&cursor);
-        let Some(unfinished) = Unfinished::new(word.clone()) else {
-            return Ok(vec![]);
-        };
-        let keyword = |label| lsp::CompletionItem {
-            label,
-            kind: Some(lsp::CompletionItemKind::Keyword),
-            ..Default::default()
-        };
-        let mut items = unfinished
-            .finished_with(UNKNOWN)
-            .map_or(vec![], |hole| self.names(document, &hole));
-        items.extend(unfinished.keywords().into_iter().map(keyword));
-        let typed = if word.text().starts_with('`') {
-            word.clone()
-        } else {
-            word.through(&cursor)
-        };
-        let placed = |item: lsp::CompletionItem| lsp::CompletionItem {
-            text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(
-                self.text_edit(&typed, &item.label),
-            )),
-            // A name in backticks is found with them or without.
-            filter_text: (!word.text().starts_with('`'))
-                .then(|| item.label.trim_matches('`').into()),
-            ..item
-        };
-        Ok(items
-            .into_iter()
-            .unique_by(|item| item.label.clone())
-            .map(placed)
-            .collect())
-    }
-
-    fn names(&self, document: &Document, hole: &Span) -> Vec<lsp::CompletionItem> {
-        let mut files = self.workspace.files();
-        files.lay(&hole.source);
-        let root = self.workspace.host(document).unwrap_or(hole.source.clone());
-        let checked = Spec::check(Loading {
-            lost_declarations: false,
-            ..load::load(&root, &files)
-        });
-        let mut analysis = Analysis::without_tests(&root, checked);
-        let file = Rc::clone(&analysis.specs[0]);
-        if let Some(test) = file.tests().find(|test| test.span.contains(hole)) {
-            analysis.add_test(test, &files);
-        }
-        // Of the entities with one name, the last before the cursor is the one that it most likely means.
-        let entities = analysis.index.entities.values().sorted_by_key(|it| {
-            it.name.span.source.name == hole.source.name && it.name.span < *hole
-        });
-        let entities: HashMap<&str, &Entity> = entities
-            .map(|entity| (&*entity.name.text, entity))
-            .collect();
-        let item = |name: String| {
-            let entity = entities.get(&*name);
-            let is_operator = [vocabulary::IN, vocabulary::COMPLEMENT].contains(&&*name);
-            let is_made_up = analysis
-                .specs
-                .iter()
-                .any(|spec| spec.signature.symbol(&name).is_some());
-            (name != UNKNOWN && (entity.is_some() || !is_operator && !is_made_up)).then(|| {
-                lsp::CompletionItem {
-                    label: print::name(&name).into(),
-                    kind: Some(entity.map_or(lsp::CompletionItemKind::Value, |entity| {
-                        navigation::icons(entity).1
-                    })),
-                    detail: entity
-                        .map(|entity| hover::summary(entity))
-                        .or_else(|| hover::builtin(&name)),
-                    documentation: entity
-                        .and_then(|entity| hover::documentation(entity))
-                        .map(lsp::Documentation::String),
-                    ..Default::default()
-                }
-            })
-        };
-        choices(&analysis, hole)
-            .into_iter()
-            .filter_map(item)
-            .collect()
-    }
+/// A keyword or a name, before it is fitted to the client and the cursor.
+struct Suggestion {
+    label: String,
+    icon: lsp::CompletionItemKind,
+    detail: Option<String>,
+    documentation: Option<String>,
 }
 
-fn choices(analysis: &Analysis, hole: &Span) -> Vec<String> {
-    let errors = analysis
-        .all()
-        .filter(|error| error.labels.first().is_some_and(|(span, _)| span == hole));
-    let mut listed = errors
-        .flat_map(|error| &error.hints)
-        .filter_map(|hint| match hint {
-            Hint::Choices(names) => Some(names.clone()),
-            _ => None,
-        });
-    let (index, spec) = (&analysis.index, &analysis.specs[analysis.specs.len() - 1]);
-    match (
-        listed.next(),
-        index.entities.get(hole).map(|entity| entity.kind),
-    ) {
-        (Some(names), _) => names,
-        (None, Some(Kind::Variable)) => spec
-            .template
-            .variables
-            .iter()
-            .map(|it| it.name.to_string())
-            .collect(),
-        // The check of a formula ends at its first error, such as an argument that is yet to be written.
-        (None, None) if index.formulas.iter().any(|formula| formula.contains(hole)) => {
-            let variables = index
-                .entities
-                .values()
-                .filter(|it| it.scope.as_ref().is_some_and(|scope| scope.contains(hole)));
-            variables
-                .map(|it| it.name.text.clone())
-                .chain(spec.signature.symbols.iter().map(|it| it.name.clone()))
-                .collect()
-        }
-        _ => vec![],
+pub fn complete(
+    session: &Session,
+    at: lsp::TextDocumentPositionParams,
+) -> Answer<Vec<lsp::CompletionItem>> {
+    let (document, cursor) = session.cursor(&at)?;
+    let word = word_around(&cursor);
+    let Some(unfinished) = Unfinished::new(word.clone()) else {
+        return Ok(vec![]);
+    };
+    let mut suggestions = vec![];
+    if let Some(hole) = unfinished.finished_with(UNKNOWN) {
+        let analysis = analyse_with_hole(&session.workspace, document, &hole);
+        suggestions = names(&analysis, &hole);
+    }
+    suggestions.extend(unfinished.keywords().into_iter().map(of_keyword));
+
+    let replaced = if word.text().starts_with('`') {
+        word
+    } else {
+        word.through(&cursor)
+    };
+    let items = suggestions
+        .into_iter()
+        .unique_by(|suggestion| suggestion.label.clone())
+        .map(|suggestion| item(session, suggestion, &replaced));
+    Ok(items.collect())
+}
+
+/// Its documentation is plain text, which every client takes.
+fn item(session: &Session, suggestion: Suggestion, replaced: &Span) -> lsp::CompletionItem {
+    let edit = session.text_edit(replaced, &suggestion.label);
+    // A name in backticks is found with them or without.
+    let filter_text = if replaced.text().starts_with('`') {
+        None
+    } else {
+        Some(suggestion.label.trim_matches('`').into())
+    };
+    lsp::CompletionItem {
+        label: suggestion.label,
+        kind: session.client.completion_kind(suggestion.icon),
+        detail: suggestion.detail,
+        documentation: suggestion.documentation.map(lsp::Documentation::String),
+        text_edit: Some(lsp::CompletionItemTextEdit::TextEdit(edit)),
+        filter_text,
+        ..Default::default()
     }
 }
 
 /// The name that the cursor is in or next to, which may be empty or lack its closing backtick.
 fn word_around(cursor: &Span) -> Span {
-    let (text, place) = (&cursor.source.text, cursor.range.start);
-    let (before, after) = text.split_at(place);
+    let offset = cursor.range.start;
+    let (before, after) = cursor.source.text.split_at(offset);
+    let mut start = before.trim_end_matches(XID_CONTINUE).len();
+    let rest = after.trim_start_matches(XID_CONTINUE);
+    let mut end = offset + after.len() - rest.len();
+
     let line = before.rsplit('\n').next().unwrap_or_default();
-    let rest = after.len() - after.trim_start_matches(XID_CONTINUE).len();
-    let range = match line
-        .rfind('`')
-        .filter(|_| line.matches('`').count() % 2 == 1)
-    {
-        Some(quote) => {
-            place - (line.len() - quote)..place + rest + usize::from(after[rest..].starts_with('`'))
+    let is_inside_backticks = line.matches('`').count() % 2 == 1;
+    if is_inside_backticks && let Some(opening) = before.rfind('`') {
+        start = opening;
+        if rest.starts_with('`') {
+            end += 1;
         }
-        None => before.trim_end_matches(XID_CONTINUE).len()..place + rest,
+    }
+    Span::new(&cursor.source, start..end)
+}
+
+/// Of the tests, only one that has the hole is checked.
+fn analyse_with_hole(workspace: &Workspace, document: &Document, hole: &Span) -> Analysis {
+    let mut files = workspace.files();
+    files.overlay(&hole.source);
+    let root = workspace.host(document).unwrap_or(Arc::clone(&hole.source));
+    let mut analysis = Analysis::without_tests(&root, compiler::check_unfinished(&root, &files));
+    let spec = Rc::clone(analysis.spec());
+    if let Some(test) = spec.tests().find(|test| test.span.contains(hole)) {
+        analysis.add_test(test, &files);
+    }
+    analysis
+}
+
+fn names(analysis: &Analysis, hole: &Span) -> Vec<Suggestion> {
+    let entities = entities_by_name(analysis, hole);
+    let mut suggestions = vec![];
+    for name in choices(analysis, hole) {
+        if name == UNKNOWN {
+            continue;
+        }
+        if let Some(entity) = entities.get(&*name) {
+            suggestions.push(of_entity(entity));
+        } else if is_written_as_a_word(analysis, &name) {
+            suggestions.push(of_builtin(&name));
+        }
+    }
+    suggestions
+}
+
+/// Of the entities with one name, the last before the hole is the one that it most likely means.
+fn entities_by_name<'a>(analysis: &'a Analysis, hole: &Span) -> HashMap<&'a str, &'a Entity> {
+    let is_before_hole = |entity: &&Entity| {
+        let place = &entity.name.span;
+        place.source.name == hole.source.name && place < hole
     };
-    Span::new(&cursor.source, range)
+    let entities = analysis.index.entities.values();
+    entities
+        .sorted_by_key(is_before_hole)
+        .map(|entity| (&*entity.name.text, entity))
+        .collect()
+}
+
+/// For a name that nothing declares: not an operator, and no symbol that the compiler has made.
+fn is_written_as_a_word(analysis: &Analysis, name: &str) -> bool {
+    let is_operator = [vocabulary::IN, vocabulary::COMPLEMENT].contains(&name);
+    let mut specs = analysis.specs.iter();
+    !is_operator && !specs.any(|spec| spec.signature.symbol(name).is_some())
+}
+
+/// The names that can stand in the hole.
+fn choices(analysis: &Analysis, hole: &Span) -> Vec<String> {
+    if let Some(names) = choices_in_error(analysis, hole) {
+        return names;
+    }
+    let index = &analysis.index;
+    let innermost = analysis.specs.last().unwrap_or(analysis.spec());
+    let mut names = vec![];
+    if let Some(declared) = index.entities.get(hole) {
+        // A quantifier may bind a variable of the template, which then needs no sort.
+        if declared.kind == Kind::Variable {
+            let variables = innermost.template.variables.iter();
+            names.extend(variables.map(|variable| variable.name.to_string()));
+        }
+    } else if index.formulas.iter().any(|formula| formula.contains(hole)) {
+        // The check of a formula ends at its first error, such as an argument yet to be written.
+        for entity in index.entities.values() {
+            if let Some(scope) = &entity.scope
+                && scope.contains(hole)
+            {
+                names.push(entity.name.text.clone());
+            }
+        }
+        let symbols = innermost.signature.symbols.iter();
+        names.extend(symbols.map(|symbol| symbol.name.clone()));
+    }
+    names
+}
+
+fn choices_in_error(analysis: &Analysis, hole: &Span) -> Option<Vec<String>> {
+    for error in analysis.diagnostics() {
+        if error.labels.first().is_none_or(|(span, _)| span != hole) {
+            continue;
+        }
+        for hint in &error.hints {
+            if let Hint::Choices(names) = hint {
+                return Some(names.clone());
+            }
+        }
+    }
+    None
+}
+
+fn of_entity(entity: &Entity) -> Suggestion {
+    Suggestion {
+        label: print::name(&entity.name.text).into(),
+        icon: describe::icon(entity).in_completion,
+        detail: Some(describe::summary(entity)),
+        documentation: describe::documentation(entity),
+    }
+}
+
+fn of_builtin(name: &str) -> Suggestion {
+    Suggestion {
+        label: print::name(name).into(),
+        icon: lsp::CompletionItemKind::Value,
+        detail: describe::builtin(name),
+        documentation: None,
+    }
+}
+
+fn of_keyword(keyword: String) -> Suggestion {
+    Suggestion {
+        label: keyword,
+        icon: lsp::CompletionItemKind::Keyword,
+        detail: None,
+        documentation: None,
+    }
 }

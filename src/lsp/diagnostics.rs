@@ -1,256 +1,202 @@
-//! The compiler's diagnostics, and its hints as quick fixes.
+//! Works out which of the compiler's diagnostics show in which file, and tells the client of the
+//! files in which that has changed.
 
 use super::analysis::Analysis;
+use super::library;
+use super::session::Session;
 use super::workspace::Document;
-use super::{Answer, Server, lsp, places};
 use crate::api::examples;
-use crate::compiler::syntax::{self, ast::ItemKind};
-use crate::diagnostic::{Diagnostic, Hint, Span};
-use crate::logic::print;
-use itertools::Itertools;
+use crate::diagnostic::{Diagnostic, Span};
+use gen_lsp_types as lsp;
 use std::collections::BTreeMap;
 
-/// What the client was last told of each file, by URI.
-pub type Shown = BTreeMap<String, lsp::PublishDiagnosticsParams>;
+/// What the client is told of each file, by URI.
+#[derive(Default)]
+pub struct Published {
+    files: BTreeMap<String, FileReport>,
+}
 
-impl Server {
+#[derive(Default, PartialEq)]
+struct FileReport {
+    /// `None` for a file that is not open.
+    version: Option<i32>,
+    shown: Vec<lsp::Diagnostic>,
+}
+
+impl Published {
     /// The files whose version or diagnostics are not what the client was last told.
-    pub(super) fn news(&mut self) -> Vec<lsp::PublishDiagnosticsParams> {
-        if !std::mem::take(&mut self.workspace.has_changed) {
-            return vec![];
+    pub fn update(&mut self, session: &Session) -> Vec<lsp::PublishDiagnosticsParams> {
+        let mut now = Published::default();
+        for document in session.workspace.documents() {
+            now.add_document(session, document);
         }
-        let mut now = Shown::new();
-        let mut tell = |uri: lsp::Uri, version, diagnostic: Option<lsp::Diagnostic>| {
-            let blank = lsp::PublishDiagnosticsParams {
-                uri: uri.clone(),
-                version,
-                diagnostics: vec![],
-            };
-            let known = &mut now.entry(uri.0).or_insert(blank).diagnostics;
-            known.extend(diagnostic.filter(|new| !known.contains(new)));
-        };
-        for document in self.workspace.documents() {
-            tell(document.uri.clone(), Some(document.version), None);
-            // Some files of the library are whole only in a spec.
-            if places::is_standard(&document.source) {
-                continue;
-            }
-            let analysis = self.workspace.analysis(document);
-            for diagnostic in analysis.all().chain(&further(analysis)) {
-                tell(
-                    document.uri.clone(),
-                    None,
-                    self.shown_in(document, analysis, diagnostic),
-                );
-                // An open file has its own analysis.
-                if let Some((span, _)) = diagnostic.labels.first()
-                    && self.workspace.named(&span.source.name).is_none()
-                    && !places::is_standard(&span.source)
-                    && let Ok(location) = self.location(span)
-                {
-                    tell(location.uri, None, Some(self.converted(diagnostic, span)));
-                }
+        let mut news = vec![];
+        for (uri, report) in &now.files {
+            if self.files.get(uri) != Some(report) {
+                news.push(notification(session, uri, report));
             }
         }
-        let before = std::mem::replace(&mut self.shown, now);
-        let changed = self
-            .shown
-            .iter()
-            .filter(|(uri, new)| before.get(*uri) != Some(new))
-            .map(|(_, new)| new.clone());
-        let gone = before
-            .iter()
-            .filter(|(uri, _)| !self.shown.contains_key(*uri));
-        let cleared = gone.map(|(_, old)| lsp::PublishDiagnosticsParams {
-            uri: old.uri.clone(),
-            version: None,
-            diagnostics: vec![],
-        });
-        changed.chain(cleared).collect()
+        for uri in self.files.keys() {
+            if !now.files.contains_key(uri) {
+                news.push(notification(session, uri, &FileReport::default()));
+            }
+        }
+        *self = now;
+        news
     }
 
-    /// An error in another file shows where the document has a part in it, or else at the `use` that leads there.
-    fn shown_in(
-        &self,
-        document: &Document,
-        analysis: &Analysis,
-        diagnostic: &Diagnostic,
-    ) -> Option<lsp::Diagnostic> {
-        let is_own = |span: &Span| span.source.name == document.source.name;
-        if let Some((span, _)) = diagnostic.labels.iter().find(|(span, _)| is_own(span)) {
-            return Some(self.converted(diagnostic, span));
-        } else if !diagnostic.is_error() || analysis.root.name != document.source.name {
-            return None;
+    /// Adds the diagnostics of a document, and those that it finds in closed files.
+    fn add_document(&mut self, session: &Session, document: &Document) {
+        self.file(&document.uri).version = Some(document.version);
+        // Some files of the library are whole only in a spec.
+        if library::is_standard(&document.source) {
+            return;
         }
-        let mut place = diagnostic.labels.first().map(|(span, _)| span);
-        // The first `use` of a file is the one that loads it, so this ends.
-        while let Some(span) = place.filter(|span| !is_own(span)) {
-            place = analysis
-                .index
-                .uses
-                .iter()
-                .find(|(_, used)| used.name == span.source.name)
-                .map(|(name, _)| &name.span);
-        }
-        Some(self.converted(
-            diagnostic,
-            place.unwrap_or(&Span::new(&document.source, 0..0)),
-        ))
-    }
-
-    fn converted(&self, diagnostic: &Diagnostic, place: &Span) -> lsp::Diagnostic {
-        let (here, elsewhere): (Vec<_>, Vec<_>) = diagnostic
-            .labels
-            .iter()
-            .partition(|(span, _)| span == place);
-        let mut headline = diagnostic.message.clone();
-        if let Some((span, _)) = diagnostic
-            .labels
-            .first()
-            .filter(|(span, _)| span.source.name != place.source.name)
-        {
-            let file = span
-                .source
-                .name
-                .rsplit(['/', '\\'])
-                .next()
-                .unwrap_or_default();
-            headline = format!("{file}:{}: {headline}", span.line());
-        }
-        let lines = [&headline]
-            .into_iter()
-            .chain(here.iter().map(|(_, label)| label))
-            .chain(&diagnostic.notes);
-        let related = elsewhere.iter().filter_map(|(span, label)| {
-            let message = if label.is_empty() {
-                &diagnostic.message
-            } else {
-                label
-            };
-            Some(lsp::DiagnosticRelatedInformation {
-                location: self.location(span).ok()?,
-                message: message.clone(),
-            })
-        });
-        lsp::Diagnostic {
-            range: self.places.range(place),
-            severity: Some(if diagnostic.is_error() {
-                lsp::DiagnosticSeverity::Error
-            } else {
-                lsp::DiagnosticSeverity::Warning
-            }),
-            code: None,
-            code_description: None,
-            source: Some("force".into()),
-            message: lsp::Message::String(lines.filter(|line| !line.is_empty()).join("\n")),
-            tags: None,
-            related_information: Some(related.collect_vec()).filter(|related| !related.is_empty()),
-            data: None,
+        let analysis = session.workspace.analysis(document);
+        for diagnostic in analysis.diagnostics().chain(&quick_checks(analysis)) {
+            if let Some(place) = place_in(document, analysis, diagnostic) {
+                self.add(&document.uri, convert(session, diagnostic, &place));
+            }
+            // An open file has its own analysis.
+            if let Some((place, _)) = diagnostic.labels.first()
+                && session.workspace.named(&place.source.name).is_none()
+                && !library::is_standard(&place.source)
+                && let Ok(location) = session.location(place)
+            {
+                self.add(&location.uri, convert(session, diagnostic, place));
+            }
         }
     }
 
-    pub(super) fn quick_fixes(
-        &self,
-        params: lsp::CodeActionParams,
-    ) -> Answer<Vec<lsp::CodeAction>> {
-        let document = self.workspace.document(&params.text_document.uri)?;
-        let is_wanted = |kind: &_| {
-            matches!(
-                kind,
-                lsp::CodeActionKind::QuickFix | lsp::CodeActionKind::Empty
-            )
-        };
-        if document.confirm().is_err()
-            || params
-                .context
-                .only
-                .is_some_and(|kinds| !kinds.iter().any(is_wanted))
-        {
-            return Ok(vec![]);
+    fn add(&mut self, uri: &lsp::Uri, diagnostic: lsp::Diagnostic) {
+        let known = &mut self.file(uri).shown;
+        if !known.contains(&diagnostic) {
+            known.push(diagnostic);
         }
-        let mut actions = vec![];
-        for diagnostic in self.workspace.analysis(document).all() {
-            let Some((place, _)) = diagnostic.labels.first() else {
-                continue;
-            };
-            let lsp::Range { start, end } = self.places.range(place);
-            // In most editors the cursor need only be on the line.
-            let is_near =
-                start.line <= params.range.end.line && params.range.start.line <= end.line;
-            if !is_near || place.source.name != document.source.name {
-                continue;
-            }
-            for (title, edit) in diagnostic.hints.iter().filter_map(|hint| fix(hint, place)) {
-                actions.push(lsp::CodeAction {
-                    title,
-                    kind: Some(lsp::CodeActionKind::QuickFix),
-                    diagnostics: Some(vec![self.converted(diagnostic, place)]),
-                    edit: Some(self.workspace_edit(&[edit])?),
-                    ..Default::default()
-                });
-            }
-        }
-        Ok(actions)
+    }
+
+    fn file(&mut self, uri: &lsp::Uri) -> &mut FileReport {
+        self.files.entry(uri.0.clone()).or_default()
+    }
+}
+
+fn notification(
+    session: &Session,
+    uri: &str,
+    report: &FileReport,
+) -> lsp::PublishDiagnosticsParams {
+    let version = if session.client.diagnostic_versions {
+        report.version
+    } else {
+        None
+    };
+    lsp::PublishDiagnosticsParams {
+        uri: String::from(uri).into(),
+        version,
+        diagnostics: report.shown.clone(),
     }
 }
 
 /// What `force check` adds to the compiler's diagnostics at no cost.
-fn further(analysis: &Analysis) -> Vec<Diagnostic> {
-    let spec = &analysis.specs[0];
-    let hopeless = analysis
-        .first_error()
-        .is_none()
-        .then(|| spec.hopelessness())
-        .flatten();
-    examples::missing(&spec.examples)
-        .into_iter()
-        .chain(examples::missing(&spec.counterexamples))
-        .chain(hopeless)
-        .collect()
+fn quick_checks(analysis: &Analysis) -> Vec<Diagnostic> {
+    let spec = analysis.spec();
+    let mut found = examples::missing(&spec.examples);
+    found.extend(examples::missing(&spec.counterexamples));
+    if analysis.first_error().is_none()
+        && let Some(warning) = spec.hopelessness()
+    {
+        found.push(warning);
+    }
+    found
 }
 
-/// The title and the edit for a hint of a diagnostic at this place.
-fn fix(hint: &Hint, place: &Span) -> Option<(String, (Span, String))> {
-    match hint {
-        Hint::Choices(_) => None,
-        Hint::Replace(span, text) => Some((
-            format!("Write `{}`", text.trim()),
-            (span.clone(), text.clone()),
-        )),
-        Hint::Respell(meant) => {
-            let is_asp_string =
-                meant.starts_with('"') || place.source.text[..place.range.start].ends_with('"');
-            let text = if is_asp_string {
-                meant.into()
-            } else {
-                print::name(meant)
-            };
-            Some((format!("Write `{meant}`"), (place.clone(), text.into())))
+/// Where a diagnostic shows in a document: at a label that it has there, or else, for an error in
+/// another file, at the `use` that leads to that.
+fn place_in(document: &Document, analysis: &Analysis, diagnostic: &Diagnostic) -> Option<Span> {
+    let is_own = |span: &Span| span.source.name == document.source.name;
+    if let Some((span, _)) = diagnostic.labels.iter().find(|(span, _)| is_own(span)) {
+        return Some(span.clone());
+    }
+    if !diagnostic.is_error() || analysis.root.name != document.source.name {
+        return None;
+    }
+    // The first `use` of a file is the one that loads it, so this ends.
+    let mut place = diagnostic.labels.first().map(|(span, _)| span);
+    while let Some(span) = place {
+        if is_own(span) {
+            return Some(span.clone());
         }
-        Hint::Add(line) => {
-            let (source, items) = (&place.source, syntax::parse(&place.source).items);
-            let last_use = items
-                .iter()
-                .take_while(|it| matches!(it.kind, ItemKind::UseStandard(_) | ItemKind::UseFile(_)))
-                .last();
-            let (offset, text) = match last_use.map(|item| item.span.range.end) {
-                Some(end) => {
-                    let rest = source.text[end..].lines().next().unwrap_or_default();
-                    (
-                        end + if rest.trim_start().starts_with("//") {
-                            rest.len()
-                        } else {
-                            0
-                        },
-                        format!("\n{line}"),
-                    )
-                }
-                None => (0, format!("{line}\n\n")),
-            };
-            Some((
-                format!("Add `{line}`"),
-                (Span::new(source, offset..offset), text),
-            ))
+        let mut uses = analysis.index.uses.iter();
+        let first_use = uses.find(|(_, used)| used.name == span.source.name);
+        place = first_use.map(|(name, _)| &name.span);
+    }
+    Some(Span::new(&document.source, 0..0))
+}
+
+/// The diagnostic as it shows at this place. Its labels elsewhere are related information, or
+/// lines of the message for a client that knows none.
+pub fn convert(session: &Session, diagnostic: &Diagnostic, place: &Span) -> lsp::Diagnostic {
+    let mut lines = vec![headline(diagnostic, place)];
+    let mut related = vec![];
+    for (span, label) in &diagnostic.labels {
+        if span != place && session.client.related_information {
+            related.extend(related_information(session, diagnostic, span, label));
+        } else if span != place && !label.is_empty() {
+            lines.push(format!("{}: {label}", short_place(span)));
+        } else if !label.is_empty() {
+            lines.push(label.clone());
         }
     }
+    lines.extend(diagnostic.notes.iter().cloned());
+    let severity = if diagnostic.is_error() {
+        lsp::DiagnosticSeverity::Error
+    } else {
+        lsp::DiagnosticSeverity::Warning
+    };
+    let related_information = if related.is_empty() {
+        None
+    } else {
+        Some(related)
+    };
+    lsp::Diagnostic {
+        range: session.range(place),
+        severity: Some(severity),
+        code: None,
+        code_description: None,
+        source: Some("force".into()),
+        message: lsp::Message::String(lines.join("\n")),
+        tags: None,
+        related_information,
+        data: None,
+    }
+}
+
+/// The message, after its own place if that is in another file.
+fn headline(diagnostic: &Diagnostic, shown_at: &Span) -> String {
+    match diagnostic.labels.first() {
+        Some((span, _)) if span.source.name != shown_at.source.name => {
+            format!("{}: {}", short_place(span), diagnostic.message)
+        }
+        _ => diagnostic.message.clone(),
+    }
+}
+
+fn related_information(
+    session: &Session,
+    diagnostic: &Diagnostic,
+    span: &Span,
+    label: &str,
+) -> Option<lsp::DiagnosticRelatedInformation> {
+    let message = match label {
+        "" => diagnostic.message.clone(),
+        _ => label.into(),
+    };
+    let location = session.location(span).ok()?;
+    Some(lsp::DiagnosticRelatedInformation { location, message })
+}
+
+/// Such as `rules.force:12`.
+fn short_place(span: &Span) -> String {
+    let file = span.source.name.rsplit(['/', '\\']).next();
+    format!("{}:{}", file.unwrap_or_default(), span.line())
 }

@@ -1,11 +1,16 @@
-//! The open documents, and the spec in which each is checked.
+//! The open documents, and the spec in which each is checked. An analysis is made when it is first
+//! asked for, and kept until a file that it has read changes.
 
 use super::analysis::Analysis;
-use super::files::{self, Files, Users};
-use super::{Answer, lsp, places};
+use super::files::{self, Files};
+use super::uri;
+use super::users::Users;
+use crate::compiler::layout::with_line_feeds;
 use crate::compiler::spec::load::standard_name;
 use crate::diagnostic::Source;
 use crate::diagnostic::resolver::Resolver;
+use gen_lsp_types as lsp;
+use itertools::Itertools;
 use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -15,34 +20,43 @@ use std::sync::Arc;
 /// Each is checked at every keystroke in a file that has errors by itself.
 const MOST_USERS_TRIED: usize = 3;
 
+const BYTE_ORDER_MARK: &str = "\u{FEFF}";
+/// A blank that is as long as the byte-order mark in every encoding, so positions stay right.
+const EM_SPACE: &str = "\u{2003}";
+
 pub struct Document {
     pub uri: lsp::Uri,
     pub version: i32,
-    /// Its lines end in `\n`, as those of a file that is read do.
+    /// Its lines end in `\n`.
     pub source: Arc<Source>,
+    /// How they end in the editor.
     pub line_end: &'static str,
     /// Whether a message was lost that may have changed it.
-    in_doubt: bool,
-    /// With the identities of the files that it depends on.
-    analysis: OnceCell<(Rc<Analysis>, BTreeSet<PathBuf>)>,
+    may_be_stale: bool,
+    cached: OnceCell<CachedAnalysis>,
+}
+
+struct CachedAnalysis {
+    analysis: Rc<Analysis>,
+    /// The identities of the files that it depends on.
+    inputs: BTreeSet<PathBuf>,
 }
 
 impl Document {
     pub fn new(uri: lsp::Uri, version: i32, text: &str) -> Document {
-        let name = files::tidy(&places::path(&uri.0)).display().to_string();
+        let path = files::full_path(&uri::to_path(&uri.0));
         let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
-        let mut text = text.replace("\r\n", "\n").replace('\r', "\n");
-        if text.starts_with('\u{FEFF}') {
-            // This blank is as long as the byte-order mark in every encoding.
-            text.replace_range(..3, "\u{2003}");
+        let mut text = with_line_feeds(text);
+        if text.starts_with(BYTE_ORDER_MARK) {
+            text.replace_range(..BYTE_ORDER_MARK.len(), EM_SPACE);
         }
         Document {
             uri,
             version,
-            source: Source::new(name, text),
+            source: Source::new(path.display().to_string(), text),
             line_end,
-            in_doubt: false,
-            analysis: OnceCell::new(),
+            may_be_stale: false,
+            cached: OnceCell::new(),
         }
     }
 
@@ -50,53 +64,58 @@ impl Document {
         Path::new(&self.source.name)
     }
 
-    /// Edits are only for a text that is known to be the editor's.
-    pub fn confirm(&self) -> Answer<()> {
-        let reason =
-            "a message from the editor could not be read; change this file, or open it again";
-        if self.in_doubt {
-            Err(format!("`{}`: {reason}", self.source.name))
-        } else {
-            Ok(())
+    /// Fails unless the text is known to be the editor's. Only then may edits be made for it.
+    pub fn ensure_current(&self) -> Result<(), String> {
+        if self.may_be_stale {
+            return Err(format!(
+                "`{}`: a message from the editor could not be read; \
+                 change this file, or open it again",
+                self.source.name
+            ));
         }
+        Ok(())
     }
 }
 
 #[derive(Default)]
 pub struct Workspace {
-    pub folders: Vec<PathBuf>,
+    folders: Vec<PathBuf>,
     /// By URI.
     documents: BTreeMap<String, Document>,
     users: OnceCell<Users>,
-    /// Whether anything has changed since this was last reset.
-    pub has_changed: bool,
+    has_changed: bool,
 }
 
 impl Workspace {
+    pub fn new(folders: Vec<PathBuf>) -> Workspace {
+        Workspace {
+            folders,
+            ..Workspace::default()
+        }
+    }
+
     pub fn documents(&self) -> impl Iterator<Item = &Document> {
         self.documents.values()
     }
 
-    pub fn document(&self, uri: &lsp::Uri) -> Answer<&Document> {
-        self.documents
-            .get(&uri.0)
-            .ok_or_else(|| format!("`{}` is not open", uri.0))
+    pub fn document(&self, uri: &lsp::Uri) -> Result<&Document, String> {
+        let document = self.documents.get(&uri.0);
+        document.ok_or_else(|| format!("`{}` is not open", uri.0))
     }
 
+    /// The open document whose source has this name.
     pub fn named(&self, name: &str) -> Option<&Document> {
         self.documents()
             .find(|document| document.source.name == name)
     }
 
+    /// Opens a document, or replaces its text.
     pub fn set(&mut self, document: Document) {
         let changed = files::identity(document.path());
         for other in self.documents.values_mut() {
-            if other
-                .analysis
-                .get()
-                .is_some_and(|(_, read)| read.contains(&changed))
-            {
-                other.analysis.take();
+            let cached = other.cached.get();
+            if cached.is_some_and(|cached| cached.inputs.contains(&changed)) {
+                other.cached = OnceCell::new();
             }
         }
         self.documents.insert(document.uri.0.clone(), document);
@@ -108,88 +127,98 @@ impl Workspace {
         self.forget_disk();
     }
 
+    /// Drops all that rests on files which may have changed.
     pub fn forget_disk(&mut self) {
-        self.documents
-            .values_mut()
-            .for_each(|document| drop(document.analysis.take()));
-        (self.users, self.has_changed) = (OnceCell::new(), true);
+        for document in self.documents.values_mut() {
+            document.cached = OnceCell::new();
+        }
+        self.users = OnceCell::new();
+        self.has_changed = true;
     }
 
-    pub fn doubt(&mut self) {
-        self.documents
-            .values_mut()
-            .for_each(|document| document.in_doubt = true);
+    pub fn mark_all_stale(&mut self) {
+        for document in self.documents.values_mut() {
+            document.may_be_stale = true;
+        }
     }
 
+    /// Whether anything has changed since the last call.
+    pub fn take_has_changed(&mut self) -> bool {
+        std::mem::take(&mut self.has_changed)
+    }
+
+    /// The disk as it is now, under the open documents.
     pub fn files(&self) -> Files {
         let mut files = Files::default();
-        self.documents()
-            .for_each(|document| files.lay(&document.source));
+        for document in self.documents() {
+            files.overlay(&document.source);
+        }
         files
     }
 
     pub fn search_users(&self, files: &Files) -> Users {
-        Users::search(
-            &self.folders,
-            &self.documents().map(Document::path).collect::<Vec<_>>(),
-            files,
-        )
+        let open = self.documents().map(Document::path).collect_vec();
+        Users::search(&self.folders, &open, files)
     }
 
     /// A document is a spec by itself, unless it has fewer errors as a part of one that uses it.
     pub fn analysis<'a>(&self, document: &'a Document) -> &'a Rc<Analysis> {
-        let analyse = || {
+        let cached = document.cached.get_or_init(|| {
             let files = self.files();
-            let mut analysis = Analysis::new(&document.source, &files);
-            let errors = analysis.errors_in(&document.source);
-            if errors > 0 {
-                let users = self
-                    .users
-                    .get_or_init(|| self.search_users(&self.files()))
-                    .of(document.path());
-                let roots = users
-                    .iter()
-                    .take(MOST_USERS_TRIED)
-                    .filter_map(|user| files.read(user).ok());
-                let is_better = |whole: &Analysis| {
-                    whole.has(&document.source) && whole.errors_in(&document.source) < errors
-                };
-                analysis = roots
-                    .map(|root| Analysis::new(&root, &files))
-                    .find(is_better)
-                    .unwrap_or(analysis);
+            let alone = Analysis::new(&document.source, &files);
+            let errors = alone.errors_in(&document.source);
+            let analysis = self.as_a_part(document, errors, &files).unwrap_or(alone);
+            CachedAnalysis {
+                analysis: Rc::new(analysis),
+                inputs: files.into_asked_for(),
             }
-            (Rc::new(analysis), files.asked.into_inner())
-        };
-        &document.analysis.get_or_init(analyse).0
+        });
+        &cached.analysis
     }
 
-    /// The analysis of a spec as these files have it. That of an open document serves, unless the disk has changed.
-    pub fn fresh_analysis(&self, root: &Arc<Source>, files: &Files) -> Rc<Analysis> {
-        let is_current = |(_, used): &(_, Arc<Source>)| {
-            standard_name(used).is_some()
-                || files
-                    .read(Path::new(&used.name))
-                    .is_ok_and(|now| now.text == used.text)
-        };
-        match self
-            .named(&root.name)
-            .map(|document| self.analysis(document))
-        {
-            Some(known)
-                if Arc::ptr_eq(&known.root, root)
-                    && known.first_error().is_none()
-                    && known.index.uses.iter().all(is_current) =>
-            {
-                Rc::clone(known)
-            }
-            _ => Rc::new(Analysis::new(root, files)),
+    /// The analysis of a spec that uses the document, and in which it has fewer than these errors.
+    fn as_a_part(&self, document: &Document, errors: usize, files: &Files) -> Option<Analysis> {
+        if errors == 0 {
+            return None;
         }
+        let users = self.users.get_or_init(|| self.search_users(&self.files()));
+        for user in users.of(document.path()).iter().take(MOST_USERS_TRIED) {
+            let Ok(root) = files.read(user) else {
+                continue;
+            };
+            let whole = Analysis::new(&root, files);
+            if whole.includes(&document.source) && whole.errors_in(&document.source) < errors {
+                return Some(whole);
+            }
+        }
+        None
     }
 
-    /// The spec that a document was last checked in, if that is another file.
+    /// The analysis of a spec as these files have it. That of an open document serves, unless the
+    /// disk has changed.
+    pub fn fresh_analysis(&self, root: &Arc<Source>, files: &Files) -> Rc<Analysis> {
+        let is_unchanged = |used: &Source| {
+            let now = || files.read(Path::new(&used.name));
+            standard_name(used).is_some() || now().is_ok_and(|now| now.text == used.text)
+        };
+        if let Some(document) = self.named(&root.name) {
+            let known = self.analysis(document);
+            if Arc::ptr_eq(&known.root, root)
+                && known.first_error().is_none()
+                && known.index.uses.iter().all(|(_, used)| is_unchanged(used))
+            {
+                return Rc::clone(known);
+            }
+        }
+        Rc::new(Analysis::new(root, files))
+    }
+
+    /// The spec that a document is checked in, if that is another file.
     pub fn host(&self, document: &Document) -> Option<Arc<Source>> {
-        Some(Arc::clone(&self.analysis(document).root))
-            .filter(|root| root.name != document.source.name)
+        let root = &self.analysis(document).root;
+        if root.name == document.source.name {
+            return None;
+        }
+        Some(Arc::clone(root))
     }
 }

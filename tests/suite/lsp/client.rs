@@ -3,14 +3,18 @@
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::io::{BufRead, BufReader, Read, Write};
+use std::ops::Range;
 use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 use tempfile::TempDir;
 
 /// Marks the cursor in a piece of text.
 pub const CURSOR: char = '‸';
+
+/// A server that has not answered by then hangs.
+const PATIENCE: Duration = Duration::from_secs(120);
 
 pub struct Client {
     server: Child,
@@ -22,12 +26,34 @@ pub struct Client {
     pub texts: BTreeMap<String, String>,
     /// The last that was published, by name.
     pub published: BTreeMap<String, Value>,
+    /// The capabilities that the server has answered with.
+    pub offer: Value,
     pub encoding: String,
+    /// Whether the client has declared that it takes versions with diagnostics.
+    gets_versions: bool,
+    /// The last id of a request, or version of a document.
     counter: i64,
 }
 
+/// The capabilities of an editor that takes all that the server can send.
+pub fn everything() -> Value {
+    let kinds = json!({ "valueSet": (1..=25).collect::<Vec<_>>() });
+    json!({
+        "textDocument": {
+            "hover": { "contentFormat": ["markdown", "plaintext"] },
+            "publishDiagnostics": { "relatedInformation": true, "versionSupport": true },
+            "codeAction": {
+                "codeActionLiteralSupport": { "codeActionKind": { "valueSet": ["quickfix"] } },
+            },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": kinds },
+            "completion": { "completionItemKind": kinds },
+            "rename": { "prepareSupport": true },
+        },
+    })
+}
+
 impl Client {
-    /// A server that has been told nothing yet.
+    /// A server that has been told nothing yet, with these files in its workspace.
     pub fn spawn(files: &[(&str, &str)]) -> Client {
         let scratch = TempDir::new().unwrap();
         let folder = scratch.path().canonicalize().unwrap().join("my spécs #1");
@@ -36,41 +62,32 @@ impl Client {
             std::fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
             std::fs::write(folder.join(name), text).unwrap();
         }
-        let log = std::fs::File::create(scratch.path().join("log")).unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_force"));
-        command
+        let mut server = Command::new(env!("CARGO_BIN_EXE_force"))
             .arg("lsp")
             .current_dir(&scratch)
-            .env("XDG_CACHE_HOME", scratch.path().join("cache"));
-        let mut server = command
+            .env("XDG_CACHE_HOME", scratch.path().join("cache"))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
-            .stderr(log)
+            .stderr(std::fs::File::create(scratch.path().join("log")).unwrap())
             .spawn()
             .unwrap();
-        let (mut output, (sender, inbox)) = (
-            BufReader::new(server.stdout.take().unwrap()),
-            mpsc::channel(),
-        );
-        std::thread::spawn(move || {
-            while read_message(&mut output).is_some_and(|it| sender.send(it).is_ok()) {}
-        });
-        let (texts, published) = Default::default();
         Client {
+            inbox: read_in_background(server.stdout.take().unwrap()),
             server,
-            inbox,
             scratch,
             folder,
-            texts,
-            published,
+            texts: BTreeMap::new(),
+            published: BTreeMap::new(),
+            offer: Value::Null,
             encoding: "utf-16".into(),
+            gets_versions: false,
             counter: 0,
         }
     }
 
     pub fn start(files: &[(&str, &str)]) -> Client {
         let mut client = Client::spawn(files);
-        client.initialize(json!({}));
+        client.initialize(everything());
         client
     }
 
@@ -82,36 +99,26 @@ impl Client {
     }
 
     pub fn initialize(&mut self, capabilities: Value) {
+        let diagnostics = &capabilities["textDocument"]["publishDiagnostics"];
+        self.gets_versions = diagnostics["versionSupport"] == true;
         let params =
             json!({ "processId": null, "rootUri": self.uri(""), "capabilities": capabilities });
-        let result = self.request("initialize", params).unwrap();
-        self.encoding = result["capabilities"]["positionEncoding"]
-            .as_str()
-            .unwrap()
-            .into();
+        self.offer = self.request("initialize", params).unwrap()["capabilities"].take();
+        self.encoding = self.offer["positionEncoding"].as_str().unwrap().into();
         self.notify("initialized", json!({}));
     }
 
     pub fn send_bytes(&mut self, body: &[u8]) {
-        let message = [
-            format!("Content-Length: {}\r\n\r\n", body.len()).as_bytes(),
-            body,
-        ]
-        .concat();
-        self.server
-            .stdin
-            .as_mut()
-            .unwrap()
-            .write_all(&message)
+        let header = format!("Content-Length: {}\r\n\r\n", body.len());
+        let input = self.server.stdin.as_mut().unwrap();
+        input
+            .write_all(&[header.as_bytes(), body].concat())
             .unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
-        self.send_bytes(
-            json!({ "jsonrpc": "2.0", "method": method, "params": params })
-                .to_string()
-                .as_bytes(),
-        );
+        let notification = json!({ "jsonrpc": "2.0", "method": method, "params": params });
+        self.send_bytes(notification.to_string().as_bytes());
     }
 
     /// The result, or the error.
@@ -122,24 +129,27 @@ impl Client {
         self.send_bytes(request.to_string().as_bytes());
         loop {
             let message = self.receive();
-            if message["id"] == self.counter {
-                return message
-                    .get("result")
-                    .cloned()
-                    .ok_or_else(|| message["error"].clone());
+            if message["id"] != self.counter {
+                continue;
             }
+            return match message.get("result") {
+                Some(result) => Ok(result.clone()),
+                None => Err(message["error"].clone()),
+            };
         }
     }
 
+    /// Panics on a request of the server, and on any notification but diagnostics.
     pub fn receive(&mut self) -> Value {
-        let message = self.inbox.recv_timeout(Duration::from_secs(120));
-        let message =
-            message.unwrap_or_else(|error| panic!("{error}\n{}\n{:#?}", self.log(), self.texts));
-        if message["method"] == "textDocument/publishDiagnostics" {
-            self.published.insert(
-                self.name(&message["params"]["uri"]),
-                message["params"].clone(),
-            );
+        let message = match self.inbox.recv_timeout(PATIENCE) {
+            Ok(message) => message,
+            Err(error) => panic!("{error}\n{}\n{:#?}", self.log(), self.texts),
+        };
+        if let Some(method) = message.get("method") {
+            assert_eq!(method, "textDocument/publishDiagnostics");
+            let params = &message["params"];
+            let name = self.name(&params["uri"]);
+            self.published.insert(name, params.clone());
         }
         message
     }
@@ -147,27 +157,28 @@ impl Client {
     /// Opens or changes a document, and waits for the diagnostics that follow.
     pub fn set(&mut self, name: &str, text: &str) {
         self.counter += 1;
-        let (uri, version) = (self.uri(name), self.counter);
-        if self.texts.insert(name.into(), text.into()).is_some() {
-            let document = json!({ "uri": uri, "version": version });
-            self.notify(
-                "textDocument/didChange",
-                json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
-            );
+        let version = self.counter;
+        let mut document = json!({ "uri": self.uri(name), "version": version });
+        let was_open = self.texts.insert(name.into(), text.into()).is_some();
+        if was_open {
+            let params = json!({ "textDocument": document, "contentChanges": [{ "text": text }] });
+            self.notify("textDocument/didChange", params);
         } else {
-            let document =
-                json!({ "uri": uri, "languageId": "force", "version": version, "text": text });
+            document["languageId"] = "force".into();
+            document["text"] = text.into();
             self.notify("textDocument/didOpen", json!({ "textDocument": document }));
         }
-        while self
-            .published
-            .get(name)
-            .is_none_or(|last| last["version"] != version)
-        {
+        self.published.remove(name);
+        while !self.has_diagnostics_of(name, version) {
             self.receive();
         }
         // Those of other files come before the answer to anything that is asked now.
         self.request("$/nothing", Value::Null).unwrap_err();
+    }
+
+    fn has_diagnostics_of(&self, name: &str, version: i64) -> bool {
+        let last = self.published.get(name);
+        last.is_some_and(|last| !self.gets_versions || last["version"] == version)
     }
 
     pub fn open(&mut self, name: &str) {
@@ -175,10 +186,10 @@ impl Client {
     }
 
     pub fn text(&self, name: &str) -> String {
-        self.texts
-            .get(name)
-            .cloned()
-            .unwrap_or_else(|| std::fs::read_to_string(self.folder.join(name)).unwrap())
+        match self.texts.get(name) {
+            Some(text) => text.clone(),
+            None => std::fs::read_to_string(self.folder.join(name)).unwrap(),
+        }
     }
 
     /// Asks at the cursor of the first place where the document has this piece of text.
@@ -190,17 +201,14 @@ impl Client {
         further: Value,
     ) -> Result<Value, Value> {
         let text = self.text(name);
-        let start = text
-            .find(&piece.replace(CURSOR, ""))
-            .unwrap_or_else(|| panic!("no `{piece}` in\n{text}"));
-        self.ask_at(
-            method,
-            name,
-            start + piece.find(CURSOR).unwrap_or(0),
-            further,
-        )
+        let Some(start) = text.find(&piece.replace(CURSOR, "")) else {
+            panic!("no `{piece}` in\n{text}");
+        };
+        let offset = start + piece.find(CURSOR).unwrap_or(0);
+        self.ask_at(method, name, offset, further)
     }
 
+    /// `further` has the parameters beyond those that say where.
     pub fn ask_at(
         &mut self,
         method: &str,
@@ -218,10 +226,9 @@ impl Client {
             "range": { "start": position, "end": position },
             "options": { "tabSize": 4, "insertSpaces": true },
         });
-        params
-            .as_object_mut()
-            .unwrap()
-            .extend(further.as_object().cloned().unwrap_or_default());
+        for (key, value) in further.as_object().unwrap() {
+            params[key] = value.clone();
+        }
         self.request(&format!("textDocument/{method}"), params)
     }
 
@@ -234,43 +241,38 @@ impl Client {
     }
 
     /// Panics unless both ends are places of the text.
-    pub fn bytes(&self, text: &str, range: &Value) -> std::ops::Range<usize> {
-        let [start, end] = [&range["start"], &range["end"]].map(|position| {
-            let [line, character] =
-                ["line", "character"].map(|key| position[key].as_u64().unwrap() as usize);
-            let start: usize = text.split_inclusive('\n').take(line).map(str::len).sum();
-            let line = text
-                .split('\n')
-                .nth(line)
-                .unwrap_or_else(|| panic!("{range} is outside of\n{text}"));
-            let mut ends = (0..=line.len()).filter(|&end| line.is_char_boundary(end));
-            start
-                + ends
-                    .find(|&end| self.units(&line[..end]) == character)
-                    .unwrap_or_else(|| panic!("{range} in\n{text}"))
-        });
-        start..end
+    pub fn bytes(&self, text: &str, range: &Value) -> Range<usize> {
+        let offset = |end: &str| match self.offset(text, &range[end]) {
+            Some(offset) => offset,
+            None => panic!("{range} is not in\n{text}"),
+        };
+        offset("start")..offset("end")
     }
 
+    fn offset(&self, text: &str, position: &Value) -> Option<usize> {
+        let number = position["line"].as_u64()? as usize;
+        let character = position["character"].as_u64()? as usize;
+        let start: usize = text.split_inclusive('\n').take(number).map(str::len).sum();
+        let line = text.split('\n').nth(number)?;
+        let mut ends = (0..=line.len()).filter(|&end| line.is_char_boundary(end));
+        Some(start + ends.find(|&end| self.units(&line[..end]) == character)?)
+    }
+
+    /// The document's text after a list of `TextEdit`s.
     pub fn edited(&self, name: &str, edits: &Value) -> String {
         let mut text = self.text(name);
-        let mut edits: Vec<_> = edits
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|it| (self.bytes(&text, &it["range"]), it))
-            .collect();
-        edits.sort_by_key(|(range, _)| range.start);
-        assert!(
-            edits
-                .windows(2)
-                .all(|pair| pair[0].0.end <= pair[1].0.start),
-            "the edits overlap"
-        );
-        edits
-            .into_iter()
-            .rev()
-            .for_each(|(range, edit)| text.replace_range(range, edit["newText"].as_str().unwrap()));
+        let mut replacements = vec![];
+        for edit in edits.as_array().unwrap() {
+            let range = self.bytes(&text, &edit["range"]);
+            replacements.push((range, edit["newText"].as_str().unwrap()));
+        }
+        replacements.sort_by_key(|(range, _)| range.start);
+        let mut last_start = text.len();
+        for (range, new_text) in replacements.into_iter().rev() {
+            assert!(range.end <= last_start, "the edits overlap");
+            last_start = range.start;
+            text.replace_range(range, new_text);
+        }
         text
     }
 
@@ -282,44 +284,31 @@ impl Client {
         }
     }
 
+    /// It escapes more bytes than the server does, and in lower case.
     pub fn uri(&self, name: &str) -> String {
-        let escaped = |byte: u8| match byte {
-            b'/' | b'.' | b'a'..=b'z' | b'0'..=b'9' => char::from(byte).to_string(),
-            _ => format!("%{byte:02x}"),
-        };
-        format!(
-            "file://{}",
-            self.folder
-                .join(name)
-                .to_str()
-                .unwrap()
-                .bytes()
-                .map(escaped)
-                .collect::<String>()
-        )
+        let mut uri = String::from("file://");
+        for byte in self.folder.join(name).to_str().unwrap().bytes() {
+            match byte {
+                b'/' | b'.' | b'a'..=b'z' | b'0'..=b'9' => uri.push(byte.into()),
+                _ => uri += &format!("%{byte:02x}"),
+            }
+        }
+        uri
     }
 
     /// The path in the workspace, or else the whole path.
     pub fn name(&self, uri: &Value) -> String {
-        let mut pieces = uri
-            .as_str()
-            .unwrap()
-            .trim_start_matches("file://")
-            .split('%');
-        let mut path = pieces.next().unwrap().as_bytes().to_vec();
-        pieces.for_each(|it| {
-            path.extend(
-                [u8::from_str_radix(&it[..2], 16).unwrap()]
-                    .iter()
-                    .chain(&it.as_bytes()[2..]),
-            )
-        });
-        let path = PathBuf::from(String::from_utf8(path).unwrap());
-        path.strip_prefix(&self.folder)
-            .unwrap_or(&path)
-            .to_str()
-            .unwrap()
-            .into()
+        let escaped = uri.as_str().unwrap().trim_start_matches("file://");
+        let mut pieces = escaped.split('%');
+        let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
+        for piece in pieces {
+            let (digits, rest) = piece.split_at(2);
+            bytes.push(u8::from_str_radix(digits, 16).unwrap());
+            bytes.extend(rest.as_bytes());
+        }
+        let path = PathBuf::from(String::from_utf8(bytes).unwrap());
+        let relative = path.strip_prefix(&self.folder).unwrap_or(&path);
+        relative.to_str().unwrap().into()
     }
 
     /// What the server has written to standard error.
@@ -337,27 +326,30 @@ impl Drop for Client {
     fn drop(&mut self) {
         if std::thread::panicking() {
             let _ = self.server.kill();
+            self.leave();
+            return;
         }
         self.leave();
-        assert!(
-            std::thread::panicking() || !self.log().contains("panicked"),
-            "{}",
-            self.log()
-        );
+        assert!(!self.log().contains("panicked"), "{}", self.log());
     }
 }
 
+fn read_in_background(output: ChildStdout) -> Receiver<Value> {
+    let (sender, inbox) = mpsc::channel();
+    let mut output = BufReader::new(output);
+    std::thread::spawn(move || {
+        while let Some(message) = read_message(&mut output) {
+            if sender.send(message).is_err() {
+                break;
+            }
+        }
+    });
+    inbox
+}
+
 fn read_message(output: &mut impl BufRead) -> Option<Value> {
-    let mut headers = output
-        .by_ref()
-        .lines()
-        .map_while(Result::ok)
-        .take_while(|line| !line.is_empty());
-    let length = headers
-        .next()?
-        .strip_prefix("Content-Length: ")?
-        .parse()
-        .ok()?;
-    headers.for_each(drop);
-    serde_json::from_reader(Read::take(output, length)).ok()
+    let lines = output.by_ref().lines().map_while(Result::ok);
+    let headers: Vec<String> = lines.take_while(|line| !line.is_empty()).collect();
+    let length = headers.first()?.strip_prefix("Content-Length: ")?;
+    serde_json::from_reader(Read::take(output, length.parse().ok()?)).ok()
 }

@@ -95,11 +95,11 @@ fn it_offers_what_can_stand_at_the_cursor() {
             .map(|item| item["label"].as_str().unwrap())
             .collect_vec();
         assert!(
-            wanted.split(',').all(|it| labels.contains(&it)),
+            wanted.split(',').all(|label| labels.contains(&label)),
             "{typed}: {labels:?}"
         );
         assert!(
-            !unwanted.split(',').any(|it| labels.contains(&it)) && labels.iter().all_unique(),
+            !unwanted.split(',').any(|label| labels.contains(&label)) && labels.iter().all_unique(),
             "{typed}: {labels:?}"
         );
     }

@@ -15,7 +15,8 @@ fn several_errors_show_as_one_types_and_go_when_mended() {
     assert_eq!(
         client.diagnostics(FILE),
         [
-            "formula forall Ñ1, X:`🔒`. `tient 🔒`(Ñ1, X) -> 𝓅(Ñ1) = «prix» // `prix` is not declared",
+            "formula forall Ñ1, X:`🔒`. `tient 🔒`(Ñ1, X) -> 𝓅(Ñ1) = «prix» \
+             // `prix` is not declared",
             "drop if count(literal 𝓛: «nie»(𝓛), symbol(𝓛) = 投票) > ñ // `nie` is not known here",
             "drops forall Ñ1:nœud. ~«投票»(Ñ1) // `投票` takes 2 arguments, not 1",
         ]
@@ -70,7 +71,8 @@ fn unsaved_text_counts_across_use() {
         ),
         ("milieu.force", "use \"lib/noms é.force\""),
     ];
-    let (names, mut client) = (files[0].0, Client::start(&files));
+    let names = files[0].0;
+    let mut client = Client::start(&files);
     client.set(
         FILE,
         "use \"lib/../milieu.force\"\nformula forall N. élu(N)",
@@ -118,10 +120,8 @@ fn a_closed_file_has_its_errors_while_it_is_used() {
 #[test]
 fn a_part_of_a_spec_is_checked_in_the_spec_that_uses_it() {
     let whole = "use \"parts/résultat.force\"\nsignature { sort nœud  relation élu(nœud) }";
-    let (part, mut client) = (
-        "parts/résultat.force",
-        Client::start(&[(FILE, whole), ("parts/résultat.force", "")]),
-    );
+    let part = "parts/résultat.force";
+    let mut client = Client::start(&[(FILE, whole), (part, "")]);
     client.set(part, "formula forall N. élu(N)\nformula forall N. élue(N)");
     assert_eq!(
         client.diagnostics(part),
@@ -199,7 +199,7 @@ fn each_suggestion_is_a_quick_fix_that_mends_the_text() {
             .unwrap();
         let action = list(&actions)
             .iter()
-            .find(|it| it["title"] == title)
+            .find(|action| action["title"] == title)
             .unwrap_or_else(|| panic!("{wrong}: {actions}"));
         assert_eq!(
             (&action["kind"], &action["diagnostics"][0]),

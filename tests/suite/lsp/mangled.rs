@@ -35,42 +35,46 @@ fn place(text: &str, random: &mut impl Rng) -> usize {
         .unwrap()
 }
 
-/// The text, and the place of its last change.
+/// A damaged sample, and the place of its last change.
 fn mangled(random: &mut impl Rng) -> (String, usize) {
-    let (mut text, mut start) = (SAMPLES.choose(random).unwrap().to_string(), 0);
-    for _ in 0..random.random_range(1..=3) {
-        start = place(&text, random);
-        let end = start
-            + text[start..]
-                .chars()
-                .take(random.random_range(0..12))
-                .map(char::len_utf8)
-                .sum::<usize>();
-        let words: Vec<_> = text
-            .split(|it: char| !it.is_alphanumeric())
-            .filter(|it| !it.is_empty())
-            .map(String::from)
-            .collect();
-        match random.random_range(0..6) {
-            0 => text.truncate(start),
-            1 => text.replace_range(start..end, ""),
-            2 => text.insert_str(start, JUNK.choose(random).unwrap()),
-            3 => text.insert_str(start, &JUNK.choose(random).unwrap().repeat(200)),
-            // One name for another often parses, and so gets further.
-            _ if !words.is_empty() => {
-                let (old, new) = (words.choose(random).unwrap(), words.choose(random).unwrap());
-                start = text.match_indices(old).choose(random).unwrap().0;
-                text.replace_range(start..start + old.len(), new);
-            }
-            _ => {}
+    loop {
+        let mut text = SAMPLES.choose(random).unwrap().to_string();
+        let mut change = 0;
+        for _ in 0..random.random_range(1..=3) {
+            change = damage(&mut text, random);
+        }
+        // The client counts only `\n` as the end of a line.
+        if !text.replace("\r\n", "").contains('\r') {
+            return (text, change);
         }
     }
-    // The client counts only `\n` as the end of a line.
-    if text.replace("\r\n", "").contains('\r') {
-        mangled(random)
-    } else {
-        (text, start)
+}
+
+/// Makes one change, and returns its place.
+fn damage(text: &mut String, random: &mut impl Rng) -> usize {
+    let mut start = place(text, random);
+    let cut = text[start..].chars().take(random.random_range(0..12));
+    let end = start + cut.map(char::len_utf8).sum::<usize>();
+    let words: Vec<String> = text
+        .split(|letter: char| !letter.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(String::from)
+        .collect();
+    match random.random_range(0..6) {
+        0 => text.truncate(start),
+        1 => text.replace_range(start..end, ""),
+        2 => text.insert_str(start, JUNK.choose(random).unwrap()),
+        3 => text.insert_str(start, &JUNK.choose(random).unwrap().repeat(200)),
+        // One name for another often parses, and so gets further.
+        _ if !words.is_empty() => {
+            let old = words.choose(random).unwrap();
+            let new = words.choose(random).unwrap();
+            start = text.match_indices(old).choose(random).unwrap().0;
+            text.replace_range(start..start + old.len(), new);
+        }
+        _ => {}
     }
+    start
 }
 
 fn check_ranges(client: &Client, text: &str, answer: &Value) {
@@ -83,12 +87,16 @@ fn check_ranges(client: &Client, text: &str, answer: &Value) {
             let range = client.bytes(text, answer);
             assert!(range.start <= range.end, "{answer}");
         }
-        Value::Object(fields) => fields
-            .values()
-            .for_each(|part| check_ranges(client, text, part)),
-        Value::Array(parts) => parts
-            .iter()
-            .for_each(|part| check_ranges(client, text, part)),
+        Value::Object(fields) => {
+            for part in fields.values() {
+                check_ranges(client, text, part);
+            }
+        }
+        Value::Array(parts) => {
+            for part in parts {
+                check_ranges(client, text, part);
+            }
+        }
         _ => {}
     }
 }
@@ -96,8 +104,9 @@ fn check_ranges(client: &Client, text: &str, answer: &Value) {
 #[test]
 fn no_text_ends_the_server_or_meets_a_panic() {
     let cases = std::env::var("FORCE_CASES").map_or(100, |cases| cases.parse().unwrap());
-    let (mut random, mut client, mut broken) =
-        (ChaCha8Rng::seed_from_u64(14), Client::start(&[]), 0);
+    let mut random = ChaCha8Rng::seed_from_u64(14);
+    let mut client = Client::start(&[]);
+    let mut broken = 0;
     for _ in 0..cases {
         let (text, change) = mangled(&mut random);
         client.set(FILE, &text);
@@ -109,7 +118,10 @@ fn no_text_ends_the_server_or_meets_a_panic() {
             } else {
                 place(&text, &mut random)
             };
-            let further = json!({ "newName": "nœud", "context": { "diagnostics": [], "includeDeclaration": true, "triggerKind": 1 } });
+            let further = json!({
+                "newName": "nœud",
+                "context": { "diagnostics": [], "includeDeclaration": true, "triggerKind": 1 },
+            });
             match client.ask_at(method, FILE, offset, further) {
                 Ok(answer) => check_ranges(&client, &text, &answer),
                 Err(error) => assert!(

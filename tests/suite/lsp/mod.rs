@@ -1,5 +1,6 @@
 //! `force lsp`, through the protocol.
 
+mod capabilities;
 mod client;
 mod completion;
 mod diagnostics;
@@ -101,9 +102,14 @@ impl Client {
 
     /// For each diagnostic, its marked line and the first line of its message.
     fn diagnostics(&self, name: &str) -> Vec<String> {
-        let brief = |it: &Value| {
-            let headline = it["message"].as_str().unwrap().lines().next().unwrap();
-            format!("{} // {headline}", self.marked(name, &it["range"]))
+        let brief = |diagnostic: &Value| {
+            let headline = diagnostic["message"]
+                .as_str()
+                .unwrap()
+                .lines()
+                .next()
+                .unwrap();
+            format!("{} // {headline}", self.marked(name, &diagnostic["range"]))
         };
         list(&self.published[name]["diagnostics"])
             .iter()
@@ -113,8 +119,8 @@ impl Client {
 
     #[track_caller]
     fn assert_clean(&self) {
-        self.published
-            .keys()
-            .for_each(|name| assert_eq!(self.diagnostics(name), [""; 0], "{name}"));
+        for name in self.published.keys() {
+            assert_eq!(self.diagnostics(name), [""; 0], "{name}");
+        }
     }
 }

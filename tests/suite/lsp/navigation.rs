@@ -216,7 +216,7 @@ fn the_outline_has_every_item_that_can_be_read() {
             );
             let children = symbol
                 .get("children")
-                .map_or(String::new(), |it| lines(client, it, depth + 1));
+                .map_or(String::new(), |below| lines(client, below, depth + 1));
             format!(
                 "{}{} {} {}\n{children}",
                 "  ".repeat(depth),

@@ -70,11 +70,31 @@ fn a_position_outside_the_text_or_inside_a_character_gets_an_answer() {
 }
 
 #[test]
+fn windows_line_ends_change_no_answer() {
+    let answers = |line_end: &str| {
+        let library = "/// One.\n/// Two.\npredicate p\n  if cubes > 1\n\npredicate q if cubs";
+        let spec = "use \"library.force\"\n\nrestrict rule r {\n  drop if p\n}\n";
+        let mut client = Client::start(&[("library.force", &library.replace('\n', line_end))]);
+        client.set(FILE, &spec.replace('\n', line_end));
+        let hover = client.ask("hover", FILE, "if ‸p", json!({})).unwrap();
+        let found = client.ask("definition", FILE, "if ‸p", json!({})).unwrap();
+        let error = &client.published["library.force"]["diagnostics"][0];
+        json!([hover, found[0]["range"], error["range"], error["message"]])
+    };
+    let clean = answers("\n");
+    assert_eq!(clean[2]["start"], json!({ "line": 5, "character": 15 }));
+    assert_eq!(answers("\r\n"), clean);
+}
+
+#[test]
 fn a_document_need_not_be_a_file() {
     let mut client = Client::start(&[]);
-    let document = json!({ "uri": "untitled:1", "languageId": "force", "version": 1, "text": "signature { sort é }" });
+    let text = "signature { sort é }";
+    let document =
+        json!({ "uri": "untitled:1", "languageId": "force", "version": 1, "text": text });
     client.notify("textDocument/didOpen", json!({ "textDocument": document }));
-    let at = json!({ "textDocument": { "uri": "untitled:1" }, "position": { "line": 0, "character": 17 } });
+    let position = json!({ "line": 0, "character": 17 });
+    let at = json!({ "textDocument": { "uri": "untitled:1" }, "position": position });
     assert_eq!(
         client.request("textDocument/definition", at).unwrap()[0]["uri"],
         "untitled:1"

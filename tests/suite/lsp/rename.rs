@@ -20,9 +20,9 @@ impl Client {
     }
 
     fn result(&self) -> String {
-        self.texts
-            .iter()
-            .for_each(|(name, text)| std::fs::write(self.folder.join(name), text).unwrap());
+        for (name, text) in &self.texts {
+            std::fs::write(self.folder.join(name), text).unwrap();
+        }
         force(&self.folder, &["run", FILE, "--threads", "1"])
             .ending(0, "")
             .output
@@ -205,7 +205,8 @@ fn files_of_examples_must_read_the_same() {
         ("a.csv", "élu(N1),mode(N1)=prêt,mode(N1)=fini\n1,1,0\n"),
         ("t/gens.csv", "id,chef,mode\nx,true,prêt\n"),
     ];
-    let start = "signature { sort nœud  sort état = {prêt, fini}  relation élu(nœud)  function mode(nœud): état }
+    let start = "signature { sort nœud  sort état = {prêt, fini}
+        relation élu(nœud)  function mode(nœud): état }
         define battu(N: nœud) = ~élu(N)\ntemplate { vars N: nœud }\n";
     let tables = "examples \"t\"  read tables { élu = gens[id, chef]  mode = gens[id, mode] }";
     let mut client = Client::start(&files);
@@ -217,9 +218,9 @@ fn files_of_examples_must_read_the_same() {
     ] {
         let text = format!("{start}{source}");
         client.set(FILE, &text);
-        refused
-            .split(' ')
-            .for_each(|old| client.refuses(old, "neuf", "the files of examples named at"));
+        for old in refused.split(' ') {
+            client.refuses(old, "neuf", "the files of examples named at");
+        }
         for old in allowed.split_whitespace() {
             client.set(FILE, &text);
             let result = client.result();
@@ -245,7 +246,8 @@ fn closed_files_that_share_the_name_are_renamed_too() {
         ),
         (
             "loin/autre.force",
-            "use \"../règles.force\"\nsignature { relation é }\ntest r { signature { relation é } template {} drops é }",
+            "use \"../règles.force\"\nsignature { relation é }\n\
+             test r { signature { relation é } template {} drops é }",
         ),
         ("étranger.force", "signature { relation é }"),
     ];
