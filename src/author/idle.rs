@@ -1,4 +1,8 @@
-//! Asks clingo for the static rules of the user's that drop no candidate, beyond those that the compiler sees.
+//! Warns of the user's static rules that drop no candidate of the template.
+//!
+//! The compiler's lints see a condition that can never hold. This asks clingo, and so also finds
+//! one that only this template never meets. A warning is certain; a search that does not end in
+//! time gives none.
 
 use super::blame;
 use super::enumerator::Enumerator;
@@ -12,75 +16,78 @@ use crate::engine::Halt;
 use itertools::Itertools;
 use std::time::Duration;
 
-/// A search that has not ended by then shows nothing, and draws no warning.
-const PATIENCE: Duration = Duration::from_secs(5);
+/// For all the searches together, so that a check of a spec stays quick.
+const TIME_LIMIT: Duration = Duration::from_secs(5);
 
 pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
-    let own = spec
-        .rules
-        .active
-        .iter()
-        .filter(|instance| !instance.rule.standard && spec.template.span.is_some());
-    let lines = own
-        .flat_map(blame::lines)
-        .zip(0..)
-        .map(|(line, mark)| line.marked(mark));
-    let (lines, stop) = (lines.collect_vec(), Stop::default().within(PATIENCE));
-    let is_idle = |line: &&ActiveRule| {
-        !line.rule.is_dynamic()
-            && !lints::concern(&spec.warnings, blame::source_of(line))
-            && matches!(fires(spec, &lines, line, &stop), Ok(false))
-    };
-    let warning = |line: &ActiveRule| {
-        let clauses = line
-            .rule
-            .clauses
-            .iter()
-            .map(|clause| &**clause)
-            .collect_vec();
-        let warning = lints::never_fires(spec.rules.rule(&line.rule.name)?, &clauses);
-        let whose = if line.arguments.is_empty() {
-            String::new()
-        } else {
-            format!(", in `{line}`")
-        };
-        let warning = warning.label(
-            blame::source_of(line),
-            format!("no candidate of the template meets this{whose}"),
-        );
-        Some(warning.note("check the conditions, widen the template, or remove it"))
-    };
-    lines.iter().filter(is_idle).filter_map(warning).collect()
+    warnings_until(spec, &Stop::default())
 }
 
-/// All the lines are in the program, since one block of raw ASP may define what another uses.
-fn fires(spec: &Spec, lines: &[ActiveRule], line: &ActiveRule, stop: &Stop) -> Result<bool, Halt> {
-    let demand = Source::new(
-        "<check>",
-        format!(
-            "#defined {MARK}/1. :- not {MARK}({}).",
-            line.mark.unwrap_or(0)
-        ),
-    );
-    let mut spec = spec.clone();
-    spec.rules.shared_asp.push(Span::of(&demand, &demand.text));
-    let enumerator = Enumerator::new(&spec, lines, stop)?;
-    // A block with no constraint defines things, or drops by other means.
-    if enumerator
-        .program()
-        .matches(&format!("{MARK}({})", line.mark.unwrap_or(0)))
-        .count()
-        == 1
-    {
+/// A warning for each `drop if` line that never fires, as far as they are found before the stop.
+pub fn warnings_until(spec: &Spec, stop: &Stop) -> Vec<Diagnostic> {
+    if spec.template.span.is_none() {
+        return vec![];
+    }
+    let stop = stop.within(TIME_LIMIT);
+    let lines = marked_lines(spec);
+    let mut warnings = vec![];
+    for (mark, line) in lines.iter().enumerate() {
+        if stop.is_due() {
+            break;
+        }
+        let has_lint = lints::concern(&spec.warnings, blame::source_of(line));
+        if line.rule.is_dynamic() || has_lint {
+            continue;
+        }
+        if let Ok(false) = can_fire(spec, &lines, mark, &stop) {
+            warnings.extend(warning(spec, line));
+        }
+    }
+    warnings
+}
+
+/// Each line of the user's rules as a rule of its own, marked with its place in the list.
+fn marked_lines(spec: &Spec) -> Vec<ActiveRule> {
+    let own_rules = spec.rules.active.iter().filter(|own| !own.rule.standard);
+    own_rules
+        .flat_map(blame::lines)
+        .enumerate()
+        .map(|(mark, line)| line.marked(mark))
+        .collect()
+}
+
+/// Whether some candidate gets this mark. All the lines are in the program, since one block of raw
+/// ASP may define what another uses.
+fn can_fire(spec: &Spec, lines: &[ActiveRule], mark: usize, stop: &Stop) -> Result<bool, Halt> {
+    let atom = format!("{MARK}({mark})");
+    let demand = Source::new("<check>", format!("#defined {MARK}/1. :- not {atom}."));
+    let mut blocks = spec.rules.shared_asp.clone();
+    blocks.push(Span::of(&demand, &demand.text));
+    let enumerator = Enumerator::new(&spec.with_shared_asp(blocks), lines, stop)?;
+
+    // Only the demand has the atom, so the line is raw ASP with no constraint. Such a block
+    // defines things, or drops by other means.
+    if enumerator.program().matches(&atom).count() == 1 {
         return Ok(true);
     }
     for prefix in &enumerator.plan().prefixes {
-        if !enumerator
-            .matrices(&mut enumerator.generator(prefix, &[])?, None, 1)?
-            .is_empty()
-        {
+        let mut generator = enumerator.generator(prefix, &[])?;
+        if !enumerator.matrices(&mut generator, None, 1)?.is_empty() {
             return Ok(true);
         }
     }
     Ok(false)
+}
+
+fn warning(spec: &Spec, line: &ActiveRule) -> Option<Diagnostic> {
+    let rule = spec.rules.rule(&line.rule.name)?;
+    let clauses = line.rule.clauses.iter().map(AsRef::as_ref).collect_vec();
+    let mut label = String::from("no candidate of the template meets this");
+    if !line.arguments.is_empty() {
+        label += &format!(", in `{line}`");
+    }
+    let warning = lints::never_fires(rule, &clauses)
+        .label(blame::source_of(line), label)
+        .note("check the conditions, widen the template, or remove it");
+    Some(warning)
 }

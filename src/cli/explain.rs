@@ -1,17 +1,17 @@
-//! `force explain`.
+//! `force explain`: puts into words why a formula is, or is not, in a spec's result.
 
+use super::outcome::Outcome;
 use super::spec::{ExampleArguments, SpecArguments};
-use super::{Outcome, console, meter, report};
-use crate::author::Obstacle;
-use crate::author::explain::{self, Entailment, Refutation, Standing};
-use crate::compiler::space::Candidate;
+use super::{console, interrupt, report};
+use crate::author::explain::{self, Entailment, Explanation, Refutation, Standing};
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::rule::ActiveRule;
 use crate::data::write;
 use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Error, Source};
-use crate::engine::{Engine, Halt};
+use crate::engine::Halt;
 use crate::logic::Formula;
-use itertools::Itertools;
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -23,124 +23,120 @@ pub struct Arguments {
     #[command(flatten)]
     examples: ExampleArguments,
     /// Gives up after this many seconds
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let stop = console::stop(arguments.timeout);
-    let spec = arguments.spec.load()?;
-    let formula = spec.parse_formula(&Source::new("FORMULA", arguments.formula))?;
-    let mut engine = arguments.examples.engine(&spec)?;
-    let answer = match explain::refutation(engine.pending(), &formula) {
-        Some(refutation) => Ok(falsity(&formula, &refutation)),
-        None => result(&mut engine, &stop)
-            .and_then(|result| truth(engine.spec(), &result, &engine.found(), &formula, &stop)),
-    };
-    report::conclude(answer.and_then(|text| Ok(console::print(&text).map(|()| Outcome::Success)?)))
+    let stop = interrupt::stop(arguments.timeout);
+    report::conclude(answer(arguments, &stop))
 }
 
-/// The formulas of a complete run.
-pub fn result(engine: &mut Engine, stop: &Stop) -> Result<Vec<Formula>, Halt> {
-    engine.set_stop(stop.clone());
-    let progress = engine.progress().clone();
-    let synthesis = meter::while_running(&progress, || engine.synthesize())?;
-    if synthesis.is_partial() {
-        Err(Halt::Stopped)
-    } else {
-        Ok(synthesis.formulas)
-    }
-}
-
-fn falsity(formula: &Formula, refutation: &Refutation) -> String {
-    let names = write::element_names(&refutation.structure, &refutation.origin.elements);
-    let values = formula.prefix.iter().zip(&refutation.values);
-    let values = values
-        .map(|(binder, &value)| format!("{} = {}", binder.name, names[binder.sort.0][value]))
-        .join(", ");
-    let assignment = if values.is_empty() {
-        values
-    } else {
-        format!(", with {values}")
-    };
-    let example = report::written_out("", &refutation.structure, &names);
-    format!(
-        "False in the example at {}{assignment}{example}",
-        refutation.place()
-    )
-}
-
-fn truth(
-    spec: &Spec,
-    result: &[Formula],
-    found: &[Candidate],
-    formula: &Formula,
-    stop: &Stop,
-) -> Result<String, Halt> {
-    let mut standing = match explain::standing(spec, result, &[], formula, stop)? {
-        Standing::InResult(same) => {
-            return Ok(format!(
-                "In the result, as:\n{}",
-                report::formulas(spec, [&same])
-            ));
+fn answer(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
+    // Evaluating a formula in one large structure cannot be stopped, any more than reading it.
+    let own_stop = stop.clone();
+    let (formula, mut engine, refutation) = report::unless_stopped(stop, move || {
+        let spec = arguments.spec.load()?;
+        let formula = spec.parse_formula(&Source::new("FORMULA", arguments.formula))?;
+        let engine = arguments.examples.engine(&spec)?;
+        let refutation = explain::refutation(engine.pending(), &formula, &own_stop)?;
+        Ok((formula, engine, refutation))
+    })?;
+    let text = match refutation {
+        Some(refutation) => of_false_formula(&formula, &refutation),
+        None => {
+            let result = report::whole_result(&mut engine, stop)?;
+            let spec = engine.spec();
+            let explanation = explain::explain(spec, &result, &engine.found(), &formula, stop)?;
+            of_true_formula(spec, &explanation)
         }
-        standing => standing,
     };
-    let entailment = explain::entailment(spec, result, formula, stop)?;
-    if matches!(standing, Standing::Kept) && !matches!(entailment, Entailment::By(_)) {
-        // What a rule drew on may have left the result since.
-        standing = explain::standing(spec, result, found, formula, stop)?;
+    console::print(&report::escaped(&text))?;
+    Ok(Outcome::Success)
+}
+
+fn of_false_formula(formula: &Formula, refutation: &Refutation) -> String {
+    let names = write::element_names(&refutation.structure, &refutation.origin.elements);
+    let mut values = vec![];
+    for (binder, &value) in formula.prefix.iter().zip(&refutation.values) {
+        values.push(format!("{} = {}", binder.name, names[binder.sort.0][value]));
     }
-    let meaning = match &entailment {
-        Entailment::By(premises)
-            if premises.is_empty()
-                && (!spec.theory.facts.is_empty()
-                    || spec
-                        .signature
-                        .sorts
-                        .iter()
-                        .any(|sort| !sort.values.is_empty())) =>
-        {
+    let mut sentence = format!("False in the example at {}", refutation.place());
+    if !values.is_empty() {
+        sentence += &format!(", with {}", values.join(", "));
+    }
+    one_line(&sentence) + &report::written_out("", &refutation.structure, &names)
+}
+
+fn of_true_formula(spec: &Spec, explanation: &Explanation) -> String {
+    let (standing, entailment) = match explanation {
+        Explanation::InResult(same) => {
+            return format!("In the result, as:\n{}", report::formulas(spec, [same]));
+        }
+        Explanation::Absent {
+            standing,
+            entailment,
+        } => (standing, entailment),
+    };
+    match standing {
+        Standing::Outside(obstacle) => {
+            let mut text = format!("Outside the template: {}.\n", obstacle.reason);
+            if let Some(line) = &obstacle.line {
+                text += &report::quotation(line);
+            }
+            text + &of_entailment(spec, entailment)
+        }
+        Standing::Dropped { rules, given } => of_dropped_formula(spec, rules, given, entailment),
+        Standing::Kept => of_entailment(spec, entailment),
+    }
+}
+
+fn of_dropped_formula(
+    spec: &Spec,
+    rules: &[ActiveRule],
+    given: &[Formula],
+    entailment: &Entailment,
+) -> String {
+    let by_rules = format!(
+        "{}:\n{}",
+        report::rule_names(rules),
+        report::rule_lines(rules)
+    );
+    let once_found = format!("once this is found:\n{}", report::formulas(spec, given));
+    let entailed = of_entailment(spec, entailment);
+    match entailment {
+        _ if given.is_empty() => format!("Dropped by {by_rules}{entailed}"),
+        Entailment::By(premises) if premises == given => {
+            format!("{entailed}Once that is found, it is dropped by {by_rules}")
+        }
+        Entailment::By(_) => format!("{entailed}It is dropped by {by_rules}{once_found}"),
+        _ => format!("Dropped by {by_rules}{once_found}{entailed}"),
+    }
+}
+
+fn of_entailment(spec: &Spec, entailment: &Entailment) -> String {
+    match entailment {
+        Entailment::By(premises) if !premises.is_empty() => {
+            let premises = report::formulas(spec, premises);
+            format!("Entailed by the result, through:\n{premises}")
+        }
+        Entailment::By(_) if declares_facts(spec) => {
             "Entailed by what the spec declares, with no formula of the result.\n".into()
         }
-        Entailment::By(premises) if premises.is_empty() => {
-            "Entailed by anything: it is a tautology.\n".into()
-        }
-        Entailment::By(premises) => format!(
-            "Entailed by the result, through:\n{}",
-            report::formulas(spec, premises)
-        ),
+        Entailment::By(_) => "Entailed by anything: it is a tautology.\n".into(),
         Entailment::Refuted(structure) => format!(
-            "It is true in every example, but the result does not entail it. Here the result holds and it does not:\n{}",
+            "It is true in every example, but the result does not entail it. \
+             Here the result holds and it does not:\n{}",
             report::indented(&write::example(structure))
         ),
         Entailment::Unknown => {
             "It is true in every example. Whether the result entails it was not settled.\n".into()
         }
-    };
-    Ok(match standing {
-        Standing::Outside(Obstacle { reason, line }) => {
-            format!(
-                "Outside the template: {reason}.\n{}{meaning}",
-                line.iter().map(report::quotation).join("")
-            )
-        }
-        Standing::Dropped { rules, given } => {
-            let (names, lines) = (report::rule_names(&rules), report::rule_lines(&rules));
-            let found = report::formulas(spec, &given);
-            match (&given[..], entailment) {
-                ([], _) => format!("Dropped by {names}:\n{lines}{meaning}"),
-                (_, Entailment::By(premises)) if premises == given => {
-                    format!("{meaning}Once that is found, it is dropped by {names}:\n{lines}")
-                }
-                (_, Entailment::By(_)) => {
-                    format!(
-                        "{meaning}It is dropped by {names}:\n{lines}once this is found:\n{found}"
-                    )
-                }
-                _ => format!("Dropped by {names}:\n{lines}once this is found:\n{found}{meaning}"),
-            }
-        }
-        Standing::InResult(_) | Standing::Kept => meaning,
-    })
+    }
+}
+
+/// Whether the spec has axioms, definitions or enumerations, which entailment takes for true.
+fn declares_facts(spec: &Spec) -> bool {
+    let mut sorts = spec.signature.sorts.iter();
+    !spec.theory.facts.is_empty() || sorts.any(|sort| !sort.values.is_empty())
 }

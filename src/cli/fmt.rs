@@ -1,10 +1,12 @@
-//! `force fmt`.
+//! `force fmt`: lays out files, or shows what that would change. It writes no file unless all
+//! parse.
 
-use super::{Outcome, console, report, sources};
+use super::outcome::Outcome;
+use super::{console, files, report, sources};
 use crate::api::disk;
 use crate::compiler::layout;
-use crate::diagnostic::Error;
-use itertools::Itertools;
+use crate::diagnostic::{Diagnostic, Error};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -17,33 +19,72 @@ pub struct Arguments {
     check: bool,
 }
 
+/// A file before and after. Both texts end their lines in `\n`, since line ends alone are no
+/// reason to change a file.
+struct Formatted {
+    path: PathBuf,
+    name: String,
+    old: String,
+    new: String,
+}
+
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let format = |path: PathBuf| {
-        let source = disk::read_source(&path).map_err(|error| vec![error])?;
-        Ok((path, layout::format(&source)?, source))
-    };
-    let (files, errors): (Vec<_>, Vec<Vec<_>>) = sources::expand(&arguments.paths)?
-        .into_iter()
-        .map(format)
-        .partition_result();
-    if !errors.is_empty() {
-        return Err(errors.concat().into());
+    let formatted = format_all(&arguments.paths)?;
+    if arguments.check {
+        return print_differences(&formatted);
     }
-    let mut outcome = Outcome::Success;
-    for (path, formatted, source) in files {
-        match (arguments.check, formatted == source.text) {
-            (true, false) => {
-                console::print(&report::difference(
-                    &source.text,
-                    &formatted,
-                    [&source.name, "formatted"],
-                ))?;
-                outcome = Outcome::Negative;
-            }
-            (false, _) if path == Path::new("-") => console::print(&formatted)?,
-            (false, false) => console::write_file(&path, &formatted)?,
-            (_, true) => {}
+    for file in formatted {
+        if file.path == Path::new("-") {
+            print_spec(&file.new)?;
+        } else if file.new != file.old {
+            files::write_file(&file.path, &file.new)?;
         }
     }
+    Ok(Outcome::Success)
+}
+
+/// Fails with the errors of all the files.
+fn format_all(paths: &[PathBuf]) -> Result<Vec<Formatted>, Error> {
+    let mut formatted = vec![];
+    let mut errors = vec![];
+    for path in sources::list(paths)?.specs {
+        match format_file(path) {
+            Ok(file) => formatted.push(file),
+            Err(own) => errors.extend(own),
+        }
+    }
+    if errors.is_empty() {
+        Ok(formatted)
+    } else {
+        Err(errors.into())
+    }
+}
+
+fn format_file(path: PathBuf) -> Result<Formatted, Vec<Diagnostic>> {
+    let source = disk::read_source(&path).map_err(|error| vec![error])?;
+    Ok(Formatted {
+        path,
+        name: source.name.clone(),
+        old: layout::with_line_feeds(&source.text),
+        new: layout::format(&source)?,
+    })
+}
+
+fn print_differences(formatted: &[Formatted]) -> Result<Outcome, Error> {
+    let mut outcome = Outcome::Success;
+    for file in formatted.iter().filter(|file| file.new != file.old) {
+        let names = [&file.name, "formatted"];
+        console::print(&report::difference(&file.old, &file.new, names))?;
+        outcome = Outcome::Negative;
+    }
     Ok(outcome)
+}
+
+/// An editor that pipes a spec through must get its very characters back.
+fn print_spec(text: &str) -> Result<(), Error> {
+    if io::stdout().is_terminal() {
+        console::print(&report::escaped(text))
+    } else {
+        console::print(text)
+    }
 }

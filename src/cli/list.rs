@@ -1,17 +1,17 @@
-//! `force list`.
+//! `force list`: prints a spec's candidates or their counts, and what each rule saves.
 
+use super::outcome::Outcome;
 use super::spec::{ExampleArguments, SpecArguments};
-use super::{Outcome, console, explain, report};
-use crate::author::count::{Counter, SliceCount};
+use super::{console, interrupt, report};
+use crate::author::count::{self, Census, Counter, Measurement, Saving, Savings};
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::order::MODULO_CLAUSES;
 use crate::diagnostic::Error;
 use crate::diagnostic::stop::Stop;
-use crate::engine;
-use crate::engine::{Engine, Halt};
-use crate::logic::Format;
+use crate::diagnostic::wording::one_line;
+use crate::engine::{self, Engine, Halt};
+use crate::logic::{Batch, Format};
 use itertools::Itertools;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -20,185 +20,223 @@ pub struct Arguments {
     /// Prints the candidates of each slice in place of the counts
     #[arg(long, conflicts_with = "runs")]
     formulas: bool,
-    /// Runs the spec on its examples with each rule off in turn, which also measures the dynamic ones
+    /// Runs the spec on its examples with each rule off in turn, which also measures the dynamic
+    /// ones
     #[arg(long)]
     runs: bool,
     /// No count goes beyond this many candidates
-    #[arg(long, value_name = "N", default_value_t = 250_000, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 250_000)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     limit: u32,
-    /// Gives up after this many seconds; with --runs, on each run
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    /// Gives up after this many seconds; with --runs, on the loading and on each run
+    #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
     #[command(flatten)]
     examples: ExampleArguments,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let stop = console::stop(arguments.timeout.filter(|_| !arguments.runs));
-    let mut spec = arguments.spec.load()?;
-    if spec.template.spelt_out().is_err() {
-        spec = arguments.examples.engine(&spec)?.spec().clone();
-    }
-    console::report(&engine::check_space(&spec, &stop)?);
-    let counter = Counter {
-        spec: &spec,
-        limit: arguments.limit as usize + 1,
-        stop: &stop,
-    };
-    report::conclude(if arguments.runs {
-        runs(&spec, &arguments, &stop)
-    } else {
-        count(&counter, arguments.formulas)
-    })
+    report::conclude(list(arguments))
 }
 
-fn count(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
-    let mut slices = counter.slices(with_formulas)?;
-    let total: usize = slices.iter().map(|slice| slice.count).sum();
-    let unfinished = slices.pop_if(|_| total >= counter.limit);
-    slices.retain(|slice| slice.count > 0);
-    if with_formulas {
-        console::print(
-            &slices
-                .iter()
-                .map(|slice| listing(counter.spec, slice))
-                .join("\n"),
-        )?;
-    } else {
-        let rows = slices
-            .into_iter()
-            .map(|slice| [slice.title, slice.count.to_string()]);
-        let last = unfinished
-            .is_none()
-            .then(|| ["total".into(), total.to_string()]);
-        console::print(&report::table(
-            ["slice", "candidates"],
-            rows.chain(last).collect(),
-        ))?;
+fn list(arguments: Arguments) -> Result<Outcome, Halt> {
+    let Arguments {
+        formulas,
+        runs,
+        limit,
+        timeout,
+        ..
+    } = arguments;
+    let threads = arguments.examples.threads.map(usize::from);
+    let interrupt = interrupt::stop(None);
+    let stop = within(&interrupt, timeout);
+    let (spec, examples) = report::unless_stopped(&stop, move || Ok(load(&arguments)?))?;
+    console::report(&engine::check_space(&spec, &stop)?);
+    if stop.is_due() {
+        return Err(Halt::Stopped);
     }
-    if let Some(slice) = unfinished {
+    if runs {
+        let runs = Runs {
+            spec,
+            examples,
+            threads,
+            timeout,
+            interrupt,
+        };
+        return runs.print();
+    }
+    let counter = Counter {
+        spec: &spec,
+        limit: limit as usize,
+        stop: &stop,
+    };
+    print_census(&counter, formulas)
+}
+
+fn within(interrupt: &Stop, timeout: Option<Duration>) -> Stop {
+    match timeout {
+        Some(limit) => interrupt.within(limit),
+        None => interrupt.clone(),
+    }
+}
+
+/// The spec with its atoms. Its examples are read only if the runs or the atoms need them.
+fn load(arguments: &Arguments) -> Result<(Spec, Vec<Batch>), Error> {
+    let spec = arguments.spec.load()?;
+    if !arguments.runs && spec.template.spelt_out().is_ok() {
+        return Ok((spec, vec![]));
+    }
+    let engine = arguments.examples.engine(&spec)?;
+    Ok((engine.spec().clone(), engine.pending().to_vec()))
+}
+
+fn print_census(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
+    let census = counter.census(with_formulas)?;
+    if with_formulas {
+        console::print(&formulas_by_slice(counter, &census)?)?;
+    } else {
+        console::print(&counts_by_slice(&census))?;
+    }
+    if let Some(slice) = &census.unfinished {
         console::tell(&format!(
-            "The count passed {} in the slice `{}`; before any rule, the space has about {:.1e} formulas.\n\
-             Raise --limit, take a smaller template, or measure the rules on the examples with --runs.",
-            counter.limit - 1,
-            slice.title,
+            "The count passed {} in the slice `{}`; \
+             before any rule, the space has about {:.1e} formulas.",
+            counter.limit,
+            one_line(slice),
             counter.spec.estimate()
         ));
+        console::tell(
+            "Raise --limit, take a smaller template, \
+             or measure the rules on the examples with --runs.",
+        );
         return Ok(Outcome::CutShort);
     }
     if !with_formulas {
-        console::print(&savings(counter, total)?)?;
+        let savings = counter.savings(census.total)?;
+        console::print(&savings_table(&savings, counter.limit - census.total))?;
+        console::print(&note_on_dynamic_rules(counter.spec))?;
     }
     Ok(Outcome::Success)
 }
 
-fn listing(spec: &Spec, slice: &SliceCount) -> String {
-    let lines = slice
-        .formulas
-        .iter()
-        .map(|formula| formula.render(&spec.signature, Format::Text) + "\n");
-    format!("// {}\n{}", slice.title, lines.collect::<String>())
+fn formulas_by_slice(counter: &Counter, census: &Census) -> Result<String, Halt> {
+    let mut blocks = vec![];
+    for slice in &census.slices {
+        let mut block = format!("// {}\n", one_line(&slice.title));
+        for formula in &slice.formulas {
+            if counter.stop.is_due() {
+                return Err(Halt::Stopped);
+            }
+            block += &one_line(&formula.render(&counter.spec.signature, Format::Text));
+            block.push('\n');
+        }
+        blocks.push(block);
+    }
+    Ok(blocks.join("\n"))
 }
 
-fn savings(counter: &Counter, total: usize) -> Result<String, Halt> {
-    let unpruned = if counter.spec.estimate() < counter.limit as f64 {
-        counter.total(&[])?
-    } else {
-        None
-    };
-    let rows = counter
-        .savings(unpruned.is_some())?
-        .into_iter()
-        .map(|saving| {
-            let beyond = || format!("> {}", counter.limit - 1 - total);
-            let last = saving
-                .without
-                .map_or_else(beyond, |without| without.saturating_sub(total).to_string());
-            let alone = unpruned
-                .zip(saving.alone)
-                .map_or("-".into(), |(all, left)| {
-                    all.saturating_sub(left).to_string()
-                });
-            [saving.rule.to_string(), alone, last]
-        });
-    let (rows, mut text) = (rows.collect_vec(), String::new());
-    if !rows.is_empty() {
-        text += &format!(
-            "\n{}\n",
-            report::table(["rule", "removes alone", "removes after the others"], rows)
-        );
-        text += &match unpruned {
-            Some(all) => format!("With no rule there are {all} candidates.\n"),
-            None => "With no rule the count passes --limit, so the rules were not counted alone.\n"
-                .into(),
+fn counts_by_slice(census: &Census) -> String {
+    let mut rows = vec![];
+    for slice in &census.slices {
+        rows.push([slice.title.clone(), slice.count.to_string()]);
+    }
+    if census.unfinished.is_none() {
+        rows.push(["total".into(), census.total.to_string()]);
+    }
+    report::table(["slice", "candidates"], rows)
+}
+
+/// `room` is how many more candidates than the spec's a count may have.
+fn savings_table(savings: &Savings, room: usize) -> String {
+    if savings.rules.is_empty() {
+        return String::new();
+    }
+    let row = |saving: &Saving| {
+        let alone = match saving.alone {
+            Some(removed) => removed.to_string(),
+            None => "-".into(),
         };
-    }
-    let dynamic = counter
-        .spec
-        .rules
-        .active
-        .iter()
-        .filter(|instance| instance.rule.is_dynamic())
-        .join(", ");
-    if !dynamic.is_empty() {
-        text += &format!(
-            "What `given` lines drop depends on the examples; --runs measures it: {dynamic}.\n"
-        );
-    }
-    Ok(text)
+        let after_the_others = match saving.after_the_others {
+            Some(removed) => removed.to_string(),
+            None => format!("> {room}"),
+        };
+        [saving.rule.to_string(), alone, after_the_others]
+    };
+    let headings = ["rule", "removes alone", "removes after the others"];
+    let table = report::table(headings, savings.rules.iter().map(row).collect());
+    let unpruned = match savings.unpruned {
+        Some(all) => format!("With no rule there are {all} candidates."),
+        None => {
+            "With no rule the count passes --limit, so the rules were not counted alone.".into()
+        }
+    };
+    format!("\n{table}\n{unpruned}\n")
 }
 
-fn runs(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Halt> {
-    let modulo_clauses = spec
-        .phases
-        .iter()
-        .any(|phase| phase.modulo_clauses)
-        .then_some(MODULO_CLAUSES);
-    let names = spec
-        .rules
-        .active
-        .iter()
-        .map(|instance| instance.rule.name.as_str())
-        .unique()
-        .chain(modulo_clauses);
-    let examples = arguments.examples.engine(spec)?;
-    let (mut rows, mut outcome) = (vec![], Outcome::Success);
-    for off in std::iter::once(None).chain(names.map(Some)) {
-        let mut spec = spec.clone();
-        off.map_or(Ok(()), |name| spec.disable(name))?;
+fn note_on_dynamic_rules(spec: &Spec) -> String {
+    let rules = spec.rules.active.iter();
+    let dynamic = rules.filter(|active| active.rule.is_dynamic()).join(", ");
+    if dynamic.is_empty() {
+        return String::new();
+    }
+    let names = one_line(&dynamic);
+    format!("What `given` lines drop depends on the examples; --runs measures it: {names}.\n")
+}
+
+/// A run of the spec as it is, and one with each rule off.
+struct Runs {
+    spec: Spec,
+    examples: Vec<Batch>,
+    threads: Option<usize>,
+    /// For each run.
+    timeout: Option<Duration>,
+    /// Ends them all.
+    interrupt: Stop,
+}
+
+impl Runs {
+    fn print(&self) -> Result<Outcome, Halt> {
+        let mut measurements = vec![("nothing", self.measure(&self.spec)?)];
+        for name in count::switches(&self.spec) {
+            let mut spec = self.spec.clone();
+            spec.disable(name)?;
+            measurements.push((name, self.measure(&spec)?));
+        }
+        let rows = measurements.iter().map(|(name, run)| row_of_run(name, run));
+        let headings = ["switched off", "candidates", "seconds", "formulas"];
+        console::print(&report::table(headings, rows.collect()))?;
+        if measurements.iter().any(|(_, run)| run.formulas.is_none()) {
+            return Ok(Outcome::CutShort);
+        }
+        Ok(Outcome::Success)
+    }
+
+    fn measure(&self, spec: &Spec) -> Result<Measurement, Halt> {
         let options = engine::Options {
-            threads: arguments.examples.threads.map(usize::from),
+            threads: self.threads,
             ..Default::default()
         };
-        let mut engine = Engine::new(&spec, options);
-        engine.add_batches(examples.pending().to_vec());
-        let began = Instant::now();
-        let stop_run = arguments
-            .timeout
-            .map_or(stop.clone(), |limit| stop.within(limit));
-        let (more, formulas) = match explain::result(&mut engine, &stop_run) {
-            Ok(formulas) => ("", formulas.len().to_string()),
-            Err(Halt::Stopped) if !stop.is_due() => {
-                outcome = Outcome::CutShort;
-                ("> ", "-".into())
-            }
-            Err(halt) => return Err(halt),
-        };
-        let candidates = format!(
-            "{more}{}",
-            engine.progress().total(|phase| &phase.candidates)
-        );
-        let seconds = format!("{more}{:.3}", began.elapsed().as_secs_f64());
-        rows.push([
-            off.unwrap_or("nothing").into(),
-            candidates,
-            seconds,
-            formulas,
-        ]);
+        let mut engine = Engine::new(spec, options);
+        engine.add_batches(self.examples.clone());
+        let stop = within(&self.interrupt, self.timeout);
+        let run = count::measure(&mut engine, |engine| report::whole_result(engine, &stop))?;
+        if self.interrupt.is_due() {
+            return Err(Halt::Stopped);
+        }
+        Ok(run)
     }
-    console::print(&report::table(
-        ["switched off", "candidates", "seconds", "formulas"],
-        rows,
-    ))?;
-    Ok(outcome)
+}
+
+/// The figures of a run that was cut short are lower bounds.
+fn row_of_run(switched_off: &str, run: &Measurement) -> [String; 4] {
+    let (more, formulas) = match run.formulas {
+        Some(formulas) => ("", formulas.to_string()),
+        None => ("> ", "-".into()),
+    };
+    [
+        switched_off.into(),
+        format!("{more}{}", run.candidates),
+        format!("{more}{:.3}", run.time.as_secs_f64()),
+        formulas,
+    ]
 }

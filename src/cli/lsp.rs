@@ -1,6 +1,6 @@
-//! `force lsp`.
+//! `force lsp`: starts the language server, and gives the exit status that its protocol asks for.
 
-use super::Outcome;
+use super::outcome::Outcome;
 use crate::diagnostic::{Diagnostic, Error};
 
 #[derive(clap::Args)]

@@ -1,29 +1,68 @@
-//! Pieces of text that the author's commands share.
+//! What the author's commands share: work that a stop can end, and pieces of their reports. No
+//! piece has a control character that could steer a terminal.
 
-use super::{Outcome, console};
+use super::outcome::Outcome;
+use super::{console, interrupt, meter};
 pub use crate::author::rule_names;
 use crate::author::source_of;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::data::write;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Error, Span};
-use crate::engine::Halt;
+use crate::engine::{Engine, Halt};
 use crate::logic::{Format, Formula, Structure};
 use itertools::Itertools;
 
+/// The lines around a change that a diff shows.
+const DIFF_CONTEXT: usize = 2;
+
 /// The outcome of work that Ctrl-C or a timeout can end.
 pub fn conclude(work: Result<Outcome, Halt>) -> Result<Outcome, Error> {
-    work.or_else(|halt| match halt {
-        Halt::Failed(errors) => Err(errors.into()),
-        Halt::Stopped => {
+    match work {
+        Ok(outcome) => Ok(outcome),
+        Err(Halt::Failed(errors)) => Err(errors.into()),
+        Err(Halt::Stopped) => {
             console::tell("The work was cut short.");
             Ok(Outcome::CutShort)
         }
-    })
+    }
+}
+
+/// Does work that cannot watch for a stop, such as reading a file, and abandons it at the stop.
+/// The work must write nothing.
+pub fn unless_stopped<T: Send + 'static>(
+    stop: &Stop,
+    work: impl FnOnce() -> Result<T, Halt> + Send + 'static,
+) -> Result<T, Halt> {
+    match interrupt::unless_stopped(stop, work) {
+        Some(outcome) if !stop.is_due() => outcome,
+        _ => Err(Halt::Stopped),
+    }
+}
+
+/// Runs a search to its end, with a progress bar.
+pub fn whole_result(engine: &mut Engine, stop: &Stop) -> Result<Vec<Formula>, Halt> {
+    engine.set_stop(stop.clone());
+    let progress = engine.progress().clone();
+    let synthesis = meter::while_running(&progress, || engine.synthesize())?;
+    if synthesis.is_partial() {
+        return Err(Halt::Stopped);
+    }
+    Ok(synthesis.into_formulas())
+}
+
+/// A text of several lines, with its control characters escaped but for tabs and line ends.
+pub fn escaped(text: &str) -> String {
+    let escape_line = |line: &str| line.split('\t').map(one_line).join("\t");
+    let text = text.replace("\r\n", "\n");
+    text.split('\n').map(escape_line).join("\n")
 }
 
 /// Each line of the text, indented and ended.
 pub fn indented(text: &str) -> String {
+    let text = escaped(text);
     text.lines().map(|line| format!("  {line}\n")).collect()
 }
 
@@ -40,10 +79,8 @@ pub fn quotation(span: &Span) -> String {
 }
 
 pub fn rule_lines(rules: &[ActiveRule]) -> String {
-    rules
-        .iter()
-        .map(|instance| quotation(source_of(instance)))
-        .collect()
+    let lines = rules.iter().map(source_of);
+    lines.map(quotation).collect()
 }
 
 /// The first column stands to the left, and the others to the right.
@@ -51,50 +88,44 @@ pub fn table<const COLUMNS: usize>(
     headings: [&str; COLUMNS],
     rows: Vec<[String; COLUMNS]>,
 ) -> String {
-    let rows = std::iter::once(headings.map(String::from))
-        .chain(rows)
-        .collect_vec();
-    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter()
-            .map(|row| row[column].chars().count())
-            .max()
-            .unwrap_or(0)
-    });
-    let line = |row: &[String; COLUMNS]| {
-        let others = row
-            .iter()
-            .zip(widths)
-            .skip(1)
-            .map(|(cell, width)| format!("  {cell:>width$}"));
-        format!(
-            "{:<width$}{}",
-            row[0],
-            others.collect::<String>(),
-            width = widths[0]
-        )
-        .trim_end()
-        .to_string()
-            + "\n"
-    };
-    rows.iter().map(line).collect()
+    let mut lines = vec![headings.map(String::from)];
+    for row in rows {
+        lines.push(row.map(|cell| one_line(&cell)));
+    }
+    let mut widths = [0; COLUMNS];
+    for cells in &lines {
+        for (width, cell) in widths.iter_mut().zip(cells) {
+            *width = cell.chars().count().max(*width);
+        }
+    }
+    let mut text = String::new();
+    for cells in &lines {
+        let mut line = format!("{:<width$}", cells[0], width = widths[0]);
+        for (cell, width) in cells.iter().zip(widths).skip(1) {
+            line += &format!("  {cell:>width$}");
+        }
+        text += line.trim_end();
+        text.push('\n');
+    }
+    text
 }
 
 /// A unified diff of two texts with these names.
 pub fn difference(old: &str, new: &str, [old_name, new_name]: [&str; 2]) -> String {
-    similar::TextDiff::from_lines(old, new)
+    let diff = similar::TextDiff::from_lines(old, new)
         .unified_diff()
-        .context_radius(2)
-        .header(old_name, new_name)
-        .to_string()
+        .context_radius(DIFF_CONTEXT)
+        .header(&one_line(old_name), &one_line(new_name))
+        .to_string();
+    escaped(&diff)
 }
 
-/// Ends a sentence that names a structure, and shows that unless it is large. `kind` comes before the word `example`.
+/// Ends a sentence that names a structure, and shows that unless it is large. `kind` comes before
+/// the word `example`.
 pub fn written_out(kind: &str, structure: &Structure, names: &[Vec<String>]) -> String {
     if structure.layout.is_listed {
         return ".\n".into();
     }
-    format!(
-        ":\n{}",
-        indented(&format!("{kind}{}", write::named_example(structure, names)))
-    )
+    let example = write::named_example(structure, names);
+    format!(":\n{}", indented(&format!("{kind}{example}")))
 }

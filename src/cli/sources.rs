@@ -1,44 +1,102 @@
-//! Which `.force` files a list of paths stands for.
+//! Which `.force` files a list of paths stands for, and what else lies in its folders.
 
 use crate::diagnostic::Diagnostic;
+use itertools::Itertools;
 use std::io;
 use std::path::{Path, PathBuf};
 
-/// Replaces each folder by the `.force` files in and below it, in the order of their names.
-pub fn expand(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
-    let mut files = vec![];
-    for path in paths {
-        if !path.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        let (shown, earlier) = (path.display(), files.len());
-        collect(path, &mut files)
-            .map_err(|error| Diagnostic::error(format!("cannot read `{shown}`: {error}")))?;
-        if files.len() == earlier {
-            return Err(Diagnostic::error(format!(
-                "the folder `{shown}` has no .force file"
-            )));
-        }
-    }
-    Ok(files)
+/// Of the file of a snapshot that has the program.
+pub const PROGRAM_EXTENSION: &str = "snap.lp";
+/// Of the one that has the candidates and the result.
+pub const MEANING_EXTENSION: &str = "snap.txt";
+
+/// Each list is in the order of the paths, and within a folder in that of the names. It has no
+/// file twice.
+#[derive(Default)]
+pub struct Listing {
+    /// The files that were named, and the `.force` files in and below the folders.
+    pub specs: Vec<PathBuf>,
+    /// The files of snapshots in and below the folders.
+    pub snapshots: Vec<PathBuf>,
+    /// Links to folders. They are not followed, since they could lead anywhere, or in a circle.
+    pub linked_folders: Vec<PathBuf>,
 }
 
-/// Skips what is hidden, and follows no link to a folder, since that could lead in a circle.
-fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> io::Result<()> {
-    let mut entries = folder.read_dir()?.collect::<io::Result<Vec<_>>>()?;
-    entries.retain(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
-    entries.sort_by_key(|entry| entry.file_name());
-    for entry in entries {
-        if entry.file_type()?.is_dir() {
-            collect(&entry.path(), files)?;
-        } else if entry
-            .path()
-            .extension()
-            .is_some_and(|extension| extension == "force")
-        {
-            files.push(entry.path());
+/// Fails on a folder that has neither a spec nor a snapshot.
+pub fn list(paths: &[PathBuf]) -> Result<Listing, Diagnostic> {
+    let mut listing = Listing::default();
+    for path in paths {
+        if !path.is_dir() {
+            listing.specs.push(path.clone());
+            continue;
+        }
+        let found_before = listing.specs.len() + listing.snapshots.len();
+        listing.add_folder(path)?;
+        if listing.specs.len() + listing.snapshots.len() == found_before {
+            let message = format!("the folder `{}` has no .force file", path.display());
+            return Err(Diagnostic::error(message));
         }
     }
-    Ok(())
+    Ok(Listing {
+        specs: without_repeats(listing.specs),
+        snapshots: without_repeats(listing.snapshots),
+        linked_folders: without_repeats(listing.linked_folders),
+    })
+}
+
+/// The same for every spelling of the path's folder. A link to a file keeps its own name, since
+/// it has a snapshot of its own.
+pub fn in_real_folder(path: &Path) -> PathBuf {
+    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let folder = absolute.parent().map(Path::canonicalize);
+    match (folder, absolute.file_name()) {
+        (Some(Ok(folder)), Some(name)) => folder.join(name),
+        _ => absolute,
+    }
+}
+
+fn without_repeats(paths: Vec<PathBuf>) -> Vec<PathBuf> {
+    let paths = paths.into_iter();
+    paths.unique_by(|path| in_real_folder(path)).collect()
+}
+
+impl Listing {
+    fn add_folder(&mut self, folder: &Path) -> Result<(), Diagnostic> {
+        let paths = visible_paths(folder).map_err(|error| {
+            Diagnostic::error(format!("cannot read `{}`: {error}", folder.display()))
+        })?;
+        for path in paths {
+            if path.is_dir() && path.is_symlink() {
+                self.linked_folders.push(path);
+            } else if path.is_dir() {
+                self.add_folder(&path)?;
+            } else if has_extension(&path, "force") {
+                self.specs.push(path);
+            } else if has_extension(&path, PROGRAM_EXTENSION)
+                || has_extension(&path, MEANING_EXTENSION)
+            {
+                self.snapshots.push(path);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Hidden files and folders belong to editors and version control.
+fn visible_paths(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = vec![];
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+/// Unlike `Path::extension`, this takes an extension with a dot in it.
+fn has_extension(path: &Path, extension: &str) -> bool {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    bytes.ends_with(format!(".{extension}").as_bytes())
 }

@@ -1,125 +1,165 @@
-//! Compares a spec with a program that was stored without its meaning, as the first release stored them.
+//! Compares a spec with a program that an earlier release stored without a record, as the first
+//! release always did.
 //!
-//! It passes if the two programs agree in what they take from the user's text, and have the same candidates.
+//! The compiler has changed since, so the texts differ. The spec passes if the two programs agree
+//! in what they take from the user's text, and have the same candidates.
 
-use super::record::LIMIT;
-use super::{Verdict, is_earlier};
+use super::record::MOST_COUNTED;
+use super::tuning::GIVEN_CANDIDATES;
 use crate::author::enumerator::Enumerator;
 use crate::compiler::asp::Listing;
-use crate::compiler::space::Candidate;
+use crate::compiler::layout::with_line_feeds;
+use crate::compiler::lower::{self, ENCODING};
+use crate::compiler::space::{Candidate, Matrix, Prefix};
 use crate::compiler::spec::{Spec, raw};
 use crate::diagnostic::stop::Stop;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Source, Span};
 use crate::engine::Halt;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
-/// Candidates that the dynamic rules are given, as if they had been found.
-const GIVEN: usize = 3;
+/// The facts and directives that state the template and the arguments of rules.
+const SETTINGS: [&str; 5] = ["#const ", "#external ", "slot(", "list(", "parameter("];
 
-/// `today` is the spec's program, whose text is not the stored one.
-pub fn compare(
-    spec: &Spec,
-    today: &Listing,
-    stored: &Arc<Source>,
-    stop: &Stop,
-) -> Result<Verdict, Halt> {
-    let has_raw = today.raw.iter().all(|(range, _)| {
-        stored
-            .text
-            .contains(&today.text[range.clone()].replace('\r', ""))
-    });
-    let is_comparable = is_earlier(&stored.text)
-        && has_raw
-        && authored(spec, &stored.text) == authored(spec, &today.text);
-    let excuse = if is_comparable {
-        sameness(spec, stored, stop)?
-    } else {
-        None
-    };
-    let failure = Diagnostic::error("the clingo program differs from its snapshot");
-    let failure = failure
-        .note("its meaning was not stored with it, so there is no telling what else has changed");
-    Ok(Verdict {
-        failures: excuse.is_none().then_some(failure).into_iter().collect(),
-        excuse,
-    })
+/// The version of the encoding that a program names. The first release's name none.
+fn encoding(program: &str) -> Option<&str> {
+    let mut comments = program.lines().filter_map(|line| line.strip_prefix("% "));
+    comments.find(|comment| comment.starts_with("force encoding "))
 }
 
-/// What the stored program has in common with today's, unless their candidates differ.
-fn sameness(spec: &Spec, stored: &Arc<Source>, stop: &Stop) -> Result<Option<String>, Halt> {
-    let Ok(runnable) = raw::program(&Span::new(stored, 0..stored.text.len())) else {
+/// Whether the program says that another release has made it.
+pub fn has_other_encoding(program: &str) -> bool {
+    encoding(program).is_some_and(|named| named != ENCODING)
+}
+
+/// What the stored program has in common with today's, or `None` if it does not pass.
+pub fn sameness(spec: &Spec, stored: &Arc<Source>, stop: &Stop) -> Result<Option<String>, Halt> {
+    let today = lower::lower(spec).listing;
+    let is_comparable = encoding(&stored.text) != Some(ENCODING)
+        && has_raw_asp_of(&stored.text, &today)
+        && users_lines(spec, &stored.text) == users_lines(spec, &today.text);
+    if !is_comparable {
+        return Ok(None);
+    }
+    let Ok(runnable) = raw::program(&Span::of(stored, &stored.text)) else {
         return Ok(None);
     };
-    let now = Enumerator::new(spec, &spec.rules.active, stop)?;
-    let then = Enumerator::of_program(spec, runnable, stop)?;
-    let mut sameness = "the same candidates".into();
-    for prefix in &now.plan().prefixes {
-        let mut given = vec![];
-        for _static_then_dynamic in 0..2 {
-            let kept =
-                |it: &Enumerator| it.matrices(&mut it.generator(prefix, &given)?, None, LIMIT);
-            let matrices = match (kept(&now)?, kept(&then)) {
-                (_, Err(Halt::Stopped)) => return Err(Halt::Stopped),
-                (ours, Ok(theirs)) if ours == theirs => ours,
-                _ => return Ok(None),
-            };
-            if matrices.len() >= LIMIT {
-                sameness = format!("the same first {LIMIT} candidates of each prefix");
-            }
-            let pairs = matrices
-                .into_iter()
-                .filter(|matrix| matrix.len() > 1)
-                .k_smallest(GIVEN);
-            given = pairs
-                .map(|it| Candidate::new(&spec.template, &prefix.variables(&spec.template), it))
-                .collect();
+    let programs = Programs {
+        today: Enumerator::new(spec, &spec.rules.active, stop)?,
+        stored: Enumerator::of_program(spec, runnable, stop)?,
+    };
+    let mut is_cut = false;
+    for prefix in &programs.today.plan().prefixes {
+        let Some(kept) = programs.agreed(prefix, &[])? else {
+            return Ok(None);
+        };
+        is_cut |= kept.len() >= MOST_COUNTED;
+        let given = some_to_give(spec, prefix, kept);
+        if programs.agreed(prefix, &given)?.is_none() {
+            return Ok(None);
         }
     }
-    Ok(Some(sameness))
+    if is_cut {
+        let sameness = format!("the same first {MOST_COUNTED} candidates of each prefix");
+        return Ok(Some(sameness));
+    }
+    Ok(Some("the same candidates".into()))
 }
 
-/// The lines of a program that only its spec decides: variables, bounds, atoms, and which rules are on and what they say.
-fn authored<'a>(spec: &Spec, program: &'a str) -> Vec<&'a str> {
-    let standard = spec
-        .items
+struct Programs {
+    today: Enumerator,
+    stored: Enumerator,
+}
+
+impl Programs {
+    /// The matrices that both keep once the `given` formulas are found, or `None` if they differ.
+    fn agreed(
+        &self,
+        prefix: &Prefix,
+        given: &[Candidate],
+    ) -> Result<Option<FxHashSet<Matrix>>, Halt> {
+        let kept_by = |program: &Enumerator| {
+            let mut generator = program.generator(prefix, given)?;
+            program.matrices(&mut generator, None, MOST_COUNTED)
+        };
+        let kept = kept_by(&self.today)?;
+        match kept_by(&self.stored) {
+            Ok(kept_then) if kept_then == kept => Ok(Some(kept)),
+            Ok(_) | Err(Halt::Failed(_)) => Ok(None),
+            Err(Halt::Stopped) => Err(Halt::Stopped),
+        }
+    }
+}
+
+/// A few candidates of several cubes, to set the dynamic rules off.
+fn some_to_give(spec: &Spec, prefix: &Prefix, kept: FxHashSet<Matrix>) -> Vec<Candidate> {
+    let variables = prefix.variables(&spec.template);
+    kept.into_iter()
+        .filter(|matrix| matrix.len() > 1)
+        .k_smallest(GIVEN_CANDIDATES)
+        .map(|matrix| Candidate::new(&spec.template, &variables, matrix))
+        .collect()
+}
+
+fn has_raw_asp_of(stored: &str, today: &Listing) -> bool {
+    let mut blocks = today
+        .raw
         .iter()
-        .filter(|loaded| loaded.standard)
-        .map(|it| it.item.span.text())
+        .map(|(range, _)| &today.text[range.clone()]);
+    blocks.all(|block| stored.contains(&with_line_feeds(block)))
+}
+
+/// The lines of a program that only its spec decides: variables, bounds, atoms, and which rules
+/// are on and what they say. It relies on the comments that every release prints.
+fn users_lines<'a>(spec: &Spec, program: &'a str) -> Vec<&'a str> {
+    let standard_items = spec.items.iter().filter(|loaded| loaded.standard);
+    let library = standard_items
+        .map(|loaded| loaded.item.span.text())
         .join("\n");
-    let (mut lines, mut section, mut is_own, mut is_lowered) = (vec![], "", false, false);
+    let mut lines = vec![];
+    let mut section = "";
+    // Whether the present rule or predicate is the user's.
+    let mut is_own = false;
+    // Whether the present lines were compiled from a `% >` line, and are not raw ASP.
+    let mut is_compiled = false;
     for line in program.lines().filter(|line| !line.is_empty()) {
         if let Some(title) = line.strip_prefix("% ==== ") {
-            (section, is_own, is_lowered) = (title.trim_end_matches(" ===="), false, false);
+            section = title.trim_end_matches(" ====");
+            is_own = false;
+            is_compiled = false;
         } else if line.starts_with("% ---- ") || line.starts_with("% raw ASP (") {
-            (is_own, is_lowered) = (!line.contains(" (std."), false);
+            is_own = !line.contains(" (std.");
+            is_compiled = false;
             lines.push(line);
         } else if let Some(source) = line.strip_prefix("% > ") {
-            if let Some((name, _)) = source
-                .split_once('(')
-                .filter(|_| source.starts_with("predicate "))
+            if source.starts_with("predicate ")
+                && let Some((head, _)) = source.split_once('(')
             {
-                is_own = !standard.contains(&format!("{name}("));
+                is_own = !library.contains(&format!("{head}("));
             }
-            is_lowered = true;
-            lines.extend(is_own.then_some(line));
-        } else if let Some((_, atom)) = line
-            .rsplit_once("  % ")
-            .filter(|_| section == "The template")
-        {
-            lines.push(atom);
-        } else if let Some((variable, _)) = line
-            .split_once("). ")
-            .filter(|_| line.starts_with("declared("))
-        {
-            lines.push(variable);
-        } else if is_own && !is_lowered
-            || ["#const ", "#external ", "slot(", "list(", "parameter("]
-                .iter()
-                .any(|it| line.starts_with(it))
-        {
+            is_compiled = true;
+            if is_own {
+                lines.push(line);
+            }
+        } else if let Some(declaration) = declaration(section, line) {
+            lines.push(declaration);
+        } else if (is_own && !is_compiled) || SETTINGS.iter().any(|start| line.starts_with(start)) {
             lines.push(line);
         }
     }
     lines
+}
+
+/// The atom or the variable that a line declares, without the facts that encode it.
+fn declaration<'a>(section: &str, line: &'a str) -> Option<&'a str> {
+    if section == "The template"
+        && let Some((_, atom)) = line.rsplit_once("  % ")
+    {
+        return Some(atom);
+    }
+    if line.starts_with("declared(") {
+        return line.split_once("). ").map(|(variable, _)| variable);
+    }
+    None
 }

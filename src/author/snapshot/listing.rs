@@ -1,21 +1,21 @@
-//! Lists the candidates of each slice, and what the dynamic rules make of them.
+//! Lists the candidates of each slice of a spec, and what its dynamic rules make of them, as the
+//! sections of a record. The sections do not depend on threads or on the solver's order.
 
-use super::record::{FEW, LIMIT, Section, Topic};
+use super::record::{MOST_COUNTED, MOST_WRITTEN, Section, Summary, Topic};
+use super::samples::samples;
 use crate::author::enumerator::Enumerator;
-use crate::compiler::space::{Candidate, Lit, Matrix, Prefix, sort_matrix};
+use crate::compiler::space::{Candidate, Matrix, Prefix, Slice};
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::rule::ActiveRule;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::one_line;
-use crate::engine::Halt;
-use crate::engine::restate::Restated;
+use crate::engine::{Generator, Halt};
 use crate::logic::Format;
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
-/// The sections that have a formula. Those `in_full` list all theirs, or the first of a slice that is too large.
+/// The sections that have a formula: the slices in the order of the search, then the rules by
+/// name. Those `in_full` list all their formulas, or the first of a large slice.
 pub fn sections(spec: &Spec, in_full: &[Topic], stop: &Stop) -> Result<Vec<Section>, Halt> {
     let lister = Lister {
         spec,
@@ -23,197 +23,200 @@ pub fn sections(spec: &Spec, in_full: &[Topic], stop: &Stop) -> Result<Vec<Secti
         in_full,
         stop,
     };
-    let prefixes = (0..lister.enumerator.plan().prefixes.len()).into_par_iter();
-    let mut sections: BTreeMap<usize, Tally> = BTreeMap::new();
-    for (place, part) in prefixes
-        .map(|prefix| lister.prefix(prefix))
-        .collect::<Result<Vec<_>, _>>()?
-        .into_iter()
-        .flatten()
-    {
-        match sections.get_mut(&place) {
-            Some(tally) => tally.merge(part),
-            None => drop(sections.insert(place, part)),
+    let shares: Vec<Share> = (0..lister.enumerator.plan().prefixes.len())
+        .into_par_iter()
+        .map(|prefix| lister.share_of(prefix))
+        .collect::<Result<_, _>>()?;
+
+    let mut slices = vec![];
+    let mut rules = lister.rule_tallies();
+    for share in shares {
+        slices.extend(share.slices);
+        for (whole, part) in rules.iter_mut().zip(share.rules) {
+            whole.merge(part);
         }
     }
+    slices.sort_by_key(|(place, _)| *place);
     // The order in which rules are written means nothing.
-    let key = |it: &Section| matches!(it.topic, Topic::Rule(_)).then(|| it.topic.clone());
-    Ok(sections
-        .into_values()
-        .filter(|tally| tally.count > 0)
-        .map(Tally::section)
-        .sorted_by_key(key)
-        .collect())
+    rules.sort_by(|one, other| one.topic.cmp(&other.topic));
+    let tallies = slices.into_iter().map(|(_, tally)| tally).chain(rules);
+    let filled = tallies.filter(|tally| tally.summary.count > 0);
+    Ok(filled.map(Tally::into_section).collect())
 }
 
 struct Lister<'a> {
     spec: &'a Spec,
+    /// Its dynamic rules drop nothing, and mark what they would drop.
     enumerator: Enumerator,
     in_full: &'a [Topic],
     stop: &'a Stop,
 }
 
+/// What one prefix adds to the sections.
+struct Share {
+    /// Each with its place in the plan.
+    slices: Vec<(usize, Tally)>,
+    /// One for each active rule.
+    rules: Vec<Tally>,
+}
+
+/// The program of one prefix, with sample formulas given to its dynamic rules.
+struct Grounded {
+    generator: Generator,
+    marks: Vec<Vec<usize>>,
+    /// For each sample, the place of the rule that it is for.
+    owners: Vec<usize>,
+    /// For each sample, its text.
+    samples: Vec<String>,
+}
+
 impl Lister<'_> {
-    /// The prefix's slices by their places in the plan, and after all those its share of each rule's section.
-    fn prefix(&self, place: usize) -> Result<Vec<(usize, Tally)>, Halt> {
-        let (spec, plan, rules) = (self.spec, self.enumerator.plan(), &self.spec.rules.active);
-        let mut generator = self.enumerator.generator(&plan.prefixes[place], &[])?;
-        let own = |(mark, rule)| {
-            samples(spec, rule, &plan.prefixes[place])
-                .into_iter()
-                .map(move |it| (mark, it))
-        };
-        let (owners, given): (Vec<_>, Vec<_>) = rules.iter().enumerate().flat_map(own).unzip();
-        let marks = generator.suppose(&given, |step, mark| owners[step] == mark)?;
-        let variables = generator.variables.clone();
-        let show = |candidate: Candidate| {
-            one_line(
-                &candidate
-                    .formula(&spec.template)
-                    .render(&spec.signature, Format::Text),
-            )
-        };
-        let given = given
-            .iter()
-            .map(|it| show(it.candidate(&spec.template, &variables)))
-            .collect_vec();
-        let mut dropped = rules
-            .iter()
-            .map(|rule| self.tally(Topic::Rule(one_line(&rule.to_string()))))
-            .collect_vec();
-        let mut tallies = vec![];
-        for (number, slice) in plan
-            .slices
-            .iter()
-            .enumerate()
-            .filter(|(_, slice)| slice.prefix == place)
-        {
-            let mut found: FxHashMap<Matrix, Vec<usize>> = FxHashMap::default();
-            generator.search_marks(Some(slice), &marks, self.stop, |matrix, marks| {
-                found.insert(matrix, marks.iter().map(|mark| mark[1]).collect());
-                found.len() <= LIMIT
-            })?;
-            let title = format!("{}: {}", slice.part.word(), plan.describe(slice, spec));
-            let (mut tally, is_large) = (
-                self.tally(Topic::Slice(one_line(&title))),
-                found.len() > LIMIT,
-            );
-            if is_large && !tally.in_full {
-                tally.count = found.drain().count();
+    fn share_of(&self, prefix: usize) -> Result<Share, Halt> {
+        let plan = self.enumerator.plan();
+        let mut grounded = self.ground(&plan.prefixes[prefix])?;
+        let mut rules = self.rule_tallies();
+        let mut slices = vec![];
+        for (place, slice) in plan.slices.iter().enumerate() {
+            if slice.prefix == prefix {
+                slices.push((place, self.list(&mut grounded, slice, &mut rules)?));
             }
-            for (matrix, steps) in found {
-                let formula = show(Candidate::as_spelt(&spec.template, &variables, matrix));
-                for step in steps.into_iter().filter(|_| !is_large) {
-                    dropped[owners[step]].add(format!("{formula}, given {}", given[step]));
-                }
-                tally.add(formula);
-            }
-            tallies.push((number, tally));
         }
-        Ok(tallies
-            .into_iter()
-            .chain((plan.slices.len()..).zip(dropped))
-            .collect())
+        Ok(Share { slices, rules })
+    }
+
+    fn ground(&self, prefix: &Prefix) -> Result<Grounded, Halt> {
+        let mut owners = vec![];
+        let mut given = vec![];
+        for (place, rule) in self.spec.rules.active.iter().enumerate() {
+            for sample in samples(self.spec, rule, prefix) {
+                owners.push(place);
+                given.push(sample);
+            }
+        }
+        let mut generator = self.enumerator.generator(prefix, &[])?;
+        let marks = generator.suppose(&given, |sample, rule| owners[sample] == rule)?;
+        let samples = given
+            .iter()
+            .map(|sample| self.text(sample.candidate(&self.spec.template, &generator.variables)))
+            .collect();
+        Ok(Grounded {
+            generator,
+            marks,
+            owners,
+            samples,
+        })
+    }
+
+    /// The candidates of a slice. What the dynamic rules would drop of them goes to `rules`.
+    fn list(
+        &self,
+        grounded: &mut Grounded,
+        slice: &Slice,
+        rules: &mut [Tally],
+    ) -> Result<Tally, Halt> {
+        // Each matrix, with the samples for which it would be dropped.
+        let mut found: FxHashMap<Matrix, Vec<usize>> = FxHashMap::default();
+        let generator = &mut grounded.generator;
+        generator.search_marks(Some(slice), &grounded.marks, self.stop, |matrix, marks| {
+            found.insert(matrix, marks.iter().map(|mark| mark[1]).collect());
+            found.len() <= MOST_COUNTED
+        })?;
+        // A search that was stopped may have ended early, and its count must not be stored.
+        if self.stop.is_due() {
+            return Err(Halt::Stopped);
+        }
+
+        let measures = self.enumerator.plan().describe(slice, self.spec);
+        let title = format!("{}: {measures}", slice.part.word());
+        let mut tally = self.tally(Topic::Slice(one_line(&title)));
+        let is_large = found.len() > MOST_COUNTED;
+        if is_large && !tally.in_full {
+            tally.summary.count = found.len();
+            return Ok(tally);
+        }
+        for (matrix, dropped_for) in found {
+            let candidate = Candidate::as_spelt(&self.spec.template, &generator.variables, matrix);
+            let formula = self.text(candidate);
+            if !is_large {
+                for sample in dropped_for {
+                    let line = format!("{formula}, given {}", grounded.samples[sample]);
+                    rules[grounded.owners[sample]].add(line);
+                }
+            }
+            tally.add(formula);
+        }
+        Ok(tally)
+    }
+
+    fn text(&self, candidate: Candidate) -> String {
+        let formula = candidate.formula(&self.spec.template);
+        one_line(&formula.render(&self.spec.signature, Format::Text))
+    }
+
+    fn rule_tallies(&self) -> Vec<Tally> {
+        let names = self.spec.rules.active.iter().map(ToString::to_string);
+        names
+            .map(|name| self.tally(Topic::Rule(one_line(&name))))
+            .collect()
     }
 
     fn tally(&self, topic: Topic) -> Tally {
         Tally {
             in_full: self.in_full.contains(&topic),
             topic,
-            count: 0,
-            digest: 0,
+            summary: Summary::default(),
             formulas: vec![],
         }
     }
-}
-
-/// Formulas that fit the rule's `given` lines: over neighbouring atoms from the start, the middle and the end of the
-/// prefix's, for all values and for the prefix's.
-fn samples(spec: &Spec, instance: &ActiveRule, prefix: &Prefix) -> Vec<Restated> {
-    let atoms = prefix
-        .literals(&spec.template)
-        .into_iter()
-        .map(Lit::atom)
-        .dedup()
-        .collect_vec();
-    let lines = instance
-        .rule
-        .clauses
-        .iter()
-        .filter_map(|clause| clause.given.as_ref());
-    let shapes = lines.flat_map(|line| match &line.pattern {
-        Some(cubes) => vec![cubes.iter().map(Vec::len).collect_vec()],
-        None => vec![vec![1], vec![1, 1], vec![2], vec![1, 2]],
-    });
-    let mut samples = vec![];
-    for (shape, third) in shapes
-        .filter(|shape| shape.iter().sum::<usize>() <= atoms.len())
-        .cartesian_product(0..3)
-    {
-        let turns = atoms
-            .iter()
-            .cycle()
-            .skip(third * atoms.len() / 3)
-            .zip(third..);
-        let mut literals = turns.map(|(&atom, turn)| Lit::new(atom, turn % 3 != 1));
-        let mut matrix = shape
-            .iter()
-            .map(|&size| literals.by_ref().take(size).collect())
-            .collect();
-        sort_matrix(&mut matrix);
-        let scopes = [true, prefix.existentials() == 0];
-        samples.extend(scopes.map(|everywhere| Restated {
-            matrix: matrix.clone(),
-            everywhere,
-        }));
-    }
-    samples.into_iter().unique().collect()
 }
 
 /// A section in the making. Its digest is a sum, so that the order of formulas does not matter.
 struct Tally {
     topic: Topic,
     in_full: bool,
-    count: usize,
-    digest: u64,
+    summary: Summary,
     formulas: Vec<String>,
 }
 
 impl Tally {
     fn add(&mut self, formula: String) {
-        // FNV-1a, and a last mixing, without which the low bits of a sum would say little.
-        let hash = formula
-            .bytes()
-            .fold(0xcbf2_9ce4_8422_2325, |it: u64, byte| {
-                (it ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-            });
-        let mixed = (hash ^ hash >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        self.digest = self.digest.wrapping_add(mixed ^ mixed >> 32);
-        self.count += 1;
-        self.formulas
-            .extend((self.in_full || self.count <= FEW).then_some(formula));
+        self.summary.count += 1;
+        self.summary.digest = self.summary.digest.wrapping_add(hash(&formula));
+        if self.lists_formulas() {
+            self.formulas.push(formula);
+        }
     }
 
     fn merge(&mut self, other: Tally) {
-        (self.count, self.digest) = (
-            self.count + other.count,
-            self.digest.wrapping_add(other.digest),
-        );
+        self.summary.count += other.summary.count;
+        self.summary.digest = self.summary.digest.wrapping_add(other.summary.digest);
         self.formulas.extend(other.formulas);
     }
 
-    fn section(self) -> Section {
-        let is_whole = self.count <= LIMIT || matches!(self.topic, Topic::Rule(_));
-        let formulas = self
-            .formulas
-            .into_iter()
-            .filter(|_| self.in_full || self.count <= FEW)
-            .sorted()
-            .collect();
+    fn lists_formulas(&self) -> bool {
+        self.in_full || self.summary.count <= MOST_WRITTEN
+    }
+
+    fn into_section(mut self) -> Section {
+        if !self.lists_formulas() {
+            self.formulas.clear();
+        }
+        let is_large = matches!(self.topic, Topic::Slice(_)) && self.summary.count > MOST_COUNTED;
         Section {
             topic: self.topic,
-            summary: is_whole.then_some((self.count, self.digest)),
-            formulas,
+            summary: if is_large { None } else { Some(self.summary) },
+            formulas: self.formulas.into_iter().sorted().collect(),
         }
     }
+}
+
+/// FNV-1a, and a last mixing, without which the low bits of a sum would say little. Stored
+/// digests depend on it.
+fn hash(formula: &str) -> u64 {
+    let mut hash: u64 = 0xcbf2_9ce4_8422_2325;
+    for byte in formula.bytes() {
+        hash = (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+    }
+    let mixed = (hash ^ (hash >> 32)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    mixed ^ (mixed >> 32)
 }

@@ -1,6 +1,23 @@
 //! The stored form of a snapshot's meaning: headings, each with indented lines below it.
+//!
+//! ```text
+//! force snapshot 1
+//!
+//! slice clauses: literals = 1: 2 candidates, digest 5f1c0a7be2d94c03
+//!   p
+//!   ~p
+//!
+//! result:
+//!   p
+//!
+//! spec:
+//!   signature { relation p }
+//!   template { literals <= 1 }
+//! ```
 
+use crate::compiler::layout::with_line_feeds;
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::load::Loaded;
 use crate::compiler::syntax::ast::ItemKind;
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Diagnostic, Source, Span};
@@ -10,117 +27,118 @@ use std::fmt;
 use std::sync::Arc;
 
 const FORMAT: &str = "force snapshot ";
-/// It rises when the layout, the digest or the sample formulas change.
+/// It rises when the layout, the two limits below, the digest or the sample formulas change.
 const VERSION: usize = 1;
-/// The most candidates of a slice that are counted.
-pub const LIMIT: usize = 20_000;
+/// The most candidates of a slice that are counted. A slice with more is *large*.
+pub const MOST_COUNTED: usize = 20_000;
 /// The most formulas of a section that are written out.
-pub const FEW: usize = 12;
+pub const MOST_WRITTEN: usize = 12;
+
+const INDENT: &str = "  ";
 
 pub struct Record {
-    /// The user's part of the program, as a spec.
+    /// The items that decide the candidates, as a spec.
     pub spec: String,
     pub sections: Vec<Section>,
     pub result: Option<Vec<String>>,
-}
-
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Topic {
-    Slice(String),
-    /// What this dynamic rule drops, given sample formulas.
-    Rule(String),
 }
 
 /// A set of formulas.
 #[derive(Clone, PartialEq)]
 pub struct Section {
     pub topic: Topic,
-    /// Their number and their digest, unless they are more than `LIMIT`. Which of those come first is not stable.
-    pub summary: Option<(usize, u64)>,
+    /// `None` for a large slice. Which of its candidates come first is not stable.
+    pub summary: Option<Summary>,
     /// Sorted, or empty if they are not at hand.
     pub formulas: Vec<String>,
 }
 
-/// The items that decide the candidates. Of two slice orders the nearer wins, and here the later.
-pub fn authored(spec: &Spec) -> String {
-    let by_depth = || {
-        spec.items
-            .iter()
-            .sorted_by_key(|loaded| Reverse(loaded.depth))
-    };
-    let standard = by_depth()
-        .filter(|it| it.standard)
-        .map(|it| format!("use {}", it.item.span.source.name))
-        .unique();
-    let own = spec.items.iter().filter(|loaded| {
-        use ItemKind::*;
-        let declares = matches!(
-            loaded.item.kind,
-            Signature(_) | Define(_) | Axiom(_) | Template(_)
-        );
-        !loaded.standard
-            && (declares
-                || matches!(
-                    loaded.item.kind,
-                    Rule(_) | Predicate(_) | Asp(_) | Enable(_) | Disable(_)
-                ))
-    });
-    let order = by_depth()
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    /// The candidates of the slice with this title.
+    Slice(String),
+    /// What this dynamic rule drops, given sample formulas.
+    Rule(String),
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Summary {
+    pub count: usize,
+    pub digest: u64,
+}
+
+/// The items that decide the spec's candidates, as the text of one spec that uses no file.
+pub fn deciding_items(spec: &Spec) -> String {
+    // Of two slice orders the one nearer to the spec wins, and in one file the later.
+    let depth = |loaded: &&Loaded| Reverse(loaded.depth);
+    let deepest_first = spec.items.iter().sorted_by_key(depth).collect_vec();
+    let standard_files = deepest_first
+        .iter()
+        .filter(|loaded| loaded.standard)
+        .map(|loaded| format!("use {}", loaded.item.span.source.name));
+    let mut items = standard_files.unique().collect_vec();
+
+    for loaded in &spec.items {
+        if !loaded.standard && decides_candidates(&loaded.item.kind) {
+            items.push(loaded.item.span.text().into());
+        }
+    }
+    let own_order = deepest_first
+        .iter()
         .rfind(|loaded| !loaded.standard && matches!(loaded.item.kind, ItemKind::Slices(_)));
-    let text = standard
-        .chain(
-            own.chain(order)
-                .map(|loaded| loaded.item.span.text().into()),
-        )
-        .join("\n");
-    text.lines()
-        .map(str::trim_end)
-        .filter(|line| !line.is_empty())
-        .join("\n")
+    if let Some(order) = own_order {
+        items.push(order.item.span.text().into());
+    }
+    let text = with_line_feeds(&items.join("\n"));
+    let lines = text.lines().map(str::trim_end);
+    lines.filter(|line| !line.is_empty()).join("\n")
+}
+
+fn decides_candidates(item: &ItemKind) -> bool {
+    matches!(
+        item,
+        ItemKind::Signature(_)
+            | ItemKind::Define(_)
+            | ItemKind::Axiom(_)
+            | ItemKind::Template(_)
+            | ItemKind::Rule(_)
+            | ItemKind::Predicate(_)
+            | ItemKind::Asp(_)
+            | ItemKind::Enable(_)
+            | ItemKind::Disable(_)
+    )
 }
 
 impl Record {
+    /// The first line, and the sections.
     pub fn candidates(&self) -> String {
-        let section = |Section {
-                           topic,
-                           summary,
-                           formulas,
-                       }: &Section| {
-            let title = match topic {
-                Topic::Slice(title) => format!("slice {title}"),
-                Topic::Rule(name) => format!("dropped by {name}"),
-            };
-            let summary = summary.map_or(
-                format!("more than {LIMIT} candidates"),
-                |(number, digest)| format!("{}, digest {digest:016x}", count(number, "candidate")),
-            );
-            block(&format!("{title}: {summary}"), formulas)
-        };
-        format!(
-            "{FORMAT}{VERSION}\n\n{}",
-            self.sections.iter().map(section).join("")
-        )
+        let mut text = format!("{FORMAT}{VERSION}\n\n");
+        for section in &self.sections {
+            text += &block(&section.heading(), &section.formulas);
+        }
+        text
+    }
+
+    pub fn has_meaning_of(&self, other: &Record) -> bool {
+        self.sections == other.sections && self.result == other.result
+    }
+
+    pub fn large_slices(&self) -> usize {
+        let sections = self.sections.iter();
+        sections.filter(|section| section.summary.is_none()).count()
     }
 
     /// What two records that do not differ have shown to be the same.
     pub fn sameness(&self) -> String {
-        let result = if self.result.is_some() {
-            " and the same result"
-        } else {
-            ""
-        };
-        match self
-            .sections
-            .iter()
-            .filter(|section| section.summary.is_none())
-            .count()
-        {
-            0 => format!("the same candidates{result}"),
-            large => format!(
-                "the same candidates{result}, but for {} too large to compare",
-                count(large, "slice")
-            ),
+        let mut text = String::from("the same candidates");
+        if self.result.is_some() {
+            text += " and the same result";
         }
+        if self.large_slices() > 0 {
+            let slices = count(self.large_slices(), "slice");
+            text += &format!(", but for {slices} too large to compare");
+        }
+        text
     }
 
     pub fn parse(source: &Arc<Source>) -> Result<Record, Diagnostic> {
@@ -129,22 +147,11 @@ impl Record {
                 .at(&Span::of(source, line))
                 .note("`force test --accept` writes it anew")
         };
-        let mut lines = source
-            .text
-            .lines()
-            .filter(|line| !line.trim().is_empty())
-            .peekable();
+        let lines = source.text.lines().filter(|line| !line.trim().is_empty());
+        let mut lines = lines.peekable();
         let first = lines.next().unwrap_or(&source.text[..0]);
-        match first.strip_prefix(FORMAT).map(str::parse::<usize>) {
-            Some(Ok(VERSION)) => {}
-            Some(Ok(_)) => {
-                return Err(error(
-                    &format!("this release reads snapshots of version {VERSION} only"),
-                    first,
-                ));
-            }
-            _ => return Err(error("this is not a snapshot", first)),
-        }
+        check_version(first).map_err(|message| error(&message, first))?;
+
         let mut record = Record {
             spec: String::new(),
             sections: vec![],
@@ -152,54 +159,83 @@ impl Record {
         };
         while let Some(heading) = lines.next() {
             let body = lines
-                .peeking_take_while(|line| line.starts_with("  "))
-                .map(|line| line[2..].into())
+                .peeking_take_while(|line| line.starts_with(INDENT))
+                .map(|line| line[INDENT.len()..].to_string())
                 .collect_vec();
             match heading {
                 "spec:" => record.spec = body.join("\n"),
                 "result:" => record.result = Some(body),
-                _ => record.sections.push(
-                    section(heading, body).ok_or_else(|| error("this line is damaged", heading))?,
-                ),
+                _ => match Section::parse(heading, body) {
+                    Some(section) => record.sections.push(section),
+                    None => return Err(error("this line is damaged", heading)),
+                },
             }
         }
         Ok(record)
     }
 }
 
-fn section(heading: &str, formulas: Vec<String>) -> Option<Section> {
-    let (title, summary) = heading.rsplit_once(": ")?;
-    let topic = match title.strip_prefix("slice ") {
-        Some(title) => Topic::Slice(title.into()),
-        None => Topic::Rule(title.strip_prefix("dropped by ")?.into()),
-    };
-    let summary = match summary.split(' ').collect_vec()[..] {
-        ["more", "than", _, _] => None,
-        [number, _, "digest", digest] => {
-            Some((number.parse().ok()?, u64::from_str_radix(digest, 16).ok()?))
+fn check_version(first_line: &str) -> Result<(), String> {
+    match first_line.strip_prefix(FORMAT).map(str::parse::<usize>) {
+        Some(Ok(VERSION)) => Ok(()),
+        Some(Ok(_)) => Err(format!(
+            "this release reads snapshots of version {VERSION} only"
+        )),
+        _ => Err("this is not a snapshot".into()),
+    }
+}
+
+impl Section {
+    fn heading(&self) -> String {
+        let title = match &self.topic {
+            Topic::Slice(title) => format!("slice {title}"),
+            Topic::Rule(name) => format!("dropped by {name}"),
+        };
+        match self.summary {
+            Some(summary) => {
+                let candidates = count(summary.count, "candidate");
+                format!("{title}: {candidates}, digest {:016x}", summary.digest)
+            }
+            None => format!("{title}: more than {MOST_COUNTED} candidates"),
         }
-        _ => return None,
-    };
-    Some(Section {
-        topic,
-        summary,
-        formulas,
-    })
+    }
+
+    fn parse(heading: &str, formulas: Vec<String>) -> Option<Section> {
+        let (title, summary) = heading.rsplit_once(": ")?;
+        let topic = match title.strip_prefix("slice ") {
+            Some(title) => Topic::Slice(title.into()),
+            None => Topic::Rule(title.strip_prefix("dropped by ")?.into()),
+        };
+        let summary = match summary.split(' ').collect_vec()[..] {
+            ["more", "than", _, _] => None,
+            [count, _, "digest", digest] => Some(Summary {
+                count: count.parse().ok()?,
+                digest: u64::from_str_radix(digest, 16).ok()?,
+            }),
+            _ => return None,
+        };
+        Some(Section {
+            topic,
+            summary,
+            formulas,
+        })
+    }
 }
 
 fn block(heading: &str, lines: impl IntoIterator<Item = impl fmt::Display>) -> String {
-    format!(
-        "{heading}\n{}",
-        lines.into_iter().map(|line| format!("  {line}\n")).join("")
-    )
+    let mut text = format!("{heading}\n");
+    for line in lines {
+        text += &format!("{INDENT}{line}\n");
+    }
+    text
 }
 
 impl fmt::Display for Record {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         out.write_str(&self.candidates())?;
-        self.result
-            .iter()
-            .try_for_each(|result| out.write_str(&block("\nresult:", result)))?;
-        out.write_str(&block("\nspec:", self.spec.lines()))
+        if let Some(result) = &self.result {
+            write!(out, "\n{}", block("result:", result))?;
+        }
+        write!(out, "\n{}", block("spec:", self.spec.lines()))
     }
 }

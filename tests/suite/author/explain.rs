@@ -1,3 +1,5 @@
+//! `force explain`: each kind of answer, with its reason.
+
 use super::{folder_with, force};
 
 const SPEC: &str = "use std.helpers
@@ -29,8 +31,10 @@ restrict rule no_pairs {
   drop if cube C, size(C) > 1, every literal L: negative(L)
   drop if cube C, size(C) > 1
 }
-restrict rule first { drop if cube C, cube D, C < D, literal L in C, literal K in D, symbol(L) = old, symbol(K) = up }
-restrict rule second { drop if cube C, cube D, C > D, literal L in C, literal K in D, symbol(L) = old, symbol(K) = up }
+restrict rule first { drop if cube C, cube D, C < D, literal L in C, \
+literal K in D, symbol(L) = old, symbol(K) = up }
+restrict rule second { drop if cube C, cube D, C > D, literal L in C, \
+literal K in D, symbol(L) = old, symbol(K) = up }
 redundant rule weakening {
   given forall A | B
   drop if existentials > 0, unit(A), unit(B)
@@ -41,7 +45,8 @@ redundant rule weakening {
 fn each_answer_comes_with_its_reason() {
     let folder = folder_with(SPEC);
     let formulas = [
-        "forall Late:time, Who:node, Early:time. up(Who, Early) & ~le(Late, Early) -> up(Who, Late)",
+        "forall Late:time, Who:node, Early:time. \
+         up(Who, Early) & ~le(Late, Early) -> up(Who, Late)",
         "forall B:node, A:node. ~(boss(B) & B ~= A & boss(A))",
         "forall T, N. old(N) -> up(N, T)",
         "exists N. boss(N) & ~old(N)",

@@ -1,5 +1,8 @@
 //! `force test`, `fmt`, `init` and `completions`, and the files that they keep in order.
 
+mod folders;
+mod robustness;
+
 use super::{ROOT, files_in, folder_with, force, read};
 use itertools::Itertools;
 use std::fs;
@@ -13,10 +16,8 @@ restrict rule only(sign = 1) { drop if literal L, negative(L), sign = 1 }
 #[test]
 fn every_standard_rule_is_tested_and_documented() {
     let report = force(ROOT, &["test", "stdlib/tests"]).expect(0);
-    let (library, catalogue) = (
-        files_in("stdlib", "force").iter().map(read).join("\n"),
-        read("docs/stdlib.md"),
-    );
+    let library = files_in("stdlib", "force").iter().map(read).join("\n");
+    let catalogue = read("docs/stdlib.md");
     for (above, line) in library.lines().tuple_windows() {
         let Some(rest) = line
             .strip_prefix("redundant rule ")
@@ -41,7 +42,8 @@ fn every_standard_rule_is_tested_and_documented() {
 fn failed_tests_and_formulas_are_shown() {
     let tests = "test only { drops forall X. p(X)  keeps forall X. ~p(X) }
 test only(sign = 0) { keeps forall X. ~p(X) }
-test occurrences(relation = p, n = 0) { use std.restrictions  enable only  drops forall X. p(X)  drops forall X. ~q(X) }
+test occurrences(relation = p, n = 0) { use std.restrictions  enable only  \
+drops forall X. p(X)  drops forall X. ~q(X) }
 formula forall X. q(X) -> p(X)
 formula forall X. q(X)
 formula exists X. q(X)
@@ -90,10 +92,8 @@ fn the_repository_is_formatted() {
 #[test]
 fn fmt_changes_no_file_unless_all_parse() {
     let folder = folder_with(SPEC);
-    let (spec, broken) = (
-        folder.path().join("spec.force"),
-        folder.path().join("unfinished.force"),
-    );
+    let spec = folder.path().join("spec.force");
+    let broken = folder.path().join("unfinished.force");
     assert!(
         force(&folder, &["fmt", "--check", "."])
             .expect(1)

@@ -1,3 +1,5 @@
+//! `force list`: counts, candidates, and what the rules save.
+
 use super::{folder_with, force};
 
 /// Four literals make four matrices of one cube, and sixteen rows of two.

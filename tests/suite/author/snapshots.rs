@@ -12,6 +12,12 @@ example { s = {a, b}  p = {a, b}  q = {a}  r = {} }
 restrict rule short { drop if cube C, size(C) > 2 }
 ";
 
+/// Its last slice has too many candidates for a digest.
+const LARGE: &str = "signature { sort s  relation r(s, s, s) }
+template { vars X, Y, Z: s  matrix clauses  literals <= 3  distinct off }
+restrict rule some_signs { drop if count(literal L: positive(L)) > 2 }
+";
+
 fn accepted(spec: &str) -> TempDir {
     let folder = folder_with(spec);
     force(&folder, &["test", "spec.force", "--accept"]).expect(0);
@@ -38,7 +44,8 @@ fn each_kind_of_change_has_its_message() {
         ("use std.default", "use std.default disable tautology"),
         (
             "size(C) > 2 }",
-            "size(C) > 2 } disable contradiction restrict rule few { drop if cubes = 3, vars = 1 }",
+            "size(C) > 2 } disable contradiction \
+             restrict rule few { drop if cubes = 3, vars = 1 }",
         ),
         ("use std.default", "use std.default disable absorbed"),
         ("use std.default", "use std.default use std.order_paper"),
@@ -105,15 +112,47 @@ fn another_encoding_passes_until_the_user_changes_something() {
 
 #[test]
 fn a_slice_too_large_for_a_digest_is_compared_by_its_first_candidates() {
-    let folder = accepted(
-        "signature { sort s  relation r(s, s, s) }
-        template { vars X, Y, Z: s  matrix clauses  literals <= 3  distinct off }
-        restrict rule some_signs { drop if count(literal L: positive(L)) > 2 }",
-    );
+    let folder = accepted(LARGE);
     test_after(&folder, "spec.force", "> 2", ">= 3")
         .ending(1, "but for 1 slice too large to compare");
     test_after(&folder, "spec.force", "> 2", "> 1")
         .ending(1, "went, now kept out by the rule `some_signs`");
+}
+
+#[test]
+fn a_changed_spec_does_not_pass_on_slices_that_cannot_be_compared() {
+    let folder = accepted(LARGE);
+    fs::remove_file(folder.path().join("spec.snap.lp")).unwrap();
+    force(&folder, &["test", "spec.force"]).ending(0, "but for 1 slice too large to compare");
+    test_after(&folder, "spec.force", "> 2", "> 3").ending(1, "candidates");
+    test_after(&folder, "spec.force", "> 2", ">= 1 + 2")
+        .ending(1, "not all its candidates can be compared");
+}
+
+#[test]
+fn a_stored_result_is_given_up_only_on_request() {
+    let folder = accepted(SPEC);
+    let meaning = read(folder.path().join("spec.snap.txt"));
+    let unreadable = format!("{SPEC} examples \"missing\"");
+    fs::write(folder.path().join("spec.force"), unreadable).unwrap();
+    force(&folder, &["test", "spec.force", "--accept"]).ending(2, "would lose its result");
+    assert_eq!(read(folder.path().join("spec.snap.txt")), meaning);
+    force(&folder, &["test", "spec.force", "--accept", "--no-result"]).expect(0);
+    let report = force(&folder, &["test", "spec.force"]).expect(0);
+    assert!(report.contains("which has no result"), "{report}");
+}
+
+#[test]
+fn a_stored_result_fails_once_the_examples_are_gone() {
+    test_after(&accepted(SPEC), "spec.force", "example {", "// {")
+        .ending(1, "no longer has examples");
+}
+
+#[test]
+fn an_emptied_program_is_not_taken_for_an_earlier_release() {
+    let folder = accepted(SPEC);
+    fs::write(folder.path().join("spec.snap.lp"), "").unwrap();
+    force(&folder, &["test", "spec.force"]).ending(1, "differs from its snapshot");
 }
 
 #[test]
