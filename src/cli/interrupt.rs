@@ -16,6 +16,9 @@ const GRACE: Duration = Duration::from_millis(1600);
 /// How often a waiting thread looks whether the stop has come.
 const POLL: Duration = Duration::from_millis(50);
 
+/// Enough for a parser at the limit of nesting.
+const STACK_BYTES: usize = 16 << 20;
+
 /// Held while a file is written.
 pub static WRITING: Mutex<()> = Mutex::new(());
 
@@ -89,10 +92,12 @@ pub fn unless_stopped<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Option<T> {
     let (sender, outcome) = mpsc::channel();
-    let worker = std::thread::spawn(move || {
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    let worker = thread.spawn(move || {
         // Nobody listens once the stop has come.
         let _ = sender.send(work());
     });
+    let worker = worker.expect("the system starts a thread");
     loop {
         match outcome.recv_timeout(POLL) {
             Ok(value) => return Some(value),
