@@ -1,8 +1,11 @@
-//! JSON Lines: one object a structure, with the entries of an `example` block.
+//! Reads and writes JSON Lines: one object a structure, with the entries of an `example` block.
+//!
+//! `{"node": ["a", "b"], "up": ["b"]}` is `example { node = {a, b}  up = {b} }`. No line and no
+//! field is passed over: what does not fit the signature is an error.
 
 use super::Input;
-use super::json::{self, items, pairs};
-use super::named::{self, Entry, Member, Value};
+use super::json;
+use super::named::{Assembler, Declared, Entry, Member, Value};
 use super::write::{self, Listing};
 use crate::diagnostic::wording::MESSAGES;
 use crate::diagnostic::{Diagnostic, Source, Span};
@@ -10,6 +13,7 @@ use crate::logic::written::Name;
 use crate::logic::{Batch, Signature, Structure};
 use itertools::Itertools;
 use rayon::prelude::*;
+use serde_json::Value as Json;
 use std::sync::Arc;
 
 /// About how much of a file one thread reads at a time.
@@ -20,174 +24,197 @@ pub(super) fn read(
     source: &Arc<Source>,
     signature: &Arc<Signature>,
 ) -> Result<Input, Vec<Diagnostic>> {
-    // A piece fails if a value runs over its end, and its errors would have the wrong places.
-    read_in_pieces(source, signature).map_or_else(|| read_whole(source, signature), Ok)
-}
-
-fn read_in_pieces(source: &Source, signature: &Arc<Signature>) -> Option<Input> {
-    let (mut pieces, mut start, mut end, mut first_line) = (vec![], 0, 0, 0);
-    for (line, count) in source.text.split_inclusive('\n').zip(1..) {
-        end += line.len();
-        if end - start >= PIECE_BYTES || end == source.text.len() {
-            pieces.push((&source.text[start..end], first_line));
-            (start, first_line) = (end, count);
-        }
-    }
-    let read = |(text, first_line): (&str, u32)| {
-        let mut batches = read_whole(&Source::new(&source.name, text), signature)
-            .ok()?
-            .batches;
-        batches
-            .iter_mut()
-            .flat_map(|batch| &mut batch.origin.lines)
-            .for_each(|line| *line += first_line);
-        Some(batches)
+    let batches = match read_in_parallel(source, signature) {
+        Some(batches) => batches,
+        None => Reader::new(source, &Assembler::new(signature)).batches(1)?,
     };
-    let batches: Vec<_> = Some(pieces)
-        .filter(|pieces| pieces.len() > 1)?
-        .into_par_iter()
-        .map(read)
-        .collect::<Option<_>>()?;
-    Some(Input {
-        batches: batches.into_iter().flatten().collect(),
-        warnings: vec![],
+    Ok(Input {
+        batches,
+        ..Input::default()
     })
 }
 
-fn read_whole(source: &Arc<Source>, signature: &Arc<Signature>) -> Result<Input, Vec<Diagnostic>> {
-    let reader = Reader { source, signature };
-    let mut batches: Vec<Batch> = vec![];
-    let mut errors = vec![];
-    let (mut line, mut counted) = (1, 0);
-    for object in json::documents(source) {
-        let added = object.map_err(|error| vec![error]).and_then(|object| {
-            let whole = reader.span(object);
-            line += source.text[counted..whole.range.start]
-                .matches('\n')
-                .count() as u32;
-            counted = whole.range.start;
-            let entries = reader.entries(object).map_err(|error| vec![error])?;
-            named::append(&mut batches, signature, &whole, line, &entries, &[])
-        });
-        errors.extend(added.err().into_iter().flatten());
-        if errors.len() > MESSAGES {
-            break;
+/// A structure as one line of JSON, without the line break. A sort with no `names` gets generated
+/// ones.
+pub(crate) fn line(structure: &Structure, names: &[Vec<String>]) -> String {
+    let listings = write::listings(structure, &write::element_names(structure, names));
+    let fields = listings
+        .into_iter()
+        .map(|(name, listing)| (name, to_json(listing)));
+    let mut line = serde_json::Serializer::new(vec![]);
+    serde::Serializer::collect_map(&mut line, fields).expect("the keys are strings");
+    String::from_utf8(line.into_inner()).expect("JSON is UTF-8")
+}
+
+fn to_json(listing: Listing) -> Json {
+    let member = |tuple: Vec<String>| match <[String; 1]>::try_from(tuple) {
+        Ok([element]) => Json::from(element),
+        Err(elements) => Json::from(elements),
+    };
+    match listing {
+        Listing::Truth(holds) => holds.into(),
+        Listing::Element(element) => element.into(),
+        Listing::Tuples(tuples) | Listing::Graph(tuples) => {
+            tuples.into_iter().map(member).collect()
         }
     }
-    if errors.is_empty() {
-        Ok(Input {
-            batches,
-            warnings: vec![],
-        })
-    } else {
-        Err(errors)
+}
+
+/// Some whole lines of a file.
+struct Piece<'a> {
+    text: &'a str,
+    first_line: u32,
+}
+
+fn pieces(text: &str) -> Vec<Piece<'_>> {
+    let mut pieces = vec![];
+    let mut first_line = 1;
+    let mut start = 0;
+    let mut end = 0;
+    for (line, number) in text.split_inclusive('\n').zip(1..) {
+        end += line.len();
+        if end - start >= PIECE_BYTES || end == text.len() {
+            let text = &text[start..end];
+            pieces.push(Piece { text, first_line });
+            first_line = number + 1;
+            start = end;
+        }
     }
+    pieces
 }
 
-/// A structure as one line of JSON, without the line break. A sort with no `names` gets generated ones.
-pub(crate) fn line(structure: &Structure, names: &[Vec<String>]) -> String {
-    let string = |text: &str| serde_json::Value::from(text).to_string();
-    let member = |tuple: &Vec<String>| match &tuple[..] {
-        [element] => string(element),
-        _ => format!(
-            "[{}]",
-            tuple.iter().map(|element| string(element)).join(",")
-        ),
+/// `None` if the file is small, or if a piece fails. It does so on a mistake, and also where a
+/// value runs over its end, so only reading the whole file can tell.
+fn read_in_parallel(source: &Source, signature: &Arc<Signature>) -> Option<Vec<Batch>> {
+    let pieces = pieces(&source.text);
+    if pieces.len() < 2 {
+        return None;
+    }
+    let assembler = Assembler::new(signature);
+    let read_piece = |piece: Piece| {
+        // With one source, the threads would contend for its count of references.
+        let own_source = Source::new(&source.name, piece.text);
+        let reader = Reader::new(&own_source, &assembler);
+        reader.batches(piece.first_line).ok()
     };
-    let entry = |(name, listing): (&str, Listing)| {
-        let value = match listing {
-            Listing::Truth(holds) => holds.to_string(),
-            Listing::Element(element) => string(&element),
-            Listing::Tuples(tuples) | Listing::Graph(tuples) => {
-                format!("[{}]", tuples.iter().map(member).join(","))
-            }
-        };
-        format!("{}:{value}", string(name))
-    };
-    let listings = write::listings(structure, &write::element_names(structure, names));
-    format!("{{{}}}", listings.into_iter().map(entry).join(","))
+    let batches: Option<Vec<Vec<Batch>>> = pieces.into_par_iter().map(read_piece).collect();
+    Some(batches?.into_iter().flatten().collect())
 }
 
-/// Works on slices of the source that are known to be well-formed JSON, so that every value keeps its place.
+/// Its methods take slices of the source that are well-formed JSON.
 struct Reader<'a> {
     source: &'a Arc<Source>,
-    signature: &'a Signature,
+    assembler: &'a Assembler<'a>,
 }
 
-impl Reader<'_> {
-    fn entries(&self, object: &str) -> Result<Vec<Entry>, Diagnostic> {
-        let pairs = pairs(object)
-            .ok_or_else(|| self.expected("an object that describes a structure", object))?;
-        let has = |key: &str| pairs.iter().any(|(own, _)| own.trim_matches('"') == key);
-        if has("vars")
-            && has("states")
-            && self.signature.symbol("vars").is_none()
-            && self.signature.sort("vars").is_none()
-        {
-            let error = Diagnostic::error("this is an ITF trace, and the spec has no `read itf`")
-                .at(&self.span(&object[..1]));
-            return Err(error.note("`force import itf` writes a spec that reads it"));
-        }
-        let entry = |(key, value)| {
-            let name = self.name(key)?;
-            let symbol = self.signature.symbol(&name.text);
-            let is_function =
-                symbol.is_some_and(|symbol| self.signature[symbol].result().is_some());
-            let is_known = symbol.is_some() || self.signature.sort(&name.text).is_some();
-            let value = if is_known {
-                self.value(value, is_function)?
-            } else {
-                Value::Set(vec![])
+impl<'a> Reader<'a> {
+    fn new(source: &'a Arc<Source>, assembler: &'a Assembler<'a>) -> Reader<'a> {
+        Reader { source, assembler }
+    }
+
+    /// All structures of the source, whose first line has this number in its file.
+    fn batches(&self, first_line: u32) -> Result<Vec<Batch>, Vec<Diagnostic>> {
+        let mut batches = vec![];
+        let mut errors = vec![];
+        for object in json::documents(self.source) {
+            let outcome = match object {
+                Ok(object) => self.append(&mut batches, object, first_line),
+                Err(error) => Err(vec![error]),
             };
-            Ok(Entry { name, value })
-        };
-        pairs.into_iter().map(entry).collect()
-    }
-
-    fn value(&self, value: &str, is_function: bool) -> Result<Value, Diagnostic> {
-        if let Some(members) = items(value) {
-            return members
-                .into_iter()
-                .map(|member| self.member(member, is_function))
-                .try_collect()
-                .map(Value::Set);
+            if let Err(own) = outcome {
+                errors.extend(own);
+                if errors.len() > MESSAGES || self.assembler.is_full() {
+                    break;
+                }
+            }
         }
-        let Some(pairs) = pairs(value) else {
-            return self.name(value).map(Value::Word);
-        };
-        if !is_function {
-            return Err(self
-                .expected("an array", value)
-                .note("only a function may be written as an object"));
-        }
-        let member = |(argument, result)| {
-            let span = self.span(argument).through(&self.span(result));
-            Ok(Member {
-                tuple: vec![self.name(argument)?],
-                result: Some(self.name(result)?),
-                span,
-            })
-        };
-        pairs.into_iter().map(member).try_collect().map(Value::Set)
-    }
-
-    fn member(&self, member: &str, is_function: bool) -> Result<Member, Diagnostic> {
-        let mut tuple: Vec<Name> = match items(member) {
-            Some(elements) => elements
-                .into_iter()
-                .map(|element| self.name(element))
-                .try_collect()?,
-            None => vec![self.name(member)?],
-        };
-        let result = if is_function && tuple.len() > 1 {
-            tuple.pop()
+        if errors.is_empty() {
+            Ok(batches)
         } else {
-            None
+            Err(errors)
+        }
+    }
+
+    fn append(
+        &self,
+        batches: &mut Vec<Batch>,
+        object: &str,
+        first_line: u32,
+    ) -> Result<(), Vec<Diagnostic>> {
+        let entries = self.entries(object).map_err(|error| vec![error])?;
+        let whole = self.span(object);
+        let line = first_line + whole.line() as u32 - 1;
+        self.assembler.append(batches, &whole, line, &entries, &[])
+    }
+
+    fn entries(&self, object: &str) -> Result<Vec<Entry>, Diagnostic> {
+        let Some(fields) = json::pairs(object) else {
+            return Err(self.expected("an object that describes a structure", object));
         };
+        if self.is_trace(&fields) {
+            let error = Diagnostic::error("this is an ITF trace, and the spec has no `read itf`")
+                .at(&self.span(&object[..1]))
+                .note("`force import itf` writes a spec that reads it");
+            return Err(error);
+        }
+        let entry = |(key, value)| self.entry(key, value);
+        fields.into_iter().map(entry).collect()
+    }
+
+    fn is_trace(&self, fields: &[(&str, &str)]) -> bool {
+        let has = |wanted: &str| fields.iter().any(|(key, _)| *key == wanted);
+        has(r#""vars""#) && has(r#""states""#) && self.assembler.declared("vars").is_none()
+    }
+
+    fn entry(&self, key: &str, value: &str) -> Result<Entry, Diagnostic> {
+        let name = self.name(key)?;
+        let value = match self.assembler.declared(&name.text) {
+            Some(declared) => self.value(value, declared)?,
+            // The assembler refuses the name, whatever the value is.
+            None => Value::Set(vec![]),
+        };
+        Ok(Entry { name, value })
+    }
+
+    fn value(&self, value: &str, declared: Declared) -> Result<Value, Diagnostic> {
+        if let Some(items) = json::items(value) {
+            let members = items.into_iter().map(|item| self.member(item, declared));
+            return Ok(Value::Set(members.try_collect()?));
+        }
+        let Some(fields) = json::pairs(value) else {
+            return Ok(Value::Word(self.name(value)?));
+        };
+        if !matches!(declared, Declared::Function) {
+            let error = self.expected("an array", value);
+            return Err(error.note("only a function may be written as an object"));
+        }
+        let rows = fields.into_iter().map(|(key, value)| self.row(key, value));
+        Ok(Value::Set(rows.try_collect()?))
+    }
+
+    /// An element or an array of them. For a function, the last of several is the result.
+    fn member(&self, item: &str, declared: Declared) -> Result<Member, Diagnostic> {
+        let mut tuple: Vec<Name> = match json::items(item) {
+            Some(names) => names.into_iter().map(|one| self.name(one)).try_collect()?,
+            None => vec![self.name(item)?],
+        };
+        let mut result = None;
+        if matches!(declared, Declared::Function) && tuple.len() > 1 {
+            result = tuple.pop();
+        }
         Ok(Member {
             tuple,
             result,
-            span: self.span(member),
+            span: self.span(item),
+        })
+    }
+
+    /// One field of a function that is written as an object.
+    fn row(&self, argument: &str, result: &str) -> Result<Member, Diagnostic> {
+        Ok(Member {
+            tuple: vec![self.name(argument)?],
+            result: Some(self.name(result)?),
+            span: self.span(argument).through(&self.span(result)),
         })
     }
 
@@ -196,14 +223,14 @@ impl Reader<'_> {
         let text = match value.as_bytes()[0] {
             b'"' if !value.contains('\\') => Some(value[1..value.len() - 1].to_string()),
             b'"' => serde_json::from_str(value).ok(),
+            // An array, an object or `null`.
             b'[' | b'{' | b'n' => None,
             _ => Some(value.to_string()),
         };
-        text.map(|text| Name {
-            text,
+        Ok(Name {
+            text: text.ok_or_else(|| self.expected("a name", value))?,
             span: self.span(value),
         })
-        .ok_or_else(|| self.expected("a name", value))
     }
 
     fn expected(&self, what: &str, found: &str) -> Diagnostic {

@@ -1,4 +1,6 @@
-//! Checks that a relation is a reflexive total order.
+//! Checks that a listed relation is a reflexive total order, and ranks the elements by it.
+//!
+//! The time is proportional to the number of pairs that are listed.
 
 use crate::diagnostic::wording::quoted;
 use itertools::Itertools;
@@ -8,42 +10,40 @@ pub(super) fn ranks(
     names: &[&str],
     at_most: impl Fn(usize, usize) -> bool,
 ) -> Result<Vec<usize>, String> {
-    let elements = 0..names.len();
+    let elements = || 0..names.len();
     let name = |element: usize| quoted(names[element]);
-    if let Some(element) = elements.clone().find(|&element| !at_most(element, element)) {
+
+    if let Some(element) = elements().find(|&element| !at_most(element, element)) {
         return Err(format!("{} is not at most itself", name(element)));
     }
-    let pairs = || {
-        elements
-            .clone()
-            .flat_map(|a| (a + 1..names.len()).map(move |b| (a, b)))
-    };
-    if let Some((a, b)) = pairs().find(|&(a, b)| at_most(a, b) == at_most(b, a)) {
-        let how = if at_most(a, b) { "each" } else { "neither" };
-        return Err(format!(
-            "{how} of {} and {} is at most the other",
-            name(a),
-            name(b)
-        ));
-    }
-    let ranks = elements
-        .clone()
-        .map(|a| elements.clone().filter(|&b| at_most(b, a)).count() - 1)
-        .collect_vec();
-    // Two elements have equally many below them only if they lie on a cycle of three.
-    for (a, b) in pairs().filter(|&(a, b)| ranks[a] == ranks[b]) {
-        let (low, high) = if at_most(a, b) { (a, b) } else { (b, a) };
-        if let Some(third) = elements
-            .clone()
-            .find(|&third| at_most(third, low) && !at_most(third, high))
-        {
+    for [first, second] in elements().array_combinations() {
+        let ascends = at_most(first, second);
+        if ascends == at_most(second, first) {
+            let which = if ascends { "each" } else { "neither" };
+            let [first, second] = [first, second].map(name);
             return Err(format!(
-                "{}, {} and {} form a cycle",
-                name(low),
-                name(high),
-                name(third)
+                "{which} of {first} and {second} is at most the other"
             ));
         }
     }
+
+    let rank = |element| elements().filter(|&other| at_most(other, element)).count() - 1;
+    let ranks = elements().map(rank).collect_vec();
+    if let Some(cycle) = cycle(&ranks, &at_most) {
+        let [first, second, third] = cycle.map(name);
+        return Err(format!("{first}, {second} and {third} form a cycle"));
+    }
     Ok(ranks)
+}
+
+/// Where all pairs are comparable, two elements have equally many below them only if they lie on a
+/// cycle of three.
+fn cycle(ranks: &[usize], at_most: impl Fn(usize, usize) -> bool) -> Option<[usize; 3]> {
+    let mut pairs = (0..ranks.len()).array_combinations();
+    let [mut low, mut high] = pairs.find(|&[first, second]| ranks[first] == ranks[second])?;
+    if !at_most(low, high) {
+        std::mem::swap(&mut low, &mut high);
+    }
+    let third = (0..ranks.len()).find(|&third| at_most(third, low) && !at_most(third, high))?;
+    Some([low, high, third])
 }

@@ -1,8 +1,12 @@
-//! Writes a structure with generated names for its elements.
+//! Writes a structure by the names of its elements, as an `example` block or as lists for JSON.
+//!
+//! What is written reads back as the same structure, and has no control character.
 
-use crate::logic::print::{self, name};
-use crate::logic::{Signature, SortId, Structure, SymbolKind};
+use crate::diagnostic::wording::one_line;
+use crate::logic::print;
+use crate::logic::{Signature, SortId, Structure, SymbolId};
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// What a structure makes of one sort or symbol.
 pub(crate) enum Listing {
@@ -14,149 +18,161 @@ pub(crate) enum Listing {
     Graph(Vec<Vec<String>>),
 }
 
-/// The names of each sort's elements: the `known` ones, and generated ones for a sort that has none.
+/// Names to show for each sort's elements: the `known` ones, or else generated ones.
 pub(crate) fn element_names(structure: &Structure, known: &[Vec<String>]) -> Vec<Vec<String>> {
-    let (signature, integers) = (
-        &structure.layout.signature,
-        structure.integers().unwrap_or_default(),
-    );
-    let names =
-        |(sort, stem): (usize, String)| match (known.get(sort), structure.size(SortId(sort))) {
-            (Some(names), size) if names.len() == size => names.clone(),
-            _ if !signature.sorts[sort].values.is_empty() => signature.sorts[sort]
-                .rigid()
-                .map(|it| signature[it].name.clone())
-                .collect(),
-            _ if integers.get(sort).is_some_and(|own| !own.is_empty()) => {
-                integers[sort].iter().map(ToString::to_string).collect()
-            }
-            (_, size) => (1..=size).map(|number| format!("{stem}{number}")).collect(),
-        };
-    stems(&structure.layout.signature)
-        .into_iter()
-        .enumerate()
-        .map(names)
-        .collect()
+    let signature = &*structure.layout.signature;
+    let integers = structure.integers().unwrap_or_default();
+    let names = |sort: SortId| {
+        let size = structure.size(sort);
+        if let Some(names) = known.get(sort.0)
+            && names.len() == size
+        {
+            return printable(names);
+        }
+        if !signature[sort].values.is_empty() {
+            let values = signature[sort].values.iter();
+            return values.map(|&value| signature[value].name.clone()).collect();
+        }
+        if let Some(integers) = integers.get(sort.0)
+            && !integers.is_empty()
+        {
+            return integers.iter().map(ToString::to_string).collect();
+        }
+        let stem = stem(signature, sort);
+        (1..=size).map(|number| format!("{stem}{number}")).collect()
+    };
+    signature.sorts().map(names).collect()
 }
 
-/// An entry for each sort and symbol that an example has to list.
+/// A name from a file can be empty, or steer a terminal. It is then escaped, and followed by
+/// underscores until it differs from the others.
+fn printable(names: &[String]) -> Vec<String> {
+    let escaped = |name: &String| {
+        if name.is_empty() {
+            r#""""#.to_string()
+        } else {
+            one_line(name)
+        }
+    };
+    let mut shown = names.iter().map(escaped).collect_vec();
+    if shown == names {
+        return shown;
+    }
+    let mut taken: FxHashSet<String> = names.iter().cloned().collect();
+    for (shown, name) in shown.iter_mut().zip(names) {
+        while shown != name && !taken.insert(shown.clone()) {
+            shown.push('_');
+        }
+    }
+    shown
+}
+
+/// How a sort's generated names start: with its initial, or with its whole name if another sort
+/// shares that.
+fn stem(signature: &Signature, sort: SortId) -> String {
+    let name = &signature[sort].name;
+    if let Some(initial) = name.chars().next()
+        && initial.is_ascii_alphabetic()
+    {
+        let is_rival = |other: SortId| other != sort && signature[other].name.starts_with(initial);
+        if !signature.sorts().any(is_rival) {
+            return initial.into();
+        }
+    }
+    if name.ends_with(|last: char| last.is_ascii_digit()) {
+        format!("{name}_")
+    } else {
+        name.clone()
+    }
+}
+
+/// The name and the listing of each sort and symbol that an example has to give.
 pub(crate) fn listings<'a>(
     structure: &'a Structure,
     elements: &[Vec<String>],
 ) -> Vec<(&'a str, Listing)> {
     let signature = &*structure.layout.signature;
-    let element = |sort: SortId, element: usize| elements[sort.0][element].clone();
     let mut listings = vec![];
-    for sort in signature
-        .sorts()
-        .filter(|&sort| signature[sort].rigid().next().is_none())
-    {
-        let elements = (0..structure.size(sort)).map(|number| vec![element(sort, number)]);
-        listings.push((
-            signature[sort].name.as_str(),
-            Listing::Tuples(elements.collect()),
-        ));
+    for (sort, names) in signature.sorts.iter().zip(elements) {
+        if sort.rigid().next().is_none() {
+            let tuples = names.iter().map(|name| vec![name.clone()]).collect();
+            listings.push((sort.name.as_str(), Listing::Tuples(tuples)));
+        }
     }
-    for symbol in signature
-        .symbols()
-        .filter(|&symbol| signature.is_observed(symbol))
-    {
-        let declared = &signature[symbol];
-        let names = |tuple: Vec<usize>| {
-            declared
-                .cell_sorts()
-                .zip(tuple)
-                .map(|(sort, number)| element(sort, number))
-                .collect()
-        };
-        let tuples = structure.layout.arguments(symbol);
-        let listing = match (declared.kind, declared.arguments.is_empty()) {
-            (SymbolKind::Order, _) => continue,
-            (SymbolKind::Relation, true) => Listing::Truth(structure.holds(symbol, &[])),
-            (SymbolKind::Relation, false) => {
-                let list = structure.list(symbol);
-                let tuples = list.chunks(declared.arguments.len());
-                Listing::Tuples(
-                    tuples
-                        .map(|tuple| names(tuple.iter().map(|&it| it as usize).collect()))
-                        .collect(),
-                )
-            }
-            (SymbolKind::Function(sort), true) => {
-                Listing::Element(element(sort, structure.value(symbol, &[])))
-            }
-            (SymbolKind::Function(_), false) => Listing::Graph(
-                tuples
-                    .map(|tuple| names([&tuple[..], &[structure.value(symbol, &tuple)]].concat()))
-                    .collect(),
-            ),
-        };
-        listings.push((declared.name.as_str(), listing));
+    for symbol in signature.symbols() {
+        if signature.is_observed(symbol) {
+            let name = signature[symbol].name.as_str();
+            listings.push((name, listing(structure, symbol, elements)));
+        }
     }
     listings
 }
 
-/// An `example { }` block, without a final line break.
+fn listing(structure: &Structure, symbol: SymbolId, elements: &[Vec<String>]) -> Listing {
+    let declared = &structure.layout.signature[symbol];
+    let name = |(sort, element): (SortId, usize)| elements[sort.0][element].clone();
+    match (declared.result(), declared.arguments.len()) {
+        (None, 0) => Listing::Truth(structure.holds(symbol, &[])),
+        (None, arity) => {
+            let named = |tuple: &[u32]| {
+                let tuple = tuple.iter().map(|&element| element as usize);
+                declared.cell_sorts().zip(tuple).map(name).collect()
+            };
+            Listing::Tuples(structure.list(symbol).chunks(arity).map(named).collect())
+        }
+        (Some(sort), 0) => Listing::Element(name((sort, structure.value(symbol, &[])))),
+        (Some(_), _) => {
+            let row = |mut tuple: Vec<usize>| {
+                tuple.push(structure.value(symbol, &tuple));
+                declared.cell_sorts().zip(tuple).map(name).collect()
+            };
+            Listing::Graph(structure.layout.arguments(symbol).map(row).collect())
+        }
+    }
+}
+
+/// An `example { }` block with generated names, without a final line break.
 pub(crate) fn example(structure: &Structure) -> String {
     named_example(structure, &element_names(structure, &[]))
 }
 
+/// Likewise, with the names that [`element_names`] gave.
 pub(crate) fn named_example(structure: &Structure, elements: &[Vec<String>]) -> String {
-    let name = |text: &str| {
-        if text.parse::<num_bigint::BigInt>().is_ok() && !text.contains('+') {
-            text.into()
-        } else {
-            name(text).into_owned()
-        }
-    };
-    let tuple = |tuple: &[String]| match tuple {
-        [element] => name(element),
-        _ => format!("({})", tuple.iter().map(|element| name(element)).join(", ")),
-    };
-    let mapping = |row: &Vec<String>| {
-        let (arguments, value) = row.split_at(row.len() - 1);
-        format!("{} -> {}", tuple(arguments), tuple(value))
-    };
-    let entry = |(declared, listing): (&str, Listing)| {
-        let value = match listing {
-            Listing::Truth(holds) => holds.to_string(),
-            Listing::Element(element) => name(&element),
-            Listing::Tuples(tuples) => {
-                format!("{{{}}}", tuples.iter().map(|each| tuple(each)).join(", "))
-            }
-            Listing::Graph(rows) => format!("{{{}}}", rows.iter().map(mapping).join(", ")),
-        };
-        format!("  {} = {value}\n", print::name(declared))
-    };
-    format!(
-        "example {{\n{}}}",
-        listings(structure, elements)
-            .into_iter()
-            .map(entry)
-            .join("")
-    )
+    let mut block = String::from("example {\n");
+    for (name, listing) in listings(structure, elements) {
+        block += &format!("  {} = {}\n", print::name(name), value(&listing));
+    }
+    block + "}"
 }
 
-/// The start of each sort's element names: its initial, or its whole name if another sort shares the initial.
-fn stems(signature: &Signature) -> Vec<String> {
-    let initial = |name: &str| name.chars().next().filter(char::is_ascii_alphabetic);
-    let stem = |name: &str| match initial(name) {
-        Some(letter)
-            if signature
-                .sorts
-                .iter()
-                .filter(|sort| initial(&sort.name) == Some(letter))
-                .count()
-                == 1 =>
-        {
-            letter.into()
-        }
-        _ if name.ends_with(|last: char| last.is_ascii_digit()) => format!("{name}_"),
-        _ => name.into(),
+fn value(listing: &Listing) -> String {
+    let members = match listing {
+        Listing::Truth(holds) => return holds.to_string(),
+        Listing::Element(name) => return element(name),
+        Listing::Tuples(tuples) => tuples.iter().map(|names| tuple(names)).join(", "),
+        Listing::Graph(rows) => rows.iter().map(|names| row(names)).join(", "),
     };
-    signature
-        .sorts
-        .iter()
-        .map(|sort| stem(&sort.name))
-        .collect()
+    format!("{{{members}}}")
+}
+
+fn row(names: &[String]) -> String {
+    let (arguments, result) = names.split_at(names.len() - 1);
+    format!("{} -> {}", tuple(arguments), tuple(result))
+}
+
+fn tuple(names: &[String]) -> String {
+    match names {
+        [name] => element(name),
+        _ => format!("({})", names.iter().map(|name| element(name)).join(", ")),
+    }
+}
+
+/// Unlike a symbol, an element may be a bare integer.
+fn element(name: &str) -> String {
+    let digits = name.strip_prefix('-').unwrap_or(name);
+    if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        name.into()
+    } else {
+        print::name(name).into_owned()
+    }
 }

@@ -1,11 +1,14 @@
 //! The meaning of an expression, written once.
 //!
-//! Over truth values this walk evaluates, and over gates or a solver's literals it grounds.
+//! The walk takes an [`Interpretation`] of the symbols, whose truth values are bits of some
+//! [`Gates`]. Over plain bits it evaluates, and over a circuit or a solver's literals it grounds.
 
-use super::{Expr, Quantifier, SortId, SymbolId, Var};
+use super::expr::Expr;
+use super::ids::{Quantifier, SortId, SymbolId, Var};
+use std::borrow::Cow;
 use std::ops::Not;
 
-/// A Boolean algebra.
+/// A Boolean algebra. A conjunction is built bit by bit, so that a false one can end early.
 pub trait Gates {
     type Bit: Copy + Eq + Not<Output = Self::Bit>;
     type Conjunction;
@@ -18,14 +21,12 @@ pub trait Gates {
 
     fn all(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
         let mut conjunction = Self::begin();
-        let open = bits
-            .into_iter()
-            .all(|bit| Self::extend(&mut conjunction, bit));
-        if open {
-            self.finish(conjunction)
-        } else {
-            Self::constant(false)
+        for bit in bits {
+            if !Self::extend(&mut conjunction, bit) {
+                return Self::constant(false);
+            }
         }
+        self.finish(conjunction)
     }
 
     fn any(&mut self, bits: impl IntoIterator<Item = Self::Bit>) -> Self::Bit {
@@ -36,11 +37,9 @@ pub trait Gates {
         if then == otherwise {
             return then;
         }
-        let cases = [
-            self.all([condition, then]),
-            self.all([!condition, otherwise]),
-        ];
-        self.any(cases)
+        let if_true = self.all([condition, then]);
+        let if_false = self.all([!condition, otherwise]);
+        self.any([if_true, if_false])
     }
 }
 
@@ -52,7 +51,7 @@ impl Gates for Words {
     type Conjunction = u64;
 
     fn constant(value: bool) -> u64 {
-        u64::from(value).wrapping_neg()
+        if value { u64::MAX } else { 0 }
     }
 
     fn begin() -> u64 {
@@ -69,19 +68,23 @@ impl Gates for Words {
     }
 }
 
+/// The truth values of an interpretation.
 pub type Truth<I> = <<I as Interpretation>::Gates as Gates>::Bit;
 
 /// What the sorts and symbols stand for.
 pub trait Interpretation: Sized {
     type Gates: Gates;
+    /// The value of a term.
     type Element: Clone;
 
     fn gates(&mut self) -> &mut Self::Gates;
+    /// A quantifier ranges over the elements whose numbers are below this.
     fn size(&self, sort: SortId) -> usize;
     fn element(sort: SortId, number: usize) -> Self::Element;
     fn value(&mut self, function: SymbolId, arguments: &[Self::Element]) -> Self::Element;
     fn holds(&mut self, relation: SymbolId, arguments: &[Self::Element]) -> Truth<Self>;
     fn equal(&mut self, sides: [Self::Element; 2]) -> Truth<Self>;
+    /// The first option where the condition holds, and else the second.
     fn choose(&mut self, condition: Truth<Self>, options: [Self::Element; 2]) -> Self::Element;
 
     /// The truth of a formula whose free variables have these `values`, by their numbers.
@@ -89,6 +92,7 @@ pub trait Interpretation: Sized {
         Evaluator::new(self, values).formula(formula)
     }
 
+    /// The value of a term, likewise.
     fn term(&mut self, term: &Expr, values: &[Self::Element]) -> Self::Element {
         Evaluator::new(self, values).term(term)
     }
@@ -96,8 +100,9 @@ pub trait Interpretation: Sized {
 
 struct Evaluator<'a, I: Interpretation> {
     interpretation: &'a mut I,
-    values: std::borrow::Cow<'a, [I::Element]>,
-    /// The arguments of the applications under way.
+    /// The value of each variable, by its number. Copied only when a quantifier is met.
+    values: Cow<'a, [I::Element]>,
+    /// A stack of the arguments of the applications under way, so that none needs an allocation.
     arguments: Vec<I::Element>,
 }
 
@@ -114,21 +119,21 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         match formula {
             Expr::Apply(relation, terms) => self.apply(*relation, terms, I::holds),
             Expr::Not(inner) => !self.formula(inner),
-            Expr::And(parts) => self.all(parts.len(), |this, part| this.formula(&parts[part])),
-            Expr::Or(parts) => !self.all(parts.len(), |this, part| !this.formula(&parts[part])),
+            Expr::And(parts) => self.all(parts.len(), |this, place| this.formula(&parts[place])),
+            Expr::Or(parts) => !self.all(parts.len(), |this, place| !this.formula(&parts[place])),
             Expr::Equal(sides) => {
                 let sides = [self.term(&sides[0]), self.term(&sides[1])];
                 self.interpretation.equal(sides)
             }
             Expr::Iff(sides) => {
-                let (left, right) = (self.formula(&sides[0]), self.formula(&sides[1]));
+                let left = self.formula(&sides[0]);
+                let right = self.formula(&sides[1]);
                 self.interpretation.gates().choose(left, right, !right)
             }
             Expr::Choice(parts) => {
                 let [condition, then, otherwise] = parts.each_ref().map(|part| self.formula(part));
-                self.interpretation
-                    .gates()
-                    .choose(condition, then, otherwise)
+                let gates = self.interpretation.gates();
+                gates.choose(condition, then, otherwise)
             }
             Expr::Quantified(Quantifier::Forall, variables, body) => {
                 self.always(variables, body, true)
@@ -140,73 +145,70 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
         }
     }
 
-    fn all(
-        &mut self,
-        count: usize,
-        mut part: impl FnMut(&mut Self, usize) -> Truth<I>,
-    ) -> Truth<I> {
-        let mut conjunction = I::Gates::begin();
-        let open = (0..count).all(|place| I::Gates::extend(&mut conjunction, part(self, place)));
-        if open {
-            self.interpretation.gates().finish(conjunction)
-        } else {
-            I::Gates::constant(false)
-        }
-    }
-
-    /// Whether `body` has the truth value `wanted` for all values of the variables.
-    fn always(&mut self, variables: &[Var], body: &Expr, wanted: bool) -> Truth<I> {
-        let Some((&Var { number, sort }, rest)) = variables.split_first() else {
-            return if wanted {
-                self.formula(body)
-            } else {
-                !self.formula(body)
-            };
-        };
-        if self.values.len() <= number {
-            self.values.to_mut().resize(number + 1, I::element(sort, 0));
-        }
-        let outer = self.values[number].clone();
-        let truth = self.all(self.interpretation.size(sort), |this, element| {
-            this.values.to_mut()[number] = I::element(sort, element);
-            this.always(rest, body, wanted)
-        });
-        self.values.to_mut()[number] = outer;
-        truth
-    }
-
     fn term(&mut self, term: &Expr) -> I::Element {
         match term {
             Expr::Var(variable) => self.values[variable.number].clone(),
             Expr::Apply(function, terms) => self.apply(*function, terms, I::value),
             Expr::Choice(parts) => {
-                let (condition, options) = (
-                    self.formula(&parts[0]),
-                    [self.term(&parts[1]), self.term(&parts[2])],
-                );
+                let condition = self.formula(&parts[0]);
+                let options = [self.term(&parts[1]), self.term(&parts[2])];
                 self.interpretation.choose(condition, options)
             }
             _ => unreachable!("the checker keeps formulas out of terms"),
         }
     }
 
+    /// The conjunction of `count` operands, which are evaluated only while it can still be true.
+    fn all(
+        &mut self,
+        count: usize,
+        mut operand: impl FnMut(&mut Self, usize) -> Truth<I>,
+    ) -> Truth<I> {
+        let mut conjunction = I::Gates::begin();
+        for place in 0..count {
+            if !I::Gates::extend(&mut conjunction, operand(self, place)) {
+                return I::Gates::constant(false);
+            }
+        }
+        self.interpretation.gates().finish(conjunction)
+    }
+
+    /// Whether `body` has the truth value `wanted` for all values of the variables.
+    fn always(&mut self, variables: &[Var], body: &Expr, wanted: bool) -> Truth<I> {
+        let Some((&Var { number, sort }, rest)) = variables.split_first() else {
+            let truth = self.formula(body);
+            return if wanted { truth } else { !truth };
+        };
+        if self.values.len() <= number {
+            self.values.to_mut().resize(number + 1, I::element(sort, 0));
+        }
+        let outer_value = self.values[number].clone();
+        let truth = self.all(self.interpretation.size(sort), |this, element| {
+            this.values.to_mut()[number] = I::element(sort, element);
+            this.always(rest, body, wanted)
+        });
+        self.values.to_mut()[number] = outer_value;
+        truth
+    }
+
+    /// Evaluates the terms, and has `meaning` apply the symbol to their values.
     #[inline(always)]
     fn apply<T>(
         &mut self,
         symbol: SymbolId,
         terms: &[Expr],
-        read: impl Fn(&mut I, SymbolId, &[I::Element]) -> T,
+        meaning: impl Fn(&mut I, SymbolId, &[I::Element]) -> T,
     ) -> T {
         let first = self.arguments.len();
         for term in terms {
-            let element = if let Expr::Var(it) = term {
-                self.values[it.number].clone()
-            } else {
-                self.term(term)
+            // Most arguments are variables, and are spared the call.
+            let value = match term {
+                Expr::Var(variable) => self.values[variable.number].clone(),
+                _ => self.term(term),
             };
-            self.arguments.push(element);
+            self.arguments.push(value);
         }
-        let outcome = read(self.interpretation, symbol, &self.arguments[first..]);
+        let outcome = meaning(self.interpretation, symbol, &self.arguments[first..]);
         self.arguments.truncate(first);
         outcome
     }

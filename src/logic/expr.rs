@@ -1,16 +1,13 @@
-//! Checked formulas and terms. Negation stands only on atoms, `<->` and choices.
+//! Checked formulas and terms: how to build them, and what they mention.
+//!
+//! The constructors keep one shape. No `And` stands directly in an `And`, nor an `Or` in an `Or`,
+//! and `Not` stands only on an atom, a `<->` or a choice.
 
-use super::{Quantifier, Signature, SortId, SymbolId};
+use super::ids::{Quantifier, SymbolId, Var};
 use crate::diagnostic::Span;
 use itertools::Itertools;
 
-/// A variable. No binder has the number of one around it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Var {
-    pub number: usize,
-    pub sort: SortId,
-}
-
+/// A formula or a term.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Expr {
     Var(Var),
@@ -33,30 +30,39 @@ pub struct Stated {
     pub span: Span,
 }
 
+/// Building.
 impl Expr {
     pub const TRUE: Expr = Expr::And(vec![]);
     pub const FALSE: Expr = Expr::Or(vec![]);
 
     pub fn and(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        let flat = parts.into_iter().flat_map(|part| {
-            if let Expr::And(inner) = part {
-                inner
-            } else {
-                vec![part]
+        let mut flat = vec![];
+        for part in parts {
+            match part {
+                Expr::And(inner) => flat.extend(inner),
+                other => flat.push(other),
             }
-        });
-        <[Expr; 1]>::try_from(flat.collect::<Vec<_>>()).map_or_else(Expr::And, |[only]| only)
+        }
+        if flat.len() == 1 {
+            flat.remove(0)
+        } else {
+            Expr::And(flat)
+        }
     }
 
     pub fn or(parts: impl IntoIterator<Item = Expr>) -> Expr {
-        let flat = parts.into_iter().flat_map(|part| {
-            if let Expr::Or(inner) = part {
-                inner
-            } else {
-                vec![part]
+        let mut flat = vec![];
+        for part in parts {
+            match part {
+                Expr::Or(inner) => flat.extend(inner),
+                other => flat.push(other),
             }
-        });
-        <[Expr; 1]>::try_from(flat.collect::<Vec<_>>()).map_or_else(Expr::Or, |[only]| only)
+        }
+        if flat.len() == 1 {
+            flat.remove(0)
+        } else {
+            Expr::Or(flat)
+        }
     }
 
     pub fn equal(left: Expr, right: Expr) -> Expr {
@@ -67,10 +73,13 @@ impl Expr {
         Expr::Apply(symbol, variables.iter().copied().map(Expr::Var).collect())
     }
 
+    /// Merges with the same quantifier at the start of the body.
     pub fn quantified(quantifier: Quantifier, mut variables: Vec<Var>, body: Expr) -> Expr {
+        if variables.is_empty() {
+            return body;
+        }
         match body {
-            _ if variables.is_empty() => body,
-            Expr::Quantified(same, inner, body) if same == quantifier => {
+            Expr::Quantified(next, inner, body) if next == quantifier => {
                 variables.extend(inner);
                 Expr::Quantified(quantifier, variables, body)
             }
@@ -95,135 +104,6 @@ impl Expr {
         Expr::or([self.negated(), conclusion])
     }
 
-    pub fn children(&self) -> &[Expr] {
-        match self {
-            Expr::Var(_) => &[],
-            Expr::Apply(_, parts) | Expr::And(parts) | Expr::Or(parts) => parts,
-            Expr::Not(inner) | Expr::Quantified(_, _, inner) => std::slice::from_ref(inner),
-            Expr::Equal(sides) | Expr::Iff(sides) => &sides[..],
-            Expr::Choice(parts) => &parts[..],
-        }
-    }
-
-    /// The operands of an `And`; any other formula is its own only one.
-    pub fn conjunction(&self) -> &[Expr] {
-        if let Expr::And(parts) = self {
-            parts
-        } else {
-            std::slice::from_ref(self)
-        }
-    }
-
-    pub fn disjunction(&self) -> &[Expr] {
-        if let Expr::Or(parts) = self {
-            parts
-        } else {
-            std::slice::from_ref(self)
-        }
-    }
-
-    fn children_mut(&mut self) -> &mut [Expr] {
-        match self {
-            Expr::Var(_) => &mut [],
-            Expr::Apply(_, parts) | Expr::And(parts) | Expr::Or(parts) => parts,
-            Expr::Not(inner) | Expr::Quantified(_, _, inner) => std::slice::from_mut(inner),
-            Expr::Equal(sides) | Expr::Iff(sides) => &mut sides[..],
-            Expr::Choice(parts) => &mut parts[..],
-        }
-    }
-
-    /// The expression and everything in it, outermost first.
-    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
-        let mut pending = vec![self];
-        std::iter::from_fn(move || {
-            pending
-                .pop()
-                .inspect(|part| pending.extend(part.children().iter().rev()))
-        })
-    }
-
-    /// A copy with `change` applied to each part, innermost first.
-    pub fn rewritten(&self, mut change: impl FnMut(&mut Expr)) -> Expr {
-        fn walk(expr: &mut Expr, change: &mut impl FnMut(&mut Expr)) {
-            expr.children_mut()
-                .iter_mut()
-                .for_each(|child| walk(child, change));
-            change(expr);
-        }
-        let mut copy = self.clone();
-        walk(&mut copy, &mut change);
-        copy
-    }
-
-    pub fn with_symbols(&self, mut image: impl FnMut(SymbolId) -> SymbolId) -> Expr {
-        self.rewritten(|part| {
-            if let Expr::Apply(symbol, _) = part {
-                *symbol = image(*symbol);
-            }
-        })
-    }
-
-    /// Replaces the symbols without arguments for which `image` has a term.
-    pub fn with_constants(&self, image: impl Fn(SymbolId) -> Option<Expr>) -> Expr {
-        self.rewritten(|part| {
-            if let Expr::Apply(symbol, terms) = part
-                && terms.is_empty()
-                && let Some(term) = image(*symbol)
-            {
-                *part = term;
-            }
-        })
-    }
-
-    /// Renames variables, at their binders too.
-    pub fn with_variables(&self, mut image: impl FnMut(Var) -> Var) -> Expr {
-        self.rewritten(|part| match part {
-            Expr::Var(variable) => *variable = image(*variable),
-            Expr::Quantified(_, variables, _) => variables
-                .iter_mut()
-                .for_each(|bound| *bound = image(*bound)),
-            _ => {}
-        })
-    }
-
-    /// The body of a definition at these arguments. Its bound variables are numbered from `fresh` on.
-    pub fn at(&self, arguments: &[Expr], fresh: usize) -> Expr {
-        let shifted = self.with_variables(|variable| Var {
-            number: fresh + variable.number,
-            ..variable
-        });
-        shifted.rewritten(|part| match part {
-            Expr::Var(variable) if variable.number < fresh + arguments.len() => {
-                *part = arguments[variable.number - fresh].clone();
-            }
-            _ => {}
-        })
-    }
-
-    /// With the symbols that are `unwanted` replaced by their definitions.
-    pub fn spelt_out(&self, signature: &Signature, unwanted: &impl Fn(SymbolId) -> bool) -> Expr {
-        let mut fresh = self.fresh_number();
-        self.rewritten(|part| {
-            *part = match std::mem::replace(part, Expr::TRUE) {
-                Expr::Apply(symbol, terms) => {
-                    match signature[symbol]
-                        .definition
-                        .as_ref()
-                        .filter(|_| unwanted(symbol))
-                    {
-                        Some(body) => {
-                            let body = body.spelt_out(signature, unwanted).at(&terms, fresh);
-                            fresh = fresh.max(body.fresh_number());
-                            body
-                        }
-                        None => Expr::Apply(symbol, terms),
-                    }
-                }
-                other => other.tidied(),
-            }
-        })
-    }
-
     /// Restores the shape that the constructors give, once the children have changed.
     pub fn tidied(self) -> Expr {
         match self {
@@ -236,134 +116,99 @@ impl Expr {
             other => other,
         }
     }
+}
 
-    /// The expression as the body of a definition whose parameters these are.
-    pub fn over(&self, parameters: &[Var]) -> Expr {
-        let order = parameters
-            .iter()
-            .copied()
-            .chain(self.variables())
-            .chain(self.bound_variables())
-            .unique()
-            .collect_vec();
-        self.with_variables(|variable| Var {
-            number: order.iter().take_while(|&&it| it != variable).count(),
-            ..variable
-        })
+/// Taking apart.
+impl Expr {
+    pub fn children(&self) -> &[Expr] {
+        match self {
+            Expr::Var(_) => &[],
+            Expr::Apply(_, parts) | Expr::And(parts) | Expr::Or(parts) => parts,
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) => std::slice::from_ref(inner),
+            Expr::Equal(sides) | Expr::Iff(sides) => &sides[..],
+            Expr::Choice(parts) => &parts[..],
+        }
     }
 
-    /// Above the number of every variable.
-    pub fn fresh_number(&self) -> usize {
-        self.variables()
-            .chain(self.bound_variables())
-            .map(|variable| variable.number + 1)
-            .max()
-            .unwrap_or(0)
+    pub(super) fn children_mut(&mut self) -> &mut [Expr] {
+        match self {
+            Expr::Var(_) => &mut [],
+            Expr::Apply(_, parts) | Expr::And(parts) | Expr::Or(parts) => parts,
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) => std::slice::from_mut(inner),
+            Expr::Equal(sides) | Expr::Iff(sides) => &mut sides[..],
+            Expr::Choice(parts) => &mut parts[..],
+        }
+    }
+
+    /// The operands of an `And`. Any other formula is a conjunction of itself alone.
+    pub fn conjunction(&self) -> &[Expr] {
+        match self {
+            Expr::And(parts) => parts,
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    /// The operands of an `Or`. Any other formula is a disjunction of itself alone.
+    pub fn disjunction(&self) -> &[Expr] {
+        match self {
+            Expr::Or(parts) => parts,
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    /// The expression and everything in it, outermost first.
+    pub fn parts(&self) -> impl Iterator<Item = &Expr> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let part = pending.pop()?;
+            pending.extend(part.children().iter().rev());
+            Some(part)
+        })
     }
 
     /// Each occurrence of a symbol.
     pub fn symbols(&self) -> impl Iterator<Item = SymbolId> {
-        self.parts().filter_map(|part| {
-            if let Expr::Apply(symbol, _) = part {
-                Some(*symbol)
-            } else {
-                None
-            }
+        self.parts().filter_map(|part| match part {
+            Expr::Apply(symbol, _) => Some(*symbol),
+            _ => None,
         })
     }
 
     /// Each occurrence of a variable, apart from its binder.
     pub fn variables(&self) -> impl Iterator<Item = Var> {
-        self.parts().filter_map(|part| {
-            if let Expr::Var(variable) = part {
-                Some(*variable)
-            } else {
-                None
-            }
+        self.parts().filter_map(|part| match part {
+            Expr::Var(variable) => Some(*variable),
+            _ => None,
         })
     }
 
+    /// The variable of each binder.
     pub fn bound_variables(&self) -> impl Iterator<Item = Var> {
-        self.parts()
-            .flat_map(|part| {
-                if let Expr::Quantified(_, bound, _) = part {
-                    &bound[..]
-                } else {
-                    &[]
-                }
-            })
-            .copied()
+        let bound = self.parts().flat_map(|part| match part {
+            Expr::Quantified(_, variables, _) => variables.as_slice(),
+            _ => &[],
+        });
+        bound.copied()
     }
 
     /// In the order of their first occurrence.
     pub fn free_variables(&self) -> Vec<Var> {
-        self.variables()
-            .unique()
-            .filter(|used| !self.bound_variables().contains(used))
-            .collect()
+        let is_free = |variable: &Var| !self.bound_variables().contains(variable);
+        self.variables().unique().filter(is_free).collect()
     }
 
     pub fn mentions(&self, variable: Var) -> bool {
-        self.variables().any(|used| used == variable)
+        self.variables().contains(&variable)
     }
 
     pub fn is_quantified(&self) -> bool {
         self.bound_variables().next().is_some()
     }
 
-    /// Formulas whose conjunction is this one, split through `forall` too.
-    pub fn conjuncts(&self) -> Vec<Expr> {
-        match self {
-            Expr::And(parts) => parts.iter().flat_map(Expr::conjuncts).collect(),
-            Expr::Quantified(Quantifier::Forall, variables, body) => {
-                let close = |part: Expr| {
-                    let used = variables
-                        .iter()
-                        .copied()
-                        .filter(|&variable| part.mentions(variable))
-                        .collect();
-                    Expr::quantified(Quantifier::Forall, used, part)
-                };
-                body.conjuncts().into_iter().map(close).collect()
-            }
-            other => vec![other.clone()],
-        }
+    /// The least number above that of every variable.
+    pub fn fresh_number(&self) -> usize {
+        let variables = self.variables().chain(self.bound_variables());
+        let highest = variables.map(|variable| variable.number).max();
+        highest.map_or(0, |number| number + 1)
     }
-
-    /// An equivalent formula with its quantifiers moved inward, which is cheaper to evaluate.
-    pub fn miniscoped(&self) -> Expr {
-        self.moved_inward(&[Quantifier::Forall, Quantifier::Exists])
-    }
-
-    /// The conjuncts of a formula once its `exists` are moved inward, where they depend on fewer variables.
-    pub fn clauses(&self) -> Vec<Expr> {
-        self.moved_inward(&[Quantifier::Exists]).conjuncts()
-    }
-
-    fn moved_inward(&self, quantifiers: &[Quantifier]) -> Expr {
-        self.rewritten(|part| {
-            if let Expr::Quantified(quantifier, variables, body) = part
-                && quantifiers.contains(quantifier)
-            {
-                let body = std::mem::replace(&mut **body, Expr::TRUE);
-                *part = variables.iter().rev().fold(body, |body, &variable| {
-                    bind_tightly(*quantifier, variable, body)
-                });
-            }
-        })
-    }
-}
-
-fn bind_tightly(quantifier: Quantifier, variable: Var, body: Expr) -> Expr {
-    let bind = |body| Expr::Quantified(quantifier, vec![variable], Box::new(body));
-    let (parts, join): (_, fn(Vec<Expr>) -> Expr) = match body {
-        _ if !body.mentions(variable) => return body,
-        Expr::And(parts) => (parts, Expr::and),
-        Expr::Or(parts) => (parts, Expr::or),
-        other => return bind(other),
-    };
-    let (inside, mut outside): (Vec<_>, Vec<_>) =
-        parts.into_iter().partition(|part| part.mentions(variable));
-    outside.push(bind(join(inside)));
-    join(outside)
 }

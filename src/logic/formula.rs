@@ -1,6 +1,12 @@
 //! Closed formulas in prenex form, with a guard and a matrix in disjunctive normal form.
+//!
+//! This is the form of every result. In `forall X, Y. X ~= Y -> ~p(X) | (q(X) & q(Y))`, the guard
+//! is `X ~= Y`. It is not stored: the prefix says which variables are guarded.
 
-use super::{Signature, SortId, SymbolId};
+use super::ids::{Quantifier, SortId, SymbolId};
+use super::signature::Signature;
+use itertools::Itertools;
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 /// A variable, or a function or constant applied to terms.
@@ -13,13 +19,11 @@ pub enum Term {
 }
 
 impl Term {
+    /// With each variable replaced by its image.
     pub(crate) fn substitute(&self, image: &mut impl FnMut(usize) -> Term) -> Term {
         match self {
             Term::Variable(variable) => image(*variable),
-            Term::Apply(symbol, terms) => Term::Apply(
-                *symbol,
-                terms.iter().map(|term| term.substitute(image)).collect(),
-            ),
+            Term::Apply(symbol, terms) => Term::Apply(*symbol, substitute_each(terms, image)),
         }
     }
 
@@ -27,7 +31,9 @@ impl Term {
     pub(crate) fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Term)) {
         visitor(self);
         if let Term::Apply(_, terms) = self {
-            terms.iter().for_each(|term| term.visit(visitor));
+            for term in terms {
+                term.visit(visitor);
+            }
         }
     }
 
@@ -41,7 +47,11 @@ impl Term {
     /// Each occurrence of a variable, from left to right.
     pub(crate) fn variables(&self) -> Vec<usize> {
         let mut variables = vec![];
-        self.visit(&mut |part| variables.extend(part.variable()));
+        self.visit(&mut |part| {
+            if let Term::Variable(variable) = part {
+                variables.push(*variable);
+            }
+        });
         variables
     }
 
@@ -52,6 +62,10 @@ impl Term {
             Term::Apply(_, terms) => 1 + terms.iter().map(Term::depth).max().unwrap_or(0),
         }
     }
+}
+
+fn substitute_each(terms: &[Term], image: &mut impl FnMut(usize) -> Term) -> Vec<Term> {
+    terms.iter().map(|term| term.substitute(image)).collect()
 }
 
 /// A relation or an order applied to terms, or an equation.
@@ -66,9 +80,11 @@ pub enum Atom {
 impl Atom {
     /// An equation with its sides in the one order that the search uses: `f(X) = Y`, `X1 = X2`.
     pub(crate) fn equal(left: Term, right: Term) -> Atom {
-        let mut sides = [left, right];
-        sides.sort_by(|a, b| b.depth().cmp(&a.depth()).then_with(|| a.cmp(b)));
-        Atom::Equal(sides)
+        if (Reverse(left.depth()), &left) <= (Reverse(right.depth()), &right) {
+            Atom::Equal([left, right])
+        } else {
+            Atom::Equal([right, left])
+        }
     }
 
     pub(crate) fn terms(&self) -> &[Term] {
@@ -80,10 +96,7 @@ impl Atom {
 
     pub(crate) fn substitute(&self, image: &mut impl FnMut(usize) -> Term) -> Atom {
         match self {
-            Atom::Relation(symbol, terms) => Atom::Relation(
-                *symbol,
-                terms.iter().map(|term| term.substitute(image)).collect(),
-            ),
+            Atom::Relation(symbol, terms) => Atom::Relation(*symbol, substitute_each(terms, image)),
             Atom::Equal([left, right]) => {
                 Atom::equal(left.substitute(image), right.substitute(image))
             }
@@ -135,33 +148,6 @@ impl Literal {
     }
 }
 
-/// How a variable is bound.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Quantifier {
-    /// For all elements.
-    Forall,
-    /// For some element.
-    Exists,
-}
-
-impl Quantifier {
-    pub(crate) fn dual(self) -> Quantifier {
-        if self == Quantifier::Forall {
-            Quantifier::Exists
-        } else {
-            Quantifier::Forall
-        }
-    }
-
-    pub(crate) fn word(self) -> &'static str {
-        if self == Quantifier::Forall {
-            "forall"
-        } else {
-            "exists"
-        }
-    }
-}
-
 /// One variable of a prefix.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
@@ -172,7 +158,8 @@ pub struct Binder {
     pub sort: SortId,
     /// Its name in the template.
     pub name: Arc<str>,
-    /// Guarded variables of one sort are at least two, and precede every `exists` and the sort's other variables.
+    /// Whether the guard speaks of it. The guarded variables of one sort are at least two, and
+    /// precede every `exists` and the sort's other variables.
     pub(crate) guarded: bool,
 }
 
@@ -197,37 +184,41 @@ impl Formula {
     /// The conjunction that makes leading variables of one sort distinct, or increasing if the
     /// sort is ordered. It is empty for a formula with no guard.
     pub fn guard(&self, signature: &Signature) -> Vec<Literal> {
-        let mut guard = vec![];
-        for (later, binder) in self
-            .prefix
-            .iter()
-            .enumerate()
-            .filter(|(_, binder)| binder.guarded)
-        {
-            let mut peers = (0..later)
-                .filter(|&peer| self.prefix[peer].guarded && self.prefix[peer].sort == binder.sort);
-            let atoms: Vec<Atom> = match signature[binder.sort].order {
+        let mut excluded = vec![];
+        for (later, binder) in self.prefix.iter().enumerate() {
+            if !binder.guarded {
+                continue;
+            }
+            let is_peer = |other: &Binder| other.guarded && other.sort == binder.sort;
+            let peers = self.prefix[..later].iter().positions(is_peer);
+            let mut peers = peers.map(Term::Variable);
+            let later = Term::Variable(later);
+            match signature[binder.sort].order {
+                // To be above the last peer is to be above them all.
                 Some(order) => {
-                    let at_most = |earlier| {
-                        Atom::Relation(order, vec![Term::Variable(later), Term::Variable(earlier)])
-                    };
-                    peers.next_back().map(at_most).into_iter().collect()
+                    if let Some(last) = peers.next_back() {
+                        excluded.push(Atom::Relation(order, vec![later, last]));
+                    }
                 }
-                None => peers
-                    .map(|earlier| Atom::Equal([Term::Variable(earlier), Term::Variable(later)]))
-                    .collect(),
-            };
-            guard.extend(atoms.into_iter().map(|atom| Literal {
-                atom,
-                positive: false,
-            }));
+                None => excluded.extend(peers.map(|peer| Atom::Equal([peer, later.clone()]))),
+            }
         }
-        guard
+        let negation = |atom| Literal {
+            atom,
+            positive: false,
+        };
+        excluded.into_iter().map(negation).collect()
+    }
+
+    /// The name and sort of each variable.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = (&str, SortId)> + Clone {
+        let binders = self.prefix.iter();
+        binders.map(|binder| (&*binder.name, binder.sort))
     }
 
     /// The prefix as runs of one quantifier and one sort.
     pub(crate) fn blocks(&self) -> impl Iterator<Item = &[Binder]> {
-        self.prefix
-            .chunk_by(|a, b| (a.quantifier, a.sort) == (b.quantifier, b.sort))
+        let key = |binder: &Binder| (binder.quantifier, binder.sort);
+        self.prefix.chunk_by(move |one, next| key(one) == key(next))
     }
 }

@@ -1,14 +1,23 @@
-//! Finite structures whose cells are bits of any Boolean algebra: 64 structures side by side, or a symbolic one.
+//! Finite structures whose cells are bits of any Boolean algebra.
+//!
+//! With words for bits, a frame is 64 structures side by side. With the gates of a circuit, it is a
+//! symbolic structure, and the truth of a formula in it is that formula grounded.
 
-use super::{Expr, Gates, Interpretation, Layout, Signature, SortId, SymbolId, SymbolKind, tuples};
+use super::evaluate::{Gates, Interpretation};
+use super::expr::Expr;
+use super::ids::{SortId, SymbolId};
+use super::iterate::tuples;
+use super::layout::Layout;
+use super::signature::{Signature, Symbol, SymbolKind};
 use itertools::Itertools;
 use std::rc::Rc;
 
-/// A relation has a cell for each tuple, and a function one for each tuple and result.
-/// The cells of a defined symbol are filled in when they are first needed.
+/// A relation has a cell for each tuple, and a function one for each tuple and result. The cells
+/// of a defined symbol are filled in when they are first needed.
 #[derive(Debug)]
 pub struct Frame<B> {
     pub sizes: Vec<usize>,
+    /// The cells of each symbol that has some so far.
     tables: Vec<Option<Vec<B>>>,
 }
 
@@ -33,15 +42,13 @@ impl<B: Copy + Eq> Frame<B> {
     }
 
     pub fn set(&mut self, symbol: SymbolId, table: Vec<B>) {
-        self.tables
-            .resize(self.tables.len().max(symbol.0 + 1), None);
+        if self.tables.len() <= symbol.0 {
+            self.tables.resize(symbol.0 + 1, None);
+        }
         self.tables[symbol.0] = Some(table);
     }
 
-    fn get(&self, symbol: SymbolId) -> Option<&[B]> {
-        self.tables.get(symbol.0)?.as_deref()
-    }
-
+    /// The cells of a symbol, which are filled in if it is defined.
     pub fn table<G: Gates<Bit = B>>(
         &mut self,
         gates: &mut G,
@@ -54,7 +61,7 @@ impl<B: Copy + Eq> Frame<B> {
         self.cells(symbol)
     }
 
-    /// The cells of a symbol, once they are filled in.
+    /// The cells of a symbol, or none if they are not filled in.
     pub fn cells(&self, symbol: SymbolId) -> &[B] {
         self.get(symbol).unwrap_or_default()
     }
@@ -67,57 +74,34 @@ impl<B: Copy + Eq> Frame<B> {
         formula: &Expr,
     ) -> B {
         self.fill(gates, signature, formula.symbols());
-        Cells {
-            gates,
-            signature,
-            frame: self,
-        }
-        .truth(formula, &[])
+        Cells::new(gates, signature, self).truth(formula, &[])
     }
 
+    fn get(&self, symbol: SymbolId) -> Option<&[B]> {
+        self.tables.get(symbol.0)?.as_deref()
+    }
+
+    /// Gives cells to the defined symbols among the roots, and to those that they use.
     fn fill<G: Gates<Bit = B>>(
         &mut self,
         gates: &mut G,
         signature: &Signature,
         roots: impl IntoIterator<Item = SymbolId>,
     ) {
-        for symbol in signature.closure(roots, |symbol| {
+        let needs_none = |symbol: SymbolId| {
             self.get(symbol).is_some() || signature[symbol].kind == SymbolKind::Order
-        }) {
-            let body = signature[symbol]
-                .definition
-                .as_ref()
-                .expect("only a defined symbol lacks cells");
-            let (mut cells, mut table) = (
-                Cells {
-                    gates,
-                    signature,
-                    frame: self,
-                },
-                vec![],
-            );
-            let sizes = signature[symbol]
-                .arguments
-                .iter()
-                .map(|sort| self.sizes[sort.0])
-                .collect_vec();
-            for tuple in tuples(&sizes) {
-                let values = tuple.into_iter().map(Element::Known).collect_vec();
-                match signature[symbol].result() {
-                    Some(sort) => {
-                        let value = cells.term(body, &values);
-                        table.extend((0..self.sizes[sort.0]).map(|element| value.is::<G>(element)));
-                    }
-                    None => table.push(cells.truth(body, &values)),
-                }
-            }
+        };
+        for symbol in signature.closure(roots, needs_none) {
+            let table = Cells::new(gates, signature, self).tabulate(&signature[symbol]);
             self.set(symbol, table);
         }
     }
 }
 
+/// The value of a term.
 #[derive(Clone)]
 enum Element<B> {
+    /// It is this element, whatever the bits are.
     Known(usize),
     /// For each element of the sort, whether it is that one.
     Open(Rc<[B]>),
@@ -131,7 +115,7 @@ impl<B: Copy> Element<B> {
         }
     }
 
-    /// Above each element that it can be.
+    /// A number above each element that it can be.
     fn bound(&self) -> usize {
         match self {
             Element::Known(own) => own + 1,
@@ -140,14 +124,43 @@ impl<B: Copy> Element<B> {
     }
 }
 
+/// Interprets the symbols by their cells in a frame.
 struct Cells<'a, G: Gates> {
     gates: &'a mut G,
     signature: &'a Signature,
     frame: &'a Frame<G::Bit>,
 }
 
-impl<G: Gates> Cells<'_, G> {
-    /// The cell at `offset` from the row that the `arguments` select, where the last one's rows lie `stride` apart.
+impl<'a, G: Gates> Cells<'a, G> {
+    fn new(gates: &'a mut G, signature: &'a Signature, frame: &'a Frame<G::Bit>) -> Self {
+        Cells {
+            gates,
+            signature,
+            frame,
+        }
+    }
+
+    /// The cells of a defined symbol. All that it uses must have cells.
+    fn tabulate(&mut self, symbol: &Symbol) -> Vec<G::Bit> {
+        let body = symbol.definition.as_ref();
+        let body = body.expect("only a defined symbol lacks cells");
+        let mut table = vec![];
+        for tuple in tuples(&symbol.argument_sizes(&self.frame.sizes)) {
+            let arguments = tuple.into_iter().map(Element::Known).collect_vec();
+            match symbol.result() {
+                Some(sort) => {
+                    let value = self.term(body, &arguments);
+                    table.extend((0..self.size(sort)).map(|element| value.is::<G>(element)));
+                }
+                None => table.push(self.truth(body, &arguments)),
+            }
+        }
+        table
+    }
+
+    /// The cell that a symbol's first `arguments` select. They are taken from last to first:
+    /// `offset` is what the places after them have contributed, and `stride` is the distance
+    /// between cells that differ by one in the last of them.
     fn cell(
         &mut self,
         symbol: SymbolId,
@@ -156,31 +169,38 @@ impl<G: Gates> Cells<'_, G> {
         mut stride: usize,
     ) -> G::Bit {
         let sorts = &self.signature[symbol].arguments;
-        while let [rest @ .., Element::Known(element)] = arguments {
+        while let [earlier @ .., Element::Known(element)] = arguments {
             offset += stride * element;
-            stride *= self.frame.sizes[sorts[rest.len()].0];
-            arguments = rest;
+            stride *= self.size(sorts[earlier.len()]);
+            arguments = earlier;
         }
-        let [rest @ .., Element::Open(bits)] = arguments else {
-            // An order without cells is that of the elements' numbers.
-            let ascending = |size: usize| G::constant(offset / size <= offset % size);
-            return self.frame.get(symbol).map_or_else(
-                || ascending(self.frame.sizes[sorts[0].0]),
-                |cells| cells[offset],
-            );
+        let [earlier @ .., Element::Open(bits)] = arguments else {
+            return self.cell_at(symbol, offset);
         };
-        let (size, mut none) = (self.frame.sizes[sorts[rest.len()].0], G::begin());
-        for (element, &bit) in bits
-            .iter()
-            .enumerate()
-            .filter(|(_, bit)| **bit != G::constant(false))
-        {
-            let cell = self.cell(symbol, rest, offset + stride * element, stride * size);
-            if !G::extend(&mut none, !self.gates.all([bit, cell])) {
+
+        // The argument is some element, and the cell of that element is set.
+        let next_stride = stride * self.size(sorts[earlier.len()]);
+        let mut in_no_case = G::begin();
+        for (element, &is_element) in bits.iter().enumerate() {
+            if is_element == G::constant(false) {
+                continue;
+            }
+            let cell = self.cell(symbol, earlier, offset + stride * element, next_stride);
+            let case = self.gates.all([is_element, cell]);
+            if !G::extend(&mut in_no_case, !case) {
                 return G::constant(true);
             }
         }
-        !self.gates.finish(none)
+        !self.gates.finish(in_no_case)
+    }
+
+    fn cell_at(&self, symbol: SymbolId, offset: usize) -> G::Bit {
+        if let Some(cells) = self.frame.get(symbol) {
+            return cells[offset];
+        }
+        // An order without cells is that of the elements' numbers.
+        let size = self.size(self.signature[symbol].arguments[0]);
+        G::constant(offset / size <= offset % size)
     }
 }
 
@@ -201,15 +221,15 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
     }
 
     fn value(&mut self, function: SymbolId, arguments: &[Self::Element]) -> Self::Element {
-        let width = self.signature[function]
-            .result()
-            .map_or(1, |sort| self.size(sort));
-        let bits: Rc<[_]> = (0..width)
-            .map(|element| self.cell(function, arguments, element, width))
+        let result = self.signature[function].result();
+        let size = result.map_or(1, |sort| self.size(sort));
+        let bits: Rc<[_]> = (0..size)
+            .map(|element| self.cell(function, arguments, element, size))
             .collect();
-        bits.iter()
-            .position(|&bit| bit == G::constant(true))
-            .map_or(Element::Open(bits), Element::Known)
+        match bits.iter().position(|&bit| bit == G::constant(true)) {
+            Some(element) => Element::Known(element),
+            None => Element::Open(bits),
+        }
     }
 
     fn holds(&mut self, relation: SymbolId, arguments: &[Self::Element]) -> G::Bit {
@@ -222,57 +242,60 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
                 other.is::<G>(*element)
             }
             [left, right] => {
-                let both = |element| {
-                    self.gates
-                        .all([left.is::<G>(element), right.is::<G>(element)])
+                let both_are = |element| {
+                    let sides = [left.is::<G>(element), right.is::<G>(element)];
+                    self.gates.all(sides)
                 };
-                let cases = (0..left.bound()).map(both).collect_vec();
+                let cases = (0..left.bound()).map(both_are).collect_vec();
                 self.gates.any(cases)
             }
         }
     }
 
-    fn choose(
-        &mut self,
-        condition: G::Bit,
-        [then, otherwise]: [Self::Element; 2],
-    ) -> Self::Element {
+    fn choose(&mut self, condition: G::Bit, options: [Self::Element; 2]) -> Self::Element {
+        let [then, otherwise] = options;
+        let bound = then.bound().max(otherwise.bound());
         let is = |element| {
-            self.gates
-                .choose(condition, then.is::<G>(element), otherwise.is::<G>(element))
+            let [then, otherwise] = [then.is::<G>(element), otherwise.is::<G>(element)];
+            self.gates.choose(condition, then, otherwise)
         };
-        Element::Open((0..then.bound().max(otherwise.bound())).map(is).collect())
+        Element::Open((0..bound).map(is).collect())
     }
 }
 
 impl Layout {
-    /// Turns 64 structures into one word for each cell.
+    /// Turns 64 structures into one word for each cell. `row` gives the bits of the i-th.
     pub fn transpose<'a>(&self, row: impl Fn(usize) -> &'a [u64]) -> Vec<u64> {
         let mut cells = Vec::with_capacity(64 * self.words());
         for word in 0..self.words() {
             let mut square: [u64; 64] = std::array::from_fn(|lane| row(lane)[word]);
-            // Swaps ever smaller off-diagonal quadrants.
-            let (mut span, mut mask) = (32, u64::from(u32::MAX));
-            while span > 0 {
-                for low in (0..64).filter(|low| low & span == 0) {
-                    let differing = (square[low] >> span ^ square[low + span]) & mask;
-                    square[low] ^= differing << span;
-                    square[low + span] ^= differing;
-                }
-                span /= 2;
-                mask ^= mask << span;
-            }
+            transpose_square(&mut square);
             cells.extend(square);
         }
         cells
     }
 
-    /// The structures with these words for their cells.
+    /// The frame with these bits for the layout's cells.
     pub fn frame<B: Copy + Eq>(&self, cells: &[B]) -> Frame<B> {
-        let stored = self
-            .signature
-            .symbols()
-            .filter(|&symbol| self.signature[symbol].is_stored());
-        Frame::new(&self.signature, &self.sizes, &stored.collect_vec(), cells)
+        let signature = &self.signature;
+        let is_stored = |symbol: &SymbolId| signature[*symbol].is_stored();
+        let stored = signature.symbols().filter(is_stored).collect_vec();
+        Frame::new(signature, &self.sizes, &stored, cells)
+    }
+}
+
+/// Mirrors a square of bits in its diagonal, by swapping ever smaller off-diagonal quadrants.
+#[inline]
+fn transpose_square(square: &mut [u64; 64]) {
+    let mut span = 32;
+    let mut mask = u64::from(u32::MAX);
+    while span > 0 {
+        for low in (0..64).filter(|low| low & span == 0) {
+            let differing = ((square[low] >> span) ^ square[low + span]) & mask;
+            square[low] ^= differing << span;
+            square[low + span] ^= differing;
+        }
+        span /= 2;
+        mask ^= mask << span;
     }
 }

@@ -1,53 +1,49 @@
 //! Many-sorted first-order logic, for every language that is read or written.
 //!
-//! A reader gives a `written` formula, and `check` makes that an [`Expr`] over a [`Signature`]. A [`Formula`] is the
-//! prenex `normal` form of an expression. `evaluate` gives expressions their meaning, and `print` their text.
+//! | Module | Takes | Gives |
+//! |---|---|---|
+//! | `check` | A `written` formula, from any reader | An [`Expr`] over a [`Signature`] |
+//! | `normal` | An [`Expr`] | A [`Formula`], which is its prenex normal form |
+//! | `evaluate` | An [`Expr`], and what its symbols stand for | Its truth, in any Boolean algebra |
+//! | `satisfy` | A formula and a [`Structure`] | Its truth, by `join` if the structure is large |
+//! | `print` | An [`Expr`] or a [`Formula`] | Its text in some [`Format`] |
 
+mod batch;
 pub(crate) mod check;
+mod declare;
+mod definitions;
 mod evaluate;
 mod expr;
 mod formula;
 mod frame;
+mod ids;
+mod iterate;
 mod join;
+mod layout;
+mod miniscope;
 pub(crate) mod normal;
 pub(crate) mod print;
 pub(crate) mod random;
+mod rewrite;
 mod satisfy;
 mod signature;
 mod structure;
+mod to_expr;
 pub(crate) mod written;
 
-pub(crate) use evaluate::{Gates, Interpretation, Words};
-pub(crate) use expr::{Expr, Stated, Var};
-pub use formula::{Atom, Binder, Formula, Literal, Quantifier, Term};
-pub(crate) use frame::Frame;
-pub(crate) use join::{Database, Query};
+pub use formula::{Atom, Binder, Formula, Literal, Term};
+pub use ids::{Quantifier, SortId, SymbolId};
 pub use print::Format;
+pub use signature::{Signature, Sort, Symbol, SymbolKind};
+pub use structure::Structure;
+
+pub(crate) use batch::{Batch, Origin};
+pub(crate) use evaluate::{Gates, Interpretation, Words};
+pub(crate) use expr::{Expr, Stated};
+pub(crate) use frame::Frame;
+pub(crate) use ids::Var;
+pub(crate) use iterate::{bits, tuples};
+pub(crate) use join::{Database, Query};
+pub(crate) use layout::Layout;
 pub(crate) use satisfy::Checker;
 pub(crate) use signature::Integers;
-pub use signature::{Signature, Sort, SortId, Symbol, SymbolId, SymbolKind};
-pub use structure::Structure;
-pub(crate) use structure::{Batch, Layout, Origin};
-
-/// Every tuple whose i-th entry is below `sizes[i]`, last entry fastest.
-pub(crate) fn tuples(sizes: &[usize]) -> impl Iterator<Item = Vec<usize>> + use<> {
-    let sizes = sizes.to_vec();
-    let first = (!sizes.contains(&0)).then(|| vec![0; sizes.len()]);
-    std::iter::successors(first, move |tuple| {
-        let carry = (0..sizes.len()).rfind(|&place| tuple[place] + 1 < sizes[place])?;
-        let mut next = tuple.clone();
-        next[carry] += 1;
-        next[carry + 1..].fill(0);
-        Some(next)
-    })
-}
-
-/// The places of the bits that are set, least first.
-pub(crate) fn bits(words: impl IntoIterator<Item = u64>) -> impl Iterator<Item = usize> {
-    words.into_iter().enumerate().flat_map(|(place, word)| {
-        let rests = std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)));
-        rests
-            .take_while(|&rest| rest != 0)
-            .map(move |rest| 64 * place + rest.trailing_zeros() as usize)
-    })
-}

@@ -1,153 +1,183 @@
-//! The truth of a formula in given structures.
+//! The truth of formulas in given structures, and the values that make one false.
+//!
+//! A small structure is walked value by value, many small ones 64 at a time, and a large one is
+//! left to `join`. All three give the same answers.
 
-use super::{Batch, Database, Layout, Query};
-use super::{
-    Expr, Formula, Gates, Interpretation, Quantifier, SortId, Structure, SymbolId, SymbolKind,
-    Words,
-};
+use super::batch::Batch;
+use super::evaluate::{Gates, Interpretation, Words};
+use super::expr::Expr;
+use super::formula::Formula;
+use super::ids::{Quantifier, SortId, SymbolId, Var};
+use super::join::{Database, Query};
+use super::layout::Layout;
+use super::signature::SymbolKind;
+use super::structure::Structure;
 
 /// Up to this many elements in each sort, to try all values costs less than to plan joins.
 const FEW_ELEMENTS: usize = 64;
 
-impl Layout {
-    /// Up to 64 structures can share one walk over the pairs of elements.
-    fn suits_joins(&self, structures: usize) -> bool {
-        self.is_listed
-            || self
-                .sizes
-                .iter()
-                .any(|&size| size > FEW_ELEMENTS * structures.min(64).isqrt())
-    }
+/// Whether joins are the faster way to evaluate in so many structures of this layout.
+fn suits_joins(layout: &Layout, structures: usize) -> bool {
+    // Up to 64 structures share one walk, whose length is typically that of all pairs of elements.
+    let few = FEW_ELEMENTS * structures.min(64).isqrt();
+    layout.is_listed || layout.sizes.iter().any(|&size| size > few)
 }
 
 impl Structure {
+    /// Whether a relation or an order holds of a tuple.
+    pub fn holds(&self, relation: SymbolId, tuple: &[usize]) -> bool {
+        let declared = &self.layout.signature[relation];
+        if declared.kind == SymbolKind::Order {
+            return tuple[0] <= tuple[1];
+        }
+        self.assert_fits(relation, tuple.iter().copied());
+        match &declared.definition {
+            Some(body) => self.satisfies_at(body, tuple),
+            None => self.stores(relation, tuple),
+        }
+    }
+
     /// Whether the formula is true in this structure.
     pub fn satisfies(&self, formula: &Formula) -> bool {
         Checker::new(self).holds(&formula.expr(&self.layout.signature))
     }
 
-    /// Whether an expression holds where its free variables have these values. It tries all values of the others.
+    /// Whether an expression holds where its free variables have these values. It tries all values
+    /// of the others.
     pub(crate) fn satisfies_at(&self, formula: &Expr, values: &[usize]) -> bool {
-        Plain(self, Words).truth(formula, values) != 0
+        let mut interpretation = OneStructure {
+            structure: self,
+            gates: Words,
+        };
+        interpretation.truth(formula, values) != 0
     }
 
-    /// If the formula is false, values of the variables before the first `exists` that make it so.
+    /// If the formula is false, the least values of the variables before its first `exists` that
+    /// make it so.
     pub(crate) fn violation(&self, formula: &Formula) -> Option<Vec<usize>> {
-        let (checker, signature) = (Checker::new(self), &self.layout.signature);
+        let signature = &self.layout.signature;
+        let checker = Checker::new(self);
         if checker.holds(&formula.expr(signature)) {
             return None;
         }
         let mut values = vec![];
-        for binder in formula
-            .prefix
-            .iter()
-            .take_while(|binder| binder.quantifier == Quantifier::Forall)
-        {
-            let rest = formula.after(values.len() + 1, signature);
-            let mut holds = checker.test(&rest);
-            values.push(
-                (0..self.size(binder.sort))
-                    .find(|&element| !holds(&[&values[..], &[element]].concat()))?,
-            );
+        for variable in formula.leading_variables() {
+            let rest = formula.after(variable.number + 1, signature);
+            let mut rest_holds = checker.test(&rest);
+            let falsifies = |&element: &usize| !rest_holds(&[&values[..], &[element]].concat());
+            values.push((0..self.size(variable.sort)).find(falsifies)?);
         }
         Some(values)
     }
 }
 
-/// Evaluates in one structure, by joins if it is large.
-pub struct Checker<'a>(&'a Structure, Option<Database>);
+/// Evaluates many formulas in one structure.
+pub struct Checker<'a> {
+    structure: &'a Structure,
+    /// Only a large structure has one.
+    database: Option<Database>,
+}
 
 impl<'a> Checker<'a> {
     pub fn new(structure: &'a Structure) -> Self {
-        Checker(
+        let mut database = None;
+        if suits_joins(&structure.layout, 1) {
+            database = Some(Database::new(structure.clone()));
+        }
+        Checker {
             structure,
-            structure
-                .layout
-                .suits_joins(1)
-                .then(|| Database::new(structure.clone())),
-        )
-    }
-
-    pub fn holds(&self, closed: &Expr) -> bool {
-        match &self.1 {
-            // Samples can show a witness, and a law is false by one.
-            Some(database) => !Query::new(database, &[], &closed.clone().negated()).holds(&[]),
-            None => self.0.satisfies_at(closed, &[]),
+            database,
         }
     }
 
-    /// In a large structure, values of the first universal variables at which a closed formula is false.
+    pub fn holds(&self, closed: &Expr) -> bool {
+        let Some(database) = &self.database else {
+            return self.structure.satisfies_at(closed, &[]);
+        };
+        // A query soon finds a witness, and one witness makes a universal formula false.
+        let violation = closed.clone().negated();
+        !Query::new(database, &[], &violation).holds(&[])
+    }
+
+    /// In a large structure, values of the first universal variables at which a closed formula is
+    /// false.
     pub fn culprits(&self, closed: &Expr) -> Option<Vec<(SortId, usize)>> {
+        let database = self.database.as_ref()?;
         let Expr::Quantified(Quantifier::Forall, variables, body) = closed else {
             return None;
         };
-        let mut values = vec![0; variables.iter().map(|variable| variable.number + 1).max()?];
-        let is_false =
-            Query::new(self.1.as_ref()?, variables, &(**body).clone().negated()).find(&mut values);
-        is_false.then(|| {
-            variables
-                .iter()
-                .map(|variable| (variable.sort, values[variable.number]))
-                .collect()
-        })
+        let mut values = vec![0; closed.fresh_number()];
+        let violation = Expr::clone(body).negated();
+        if !Query::new(database, variables, &violation).find(&mut values) {
+            return None;
+        }
+        let culprit = |variable: &Var| (variable.sort, values[variable.number]);
+        Some(variables.iter().map(culprit).collect())
     }
 
-    /// The truth of an expression for any values of its free variables.
+    /// The truth of an expression, as a function of the values of its free variables.
     pub fn test(&self, formula: &Expr) -> impl FnMut(&[usize]) -> bool {
-        let mut query = self
-            .1
-            .as_ref()
-            .map(|database| Query::new(database, &[], formula));
-        move |values| {
-            query.as_mut().map_or_else(
-                || self.0.satisfies_at(formula, values),
-                |query| query.holds(values),
-            )
+        let database = self.database.as_ref();
+        let mut query = database.map(|database| Query::new(database, &[], formula));
+        move |values| match &mut query {
+            Some(query) => query.holds(values),
+            None => self.structure.satisfies_at(formula, values),
         }
     }
 }
 
 impl Batch {
-    /// For each closed formula, the structures in which it is false. Each structure is prepared once for all.
+    /// For each closed formula, the rows of the structures in which it is false.
     pub fn violations(&self, formulas: &[Expr]) -> Vec<Vec<usize>> {
-        let mut rows = vec![vec![]; formulas.len()];
-        if self.layout.suits_joins(self.len()) {
-            for (row, structure) in self.structures().enumerate() {
-                let checker = Checker::new(&structure);
-                formulas
-                    .iter()
-                    .zip(&mut rows)
-                    .filter(|(it, _)| !checker.holds(it))
-                    .for_each(|(_, own)| own.push(row));
-            }
+        if suits_joins(&self.layout, self.len()) {
+            self.violations_one_by_one(formulas)
         } else {
-            for (block, (mut frame, count)) in self.frames().enumerate() {
-                for (formula, own) in formulas.iter().zip(&mut rows) {
-                    let lanes = frame.truth(&mut Words, &self.layout.signature, formula);
-                    own.extend(
-                        (0..count)
-                            .filter(|lane| lanes >> lane & 1 == 0)
-                            .map(|lane| 64 * block + lane),
-                    );
+            self.violations_side_by_side(formulas)
+        }
+    }
+
+    fn violations_one_by_one(&self, formulas: &[Expr]) -> Vec<Vec<usize>> {
+        let mut violations = vec![vec![]; formulas.len()];
+        for (row, structure) in self.structures().enumerate() {
+            let checker = Checker::new(&structure);
+            for (formula, rows) in formulas.iter().zip(&mut violations) {
+                if !checker.holds(formula) {
+                    rows.push(row);
                 }
             }
         }
-        rows
+        violations
+    }
+
+    fn violations_side_by_side(&self, formulas: &[Expr]) -> Vec<Vec<usize>> {
+        let mut violations = vec![vec![]; formulas.len()];
+        for (number, (mut frame, count)) in self.frames().enumerate() {
+            for (formula, rows) in formulas.iter().zip(&mut violations) {
+                let truths = frame.truth(&mut Words, &self.layout.signature, formula);
+                let false_lanes = (0..count).filter(|lane| (truths >> lane) & 1 == 0);
+                rows.extend(false_lanes.map(|lane| 64 * number + lane));
+            }
+        }
+        violations
     }
 }
 
-struct Plain<'a>(&'a Structure, Words);
+/// Interprets the symbols as one structure does. All bits of a truth value are equal.
+struct OneStructure<'a> {
+    structure: &'a Structure,
+    gates: Words,
+}
 
-impl Interpretation for Plain<'_> {
+impl Interpretation for OneStructure<'_> {
     type Gates = Words;
     type Element = usize;
 
     fn gates(&mut self) -> &mut Words {
-        &mut self.1
+        &mut self.gates
     }
 
     fn size(&self, sort: SortId) -> usize {
-        self.0.size(sort)
+        self.structure.size(sort)
     }
 
     fn element(_: SortId, number: usize) -> usize {
@@ -155,17 +185,17 @@ impl Interpretation for Plain<'_> {
     }
 
     fn value(&mut self, function: SymbolId, arguments: &[usize]) -> usize {
-        self.0.image(function, arguments)
+        self.structure.stored_value(function, arguments)
     }
 
     fn holds(&mut self, relation: SymbolId, arguments: &[usize]) -> u64 {
-        let symbol = &self.0.layout.signature[relation];
-        if let Some(body) = &symbol.definition {
+        let declared = &self.structure.layout.signature[relation];
+        if let Some(body) = &declared.definition {
             return self.truth(body, arguments);
         }
-        Words::constant(match symbol.kind {
+        Words::constant(match declared.kind {
             SymbolKind::Order => arguments[0] <= arguments[1],
-            _ => self.0.has(relation, arguments),
+            _ => self.structure.stores(relation, arguments),
         })
     }
 
@@ -173,7 +203,7 @@ impl Interpretation for Plain<'_> {
         Words::constant(left == right)
     }
 
-    fn choose(&mut self, condition: u64, options: [usize; 2]) -> usize {
-        options[usize::from(condition == 0)]
+    fn choose(&mut self, condition: u64, [then, otherwise]: [usize; 2]) -> usize {
+        if condition != 0 { then } else { otherwise }
     }
 }

@@ -1,20 +1,17 @@
-//! Sorts and symbols.
+//! Sorts and symbols, and which of them a structure has to give a meaning.
+//!
+//! | Symbol | Is stored | Varies | Is observed |
+//! |---|---|---|---|
+//! | A declared relation, function or constant | yes | yes | yes |
+//! | A numeral, which can lie anywhere among a sort's elements | yes | yes | no |
+//! | A value of an enumeration | yes | no | no |
+//! | An order, or a defined symbol | no | no | no |
 
-use super::{Expr, Quantifier, Var};
-use crate::diagnostic::limits;
+use super::expr::Expr;
+use super::ids::{Quantifier, SortId, SymbolId, Var};
 use itertools::Itertools;
 use num_bigint::BigInt;
-use std::collections::BTreeMap;
-use std::collections::BTreeSet;
 use std::ops::Index;
-
-/// A sort of a [`Signature`], which it indexes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SortId(pub(crate) usize);
-
-/// A symbol of a [`Signature`], which it indexes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct SymbolId(pub(crate) usize);
 
 /// A kind of element.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,7 +21,8 @@ pub struct Sort {
     pub name: String,
     /// The symbol of its total order, if it is ordered.
     pub order: Option<SymbolId>,
-    /// The constants of an enumeration, which differ and are all its elements. Other sorts have none.
+    /// The constants of an enumeration, which differ and are all its elements. Other sorts have
+    /// none.
     pub(crate) values: Vec<SymbolId>,
     pub(crate) integers: Option<Integers>,
 }
@@ -34,24 +32,24 @@ pub struct Sort {
 pub(crate) struct Integers {
     /// The constants that are integers, least first.
     pub numerals: Vec<(BigInt, SymbolId)>,
-    /// A structure has this many further integers on each side of those that it shows, where there is room.
-    /// A formula with no more universal variables of the sort then holds in it just if it does for all integers.
+    /// A structure has this many further integers on each side of those that it shows, where there
+    /// is room. A formula with no more universal variables of the sort then holds in it just if it
+    /// does for all integers.
     pub spare: usize,
 }
 
 impl Sort {
     pub(crate) fn numerals(&self) -> &[(BigInt, SymbolId)] {
-        self.integers
-            .as_ref()
-            .map_or(&[], |integers| &integers.numerals)
+        match &self.integers {
+            Some(integers) => &integers.numerals,
+            None => &[],
+        }
     }
 
     /// The values of an enumeration or the numerals of an `int` sort, which all differ.
     pub(crate) fn rigid(&self) -> impl Iterator<Item = SymbolId> + Clone {
-        self.values
-            .iter()
-            .copied()
-            .chain(self.numerals().iter().map(|(_, numeral)| *numeral))
+        let numerals = self.numerals().iter().map(|(_, numeral)| *numeral);
+        self.values.iter().copied().chain(numerals)
     }
 
     /// The size nearest to `wanted` that the sort can have.
@@ -111,30 +109,30 @@ impl Symbol {
 
     /// The variables that stand for its arguments in a definition.
     pub(crate) fn parameters(&self) -> Vec<Var> {
-        self.arguments
-            .iter()
-            .enumerate()
-            .map(|(number, &sort)| Var { number, sort })
-            .collect()
+        let sorts = self.arguments.iter().copied().enumerate();
+        sorts.map(|(number, sort)| Var { number, sort }).collect()
     }
 
-    pub(crate) fn cells(&self, sizes: &[usize]) -> usize {
-        self.cell_sorts()
-            .map(|sort| sizes[sort.0])
-            .fold(1, usize::saturating_mul)
-    }
-
-    /// How many tuples of arguments there are.
-    pub(crate) fn tuples(&self, sizes: &[usize]) -> usize {
-        self.arguments
-            .iter()
-            .map(|sort| sizes[sort.0])
-            .fold(1, usize::saturating_mul)
-    }
-
-    /// The sorts that index its cells: the arguments, then a function's result.
+    /// The sorts that index its cells: those of the arguments, then that of a function's result.
     pub(crate) fn cell_sorts(&self) -> impl Iterator<Item = SortId> + '_ {
         self.arguments.iter().copied().chain(self.result())
+    }
+
+    /// How many cells it has where the sorts have these sizes, or else `usize::MAX`.
+    pub(crate) fn cells(&self, sizes: &[usize]) -> usize {
+        let factors = self.cell_sorts().map(|sort| sizes[sort.0]);
+        factors.fold(1, usize::saturating_mul)
+    }
+
+    /// How many tuples of arguments it has, likewise.
+    pub(crate) fn tuples(&self, sizes: &[usize]) -> usize {
+        let factors = self.arguments.iter().map(|sort| sizes[sort.0]);
+        factors.fold(1, usize::saturating_mul)
+    }
+
+    /// The size of each argument's sort.
+    pub(super) fn argument_sizes(&self, sizes: &[usize]) -> Vec<usize> {
+        self.arguments.iter().map(|sort| sizes[sort.0]).collect()
     }
 }
 
@@ -166,53 +164,30 @@ impl Signature {
         self.symbols().find(|&symbol| self[symbol].name == name)
     }
 
-    /// Declares a sort, and with `order` the symbol of its total order.
-    pub(crate) fn add_sort(&mut self, name: &str, order: Option<&str>) -> SortId {
-        let sort = SortId(self.sorts.len());
-        let order = order.map(|order| self.add_symbol(order, vec![sort, sort], SymbolKind::Order));
-        self.sorts.push(Sort {
-            name: name.into(),
-            order,
-            values: vec![],
-            integers: None,
-        });
-        sort
-    }
-
-    pub(crate) fn add_symbol(
-        &mut self,
-        name: &str,
-        arguments: Vec<SortId>,
-        kind: SymbolKind,
-    ) -> SymbolId {
-        self.add(Symbol {
-            name: name.into(),
-            arguments,
-            kind,
-            definition: None,
-        })
-    }
-
-    pub(crate) fn add(&mut self, symbol: Symbol) -> SymbolId {
-        self.symbols.push(symbol);
-        SymbolId(self.symbols.len() - 1)
+    /// `stem`, with a number added if a sort or a symbol has that name.
+    pub(crate) fn fresh_name(&self, stem: &str) -> String {
+        let mut name = stem.to_string();
+        let mut number = 1;
+        while self.sort(&name).is_some() || self.symbol(&name).is_some() {
+            number += 1;
+            name = format!("{stem}{number}");
+        }
+        name
     }
 
     /// Whether the symbol is a value of an enumeration.
     pub(crate) fn is_value(&self, symbol: SymbolId) -> bool {
-        self[symbol]
-            .result()
-            .is_some_and(|sort| self[sort].values.contains(&symbol))
+        let result = self[symbol].result();
+        result.is_some_and(|sort| self[sort].values.contains(&symbol))
     }
 
-    /// Whether the symbol means the same in every structure: a value of an enumeration, or a numeral.
+    /// Whether the symbol means the same in every structure, as a value or a numeral does.
     pub(crate) fn is_rigid(&self, symbol: SymbolId) -> bool {
-        self[symbol]
-            .result()
-            .is_some_and(|sort| self[sort].rigid().contains(&symbol))
+        let result = self[symbol].result();
+        result.is_some_and(|sort| self[sort].rigid().contains(&symbol))
     }
 
-    /// Whether two structures of one size can differ in the symbol's cells. A numeral can lie anywhere in its sort.
+    /// Whether two structures of one size can differ in the symbol's cells.
     pub(crate) fn varies(&self, symbol: SymbolId) -> bool {
         self[symbol].is_stored() && !self.is_value(symbol)
     }
@@ -222,146 +197,46 @@ impl Signature {
         self[symbol].is_stored() && !self.is_rigid(symbol)
     }
 
+    /// The integer that the symbol is, if it is a numeral.
     pub(crate) fn numeral(&self, symbol: SymbolId) -> Option<&BigInt> {
-        self[self[symbol].result()?]
-            .numerals()
-            .iter()
-            .find(|(_, own)| *own == symbol)
-            .map(|(value, _)| value)
+        let numerals = self[self[symbol].result()?].numerals();
+        let (value, _) = numerals.iter().find(|(_, numeral)| *numeral == symbol)?;
+        Some(value)
     }
 
     /// Whether the symbol is the `<=` of an `int` sort.
     pub(crate) fn compares_integers(&self, symbol: SymbolId) -> bool {
-        self[symbol].kind == SymbolKind::Order && self[self[symbol].arguments[0]].integers.is_some()
+        let declared = &self[symbol];
+        declared.kind == SymbolKind::Order && self[declared.arguments[0]].integers.is_some()
     }
 
-    /// The first symbol that is defined through itself, with the others on that circle, or else through too many.
-    pub(crate) fn unfounded(&self) -> Option<(SymbolId, Vec<SymbolId>)> {
-        let uses = |symbol: SymbolId| self[symbol].definition.iter().flat_map(Expr::symbols);
-        let mut depths: BTreeMap<SymbolId, usize> = BTreeMap::new();
-        for symbol in self.closure(self.symbols(), |_| false) {
-            match uses(symbol).try_fold(0, |depth: usize, used| {
-                Some(depth.max(depths.get(&used)? + 1))
-            }) {
-                Some(depth) if depth <= limits::DEFINITION_DEPTH => {
-                    depths.insert(symbol, depth);
-                }
-                Some(_) => return Some((symbol, vec![])),
-                None => {
-                    let mut paths = vec![vec![symbol]];
-                    for next in 0.. {
-                        let path = paths[next].clone();
-                        for used in uses(path[path.len() - 1]) {
-                            if used == symbol {
-                                return Some((symbol, path));
-                            } else if paths.iter().all(|known| known.last() != Some(&used)) {
-                                paths.push([&path[..], &[used]].concat());
-                            }
-                        }
-                    }
-                }
-            }
-        }
-        None
-    }
-
-    /// That an enumeration has exactly its values.
+    /// If the sort is an enumeration, the axiom that it has exactly its values.
     pub(crate) fn enumeration(&self, sort: SortId) -> Option<Expr> {
-        let variable = Var { number: 0, sort };
-        let values = self[sort]
-            .values
-            .iter()
-            .map(|&value| Expr::Apply(value, vec![]))
-            .collect_vec();
-        let some = Expr::or(
-            values
-                .iter()
-                .map(|value| Expr::equal(Expr::Var(variable), value.clone())),
-        );
-        let distinct = values
-            .iter()
-            .array_combinations()
-            .map(|[a, b]| Expr::equal(a.clone(), b.clone()).negated());
-        (!values.is_empty()).then(|| {
-            Expr::and(distinct.chain([Expr::quantified(Quantifier::Forall, vec![variable], some)]))
-        })
-    }
-
-    /// `node = 3, round = 2`
-    pub(crate) fn describe_sizes(&self, sizes: &[usize]) -> String {
-        self.sorts
-            .iter()
-            .zip(sizes)
-            .map(|(sort, size)| format!("{} = {size}", sort.name))
-            .join(", ")
-    }
-
-    /// `stem`, with a number added if a sort or a symbol has that name.
-    pub(crate) fn fresh_name(&self, stem: &str) -> String {
-        let names = self
-            .sorts
-            .iter()
-            .map(|sort| &sort.name)
-            .chain(self.symbols.iter().map(|symbol| &symbol.name));
-        let mut candidates =
-            std::iter::once(stem.to_string()).chain((2..).map(|number| format!("{stem}{number}")));
-        candidates
-            .find(|name| !names.clone().contains(name))
-            .unwrap_or_default()
-    }
-
-    /// The roots and what their definitions use, each after all that it uses. The search ends at `known` symbols.
-    pub(crate) fn closure(
-        &self,
-        roots: impl IntoIterator<Item = SymbolId>,
-        known: impl Fn(SymbolId) -> bool,
-    ) -> Vec<SymbolId> {
-        let mut pending: Vec<_> = roots
-            .into_iter()
-            .filter(|&root| !known(root))
-            .map(|root| (root, false))
-            .collect();
-        let (mut seen, mut ordered) = (BTreeSet::new(), vec![]);
-        pending.reverse();
-        while let Some((symbol, expanded)) = pending.pop() {
-            if expanded {
-                ordered.push(symbol);
-            } else if !known(symbol) && seen.insert(symbol) {
-                pending.push((symbol, true));
-                let used = self[symbol].definition.iter().flat_map(Expr::symbols);
-                pending.extend(used.map(|used| (used, false)));
-            }
+        let values = &self[sort].values;
+        if values.is_empty() {
+            return None;
         }
-        ordered
+        let constant = |value: &SymbolId| Expr::apply(*value, &[]);
+        let differ = |[left, right]: [_; 2]| Expr::equal(constant(left), constant(right)).negated();
+        let all_differ = Expr::and(values.iter().array_combinations().map(differ));
+
+        let element = Var { number: 0, sort };
+        let equals = |value| Expr::equal(Expr::Var(element), constant(value));
+        let is_a_value = Expr::or(values.iter().map(equals));
+        let cover_sort = Expr::quantified(Quantifier::Forall, vec![element], is_a_value);
+        Some(Expr::and([all_differ, cover_sort]))
     }
 
-    /// What to say of the symbol that [`Signature::unfounded`] finds.
-    pub(crate) fn bad_definition(&self) -> Option<(SymbolId, String)> {
-        let (symbol, circle) = self.unfounded()?;
-        let name = &self[symbol].name;
-        Some(match circle.is_empty() {
-            true => (
-                symbol,
-                format!(
-                    "`{name}` is defined through more than {} definitions",
-                    limits::DEFINITION_DEPTH
-                ),
-            ),
-            false => (
-                symbol,
-                format!("the definition of `{name}` depends on itself"),
-            ),
-        })
-    }
-
-    /// The symbols on which a formula depends, through definitions too.
-    pub(crate) fn support(&self, formula: &Expr) -> Vec<SymbolId> {
-        self.closure(formula.symbols(), |_| false)
+    /// Such as `node = 3, round = 2`.
+    pub(crate) fn describe_sizes(&self, sizes: &[usize]) -> String {
+        let describe = |(sort, size): (&Sort, &usize)| format!("{} = {size}", sort.name);
+        self.sorts.iter().zip(sizes).map(describe).join(", ")
     }
 }
 
 impl Index<SortId> for Signature {
     type Output = Sort;
+
     fn index(&self, sort: SortId) -> &Sort {
         &self.sorts[sort.0]
     }
@@ -369,6 +244,7 @@ impl Index<SortId> for Signature {
 
 impl Index<SymbolId> for Signature {
     type Output = Symbol;
+
     fn index(&self, symbol: SymbolId) -> &Symbol {
         &self.symbols[symbol.0]
     }

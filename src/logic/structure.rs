@@ -1,177 +1,16 @@
-//! Finite structures: one bit a cell, or lists of elements where the cells would be too many.
+//! A finite structure: one bit a cell, or lists of elements where the cells would be too many.
+//!
+//! The methods here read and write what is stored, alike for both forms. `satisfy` adds those that
+//! have to evaluate.
 
-use super::{Frame, Signature, SortId, SymbolId, SymbolKind, tuples};
-use crate::diagnostic::limits;
-use crate::diagnostic::wording::count;
-use crate::diagnostic::{Diagnostic, Error};
+use super::ids::{SortId, SymbolId};
+use super::layout::Layout;
+use super::signature::{Signature, SymbolKind};
+use crate::diagnostic::Error;
 use itertools::Itertools;
 use num_bigint::BigInt;
 use std::cmp::Ordering;
-use std::ops::Range;
 use std::sync::Arc;
-
-/// Where each cell of a structure with given sort sizes lies.
-///
-/// A relation has a cell for each tuple. A function has one for each tuple and result, and
-/// exactly one result's cell is set. An order has none: it follows the numbering of the elements.
-/// Nor has a defined symbol.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Layout {
-    pub signature: Arc<Signature>,
-    /// The number of elements of each sort.
-    pub sizes: Vec<usize>,
-    /// The first cell of each symbol, then the number of cells.
-    starts: Vec<usize>,
-    /// Whether the structures have lists, and no cell.
-    pub is_listed: bool,
-}
-
-impl Layout {
-    /// A layout with cells.
-    pub fn new(signature: &Arc<Signature>, sizes: Vec<usize>) -> Result<Arc<Layout>, Diagnostic> {
-        Layout::checked(signature, sizes, false)
-    }
-
-    /// A layout with cells where those are few enough, and else with lists.
-    pub fn of_any_size(
-        signature: &Arc<Signature>,
-        sizes: Vec<usize>,
-    ) -> Result<Arc<Layout>, Diagnostic> {
-        Layout::new(signature, sizes.clone()).or_else(|_| Layout::checked(signature, sizes, true))
-    }
-
-    fn checked(
-        signature: &Arc<Signature>,
-        sizes: Vec<usize>,
-        is_listed: bool,
-    ) -> Result<Arc<Layout>, Diagnostic> {
-        let most = if is_listed {
-            limits::LISTED_ELEMENTS
-        } else {
-            limits::ELEMENTS
-        };
-        if sizes.len() != signature.sorts.len() {
-            let sorts = signature.sorts.len();
-            return Err(Diagnostic::error(format!(
-                "{} sizes are given for {sorts} sorts",
-                sizes.len()
-            )));
-        }
-        for sort in signature.sorts() {
-            let name = &signature[sort].name;
-            if sizes[sort.0] == 0 {
-                return Err(Diagnostic::error(format!("the sort `{name}` is empty"))
-                    .note("every sort needs an element"));
-            }
-            if sizes[sort.0] != signature[sort].fit(sizes[sort.0]) {
-                let constants = count(signature[sort].rigid().count(), "constant");
-                return Err(Diagnostic::error(format!(
-                    "the sort `{name}` has {constants}, and cannot have the size {}",
-                    sizes[sort.0]
-                )));
-            }
-            if sizes[sort.0] > most {
-                return Err(Diagnostic::error(format!(
-                    "the sort `{name}` has more than {most} elements"
-                )));
-            }
-        }
-        let mut starts = vec![0];
-        let (mut cells, mut values) = (0_usize, 0_usize);
-        for symbol in &signature.symbols {
-            if symbol.is_stored() && !is_listed {
-                cells = cells.saturating_add(symbol.cells(&sizes));
-            } else if symbol.result().is_some() && is_listed {
-                values = values.saturating_add(symbol.tuples(&sizes));
-            }
-            if cells > limits::CELLS {
-                return Err(too_many_cells(&symbol.name));
-            } else if values > limits::VALUES {
-                let (name, most) = (&symbol.name, limits::VALUES);
-                return Err(Diagnostic::error(format!(
-                    "with `{name}`, the functions of a structure of this size have over {most} values"
-                )));
-            }
-            starts.push(cells);
-        }
-        Ok(Arc::new(Layout {
-            signature: Arc::clone(signature),
-            sizes,
-            starts,
-            is_listed,
-        }))
-    }
-
-    /// Where the cells of these defined symbols lie if they follow all others.
-    pub fn with_cells_for(&self, defined: &[SymbolId]) -> Result<Layout, Diagnostic> {
-        let (mut starts, last) = (self.starts.clone(), self.starts.len() - 1);
-        for &symbol in defined {
-            starts[symbol.0] = starts[last];
-            starts[last] = starts[last].saturating_add(self.signature[symbol].cells(&self.sizes));
-            if starts[last] > limits::CELLS {
-                return Err(too_many_cells(&self.signature[symbol].name));
-            }
-        }
-        Ok(Layout {
-            signature: Arc::clone(&self.signature),
-            sizes: self.sizes.clone(),
-            starts,
-            is_listed: false,
-        })
-    }
-
-    pub fn cells(&self) -> usize {
-        self.starts[self.starts.len() - 1]
-    }
-
-    /// The length of a structure in words; never 0, so that rows can be counted.
-    pub fn words(&self) -> usize {
-        self.cells().div_ceil(64).max(1)
-    }
-
-    /// The cell of a relation's tuple, or of a function's arguments followed by a result.
-    pub fn cell(&self, symbol: SymbolId, tuple: &[usize]) -> usize {
-        self.cell_of(symbol, tuple.iter().copied())
-    }
-
-    pub fn cell_of(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize>) -> usize {
-        let places = self.signature[symbol].cell_sorts().zip(tuple);
-        self.starts[symbol.0]
-            + places.fold(0, |offset, (sort, element)| {
-                offset * self.sizes[sort.0] + element
-            })
-    }
-
-    pub fn cells_of(&self, symbol: SymbolId) -> Range<usize> {
-        self.starts[symbol.0]..self.starts[symbol.0 + 1]
-    }
-
-    /// The place of a tuple among those of `arguments`.
-    pub fn place(&self, symbol: SymbolId, arguments: impl Iterator<Item = usize>) -> usize {
-        let places = self.signature[symbol].arguments.iter().zip(arguments);
-        places.fold(0, |place, (sort, element)| {
-            place * self.sizes[sort.0] + element
-        })
-    }
-
-    /// Every tuple of a symbol's arguments, last argument fastest.
-    pub fn arguments(&self, symbol: SymbolId) -> impl Iterator<Item = Vec<usize>> + use<> {
-        tuples(
-            &self.signature[symbol]
-                .arguments
-                .iter()
-                .map(|sort| self.sizes[sort.0])
-                .collect::<Vec<_>>(),
-        )
-    }
-}
-
-fn too_many_cells(symbol: &str) -> Diagnostic {
-    Diagnostic::error(format!(
-        "with `{symbol}`, a structure of this size has over {} cells",
-        limits::CELLS
-    ))
-}
 
 /// A finite structure. The elements of a sort are numbered from 0, in order if the sort is ordered.
 ///
@@ -183,108 +22,93 @@ pub struct Structure {
     pub(crate) lists: Lists,
 }
 
-/// Nothing if the layout has cells. Else for each function its values, in the order of `Layout::arguments`, and for
-/// each relation its tuples, sorted and end to end. The tuple of no elements is written as one 0.
+/// Nothing if the layout has cells, and else a list for each symbol. That of a function has its
+/// values, in the order of `Layout::arguments`. That of a relation has its tuples, sorted and end
+/// to end. The tuple of no elements is written as one 0.
 pub(crate) type Lists = Vec<Arc<Vec<u32>>>;
 
+/// Making.
 impl Structure {
     /// A structure with `sizes[i]` elements in the signature's i-th sort. Every relation is empty
-    /// and every function has the value 0, but the values of an enumeration, and numerals, are the elements in turn.
+    /// and every function has the value 0, but the values of an enumeration, and numerals, are the
+    /// elements in turn.
     pub fn new(signature: &Arc<Signature>, sizes: &[usize]) -> Result<Structure, Error> {
-        Ok(Structure::blank(&Layout::of_any_size(
-            signature,
-            sizes.to_vec(),
-        )?))
+        let layout = Layout::of_any_size(signature, sizes.to_vec())?;
+        Ok(Structure::blank(&layout))
     }
 
+    /// What [`Structure::new`] gives, for a layout that is at hand.
     pub(crate) fn blank(layout: &Arc<Layout>) -> Structure {
+        let signature = &layout.signature;
         let mut structure = Structure {
             layout: Arc::clone(layout),
             bits: vec![0; layout.words()],
             lists: vec![],
         };
-        for (id, symbol) in layout.signature.symbols().zip(&layout.signature.symbols) {
-            if layout.is_listed {
-                structure.lists.push(Arc::new(vec![
-                    0;
-                    symbol.result().map_or(0, |_| symbol
-                        .tuples(&layout.sizes))
-                ]));
-            } else if symbol.result().is_some() {
-                layout
-                    .arguments(id)
-                    .for_each(|arguments| structure.set_value(id, &arguments, 0));
+        for symbol in signature.symbols() {
+            let declared = &signature[symbol];
+            let is_function = declared.result().is_some();
+            if layout.is_listed && is_function {
+                let values = vec![0; declared.tuples(&layout.sizes)];
+                structure.lists.push(Arc::new(values));
+            } else if layout.is_listed {
+                structure.lists.push(Arc::default());
+            } else if is_function {
+                for arguments in layout.arguments(symbol) {
+                    structure.set_value(symbol, &arguments, 0);
+                }
             }
         }
-        for (element, constant) in layout
-            .signature
-            .sorts
-            .iter()
-            .flat_map(|sort| sort.rigid().enumerate())
-        {
-            structure.set_value(constant, &[], element);
+        for sort in &signature.sorts {
+            for (element, constant) in sort.rigid().enumerate() {
+                structure.set_value(constant, &[], element);
+            }
         }
         structure
     }
 
-    /// For each `int` sort, integers that its elements can be, unless too many lie between two numerals.
-    pub(crate) fn integers(&self) -> Option<Vec<Vec<BigInt>>> {
-        let signature = &self.layout.signature;
-        let integers = |sort: SortId| {
-            let placed: Vec<_> = signature[sort]
-                .numerals()
-                .iter()
-                .map(|(value, it)| (self.value(*it, &[]), value))
-                .collect();
-            let integer = |element: usize| {
-                let (anchor, value) = placed
-                    .iter()
-                    .rfind(|(anchor, _)| *anchor <= element)
-                    .or(placed.first())?;
-                Some(*value + element - anchor)
-            };
-            Some((0..self.size(sort)).map_while(integer).collect::<Vec<_>>())
-                .filter(|all| all.is_sorted_by(|a, b| a < b))
-        };
-        signature.sorts().map(integers).collect()
-    }
-
-    /// The same structure over a signature that differs only in its definitions.
+    /// The same structure over a signature that differs only in its definitions. `None` if it is
+    /// too large for cells there.
     pub(crate) fn over(&self, signature: &Arc<Signature>) -> Option<Structure> {
-        let mut other = Structure::blank(&Layout::new(signature, self.layout.sizes.clone()).ok()?);
-        for symbol in signature
-            .symbols()
-            .filter(|&symbol| signature[symbol].is_stored())
-        {
-            let cells = other
-                .layout
-                .cells_of(symbol)
-                .zip(self.layout.cells_of(symbol));
-            cells.for_each(|(to, from)| other.set_bit(to, self.bit(from)));
+        let layout = Layout::new(signature, self.layout.sizes.clone()).ok()?;
+        let mut copy = Structure::blank(&layout);
+        for symbol in signature.symbols() {
+            // A symbol that is not stored has no cells.
+            for (to, from) in layout.cells_of(symbol).zip(self.layout.cells_of(symbol)) {
+                copy.set_bit(to, self.bit(from));
+            }
         }
-        Some(other)
+        Some(copy)
     }
+}
 
+/// Reading.
+impl Structure {
     /// The number of elements of a sort.
     pub fn size(&self, sort: SortId) -> usize {
         self.layout.sizes[sort.0]
     }
 
-    /// Whether a relation or an order holds of a tuple.
-    pub fn holds(&self, relation: SymbolId, tuple: &[usize]) -> bool {
-        let symbol = &self.layout.signature[relation];
-        if symbol.kind == SymbolKind::Order {
-            return tuple[0] <= tuple[1];
-        }
-        self.check(relation, tuple.iter().copied());
-        symbol.definition.as_ref().map_or_else(
-            || self.has(relation, tuple),
-            |body| self.satisfies_at(body, tuple),
-        )
+    /// The value of a function or a constant.
+    pub fn value(&self, function: SymbolId, arguments: &[usize]) -> usize {
+        self.assert_row_fits(function, arguments, 0);
+        self.stored_value(function, arguments)
     }
 
-    /// Like `holds`, for a stored relation and a tuple that fits it.
-    pub(super) fn has(&self, relation: SymbolId, tuple: &[usize]) -> bool {
+    /// Like `value`, for arguments that are known to fit.
+    pub(super) fn stored_value(&self, function: SymbolId, arguments: &[usize]) -> usize {
+        let arguments = arguments.iter().copied();
+        if self.layout.is_listed {
+            let place = self.layout.place(function, arguments);
+            return self.lists[function.0][place] as usize;
+        }
+        let first = self.layout.cell_of(function, arguments.chain([0]));
+        let mut cells = first..self.layout.cells();
+        cells.position(|cell| self.bit(cell)).unwrap_or(0)
+    }
+
+    /// Whether a stored relation has a tuple that is known to fit.
+    pub(super) fn stores(&self, relation: SymbolId, tuple: &[usize]) -> bool {
         if self.layout.is_listed {
             self.locate(relation, tuple).is_ok()
         } else {
@@ -292,17 +116,81 @@ impl Structure {
         }
     }
 
-    /// Where in its list a tuple starts, or would.
+    pub(crate) fn bit(&self, cell: usize) -> bool {
+        self.bits[cell / 64] >> (cell % 64) & 1 == 1
+    }
+
+    /// A stored symbol's meaning in the form of [`Lists`], whatever the layout.
+    pub(crate) fn list(&self, symbol: SymbolId) -> Arc<Vec<u32>> {
+        if self.layout.is_listed {
+            return Arc::clone(&self.lists[symbol.0]);
+        }
+        let declared = &self.layout.signature[symbol];
+        // The sizes of the last places of a cell, which are those that the list shows.
+        let sizes = match declared.result() {
+            Some(sort) => vec![self.size(sort)],
+            None => declared.argument_sizes(&self.layout.sizes),
+        };
+        let width = sizes.len().max(1);
+        let mut list = vec![];
+        let cells = self.layout.cells_of(symbol);
+        for mut offset in cells.positions(|cell| self.bit(cell)) {
+            let start = list.len();
+            list.resize(start + width, 0);
+            for (place, size) in sizes.iter().enumerate().rev() {
+                list[start + place] = (offset % size) as u32;
+                offset /= size;
+            }
+        }
+        Arc::new(list)
+    }
+
+    /// For each `int` sort, integers that its elements can be, and for any other sort none. `None`
+    /// if more elements lie between two numerals than integers do.
+    pub(crate) fn integers(&self) -> Option<Vec<Vec<BigInt>>> {
+        let sorts = self.layout.signature.sorts();
+        sorts.map(|sort| self.integers_of(sort)).collect()
+    }
+
+    /// Each element counts on from the last numeral before it, or else back from the first.
+    fn integers_of(&self, sort: SortId) -> Option<Vec<BigInt>> {
+        let numerals = self.layout.signature[sort].numerals().iter();
+        let anchors = numerals
+            .map(|(integer, numeral)| (self.value(*numeral, &[]), integer))
+            .collect_vec();
+        let Some(first) = anchors.first() else {
+            return Some(vec![]);
+        };
+        let mut integers: Vec<BigInt> = vec![];
+        for element in 0..self.size(sort) {
+            let last_before = anchors.iter().rfind(|(anchor, _)| *anchor <= element);
+            let (anchor, anchor_integer) = *last_before.unwrap_or(first);
+            let integer = anchor_integer + element - anchor;
+            if integers.last().is_some_and(|below| *below >= integer) {
+                return None;
+            }
+            integers.push(integer);
+        }
+        Some(integers)
+    }
+
+    /// About how much memory it takes.
+    pub(crate) fn bytes(&self) -> usize {
+        let lists = self.lists.iter().map(|list| size_of_val(&list[..]));
+        size_of_val(&self.bits[..]) + lists.sum::<usize>()
+    }
+
+    /// Where in a relation's list a tuple starts, or else where it would.
     fn locate(&self, relation: SymbolId, tuple: &[usize]) -> Result<usize, usize> {
-        let (list, width) = (&self.lists[relation.0], tuple.len().max(1));
-        let (mut low, mut high) = (0, list.len() / width);
+        let list = &self.lists[relation.0];
+        let width = tuple.len().max(1);
+        let mut low = 0;
+        let mut high = list.len() / width;
         while low < high {
             let middle = low.midpoint(high);
-            match list[middle * width..][..tuple.len()]
-                .iter()
-                .map(|&it| it as usize)
-                .cmp(tuple.iter().copied())
-            {
+            let listed = list[middle * width..][..tuple.len()].iter();
+            let listed = listed.map(|&element| element as usize);
+            match listed.cmp(tuple.iter().copied()) {
                 Ordering::Less => low = middle + 1,
                 Ordering::Greater => high = middle,
                 Ordering::Equal => return Ok(middle * width),
@@ -310,226 +198,107 @@ impl Structure {
         }
         Err(low * width)
     }
+}
 
-    /// The value of a function or a constant.
-    pub fn value(&self, function: SymbolId, arguments: &[usize]) -> usize {
-        self.results(function, arguments, 0);
-        self.image(function, arguments)
-    }
-
-    /// Like `value`, for arguments that fit.
-    pub(super) fn image(&self, function: SymbolId, arguments: &[usize]) -> usize {
-        if self.layout.is_listed {
-            return self.lists[function.0][self.layout.place(function, arguments.iter().copied())]
-                as usize;
-        }
-        let first = self
-            .layout
-            .cell_of(function, arguments.iter().copied().chain([0]));
-        (first..self.layout.cells())
-            .position(|cell| self.bit(cell))
-            .unwrap_or(0)
-    }
-
-    /// A stored symbol's meaning in the form of `Lists`, whatever the layout.
-    pub(crate) fn list(&self, symbol: SymbolId) -> Arc<Vec<u32>> {
-        if self.layout.is_listed {
-            return Arc::clone(&self.lists[symbol.0]);
-        }
-        let (declared, cells) = (&self.layout.signature[symbol], self.layout.cells_of(symbol));
-        let mut list = vec![];
-        for mut offset in cells.positions(|cell| self.bit(cell)) {
-            let start = list.len();
-            let sorts = declared
-                .result()
-                .map_or_else(|| declared.arguments.clone(), |sort| vec![sort]);
-            list.resize(start + sorts.len().max(1), 0);
-            for (element, &sort) in list[start..].iter_mut().zip(&sorts).rev() {
-                (*element, offset) = ((offset % self.size(sort)) as u32, offset / self.size(sort));
-            }
-        }
-        Arc::new(list)
-    }
-
-    /// Puts tuples, which stand end to end in any order, into an empty relation that has arguments.
-    pub(crate) fn fill(&mut self, relation: SymbolId, cells: &[u32]) {
-        let tuples = cells.chunks(self.layout.signature[relation].arguments.len());
-        if self.layout.is_listed {
-            self.lists[relation.0] = Arc::new(
-                tuples
-                    .sorted_unstable()
-                    .dedup()
-                    .flatten()
-                    .copied()
-                    .collect(),
-            );
-        } else {
-            tuples.for_each(|it| {
-                self.set_bit(
-                    self.layout
-                        .cell_of(relation, it.iter().map(|&it| it as usize)),
-                    true,
-                )
-            });
-        }
-    }
-
+/// Writing.
+impl Structure {
     /// Puts a tuple into a relation, or takes it out.
     pub fn set(&mut self, relation: SymbolId, tuple: &[usize], holds: bool) {
-        let symbol = &self.layout.signature[relation];
+        let declared = &self.layout.signature[relation];
         assert!(
-            symbol.kind == SymbolKind::Relation && symbol.is_stored(),
+            declared.kind == SymbolKind::Relation && declared.is_stored(),
             "`{}` is not a relation that can be set",
-            symbol.name
+            declared.name
         );
-        self.check(relation, tuple.iter().copied());
-        if !self.layout.is_listed {
-            return self.set_bit(self.layout.cell(relation, tuple), holds);
+        self.assert_fits(relation, tuple.iter().copied());
+        if self.layout.is_listed {
+            self.set_in_list(relation, tuple, holds);
+        } else {
+            self.set_bit(self.layout.cell(relation, tuple), holds);
         }
-        let (place, cells) = (
-            self.locate(relation, tuple),
-            tuple.iter().map(|&it| it as u32).pad_using(1, |_| 0),
-        );
+    }
+
+    fn set_in_list(&mut self, relation: SymbolId, tuple: &[usize], holds: bool) {
+        let place = self.locate(relation, tuple);
+        let elements = tuple.iter().map(|&element| element as u32);
+        let elements = elements.pad_using(1, |_| 0);
         let list = Arc::make_mut(&mut self.lists[relation.0]);
-        match place {
-            Ok(start) if !holds => drop(list.drain(start..start + cells.len())),
-            Err(start) if holds => drop(list.splice(start..start, cells)),
-            _ => {}
+        match (place, holds) {
+            (Ok(start), false) => {
+                list.drain(start..start + elements.len());
+            }
+            (Err(start), true) => {
+                list.splice(start..start, elements);
+            }
+            (Ok(_), true) | (Err(_), false) => {}
+        }
+    }
+
+    /// Puts tuples into an empty relation that has arguments. They stand end to end, in any order.
+    pub(crate) fn fill(&mut self, relation: SymbolId, elements: &[u32]) {
+        let tuples = elements.chunks(self.layout.signature[relation].arguments.len());
+        if self.layout.is_listed {
+            let distinct = tuples.sorted_unstable().dedup();
+            self.lists[relation.0] = Arc::new(distinct.flatten().copied().collect());
+            return;
+        }
+        for tuple in tuples {
+            let tuple = tuple.iter().map(|&element| element as usize);
+            self.set_bit(self.layout.cell_of(relation, tuple), true);
         }
     }
 
     /// Gives a function or a constant its value.
     pub fn set_value(&mut self, function: SymbolId, arguments: &[usize], value: usize) {
-        let results = self.results(function, arguments, value);
+        self.assert_row_fits(function, arguments, value);
         let place = self.layout.place(function, arguments.iter().copied());
         if self.layout.is_listed {
             Arc::make_mut(&mut self.lists[function.0])[place] = value as u32;
-        } else {
-            let first = self.layout.starts[function.0] + place * results;
-            (0..results).for_each(|result| self.set_bit(first + result, result == value));
+            return;
+        }
+        let results = self.size(self.result_sort(function));
+        let first = self.layout.cells_of(function).start + place * results;
+        for result in 0..results {
+            self.set_bit(first + result, result == value);
         }
     }
 
-    /// How many values a function can have, once the arguments and this one are known to fit.
-    fn results(&self, function: SymbolId, arguments: &[usize], value: usize) -> usize {
-        let symbol = &self.layout.signature[function];
-        let sort = symbol
-            .result()
-            .unwrap_or_else(|| panic!("`{}` is not a function", symbol.name));
-        self.check(function, arguments.iter().copied().chain([value]));
-        self.size(sort)
-    }
-
-    fn check(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize> + Clone) {
-        let declared = &self.layout.signature[symbol];
-        let fits = declared.cell_sorts().count() == tuple.clone().count()
-            && declared
-                .cell_sorts()
-                .zip(tuple.clone())
-                .all(|(sort, element)| element < self.size(sort));
-        assert!(
-            fits,
-            "{:?} does not fit `{}`",
-            tuple.collect_vec(),
-            declared.name
-        );
-    }
-
-    pub(crate) fn bit(&self, cell: usize) -> bool {
-        self.bits[cell / 64] >> (cell % 64) & 1 == 1
+    /// Overwrites all cells.
+    pub(crate) fn set_bits(&mut self, bits: &[u64]) {
+        self.bits.copy_from_slice(bits);
     }
 
     pub(crate) fn set_bit(&mut self, cell: usize, value: bool) {
         let word = &mut self.bits[cell / 64];
-        *word = *word & !(1 << (cell % 64)) | u64::from(value) << (cell % 64);
+        let place = cell % 64;
+        *word = (*word & !(1 << place)) | (u64::from(value) << place);
     }
 }
 
-/// Structures of one layout, as a reader delivers them.
-#[derive(Clone, Debug)]
-pub(crate) struct Batch {
-    pub layout: Arc<Layout>,
-    /// The structures' bits, `layout.words()` words each.
-    pub rows: Vec<u64>,
-    /// If the layout is listed, the batch is one structure, and these are its lists.
-    pub lists: Lists,
-    pub origin: Origin,
-}
-
-/// Where the structures of a batch were written, for messages.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Origin {
-    pub file: String,
-    /// The line of each structure, counted from 1.
-    pub lines: Vec<u32>,
-    /// The names of each sort's elements.
-    pub elements: Vec<Vec<String>>,
-}
-
-impl Origin {
-    /// Such as `traces/2-1.csv:17`.
-    pub fn place(&self, row: usize) -> String {
-        self.lines
-            .get(row)
-            .map_or(self.file.clone(), |line| format!("{}:{line}", self.file))
-    }
-}
-
-impl Batch {
-    pub fn len(&self) -> usize {
-        self.rows.len() / self.layout.words()
-    }
-
-    /// Its structures side by side, if they have cells, with how many each frame has. Spare lanes repeat others.
-    pub fn frames(&self) -> impl Iterator<Item = (Frame<u64>, usize)> {
-        let words = self.layout.words();
-        self.rows.chunks(64 * words).map(move |rows| {
-            let cells = self
-                .layout
-                .transpose(|lane| &rows[lane * words % rows.len()..][..words]);
-            (self.layout.frame(&cells), rows.len() / words)
-        })
-    }
-
-    /// One of its structures alone.
-    pub fn row(&self, row: usize) -> Batch {
-        let (
-            words,
-            Origin {
-                file,
-                lines,
-                elements,
-            },
-        ) = (self.layout.words(), &self.origin);
-        let origin = Origin {
-            file: file.clone(),
-            lines: lines.get(row).copied().into_iter().collect(),
-            elements: elements.clone(),
+/// The checks behind the documented panics.
+impl Structure {
+    fn result_sort(&self, function: SymbolId) -> SortId {
+        let declared = &self.layout.signature[function];
+        let Some(sort) = declared.result() else {
+            panic!("`{}` is not a function", declared.name);
         };
-        let rows = self.rows[row * words..][..words].to_vec();
-        Batch {
-            layout: Arc::clone(&self.layout),
-            rows,
-            lists: self.lists.clone(),
-            origin,
-        }
+        sort
     }
 
-    /// One structure that comes from no file.
-    pub fn of(structure: Structure) -> Batch {
-        Batch {
-            layout: structure.layout,
-            rows: structure.bits,
-            lists: structure.lists,
-            origin: Origin::default(),
-        }
+    fn assert_row_fits(&self, function: SymbolId, arguments: &[usize], value: usize) {
+        self.result_sort(function);
+        self.assert_fits(function, arguments.iter().copied().chain([value]));
     }
 
-    pub fn structures(&self) -> impl ExactSizeIterator<Item = Structure> + '_ {
-        self.rows.chunks(self.layout.words()).map(|bits| Structure {
-            layout: Arc::clone(&self.layout),
-            bits: bits.to_vec(),
-            lists: self.lists.clone(),
-        })
+    pub(super) fn assert_fits(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize> + Clone) {
+        let declared = &self.layout.signature[symbol];
+        let has_length = declared.cell_sorts().count() == tuple.clone().count();
+        let mut places = declared.cell_sorts().zip(tuple.clone());
+        assert!(
+            has_length && places.all(|(sort, element)| element < self.size(sort)),
+            "{:?} does not fit `{}`",
+            tuple.collect_vec(),
+            declared.name
+        );
     }
 }

@@ -1,12 +1,25 @@
 //! A formula or a term as it was written, in any of the languages that are read.
+//!
+//! Each parser gives this tree, and `check` takes it. Names are still text, and every part has its
+//! place in the source.
 
-use super::Quantifier;
+use super::ids::Quantifier;
 use crate::diagnostic::Span;
 
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: String,
     pub span: Span,
+}
+
+impl Name {
+    /// Another name in the same place.
+    pub fn with_text(&self, text: impl Into<String>) -> Name {
+        Name {
+            text: text.into(),
+            span: self.span.clone(),
+        }
+    }
 }
 
 impl From<Span> for Name {
@@ -23,6 +36,16 @@ impl From<Span> for Name {
 pub struct Typed {
     pub name: Name,
     pub sort: Option<Name>,
+}
+
+impl Typed {
+    pub fn with_name(self, name: Name) -> Typed {
+        Typed { name, ..self }
+    }
+
+    pub fn with_sort(self, sort: Option<Name>) -> Typed {
+        Typed { sort, ..self }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -58,6 +81,7 @@ pub enum Kind {
     Temporal,
 }
 
+/// An operator that stands between its operands.
 #[derive(Clone, Copy)]
 pub enum Infix {
     And,
@@ -73,7 +97,8 @@ pub enum Infix {
 }
 
 impl Written {
-    /// A chain of `&` or of `|` makes one flat list.
+    /// Joins two operands. A chain of `&` or of `|` makes one flat list, and every comparison is
+    /// stated by `<=`.
     pub fn join(mut self, operator: Infix, right: Written) -> Written {
         let span = self.span.through(&right.span);
         let kind = match (operator, &mut self.kind) {
@@ -95,6 +120,10 @@ impl Written {
         Written { kind, span }
     }
 
+    pub fn with_span(self, span: Span) -> Written {
+        Written { span, ..self }
+    }
+
     pub fn children(&self) -> &[Written] {
         match &self.kind {
             Kind::Truth(_) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Temporal => &[],
@@ -114,13 +143,10 @@ impl Written {
         fn boxed<const N: usize>(children: Vec<Written>) -> Box<[Written; N]> {
             children.try_into().expect("as many as it has")
         }
-        let only = |children| {
-            Box::new(
-                <[Written; 1]>::into_iter(*boxed(children))
-                    .next()
-                    .expect("it has one"),
-            )
-        };
+        fn only(children: Vec<Written>) -> Box<Written> {
+            let [child] = *boxed(children);
+            Box::new(child)
+        }
         match &self.kind {
             Kind::Apply(name, _) => Kind::Apply(name.clone(), children),
             Kind::Operation(sign, _) => Kind::Operation(sign.clone(), boxed(children)),
@@ -146,7 +172,11 @@ impl Written {
 
     /// Whether a name for which `is_wanted` holds is applied anywhere in it.
     pub fn applies(&self, is_wanted: &impl Fn(&str) -> bool) -> bool {
-        matches!(&self.kind, Kind::Apply(name, _) if is_wanted(&name.text))
-            || self.children().iter().any(|child| child.applies(is_wanted))
+        if let Kind::Apply(name, _) = &self.kind
+            && is_wanted(&name.text)
+        {
+            return true;
+        }
+        self.children().iter().any(|child| child.applies(is_wanted))
     }
 }

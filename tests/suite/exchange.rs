@@ -47,6 +47,27 @@ fn a_result_reads_back_into_its_spec() {
     assert_eq!(output(folder.path(), &["run", "spec.force"], ""), result);
 }
 
+/// A table of the lock server with its rows and columns in another order, an element renamed,
+/// and other separators.
+fn shuffled(table: &str, random: &mut ChaCha8Rng) -> String {
+    // The commas inside a column's name are hidden while the lines are split.
+    let table = table.replace(",L", " L").replace("N1", "N9");
+    let mut rows: Vec<Vec<&str>> = table
+        .lines()
+        .map(|line| line.split(',').collect())
+        .collect();
+    rows[1..].shuffle(random);
+    let mut columns: Vec<usize> = (0..rows[0].len()).collect();
+    columns.shuffle(random);
+    let mut text = String::new();
+    for row in rows {
+        let cells: Vec<&str> = columns.iter().map(|&column| row[column]).collect();
+        text += &cells.join(";").replace(" L", ",L");
+        text += "\r\n";
+    }
+    text
+}
+
 #[test]
 fn the_order_of_files_rows_and_columns_changes_no_byte() {
     let expected = output(examples(), &["run", "lockserv.force"], "");
@@ -54,34 +75,9 @@ fn the_order_of_files_rows_and_columns_changes_no_byte() {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut files = ["1-1", "1-2", "2-1", "2-2", "3-1"];
         files.shuffle(random);
-        let mut joined = String::new();
-        for file in files {
-            let text = read(&format!("lockserv/{file}.csv"))
-                .replace(",L", " L")
-                .replace("N1", "N9");
-            let mut rows: Vec<Vec<&str>> =
-                text.lines().map(|line| line.split(',').collect()).collect();
-            rows[1..].shuffle(random);
-            let mut columns: Vec<usize> = (0..rows[0].len()).collect();
-            columns.shuffle(random);
-            for row in rows {
-                joined += &columns
-                    .iter()
-                    .map(|&column| row[column])
-                    .collect::<Vec<_>>()
-                    .join(";")
-                    .replace(" L", ",L");
-                joined += "\r\n";
-            }
-        }
-        assert_eq!(
-            output(
-                examples(),
-                &["run", "lockserv.force", "--examples", "-"],
-                &joined
-            ),
-            expected
-        );
+        let tables = files.map(|file| shuffled(&read(&format!("lockserv/{file}.csv")), random));
+        let arguments = ["run", "lockserv.force", "--examples", "-"];
+        assert_eq!(output(examples(), &arguments, &tables.concat()), expected);
     }
 }
 
@@ -99,6 +95,35 @@ fn the_names_of_elements_change_no_byte() {
         &renamed,
     );
     assert_eq!(result, output(examples(), &["run", "plans.force"], ""));
+}
+
+#[test]
+fn the_way_json_is_saved_changes_no_byte() {
+    let expected = output(examples(), &["run", "plans.force"], "");
+    let clean = read("plans.jsonl");
+    let lines: Vec<&str> = clean.lines().collect();
+    for saved in [
+        lines.join("\r\n") + "\r\n\r\n",
+        lines.join("\r"),
+        lines.join("\r\n\u{FEFF}"),
+        format!("[\r\n{}\r\n]\r\n", lines.join(",\r\n")),
+    ] {
+        let arguments = ["run", "plans.force", "--examples", "-"];
+        assert_eq!(output(examples(), &arguments, &saved), expected);
+    }
+}
+
+#[test]
+fn an_entry_that_the_spec_makes_needless_is_still_checked() {
+    let signature = "signature { sort phase = {idle, busy}  sort num: int  constant top: num }";
+    let check = |entry: &str| {
+        let spec = format!("{signature} template {{ }} example {{ top = 1  {entry} }}");
+        force(examples(), &["check", "-"], &spec)
+    };
+    check("phase = {busy, idle}  num = {0, 1}  num_le = {(0, 1)}").ending(0, "");
+    check("phase = {idle, done}").ending(2, "`done` is not an element of `phase`");
+    check("num = {1, two}").ending(2, "`two` is not an element of `num`");
+    check("num_le = {(1, 0)}").ending(2, "this is not what the spec makes of `num_le`");
 }
 
 #[test]
@@ -128,8 +153,10 @@ fn a_bad_example_leaves_the_output_file_alone() {
 #[test]
 fn an_imported_spec_runs_from_another_folder() {
     let folder = TempDir::new().unwrap();
-    let config = "template: node: N1, N2; lock: L1\nmax-literal: 4\nmax-or: 3\nmax-and: 3\nmax-exists: 1\nrelations: \
-        lock_msg: node, lock; grant_msg: node, lock; unlock_msg: node, lock; holds_lock: node, lock; server_holds_lock: lock";
+    let config = "template: node: N1, N2; lock: L1\n\
+        max-literal: 4\nmax-or: 3\nmax-and: 3\nmax-exists: 1\n\
+        relations: lock_msg: node, lock; grant_msg: node, lock; unlock_msg: node, lock; \
+        holds_lock: node, lock; server_holds_lock: lock";
     let spec = output(
         examples(),
         &["import", "duoai", "-", "--traces", "lockserv"],
@@ -220,7 +247,7 @@ fn examples_can_be_named_before_or_after_the_spec() {
         "run spec.force --examples data some.csv",
         "run spec.force --examples some.csv --examples data",
     ] {
-        assert_eq!(run(line).expect(0), "");
+        assert_eq!(run(line).ending(0, "No formula was found").output, "");
     }
     run("run spec.force some.csv").ending(2, "unexpected argument `some.csv`");
 }

@@ -1,124 +1,109 @@
-//! Writes a formula as facts for the filter program: a prefix, and a matrix with negation on atoms only.
+//! Writes a formula as facts for the filter program: a prefix, and a matrix with negation on atoms
+//! only. `forall v:value. !up(v)` becomes
 //!
-//! What the program has no words for becomes `true`. That only weakens the formula, so a refutation still stands.
+//! ```text
+//! candidate(0, neg(apply("up", args(var(1, "value"), end)))).
+//! binds(0, forall, var(1, "value")).
+//! ```
+//!
+//! What the program has no words for becomes `true`. That only weakens the formula, so a refutation
+//! still stands.
 
-use crate::diagnostic::Span;
-use crate::diagnostic::limits;
-use crate::logic::written::{Kind, Name, Typed, Written};
+use crate::diagnostic::{Span, limits};
+use crate::logic::Quantifier;
+use crate::logic::written::{Kind, Typed, Written};
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
-/// The facts of the candidate with this number. The symbols that it mentions are added to `symbols`.
+/// How many parts are written. `<->` and `if` repeat theirs, which could double the size at every
+/// level.
+const MOST_PARTS: usize = 8 * limits::FILTERED_OPERATORS;
+
+/// The first place at which each symbol is mentioned.
+pub(crate) type Mentions<'a> = BTreeMap<&'a str, &'a Span>;
+
+/// The facts of the candidate with this number. Its symbols are added to `mentions`.
 pub(crate) fn facts<'a>(
     number: usize,
     formula: &'a Written,
-    symbols: &mut BTreeMap<&'a str, &'a Span>,
+    mentions: &mut Mentions<'a>,
 ) -> String {
     let mut writer = Writer {
         prefix: vec![],
         scope: vec![],
-        symbols,
-        budget: 8 * limits::FILTERED_OPERATORS,
+        mentions,
+        parts: 0,
     };
     let matrix = writer.formula(formula, true);
     let mut facts = format!("candidate({number}, {matrix}).\n");
     for (quantifier, variable) in writer.prefix {
-        let _ = writeln!(facts, "binds({number}, {quantifier}, {variable}).");
+        facts += &format!("binds({number}, {}, {variable}).\n", quantifier.word());
     }
     facts
 }
 
-/// `args(A, args(B, end))`, which lets one rule serve every arity.
-pub(super) fn list(terms: impl DoubleEndedIterator<Item = String>) -> String {
-    terms.rfold("end".into(), |rest, term| format!("args({term}, {rest})"))
+/// `apply("r", args(A, args(B, end)))`, which lets one rule serve every arity.
+pub(super) fn application(symbol: &str, arguments: &[String]) -> String {
+    let mut list = String::from("end");
+    for argument in arguments.iter().rev() {
+        list = format!("args({argument}, {list})");
+    }
+    format!("apply(\"{symbol}\", {list})")
 }
 
-struct Writer<'a, 's> {
-    /// Each quantifier and its variable, outermost first.
-    prefix: Vec<(&'static str, String)>,
-    /// The variables in scope, by their names in the formula.
+struct Writer<'a, 'm> {
+    /// Each quantifier and the term of its variable, outermost first.
+    prefix: Vec<(Quantifier, String)>,
+    /// The name and the term of each variable in scope.
     scope: Vec<(&'a str, String)>,
-    symbols: &'s mut BTreeMap<&'a str, &'a Span>,
-    /// How many more parts to write. `<->` and `if` repeat theirs, which could double the size at every level.
-    budget: usize,
+    mentions: &'m mut Mentions<'a>,
+    /// How many have been written.
+    parts: usize,
 }
 
+/// A method with the argument `positive` writes the negation if that is false.
 impl<'a> Writer<'a, '_> {
-    /// The formula, or with `positive` false its negation.
     fn formula(&mut self, formula: &'a Written, positive: bool) -> String {
-        if !self.spend() {
-            return "true".into();
-        }
+        let exact = self.exact_formula(formula, positive);
+        exact.unwrap_or_else(|| "true".into())
+    }
+
+    /// `None` if there are no words or no room for its outermost operator.
+    fn exact_formula(&mut self, formula: &'a Written, positive: bool) -> Option<String> {
+        self.count_part()?;
         let sign = if positive { "pos" } else { "neg" };
+        let [and, or] = if positive {
+            ["and", "or"]
+        } else {
+            ["or", "and"]
+        };
         match &formula.kind {
-            Kind::Truth(truth) => (*truth == positive).to_string(),
-            Kind::Apply(..) => self
-                .term(formula)
-                .map_or("true".into(), |atom| format!("{sign}({atom})")),
-            Kind::Not(inner) => self.formula(inner, !positive),
-            Kind::And(parts) | Kind::Or(parts) => {
-                let name = if matches!(formula.kind, Kind::And(_)) == positive {
-                    "and"
-                } else {
-                    "or"
-                };
-                let parts = parts.iter().map(|part| self.formula(part, positive));
-                parts
-                    .reduce(|left, right| format!("{name}({left}, {right})"))
-                    .unwrap_or_default()
-            }
+            Kind::Truth(truth) => Some((*truth == positive).to_string()),
+            Kind::Apply(..) => Some(format!("{sign}({})", self.term(formula)?)),
+            Kind::Not(inner) => Some(self.formula(inner, !positive)),
+            Kind::And(parts) => self.chain(and, parts, positive),
+            Kind::Or(parts) => self.chain(or, parts, positive),
             Kind::Implies(sides) => {
-                let name = if positive { "or" } else { "and" };
-                format!(
-                    "{name}({}, {})",
-                    self.formula(&sides[0], !positive),
-                    self.formula(&sides[1], positive)
-                )
+                let premise = self.formula(&sides[0], !positive);
+                let conclusion = self.formula(&sides[1], positive);
+                Some(format!("{or}({premise}, {conclusion})"))
             }
             Kind::Equal(sides) if !sides.iter().any(is_formula) => {
-                let sides = self.term(&sides[0]).zip(self.term(&sides[1]));
-                sides.map_or("true".into(), |(left, right)| {
-                    format!("{sign}(equal({left}, {right}))")
-                })
+                let [left, right] = sides.each_ref().map(|side| self.term(side));
+                Some(format!("{sign}(equal({}, {}))", left?, right?))
             }
             Kind::Equal(sides) | Kind::Iff(sides) => {
-                self.choice(&sides[0], [(&sides[1], positive), (&sides[1], !positive)])
+                let if_true = self.case(&sides[0], true, &sides[1], positive);
+                let if_false = self.case(&sides[0], false, &sides[1], !positive);
+                Some(format!("and({if_true}, {if_false})"))
             }
             Kind::Choice(parts) => {
-                self.choice(&parts[0], [(&parts[1], positive), (&parts[2], positive)])
+                let if_true = self.case(&parts[0], true, &parts[1], positive);
+                let if_false = self.case(&parts[0], false, &parts[2], positive);
+                Some(format!("and({if_true}, {if_false})"))
             }
             Kind::Quantified(quantifier, binders, body) => {
                 let outer = self.scope.len();
-                for Typed {
-                    name: Name { text: name, .. },
-                    sort,
-                } in binders
-                {
-                    if !self.spend() {
-                        self.scope.truncate(outer);
-                        return "true".into();
-                    }
-                    let sort = sort
-                        .as_ref()
-                        .map(|sort| format!("\"{}\"", sort.text))
-                        .or_else(|| first_use(name, body));
-                    let variable = format!(
-                        "var({}, {})",
-                        self.prefix.len() + 1,
-                        sort.as_deref().unwrap_or("unknown")
-                    );
-                    self.prefix.push((
-                        if positive {
-                            *quantifier
-                        } else {
-                            quantifier.dual()
-                        }
-                        .word(),
-                        variable.clone(),
-                    ));
-                    self.scope.push((name, variable));
-                }
-                let matrix = self.formula(body, positive);
+                let matrix = self.quantified(*quantifier, binders, body, positive);
                 self.scope.truncate(outer);
                 matrix
             }
@@ -126,51 +111,83 @@ impl<'a> Writer<'a, '_> {
             | Kind::Variable(_)
             | Kind::Numeral(_)
             | Kind::Compared(..)
-            | Kind::Operation(..) => "true".into(),
+            | Kind::Operation(..) => None,
         }
     }
 
-    fn choice(
+    fn chain(&mut self, connective: &str, parts: &'a [Written], positive: bool) -> Option<String> {
+        let parts = parts.iter().map(|part| self.formula(part, positive));
+        parts.reduce(|left, right| format!("{connective}({left}, {right})"))
+    }
+
+    /// That `formula` holds where `condition` has the truth value `when`.
+    fn case(
         &mut self,
         condition: &'a Written,
-        [then, otherwise]: [(&'a Written, bool); 2],
+        when: bool,
+        formula: &'a Written,
+        positive: bool,
     ) -> String {
-        let first = format!(
-            "or({}, {})",
-            self.formula(condition, false),
-            self.formula(then.0, then.1)
-        );
-        format!(
-            "and({first}, or({}, {}))",
-            self.formula(condition, true),
-            self.formula(otherwise.0, otherwise.1)
-        )
+        let other_case = self.formula(condition, !when);
+        format!("or({other_case}, {})", self.formula(formula, positive))
     }
 
+    /// Moves the variables to the prefix, and leaves them in scope.
+    fn quantified(
+        &mut self,
+        mut quantifier: Quantifier,
+        binders: &'a [Typed],
+        body: &'a Written,
+        positive: bool,
+    ) -> Option<String> {
+        if !positive {
+            quantifier = quantifier.dual();
+        }
+        for Typed { name, sort } in binders {
+            self.count_part()?;
+            let sort = match sort {
+                Some(sort) => format!("\"{}\"", sort.text),
+                None => first_use(&name.text, body).unwrap_or("unknown".into()),
+            };
+            let variable = format!("var({}, {sort})", self.prefix.len() + 1);
+            self.prefix.push((quantifier, variable.clone()));
+            self.scope.push((&name.text, variable));
+        }
+        Some(self.formula(body, positive))
+    }
+
+    /// A variable, or a symbol applied to such terms. A relation's atom is written alike.
     fn term(&mut self, term: &'a Written) -> Option<String> {
-        let Kind::Apply(Name { text: name, span }, arguments) = &term.kind else {
+        let Kind::Apply(name, arguments) = &term.kind else {
             return None;
         };
-        if !self.spend() || arguments.len() > limits::ARITY {
+        self.count_part()?;
+        if arguments.len() > limits::ARITY {
             return None;
         }
-        if let Some((_, variable)) = self.scope.iter().rfind(|(bound, _)| *bound == name) {
-            return arguments.is_empty().then(|| variable.clone());
+        if let Some((_, variable)) = self.scope.iter().rfind(|(bound, _)| *bound == name.text) {
+            return if arguments.is_empty() {
+                Some(variable.clone())
+            } else {
+                None
+            };
         }
-        self.symbols.entry(name).or_insert(span);
-        let arguments: Vec<String> = arguments
-            .iter()
-            .map(|argument| self.term(argument))
-            .collect::<Option<_>>()?;
-        Some(format!(
-            "apply(\"{name}\", {})",
-            list(arguments.into_iter())
-        ))
+        self.mentions.entry(&name.text).or_insert(&name.span);
+        let mut terms = vec![];
+        for argument in arguments {
+            terms.push(self.term(argument)?);
+        }
+        Some(application(&name.text, &terms))
     }
 
-    fn spend(&mut self) -> bool {
-        self.budget = self.budget.saturating_sub(1);
-        self.budget > 0
+    /// `None` once there is no room for another.
+    fn count_part(&mut self) -> Option<()> {
+        self.parts += 1;
+        if self.parts < MOST_PARTS {
+            Some(())
+        } else {
+            None
+        }
     }
 }
 
@@ -182,23 +199,23 @@ fn is_formula(term: &Written) -> bool {
     )
 }
 
-/// Stands for the sort of a variable that is bound without one: the first place at which it is an argument.
+/// Stands for the sort of a variable that is bound without one: the first place at which it is an
+/// argument.
 fn first_use(variable: &str, term: &Written) -> Option<String> {
-    let is_it = |term: &Written| matches!(&term.kind, Kind::Apply(name, none) if name.text == variable && none.is_empty());
-    match &term.kind {
-        Kind::Apply(symbol, arguments) if arguments.iter().any(is_it) => Some(format!(
-            "argument(\"{}\", {})",
-            symbol.text,
-            arguments.iter().position(is_it)? + 1
-        )),
-        Kind::Quantified(_, binders, _)
-            if binders.iter().any(|binder| binder.name.text == variable) =>
-        {
-            None
-        }
-        _ => term
-            .children()
-            .iter()
-            .find_map(|child| first_use(variable, child)),
+    let is_variable = |argument: &Written| match &argument.kind {
+        Kind::Apply(name, arguments) => name.text == variable && arguments.is_empty(),
+        _ => false,
+    };
+    if let Kind::Apply(symbol, arguments) = &term.kind
+        && let Some(place) = arguments.iter().position(is_variable)
+    {
+        return Some(format!("argument(\"{}\", {})", symbol.text, place + 1));
     }
+    if let Kind::Quantified(_, binders, _) = &term.kind
+        && binders.iter().any(|binder| binder.name.text == variable)
+    {
+        return None;
+    }
+    let mut children = term.children().iter();
+    children.find_map(|child| first_use(variable, child))
 }

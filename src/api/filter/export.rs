@@ -1,162 +1,172 @@
 //! Writes the filter program: the template and its satisfied clauses as facts, then the rules.
+//!
+//! Names stand in strings and are spelt as in Flyvy, which leaves nothing in them to escape.
 
-use super::candidate::list;
+use super::candidate::application;
 use super::clauses::Clauses;
 use crate::compiler::space::{Kind, Lit};
-use crate::compiler::spec::template::{Template, Variable};
+use crate::compiler::spec::template::Template;
 use crate::logic::print::Names;
-use crate::logic::{Atom, Format, Signature, SortId, SymbolId, Term};
+use crate::logic::{Atom, Format, Signature, SymbolId, Term};
 use itertools::Itertools;
 
-/// The version rises when a candidate's facts change.
+/// The line by which a filter is known. The version rises when a candidate's facts change.
 pub(super) const MARK: &str = "% force filter, version 1";
+/// How every filter ends.
+pub(super) const RULES: &str = include_str!("filter.lp");
 
-/// The lines of the program. Names are spelt as in Flyvy, which leaves nothing in them to escape.
 pub(super) fn program(
     signature: &Signature,
     template: &Template,
     tables: &[Clauses],
-) -> Vec<String> {
+    is_partial: bool,
+) -> String {
     let names = Names::new(signature, Format::Fly);
     let variables = names.variables(template.variables.iter().map(|variable| &*variable.name));
-    let writer = Writer { names, variables };
-    let names = &writer.names;
-    let mut lines = vec![
-        MARK.into(),
-        String::new(),
-        "% The symbols, with the sort of each argument.".into(),
-    ];
-    for symbol in signature.symbols() {
-        let name = names.symbol(symbol);
-        let places = signature[symbol].arguments.iter().zip(1..);
-        let takes = places.map(|(&sort, place)| {
-            format!(" takes(\"{name}\", {place}, \"{}\").", names.sort(sort))
-        });
-        lines.push(format!("symbol(\"{name}\").{}", takes.collect::<String>()));
-    }
-    let order = |sort: SortId| {
-        Some(format!(
-            "order(\"{}\", \"{}\").",
-            names.symbol(signature[sort].order?),
-            names.sort(sort)
-        ))
+    let mut writer = Writer {
+        template,
+        names,
+        variables,
+        text: String::new(),
     };
-    lines.extend(signature.sorts().filter_map(order));
+    // A clause's number is its place here, counted from 1.
+    let clauses = tables.iter().flat_map(|table| &table.satisfied);
+    let clauses = clauses.sorted().dedup().collect_vec();
 
-    lines.push(
-        "\n% The template's variables, with their sorts and places in a prefix, and its atoms."
-            .into(),
-    );
-    for (place, Variable { sort, .. }) in template.variables.iter().enumerate() {
-        lines.push(format!(
-            "variable({}, \"{}\", {}).",
-            writer.variable(place),
-            names.sort(*sort),
-            place + 1
-        ));
+    if is_partial {
+        writer.line("% partial: the run was cut short, so this filter keeps more than it need");
     }
-    lines.extend(
-        template
-            .atoms
-            .iter()
-            .zip(1..)
-            .map(|(atom, number)| format!("atom({number}, {}).", writer.atom(atom))),
+    writer.line(MARK);
+    writer.signature_facts();
+    writer.template_facts();
+    writer.heading(
+        "Each prefix, the length up to which its clauses were checked, and the minimal satisfied \
+         ones.",
     );
-
-    lines.push(
-        "\n% Each prefix, the length up to which its clauses were checked, and the minimal satisfied ones.".into(),
-    );
-    lines.push(
-        "% The two variables of a guard differ, and increase if their sort is ordered.".into(),
-    );
-    let clauses = tables
-        .iter()
-        .flat_map(|table| &table.satisfied)
-        .sorted()
-        .dedup()
-        .collect_vec();
+    writer.line("% The two variables of a guard differ, and increase if their sort is ordered.");
     for (table, number) in tables.iter().zip(1..) {
-        lines.extend(writer.prefix(table, number, template));
-        let satisfied = table
-            .satisfied
-            .iter()
-            .map(|clause| clauses.partition_point(|other| *other < clause) + 1);
-        for chunk in satisfied.sorted().collect_vec().chunks(16) {
-            lines.push(format!(
-                "satisfied({number}, ({})).",
-                chunk.iter().join("; ")
-            ));
-        }
+        writer.prefix_facts(table, number);
+        writer.satisfied_facts(table, number, &clauses);
     }
-
-    lines.push("\n% The literals of each clause.".into());
-    for (clause, number) in clauses
-        .iter()
-        .zip(1..)
-        .filter(|(clause, _)| !clause.is_empty())
-    {
-        let member = |literal: &Lit| {
-            let sign = if literal.is_positive() { "pos" } else { "neg" };
-            format!("member({number}, {sign}, {}).", literal.atom() + 1)
-        };
-        lines.push(clause.iter().map(member).join(" "));
-    }
-    lines.push(format!("\n{}", include_str!("filter.lp").trim_end()));
-    lines
+    writer.clause_facts(&clauses);
+    writer.line("");
+    writer.line(RULES.trim_end());
+    writer.text
 }
 
 /// The symbols that a program knows.
 pub(super) fn symbols(program: &str) -> impl Iterator<Item = &str> {
-    program
-        .lines()
-        .filter_map(|line| line.strip_prefix("symbol(\"")?.split('"').next())
+    program.lines().filter_map(|line| {
+        let (name, _) = line.strip_prefix("symbol(\"")?.split_once('"')?;
+        Some(name)
+    })
 }
 
 struct Writer<'a> {
+    template: &'a Template,
     names: Names<'a>,
+    /// The spelling of each of the template's variables.
     variables: Vec<String>,
+    text: String,
 }
 
 impl Writer<'_> {
-    fn prefix(&self, table: &Clauses, number: usize, template: &Template) -> Vec<String> {
-        let variables = table.prefix.variables(template);
-        let quantifiers = variables.iter().map(|&(variable, kind)| {
-            let quantifier = if kind == Kind::Exists {
-                "exists"
-            } else {
-                "forall"
+    fn line(&mut self, line: impl AsRef<str>) {
+        self.text += line.as_ref();
+        self.text.push('\n');
+    }
+
+    fn heading(&mut self, comment: &str) {
+        self.line(format!("\n% {comment}"));
+    }
+
+    fn signature_facts(&mut self) {
+        let signature = self.names.signature;
+        self.heading("The symbols, with the sort of each argument.");
+        for symbol in signature.symbols() {
+            let name = self.names.symbol(symbol);
+            let mut facts = format!("symbol(\"{name}\").");
+            for (&sort, place) in signature[symbol].arguments.iter().zip(1..) {
+                let sort = self.names.sort(sort);
+                facts += &format!(" takes(\"{name}\", {place}, \"{sort}\").");
+            }
+            self.line(facts);
+        }
+        for sort in signature.sorts() {
+            if let Some(order) = signature[sort].order {
+                let order = self.names.symbol(order);
+                let sort = self.names.sort(sort);
+                self.line(format!("order(\"{order}\", \"{sort}\")."));
+            }
+        }
+    }
+
+    fn template_facts(&mut self) {
+        self.heading(
+            "The template's variables, with their sorts and places in a prefix, and its atoms.",
+        );
+        for (place, variable) in self.template.variables.iter().enumerate() {
+            let name = self.variable(place);
+            let sort = self.names.sort(variable.sort);
+            self.line(format!("variable({name}, \"{sort}\", {}).", place + 1));
+        }
+        for (atom, number) in self.template.atoms.iter().zip(1..) {
+            self.line(format!("atom({number}, {}).", self.atom(atom)));
+        }
+    }
+
+    fn prefix_facts(&mut self, table: &Clauses, number: usize) {
+        let mut facts = vec![];
+        let mut guarded = vec![];
+        for (variable, kind) in table.prefix.variables(self.template) {
+            let is_existential = kind == Kind::Exists;
+            let quantifier = if is_existential { "exists" } else { "forall" };
+            let name = self.variable(variable);
+            facts.push(format!("quantifier({number}, {quantifier}, {name})."));
+            if kind == Kind::Distinct {
+                guarded.push(variable);
+            }
+        }
+        let sort = |variable: usize| self.template.variables[variable].sort;
+        for pair @ [earlier, later] in guarded.into_iter().array_combinations() {
+            if sort(earlier) == sort(later) {
+                let [earlier, later] = pair.map(|variable| self.variable(variable));
+                facts.push(format!("guard({number}, {earlier}, {later})."));
+            }
+        }
+
+        self.line(format!("\nprefix({number}, {}).", table.longest));
+        for line in facts.chunks(3) {
+            self.line(line.join(" "));
+        }
+    }
+
+    /// `clauses` are those of all prefixes, in order.
+    fn satisfied_facts(&mut self, table: &Clauses, number: usize, clauses: &[&Vec<Lit>]) {
+        let number_of = |clause| clauses.partition_point(|&other| other < clause) + 1;
+        let numbers = table.satisfied.iter().map(number_of).sorted().collect_vec();
+        for line in numbers.chunks(16) {
+            let pool = line.iter().join("; ");
+            self.line(format!("satisfied({number}, ({pool}))."));
+        }
+    }
+
+    fn clause_facts(&mut self, clauses: &[&Vec<Lit>]) {
+        self.heading("The literals of each clause.");
+        for (clause, number) in clauses.iter().zip(1..) {
+            let member = |literal: &Lit| {
+                let sign = if literal.is_positive() { "pos" } else { "neg" };
+                format!("member({number}, {sign}, {}).", literal.atom() + 1)
             };
-            format!(
-                "quantifier({number}, {quantifier}, {}).",
-                self.variable(variable)
-            )
-        });
-        let guarded = variables
-            .iter()
-            .filter(|(_, kind)| *kind == Kind::Distinct)
-            .map(|(variable, _)| *variable);
-        let pairs = guarded.clone().cartesian_product(guarded);
-        let sort = |variable: usize| template.variables[variable].sort;
-        let pairs =
-            pairs.filter(|&(earlier, later)| earlier < later && sort(earlier) == sort(later));
-        let guards = pairs.map(|(earlier, later)| {
-            format!(
-                "guard({number}, {}, {}).",
-                self.variable(earlier),
-                self.variable(later)
-            )
-        });
-        let facts = quantifiers.chain(guards).collect_vec();
-        let heading = format!("\nprefix({number}, {}).", table.longest);
-        [heading]
-            .into_iter()
-            .chain(facts.chunks(3).map(|facts| facts.join(" ")))
-            .collect()
+            if !clause.is_empty() {
+                self.line(clause.iter().map(member).join(" "));
+            }
+        }
     }
 
     fn atom(&self, atom: &Atom) -> String {
         match atom {
-            Atom::Relation(symbol, terms) => self.application(*symbol, terms),
+            Atom::Relation(relation, terms) => self.applied(*relation, terms),
             Atom::Equal([left, right]) => {
                 format!("equal({}, {})", self.term(left), self.term(right))
             }
@@ -166,16 +176,13 @@ impl Writer<'_> {
     fn term(&self, term: &Term) -> String {
         match term {
             Term::Variable(variable) => self.variable(*variable),
-            Term::Apply(symbol, terms) => self.application(*symbol, terms),
+            Term::Apply(function, terms) => self.applied(*function, terms),
         }
     }
 
-    fn application(&self, symbol: SymbolId, terms: &[Term]) -> String {
-        format!(
-            "apply(\"{}\", {})",
-            self.names.symbol(symbol),
-            list(terms.iter().map(|term| self.term(term)))
-        )
+    fn applied(&self, symbol: SymbolId, terms: &[Term]) -> String {
+        let arguments = terms.iter().map(|term| self.term(term)).collect_vec();
+        application(self.names.symbol(symbol), &arguments)
     }
 
     fn variable(&self, variable: usize) -> String {

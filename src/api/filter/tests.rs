@@ -1,10 +1,17 @@
-use super::*;
+//! Compares what the filter removes with the truth of each formula, and tries it on bad input.
+
+use super::{Filtered, apply, export, fly};
 use crate::compiler::spec::Spec;
+use crate::diagnostic::stop::Stop;
+use crate::diagnostic::{Error, Source};
+use crate::engine::Engine;
 use crate::logic::check::{Checked, Inference, Scope};
 use crate::logic::written::Name;
 use crate::logic::{Signature, SortId, Structure, SymbolId, SymbolKind};
+use itertools::Itertools;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
+use std::sync::Arc;
 
 const SPEC: &str = "
     signature {
@@ -18,13 +25,13 @@ const SPEC: &str = "
     }
     template { vars D1, D2: day  vars C1, C2: cook  literals <= 2  exists <= 2 }";
 
-fn export(spec: &Spec, structures: &[Structure], stop: &Stop) -> Arc<Source> {
+fn program(spec: &Spec, structures: &[Structure], stop: &Stop) -> Arc<Source> {
     let mut engine = Engine::new(spec, Default::default());
-    structures
-        .iter()
-        .for_each(|structure| engine.add(structure.clone()).unwrap());
+    for structure in structures {
+        engine.add(structure.clone()).unwrap();
+    }
     engine.set_stop(stop.clone());
-    Source::new("kitchen.lp", super::export(&mut engine, stop).unwrap().0)
+    Source::new("kitchen.lp", export(&mut engine, stop).unwrap().0)
 }
 
 fn random_structure(signature: &Arc<Signature>, random: &mut ChaCha8Rng) -> Structure {
@@ -44,14 +51,16 @@ fn random_structure(signature: &Arc<Signature>, random: &mut ChaCha8Rng) -> Stru
     structure
 }
 
-/// Any nesting of quantifiers and connectives, whatever the template allows.
+/// Any nesting of quantifiers and connectives, whatever the template allows. `scope` has each
+/// variable, and whether it is a day.
 fn random_formula(
     random: &mut ChaCha8Rng,
     scope: &mut Vec<(String, bool)>,
     depth: usize,
 ) -> String {
     if depth > 0 && random.random_bool(if scope.len() < 3 { 0.8 } else { 0.2 }) {
-        let (name, is_day) = (format!("v{}", scope.len()), random.random());
+        let name = format!("v{}", scope.len());
+        let is_day = random.random();
         scope.push((name.clone(), is_day));
         let body = random_formula(random, scope, depth - 1);
         scope.pop();
@@ -77,25 +86,41 @@ fn random_formula(
             connective => format!("({left} {connective} {right})"),
         };
     }
-    let mut term = |is_day: bool| {
-        let mut variable = |is_day| {
-            let names = scope
-                .iter()
-                .filter(|(_, sort)| *sort == is_day)
-                .map(|(name, _)| name.clone())
-                .collect_vec();
-            names
-                .choose(random)
-                .cloned()
-                .filter(|_| random.random_bool(0.85))
-        };
-        match variable(is_day) {
-            Some(name) => name,
-            None if is_day => format!("free({})", variable(false).unwrap_or("chef".into())),
-            None => "chef".into(),
-        }
-    };
-    let (day, other_day, cook, other_cook) = (term(true), term(true), term(false), term(false));
+    random_literal(random, scope)
+}
+
+/// Mostly a variable of the sort, if one is in scope.
+fn random_variable(
+    random: &mut ChaCha8Rng,
+    scope: &[(String, bool)],
+    is_day: bool,
+) -> Option<String> {
+    let fitting = scope
+        .iter()
+        .filter(|(_, sort)| *sort == is_day)
+        .collect_vec();
+    let (name, _) = fitting.choose(random)?;
+    if random.random_bool(0.85) {
+        Some(name.clone())
+    } else {
+        None
+    }
+}
+
+fn random_cook(random: &mut ChaCha8Rng, scope: &[(String, bool)]) -> String {
+    random_variable(random, scope, false).unwrap_or("chef".into())
+}
+
+fn random_day(random: &mut ChaCha8Rng, scope: &[(String, bool)]) -> String {
+    match random_variable(random, scope, true) {
+        Some(variable) => variable,
+        None => format!("free({})", random_cook(random, scope)),
+    }
+}
+
+fn random_literal(random: &mut ChaCha8Rng, scope: &[(String, bool)]) -> String {
+    let [day, other_day] = [(); 2].map(|()| random_day(random, scope));
+    let [cook, other_cook] = [(); 2].map(|()| random_cook(random, scope));
     let atoms = [
         format!("bakes({cook}, {day})"),
         format!("helps({cook}, {other_cook})"),
@@ -124,14 +149,16 @@ impl Scope for &Signature {
     }
 }
 
-/// Each formula, whether it holds in the structures, and whether the filter keeps it.
-fn verdicts(
-    formulas: Vec<String>,
-    spec: &Spec,
-    structures: &[Structure],
-) -> Vec<(String, bool, bool)> {
+struct Outcome {
+    formula: String,
+    /// Whether it is true in all the structures.
+    holds: bool,
+    is_kept: bool,
+}
+
+fn outcomes(formulas: Vec<String>, spec: &Spec, structures: &[Structure]) -> Vec<Outcome> {
     let source = Source::new("formulas", formulas.join("\n"));
-    let kept = apply(&export(spec, structures, &Stop::default()), &source)
+    let kept = apply(&program(spec, structures, &Stop::default()), &source)
         .unwrap()
         .text;
     let holds = |item: &fly::Item| {
@@ -142,21 +169,27 @@ fn verdicts(
             .iter()
             .all(|structure| structure.satisfies_at(&formula, &[]))
     };
-    let verdict = |(formula, item): (String, fly::Item)| {
+    let outcome = |(formula, item): (String, fly::Item)| {
         let is_kept = kept.lines().contains(&*formula);
-        (formula, holds(&item), is_kept)
+        Outcome {
+            formula,
+            holds: holds(&item),
+            is_kept,
+        }
     };
     formulas
         .into_iter()
         .zip(fly::parse(&source).unwrap())
-        .map(verdict)
+        .map(outcome)
         .collect()
 }
 
 #[test]
 fn no_true_formula_is_removed_and_most_false_ones_are() {
     let spec = crate::compiler::check_generated(SPEC).unwrap();
-    let (mut true_ones, mut false_ones, mut removed) = (0, 0, 0);
+    let mut true_ones = 0;
+    let mut false_ones = 0;
+    let mut removed = 0;
     for seed in 0..12 {
         let random = &mut ChaCha8Rng::seed_from_u64(seed);
         let structures = (0..=seed % 3)
@@ -165,7 +198,12 @@ fn no_true_formula_is_removed_and_most_false_ones_are() {
         let formulas = (0..150)
             .map(|_| random_formula(random, &mut vec![], 5))
             .collect();
-        for (formula, holds, is_kept) in verdicts(formulas, &spec, &structures) {
+        for Outcome {
+            formula,
+            holds,
+            is_kept,
+        } in outcomes(formulas, &spec, &structures)
+        {
             assert!(is_kept || !holds, "seed {seed} removes the true {formula}");
             true_ones += usize::from(holds);
             false_ones += usize::from(!holds);
@@ -213,16 +251,22 @@ fn a_clause_of_the_template_is_kept_exactly_if_it_holds() {
         let structures = (0..3)
             .map(|_| random_structure(spec.signature(), random))
             .collect_vec();
-        for (formula, holds, is_kept) in verdicts(formulas.clone(), &spec, &structures) {
+        for Outcome {
+            formula,
+            holds,
+            is_kept,
+        } in outcomes(formulas.clone(), &spec, &structures)
+        {
             assert_eq!(is_kept, holds, "seed {seed}: {formula}");
         }
     }
 }
 
-/// The formulas, then the messages and what is left, when the one example has two days, two cooks and no tuple.
+/// The formulas, then the messages and what is left, when the one example has two days, two cooks
+/// and no tuple. `edit` may change the program.
 fn filtered(formulas: &str, edit: impl Fn(&str) -> String, stop: &Stop) -> String {
     let spec = crate::compiler::check_generated(SPEC).unwrap();
-    let program = export(
+    let program = program(
         &spec,
         &[Structure::new(spec.signature(), &[2, 2]).unwrap()],
         stop,
@@ -240,12 +284,43 @@ fn filtered(formulas: &str, edit: impl Fn(&str) -> String, stop: &Stop) -> Strin
     )
 }
 
+const MODEL: &str = "\
+sort cook
+assert always open
+proof {
+  invariant open  # false
+  invariant forall c.
+    helps(c, c)
+
+  # These hold, or the filter cannot tell.
+  invariant !open
+  invariant open | opens
+  invariant open'
+  invariant eventually open
+  invariant forall X:cook. exists d:day. free(X) = d
+  invariant forall (c: cook). c = chef }
+";
+
+#[test]
+fn the_same_items_leave_under_any_line_ends() {
+    let spec = crate::compiler::check_generated(SPEC).unwrap();
+    let example = Structure::new(spec.signature(), &[2, 2]).unwrap();
+    let clean = program(&spec, &[example], &Stop::default());
+    let from_windows = Source::new("kitchen.lp", clean.text.replace('\n', "\r\n"));
+    for formulas in [MODEL, "open # false\n\n!open\n"] {
+        let expected = apply(&clean, &Source::new("clean.fly", formulas)).unwrap();
+        assert!(expected.removed > 0);
+        for end in ["\r\n", "\r"] {
+            let formulas = Source::new("other.fly", formulas.replace('\n', end));
+            let outcome = apply(&from_windows, &formulas).unwrap();
+            assert_eq!(outcome.text, expected.text.replace('\n', end));
+        }
+    }
+}
+
 #[test]
 fn only_refuted_items_leave_a_model() {
-    let model = "sort cook\nassert always open\nproof {\n  invariant open  # false\n  invariant forall c.\n    helps(c, c)\n\n  \
-        # These hold, or the filter cannot tell.\n  invariant !open\n  invariant open | opens\n  invariant open'\n  \
-        invariant eventually open\n  invariant forall X:cook. exists d:day. free(X) = d\n  invariant forall (c: cook). c = chef }\n";
-    let outcome = filtered(model, str::to_string, &Stop::default());
+    let outcome = filtered(MODEL, str::to_string, &Stop::default());
     insta::assert_snapshot!(outcome);
 }
 
@@ -308,7 +383,7 @@ fn a_result_renders_the_same_filter_whatever_its_restrictions() {
     )];
     let mut engine = Engine::new(&spec, Default::default());
     engine.add(structures[0].clone()).unwrap();
-    let unrestricted = export(
+    let unrestricted = program(
         &crate::compiler::check_generated(&narrow).unwrap(),
         &structures,
         &Stop::default(),

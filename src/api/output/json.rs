@@ -1,117 +1,103 @@
-//! The JSON document that `docs/formats.md` describes.
+//! A result as the JSON document that `docs/formats.md` describes.
+//!
+//! It has one sort, symbol or formula a line, so that two results can be compared with `diff`.
 
 use crate::engine::Synthesis;
 use crate::logic::print::Names;
-use crate::logic::print::json::{array, formula, object, string};
-use crate::logic::{Format, SymbolKind};
-use itertools::Itertools;
+use crate::logic::print::json::{FormulaWriter, Line, line};
+use crate::logic::{Format, Signature, SortId, SymbolId, SymbolKind};
+use serde::Serialize;
 
 /// Rises when a field is removed or changes its meaning.
 const VERSION: u32 = 1;
 
-/// One sort, symbol or formula a line, so that two results can be compared with `diff`.
-pub(super) fn document(synthesis: &Synthesis, names: &Names) -> String {
-    let signature = names.signature;
-    let sorts = signature.sorts.iter().map(|sort| {
-        let order = sort
-            .order
-            .map_or("null".into(), |order| string(&signature[order].name));
-        let values = (!sort.values.is_empty()).then(|| {
-            (
-                "values",
-                array(sort.rigid().map(|it| string(&signature[it].name))),
-            )
-        });
-        let integers = sort
-            .integers
-            .as_ref()
-            .map(|_| ("integers", true.to_string()));
-        object(
-            [("name", string(&sort.name)), ("order", order)]
-                .into_iter()
-                .chain(values)
-                .chain(integers),
-        )
-    });
-    let text = Names::new(signature, Format::Text);
-    let symbols = signature
-        .symbols()
-        .zip(&signature.symbols)
-        .map(|(id, symbol)| {
-            let numeral = signature
-                .numeral(id)
-                .map(|value| ("numeral", string(&value.to_string())));
-            let definition = text.definition(id).map(|(list, body)| {
-                (
-                    "definition",
-                    object([("parameters", string(&list)), ("text", string(&body))]),
-                )
-            });
-            let kind = match symbol.kind {
-                SymbolKind::Relation => "relation",
-                SymbolKind::Function(_) => "function",
-                SymbolKind::Order => "order",
-            };
-            object(
-                [
-                    ("name", string(&symbol.name)),
-                    ("kind", string(kind)),
-                    (
-                        "arguments",
-                        array(
-                            symbol
-                                .arguments
-                                .iter()
-                                .map(|&sort| string(&signature[sort].name)),
-                        ),
-                    ),
-                    (
-                        "result",
-                        symbol
-                            .result()
-                            .map_or("null".into(), |sort| string(&signature[sort].name)),
-                    ),
-                ]
-                .into_iter()
-                .chain(numeral)
-                .chain(definition),
-            )
-        });
-    let fields = [
-        ("version", VERSION.to_string()),
-        ("partial", synthesis.partial.to_string()),
-        (
-            "restrictions",
-            array(synthesis.restrictions.iter().map(|rule| string(rule))),
-        ),
-        ("sorts", column(sorts)),
-        ("symbols", column(symbols)),
-        (
-            "formulas",
-            column(synthesis.formulas.iter().map(|each| formula(each, names))),
-        ),
-    ];
-    let axioms = (!synthesis.axioms.is_empty()).then(|| {
-        (
-            "axioms",
-            column(synthesis.axioms.iter().map(|it| string(&text.expr(it)))),
-        )
-    });
-    format!(
-        "{{\n{}\n}}\n",
-        fields
-            .iter()
-            .chain(&axioms)
-            .map(|(key, value)| format!("  \"{key}\": {value}"))
-            .join(",\n")
-    )
+#[derive(Serialize)]
+struct Document {
+    version: u32,
+    partial: bool,
+    restrictions: Line,
+    sorts: Vec<Line>,
+    symbols: Vec<Line>,
+    formulas: Vec<Line>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    axioms: Vec<String>,
 }
 
-fn column(items: impl Iterator<Item = String>) -> String {
-    let lines = items.map(|item| format!("\n    {item}")).join(",");
-    if lines.is_empty() {
-        "[]".into()
-    } else {
-        format!("[{lines}\n  ]")
+#[derive(Serialize)]
+struct SortRecord<'a> {
+    name: &'a str,
+    order: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    values: Vec<&'a str>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    integers: bool,
+}
+
+#[derive(Serialize)]
+struct SymbolRecord<'a> {
+    name: &'a str,
+    kind: &'a str,
+    arguments: Vec<&'a str>,
+    result: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    numeral: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    definition: Option<DefinitionRecord>,
+}
+
+#[derive(Serialize)]
+struct DefinitionRecord {
+    parameters: String,
+    text: String,
+}
+
+pub(super) fn document(synthesis: &Synthesis) -> String {
+    let signature = synthesis.signature();
+    let text_names = Names::new(signature, Format::Text);
+    let writer = FormulaWriter::new(signature);
+    let sort_line = |sort| line(&sort_record(signature, sort));
+    let symbol_line = |symbol| line(&symbol_record(&text_names, symbol));
+    let formula_line = |formula| writer.line(formula);
+    let axiom_text = |axiom| text_names.expr(axiom);
+    let document = Document {
+        version: VERSION,
+        partial: synthesis.is_partial(),
+        restrictions: line(&synthesis.restrictions()),
+        sorts: signature.sorts().map(sort_line).collect(),
+        symbols: signature.symbols().map(symbol_line).collect(),
+        formulas: synthesis.formulas().iter().map(formula_line).collect(),
+        axioms: synthesis.axioms().iter().map(axiom_text).collect(),
+    };
+    serde_json::to_string_pretty(&document).expect("the keys are strings") + "\n"
+}
+
+fn sort_record(signature: &Signature, sort: SortId) -> SortRecord<'_> {
+    let declared = &signature[sort];
+    let name_of = |symbol: SymbolId| signature[symbol].name.as_str();
+    SortRecord {
+        name: &declared.name,
+        order: declared.order.map(name_of),
+        values: declared.values.iter().copied().map(name_of).collect(),
+        integers: declared.integers.is_some(),
+    }
+}
+
+fn symbol_record<'a>(text_names: &Names<'a>, symbol: SymbolId) -> SymbolRecord<'a> {
+    let signature = text_names.signature;
+    let declared = &signature[symbol];
+    let name_of = |sort: SortId| signature[sort].name.as_str();
+    let kind = match declared.kind {
+        SymbolKind::Relation => "relation",
+        SymbolKind::Function(_) => "function",
+        SymbolKind::Order => "order",
+    };
+    let definition = text_names.definition(symbol);
+    SymbolRecord {
+        name: &declared.name,
+        kind,
+        arguments: declared.arguments.iter().copied().map(name_of).collect(),
+        result: declared.result().map(name_of),
+        numeral: signature.numeral(symbol).map(ToString::to_string),
+        definition: definition.map(|(parameters, text)| DefinitionRecord { parameters, text }),
     }
 }

@@ -1,142 +1,155 @@
-//! A result for people: implications, grouped by their symbols, each with its support in the examples.
+//! A result for people: implications, grouped by their symbols, each with its support.
+//!
+//! The *support* of a formula is the number of examples in which some values meet its premise. With
+//! a lone example, such as a set of tables, it is the number of rows that do.
 
 use crate::diagnostic::wording::count;
 use crate::engine::Synthesis;
 use crate::logic::print::Names;
 use crate::logic::{
-    Batch, Checker, Expr, Formula, Quantifier, Signature, SymbolId, SymbolKind, Var,
+    Batch, Checker, Expr, Formula, Quantifier, Signature, SortId, Structure, SymbolId, SymbolKind,
+    Var,
 };
 use itertools::Itertools;
 
 pub(super) fn lines(synthesis: &Synthesis, names: &Names) -> Vec<String> {
-    let batches = synthesis
-        .evidence
-        .batches
-        .iter()
-        .flat_map(|batches| batches.iter())
-        .collect_vec();
-    let supported = synthesis
-        .formulas
-        .iter()
-        .zip(support(&synthesis.formulas, names, &batches));
+    let formulas = synthesis.formulas();
+    let batches = synthesis.evidence().batches.iter();
+    let batches = batches.flat_map(|batches| batches.iter()).collect_vec();
+    let supports = supports(formulas, names.signature, &batches);
+
+    let supported = formulas.iter().zip(supports);
     let groups = supported.into_group_map_by(|(formula, _)| subjects(formula, names.signature));
+    let mut groups = groups.into_iter().collect_vec();
+    groups.sort_by_key(|(symbols, _)| (symbols.len(), symbols.clone()));
+
     let mut lines = vec![];
-    for (symbols, formulas) in groups
-        .into_iter()
-        .sorted_by_key(|(symbols, _)| (symbols.len(), symbols.clone()))
-    {
-        lines.extend((!lines.is_empty()).then(String::new));
-        let heading = symbols
-            .iter()
-            .map(|&symbol| names.symbol(symbol))
-            .join(", ");
-        lines.push(if heading.is_empty() {
-            "the sorts alone".into()
-        } else {
-            heading
-        });
-        for (formula, support) in formulas {
+    for (symbols, members) in groups {
+        if !lines.is_empty() {
+            lines.push(String::new());
+        }
+        lines.push(heading(&symbols, names));
+        for (formula, support) in members {
             lines.push(format!("  {}", names.implication(formula)));
-            lines.push(format!("    {support}"));
+            lines.push(format!("    {}", support.describe(names)));
         }
     }
     lines
 }
 
-/// The symbols whose meaning comes from the examples.
+/// The formula's symbols whose meaning differs from example to example.
 fn subjects(formula: &Formula, signature: &Signature) -> Vec<SymbolId> {
-    let symbols = formula
-        .matrix
-        .iter()
-        .flatten()
-        .flat_map(|literal| literal.atom.symbols());
-    symbols
-        .filter(|&it| signature[it].kind != SymbolKind::Order && !signature.is_rigid(it))
-        .sorted()
-        .dedup()
-        .collect()
+    let literals = formula.matrix().iter().flatten();
+    let symbols = literals.flat_map(|literal| literal.atom.symbols());
+    let is_subject = |symbol: &SymbolId| {
+        signature[*symbol].kind != SymbolKind::Order && !signature.is_rigid(*symbol)
+    };
+    symbols.filter(is_subject).sorted().dedup().collect()
 }
 
-/// Counts the examples in which each premise is met. In a lone structure, it counts the elements that meet it.
-fn support(formulas: &[Formula], names: &Names, batches: &[&Batch]) -> Vec<String> {
-    let examples: usize = batches.iter().map(|batch| batch.len()).sum();
-    let premises = formulas
-        .iter()
-        .map(|formula| Premise::new(formula, names.signature, examples == 1))
-        .collect_vec();
-    let closed = |premise: &Premise| {
-        if premise.row.is_some() {
-            Expr::TRUE
+fn heading(symbols: &[SymbolId], names: &Names) -> String {
+    if symbols.is_empty() {
+        return "the sorts alone".into();
+    }
+    let mut spellings = symbols.iter().map(|&symbol| names.symbol(symbol));
+    spellings.join(", ")
+}
+
+struct Support {
+    has_premise: bool,
+    /// The sort whose elements were counted. If there is none, examples were.
+    rows_of: Option<SortId>,
+    met: usize,
+    total: usize,
+}
+
+impl Support {
+    fn describe(&self, names: &Names) -> String {
+        let met = self.met;
+        let total = match self.rows_of {
+            Some(sort) => format!("{} of {}", count(self.total, "row"), names.sort(sort)),
+            None => count(self.total, "example"),
+        };
+        if met == 0 {
+            format!("vacuous: premise met in 0 of {total}")
+        } else if self.has_premise {
+            format!("premise met in {met} of {total}")
         } else {
-            premise.is_met.clone()
+            format!("no premise: holds in {met} of {total}")
         }
-    };
-    let (closed, mut met) = (
-        premises.iter().map(closed).collect_vec(),
-        vec![examples; premises.len()],
-    );
+    }
+}
+
+fn supports(formulas: &[Formula], signature: &Signature, batches: &[&Batch]) -> Vec<Support> {
+    let examples: usize = batches.iter().map(|batch| batch.len()).sum();
+    let mut structures = batches.iter().flat_map(|batch| batch.structures());
+    if examples == 1
+        && let Some(structure) = structures.next()
+    {
+        let checker = Checker::new(&structure);
+        let support = |formula| support_in_lone_example(formula, &structure, &checker);
+        return formulas.iter().map(support).collect();
+    }
+
+    let mut supports = vec![];
+    let mut conditions = vec![];
+    for formula in formulas {
+        let parts = formula.implication(signature);
+        supports.push(Support {
+            has_premise: parts.premise != Expr::TRUE,
+            rows_of: None,
+            met: examples,
+            total: examples,
+        });
+        conditions.push(is_met(parts.leading, parts.premise));
+    }
     for batch in batches {
-        met.iter_mut()
-            .zip(batch.violations(&closed))
-            .for_each(|(met, unmet)| *met -= unmet.len());
-    }
-    let first = batches.iter().find_map(|batch| batch.structures().next());
-    let first = first
-        .as_ref()
-        .map(|structure| (structure, Checker::new(structure)));
-    let line = |(premise, met): (&Premise, usize)| {
-        let (met, all) = match premise.row.zip(first.as_ref()) {
-            Some((row, (structure, checker))) => {
-                let (size, mut is_met) = (structure.size(row.sort), checker.test(&premise.is_met));
-                let met = (0..size).filter(|&element| is_met(&[element])).count();
-                (
-                    met,
-                    format!("{} of {}", count(size, "row"), names.sort(row.sort)),
-                )
-            }
-            None => (met, count(examples, "example")),
-        };
-        match met {
-            0 => format!("vacuous: premise met in 0 of {all}"),
-            _ if premise.is_empty => format!("no premise: holds in {met} of {all}"),
-            _ => format!("premise met in {met} of {all}"),
+        for (support, unmet) in supports.iter_mut().zip(batch.violations(&conditions)) {
+            support.met -= unmet.len();
         }
+    }
+    supports
+}
+
+fn support_in_lone_example(formula: &Formula, structure: &Structure, checker: &Checker) -> Support {
+    let signature = &structure.layout.signature;
+    let parts = formula.implication(signature);
+    let has_premise = parts.premise != Expr::TRUE;
+    let whole = formula.expr(signature);
+    let mut leading = parts.leading;
+    let is_row = |&variable: &Var| stands_for_row(variable, &whole, signature);
+    let Some(place) = leading.iter().position(is_row) else {
+        return Support {
+            has_premise,
+            rows_of: None,
+            met: usize::from(checker.holds(&is_met(leading, parts.premise))),
+            total: 1,
+        };
     };
-    premises.iter().zip(met).map(line).collect()
-}
 
-struct Premise {
-    is_empty: bool,
-    /// The variable whose values are counted, and the one that is free in `is_met`.
-    row: Option<Var>,
-    is_met: Expr,
-}
-
-impl Premise {
-    fn new(formula: &Formula, signature: &Signature, by_rows: bool) -> Premise {
-        let (mut leading, premise, _) = formula.implication(signature);
-        // A table's row is the first argument of its columns.
-        let whole = formula.expr(signature);
-        let is_row = |variable: &Var| {
-            let leads = |part: &Expr| {
-                matches!(part, Expr::Apply(symbol, terms)
-                if signature[*symbol].kind != SymbolKind::Order && terms.first() == Some(&Expr::Var(*variable)))
-            };
-            whole.parts().any(leads)
-        };
-        let row = leading
-            .iter()
-            .position(is_row)
-            .filter(|_| by_rows)
-            .map(|place| leading.remove(place));
-        let is_empty = premise == Expr::TRUE;
-        let is_met = Expr::quantified(Quantifier::Exists, leading, premise)
-            .miniscoped()
-            .over(row.as_slice());
-        Premise {
-            is_empty,
-            row,
-            is_met,
-        }
+    let row = leading.remove(place);
+    let condition = is_met(leading, parts.premise).over(&[row]);
+    let mut is_met_at = checker.test(&condition);
+    let total = structure.size(row.sort);
+    Support {
+        has_premise,
+        rows_of: Some(row.sort),
+        met: (0..total).filter(|&element| is_met_at(&[element])).count(),
+        total,
     }
+}
+
+/// That some values of the variables meet the premise.
+fn is_met(variables: Vec<Var>, premise: Expr) -> Expr {
+    Expr::quantified(Quantifier::Exists, variables, premise).miniscoped()
+}
+
+/// A table's row is the first argument of its columns.
+fn stands_for_row(variable: Var, formula: &Expr, signature: &Signature) -> bool {
+    formula.parts().any(|part| match part {
+        Expr::Apply(symbol, arguments) if signature[*symbol].kind != SymbolKind::Order => {
+            arguments.first() == Some(&Expr::Var(variable))
+        }
+        _ => false,
+    })
 }

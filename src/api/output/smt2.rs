@@ -1,64 +1,75 @@
-//! What an SMT-LIB script says before the formulas.
+//! A result as an SMT-LIB script: the signature, all that entailment knows of it, and the formulas.
+//!
+//! It has no `(check-sat)`, so that a user can append a query.
 
+use crate::engine::Synthesis;
 use crate::logic::print::Names;
-use crate::logic::{Expr, SortId};
-use itertools::Itertools;
+use crate::logic::{Expr, SortId, SymbolId};
 
-/// The sorts, the symbols, and all that entailment knows of them.
-pub(super) fn declarations(names: &Names, axioms: &[Expr]) -> Vec<String> {
-    let signature = names.signature;
-    let is_int = |sort: &SortId| signature[*sort].integers.is_some();
-    let mut lines = vec![format!(
-        "(set-logic {})",
-        if signature.sorts().any(|sort| is_int(&sort)) {
-            "UFLIA"
-        } else {
-            "UF"
-        }
-    )];
-    lines.extend(signature.sorts().map(|sort| match is_int(&sort) {
-        true => format!("(define-sort {} () Int)", names.sort(sort)),
-        false => format!("(declare-sort {} 0)", names.sort(sort)),
-    }));
-    let symbols = signature.closure(signature.symbols(), |it| {
-        signature.numeral(it).is_some() || signature.compares_integers(it)
-    });
-    lines.extend(
-        symbols
-            .into_iter()
-            .map(|symbol| names.smt_definition(symbol)),
-    );
-    let known = signature
-        .sorts()
-        .filter_map(|sort| signature.enumeration(sort))
-        .chain(axioms.iter().cloned());
-    lines.extend(known.map(|axiom| format!("(assert {})", names.expr(&axiom))));
-    let variables = names.variables(["X", "Y", "Z"]);
-    let (x, y, z) = (&variables[0], &variables[1], &variables[2]);
-    for sort in signature.sorts().filter(|sort| !is_int(sort)) {
-        let Some(le) = signature[sort].order.map(|order| names.symbol(order)) else {
-            continue;
-        };
-        let axioms = [
-            (2, format!("(or ({le} {x} {y}) ({le} {y} {x}))")),
-            (
-                2,
-                format!("(=> (and ({le} {x} {y}) ({le} {y} {x})) (= {x} {y}))"),
-            ),
-            (
-                3,
-                format!("(=> (and ({le} {x} {y}) ({le} {y} {z})) ({le} {x} {z}))"),
-            ),
-        ];
-        for (arity, axiom) in axioms {
-            let binders = variables[..arity]
-                .iter()
-                .map(|variable| format!("({variable} {})", names.sort(sort)));
-            lines.push(format!(
-                "(assert (forall ({}) {axiom}))",
-                binders.format(" ")
-            ));
-        }
+pub(super) fn lines(synthesis: &Synthesis, names: &Names) -> Vec<String> {
+    let mut lines = declarations(names);
+    for axiom in axioms(names, synthesis.axioms()) {
+        lines.push(format!("(assert {axiom})"));
+    }
+    for (formula, label) in synthesis.formulas().iter().zip(names.labels()) {
+        let formula = names.formula(formula);
+        lines.push(format!("(assert (! {formula} :named {label}))"));
     }
     lines
+}
+
+/// The logic, the sorts, and each symbol after those that its definition uses.
+fn declarations(names: &Names) -> Vec<String> {
+    let signature = names.signature;
+    let is_int = |sort: SortId| signature[sort].integers.is_some();
+    let has_integers = signature.sorts().any(is_int);
+    let logic = if has_integers { "UFLIA" } else { "UF" };
+    let mut lines = vec![format!("(set-logic {logic})")];
+    for sort in signature.sorts() {
+        let name = names.sort(sort);
+        if is_int(sort) {
+            lines.push(format!("(define-sort {name} () Int)"));
+        } else {
+            lines.push(format!("(declare-sort {name} 0)"));
+        }
+    }
+    for symbol in signature.closure(signature.symbols(), |symbol| names.is_built_in(symbol)) {
+        lines.push(names.smt_definition(symbol));
+    }
+    lines
+}
+
+/// Those of the enumerations, those that the spec has `stated`, and those of the orders.
+fn axioms(names: &Names, stated: &[Expr]) -> Vec<String> {
+    let signature = names.signature;
+    let mut axioms = vec![];
+    for sort in signature.sorts() {
+        if let Some(axiom) = signature.enumeration(sort) {
+            axioms.push(names.expr(&axiom));
+        }
+    }
+    axioms.extend(stated.iter().map(|axiom| names.expr(axiom)));
+    for sort in signature.sorts() {
+        if let Some(order) = signature[sort].order
+            && !names.is_built_in(order)
+        {
+            axioms.extend(order_axioms(names, sort, order));
+        }
+    }
+    axioms
+}
+
+/// That the order is total, antisymmetric and transitive.
+fn order_axioms(names: &Names, sort: SortId, order: SymbolId) -> [String; 3] {
+    let sort = names.sort(sort);
+    let le = names.symbol(order);
+    let variables = names.variables(["X", "Y", "Z"]);
+    let [x, y, z] = [0, 1, 2].map(|place| &variables[place]);
+    let two = format!("({x} {sort}) ({y} {sort})");
+    let three = format!("{two} ({z} {sort})");
+    [
+        format!("(forall ({two}) (or ({le} {x} {y}) ({le} {y} {x})))"),
+        format!("(forall ({two}) (=> (and ({le} {x} {y}) ({le} {y} {x})) (= {x} {y})))"),
+        format!("(forall ({three}) (=> (and ({le} {x} {y}) ({le} {y} {z})) ({le} {x} {z})))"),
+    ]
 }

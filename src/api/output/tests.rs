@@ -1,4 +1,9 @@
-use super::*;
+//! Each format on results that are built by hand, with plain and with awkward names.
+
+use super::render;
+use crate::engine::Synthesis;
+use crate::logic::Format;
+use crate::logic::print::Names;
 use crate::logic::{Atom, Binder, Literal, Quantifier, SymbolKind, Term};
 use crate::logic::{Formula, Signature};
 use itertools::Itertools;
@@ -13,7 +18,8 @@ const FORMATS: [Format; 6] = [
     Format::Smt2,
 ];
 
-/// Three formulas over two sorts, an order, two relations, a function, a constant and three variables of these names.
+/// Three formulas over two sorts, an order, two relations, a function, a constant and three
+/// variables of these names.
 fn synthesis(names: [&str; 10]) -> Synthesis {
     let [node, round, le, votes, halted, latest, zero, variables @ ..] = names;
     let mut signature = Signature::default();
@@ -62,6 +68,10 @@ fn synthesis(names: [&str; 10]) -> Synthesis {
             ],
         },
     ];
+    any_result().with_formulas(Arc::new(signature), formulas)
+}
+
+fn any_result() -> Synthesis {
     let spec = crate::compiler::check_generated(
         "signature { relation on } template { literals <= 1 } example { on = true }",
     )
@@ -71,11 +81,7 @@ fn synthesis(names: [&str; 10]) -> Synthesis {
         ..Default::default()
     };
     let mut engine = crate::api::examples::engine_with_examples(&spec, options).unwrap();
-    Synthesis {
-        signature: Arc::new(signature),
-        formulas,
-        ..engine.synthesize().unwrap()
-    }
+    engine.synthesize().unwrap()
 }
 
 fn in_formats(synthesis: &Synthesis, formats: &[Format]) -> String {
@@ -105,12 +111,9 @@ fn keywords_and_ill_formed_names() {
 #[test]
 fn a_partial_or_restricted_result_says_so() {
     let restrictions = vec!["late(n = 3)".into(), "two\nlines".into()];
-    let synthesis = Synthesis {
-        formulas: vec![],
-        partial: true,
-        restrictions,
-        ..synthesis(PLAIN)
-    };
+    let synthesis = any_result()
+        .with_formulas(Arc::clone(synthesis(PLAIN).signature()), vec![])
+        .with_caveats(true, restrictions);
     insta::assert_snapshot!(in_formats(&synthesis, &FORMATS));
 }
 
@@ -133,22 +136,25 @@ fn names_that_differ_stay_apart() {
     ];
     let synthesis = synthesis(alike);
     for format in FORMATS {
-        let names = Names::new(&synthesis.signature, format);
-        let sorts = synthesis
-            .signature
-            .sorts()
-            .map(|sort| names.sort(sort).to_string());
-        let symbols = synthesis
-            .signature
-            .symbols()
-            .map(|symbol| names.symbol(symbol).to_string());
-        assert_eq!(
-            sorts
-                .chain(symbols)
-                .chain(names.variables(alike[7..].to_vec()))
-                .unique()
-                .count(),
-            alike.len()
+        let signature = synthesis.signature();
+        let names = Names::new(signature, format);
+        let mut spellings = names.variables(alike[7..].to_vec());
+        spellings.extend(signature.sorts().map(|sort| names.sort(sort).into()));
+        spellings.extend(
+            signature
+                .symbols()
+                .map(|symbol| names.symbol(symbol).into()),
         );
+        assert!(spellings.iter().all_unique(), "{format:?}: {spellings:?}");
     }
+}
+
+#[test]
+fn no_mypyvy_variable_has_the_name_of_the_label() {
+    let mut names = PLAIN;
+    names[6] = "force_1";
+    names[7] = "force_2";
+    let text = render(&synthesis(names), Format::Mypyvy);
+    assert!(text.starts_with("invariant [force_2]\n"), "{text}");
+    assert!(text.contains("forall force_2_:node"), "{text}");
 }

@@ -1,91 +1,16 @@
-//! Sorted rows of elements, and the search among them for rows that meet comparisons.
+//! Finds the values of a variable that meet some comparisons, without trying them all.
+//!
+//! A *feature* is a term over the variable, such as `price(X)`. The index has a row for each value:
+//! its features, then the value. Equations on features pick a group of neighbouring rows. Within
+//! it, the other comparisons skip each block of rows whose least and greatest features rule it out.
 
+use super::sorted::Sorted;
+use super::tuning::FAN_OUT_BITS;
 use itertools::Itertools;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Each level of an index sums up `1 << FAN` blocks of the one below.
-const FAN: usize = 2;
-
-/// Rows of one width, in lexicographic order.
-pub struct Sorted {
-    width: usize,
-    cells: Arc<Vec<u32>>,
-    /// For each element, the first row that starts with no lesser one. Empty if that would be mostly waste.
-    starts: Vec<u32>,
-    /// Whether no two rows start alike.
-    pub is_keyed: bool,
-}
-
-impl Sorted {
-    pub fn new(width: usize, cells: Arc<Vec<u32>>) -> Sorted {
-        let (firsts, mut starts) = (
-            cells.iter().step_by(width).map(|&first| first as usize),
-            vec![],
-        );
-        if firsts
-            .clone()
-            .next_back()
-            .is_some_and(|last| last <= 16 * cells.len())
-        {
-            firsts
-                .clone()
-                .enumerate()
-                .for_each(|(row, first)| starts.resize(first + 1, row as u32));
-            starts.push(firsts.len() as u32);
-        }
-        Sorted {
-            width,
-            starts,
-            is_keyed: firsts.is_sorted_by(|a, b| a < b),
-            cells,
-        }
-    }
-
-    pub fn len(&self) -> usize {
-        self.cells.len() / self.width
-    }
-
-    pub fn row(&self, row: usize) -> &[u32] {
-        &self.cells[row * self.width..][..self.width]
-    }
-
-    pub fn starting_with(&self, elements: impl Iterator<Item = u32>) -> Range<usize> {
-        let mut rows = None;
-        for (place, element) in elements.enumerate() {
-            rows = Some(match self.starts.get(element as usize..) {
-                _ if place > 0 || self.starts.is_empty() => {
-                    let rows = rows.unwrap_or_else(|| 0..self.len());
-                    let start = self.first_from(element, place, rows.clone());
-                    start..self.first_from(element + 1, place, start..rows.end)
-                }
-                Some(&[start, end, ..]) => start as usize..end as usize,
-                _ => 0..0,
-            });
-        }
-        rows.unwrap_or_else(|| 0..self.len())
-    }
-
-    /// The first of the rows that has no lesser element at the place.
-    fn first_from(
-        &self,
-        element: u32,
-        place: usize,
-        Range { mut start, mut end }: Range<usize>,
-    ) -> usize {
-        while start < end {
-            let middle = start.midpoint(end);
-            if self.cells[middle * self.width + place] < element {
-                start = middle + 1
-            } else {
-                end = middle
-            }
-        }
-        start
-    }
-}
-
-/// How a row's element must compare with a given one. An index sorts its columns in this order.
+/// How a feature must compare with a given element. An index sorts its columns in this order.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Test {
     Equal,
@@ -97,7 +22,19 @@ pub enum Test {
 }
 
 impl Test {
-    fn admits_some(self, [least, greatest]: [u32; 2], given: u32) -> bool {
+    /// The same test with its sides swapped.
+    pub fn mirrored(self) -> Test {
+        match self {
+            Test::AtMost => Test::AtLeast,
+            Test::Below => Test::Above,
+            Test::AtLeast => Test::AtMost,
+            Test::Above => Test::Below,
+            Test::Equal | Test::Unequal => self,
+        }
+    }
+
+    /// Whether a feature within these bounds can pass.
+    fn admits_some(self, Bounds { least, greatest }: Bounds, given: u32) -> bool {
         match self {
             Test::Equal => least <= given && given <= greatest,
             Test::AtMost => least <= given,
@@ -109,92 +46,148 @@ impl Test {
     }
 }
 
-/// Elements, sorted by their features. Equations pick a group of rows, and within it the other tests skip each
-/// block whose least and greatest values rule it out.
+/// The extremes of one feature in a block of rows.
+#[derive(Clone, Copy)]
+struct Bounds {
+    least: u32,
+    greatest: u32,
+}
+
+impl Bounds {
+    fn exactly(feature: u32) -> Bounds {
+        Bounds {
+            least: feature,
+            greatest: feature,
+        }
+    }
+
+    fn merged(self, other: Bounds) -> Bounds {
+        Bounds {
+            least: self.least.min(other.least),
+            greatest: self.greatest.max(other.greatest),
+        }
+    }
+}
+
 pub struct Index {
-    /// The features of an element, then the element. The first features have a test each.
     rows: Sorted,
-    tests: Vec<Test>,
+    /// How many of the first features are tested by equations.
     equations: usize,
-    /// Level by level and block by block, the extremes under each test that is no equation.
-    extremes: Vec<Vec<[u32; 2]>>,
+    /// The tests of the features that follow those. Any further features have none.
+    comparisons: Vec<Test>,
+    /// For ever larger blocks, and block by block, the bounds under each comparison.
+    levels: Vec<Vec<Bounds>>,
 }
 
 impl Index {
-    /// Keeps at most `alike` of the rows that have the same features.
-    pub fn new(tests: Vec<Test>, width: usize, cells: &[u32], alike: usize) -> Index {
-        let row = |number: usize| &cells[number * width..][..width];
-        // The first two cells decide most comparisons, and here they lie in the cache.
-        let key = |row: &[u32]| u64::from(row[0]) << 32 | u64::from(*row.get(1).unwrap_or(&0));
-        let mut order = cells.chunks(width).map(key).zip(0..).collect_vec();
-        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| row(a.1).cmp(row(b.1))));
-        let groups = order.chunk_by(|a, b| row(a.1)[..width - 1].iter().eq(&row(b.1)[..width - 1]));
-        let kept: Vec<u32> = groups
-            .flat_map(|group| group.iter().take(alike))
-            .flat_map(|it| row(it.1))
-            .copied()
-            .collect();
+    /// `cells` has the rows end to end, and `tests` are those of the first features, in order. Of
+    /// the rows that have the same features, at most `alike` are kept.
+    pub fn new(tests: &[Test], width: usize, cells: &[u32], alike: usize) -> Index {
+        let cells = sorted_and_thinned(cells, width, alike);
         let equations = tests.partition_point(|test| *test == Test::Equal);
-        let count = tests.len() - equations;
-        let coarser = |level: &Vec<[u32; 2]>| {
-            let merged = |blocks: &[[u32; 2]], place: usize| {
-                let own = blocks[place..].iter().step_by(count);
-                own.fold([u32::MAX, 0], |[least, greatest], [low, high]| {
-                    [least.min(*low), greatest.max(*high)]
-                })
-            };
-            let merge = || {
-                level
-                    .chunks(count << FAN)
-                    .flat_map(|all| (0..count).map(move |place| merged(all, place)))
-            };
-            (level.len() > count).then(|| merge().collect())
-        };
-        let finest = kept
+        let compared = cells
             .chunks(width)
-            .flat_map(|row| &row[equations..tests.len()])
-            .map(|&it| [it; 2])
-            .collect();
-        let extremes = std::iter::successors(coarser(&finest), coarser).collect();
+            .flat_map(|row| &row[equations..tests.len()]);
+        let single_rows = compared.copied().map(Bounds::exactly).collect_vec();
+        let comparisons = tests[equations..].to_vec();
+        let next_level = |level: &Vec<Bounds>| coarser(level, comparisons.len());
+        let levels = std::iter::successors(next_level(&single_rows), next_level).collect();
         Index {
-            rows: Sorted::new(width, Arc::new(kept)),
-            tests,
+            rows: Sorted::new(width, Arc::new(cells)),
             equations,
-            extremes,
+            comparisons,
+            levels,
         }
     }
 
-    /// The rows that meet the equations.
+    /// The rows that meet the equations. `given` has the other side of each test.
     pub fn group(&self, given: &[u32]) -> Range<usize> {
-        self.rows
-            .starting_with(given[..self.equations].iter().copied())
+        let equal_to = given[..self.equations].iter().copied();
+        self.rows.starting_with(equal_to)
     }
 
-    /// The element of the group's next row that meets the other tests.
+    /// The value in the group's next row that meets the comparisons. The group keeps the rest.
     pub fn next(&self, group: &mut Range<usize>, given: &[u32]) -> Option<u32> {
-        let (tests, given) = (&self.tests[self.equations..], &given[self.equations..]);
-        while group.start < group.end {
-            let (start, row) = (group.start, self.rows.row(group.start));
-            if tests
-                .iter()
-                .zip(given)
-                .zip(&row[self.equations..])
-                .all(|((test, &it), &own)| test.admits_some([own; 2], it))
-            {
-                group.start += 1;
+        let given = &given[self.equations..];
+        let Range { mut start, end } = *group;
+        while start < end {
+            let row = self.rows.row(start);
+            let features = row[self.equations..].iter().copied();
+            if self.admits_some(features.map(Bounds::exactly), given) {
+                *group = start + 1..end;
                 return row.last().copied();
             }
-            let is_ruled_out = |(level, extremes): &(usize, &Vec<[u32; 2]>)| {
-                let block = &extremes[(start >> (FAN * level)) * tests.len()..];
-                start.trailing_zeros() as usize >= FAN * level
-                    && tests
-                        .iter()
-                        .zip(given)
-                        .zip(block)
-                        .any(|((test, &it), &own)| !test.admits_some(own, it))
-            };
-            group.start += 1 << (FAN * (1..).zip(&self.extremes).take_while(is_ruled_out).count());
+            start += self.rows_to_skip(start, given);
         }
+        *group = end..end;
         None
     }
+
+    /// The size of the largest block that starts at this row, which has failed, and is ruled out.
+    #[inline]
+    fn rows_to_skip(&self, row: usize, given: &[u32]) -> usize {
+        let mut size_bits = 0;
+        for level in &self.levels {
+            let next_bits = size_bits + FAN_OUT_BITS;
+            if (row.trailing_zeros() as usize) < next_bits {
+                break;
+            }
+            let block = &level[(row >> next_bits) * self.comparisons.len()..];
+            if self.admits_some(block.iter().copied(), given) {
+                break;
+            }
+            size_bits = next_bits;
+        }
+        1 << size_bits
+    }
+
+    #[inline]
+    fn admits_some(&self, bounds: impl Iterator<Item = Bounds>, given: &[u32]) -> bool {
+        let mut cases = self.comparisons.iter().zip(given).zip(bounds);
+        cases.all(|((test, &given), bounds)| test.admits_some(bounds, given))
+    }
+}
+
+/// The rows in order, with at most `alike` of those that differ only in their last cell.
+fn sorted_and_thinned(cells: &[u32], width: usize, alike: usize) -> Vec<u32> {
+    /// A row's first two cells decide most comparisons, and here they lie in the cache.
+    struct Key {
+        first_two: u64,
+        row: usize,
+    }
+    let key = |(row, cells): (usize, &[u32])| {
+        let second = cells.get(1).copied().unwrap_or(0);
+        let first_two = (u64::from(cells[0]) << 32) | u64::from(second);
+        Key { first_two, row }
+    };
+    let row = |key: &Key| &cells[key.row * width..][..width];
+    let mut keys = cells.chunks(width).enumerate().map(key).collect_vec();
+    keys.sort_unstable_by(|left, right| {
+        let by_first_two = left.first_two.cmp(&right.first_two);
+        by_first_two.then_with(|| row(left).cmp(row(right)))
+    });
+
+    let features = |key: &Key| row(key)[..width - 1].iter();
+    let mut kept = vec![];
+    for group in keys.chunk_by(|left, right| features(left).eq(features(right))) {
+        for key in group.iter().take(alike) {
+            kept.extend_from_slice(row(key));
+        }
+    }
+    kept
+}
+
+/// The level above this one, in which each block has `width` bounds. `None` above a lone block.
+fn coarser(level: &[Bounds], width: usize) -> Option<Vec<Bounds>> {
+    if level.len() <= width {
+        return None;
+    }
+    let mut above = Vec::with_capacity((level.len() >> FAN_OUT_BITS) + width);
+    for blocks in level.chunks(width << FAN_OUT_BITS) {
+        for place in 0..width {
+            let parts = blocks[place..].iter().step_by(width).copied();
+            above.push(parts.fold(blocks[place], Bounds::merged));
+        }
+    }
+    Some(above)
 }

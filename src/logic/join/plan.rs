@@ -1,23 +1,29 @@
 //! Rewrites a formula so that each quantifier is a join with what is bound around it.
 //!
-//! Afterwards a quantifier binds just the conditions on its variable. An equation has replaced the variable that it
-//! fixes, and a relation that joins variables has become a variable over its tuples:
-//! `exists X, Y, Z. r(X, Y) & Z = f(X) & g(Y) < Z` is `exists T: r. g(T.2) < f(T.1)`.
+//! Afterwards a quantifier binds one variable, and just the conditions on it. An equation has
+//! replaced the variable that it fixes, and a relation that joins variables has become a variable
+//! over its tuples:
+//!
+//! ```text
+//! exists X, Y, Z. r(X, Y) & Z = f(X) & g(Y) < Z
+//! exists T: r. g(T.2) < f(T.1)
+//! ```
 
-use super::{Database, View};
-use crate::logic::{Expr, Quantifier, SortId, SymbolKind, Var};
+use super::database::{Database, View};
+use super::tuning::MOST_CASES;
+use crate::logic::expr::Expr;
+use crate::logic::ids::{Quantifier, SortId, SymbolId, Var};
+use crate::logic::signature::SymbolKind;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
-/// Disjunctions under one quantifier are split into at most this many cases. Others are tested value by value.
-const MOST_CASES: usize = 64;
-
-/// One way in which values can meet a formula.
+/// One way in which values can meet a formula: `exists variables. conditions`.
 #[derive(Clone)]
 pub struct Case {
+    /// In a finished case there are none, as the conditions bind them.
     variables: Vec<Var>,
     pub conditions: Vec<Expr>,
-    /// The variables that were replaced. A term may have those that follow it.
+    /// The variables that were replaced, with their terms. A term may have those that follow it.
     pub replaced: Vec<(Var, Expr)>,
 }
 
@@ -30,69 +36,64 @@ pub struct Planner<'a> {
 impl Planner<'_> {
     /// The cases of `exists variables. body`.
     pub fn plan(&mut self, variables: &[Var], body: &Expr) -> Vec<Case> {
-        let expanded = self.expanded(body);
-        let body = self.with_universals_planned(expanded);
+        let body = self.expanded(body);
+        // Universals go first, as one that loses its variables can join the conditions around it.
+        let body = self.with_universals_planned(body);
         self.cases(variables.to_vec(), body)
     }
 
-    fn variable(&mut self, sort: SortId) -> Var {
+    fn new_variable(&mut self, sort: SortId) -> Var {
+        let number = self.fresh;
         self.fresh += 1;
-        Var {
-            number: self.fresh - 1,
-            sort,
-        }
+        Var { number, sort }
     }
 
     /// Without `<->` and small definitions, and with partial functions as columns.
     fn expanded(&mut self, formula: &Expr) -> Expr {
-        let database = self.database;
-        formula.rewritten(|part| {
-            *part = match std::mem::replace(part, Expr::TRUE) {
-                Expr::Apply(symbol, terms)
-                    if database.kind(symbol) == Some(SymbolKind::Relation) =>
-                {
-                    match (&database.signature()[symbol].definition, &terms[..]) {
-                        (Some(body), _) if database.is_inlined[symbol.0] => {
-                            let first = self.fresh;
-                            self.fresh += body.fresh_number().max(terms.len());
-                            self.expanded(&body.at(&terms, first))
-                        }
-                        (_, [key, value]) if database.table(symbol).is_keyed => Expr::and([
-                            View::Domain.of(symbol, key.clone()),
-                            Expr::equal(View::Image.of(symbol, key.clone()), value.clone()),
-                        ]),
-                        _ => Expr::Apply(symbol, terms),
-                    }
-                }
-                Expr::Iff(sides) => Expr::or([
-                    Expr::and(*sides.clone()),
-                    Expr::and(sides.map(Expr::negated)),
-                ]),
-                other => other.tidied(),
+        formula.mapped(|part| match part {
+            Expr::Apply(symbol, terms) if self.is_relation(symbol) => {
+                self.expanded_atom(symbol, terms)
             }
+            Expr::Iff(sides) => {
+                let both = Expr::and(*sides.clone());
+                let neither = Expr::and(sides.map(Expr::negated));
+                Expr::or([both, neither])
+            }
+            other => other.tidied(),
         })
     }
 
-    /// These come first, because one that loses its variables can join the conditions around it.
+    fn expanded_atom(&mut self, relation: SymbolId, terms: Vec<Expr>) -> Expr {
+        if let Some(body) = self.database.inlined(relation) {
+            let first = self.fresh;
+            self.fresh += body.fresh_number().max(terms.len());
+            return self.expanded(&body.at(&terms, first));
+        }
+        if let [key, value] = &terms[..]
+            && self.database.table(relation).is_keyed
+        {
+            let has_image = View::Domain.of(relation, key.clone());
+            let image = View::Image.of(relation, key.clone());
+            return Expr::and([has_image, Expr::equal(image, value.clone())]);
+        }
+        Expr::Apply(relation, terms)
+    }
+
+    fn is_relation(&self, symbol: SymbolId) -> bool {
+        self.database.kind(symbol) == Some(SymbolKind::Relation)
+    }
+
+    /// Plans each `forall` as the negation of an `exists`.
     fn with_universals_planned(&mut self, formula: Expr) -> Expr {
+        let mut plan = |part| self.with_universals_planned(part);
         match formula {
-            Expr::And(parts) => Expr::and(
-                parts
-                    .into_iter()
-                    .map(|part| self.with_universals_planned(part)),
-            ),
-            Expr::Or(parts) => Expr::or(
-                parts
-                    .into_iter()
-                    .map(|part| self.with_universals_planned(part)),
-            ),
-            Expr::Quantified(Quantifier::Exists, variables, body) => Expr::quantified(
-                Quantifier::Exists,
-                variables,
-                self.with_universals_planned(*body),
-            ),
+            Expr::And(parts) => Expr::and(parts.into_iter().map(plan)),
+            Expr::Or(parts) => Expr::or(parts.into_iter().map(plan)),
+            Expr::Quantified(Quantifier::Exists, variables, body) => {
+                Expr::quantified(Quantifier::Exists, variables, plan(*body))
+            }
             Expr::Quantified(Quantifier::Forall, ..) => {
-                let opposite = self.with_universals_planned(formula.negated());
+                let opposite = plan(formula.negated());
                 self.with_existentials_planned(opposite).negated()
             }
             literal => literal,
@@ -100,218 +101,216 @@ impl Planner<'_> {
     }
 
     fn with_existentials_planned(&mut self, formula: Expr) -> Expr {
+        let plan = |part| self.with_existentials_planned(part);
         match formula {
-            Expr::And(parts) => Expr::and(
-                parts
-                    .into_iter()
-                    .map(|part| self.with_existentials_planned(part)),
-            ),
-            Expr::Or(parts) => Expr::or(
-                parts
-                    .into_iter()
-                    .map(|part| self.with_existentials_planned(part)),
-            ),
-            Expr::Quantified(Quantifier::Exists, variables, body) => Expr::or(
-                self.cases(variables, *body)
-                    .into_iter()
-                    .map(|case| Expr::and(case.conditions)),
-            ),
+            Expr::And(parts) => Expr::and(parts.into_iter().map(plan)),
+            Expr::Or(parts) => Expr::or(parts.into_iter().map(plan)),
+            Expr::Quantified(Quantifier::Exists, variables, body) => {
+                let cases = self.cases(variables, *body).into_iter();
+                Expr::or(cases.map(|case| Expr::and(case.conditions)))
+            }
             other => other,
         }
     }
 
+    /// Uses equations and opens joins for as long as there are any, and then nests what is left.
     fn cases(&mut self, variables: Vec<Var>, body: Expr) -> Vec<Case> {
-        let mut pending = vec![(
-            Case {
-                variables,
-                conditions: vec![body],
-                replaced: vec![],
-            },
-            MOST_CASES,
-        )];
-        let mut cases = vec![];
-        while let Some((mut case, room)) = pending.pop() {
-            case.conditions = Expr::and(case.conditions).conjunction().to_vec();
-            if case.use_equation() {
-                pending.push((case, room));
-                continue;
-            }
-            let can_open = |condition: &Expr| match condition {
-                Expr::Quantified(quantifier, ..) => *quantifier == Quantifier::Exists,
-                Expr::Or(options) => options.len() <= room,
-                Expr::Apply(symbol, _) => self.database.kind(*symbol) == Some(SymbolKind::Relation),
-                _ => false,
-            };
-            let Some(place) = case
-                .conditions
-                .iter()
-                .position(|it| can_open(it) && case.is_join(it))
-            else {
-                cases.push(self.nested(case));
-                continue;
-            };
-            let options = match case.conditions.remove(place) {
-                Expr::Quantified(_, bound, body) => {
-                    let images: BTreeMap<_, _> = bound
-                        .into_iter()
-                        .map(|it| (it, self.variable(it.sort)))
-                        .collect();
-                    case.variables.extend(images.values());
-                    vec![
-                        body.with_variables(|variable| *images.get(&variable).unwrap_or(&variable)),
-                    ]
-                }
-                Expr::Apply(relation, terms) => {
-                    let row = self.variable(self.database.rows_of(relation));
-                    case.variables.push(row);
-                    let column = |(place, term)| {
-                        Expr::equal(term, View::Column(place).of(relation, Expr::Var(row)))
-                    };
-                    vec![Expr::and(terms.into_iter().enumerate().map(column))]
-                }
-                disjunction => disjunction.disjunction().to_vec(),
-            };
-            for option in options.iter().rev() {
-                let conditions = [&case.conditions[..], std::slice::from_ref(option)].concat();
-                pending.push((
-                    Case {
-                        conditions,
-                        ..case.clone()
-                    },
-                    room / options.len(),
-                ));
-            }
-        }
-        cases
-    }
-
-    /// Binds the variables from the inside out, each time the one that is joined with the fewest others.
-    fn nested(
-        &mut self,
-        Case {
-            mut variables,
-            conditions,
-            replaced,
-        }: Case,
-    ) -> Case {
-        let mut conditions = conditions
-            .into_iter()
-            .map(|it| self.with_existentials_planned(it))
-            .collect_vec();
-        let neighbours = |variable: Var, conditions: &[Expr], through_guards: bool| {
-            let own = conditions
-                .iter()
-                .filter(|it| it.mentions(variable) && (through_guards || !is_guard(it)));
-            own.flat_map(Expr::free_variables)
-                .filter(|other| *other != variable)
-                .unique()
-                .collect_vec()
-        };
-        while let Some(place) = variables.iter().position_min_by_key(|&it| {
-            (
-                [false, true].map(|guards| neighbours(it, &conditions, guards).len()),
-                self.database.size(it.sort),
-            )
-        }) {
-            let variable = variables.remove(place);
-            let own = conditions
-                .extract_if(.., |condition| condition.mentions(variable))
-                .collect_vec();
-            let bind = |parts| {
-                Expr::Quantified(
-                    Quantifier::Exists,
-                    vec![variable],
-                    Box::new(Expr::and(parts)),
-                )
-            };
-            // Semi-joins: a neighbour that has no partner of its own is dropped before it is paired with the others.
-            if neighbours(variable, &own, true).len() > 1 {
-                for kept in neighbours(variable, &own, false)
-                    .into_iter()
-                    .chain([variable])
-                {
-                    let is_between = |it: &&Expr| {
-                        it.free_variables()
-                            .iter()
-                            .all(|&it| it == variable || it == kept)
-                    };
-                    let between = own.iter().filter(is_between).cloned().collect_vec();
-                    if between
-                        .iter()
-                        .any(|condition| condition.mentions(kept) && !is_guard(condition))
-                    {
-                        conditions.push(self.renamed(&bind(between)));
-                    }
-                }
-            }
-            // A sort has an element, but a relation may have no tuple.
-            conditions.extend(
-                (!own.is_empty() || self.database.size(variable.sort) == 0).then(|| bind(own)),
-            );
-        }
-        Case {
+        let whole = Case {
             variables,
-            conditions,
-            replaced,
+            conditions: vec![body],
+            replaced: vec![],
+        };
+        // Each with the number of cases into which it may still be split.
+        let mut pending = vec![(whole, MOST_CASES)];
+        let mut finished = vec![];
+        while let Some((mut case, room)) = pending.pop() {
+            case.use_equations();
+            let is_next =
+                |condition: &Expr| self.can_open(condition, room) && case.is_join(condition);
+            let Some(place) = case.conditions.iter().position(is_next) else {
+                finished.push(self.nested(case));
+                continue;
+            };
+            let join = case.conditions.remove(place);
+            let options = self.open(join, &mut case.variables);
+            let share = room / options.len();
+            for option in options.into_iter().rev() {
+                let mut narrower = case.clone();
+                narrower.conditions.push(option);
+                pending.push((narrower, share));
+            }
+        }
+        finished
+    }
+
+    fn can_open(&self, condition: &Expr, room: usize) -> bool {
+        match condition {
+            Expr::Quantified(quantifier, ..) => *quantifier == Quantifier::Exists,
+            Expr::Or(options) => options.len() <= room,
+            Expr::Apply(symbol, _) => self.is_relation(*symbol),
+            _ => false,
         }
     }
 
-    /// With new bound variables, so that a search in the copy leaves the original's values alone.
-    fn renamed(&mut self, formula: &Expr) -> Expr {
-        let images: BTreeMap<_, _> = formula
-            .bound_variables()
-            .map(|it| (it, self.variable(it.sort)))
-            .collect();
-        formula.with_variables(|variable| *images.get(&variable).unwrap_or(&variable))
+    /// The ways in which a condition can hold. Any variables that they need join `variables`.
+    fn open(&mut self, condition: Expr, variables: &mut Vec<Var>) -> Vec<Expr> {
+        match condition {
+            Expr::Quantified(_, bound, body) => {
+                let copies = self.copies(bound);
+                variables.extend(copies.values());
+                vec![renamed(&body, &copies)]
+            }
+            Expr::Apply(relation, terms) => {
+                let row = self.new_variable(self.database.rows_of(relation));
+                variables.push(row);
+                let is_in_row = |(place, term)| {
+                    Expr::equal(term, View::Column(place).of(relation, Expr::Var(row)))
+                };
+                vec![Expr::and(terms.into_iter().enumerate().map(is_in_row))]
+            }
+            disjunction => disjunction.disjunction().to_vec(),
+        }
+    }
+
+    /// Binds the variables from the inside out, each time the one that is joined with the fewest
+    /// others.
+    fn nested(&mut self, mut case: Case) -> Case {
+        let plan = |condition| self.with_existentials_planned(condition);
+        case.conditions = case.conditions.into_iter().map(plan).collect();
+        while let Some(place) = self.innermost(&case) {
+            let variable = case.variables.remove(place);
+            let is_own = |condition: &mut Expr| condition.mentions(variable);
+            let own = case.conditions.extract_if(.., is_own).collect_vec();
+            case.conditions.extend(self.semi_joins(variable, &own));
+            // A sort has an element, but a relation may have no tuple.
+            if !own.is_empty() || self.database.size(variable.sort) == 0 {
+                case.conditions.push(exists(variable, own));
+            }
+        }
+        case
+    }
+
+    /// The place of the variable to bind next.
+    fn innermost(&self, case: &Case) -> Option<usize> {
+        let conditions = &case.conditions;
+        case.variables.iter().position_min_by_key(|&variable| {
+            let joined = neighbours(variable, without_guards(conditions)).len();
+            let joined_or_guarded = neighbours(variable, conditions).len();
+            let size = self.database.size(variable.sort);
+            (joined, joined_or_guarded, size)
+        })
+    }
+
+    /// Consequences of `exists variable. conditions` that speak of one neighbour each, or of none.
+    /// With them, a neighbour that has no partner is dropped before it is paired with the others.
+    fn semi_joins(&mut self, variable: Var, conditions: &[Expr]) -> Vec<Expr> {
+        if neighbours(variable, conditions).len() < 2 {
+            return vec![];
+        }
+        let mut semi_joins = vec![];
+        let joined = neighbours(variable, without_guards(conditions));
+        for kept in joined.into_iter().chain([variable]) {
+            let is_in_pair = |free: &Var| *free == variable || *free == kept;
+            let mut between = conditions.to_vec();
+            between.retain(|condition| condition.free_variables().iter().all(is_in_pair));
+            if without_guards(&between).any(|condition| condition.mentions(kept)) {
+                // A search in the copy must leave the values of the original alone.
+                let semi_join = exists(variable, between);
+                let copies = self.copies(semi_join.bound_variables());
+                semi_joins.push(renamed(&semi_join, &copies));
+            }
+        }
+        semi_joins
+    }
+
+    /// A new variable for each of these.
+    fn copies(&mut self, variables: impl IntoIterator<Item = Var>) -> BTreeMap<Var, Var> {
+        let with_copy = |variable: Var| (variable, self.new_variable(variable.sort));
+        variables.into_iter().map(with_copy).collect()
     }
 }
 
 impl Case {
+    /// Whether the condition ties one of the case's variables to another variable.
     fn is_join(&self, condition: &Expr) -> bool {
         let free = condition.free_variables();
-        free.len() > 1
-            && free
-                .iter()
-                .any(|variable| self.variables.contains(variable))
+        let is_own = |variable| self.variables.contains(variable);
+        free.len() > 1 && free.iter().any(is_own)
     }
 
-    /// Replaces one variable by a term that it must equal, if there is one.
-    fn use_equation(&mut self) -> bool {
-        let solved = |(place, condition): (usize, &Expr)| {
-            let Expr::Equal(sides) = condition else {
-                return None;
-            };
-            [[0, 1], [1, 0]].into_iter().find_map(|[left, right]| {
-                match (&sides[left], &sides[right]) {
-                    (Expr::Var(it), term) if self.variables.contains(it) && !term.mentions(*it) => {
-                        Some((place, *it, term.clone()))
+    /// Flattens the conditions, and replaces each variable that must equal a term by that term.
+    fn use_equations(&mut self) {
+        let conditions = Expr::and(std::mem::take(&mut self.conditions));
+        self.conditions = conditions.conjunction().to_vec();
+        while let Some((variable, term)) = self.take_equation() {
+            self.variables.retain(|other| *other != variable);
+            for condition in &mut self.conditions {
+                *condition = condition.rewritten(|part| {
+                    if *part == Expr::Var(variable) {
+                        *part = term.clone();
                     }
-                    _ => None,
-                }
-            })
-        };
-        let Some((place, variable, term)) = self.conditions.iter().enumerate().find_map(solved)
-        else {
-            return false;
-        };
-        self.conditions.remove(place);
-        self.variables.retain(|other| *other != variable);
-        for condition in &mut self.conditions {
-            *condition = condition.rewritten(|part| {
-                if *part == Expr::Var(variable) {
-                    *part = term.clone();
-                }
-            });
+                });
+            }
+            self.replaced.push((variable, term));
         }
-        self.replaced.push((variable, term));
-        true
+    }
+
+    /// Removes the first condition that fixes a variable, and gives that variable with its term.
+    fn take_equation(&mut self) -> Option<(Var, Expr)> {
+        for place in 0..self.conditions.len() {
+            if let Some(solution) = self.solve(&self.conditions[place]) {
+                self.conditions.remove(place);
+                return Some(solution);
+            }
+        }
+        None
+    }
+
+    fn solve(&self, condition: &Expr) -> Option<(Var, Expr)> {
+        let Expr::Equal(sides) = condition else {
+            return None;
+        };
+        let [left, right] = &**sides;
+        for (side, term) in [(left, right), (right, left)] {
+            if let Expr::Var(variable) = side
+                && self.variables.contains(variable)
+                && !term.mentions(*variable)
+            {
+                return Some((*variable, term.clone()));
+            }
+        }
+        None
     }
 }
 
-/// `X ~= Y`, which nearly all pairs meet.
+/// Unlike `Expr::quantified`, this does not merge with an `exists` among the conditions.
+fn exists(variable: Var, conditions: Vec<Expr>) -> Expr {
+    let body = Box::new(Expr::and(conditions));
+    Expr::Quantified(Quantifier::Exists, vec![variable], body)
+}
+
+fn renamed(formula: &Expr, copies: &BTreeMap<Var, Var>) -> Expr {
+    formula.with_variables(|variable| copies.get(&variable).copied().unwrap_or(variable))
+}
+
+/// The other free variables of the conditions that mention this one.
+fn neighbours<'a>(variable: Var, conditions: impl IntoIterator<Item = &'a Expr>) -> Vec<Var> {
+    let is_own = |condition: &&Expr| condition.mentions(variable);
+    let own = conditions.into_iter().filter(is_own);
+    let free = own.flat_map(Expr::free_variables);
+    free.filter(|other| *other != variable).unique().collect()
+}
+
+/// A guard is `X ~= Y`. Nearly all pairs meet it, so it does not count as a join.
+fn without_guards(conditions: &[Expr]) -> impl Iterator<Item = &Expr> {
+    conditions.iter().filter(|condition| !is_guard(condition))
+}
+
 fn is_guard(condition: &Expr) -> bool {
-    let Expr::Not(atom) = condition else {
-        return false;
-    };
-    matches!(&**atom, Expr::Equal(sides) if matches!(**sides, [Expr::Var(_), Expr::Var(_)]))
+    if let Expr::Not(atom) = condition
+        && let Expr::Equal(sides) = &**atom
+    {
+        return matches!(**sides, [Expr::Var(_), Expr::Var(_)]);
+    }
+    false
 }

@@ -1,9 +1,14 @@
-//! The one printer. Parentheses are decided here, by how tightly each operator binds.
+//! The one printer: takes an expression, and gives its text in the dialect of some [`Names`].
+//!
+//! Parentheses are decided here and nowhere else, by how tightly each operator binds.
 
-use super::{Format, Names};
-use crate::logic::{Expr, Quantifier, Signature, SortId, SymbolId, Var};
+use super::names::{Names, variable_stem};
+use crate::logic::expr::Expr;
+use crate::logic::ids::{Quantifier, SortId, SymbolId, Var};
 use itertools::Itertools;
+use num_bigint::Sign;
 
+/// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
     Quantifier,
@@ -14,258 +19,254 @@ pub enum Level {
     Term,
 }
 
-pub struct Writer<'a> {
-    pub names: &'a Names<'a>,
-    /// Each variable that has been given a name, latest last.
-    pub variables: Vec<(Var, String)>,
-    /// Whether negated disjuncts become premises, which reads better.
-    pub arrows: bool,
+/// The text of an expression, and the level of its outermost operator.
+struct Printed {
+    text: String,
+    level: Level,
 }
 
-impl Writer<'_> {
-    fn is_smt(&self) -> bool {
-        self.names.format == Format::Smt2
+impl Printed {
+    fn new(text: impl Into<String>, level: Level) -> Printed {
+        Printed {
+            text: text.into(),
+            level,
+        }
+    }
+}
+
+pub struct Writer<'a> {
+    names: &'a Names<'a>,
+    /// Each variable that has been given a name, latest last.
+    variables: Vec<(Var, String)>,
+    /// Whether `~p | q` is written `p -> q`.
+    prefers_arrows: bool,
+}
+
+impl<'a> Writer<'a> {
+    /// For any expression. It names variables after their sorts, and writes implications as such.
+    pub fn new(names: &'a Names<'a>) -> Writer<'a> {
+        Writer {
+            names,
+            variables: vec![],
+            prefers_arrows: true,
+        }
     }
 
-    /// Names the variables after their sorts.
-    pub fn name(&mut self, variables: &[Var]) {
+    /// For the parts of a formula in normal form, whose variables have these names and sorts, by
+    /// their numbers. It leaves disjunctions as they are.
+    pub fn with_prefix<'n>(
+        names: &'a Names<'a>,
+        prefix: impl Iterator<Item = (&'n str, SortId)> + Clone,
+    ) -> Writer<'a> {
+        let spellings = names.variables(prefix.clone().map(|(name, _)| name));
+        let variables = prefix
+            .enumerate()
+            .map(|(number, (_, sort))| Var { number, sort });
+        Writer {
+            names,
+            variables: variables.zip(spellings).collect(),
+            prefers_arrows: false,
+        }
+    }
+
+    /// Names the variables after their sorts: `N1`, `N2`.
+    pub fn bind(&mut self, variables: &[Var]) {
         for &variable in variables {
-            let count = self
-                .variables
-                .iter()
-                .filter(|(earlier, _)| earlier.sort == variable.sort)
-                .count();
-            let name = format!(
-                "{}{}",
-                variable_stem(self.names.signature, variable.sort),
-                count + 1
-            );
-            self.variables
-                .push((variable, self.names.variables([name.as_str()]).remove(0)));
+            let named = self.variables.iter();
+            let peers = named.filter(|(peer, _)| peer.sort == variable.sort).count();
+            let stem = variable_stem(self.names.signature, variable.sort);
+            let name = format!("{stem}{}", peers + 1);
+            let spelling = self.names.variables([name.as_str()]).remove(0);
+            self.variables.push((variable, spelling));
         }
     }
 
-    fn variable(&self, variable: Var) -> &str {
-        self.variables
-            .iter()
-            .rfind(|(named, _)| *named == variable)
-            .map_or("", |(_, name)| name)
-    }
-
-    fn sort(&self, sort: SortId) -> &str {
-        let is_int =
-            self.names.format == Format::Mypyvy && self.names.signature[sort].integers.is_some();
-        if is_int { "int" } else { self.names.sort(sort) }
-    }
-
-    pub fn binders(&self, variables: &[Var]) -> String {
-        let binders = variables
-            .iter()
-            .map(|&variable| (self.variable(variable), self.sort(variable.sort)));
-        match self.is_smt() {
-            true => binders
-                .map(|(name, sort)| format!("({name} {sort})"))
-                .join(" "),
-            // A sort that cannot be spelt is left to be inferred.
-            false => binders
-                .map(|(name, sort)| {
-                    format!("{name}{}{sort}", if sort.is_empty() { "" } else { ":" })
-                })
-                .join(", "),
-        }
-    }
-
-    pub fn quantified(&self, quantifier: Quantifier, variables: &[Var], body: &str) -> String {
-        let (word, binders) = (quantifier.word(), self.binders(variables));
-        match self.names.format {
-            Format::Smt2 => format!("({word} ({binders}) {body})"),
-            // Ivy reads a dotted type only between parentheses.
-            Format::Ivy if binders.contains('.') => format!("{word} ({binders}) {body}"),
-            _ => format!("{word} {binders}. {body}"),
-        }
-    }
-
-    pub fn implication(&mut self, premise: &Expr, conclusion: &Expr) -> String {
-        let (premise, conclusion) = (
-            self.write(premise, Level::And),
-            self.write(conclusion, Level::Or),
-        );
-        if self.is_smt() {
-            format!("(=> {premise} {conclusion})")
-        } else {
-            format!("{premise} -> {conclusion}")
-        }
-    }
-
+    /// The text of an expression that stands where `context` is the loosest operator allowed.
     pub fn write(&mut self, expr: &Expr, context: Level) -> String {
-        let (text, level) = match expr {
-            Expr::Var(variable) => return self.variable(*variable).into(),
-            Expr::Apply(symbol, terms) if terms.is_empty() => return self.constant(*symbol),
-            Expr::And(parts) if parts.is_empty() => return "true".into(),
-            Expr::Or(parts) if parts.is_empty() => return "false".into(),
-            Expr::Quantified(quantifier, variables, body) => {
-                self.name(variables);
-                let body = self.write(body, Level::Quantifier);
-                (
-                    self.quantified(*quantifier, variables, &body),
-                    Level::Quantifier,
-                )
-            }
-            _ if self.is_smt() => return self.prefix(expr),
-            _ => self.infix(expr),
-        };
-        if level < context && !self.is_smt() {
+        let Printed { text, level } = self.print(expr);
+        if level < context && !self.is_prefix() {
             format!("({text})")
         } else {
             text
         }
     }
 
-    fn constant(&self, symbol: SymbolId) -> String {
-        let Some(value) = self
-            .names
-            .signature
-            .numeral(symbol)
-            .filter(|_| self.names.has_integers())
-        else {
-            return self.names.symbol(symbol).into();
+    /// The variables with their sorts.
+    pub fn binders(&self, variables: &[Var]) -> String {
+        let binder = |&variable: &Var| {
+            let name = self.variable(variable);
+            let sort = self.sort(variable.sort);
+            if self.is_prefix() {
+                format!("({name} {sort})")
+            } else if sort.is_empty() {
+                // A sort that cannot be spelt is left to be inferred.
+                name.to_string()
+            } else {
+                format!("{name}:{sort}")
+            }
         };
-        match self.names.format {
-            _ if *value >= 0.into() => value.to_string(),
-            Format::Smt2 => format!("(- {})", -value),
-            Format::Text => value.to_string(),
-            _ => format!("(0 - {})", -value),
+        let separator = if self.is_prefix() { " " } else { ", " };
+        variables.iter().map(binder).join(separator)
+    }
+
+    pub fn quantified(&self, quantifier: Quantifier, variables: &[Var], body: &str) -> String {
+        let word = quantifier.word();
+        let binders = self.binders(variables);
+        if self.is_prefix() {
+            format!("({word} ({binders}) {body})")
+        } else if self.names.dialect.encloses_dotted_binders && binders.contains('.') {
+            format!("{word} ({binders}) {body}")
+        } else {
+            format!("{word} {binders}. {body}")
         }
     }
 
-    fn compares_integers(&self, expr: &Expr) -> bool {
-        matches!(expr, Expr::Apply(order, _) if self.names.has_integers() && self.names.signature.compares_integers(*order))
-    }
-
-    /// A value or a numeral reads better on the right.
-    fn equation(&mut self, sides: &[Expr; 2], sign: &str) -> (String, Level) {
-        let is_rigid =
-            matches!(sides[0], Expr::Apply(constant, _) if self.names.signature.is_rigid(constant));
-        let [left, right] = [usize::from(is_rigid), usize::from(!is_rigid)]
-            .map(|side| self.write(&sides[side], Level::Term));
-        (format!("{left} {sign} {right}"), Level::Literal)
-    }
-
-    fn list(&mut self, parts: &[Expr], separator: &str, context: Level) -> String {
-        parts
-            .iter()
-            .map(|part| self.write(part, context))
-            .join(separator)
-    }
-
-    fn prefix(&mut self, expr: &Expr) -> String {
-        let head = match expr {
-            _ if self.compares_integers(expr) => "<=",
-            Expr::Apply(symbol, _) => self.names.symbol(*symbol),
-            Expr::Not(_) => "not",
-            Expr::And(_) => "and",
-            Expr::Or(_) => "or",
-            Expr::Choice(_) => "ite",
-            _ => "=",
-        };
-        format!("({head} {})", self.list(expr.children(), " ", Level::Term))
-    }
-
-    fn infix(&mut self, expr: &Expr) -> (String, Level) {
-        let not = if matches!(self.names.format, Format::Mypyvy | Format::Fly) {
-            "!"
+    pub fn implication(&mut self, premise: &Expr, conclusion: &Expr) -> String {
+        let premise = self.write(premise, Level::And);
+        let conclusion = self.write(conclusion, Level::Or);
+        if self.is_prefix() {
+            format!("(=> {premise} {conclusion})")
         } else {
-            "~"
-        };
-        let parts = expr.children();
+            format!("{premise} -> {conclusion}")
+        }
+    }
+
+    fn is_prefix(&self) -> bool {
+        self.names.dialect.is_prefix
+    }
+
+    fn print(&mut self, expr: &Expr) -> Printed {
+        let operands = expr.children();
         match expr {
-            _ if self.compares_integers(expr) => {
-                (self.list(parts, " <= ", Level::Term), Level::Literal)
-            }
+            Expr::Var(variable) => Printed::new(self.variable(*variable), Level::Term),
+            Expr::Apply(symbol, _) => self.application(*symbol, operands),
+            Expr::Not(inner) => self.negation(inner),
+            Expr::And(_) if operands.is_empty() => Printed::new("true", Level::Term),
+            Expr::Or(_) if operands.is_empty() => Printed::new("false", Level::Term),
+            Expr::And(_) if self.is_prefix() => self.prefix("and", operands),
+            Expr::Or(_) if self.is_prefix() => self.prefix("or", operands),
+            Expr::Equal(_) | Expr::Iff(_) if self.is_prefix() => self.prefix("=", operands),
+            Expr::And(_) => Printed::new(self.list(operands, " & ", Level::And), Level::And),
+            Expr::Or(_) => self.disjunction(operands),
             Expr::Equal(sides) => self.equation(sides, "="),
-            Expr::Apply(sign, _)
-                if self.names.format == Format::Ivy
-                    && self.names.symbol(*sign).starts_with(['<', '>']) =>
-            {
-                (
-                    self.list(
-                        parts,
-                        &format!(" {} ", self.names.symbol(*sign)),
-                        Level::Term,
-                    ),
-                    Level::Literal,
-                )
-            }
-            Expr::Apply(symbol, _) => (
-                format!(
-                    "{}({})",
-                    self.names.symbol(*symbol),
-                    self.list(parts, ", ", Level::Term)
-                ),
-                Level::Term,
-            ),
-            Expr::Not(inner) => match &**inner {
-                Expr::Equal(sides) => self.equation(sides, &format!("{not}=")),
-                Expr::Apply(_, sides) if self.compares_integers(inner) => (
-                    self.list(&[sides[1].clone(), sides[0].clone()], " < ", Level::Term),
-                    Level::Literal,
-                ),
-                other => (
-                    format!("{not}{}", self.write(other, Level::Term)),
-                    Level::Literal,
-                ),
-            },
-            Expr::And(_) => (self.list(parts, " & ", Level::And), Level::And),
-            Expr::Or(_) => {
-                let (negated, others): (Vec<_>, Vec<_>) = parts
-                    .iter()
-                    .cloned()
-                    .partition(|part| self.arrows && matches!(part, Expr::Not(_)));
-                let premise = Expr::and(negated.into_iter().map(Expr::negated));
-                match (premise == Expr::TRUE, others.is_empty()) {
-                    // `&` binds tighter in every language; its parentheses are for the reader.
-                    (true, _) => (self.list(parts, " | ", Level::Literal), Level::Or),
-                    (false, true) => self.infix(&Expr::Not(Box::new(premise))),
-                    (false, false) => (self.implication(&premise, &Expr::or(others)), Level::Arrow),
-                }
-            }
-            Expr::Iff(_) => (self.list(parts, " <-> ", Level::Or), Level::Arrow),
+            Expr::Iff(_) => Printed::new(self.list(operands, " <-> ", Level::Or), Level::Arrow),
             Expr::Choice(parts) => {
                 let [condition, then, otherwise] =
                     parts.each_ref().map(|part| self.write(part, Level::Term));
-                match self.names.format {
-                    Format::Ivy => (
-                        format!("{then} if {condition} else {otherwise}"),
-                        Level::Quantifier,
-                    ),
-                    _ => (
-                        format!("if {condition} then {then} else {otherwise}"),
-                        Level::Quantifier,
-                    ),
-                }
+                let text = (self.names.dialect.choice)(&condition, &then, &otherwise);
+                Printed::new(text, Level::Quantifier)
             }
-            Expr::Var(_) | Expr::Quantified(..) => unreachable!("`write` has dealt with these"),
+            Expr::Quantified(quantifier, variables, body) => {
+                self.bind(variables);
+                let body = self.write(body, Level::Quantifier);
+                let text = self.quantified(*quantifier, variables, &body);
+                Printed::new(text, Level::Quantifier)
+            }
         }
     }
-}
 
-/// What the variables of a sort are called: the shortest start of its name that tells it from the sorts before it.
-pub fn variable_stem(signature: &Signature, sort: SortId) -> String {
-    let mut stems: Vec<String> = vec![];
-    for sort in &signature.sorts[..=sort.0] {
-        let own = sort.name.rsplit('.').next().unwrap_or_default();
-        let letters = own
-            .chars()
-            .filter(char::is_ascii_alphabetic)
-            .map(|letter| letter.to_ascii_uppercase());
-        let mut stem = String::new();
-        for letter in letters.chain(std::iter::repeat('X')) {
-            stem.push(letter);
-            if !stems.contains(&stem) {
-                break;
+    fn variable(&self, variable: Var) -> &str {
+        let named = self.variables.iter().rfind(|(named, _)| *named == variable);
+        named.map_or("", |(_, name)| name)
+    }
+
+    fn sort(&self, sort: SortId) -> &str {
+        if self.names.signature[sort].integers.is_some()
+            && let Some(integers) = &self.names.dialect.integers
+            && let Some(name) = integers.sort
+        {
+            return name;
+        }
+        self.names.sort(sort)
+    }
+
+    fn constant(&self, symbol: SymbolId) -> String {
+        let numeral = self.names.signature.numeral(symbol);
+        let (Some(value), Some(integers)) = (numeral, &self.names.dialect.integers) else {
+            return self.names.symbol(symbol).into();
+        };
+        if value.sign() == Sign::Minus {
+            (integers.negative)(&value.magnitude().to_string())
+        } else {
+            value.to_string()
+        }
+    }
+
+    /// Whether the symbol is written as the language's own `<=`.
+    fn is_integer_order(&self, symbol: SymbolId) -> bool {
+        self.names.dialect.integers.is_some() && self.names.signature.compares_integers(symbol)
+    }
+
+    fn application(&mut self, symbol: SymbolId, arguments: &[Expr]) -> Printed {
+        if arguments.is_empty() {
+            return Printed::new(self.constant(symbol), Level::Term);
+        }
+        let names = self.names;
+        let is_order = self.is_integer_order(symbol);
+        let name = if is_order { "<=" } else { names.symbol(symbol) };
+        if self.is_prefix() {
+            return self.prefix(name, arguments);
+        }
+        if is_order || (names.dialect.has_infix_symbols && name.starts_with(['<', '>'])) {
+            let text = self.list(arguments, &format!(" {name} "), Level::Term);
+            return Printed::new(text, Level::Literal);
+        }
+        let arguments = self.list(arguments, ", ", Level::Term);
+        Printed::new(format!("{name}({arguments})"), Level::Term)
+    }
+
+    fn negation(&mut self, inner: &Expr) -> Printed {
+        let not = self.names.dialect.not;
+        match inner {
+            _ if self.is_prefix() => self.prefix(not, std::slice::from_ref(inner)),
+            Expr::Equal(sides) => self.equation(sides, &format!("{not}=")),
+            Expr::Apply(symbol, sides) if self.is_integer_order(*symbol) => {
+                self.comparison(&sides[1], "<", &sides[0])
+            }
+            _ => {
+                let inner = self.write(inner, Level::Term);
+                Printed::new(format!("{not}{inner}"), Level::Literal)
             }
         }
-        stems.push(stem);
     }
-    stems.swap_remove(sort.0)
+
+    fn disjunction(&mut self, parts: &[Expr]) -> Printed {
+        let is_premise = |part: &Expr| self.prefers_arrows && matches!(part, Expr::Not(_));
+        let (negated, others): (Vec<_>, Vec<_>) = parts.iter().cloned().partition(is_premise);
+        let premise = Expr::and(negated.into_iter().map(Expr::negated));
+        if premise == Expr::TRUE {
+            // `&` binds tighter in every language. Its parentheses are for the reader.
+            Printed::new(self.list(parts, " | ", Level::Literal), Level::Or)
+        } else if others.is_empty() {
+            self.negation(&premise)
+        } else {
+            Printed::new(self.implication(&premise, &Expr::or(others)), Level::Arrow)
+        }
+    }
+
+    /// A value of an enumeration, or a numeral, reads better on the right.
+    fn equation(&mut self, [left, right]: &[Expr; 2], sign: &str) -> Printed {
+        match left {
+            Expr::Apply(constant, _) if self.names.signature.is_rigid(*constant) => {
+                self.comparison(right, sign, left)
+            }
+            _ => self.comparison(left, sign, right),
+        }
+    }
+
+    fn comparison(&mut self, left: &Expr, sign: &str, right: &Expr) -> Printed {
+        let left = self.write(left, Level::Term);
+        let right = self.write(right, Level::Term);
+        Printed::new(format!("{left} {sign} {right}"), Level::Literal)
+    }
+
+    fn prefix(&mut self, operator: &str, operands: &[Expr]) -> Printed {
+        let operands = self.list(operands, " ", Level::Term);
+        Printed::new(format!("({operator} {operands})"), Level::Term)
+    }
+
+    fn list(&mut self, parts: &[Expr], separator: &str, context: Level) -> String {
+        let mut texts = parts.iter().map(|part| self.write(part, context));
+        texts.join(separator)
+    }
 }
