@@ -1,4 +1,5 @@
-//! The lines of a source that a message shows. Long ones are cut down to the parts that it points at.
+//! The lines of a source that a message shows. Long ones are cut down to the parts that it
+//! points at, and control characters are replaced.
 
 use super::source::Source;
 use super::text::one_line;
@@ -25,8 +26,7 @@ impl<'a> Excerpt<'a> {
     /// The lines from the first to the last of `places`, which are offsets into the source.
     pub fn new(source: &'a Source, mut places: Vec<usize>) -> Excerpt<'a> {
         places.sort_unstable();
-        let text = &source.text;
-        let mut start = line_start(text, places.first().copied().unwrap_or(0));
+        let mut start = places.first().copied().unwrap_or(0);
         let first_line = source.line_at(start);
         let mut excerpt = Excerpt {
             source,
@@ -37,51 +37,31 @@ impl<'a> Excerpt<'a> {
         };
         let mut places = &places[..];
         while !places.is_empty() {
-            let end = text[start..]
-                .find('\n')
-                .map_or(text.len(), |length| start + length);
-            let on_line = if end == text.len() {
+            let line = source.line_around(start);
+            let on_line = if line.end == source.text.len() {
                 places.len()
             } else {
-                places.partition_point(|&place| place <= end)
+                places.partition_point(|&place| place <= line.end)
             };
-            excerpt.add_line(start..end, &places[..on_line]);
-            (start, places) = (end + 1, &places[on_line..]);
+            start = line.end + 1;
+            excerpt.add_line(line, &places[..on_line]);
+            places = &places[on_line..];
         }
         excerpt
     }
 
     fn add_line(&mut self, line: Range<usize>, places: &[usize]) {
         self.line_starts.push(self.text.len());
-        let around = |&place: &usize| {
-            place.saturating_sub(CONTEXT).max(line.start)..line.end.min(place + CONTEXT)
-        };
-        let windows: Vec<Range<usize>> = if line.len() <= WHOLE || places.is_empty() {
-            std::iter::once(line.start..line.end.min(line.start + WHOLE)).collect()
-        } else {
-            places.iter().map(around).collect()
-        };
         let text = &self.source.text;
-        let boundary =
-            |offset: usize| (offset..).find(|&at| at >= text.len() || text.is_char_boundary(at));
         let mut shown = line.start;
-        for window in windows {
-            let [start, end] = [window.start.max(shown), window.end]
-                .map(|offset| boundary(offset).unwrap_or(offset));
+        for window in windows(&line, places) {
+            let start = next_boundary(text, window.start.max(shown));
+            let end = next_boundary(text, window.end);
             if start > shown {
                 self.text.push_str(CUT);
             }
             self.pieces.push((start, self.text.len()));
-            // A control character could steer the terminal. Its stand-in has the same length.
-            for character in text[start..end].chars() {
-                match character {
-                    // The first half of a Windows line end. The renderer trims the blank.
-                    '\r' => self.text.push(' '),
-                    '\u{80}'..='\u{9F}' => self.text.push('¿'),
-                    _ if character.is_control() && character != '\t' => self.text.push('?'),
-                    _ => self.text.push(character),
-                }
-            }
+            self.text.extend(text[start..end].chars().map(harmless));
             shown = end;
         }
         if shown < line.end {
@@ -108,8 +88,35 @@ impl<'a> Excerpt<'a> {
     }
 }
 
-fn line_start(text: &str, place: usize) -> usize {
-    text[..place].rfind('\n').map_or(0, |newline| newline + 1)
+/// The parts of a line that are shown.
+fn windows(line: &Range<usize>, places: &[usize]) -> Vec<Range<usize>> {
+    if line.len() <= WHOLE || places.is_empty() {
+        let beginning = line.start..line.end.min(line.start + WHOLE);
+        return vec![beginning];
+    }
+    let around = |&place: &usize| {
+        place.saturating_sub(CONTEXT).max(line.start)..line.end.min(place + CONTEXT)
+    };
+    places.iter().map(around).collect()
+}
+
+fn next_boundary(text: &str, mut offset: usize) -> usize {
+    while offset < text.len() && !text.is_char_boundary(offset) {
+        offset += 1;
+    }
+    offset
+}
+
+/// A control character could steer the terminal. Its stand-in has as many bytes, so offsets hold.
+fn harmless(character: char) -> char {
+    match character {
+        '\t' => '\t',
+        // The first half of a Windows line end.
+        '\r' => ' ',
+        '\u{80}'..='\u{9F}' => '¿',
+        _ if character.is_control() => '?',
+        _ => character,
+    }
 }
 
 /// Excerpts as codespan's files, with the line and column numbers of their sources.
@@ -140,8 +147,10 @@ impl<'a> Files<'a> for Excerpts<'a> {
     }
 
     fn column_number(&'a self, file: usize, _line: usize, offset: usize) -> Result<usize, Error> {
-        let (text, place) = (&self.0[file].source.text, self.0[file].place(offset));
-        Ok(text[line_start(text, place)..place].chars().count() + 1)
+        let excerpt = &self.0[file];
+        let place = excerpt.place(offset);
+        let before = excerpt.source.line_around(place).start..place;
+        Ok(excerpt.source.text[before].chars().count() + 1)
     }
 
     fn line_range(&'a self, file: usize, line: usize) -> Result<Range<usize>, Error> {

@@ -95,6 +95,14 @@ impl Diagnostic {
         }
     }
 
+    /// The same diagnostic, with each label moved to the place that `moved` gives for it.
+    pub fn with_spans(mut self, moved: impl Fn(&Span) -> Span) -> Diagnostic {
+        for (span, _) in &mut self.labels {
+            *span = moved(span);
+        }
+        self
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == report::Severity::Error
     }

@@ -1,7 +1,6 @@
 //! Named texts, and the places in them that messages point at.
 
 use super::text::{one_line, range_of};
-use codespan_reporting::files::line_starts;
 use std::cmp::Ordering;
 use std::fmt;
 use std::ops::Range;
@@ -27,10 +26,28 @@ impl Source {
 
     /// The line that has this offset, counted from 1.
     pub fn line_at(&self, offset: usize) -> usize {
-        let starts = self
-            .line_starts
-            .get_or_init(|| line_starts(&self.text).collect());
-        starts.partition_point(|&start| start <= offset)
+        self.line_starts().partition_point(|&start| start <= offset)
+    }
+
+    /// The bytes of the line that has this offset, without the last byte of its line end.
+    pub fn line_around(&self, offset: usize) -> Range<usize> {
+        let starts = self.line_starts();
+        let line = self.line_at(offset);
+        let end = starts.get(line).map_or(self.text.len(), |next| next - 1);
+        starts[line - 1]..end
+    }
+
+    /// A line ends with `\n`, `\r\n` or a lone `\r`.
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            let mut starts = vec![0];
+            for (offset, _) in self.text.match_indices(['\n', '\r']) {
+                if !self.text[offset..].starts_with("\r\n") {
+                    starts.push(offset + 1);
+                }
+            }
+            starts
+        })
     }
 }
 
