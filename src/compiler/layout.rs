@@ -1,50 +1,36 @@
 //! The canonical layout of a `.force` file. Only white space changes.
 //!
 //! Each item, and each line of a block, starts a line. Comments, blank lines between lines and the
-//! breaks inside a line stay where the author put them.
+//! breaks inside a line stay where the author put them. Lines end with `\n`.
+//!
+//! ```text
+//! signature{sort a,b// two          signature {
+//! relation p (a)}            =>       sort a, b  // two
+//!                                     relation p(a)
+//!                                   }
+//! ```
 
-use crate::compiler::syntax::{self, Role, Token};
+use super::lines::lines;
+pub use super::lines::with_line_feeds;
+use super::syntax::{self, Role, Token};
 use crate::diagnostic::{Diagnostic, Source};
 use std::sync::Arc;
 
 const INDENT: &str = "  ";
 
+/// The text laid out, or its syntax errors. A file is laid out well if this is what
+/// [`with_line_feeds`] makes of it.
 pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     let tokens = syntax::tokens(source)?;
     let mut page = Page::default();
-    let (mut depth, mut end) = (0, 0);
+    let mut end = 0;
     for (place, token) in tokens.iter().enumerate() {
-        let previous = place.checked_sub(1).map(|place| &tokens[place]);
-        let after = |role| previous.is_some_and(|previous| previous.role == role);
-        let mut gap = Gap::new(&source.text[end..token.range.start], previous.is_some());
-        if after(Role::Open) {
-            gap.trim_start();
-        }
-        if depth == 0
-            && token.role == Role::Start
-            && (after(Role::Close) || opens_block(&tokens[place..]))
-        {
+        let mut gap = Gap::new(&source.text[end..token.range.start], place > 0);
+        let starts_item = page.depth == 0 && token.role == Role::Start;
+        if starts_item && (page.is_after(Role::Close) || opens_block(&tokens[place..])) {
             gap.ensure_blank();
         }
-        let continues = !matches!(token.role, Role::Start | Role::Close);
-        if token.role == Role::Close {
-            gap.trim_end();
-        }
-        page.comments(&gap, depth + usize::from(continues));
-        depth -= usize::from(token.role == Role::Close);
-        let is_empty_block = token.role == Role::Close && after(Role::Open);
-        let breaks = match token.role {
-            Role::Start | Role::Close => !is_empty_block,
-            Role::Open => false,
-            Role::Inner => gap.breaks,
-        };
-        if breaks || gap.has_comment() {
-            page.new_line(depth + usize::from(continues));
-        } else if token.spaced && !is_empty_block {
-            page.text.push(' ');
-        }
-        page.text += &source.text[token.range.clone()];
-        depth += usize::from(token.role == Role::Open);
+        page.write(gap, token, &source.text[token.range.clone()]);
         end = token.range.end;
     }
     let mut gap = Gap::new(&source.text[end..], !tokens.is_empty());
@@ -54,18 +40,10 @@ pub fn format(source: &Arc<Source>) -> Result<String, Vec<Diagnostic>> {
     Ok(page.text)
 }
 
-/// The text with each line ended by `\n`, as [`format`] ends them. A file is laid out well if
-/// this is what `format` makes of it.
-pub fn with_line_feeds(text: &str) -> String {
-    text.replace("\r\n", "\n").replace('\r', "\n")
-}
-
 /// Whether the item that these tokens start with has a block.
 fn opens_block(tokens: &[Token]) -> bool {
-    tokens[1..]
-        .iter()
-        .find(|token| token.role != Role::Inner)
-        .is_some_and(|token| token.role == Role::Open)
+    let next = tokens[1..].iter().find(|token| token.role != Role::Inner);
+    next.is_some_and(|token| token.role == Role::Open)
 }
 
 /// What stands between two tokens.
@@ -74,26 +52,27 @@ struct Gap<'a> {
     trailing: Option<&'a str>,
     /// Whole lines: comments, and `""` for a run of blank ones.
     lines: Vec<&'a str>,
-    breaks: bool,
+    has_break: bool,
 }
 
 impl<'a> Gap<'a> {
     fn new(text: &'a str, follows_token: bool) -> Gap<'a> {
-        let lines = text
-            .split('\n')
-            .flat_map(|line| line.trim_end_matches('\r').split('\r'));
-        let mut lines: Vec<&str> = lines.map(str::trim).collect();
-        let breaks = lines.len() > 1;
-        let trailing = follows_token
-            .then(|| lines.remove(0))
-            .filter(|line| !line.is_empty());
+        let mut lines: Vec<&str> = lines(text).map(str::trim).collect();
+        let has_break = lines.len() > 1;
+        let mut trailing = None;
+        if follows_token {
+            let rest_of_line = lines.remove(0);
+            if !rest_of_line.is_empty() {
+                trailing = Some(rest_of_line);
+            }
+        }
         // The last piece is the indentation of the later token.
         lines.pop_if(|line| line.is_empty());
-        lines.dedup_by(|a, b| a.is_empty() && b.is_empty());
+        lines.dedup_by(|line, previous| line.is_empty() && previous.is_empty());
         Gap {
             trailing,
             lines,
-            breaks,
+            has_break,
         }
     }
 
@@ -121,19 +100,60 @@ impl<'a> Gap<'a> {
 #[derive(Default)]
 struct Page {
     text: String,
+    /// The number of blocks that are open.
+    depth: usize,
+    /// The role of the last token.
+    previous: Option<Role>,
     /// Whether a blank line comes before the next one.
-    blank: bool,
+    owes_blank: bool,
 }
 
 impl Page {
+    fn is_after(&self, role: Role) -> bool {
+        self.previous == Some(role)
+    }
+
+    /// Adds a token, and what stood before it.
+    fn write(&mut self, mut gap: Gap, token: &Token, text: &str) {
+        if self.is_after(Role::Open) {
+            gap.trim_start();
+        }
+        if token.role == Role::Close {
+            gap.trim_end();
+        }
+        // The rest of a line that is broken is indented further.
+        let hanging = usize::from(matches!(token.role, Role::Inner | Role::Open));
+        self.comments(&gap, self.depth + hanging);
+        if token.role == Role::Close {
+            self.depth -= 1;
+        }
+        let is_empty_block = token.role == Role::Close && self.is_after(Role::Open);
+        let starts_line = match token.role {
+            Role::Start | Role::Close => !is_empty_block,
+            Role::Open => false,
+            Role::Inner => gap.has_break,
+        };
+        if starts_line || gap.has_comment() {
+            self.new_line(self.depth + hanging);
+        } else if token.spaced && !is_empty_block {
+            self.text.push(' ');
+        }
+        self.text += &with_line_feeds(text);
+        if token.role == Role::Open {
+            self.depth += 1;
+        }
+        self.previous = Some(token.role);
+    }
+
     fn comments(&mut self, gap: &Gap, depth: usize) {
-        self.blank = false;
+        self.owes_blank = false;
         if let Some(comment) = gap.trailing {
-            self.text += &format!("{INDENT}{comment}");
+            self.text += INDENT;
+            self.text += comment;
         }
         for line in &gap.lines {
             if line.is_empty() {
-                self.blank = true;
+                self.owes_blank = true;
             } else {
                 self.new_line(depth);
                 self.text += line;
@@ -142,11 +162,11 @@ impl Page {
     }
 
     fn new_line(&mut self, depth: usize) {
-        let blank = std::mem::take(&mut self.blank);
         if !self.text.is_empty() {
-            self.text += if blank { "\n\n" } else { "\n" };
+            self.text += if self.owes_blank { "\n\n" } else { "\n" };
             self.text += &INDENT.repeat(depth);
         }
+        self.owes_blank = false;
     }
 }
 
@@ -187,19 +207,36 @@ mod tests {
 
     #[test]
     fn a_crowded_file_is_spread_out() {
-        let crowded = "\n\nuse  std . default signature{sort a,b// two\n\n\nrelation p (a)\n\n}template{}\r\n\
-                       formula forall X : a.~ p(X)|\n\t\tp(X)\n\n\n// end";
-        let spread = "use std.default\n\nsignature {\n  sort a, b  // two\n\n  relation p(a)\n}\n\ntemplate {}\n\n\
-                      formula forall X:a. ~p(X) |\n  p(X)\n\n// end\n";
+        let crowded = "\n\nuse  std . default signature{sort a,b// two\n\n\nrelation p (a)\n\n}\
+                       template{}\r\nformula forall X : a.~ p(X)|\n\t\tp(X)\n\n\n// end";
+        let spread = "use std.default\n\nsignature {\n  sort a, b  // two\n\n  relation p(a)\n}\n\n\
+                      template {}\n\nformula forall X:a. ~p(X) |\n  p(X)\n\n// end\n";
         assert_eq!(formatted(crowded), spread);
         assert_eq!(formatted(" \n"), "");
     }
 
+    #[test]
+    fn the_line_ends_make_no_difference() {
+        for line_end in ["\r\n", "\r"] {
+            let text = EVERY_CONSTRUCT.replace('\n', line_end);
+            assert_eq!(formatted(&text), formatted(EVERY_CONSTRUCT));
+        }
+    }
+
+    fn gaps() -> impl Strategy<Value = Vec<&'static str>> {
+        prop::collection::vec(prop::sample::select(&GAPS[..]), 50..200)
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig { cases: 48, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..Default::default() })]
+        #![proptest_config(ProptestConfig {
+            cases: 48,
+            rng_seed: RngSeed::Fixed(7),
+            failure_persistence: None,
+            ..Default::default()
+        })]
 
         #[test]
-        fn any_spacing_keeps_its_tokens_and_comments(gaps in prop::collection::vec(prop::sample::select(&GAPS[..]), 50..200)) {
+        fn any_spacing_keeps_its_tokens_and_comments(gaps in gaps()) {
             let spaced = words(EVERY_CONSTRUCT).into_iter().zip(gaps.iter().cycle());
             let text: String = spaced.flat_map(|(word, gap)| [*gap, word]).collect();
             let once = formatted(&text);

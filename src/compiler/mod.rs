@@ -3,64 +3,46 @@
 //! | Pass | Input | Output |
 //! |---|---|---|
 //! | `syntax` | Text | A source-shaped tree |
-//! | `spec` | Those trees, with `use` followed | A checked [`Spec`] |
+//! | `spec::load` | Those trees | One list of items, with `use` followed |
+//! | `check` | That list | A [`Spec`], whose types are in `spec`, and the errors |
 //! | `lints` | A spec | Warnings about its rules |
+//! | `narrowing` | A spec's raw ASP | The items that a result must name as restrictions |
 //! | `space` | A spec | Its prefixes and slices |
-//! | `lower` | A spec | A tree of `asp` statements |
-//! | `index` | A spec, and what the checks took each name for | Declarations and their uses, for an editor |
+//! | `lower` | A spec | A tree of `asp` statements, and its text |
+//! | `index` | A spec, and what each name was taken for | Declarations and uses, for an editor |
+//! | `layout` | Text | The same text, formatted |
+//!
+//! No pass reads a file: each is handed its text, or a [`Resolver`].
 
 pub mod asp;
+mod check;
+mod graph;
 pub mod index;
 pub mod layout;
+mod lines;
 pub mod lints;
 pub mod lower;
+mod narrowing;
 pub mod space;
 pub mod spec;
+mod suggest;
 pub mod syntax;
 
 use crate::diagnostic::resolver::{NoFiles, Resolver};
-use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::diagnostic::{Error, Source};
+pub use check::Checked;
 use spec::Spec;
-use spec::mention::Mentions;
 use std::sync::Arc;
-use syntax::ast::Name;
 
-/// As much of a spec as could be checked, and what is wrong with it.
-pub struct Checked {
-    pub spec: Spec,
-    pub diagnostics: Vec<Diagnostic>,
-    /// Whether names may be missing, because an item could not be read. Errors of names are then left out.
-    pub lost_declarations: bool,
-    pub mentions: Mentions,
-    /// The path or name in each `use` item, and the file that it stands for.
-    pub uses: Vec<(Name, Arc<Source>)>,
-}
-
-impl Checked {
-    /// A spec with nothing to report.
-    fn of(spec: Spec, mentions: Mentions) -> Checked {
-        Checked {
-            spec,
-            diagnostics: vec![],
-            lost_declarations: false,
-            mentions,
-            uses: vec![],
-        }
+/// Checks a spec, and the files that it uses.
+pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
+    let loading = spec::load::load(source, resolver);
+    let mut checked = check::check_items(loading);
+    if !checked.has_error() {
+        checked.add(lints::find(&checked.spec));
+        checked.spec.rules.narrowing_asp = narrowing::narrowing_blocks(&checked.spec.rules);
     }
-
-    /// The spec with its warnings, unless it has an error.
-    pub fn accepted(self) -> Result<Spec, Error> {
-        let Checked {
-            spec, diagnostics, ..
-        } = self;
-        if diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(diagnostics.into());
-        }
-        Ok(Spec {
-            warnings: diagnostics,
-            ..spec
-        })
-    }
+    checked
 }
 
 /// Checks a spec that the program itself has written, and that uses no file.
@@ -72,16 +54,5 @@ pub fn check_generated(text: &str) -> Result<Spec, Error> {
 pub fn check_unfinished(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
     let mut loading = spec::load::load(source, resolver);
     loading.lost_declarations = false;
-    Spec::check(loading)
-}
-
-pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
-    let mut checked = Spec::check(spec::load::load(source, resolver));
-    if !checked.diagnostics.iter().any(Diagnostic::is_error) {
-        checked.diagnostics.extend(lints::find(&checked.spec));
-        checked
-            .diagnostics
-            .sort_by(|a, b| a.place().cmp(&b.place()));
-    }
-    checked
+    check::check_items(loading)
 }

@@ -25,3 +25,24 @@ w(1..3, 1000000000). ok :- w(K, _), #sum { W, K : w(K, W); W, K : w(K, W); 1, ex
 n(2). 1 = #sum { 1, X + 1 : a(X + 1) : n(X) }. 1 { b(X * 2) : n(X) }. ok :- a(3), b(4).
 n(2). a(X + 1) | b :- n(X). :- b. -c(X) :- a(X). ok :- -c(3), not not a(3).
 p("a.b % 4294967296", x4294967296). ok :- p(S, _), (S, 1) < (S, 2), #min { f(S) } = f(S), #inf < #sup.
+k(1..2). no :- k(A), k(B), 0 > A < B, A > B. ok :- not no.
+k(1..2). no :- k(A), k(B), 0 > A, A < B, A > B. ok :- not no.
+k(1..2). no :- k(A), k(B), A = 1..2, A < B, B < C, C < B, k(C). ok :- not no.
+k(1..2). no :- k(A), k(B), not 0 <= A >= B, A < B, A > B. ok :- not no.
+k(1..2). 0 <= A :- k(A), k(B), A < B, A > B. ok.
+k(1..2). ok :- #count { A : k(A), k(B), 0 > A < B, A > B } = 0, { k(A) : k(B), 0 > A < B < A } = 0.
+k(1..2). ok :- #false : k(A), k(B), 0 > A < B < A. { no(A) : k(A), k(B), 0 < A < B < A }.
+k(1..2). no(A) : k(A), k(B), 0 < A < B < A; ok.
+k(1..4). q(X) :- k(X), not 1 < X < 4. ok :- q(1), q(4), #count { X : q(X) } = 2.
+k(1..4). q(X) :- k(X), not not 1 < X < 4. ok :- q(2), q(3), #count { X : q(X) } = 2.
+ok :- 1 < (0; 2) < 3, 1 < 0..2 < 3. :- 3 < (2; 6) < 5. :- 3 < 2..6 < 4.
+k(1). no :- k(A), A < -2147483647. no :- k(A), A = ~2147483647. ok :- not no.
+k(1..2). ok :- k(X), k(Y), -2000000000 <= X, Y <= 2000000000, X <= Y.
+k(1). no :- k(X), k(Y), 0 <= X, 2 * X = 2 * Y + 1. ok :- not no.
+q(X) :- -2 ** 3 < X, X <= 0x10 / 4 - |-10|. ok :- q(-7), q(-6), #count { X : q(X) } = 2.
+q(N, X) :- N = 1..3, 0 < X < N. ok :- #count { N, X : q(N, X) } = 3.
+q(N, S) :- 0 < N < 4, S = #sum { X : 0 < X <= N }. ok :- q(3, 6).
+q(X, Y) :- not X < 1, X < (2; 3), Y = X + 1. ok :- q(1, 2), q(2, 3), not q(3, 4).
+no :- 0 < X < 2000000000, 0 < Y < 2000000000, X < Y, Y < 4, Y < X. ok :- not no.
+:- 0 < X < 3, X * 2147483647 < 0. ok.
+k(a; "b"; 3). q(X) :- k(X), 0 < X. ok :- q(a), q("b"), q(3).

@@ -1,92 +1,67 @@
-//! Warns of rules that are well-formed and do not do what their author meant. No solver is asked, so an editor can
-//! do this at each keystroke.
+//! Warns of rules that are well-formed and cannot do what their author meant.
+//!
+//! Each warning is about a rule that runs just as it is written. No solver is asked, so an editor
+//! can look for them at each keystroke.
 
+mod contradiction;
 mod idle;
-mod raw;
+mod positions;
+mod raw_names;
+mod raw_predicates;
+mod readings;
 
+use super::asp::read;
 use super::spec::Spec;
-use super::spec::rule::{Body, Clause, Query, Rule};
-use crate::diagnostic::wording::count;
+use super::spec::rule::Body;
 use crate::diagnostic::{Diagnostic, Span};
+pub use idle::never_fires;
+use raw_predicates::Block;
 
 /// The warnings about the user's rules and predicates, in a spec that has no error.
 pub fn find(spec: &Spec) -> Vec<Diagnostic> {
-    let mut warnings = raw::find(spec);
-    let definitions = spec
-        .rules
-        .predicates
-        .iter()
-        .flat_map(|predicate| &predicate.definitions);
-    warnings.extend(definitions.flat_map(|(_, query)| positions(spec, query)));
+    let mut warnings = in_raw_asp(spec);
+    let positions = positions::Positions::new(spec);
+    for predicate in spec.rules.predicates.iter() {
+        for (_, query) in &predicate.definitions {
+            warnings.extend(positions.check(query));
+        }
+    }
     for rule in spec.rules.defined.iter().filter(|rule| !rule.standard) {
         for clause in &rule.clauses {
             let Body::Query(query) = &clause.body else {
                 continue;
             };
-            match positions(spec, query) {
-                wrong if wrong.is_empty() => warnings.extend(idle::find(spec, rule, clause, query)),
-                wrong => warnings.extend(wrong),
+            let wrong_positions = positions.check(query);
+            if wrong_positions.is_empty()
+                && let Some(warning) = idle::find(spec, rule, clause, query)
+            {
+                warnings.push(warning);
             }
+            warnings.extend(wrong_positions);
         }
     }
     warnings
 }
 
+fn in_raw_asp(spec: &Spec) -> Vec<Diagnostic> {
+    let mut blocks = vec![];
+    for raw in spec.rules.raw_blocks() {
+        blocks.push(Block {
+            source: &raw.span.source,
+            is_dynamic: raw.is_dynamic,
+            statements: read::statements(raw.span.text()).collect(),
+        });
+    }
+    if blocks.is_empty() {
+        return vec![];
+    }
+    let mut warnings = raw_predicates::find(&spec.rules, &blocks);
+    warnings.extend(raw_names::find(spec, &blocks));
+    warnings
+}
+
 /// Whether one of the warnings is about this part of the spec.
 pub fn concern(warnings: &[Diagnostic], span: &Span) -> bool {
-    let is_inside =
-        |(file, offset): (&str, usize)| file == span.source.name && span.range.contains(&offset);
-    warnings.iter().filter_map(Diagnostic::place).any(is_inside)
-}
-
-/// The start of a warning that these clauses of a rule drop nothing.
-pub fn never_fires(rule: &Rule, clauses: &[&Clause]) -> Diagnostic {
-    let part = if clauses.len() < rule.clauses.len() {
-        "this line of "
-    } else {
-        "the rule "
-    };
-    Diagnostic::warning(format!("{part}`{}` can never fire", rule.name))
-}
-
-/// The numbers in `argument(L, N)` that no literal has an argument for.
-fn positions(spec: &Spec, query: &Query) -> Vec<Diagnostic> {
-    query
-        .positions
-        .iter()
-        .filter_map(|(span, position)| missing_position(spec, span, *position))
-        .collect()
-}
-
-fn missing_position(spec: &Spec, span: &Span, position: usize) -> Option<Diagnostic> {
-    let warning =
-        Diagnostic::warning(format!("no literal has an argument at position {position}")).at(span);
-    if position == 0 {
-        return Some(warning.note("arguments are counted from 1"));
-    }
-    let (most, whose) = match spec
-        .template
-        .atoms
-        .iter()
-        .map(|atom| atom.terms().len())
-        .max()
-    {
-        Some(most) => (most, "template"),
-        // An equation has two sides.
-        None => (
-            spec.signature
-                .symbols
-                .iter()
-                .map(|symbol| symbol.arguments.len())
-                .max()?
-                .max(2),
-            "signature",
-        ),
-    };
-    (position > most).then(|| {
-        warning.note(format!(
-            "the atoms of the {whose} have at most {}",
-            count(most, "argument")
-        ))
-    })
+    let mut places = warnings.iter().filter_map(Diagnostic::place);
+    places.any(|(file, offset)| file == span.source.name && span.range.contains(&offset))
 }

@@ -1,72 +1,67 @@
 //! The ASP of one rule or predicate by itself, for an editor to show.
 
-use super::query::{Context, Lowerer};
-use super::rules::{Namer, arguments, lower_clause};
+use super::context::Context;
+use super::names::Namer;
+use super::query::Owner;
+use super::{clause, rules};
 use crate::compiler::asp::{self, Statement, Term};
 use crate::compiler::spec::Rulebook;
-use crate::compiler::spec::rule::Rule;
+use crate::compiler::spec::rule::{Parameter, Rule};
 use itertools::Itertools;
 
 /// The rule once for each time that it is on. If it is off, its parameters stand for their values.
 pub fn rule(book: &Rulebook, rule: &Rule) -> String {
     let mut context = Context::new(&book.predicates);
-    let instances = book
-        .active
-        .iter()
-        .filter(|instance| instance.rule.name == rule.name)
-        .map(Some)
-        .pad_using(1, |_| None);
     let mut statements = vec![];
+    let instances = book.active.iter().filter(|own| own.rule.name == rule.name);
     for instance in instances {
-        let name = rule_name(&mut context, &rule.name);
-        let terms = match instance {
-            Some(instance) => arguments(instance, &name, &mut statements),
-            None => rule
-                .parameters
-                .iter()
-                .map(|parameter| Term::Constant(parameter.name.clone()))
-                .collect(),
-        };
-        statements.extend(
-            rule.clauses
-                .iter()
-                .flat_map(|clause| lower_clause(clause, None, &name, &terms, &mut context)),
-        );
+        let name = context.names.rule(&rule.name);
+        let arguments = clause::arguments(instance, &name);
+        statements.extend(arguments.facts);
+        statements.extend(clauses(rule, &name, &arguments.terms, &mut context));
+    }
+    if statements.is_empty() {
+        let name = context.names.rule(&rule.name);
+        let placeholder = |parameter: &Parameter| Term::Constant(parameter.name.clone());
+        let placeholders = rule.parameters.iter().map(placeholder).collect_vec();
+        statements = clauses(rule, &name, &placeholders, &mut context);
     }
     code(statements)
+}
+
+fn clauses(rule: &Rule, name: &str, arguments: &[Term], context: &mut Context) -> Vec<Statement> {
+    let owner = Owner { name, arguments };
+    let clauses = rule.clauses.iter();
+    let translated = clauses.flat_map(|own| clause::translate(own, None, owner, context));
+    translated.collect()
 }
 
 /// The definitions of the predicate at this place in the rulebook.
 pub fn predicate(book: &Rulebook, place: usize) -> String {
     let mut context = Context::new(&book.predicates);
-    let (predicate, name) = (
-        &book.predicates[place],
-        context.predicate_names[place].clone(),
-    );
-    let lower = |(_, query): &_| {
-        Lowerer::new(query, &name, &[], &mut context).definition(predicate.parameters.len())
-    };
-    code(predicate.definitions.iter().flat_map(lower).collect())
+    code(rules::helper(&book.predicates[place], place, &mut context))
 }
 
-/// The ASP names of the predicates, and of the defined rules. Their auxiliary predicates start with those and `_part`.
-pub fn names(book: &Rulebook) -> (Vec<String>, Vec<String>) {
-    let mut context = Context::new(&book.predicates);
-    let rules = book
-        .defined
-        .iter()
-        .map(|rule| rule_name(&mut context, &rule.name))
-        .collect();
-    (context.predicate_names, rules)
+/// The ASP names of a rulebook. Those of auxiliary predicates start with one of them and `_part`.
+pub struct AspNames {
+    pub predicates: Vec<String>,
+    /// Of the defined rules.
+    pub rules: Vec<String>,
+}
+
+pub fn names(book: &Rulebook) -> AspNames {
+    let mut namer = Namer::default();
+    let predicates = namer.helpers(&book.predicates);
+    let rules = book.defined.iter().map(|rule| namer.rule(&rule.name));
+    AspNames {
+        predicates,
+        rules: rules.collect(),
+    }
 }
 
 /// The ASP name of the user's predicate, if no other has it.
 pub fn helper_name(predicate: &str) -> String {
-    Namer::default().fresh(&format!("helper_{predicate}"))
-}
-
-fn rule_name(context: &mut Context, rule: &str) -> String {
-    context.names.fresh(&format!("rule_{rule}"))
+    Namer::default().helper(predicate)
 }
 
 fn code(mut statements: Vec<Statement>) -> String {

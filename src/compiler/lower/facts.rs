@@ -1,13 +1,21 @@
-//! The template as facts.
+//! The template as facts: a line for each sort, variable and atom.
+//!
+//! Sorts, symbols and variables are strings, and an atom is its number. The atom `vote(N1, V1)` is
+//!
+//! ```text
+//! atom(3). atom_plain(3). atom_var(3, "N1"). atom_var(3, "V1"). atom_head(3, "vote"). ...
+//! ```
 
-use crate::compiler::asp::{self, Statement, Term};
+use crate::compiler::asp::read::Predicate;
+use crate::compiler::asp::{self, Statement, Term, atom};
 use crate::compiler::spec::Spec;
 use crate::compiler::syntax::ast::Distinct;
-use crate::logic::{Atom, SymbolId, SymbolKind};
+use crate::logic::{Atom, SortId, SymbolId, SymbolKind};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-pub const PREDICATES: [(&str, usize); 20] = [
+/// The predicates that can be left without a fact, and must then be declared.
+pub const PREDICATES: &[Predicate] = &[
     ("sort", 1),
     ("sort_position", 2),
     ("ordered", 1),
@@ -30,204 +38,179 @@ pub const PREDICATES: [(&str, usize); 20] = [
     ("list_entry", 3),
 ];
 
-/// The facts whose predicates are `needed`, a line for each sort, variable and atom.
+/// The facts whose predicates are `needed`.
 pub fn template(spec: &Spec, needed: &BTreeSet<String>) -> Vec<Statement> {
     let template = &spec.template;
-    let bounds = vec![
-        asp::atom("slot", [Term::Interval(1, template.most_cubes())]),
-        asp::atom("cube_size", [Term::Interval(1, template.largest_cube())]),
-        asp::atom("most_literals", [Term::Number(template.literals)]),
-        asp::atom(
-            "most_wide_cubes",
-            [Term::Number(template.most_wide_cubes())],
-        ),
-    ];
-    let symbols = spec
-        .signature
-        .symbols()
-        .map(|symbol| asp::atom("symbol", [name(spec, symbol)]))
-        .collect();
-
-    let atoms = template.atoms.iter().enumerate();
-    let atoms = atoms.map(|(number, atom)| {
-        (
-            of_atom(spec, number),
-            Some(template.show(atom, &spec.signature)),
-        )
-    });
-    let lines = [bounds, symbols]
-        .into_iter()
-        .chain(of_sorts(spec))
-        .chain(of_variables(spec))
-        .map(|facts| (facts, None));
-    let mut stated = BTreeSet::new();
     let mut statements = vec![];
-    for (mut facts, remark) in lines.chain(atoms) {
+    let mut unstated = needed.clone();
+    let mut add_line = |mut facts: Vec<asp::Atom>, remark: Option<String>| {
         facts.retain(|fact| needed.contains(&fact.predicate));
-        stated.extend(facts.iter().map(|fact| fact.predicate.clone()));
+        for fact in &facts {
+            unstated.remove(&fact.predicate);
+        }
         if !facts.is_empty() {
             statements.push(Statement::Facts(facts, remark));
         }
+    };
+    add_line(of_bounds(spec), None);
+    add_line(of_symbols(spec), None);
+    // Sorts with no variables come after those of the prefix.
+    let sorts = template.groups.iter().map(|group| group.sort);
+    for (sort, position) in sorts.chain(spec.signature.sorts()).unique().zip(1..) {
+        add_line(of_sort(spec, sort, position), None);
     }
-    let empty = PREDICATES
-        .iter()
-        .filter(|(predicate, _)| needed.contains(*predicate) && !stated.contains(*predicate));
-    statements
-        .extend(empty.map(|(predicate, arity)| Statement::Defined(predicate.to_string(), *arity)));
+    for variable in 0..template.variables.len() {
+        add_line(of_variable(spec, variable), None);
+    }
+    let peers = peers(spec);
+    for (number, own) in template.atoms.iter().enumerate() {
+        let mut facts = of_atom(spec, number);
+        facts.extend(swaps(spec, number, &peers));
+        add_line(facts, Some(template.show(own, &spec.signature)));
+    }
+    for &(predicate, arity) in PREDICATES {
+        if unstated.contains(predicate) {
+            statements.push(Statement::Defined(predicate.into(), arity));
+        }
+    }
     statements
 }
 
-fn name(spec: &Spec, symbol: SymbolId) -> Term {
+/// A line of variables goes by the name of its sort, or by its place if the sort had a line before.
+pub fn block_name(spec: &Spec, line: usize) -> Term {
+    let groups = &spec.template.groups;
+    let sort = groups[line].sort;
+    if groups[..line].iter().any(|earlier| earlier.sort == sort) {
+        Term::Number(line + 1)
+    } else {
+        sort_name(spec, sort)
+    }
+}
+
+fn sort_name(spec: &Spec, sort: SortId) -> Term {
+    Term::Text(spec.signature[sort].name.clone())
+}
+
+fn symbol_name(spec: &Spec, symbol: SymbolId) -> Term {
     Term::Text(spec.signature[symbol].name.clone())
 }
 
-fn variable(spec: &Spec, position: usize) -> Term {
-    Term::Text(spec.template.variables[position].name.to_string())
+fn variable_name(spec: &Spec, variable: usize) -> Term {
+    Term::Text(spec.template.variables[variable].name.to_string())
 }
 
-/// A line of variables goes by the name of its sort, or by its place if the sort has had a line before.
-pub fn block(spec: &Spec, line: usize) -> Term {
-    let (groups, sort) = (&spec.template.groups, spec.template.groups[line].sort);
-    let returns = groups[..line].iter().any(|earlier| earlier.sort == sort);
-    if returns {
-        Term::Number(line + 1)
-    } else {
-        Term::Text(spec.signature[sort].name.clone())
+fn of_bounds(spec: &Spec) -> Vec<asp::Atom> {
+    let template = &spec.template;
+    let most_wide_cubes = Term::Number(template.most_wide_cubes());
+    vec![
+        atom("slot", [Term::interval(1, template.most_cubes())]),
+        atom("cube_size", [Term::interval(1, template.largest_cube())]),
+        atom("most_literals", [Term::Number(template.literals)]),
+        atom("most_wide_cubes", [most_wide_cubes]),
+    ]
+}
+
+fn of_symbols(spec: &Spec) -> Vec<asp::Atom> {
+    let fact = |symbol| atom("symbol", [symbol_name(spec, symbol)]);
+    spec.signature.symbols().map(fact).collect()
+}
+
+fn of_sort(spec: &Spec, sort: SortId, position: usize) -> Vec<asp::Atom> {
+    let name = || sort_name(spec, sort);
+    let mut facts = vec![
+        atom("sort", [name()]),
+        atom("sort_position", [name(), Term::Number(position)]),
+    ];
+    if spec.signature[sort].order.is_some() {
+        facts.push(atom("ordered", [name()]));
     }
+    let group = spec.template.group_of(sort);
+    if group.is_some_and(|group| group.distinct != Distinct::Off) {
+        facts.push(atom("guardable", [name()]));
+    }
+    facts
 }
 
-/// Sorts with no variables come after those of the prefix.
-fn of_sorts(spec: &Spec) -> impl Iterator<Item = Vec<asp::Atom>> {
-    let sorts = spec
-        .template
-        .groups
-        .iter()
-        .map(|group| group.sort)
-        .chain(spec.signature.sorts())
-        .unique();
-    sorts.zip(1..).map(|(sort, place)| {
-        let name = || Term::Text(spec.signature[sort].name.clone());
-        let guardable = spec
-            .template
-            .group_of(sort)
-            .is_some_and(|group| group.distinct != Distinct::Off);
-        let mut facts = vec![
-            asp::atom("sort", [name()]),
-            asp::atom("sort_position", [name(), Term::Number(place)]),
-        ];
-        facts.extend(
-            spec.signature[sort]
-                .order
-                .map(|_| asp::atom("ordered", [name()])),
-        );
-        facts.extend(guardable.then(|| asp::atom("guardable", [name()])));
-        facts
-    })
-}
-
-fn of_variables(spec: &Spec) -> impl Iterator<Item = Vec<asp::Atom>> {
-    spec.template
-        .groups
-        .iter()
-        .enumerate()
-        .flat_map(move |(line, group)| {
-            group
-                .variables
-                .clone()
-                .zip(1..)
-                .map(move |(position, index)| {
-                    let sort = || Term::Text(spec.signature[group.sort].name.clone());
-                    vec![
-                        asp::atom(
-                            "declared",
-                            [
-                                variable(spec, position),
-                                block(spec, line),
-                                Term::Number(index),
-                            ],
-                        ),
-                        asp::atom("sort_of", [variable(spec, position), sort()]),
-                        asp::atom(
-                            "var_position",
-                            [variable(spec, position), Term::Number(position + 1)],
-                        ),
-                    ]
-                })
-        })
+fn of_variable(spec: &Spec, variable: usize) -> Vec<asp::Atom> {
+    let line = spec.template.line_of(variable);
+    let group = &spec.template.groups[line];
+    let name = || variable_name(spec, variable);
+    let index = Term::Number(variable - group.variables.start + 1);
+    vec![
+        atom("declared", [name(), block_name(spec, line), index]),
+        atom("sort_of", [name(), sort_name(spec, group.sort)]),
+        atom("var_position", [name(), Term::Number(variable + 1)]),
+    ]
 }
 
 fn of_atom(spec: &Spec, number: usize) -> Vec<asp::Atom> {
-    let (template, atom) = (&spec.template, &spec.template.atoms[number]);
-    let fact = |predicate, rest: Vec<Term>| {
-        asp::atom(predicate, [Term::Number(number)].into_iter().chain(rest))
+    let own = &spec.template.atoms[number];
+    let mut facts = vec![];
+    let mut state = |predicate: &str, rest: &[Term]| {
+        facts.push(atom(predicate, [&[Term::Number(number)], rest].concat()));
     };
-    let variables: Vec<usize> = atom.variables().into_iter().unique().collect();
-    let symbols = atom.symbols();
-    let flags = [
-        ("atom", true),
-        ("atom_equation", matches!(atom, Atom::Equal(_))),
-        (
-            "atom_ordering",
-            matches!(atom, Atom::Relation(symbol, _) if spec.signature[*symbol].kind == SymbolKind::Order),
-        ),
-        (
-            "atom_plain",
-            atom.terms().iter().all(|term| term.variable().is_some()),
-        ),
-        ("atom_mergeable", template.mergeable[number]),
-    ];
-    let mut facts: Vec<_> = flags
-        .into_iter()
-        .filter(|(_, holds)| *holds)
-        .map(|(flag, _)| fact(flag, vec![]))
-        .collect();
-    facts.extend(
-        variables
-            .iter()
-            .map(|&position| fact("atom_var", vec![variable(spec, position)])),
-    );
-    facts.extend(
-        symbols
-            .first()
-            .map(|&head| fact("atom_head", vec![name(spec, head)])),
-    );
-    facts.extend(
-        symbols
-            .iter()
-            .unique()
-            .map(|&symbol| fact("atom_symbol", vec![name(spec, symbol)])),
-    );
-    for (term, place) in atom.terms().iter().zip(1..) {
-        facts.extend(term.variable().map(|position| {
-            fact(
-                "atom_argument",
-                vec![Term::Number(place), variable(spec, position)],
-            )
-        }));
+    state("atom", &[]);
+    match own {
+        Atom::Equal(_) => state("atom_equation", &[]),
+        Atom::Relation(symbol, _) if spec.signature[*symbol].kind == SymbolKind::Order => {
+            state("atom_ordering", &[]);
+        }
+        Atom::Relation(..) => {}
     }
-    let pairs = template
-        .groups
-        .iter()
-        .map(|group| group.sort)
-        .unique()
-        .flat_map(|sort| template.variables_of(sort).into_iter().array_combinations());
-    for [first, second] in
-        pairs.filter(|pair| pair.iter().any(|position| variables.contains(position)))
-    {
-        let swap = |position| {
-            if position == first {
-                second
-            } else if position == second {
-                first
-            } else {
-                position
-            }
-        };
-        let image = Term::Number(template.atom_numbers[&atom.rename(swap)]);
-        facts.push(fact(
-            "atom_swap",
-            vec![variable(spec, first), variable(spec, second), image],
-        ));
+    if own.terms().iter().all(|term| term.variable().is_some()) {
+        state("atom_plain", &[]);
+    }
+    if spec.template.mergeable[number] {
+        state("atom_mergeable", &[]);
+    }
+    for variable in own.variables().into_iter().unique() {
+        state("atom_var", &[variable_name(spec, variable)]);
+    }
+    let symbols = own.symbols();
+    if let Some(&head) = symbols.first() {
+        state("atom_head", &[symbol_name(spec, head)]);
+    }
+    for &symbol in symbols.iter().unique() {
+        state("atom_symbol", &[symbol_name(spec, symbol)]);
+    }
+    for (term, place) in own.terms().iter().zip(1..) {
+        if let Some(variable) = term.variable() {
+            let variable = variable_name(spec, variable);
+            state("atom_argument", &[Term::Number(place), variable]);
+        }
+    }
+    facts
+}
+
+/// Each pair of variables of one sort.
+fn peers(spec: &Spec) -> Vec<[usize; 2]> {
+    let template = &spec.template;
+    let sorts = template.groups.iter().map(|group| group.sort).unique();
+    let pairs = |sort| template.variables_of(sort).into_iter().array_combinations();
+    sorts.flat_map(pairs).collect()
+}
+
+/// What the atom becomes when one of its variables changes places with a peer.
+fn swaps(spec: &Spec, number: usize, peers: &[[usize; 2]]) -> Vec<asp::Atom> {
+    let template = &spec.template;
+    let variables = &template.atom_variables[number];
+    let mut facts = vec![];
+    for &[first, second] in peers {
+        if !variables.contains(&first) && !variables.contains(&second) {
+            continue;
+        }
+        let image = template.atoms[number].rename(|variable| match variable {
+            _ if variable == first => second,
+            _ if variable == second => first,
+            _ => variable,
+        });
+        let arguments = [
+            Term::Number(number),
+            variable_name(spec, first),
+            variable_name(spec, second),
+            Term::Number(template.atom_numbers[&image]),
+        ];
+        facts.push(atom("atom_swap", arguments));
     }
     facts
 }

@@ -1,4 +1,5 @@
-//! Lowers one query to ASP rules. What a rule body cannot say becomes an auxiliary predicate.
+//! Translates one query to ASP rules. No `or`, quantifier, nested call or compound `not` remains:
+//! a call becomes a further literal, and the others become auxiliary predicates.
 //!
 //! `drop if cube C, every literal L in C: positive(L) or unit(L)` becomes
 //!
@@ -9,405 +10,325 @@
 //! :- cube(C), not rule_x_part2(C).
 //! ```
 
-use super::rules::Namer;
-use super::{STEP, Shape};
+use super::body::{Body, Variables};
+use super::context::Context;
+use super::program::{Shape, step};
 use crate::compiler::asp::{Atom, Literal, Statement, Term, atom};
-use crate::compiler::spec::rule::{
-    Argument, Condition, Expression, Given, Local, Predicate, Query,
-};
+use crate::compiler::spec::rule::{Argument, Condition, Expression, Given, Local, Query};
 use crate::compiler::spec::vocabulary::{Builtin, Type};
 use crate::compiler::syntax::ast::Comparison;
-use itertools::Itertools;
-use std::collections::BTreeSet;
 
-/// What all the queries of a program share.
-pub struct Context {
-    pub names: Namer,
-    pub part_names: Namer,
-    pub predicate_names: Vec<String>,
-    pub called: BTreeSet<usize>,
-    /// Variables of type number range at least this far.
-    pub largest_number: usize,
+/// The rule or the predicate that a query belongs to.
+#[derive(Clone, Copy)]
+pub struct Owner<'a> {
+    /// In ASP.
+    pub name: &'a str,
+    /// The values of a rule's parameters.
+    pub arguments: &'a [Term],
 }
 
-impl Context {
-    pub fn new(predicates: &[Predicate]) -> Context {
-        let mut names = Namer::default();
-        // The user's come last and keep their names, since raw ASP may refer to them.
-        let mut predicate_names = predicates
-            .iter()
-            .rev()
-            .map(|known| names.fresh(&format!("helper_{}", known.name)))
-            .collect_vec();
-        predicate_names.reverse();
-        Context {
-            names,
-            part_names: Namer::default(),
-            predicate_names,
-            called: BTreeSet::new(),
-            largest_number: 0,
-        }
+/// A `drop if` line. With a head, it derives that where it would drop the candidate.
+pub fn constraint(
+    query: &Query,
+    given: Option<&Given>,
+    head: Option<Atom>,
+    owner: Owner,
+    context: &mut Context,
+) -> Vec<Statement> {
+    let mut translator = Translator {
+        owner,
+        variables: Variables::new(query, 0, context.parameter_numbers),
+        context,
+        is_dynamic: given.is_some(),
+        auxiliary_rules: vec![],
+    };
+    let mut body = Body::default();
+    if let Some(given) = given {
+        translator.given(given, &mut body);
     }
+    translator.all(&query.conditions, &mut body);
+    translator.finish(Statement::Rule(head, body.literals))
 }
 
-pub struct Lowerer<'a> {
-    query: &'a Query,
-    owner: &'a str,
-    arguments: &'a [Term],
+/// One definition of a helper predicate with this many parameters.
+pub fn definition(
+    query: &Query,
+    arity: usize,
+    name: &str,
+    context: &mut Context,
+) -> Vec<Statement> {
+    let arguments = &[];
+    let mut translator = Translator {
+        owner: Owner { name, arguments },
+        variables: Variables::new(query, arity, context.parameter_numbers),
+        context,
+        is_dynamic: false,
+        auxiliary_rules: vec![],
+    };
+    let mut body = Body::default();
+    translator.all(&query.conditions, &mut body);
+    let variables = &translator.variables;
+    let parameters: Vec<Local> = (0..arity).map(Local).collect();
+    let head = atom(name, variables.terms(&parameters));
+    let rule = Statement::Rule(Some(head), variables.made_safe(variables.scope(), body));
+    translator.finish(rule)
+}
+
+struct Translator<'a> {
+    owner: Owner<'a>,
     context: &'a mut Context,
-    variable_names: Namer,
-    variables: Vec<Term>,
-    /// The variables that the rule being written has introduced so far.
-    scope: Vec<Local>,
-    /// Every mention of a variable, in order.
-    mentions: Vec<Local>,
-    dynamic: bool,
-    auxiliary: Vec<Statement>,
+    variables: Variables<'a>,
+    /// Whether the query stands after a `given` line.
+    is_dynamic: bool,
+    auxiliary_rules: Vec<Statement>,
 }
 
-impl<'a> Lowerer<'a> {
-    pub fn new(
-        query: &'a Query,
-        owner: &'a str,
-        arguments: &'a [Term],
-        context: &'a mut Context,
-    ) -> Self {
-        let mut variable_names = Namer::default();
-        let capitalised = |name: &str| {
-            if name.starts_with(|first: char| first.is_ascii_uppercase()) {
-                name.into()
-            } else {
-                format!("V_{name}")
-            }
-        };
-        let variables = query
-            .locals
-            .iter()
-            .map(|(name, _)| Term::Variable(variable_names.fresh(&capitalised(name))))
-            .collect();
-        Lowerer {
-            query,
-            owner,
-            arguments,
-            context,
-            variable_names,
-            variables,
-            scope: vec![],
-            mentions: vec![],
-            dynamic: false,
-            auxiliary: vec![],
-        }
+impl Translator<'_> {
+    fn finish(mut self, rule: Statement) -> Vec<Statement> {
+        self.auxiliary_rules.push(rule);
+        self.auxiliary_rules
     }
 
-    /// With a head, it derives that where it would drop the candidate.
-    pub fn constraint(mut self, given: Option<&Given>, head: Option<Atom>) -> Vec<Statement> {
-        let mut body = vec![];
-        if let Some(given) = given {
-            self.given(given, &mut body);
-        }
-        self.all(&self.query.conditions, &mut body);
-        self.auxiliary.push(Statement::Rule(head, body));
-        self.auxiliary
-    }
-
-    /// One definition of the predicate that owns the query.
-    pub fn definition(mut self, parameters: usize) -> Vec<Statement> {
-        self.scope = (0..parameters).map(Local).collect();
-        let mut body = vec![];
-        self.all(&self.query.conditions, &mut body);
-        let body = self.made_safe(&self.scope, body);
-        self.auxiliary.push(Statement::Rule(
-            Some(atom(self.owner, self.variables[..parameters].to_vec())),
-            body,
-        ));
-        self.auxiliary
-    }
-
-    fn given(&mut self, given: &Given, body: &mut Vec<Literal>) {
-        self.dynamic = true;
+    /// The atom for the given formula comes first in the body, where `mark_givens` looks for it.
+    fn given(&mut self, given: &Given, body: &mut Body) {
         let (Some(pattern), Some(shape)) = (&given.pattern, Shape::of(given)) else {
-            let formula = self.local(given.formula);
-            body.push(self.domain(given.formula));
-            return body.extend(given.everywhere.then(|| holds("everywhere", [formula])));
+            let formula = self.variables.mention(given.formula);
+            body.push(self.variables.domain(given.formula));
+            if given.everywhere {
+                body.push(Literal::holds("everywhere", [formula]));
+            }
+            return;
         };
-        let mut arguments = vec![Term::Constant(STEP.into())];
-        for &(variable, positive) in pattern.iter().flatten() {
-            let literal = self.local(variable);
-            arguments.push(if positive {
-                literal
-            } else {
-                self.apply("complement", vec![literal], body)
-            });
+        let mut arguments = vec![step()];
+        for &(variable, is_positive) in pattern.iter().flatten() {
+            let mut literal = self.variables.mention(variable);
+            if !is_positive {
+                literal = self.apply("complement", vec![literal], body);
+            }
+            arguments.push(literal);
         }
-        body.insert(0, holds(&shape.predicate(), arguments));
+        let stated = Literal::holds(&shape.predicate(), arguments);
+        body.literals.insert(0, stated);
     }
 
-    fn all(&mut self, conditions: &[Condition], body: &mut Vec<Literal>) {
-        conditions
-            .iter()
-            .for_each(|condition| self.condition(condition, body));
+    fn all(&mut self, conditions: &[Condition], body: &mut Body) {
+        for condition in conditions {
+            self.condition(condition, body);
+        }
     }
 
     /// Adds literals to `body` that can be met just if the condition holds.
-    fn condition(&mut self, condition: &Condition, body: &mut Vec<Literal>) {
+    fn condition(&mut self, condition: &Condition, body: &mut Body) {
         let literal = match condition {
-            Condition::Present(local) => {
-                let variable = self.local(*local);
-                match self.query.locals[local.0].1 {
-                    Type::Cube => holds("cube", [variable]),
-                    Type::Literal => holds("used", [variable]),
-                    Type::Var => holds("bound", [variable]),
-                    _ => self.domain(*local),
-                }
-            }
-            Condition::Builtin(builtin, arguments) => {
-                holds(builtin.predicate, self.passed(builtin, arguments, body))
-            }
-            Condition::Predicate(place, arguments) => {
-                self.context.called.insert(*place);
-                let arguments = self.terms(arguments, body);
-                holds(&self.context.predicate_names[*place], arguments)
-            }
-            Condition::Compare(kind, left, comparison, right) => {
-                self.compare(*kind, left, *comparison, right, body)
-            }
-            Condition::Not(inner) => match self.single(inner, body) {
-                Literal::Holds(atom) => Literal::Fails(atom),
-                Literal::Fails(atom) => Literal::Holds(atom),
-                Literal::Compare(left, comparison, right) => {
-                    Literal::Compare(left, opposite(comparison), right)
-                }
-                Literal::Count(..) => unreachable!("`single` gives a plain literal"),
-            },
             Condition::All(parts) => return self.all(parts, body),
             Condition::Any(options) => Literal::Holds(self.auxiliary(options)),
+            Condition::Not(inner) => self.negation(inner, body),
+            Condition::Present(local) => self.variables.presence(*local),
+            Condition::Builtin(word, arguments) => {
+                Literal::holds(word.predicate, self.word_arguments(word, arguments, body))
+            }
+            Condition::Predicate(place, arguments) => {
+                let arguments = self.terms(arguments, body);
+                Literal::holds(self.context.call(*place), arguments)
+            }
+            Condition::Compare(kind, left, comparison, right) => {
+                self.compare(*kind, [left, right], *comparison, body)
+            }
         };
         body.push(literal);
     }
 
-    /// Literals for a place that takes no aggregate.
-    fn plain(&mut self, conditions: &[Condition]) -> Vec<Literal> {
-        let mut body = vec![];
-        for condition in conditions {
-            if is_compound(condition) {
-                // A binder's source is never compound, so no variable is lost to the auxiliary rule.
-                body.push(Literal::Holds(
-                    self.auxiliary(std::slice::from_ref(condition)),
-                ));
-            } else {
-                self.condition(condition, &mut body);
-            }
-        }
-        body
-    }
-
-    /// One plain literal that is equivalent to the condition, given definitions added to `body`.
-    fn single(&mut self, condition: &Condition, body: &mut Vec<Literal>) -> Literal {
-        let known = |expression: &Expression| self.is_fixed(expression, body);
-        let simple = match condition {
-            Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => {
-                arguments.iter().all(known)
-            }
-            Condition::Compare(_, left, _, right) => known(left) && known(right),
-            Condition::Not(_) | Condition::Any(_) => true,
-            Condition::Present(_) | Condition::All(_) => false,
-        };
-        if !simple {
-            return Literal::Holds(self.auxiliary(std::slice::from_ref(condition)));
+    /// A literal that holds just if the condition fails, given what this adds to `body`.
+    fn negation(&mut self, condition: &Condition, body: &mut Body) -> Literal {
+        if !self.is_one_literal(condition, body) {
+            return Literal::Fails(self.auxiliary(std::slice::from_ref(condition)));
         }
         self.condition(condition, body);
-        body.pop().expect("a condition adds a literal")
+        match body.literals.pop() {
+            Some(Literal::Holds(atom)) => Literal::Fails(atom),
+            Some(Literal::Fails(atom)) => Literal::Holds(atom),
+            Some(Literal::Compare(left, comparison, right)) => {
+                Literal::Compare(left, comparison.negated(), right)
+            }
+            Some(Literal::Count { .. }) | None => unreachable!("it was one plain literal"),
+        }
     }
 
-    /// Whether the expression is sure to have one value where `body` holds, and introduces no variable.
-    fn is_fixed(&self, expression: &Expression, body: &[Literal]) -> bool {
-        match expression {
-            Expression::Local(local) => self.scope.contains(local),
-            Expression::Parameter(_) | Expression::Constant(_) => true,
-            Expression::Builtin(builtin, arguments) => {
-                let variable = |argument: &Expression| match argument {
-                    Expression::Local(local) => Some(self.variables[local.0].clone()),
-                    _ => None,
-                };
-                let variables = arguments.iter().map(variable).collect::<Option<Vec<_>>>();
-                variables
-                    .is_some_and(|variables| applied(body, builtin.predicate, &variables).is_some())
-                    || builtin.fixed && arguments.iter().all(|inner| self.is_fixed(inner, body))
+    /// Whether only the last of the literals for the condition can fail.
+    fn is_one_literal(&self, condition: &Condition, body: &Body) -> bool {
+        let has_value = |expression: &Expression| self.has_value(expression, body);
+        match condition {
+            Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => {
+                arguments.iter().all(has_value)
             }
-            Expression::Sum(summands) => summands
-                .iter()
-                .all(|(_, summand)| self.is_fixed(summand, body)),
+            Condition::Compare(_, left, _, right) => has_value(left) && has_value(right),
+            Condition::Not(_) | Condition::Any(_) => true,
+            Condition::Present(_) | Condition::All(_) => false,
+        }
+    }
+
+    /// Whether it is sure to have one value where `body` holds, and introduces no variable.
+    fn has_value(&self, expression: &Expression, body: &Body) -> bool {
+        let has_value = |inner: &Expression| self.has_value(inner, body);
+        match expression {
+            Expression::Local(local) => self.variables.scope().contains(local),
+            Expression::Parameter(_) | Expression::Constant(_) => true,
+            Expression::Builtin(word, arguments) => {
+                self.is_applied(word, arguments, body)
+                    || (word.fixed && arguments.iter().all(has_value))
+            }
+            Expression::Sum(summands) => summands.iter().all(|(_, summand)| has_value(summand)),
             Expression::Count(..) => false,
         }
     }
 
-    /// Defines a predicate over the outer variables that the options mention, which holds if one does.
+    /// Whether the arguments are variables, and the body has the word's result for them already.
+    fn is_applied(&self, word: &Builtin, arguments: &[Expression], body: &Body) -> bool {
+        let locals = arguments.iter().map(Expression::as_local);
+        let Some(locals) = locals.collect::<Option<Vec<_>>>() else {
+            return false;
+        };
+        let arguments = self.variables.terms(&locals);
+        body.result_of(word.predicate, &arguments).is_some()
+    }
+
+    /// Defines a predicate that holds if one of the options does. It takes the outer variables
+    /// that they mention.
     fn auxiliary(&mut self, options: &[Condition]) -> Atom {
-        let (outer, first_mention) = (self.scope.len(), self.mentions.len());
+        let outside = self.variables.checkpoint();
         let mut bodies = vec![];
         for option in options {
-            bodies.push(vec![]);
-            self.condition(option, bodies.last_mut().expect("just pushed"));
-            self.scope.truncate(outer);
+            let mut body = Body::default();
+            self.condition(option, &mut body);
+            self.variables.leave(outside);
+            bodies.push(body);
         }
-        let mentioned = self.mentions[first_mention..].iter().copied();
-        let shared = mentioned
-            .filter(|local| self.scope.contains(local))
-            .sorted()
-            .dedup()
-            .collect_vec();
-        let name = self.context.names.fresh(&format!("{}_part", self.owner));
-        // A part cannot define an atom again at a later step.
-        let step = self.dynamic.then(|| Term::Constant(STEP.into()));
-        let head = atom(
-            &name,
-            step.into_iter()
-                .chain(shared.iter().map(|local| self.variables[local.0].clone())),
-        );
+        let shared = self.variables.mentioned_since(outside);
+        let mut arguments = self.variables.terms(&shared);
+        if self.is_dynamic {
+            // A part cannot define an atom again at a later step.
+            arguments.insert(0, step());
+        }
+        let name = format!("{}_part", self.owner.name);
+        let head = atom(&self.context.names.fresh(&name), arguments);
         for body in bodies {
-            self.auxiliary.push(Statement::Rule(
-                Some(head.clone()),
-                self.made_safe(&shared, body),
-            ));
+            let rule = Statement::Rule(Some(head.clone()), self.variables.made_safe(&shared, body));
+            self.auxiliary_rules.push(rule);
         }
         head
-    }
-
-    /// Adds the domain of each variable that no positive atom binds. What is known is always held to
-    /// the present step.
-    fn made_safe(&self, variables: &[Local], body: Vec<Literal>) -> Vec<Literal> {
-        let is_bound = |local: &Local| {
-            let binds = |literal: &Literal| matches!(literal, Literal::Holds(atom) if atom.arguments.contains(&self.variables[local.0]));
-            !matches!(self.query.locals[local.0].1, Type::Known | Type::KnownCube)
-                && body.iter().any(binds)
-        };
-        let domains = variables
-            .iter()
-            .filter(|local| !is_bound(local))
-            .map(|local| self.domain(*local))
-            .collect_vec();
-        domains.into_iter().chain(body).collect()
-    }
-
-    fn domain(&self, local: Local) -> Literal {
-        let (variable, step) = (self.variables[local.0].clone(), Term::Constant(STEP.into()));
-        match self.query.locals[local.0].1 {
-            Type::Known => holds("known", [step, variable]),
-            Type::KnownCube => holds("step_cube", [step, variable]),
-            Type::Cube => holds("slot", [variable]),
-            Type::Literal => holds("literal", [variable]),
-            Type::Var => holds("variable", [variable]),
-            Type::Sort => holds("sort", [variable]),
-            Type::Symbol => holds("symbol", [variable]),
-            Type::Number => holds("number", [variable]),
-            Type::Sorts => holds("list", [variable]),
-        }
     }
 
     fn compare(
         &mut self,
         kind: Type,
-        left: &Expression,
+        [left, right]: [&Expression; 2],
         comparison: Comparison,
-        right: &Expression,
-        body: &mut Vec<Literal>,
+        body: &mut Body,
     ) -> Literal {
-        match (left, comparison, right) {
-            (Expression::Count(variables, conditions), _, _) => {
+        match (left, right) {
+            (Expression::Count(counted, conditions), _) => {
                 let bound = self.term(right, body);
-                self.count(variables, conditions, comparison, bound)
+                self.count(counted, conditions, comparison, bound)
             }
-            (_, _, Expression::Count(..)) => {
-                self.compare(kind, right, comparison.mirrored(), left, body)
+            (_, Expression::Count(..)) => {
+                self.compare(kind, [right, left], comparison.mirrored(), body)
             }
-            (Expression::Builtin(builtin, arguments), Comparison::Equal, _) => {
-                let mut terms = self.passed(builtin, arguments, body);
+            (Expression::Builtin(word, arguments), _) if comparison == Comparison::Equal => {
+                let mut terms = self.word_arguments(word, arguments, body);
                 terms.push(self.term(right, body));
-                holds(builtin.predicate, terms)
+                Literal::holds(word.predicate, terms)
             }
             _ => {
-                let mut side = |expression| {
-                    let term = self.term(expression, body);
-                    // Variables and sorts are strings, and their order is that of the prefix.
-                    let predicate = match kind {
-                        _ if matches!(comparison, Comparison::Equal | Comparison::Different) => {
-                            return term;
-                        }
-                        Type::Var => "var_position",
-                        Type::Sort => "sort_position",
-                        _ => return term,
-                    };
-                    self.apply(predicate, vec![term], body)
-                };
-                Literal::Compare(side(left), comparison, side(right))
+                let left = self.comparable(left, kind, comparison, body);
+                let right = self.comparable(right, kind, comparison, body);
+                Literal::Compare(left, comparison, right)
             }
+        }
+    }
+
+    /// Variables and sorts are strings in ASP, but their order is that of the prefix.
+    fn comparable(
+        &mut self,
+        side: &Expression,
+        kind: Type,
+        comparison: Comparison,
+        body: &mut Body,
+    ) -> Term {
+        let term = self.term(side, body);
+        match kind {
+            Type::Var if comparison.is_ordering() => self.apply("var_position", vec![term], body),
+            Type::Sort if comparison.is_ordering() => self.apply("sort_position", vec![term], body),
+            _ => term,
         }
     }
 
     fn count(
         &mut self,
-        variables: &[Local],
+        counted: &[Local],
         conditions: &[Condition],
         comparison: Comparison,
         bound: Term,
     ) -> Literal {
-        let outer = self.scope.len();
-        let conditions = self.plain(conditions);
-        self.scope.truncate(outer);
-        Literal::Count(
-            variables
-                .iter()
-                .map(|local| self.variables[local.0].clone())
-                .collect(),
-            conditions,
+        let outside = self.variables.checkpoint();
+        let mut body = Body::default();
+        for condition in conditions {
+            if gives_aggregate(condition) {
+                // Aggregates cannot nest. No binder's source counts, so this hides no variable.
+                let inner = self.auxiliary(std::slice::from_ref(condition));
+                body.push(Literal::Holds(inner));
+            } else {
+                self.condition(condition, &mut body);
+            }
+        }
+        self.variables.leave(outside);
+        Literal::Count {
+            tuple: self.variables.terms(counted),
+            conditions: body.literals,
             comparison,
             bound,
-        )
+        }
     }
 
-    fn terms(&mut self, expressions: &[Expression], body: &mut Vec<Literal>) -> Vec<Term> {
-        expressions
-            .iter()
-            .map(|expression| self.term(expression, body))
-            .collect()
-    }
-
-    /// What the predicate of a built-in takes before its result. `found.lp` says why some take more.
-    fn passed(
+    /// What the predicate of a word takes before its result. `found.lp` says why some take more.
+    fn word_arguments(
         &mut self,
-        builtin: &Builtin,
+        word: &Builtin,
         arguments: &[Expression],
-        body: &mut Vec<Literal>,
+        body: &mut Body,
     ) -> Vec<Term> {
         let mut terms = self.terms(arguments, body);
-        if builtin.arguments.contains(&Type::KnownCube) {
-            terms.extend([Term::Constant(STEP.into()), Term::Number(0)]);
+        if word.arguments.contains(&Type::KnownCube) {
+            terms.extend([step(), Term::Number(0)]);
         }
         terms
     }
 
-    fn term(&mut self, expression: &Expression, body: &mut Vec<Literal>) -> Term {
+    fn terms(&mut self, expressions: &[Expression], body: &mut Body) -> Vec<Term> {
+        let term = |expression| self.term(expression, body);
+        expressions.iter().map(term).collect()
+    }
+
+    /// A term that has the expression's value, given what this adds to `body`.
+    fn term(&mut self, expression: &Expression, body: &mut Body) -> Term {
         let term = match expression {
-            Expression::Local(local) => self.local(*local),
-            Expression::Parameter(place) => self.arguments[*place].clone(),
+            Expression::Local(local) => self.variables.mention(*local),
+            Expression::Parameter(place) => self.owner.arguments[*place].clone(),
             Expression::Constant(Argument::Number(number)) => Term::Number(*number),
             Expression::Constant(Argument::Name(name)) => Term::Text(name.clone()),
             Expression::Constant(Argument::Sorts(_)) => {
                 unreachable!("a list is written only as an argument")
             }
-            Expression::Sum(summands) => Term::Sum(
-                summands
-                    .iter()
-                    .map(|(added, summand)| (*added, self.term(summand, body)))
-                    .collect(),
-            ),
-            Expression::Builtin(builtin, arguments) => {
-                let arguments = self.passed(builtin, arguments, body);
-                self.apply(builtin.predicate, arguments, body)
+            Expression::Sum(summands) => {
+                let summand = |(sign, summand): &(_, _)| (*sign, self.term(summand, body));
+                Term::Sum(summands.iter().map(summand).collect())
             }
-            Expression::Count(variables, conditions) => {
-                let result = self.fresh("Count");
-                body.push(self.count(variables, conditions, Comparison::Equal, result.clone()));
+            Expression::Builtin(word, arguments) => {
+                let arguments = self.word_arguments(word, arguments, body);
+                self.apply(word.predicate, arguments, body)
+            }
+            Expression::Count(counted, conditions) => {
+                let result = self.variables.fresh_result("count");
+                body.push(self.count(counted, conditions, Comparison::Equal, result.clone()));
                 result
             }
         };
@@ -417,75 +338,26 @@ impl<'a> Lowerer<'a> {
         term
     }
 
-    /// The result of a built-in function, which a body computes only once.
-    fn apply(
-        &mut self,
-        predicate: &str,
-        mut arguments: Vec<Term>,
-        body: &mut Vec<Literal>,
-    ) -> Term {
-        if let Some(result) = applied(body, predicate, &arguments) {
+    /// The result of a function, which a body computes only once.
+    fn apply(&mut self, predicate: &str, mut arguments: Vec<Term>, body: &mut Body) -> Term {
+        if let Some(result) = body.result_of(predicate, &arguments) {
             return result.clone();
         }
-        let word = predicate
-            .rsplit('_')
-            .find(|word| *word != "of")
-            .unwrap_or_default();
-        let result = self.fresh(&(word[..1].to_uppercase() + &word[1..]));
+        let result = self.variables.fresh_result(predicate);
         arguments.push(result.clone());
-        body.push(holds(predicate, arguments));
+        body.push(Literal::holds(predicate, arguments));
         result
     }
-
-    /// The first mention of a variable introduces it.
-    fn local(&mut self, local: Local) -> Term {
-        if !self.scope.contains(&local) {
-            self.scope.push(local);
-        }
-        self.mentions.push(local);
-        self.variables[local.0].clone()
-    }
-
-    fn fresh(&mut self, name: &str) -> Term {
-        Term::Variable(self.variable_names.fresh(name))
-    }
 }
 
-fn holds(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Literal {
-    Literal::Holds(atom(predicate, arguments))
-}
-
-/// The result of a function that the body already applies to these arguments.
-fn applied<'a>(body: &'a [Literal], predicate: &str, arguments: &[Term]) -> Option<&'a Term> {
-    body.iter().find_map(|literal| match literal {
-        Literal::Holds(atom) if atom.predicate == predicate => atom
-            .arguments
-            .split_last()
-            .filter(|(_, given)| *given == arguments)
-            .map(|(result, _)| result),
-        _ => None,
-    })
-}
-
-/// Whether lowering the condition in place would give an aggregate.
-fn is_compound(condition: &Condition) -> bool {
+/// Whether translating the condition in place would give an aggregate.
+fn gives_aggregate(condition: &Condition) -> bool {
     match condition {
-        Condition::All(parts) => parts.iter().any(is_compound),
+        Condition::All(parts) => parts.iter().any(gives_aggregate),
         Condition::Compare(_, left, _, right) => left.counts() || right.counts(),
         Condition::Builtin(_, arguments) | Condition::Predicate(_, arguments) => {
             arguments.iter().any(Expression::counts)
         }
         Condition::Present(_) | Condition::Not(_) | Condition::Any(_) => false,
-    }
-}
-
-fn opposite(comparison: Comparison) -> Comparison {
-    match comparison {
-        Comparison::Equal => Comparison::Different,
-        Comparison::Different => Comparison::Equal,
-        Comparison::Less => Comparison::AtLeast,
-        Comparison::AtMost => Comparison::Greater,
-        Comparison::Greater => Comparison::AtMost,
-        Comparison::AtLeast => Comparison::Less,
     }
 }

@@ -1,304 +1,221 @@
-//! Lowers the rules that are on, and the helper predicates that they reach.
+//! Translates the rules that are on, and the helper predicates that they reach.
+//!
+//! The statements come in this order: helper predicates, static rules, the numbers, the parts that
+//! state found formulas, and a `#program` part for each `given` line.
 
-use super::query::{Context, Lowerer};
-use super::{DynamicPart, MARK, STEP, Shape, section};
+use super::comments::{quotation, raw_heading, rule_heading, section, section_heading};
+use super::context::Context;
+use super::names::Namer;
+use super::numbers::{self, PASSED_NUMBER, Sizes};
+use super::program::{DynamicPart, STEP, Shape};
+use super::query::{self, Owner};
+use super::{clause, encoding};
 use crate::compiler::asp::{self, Statement, Term, atom};
-use crate::compiler::spec::Spec;
-use crate::compiler::spec::rule::{ActiveRule, Argument, Body, Clause};
-use crate::diagnostic::wording::range_of;
-use crate::diagnostic::{Source, Span};
+use crate::compiler::spec::Rulebook;
+use crate::compiler::spec::rule::{ActiveRule, Body, Clause, Predicate};
+use crate::compiler::spec::template::Template;
+use crate::logic::Signature;
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
-pub struct Lowered {
+pub struct Translation {
     pub statements: Vec<Statement>,
     pub dynamic_parts: Vec<DynamicPart>,
 }
 
-/// Hands out ASP names that resemble the user's and differ from each other.
-#[derive(Default)]
-pub struct Namer(BTreeSet<String>);
+/// The template and the signature decide only how far variables of type number range.
+pub fn translate(book: &Rulebook, template: &Template, signature: &Signature) -> Translation {
+    let mut sections = Sections::of(book, Context::new(&book.predicates));
+    let sizes = Sizes::new(template, signature, sections.context.largest_number);
+    let mut domains = vec![];
+    if let Some(interval) = numbers::passed_beyond(book, &sizes) {
+        let mut context = Context::new(&book.predicates);
+        context.parameter_numbers = PASSED_NUMBER;
+        sections = Sections::of(book, context);
+        domains.push(atom(PASSED_NUMBER, [interval]));
+    }
+    domains.push(atom("number", [sizes.numbers()]));
+    domains.retain(|domain| sections.mentioned.contains(&domain.predicate));
+    sections.join(domains)
+}
 
-impl Namer {
-    pub fn fresh(&mut self, wanted: &str) -> String {
-        let stem = wanted.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
-        let mut names =
-            std::iter::once(stem.clone()).chain((2..).map(|suffix| format!("{stem}{suffix}")));
-        names
-            .find(|name| self.0.insert(name.clone()))
-            .expect("the suffixes do not end")
+struct Sections {
+    context: Context,
+    part_names: Namer,
+    helpers: Vec<Statement>,
+    statics: Vec<Statement>,
+    dynamics: Vec<Statement>,
+    dynamic_parts: Vec<DynamicPart>,
+    /// The predicates that any of those statements mention.
+    mentioned: BTreeSet<String>,
+}
+
+impl Sections {
+    fn of(book: &Rulebook, context: Context) -> Sections {
+        let mut sections = Sections {
+            context,
+            part_names: Namer::default(),
+            helpers: vec![],
+            statics: vec![],
+            dynamics: vec![],
+            dynamic_parts: vec![],
+            mentioned: BTreeSet::new(),
+        };
+        for block in &book.shared_asp {
+            sections.statics.extend(raw_heading(block));
+            sections.statics.push(Statement::Raw(block.clone()));
+        }
+        for instance in &book.active {
+            sections.add_rule(instance);
+        }
+        sections.add_helpers(&book.predicates);
+        sections
+    }
+
+    fn add_rule(&mut self, instance: &ActiveRule) {
+        let name = self.context.names.rule(&instance.rule.name);
+        let arguments = clause::arguments(instance, &name);
+        self.statics.extend(arguments.facts);
+        let owner = Owner {
+            name: &name,
+            arguments: &arguments.terms,
+        };
+        let clauses = instance.rule.clauses.iter().map(Arc::as_ref);
+        let (dynamics, statics): (Vec<_>, Vec<_>) =
+            clauses.partition(|clause| clause.given.is_some());
+        if !statics.is_empty() {
+            self.statics.extend(rule_heading(instance));
+            let statements = self.translate(&statics, instance.mark, owner);
+            self.statics.extend(statements);
+        }
+        if !dynamics.is_empty() {
+            self.dynamics.extend(rule_heading(instance));
+        }
+        for alike in dynamics.chunk_by(|first, second| shape(first) == shape(second)) {
+            self.add_part(alike, instance.mark, owner);
+        }
+    }
+
+    /// Dynamic lines that the same formulas concern share a part.
+    fn add_part(&mut self, clauses: &[&Clause], mark: Option<usize>, owner: Owner) {
+        let name = self.part_names.fresh(owner.name);
+        let statements = self.translate(clauses, mark, owner);
+        let start = Statement::Program(name.clone(), vec![STEP.into()]);
+        self.dynamics.push(start);
+        self.dynamics.extend(statements);
+        let shape = shape(clauses[0]);
+        self.dynamic_parts.push(DynamicPart { name, shape, mark });
+    }
+
+    fn translate(
+        &mut self,
+        clauses: &[&Clause],
+        mark: Option<usize>,
+        owner: Owner,
+    ) -> Vec<Statement> {
+        let translate = |own: &&Clause| clause::translate(own, mark, owner, &mut self.context);
+        clauses.iter().flat_map(translate).collect()
+    }
+
+    /// Those that the rules call or that raw ASP mentions, and those that these call in turn.
+    fn add_helpers(&mut self, predicates: &[Predicate]) {
+        let context = &mut self.context;
+        self.mentioned = asp::mentioned_predicates(&self.statics);
+        self.mentioned
+            .extend(asp::mentioned_predicates(&self.dynamics));
+        for place in 0..predicates.len() {
+            if self.mentioned.contains(&context.helper_names[place]) {
+                context.call(place);
+            }
+        }
+        let mut translated = BTreeMap::new();
+        while let Some(place) = context.next_called() {
+            translated.insert(place, helper(&predicates[place], place, context));
+        }
+        self.helpers = translated.into_values().flatten().collect();
+        self.mentioned
+            .extend(asp::mentioned_predicates(&self.helpers));
+    }
+
+    fn join(self, domains: Vec<asp::Atom>) -> Translation {
+        let mut statements = vec![];
+        for (title, body) in [
+            ("Helper predicates", self.helpers),
+            ("Static rules", self.statics),
+        ] {
+            if !body.is_empty() {
+                statements.extend(section_heading(title));
+                statements.extend(body);
+            }
+        }
+        if !domains.is_empty() {
+            statements.extend([Statement::Blank, Statement::Facts(domains, None)]);
+        }
+        if !self.dynamics.is_empty() {
+            statements.extend(section("Dynamic rules"));
+            statements.extend(found_parts(&self.dynamic_parts));
+            if self.dynamics.iter().any(Statement::is_raw) {
+                statements.extend([Statement::Blank, Statement::Fixed(encoding::FOUND_RAW)]);
+            }
+            statements.extend(self.dynamics);
+        }
+        Translation {
+            statements,
+            dynamic_parts: self.dynamic_parts,
+        }
     }
 }
 
-pub fn lower(spec: &Spec) -> Lowered {
-    let mut context = Context::new(&spec.rules.predicates);
-    let (mut statics, mut dynamics, mut dynamic_parts) = (vec![], vec![], vec![]);
-    for block in &spec.rules.shared_asp {
-        statics.extend([
-            Statement::Blank,
-            Statement::Comment(format!("raw ASP ({})", place(block))),
-            Statement::Raw(block.clone()),
-        ]);
+/// The definitions of the predicate at this place in the rulebook.
+pub fn helper(predicate: &Predicate, place: usize, context: &mut Context) -> Vec<Statement> {
+    let name = context.helper_names[place].clone();
+    let arity = predicate.parameters.len();
+    let mut statements = vec![Statement::Blank];
+    for (span, definition) in &predicate.definitions {
+        statements.push(quotation(span));
+        statements.extend(query::definition(definition, arity, &name, context));
     }
-    for instance in &spec.rules.active {
-        let name = context.names.fresh(&format!("rule_{}", instance.rule.name));
-        let arguments = arguments(instance, &name, &mut statics);
-        let (dynamic, fixed): (Vec<_>, Vec<_>) = instance
-            .rule
-            .clauses
-            .iter()
-            .partition(|clause| clause.given.is_some());
-        for (clauses, statements) in [(fixed, &mut statics), (dynamic, &mut dynamics)] {
-            if !clauses.is_empty() {
-                statements.extend([Statement::Blank, heading(instance)]);
-            }
-            for alike in clauses.chunk_by(|a, b| shape(a) == shape(b)) {
-                if alike[0].given.is_some() {
-                    let name = context.part_names.fresh(&name);
-                    statements.push(Statement::Program(name.clone(), vec![STEP.into()]));
-                    dynamic_parts.push(DynamicPart {
-                        name,
-                        shape: shape(alike[0]),
-                        mark: instance.mark,
-                    });
-                }
-                statements.extend(alike.iter().flat_map(|clause| {
-                    lower_clause(clause, instance.mark, &name, &arguments, &mut context)
-                }));
-            }
-        }
-    }
-    let mentioned = &asp::predicates(&statics) | &asp::predicates(&dynamics);
-    let helpers = helpers(spec, &mentioned, &mut context);
-    let needs_numbers =
-        mentioned.contains("number") || asp::predicates(&helpers).contains("number");
-    let mut statements = vec![];
-    for (title, body) in [("Helper predicates", helpers), ("Static rules", statics)] {
-        if !body.is_empty() {
-            statements.extend(section(title).into_iter().take(2).chain(body));
-        }
-    }
-    if needs_numbers {
-        let template = &spec.template;
-        let arity = template.atoms.iter().map(|atom| atom.terms().len());
-        let most = arity.chain([
-            template.literals,
-            template.variables.len(),
-            spec.signature.sorts.len(),
-            context.largest_number,
-        ]);
-        statements.extend([
-            Statement::Blank,
-            Statement::Facts(
-                vec![atom("number", [Term::Interval(0, most.max().unwrap_or(0))])],
-                None,
-            ),
-        ]);
-    }
-    if !dynamics.is_empty() {
-        statements.extend(section("Dynamic rules"));
-        statements.extend(found_parts(&dynamic_parts));
-        if dynamics
-            .iter()
-            .any(|statement| matches!(statement, Statement::Raw(_)))
-        {
-            statements.extend([
-                Statement::Blank,
-                Statement::Fixed(include_str!("found_raw.lp")),
-            ]);
-        }
-        statements.extend(dynamics);
-    }
-    Lowered {
-        statements,
-        dynamic_parts,
-    }
+    statements
 }
 
 /// Raw ASP sees all that is known, whatever the pattern before it.
 fn shape(clause: &Clause) -> Option<Shape> {
-    clause
-        .given
-        .as_ref()
-        .filter(|_| matches!(clause.body, Body::Query(_)))
-        .and_then(Shape::of)
+    match clause.body {
+        Body::Query(_) => Shape::of(clause.given.as_ref()?),
+        Body::Raw(_) => None,
+    }
 }
 
 /// The parts through which the runtime states what it has found.
 fn found_parts(dynamic_parts: &[DynamicPart]) -> Vec<Statement> {
     let mut statements = vec![Statement::Comment(
-        "Before a slice, the runtime restates over this prefix the formulas found since the last one.\n\
-         It grounds the `found` parts for them, and once for the step each rule that they concern."
+        "Before a slice, the runtime restates over this prefix the formulas found since the last \
+         one.\nIt grounds the `found` parts for them, and once for the step each rule that they \
+         concern."
             .into(),
     )];
-    let shapes = dynamic_parts
-        .iter()
-        .filter_map(|part| part.shape.as_ref())
-        .unique_by(|shape| shape.predicate());
-    for shape in shapes {
-        let literals = (1..=shape.sizes.iter().sum()).map(|place: usize| format!("literal{place}"));
-        let parameters = std::iter::once(STEP.to_string())
-            .chain(literals)
-            .collect_vec();
-        let fact = atom(
-            &shape.predicate(),
-            parameters.iter().cloned().map(Term::Constant),
-        );
-        let defined = Statement::Defined(shape.predicate(), parameters.len());
-        statements.extend([
-            Statement::Blank,
-            Statement::Program(shape.part(), parameters),
-            defined,
-            Statement::Facts(vec![fact], None),
-        ]);
+    let shapes = dynamic_parts.iter().filter_map(|part| part.shape.as_ref());
+    for shape in shapes.unique_by(|shape| shape.predicate()) {
+        statements.extend(found_part(shape));
     }
     if dynamic_parts.iter().any(|part| part.shape.is_none()) {
-        statements.extend([Statement::Blank, Statement::Fixed(include_str!("found.lp"))]);
+        statements.extend([Statement::Blank, Statement::Fixed(encoding::FOUND)]);
     }
     statements
 }
 
-/// The file without its folder, so that the program is the same wherever it is compiled.
-fn place(span: &Span) -> &str {
-    span.source
-        .name
-        .rsplit(['/', '\\'])
-        .next()
-        .unwrap_or_default()
-}
-
-fn heading(instance: &ActiveRule) -> Statement {
-    let title = format!("---- {instance} ({}) ----", place(&instance.rule.span));
-    Statement::Comment(
-        [title]
-            .iter()
-            .chain(&instance.rule.documentation)
-            .map(String::as_str)
-            .collect::<Vec<_>>()
-            .join("\n"),
-    )
-}
-
-fn source(span: &Span) -> Statement {
-    let lines: Vec<&str> = span.text().lines().map(str::trim).collect();
-    Statement::Comment(format!("> {}", lines.join("\n>   ")))
-}
-
-/// The terms for a rule's arguments. A list becomes facts, and raw ASP gets `parameter` facts.
-pub(super) fn arguments(
-    instance: &ActiveRule,
-    name: &str,
-    statements: &mut Vec<Statement>,
-) -> Vec<Term> {
-    let mut facts = vec![];
-    let mut terms = vec![];
-    for (parameter, argument) in instance.rule.parameters.iter().zip(&instance.arguments) {
-        let term = match argument {
-            Argument::Number(number) => Term::Number(*number),
-            Argument::Name(name) => Term::Text(name.clone()),
-            Argument::Sorts(sorts) => {
-                let list = Term::Text(format!("{name}.{}", parameter.name));
-                let entry = |(sort, place): (&String, usize)| {
-                    atom(
-                        "list_entry",
-                        [list.clone(), Term::Number(place), Term::Text(sort.clone())],
-                    )
-                };
-                facts.push(atom("list", [list.clone()]));
-                facts.extend(sorts.iter().zip(1..).map(entry));
-                list
-            }
-        };
-        if instance.rule.has_raw() {
-            facts.push(atom(
-                "parameter",
-                [
-                    Term::Text(instance.rule.name.clone()),
-                    Term::Text(parameter.name.clone()),
-                    term.clone(),
-                ],
-            ));
-        }
-        terms.push(term);
-    }
-    if !facts.is_empty() {
-        statements.extend([Statement::Blank, Statement::Facts(facts, None)]);
-    }
-    terms
-}
-
-pub(super) fn lower_clause(
-    clause: &Clause,
-    mark: Option<usize>,
-    name: &str,
-    arguments: &[Term],
-    context: &mut Context,
-) -> Vec<Statement> {
-    let step = clause.given.as_ref().map(|_| Term::Constant(STEP.into()));
-    let head = mark.map(|mark| atom(MARK, [Term::Number(mark)].into_iter().chain(step)));
-    match &clause.body {
-        Body::Raw(block) => vec![Statement::Raw(
-            head.map_or(block.clone(), |head| with_head(block, &head)),
-        )],
-        Body::Query(query) => {
-            let lowered = Lowerer::new(query, name, arguments, context)
-                .constraint(clause.given.as_ref(), head);
-            std::iter::once(source(&clause.span))
-                .chain(lowered)
-                .collect()
-        }
-    }
-}
-
-/// A copy of raw ASP whose constraints have this head.
-fn with_head(block: &Span, head: &asp::Atom) -> Span {
-    let (mut text, statements) = (
-        block.text().to_string(),
-        asp::read::statements(block.text()),
-    );
-    let constraints = statements
-        .into_iter()
-        .flatten()
-        .map(|statement| statement.text.trim_start());
-    for constraint in constraints
-        .filter(|text| text.starts_with(":-"))
-        .collect_vec()
-        .into_iter()
-        .rev()
-    {
-        text.insert_str(
-            range_of(block.text(), constraint).start,
-            &format!("{head} "),
-        );
-    }
-    let source = Source::new(&block.source.name, text);
-    Span::of(&source, &source.text)
-}
-
-/// The definitions of the predicates whose ASP names are `mentioned`, and of those that they call.
-fn helpers(spec: &Spec, mentioned: &BTreeSet<String>, context: &mut Context) -> Vec<Statement> {
-    let count = spec.rules.predicates.len();
-    context
-        .called
-        .extend((0..count).filter(|&place| mentioned.contains(&context.predicate_names[place])));
-    let mut lowered: Vec<Option<Vec<Statement>>> = (0..count).map(|_| None).collect();
-    while let Some(&place) = context
-        .called
-        .iter()
-        .find(|&&place| lowered[place].is_none())
-    {
-        let (predicate, name) = (
-            &spec.rules.predicates[place],
-            context.predicate_names[place].clone(),
-        );
-        let mut statements = vec![Statement::Blank];
-        for (span, query) in &predicate.definitions {
-            statements.push(source(span));
-            statements.extend(
-                Lowerer::new(query, &name, &[], context).definition(predicate.parameters.len()),
-            );
-        }
-        lowered[place] = Some(statements);
-    }
-    lowered.into_iter().flatten().flatten().collect()
+/// The part that states one formula of this shape.
+fn found_part(shape: &Shape) -> [Statement; 4] {
+    let literals: usize = shape.sizes.iter().sum();
+    let mut parameters = vec![STEP.to_string()];
+    parameters.extend((1..=literals).map(|place| format!("literal{place}")));
+    let arguments = parameters.iter().cloned().map(Term::Constant);
+    let fact = atom(&shape.predicate(), arguments);
+    [
+        Statement::Blank,
+        Statement::Program(shape.part(), parameters),
+        Statement::Defined(shape.predicate(), fact.arguments.len()),
+        Statement::fact(fact),
+    ]
 }

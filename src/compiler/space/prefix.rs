@@ -1,16 +1,17 @@
 //! The quantifier prefixes that the search takes one by one.
+//!
+//! `vars N1, N2: node  exists <= 1` has three: `forall N1`, `forall N1 ~= N2` and `exists N1`.
 
-use super::Lit;
+use super::literal::Lit;
 use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::Distinct;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::limits;
-use crate::logic::Quantifier;
+use crate::diagnostic::limits::PREFIXES;
 use itertools::Itertools;
+use serde::{Deserialize, Serialize};
 
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize,
-)]
+/// How a variable is bound.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Kind {
     Forall,
     /// Universal, and under the guard.
@@ -35,6 +36,13 @@ pub struct Block {
     pub count: usize,
 }
 
+impl Block {
+    /// How many variables it binds in this way.
+    fn count_of(self, kind: Kind) -> usize {
+        if self.kind == kind { self.count } else { 0 }
+    }
+}
+
 /// A block for each line of the template's variables.
 ///
 /// A candidate binds all the `Distinct` and `Exists` variables, and may leave `Forall` ones out.
@@ -49,31 +57,20 @@ impl Prefix {
     pub fn all(template: &Template) -> Result<Vec<Prefix>, Diagnostic> {
         let mut prefixes = vec![Prefix { blocks: vec![] }];
         for group in &template.groups {
-            let longer = prefixes.iter().flat_map(|prefix| {
-                let blocks = prefix.choices(template).into_iter();
-                blocks.map(|block| Prefix {
-                    blocks: [&prefix.blocks[..], &[block]].concat(),
-                })
-            });
+            let longer = prefixes
+                .iter()
+                .flat_map(|prefix| prefix.extensions(template));
             prefixes = longer.collect();
-            if prefixes.len() > limits::PREFIXES {
-                let error = Diagnostic::error(format!(
-                    "the template has more than {} prefixes",
-                    limits::PREFIXES
-                ));
-                return Err(error
+            if prefixes.len() > PREFIXES {
+                let message = format!("the template has more than {PREFIXES} prefixes");
+                return Err(Diagnostic::error(message)
                     .at(&group.span)
                     .note("take fewer variables, lower `exists`, or pin sorts with `forall`"));
             }
         }
         prefixes.retain(|prefix| prefix.has_whole_guards(template));
-        prefixes.sort_by_cached_key(|prefix| {
-            (
-                prefix.existentials(),
-                prefix.count(Kind::Distinct),
-                prefix.clone(),
-            )
-        });
+        prefixes
+            .sort_by_cached_key(|own| (own.existentials(), own.count(Kind::Distinct), own.clone()));
         Ok(prefixes)
     }
 
@@ -81,83 +78,78 @@ impl Prefix {
     pub fn universal(template: &Template) -> Prefix {
         let mut prefix = Prefix { blocks: vec![] };
         for _ in &template.groups {
-            let universal = prefix
-                .choices(template)
-                .into_iter()
-                .filter(|block| block.kind != Kind::Exists);
-            prefix
-                .blocks
-                .extend(universal.max_by_key(|block| block.count));
+            let choices = prefix.universal_blocks(template).into_iter();
+            let largest = choices.max_by_key(|block| block.count);
+            prefix.blocks.push(largest.expect("a line can give none"));
         }
         prefix
     }
 
-    /// The blocks that the next line can contribute. A guard takes a sort's leading variables in turn, across lines.
-    fn choices(&self, template: &Template) -> Vec<Block> {
-        let (group, later) = template.groups[self.blocks.len()..]
-            .split_first()
-            .expect("a line is left");
-        let can_lead =
-            |other: &Group| other.sort == group.sort && other.pinned != Some(Quantifier::Exists);
-        let previous = self
-            .blocks
-            .iter()
-            .zip(&template.groups)
-            .rfind(|(_, other)| can_lead(other));
-        let (all, guardable) = (
-            group.variables.len(),
-            self.existentials() == 0 && group.distinct != Distinct::Off,
-        );
-        let free = match previous {
-            _ if !can_lead(group) => 0,
-            None if guardable && group.distinct == Distinct::On => all.min(1),
-            Some(_) if guardable && group.distinct == Distinct::On => 0,
-            _ => all,
-        };
-        let mut blocks = vec![Block {
-            kind: Kind::Forall,
-            count: free,
-        }];
-        let least = match previous {
-            _ if !guardable || !can_lead(group) => usize::MAX,
-            None if all == 1 && later.iter().any(can_lead) => 1,
-            None => 2,
-            Some((block, other))
-                if *block
-                    == (Block {
-                        kind: Kind::Distinct,
-                        count: other.variables.len(),
-                    }) =>
-            {
-                1
+    /// The prefixes that go on with a block for the next line.
+    fn extensions(&self, template: &Template) -> Vec<Prefix> {
+        let group = &template.groups[self.blocks.len()];
+        let mut blocks = self.universal_blocks(template);
+        if group.can_be_existential() {
+            let room = template.exists - self.existentials();
+            for count in 1..=group.variables.len().min(room) {
+                let kind = Kind::Exists;
+                blocks.push(Block { kind, count });
             }
-            Some(_) => usize::MAX,
+        }
+        let extended = |block| Prefix {
+            blocks: [&self.blocks[..], &[block]].concat(),
         };
-        blocks.extend((least..=all).map(|count| Block {
-            kind: Kind::Distinct,
+        blocks.into_iter().map(extended).collect()
+    }
+
+    /// What the next line can give without `exists`: one `Forall` block, then the `Distinct` ones.
+    /// A guard takes a sort's leading variables in turn, across lines.
+    fn universal_blocks(&self, template: &Template) -> Vec<Block> {
+        let line = self.blocks.len();
+        let group = &template.groups[line];
+        let size = group.variables.len();
+        let free = |count| Block {
+            kind: Kind::Forall,
             count,
-        }));
-        if group.pinned != Some(Quantifier::Forall) {
-            blocks.extend(
-                (1..=all.min(template.exists - self.existentials())).map(|count| Block {
-                    kind: Kind::Exists,
-                    count,
-                }),
-            );
+        };
+        if !group.can_be_universal() {
+            return vec![free(0)];
+        }
+        if self.existentials() > 0 || group.distinct == Distinct::Off {
+            return vec![free(size)];
+        }
+        let is_peer = |other: &Group| other.sort == group.sort && other.can_be_universal();
+        let previous = template.groups[..line].iter().rposition(is_peer);
+        // Under `distinct on`, a sort can have just one leading variable without a guard.
+        let mut blocks = vec![match (group.distinct, previous) {
+            (Distinct::On, None) => free(size.min(1)),
+            (Distinct::On, Some(_)) => free(0),
+            _ => free(size),
+        }];
+        let fewest_guarded = match previous {
+            None if size == 1 && template.groups[line + 1..].iter().any(is_peer) => 1,
+            None => 2,
+            Some(earlier) if self.guards_whole_line(earlier, template) => 1,
+            Some(_) => return blocks,
+        };
+        for count in fewest_guarded..=size {
+            let kind = Kind::Distinct;
+            blocks.push(Block { kind, count });
         }
         blocks
     }
 
+    fn guards_whole_line(&self, line: usize, template: &Template) -> bool {
+        let Block { kind, count } = self.blocks[line];
+        kind == Kind::Distinct && count == template.groups[line].variables.len()
+    }
+
     /// Whether each guarded variable has another to differ from.
     fn has_whole_guards(&self, template: &Template) -> bool {
-        let guarded = self
-            .variables(template)
-            .into_iter()
-            .filter(|(_, kind)| *kind == Kind::Distinct);
-        guarded
-            .counts_by(|(variable, _)| template.variables[variable].sort)
-            .values()
-            .all(|count| *count > 1)
+        let variables = self.variables(template).into_iter();
+        let guarded = variables.filter(|(_, kind)| *kind == Kind::Distinct);
+        let counts = guarded.counts_by(|(variable, _)| template.sort_of(variable));
+        counts.into_values().all(|count| count > 1)
     }
 
     pub fn existentials(&self) -> usize {
@@ -165,46 +157,41 @@ impl Prefix {
     }
 
     pub fn count(&self, kind: Kind) -> usize {
-        self.blocks
-            .iter()
-            .filter(|block| block.kind == kind)
-            .map(|block| block.count)
-            .sum()
+        self.blocks.iter().map(|block| block.count_of(kind)).sum()
     }
 
     /// Each variable's position in the template, and how it is bound.
     pub fn variables(&self, template: &Template) -> Vec<(usize, Kind)> {
-        let blocks = self.blocks.iter().zip(&template.groups);
-        blocks
-            .flat_map(|(block, group)| {
-                group
-                    .variables
-                    .clone()
-                    .take(block.count)
-                    .map(|variable| (variable, block.kind))
-            })
-            .collect()
+        let mut variables = vec![];
+        for (block, group) in self.blocks.iter().zip(&template.groups) {
+            for variable in group.variables.clone().take(block.count) {
+                variables.push((variable, block.kind));
+            }
+        }
+        variables
     }
 
     /// The literals over the prefix's variables, in order.
     pub fn literals(&self, template: &Template) -> Vec<Lit> {
-        let variables = self.variables(template);
-        let offered = |variable: &usize| variables.iter().any(|(own, _)| own == variable);
-        let atoms = template
-            .atom_variables
-            .iter()
-            .enumerate()
-            .filter(|(_, variables)| variables.iter().all(offered));
-        atoms
-            .flat_map(|(atom, _)| [Lit::new(atom, true), Lit::new(atom, false)])
-            .collect()
+        let mut is_offered = vec![false; template.variables.len()];
+        for (variable, _) in self.variables(template) {
+            is_offered[variable] = true;
+        }
+        let mut literals = vec![];
+        for (atom, variables) in template.atom_variables.iter().enumerate() {
+            if variables.iter().all(|&variable| is_offered[variable]) {
+                literals.extend([Lit::new(atom, true), Lit::new(atom, false)]);
+            }
+        }
+        literals
     }
 
-    /// Whether what is found under `other` is of use under this prefix. The relation is a partial order.
+    /// Whether what is found under `other` is of use under this prefix. This is a partial order.
     pub fn can_use(&self, other: &Prefix) -> bool {
-        let pairs = || self.blocks.iter().zip(&other.blocks);
-        let size = |block: &Block, kind| if block.kind == kind { block.count } else { 0 };
-        let covers = |kind| pairs().all(|(own, theirs)| size(own, kind) >= size(theirs, kind));
+        let covers = |kind| {
+            let mut lines = self.blocks.iter().zip(&other.blocks);
+            lines.all(|(own, theirs)| own.count_of(kind) >= theirs.count_of(kind))
+        };
         covers(Kind::Exists)
             && (self.existentials() > other.existentials() || covers(Kind::Distinct))
     }

@@ -1,13 +1,17 @@
 //! The slices of a spec, in the order that it declares: the paper's SplitDNF and SplitTem.
+//!
+//! `phase clauses by exists up, cubes up` gives, for each prefix, a slice for each number of cubes.
+//! All those with no existential variable come first.
 
-use super::{Kind, Prefix};
+use super::prefix::{Block, Kind, Prefix};
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::template::Template;
+use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::{Direction, Measure, Part, Phase};
 use crate::diagnostic::Diagnostic;
 use itertools::Itertools;
 
-/// The candidates of one prefix that belong to one phase and have the given measures.
+/// The candidates of one prefix that belong to one phase and have the given measures. A measure is
+/// `None` if the phase is not cut along it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Slice {
     pub phase: usize,
@@ -29,135 +33,98 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(spec: &Spec) -> Result<Plan, Diagnostic> {
-        let prefixes = Prefix::all(spec.template.spelt_out()?)?;
-        let mut slices = vec![];
+        let mut plan = Plan {
+            prefixes: Prefix::all(spec.template.spelt_out()?)?,
+            slices: vec![],
+        };
         for (number, phase) in spec.phases.iter().enumerate() {
-            let of_phase = prefixes
-                .iter()
-                .enumerate()
-                .flat_map(|(place, prefix)| cut(&spec.template, number, phase, place, prefix));
-            let rank = |slice: &Slice| rank(slice, phase, &prefixes[slice.prefix]);
-            for (_, alike) in &of_phase.sorted_by_cached_key(rank).chunk_by(rank) {
-                let wave = slices.last().map_or(0, |last: &Slice| last.wave + 1);
-                slices.extend(alike.map(|slice| Slice { wave, ..slice }));
-            }
+            plan.add_phase(number, phase, &spec.template);
         }
-        Ok(Plan { prefixes, slices })
+        Ok(plan)
     }
 
-    /// Such as `forall R1 < R2, exists N1; 2 cubes, 4 literals`.
-    pub fn describe(&self, slice: &Slice, spec: &Spec) -> String {
-        let blocks = self.prefixes[slice.prefix]
-            .blocks
-            .iter()
-            .zip(&spec.template.groups)
-            .filter(|(block, _)| block.count > 0);
-        let blocks = blocks.map(|(block, group)| {
-            let separator = match (block.kind, spec.signature[group.sort].order) {
-                (Kind::Distinct, Some(_)) => "<",
-                (Kind::Distinct, None) => "~=",
-                _ => ",",
+    fn add_phase(&mut self, number: usize, phase: &Phase, template: &Template) {
+        let mut slices = vec![];
+        for (place, prefix) in self.prefixes.iter().enumerate() {
+            let whole = Slice {
+                phase: number,
+                wave: 0,
+                part: phase.part,
+                modulo_clauses: phase.modulo_clauses,
+                prefix: place,
+                vars: None,
+                cubes: None,
+                literals: None,
             };
-            let names = spec.template.variables[group.variables.clone()]
-                .iter()
-                .take(block.count)
-                .map(|variable| &variable.name);
-            (
-                block.kind == Kind::Exists,
-                names.format(separator).to_string(),
-            )
-        });
-        let runs = blocks.chunk_by(|(existential, _)| *existential);
-        let word = |existential| if existential { "exists" } else { "forall" };
-        let prefix = runs.into_iter().map(|(existential, run)| {
-            format!(
-                "{} {}",
-                word(existential),
-                run.map(|(_, names)| names).format(" ")
-            )
-        });
-        let prefix = prefix.collect_vec().join(" ");
+            slices.extend(cut(&whole, phase, prefix, template));
+        }
+        let rank = |slice: &Slice| rank(slice, phase, &self.prefixes[slice.prefix]);
+        slices.sort_by_cached_key(rank);
+        for (_, alike) in &slices.into_iter().chunk_by(rank) {
+            let wave = self.slices.last().map_or(0, |last| last.wave + 1);
+            self.slices
+                .extend(alike.map(|slice| Slice { wave, ..slice }));
+        }
+    }
+
+    /// Such as `forall R1<R2 V1 exists N1, cubes = 2, literals = 4`.
+    pub fn describe(&self, slice: &Slice, spec: &Spec) -> String {
+        let mut parts = vec![describe_prefix(&self.prefixes[slice.prefix], spec)];
+        parts.retain(|prefix| !prefix.is_empty());
         let measures = [
             ("vars", slice.vars),
             ("cubes", slice.cubes),
             ("literals", slice.literals),
         ];
-        let measures = measures
-            .into_iter()
-            .filter_map(|(measure, value)| Some(format!("{measure} = {}", value?)));
-        std::iter::once(prefix)
-            .filter(|prefix| !prefix.is_empty())
-            .chain(measures)
-            .join(", ")
+        for (measure, value) in measures {
+            if let Some(value) = value {
+                parts.push(format!("{measure} = {value}"));
+            }
+        }
+        parts.join(", ")
     }
 }
 
-impl Part {
-    pub fn word(self) -> &'static str {
-        match self {
-            Part::Clauses => "clauses",
-            Part::Dnf => "dnf",
-            Part::All => "all",
+/// The parts of a phase's `whole` slice under one prefix that the template's bounds leave possible.
+fn cut(whole: &Slice, phase: &Phase, prefix: &Prefix, template: &Template) -> Vec<Slice> {
+    let if_cut = |measure, value: usize| phase.is_cut_by(measure).then_some(value);
+    let mut shapes = vec![];
+    for cubes in 0..=template.most_cubes() {
+        for literals in 0..=template.literals {
+            if template.has_shape(cubes, literals) && belongs(phase.part, prefix, cubes, literals) {
+                let cubes = if_cut(Measure::Cubes, cubes);
+                shapes.push((cubes, if_cut(Measure::Literals, literals)));
+            }
         }
     }
+    let fewest_vars = prefix.count(Kind::Distinct) + prefix.existentials();
+    let vars = fewest_vars..=fewest_vars + prefix.count(Kind::Forall);
+    let vars = vars.map(|vars| if_cut(Measure::Vars, vars)).dedup();
+    let mut slices = vec![];
+    for (cubes, literals) in shapes.into_iter().unique() {
+        slices.extend(vars.clone().map(|vars| Slice {
+            vars,
+            cubes,
+            literals,
+            ..whole.clone()
+        }));
+    }
+    slices
 }
 
-/// The slices of a phase under one prefix that the template's bounds leave possible.
-fn cut(
-    template: &Template,
-    number: usize,
-    phase: &Phase,
-    place: usize,
-    prefix: &Prefix,
-) -> Vec<Slice> {
-    let kept = |measure, value| {
-        phase
-            .keys
-            .iter()
-            .any(|(key, _)| *key == measure)
-            .then_some(value)
+/// Whether matrices of this shape are in the part, and can be true under the prefix.
+fn belongs(part: Part, prefix: &Prefix, cubes: usize, literals: usize) -> bool {
+    let is_in_part = match part {
+        Part::Clauses => cubes == literals,
+        Part::Dnf => cubes != literals,
+        Part::All => true,
     };
-    let shapes = (0..=template.most_cubes())
-        .cartesian_product(0..=template.literals)
-        .filter(|&(cubes, literals)| {
-            let in_part =
-                phase.part == Part::All || (phase.part == Part::Clauses) == (cubes == literals);
-            // With no guard, the matrix `false` is false in every structure.
-            let can_hold =
-                cubes > 0 || prefix.existentials() == 0 && prefix.count(Kind::Distinct) > 0;
-            in_part && can_hold && template.has_shape(cubes, literals)
-        });
-    let always = prefix.count(Kind::Distinct) + prefix.existentials();
-    let vars = (always..=always + prefix.count(Kind::Forall))
-        .map(|vars| kept(Measure::Vars, vars))
-        .dedup()
-        .collect_vec();
-    let shapes = shapes
-        .map(|(cubes, literals)| {
-            (
-                kept(Measure::Cubes, cubes),
-                kept(Measure::Literals, literals),
-            )
-        })
-        .unique();
-    let Phase {
-        part,
-        modulo_clauses,
-        ..
-    } = *phase;
-    let slice = |((cubes, literals), vars)| Slice {
-        phase: number,
-        wave: 0,
-        part,
-        modulo_clauses,
-        prefix: place,
-        vars,
-        cubes,
-        literals,
-    };
-    shapes.cartesian_product(vars).map(slice).collect()
+    // With no guard, the matrix `false` is false in every structure.
+    let allows_false = prefix.existentials() == 0 && prefix.count(Kind::Distinct) > 0;
+    is_in_part && (cubes > 0 || allows_false)
 }
 
+/// The key by which the phase orders its slices.
 fn rank(slice: &Slice, phase: &Phase, prefix: &Prefix) -> Vec<isize> {
     let key = |&(measure, direction): &(Measure, Direction)| {
         let value = match measure {
@@ -166,7 +133,42 @@ fn rank(slice: &Slice, phase: &Phase, prefix: &Prefix) -> Vec<isize> {
             Measure::Cubes => slice.cubes,
             Measure::Literals => slice.literals,
         };
-        value.unwrap_or(0) as isize * if direction == Direction::Up { 1 } else { -1 }
+        let value = value.unwrap_or(0) as isize;
+        match direction {
+            Direction::Up => value,
+            Direction::Down => -value,
+        }
     };
     phase.keys.iter().map(key).collect()
+}
+
+fn describe_prefix(prefix: &Prefix, spec: &Spec) -> String {
+    let mut words = vec![];
+    let mut last_quantifier = "";
+    for (block, group) in prefix.blocks.iter().zip(&spec.template.groups) {
+        if block.count == 0 {
+            continue;
+        }
+        let quantifier = match block.kind {
+            Kind::Exists => "exists",
+            Kind::Forall | Kind::Distinct => "forall",
+        };
+        if quantifier != last_quantifier {
+            words.push(quantifier.to_string());
+            last_quantifier = quantifier;
+        }
+        words.push(describe_block(block, group, spec));
+    }
+    words.join(" ")
+}
+
+fn describe_block(block: &Block, group: &Group, spec: &Spec) -> String {
+    let separator = match (block.kind, spec.signature[group.sort].order) {
+        (Kind::Distinct, Some(_)) => "<",
+        (Kind::Distinct, None) => "~=",
+        _ => ",",
+    };
+    let variables = spec.template.variables[group.variables.clone()].iter();
+    let mut names = variables.take(block.count).map(|variable| &variable.name);
+    names.join(separator)
 }

@@ -1,134 +1,188 @@
-//! Keeps raw ASP to plain rules, so that a spec can run no code and read no file.
+//! Decides what raw ASP may be: plain rules of a bounded size, that run no code and read no file.
+//!
+//! The size of terms is checked on tokens, before anything is parsed. That keeps our parser and
+//! clingo's within their stacks.
 
-use crate::compiler::asp::{Listing, Statement, print, read};
+use crate::compiler::asp::read::{self, Node, Rule};
+use crate::compiler::asp::{self, Listing, Statement};
+use crate::compiler::lines::{LINE_ENDS, first_line};
 use crate::diagnostic::limits::{ASP_TERM, NESTING};
 use crate::diagnostic::{Diagnostic, Span};
+use std::num::IntErrorKind;
 
-const ALLOWED_DIRECTIVES: [&str; 9] = [
+const DIRECTIVES: [&str; 9] = [
     "count", "sum", "min", "max", "true", "false", "inf", "sup", "defined",
 ];
+/// What a whole program may have besides.
+const PROGRAM_DIRECTIVES: [&str; 4] = ["show", "const", "external", "program"];
 
-pub fn check(block: &Span, errors: &mut Vec<Diagnostic>) {
-    errors.extend(scan(block, &[]).err());
+/// clingo copies a rule for each choice from its pools, before it grounds and with no way to stop
+/// it. One long pool is no harm, so a rule may also have a copy for each of its bytes.
+const MAX_COPIES: usize = 100_000;
+
+/// Checks the text of an `asp { ... }` block.
+pub fn check(block: &Span) -> Result<(), Diagnostic> {
+    check_with(block, &[])
 }
 
 /// A whole program from a file, ready for clingo.
 pub fn program(text: &Span) -> Result<Listing, Diagnostic> {
-    scan(text, &["show", "const", "external", "program"])?;
-    Ok(print(&[Statement::Raw(text.clone())]).guarded())
+    check_with(text, &PROGRAM_DIRECTIVES)?;
+    let statements = [Statement::Raw(text.clone())];
+    Ok(asp::guarded(&statements, &asp::print(&statements)))
 }
 
-/// The limits on size come first, because they keep the parsers within their stacks.
-pub fn scan(block: &Span, directives: &[&str]) -> Result<(), Diagnostic> {
+fn check_with(block: &Span, further_directives: &[&str]) -> Result<(), Diagnostic> {
     let text = block.text();
-    let span = |start: usize, length: usize| {
-        Span::new(
-            &block.source,
-            block.range.start + start..block.range.start + start + length,
-        )
+    let error =
+        |message: &str, at: &str| Diagnostic::error(message).at(&Span::of(&block.source, at));
+    let mut scanner = Scanner {
+        further_directives,
+        open_brackets: vec![],
+        operators: 0,
     };
-    let mut last = None;
-    let (mut position, mut open, mut operators) = (0, vec![], 0);
-    while let Some(letter) = text[position..].chars().next() {
-        let rest = &text[position..];
-        let mut length = letter.len_utf8();
-        let refusal = match letter {
-            '%' => {
-                length = rest.find('\n').unwrap_or(rest.len());
-                rest.starts_with("%*")
-                    .then(|| "raw ASP has no block comments; start each line with `% `".into())
-            }
-            '"' => {
-                let string = string_length(rest);
-                length = string.unwrap_or(1);
-                string
-                    .is_none()
-                    .then(|| "this string is not closed, or has an unknown escape".into())
-            }
-            '#' => {
-                length += rest[1..]
-                    .find(|letter: char| !letter.is_ascii_alphabetic())
-                    .unwrap_or(rest.len() - 1);
-                let allowed = ALLOWED_DIRECTIVES
-                    .iter()
-                    .chain(directives)
-                    .any(|word| *word == &rest[1..length]);
-                (!allowed).then(|| format!("`{}` is not allowed in raw ASP", &rest[..length]))
-            }
-            ':' if rest.starts_with(":~") => {
-                Some("weak constraints are not allowed in raw ASP".into())
-            }
-            '@' => Some("raw ASP cannot call external functions".into()),
-            '0'..='9' | 'a'..='z' | 'A'..='Z' | '_' | '\'' => {
-                length = rest
-                    .find(|it: char| !it.is_ascii_alphanumeric() && !"_'".contains(it))
-                    .unwrap_or(rest.len());
-                is_too_large(&rest[..length])
-                    .then(|| "this number is too large for 32-bit integers".into())
-            }
-            '{' if open.contains(&'{') => Some("aggregates cannot be nested".into()),
-            '(' | '{' => {
-                open.push(letter);
-                (open.len() > NESTING)
-                    .then(|| format!("brackets are nested more than {NESTING} deep"))
-            }
-            ')' | '}' => open.pop().and(None),
-            ',' | ';' | '.' if open.last() != Some(&'(') && !rest.starts_with("..") => {
-                operators = 0;
-                None
-            }
-            '+' | '-' | '*' | '/' | '\\' | '^' | '?' | '&' | '~' | '|' | '.' => {
-                length += usize::from(rest.starts_with("..") || rest.starts_with("**"));
-                operators += 1;
-                (operators > ASP_TERM)
-                    .then(|| format!("this term has more than {ASP_TERM} operators"))
-            }
-            _ => None,
-        };
-        let refusal = refusal.or_else(|| {
-            rest[..length]
-                .contains('\0')
-                .then(|| "raw ASP cannot hold a NUL".into())
-        });
-        if let Some(message) = refusal {
-            return Err(Diagnostic::error(message).at(&span(position, length)));
+    let mut last_token = None;
+    let mut rest = text;
+    while !rest.is_empty() {
+        let token = first_token(rest);
+        scanner
+            .admit(token, rest)
+            .map_err(|why| error(&why, token))?;
+        if !token.starts_with('%') && !token.starts_with(char::is_whitespace) {
+            last_token = Some(token);
         }
-        if letter != '%' && !letter.is_whitespace() {
-            last = Some((position, letter));
+        rest = &rest[token.len()..];
+    }
+    if let Some(token) = last_token
+        && !token.starts_with('.')
+    {
+        let initial = &token[..token.chars().next().map_or(0, char::len_utf8)];
+        return Err(error("this ASP rule does not end with `.`", initial));
+    }
+
+    let statements = read::parse(text)
+        .map_err(|offset| error("syntax error in raw ASP", &text[offset..offset]))?;
+    for statement in statements {
+        if copies(&statement) > MAX_COPIES.max(statement.text.len()) {
+            let message = format!("this ASP rule stands for more than {MAX_COPIES} rules");
+            let advice = "clingo copies it for each choice from its pools; put those in facts";
+            return Err(error(&message, statement.text).note(advice));
         }
-        position += length;
     }
-    if let Some((position, letter)) = last.filter(|(_, letter)| *letter != '.') {
-        return Err(Diagnostic::error("this ASP rule does not end with `.`")
-            .at(&span(position, letter.len_utf8())));
-    }
-    read::statements(text)
-        .map(drop)
-        .map_err(|offset| Diagnostic::error("syntax error in raw ASP").at(&span(offset, 0)))
+    Ok(())
 }
 
-fn is_too_large(word: &str) -> bool {
-    let prefixed = |(prefix, radix)| Some(i32::from_str_radix(word.strip_prefix(prefix)?, radix));
-    let number = [("0x", 16), ("0o", 8), ("0b", 2)]
-        .into_iter()
-        .find_map(prefixed)
-        .unwrap_or(word.parse());
-    number.is_err_and(|error| *error.kind() == std::num::IntErrorKind::PosOverflow)
+/// A comment, a string, a directive, a word, an operator, or else one character.
+fn first_token(text: &str) -> &str {
+    let run = |start: usize, belongs: fn(char) -> bool| {
+        text.len() - text[start..].trim_start_matches(belongs).len()
+    };
+    let length = match text.chars().next() {
+        Some('%') => first_line(text).len(),
+        Some('"') => string_length(text).unwrap_or(1),
+        Some('#') => run(1, |letter| letter.is_ascii_alphabetic()),
+        Some(letter) if is_word_letter(letter) => run(0, is_word_letter),
+        _ if text.starts_with("..") || text.starts_with("**") => 2,
+        other => other.map_or(0, char::len_utf8),
+    };
+    &text[..length]
 }
 
-/// The length of the string at the start of `text`, as clingo reads it.
+fn is_word_letter(letter: char) -> bool {
+    letter.is_ascii_alphanumeric() || letter == '_' || letter == '\''
+}
+
+/// The length of the string at the start of `text`, if clingo reads one there.
 fn string_length(text: &str) -> Option<usize> {
     let mut letters = text.char_indices().skip(1);
     loop {
         match letters.next()? {
             (end, '"') => return Some(end + 1),
-            (_, '\n') => return None,
-            (_, '\\') => drop(
-                letters
-                    .next()
-                    .filter(|(_, escaped)| matches!(escaped, '"' | '\\' | 'n'))?,
-            ),
+            (_, '\\') => {
+                let (_, escaped) = letters.next()?;
+                if !matches!(escaped, '"' | '\\' | 'n') {
+                    return None;
+                }
+            }
+            (_, letter) if LINE_ENDS.contains(&letter) => return None,
             _ => {}
         }
     }
+}
+
+struct Scanner<'a> {
+    further_directives: &'a [&'a str],
+    open_brackets: Vec<&'a str>,
+    /// Of the present term.
+    operators: usize,
+}
+
+impl<'a> Scanner<'a> {
+    /// Fails with the reason if the token, with which `rest` starts, may not stand here.
+    fn admit(&mut self, token: &'a str, rest: &str) -> Result<(), String> {
+        if let Some(reason) = self.refusal(token, rest) {
+            return Err(reason);
+        }
+        let is_in_term = self.open_brackets.last() == Some(&"(");
+        match token {
+            "(" | "{" => self.open_brackets.push(token),
+            ")" | "}" => {
+                self.open_brackets.pop();
+            }
+            "," | ";" | "." if !is_in_term => self.operators = 0,
+            "+" | "-" | "*" | "**" | "/" | "\\" | "^" | "?" | "&" | "~" | "|" | "." | ".." => {
+                self.operators += 1;
+            }
+            _ => {}
+        }
+        if self.open_brackets.len() > NESTING {
+            return Err(format!("brackets are nested more than {NESTING} deep"));
+        }
+        if self.operators > ASP_TERM {
+            return Err(format!("this term has more than {ASP_TERM} operators"));
+        }
+        Ok(())
+    }
+
+    fn refusal(&self, token: &str, rest: &str) -> Option<String> {
+        if let Some(directive) = token.strip_prefix('#')
+            && !DIRECTIVES.contains(&directive)
+            && !self.further_directives.contains(&directive)
+        {
+            return Some(format!("`{token}` is not allowed in raw ASP"));
+        }
+        let reason = match token {
+            "\"" => "this string is not closed, or has an unknown escape",
+            "@" => "raw ASP cannot call external functions",
+            ":" if rest.starts_with(":~") => "weak constraints are not allowed in raw ASP",
+            "{" if self.open_brackets.contains(&"{") => "aggregates cannot be nested",
+            _ if token.starts_with("%*") => {
+                "raw ASP has no block comments; start each line with `% `"
+            }
+            _ if is_too_large(token) => "this number is too large for 32-bit integers",
+            _ if token.contains('\0') => "raw ASP cannot hold a NUL",
+            _ => return None,
+        };
+        Some(reason.to_string())
+    }
+}
+
+fn is_too_large(token: &str) -> bool {
+    read::number(token).is_err_and(|error| *error.kind() == IntErrorKind::PosOverflow)
+}
+
+/// About how many nodes without pools and negated chains this one stands for.
+fn copies(node: &Node) -> usize {
+    if node.kind == Rule::aggregate {
+        // Its elements are copied one by one.
+        return node.parts.iter().map(copies).max().unwrap_or(1);
+    }
+    let product = |parts: &[Node]| parts.iter().map(copies).fold(1, usize::saturating_mul);
+    let alternatives = node.alternatives().map(product);
+    let from_pools = alternatives.fold(0, usize::saturating_add);
+    if node.is_negated() {
+        // `not A < B < C` is `A >= B` or `B >= C`.
+        return from_pools.saturating_mul(node.parts(Rule::comparison).count().max(1));
+    }
+    from_pools
 }

@@ -1,8 +1,13 @@
-//! Rules and helper predicates, checked.
+//! Rules and helper predicates, checked: each name is resolved, and each value has its type.
+//!
+//! `some`, `every` and `no` are gone. `every literal L in C: positive(L)` is
+//! `Not(All([Builtin(in, [L, C]), Not(Builtin(positive, [L]))]))`.
 
 use super::vocabulary::{Builtin, Type};
-use crate::compiler::syntax::ast::{Comparison, Promise};
+use crate::compiler::syntax::ast::{Comparison, Promise, Sign};
 use crate::diagnostic::Span;
+use itertools::Itertools;
+use std::fmt;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -24,9 +29,14 @@ impl Rule {
     }
 
     pub fn has_raw(&self) -> bool {
-        self.clauses
-            .iter()
-            .any(|clause| matches!(clause.body, Body::Raw(_)))
+        let mut clauses = self.clauses.iter();
+        clauses.any(|clause| matches!(clause.body, Body::Raw(_)))
+    }
+
+    /// Its arguments when nothing enables it. `None` if a parameter has no default.
+    pub fn defaults(&self) -> Option<Vec<Argument>> {
+        let parameters = self.parameters.iter();
+        parameters.map(|own| own.default.clone()).collect()
     }
 }
 
@@ -37,7 +47,7 @@ pub struct Parameter {
     pub default: Option<Argument>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Argument {
     Number(usize),
     /// A sort or a symbol.
@@ -75,6 +85,7 @@ pub struct Predicate {
     pub definitions: Vec<(Span, Query)>,
 }
 
+/// The conditions of a `drop if` line or of a definition, which must all hold.
 pub struct Query {
     /// The name and type of each variable.
     pub locals: Vec<(String, Type)>,
@@ -85,6 +96,38 @@ pub struct Query {
     pub positions: Vec<(Span, usize)>,
 }
 
+/// A use of a helper predicate: its place in the rulebook, and the arguments.
+pub type Call<'a> = (usize, &'a [Expression]);
+
+impl Query {
+    pub fn calls(&self) -> Vec<Call<'_>> {
+        let mut calls = vec![];
+        let mut conditions = Vec::from_iter(&self.conditions);
+        let mut expressions = vec![];
+        while let Some(condition) = conditions.pop() {
+            match condition {
+                Condition::Present(_) => {}
+                Condition::Builtin(_, arguments) => expressions.extend(arguments),
+                Condition::Predicate(callee, arguments) => {
+                    calls.push((*callee, &arguments[..]));
+                    expressions.extend(arguments);
+                }
+                Condition::Compare(_, left, _, right) => expressions.extend([left, right]),
+                Condition::Not(inner) => conditions.push(inner),
+                Condition::All(parts) | Condition::Any(parts) => conditions.extend(parts),
+            }
+            while let Some(expression) = expressions.pop() {
+                match expression {
+                    Expression::Count(_, inner) => conditions.extend(inner),
+                    other => expressions.extend(other.operands()),
+                }
+            }
+        }
+        calls
+    }
+}
+
+/// A variable of a query, by its place among the locals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Local(pub usize);
 
@@ -104,11 +147,11 @@ pub enum Condition {
 #[derive(PartialEq)]
 pub enum Expression {
     Local(Local),
+    /// Of the rule, by its place.
     Parameter(usize),
     Constant(Argument),
     Builtin(&'static Builtin, Vec<Expression>),
-    /// Summands, each with whether it is added.
-    Sum(Vec<(bool, Expression)>),
+    Sum(Vec<(Sign, Expression)>),
     /// The number of values of the variables that meet the conditions.
     Count(Vec<Local>, Vec<Condition>),
 }
@@ -116,24 +159,22 @@ pub enum Expression {
 impl Expression {
     /// Whether a `count` is part of it.
     pub fn counts(&self) -> bool {
+        matches!(self, Expression::Count(..)) || self.operands().into_iter().any(Expression::counts)
+    }
+
+    pub fn as_local(&self) -> Option<Local> {
         match self {
-            Expression::Count(..) => true,
-            Expression::Builtin(_, arguments) => arguments.iter().any(Expression::counts),
-            Expression::Sum(summands) => summands.iter().any(|(_, summand)| summand.counts()),
-            Expression::Local(_) | Expression::Parameter(_) | Expression::Constant(_) => false,
+            Expression::Local(local) => Some(*local),
+            _ => None,
         }
     }
-}
 
-impl Comparison {
-    /// What holds with the sides exchanged.
-    pub fn mirrored(self) -> Comparison {
+    /// The arguments of a word, or the summands of a sum.
+    pub fn operands(&self) -> Vec<&Expression> {
         match self {
-            Comparison::Less => Comparison::Greater,
-            Comparison::AtMost => Comparison::AtLeast,
-            Comparison::Greater => Comparison::Less,
-            Comparison::AtLeast => Comparison::AtMost,
-            symmetric => symmetric,
+            Expression::Builtin(_, arguments) => arguments.iter().collect(),
+            Expression::Sum(summands) => summands.iter().map(|(_, summand)| summand).collect(),
+            _ => vec![],
         }
     }
 }
@@ -150,11 +191,12 @@ pub struct ActiveRule {
 impl ActiveRule {
     /// The rule with just these clauses.
     pub fn with(&self, clauses: Vec<Arc<Clause>>) -> ActiveRule {
+        let rule = Arc::new(Rule {
+            clauses,
+            ..Rule::clone(&self.rule)
+        });
         ActiveRule {
-            rule: Arc::new(Rule {
-                clauses,
-                ..Rule::clone(&self.rule)
-            }),
+            rule,
             ..self.clone()
         }
     }
@@ -168,32 +210,34 @@ impl ActiveRule {
 
     /// Its dynamic lines or its static ones, if it has any.
     pub fn part(&self, dynamic: bool) -> Option<ActiveRule> {
-        let clauses = self
-            .rule
-            .clauses
-            .iter()
-            .filter(|clause| clause.given.is_some() == dynamic);
-        Some(self.with(clauses.cloned().collect())).filter(|part| !part.rule.clauses.is_empty())
+        let mut clauses = self.rule.clauses.clone();
+        clauses.retain(|clause| clause.given.is_some() == dynamic);
+        if clauses.is_empty() {
+            return None;
+        }
+        Some(self.with(clauses))
     }
 }
 
-impl std::fmt::Display for ActiveRule {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let settings =
-            self.rule
-                .parameters
-                .iter()
-                .zip(&self.arguments)
-                .map(|(parameter, argument)| match argument {
-                    Argument::Number(number) => format!("{} = {number}", parameter.name),
-                    Argument::Name(name) => format!("{} = {name}", parameter.name),
-                    Argument::Sorts(sorts) => {
-                        format!("{} = [{}]", parameter.name, sorts.join(", "))
-                    }
-                });
-        match settings.collect::<Vec<_>>().join(", ") {
-            settings if settings.is_empty() => out.write_str(&self.rule.name),
-            settings => write!(out, "{}({settings})", self.rule.name),
+/// As `enable` would name it.
+impl fmt::Display for ActiveRule {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.rule.name)?;
+        if self.arguments.is_empty() {
+            return Ok(());
+        }
+        let settings = self.rule.parameters.iter().zip(&self.arguments);
+        let settings = settings.map(|(parameter, value)| format!("{} = {value}", parameter.name));
+        write!(out, "({})", settings.format(", "))
+    }
+}
+
+impl fmt::Display for Argument {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Argument::Number(number) => write!(out, "{number}"),
+            Argument::Name(name) => out.write_str(name),
+            Argument::Sorts(sorts) => write!(out, "[{}]", sorts.join(", ")),
         }
     }
 }

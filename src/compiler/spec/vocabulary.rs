@@ -1,6 +1,11 @@
 //! The types and built-in words of the rule language, and the ASP predicates behind them.
+//!
+//! A word is one line of [`BUILTINS`] and one definition in `lower/vocabulary.lp`. The checks, the
+//! lowering and the editor all go by that table, and the grammar takes a word for any other name.
 
+use super::template::Template;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
@@ -14,10 +19,12 @@ pub enum Type {
     Sorts,
     /// The formula of a `given` line.
     Known,
+    /// A cube of that formula.
     KnownCube,
 }
 
 impl Type {
+    /// The types that a rule can name.
     pub const WORDS: [(&str, Type); 7] = [
         ("cube", Type::Cube),
         ("literal", Type::Literal),
@@ -29,10 +36,8 @@ impl Type {
     ];
 
     pub fn named(word: &str) -> Option<Type> {
-        Type::WORDS
-            .iter()
-            .find(|(name, _)| *name == word)
-            .map(|(_, kind)| *kind)
+        let (_, kind) = Type::WORDS.into_iter().find(|(name, _)| *name == word)?;
+        Some(kind)
     }
 }
 
@@ -65,6 +70,23 @@ pub struct Builtin {
     pub fixed: bool,
 }
 
+impl Builtin {
+    /// The numbers that it can give under a template. A word that is not listed here must keep to
+    /// the range of `number N`, or to the length of the list that it takes.
+    pub fn range(&self, template: &Template) -> Option<RangeInclusive<usize>> {
+        Some(match self.predicate {
+            "size" | "known_size" => 1..=template.largest_cube(),
+            "cubes" => 0..=template.most_cubes(),
+            "literals" => 0..=template.literals,
+            "vars" => 0..=template.variables.len(),
+            "existentials" => 0..=template.most_existentials(),
+            "var_position" | "prefix_block_of" => 1..=template.variables.len(),
+            _ => return None,
+        })
+    }
+}
+
+/// A word that holds or fails.
 const fn condition(
     name: &'static str,
     arguments: &'static [Type],
@@ -79,6 +101,7 @@ const fn condition(
     }
 }
 
+/// A word whose value may be missing, or may depend on the candidate.
 const fn function(
     name: &'static str,
     arguments: &'static [Type],
@@ -94,6 +117,7 @@ const fn function(
     }
 }
 
+/// A word whose value always exists, and depends only on the prefix.
 const fn fixed(
     name: &'static str,
     arguments: &'static [Type],
@@ -111,6 +135,7 @@ pub const COMPLEMENT: &str = "~";
 
 use Type::{Cube, Known, KnownCube, Literal, Number, Sort, Sorts, Symbol, Var};
 
+/// A name may have several entries, for arguments of different types.
 pub static BUILTINS: &[Builtin] = &[
     condition(IN, &[Literal, Cube], "in"),
     condition(IN, &[Var, Literal], "var_in"),
@@ -154,6 +179,7 @@ pub static BUILTINS: &[Builtin] = &[
     fixed("existentials", &[], Number, "existentials"),
 ];
 
+/// The entries for a name.
 pub fn builtins(name: &str) -> impl Iterator<Item = &'static Builtin> + Clone {
     BUILTINS.iter().filter(move |builtin| builtin.name == name)
 }

@@ -1,14 +1,18 @@
-//! A `.force` file as it was written.
+//! A `.force` file as it was written: a tree with a span for each name and line.
+//!
+//! Nothing here has been looked up or checked, beyond what the grammar ensures.
 
 use crate::data::mapped::Mapping;
 pub(crate) use crate::data::named::{Entry, Member, Value as EntryValue};
 use crate::diagnostic::Span;
 use crate::logic::Quantifier;
 pub(crate) use crate::logic::written::{Name, Typed, Written};
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 pub struct Item {
     pub span: Span,
+    /// The `///` lines right above it.
     pub documentation: Vec<String>,
     pub kind: ItemKind,
 }
@@ -71,6 +75,7 @@ pub enum Declaration {
 
 pub enum SortKind {
     Plain,
+    /// With the name of its order.
     Ordered(Name),
     Enumeration(Vec<Name>),
     Int,
@@ -80,6 +85,7 @@ pub enum TemplateLine {
     Variables {
         names: Vec<Name>,
         sort: Name,
+        /// The quantifier of a `forall` or an `exists` line.
         pinned: Option<Quantifier>,
     },
     Bound(Bound, usize),
@@ -107,6 +113,7 @@ pub enum MatrixForm {
     PseudoDnf,
 }
 
+/// Whether a guard keeps the leading variables of a sort apart.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Distinct {
     On,
@@ -114,11 +121,19 @@ pub enum Distinct {
     Either,
 }
 
+/// A line of a slice order.
 #[derive(Clone, Debug)]
 pub struct Phase {
     pub part: Part,
     pub modulo_clauses: bool,
+    /// What it is cut along, the slowest first.
     pub keys: Vec<(Measure, Direction)>,
+}
+
+impl Phase {
+    pub fn is_cut_by(&self, measure: Measure) -> bool {
+        self.keys.iter().any(|(key, _)| *key == measure)
+    }
 }
 
 /// The formulas that a phase holds.
@@ -127,6 +142,16 @@ pub enum Part {
     Clauses,
     Dnf,
     All,
+}
+
+impl Part {
+    pub fn word(self) -> &'static str {
+        match self {
+            Part::Clauses => "clauses",
+            Part::Dnf => "dnf",
+            Part::All => "all",
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -143,12 +168,14 @@ pub enum Direction {
     Down,
 }
 
+/// A line of a `columns` item.
 #[derive(Clone, Copy)]
 pub enum Convention {
     Identity,
     Ring,
 }
 
+/// Whether a rule keeps the meaning of every result, or narrows the space on purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Promise {
     Redundant,
@@ -192,6 +219,7 @@ pub enum RuleLine {
 
 /// What a `given` line matches.
 pub enum Subject {
+    /// `given formula F`.
     Any(Name),
     Pattern(Written),
 }
@@ -202,6 +230,7 @@ pub struct Predicate {
     pub body: Vec<Condition>,
 }
 
+/// A rule with arguments, as in `short(n = 2)`.
 pub struct Invocation {
     pub span: Span,
     pub name: Name,
@@ -214,15 +243,24 @@ pub struct Condition {
 }
 
 pub enum ConditionKind {
-    /// `literal L in C`: the word for the type, the variable, and what it is taken from.
-    Binder(Name, Name, Option<Value>),
+    /// `literal L in C`.
+    Binder {
+        type_word: Name,
+        variable: Name,
+        source: Option<Value>,
+    },
     Holds(Value),
     In(Value, Value),
     Compare(Value, Comparison, Value),
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
-    Quantified(Quantity, Vec<Condition>, Box<Condition>),
+    /// `every RANGE: BODY`.
+    Quantified {
+        quantity: Quantity,
+        range: Vec<Condition>,
+        body: Box<Condition>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -235,7 +273,49 @@ pub enum Comparison {
     AtLeast,
 }
 
-#[derive(Clone, Copy)]
+impl Comparison {
+    /// What holds with the sides exchanged.
+    pub fn mirrored(self) -> Comparison {
+        match self {
+            Comparison::Less => Comparison::Greater,
+            Comparison::AtMost => Comparison::AtLeast,
+            Comparison::Greater => Comparison::Less,
+            Comparison::AtLeast => Comparison::AtMost,
+            symmetric => symmetric,
+        }
+    }
+
+    /// What holds just if this does not.
+    pub fn negated(self) -> Comparison {
+        match self {
+            Comparison::Equal => Comparison::Different,
+            Comparison::Different => Comparison::Equal,
+            Comparison::Less => Comparison::AtLeast,
+            Comparison::AtMost => Comparison::Greater,
+            Comparison::Greater => Comparison::AtMost,
+            Comparison::AtLeast => Comparison::Less,
+        }
+    }
+
+    /// Whether it asks which side is the lesser.
+    pub fn is_ordering(self) -> bool {
+        !matches!(self, Comparison::Equal | Comparison::Different)
+    }
+
+    /// Whether it holds of two values that are in this order.
+    pub fn accepts(self, order: Ordering) -> bool {
+        match self {
+            Comparison::Equal => order.is_eq(),
+            Comparison::Different => order.is_ne(),
+            Comparison::Less => order.is_lt(),
+            Comparison::AtMost => order.is_le(),
+            Comparison::Greater => order.is_gt(),
+            Comparison::AtLeast => order.is_ge(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Quantity {
     Every,
     Some,
@@ -252,10 +332,16 @@ pub enum ValueKind {
     /// A name, with arguments or without.
     Call(Name, Vec<Value>),
     Complement(Box<Value>),
-    /// Summands, each with whether it is added.
-    Sum(Vec<(bool, Value)>),
+    Sum(Vec<(Sign, Value)>),
     /// What is counted, and further conditions on it.
     Count(Vec<Condition>, Vec<Condition>),
+}
+
+/// Whether a summand is added or subtracted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sign {
+    Plus,
+    Minus,
 }
 
 pub struct Test {

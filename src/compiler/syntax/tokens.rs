@@ -1,6 +1,7 @@
 //! A file as a row of tokens, each with what a formatter needs to know of its place in the tree.
 
-use super::{Rule, parse, read};
+use super::grammar::Rule;
+use super::parser::{parse, read};
 use crate::diagnostic::{Diagnostic, Source};
 use pest::iterators::Pair;
 use std::ops::Range;
@@ -24,82 +25,98 @@ pub enum Role {
     Inner,
 }
 
+/// The tokens of a file, or its syntax errors.
 pub fn tokens(source: &Arc<Source>) -> Result<Vec<Token>, Vec<Diagnostic>> {
     let errors = parse(source).errors;
     if !errors.is_empty() {
         return Err(errors);
     }
-    let mut row = Row {
-        tokens: vec![],
-        offset: 0,
-        starts: true,
-        binds: false,
-    };
+    let mut row = Row::default();
     loop {
-        let item = read(source, row.offset, Rule::next_item)
-            .map_err(|failure| vec![failure.diagnostic])?;
+        let item = read(source, row.offset, Rule::next_item);
+        let item = item.map_err(|failure| vec![failure.diagnostic])?;
         if item.rule() == Rule::EOI {
             return Ok(row.tokens);
         }
         let end = item.span().range.end;
-        row.starts = true;
+        row.starts_line = true;
         row.walk(item.pair);
         row.offset = end;
     }
 }
 
+#[derive(Default)]
 struct Row {
     tokens: Vec<Token>,
+    /// Where in the source the text of the present item begins.
     offset: usize,
     /// Whether the next token starts a line.
-    starts: bool,
+    starts_line: bool,
     /// Whether the last token takes no blank after it.
-    binds: bool,
+    holds_next: bool,
 }
 
 impl Row {
     fn walk(&mut self, node: Pair<Rule>) {
-        use Rule::*;
         let parent = node.as_rule();
-        let mut in_block = false;
+        let mut is_in_block = false;
         for part in node.into_inner() {
-            let rule = part.as_rule();
-            self.starts |= in_block;
-            if rule != asp_block && part.clone().into_inner().next().is_some() {
+            self.starts_line |= is_in_block;
+            let has_parts = part.clone().into_inner().next().is_some();
+            if has_parts && part.as_rule() != Rule::asp_block {
                 self.walk(part);
-                continue;
+            } else {
+                is_in_block |= self.push(&part, parent) == Role::Open;
             }
-            let role = match rule {
-                open_brace if !matches!(parent, set | values) => Role::Open,
-                close_brace if !matches!(parent, set | values) => Role::Close,
-                _ if self.starts => Role::Start,
-                _ => Role::Inner,
-            };
-            let clings = match rule {
-                comma | colon | dot | question | close_paren | close_bracket => true,
-                open_bracket => parent == selection,
-                close_brace => matches!(parent, set | values),
-                open_paren => matches!(
-                    parent,
-                    term | arguments | call | count | sort_list | parameters | invocation
-                ),
-                _ => false,
-            };
-            let range = self.offset + part.as_span().start()..self.offset + part.as_span().end();
-            self.tokens.push(Token {
-                range,
-                role,
-                spaced: !clings && !self.binds,
-            });
-            self.binds = matches!(
-                (rule, parent),
-                (open_paren | open_bracket | tilde, _)
-                    | (open_brace, set | values)
-                    | (dot, use_item | path)
-                    | (colon, binding)
-            );
-            in_block |= role == Role::Open;
-            self.starts = false;
         }
+    }
+
+    fn push(&mut self, token: &Pair<Rule>, parent: Rule) -> Role {
+        let rule = token.as_rule();
+        let role = match rule {
+            Rule::open_brace if !is_set(parent) => Role::Open,
+            Rule::close_brace if !is_set(parent) => Role::Close,
+            _ if self.starts_line => Role::Start,
+            _ => Role::Inner,
+        };
+        let span = token.as_span();
+        self.tokens.push(Token {
+            range: self.offset + span.start()..self.offset + span.end(),
+            role,
+            spaced: !self.holds_next && !has_no_blank_before(rule, parent),
+        });
+        self.holds_next = has_no_blank_after(rule, parent);
+        self.starts_line = false;
+        role
+    }
+}
+
+/// Whether the rule's braces hold a list, which stays on its line, and not a block.
+fn is_set(rule: Rule) -> bool {
+    matches!(rule, Rule::set | Rule::values)
+}
+
+fn has_no_blank_before(token: Rule, parent: Rule) -> bool {
+    use Rule::*;
+    match token {
+        comma | colon | dot | question | close_paren | close_bracket => true,
+        open_bracket => parent == selection,
+        close_brace => is_set(parent),
+        open_paren => matches!(
+            parent,
+            term | arguments | call | count | sort_list | parameters | invocation
+        ),
+        _ => false,
+    }
+}
+
+fn has_no_blank_after(token: Rule, parent: Rule) -> bool {
+    use Rule::*;
+    match token {
+        open_paren | open_bracket | tilde => true,
+        open_brace => is_set(parent),
+        dot => matches!(parent, use_item | path),
+        colon => parent == binding,
+        _ => false,
     }
 }

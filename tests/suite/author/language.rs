@@ -2,7 +2,6 @@
 
 use super::{ROOT, files_in, folder_with, force, read};
 use crate::support::Reply;
-use itertools::Itertools;
 use std::process::{Command, Stdio};
 
 fn each_spec(check: impl Fn(&str, &str)) {
@@ -23,40 +22,35 @@ fn the_stated_formulas_follow_and_the_layout_is_canonical() {
     });
 }
 
+/// What Z3 prints for a script.
+fn z3(script: &str) -> String {
+    let mut z3 = Command::new(std::env::var("FORCE_Z3").unwrap_or("z3".into()));
+    z3.arg("-in")
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
+    Reply::of(&mut z3, script).expect(0)
+}
+
 #[test]
 fn every_format_states_the_result() {
     each_spec(|name, path| {
         let run = |format| force(ROOT, &["run", path, "--format", format]).expect(0);
         let formats = ["text", "report", "ivy", "mypyvy", "fly", "smt2"];
-        insta::assert_snapshot!(
-            name,
-            formats
-                .iter()
-                .map(|format| format!("===== {format}\n{}", run(format)))
-                .join("\n")
-        );
+        let outputs = formats.map(|format| format!("===== {format}\n{}", run(format)));
+        insta::assert_snapshot!(name, outputs.join("\n"));
         serde_json::from_str::<serde_json::Value>(&run("json")).unwrap();
-        force(
-            folder_with(&(read(path) + &run("text"))),
-            &["test", "spec.force"],
-        )
-        .expect(0);
-        let mut z3 = Command::new(std::env::var("FORCE_Z3").unwrap_or("z3".into()));
-        z3.arg("-in")
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped());
-        assert_eq!(
-            Reply::of(&mut z3, &(run("smt2") + "(check-sat)")).expect(0),
-            "sat\n",
-            "{name}"
-        );
+        let with_result = folder_with(&(read(path) + &run("text")));
+        force(with_result, &["test", "spec.force"]).expect(0);
+        assert_eq!(z3(&(run("smt2") + "(check-sat)")), "sat\n", "{name}");
     });
 }
 
 #[test]
 fn the_standard_rules_pass_the_audit() {
-    each_spec(|_, path| drop(force(ROOT, &["audit", path, "--rounds", "2"]).expect(0)));
+    each_spec(|_, path| {
+        force(ROOT, &["audit", path, "--rounds", "2"]).expect(0);
+    });
 }
 
 #[test]
@@ -77,11 +71,14 @@ fn explain_knows_the_declarations() {
 
 #[test]
 fn separation_gives_the_laws_of_a_partial_order() {
-    insta::assert_snapshot!(force(ROOT, &["separate", "examples/partial_order.force"]).expect(0), @r"
-    formula forall X:thing. below(X, X)
-    formula forall X:thing, Y:thing. X ~= Y -> ~below(X, Y) | ~below(Y, X)
-    formula forall X:thing, Y:thing, Z:thing. X ~= Y & X ~= Z & Y ~= Z -> below(X, Y) | ~below(X, Z) | ~below(Z, Y)
-    ");
+    let laws = [
+        "formula forall X:thing. below(X, X)",
+        "formula forall X:thing, Y:thing. X ~= Y -> ~below(X, Y) | ~below(Y, X)",
+        "formula forall X:thing, Y:thing, Z:thing. X ~= Y & X ~= Z & Y ~= Z -> \
+         below(X, Y) | ~below(X, Z) | ~below(Z, Y)",
+    ];
+    let output = force(ROOT, &["separate", "examples/partial_order.force"]).expect(0);
+    assert_eq!(Vec::from_iter(output.lines()), laws);
 }
 
 #[test]
@@ -100,7 +97,8 @@ fn a_counterexample_that_nothing_excludes_is_shown() {
 
 #[test]
 fn a_report_marks_what_is_vacuous_and_counts_the_rows_of_a_lone_example() {
-    let spec = "use std.default  signature { sort n  relation p(n)  relation q(n) }  template { vars A, B, C, D: n  literals <= 2 }
+    let spec = "use std.default  signature { sort n  relation p(n)  relation q(n) }
+        template { vars A, B, C, D: n  literals <= 2 }
         example { n = {a, b, c}  p = {a}  q = {a, b} }";
     insta::assert_snapshot!(
         force(
@@ -113,10 +111,8 @@ fn a_report_marks_what_is_vacuous_and_counts_the_rows_of_a_lone_example() {
 
 #[test]
 fn a_snapshot_of_an_earlier_release_passes_until_the_spec_changes() {
-    let (spec, stored) = (
-        read("tests/earlier/rota.force"),
-        read("tests/earlier/rota.snap.lp"),
-    );
+    let spec = read("tests/earlier/rota.force");
+    let stored = read("tests/earlier/rota.snap.lp");
     let test = |spec: &str, stored: &str| {
         let folder = folder_with("");
         std::fs::write(folder.path().join("rota.force"), spec).unwrap();
@@ -143,4 +139,64 @@ fn a_snapshot_of_an_earlier_release_passes_until_the_spec_changes() {
     )
     .ending(1, "differs from its snapshot");
     test(&spec, &(stored + "#include \"other.lp\".\n")).ending(1, "differs from its snapshot");
+}
+
+const PAIRS: &str = "signature { sort node  relation p(node)  relation q(node) }
+    template { vars N: node  literals <= 2 }
+    example { node = {a, b}  p = {a}  q = {b} }";
+
+#[test]
+fn the_line_ends_of_a_spec_make_no_difference() {
+    let spec = format!(
+        "{PAIRS}
+        /// No long
+        /// formulas.
+        restrict rule short {{ // Comments end
+          drop if cubes > 1,
+            literals > 2
+          asp {{ % with their lines.
+            :- in(L, _), negative(L).
+          }}
+        }}"
+    );
+    for command in ["compile", "run"] {
+        let reply = |text: &str| force(folder_with(text), &[command, "spec.force"]).expect(0);
+        let clean = reply(&spec);
+        assert_eq!(reply(&spec.replace('\n', "\r\n")), clean);
+        assert_eq!(reply(&spec.replace('\n', "\r")), clean);
+    }
+}
+
+/// Whether a rule with this condition keeps the formulas of two literals. It may use `helpers`.
+fn keeps_pairs(helpers: &str, condition: &str) -> bool {
+    let spec =
+        format!("{PAIRS} {helpers} restrict rule mine {{ drop if literals = 2, {condition} }}");
+    let output = force(folder_with(&spec), &["run", "spec.force"])
+        .ending(0, "")
+        .output;
+    output.contains("p(N) | q(N)")
+}
+
+#[test]
+fn a_helper_takes_every_number_that_it_is_passed() {
+    let helpers = "predicate big(N: number) if N > 3
+        predicate negative_number(N: number) if N < 0
+        predicate half_big(N: number) if big(N + N)";
+    assert!(!keeps_pairs(helpers, "big(literals + 100)"));
+    assert!(keeps_pairs(helpers, "big(literals - 100)"));
+    assert!(!keeps_pairs(helpers, "negative_number(literals - 3)"));
+    assert!(!keeps_pairs(helpers, "half_big(literals)"));
+    assert!(!keeps_pairs(helpers, "big(count(literal K, literal L))"));
+}
+
+#[test]
+fn a_circle_of_comparisons_in_a_rule_does_not_hold_up_the_grounder() {
+    let circle = "number M, number N, M > 0, M + 0 < N, N < M";
+    assert!(keeps_pairs("", circle));
+    let plain_circle = "number L, number M, number N, L > 0, L < M, M < N, N < L";
+    assert!(keeps_pairs("", plain_circle));
+    assert!(keeps_pairs(
+        "",
+        "number M, number N, M > 0, M + M = N + N + 1"
+    ));
 }

@@ -2,8 +2,8 @@
 //!
 //! - `force` is a complete spec, whose tests pass; `force-fragment` parses.
 //! - `file=NAME` and `append=NAME` also put the block into a file of the page's own folder.
-//! - `console` has commands after `$ ` that run in that folder, each with what it prints. A line `...`
-//!   stands for any lines, and with `figures` the numbers may differ.
+//! - `console` has commands after `$ ` that run in that folder, each with what it prints. A line
+//!   `...` stands for any lines, and with `figures` the numbers may differ.
 
 use super::{files_in, folder_with, force, read};
 use itertools::Itertools;
@@ -18,31 +18,34 @@ const WALKTHROUGHS: [&str; 5] = [
     "tables.md",
 ];
 
-fn blocks(page: &str) -> Vec<(Vec<&str>, String)> {
+/// A fenced block of a page.
+struct Block<'a> {
+    /// Those after the fence.
+    words: Vec<&'a str>,
+    body: String,
+}
+
+fn blocks(page: &str) -> Vec<Block<'_>> {
+    let mut blocks = vec![];
     let mut lines = page.lines();
-    let next = || {
-        let words = lines
-            .find_map(|line| line.trim_start().strip_prefix("```"))?
-            .split_whitespace()
-            .collect();
-        let body = lines
-            .by_ref()
-            .take_while(|line| line.trim() != "```")
-            .map(|line| format!("{line}\n"));
-        Some((words, body.collect()))
-    };
-    std::iter::from_fn(next).collect()
+    while let Some(line) = lines.next() {
+        if let Some(words) = line.trim_start().strip_prefix("```") {
+            let body = lines.by_ref().take_while(|line| line.trim() != "```");
+            blocks.push(Block {
+                words: words.split_whitespace().collect(),
+                body: body.map(|line| format!("{line}\n")).collect(),
+            });
+        }
+    }
+    blocks
 }
 
 #[test]
 fn every_spec_in_the_manual_works() {
-    for page in files_in("docs", "md").into_iter().chain(
-        Path::new(super::ROOT)
-            .read_dir()
-            .unwrap()
-            .filter_map(readme),
-    ) {
-        for (words, body) in blocks(&read(&page)) {
+    let mut pages = files_in("docs", "md");
+    pages.push("README.md".into());
+    for page in pages {
+        for Block { words, body } in blocks(&read(&page)) {
             let commands: &[&str] = match words.first() {
                 Some(&"force") if body.contains("\ntest ") => &["check", "test"],
                 Some(&"force") => &["check"],
@@ -62,21 +65,16 @@ fn every_spec_in_the_manual_works() {
     }
 }
 
-fn readme(entry: std::io::Result<std::fs::DirEntry>) -> Option<std::path::PathBuf> {
-    Some(entry.unwrap().path()).filter(|path| path.ends_with("README.md"))
-}
-
 #[test]
 fn the_walkthroughs_print_what_they_show() {
     for page in WALKTHROUGHS {
         let folder = tempfile::tempdir().unwrap();
-        for (words, body) in blocks(&read(Path::new("docs").join(page))) {
+        for Block { words, body } in blocks(&read(Path::new("docs").join(page))) {
             for (how, name) in words.iter().filter_map(|word| word.split_once('=')) {
                 let path = folder.path().join(name);
-                let before = if how == "append" {
-                    read(&path) + "\n"
-                } else {
-                    String::new()
+                let before = match how {
+                    "append" => read(&path) + "\n",
+                    _ => String::new(),
                 };
                 std::fs::write(path, before + &body).unwrap();
             }
@@ -87,35 +85,42 @@ fn the_walkthroughs_print_what_they_show() {
     }
 }
 
-fn replay(folder: &Path, session: &str, figures: bool) {
-    let lines = |text: &str| -> Vec<String> {
-        let blurred = |line: &str| {
-            line.replace(|letter: char| letter.is_ascii_digit(), "")
-                .split_whitespace()
-                .join(" ")
-        };
-        text.trim_end()
-            .lines()
-            .map(|line| if figures { blurred(line) } else { line.into() })
-            .collect()
+fn replay(folder: &Path, session: &str, figures_may_differ: bool) {
+    let lines = |text: &str| {
+        let lines = text.trim_end().lines();
+        if figures_may_differ {
+            lines.map(without_figures).collect_vec()
+        } else {
+            lines.map(String::from).collect_vec()
+        }
     };
     for exchange in format!("\n{session}").split("\n$ force ").skip(1) {
         let (command, shown) = exchange.split_once('\n').unwrap_or((exchange, ""));
-        let pieces = command.split('\'').zip([false, true].into_iter().cycle());
-        let words = pieces.flat_map(|(piece, quoted)| {
-            if quoted {
-                vec![piece]
-            } else {
-                piece.split_whitespace().collect()
-            }
-        });
-        let reply = force(folder, &words.collect_vec());
+        let reply = force(folder, &arguments(command));
         let printed = reply.output + &reply.messages;
         assert!(
             matches(&lines(shown), &lines(&printed)),
             "`force {command}` prints:\n{printed}\nand not:\n{shown}"
         );
     }
+}
+
+fn without_figures(line: &str) -> String {
+    let letters = line.replace(|letter: char| letter.is_ascii_digit(), "");
+    letters.split_whitespace().join(" ")
+}
+
+/// As a shell splits a command whose only quotes are single ones.
+fn arguments(command: &str) -> Vec<&str> {
+    let mut arguments = vec![];
+    for (place, piece) in command.split('\'').enumerate() {
+        if place % 2 == 1 {
+            arguments.push(piece);
+        } else {
+            arguments.extend(piece.split_whitespace());
+        }
+    }
+    arguments
 }
 
 fn matches(shown: &[String], printed: &[String]) -> bool {

@@ -16,7 +16,7 @@ fn run(program: &str) -> Reply {
 }
 
 #[test]
-fn arithmetic_within_32_bits_keeps_its_meaning() {
+fn arithmetic_and_comparisons_keep_their_meaning() {
     for program in read("tests/asp/accepted.lp").lines().skip(1) {
         let reply = run(&format!("{program} :- not ok."));
         assert!(
@@ -102,5 +102,35 @@ fn a_filter_is_raw_asp() {
         std::fs::write(folder.path().join("filter.lp"), text).unwrap();
         force(&folder, &["filter", "filter.lp", "lemmas.fly"])
             .ending(2, &format!("filter.lp:{line}:21"));
+    }
+}
+
+#[test]
+fn a_result_names_an_item_that_can_take_candidates_out() {
+    let is_named = |program: &str| {
+        run(program)
+            .ending(0, "")
+            .output
+            .contains("asp at spec.force:3")
+    };
+    let narrowing = [
+        ":- cubes(2).",
+        "odd :- cubes(2), not odd.",
+        "a :- cubes(2), #count { 1 : b } = 0. b :- a.",
+        "1 { a : cubes(1) }.",
+        "N < 2 :- cubes(N).",
+        "a. -a :- cubes(2).",
+        "used(L) :- positive(L).",
+    ];
+    for program in narrowing {
+        assert!(is_named(program), "{program}");
+    }
+    let harmless = [
+        "a(1..3). b(X) :- a(X), not c(X). c(2).",
+        "reach(1). reach(X + 1) :- reach(X), X < 3.",
+        "#defined a/0. { b : a }.",
+    ];
+    for program in harmless {
+        assert!(!is_named(program), "{program}");
     }
 }

@@ -1,6 +1,6 @@
 //! What the checks take each name for, kept for the [index](crate::compiler::index).
 
-use super::vocabulary::Type;
+use crate::compiler::spec::vocabulary::Type;
 use crate::compiler::syntax::ast::Name;
 use crate::diagnostic::Span;
 use crate::logic::SortId;
@@ -15,12 +15,14 @@ pub enum Meaning {
     Binder(SortId),
     /// It introduces a variable of a query. A later one with the same number takes its place.
     NewLocal(usize, Type),
+    /// The variable of a query that has this number.
     Local(usize),
     /// A parameter of the rule around it.
     Parameter,
     Predicate {
         standard: bool,
     },
+    /// A word of the rule language.
     Builtin,
     /// It compares two symbols by the order of their names.
     Ordering,

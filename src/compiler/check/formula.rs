@@ -1,0 +1,148 @@
+//! Checks a spec's formulas and atom patterns, by telling `logic::check` what their names mean.
+
+use super::mention::Meaning;
+use super::names::{self, Names};
+use super::signature;
+use crate::compiler::spec::template::Template;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::logic::check::{Checked, Inference, Inferred, Scope};
+use crate::logic::written::{Name, Typed, Written};
+use crate::logic::{Atom, Expr, Formula, Signature, SortId, SymbolId, normal};
+use itertools::Itertools;
+
+#[derive(Clone, Copy)]
+pub struct SpecScope<'a> {
+    pub names: Names<'a>,
+    /// Its variables may leave out their sorts.
+    template: Option<&'a Template>,
+}
+
+impl<'a> SpecScope<'a> {
+    pub fn new(names: Names<'a>, template: &'a Template) -> Self {
+        let template = Some(template);
+        SpecScope { names, template }
+    }
+
+    /// For definitions, which the template's atoms wait for.
+    pub fn without_template(names: Names<'a>) -> Self {
+        let template = None;
+        SpecScope { names, template }
+    }
+
+    /// The formula, and the names of its variables.
+    pub fn closed(self, written: &Written) -> Checked<(Expr, Vec<String>)> {
+        let mut inference = Inference::new(self);
+        let formula = inference.closure(written)?;
+        let mut demands = self.names.notes.demands.borrow_mut();
+        demands.admit_assertion(self.names.signature, &formula, &written.span)?;
+        let names = inference.variables.into_iter().map(|(name, _)| name.text);
+        Ok((formula, names.collect()))
+    }
+
+    /// The formula in prenex disjunctive normal form.
+    pub fn formula(self, written: &Written) -> Checked<Formula> {
+        let (formula, names) = self.closed(written)?;
+        let names = names.iter().map(String::as_str).collect_vec();
+        normal::normalise(&formula, &names, self.names.signature)
+            .ok_or_else(|| too_large(&written.span))
+    }
+
+    /// The atom, and the sort of each variable: those of the template, and then one for each `_`.
+    pub fn pattern(self, written: &Written) -> Checked<(Atom, Vec<SortId>)> {
+        let mut inference = Inference::new(self);
+        for variable in self.template.iter().flat_map(|own| &own.variables) {
+            let name = Name {
+                text: variable.name.to_string(),
+                span: written.span.clone(),
+            };
+            inference.bind(&Typed { name, sort: None }, None)?;
+        }
+        let expr = inference.expect(written, Inferred::Bool)?;
+        let sorts = inference.sorts()?;
+        let Some(atom) = normal::atom(&inference.finish(&expr)?) else {
+            let error = Diagnostic::error("an equation of a template compares elements");
+            return Err(error.at(&written.span));
+        };
+        Ok((atom, sorts))
+    }
+
+    /// Collects the error of a formula, unless that uses a symbol whose declaration has one.
+    pub fn report<T>(
+        self,
+        written: &Written,
+        outcome: Checked<T>,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Option<T> {
+        if outcome.is_err() && written.applies(&|name| self.names.is_broken(name)) {
+            return None;
+        }
+        names::report(outcome, errors)
+    }
+
+    fn order(&self, sign: &Name, sort: SortId) -> Checked<SymbolId> {
+        let sort = &self.names.signature[sort];
+        sort.order.ok_or_else(|| {
+            Diagnostic::error(format!("the sort `{}` is not ordered", sort.name))
+                .at(&sign.span)
+                .note("declare it with `: int` or `ordered by le`")
+        })
+    }
+
+    /// A numeral that the signature lacks is demanded, and the spec is then checked again with it.
+    /// Until then, another constant of the sort holds its place.
+    fn numeral(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {
+        let value = signature::numeral(self.names.signature, name, sort)?;
+        let numerals = self.names.signature[sort].numerals();
+        if let Ok(place) = numerals.binary_search_by(|(known, _)| known.cmp(&value)) {
+            return Ok(numerals[place].1);
+        }
+        let mut demands = self.names.notes.demands.borrow_mut();
+        demands.numerals.insert((sort, value));
+        Ok(numerals[0].1)
+    }
+}
+
+impl Scope for SpecScope<'_> {
+    fn signature(&self) -> &Signature {
+        self.names.signature
+    }
+
+    fn sort(&self, name: &Name) -> Checked<Option<SortId>> {
+        self.names.find_sort(name).map(Some)
+    }
+
+    fn symbol(&self, name: &Name, variables: &[&str]) -> Checked<SymbolId> {
+        let Name { text, span } = name;
+        if self.usual_sort(text).is_some() && !variables.contains(&text.as_str()) {
+            let error = Diagnostic::error(format!("the variable `{text}` is not bound"));
+            return Err(error.label(span, format!("put `forall {text}.` before the formula")));
+        }
+        self.names.find_symbol(name, variables.iter().copied())
+    }
+
+    fn usual_sort(&self, variable: &str) -> Option<SortId> {
+        let template = self.template?;
+        Some(template.sort_of(template.variable(variable)?))
+    }
+
+    fn resolved(&self, occurrence: &Name, binder: &Name) {
+        let meaning = Meaning::Variable(binder.span.clone());
+        self.names.mention(occurrence, meaning);
+    }
+
+    fn sorted(&self, binder: &Name, sort: SortId) {
+        self.names.mention(binder, Meaning::Binder(sort));
+    }
+
+    fn overloaded(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {
+        if name.text == "<=" {
+            self.order(name, sort)
+        } else {
+            self.numeral(name, sort)
+        }
+    }
+}
+
+pub fn too_large(span: &Span) -> Diagnostic {
+    Diagnostic::error("this formula is too large in prenex disjunctive normal form").at(span)
+}

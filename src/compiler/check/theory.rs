@@ -1,0 +1,135 @@
+//! Gathers a spec's axioms, definitions and numerals into the facts that entailment knows.
+//!
+//! `define d(X) = p(X) & q(X)` gives `d(X) -> p(X)`, `d(X) -> q(X)` and `~d(X) -> ~p(X) | ~q(X)`.
+
+use super::formula::{SpecScope, too_large};
+use super::integers;
+use super::names::Names;
+use crate::compiler::spec::load::Loaded;
+use crate::compiler::spec::theory::Theory;
+use crate::compiler::syntax::ast::{Definition, ItemKind, Written};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::logic::{Expr, Quantifier, Signature, SortId, Stated, SymbolId, Var, normal};
+use itertools::Itertools;
+use std::sync::Arc;
+
+/// Entailment knows how few integers lie between two numerals that differ by at most this.
+const WIDEST_GAP: usize = 5;
+
+pub fn check(items: &[Loaded], scope: SpecScope, errors: &mut Vec<Diagnostic>) -> Theory {
+    let mut theory = of_numerals(scope.names.signature);
+    for loaded in items {
+        match &loaded.item.kind {
+            ItemKind::Axiom(written) => {
+                scope.report(written, add_axiom(&mut theory, written, scope), errors);
+            }
+            ItemKind::Define(definition) => {
+                let outcome = add_definition(&mut theory, definition, scope.names);
+                scope.report(&definition.body, outcome, errors);
+            }
+            _ => {}
+        }
+    }
+    if !theory.axioms.is_empty() {
+        let axioms = theory.axioms.iter().map(|axiom| axiom.formula.miniscoped());
+        theory.constraint = Expr::and([theory.constraint].into_iter().chain(axioms));
+    }
+    theory
+}
+
+fn of_numerals(signature: &Signature) -> Theory {
+    let mut opaque = signature.clone();
+    for symbol in signature.symbols() {
+        opaque.undefine(symbol);
+    }
+    let sorts = signature.sorts();
+    let constraint = Expr::and(sorts.flat_map(|sort| numeral_order(signature, sort)));
+    let conjuncts = constraint.conjuncts().into_iter();
+    let facts = conjuncts.filter_map(|conjunct| normal::normalise(&conjunct, &[], signature));
+    Theory {
+        axioms: vec![],
+        opaque: Arc::new(opaque),
+        facts: facts.map(|fact| (None, fact)).collect(),
+        constraint,
+    }
+}
+
+fn add_axiom(theory: &mut Theory, written: &Written, scope: SpecScope) -> Result<(), Diagnostic> {
+    let (formula, _) = scope.closed(written)?;
+    add_facts(theory, None, &formula, &written.span)?;
+    let span = written.span.clone();
+    theory.axioms.push(Stated { formula, span });
+    Ok(())
+}
+
+fn add_definition(
+    theory: &mut Theory,
+    definition: &Definition,
+    names: Names,
+) -> Result<(), Diagnostic> {
+    let signature = names.signature;
+    let Some(symbol) = signature.symbol(&definition.name.text) else {
+        return Ok(());
+    };
+    let Some(body) = &signature[symbol].definition else {
+        return Ok(());
+    };
+    let span = &definition.body.span;
+    integers::admit_definition(signature, body, span)?;
+
+    let parameters = signature[symbol].parameters();
+    let atom = Expr::apply(symbol, &parameters);
+    let mut implications = vec![];
+    for part in body.conjunction() {
+        implications.push(atom.clone().implies(part.clone()));
+    }
+    for part in body.clone().negated().conjunction() {
+        implications.push(atom.clone().negated().implies(part.clone()));
+    }
+    let formula = Expr::quantified(Quantifier::Forall, parameters, Expr::and(implications));
+    add_facts(theory, Some(symbol), &formula, span)
+}
+
+fn add_facts(
+    theory: &mut Theory,
+    defined: Option<SymbolId>,
+    formula: &Expr,
+    span: &Span,
+) -> Result<(), Diagnostic> {
+    for conjunct in formula.conjuncts() {
+        let fact = normal::normalise(&conjunct, &[], &theory.opaque);
+        theory
+            .facts
+            .push((defined, fact.ok_or_else(|| too_large(span))?));
+    }
+    Ok(())
+}
+
+/// That each numeral is below the next, and that only so many integers fit between them.
+fn numeral_order(signature: &Signature, sort: SortId) -> Vec<Expr> {
+    let Some(order) = signature[sort].order else {
+        return vec![];
+    };
+    let mut facts = vec![];
+    for ((low, first), (high, second)) in signature[sort].numerals().iter().tuple_windows() {
+        let fit_between = |count| rising_chain([*first, *second], count, sort, order);
+        facts.push(fit_between(0));
+        if let Ok(gap) = usize::try_from(high - low)
+            && gap <= WIDEST_GAP
+        {
+            facts.push(fit_between(gap).negated());
+        }
+    }
+    facts
+}
+
+/// `exists X1, ..., Xn. first < X1 & ... & Xn < last`.
+fn rising_chain([first, last]: [SymbolId; 2], count: usize, sort: SortId, order: SymbolId) -> Expr {
+    let variables = (0..count).map(|number| Var { number, sort }).collect_vec();
+    let mut terms = vec![Expr::Apply(first, vec![])];
+    terms.extend(variables.iter().copied().map(Expr::Var));
+    terms.push(Expr::Apply(last, vec![]));
+    let less = |(low, high)| Expr::Apply(order, vec![high, low]).negated();
+    let rises = Expr::and(terms.into_iter().tuple_windows().map(less));
+    Expr::quantified(Quantifier::Exists, variables, rises)
+}

@@ -1,0 +1,157 @@
+//! The checked spec as a whole, and the ways to derive one spec from another.
+
+use super::load::Loaded;
+use super::order;
+use super::rule::{ActiveRule, Predicate};
+use super::rulebook::Rulebook;
+use super::template::{Template, Terms};
+use super::theory::Theory;
+use crate::compiler::syntax::ast::{ItemKind, Phase, Test};
+use crate::data::Conventions;
+use crate::diagnostic::{Diagnostic, Error, Span};
+use crate::logic::{Batch, Formula, Signature};
+use itertools::Itertools;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A checked `.force` spec.
+#[derive(Clone)]
+pub struct Spec {
+    pub(crate) signature: Arc<Signature>,
+    pub(crate) template: Arc<Template>,
+    /// The slice order.
+    pub(crate) phases: Vec<Phase>,
+    pub(crate) rules: Rulebook,
+    pub(crate) theory: Arc<Theory>,
+    pub(crate) examples: Structures,
+    pub(crate) counterexamples: Structures,
+    pub(crate) conventions: Conventions,
+    /// The `formula` items.
+    pub(crate) formulas: Vec<(Span, Formula)>,
+    /// The items that it was checked from, those of used files included.
+    pub(crate) items: Vec<Loaded>,
+    pub(crate) warnings: Vec<Diagnostic>,
+}
+
+/// The examples of a spec, or its counterexamples.
+#[derive(Clone, Default)]
+pub(crate) struct Structures {
+    pub inline: Vec<Batch>,
+    /// Each with the place that names it.
+    pub paths: Vec<(Span, PathBuf)>,
+}
+
+impl Spec {
+    /// A spec with no example, no formula and no slice order of its own.
+    pub(in crate::compiler) fn bare(
+        signature: Arc<Signature>,
+        template: Arc<Template>,
+        theory: Arc<Theory>,
+        rules: Rulebook,
+    ) -> Spec {
+        Spec {
+            signature,
+            template,
+            theory,
+            rules,
+            phases: order::single_phase(),
+            conventions: Conventions::default(),
+            examples: Structures::default(),
+            counterexamples: Structures::default(),
+            formulas: vec![],
+            items: vec![],
+            warnings: vec![],
+        }
+    }
+
+    /// The sorts and symbols that the spec declares.
+    pub fn signature(&self) -> &Arc<Signature> {
+        &self.signature
+    }
+
+    /// Fails for a file that has only rules.
+    pub(crate) fn searchable(self) -> Result<Spec, Error> {
+        if self.template.span.is_some() {
+            return Ok(self);
+        }
+        let error = Diagnostic::error("the spec has no template, so there is nothing to search")
+            .note("add one, such as `template { vars X, Y: node  literals <= 3 }`");
+        Err(error.into())
+    }
+
+    /// The files that its items come from.
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        let own = self.items.iter().filter(|loaded| !loaded.standard);
+        let names = own.map(|loaded| &loaded.item.span.source.name);
+        names.unique().map(PathBuf::from).collect()
+    }
+
+    /// The tests that the spec's own file has.
+    pub(crate) fn tests(&self) -> impl Iterator<Item = &Test> {
+        let own = self.items.iter().filter(|loaded| loaded.depth == 0);
+        own.filter_map(|loaded| match &loaded.item.kind {
+            ItemKind::Test(test) => Some(test),
+            _ => None,
+        })
+    }
+
+    /// The same spec with just these rules on.
+    pub(crate) fn with_rules(&self, rules: &[ActiveRule]) -> Spec {
+        let mut spec = self.clone();
+        spec.rules.active = rules.to_vec();
+        spec
+    }
+
+    /// The same spec with these helper predicates, each in the place of one of its own.
+    pub(crate) fn with_predicates(&self, predicates: Arc<[Predicate]>) -> Spec {
+        let mut spec = self.clone();
+        spec.rules.predicates = predicates;
+        spec
+    }
+
+    /// The same spec with these `asp` items outside rules in place of its own.
+    pub(crate) fn with_shared_asp(&self, blocks: Vec<Span>) -> Spec {
+        let mut spec = self.clone();
+        let narrowing = &mut spec.rules.narrowing_asp;
+        narrowing.retain(|block| blocks.contains(block));
+        spec.rules.shared_asp = blocks;
+        spec
+    }
+
+    /// The same spec with this rulebook in place of its own.
+    pub(crate) fn with_rulebook(&self, rules: &Rulebook) -> Spec {
+        Spec {
+            rules: rules.clone(),
+            ..self.clone()
+        }
+    }
+
+    /// The same spec with this slice order.
+    pub(crate) fn with_phases(&self, phases: Vec<Phase>) -> Spec {
+        Spec {
+            phases,
+            ..self.clone()
+        }
+    }
+
+    /// The same spec with the space of this template, which must be over its signature.
+    pub(crate) fn with_space(&self, template: Template) -> Spec {
+        Spec {
+            template: Arc::new(template),
+            ..self.clone()
+        }
+    }
+
+    /// The same spec, whose atoms count as being made of these terms.
+    pub(crate) fn with_terms(&self, terms: Terms) -> Spec {
+        self.with_space(Template {
+            terms,
+            ..Template::clone(&self.template)
+        })
+    }
+
+    /// The same spec, which merges terms although the atoms are few enough without that.
+    pub fn with_merged_terms(&self) -> Spec {
+        self.with_terms(Terms::Unmerged)
+    }
+}
