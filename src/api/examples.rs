@@ -1,6 +1,7 @@
-//! Reads the examples in files and folders, and checks them against a spec's axioms.
+//! Reads the examples in files and folders into an engine. Every structure that gets there meets
+//! the spec's axioms.
 
-use super::disk::read_example_text;
+use super::disk::{is_standard_input, read_example_text};
 use super::folders::example_files;
 use crate::compiler::spec::{Spec, Structures};
 use crate::data::mapped::Form;
@@ -9,8 +10,10 @@ use crate::diagnostic::wording::{MESSAGES, first_few};
 use crate::diagnostic::{Diagnostic, Error, Source, digest};
 use crate::engine::{self, Engine};
 use crate::logic::{Batch, Signature};
+use indexmap::IndexMap;
 use itertools::Itertools;
 use rayon::prelude::*;
+use rustc_hash::FxBuildHasher;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -21,7 +24,7 @@ pub(crate) type Groups = Vec<Vec<ExampleFile>>;
 pub(crate) fn missing(structures: &Structures) -> Vec<Diagnostic> {
     let mut errors = vec![];
     for (span, path) in &structures.paths {
-        if path != Path::new("-") && !path.exists() {
+        if !is_standard_input(path) && !path.exists() {
             let message = format!("there is no file or folder `{}`", path.display());
             errors.push(Diagnostic::error(message).at(span));
         }
@@ -112,11 +115,87 @@ pub(crate) fn read_examples(
     signature: &Arc<Signature>,
     conventions: &Conventions,
 ) -> Result<Input, Error> {
-    read_files(paths, signature, conventions).map(|(input, _)| input)
+    let (input, _) = read_files(paths, signature, conventions)?;
+    Ok(input)
+}
+
+fn read_files(
+    paths: &[PathBuf],
+    signature: &Arc<Signature>,
+    conventions: &Conventions,
+) -> Result<(Input, Groups), Error> {
+    let mut warnings = vec![];
+    let files = example_files(paths, conventions.form(), &mut warnings)?;
+    let outcomes: Vec<_> = grouped(&files, conventions.form())
+        .par_iter()
+        .map(|group| read_group(group, signature, conventions))
+        .collect();
+    let mut batches = vec![];
+    let mut groups = vec![];
+    let mut errors = vec![];
+    for outcome in outcomes {
+        match outcome {
+            Ok((own, group)) => {
+                batches.extend(own.batches);
+                warnings.extend(own.warnings);
+                groups.push(group);
+            }
+            Err(diagnostics) => errors.extend(diagnostics),
+        }
+    }
+    if !errors.is_empty() {
+        return Err(first_few_with_an_error(errors).into());
+    }
+    if batches.is_empty() && !files.is_empty() {
+        warnings.push(no_structure(&files));
+    }
+    let warnings = first_few(warnings, "warnings");
+    Ok((Input { batches, warnings }, groups))
+}
+
+/// The files that are read together. Tables are, but where a name returns, each folder is an
+/// export of its own.
+fn grouped(files: &[PathBuf], form: Option<Form>) -> Vec<Vec<&Path>> {
+    let paths = files.iter().map(PathBuf::as_path);
+    if form != Some(Form::Tables) {
+        return paths.map(|path| vec![path]).collect();
+    }
+    let names_return = !files.iter().map(|file| file.file_stem()).all_unique();
+    let mut exports: IndexMap<Option<&Path>, Vec<&Path>, FxBuildHasher> = IndexMap::default();
+    for path in paths {
+        let folder = if names_return { path.parent() } else { None };
+        exports.entry(folder).or_default().push(path);
+    }
+    exports.into_values().collect()
+}
+
+fn read_group(
+    paths: &[&Path],
+    signature: &Arc<Signature>,
+    conventions: &Conventions,
+) -> Result<(Input, Vec<ExampleFile>), Vec<Diagnostic>> {
+    let mut warnings = vec![];
+    let mut sources = vec![];
+    for path in paths {
+        sources.push(read_example_text(path, &mut warnings).map_err(|error| vec![error])?);
+    }
+    let parsed = parse_group(&sources, signature, conventions)?;
+    warnings.extend(parsed.warnings);
+    let input = Input {
+        batches: parsed.batches,
+        warnings,
+    };
+    let files = paths.iter().zip(&sources);
+    Ok((
+        input,
+        files
+            .map(|(path, source)| example_file(path, source))
+            .collect(),
+    ))
 }
 
 fn example_file(path: &Path, source: &Arc<Source>) -> ExampleFile {
-    let is_stream = path == Path::new("-") || !path.is_file();
+    let is_stream = is_standard_input(path) || !path.is_file();
     let kept = is_stream.then(|| Arc::clone(source));
     let own_path = path.to_path_buf();
     let read_again = move || match &kept {
@@ -130,77 +209,19 @@ fn example_file(path: &Path, source: &Arc<Source>) -> ExampleFile {
     }
 }
 
-fn read_files(
-    paths: &[PathBuf],
-    signature: &Arc<Signature>,
-    conventions: &Conventions,
-) -> Result<(Input, Vec<Vec<ExampleFile>>), Error> {
-    let (mut input, mut read_groups) = (Input::default(), vec![]);
-    let form = conventions.mapping.as_ref().map(|mapping| mapping.form);
-    let files = example_files(paths, form, &mut input.warnings)?;
-    let read = |group: &Vec<&PathBuf>| {
-        let mut warnings = vec![];
-        let sources = group
-            .iter()
-            .map(|path| read_example_text(path, &mut warnings));
-        let sources: Vec<_> = sources.try_collect().map_err(|error| vec![error])?;
-        let input = parse_group(&sources, signature, conventions)?;
-        let read_groups = group
-            .iter()
-            .zip(&sources)
-            .map(|(path, source)| example_file(path, source))
-            .collect();
-        Ok::<_, Vec<Diagnostic>>((
-            Input {
-                warnings: [warnings, input.warnings].concat(),
-                ..input
-            },
-            read_groups,
-        ))
+/// The warnings of many files must not crowd out what stopped the run.
+fn first_few_with_an_error(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let (errors, warnings) = diagnostics.into_iter().partition(Diagnostic::is_error);
+    [first_few(warnings, "warnings"), first_few(errors, "errors")].concat()
+}
+
+fn no_structure(files: &[PathBuf]) -> Diagnostic {
+    let shown = files.iter().take(MESSAGES);
+    let names = shown.map(|file| format!("`{}`", file.display())).join(", ");
+    let more = if files.len() > MESSAGES {
+        " or the other files"
+    } else {
+        ""
     };
-    // Tables are read together. Where a name returns, each folder is an export of its own.
-    let is_one_export = files.iter().map(|file| file.file_stem()).all_unique();
-    let groups = files
-        .iter()
-        .enumerate()
-        .into_group_map_by(|(place, file)| match form {
-            Some(Form::Tables) => (0, file.parent().filter(|_| !is_one_export)),
-            _ => (*place, None),
-        });
-    let groups = groups
-        .into_values()
-        .sorted()
-        .map(|group| group.into_iter().map(|(_, file)| file).collect())
-        .collect_vec();
-    let mut errors = vec![];
-    for outcome in groups.par_iter().map(read).collect::<Vec<_>>() {
-        match outcome {
-            Ok((file, own)) => {
-                read_groups.push(own);
-                input.batches.extend(file.batches);
-                input.warnings.extend(file.warnings);
-            }
-            Err(diagnostics) => errors.extend(diagnostics),
-        }
-    }
-    if !errors.is_empty() {
-        return Err(first_few(errors, "errors").into());
-    }
-    if input.batches.is_empty() && !files.is_empty() {
-        let names = files
-            .iter()
-            .take(MESSAGES)
-            .map(|file| format!("`{}`", file.display()))
-            .join(", ");
-        let more = if files.len() > MESSAGES {
-            " or the other files"
-        } else {
-            ""
-        };
-        input.warnings.push(Diagnostic::warning(format!(
-            "there is no structure in {names}{more}"
-        )));
-    }
-    input.warnings = first_few(input.warnings, "warnings");
-    Ok((input, read_groups))
+    Diagnostic::warning(format!("there is no structure in {names}{more}"))
 }

@@ -1,6 +1,7 @@
-//! Which files a list of paths stands for.
+//! Which files a list of paths stands for. Whatever a folder has beside its examples is named in a
+//! warning, unless it is hidden.
 
-use super::disk::cannot_read;
+use super::disk::{cannot_read, is_standard_input};
 use crate::data::mapped::Form;
 use crate::diagnostic::Diagnostic;
 use std::io;
@@ -17,63 +18,62 @@ pub(crate) fn example_files(
         Some(Form::Itf) => &["json"],
         Some(Form::Tables) => &["csv", "tsv"],
     };
-    let standard_input = Path::new("-");
     let mut files: Vec<PathBuf> = vec![];
     for path in paths {
-        if path != standard_input && path.is_dir() {
-            files.extend(
-                in_folder(path, extensions, warnings)
-                    .map_err(|error| cannot_read(&path.display().to_string(), &error))?,
-            );
-        } else if path != standard_input || !files.contains(path) {
+        if is_standard_input(path) {
+            // It can be read only once.
+            if !files.contains(path) {
+                files.push(path.clone());
+            }
+        } else if path.is_dir() {
+            let entries = visible_entries(path).map_err(|error| cannot_read(path, &error))?;
+            files.extend(examples_among(entries, path, extensions, warnings));
+        } else {
             files.push(path.clone());
         }
     }
     Ok(files)
 }
 
-fn in_folder(
+/// In the order of their names. Hidden files belong to editors and file managers.
+fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut paths = vec![];
+    for entry in folder.read_dir()? {
+        let entry = entry?;
+        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
+            paths.push(entry.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+fn examples_among(
+    entries: Vec<PathBuf>,
     folder: &Path,
     extensions: &[&str],
     warnings: &mut Vec<Diagnostic>,
-) -> io::Result<Vec<PathBuf>> {
-    let mut paths = folder
-        .read_dir()?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<io::Result<Vec<_>>>()?;
-    // Hidden files belong to editors and file managers.
-    paths.retain(|path| {
-        !path
-            .file_name()
-            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-    });
-    paths.sort();
+) -> Vec<PathBuf> {
     let mut files = vec![];
-    for path in paths {
-        let skipped =
-            |why: &str| Diagnostic::warning(format!("`{}` is skipped", path.display())).note(why);
-        if path.is_dir() {
-            warnings.push(skipped(
-                "a folder inside a folder of examples is read only if it is named too",
-            ));
-        } else if path.extension().is_some_and(|found| {
-            extensions
-                .iter()
-                .any(|known| found.eq_ignore_ascii_case(known))
-        }) {
-            files.push(path);
+    for path in entries {
+        let extension = path.extension().unwrap_or_default();
+        let why_skipped = if path.is_dir() {
+            "a folder inside a folder of examples is read only if it is named too".into()
+        } else if !extensions
+            .iter()
+            .any(|known| extension.eq_ignore_ascii_case(known))
+        {
+            format!("in a folder, examples end in .{}", extensions.join(", ."))
         } else {
-            warnings.push(skipped(&format!(
-                "in a folder, examples end in .{}",
-                extensions.join(", .")
-            )));
-        }
+            files.push(path);
+            continue;
+        };
+        let warning = Diagnostic::warning(format!("`{}` is skipped", path.display()));
+        warnings.push(warning.note(why_skipped));
     }
     if files.is_empty() {
-        warnings.push(Diagnostic::warning(format!(
-            "the folder `{}` has no file of examples",
-            folder.display()
-        )));
+        let message = format!("the folder `{}` has no file of examples", folder.display());
+        warnings.push(Diagnostic::warning(message));
     }
-    Ok(files)
+    files
 }

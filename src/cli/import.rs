@@ -1,10 +1,10 @@
-//! `force import`.
+//! `force import`: prints a spec for the files of another tool, or for ordinary tables.
 
-use super::{Outcome, console, overwrite};
-use crate::api::import;
-use crate::data::mapped::Form;
-use crate::diagnostic::Error;
-use std::path::PathBuf;
+use super::{Outcome, console, files, overwrite};
+use crate::api::import::{self, TableOptions};
+use crate::data::mapped::{Dialect, Form};
+use crate::diagnostic::{Diagnostic, Error};
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,27 +36,84 @@ enum Tool {
         /// Tables, or folders of them
         #[arg(required = true, value_name = "PATH")]
         paths: Vec<PathBuf>,
+        #[command(flatten)]
+        flags: TableFlags,
     },
 }
 
-pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let Arguments { tool, output } = arguments;
-    let infer = |form, paths: Vec<PathBuf>| {
-        overwrite::refuse(&output, paths.clone())?;
-        let file = output
-            .as_deref()
-            .filter(|file| file.as_os_str() != "-" && (file.is_file() || !file.exists()));
-        import::infer(form, &paths, file.and_then(|file| file.parent()))
-    };
-    let import = match tool {
-        Tool::Duoai { config, traces } => {
-            overwrite::refuse(&output, [config.clone(), traces.clone()])?;
-            import::duoai(&config, &traces)
+#[derive(clap::Args)]
+struct TableFlags {
+    /// The first row is data; the columns are called column_1, column_2 and so on
+    #[arg(long)]
+    no_header: bool,
+    /// The header names the columns, although it looks like data
+    #[arg(long, conflicts_with = "no_header")]
+    header: bool,
+    /// The character between the cells, or `tab`
+    #[arg(long, value_name = "CHARACTER")]
+    delimiter: Option<String>,
+    /// A further word that stands for an empty cell; may be repeated
+    #[arg(long, value_name = "WORD", allow_hyphen_values = true)]
+    empty: Vec<String>,
+    /// The decimal mark, for a column such as 1.234 that does not show it
+    #[arg(long, value_name = "MARK", value_parser = [".", ","])]
+    decimal: Option<String>,
+    /// The order of day and month, for a column such as 01/02/2025 that does not show it
+    #[arg(long, value_name = "ORDER", value_parser = ["dmy", "mdy"])]
+    dates: Option<String>,
+}
+
+impl TableFlags {
+    fn options(self) -> Result<TableOptions, Diagnostic> {
+        let mut dialect = Dialect::default();
+        let mut set = |name: &str, texts: &[String]| {
+            let refuse = |cause| Diagnostic::error(format!("`--{name}`: {cause}"));
+            dialect.set(name, texts).map_err(refuse)
+        };
+        if self.no_header {
+            set("no header", &[])?;
         }
-        Tool::Itf { paths } => infer(Form::Itf, paths),
-        Tool::Tables { paths } => infer(Form::Tables, paths),
+        set("empty", &self.empty)?;
+        let single = [
+            ("delimiter", self.delimiter),
+            ("decimal", self.decimal),
+            ("dates", self.dates),
+        ];
+        for (name, text) in single {
+            if let Some(text) = text {
+                set(name, &[text])?;
+            }
+        }
+        Ok(TableOptions {
+            dialect,
+            is_header_confirmed: self.header,
+        })
+    }
+}
+
+pub fn execute(Arguments { tool, output }: Arguments) -> Result<Outcome, Error> {
+    let inputs = match &tool {
+        Tool::Duoai { config, traces } => vec![config.clone(), traces.clone()],
+        Tool::Itf { paths } | Tool::Tables { paths, .. } => paths.clone(),
+    };
+    overwrite::refuse(&output, inputs)?;
+    let home = output.as_deref().and_then(folder_of_spec);
+    let import = match tool {
+        Tool::Duoai { config, traces } => import::duoai(&config, &traces),
+        Tool::Itf { paths } => import::infer(Form::Itf, &TableOptions::default(), &paths, home),
+        Tool::Tables { paths, flags } => {
+            import::infer(Form::Tables, &flags.options()?, &paths, home)
+        }
     }?;
     console::report(&import.warnings);
-    console::deliver(output.as_deref(), &import.spec)?;
+    files::deliver(output.as_deref(), &import.spec)?;
     Ok(Outcome::Success)
+}
+
+/// A spec that goes to a stream may end up anywhere.
+fn folder_of_spec(output: &Path) -> Option<&Path> {
+    if files::is_standard_output(output) || files::is_stream(output) {
+        return None;
+    }
+    output.parent()
 }

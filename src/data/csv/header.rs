@@ -1,160 +1,179 @@
-//! Reads the titles of a header as atoms about named elements.
+//! Finds the line of atoms that heads a file, and cuts it into titles.
+//!
+//! DuoAI does not always quote a title, so a delimiter between parentheses ends none:
+//! `vote(N1,V1),open` has two.
 
-use super::title::{Application, Flaw, Title};
-use crate::data::loosely;
-use crate::diagnostic::wording::{count, quoted};
-use crate::logic::{Atom, Signature, SortId, SymbolId, Term};
+use super::atoms::AtomReader;
+use super::records::{self, DELIMITERS, Field, Position, Record, Records};
+use crate::data::words::truth_value;
+use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::logic::Signature;
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
-/// The variables of the atoms stand for the header's elements.
-pub(crate) struct Header<'a> {
-    signature: &'a Signature,
-    symbols: FxHashMap<&'a str, SymbolId>,
-    /// Whether the title being read is in another letter case than the signature.
-    other_case: bool,
-    variables: FxHashMap<(SortId, &'a str), usize>,
-    /// The sort and name of each variable, at its first mention.
-    pub elements: Vec<(SortId, &'a str)>,
+/// A file with no atom in this many lines is of some other kind.
+const LINES_SEARCHED: usize = 200;
+
+/// A record, read as a header.
+pub(super) struct Header<'a> {
+    pub source: &'a Arc<Source>,
+    record: Record<'a>,
+    /// Slices of the source. The last is not empty.
+    pub titles: Vec<&'a str>,
+    /// The records below it.
+    pub rows: Records<'a>,
 }
 
 impl<'a> Header<'a> {
-    pub fn new(signature: &'a Signature) -> Header<'a> {
-        let symbols = signature
-            .symbols()
-            .map(|symbol| (signature[symbol].name.as_str(), symbol))
-            .collect();
-        Header {
-            signature,
-            symbols,
-            other_case: false,
-            variables: FxHashMap::default(),
-            elements: vec![],
-        }
-    }
-
-    pub fn atom(&mut self, title: &'a str) -> Result<Atom, Flaw<'a>> {
-        let Title { left, right } = Title::parse(title)?;
-        let exact = |side: &Application| self.symbols.contains_key(side.name);
-        self.other_case = !exact(&left) && !right.as_ref().is_some_and(exact);
-        let Some(right) = right else {
-            let symbol = self.symbol(left.name)?;
-            if self.signature[symbol].result().is_some() {
-                let message = format!(
-                    "`{}` is not a relation: it needs a column `{title}=...` for each value",
-                    left.name
-                );
-                return Err((left.name, message));
+    /// The next record, cut at the `stated` delimiter or else at the one that gives most titles.
+    pub fn at(
+        source: &'a Arc<Source>,
+        position: Position,
+        stated: Option<u8>,
+    ) -> Result<Option<Header<'a>>, Diagnostic> {
+        let delimiters = stated.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
+        let mut best: Option<Header> = None;
+        let mut first_error = None;
+        for delimiter in delimiters {
+            let mut rows = Records::new(source, delimiter, position);
+            match rows.next() {
+                None => return Ok(None),
+                Some(Err(error)) => first_error = first_error.or(Some(error)),
+                Some(Ok(record)) => {
+                    let header = Header {
+                        source,
+                        titles: titles_of(source, &record.fields),
+                        record,
+                        rows,
+                    };
+                    if best
+                        .as_ref()
+                        .is_none_or(|best| header.titles.len() > best.titles.len())
+                    {
+                        best = Some(header);
+                    }
+                }
             }
-            return Ok(Atom::Relation(symbol, self.arguments(symbol, &left)?));
-        };
-        let (left, right) = if self.is_element(&left) && !self.is_element(&right) {
-            (right, left)
-        } else {
-            (left, right)
-        };
-        let sort = self.result(&left)?.1;
-        Ok(Atom::Equal([
-            self.term(&left, sort)?,
-            self.term(&right, sort)?,
-        ]))
-    }
-
-    fn symbol(&self, name: &'a str) -> Result<SymbolId, Flaw<'a>> {
-        self.find(name)
-            .ok_or_else(|| (name, format!("{} is not in the signature", quoted(name))))
-    }
-
-    fn find(&self, name: &str) -> Option<SymbolId> {
-        let alike = || {
-            self.other_case
-                .then(|| self.in_any_case(name).exactly_one().ok())?
-        };
-        self.symbols.get(name).copied().or_else(alike)
-    }
-
-    fn in_any_case(&self, name: &str) -> impl Iterator<Item = SymbolId> {
-        let name = loosely(name);
-        self.signature
-            .symbols()
-            .filter(move |&symbol| loosely(&self.signature[symbol].name) == name)
-    }
-
-    /// The name that a title starts with, unless it or the other side of an equation is a symbol.
-    pub fn unknown_name(&self, title: &'a str) -> Option<&'a str> {
-        let mut heads = title
-            .split('=')
-            .map(|side| side.split('(').next().unwrap_or(side).trim());
-        heads
-            .clone()
-            .all(|head| self.in_any_case(head).next().is_none())
-            .then(|| heads.next())?
-    }
-
-    fn is_element(&self, term: &Application) -> bool {
-        let is_constant = |symbol: SymbolId| {
-            self.signature[symbol].arguments.is_empty()
-                && self.signature[symbol].result().is_some()
-                && !self.signature.is_value(symbol)
-        };
-        term.arguments.is_empty() && !self.find(term.name).is_some_and(is_constant)
-    }
-
-    fn result(&self, term: &Application<'a>) -> Result<(SymbolId, SortId), Flaw<'a>> {
-        let symbol = self.symbol(term.name)?;
-        let sort = self.signature[symbol].result();
-        sort.map(|sort| (symbol, sort)).ok_or_else(|| {
-            (
-                term.name,
-                format!("`{}` is a relation and has no value", term.name),
-            )
-        })
-    }
-
-    fn term(&mut self, term: &Application<'a>, sort: SortId) -> Result<Term, Flaw<'a>> {
-        if self.is_element(term) {
-            let variable = *self
-                .variables
-                .entry((sort, term.name))
-                .or_insert(self.elements.len());
-            if variable == self.elements.len() {
-                self.elements.push((sort, term.name));
-            }
-            return Ok(Term::Variable(variable));
         }
-        let (function, result) = self.result(term)?;
-        if result != sort {
-            let (found, expected) = (&self.signature[result].name, &self.signature[sort].name);
-            return Err((
-                term.name,
-                format!(
-                    "`{}` has the sort `{found}`, where `{expected}` is needed",
-                    term.name
-                ),
-            ));
+        match first_error {
+            Some(error) if best.as_ref().is_none_or(|best| best.titles.len() < 2) => Err(error),
+            _ => Ok(best),
         }
-        Ok(Term::Apply(function, self.arguments(function, term)?))
     }
 
-    fn arguments(
-        &mut self,
-        symbol: SymbolId,
-        term: &Application<'a>,
-    ) -> Result<Vec<Term>, Flaw<'a>> {
-        let sorts = &self.signature[symbol].arguments;
-        if sorts.len() != term.arguments.len() {
-            let message = format!(
-                "`{}` takes {}, not {}",
-                term.name,
-                count(sorts.len(), "argument"),
-                term.arguments.len()
-            );
-            return Err((term.name, message));
-        }
-        term.arguments
+    pub fn span(&self) -> Span {
+        Span::of(self.source, self.record.written)
+    }
+
+    pub fn has_atom(&self, signature: &Signature) -> bool {
+        let mut reader = AtomReader::new(signature);
+        self.titles.iter().any(|title| reader.atom(title).is_ok())
+    }
+
+    fn filled(&self) -> impl Iterator<Item = &'a str> {
+        self.titles
             .iter()
-            .zip(sorts)
-            .map(|(argument, &sort)| self.term(argument, sort))
-            .collect()
+            .copied()
+            .filter(|title| !title.is_empty())
     }
+
+    /// Whether most of its cells are truth values.
+    fn is_row(&self) -> bool {
+        let truth_values = self.filled().filter_map(truth_value).count();
+        2 * truth_values > self.filled().count()
+    }
+
+    fn is_blank(&self) -> bool {
+        let is_padding = |byte| DELIMITERS.contains(&byte) || b" \"".contains(&byte);
+        self.record.is_void()
+            || self.record.starts_as_comment()
+            || self.record.written.bytes().all(is_padding)
+    }
+}
+
+/// The titles of a file's header.
+pub(crate) fn titles<'a>(
+    source: &'a Arc<Source>,
+    signature: &Signature,
+) -> Result<Vec<&'a str>, Diagnostic> {
+    Ok(find(source, signature, &mut vec![])?.filled().collect())
+}
+
+/// The first line that has an atom of the signature. If none has, the result is the line about
+/// which to tell what is wrong: the fullest above the rows.
+pub(super) fn find<'a>(
+    source: &'a Arc<Source>,
+    signature: &Signature,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Header<'a>, Diagnostic> {
+    let stated = records::stated_delimiter(&source.text);
+    let mut position = Position::default();
+    let mut above: Vec<Header> = vec![];
+    while let Some(line) = Header::at(source, position, stated)? {
+        position = line.rows.position();
+        if line.is_blank() {
+            continue;
+        }
+        if line.has_atom(signature) {
+            if let (Some(first), Some(last)) = (above.first(), above.last()) {
+                let warning = Diagnostic::warning("the text above the header is skipped");
+                warnings.push(warning.at(&first.span().through(&last.span())));
+            }
+            return Ok(line);
+        }
+        if line.is_row() && above.is_empty() {
+            let error = Diagnostic::error("this row comes before any header").at(&line.span());
+            let note = "the first line names the columns, as in `vote(N1,V1),vote(N2,V1)`";
+            return Err(error.note(note));
+        }
+        if line.is_row() || above.len() == LINES_SEARCHED {
+            break;
+        }
+        above.push(line);
+    }
+    let fullest = above
+        .into_iter()
+        .rev()
+        .max_by_key(|line| line.filled().count());
+    fullest.ok_or_else(|| Diagnostic::error(format!("`{}` has no header", source.name)))
+}
+
+/// Joins the fields that were cut between parentheses.
+fn titles_of<'a>(source: &'a Arc<Source>, fields: &[Field<'a>]) -> Vec<&'a str> {
+    let depth = |field: &Field| {
+        let count = |bracket| field.written.matches(bracket).count() as isize;
+        if field.is_quoted {
+            0
+        } else {
+            count('(') - count(')')
+        }
+    };
+    let mut titles = vec![];
+    let mut fields = fields.iter();
+    while let Some(first) = fields.next() {
+        let mut open = depth(first);
+        let mut title = Span::of(source, first.inside());
+        while open > 0
+            && let Some(next) = fields.next()
+        {
+            open += depth(next);
+            title = title.through(&Span::of(source, next.written));
+        }
+        titles.push(without_single_quotes(&source.text[title.range]));
+    }
+    let last = titles
+        .iter()
+        .positions(|title| !title.is_empty())
+        .next_back();
+    titles.truncate(last.map_or(0, |last| last + 1));
+    titles
+}
+
+/// Also without blanks. Python's `repr` quotes so.
+pub(super) fn without_single_quotes(text: &str) -> &str {
+    let text = text.trim();
+    let inside = text
+        .strip_prefix('\'')
+        .and_then(|rest| rest.strip_suffix('\''));
+    inside.unwrap_or(text).trim()
 }

@@ -1,59 +1,49 @@
 //! How the columns under one header make a structure.
 //!
-//! Most columns are one cell each. The conventions and comparisons such as `le(E1,epoch(N1))` fill in the other
-//! cells, and any column that is left must agree with the structure.
+//! Most columns are one cell each. The conventions and comparisons such as `le(E1,epoch(N1))`
+//! fill in the other cells, and any column that is left must agree with the structure. A plan
+//! exists only if the columns determine every cell.
 
+use super::ring;
+use super::row::{Fault, Row};
 use super::universe::Universe;
-use crate::data::{Conventions, order};
+use super::value::{Bound, Columns, FunctionValue};
+use crate::data::conventions::Conventions;
+use crate::data::order;
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::logic::{Atom, Expr, Literal, Structure, SymbolId, SymbolKind, Term};
+use crate::logic::{Atom, Expr, Literal, SortId, Structure, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
-use std::ops::Range;
-
-/// What is wrong with a row, and the columns that show it.
-pub(super) struct Fault {
-    pub message: String,
-    pub columns: Vec<usize>,
-}
 
 pub(super) struct Plan {
     pub universe: Universe,
     /// The cell that each column sets.
     cells: Vec<Option<usize>>,
-    /// The cells that are the same in every row.
-    fixed: Vec<u64>,
-    values: Vec<Value>,
+    /// Has the cells that are the same in every row.
+    fixed: Structure,
+    values: Vec<FunctionValue>,
     rings: Vec<SymbolId>,
-    checks: Vec<(usize, Atom, Expr)>,
+    checks: Vec<Check>,
 }
 
-/// A function at one tuple of arguments.
-struct Value {
-    term: String,
-    /// One for each result.
-    cells: Range<usize>,
-    columns: Columns,
-}
-
-enum Columns {
-    /// `f(N1)=E1`, one for each result.
-    Equations(Vec<usize>),
-    /// `le(E1,f(N1))` and `le(f(N1),E1)`.
-    Bounds(Vec<Bound>),
-}
-
-/// A column that equals `holds` if the value is at least `least`, and not otherwise.
-#[derive(Clone, Copy)]
-struct Bound {
+/// A column that follows from the others.
+struct Check {
     column: usize,
-    least: usize,
-    holds: bool,
+    atom: Atom,
+    expr: Expr,
+}
+
+/// What the columns say about the cells, while a plan is made.
+struct Coverage {
+    /// The column that sets each cell.
+    column_of: Vec<Option<usize>>,
+    /// The comparisons of each function's value, by the value's first cell.
+    bounds: FxHashMap<usize, Vec<Bound>>,
 }
 
 impl Plan {
-    /// `atoms` has `None` for a column that is ignored.
+    /// `atoms` has `None` for a column that is skipped.
     pub fn new(
         header: &Span,
         atoms: Vec<Option<Atom>>,
@@ -61,63 +51,26 @@ impl Plan {
         conventions: &Conventions,
     ) -> Result<Plan, Vec<Diagnostic>> {
         let layout = universe.layout.clone();
-        let rings = conventions.rings.clone();
         let mut plan = Plan {
             universe,
-            cells: vec![],
-            fixed: Structure::blank(&layout).bits,
+            cells: vec![None; atoms.len()],
+            fixed: Structure::blank(&layout),
             values: vec![],
-            rings,
+            rings: conventions.rings.clone(),
             checks: vec![],
         };
-        let mut column_of = vec![None; layout.cells()];
-        let mut bounds: FxHashMap<usize, Vec<Bound>> = FxHashMap::default();
-        for (column, atom) in atoms.into_iter().enumerate() {
-            let cell = atom
-                .as_ref()
-                .and_then(|atom| plan.cell(atom, conventions))
-                .filter(|&cell| column_of[cell].is_none());
-            plan.cells.push(cell);
-            if let Some(cell) = cell {
-                column_of[cell] = Some(column);
-            } else if let Some(atom) = atom {
-                plan.bound(column, &atom)
-                    .into_iter()
-                    .for_each(|(cell, bound)| bounds.entry(cell).or_default().push(bound));
-                let expr = Literal {
-                    atom: atom.clone(),
-                    positive: true,
-                }
-                .expr(&plan.universe.sorts);
-                plan.checks.push((column, atom, expr));
-            }
-        }
+        let mut coverage = plan.place_columns(atoms, conventions);
         let mut errors = vec![];
-        for symbol in layout
-            .signature
-            .symbols()
-            .filter(|&symbol| layout.signature.is_observed(symbol))
-        {
-            layout
-                .cells_of(symbol)
-                .for_each(|cell| plan.fixed[cell / 64] &= !(1 << (cell % 64)));
-            let missing = plan.cover(symbol, &column_of, &mut bounds, conventions);
-            if let Some(first) = missing.first() {
-                let error = Diagnostic::error(format!(
-                    "the column {} is missing",
-                    quoted(&plan.title(symbol, first))
-                ))
-                .at(header);
-                let more = format!(
-                    "`{}` lacks {} columns in all",
-                    layout.signature[symbol].name,
-                    missing.len()
-                );
-                errors.push(if missing.len() > 1 {
-                    error.note(more)
-                } else {
-                    error
-                });
+        for symbol in layout.signature.symbols() {
+            if !layout.signature.is_observed(symbol) {
+                continue;
+            }
+            for cell in layout.cells_of(symbol) {
+                plan.fixed.set_bit(cell, false);
+            }
+            let missing = plan.cover(symbol, &mut coverage, conventions);
+            if !missing.is_empty() {
+                errors.push(plan.lacks(symbol, &missing).at(header));
             }
         }
         if errors.is_empty() {
@@ -127,312 +80,239 @@ impl Plan {
         }
     }
 
-    fn elements<'a>(&self, terms: impl IntoIterator<Item = &'a Term>) -> Option<Vec<usize>> {
-        terms
-            .into_iter()
-            .map(|term| Some(self.universe.numbers[term.variable()?]))
-            .collect()
+    /// Overwrites `structure` with that of a row.
+    pub fn fill(&self, row: &Row, structure: &mut Structure) -> Result<(), Fault> {
+        structure.bits.copy_from_slice(&self.fixed.bits);
+        for (&word, cells) in row.words.iter().zip(self.cells.chunks(64)) {
+            let mut rest = word;
+            while rest != 0 {
+                if let Some(cell) = cells[rest.trailing_zeros() as usize] {
+                    structure.set_bit(cell, true);
+                }
+                rest &= rest - 1;
+            }
+        }
+        for value in &self.values {
+            value.fill(row, structure)?;
+        }
+        for &ring in &self.rings {
+            ring::complete(ring, structure, &self.universe, &self.cells)?;
+        }
+        for check in &self.checks {
+            let holds = structure.satisfies_at(&check.expr, &self.universe.numbers);
+            if holds != row.get(check.column) {
+                return Err(Fault {
+                    message: self.disagreement(&check.atom, row),
+                    columns: vec![check.column],
+                });
+            }
+        }
+        Ok(())
     }
 
+    /// Gives each column its cell, or else a check.
+    fn place_columns(&mut self, atoms: Vec<Option<Atom>>, conventions: &Conventions) -> Coverage {
+        let mut coverage = Coverage {
+            column_of: vec![None; self.universe.layout.cells()],
+            bounds: FxHashMap::default(),
+        };
+        for (column, atom) in atoms.into_iter().enumerate() {
+            let Some(atom) = atom else {
+                continue;
+            };
+            if let Some(cell) = self.cell(&atom, conventions)
+                && coverage.column_of[cell].is_none()
+            {
+                self.cells[column] = Some(cell);
+                coverage.column_of[cell] = Some(column);
+                continue;
+            }
+            if let Some((first_cell, bound)) = self.bound(column, &atom) {
+                coverage.bounds.entry(first_cell).or_default().push(bound);
+            }
+            let literal = Literal {
+                atom,
+                positive: true,
+            };
+            self.checks.push(Check {
+                column,
+                expr: literal.expr(&self.universe.sorts),
+                atom: literal.atom,
+            });
+        }
+        coverage
+    }
+
+    /// The cell that an atom is, if it is one that files list.
     fn cell(&self, atom: &Atom, conventions: &Conventions) -> Option<usize> {
         let layout = &self.universe.layout;
         match atom {
             Atom::Relation(symbol, terms) if layout.signature.is_observed(*symbol) => {
-                let tuple = self.elements(terms)?;
-                (!self.rings.contains(symbol) || increasing(&tuple))
-                    .then(|| layout.cell(*symbol, &tuple))
+                let tuple = self.universe.elements(terms)?;
+                if !self.is_listed(*symbol, &tuple) {
+                    return None;
+                }
+                Some(layout.cell(*symbol, &tuple))
             }
             Atom::Equal([Term::Apply(function, terms), result])
                 if !conventions.identities.contains(function)
                     && layout.signature.is_observed(*function) =>
             {
-                Some(layout.cell(*function, &self.elements(terms.iter().chain([result]))?))
+                let tuple = self.universe.elements(terms.iter().chain([result]))?;
+                Some(layout.cell(*function, &tuple))
             }
             _ => None,
         }
     }
 
-    /// For a comparison of a function's value with an element, the value's first cell and what the column says.
+    /// A ring has columns for its increasing triples only.
+    fn is_listed(&self, relation: SymbolId, tuple: &[usize]) -> bool {
+        !self.rings.contains(&relation) || tuple.is_sorted_by(|a, b| a < b)
+    }
+
+    /// For a comparison of a function's value with an element, the value's first cell and what
+    /// the column says.
     fn bound(&self, column: usize, atom: &Atom) -> Option<(usize, Bound)> {
-        let Universe {
-            layout, numbers, ..
-        } = &self.universe;
+        let layout = &self.universe.layout;
         let Atom::Relation(order, sides) = atom else {
             return None;
         };
-        let (function, terms, least, holds) = match (layout.signature[*order].kind, &sides[..]) {
-            (SymbolKind::Order, [Term::Variable(low), Term::Apply(function, terms)]) => {
-                (function, terms, numbers[*low], true)
-            }
-            (SymbolKind::Order, [Term::Apply(function, terms), Term::Variable(high)]) => {
-                (function, terms, numbers[*high] + 1, false)
-            }
-            _ => return None,
+        if layout.signature[*order].kind != SymbolKind::Order {
+            return None;
+        }
+        let ([Term::Variable(element), Term::Apply(function, terms)]
+        | [Term::Apply(function, terms), Term::Variable(element)]) = &sides[..]
+        else {
+            return None;
         };
-        Some((
-            layout.cell(*function, &[self.elements(terms)?, vec![0]].concat()),
-            Bound {
-                column,
-                least,
-                holds,
-            },
-        ))
+        let is_lower_bound = matches!(sides[0], Term::Variable(_));
+        let bound = Bound {
+            column,
+            least: self.universe.numbers[*element] + usize::from(!is_lower_bound),
+            holds: is_lower_bound,
+        };
+        let mut first_tuple = self.universe.elements(terms)?;
+        first_tuple.push(0);
+        Some((layout.cell(*function, &first_tuple), bound))
     }
 
     /// Plans the cells of a symbol, and returns the tuples of those that no column determines.
     fn cover(
         &mut self,
         symbol: SymbolId,
-        column_of: &[Option<usize>],
-        bounds: &mut FxHashMap<usize, Vec<Bound>>,
+        coverage: &mut Coverage,
         conventions: &Conventions,
     ) -> Vec<Vec<usize>> {
         let layout = self.universe.layout.clone();
-        let absent = |tuple: &Vec<usize>| column_of[layout.cell(symbol, tuple)].is_none();
-        let results = match layout.signature[symbol].kind {
-            SymbolKind::Order => return vec![],
-            SymbolKind::Relation => {
-                let listed =
-                    |tuple: &Vec<usize>| !self.rings.contains(&symbol) || increasing(tuple);
-                return layout
-                    .arguments(symbol)
-                    .filter(listed)
-                    .filter(absent)
-                    .collect();
-            }
-            SymbolKind::Function(sort) => layout.sizes[sort.0],
-        };
         let mut missing = vec![];
         for arguments in layout.arguments(symbol) {
-            let tuple = |result: usize| [&arguments[..], &[result]].concat();
-            let first = layout.cell(symbol, &tuple(0));
-            if conventions.identities.contains(&symbol) {
-                set(&mut self.fixed, first + arguments[0]);
-                continue;
-            }
-            let cells = first..first + results;
-            let equations: Vec<usize> =
-                column_of[cells.clone()].iter().flatten().copied().collect();
-            let bounds = bounds.remove(&first).unwrap_or_default();
-            let tell_apart = !bounds.is_empty()
-                && (1..results).all(|least| bounds.iter().any(|bound| bound.least == least));
-            let columns = match equations.len() {
-                length if length == results => Columns::Equations(equations),
-                0 if tell_apart => Columns::Bounds(bounds),
-                _ => {
-                    missing.extend((0..results).map(tuple).filter(absent));
-                    continue;
+            match layout.signature[symbol].kind {
+                SymbolKind::Order => break,
+                SymbolKind::Relation => {
+                    let column = coverage.column_of[layout.cell(symbol, &arguments)];
+                    if column.is_none() && self.is_listed(symbol, &arguments) {
+                        missing.push(arguments);
+                    }
                 }
-            };
-            self.values.push(Value {
-                term: quoted(&self.application(symbol, &arguments)),
-                cells,
-                columns,
-            });
+                SymbolKind::Function(_) if conventions.identities.contains(&symbol) => {
+                    let cell = layout.cell(symbol, &[arguments[0], arguments[0]]);
+                    self.fixed.set_bit(cell, true);
+                }
+                SymbolKind::Function(sort) => {
+                    missing.extend(self.cover_value(symbol, &arguments, sort, coverage));
+                }
+            }
         }
         missing
     }
 
-    fn application(&self, symbol: SymbolId, tuple: &[usize]) -> String {
-        let declared = &self.universe.layout.signature[symbol];
-        let places = declared.arguments.iter().zip(tuple);
-        let arguments = places
-            .map(|(sort, &element)| &self.universe.names[sort.0][element])
-            .join(",");
-        if arguments.is_empty() {
-            declared.name.clone()
-        } else {
-            format!("{}({arguments})", declared.name)
-        }
-    }
-
-    fn title(&self, symbol: SymbolId, tuple: &[usize]) -> String {
-        let application = self.application(symbol, tuple);
-        match self.universe.layout.signature[symbol]
-            .result()
-            .zip(tuple.last())
-        {
-            Some((sort, &result)) => {
-                format!("{application}={}", self.universe.names[sort.0][result])
-            }
-            None => application,
-        }
-    }
-
-    /// Overwrites `structure` with that of a row, given as one bit a column.
-    pub fn fill(&self, row: &[u64], structure: &mut Structure) -> Result<(), Fault> {
-        structure.bits.copy_from_slice(&self.fixed);
-        for (&word, cells) in row.iter().zip(self.cells.chunks(64)) {
-            let mut rest = word;
-            while rest != 0 {
-                if let Some(cell) = cells[rest.trailing_zeros() as usize] {
-                    set(&mut structure.bits, cell);
-                }
-                rest &= rest - 1;
-            }
-        }
-        self.values
-            .iter()
-            .try_for_each(|value| value.fill(row, structure))?;
-        self.rings
-            .iter()
-            .try_for_each(|&ring| self.close_ring(ring, structure))?;
-        match self.checks.iter().find(|(column, _, expr)| {
-            structure.satisfies_at(expr, &self.universe.numbers) != get(row, *column)
-        }) {
-            Some((column, atom, _)) => Err(Fault {
-                message: self.disagreement(atom, row),
-                columns: vec![*column],
-            }),
-            None => Ok(()),
-        }
-    }
-
-    /// Extends a ring from the increasing triples to all, and checks that it is a cyclic order.
-    fn close_ring(&self, ring: SymbolId, structure: &mut Structure) -> Result<(), Fault> {
+    /// Does so for a function at one tuple of arguments.
+    fn cover_value(
+        &mut self,
+        function: SymbolId,
+        arguments: &[usize],
+        result_sort: SortId,
+        coverage: &mut Coverage,
+    ) -> Vec<Vec<usize>> {
         let layout = &self.universe.layout;
-        let size = layout.sizes[layout.signature[ring].arguments[0].0];
-        let triples = || {
-            (0..size).flat_map(move |a| {
-                (a + 1..size).flat_map(move |b| (b + 1..size).map(move |c| [a, b, c]))
-            })
-        };
-        for [a, b, c] in triples() {
-            let [a, b, c] = if structure.bit(layout.cell(ring, &[a, b, c])) {
-                [a, b, c]
-            } else {
-                [a, c, b]
-            };
-            [[a, b, c], [b, c, a], [c, a, b]]
+        let results = layout.sizes[result_sort.0];
+        let tuple = |result: usize| [arguments, &[result]].concat();
+        let first = layout.cell(function, &tuple(0));
+        let cells = first..first + results;
+        let listed = &coverage.column_of[cells.clone()];
+        let equations = listed.iter().flatten().copied().collect_vec();
+        let bounds = coverage.bounds.remove(&first).unwrap_or_default();
+        let is_bounded = |least| bounds.iter().any(|bound| bound.least == least);
+        let columns = if equations.len() == results {
+            Columns::Equations(equations)
+        } else if equations.is_empty() && !bounds.is_empty() && (1..results).all(is_bounded) {
+            Columns::Bounds(bounds)
+        } else {
+            return listed
                 .iter()
-                .for_each(|turn| structure.set_bit(layout.cell(ring, turn), true));
-        }
-        let between = |triple: [usize; 3]| structure.bit(layout.cell(ring, &triple));
-        // Cut open at the first element, a ring is a line, and that line decides every triple.
-        let before = |a: usize, b: usize| a == 0 || between([0, a, b]);
-        let wrong = triples().find(|&[a, b, c]| {
-            let ascents = [before(a, b), before(b, c), before(c, a)]
-                .into_iter()
-                .filter(|&ascent| ascent)
-                .count();
-            ascents != if between([a, b, c]) { 2 } else { 1 }
+                .positions(Option::is_none)
+                .map(tuple)
+                .collect();
+        };
+        self.values.push(FunctionValue {
+            term: quoted(&self.universe.application(function, arguments)),
+            cells,
+            columns,
         });
-        let Some([a, b, c]) = wrong else {
-            return Ok(());
-        };
-        let names = &self.universe.names[layout.signature[ring].arguments[0].0];
-        let elements = [0, a, b, c]
-            .map(|element| quoted(&names[element]))
-            .join(", ");
-        let column = |triple: [usize; 3]| {
-            self.cells
-                .iter()
-                .position(|&cell| cell == Some(layout.cell(ring, &triple)))
-        };
-        Err(Fault {
-            message: format!(
-                "`{}` does not place {elements} on a ring",
-                layout.signature[ring].name
-            ),
-            columns: [[0, a, b], [0, a, c], [0, b, c], [a, b, c]]
-                .into_iter()
-                .filter_map(column)
-                .collect(),
-        })
+        vec![]
+    }
+
+    fn lacks(&self, symbol: SymbolId, missing: &[Vec<usize>]) -> Diagnostic {
+        let title = quoted(&self.universe.title(symbol, &missing[0]));
+        let error = Diagnostic::error(format!("the column {title} is missing"));
+        if missing.len() == 1 {
+            return error;
+        }
+        let name = &self.universe.layout.signature[symbol].name;
+        error.note(format!("`{name}` lacks {} columns in all", missing.len()))
     }
 
     /// Why a column that follows from the others differs from them.
-    fn disagreement(&self, atom: &Atom, row: &[u64]) -> String {
-        let signature = &self.universe.layout.signature;
-        let (order, sort) = match atom {
-            Atom::Relation(order, terms)
-                if signature[*order].kind == SymbolKind::Order
-                    && self.elements(terms).is_some() =>
+    fn disagreement(&self, atom: &Atom, row: &Row) -> String {
+        match atom {
+            Atom::Relation(symbol, terms)
+                if self.universe.layout.signature[*symbol].kind == SymbolKind::Order
+                    && self.universe.elements(terms).is_some() =>
             {
-                (*order, signature[*order].arguments[0])
+                self.flaw_of_order(*symbol, row)
             }
-            _ => return "this cell contradicts the rest of its row".into(),
-        };
-        let listed = |(column, atom, _): &(usize, Atom, Expr)| match atom {
-            Atom::Relation(symbol, terms) if *symbol == order => {
-                Some((self.elements(terms)?, get(row, *column)))
+            _ => "this cell contradicts the rest of its row".into(),
+        }
+    }
+
+    fn flaw_of_order(&self, order: SymbolId, row: &Row) -> String {
+        let mut listed: FxHashMap<Vec<usize>, bool> = FxHashMap::default();
+        for check in &self.checks {
+            if let Atom::Relation(symbol, terms) = &check.atom
+                && *symbol == order
+                && let Some(pair) = self.universe.elements(terms)
+            {
+                listed.insert(pair, row.get(check.column));
             }
-            _ => None,
-        };
-        let listed: FxHashMap<Vec<usize>, bool> = self.checks.iter().filter_map(listed).collect();
+        }
         let at_most = |low: usize, high: usize| {
-            let converse = || listed.get(&vec![high, low]).map(|holds| !holds);
-            listed
-                .get(&vec![low, high])
-                .copied()
-                .or_else(converse)
-                .unwrap_or(low <= high)
+            let direct = listed.get(&vec![low, high]).copied();
+            let by_converse = listed.get(&vec![high, low]).map(|holds| !holds);
+            direct.or(by_converse).unwrap_or(low <= high)
         };
+        let signature = &self.universe.layout.signature;
+        let sort = signature[order].arguments[0];
         let names = self.universe.names[sort.0]
             .iter()
             .map(String::as_str)
             .collect_vec();
+        let name = &signature[order].name;
         match order::ranks(&names, at_most) {
-            Err(flaw) => format!("`{}` is not a total order: {flaw}", signature[order].name),
-            Ok(_) => format!(
-                "`{}` must order the elements of `{}` by their numbers",
-                signature[order].name, signature[sort].name
-            ),
-        }
-    }
-}
-
-impl Value {
-    fn fill(&self, row: &[u64], structure: &mut Structure) -> Result<(), Fault> {
-        match &self.columns {
-            Columns::Equations(columns) => {
-                let chosen = || columns.iter().copied().filter(|&column| get(row, column));
-                match chosen().count() {
-                    1 => Ok(()),
-                    0 => Err(Fault {
-                        message: format!("{} has no value", self.term),
-                        columns: columns.clone(),
-                    }),
-                    _ => Err(Fault {
-                        message: format!("{} has two values", self.term),
-                        columns: chosen().take(2).collect(),
-                    }),
-                }
-            }
-            Columns::Bounds(bounds) => {
-                let reached = |bound: &&Bound| get(row, bound.column) == bound.holds;
-                let value = bounds
-                    .iter()
-                    .filter(reached)
-                    .map(|bound| bound.least)
-                    .max()
-                    .unwrap_or(0);
-                if value >= self.cells.len()
-                    || bounds
-                        .iter()
-                        .any(|bound| reached(&bound) != (value >= bound.least))
-                {
-                    let columns = bounds.iter().map(|bound| bound.column).collect();
-                    return Err(Fault {
-                        message: format!("no value of {} fits these comparisons", self.term),
-                        columns,
-                    });
-                }
-                structure.set_bit(self.cells.start + value, true);
-                Ok(())
+            Err(flaw) => format!("`{name}` is not a total order: {flaw}"),
+            Ok(_) => {
+                let sort = &signature[sort].name;
+                format!("`{name}` must order the elements of `{sort}` by their numbers")
             }
         }
     }
-}
-
-fn increasing(tuple: &[usize]) -> bool {
-    tuple.is_sorted_by(|a, b| a < b)
-}
-
-fn get(bits: &[u64], index: usize) -> bool {
-    bits[index / 64] >> (index % 64) & 1 == 1
-}
-
-pub(super) fn set(bits: &mut [u64], index: usize) {
-    bits[index / 64] |= 1 << (index % 64);
 }

@@ -1,77 +1,120 @@
-//! A spec that is being inferred, and the text of its items.
+//! A spec that is being inferred. It hands out names that differ and are spelt for the spec, and
+//! collects the lines of the items.
 
-use crate::data::mapped::qualified;
-use crate::data::mapped::value::Path;
+use super::names::{capitalised, identifier};
+use super::spec_text::{block, strings};
+use crate::data::mapped::{Path, qualified};
 use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::logic::print::name;
+use crate::logic::print;
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-/// Every name that it hands out is spelt for the spec.
+/// What an importer gives.
+pub(crate) struct Import {
+    pub spec: String,
+    pub warnings: Vec<Diagnostic>,
+}
+
 #[derive(Default)]
 pub(super) struct Draft {
     taken: BTreeSet<String>,
+    /// The lines of the signature.
     pub sorts: Vec<String>,
     pub symbols: Vec<String>,
+    /// Definitions and axioms.
     pub theory: Vec<String>,
+    /// The lines of the `read` item.
     pub read: Vec<String>,
+    /// Comments for the top of the spec.
     remarks: Vec<String>,
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A sort that has been declared with its values.
+pub(super) struct Enumeration {
+    pub name: String,
+    pub constants: Vec<String>,
+}
+
 impl Draft {
-    /// The first of the wishes that is free, or else the last with a number.
-    pub fn claim(&mut self, wishes: &[&str]) -> String {
-        let wishes = wishes.iter().map(|wish| identifier(wish)).collect_vec();
-        let numbered = (2..).map(|number| format!("{}_{number}", wishes[wishes.len() - 1]));
-        let free = wishes
-            .iter()
-            .cloned()
-            .chain(numbered)
-            .find(|wish| self.taken.insert(wish.clone()));
+    /// Takes the first of the wishes that is free, or else the last with a number.
+    pub fn take_name(&mut self, wishes: &[impl AsRef<str>]) -> String {
+        let mut candidates = candidates(wishes);
+        let free = candidates.find(|name| self.taken.insert(name.clone()));
         free.expect("the numbers do not run out")
     }
 
     /// Two variables for a sort: its initial, or as much of its name as sets it apart, and a number.
-    pub fn variables(&mut self, sort: &str) -> [String; 2] {
-        let stems = sort
+    pub fn take_variables(&mut self, sort: &str) -> [String; 2] {
+        let ends = sort
             .char_indices()
-            .map(|(at, last)| capitalised(&sort[..at + last.len_utf8()]));
+            .map(|(start, last)| start + last.len_utf8());
+        let mut stems = ends.map(|end| capitalised(&sort[..end]));
         let is_free = |stem: &String| !self.taken.contains(&format!("{stem}1"));
-        let stem = stems
-            .into_iter()
-            .find(is_free)
-            .unwrap_or_else(|| sort.into());
-        [1, 2].map(|number| self.claim(&[&format!("{stem}{number}")]))
+        let stem = stems.find(is_free).unwrap_or_else(|| sort.into());
+        [1, 2].map(|number| self.take_name(&[format!("{stem}{number}")]))
     }
 
     /// The name for a variable of a definition or an axiom.
-    pub fn bound(&self, wish: &str) -> String {
-        if self.taken.contains(wish) {
-            self.bound(&format!("{wish}_"))
-        } else {
-            wish.into()
+    pub fn bound_variable(&self, wish: &str) -> String {
+        let mut name = wish.to_string();
+        while self.taken.contains(&name) {
+            name.push('_');
         }
+        name
     }
 
-    /// States that a relation has at most one last argument for the others, which a result would else spell out.
-    pub fn single_valued(&mut self, relation: &str, sorts: &[&str]) {
-        let keys = (1..sorts.len())
-            .map(|place| self.bound(&format!("X{place}")))
-            .collect_vec();
-        let [y, z] = ["Y", "Z"].map(|wish| self.bound(wish));
-        let variables = keys
+    /// Declares a sort by one of the wishes. A value whose own name is taken, or is no word, gets
+    /// the sort's name before it, so the sort gets a name with which all those are free.
+    pub fn enumeration(&mut self, wishes: &[impl AsRef<str>], values: &[&str]) -> Enumeration {
+        let constants_for = |sort: &str| {
+            let mut constants = vec![];
+            for &value in values {
+                let is_free = |name: &str| !self.taken.contains(name) && name != sort;
+                let long = qualified(sort, value);
+                if value.starts_with(char::is_alphabetic) && is_free(value) {
+                    constants.push(value.to_string());
+                } else if is_free(&long) && !values.contains(&&*long) {
+                    constants.push(long);
+                } else {
+                    return None;
+                }
+            }
+            Some(constants)
+        };
+        let mut free = candidates(wishes).filter(|name| !self.taken.contains(name));
+        let found = free.find_map(|name| Some((constants_for(&name)?, name)));
+        let (constants, name) = found.expect("the numbers do not run out");
+        self.taken.insert(name.clone());
+        self.taken.extend(constants.iter().cloned());
+        let constants = constants
             .iter()
-            .chain([&y, &z])
-            .zip(sorts.iter().chain(sorts.last()));
-        let variables = variables
-            .map(|(name, sort)| format!("{name}:{sort}"))
-            .join(", ");
-        let [one, other] = [&y, &z]
-            .map(|value| format!("{relation}({})", keys.iter().chain([value]).format(", ")));
+            .map(|own| print::name(own).into_owned())
+            .collect_vec();
+        self.sorts
+            .push(format!("sort {name} = {{{}}}", constants.join(", ")));
+        Enumeration { name, constants }
+    }
+
+    /// States that a relation has at most one last argument for the others, which a result would
+    /// else spell out.
+    pub fn single_valued(&mut self, relation: &str, sorts: &[&str]) {
+        let Some((value_sort, key_sorts)) = sorts.split_last() else {
+            return;
+        };
+        let mut declared = vec![];
+        let mut keys = String::new();
+        for (sort, place) in key_sorts.iter().zip(1..) {
+            let key = self.bound_variable(&format!("X{place}"));
+            declared.push(format!("{key}:{sort}"));
+            keys += &format!("{key}, ");
+        }
+        let [one, other] = ["Y", "Z"].map(|wish| self.bound_variable(wish));
+        declared.push(format!("{one}:{value_sort}, {other}:{value_sort}"));
         self.theory.push(format!(
-            "axiom forall {variables}. {one} & {other} -> {y} = {z}"
+            "axiom forall {}. {relation}({keys}{one}) & {relation}({keys}{other}) -> {one} = {other}",
+            declared.join(", ")
         ));
     }
 
@@ -84,146 +127,48 @@ impl Draft {
         }
     }
 
-    /// Declares the sort, and returns its constants. A value whose name is taken gets the sort's before it.
-    pub fn enumeration(&mut self, sort: &str, values: &BTreeSet<String>) -> Vec<String> {
-        let constant = |value: &String| {
-            let is_word = value.starts_with(char::is_alphabetic);
-            let own = if is_word && !self.taken.contains(value) {
-                value.clone()
-            } else {
-                qualified(sort, value)
-            };
-            self.taken.insert(own.clone());
-            name(&own).into_owned()
-        };
-        let constants = values.iter().map(constant).collect_vec();
-        self.sorts
-            .push(format!("sort {sort} = {{{}}}", constants.join(", ")));
-        constants
+    /// Adds the line that says where a sort or symbol comes from.
+    pub fn read_from(&mut self, name: &str, path: &Path, except: &[String]) {
+        self.read.push(match except {
+            [] => format!("{name} = {path}"),
+            _ => format!("{name} = {path} except {}", strings(except)),
+        });
     }
 
-    /// The line that says where a sort or symbol comes from.
-    pub fn source(&mut self, name: &str, path: &Path, except: &[String]) {
-        let keyword = if except.is_empty() { "" } else { " except " };
-        self.read.push(format!(
-            "{name} = {path}{keyword}{}",
-            except.iter().map(|text| string(text)).format(", ")
-        ));
-    }
-
+    /// The spec, without its `examples`. `form` is the word after `read`.
     pub fn text(&self, heading: &str, form: &str, template: &[String]) -> String {
-        let items = [
-            Some(
-                heading
-                    .lines()
-                    .chain(self.remarks.iter().map(String::as_str))
-                    .map(|remark| format!("// {remark}\n"))
-                    .collect(),
-            ),
-            Some("use std.default\n".into()),
-            block("signature", &[&self.sorts[..], &self.symbols].concat()),
-            (!self.theory.is_empty()).then(|| self.theory.join("\n") + "\n"),
+        let remarks = heading
+            .lines()
+            .chain(self.remarks.iter().map(String::as_str));
+        let mut items: Vec<String> = vec![
+            remarks.map(|remark| format!("// {remark}\n")).collect(),
+            "use std.default\n".into(),
+        ];
+        items.extend(block(
+            "signature",
+            &[&self.sorts[..], &self.symbols].concat(),
+        ));
+        if !self.theory.is_empty() {
+            items.push(self.theory.join("\n") + "\n");
+        }
+        let blocks = [
             block(&format!("read {form}"), &self.read),
             block("template", template),
         ];
-        items.into_iter().flatten().join("\n")
+        items
+            .into_iter()
+            .chain(blocks.into_iter().flatten())
+            .join("\n")
     }
 }
 
-pub(super) fn declaration(name: &str, arguments: &[&str], result: Option<&str>) -> String {
-    let (keyword, head) = if arguments.is_empty() {
-        ("constant", name.into())
-    } else {
-        ("function", format!("{name}({})", arguments.join(", ")))
-    };
-    result.map_or_else(
-        || format!("relation {head}"),
-        |result| format!("{keyword} {head}: {result}"),
-    )
-}
-
-pub(super) fn block(keyword: &str, lines: &[String]) -> Option<String> {
-    (!lines.is_empty()).then(|| format!("{keyword} {{\n  {}\n}}\n", lines.join("\n  ")))
-}
-
-pub(crate) fn string(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}
-
-pub(super) fn capitalised(name: &str) -> String {
-    let mut characters = name.chars();
-    characters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(characters)
-        .collect()
-}
-
-/// What one of the things is called, by the regular English plurals.
-pub(super) fn singular(things: &str) -> String {
-    let endings = [
-        ("ies", "y"),
-        ("sses", "ss"),
-        ("xes", "x"),
-        ("ches", "ch"),
-        ("shes", "sh"),
-        ("ss", "ss"),
-        ("us", "us"),
-        ("is", "is"),
-        ("s", ""),
-    ];
-    let stem = |&(plural, one): &(&str, &str)| {
-        things
-            .strip_suffix(plural)
-            .filter(|stem| stem.len() > 1)
-            .map(|stem| format!("{stem}{one}"))
-    };
-    endings
+/// The wishes as identifiers, then the last of them with 2, 3 and so on.
+fn candidates(wishes: &[impl AsRef<str>]) -> impl Iterator<Item = String> {
+    let wishes = wishes
         .iter()
-        .find_map(stem)
-        .unwrap_or_else(|| things.into())
-}
-
-/// The words of a text, joined so that they need no backticks.
-fn identifier(text: &str) -> String {
-    let words = text.split(|character| !pest::unicode::XID_CONTINUE(character) || character == '_');
-    let joined = words.filter(|word| !word.is_empty()).join("_");
-    if name(&joined) == joined {
-        joined
-    } else {
-        format!(
-            "_{}",
-            if joined.is_empty() {
-                "unnamed"
-            } else {
-                &joined
-            }
-        )
-    }
-}
-
-/// Whether a spec can hold the text in a name or a string.
-pub(super) fn is_writable(text: &str) -> bool {
-    text.chars().count() <= 40 && !text.contains(char::is_control)
-}
-
-/// Whether the sets share at least half of the smaller.
-pub(super) fn overlap(a: &BTreeSet<String>, b: &BTreeSet<String>) -> bool {
-    2 * a.intersection(b).count() >= a.len().min(b.len()).max(1)
-}
-
-/// For each item, the first that a chain of related ones leads to.
-pub(super) fn classes<T>(items: &[T], related: impl Fn(&T, &T) -> bool) -> Vec<usize> {
-    let mut classes = (0..items.len()).collect_vec();
-    for [a, b] in (0..items.len()).array_combinations() {
-        let (kept, lost) = (classes[a].min(classes[b]), classes[a].max(classes[b]));
-        if kept != lost && related(&items[a], &items[b]) {
-            classes
-                .iter_mut()
-                .filter(|class| **class == lost)
-                .for_each(|class| *class = kept);
-        }
-    }
-    classes
+        .map(|wish| identifier(wish.as_ref()))
+        .collect_vec();
+    let last = wishes.last().cloned().unwrap_or_default();
+    let numbered = (2..).map(move |number| format!("{last}_{number}"));
+    wishes.into_iter().chain(numbered)
 }

@@ -89,6 +89,12 @@ fn rows() {
         ("spreadsheet_error.csv", with("#N/A,0,1,0,1,1")),
         ("empty_cell.csv", with("1,,1,0,1,1")),
         ("escape.csv", with("1,\u{1B}[2J,1,0,1,1")),
+        ("almost_zero.csv", with("1,1e-400,1,0,1,1")),
+        ("cut_off.csv", with("1,0,1,0,1,\"1")),
+        (
+            "swallowed.csv",
+            format!("{HEADER},By\n1,0,1,0,1,1,\"Al\n0,1,0,1,0,1,Bo\""),
+        ),
         ("short.csv", with("1,0,1,0")),
         ("long.csv", with("1,0,1,0,1,1,0")),
         ("two_values.csv", with("1,0,1,1,1,1")),

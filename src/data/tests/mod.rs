@@ -1,3 +1,5 @@
+//! What the tests of the readers share: two signatures, and a row and an object of the first.
+
 mod messages;
 mod properties;
 mod reading;

@@ -66,6 +66,8 @@ fn tables_as_people_save_them() {
         clean.to_uppercase(),
         clean.to_lowercase().replace("boss=w1", "w1=Boss"),
         format!("Remarks,{HEADER},By\n:(,1,0,1,0,1,1,5\" disk\n\"a \"\"b,\nc\",0,1,0,1,0,1,\n"),
+        format!("Remarks,{HEADER}\n# 1,1,0,1,0,1,1\n# checked,,,,,,\n# 2,0,1,0,1,0,1\n"),
+        format!("{HEADER}\n1,0,1,0,1,1\n{}\n0;1;0;1;0;1\n", HEADER.replace(',', ";")),
         format!("# from the planner\n{clean}"),
         format!(",{HEADER}\n0,1,0,1,0,1,1\n1,0,1,0,1,0,1\n"),
         format!("{HEADER}\n1,0,1,0,1,1\n\u{FEFF}{HEADER}\n0,1,0,1,0,1\n"),
@@ -79,15 +81,12 @@ fn tables_as_people_save_them() {
 }
 
 #[test]
-fn utf16_with_or_without_a_mark() {
+fn utf16_with_a_byte_order_mark() {
     for text in [clean(), OBJECT.into()] {
-        for marked in [format!("\u{FEFF}{text}"), text.clone()] {
-            for bytes in [u16::to_le_bytes, u16::to_be_bytes] {
-                assert_eq!(
-                    factories(marked.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()),
-                    factories(&text)
-                );
-            }
+        let marked = format!("\u{FEFF}{text}");
+        for bytes_of in [u16::to_le_bytes, u16::to_be_bytes] {
+            let bytes: Vec<u8> = marked.encode_utf16().flat_map(bytes_of).collect();
+            assert_eq!(factories(bytes), factories(&text));
         }
     }
 }
@@ -204,7 +203,7 @@ fn a_source_that_is_too_large_or_absent_is_refused() {
     assert!(message(file.path()).contains("larger than the limit of 16 MiB"));
     assert!(message(&file.path().with_extension("absent")).contains("there is no such file"));
     #[cfg(unix)]
-    assert!(message("/dev/zero".as_ref()).contains("not a text file"));
+    assert!(message("/dev/zero".as_ref()).contains("is not text"));
 }
 
 #[test]

@@ -1,3 +1,5 @@
+//! `force import itf`, on traces as Quint and Apalache write them.
+
 use super::Project;
 use itertools::Itertools;
 use serde_json::{Value, json};
@@ -134,6 +136,53 @@ fn a_value_that_a_trace_does_not_show_is_still_an_element() {
     let expected =
         "formula forall C1:chosen_value, C2:chosen_value. C1 ~= C2 -> ~chosen(C1) | ~chosen(C2)\n";
     assert_eq!(project.run("data").ending(0, "").output, expected);
+}
+
+#[test]
+fn tests_with_no_state_and_the_variables_of_tools_are_passed_over() {
+    let state = |on: bool| json!({"m::A::on": on, "m::A::lit": on, "__InLoop": !on});
+    let beside_other = json!({"t::A::on": true, "t::A::lit": true, "t::B::on": false});
+    let project = Project::new(&[
+        ("1.json", &trace(&[state(false), state(true)])),
+        ("2.json", &trace(&[beside_other])),
+        (
+            "3.json",
+            r##"{"vars": [], "states": [{"#meta": {"index": 0}}]}"##,
+        ),
+    ]);
+    assert!(
+        project
+            .import("itf")
+            .contains("`__InLoop` is left out: Apalache")
+    );
+    project.finds(&["A_on <-> lit"]);
+}
+
+#[test]
+fn a_program_may_have_many_labels() {
+    let labels = (1..=12).map(|label| format!("L{label}")).collect_vec();
+    let pairs = labels.iter().cartesian_product(&labels);
+    let states = pairs
+        .filter(|(one, other)| *one != "L7" || *other != "L7")
+        .map(|(one, other)| json!({"pc": map([("ann", json!(one)), ("bo", json!(other))])}));
+    let project = Project::new(&[("a.json", &trace(&states.collect_vec()))]);
+    project.import("itf");
+    project.finds(&["forall P, Q. pc(P) = L7 & pc(Q) = L7 -> P = Q"]);
+}
+
+/// Each state keeps some of the names that it does not mention, so none seems to be always pending.
+#[test]
+fn a_long_trace_with_a_new_name_in_each_state() {
+    let state = |step: usize| {
+        let pending = [step.saturating_sub(1), step].map(|own| format!("r{own}"));
+        json!({"last": format!("r{step}"), "pending": {"#set": pending}})
+    };
+    let project = Project::new(&[("a.json", &trace(&(0..5000).map(state).collect_vec()))]);
+    project.import("itf");
+    assert_eq!(
+        project.run("data").ending(0, "").output,
+        "formula pending(last)\n"
+    );
 }
 
 #[test]

@@ -1,7 +1,10 @@
 //! `force import`, and the specs that it prints.
 
+mod cells;
 mod duoai;
+mod exact;
 mod itf;
+mod random_tables;
 mod tables;
 
 use crate::support::{Reply, force};
@@ -13,9 +16,9 @@ struct Project(TempDir);
 impl Project {
     fn new(files: &[(&str, &str)]) -> Project {
         let project = Project(TempDir::new().unwrap());
-        files
-            .iter()
-            .for_each(|(name, text)| project.write(&format!("data/{name}"), text));
+        for (name, text) in files {
+            project.write(&format!("data/{name}"), text);
+        }
         project
     }
 
@@ -34,9 +37,14 @@ impl Project {
         self.write("spec.force", self.spec().replace(old, new));
     }
 
-    /// The messages and the spec, which is laid out as `fmt` would.
     fn import(&self, form: &str) -> String {
-        let reply = force(&self.0, &["import", form, "data", "-o", "spec.force"]);
+        self.import_with(form, &[])
+    }
+
+    /// The messages and the spec, which is laid out as `fmt` would.
+    fn import_with(&self, form: &str, flags: &[&str]) -> String {
+        let arguments = ["import", form, "data", "-o", "spec.force"];
+        let reply = force(&self.0, &[&arguments, flags].concat());
         assert_eq!(
             reply.status,
             if self.spec().is_empty() { 2 } else { 0 },
@@ -61,5 +69,12 @@ impl Project {
             .collect();
         self.write("facts.force", self.spec() + &items);
         force(&self.0, &["test", "facts.force"]).expect(0);
+    }
+
+    /// The formula is false in the examples.
+    #[track_caller]
+    fn refutes(&self, formula: &str) {
+        let answer = force(&self.0, &["explain", "spec.force", formula]).expect(0);
+        assert!(answer.to_lowercase().starts_with("false"), "{answer}");
     }
 }

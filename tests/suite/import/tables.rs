@@ -1,3 +1,5 @@
+//! `force import tables` on whole exports, in the ways in which people save them.
+
 use super::Project;
 use itertools::Itertools;
 
@@ -79,6 +81,10 @@ fn tables_as_people_save_them() {
     let (spec, result) = (project.spec(), project.run("data").ending(0, "").output);
     let clean = voyages(",", iso, plain);
     let (header, rows) = clean.split_once('\n').unwrap();
+    let [loads, limits] = [5, 6].map(|column| {
+        let cells = rows.lines().filter_map(|row| row.split(',').nth(column));
+        cells.map(|cell| cell.parse::<f64>().unwrap()).sum::<f64>()
+    });
     let grouped = |number: usize| {
         if number < 1000 {
             format!("{number},5")
@@ -103,6 +109,7 @@ fn tables_as_people_save_them() {
             |day| format!("\"March {day}, 2025\""),
             |number| format!("{number}.5 kg"),
         ),
+        clean.replace('\n', "\r"),
         voyages(",", |day| format!("{}T05:30:00+05:30", iso(day)), plain),
         voyages(",", |day| format!("{day} Mar 2025 12:00 AM"), plain),
         format!(
@@ -110,7 +117,8 @@ fn tables_as_people_save_them() {
             clean.replace(',', ";").replace('\n', "\r\n")
         ),
         format!(
-            "Voyages of 2025,,,,,,\n# exported\n\n{header}\n,,,,,t,t\n{rows},,,,,,\nTotal,,,,,9,9\n"
+            "Voyages of 2025,,,,,,\n# exported\n\n{header}\n,,,,,t,t\n{rows}\
+             ,,,,,,\nTotal,,,,,{loads},{limits}\n"
         ),
         format!("```csv\n{}```\n", clean.replace("0.5", "０．５")),
         format!("{clean}{header}\n").replace('\n', ",\n"),
@@ -146,7 +154,7 @@ fn tables_as_people_save_them() {
     assert_eq!(
         project
             .run("new")
-            .ending(0, "line 3 of `new/SHIPS.csv` is not UTF-8")
+            .ending(0, "`new/SHIPS.csv` is read as windows-125")
             .output,
         result
     );
@@ -304,7 +312,7 @@ fn each_folder_is_an_example_where_names_return() {
 #[test]
 fn odd_cells_and_awkward_names() {
     let rows = (0..12).map(|row| {
-        let size = ["NULL", "about 3", "-"]
+        let size = ["NULL", "?", "-"]
             .get(row)
             .map_or(row.to_string(), |odd| odd.to_string());
         let (state, parent) = (

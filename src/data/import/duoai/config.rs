@@ -1,5 +1,7 @@
-//! DuoAI's `config.txt`: one `key: value` a line.
+//! Reads DuoAI's `config.txt` as a signature, the variables of a template, and its bounds. Every
+//! name in the result is declared once, and can stand in a spec.
 
+use super::lines::{Group, Lines, is_name, separated};
 use crate::diagnostic::limits;
 use crate::diagnostic::wording::{MESSAGES, first_few, quoted};
 use crate::diagnostic::{Diagnostic, Source, Span};
@@ -23,7 +25,8 @@ const DECLARATIONS: [&str; 7] = [
     "one-to-one",
     "instance-sizes",
 ];
-/// These steer DuoAI's own search or proof, or repeat what the traces show. They do not change the space.
+/// These steer DuoAI's own search or proof, or repeat what the traces show. They do not change
+/// the space.
 const WITHOUT_EFFECT: [&str; 5] = [
     "type-abbr",
     "safety-property",
@@ -38,6 +41,7 @@ pub(crate) struct Config {
     pub signature: Signature,
     /// The variables of each sort.
     pub variables: Vec<Vec<String>>,
+    /// By their names in a template.
     pub bounds: Vec<(&'static str, u32)>,
     pub one_to_one: Vec<String>,
     /// The sort sizes for which there should be a file of traces.
@@ -45,15 +49,28 @@ pub(crate) struct Config {
     pub warnings: Vec<Diagnostic>,
 }
 
+impl Config {
+    /// How many variables each sort has.
+    pub fn template_sizes(&self) -> Vec<usize> {
+        self.variables.iter().map(Vec::len).collect()
+    }
+}
+
 pub(crate) fn parse(source: &Arc<Source>) -> Result<Config, Vec<Diagnostic>> {
+    let keys = [
+        &DECLARATIONS[..],
+        &BOUNDS.map(|(key, _)| key),
+        &WITHOUT_EFFECT,
+    ]
+    .concat();
+    let mut config = Config::default();
     let mut parser = Parser {
         source,
-        values: BTreeMap::new(),
-        names: BTreeMap::new(),
-        config: Config::default(),
+        lines: Lines::new(source, &keys, &mut config.warnings),
+        declarations: BTreeMap::new(),
+        config,
         errors: vec![],
     };
-    parser.lines();
     parser.sorts();
     if parser.errors.is_empty() {
         parser.symbols();
@@ -61,150 +78,113 @@ pub(crate) fn parse(source: &Arc<Source>) -> Result<Config, Vec<Diagnostic>> {
         parser.bounds();
         parser.instances();
     }
-    let Parser {
-        mut config,
-        mut errors,
-        ..
-    } = parser;
+    let mut config = parser.config;
     config.warnings = first_few(config.warnings, "warnings");
-    if errors.is_empty() {
+    if parser.errors.is_empty() {
         return Ok(config);
     }
     // A misspelt key may be the cause of an error.
-    errors = first_few(errors, "errors");
-    errors.splice(0..0, config.warnings);
-    Err(errors)
+    Err([config.warnings, first_few(parser.errors, "errors")].concat())
 }
 
 struct Parser<'a> {
     source: &'a Arc<Source>,
-    /// What follows each key, once for each of its lines.
-    values: BTreeMap<&'static str, Vec<&'a str>>,
-    /// Each declared name, and its declaration.
-    names: BTreeMap<&'a str, &'a str>,
+    lines: Lines<'a>,
+    /// Each declared name, and the slice of the source that declares it.
+    declarations: BTreeMap<&'a str, &'a str>,
     config: Config,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Parser<'a> {
-    fn lines(&mut self) {
-        let keys = || {
-            DECLARATIONS
-                .into_iter()
-                .chain(BOUNDS.map(|(key, _)| key))
-                .chain(WITHOUT_EFFECT)
-        };
-        let lines = self
-            .source
-            .text
-            .lines()
-            .map(|line| line.split('#').next().unwrap_or(line).trim());
-        for line in lines.filter(|line| !line.is_empty()) {
-            let (written, value) = line.split_once(':').unwrap_or((line, ""));
-            match keys().find(|key| line.contains(':') && key.eq_ignore_ascii_case(written.trim()))
-            {
-                Some(key) => self.values.entry(key).or_default().push(value.trim()),
-                None if self.config.warnings.len() > MESSAGES => {}
-                None => {
-                    let warning = Diagnostic::warning(format!(
-                        "the line {} is not understood and has no effect",
-                        quoted(written)
-                    ));
-                    self.config.warnings.push(
-                        warning
-                            .at(&Span::of(self.source, line))
-                            .suggest(written.trim(), keys().filter(|key| *key != written)),
-                    );
-                }
+    fn sorts(&mut self) {
+        let template = self.lines.groups("template", &mut self.errors);
+        let orders = self.lines.groups("total-ordered-types", &mut self.errors);
+        if template.is_empty() && self.errors.is_empty() {
+            let error = Diagnostic::error(format!("`{}` has no template", self.source.name));
+            let note = "a DuoAI config has a line such as `template: node: N1, N2; lock: L1`";
+            self.errors.push(error.note(note));
+        }
+        for sort in template {
+            let ordered = orders.iter().find(|ordered| ordered.name == sort.name);
+            self.add_sort(
+                sort,
+                ordered.and_then(|ordered| ordered.items.first().copied()),
+            );
+        }
+        for (place, Group { name, items }) in orders.iter().enumerate() {
+            let is_repeated = orders[..place].iter().any(|earlier| earlier.name == *name);
+            if self.sort(name).is_some() && (items.len() != 1 || is_repeated) {
+                let message = format!("expected one order for {}, as in `round: le`", quoted(name));
+                self.error(name, message);
             }
         }
     }
 
-    fn sorts(&mut self) {
-        let (template, orders) = (self.groups("template"), self.groups("total-ordered-types"));
-        if template.is_empty() && self.errors.is_empty() {
-            let error = Diagnostic::error(format!("`{}` has no template", self.source.name));
-            self.errors.push(
-                error.note("a DuoAI config has a line such as `template: node: N1, N2; lock: L1`"),
-            );
+    /// The items of the group are the sort's variables.
+    fn add_sort(&mut self, Group { name, items }: Group<'a>, order: Option<&'a str>) {
+        self.declare(name);
+        for other in order.iter().chain(&items) {
+            self.declare(other);
         }
-        for (sort, variables) in template {
-            let order = orders
-                .iter()
-                .find(|(ordered, _)| *ordered == sort)
-                .and_then(|(_, names)| names.first().copied());
-            [sort]
-                .iter()
-                .chain(&order)
-                .chain(&variables)
-                .for_each(|name| self.declare(name));
-            if variables.is_empty() {
-                self.error(sort, format!("the sort {} has no variable", quoted(sort)));
-            }
-            self.config.signature.add_sort(sort, order);
-            self.config
-                .variables
-                .push(variables.into_iter().map(String::from).collect());
+        if items.is_empty() {
+            self.error(name, format!("the sort {} has no variable", quoted(name)));
         }
-        for (index, (sort, names)) in orders.iter().enumerate() {
-            let is_repeated = orders[..index].iter().any(|(earlier, _)| earlier == sort);
-            if self.sort(sort).is_some() && (names.len() != 1 || is_repeated) {
-                self.error(
-                    sort,
-                    format!("expected one order for {}, as in `round: le`", quoted(sort)),
-                );
-            }
-        }
+        self.config.signature.add_sort(name, order);
+        self.config
+            .variables
+            .push(items.into_iter().map(String::from).collect());
     }
 
     fn symbols(&mut self) {
         for key in ["relations", "functions", "individuals"] {
-            for (name, mut sorts) in self.groups(key) {
-                let is_truth_valued = key != "relations"
-                    && sorts.last() == Some(&"bool")
-                    && self.config.signature.sort("bool").is_none();
-                if is_truth_valued {
-                    sorts.pop();
-                }
-                let sorts: Vec<_> = sorts.into_iter().map(|sort| self.sort(sort)).collect();
-                let Some(mut arguments) = sorts.into_iter().collect::<Option<Vec<_>>>() else {
-                    continue;
-                };
-                let kind = if key == "relations" || is_truth_valued {
-                    Some(SymbolKind::Relation)
-                } else {
-                    arguments.pop().map(SymbolKind::Function)
-                };
-                let is_order = |symbol: SymbolId| {
-                    self.config.signature[symbol].kind == SymbolKind::Order
-                        && self.config.signature[symbol].arguments == arguments
-                };
-                match kind {
-                    Some(SymbolKind::Relation)
-                        if self.config.signature.symbol(name).is_some_and(is_order) => {}
-                    None => self.error(name, format!("{} has no sort", quoted(name))),
-                    Some(_) if arguments.len() > limits::ARITY => {
-                        self.error(
-                            name,
-                            format!("{} has more than {} arguments", quoted(name), limits::ARITY),
-                        );
-                    }
-                    Some(kind) => {
-                        self.declare(name);
-                        self.config.signature.add_symbol(name, arguments, kind);
-                    }
-                }
+            for symbol in self.lines.groups(key, &mut self.errors) {
+                self.add_symbol(symbol, key == "relations");
             }
         }
     }
 
+    /// The items of the group are the symbol's sorts. A function into `bool` is a relation.
+    fn add_symbol(&mut self, Group { name, mut items }: Group<'a>, mut is_relation: bool) {
+        if !is_relation
+            && items.last() == Some(&"bool")
+            && self.config.signature.sort("bool").is_none()
+        {
+            items.pop();
+            is_relation = true;
+        }
+        let sorts: Vec<Option<SortId>> = items.into_iter().map(|sort| self.sort(sort)).collect();
+        let Some(mut arguments) = sorts.into_iter().collect::<Option<Vec<_>>>() else {
+            return;
+        };
+        let kind = if is_relation {
+            SymbolKind::Relation
+        } else if let Some(result) = arguments.pop() {
+            SymbolKind::Function(result)
+        } else {
+            return self.error(name, format!("{} has no sort", quoted(name)));
+        };
+        let signature = &self.config.signature;
+        let is_this_order = |symbol: SymbolId| {
+            signature[symbol].kind == SymbolKind::Order && signature[symbol].arguments == arguments
+        };
+        // An order may be listed among the relations too.
+        if is_relation && signature.symbol(name).is_some_and(is_this_order) {
+            return;
+        }
+        if arguments.len() > limits::ARITY {
+            let message = format!("{} has more than {} arguments", quoted(name), limits::ARITY);
+            return self.error(name, message);
+        }
+        self.declare(name);
+        self.config.signature.add_symbol(name, arguments, kind);
+    }
+
     fn one_to_one(&mut self) {
-        for value in self.values.remove("one-to-one").unwrap_or_default() {
-            let [name, from, to] = list(value)[..] else {
-                self.error(
-                    value,
-                    "expected a function and its two sorts, as in `idn, node, id`".into(),
-                );
+        for value in self.lines.values("one-to-one") {
+            let [name, from, to] = separated(value, ',')[..] else {
+                let message = "expected a function and its two sorts, as in `idn, node, id`";
+                self.error(value, message.into());
                 continue;
             };
             let (Some(from), Some(to)) = (self.sort(from), self.sort(to)) else {
@@ -218,13 +198,11 @@ impl<'a> Parser<'a> {
             });
             let declared = &self.config.signature[function];
             if declared.arguments != [from] || declared.result() != Some(to) {
-                self.error(
-                    name,
-                    format!(
-                        "{} is not declared as a function between these sorts",
-                        quoted(name)
-                    ),
+                let message = format!(
+                    "{} is not declared as a function between these sorts",
+                    quoted(name)
                 );
+                self.error(name, message);
             }
             if !self.config.one_to_one.iter().any(|known| known == name) {
                 self.config.one_to_one.push(name.into());
@@ -235,11 +213,11 @@ impl<'a> Parser<'a> {
     fn bounds(&mut self) {
         for (key, bound) in BOUNDS {
             let least = u32::from(bound != "exists");
-            match self.values.remove(key).unwrap_or_default()[..] {
-                [] => self.errors.push(Diagnostic::error(format!(
-                    "`{}` has no line `{key}:`",
-                    self.source.name
-                ))),
+            match self.lines.values(key)[..] {
+                [] => {
+                    let message = format!("`{}` has no line `{key}:`", self.source.name);
+                    self.errors.push(Diagnostic::error(message));
+                }
                 [value] => match value.parse() {
                     Ok(number) if number >= least => self.config.bounds.push((bound, number)),
                     _ => self.error(
@@ -248,89 +226,48 @@ impl<'a> Parser<'a> {
                     ),
                 },
                 [first, second, ..] => {
-                    let error = Diagnostic::error(format!("`{key}` is given twice"))
-                        .at(&Span::of(self.source, second));
-                    self.errors
-                        .push(error.label(&Span::of(self.source, first), "first here"));
+                    self.repeated(first, second, format!("`{key}` is given twice"))
                 }
             }
         }
     }
 
     fn instances(&mut self) {
-        for instance in self.parts("instance-sizes") {
-            let sorts = self.config.variables.len();
-            match list(instance)
-                .iter()
-                .map(|size| size.parse())
-                .collect::<Result<Vec<usize>, _>>()
-            {
-                Ok(sizes) if sizes.len() == sorts => self
-                    .config
-                    .instances
-                    .push((sizes, Span::of(self.source, instance))),
+        for instance in self.lines.parts("instance-sizes") {
+            let place = Span::of(self.source, instance);
+            let sizes = separated(instance, ',').into_iter().map(str::parse);
+            match sizes.collect::<Result<Vec<usize>, _>>() {
+                Ok(sizes) if sizes.len() == self.config.variables.len() => {
+                    self.config.instances.push((sizes, place));
+                }
                 _ => {
-                    let warning = Diagnostic::warning(
-                        "this entry of `instance-sizes` is not understood and has no effect",
-                    );
-                    self.config.warnings.push(warning.label(
-                        &Span::of(self.source, instance),
-                        "expected one size for each sort",
-                    ));
+                    let message =
+                        "this entry of `instance-sizes` is not understood and has no effect";
+                    let warning = Diagnostic::warning(message);
+                    self.config
+                        .warnings
+                        .push(warning.label(&place, "expected one size for each sort"));
                 }
             }
         }
-    }
-
-    /// What stands between the semicolons of a key's lines.
-    fn parts(&mut self, key: &str) -> Vec<&'a str> {
-        let values = self.values.remove(key).unwrap_or_default();
-        values
-            .into_iter()
-            .flat_map(|value| value.split(';'))
-            .map(str::trim)
-            .filter(|part| !part.is_empty())
-            .collect()
-    }
-
-    /// The groups of `a: x, y; b: z`.
-    fn groups(&mut self, key: &str) -> Vec<(&'a str, Vec<&'a str>)> {
-        let mut groups = vec![];
-        for part in self.parts(key) {
-            match part.split_once(':') {
-                Some((_, items)) if items.contains(':') => {
-                    self.error(part, "expected `;` between two entries".into())
-                }
-                Some((name, items)) => groups.push((name.trim(), list(items))),
-                None if key == "relations" && !part.contains([',', ' ']) => {
-                    groups.push((part, vec![]))
-                }
-                None => self.error(part, "expected a name, `:` and a list".into()),
-            }
-        }
-        groups
     }
 
     fn declare(&mut self, name: &'a str) {
         if !is_name(name) {
             self.error(name, format!("{} is not a name", quoted(name)));
-        } else if let Some(first) = self.names.insert(name, name) {
-            let error = Diagnostic::error(format!("{} is declared twice", quoted(name)))
-                .at(&Span::of(self.source, name));
-            self.errors
-                .push(error.label(&Span::of(self.source, first), "first here"));
+        } else if let Some(first) = self.declarations.insert(name, name) {
+            self.repeated(first, name, format!("{} is declared twice", quoted(name)));
         }
     }
 
+    /// The sort of this name, or else an error.
     fn sort(&mut self, name: &str) -> Option<SortId> {
         let sort = self.config.signature.sort(name);
         if sort.is_none() && self.errors.len() <= MESSAGES {
-            let error = Diagnostic::error(format!("the template has no sort {}", quoted(name)))
-                .at(&Span::of(self.source, name));
-            self.errors.push(error.suggest(
-                name,
-                self.config.signature.sorts.iter().map(|sort| &*sort.name),
-            ));
+            let known = self.config.signature.sorts.iter().map(|sort| &*sort.name);
+            let error = Diagnostic::error(format!("the template has no sort {}", quoted(name)));
+            self.errors
+                .push(error.at(&Span::of(self.source, name)).suggest(name, known));
         }
         sort
     }
@@ -339,19 +276,10 @@ impl<'a> Parser<'a> {
         self.errors
             .push(Diagnostic::error(message).at(&Span::of(self.source, place)));
     }
-}
 
-/// Whether both a column's title and a spec can hold the text as one name.
-pub(super) fn is_name(text: &str) -> bool {
-    !text.is_empty()
-        && !text.contains(|character: char| {
-            character.is_control() || character.is_whitespace() || "`\"(),;=".contains(character)
-        })
-}
-
-fn list(text: &str) -> Vec<&str> {
-    text.split(',')
-        .map(str::trim)
-        .filter(|item| !item.is_empty())
-        .collect()
+    fn repeated(&mut self, first: &str, second: &str, message: String) {
+        let error = Diagnostic::error(message).at(&Span::of(self.source, second));
+        self.errors
+            .push(error.label(&Span::of(self.source, first), "first here"));
+    }
 }

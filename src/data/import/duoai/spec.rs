@@ -1,74 +1,61 @@
-//! Writes an imported problem as a spec.
+//! Writes an imported problem as a spec. It lists the atoms only where the columns of the traces
+//! differ from the default ones.
 
-use super::Problem;
-use crate::data::import::draft::{block, declaration};
+use super::problem::Problem;
+use crate::data::import::spec_text::{block, declaration};
 use crate::logic::print::{self, name};
-use crate::logic::{Atom, SortId, Symbol, SymbolId, SymbolKind, Term};
+use crate::logic::{Atom, Signature, SortId, SymbolId, SymbolKind, Term};
 use itertools::Itertools;
 
 pub(super) fn write(problem: &Problem, examples: String) -> String {
-    let Problem {
-        signature,
-        conventions,
-        ..
-    } = problem;
-    let identities = conventions
-        .identities
-        .iter()
-        .map(|&symbol| format!("identity {}", name(&signature[symbol].name)));
-    let rings = conventions
-        .rings
-        .iter()
-        .map(|&symbol| format!("ring {}", name(&signature[symbol].name)));
     let items = [
         Some("use std.default\n".into()),
         block("signature", &declarations(problem)),
         block("template", &template(problem)),
-        block("columns", &identities.chain(rings).collect_vec()),
+        block("columns", &conventions(problem)),
         Some(examples),
     ];
     items.into_iter().flatten().join("\n")
 }
 
-fn declarations(
-    Problem {
-        signature, config, ..
-    }: &Problem,
-) -> Vec<String> {
+fn declarations(problem: &Problem) -> Vec<String> {
+    let signature = &problem.signature;
     let mut lines = vec![];
     for run in signature
         .sorts
-        .chunk_by(|a, b| a.order.is_none() && b.order.is_none())
+        .chunk_by(|one, next| one.order.is_none() && next.order.is_none())
     {
-        let order = run[0]
-            .order
-            .map(|order| format!(" ordered by {}", name(&signature[order].name)));
-        lines.push(format!(
-            "sort {}{}",
-            run.iter().map(|sort| name(&sort.name)).join(", "),
-            order.unwrap_or_default()
-        ));
+        let names = run.iter().map(|sort| name(&sort.name)).join(", ");
+        lines.push(match run[0].order {
+            Some(order) => format!("sort {names} ordered by {}", name(&signature[order].name)),
+            None => format!("sort {names}"),
+        });
     }
-    for symbol in signature
-        .symbols
-        .iter()
-        .filter(|symbol| symbol.kind != SymbolKind::Order)
-    {
-        let sort = |sort: SortId| name(&signature[sort].name);
-        let arguments = symbol.arguments.iter().copied().map(sort).collect_vec();
+    let sort_name = |sort: SortId| name(&signature[sort].name);
+    for symbol in declared_symbols(signature).map(|symbol| &signature[symbol]) {
+        let arguments = symbol
+            .arguments
+            .iter()
+            .copied()
+            .map(sort_name)
+            .collect_vec();
         let arguments = arguments.iter().map(|sort| &**sort).collect_vec();
+        let result = symbol.result().map(sort_name);
         lines.push(declaration(
             &name(&symbol.name),
             &arguments,
-            symbol.result().map(sort).as_deref(),
+            result.as_deref(),
         ));
     }
-    let unobserved = config
+    let in_config = problem
+        .config
         .signature
         .symbols
         .iter()
-        .filter(|symbol| signature.symbol(&symbol.name).is_none());
-    let unobserved = unobserved.map(|symbol| &symbol.name).join(", ");
+        .map(|symbol| &symbol.name);
+    let unobserved = in_config
+        .filter(|own| signature.symbol(own).is_none())
+        .join(", ");
     if !unobserved.is_empty() {
         lines.push(format!(
             "// Left out, because the traces have no column for them: {unobserved}"
@@ -77,161 +64,157 @@ fn declarations(
     lines
 }
 
-fn template(problem: &Problem) -> Vec<String> {
-    let Problem {
-        signature,
-        config,
-        conventions,
-        ..
-    } = problem;
-    let variables = |sort: SortId| {
-        config.variables[sort.0]
-            .iter()
-            .map(|variable| name(variable))
-            .join(", ")
-    };
-    let mut lines = signature
-        .sorts()
-        .map(|sort| format!("vars {}: {}", variables(sort), name(&signature[sort].name)))
-        .collect_vec();
-    lines.extend(
-        config
-            .bounds
-            .iter()
-            .map(|(bound, number)| format!("{bound} <= {number}")),
-    );
-
-    let (whole, lacking): (Vec<_>, Vec<_>) = signature
+/// An order is declared with its sort.
+fn declared_symbols(signature: &Signature) -> impl Iterator<Item = SymbolId> {
+    signature
         .symbols()
         .filter(|&symbol| signature[symbol].kind != SymbolKind::Order)
-        .partition(|&symbol| has_default_atoms(problem, symbol));
-    let is_covered =
-        |atom: &Atom| flat_symbol(atom).is_some_and(|symbol| !lacking.contains(&symbol));
-    let patterns = problem
-        .atoms
-        .iter()
-        .filter(|atom| !is_covered(atom))
-        .map(|atom| pattern(problem, atom));
-    let composed = conventions
+}
+
+fn conventions(problem: &Problem) -> Vec<String> {
+    let line = |keyword: &str, symbol: SymbolId| {
+        format!("{keyword} {}", name(&problem.signature[symbol].name))
+    };
+    let identities = problem
+        .conventions
         .identities
         .iter()
-        .flat_map(|&identity| through(problem, identity));
-    let patterns = patterns.chain(composed).unique().collect_vec();
-    if !lacking.is_empty() || !patterns.is_empty() {
-        let symbols = whole
-            .iter()
-            .map(|&symbol| name(&signature[symbol].name).into_owned());
-        lines.push(format!("atoms {}", symbols.chain(patterns).join(", ")));
-    }
+        .map(|&symbol| line("identity", symbol));
+    let rings = problem
+        .conventions
+        .rings
+        .iter()
+        .map(|&symbol| line("ring", symbol));
+    identities.chain(rings).collect()
+}
 
-    // DuoAI compares the values of a one-to-one function by the order of their sort, with no column for it.
-    let is_compared = |&sort: &SortId| {
-        let Some(order) = signature[sort].order else {
-            return false;
-        };
-        conventions
-            .identities
-            .iter()
-            .any(|&identity| signature[identity].result() == Some(sort))
-            || problem
-                .atoms
-                .iter()
-                .any(|atom| flat_symbol(atom) == Some(order))
-    };
-    let compared = signature
-        .sorts()
-        .filter(is_compared)
-        .map(|sort| name(&signature[sort].name))
-        .join(", ");
+fn template(problem: &Problem) -> Vec<String> {
+    let signature = &problem.signature;
+    let mut lines = vec![];
+    for (sort, variables) in signature.sorts.iter().zip(&problem.config.variables) {
+        let variables = variables.iter().map(|variable| name(variable)).join(", ");
+        lines.push(format!("vars {variables}: {}", name(&sort.name)));
+    }
+    for (bound, number) in &problem.config.bounds {
+        lines.push(format!("{bound} <= {number}"));
+    }
+    if let Some(atoms) = listed_atoms(problem) {
+        lines.push(format!("atoms {}", atoms.join(", ")));
+    }
+    let compared = signature.sorts().filter(|&sort| is_compared(problem, sort));
+    let compared = compared.map(|sort| name(&signature[sort].name)).join(", ");
     if !compared.is_empty() {
         lines.push(format!("order {compared}"));
     }
     lines
 }
 
-/// DuoAI takes the i-th variable of a one-to-one function's result sort for the function's value at the i-th
-/// argument, at no cost in literals. These atoms say the same: `pending(idn(_), _)`, `le(idn(N1), idn(N2))`.
-fn through(
-    Problem {
-        signature, config, ..
-    }: &Problem,
-    function: SymbolId,
-) -> Vec<String> {
+/// The symbols that have their default atoms, then patterns for all other atoms. `None` if the
+/// default says the same.
+fn listed_atoms(problem: &Problem) -> Option<Vec<String>> {
+    let signature = &problem.signature;
+    let (whole, lacking): (Vec<_>, Vec<_>) =
+        declared_symbols(signature).partition(|&symbol| has_default_atoms(problem, symbol));
+    let is_default =
+        |atom: &Atom| flat_symbol(atom).is_some_and(|symbol| !lacking.contains(&symbol));
+    let others = problem.atoms.iter().filter(|atom| !is_default(atom));
+    let mut patterns = others.map(|atom| pattern(problem, atom)).collect_vec();
+    for &identity in &problem.conventions.identities {
+        patterns.extend(atoms_through(problem, identity));
+    }
+    if lacking.is_empty() && patterns.is_empty() {
+        return None;
+    }
+    let symbols = whole
+        .iter()
+        .map(|&symbol| name(&signature[symbol].name).into_owned());
+    Some(symbols.chain(patterns.into_iter().unique()).collect())
+}
+
+/// DuoAI compares the values of a one-to-one function by the order of their sort, with no column
+/// for it.
+fn is_compared(problem: &Problem, sort: SortId) -> bool {
+    let Some(order) = problem.signature[sort].order else {
+        return false;
+    };
+    let leads_here = |&identity: &SymbolId| problem.signature[identity].result() == Some(sort);
+    problem.conventions.identities.iter().any(leads_here)
+        || problem
+            .atoms
+            .iter()
+            .any(|atom| flat_symbol(atom) == Some(order))
+}
+
+/// DuoAI takes the i-th variable of a one-to-one function's result sort for the function's value
+/// at the i-th argument, at no cost in literals. These atoms say the same: `pending(idn(_), _)`
+/// and `le(idn(N1), idn(N2))`.
+fn atoms_through(problem: &Problem, function: SymbolId) -> Vec<String> {
+    let signature = &problem.signature;
     let Some((from, to)) = signature[function].cell_sorts().collect_tuple() else {
         return vec![];
     };
-    let value = |argument: &str| format!("{}({argument})", name(&signature[function].name));
-    let takers = signature
+    let value_at = |argument: &str| format!("{}({argument})", name(&signature[function].name));
+    let mut atoms = vec![];
+    for symbol in signature
         .symbols
         .iter()
-        .filter(|symbol| symbol.arguments.contains(&to));
-    let pattern = |symbol: &Symbol| {
-        let arguments = match symbol.kind {
-            SymbolKind::Order => config.variables[from.0]
-                .get(..2)?
-                .iter()
-                .map(|variable| value(&name(variable)))
-                .join(", "),
-            SymbolKind::Relation => symbol
-                .arguments
-                .iter()
-                .map(|&sort| if sort == to { value("_") } else { "_".into() })
-                .join(", "),
-            SymbolKind::Function(_) => return None,
+        .filter(|symbol| symbol.arguments.contains(&to))
+    {
+        let arguments = match (symbol.kind, &problem.config.variables[from.0][..]) {
+            (SymbolKind::Order, [first, second, ..]) => {
+                format!("{}, {}", value_at(&name(first)), value_at(&name(second)))
+            }
+            (SymbolKind::Relation, _) => {
+                let argument = |&sort: &SortId| {
+                    if sort == to {
+                        value_at("_")
+                    } else {
+                        "_".into()
+                    }
+                };
+                symbol.arguments.iter().map(argument).join(", ")
+            }
+            _ => continue,
         };
-        Some(format!("{}({arguments})", name(&symbol.name)))
-    };
-    takers.filter_map(pattern).collect()
+        atoms.push(format!("{}({arguments})", name(&symbol.name)));
+    }
+    atoms
 }
 
 /// The symbol of `r(X, Y)` or `f(X) = Y`, where nothing is nested.
 fn flat_symbol(atom: &Atom) -> Option<SymbolId> {
-    let symbol = atom.symbols().into_iter().exactly_one().ok()?;
-    matches!(
-        atom,
-        Atom::Relation(..) | Atom::Equal([_, Term::Variable(_)])
-    )
-    .then_some(symbol)
+    match atom {
+        Atom::Relation(..) | Atom::Equal([_, Term::Variable(_)]) => {
+            atom.symbols().into_iter().exactly_one().ok()
+        }
+        _ => None,
+    }
 }
 
 fn has_default_atoms(problem: &Problem, symbol: SymbolId) -> bool {
-    let all = problem.signature[symbol]
-        .cell_sorts()
-        .map(|sort| problem.config.variables[sort.0].len())
-        .fold(1, usize::saturating_mul);
+    let sorts = problem.signature[symbol].cell_sorts();
+    let choices = sorts.map(|sort| problem.config.variables[sort.0].len());
+    let own = problem
+        .atoms
+        .iter()
+        .filter(|atom| flat_symbol(atom) == Some(symbol));
     problem.conventions.identities.contains(&symbol)
-        || problem
-            .atoms
-            .iter()
-            .filter(|atom| flat_symbol(atom) == Some(symbol))
-            .count()
-            == all
+        || own.count() == choices.fold(1, usize::saturating_mul)
 }
 
 /// The atom with the first variables of each sort, in order, which stands for all its renamings.
 fn pattern(problem: &Problem, atom: &Atom) -> String {
-    let variables = &problem.config.variables;
-    let sorts = variables
-        .iter()
-        .enumerate()
-        .flat_map(|(sort, names)| names.iter().map(move |_| sort))
-        .collect_vec();
+    let mut variables: Vec<(&str, SortId)> = vec![];
+    for (sort, names) in problem.signature.sorts().zip(&problem.config.variables) {
+        variables.extend(names.iter().map(|own| (own.as_str(), sort)));
+    }
+    let sort_of = |variable: usize| variables[variable].1;
     let used = atom.variables().into_iter().unique().collect_vec();
-    let rank = |variable: usize| {
-        used.iter()
-            .take_while(|&&other| other != variable)
-            .filter(|&&other| sorts[other] == sorts[variable])
-            .count()
-    };
-    let renamed = atom
-        .rename(|variable| sorts.partition_point(|&sort| sort < sorts[variable]) + rank(variable));
-    print::atom(
-        &problem.signature,
-        &renamed,
-        variables
-            .iter()
-            .flatten()
-            .map(String::as_str)
-            .zip(sorts.iter().copied().map(SortId)),
-    )
+    let renamed = atom.rename(|variable| {
+        let sort = sort_of(variable);
+        let first_of_sort = variables.partition_point(|(_, own)| own.0 < sort.0);
+        let earlier = used.iter().take_while(|&&other| other != variable);
+        first_of_sort + earlier.filter(|&&other| sort_of(other) == sort).count()
+    });
+    print::atom(&problem.signature, &renamed, variables.iter().copied())
 }

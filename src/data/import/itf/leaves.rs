@@ -1,37 +1,16 @@
-//! Takes the values of a trace's variables apart, down to paths that each make one symbol.
+//! Takes the values of a variable apart, down to paths that each make one symbol.
+//!
+//! `nodes: Map(str -> {term: int, votes: Set(str)})` has the leaves `nodes[_]?`, `nodes[_].term`
+//! and `nodes[_].votes[_]`.
 
-use crate::data::mapped::value::{Kind, Path, Step, Value};
-use crate::diagnostic::Span;
+use super::leaf::{Leaf, Role};
+use super::shape::{self, Obstacle, Parts, Shape};
+use super::variables::Variable;
+use crate::data::import::draft::Draft;
+use crate::data::import::tuning::{MEMBER_CASES, MEMBER_PARTS};
+use crate::data::mapped::value::Value;
+use crate::data::mapped::{Path, PathStep};
 use itertools::Itertools;
-use std::collections::BTreeMap;
-
-/// A member with more parts than this is an element itself, since each argument multiplies the atoms.
-const PARTS: usize = 4;
-/// The same holds for one that its variants would split into more symbols than this.
-const CASES: usize = 32;
-
-/// What one of the values that a path gives is to its variable.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) enum Role {
-    Key,
-    Position,
-    Member,
-    /// A named field of a member.
-    Field(String),
-    Result,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Leaf {
-    pub path: Path,
-    /// The fields and tags that tell it from the other leaves.
-    pub words: Vec<String>,
-    pub roles: Vec<Role>,
-    /// Whether it gives just the keys of a map.
-    pub is_domain: bool,
-    /// Whether the last of its values is decided by the others.
-    pub is_single: bool,
-}
 
 /// One way to see a member or a key as a tuple.
 #[derive(Clone, Default)]
@@ -41,271 +20,213 @@ struct Case {
     roles: Vec<Role>,
 }
 
-/// What all the values at one place have in common.
-enum Shape<'a> {
-    Scalar,
-    Record(Vec<(&'a str, Vec<&'a Value>)>),
-    /// Some tag has a payload.
-    Variant(BTreeMap<&'a str, Vec<&'a Value>>),
-    Set(Vec<&'a Value>),
-    Map(Role, Vec<&'a Value>, Vec<&'a Value>),
-    /// Why the place is left out.
-    Lost(&'static str),
-}
-
-/// A place that is left out, why, and a value that shows it.
-pub(super) type Lost = Vec<(String, &'static str, Span)>;
-
-/// The leaves below a place, given its values in all states. What is left out goes into `lost`.
-pub(super) fn leaves(place: Leaf, values: &[&Value], lost: &mut Lost) -> Vec<Leaf> {
-    match shape(values) {
-        Shape::Scalar => vec![Leaf {
-            roles: [place.roles, vec![Role::Result]].concat(),
-            is_single: true,
-            ..place
-        }],
-        Shape::Record(fields) if fields.is_empty() => vec![place.then(Step::Present)],
-        Shape::Record(fields) => fields
-            .iter()
-            .flat_map(|(field, values)| leaves(place.field(field), values, lost))
-            .collect(),
-        Shape::Variant(tags) => tags
-            .iter()
-            .flat_map(|(tag, payloads)| leaves(place.field(tag), payloads, lost))
-            .collect(),
-        Shape::Set(members) if members.is_empty() => {
-            lose(&place, values, "it is empty in every state", lost)
+impl Case {
+    /// The member itself.
+    fn whole(role: &Role) -> Case {
+        Case {
+            paths: vec![Path::default()],
+            words: vec![],
+            roles: vec![role.clone()],
         }
-        Shape::Map(_, keys, _) if keys.is_empty() => {
-            lose(&place, values, "it is empty in every state", lost)
-        }
-        Shape::Set(members) => each(&place, &members, Role::Member, lost, |leaf, _| vec![leaf]),
-        Shape::Map(role, keys, values) => each(&place, &keys, role, lost, |leaf, lost| {
-            let domain = Leaf {
-                is_domain: true,
-                ..leaf.then(Step::Present)
-            };
-            [vec![domain], leaves(leaf, &values, lost)].concat()
-        }),
-        Shape::Lost(why) => lose(&place, values, why, lost),
+    }
+
+    fn beside(mut self, other: Case) -> Case {
+        self.paths.extend(other.paths);
+        self.words.extend(other.words);
+        self.roles.extend(other.roles);
+        self
+    }
+
+    /// The leaf that sees each member at `place` in this way.
+    fn within(self, place: &Leaf) -> Leaf {
+        let mut leaf = place.then(PathStep::Each(self.paths));
+        leaf.words.extend(self.words);
+        leaf.roles.extend(self.roles);
+        leaf
     }
 }
 
-/// Steps into the members of a set or the keys of a map, and lets `then` go on from there.
-fn each(
-    place: &Leaf,
-    members: &[&Value],
-    role: Role,
-    lost: &mut Lost,
-    then: impl Fn(Leaf, &mut Lost) -> Vec<Leaf>,
-) -> Vec<Leaf> {
-    let enter = |case: Case| Leaf {
-        words: [place.words.clone(), case.words].concat(),
-        roles: [place.roles.clone(), case.roles].concat(),
-        ..place.then(Step::Each(case.paths))
-    };
-    if let Shape::Lost(why) = shape(members) {
-        return lose(place, members, why, lost);
-    }
-    if let Some(cases) = cases(members, &role) {
-        return cases
-            .into_iter()
-            .flat_map(|case| then(enter(case), lost))
-            .collect();
-    }
-    let whole = Case {
-        paths: vec![Path::default()],
-        words: vec![],
-        roles: vec![role.clone()],
-    };
-    let mut found = then(enter(whole), lost);
-    let mut inner = vec![];
-    for part in leaves(Leaf::default(), members, &mut inner)
-        .into_iter()
-        .filter(|part| !part.is_domain)
-    {
-        let words = if part.words.is_empty() {
-            vec!["has".into()]
-        } else {
-            part.words
-        };
-        let roles = part.roles.into_iter().map(|own| {
-            if own == Role::Result {
-                Role::Field(words[words.len() - 1].clone())
-            } else {
-                own
-            }
-        });
-        let roles = [role.clone()].into_iter().chain(roles).collect();
-        let leaf = Leaf {
-            is_single: part.is_single,
-            ..enter(Case {
-                paths: vec![Path::default(), part.path],
-                words,
-                roles,
-            })
-        };
-        found.push(if role == Role::Member {
-            leaf
-        } else {
-            leaf.then(Step::Present)
-        });
-    }
-    lost.extend(
-        inner
-            .into_iter()
-            .map(|(part, why, span)| (format!("{}[{part}]", place.path), why, span)),
+/// The draft is told of the parts that are left out.
+pub(super) fn of(variable: &Variable, draft: &mut Draft) -> Vec<Leaf> {
+    let mut walk = Walk::default();
+    walk.visit(
+        Leaf::default().field(variable.name),
+        &variable.values.concat(),
     );
-    found
+    for (path, obstacle) in walk.left_out {
+        draft.leave_out(&path.replace('`', ""), obstacle.why, &obstacle.witness.span);
+    }
+    walk.leaves
+}
+
+#[derive(Default)]
+struct Walk<'a> {
+    leaves: Vec<Leaf>,
+    /// Each with its path.
+    left_out: Vec<(String, Obstacle<'a>)>,
+}
+
+impl<'a> Walk<'a> {
+    /// Adds the leaves below a place, given its values in all states.
+    fn visit(&mut self, mut place: Leaf, values: &[&'a Value]) {
+        match shape::of(values) {
+            Shape::Scalar => {
+                place.roles.push(Role::Result);
+                place.is_single_valued = true;
+                self.leaves.push(place);
+            }
+            Shape::Record(fields) if fields.is_empty() => {
+                self.leaves.push(place.then(PathStep::Present))
+            }
+            Shape::Record(parts) | Shape::Variant(parts) => {
+                for (name, values) in parts {
+                    self.visit(place.field(name), &values);
+                }
+            }
+            Shape::Set(members) | Shape::Map { keys: members, .. } if members.is_empty() => {
+                let obstacle = Obstacle {
+                    why: "it is empty in every state",
+                    witness: values[0],
+                };
+                self.left_out.push((place.path.to_string(), obstacle));
+            }
+            Shape::Set(members) => self.visit_members(&place, &members, Role::Member, None),
+            Shape::Map {
+                role_of_keys,
+                keys,
+                values,
+            } => {
+                self.visit_members(&place, &keys, role_of_keys, Some(&values));
+            }
+            Shape::Unreadable(obstacle) => self.left_out.push((place.path.to_string(), obstacle)),
+        }
+    }
+
+    /// Steps into the members of a set, or into the keys of a map and on to its values.
+    fn visit_members(
+        &mut self,
+        place: &Leaf,
+        members: &[&'a Value],
+        role: Role,
+        values: Option<&[&'a Value]>,
+    ) {
+        if let Shape::Unreadable(obstacle) = shape::of(members) {
+            self.left_out.push((place.path.to_string(), obstacle));
+            return;
+        }
+        let as_tuples = cases(members, &role);
+        let is_element = as_tuples.is_none();
+        for case in as_tuples.unwrap_or_else(|| vec![Case::whole(&role)]) {
+            let leaf = case.within(place);
+            match values {
+                None => self.leaves.push(leaf),
+                Some(values) => {
+                    let mut domain = leaf.then(PathStep::Present);
+                    domain.is_domain = true;
+                    self.leaves.push(domain);
+                    self.visit(leaf, values);
+                }
+            }
+        }
+        if is_element {
+            self.visit_parts_of_elements(place, members, &role);
+        }
+    }
+
+    /// Adds a relation between members that are elements themselves and each of their parts.
+    fn visit_parts_of_elements(&mut self, place: &Leaf, members: &[&'a Value], role: &Role) {
+        let mut inner = Walk::default();
+        inner.visit(Leaf::default(), members);
+        for part in inner.leaves.into_iter().filter(|part| !part.is_domain) {
+            let words = if part.words.is_empty() {
+                vec!["has".into()]
+            } else {
+                part.words
+            };
+            let as_field = |own: Role| match own {
+                Role::Result => Role::Field(words[words.len() - 1].clone()),
+                _ => own,
+            };
+            let of_part = Case {
+                paths: vec![part.path],
+                roles: part.roles.into_iter().map(as_field).collect(),
+                words,
+            };
+            let mut leaf = Case::whole(role).beside(of_part).within(place);
+            leaf.is_single_valued = part.is_single_valued;
+            self.leaves.push(match role {
+                Role::Member => leaf,
+                _ => leaf.then(PathStep::Present),
+            });
+        }
+        for (part, obstacle) in inner.left_out {
+            self.left_out
+                .push((format!("{}[{part}]", place.path), obstacle));
+        }
+    }
 }
 
 /// `None` if the members are no small tuples of scalars.
 fn cases(members: &[&Value], role: &Role) -> Option<Vec<Case>> {
-    let below = |field: &str, values: &[&Value]| {
-        let is_named = *role != Role::Key && !field.starts_with('_');
-        let mut cases = cases(
-            values,
-            &if is_named {
-                Role::Field(field.into())
-            } else {
-                role.clone()
-            },
-        )?;
-        cases
-            .iter_mut()
-            .flat_map(|case| &mut case.paths)
-            .for_each(|path| path.0.insert(0, Step::Field(field.into())));
-        Some(cases)
-    };
-    let mut all = vec![];
-    match shape(members) {
-        Shape::Scalar => all.push(Case {
-            paths: vec![Path::default()],
-            words: vec![],
-            roles: vec![role.clone()],
-        }),
-        Shape::Record(fields) if fields.is_empty() => all.push(Case {
-            paths: vec![Path(vec![Step::Present])],
+    let cases = match shape::of(members) {
+        Shape::Scalar => vec![Case::whole(role)],
+        Shape::Record(fields) if fields.is_empty() => vec![Case {
+            paths: vec![Path(vec![PathStep::Present])],
             ..Case::default()
-        }),
-        Shape::Record(fields) => {
-            let parts: Vec<_> = fields
-                .iter()
-                .map(|(field, values)| below(field, values))
-                .collect::<Option<_>>()?;
-            let join = |a: Case, b: Case| Case {
-                paths: [a.paths, b.paths].concat(),
-                words: [a.words, b.words].concat(),
-                roles: [a.roles, b.roles].concat(),
-            };
-            all.extend(
-                parts
-                    .into_iter()
-                    .multi_cartesian_product()
-                    .take(CASES + 1)
-                    .flat_map(|parts| parts.into_iter().reduce(join)),
-            );
-        }
-        Shape::Variant(tags) => {
-            for (tag, payloads) in tags {
-                for mut case in below(tag, &payloads)? {
-                    case.words.insert(0, tag.into());
-                    case.roles
-                        .iter_mut()
-                        .filter(|own| **own == Role::Field(tag.into()))
-                        .for_each(|own| *own = role.clone());
-                    all.push(case);
+        }],
+        Shape::Record(fields) => cases_of_records(&fields, role)?,
+        Shape::Variant(tags) => cases_of_variants(&tags, role)?,
+        Shape::Set(_) | Shape::Map { .. } | Shape::Unreadable(_) => return None,
+    };
+    let are_small = cases.iter().all(|case| case.roles.len() <= MEMBER_PARTS);
+    (are_small && cases.len() <= MEMBER_CASES).then_some(cases)
+}
+
+/// Each way to put one case of every field side by side.
+fn cases_of_records(fields: &Parts, role: &Role) -> Option<Vec<Case>> {
+    let mut by_field = vec![];
+    for (field, values) in fields {
+        by_field.push(cases_of_part(field, values, role)?);
+    }
+    let choices = by_field
+        .into_iter()
+        .multi_cartesian_product()
+        .take(MEMBER_CASES + 1);
+    Some(
+        choices
+            .filter_map(|choice| choice.into_iter().reduce(Case::beside))
+            .collect(),
+    )
+}
+
+fn cases_of_variants(tags: &Parts, role: &Role) -> Option<Vec<Case>> {
+    let mut all = vec![];
+    for (&tag, payloads) in tags {
+        for mut case in cases_of_part(tag, payloads, role)? {
+            case.words.insert(0, tag.into());
+            // A tag does not say what its payload is, as the name of a field does.
+            for own in &mut case.roles {
+                if *own == Role::Field(tag.into()) {
+                    *own = role.clone();
                 }
             }
+            all.push(case);
         }
-        Shape::Set(_) | Shape::Map(..) | Shape::Lost(_) => return None,
     }
-    (all.len() <= CASES && all.iter().all(|case| case.roles.len() <= PARTS)).then_some(all)
+    Some(all)
 }
 
-fn shape<'a>(values: &[&'a Value]) -> Shape<'a> {
-    if values
-        .iter()
-        .any(|value| matches!(value.kind, Kind::Unserializable))
-    {
-        return Shape::Lost("the trace does not spell it out");
+/// The cases of one field or tag, with paths that start at the member.
+fn cases_of_part(name: &str, values: &[&Value], role: &Role) -> Option<Vec<Case>> {
+    let is_named = *role != Role::Key && !name.starts_with('_');
+    let own_role = if is_named {
+        Role::Field(name.into())
+    } else {
+        role.clone()
+    };
+    let mut cases = cases(values, &own_role)?;
+    for path in cases.iter_mut().flat_map(|case| &mut case.paths) {
+        *path = Path([&[PathStep::Field(name.into())], &path.0[..]].concat());
     }
-    if !values
-        .iter()
-        .map(|value| std::mem::discriminant(&value.kind))
-        .all_equal()
-    {
-        return Shape::Lost("its values are of different types");
-    }
-    let mut named: BTreeMap<&str, Vec<&Value>> = BTreeMap::new();
-    let (mut keys, mut inner) = (vec![], vec![]);
-    for value in values {
-        match &value.kind {
-            Kind::Record(fields) => fields
-                .iter()
-                .for_each(|(field, value)| named.entry(field).or_default().push(value)),
-            Kind::Variant(tag, payload) => named.entry(tag).or_default().push(payload),
-            Kind::Set(members) => inner.extend(members),
-            Kind::Map(pairs) | Kind::List(pairs) => {
-                keys.extend(pairs.iter().map(|(key, _)| key));
-                inner.extend(pairs.iter().map(|(_, value)| value));
-            }
-            _ => {}
-        }
-    }
-    match values[0].kind {
-        _ if named
-            .keys()
-            .any(|name| name.is_empty() || name.contains(char::is_control)) =>
-        {
-            Shape::Lost("a spec cannot hold the name of one of its parts")
-        }
-        Kind::Record(_) if named.values().any(|own| own.len() != values.len()) => {
-            Shape::Lost("its records have different fields")
-        }
-        Kind::Record(_) => Shape::Record(named.into_iter().collect()),
-        Kind::Variant(..) if !named.values().flatten().all(|payload| payload.is_unit()) => {
-            Shape::Variant(named)
-        }
-        Kind::Set(_) => Shape::Set(inner),
-        Kind::Map(_) => Shape::Map(Role::Key, keys, inner),
-        Kind::List(_) => Shape::Map(Role::Position, keys, inner),
-        _ => Shape::Scalar,
-    }
-}
-
-pub(super) fn lose(
-    place: &Leaf,
-    values: &[&Value],
-    why: &'static str,
-    lost: &mut Lost,
-) -> Vec<Leaf> {
-    let odd = values
-        .iter()
-        .find(|value| matches!(value.kind, Kind::Unserializable));
-    let odd = odd.or(values.iter().find(|value| {
-        std::mem::discriminant(&value.kind) != std::mem::discriminant(&values[0].kind)
-    }));
-    lost.push((
-        place.path.to_string(),
-        why,
-        odd.unwrap_or(&values[0]).span.clone(),
-    ));
-    vec![]
-}
-
-impl Leaf {
-    fn then(&self, step: Step) -> Leaf {
-        Leaf {
-            path: Path([&self.path.0[..], &[step]].concat()),
-            ..self.clone()
-        }
-    }
-
-    pub fn field(&self, field: &str) -> Leaf {
-        Leaf {
-            words: [&self.words[..], &[field.into()]].concat(),
-            ..self.then(Step::Field(field.into()))
-        }
-    }
+    Some(cases)
 }

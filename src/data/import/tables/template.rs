@@ -1,251 +1,128 @@
-//! A template for tables: two facts about one row and those it refers to, or about two rows of one table.
+//! A template for tables: clauses of two literals about one row and the rows that it refers to,
+//! or about two rows of one table.
 
-use super::columns::Type;
-use super::{REPEATS, Sort, Symbol};
-
+use super::column::Type;
+use super::row_atoms;
+use super::schema::{Schema, Symbol};
+use super::variables::Variables;
 use crate::data::import::draft::Draft;
-use crate::data::mapped::quantity::Quantity;
-use itertools::Itertools;
+use crate::data::import::tuning::{CELLS_PER_VALUE, LINE_WIDTH};
 use std::collections::BTreeSet;
 
-/// Among more columns of one sort than this, only those are compared whose order is the same in all rows.
-const PEERS: usize = 5;
-
-/// A column's value in some row. With gaps it is a variable, which another atom ties to the row.
-struct Term<'a> {
-    text: String,
-    sort: usize,
-    /// The column, if the row is the one that the atoms are about.
-    own: Option<&'a Symbol<'a>>,
+/// The lines of the template. The definitions that its atoms use go into the draft.
+pub(super) fn lines(schema: &Schema, draft: &mut Draft) -> Vec<String> {
+    let mut variables = Variables::new(schema, draft);
+    let mut atom_lines = vec![];
+    let mut listed = BTreeSet::new();
+    for table in 0..schema.tables {
+        let mut atoms = row_atoms::of(table, schema, &mut variables, draft);
+        for symbol in schema.symbols_of(table) {
+            if is_paired(symbol) {
+                atoms.push(agreement(symbol, schema, &mut variables, draft));
+            }
+            if symbol.role.is_determined && !is_function(symbol) {
+                atoms.push(conflict(symbol, schema, &mut variables, draft));
+            }
+        }
+        atoms.retain(|atom| listed.insert(atom.clone()));
+        atom_lines.extend(wrapped(atoms));
+    }
+    let bounds = vec!["matrix clauses".into(), "literals <= 2".into()];
+    [variables.prefix(schema), atom_lines, bounds].concat()
 }
 
-struct Writer<'a> {
-    sorts: &'a [Sort],
-    symbols: &'a [Symbol<'a>],
-    variables: Vec<[String; 2]>,
-    /// The sorts in the order of their first use, each with how many variables are in use.
-    prefix: Vec<(usize, usize)>,
+fn is_function(symbol: &Symbol) -> bool {
+    symbol.sort.is_some() && symbol.has.is_none()
 }
 
-/// The first sorts are those of the tables' rows.
-pub(super) fn lines(
-    tables: usize,
-    sorts: &[Sort],
-    symbols: &[Symbol],
+/// Whether the template asks if two rows agree in the column.
+fn is_paired(symbol: &Symbol) -> bool {
+    let column = symbol.column;
+    match column.kind {
+        Type::Boolean | Type::PartialReference(_) => false,
+        // The variable for its value would be the second row.
+        Type::Reference(target) if column.has_gaps() => target != column.table_number,
+        // A measurement that seldom repeats would seem to determine every other column.
+        Type::Quantity(_) => {
+            let is_unique = column.distinct() == column.filled;
+            let repeats_often = column.distinct() <= column.filled / CELLS_PER_VALUE;
+            is_unique || repeats_often || symbol.role.determines || symbol.role.is_determined
+        }
+        _ => true,
+    }
+}
+
+/// The atom that says that two rows have the same value.
+fn agreement(
+    symbol: &Symbol,
+    schema: &Schema,
+    variables: &mut Variables,
     draft: &mut Draft,
-) -> Vec<String> {
-    let needs = |sort: usize| {
-        sort < tables
-            || symbols
-                .iter()
-                .any(|it| it.sort == Some(sort) && it.has.is_some())
+) -> String {
+    let name = &symbol.name;
+    let [row, other] = variables.use_both(symbol.column.table_number);
+    let (Some(sort), Some(_)) = (symbol.sort, &symbol.has) else {
+        return format!("{name}({row}) = {name}({other})");
     };
-    let names = |sort: usize| {
-        if needs(sort) {
-            draft.variables(&sorts[sort].name)
-        } else {
-            Default::default()
-        }
-    };
-    let mut writer = Writer {
-        sorts,
-        symbols,
-        variables: (0..sorts.len()).map(names).collect(),
-        prefix: vec![],
-    };
-
-    let (mut lines, mut listed) = (vec![], BTreeSet::new());
-    for table in 0..tables {
-        let mut atoms = writer.of_row(table);
-        for symbol in symbols
-            .iter()
-            .filter(|symbol| symbol.column.table == table && symbol.is_paired())
-        {
-            let (name, [row, other]) = (
-                &symbol.name,
-                [0, 1].map(|place| writer.variable(table, place)),
-            );
-            atoms.push(match symbol.sort.filter(|_| symbol.has.is_some()) {
-                None => format!("{name}({row}) = {name}({other})"),
-                Some(sort) => {
-                    let (same, value) = (
-                        draft.claim(&[&format!("same_{name}")]),
-                        &writer.variables[sort][0],
-                    );
-                    let (rows, values) = (&sorts[table].name, &sorts[sort].name);
-                    let body = format!(
-                        "exists {value}:{values}. {name}({row}, {value}) & {name}({other}, {value})"
-                    );
-                    draft.theory.push(format!(
-                        "define {same}({row}: {rows}, {other}: {rows}) = {body}"
-                    ));
-                    format!("{same}({row}, {other})")
-                }
-            });
-        }
-        lines.extend(wrapped(
-            atoms.into_iter().filter(|atom| listed.insert(atom.clone())),
-        ));
-    }
-    let line = |&(sort, used): &(usize, usize)| {
-        format!(
-            "forall {}: {}",
-            writer.variables[sort][..used].join(", "),
-            sorts[sort].name
-        )
-    };
-    writer
-        .prefix
-        .iter()
-        .map(line)
-        .chain(lines)
-        .chain(["matrix clauses".into(), "literals <= 2".into()])
-        .collect()
+    let value = variables.first_name(sort);
+    let values = &schema.sorts[sort].name;
+    let body =
+        format!("exists {value}:{values}. {name}({row}, {value}) & {name}({other}, {value})");
+    define_for_pair("same", symbol, [&row, &other], &body, schema, draft)
 }
 
-impl Symbol<'_> {
-    /// Whether two rows are compared in the column.
-    fn is_paired(&self) -> bool {
-        match (&self.column.kind, self.column.filled) {
-            // A measurement that seldom repeats would seem to determine every other column.
-            (Type::Quantity(..), cells) => {
-                !(cells / REPEATS + 1..cells).contains(&self.column.values.len())
-            }
-            (kind, _) => {
-                *kind != Type::Boolean
-                    && (self.has.is_none() || *kind != Type::Reference(self.column.table))
-            }
+/// The atom that says that two rows have two values. With gaps, that is more than not agreeing.
+fn conflict(
+    symbol: &Symbol,
+    schema: &Schema,
+    variables: &mut Variables,
+    draft: &mut Draft,
+) -> String {
+    let name = &symbol.name;
+    let [row, other] = variables.use_both(symbol.column.table_number);
+    let body = match symbol.sort {
+        Some(sort) => {
+            let values = &schema.sorts[sort].name;
+            let [own, theirs] = ["Y", "Z"].map(|wish| draft.bound_variable(wish));
+            format!(
+                "exists {own}:{values}, {theirs}:{values}. \
+                 {name}({row}, {own}) & {name}({other}, {theirs}) & {own} ~= {theirs}"
+            )
         }
-    }
-
-    fn is_small_number(&self) -> bool {
-        self.column.is_integer() && !self.constants.is_empty()
-    }
+        None => {
+            let is_false = symbol
+                .negation
+                .clone()
+                .unwrap_or_else(|| format!("~{name}"));
+            format!("({name}({row}) & {is_false}({other})) | ({is_false}({row}) & {name}({other}))")
+        }
+    };
+    define_for_pair("different", symbol, [&row, &other], &body, schema, draft)
 }
 
-impl Writer<'_> {
-    fn variable(&mut self, sort: usize, place: usize) -> String {
-        match self.prefix.iter_mut().find(|(own, _)| *own == sort) {
-            Some((_, used)) => *used = (place + 1).max(*used),
-            None => self.prefix.push((sort, place + 1)),
-        }
-        self.variables[sort][place].clone()
-    }
-
-    /// The Booleans, enumerations and comparisons of a row and of the rows that it refers to.
-    fn of_row(&mut self, table: usize) -> Vec<String> {
-        let (sorts, symbols, row) = (self.sorts, self.symbols, self.variable(table, 0));
-        let of = |table: usize| {
-            symbols
-                .iter()
-                .filter(move |symbol| symbol.column.table == table)
-        };
-        let (mut atoms, mut subjects) = (vec![], vec![(table, row.clone())]);
-        let mut terms = vec![Term {
-            text: row.clone(),
-            sort: table,
-            own: None,
-        }];
-        for (symbol, sort) in of(table).filter_map(|symbol| Some((symbol, symbol.sort?))) {
-            let is_reference = matches!(symbol.column.kind, Type::Reference(_));
-            let has_peer = symbols
-                .iter()
-                .filter(|other| other.sort == Some(sort))
-                .count()
-                > 1;
-            let mut text = format!("{}({row})", symbol.name);
-            if symbol.has.is_some() {
-                if !(is_reference || has_peer && sorts[sort].order.is_some()) {
-                    continue;
-                }
-                text = self.variable(sort, usize::from(sort == table));
-                atoms.push(format!("{}({row}, {text})", symbol.name));
-                atoms.extend((sort == table).then(|| format!("{}({row}, {row})", symbol.name)));
-            }
-            subjects.extend(is_reference.then(|| (sort, text.clone())));
-            terms.push(Term {
-                text,
-                sort,
-                own: Some(symbol),
-            });
-        }
-        for (owner, subject) in &subjects {
-            for symbol in of(*owner) {
-                let (name, term) = (&symbol.name, format!("{}({subject})", symbol.name));
-                atoms.extend(symbol.has.iter().map(|has| format!("{has}({subject})")));
-                atoms.extend(symbol.constants.iter().map(|value| match symbol.has {
-                    None => format!("{term} = {value}"),
-                    Some(_) => format!("{name}({subject}, {value})"),
-                }));
-                match symbol.sort {
-                    None => atoms.push(term),
-                    Some(_) if symbol.has.is_some() => {}
-                    // Chains of different references within a table are many, and their entailments hard.
-                    Some(sort)
-                        if sort == table
-                            && *owner == table
-                            && !subject.starts_with(&format!("{name}(")) => {}
-                    Some(sort) if *subject != row => terms.push(Term {
-                        text: term,
-                        sort,
-                        own: None,
-                    }),
-                    Some(sort)
-                        if sorts[sort].order.as_deref() == Some("<=")
-                            && symbol.constants.is_empty() =>
-                    {
-                        // What holds of a few zeros is likely to be chance.
-                        let zeros = symbol
-                            .column
-                            .quantities()
-                            .filter(|(it, _)| **it == Quantity::Number(0.into()));
-                        let zeros: usize = zeros.map(|(_, cells)| cells).sum();
-                        atoms.push(format!("0 <= {term}"));
-                        atoms.extend(
-                            (zeros == 0 || zeros * 10 >= sorts[table].size)
-                                .then(|| format!("{term} <= 0")),
-                        );
-                    }
-                    Some(_) => {}
-                }
-            }
-        }
-        let peers = terms.iter().counts_by(|term| term.sort);
-        for [a, b] in terms
-            .iter()
-            .array_combinations()
-            .filter(|[a, b]| a.sort == b.sort && a.text != b.text)
-        {
-            let is_wanted = match (a.own, b.own) {
-                (Some(one), Some(other))
-                    if peers[&a.sort] > PEERS
-                        || one.is_small_number() && other.is_small_number() =>
-                {
-                    one.column.keeps_order(other.column)
-                }
-                _ => a.own.is_some() || a.text == row && b.text.contains('('),
-            };
-            let (a, b, order) = (&a.text, &b.text, sorts[a.sort].order.as_deref());
-            atoms.extend(match order {
-                _ if !is_wanted => vec![],
-                None => vec![format!("{a} = {b}")],
-                Some("<=") => vec![format!("{a} <= {b}"), format!("{b} <= {a}")],
-                Some(order) => vec![format!("{order}({a}, {b})"), format!("{order}({b}, {a})")],
-            });
-        }
-        atoms
-    }
+/// Defines a relation between two rows, such as `same_city`, and returns its atom.
+fn define_for_pair(
+    word: &str,
+    symbol: &Symbol,
+    [row, other]: [&str; 2],
+    body: &str,
+    schema: &Schema,
+    draft: &mut Draft,
+) -> String {
+    let name = draft.take_name(&[format!("{word}_{}", symbol.name)]);
+    let rows = schema.rows_of(symbol);
+    draft.theory.push(format!(
+        "define {name}({row}: {rows}, {other}: {rows}) = {body}"
+    ));
+    format!("{name}({row}, {other})")
 }
 
-fn wrapped(atoms: impl Iterator<Item = String>) -> Vec<String> {
+fn wrapped(atoms: Vec<String>) -> Vec<String> {
     let mut lines: Vec<String> = vec![];
     for atom in atoms {
-        match lines
-            .last_mut()
-            .filter(|line| line.len() + atom.len() < 100)
-        {
-            Some(line) => *line += &format!(", {atom}"),
-            None => lines.push(format!("atoms {atom}")),
+        match lines.last_mut() {
+            Some(line) if line.len() + atom.len() < LINE_WIDTH => *line += &format!(", {atom}"),
+            _ => lines.push(format!("atoms {atom}")),
         }
     }
     lines
