@@ -1,4 +1,5 @@
-//! The solvers: clingo, a SAT solver and Z3.
+//! The solvers that other folders ask: clingo for answer sets, a SAT solver with circuits over it,
+//! and Z3. Nothing here knows of specs or protocols.
 
 pub mod circuit;
 pub mod clingo;
