@@ -1,4 +1,6 @@
-"""Tests the wheel on a real Dask cluster that listens on loopback. Run it with the Python that has the wheel.
+"""Tests the wheel on a real Dask cluster that listens on loopback.
+
+Run it with the Python that has the wheel:
 
     python tests/cluster/check.py [COMMAND...]
 
@@ -35,11 +37,18 @@ def wait_for(condition: Callable[[], object]) -> None:
 
 @contextlib.contextmanager
 def started(*command: object, **variables: str) -> Iterator[Process]:
-    """A program of the wheel's environment, which is not on the PATH. Its output goes to files, as pipes fill up."""
+    """A program of the wheel's environment, which is not on the PATH.
+
+    Its output goes to files, as pipes fill up.
+    """
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as messages:
         words = [str(PROGRAMS / str(command[0])), *map(str, command[1:])]
-        process = subprocess.Popen(words, stdout=output, stderr=messages, text=True, env=os.environ | variables)
-        process.stdout, process.stderr = output, messages
+        environment = os.environ | variables
+        process = subprocess.Popen(
+            words, stdout=output, stderr=messages, text=True, env=environment
+        )
+        process.stdout = output
+        process.stderr = messages
         try:
             yield process
         finally:
@@ -54,7 +63,8 @@ def ending(process: Process, status: int, message: str = "") -> str:
     process.stdout.seek(0)
     process.stderr.seek(0)
     messages = process.stderr.read()
-    assert process.returncode == status and message in messages, f"{process.args!r}: {process.returncode}\n{messages}"
+    account = f"{process.args!r}: {process.returncode}\n{messages}"
+    assert process.returncode == status and message in messages, account
     return process.stdout.read()
 
 
@@ -64,7 +74,8 @@ def force(*arguments: object, status: int = 0, message: str = "", **variables: s
 
 
 def worker(address: str, **variables: str) -> contextlib.AbstractContextManager[Process]:
-    return started("dask", "worker", address, "--nthreads", 1, "--no-nanny", *LOOPBACK, **variables)
+    flags = ["--nthreads", "1", "--no-nanny", *LOOPBACK]
+    return started("dask", "worker", address, *flags, **variables)
 
 
 def has_joined(process: Process) -> bool:
@@ -73,7 +84,24 @@ def has_joined(process: Process) -> bool:
 
 
 def jobs(log: Path) -> list[dict[str, object]]:
-    return [json.loads(line) for line in log.read_text().split("\n")[:-1]] if log.exists() else []
+    if not log.exists():
+        return []
+    *whole_lines, _unfinished = log.read_text().split("\n")
+    return [json.loads(line) for line in whole_lines]
+
+
+def installation(name: str) -> Path:
+    """A folder for PYTHONPATH, which claims to have installed its own file `force`."""
+    folder = Path(name).resolve()
+    (folder / "force_asp-0.dist-info").mkdir(parents=True)
+    (folder / "force_asp-0.dist-info/METADATA").write_text("Name: force-asp\nVersion: 0\n")
+    (folder / "force_asp-0.dist-info/RECORD").write_text("force,,\n")
+    return folder
+
+
+def install_script(folder: Path, script: str) -> None:
+    (folder / "force").write_text(f"#!/bin/sh\n{script}\n")
+    (folder / "force").chmod(0o755)
 
 
 def the_wheel_stands_alone() -> None:
@@ -95,38 +123,65 @@ def an_absent_scheduler_is_told() -> None:
 
 def a_faulty_worker_is_told(address: str) -> None:
     """The worker's Python finds another installation first, which each case changes."""
-    other = Path("other").resolve()
-    (other / "force_asp-0.dist-info").mkdir(parents=True)
-    (other / "force_asp-0.dist-info/METADATA").write_text("Name: force-asp\nVersion: 0\n")
-    (other / "force_asp-0.dist-info/RECORD").write_text("force,,\n")
-    (other / "force_asp.py").write_text("raise ModuleNotFoundError('force_asp')\n")
+    other = installation("other")
 
-    def expect(message: str, script: str = "") -> None:
-        if script:
-            (other / "force").write_text(f"#!/bin/sh\n{script}\n")
-            (other / "force").chmod(0o755)
+    def expect(message: str) -> None:
         force("run", LONGER, "--scheduler", address, status=2, message=message)
 
+    (other / "force_asp.py").write_text("raise ModuleNotFoundError('force_asp')\n")
     with worker(address, PYTHONPATH=str(other), PATH=""):
         expect("lacks the package `force_asp`")
         (other / "force_asp.py").unlink()
         expect("lacks the program `force`")
-        expect("has a different `force`", "echo force 0.0.1")
-        expect("three workers have died on one job", f"{PROGRAMS}/force worker < /dev/null; kill -SEGV $$")
+        install_script(other, "echo force 0.0.1")
+        expect("has a different `force`")
+        install_script(other, f"{PROGRAMS}/force worker < /dev/null; kill -SEGV $$")
+        expect("three workers have died on one job")
+
+
+def a_death_during_the_greeting_is_survived(address: str) -> None:
+    """The first worker is killed as it is greeted, and of the second just its first process is."""
+    force("init", "small.force")
+    deadly = installation("deadly")
+    install_script(deadly, "kill -KILL $PPID")
+    shaky = installation("shaky")
+    once = f"[ -e {shaky}/died ] || {{ : > {shaky}/died; kill -KILL $$; }}"
+    install_script(shaky, f'{once}; exec {PROGRAMS}/force "$@"')
+
+    with worker(address, PYTHONPATH=str(deadly)) as first:
+        wait_for(lambda: has_joined(first))
+        with started("force", "run", "small.force", "--scheduler", address) as run:
+            first.wait(PATIENCE)
+            with worker(address, PYTHONPATH=str(shaky)):
+                assert ending(run, 0) == force("run", "small.force")
+    assert (shaky / "died").exists()
+
+
+def a_timeout_ends_the_wait_for_workers(address: str) -> None:
+    run = ["run", LONGER, "--scheduler", address, "--timeout", 3]
+    assert "partial" in force(*run, status=3).lower()
+
+
+def only_loopback_is_used(*processes: Process) -> None:
+    for process in processes:
+        sockets = psutil.Process(process.pid).net_connections()
+        assert {own.laddr.ip for own in sockets if own.laddr} == {"127.0.0.1"}
 
 
 def a_cluster_gives_the_same_bytes(address: str, scheduler: Process) -> None:
-    usual, log = force("run", LONGER), Path("log")
+    """At the end, it kills the scheduler."""
+    usual = force("run", LONGER)
+    log = Path("log")
     run = ["run", LONGER, "--scheduler", address, "--job-time", 0.004, "--job-log", log]
     with worker(address) as first, worker(address) as second:
         wait_for(lambda: has_joined(first) and has_joined(second))
-        sockets = [own for it in (scheduler, first, second) for own in psutil.Process(it.pid).net_connections()]
-        assert {own.laddr.ip for own in sockets if own.laddr} == {"127.0.0.1"}
+        only_loopback_is_used(scheduler, first, second)
         if sys.argv[1:]:
             variables = {"FORCE_TEST_SCHEDULER": address, "FORCE_PYTHON": sys.executable}
             subprocess.run(sys.argv[1:], env=os.environ | variables, cwd=LONGER.parent, check=True)
         assert force(*run) == usual
-        assert len({job["site"] for job in jobs(log)}) == 2 and "conclude" in {job["step"] for job in jobs(log)}
+        assert len({job["site"] for job in jobs(log)}) == 2
+        assert "conclude" in {job["kind"] for job in jobs(log)}
 
         log.unlink()
         with started("force", *run) as disturbed:
@@ -147,10 +202,13 @@ def main() -> None:
     the_wheel_stands_alone()
     an_absent_scheduler_is_told()
     contact = Path("scheduler.json")
-    with started("dask", "scheduler", "--port", 0, "--scheduler-file", contact, *LOOPBACK) as scheduler:
+    flags = ["--port", 0, "--scheduler-file", contact, *LOOPBACK]
+    with started("dask", "scheduler", *flags) as scheduler:
         wait_for(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
+        a_timeout_ends_the_wait_for_workers(address)
         a_faulty_worker_is_told(address)
+        a_death_during_the_greeting_is_survived(address)
         a_cluster_gives_the_same_bytes(address, scheduler)
     print("the wheel and the cluster: ok")
 
