@@ -1,13 +1,18 @@
 //! Measures how a run on one DuoAI problem depends on its rules, its threads and its examples.
+//! Each study prints a table for `docs/performance.md`.
 
 mod support;
 
 use clap::{Parser, ValueEnum};
-use force::{Format, Quantifier, Spec, Synthesis, Synthesizer};
+use force::{Format, Formula, Quantifier, Spec, Synthesis, Synthesizer};
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
+use std::fs;
 use std::path::{Path, PathBuf};
 use support::{Job, Result, import, medians};
+
+/// Most flips break no universal formula, or several.
+const FLIPS_PER_RUN: usize = 10;
 
 #[derive(Parser)]
 struct Arguments {
@@ -30,80 +35,93 @@ enum Study {
     Threads,
     /// A tenth of the structures and all of them
     Examples,
-    /// Adding a hundredth of the structures to a finished run: the last, then one in each hundred, once a run
+    /// Adding a hundredth of the structures to a finished run: the last, then one in each hundred,
+    /// once a run
     Increment,
-    /// Adding to a finished run an example with one cell flipped, if that breaks just one universal formula
+    /// Adding to a finished run an example with one cell flipped, if that breaks just one universal
+    /// formula
     Breakage,
 }
 
 fn main() -> Result<()> {
-    let Arguments {
-        study: Some(study),
-        problem: Some(problem),
-        runs,
-        ..
-    } = Arguments::parse()
-    else {
+    let arguments = Arguments::parse();
+    // A plain `cargo bench` names neither.
+    let Some((study, problem)) = arguments.study.zip(arguments.problem) else {
         return Ok(());
     };
+    let runs = arguments.runs;
     let scratch = tempfile::tempdir()?;
     let spec = import(&problem, scratch.path())?.display().to_string();
     let traces = problem.join("traces");
-    let flags = |flags: &[&str]| {
-        flags
-            .iter()
-            .map(|flag| flag.to_string())
-            .collect::<Vec<_>>()
-    };
-    let variants: Vec<(String, Vec<String>)> = match study {
-        Study::Rules => {
-            let program = Job::force(&["compile", &spec]).run()?.output;
-            let rules = program
-                .lines()
-                .filter_map(|line| line.strip_prefix("% ---- ")?.split(' ').next())
-                .chain(["modulo_clauses"]);
-            let without =
-                rules.map(|rule| (format!("without `{rule}`"), flags(&["--disable", rule])));
-            std::iter::once(("all rules".into(), vec![]))
-                .chain(without)
-                .collect()
+    match study {
+        Study::Rules => compare(&spec, &rule_variants(&spec)?, runs),
+        Study::Threads => compare(&spec, &thread_variants(), runs),
+        Study::Examples => compare(&spec, &example_variants(&traces, scratch.path())?, runs),
+        Study::Increment => increments(&Spec::load(&spec)?, &traces, runs),
+        Study::Breakage => breakages(&Spec::load(&spec)?, &traces, runs),
+    }
+}
+
+/// One way to call `force run`.
+struct Variant {
+    name: String,
+    flags: Vec<String>,
+}
+
+impl Variant {
+    fn new(name: &str, flags: &[&str]) -> Variant {
+        Variant {
+            name: name.into(),
+            flags: flags.iter().map(|flag| flag.to_string()).collect(),
         }
-        Study::Threads => ["--threads 1", "--threads 2", "--minimize"]
-            .map(|line| {
-                (
-                    format!("`{line}`"),
-                    line.split(' ').map(String::from).collect(),
-                )
-            })
-            .into(),
-        Study::Examples => {
-            let tenth = sample(&traces, &scratch.path().join("tenth"), |row, _| {
-                row % 10 == 0
-            })?;
-            vec![
-                (
-                    "every tenth structure".into(),
-                    flags(&["--examples", &tenth.to_string_lossy()]),
-                ),
-                ("all structures".into(), vec![]),
-            ]
-        }
-        Study::Increment => return increments(&spec, &traces, runs),
-        Study::Breakage => return breakages(&spec, &traces, runs),
-    };
-    println!("| Run | Candidates | Formulas | Seconds | MB |\n|---|---|---|---|---|");
-    let job = |(_, flags): &(String, Vec<String>)| {
-        Job::force(
-            &["run", &spec, "--stats"]
-                .into_iter()
-                .chain(flags.iter().map(String::as_str))
-                .collect::<Vec<_>>(),
-        )
-    };
-    let jobs: Vec<Job> = variants.iter().map(job).collect();
-    for ((name, _), run) in variants.iter().zip(medians(&jobs, runs)?) {
+    }
+
+    fn job(&self, spec: &str) -> Job {
+        let mut arguments = vec!["run", spec, "--stats"];
+        arguments.extend(self.flags.iter().map(String::as_str));
+        Job::force(&arguments)
+    }
+}
+
+fn rule_variants(spec: &str) -> Result<Vec<Variant>> {
+    let program = Job::force(&["compile", spec]).run()?.output;
+    let headings = program
+        .lines()
+        .filter_map(|line| line.strip_prefix("% ---- "));
+    let rules = headings.filter_map(|heading| heading.split(' ').next());
+    let mut variants = vec![Variant::new("all rules", &[])];
+    for rule in rules.chain(["modulo_clauses"]) {
+        let name = format!("without `{rule}`");
+        variants.push(Variant::new(&name, &["--disable", rule]));
+    }
+    Ok(variants)
+}
+
+fn thread_variants() -> [Variant; 3] {
+    [
+        Variant::new("`--threads 1`", &["--threads", "1"]),
+        Variant::new("`--threads 2`", &["--threads", "2"]),
+        Variant::new("`--minimize`", &["--minimize"]),
+    ]
+}
+
+fn example_variants(traces: &Path, scratch: &Path) -> Result<[Variant; 2]> {
+    let tenth = scratch.join("tenth");
+    copy_rows(traces, &tenth, |row, _| row % 10 == 0)?;
+    let tenth = tenth.to_string_lossy();
+    Ok([
+        Variant::new("every tenth structure", &["--examples", &tenth]),
+        Variant::new("all structures", &[]),
+    ])
+}
+
+fn compare(spec: &str, variants: &[Variant], runs: usize) -> Result<()> {
+    print_heading(&["Run", "Candidates", "Formulas", "Seconds", "MB"]);
+    let jobs: Vec<Job> = variants.iter().map(|variant| variant.job(spec)).collect();
+    for (variant, run) in variants.iter().zip(medians(&jobs, runs)?) {
         println!(
-            "| {name} | {} | {} | {:.3} | {:.0} |",
+            "| {} | {} | {} | {:.3} | {:.0} |",
+            variant.name,
             run.candidates(),
             run.formulas(),
             run.seconds,
@@ -113,56 +131,57 @@ fn main() -> Result<()> {
     Ok(())
 }
 
+fn print_heading(columns: &[&str]) {
+    println!("| {} |", columns.join(" | "));
+    println!("|{}", "---|".repeat(columns.len()));
+}
+
+/// Sorted by name.
 fn files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let mut paths = std::fs::read_dir(folder)?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Result<Vec<_>>>()?;
+    let mut paths = vec![];
+    for entry in fs::read_dir(folder)? {
+        paths.push(entry?.path());
+    }
     paths.sort();
     Ok(paths)
 }
 
-/// Copies the rows that `keep` accepts, given a row's number among all and the number of rows.
-fn sample(traces: &Path, target: &Path, keep: impl Fn(usize, usize) -> bool) -> Result<PathBuf> {
+/// Copies to a new folder the rows that `is_kept` accepts, given a row's number among all and the
+/// number of rows.
+fn copy_rows(traces: &Path, target: &Path, is_kept: impl Fn(usize, usize) -> bool) -> Result<()> {
     let paths = files(traces)?;
-    let texts = paths
-        .iter()
-        .map(std::fs::read_to_string)
-        .collect::<std::io::Result<Vec<_>>>()?;
+    let mut texts = vec![];
+    for path in &paths {
+        texts.push(fs::read_to_string(path)?);
+    }
     let total = texts.iter().map(|text| text.lines().skip(1).count()).sum();
-    let mut numbers = 0..;
-    std::fs::create_dir(target)?;
+
+    fs::create_dir(target)?;
+    let mut row = 0;
     for (path, text) in paths.iter().zip(&texts) {
         let mut lines = text.split_inclusive('\n');
-        let header = lines.next().unwrap_or_default();
-        let rows: String = lines
-            .zip(&mut numbers)
-            .filter(|(_, row)| keep(*row, total))
-            .map(|(line, _)| line)
-            .collect();
-        std::fs::write(
-            target.join(path.file_name().ok_or("a trace needs a name")?),
-            [header, &rows].concat(),
-        )?;
+        let mut copy = lines.next().unwrap_or_default().to_string();
+        for line in lines {
+            if is_kept(row, total) {
+                copy += line;
+            }
+            row += 1;
+        }
+        let name = path.file_name().ok_or("a trace needs a name")?;
+        fs::write(target.join(name), copy)?;
     }
-    Ok(target.into())
+    Ok(())
 }
 
-fn increments(spec: &str, traces: &Path, runs: usize) -> Result<()> {
-    let spec = Spec::load(spec)?;
-    println!(
-        "| Added | The result | From scratch, seconds | Increment, seconds | Share |\n|---|---|---|---|---|"
-    );
-    increment(&spec, traces, "the last 1%", |row, total| {
-        row >= total - total / 100
-    })?;
-    (0..runs).try_for_each(|rest| {
-        increment(
-            &spec,
-            traces,
-            &format!("row {rest} of each 100"),
-            |row, _| row % 100 == rest,
-        )
-    })
+fn increments(spec: &Spec, traces: &Path, runs: usize) -> Result<()> {
+    Increment::print_heading(["Added", "The result"]);
+    let is_last = |row, total| row >= total - total / 100;
+    increment(spec, traces, "the last 1%", is_last)?;
+    for remainder in 0..runs {
+        let name = format!("row {remainder} of each 100");
+        increment(spec, traces, &name, |row, _| row % 100 == remainder)?;
+    }
+    Ok(())
 }
 
 fn increment(
@@ -172,132 +191,126 @@ fn increment(
     is_late: impl Fn(usize, usize) -> bool,
 ) -> Result<()> {
     let scratch = tempfile::tempdir()?;
-    let early = sample(traces, &scratch.path().join("early"), |row, total| {
-        !is_late(row, total)
-    })?;
-    let late = sample(traces, &scratch.path().join("late"), is_late)?;
-    let Increment {
-        before,
-        after,
-        whole,
-        added,
-    } = Increment::of(spec, &early, &late)?;
-    let change = if before.formulas() == after.formulas() {
-        "stays"
-    } else {
-        "changes"
-    };
-    println!(
-        "| {name} | {change} | {whole:.3} | {added:.3} | {:.1}% |",
-        100.0 * added / whole
-    );
+    let early = scratch.path().join("early");
+    let late = scratch.path().join("late");
+    copy_rows(traces, &early, |row, total| !is_late(row, total))?;
+    copy_rows(traces, &late, is_late)?;
+    let increment = Increment::measure(spec, &early, &late)?;
+    let stays = increment.before.formulas() == increment.after.formulas();
+    increment.print_row([name, if stays { "stays" } else { "changes" }]);
     Ok(())
 }
 
-fn breakages(spec: &str, traces: &Path, runs: usize) -> Result<()> {
-    let (spec, scratch, mut random) = (
-        Spec::load(spec)?,
-        tempfile::tempdir()?,
-        ChaCha8Rng::seed_from_u64(0),
-    );
+fn breakages(spec: &Spec, traces: &Path, runs: usize) -> Result<()> {
+    let mut random = ChaCha8Rng::seed_from_u64(0);
     let largest = files(traces)?.pop().ok_or("there is no trace")?;
-    let (text, late) = (
-        std::fs::read_to_string(&largest)?,
-        scratch.path().join("flipped.csv"),
-    );
-    let (header, rows) = text.split_once('\n').ok_or("a trace needs a header")?;
-    println!(
-        "| Broken | Others lost | From scratch, seconds | Increment, seconds | Share |\n|---|---|---|---|---|"
-    );
-    let (mut shares, mut seen) = (vec![], vec![]);
-    for _ in 0..10 * runs {
-        let mut row: Vec<&str> = rows
-            .lines()
-            .choose(&mut random)
-            .ok_or("a trace needs a row")?
-            .split(',')
-            .collect();
-        let cell = row.choose_mut(&mut random).ok_or("a row needs a cell")?;
-        *cell = if *cell == "0" { "1" } else { "0" };
-        std::fs::write(&late, format!("{header}\n{}\n", row.join(",")))?;
+    let trace = fs::read_to_string(largest)?;
+    let scratch = tempfile::tempdir()?;
+    let late = scratch.path().join("flipped.csv");
+
+    Increment::print_heading(["Broken", "Others lost"]);
+    let mut shares = vec![];
+    let mut seen = vec![];
+    for _ in 0..FLIPS_PER_RUN * runs {
+        fs::write(&late, flipped_row(&trace, &mut random)?)?;
         // The flip may have left a function without its one value.
-        if Synthesizer::new(&spec).add_path(&late).is_err() {
+        if Synthesizer::new(spec).add_path(&late).is_err() {
             continue;
         }
-        let Increment {
-            before,
-            after,
-            whole,
-            added,
-        } = Increment::of(&spec, traces, &late)?;
-        let lost = before
-            .formulas()
-            .iter()
-            .filter(|formula| !after.formulas().contains(formula));
-        let (universal, others): (Vec<_>, Vec<&_>) = lost.partition(|it| {
-            it.prefix()
-                .iter()
-                .all(|binder| binder.quantifier == Quantifier::Forall)
-        });
+        let increment = Increment::measure(spec, traces, &late)?;
+        let (universal, others): (Vec<_>, Vec<_>) = increment.lost().partition(is_universal);
         let [broken] = universal[..] else { continue };
         if seen.contains(broken) {
             continue;
         }
         seen.push(broken.clone());
-        let (broken, share) = (
-            broken
-                .render(spec.signature(), Format::Text)
-                .replace('|', "\\|"),
-            100.0 * added / whole,
-        );
-        println!(
-            "| `{broken}` | {} | {whole:.3} | {added:.3} | {share:.1}% |",
-            others.len()
-        );
-        shares.push(share);
+        let text = broken.render(spec.signature(), Format::Text);
+        let cell = format!("`{}`", text.replace('|', "\\|"));
+        increment.print_row([&cell, &others.len().to_string()]);
+        shares.push(increment.percentage());
         if shares.len() == runs {
             break;
         }
     }
     shares.sort_by(f64::total_cmp);
-    println!(
-        "\nThe median share is {:.1}%.",
-        shares
-            .get(shares.len() / 2)
-            .ok_or("no flip broke just one")?
-    );
+    let median = shares.get(shares.len() / 2);
+    let median = median.ok_or("no flip broke just one")?;
+    println!("\nThe median share is {median:.1}%.");
     Ok(())
 }
 
-/// The results without and with the late examples, and the seconds of a run from scratch and of adding them.
+/// A trace that has one random row of this one, with one random cell flipped.
+fn flipped_row(trace: &str, random: &mut ChaCha8Rng) -> Result<String> {
+    let (header, rows) = trace.split_once('\n').ok_or("a trace needs a header")?;
+    let row = rows.lines().choose(random).ok_or("a trace needs a row")?;
+    let mut cells: Vec<&str> = row.split(',').collect();
+    let cell = cells.choose_mut(random).ok_or("a row needs a cell")?;
+    *cell = if *cell == "0" { "1" } else { "0" };
+    Ok(format!("{header}\n{}\n", cells.join(",")))
+}
+
+fn is_universal(formula: &&Formula) -> bool {
+    let mut binders = formula.prefix().iter();
+    binders.all(|binder| binder.quantifier == Quantifier::Forall)
+}
+
+/// What comes of adding late examples to a finished run.
 struct Increment {
     before: Synthesis,
     after: Synthesis,
-    whole: f64,
-    added: f64,
+    /// The processor time of that, and of one run on all examples.
+    seconds: f64,
+    seconds_from_scratch: f64,
 }
 
 impl Increment {
-    fn of(spec: &Spec, early: &Path, late: &Path) -> Result<Increment> {
-        let timed = |synthesizer: &mut Synthesizer, paths: &[&Path]| -> Result<_> {
-            let began = processor_seconds();
-            paths
-                .iter()
-                .try_for_each(|path| synthesizer.add_path(path))?;
-            Ok((synthesizer.synthesize()?, processor_seconds() - began))
-        };
+    fn measure(spec: &Spec, early: &Path, late: &Path) -> Result<Increment> {
         let mut growing = Synthesizer::new(spec);
-        let (before, _) = timed(&mut growing, &[early])?;
-        let (after, added) = timed(&mut growing, &[late])?;
-        let (fresh, whole) = timed(&mut Synthesizer::new(spec), &[early, late])?;
+        let (before, _) = timed_run(&mut growing, &[early])?;
+        let (after, seconds) = timed_run(&mut growing, &[late])?;
+        let (fresh, seconds_from_scratch) = timed_run(&mut Synthesizer::new(spec), &[early, late])?;
         assert_eq!(after.formulas(), fresh.formulas());
         Ok(Increment {
             before,
             after,
-            whole,
-            added,
+            seconds,
+            seconds_from_scratch,
         })
     }
+
+    fn lost(&self) -> impl Iterator<Item = &Formula> {
+        let before = self.before.formulas().iter();
+        before.filter(|formula| !self.after.formulas().contains(formula))
+    }
+
+    fn percentage(&self) -> f64 {
+        100.0 * self.seconds / self.seconds_from_scratch
+    }
+
+    fn print_heading(first_columns: [&str; 2]) {
+        let times = ["From scratch, seconds", "Increment, seconds", "Share"];
+        print_heading(&[&first_columns[..], &times].concat());
+    }
+
+    fn print_row(&self, first_cells: [&str; 2]) {
+        println!(
+            "| {} | {:.3} | {:.3} | {:.1}% |",
+            first_cells.join(" | "),
+            self.seconds_from_scratch,
+            self.seconds,
+            self.percentage()
+        );
+    }
+}
+
+/// Adds examples and runs. Returns the result, and the processor time of both.
+fn timed_run(synthesizer: &mut Synthesizer, paths: &[&Path]) -> Result<(Synthesis, f64)> {
+    let began = processor_seconds();
+    for path in paths {
+        synthesizer.add_path(path)?;
+    }
+    let synthesis = synthesizer.synthesize()?;
+    Ok((synthesis, processor_seconds() - began))
 }
 
 /// Of all threads together.

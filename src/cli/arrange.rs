@@ -1,22 +1,26 @@
-//! The flags of `force run` that say where its jobs are done, and what is kept of them.
+//! The flags of `force run` that say where its jobs are done, and what is kept of them. They become
+//! the engine's arrangement, and none of them changes the result.
 
-use super::console;
+use super::{console, files, interrupt};
 use crate::api::examples::Groups;
+use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::engine::job::Memory;
-use crate::engine::{Engine, Record};
+use crate::engine::job::SearchState;
+use crate::engine::{Arrangement, Engine, Halt, JobRecord, Listener, Workers};
 use crate::workers::{Dask, Problem, Processes, Sources, checkpoint};
-use std::io::Write;
+use clap::builder::NonEmptyStringValueParser;
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 /// How long a job should take: a good many times what it costs to hand one out.
-const LOCAL_PATIENCE: Duration = Duration::from_millis(400);
-const CLUSTER_PATIENCE: Duration = Duration::from_millis(800);
+const LOCAL_JOB_TIME: Duration = Duration::from_millis(400);
+const CLUSTER_JOB_TIME: Duration = Duration::from_millis(800);
 /// What it costs to start a worker, besides reading the examples.
-const START: Duration = Duration::from_millis(50);
+const WORKER_START_TIME: Duration = Duration::from_millis(50);
 
 #[derive(clap::Args)]
 pub struct JobArguments {
@@ -25,20 +29,21 @@ pub struct JobArguments {
     checkpoint: Option<PathBuf>,
     /// What does the jobs on this machine; --threads says how many
     #[arg(long, value_enum, default_value = "auto")]
-    workers: Workers,
+    workers: WorkerKind,
     /// Does the jobs on the Dask cluster that has this scheduler, as in tcp://host:8786
-    #[arg(long, value_name = "ADDRESS", conflicts_with = "workers", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    #[arg(long, value_name = "ADDRESS", conflicts_with = "workers")]
+    #[arg(value_parser = NonEmptyStringValueParser::new())]
     scheduler: Option<String>,
     /// Cuts large slices into jobs of about this length [default: 0.4, and 0.8 on a cluster]
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     job_time: Option<Duration>,
     /// Writes a line of JSON for each job, which the benchmark of clusters reads
     #[arg(long, value_name = "FILE", hide = true)]
     job_log: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Workers {
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum WorkerKind {
     /// Threads, until they have lost more time to waiting than processes take to start
     Auto,
     Threads,
@@ -46,15 +51,18 @@ enum Workers {
 }
 
 impl JobArguments {
+    /// Whether `--checkpoint` or `--scheduler` is given.
     pub fn is_elaborate(&self) -> bool {
         self.checkpoint.is_some() || self.scheduler.is_some()
     }
 
+    /// The files that it will write.
     pub fn outputs(&self) -> impl Iterator<Item = &PathBuf> {
         self.checkpoint.iter().chain(&self.job_log)
     }
 
-    /// `reading` is how long the examples took.
+    /// Arranges the engine's next search. `reading` is how long the examples took to read. If the
+    /// stop comes first, the checkpoint stays as it is.
     pub fn apply(
         &self,
         engine: &mut Engine,
@@ -62,88 +70,144 @@ impl JobArguments {
         files: Groups,
         reading: Duration,
     ) -> Result<(), Error> {
-        let (began, threads) = (Instant::now(), engine.pool()?.current_num_threads());
-        let compiled = Arc::clone(&engine.prepare()?.0.compiled);
+        let began = Instant::now();
+        let Some(run) = Halt::allow_stop(engine.prepare())? else {
+            return Ok(());
+        };
+        let preparing = reading + began.elapsed();
+        let threads = engine.pool()?.current_num_threads();
         let problem = Problem {
             sources,
             files,
             has_inline,
-            compiled,
+            compiled: Arc::clone(run.compiled()),
         };
-        // Each worker reads on one thread what this process has read on several.
-        let start =
-            START + (reading + began.elapsed()) * problem.files.len().clamp(1, threads) as u32;
+
+        let mut save = None;
+        let mut is_done = false;
         if let Some(path) = &self.checkpoint {
-            resume(path, &problem, engine)?;
+            let (state, saver) = open_checkpoint(path, &problem)?;
+            is_done = !state.results().is_empty() && state.is_complete();
+            engine.resume(state);
+            save = Some(saver);
         }
-        let is_done = !engine.memory.results.is_empty() && engine.memory.is_complete();
-        let arrangement = &mut engine.arrangement;
-        let usual = match self.scheduler {
-            Some(_) => Some(CLUSTER_PATIENCE),
-            None => (threads > 1 || self.checkpoint.is_some()).then_some(LOCAL_PATIENCE),
-        };
-        // Longer than any run, and safe to add to.
-        arrangement.patience = self
-            .job_time
-            .map(|time| time.min(Duration::from_secs(1 << 32)))
-            .or(usual);
-        if let Some(path) = &self.job_log {
-            let file = std::fs::File::create(path).map_err(|error| {
-                Diagnostic::error(format!("cannot write `{}`: {error}", path.display()))
-            })?;
-            let line = |record: &Record| serde_json::to_string(record).unwrap_or_default() + "\n";
-            arrangement.log = Some(Arc::new(move |record| {
-                drop((&file).write_all(line(record).as_bytes()))
-            }));
+        let log = self.job_log.as_deref().map(open_job_log).transpose()?;
+        let mut workers = None;
+        if !is_done {
+            let started = self.workers(problem, threads, preparing, run.stop());
+            workers = Halt::allow_stop(started)?.flatten();
         }
-        arrangement.workers = match (&self.scheduler, self.workers) {
-            _ if is_done => None,
-            (Some(address), _) => Some(Arc::new(Dask::connect(address, &problem, console::tell)?)),
-            (None, Workers::Threads) => None,
-            (None, Workers::Auto) => Some(Arc::new(Processes::new(
-                problem,
-                threads,
-                Some(start * threads as u32),
-            ))),
-            (None, Workers::Processes) => Some(Arc::new(Processes::new(problem, threads, None))),
-        };
+        engine.set_arrangement(Arrangement {
+            job_time: self.job_time(threads),
+            workers,
+            save,
+            log,
+        });
         Ok(())
+    }
+
+    /// One thread with no checkpoint gains nothing from cutting a slice.
+    fn job_time(&self, threads: usize) -> Option<Duration> {
+        if self.job_time.is_some() {
+            self.job_time
+        } else if self.scheduler.is_some() {
+            Some(CLUSTER_JOB_TIME)
+        } else if threads > 1 || self.checkpoint.is_some() {
+            Some(LOCAL_JOB_TIME)
+        } else {
+            None
+        }
+    }
+
+    /// `preparing` is how long this process took to read and pack the examples.
+    fn workers(
+        &self,
+        problem: Problem,
+        threads: usize,
+        preparing: Duration,
+        stop: &Stop,
+    ) -> Result<Option<Arc<dyn Workers>>, Halt> {
+        if let Some(address) = &self.scheduler {
+            let dask = Dask::connect(address, problem, stop, console::tell)?;
+            return Ok(Some(Arc::new(dask)));
+        }
+        let cost_of_moving = match self.workers {
+            WorkerKind::Threads => return Ok(None),
+            WorkerKind::Processes => None,
+            WorkerKind::Auto => {
+                // Each worker reads on one thread what this process has read on several.
+                let readers = problem.files.len().clamp(1, threads) as u32;
+                Some((WORKER_START_TIME + preparing * readers) * threads as u32)
+            }
+        };
+        let processes = Processes::new(problem, threads, cost_of_moving);
+        Ok(Some(Arc::new(processes)))
     }
 }
 
-/// Takes up what the file has, and has the run keep it up to date.
-fn resume(path: &Path, problem: &Problem, engine: &mut Engine) -> Result<(), Error> {
-    if path == Path::new("-") {
-        return Err(Diagnostic::error("a checkpoint must be a file, and cannot be `-`").into());
-    }
-    let (path, fingerprint, has_failed) = (
-        path.to_path_buf(),
-        problem.fingerprint(),
-        AtomicBool::new(false),
-    );
-    engine.memory = checkpoint::read(&path, &fingerprint)?;
-    let Memory { results, .. } = &engine.memory;
-    if !results.is_empty() {
-        let done = results.iter().flatten().count();
+/// Returns what the file has, and what keeps it up to date.
+fn open_checkpoint(
+    path: &Path,
+    problem: &Problem,
+) -> Result<(SearchState, Listener<SearchState>), Error> {
+    refuse_dash(path, "a checkpoint")?;
+    let fingerprint = problem.fingerprint();
+    let state = checkpoint::read(path, &fingerprint)?;
+    let slices = state.results().len();
+    if slices > 0 {
+        let done = state.results().iter().flatten().count();
+        let path = path.display();
         console::tell(&format!(
-            "Going on from `{}`, with {done} of {} slices done.",
-            path.display(),
-            results.len()
+            "Going on from `{path}`, with {done} of {slices} slices done."
         ));
     }
+    let path = path.to_path_buf();
     let write =
-        move |memory: &Memory| console::write_file(&path, &checkpoint::text(&fingerprint, memory));
-    // A file that cannot be written is better known now. Later on, that is no reason to lose the run.
-    write(&engine.memory)?;
-    engine.arrangement.save = Some(Arc::new(move |memory| {
-        let failure = write(memory).err();
-        if let (false, Some(error)) = (
-            has_failed.swap(failure.is_some(), Ordering::Relaxed),
-            failure,
-        ) {
-            let warning = Diagnostic::warning(&error.diagnostics[0].message);
-            console::report(&[warning.note("the run goes on, and the checkpoint stays as it was")]);
-        }
-    }));
+        move |state: &SearchState| files::write_file(&path, &checkpoint::text(&fingerprint, state));
+    // A file that cannot be written is better known now. Later, that is no reason to lose the run.
+    write(&state)?;
+    let consequence = "the run goes on, and the checkpoint stays as it was";
+    Ok((state, warning_on_failure(write, consequence)))
+}
+
+/// Empties the file, and returns what adds a line to it.
+fn open_job_log(path: &Path) -> Result<Listener<JobRecord>, Error> {
+    refuse_dash(path, "a job log")?;
+    let name = path.display().to_string();
+    let cannot_write = move |error: io::Error| -> Error {
+        Diagnostic::error(format!("cannot write `{name}`: {error}")).into()
+    };
+    let file = File::create(path).map_err(&cannot_write)?;
+    let write = move |record: &JobRecord| {
+        let line = serde_json::to_string(record).expect("it is numbers and a word") + "\n";
+        (&file).write_all(line.as_bytes()).map_err(&cannot_write)
+    };
+    let consequence = "the run goes on, and the log lacks jobs";
+    Ok(warning_on_failure(write, consequence))
+}
+
+fn refuse_dash(path: &Path, what: &str) -> Result<(), Diagnostic> {
+    if path == Path::new("-") {
+        let message = format!("{what} must be a file, and cannot be `-`");
+        return Err(Diagnostic::error(message));
+    }
     Ok(())
+}
+
+/// A listener that writes, and warns whenever that begins to fail.
+fn warning_on_failure<T>(
+    write: impl Fn(&T) -> Result<(), Error> + Send + Sync + 'static,
+    consequence: &'static str,
+) -> Listener<T> {
+    let is_failing = AtomicBool::new(false);
+    Arc::new(move |value| {
+        let outcome = write(value);
+        let was_failing = is_failing.swap(outcome.is_err(), Ordering::Relaxed);
+        if let Err(error) = outcome
+            && !was_failing
+        {
+            let warning = Diagnostic::warning(&error.diagnostics[0].message);
+            console::report(&[warning.note(consequence)]);
+        }
+    })
 }

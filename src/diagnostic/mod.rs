@@ -16,10 +16,3 @@ pub use digest::digest;
 pub use error::Error;
 pub(crate) use message::{Diagnostic, Hint};
 pub(crate) use source::{Source, Span};
-
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
-/// A panic is passed on by the thread that had it, so the others go on.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}

@@ -1,26 +1,35 @@
-//! The library's way to run a spec.
+//! The engine as its callers see it: a spec and examples go in, and formulas come out.
+//!
+//! A run has three stages: `prepare` packs the examples and compiles the spec, `search` finds true
+//! formulas that entail all others, and `filter` drops the redundant ones. Each stage keeps what a
+//! later run can use. Once the stop is due, a run returns what it has as a partial result.
 
-use super::entail::Reducer;
-use super::job::Memory;
+use super::compiled::Compiled;
+use super::emptiness::check_space;
+use super::entail::reduce;
+use super::example_store::ExampleStore;
+use super::halt::Halt;
+use super::interrupt::on_pool;
+use super::job::SearchState;
 use super::model_check::{Examples, Vectors};
-use super::{
-    Arrangement, Compiled, Evidence, Halt, Progress, Run, Statistics, Synthesis, check_space,
-    scheduler,
-};
+use super::progress::{Progress, Statistics};
+use super::schedule::{self, Arrangement};
+use super::search::{Context, Run};
+use super::separation::{Separation, Separator};
+use super::synthesis::{Evidence, Synthesis};
+use super::tuning;
 use crate::compiler::space::{Candidate, Prefix};
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::template::{Template, Terms};
+use crate::compiler::spec::template::Template;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Batch, Structure};
 use itertools::Itertools;
-use std::sync::{Arc, Mutex};
+use rayon::ThreadPool;
+use std::sync::Arc;
 use std::time::Instant;
 
-/// More would only fight over the cores.
-const MAX_THREADS: usize = 256;
-
-/// What a caller chooses about a search. None of it changes which formulas are true.
+/// What a caller chooses about a run. None of it changes which formulas are true.
 #[derive(Clone, Default)]
 pub struct Options {
     /// With `None`, there is one for each core.
@@ -39,56 +48,50 @@ pub struct Options {
 /// It starts with no examples, not even the spec's own. After more are added, `synthesize` searches
 /// only the slices that they affect, and returns what a run from scratch would.
 pub struct Engine {
-    pub(super) spec: Spec,
-    threads: usize,
-    minimize: bool,
-    pub(super) stop: Stop,
+    spec: Spec,
+    options: Options,
+    arrangement: Arrangement,
     vectors: Vectors,
-    pool: Option<Arc<rayon::ThreadPool>>,
-    last_run: Option<Arc<Run>>,
-    /// Added since the last run.
-    pub(super) pending: Vec<Batch>,
-    pub(super) counterexamples: Vec<Batch>,
-    /// The examples as they were added, and packed for checking.
-    batches: Vec<Arc<[Batch]>>,
-    examples: Examples,
-    /// Whether to hold on to the `batches`, which only a report needs.
-    can_report: bool,
-    /// Whether to hold on to the grounded programs, which only a run with more examples needs.
-    pub(crate) expects_more: bool,
-    /// How many batches there were when terms were last merged.
-    merged_for: usize,
-    pub(crate) arrangement: Arrangement,
-    pub(crate) memory: Memory,
-    /// What the last run found, whether it minimised that, and what came of it.
-    reduced: Option<(Vec<Candidate>, bool, Vec<Candidate>)>,
-    pub(super) progress: Arc<Progress>,
-    pub(super) statistics: Statistics,
+    /// Started when it is first needed.
+    pool: Option<Arc<ThreadPool>>,
+    examples: ExampleStore,
+    counterexamples: Vec<Batch>,
+    saved: Saved,
+    progress: Arc<Progress>,
+    statistics: Statistics,
 }
 
+/// What one run leaves for the next. All of it is void once the template gets other atoms.
+#[derive(Default)]
+struct Saved {
+    /// It has the compiled spec, and the searchers of the prefixes.
+    run: Option<Arc<Run>>,
+    state: SearchState,
+    /// The examples in which the formulas of `state` are known to hold.
+    checked_on: Option<Examples>,
+    filtering: Option<Filtering>,
+}
+
+/// A pass of the final filter that ran to its end.
+struct Filtering {
+    found: Vec<Candidate>,
+    minimized: bool,
+    kept: Vec<Candidate>,
+}
+
+/// Setting up, and adding examples.
 impl Engine {
-    /// Prepares to run a spec, on as many threads as there are cores.
     pub fn new(spec: &Spec, options: Options) -> Engine {
         let vectors = Vectors::detect();
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Engine {
             spec: spec.clone(),
-            threads: options.threads.unwrap_or(cores).clamp(1, MAX_THREADS),
-            minimize: options.minimize,
-            stop: options.stop,
+            examples: ExampleStore::new(spec, vectors, options.keeps_examples),
+            options,
+            arrangement: Arrangement::default(),
             vectors,
             pool: None,
-            last_run: None,
-            pending: vec![],
             counterexamples: vec![],
-            batches: vec![],
-            can_report: options.keeps_examples,
-            expects_more: options.is_incremental,
-            merged_for: 0,
-            examples: Examples::new(spec, vectors),
-            arrangement: Arrangement::default(),
-            memory: Memory::default(),
-            reduced: None,
+            saved: Saved::default(),
             progress: Arc::new(Progress::new(spec.phases.len())),
             statistics: Statistics::default(),
         }
@@ -109,12 +112,51 @@ impl Engine {
 
     /// The examples that were added since the last search.
     pub fn pending(&self) -> &[Batch] {
-        &self.pending
+        self.examples.pending()
+    }
+
+    /// Sets the number of threads, which does not change the result.
+    pub fn set_threads(&mut self, threads: usize) {
+        self.options.threads = Some(threads);
+        self.pool = None;
+    }
+
+    pub fn set_minimize(&mut self, minimize: bool) {
+        self.options.minimize = minimize;
+    }
+
+    pub fn set_stop(&mut self, stop: Stop) {
+        self.options.stop = stop;
+    }
+
+    /// Says where the jobs of a search are done, and who hears of them.
+    pub(crate) fn set_arrangement(&mut self, arrangement: Arrangement) {
+        self.arrangement = arrangement;
+    }
+
+    /// Goes on from the state of another search of this spec, on the examples that are prepared.
+    pub(crate) fn resume(&mut self, state: SearchState) {
+        self.saved.state = state;
+        self.saved.checked_on = Some(self.examples.packed().clone());
+    }
+
+    /// Adds one example. It must have been made for the spec's signature, and meet its axioms.
+    pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
+        let batch = self.admit(structure)?;
+        self.examples.add([batch]);
+        Ok(())
     }
 
     /// Adds examples that are known to meet the spec's axioms.
     pub fn add_batches(&mut self, batches: impl IntoIterator<Item = Batch>) {
-        self.pending.extend(batches);
+        self.examples.add(batches);
+    }
+
+    /// Adds a structure that [`Engine::separate`] is to exclude. It too must meet the axioms.
+    pub fn add_counterexample(&mut self, structure: Structure) -> Result<(), Error> {
+        let batch = self.admit(structure)?;
+        self.counterexamples.push(batch);
+        Ok(())
     }
 
     /// Adds counterexamples that are known to meet the spec's axioms.
@@ -122,29 +164,7 @@ impl Engine {
         self.counterexamples.extend(batches);
     }
 
-    /// Sets the number of threads, which does not change the result.
-    pub fn set_threads(&mut self, threads: usize) {
-        (self.threads, self.pool) = (threads.clamp(1, MAX_THREADS), None);
-    }
-
-    /// Whether to drop also the formulas that follow from several others together.
-    pub fn set_minimize(&mut self, minimize: bool) {
-        self.minimize = minimize;
-    }
-
-    /// Once `stop` is due, `synthesize` returns what it has found as a partial result.
-    pub fn set_stop(&mut self, stop: Stop) {
-        self.stop = stop;
-    }
-
-    /// Adds one example. It must have been made for the spec's signature, and meet its axioms.
-    pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
-        let batch = self.admitted(structure)?;
-        self.pending.push(batch);
-        Ok(())
-    }
-
-    pub(super) fn admitted(&self, structure: Structure) -> Result<Batch, Error> {
+    fn admit(&self, structure: Structure) -> Result<Batch, Error> {
         if structure.layout.signature != self.spec.signature {
             return Err(Diagnostic::error("the structure was made for another signature").into());
         }
@@ -153,210 +173,261 @@ impl Engine {
         Ok(batch)
     }
 
-    /// A engine with the same examples, for a template that differs only in its bounds.
-    pub(super) fn within(&mut self, template: Template) -> Result<Engine, Error> {
-        let pool = self.pool()?;
-        self.pack(&pool)?;
-        Ok(Engine {
-            pool: Some(pool),
-            expects_more: false,
-            stop: self.stop.clone(),
-            examples: self.examples.clone(),
-            progress: Arc::clone(&self.progress),
-            ..Engine::new(
-                &Spec {
-                    template: Arc::new(template),
-                    ..self.spec.clone()
-                },
-                Options::default(),
-            )
-        })
-    }
-
-    /// All that the last run told its dynamic rules, before redundant formulas were taken out.
-    pub(crate) fn found(&self) -> Vec<Candidate> {
-        let results = self.memory.results.iter().flatten();
-        results
-            .flat_map(|result| result.formulas.iter().chain(&result.lemmas))
-            .cloned()
-            .collect()
-    }
-
-    pub(crate) fn pool(&mut self) -> Result<Arc<rayon::ThreadPool>, Error> {
-        if self.pool.is_none() {
-            let pool = rayon::ThreadPoolBuilder::new()
-                .num_threads(self.threads)
-                .stack_size(16 << 20)
-                .build();
-            self.pool = Some(Arc::new(pool.map_err(|error| {
-                Diagnostic::error(format!("cannot start threads: {error}"))
-            })?));
+    /// The engine's threads.
+    pub(crate) fn pool(&mut self) -> Result<Arc<ThreadPool>, Error> {
+        if let Some(pool) = &self.pool {
+            return Ok(Arc::clone(pool));
         }
-        Ok(Arc::clone(self.pool.as_ref().expect("it was just made")))
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let threads = self.options.threads.unwrap_or_else(cores);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads.clamp(1, tuning::MAX_THREADS))
+            .stack_size(tuning::THREAD_STACK_BYTES)
+            .build()
+            .map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
+        Ok(Arc::clone(self.pool.insert(Arc::new(pool))))
     }
+}
 
+/// What can be asked.
+impl Engine {
     /// Finds the strongest formulas that hold in all the examples added so far.
     pub fn synthesize(&mut self) -> Result<Synthesis, Error> {
-        let (mut found, mut partial) = self.search()?;
-        let searched = Instant::now();
-        if !partial && found.is_empty() {
-            check_space(&self.spec, &self.stop)?;
+        let (found, is_partial) = self.search()?;
+        if is_partial {
+            return self.synthesis(found, true);
         }
-        if !partial {
-            (found, partial) = self.pool()?.install(|| self.reduce(found));
+        let began = Instant::now();
+        if found.is_empty() {
+            check_space(&self.spec, &self.options.stop)?;
         }
-        self.statistics.reduction = searched.elapsed();
-        self.synthesis(found, partial)
+        let (kept, is_partial) = self.filter(found)?;
+        self.statistics.reduction = began.elapsed();
+        self.synthesis(kept, is_partial)
     }
 
     /// True formulas that entail all others of the space, and whether the search was cut short.
     pub(crate) fn search(&mut self) -> Result<(Vec<Candidate>, bool), Error> {
-        if self.spec.template.terms == Terms::Unmerged && self.stop.is_due() {
+        let Some(run) = Halt::allow_stop(self.prepare())? else {
             return Ok((vec![], true));
-        }
-        let (run, added) = self.prepare()?;
-        let (pool, began) = (self.pool()?, Instant::now());
-        self.progress
-            .total_slices
-            .add(run.compiled.plan.slices.len() as u64);
-        let outcome = scheduler::search(&run, added, &mut self.memory, &pool, &self.arrangement);
-        run.retire(|_| true);
-        self.statistics.search = began.elapsed();
-        match outcome {
-            Ok(()) => Ok((self.memory.formulas().cloned().collect(), false)),
-            Err(Halt::Stopped) => Ok((self.memory.formulas().unique().cloned().collect(), true)),
-            Err(Halt::Failed(errors)) => Err(errors.into()),
+        };
+        let is_complete = Halt::allow_stop(self.search_slices(&run))?.is_some();
+        let formulas = self.saved.state.formulas();
+        if is_complete {
+            Ok((formulas.cloned().collect(), false))
+        } else {
+            Ok((formulas.unique().cloned().collect(), true))
         }
     }
 
-    /// Makes ready all that jobs need, here as in a worker. Also returns the examples that are new since the last call.
-    pub(crate) fn prepare(&mut self) -> Result<(Arc<Run>, Examples), Error> {
-        let (pool, began) = (self.pool()?, Instant::now());
-        self.merge_terms()?;
-        let compiled = match &self.last_run {
-            Some(run) => Arc::clone(&run.compiled),
-            None => Arc::new(Compiled::new(&self.spec)?),
-        };
-        let added = self.pack(&pool)?;
-        self.statistics.structures = self.examples.structures();
-        self.statistics.packing += began.elapsed();
-        // Their refuters stay valid. A thread that was abandoned may have put one back since the last run.
-        let before = self.last_run.take();
-        let mut searchers = before
-            .map(|run| std::mem::take(&mut *run.searchers()))
-            .unwrap_or_default();
-        searchers
-            .values_mut()
-            .for_each(|searcher| drop(searcher.retire()));
-        let (examples, stop, progress) = (
-            self.examples.clone(),
-            self.stop.clone(),
-            Arc::clone(&self.progress),
-        );
-        let (vectors, expects_more, searchers) =
-            (self.vectors, self.expects_more, Mutex::new(searchers));
-        let run = Run {
-            compiled,
-            examples,
-            vectors,
-            stop,
-            expects_more,
-            progress,
-            is_saturated: false.into(),
-            searchers,
-        };
-        Ok((Arc::clone(self.last_run.insert(Arc::new(run))), added))
+    /// All that the last search told its dynamic rules, before the final filter.
+    pub(crate) fn found(&self) -> Vec<Candidate> {
+        let results = self.saved.state.results().iter().flatten();
+        results.flat_map(|result| result.all()).cloned().collect()
     }
 
-    pub(super) fn synthesis(
-        &self,
-        found: Vec<Candidate>,
-        partial: bool,
-    ) -> Result<Synthesis, Error> {
-        Ok(Synthesis::new(&self.spec, found, partial, self.evidence()?))
+    /// Finds a few simple formulas that hold in all examples, such that each counterexample breaks
+    /// one.
+    pub fn separate(&mut self) -> Result<Separation, Error> {
+        let stop = self.options.stop.clone();
+        if self.counterexamples.iter().all(|batch| batch.len() == 0) && !stop.is_due() {
+            return Err(no_counterexamples().into());
+        }
+        Halt::allow_stop(self.prepare_examples())?;
+        let pool = self.pool()?;
+        let separator = Separator::new(&self.spec, &self.counterexamples, &pool, &stop);
+        let cover = separator.separate(|template| {
+            let (found, _) = self.narrowed_to(template).search()?;
+            Ok(found)
+        })?;
+        let separators = self.synthesis(cover.chosen, stop.is_due())?;
+        Ok(Separation::new(separators, cover.unexcluded))
     }
 
-    /// If the template's atoms depend on the examples, makes them for those so far. New atoms mean a new start.
+    /// What `--format asp` is made from, which needs no search. After a stop it may lack examples.
+    pub(crate) fn evidence_alone(&mut self) -> Result<Evidence, Error> {
+        Halt::allow_stop(self.prepare_examples())?;
+        self.evidence()
+    }
+
+    /// If the template's atoms depend on the examples, makes them for those so far. After a stop,
+    /// the spec may be as it was.
     pub(crate) fn merge_terms(&mut self) -> Result<(), Error> {
-        let earlier = self.batches.iter().flat_map(|batches| batches.iter());
-        let (
-            all,
-            Spec {
-                template,
-                signature,
-                ..
-            },
-        ) = (Vec::from_iter(earlier.chain(&self.pending)), &self.spec);
-        if template.terms == Terms::All || self.pending.is_empty() || self.merged_for == all.len() {
-            return Ok(());
-        }
-        let merged = template.merged(signature, &all)?;
-        self.merged_for = all.len();
-        if merged.atoms != template.atoms || template.terms == Terms::Unmerged {
-            self.pending = all.into_iter().cloned().collect();
-            self.spec.template = Arc::new(merged);
-            self.examples = Examples::new(&self.spec, self.vectors);
-            (self.batches, self.last_run, self.memory, self.reduced) = Default::default();
+        Halt::allow_stop(self.update_atoms())?;
+        Ok(())
+    }
+}
+
+/// The stages of a run.
+impl Engine {
+    /// Makes ready all that jobs need, here as in a worker.
+    pub(crate) fn prepare(&mut self) -> Result<Arc<Run>, Halt> {
+        let began = Instant::now();
+        self.update_atoms()?;
+        let compiled = self.compile()?;
+        self.pack()?;
+        self.statistics.packing += began.elapsed();
+        let context = Context {
+            compiled,
+            examples: self.examples.packed().clone(),
+            vectors: self.vectors,
+            stop: self.options.stop.clone(),
+            is_incremental: self.options.is_incremental,
+            progress: Arc::clone(&self.progress),
+            all_threads_busy: false.into(),
+        };
+        let run = Arc::new(Run::new(context, self.saved.run.as_deref()));
+        self.saved.run = Some(Arc::clone(&run));
+        Ok(run)
+    }
+
+    fn prepare_examples(&mut self) -> Result<(), Halt> {
+        self.update_atoms()?;
+        self.pack()
+    }
+
+    fn update_atoms(&mut self) -> Result<(), Halt> {
+        let pool = self.pool()?;
+        let stop = &self.options.stop;
+        if let Some(template) = self.examples.merge_terms(&self.spec, &pool, stop)? {
+            self.spec = self.spec.with_space(template);
+            self.examples.repack_for(&self.spec, self.vectors);
+            self.saved = Saved::default();
         }
         Ok(())
     }
 
-    /// Moves the pending batches to the examples, and returns them alone.
-    fn pack(&mut self, pool: &rayon::ThreadPool) -> Result<Examples, Error> {
-        let added = pool.install(|| self.examples.pack(&self.pending));
-        let pending = std::mem::take(&mut self.pending);
-        self.batches
-            .extend((self.can_report || self.merged_for > 0).then(|| pending.into()));
-        self.examples.extend(added.clone());
-        if self.examples.structures() == 0 && !self.stop.is_due() {
-            let error = Diagnostic::error("there are no structures to learn from");
-            return Err(error
-                .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")
-                .into());
+    fn compile(&mut self) -> Result<Arc<Compiled>, Halt> {
+        if let Some(run) = &self.saved.run {
+            return Ok(Arc::clone(run.compiled()));
         }
-        Ok(added)
-    }
-
-    /// What `--format asp` is made from, which needs no search.
-    pub(crate) fn evidence_alone(&mut self) -> Result<Evidence, Error> {
-        self.merge_terms()?;
         let pool = self.pool()?;
-        self.pack(&pool)?;
-        self.evidence()
-    }
-
-    fn evidence(&self) -> Result<Evidence, Error> {
-        let (signature, template) = (
-            Arc::clone(&self.spec.signature),
-            Arc::clone(&self.spec.template),
-        );
-        let prefixes = Prefix::all(&template)?;
-        Ok(Evidence {
-            signature,
-            template,
-            prefixes,
-            batches: self.batches.clone(),
-            examples: self.examples.clone(),
+        let spec = self.spec.clone();
+        on_pool(&pool, &self.options.stop, move || {
+            Ok(Arc::new(Compiled::new(&spec)?))
         })
     }
 
+    fn pack(&mut self) -> Result<(), Halt> {
+        let pool = self.pool()?;
+        self.examples.pack(&pool, &self.options.stop)?;
+        self.statistics.structures = self.examples.packed().structures();
+        if self.statistics.structures == 0 {
+            // A stop may have ended the reading of them.
+            Halt::check(&self.options.stop)?;
+            return Err(no_examples().into());
+        }
+        Ok(())
+    }
+
+    /// Brings the saved state up to date with the examples, as far as it gets.
+    fn search_slices(&mut self, run: &Arc<Run>) -> Result<(), Halt> {
+        let pool = self.pool()?;
+        let began = Instant::now();
+        let slices = run.compiled().plan.slices.len();
+        self.progress.total_slices.add(slices as u64);
+
+        let examples = self.examples.packed();
+        let added = match self.saved.checked_on.replace(examples.clone()) {
+            Some(earlier) => examples.beyond(&earlier),
+            None => examples.clone(),
+        };
+        let outcome = schedule::search(run, added, &mut self.saved.state, &pool, &self.arrangement);
+
+        let spent = run.retire(|_| true);
+        if outcome.is_err() {
+            // Large programs take seconds to free, and the caller is in a hurry.
+            pool.spawn(move || drop(spent));
+        }
+        self.statistics.search = began.elapsed();
+        outcome
+    }
+
     /// The formulas without the redundant ones, and whether that work was cut short.
-    fn reduce(&mut self, found: Vec<Candidate>) -> (Vec<Candidate>, bool) {
-        if let Some((_, _, reduced)) = self
-            .reduced
-            .as_ref()
-            .filter(|(before, minimize, _)| (before, *minimize) == (&found, self.minimize))
+    fn filter(&mut self, found: Vec<Candidate>) -> Result<(Vec<Candidate>, bool), Error> {
+        let minimized = self.options.minimize;
+        if let Some(last) = &self.saved.filtering
+            && last.found == found
+            && last.minimized == minimized
         {
-            return (reduced.clone(), false);
+            return Ok((last.kept.clone(), false));
         }
         self.progress.begin("dropping entailed formulas".into());
-        let reducer = Reducer::new(&self.spec, &self.examples, &found, &self.stop);
-        let mut reduced = reducer.pairwise(found.clone());
-        if self.minimize {
-            reduced = reducer.jointly(reduced);
+        let mut kept = self.reduce_by(reduce::pairwise, found.clone())?;
+        if minimized {
+            kept = self.reduce_by(reduce::jointly, kept)?;
         }
-        let stopped = self.stop.is_due();
-        self.reduced = (!stopped).then(|| (found, self.minimize, reduced.clone()));
-        (reduced, stopped)
+        if self.options.stop.is_due() {
+            return Ok((kept, true));
+        }
+        self.saved.filtering = Some(Filtering {
+            found,
+            minimized,
+            kept: kept.clone(),
+        });
+        Ok((kept, false))
     }
+
+    /// Runs one pass of the filter. If it has to be abandoned, all formulas stay.
+    fn reduce_by(
+        &mut self,
+        pass: reduce::Pass,
+        formulas: Vec<Candidate>,
+    ) -> Result<Vec<Candidate>, Error> {
+        let pool = self.pool()?;
+        let reduced = self.compile().and_then(|compiled| {
+            let stop = self.options.stop.clone();
+            let input = formulas.clone();
+            let work = move || pass(&compiled.spec, input, &stop);
+            on_pool(&pool, &self.options.stop, work)
+        });
+        Ok(Halt::allow_stop(reduced)?.unwrap_or(formulas))
+    }
+
+    /// An engine with the same packed examples, for a template that differs only in its bounds.
+    fn narrowed_to(&self, template: Template) -> Engine {
+        let spec = self.spec.with_space(template);
+        let options = Options {
+            stop: self.options.stop.clone(),
+            ..Options::default()
+        };
+        Engine {
+            pool: self.pool.clone(),
+            examples: self.examples.share_packed(),
+            progress: Arc::clone(&self.progress),
+            ..Engine::new(&spec, options)
+        }
+    }
+
+    fn synthesis(&self, formulas: Vec<Candidate>, is_partial: bool) -> Result<Synthesis, Error> {
+        let evidence = self.evidence()?;
+        Ok(Synthesis::new(&self.spec, formulas, is_partial, evidence))
+    }
+
+    fn evidence(&self) -> Result<Evidence, Error> {
+        Ok(Evidence {
+            signature: Arc::clone(&self.spec.signature),
+            template: Arc::clone(&self.spec.template),
+            prefixes: Prefix::all(&self.spec.template)?,
+            batches: self.examples.originals().to_vec(),
+            examples: self.examples.packed().clone(),
+        })
+    }
+
+    #[cfg(test)]
+    pub(super) fn state(&self) -> &SearchState {
+        &self.saved.state
+    }
+}
+
+fn no_examples() -> Diagnostic {
+    Diagnostic::error("there are no structures to learn from")
+        .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")
+}
+
+fn no_counterexamples() -> Diagnostic {
+    Diagnostic::error("there is no counterexample to exclude").note(
+        "add `counterexamples \"PATH\"` or `counterexample { ... }` to the spec, or pass \
+         `--counterexamples`",
+    )
 }

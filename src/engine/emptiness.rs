@@ -1,92 +1,119 @@
-//! Grounds a spec without searching it, to hear clingo's complaints and to find an empty space.
+//! Grounds a spec without searching it, to hear what clingo says of its raw ASP, and to find out
+//! whether its rules leave any candidate. If they leave none, it names the rules to blame.
 
-use super::generator::Generator;
-use super::walk::Judge;
-use super::{Compiled, Halt};
+use super::compiled::Compiled;
+use super::generator::{Generator, Judge};
+use super::halt::Halt;
+use super::interrupt::on_own_thread;
 use crate::compiler::space::Lit;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::compiler::spec::template::EMPTY_SPACE;
 use crate::diagnostic::stop::Stop;
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error, Span};
 use std::sync::Arc;
 
-/// Returns clingo's warnings. It is an error if the rules leave no candidate.
+/// Returns clingo's warnings. It is an error if the rules leave no candidate. After a stop it
+/// returns no warning and no error, though nothing is known.
 pub(crate) fn check_space(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Error> {
-    match diagnose(spec, stop) {
-        Ok(warnings) => Ok(warnings),
-        Err(Halt::Stopped) => Ok(vec![]),
-        Err(Halt::Failed(errors)) => Err(errors.into()),
-    }
+    let spec = spec.clone();
+    let own_stop = stop.clone();
+    let outcome = on_own_thread(stop, move || diagnose(&spec, &own_stop));
+    Ok(Halt::allow_stop(outcome)?.unwrap_or_default())
 }
 
 fn diagnose(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Halt> {
-    let mut warnings = vec![];
-    let Some(template) = &spec.template.span else {
-        return is_empty(spec, &spec.rules.active, stop, &mut warnings).map(|_| warnings);
-    };
-    if !is_empty(spec, &spec.rules.active, stop, &mut warnings)? {
-        return Ok(warnings);
+    let survey = survey(spec, &spec.rules.active, stop)?;
+    // A library of rules has no template, and so no space of its own.
+    if let Some(template) = &spec.template.span
+        && survey.is_empty
+    {
+        let culprits = culprits(spec, stop)?;
+        return Err(empty_space(spec, template, &culprits).into());
     }
-    // Leaves out every rule that the emptiness does not need.
+    Ok(survey.warnings)
+}
+
+/// Rules that together leave no candidate, and of which none can be left out.
+fn culprits(spec: &Spec, stop: &Stop) -> Result<Vec<ActiveRule>, Halt> {
     let mut culprits = spec.rules.active.clone();
     for place in (0..culprits.len()).rev() {
-        let others = [&culprits[..place], &culprits[place + 1..]].concat();
-        if is_empty(spec, &others, stop, &mut vec![])? {
+        let mut others = culprits.clone();
+        others.remove(place);
+        if survey(spec, &others, stop)?.is_empty {
             culprits = others;
         }
     }
-    let mut error = Diagnostic::error(EMPTY_SPACE);
-    for instance in &culprits {
-        let company = if culprits.len() > 1 {
-            ", together with the others shown,"
-        } else {
-            ""
-        };
-        error = error.label(
-            &instance.rule.span,
-            format!("`{instance}`{company} drops every candidate"),
-        );
-    }
-    if culprits.is_empty() {
-        let blamed = spec.rules.shared_asp.first();
-        error = error.label(
-            blamed.unwrap_or(template),
-            if blamed.is_some() {
-                "raw ASP drops every candidate"
-            } else {
-                "no formula keeps to these bounds"
-            },
-        );
-    }
-    Err(error.into())
+    Ok(culprits)
 }
 
-fn is_empty(
-    spec: &Spec,
-    rules: &[ActiveRule],
-    stop: &Stop,
-    warnings: &mut Vec<Diagnostic>,
-) -> Result<bool, Halt> {
-    struct First(bool);
-    impl Judge for First {
-        fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
-            self.0 |= !matrix.is_empty();
-            !self.0
-        }
+fn empty_space(spec: &Spec, template: &Span, culprits: &[ActiveRule]) -> Diagnostic {
+    let mut error = Diagnostic::error(EMPTY_SPACE);
+    if culprits.is_empty() {
+        return match spec.rules.shared_asp.first() {
+            Some(raw_asp) => error.label(raw_asp, "raw ASP drops every candidate"),
+            None => error.label(template, "no formula keeps to these bounds"),
+        };
     }
-    let mut spec = spec.clone();
-    spec.rules.active = rules.to_vec();
-    let compiled = Arc::new(Compiled::new(&spec)?);
-    let mut found = First(false);
+    let company = match culprits.len() {
+        1 => "",
+        _ => ", together with the others shown,",
+    };
+    for culprit in culprits {
+        let text = format!("`{culprit}`{company} drops every candidate");
+        error = error.label(&culprit.rule.span, text);
+    }
+    error
+}
+
+struct Survey {
+    is_empty: bool,
+    warnings: Vec<Diagnostic>,
+}
+
+/// Looks for one candidate under these rules, prefix by prefix.
+fn survey(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Survey, Halt> {
+    let compiled = Arc::new(Compiled::new(&spec.with_rules(rules))?);
+    let mut judge = FirstCandidate {
+        is_found: false,
+        stop,
+    };
+    let mut warnings: Vec<Diagnostic> = vec![];
     for prefix in &compiled.plan.prefixes {
         let mut generator = Generator::new(&compiled, prefix, stop)?;
-        generator.rehearse()?;
-        generator.search(None, &mut found)?;
-        *warnings = generator.warnings;
-        if found.0 {
+        generator.ground_dynamic_rules()?;
+        generator.search(None, &mut judge)?;
+        // A search that was stopped has found nothing, but shows no empty space.
+        Halt::check(stop)?;
+        for warning in generator.take_warnings() {
+            let text = warning.render(false);
+            if warnings.iter().all(|known| known.render(false) != text) {
+                warnings.push(warning);
+            }
+        }
+        if judge.is_found {
             break;
         }
     }
-    Ok(!found.0)
+    Ok(Survey {
+        is_empty: !judge.is_found,
+        warnings,
+    })
+}
+
+/// Ends a search at the first candidate that has a literal.
+struct FirstCandidate<'a> {
+    is_found: bool,
+    stop: &'a Stop,
+}
+
+impl Judge for FirstCandidate<'_> {
+    fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
+        self.is_found |= !matrix.is_empty();
+        !self.is_found
+    }
+
+    fn goes_on(&mut self) -> bool {
+        !self.stop.is_due()
+    }
 }

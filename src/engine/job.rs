@@ -1,4 +1,7 @@
-//! A piece of a run and what comes of it, as plain data that a thread, a process or a file can be handed.
+//! A share of a search and what comes of it, as plain data that a thread, a process or a file can
+//! be handed.
+//!
+//! Checkpoints store `SliceResult` and `Split`, so their serialized form must not change.
 
 use crate::compiler::space::Candidate;
 use serde::{Deserialize, Serialize};
@@ -12,99 +15,122 @@ use std::time::Duration;
 pub(crate) struct SliceResult {
     /// True, and not entailed by what was known.
     pub formulas: Vec<Candidate>,
-    /// Entailed, but short enough to be worth telling the dynamic rules.
-    pub lemmas: Vec<Candidate>,
+    /// Entailed by what was known, but so short that the dynamic rules gain from hearing of them.
+    #[serde(rename = "lemmas")]
+    pub corollaries: Vec<Candidate>,
 }
 
 impl SliceResult {
     pub fn is_empty(&self) -> bool {
-        self.formulas.is_empty() && self.lemmas.is_empty()
+        self.formulas.is_empty() && self.corollaries.is_empty()
+    }
+
+    /// The formulas, then the corollaries.
+    pub fn all(&self) -> impl Iterator<Item = &Candidate> {
+        self.formulas.iter().chain(&self.corollaries)
+    }
+
+    pub fn extend(&mut self, more: SliceResult) {
+        self.formulas.extend(more.formulas);
+        self.corollaries.extend(more.corollaries);
     }
 }
 
-/// The earlier slices that became known since a prefix's last slice, its own included, with their results.
-pub(crate) type Known = Arc<[(usize, Arc<SliceResult>)]>;
+/// The results that a prefix has come to know between one of its slices and the next, each with
+/// the number of its slice.
+pub(crate) type Update = Arc<[(usize, Arc<SliceResult>)]>;
 
-/// The candidates of a slice that the walk reaches by first choosing these atoms, by their places among those it watches.
+/// The candidates of a slice that the walk reaches by first choosing these atoms. An atom is given
+/// by its place among those that the walk watches.
 pub(crate) type Piece = Vec<usize>;
 
-/// The pieces that make up a slice that is not cut.
+/// The one piece of a slice that is not cut.
 pub(crate) const WHOLE: &[Piece] = &[Vec::new()];
 
 /// Any searcher of the slice's prefix can do a job, a new one too.
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Job<K = Known> {
+pub(crate) struct Job<U = Update> {
     pub slice: usize,
-    pub step: Step,
-    /// For each slice of the prefix up to this one.
-    pub known: Vec<K>,
-    /// Which of the prefix's searchers should do it. A worker has those of one site.
+    pub kind: JobKind,
+    /// One for each slice of the prefix, up to this one. A searcher skips those that it has had.
+    pub updates: Vec<U>,
+    /// Which of the prefix's searchers should do it. A worker has the searchers of one site.
     pub site: usize,
     /// The prefixes whose searchers a worker should hold on to.
     pub keep: Vec<usize>,
-    /// The processor time after which it should hand back what is left.
-    pub patience: Option<Duration>,
+    /// With none, the job runs to its end.
+    pub time_limit: Option<TimeLimit>,
 }
 
-impl<K> Job<K> {
-    pub fn with_known<L>(&self, convert: impl FnMut(&K) -> L) -> Job<L> {
-        let Job {
-            slice,
-            site,
-            patience,
-            ..
-        } = *self;
-        let known = self.known.iter().map(convert).collect();
+impl<U> Job<U> {
+    pub fn at_site(self, site: usize) -> Job<U> {
+        Job { site, ..self }
+    }
+
+    /// The same job with its updates in another form.
+    pub fn map_updates<V>(&self, convert: impl FnMut(&U) -> V) -> Job<V> {
         Job {
-            slice,
-            step: self.step.clone(),
-            known,
-            site,
+            slice: self.slice,
+            kind: self.kind.clone(),
+            updates: self.updates.iter().map(convert).collect(),
+            site: self.site,
             keep: self.keep.clone(),
-            patience,
+            time_limit: self.time_limit,
         }
     }
 }
 
-/// How far a job goes. Each step does those of the first three that its searcher has not done.
+/// How far a job goes. Each kind first does what its searcher lacks of the first three.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Step {
+pub(crate) enum JobKind {
     /// Grounds the prefix's program.
     Load,
-    /// Grounds the dynamic rules for what is known.
+    /// Grounds the dynamic rules for the formulas that are known.
     Learn,
-    /// Has the test of entailment learn it too.
+    /// Has the test of entailment learn those formulas too.
     Prepare,
-    /// Searches the slice and concludes. If it runs out of patience, it hands back the rest as pieces.
+    /// Searches the slice and concludes. If its time runs out, it hands back the rest as pieces.
     Solve,
-    /// Searches these pieces of a large slice. They have the same formulas known, so any order finds the same.
+    /// Searches these pieces of a large slice. All pieces know the same formulas, so any order of
+    /// them finds the same.
     Search(Vec<Piece>),
     /// Drops, from all that the pieces have found, what the rest of it entails.
     Conclude(SliceResult),
 }
 
-impl Step {
+impl JobKind {
     pub fn word(&self) -> &'static str {
         match self {
-            Step::Load => "load",
-            Step::Learn => "learn",
-            Step::Prepare => "prepare",
-            Step::Solve => "solve",
-            Step::Search(_) => "search",
-            Step::Conclude(_) => "conclude",
+            JobKind::Load => "load",
+            JobKind::Learn => "learn",
+            JobKind::Prepare => "prepare",
+            JobKind::Solve => "solve",
+            JobKind::Search(_) => "search",
+            JobKind::Conclude(_) => "conclude",
         }
     }
 
     pub fn only_prepares(&self) -> bool {
-        matches!(self, Step::Load | Step::Learn | Step::Prepare)
+        matches!(self, JobKind::Load | JobKind::Learn | JobKind::Prepare)
     }
 }
 
+/// The processor time after which a job hands back what is left of its work.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct TimeLimit {
+    pub usual: Duration,
+    /// Holds while no thread is free to take over any of the work.
+    pub unhelped: Duration,
+}
+
+/// What came of a job.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Report {
     pub found: SliceResult,
     /// What the job should have searched, and has handed back.
     pub left: Vec<Piece>,
+    /// If set, what it found is true, but may be incomplete and redundant.
+    pub was_stopped: bool,
     /// Processor time.
     pub time: Duration,
 }
@@ -117,53 +143,57 @@ pub(crate) struct Split {
     pub found: SliceResult,
 }
 
-/// What one run leaves for the next.
+/// How far a search has got. The next one goes on from here, in this process or from a checkpoint.
 #[derive(Clone, Default)]
-pub(crate) struct Memory {
-    /// For each slice, if it was searched to the end.
-    pub results: Vec<Option<Arc<SliceResult>>>,
-    pub splits: BTreeMap<usize, Split>,
-    /// What the jobs that were stopped had found.
-    pub leftovers: Vec<SliceResult>,
+pub(crate) struct SearchState {
+    /// For each slice, if it was searched to the end. Empty before the first search.
+    results: Vec<Option<Arc<SliceResult>>>,
+    /// By slice.
+    splits: BTreeMap<usize, Split>,
+    /// What the jobs that were stopped had found. A later search finds it again.
+    leftovers: Vec<SliceResult>,
 }
 
-impl Memory {
+impl SearchState {
+    pub fn new(results: Vec<Option<Arc<SliceResult>>>, splits: BTreeMap<usize, Split>) -> Self {
+        SearchState {
+            results,
+            splits,
+            leftovers: vec![],
+        }
+    }
+
+    pub fn results(&self) -> &[Option<Arc<SliceResult>>] {
+        &self.results
+    }
+
+    pub fn splits(&self) -> &BTreeMap<usize, Split> {
+        &self.splits
+    }
+
+    /// Whether no slice lacks its result.
     pub fn is_complete(&self) -> bool {
         self.results.iter().all(Option::is_some)
     }
 
     /// All that is known to be true.
     pub fn formulas(&self) -> impl Iterator<Item = &Candidate> {
-        let unfinished = self
-            .splits
-            .values()
-            .map(|split| &split.found)
-            .chain(&self.leftovers);
-        self.results
-            .iter()
-            .flatten()
-            .map(|result| &**result)
-            .chain(unfinished)
-            .flat_map(|result| &result.formulas)
+        let of_slices = self.results.iter().flatten().map(Arc::as_ref);
+        let of_pieces = self.splits.values().map(|split| &split.found);
+        let all = of_slices.chain(of_pieces).chain(&self.leftovers);
+        all.flat_map(|result| &result.formulas)
     }
-}
 
-/// The processor time of this thread. Unlike the wall's, it does not grow when the machine is busy.
-pub(super) fn thread_time() -> Duration {
-    #[cfg(unix)]
-    return rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime)
-        .try_into()
-        .unwrap_or_default();
-    #[cfg(not(unix))]
-    return std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
-}
+    pub(super) fn split_mut(&mut self, slice: usize) -> &mut Split {
+        self.splits.entry(slice).or_default()
+    }
 
-/// The same, of all threads together.
-pub(super) fn process_time() -> Duration {
-    #[cfg(unix)]
-    return rustix::time::clock_gettime(rustix::time::ClockId::ProcessCPUTime)
-        .try_into()
-        .unwrap_or_default();
-    #[cfg(not(unix))]
-    return thread_time();
+    pub(super) fn finish(&mut self, slice: usize, result: Arc<SliceResult>) {
+        self.splits.remove(&slice);
+        self.results[slice] = Some(result);
+    }
+
+    pub(super) fn add_leftovers(&mut self, found: SliceResult) {
+        self.leftovers.push(found);
+    }
 }

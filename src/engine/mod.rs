@@ -1,94 +1,53 @@
-//! Runs the FORCE algorithm: slice by slice, clingo proposes candidates and the examples judge them.
+//! Runs the FORCE algorithm. It takes a checked spec and examples, and gives the strongest formulas
+//! of the spec's space that hold in them. The result is the same for any number of threads and any
+//! order of the examples.
+//!
+//! The space is cut into slices. In each, clingo proposes candidates and the examples judge them.
+//! To follow a run, read in this order:
+//!
+//! | Module | Does |
+//! |---|---|
+//! | `driver` | Is the [`Engine`]: packs the examples, searches, and filters what was found |
+//! | `schedule` | Decides which slice is searched when, and on which thread or worker |
+//! | `search` | Does one `job`: finds the true candidates of a slice that nothing known entails |
+//! | `generator` | Runs the clingo program whose answer sets are the candidates |
+//! | `model_check` | Tells whether a candidate holds in the examples |
+//! | `entail` | Tells whether it follows from other formulas |
+//!
+//! `separation` and `emptiness` answer two other questions with the same parts. The numbers that
+//! trade time against memory or effort are in `tuning`.
 
-mod agenda;
+mod clock;
+mod compiled;
 mod driver;
 mod emptiness;
 pub mod entail;
+mod example_store;
 mod generator;
+mod halt;
+mod interrupt;
 pub mod job;
-mod lookahead;
 pub mod model_check;
-mod placement;
 mod progress;
 pub(crate) mod restate;
-mod run;
-mod scheduler;
-mod searcher;
+mod schedule;
+mod search;
 mod separation;
 mod synthesis;
-mod walk;
+#[cfg(test)]
+mod tests;
+mod tuning;
 
+pub(crate) use compiled::Compiled;
 pub use driver::{Engine, Options};
 pub(crate) use emptiness::check_space;
-pub(crate) use generator::Generator;
-pub use progress::{Progress, Statistics};
-pub(crate) use run::Run;
-pub(crate) use scheduler::{Arrangement, Record, Workers};
+pub(crate) use generator::{Generator, Judge};
+pub(crate) use halt::Halt;
+pub(crate) use interrupt::on_own_thread;
+pub use progress::Progress;
+pub(crate) use progress::Tally;
+pub(crate) use schedule::{Arrangement, JobRecord, Listener, Workers};
+pub(crate) use search::Run;
 pub use separation::Separation;
 pub(crate) use synthesis::Evidence;
 pub use synthesis::Synthesis;
-pub(crate) use walk::Judge;
-
-use crate::compiler::lower::{self, Program};
-use crate::compiler::space::Plan;
-use crate::compiler::spec::Spec;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::solver::clingo;
-
-/// A spec made ready to run.
-pub(crate) struct Compiled {
-    pub spec: Spec,
-    pub program: Program,
-    pub plan: Plan,
-}
-
-impl Compiled {
-    pub fn new(spec: &Spec) -> Result<Compiled, Diagnostic> {
-        Ok(Compiled {
-            spec: spec.clone(),
-            program: lower::lower(spec),
-            plan: Plan::new(spec)?,
-        })
-    }
-}
-
-/// Why a search ended early.
-pub(crate) enum Halt {
-    Stopped,
-    Failed(Vec<Diagnostic>),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Halt {
-        Halt::Failed(error.diagnostics)
-    }
-}
-
-impl From<Diagnostic> for Halt {
-    fn from(error: Diagnostic) -> Halt {
-        Halt::Failed(vec![error])
-    }
-}
-
-impl Halt {
-    fn from_clingo(error: clingo::Error, complaints: Vec<Diagnostic>) -> Halt {
-        match error {
-            clingo::Error::Stopped => Halt::Stopped,
-            clingo::Error::TooLarge => {
-                let error = Diagnostic::error(format!(
-                    "the program grounds to more than {} rules",
-                    crate::diagnostic::limits::GROUND_RULES
-                ));
-                error
-                    .note("take fewer atoms or smaller bounds, or give a rule fewer variables")
-                    .into()
-            }
-            clingo::Error::Refused(_) if complaints.iter().any(Diagnostic::is_error) => {
-                Halt::Failed(complaints)
-            }
-            clingo::Error::Refused(message) => {
-                Diagnostic::error(format!("clingo failed: {message}")).into()
-            }
-        }
-    }
-}

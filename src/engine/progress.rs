@@ -1,8 +1,9 @@
-//! What a run has done so far, for the progress bar and for `--stats`.
+//! What a run has done so far, for the progress bar and for `--stats`, and the warnings that it has
+//! gathered. None of it bears on the result.
 
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::lock;
-use std::sync::Mutex;
+use parking_lot::Mutex;
+use serde::{Deserialize, Serialize};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
@@ -18,13 +19,16 @@ impl Counter {
         self.0.load(Ordering::Relaxed)
     }
 
+    /// Returns the count, and begins again at zero.
     pub fn take(&self) -> u64 {
         self.0.swap(0, Ordering::Relaxed)
     }
 }
 
+/// The counts of one phase of the slice order.
 #[derive(Default)]
 pub struct PhaseCounts {
+    /// The slices that are done.
     pub slices: Counter,
     /// The answer sets of the program.
     pub candidates: Counter,
@@ -32,24 +36,45 @@ pub struct PhaseCounts {
     pub entailed: Counter,
     /// The candidates that were checked on all examples.
     pub scanned: Counter,
+    /// The formulas of the slices that are done.
     pub found: Counter,
-    /// Summed over the threads.
+    /// The time of the jobs, summed over the threads.
     pub microseconds: Counter,
 }
 
+/// What a job adds to those counts as it searches. A worker sends it with its report.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Tally {
+    candidates: u64,
+    entailed: u64,
+    scanned: u64,
+}
+
 impl PhaseCounts {
-    /// Those that a job adds to as it searches.
-    pub fn tallies(&self) -> [&Counter; 3] {
-        [&self.candidates, &self.entailed, &self.scanned]
+    /// What has been counted since the last call.
+    pub(crate) fn take_tally(&self) -> Tally {
+        Tally {
+            candidates: self.candidates.take(),
+            entailed: self.entailed.take(),
+            scanned: self.scanned.take(),
+        }
+    }
+
+    pub(crate) fn add_tally(&self, tally: &Tally) {
+        self.candidates.add(tally.candidates);
+        self.entailed.add(tally.entailed);
+        self.scanned.add(tally.scanned);
     }
 }
 
 /// What is known only once a run has ended.
 #[derive(Clone, Default)]
 pub struct Statistics {
+    /// The distinct examples.
     pub structures: usize,
     pub packing: Duration,
     pub search: Duration,
+    /// The time of the final filter.
     pub reduction: Duration,
 }
 
@@ -57,16 +82,15 @@ pub struct Statistics {
 pub struct Progress {
     pub phases: Vec<PhaseCounts>,
     pub total_slices: Counter,
-    /// The phase and slice that were begun last.
+    /// What was begun last.
     activity: Mutex<String>,
     warnings: Mutex<Vec<Diagnostic>>,
 }
 
 impl Progress {
     pub fn new(phases: usize) -> Progress {
-        let phases = (0..phases).map(|_| PhaseCounts::default()).collect();
         Progress {
-            phases,
+            phases: (0..phases).map(|_| PhaseCounts::default()).collect(),
             total_slices: Counter::default(),
             activity: Mutex::default(),
             warnings: Mutex::default(),
@@ -77,43 +101,56 @@ impl Progress {
         &self.phases[phase]
     }
 
+    /// The sum of one counter over all phases.
     pub fn total(&self, counter: impl Fn(&PhaseCounts) -> &Counter) -> u64 {
         self.phases.iter().map(|phase| counter(phase).get()).sum()
     }
 
     pub fn activity(&self) -> String {
-        lock(&self.activity).clone()
+        self.activity.lock().clone()
     }
 
     pub fn begin(&self, activity: String) {
-        *lock(&self.activity) = activity;
+        *self.activity.lock() = activity;
     }
 
-    /// Every prefix grounds the same program, so a warning is kept only the first time.
-    pub(crate) fn warn(&self, more: Vec<Diagnostic>) {
-        let mut warnings = lock(&self.warnings);
-        for warning in more {
-            if warnings
-                .iter()
-                .all(|known| known.place() != warning.place())
-            {
-                warnings.push(warning);
+    /// Keeps the warnings, but none twice: every prefix grounds the same program, and so hears the
+    /// same from clingo.
+    pub(crate) fn warn(&self, new: Vec<Diagnostic>) {
+        let mut kept = self.warnings.lock();
+        for warning in new {
+            let repeats = |earlier: &Diagnostic| {
+                earlier.place() == warning.place() && earlier.message == warning.message
+            };
+            if !kept.iter().any(repeats) {
+                kept.push(warning);
             }
         }
     }
 
-    /// A worker's warning has its place in its text.
+    /// The same for a worker's warning, which has its place in its text.
     pub(crate) fn relay(&self, warning: Diagnostic) {
-        let (mut warnings, text) = (lock(&self.warnings), warning.render(false));
-        if warnings
-            .iter()
-            .all(|known| known.render(false).trim_end() != text.trim_end())
-        {
-            warnings.push(warning);
+        let text = warning.render(false);
+        let repeats = |earlier: &Diagnostic| earlier.render(false).trim_end() == text.trim_end();
+        let mut kept = self.warnings.lock();
+        if !kept.iter().any(repeats) {
+            kept.push(warning);
         }
     }
 
     pub(crate) fn take_warnings(&self) -> Vec<Diagnostic> {
-        std::mem::take(&mut lock(&self.warnings))
+        std::mem::take(&mut self.warnings.lock())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn different_warnings_with_no_place_are_all_kept() {
+        let progress = Progress::new(1);
+        progress.warn(["one", "two", "one"].map(Diagnostic::warning).into());
+        assert_eq!(progress.take_warnings().len(), 2);
     }
 }

@@ -1,10 +1,15 @@
-//! Restates a true formula over the variables of another prefix, under every renaming that is sound.
+//! Restates a true formula over the variables of another prefix, under every renaming that is
+//! sound. This is how the dynamic rules of a prefix hear of what was found elsewhere.
+//!
+//! Under the prefix `forall A, B`, the formula `forall X, Y. p(X) | q(Y)` gives the matrices
+//! `p(A) | q(A)`, `p(A) | q(B)`, `p(B) | q(A)` and `p(B) | q(B)`.
 
 use crate::compiler::lower::Shape;
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, sort_matrix};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
-use crate::logic::tuples;
+use crate::diagnostic::stop::Stop;
+use crate::logic::SortId;
 use itertools::Itertools;
 
 /// A matrix that holds under a prefix.
@@ -18,127 +23,156 @@ pub struct Restated {
 impl Restated {
     /// What it says, given the variables of its prefix.
     pub fn candidate(&self, template: &Template, prefix: &[(usize, Kind)]) -> Candidate {
-        let bind = |kind| {
-            if self.everywhere && kind == Kind::Exists {
-                Kind::Forall
-            } else {
-                kind
+        let mut variables = prefix.to_vec();
+        for (_, kind) in &mut variables {
+            if self.everywhere && *kind == Kind::Exists {
+                *kind = Kind::Forall;
             }
-        };
-        let variables = prefix
-            .iter()
-            .map(|&(variable, kind)| (variable, bind(kind)))
-            .collect_vec();
+        }
         Candidate::new(template, &variables, self.matrix.clone())
     }
 
+    /// Whether a `given` pattern of this shape can match it.
     pub fn has_shape(&self, shape: &Shape) -> bool {
-        self.everywhere >= shape.everywhere
-            && self
-                .matrix
-                .iter()
-                .map(Vec::len)
-                .eq(shape.sizes.iter().copied().sorted())
+        let holds_widely_enough = self.everywhere || !shape.everywhere;
+        let sizes = self.matrix.iter().map(Vec::len);
+        holds_widely_enough && sizes.eq(shape.sizes.iter().copied().sorted())
     }
 
     /// Its literals in each order that spells a matrix of this shape.
     pub fn readings(&self, shape: &Shape) -> Vec<Vec<Lit>> {
+        let mut readings = vec![];
         if !self.has_shape(shape) {
-            return vec![];
+            return readings;
         }
-        let orders = self.matrix.iter().permutations(self.matrix.len());
-        let fitting = orders.filter(|cubes| {
-            cubes
-                .iter()
-                .map(|cube| cube.len())
-                .eq(shape.sizes.iter().copied())
-        });
-        let spell = |cubes: Vec<&Vec<Lit>>| {
-            let each = cubes
+        for cubes in self.matrix.iter().permutations(self.matrix.len()) {
+            let sizes = cubes.iter().map(|cube| cube.len());
+            if !sizes.eq(shape.sizes.iter().copied()) {
+                continue;
+            }
+            let orders = cubes
                 .into_iter()
                 .map(|cube| cube.iter().copied().permutations(cube.len()));
-            each.multi_cartesian_product()
-                .map(|cubes| cubes.concat())
-                .collect_vec()
-        };
-        fitting.flat_map(spell).collect()
+            readings.extend(orders.multi_cartesian_product().map(|cubes| cubes.concat()));
+        }
+        readings
     }
 }
 
+/// All that a found formula says under a prefix that has these variables. It may have repeats.
 pub fn under(spec: &Spec, prefix: &[(usize, Kind)], found: &Candidate) -> Vec<Restated> {
-    let template = &spec.template;
-    let sort = |variable: usize| template.variables[variable].sort;
-    let targets = |&(variable, kind): &(usize, Kind)| {
-        let fitting = prefix.iter().filter(|(target, bound)| {
-            sort(*target) == sort(variable) && (kind == Kind::Forall || kind == *bound)
-        });
-        fitting.map(|(target, _)| *target).collect_vec()
+    until_stopped(spec, prefix, found, &Stop::default())
+}
+
+/// The same, or after a stop a part of it. The renamings are exponentially many in the variables.
+pub(super) fn until_stopped(
+    spec: &Spec,
+    prefix: &[(usize, Kind)],
+    found: &Candidate,
+    stop: &Stop,
+) -> Vec<Restated> {
+    let renamer = Renamer {
+        spec,
+        prefix,
+        found,
+        stop,
     };
-    let targets = found.variables.iter().map(targets).collect_vec();
-    let is_sound = |images: &Vec<usize>| {
-        found.variables.iter().zip(images).array_combinations().all(
-            |[(&(first, kind), low), (&(second, later), high)]| {
-                match (kind, later) {
-                    // A witness comes after what it depends on, and needs a variable to itself.
-                    (Kind::Forall | Kind::Distinct, Kind::Exists) => low < high,
-                    (Kind::Exists, Kind::Exists) => low != high,
-                    // The guard of the one prefix must follow from the other's.
-                    (Kind::Distinct, Kind::Distinct) if sort(first) == sort(second) => {
-                        if spec.signature[sort(first)].order.is_some() {
-                            low < high
-                        } else {
-                            low != high
-                        }
+    let mut restated = vec![];
+    renamer.extend(&mut vec![], &mut restated);
+    restated
+}
+
+struct Renamer<'a> {
+    spec: &'a Spec,
+    prefix: &'a [(usize, Kind)],
+    found: &'a Candidate,
+    stop: &'a Stop,
+}
+
+impl Renamer<'_> {
+    /// Tries each sound renaming that gives the formula's first variables these `images`.
+    fn extend(&self, images: &mut Vec<usize>, restated: &mut Vec<Restated>) {
+        let Some(&(variable, kind)) = self.found.variables.get(images.len()) else {
+            if let Some(renamed) = self.renamed(images) {
+                restated.push(renamed);
+            }
+            return;
+        };
+        if self.stop.is_due() {
+            return;
+        }
+        for &(image, image_kind) in self.prefix {
+            let fits = self.sort(image) == self.sort(variable)
+                && (kind == Kind::Forall || kind == image_kind);
+            if fits && self.can_follow(images, image) {
+                images.push(image);
+                self.extend(images, restated);
+                images.pop();
+            }
+        }
+    }
+
+    /// Whether it is sound to give the next variable this image, after the earlier `images`.
+    fn can_follow(&self, images: &[usize], image: usize) -> bool {
+        let (variable, kind) = self.found.variables[images.len()];
+        let sort = self.sort(variable);
+        let mut earlier_ones = self.found.variables.iter().zip(images);
+        earlier_ones.all(|(&(earlier, earlier_kind), &earlier_image)| {
+            match (earlier_kind, kind) {
+                // A witness comes after what it depends on, and needs a variable to itself.
+                (Kind::Forall | Kind::Distinct, Kind::Exists) => earlier_image < image,
+                (Kind::Exists, Kind::Exists) => earlier_image != image,
+                // The formula's guard must follow from the prefix's.
+                (Kind::Distinct, Kind::Distinct) if self.sort(earlier) == sort => {
+                    match self.spec.signature[sort].order {
+                        Some(_) => earlier_image < image,
+                        None => earlier_image != image,
                     }
-                    _ => true,
                 }
-            },
-        )
-    };
-    let restated = |images: Vec<usize>| {
-        let image = |variable| {
-            images[found
-                .variables
-                .partition_point(|(bound, _)| *bound < variable)]
-        };
-        let literal = |literal: &Lit| {
-            Some(Lit::new(
-                *template
-                    .atom_numbers
-                    .get(&template.atoms[literal.atom()].rename(image))?,
-                literal.is_positive(),
-            ))
-        };
-        let cubes = found
-            .matrix
-            .iter()
-            .map(|cube| cube.iter().map(literal).collect::<Option<Vec<_>>>());
-        Some(Restated {
-            matrix: simplified(cubes.collect::<Option<_>>()?)?,
-            everywhere: found.existentials() == 0,
+                _ => true,
+            }
         })
-    };
-    let picks = tuples(&targets.iter().map(Vec::len).collect_vec());
-    let images = picks.map(|picks| {
-        picks
-            .iter()
-            .zip(&targets)
-            .map(|(&pick, from)| from[pick])
-            .collect_vec()
-    });
-    images.filter(is_sound).filter_map(restated).collect()
+    }
+
+    /// `None` if the template lacks one of the renamed atoms, or if the result says nothing.
+    fn renamed(&self, images: &[usize]) -> Option<Restated> {
+        let template = &self.spec.template;
+        let variables = &self.found.variables;
+        let image = |variable| images[variables.partition_point(|(bound, _)| *bound < variable)];
+        let mut matrix = vec![];
+        for cube in &self.found.matrix {
+            let mut renamed = vec![];
+            for literal in cube {
+                let atom = template.atoms[literal.atom()].rename(image);
+                let number = *template.atom_numbers.get(&atom)?;
+                renamed.push(Lit::new(number, literal.is_positive()));
+            }
+            matrix.push(renamed);
+        }
+        Some(Restated {
+            matrix: simplified(matrix)?,
+            everywhere: self.found.existentials() == 0,
+        })
+    }
+
+    fn sort(&self, variable: usize) -> SortId {
+        self.spec.template.variables[variable].sort
+    }
 }
 
 /// Sorted, and without what merging variables has made idle. `None` for a plain tautology.
 fn simplified(mut matrix: Matrix) -> Option<Matrix> {
-    matrix
-        .iter_mut()
-        .for_each(|cube| *cube = cube.iter().copied().sorted().dedup().collect());
-    matrix.retain(|cube| !cube.iter().any(|&literal| cube.contains(&!literal)));
+    for cube in &mut matrix {
+        cube.sort_unstable();
+        cube.dedup();
+    }
+    let is_contradictory = |cube: &[Lit]| cube.iter().any(|&literal| cube.contains(&!literal));
+    matrix.retain(|cube| !is_contradictory(cube));
     sort_matrix(&mut matrix);
     matrix.dedup();
-    let complementary = matrix
-        .iter()
-        .any(|cube| cube.len() == 1 && matrix.contains(&vec![!cube[0]]));
-    (!complementary).then_some(matrix)
+    let has_complement = |cube: &Vec<Lit>| cube.len() == 1 && matrix.contains(&vec![!cube[0]]);
+    if matrix.iter().any(has_complement) {
+        return None;
+    }
+    Some(matrix)
 }

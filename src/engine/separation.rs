@@ -1,34 +1,49 @@
 //! Picks a few simple formulas that hold in the examples and together exclude every counterexample.
 //!
-//! What a search finds entails every true formula of its space. So if none of that excludes a counterexample,
-//! nothing in the space does.
+//! Ever larger parts of the template are searched, until what was found excludes them all. A greedy
+//! set cover then picks among those formulas. What a search finds entails every true formula of its
+//! space. So if none of that excludes a counterexample, nothing in the space does.
 
 use super::entail::probes;
-use super::{Engine, Synthesis};
+use super::halt::Halt;
+use super::interrupt::on_pool;
+use super::synthesis::Synthesis;
+use super::tuning;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
-use crate::diagnostic::{Diagnostic, Error};
-use crate::logic::{Batch, Structure};
+use crate::diagnostic::Error;
+use crate::diagnostic::stop::Stop;
+use crate::logic::Batch;
+use fixedbitset::FixedBitSet;
 use itertools::Itertools;
+use rayon::ThreadPool;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 /// How many literals an existential variable counts for, in telling which formula is simpler.
-const EXISTENTIAL: usize = 2;
+const EXISTENTIAL_COST: usize = 2;
 
-/// Batches of random structures by which to tell the stronger of two formulas.
-const PROBES: usize = 4;
+/// A formula's strength is the number of structures that it excludes, in so many batches of probes.
+const STRENGTH_PROBES: usize = 4;
 
-/// What came of [`Engine::separate`].
+/// What came of `Engine::separate`.
 #[derive(Clone, Debug)]
 pub struct Separation {
-    pub(crate) separators: Synthesis,
-    pub(crate) unexcluded: Vec<Batch>,
+    separators: Synthesis,
+    unexcluded: Vec<Batch>,
 }
 
 impl Separation {
+    pub(super) fn new(separators: Synthesis, unexcluded: Vec<Batch>) -> Separation {
+        Separation {
+            separators,
+            unexcluded,
+        }
+    }
+
     /// Formulas that hold in every example. Each is the only one to exclude some counterexample.
     pub fn separators(&self) -> &Synthesis {
         &self.separators
@@ -38,164 +53,243 @@ impl Separation {
         self.separators
     }
 
-    /// The same as `unexcluded`, each as a batch of one structure that knows where it was read.
+    /// The counterexamples that satisfy them all. Unless the search was cut short, no formula of
+    /// the space excludes these. Each is a batch of one structure, which knows where it was read.
     pub(crate) fn unexcluded_batches(&self) -> &[Batch] {
         &self.unexcluded
     }
-
-    /// The counterexamples that satisfy them all. Unless the search was cut short, no formula of the space excludes these.
-    pub fn unexcluded(&self) -> Vec<Structure> {
-        self.unexcluded.iter().flat_map(Batch::structures).collect()
-    }
 }
 
-impl Engine {
-    /// Adds a structure that [`Engine::separate`] is to exclude. It too must meet the spec's axioms.
-    pub fn add_counterexample(&mut self, structure: Structure) -> Result<(), Error> {
-        let batch = self.admitted(structure)?;
-        self.counterexamples.push(batch);
+/// The formulas that were picked, and the counterexamples that none of them excludes.
+pub(super) struct Cover {
+    pub chosen: Vec<Candidate>,
+    pub unexcluded: Vec<Batch>,
+}
+
+/// A formula, and the structures in which it is false. They are numbered through all batches.
+struct Exclusion {
+    formula: Candidate,
+    structures: Vec<usize>,
+}
+
+pub(super) struct Separator<'a> {
+    spec: Arc<Spec>,
+    counterexamples: Arc<[Batch]>,
+    /// The structures in those batches.
+    total: usize,
+    pool: &'a ThreadPool,
+    stop: &'a Stop,
+}
+
+impl<'a> Separator<'a> {
+    pub fn new(
+        spec: &Spec,
+        counterexamples: &[Batch],
+        pool: &'a ThreadPool,
+        stop: &'a Stop,
+    ) -> Separator<'a> {
+        Separator {
+            spec: Arc::new(spec.clone()),
+            counterexamples: counterexamples.into(),
+            total: counterexamples.iter().map(Batch::len).sum(),
+            pool,
+            stop,
+        }
+    }
+
+    /// `search` gives true formulas of a template, which entail all others unless the stop came.
+    pub fn separate(
+        &self,
+        search: impl Fn(Template) -> Result<Vec<Candidate>, Error>,
+    ) -> Result<Cover, Error> {
+        let mut useful = self.find_exclusions(search)?;
+        self.sort_by_strength(&mut useful)?;
+        let chosen = greedy_cover(&useful, self.total, &self.deadline());
+        let chosen = without_idle(chosen, self.total);
+        Ok(Cover {
+            unexcluded: self.unexcluded_by(&chosen),
+            chosen: chosen.iter().map(|pick| pick.formula.clone()).collect(),
+        })
+    }
+
+    /// The formulas that exclude some counterexample, from as many stages as it takes.
+    fn find_exclusions(
+        &self,
+        search: impl Fn(Template) -> Result<Vec<Candidate>, Error>,
+    ) -> Result<Vec<Exclusion>, Error> {
+        let mut useful = vec![];
+        let mut seen = FxHashSet::default();
+        let mut excluded = FixedBitSet::with_capacity(self.total);
+        for template in stages(&self.spec.template) {
+            let mut found = search(template)?;
+            found.retain(|formula| seen.insert(formula.clone()));
+            for exclusion in self.check_on_counterexamples(found)? {
+                if !exclusion.structures.is_empty() {
+                    excluded.extend(exclusion.structures.iter().copied());
+                    useful.push(exclusion);
+                }
+            }
+            if excluded.is_full() || self.stop.is_due() {
+                break;
+            }
+        }
+        Ok(useful)
+    }
+
+    /// The stop, or a moment from now if it has come: what a stopped search has found is still
+    /// worth a look.
+    fn deadline(&self) -> Stop {
+        if self.stop.is_due() {
+            Stop::default().within(tuning::GRACE / 2)
+        } else {
+            self.stop.clone()
+        }
+    }
+
+    fn check_on_counterexamples(&self, formulas: Vec<Candidate>) -> Result<Vec<Exclusion>, Error> {
+        let spec = Arc::clone(&self.spec);
+        let counterexamples = Arc::clone(&self.counterexamples);
+        let deadline = self.deadline();
+        let checked = on_pool(self.pool, &deadline.clone(), move || {
+            Ok(exclusions(&spec, &formulas, &counterexamples, &deadline))
+        });
+        Ok(Halt::allow_stop(checked)?.unwrap_or_default())
+    }
+
+    /// The strongest first, and of those the shortest. Of two formulas that serve equally well, the
+    /// stronger is more likely to be the law that the examples follow.
+    fn sort_by_strength(&self, useful: &mut Vec<Exclusion>) -> Result<(), Error> {
+        let spec = Arc::clone(&self.spec);
+        let stop = self.stop.clone();
+        let formulas = useful.iter().map(|own| own.formula.clone()).collect_vec();
+        let probed = on_pool(self.pool, self.stop, move || {
+            let probes = probes::batches(&spec, STRENGTH_PROBES, &stop);
+            let probed = exclusions(&spec, &formulas, &probes, &stop);
+            Halt::check(&stop)?;
+            Ok(probed.iter().map(|own| own.structures.len()).collect_vec())
+        });
+        let strengths = Halt::allow_stop(probed)?.unwrap_or_else(|| vec![0; useful.len()]);
+        let mut ranked = useful.drain(..).zip(strengths).collect_vec();
+        ranked.sort_by_cached_key(|(own, strength)| (Reverse(*strength), own.formula.length()));
+        useful.extend(ranked.into_iter().map(|(exclusion, _)| exclusion));
         Ok(())
     }
 
-    /// Finds a few simple formulas that hold in all examples, such that each counterexample breaks one.
-    pub fn separate(&mut self) -> Result<Separation, Error> {
-        let total: usize = self.counterexamples.iter().map(Batch::len).sum();
-        if total == 0 && !self.stop.is_due() {
-            let error = Diagnostic::error("there is no counterexample to exclude");
-            let note = "add `counterexamples \"PATH\"` or `counterexample { ... }` to the spec, or pass `--counterexamples`";
-            return Err(error.note(note).into());
+    fn unexcluded_by(&self, chosen: &[&Exclusion]) -> Vec<Batch> {
+        let mut excluded = FixedBitSet::with_capacity(self.total);
+        for exclusion in chosen {
+            excluded.extend(exclusion.structures.iter().copied());
         }
-        self.merge_terms()?;
-        let (mut excluded, mut partial) = (BTreeMap::new(), false);
-        for template in stages(&self.spec.template) {
-            let (found, stopped) = self.within(template)?.search()?;
-            let new = found
-                .into_iter()
-                .filter(|candidate| !excluded.contains_key(candidate))
-                .collect_vec();
-            let (spec, counterexamples) = (self.spec.clone(), self.counterexamples.clone());
-            let violated = self
-                .pool()?
-                .install(|| violations(&spec, &new, &counterexamples));
-            excluded.extend(new.into_iter().zip(violated));
-            if excluded.values().flatten().unique().count() == total {
-                break;
-            } else if stopped {
-                partial = true;
-                break;
-            }
+        let mut unexcluded = vec![];
+        let mut first = 0;
+        for batch in self.counterexamples.iter() {
+            let rows = (0..batch.len()).filter(|row| !excluded[first + row]);
+            unexcluded.extend(rows.map(|row| batch.row(row)));
+            first += batch.len();
         }
-        let probes = probes::batches(&self.spec, PROBES, &self.stop);
-        excluded.retain(|_, own| !own.is_empty());
-        let (spec, useful) = (self.spec.clone(), excluded.keys().cloned().collect_vec());
-        let violated = self.pool()?.install(|| violations(&spec, &useful, &probes));
-        let strengths: BTreeMap<_, _> = useful
-            .iter()
-            .zip(violated.iter().map(BTreeSet::len))
-            .collect();
-        let chosen = cover(&excluded, |candidate| strengths[candidate]);
-        let is_left = |number: &usize| {
-            chosen
-                .iter()
-                .all(|candidate| !excluded[candidate].contains(number))
-        };
-        let rows = self
-            .counterexamples
-            .iter()
-            .flat_map(|batch| (0..batch.len()).map(move |row| (batch, row)));
-        let unexcluded = rows
-            .zip(0..)
-            .filter(|(_, number)| is_left(number))
-            .map(|((batch, row), _)| batch.row(row));
-        Ok(Separation {
-            unexcluded: unexcluded.collect(),
-            separators: self.synthesis(chosen, partial)?,
-        })
+        unexcluded
     }
+}
+
+fn cost(literals: usize, existentials: usize) -> usize {
+    literals + EXISTENTIAL_COST * existentials
 }
 
 /// Parts of the template with ever more literals and existentials. The last is the whole.
-fn stages(template: &Template) -> impl Iterator<Item = Template> + use<> {
-    let bounds =
-        (template.literals.min(1)..=template.literals).cartesian_product(0..=template.exists);
-    let bounds =
-        bounds.sorted_by_key(|(literals, exists)| (literals + EXISTENTIAL * exists, *exists));
+fn stages(template: &Template) -> impl Iterator<Item = Template> {
+    let literals = template.literals.min(1)..=template.literals;
+    let mut bounds = literals
+        .cartesian_product(0..=template.exists)
+        .collect_vec();
+    bounds.sort_by_key(|&(literals, exists)| (cost(literals, exists), exists));
     bounds
-        .map(|(literals, exists)| Template {
-            literals,
-            exists,
-            ..template.clone()
-        })
-        .collect_vec()
         .into_iter()
+        .map(|(literals, exists)| template.with_bounds(literals, exists))
 }
 
-/// For each candidate, the numbers of the structures in which it is false.
-fn violations(spec: &Spec, candidates: &[Candidate], batches: &[Batch]) -> Vec<BTreeSet<usize>> {
-    let share = |candidates: &[Candidate]| {
-        let formula = |candidate: &Candidate| {
-            candidate
-                .formula(&spec.template)
-                .expr(&spec.signature)
-                .miniscoped()
-        };
-        let formulas = candidates.iter().map(formula).collect_vec();
-        let (mut numbers, mut first) = (vec![BTreeSet::new(); formulas.len()], 0);
-        for batch in batches {
-            for (own, rows) in numbers.iter_mut().zip(batch.violations(&formulas)) {
-                own.extend(rows.into_iter().map(|row| first + row));
-            }
-            first += batch.len();
-        }
-        numbers
-    };
-    candidates
-        .par_chunks(
-            candidates
-                .len()
-                .div_ceil(rayon::current_num_threads())
-                .max(1),
-        )
-        .flat_map_iter(share)
+/// What each formula excludes, in their order. After a stop, some formulas may be missing.
+fn exclusions(
+    spec: &Spec,
+    formulas: &[Candidate],
+    batches: &[Batch],
+    stop: &Stop,
+) -> Vec<Exclusion> {
+    let share = formulas.len().div_ceil(rayon::current_num_threads());
+    formulas
+        .par_chunks(share.clamp(1, tuning::SEPARATION_CHUNK))
+        .flat_map_iter(|chunk| chunk_exclusions(spec, chunk, batches, stop).unwrap_or_default())
         .collect()
 }
 
-/// Takes again and again the formula that excludes the most for its length, and then drops those that became idle.
-/// Of two that are worth the same, the stronger is more likely to be the law that the examples follow.
-fn cover(
-    excluded: &BTreeMap<Candidate, BTreeSet<usize>>,
-    strength: impl Fn(&Candidate) -> usize,
-) -> Vec<Candidate> {
-    let (mut chosen, mut covered) = (Vec::<Candidate>::new(), BTreeSet::new());
-    let useful = excluded
-        .iter()
-        .sorted_by_cached_key(|(it, _)| (Reverse(strength(it)), it.length()))
-        .collect_vec();
-    loop {
-        let worth = |(candidate, own): &(&Candidate, &BTreeSet<usize>)| {
-            own.difference(&covered).count() as f64
-                / (1 + candidate.literals() + EXISTENTIAL * candidate.existentials()) as f64
-        };
-        let best = useful
-            .iter()
-            .rev()
-            .max_by(|a, b| worth(a).total_cmp(&worth(b)));
-        let Some((candidate, own)) = best.filter(|best| worth(best) > 0.0) else {
-            break;
-        };
-        chosen.push((*candidate).clone());
-        covered.extend(*own);
+fn chunk_exclusions(
+    spec: &Spec,
+    formulas: &[Candidate],
+    batches: &[Batch],
+    stop: &Stop,
+) -> Result<Vec<Exclusion>, Halt> {
+    Halt::check(stop)?;
+    let mut exclusions = vec![];
+    let mut expressions = vec![];
+    for formula in formulas {
+        let expression = formula.formula(&spec.template).expr(&spec.signature);
+        expressions.push(expression.miniscoped());
+        exclusions.push(Exclusion {
+            formula: formula.clone(),
+            structures: vec![],
+        });
     }
-    chosen.sort_by_key(Candidate::simplicity);
+    let mut first = 0;
+    for batch in batches {
+        Halt::check(stop)?;
+        for (exclusion, rows) in exclusions.iter_mut().zip(batch.violations(&expressions)) {
+            let numbers = rows.into_iter().map(|row| first + row);
+            exclusion.structures.extend(numbers);
+        }
+        first += batch.len();
+    }
+    Ok(exclusions)
+}
+
+/// Takes again and again the formula that excludes the most of what is left, for its cost. Of two
+/// that are worth the same it takes the earlier.
+fn greedy_cover<'a>(useful: &'a [Exclusion], total: usize, stop: &Stop) -> Vec<&'a Exclusion> {
+    let mut chosen = vec![];
+    let mut covered = FixedBitSet::with_capacity(total);
+    while !stop.is_due() {
+        let mut best = None;
+        let mut best_worth = 0.0;
+        for exclusion in useful {
+            let Exclusion {
+                formula,
+                structures,
+            } = exclusion;
+            let gain = structures.iter().filter(|&&own| !covered[own]).count();
+            let worth = gain as f64 / (1 + cost(formula.literals(), formula.existentials())) as f64;
+            if worth > best_worth {
+                best = Some(exclusion);
+                best_worth = worth;
+            }
+        }
+        let Some(best) = best else { break };
+        covered.extend(best.structures.iter().copied());
+        chosen.push(best);
+    }
+    chosen
+}
+
+/// Drops the formulas that exclude nothing which the others do not, the most involved first.
+fn without_idle(mut chosen: Vec<&Exclusion>, total: usize) -> Vec<&Exclusion> {
+    let mut excluders = vec![0; total];
+    for &structure in chosen.iter().flat_map(|pick| &pick.structures) {
+        excluders[structure] += 1;
+    }
+    chosen.sort_by_cached_key(|pick| pick.formula.simplicity());
     for place in (0..chosen.len()).rev() {
-        let has_another = |number| {
-            chosen
-                .iter()
-                .filter(|other| excluded[*other].contains(number))
-                .count()
-                > 1
-        };
-        if excluded[&chosen[place]].iter().all(has_another) {
+        let structures = &chosen[place].structures;
+        if structures.iter().all(|&structure| excluders[structure] > 1) {
+            for &structure in structures {
+                excluders[structure] -= 1;
+            }
             chosen.remove(place);
         }
     }

@@ -11,12 +11,12 @@ use std::sync::Arc;
 /// The strongest formulas that hold in the examples.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Synthesis {
-    pub(crate) signature: Arc<Signature>,
-    pub(crate) formulas: Vec<Formula>,
-    pub(crate) axioms: Vec<Expr>,
-    pub(crate) partial: bool,
-    pub(crate) restrictions: Vec<String>,
-    pub(crate) evidence: Evidence,
+    signature: Arc<Signature>,
+    formulas: Vec<Formula>,
+    axioms: Vec<Expr>,
+    partial: bool,
+    restrictions: Vec<String>,
+    evidence: Evidence,
 }
 
 impl Synthesis {

@@ -1,48 +1,52 @@
-//! `force worker`: does the jobs that come on standard input, one at a time.
+//! `force worker`: reads a problem and then jobs from standard input, and writes a reply to each
+//! job to standard output. It ends when its input does, even during a job.
 
-use super::link::{self, Order, Reply};
 use super::problem::numbering;
+use super::protocol::{self, NamedText, Order, Reply};
 use crate::data::parse_group;
 use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::engine::job::{Job, Report, SliceResult};
-use crate::engine::{self, Engine, Halt, Run};
+use crate::engine::job::{Job, Report, SliceResult, Update};
+use crate::engine::{self, Engine, Halt, Run, Tally};
 use crate::solver::clingo;
+use itertools::Itertools;
+use rayon::ThreadPool;
 use rustc_hash::FxHashMap;
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::sync::{Arc, mpsc};
 
+/// The results that it has been sent, by slice.
+type Results = FxHashMap<usize, Arc<SliceResult>>;
+
 pub fn serve() -> Result<(), Error> {
-    let mut output = io::BufWriter::new(io::stdout().lock());
-    let unheard = |error| Diagnostic::error(format!("a worker cannot reply: {error}"));
-    writeln!(output, "{}", link::greeting())
+    let mut output = BufWriter::new(io::stdout().lock());
+    writeln!(output, "{}", protocol::greeting())
         .and_then(|()| output.flush())
-        .map_err(unheard)?;
-    let mut orders = orders().into_iter();
-    let prepared = prepare(&mut orders);
-    let mut results = FxHashMap::default();
-    for order in orders {
-        match order? {
-            Order::Known(slice, result) => {
-                drop(results.insert(slice, Arc::new(result.into_owned())))
+        .map_err(|error| Diagnostic::error(format!("a worker cannot reply: {error}")))?;
+
+    let orders = Orders::from_standard_input();
+    let worker = Worker::prepare(&orders);
+    let mut results = Results::default();
+    loop {
+        let reply = match (orders.next(), &worker) {
+            (Ok(Order::Known(slice, result)), _) => {
+                results.insert(slice, Arc::new(result.into_owned()));
+                continue;
             }
-            Order::Job(job) => {
-                let reply = match &prepared {
-                    Ok((run, pool)) => pool.install(|| perform(run, &job, &results))?,
-                    Err(error) => reply(Report::default(), [0; 3], &error.diagnostics),
-                };
-                // The run has ended if it no longer listens.
-                if link::write_line(&mut output, &reply)
-                    .and_then(|()| output.flush())
-                    .is_err()
-                {
-                    clingo::exit(0);
-                }
+            (Ok(Order::Job(job)), Ok(worker)) => worker.perform(&job, &results)?,
+            // Only a reply can tell the run that the problem could not be read.
+            (Ok(Order::Job(_)), Err(error)) => {
+                Reply::new(Report::default(), Tally::default(), &error.diagnostics)
             }
-            // The rest of a problem that could not be read.
-            _ => {}
+            // The rest of such a problem.
+            (Ok(_), _) => continue,
+            (Err(error), _) => return Err(worker.err().unwrap_or(error.into())),
+        };
+        let sent = protocol::write_line(&mut output, &reply).and_then(|()| output.flush());
+        if sent.is_err() {
+            // The run has ended.
+            clingo::exit(0);
         }
     }
-    prepared.map(drop)
 }
 
 fn misuse(cause: impl std::fmt::Display) -> Diagnostic {
@@ -50,124 +54,124 @@ fn misuse(cause: impl std::fmt::Display) -> Diagnostic {
         .note("it is for `force run` to start")
 }
 
-/// Reads on a thread of its own, so that the end of the input ends the process even during a job.
-fn orders() -> mpsc::Receiver<Result<Order<'static>, Diagnostic>> {
-    let (sender, orders) = mpsc::sync_channel(0);
-    std::thread::spawn(move || {
-        while let Ok(line) = link::read_line(&mut io::stdin().lock()) {
-            let order = serde_json::from_str(&line).map_err(misuse);
-            let is_last = order.is_err();
-            drop(line);
-            if sender.send(order).is_err() || is_last {
-                return;
-            }
-        }
-        clingo::exit(0)
-    });
-    orders
-}
+/// They are read on a thread of their own, which ends the process at the end of the input.
+struct Orders(mpsc::Receiver<Result<Order<'static>, Diagnostic>>);
 
-fn prepare(
-    orders: &mut impl Iterator<Item = Result<Order<'static>, Diagnostic>>,
-) -> Result<(Arc<Run>, Arc<rayon::ThreadPool>), Error> {
-    let mut next = || {
-        orders
-            .next()
-            .unwrap_or_else(|| Err(misuse("they end early")))
-    };
-    let Order::Spec(sources) = next()? else {
-        return Err(misuse("the spec must come first").into());
-    };
-    let spec = sources.spec()?;
-    let options = engine::Options {
-        threads: Some(1),
-        ..Default::default()
-    };
-    let mut engine = Engine::new(&spec, options);
-    let pool = engine.pool()?;
-    let (has_inline, theirs) = loop {
-        match next()? {
-            Order::Examples(files) if !files.is_empty() => {
-                let files: Vec<_> = files
-                    .into_iter()
-                    .map(|(name, text)| Source::new(name, text))
-                    .collect();
-                let input =
-                    pool.install(|| parse_group(&files, &spec.signature, &spec.conventions))?;
-                engine.add_batches(input.batches);
+impl Orders {
+    fn from_standard_input() -> Orders {
+        let (sender, receiver) = mpsc::sync_channel(0);
+        std::thread::spawn(move || {
+            while let Some(order) = Orders::read() {
+                let is_last = order.is_err();
+                if sender.send(order).is_err() || is_last {
+                    return;
+                }
             }
-            Order::Begin {
-                has_inline,
-                numbering,
-            } => break (has_inline, numbering),
-            _ => return Err(misuse("the problem is not complete").into()),
-        }
-    };
-    engine.add_batches(spec.examples.inline.iter().filter(|_| has_inline).cloned());
-    let (run, _) = engine.prepare()?;
-    if numbering(&run.compiled) != theirs {
-        let error = Diagnostic::error(
-            "a worker has a different `force`, which compiles this spec to another program",
-        );
-        return Err(error.note("install the same build on every machine").into());
+            clingo::exit(0)
+        });
+        Orders(receiver)
     }
-    Ok((run, pool))
+
+    fn read() -> Option<Result<Order<'static>, Diagnostic>> {
+        let line = protocol::read_line(&mut io::stdin().lock()).ok()?;
+        Some(serde_json::from_str(&line).map_err(misuse))
+    }
+
+    fn next(&self) -> Result<Order<'static>, Diagnostic> {
+        self.0.recv().map_err(|_| misuse("they end early"))?
+    }
 }
 
-fn perform(
-    run: &Run,
-    job: &Job<Vec<usize>>,
-    results: &FxHashMap<usize, Arc<SliceResult>>,
-) -> Result<Reply, Error> {
-    let has_all = job
-        .known
-        .iter()
-        .flatten()
-        .all(|slice| results.contains_key(slice));
-    let slice = run.compiled.plan.slices.get(job.slice).filter(|_| has_all);
-    let counters = run
-        .progress
-        .phase(
-            slice
-                .ok_or_else(|| misuse("a job names an unknown slice"))?
-                .phase,
-        )
-        .tallies();
-    let job = job.with_known(|known| {
-        known
-            .iter()
-            .map(|slice| (*slice, Arc::clone(&results[slice])))
-            .collect()
-    });
-    run.retire(|prefix| !job.keep.contains(&prefix));
-    let mut report = Report::default();
-    // A cluster may send it the job of another site.
-    let outcome = run.perform(&Job { site: 0, ..job }, &mut report);
-    let mut diagnostics = run.progress.take_warnings();
-    diagnostics.extend(match outcome {
-        Ok(()) => vec![],
-        Err(Halt::Failed(errors)) => errors,
-        Err(Halt::Stopped) => vec![Diagnostic::error("a worker was stopped")],
-    });
-    Ok(reply(
-        report,
-        counters.map(|counter| counter.take()),
-        &diagnostics,
-    ))
+/// The run's problem, prepared just as the run has prepared it.
+struct Worker {
+    run: Arc<Run>,
+    /// Of one thread, which has a larger stack than the main one.
+    pool: Arc<ThreadPool>,
 }
 
-fn reply(report: Report, tallies: [u64; 3], diagnostics: &[Diagnostic]) -> Reply {
-    let texts = |errors: bool| {
-        diagnostics
-            .iter()
-            .filter(|diagnostic| diagnostic.is_error() == errors)
-            .map(|it| it.render(false))
-            .collect()
-    };
-    Reply {
-        report,
-        tallies,
-        warnings: texts(false),
-        errors: texts(true),
+impl Worker {
+    fn prepare(orders: &Orders) -> Result<Worker, Error> {
+        let Order::Spec(sources) = orders.next()? else {
+            return Err(misuse("the spec must come first").into());
+        };
+        let spec = sources.spec()?;
+        let options = engine::Options {
+            threads: Some(1),
+            ..Default::default()
+        };
+        let mut engine = Engine::new(&spec, options);
+        loop {
+            match orders.next()? {
+                Order::Examples(files) if !files.is_empty() => add_examples(&mut engine, files)?,
+                Order::Begin {
+                    has_inline,
+                    numbering,
+                } => {
+                    if has_inline {
+                        engine.add_batches(spec.examples.inline.iter().cloned());
+                    }
+                    return Worker::begin(engine, &numbering);
+                }
+                _ => return Err(misuse("the problem is not complete").into()),
+            }
+        }
+    }
+
+    fn begin(mut engine: Engine, their_numbering: &str) -> Result<Worker, Error> {
+        let run = engine.prepare().map_err(errors)?;
+        if numbering(run.compiled()) != their_numbering {
+            let error = Diagnostic::error(
+                "a worker has a different `force`, which compiles this spec to another program",
+            );
+            return Err(error.note("install the same build on every machine").into());
+        }
+        let pool = engine.pool()?;
+        Ok(Worker { run, pool })
+    }
+
+    fn perform(&self, job: &Job<Vec<usize>>, results: &Results) -> Result<Reply, Error> {
+        let job = self.resolve(job, results)?;
+        self.run.retire(|prefix| !job.keep.contains(&prefix));
+        let outcome = self.pool.install(|| self.run.perform(&job));
+
+        let progress = self.run.progress();
+        let mut diagnostics = progress.take_warnings();
+        let report = outcome.unwrap_or_else(|halt| {
+            diagnostics.extend(errors(halt));
+            Report::default()
+        });
+        let phase = self.run.compiled().slice(job.slice).phase;
+        let tally = progress.phase(phase).take_tally();
+        Ok(Reply::new(report, tally, &diagnostics))
+    }
+
+    /// The job with the results that it names, and for this worker's own site: a cluster may send
+    /// it the job of another.
+    fn resolve(&self, job: &Job<Vec<usize>>, results: &Results) -> Result<Job, Diagnostic> {
+        let mut named = job.updates.iter().flatten();
+        let has_results = named.all(|slice| results.contains_key(slice));
+        if !has_results || job.slice >= self.run.compiled().plan.slices.len() {
+            return Err(misuse("a job names an unknown slice"));
+        }
+        let with_result = |slice: &usize| (*slice, Arc::clone(&results[slice]));
+        let update = |slices: &Vec<usize>| -> Update { slices.iter().map(with_result).collect() };
+        Ok(job.map_updates(update).at_site(0))
+    }
+}
+
+fn add_examples(engine: &mut Engine, files: Vec<NamedText>) -> Result<(), Error> {
+    let sources = files.into_iter().map(|own| Source::new(own.name, own.text));
+    let sources = sources.collect_vec();
+    let pool = engine.pool()?;
+    let spec = engine.spec();
+    let input = pool.install(|| parse_group(&sources, &spec.signature, &spec.conventions))?;
+    engine.add_batches(input.batches);
+    Ok(())
+}
+
+fn errors(halt: Halt) -> Vec<Diagnostic> {
+    match halt {
+        Halt::Failed(errors) => errors,
+        Halt::Stopped => vec![Diagnostic::error("a worker was stopped")],
     }
 }

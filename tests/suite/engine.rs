@@ -1,44 +1,41 @@
-//! The compiler and the runtime, through the command line.
+//! The compiler and the engine together, through the command line.
 
 use crate::support::{self, Reply, command};
+use itertools::{Itertools, iproduct};
+use std::fs;
 use std::path::Path;
-use std::process::Command;
 use tempfile::TempDir;
 
 const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples");
 
-fn force(arguments: &[&str]) -> (String, String) {
-    let Reply {
-        output, messages, ..
-    } = support::force(EXAMPLES, arguments).ending(0, "");
-    (output, messages)
+/// Runs a command among the examples. It must succeed.
+fn force(arguments: &[&str]) -> Reply {
+    support::force(EXAMPLES, arguments).ending(0, "")
+}
+
+/// Writes a spec, and returns its path.
+fn write_spec(folder: &TempDir, text: &str) -> String {
+    let path = folder.path().join("spec.force");
+    fs::write(&path, text).unwrap();
+    path.to_str().unwrap().into()
 }
 
 /// A spec that is `lockserv.force` with more items.
 fn lockserv_with(folder: &TempDir, items: &str) -> String {
-    let path = folder.path().join("spec.force");
-    std::fs::write(
-        &path,
-        format!("use {:?}\n{items}", format!("{EXAMPLES}/lockserv.force")),
-    )
-    .unwrap();
-    path.to_str().unwrap().into()
+    let lockserv = format!("{EXAMPLES}/lockserv.force");
+    write_spec(folder, &format!("use {lockserv:?}\n{items}"))
 }
 
 /// The result, and the number of candidates that `--stats` reports.
 fn run(spec: &str) -> (String, usize) {
-    let (result, statistics) = force(&["run", spec, "--stats", "--threads", "1"]);
-    let total = statistics
-        .lines()
-        .find(|line| line.starts_with("total"))
-        .unwrap();
-    (
-        result,
-        total.split_whitespace().nth(2).unwrap().parse().unwrap(),
-    )
+    let reply = force(&["run", spec, "--stats", "--threads", "1"]);
+    let mut rows = reply.messages.lines();
+    let total = rows.find(|row| row.starts_with("total")).unwrap();
+    let candidates = total.split_whitespace().nth(2).unwrap().parse().unwrap();
+    (reply.output, candidates)
 }
 
-/// Whether every formula of the result follows from the spec's own.
+/// That every formula of the result follows from what `lockserv.force` with these items finds.
 fn assert_entails(folder: &TempDir, items: &str, result: &str) {
     let spec = lockserv_with(folder, &format!("{items}\n{result}"));
     force(&["test", &spec]);
@@ -46,22 +43,16 @@ fn assert_entails(folder: &TempDir, items: &str, result: &str) {
 
 #[test]
 fn the_examples_compile_to_their_encodings() {
-    let mut specs: Vec<_> = std::fs::read_dir(EXAMPLES)
-        .unwrap()
-        .map(|entry| entry.unwrap().path())
-        .collect();
-    specs.retain(|path| {
-        path.extension()
-            .is_some_and(|extension| extension == "force")
-    });
+    let entries = fs::read_dir(EXAMPLES).unwrap();
+    let mut specs = entries.map(|entry| entry.unwrap().path()).collect_vec();
+    specs.retain(|path| path.extension() == Some("force".as_ref()));
     assert!(specs.len() >= 4);
     for spec in specs {
-        let (program, messages) = force(&["compile", spec.to_str().unwrap()]);
-        assert_eq!(messages, "");
-        insta::assert_snapshot!(
-            format!("encoding_{}", spec.file_stem().unwrap().to_str().unwrap()),
-            program
-        );
+        let reply = force(&["compile", spec.to_str().unwrap()]);
+        assert_eq!(reply.messages, "");
+        let name = format!("encoding_{}", spec.file_stem().unwrap().display());
+        let program = reply.output;
+        insta::assert_snapshot!(name, program);
     }
 }
 
@@ -72,17 +63,14 @@ fn without_a_standard_rule_there_are_more_candidates_and_an_equivalent_result() 
     for rule in ["cube_symmetry", "implied", "modulo_clauses"] {
         let items = format!("disable {rule}");
         let spec = lockserv_with(&folder, &items);
-        let has_rule = |spec: &str| {
-            force(&["compile", spec])
-                .0
-                .contains(&format!("---- {rule} "))
-        };
-        assert!(rule == "modulo_clauses" || has_rule("lockserv.force") && !has_rule(&spec));
+        // That one is the engine's, and no part of the program.
+        if rule != "modulo_clauses" {
+            let heading = format!("---- {rule} ");
+            let has_rule = |spec| force(&["compile", spec]).output.contains(&heading);
+            assert!(has_rule("lockserv.force") && !has_rule(&spec));
+        }
         let (result, count) = run(&spec);
-        assert!(
-            count > usual_count,
-            "{rule}: {count} candidates, and {usual_count} with it"
-        );
+        assert!(count > usual_count, "{rule}: {count} and {usual_count}");
         assert_entails(&folder, &items, &usual);
         assert_entails(&folder, "", &result);
     }
@@ -92,13 +80,13 @@ fn without_a_standard_rule_there_are_more_candidates_and_an_equivalent_result() 
 fn a_rule_in_the_spec_lowers_the_number_of_candidates() {
     let folder = TempDir::new().unwrap();
     let (plain, plain_count) = run(&lockserv_with(&folder, "disable implied"));
-    let rule =
-        "disable implied\nredundant rule weaker {\n  given A | B\n  drop if unit(A), unit(B)\n}";
-    let (pruned, pruned_count) = run(&lockserv_with(&folder, rule));
-    assert!(
-        pruned_count < plain_count,
-        "{pruned_count} candidates, and {plain_count} without the rule"
-    );
+    let items = "disable implied
+        redundant rule weaker {
+          given A | B
+          drop if unit(A), unit(B)
+        }";
+    let (pruned, count) = run(&lockserv_with(&folder, items));
+    assert!(count < plain_count, "{count} and {plain_count}");
     assert_eq!(pruned, plain);
 }
 
@@ -106,75 +94,53 @@ fn a_rule_in_the_spec_lowers_the_number_of_candidates() {
 fn a_restricted_run_says_so() {
     let folder = TempDir::new().unwrap();
     let spec = lockserv_with(&folder, "use std.restrictions");
-    let (result, _) = force(&[
-        "run",
-        &spec,
-        "--enable",
-        "occurrences(relation = holds_lock, n = 0)",
-    ]);
+    let rule = "occurrences(relation = holds_lock, n = 0)";
+    let result = force(&["run", &spec, "--enable", rule]).output;
     let (comments, formulas): (Vec<_>, Vec<_>) =
         result.lines().partition(|line| line.starts_with("//"));
-    assert!(
-        comments
-            .concat()
-            .contains("occurrences(relation = holds_lock, n = 0)"),
-        "{result}"
-    );
-    assert!(
-        !formulas.is_empty() && !formulas.concat().contains("~holds_lock"),
-        "{result}"
-    );
+    assert!(comments.concat().contains(rule), "{result}");
+    assert!(!formulas.is_empty());
+    assert!(!formulas.concat().contains("~holds_lock"), "{result}");
 }
 
 #[test]
 fn threads_and_instruction_sets_give_the_same_bytes() {
     for spec in ["lockserv.force", "consensus.force", "plans.force"] {
-        let (usual, _) = force(&["run", spec, "--threads", "1"]);
-        assert_eq!(force(&["run", spec, "--threads", "8"]).0, usual);
-        let portable = Reply::of(
-            command(EXAMPLES, &["run", spec]).env("FORCE_PORTABLE", "1"),
-            "",
-        );
-        assert_eq!(portable.ending(0, "").output, usual);
+        let usual = force(&["run", spec, "--threads", "1"]).output;
+        assert_eq!(force(&["run", spec, "--threads", "8"]).output, usual);
+        let mut portable = command(EXAMPLES, &["run", spec]);
+        let reply = Reply::of(portable.env("FORCE_PORTABLE", "1"), "");
+        assert_eq!(reply.ending(0, "").output, usual);
     }
 }
 
-fn hopeless_spec(folder: &Path) -> String {
-    let lockserv = std::fs::read_to_string(format!("{EXAMPLES}/lockserv.force")).unwrap();
+/// `lockserv.force` with bounds under which no run ends.
+fn hopeless_spec(folder: &TempDir) -> String {
+    let lockserv = fs::read_to_string(Path::new(EXAMPLES).join("lockserv.force")).unwrap();
     let larger = lockserv
         .replace("N1, N2: node", "N1, N2, N3, N4: node")
-        .replace("L1: lock", "L1, L2, L3: lock");
-    let path = folder.join("huge.force");
-    std::fs::write(&path, larger.replace("literals <= 4", "literals <= 9")).unwrap();
-    path.to_str().unwrap().into()
+        .replace("L1: lock", "L1, L2, L3: lock")
+        .replace("literals <= 4", "literals <= 9");
+    write_spec(folder, &larger)
+}
+
+#[track_caller]
+fn assert_is_partial(result: &str) {
+    assert!(result.starts_with("//"), "{result}");
+    assert!(result.to_lowercase().contains("partial"), "{result}");
 }
 
 #[test]
 fn a_hopeless_run_warns_and_a_timeout_ends_it_with_true_formulas() {
     let folder = TempDir::new().unwrap();
-    let arguments = [
-        "run",
-        &hopeless_spec(folder.path()),
-        "--examples",
-        "lockserv",
-        "--timeout",
-        "1",
-    ];
-    let Reply {
-        output: result,
-        messages,
-        ..
-    } = support::force(EXAMPLES, &arguments).ending(3, "unlikely to finish");
-    assert!(messages.contains("`literals <= "), "{messages}");
-    assert!(
-        result.starts_with("//") && result.to_lowercase().contains("partial"),
-        "{result}"
-    );
-    for formula in result
-        .lines()
-        .filter(|line| line.starts_with("formula"))
-        .take(3)
-    {
+    let spec = hopeless_spec(&folder);
+    let arguments = ["run", &spec, "--examples", "lockserv", "--timeout", "1"];
+    let reply = support::force(EXAMPLES, &arguments)
+        .ending(3, "unlikely to finish")
+        .ending(3, "`literals <= ");
+    assert_is_partial(&reply.output);
+    let lines = reply.output.lines();
+    for formula in lines.filter(|line| line.starts_with("formula")).take(3) {
         let explanation = support::force(EXAMPLES, &["explain", "lockserv.force", formula]).output;
         assert!(!explanation.to_lowercase().starts_with("false"));
     }
@@ -183,106 +149,82 @@ fn a_hopeless_run_warns_and_a_timeout_ends_it_with_true_formulas() {
 #[cfg(unix)]
 #[test]
 fn an_interrupt_ends_a_run_with_a_partial_result() {
+    use rustix::process::{Pid, Signal, kill_process};
     use std::io::{BufRead, BufReader};
+
     let folder = TempDir::new().unwrap();
-    let mut child = command(
-        EXAMPLES,
-        &[
-            "run",
-            &hopeless_spec(folder.path()),
-            "--examples",
-            "lockserv",
-        ],
-    )
-    .spawn()
-    .unwrap();
+    let arguments = ["run", &hopeless_spec(&folder), "--examples", "lockserv"];
+    let mut child = command(EXAMPLES, &arguments).spawn().unwrap();
     // The warning shows that the handler is in place.
-    BufReader::new(child.stderr.as_mut().unwrap())
-        .read_line(&mut String::new())
-        .unwrap();
-    assert!(
-        Command::new("sh")
-            .args(["-c", &format!("kill -INT {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
-    assert!(
-        Reply::from(child.wait_with_output().unwrap())
-            .ending(3, "")
-            .output
-            .to_lowercase()
-            .contains("partial")
-    );
+    let mut messages = BufReader::new(child.stderr.as_mut().unwrap());
+    messages.read_line(&mut String::new()).unwrap();
+    kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+    let reply = Reply::from(child.wait_with_output().unwrap());
+    assert_is_partial(&reply.ending(3, "").output);
+}
+
+/// clingo calls nothing back during this join, so only abandoning it can end the run.
+#[test]
+fn a_timeout_ends_a_grounding_that_yields_no_rule() {
+    let folder = TempDir::new().unwrap();
+    let items = "asp { n(1..2000). :- n(A), n(B), n(C), n(D), A < B, B < C, C < D, D < A. }";
+    let spec = lockserv_with(&folder, items);
+    for workers in ["threads", "processes"] {
+        let arguments = ["run", &spec, "--workers", workers, "--timeout", "1"];
+        let reply = support::force(EXAMPLES, &arguments).ending(3, "The run was cut short");
+        assert_is_partial(&reply.output);
+    }
+}
+
+/// The values of an operation on the subsets of a set of two, each of which is a number below 4.
+fn operation_table(operation: fn(u8, u8) -> u8) -> String {
+    let entry = |(left, right)| format!("({left}, {right}) -> {}", operation(left, right));
+    iproduct!(0..4, 0..4).map(entry).join(", ")
 }
 
 /// Subsets under union and intersection: 202 terms, of which four differ.
 #[test]
 fn a_template_with_too_many_atoms_has_its_terms_merged() {
+    let bare = "use std.default
+        signature { sort s  function join(s, s): s  function meet(s, s): s }
+        template { vars X, Y: s  distinct off  depth <= 2  literals <= 1 }";
+    let join = operation_table(|left, right| left | right);
+    let meet = operation_table(|left, right| left & right);
+    let sets = format!(
+        "{bare}
+         example {{ s = {{0, 1, 2, 3}}  join = {{{join}}}  meet = {{{meet}}} }}
+         formula forall X, Y. join(X, Y) = join(Y, X)
+         formula forall X, Y. meet(X, join(X, Y)) = X"
+    );
     let folder = TempDir::new().unwrap();
-    let table = |operation: fn(u8, u8) -> u8| {
-        (0..16)
-            .map(|pair| {
-                format!(
-                    "({}, {}) -> {}",
-                    pair / 4,
-                    pair % 4,
-                    operation(pair / 4, pair % 4)
-                )
-            })
-            .collect::<Vec<_>>()
-    };
-    let bare = "use std.default signature { sort s function join(s, s): s function meet(s, s): s }\n\
-                template { vars X, Y: s distinct off depth <= 2 literals <= 1 }\n";
-    let (join, meet) = (
-        table(|a, b| a | b).join(", "),
-        table(|a, b| a & b).join(", "),
-    );
-    let items = format!(
-        "example {{ s = {{0, 1, 2, 3}} join = {{{join}}} meet = {{{meet}}} }}\n\
-         formula forall X, Y. join(X, Y) = join(Y, X)\n\
-         formula forall X, Y. meet(X, join(X, Y)) = X\n"
-    );
-    std::fs::write(folder.path().join("bare.force"), bare).unwrap();
-    std::fs::write(folder.path().join("sets.force"), format!("{bare}{items}")).unwrap();
+    fs::write(folder.path().join("bare.force"), bare).unwrap();
+    fs::write(folder.path().join("sets.force"), sets).unwrap();
+    let force = |arguments: &[&str]| support::force(&folder, arguments);
+
     for command in ["check", "compile", "list", "run", "test"] {
-        support::force(&folder, &[command, "bare.force"])
-            .ending(2, "the template has more than 10000 atoms");
-        support::force(&folder, &[command, "sets.force"]).expect(0);
+        force(&[command, "bare.force"]).ending(2, "the template has more than 10000 atoms");
+        force(&[command, "sets.force"]).expect(0);
     }
-    assert!(
-        support::force(&folder, &["audit", "sets.force"])
-            .expect(0)
-            .contains("Other examples leave other atoms")
-    );
-    let run =
-        |flags: &[&str]| support::force(&folder, &[&["run", "sets.force"], flags].concat()).output;
-    assert_eq!(
-        run(&["--workers", "processes"]),
-        run(&["--workers", "threads"])
-    );
-    let answer = support::force(
-        &folder,
-        &[
-            "explain",
-            "sets.force",
-            "forall X, Y. join(X, X) = meet(X, join(X, Y))",
-        ],
-    );
-    assert!(
-        answer.output.contains("left out") && answer.output.contains("Entailed by the result"),
-        "{answer:?}"
-    );
+    let audit = force(&["audit", "sets.force"]).expect(0);
+    assert!(audit.contains("Other examples leave other atoms"));
+
+    let run_on = |workers| force(&["run", "sets.force", "--workers", workers]).output;
+    assert_eq!(run_on("processes"), run_on("threads"));
+
+    let formula = "forall X, Y. join(X, X) = meet(X, join(X, Y))";
+    let answer = force(&["explain", "sets.force", formula]).output;
+    assert!(answer.contains("left out"), "{answer}");
+    assert!(answer.contains("Entailed by the result"), "{answer}");
 }
 
 #[test]
 fn a_long_prefix_leaves_room_for_the_witness_that_a_proof_needs() {
-    let folder = tempfile::tempdir().unwrap();
-    let spec = "use std.default signature { sort a  sort b  relation r(a, b) }\n\
-                template { vars X: a  vars Y: b  literals <= 1  exists <= 1 }\n\
-                example { a = {x, y}  b = {u, v}  r = {(x, u), (y, v)} }\n\
-                formula forall A:a, B:a, C:a, D:a, E:a, F:a, G:a, H:a, I:a, J:a. exists Y:b.\n\
-                A = J | B = J | C = J | D = J | E = J | F = J | G = J | H = J | I = J | r(J, Y)\n";
-    std::fs::write(folder.path().join("long.force"), spec).unwrap();
-    support::force(&folder, &["test", "long.force"]).expect(0);
+    let text = "use std.default
+        signature { sort a  sort b  relation r(a, b) }
+        template { vars X: a  vars Y: b  literals <= 1  exists <= 1 }
+        example { a = {x, y}  b = {u, v}  r = {(x, u), (y, v)} }
+        formula forall A:a, B:a, C:a, D:a, E:a, F:a, G:a, H:a, I:a, J:a. exists Y:b.
+          A = J | B = J | C = J | D = J | E = J | F = J | G = J | H = J | I = J | r(J, Y)";
+    let folder = TempDir::new().unwrap();
+    force(&["test", &write_spec(&folder, text)]);
 }

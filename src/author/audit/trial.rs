@@ -84,7 +84,7 @@ impl Trial<'_> {
     ) -> Result<Vec<Formula>, Halt> {
         match self.engine(rules, examples)?.synthesize() {
             Ok(synthesis) if synthesis.is_partial() => Err(Halt::Stopped),
-            Ok(synthesis) => Ok(synthesis.formulas),
+            Ok(synthesis) => Ok(synthesis.into_formulas()),
             Err(error) => {
                 let left = self.enumerator(rules)?.candidates()?;
                 if left.iter().any(|candidate| !candidate.matrix.is_empty()) {

@@ -33,7 +33,7 @@ mod search;
 use super::asp::{self, Statement, Term};
 use super::spec::Spec;
 use comments::section;
-pub use program::{MARK, Program, Shape, mark_of};
+pub use program::{DynamicPart, MARK, Program, Shape, mark_of};
 pub use reserved::Reserved;
 pub use search::constants;
 

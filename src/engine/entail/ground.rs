@@ -1,371 +1,324 @@
-//! Satisfiability of clauses over ground terms.
+//! A theory of clauses over ground terms, with equality, functions and total orders. It takes
+//! formulas with no quantifier, and tells whether they have a model.
 //!
-//! The axioms of equality, congruence and order are added only where an assignment breaks them.
+//! Each pair of terms of a sort has a literal for their equality. The axioms of transitivity and
+//! congruence would be too many, so they are added only where an assignment breaks them.
 
+use super::terms::{Application, Applications, Classes, Model, TermId};
 use crate::diagnostic::stop::Stop;
+use crate::engine::tuning;
 use crate::logic::{
-    Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind,
+    Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind, tuples,
 };
 use crate::solver::sat::{Lit, Sat};
-use rustc_hash::FxHashMap;
-use std::collections::hash_map::Entry;
+use itertools::{Itertools, iproduct};
 use std::sync::Arc;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct TermId {
-    pub sort: SortId,
-    /// Among the terms of its sort, oldest first.
-    pub index: usize,
-}
-
-type Application = (SymbolId, Vec<TermId>);
-
-/// For each term of a sort, a literal for each older term.
-#[derive(Clone, Default)]
-struct Comparisons {
-    equal: Vec<Vec<Lit>>,
-    /// In an ordered sort: the term is below the older one, and it is above.
-    order: Vec<Vec<[Lit; 2]>>,
-}
+type Clause = Vec<Lit>;
 
 pub struct Ground {
     signature: Arc<Signature>,
     pub sat: Sat,
-    /// Whether to try making terms equal first, which keeps models small.
-    merging: bool,
-    sorts: Vec<Comparisons>,
+    models: Models,
+    /// By sort.
+    comparisons: Vec<Comparisons>,
     functions: Applications<TermId>,
     relations: Applications<Lit>,
 }
 
-/// A map that remembers the order of its entries, so that the solver's work can be repeated.
-struct Applications<T> {
-    entries: Vec<(Application, T)>,
-    places: FxHashMap<Application, usize>,
+/// Which models the solver is to try first.
+#[derive(Clone, Copy)]
+pub enum Models {
+    /// Those that make terms equal.
+    Small,
+    Any,
 }
 
-impl<T: Copy> Applications<T> {
-    fn new() -> Self {
-        Applications {
-            entries: vec![],
-            places: FxHashMap::default(),
-        }
-    }
-
-    fn get(&self, key: &Application) -> Option<T> {
-        self.places.get(key).map(|&place| self.entries[place].1)
-    }
-
-    fn insert(&mut self, key: Application, value: T) -> T {
-        self.places.insert(key.clone(), self.entries.len());
-        self.entries.push((key, value));
-        value
-    }
-
-    /// Each entry whose arguments equal those of an earlier one, with the first of those.
-    fn congruent(&self, classes: &[Vec<usize>]) -> Vec<[(&Application, T); 2]> {
-        let mut first = FxHashMap::default();
-        let mut pairs = vec![];
-        for (key, value) in &self.entries {
-            match first.entry((
-                key.0,
-                key.1
-                    .iter()
-                    .map(|term| classes[term.sort.0][term.index])
-                    .collect::<Vec<_>>(),
-            )) {
-                Entry::Vacant(vacancy) => drop(vacancy.insert((key, *value))),
-                Entry::Occupied(earlier) => pairs.push([*earlier.get(), (key, *value)]),
-            }
-        }
-        pairs
-    }
+/// For each term of a sort, how it compares with each older term.
+#[derive(Clone, Default)]
+struct Comparisons {
+    equal: Vec<Vec<Lit>>,
+    /// Only in an ordered sort.
+    order: Vec<Vec<Order>>,
 }
 
-/// A structure in which the clauses hold.
-pub struct Model {
-    pub structure: Structure,
-    /// For each sort, the element of each term.
-    elements: Vec<Vec<usize>>,
+/// That a term is below an older one, and that it is above.
+#[derive(Clone, Copy)]
+struct Order {
+    below: Lit,
+    above: Lit,
 }
 
-impl Model {
-    pub fn element(&self, term: TermId) -> usize {
-        self.elements[term.sort.0][term.index]
-    }
-}
-
+/// Terms and clauses.
 impl Ground {
-    pub fn new(signature: &Arc<Signature>, merging: bool) -> Ground {
-        let sat = Sat::new(None, &Stop::default());
-        let sorts = vec![Comparisons::default(); signature.sorts.len()];
-        let (functions, relations) = (Applications::new(), Applications::new());
+    /// It starts with a term for each numeral and each value of an enumeration.
+    pub fn new(signature: &Arc<Signature>, models: Models, stop: &Stop) -> Ground {
         let mut ground = Ground {
             signature: Arc::clone(signature),
-            sat,
-            merging,
-            sorts,
-            functions,
-            relations,
+            sat: Sat::new(None, stop),
+            models,
+            comparisons: vec![Comparisons::default(); signature.sorts.len()],
+            functions: Applications::new(),
+            relations: Applications::new(),
         };
         for sort in signature.sorts() {
-            signature[sort]
-                .rigid()
-                .for_each(|constant| _ = ground.value(constant, &[]));
+            for constant in signature[sort].rigid() {
+                ground.value(constant, &[]);
+            }
         }
         ground
     }
 
+    /// Oldest first.
     pub fn terms(&self, sort: SortId) -> impl ExactSizeIterator<Item = TermId> + use<> {
-        (0..self.sorts[sort.0].equal.len()).map(move |index| TermId { sort, index })
+        let count = self.comparisons[sort.0].equal.len();
+        (0..count).map(move |index| TermId { sort, index })
     }
 
-    /// A new term about which nothing is known.
+    /// A new term, of which nothing is known but its sort.
     pub fn constant(&mut self, sort: SortId) -> TermId {
         let index = self.terms(sort).len();
-
-        let equal: Vec<Lit> = (0..index)
-            .map(|_| {
-                if self.merging {
-                    self.sat.likely()
-                } else {
-                    self.sat.variable()
-                }
-            })
-            .collect();
+        let equal = (0..index).map(|_| match self.models {
+            Models::Small => self.sat.likely(),
+            Models::Any => self.sat.variable(),
+        });
+        let equal = equal.collect_vec();
         if self.signature[sort].order.is_some() {
-            let order = equal.iter().map(|&equal| {
-                let [below, above] = [self.sat.variable(), self.sat.variable()];
-                for clause in [
-                    &[equal, below, above][..],
-                    &[!equal, !below],
-                    &[!equal, !above],
-                    &[!below, !above],
-                ] {
-                    self.sat.add(clause.iter().copied());
-                }
-                [below, above]
-            });
-            let order = order.collect();
-            self.sorts[sort.0].order.push(order);
-            // The first terms of an `int` sort are its numerals, least first.
-            if (1..self.signature[sort].numerals().len()).contains(&index) {
-                self.sat
-                    .add([self.sorts[sort.0].order[index][index - 1][1]]);
-            }
+            self.order_new_term(sort, &equal);
         }
-        // The first terms of an enumeration are its values, and each later one is one of them.
-        match self.signature[sort].values.len() {
-            0 => {}
-            values if index < values => equal.iter().for_each(|&equal| self.sat.add([!equal])),
-            values => self.sat.add(equal[..values].iter().copied()),
-        }
-        self.sorts[sort.0].equal.push(equal);
+        self.enumerate_new_term(sort, &equal);
+        self.comparisons[sort.0].equal.push(equal);
         TermId { sort, index }
+    }
+
+    /// The new term is either equal to an older one, or below it, or above it.
+    fn order_new_term(&mut self, sort: SortId, equal: &[Lit]) {
+        let mut orders = Vec::with_capacity(equal.len());
+        for &equal in equal {
+            let below = self.sat.variable();
+            let above = self.sat.variable();
+            self.sat.add([equal, below, above]);
+            self.sat.add([!equal, !below]);
+            self.sat.add([!equal, !above]);
+            self.sat.add([!below, !above]);
+            orders.push(Order { below, above });
+        }
+        // The first terms of an `int` sort are its numerals, least first.
+        let is_numeral = equal.len() < self.signature[sort].numerals().len();
+        if is_numeral && let Some(to_previous) = orders.last() {
+            self.sat.add([to_previous.above]);
+        }
+        self.comparisons[sort.0].order.push(orders);
+    }
+
+    /// The first terms of an enumeration are its values, and each later one is one of them.
+    fn enumerate_new_term(&mut self, sort: SortId, equal: &[Lit]) {
+        let values = self.signature[sort].values.len();
+        if equal.len() < values {
+            for &equal in equal {
+                self.sat.add([!equal]);
+            }
+        } else if values > 0 {
+            self.sat.add(equal[..values].iter().copied());
+        }
     }
 
     pub fn same(&self, a: TermId, b: TermId) -> Lit {
         if a == b {
-            Sat::constant(true)
-        } else {
-            self.sorts[a.sort.0].equal[a.index.max(b.index)][a.index.min(b.index)]
+            return Sat::constant(true);
         }
+        self.comparisons[a.sort.0].equal[a.index.max(b.index)][a.index.min(b.index)]
     }
 
     pub fn less(&self, a: TermId, b: TermId) -> Lit {
-        let order = &self.sorts[a.sort.0].order;
+        let order = &self.comparisons[a.sort.0].order;
         if a == b {
             Sat::constant(false)
+        } else if a.index > b.index {
+            order[a.index][b.index].below
         } else {
-            order[a.index.max(b.index)][a.index.min(b.index)][usize::from(a.index < b.index)]
+            order[b.index][a.index].above
         }
     }
 
     /// Adds a formula with no quantifier, whose variables stand for these terms.
     pub fn assert(&mut self, formula: &Expr, values: &[TermId]) {
-        let clause = match formula {
-            Expr::And(parts) => return parts.iter().for_each(|part| self.assert(part, values)),
-            Expr::Or(parts) => parts.iter().map(|part| self.truth(part, values)).collect(),
-            other => vec![self.truth(other, values)],
-        };
-        self.sat.add(clause);
+        match formula {
+            Expr::And(parts) => {
+                for part in parts {
+                    self.assert(part, values);
+                }
+            }
+            Expr::Or(parts) => {
+                let clause = parts.iter().map(|part| self.truth(part, values));
+                let clause = clause.collect_vec();
+                self.sat.add(clause);
+            }
+            other => {
+                let literal = self.truth(other, values);
+                self.sat.add([literal]);
+            }
+        }
     }
 
     /// Adds a disjunction of cubes.
     pub fn add_dnf(&mut self, cubes: &[Vec<Lit>]) {
-        // Distributing needs no new variable and propagates better, while it stays small.
-        if cubes.iter().map(Vec::len).fold(1, usize::saturating_mul) <= 16 {
-            let sizes: Vec<usize> = cubes.iter().map(Vec::len).collect();
-            for picks in crate::logic::tuples(&sizes) {
-                self.sat
-                    .add(cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]));
+        let clauses = cubes.iter().map(Vec::len).fold(1, usize::saturating_mul);
+        if clauses <= tuning::MAX_DISTRIBUTED_CLAUSES {
+            for picks in tuples(&cubes.iter().map(Vec::len).collect_vec()) {
+                let clause = cubes.iter().zip(picks).map(|(cube, pick)| cube[pick]);
+                self.sat.add(clause);
             }
             return;
         }
-        let names: Vec<Lit> = cubes.iter().map(|_| self.sat.variable()).collect();
+        let names = cubes.iter().map(|_| self.sat.variable()).collect_vec();
         for (cube, &name) in cubes.iter().zip(&names) {
-            cube.iter()
-                .for_each(|&literal| self.sat.add([!name, literal]));
+            for &literal in cube {
+                self.sat.add([!name, literal]);
+            }
         }
         self.sat.add(names);
     }
+}
 
-    /// Spends of these conflicts, and is `None` if they run out.
+/// Solving.
+impl Ground {
+    /// Whether there is a model in which the assumptions hold. It spends of these conflicts, and is
+    /// `None` if they run out or the stop comes.
     pub fn solve(&mut self, assumptions: &[Lit], conflicts: &mut usize) -> Option<bool> {
         while self.sat.solve(assumptions, *conflicts)? {
             *conflicts = self.sat.conflicts_left();
-            let mut lemmas = self.broken_transitivity();
-            if lemmas.is_empty() {
-                lemmas = self.broken_congruence();
+            let mut broken = vec![];
+            for sort in self.signature.sorts() {
+                self.broken_transitivity(sort, &mut broken);
             }
-            if lemmas.is_empty() {
+            if broken.is_empty() {
+                self.broken_congruence(&mut broken);
+            }
+            if broken.is_empty() {
                 return Some(true);
             }
-            lemmas.into_iter().for_each(|lemma| self.sat.add(lemma));
+            for axiom in broken {
+                self.sat.add(axiom);
+            }
         }
         Some(false)
     }
 
-    fn broken_transitivity(&self) -> Vec<Vec<Lit>> {
-        let mut lemmas = vec![];
-        for sort in self.signature.sorts() {
-            let ordered = self.signature[sort].order.is_some();
-            let related = |a, b| {
-                if ordered {
-                    !self.less(b, a)
-                } else {
-                    self.same(a, b)
-                }
-            };
-            let terms: Vec<TermId> = self.terms(sort).collect();
-            let row = |&a: &TermId| {
-                terms
-                    .iter()
-                    .map(|&b| self.sat.value(related(a, b)))
-                    .collect()
-            };
-            let holds: Vec<Vec<bool>> = terms.iter().map(row).collect();
-            // One lemma for each pair that should be related is enough to move the assignment.
-            for (&a, &c) in
-                itertools::iproduct!(&terms, &terms).filter(|(a, c)| !holds[a.index][c.index])
+    /// Collects instances that the last assignment breaks: of `<=` in an ordered sort, or else `=`.
+    fn broken_transitivity(&self, sort: SortId, broken: &mut Vec<Clause>) {
+        let is_ordered = self.signature[sort].order.is_some();
+        let related = |a, b| {
+            if is_ordered {
+                !self.less(b, a)
+            } else {
+                self.same(a, b)
+            }
+        };
+        let terms = self.terms(sort).collect_vec();
+        let pairs = iproduct!(&terms, &terms);
+        let table = pairs.map(|(&a, &b)| self.sat.value(related(a, b)));
+        let table = table.collect_vec();
+        let holds = |a: TermId, b: TermId| table[a.index * terms.len() + b.index];
+        for (&a, &c) in iproduct!(&terms, &terms) {
+            // One instance for each pair that should be related is enough to move the assignment.
+            if !holds(a, c)
+                && let Some(&b) = terms.iter().find(|&&b| holds(a, b) && holds(b, c))
             {
-                let between = terms
-                    .iter()
-                    .find(|b| holds[a.index][b.index] && holds[b.index][c.index]);
-                lemmas
-                    .extend(between.map(|&b| vec![!related(a, b), !related(b, c), related(a, c)]));
+                broken.push(vec![!related(a, b), !related(b, c), related(a, c)]);
             }
         }
-        lemmas
     }
 
-    fn broken_congruence(&self) -> Vec<Vec<Lit>> {
+    /// Collects instances of "equal arguments give equal values" that the last assignment breaks.
+    fn broken_congruence(&self, broken: &mut Vec<Clause>) {
         let classes = self.classes();
-        if classes.iter().all(|classes| {
-            classes
-                .iter()
-                .enumerate()
-                .all(|(index, class)| index == *class)
-        }) {
-            return vec![];
+        let is_alone = |(index, class): (usize, &usize)| index == *class;
+        let all_differ = |classes: &Vec<usize>| classes.iter().enumerate().all(is_alone);
+        if classes.0.iter().all(all_differ) {
+            return;
         }
-        let lemma = |a: &Application, b: &Application, consequence: &[Lit]| {
-            a.1.iter()
-                .zip(&b.1)
-                .map(|(a, b)| !self.same(*a, *b))
-                .chain(consequence.iter().copied())
-                .collect()
-        };
-        let mut lemmas = vec![];
-        for [(a, first), (b, second)] in self.functions.congruent(&classes) {
-            if !self.sat.value(self.same(first, second)) {
-                lemmas.push(lemma(a, b, &[self.same(first, second)]));
+        for [a, b] in self.functions.congruent(&classes) {
+            let same_value = self.same(a.value, b.value);
+            if !self.sat.value(same_value) {
+                broken.push(self.congruence(a, b, &[same_value]));
             }
         }
-        for [(a, first), (b, second)] in self.relations.congruent(&classes) {
-            if self.sat.value(first) != self.sat.value(second) {
-                lemmas.extend([
-                    lemma(a, b, &[first, !second]),
-                    lemma(a, b, &[!first, second]),
-                ]);
+        for [a, b] in self.relations.congruent(&classes) {
+            if self.sat.value(a.value) != self.sat.value(b.value) {
+                broken.push(self.congruence(a, b, &[a.value, !b.value]));
+                broken.push(self.congruence(a, b, &[!a.value, b.value]));
             }
         }
-        lemmas
     }
 
-    /// For each sort and term, the oldest term that equals it.
-    fn classes(&self) -> Vec<Vec<usize>> {
-        let oldest = |older: &Vec<Lit>| {
-            older
-                .iter()
-                .position(|&equal| self.sat.value(equal))
-                .unwrap_or(older.len())
+    /// That one of these literals holds if the two have equal arguments.
+    fn congruence<T>(&self, a: &Application<T>, b: &Application<T>, then: &[Lit]) -> Clause {
+        let pairs = a.arguments.iter().zip(&b.arguments);
+        let differences = pairs.map(|(&a, &b)| !self.same(a, b));
+        differences.chain(then.iter().copied()).collect()
+    }
+
+    /// For each term, the index of the oldest that equals it in the last assignment.
+    fn classes(&self) -> Classes {
+        let oldest = |equal: &Vec<Lit>| {
+            let older = equal.iter().position(|&equal| self.sat.value(equal));
+            older.unwrap_or(equal.len())
         };
-        self.sorts
-            .iter()
-            .map(|sort| sort.equal.iter().map(oldest).collect())
-            .collect()
+        let of_sort = |sort: &Comparisons| sort.equal.iter().map(oldest).collect();
+        Classes(self.comparisons.iter().map(of_sort).collect())
     }
 
     /// The model after `solve` has found one, unless it is too large to hold.
     pub fn model(&self) -> Option<Model> {
-        let mut elements = self.classes();
-        for (sort, classes) in self.signature.sorts().zip(&mut elements) {
-            let oldest: Vec<TermId> = self
-                .terms(sort)
-                .filter(|term| classes[term.index] == term.index)
-                .collect();
-            let ordered = self.signature[sort].order.is_some();
-            for class in classes {
-                let own = TermId {
-                    sort,
-                    index: *class,
-                };
-                *class = oldest
-                    .iter()
-                    .filter(|&&other| {
-                        if ordered {
-                            self.sat.value(self.less(other, own))
-                        } else {
-                            other < own
-                        }
-                    })
-                    .count();
+        let classes = self.classes();
+        let elements = self
+            .signature
+            .sorts()
+            .map(|own| self.elements(own, &classes));
+        let elements = Classes(elements.collect());
+        let size = |elements: &Vec<usize>| elements.iter().max().map_or(1, |last| last + 1);
+        let layout = Layout::new(&self.signature, elements.0.iter().map(size).collect()).ok()?;
+
+        let mut structure = Structure::blank(&layout);
+        for function in self.functions.all() {
+            let arguments = elements.of_each(&function.arguments);
+            structure.set_value(function.symbol, &arguments, elements.of(function.value));
+        }
+        for relation in self.relations.all() {
+            if self.sat.value(relation.value) {
+                let arguments = elements.of_each(&relation.arguments);
+                structure.set(relation.symbol, &arguments, true);
             }
-        }
-        let sizes = elements
-            .iter()
-            .map(|elements| elements.iter().max().map_or(1, |last| last + 1))
-            .collect();
-        let mut structure = Structure::blank(&Layout::new(&self.signature, sizes).ok()?);
-        let tuple = |terms: &[TermId]| {
-            terms
-                .iter()
-                .map(|term| elements[term.sort.0][term.index])
-                .collect::<Vec<_>>()
-        };
-        for ((function, arguments), result) in &self.functions.entries {
-            structure.set_value(
-                *function,
-                &tuple(arguments),
-                elements[result.sort.0][result.index],
-            );
-        }
-        for ((relation, arguments), _) in self
-            .relations
-            .entries
-            .iter()
-            .filter(|(_, truth)| self.sat.value(*truth))
-        {
-            structure.set(*relation, &tuple(arguments), true);
         }
         Some(Model {
             structure,
             elements,
         })
     }
+
+    /// The element of each term of a sort. Classes are numbered by the sort's order, or else by age.
+    fn elements(&self, sort: SortId, classes: &Classes) -> Vec<usize> {
+        let is_ordered = self.signature[sort].order.is_some();
+        let precedes = |a: TermId, b: TermId| {
+            if is_ordered {
+                self.sat.value(self.less(a, b))
+            } else {
+                a < b
+            }
+        };
+        let is_oldest = |term: &TermId| classes.of(*term) == term.index;
+        let oldest = self.terms(sort).filter(is_oldest).collect_vec();
+        let element = |term| {
+            let index = classes.of(term);
+            let own = TermId { sort, index };
+            oldest.iter().filter(|&&other| precedes(other, own)).count()
+        };
+        self.terms(sort).map(element).collect()
+    }
 }
 
+/// Evaluating an expression here makes its terms, and gives the literal for its truth.
 impl Interpretation for Ground {
     type Gates = Sat;
     type Element = TermId;
@@ -383,25 +336,25 @@ impl Interpretation for Ground {
     }
 
     fn value(&mut self, function: SymbolId, arguments: &[TermId]) -> TermId {
-        let key = (function, arguments.to_vec());
-        self.functions.get(&key).unwrap_or_else(|| {
-            let result = self.constant(
-                self.signature[function]
-                    .result()
-                    .expect("only functions make terms"),
-            );
-            self.functions.insert(key, result)
-        })
+        if let Some(term) = self.functions.get(function, arguments) {
+            return term;
+        }
+        let sort = self.signature[function].result();
+        let term = self.constant(sort.expect("only functions make terms"));
+        self.functions.insert(function, arguments, term);
+        term
     }
 
     fn holds(&mut self, relation: SymbolId, arguments: &[TermId]) -> Lit {
         if self.signature[relation].kind == SymbolKind::Order {
             return !self.less(arguments[1], arguments[0]);
         }
-        let key = (relation, arguments.to_vec());
-        self.relations
-            .get(&key)
-            .unwrap_or_else(|| self.relations.insert(key, self.sat.variable()))
+        if let Some(literal) = self.relations.get(relation, arguments) {
+            return literal;
+        }
+        let literal = self.sat.variable();
+        self.relations.insert(relation, arguments, literal);
+        literal
     }
 
     fn equal(&mut self, [left, right]: [TermId; 2]) -> Lit {

@@ -1,27 +1,22 @@
 //! Looks among thousands of premises for one from which a matrix follows in a ground theory.
 //!
-//! Models of the theory rule out nearly all of them. All that is remembered here saves time, and changes no answer.
+//! Samples rule out nearly all of them, and each proof that fails leaves a new sample. All that is
+//! remembered here saves time, and changes no answer.
 
 use super::ground::Ground;
-use crate::engine::model_check::{Aligned, Lanes, Vectors};
-use crate::logic::Gates;
+use super::samples::{Dnf, Samples};
+use crate::engine::model_check::{Lanes, Vectors};
+use crate::engine::tuning;
 use crate::solver::sat::{Lit, Sat};
 use rustc_hash::FxHashSet;
-
-/// A search asks about similar matrices in a row, so this many premises that have just served are tried first.
-const RECENT: usize = 16;
-/// The clauses that are known to follow are forgotten once there are so many.
-const MOST_PROVED: usize = 1 << 13;
-
-pub type Dnf = Vec<Vec<Lit>>;
 
 pub struct Premises {
     all: Vec<Premise>,
     seen: FxHashSet<Vec<Dnf>>,
-    /// The latest first.
+    /// Those that have served in a proof, the latest first.
     recent: Vec<usize>,
     /// Sorted assumptions that cannot hold together.
-    proved: FxHashSet<Vec<Lit>>,
+    contradictions: FxHashSet<Vec<Lit>>,
     samples: Vec<Samples>,
     vectors: Vectors,
 }
@@ -29,30 +24,27 @@ pub struct Premises {
 struct Premise {
     /// All of these hold.
     parts: Vec<Dnf>,
-    /// The solver gets a premise only once it is needed, because each one slows all its calls.
+    /// The literal that switches it on. The solver gets a premise only once it is needed, because
+    /// each one slows all its calls.
     switch: Option<Lit>,
 }
 
-/// Models of the theory, one a lane. Where a premise holds and a matrix does not, no proof is tried.
+/// How far a search among the premises has got. The recent ones have their turn first, then all.
 #[derive(Default)]
-struct Samples {
-    count: usize,
-    /// By the index of a solver's literal. Atoms newer than a sample have neither value in it.
-    literals: Vec<Aligned>,
-    /// May lag behind, both in samples and in premises.
-    premises: Vec<Aligned>,
+struct Cursor {
+    recent: usize,
+    all: usize,
 }
 
 impl Premises {
-    /// Just the premise that says nothing.
+    /// Just the premise that says nothing, which leaves a proof to the theory alone.
     pub fn new(vectors: Vectors) -> Premises {
-        let (all, seen, recent, proved, samples) = Default::default();
         let mut premises = Premises {
-            all,
-            seen,
-            recent,
-            proved,
-            samples,
+            all: vec![],
+            seen: FxHashSet::default(),
+            recent: vec![],
+            contradictions: FxHashSet::default(),
+            samples: vec![],
             vectors,
         };
         premises.add(vec![]);
@@ -68,178 +60,163 @@ impl Premises {
         }
     }
 
-    /// The theory has grown, so they may no longer be its models.
+    /// For when the theory has grown, so that they may no longer be its models.
     pub fn forget_samples(&mut self) {
         self.samples.clear();
     }
 
+    /// Whether the matrix follows from the theory and one premise. After a stop it may say no.
     pub fn derive(&mut self, matrix: &Dnf, ground: &mut Ground) -> bool {
-        let mut turn = 0;
-        while let Some(number) = self.next_suspect(matrix, &mut turn) {
+        let mut cursor = Cursor::default();
+        while let Some(number) = self.next_suspect(matrix, &mut cursor) {
             let premise = &mut self.all[number];
             if premise.plainly_entails(matrix) {
                 return true;
             }
-            let switch = premise.switch(ground);
-            if !self.can_falsify(matrix, &mut vec![switch], ground) {
-                self.recent.retain(|&other| other != number);
-                self.recent.insert(0, number);
-                self.recent.truncate(RECENT);
-                return true;
+            let mut assumptions = vec![premise.switch(ground)];
+            match self.can_falsify(matrix, &mut assumptions, ground) {
+                Some(true) => self.record_sample(&ground.sat),
+                Some(false) => {
+                    self.note_as_recent(number);
+                    return true;
+                }
+                None => return false,
             }
-            self.record_sample(&ground.sat);
         }
         false
     }
 
-    /// Whether the assumptions can hold with a literal of each cube false.
+    /// Whether the assumptions can hold with a literal of each cube false. `None` after a stop.
     fn can_falsify(
         &mut self,
         cubes: &[Vec<Lit>],
         assumptions: &mut Vec<Lit>,
         ground: &mut Ground,
-    ) -> bool {
+    ) -> Option<bool> {
         let Some((cube, others)) = cubes.split_first() else {
-            let mut sorted = assumptions.clone();
-            sorted.sort_unstable();
-            if self.proved.contains(&sorted) {
-                return false;
-            }
-            let is_possible = ground.solve(assumptions, &mut { usize::MAX }) != Some(false);
-            if self.proved.len() == MOST_PROVED {
-                self.proved.clear();
-            }
-            self.proved.extend((!is_possible).then_some(sorted));
-            return is_possible;
+            return self.can_hold(assumptions, ground);
         };
-        cube.iter().any(|&literal| {
+        for &literal in cube {
             assumptions.push(!literal);
-            let is_possible = self.can_falsify(others, assumptions, ground);
+            if self.can_falsify(others, assumptions, ground)? {
+                return Some(true);
+            }
             assumptions.pop();
-            is_possible
-        })
+        }
+        Some(false)
     }
 
-    /// The next premise that no sample separates from the matrix. The recent ones have their `turn`, and then all.
-    fn next_suspect(&mut self, matrix: &Dnf, turn: &mut usize) -> Option<usize> {
+    fn can_hold(&mut self, assumptions: &[Lit], ground: &mut Ground) -> Option<bool> {
+        let mut sorted = assumptions.to_vec();
+        sorted.sort_unstable();
+        if self.contradictions.contains(&sorted) {
+            return Some(false);
+        }
+        let mut conflicts = usize::MAX;
+        let can_hold = ground.solve(assumptions, &mut conflicts)?;
+        if !can_hold {
+            if self.contradictions.len() == tuning::MAX_CACHED_PROOFS {
+                self.contradictions.clear();
+            }
+            self.contradictions.insert(sorted);
+        }
+        Some(can_hold)
+    }
+
+    /// The next premise that holds in no sample in which the matrix is false.
+    fn next_suspect(&mut self, matrix: &Dnf, cursor: &mut Cursor) -> Option<usize> {
         self.vectors.run(
             #[inline(always)]
             || {
                 let mut falsifying = Vec::with_capacity(self.samples.len());
                 for samples in &self.samples {
-                    falsifying.push(!samples.dnf(matrix));
+                    falsifying.push(!samples.truth(matrix));
                 }
-                'premises: loop {
-                    if let (Some(number), Some(samples)) =
-                        (turn.checked_sub(self.recent.len()), self.samples.first())
-                    {
-                        *turn += samples.separated(number, falsifying[0]);
+                loop {
+                    let number = self.next_premise(cursor, &falsifying)?;
+                    if !self.holds_in_some(number, &falsifying) {
+                        return Some(number);
                     }
-                    let number = self
-                        .recent
-                        .get(*turn)
-                        .copied()
-                        .unwrap_or_else(|| *turn - self.recent.len());
-                    let premise = self.all.get(number)?;
-                    *turn += 1;
-                    for (samples, falsifying) in self.samples.iter().zip(&falsifying) {
-                        if samples
-                            .premises
-                            .get(number)
-                            .is_some_and(|holds| (holds.0 & *falsifying).any())
-                        {
-                            continue 'premises;
-                        }
-                    }
-                    for (samples, falsifying) in self.samples.iter_mut().zip(&falsifying) {
-                        if (samples.evaluate(number, premise) & *falsifying).any() {
-                            continue 'premises;
-                        }
-                    }
-                    return Some(number);
                 }
             },
         )
     }
 
+    /// Moves the cursor on. The first block of samples rules out most premises, so a tight loop
+    /// passes over those.
+    #[inline(always)]
+    fn next_premise(&self, cursor: &mut Cursor, falsifying: &[Lanes]) -> Option<usize> {
+        if let Some(&number) = self.recent.get(cursor.recent) {
+            cursor.recent += 1;
+            return Some(number);
+        }
+        let mut number = cursor.all;
+        if let Some(samples) = self.samples.first() {
+            let lanes = falsifying[0];
+            while samples.is_known_to_hold(number, lanes) {
+                number += 1;
+            }
+        }
+        if number >= self.all.len() {
+            return None;
+        }
+        cursor.all = number + 1;
+        Some(number)
+    }
+
+    /// Whether a premise holds in one of these lanes of each block. What is known is tried first.
+    #[inline(always)]
+    fn holds_in_some(&mut self, number: usize, lanes: &[Lanes]) -> bool {
+        for (samples, &lanes) in self.samples.iter().zip(lanes) {
+            if samples.is_known_to_hold(number, lanes) {
+                return true;
+            }
+        }
+        for (samples, &lanes) in self.samples.iter_mut().zip(lanes) {
+            if (samples.evaluate(number, &self.all[number].parts) & lanes).any() {
+                return true;
+            }
+        }
+        false
+    }
+
+    fn note_as_recent(&mut self, number: usize) {
+        self.recent.retain(|&other| other != number);
+        self.recent.insert(0, number);
+        self.recent.truncate(tuning::RECENT_PREMISES);
+    }
+
     fn record_sample(&mut self, sat: &Sat) {
-        if self
-            .samples
-            .last()
-            .is_none_or(|samples| samples.count == Lanes::<8>::COUNT)
-        {
+        if self.samples.last().is_none_or(Samples::is_full) {
             self.samples.push(Samples::default());
         }
-        let samples = self.samples.last_mut().expect("there is a block now");
-        sat.model().for_each(|literal| {
-            grown(&mut samples.literals, literal.idx() as usize).set(samples.count)
-        });
-        samples.count += 1;
+        let last = self.samples.len() - 1;
+        self.samples[last].record(sat);
     }
 }
 
 impl Premise {
     /// Whether each cube of one of its parts has all the literals of one of the matrix's.
     fn plainly_entails(&self, matrix: &Dnf) -> bool {
-        let is_covered = |cube: &Vec<Lit>| {
-            matrix
-                .iter()
-                .any(|own| own.iter().all(|literal| cube.contains(literal)))
+        let implies_matrix = |cube: &Vec<Lit>| {
+            let is_part = |own: &Vec<Lit>| own.iter().all(|literal| cube.contains(literal));
+            matrix.iter().any(is_part)
         };
-        self.parts.iter().any(|part| part.iter().all(is_covered))
+        let mut parts = self.parts.iter();
+        parts.any(|part| part.iter().all(implies_matrix))
     }
 
     fn switch(&mut self, ground: &mut Ground) -> Lit {
-        *self.switch.get_or_insert_with(|| {
-            let switch = ground.sat.switch();
-            self.parts
-                .iter()
-                .for_each(|part| ground.add_dnf(&[&part[..], &[vec![!switch]]].concat()));
-            switch
-        })
-    }
-}
-
-impl Samples {
-    /// How many premises in a row, from this one on, are known to hold in one of these lanes.
-    #[inline(always)]
-    fn separated(&self, first: usize, lanes: Lanes) -> usize {
-        let mut next = first;
-        while next < self.premises.len() && (self.premises[next].0 & lanes).any() {
-            next += 1;
+        if let Some(switch) = self.switch {
+            return switch;
         }
-        next - first
-    }
-
-    #[inline(always)]
-    fn evaluate(&mut self, number: usize, premise: &Premise) -> Lanes {
-        let mut holds = self.literals[Sat::constant(true).idx() as usize].0;
-        for part in &premise.parts {
-            holds = holds & self.dnf(part);
+        let switch = ground.sat.switch();
+        for part in &self.parts {
+            let mut unless_off = part.clone();
+            unless_off.push(vec![!switch]);
+            ground.add_dnf(&unless_off);
         }
-        *grown(&mut self.premises, number) = holds;
-        holds
+        self.switch = Some(switch);
+        switch
     }
-
-    #[inline(always)]
-    fn dnf(&self, cubes: &Dnf) -> Lanes {
-        let mut any = Lanes::NONE;
-        for cube in cubes {
-            let mut all = Lanes::ALL;
-            for literal in cube {
-                all = all
-                    & self
-                        .literals
-                        .get(literal.idx() as usize)
-                        .map_or(Lanes::NONE, |lanes| lanes.0);
-            }
-            any = any | all;
-        }
-        any
-    }
-}
-
-fn grown(vectors: &mut Vec<Aligned>, place: usize) -> &mut Lanes {
-    vectors.resize(vectors.len().max(place + 1), Aligned(Lanes::NONE));
-    &mut vectors[place].0
 }

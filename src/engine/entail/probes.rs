@@ -1,51 +1,60 @@
-//! Small random structures, which tell most pairs of formulas apart before any proof is tried.
+//! Probes: small random structures that meet the spec's axioms. They tell most pairs of formulas
+//! apart before any proof is tried. The seed is fixed, so a spec always gets the same ones.
 
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
+use crate::engine::tuning;
 use crate::logic::random::{self, Random};
 use crate::logic::{Batch, Layout, Origin, SortId};
 use crate::solver::repair::repair;
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
 
-/// Larger structures would cost more than the proofs that they save.
-const MAX_CELLS: usize = 2048;
+/// One word of a table.
+const STRUCTURES_PER_BATCH: usize = 64;
 
-/// Batches of up to 64 structures that meet the axioms, each with sizes of its own.
+/// Up to `count` batches, each with sizes of its own. After a stop there are fewer.
 pub fn batches(spec: &Spec, count: usize, stop: &Stop) -> Vec<Batch> {
-    let Spec {
-        signature,
-        template,
-        theory,
-        ..
-    } = spec;
-    let (mut random, symbols) = (Random::seed_from_u64(0), signature.symbols().collect_vec());
-    let batch = |_| {
-        let size = |sort: SortId| {
-            // Guarded formulas hold for want of elements unless there are enough for all variables.
-            let enough = template.variables_of(sort).len().clamp(2, 4);
-            signature[sort].fit(if random.random_bool(0.8) {
-                enough
-            } else {
-                random.random_range(1..=enough)
-            })
-        };
-        let layout = Layout::new(signature, signature.sorts().map(size).collect())
-            .ok()
-            .filter(|layout| layout.cells() <= MAX_CELLS)?;
-        let drawn = random::structures(&layout, &symbols, &mut random)
-            .take(64)
-            .collect();
-        let rows = repair(drawn, &theory.constraint, stop)
-            .into_iter()
-            .flat_map(|structure| structure.bits)
-            .collect();
-        Some(Batch {
-            layout,
-            rows,
-            lists: vec![],
-            origin: Origin::default(),
-        })
+    let mut random = Random::seed_from_u64(0);
+    let mut batches = vec![];
+    for _ in 0..count {
+        if stop.is_due() {
+            break;
+        }
+        if let Some(batch) = batch(spec, &mut random, stop) {
+            batches.push(batch);
+        }
+    }
+    batches
+}
+
+/// `None` if the sizes that it draws make structures too large.
+fn batch(spec: &Spec, random: &mut Random, stop: &Stop) -> Option<Batch> {
+    let signature = &spec.signature;
+    let sizes = signature.sorts().map(|sort| size(spec, sort, random));
+    let layout = Layout::new(signature, sizes.collect()).ok()?;
+    if layout.cells() > tuning::MAX_PROBE_CELLS {
+        return None;
+    }
+    let symbols = signature.symbols().collect_vec();
+    let drawn = random::structures(&layout, &symbols, random).take(STRUCTURES_PER_BATCH);
+    let models = repair(drawn.collect(), &spec.theory.constraint, stop);
+    Some(Batch {
+        layout,
+        rows: models.into_iter().flat_map(|model| model.bits).collect(),
+        lists: vec![],
+        origin: Origin::default(),
+    })
+}
+
+/// Mostly enough for all variables of the sort. With fewer, a guarded formula holds for want of
+/// elements.
+fn size(spec: &Spec, sort: SortId, random: &mut Random) -> usize {
+    let enough = spec.template.variables_of(sort).len().clamp(2, 4);
+    let wanted = if random.random_bool(0.8) {
+        enough
+    } else {
+        random.random_range(1..=enough)
     };
-    (0..count).filter_map(batch).collect()
+    spec.signature[sort].fit(wanted)
 }

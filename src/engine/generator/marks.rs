@@ -1,151 +1,86 @@
-//! Asks marked rules what they would drop, for many given formulas in one search.
+//! Searches a program whose rules are *marked*: they drop nothing, but set a mark where they would.
+//! One search so tells what each rule would drop, under each of many given formulas.
 
-use super::Generator;
+use super::grounding::Grounding;
+use super::judge::Judge;
+use super::walk::Walk;
 use crate::compiler::lower::MARK;
-use crate::compiler::space::{Lit, Matrix, Slice};
+use crate::compiler::space::{Lit, Matrix};
 use crate::diagnostic::stop::Stop;
-use crate::engine::Halt;
+use crate::engine::halt::Halt;
 use crate::engine::job::WHOLE;
-use crate::engine::restate::Restated;
-use crate::engine::walk::{Judge, Walk};
-use crate::solver::clingo::{Assignment, Guide, Step};
+use crate::solver::clingo::{Assignment, Decision, Guide};
 use itertools::Itertools;
-use std::cell::Cell;
-use std::sync::Arc;
 
-impl Generator {
-    /// Takes each formula for found, in a step of its own, and grounds for it the rules that `is_asked` about its place
-    /// and their mark. Returns the marks that this gives, each with the place. Nothing may have been learnt before.
-    pub fn suppose(
-        &mut self,
-        formulas: &[Restated],
-        is_asked: impl Fn(usize, usize) -> bool,
-    ) -> Result<Vec<Vec<usize>>, Halt> {
-        let compiled = Arc::clone(&self.compiled);
-        let rules = &compiled.program.dynamic_parts;
-        let names = rules
-            .iter()
-            .map(|rule| rule.shape.as_ref().map(|shape| shape.part()))
-            .collect_vec();
-        let (mut parts, mut marks) = (vec![], vec![]);
-        for (step, formula) in formulas.iter().enumerate() {
-            self.steps = step;
-            let asked = rules.iter().zip(&names).filter(|(rule, _)| {
-                rule.mark.is_some_and(|mark| is_asked(step, mark))
-                    && rule
-                        .shape
-                        .as_ref()
-                        .is_none_or(|shape| formula.has_shape(shape))
-            });
-            for (rule, name) in asked.clone().unique_by(|(_, name)| *name) {
-                let Some((shape, name)) = rule.shape.as_ref().zip(name.as_deref()) else {
-                    self.state(formula, &mut parts);
-                    continue;
-                };
-                let fact = |literals: Vec<Lit>| {
-                    [step]
-                        .into_iter()
-                        .chain(literals.into_iter().map(Lit::index))
-                        .collect()
-                };
-                parts.extend(
-                    formula
-                        .readings(shape)
-                        .into_iter()
-                        .map(|literals| (name, fact(literals))),
-                );
-            }
-            parts.extend(
-                asked
-                    .clone()
-                    .map(|(rule, _)| (rule.name.as_str(), vec![step])),
-            );
-            marks.extend(
-                asked
-                    .filter_map(|(rule, _)| rule.mark)
-                    .dedup()
-                    .map(|mark| vec![mark, step]),
-            );
-        }
-        self.step(&parts).map(|()| marks)
-    }
-
-    /// Visits each candidate with those of the marks that it has, while `visit` returns true. One can come twice.
-    pub fn search_marks(
-        &mut self,
-        slice: Option<&Slice>,
-        marks: &[Vec<usize>],
-        stop: &Stop,
-        mut visit: impl FnMut(Matrix, Vec<&[usize]>) -> bool,
-    ) -> Result<(), Halt> {
-        let searched = self.select(slice).and_then(|()| {
-            let atoms = self
-                .control
-                .atoms(&marks.iter().map(|mark| (MARK, mark.clone())).collect_vec())?;
-            let (marks, atoms): (Vec<_>, Vec<_>) = marks
-                .iter()
-                .zip(atoms)
-                .filter(|(_, atom)| atom.is_some())
-                .unzip();
-            let (first, watched) = (
-                self.atoms.watched.len(),
-                [&self.atoms.watched[..], &atoms].concat(),
-            );
-            let externals = self
-                .externals
-                .iter()
-                .map(|(.., value)| *value)
-                .collect_vec();
-            let (latest, ended) = (Cell::new(None), Cell::new(false));
-            let mut judge = Latest {
-                latest: &latest,
-                ended: &ended,
-                stop,
-            };
-            let mut walk = Walk::new(&self.atoms, &externals, WHOLE, &mut judge);
-            let mut guide = Steps(|assignment: &Assignment, nogood: &mut Vec<usize>| {
-                let step = walk.step(assignment, nogood);
-                if let Some(matrix) = latest.take() {
-                    let present = (first..)
-                        .zip(&marks)
-                        .filter(|(atom, _)| assignment.value(*atom) == Some(true));
-                    ended.set(!visit(matrix, present.map(|(_, mark)| &mark[..]).collect()));
-                }
-                step
-            });
-            self.control.search(&watched, &[], &mut guide)
-        });
-        self.settle(searched)?;
-        if stop.is_due() {
-            Err(Halt::Stopped)
-        } else {
-            Ok(())
+/// Visits each candidate of the selected slice with the marks that it has, while `visit` returns
+/// true. A mark is given by the arguments of its atom.
+pub fn search(
+    grounding: &mut Grounding,
+    marks: &[Vec<usize>],
+    stop: &Stop,
+    visit: impl FnMut(Matrix, Vec<&[usize]>) -> bool,
+) -> Result<(), Halt> {
+    let names = marks.iter().map(|mark| (MARK, mark.clone())).collect_vec();
+    let mut query = grounding.query(&[]);
+    let mut possible = vec![];
+    for (mark, literal) in marks.iter().zip(grounding.atoms(&names)?) {
+        if let Some(literal) = literal {
+            possible.push((query.show(literal), mark.as_slice()));
         }
     }
+    let holder = Holder {
+        candidate: None,
+        goes_on: true,
+        stop,
+    };
+    let mut reader = MarkReader {
+        walk: query.walk(WHOLE, holder),
+        possible,
+        visit,
+    };
+    grounding.search(&query, &mut reader)?;
+    Halt::check(stop)
 }
 
-/// Hands a candidate on, to be looked at while its answer set is still assigned.
-struct Latest<'a> {
-    latest: &'a Cell<Option<Matrix>>,
-    ended: &'a Cell<bool>,
+/// Holds on to the walk's last candidate.
+struct Holder<'a> {
+    candidate: Option<Matrix>,
+    goes_on: bool,
     stop: &'a Stop,
 }
 
-impl Judge for Latest<'_> {
+impl Judge for Holder<'_> {
     fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
-        self.latest.set(Some(matrix.to_vec()));
+        self.candidate = Some(matrix.to_vec());
         true
     }
 
     fn goes_on(&mut self) -> bool {
-        !self.ended.get() && !self.stop.is_due()
+        self.goes_on && !self.stop.is_due()
     }
 }
 
-struct Steps<F>(F);
+/// A walk that reads the marks of each candidate while its answer set is still assigned.
+struct MarkReader<'a, V> {
+    walk: Walk<'a, Holder<'a>>,
+    /// The marks that grounding has not ruled out, each with the number of its atom.
+    possible: Vec<(usize, &'a [usize])>,
+    visit: V,
+}
 
-impl<F: FnMut(&Assignment, &mut Vec<usize>) -> Step> Guide for Steps<F> {
-    fn step(&mut self, assignment: &Assignment, nogood: &mut Vec<usize>) -> Step {
-        self.0(assignment, nogood)
+impl<V: FnMut(Matrix, Vec<&[usize]>) -> bool> Guide for MarkReader<'_, V> {
+    fn decide(&mut self, assignment: &Assignment, nogood: &mut Vec<usize>) -> Decision {
+        let decision = self.walk.decide(assignment, nogood);
+        let holder = self.walk.judge();
+        if let Some(matrix) = holder.candidate.take() {
+            let mut present = vec![];
+            for &(atom, mark) in &self.possible {
+                if assignment.value(atom) == Some(true) {
+                    present.push(mark);
+                }
+            }
+            holder.goes_on = (self.visit)(matrix, present);
+        }
+        decision
     }
 }

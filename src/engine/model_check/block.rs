@@ -1,16 +1,12 @@
-//! Refuters packed into one vector for each literal.
+//! Up to 512 refuters, packed into one vector for each literal.
 //!
-//! A lane is a play. The plays of a refuter are neighbours within a word, so that one addition tells of all
-//! refuters at once whether something is true in one of their plays.
+//! A lane is a play. The plays of a refuter are neighbours within a word, so that one addition
+//! tells of all refuters at once whether something is true in one of their plays: the carry runs
+//! into the refuter's last lane. A refuter with more plays than a word has lanes takes a whole word
+//! in each of several *layers*.
 
-use super::{Aligned, Lanes};
+use super::lanes::{Aligned, Lanes, WORD};
 use crate::compiler::space::Lit;
-use crate::logic::bits;
-
-const WORD: usize = u64::BITS as usize;
-
-/// Nearly every literal is true in one of many plays, so only a refuter with this few is worth branching on.
-const FEW_PLAYS: usize = 3;
 
 /// The lanes of one refuter.
 #[derive(Clone, Copy)]
@@ -25,38 +21,35 @@ pub struct Block {
     /// The last lane of each refuter, and all its other lanes.
     last: Lanes,
     others: Lanes,
-    /// The last lanes of those with few plays.
-    narrow: Lanes,
-    /// The vectors of each literal. A refuter with more plays than a word has lanes needs several.
     layers: usize,
+    /// Literal by literal, and for each layer by layer: the plays in which it is true.
     truths: Vec<Aligned>,
 }
 
 impl Block {
     /// An empty block for refuters with about so many plays.
     pub fn new(literals: usize, plays: usize) -> Block {
-        let (layers, none) = (layers_for(plays), Lanes::NONE);
+        let layers = layers_for(plays);
         Block {
-            last: none,
-            others: none,
-            narrow: none,
+            last: Lanes::NONE,
+            others: Lanes::NONE,
             layers,
-            truths: vec![Aligned(none); literals * layers],
+            truths: vec![Aligned(Lanes::NONE); literals * layers],
         }
     }
 
     /// Gives lanes to a new refuter, if there is room.
-    pub fn admit(&mut self, plays: usize) -> Option<Field> {
+    pub fn allocate(&mut self, plays: usize) -> Option<Field> {
+        if layers_for(plays) != self.layers {
+            return None;
+        }
         let length = plays.min(WORD);
-        let has_room = |last: &u64| {
-            self.layers == layers_for(plays) && last.leading_zeros() as usize >= length
-        };
+        let has_room = |&last: &u64| lanes_up_to(last) + length <= WORD;
         let word = self.last.0.iter().position(has_room)?;
-        let first = WORD - self.last.0[word].leading_zeros() as usize;
+        let first = lanes_up_to(self.last.0[word]);
         let last = 1 << (first + length - 1);
         self.last.0[word] |= last;
         self.others.0[word] |= last - (1 << first);
-        self.narrow.0[word] |= if plays <= FEW_PLAYS { last } else { 0 };
         Some(Field {
             word,
             first,
@@ -66,91 +59,96 @@ impl Block {
 
     /// Notes the literals that are true in one of a refuter's plays.
     pub fn set(&mut self, field: Field, play: usize, literals: impl Iterator<Item = Lit>) {
+        let layer = play / WORD;
         let lane = field.word * WORD + field.first + play % WORD;
-        literals.for_each(|literal| {
-            self.truths[literal.index() * self.layers + play / WORD]
-                .0
-                .set(lane)
-        });
+        for literal in literals {
+            let Aligned(truth) = &mut self.truths[literal.index() * self.layers + layer];
+            truth.set(lane);
+        }
     }
 
-    /// The last lanes of the refuters in none of whose plays a cube is true, leaving aside the cubes whose bits are set.
+    /// The last lanes of the refuters in none of whose plays a cube is true. The cubes whose bits
+    /// are set in `ignored` do not count.
     #[inline(always)]
-    pub fn unmet(&self, matrix: &[Vec<Lit>], aside: u64) -> Lanes {
+    pub fn unmet(&self, matrix: &[Vec<Lit>], ignored: u64) -> Lanes {
         let mut truth = Lanes::NONE;
         for (place, cube) in matrix.iter().enumerate() {
-            if aside >> place & 1 == 0 {
+            if ignored >> place & 1 == 0 {
                 truth = truth | self.cube(cube);
             }
         }
-        self.last & !self.gathered(truth)
+        self.last & !self.in_some_play(truth)
     }
 
-    /// One of those that has few plays.
-    pub fn missed(&self, matrix: &[Vec<Lit>], aside: u64) -> Option<Field> {
-        let lane = bits((self.unmet(matrix, aside) & self.narrow).0).next()?;
-        let (word, last) = (lane / WORD, lane % WORD);
-        let first = WORD - (self.last.0[word] & ((1 << last) - 1)).leading_zeros() as usize;
-        Some(Field {
-            word,
-            first,
-            length: last + 1 - first,
-        })
+    /// One of those that has at most three plays. Nearly every literal is true in one of more
+    /// plays, so such a refuter would not be worth branching on.
+    pub fn missed(&self, matrix: &[Vec<Lit>], ignored: u64) -> Option<Field> {
+        for (word, unmet) in self.unmet(matrix, ignored).0.into_iter().enumerate() {
+            let others = self.others.0[word];
+            let follows_three_others = others << 1 & others << 2 & others << 3;
+            let short = unmet & !follows_three_others;
+            if short != 0 {
+                let last = short.trailing_zeros() as usize;
+                let first = lanes_up_to(self.last.0[word] & ((1 << last) - 1));
+                return Some(Field {
+                    word,
+                    first,
+                    length: last + 1 - first,
+                });
+            }
+        }
+        None
     }
 
-    /// Whether the literal is true in one of the plays of a refuter that has few.
-    pub fn has(
-        &self,
-        Field {
-            word,
-            first,
-            length,
-        }: Field,
-        literal: Lit,
-    ) -> bool {
-        self.truths[literal.index()].0.0[word] >> first & ((1 << length) - 1) != 0
+    /// Whether the literal is true in one of the plays of a refuter that `missed` has returned.
+    pub fn has(&self, field: Field, literal: Lit) -> bool {
+        let Aligned(Lanes(words)) = &self.truths[literal.index()];
+        words[field.word] >> field.first & ((1 << field.length) - 1) != 0
     }
 
-    /// Keeps the `options` with which one of the matrix's cubes meets the refuters that the other cubes miss.
+    /// Keeps the `options` with which one of the matrix's cubes meets all refuters that the other
+    /// cubes miss.
     #[inline(always)]
     pub fn sift(&self, matrix: &[Vec<Lit>], cube: usize, options: &mut Vec<Lit>) {
         let unmet = self.unmet(matrix, 1 << cube);
         if !unmet.any() {
             return;
         }
-        let (so_far, mut kept) = (self.layer(&matrix[cube], 0), 0);
+        let so_far = self.in_layer(&matrix[cube], 0);
+        // Unlike `retain`, this has no branch on the outcome, which cannot be predicted.
+        let mut kept = 0;
         for place in 0..options.len() {
-            let (literal, truths) = (
-                options[place],
-                &self.truths[options[place].index() * self.layers..],
-            );
-            let mut truth = so_far & truths[0].0;
-            for (layer, own) in truths.iter().enumerate().take(self.layers).skip(1) {
-                truth = truth | self.layer(&matrix[cube], layer) & own.0;
+            let literal = options[place];
+            let layers = &self.truths[literal.index() * self.layers..];
+            let mut truth = so_far & layers[0].0;
+            for (layer, own) in layers.iter().enumerate().take(self.layers).skip(1) {
+                truth = truth | (self.in_layer(&matrix[cube], layer) & own.0);
             }
+            let is_refuted = (unmet & !self.in_some_play(truth)).any();
             options[kept] = literal;
-            kept += usize::from(!(unmet & !self.gathered(truth)).any());
+            kept += usize::from(!is_refuted);
         }
         options.truncate(kept);
     }
 
-    /// Sets the last lane of each refuter that has a lane set. What becomes of its other lanes means nothing.
+    /// Sets the last lane of each refuter that has a lane set. Its other lanes then mean nothing.
     #[inline(always)]
-    fn gathered(&self, truth: Lanes) -> Lanes {
+    fn in_some_play(&self, truth: Lanes) -> Lanes {
         ((truth & self.others) + self.others) | truth
     }
 
+    /// The lanes in which the cube is true in some layer.
     #[inline(always)]
     fn cube(&self, cube: &[Lit]) -> Lanes {
-        let mut any = self.layer(cube, 0);
+        let mut any = self.in_layer(cube, 0);
         for layer in 1..self.layers {
-            any = any | self.layer(cube, layer);
+            any = any | self.in_layer(cube, layer);
         }
         any
     }
 
     #[inline(always)]
-    fn layer(&self, cube: &[Lit], layer: usize) -> Lanes {
+    fn in_layer(&self, cube: &[Lit], layer: usize) -> Lanes {
         let mut all = Lanes::ALL;
         for literal in cube {
             all = all & self.truths[literal.index() * self.layers + layer].0;
@@ -163,80 +161,90 @@ fn layers_for(plays: usize) -> usize {
     plays.div_ceil(WORD).next_power_of_two()
 }
 
+/// The number of lanes up to the highest that is set, that one included.
+fn lanes_up_to(word: u64) -> usize {
+    WORD - word.leading_zeros() as usize
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::logic::bits;
     use itertools::Itertools;
     use rand::prelude::*;
     use rand_chacha::ChaCha8Rng;
+    use std::collections::BTreeMap;
+    use std::ops::RangeInclusive;
 
     const ATOMS: usize = 5;
+
+    /// The plays of each refuter, by its last lane.
+    type Plain = BTreeMap<usize, Vec<Vec<Lit>>>;
+
+    fn last_lane(field: Field) -> usize {
+        field.word * WORD + field.first + field.length - 1
+    }
+
+    fn full_block(sizes: &RangeInclusive<usize>, random: &mut ChaCha8Rng) -> (Block, Plain) {
+        let mut block = Block::new(2 * ATOMS, *sizes.end());
+        let mut plain = Plain::new();
+        loop {
+            let count = random.random_range(sizes.clone());
+            let Some(field) = block.allocate(count) else {
+                return (block, plain);
+            };
+            for number in 0..count {
+                let play = (0..ATOMS).map(|atom| Lit::new(atom, random.random_bool(0.02)));
+                let play = play.collect_vec();
+                block.set(field, number, play.iter().copied());
+                plain.entry(last_lane(field)).or_default().push(play);
+            }
+        }
+    }
+
+    fn unmet(plain: &Plain, matrix: &[Vec<Lit>]) -> Vec<usize> {
+        let is_true = |play: &Vec<Lit>| {
+            let mut cubes = matrix.iter();
+            cubes.any(|cube| cube.iter().all(|literal| play.contains(literal)))
+        };
+        let unmet = plain.iter().filter(|(_, plays)| !plays.iter().any(is_true));
+        unmet.map(|(&lane, _)| lane).collect()
+    }
 
     #[test]
     fn packed_refuters_agree_with_their_plays() {
         let mut random = ChaCha8Rng::seed_from_u64(0);
-        let literals = (0..ATOMS)
-            .flat_map(|atom| [Lit::new(atom, true), Lit::new(atom, false)])
-            .collect_vec();
-        for sizes in [1..=1, 1..=4, 1..=64, 63..=64, 65..=128, 129..=256]
-            .into_iter()
-            .cycle()
-            .take(120)
-        {
-            let (mut block, mut refuters) = (Block::new(literals.len(), *sizes.end()), vec![]);
-            let mut count = random.random_range(sizes.clone());
-            while let Some(field) = block.admit(count) {
-                let mut play = |_| {
-                    (0..ATOMS)
-                        .map(|atom| Lit::new(atom, random.random_bool(0.02)))
-                        .collect_vec()
-                };
-                let plays = (0..count).map(&mut play).collect_vec();
-                plays
-                    .iter()
-                    .enumerate()
-                    .for_each(|(number, play)| block.set(field, number, play.iter().copied()));
-                refuters.push((field.word * WORD + field.first + field.length - 1, plays));
-                count = random.random_range(sizes.clone());
-            }
-            let unmet = |matrix: &[Vec<Lit>]| {
-                let meets = |play: &Vec<Lit>| {
-                    matrix
-                        .iter()
-                        .any(|cube| cube.iter().all(|it| play.contains(it)))
-                };
-                refuters
-                    .iter()
-                    .filter(|(_, plays)| !plays.iter().any(meets))
-                    .map(|it| it.0)
-                    .sorted()
-                    .collect_vec()
+        let both_signs = |atom| [Lit::new(atom, true), Lit::new(atom, false)];
+        let literals = (0..ATOMS).flat_map(both_signs).collect_vec();
+        let sizes = [1..=1, 1..=4, 1..=64, 63..=64, 65..=128, 129..=256];
+        for sizes in sizes.iter().cycle().take(120) {
+            let (block, plain) = full_block(sizes, &mut random);
+            let matrix = [1, 2].map(|size| literals.sample(&mut random, size).copied().collect());
+            let expected = unmet(&plain, &matrix);
+            assert_eq!(bits(block.unmet(&matrix, 0).0).collect_vec(), expected);
+
+            let can_join = |literal: &Lit| {
+                let mut longer = matrix.clone();
+                longer[1].push(*literal);
+                unmet(&plain, &longer).is_empty()
             };
-            let matrix =
-                [1, 2].map(|size| literals.sample(&mut random, size).copied().collect_vec());
-            assert_eq!(
-                bits(block.unmet(&matrix, 0).0).collect_vec(),
-                unmet(&matrix)
-            );
             let mut options = literals.clone();
             block.sift(&matrix, 1, &mut options);
-            let joins = |it: &Lit| {
-                unmet(&[matrix[0].clone(), [&matrix[1][..], &[*it]].concat()]).is_empty()
-            };
-            assert_eq!(
-                options,
-                literals.iter().copied().filter(joins).collect_vec()
+            assert!(
+                options
+                    .into_iter()
+                    .eq(literals.iter().copied().filter(can_join))
             );
-            if let Some(field) = block.missed(&matrix, 0) {
-                let last = field.word * WORD + field.first + field.length - 1;
-                let (_, plays) = refuters.iter().find(|it| it.0 == last).unwrap();
-                assert!(unmet(&matrix).contains(&last) && plays.len() == field.length);
-                assert!(
-                    literals
-                        .iter()
-                        .all(|it| block.has(field, *it)
-                            == plays.iter().any(|play| play.contains(it)))
-                );
+
+            let missed = block.missed(&matrix, 0);
+            let first_short = expected.iter().find(|lane| plain[lane].len() <= 3);
+            assert_eq!(missed.map(last_lane).as_ref(), first_short);
+            if let Some(field) = missed {
+                let plays = &plain[&last_lane(field)];
+                for &literal in &literals {
+                    let is_in_a_play = plays.iter().any(|play| play.contains(&literal));
+                    assert_eq!(block.has(field, literal), is_in_a_play);
+                }
             }
         }
     }

@@ -1,14 +1,22 @@
-//! Rows of truth values, and the instructions that work on them.
+//! Vectors of truth values, one in each *lane*, and the choice of instructions that work on them.
 
 use std::ops::{Add, BitAnd, BitOr, BitXor, Not};
+
+/// The lanes of one word.
+pub const WORD: usize = u64::BITS as usize;
+
+/// The words of one vector, and of several. A scan works on several at once, because moving to the
+/// next values of the variables costs more than the work on one.
+pub const WIDE: usize = 8;
+pub const WIDEST: usize = 32;
 
 /// `64 * WORDS` truth values. The compiler turns each operation into the widest instructions that
 /// the function around it may use, so all of them are inlined.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Lanes<const WORDS: usize = 8>(pub [u64; WORDS]);
+pub struct Lanes<const WORDS: usize = WIDE>(pub [u64; WORDS]);
 
 impl<const WORDS: usize> Lanes<WORDS> {
-    pub const COUNT: usize = 64 * WORDS;
+    pub const COUNT: usize = WORD * WORDS;
     pub const NONE: Self = Lanes([0; WORDS]);
     pub const ALL: Self = Lanes([!0; WORDS]);
 
@@ -22,7 +30,7 @@ impl<const WORDS: usize> Lanes<WORDS> {
     }
 
     pub fn set(&mut self, lane: usize) {
-        self.0[lane / 64] |= 1 << (lane % 64);
+        self.0[lane / WORD] |= 1 << (lane % WORD);
     }
 }
 

@@ -1,0 +1,160 @@
+//! Judges the candidates of a slice, by three tests from the cheapest to the dearest:
+//!
+//! 1. A refuter of an earlier candidate may show that this one is false too.
+//! 2. The known formulas may entail it. Then it is true, and says nothing new.
+//! 3. Otherwise it is checked on all examples. If it is false, it leaves a new refuter.
+//!
+//! The judge also tells the walk when to stop, and when to hand back the rest of its work.
+
+use super::conclusion::is_corollary_size;
+use super::context::Context;
+use super::lookahead::Lookahead;
+use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Slice};
+use crate::engine::clock::thread_time;
+use crate::engine::generator::{Judge, Partial};
+use crate::engine::job::{SliceResult, TimeLimit};
+use crate::engine::tuning;
+use rustc_hash::FxHashSet;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+pub struct SliceJudge<'a> {
+    context: &'a Context,
+    slice: &'a Slice,
+    /// Those of the slice's prefix.
+    variables: Vec<(usize, Kind)>,
+    /// It also holds the refuters and the knowledge.
+    lookahead: Lookahead<'a>,
+    timer: Timer,
+    /// Known to hold in all examples, from the slice's last search.
+    known_true: FxHashSet<Candidate>,
+    found_true: FxHashSet<Candidate>,
+    corollaries: Vec<Candidate>,
+}
+
+impl<'a> SliceJudge<'a> {
+    pub fn new(
+        context: &'a Context,
+        slice: usize,
+        lookahead: Lookahead<'a>,
+        timer: Timer,
+        known_true: FxHashSet<Candidate>,
+    ) -> SliceJudge<'a> {
+        let compiled = &context.compiled;
+        SliceJudge {
+            context,
+            slice: compiled.slice(slice),
+            variables: compiled.prefix_of(slice).variables(&compiled.spec.template),
+            lookahead,
+            timer,
+            known_true,
+            found_true: FxHashSet::default(),
+            corollaries: vec![],
+        }
+    }
+
+    /// The true candidates, in no order. Some may entail others.
+    pub fn into_found(self) -> SliceResult {
+        SliceResult {
+            formulas: self.found_true.into_iter().collect(),
+            corollaries: self.corollaries,
+        }
+    }
+
+    fn close(&self, matrix: &[Vec<Lit>]) -> Candidate {
+        let template = &self.context.compiled.spec.template;
+        Candidate::new(template, &self.variables, matrix.to_vec())
+    }
+
+    fn holds(&mut self, candidate: &Candidate) -> bool {
+        let refuters = &mut self.lookahead.refuters;
+        self.known_true.contains(candidate) || refuters.confirm(&self.context.examples, candidate)
+    }
+}
+
+impl Judge for SliceJudge<'_> {
+    fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
+        let counts = self.context.progress.phase(self.slice.phase);
+        counts.candidates.add(1);
+        if self.lookahead.refuters.refute(matrix) {
+            return true;
+        }
+
+        if self.lookahead.knowledge.entails(matrix) {
+            counts.entailed.add(1);
+            if is_corollary_size(matrix.iter().map(Vec::len).sum()) {
+                self.corollaries.push(self.close(matrix));
+            }
+            return true;
+        }
+
+        counts.scanned.add(1);
+        let candidate = self.close(matrix);
+        if self.holds(&candidate) {
+            self.found_true.insert(candidate);
+        }
+        !self.context.stop.is_due()
+    }
+
+    fn goes_on(&mut self) -> bool {
+        self.timer.work += tuning::SOLVER_STEP_WORK;
+        if self.timer.work <= tuning::WORK_BETWEEN_POLLS {
+            return true;
+        }
+        let all_threads_busy = self.context.all_threads_busy.load(Ordering::Relaxed);
+        self.timer.poll(all_threads_busy);
+        !self.context.stop.is_due()
+    }
+
+    fn is_late(&self) -> bool {
+        self.timer.is_late
+    }
+
+    fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
+        if self.slice.modulo_clauses {
+            let keeps_entailed = is_corollary_size(partial.sizes.iter().sum());
+            self.timer.work += self.lookahead.narrow(partial, open, keeps_entailed);
+        }
+    }
+}
+
+/// Holds a job to its time limit. It reads the clock only once in a given amount of work.
+pub struct Timer {
+    limit: Option<TimeLimit>,
+    /// In the thread's processor time.
+    began: Duration,
+    /// Since the last look at the clock.
+    work: usize,
+    is_late: bool,
+}
+
+impl Timer {
+    /// A job with this timer does some work however short its limit is.
+    pub fn new(limit: Option<TimeLimit>) -> Timer {
+        Timer {
+            limit,
+            began: thread_time(),
+            work: 0,
+            is_late: false,
+        }
+    }
+
+    /// This one looks at the clock in the first step, so a limit of zero cuts even a small slice.
+    pub fn due_at_once(limit: Option<TimeLimit>) -> Timer {
+        Timer {
+            work: tuning::WORK_BETWEEN_POLLS,
+            ..Timer::new(limit)
+        }
+    }
+
+    fn poll(&mut self, all_threads_busy: bool) {
+        self.work = 0;
+        let Some(limit) = self.limit else { return };
+        let allowed = if all_threads_busy {
+            limit.unhelped
+        } else {
+            limit.usual
+        };
+        self.is_late |= thread_time().saturating_sub(self.began) >= allowed;
+    }
+}

@@ -1,0 +1,5 @@
+//! Tests that need the inside of the engine. `tests/suite` has those that a user could make.
+
+mod generator;
+mod increments;
+mod stopping;
