@@ -2,6 +2,7 @@
 //!
 //! What a front end cannot read exactly, it refuses.
 
+mod common;
 mod ivy;
 mod language;
 mod mypyvy;

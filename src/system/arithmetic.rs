@@ -82,9 +82,9 @@ impl Arithmetic {
                 guards.insert(sort, within);
             }
         }
-        for symbol in &mut signature.symbols {
-            if let Some(body) = &mut symbol.definition {
-                *body = with_guards(body, &guards);
+        for symbol in signature.symbols() {
+            if let Some(body) = &signature[symbol].definition {
+                signature.define(symbol, with_guards(body, &guards));
             }
         }
         for formula in formulas {

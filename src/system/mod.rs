@@ -170,6 +170,11 @@ impl System {
         system
     }
 
+    /// With these phrases for what a proof may rest on.
+    pub fn assuming(self, assumed: Vec<String>) -> System {
+        System { assumed, ..self }
+    }
+
     /// Adds a relation that abbreviates a formula over the state, with these variables as its arguments.
     pub fn define(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {
         let (name, arguments) = (

@@ -24,6 +24,14 @@ pub struct Parts {
 }
 
 impl Parts {
+    pub fn add_axioms(&mut self, axioms: impl IntoIterator<Item = Stated>) {
+        self.axioms.extend(axioms);
+    }
+
+    pub fn set_declared(&mut self, declared: Vec<SymbolId>) {
+        self.declared = declared;
+    }
+
     /// The sorts and symbols that it uses, if it is to have these sorts too.
     pub fn used(&self, wanted: &[SortId]) -> (BTreeSet<SortId>, BTreeSet<SymbolId>) {
         let (signature, stated) = (&self.signature, self.axioms.iter().chain(&self.invariants));

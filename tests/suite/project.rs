@@ -66,3 +66,23 @@ impl Project {
         )
     }
 }
+
+/// A small protocol, and whether its invariants are inductive.
+pub struct Case {
+    pub is_inductive: bool,
+    pub text: String,
+}
+
+/// The cases of a file in `tests/protocols/meaning`. Each follows a line with its verdict.
+pub fn cases(name: &str) -> Vec<Case> {
+    let file = fixture(&format!("tests/protocols/meaning/{name}"));
+    let case = |part: &str| {
+        let (verdict, text) = part.split_once('\n').unwrap();
+        assert!(["inductive", "fails"].contains(&verdict), "{part}");
+        Case {
+            is_inductive: verdict == "inductive",
+            text: format!("{text}\n"),
+        }
+    };
+    file.split("\n--- ").skip(1).map(case).collect()
+}

@@ -1,60 +1,65 @@
-//! Replaces each `include` by the declarations of its file.
+//! Parses a file, and puts the declarations of each file that it includes before the `include`.
+//!
+//! As in Ivy, a file is included once in each object, and not again in the objects within it.
 
-use super::parser::{Parsed, parse};
-use super::syntax::{Declaration, File, Name};
+use super::library;
+use super::parse::parse;
+use super::syntax::{Declaration, File, Module, Name, Object};
 use crate::diagnostic::limits;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Source};
+use crate::logic::check::Checked;
+use std::mem::take;
 use std::path::Path;
 use std::sync::Arc;
 
-/// The name that our own `order` goes by.
-pub const LIBRARY: &str = "<order>";
+/// That of a protocol with no `#lang` line.
+const USUAL_VERSION: u32 = 7;
 
-/// A file with all that it includes.
-pub fn load(source: &Arc<Source>, resolver: &dyn Resolver) -> Parsed<File> {
-    let mut file = parse(source, 7)?;
-    let (declarations, folder) = (
-        std::mem::take(&mut file.declarations),
-        Path::new(&source.name).parent(),
-    );
+/// What even an empty file counts for, so that the limit on bytes bounds the number of files too.
+const LEAST_BYTES: usize = 4096;
+
+pub fn load(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked<File> {
+    let mut file = parse(source, USUAL_VERSION)?;
     let mut loader = Loader {
         resolver,
-        folder: folder.unwrap_or(Path::new("")),
-        file,
+        folder: Path::new(&source.name).parent().unwrap_or(Path::new("")),
+        version: file.version,
+        numerals: take(&mut file.numerals),
         included: vec![],
         bytes: 0,
     };
-    loader.file.declarations = loader.splice(declarations, 0)?;
-    Ok(loader.file)
+    file.declarations = loader.splice(file.declarations, 0)?;
+    file.numerals = loader.numerals;
+    Ok(file)
 }
 
 struct Loader<'a> {
     resolver: &'a dyn Resolver,
     folder: &'a Path,
-    file: File,
-    /// What this object or one around it has included, and is not included again.
+    version: u32,
+    numerals: Vec<Name>,
+    /// What this object or one around it has included.
     included: Vec<String>,
     bytes: usize,
 }
 
 impl Loader<'_> {
-    fn splice(&mut self, declarations: Vec<Declaration>, depth: usize) -> Parsed<Vec<Declaration>> {
+    fn splice(&mut self, written: Vec<Declaration>, depth: usize) -> Checked<Vec<Declaration>> {
         let mut spliced = vec![];
-        for mut declaration in declarations {
-            let outer = self.included.len();
+        for mut declaration in written {
             match &mut declaration {
                 Declaration::Include(name) if !self.included.contains(&name.text) => {
-                    let declarations = self.read(name, depth)?;
+                    let declarations = self.include(name, depth)?;
                     spliced.extend(self.splice(declarations, depth + 1)?);
                 }
-                Declaration::Module { body, .. } | Declaration::Object { body, .. } => {
-                    *body = self.splice(std::mem::take(body), depth + 1)?;
+                Declaration::Module(Module { body, .. })
+                | Declaration::Object(Object { body, .. }) => {
+                    let outer = self.included.len();
+                    *body = self.splice(take(body), depth + 1)?;
                     self.included.truncate(outer);
                 }
-                Declaration::Section(_, body) => {
-                    *body = self.splice(std::mem::take(body), depth + 1)?
-                }
+                Declaration::Section(_, body) => *body = self.splice(take(body), depth + 1)?,
                 _ => {}
             }
             spliced.push(declaration);
@@ -62,64 +67,43 @@ impl Loader<'_> {
         Ok(spliced)
     }
 
-    fn read(&mut self, Name { text, span }: &Name, depth: usize) -> Parsed<Vec<Declaration>> {
-        let (version, path) = (self.file.version, self.folder.join(format!("{text}.ivy")));
-        let source = match self.resolver.read(&path) {
-            Err(_) if text == "order" => Source::new(LIBRARY, order(version)),
-            read => read.map_err(|error| {
-                error
-                    .at(span)
-                    .note("of Ivy's own files, only `order` is supported")
-            })?,
-        };
-        self.included.push(text.clone());
-        self.bytes += source.text.len().max(1 << 12);
+    fn include(&mut self, name: &Name, depth: usize) -> Checked<Vec<Declaration>> {
+        let refuse = |message: String| Err(Diagnostic::error(message).at(&name.span));
+        let source = self.source(name)?;
+        self.included.push(name.text.clone());
+        self.bytes += source.text.len().max(LEAST_BYTES);
         if depth >= limits::USE_DEPTH {
-            return Err(Diagnostic::error(format!(
-                "`include` is nested more than {} deep",
-                limits::USE_DEPTH
-            ))
-            .at(span));
-        } else if self.bytes > limits::SOURCE_BYTES {
-            return Err(
-                Diagnostic::error("too many files are included, or too large ones").at(span),
-            );
+            let limit = limits::USE_DEPTH;
+            return refuse(format!("`include` is nested more than {limit} deep"));
         }
-        let file = parse(&source, version)?;
-        if file.version != version {
-            return Err(Diagnostic::error(format!(
-                "`{}` is in Ivy 1.{}, not 1.{version}",
-                source.name, file.version
-            ))
-            .at(span));
+        if self.bytes > limits::SOURCE_BYTES {
+            return refuse("too many files are included, or too large ones".into());
         }
-        self.file.numerals.extend(file.numerals);
-        self.file.warnings.extend(file.warnings);
+        let file = parse(&source, self.version)?;
+        if file.version != self.version {
+            return refuse(format!(
+                "`{}` is in Ivy 1.{}, not 1.{}",
+                source.name, file.version, self.version
+            ));
+        }
+        self.numerals.extend(file.numerals);
         Ok(file.declarations)
     }
-}
 
-/// Since 1.7 an instance of a sequence is itself the type, and starts at 0.
-fn order(version: u32) -> String {
-    let sort = match version {
-        ..7 => {
-            "module sequence_type = { type t }\nmodule sequence_laws(k) = { instantiate totally_ordered(k) }\n"
+    /// A file that exists is the one that is meant, even if it cannot be read.
+    fn source(&self, name: &Name) -> Checked<Arc<Source>> {
+        let path = self.folder.join(format!("{}.ivy", name.text));
+        let exists = self.resolver.exists(&path);
+        if !exists && name.text == "order" {
+            return Ok(library::order(self.version));
         }
-        _ => {
-            "module sequence_type = { type this alias t = this }
-module sequence_laws(k) = { instantiate totally_ordered_with_zero(k) }\n"
-        }
-    };
-    let index = if version < 8 {
-        ""
-    } else {
-        "global { instance index : unbounded_sequence }\n"
-    };
-    [
-        include_str!("../../../stdlib/ivy/order.ivy"),
-        sort,
-        include_str!("../../../stdlib/ivy/sequence.ivy"),
-        index,
-    ]
-    .concat()
+        self.resolver.read(&path).map_err(|error| {
+            let error = error.at(&name.span);
+            if exists {
+                error
+            } else {
+                error.note("of Ivy's own files, only `order` is supported")
+            }
+        })
+    }
 }

@@ -1,40 +1,37 @@
-//! The Ivy reader.
+//! The Ivy front end. It gives a transition system for each isolate that has something to prove,
+//! and the proofs of all of them together are a proof of the file.
 //!
 //! | Pass | From | To |
 //! |---|---|---|
-//! | `parser`, `statements`, `includes` | Texts | A `syntax` tree |
-//! | `modules` | That | Declarations, each with its scope |
-//! | `declarations`, `actions`, `terms`, `booleans` | Those | A checked `model` |
-//! | `isolates`, `calls` | That | For each isolate, the steps of its environment |
-//! | `transitions`, `systems` | Those | Transition systems |
-//!
-//! `review` finds what Ivy refuses of a whole program, and `refusals` explains syntax errors.
+//! | `parse`, `includes` | Texts | A `syntax` tree |
+//! | `modules` | That | Declarations, each with its `scope` |
+//! | `check` | Those | A `program` with names resolved and types inferred |
+//! | `isolates` | That | For each isolate, the abstraction that it is proved from |
+//! | `review` | Those | Errors, wherever an abstraction would lose a behaviour or a goal |
+//! | `lower` | An abstraction | Transition systems |
 
-mod actions;
-mod booleans;
-mod calls;
-mod declarations;
+mod check;
 mod includes;
 mod isolates;
-mod model;
+mod library;
+mod lower;
 mod modules;
-mod notation;
-mod parser;
+mod parse;
+mod program;
 mod refusals;
 mod review;
-mod statements;
+mod scope;
 mod syntax;
-mod systems;
-mod terms;
-mod transitions;
 
 use super::language::{FrontEnd, Reading};
-use crate::diagnostic::limits;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::logic::check::Checked;
 use crate::system::{Parts, System};
-use isolates::View;
+use isolates::abstraction::Abstraction;
+use isolates::view::View;
 use itertools::Itertools;
+use program::Program;
 use std::sync::Arc;
 
 pub struct Ivy;
@@ -49,106 +46,104 @@ impl FrontEnd for Ivy {
     }
 
     fn read(&self, source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Reading, Error> {
-        let (systems, warnings) = read(source, resolver)?;
+        let program = checked_program(source, resolver)?;
+        let views = View::all(&program);
+        let mut findings = review::whole(&program, &views);
+        let mut systems = Systems::default();
+        for view in views.iter().filter(|view| !view.is_trusted()) {
+            if let Err(error) = systems.add(view, &views) {
+                findings.push(error);
+            }
+        }
+        let warnings = stop_at_errors(findings)?;
+        let assumed = trusted_parts(&program);
+        let system = |parts| System::new(source, parts).assuming(assumed.clone());
+        let systems = systems.finish(&program)?.into_iter().map(system).collect();
         Ok(Reading { systems, warnings })
     }
 }
 
-/// The systems that have something to prove, or else one that has not; and warnings.
-fn read(
-    source: &Arc<Source>,
-    resolver: &dyn Resolver,
-) -> Result<(Vec<System>, Vec<Diagnostic>), Error> {
+fn checked_program(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Program, Error> {
     let file = includes::load(source, resolver)?;
-    let (flat, on_modules) = modules::expand(&file.declarations)?;
-    let (program, mut findings) = declarations::check(&flat, &file)?;
-    if let Some(span) = program
-        .isolates
-        .get(limits::ISOLATES)
-        .and_then(|isolate| isolate.span.as_ref())
-    {
-        return Err(Diagnostic::error(format!(
-            "there are more than {} isolates",
-            limits::ISOLATES
-        ))
-        .at(span)
-        .into());
-    }
-    let (exports, views) = (
-        review::exports(&program, &mut findings),
-        View::all(&program),
-    );
-    findings.extend(
-        [
-            file.warnings,
-            on_modules,
-            review::axioms(&program, &exports),
-            review::coverage(&program, &views),
-        ]
-        .concat(),
-    );
-    let (mut wanted, mut assumed, mut idle, mut skipped) = (vec![], vec![], None, None);
-    for view in views
-        .iter()
-        .filter(|view| !view.isolate.is_some_and(|isolate| isolate.is_trusted))
-    {
-        let lowered =
-            review::reentry(view, &views).and_then(|()| systems::lower(view, &views, &exports));
-        let Some(mut lowered) = lowered.map_err(|error| findings.push(error)).ok() else {
-            continue;
-        };
-        let has_goals =
-            |parts: &Parts| !parts.invariants.is_empty() || !parts.assertions.is_empty();
-        match lowered.refusal {
-            refusal if !lowered.systems.iter().any(has_goals) => {
-                idle = refusal.map(Err).or(lowered.systems.pop().map(Ok))
-            }
-            Some(refusal) if lowered.is_data_type => {
-                let warning =
-                    Diagnostic::warning(format!("{} is taken on trust", review::title(view)));
-                let spans = view.isolate.iter().flat_map(|isolate| &isolate.span);
-                let warning = spans.fold(warning, |warning, span| {
-                    warning.label(span, "its specification is assumed")
-                });
-                findings.push(warning.note(
-                    "Ivy can check it, and `force` cannot: its implementation has an `interpret`",
-                ));
-                assumed.push(review::title(view));
-                skipped = Some(Err(refusal));
-            }
-            Some(refusal) => findings.push(refusal),
-            None => {
-                findings.extend(lowered.warnings);
-                wanted.extend(lowered.systems.into_iter().filter(has_goals));
-            }
-        }
-    }
-    if wanted.is_empty() && !findings.iter().any(Diagnostic::is_error) {
-        let spans = program.isolates.iter().flat_map(|isolate| &isolate.span);
-        let nothing = || {
-            Err(spans.fold(
-                Diagnostic::error("each isolate is trusted, so there is nothing to prove"),
-                Diagnostic::at,
-            ))
-        };
-        wanted.push(skipped.or(idle).unwrap_or_else(nothing)?);
-    }
+    let declarations = modules::expand(&file.declarations)?;
+    let mut program = check::check(&declarations, &file)?;
+    review::export_implicitly(&mut program)?;
+    Ok(program)
+}
+
+/// The warnings, if there are no errors. Either come once each, in the order of the text.
+fn stop_at_errors(mut findings: Vec<Diagnostic>) -> Result<Vec<Diagnostic>, Error> {
     findings.sort_by(|a, b| a.place().cmp(&b.place()));
-    let (errors, warnings): (Vec<_>, Vec<_>) = findings
+    let distinct = findings
         .into_iter()
-        .unique_by(|it| it.render(false))
-        .partition(Diagnostic::is_error);
+        .unique_by(|finding| finding.render(false));
+    let (errors, warnings): (Vec<_>, Vec<_>) = distinct.partition(Diagnostic::is_error);
     if !errors.is_empty() {
         return Err(errors.into());
     }
-    Ok((
-        wanted
-            .into_iter()
-            .map(|parts| System {
-                assumed: assumed.clone(),
-                ..System::new(source, parts)
-            })
-            .collect(),
-        warnings,
-    ))
+    Ok(warnings)
+}
+
+/// What a verdict has to name.
+fn trusted_parts(program: &Program) -> Vec<String> {
+    let trusted = program.isolates.iter().filter(|isolate| isolate.is_trusted);
+    let names = trusted.map(|isolate| format!("the trusted isolate `{}`", isolate.name));
+    names.collect()
+}
+
+#[derive(Default)]
+struct Systems {
+    with_goals: Vec<Parts>,
+    /// Whether any of those has more to prove than our library states.
+    has_own_goals: bool,
+    /// That of the last isolate with no goal, which is what can be sampled if the file has none.
+    idle: Option<Checked<Parts>>,
+}
+
+impl Systems {
+    fn add(&mut self, view: &View, views: &[View]) -> Checked<()> {
+        let abstraction = Abstraction::new(view, views)?;
+        review::isolate(view, views, &abstraction)?;
+        let mut declaration = view.isolate.iter().flat_map(|isolate| &isolate.span);
+        let is_in_library = declaration.any(library::contains);
+        let mut systems = Vec::from_iter(lower::properties(view, &abstraction)?);
+        if abstraction.has_goals() {
+            systems.push(lower::actions(view, &abstraction)?);
+        } else if !is_in_library {
+            self.idle = Some(lower::actions(view, &abstraction));
+        }
+        for parts in systems {
+            self.has_own_goals |= !is_in_library || has_goal_of_user(&parts);
+            self.with_goals.push(parts);
+        }
+        Ok(())
+    }
+
+    /// Those with integers come first, since they are only checked and so are quick.
+    fn finish(mut self, program: &Program) -> Checked<Vec<Parts>> {
+        if !self.has_own_goals {
+            let idle = self
+                .idle
+                .unwrap_or_else(|| Err(nothing_to_prove(program)))?;
+            self.with_goals.push(idle);
+        }
+        self.with_goals
+            .sort_by_key(|parts| parts.arithmetic.is_empty());
+        Ok(self.with_goals)
+    }
+}
+
+fn has_goal_of_user(parts: &Parts) -> bool {
+    let invariants = parts.invariants.iter().map(|invariant| &invariant.span);
+    let assertions = parts.assertions.iter().map(|(_, span)| span);
+    invariants
+        .chain(assertions)
+        .any(|span| !library::contains(span))
+}
+
+fn nothing_to_prove(program: &Program) -> Diagnostic {
+    let spans = program.isolates.iter().flat_map(|isolate| &isolate.span);
+    let error =
+        Diagnostic::error("each isolate of the file is trusted, so there is nothing to prove");
+    spans.fold(error, Diagnostic::at)
 }

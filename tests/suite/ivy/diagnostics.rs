@@ -1,4 +1,4 @@
-use super::{Project, fixture, fixtures};
+use crate::project::{Project, fixture, fixtures};
 
 #[test]
 fn each_bad_protocol_is_refused_with_its_message() {
@@ -12,7 +12,7 @@ fn each_bad_protocol_is_refused_with_its_message() {
 }
 
 #[test]
-fn each_difference_from_ivy_is_pointed_out() {
+fn each_doubtful_protocol_gets_its_warning() {
     for (name, text) in fixtures("tests/protocols/warnings") {
         let run = Project::new(&text)
             .force("prove protocol.ivy --max-space 0")
@@ -68,9 +68,13 @@ fn input_beyond_the_limits_is_refused() {
             "more than 16 definitions",
         ),
         (
-            numbered(40, &|n| {
-                format!("module m{} = {{ instance m{n}, m{n} }} ", n + 1)
-            }) + "module m0 = {} instance m40",
+            format!(
+                "module m0 = {{}} {}instance m40",
+                numbered(40, &|n| format!(
+                    "module m{} = {{ instance m{n}, m{n} }} ",
+                    n + 1
+                ))
+            ),
             "expand to more than 10000 declarations",
         ),
         (
@@ -117,7 +121,7 @@ fn input_beyond_the_limits_is_refused() {
 #[test]
 fn a_long_action_is_no_deeper_than_a_short_one() {
     let text = format!(
-        "relation p after init {{ p := true }} action a = {{ {} }} invariant p",
+        "relation p after init {{ p := true }} export action a = {{ {} }} invariant p",
         "p := ~p; ".repeat(2000)
     );
     Project::new(&text)

@@ -4,6 +4,3 @@ mod diagnostics;
 mod generated;
 mod meaning;
 mod semantics;
-
-pub use crate::project::{Project, fixture};
-use crate::project::{fixtures, repository};

@@ -1,6 +1,6 @@
 //! Random protocols over two elements, against an interpreter that runs them statement by statement.
 
-use super::Project;
+use crate::project::Project;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeSet;
@@ -208,7 +208,7 @@ fn the_reachable_states_are_exactly_those_of_the_interpreter() {
             let [f, g] = actions.each_ref().map(|action| text(action));
             Project::new(&format!(
                 "type t = {{a, b}} relation r0(X:t), r1(X:t), r2(X:t) after init {{ r0(X) := false; r1(X) := false; r2(X) := false }}
-                action f(x:t) = {f} action g(x:t) = {g} invariant false{cubes}"
+                export action f(x:t) = {f} export action g(x:t) = {g} invariant false{cubes}"
             ))
         };
         within(&order)

@@ -1,4 +1,5 @@
-//! Random terms and formulas. Operators are strung together without parentheses, so the reader has to group them.
+//! Random terms and formulas. Operators are strung together without parentheses, so the reader
+//! has to group them.
 
 use super::writer::{Sort, Symbol, Writer, applied};
 
@@ -89,7 +90,8 @@ impl Writer {
             self.sort()
         };
         let mut left = self.simple(sort);
-        // Ivy takes a value of an enumerated type for an unknown constant, if it is the first term of that type.
+        // Ivy takes a value of an enumerated type for an unknown constant, if it is the first term
+        // of that type.
         if ["low", "mid", "high"].contains(&left.as_str()) {
             left = "n".into();
         }
@@ -105,10 +107,10 @@ impl Writer {
         };
         let operator = self.pick(operators);
         // Before 1.7, `~=` takes a choice only in parentheses.
-        match operator == "~=" && self.version < 7 && right.contains(" if ") {
-            true => format!("{left} ~= ({right})"),
-            false => format!("{left} {operator} {right}"),
+        if operator == "~=" && self.version < 7 && right.contains(" if ") {
+            return format!("{left} ~= ({right})");
         }
+        format!("{left} {operator} {right}")
     }
 
     fn quantified(&mut self, depth: usize) -> String {
@@ -117,10 +119,8 @@ impl Writer {
         } else {
             self.sort()
         };
-        let (quantifier, variables) = (
-            self.pick(&["forall", "exists"]),
-            &sort.variables()[self.below(2)..2],
-        );
+        let quantifier = self.pick(&["forall", "exists"]);
+        let variables = &sort.variables()[self.below(2)..2];
         let body = self.scoped(|writer| {
             writer
                 .variables
@@ -130,17 +130,18 @@ impl Writer {
         let is_inferable = |variable: &str| {
             !body.contains('.') && body.contains(&format!("({variable})")) && sort != Sort::Bool
         };
-        let binder = |&it: &&str| {
-            if is_inferable(it) {
-                it.into()
+        let binder = |&name: &&str| {
+            if is_inferable(name) {
+                name.into()
             } else {
-                format!("{it}:{}", sort.name())
+                format!("{name}:{}", sort.name())
             }
         };
         let binders = variables.iter().map(binder).collect::<Vec<_>>().join(", ");
-        match self.chance(20) && self.since(7) {
-            true => format!("{quantifier} ({binders}) {body}"),
-            false => format!("{quantifier} {binders}. {body}"),
+        if self.chance(20) && self.since(7) {
+            format!("{quantifier} ({binders}) {body}")
+        } else {
+            format!("{quantifier} {binders}. {body}")
         }
     }
 
@@ -176,19 +177,22 @@ impl Writer {
     pub fn grouping(&mut self) -> String {
         let is_left = self.chance(50);
         if self.chance(35) {
-            let (p, q) = (self.literal(), self.literal());
+            let p = self.literal();
+            let q = self.literal();
             let [a, b, c] = ["low", "mid", "high"];
-            let grouped = match is_left {
-                true => format!("({a} if {p} else {b}) if {q} else {c}"),
-                false => format!("{a} if {p} else ({b} if {q} else {c})"),
+            let grouped = if is_left {
+                format!("({a} if {p} else {b}) if {q} else {c}")
+            } else {
+                format!("{a} if {p} else ({b} if {q} else {c})")
             };
             return format!("n = {a} if {p} else {b} if {q} else {c} <-> n = ({grouped})");
         }
         let [a, b, c] = [(); 3].map(|()| self.operand(0));
         let [first, second] = [(); 2].map(|()| self.pick(&CONNECTIVES));
-        let grouped = match is_left {
-            true => format!("({a} {first} {b}) {second} {c}"),
-            false => format!("{a} {first} ({b} {second} {c})"),
+        let grouped = if is_left {
+            format!("({a} {first} {b}) {second} {c}")
+        } else {
+            format!("{a} {first} ({b} {second} {c})")
         };
         format!("({a} {first} {b} {second} {c}) <-> ({grouped})")
     }

@@ -1,7 +1,8 @@
 """Prints Ivy's verdict on each file named on standard input, as `FILE<tab>VERDICT<tab>DETAIL`.
 
 For `NAME.ivy` that is what `ivy_check complete=fo` says: `inductive`, `fails` or `refused`. For `NAME.trace`, an
-execution of `NAME.ivy` as `force` prints it, Ivy's own compiled actions replay it: `confirmed` or `wrong`.
+execution of `NAME.ivy` as `force` prints it, Ivy's own compiled actions replay it: `confirmed` or `wrong`,
+or `no entry` if it calls an action that Ivy does not let the environment call.
 Ivy takes seconds to start, so it starts once for each version and forks for each file.
 """
 
@@ -126,7 +127,8 @@ class Replay:
 
     def can_fail(self, before: Any, statements: list[Any], line: int) -> bool:
         """Whether the assertion on this line can be the first to fail."""
-        inner = (it for action in self.module.actions.values() for it in action.iter_subactions())
+        actions = [*self.module.actions.values(), *(action for _, action in self.module.initializers)]
+        inner = (it for action in actions for it in action.iter_subactions())
         for assertion in [it for it in inner if isinstance(it, ivy_actions.AssertAction) and written_at(it) == line]:
             ivy_actions.checked_assert.value = assertion.lineno
             graph, state = self.run(before, statements)
@@ -137,6 +139,8 @@ class Replay:
 
     def fault(self, symbols: dict[str, Any], is_initial: bool, is_assertion: bool, line: int) -> str | None:
         states = [self.formula(state, symbols) for state in self.states]
+        if is_assertion and not self.calls and all(written_at(it) != line for it in self.module.labeled_props):
+            return None if self.can_fail(None, [], line) else f"line {line} cannot fail at the start"
         if is_initial and not self.allows(None, [], states[0]):
             return "the first state is not initial"
         for number, (name, values) in enumerate(self.calls):
@@ -183,6 +187,8 @@ def replay(path: Path) -> tuple[str, str]:
             module.labeled_axioms.extend(module.labeled_props)
         else:
             module.initializers, module.labeled_inits, module.init_cond = [], [], ivy_logic_utils.true_clauses()
+        if any(name not in module.public_actions for name in re.findall(r"^\d+\. ([^\s(]+)", text, re.MULTILINE)):
+            return "no entry", ""
         with module.theory_context():
             fault = Replay(text).fault(symbols, "initial state" in text, "the assertion" in text, line)
     return ("wrong", fault) if fault else ("confirmed", "")

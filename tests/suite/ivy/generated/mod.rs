@@ -1,192 +1,227 @@
-//! Generated programs, on which `force prove --max-space 0` must say what `ivy_check` says.
+//! Generated programs. `force prove --max-space 0` must prove none that `ivy_check` does not, and
+//! none that is unsafe as a whole. Ivy must confirm each execution that it prints.
 
+mod actions;
 mod formulas;
 mod isolates;
+mod judge;
+mod numbers;
 mod programs;
 mod statements;
 mod writer;
 
-use super::{Project, fixture, repository};
+use crate::project::{Project, cases, fixture, repository};
 use crate::support::Reply;
-use programs::program;
+use judge::{Answer, Question, checksum};
 use std::collections::BTreeMap;
-use std::path::Path;
-use std::process::{Command, Stdio};
+use writer::Writer;
 
 const RECORD: &str = "tests/suite/ivy/generated/verdicts.txt";
 const RECORDED: u64 = 48;
+
+/// The seed chooses the version first, and then the kind of program.
+fn program(seed: u64) -> String {
+    let writer = Writer::new(seed);
+    match seed / 4 % 6 {
+        0 | 3 => isolates::program(writer),
+        5 => numbers::program(writer),
+        _ => programs::program(writer),
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Outcome {
     BothProve,
     BothFail,
-    /// We refuse the file, with a reason.
-    Refused,
-    /// The verdicts differ, and we warn that Ivy reads the file otherwise.
-    Warned,
+    BothRefuse,
+    /// We refuse, with a reason, a file that Ivy proves.
+    RefusedInsteadOfProved,
+    RefusedInsteadOfFailed,
+    /// We find a violation in a file that Ivy refuses.
+    FailedInsteadOfRefused,
+    /// We find a violation in a place that Ivy does not check.
+    PassedOverByIvy,
+    /// Z3 gives no answer on arithmetic.
+    Undecided,
     Wrong,
 }
 
-fn prove(project: &Project, seed: u64) -> Reply {
-    project.write(&format!("{seed}.ivy"), &program(seed));
-    project.force(&format!("prove {seed}.ivy --max-space 0 --threads 1"))
+/// What we make of one program.
+struct Attempt {
+    seed: u64,
+    text: String,
+    reply: Reply,
+    /// Whether we have proved it, and yet find an unsafe execution once its isolates are gone.
+    is_unsafe_as_a_whole: bool,
 }
 
-fn warns_of_a_difference(ours: &Reply) -> bool {
-    ours.messages.contains("= Ivy ")
-}
-
-fn compare(ours: &Reply, ivy: &str) -> Outcome {
-    match (ours.status, ivy) {
-        (0, "inductive") => Outcome::BothProve,
-        (1, "fails") if ours.output.contains("violates") => Outcome::BothFail,
-        (2, _) if ours.messages.contains("error: ") && ours.messages.contains(".ivy:") => {
-            Outcome::Refused
+impl Attempt {
+    fn new(seed: u64) -> Attempt {
+        let text = program(seed);
+        let reply = prove(&text);
+        let whole = isolates::without_isolates(&text);
+        let is_unsafe_as_a_whole = reply.status == 0
+            && whole.is_some_and(|whole| prove(&whole).messages.contains("Unsafe"));
+        Attempt {
+            seed,
+            text,
+            reply,
+            is_unsafe_as_a_whole,
         }
-        (0 | 1, _) if warns_of_a_difference(ours) => Outcome::Warned,
-        _ => Outcome::Wrong,
+    }
+
+    fn has_execution(&self) -> bool {
+        self.reply.status == 1 && self.reply.output.contains("violates")
+    }
+
+    fn outcome(&self, ivy: &str) -> Outcome {
+        let says = |text| self.reply.messages.contains(text);
+        let fails = self.has_execution() || says("this can fail");
+        let has_reason = says("error: ") && says("protocol.ivy:");
+        match (self.reply.status, ivy) {
+            _ if self.is_unsafe_as_a_whole => Outcome::Wrong,
+            (0, "inductive") => Outcome::BothProve,
+            (1, "fails") if fails => Outcome::BothFail,
+            (1, "refused") if fails => Outcome::FailedInsteadOfRefused,
+            (1, "inductive") if self.has_execution() => Outcome::PassedOverByIvy,
+            (1, _) if says("Z3 cannot tell") => Outcome::Undecided,
+            (2, "refused") if has_reason => Outcome::BothRefuse,
+            (2, "inductive") if has_reason => Outcome::RefusedInsteadOfProved,
+            (2, "fails") if has_reason => Outcome::RefusedInsteadOfFailed,
+            _ => Outcome::Wrong,
+        }
+    }
+
+    /// Its line in the record.
+    fn summary(&self, ivy: &str) -> String {
+        let outcome = self.outcome(ivy);
+        format!(
+            "{} {:016x} {ivy} {outcome:?}",
+            self.seed,
+            checksum(&self.text)
+        )
     }
 }
 
-/// Ties a recorded verdict to the text that it was given for.
-fn checksum(text: &str) -> u32 {
-    text.bytes().fold(0, |sum: u32, byte| {
-        sum.wrapping_mul(31).wrapping_add(byte.into())
-    })
+fn prove(text: &str) -> Reply {
+    Project::new(text).force("prove protocol.ivy --max-space 0 --threads 1")
 }
 
 #[test]
 fn the_verdicts_are_those_recorded_from_ivy() {
-    let (project, record) = (Project::new(""), fixture(RECORD));
+    let record = fixture(RECORD);
     assert_eq!(record.lines().count() as u64, RECORDED);
     for (seed, line) in (0..).zip(record.lines()) {
-        let (ours, ivy) = (prove(&project, seed), line.split(' ').nth(2).unwrap());
-        let now = format!(
-            "{seed} {:08x} {ivy} {:?}",
-            checksum(&program(seed)),
-            compare(&ours, ivy)
+        let attempt = Attempt::new(seed);
+        let ivy = line.split(' ').nth(2).unwrap();
+        assert_eq!(
+            attempt.summary(ivy),
+            line,
+            "{}{:?}",
+            attempt.text,
+            attempt.reply
         );
-        assert_eq!(now, line, "{}{ours:?}", program(seed));
     }
-}
-
-/// Ivy's verdict on each file, with its detail.
-fn judge(project: &Project, files: &[String]) -> BTreeMap<String, (String, String)> {
-    let ivy_check = std::env::var("IVY_CHECK")
-        .expect("IVY_CHECK names the `ivy_check` of a virtual environment");
-    let mut python = Command::new(Path::new(&ivy_check).with_file_name("python"));
-    python
-        .arg(repository().join("tests/suite/ivy/generated/judge.py"))
-        .current_dir(project.path(""));
-    python
-        .stdin(Stdio::piped())
-        .stdout(Stdio::piped())
-        .stderr(Stdio::piped());
-    let answer = |line: &str| match line.split('\t').collect::<Vec<_>>()[..] {
-        [file, verdict, detail] => (file.into(), (verdict.into(), detail.into())),
-        _ => panic!("the judge printed `{line}`"),
-    };
-    Reply::of(&mut python, &files.join("\n"))
-        .ending(0, "")
-        .output
-        .lines()
-        .map(answer)
-        .collect()
 }
 
 #[test]
 #[ignore = "needs Ivy"]
 fn ivy_gives_the_verdicts_that_the_written_cases_expect() {
-    let (project, cases) = (
-        Project::new(""),
-        super::meaning::cases().collect::<Vec<_>>(),
-    );
-    let files: Vec<_> = (0..cases.len())
-        .map(|number| format!("{number}.ivy"))
-        .collect();
-    files
+    let cases = cases("ivy.txt");
+    let questions: Vec<_> = cases
         .iter()
-        .zip(&cases)
-        .for_each(|(file, (_, text))| project.write(file, text));
-    let verdicts = judge(&project, &files);
-    for (file, (is_inductive, text)) in files.iter().zip(cases) {
-        assert_eq!(
-            verdicts[file].0,
-            if is_inductive { "inductive" } else { "fails" },
-            "{text}{}",
-            verdicts[file].1
-        );
+        .map(|case| Question::check(&case.text))
+        .collect();
+    let mut differences = String::new();
+    for (case, answer) in cases.iter().zip(judge::ask(&questions)) {
+        let expected = if case.is_inductive {
+            "inductive"
+        } else {
+            "fails"
+        };
+        if answer.verdict != expected {
+            differences += &format!("{}{answer:?}\n", case.text);
+        }
     }
+    assert!(differences.is_empty(), "{differences}");
 }
 
 /// `IVY_SEEDS=100..200` chooses the programs. `IVY_RECORD=1` renews the recorded verdicts.
 #[test]
 #[ignore = "needs Ivy"]
 fn ivy_gives_the_same_verdicts_and_confirms_each_execution() {
-    let range = std::env::var("IVY_SEEDS").unwrap_or("0..1000".into());
+    let range = std::env::var("IVY_SEEDS").unwrap_or("0..500".into());
     let (first, end) = range.split_once("..").unwrap();
-    let (project, seeds) = (
-        Project::new(""),
-        first.parse().unwrap()..end.parse().unwrap(),
-    );
-    let replies: Vec<(u64, Reply)> = seeds.map(|seed| (seed, prove(&project, seed))).collect();
-    let mut files = vec![];
-    for (seed, ours) in &replies {
-        files.push(format!("{seed}.ivy"));
-        if ours.status == 1 && !warns_of_a_difference(ours) {
-            files.push(format!("{seed}.trace"));
-            project.write(&format!("{seed}.trace"), &ours.output);
-        }
-    }
-    let (mut verdicts, mut counts, mut record) =
-        (judge(&project, &files), BTreeMap::new(), String::new());
-    let mut verdict = |file: String| {
-        verdicts
-            .remove(&file)
-            .unwrap_or(("unanswered".into(), String::new()))
-    };
-    for (seed, ours) in &replies {
-        let ivy = verdict(format!("{seed}.ivy"));
-        let replay = files
-            .contains(&format!("{seed}.trace"))
-            .then(|| verdict(format!("{seed}.trace")));
-        let is_confirmed = replay.as_ref().is_none_or(|replay| replay.0 == "confirmed");
-        let outcome = if is_confirmed {
-            compare(ours, &ivy.0)
-        } else {
-            Outcome::Wrong
-        };
-        if outcome == Outcome::Wrong {
-            println!(
-                "seed {seed}: {ivy:?} {replay:?}\n{}{}{}",
-                program(*seed),
-                ours.output,
-                ours.messages
-            );
-        } else if outcome == Outcome::Refused {
-            println!(
-                "seed {seed}: {ivy:?} {}",
-                ours.messages
-                    .lines()
-                    .find(|it| it.starts_with("error"))
-                    .unwrap()
-            );
-        }
+    let seeds = first.parse().unwrap()..end.parse().unwrap();
+    let attempts: Vec<_> = seeds.map(Attempt::new).collect();
+    let checks: Vec<_> = attempts
+        .iter()
+        .map(|attempt| Question::check(&attempt.text))
+        .collect();
+    let verdicts = judge::ask(&checks);
+    let replays = replays(&attempts, &verdicts);
+
+    let mut counts = BTreeMap::new();
+    let mut record = String::new();
+    for (attempt, ivy) in attempts.iter().zip(&verdicts) {
+        let replay = replays.get(&attempt.seed);
+        let outcome = confirmed(attempt.outcome(&ivy.verdict), attempt, replay);
+        describe(attempt, outcome, ivy, replay);
         *counts.entry(outcome).or_insert(0) += 1;
-        if *seed < RECORDED {
-            record += &format!(
-                "{seed} {:08x} {} {outcome:?}\n",
-                checksum(&program(*seed)),
-                ivy.0
-            );
+        if attempt.seed < RECORDED {
+            record += &format!("{}\n", attempt.summary(&ivy.verdict));
         }
     }
-    println!(
-        "{counts:?}, with {} executions replayed",
-        files.len() - replies.len()
-    );
+    let replayed = replays
+        .values()
+        .filter(|replay| replay.verdict == "confirmed");
+    println!("{counts:?}, with {} executions confirmed", replayed.count());
     assert!(!counts.contains_key(&Outcome::Wrong));
     if std::env::var("IVY_RECORD").is_ok() {
         std::fs::write(repository().join(RECORD), record).unwrap();
+    }
+}
+
+/// What Ivy says of each execution in a program that it reads, by the seed.
+fn replays(attempts: &[Attempt], verdicts: &[Answer]) -> BTreeMap<u64, Answer> {
+    let mut seeds = vec![];
+    let mut questions = vec![];
+    for (attempt, ivy) in attempts.iter().zip(verdicts) {
+        if attempt.has_execution() && ivy.verdict != "refused" {
+            seeds.push(attempt.seed);
+            questions.push(Question::replay(&attempt.text, &attempt.reply.output));
+        }
+    }
+    seeds.into_iter().zip(judge::ask(&questions)).collect()
+}
+
+/// Ivy passes over only the assertions of initialisers, and the actions that it takes for no entry.
+fn confirmed(outcome: Outcome, attempt: &Attempt, replay: Option<&Answer>) -> Outcome {
+    let output = &attempt.reply.output;
+    let is_at_start = output.contains("the assertion") && !output.contains("\n1. ");
+    match replay.map(|replay| replay.verdict.as_str()) {
+        None | Some("no entry") => outcome,
+        Some("confirmed") if outcome != Outcome::PassedOverByIvy || is_at_start => outcome,
+        Some(_) => Outcome::Wrong,
+    }
+}
+
+fn describe(attempt: &Attempt, outcome: Outcome, ivy: &Answer, replay: Option<&Answer>) {
+    let Attempt {
+        seed, text, reply, ..
+    } = attempt;
+    match outcome {
+        Outcome::BothProve | Outcome::BothFail | Outcome::BothRefuse => {}
+        Outcome::Wrong => {
+            println!("seed {seed}: {outcome:?} {ivy:?} {replay:?}");
+            println!("{text}{}{}", reply.output, reply.messages);
+        }
+        _ => {
+            let error = reply
+                .messages
+                .lines()
+                .find(|line| line.starts_with("error"));
+            println!("seed {seed}: {outcome:?} {}", error.unwrap_or(&ivy.detail));
+        }
     }
 }

@@ -1,9 +1,9 @@
-//! Random programs. Objects and modules declare the global names again and take them as parameters, so the reader
-//! has to tell which one is meant.
+//! Random programs with no isolates. Objects and modules declare the global names again and take
+//! them as parameters, so the reader has to tell which one is meant.
 
 use super::formulas::equal;
 use super::writer::Sort::{Bool, Key, Level, Node};
-use super::writer::{Callee, Symbol, Writer, applied};
+use super::writer::{Symbol, Writer, applied};
 
 #[derive(Clone)]
 struct Module {
@@ -17,15 +17,18 @@ struct Program {
     globals: Vec<Symbol>,
     /// Those that have no instance yet.
     modules: Vec<Module>,
+    /// Whether the file is to have any `export`, and whether it has one so far.
     exports: bool,
     has_export: bool,
 }
 
-pub fn program(seed: u64) -> String {
-    let mut writer = Writer::new(seed);
-    if seed / 4 % 3 == 2 {
-        return super::isolates::program(writer);
-    }
+/// Some declarations, with the symbols that they declare.
+struct Members {
+    text: String,
+    symbols: Vec<Symbol>,
+}
+
+pub fn program(mut writer: Writer) -> String {
     let mut globals = vec![
         Symbol::new("p", &[], Bool),
         Symbol::new("q", &[], Bool),
@@ -41,79 +44,66 @@ pub fn program(seed: u64) -> String {
         Symbol::new("f", &[Node], Key),
         Symbol::new("g", &[Node], Level),
     ];
-    globals.extend(optional.into_iter().filter(|_| writer.chance(40)));
+    globals.extend(writer.some_of(&optional, 40));
     if writer.version >= 7 && writer.chance(30) {
         globals.push(Symbol::new("b", &[Bool], Bool));
     }
-    let exports = !writer.deviates();
-    Program {
+    let mut program = Program {
+        exports: !writer.deviates(),
         writer,
         globals,
         modules: vec![],
-        exports,
         has_export: false,
-    }
-    .file()
-}
-
-pub fn typed(symbol: &Symbol) -> String {
-    let parameters: Vec<_> = symbol
-        .placeholders()
-        .iter()
-        .map(|(it, sort)| format!("{it}:{}", sort.name()))
-        .collect();
-    applied(&symbol.name, &parameters)
-}
-
-pub fn generic(symbol: &Symbol) -> String {
-    applied(
-        &symbol.name,
-        &symbol
-            .placeholders()
-            .iter()
-            .map(|(name, _)| name.to_string())
-            .collect::<Vec<_>>(),
-    )
+    };
+    program.vocabulary() + &program.structure() + &program.behaviour()
 }
 
 impl Program {
-    fn file(&mut self) -> String {
+    fn vocabulary(&mut self) -> String {
         let gap = if self.writer.chance(10) { " " } else { "" };
         let mut text = format!("#lang ivy{gap}1.{}\n", self.writer.version);
         text += "type node\ntype key\ntype level = {low, mid, high}\nrelation bad\n";
-        self.writer
-            .symbols
-            .extend(["low", "mid", "high"].map(|value| Symbol::new(value, &[], Level).fixed()));
-        for (name, arguments, result) in [
-            ("k", 0, Key),
-            ("z", 0, Node),
-            ("n", 0, Level),
-            ("w", 1, Bool),
-        ] {
-            text += &self.declare(&Symbol::new(name, &[Node][..arguments], result).fixed());
+        for constant in self.writer.constants() {
+            text += &self.declare(&constant);
         }
-        self.writer
-            .symbols
-            .extend((self.writer.version >= 7).then(|| Symbol::new("0:key", &[], Key).fixed()));
+        if self.writer.version >= 7 {
+            self.writer
+                .symbols
+                .push(Symbol::new("0:key", &[], Key).fixed());
+        }
         if self.writer.chance(30) {
-            text += "axiom J:key < K & K < I -> J < I\naxiom ~(J:key < J)\naxiom J:key < K | J = K | K < J\n";
+            text += "axiom J:key < K & K < I -> J < I\naxiom ~(J:key < J)\n";
+            text += "axiom J:key < K | J = K | K < J\n";
         }
-        let (globals, is_mutable) = (
-            self.globals.clone(),
-            self.writer.version < 7 && self.writer.chance(40),
-        );
-        if !is_mutable && self.writer.chance(30) {
+        let has_mutable_axiom = self.writer.version < 7 && self.writer.chance(40);
+        if !has_mutable_axiom && self.writer.chance(30) {
             text += &self.axiom();
         }
-        text.extend(globals.iter().map(|symbol| self.declare(symbol)));
-        text.extend((0..self.writer.pick(&[0, 0, 1, 2])).map(|_| self.definition()));
-        if is_mutable || self.writer.deviates() {
+        for symbol in self.globals.clone() {
+            text += &self.declare(&symbol);
+        }
+        let mut definitions = String::new();
+        for _ in 0..self.writer.pick(&[0, 0, 1, 2]) {
+            text += &self.definition(&mut definitions);
+        }
+        text += &definitions;
+        if has_mutable_axiom || self.writer.deviates() {
             text += &self.axiom();
         }
-        text.extend((0..self.writer.pick(&[0, 0, 1, 2])).map(|_| self.callee()));
-        let mut modules: Vec<_> = (0..self.writer.pick(&[0, 0, 1, 2, 2]))
-            .map(|_| self.module())
-            .collect();
+        text
+    }
+
+    /// Actions to call, modules and objects.
+    fn structure(&mut self) -> String {
+        let mut text = String::new();
+        for _ in 0..self.writer.pick(&[0, 0, 1, 2]) {
+            text += &self.writer.callee();
+            if self.exports && self.writer.chance(20) {
+                text += &format!("export {}\n", self.writer.callees.last().unwrap().name);
+            }
+        }
+        let count = self.writer.pick(&[0, 0, 1, 2, 2]);
+        let mut modules: Vec<_> = (0..count).map(|_| self.module()).collect();
         if self.writer.chance(15) {
             modules.reverse();
         }
@@ -124,10 +114,14 @@ impl Program {
         if self.writer.chance(35) {
             text += &self.object(1);
         }
-        let (start, mut facts) = self.initialiser(&globals, true);
-        text += &start;
-        let actions = usize::from(!text.contains("action act")) + self.writer.below(2);
-        text.extend((0..actions).map(|_| self.action()));
+        text
+    }
+
+    fn behaviour(&mut self) -> String {
+        let (mut text, mut facts) = self.initialiser(&self.globals.clone(), true);
+        for _ in 0..usize::from(!self.has_export) + self.writer.below(2) {
+            text += &self.action();
+        }
         text += &self.invariant("~bad");
         facts.extend([self.writer.grouping(), self.writer.grouping()]);
         for _ in 0..self.writer.below(3) {
@@ -139,37 +133,31 @@ impl Program {
 
     fn declare(&mut self, symbol: &Symbol) -> String {
         self.writer.symbols.push(symbol.clone());
-        match symbol.result == Bool && self.writer.chance(70) {
-            true => format!("relation {}\n", typed(symbol)),
-            false => {
-                let keywords = if symbol.name.contains('.') {
-                    &KEYWORDS[..1]
-                } else {
-                    &KEYWORDS[..]
-                };
-                format!(
-                    "{} {} : {}\n",
-                    self.writer.pick(keywords),
-                    typed(symbol),
-                    symbol.result.name()
-                )
-            }
+        if symbol.result == Bool && self.writer.chance(70) {
+            return format!("relation {}\n", symbol.typed());
         }
+        // Only `function` can declare a dotted name.
+        let keyword = if symbol.name.contains('.') {
+            "function"
+        } else {
+            self.writer.pick(&["function", "individual", "var"])
+        };
+        format!("{keyword} {} : {}\n", symbol.typed(), symbol.result.name())
     }
 
     fn label(&mut self) -> String {
-        if self.writer.chance(30) {
-            format!("[{}] ", self.writer.fresh("label"))
-        } else {
-            String::new()
-        }
+        let label = |writer: &mut Writer| format!("[{}] ", writer.fresh("label"));
+        self.writer.sometimes(30, label).unwrap_or_default()
     }
 
     fn axiom(&mut self) -> String {
-        let formula = match self.writer.chance(60) {
-            true => format!("{} | {}", self.writer.literal(), self.writer.literal()),
-            false => format!("{} | {}", self.writer.literal(), self.writer.formula(1)),
+        let first = self.writer.literal();
+        let second = if self.writer.chance(60) {
+            self.writer.literal()
+        } else {
+            self.writer.formula(1)
         };
+        let formula = format!("{first} | {second}");
         self.writer.facts.push(formula.clone());
         format!("axiom {}{formula}\n", self.label())
     }
@@ -183,31 +171,37 @@ impl Program {
         format!("{keyword} {}{formula}\n", self.label())
     }
 
-    fn definition(&mut self) -> String {
-        let (name, result) = (
-            self.writer.fresh("view"),
-            self.writer.pick(&[Bool, Bool, Level]),
-        );
+    /// Declares a defined symbol. Its `definition` may come `later`, after those that use it.
+    fn definition(&mut self, later: &mut String) -> String {
+        let name = self.writer.fresh("view");
+        let result = self.writer.pick(&[Bool, Bool, Level]);
         let symbol = Symbol::new(&name, &[Node][..self.writer.below(2)], result).fixed();
+        let is_small = !symbol.arguments.is_empty() && self.writer.chance(25);
         let body = self.writer.scoped(|writer| {
-            writer.variables = symbol.placeholders();
-            if result == Bool {
-                writer.formula(1)
+            if is_small {
+                writer.symbols.extend(vec![Symbol::new("v", &[], Node); 3]);
             } else {
-                writer.term(result, 1)
+                writer.variables = symbol.placeholders();
+            }
+            match result {
+                Bool => writer.formula(1),
+                _ => writer.term(result, 1),
             }
         });
-        let head = typed(&symbol);
-        match self.writer.below(3) {
-            0 => {
-                return format!(
-                    "{}definition {} = {body}\n",
-                    self.declare(&symbol),
-                    generic(&symbol)
-                );
+        if !is_small && self.writer.chance(35) {
+            let definition = format!("definition {} = {body}\n", symbol.generic());
+            if self.writer.chance(30) {
+                *later += &definition;
+                return self.declare(&symbol);
             }
-            _ => self.writer.symbols.push(symbol),
+            return self.declare(&symbol) + &definition;
         }
+        let head = if is_small {
+            format!("{name}(v:node)")
+        } else {
+            symbol.typed()
+        };
+        self.writer.symbols.push(symbol);
         match result {
             Bool => format!(
                 "{} {head} = {body}\n",
@@ -217,17 +211,19 @@ impl Program {
         }
     }
 
-    /// The text, and formulas that hold after it. Before 1.7, a scope can have only one `after init`.
+    /// The text, and formulas that hold after it. Before 1.7, a scope has only one `after init`.
     fn initialiser(&mut self, symbols: &[Symbol], is_global: bool) -> (String, Vec<String>) {
-        let (mut statements, mut facts) = (vec![], vec![]);
-        for symbol in symbols {
+        let mut statements = vec![];
+        let mut facts = vec![];
+        for symbol in self.writer.some_of(symbols, 75) {
             let value = match symbol.result {
-                _ if self.writer.chance(25) => continue,
                 Bool => self.writer.pick(&["true", "false"]),
-                sort => ["", "z", "k", "low"][sort as usize],
+                Node => "z",
+                Key => "k",
+                Level => "low",
             };
-            statements.push(format!("{} := {value}", generic(symbol)));
-            facts.push(equal(symbol.result, &generic(symbol), value));
+            statements.push(format!("{} := {value}", symbol.generic()));
+            facts.push(equal(symbol.result, &symbol.generic(), value));
         }
         let is_formula = if self.writer.version < 7 {
             !is_global || self.writer.chance(40)
@@ -244,10 +240,16 @@ impl Program {
             statements.push(self.writer.block(1));
             self.writer.is_initialiser = false;
         }
+        if !is_formula && self.writer.chance(10) {
+            let formula = self.writer.literal();
+            statements.push(self.writer.duty("ensure", &formula));
+        }
         if is_global && is_formula && statements.is_empty() {
             text += "init ~bad\n";
-        } else if is_global || !statements.is_empty() {
-            statements.splice(0..0, is_global.then(|| "bad := false".into()));
+        } else if is_global {
+            statements.insert(0, "bad := false".into());
+        }
+        if !statements.is_empty() {
             text += &format!("after init {{ {} }}\n", statements.join("; "));
         }
         (text, facts)
@@ -256,14 +258,13 @@ impl Program {
     fn action(&mut self) -> String {
         let name = self.writer.fresh("act");
         let action = self.writer.scoped(|writer| {
-            let mut parameters = if writer.chance(70) {
+            let parameters = if writer.chance(70) {
                 format!("({})", writer.locals())
+            } else if writer.deviates() {
+                "(X:node)".into()
             } else {
                 String::new()
             };
-            if parameters.is_empty() && writer.deviates() {
-                parameters = "(X:node)".into();
-            }
             format!("action {name}{parameters} = {}\n", writer.body())
         });
         if !self.exports || self.has_export && self.writer.chance(10) {
@@ -277,70 +278,16 @@ impl Program {
         }
     }
 
-    /// An action for others to call, with its monitors.
-    fn callee(&mut self) -> String {
-        let writer = &mut self.writer;
-        let (name, has_result, before) = (
-            writer.fresh("sub"),
-            writer.chance(50),
-            writer.chance(40).then(|| writer.literal()),
-        );
-        let head = format!(
-            "{name}(a:node){}",
-            if has_result { " returns (y:node)" } else { "" }
-        );
-        let (requires, is_monitored) = (
-            Vec::from_iter(before.iter().map(|it| writer.duty("require", it))),
-            writer.chance(50),
-        );
-        let result =
-            Vec::from_iter((has_result && writer.chance(85)).then(|| "y := a".to_string()));
-        let (body, after) = writer.callee_body(if is_monitored { &[] } else { &requires }, &result);
-        let mut text = match writer.chance(30) {
-            true => format!(
-                "action {head}\nimplement {} {body}\n",
-                writer.pick(&[&name, &head])
-            ),
-            false => format!("action {head} = {body}\n"),
-        };
-        if is_monitored {
-            let ensures = Vec::from_iter(after.last().map(|fact| writer.duty("ensure", fact)));
-            let [first, last] = [(&requires[..], &[][..]), (&[], &ensures)]
-                .map(|(start, end)| writer.callee_body(start, end).0);
-            text += &match writer.below(4) {
-                0 if writer.version >= 7 => format!("around {name} {{ {first} ... {last} }}\n"),
-                1 => format!("action watch_{head} = {first}\nmixin watch_{name} before {name}\n"),
-                _ => format!(
-                    "before {name} {first}\nafter {} {last}\n",
-                    writer.pick(&[&name, &head])
-                ),
-            };
-        }
-        if self.exports && writer.chance(20) {
-            text += &format!("export {name}\n");
-        }
-        writer.callees.push(Callee {
-            name,
-            has_result,
-            before,
-            after,
-        });
-        text
-    }
-
-    /// The inside of an object or a module, and the symbols that it declares.
-    fn members(
-        &mut self,
-        hidden: &[Symbol],
-        percent: usize,
-        depth: usize,
-    ) -> (String, Vec<Symbol>) {
-        let (outer, mut own) = (self.writer.symbols.clone(), self.globals.clone());
-        own.retain(|symbol| {
-            self.writer.chance(percent) && hidden.iter().all(|it| it.name != symbol.name)
-        });
+    /// The inside of an object or a module. It declares again so many `percent` of the globals,
+    /// but for its `parameters`.
+    fn members(&mut self, parameters: &[Symbol], percent: usize, depth: usize) -> Members {
+        let outer = self.writer.symbols.len();
+        let mut own = self.writer.some_of(&self.globals, percent);
+        own.retain(|symbol| parameters.iter().all(|other| other.name != symbol.name));
         let mut text: String = own.iter().map(|symbol| self.declare(symbol)).collect();
-        if let Some(module) = self.modules.pop_if(|_| self.writer.chance(70)) {
+        if self.writer.chance(70)
+            && let Some(module) = self.modules.pop()
+        {
             text += &self.instance(&module);
         }
         if depth > 0 && self.writer.chance(25) {
@@ -355,99 +302,94 @@ impl Program {
             let fact = self.writer.pick(&facts);
             text += &self.invariant(&fact);
         }
-        let members =
-            std::mem::replace(&mut self.writer.symbols, outer.clone()).split_off(outer.len());
-        (
-            text.lines().map(|line| format!("    {line}\n")).collect(),
-            members,
-        )
+        Members {
+            text: text.lines().map(|line| format!("    {line}\n")).collect(),
+            symbols: self.writer.symbols.split_off(outer),
+        }
     }
 
+    /// Brings an object's members into scope. One whose name starts with `each` has a parameter.
     fn adopt(&mut self, prefix: &str, members: &[Symbol]) {
-        let outer = &[Node][..usize::from(prefix.starts_with("each"))];
-        let member = |symbol: &Symbol| Symbol {
-            name: format!("{prefix}.{}", symbol.name),
-            arguments: [outer, &symbol.arguments].concat(),
-            ..symbol.clone()
-        };
-        self.writer.symbols.extend(members.iter().map(member));
+        for member in members {
+            let mut symbol = member.named(format!("{prefix}.{}", member.name));
+            if prefix.starts_with("each") {
+                symbol.arguments.insert(0, Node);
+            }
+            self.writer.symbols.push(symbol);
+        }
     }
 
     fn object(&mut self, depth: usize) -> String {
         if depth > 0 && self.writer.chance(40) {
-            let (name, outer) = (self.writer.fresh("each"), self.writer.symbols.len());
+            let name = self.writer.fresh("each");
             self.writer
                 .symbols
                 .push(Symbol::new("me", &[], Node).fixed());
-            let (body, members) = self.members(&[], 30, 0);
-            self.writer.symbols.truncate(outer);
-            self.adopt(&name, &members);
-            return format!("object {name}(me:node) = {{\n{body}}}\n");
+            let members = self.members(&[], 30, 0);
+            self.writer.symbols.pop();
+            self.adopt(&name, &members.symbols);
+            return format!("object {name}(me:node) = {{\n{}}}\n", members.text);
         }
-        let (name, (body, members)) = (self.writer.fresh("obj"), self.members(&[], 30, depth));
-        self.adopt(&name, &members);
+        let name = self.writer.fresh("obj");
+        let members = self.members(&[], 30, depth);
+        self.adopt(&name, &members.symbols);
+        let mut text = format!("object {name} = {{\n{}}}\n", members.text);
         let late = self.writer.pick(&self.globals);
-        let mut text = format!("object {name} = {{\n{body}}}\n");
-        if members.iter().all(|member| member.name != late.name) && self.writer.chance(40) {
-            text += &self.declare(&Symbol {
-                name: format!("{name}.{}", late.name),
-                ..late
-            });
+        let is_new = members
+            .symbols
+            .iter()
+            .all(|member| member.name != late.name);
+        if is_new && self.writer.chance(40) {
+            text += &self.declare(&late.named(format!("{name}.{}", late.name)));
         }
         text
     }
 
     fn module(&mut self) -> String {
-        let mut parameters = self.globals.clone();
-        parameters.retain(|_| self.writer.chance(30));
+        let name = self.writer.fresh("mod");
+        let parameters = self.writer.some_of(&self.globals, 30);
         let percent = self.writer.pick(&[0, 30]);
-        let (name, (body, members)) = (
-            self.writer.fresh("mod"),
-            self.members(&parameters, percent, 1),
-        );
-        let head = applied(
-            &name,
-            &parameters
-                .iter()
-                .map(|it| it.name.clone())
-                .collect::<Vec<_>>(),
+        let members = self.members(&parameters, percent, 1);
+        let names: Vec<_> = parameters
+            .iter()
+            .map(|symbol| symbol.name.clone())
+            .collect();
+        let text = format!(
+            "module {} = {{\n{}}}\n",
+            applied(&name, &names),
+            members.text
         );
         self.modules.push(Module {
             name,
             parameters,
-            members,
+            members: members.symbols,
         });
-        format!("module {head} = {{\n{body}}}\n")
+        text
     }
 
     fn instance(&mut self, module: &Module) -> String {
-        let argument = |formal: &Symbol| {
-            let fits = |it: &Symbol| {
-                it.is_assignable && (&it.arguments, it.result) == (&formal.arguments, formal.result)
+        let mut arguments = vec![];
+        for formal in &module.parameters {
+            let fits = |symbol: &Symbol| {
+                symbol.is_assignable
+                    && symbol.arguments == formal.arguments
+                    && symbol.result == formal.result
             };
-            self.writer.symbol(fits).unwrap().name
-        };
-        let call = applied(
-            &module.name,
-            &module.parameters.iter().map(argument).collect::<Vec<_>>(),
-        );
+            arguments.push(self.writer.symbol(fits).unwrap().name);
+        }
+        let call = applied(&module.name, &arguments);
         let keyword = self.writer.pick(&["instance", "instantiate"]);
         if module.members.is_empty() && self.writer.chance(60) {
             return format!("{keyword} {call}\n");
         }
-        let is_family = self.writer.chance(25)
-            && module
-                .members
-                .iter()
-                .all(|member| member.arguments.len() < 3);
+        let has_room = module
+            .members
+            .iter()
+            .all(|member| member.arguments.len() < 3);
+        let is_family = has_room && self.writer.chance(25);
         let name = self.writer.fresh(if is_family { "each" } else { "inst" });
         self.adopt(&name, &module.members);
-        format!(
-            "{keyword} {name}{} : {call}\n",
-            if is_family { "(X:node)" } else { "" }
-        )
+        let parameter = if is_family { "(X:node)" } else { "" };
+        format!("{keyword} {name}{parameter} : {call}\n")
     }
 }
-
-/// Only the first can declare a dotted name.
-const KEYWORDS: [&str; 3] = ["function", "individual", "var"];

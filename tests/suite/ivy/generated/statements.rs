@@ -1,5 +1,5 @@
-//! Random statements. A probe among them sets `bad` unless an earlier fact still holds, so that whether `~bad` is
-//! inductive turns on what the statements in between do.
+//! Random statements. A probe among them sets `bad` unless an earlier fact still holds, so that
+//! whether `~bad` is inductive turns on what the statements in between do.
 
 use super::formulas::{closed, equal};
 use super::writer::{Sort, Symbol, Writer, applied};
@@ -22,7 +22,8 @@ impl Writer {
 
     /// A block whose facts outlive it.
     fn open_block(&mut self, depth: usize) -> String {
-        let (symbols, length) = (self.symbols.clone(), 1 + self.below(2 + depth));
+        let symbols = self.symbols.clone();
+        let length = 1 + self.below(2 + depth);
         let mut text = String::from("{");
         for place in 1..=length {
             let statement = self.statement(depth);
@@ -55,7 +56,7 @@ impl Writer {
             0..2 => self.assumption(),
             2..6 if !self.facts.is_empty() => self.probe(),
             6 if self.since(6) => self.variable(),
-            7 if self.symbols.iter().any(|it| it.name == "q") && self.deviates() => {
+            7 if self.symbols.iter().any(|symbol| symbol.name == "q") && self.deviates() => {
                 "p, q := q, p".into()
             }
             14..18 => self.conditional(depth - 1),
@@ -109,12 +110,12 @@ impl Writer {
     fn probe(&mut self) -> String {
         let fact = self.pick(&self.facts.clone());
         match self.below(8) {
-            0..3 if !self.is_initialiser => self.duty("ensure", &fact),
+            0..3 => self.duty("ensure", &fact),
             3 if !self.is_initialiser => {
-                let is_global = |it: &Symbol| {
-                    it.is_assignable
-                        && !it.name.starts_with('x')
-                        && !["q", "c", "k", "m"].contains(&&*it.name)
+                let is_global = |symbol: &Symbol| {
+                    symbol.is_assignable
+                        && !symbol.name.starts_with('x')
+                        && !["q", "c", "k", "m"].contains(&&*symbol.name)
                 };
                 let symbol = self.symbol(is_global).unwrap();
                 let arguments: Vec<_> = symbol
@@ -135,20 +136,20 @@ impl Writer {
 
     /// Most callees give their argument back.
     fn call(&mut self) -> String {
-        let (callee, argument) = (self.pick(&self.callees.clone()), self.simple(Sort::Node));
-        let start = callee
-            .before
-            .filter(|_| self.chance(80))
-            .map(|it| self.claim("assume", &it) + "; ")
-            .unwrap_or_default();
+        let callee = self.pick(&self.callees.clone());
+        let argument = self.simple(Sort::Node);
+        let start = match &callee.before {
+            Some(formula) if self.chance(80) => self.claim("assume", formula) + "; ",
+            _ => String::new(),
+        };
         let call = format!("{}({argument})", callee.name);
         self.facts.extend(callee.after);
         if !callee.has_result {
             return format!("{start}{}{call}", self.pick(&["call ", ""]));
         }
-        let Some(target) = self
-            .symbol(|it| it.is_assignable && it.result == Sort::Node && it.arguments.is_empty())
-        else {
+        let Some(target) = self.symbol(|symbol| {
+            symbol.is_assignable && symbol.result == Sort::Node && symbol.arguments.is_empty()
+        }) else {
             return format!("{start}bad := bad | ~(z = z)");
         };
         self.facts.push(equal(Sort::Node, &target.name, &argument));
@@ -163,19 +164,25 @@ impl Writer {
         }
     }
 
-    /// The body of a callee or of a monitor, in which `a` is the argument and `y` the result; and what may hold after it.
+    /// The body of a callee or of a monitor, in which `a` is the argument and `y` the result; and
+    /// what may hold after it.
     pub fn callee_body(&mut self, before: &[String], after: &[String]) -> (String, Vec<String>) {
         self.scoped(|writer| {
-            writer.symbols.push(Symbol::new("a", &[], Sort::Node));
+            let argument = Symbol::new("a", &[], Sort::Node);
+            let is_assignable = writer.chance(30);
+            writer.symbols.push(Symbol {
+                is_assignable,
+                ..argument
+            });
             let known = writer.facts.len();
-            let middle = writer.chance(70).then(|| writer.open_block(1));
+            let middle = writer.sometimes(70, |writer| writer.open_block(1));
             let mentions_argument = |fact: &String| {
-                fact.split(|it: char| !it.is_alphanumeric())
+                fact.split(|letter: char| !letter.is_alphanumeric())
                     .any(|word| word == "a")
             };
             let facts = writer.facts[known.min(writer.facts.len())..]
                 .iter()
-                .filter(|it| !mentions_argument(it))
+                .filter(|fact| !mentions_argument(fact))
                 .cloned()
                 .collect();
             (
@@ -218,7 +225,8 @@ impl Writer {
         } else {
             self.sort()
         };
-        let (value, typed) = (self.value(sort, 1), self.local(sort));
+        let value = self.value(sort, 1);
+        let typed = self.local(sort);
         let name = typed.split(':').next().unwrap();
         if self.chance(25) {
             return format!("var {typed}");
@@ -243,13 +251,15 @@ impl Writer {
             } else {
                 writer.formula(1)
             };
-            writer.facts.extend((kind != 0).then(|| test.clone()));
+            if kind != 0 {
+                writer.facts.push(test.clone());
+            }
             let key = binders
                 .split([' ', ':'])
                 .collect::<Vec<_>>()
                 .windows(2)
-                .find(|it| it[1] == "key.")
-                .map(|it| it[0]);
+                .find(|words| words[1] == "key.")
+                .map(|words| words[0]);
             let extreme =
                 key.map(|key| format!(" {} {key}", writer.pick(&["minimizing", "maximizing"])));
             format!(
@@ -267,10 +277,18 @@ impl Writer {
 
     fn assignment(&mut self) -> String {
         let target = self.symbol(|symbol| symbol.is_assignable).unwrap();
-        let (mut bound, mut arguments): (Vec<(&str, Sort)>, _) = (vec![], vec![]);
+        let mut bound: Vec<(&str, Sort)> = vec![];
+        let mut arguments = vec![];
         for (variable, sort) in target.placeholders() {
             arguments.push(match bound.first() {
-                Some(&(first, own)) if own == sort && self.deviates() => first.into(),
+                Some(&(first, own)) if own == sort && self.is_deviant && self.chance(60) => {
+                    first.into()
+                }
+                Some(&(first, Sort::Node)) if self.is_deviant => format!(
+                    "{} if w({first}) else {}",
+                    self.term(sort, 0),
+                    self.term(sort, 0)
+                ),
                 _ if self.chance(40) => {
                     bound.push((variable, sort));
                     variable.into()

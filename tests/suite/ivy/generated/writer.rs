@@ -16,7 +16,7 @@ impl Sort {
         ["bool", "node", "key", "level"][self as usize]
     }
 
-    /// A variable's name tells its sort, so that the text is well typed however far a quantifier reaches.
+    /// A name tells its sort, so that the text is well typed however far a quantifier reaches.
     pub fn variables(self) -> [&'static str; 4] {
         [
             ["A", "B", "C", "D"],
@@ -27,7 +27,7 @@ impl Sort {
     }
 }
 
-/// A name has one type wherever it is declared, so that the text is well typed whichever of them it means.
+/// A name has one type wherever it is declared, so the text is well typed whichever it means.
 #[derive(Clone, Debug)]
 pub struct Symbol {
     pub name: String,
@@ -51,6 +51,30 @@ impl Symbol {
             is_assignable: false,
             ..self
         }
+    }
+
+    pub fn named(&self, name: String) -> Symbol {
+        Symbol {
+            name,
+            ..self.clone()
+        }
+    }
+
+    /// `r(X:node)`
+    pub fn typed(&self) -> String {
+        let typed = |(name, sort): (&str, Sort)| format!("{name}:{}", sort.name());
+        let parameters: Vec<_> = self.placeholders().into_iter().map(typed).collect();
+        applied(&self.name, &parameters)
+    }
+
+    /// `r(X)`
+    pub fn generic(&self) -> String {
+        let variables: Vec<_> = self
+            .placeholders()
+            .iter()
+            .map(|(name, _)| name.to_string())
+            .collect();
+        applied(&self.name, &variables)
     }
 
     /// A different variable for each argument.
@@ -85,14 +109,14 @@ pub struct Writer {
     random: ChaCha8Rng,
     /// The 7 of `#lang ivy1.7`.
     pub version: u32,
-    /// Whether the program may use forms on which we knowingly differ from Ivy.
+    /// Whether the program may use forms that Ivy refuses, or reads in a way of its own.
     pub is_deviant: bool,
     pub symbols: Vec<Symbol>,
     pub variables: Vec<(&'static str, Sort)>,
     /// Closed formulas that held at some earlier point, and may still.
     pub facts: Vec<String>,
     pub callees: Vec<Callee>,
-    /// Ivy checks the assertions of only some initialisers.
+    /// An initialiser makes no call, and has no `old` values.
     pub is_initialiser: bool,
     names: usize,
 }
@@ -100,7 +124,8 @@ pub struct Writer {
 impl Writer {
     pub fn new(seed: u64) -> Writer {
         let mut random = ChaCha8Rng::seed_from_u64(seed);
-        let (version, is_deviant) = (5 + (seed % 4) as u32, random.random_ratio(1, 8));
+        let version = 5 + (seed % 4) as u32;
+        let is_deviant = random.random_ratio(1, 8);
         Writer {
             random,
             version,
@@ -126,6 +151,47 @@ impl Writer {
         items[self.below(items.len())].clone()
     }
 
+    pub fn sometimes<T>(&mut self, percent: usize, write: impl Fn(&mut Writer) -> T) -> Option<T> {
+        if self.chance(percent) {
+            Some(write(self))
+        } else {
+            None
+        }
+    }
+
+    pub fn some_of<T: Clone>(&mut self, items: &[T], percent: usize) -> Vec<T> {
+        let mut chosen = vec![];
+        for item in items {
+            if self.chance(percent) {
+                chosen.push(item.clone());
+            }
+        }
+        chosen
+    }
+
+    pub fn invariant_keyword(&self) -> &'static str {
+        if self.version < 7 {
+            "conjecture"
+        } else {
+            "invariant"
+        }
+    }
+
+    /// Brings the values of `level` into scope, and gives the constants that every program declares.
+    pub fn constants(&mut self) -> [Symbol; 4] {
+        for value in ["low", "mid", "high"] {
+            self.symbols
+                .push(Symbol::new(value, &[], Sort::Level).fixed());
+        }
+        [
+            Symbol::new("k", &[], Sort::Key),
+            Symbol::new("z", &[], Sort::Node),
+            Symbol::new("n", &[], Sort::Level),
+            Symbol::new("w", &[Sort::Node], Sort::Bool),
+        ]
+        .map(Symbol::fixed)
+    }
+
     pub fn deviates(&mut self) -> bool {
         self.is_deviant && self.chance(25)
     }
@@ -147,18 +213,21 @@ impl Writer {
             .filter(|symbol| fits(symbol))
             .cloned()
             .collect();
-        (!fitting.is_empty()).then(|| self.pick(&fitting))
+        if fitting.is_empty() {
+            return None;
+        }
+        Some(self.pick(&fitting))
     }
 
     /// Writes something, and then forgets the names and facts that it brought.
     pub fn scoped<T>(&mut self, write: impl FnOnce(&mut Writer) -> T) -> T {
-        let saved = (
-            self.symbols.clone(),
-            self.variables.clone(),
-            self.facts.clone(),
-        );
+        let symbols = self.symbols.clone();
+        let variables = self.variables.clone();
+        let facts = self.facts.clone();
         let written = write(self);
-        (self.symbols, self.variables, self.facts) = saved;
+        self.symbols = symbols;
+        self.variables = variables;
+        self.facts = facts;
         written
     }
 }

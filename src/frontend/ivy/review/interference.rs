@@ -1,0 +1,163 @@
+//! An isolate's proof leaves out the hidden statements and definitions. This makes sure that they
+//! change nothing which it reads: no state, and no parameter of a call.
+
+use crate::diagnostic::Diagnostic;
+use crate::frontend::ivy::isolates::abstraction::Abstraction;
+use crate::frontend::ivy::isolates::treatment::Treatment;
+use crate::frontend::ivy::isolates::view::View;
+use crate::frontend::ivy::program::{ActionId, Body, Program};
+use crate::frontend::ivy::syntax::Timing;
+use crate::logic::check::Checked;
+use crate::logic::{Stated, SymbolId};
+use std::collections::BTreeSet;
+
+const ADVICE: &str = "list its object after `with`";
+
+pub fn check_state(view: &View, abstraction: &Abstraction) -> Checked<()> {
+    let program = view.program;
+    let read = all_that_is_read(program, abstraction);
+    let initialisers = program.initialisers.iter().copied();
+    let (seen, unseen): (Vec<_>, Vec<_>) = initialisers.partition(|&id| view.sees_action(id));
+    let hidden = view.hidden_from(program.exports.iter().copied().chain(seen));
+    refuse_assignments(view, &hidden, &read)?;
+
+    // What only a hidden initialiser sets is arbitrary to the isolate, which covers every value.
+    // That fails once the isolate has run, and so has learnt or set something of it.
+    let starting = program.reachable(unseen.iter().copied());
+    let mut entries = abstraction.entries.iter();
+    let is_entered = entries.any(|entry| entry.has_effect && starting.contains(&entry.action));
+    let known = if is_entered {
+        read.clone()
+    } else {
+        &read & &touched_at_start(program, abstraction)
+    };
+    refuse_assignments(view, &view.hidden_from(unseen), &known)?;
+    refuse_stale_symbols(view, abstraction, &read)
+}
+
+fn symbols_of(formulas: &[Stated]) -> impl Iterator<Item = SymbolId> {
+    formulas.iter().flat_map(|stated| stated.formula.symbols())
+}
+
+/// Also through the definitions that are hidden.
+fn all_that_is_read(program: &Program, abstraction: &Abstraction) -> BTreeSet<SymbolId> {
+    let mut roots = vec![];
+    roots.extend(symbols_of(&abstraction.axioms));
+    roots.extend(symbols_of(&abstraction.conditions));
+    roots.extend(symbols_of(&abstraction.invariants));
+    for id in abstraction.inlined() {
+        roots.extend(program.actions[id].read());
+    }
+    program.support(roots)
+}
+
+fn touched_at_start(program: &Program, abstraction: &Abstraction) -> BTreeSet<SymbolId> {
+    let mut roots = Vec::from_iter(symbols_of(&abstraction.conditions));
+    for &id in &abstraction.initialiser.inlined {
+        roots.extend(program.actions[id].read());
+        roots.extend(program.actions[id].assigned());
+    }
+    program.support(roots)
+}
+
+fn refuse_assignments(
+    view: &View,
+    hidden: &BTreeSet<ActionId>,
+    read: &BTreeSet<SymbolId>,
+) -> Checked<()> {
+    for &id in hidden {
+        let action = &view.program.actions[id];
+        let assigned = view.program.assigned([id]);
+        if let Some(&symbol) = assigned.intersection(read).next() {
+            let message = format!(
+                "{} reads `{}`, and does not see all that changes it",
+                view.title(),
+                view.program.signature[symbol].name
+            );
+            let error = Diagnostic::error(message).label(&action.span, "this assigns it");
+            return Err(error.note(ADVICE));
+        }
+    }
+    Ok(())
+}
+
+/// A symbol whose definition is hidden keeps its value in the abstraction.
+fn refuse_stale_symbols(
+    view: &View,
+    abstraction: &Abstraction,
+    read: &BTreeSet<SymbolId>,
+) -> Checked<()> {
+    let program = view.program;
+    let changed = program.assigned(abstraction.inlined());
+    for symbol in read.intersection(&abstraction.undefined) {
+        if program.depends_on(*symbol, &changed) {
+            let message = format!(
+                "{} changes what `{}` is defined from, and does not see its definition",
+                view.title(),
+                program.signature[*symbol].name
+            );
+            return Err(Diagnostic::error(message).at(&program.definitions[symbol].span));
+        }
+    }
+    Ok(())
+}
+
+/// The bodies of an action share its inputs and outputs, so a hidden one can change them for those
+/// that are seen, and for the caller.
+pub fn check_parameters(view: &View, abstraction: &Abstraction) -> Checked<()> {
+    let invoked = abstraction.routines().flat_map(|routine| &routine.invoked);
+    for &id in BTreeSet::from_iter(invoked) {
+        for formal in view.program.actions[id].formals() {
+            if let Some(culprit) = hidden_change(view, id, formal) {
+                let message = format!(
+                    "{} relies on the value of `{}` in `{}`, and does not see all that changes it",
+                    view.title(),
+                    view.program.signature[formal].name,
+                    view.program.actions[id].name
+                );
+                let span = &view.program.actions[culprit].span;
+                let error = Diagnostic::error(message).label(span, "this assigns it");
+                return Err(error.note(format!("assign to a local copy, or {ADVICE}")));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A hidden body that assigns the parameter after the isolate knows something of it, and before it
+/// is used again.
+fn hidden_change(view: &View, id: ActionId, formal: SymbolId) -> Option<ActionId> {
+    let program = view.program;
+    let is_input = program.actions[id].inputs.contains(&formal);
+    let is_output = program.actions[id].outputs.contains(&formal);
+    let mut is_known = is_input;
+    let mut culprit = None;
+    for body in program.bodies(id) {
+        let own = own_symbols(program, id, body, formal);
+        let action = &program.actions[body.action];
+        let assigns = action.assigned().any(|symbol| own.contains(&symbol));
+        if Treatment::of(view, id, body, true).is_some() {
+            let mut evaluated = action.evaluated().flat_map(|expr| expr.symbols());
+            let reads = evaluated.any(|symbol| own.contains(&symbol));
+            if reads && culprit.is_some() {
+                return culprit;
+            }
+            is_known |= reads || assigns;
+        } else if body.timing == Timing::Implement && is_input && is_output {
+            // The abstraction forgets such a value here.
+            is_known = false;
+            culprit = None;
+        } else if assigns && is_known {
+            culprit = Some(body.action);
+        }
+    }
+    if is_output { culprit } else { None }
+}
+
+/// What one of an action's bodies calls the action's parameter.
+fn own_symbols(program: &Program, id: ActionId, body: Body, formal: SymbolId) -> Vec<SymbolId> {
+    let own = program.actions[body.action].formals();
+    let pairs = own.zip(program.actions[id].formals());
+    let matching = pairs.filter(|(_, other)| *other == formal);
+    matching.map(|(own, _)| own).collect()
+}
