@@ -1,18 +1,19 @@
-//! From the parser's tree to a written formula. No `new`, `let`, `distinct`, macro or free variable remains:
-//! `let m = f(n) in new(r(m, X))` becomes `forall X. r'(f(n), X)`, in which `r'` is one name.
+//! From pest's tree to a written formula. No `new`, `let`, `distinct`, macro or free variable
+//! remains: `let m = f(n) in new(r(m, X))` becomes `forall X. r'(f(n), X)`, where `r'` is one name.
 
-use super::parser::{Pair, Rule, part, parts, required, span, too_deep};
+use super::parser::{self, Pair, Rule, child, children, is_boolean, required};
+use super::scope::{Binding, Frame, Place, variable};
+use super::vocabulary::{Vocabulary, no_integers};
 use crate::diagnostic::limits;
-use crate::diagnostic::{Diagnostic, Source, Span};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::frontend::common::{FormulaSize, too_deep};
 use crate::logic::Quantifier;
 use crate::logic::check::{Checked, wrong_arity};
 use crate::logic::written::{Infix, Kind, Name, Typed, Written};
 use itertools::Itertools;
-use std::collections::{BTreeMap, BTreeSet};
 use std::iter::Peekable;
-use std::sync::Arc;
 
-/// From the loosest to the tightest. A leading `|` or `&` means nothing, but groups what follows it.
+/// From the loosest to the tightest. A leading `|` or `&` means nothing, but groups what follows.
 const PRECEDENCE: [&[Rule]; 7] = [
     &[Rule::iff],
     &[Rule::implies],
@@ -24,269 +25,185 @@ const PRECEDENCE: [&[Rule]; 7] = [
 ];
 
 fn level(operator: &Pair) -> usize {
-    PRECEDENCE
-        .iter()
-        .take_while(|rules| !rules.contains(&operator.as_rule()))
-        .count()
+    let is_looser = |rules: &&&[Rule]| !rules.contains(&operator.as_rule());
+    PRECEDENCE.iter().take_while(is_looser).count()
 }
 
-pub struct Expander<'a> {
-    source: &'a Arc<Source>,
-    /// The declarations that each name stands for: a definition that is no symbol, a labelled formula, or `safety`.
-    pub macros: BTreeMap<&'a str, Vec<Pair<'a>>>,
-    pub symbols: BTreeSet<&'a str>,
-    /// The primes that mypyvy overlooks, by their offsets.
-    pub lost_primes: BTreeMap<usize, Span>,
-    /// The symbols that are definitions.
-    pub definitions: BTreeSet<&'a str>,
-    /// The parts of formulas made so far.
-    size: usize,
+/// The operands and operators of an expression that are still to be read.
+type Rest<'a> = Peekable<std::vec::IntoIter<Pair<'a>>>;
+
+/// The formula of a declaration. Its parameters stay variables, or symbols if they are Boolean.
+pub fn expand<'a>(
+    declaration: &Pair<'a>,
+    vocabulary: &Vocabulary<'a>,
+    size: &mut FormulaSize,
+) -> Checked<Written> {
+    let mut expander = Expander {
+        vocabulary,
+        size,
+        renamed: 0,
+        frame: Frame::default(),
+    };
+    let mut bindings = vec![];
+    for parameter in parser::binders(vocabulary.source, declaration) {
+        expander.refuse_hiding(&parameter)?;
+        let value = if is_boolean(&parameter) {
+            placed(
+                Kind::Apply(parameter.name.clone(), vec![]),
+                &parameter.name.span,
+            )
+        } else {
+            variable(&parameter)
+        };
+        bindings.push(Binding::fixed(&parameter, value));
+    }
+    let place = Place {
+        is_in_transition: declaration.as_rule() == Rule::transition,
+        ..Place::default()
+    };
+    expander.body(declaration, bindings, place)
+}
+
+struct Expander<'a, 'r> {
+    vocabulary: &'r Vocabulary<'a>,
+    size: &'r mut FormulaSize,
+    /// How many binders have been given a name of their own.
+    renamed: usize,
     frame: Frame,
 }
 
-/// The names of one declaration.
-#[derive(Default)]
-struct Frame {
-    /// What each stands for outside `new` and inside it, innermost last.
-    names: Vec<(String, [Checked<Written>; 2])>,
-    free: Vec<(String, Typed)>,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Place {
-    depth: usize,
-    in_transition: bool,
-    in_new: bool,
-    /// Whether a term from elsewhere may land here, so that a binder must take a name of its own.
-    is_exposed: bool,
-    /// Whether this is the body of a definition with parameters.
-    is_substituted: bool,
-}
-
-impl<'a> Expander<'a> {
-    pub fn new(source: &'a Arc<Source>) -> Expander<'a> {
-        let (macros, symbols, lost_primes, definitions, size, frame) = Default::default();
-        Expander {
-            source,
-            macros,
-            symbols,
-            lost_primes,
-            definitions,
-            size,
-            frame,
-        }
+impl<'a> Expander<'a, '_> {
+    fn span(&self, pair: &Pair) -> Span {
+        parser::span(self.vocabulary.source, pair)
     }
 
-    pub fn name(&self, pair: &Pair) -> Name {
-        span(self.source, pair).into()
-    }
-
-    pub fn typed(&self, binder: &Pair) -> Typed {
-        Typed {
-            name: self.name(&required(binder, Rule::name)),
-            sort: part(binder, Rule::sort_name).map(|it| self.name(&it)),
-        }
-    }
-
-    /// Those of a declaration or a quantifier.
-    pub fn binders(&self, pair: &Pair) -> Vec<Typed> {
-        parts(pair, Rule::binders)
-            .flat_map(Pair::into_inner)
-            .map(|binder| self.typed(&binder))
-            .collect()
-    }
-
-    /// The formula of a declaration. Its parameters stay variables, or symbols if they are Boolean.
-    pub fn declaration(&mut self, declaration: &Pair<'a>) -> Checked<Written> {
-        let parameter = |typed: Typed| match is_boolean(&typed) {
-            true => Written {
-                span: typed.name.span.clone(),
-                kind: Kind::Apply(typed.name, vec![]),
-            },
-            false => variable(&typed),
-        };
-        self.binders(declaration)
-            .iter()
-            .try_for_each(|parameter| self.refuse_hiding(parameter))?;
-        let names = self
-            .binders(declaration)
-            .into_iter()
-            .map(|it| (it.name.text.clone(), fixed(parameter(it))));
-        let place = Place {
-            in_transition: declaration.as_rule() == Rule::transition,
-            ..Place::default()
-        };
-        self.body(declaration, names.collect(), place)
-    }
-
-    fn body(
-        &mut self,
-        declaration: &Pair<'a>,
-        names: Vec<(String, [Checked<Written>; 2])>,
-        place: Place,
-    ) -> Checked<Written> {
-        let outer = std::mem::replace(
-            &mut self.frame,
-            Frame {
-                names,
-                free: vec![],
-            },
-        );
-        let body = self.expression(required(declaration, Rule::expression), place);
-        let free = std::mem::replace(&mut self.frame, outer)
-            .free
-            .into_iter()
-            .map(|(_, typed)| typed);
+    /// The universal closure of a declaration's formula, in a frame of its own.
+    fn body(&mut self, pair: &Pair<'a>, bindings: Vec<Binding>, place: Place) -> Checked<Written> {
+        let free = vec![];
+        let outer = std::mem::replace(&mut self.frame, Frame { bindings, free });
+        let body = self.expression(required(pair, Rule::expression), place);
+        let own = std::mem::replace(&mut self.frame, outer);
+        let free = own.free.into_iter().map(|(_, variable)| variable);
         Ok(quantified(Quantifier::Forall, free.collect(), body?))
     }
 
     fn expression(&mut self, pair: Pair<'a>, place: Place) -> Checked<Written> {
-        self.operation(
-            &mut pair
-                .into_inner()
-                .filter(|it| it.as_rule() != Rule::close)
-                .collect_vec()
-                .into_iter()
-                .peekable(),
-            0,
-            place,
-        )
+        let parts = pair
+            .into_inner()
+            .filter(|part| part.as_rule() != Rule::close);
+        self.operation(&mut parts.collect_vec().into_iter().peekable(), 0, place)
     }
 
-    /// An operand and the operators of at least this level that follow it. A binder's scope has to be known before
-    /// its body is read, which a Pratt parser's callbacks do not allow.
-    fn operation(&mut self, rest: &mut Rest<'a>, least: usize, place: Place) -> Checked<Written> {
-        let place = Place {
-            depth: place.depth + 1,
-            ..place
-        };
+    /// An operand and the operators of at least this level that follow it. A binder's scope has to
+    /// be known before its body is read, which a Pratt parser's callbacks do not allow.
+    fn operation(
+        &mut self,
+        rest: &mut Rest<'a>,
+        least: usize,
+        mut place: Place,
+    ) -> Checked<Written> {
+        place.depth += 1;
         let mut left = self.operand(rest, place)?;
         let mut previous = None;
         while let Some(operator) = rest.next_if(|operator| level(operator) >= least) {
-            let (at, own) = (span(self.source, &operator), level(&operator));
-            let infix = match operator.as_rule() {
-                Rule::or => Infix::Or,
-                Rule::and => Infix::And,
-                Rule::implies => Infix::Implies,
-                Rule::arithmetic => {
-                    return Err(unsupported(
-                        &format!("arithmetic, such as `{}`,", at.text()),
-                        &at,
-                    ));
-                }
-                _ if previous == Some(own) => {
-                    return Err(Diagnostic::error(format!("`{}` does not chain", at.text()))
-                        .label(&at, "add brackets"));
-                }
-                Rule::iff => Infix::Iff,
-                Rule::equal => Infix::Equal,
-                _ => Infix::Unequal,
-            };
-            let right = self.operation(
-                rest,
-                own + usize::from(operator.as_rule() != Rule::implies),
-                place,
+            let own = level(&operator);
+            let infix = infix(
+                operator.as_rule(),
+                &self.span(&operator),
+                previous == Some(own),
             )?;
-            (left, previous) = (left.join(infix, right), Some(own));
+            let groups_to_the_left = operator.as_rule() != Rule::implies;
+            let right = self.operation(rest, own + usize::from(groups_to_the_left), place)?;
+            left = left.join(infix, right);
+            previous = Some(own);
         }
         Ok(left)
     }
 
     fn operand(&mut self, rest: &mut Rest<'a>, place: Place) -> Checked<Written> {
         let pair = rest.next().expect("the grammar requires an operand");
-        let mut span = span(self.source, &pair);
-        self.spend(1, &span)?;
+        let span = self.span(&pair);
+        self.size.add(1, &span)?;
         if place.depth > limits::NESTING {
             return Err(too_deep(&span));
         }
-        let mut inner = parts(&pair, Rule::expression);
         let kind = match pair.as_rule() {
             Rule::truth => Kind::Truth(pair.as_str() == "true"),
-            Rule::numeral => return Err(unsupported("a numeral", &span)),
+            Rule::numeral => return Err(no_integers("a numeral", &span)),
             Rule::application => self.application(&pair, place)?,
-            Rule::expression => return self.expression(pair, place),
+            Rule::distinct => self.distinct(&pair, place)?,
             Rule::next => {
-                self.expression(required(&pair, Rule::expression), next(place, &span)?)?
-                    .kind
+                let inner = required(&pair, Rule::expression);
+                self.expression(inner, place.in_next_state(&span)?)?.kind
             }
-            Rule::distinct => {
-                let terms: Vec<Written> = inner
-                    .map(|term| self.expression(term, place))
-                    .try_collect()?;
-                self.spend(
-                    terms.len() * terms.iter().map(Written::size).sum::<usize>(),
-                    &span,
-                )?;
-                Kind::And(
-                    terms
-                        .into_iter()
-                        .array_combinations()
-                        .map(|[a, b]| a.join(Infix::Unequal, b))
-                        .collect(),
-                )
-            }
+            Rule::expression => return self.expression(pair, place),
             Rule::leading_and | Rule::leading_or => {
                 return self.operation(rest, level(&pair) + 1, place);
             }
-            Rule::not => Kind::Not(Box::new(self.operation(rest, level(&pair), place)?)),
+            Rule::binding => return self.binding(&pair, rest, place),
+            _ => return self.prefixed(&pair, rest, place),
+        };
+        Ok(Written { kind, span })
+    }
+
+    /// A negation, an `if` or a quantifier, with what follows it.
+    fn prefixed(&mut self, pair: &Pair<'a>, rest: &mut Rest<'a>, place: Place) -> Checked<Written> {
+        let kind = match pair.as_rule() {
+            Rule::not => Kind::Not(Box::new(self.operation(rest, level(pair), place)?)),
             Rule::choice => {
-                let mut branch =
-                    || self.expression(inner.next().expect("the grammar requires two"), place);
-                Kind::Choice(Box::new([
-                    branch()?,
-                    branch()?,
-                    self.operation(rest, 0, place)?,
-                ]))
-            }
-            Rule::binding => {
-                let binder = self.typed(&required(&pair, Rule::binder));
-                let value = self.argument(required(&pair, Rule::expression), &binder, place)?;
-                return self.within(&binder, value, |this| {
-                    this.operation(
-                        rest,
-                        0,
-                        Place {
-                            is_exposed: true,
-                            ..place
-                        },
-                    )
-                });
+                let mut parts = self.inner_expressions(pair, place)?;
+                parts.push(self.operation(rest, 0, place)?);
+                Kind::Choice(
+                    parts
+                        .try_into()
+                        .expect("the grammar requires two before `else`"),
+                )
             }
             _ => {
-                let quantifier =
-                    part(&pair, Rule::forall).map_or(Quantifier::Exists, |_| Quantifier::Forall);
-                self.quantifier(quantifier, &self.binders(&pair), rest, place)?
-                    .kind
+                let quantifier = match child(pair, Rule::forall) {
+                    Some(_) => Quantifier::Forall,
+                    None => Quantifier::Exists,
+                };
+                let binders = parser::binders(self.vocabulary.source, pair);
+                self.quantifier(quantifier, &binders, rest, place)?.kind
             }
         };
-        let mut written = Written {
-            kind,
-            span: span.clone(),
+        let written = placed(kind, &self.span(pair));
+        let last = written.children().last().unwrap_or(&written);
+        let whole = written.span.through(&last.span);
+        Ok(written.with_span(whole))
+    }
+
+    fn inner_expressions(&mut self, pair: &Pair<'a>, place: Place) -> Checked<Vec<Written>> {
+        let inner = children(pair, Rule::expression);
+        inner.map(|part| self.expression(part, place)).collect()
+    }
+
+    fn distinct(&mut self, pair: &Pair<'a>, place: Place) -> Checked<Kind> {
+        let terms = self.inner_expressions(pair, place)?;
+        let total: usize = terms.iter().map(Written::size).sum();
+        self.size.add(terms.len() * total, &self.span(pair))?;
+        let pairs = terms.into_iter().array_combinations();
+        Ok(Kind::And(
+            pairs.map(|[a, b]| a.join(Infix::Unequal, b)).collect(),
+        ))
+    }
+
+    /// `let name = value in ...`
+    fn binding(&mut self, pair: &Pair<'a>, rest: &mut Rest<'a>, place: Place) -> Checked<Written> {
+        let binder = parser::binder(self.vocabulary.source, &required(pair, Rule::binder));
+        let value = self.argument(required(pair, Rule::expression), &binder, place)?;
+        let inner = Place {
+            is_exposed: true,
+            ..place
         };
-        if let (Rule::not | Rule::choice | Rule::quantifier, Some(last)) =
-            (pair.as_rule(), written.children().last())
-        {
-            span.range.end = span.range.end.max(last.span.range.end);
-            written.span = span;
-        }
-        Ok(written)
+        self.frame.bindings.push(Binding::fixed(&binder, value));
+        let body = self.operation(rest, 0, inner);
+        self.frame.bindings.pop();
+        body
     }
 
-    fn within<T>(
-        &mut self,
-        binder: &Typed,
-        value: Written,
-        read: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        self.frame
-            .names
-            .push((binder.name.text.clone(), fixed(value)));
-        let result = read(self);
-        self.frame.names.pop();
-        result
-    }
-
-    /// A quantifier over `bool` becomes its two cases.
+    /// Binds one variable after the other. A quantifier over `bool` becomes its two cases.
     fn quantifier(
         &mut self,
         quantifier: Quantifier,
@@ -297,262 +214,227 @@ impl<'a> Expander<'a> {
         let Some((binder, others)) = binders.split_first() else {
             return self.operation(rest, 0, place);
         };
-        if self.frame.names.len() > 2 * limits::BOUND {
-            return Err(Diagnostic::error(format!(
-                "more than {} variables are in scope",
-                limits::BOUND
-            ))
-            .at(&binder.name.span));
+        // The checker has the real limit, which does not count each `let`. This bounds the stack.
+        if self.frame.bindings.len() > 2 * limits::BOUND {
+            let message = format!("more than {} variables are in scope", limits::BOUND);
+            return Err(Diagnostic::error(message).at(&binder.name.span));
         }
         self.refuse_hiding(binder)?;
-        let read = |this: &mut Self, value, rest: &mut Rest<'a>| {
-            this.within(binder, value, |this| {
-                this.quantifier(quantifier, others, rest, place)
-            })
+        let body_for = |expander: &mut Self, value, rest: &mut Rest<'a>| {
+            expander.frame.bindings.push(Binding::fixed(binder, value));
+            let body = expander.quantifier(quantifier, others, rest, place);
+            expander.frame.bindings.pop();
+            body
         };
         if !is_boolean(binder) {
-            let own = self.own(binder, place);
-            return Ok(quantified(
-                quantifier,
-                vec![own.clone()],
-                read(self, variable(&own), rest)?,
-            ));
+            let own = self.own_binder(binder, place);
+            let body = body_for(self, variable(&own), rest)?;
+            return Ok(quantified(quantifier, vec![own], body));
         }
-        let truth = |value| Written {
-            kind: Kind::Truth(value),
-            span: binder.name.span.clone(),
+        let truth = |value| placed(Kind::Truth(value), &binder.name.span);
+        let if_false = body_for(self, truth(false), &mut rest.clone())?;
+        let if_true = body_for(self, truth(true), rest)?;
+        let span = if_true.span.clone();
+        let kind = match quantifier {
+            Quantifier::Forall => Kind::And(vec![if_false, if_true]),
+            Quantifier::Exists => Kind::Or(vec![if_false, if_true]),
         };
-        let (first, second) = (
-            read(self, truth(false), &mut rest.clone())?,
-            read(self, truth(true), rest)?,
-        );
-        let span = second.span.clone();
-        Ok(Written {
-            kind: if quantifier == Quantifier::Forall {
-                Kind::And
-            } else {
-                Kind::Or
-            }(vec![first, second]),
-            span,
-        })
+        Ok(Written { kind, span })
     }
 
     fn refuse_hiding(&self, Typed { name, .. }: &Typed) -> Checked<()> {
-        let error = || {
-            Diagnostic::error(format!(
+        if self.vocabulary.symbols.contains_key(name.text.as_str()) {
+            let message = format!(
                 "a variable cannot have the name of the symbol `{}`",
                 name.text
-            ))
-        };
-        if self.symbols.contains(name.text.as_str()) {
-            Err(error().at(&name.span))
-        } else {
-            Ok(())
+            );
+            return Err(Diagnostic::error(message).at(&name.span));
         }
+        Ok(())
     }
 
-    fn own(&mut self, binder: &Typed, place: Place) -> Typed {
-        let mut own = binder.clone();
-        if place.is_exposed {
-            self.size += 1;
-            own.name.text += &format!("#{}", self.size);
+    /// The binder, under a name that captures no variable of a term which lands in its scope.
+    fn own_binder(&mut self, binder: &Typed, place: Place) -> Typed {
+        if !place.is_exposed {
+            return binder.clone();
         }
-        own
+        self.renamed += 1;
+        let name = format!("{}#{}", binder.name.text, self.renamed);
+        binder.clone().with_name(binder.name.with_text(name))
     }
 
     /// What a parameter or a `let` stands for. A variable takes on the sort that is written there.
     fn argument(&mut self, pair: Pair<'a>, parameter: &Typed, place: Place) -> Checked<Written> {
-        let mut value = self.expression(pair, place)?;
-        if let Kind::Variable(typed) = &mut value.kind {
-            typed.sort = typed.sort.take().or(parameter.sort.clone());
-        }
+        let value = self.expression(pair, place)?;
         if height(&value) > limits::NESTING {
-            Err(too_deep(&value.span))
-        } else {
-            Ok(value)
+            return Err(too_deep(&value.span));
+        }
+        match value.kind {
+            Kind::Variable(typed) if typed.sort.is_none() => {
+                let typed = typed.with_sort(parameter.sort.clone());
+                Ok(placed(Kind::Variable(typed), &value.span))
+            }
+            _ => Ok(value),
         }
     }
 
+    /// A name, with any prime and arguments.
     fn application(&mut self, pair: &Pair<'a>, place: Place) -> Checked<Kind> {
-        let mut name = self.name(
-            &pair
-                .clone()
-                .into_inner()
-                .next()
-                .expect("the grammar requires a name"),
+        let vocabulary = self.vocabulary;
+        let first = pair.clone().into_inner().next();
+        let name = parser::name(
+            vocabulary.source,
+            &first.expect("the grammar requires a name"),
         );
-        let (arguments, prime) = (
-            parts(pair, Rule::expression).collect_vec(),
-            part(pair, Rule::prime),
-        );
-        let own = parts(pair, Rule::prime).try_fold(place, |place, prime| {
-            next(place, &span(self.source, &prime))
-        })?;
-        if let Some((_, values)) = self
-            .frame
-            .names
-            .iter()
-            .rfind(|(known, _)| *known == name.text)
-        {
-            if prime.is_some() || !arguments.is_empty() {
-                let message = format!(
-                    "`{}` is a variable, so it takes no prime and no arguments",
-                    name.text
-                );
-                return Err(Diagnostic::error(message).at(&name.span));
-            }
-            let value = values[usize::from(place.in_new)].clone()?;
-            return self.spend(value.size(), &name.span).map(|()| value.kind);
+        let is_bare = child(pair, Rule::expression).is_none() && child(pair, Rule::prime).is_none();
+        let mut own = place;
+        for prime in children(pair, Rule::prime) {
+            own = own.in_next_state(&self.span(&prime))?;
         }
-        let declarations = self.macros.get(name.text.as_str()).cloned();
-        let is_definition = declarations.is_some() || self.definitions.contains(name.text.as_str());
-        if let Some(prime) = prime
-            .as_ref()
-            .filter(|_| is_definition || place.is_substituted && !arguments.is_empty())
-        {
-            self.lost_primes
-                .insert(prime.as_span().start(), span(self.source, prime));
+        if let Some(value) = self.bound_value(&name, is_bare, place)? {
+            return Ok(value.kind);
         }
-        if let Some(declarations) = declarations {
-            let call = |declaration: &Pair<'a>| {
-                let parameters = self.binders(declaration);
-                if parameters.len() != arguments.len() {
-                    return Err(wrong_arity(&name, parameters.len(), arguments.len()));
-                }
-                // mypyvy substitutes an argument's text, so that a `new` in the body reaches it.
-                let later = Place {
-                    in_new: place.in_new || prime.is_none(),
-                    ..place
-                };
-                let mut names = vec![];
-                for (parameter, argument) in parameters.iter().zip(&arguments) {
-                    let now = self.argument(argument.clone(), parameter, place)?;
-                    names.push((
-                        parameter.name.text.clone(),
-                        [Ok(now), self.argument(argument.clone(), parameter, later)],
-                    ));
-                }
-                self.body(
-                    declaration,
-                    names,
-                    Place {
-                        is_exposed: true,
-                        is_substituted: !parameters.is_empty(),
-                        ..own
-                    },
-                )
-            };
-            return declarations.iter().map(call).try_collect().map(Kind::And);
+        self.refuse_lost_prime(pair, &name, place)?;
+        if let Some(declarations) = vocabulary.macros.get(name.text.as_str()) {
+            let call = |declaration| self.call(declaration, &name, pair, place);
+            return Ok(Kind::And(declarations.iter().map(call).try_collect()?));
         }
-        let is_symbol = self.symbols.contains(name.text.as_str());
-        let is_capital =
-            name.text.contains(char::is_uppercase) && !name.text.contains(char::is_lowercase);
-        if is_capital && !is_symbol && arguments.is_empty() && prime.is_none() {
-            let known = self
-                .frame
-                .free
-                .iter()
-                .position(|(known, _)| *known == name.text);
-            if known.is_none() {
-                let own = self.own(
-                    &Typed {
-                        name: name.clone(),
-                        sort: None,
-                    },
-                    place,
-                );
-                self.frame.free.push((name.text, own));
-            }
-            return Ok(
-                variable(&self.frame.free[known.unwrap_or(self.frame.free.len() - 1)].1).kind,
-            );
+        if vocabulary.symbols.contains_key(name.text.as_str()) {
+            let prime = if own.is_in_new { "'" } else { "" };
+            let name = name.with_text(format!("{}{prime}", name.text));
+            return Ok(Kind::Apply(name, self.inner_expressions(pair, place)?));
         }
-        if !is_symbol {
-            let variables = self.frame.names.iter().map(|(known, _)| known.as_str());
-            let known = self
-                .symbols
-                .iter()
-                .chain(self.macros.keys())
-                .copied()
-                .chain(variables);
-            return Err(Diagnostic::error(format!("unknown name `{}`", name.text))
-                .at(&name.span)
-                .suggest(&name.text, known));
+        if is_bare && is_in_capitals(&name.text) {
+            return Ok(self.free_variable(name, place).kind);
         }
-        if own.in_new {
-            name.text.push('\'');
-        }
-        Ok(Kind::Apply(
-            name,
-            arguments
-                .into_iter()
-                .map(|it| self.expression(it, place))
-                .try_collect()?,
-        ))
+        Err(self.unknown_name(&name))
     }
 
-    fn spend(&mut self, parts: usize, span: &Span) -> Checked<()> {
-        self.size += parts;
-        let error = || {
-            format!(
-                "the formulas have more than {} parts once they are written out",
-                limits::EXPANDED_SIZE
-            )
+    /// What the name stands for, if it is a variable, a parameter or a `let`.
+    fn bound_value(
+        &mut self,
+        name: &Name,
+        is_bare: bool,
+        place: Place,
+    ) -> Checked<Option<Written>> {
+        let mut bindings = self.frame.bindings.iter();
+        let Some(binding) = bindings.rfind(|binding| binding.name == name.text) else {
+            return Ok(None);
         };
-        if self.size > limits::EXPANDED_SIZE {
-            Err(Diagnostic::error(error()).at(span))
+        if !is_bare {
+            let text = &name.text;
+            let message = format!("`{text}` is a variable, so it takes no prime and no arguments");
+            return Err(Diagnostic::error(message).at(&name.span));
+        }
+        let value = if place.is_in_new {
+            binding.next_value.clone()?
         } else {
-            Ok(())
-        }
+            binding.value.clone()
+        };
+        self.size.add(value.size(), &name.span)?;
+        Ok(Some(value))
     }
-}
 
-type Rest<'a> = Peekable<std::vec::IntoIter<Pair<'a>>>;
-
-pub fn unsupported(what: &str, span: &Span) -> Diagnostic {
-    Diagnostic::error(format!("{what} is not supported"))
-        .at(span)
-        .note("use a sort with an order and its axioms")
-}
-
-pub fn is_boolean(binder: &Typed) -> bool {
-    binder.sort.as_ref().is_some_and(|sort| sort.text == "bool")
-}
-
-fn next(place: Place, span: &Span) -> Checked<Place> {
-    match place {
-        Place {
-            in_transition: false,
-            ..
-        } => Err(Diagnostic::error("only a transition has a next state").at(span)),
-        Place { in_new: true, .. } => {
-            Err(Diagnostic::error("this is in the next state already").at(span))
+    /// mypyvy drops the prime of a definition when it expands it, and the primes of the symbols
+    /// with arguments in a body when it substitutes for parameters there.
+    fn refuse_lost_prime(&self, pair: &Pair, name: &Name, place: Place) -> Checked<()> {
+        let Some(prime) = child(pair, Rule::prime) else {
+            return Ok(());
+        };
+        let has_arguments = child(pair, Rule::expression).is_some();
+        if !self.vocabulary.is_definition(&name.text) && !(place.is_substituted && has_arguments) {
+            return Ok(());
         }
-        _ => Ok(Place {
-            in_new: true,
+        let arguments = if has_arguments { "(...)" } else { "" };
+        let advice = format!("write `new({}{arguments})`", name.text);
+        let error = Diagnostic::error("mypyvy loses this prime, and reads the present state");
+        Err(error.label(&self.span(&prime), advice))
+    }
+
+    /// The body of a macro, at the arguments of this application.
+    fn call(
+        &mut self,
+        declaration: &Pair<'a>,
+        name: &Name,
+        application: &Pair<'a>,
+        place: Place,
+    ) -> Checked<Written> {
+        let parameters = parser::binders(self.vocabulary.source, declaration);
+        let arguments = children(application, Rule::expression).collect_vec();
+        if parameters.len() != arguments.len() {
+            return Err(wrong_arity(name, parameters.len(), arguments.len()));
+        }
+        let in_new = Place {
+            is_in_new: true,
             ..place
-        }),
+        };
+        let mut bindings = vec![];
+        for (parameter, argument) in parameters.iter().zip(arguments) {
+            bindings.push(Binding {
+                name: parameter.name.text.clone(),
+                value: self.argument(argument.clone(), parameter, place)?,
+                next_value: self.argument(argument, parameter, in_new),
+            });
+        }
+        let inner = Place {
+            is_exposed: true,
+            is_substituted: !parameters.is_empty(),
+            ..place
+        };
+        self.body(declaration, bindings, inner)
+    }
+
+    /// It is bound around the whole declaration.
+    fn free_variable(&mut self, name: Name, place: Place) -> Written {
+        if let Some((_, known)) = self
+            .frame
+            .free
+            .iter()
+            .find(|(known, _)| *known == name.text)
+        {
+            return variable(known);
+        }
+        let text = name.text.clone();
+        let own = self.own_binder(&Typed { name, sort: None }, place);
+        let occurrence = variable(&own);
+        self.frame.free.push((text, own));
+        occurrence
+    }
+
+    fn unknown_name(&self, name: &Name) -> Diagnostic {
+        let vocabulary = self.vocabulary;
+        let global = vocabulary.symbols.keys().chain(vocabulary.macros.keys());
+        let local = self.frame.bindings.iter().map(|bound| bound.name.as_str());
+        Diagnostic::error(format!("unknown name `{}`", name.text))
+            .at(&name.span)
+            .suggest(&name.text, global.copied().chain(local))
     }
 }
 
-fn fixed(value: Written) -> [Checked<Written>; 2] {
-    [Ok(value.clone()), Ok(value)]
+/// `is_chained` says that the operator before it had the same level.
+fn infix(operator: Rule, span: &Span, is_chained: bool) -> Checked<Infix> {
+    let text = span.text();
+    match operator {
+        Rule::or => Ok(Infix::Or),
+        Rule::and => Ok(Infix::And),
+        Rule::implies => Ok(Infix::Implies),
+        Rule::arithmetic => Err(no_integers(&format!("arithmetic, such as `{text}`,"), span)),
+        _ if is_chained => {
+            Err(Diagnostic::error(format!("`{text}` does not chain")).label(span, "add brackets"))
+        }
+        Rule::iff => Ok(Infix::Iff),
+        Rule::equal => Ok(Infix::Equal),
+        _ => Ok(Infix::Unequal),
+    }
 }
 
-fn variable(typed: &Typed) -> Written {
-    // In the shared tree each `_` is a new variable, and here it is a name like any other.
-    let kind = if typed.name.text == "_" {
-        Kind::Apply(typed.name.clone(), vec![])
-    } else {
-        Kind::Variable(Typed {
-            name: typed.name.clone(),
-            sort: None,
-        })
-    };
-    Written {
-        kind,
-        span: typed.name.span.clone(),
-    }
+fn is_in_capitals(name: &str) -> bool {
+    name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
+}
+
+fn placed(kind: Kind, span: &Span) -> Written {
+    let span = span.clone();
+    Written { kind, span }
 }
 
 fn quantified(quantifier: Quantifier, binders: Vec<Typed>, body: Written) -> Written {
