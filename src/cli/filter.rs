@@ -1,8 +1,7 @@
-//! `force filter`.
+//! `force filter`: prints a text of Flyvy formulas without those that a filter program refutes.
 
-use super::{Outcome, console, overwrite};
-use crate::api::disk;
-use crate::api::filter;
+use super::{Outcome, console, files, overwrite};
+use crate::api::{disk, filter};
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Diagnostic, Error};
 use std::path::{Path, PathBuf};
@@ -11,7 +10,8 @@ use std::path::{Path, PathBuf};
 pub struct Arguments {
     /// The program that `force run --format asp` printed
     program: PathBuf,
-    /// Formulas in Flyvy's syntax: one a line, or the `invariant` items of a model or of Flyvy's output
+    /// Formulas in Flyvy's syntax: one a line, or the `invariant` items of a model or of Flyvy's
+    /// output
     #[arg(default_value = "-")]
     formulas: PathBuf,
     /// Writes what is left to this file, all or nothing
@@ -19,30 +19,28 @@ pub struct Arguments {
     output: Option<PathBuf>,
 }
 
-pub fn execute(
-    Arguments {
+pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
+    let Arguments {
         program,
         formulas,
         output,
-    }: Arguments,
-) -> Result<Outcome, Error> {
-    if program == Path::new("-") && program == formulas {
-        return Err(Diagnostic::error(
-            "the program and the formulas cannot both come from standard input",
-        )
-        .into());
+    } = arguments;
+    if program == Path::new("-") && formulas == Path::new("-") {
+        let message = "the program and the formulas cannot both come from standard input";
+        return Err(Diagnostic::error(message).into());
     }
     overwrite::refuse(&output, [program.clone(), formulas.clone()])?;
-    let filtered = filter::apply(
-        &disk::read_example_text(&program, &mut vec![])?,
-        &disk::read_source(&formulas)?,
-    )?;
+
+    // A program can be larger than a spec may be.
+    let mut warnings = vec![];
+    let program = disk::read_example_text(&program, &mut warnings)?;
+    let formulas = disk::read_source(&formulas)?;
+    console::report(&warnings);
+
+    let filtered = filter::apply(&program, &formulas)?;
     console::report(&filtered.warnings);
-    console::deliver(output.as_deref(), &filtered.text)?;
-    console::tell(&format!(
-        "removed {} of {}",
-        filtered.removed,
-        count(filtered.formulas, "formula")
-    ));
+    files::deliver(output.as_deref(), &filtered.text)?;
+    let total = count(filtered.formulas, "formula");
+    console::tell(&format!("removed {} of {total}", filtered.removed));
     Ok(Outcome::Success)
 }

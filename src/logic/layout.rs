@@ -92,6 +92,7 @@ impl Layout {
         })
     }
 
+    #[inline]
     pub fn cells(&self) -> usize {
         self.starts[self.starts.len() - 1]
     }
@@ -102,10 +103,12 @@ impl Layout {
     }
 
     /// The cell of a relation's tuple, or of a function's arguments followed by a result.
+    #[inline]
     pub fn cell(&self, symbol: SymbolId, tuple: &[usize]) -> usize {
         self.cell_of(symbol, tuple.iter().copied())
     }
 
+    #[inline]
     pub fn cell_of(&self, symbol: SymbolId, tuple: impl Iterator<Item = usize>) -> usize {
         let places = self.signature[symbol].cell_sorts().zip(tuple);
         let offset = places.fold(0, |offset, (sort, element)| {
@@ -124,6 +127,7 @@ impl Layout {
     }
 
     /// The place of a tuple among those that [`Layout::arguments`] gives.
+    #[inline]
     pub fn place(&self, symbol: SymbolId, arguments: impl Iterator<Item = usize>) -> usize {
         let places = self.signature[symbol].arguments.iter().zip(arguments);
         places.fold(0, |place, (sort, element)| {

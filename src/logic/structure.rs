@@ -96,6 +96,7 @@ impl Structure {
     }
 
     /// Like `value`, for arguments that are known to fit.
+    #[inline]
     pub(super) fn stored_value(&self, function: SymbolId, arguments: &[usize]) -> usize {
         let arguments = arguments.iter().copied();
         if self.layout.is_listed {
@@ -108,6 +109,7 @@ impl Structure {
     }
 
     /// Whether a stored relation has a tuple that is known to fit.
+    #[inline]
     pub(super) fn stores(&self, relation: SymbolId, tuple: &[usize]) -> bool {
         if self.layout.is_listed {
             self.locate(relation, tuple).is_ok()
@@ -116,6 +118,7 @@ impl Structure {
         }
     }
 
+    #[inline]
     pub(crate) fn bit(&self, cell: usize) -> bool {
         self.bits[cell / 64] >> (cell % 64) & 1 == 1
     }

@@ -113,23 +113,22 @@ impl Database {
     }
 
     /// The tuples of a relation. A defined one must have been given them by `define`.
+    #[inline]
     pub(super) fn table(&self, relation: SymbolId) -> &Sorted {
-        self.table_or_else(relation, || {
+        self.tables[relation.0].get_or_init(|| {
             assert!(self.signature()[relation].is_stored());
-            self.structure.list(relation)
+            self.sorted(relation, self.structure.list(relation))
         })
     }
 
     /// Gives a defined relation its sorted tuples, end to end, unless it has them.
     pub(super) fn define(&self, relation: SymbolId, tuples: impl FnOnce() -> Vec<u32>) {
-        self.table_or_else(relation, || Arc::new(tuples()));
+        self.tables[relation.0].get_or_init(|| self.sorted(relation, Arc::new(tuples())));
     }
 
-    fn table_or_else(&self, relation: SymbolId, cells: impl FnOnce() -> Arc<Vec<u32>>) -> &Sorted {
-        self.tables[relation.0].get_or_init(|| {
-            let width = self.signature()[relation].arguments.len().max(1);
-            Sorted::new(width, cells())
-        })
+    fn sorted(&self, relation: SymbolId, cells: Arc<Vec<u32>>) -> Sorted {
+        let width = self.signature()[relation].arguments.len().max(1);
+        Sorted::new(width, cells)
     }
 
     /// The element that a term is, or the truth of a formula with no quantifier as 0 or 1. `values`

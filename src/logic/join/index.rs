@@ -107,6 +107,7 @@ impl Index {
     }
 
     /// The value in the group's next row that meets the comparisons. The group keeps the rest.
+    #[inline]
     pub fn next(&self, group: &mut Range<usize>, given: &[u32]) -> Option<u32> {
         let given = &given[self.equations..];
         let Range { mut start, end } = *group;
@@ -171,7 +172,7 @@ fn sorted_and_thinned(cells: &[u32], width: usize, alike: usize) -> Vec<u32> {
     let mut kept = vec![];
     for group in keys.chunk_by(|left, right| features(left).eq(features(right))) {
         for key in group.iter().take(alike) {
-            kept.extend_from_slice(row(key));
+            kept.extend(row(key).iter().copied());
         }
     }
     kept

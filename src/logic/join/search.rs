@@ -26,6 +26,7 @@ pub struct Context<'a> {
 }
 
 impl Context<'_> {
+    #[inline]
     fn value(&self, expr: &Expr) -> u32 {
         self.database.value(expr, self.values)
     }

@@ -42,6 +42,7 @@ impl Sorted {
         self.cells.len() / self.width
     }
 
+    #[inline]
     pub fn row(&self, row: usize) -> &[u32] {
         &self.cells[row * self.width..][..self.width]
     }
