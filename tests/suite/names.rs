@@ -104,6 +104,12 @@ fn the_symbols_of_smt_theories_are_renamed() {
 }
 
 #[test]
+fn a_symbol_that_ivy_has_at_every_type_is_renamed() {
+    let text = result("cast", Role::Relation).1.render(Format::Ivy);
+    assert!(text.contains("forall V:s. cast_(V)"), "{text}");
+}
+
+#[test]
 fn each_format_spells_them_its_way() {
     let formats = [
         Format::Text,

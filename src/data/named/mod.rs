@@ -10,6 +10,8 @@ mod entry;
 mod index;
 mod integers;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod universe;
 
 pub(crate) use entry::{Cell, Entry, Member, Value};
