@@ -177,9 +177,12 @@ impl<'a> Scope<'a> {
             });
         }
         let signature = self.names?.signature;
-        let kind = match signature.sort(&name.text) {
-            Some(_) => Type::Sort,
-            None => signature.symbol(&name.text).map(|_| Type::Symbol)?,
+        let kind = if signature.sort(&name.text).is_some() {
+            Type::Sort
+        } else if signature.symbol(&name.text).is_some() {
+            Type::Symbol
+        } else {
+            return None;
         };
         self.mention(name, Meaning::Signature);
         let expression = Expression::Constant(Argument::Name(name.text.clone()));

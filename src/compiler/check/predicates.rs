@@ -112,7 +112,7 @@ impl Table {
     }
 }
 
-/// A predicate that depends on its own negation has no one meaning. Each call comes with its caller.
+/// A predicate that depends on its own negation has no one meaning. A call comes with its caller.
 fn negative_cycles(calls: &[(usize, Call)], predicates: &[Predicate]) -> Vec<Diagnostic> {
     let mut callees = vec![vec![]; predicates.len()];
     for (caller, call) in calls {

@@ -5,6 +5,7 @@
 
 use crate::compiler::asp::read::{Node, Rule};
 use itertools::Itertools;
+use std::collections::BTreeSet;
 
 /// The kinds of term that matching looks into.
 pub const STRUCTURES: [Rule; 2] = [Rule::function, Rule::brackets];
@@ -20,6 +21,18 @@ pub struct Pattern<'n, 'a> {
 
 /// The patterns of literals that all hold, the bare ones first.
 pub fn patterns<'n, 'a>(literals: &[&'n Node<'a>]) -> Vec<Pattern<'n, 'a>> {
+    // The other variables of an aggregate are its own, and get their values inside it.
+    let shared: BTreeSet<&str> = literals.iter().copied().flat_map(variable_names).collect();
+    let needed_by = |side: &Node<'a>| {
+        if side.kind != Rule::aggregate {
+            return variable_names(side);
+        }
+        let inner = side.find(&[Rule::variable]).into_iter();
+        let names = inner.map(|variable| variable.text);
+        names
+            .filter(|name| *name != "_" && shared.contains(name))
+            .collect()
+    };
     let mut patterns = vec![];
     let mut add = |side: &'n Node<'a>, waits_for: Vec<&'a str>| {
         for term in solvable_parts(side) {
@@ -39,8 +52,8 @@ pub fn patterns<'n, 'a>(literals: &[&'n Node<'a>]) -> Vec<Pattern<'n, 'a>> {
         }
         for (left, operator, right) in literal.parts.iter().tuple_windows() {
             if is_equals_sign(operator) {
-                add(left, variable_names(right));
-                add(right, variable_names(left));
+                add(left, needed_by(right));
+                add(right, needed_by(left));
             }
         }
     }
