@@ -88,7 +88,7 @@ pub fn formula(bytes: &[u8]) {
         let text = format!(
             "signature {{ {signature}  function f(s): t  constant c: s }} template {{ vars A, B: s }}"
         );
-        Spec::parse(&text).expect("a fixed spec")
+        compiler::check_generated(&text).expect("a fixed spec")
     });
     let Some(source) = decode("formula", bytes) else {
         return;
@@ -188,5 +188,30 @@ fn render(diagnostics: &[Diagnostic]) {
             text.starts_with("error") || text.starts_with("warning"),
             "{text}"
         );
+    }
+}
+
+#[test]
+fn each_target_takes_its_seeds() {
+    type Target = fn(&[u8]);
+    let targets: [(&str, Target); 10] = [
+        ("config", config),
+        ("csv", csv),
+        ("fly", fly),
+        ("formula", formula),
+        ("itf", itf),
+        ("ivy", ivy),
+        ("jsonl", jsonl),
+        ("mypyvy", mypyvy),
+        ("spec", spec),
+        ("tables", tables),
+    ];
+    let seeds = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds");
+    for (name, target) in targets {
+        let files: Vec<_> = seeds.join(name).read_dir().unwrap().collect();
+        assert!(!files.is_empty(), "`{name}` has no seed");
+        for file in files {
+            target(&std::fs::read(file.unwrap().path()).unwrap());
+        }
     }
 }

@@ -27,7 +27,7 @@
 #[cfg(test)]
 extern crate self as force;
 
-// Each folder imports only from those before it. `tests/suite/layers.rs` holds that.
+// Each folder imports only from those before it. `tests/suite/layers` holds that.
 mod diagnostic;
 
 mod logic;
@@ -60,7 +60,7 @@ mod lsp;
 #[doc(hidden)]
 pub mod cli;
 
-#[cfg(fuzzing)]
+#[cfg(any(fuzzing, test))]
 #[doc(hidden)]
 pub mod fuzzing;
 

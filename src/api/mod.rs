@@ -8,6 +8,7 @@ pub(crate) mod filter;
 pub(crate) mod folders;
 pub(crate) mod import;
 pub(crate) mod output;
+pub(crate) mod paths;
 mod snapshot;
 pub(crate) mod spec;
 mod synthesis;

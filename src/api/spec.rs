@@ -32,8 +32,7 @@ impl Spec {
         &self.checked.signature
     }
 
-    /// For tests: about how many formulas the space has.
-    #[doc(hidden)]
+    /// About how many formulas the space has, before any rule drops one.
     pub fn estimate(&self) -> f64 {
         self.checked.estimate()
     }

@@ -19,16 +19,12 @@ use std::time::Duration;
 /// For all the searches together, so that a check of a spec stays quick.
 const TIME_LIMIT: Duration = Duration::from_secs(5);
 
+/// A warning for each `drop if` line that never fires, as far as they are found in time.
 pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
-    warnings_until(spec, &Stop::default())
-}
-
-/// A warning for each `drop if` line that never fires, as far as they are found before the stop.
-pub fn warnings_until(spec: &Spec, stop: &Stop) -> Vec<Diagnostic> {
     if spec.template.span.is_none() {
         return vec![];
     }
-    let stop = stop.within(TIME_LIMIT);
+    let stop = Stop::default().within(TIME_LIMIT);
     let lines = marked_lines(spec);
     let mut warnings = vec![];
     for (mark, line) in lines.iter().enumerate() {

@@ -7,9 +7,9 @@ pub mod count;
 mod enumerator;
 pub mod explain;
 pub mod idle;
-pub mod rule_tests;
 pub mod snapshot;
 mod spelling;
+pub mod testing;
 
 pub use blame::{names as rule_names, source_of};
 pub use spelling::Obstacle;

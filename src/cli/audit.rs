@@ -1,6 +1,7 @@
 //! `force audit`.
 
 use super::spec::SpecArguments;
+use super::work;
 use super::{Outcome, console, report};
 use crate::api::examples;
 use crate::author::audit::{Audit, Coverage, Origin, Settings, Witness};
@@ -71,7 +72,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         }
         Err(_) => {}
     }
-    report::conclude(found.map(|loss| {
+    work::conclude(found.map(|loss| {
         if loss.is_some() {
             Outcome::Negative
         } else {

@@ -2,6 +2,7 @@
 
 use super::outcome::Outcome;
 use super::spec::{ExampleArguments, SpecArguments};
+use super::work;
 use super::{console, interrupt, report};
 use crate::author::explain::{self, Entailment, Explanation, Refutation, Standing};
 use crate::compiler::spec::Spec;
@@ -29,13 +30,13 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = interrupt::stop(arguments.timeout);
-    report::conclude(answer(arguments, &stop))
+    work::conclude(answer(arguments, &stop))
 }
 
 fn answer(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
     // Evaluating a formula in one large structure cannot be stopped, any more than reading it.
     let own_stop = stop.clone();
-    let (formula, mut engine, refutation) = report::unless_stopped(stop, move || {
+    let (formula, mut engine, refutation) = work::unless_stopped(stop, move || {
         let spec = arguments.spec.load()?;
         let formula = spec.parse_formula(&Source::new("FORMULA", arguments.formula))?;
         let engine = arguments.examples.engine(&spec)?;
@@ -45,7 +46,7 @@ fn answer(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
     let text = match refutation {
         Some(refutation) => of_false_formula(&formula, &refutation),
         None => {
-            let result = report::whole_result(&mut engine, stop)?;
+            let result = work::whole_result(&mut engine, stop)?;
             let spec = engine.spec();
             let explanation = explain::explain(spec, &result, &engine.found(), &formula, stop)?;
             of_true_formula(spec, &explanation)

@@ -2,6 +2,7 @@
 
 use super::outcome::Outcome;
 use super::spec::{ExampleArguments, SpecArguments};
+use super::work;
 use super::{console, interrupt, report};
 use crate::author::count::{self, Census, Counter, Measurement, Saving, Savings};
 use crate::compiler::spec::Spec;
@@ -36,7 +37,7 @@ pub struct Arguments {
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    report::conclude(list(arguments))
+    work::conclude(list(arguments))
 }
 
 fn list(arguments: Arguments) -> Result<Outcome, Halt> {
@@ -50,7 +51,7 @@ fn list(arguments: Arguments) -> Result<Outcome, Halt> {
     let threads = arguments.examples.threads.map(usize::from);
     let interrupt = interrupt::stop(None);
     let stop = within(&interrupt, timeout);
-    let (spec, examples) = report::unless_stopped(&stop, move || Ok(load(&arguments)?))?;
+    let (spec, examples) = work::unless_stopped(&stop, move || Ok(load(&arguments)?))?;
     console::report(&engine::check_space(&spec, &stop)?);
     if stop.is_due() {
         return Err(Halt::Stopped);
@@ -219,7 +220,7 @@ impl Runs {
         let mut engine = Engine::new(spec, options);
         engine.add_batches(self.examples.clone());
         let stop = within(&self.interrupt, self.timeout);
-        let run = count::measure(&mut engine, |engine| report::whole_result(engine, &stop))?;
+        let run = count::measure(&mut engine, |engine| work::whole_result(engine, &stop))?;
         if self.interrupt.is_due() {
             return Err(Halt::Stopped);
         }

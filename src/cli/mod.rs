@@ -27,6 +27,7 @@ mod separate;
 mod sources;
 mod spec;
 mod test;
+mod work;
 
 use crate::diagnostic::Error;
 use crate::solver::clingo;

@@ -1,57 +1,18 @@
-//! What the author's commands share: work that a stop can end, and pieces of their reports. No
-//! piece has a control character that could steer a terminal.
+//! Pieces of the reports of the author's commands. No piece has a control character that could
+//! steer a terminal.
 
-use super::outcome::Outcome;
-use super::{console, interrupt, meter};
 pub use crate::author::rule_names;
 use crate::author::source_of;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::data::write;
-use crate::diagnostic::stop::Stop;
+use crate::diagnostic::Span;
 use crate::diagnostic::wording::one_line;
-use crate::diagnostic::{Error, Span};
-use crate::engine::{Engine, Halt};
 use crate::logic::{Format, Formula, Structure};
 use itertools::Itertools;
 
 /// The lines around a change that a diff shows.
 const DIFF_CONTEXT: usize = 2;
-
-/// The outcome of work that Ctrl-C or a timeout can end.
-pub fn conclude(work: Result<Outcome, Halt>) -> Result<Outcome, Error> {
-    match work {
-        Ok(outcome) => Ok(outcome),
-        Err(Halt::Failed(errors)) => Err(errors.into()),
-        Err(Halt::Stopped) => {
-            console::tell("The work was cut short.");
-            Ok(Outcome::CutShort)
-        }
-    }
-}
-
-/// Does work that cannot watch for a stop, such as reading a file, and abandons it at the stop.
-/// The work must write nothing.
-pub fn unless_stopped<T: Send + 'static>(
-    stop: &Stop,
-    work: impl FnOnce() -> Result<T, Halt> + Send + 'static,
-) -> Result<T, Halt> {
-    match interrupt::unless_stopped(stop, work) {
-        Some(outcome) if !stop.is_due() => outcome,
-        _ => Err(Halt::Stopped),
-    }
-}
-
-/// Runs a search to its end, with a progress bar.
-pub fn whole_result(engine: &mut Engine, stop: &Stop) -> Result<Vec<Formula>, Halt> {
-    engine.set_stop(stop.clone());
-    let progress = engine.progress().clone();
-    let synthesis = meter::while_running(&progress, || engine.synthesize())?;
-    if synthesis.is_partial() {
-        return Err(Halt::Stopped);
-    }
-    Ok(synthesis.into_formulas())
-}
 
 /// A text of several lines, with its control characters escaped but for tabs and line ends.
 pub fn escaped(text: &str) -> String {

@@ -1,5 +1,6 @@
 //! Which `.force` files a list of paths stands for, and what else lies in its folders.
 
+use crate::api::paths::in_real_folder;
 use crate::diagnostic::Diagnostic;
 use itertools::Itertools;
 use std::io;
@@ -42,17 +43,6 @@ pub fn list(paths: &[PathBuf]) -> Result<Listing, Diagnostic> {
         snapshots: without_repeats(listing.snapshots),
         linked_folders: without_repeats(listing.linked_folders),
     })
-}
-
-/// The same for every spelling of the path's folder. A link to a file keeps its own name, since
-/// it has a snapshot of its own.
-pub fn in_real_folder(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let folder = absolute.parent().map(Path::canonicalize);
-    match (folder, absolute.file_name()) {
-        (Some(Ok(folder)), Some(name)) => folder.join(name),
-        _ => absolute,
-    }
 }
 
 fn without_repeats(paths: Vec<PathBuf>) -> Vec<PathBuf> {

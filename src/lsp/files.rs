@@ -4,6 +4,7 @@
 //! `\n`: the protocol's positions are the same for all line ends, and so is what the server says.
 
 use crate::api::disk::{self, Disk};
+use crate::api::paths::in_real_folder;
 use crate::compiler::layout::with_line_feeds;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Source};
@@ -39,7 +40,7 @@ impl Resolver for Files {
         if let Some(source) = self.texts.borrow().get(&identity) {
             return Ok(Arc::clone(source));
         }
-        let path = full_path(path);
+        let path = in_real_folder(path);
         refuse_stream(&path)?;
         let stored = disk::read_source(&path)?;
         let source = Source::new(&stored.name, with_line_feeds(&stored.text));
@@ -65,17 +66,7 @@ pub fn refuse_stream(path: &Path) -> Result<(), Diagnostic> {
     Ok(())
 }
 
-/// A link to a file keeps its own folder, since the paths in the file are relative to that.
-pub fn full_path(path: &Path) -> PathBuf {
-    let absolute = std::path::absolute(path).unwrap_or_else(|_| path.into());
-    let folder = absolute.parent().map(Path::canonicalize);
-    match (folder, absolute.file_name()) {
-        (Some(Ok(folder)), Some(name)) => folder.join(name),
-        _ => absolute,
-    }
-}
-
 /// The same for every path and link that leads to a file.
 pub fn identity(path: &Path) -> PathBuf {
-    Disk.identity(&full_path(path))
+    Disk.identity(&in_real_folder(path))
 }

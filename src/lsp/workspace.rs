@@ -5,6 +5,7 @@ use super::analysis::Analysis;
 use super::files::{self, Files};
 use super::uri;
 use super::users::Users;
+use crate::api::paths::in_real_folder;
 use crate::compiler::layout::with_line_feeds;
 use crate::compiler::spec::load::standard_name;
 use crate::diagnostic::Source;
@@ -44,7 +45,7 @@ struct CachedAnalysis {
 
 impl Document {
     pub fn new(uri: lsp::Uri, version: i32, text: &str) -> Document {
-        let path = files::full_path(&uri::to_path(&uri.0));
+        let path = in_real_folder(&uri::to_path(&uri.0));
         let line_end = if text.contains("\r\n") { "\r\n" } else { "\n" };
         let mut text = with_line_feeds(text);
         if text.starts_with(BYTE_ORDER_MARK) {

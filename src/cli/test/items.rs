@@ -3,9 +3,10 @@
 
 use crate::api::disk::Disk;
 use crate::api::examples;
-use crate::author::rule_tests::suite::{File, Suite};
-use crate::author::rule_tests::{formulas, rules};
-use crate::cli::{console, report};
+use crate::author::testing::suite::{File, Suite};
+use crate::author::testing::{formulas, rules};
+use crate::cli::console;
+use crate::cli::work;
 use crate::compiler::spec::Spec;
 use crate::compiler::syntax::ast::Test;
 use crate::diagnostic::Diagnostic;
@@ -42,18 +43,18 @@ impl<'a> Runner<'a> {
         let engine = self.engine()?;
         // Evaluating a formula in one large structure cannot be stopped.
         let stop = self.stop.clone();
-        let (mut engine, evaluated) = report::unless_stopped(self.stop, move || {
+        let (mut engine, evaluated) = work::unless_stopped(self.stop, move || {
             let evaluated = formulas::evaluate(engine.spec(), engine.pending(), &stop)?;
             Ok((engine, evaluated))
         })?;
-        let result = report::whole_result(&mut engine, self.stop)?;
+        let result = work::whole_result(&mut engine, self.stop)?;
         evaluated.failures(self.spec, self.result.insert(result), self.stop)
     }
 
     pub fn result(&mut self) -> Result<Vec<Formula>, Halt> {
         match self.result.take() {
             Some(result) => Ok(result),
-            None => report::whole_result(&mut self.engine()?, self.stop),
+            None => work::whole_result(&mut self.engine()?, self.stop),
         }
     }
 
@@ -65,7 +66,7 @@ impl<'a> Runner<'a> {
             ..Default::default()
         };
         let read = move || Ok(examples::engine_with_examples(&spec, options)?);
-        let engine = report::unless_stopped(self.stop, read)?;
+        let engine = work::unless_stopped(self.stop, read)?;
         console::report(&engine.progress().take_warnings());
         Ok(engine)
     }

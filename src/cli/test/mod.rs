@@ -7,10 +7,11 @@ mod tally;
 
 use super::outcome::Outcome;
 use super::sources::{self, Listing};
-use super::{console, interrupt, report};
+use super::{console, interrupt};
 use crate::api::disk::Disk;
 use crate::api::examples;
-use crate::author::rule_tests::suite::{File, Role, Suite};
+use crate::author::testing::suite::{File, Role, Suite};
+use crate::cli::work;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::count;
 use crate::diagnostic::{Diagnostic, Error};
@@ -39,13 +40,13 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = interrupt::stop(arguments.timeout);
-    report::conclude(test(arguments, &stop))
+    work::conclude(test(arguments, &stop))
 }
 
 fn test(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
     let paths = arguments.paths;
     let is_lone_file = paths.len() == 1 && !paths[0].is_dir();
-    let (listing, suite) = report::unless_stopped(stop, move || {
+    let (listing, suite) = work::unless_stopped(stop, move || {
         let listing = sources::list(&paths)?;
         let suite = Suite::load(&listing.specs, &Disk);
         Ok((listing, suite))
@@ -185,7 +186,7 @@ impl Session<'_> {
             return self.name_as_part(file, host);
         }
         let spec = file.spec.clone();
-        let spec = report::unless_stopped(self.stop, move || Ok(examples::with_atoms(spec)?))?;
+        let spec = work::unless_stopped(self.stop, move || Ok(examples::with_atoms(spec)?))?;
 
         let mut runner = items::Runner::new(&spec, self.stop);
         // Formulas of a library without examples are checked on those of its host.

@@ -3,9 +3,11 @@
 use super::items::Runner;
 use super::tally::Tally;
 use crate::api::disk;
-use crate::author::rule_tests::suite::Suite;
+use crate::api::paths::in_real_folder;
 use crate::author::snapshot::{Comparison, Snapshot, Stored, has_stored_examples};
-use crate::cli::sources::{self, Listing, MEANING_EXTENSION, PROGRAM_EXTENSION};
+use crate::author::testing::suite::Suite;
+use crate::cli::sources::{Listing, MEANING_EXTENSION, PROGRAM_EXTENSION};
+use crate::cli::work;
 use crate::cli::{console, files, overwrite, report};
 use crate::compiler::layout::with_line_feeds;
 use crate::diagnostic::stop::Stop;
@@ -74,7 +76,7 @@ impl SnapshotFiles {
         {
             let old = old.to_string();
             let compare = move || Ok(report::difference(&old, &new, ["snapshot", "now"]));
-            console::print(&report::unless_stopped(stop, compare)?)?;
+            console::print(&work::unless_stopped(stop, compare)?)?;
         }
         Ok(())
     }
@@ -134,12 +136,12 @@ pub fn check_outputs(suite: &Suite) -> Result<(), Diagnostic> {
 pub fn orphans(listing: &Listing) -> Vec<&Path> {
     let mut owned = BTreeSet::new();
     for spec in &listing.specs {
-        let snapshot = SnapshotFiles::of(&sources::in_real_folder(spec));
+        let snapshot = SnapshotFiles::of(&in_real_folder(spec));
         owned.extend([snapshot.program, snapshot.meaning]);
     }
     let found = listing.snapshots.iter().map(PathBuf::as_path);
     found
-        .filter(|path| !owned.contains(&sources::in_real_folder(path)))
+        .filter(|path| !owned.contains(&in_real_folder(path)))
         .collect()
 }
 
@@ -188,7 +190,7 @@ fn read(path: &Path, stop: &Stop) -> Result<Option<Arc<Source>>, Halt> {
         return Ok(None);
     }
     let path = path.to_path_buf();
-    report::unless_stopped(stop, move || Ok(Some(disk::read_source(&path)?)))
+    work::unless_stopped(stop, move || Ok(Some(disk::read_source(&path)?)))
 }
 
 /// A damaged snapshot is no reason not to write a new one.

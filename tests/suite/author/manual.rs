@@ -10,8 +10,9 @@ use itertools::Itertools;
 use std::path::Path;
 
 /// The pages whose commands need nothing but the files that they show.
-const WALKTHROUGHS: [&str; 5] = [
+const WALKTHROUGHS: [&str; 6] = [
     "tutorial.md",
+    "testing.md",
     "tutorial-rules.md",
     "tools.md",
     "traces.md",
