@@ -64,10 +64,12 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use api::{Separation, Snapshot, Spec, Synthesis, Synthesizer};
+pub use api::{Protocol, Prover, Report, Separation, Snapshot, Spec, Synthesis, Synthesizer};
 pub use diagnostic::Error;
 pub use diagnostic::stop::Stop;
 pub use logic::{
     Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol,
     SymbolId, SymbolKind, Term,
 };
+pub use prove::{Event, Lemma, Obstacle, Open, Tried, Verdict};
+pub use system::execution::{Call, Execution, Violation};

@@ -9,11 +9,13 @@ pub(crate) mod folders;
 pub(crate) mod import;
 pub(crate) mod output;
 pub(crate) mod paths;
+pub(crate) mod prover;
 mod snapshot;
 pub(crate) mod spec;
 mod synthesis;
 mod synthesizer;
 
+pub use prover::{Protocol, Prover, Report};
 pub use snapshot::Snapshot;
 pub use spec::Spec;
 pub use synthesis::{Separation, Synthesis};

@@ -1,13 +1,14 @@
-//! `force sample`
+//! `force sample`: writes a protocol's reachable states as examples, or shows an unsafe execution.
 
-use super::{Outcome, console, overwrite, prove};
-use crate::api;
+use super::outcome::Outcome;
+use super::prove::{Request, give_verdict, point_out_kept};
+use super::{console, files, interrupt};
+use crate::api::Report;
 use crate::data::jsonl;
-use crate::diagnostic::Error;
-use crate::diagnostic::limits;
-
-use crate::prove::sample::{SampleOptions, Sampled, sample};
-use std::ops::RangeInclusive;
+use crate::diagnostic::wording::count;
+use crate::diagnostic::{Error, limits};
+use crate::prove::sample::{self, Sample, Sampled, Sizes};
+use crate::system::execution::Execution;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -18,11 +19,13 @@ pub struct Arguments {
     /// Sample this isolate of an Ivy protocol
     #[arg(long, value_name = "NAME")]
     isolate: Option<String>,
-    /// Sizes of the types, as `3` or `1-4`, or of one type, as `node=3` or `node=1-4` [default: 1-3]
-    #[arg(long = "size", value_name = "[TYPE=]SIZES", value_parser = sizes)]
-    sizes: Vec<(Option<String>, RangeInclusive<usize>)>,
+    /// Sizes of the types, as `3` or `1-4`, or of one type, as `node=3` or `node=1-4`
+    /// [default: 1-3]
+    #[arg(long = "size", value_name = "[TYPE=]SIZES", value_parser = size_flag)]
+    sizes: Vec<SizeFlag>,
     /// The most states to write
-    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 10_000)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
     states: u32,
     /// The seed of the random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -40,19 +43,28 @@ pub struct Arguments {
     #[arg(long, value_name = "FILE")]
     graphviz: Option<PathBuf>,
     /// Stop after this many seconds
-    #[arg(long, value_name = "SECONDS", value_parser = console::seconds)]
+    #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
 }
 
-fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> {
-    let (name, range) = text
-        .split_once('=')
-        .map_or((None, text), |(name, range)| (Some(name.into()), range));
+#[derive(Clone)]
+struct SizeFlag {
+    /// With none, the sizes are those of all types.
+    sort: Option<String>,
+    sizes: Sizes,
+}
+
+fn size_flag(text: &str) -> Result<SizeFlag, String> {
+    let (sort, range) = match text.split_once('=') {
+        Some((sort, range)) => (Some(sort.into()), range),
+        None => (None, text),
+    };
     let (least, most) = range.split_once('-').unwrap_or((range, range));
     match (least.parse(), most.parse()) {
-        (Ok(least @ 1..), Ok(most @ ..=limits::ELEMENTS)) if least <= most => {
-            Ok((name, least..=most))
-        }
+        (Ok(least @ 1..), Ok(most @ ..=limits::ELEMENTS)) if least <= most => Ok(SizeFlag {
+            sort,
+            sizes: least..=most,
+        }),
         _ => Err(format!(
             "expected a size from 1 to {}, or a range such as `2-4`",
             limits::ELEMENTS
@@ -61,60 +73,64 @@ fn sizes(text: &str) -> Result<(Option<String>, RangeInclusive<usize>), String> 
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
-    let stop = console::stop(arguments.timeout);
-    let prove::Protocol {
-        mut systems,
-        files,
-        warnings,
-    } = prove::read(&arguments.protocol, arguments.isolate.as_deref(), true)?;
-    let system = systems.pop().expect("a protocol has a system");
-    let general = arguments.sizes.iter().rfind(|(name, _)| name.is_none());
-    let options = SampleOptions {
-        seed: arguments.seed,
-        states: arguments.states as usize,
-        sizes: general.map_or(1..=3, |(_, range)| range.clone()),
-        overrides: arguments
-            .sizes
-            .into_iter()
-            .filter_map(|(name, range)| Some((name?, range)))
-            .collect(),
-        spec: arguments.spec.as_deref().map(api::spec::load).transpose()?,
+    let stop = interrupt::stop(arguments.timeout);
+    let request = Request {
+        protocol: arguments.protocol.clone(),
+        isolate: arguments.isolate.clone(),
+        spec: arguments.spec.clone(),
     };
-    let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz]
-        .into_iter()
-        .flatten();
-    overwrite::refuse(
-        outputs,
-        prove::inputs(files, arguments.spec.as_ref(), options.spec.as_ref()),
-    )?;
-    console::report(&warnings);
-    match sample(system, &options, &stop)? {
-        Sampled::Unsafe(execution) => prove::show_unsafe(&execution, arguments.graphviz.as_deref()),
-        Sampled::States {
-            structures,
-            names,
-            spec,
-            warnings,
-        } => {
-            let stopped = stop.is_due();
-            console::report(&warnings);
-            arguments
-                .emit_spec
-                .map(|path| console::deliver(Some(&path), &spec))
-                .transpose()?;
-            let lines: String = structures
-                .iter()
-                .map(|structure| jsonl::line(structure, &names) + "\n")
-                .collect();
-            console::deliver(arguments.output.as_deref(), &lines)?;
-            if stopped {
-                console::tell(&format!("Cut short after {} states.", structures.len()));
-            }
-            Ok(if stopped {
-                Outcome::CutShort
-            } else {
-                Outcome::Success
-            })
-        }
+    let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz];
+    let Some(inputs) = request.load(&outputs.map(Option::clone), &stop)? else {
+        return Ok(end_with_no_state(&arguments));
+    };
+    let (_, system) = inputs.protocol.sampled_system()?;
+    let mut options = sample::Options::new(arguments.states as usize, arguments.seed);
+    for SizeFlag { sort, sizes } in arguments.sizes.iter().cloned() {
+        options.set_sizes(sort, sizes);
     }
+    let spec = inputs.spec.as_ref().map(|spec| &spec.checked);
+    match sample::sample(system.clone(), spec, &options, &stop)? {
+        Sampled::Unsafe(execution) => show_unsafe(&arguments, execution),
+        Sampled::States(sample) if sample.is_cut_short && sample.structures.is_empty() => {
+            Ok(end_with_no_state(&arguments))
+        }
+        Sampled::States(sample) => write_states(&arguments, &sample),
+    }
+}
+
+/// Leaves the output files as they are.
+fn end_with_no_state(arguments: &Arguments) -> Outcome {
+    for path in arguments.output.iter().chain(&arguments.emit_spec) {
+        point_out_kept(path, "found no state");
+    }
+    console::tell("Cut short before any state was found. Nothing was written.");
+    Outcome::CutShort
+}
+
+fn show_unsafe(arguments: &Arguments, execution: Execution) -> Result<Outcome, Error> {
+    let report = Report::of_unsafe(execution);
+    if let Some(path) = &arguments.graphviz {
+        files::deliver(Some(path), &report.picture())?;
+    }
+    console::print(&report.text())?;
+    Ok(give_verdict(&report))
+}
+
+fn write_states(arguments: &Arguments, sample: &Sample) -> Result<Outcome, Error> {
+    console::report(&sample.warnings);
+    if let Some(path) = &arguments.emit_spec {
+        files::deliver(Some(path), &sample.spec)?;
+    }
+    let mut lines = String::new();
+    for structure in &sample.structures {
+        lines += &jsonl::line(structure, &sample.names);
+        lines.push('\n');
+    }
+    files::deliver(arguments.output.as_deref(), &lines)?;
+    if sample.is_cut_short {
+        let states = count(sample.structures.len(), "state");
+        console::tell(&format!("Cut short after {states}."));
+        return Ok(Outcome::CutShort);
+    }
+    Ok(Outcome::Success)
 }

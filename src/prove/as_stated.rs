@@ -2,75 +2,72 @@
 //!
 //! This is all that can be done for a system with integers, which has no finite instance to sample.
 
-use super::certify::{Certified, Certifier, Claim, Effort};
-use super::graph::{Graph, threats};
-use super::{ProveOptions, Report, Verdict};
+use super::certify::{Certified, Certifier, Checker, Effort};
+use super::claim::Claim;
+use super::graph::Graph;
+use super::report::{Findings, Open, Verdict};
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::solver::z3::{Reply, Z3};
+use crate::solver::z3::{Reply, Settings};
+use crate::system::meter::Meter;
 use crate::system::smt::Query;
 use crate::system::{INIT, System};
 
-pub fn check(
-    system: &System,
-    options: &ProveOptions,
-    z3: &Z3,
-    stop: &Stop,
-) -> Result<Report, Error> {
-    let start = Query::step(system, INIT).script(&[]);
-    if z3.check(&start, 0, options.query_limit, stop)? == Reply::Unsat {
-        let error = Diagnostic::error("no state meets the axioms and the initial condition");
-        return Err(system.starts.iter().fold(error, Diagnostic::at).into());
-    }
+pub fn check(system: &System, checker: Checker, stop: &Stop) -> Result<Findings, Error> {
+    refuse_empty_start(system, checker, stop)?;
     let graph = goals_supporting_each_other(system);
-    let mut certifier = Certifier::new(system, z3, options.query_limit, 1, stop)?;
-    let open = Verdict::Open {
-        counterexample: None,
-        stopped: false,
+    let mut certifier = Certifier::new(system, checker, &Meter::new(stop))?;
+    let mut warnings = vec![];
+    let verdict = match certifier.certify(&graph, |_| Effort::Full)? {
+        Certified::Yes(certificate) => Verdict::Proved {
+            certificate,
+            assumed: system.assumed.clone(),
+        },
+        _ if stop.is_due() => Verdict::CutShort(Open::default()),
+        Certified::Refuted(claim, _) => {
+            warnings.push(explain(system, &claim, "this can fail"));
+            Verdict::NotProved(Open::default())
+        }
+        Certified::Undecided(claim) => {
+            warnings.push(explain(system, &claim, "Z3 cannot tell whether this holds"));
+            Verdict::NotProved(Open::default())
+        }
     };
-    let (verdict, warnings) = match certifier.certify(&graph, |_| Effort::Full)? {
-        Certified::Yes(certificate) => (Verdict::Proved { certificate }, vec![]),
-        _ if stop.is_due() => (
-            Verdict::Open {
-                counterexample: None,
-                stopped: true,
-            },
-            vec![],
-        ),
-        Certified::Refuted(claim, _) => (open, vec![explain(system, &claim, "this can fail")]),
-        Certified::Undecided(claim) => (
-            open,
-            vec![explain(system, &claim, "Z3 cannot tell whether this holds")],
-        ),
-    };
-    Ok(Report {
+    Ok(Findings {
         verdict,
         lemmas: vec![],
-        picture: graph.picture(system),
-        tried: vec![],
-        spec: String::new(),
+        graph: graph.statements(system),
+        spec: None,
         warnings,
     })
 }
 
+fn refuse_empty_start(system: &System, checker: Checker, stop: &Stop) -> Result<(), Diagnostic> {
+    let settings = Settings {
+        seed: 0,
+        rlimit: checker.rlimit,
+    };
+    let start = Query::step(system, INIT).script();
+    if checker.z3.check(&start, settings, stop)? != Reply::Unsat {
+        return Ok(());
+    }
+    let error = Diagnostic::error("no state meets the axioms and the initial condition");
+    Err(system.starts.iter().fold(error, Diagnostic::at))
+}
+
 fn goals_supporting_each_other(system: &System) -> Graph {
     let mut graph = Graph {
-        lemmas: system
-            .goals
-            .iter()
-            .map(|goal| goal.formula.clone())
-            .collect(),
+        lemmas: system.goal_formulas().cloned().collect(),
         goals: system.goals.len(),
         ..Graph::default()
     };
     for (goal, formula) in graph.lemmas.iter().enumerate() {
-        for transition in threats(system, formula) {
-            let support = if transition == INIT {
-                0..0
-            } else {
-                0..graph.goals
+        for transition in system.threats(formula) {
+            let support = match transition {
+                INIT => vec![],
+                _ => (0..graph.goals).collect(),
             };
-            graph.supports.insert((goal, transition), support.collect());
+            graph.supports.insert((goal, transition), support);
         }
     }
     graph
@@ -83,8 +80,9 @@ fn explain(system: &System, claim: &Claim, finding: &str) -> Diagnostic {
         let action = &system.transitions[claim.transition].name;
         format!("{finding} after `{action}`, from a state that meets the invariants")
     };
-    let spans = claim.goals.iter().map(|&goal| &system.goals[goal].span);
-    spans
+    let goals = claim.conclusions.iter().map(|&goal| &system.goals[goal]);
+    goals
+        .map(|goal| &goal.span)
         .fold(Diagnostic::warning(message), Diagnostic::at)
         .note("no lemma is sought for a part with integers, so its invariants must be inductive")
 }

@@ -1,24 +1,33 @@
 //! Has Z3 check a proof graph for all sizes. This alone decides that a protocol is proved.
+//!
+//! Which queries share a process does not depend on the number of threads, and each is bounded by
+//! an `rlimit`. So the same graphs get the same answers, at the same charge to the meter.
 
+use super::claim::{self, Claim};
 use super::graph::Graph;
+use super::tuning::certifying::{CLAIMS_PER_PROCESS, FIRST_WAVE, SHARES_OF_THE_LIMIT};
+use super::tuning::price;
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::stop::Stop;
 use crate::logic::Expr;
-use crate::solver::z3::{Reply, Z3};
-use crate::system::smt::Query;
-use crate::system::{INIT, System};
+use crate::solver::z3::{RLIMIT_PER_SECOND, Replies, Reply, Settings, Z3};
+use crate::system::System;
+use crate::system::meter::{Meter, SECOND};
 use itertools::Itertools;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use rustc_hash::FxHashMap;
-use std::time::Duration;
 
-/// Z3 is quick or hopeless, and which of the two can depend on its strategy. So short tries come first.
-const SHARES_OF_THE_LIMIT: [u32; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
-/// Claims that are sent to one process. A failure among them spares the rest.
-const BATCH: usize = 16;
+/// Z3, and how it may be used.
+#[derive(Clone, Copy)]
+pub struct Checker<'a> {
+    pub z3: &'a Z3,
+    /// The most work for one query.
+    pub rlimit: u64,
+    /// How many may run at a time.
+    pub processes: usize,
+}
 
-/// How many of those tries a claim gets.
+/// How many tries a claim gets.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
     /// With its own hypotheses only. The others also try it with all lemmas.
@@ -28,27 +37,8 @@ pub enum Effort {
     Full = 10,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Claim {
-    pub transition: usize,
-    pub goals: Vec<usize>,
-    pub hypotheses: Vec<usize>,
-}
-
-impl Claim {
-    /// What stays the same when the lemmas are numbered anew.
-    fn key(&self, graph: &Graph) -> (usize, [Vec<Expr>; 2]) {
-        let formulas =
-            |lemmas: &Vec<usize>| lemmas.iter().map(|&it| graph.lemmas[it].clone()).collect();
-        (
-            self.transition,
-            [&self.goals, &self.hypotheses].map(formulas),
-        )
-    }
-}
-
 pub enum Certified {
-    /// The scripts of all obligations, one after another.
+    /// With the certificate.
     Yes(String),
     /// A claim fails, at about these sizes.
     Refuted(Claim, Vec<usize>),
@@ -56,232 +46,178 @@ pub enum Certified {
     Undecided(Claim),
 }
 
-/// A transition, with some goals and hypotheses.
-type Question = (usize, [Vec<Expr>; 2]);
+/// A claim by its formulas, which stay the same when the lemmas are numbered anew.
+#[derive(PartialEq, Eq, Hash)]
+struct ClaimKey {
+    transition: usize,
+    conclusions: Vec<Expr>,
+    hypotheses: Vec<Expr>,
+}
+
+impl ClaimKey {
+    fn new(claim: &Claim, graph: &Graph) -> ClaimKey {
+        let formula = |&lemma: &usize| graph.lemmas[lemma].clone();
+        ClaimKey {
+            transition: claim.transition,
+            conclusions: claim.conclusions.iter().map(formula).collect(),
+            hypotheses: claim.hypotheses.iter().map(formula).collect(),
+        }
+    }
+}
 
 pub struct Certifier<'a> {
     system: &'a System,
-    z3: &'a Z3,
-    limit: Duration,
+    checker: Checker<'a>,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
-    /// What Z3 has said, and with which seed.
-    decided: FxHashMap<Question, (Reply, u32)>,
-    stop: Stop,
+    /// What Z3 has said last, and with which settings.
+    replies: FxHashMap<ClaimKey, (Reply, Settings)>,
+    meter: Meter,
 }
 
 impl<'a> Certifier<'a> {
     pub fn new(
         system: &'a System,
-        z3: &'a Z3,
-        limit: Duration,
-        processes: usize,
-        stop: &Stop,
+        checker: Checker<'a>,
+        meter: &Meter,
     ) -> Result<Self, Diagnostic> {
+        const MOST_PROCESSES: usize = 16;
         let waiters = ThreadPoolBuilder::new()
-            .num_threads(processes.min(BATCH))
-            .build();
-        let waiters =
-            waiters.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
+            .num_threads(checker.processes.min(MOST_PROCESSES))
+            .build()
+            .map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
         Ok(Certifier {
             system,
-            z3,
-            limit,
+            checker,
             waiters,
-            decided: FxHashMap::default(),
-            stop: stop.clone(),
+            replies: FxHashMap::default(),
+            meter: meter.clone(),
         })
     }
 
+    /// Gives the first claim that is not proved with its effort, or else a certificate.
     pub fn certify(
         &mut self,
         graph: &Graph,
         effort: impl Fn(&Claim) -> Effort,
     ) -> Result<Certified, Diagnostic> {
-        let mut claims = claims(self.system, graph);
-        for place in 0..claims.len() {
-            if place % (BATCH * self.waiters.current_num_threads()) == 0 {
-                self.ask(
-                    graph,
-                    &claims[place
-                        ..claims
-                            .len()
-                            .min(place + BATCH * self.waiters.current_num_threads())],
-                    0,
-                )?;
-            }
-            let own = claims[place].clone();
-            // The hypotheses that sufficed at small sizes may not in general, and all of them may overwhelm Z3.
-            let full = Claim {
-                hypotheses: (0..graph.lemmas.len())
-                    .filter(|_| own.transition != INIT)
-                    .collect(),
-                ..own.clone()
-            };
-            let effort = effort(&own);
-            let is_proved = |this: &Self, claim: &Claim| this.reply(graph, claim).0 == Reply::Unsat;
-            let full = (effort != Effort::Quick).then_some(full);
-            let variants = [own.clone()].into_iter().chain(full).unique().collect_vec();
-            for attempt in 1..effort as usize {
-                if !variants.iter().any(|it| is_proved(self, it))
-                    && self.reply(graph, &variants[variants.len() - 1]).0 == Reply::Unknown
-                {
-                    self.ask(graph, &variants, attempt)?;
+        let claims = Claim::all(self.system, graph);
+        let mut proved = vec![];
+        let mut processes = FIRST_WAVE;
+        while proved.len() < claims.len() {
+            let open = &claims[proved.len()..];
+            let wave = &open[..open.len().min(processes * CLAIMS_PER_PROCESS)];
+            self.ask(graph, wave, 0)?;
+            for claim in wave {
+                match self.insist(graph, claim, effort(claim))? {
+                    Some(variant) => proved.push(variant),
+                    None => return Ok(self.failure(graph, claim)),
                 }
             }
-            match (
-                variants.iter().find(|it| is_proved(self, it)),
-                self.reply(graph, &own),
-            ) {
-                (Some(proved), _) => claims[place] = proved.clone(),
-                (None, (Reply::Sat, seed)) => {
-                    let sizes = obligation(self.system, graph, &own)
-                        .model_sizes(self.z3, seed, self.limit, &self.stop);
-                    return Ok(Certified::Refuted(own, sizes));
-                }
-                (None, _) => return Ok(Certified::Undecided(own)),
-            }
+            processes *= 2;
         }
-        Ok(Certified::Yes(certificate(self.system, graph, &claims)))
+        let certificate = claim::certificate(self.system, graph, &proved);
+        Ok(Certified::Yes(certificate))
     }
 
-    /// The greatest part of the graph that Z3 shows to be inductive in time.
+    /// The greatest part of the graph that Z3 quickly shows to be inductive.
     pub fn inductive_part(&mut self, graph: &Graph) -> Result<Graph, Diagnostic> {
         let mut part = graph.closed(self.system, &[]);
         while !part.lemmas.is_empty() {
             match self.certify(&part, |_| Effort::Quick)? {
                 Certified::Yes(_) => break,
+                _ if self.meter.has_run_out() => return Ok(Graph::default()),
                 Certified::Refuted(claim, _) | Certified::Undecided(claim) => {
-                    part = part.closed(self.system, &claim.goals)
+                    part = part.closed(self.system, &claim.conclusions);
                 }
             }
         }
         Ok(part)
     }
 
-    fn reply(&self, graph: &Graph, claim: &Claim) -> (Reply, u32) {
-        self.decided
-            .get(&claim.key(graph))
-            .copied()
-            .unwrap_or((Reply::Unknown, 0))
+    /// Gives a claim its later tries, and returns the variant of it that is proved, if any. The
+    /// hypotheses that sufficed at small sizes may not in general, and all may overwhelm Z3.
+    fn insist(
+        &mut self,
+        graph: &Graph,
+        claim: &Claim,
+        effort: Effort,
+    ) -> Result<Option<Claim>, Diagnostic> {
+        let mut variants = vec![claim.clone()];
+        if effort != Effort::Quick {
+            variants.push(claim.with_all_hypotheses(graph));
+            variants.dedup();
+        }
+        for try_number in 1.. {
+            let replies = variants.iter().map(|variant| self.reply(graph, variant));
+            let replies = replies.collect_vec();
+            if let Some(place) = replies.iter().position(|&reply| reply == Reply::Unsat) {
+                return Ok(Some(variants.swap_remove(place)));
+            }
+            if replies.last() == Some(&Reply::Sat) || try_number == effort as usize {
+                break;
+            }
+            self.ask(graph, &variants, try_number)?;
+        }
+        Ok(None)
     }
 
-    fn ask(&mut self, graph: &Graph, claims: &[Claim], attempt: usize) -> Result<(), Diagnostic> {
-        let open = claims
-            .iter()
-            .filter(|claim| self.reply(graph, claim).0 == Reply::Unknown)
-            .collect_vec();
-        let scripts = open
-            .iter()
-            .map(|claim| obligation(self.system, graph, claim).script(&[]))
-            .collect_vec();
-        let (z3, limit, stop) = (
-            self.z3,
-            self.limit / SHARES_OF_THE_LIMIT[attempt],
-            &self.stop,
-        );
-        let check = |scripts: &[String]| match stop.is_due() {
-            true => Ok(vec![Reply::Unknown; scripts.len()]),
-            false => z3.check_each(
-                &scripts.iter().map(String::as_str).collect_vec(),
-                attempt as u32,
-                limit,
-                stop,
-            ),
+    fn failure(&self, graph: &Graph, claim: &Claim) -> Certified {
+        let Some(&(Reply::Sat, settings)) = self.replies.get(&ClaimKey::new(claim, graph)) else {
+            return Certified::Undecided(claim.clone());
         };
-        let share = scripts
-            .len()
-            .div_ceil(self.waiters.current_num_threads())
-            .max(1);
-        let replies: Result<Vec<_>, _> = self.waiters.install(|| {
-            scripts
-                .par_chunks(share)
-                .with_max_len(1)
-                .map(check)
-                .collect()
-        });
-        for (claim, reply) in open.into_iter().zip(replies?.concat()) {
-            self.decided
-                .insert(claim.key(graph), (reply, attempt as u32));
+        let query = claim.query(self.system, graph);
+        let sizes = query.model_sizes(self.checker.z3, settings, self.meter.stop());
+        self.meter.charge(1, price::PROCESS + price::QUERY);
+        Certified::Refuted(claim.clone(), sizes)
+    }
+
+    fn reply(&self, graph: &Graph, claim: &Claim) -> Reply {
+        match self.replies.get(&ClaimKey::new(claim, graph)) {
+            Some(&(reply, _)) => reply,
+            None => Reply::Unknown,
+        }
+    }
+
+    /// Gives one try to each of the claims that has no answer yet.
+    fn ask(&mut self, graph: &Graph, claims: &[Claim], number: usize) -> Result<(), Diagnostic> {
+        if self.meter.has_run_out() {
+            return Ok(());
+        }
+        let is_open = |claim: &&Claim| self.reply(graph, claim) == Reply::Unknown;
+        let open = claims.iter().filter(is_open).collect_vec();
+        let script = |claim: &&Claim| claim.query(self.system, graph).script();
+        let scripts = open.iter().map(script).collect_vec();
+        let settings = Settings {
+            seed: number as u32,
+            rlimit: self.checker.rlimit / SHARES_OF_THE_LIMIT[number],
+        };
+        for (claim, reply) in open.into_iter().zip(self.check(&scripts, settings)?) {
+            let key = ClaimKey::new(claim, graph);
+            self.replies.insert(key, (reply, settings));
         }
         Ok(())
     }
-}
 
-/// That all lemmas hold initially, and that each is kept by each action that changes one of its symbols.
-fn claims(system: &System, graph: &Graph) -> Vec<Claim> {
-    let lemmas = 0..graph.lemmas.len();
-    let mut claims = vec![Claim {
-        transition: INIT,
-        goals: lemmas.clone().collect(),
-        hypotheses: vec![],
-    }];
-    for (transition, goal) in system.actions().cartesian_product(lemmas) {
-        if system.transitions[transition].affects(&graph.lemmas[goal]) {
-            let support = graph
-                .supports
-                .get(&(goal, transition))
-                .into_iter()
-                .flatten()
-                .copied();
-            claims.push(Claim {
-                transition,
-                goals: vec![goal],
-                hypotheses: support.chain([goal]).sorted().dedup().collect(),
-            });
+    /// Shares the scripts among some processes, and charges for them.
+    fn check(&self, scripts: &[String], settings: Settings) -> Result<Vec<Reply>, Diagnostic> {
+        let z3 = self.checker.z3;
+        let stop = self.meter.stop();
+        let share = scripts.len().div_ceil(FIRST_WAVE);
+        let shares = scripts.par_chunks(share.clamp(1, CLAIMS_PER_PROCESS));
+        let check_share = |share: &[String]| z3.check_each(share, settings, stop);
+        let check_all = || shares.with_max_len(1).map(check_share).collect();
+        let outcomes: Vec<Result<Replies, Diagnostic>> = self.waiters.install(check_all);
+
+        let mut replies = vec![];
+        for outcome in outcomes {
+            let outcome = outcome?;
+            let meter = &self.meter;
+            meter.charge(1, price::PROCESS);
+            meter.charge(outcome.replies.len() as u64, price::QUERY);
+            meter.charge(outcome.rlimit_used, SECOND / RLIMIT_PER_SECOND);
+            replies.extend(outcome.replies);
         }
+        Ok(replies)
     }
-    claims
-}
-
-/// Unsatisfiable exactly if the claim holds.
-pub fn obligation<'a>(system: &'a System, graph: &Graph, claim: &Claim) -> Query<'a> {
-    let mut query = Query::step(system, claim.transition);
-    let hypothesis = |&it: &usize| {
-        (
-            format!("{} holds before", graph.label(system, it)),
-            graph.lemmas[it].clone(),
-        )
-    };
-    query.assertions.splice(
-        system.axioms.len()..system.axioms.len(),
-        claim.hypotheses.iter().map(hypothesis),
-    );
-    let labels = claim
-        .goals
-        .iter()
-        .map(|&goal| graph.label(system, goal))
-        .join(", ");
-    let after = claim
-        .goals
-        .iter()
-        .map(|&goal| system.transitions[claim.transition].after(&graph.lemmas[goal]));
-    query.assertions.push((
-        format!("not all of {labels} hold after"),
-        Expr::and(after).negated(),
-    ));
-    Query {
-        title: format!("{}: {labels}", query.title),
-        ..query
-    }
-}
-
-fn certificate(system: &System, graph: &Graph, claims: &[Claim]) -> String {
-    let mut text = format!(
-        "; The invariant below is inductive if all {} queries of this file are unsat.\n",
-        claims.len()
-    );
-    text += "; A lemma needs no query for an action that changes none of its symbols.\n";
-    for (lemma, formula) in graph.lemmas.iter().enumerate() {
-        text += &format!(
-            ";   [{}] {}\n",
-            graph.label(system, lemma),
-            system.show(formula)
-        );
-    }
-    text + "\n"
-        + &claims
-            .iter()
-            .map(|claim| obligation(system, graph, claim).script(&[]))
-            .join("(reset)\n\n")
 }

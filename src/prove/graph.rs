@@ -1,8 +1,10 @@
 //! A proof graph: for each lemma and transition, the lemmas that keep it true.
+//!
+//! Lemmas go by their places in the graph. Nothing here is known to be true until Z3 has said so.
 
 use crate::logic::Expr;
-use crate::system::execution::label;
-use crate::system::{INIT, System};
+use crate::system::System;
+use crate::system::execution::graphviz::label;
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -10,105 +12,93 @@ use std::collections::BTreeMap;
 pub struct Graph {
     /// The goals of the system come first.
     pub lemmas: Vec<Expr>,
+    /// How many of them are goals.
     pub goals: usize,
     /// For a lemma and a transition that threatens it. Where there is no entry, the claim is open.
     pub supports: BTreeMap<(usize, usize), Vec<usize>>,
 }
 
-/// The transitions for which a formula needs a proof.
-pub fn threats(system: &System, formula: &Expr) -> Vec<usize> {
-    system
-        .transitions
-        .iter()
-        .enumerate()
-        .positions(|(place, it)| place == INIT || it.affects(formula))
-        .collect()
-}
-
 impl Graph {
-    /// The greatest part that has no open claim, and none of the `doubted` lemmas.
-    pub fn closed(&self, system: &System, doubted: &[usize]) -> Graph {
-        let mut kept = (0..self.lemmas.len())
-            .filter(|lemma| !doubted.contains(lemma))
-            .collect_vec();
-        let is_open = |lemma: usize, kept: &[usize]| {
-            let support = |transition| self.supports.get(&(lemma, transition));
-            let lacks = |transition| {
-                support(transition).is_none_or(|all| all.iter().any(|it| !kept.contains(it)))
+    /// The greatest part that has no open claim, and none of the `excluded` lemmas.
+    pub fn closed(&self, system: &System, excluded: &[usize]) -> Graph {
+        let mut kept = (0..self.lemmas.len()).collect_vec();
+        kept.retain(|lemma| !excluded.contains(lemma));
+        loop {
+            let is_open = |&lemma: &usize| !self.is_supported(system, lemma, &kept);
+            match kept.iter().position(is_open) {
+                Some(place) => kept.remove(place),
+                None => return self.restricted(&kept),
             };
-            threats(system, &self.lemmas[lemma]).into_iter().any(lacks)
-        };
-        while let Some(place) = kept.iter().position(|&lemma| is_open(lemma, &kept)) {
-            kept.remove(place);
-        }
-        let number = |lemma: &usize| kept.binary_search(lemma).ok();
-        let support = |((lemma, transition), lemmas): (&(usize, usize), &Vec<usize>)| {
-            Some((
-                (number(lemma)?, *transition),
-                lemmas.iter().filter_map(number).collect(),
-            ))
-        };
-        Graph {
-            lemmas: kept
-                .iter()
-                .map(|&lemma| self.lemmas[lemma].clone())
-                .collect(),
-            goals: kept.partition_point(|&lemma| lemma < self.goals),
-            supports: self.supports.iter().filter_map(support).collect(),
         }
     }
 
-    /// `safety_1` and so on, then `force_1` and so on.
+    /// Whether each claim of the lemma has a support among the `kept` ones.
+    fn is_supported(&self, system: &System, lemma: usize, kept: &[usize]) -> bool {
+        let has_support = |transition| match self.supports.get(&(lemma, transition)) {
+            Some(support) => support.iter().all(|other| kept.contains(other)),
+            None => false,
+        };
+        let threats = system.threats(&self.lemmas[lemma]);
+        threats.into_iter().all(has_support)
+    }
+
+    /// With only these lemmas, which are in order.
+    fn restricted(&self, kept: &[usize]) -> Graph {
+        let new_place = |lemma: &usize| kept.binary_search(lemma).ok();
+        let mut supports = BTreeMap::new();
+        for ((lemma, transition), support) in &self.supports {
+            if let Some(lemma) = new_place(lemma) {
+                let support = support.iter().filter_map(new_place).collect();
+                supports.insert((lemma, *transition), support);
+            }
+        }
+        let formula = |&lemma: &usize| self.lemmas[lemma].clone();
+        Graph {
+            lemmas: kept.iter().map(formula).collect(),
+            goals: kept.partition_point(|&lemma| lemma < self.goals),
+            supports,
+        }
+    }
+
+    /// `safety_1` and so on, then the system's labels for new lemmas.
     pub fn label(&self, system: &System, lemma: usize) -> String {
         match lemma.checked_sub(self.goals) {
-            Some(found) => format!("force_{}", system.last_label + found + 1),
+            Some(place) => system.lemma_label(place),
             None => format!("safety_{}", lemma + 1),
         }
     }
 
-    /// The lemmas that are not goals, in the system's language.
-    pub fn declarations(&self, system: &System) -> Vec<String> {
-        let found = self.lemmas.iter().enumerate().skip(self.goals);
-        found
-            .map(|(lemma, formula)| system.declaration(&self.label(system, lemma), formula))
-            .collect()
-    }
-
-    /// Graphviz statements. An arrow leads from a lemma, through an action, to the lemma that it keeps true.
-    pub fn picture(&self, system: &System) -> String {
-        let mut text = String::new();
+    /// Graphviz statements. An arrow leads from a lemma, through an action, to the lemma that it
+    /// keeps true. An open claim is red.
+    pub fn statements(&self, system: &System) -> Vec<String> {
+        let mut statements = vec![];
         for (lemma, formula) in self.lemmas.iter().enumerate() {
-            let style = if lemma < self.goals {
-                "bold"
-            } else {
-                "rounded"
-            };
-            text += &format!(
-                "  lemma{lemma} [style={style}, label=\"{}\"];\n",
-                label(&[system.show(formula)])
-            );
-            for transition in threats(system, formula) {
-                let support = self.supports.get(&(lemma, transition));
-                let colour = if support.is_some() { "black" } else { "red" };
-                if support.is_none_or(|lemmas| !lemmas.is_empty()) {
-                    let (node, name) = (
-                        format!("claim{lemma}_{transition}"),
-                        &system.transitions[transition].name,
-                    );
-                    text += &format!(
-                        "  {node} [shape=ellipse, color={colour}, label=\"{}\"];\n",
-                        label(std::slice::from_ref(name))
-                    );
-                    text += &format!("  {node} -> lemma{lemma} [color={colour}];\n");
-                    text.extend(
-                        support
-                            .into_iter()
-                            .flatten()
-                            .map(|other| format!("  lemma{other} -> {node};\n")),
-                    );
-                }
+            let is_goal = lemma < self.goals;
+            let style = if is_goal { "bold" } else { "rounded" };
+            let text = label(&[system.show(formula)]);
+            statements.push(format!("lemma{lemma} [style={style}, label={text}]"));
+            for transition in system.threats(formula) {
+                statements.extend(self.claim_statements(system, lemma, transition));
             }
         }
-        text
+        statements
+    }
+
+    fn claim_statements(&self, system: &System, lemma: usize, transition: usize) -> Vec<String> {
+        let (colour, support) = match self.supports.get(&(lemma, transition)) {
+            Some(support) if support.is_empty() => return vec![],
+            Some(support) => ("black", &support[..]),
+            None => ("red", &[][..]),
+        };
+        let node = format!("claim{lemma}_{transition}");
+        let name = label(std::slice::from_ref(&system.transitions[transition].name));
+        let mut statements = vec![
+            format!("{node} [shape=ellipse, color={colour}, label={name}]"),
+            format!("{node} -> lemma{lemma} [color={colour}]"),
+        ];
+        for other in support {
+            statements.push(format!("lemma{other} -> {node}"));
+        }
+        statements
     }
 }

@@ -1,51 +1,74 @@
 //! Looks for counterexamples to induction at small sizes, with the SAT solver.
+//!
+//! It takes a lemma and a transition, and gives few hypotheses under which the transition keeps the
+//! lemma true at each *watched* size, or else a step that breaks it.
 
-use super::Protocol;
-use super::candidates::Candidates;
-use super::lemmas::LemmaId;
-use crate::diagnostic::stop::Stop;
+use super::evidence::Evidence;
+use super::lemmas::{LemmaId, Lemmas};
 use crate::logic::Frame;
 use crate::solver::circuit::Bit;
-use crate::solver::encoding::{Answer, Encoding};
-use crate::system::INIT;
-use crate::system::finite::{Instance, State, Trace};
+use crate::solver::encoding::Answer;
+use crate::system::finite::{Instance, Solver, State, Trace};
+use crate::system::meter::Meter;
+use crate::system::tuning::conflicts;
+use crate::system::{INIT, System};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-/// A query that takes more is left to Z3.
-const CONFLICTS: usize = 5000;
-
-/// An instance in which to look.
-struct Site<'a> {
-    instance: Instance<'a>,
-    /// The transitions to check here.
-    transitions: Vec<usize>,
-    /// Lemmas before any transition, and after one.
-    truths: FxHashMap<(LemmaId, Option<usize>), Bit>,
+/// That a transition keeps a lemma true.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Preservation {
+    pub lemma: LemmaId,
+    pub transition: usize,
 }
 
-/// A state from which a goal can break.
-pub struct Suspect<'s> {
+/// The first state of a counterexample to induction: one from which a lemma can break.
+pub struct BadState<'s> {
     pub frame: Frame<u64>,
-    /// Gives the cells on which the break rests.
+    /// Gives a frame in which just those cells are set on which the break rests.
     pub reasons: &'s dyn Fn() -> Frame<u64>,
 }
 
+/// Gives a lemma that is false in the state, if it has one.
+pub trait Excluder: FnMut(&mut Evidence, &mut BadState) -> Option<LemmaId> {}
+impl<F: FnMut(&mut Evidence, &mut BadState) -> Option<LemmaId>> Excluder for F {}
+
 pub struct Induction<'a> {
-    protocol: &'a Protocol,
-    sites: Vec<Site<'a>>,
-    /// For each transition, how often its sites have changed.
+    system: &'a System,
+    /// Smallest first, since a small counterexample has few facts to choose from.
+    watched: Vec<Watched<'a>>,
+    /// For each transition, how often its watched sizes have changed.
     revisions: Vec<usize>,
-    stop: Stop,
+    meter: Meter,
+}
+
+/// An instance in which to look.
+struct Watched<'a> {
+    instance: Instance<'a>,
+    /// The transitions to check here.
+    transitions: Vec<usize>,
+    /// The bits of lemmas before any transition, and after one.
+    truths: FxHashMap<(LemmaId, Option<usize>), Bit>,
+}
+
+/// The question whether a transition can break a lemma in one instance.
+struct Question<'w, 'a> {
+    watched: &'w mut Watched<'a>,
+    transition: usize,
+    /// That the lemma is false afterwards.
+    is_broken: Bit,
+    solver: Solver,
+    /// The hypotheses that the last "no" has needed, unless the solver gave up.
+    core: Option<Vec<Bit>>,
 }
 
 impl<'a> Induction<'a> {
-    pub fn new(protocol: &'a Protocol, stop: &Stop) -> Induction<'a> {
+    pub fn new(system: &'a System, meter: &Meter) -> Induction<'a> {
         Induction {
-            protocol,
-            sites: vec![],
-            revisions: vec![0; protocol.system.transitions.len()],
-            stop: stop.clone(),
+            system,
+            watched: vec![],
+            revisions: vec![0; system.transitions.len()],
+            meter: meter.clone(),
         }
     }
 
@@ -55,171 +78,169 @@ impl<'a> Induction<'a> {
 
     /// From now on checks the transitions at these sizes too. Returns whether that is news.
     pub fn watch(&mut self, sizes: &[usize], transitions: impl Iterator<Item = usize>) -> bool {
-        if !self.sites.iter().any(|site| site.instance.sizes() == sizes) {
-            let Ok(instance) = Instance::new(&self.protocol.system, sizes) else {
-                return false;
-            };
-            self.sites.push(Site {
-                instance,
+        let Some(place) = self.place_of(sizes) else {
+            return false;
+        };
+        let checked = &mut self.watched[place].transitions;
+        let mut is_news = false;
+        for transition in transitions {
+            if !checked.contains(&transition) {
+                checked.push(transition);
+                self.revisions[transition] += 1;
+                is_news = true;
+            }
+        }
+        is_news
+    }
+
+    /// Grounds the instance if it is new. `None` if that fails.
+    fn place_of(&mut self, sizes: &[usize]) -> Option<usize> {
+        let has_sizes = |watched: &Watched| watched.instance.sizes() == sizes;
+        if !self.watched.iter().any(has_sizes) {
+            self.watched.push(Watched {
+                instance: Instance::new(self.system, sizes, &self.meter)?,
                 transitions: vec![],
                 truths: FxHashMap::default(),
             });
-            self.sites.sort_by_key(|site| site.instance.cells.len());
+            let cells = |watched: &Watched| watched.instance.cells.len();
+            self.watched.sort_by_key(cells);
         }
-        let Some(site) = self
-            .sites
-            .iter_mut()
-            .find(|site| site.instance.sizes() == sizes)
-        else {
-            return false;
-        };
-        let new = transitions
-            .filter(|transition| !site.transitions.contains(transition))
-            .collect_vec();
-        new.iter()
-            .for_each(|&transition| self.revisions[transition] += 1);
-        site.transitions.extend(&new);
-        !new.is_empty()
+        self.watched.iter().position(has_sizes)
     }
 
-    /// Finds hypotheses under which the transition keeps `goal` true at each watched size, or a step that breaks it.
-    /// It starts from the `given` ones, and asks `exclude` for one more at each state from which the goal can break.
+    /// Hypotheses under which the claim holds at each watched size, or a step that breaks it. It
+    /// starts from the `given` ones, and asks `exclude` for one more at each bad state.
     pub fn establish(
         &mut self,
-        candidates: &mut Candidates,
-        (goal, transition): (LemmaId, usize),
+        evidence: &mut Evidence,
+        claim: Preservation,
         given: &[LemmaId],
-        mut exclude: impl FnMut(&mut Candidates, &mut Suspect) -> Option<LemmaId>,
+        mut exclude: impl Excluder,
     ) -> Result<Vec<LemmaId>, Trace> {
-        let (protocol, stop) = (self.protocol, &self.stop);
-        let mut sites = self
-            .sites
-            .iter_mut()
-            .filter(|site| site.transitions.contains(&transition))
-            .collect_vec();
-        let (mut hypotheses, mut solvers) = (given.to_vec(), vec![]);
-        // A small counterexample has few facts to choose from.
-        for site in &mut sites {
-            let mut sat = Encoding::new(None, stop);
-            site.instance.constrain(&mut sat, transition);
-            site.instance.break_symmetry(&mut sat, transition);
-            let broken = !site.truth(candidates, goal, Some(transition));
-            sat.assert(&site.instance.circuit, broken);
-            if transition != INIT {
-                let before = site.truth(candidates, goal, None);
-                sat.assert(&site.instance.circuit, before);
+        let mut hypotheses = given.to_vec();
+        let mut questions = vec![];
+        for watched in &mut self.watched {
+            if watched.transitions.contains(&claim.transition) {
+                let mut question = Question::new(watched, &evidence.lemmas, claim);
+                question.exclude_bad_states(evidence, &mut hypotheses, &mut exclude)?;
+                questions.push(question);
             }
-            let core = loop {
-                match site.solve(&mut sat, candidates, &hypotheses, CONFLICTS) {
-                    Answer::Sat => {}
-                    Answer::Unsat(core) => break Some(core),
-                    Answer::Unknown => break None,
-                }
-                let (start, sizes) = (
-                    State::of_model(&sat, &site.instance.cells, || false),
-                    site.instance.sizes(),
-                );
-                let reasons = || {
-                    let Instance {
-                        circuit,
-                        cells,
-                        steps,
-                        ..
-                    } = &site.instance;
-                    let reasons = circuit.reasons([steps[transition].guard, broken], |input| {
-                        sat.value(input) == Some(true)
-                    });
-                    State::frame(
-                        &[State(
-                            cells
-                                .iter()
-                                .map(|cell| reasons.contains(&cell.node()))
-                                .collect(),
-                        )],
-                        &protocol.system,
-                        sizes,
-                    )
-                };
-                let frame = State::frame(std::slice::from_ref(&start), &protocol.system, sizes);
-                match (transition != INIT)
-                    .then(|| {
-                        exclude(
-                            candidates,
-                            &mut Suspect {
-                                frame,
-                                reasons: &reasons,
-                            },
-                        )
-                    })
-                    .flatten()
-                {
-                    Some(lemma) => hypotheses.push(lemma),
-                    None => {
-                        let moves = vec![site.instance.decode(&sat, transition, || false)];
-                        return Err(Trace {
-                            sizes: sizes.to_vec(),
-                            start,
-                            moves,
-                        });
-                    }
-                }
-            };
-            solvers.push((sat, core));
         }
-        // What suffices at large sizes mostly suffices at small ones, and seldom the other way round.
-        hypotheses.sort_by_key(|&lemma| candidates.lemmas.rank(lemma));
+        hypotheses.sort_by_key(|&lemma| evidence.lemmas.rank(lemma));
+        // What suffices at large sizes mostly suffices at small ones, and seldom the other way.
         let mut support = vec![];
-        for (site, (mut sat, core)) in sites.iter_mut().zip(solvers).rev() {
-            let Some(mut core) = core else {
+        for question in questions.iter_mut().rev() {
+            if question.core.is_none() {
                 return Ok(hypotheses);
-            };
-            let mut optional = hypotheses
-                .iter()
-                .copied()
-                .filter(|lemma| !support.contains(lemma))
-                .collect_vec();
-            while let Some(worst) = optional.pop() {
-                if core.contains(&site.truth(candidates, worst, None)) {
-                    match site.solve(
-                        &mut sat,
-                        candidates,
-                        &[&support[..], &optional].concat(),
-                        CONFLICTS / 10,
-                    ) {
-                        Answer::Unsat(smaller) => core = smaller,
-                        _ => support.push(worst),
-                    }
-                }
             }
+            question.add_needed(&evidence.lemmas, &hypotheses, &mut support);
         }
         Ok(support)
     }
 }
 
-impl Site<'_> {
-    fn solve(
-        &mut self,
-        sat: &mut Encoding,
-        candidates: &Candidates,
-        hypotheses: &[LemmaId],
-        conflicts: usize,
-    ) -> Answer {
-        let bits = hypotheses
-            .iter()
-            .map(|&lemma| self.truth(candidates, lemma, None))
-            .collect_vec();
-        sat.solve(&self.instance.circuit, &bits, conflicts)
+impl Watched<'_> {
+    fn truth(&mut self, lemmas: &Lemmas, lemma: LemmaId, after: Option<usize>) -> Bit {
+        let instance = &mut self.instance;
+        let formula = &lemmas[lemma].miniscoped;
+        let ground = || match after {
+            Some(transition) => {
+                instance.truth(&instance.system.transitions[transition].after(formula))
+            }
+            None => instance.truth(formula),
+        };
+        *self.truths.entry((lemma, after)).or_insert_with(ground)
+    }
+}
+
+impl<'w, 'a> Question<'w, 'a> {
+    fn new(watched: &'w mut Watched<'a>, lemmas: &Lemmas, claim: Preservation) -> Self {
+        let Preservation { lemma, transition } = claim;
+        let mut solver = watched.instance.solver(transition, None);
+        watched.instance.break_symmetry(&mut solver, transition);
+        let is_broken = !watched.truth(lemmas, lemma, Some(transition));
+        solver.assert(&watched.instance.circuit, is_broken);
+        if transition != INIT {
+            let held = watched.truth(lemmas, lemma, None);
+            solver.assert(&watched.instance.circuit, held);
+        }
+        Question {
+            watched,
+            transition,
+            is_broken,
+            solver,
+            core: None,
+        }
     }
 
-    fn truth(&mut self, candidates: &Candidates, lemma: LemmaId, after: Option<usize>) -> Bit {
-        *self.truths.entry((lemma, after)).or_insert_with(|| {
-            let formula = &candidates.lemmas[lemma].nested;
-            match after {
-                Some(transition) => self
-                    .instance
-                    .truth(&self.instance.system.transitions[transition].after(formula)),
-                None => self.instance.truth(formula),
+    fn ask(&mut self, lemmas: &Lemmas, hypotheses: &[LemmaId], conflicts: usize) -> Answer {
+        if self.watched.instance.meter.has_run_out() {
+            return Answer::Unknown;
+        }
+        let truth = |&lemma: &LemmaId| self.watched.truth(lemmas, lemma, None);
+        let bits = hypotheses.iter().map(truth).collect_vec();
+        let circuit = &self.watched.instance.circuit;
+        self.solver.solve(circuit, &bits, conflicts)
+    }
+
+    /// Adds hypotheses until no bad state is left. The error is a step from one that none excludes.
+    fn exclude_bad_states(
+        &mut self,
+        evidence: &mut Evidence,
+        hypotheses: &mut Vec<LemmaId>,
+        exclude: &mut impl Excluder,
+    ) -> Result<(), Trace> {
+        loop {
+            match self.ask(&evidence.lemmas, hypotheses, conflicts::STEP) {
+                Answer::Sat => {}
+                Answer::Unsat(core) => {
+                    self.core = Some(core);
+                    return Ok(());
+                }
+                Answer::Unknown => return Ok(()),
             }
-        })
+            let instance = &self.watched.instance;
+            let step = || instance.decode(&self.solver, self.transition, || false);
+            // No lemma holds before the initial condition.
+            if self.transition == INIT {
+                return Err(step());
+            }
+            let start = State::of_model(&self.solver, &instance.cells, || false);
+            let mut state = BadState {
+                frame: start.frame(instance.system, instance.sizes()),
+                reasons: &|| self.reasons(),
+            };
+            hypotheses.push(exclude(evidence, &mut state).ok_or_else(step)?);
+        }
+    }
+
+    /// The cells of the solver's model that are enough to enable the step and break the lemma.
+    fn reasons(&self) -> Frame<u64> {
+        let instance = &self.watched.instance;
+        let roots = [instance.transitions[self.transition].guard, self.is_broken];
+        let is_set = |input| self.solver.value(input) == Some(true);
+        let reasons = instance.circuit.reasons(&roots, is_set);
+        let is_reason = |cell: &Bit| reasons.contains(&cell.node());
+        let cells = State(instance.cells.iter().map(is_reason).collect());
+        cells.frame(instance.system, instance.sizes())
+    }
+
+    /// Adds to the support those hypotheses that this instance cannot do without. They are sorted,
+    /// and the last is the first that it tries to spare.
+    fn add_needed(&mut self, lemmas: &Lemmas, hypotheses: &[LemmaId], support: &mut Vec<LemmaId>) {
+        let mut optional = hypotheses.to_vec();
+        optional.retain(|lemma| !support.contains(lemma));
+        while let Some(worst) = optional.pop() {
+            let bit = self.watched.truth(lemmas, worst, None);
+            if !self.core.iter().flatten().contains(&bit) {
+                continue;
+            }
+            let others = [&support[..], &optional].concat();
+            // A needless hypothesis does little harm, so this is worth little effort.
+            match self.ask(lemmas, &others, conflicts::STEP / 10) {
+                Answer::Unsat(smaller) => self.core = Some(smaller),
+                Answer::Sat | Answer::Unknown => support.push(worst),
+            }
+        }
     }
 }

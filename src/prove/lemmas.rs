@@ -1,97 +1,112 @@
-//! Every formula that the search has met, the conjuncts of the safety property first.
+//! Every formula that an attempt has met, each under one number. The goals come first.
 
-use super::Protocol;
-use super::diagram::Cube;
-use super::strata::Alternations;
+use super::alternations::Alternations;
+use super::tuning::price::EVALUATION;
 use crate::logic::{Expr, Frame, Quantifier, Words};
+use crate::system::finite::cost;
+use crate::system::meter::Meter;
+use crate::system::tuning::price::GROUND_PART;
+use crate::system::{Role, System};
 use rustc_hash::FxHashMap;
 use std::ops::Index;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct LemmaId(usize);
 
+/// A source's own way to evaluate a lemma, where it has a quicker one than that for any formula.
+pub trait Evaluator {
+    /// Whether the lemma holds in each state of the frame.
+    fn holds(&self, system: &System, frame: &mut Frame<u64>, meter: &Meter) -> bool;
+}
+
 pub struct Lemma {
     pub formula: Expr,
     /// The same formula, in the form that is cheapest to evaluate.
-    pub nested: Expr,
+    pub miniscoped: Expr,
     /// Whether it takes the obligations out of the decidable fragment.
-    pub unstratified: bool,
+    pub is_undecidable: bool,
     weight: usize,
-    /// What it says cannot be, if it was read off a diagram.
-    cube: Option<Cube>,
+    evaluator: Option<Box<dyn Evaluator>>,
 }
 
 pub struct Lemmas<'a> {
-    protocol: &'a Protocol,
+    system: &'a System,
     alternations: Alternations,
     lemmas: Vec<Lemma>,
     ids: FxHashMap<Expr, LemmaId>,
-    safety: usize,
+    goals: usize,
+    meter: Meter,
 }
 
 impl<'a> Lemmas<'a> {
-    pub fn new(protocol: &'a Protocol) -> Lemmas<'a> {
-        let alternations = Alternations::of_system(protocol);
+    pub fn new(system: &'a System, meter: &Meter) -> Lemmas<'a> {
         let mut lemmas = Lemmas {
-            protocol,
-            alternations,
+            system,
+            alternations: Alternations::of_system(system),
             lemmas: vec![],
             ids: FxHashMap::default(),
-            safety: 0,
+            goals: 0,
+            meter: meter.clone(),
         };
-        for conjunct in &protocol.system.goals {
-            lemmas.add(conjunct.formula.clone());
+        for goal in system.goal_formulas() {
+            lemmas.add(goal.clone());
         }
-        Lemmas {
-            safety: lemmas.lemmas.len(),
-            ..lemmas
-        }
+        lemmas.goals = lemmas.lemmas.len();
+        lemmas
     }
 
+    /// The number of a closed formula over the vocabulary.
     pub fn add(&mut self, formula: Expr) -> LemmaId {
-        *self.ids.entry(formula).or_insert_with_key(|formula| {
-            let unstratified = self
-                .alternations
-                .conflicts_with(&Alternations::of_lemma(self.protocol, formula));
-            let weight = weight(self.protocol, formula);
-            self.lemmas.push(Lemma {
-                formula: formula.clone(),
-                nested: formula.miniscoped(),
-                unstratified,
-                weight,
-                cube: None,
-            });
-            LemmaId(self.lemmas.len() - 1)
-        })
+        if let Some(&known) = self.ids.get(&formula) {
+            return known;
+        }
+        let id = LemmaId(self.lemmas.len());
+        let alternations = Alternations::of_lemma(self.system, &formula);
+        self.lemmas.push(Lemma {
+            formula: formula.clone(),
+            miniscoped: formula.miniscoped(),
+            is_undecidable: self.alternations.conflicts_with(&alternations),
+            weight: weight(self.system, &formula),
+            evaluator: None,
+        });
+        self.ids.insert(formula, id);
+        id
     }
 
-    pub fn add_cube(&mut self, cube: Cube) -> LemmaId {
-        let lemma = self.add(cube.lemma(self.protocol.signature()));
-        self.lemmas[lemma.0].cube = Some(cube);
-        lemma
+    pub fn set_evaluator(&mut self, lemma: LemmaId, evaluator: impl Evaluator + 'static) {
+        self.lemmas[lemma.0].evaluator = Some(Box::new(evaluator));
     }
 
-    pub fn safety(&self) -> impl Iterator<Item = LemmaId> + use<> {
-        (0..self.safety).map(LemmaId)
+    /// The attempt's.
+    pub fn meter(&self) -> &Meter {
+        &self.meter
     }
 
-    pub fn is_safety(&self, lemma: LemmaId) -> bool {
-        lemma.0 < self.safety
+    pub fn goals(&self) -> impl Iterator<Item = LemmaId> + use<> {
+        (0..self.goals).map(LemmaId)
     }
 
-    /// Lemmas are tried in this order: decidable before undecidable, then short and universal ones first.
+    pub fn is_goal(&self, lemma: LemmaId) -> bool {
+        lemma.0 < self.goals
+    }
+
+    /// Lemmas are tried in this order: decidable before undecidable, then short and universal ones
+    /// first.
     pub fn rank(&self, lemma: LemmaId) -> impl Ord + use<> {
-        (self[lemma].unstratified, self[lemma].weight, lemma)
+        (self[lemma].is_undecidable, self[lemma].weight, lemma)
     }
 
     /// Whether the lemma holds in each state of the frame.
     pub fn holds(&self, lemma: LemmaId, frame: &mut Frame<u64>) -> bool {
-        match &self[lemma].cube {
-            Some(cube) => cube.is_absent(self.protocol, frame),
-            None => {
-                frame.truth(&mut Words, self.protocol.signature(), &self[lemma].nested) == u64::MAX
-            }
+        let lemma = &self[lemma];
+        if let Some(evaluator) = &lemma.evaluator {
+            return evaluator.holds(self.system, frame, &self.meter);
         }
+        let signature = &self.system.signature;
+        let parts = cost::of_formula(signature, &frame.sizes, &lemma.miniscoped);
+        self.meter.charge(1, EVALUATION);
+        self.meter.charge(parts as u64, GROUND_PART);
+        frame.truth(&mut Words, signature, &lemma.miniscoped) == u64::MAX
     }
 }
 
@@ -102,22 +117,20 @@ impl Index<LemmaId> for Lemmas<'_> {
     }
 }
 
-fn weight(protocol: &Protocol, formula: &Expr) -> usize {
-    let signature = protocol.signature();
-    let own = |part: &Expr| match part {
+/// About how hard the formula is to read and to prove.
+fn weight(system: &System, formula: &Expr) -> usize {
+    let signature = &system.signature;
+    let own_weight = |part: &Expr| match part {
         Expr::Quantified(Quantifier::Forall, variables, _) => variables.len(),
         Expr::Quantified(Quantifier::Exists, variables, _) => 5 * variables.len(),
         Expr::Apply(symbol, _) if signature[*symbol].result().is_some() => 2,
-        Expr::Apply(symbol, _) if protocol.views.contains(symbol) => {
-            4 + 2 * signature[*symbol]
-                .definition
-                .iter()
-                .flat_map(Expr::bound_variables)
-                .count()
+        Expr::Apply(symbol, _) if system.role(*symbol) == Role::View => {
+            let body = signature[*symbol].definition.iter();
+            4 + 2 * body.flat_map(Expr::bound_variables).count()
         }
         Expr::Equal(sides) if sides.iter().all(|side| matches!(side, Expr::Var(_))) => 1,
         Expr::Apply(..) | Expr::Equal(_) => 4,
         _ => 0,
     };
-    formula.parts().map(own).sum()
+    formula.parts().map(own_weight).sum()
 }

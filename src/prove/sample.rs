@@ -1,151 +1,205 @@
-//! Reachable states of a protocol, as examples.
+//! Reachable states of a system, as examples for a spec.
+//!
+//! The states are distinct, and have the sizes that were asked for. The same seed gives the same
+//! states, unless the stop comes.
 
+use super::spec::{self, Bounds, Definitions, Projection};
+use super::strategy::Strategy;
+use super::tuning::sampling::WRITTEN_INSTANCES;
+use super::vocabulary::Vocabulary;
 use crate::compiler::{self, spec::Spec};
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::Structure;
-use crate::prove::Protocol;
-use crate::prove::projection::Projection;
-use crate::prove::template::Template;
 use crate::solver::z3::Z3;
 use crate::system::execution::Execution;
-use crate::system::finite::Instance;
+use crate::system::finite::{States, Trace, cost};
+use crate::system::meter::Meter;
+use crate::system::replay::UnsafeExecution;
 use crate::system::sampler::Sampler;
 use crate::system::{System, sizes};
-use itertools::Itertools;
 use std::ops::RangeInclusive;
 
-pub struct SampleOptions {
-    pub seed: u64,
-    pub states: usize,
-    pub sizes: RangeInclusive<usize>,
-    /// The sizes of single types, by name.
-    pub overrides: Vec<(String, RangeInclusive<usize>)>,
-    /// The spec whose signature the states are to have.
-    pub spec: Option<Spec>,
+pub type Sizes = RangeInclusive<usize>;
+
+/// For a sort whose sizes were not given. It takes nearby ones if the axioms need that.
+const USUAL_SIZES: Sizes = 1..=3;
+
+pub struct Options {
+    /// The most states to give.
+    states: usize,
+    seed: u64,
+    /// The sizes of all sorts but enumerations.
+    sizes: Option<Sizes>,
+    /// The sizes of single sorts, by name.
+    overrides: Vec<(String, Sizes)>,
+}
+
+impl Options {
+    pub fn new(states: usize, seed: u64) -> Options {
+        Options {
+            states,
+            seed,
+            sizes: None,
+            overrides: vec![],
+        }
+    }
+
+    /// Of the sort with this name, or else of all that have none of their own.
+    pub fn set_sizes(&mut self, sort: Option<String>, sizes: Sizes) {
+        match sort {
+            Some(name) => self.overrides.push((name, sizes)),
+            None => self.sizes = Some(sizes),
+        }
+    }
 }
 
 pub enum Sampled {
-    States {
-        structures: Vec<Structure>,
-        /// For each of their sorts, the names of its elements if it is an enumeration.
-        names: Vec<Vec<String>>,
-        spec: String,
-        warnings: Vec<Diagnostic>,
-    },
+    States(Sample),
     Unsafe(Execution),
 }
 
-/// Combinations of sizes beyond this many are chosen at random.
-const INSTANCES: usize = 24;
-
-pub fn sample(system: System, options: &SampleOptions, stop: &Stop) -> Result<Sampled, Error> {
-    if !system.arithmetic.is_empty() {
-        let error = Diagnostic::error(format!(
-            "`{}` has integers, so it cannot be sampled",
-            system.name
-        ));
-        return Err(error
-            .note("name an isolate that sees no `interpret`, with `--isolate`")
-            .into());
-    }
-    let least = sizes::smallest(&system, Z3::find(stop).ok().as_ref(), stop)?
-        .unwrap_or_else(|| system.sizes(|_| 1));
-    let protocol = &Protocol::new(system, &least, None, stop);
-    let (system, signature) = (&protocol.system, protocol.signature());
-    let mut ranges = vec![options.sizes.clone(); signature.sorts.len()];
-    for (name, range) in &options.overrides {
-        let known = signature.sorts.iter().map(|sort| sort.name.as_str());
-        let unknown = || {
-            Diagnostic::error(format!("`{}` has no type `{name}`", system.name))
-                .suggest(name, known)
-        };
-        let sort = signature
-            .sorts
-            .iter()
-            .position(|sort| sort.name == *name)
-            .ok_or_else(unknown)?;
-        let values = signature.sorts[sort].values.len();
-        if values > 0 && !range.contains(&values) {
-            return Err(Diagnostic::error(format!(
-                "`{name}` is an enumeration, so its size is {values}"
-            ))
-            .into());
-        }
-        ranges[sort] = range.clone();
-    }
-    if system
-        .state
-        .iter()
-        .copied()
-        .all(|symbol| protocol.is_order(symbol))
-    {
-        let message = format!("`{}` has no state to sample", system.name);
-        return Err(Diagnostic::error(message)
-            .note("declare a relation, a function or an individual")
-            .into());
-    }
-    let spec = starter_spec(protocol);
-    let wanted = match &options.spec {
-        Some(spec) => spec.signature().clone(),
-        None => compiler::check_generated(&spec)?.signature().clone(),
-    };
-    let projection = Projection::new(protocol, &wanted, false)?;
-    let mut sampler = Sampler::new(system, least, system.state.clone(), options.seed, stop);
-    Instance::new(system, &system.sizes(|sort| *ranges[sort.0].end()))?;
-    let plan = sampler.plan(&ranges, INSTANCES);
-    let (mut structures, mut warnings) = (vec![], vec![]);
-    for (place, sizes) in plan.iter().enumerate() {
-        let share = (options.states - structures.len()).div_ceil(plan.len() - place);
-        match sampler.reachable(sizes, share) {
-            Ok(batches) => {
-                for mut batch in batches {
-                    structures.extend(projection.batch(&mut batch)?.structures());
-                }
-            }
-            Err(trace) => return Ok(Sampled::Unsafe(Execution::of_trace(system, &trace))),
-        }
-    }
-    let strays = |sizes: &&Vec<usize>| {
-        system.sizes(|sort| sizes[sort.0].clamp(*ranges[sort.0].start(), *ranges[sort.0].end()))
-            != **sizes
-    };
-    if let Some(sizes) = plan.iter().find(strays) {
-        let message = format!(
-            "some states have other sizes than those asked for: {}",
-            signature.describe_sizes(sizes)
-        );
-        warnings.push(
-            Diagnostic::warning(message)
-                .note("no initial state was found at some of the sizes asked for"),
-        );
-    }
-    warnings.extend(sampler.idle_actions());
-    Ok(Sampled::States {
-        structures,
-        names: projection.element_names(),
-        spec,
-        warnings,
-    })
+pub struct Sample {
+    pub structures: Vec<Structure>,
+    /// For each of their sorts, the names of its elements if it is an enumeration.
+    pub names: Vec<Vec<String>>,
+    /// A spec over all that the system declares.
+    pub spec: String,
+    pub warnings: Vec<Diagnostic>,
+    pub is_cut_short: bool,
 }
 
-/// A spec over all that the protocol declares.
-fn starter_spec(protocol: &Protocol) -> String {
-    let mut template = Template::first(protocol);
-    template
-        .variables
-        .iter_mut()
-        .for_each(|count| *count = 1.max(*count));
-    crate::prove::spec::write(
-        protocol,
-        protocol.signature(),
-        &template,
-        &protocol
-            .system
-            .declared
-            .iter()
-            .copied()
-            .filter(|&it| !protocol.is_order(it))
-            .collect_vec(),
-    )
+/// The system has no integers. The states have the signature of the spec, if one is given.
+pub fn sample(
+    system: System,
+    spec: Option<&Spec>,
+    options: &Options,
+    stop: &Stop,
+) -> Result<Sampled, Error> {
+    let meter = Meter::new(stop);
+    let least = sizes::smallest(&system, || Z3::find(stop), &meter)?;
+    // With none the stop has come, and any sizes do for a sample that ends at once.
+    let least = least.unwrap_or_else(|| system.sizes(|_| 1));
+    // A spec from `prove` may name the views that it uses.
+    let views = Strategy::goals_alone().views;
+    let vocabulary = &Vocabulary::new(system, least, &views, &meter);
+    let system = &vocabulary.system;
+    let asked = sizes_asked_for(system, options)?;
+    refuse_stateless(vocabulary)?;
+
+    let starter = starter_spec(vocabulary);
+    let signature = match spec {
+        Some(spec) => spec.signature().clone(),
+        None => compiler::check_generated(&starter)?.signature().clone(),
+    };
+    let projection = Projection::new(vocabulary, &signature, Definitions::Own)?;
+    let observed = system.state.clone();
+    let mut sampler = Sampler::new(system, &vocabulary.least, observed, options.seed, &meter);
+    let plan = plan(system, &mut sampler, &asked, stop)?;
+    let batches = match share_out(&mut sampler, &plan, options.states) {
+        Ok(batches) => batches,
+        Err(trace) => {
+            let execution = UnsafeExecution::replay(system, &trace)?;
+            return Ok(Sampled::Unsafe(execution.into_execution()));
+        }
+    };
+    let is_cut_short = stop.is_due();
+    let mut structures = vec![];
+    for mut batch in batches {
+        structures.extend(projection.batch(&mut batch)?.structures());
+    }
+    Ok(Sampled::States(Sample {
+        structures,
+        names: projection.element_names(),
+        spec: starter,
+        warnings: sampler.idle_actions(),
+        is_cut_short,
+    }))
+}
+
+/// Up to so many states, in equal shares. What small sizes lack, the larger ones make up for.
+fn share_out(
+    sampler: &mut Sampler,
+    plan: &[Vec<usize>],
+    mut states: usize,
+) -> Result<Vec<States>, Trace> {
+    let mut batches = vec![];
+    for (place, sizes) in plan.iter().enumerate() {
+        for batch in sampler.reachable(sizes, states.div_ceil(plan.len() - place))? {
+            states -= batch.count;
+            batches.push(batch);
+        }
+    }
+    Ok(batches)
+}
+
+fn refuse_stateless(vocabulary: &Vocabulary) -> Result<(), Diagnostic> {
+    let system = &vocabulary.system;
+    if system.state.iter().any(|&own| !vocabulary.is_order(own)) {
+        return Ok(());
+    }
+    let message = format!("`{}` has no state to sample", system.name);
+    Err(Diagnostic::error(message).note("declare a relation, a function or an individual"))
+}
+
+/// For each sort, the sizes that the options give it.
+fn sizes_asked_for(system: &System, options: &Options) -> Result<Vec<Option<Sizes>>, Diagnostic> {
+    let sorts = &system.signature.sorts;
+    let mut asked = vec![None; sorts.len()];
+    for (place, sort) in sorts.iter().enumerate() {
+        if sort.values.is_empty() {
+            asked[place].clone_from(&options.sizes);
+        }
+    }
+    for (name, range) in &options.overrides {
+        let Some(place) = sorts.iter().position(|sort| sort.name == *name) else {
+            let error = Diagnostic::error(format!("`{}` has no type `{name}`", system.name));
+            return Err(error.suggest(name, sorts.iter().map(|sort| sort.name.as_str())));
+        };
+        let values = sorts[place].values.len();
+        if values > 0 && !range.contains(&values) {
+            let message = format!("`{name}` is an enumeration, so its size is {values}");
+            return Err(Diagnostic::error(message));
+        }
+        asked[place] = Some(range.clone());
+    }
+    Ok(asked)
+}
+
+/// The combinations of sizes to sample. Each admits an initial state, and keeps to what was asked.
+fn plan(
+    system: &System,
+    sampler: &mut Sampler,
+    asked: &[Option<Sizes>],
+    stop: &Stop,
+) -> Result<Vec<Vec<usize>>, Diagnostic> {
+    let range = |asked: &Option<Sizes>| asked.clone().unwrap_or(USUAL_SIZES);
+    let ranges: Vec<Sizes> = asked.iter().map(range).collect();
+    cost::check(system, &system.sizes(|sort| *ranges[sort.0].end()))?;
+    let is_as_asked = |sizes: &Vec<usize>| {
+        let mut pairs = asked.iter().zip(sizes);
+        pairs.all(|(asked, size)| asked.as_ref().is_none_or(|range| range.contains(size)))
+    };
+    let fitted = sampler.plan(&ranges, WRITTEN_INSTANCES).into_iter();
+    let (plan, nearby): (Vec<_>, Vec<_>) = fitted.partition(is_as_asked);
+    if !plan.is_empty() || stop.is_due() {
+        return Ok(plan);
+    }
+    let mut error = Diagnostic::error("no initial state was found at the sizes asked for");
+    if let Some(sizes) = nearby.first() {
+        let sizes = system.signature.describe_sizes(sizes);
+        error = error.note(format!("there is one with {sizes}"));
+    }
+    Err(error.note("give other sizes with `--size`"))
+}
+
+fn starter_spec(vocabulary: &Vocabulary) -> String {
+    let signature = vocabulary.signature();
+    let mut bounds = Bounds::first(vocabulary);
+    for sort in signature.sorts() {
+        bounds.allow_variables(sort, 1);
+    }
+    let mut atoms = vocabulary.system.declared.clone();
+    atoms.retain(|&symbol| !vocabulary.is_order(symbol));
+    spec::write::with_atoms(vocabulary, signature, &bounds, &atoms)
 }

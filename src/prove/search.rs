@@ -1,385 +1,326 @@
-//! Finds a small set of candidates that is inductive at the watched sizes, from the safety property downward.
+//! Finds a few lemmas that make the goals inductive at the watched sizes.
+//!
+//! It descends from the goals: each gets a *support* for each transition that threatens it, whose
+//! lemmas then need supports too. Where no lemma excludes a bad state, the states after it become
+//! examples. They refute some lemmas, and the descent starts again.
 
-use super::candidates::Candidates;
-use super::graph::{Graph, threats};
-use super::induction::Induction;
+use super::evidence::Evidence;
+use super::graph::Graph;
+use super::induction::{BadState, Preservation};
 use super::lemmas::LemmaId;
-use super::{Protocol, Technique};
-use crate::diagnostic::Error;
-use crate::diagnostic::stop::Stop;
-use crate::system::INIT;
+use super::pool::Pool;
+use super::progress::Event;
+use super::setback::Setback;
+use super::source::Source;
+use super::workspace::Workspace;
 use crate::system::finite::Trace;
-use crate::system::sampler::Sampler;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
-
-/// States taken from the runs that follow a counterexample.
-const ONWARD_STATES: usize = 256;
-
-/// Why no invariant came out.
-pub enum Setback {
-    /// An execution from an initial state to an unsafe one.
-    Unsafe(Trace),
-    /// A step to an unsafe state, from one that no inductive invariant of these spaces excludes.
-    TooWeak(Trace),
-    Stopped,
-    Failed(Error),
-}
-
-impl<E: Into<Error>> From<E> for Setback {
-    fn from(error: E) -> Setback {
-        Setback::Failed(error.into())
-    }
-}
 
 /// The lemmas that must hold before a transition for a lemma to hold after it.
 #[derive(Clone, Default)]
 struct Support {
     lemmas: Vec<LemmaId>,
-    /// The revision of the sites at which this was found.
+    /// The revision of the watched sizes at which this was found.
     revision: Option<usize>,
     /// Those of the lemmas that were refuted already, and taken for want of others.
     refuted: Vec<LemmaId>,
 }
 
+/// What a descent does with a step that breaks a lemma.
+#[derive(Clone, Copy, PartialEq)]
+enum OnFailure {
+    Learn,
+    LeaveOpen,
+}
+
 pub struct Search<'a> {
-    pub protocol: &'a Protocol,
-    pub sampler: Sampler<'a>,
-    pub candidates: Candidates<'a>,
-    pub induction: Induction<'a>,
-    /// The counterexamples from whose first states the implied states come.
-    pub witnesses: Vec<Trace>,
-    pub stop: Stop,
-    /// The goals, and the lemmas that they draw on so far. The goals come first.
+    pub workspace: Workspace<'a>,
+    pub pool: Pool<'a>,
+    /// The goals, and then the lemmas that they draw on so far.
     pub needed: Vec<LemmaId>,
-    supports: FxHashMap<(LemmaId, usize), Support>,
-    /// Whether a lemma that held in the samples has failed, so that it pays to test the next ones with the solver.
-    is_doubtful: bool,
+    supports: FxHashMap<Preservation, Support>,
+    /// The margins at which a new lemma is challenged.
+    challenges: &'a [usize],
+    /// Whether a lemma that held in the samples has failed. Only then do challenges pay.
+    has_failed: bool,
     challenged: FxHashSet<LemmaId>,
-    /// The size of each sort up to which states have been sampled.
-    pub sizes: Vec<usize>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(
-        protocol: &'a Protocol,
-        sampler: Sampler<'a>,
-        threads: usize,
-        stop: &Stop,
+        workspace: Workspace<'a>,
+        source: Box<dyn Source + 'a>,
+        challenges: &'a [usize],
     ) -> Search<'a> {
-        let (candidates, induction) = (
-            Candidates::new(protocol, threads),
-            Induction::new(protocol, stop),
-        );
-        let (needed, (witnesses, supports)) =
-            (candidates.lemmas.safety().collect(), Default::default());
         Search {
-            protocol,
-            sampler,
-            candidates,
-            induction,
-            witnesses,
-            stop: stop.clone(),
-            needed,
-            supports,
-            sizes: vec![],
+            needed: workspace.evidence.lemmas.goals().collect(),
+            workspace,
+            pool: Pool::new(source),
+            supports: FxHashMap::default(),
+            challenges,
+            has_failed: false,
             challenged: FxHashSet::default(),
-            is_doubtful: false,
         }
     }
 
-    pub fn restart(&mut self) {
-        self.candidates.restart();
-        self.witnesses.clear();
+    /// Has the source go on to its next space, and starts afresh there. Returns whether it has one.
+    pub fn widen(&mut self) -> Result<bool, Setback> {
+        self.pool.forget_implied(&mut self.workspace.evidence);
+        let Some(space) = self.pool.source.widen(&mut self.workspace)? else {
+            return Ok(false);
+        };
+        self.workspace.log.begin(&space);
+        self.restart();
+        Ok(true)
+    }
+
+    fn restart(&mut self) {
+        self.pool.refresh(&self.workspace.evidence);
+        self.workspace.counterexamples.clear();
         self.supports
             .retain(|_, support| support.refuted.is_empty());
     }
 
-    fn threats(&self, lemma: LemmaId) -> Vec<usize> {
-        threats(
-            &self.protocol.system,
-            &self.candidates.lemmas[lemma].formula,
-        )
+    /// Does without a lemma from now on.
+    pub fn ban(&mut self, lemma: LemmaId) {
+        self.workspace.evidence.ban(lemma);
+        self.pool.refresh(&self.workspace.evidence);
     }
 
-    /// A claim whose support has lost a lemma is open.
+    /// The needed lemmas with their supports. A claim whose support has lost a lemma is open.
     pub fn graph(&self) -> Graph {
-        let (lemmas, number) = (&self.candidates.lemmas, |lemma: &LemmaId| {
-            self.needed.iter().position(|it| it == lemma)
-        });
-        let entry = |((lemma, transition), support): (&(LemmaId, usize), &Support)| {
-            Some((
-                (number(lemma)?, *transition),
-                support.lemmas.iter().map(number).collect::<Option<_>>()?,
-            ))
+        let lemmas = &self.workspace.evidence.lemmas;
+        let formula = |&lemma: &LemmaId| lemmas[lemma].formula.clone();
+        let mut graph = Graph {
+            lemmas: self.needed.iter().map(formula).collect(),
+            goals: lemmas.goals().count(),
+            ..Graph::default()
         };
-        Graph {
-            lemmas: self
-                .needed
-                .iter()
-                .map(|&lemma| lemmas[lemma].formula.clone())
-                .collect(),
-            goals: lemmas.safety().count(),
-            supports: self.supports.iter().filter_map(entry).collect(),
+        let place = |lemma: &LemmaId| self.needed.iter().position(|other| other == lemma);
+        for (claim, support) in &self.supports {
+            if let Some(lemma) = place(&claim.lemma)
+                && let Some(support) = support.lemmas.iter().map(place).collect()
+            {
+                graph.supports.insert((lemma, claim.transition), support);
+            }
         }
-    }
-
-    fn support(&self, lemma: LemmaId, transition: usize) -> &[LemmaId] {
-        self.supports
-            .get(&(lemma, transition))
-            .map_or(&[], |support| &support.lemmas)
+        graph
     }
 
     /// Goes on until the needed lemmas are inductive at the watched sizes.
-    pub fn invariant(&mut self, progress: &dyn Fn(&str)) -> Result<(), Setback> {
+    pub fn find_invariant(&mut self) -> Result<(), Setback> {
         loop {
-            let examples = (
-                self.candidates.reachable.len(),
-                self.candidates.implied.len(),
-            );
-            let needed = self.descend(Self::learn)?;
-            if examples
-                != (
-                    self.candidates.reachable.len(),
-                    self.candidates.implied.len(),
-                )
-            {
-                progress(&format!(
-                    "{} counterexamples so far, and {} lemmas",
-                    self.witnesses.len(),
-                    needed.len()
-                ));
+            self.workspace.go_on()?;
+            let examples = self.workspace.evidence.mark();
+            let needed = self.descend(OnFailure::Learn)?;
+            if examples != self.workspace.evidence.mark() {
+                self.workspace.log.tell(Event::Descended {
+                    counterexamples: self.workspace.counterexamples.len(),
+                    lemmas: needed.len(),
+                });
                 continue;
             }
-            let refuted = needed
-                .iter()
-                .copied()
-                .filter(|&lemma| !self.candidates.is_alive(lemma))
-                .collect_vec();
+            let mut refuted = needed.clone();
+            refuted.retain(|&lemma| !self.is_unrefuted(lemma));
             if refuted.is_empty() {
                 self.needed = self.shrink(needed)?;
                 return Ok(());
             }
-            progress(&format!(
-                "{} counterexamples so far; weakening {} of {} lemmas",
-                self.witnesses.len(),
-                refuted.len(),
-                needed.len()
-            ));
-            if !self.candidates.weaken(&refuted, &self.stop)? {
-                return Err(Setback::Stopped);
+            self.workspace.log.tell(Event::Weakening {
+                refuted: refuted.len(),
+                lemmas: needed.len(),
+            });
+            self.pool.weaken(&refuted, &mut self.workspace)?;
+            for support in self.supports.values_mut() {
+                support.refuted.clear();
             }
-            self.supports
-                .values_mut()
-                .for_each(|support| support.refuted.clear());
         }
     }
 
-    /// Finds a support for each conjunct of safety, then for each lemma in those supports, and so on.
-    fn descend(
-        &mut self,
-        on_failure: fn(&mut Self, Trace) -> Result<(), Setback>,
-    ) -> Result<Vec<LemmaId>, Setback> {
-        let mut needed = self.candidates.lemmas.safety().collect_vec();
-        let mut next = 0;
-        while let Some(&goal) = needed.get(next) {
-            next += 1;
-            self.challenge(goal)?;
-            let mut found = vec![];
-            for transition in self.threats(goal) {
-                if self.candidates.is_alive(goal) {
-                    self.justify(goal, transition, &needed)?
-                        .map_or(Ok(()), |step| on_failure(self, step))?;
-                    found.extend(self.support(goal, transition));
-                }
-            }
-            if self.candidates.is_alive(goal) {
-                needed = needed.into_iter().chain(found).unique().collect();
-            }
-            if next == needed.len() || needed.len() > self.needed.len() {
+    /// After a failure, which ends a descent early, finds a support among the known lemmas for each
+    /// claim that has one.
+    pub fn settle(&mut self) -> Result<(), Setback> {
+        self.pool.close();
+        self.pool.forget_implied(&mut self.workspace.evidence);
+        self.restart();
+        self.descend(OnFailure::LeaveOpen)?;
+        Ok(())
+    }
+
+    fn is_unrefuted(&mut self, lemma: LemmaId) -> bool {
+        self.workspace.evidence.is_unrefuted(lemma)
+    }
+
+    /// All that has to be shown of a lemma.
+    fn claims(&self, lemma: LemmaId) -> Vec<Preservation> {
+        let formula = &self.workspace.evidence.lemmas[lemma].formula;
+        let threats = self.workspace.system.threats(formula).into_iter();
+        let claim = |transition| Preservation { lemma, transition };
+        threats.map(claim).collect()
+    }
+
+    fn support(&self, claim: Preservation) -> &[LemmaId] {
+        match self.supports.get(&claim) {
+            Some(support) => &support.lemmas,
+            None => &[],
+        }
+    }
+
+    /// Finds supports for the goals, then for the lemmas in those supports, and so on.
+    fn descend(&mut self, on_failure: OnFailure) -> Result<Vec<LemmaId>, Setback> {
+        let mut needed = self.workspace.evidence.lemmas.goals().collect_vec();
+        let mut done = 0;
+        while let Some(&lemma) = needed.get(done) {
+            done += 1;
+            self.challenge(lemma)?;
+            let drawn_on = self.justify_all(lemma, &needed, on_failure)?;
+            needed = needed.into_iter().chain(drawn_on).unique().collect();
+            // A descent that is cut short leaves the larger graph for the report.
+            if done == needed.len() || needed.len() > self.needed.len() {
                 self.needed.clone_from(&needed);
             }
         }
         Ok(needed)
     }
 
-    /// After a failure, which ends a descent early, finds supports among the known lemmas for all claims that have one.
-    pub fn settle(&mut self) -> Result<(), Setback> {
-        self.candidates.generaliser = None;
-        self.restart();
-        self.descend(|_, _| Ok(())).map(drop)
-    }
-
-    /// Has the solver look for a reachable state that breaks the lemma, before its proof is sought.
+    /// Looks for a reachable state that breaks a new lemma, before its proof is sought.
     fn challenge(&mut self, lemma: LemmaId) -> Result<(), Setback> {
-        if !self.is_doubtful
-            || self.candidates.lemmas.is_safety(lemma)
-            || !self.challenged.insert(lemma)
-        {
+        let is_goal = self.workspace.evidence.lemmas.is_goal(lemma);
+        if !self.has_failed || is_goal || !self.challenged.insert(lemma) {
             return Ok(());
         }
-        for sizes in [
-            self.sizes.clone(),
-            self.protocol.system.sizes(|sort| self.sizes[sort.0] + 1),
-        ] {
-            if self.candidates.is_alive(lemma) {
-                let batches = self.sampler.breaking(
-                    &sizes,
-                    &self.candidates.lemmas[lemma].nested,
-                    ONWARD_STATES,
-                );
-                self.candidates
-                    .reachable
-                    .extend(batches.map_err(Setback::Unsafe)?);
+        for &margin in self.challenges {
+            if self.is_unrefuted(lemma) {
+                self.workspace.challenge(lemma, margin)?;
             }
         }
         Ok(())
     }
 
-    /// Brings the support of a goal up to date, or gives a step that breaks the goal.
+    /// The lemmas in all supports of this one, or none if it is refuted on the way.
+    fn justify_all(
+        &mut self,
+        lemma: LemmaId,
+        in_use: &[LemmaId],
+        on_failure: OnFailure,
+    ) -> Result<Vec<LemmaId>, Setback> {
+        let mut drawn_on = vec![];
+        for claim in self.claims(lemma) {
+            if !self.is_unrefuted(lemma) {
+                break;
+            }
+            if let Some(step) = self.justify(claim, in_use)?
+                && on_failure == OnFailure::Learn
+            {
+                self.has_failed = true;
+                self.workspace.learn(step)?;
+            }
+            drawn_on.extend(self.support(claim));
+        }
+        if !self.is_unrefuted(lemma) {
+            drawn_on.clear();
+        }
+        Ok(drawn_on)
+    }
+
+    /// Brings the support of a claim up to date, or gives a step that breaks it.
     fn justify(
         &mut self,
-        goal: LemmaId,
-        transition: usize,
-        needed: &[LemmaId],
+        claim: Preservation,
+        in_use: &[LemmaId],
     ) -> Result<Option<Trace>, Setback> {
-        let revision = Some(self.induction.revision(transition));
-        let old = self
-            .supports
-            .get(&(goal, transition))
-            .cloned()
-            .unwrap_or_default();
-        let candidates = &mut self.candidates;
-        let mut is_usable =
-            |lemma: &LemmaId| candidates.contains(*lemma) && candidates.is_alive(*lemma);
-        let (given, lost): (Vec<_>, Vec<_>) = old.lemmas.iter().partition(|lemma| is_usable(lemma));
-        if old.revision == revision && lost.iter().all(|lemma| old.refuted.contains(lemma)) {
+        let Workspace {
+            evidence,
+            induction,
+            ..
+        } = &mut self.workspace;
+        let old = self.supports.get(&claim).cloned().unwrap_or_default();
+        let is_usable =
+            |&lemma: &LemmaId| self.pool.contains(lemma, evidence) && evidence.is_unrefuted(lemma);
+        let (kept, lost): (Vec<_>, Vec<_>) = old.lemmas.into_iter().partition(is_usable);
+        let is_current = old.revision == Some(induction.revision(claim.transition));
+        if is_current && lost.iter().all(|lemma| old.refuted.contains(lemma)) {
             return Ok(None);
         }
 
-        let outcome = self.induction.establish(
-            candidates,
-            (goal, transition),
-            &given,
-            |candidates, suspect| candidates.excluding(suspect, needed),
-        );
-        if self.stop.is_due() {
-            return Err(Setback::Stopped);
-        }
+        let exclude = |evidence: &mut Evidence, state: &mut BadState| {
+            self.pool.excluding(state, in_use, evidence)
+        };
+        let outcome = induction.establish(evidence, claim, &kept, exclude);
+        self.workspace.go_on()?;
         match outcome {
             Ok(lemmas) => {
-                let refuted = lemmas
-                    .iter()
-                    .copied()
-                    .filter(|&lemma| !self.candidates.is_alive(lemma))
-                    .collect();
-                self.supports.insert(
-                    (goal, transition),
-                    Support {
-                        lemmas,
-                        revision,
-                        refuted,
-                    },
-                );
+                self.set_support(claim, lemmas);
                 Ok(None)
             }
-            Err(counterexample) => {
-                self.supports.remove(&(goal, transition));
-                Ok(Some(counterexample))
+            Err(step) => {
+                self.supports.remove(&claim);
+                Ok(Some(step))
             }
         }
     }
 
-    /// Makes examples of the state after a counterexample and of some that follow it.
-    fn learn(&mut self, counterexample: Trace) -> Result<(), Setback> {
-        self.is_doubtful = self.protocol.without != Some(Technique::Challenges);
-        let onward =
-            self.sampler
-                .onward(&counterexample.sizes, counterexample.end(), ONWARD_STATES);
-        if counterexample.moves[0].transition == INIT {
-            self.candidates
-                .reachable
-                .extend(onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?);
-            return Ok(());
-        }
-        self.witnesses.push(counterexample.clone());
-        let batches = onward.map_err(|mut rest| {
-            let Some(last) = rest.moves.pop() else {
-                return Setback::TooWeak(counterexample);
-            };
-            Setback::TooWeak(Trace {
-                start: rest.end().clone(),
-                sizes: rest.sizes,
-                moves: vec![last],
-            })
-        })?;
-        self.candidates.implied.extend(batches);
-        Ok(())
+    fn set_support(&mut self, claim: Preservation, lemmas: Vec<LemmaId>) {
+        let mut refuted = lemmas.clone();
+        refuted.retain(|&lemma| !self.is_unrefuted(lemma));
+        let support = Support {
+            lemmas,
+            revision: Some(self.workspace.induction.revision(claim.transition)),
+            refuted,
+        };
+        self.supports.insert(claim, support);
+    }
+
+    /// The lemmas sorted by rank.
+    fn ranked(&self, lemmas: impl Iterator<Item = LemmaId>) -> Vec<LemmaId> {
+        let known = &self.workspace.evidence.lemmas;
+        lemmas.sorted_by_key(|&lemma| known.rank(lemma)).collect()
     }
 
     /// Drops each lemma that the others can do without, the worst first.
     fn shrink(&mut self, mut needed: Vec<LemmaId>) -> Result<Vec<LemmaId>, Setback> {
-        let lemmas = &self.candidates.lemmas;
-        let optional = needed
-            .iter()
-            .copied()
-            .filter(|&lemma| !lemmas.is_safety(lemma));
-        for lemma in optional.sorted_by_key(|&lemma| lemmas.rank(lemma)).rev() {
+        let goals = self.workspace.evidence.lemmas.goals().count();
+        let optional = self.ranked(needed[goals..].iter().copied());
+        for lemma in optional.into_iter().rev() {
             if needed.contains(&lemma) && self.do_without(lemma, &needed) {
-                needed = self.descend(Self::learn)?;
+                needed = self.descend(OnFailure::Learn)?;
             }
         }
-        let lemmas = &self.candidates.lemmas;
-        needed.sort_by_key(|&lemma| (!lemmas.is_safety(lemma)).then(|| lemmas.rank(lemma)));
-        if self.stop.is_due() {
-            Err(Setback::Stopped)
-        } else {
-            Ok(needed)
-        }
+        self.workspace.go_on()?;
+        let kept = self.ranked(needed.drain(goals..));
+        Ok([needed, kept].concat())
     }
 
+    /// Takes the lemma out of all supports, if the other needed ones can fill in for it everywhere.
     fn do_without(&mut self, lemma: LemmaId, needed: &[LemmaId]) -> bool {
-        let others = needed.iter().copied().filter(|&other| other != lemma);
-        let others = others
-            .sorted_by_key(|&other| self.candidates.lemmas.rank(other))
-            .collect_vec();
-        let claims = others
+        let others = self.ranked(needed.iter().copied().filter(|&other| other != lemma));
+        let mut claims = others
             .iter()
-            .flat_map(|&goal| self.threats(goal).into_iter().map(move |it| (goal, it)));
+            .flat_map(|&own| self.claims(own))
+            .collect_vec();
+        claims.retain(|&claim| self.support(claim).contains(&lemma));
+        let exclude = |evidence: &mut Evidence, state: &mut BadState| {
+            let mut others = others.iter().copied();
+            others.find(|&other| !evidence.lemmas.holds(other, &mut state.frame))
+        };
         let mut replacements = vec![];
-        for claim in claims
-            .filter(|claim| self.support(claim.0, claim.1).contains(&lemma))
-            .collect_vec()
-        {
-            let given = self
-                .support(claim.0, claim.1)
-                .iter()
-                .copied()
-                .filter(|&it| it != lemma)
-                .collect_vec();
-            let outcome = self.induction.establish(
-                &mut self.candidates,
-                claim,
-                &given,
-                |candidates, suspect| {
-                    others
-                        .iter()
-                        .copied()
-                        .find(|&other| !candidates.lemmas.holds(other, &mut suspect.frame))
-                },
-            );
-            let Ok(lemmas) = outcome else { return false };
-            let revision = Some(self.induction.revision(claim.1));
-            replacements.push((
-                claim,
-                Support {
-                    lemmas,
-                    revision,
-                    refuted: vec![],
-                },
-            ));
+        for claim in claims {
+            let mut kept = self.support(claim).to_vec();
+            kept.retain(|&other| other != lemma);
+            let Workspace {
+                evidence,
+                induction,
+                ..
+            } = &mut self.workspace;
+            match induction.establish(evidence, claim, &kept, exclude) {
+                Ok(lemmas) => replacements.push((claim, lemmas)),
+                Err(_) => return false,
+            }
         }
-        self.supports.extend(replacements);
+        for (claim, lemmas) in replacements {
+            self.set_support(claim, lemmas);
+        }
         true
     }
 }

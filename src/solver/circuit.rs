@@ -1,6 +1,9 @@
 //! Circuits of `and` gates and inverters, with equal gates shared.
+//!
+//! Evaluating a formula over a [`Circuit`] grounds it. The SAT solver can then solve the result, and
+//! [`Wires`] can run it on 64 inputs at once.
 
-use crate::logic::Gates;
+use crate::logic::{Gates, Symbol, Words};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -37,7 +40,9 @@ impl std::ops::Not for Bit {
 pub struct Circuit {
     /// The operands of each node, which precede it. An input has none, and node 0 is the constant.
     nodes: Vec<Rc<[Bit]>>,
+    /// The gate that has these operands.
     shared: FxHashMap<Rc<[Bit]>, Bit>,
+    requests: u64,
 }
 
 impl Default for Circuit {
@@ -45,6 +50,7 @@ impl Default for Circuit {
         Circuit {
             nodes: vec![Rc::new([])],
             shared: FxHashMap::default(),
+            requests: 0,
         }
     }
 }
@@ -52,6 +58,11 @@ impl Default for Circuit {
 impl Circuit {
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// How often a gate was asked for, new or not. It measures the work of grounding.
+    pub fn requests(&self) -> u64 {
+        self.requests
     }
 
     pub fn operands(&self, node: usize) -> &[Bit] {
@@ -67,73 +78,100 @@ impl Circuit {
         Bit(2 * (self.nodes.len() as u32 - 1))
     }
 
+    /// An input for each cell of the symbol. For a function, it adds to `proper` the conditions that
+    /// each row has one value.
+    pub fn free_table(
+        &mut self,
+        symbol: &Symbol,
+        sizes: &[usize],
+        proper: &mut Vec<Bit>,
+    ) -> Vec<Bit> {
+        let table: Vec<Bit> = (0..symbol.cells(sizes)).map(|_| self.input()).collect();
+        if let Some(sort) = symbol.result() {
+            for row in table.chunks(sizes[sort.0]) {
+                proper.push(self.exactly_one(row));
+            }
+        }
+        table
+    }
+
     pub fn exactly_one(&mut self, bits: &[Bit]) -> Bit {
         let mut parts = vec![self.any(bits.iter().copied())];
         for (place, &first) in bits.iter().enumerate() {
-            parts.extend(
-                bits[place + 1..]
-                    .iter()
-                    .map(|&second| !self.all([first, second])),
-            );
+            for &second in &bits[place + 1..] {
+                parts.push(!self.all([first, second]));
+            }
         }
         self.all(parts)
     }
 
-    /// The nodes whose values are enough to give the roots theirs, where the inputs have these values.
-    pub fn reasons(
-        &self,
-        roots: impl IntoIterator<Item = Bit>,
-        input: impl Fn(Bit) -> bool,
-    ) -> FxHashSet<usize> {
-        let mut pending: Vec<Bit> = roots.into_iter().collect();
-        let (cone, mut wires) = (self.cone(pending.iter().copied()), Wires::new(self));
-        for operand in cone
-            .iter()
-            .flat_map(|&gate| self.operands(gate))
-            .chain(&pending)
-            .map(|bit| Bit(bit.0 & !1))
-        {
-            if self.operands(operand.node()).is_empty() {
-                wires.write(&[operand], &[u64::from(input(operand)).wrapping_neg()]);
-            }
-        }
-        wires.run(&Schedule::new(self, &cone));
+    /// The nodes whose values are enough to give the roots theirs, where the inputs have these
+    /// values.
+    pub fn reasons(&self, roots: &[Bit], input: impl Fn(Bit) -> bool) -> FxHashSet<usize> {
+        let wires = self.evaluate(roots, input);
+        let mut pending = roots.to_vec();
         let mut reasons = FxHashSet::default();
         while let Some(bit) = pending.pop() {
-            if reasons.insert(bit.node()) {
-                // One false operand settles a gate, and best one that is a reason already.
-                let operands = self.operands(bit.node()).iter().copied();
-                let settling = operands
-                    .clone()
-                    .filter(|&it| wires.get(it) == 0)
-                    .min_by_key(|it| {
-                        (
-                            !reasons.contains(&it.node()),
-                            self.operands(it.node()).len(),
-                        )
-                    });
-                pending.extend(operands.filter(|&it| settling.is_none_or(|own| own == it)));
+            if !reasons.insert(bit.node()) {
+                continue;
+            }
+            // One false operand settles a gate, and best one that is a reason already.
+            let operands = self.operands(bit.node());
+            let false_operands = operands.iter().filter(|&&operand| wires.get(operand) == 0);
+            let settling = false_operands.min_by_key(|operand| {
+                let is_new = !reasons.contains(&operand.node());
+                (is_new, self.operands(operand.node()).len())
+            });
+            match settling {
+                Some(&operand) => pending.push(operand),
+                None => pending.extend(operands),
             }
         }
         reasons
     }
 
+    /// The values of the roots and of all that they depend on.
+    fn evaluate(&self, roots: &[Bit], input: impl Fn(Bit) -> bool) -> Wires {
+        let cone = self.cone(roots.iter().copied());
+        let mut wires = Wires::new(self);
+        let operands = cone.iter().flat_map(|&gate| self.operands(gate));
+        for operand in operands.chain(roots) {
+            if self.operands(operand.node()).is_empty() {
+                let positive = operand.equals(!operand.is_negated());
+                wires.write(&[positive], &[Words::constant(input(positive))]);
+            }
+        }
+        wires.run(&Schedule::new(self, &cone));
+        wires
+    }
+
     /// The gates that the roots depend on, operands first.
     pub fn cone(&self, roots: impl IntoIterator<Item = Bit>) -> Vec<usize> {
         let mut needed = vec![false; self.len()];
-        roots
-            .into_iter()
-            .for_each(|root| needed[root.node()] = true);
+        for root in roots {
+            needed[root.node()] = true;
+        }
         for node in (0..self.len()).rev() {
             if needed[node] {
-                self.nodes[node]
-                    .iter()
-                    .for_each(|operand| needed[operand.node()] = true);
+                for operand in self.operands(node) {
+                    needed[operand.node()] = true;
+                }
             }
         }
         (0..self.len())
             .filter(|&node| needed[node] && !self.nodes[node].is_empty())
             .collect()
+    }
+
+    /// The gate over these sorted operands, which is made if there is none.
+    fn gate(&mut self, operands: Vec<Bit>) -> Bit {
+        if let Some(&gate) = self.shared.get(&operands[..]) {
+            return gate;
+        }
+        let operands: Rc<[Bit]> = operands.into();
+        let gate = self.push(Rc::clone(&operands));
+        self.shared.insert(operands, gate);
+        gate
     }
 }
 
@@ -150,42 +188,57 @@ impl Gates for Circuit {
     }
 
     fn extend(conjunction: &mut Vec<Bit>, bit: Bit) -> bool {
-        conjunction.extend((bit != Bit::TRUE).then_some(bit));
+        if bit != Bit::TRUE {
+            conjunction.push(bit);
+        }
         bit != Bit::FALSE
     }
 
     fn finish(&mut self, mut operands: Vec<Bit>) -> Bit {
+        self.requests += 1;
         operands.sort_unstable();
         operands.dedup();
+        let is_contradiction = |pair: &[Bit]| pair[0] == !pair[1];
         match operands[..] {
             [] => Bit::TRUE,
             [only] => only,
-            _ if operands[0] == Bit::FALSE
-                || operands.windows(2).any(|pair| pair[0] == !pair[1]) =>
-            {
-                Bit::FALSE
-            }
-            _ => self.shared.get(&operands[..]).copied().unwrap_or_else(|| {
-                let operands: Rc<[Bit]> = operands.into();
-                let gate = self.push(Rc::clone(&operands));
-                *self.shared.entry(operands).or_insert(gate)
-            }),
+            [Bit::FALSE, ..] => Bit::FALSE,
+            _ if operands.windows(2).any(is_contradiction) => Bit::FALSE,
+            _ => self.gate(operands),
         }
     }
 }
 
-/// Gates laid out to be evaluated without a branch: each operand with its gate, and whether it is the gate's last.
-pub struct Schedule(Vec<(Bit, u32, bool)>);
+/// Gates laid out to be evaluated without a branch.
+pub struct Schedule(Vec<Connection>);
+
+/// One operand of one gate.
+struct Connection {
+    operand: Bit,
+    gate: u32,
+    is_last: bool,
+}
 
 impl Schedule {
+    /// The gates come after their operands.
     pub fn new(circuit: &Circuit, gates: &[usize]) -> Schedule {
-        let steps = |&gate: &usize| {
+        let mut connections = vec![];
+        for &gate in gates {
             let operands = circuit.operands(gate);
-            (1..)
-                .zip(operands)
-                .map(move |(count, &operand)| (operand, gate as u32, count == operands.len()))
-        };
-        Schedule(gates.iter().flat_map(steps).collect())
+            for (place, &operand) in operands.iter().enumerate() {
+                connections.push(Connection {
+                    operand,
+                    gate: gate as u32,
+                    is_last: place + 1 == operands.len(),
+                });
+            }
+        }
+        Schedule(connections)
+    }
+
+    /// The operands of all its gates, which measure the work of running it.
+    pub fn connections(&self) -> usize {
+        self.0.len()
     }
 }
 
@@ -209,21 +262,20 @@ impl Wires {
 
     /// Gives values to inputs. Constants among them keep their own.
     pub fn write(&mut self, inputs: &[Bit], values: &[u64]) {
-        for (input, &value) in inputs
-            .iter()
-            .zip(values)
-            .filter(|(input, _)| input.node() != 0)
-        {
-            self.0[input.node()] = value;
+        for (input, &value) in inputs.iter().zip(values) {
+            if input.node() != Bit::TRUE.node() {
+                self.0[input.node()] = value;
+            }
         }
     }
 
     pub fn run(&mut self, schedule: &Schedule) {
         let mut value = u64::MAX;
-        for &(operand, gate, reset) in &schedule.0 {
-            value &= self.get(operand);
-            self.0[gate as usize] = value;
-            value |= u64::from(reset).wrapping_neg();
+        for connection in &schedule.0 {
+            value &= self.get(connection.operand);
+            self.0[connection.gate as usize] = value;
+            // After a gate's last operand, the next gate starts from all ones.
+            value |= u64::from(connection.is_last).wrapping_neg();
         }
     }
 }

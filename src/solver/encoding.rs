@@ -1,10 +1,17 @@
 //! Puts the parts of a growing circuit to the SAT solver, as they are needed.
+//!
+//! It takes bits to assert or assume, and gives values for the inputs that make them all true. Only
+//! the gates below those bits become clauses.
 
 use super::circuit::{Bit, Circuit};
-use super::sat::{Lit, Sat};
+use super::sat::{Counts, Lit, Sat};
 use crate::diagnostic::stop::Stop;
 use crate::logic::Gates;
 use rustc_hash::{FxHashMap, FxHashSet};
+
+/// A disjunction of up to this many operands is written into its user's clause, which spares a
+/// variable.
+const INLINED_OPERANDS: usize = 8;
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Answer {
@@ -26,9 +33,7 @@ pub struct Encoding {
 impl Encoding {
     /// With a seed, its models vary from call to call.
     pub fn new(seed: Option<u32>, stop: &Stop) -> Encoding {
-        let nodes = [(Bit::TRUE.node(), Sat::constant(true))]
-            .into_iter()
-            .collect();
+        let nodes = FxHashMap::from_iter([(Bit::TRUE.node(), Sat::constant(true))]);
         Encoding {
             sat: Sat::new(seed, stop),
             nodes,
@@ -49,15 +54,13 @@ impl Encoding {
         match self.sat.solve(&literals, conflicts) {
             Some(true) => Answer::Sat,
             Some(false) => {
-                let used = |(_, literal): &(&Bit, Lit)| self.sat.needed(*literal);
-                Answer::Unsat(
-                    assumptions
-                        .iter()
-                        .zip(literals)
-                        .filter(used)
-                        .map(|(&bit, _)| bit)
-                        .collect(),
-                )
+                let mut core = vec![];
+                for (&bit, literal) in assumptions.iter().zip(literals) {
+                    if self.sat.needed(literal) {
+                        core.push(bit);
+                    }
+                }
+                Answer::Unsat(core)
             }
             None => Answer::Unknown,
         }
@@ -65,10 +68,16 @@ impl Encoding {
 
     /// The value of an input or a constant in the last model, unless nothing constrains it.
     pub fn value(&self, input: Bit) -> Option<bool> {
-        Some(self.sat.value(*self.nodes.get(&input.node())?) != input.is_negated())
+        let literal = *self.nodes.get(&input.node())?;
+        Some(self.sat.value(literal) != input.is_negated())
     }
 
-    /// A literal that implies the bit. Only that direction is encoded, after Plaisted and Greenbaum.
+    pub fn counts(&self) -> Counts {
+        self.sat.counts()
+    }
+
+    /// A literal that implies the bit. Only that direction is encoded, after Plaisted and
+    /// Greenbaum.
     fn encode(&mut self, circuit: &Circuit, root: Bit) -> Lit {
         let mut pending = vec![root];
         while let Some(bit) = pending.pop() {
@@ -81,17 +90,18 @@ impl Encoding {
                 continue;
             }
             for &operand in operands {
-                match circuit.operands(operand.node()) {
-                    inner @ [_, ..] if operand.is_negated() && inner.len() <= 8 => {
-                        self.imply(bit, inner.iter().map(|&inner| !inner), &mut pending);
-                    }
-                    _ => self.imply(bit, [operand], &mut pending),
+                let inner = circuit.operands(operand.node());
+                if operand.is_negated() && (1..=INLINED_OPERANDS).contains(&inner.len()) {
+                    self.imply(bit, inner.iter().map(|&part| !part), &mut pending);
+                } else {
+                    self.imply(bit, [operand], &mut pending);
                 }
             }
         }
         self.literal(root)
     }
 
+    /// Adds the clause that the premise implies one of the alternatives, which are then pending.
     fn imply(
         &mut self,
         premise: Bit,
@@ -107,10 +117,8 @@ impl Encoding {
     }
 
     fn literal(&mut self, bit: Bit) -> Lit {
-        *self
-            .nodes
-            .entry(bit.node())
-            .or_insert_with(|| self.sat.variable())
-            ^ bit.is_negated()
+        let entry = self.nodes.entry(bit.node());
+        let variable = *entry.or_insert_with(|| self.sat.variable());
+        variable ^ bit.is_negated()
     }
 }

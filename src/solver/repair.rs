@@ -1,4 +1,5 @@
-//! A structure for the solver to choose, and the repair of given ones into nearby models of a formula.
+//! A structure for the SAT solver to choose, and the repair of given structures into nearby models
+//! of a formula. The same structures always get the same repairs.
 
 use super::circuit::{Bit, Circuit};
 use super::encoding::{Answer, Encoding};
@@ -7,7 +8,8 @@ use crate::logic::{Expr, Gates, Layout, Structure, SymbolId};
 use itertools::Itertools;
 use std::sync::Arc;
 
-const CONFLICTS: usize = 2000;
+/// A structure that takes more to repair is dropped, since another does as well.
+const REPAIR_CONFLICTS: usize = 2000;
 
 /// A structure whose cells are the inputs of a circuit.
 pub struct Unknown {
@@ -23,23 +25,18 @@ pub struct Unknown {
 impl Unknown {
     /// The other symbols are blank. The formula has none of those.
     pub fn new(layout: &Arc<Layout>, symbols: &[SymbolId], formula: &Expr) -> Unknown {
-        let (signature, mut circuit, blank) = (
-            &layout.signature,
-            Circuit::default(),
-            Structure::blank(layout),
-        );
+        let signature = &layout.signature;
+        let mut circuit = Circuit::default();
+        let blank = Structure::blank(layout);
         let mut cells = (0..layout.cells())
             .map(|cell| Circuit::constant(blank.bit(cell)))
             .collect_vec();
-        let (mut conditions, mut open) = (vec![], vec![]);
+        let mut conditions = vec![];
+        let mut open = vec![];
         for &symbol in symbols.iter().filter(|&&symbol| signature.varies(symbol)) {
             open.extend(layout.cells_of(symbol));
-            cells[layout.cells_of(symbol)].fill_with(|| circuit.input());
-            let rows = signature[symbol]
-                .result()
-                .into_iter()
-                .flat_map(|sort| cells[layout.cells_of(symbol)].chunks(layout.sizes[sort.0]));
-            conditions.extend(rows.map(|row| circuit.exactly_one(row)));
+            let table = circuit.free_table(&signature[symbol], &layout.sizes, &mut conditions);
+            cells[layout.cells_of(symbol)].copy_from_slice(&table);
         }
         conditions.push(layout.frame(&cells).truth(&mut circuit, signature, formula));
         Unknown {
@@ -61,54 +58,57 @@ impl Unknown {
     /// Cells that nothing constrains stay as they are.
     fn read(&self, solver: &Encoding, structure: &mut Structure) {
         for &cell in &self.open {
-            structure.set_bit(
-                cell,
-                solver
-                    .value(self.cells[cell])
-                    .unwrap_or(structure.bit(cell)),
-            );
+            if let Some(value) = solver.value(self.cells[cell]) {
+                structure.set_bit(cell, value);
+            }
         }
     }
 }
 
-/// The structures share a layout. Each keeps the cells that no conflict involves, or goes if no model is found.
+/// The structures share a layout. Each keeps the cells that no conflict involves, or goes if no
+/// model is found.
 pub fn repair(mut structures: Vec<Structure>, formula: &Expr, stop: &Stop) -> Vec<Structure> {
-    let Some(layout) = structures
-        .first()
-        .filter(|_| *formula != Expr::TRUE)
-        .map(|first| Arc::clone(&first.layout))
-    else {
+    if structures.is_empty() || *formula == Expr::TRUE {
         return structures;
+    }
+    let layout = &structures[0].layout;
+    let unknown = Unknown::new(layout, &layout.signature.support(formula), formula);
+    let mut solver = Encoding::new(None, stop);
+    solver.assert(&unknown.circuit, unknown.is_model);
+    let mut repairer = Repairer {
+        unknown,
+        solver,
+        changes: 0,
     };
-    let unknown = Unknown::new(&layout, &layout.signature.support(formula), formula);
-    let (
-        Unknown {
-            circuit,
-            cells,
-            open,
-            ..
-        },
-        mut solver,
-    ) = (&unknown, Encoding::new(None, stop));
-    solver.assert(circuit, unknown.is_model);
-    let mut turns = 0..;
-    structures.retain_mut(|structure| {
-        let mut wishes: Vec<Bit> = open
-            .iter()
-            .map(|&cell| cells[cell].equals(structure.bit(cell)))
-            .collect();
+    structures.retain_mut(|structure| repairer.repair(structure));
+    structures
+}
+
+struct Repairer {
+    unknown: Unknown,
+    solver: Encoding,
+    /// The cells that were given up so far. It varies which cell of a conflict is next.
+    changes: usize,
+}
+
+impl Repairer {
+    /// Gives up one cell of each conflict until the rest fit a model. Returns whether they did.
+    fn repair(&mut self, structure: &mut Structure) -> bool {
+        let unknown = &self.unknown;
+        let as_it_is = |&cell: &usize| unknown.cells[cell].equals(structure.bit(cell));
+        let mut kept = unknown.open.iter().map(as_it_is).collect_vec();
         loop {
-            match solver.solve(circuit, &wishes, CONFLICTS) {
+            match self.solver.solve(&unknown.circuit, &kept, REPAIR_CONFLICTS) {
                 Answer::Sat => break,
                 Answer::Unsat(core) if !core.is_empty() => {
-                    let given_up = core[turns.next().unwrap_or(0) % core.len()];
-                    wishes.retain(|wish| *wish != given_up);
+                    let given_up = core[self.changes % core.len()];
+                    self.changes += 1;
+                    kept.retain(|&cell| cell != given_up);
                 }
                 _ => return false,
             }
         }
-        unknown.read(&solver, structure);
+        unknown.read(&self.solver, structure);
         true
-    });
-    structures
+    }
 }

@@ -1,4 +1,6 @@
-//! The SAT solver.
+//! The SAT solver, batsat: clauses go in, and a model or the assumptions at fault come out.
+//!
+//! Each call is bounded by a number of conflicts, so its answer does not depend on the clock.
 
 use crate::diagnostic::stop::Stop;
 use crate::logic::Gates;
@@ -7,31 +9,44 @@ use std::cell::Cell;
 
 pub use batsat::Lit;
 
+/// Tells the solver when to give up a call.
 struct Budget {
-    conflicts: usize,
+    conflicts_left: usize,
     stop: Stop,
+    /// How often the solver has asked, modulo 256.
     polls: Cell<u8>,
-    stopped: Cell<bool>,
+    is_stopped: Cell<bool>,
 }
 
 impl Callbacks for Budget {
     fn on_new_clause(&mut self, _: &[Lit], kind: ClauseKind) {
-        self.conflicts = self
-            .conflicts
-            .saturating_sub(usize::from(matches!(kind, ClauseKind::Learnt)));
+        if matches!(kind, ClauseKind::Learnt) {
+            self.conflicts_left = self.conflicts_left.saturating_sub(1);
+        }
     }
 
     fn stop(&self) -> bool {
         // The solver asks at each decision, which is too often to read the clock.
-        if self.polls.replace(self.polls.get().wrapping_add(1)) == 0 {
-            self.stopped.set(self.stop.is_due());
+        let polls = self.polls.get();
+        self.polls.set(polls.wrapping_add(1));
+        if polls == 0 {
+            self.is_stopped.set(self.stop.is_due());
         }
-        self.conflicts == 0 || self.stopped.get()
+        self.conflicts_left == 0 || self.is_stopped.get()
     }
+}
+
+/// What a solver has done since it was made.
+#[derive(Clone, Copy, Default)]
+pub struct Counts {
+    pub variables: u64,
+    pub propagations: u64,
+    pub conflicts: u64,
 }
 
 pub struct Sat {
     solver: batsat::Solver<Budget>,
+    /// Spares an allocation for each clause.
     buffer: Vec<Lit>,
 }
 
@@ -40,19 +55,21 @@ impl Sat {
     pub fn new(seed: Option<u32>, stop: &Stop) -> Sat {
         let mut options = SolverOpts::default();
         if let Some(seed) = seed {
-            (options.rnd_pol, options.random_var_freq) = (true, 0.5);
+            options.rnd_pol = true;
+            options.random_var_freq = 0.5;
             options.random_seed = f64::from(seed % (1 << 30) + 1);
         }
         let budget = Budget {
-            conflicts: 0,
+            conflicts_left: 0,
             stop: stop.clone(),
             polls: Cell::new(0),
-            stopped: Cell::new(false),
+            is_stopped: Cell::new(false),
         };
         let mut sat = Sat {
             solver: batsat::Solver::new(options, budget),
             buffer: vec![],
         };
+        // The first variable is the constant of the gates.
         let truth = sat.variable();
         sat.add([truth]);
         sat
@@ -80,13 +97,21 @@ impl Sat {
 
     /// `None` if that many conflicts, or the stop, came first.
     pub fn solve(&mut self, assumptions: &[Lit], conflicts: usize) -> Option<bool> {
-        self.solver.cb_mut().conflicts = conflicts;
+        self.solver.cb_mut().conflicts_left = conflicts;
         known(self.solver.solve_limited(assumptions))
     }
 
     /// What the last call of `solve` left of its conflicts.
     pub fn conflicts_left(&self) -> usize {
-        self.solver.cb().conflicts
+        self.solver.cb().conflicts_left
+    }
+
+    pub fn counts(&self) -> Counts {
+        Counts {
+            variables: self.solver.num_vars().into(),
+            propagations: self.solver.num_propagations(),
+            conflicts: self.solver.num_conflicts(),
+        }
     }
 
     /// Whether the last proof needed this assumption.
@@ -114,7 +139,10 @@ impl Sat {
 }
 
 fn known(value: lbool) -> Option<bool> {
-    (value != lbool::UNDEF).then_some(value == lbool::TRUE)
+    if value == lbool::UNDEF {
+        return None;
+    }
+    Some(value == lbool::TRUE)
 }
 
 /// Each gate gets a variable of its own, after Tseitin.
@@ -137,9 +165,9 @@ impl Gates for Sat {
 
     fn finish(&mut self, operands: Vec<Lit>) -> Lit {
         let gate = self.variable();
-        operands
-            .iter()
-            .for_each(|&operand| self.add([!gate, operand]));
+        for &operand in &operands {
+            self.add([!gate, operand]);
+        }
         self.add(operands.iter().map(|&operand| !operand).chain([gate]));
         gate
     }

@@ -1,27 +1,20 @@
-//! Steers random runs toward rare states.
+//! Steers the random runs of one instance toward rare states.
 //!
-//! Most runs end in the same few kinds of state. So each state gets a *profile*, which says of each symbol which
-//! elements occur in it. A state is kept, and later runs start from it, as two parts of its profile are rare together.
+//! Most runs end in the same few kinds of state. So a state is kept with a chance that grows with
+//! its rarity, and later runs start from rare kept ones. It gives reachable states, none twice.
 
-use super::finite::{Run, Simulator, State, Trace};
+use super::finite::{Instance, Run, Simulator, State, Trace, Visit};
+use super::profile::{Profile, Profiler};
+use super::tuning::exploration::{
+    BARREN_RUNS, DRAWS_PER_START, INITIAL_LANES, NEW_INITIAL_STATES, STATES_PER_RUN,
+};
+use super::tuning::price;
 use crate::logic::random::Random;
-use crate::logic::{SymbolId, bits, tuples};
+use crate::logic::{SymbolId, bits};
 use itertools::Itertools;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
-use rustc_hash::{FxBuildHasher, FxHashSet};
-use std::hash::BuildHasher;
-
-/// Counters for the pairs of parts, which share them by their hashes.
-const COUNTERS: usize = 1 << 16;
-/// Lanes of a run that start from an initial state, and how many of those the solver has just found.
-const FRESH: usize = 16;
-const NEW_MODELS: usize = 6;
-/// A start is the rarest of so many kept states.
-const DRAWS: usize = 6;
-
-/// A part is paired with so many others, which bounds the work for a wide signature.
-const PARTNERS: usize = 32;
+use rustc_hash::FxHashSet;
 
 /// A point of a run.
 #[derive(Clone, Copy)]
@@ -33,261 +26,173 @@ struct Place {
 
 struct Kept {
     state: State,
-    profile: Vec<u32>,
+    profile: Profile,
     place: Place,
+}
+
+struct PastRun {
+    run: Run,
+    /// Where each start was reached, unless it is an initial state.
+    origins: Vec<Option<Place>>,
+}
+
+/// The states that are kept, and what decides that.
+struct Collection {
+    profiler: Profiler,
+    kept: Vec<Kept>,
+    fingerprints: FxHashSet<u64>,
 }
 
 pub struct Explorer<'a> {
     pub simulator: Simulator<'a>,
-    /// For each observed symbol, groups of cells: those that have one element in one place.
-    groups: Vec<Vec<Group>>,
-    /// The cells in which kept states must differ.
-    cells: Vec<usize>,
-    seen: FxHashSet<u64>,
-    counters: Vec<u32>,
+    collection: Collection,
     initial: Vec<State>,
-    kept: Vec<Kept>,
-    /// Each with where its lanes started, unless initially.
-    runs: Vec<(Run, Vec<Option<Place>>)>,
-}
-
-struct Group {
-    cells: Vec<usize>,
-    /// What it adds to the symbol's part of a profile. The elements of a sort without an order all add the same.
-    weight: u32,
+    runs: Vec<PastRun>,
 }
 
 impl<'a> Explorer<'a> {
-    pub fn new(simulator: Simulator<'a>, observed: &[SymbolId]) -> Explorer<'a> {
-        let (system, sizes) = (simulator.instance.system, simulator.instance.sizes());
-        let (mut groups, mut cells, mut first) = (vec![], vec![], 0);
-        for symbol in &system.state {
-            let sorts = system.signature[*symbol].cell_sorts().collect_vec();
-            let own = (first..)
-                .zip(tuples(
-                    &sorts.iter().map(|sort| sizes[sort.0]).collect_vec(),
-                ))
-                .collect_vec();
-            first += own.len();
-            cells.extend(
-                own.iter()
-                    .map(|(cell, _)| *cell)
-                    .filter(|_| observed.contains(symbol)),
-            );
-            let group = |(place, element): (usize, usize)| {
-                let is_ordered = system.orders.iter().any(|order| order.sort == sorts[place]);
-                let cells = own
-                    .iter()
-                    .filter(|(_, tuple)| tuple[place] == element)
-                    .map(|(cell, _)| *cell)
-                    .collect();
-                Group {
-                    cells,
-                    weight: FxBuildHasher.hash_one((symbol, place, is_ordered.then_some(element)))
-                        as u32,
-                }
-            };
-            let places = sorts
-                .iter()
-                .enumerate()
-                .flat_map(|(place, sort)| (0..sizes[sort.0]).map(move |it| (place, it)));
-            let whole = Group {
-                cells: own.iter().map(|(cell, _)| *cell).collect(),
-                weight: symbol.0 as u32 + 1,
-            };
-            if observed.contains(symbol) && system.is_mutable(*symbol) {
-                groups.push(places.map(group).chain([whole]).collect());
-            }
-        }
-        let (seen, initial, kept, runs) = Default::default();
+    /// The states that it gives differ in the `observed` symbols.
+    pub fn new(instance: Instance<'a>, observed: &[SymbolId]) -> Explorer<'a> {
+        let collection = Collection {
+            profiler: Profiler::new(instance.system, instance.sizes(), observed),
+            kept: vec![],
+            fingerprints: FxHashSet::default(),
+        };
         Explorer {
-            simulator,
-            groups,
-            cells,
-            seen,
-            counters: vec![0; COUNTERS],
-            initial,
-            kept,
-            runs,
+            simulator: Simulator::new(instance),
+            collection,
+            initial: vec![],
+            runs: vec![],
         }
     }
 
-    /// Up to `count` reachable states that it has not given before, from about so many runs.
-    pub fn explore(
-        &mut self,
-        count: usize,
-        runs: usize,
-        random: &mut Random,
-    ) -> Result<Vec<State>, Trace> {
-        let (first, actions) = (
-            self.kept.len(),
-            self.simulator.instance.system.actions().len(),
-        );
-        // A state whose rarest pair has been seen `n` times is kept with the chance `welcome / n`.
-        let (mut welcome, mut barren) = (2.0, 0);
-        for run in 1..=4 * runs {
-            let (starts, origins) = self.starts(random);
-            if starts.is_empty() {
+    /// Up to `count` reachable states that it has not given before, or an unsafe execution.
+    pub fn explore(&mut self, count: usize, random: &mut Random) -> Result<Vec<State>, Trace> {
+        let planned_runs = 3 + count / STATES_PER_RUN;
+        let first = self.collection.kept.len();
+        let mut leniency = 2.0;
+        let mut barren_runs = 0;
+        for run in 1..=4 * planned_runs {
+            if self.simulator.instance.meter.has_run_out() {
                 break;
             }
-            let (before, turns) = (self.kept.len(), actions * random.random_range(4..=24));
-            let Explorer {
-                simulator,
-                groups,
-                cells,
-                seen,
-                counters,
-                kept,
-                runs: earlier,
-                ..
-            } = self;
-            let outcome = simulator.walk(&starts, turns, random, |state, moved, turns, random| {
-                let any = |group: &Group| {
-                    (
-                        group.cells.iter().fold(0, |any, &cell| any | state[cell]),
-                        group.weight,
-                    )
-                };
-                let present = groups
-                    .iter()
-                    .map(|groups| groups.iter().map(any).collect_vec())
-                    .collect_vec();
-                for lane in bits([moved]) {
-                    let add = |sum: u32, (lanes, weight): &(u64, u32)| {
-                        sum.wrapping_add(weight * (lanes >> lane & 1) as u32)
-                    };
-                    let profile = present
-                        .iter()
-                        .map(|groups| groups.iter().fold(0, add))
-                        .collect_vec();
-                    let count = |pair: usize| {
-                        counters[pair] = counters[pair].saturating_add(1);
-                        counters[pair]
-                    };
-                    let rarest = pairs(&profile).map(count).min().unwrap_or(1);
-                    let word = |cells: &[usize]| {
-                        cells
-                            .iter()
-                            .fold(0, |word, &cell| word << 1 | state[cell] >> lane & 1)
-                    };
-                    if random.random::<f64>() * f64::from(rarest) < welcome
-                        && seen.insert(
-                            FxBuildHasher
-                                .hash_one(cells.chunks(64).map(word).collect::<Vec<u64>>()),
-                        )
-                    {
-                        let place = Place {
-                            run: earlier.len(),
-                            lane,
-                            turns,
-                        };
-                        kept.push(Kept {
-                            state: State::of_lane(state, lane),
-                            profile,
-                            place,
-                        });
-                    }
-                }
-            });
-            match outcome {
-                Ok(run) => self.runs.push((run, origins)),
-                Err(trace) => {
-                    let origin = starts
-                        .iter()
-                        .position(|start| *start == trace.start)
-                        .and_then(|lane| origins[lane]);
-                    return Err(self.with_history(origin, trace));
-                }
-            }
-            barren = if self.kept.len() == before {
-                barren + 1
-            } else {
-                0
-            };
-            let found = self.kept.len() - first;
-            if barren == 4 || found >= count && run >= runs {
+            let new = self.run(leniency, random)?;
+            barren_runs = if new == 0 { barren_runs + 1 } else { 0 };
+            let found = self.collection.kept.len() - first;
+            let is_done = found >= count && run >= planned_runs;
+            if is_done || barren_runs == BARREN_RUNS {
                 break;
             }
-            welcome *= if found * runs < count * run {
-                3.0
+            let is_behind = found * planned_runs < count * run;
+            if is_behind {
+                leniency *= 3.0;
             } else {
-                0.5_f64.max(0.5 / welcome)
-            };
+                leniency *= f64::max(0.5, 0.5 / leniency);
+            }
         }
-        let rarest = self.kept[first..]
-            .iter()
-            .enumerate()
-            .k_smallest_by_key(count, |(_, kept)| self.frequency(kept));
-        Ok(rarest
-            .sorted_by_key(|(place, _)| *place)
-            .map(|(_, kept)| kept.state.clone())
-            .collect())
+        Ok(self.collection.rarest_since(first, count))
     }
 
-    fn frequency(&self, kept: &Kept) -> u32 {
-        pairs(&kept.profile)
-            .map(|pair| self.counters[pair])
-            .min()
-            .unwrap_or(0)
-    }
-
-    fn starts(&mut self, random: &mut Random) -> (Vec<State>, Vec<Option<Place>>) {
-        self.initial.extend(self.simulator.initial_states(
-            if self.initial.is_empty() {
-                FRESH
-            } else {
-                NEW_MODELS
-            },
-            random,
-        ));
-        let recent = self
-            .initial
-            .iter()
-            .rev()
-            .take(FRESH / 2)
-            .chain(self.initial.sample(random, FRESH / 2));
-        let fresh = recent.cloned().collect_vec();
-        let rare = |_| {
-            let drawn = (0..DRAWS).map(|_| &self.kept[random.random_range(0..self.kept.len())]);
-            drawn
-                .min_by_key(|kept| self.frequency(kept))
-                .map(|kept| (kept.state.clone(), Some(kept.place)))
+    /// Makes one run, and gives the number of states that it has kept. A state of frequency `n` is
+    /// kept with the chance `leniency / n`.
+    fn run(&mut self, leniency: f64, random: &mut Random) -> Result<usize, Trace> {
+        let (starts, origins) = self.choose_starts(random);
+        if starts.is_empty() {
+            return Ok(0);
+        }
+        let instance = &self.simulator.instance;
+        let meter = instance.meter.clone();
+        let turns = instance.system.actions().len() * random.random_range(4..=24);
+        let kept_before = self.collection.kept.len();
+        let pairs = self.collection.profiler.pairs_per_profile() as u64;
+        let visit = |visit: Visit, random: &mut Random| {
+            let states = u64::from(visit.moved.count_ones());
+            meter.charge(states * pairs, price::PROFILE_PAIR);
+            meter.charge(visit.cells.len() as u64, price::CELL);
+            let run = self.runs.len();
+            self.collection.consider(visit, run, leniency, random);
         };
-        let others = if self.kept.is_empty() || fresh.is_empty() {
-            0
+        match self.simulator.walk(&starts, turns, random, visit) {
+            Ok(run) => self.runs.push(PastRun { run, origins }),
+            Err(trace) => {
+                let lane = starts.iter().position(|start| *start == trace.start);
+                return Err(self.with_history(lane.and_then(|lane| origins[lane]), trace));
+            }
+        }
+        Ok(self.collection.kept.len() - kept_before)
+    }
+
+    /// Some initial states and then rare kept ones, with where each was reached.
+    fn choose_starts(&mut self, random: &mut Random) -> (Vec<State>, Vec<Option<Place>>) {
+        let wanted = if self.initial.is_empty() {
+            INITIAL_LANES
         } else {
-            64 - fresh.len()
+            NEW_INITIAL_STATES
         };
-        fresh
-            .into_iter()
-            .map(|state| (state, None))
-            .chain((0..others).filter_map(rare))
-            .unzip()
+        let new = self.simulator.initial_states(wanted, random);
+        self.initial.extend(new);
+        let recent = self.initial.iter().rev().take(INITIAL_LANES / 2);
+        let any = self.initial.sample(random, INITIAL_LANES / 2);
+        let mut starts = recent.chain(any).cloned().collect_vec();
+        let mut origins = vec![None; starts.len()];
+        while starts.len() < 64
+            && let Some(kept) = self.collection.draw_rare(random)
+        {
+            starts.push(kept.state.clone());
+            origins.push(Some(kept.place));
+        }
+        (starts, origins)
     }
 
     /// The execution that leads to a place and goes on as the trace.
     fn with_history(&self, mut place: Option<Place>, mut trace: Trace) -> Trace {
         while let Some(Place { run, lane, turns }) = place {
-            let (run, origins) = &self.runs[run];
+            let PastRun { run, origins } = &self.runs[run];
             let earlier = run.trace(&self.simulator.instance, lane, turns);
-            trace = Trace {
-                moves: [earlier.moves, trace.moves].concat(),
-                ..earlier
-            };
+            trace = earlier.followed_by(trace);
             place = origins[lane % origins.len()];
         }
         trace
     }
 }
 
-/// The counters of each part of a profile, alone and with each other one.
-fn pairs(profile: &[u32]) -> impl Iterator<Item = usize> {
-    let counter = move |first: usize, second: usize| {
-        FxBuildHasher.hash_one((first, profile[first], second, profile[second])) as usize % COUNTERS
-    };
-    (0..profile.len()).flat_map(move |first| {
-        (first..profile.len())
-            .take(PARTNERS)
-            .map(move |second| counter(first, second))
-    })
+impl Collection {
+    /// Counts the new states of a visit, and keeps some.
+    fn consider(&mut self, visit: Visit, run: usize, leniency: f64, random: &mut Random) {
+        let presences = self.profiler.presences(visit.cells);
+        for lane in bits([visit.moved]) {
+            let profile = Profiler::profile(&presences, lane);
+            let frequency = self.profiler.count(&profile);
+            if random.random::<f64>() * f64::from(frequency) >= leniency {
+                continue;
+            }
+            let fingerprint = self.profiler.fingerprint(visit.cells, lane);
+            if self.fingerprints.insert(fingerprint) {
+                let turns = visit.turns;
+                self.kept.push(Kept {
+                    state: State::of_lane(visit.cells, lane),
+                    profile,
+                    place: Place { run, lane, turns },
+                });
+            }
+        }
+    }
+
+    /// The rarest of a few kept states.
+    fn draw_rare(&self, random: &mut Random) -> Option<&Kept> {
+        if self.kept.is_empty() {
+            return None;
+        }
+        let draw = |_| &self.kept[random.random_range(0..self.kept.len())];
+        let drawn = (0..DRAWS_PER_START).map(draw);
+        drawn.min_by_key(|kept| self.profiler.frequency(&kept.profile))
+    }
+
+    /// The rarest states from the `first` on, in the order in which they were kept.
+    fn rarest_since(&self, first: usize, count: usize) -> Vec<State> {
+        let frequency = |&place: &usize| self.profiler.frequency(&self.kept[place].profile);
+        let rarest = (first..self.kept.len()).k_smallest_by_key(count, frequency);
+        let state = |place: usize| self.kept[place].state.clone();
+        rarest.sorted().map(state).collect()
+    }
 }

@@ -1,23 +1,28 @@
-//! What a reader delivers.
+//! What a front end delivers for one system, and how it trims a signature that several share.
 
 use super::arithmetic::Arithmetic;
-use super::{Notation, Transition};
+use super::notation::Notation;
+use super::transition::Transition;
 use crate::diagnostic::Span;
-use crate::logic::{Expr, Signature, SortId, Stated, SymbolId, SymbolKind, Var};
+use crate::logic::{Expr, Signature, SortId, Stated, SymbolId};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Its transitions need next versions only of the symbols that have no definition.
 pub struct Parts {
+    /// Its name within the file, if that has parts which are proved one by one.
     pub part: Option<String>,
     pub notation: Box<dyn Notation>,
     pub arithmetic: Arithmetic,
     pub signature: Signature,
+    /// The symbols that the text names.
     pub declared: Vec<SymbolId>,
     pub axioms: Vec<Stated>,
     pub invariants: Vec<Stated>,
-    /// The flag of each assertion, and where that is written.
+    /// For each assertion, the relation that is set when it fails, and where it is written.
     pub assertions: Vec<(SymbolId, Span)>,
+    /// The initial condition, and then the actions. They need next versions only of the symbols
+    /// that have no definition.
     pub transitions: Vec<Transition>,
+    /// Where the parts of the initial condition were written.
     pub starts: Vec<Span>,
     /// Each copy of a declared symbol that stands for it at another moment, with that symbol.
     pub versions: BTreeMap<SymbolId, SymbolId>,
@@ -34,90 +39,65 @@ impl Parts {
 
     /// The sorts and symbols that it uses, if it is to have these sorts too.
     pub fn used(&self, wanted: &[SortId]) -> (BTreeSet<SortId>, BTreeSet<SymbolId>) {
-        let (signature, stated) = (&self.signature, self.axioms.iter().chain(&self.invariants));
-        let formulas = stated
-            .map(|it| &it.formula)
-            .chain(self.transitions.iter().flat_map(|it| &it.guards));
-        let named = self.transitions.iter().flat_map(|it| {
-            it.updates
-                .keys()
-                .chain(it.updates.values())
-                .chain(&it.parameters)
-        });
-        let roots = named
-            .chain(&self.declared)
-            .copied()
-            .chain(formulas.clone().flat_map(Expr::symbols));
+        let signature = &self.signature;
+        let stated = self.axioms.iter().chain(&self.invariants);
+        let mut formulas: Vec<&Expr> = stated.map(|stated| &stated.formula).collect();
+        let mut roots = self.declared.clone();
+        for transition in &self.transitions {
+            formulas.extend(&transition.guards);
+            roots.extend(transition.updates.keys());
+            roots.extend(transition.updates.values());
+            roots.extend(&transition.parameters);
+        }
+        roots.extend(formulas.iter().copied().flat_map(Expr::symbols));
         let mut symbols = BTreeSet::from_iter(signature.closure(roots, |_| false));
-        let bodies = symbols
-            .iter()
-            .flat_map(|&symbol| &signature[symbol].definition);
-        let bound = formulas
-            .chain(bodies)
-            .flat_map(Expr::bound_variables)
-            .map(|variable| variable.sort);
-        let sorts: BTreeSet<_> = symbols
-            .iter()
-            .flat_map(|&it| signature[it].cell_sorts())
-            .chain(bound)
-            .chain(wanted.iter().copied())
-            .collect();
+
+        let mut sorts = BTreeSet::from_iter(wanted.iter().copied());
+        for &symbol in &symbols {
+            sorts.extend(signature[symbol].cell_sorts());
+            formulas.extend(&signature[symbol].definition);
+        }
+        let bound = formulas.into_iter().flat_map(Expr::bound_variables);
+        sorts.extend(bound.map(|variable| variable.sort));
         symbols.extend(sorts.iter().flat_map(|&sort| &signature[sort].values));
         (sorts, symbols)
     }
 
     /// With only these sorts and symbols, which include all that it uses.
     pub fn restricted(mut self, sorts: &BTreeSet<SortId>, symbols: &BTreeSet<SymbolId>) -> Parts {
-        let sort: BTreeMap<_, _> = sorts.iter().copied().zip((0..).map(SortId)).collect();
-        let symbol: BTreeMap<_, _> = symbols.iter().copied().zip((0..).map(SymbolId)).collect();
-        let renumber = |expr: &mut Expr| {
-            *expr = expr
-                .with_symbols(|it| symbol[&it])
-                .with_variables(|it| Var {
-                    sort: sort[&it.sort],
-                    ..it
-                });
-        };
-        let Signature {
-            sorts: all_sorts,
-            symbols: all_symbols,
-        } = &mut self.signature;
-        *all_sorts = sorts.iter().map(|it| all_sorts[it.0].clone()).collect();
-        *all_symbols = symbols.iter().map(|it| all_symbols[it.0].clone()).collect();
-        for own in all_symbols {
-            own.arguments.iter_mut().for_each(|it| *it = sort[it]);
-            own.definition.iter_mut().for_each(renumber);
-            if let SymbolKind::Function(result) = &mut own.kind {
-                *result = sort[result];
+        let (signature, new) = self.signature.restricted(sorts, symbols);
+        self.signature = signature;
+        self.declared = renumber_list(&self.declared, &new.symbols);
+        for transition in &mut self.transitions {
+            transition.parameters = renumber_list(&transition.parameters, &new.symbols);
+            transition.updates = renumber_pairs(&transition.updates, &new.symbols);
+            for guard in &mut transition.guards {
+                *guard = new.expr(guard);
             }
         }
-        for transition in &mut self.transitions {
-            transition.guards.iter_mut().for_each(renumber);
-            transition.updates = transition
-                .updates
-                .iter()
-                .map(|(now, next)| (symbol[now], symbol[next]))
-                .collect();
+        for stated in self.axioms.iter_mut().chain(&mut self.invariants) {
+            *stated = Stated {
+                formula: new.expr(&stated.formula),
+                span: stated.span.clone(),
+            };
         }
-        self.axioms
-            .iter_mut()
-            .chain(&mut self.invariants)
-            .for_each(|it| renumber(&mut it.formula));
-        let lists = all_sorts
-            .iter_mut()
-            .map(|it| &mut it.values)
-            .chain(self.transitions.iter_mut().map(|it| &mut it.parameters));
-        let listed = lists
-            .flatten()
-            .chain(&mut self.declared)
-            .chain(self.assertions.iter_mut().map(|(flag, _)| flag));
-        listed.for_each(|it| *it = symbol[it]);
-        self.versions = self
-            .versions
-            .iter()
-            .filter_map(|(copy, original)| Some((*symbol.get(copy)?, *symbol.get(original)?)))
-            .collect();
-        self.arithmetic = self.arithmetic.renumbered(&sort, &symbol);
+        for (flag, _) in &mut self.assertions {
+            *flag = new.symbols[flag];
+        }
+        self.versions = renumber_pairs(&self.versions, &new.symbols);
+        self.arithmetic = self.arithmetic.renumbered(&new.sorts, &new.symbols);
         self
     }
+}
+
+type SymbolMap = BTreeMap<SymbolId, SymbolId>;
+
+fn renumber_list(symbols: &[SymbolId], numbers: &SymbolMap) -> Vec<SymbolId> {
+    symbols.iter().map(|symbol| numbers[symbol]).collect()
+}
+
+/// Leaves out each pair of which a symbol has no new number.
+fn renumber_pairs(pairs: &SymbolMap, numbers: &SymbolMap) -> SymbolMap {
+    let renumber = |(key, value)| Some((*numbers.get(key)?, *numbers.get(value)?));
+    pairs.iter().filter_map(renumber).collect()
 }

@@ -1,114 +1,101 @@
-//! Reachable states over a range of sort sizes.
+//! Reachable states of a system, over a range of sort sizes.
+//!
+//! Each method gives batches of states or, as its error, an execution that ends in an unsafe one.
+//! The seed and the calls decide both.
 
 use super::explorer::Explorer;
-use super::finite::{Instance, Simulator, State, Trace, Unrolling};
-use super::{System, sizes};
+use super::finite::{Instance, State, States, Trace, Unrolling, Visit};
+use super::meter::Meter;
+use super::model::System;
+use super::role::Role;
+use super::sizes;
+use super::tuning::{price, refutation, simulation};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::stop::Stop;
 use crate::logic::random::Random;
-use crate::logic::{Expr, Frame, SortId, SymbolId, bits};
+use crate::logic::{Expr, SymbolId, bits};
 use crate::solver::encoding::Answer;
 use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-/// How many of the states that a run visits are kept, on average.
-const STATES_OF_A_RUN: usize = 100;
-
-/// The bounds of the solver's search for a reachable state: turns of each action, gates, conflicts, and their product.
-/// It finds one within a few hundred conflicts, or hardly ever.
-const TURNS: usize = 4;
-const GATES: usize = 100_000;
-const CONFLICTS: usize = 1000;
-const WORK: usize = 10_000_000;
-
-/// Up to 64 states of the same sizes.
-#[derive(Debug)]
-pub struct States {
-    pub frame: Frame<u64>,
-    pub count: usize,
-}
-
 pub struct Sampler<'a> {
     system: &'a System,
     /// The smallest sizes that admit an initial state.
-    pub least: Vec<usize>,
+    least: Vec<usize>,
     /// The symbols in which sampled states must differ.
     observed: Vec<SymbolId>,
     explorers: BTreeMap<Vec<usize>, Explorer<'a>>,
     unrollings: BTreeMap<Vec<usize>, Unrolling<'a>>,
     random: Random,
-    stop: Stop,
+    meter: Meter,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(
         system: &'a System,
-        least: Vec<usize>,
+        least: &[usize],
         observed: Vec<SymbolId>,
         seed: u64,
-        stop: &Stop,
+        meter: &Meter,
     ) -> Sampler<'a> {
         Sampler {
             system,
-            least,
+            least: least.to_vec(),
             observed,
             explorers: BTreeMap::new(),
             unrollings: BTreeMap::new(),
             random: Random::seed_from_u64(seed),
-            stop: stop.clone(),
+            meter: meter.clone(),
         }
     }
 
-    /// The wanted sizes, or nearby ones if the wanted admit no initial state.
+    /// The wanted sizes, or nearby ones if the wanted admit no initial state. Only sizes that come
+    /// from here or from `plan` can be sampled.
     pub fn fit(&mut self, wanted: &[usize]) -> Option<Vec<usize>> {
         if self.explorers.contains_key(wanted) {
             return Some(wanted.to_vec());
         }
-        let instance = sizes::fit(self.system, &self.least, wanted, &self.stop)?;
+        let instance = sizes::fit(self.system, &self.least, wanted, &self.meter)?;
         let sizes = instance.sizes().to_vec();
-        self.explorers
-            .entry(sizes.clone())
-            .or_insert_with(|| Explorer::new(Simulator::new(instance, &self.stop), &self.observed));
+        let entry = self.explorers.entry(sizes.clone());
+        entry.or_insert_with(|| Explorer::new(instance, &self.observed));
         Some(sizes)
     }
 
-    /// Up to `count` combinations of sizes, smallest first. The least and the greatest are among them.
+    /// Up to `count` combinations of sizes that fit, smallest first. They are drawn from a range
+    /// for each sort, and include the least and the greatest.
     pub fn plan(&mut self, ranges: &[RangeInclusive<usize>], count: usize) -> Vec<Vec<usize>> {
         let system = self.system;
-        let ends = [
-            system.sizes(|it| *ranges[it.0].start()),
-            system.sizes(|it| *ranges[it.0].end()),
-        ];
+        let least = system.sizes(|sort| *ranges[sort.0].start());
+        let greatest = system.sizes(|sort| *ranges[sort.0].end());
         let draw = |_| {
-            let sizes = ranges
-                .iter()
-                .map(|range| self.random.random_range(range.clone()))
-                .collect_vec();
-            system.sizes(|sort: SortId| sizes[sort.0])
+            let ranges = ranges.iter().cloned();
+            let drawn = ranges.map(|range| self.random.random_range(range));
+            let drawn = drawn.collect_vec();
+            system.sizes(|sort| drawn[sort.0])
         };
-        let wanted = ends
-            .into_iter()
-            .chain((0..20 * count).map(draw))
-            .unique()
-            .take(count)
-            .collect_vec();
-        let fitted = wanted.iter().filter_map(|sizes| self.fit(sizes)).unique();
-        let mut plan = fitted
-            .sorted_by_key(|sizes| (sizes.iter().sum::<usize>(), sizes.clone()))
-            .collect_vec();
-        if plan.is_empty() {
-            plan.extend(self.fit(&self.least.clone()));
+        let offers = [least, greatest].into_iter();
+        let offers = offers.chain((0..20 * count).map(draw));
+        let wanted = offers.unique().take(count).collect_vec();
+
+        let fitted = wanted.iter().filter_map(|sizes| self.fit(sizes));
+        let mut plan = fitted.unique().collect_vec();
+        plan.sort_by_key(|sizes| (sizes.iter().sum::<usize>(), sizes.clone()));
+        if plan.is_empty()
+            && let Some(least) = self.fit(&self.least.clone())
+        {
+            plan.push(least);
         }
         plan
     }
 
     /// The size of the circuit at sizes that fit.
     pub fn gates(&self, sizes: &[usize]) -> usize {
-        self.explorers
-            .get(sizes)
-            .map_or(1, |explorer| explorer.simulator.instance.circuit.len())
+        match self.explorers.get(sizes) {
+            Some(explorer) => explorer.simulator.instance.circuit.len(),
+            None => 1,
+        }
     }
 
     /// Up to `count` reachable states that it has not given before.
@@ -116,142 +103,122 @@ impl<'a> Sampler<'a> {
         let Some(explorer) = self.explorers.get_mut(sizes) else {
             return Ok(vec![]);
         };
-        let states = explorer
-            .explore(count, 3 + count / STATES_OF_A_RUN, &mut self.random)
-            .map_err(|trace| self.shorten(trace))?;
-        Ok(self.batches(&states, sizes))
+        match explorer.explore(count, &mut self.random) {
+            Ok(states) => Ok(self.batches(&states, sizes)),
+            Err(trace) => Err(self.shorten(trace)),
+        }
     }
 
-    /// A reachable state that breaks the formula and some that follow it, if the solver soon finds one. Unlike a random
-    /// run, it chooses the immutable symbols to suit.
+    /// A reachable state that breaks the formula and some that follow it, if the solver soon finds
+    /// one. Unlike a random run, it chooses the immutable symbols to suit.
     pub fn breaking(
         &mut self,
         sizes: &[usize],
         formula: &Expr,
         count: usize,
     ) -> Result<Vec<States>, Trace> {
+        let Some(unrolling) = self.unrolling(sizes) else {
+            return Ok(vec![]);
+        };
+        let affordable = refutation::GATES_TIMES_CONFLICTS / unrolling.gates();
+        if unrolling.can_break([formula], affordable.min(refutation::CONFLICTS)) != Answer::Sat {
+            return Ok(vec![]);
+        }
+        let trace = unrolling.trace();
+        let onward = self.onward(sizes, trace.end(), count);
+        onward.map_err(|rest| self.shorten(trace.followed_by(rest)))
+    }
+
+    /// The executions that take or skip each action in turn, a few times over.
+    fn unrolling(&mut self, sizes: &[usize]) -> Option<&mut Unrolling<'a>> {
         if !self.unrollings.contains_key(sizes) {
-            let Ok(instance) = Instance::new(self.system, sizes) else {
-                return Ok(vec![]);
-            };
-            let mut unrolling = Unrolling::new(instance, &self.stop);
-            // In this order, one turn goes a long way.
-            let fired = self
-                .explorers
-                .values()
-                .map(|it| &it.simulator.fired)
-                .max_by_key(|fired| fired.len());
-            let actions = fired
-                .into_iter()
-                .flatten()
-                .copied()
-                .chain(self.system.actions())
-                .unique()
-                .collect_vec();
-            for &action in actions.iter().cycle().take(TURNS * actions.len()) {
-                if unrolling.gates() < GATES {
-                    unrolling.extend([action], true);
+            let mut unrolling = Unrolling::new(Instance::new(self.system, sizes, &self.meter)?);
+            let actions = self.actions_in_order_of_firing();
+            for action in actions.repeat(refutation::TURNS) {
+                if unrolling.gates() < refutation::GATES && !self.meter.has_run_out() {
+                    unrolling.add_optional(action);
                 }
             }
             self.unrollings.insert(sizes.to_vec(), unrolling);
         }
-        let Some(unrolling) = self.unrollings.get_mut(sizes) else {
-            return Ok(vec![]);
-        };
-        if unrolling.can_break([formula], (WORK / unrolling.gates()).min(CONFLICTS)) != Answer::Sat
-        {
-            return Ok(vec![]);
-        }
-        let trace = unrolling.trace();
-        self.onward(sizes, trace.end(), count).map_err(|rest| {
-            self.shorten(Trace {
-                moves: [trace.moves, rest.moves].concat(),
-                ..trace
-            })
-        })
+        self.unrollings.get_mut(sizes)
     }
 
-    /// The state and some that follow it, or an execution from it to an unsafe state.
+    /// In this order each action tends to enable the next, so one turn of each goes a long way.
+    fn actions_in_order_of_firing(&self) -> Vec<usize> {
+        let explorers = self.explorers.values();
+        let orders = explorers.map(|explorer| &explorer.simulator.fired);
+        let longest = orders.max_by_key(|fired| fired.len());
+        let fired = longest.into_iter().flatten().copied();
+        fired.chain(self.system.actions()).unique().collect()
+    }
+
+    /// The state and up to `count` that follow it. An unsafe execution starts at that state, which
+    /// need not be reachable.
     pub fn onward(
         &mut self,
         sizes: &[usize],
         state: &State,
         count: usize,
     ) -> Result<Vec<States>, Trace> {
-        let mut states = vec![state.clone()];
         if !self.explorers.contains_key(sizes)
-            && let Ok(instance) = Instance::new(self.system, sizes)
+            && let Some(instance) = Instance::new(self.system, sizes, &self.meter)
         {
-            self.explorers.insert(
-                sizes.to_vec(),
-                Explorer::new(Simulator::new(instance, &self.stop), &self.observed),
-            );
+            let explorer = Explorer::new(instance, &self.observed);
+            self.explorers.insert(sizes.to_vec(), explorer);
         }
+        let mut states = vec![state.clone()];
         if let Some(Explorer { simulator, .. }) = self.explorers.get_mut(sizes) {
-            let turns = 12 * self.system.actions().len();
-            simulator.walk(
-                std::slice::from_ref(state),
-                turns,
-                &mut self.random,
-                |lanes, moved, _, random| {
-                    let kept = moved & random.next_u64() & random.next_u64();
-                    states.extend(bits([kept]).map(|lane| State::of_lane(lanes, lane)));
-                },
-            )?;
+            let keep_a_quarter = |visit: Visit, random: &mut Random| {
+                let kept = visit.moved & random.next_u64() & random.next_u64();
+                states.extend(bits([kept]).map(|lane| State::of_lane(visit.cells, lane)));
+            };
+            let turns = simulation::ONWARD_TURNS * self.system.actions().len();
+            let starts = std::slice::from_ref(state);
+            simulator.walk(starts, turns, &mut self.random, keep_a_quarter)?;
         }
-        let states = states.into_iter().unique().collect_vec();
-        Ok(self.batches(
-            &states
-                .iter()
-                .step_by(states.len().div_ceil(count))
-                .cloned()
-                .collect_vec(),
-            sizes,
-        ))
+        let cells = states.len() * state.0.len();
+        self.meter.charge(cells as u64, price::CELL);
+        let distinct = states.into_iter().unique().collect_vec();
+        let stride = distinct.len().div_ceil(count);
+        let spread = distinct.into_iter().step_by(stride).collect_vec();
+        Ok(self.batches(&spread, sizes))
     }
 
     fn batches(&self, states: &[State], sizes: &[usize]) -> Vec<States> {
-        states
-            .chunks(64)
-            .map(|states| States {
-                frame: State::frame(states, self.system, sizes),
-                count: states.len(),
-            })
-            .collect()
+        let cells: usize = states.iter().map(|state| state.0.len()).sum();
+        self.meter.charge(cells as u64, price::CELL);
+        States::batches(states, self.system, sizes)
     }
 
+    /// An unsafe execution, without the moves that it does not need.
     pub fn shorten(&self, trace: Trace) -> Trace {
         match self.explorers.get(&trace.sizes) {
-            Some(explorer) => trace.shortened(&explorer.simulator.instance, &self.stop),
+            Some(explorer) => explorer.simulator.instance.shorten(trace),
             None => trace,
         }
     }
 
-    /// An action that never changes the state often hides a mistake in the protocol.
+    /// Warns of each action that never changed a state, which often hides a mistake in the
+    /// protocol. Sampling that was stopped shows nothing of the kind.
     pub fn idle_actions(&self) -> Vec<Diagnostic> {
-        let system = self.system;
-        let only_asserts = |action: usize| {
-            let updates = &system.transitions[action].updates;
-            !updates.is_empty() && updates.keys().all(|symbol| system.flags.contains(symbol))
-        };
-        let is_idle = |&action: &usize| {
-            !only_asserts(action)
-                && !self
-                    .explorers
-                    .values()
-                    .any(|explorer| explorer.simulator.fired.contains(&action))
-        };
-        let warn = |action: usize| {
-            Diagnostic::warning(format!(
-                "the action `{}` changed no sampled state",
-                system.transitions[action].name
-            ))
-        };
-        system
-            .actions()
-            .filter(is_idle)
-            .filter(|_| !self.stop.is_due())
-            .map(warn)
-            .collect()
+        if self.meter.stop().is_due() {
+            return vec![];
+        }
+        let mut warnings = vec![];
+        for action in self.system.actions() {
+            let transition = &self.system.transitions[action];
+            let mut updated = transition.updates.keys();
+            let only_asserts = !transition.updates.is_empty()
+                && updated.all(|&symbol| self.system.role(symbol) == Role::Flag);
+            let mut explorers = self.explorers.values();
+            let has_fired = explorers.any(|explorer| explorer.simulator.fired.contains(&action));
+            if !only_asserts && !has_fired {
+                let name = &transition.name;
+                let message = format!("the action `{name}` changed no sampled state");
+                warnings.push(Diagnostic::warning(message));
+            }
+        }
+        warnings
     }
 }

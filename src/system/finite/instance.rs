@@ -1,255 +1,57 @@
-//! A transition system grounded at one size for each sort.
+//! A transition system grounded at one size for each sort: one circuit, whose inputs are a state
+//! and the choices of each transition.
 
-use super::{Move, Order};
-use crate::diagnostic::Diagnostic;
-use crate::diagnostic::limits;
-use crate::logic::{Expr, Frame, Gates, Signature, SortId, SymbolId, Var, Words, tuples};
+use super::cost;
+use super::grounding::{GroundTransition, arbitrary_state, conjunction};
+use super::solver::Solver;
+use super::state::State;
+use super::trace::{Move, Trace};
+use crate::logic::{Expr, Frame, Gates, SortId};
 use crate::solver::circuit::{Bit, Circuit, Schedule, Wires};
-use crate::solver::encoding::Encoding;
-use crate::system::{System, Transition};
+use crate::system::meter::Meter;
+use crate::system::model::System;
+use crate::system::tuning::{price, simulation};
 use itertools::Itertools;
-
-/// The cells of the stored symbols, one symbol after another.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct State(pub Vec<bool>);
-
-impl State {
-    pub fn of_lane(lanes: &[u64], lane: usize) -> State {
-        State(lanes.iter().map(|cell| cell >> lane & 1 == 1).collect())
-    }
-
-    pub fn of_model(sat: &Encoding, cells: &[Bit], mut free: impl FnMut() -> bool) -> State {
-        State(
-            cells
-                .iter()
-                .map(|&cell| sat.value(cell).unwrap_or_else(&mut free))
-                .collect(),
-        )
-    }
-
-    /// Up to 64 states side by side, repeated to fill every lane.
-    pub fn lanes(states: &[State]) -> Vec<u64> {
-        let mut lanes = vec![0; states.first().map_or(0, |state| state.0.len())];
-        for (lane, state) in states.iter().cycle().take(64).enumerate() {
-            lanes
-                .iter_mut()
-                .zip(&state.0)
-                .for_each(|(cell, &value)| *cell |= u64::from(value) << lane);
-        }
-        lanes
-    }
-
-    pub fn frame(states: &[State], system: &System, sizes: &[usize]) -> Frame<u64> {
-        Frame::new(
-            &system.signature,
-            sizes,
-            &system.state,
-            &State::lanes(states),
-        )
-    }
-
-    pub fn satisfies(&self, system: &System, sizes: &[usize], formula: &Expr) -> bool {
-        State::frame(std::slice::from_ref(self), system, sizes).truth(
-            &mut Words,
-            &system.signature,
-            formula,
-        ) != 0
-    }
-}
-
-/// One transition from a symbolic state.
-#[derive(Debug)]
-pub struct Step {
-    /// The parameters, then the outcomes of `*`.
-    pub choices: Vec<SymbolId>,
-    /// The cells of the choices.
-    pub inputs: Vec<Bit>,
-    /// That each chosen function has one value.
-    pub proper: Bit,
-    pub guard: Bit,
-    pub next: Vec<Bit>,
-}
-
-impl Step {
-    pub fn new(
-        circuit: &mut Circuit,
-        frame: &mut Frame<Bit>,
-        system: &System,
-        transition: &Transition,
-    ) -> Step {
-        let signature = &system.signature;
-        let outputs = system
-            .state
-            .iter()
-            .copied()
-            .map(|symbol| transition.next(symbol))
-            .collect_vec();
-        let roots = transition
-            .guards
-            .iter()
-            .flat_map(Expr::symbols)
-            .chain(outputs.iter().copied());
-        let used = signature
-            .closure(roots, |_| false)
-            .into_iter()
-            .filter(|&it| system.is_choice(it));
-        let choices = transition
-            .parameters
-            .iter()
-            .copied()
-            .chain(used)
-            .unique()
-            .collect_vec();
-        let (mut inputs, mut proper) = (vec![], vec![]);
-        for &choice in &choices {
-            let table = free_table(circuit, signature, &frame.sizes, choice, &mut proper);
-            inputs.extend(&table);
-            frame.set(choice, table);
-        }
-        let guard = conjunction(circuit, frame, signature, &transition.guards);
-        let next = outputs
-            .into_iter()
-            .flat_map(|output| frame.table(circuit, signature, output).to_vec())
-            .collect();
-        Step {
-            choices,
-            inputs,
-            proper: circuit.all(proper),
-            guard,
-            next,
-        }
-    }
-}
-
-pub fn conjunction<'a>(
-    circuit: &mut Circuit,
-    frame: &mut Frame<Bit>,
-    signature: &Signature,
-    formulas: impl IntoIterator<Item = &'a Expr>,
-) -> Bit {
-    let truths = formulas
-        .into_iter()
-        .map(|it| frame.truth(circuit, signature, &it.miniscoped()))
-        .collect_vec();
-    circuit.all(truths)
-}
-
-fn free_table(
-    circuit: &mut Circuit,
-    signature: &Signature,
-    sizes: &[usize],
-    symbol: SymbolId,
-    proper: &mut Vec<Bit>,
-) -> Vec<Bit> {
-    let table = (0..signature[symbol].cells(sizes))
-        .map(|_| circuit.input())
-        .collect_vec();
-    if let Some(sort) = signature[symbol].result() {
-        proper.extend(
-            table
-                .chunks(sizes[sort.0])
-                .map(|row| circuit.exactly_one(row)),
-        );
-    }
-    table
-}
-
-/// The values of an enumerated type, which are its elements in turn, unless an order numbers those.
-pub fn numbered_values<'a>(
-    signature: &'a Signature,
-    orders: &[Order],
-    sort: SortId,
-) -> &'a [SymbolId] {
-    if orders.iter().any(|order| order.sort == sort) {
-        &[]
-    } else {
-        &signature[sort].values
-    }
-}
 
 pub struct Instance<'a> {
     pub system: &'a System,
     pub circuit: Circuit,
     pub frame: Frame<Bit>,
-    /// The current state: inputs, and constants for the orders and for the values of enumerations.
+    /// The state before a transition.
     pub cells: Vec<Bit>,
     /// That each function of the state has one value.
     pub proper: Bit,
     pub axioms: Bit,
+    /// That all goals hold.
     pub safe: Bit,
-    /// One for each transition.
-    pub steps: Vec<Step>,
+    /// One for each of the system's.
+    pub transitions: Vec<GroundTransition>,
+    pub meter: Meter,
+    /// The circuit's requests that have been charged to the meter.
+    charged: u64,
 }
 
 impl<'a> Instance<'a> {
-    /// The elements of an ordered sort are numbered in order, which loses no state up to isomorphism.
-    pub fn new(system: &'a System, sizes: &[usize]) -> Result<Instance<'a>, Diagnostic> {
-        let (signature, orders) = (&system.signature, &system.orders);
-        if Instance::work(system, sizes) > limits::GROUND_SIZE as f64 {
-            let message = format!(
-                "the protocol is too large with {}",
-                system.signature.describe_sizes(sizes)
-            );
-            let note = format!(
-                "its formulas would have over {} ground parts",
-                limits::GROUND_SIZE
-            );
-            return Err(Diagnostic::error(message).note(note));
+    /// `None` if the system is too large at these sizes, or the stop comes first.
+    pub fn new(system: &'a System, sizes: &[usize], meter: &Meter) -> Option<Instance<'a>> {
+        if meter.stop().is_due() || cost::check(system, sizes).is_err() {
+            return None;
         }
-        let (mut circuit, mut cells, mut proper) = (Circuit::default(), vec![], vec![]);
-        for symbol in system.state.iter().copied() {
-            match orders.iter().find(|order| order.relation == symbol) {
-                Some(order) => {
-                    let precedes =
-                        |pair: Vec<usize>| pair[0] < pair[1] + usize::from(!order.strict);
-                    cells.extend(
-                        tuples(&[sizes[order.sort.0]; 2])
-                            .map(precedes)
-                            .map(Circuit::constant),
-                    );
-                }
-                None => {
-                    let sort = signature[symbol].result();
-                    let values =
-                        sort.map_or(&[][..], |sort| numbered_values(signature, orders, sort));
-                    if values.contains(&symbol) && values.len() == signature[symbol].cells(sizes) {
-                        cells.extend(
-                            values
-                                .iter()
-                                .map(|&value| Circuit::constant(value == symbol)),
-                        );
-                    } else {
-                        cells.extend(free_table(
-                            &mut circuit,
-                            signature,
-                            sizes,
-                            symbol,
-                            &mut proper,
-                        ));
-                    }
-                }
-            }
-        }
+        let signature = &system.signature;
+        let mut circuit = Circuit::default();
+        let (cells, proper) = arbitrary_state(&mut circuit, system, sizes);
         let mut frame = Frame::new(signature, sizes, &system.state, &cells);
-        let proper = circuit.all(proper);
-        let axioms = conjunction(
-            &mut circuit,
-            &mut frame,
-            signature,
-            system.axioms.iter().map(|it| &it.formula),
-        );
-        let safe = conjunction(
-            &mut circuit,
-            &mut frame,
-            signature,
-            system.goals.iter().map(|it| &it.formula),
-        );
-        let steps = system
-            .transitions
-            .iter()
-            .map(|it| Step::new(&mut circuit, &mut frame, system, it))
-            .collect();
-        Ok(Instance {
+        let axioms = conjunction(&mut circuit, &mut frame, signature, system.axiom_formulas());
+        let safe = conjunction(&mut circuit, &mut frame, signature, system.goal_formulas());
+        let mut transitions = vec![];
+        for transition in &system.transitions {
+            if meter.stop().is_due() {
+                return None;
+            }
+            let ground = GroundTransition::new(&mut circuit, &mut frame, system, transition);
+            transitions.push(ground);
+        }
+        let mut instance = Instance {
             system,
             circuit,
             frame,
@@ -257,39 +59,19 @@ impl<'a> Instance<'a> {
             proper,
             axioms,
             safe,
-            steps,
-        })
+            transitions,
+            meter: meter.clone(),
+            charged: 0,
+        };
+        instance.charge_grounding();
+        Some(instance)
     }
 
-    /// A bound on the work of grounding the system.
-    pub fn work(system: &System, sizes: &[usize]) -> f64 {
-        let signature = &system.signature;
-        let guards = system
-            .transitions
-            .iter()
-            .flat_map(|transition| &transition.guards);
-        let stated = system
-            .axioms
-            .iter()
-            .chain(&system.goals)
-            .map(|it| &it.formula)
-            .chain(guards);
-        let formulas = stated
-            .flat_map(Expr::conjuncts)
-            .map(|formula| work(signature, sizes, &formula.miniscoped()));
-        let tables = signature.symbols.iter().map(|symbol| {
-            let cell = symbol
-                .definition
-                .as_ref()
-                .map_or(1.0, |body| work(signature, sizes, body));
-            symbol
-                .cell_sorts()
-                .chain(symbol.result())
-                .map(|sort| sizes[sort.0] as f64)
-                .product::<f64>()
-                * cell
-        });
-        formulas.chain(tables).sum()
+    /// Charges what the circuit was asked for since the last call.
+    pub fn charge_grounding(&mut self) {
+        let requests = self.circuit.requests();
+        self.meter.charge(requests - self.charged, price::GATE);
+        self.charged = requests;
     }
 
     pub fn sizes(&self) -> &[usize] {
@@ -297,104 +79,126 @@ impl<'a> Instance<'a> {
     }
 
     pub fn truth(&mut self, formula: &Expr) -> Bit {
-        self.frame
-            .truth(&mut self.circuit, &self.system.signature, formula)
+        let signature = &self.system.signature;
+        let truth = self.frame.truth(&mut self.circuit, signature, formula);
+        self.charge_grounding();
+        truth
     }
 
-    /// Makes the solver's models the states that satisfy the axioms, with choices that enable the transition.
-    pub fn constrain(&self, sat: &mut Encoding, transition: usize) {
-        let step = &self.steps[transition];
-        [self.proper, self.axioms, step.proper, step.guard]
-            .into_iter()
-            .for_each(|bit| sat.assert(&self.circuit, bit));
+    /// A solver whose models are the states that meet the axioms, with choices that enable the
+    /// transition. With a seed, they vary from call to call.
+    pub fn solver(&self, transition: usize, seed: Option<u32>) -> Solver {
+        let ground = &self.transitions[transition];
+        let mut solver = Solver::new(seed, &self.meter);
+        for bit in [self.proper, self.axioms, ground.proper, ground.guard] {
+            solver.assert(&self.circuit, bit);
+        }
+        solver
     }
 
-    /// Leaves few of the solver's models that differ only in how elements are numbered: of a sort that has no order
-    /// or values, each parameter takes an element that an earlier one has, or the next.
-    pub fn break_symmetry(&mut self, sat: &mut Encoding, transition: usize) {
-        let (system, signature) = (self.system, &self.system.signature);
-        let is_plain = |sort: &SortId| {
-            signature[*sort].values.is_empty() && system.orders.iter().all(|it| it.sort != *sort)
-        };
-        for sort in signature.sorts().filter(is_plain) {
-            let mut taken = vec![Bit::FALSE; self.sizes()[sort.0]];
-            for &choice in &self.steps[transition].choices {
-                if signature[choice].result() == Some(sort)
-                    && signature[choice].arguments.is_empty()
-                {
-                    let values = self.frame.cells(choice);
-                    for (&value, &below) in values[1..].iter().zip(&taken) {
-                        let rule = self.circuit.any([!value, below]);
-                        sat.assert(&self.circuit, rule);
-                    }
-                    taken
-                        .iter_mut()
-                        .zip(values)
-                        .for_each(|(taken, &value)| *taken = self.circuit.any([*taken, value]));
-                }
+    /// Leaves few of the solver's models that differ only in how elements are numbered.
+    pub fn break_symmetry(&mut self, solver: &mut Solver, transition: usize) {
+        let system = self.system;
+        for sort in system.signature.sorts() {
+            if system.signature[sort].values.is_empty() && system.order_of(sort).is_none() {
+                self.number_parameters_in_turn(solver, transition, sort);
             }
         }
     }
 
-    /// The move in the solver's model. `free` gives the cells that nothing constrains.
+    /// Each parameter of the sort takes an element that an earlier one has, or the next.
+    fn number_parameters_in_turn(&mut self, solver: &mut Solver, transition: usize, sort: SortId) {
+        let signature = &self.system.signature;
+        let mut taken = vec![Bit::FALSE; self.sizes()[sort.0]];
+        for &choice in &self.transitions[transition].choices {
+            if signature[choice].result() != Some(sort) || !signature[choice].arguments.is_empty() {
+                continue;
+            }
+            let values = self.frame.cells(choice);
+            for (&value, &below_is_taken) in values[1..].iter().zip(&taken) {
+                let rule = self.circuit.any([!value, below_is_taken]);
+                solver.assert(&self.circuit, rule);
+            }
+            for (taken, &value) in taken.iter_mut().zip(values) {
+                *taken = self.circuit.any([*taken, value]);
+            }
+        }
+    }
+
+    /// The step in the solver's model. `free` gives the cells that nothing constrains.
     pub fn decode(
         &self,
-        sat: &Encoding,
+        solver: &Solver,
         transition: usize,
         mut free: impl FnMut() -> bool,
-    ) -> Move {
-        let before = State::of_model(sat, &self.cells, &mut free);
-        let inputs = State::of_model(sat, &self.steps[transition].inputs, free);
-        Move {
+    ) -> Trace {
+        let start = State::of_model(solver, &self.cells, &mut free);
+        let inputs = State::of_model(solver, &self.transitions[transition].inputs, free);
+        let mut trace = Trace::at(start, self.sizes());
+        self.append(&mut trace, transition, inputs);
+        trace
+    }
+
+    /// Adds a move to the trace, whose guard is known to hold.
+    pub fn append(&self, trace: &mut Trace, transition: usize, inputs: State) {
+        let (after, _) = self.successor(trace.end(), transition, &inputs);
+        trace.moves.push(Move {
             transition,
-            after: self.successor(&before, transition, &inputs).0,
             inputs,
-        }
+            after,
+        });
     }
 
     /// The state after a transition, and whether its guard holds.
-    pub fn successor(&self, state: &State, transition: usize, inputs: &State) -> (State, bool) {
-        let step = &self.steps[transition];
+    fn successor(&self, state: &State, transition: usize, inputs: &State) -> (State, bool) {
+        let ground = &self.transitions[transition];
+        let outputs = ground.next.iter().copied().chain([ground.guard]);
+        let schedule = Schedule::new(&self.circuit, &self.circuit.cone(outputs));
         let mut wires = Wires::new(&self.circuit);
-        let spread = |state: &State| {
-            state
-                .0
-                .iter()
-                .map(|&value| Words::constant(value))
-                .collect_vec()
-        };
-        wires.write(&self.cells, &spread(state));
-        wires.write(&step.inputs, &spread(inputs));
-        wires.run(&Schedule::new(
-            &self.circuit,
-            &self
-                .circuit
-                .cone(step.next.iter().copied().chain([step.guard])),
-        ));
-        (
-            State::of_lane(&wires.read(&step.next), 0),
-            wires.get(step.guard) != 0,
-        )
+        wires.write(&self.cells, &state.lanes());
+        wires.write(&ground.inputs, &inputs.lanes());
+        wires.run(&schedule);
+        let steps = self.circuit.len() + schedule.connections();
+        self.meter.charge(steps as u64, price::CONNECTION);
+        let after = State::of_lane(&wires.read(&ground.next), 0);
+        (after, wires.get(ground.guard) != 0)
     }
-}
 
-fn work(signature: &Signature, sizes: &[usize], expr: &Expr) -> f64 {
-    let inner = 1.0
-        + expr
-            .children()
-            .iter()
-            .map(|child| work(signature, sizes, child))
-            .sum::<f64>();
-    let size = |variable: &Var| sizes[variable.sort.0] as f64;
-    match expr {
-        Expr::Quantified(_, variables, _) => variables.iter().map(size).product::<f64>() * inner,
-        Expr::Apply(symbol, terms) => {
-            let open = terms
-                .iter()
-                .zip(&signature[*symbol].arguments)
-                .filter(|(term, _)| !matches!(term, Expr::Var(_)));
-            open.map(|(_, sort)| sizes[sort.0] as f64).product::<f64>() * inner
+    /// Leaves out single moves and pairs of moves, for as long as the rest of the trace still ends
+    /// in an unsafe state.
+    pub fn shorten(&self, mut trace: Trace) -> Trace {
+        loop {
+            let places = 0..trace.moves.len();
+            let singles = places.clone().rev().map(|place| [place, place]);
+            let pairs = places.array_combinations().take(simulation::SKIPPED_PAIRS);
+            let shorter = singles
+                .chain(pairs)
+                .take_while(|_| !self.meter.has_run_out())
+                .map(|skipped| self.without_moves(&trace, skipped))
+                .find(|shorter| shorter.broken_goal(self.system).is_some());
+            match shorter {
+                Some(shorter) => trace = shorter,
+                None => return trace,
+            }
         }
-        _ => inner,
+    }
+
+    /// The trace without two moves, which are in order, and without those that they enabled.
+    fn without_moves(&self, trace: &Trace, [first, second]: [usize; 2]) -> Trace {
+        let mut shorter = Trace::at(trace.start.clone(), &trace.sizes);
+        shorter.moves.extend_from_slice(&trace.moves[..first]);
+        for (place, old) in trace.moves.iter().enumerate().skip(first + 1) {
+            if place == second || self.meter.stop().is_due() {
+                continue;
+            }
+            let (after, is_enabled) = self.successor(shorter.end(), old.transition, &old.inputs);
+            if is_enabled {
+                shorter.moves.push(Move {
+                    after,
+                    ..old.clone()
+                });
+            }
+        }
+        shorter
     }
 }

@@ -1,13 +1,20 @@
 //! A system at fixed sort sizes, as Boolean circuits that are both simulated and solved.
+//!
+//! What is found here holds for those sizes alone. It guides a proof, and never is one.
 
+pub mod cost;
+mod grounding;
 mod instance;
-mod orders;
-mod simulate;
+mod mover;
+mod simulator;
+mod solver;
+mod state;
 mod trace;
 mod unrolling;
 
-pub use instance::{Instance, State, numbered_values};
-pub use orders::{Order, find_orders};
-pub use simulate::{Run, Simulator};
+pub use instance::Instance;
+pub use simulator::{Run, Simulator, Visit};
+pub use solver::Solver;
+pub use state::{State, States};
 pub use trace::{Move, Trace};
-pub use unrolling::{Unrolling, search_bounded};
+pub use unrolling::{Unrolling, shortest_unsafe};

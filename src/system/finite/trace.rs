@@ -1,10 +1,8 @@
-//! Executions, and the shortening of those that end in an unsafe state.
+//! A sequence of states at fixed sizes, with the transition and the choices that lead to each.
 
-use super::{Instance, State};
-use crate::diagnostic::stop::Stop;
-use crate::logic::SymbolId;
-use crate::system::System;
-use itertools::Itertools;
+use super::state::State;
+use crate::logic::{Stated, SymbolId, Words};
+use crate::system::model::System;
 
 #[derive(Clone, Debug)]
 pub struct Move {
@@ -22,80 +20,54 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// A trace with no moves.
+    pub fn at(start: State, sizes: &[usize]) -> Trace {
+        Trace {
+            sizes: sizes.to_vec(),
+            start,
+            moves: vec![],
+        }
+    }
+
     pub fn end(&self) -> &State {
         self.moves.last().map_or(&self.start, |last| &last.after)
     }
 
-    /// Leaves out single moves and pairs of moves for as long as the rest still ends in an unsafe state.
-    pub fn shortened(mut self, instance: &Instance, stop: &Stop) -> Trace {
-        let shorter = |trace: &Trace| {
-            let places = 0..trace.moves.len();
-            let singles = places.clone().rev().map(|place| [place, place]);
-            let pairs = places.array_combinations().take(2000);
-            singles
-                .chain(pairs)
-                .take_while(|_| !stop.is_due())
-                .find_map(|skipped| trace.replay(instance, skipped))
-        };
-        while let Some(trace) = shorter(&self) {
-            self = trace;
-        }
+    /// This trace, and then one that starts at its end.
+    pub fn followed_by(mut self, rest: Trace) -> Trace {
+        self.moves.extend(rest.moves);
         self
     }
 
-    fn replay(&self, instance: &Instance, skipped: [usize; 2]) -> Option<Trace> {
-        let mut trace = Trace {
-            moves: self.moves[..skipped[0]].to_vec(),
-            sizes: self.sizes.clone(),
-            start: self.start.clone(),
-        };
-        for (_, old) in self
-            .moves
-            .iter()
-            .enumerate()
-            .filter(|(place, _)| *place > skipped[0] && *place != skipped[1])
-        {
-            let (after, enabled) = instance.successor(trace.end(), old.transition, &old.inputs);
-            if enabled {
-                trace.moves.push(Move {
-                    after,
-                    ..old.clone()
-                });
-            }
-        }
-        let system = instance.system;
-        let safe = system
-            .goals
-            .iter()
-            .all(|it| trace.end().satisfies(system, &self.sizes, &it.formula));
-        (!safe).then_some(trace)
+    /// The last move alone, if there is one.
+    pub fn last_step(mut self) -> Option<Trace> {
+        let last = self.moves.pop()?;
+        let mut step = Trace::at(self.end().clone(), &self.sizes);
+        step.moves.push(last);
+        Some(step)
+    }
+
+    /// The first goal that is false in the last state.
+    pub fn broken_goal<'a>(&self, system: &'a System) -> Option<&'a Stated> {
+        let mut frame = self.end().frame(system, &self.sizes);
+        let mut goals = system.goals.iter();
+        goals.find(|goal| frame.truth(&mut Words, &system.signature, &goal.formula) == 0)
     }
 
     /// The value of each parameter of a move: an element, or 0 or 1 for a Boolean.
-    pub fn arguments<'a>(
-        &'a self,
-        system: &'a System,
-        step: &'a Move,
-    ) -> impl Iterator<Item = (SymbolId, usize)> + 'a {
-        let mut cells = step.inputs.0.iter().copied();
-        system.transitions[step.transition]
-            .parameters
-            .iter()
-            .map(move |&parameter| {
-                let result = system.signature[parameter].result();
-                let own = cells
-                    .by_ref()
-                    .take(result.map_or(1, |sort| self.sizes[sort.0]))
-                    .collect_vec();
-                let first = own.iter().position(|&cell| cell);
-                (
-                    parameter,
-                    if result.is_some() {
-                        first.unwrap_or(0)
-                    } else {
-                        usize::from(own[0])
-                    },
-                )
-            })
+    pub fn arguments(&self, system: &System, step: &Move) -> Vec<(SymbolId, usize)> {
+        let mut cells = &step.inputs.0[..];
+        let mut arguments = vec![];
+        for &parameter in &system.transitions[step.transition].parameters {
+            let symbol = &system.signature[parameter];
+            let (own, rest) = cells.split_at(symbol.cells(&self.sizes));
+            let value = match symbol.result() {
+                Some(_) => own.iter().position(|&cell| cell).unwrap_or(0),
+                None => usize::from(own[0]),
+            };
+            arguments.push((parameter, value));
+            cells = rest;
+        }
+        arguments
     }
 }

@@ -1,35 +1,43 @@
-//! Bounded model checking: executions of some steps, as one circuit for the solver.
+//! Bounded model checking: all executions of some steps from an initial state, as one circuit for
+//! the SAT solver.
 
-use super::instance::{Step, conjunction};
-use super::{Instance, Move, State, Trace};
-use crate::diagnostic::stop::Stop;
+use super::grounding::{GroundTransition, conjunction};
+use super::instance::Instance;
+use super::solver::Solver;
+use super::state::State;
+use super::trace::Trace;
 use crate::logic::{Expr, Frame, Gates};
 use crate::solver::circuit::Bit;
-use crate::solver::encoding::{Answer, Encoding};
-use crate::system::INIT;
+use crate::solver::encoding::Answer;
+use crate::system::transition::INIT;
 
 pub struct Unrolling<'a> {
     instance: Instance<'a>,
-    sat: Encoding,
-    /// The last state.
+    solver: Solver,
+    /// The last state, as cells and as a frame over them.
     cells: Vec<Bit>,
     frame: Frame<Bit>,
-    /// Each with its transition, and whether it is taken.
-    steps: Vec<(usize, Bit, Step)>,
+    offers: Vec<Offer>,
+}
+
+/// An action that one step may take.
+struct Offer {
+    action: usize,
+    is_taken: Bit,
+    inputs: Vec<Bit>,
 }
 
 impl<'a> Unrolling<'a> {
-    pub fn new(instance: Instance<'a>, stop: &Stop) -> Self {
-        let (system, cells) = (instance.system, instance.steps[INIT].next.clone());
-        let mut sat = Encoding::new(None, stop);
-        instance.constrain(&mut sat, INIT);
-        let frame = Frame::new(&system.signature, instance.sizes(), &system.state, &cells);
+    /// The executions with no steps.
+    pub fn new(instance: Instance<'a>) -> Self {
+        let system = instance.system;
+        let cells = instance.transitions[INIT].next.clone();
         Unrolling {
-            instance,
-            sat,
+            solver: instance.solver(INIT, None),
+            frame: Frame::new(&system.signature, instance.sizes(), &system.state, &cells),
             cells,
-            frame,
-            steps: vec![],
+            instance,
+            offers: vec![],
         }
     }
 
@@ -37,42 +45,48 @@ impl<'a> Unrolling<'a> {
         self.instance.circuit.len()
     }
 
-    /// Adds a step that takes one of the actions, or if it `is_optional` perhaps none.
-    pub fn extend(&mut self, actions: impl IntoIterator<Item = usize>, is_optional: bool) {
-        let (system, circuit, before) = (
-            self.instance.system,
-            &mut self.instance.circuit,
-            self.cells.clone(),
-        );
-        let (mut choices, mut conditions) =
-            (Vec::from_iter(is_optional.then(|| circuit.input())), vec![]);
+    /// Adds a step that takes one of the system's actions.
+    fn add_any_action(&mut self) {
+        self.add_step(self.instance.system.actions(), vec![]);
+    }
+
+    /// Adds a step that takes this action or does nothing.
+    pub fn add_optional(&mut self, action: usize) {
+        let is_skipped = self.instance.circuit.input();
+        self.add_step([action], vec![is_skipped]);
+    }
+
+    /// Exactly one of the actions is taken, or one of the other `alternatives` holds.
+    fn add_step(&mut self, actions: impl IntoIterator<Item = usize>, mut alternatives: Vec<Bit>) {
+        let system = self.instance.system;
+        let circuit = &mut self.instance.circuit;
+        let before = self.cells.clone();
+        let mut conditions = vec![];
         for action in actions {
-            let (taken, step) = (
-                circuit.input(),
-                Step::new(
-                    circuit,
-                    &mut self.frame,
-                    system,
-                    &system.transitions[action],
-                ),
-            );
-            conditions.extend([step.proper, circuit.any([!taken, step.guard])]);
-            for cell in (0..before.len()).filter(|&cell| step.next[cell] != before[cell]) {
-                self.cells[cell] = circuit.choose(taken, step.next[cell], self.cells[cell]);
+            let is_taken = circuit.input();
+            let transition = &system.transitions[action];
+            let ground = GroundTransition::new(circuit, &mut self.frame, system, transition);
+            conditions.push(ground.proper);
+            conditions.push(circuit.any([!is_taken, ground.guard]));
+            for (cell, &next) in ground.next.iter().enumerate() {
+                if next != before[cell] {
+                    self.cells[cell] = circuit.choose(is_taken, next, self.cells[cell]);
+                }
             }
-            choices.push(taken);
-            self.steps.push((action, taken, step));
+            alternatives.push(is_taken);
+            self.offers.push(Offer {
+                action,
+                is_taken,
+                inputs: ground.inputs,
+            });
         }
-        conditions.push(circuit.exactly_one(&choices));
-        conditions
-            .into_iter()
-            .for_each(|condition| self.sat.assert(circuit, condition));
-        self.frame = Frame::new(
-            &system.signature,
-            &self.frame.sizes,
-            &system.state,
-            &self.cells,
-        );
+        conditions.push(circuit.exactly_one(&alternatives));
+        for condition in conditions {
+            self.solver.assert(circuit, condition);
+        }
+        let sizes = self.instance.sizes();
+        self.frame = Frame::new(&system.signature, sizes, &system.state, &self.cells);
+        self.instance.charge_grounding();
     }
 
     /// Whether the last state can break one of the formulas.
@@ -81,59 +95,42 @@ impl<'a> Unrolling<'a> {
         formulas: impl IntoIterator<Item = &'e Expr>,
         conflicts: usize,
     ) -> Answer {
-        let Instance {
-            circuit, system, ..
-        } = &mut self.instance;
-        let all = conjunction(circuit, &mut self.frame, &system.signature, formulas);
-        self.sat.solve(circuit, &[!all], conflicts)
+        let signature = &self.instance.system.signature;
+        let circuit = &mut self.instance.circuit;
+        let all = conjunction(circuit, &mut self.frame, signature, formulas);
+        self.instance.charge_grounding();
+        self.solver
+            .solve(&self.instance.circuit, &[!all], conflicts)
     }
 
     /// The execution in the solver's model.
     pub fn trace(&self) -> Trace {
-        let Unrolling {
-            instance,
-            sat,
-            steps,
-            ..
-        } = self;
-        let start = instance.decode(sat, INIT, || false).after;
-        let mut trace = Trace {
-            start,
-            sizes: instance.sizes().to_vec(),
-            moves: vec![],
-        };
-        for (transition, _, step) in steps
-            .iter()
-            .filter(|(_, taken, _)| sat.value(*taken) == Some(true))
-        {
-            let inputs = State::of_model(sat, &step.inputs, || false);
-            let after = instance.successor(trace.end(), *transition, &inputs).0;
-            trace.moves.push(Move {
-                transition: *transition,
-                inputs,
-                after,
-            });
+        let initialisation = self.instance.decode(&self.solver, INIT, || false);
+        let mut trace = Trace::at(initialisation.end().clone(), self.instance.sizes());
+        for offer in &self.offers {
+            if self.solver.value(offer.is_taken) == Some(true) {
+                let inputs = State::of_model(&self.solver, &offer.inputs, || false);
+                self.instance.append(&mut trace, offer.action, inputs);
+            }
         }
         trace
     }
 }
 
-/// A shortest unsafe execution, sought one move deeper at a time until a depth takes more than `conflicts`.
-pub fn search_bounded(
-    instance: Instance,
-    depth: usize,
-    conflicts: usize,
-    stop: &Stop,
-) -> Option<Trace> {
-    let (system, mut unrolling) = (instance.system, Unrolling::new(instance, stop));
-    for moves in 0.. {
-        match unrolling.can_break(system.goals.iter().map(|it| &it.formula), conflicts) {
-            Answer::Sat => break,
-            Answer::Unsat(_) if moves < depth && !stop.is_due() => {
-                unrolling.extend(system.actions(), false)
-            }
-            _ => return None,
+/// A shortest unsafe execution of at most `depth` moves. It is sought one move deeper at a time,
+/// until a depth takes more than `conflicts`.
+pub fn shortest_unsafe(instance: Instance, depth: usize, conflicts: usize) -> Option<Trace> {
+    let system = instance.system;
+    let mut unrolling = Unrolling::new(instance);
+    for moves in 0..=depth {
+        if moves > 0 {
+            unrolling.add_any_action();
+        }
+        match unrolling.can_break(system.goal_formulas(), conflicts) {
+            Answer::Sat => return Some(unrolling.trace()),
+            Answer::Unsat(_) if !unrolling.instance.meter.has_run_out() => {}
+            Answer::Unsat(_) | Answer::Unknown => break,
         }
     }
-    Some(unrolling.trace())
+    None
 }

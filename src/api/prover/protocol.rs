@@ -1,0 +1,137 @@
+//! Reads a protocol from a file or a string, with the files that it includes.
+
+use crate::api::disk::{Disk, read_source};
+use crate::diagnostic::resolver::Resolver;
+use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::frontend::{self, Reading};
+use crate::system::System;
+use itertools::Itertools;
+use std::cell::RefCell;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+/// A protocol in Ivy or mypyvy, read and checked.
+#[derive(Clone, Debug)]
+pub struct Protocol {
+    /// All are to be proved, in this order. There is at least one.
+    systems: Vec<System>,
+    /// The isolates that have something to prove, and were left out.
+    left_out: Vec<String>,
+    files: Vec<PathBuf>,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Protocol {
+    /// Reads the protocol in a file. Its language is told by its extension, or else by how it
+    /// starts.
+    pub fn load(path: impl AsRef<Path>) -> Result<Protocol, Error> {
+        let recorder = Recorder::default();
+        let source = recorder.read(path.as_ref())?;
+        Protocol::read(&source, recorder)
+    }
+
+    /// Reads a text as if it were in a file of this name, such as `lock.ivy`.
+    pub fn parse(name: &str, text: &str) -> Result<Protocol, Error> {
+        Protocol::read(&Source::new(name, text), Recorder::default())
+    }
+
+    fn read(source: &Arc<Source>, recorder: Recorder) -> Result<Protocol, Error> {
+        let Reading { systems, warnings } = frontend::read(source, &recorder)?;
+        Ok(Protocol {
+            systems,
+            left_out: vec![],
+            files: recorder.paths.into_inner(),
+            warnings,
+        })
+    }
+
+    /// The parts that are proved one by one. What is in no isolate is called `this`.
+    pub fn isolates(&self) -> Vec<&str> {
+        self.systems.iter().map(isolate_of).unique().collect()
+    }
+
+    /// The protocol with only this isolate to prove. A proof then assumes what the others promise.
+    pub fn isolate(mut self, name: &str) -> Result<Protocol, Error> {
+        let isolates = self.isolates();
+        if !isolates.contains(&name) {
+            let error = Diagnostic::error(format!("no isolate `{name}` has anything to prove"));
+            return Err(error.note(self.choice_of_isolates()).into());
+        }
+        let others = isolates.into_iter().filter(|&other| other != name);
+        let others = others.map(String::from).collect_vec();
+        self.left_out.extend(others);
+        self.systems.retain(|system| isolate_of(system) == name);
+        Ok(self)
+    }
+
+    /// What looks like a mistake in the text, as the command line prints it.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings = self.warnings.iter();
+        warnings.map(|warning| warning.render(false)).collect()
+    }
+
+    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Its own file, and those that it includes.
+    pub(crate) fn files(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    pub(super) fn systems(&self) -> &[System] {
+        &self.systems
+    }
+
+    pub(super) fn left_out(&self) -> &[String] {
+        &self.left_out
+    }
+
+    /// The system that a spec or a sample is about, and its place. Systems with integers have
+    /// neither, and of the others there must be one isolate.
+    pub(crate) fn sampled_system(&self) -> Result<(usize, &System), Diagnostic> {
+        let systems = self.systems.iter().enumerate();
+        let finite = systems.filter(|(_, system)| system.arithmetic.is_empty());
+        let mut isolates = finite.clone().map(|(_, system)| isolate_of(system));
+        if !isolates.all_equal() {
+            let message = "this needs `--isolate NAME`, since the protocol has several";
+            return Err(Diagnostic::error(message).note(self.choice_of_isolates()));
+        }
+        finite.last().ok_or_else(|| {
+            let name = &self.systems[0].name;
+            Diagnostic::error(format!("`{name}` has integers, so it cannot be sampled"))
+                .note("a spec is searched on samples, so it has no spec either")
+                .note("name an isolate that sees no `interpret`, with `--isolate`")
+        })
+    }
+
+    fn choice_of_isolates(&self) -> String {
+        let mut names = self.isolates().into_iter().map(|name| format!("`{name}`"));
+        format!("there is something to prove in {}", names.join(", "))
+    }
+}
+
+fn isolate_of(system: &System) -> &str {
+    system.part.as_deref().unwrap_or("this")
+}
+
+/// Reads from the disk, and keeps the paths that it is asked for.
+#[derive(Default)]
+struct Recorder {
+    paths: RefCell<Vec<PathBuf>>,
+}
+
+impl Resolver for Recorder {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        self.paths.borrow_mut().push(path.into());
+        read_source(path)
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        Disk.exists(path)
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        Disk.identity(path)
+    }
+}

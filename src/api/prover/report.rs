@@ -1,0 +1,157 @@
+//! What a proof gives a user of the library, and its forms as text and as a picture.
+
+use crate::diagnostic::Diagnostic;
+use crate::prove::{Findings, Lemma, Open, Verdict};
+use crate::system::execution::{Execution, graphviz};
+
+/// What came of [`Prover::prove`](super::Prover::prove).
+#[derive(Clone, Debug)]
+pub struct Report {
+    findings: Findings,
+    isolate: Option<String>,
+}
+
+impl Report {
+    pub(super) fn new(findings: Findings, isolate: Option<String>) -> Report {
+        Report { findings, isolate }
+    }
+
+    /// That of a sample that has reached an unsafe state.
+    pub(crate) fn of_unsafe(execution: Execution) -> Report {
+        Report::new(Findings::bare(Verdict::Unsafe(execution)), None)
+    }
+
+    /// That of a run whose stop came before the protocol was read.
+    pub(crate) fn of_early_stop() -> Report {
+        Report::new(Findings::bare(Verdict::CutShort(Open::default())), None)
+    }
+
+    /// Whether the protocol's invariants and assertions hold.
+    pub fn verdict(&self) -> &Verdict {
+        &self.findings.verdict
+    }
+
+    /// The lemmas of the proof. With no proof, those that are inductive all the same.
+    pub fn lemmas(&self) -> &[Lemma] {
+        &self.findings.lemmas
+    }
+
+    /// The isolate that is not proved, if the protocol has isolates.
+    pub fn isolate(&self) -> Option<&str> {
+        match self.verdict() {
+            Verdict::Proved { .. } => None,
+            _ => self.isolate.as_deref(),
+        }
+    }
+
+    /// The text of a spec whose template has the lemmas, or with no proof of one to start from. A
+    /// part with integers has none.
+    pub fn spec(&self) -> Option<&str> {
+        self.findings.spec.as_deref()
+    }
+
+    /// What the search has noticed, such as an action that never ran, as the command line prints it.
+    pub fn warnings(&self) -> Vec<String> {
+        let warnings = self.findings.warnings.iter();
+        warnings.map(|warning| warning.render(false)).collect()
+    }
+
+    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+        &self.findings.warnings
+    }
+
+    /// The result as `force prove` prints it: the lemmas, an execution, or what remains open.
+    pub fn text(&self) -> String {
+        let result = match self.verdict() {
+            Verdict::Proved { .. } => self.declarations(),
+            Verdict::Unsafe(execution) => execution.text("From this initial state:"),
+            Verdict::NotProved(open) | Verdict::CutShort(open) => self.describe(open),
+        };
+        match self.isolate() {
+            Some(isolate) => format!(
+                "In the isolate `{isolate}`, whose environment may call its actions in any \
+                 order:\n\n{result}"
+            ),
+            None => result,
+        }
+    }
+
+    /// The verdict in one line, which names all that a proof has assumed.
+    pub fn summary(&self) -> String {
+        match self.verdict() {
+            Verdict::Proved { assumed, .. } => self.summary_of_proof(assumed),
+            Verdict::Unsafe(execution) => match execution.violation() {
+                Some(violation) if violation.is_assertion => {
+                    "Unsafe: this execution violates an assertion.".into()
+                }
+                _ => "Unsafe: this execution violates an invariant.".into(),
+            },
+            Verdict::NotProved(_) => "Not proved, and no unsafe execution was found.".into(),
+            Verdict::CutShort(_) => {
+                "Cut short: neither a proof nor an unsafe execution was found.".into()
+            }
+        }
+    }
+
+    /// For Graphviz: the unsafe execution, or else the proof graph and any counterexample.
+    pub fn picture(&self) -> String {
+        let mut statements = self.findings.graph.clone();
+        match self.verdict() {
+            Verdict::Proved { .. } => {}
+            Verdict::Unsafe(execution) => statements = execution.statements(),
+            Verdict::NotProved(open) | Verdict::CutShort(open) => {
+                statements.extend(open.counterexample.iter().flat_map(Execution::statements));
+            }
+        }
+        graphviz::digraph(&statements)
+    }
+
+    fn declarations(&self) -> String {
+        let line = |lemma: &Lemma| format!("{}\n", lemma.declaration);
+        self.lemmas().iter().map(line).collect()
+    }
+
+    fn summary_of_proof(&self, assumed: &[String]) -> String {
+        let claim = "the protocol's invariants are inductive";
+        let mut line = match self.lemmas().len() {
+            0 => format!("Proved: {claim} as they stand"),
+            1 => format!("Proved: with this lemma, {claim}"),
+            count => format!("Proved: with these {count} lemmas, {claim}"),
+        };
+        if !assumed.is_empty() {
+            line += &format!(", assuming {}", assumed.join(" and "));
+        }
+        line + "."
+    }
+
+    fn describe(&self, open: &Open) -> String {
+        let mut text = String::new();
+        for tried in &open.tried {
+            text += &format!("Tried {tried}\n");
+        }
+        if !self.lemmas().is_empty() {
+            text += "\nThese lemmas are proved inductive:\n";
+            text += &self.declarations();
+        }
+        let Some(step) = &open.counterexample else {
+            return text;
+        };
+        text += "\nThe last counterexample to induction:\n";
+        text += &step.text("From this state, which may be unreachable:");
+        if let (Some(call), Some(violation)) = (step.calls().last(), step.violation()) {
+            text += &format!(
+                "\nIt remains open whether `{}` keeps what is stated at {}.\n",
+                call.action, violation.place
+            );
+        }
+        text
+    }
+
+    /// This report, on a later system of the same protocol, with what an earlier proof has given.
+    pub(super) fn after(self, earlier: Report) -> Report {
+        Report {
+            findings: self.findings.after(earlier.findings),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! The proof obligations of a graph, and the certificate that states them all in SMT-LIB.
+//!
+//! If every claim of a graph holds, its lemmas together are inductive. The supports only choose
+//! which of them Z3 is shown.
+
+use super::graph::Graph;
+use crate::logic::Expr;
+use crate::system::smt::{Assertion, Query};
+use crate::system::{INIT, System};
+use itertools::Itertools;
+
+/// What stands between two queries of a certificate.
+pub const QUERY_SEPARATOR: &str = "(reset)\n\n";
+
+/// That some lemmas of a graph hold after a transition, if others held before it.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Claim {
+    pub transition: usize,
+    pub conclusions: Vec<usize>,
+    pub hypotheses: Vec<usize>,
+}
+
+impl Claim {
+    /// That all lemmas hold initially, and that each is kept by each action that changes one of its
+    /// symbols.
+    pub fn all(system: &System, graph: &Graph) -> Vec<Claim> {
+        let mut claims = vec![Claim {
+            transition: INIT,
+            conclusions: (0..graph.lemmas.len()).collect(),
+            hypotheses: vec![],
+        }];
+        for transition in system.actions() {
+            for (lemma, formula) in graph.lemmas.iter().enumerate() {
+                if !system.transitions[transition].affects(formula) {
+                    continue;
+                }
+                let support = graph.supports.get(&(lemma, transition));
+                let hypotheses = support.into_iter().flatten().copied().chain([lemma]);
+                claims.push(Claim {
+                    transition,
+                    conclusions: vec![lemma],
+                    hypotheses: hypotheses.sorted().dedup().collect(),
+                });
+            }
+        }
+        claims
+    }
+
+    /// The same claim with every hypothesis that it may have.
+    pub fn with_all_hypotheses(&self, graph: &Graph) -> Claim {
+        let mut claim = self.clone();
+        if self.transition != INIT {
+            claim.hypotheses = (0..graph.lemmas.len()).collect();
+        }
+        claim
+    }
+
+    /// Unsatisfiable exactly if the claim holds.
+    pub fn query<'a>(&self, system: &'a System, graph: &Graph) -> Query<'a> {
+        let hypothesis = |&lemma: &usize| {
+            let comment = format!("{} holds before", graph.label(system, lemma));
+            Assertion::new(graph.lemmas[lemma].clone(), comment)
+        };
+        let hypotheses = self.hypotheses.iter().map(hypothesis).collect();
+        let label = |&lemma: &usize| graph.label(system, lemma);
+        let labels = self.conclusions.iter().map(label).join(", ");
+        let transition = &system.transitions[self.transition];
+        let after = |&lemma: &usize| transition.after(&graph.lemmas[lemma]);
+        let is_broken = Expr::and(self.conclusions.iter().map(after)).negated();
+        let breach = Assertion::new(is_broken, format!("not all of {labels} hold after"));
+        Query::step_assuming(system, self.transition, hypotheses).leading_to(&labels, breach)
+    }
+}
+
+/// The queries of all claims, under a heading that lists the lemmas.
+pub fn certificate(system: &System, graph: &Graph, claims: &[Claim]) -> String {
+    let count = claims.len();
+    let mut text = format!(
+        "; The invariant below is inductive if all {count} queries of this file are unsat.\n\
+         ; A lemma needs no query for an action that changes none of its symbols.\n"
+    );
+    for (lemma, formula) in graph.lemmas.iter().enumerate() {
+        let label = graph.label(system, lemma);
+        text += &format!(";   [{label}] {}\n", system.show(formula));
+    }
+    let mut scripts = claims.iter().map(|each| each.query(system, graph).script());
+    text + "\n" + &scripts.join(QUERY_SEPARATOR)
+}

@@ -1,0 +1,134 @@
+//! The lemmas that the search may use, and the choice among them.
+//!
+//! It stands between the search and a source: given a bad state, it gives the best lemma that is
+//! false there.
+
+use super::evidence::Evidence;
+use super::induction::BadState;
+use super::lemmas::LemmaId;
+use super::setback::Setback;
+use super::source::Source;
+use super::workspace::Workspace;
+use rustc_hash::FxHashSet;
+
+pub struct Pool<'a> {
+    pub source: Box<dyn Source + 'a>,
+    /// What the source had ready when it was last asked. One that an example has refuted stays
+    /// until the source is asked to weaken it.
+    offered: FxHashSet<LemmaId>,
+    /// What it has made for single states.
+    separated: FxHashSet<LemmaId>,
+    /// Those two together, best first, without goals and banned lemmas.
+    ranked: Vec<LemmaId>,
+    /// What it has given in place of offered lemmas.
+    strengthened: FxHashSet<LemmaId>,
+    /// What it was asked to weaken, since the implied states were last forgotten.
+    withdrawn: FxHashSet<LemmaId>,
+    /// Whether the source is still asked for new lemmas.
+    is_open: bool,
+}
+
+impl<'a> Pool<'a> {
+    pub fn new(source: Box<dyn Source + 'a>) -> Pool<'a> {
+        Pool {
+            source,
+            offered: FxHashSet::default(),
+            separated: FxHashSet::default(),
+            ranked: vec![],
+            strengthened: FxHashSet::default(),
+            withdrawn: FxHashSet::default(),
+            is_open: true,
+        }
+    }
+
+    /// From now on makes do with the lemmas that there are.
+    pub fn close(&mut self) {
+        self.is_open = false;
+    }
+
+    pub fn forget_implied(&mut self, evidence: &mut Evidence) {
+        evidence.forget_implied();
+        self.source.forget_implied();
+        self.withdrawn.clear();
+    }
+
+    /// Takes in what the source offers now, and any new bans.
+    pub fn refresh(&mut self, evidence: &Evidence) {
+        self.offered = self.source.offered().into_iter().collect();
+        self.offered.retain(|lemma| !self.withdrawn.contains(lemma));
+        self.rank(evidence);
+    }
+
+    fn rank(&mut self, evidence: &Evidence) {
+        let lemmas = &evidence.lemmas;
+        self.ranked = self.offered.union(&self.separated).copied().collect();
+        self.ranked
+            .retain(|&lemma| !evidence.is_banned(lemma) && !lemmas.is_goal(lemma));
+        // No two lemmas have one rank, so the order of the sets leaves no trace.
+        self.ranked.sort_by_key(|&lemma| lemmas.rank(lemma));
+    }
+
+    /// Has the source replace these refuted lemmas.
+    pub fn weaken(
+        &mut self,
+        refuted: &[LemmaId],
+        workspace: &mut Workspace,
+    ) -> Result<(), Setback> {
+        self.source.weaken(refuted, workspace)?;
+        self.withdrawn.extend(refuted);
+        self.refresh(&workspace.evidence);
+        Ok(())
+    }
+
+    /// Whether the lemma may serve as a hypothesis, if the examples allow it.
+    pub fn contains(&self, lemma: LemmaId, evidence: &Evidence) -> bool {
+        let is_known = self.offered.contains(&lemma)
+            || self.separated.contains(&lemma)
+            || self.strengthened.contains(&lemma);
+        evidence.lemmas.is_goal(lemma) || is_known && !evidence.is_banned(lemma)
+    }
+
+    /// The best lemma that is false in the state: one that is `in_use`, another that is known, a
+    /// new one, or else a refuted one, which the source will be asked to weaken.
+    pub fn excluding(
+        &mut self,
+        state: &mut BadState,
+        in_use: &[LemmaId],
+        evidence: &mut Evidence,
+    ) -> Option<LemmaId> {
+        let mut refuted = None;
+        for &lemma in in_use.iter().chain(&self.ranked) {
+            if evidence.lemmas.holds(lemma, &mut state.frame) {
+                continue;
+            }
+            let is_offered = self.offered.contains(&lemma) && !evidence.is_banned(lemma);
+            if !evidence.is_unrefuted(lemma) {
+                if is_offered && refuted.is_none() {
+                    refuted = Some(lemma);
+                }
+            } else if is_offered && !in_use.contains(&lemma) {
+                let stronger = self.source.strengthen(lemma, evidence);
+                if stronger != lemma {
+                    self.strengthened.insert(stronger);
+                }
+                return Some(stronger);
+            } else {
+                return Some(lemma);
+            }
+        }
+        self.separate(state, evidence).or(refuted)
+    }
+
+    fn separate(&mut self, state: &mut BadState, evidence: &mut Evidence) -> Option<LemmaId> {
+        if !self.is_open {
+            return None;
+        }
+        let lemma = self.source.separate(state, evidence)?;
+        if evidence.is_banned(lemma) {
+            return None;
+        }
+        self.separated.insert(lemma);
+        self.rank(evidence);
+        Some(lemma)
+    }
+}

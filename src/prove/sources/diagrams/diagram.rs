@@ -1,0 +1,235 @@
+//! The diagram of a state: all that is true of its elements, as facts with a cost.
+//!
+//! Beside literals such as `vote(N1, R2)` and `N1 ~= N2`, it has facts that hold for all elements,
+//! such as `forall V. ~proposal(R2, V)`. Denying one of those puts an `exists` into a lemma.
+
+use super::covers;
+use super::fact::{BOUND_SLOTS, Elements, FREE_SLOTS, Fact, Literal, bound_variable};
+use crate::logic::{Expr, Frame, Quantifier, SortId, SymbolId, Var, Words};
+use crate::prove::alternations::Alternations;
+use crate::prove::tuning::diagrams::{MOST_TUPLES, cost};
+use crate::prove::vocabulary::Vocabulary;
+use crate::system::finite;
+use crate::system::meter::Meter;
+use crate::system::tuning::price;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+/// All that the quantifier alternations of a fact depend on.
+#[derive(PartialEq, Eq, Hash)]
+struct Shape {
+    defined: Vec<SymbolId>,
+    free: Vec<SortId>,
+    bound: Vec<SortId>,
+}
+
+pub struct Describer<'a> {
+    vocabulary: &'a Vocabulary,
+    symbols: Vec<SymbolId>,
+    alternations: Alternations,
+    /// Whether a fact of this shape takes the obligations out of the decidable fragment.
+    undecidable: FxHashMap<Shape, bool>,
+}
+
+impl<'a> Describer<'a> {
+    pub fn new(vocabulary: &'a Vocabulary) -> Describer<'a> {
+        let system = &vocabulary.system;
+        // The other views say nothing that the facts of their own symbols do not.
+        let is_telling_view = |symbol: SymbolId| {
+            system.is_nameable(symbol)
+                && !vocabulary.value_views.contains(&symbol)
+                && !vocabulary.is_order(symbol)
+        };
+        let mut symbols = system.signature.symbols().collect_vec();
+        symbols.retain(|&symbol| system.is_declared(symbol) || is_telling_view(symbol));
+        Describer {
+            vocabulary,
+            symbols,
+            alternations: Alternations::of_system(system),
+            undecidable: FxHashMap::default(),
+        }
+    }
+
+    /// The symbols and views that facts mention.
+    pub fn symbols(&self) -> &[SymbolId] {
+        &self.symbols
+    }
+
+    /// Gives the frame the cells of those symbols.
+    pub fn fill(&self, frame: &mut Frame<u64>, meter: &Meter) {
+        let signature = self.vocabulary.signature();
+        for &symbol in &self.symbols {
+            if frame.cells(symbol).is_empty() {
+                let parts = finite::cost::of_table(signature, &frame.sizes, symbol);
+                meter.charge(parts as u64, price::GROUND_PART);
+                frame.table(&mut Words, signature, symbol);
+            }
+        }
+    }
+
+    /// The facts of the first state of a filled frame that cost at most so much, cheapest first.
+    pub fn describe(&mut self, frame: &Frame<u64>, most: usize) -> Vec<Fact> {
+        let signature = self.vocabulary.signature();
+        let mut elements = Elements::new(signature, &frame.sizes);
+        let mut facts = inequalities(&elements);
+        // For each sort, the atoms that hold for some of its elements and not for all.
+        let mut varying = vec![vec![]; signature.sorts.len()];
+        for &symbol in &self.symbols {
+            for atom in self.atoms(symbol, &elements) {
+                match self.uniform_fact(&atom, frame, &mut elements) {
+                    Some(fact) => self.add_if_useful(fact, &mut facts),
+                    None => self.add_if_varying(atom, &mut varying),
+                }
+            }
+        }
+        for (sort, atoms) in signature.sorts().zip(varying) {
+            facts.extend(covers::facts(frame, &mut elements, sort, atoms, most));
+        }
+        for fact in &mut facts {
+            if self.is_undecidable(fact) {
+                fact.cost += cost::CYCLE;
+            }
+        }
+        facts.retain(|fact| fact.cost <= most);
+        // Of two facts that cost the same, the weaker makes the stronger lemma.
+        facts.sort_by_key(|fact| (fact.cost, self.is_strict_order(&fact.literals[0])));
+        facts
+    }
+
+    /// The symbol applied to elements, and in each place also to a bound variable.
+    fn atoms(&self, symbol: SymbolId, elements: &Elements) -> Vec<Literal> {
+        let mut choices = vec![];
+        for (place, sort) in self.vocabulary.signature()[symbol].cell_sorts().enumerate() {
+            let mut variables = elements.of_sort[sort.0].clone();
+            if place < BOUND_SLOTS {
+                variables.push(bound_variable(place, sort));
+            }
+            choices.push(variables);
+        }
+        if choices.iter().map(Vec::len).fold(1, usize::saturating_mul) > MOST_TUPLES {
+            return vec![];
+        }
+        let is_order = self.vocabulary.is_order(symbol);
+        let is_telling = |tuple: &Vec<Var>| !is_order || tuple[0] != tuple[1];
+        let atom = |arguments| Literal {
+            symbol: Some(symbol),
+            arguments,
+            is_positive: true,
+        };
+        let tuples = choices.into_iter().multi_cartesian_product();
+        tuples.filter(is_telling).map(atom).collect()
+    }
+
+    /// That the atom is true, or false, for all values of its bound variables, if either is so.
+    fn uniform_fact(
+        &self,
+        atom: &Literal,
+        frame: &Frame<u64>,
+        elements: &mut Elements,
+    ) -> Option<Fact> {
+        let bound = bound_variables(atom);
+        let is_order = atom.symbol.is_some_and(|own| self.vocabulary.is_order(own));
+        let mut fact = Fact {
+            is_comparison: is_order && bound.is_empty(),
+            bound,
+            literals: vec![atom.clone()],
+            cost: 0,
+        };
+        for is_positive in [true, false] {
+            fact.literals[0].is_positive = is_positive;
+            if fact.truth(frame, &mut elements.values, 1) != 0 {
+                return Some(fact);
+            }
+        }
+        None
+    }
+
+    /// Gives a fact of one literal its cost and adds it, unless proofs hardly ever need its like.
+    fn add_if_useful(&self, mut fact: Fact, facts: &mut Vec<Fact>) {
+        let vocabulary = self.vocabulary;
+        let is_positive = fact.literals[0].is_positive;
+        let Some(symbol) = fact.literals[0].symbol else {
+            return;
+        };
+        let names_a_term = is_positive && vocabulary.functional.contains(&symbol);
+        fact.cost = match fact.bound.len() {
+            0 if fact.is_comparison || names_a_term => cost::LINK,
+            0 if vocabulary.is_part(symbol) => cost::PART,
+            0 => cost::LITERAL,
+            _ if vocabulary.is_part(symbol) => return,
+            2.. if is_positive => return,
+            _ => cost::QUANTIFIED[0],
+        };
+        facts.push(fact);
+    }
+
+    /// Keeps an atom of a declared symbol that has one bound variable. All of a sort get the same.
+    fn add_if_varying(&self, mut atom: Literal, varying: &mut [Vec<Literal>]) {
+        let system = &self.vocabulary.system;
+        let &[only] = &bound_variables(&atom)[..] else {
+            return;
+        };
+        if !atom.symbol.is_some_and(|symbol| system.is_declared(symbol)) {
+            return;
+        }
+        for argument in &mut atom.arguments {
+            if *argument == only {
+                *argument = bound_variable(0, only.sort);
+            }
+        }
+        varying[only.sort.0].push(atom);
+    }
+
+    /// Whether the literal says that one element is strictly below another.
+    fn is_strict_order(&self, literal: &Literal) -> bool {
+        let system = &self.vocabulary.system;
+        let order = literal.symbol.and_then(|symbol| system.order_by(symbol));
+        order.is_some_and(|order| order.strict == literal.is_positive)
+    }
+
+    fn is_undecidable(&mut self, fact: &Fact) -> bool {
+        let system = &self.vocabulary.system;
+        let is_defined = |&symbol: &SymbolId| system.signature[symbol].definition.is_some();
+        let defined = fact.symbols().filter(is_defined).collect_vec();
+        if fact.bound.is_empty() && defined.is_empty() {
+            return false;
+        }
+        let free = fact.variables().unique().collect_vec();
+        let shape = Shape {
+            defined,
+            free: sorts_of(&free),
+            bound: sorts_of(&fact.bound),
+        };
+        *self.undecidable.entry(shape).or_insert_with(|| {
+            let denial = fact.formula(&system.signature).negated();
+            let lemma = Expr::quantified(Quantifier::Forall, free, denial);
+            let added = Alternations::of_lemma(system, &lemma);
+            self.alternations.conflicts_with(&added)
+        })
+    }
+}
+
+fn inequalities(elements: &Elements) -> Vec<Fact> {
+    let mut facts = vec![];
+    for alike in &elements.of_sort {
+        for [&one, &other] in alike.iter().array_combinations() {
+            facts.push(Fact {
+                bound: vec![],
+                literals: vec![Literal::equation(one, other).negated()],
+                cost: cost::LINK,
+                is_comparison: true,
+            });
+        }
+    }
+    facts
+}
+
+fn bound_variables(atom: &Literal) -> Vec<Var> {
+    let arguments = atom.arguments.iter().copied();
+    arguments.filter(|own| own.number >= FREE_SLOTS).collect()
+}
+
+fn sorts_of(variables: &[Var]) -> Vec<SortId> {
+    let sorts = variables.iter().map(|variable| variable.sort);
+    sorts.sorted().dedup().collect()
+}

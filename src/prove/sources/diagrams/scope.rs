@@ -1,0 +1,65 @@
+//! The parts of a diagram from which a lemma's facts may come, and how much each is preferred.
+
+use super::fact::Fact;
+use crate::prove::tuning::diagrams::LAG;
+use crate::prove::tuning::diagrams::cost::QUANTIFIED;
+
+#[derive(Clone, Copy)]
+pub struct Scope {
+    /// Whether it has only the facts on which the broken step rests.
+    is_local: bool,
+    /// The most literals that a fact may have under `forall`.
+    quantified_literals: usize,
+    /// How much cheaper a lemma of this scope must be to be preferred.
+    pub lag: usize,
+    /// Any cheaper lemma of this scope is in an earlier one too.
+    pub least_cost: usize,
+}
+
+impl Scope {
+    /// Local facts before others, and facts of one literal before longer ones.
+    pub fn standard() -> Vec<Scope> {
+        let short = |is_local, lag| Scope {
+            is_local,
+            quantified_literals: 1,
+            lag,
+            least_cost: 1,
+        };
+        let long = |is_local, lag| Scope {
+            is_local,
+            quantified_literals: QUANTIFIED.len(),
+            lag,
+            least_cost: QUANTIFIED[1],
+        };
+        vec![
+            short(true, 0),
+            short(false, LAG),
+            long(true, LAG),
+            long(false, 2 * LAG),
+        ]
+    }
+
+    /// The standard ones that do not ask what the broken step rests on.
+    pub fn global() -> Vec<Scope> {
+        let mut scopes = Scope::standard();
+        scopes.retain(|scope| !scope.is_local);
+        scopes
+    }
+
+    /// The standard ones, with no fact that has a quantifier.
+    pub fn unquantified() -> Vec<Scope> {
+        let mut scopes = Scope::standard();
+        for scope in &mut scopes {
+            scope.quantified_literals = 0;
+        }
+        scopes
+    }
+
+    /// Its facts, among those of a whole diagram and the local ones.
+    pub(super) fn select(&self, diagram: &[Fact], local: &[Fact]) -> Vec<Fact> {
+        let facts = if self.is_local { local } else { diagram };
+        let fits =
+            |fact: &&Fact| fact.bound.is_empty() || fact.literals.len() <= self.quantified_literals;
+        facts.iter().filter(fits).cloned().collect()
+    }
+}

@@ -1,0 +1,222 @@
+//! States a space of lemmas as a spec: the protocol's symbols, its views as definitions, its axioms
+//! and a template.
+//!
+//! What the language cannot state is left out: a view then becomes a plain relation, and an axiom
+//! goes. Either only makes the engine know less.
+
+use super::bounds::Bounds;
+use crate::logic::print::{self, Names};
+use crate::logic::{Expr, Format, Quantifier, Signature, SortId, SymbolId, normal};
+use crate::prove::vocabulary::Vocabulary;
+use itertools::Itertools;
+use std::collections::BTreeSet;
+
+/// The spec of the bounds, with atoms over all symbols that they observe.
+pub fn of_bounds(vocabulary: &Vocabulary, bounds: &Bounds) -> String {
+    let atoms = bounds.observed(vocabulary);
+    with_atoms(vocabulary, vocabulary.signature(), bounds, &atoms)
+}
+
+/// The spec of the bounds, with atoms over these symbols. The signature is the vocabulary's,
+/// perhaps with more views.
+pub fn with_atoms(
+    vocabulary: &Vocabulary,
+    signature: &Signature,
+    bounds: &Bounds,
+    atoms: &[SymbolId],
+) -> String {
+    let mut writer = Writer {
+        vocabulary,
+        signature,
+        names: Names::given(signature, Format::Text, |_, name| print::name(name).into()),
+        bounds,
+        atoms,
+        symbols: BTreeSet::new(),
+        sorts: vec![],
+    };
+    writer.gather_what_atoms_need();
+    let library = if bounds.existentials == 0 {
+        "universal_lemmas"
+    } else {
+        "existential_lemmas"
+    };
+    let items = [writer.strict_orders(), writer.views(), writer.axioms()];
+    let mut parts = vec![
+        format!("use std.{library}"),
+        block("signature", writer.declarations()),
+        items.concat().join("\n"),
+        block("template", writer.template_lines()),
+    ];
+    parts.retain(|part| !part.is_empty());
+    parts.join("\n\n") + "\n"
+}
+
+fn block(keyword: &str, lines: Vec<String>) -> String {
+    format!("{keyword} {{\n  {}\n}}", lines.join("\n  "))
+}
+
+struct Writer<'a> {
+    vocabulary: &'a Vocabulary,
+    signature: &'a Signature,
+    names: Names<'a>,
+    bounds: &'a Bounds,
+    atoms: &'a [SymbolId],
+    /// What the spec declares or defines.
+    symbols: BTreeSet<SymbolId>,
+    sorts: Vec<SortId>,
+}
+
+impl Writer<'_> {
+    fn gather_what_atoms_need(&mut self) {
+        let signature = self.signature;
+        let atoms = self.atoms.iter().copied();
+        let views = signature.closure(atoms.clone(), |symbol| !self.is_defined(symbol));
+        let bodies = views.iter().flat_map(|&view| &signature[view].definition);
+        self.symbols.extend(atoms);
+        self.symbols.extend(bodies.clone().flat_map(Expr::symbols));
+
+        let mut sorts = self.bounds.sorts().collect_vec();
+        for &symbol in &self.symbols {
+            sorts.extend(signature[symbol].cell_sorts());
+        }
+        let bound = bodies.flat_map(Expr::bound_variables);
+        sorts.extend(bound.map(|variable| variable.sort));
+        self.sorts = sorts.into_iter().unique().collect();
+    }
+
+    fn can_state(&self, formula: &Expr) -> bool {
+        normal::normalise(formula, &[], self.signature).is_some()
+    }
+
+    /// Whether the spec gives the symbol's definition. The protocol's own definitions stay opaque.
+    fn is_defined(&self, symbol: SymbolId) -> bool {
+        let own = &self.signature[symbol];
+        let is_declared = self.vocabulary.system.declared.contains(&symbol);
+        let closed = |body: Expr| Expr::quantified(Quantifier::Forall, own.parameters(), body);
+        match &own.definition {
+            Some(body) if !is_declared && !self.vocabulary.is_order(symbol) => {
+                self.can_state(&closed(body.clone()))
+                    && self.can_state(&closed(body.clone().negated()))
+            }
+            _ => false,
+        }
+    }
+
+    fn declarations(&self) -> Vec<String> {
+        let mut lines = vec![];
+        for sort in &self.sorts {
+            let mut line = format!("sort {}", self.names.sort(*sort));
+            if let Some(&order) = self.vocabulary.at_most.get(sort) {
+                line += &format!(" ordered by {}", self.names.symbol(order));
+            }
+            lines.push(line);
+        }
+        for &symbol in &self.symbols {
+            if !self.vocabulary.is_order(symbol) && !self.is_defined(symbol) {
+                lines.push(self.names.declaration(symbol));
+            }
+        }
+        lines
+    }
+
+    /// Defines each strict order from the reflexive one that comes with its sort.
+    fn strict_orders(&self) -> Vec<String> {
+        let variables = self.names.variables(["Low", "High"]);
+        let low = &variables[0];
+        let high = &variables[1];
+        let mut lines = vec![];
+        for order in &self.vocabulary.system.orders {
+            if order.strict && self.symbols.contains(&order.relation) {
+                let strict = self.names.symbol(order.relation);
+                let sort = self.names.sort(order.sort);
+                let at_most = self.names.symbol(self.vocabulary.at_most[&order.sort]);
+                lines.push(format!(
+                    "define {strict}({low}: {sort}, {high}: {sort}) = ~{at_most}({high}, {low})"
+                ));
+            }
+        }
+        lines
+    }
+
+    fn views(&self) -> Vec<String> {
+        let mut lines = vec![];
+        for &symbol in &self.symbols {
+            if self.is_defined(symbol)
+                && let Some((parameters, body)) = self.names.definition(symbol)
+            {
+                let name = self.names.symbol(symbol);
+                let parameters = parameters.replace(':', ": ");
+                lines.push(format!("define {name}({parameters}) = {body}"));
+            }
+        }
+        lines
+    }
+
+    /// The axioms over the spec's own sorts and symbols. Those of an order go without saying.
+    fn axioms(&self) -> Vec<String> {
+        let is_stated = |axiom: &Expr| {
+            let mut bound = axiom.bound_variables();
+            axiom.symbols().all(|used| self.symbols.contains(&used))
+                && !axiom.symbols().all(|used| self.vocabulary.is_order(used))
+                && bound.all(|variable| self.sorts.contains(&variable.sort))
+                && self.can_state(axiom)
+        };
+        let axioms = self.vocabulary.system.axiom_formulas();
+        let stated = axioms.flat_map(Expr::conjuncts).filter(is_stated);
+        let line = |axiom| format!("axiom {}", self.names.expr(&axiom));
+        stated.map(line).collect()
+    }
+
+    fn template_lines(&self) -> Vec<String> {
+        let bounds = self.bounds;
+        let mut lines = bounds.sorts().map(|sort| self.vars(sort)).collect_vec();
+        lines.push(format!("literals <= {}", bounds.literals));
+        if bounds.existentials > 0 {
+            lines.push(format!("exists <= {}", bounds.existentials));
+        }
+        if bounds.depth > 0 {
+            lines.push(format!("depth <= {}", bounds.depth));
+        }
+        lines.extend(self.comparisons());
+        if self.symbols.len() > self.atoms.len() {
+            let mut atoms = self.atoms.iter().map(|&atom| self.names.symbol(atom));
+            lines.push(format!("atoms {}", atoms.join(", ")));
+        }
+        lines
+    }
+
+    fn vars(&self, sort: SortId) -> String {
+        let stem = print::variable_stem(self.signature, sort);
+        let numbers = 1..=self.bounds.variables[sort.0];
+        let wanted = numbers
+            .map(|number| format!("{stem}{number}"))
+            .collect_vec();
+        let variables = self.names.variables(wanted.iter().map(String::as_str));
+        format!("vars {}: {}", variables.join(", "), self.names.sort(sort))
+    }
+
+    /// The `equality` and `order` lines. The guard already tells leading variables apart and orders
+    /// them, so these are only for other variables and for terms.
+    fn comparisons(&self) -> Vec<String> {
+        let bounds = self.bounds;
+        let is_ordered = |sort: &SortId| self.vocabulary.at_most.contains_key(sort);
+        let has_free_pair = |sort: &SortId| bounds.existentials > 0 && bounds.variables[sort.0] > 1;
+        let has_terms = |sort: &SortId| {
+            let mut results = self.atoms.iter().map(|&atom| self.signature[atom].result());
+            bounds.depth > 0 && results.contains(&Some(*sort))
+        };
+        let mut equated = bounds.sorts().collect_vec();
+        equated.retain(|sort| !is_ordered(sort) && has_free_pair(sort));
+        let mut ordered = self.signature.sorts().collect_vec();
+        ordered.retain(|sort| is_ordered(sort) && (has_terms(sort) || has_free_pair(sort)));
+
+        let mut lines = vec![];
+        for (keyword, sorts) in [("equality", equated), ("order", ordered)] {
+            if !sorts.is_empty() {
+                let mut names = sorts.iter().map(|&sort| self.names.sort(sort));
+                lines.push(format!("{keyword} {}", names.join(", ")));
+            }
+        }
+        lines
+    }
+}

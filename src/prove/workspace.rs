@@ -1,0 +1,217 @@
+//! What one attempt knows of the protocol's finite instances, which its search and its source of
+//! lemmas share: examples, the watched sizes, and the counterexamples so far.
+//!
+//! Any method that samples may come upon an unsafe execution, and gives that as its error.
+
+use super::evidence::Evidence;
+use super::induction::Induction;
+use super::lemmas::LemmaId;
+use super::progress::{Event, Listener, Log};
+use super::setback::Setback;
+use super::tuning::bounded;
+use super::tuning::sampling::{AMPLE_GATES, INSTANCES, ONWARD_STATES, STATES};
+use super::vocabulary::Vocabulary;
+use crate::system::finite::{Instance, Trace, shortest_unsafe};
+use crate::system::meter::Meter;
+use crate::system::sampler::Sampler;
+use crate::system::{INIT, System};
+use itertools::Itertools;
+
+pub struct Workspace<'a> {
+    pub system: &'a System,
+    pub meter: Meter,
+    /// How many attempts with this source have gone before. Each later one samples more.
+    pub round: u32,
+    pub evidence: Evidence<'a>,
+    pub induction: Induction<'a>,
+    pub sampler: Sampler<'a>,
+    /// The size of each sort up to which states have been sampled.
+    pub sizes: Vec<usize>,
+    /// The counterexamples to induction that the lemmas on offer could not exclude.
+    pub counterexamples: Vec<Trace>,
+    /// The last step that showed a space to be too weak.
+    pub last_failure: Option<Trace>,
+    pub log: Log<'a>,
+}
+
+impl<'a> Workspace<'a> {
+    pub fn new(
+        vocabulary: &'a Vocabulary,
+        seed: u64,
+        round: u32,
+        meter: Meter,
+        listener: Listener<'a>,
+    ) -> Workspace<'a> {
+        let system = &vocabulary.system;
+        let observed = vocabulary.relevant.iter().copied().collect();
+        let seed = seed.wrapping_add(round.into());
+        Workspace {
+            system,
+            round,
+            evidence: Evidence::new(system, &meter),
+            induction: Induction::new(system, &meter),
+            sampler: Sampler::new(system, &vocabulary.least, observed, seed, &meter),
+            sizes: vec![0; system.signature.sorts.len()],
+            counterexamples: vec![],
+            last_failure: None,
+            log: Log::new(listener),
+            meter,
+        }
+    }
+
+    /// Fails once the meter has run out.
+    pub fn go_on(&self) -> Result<(), Setback> {
+        if self.meter.has_run_out() {
+            return Err(Setback::RanOut);
+        }
+        Ok(())
+    }
+
+    /// Takes the first examples: at the smallest sizes, and at those that have room for so many
+    /// variables of each sort.
+    pub fn start(&mut self, variables: &[usize]) -> Result<(), Setback> {
+        self.sizes = self.sizes_for(variables);
+        let small = [1, 2].map(|size| self.system.sizes(|_| size));
+        for sizes in small.into_iter().chain([self.sizes.clone()]).unique() {
+            let share = if sizes == self.sizes { 3 } else { 12 };
+            self.watch_and_sample(&sizes, STATES / share)?;
+        }
+        self.sample_around(1)
+    }
+
+    /// Makes sure that the examples and the watched sizes have room for so many variables.
+    pub fn make_room(&mut self, variables: &[usize]) -> Result<(), Setback> {
+        let sizes = self.sizes_for(variables);
+        if sizes == self.sizes {
+            return Ok(());
+        }
+        self.sizes.clone_from(&sizes);
+        self.watch_and_sample(&sizes, STATES / 3)
+    }
+
+    /// A lemma over two elements can be true by chance where there is no third.
+    fn sizes_for(&self, variables: &[usize]) -> Vec<usize> {
+        self.system.sizes(|sort| {
+            let needed = match variables[sort.0] {
+                0 | 1 => 2,
+                several => several.max(3),
+            };
+            needed.max(self.sizes[sort.0])
+        })
+    }
+
+    fn watch_and_sample(&mut self, wanted: &[usize], count: usize) -> Result<(), Setback> {
+        let Some(sizes) = self.sampler.fit(wanted) else {
+            return Ok(());
+        };
+        let transitions = 0..self.system.transitions.len();
+        self.induction.watch(&sizes, transitions);
+        self.sample(&sizes, count)
+    }
+
+    /// Samples the watched sizes and some around them. Above, a lemma that counts elements turns
+    /// out false. With few elements of some sorts, runs go further in the others.
+    pub fn sample_around(&mut self, effort: usize) -> Result<(), Setback> {
+        let above = self.sizes.iter().map(|&size| size..=size + 1);
+        for sizes in self.sampler.plan(&above.collect_vec(), INSTANCES) {
+            self.sample(&sizes, effort * STATES / 2 / INSTANCES)?;
+        }
+        let all = self.sizes.iter().map(|&size| 1..=size + 1);
+        for sizes in self.sampler.plan(&all.collect_vec(), 2 * INSTANCES) {
+            self.sample(&sizes, effort * STATES / 8 / INSTANCES)?;
+        }
+        let states = self.evidence.reachable_states();
+        self.log.tell(Event::Sampled { states });
+        self.go_on()
+    }
+
+    /// Adds about so many reachable states, at sizes that fit.
+    fn sample(&mut self, sizes: &[usize], count: usize) -> Result<(), Setback> {
+        let share = (AMPLE_GATES / self.sampler.gates(sizes) as f64).clamp(0.1, 1.0);
+        let count = (count << self.round.min(3)) as f64 * share;
+        let batches = self.sampler.reachable(sizes, count as usize);
+        self.evidence
+            .add_reachable(batches.map_err(Setback::Unsafe)?);
+        Ok(())
+    }
+
+    /// Watches more sizes for a transition, or for all if they are small. Returns whether that is
+    /// news.
+    pub fn enlarge(&mut self, transition: usize, sizes: &[usize]) -> Result<bool, Setback> {
+        let system = self.system;
+        let is_small = sizes.iter().sum::<usize>() <= self.sizes.iter().sum();
+        let all = 0..system.transitions.len();
+        let transitions = all.filter(|&other| is_small || other == transition);
+        let is_news = self.induction.watch(sizes, transitions);
+        if is_news && let Some(fitted) = self.sampler.fit(sizes) {
+            self.log.tell(Event::Enlarged {
+                action: system.transitions[transition].name.clone(),
+                sizes: system.signature.describe_sizes(sizes),
+            });
+            self.sample(&fitted, STATES / INSTANCES)?;
+        }
+        Ok(is_news)
+    }
+
+    /// Looks for an unsafe execution by more sampling and by bounded model checking, at the sizes
+    /// of the last failure among others.
+    pub fn seek_unsafe_execution(&mut self, effort: usize) -> Result<(), Setback> {
+        let system = self.system;
+        let mut all_wanted = vec![system.sizes(|_| 2), self.sizes.clone()];
+        if let Some(failure) = &self.last_failure {
+            all_wanted.push(failure.sizes.clone());
+        }
+        for wanted in all_wanted.iter().unique() {
+            let Some(sizes) = self.sampler.fit(wanted) else {
+                continue;
+            };
+            self.log.tell(Event::SeekingExecution {
+                sizes: system.signature.describe_sizes(&sizes),
+            });
+            self.sample(&sizes, effort * STATES / 3)?;
+            if let Some(trace) = self.check_bounded(&sizes, bounded::DEPTH, effort) {
+                return Err(Setback::Unsafe(trace));
+            }
+        }
+        self.go_on()
+    }
+
+    /// A shortest unsafe execution at the same sizes, if the solver soon finds one.
+    pub fn shortest(&self, trace: Trace) -> Trace {
+        let Some(depth) = trace.moves.len().checked_sub(1) else {
+            return trace;
+        };
+        let shorter = self.check_bounded(&trace.sizes, depth, bounded::FULL_EFFORT);
+        shorter.unwrap_or(trace)
+    }
+
+    fn check_bounded(&self, sizes: &[usize], depth: usize, effort: usize) -> Option<Trace> {
+        let instance = Instance::new(self.system, sizes, &self.meter)?;
+        shortest_unsafe(instance, depth, effort * bounded::CONFLICTS)
+    }
+
+    /// Has the solver look for a reachable state that breaks the lemma, with so many more elements
+    /// of each sort than are watched. What it finds becomes an example.
+    pub fn challenge(&mut self, lemma: LemmaId, margin: usize) -> Result<(), Setback> {
+        let sizes = self.system.sizes(|sort| self.sizes[sort.0] + margin);
+        let formula = &self.evidence.lemmas[lemma].miniscoped;
+        let batches = self.sampler.breaking(&sizes, formula, ONWARD_STATES);
+        self.evidence
+            .add_reachable(batches.map_err(Setback::Unsafe)?);
+        Ok(())
+    }
+
+    /// Makes examples of the state after a counterexample to induction, and of some that follow it.
+    pub fn learn(&mut self, step: Trace) -> Result<(), Setback> {
+        let onward = self.sampler.onward(&step.sizes, step.end(), ONWARD_STATES);
+        if step.moves[0].transition == INIT {
+            let batches = onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?;
+            self.evidence.add_reachable(batches);
+            return Ok(());
+        }
+        self.counterexamples.push(step.clone());
+        let batches = onward.map_err(|rest| Setback::TooWeak(rest.last_step().unwrap_or(step)))?;
+        self.evidence.add_implied(batches);
+        Ok(())
+    }
+}

@@ -1,0 +1,122 @@
+//! Puts the cells of a trace into words: elements get names such as `node0`, and each cell that is
+//! set becomes an entry such as `vote(node0, round1)`.
+
+use crate::logic::{SortId, SymbolId, tuples};
+use crate::system::finite::{Move, State, Trace};
+use crate::system::model::System;
+use itertools::Itertools;
+
+/// A tuple of a relation, or the value of a function at one tuple.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub symbol: SymbolId,
+    pub text: String,
+}
+
+pub struct Describer<'a> {
+    system: &'a System,
+    trace: &'a Trace,
+    /// The name of each element of each sort.
+    elements: Vec<Vec<String>>,
+}
+
+impl<'a> Describer<'a> {
+    pub fn new(system: &'a System, trace: &'a Trace) -> Describer<'a> {
+        let sorts = system.signature.sorts();
+        let elements = sorts.map(|sort| element_names(system, trace, sort));
+        Describer {
+            system,
+            trace,
+            elements: elements.collect(),
+        }
+    }
+
+    /// A line for each sort, with its elements.
+    pub fn universe(&self) -> Vec<String> {
+        let signature = &self.system.signature;
+        let describe = |sort: SortId| {
+            let elements = self.elements[sort.0].join(", ");
+            let mut line = format!("{} = {{{elements}}}", signature[sort].name);
+            if let Some(order) = self.system.order_of(sort) {
+                line += &format!(", increasing by {}", signature[order.relation].name);
+            }
+            line
+        };
+        signature.sorts().map(describe).collect()
+    }
+
+    /// All that is true in a state, but for what the names of the elements tell already.
+    pub fn entries(&self, state: &State) -> Vec<Entry> {
+        let system = self.system;
+        let sizes = &self.trace.sizes;
+        let frame = state.frame(system, sizes);
+        let mut entries = vec![];
+        for &symbol in &system.state {
+            let is_told = system.order_by(symbol).is_some() || system.signature.is_value(symbol);
+            if is_told || !system.is_declared(symbol) {
+                continue;
+            }
+            let sorts = system.signature[symbol].cell_sorts();
+            let extents = sorts.map(|sort| sizes[sort.0]).collect_vec();
+            for (tuple, &lanes) in tuples(&extents).zip(frame.cells(symbol)) {
+                if lanes != 0 {
+                    entries.push(self.entry(symbol, &tuple));
+                }
+            }
+        }
+        entries
+    }
+
+    fn entry(&self, symbol: SymbolId, tuple: &[usize]) -> Entry {
+        let declared = &self.system.signature[symbol];
+        let name = |(sort, &element): (SortId, &usize)| self.elements[sort.0][element].clone();
+        let mut arguments = declared.cell_sorts().zip(tuple).map(name).collect_vec();
+        let result = arguments.split_off(declared.arguments.len());
+        let mut text = applied(&declared.name, arguments);
+        if let [value] = &result[..] {
+            text += &format!(" = {value}");
+        }
+        Entry { symbol, text }
+    }
+
+    /// The name and the value of each parameter of a move.
+    pub fn arguments(&self, step: &Move) -> Vec<(String, String)> {
+        let describe = |(parameter, value): (SymbolId, usize)| {
+            let declared = &self.system.signature[parameter];
+            let value = match declared.result() {
+                Some(sort) => self.elements[sort.0][value].clone(),
+                None => (value == 1).to_string(),
+            };
+            (declared.name.clone(), value)
+        };
+        let arguments = self.trace.arguments(self.system, step);
+        arguments.into_iter().map(describe).collect()
+    }
+}
+
+/// An element of an enumeration is named for its value, and any other for its sort and number.
+fn element_names(system: &System, trace: &Trace, sort: SortId) -> Vec<String> {
+    let signature = &system.signature;
+    let frame = trace.start.frame(system, &trace.sizes);
+    let mut stem = signature[sort].name.clone();
+    if stem.ends_with(|last: char| last.is_ascii_digit()) {
+        stem.push('_');
+    }
+    let name = |element: usize| {
+        let mut values = signature[sort].values.iter();
+        let is_set = |&value: &SymbolId| frame.cells(value).get(element) == Some(&u64::MAX);
+        match values.find(|value| is_set(value)) {
+            Some(&value) => signature[value].name.clone(),
+            None => format!("{stem}{element}"),
+        }
+    };
+    (0..trace.sizes[sort.0]).map(name).collect()
+}
+
+pub fn applied(name: &str, arguments: Vec<String>) -> String {
+    if arguments.is_empty() {
+        name.into()
+    } else {
+        format!("{name}({})", arguments.join(", "))
+    }
+}

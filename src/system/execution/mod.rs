@@ -1,0 +1,184 @@
+//! Executions for people to read: a trace in the protocol's own names, as text and as a picture.
+
+mod description;
+pub mod graphviz;
+
+use super::finite::Trace;
+use super::model::System;
+use super::role::Role;
+use crate::logic::Stated;
+use description::{Describer, Entry};
+use graphviz::label;
+use itertools::Itertools;
+
+/// The entries of one symbol that share a line.
+const ENTRIES_PER_LINE: usize = 3;
+
+/// States joined by actions, of which the last state breaks an invariant or an assertion.
+#[derive(Clone, Debug)]
+pub struct Execution {
+    /// The elements of each type.
+    universe: Vec<String>,
+    states: Vec<Vec<Entry>>,
+    /// What leads to each state but the first.
+    calls: Vec<Call>,
+    violation: Option<Violation>,
+}
+
+/// An action as an execution takes it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Call {
+    /// The name of the action.
+    pub action: String,
+    /// Each parameter and local variable, with its value.
+    pub arguments: Vec<(String, String)>,
+}
+
+/// What the last state of an execution breaks.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The conjunct of an invariant, or the assertion as it is written.
+    pub formula: String,
+    /// Its file and line, as `cache.ivy:50`.
+    pub place: String,
+    /// Whether it is an assertion within an action, and not an invariant.
+    pub is_assertion: bool,
+}
+
+impl Violation {
+    fn new(system: &System, goal: &Stated) -> Violation {
+        let mut symbols = goal.formula.symbols();
+        let is_assertion = symbols.any(|symbol| system.role(symbol) == Role::Flag);
+        let formula = if is_assertion {
+            goal.span.text().split_whitespace().join(" ")
+        } else {
+            system.show(&goal.formula)
+        };
+        Violation {
+            formula,
+            place: goal.span.to_string(),
+            is_assertion,
+        }
+    }
+}
+
+impl std::fmt::Display for Call {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let arguments = self.arguments.iter();
+        let arguments = arguments.map(|(parameter, value)| format!("{parameter} = {value}"));
+        out.write_str(&description::applied(&self.action, arguments.collect()))
+    }
+}
+
+impl Execution {
+    pub(crate) fn of_trace(system: &System, trace: &Trace) -> Execution {
+        let describer = Describer::new(system, trace);
+        let mut states = vec![describer.entries(&trace.start)];
+        let mut calls = vec![];
+        for step in &trace.moves {
+            states.push(describer.entries(&step.after));
+            calls.push(Call {
+                action: system.transitions[step.transition].name.clone(),
+                arguments: describer.arguments(step),
+            });
+        }
+        let broken = trace.broken_goal(system);
+        Execution {
+            universe: describer.universe(),
+            states,
+            calls,
+            violation: broken.map(|goal| Violation::new(system, goal)),
+        }
+    }
+
+    /// What is true in each state, first state first, as `vote(node0)` or `epoch(node0) = round1`.
+    pub fn states(&self) -> Vec<Vec<&str>> {
+        let states = self.states.iter();
+        states
+            .map(|state| state.iter().map(|entry| entry.text.as_str()).collect())
+            .collect()
+    }
+
+    /// The action that leads to each state but the first.
+    pub fn calls(&self) -> &[Call] {
+        &self.calls
+    }
+
+    /// What the last state breaks. An unsafe execution always has that.
+    pub fn violation(&self) -> Option<&Violation> {
+        self.violation.as_ref()
+    }
+
+    /// The first state in full under the heading, then each call with what it changes.
+    pub(crate) fn text(&self, heading: &str) -> String {
+        let indented = |line: String| format!("    {line}");
+        let mut lines = self.universe.clone();
+        if !lines.is_empty() {
+            lines.push(String::new());
+        }
+        lines.push(heading.into());
+        lines.extend(rows(&self.states[0]).into_iter().map(indented));
+        for (place, call) in self.calls.iter().enumerate() {
+            lines.push(format!("{}. {call}", place + 1));
+            lines.extend(self.changes(place).into_iter().map(indented));
+        }
+        if let Some(violation) = &self.violation {
+            let what = if violation.is_assertion {
+                "step violates the assertion"
+            } else {
+                "state violates the invariant"
+            };
+            lines.push(format!("\nThe last {what} at {}:", violation.place));
+            lines.push(indented(violation.formula.clone()));
+        }
+        lines.join("\n") + "\n"
+    }
+
+    /// Graphviz statements: a box for each state, and an arrow for each call with what it changes.
+    pub(crate) fn statements(&self) -> Vec<String> {
+        let universe = label(&self.universe);
+        let mut statements = vec![format!("universe [shape=note, label={universe}]")];
+        for (place, state) in self.states.iter().enumerate() {
+            statements.push(format!("state{place} [label={}]", label(&rows(state))));
+            if let Some(before) = place.checked_sub(1) {
+                let mut step = vec![self.calls[before].to_string()];
+                step.extend(self.changes(before));
+                let step = label(&step);
+                statements.push(format!("state{before} -> state{place} [label={step}]"));
+            }
+        }
+        if let Some(Violation { formula, place, .. }) = &self.violation {
+            let last = self.calls.len();
+            let reason = label(&[format!("violates {place}"), formula.clone()]);
+            statements.extend([
+                format!("state{last} [color=red]"),
+                format!("violation [shape=plaintext, label={reason}]"),
+                format!("state{last} -> violation [color=red, style=dashed]"),
+            ]);
+        }
+        statements
+    }
+
+    /// What ceases and what begins to hold with the call at this place.
+    fn changes(&self, place: usize) -> Vec<String> {
+        let before = &self.states[place];
+        let after = &self.states[place + 1];
+        let mut lines = vec![];
+        for (sign, these, others) in [('-', before, after), ('+', after, before)] {
+            let mut changed = these.clone();
+            changed.retain(|entry| !others.contains(entry));
+            lines.extend(rows(&changed).iter().map(|row| format!("{sign} {row}")));
+        }
+        lines
+    }
+}
+
+/// A few entries of one symbol to a line.
+fn rows(entries: &[Entry]) -> Vec<String> {
+    let by_symbol = entries.chunk_by(|one, next| one.symbol == next.symbol);
+    let rows = by_symbol.flat_map(|same| same.chunks(ENTRIES_PER_LINE));
+    rows.map(|row| row.iter().map(|entry| &entry.text).join("  "))
+        .collect()
+}

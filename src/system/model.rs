@@ -1,0 +1,276 @@
+//! A transition system: a signature, axioms, an initial condition, actions and goals.
+//!
+//! It is made from a front end's [`Parts`]. In it, each defined symbol has its next versions, each
+//! goal is one conjunct, and each symbol has a [`Role`].
+
+use super::arithmetic::Arithmetic;
+use super::notation::Notation;
+use super::orders::{self, Order};
+use super::parts::Parts;
+use super::role::{self, Role};
+use super::transition::{INIT, Transition};
+use crate::diagnostic::{Source, Span};
+use crate::logic::{Expr, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
+use itertools::Itertools;
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// What the labels of lemmas start with, before their numbers.
+const LABEL_STEM: &str = "force_";
+
+#[derive(Clone, Debug)]
+pub struct System {
+    /// That of its file.
+    pub name: String,
+    /// Its name within the file, if that has parts which are proved one by one.
+    pub part: Option<String>,
+    pub notation: Arc<dyn Notation>,
+    /// If it has integers, it has no finite instance: Z3 can check it, and nothing can sample it.
+    pub arithmetic: Arithmetic,
+    /// The highest number among the labels of lemmas that its text has already.
+    pub last_label: usize,
+    pub signature: Signature,
+    /// One for each symbol of the signature.
+    pub roles: Vec<Role>,
+    /// The symbols that the text names.
+    pub declared: Vec<SymbolId>,
+    /// What makes up a state: the declared symbols that have no definition, and then the flags.
+    pub state: Vec<SymbolId>,
+    pub axioms: Vec<Stated>,
+    /// What is to hold in every reachable state: that no flag is set, and then the conjuncts of the
+    /// invariants.
+    pub goals: Vec<Stated>,
+    /// The initial condition, as a step from an arbitrary state, and then the actions.
+    pub transitions: Vec<Transition>,
+    /// Where the parts of the initial condition were written.
+    pub starts: Vec<Span>,
+    pub orders: Vec<Order>,
+    /// What its file marks as trusted, and a proof may rest on, as phrases for the verdict.
+    pub assumed: Vec<String>,
+}
+
+impl System {
+    pub fn new(source: &Source, mut parts: Parts) -> System {
+        let declared = parts.declared.iter().copied();
+        for symbol in parts.signature.closure(declared, |_| false) {
+            for transition in &mut parts.transitions {
+                transition.derive(&mut parts.signature, symbol);
+            }
+        }
+        let state = state_symbols(&parts);
+        System {
+            name: source.name.clone(),
+            last_label: last_label(&source.text),
+            roles: role::assign(&parts),
+            goals: goals(&parts),
+            orders: find_orders(&parts, &state),
+            state,
+            assumed: vec![],
+            part: parts.part,
+            notation: parts.notation.into(),
+            arithmetic: parts.arithmetic,
+            signature: parts.signature,
+            declared: parts.declared,
+            axioms: parts.axioms,
+            transitions: parts.transitions,
+            starts: parts.starts,
+        }
+    }
+
+    /// With these phrases for what a proof may rest on.
+    pub fn assuming(self, assumed: Vec<String>) -> System {
+        System { assumed, ..self }
+    }
+
+    /// Adds a relation that abbreviates a formula over the state, with these variables as its
+    /// arguments.
+    pub fn add_view(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {
+        let view = self.signature.add(Symbol {
+            name: self.signature.fresh_name(name),
+            arguments: parameters.iter().map(|variable| variable.sort).collect(),
+            kind: SymbolKind::Relation,
+            definition: Some(body.over(parameters)),
+        });
+        self.roles.push(Role::View);
+        for transition in &mut self.transitions {
+            transition.derive(&mut self.signature, view);
+        }
+        let symbols = self.signature.symbols.len();
+        self.roles.resize(symbols, Role::Version(view));
+        view
+    }
+
+    pub fn role(&self, symbol: SymbolId) -> Role {
+        self.roles[symbol.0]
+    }
+
+    /// Whether the text names the symbol.
+    pub fn is_declared(&self, symbol: SymbolId) -> bool {
+        matches!(self.role(symbol), Role::State | Role::Definition)
+    }
+
+    /// Whether a lemma or a spec can name the symbol.
+    pub fn is_nameable(&self, symbol: SymbolId) -> bool {
+        self.is_declared(symbol) || self.role(symbol) == Role::View
+    }
+
+    /// Whether a transition chooses the symbol's value.
+    pub fn is_choice(&self, symbol: SymbolId) -> bool {
+        self.signature[symbol].definition.is_none()
+            && !matches!(self.role(symbol), Role::State | Role::Flag)
+    }
+
+    /// Whether an action may change the symbol.
+    pub fn is_mutable(&self, symbol: SymbolId) -> bool {
+        let mut actions = self.transitions[self.actions()].iter();
+        actions.any(|action| action.next(symbol) != symbol)
+    }
+
+    /// The positions of the actions among the transitions.
+    pub fn actions(&self) -> Range<usize> {
+        INIT + 1..self.transitions.len()
+    }
+
+    /// The symbols whose values the transition chooses, its parameters first.
+    pub fn choices(&self, transition: &Transition) -> Vec<SymbolId> {
+        let tested = transition.guards.iter().flat_map(Expr::symbols);
+        let next = self.state.iter().map(|&symbol| transition.next(symbol));
+        let mut used = self.signature.closure(tested.chain(next), |_| false);
+        used.retain(|&symbol| self.is_choice(symbol));
+        let parameters = transition.parameters.iter().copied();
+        parameters.chain(used).unique().collect()
+    }
+
+    /// The transitions for which a formula needs a proof: the initial condition, and each action
+    /// that may change one of its symbols.
+    pub fn threats(&self, formula: &Expr) -> Vec<usize> {
+        let is_threat = |&action: &usize| self.transitions[action].affects(formula);
+        let actions = self.actions().filter(is_threat);
+        std::iter::once(INIT).chain(actions).collect()
+    }
+
+    pub fn axiom_formulas(&self) -> impl Iterator<Item = &Expr> {
+        self.axioms.iter().map(|axiom| &axiom.formula)
+    }
+
+    pub fn goal_formulas(&self) -> impl Iterator<Item = &Expr> {
+        self.goals.iter().map(|goal| &goal.formula)
+    }
+
+    /// The symbols whose values in a state can bear on safety.
+    pub fn relevant(&self) -> BTreeSet<SymbolId> {
+        let actions = &self.transitions[self.actions()];
+        let guards = actions.iter().flat_map(|action| &action.guards);
+        let roots = self.goal_formulas().chain(guards);
+        let mut pending = roots.flat_map(Expr::symbols).collect_vec();
+        let mut relevant = BTreeSet::new();
+        while !pending.is_empty() {
+            let is_known = |symbol| relevant.contains(&symbol);
+            let found = self.signature.closure(pending.drain(..), is_known);
+            for symbol in found {
+                relevant.insert(symbol);
+                pending.extend(actions.iter().map(|action| action.next(symbol)));
+            }
+        }
+        relevant
+    }
+
+    pub fn order_of(&self, sort: SortId) -> Option<&Order> {
+        self.orders.iter().find(|order| order.sort == sort)
+    }
+
+    /// The order that this relation is.
+    pub fn order_by(&self, relation: SymbolId) -> Option<&Order> {
+        self.orders.iter().find(|order| order.relation == relation)
+    }
+
+    /// The values of an enumeration, which are its elements in turn, unless an order numbers those.
+    pub fn numbered_values(&self, sort: SortId) -> &[SymbolId] {
+        match self.order_of(sort) {
+            Some(_) => &[],
+            None => &self.signature[sort].values,
+        }
+    }
+
+    /// The wanted size of each sort, except that an enumeration has its own.
+    pub fn sizes(&self, wanted: impl Fn(SortId) -> usize) -> Vec<usize> {
+        let size = |sort: SortId| match self.signature[sort].values.len() {
+            0 => wanted(sort),
+            values => values,
+        };
+        self.signature.sorts().map(size).collect()
+    }
+
+    /// A formula in the system's own language and over its own symbols.
+    pub fn show(&self, formula: &Expr) -> String {
+        let declared = formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol));
+        self.notation.formula(&self.signature, &declared)
+    }
+
+    /// The label of a new lemma, by its place among the new ones. The text does not have it yet.
+    pub fn lemma_label(&self, place: usize) -> String {
+        format!("{LABEL_STEM}{}", self.last_label + place + 1)
+    }
+
+    /// The declaration that adds a lemma to the system's text.
+    pub fn declaration(&self, label: &str, lemma: &Expr) -> String {
+        let is_admitted = |formula: &Expr| {
+            self.notation.admits_static_invariants() || self.transitions[INIT].affects(formula)
+        };
+        // Where an invariant needs a mutable symbol, a lemma with none repeats a goal that has one.
+        let mut formula = lemma.clone();
+        if !is_admitted(lemma)
+            && let Some(goal) = self.goal_formulas().find(|goal| is_admitted(goal))
+        {
+            formula = Expr::and([formula, goal.clone()]);
+        }
+        self.notation.invariant(label, &self.show(&formula))
+    }
+}
+
+fn state_symbols(parts: &Parts) -> Vec<SymbolId> {
+    let mut state = parts.declared.clone();
+    state.retain(|&symbol| parts.signature[symbol].definition.is_none());
+    state.extend(parts.assertions.iter().map(|(flag, _)| *flag));
+    state
+}
+
+fn goals(parts: &Parts) -> Vec<Stated> {
+    let mut goals = vec![];
+    for (flag, span) in &parts.assertions {
+        goals.push(Stated {
+            formula: Expr::apply(*flag, &[]).negated(),
+            span: span.clone(),
+        });
+    }
+    for invariant in &parts.invariants {
+        let mut conjuncts = invariant.formula.conjuncts();
+        if conjuncts.is_empty() {
+            conjuncts.push(Expr::TRUE);
+        }
+        for formula in conjuncts {
+            let span = invariant.span.clone();
+            goals.push(Stated { formula, span });
+        }
+    }
+    goals
+}
+
+/// Orders only serve finite instances, of which a system with integers has none.
+fn find_orders(parts: &Parts, state: &[SymbolId]) -> Vec<Order> {
+    if !parts.arithmetic.is_empty() {
+        return vec![];
+    }
+    let mut fixed = state.to_vec();
+    for transition in &parts.transitions {
+        fixed.retain(|&symbol| transition.next(symbol) == symbol);
+    }
+    orders::find(&parts.signature, &parts.axioms, &fixed)
+}
+
+fn last_label(text: &str) -> usize {
+    let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+    let numbers = words.filter_map(|word| word.strip_prefix(LABEL_STEM)?.parse::<u32>().ok());
+    numbers.max().unwrap_or(0) as usize
+}

@@ -1,0 +1,88 @@
+//! The numbers that trade time for thoroughness in sampling and solving. No verdict's truth rests
+//! on any of them.
+
+/// What steps cost on a [`Meter`](super::meter::Meter), fitted to their times over many protocols.
+pub mod price {
+    use crate::system::meter::Work;
+
+    /// Asking a circuit for a gate.
+    pub const GATE: Work = 100;
+    /// Giving the SAT solver a variable, with its clauses.
+    pub const VARIABLE: Work = 500;
+    pub const PROPAGATION: Work = 100;
+    pub const CONFLICT: Work = 5000;
+    /// Running one operand of a gate, in 64 executions.
+    pub const CONNECTION: Work = 2;
+    /// Counting one pair of parts of a state's profile.
+    pub const PROFILE_PAIR: Work = 5;
+    /// Moving one cell between a state and its lane.
+    pub const CELL: Work = 2;
+    /// Evaluating one ground part of a formula, in 64 states.
+    pub const GROUND_PART: Work = 5;
+}
+
+/// Budgets of the SAT solver.
+pub mod conflicts {
+    /// For a question about one step. One that takes more is better left to Z3 or to chance.
+    pub const STEP: usize = 5000;
+    /// For whether some sizes admit an initial state. Without one, nothing can be sampled.
+    pub const ANY_START: usize = 50_000;
+    /// For one more initial state, where there is known to be one.
+    pub const ANOTHER_START: usize = 100_000;
+}
+
+/// The search for the least sizes.
+pub mod sizes {
+    use crate::solver::z3::RLIMIT_PER_SECOND;
+
+    /// The most elements of a sort that are tried before Z3 is asked.
+    pub const LARGEST_GUESS: usize = 8;
+    /// The bounds on all sorts within which Z3 is asked for a model, in turn.
+    pub const BOUNDS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64];
+    /// For each question to Z3, which answers these at once or never.
+    pub const RLIMIT: u64 = 2 * RLIMIT_PER_SECOND;
+}
+
+/// Random executions.
+pub mod simulation {
+    /// Draws in a row that may all fail before an action is given up for this turn.
+    pub const FAILED_DRAWS: usize = 12;
+    /// A turn that moves so many of the 64 lanes is not worth more effort.
+    pub const ENOUGH_LANES: u32 = 8;
+    /// The turns that an action must save up for a call of the solver, unless calls succeed.
+    pub const TURNS_PER_SOLVE: usize = 8;
+    /// Turns of each action in the run that follows a given state.
+    pub const ONWARD_TURNS: usize = 12;
+    /// The pairs of moves that are tried in shortening an execution, which are quadratically many.
+    pub const SKIPPED_PAIRS: usize = 2000;
+}
+
+/// The choice of rare states.
+pub mod exploration {
+    /// How many of the states that a run visits are kept, on average.
+    pub const STATES_PER_RUN: usize = 100;
+    /// Counters for the pairs of parts of profiles, which share them by their hashes.
+    pub const COUNTERS: usize = 1 << 16;
+    /// A part is paired with so many others, which bounds the work for a wide signature.
+    pub const PARTNERS: usize = 32;
+    /// The lanes of a run that start from an initial state.
+    pub const INITIAL_LANES: usize = 16;
+    /// The initial states that the solver finds anew for each run.
+    pub const NEW_INITIAL_STATES: usize = 6;
+    /// Each other lane starts from the rarest of so many kept states.
+    pub const DRAWS_PER_START: usize = 6;
+    /// After so many runs in a row with no new state, the instance counts as explored.
+    pub const BARREN_RUNS: usize = 4;
+}
+
+/// The solver's search for a reachable state that breaks a formula. It finds one within a few
+/// hundred conflicts, or hardly ever.
+pub mod refutation {
+    /// How often each action may be taken.
+    pub const TURNS: usize = 4;
+    /// A circuit of this size is unrolled no further.
+    pub const GATES: usize = 100_000;
+    pub const CONFLICTS: usize = 1000;
+    /// A conflict costs more in a larger circuit, so the product of the two is bounded too.
+    pub const GATES_TIMES_CONFLICTS: usize = 10_000_000;
+}
