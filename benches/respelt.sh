@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
-# Proves each Ivy protocol of a folder as it is and respelt, and prints a Markdown table of CPU seconds, Z3's included.
-# A respelt protocol has to be proved within three times the original's time or ten seconds, or the status is 1.
-# Further arguments go to `force prove`.
+# Proves each Ivy protocol of a folder as it is and respelt, and prints a Markdown table of CPU
+# seconds, Z3's included. A respelt protocol has to be proved within three times the original's time
+# or ten seconds, or the status is 1. Further arguments go to `force prove`.
 set -u
 if [ $# -lt 2 ]; then
     echo "usage: $0 FORCE_BINARY PROTOCOL_FOLDER [SEED [FLAG]...]" >&2
@@ -34,11 +34,13 @@ for protocol in "$folder"/*.ivy; do
     prove "$protocol"
     first_result=$result first_seconds=$seconds
     prove "$scratch/respelt.ivy"
-    if [ "$result" = proved ] && awk "BEGIN { exit !($seconds <= 3 * $first_seconds || $seconds <= 10) }"; then
+    if [ "$result" = proved ] &&
+        awk "BEGIN { exit !($seconds <= 3 * $first_seconds || $seconds <= 10) }"; then
         in_time=yes
     else
         in_time=no status=1
     fi
-    echo "| \`$(basename "$protocol" .ivy)\` | $first_result | $first_seconds | $result | $seconds | $in_time |"
+    name=$(basename "$protocol" .ivy)
+    echo "| \`$name\` | $first_result | $first_seconds | $result | $seconds | $in_time |"
 done
 exit $status

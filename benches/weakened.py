@@ -1,7 +1,8 @@
-"""Removes one guard or axiom at a time from Ivy and mypyvy models, and has each verdict of `force prove` judged.
+"""Removes one guard or axiom at a time from models, and has each verdict of `force prove` judged.
 
-Ivy's own actions replay an execution, and `mypyvy bmc` looks for one itself. `ivy_check` and `mypyvy verify` check the
-lemmas of a variant that is proved. The status is 1 if one of them disagrees with `force`.
+Ivy's own actions replay an execution, and `mypyvy bmc` looks for one itself. `ivy_check` and
+`mypyvy verify` check the lemmas of a variant that is proved. The status is 1 if one of them
+disagrees with `force`.
 """
 
 import argparse
@@ -20,8 +21,9 @@ PEER_SECONDS = 60
 BLIND_DEPTH = 6
 
 WORDS = (
-    "after|action|axiom|conjecture|definition|derived|export|function|immutable|individual|init|instantiate|invariant"
-    "|module|mutable|onestate|relation|safety|sat|sort|theorem|transition|twostate|type|unsat|zerostate"
+    "after|action|axiom|conjecture|definition|derived|export|function|immutable|individual|init"
+    "|instantiate|invariant|module|mutable|onestate|relation|safety|sat|sort|theorem"
+    "|transition|twostate|type|unsat|zerostate"
 )
 # Up to the next declaration, or the end of a module.
 REST = rf".*?(?=\s*^\s*(?:(?:{WORDS})\b|\}})|\s*\Z)"
@@ -42,32 +44,46 @@ def conjuncts(text: str, start: int, end: int) -> list[Span]:
         if token[0] != "&":
             break
         cuts.append(token.start())
-    return [(cut + 1, stop) for cut, stop in zip(cuts, [*cuts[1:], end]) if text[cut + 1 : stop].strip()]
+    return [
+        (cut + 1, stop) for cut, stop in zip(cuts, [*cuts[1:], end]) if text[cut + 1 : stop].strip()
+    ]
 
 
 def conditions(text: str, language: str) -> Iterator[Span]:
     """The axioms and the guards."""
-    yield from (it.span(1) for it in re.finditer(rf"^\s*axiom\s(?:\s*\[\w+\])?({REST})", text, LINES))
+    yield from (
+        axiom.span(1) for axiom in re.finditer(rf"^\s*axiom\s(?:\s*\[\w+\])?({REST})", text, LINES)
+    )
     if language == ".ivy":
         for guard in re.finditer(r"\b(?:require|assume)\b([^;}]*)", text):
             yield from conjuncts(text, *guard.span(1))
         return
     for body in re.finditer(rf"^\s*modifies\s+\w+(?:\s*,\s*\w+)*({REST})", text, LINES):
-        yield from (it for it in conjuncts(text, *body.span(1)) if not re.search(r"\bnew\b|'", text[slice(*it)]))
+        yield from (
+            span
+            for span in conjuncts(text, *body.span(1))
+            if not re.search(r"\bnew\b|'", text[slice(*span)])
+        )
 
 
 def variants(model: Path, count: int, seed: int) -> Iterator[tuple[str, str]]:
     """What was removed, and the text without it."""
     # A trace item states what the model can do, which changes.
-    text = re.sub(r"\b(?:un)?sat\s+trace\s*\{[^}]*\}", "", re.sub(r"#(?!lang).*", "", model.read_text()))
+    text = re.sub(
+        r"\b(?:un)?sat\s+trace\s*\{[^}]*\}", "", re.sub(r"#(?!lang).*", "", model.read_text())
+    )
     spans = list(conditions(text, model.suffix))
-    for start, end in sorted(random.Random(f"{seed} {model.name}").sample(spans, min(count, len(spans)))):
+    for start, end in sorted(
+        random.Random(f"{seed} {model.name}").sample(spans, min(count, len(spans)))
+    ):
         yield " ".join(text[start:end].split()), f"{text[:start]} true {text[end:]}"
 
 
 def peer(command: list[str], given: str = "") -> str:
     try:
-        return subprocess.run(command, input=given, capture_output=True, text=True, timeout=PEER_SECONDS, check=False).stdout
+        return subprocess.run(
+            command, input=given, capture_output=True, text=True, timeout=PEER_SECONDS, check=False
+        ).stdout
     except subprocess.TimeoutExpired:
         return ""
 
@@ -79,15 +95,28 @@ def ivy_finding(python: str, path: Path, verdict: str, output: str) -> str:
     elif verdict != "proved":
         return "unknown"
     answer = re.search(r"\t(\w+)\t", peer([python, str(JUDGE)], str(path)))
-    findings = {"inductive": "safe", "confirmed": "unsafe", "fails": "DISAGREES", "wrong": "DISAGREES"}
+    findings = {
+        "inductive": "safe",
+        "confirmed": "unsafe",
+        "fails": "DISAGREES",
+        "wrong": "DISAGREES",
+    }
     return findings.get(answer[1] if answer else "", "unknown")
 
 
 def mypyvy_finding(mypyvy: str, path: Path, verdict: str, output: str) -> str:
     if verdict == "proved":
         answer = peer([mypyvy, "verify", "--no-minimize-models", str(path)])
-        return "safe" if "all ok!" in answer else "DISAGREES" if "program has errors" in answer else "unknown"
-    depth = len(re.findall(r"^\d+\. ", output, re.MULTILINE)) if verdict == "unsafe" else BLIND_DEPTH
+        return (
+            "safe"
+            if "all ok!" in answer
+            else "DISAGREES"
+            if "program has errors" in answer
+            else "unknown"
+        )
+    depth = (
+        len(re.findall(r"^\d+\. ", output, re.MULTILINE)) if verdict == "unsafe" else BLIND_DEPTH
+    )
     answer = peer([mypyvy, "bmc", "--no-minimize-models", "--depth", str(depth), str(path)])
     if "found violation" in answer:
         return "unsafe"
@@ -109,7 +138,9 @@ def judged(path: Path, text: str, options: argparse.Namespace) -> tuple[str, str
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter
+    )
     parser.add_argument("force", help="the program")
     parser.add_argument("folders", nargs="+", type=Path, help="folders of .ivy and .pyv files")
     parser.add_argument("--each", type=int, default=3, help="the most variants of one model")
@@ -119,11 +150,18 @@ def main() -> None:
     parser.add_argument("--ivy-python", default="python3", help="a Python that can import Ivy")
     parser.add_argument("--mypyvy", default="mypyvy", help="the program")
     options = parser.parse_args()
-    models = sorted(it for folder in options.folders for it in folder.iterdir() if it.suffix in (".ivy", ".pyv"))
+    models = sorted(
+        path
+        for folder in options.folders
+        for path in folder.iterdir()
+        if path.suffix in (".ivy", ".pyv")
+    )
     counts: Counter[tuple[str, str, str]] = Counter()
     print("| Model | Without | `force` | Judge |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory() as scratch:
-        for model in (it for it in models if len(it.read_text().splitlines()) <= options.max_lines):
+        for model in (
+            path for path in models if len(path.read_text().splitlines()) <= options.max_lines
+        ):
             for removed, text in variants(model, options.each, options.seed):
                 verdict, finding = judged(Path(scratch, model.name), text, options)
                 counts[model.suffix, verdict, finding] += 1

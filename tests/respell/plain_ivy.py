@@ -1,4 +1,7 @@
-"""Reads and prints plain Ivy 1.7: types, symbols, axioms, modules of these, actions without calls, and invariants."""
+"""Reads and prints plain Ivy 1.7.
+
+That is types, symbols, axioms, modules of these, actions without calls, and invariants.
+"""
 
 import re
 import string
@@ -15,7 +18,10 @@ TOKEN = re.compile(r"<->|->|:=|~=|\[\w+\]|[A-Z]\w*|[a-z_]\w*(?:\.[a-z_]\w*)*|\S"
 
 
 class Node(NamedTuple):
-    """A term, formula or statement. Variables are `?N` and parameters `$N`. A quantifier's body comes last."""
+    """A term, formula or statement.
+
+    Variables are `?N` and parameters `$N`. A quantifier's body comes last.
+    """
 
     head: str
     parts: tuple["Node", ...] = ()
@@ -30,7 +36,7 @@ class Node(NamedTuple):
         return change(Node(self.head, tuple(part.map(change) for part in self.parts)))
 
     def mentions(self, head: str) -> bool:
-        return any(it.head == head for it in self.walk())
+        return any(inner.head == head for inner in self.walk())
 
     @property
     def is_variable(self) -> bool:
@@ -42,14 +48,15 @@ def node(head: str, *parts: Node) -> Node:
 
 
 def forall(variables: Iterable[Node], body: Node) -> Node:
-    used = [it for it in variables if body.mentions(it.head)]
+    used = [variable for variable in variables if body.mentions(variable.head)]
     return node("forall", *used, body) if used else body
 
 
 @dataclass
 class Model:
     types: list[str] = field(default_factory=list)
-    # The sorts of the arguments and then of the value. A variable or parameter has only the latter, in `locals`.
+    # The sorts of the arguments and then of the value. A variable or parameter has only the
+    # latter, in `locals`.
     symbols: dict[str, list[str]] = field(default_factory=dict)
     locals: dict[str, str] = field(default_factory=dict)
     axioms: list[Node] = field(default_factory=list)
@@ -100,7 +107,17 @@ class Reader:
 
     def declaration(self) -> None:
         model = self.model
-        word = self.take("type", *SYMBOLS, "axiom", "invariant", "after", "action", "export", "module", "instantiate")
+        word = self.take(
+            "type",
+            *SYMBOLS,
+            "axiom",
+            "invariant",
+            "after",
+            "action",
+            "export",
+            "module",
+            "instantiate",
+        )
         if word == "type":
             model.types.append(self.take())
         elif word in SYMBOLS:
@@ -115,13 +132,13 @@ class Reader:
             model.actions["init"] = node("action", node("{", *earlier.parts, *self.block().parts))
         elif word == "action":
             name = self.take()
-            self.scope = {it: model.fresh(sort, "$") for it, sort in self.parameters()}
+            self.scope = {formal: model.fresh(sort, "$") for formal, sort in self.parameters()}
             self.take("=")
             model.actions[name] = node("action", *self.scope.values(), self.block())
         elif word == "export":
             model.exports.append(self.tokens[1] if self.tokens[0] == "action" else self.take())
         elif word == "module":
-            name, formals, body = self.take(), [it for it, _ in self.parameters()], []
+            name, formals, body = self.take(), [formal for formal, _ in self.parameters()], []
             self.take("=")
             self.take("{")
             while not self.accept("}"):
@@ -130,9 +147,13 @@ class Reader:
         else:
             prefix = self.take() + self.take() if self.tokens[1] == ":" else ""
             formals, body = self.modules[self.take(*self.modules)]
-            names = dict(zip(formals, (it for it, _ in self.parameters()), strict=True))
-            names |= {body[at + 1]: prefix.replace(":", ".") + body[at + 1] for at, it in enumerate(body) if it in SYMBOLS}
-            self.tokens[:0] = [names.get(it, it) for it in body]
+            names = dict(zip(formals, (actual for actual, _ in self.parameters()), strict=True))
+            names |= {
+                body[at + 1]: prefix.replace(":", ".") + body[at + 1]
+                for at, token in enumerate(body)
+                if token in SYMBOLS
+            }
+            self.tokens[:0] = [names.get(token, token) for token in body]
 
     def block(self) -> Node:
         self.take("{")
@@ -146,13 +167,22 @@ class Reader:
         if self.tokens[0] in GUARDS:
             return node(self.take(), self.closed())
         if self.accept("if"):
-            return node("if", self.closed(), self.block(), self.block() if self.accept("else") else node("{"))
+            return node(
+                "if",
+                self.closed(),
+                self.block(),
+                self.block() if self.accept("else") else node("{"),
+            )
         self.free = {}
         target = self.term()
-        variables = [it for it in target.walk() if it.is_variable]
-        if variables != [it for it in dict.fromkeys(target.parts) if it.is_variable]:
+        variables = [inner for inner in target.walk() if inner.is_variable]
+        if variables != [
+            argument for argument in dict.fromkeys(target.parts) if argument.is_variable
+        ]:
             raise ValueError(f"an assignment to `{target.head}` repeats or nests a variable")
-        return self.sorted(node(self.take(":="), target, node("*") if self.accept("*") else self.formula()))
+        return self.sorted(
+            node(self.take(":="), target, node("*") if self.accept("*") else self.formula())
+        )
 
     def closed(self) -> Node:
         self.free = {}
@@ -162,13 +192,21 @@ class Reader:
     def sorted(self, tree: Node) -> Node:
         """Infers the sorts of the variables from the places that they fill."""
         symbols, sorts = self.model.symbols, self.model.locals
-        for it in tree.walk():
-            sorts.update((part.head, sort) for part, sort in zip(it.parts, symbols.get(it.head, [])) if part.is_variable)
-        equations = [it.parts for it in tree.walk() if it.head == "="]
+        for inner in tree.walk():
+            sorts.update(
+                (part.head, sort)
+                for part, sort in zip(inner.parts, symbols.get(inner.head, []))
+                if part.is_variable
+            )
+        equations = [inner.parts for inner in tree.walk() if inner.head == "="]
         for left, right in equations * len(equations):
             for one, other in (left, right), (right, left):
                 if one.is_variable and not sorts[one.head]:
-                    sorts[one.head] = symbols[other.head][-1] if other.head in symbols else sorts.get(other.head, "bool")
+                    sorts[one.head] = (
+                        symbols[other.head][-1]
+                        if other.head in symbols
+                        else sorts.get(other.head, "bool")
+                    )
         return tree
 
     def formula(self, level: int = 0) -> Node:
@@ -220,7 +258,10 @@ class Printer:
     rename: Callable[[str], str]
 
     def binders(self, names: Iterable[Node]) -> str:
-        return ", ".join(f"{self.formula(it)}:{self.rename(self.model.locals[it.head])}" for it in names)
+        return ", ".join(
+            f"{self.formula(variable)}:{self.rename(self.model.locals[variable.head])}"
+            for variable in names
+        )
 
     def operand(self, tree: Node) -> str:
         is_loose = tree.head in (*CONNECTIVES, *QUANTIFIERS, "if else")
@@ -231,30 +272,50 @@ class Printer:
         if head in QUANTIFIERS:
             return f"{head} {self.binders(parts[:-1])}. {self.formula(parts[-1])}"
         if head in ("&", "|"):
-            return f" {head} ".join(self.formula(it) if it.head == head else self.operand(it) for it in parts)
+            return f" {head} ".join(
+                self.formula(part) if part.head == head else self.operand(part) for part in parts
+            )
         if head in (*CONNECTIVES, "="):
             return f" {head} ".join(map(self.operand, parts))
         if head == "~" and parts[0].head == "=":
             return " ~= ".join(map(self.operand, parts[0].parts))
         if head == "~":
-            return f"~({self.formula(parts[0])})" if parts[0].head == "~" else f"~{self.operand(parts[0])}"
+            return (
+                f"~({self.formula(parts[0])})"
+                if parts[0].head == "~"
+                else f"~{self.operand(parts[0])}"
+            )
         if head == "if else":
             # `if` binds more tightly than `=` and `~`.
-            test, then, otherwise = (f"({self.formula(it)})" if it.head in ("=", "~") else self.operand(it) for it in parts)
+            test, then, otherwise = (
+                f"({self.formula(part)})" if part.head in ("=", "~") else self.operand(part)
+                for part in parts
+            )
             return f"{then} if {test} else {otherwise}"
         name = head if tree.is_variable or head in ("true", "false", "*") else self.rename(head)
         return f"{name}({', '.join(map(self.formula, parts))})" if parts else name
 
     def block(self, tree: Node, indent: str = "") -> str:
         inner = indent + "    "
-        return "{\n" + "".join(f"{inner}{self.statement(it, inner)};\n" for it in tree.parts) + indent + "}"
+        return (
+            "{\n"
+            + "".join(f"{inner}{self.statement(part, inner)};\n" for part in tree.parts)
+            + indent
+            + "}"
+        )
 
     def statement(self, tree: Node, indent: str = "") -> str:
         head, parts = tree
         if head == "if":
             otherwise = f" else {self.block(parts[2], indent)}" if parts[2].parts else ""
-            return f"if {lettered(self.operand(parts[0]))} {self.block(parts[1], indent)}{otherwise}"
-        return lettered(" := ".join(map(self.formula, parts)) if head == ":=" else f"{head} {self.formula(parts[0])}")
+            return (
+                f"if {lettered(self.operand(parts[0]))} {self.block(parts[1], indent)}{otherwise}"
+            )
+        return lettered(
+            " := ".join(map(self.formula, parts))
+            if head == ":="
+            else f"{head} {self.formula(parts[0])}"
+        )
 
     def symbol(self, name: str) -> str:
         *arguments, value = map(self.rename, self.model.symbols[name])
@@ -268,7 +329,9 @@ class Printer:
         *parameters, body = tree.parts
         if name == "init":
             return f"after init {self.block(body)}"
-        head = f"action {self.rename(name)}" + (f"({self.binders(parameters)})" if parameters else "")
+        head = f"action {self.rename(name)}" + (
+            f"({self.binders(parameters)})" if parameters else ""
+        )
         return f"{'export ' * (name in self.model.exports)}{head} = {self.block(body)}"
 
 
@@ -276,5 +339,8 @@ def lettered(line: str) -> str:
     """Names the variables A, B, ... as they first appear."""
     letters = string.ascii_uppercase
     order = dict.fromkeys(re.findall(r"\?\d+", line))
-    names = {it: f"{letters[at % len(letters)]}{at // len(letters) or ''}" for at, it in enumerate(order)}
-    return re.sub(r"\?\d+", lambda it: names[it[0]], line)
+    names = {
+        variable: f"{letters[at % len(letters)]}{at // len(letters) or ''}"
+        for at, variable in enumerate(order)
+    }
+    return re.sub(r"\?\d+", lambda match: names[match[0]], line)

@@ -41,7 +41,7 @@ pub struct Call {
 pub struct Violation {
     /// The conjunct of an invariant, or the assertion as it is written.
     pub formula: String,
-    /// Its file and line, as `cache.ivy:50`.
+    /// Its file and line, as `FILE:LINE`.
     pub place: String,
     /// Whether it is an assertion within an action, and not an invariant.
     pub is_assertion: bool,

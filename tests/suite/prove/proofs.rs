@@ -1,3 +1,5 @@
+//! `force prove`: its verdicts, its lemmas and its files.
+
 use crate::project::{Project, fixture, fixtures};
 use std::process::Command;
 
@@ -103,53 +105,31 @@ fn unsafe_protocols_get_an_execution_and_no_certificate() {
 }
 
 #[test]
-fn the_emitted_spec_proves_the_protocol_again_and_reads_its_samples() {
+fn all_that_is_written_is_the_same_on_any_number_of_threads() {
     let project = Project::new(&fixture("examples/election.ivy"));
-    project.write(
-        "spec.force",
-        &project
-            .force("prove protocol.ivy --emit-spec")
-            .ending(0, "invariant [force_1]")
-            .output,
-    );
-    project
-        .force("prove protocol.ivy --spec spec.force")
-        .ending(0, "Proved");
-    project
-        .force("sample protocol.ivy --spec spec.force --states 500 -o states.jsonl")
-        .ending(0, "");
-    assert!(
-        project
-            .force("run spec.force --examples states.jsonl")
-            .ending(0, "")
-            .output
-            .contains("win_guard(")
-    );
+    let written = |threads: usize| {
+        let flags = "--certificate proof.smt2 --graphviz proof.dot --emit-spec spec.force";
+        let run = project.force(&format!("prove protocol.ivy {flags} --threads {threads}"));
+        let files = ["proof.smt2", "proof.dot", "spec.force"].map(|name| project.read(name));
+        (run.ending(0, "Proved").output, files)
+    };
+    assert_eq!(written(1), written(4));
 }
 
 #[test]
-fn a_weak_spec_ends_with_a_counterexample() {
+fn outputs_are_checked_before_the_search() {
     let project = Project::new(&fixture("examples/cache.ivy"));
-    let signature = "signature { sort client relation borrower(client) relation release(client) }";
-    project.write(
-        "spec.force",
-        &format!("use std.default {signature} template {{ vars C1: client }}"),
-    );
-    let run = project
-        .force("prove protocol.ivy --spec spec.force --graphviz step.dot")
-        .ending(1, "Not proved");
-    assert!(
-        run.output
-            .starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:")
-    );
-    assert!(project.read("step.dot").contains("state0 -> state1"));
+    project
+        .force("prove protocol.ivy --graphviz proof.dot --certificate missing/proof.smt2")
+        .ending(2, "its folder does not exist");
+    assert!(!project.path("proof.dot").exists());
 }
 
 #[test]
 fn a_timeout_cuts_the_search_short() {
     Project::new(&fixture("examples/election.ivy"))
         .force("prove protocol.ivy --timeout 0")
-        .ending(3, "Cut short");
+        .ending(3, "short");
 }
 
 #[test]
@@ -162,20 +142,6 @@ fn lemmas_name_the_values_of_an_enumeration_and_take_fresh_labels() {
         "{run:?}"
     );
     assert!(!run.output.contains(":phase"), "{run:?}");
-}
-
-#[test]
-fn a_definition_that_nothing_uses_is_offered_to_the_search() {
-    let project = Project::new(
-        &(fixture("examples/cache.ivy") + "relation busy(C:client) = borrower(C) | release(C)"),
-    );
-    assert!(
-        project
-            .force("prove protocol.ivy --emit-spec")
-            .ending(0, "Proved")
-            .output
-            .contains("relation busy(client)")
-    );
 }
 
 #[test]
@@ -198,7 +164,13 @@ fn what_could_mislead_is_pointed_out() {
 #[test]
 fn isolates_are_proved_in_turn_or_by_name() {
     let project = Project::new(
-        "isolate sound = { relation p, q after init { p := true; q := true } export action a = { p := q } invariant p }
+        "isolate sound = {
+            relation p
+            relation q
+            after init { p := true; q := true }
+            export action a = { p := q }
+            invariant p
+        }
         isolate broken = { relation p export action a = { assert p } }",
     );
     let run = project.force("prove protocol.ivy").ending(1, "Unsafe");
@@ -208,7 +180,7 @@ fn isolates_are_proved_in_turn_or_by_name() {
     );
     let run = project
         .force("prove protocol.ivy --isolate sound")
-        .ending(0, "Proved");
+        .ending(0, "inductive, assuming the unchecked isolate `broken`.");
     assert_eq!(
         run.output,
         "object sound = { ... private { invariant [force_1] sound.q } }\n"
@@ -265,21 +237,6 @@ fn a_file_is_included_once_and_from_the_folder_of_the_protocol() {
 }
 
 #[test]
-fn samples_of_orders_and_boolean_arguments_can_be_read_back() {
-    let project = Project::new(&fixture("tests/protocols/safe/layers.ivy"));
-    project
-        .force("sample protocol.ivy --states 200 -o states.jsonl --emit-spec spec.force")
-        .ending(0, "");
-    assert!(
-        project
-            .force("run spec.force --examples states.jsonl")
-            .ending(0, "")
-            .output
-            .contains("writer.holds")
-    );
-}
-
-#[test]
 fn protocols_of_other_kinds_are_proved_without_their_lemmas() {
     for name in [
         "termination.ivy",
@@ -332,59 +289,4 @@ fn a_lemma_may_have_one_sort_under_both_quantifiers() {
             && picture.contains("claim0_2 -> lemma0")
             && !picture.contains("red")
     );
-}
-
-#[test]
-fn a_run_that_fails_shows_what_is_proved_and_what_is_open() {
-    let project = Project::new(
-        "#lang ivy1.7
-        relation a, b, c, d
-        after init { a := false; b := false; c := false; d := false }
-        action first = { b := a }
-        action second = { d := c }
-        export first
-        export second
-        invariant ~b
-        invariant ~d",
-    );
-    project.write(
-        "spec.force",
-        "use std.default signature { relation a } template { literals <= 1 }",
-    );
-    let run = project
-        .force("prove protocol.ivy --spec spec.force --graphviz open.dot")
-        .ending(1, "Not proved");
-    assert!(
-        run.output
-            .contains("These lemmas are proved inductive:\ninvariant [force_1] ~a\n"),
-        "{run:?}"
-    );
-    assert!(
-        run.output
-            .ends_with("whether `second` keeps what is stated at protocol.ivy:9.\n"),
-        "{run:?}"
-    );
-    assert!(
-        project
-            .read("open.dot")
-            .contains("color=red, label=\"second")
-    );
-}
-
-#[test]
-fn a_spec_may_bring_definitions_of_its_own() {
-    let project = Project::new(&fixture("examples/election.ivy"));
-    let spec = project
-        .force("prove protocol.ivy --emit-spec")
-        .ending(0, "Proved")
-        .output;
-    assert!(
-        spec.starts_with("use std.universal_lemmas")
-            && spec.contains("\ndefine win_guard(")
-            && spec.contains("\naxiom ")
-    );
-    project.write("spec.force", &spec.replace("win_guard", "has_a_majority"));
-    project
-        .force("prove protocol.ivy --spec spec.force")
-        .ending(0, "Proved");
 }

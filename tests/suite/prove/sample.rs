@@ -1,3 +1,5 @@
+//! `force sample`: which states it writes, and when it writes none.
+
 use crate::project::{Project, fixture};
 use std::collections::BTreeSet;
 
@@ -96,9 +98,56 @@ fn an_order_is_known_by_its_axioms_alone() {
 fn the_solver_meets_guards_that_chance_does_not() {
     let project = Project::new(&fixture("tests/protocols/safe/scramble.ivy"));
     let run = project
-        .force("sample protocol.ivy --states 200 --size 2")
-        .ending(0, "other sizes than those asked for");
+        .force("sample protocol.ivy --states 200")
+        .ending(0, "");
     assert!(run.output.contains("\"checked\":true"));
+}
+
+#[test]
+fn sizes_that_were_asked_for_are_kept_or_refused() {
+    let project = Project::new(
+        "type t
+        relation p(X:t)
+        axiom exists X:t, Y:t, Z:t, W:t. X ~= Y & X ~= Z & X ~= W & Y ~= Z & Y ~= W & Z ~= W",
+    );
+    let sizes = |flags: &str| {
+        let run = project.force(&format!("sample protocol.ivy --states 40{flags}"));
+        let size = |line| {
+            let state: serde_json::Value = serde_json::from_str(line).unwrap();
+            state["t"].as_array().unwrap().len()
+        };
+        let output = run.ending(0, "").output;
+        Vec::from_iter(output.lines().map(size).collect::<BTreeSet<_>>())
+    };
+    assert_eq!(sizes(""), [4]);
+    assert_eq!(sizes(" --size 2-5"), [4, 5]);
+    project
+        .force("sample protocol.ivy --size 2-3")
+        .ending(2, "there is one with t = 4");
+}
+
+#[test]
+fn a_sample_that_is_cut_short_with_no_state_keeps_the_old_files() {
+    let project = Project::new(&fixture("examples/election.ivy"));
+    project.write("states.jsonl", "old states");
+    project.write("spec.force", "old spec");
+    project
+        .force("sample protocol.ivy --timeout 0 -o states.jsonl --emit-spec spec.force")
+        .ending(3, "Nothing was written");
+    assert_eq!(project.read("states.jsonl"), "old states");
+    assert_eq!(project.read("spec.force"), "old spec");
+}
+
+#[test]
+fn outputs_are_checked_before_the_work() {
+    let project = Project::new(&fixture("examples/election.ivy"));
+    project
+        .force("sample protocol.ivy --emit-spec spec.force -o missing/states.jsonl")
+        .ending(2, "its folder does not exist");
+    assert!(!project.path("spec.force").exists());
+    project
+        .force("sample protocol.ivy -o ./protocol.ivy")
+        .ending(2, "is an input of this command");
 }
 
 #[test]
@@ -111,7 +160,7 @@ fn a_protocol_needs_a_state() {
 #[test]
 fn an_action_that_never_runs_is_pointed_out() {
     let project = Project::new(
-        "relation p after init { p := false } action stuck = { require p; p := false }",
+        "relation p after init { p := false } export action stuck = { require p; p := false }",
     );
     project
         .force("sample protocol.ivy")
@@ -132,20 +181,37 @@ fn a_violation_is_shown_first_step_first_and_no_states_are_written() {
 }
 
 #[test]
-fn a_parallel_assignment_reads_the_state_before_it() {
-    let start = "type t = {a, b} individual x:t individual y:t after init { x, y := a, b }";
-    for swap in ["x, y := y, x", "(x, y) := (y, x)"] {
-        let project = Project::new(&format!("{start} action swap = {{ {swap} }}"));
-        let states = project.force("sample protocol.ivy").ending(0, "").output;
-        let values = states
-            .lines()
-            .map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
-        let pairs: BTreeSet<_> = values
-            .map(|state| format!("{} {}", state["x"], state["y"]))
-            .collect();
-        assert_eq!(Vec::from_iter(pairs), [r#""a" "b""#, r#""b" "a""#]);
+fn the_elements_of_an_enumeration_go_by_their_values() {
+    let project = Project::new(
+        "type t = {a, b}
+        individual x:t
+        individual y:t
+        after init { x := a; y := b }
+        export action swap = { var z := x; x := y; y := z }",
+    );
+    let states = project.force("sample protocol.ivy").ending(0, "").output;
+    let pair = |line| {
+        let state: serde_json::Value = serde_json::from_str(line).unwrap();
+        format!("{} {}", state["x"], state["y"])
+    };
+    let pairs: BTreeSet<_> = states.lines().map(pair).collect();
+    assert_eq!(Vec::from_iter(pairs), [r#""a" "b""#, r#""b" "a""#]);
+    project
+        .force("sample protocol.ivy --size t=3")
+        .ending(2, "its size is 2");
+}
+
+#[test]
+fn samples_of_orders_and_boolean_arguments_can_be_read_back() {
+    let project = Project::new(&fixture("tests/protocols/safe/layers.ivy"));
+    project
+        .force("sample protocol.ivy --states 200 -o states.jsonl --emit-spec spec.force")
+        .ending(0, "");
+    assert!(
         project
-            .force("sample protocol.ivy --size t=3")
-            .ending(2, "its size is 2");
-    }
+            .force("run spec.force --examples states.jsonl")
+            .ending(0, "")
+            .output
+            .contains("writer.holds")
+    );
 }

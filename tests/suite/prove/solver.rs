@@ -6,31 +6,28 @@ use crate::support::{Reply, command};
 use std::os::unix::{fs::PermissionsExt, process::CommandExt};
 use std::process::{Child, Command};
 
-/// Starts a proof, in a process group of its own, with a Z3 that passes the first check and then runs `reply`.
-fn start(reply: &str, query_timeout: &str) -> (Project, Child) {
-    let project = Project::new("relation p after init { p := true } invariant p");
-    let script = format!(
-        "case $(cat) in *set-logic*) {reply} ;; *false*) echo unsat ;; *) echo sat ;; esac"
-    );
+const TRIVIAL: &str = "relation p after init { p := true } invariant p";
+
+/// Puts a shell script into the project, as `./z3`.
+fn install_z3(project: &Project, script: &str) {
     project.write("z3", &format!("#!/bin/sh\n{script}\n"));
-    std::fs::set_permissions(project.path("z3"), std::fs::Permissions::from_mode(0o755)).unwrap();
-    assert!(
-        Command::new("mkfifo")
-            .arg(project.path("pipe"))
-            .status()
-            .unwrap()
-            .success()
+    let executable = std::fs::Permissions::from_mode(0o755);
+    std::fs::set_permissions(project.path("z3"), executable).unwrap();
+}
+
+/// Starts a proof, in a process group of its own. Its Z3 passes the first check, and then runs
+/// `reply` with its input in `$script`.
+fn start(reply: &str, flags: &str) -> (Project, Child) {
+    let project = Project::new(TRIVIAL);
+    let script = format!(
+        "script=$(cat)
+        case $script in *set-logic*) {reply} ;; *false*) echo unsat ;; *) echo sat ;; esac"
     );
-    let arguments = [
-        "prove",
-        "protocol.ivy",
-        "--max-space",
-        "0",
-        "--threads",
-        "1",
-        "--query-timeout",
-        query_timeout,
-    ];
+    install_z3(&project, &script);
+    let pipe = Command::new("mkfifo").arg(project.path("pipe")).status();
+    assert!(pipe.unwrap().success());
+    let line = format!("prove protocol.ivy --max-space 0 --threads 1 {flags}");
+    let arguments: Vec<&str> = line.split_whitespace().collect();
     let child = command(project.path(""), &arguments)
         .env("FORCE_Z3", "./z3")
         .process_group(0)
@@ -39,21 +36,44 @@ fn start(reply: &str, query_timeout: &str) -> (Project, Child) {
     (project, child)
 }
 
-fn prove(reply: &str, query_timeout: &str) -> Reply {
-    let (_project, child) = start(reply, query_timeout);
+fn prove(reply: &str, flags: &str) -> Reply {
+    let (_project, child) = start(reply, flags);
     child.wait_with_output().unwrap().into()
 }
 
 #[test]
 fn no_answer_is_no_proof() {
-    for reply in ["echo unknown", "echo timeout", "exec sleep 60"] {
-        assert!(
-            prove(reply, "0.2")
-                .ending(1, "Not proved")
-                .output
-                .contains("Z3 gave no answer")
-        );
+    for reply in ["echo unknown", "echo timeout"] {
+        let run = prove(reply, "").ending(1, "Not proved");
+        assert!(run.output.contains("Z3 gave no answer"));
     }
+}
+
+#[test]
+fn a_query_is_bounded_by_work_and_not_by_time() {
+    let slow =
+        "case $script in *:timeout*) exit 1 ;; *':rlimit 1)'*) sleep 0.3; echo unsat ;; esac";
+    prove(slow, "--query-timeout 0.000001").ending(0, "Proved");
+}
+
+#[test]
+fn the_time_limit_ends_a_solver_that_hangs() {
+    prove("exec sleep 600", "--timeout 1").ending(3, "short");
+}
+
+#[test]
+fn an_unusable_temporary_folder_is_not_blamed_on_the_solver() {
+    let run = Project::new(TRIVIAL)
+        .force_with("prove protocol.ivy", &[("TMPDIR", "missing")])
+        .ending(2, "cannot use the temporary folder `missing`");
+    assert!(!run.messages.contains("install"), "{run:?}");
+}
+
+#[test]
+fn sampling_needs_no_solver_at_small_sizes() {
+    Project::new(TRIVIAL)
+        .force_with("sample protocol.ivy", &[("FORCE_Z3", "./missing")])
+        .ending(0, "");
 }
 
 #[test]
@@ -81,15 +101,14 @@ fn a_failure_is_told_as_what_it_is() {
             "answered `(error \"line 1\")",
         ),
     ] {
-        prove(reply, "600").ending(2, message);
+        prove(reply, "").ending(2, message);
     }
 }
 
 #[test]
 fn a_program_that_always_says_unsat_is_refused() {
-    let project = Project::new("relation p after init { p := true } invariant p");
-    project.write("z3", "#!/bin/sh\necho unsat\n");
-    std::fs::set_permissions(project.path("z3"), std::fs::Permissions::from_mode(0o755)).unwrap();
+    let project = Project::new(TRIVIAL);
+    install_z3(&project, "echo unsat");
     project
         .force_with("prove protocol.ivy", &[("FORCE_Z3", "./z3")])
         .ending(2, "does not answer as Z3 does");
@@ -99,17 +118,12 @@ fn a_program_that_always_says_unsat_is_refused() {
 fn a_signal_cuts_the_run_short_and_ends_the_children_of_a_wrapper() {
     // A terminal sends Ctrl-C to the whole group.
     for (signal, group) in [("TERM", ""), ("INT", "-")] {
-        let (project, child) = start("(sleep 60; echo survived) > pipe & wait", "600");
+        let (project, child) = start("(sleep 60; echo survived) > pipe & wait", "");
         // This waits for the wrapper's child, and the reading below for its end.
         let pipe = std::fs::File::open(project.path("pipe")).unwrap();
         let kill = format!("kill -{signal} {group}{}", child.id());
-        assert!(
-            Command::new("sh")
-                .args(["-c", &kill])
-                .status()
-                .unwrap()
-                .success()
-        );
+        let sent = Command::new("sh").args(["-c", &kill]).status();
+        assert!(sent.unwrap().success());
         Reply::from(child.wait_with_output().unwrap()).ending(3, "Cut short");
         assert_eq!(std::io::read_to_string(pipe).unwrap(), "");
     }
