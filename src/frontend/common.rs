@@ -1,10 +1,17 @@
-//! The checks that every language needs, with their errors.
+//! What every language needs: placing a formula, and the checks on its size and its parameters.
 
 use crate::diagnostic::limits;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::check::Checked;
-use crate::logic::written::Typed;
+use crate::logic::written::{Kind, Typed, Written};
 use itertools::Itertools;
+
+pub fn placed(kind: Kind, span: &Span) -> Written {
+    Written {
+        kind,
+        span: span.clone(),
+    }
+}
 
 pub fn too_deep(span: &Span) -> Diagnostic {
     let message = format!("this is nested more than {} levels deep", limits::NESTING);

@@ -129,7 +129,8 @@ fn each_mistake_is_shown_in_its_line() {
 fn input_beyond_the_limits_is_refused() {
     let numbered =
         |count: usize, item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<String>();
-    let (nested, large) = ("nested more than 64 levels deep", "more than 1000000 parts");
+    let nested = "nested more than 64 levels deep";
+    let large = "more than 1000000 parts";
     let cases = [
         (format!("safety {}p", "(".repeat(100_000)), nested),
         (format!("safety {}p", "!".repeat(100_000)), nested),

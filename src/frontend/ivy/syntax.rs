@@ -8,6 +8,7 @@ use crate::system::arithmetic::Domain;
 use num_bigint::BigInt;
 use std::sync::Arc;
 
+pub use crate::frontend::common::placed;
 pub use crate::logic::written::{Kind, Name, Typed, Written};
 
 pub const OLD: &str = "old";
@@ -34,13 +35,6 @@ pub fn applied(text: &str, arguments: Vec<Written>, span: &Span) -> Written {
         span: span.clone(),
     };
     placed(Kind::Apply(name, arguments), span)
-}
-
-pub fn placed(kind: Kind, span: &Span) -> Written {
-    Written {
-        kind,
-        span: span.clone(),
-    }
 }
 
 /// The value of a numeral in decimal, or after `0x`, `0o` or `0b`.

@@ -6,7 +6,7 @@ use super::scope::{Binding, Frame, Place, variable};
 use super::vocabulary::{Vocabulary, no_integers};
 use crate::diagnostic::limits;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::frontend::common::{FormulaSize, too_deep};
+use crate::frontend::common::{FormulaSize, placed, too_deep};
 use crate::logic::Quantifier;
 use crate::logic::check::{Checked, wrong_arity};
 use crate::logic::written::{Infix, Kind, Name, Typed, Written};
@@ -430,11 +430,6 @@ fn infix(operator: Rule, span: &Span, is_chained: bool) -> Checked<Infix> {
 
 fn is_in_capitals(name: &str) -> bool {
     name.contains(char::is_uppercase) && !name.contains(char::is_lowercase)
-}
-
-fn placed(kind: Kind, span: &Span) -> Written {
-    let span = span.clone();
-    Written { kind, span }
 }
 
 fn quantified(quantifier: Quantifier, binders: Vec<Typed>, body: Written) -> Written {

@@ -1,4 +1,4 @@
-//! Random protocols over two elements, against an interpreter that runs them statement by statement.
+//! Random protocols over two elements, against an interpreter that runs their statements in turn.
 
 use crate::project::Project;
 use rand::{RngExt, SeedableRng};
@@ -90,7 +90,8 @@ fn random_block(random: &mut ChaCha8Rng, depth: usize) -> Vec<Statement> {
             random_block(random, depth - 1),
         ),
         _ => {
-            let (relation, term) = (random.random_range(0..3), random.random_range(0..4));
+            let relation = random.random_range(0..3);
+            let term = random.random_range(0..4);
             let value = random
                 .random_ratio(7, 8)
                 .then(|| Formula::random(random, 3.max(term + 1)));
@@ -174,47 +175,59 @@ fn run(block: &[Statement], state: State, x: usize) -> BTreeSet<State> {
         .collect()
 }
 
+/// In the order of a breadth-first search.
+fn reachable(actions: &[Vec<Statement>]) -> Vec<State> {
+    let mut states = vec![0];
+    let mut place = 0;
+    while let Some(&state) = states.get(place) {
+        for action in actions {
+            for next in (0..2).flat_map(|x| run(action, state, x)) {
+                if !states.contains(&next) {
+                    states.push(next);
+                }
+            }
+        }
+        place += 1;
+    }
+    states
+}
+
+/// The formula that holds in just this state.
+fn cube(state: State) -> String {
+    let literal = |bit: usize| {
+        let sign = if state >> bit & 1 == 1 { "" } else { "~" };
+        format!("{sign}r{}({})", bit / 2, TERMS[bit % 2])
+    };
+    (0..6).map(literal).collect::<Vec<_>>().join(" & ")
+}
+
+/// A protocol whose invariant is that it stays within these states.
+fn protocol(actions: &[Vec<Statement>; 2], states: &[State]) -> Project {
+    let [f, g] = actions.each_ref().map(|action| text(action));
+    let mut invariant = String::from("false");
+    for &state in states {
+        invariant += &format!(" | {}", cube(state));
+    }
+    Project::new(&format!(
+        "type t = {{a, b}}
+        relation r0(X:t), r1(X:t), r2(X:t)
+        after init {{ r0(X) := false; r1(X) := false; r2(X) := false }}
+        export action f(x:t) = {f}
+        export action g(x:t) = {g}
+        invariant {invariant}"
+    ))
+}
+
 #[test]
 fn the_reachable_states_are_exactly_those_of_the_interpreter() {
     let mut random = ChaCha8Rng::seed_from_u64(6);
-    let cube = |state: State| {
-        let literal = |bit: usize| {
-            format!(
-                "{}r{}({})",
-                ["~", ""][usize::from(state >> bit & 1)],
-                bit / 2,
-                TERMS[bit % 2]
-            )
-        };
-        (0..6).map(literal).collect::<Vec<_>>().join(" & ")
-    };
     for _ in 0..20 {
         let actions = [(); 2].map(|()| random_block(&mut random, 2));
-        let (mut reached, mut order) = (BTreeSet::from([0]), vec![0]);
-        for place in 0..64 {
-            let Some(&state) = order.get(place) else {
-                break;
-            };
-            let next = actions
-                .iter()
-                .flat_map(|action| (0..2).flat_map(move |x| run(action, state, x)));
-            order.extend(next.filter(|&next| reached.insert(next)));
-        }
-        let within = |states: &[State]| {
-            let cubes: String = states
-                .iter()
-                .map(|&state| format!(" | {}", cube(state)))
-                .collect();
-            let [f, g] = actions.each_ref().map(|action| text(action));
-            Project::new(&format!(
-                "type t = {{a, b}} relation r0(X:t), r1(X:t), r2(X:t) after init {{ r0(X) := false; r1(X) := false; r2(X) := false }}
-                export action f(x:t) = {f} export action g(x:t) = {g} invariant false{cubes}"
-            ))
-        };
-        within(&order)
+        let states = reachable(&actions);
+        protocol(&actions, &states)
             .force("prove protocol.ivy --max-space 0 --query-timeout 300")
             .ending(0, "as they stand");
-        within(&order[..order.len() - 1])
+        protocol(&actions, &states[..states.len() - 1])
             .force("prove protocol.ivy --max-space 0")
             .ending(1, "Unsafe");
     }

@@ -240,7 +240,7 @@ impl Checker {
         }
     }
 
-    /// The key of a local symbol that keeps the value which this one had at the start of the action.
+    /// The key of a local symbol that keeps this one's value from the start of the action.
     fn old_value(&mut self, original: SymbolId, span: &Span) -> Checked<String> {
         let effects = self.context.effects.as_mut();
         let Some(effects) = effects.filter(|effects| original.0 < effects.first_local) else {

@@ -14,7 +14,6 @@ use crate::frontend::ivy::refusals::native_code;
 use crate::logic::check::Checked;
 use crate::logic::{Signature, SortId, Stated, SymbolId};
 use crate::system::Parts;
-use itertools::Itertools;
 use std::collections::BTreeSet;
 
 pub struct Contents<'a> {
@@ -146,7 +145,7 @@ fn enumerations(sorts: &BTreeSet<SortId>, signature: &Signature, program: &Progr
             span: span.unwrap_or_else(|| Span::new(&program.source, 0..0)),
         })
     };
-    sorts.iter().filter_map(axiom).collect_vec()
+    sorts.iter().filter_map(axiom).collect()
 }
 
 /// Lemmas spell out a defined `+`, and a definition that Ivy would not expand in an invariant.

@@ -49,7 +49,7 @@ impl Reader<'_> {
             Rule::export | Rule::import => self.export_or_import(&pair, children),
             Rule::isolate => self.isolate(children),
             Rule::attribute => self.attribute(&pair, children).map(|()| vec![]),
-            // An `extract` only says what Ivy is to compile, and a `template` where SWISS is to search.
+            // These only say what Ivy is to compile, and where SWISS is to search.
             Rule::extract | Rule::template | Rule::EOI => Ok(vec![]),
             _ => Ok(vec![self.single(&pair, children)?]),
         }

@@ -2,7 +2,7 @@
 //! calls the isolate back breaks that:
 //!
 //! ```text
-//! action go = { busy := true; other.relay; busy := false }     # `relay` is hidden, and calls `back`
+//! action go = { busy := true; other.relay; busy := false }   # the hidden `relay` calls `back`
 //! action back = { assert ~busy }
 //! ```
 //!

@@ -17,22 +17,36 @@ pub fn check_state(view: &View, abstraction: &Abstraction) -> Checked<()> {
     let program = view.program;
     let read = all_that_is_read(program, abstraction);
     let initialisers = program.initialisers.iter().copied();
-    let (seen, unseen): (Vec<_>, Vec<_>) = initialisers.partition(|&id| view.sees_action(id));
+    let seen = initialisers.filter(|&id| view.sees_action(id));
     let hidden = view.hidden_from(program.exports.iter().copied().chain(seen));
     refuse_assignments(view, &hidden, &read)?;
-
-    // What only a hidden initialiser sets is arbitrary to the isolate, which covers every value.
-    // That fails once the isolate has run, and so has learnt or set something of it.
-    let starting = program.reachable(unseen.iter().copied());
-    let mut entries = abstraction.entries.iter();
-    let is_entered = entries.any(|entry| entry.has_effect && starting.contains(&entry.action));
-    let known = if is_entered {
-        read.clone()
-    } else {
-        &read & &touched_at_start(program, abstraction)
-    };
-    refuse_assignments(view, &view.hidden_from(unseen), &known)?;
+    check_hidden_initialisers(view, abstraction, &read)?;
     refuse_stale_symbols(view, abstraction, &read)
+}
+
+/// What a hidden initialiser sets is arbitrary to the isolate, which covers every value. That fails
+/// if the isolate has run before it, and has learnt or set something of that symbol.
+fn check_hidden_initialisers(
+    view: &View,
+    abstraction: &Abstraction,
+    read: &BTreeSet<SymbolId>,
+) -> Checked<()> {
+    let program = view.program;
+    let mut known = program.support(symbols_of(&abstraction.conditions));
+    for &initialiser in &program.initialisers {
+        let running = program.reachable([initialiser]);
+        if view.sees_action(initialiser) {
+            let inlined = running.intersection(&abstraction.initialiser.inlined);
+            known.extend(touched(program, inlined.copied()));
+            continue;
+        }
+        let mut entries = abstraction.entries.iter();
+        if entries.any(|entry| entry.has_effect && running.contains(&entry.action)) {
+            known.extend(read);
+        }
+        refuse_assignments(view, &view.hidden_from([initialiser]), &(read & &known))?;
+    }
+    Ok(())
 }
 
 fn symbols_of(formulas: &[Stated]) -> impl Iterator<Item = SymbolId> {
@@ -51,9 +65,10 @@ fn all_that_is_read(program: &Program, abstraction: &Abstraction) -> BTreeSet<Sy
     program.support(roots)
 }
 
-fn touched_at_start(program: &Program, abstraction: &Abstraction) -> BTreeSet<SymbolId> {
-    let mut roots = Vec::from_iter(symbols_of(&abstraction.conditions));
-    for &id in &abstraction.initialiser.inlined {
+/// What the statements of these actions read or assign.
+fn touched(program: &Program, actions: impl Iterator<Item = ActionId>) -> BTreeSet<SymbolId> {
+    let mut roots = vec![];
+    for id in actions {
         roots.extend(program.actions[id].read());
         roots.extend(program.actions[id].assigned());
     }

@@ -177,7 +177,7 @@ impl Writer {
         }
     }
 
-    /// Brings the values of `level` into scope, and gives the constants that every program declares.
+    /// Brings the values of `level` into scope, and gives the constants of every program.
     pub fn constants(&mut self) -> [Symbol; 4] {
         for value in ["low", "mid", "high"] {
             self.symbols
