@@ -15,7 +15,7 @@ pub struct Alternations(BTreeSet<(SortId, SortId)>);
 
 /// Where a part stands in a formula that is assumed.
 #[derive(Clone, Copy)]
-struct Context<'c> {
+struct Surroundings<'c> {
     is_positive: bool,
     /// The universal variables above it.
     universals: &'c [Var],
@@ -23,15 +23,15 @@ struct Context<'c> {
     inherited: &'c [SortId],
 }
 
-impl Context<'_> {
-    const TOP: Context<'static> = Context {
+impl Surroundings<'_> {
+    const TOP: Surroundings<'static> = Surroundings {
         is_positive: true,
         universals: &[],
         inherited: &[],
     };
 
     fn with_sign(self, is_positive: bool) -> Self {
-        Context {
+        Surroundings {
             is_positive,
             ..self
         }
@@ -63,7 +63,7 @@ impl Alternations {
         let actions = system.transitions[system.actions()].iter();
         let guards = actions.flat_map(|action| &action.guards);
         for assumed in guards.chain(system.axiom_formulas()) {
-            edges.visit(system, assumed, Context::TOP);
+            edges.visit(system, assumed, Surroundings::TOP);
         }
         for goal in system.goal_formulas() {
             edges.add(&Alternations::of_lemma(system, goal));
@@ -74,8 +74,8 @@ impl Alternations {
     /// Those of a formula that is assumed before a step and refuted after it.
     pub fn of_lemma(system: &System, formula: &Expr) -> Alternations {
         let mut edges = Alternations::default();
-        edges.visit(system, formula, Context::TOP);
-        edges.visit(system, formula, Context::TOP.with_sign(false));
+        edges.visit(system, formula, Surroundings::TOP);
+        edges.visit(system, formula, Surroundings::TOP.with_sign(false));
         edges
     }
 
@@ -84,11 +84,11 @@ impl Alternations {
         let mut edges = Alternations::default();
         let view = &system.signature[view];
         if let Some(body) = &view.definition {
-            let context = Context {
+            let around = Surroundings {
                 universals: &view.parameters(),
-                ..Context::TOP
+                ..Surroundings::TOP
             };
-            edges.visit(system, body, context);
+            edges.visit(system, body, around);
         }
         edges
     }
@@ -101,40 +101,46 @@ impl Alternations {
         self.0.extend(iproduct!(from.to_vec(), to.to_vec()));
     }
 
-    fn visit(&mut self, system: &System, formula: &Expr, context: Context) {
+    fn visit(&mut self, system: &System, formula: &Expr, around: Surroundings) {
         match formula {
-            Expr::Not(inner) => self.visit(system, inner, context.with_sign(!context.is_positive)),
+            Expr::Not(inner) => self.visit(system, inner, around.with_sign(!around.is_positive)),
             Expr::And(parts) | Expr::Or(parts) => {
                 for part in parts {
-                    self.visit(system, part, context);
+                    self.visit(system, part, around);
                 }
             }
             Expr::Quantified(quantifier, variables, body) => {
-                if (*quantifier == Quantifier::Forall) == context.is_positive {
-                    let universals = &[context.universals, variables].concat();
-                    let context = Context {
+                if (*quantifier == Quantifier::Forall) == around.is_positive {
+                    let universals = &[around.universals, variables].concat();
+                    let around = Surroundings {
                         universals,
-                        ..context
+                        ..around
                     };
-                    self.visit(system, body, context);
+                    self.visit(system, body, around);
                 } else {
-                    let inherited = &context.dependencies(formula);
+                    let inherited = &around.dependencies(formula);
                     let witnesses = variables.iter().map(|variable| variable.sort);
                     self.connect(inherited, &witnesses.collect_vec());
-                    let context = Context {
+                    let around = Surroundings {
                         inherited,
-                        ..context
+                        ..around
                     };
-                    self.visit(system, body, context);
+                    self.visit(system, body, around);
                 }
             }
-            Expr::Apply(symbol, _) => self.visit_definition(system, *symbol, formula, context),
-            _ => self.visit_with_both_signs(system, formula.children(), context),
+            Expr::Apply(symbol, _) => self.visit_definition(system, *symbol, formula, around),
+            _ => self.visit_with_both_signs(system, formula.children(), around),
         }
     }
 
     /// Visits the body of a defined symbol, where the atom applies it.
-    fn visit_definition(&mut self, system: &System, symbol: SymbolId, atom: &Expr, at: Context) {
+    fn visit_definition(
+        &mut self,
+        system: &System,
+        symbol: SymbolId,
+        atom: &Expr,
+        at: Surroundings,
+    ) {
         let Some(body) = &system.signature[symbol].definition else {
             return;
         };
@@ -145,22 +151,22 @@ impl Alternations {
         if !atom.children().is_empty() {
             inherited = at.dependencies(atom);
         }
-        let context = Context {
+        let around = Surroundings {
             is_positive: at.is_positive,
             universals: &[],
             inherited: &inherited,
         };
-        self.visit(system, body, context);
+        self.visit(system, body, around);
     }
 
     /// Visits the parts of an equivalence or a choice.
-    fn visit_with_both_signs(&mut self, system: &System, parts: &[Expr], context: Context) {
+    fn visit_with_both_signs(&mut self, system: &System, parts: &[Expr], around: Surroundings) {
         for part in parts.iter().filter(|part| part.is_quantified()) {
-            self.visit(system, part, context.with_sign(true));
+            self.visit(system, part, around.with_sign(true));
             // Each level would double the work, and deeper ones hardly change the picture.
             let mut below = part.parts().skip(1);
             if !below.any(|inner| matches!(inner, Expr::Iff(_) | Expr::Choice(_))) {
-                self.visit(system, part, context.with_sign(false));
+                self.visit(system, part, around.with_sign(false));
             }
         }
     }

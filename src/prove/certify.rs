@@ -70,8 +70,8 @@ pub struct Certifier<'a> {
     checker: Checker<'a>,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
-    /// What Z3 has said last, and with which settings.
-    replies: FxHashMap<ClaimKey, (Reply, Settings)>,
+    /// The tries that each claim has had, in order. Only the last can have an answer.
+    tries: FxHashMap<ClaimKey, Vec<(Settings, Reply)>>,
     meter: Meter,
 }
 
@@ -90,7 +90,7 @@ impl<'a> Certifier<'a> {
             system,
             checker,
             waiters,
-            replies: FxHashMap::default(),
+            tries: FxHashMap::default(),
             meter: meter.clone(),
         })
     }
@@ -163,7 +163,7 @@ impl<'a> Certifier<'a> {
     }
 
     fn failure(&self, graph: &Graph, claim: &Claim) -> Certified {
-        let Some(&(Reply::Sat, settings)) = self.replies.get(&ClaimKey::new(claim, graph)) else {
+        let Some(&(settings, Reply::Sat)) = self.tries(graph, claim).last() else {
             return Certified::Undecided(claim.clone());
         };
         let query = claim.query(self.system, graph);
@@ -172,29 +172,40 @@ impl<'a> Certifier<'a> {
         Certified::Refuted(claim.clone(), sizes)
     }
 
+    fn tries(&self, graph: &Graph, claim: &Claim) -> &[(Settings, Reply)] {
+        match self.tries.get(&ClaimKey::new(claim, graph)) {
+            Some(tries) => tries,
+            None => &[],
+        }
+    }
+
     fn reply(&self, graph: &Graph, claim: &Claim) -> Reply {
-        match self.replies.get(&ClaimKey::new(claim, graph)) {
-            Some(&(reply, _)) => reply,
+        match self.tries(graph, claim).last() {
+            Some(&(_, reply)) => reply,
             None => Reply::Unknown,
         }
     }
 
-    /// Gives one try to each of the claims that has no answer yet.
+    /// Gives the try of this number to each claim that has no answer yet. One that has had that try
+    /// is passed over, since Z3 would only do the same again.
     fn ask(&mut self, graph: &Graph, claims: &[Claim], number: usize) -> Result<(), Diagnostic> {
         if self.meter.has_run_out() {
             return Ok(());
         }
-        let is_open = |claim: &&Claim| self.reply(graph, claim) == Reply::Unknown;
-        let open = claims.iter().filter(is_open).collect_vec();
-        let script = |claim: &&Claim| claim.query(self.system, graph).script();
-        let scripts = open.iter().map(script).collect_vec();
         let settings = Settings {
             seed: number as u32,
             rlimit: self.checker.rlimit / SHARES_OF_THE_LIMIT[number],
         };
+        let is_open = |claim: &&Claim| {
+            let mut tries = self.tries(graph, claim).iter();
+            tries.all(|&(earlier, reply)| earlier != settings && reply == Reply::Unknown)
+        };
+        let open = claims.iter().filter(is_open).collect_vec();
+        let script = |claim: &&Claim| claim.query(self.system, graph).script();
+        let scripts = open.iter().map(script).collect_vec();
         for (claim, reply) in open.into_iter().zip(self.check(&scripts, settings)?) {
-            let key = ClaimKey::new(claim, graph);
-            self.replies.insert(key, (reply, settings));
+            let tries = self.tries.entry(ClaimKey::new(claim, graph)).or_default();
+            tries.push((settings, reply));
         }
         Ok(())
     }

@@ -19,7 +19,7 @@ pub trait Evaluator {
     fn holds(&self, system: &System, frame: &mut Frame<u64>, meter: &Meter) -> bool;
 }
 
-pub struct Lemma {
+pub struct KnownLemma {
     pub formula: Expr,
     /// The same formula, in the form that is cheapest to evaluate.
     pub miniscoped: Expr,
@@ -32,7 +32,7 @@ pub struct Lemma {
 pub struct Lemmas<'a> {
     system: &'a System,
     alternations: Alternations,
-    lemmas: Vec<Lemma>,
+    lemmas: Vec<KnownLemma>,
     ids: FxHashMap<Expr, LemmaId>,
     goals: usize,
     meter: Meter,
@@ -62,7 +62,7 @@ impl<'a> Lemmas<'a> {
         }
         let id = LemmaId(self.lemmas.len());
         let alternations = Alternations::of_lemma(self.system, &formula);
-        self.lemmas.push(Lemma {
+        self.lemmas.push(KnownLemma {
             formula: formula.clone(),
             miniscoped: formula.miniscoped(),
             is_undecidable: self.alternations.conflicts_with(&alternations),
@@ -111,8 +111,8 @@ impl<'a> Lemmas<'a> {
 }
 
 impl Index<LemmaId> for Lemmas<'_> {
-    type Output = Lemma;
-    fn index(&self, lemma: LemmaId) -> &Lemma {
+    type Output = KnownLemma;
+    fn index(&self, lemma: LemmaId) -> &KnownLemma {
         &self.lemmas[lemma.0]
     }
 }

@@ -7,12 +7,12 @@ use super::evidence::Evidence;
 use super::induction::BadState;
 use super::lemmas::LemmaId;
 use super::setback::Setback;
-use super::source::Source;
+use super::source::LemmaSource;
 use super::workspace::Workspace;
 use rustc_hash::FxHashSet;
 
 pub struct Pool<'a> {
-    pub source: Box<dyn Source + 'a>,
+    pub source: Box<dyn LemmaSource + 'a>,
     /// What the source had ready when it was last asked. One that an example has refuted stays
     /// until the source is asked to weaken it.
     offered: FxHashSet<LemmaId>,
@@ -29,7 +29,7 @@ pub struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(source: Box<dyn Source + 'a>) -> Pool<'a> {
+    pub fn new(source: Box<dyn LemmaSource + 'a>) -> Pool<'a> {
         Pool {
             source,
             offered: FxHashSet::default(),

@@ -11,7 +11,7 @@ use super::lemmas::LemmaId;
 use super::pool::Pool;
 use super::progress::Event;
 use super::setback::Setback;
-use super::source::Source;
+use super::source::LemmaSource;
 use super::workspace::Workspace;
 use crate::system::finite::Trace;
 use itertools::Itertools;
@@ -50,7 +50,7 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(
         workspace: Workspace<'a>,
-        source: Box<dyn Source + 'a>,
+        source: Box<dyn LemmaSource + 'a>,
         challenges: &'a [usize],
     ) -> Search<'a> {
         Search {

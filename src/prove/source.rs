@@ -16,7 +16,7 @@ use super::workspace::Workspace;
 use std::sync::Arc;
 
 /// It implements `widen`, and `offered` or `separate`. The rest have defaults that will do.
-pub trait Source {
+pub trait LemmaSource {
     /// Goes on to its next space, the first one at the first call, and describes it. `None` if it
     /// has no more. The workspace has no implied states at this point.
     fn widen(&mut self, workspace: &mut Workspace) -> Result<Option<String>, Setback>;
@@ -77,7 +77,7 @@ pub struct Context<'a> {
     pub threads: usize,
 }
 
-type Start = dyn for<'a> Fn(Context<'a>) -> Box<dyn Source + 'a> + Send + Sync;
+type Start = dyn for<'a> Fn(Context<'a>) -> Box<dyn LemmaSource + 'a> + Send + Sync;
 
 /// A source as a strategy lists it: a name, and how to make it.
 #[derive(Clone)]
@@ -89,13 +89,13 @@ pub struct Entrant {
 impl Entrant {
     pub fn new(
         name: &'static str,
-        start: impl for<'a> Fn(Context<'a>) -> Box<dyn Source + 'a> + Send + Sync + 'static,
+        start: impl for<'a> Fn(Context<'a>) -> Box<dyn LemmaSource + 'a> + Send + Sync + 'static,
     ) -> Entrant {
         let start = Arc::new(start);
         Entrant { name, start }
     }
 
-    pub fn start<'a>(&self, context: Context<'a>) -> Box<dyn Source + 'a> {
+    pub fn start<'a>(&self, context: Context<'a>) -> Box<dyn LemmaSource + 'a> {
         (self.start)(context)
     }
 }

@@ -3,7 +3,7 @@
 use super::graph::Graph;
 use super::lemmas::LemmaId;
 use super::setback::Setback;
-use super::source::{Entrant, Source};
+use super::source::{Entrant, LemmaSource};
 use super::vocabulary::{Form, Vocabulary};
 use super::workspace::Workspace;
 use super::{Findings, Obstacle, Options, Strategy, Verdict, prove};
@@ -84,7 +84,7 @@ fn constant(value: bool, price: u64) -> Entrant {
     })
 }
 
-impl Source for Constant {
+impl LemmaSource for Constant {
     fn widen(&mut self, workspace: &mut Workspace) -> Result<Option<String>, Setback> {
         if !self.offered.is_empty() {
             return Ok(None);
@@ -169,7 +169,10 @@ fn each_source_gives_the_same_proof_on_any_number_of_threads() {
 fn each_technique_can_be_left_out() {
     let names = |strategy: &Strategy| strategy.sources.iter().map(|own| own.name).collect_vec();
     let standard = Strategy::standard(1e11);
-    assert_eq!(names(&standard.clone().without("diagrams")), ["templates"]);
+    assert_eq!(
+        names(&standard.clone().without("diagrams")),
+        names(&standard)[1..]
+    );
     assert_eq!(
         names(&standard.clone().without("locality")),
         names(&standard)

@@ -23,18 +23,26 @@ pub mod price {
     pub const QUERY: Work = 3_000_000;
     /// Evaluating a lemma in a batch of states, beside its ground parts.
     pub const EVALUATION: Work = 500;
-    /// Trying one element for a variable of a cube.
-    pub const MATCH: Work = 10;
+    /// Testing one literal of a cube, in a batch of states.
+    pub const MATCH: Work = 12;
+    /// Finding out whether one fact holds at a match of a cube.
+    pub const ROW_ENTRY: Work = 40;
     /// Trying one fact in the search for a cube.
-    pub const BRANCH: Work = 50;
+    pub const BRANCH: Work = 10;
     /// Finding one fact of a diagram.
-    pub const FACT: Work = 2000;
+    pub const FACT: Work = 1000;
     /// Writing and checking the spec of a template.
     pub const TEMPLATE: Work = 2_000_000;
 
-    /// The engine's search of a space with so many formulas.
+    /// The engine's first search of a space with so many formulas. It errs on the high side, since
+    /// a search that takes longer than its price keeps another source's proof waiting.
     pub fn of_search(formulas: f64) -> Work {
-        (1e8 + 1e6 * formulas.min(1e15).sqrt()) as Work
+        (5e7 + 8e4 * formulas.min(1e15).powf(0.625)) as Work
+    }
+
+    /// A later one, which goes on from what the engine has kept.
+    pub fn of_repeated_search(formulas: f64) -> Work {
+        of_search(formulas) / 3
     }
 }
 

@@ -37,7 +37,7 @@ pub fn rlimit_of(time: Duration) -> u64 {
 }
 
 /// How Z3 is to go about a query.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Settings {
     /// Chooses the strategy, and seeds the random choices.
     pub seed: u32,

@@ -6,17 +6,17 @@ pub mod price {
     use crate::system::meter::Work;
 
     /// Asking a circuit for a gate.
-    pub const GATE: Work = 100;
+    pub const GATE: Work = 300;
     /// Giving the SAT solver a variable, with its clauses.
     pub const VARIABLE: Work = 500;
-    pub const PROPAGATION: Work = 100;
-    pub const CONFLICT: Work = 5000;
+    pub const PROPAGATION: Work = 75;
+    pub const CONFLICT: Work = 3000;
     /// Running one operand of a gate, in 64 executions.
-    pub const CONNECTION: Work = 2;
+    pub const CONNECTION: Work = 3;
     /// Counting one pair of parts of a state's profile.
     pub const PROFILE_PAIR: Work = 5;
     /// Moving one cell between a state and its lane.
-    pub const CELL: Work = 2;
+    pub const CELL: Work = 8;
     /// Evaluating one ground part of a formula, in 64 states.
     pub const GROUND_PART: Work = 5;
 }

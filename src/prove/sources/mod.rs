@@ -1,4 +1,5 @@
-//! The sources of lemmas. Each implements [`Source`](super::source::Source), and none knows another.
+//! The sources of lemmas. Each implements [`LemmaSource`](super::source::LemmaSource), and none
+//! knows another.
 
 pub mod diagrams;
 pub mod nothing;

@@ -2,7 +2,7 @@
 
 use crate::prove::lemmas::{LemmaId, Lemmas};
 use crate::prove::setback::Setback;
-use crate::prove::source::{Entrant, Source};
+use crate::prove::source::{Entrant, LemmaSource};
 use crate::prove::spec::{self, Bounds};
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
@@ -16,7 +16,7 @@ struct Nothing {
     is_tried: bool,
 }
 
-impl Source for Nothing {
+impl LemmaSource for Nothing {
     fn widen(&mut self, _: &mut Workspace) -> Result<Option<String>, Setback> {
         if self.is_tried {
             return Ok(None);

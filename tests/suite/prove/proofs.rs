@@ -290,3 +290,50 @@ fn a_lemma_may_have_one_sort_under_both_quantifiers() {
             && !picture.contains("red")
     );
 }
+#[test]
+fn a_verdict_names_what_is_trusted() {
+    let project = Project::new(
+        "#lang ivy1.7
+        trusted isolate lamp = { relation lit  invariant lit }
+        isolate room = { relation seen  after init { seen := true }  invariant seen }",
+    );
+    project
+        .force("prove protocol.ivy")
+        .ending(0, "as they stand, assuming the trusted isolate `lamp`.");
+}
+
+#[test]
+fn a_part_with_integers_is_checked_first_and_is_not_sampled() {
+    let text = "#lang ivy1.7
+        isolate number = {
+            type this
+            action next(x:this) returns (y:this)
+            specification { after next { ensure x < y } }
+            implementation { interpret this -> int  implement next { y := x + 1 } }
+        }
+        export number.next
+        isolate relay = {
+            relation a
+            relation b
+            after init { a := false; b := false }
+            export action pass = { b := a }
+            invariant ~b
+        }";
+    let project = Project::new(text);
+    project
+        .force("prove protocol.ivy --emit-spec spec.force")
+        .ending(0, "with this lemma");
+    project
+        .force("prove protocol.ivy --spec spec.force")
+        .ending(0, "with this lemma");
+    let states = project.force("sample protocol.ivy").ending(0, "").output;
+    assert!(states.contains("relay.a"), "{states}");
+    project
+        .force("sample protocol.ivy --isolate number")
+        .ending(2, "has integers, so it cannot be sampled");
+
+    let run = Project::new(&text.replace("x + 1", "x + 0"))
+        .force("prove protocol.ivy")
+        .ending(1, "Not proved");
+    assert!(run.output.starts_with("In the isolate `number`"), "{run:?}");
+}

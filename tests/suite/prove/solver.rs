@@ -50,6 +50,16 @@ fn no_answer_is_no_proof() {
 }
 
 #[test]
+fn a_try_that_gave_no_answer_is_not_repeated() {
+    let (project, child) = start("echo \"$*\" >> tries; echo unknown", "");
+    Reply::from(child.wait_with_output().unwrap()).ending(1, "Not proved");
+    // The report asks about the lemmas that may be proved all the same, with tries of its own.
+    let tries = project.read("tries");
+    let asked = |seed: &str| tries.matches(&format!("random_seed={seed} ")).count();
+    assert_eq!([asked("0"), asked("1"), asked("2")], [2, 2, 1]);
+}
+
+#[test]
 fn a_query_is_bounded_by_work_and_not_by_time() {
     let slow =
         "case $script in *:timeout*) exit 1 ;; *':rlimit 1)'*) sleep 0.3; echo unsat ;; esac";

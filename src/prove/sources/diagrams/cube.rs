@@ -25,15 +25,15 @@ pub struct Cube(Vec<Instruction>);
 pub struct Matcher {
     /// The matching elements, once they are found.
     pub values: Assignment,
-    /// The elements that were tried.
-    pub tries: u64,
+    /// The literals that were tested, where one under `forall` counts for each of its variables too.
+    pub tests: u64,
 }
 
 impl Default for Matcher {
     fn default() -> Matcher {
         Matcher {
             values: [0; SLOTS],
-            tries: 0,
+            tests: 0,
         }
     }
 }
@@ -104,7 +104,7 @@ impl Evaluator for Cube {
         }
         let mut matcher = Matcher::default();
         let lanes = self.find(frame, &mut matcher);
-        meter.charge(matcher.tries, price::MATCH);
+        meter.charge(matcher.tests, price::MATCH);
         lanes == 0
     }
 }
@@ -113,7 +113,10 @@ impl Matcher {
     fn run(&mut self, instructions: &[Instruction], frame: &Frame<u64>, mut lanes: u64) -> u64 {
         for (place, instruction) in instructions.iter().enumerate() {
             match instruction {
-                Instruction::Test(fact) => lanes = fact.truth(frame, &mut self.values, lanes),
+                Instruction::Test(fact) => {
+                    self.tests += (fact.literals.len() * (1 + fact.bound.len())) as u64;
+                    lanes = fact.truth(frame, &mut self.values, lanes);
+                }
                 Instruction::Choose(variable) => {
                     return self.choose(*variable, &instructions[place + 1..], frame, lanes);
                 }
@@ -128,7 +131,6 @@ impl Matcher {
     #[inline]
     fn choose(&mut self, chosen: Var, rest: &[Instruction], frame: &Frame<u64>, lanes: u64) -> u64 {
         for element in 0..frame.sizes[chosen.sort.0] {
-            self.tries += 1;
             self.values[chosen.number] = element;
             let matching = self.run(rest, frame, lanes);
             if matching != 0 {

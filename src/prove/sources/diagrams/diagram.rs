@@ -23,7 +23,7 @@ struct Shape {
     bound: Vec<SortId>,
 }
 
-pub struct Describer<'a> {
+pub struct DiagramBuilder<'a> {
     vocabulary: &'a Vocabulary,
     symbols: Vec<SymbolId>,
     alternations: Alternations,
@@ -31,8 +31,8 @@ pub struct Describer<'a> {
     undecidable: FxHashMap<Shape, bool>,
 }
 
-impl<'a> Describer<'a> {
-    pub fn new(vocabulary: &'a Vocabulary) -> Describer<'a> {
+impl<'a> DiagramBuilder<'a> {
+    pub fn new(vocabulary: &'a Vocabulary) -> DiagramBuilder<'a> {
         let system = &vocabulary.system;
         // The other views say nothing that the facts of their own symbols do not.
         let is_telling_view = |symbol: SymbolId| {
@@ -42,7 +42,7 @@ impl<'a> Describer<'a> {
         };
         let mut symbols = system.signature.symbols().collect_vec();
         symbols.retain(|&symbol| system.is_declared(symbol) || is_telling_view(symbol));
-        Describer {
+        DiagramBuilder {
             vocabulary,
             symbols,
             alternations: Alternations::of_system(system),

@@ -33,7 +33,7 @@ impl<'e> Examples<'e> {
         let mut matcher = Matcher::default();
         let lanes = self.frames.iter().map(|own| cube.find(own, &mut matcher));
         let found = lanes.enumerate().find(|&(_, lanes)| lanes != 0);
-        self.meter.charge(matcher.tries, price::MATCH);
+        self.meter.charge(matcher.tests, price::MATCH);
         let (place, lanes) = found?;
         let frame = self.frames[place];
         // A batch that has matched will soon match again, so it moves most of the way forward.

@@ -177,6 +177,7 @@ impl<'a> HittingSearch<'a> {
         };
         self.complete(&cube, &mut found);
         let truths = self.truths(found);
+        self.meter.charge(truths.len() as u64, price::ROW_ENTRY);
 
         let row = self.rows_added % ROWS;
         self.rows_added += 1;

@@ -20,14 +20,14 @@ use crate::prove::evidence::{Evidence, Mark};
 use crate::prove::induction::BadState;
 use crate::prove::lemmas::LemmaId;
 use crate::prove::setback::Setback;
-use crate::prove::source::{Entrant, Source};
+use crate::prove::source::{Entrant, LemmaSource};
 use crate::prove::tuning::diagrams::{LEVELS, SEEDS, STEPS};
 use crate::prove::tuning::price;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
 use crate::system::meter::Meter;
 use cube::Cube;
-use diagram::Describer;
+use diagram::DiagramBuilder;
 use examples::Examples;
 use fact::Fact;
 use hitting::HittingSearch;
@@ -38,7 +38,7 @@ pub fn entrant(scopes: Vec<Scope>) -> Entrant {
     Entrant::new("diagrams", move |context| {
         Box::new(Diagrams {
             vocabulary: context.vocabulary,
-            describer: Describer::new(context.vocabulary),
+            builder: DiagramBuilder::new(context.vocabulary),
             scopes: scopes.clone(),
             level: None,
         })
@@ -47,13 +47,13 @@ pub fn entrant(scopes: Vec<Scope>) -> Entrant {
 
 struct Diagrams<'a> {
     vocabulary: &'a Vocabulary,
-    describer: Describer<'a>,
+    builder: DiagramBuilder<'a>,
     scopes: Vec<Scope>,
     /// Its place among the levels, once it has begun.
     level: Option<usize>,
 }
 
-impl Source for Diagrams<'_> {
+impl LemmaSource for Diagrams<'_> {
     fn widen(&mut self, workspace: &mut Workspace) -> Result<Option<String>, Setback> {
         let level = self.level.map_or(0, |level| level + 1);
         let Some(cost) = LEVELS.get(level) else {
@@ -80,15 +80,15 @@ impl Source for Diagrams<'_> {
             if meter.has_run_out() {
                 return None;
             }
-            self.describer.fill(&mut states.frame, &meter);
+            self.builder.fill(&mut states.frame, &meter);
             frames.push(&states.frame);
         }
         let mut examples = Examples::new(frames, &meter);
 
-        self.describer.fill(&mut state.frame, &meter);
-        let diagram = self.describer.describe(&state.frame, LEVELS[level]);
+        self.builder.fill(&mut state.frame, &meter);
+        let diagram = self.builder.describe(&state.frame, LEVELS[level]);
         meter.charge(diagram.len() as u64, price::FACT);
-        let symbols = self.describer.symbols();
+        let symbols = self.builder.symbols();
         let local = locality::local_facts(self.vocabulary, symbols, &diagram, (state.reasons)());
         let facts = self.cheapest(level, &diagram, &local, &mut examples, &meter)?;
         let cube = Cube::new(splitting::most_general(facts, &mut examples));

@@ -12,7 +12,7 @@ use crate::prove::evidence::Evidence;
 use crate::prove::lemmas::{LemmaId, Lemmas};
 use crate::prove::progress::{Event, Obstacle};
 use crate::prove::setback::Setback;
-use crate::prove::source::{Context, Entrant, Source};
+use crate::prove::source::{Context, Entrant, LemmaSource};
 use crate::prove::spec::{Bounds, write};
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
@@ -159,7 +159,7 @@ impl<'a> Templates<'a> {
     }
 }
 
-impl Source for Templates<'_> {
+impl LemmaSource for Templates<'_> {
     fn widen(&mut self, workspace: &mut Workspace) -> Result<Option<String>, Setback> {
         if let Supply::Given(spec) = &mut self.supply {
             return match spec.take() {

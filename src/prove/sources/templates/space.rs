@@ -132,7 +132,10 @@ impl<'a> Space<'a> {
     /// Charges the next search, and fails if that spends the budget.
     fn pay(&self, workspace: &Workspace) -> Result<(), Setback> {
         let meter = &workspace.meter;
-        let price = price::of_search(self.size());
+        let price = match self.engine {
+            None => price::of_search(self.size()),
+            Some(_) => price::of_repeated_search(self.size()),
+        };
         meter.charge(1, price.min(meter.left()));
         workspace.go_on()
     }
