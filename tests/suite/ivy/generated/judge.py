@@ -12,7 +12,7 @@ import io
 import itertools
 import os
 import re
-import signal
+import resource
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -33,6 +33,9 @@ with contextlib.redirect_stdout(io.StringIO()):
         ivy_module,
         ivy_utils,
     )
+
+# For one file. Time on the clock would depend on what else the machine does.
+CPU_SECONDS = 120
 
 FACT = re.compile(r"([^\s(]+)(?:\((.*?)\))?(?: = (\S+))?")
 
@@ -195,7 +198,7 @@ def replay(path: Path) -> tuple[str, str]:
 
 
 def judge(path: Path) -> None:
-    signal.alarm(120)
+    resource.setrlimit(resource.RLIMIT_CPU, (CPU_SECONDS, CPU_SECONDS))
     try:
         verdict, detail = check(path) if path.suffix == ".ivy" else replay(path)
     except Exception as error:  # noqa: BLE001 (Ivy refuses some files by crashing)
