@@ -136,10 +136,12 @@ fn examples(name: &str, bytes: &[u8], with_conventions: bool) {
     let function = signature.add_symbol("f", vec![node], SymbolKind::Function(id));
     let mut conventions = Conventions::default();
     if with_conventions {
-        conventions.identities.push(function);
-        conventions
-            .rings
-            .push(signature.add_symbol("btw", vec![node; 3], SymbolKind::Relation));
+        let between = signature.add_symbol("btw", vec![node; 3], SymbolKind::Relation);
+        conventions = Conventions {
+            identities: vec![function],
+            rings: vec![between],
+            mapping: None,
+        };
     }
     let signature = Arc::new(signature);
     let Some(source) = decode(name, bytes) else {

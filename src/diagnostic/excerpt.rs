@@ -111,8 +111,8 @@ fn next_boundary(text: &str, mut offset: usize) -> usize {
 fn harmless(character: char) -> char {
     match character {
         '\t' => '\t',
-        // The first half of a Windows line end.
-        '\r' => ' ',
+        // It can only be the first half of a Windows line end, which codespan leaves out.
+        '\r' => '\r',
         '\u{80}'..='\u{9F}' => '¿',
         _ if character.is_control() => '?',
         _ => character,
