@@ -12,6 +12,9 @@ const FORCE: &str = env!("CARGO_BIN_EXE_force");
 /// A longer run varies little, and repeating it would take hours.
 const REPEATED_SECONDS: f64 = 10.0;
 
+const STATS: &str = "--stats";
+
+#[derive(Clone)]
 pub struct Job {
     pub program: PathBuf,
     pub arguments: Vec<String>,
@@ -38,6 +41,13 @@ impl Job {
             arguments,
             folder: ".".into(),
         }
+    }
+
+    /// Profiling takes time, so the figures of `--stats` come from a run that is not timed.
+    fn unprofiled(&self) -> Job {
+        let mut job = self.clone();
+        job.arguments.retain(|argument| argument != STATS);
+        job
     }
 
     /// GNU `time` reports the peak memory.
@@ -84,7 +94,7 @@ pub fn medians(jobs: &[Job], runs: usize) -> Result<Vec<Measurement>> {
                 .first()
                 .is_none_or(|first| first.seconds < REPEATED_SECONDS)
             {
-                own.push(job.run()?);
+                own.push(job.unprofiled().run()?);
             }
         }
     }
@@ -92,7 +102,13 @@ pub fn medians(jobs: &[Job], runs: usize) -> Result<Vec<Measurement>> {
         own.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
         own.swap_remove(own.len() / 2)
     };
-    Ok(measurements.into_iter().map(median).collect())
+    let mut medians: Vec<Measurement> = measurements.into_iter().map(median).collect();
+    for (job, median) in jobs.iter().zip(&mut medians) {
+        if job.arguments.iter().any(|argument| argument == STATS) {
+            median.messages = job.run()?.messages;
+        }
+    }
+    Ok(medians)
 }
 
 /// Writes the spec of a folder that has `config.txt` and `traces/`.

@@ -7,7 +7,7 @@
 use super::blame;
 use super::enumerator::Enumerator;
 use crate::compiler::lints;
-use crate::compiler::lower::MARK;
+use crate::compiler::lower::{self, MARK};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::diagnostic::stop::Stop;
@@ -18,6 +18,8 @@ use std::time::Duration;
 
 /// For all the searches together, so that a check of a spec stays quick.
 const TIME_LIMIT: Duration = Duration::from_secs(5);
+/// In ground rules. A larger line would use up that time.
+const LARGEST_LINE: f64 = 500_000.0;
 
 /// A warning for each `drop if` line that never fires, as far as they are found in time.
 pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
@@ -45,8 +47,15 @@ pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
 /// Each line of the user's rules as a rule of its own, marked with its place in the list.
 fn marked_lines(spec: &Spec) -> Vec<ActiveRule> {
     let own_rules = spec.rules.active.iter().filter(|own| !own.rule.standard);
+    let mut costly = lower::line_costs(spec);
+    costly.retain(|line| line.size.is_some_and(|size| size.once > LARGEST_LINE));
+    let is_costly = |line: &ActiveRule| {
+        let mut spans = costly.iter().map(|own| &own.span);
+        spans.contains(blame::source_of(line))
+    };
     own_rules
         .flat_map(blame::lines)
+        .filter(|line| !is_costly(line))
         .enumerate()
         .map(|(mark, line)| line.marked(mark))
         .collect()
@@ -61,9 +70,8 @@ fn can_fire(spec: &Spec, lines: &[ActiveRule], mark: usize, stop: &Stop) -> Resu
     blocks.push(Span::of(&demand, &demand.text));
     let enumerator = Enumerator::new(&spec.with_shared_asp(blocks), lines, stop)?;
 
-    // Only the demand has the atom, so the line is raw ASP with no constraint. Such a block
-    // defines things, or drops by other means.
-    if enumerator.program().matches(&atom).count() == 1 {
+    // Raw ASP with no constraint defines things, or drops by other means.
+    if lines[mark].rule.has_raw() && enumerator.program().matches(&atom).count() == 1 {
         return Ok(true);
     }
     for prefix in &enumerator.plan().prefixes {

@@ -152,7 +152,13 @@ fn open_checkpoint(
 ) -> Result<(SearchState, Listener<SearchState>), Error> {
     refuse_dash(path, "a checkpoint")?;
     let fingerprint = problem.fingerprint();
-    let state = checkpoint::read(path, &fingerprint)?;
+    let state = checkpoint::read(path, &fingerprint)?.unwrap_or_else(|| {
+        let path = path.display();
+        console::tell(&format!(
+            "Another version of `force` wrote `{path}`, so its slices are searched again."
+        ));
+        SearchState::default()
+    });
     let slices = state.results().len();
     if slices > 0 {
         let done = state.results().iter().flatten().count();

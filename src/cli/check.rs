@@ -4,6 +4,7 @@ use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console};
 use crate::api::examples;
 use crate::author::idle;
+use crate::compiler::lints;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::Error;
 use crate::diagnostic::stop::Stop;
@@ -35,6 +36,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
 
 fn report_on_space(spec: &Spec) -> Result<(), Error> {
     console::report(spec.hopelessness().as_slice());
+    console::report(&lints::too_large_to_ground(spec));
     console::report(&engine::check_space(spec, &Stop::default())?);
     console::report(&idle::warnings(spec));
     Ok(())

@@ -26,6 +26,7 @@ mod sample;
 mod separate;
 mod sources;
 mod spec;
+mod statistics;
 mod test;
 mod work;
 

@@ -1,6 +1,7 @@
 //! `force run`: prints the strongest formulas that hold in a spec's examples.
 
 use super::spec::{ExampleArguments, SpecArguments};
+use super::statistics::{self, Statistics};
 use super::{Outcome, arrange, console, files, interrupt, meter, overwrite, result};
 use crate::api::examples::Groups;
 use crate::api::filter;
@@ -30,9 +31,10 @@ pub struct Arguments {
     /// Stops after this many seconds, and prints what was found as a partial result
     #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
-    /// Prints the candidates and the time of each phase
-    #[arg(long)]
-    stats: bool,
+    /// Prints what each rule costs and drops, where the time goes, and the work of each phase
+    #[arg(long, value_name = "FORM", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "text")]
+    stats: Option<statistics::Form>,
     #[command(flatten)]
     arrangement: arrange::JobArguments,
 }
@@ -57,15 +59,10 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     }
     let synthesis = search(&mut engine)?;
     result::deliver(&synthesis, arguments.format, arguments.output.as_deref())?;
-    if arguments.stats {
+    if let Some(form) = arguments.stats {
         let formulas = synthesis.formulas().len();
-        console::tell(&meter::table(
-            engine.spec(),
-            &engine,
-            reading,
-            formulas,
-            began.elapsed(),
-        ));
+        let statistics = Statistics::new(&engine, reading, formulas, began.elapsed());
+        console::tell(&statistics.render(form));
     }
     if synthesis.is_partial() {
         console::tell("The run was cut short: the formulas are true, but some may be missing.");
@@ -96,6 +93,7 @@ impl Arguments {
             minimize: self.minimize,
             stop: stop.clone(),
             keeps_examples: self.format == Format::Report,
+            is_profiled: self.stats.is_some(),
             ..Default::default()
         };
         let read = {
@@ -116,7 +114,7 @@ impl Arguments {
             let message = format!("`--format asp` runs no search, so {flags} have no effect");
             console::report(&[Diagnostic::warning(message)]);
         };
-        if self.minimize || self.stats {
+        if self.minimize || self.stats.is_some() {
             warn_of("`--minimize` and `--stats`");
         }
         if self.arrangement.is_elaborate() {

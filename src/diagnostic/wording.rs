@@ -26,3 +26,18 @@ pub fn quoted(text: &str) -> String {
 pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
+
+/// An estimate, rounded up to two digits that count: `7`, `1,300`, `2.5e14`.
+pub fn roughly(number: f64) -> String {
+    if number >= 1e12 {
+        return format!("{number:.1e}");
+    }
+    let whole = number.ceil() as u64;
+    let unit = 10_u64.pow(whole.max(10).ilog10() - 1);
+    let digits = (whole.div_ceil(unit) * unit).to_string();
+    let groups = digits.as_bytes().rchunks(3).rev();
+    groups
+        .map(String::from_utf8_lossy)
+        .collect::<Vec<_>>()
+        .join(",")
+}

@@ -9,15 +9,37 @@ pub(crate) struct Compiled {
     pub spec: Spec,
     pub program: Program,
     pub plan: Plan,
+    /// Whether the program's rules are marked and staged, so that a search can tell their shares.
+    pub is_profiled: bool,
 }
 
 impl Compiled {
-    /// Fails if the template has too many prefixes, or still waits for its terms to be merged.
+    /// With the whole program, whose answer sets are just the candidates. Fails if the template has
+    /// too many prefixes, or still waits for its terms to be merged.
     pub fn new(spec: &Spec) -> Result<Compiled, Diagnostic> {
         Ok(Compiled {
-            spec: spec.clone(),
-            program: lower::lower(spec),
             plan: Plan::new(spec)?,
+            program: lower::lower(spec),
+            spec: spec.clone(),
+            is_profiled: false,
+        })
+    }
+
+    /// With the program that costs a search the least. Its deferred lines are still to be applied.
+    pub fn for_search(spec: &Spec, is_profiled: bool) -> Result<Compiled, Diagnostic> {
+        let plan = Plan::new(spec)?;
+        let mut rules = spec.rules.active.clone();
+        for (place, instance) in rules.iter_mut().enumerate() {
+            // clingo's messages about marked raw ASP would not point into the spec.
+            if is_profiled && !instance.rule.has_raw() {
+                *instance = instance.clone().marked(place);
+            }
+        }
+        Ok(Compiled {
+            plan,
+            program: lower::lower_for_search(&spec.with_rules(&rules), is_profiled),
+            spec: spec.clone(),
+            is_profiled,
         })
     }
 

@@ -41,6 +41,8 @@ pub struct Options {
     pub keeps_examples: bool,
     /// Whether to hold on to the grounded programs, which only a run with more examples needs.
     pub is_incremental: bool,
+    /// Whether to find out what each rule costs and drops, which takes a little longer.
+    pub is_profiled: bool,
 }
 
 /// Collects examples and finds the strongest formulas that hold in them.
@@ -123,6 +125,11 @@ impl Engine {
 
     pub fn set_minimize(&mut self, minimize: bool) {
         self.options.minimize = minimize;
+    }
+
+    /// It has an effect only before the first run.
+    pub(crate) fn set_profiled(&mut self, is_profiled: bool) {
+        self.options.is_profiled = is_profiled;
     }
 
     pub fn set_stop(&mut self, stop: Stop) {
@@ -303,8 +310,9 @@ impl Engine {
         }
         let pool = self.pool()?;
         let spec = self.spec.clone();
+        let is_profiled = self.options.is_profiled;
         on_pool(&pool, &self.options.stop, move || {
-            Ok(Arc::new(Compiled::new(&spec)?))
+            Ok(Arc::new(Compiled::for_search(&spec, is_profiled)?))
         })
     }
 

@@ -5,7 +5,7 @@ use super::compiled::Compiled;
 use super::generator::{Generator, Judge};
 use super::halt::Halt;
 use super::interrupt::on_own_thread;
-use crate::compiler::space::Lit;
+use crate::compiler::space::{Lit, Matrix};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::compiler::spec::template::EMPTY_SPACE;
@@ -73,44 +73,58 @@ struct Survey {
 
 /// Looks for one candidate under these rules, prefix by prefix.
 fn survey(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Survey, Halt> {
-    let compiled = Arc::new(Compiled::new(&spec.with_rules(rules))?);
-    let mut judge = FirstCandidate {
-        is_found: false,
-        stop,
-    };
+    let compiled = Arc::new(Compiled::for_search(&spec.with_rules(rules), false)?);
+    let mut is_empty = true;
     let mut warnings: Vec<Diagnostic> = vec![];
     for prefix in &compiled.plan.prefixes {
         let mut generator = Generator::new(&compiled, prefix, stop)?;
         generator.ground_dynamic_rules()?;
-        generator.search(None, &mut judge)?;
-        // A search that was stopped has found nothing, but shows no empty space.
-        Halt::check(stop)?;
+        is_empty = !may_have_candidate(&mut generator, stop)?;
         for warning in generator.take_warnings() {
             let text = warning.render(false);
             if warnings.iter().all(|known| known.render(false) != text) {
                 warnings.push(warning);
             }
         }
-        if judge.is_found {
+        if !is_empty {
             break;
         }
     }
-    Ok(Survey {
-        is_empty: !judge.is_found,
-        warnings,
-    })
+    Ok(Survey { is_empty, warnings })
+}
+
+/// It says yes where only a line that is too large to ground could tell otherwise.
+fn may_have_candidate(generator: &mut Generator, stop: &Stop) -> Result<bool, Halt> {
+    let Some(first) = first_candidate(generator, stop)? else {
+        return Ok(false);
+    };
+    if generator.apply_deferred(&[&first])? == [true] {
+        return Ok(true);
+    }
+    generator.stop_deferring()?;
+    Ok(first_candidate(generator, stop)?.is_some())
+}
+
+fn first_candidate(generator: &mut Generator, stop: &Stop) -> Result<Option<Matrix>, Halt> {
+    let mut judge = FirstCandidate { found: None, stop };
+    generator.search(None, &mut judge)?;
+    // A search that was stopped has found nothing, but shows no empty space.
+    Halt::check(stop)?;
+    Ok(judge.found)
 }
 
 /// Ends a search at the first candidate that has a literal.
 struct FirstCandidate<'a> {
-    is_found: bool,
+    found: Option<Matrix>,
     stop: &'a Stop,
 }
 
 impl Judge for FirstCandidate<'_> {
     fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
-        self.is_found |= !matrix.is_empty();
-        !self.is_found
+        if !matrix.is_empty() {
+            self.found = Some(matrix.to_vec());
+        }
+        self.found.is_none()
     }
 
     fn goes_on(&mut self) -> bool {

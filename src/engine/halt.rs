@@ -2,6 +2,7 @@
 
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
+use std::fmt;
 
 pub(crate) enum Halt {
     Stopped,
@@ -36,5 +37,14 @@ impl From<Error> for Halt {
 impl From<Diagnostic> for Halt {
     fn from(error: Diagnostic) -> Halt {
         Halt::Failed(vec![error])
+    }
+}
+
+impl fmt::Debug for Halt {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Halt::Stopped => out.write_str("stopped"),
+            Halt::Failed(errors) => write!(out, "{}", Error::from(errors.clone())),
+        }
     }
 }

@@ -28,6 +28,7 @@ mod halt;
 mod interrupt;
 pub mod job;
 pub mod model_check;
+pub(crate) mod profile;
 mod progress;
 pub(crate) mod restate;
 mod schedule;

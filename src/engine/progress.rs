@@ -1,6 +1,7 @@
 //! What a run has done so far, for the progress bar and for `--stats`, and the warnings that it has
 //! gathered. None of it bears on the result.
 
+use super::profile::Profile;
 use crate::diagnostic::Diagnostic;
 use parking_lot::Mutex;
 use serde::{Deserialize, Serialize};
@@ -85,6 +86,7 @@ pub struct Progress {
     /// What was begun last.
     activity: Mutex<String>,
     warnings: Mutex<Vec<Diagnostic>>,
+    profile: Mutex<Profile>,
 }
 
 impl Progress {
@@ -94,6 +96,7 @@ impl Progress {
             total_slices: Counter::default(),
             activity: Mutex::default(),
             warnings: Mutex::default(),
+            profile: Mutex::default(),
         }
     }
 
@@ -112,6 +115,15 @@ impl Progress {
 
     pub fn begin(&self, activity: String) {
         *self.activity.lock() = activity;
+    }
+
+    pub(crate) fn add_profile(&self, more: &Profile) {
+        self.profile.lock().add(more);
+    }
+
+    /// What has been added since the last call.
+    pub(crate) fn take_profile(&self) -> Profile {
+        std::mem::take(&mut self.profile.lock())
     }
 
     /// Keeps the warnings, but none twice: every prefix grounds the same program, and so hears the

@@ -47,6 +47,17 @@ pub const MAX_LOOKAHEAD_WORK: usize = 1 << 22;
 /// that any one run has known.
 pub const MAX_STALE_FACTOR: usize = 8;
 
+// ---- Deferred lines of rules, and the profile
+
+/// A search is broken off to apply them once it holds this many candidates.
+pub const MAX_UNJUDGED: usize = 2000;
+/// The candidates for one call of the grounder, which must stay within the limit on ground rules.
+pub const JUDGED_BATCH: usize = 500;
+/// Finding, checking and judging a candidate take about as long as this many ground rules.
+pub const RULES_PER_DROP: f64 = 50.0;
+/// Of one rule in one search. A counted drop costs a step of the solver.
+pub const MAX_COUNTED_DROPS: u64 = 200;
+
 // ---- Model checking
 
 /// A table pays up to about this many instances of atoms for each structure. Beyond it, joins do.

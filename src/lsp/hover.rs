@@ -65,7 +65,16 @@ fn add_asp_of_rule(page: &mut Page, entity: &Entity) {
     } else {
         page.text(&format!("It is on as {instances}, and lowers to:"));
     }
-    page.code("clingo", &excerpt::rule(book, rule));
+    let Some(optimised) = excerpt::optimised_rule(&entity.spec, rule) else {
+        return page.code("clingo", &excerpt::rule(book, rule));
+    };
+    page.code("clingo", &optimised.code);
+    if let Some(size) = optimised.size {
+        page.text(&format!("That takes {size} under the widest prefix."));
+    }
+    if optimised.is_deferred {
+        page.text("A run applies it only to the candidates that come up.");
+    }
 }
 
 fn add_asp_of_predicate(page: &mut Page, entity: &Entity) {

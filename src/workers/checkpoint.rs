@@ -44,12 +44,15 @@ pub fn text(fingerprint: &Fingerprint, state: &SearchState) -> String {
 }
 
 /// What the file has of the run with this fingerprint. If there is no file yet, that is nothing.
-pub fn read(path: &Path, fingerprint: &Fingerprint) -> Result<SearchState, Diagnostic> {
+/// `None` if another `force` has written it, whose slices do not fit.
+pub fn read(path: &Path, fingerprint: &Fingerprint) -> Result<Option<SearchState>, Diagnostic> {
     let refusal =
         |cause: &str| Diagnostic::error(format!("cannot go on from `{}`: {cause}", path.display()));
     let bytes = match contents(path) {
         Ok(bytes) => bytes,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(SearchState::default()),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            return Ok(Some(SearchState::default()));
+        }
         Err(error) => return Err(refusal(&error.to_string())),
     };
     let advice = "to start afresh, name another file or delete this one";
@@ -72,13 +75,16 @@ fn contents(path: &Path) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn parse(text: &str, fingerprint: &Fingerprint) -> Result<SearchState, String> {
+fn parse(text: &str, fingerprint: &Fingerprint) -> Result<Option<SearchState>, String> {
     let stored: Stored = serde_json::from_str(checked_body(text)?).map_err(|_| DAMAGED)?;
     if let Some(difference) = fingerprint.difference(&stored.fingerprint) {
         return Err(difference.into());
     }
+    if !fingerprint.has_slices_of(&stored.fingerprint) {
+        return Ok(None);
+    }
     let results = stored.results.into_iter().map(|own| own.map(Arc::new));
-    Ok(SearchState::new(results.collect(), stored.splits))
+    Ok(Some(SearchState::new(results.collect(), stored.splits)))
 }
 
 /// The JSON, if the first line has this version and its digest.

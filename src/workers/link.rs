@@ -48,6 +48,7 @@ impl Statement {
         }
         write(Order::Begin {
             has_inline: problem.has_inline,
+            is_profiled: problem.compiled.is_profiled,
             numbering: problem::numbering(&problem.compiled),
         })?;
         let flushed = file.into_inner();

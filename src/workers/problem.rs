@@ -64,22 +64,24 @@ impl Fingerprint {
             Some("the run that wrote it had other rules in `--enable` or `--disable`")
         } else if self.examples != stored.examples {
             Some("the examples differ from those of the run that wrote it")
-        } else if self.numbering != stored.numbering {
-            Some("it was written by a `force` that compiles this spec differently")
         } else {
             None
         }
     }
+
+    /// Whether the slices of a checkpoint for the same problem are those of this run.
+    pub(super) fn has_slices_of(&self, stored: &Fingerprint) -> bool {
+        self.numbering == stored.numbering
+    }
 }
 
-/// A digest of what the numbers in jobs and results stand for, and of the rules, which another
-/// build might have changed.
+/// A digest of what the numbers in jobs and results stand for, and of the standard library, both of
+/// which another build might have changed. How the rules are lowered has no bearing on a result.
 pub(super) fn numbering(compiled: &Compiled) -> String {
-    let is_rule = |line: &&str| !line.trim_start().starts_with('%');
-    let lines = compiled.program.listing.text.lines();
-    let rules = lines.filter(is_rule).join("\n");
+    let standard = compiled.spec.items.iter().filter(|loaded| loaded.standard);
+    let library = standard.map(|loaded| loaded.item.span.text()).join("\n");
     let atoms = &compiled.spec.template.atoms;
     let prefixes = &compiled.plan.prefixes;
     let slices = &compiled.plan.slices;
-    digest(format!("{atoms:?} {prefixes:?} {slices:?} {rules}"))
+    digest(format!("{atoms:?} {prefixes:?} {slices:?} {library}"))
 }

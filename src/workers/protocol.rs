@@ -7,13 +7,14 @@ use super::sources::Sources;
 use crate::compiler::lower::ENCODING;
 use crate::diagnostic::Diagnostic;
 use crate::engine::job::{Job, Report, SliceResult};
+use crate::engine::profile::Profile;
 use crate::engine::{Halt, Run, Tally};
 use serde::{Deserialize, Serialize};
 use std::borrow::Cow;
 use std::io::{self, BufRead, Write};
 
 /// Rises when an order or a reply changes, or what a job yields.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 
 /// Both sides must have the same.
 pub fn greeting() -> String {
@@ -29,6 +30,7 @@ pub enum Order<'a> {
     /// Ends the problem.
     Begin {
         has_inline: bool,
+        is_profiled: bool,
         numbering: String,
     },
     /// The result of the slice with this number.
@@ -47,6 +49,7 @@ pub struct NamedText<'a> {
 pub struct Reply {
     report: Report,
     tally: Tally,
+    profile: Profile,
     /// Diagnostics as they are printed, without the first word. With an error, the report is void.
     warnings: Vec<String>,
     errors: Vec<String>,
@@ -57,6 +60,7 @@ impl Reply {
         let mut reply = Reply {
             report,
             tally,
+            profile: Profile::default(),
             warnings: vec![],
             errors: vec![],
         };
@@ -72,10 +76,15 @@ impl Reply {
         reply
     }
 
+    pub fn with_profile(self, profile: Profile) -> Reply {
+        Reply { profile, ..self }
+    }
+
     /// Makes it as if the job had been done in this process.
     pub fn accept(self, run: &Run, job: &Job) -> Result<Report, Halt> {
         let phase = run.compiled().slice(job.slice).phase;
         run.progress().phase(phase).add_tally(&self.tally);
+        run.progress().add_profile(&self.profile);
         for text in self.warnings {
             run.progress().relay(Diagnostic::warning(text).relayed());
         }

@@ -105,8 +105,10 @@ impl Worker {
                 Order::Examples(files) if !files.is_empty() => add_examples(&mut engine, files)?,
                 Order::Begin {
                     has_inline,
+                    is_profiled,
                     numbering,
                 } => {
+                    engine.set_profiled(is_profiled);
                     if has_inline {
                         engine.add_batches(spec.examples.inline.iter().cloned());
                     }
@@ -142,7 +144,7 @@ impl Worker {
         });
         let phase = self.run.compiled().slice(job.slice).phase;
         let tally = progress.phase(phase).take_tally();
-        Ok(Reply::new(report, tally, &diagnostics))
+        Ok(Reply::new(report, tally, &diagnostics).with_profile(progress.take_profile()))
     }
 
     /// The job with the results that it names, and for this worker's own site: a cluster may send

@@ -1,6 +1,7 @@
 //! The integration tests, in one binary so that clingo is linked once.
 
 mod author;
+mod costly_rules;
 mod differential;
 mod engine;
 mod exchange;

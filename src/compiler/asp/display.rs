@@ -23,10 +23,14 @@ impl Display for Statement {
                 write!(out, "{}.  {}", facts.iter().format(". "), comment(remark))
             }
             Statement::Rule(Some(head), body) if body.is_empty() => write!(out, "{head}."),
+            Statement::Rule(None, body) if body.is_empty() => out.write_str(":- #true."),
             Statement::Rule(head, body) => write_rule(out, head.as_ref(), body),
             Statement::Const(name, value) => write!(out, "#const {name} = {value}."),
             Statement::External(atom) => write!(out, "#external {atom}."),
             Statement::Defined(predicate, arity) => write!(out, "#defined {predicate}/{arity}."),
+            Statement::Program(name, parameters) if parameters.is_empty() => {
+                write!(out, "#program {name}.")
+            }
             Statement::Program(name, parameters) => {
                 write!(out, "#program {name}({}).", parameters.join(", "))
             }
@@ -75,7 +79,10 @@ impl Display for Literal {
                 bound,
             } => {
                 let tuple = tuple.iter().format(", ");
-                let conditions = conditions.iter().format(", ");
+                let conditions = match &conditions[..] {
+                    [] => "#true".into(),
+                    _ => conditions.iter().join(", "),
+                };
                 let operator = operator(*comparison);
                 write!(
                     out,

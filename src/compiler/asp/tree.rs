@@ -24,7 +24,7 @@ impl Term {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Atom {
     pub predicate: String,
     pub arguments: Vec<Term>,
@@ -37,7 +37,7 @@ pub fn atom(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Atom 
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Literal {
     Holds(Atom),
     Fails(Atom),
@@ -57,6 +57,7 @@ impl Literal {
     }
 }
 
+#[derive(Clone)]
 pub enum Statement {
     Blank,
     Comment(String),

@@ -4,6 +4,7 @@
 //! can look for them at each keystroke.
 
 mod contradiction;
+mod costly;
 mod idle;
 mod positions;
 mod raw_names;
@@ -14,6 +15,7 @@ use super::asp::read;
 use super::spec::Spec;
 use super::spec::rule::Body;
 use crate::diagnostic::{Diagnostic, Span};
+pub use costly::too_large_to_ground;
 pub use idle::never_fires;
 use raw_predicates::Block;
 

@@ -5,7 +5,7 @@
 
 use super::names::Namer;
 use super::program::step;
-use crate::compiler::asp::{Atom, Literal, Term};
+use crate::compiler::asp::{Atom, Literal, Term, atom};
 use crate::compiler::spec::rule::{Local, Query};
 use crate::compiler::spec::vocabulary::Type;
 use itertools::Itertools;
@@ -44,6 +44,22 @@ impl Body {
             _ => None,
         })
     }
+}
+
+/// The atom that holds of each value that the prefix offers for a type.
+pub fn domain(kind: Type, variable: Term) -> Atom {
+    let predicate = match kind {
+        Type::Known => return atom("known", [step(), variable]),
+        Type::KnownCube => return atom("step_cube", [step(), variable]),
+        Type::Cube => "slot",
+        Type::Literal => "literal",
+        Type::Var => "variable",
+        Type::Sort => "sort",
+        Type::Symbol => "symbol",
+        Type::Number => "number",
+        Type::Sorts => "list",
+    };
+    atom(predicate, [variable])
 }
 
 /// The ASP variables of one query.
@@ -140,19 +156,12 @@ impl<'a> Variables<'a> {
     /// The literal by which the variable takes each value that the prefix offers for its type.
     pub fn domain(&self, local: Local) -> Literal {
         let variable = self.terms[local.0].clone();
-        let predicate = match self.kind(local) {
-            Type::Known => return Literal::holds("known", [step(), variable]),
-            Type::KnownCube => return Literal::holds("step_cube", [step(), variable]),
-            Type::Cube => "slot",
-            Type::Literal => "literal",
-            Type::Var => "variable",
-            Type::Sort => "sort",
-            Type::Symbol => "symbol",
-            Type::Number if local.0 < self.parameters => self.parameter_numbers,
-            Type::Number => "number",
-            Type::Sorts => "list",
-        };
-        Literal::holds(predicate, [variable])
+        match self.kind(local) {
+            Type::Number if local.0 < self.parameters => {
+                Literal::holds(self.parameter_numbers, [variable])
+            }
+            kind => Literal::Holds(domain(kind, variable)),
+        }
     }
 
     /// The body, after the domain of each of these variables that it does not bind. A given

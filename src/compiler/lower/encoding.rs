@@ -44,6 +44,28 @@ impl Definition {
     }
 }
 
+/// The predicates that the candidate decides: those that are chosen, and all that follow from them.
+static VARYING: LazyLock<BTreeSet<&str>> = LazyLock::new(|| {
+    let mut varying = BTreeSet::from(["in", "size"]);
+    // Each predicate is defined before it is read.
+    for statement in [CANDIDATE, VOCABULARY]
+        .into_iter()
+        .flat_map(read::statements)
+    {
+        let uses = statement.uses();
+        if uses.iter().any(|used| varying.contains(used.name)) {
+            let derived = uses.iter().filter(|used| used.role == Role::Derived);
+            varying.extend(derived.map(|used| used.name));
+        }
+    }
+    varying
+});
+
+/// Whether a predicate of the encoding depends on the candidate, and not just on the prefix.
+pub fn varies(predicate: &str) -> bool {
+    VARYING.contains(predicate)
+}
+
 /// The definitions of the `needed` predicates. What those need in turn is added to the set.
 pub fn definitions(needed: &mut BTreeSet<String>) -> Vec<Statement> {
     let mut chosen = vec![];

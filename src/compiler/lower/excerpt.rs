@@ -1,15 +1,17 @@
 //! The ASP of one rule or predicate by itself, for an editor to show.
 
+use super::analysis::Analysis;
 use super::context::Context;
 use super::names::Namer;
+use super::program::Size;
 use super::query::Owner;
 use super::{clause, rules};
 use crate::compiler::asp::{self, Statement, Term};
-use crate::compiler::spec::Rulebook;
 use crate::compiler::spec::rule::{Parameter, Rule};
+use crate::compiler::spec::{Rulebook, Spec};
 use itertools::Itertools;
 
-/// The rule once for each time that it is on. If it is off, its parameters stand for their values.
+/// Word for word, once for each time that it is on. If it is off, its parameters stand for their values.
 pub fn rule(book: &Rulebook, rule: &Rule) -> String {
     let mut context = Context::new(&book.predicates);
     let mut statements = vec![];
@@ -27,6 +29,45 @@ pub fn rule(book: &Rulebook, rule: &Rule) -> String {
         statements = clauses(rule, &name, &placeholders, &mut context);
     }
     code(statements)
+}
+
+/// A rule as `force compile` prints it, with all its copies.
+pub struct OptimisedRule {
+    pub code: String,
+    /// `None` if it has raw ASP.
+    pub size: Option<Size>,
+    /// Whether any of its lines is.
+    pub is_deferred: bool,
+}
+
+/// `None` if the rule is off, or has no atoms to be optimised for.
+pub fn optimised_rule(spec: &Spec, rule: &Rule) -> Option<OptimisedRule> {
+    let is_own = |place: usize| spec.rules.active[place].rule.name == rule.name;
+    let is_on = (0..spec.rules.active.len()).any(is_own);
+    if !is_on || spec.template.atoms.is_empty() {
+        return None;
+    }
+    let analysis = Analysis::new(spec);
+    let mut statements = vec![];
+    let mut size = Size::default();
+    let mut is_deferred = false;
+    for (origin, line, cost) in analysis.lines().filter(|(_, line, _)| is_own(line.rule)) {
+        let own = analysis
+            .optimised
+            .rules()
+            .filter(|own| own.origin == origin);
+        statements.extend(own.map(|own| own.statement()));
+        statements.extend(line.raw.clone().map(Statement::Raw));
+        let own_size = cost.size.unwrap_or_default();
+        size.once += own_size.once;
+        size.for_each_given += own_size.for_each_given;
+        is_deferred |= cost.is_deferred;
+    }
+    Some(OptimisedRule {
+        code: code(statements),
+        size: (!rule.has_raw()).then_some(size),
+        is_deferred,
+    })
 }
 
 fn clauses(rule: &Rule, name: &str, arguments: &[Term], context: &mut Context) -> Vec<Statement> {

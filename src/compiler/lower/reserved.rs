@@ -1,6 +1,7 @@
 //! The predicates that the compiler defines, which raw ASP may read and should not add to.
 
-use super::{encoding, excerpt, facts};
+use super::names::Namer;
+use super::{encoding, facts};
 use crate::compiler::asp::read::{self, Predicate};
 use crate::compiler::spec::Rulebook;
 use std::collections::BTreeSet;
@@ -43,7 +44,10 @@ impl Reserved {
             all.insert((name.to_string(), arity));
         }
         for helper in book.predicates.iter() {
-            all.insert((excerpt::helper_name(&helper.name), helper.parameters.len()));
+            all.insert((
+                Namer::default().helper(&helper.name),
+                helper.parameters.len(),
+            ));
         }
         Reserved { all, dynamic }
     }

@@ -51,10 +51,15 @@ pub fn prefix(spec: &Spec) -> Vec<Statement> {
 
 /// The choice of a matrix, and the externals that hold it to a slice.
 pub fn candidates(spec: &Spec) -> Vec<Statement> {
-    let template = &spec.template;
     let mut statements = section("Candidates");
     statements.push(Statement::Fixed(encoding::CANDIDATE));
-    statements.extend(section("Slices"));
+    statements.extend(slices(spec));
+    statements
+}
+
+pub fn slices(spec: &Spec) -> Vec<Statement> {
+    let template = &spec.template;
+    let mut statements = section("Slices");
     statements.extend([
         Statement::Comment(
             "While none of these atoms is true, the whole prefix is searched.".into(),

@@ -17,6 +17,7 @@ use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::{Template, Terms};
 use crate::diagnostic::stop::Stop;
 use crate::engine::model_check::Vectors;
+use crate::engine::profile::Stopwatch;
 use crate::engine::tuning;
 use crate::logic::{
     Binder, Expr, Formula, Interpretation, Literal, Quantifier, Signature, SortId, Term, tuples,
@@ -27,6 +28,8 @@ use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 pub struct Knowledge {
+    /// Of the questions that it is asked.
+    pub stopwatch: Stopwatch,
     signature: Arc<Signature>,
     ground: Ground,
     substitutes: Substitutes,
@@ -56,6 +59,7 @@ impl Knowledge {
             learnt: FxHashSet::default(),
             asked: vec![],
             recorded: None,
+            stopwatch: Stopwatch::default(),
             stop: stop.clone(),
         };
         let literals = prefix.literals(template);
@@ -244,7 +248,9 @@ impl Knowledge {
             copy.clear();
             copy.extend(cube.iter().map(translated));
         }
+        let started = self.stopwatch.start();
         let is_entailed = self.premises.derive(&self.asked, &mut self.ground);
+        self.stopwatch.stop(started);
         if is_entailed && let Some(recorded) = &mut self.recorded {
             let mut matrix = matrix.to_vec();
             sort_matrix(&mut matrix);

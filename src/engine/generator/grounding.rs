@@ -5,6 +5,7 @@
 
 use super::judge::Judge;
 use super::statements::Part;
+use super::too_large;
 use super::walk::Walk;
 use super::watched::{AtomName, Watched};
 use crate::compiler::lower;
@@ -16,9 +17,11 @@ use crate::diagnostic::{Diagnostic, limits};
 use crate::engine::compiled::Compiled;
 use crate::engine::halt::Halt;
 use crate::engine::job::Piece;
+use crate::engine::profile::{Owner, Profile, timed};
 use crate::solver::clingo::{self, Control, Guide, Literal};
 use itertools::Itertools;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// The walk makes every decision, so clingo needs no heuristic, and restarts would only undo work.
 const OPTIONS: [&str; 3] = ["--heuristic=None", "--restarts=no", "--eq=1"];
@@ -33,6 +36,9 @@ pub struct Grounding {
     warnings: Vec<Diagnostic>,
     /// False once clingo has failed, which may leave a step half grounded.
     is_intact: bool,
+    /// Whose the parts are that were grounded last.
+    last_owner: Owner,
+    pub profile: Profile,
 }
 
 struct External {
@@ -115,7 +121,9 @@ impl Grounding {
         for (name, value) in lower::constants(prefix) {
             arguments.push(format!("--const={name}={value}"));
         }
-        let control = Control::new(&arguments, limits::GROUND_RULES, stop);
+        let mut profile = Profile::default();
+        let create = || Control::new(&arguments, limits::GROUND_RULES, stop);
+        let control = timed(&mut profile.encoding.time, create);
         let mut grounding = Grounding {
             compiled: Arc::clone(compiled),
             control: control.map_err(|error| halt(error, vec![]))?,
@@ -124,8 +132,10 @@ impl Grounding {
             externals: vec![],
             warnings: vec![],
             is_intact: true,
+            last_owner: Owner::Encoding,
+            profile,
         };
-        grounding.call(|control| {
+        grounding.charge(&[Owner::Encoding], |control| {
             control.add(text)?;
             control.ground(&[("base", vec![])])
         })?;
@@ -167,11 +177,46 @@ impl Grounding {
         std::mem::take(&mut self.warnings)
     }
 
-    pub fn ground(&mut self, parts: &[Part]) -> Result<(), Halt> {
+    pub fn has_room_for(&mut self, ground_rules: f64) -> bool {
+        // An estimate may be too low, and the dynamic rules need room too.
+        3.0 * ground_rules < self.control.rules_left() as f64
+    }
+
+    pub fn ground(&mut self, parts: &[Part], owner: Owner) -> Result<(), Halt> {
         if parts.is_empty() {
             return Ok(());
         }
-        self.call(|control| control.ground(parts))
+        self.charge(&[owner], |control| control.ground(parts))
+    }
+
+    /// Grounds parts of these rules that give only facts. Those burden no search, and so have a
+    /// limit to themselves.
+    pub fn ground_facts(&mut self, parts: &[Part], rules: &[usize]) -> Result<(), Halt> {
+        let rules_left = self.control.rules_left();
+        self.renew_rule_limit();
+        let owners = rules.iter().copied().map(Owner::Rule).collect_vec();
+        let outcome = self.charge(&owners, |control| control.ground(parts));
+        self.control.set_rule_limit(rules_left);
+        outcome
+    }
+
+    /// Grounds something, and divides its cost evenly among the owners.
+    fn charge(
+        &mut self,
+        owners: &[Owner],
+        action: impl FnOnce(&mut Control) -> Result<(), clingo::Error>,
+    ) -> Result<(), Halt> {
+        self.last_owner = owners[0];
+        let rules_left = self.control.rules_left();
+        let mut time = Duration::ZERO;
+        timed(&mut time, || self.call(action))?;
+        let ground_rules = rules_left - self.control.rules_left();
+        for &owner in owners {
+            let account = self.profile.account(owner);
+            account.ground_rules += (ground_rules / owners.len()) as u64;
+            account.time += time / owners.len() as u32;
+        }
+        Ok(())
     }
 
     /// The literals of ground atoms, or `None` for one that grounding has ruled out.
@@ -185,7 +230,11 @@ impl Grounding {
         let Some(assumptions) = atoms.into_iter().collect::<Option<Vec<_>>>() else {
             return Ok(false);
         };
-        self.call(|control| control.is_satisfiable(&assumptions))
+        self.is_satisfiable(&assumptions)
+    }
+
+    pub fn is_satisfiable(&mut self, assumptions: &[Literal]) -> Result<bool, Halt> {
+        self.call(|control| control.is_satisfiable(assumptions))
     }
 
     /// Sets the externals. With no slice, the whole prefix is open.
@@ -246,6 +295,9 @@ impl Grounding {
             }
             Err(error) => {
                 self.is_intact = false;
+                if matches!(error, clingo::Error::TooLarge) {
+                    return Err(too_large::error(&self.compiled, self.last_owner).into());
+                }
                 Err(halt(error, complaints.collect()))
             }
         }
@@ -255,12 +307,7 @@ impl Grounding {
 fn halt(error: clingo::Error, complaints: Vec<Diagnostic>) -> Halt {
     match error {
         clingo::Error::Stopped => Halt::Stopped,
-        clingo::Error::TooLarge => {
-            let limit = limits::GROUND_RULES;
-            Diagnostic::error(format!("the program grounds to more than {limit} rules"))
-                .note("take fewer atoms or smaller bounds, or give a rule fewer variables")
-                .into()
-        }
+        clingo::Error::TooLarge => unreachable!("only grounding counts rules"),
         clingo::Error::Refused(_) if complaints.iter().any(Diagnostic::is_error) => {
             Halt::Failed(complaints)
         }

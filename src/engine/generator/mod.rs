@@ -7,34 +7,47 @@
 //! | `given` | Picks what the dynamic rules are to hear of the found formulas |
 //! | `statements` | States those as `#program` parts to ground |
 //! | `walk` | Steers clingo through the candidates, by the atoms of `watched` |
+//! | `deferred` | Applies the lines that are too large to ground, to candidates that came up |
+//! | `outline` | Finds the slices that the rules leave empty, before anything is grounded |
+//! | `drops` | Counts what each rule drops, for a profile |
 //! | `revision` | Keeps what lets one program serve run after run |
 //! | `marks` | Asks rules what they would drop, for the audit and for snapshots |
 
+mod deferred;
+mod drops;
 mod given;
 mod grounding;
 mod judge;
 mod marks;
+mod outline;
 mod revision;
 mod statements;
+mod too_large;
 mod walk;
 mod watched;
 
 pub use judge::{Judge, Partial};
+pub use outline::empty_slices;
 
 use super::compiled::Compiled;
 use super::halt::Halt;
 use super::job::{Piece, WHOLE};
+use super::profile::{Owner, Profile, timed};
 use super::restate::Restated;
 use crate::compiler::lower;
 use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Prefix, Slice};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
+use crate::solver::clingo::Literal;
+use deferred::Deferred;
+use drops::DropCounter;
 use given::Given;
 use grounding::Grounding;
 use itertools::Itertools;
 use revision::History;
 use statements::{Numbering, Part, RuleParts, Statements};
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) struct Generator {
     compiled: Arc<Compiled>,
@@ -45,6 +58,9 @@ pub(crate) struct Generator {
     numbering: Numbering,
     /// Present if the program is the revisable one.
     history: Option<History>,
+    deferred: Deferred,
+    /// In a profiled program, the marks that can be set, each with the place of its rule.
+    marks: Vec<(Literal, usize)>,
     stop: Stop,
 }
 
@@ -74,15 +90,44 @@ impl Generator {
         prefix: &Prefix,
         stop: &Stop,
     ) -> Result<Generator, Halt> {
-        Ok(Generator {
+        let mut generator = Generator {
             compiled: Arc::clone(compiled),
             variables: prefix.variables(&compiled.spec.template),
             grounding: Grounding::new(compiled, text, prefix, stop)?,
             given: Given::default(),
             numbering: Numbering::new(compiled.program.has_raw_parts()),
             history: None,
+            deferred: Deferred::new(&compiled.program.staging.deferred),
+            marks: vec![],
             stop: stop.clone(),
-        })
+        };
+        for stage in &compiled.program.staging.stages {
+            let owner = stage.rule.map_or(Owner::RawAsp, Owner::Rule);
+            generator
+                .grounding
+                .ground(&[(&stage.part, vec![])], owner)?;
+        }
+        generator.watch_marks(None)?;
+        Ok(generator)
+    }
+
+    /// In a profiled program, looks up the marks of the static rules, or those of a step.
+    fn watch_marks(&mut self, step: Option<usize>) -> Result<(), Halt> {
+        if !self.compiled.is_profiled {
+            return Ok(());
+        }
+        let name = |rule| (lower::MARK, [rule].into_iter().chain(step).collect_vec());
+        let names = (0..self.compiled.spec.rules.active.len()).map(name);
+        let atoms = self.grounding.atoms(&names.collect_vec())?;
+        for (rule, atom) in atoms.into_iter().enumerate() {
+            self.marks.extend(atom.map(|atom| (atom, rule)));
+        }
+        Ok(())
+    }
+
+    /// What it has cost since the last call.
+    pub(super) fn take_profile(&mut self) -> Profile {
+        std::mem::take(&mut self.grounding.profile)
     }
 
     pub(super) fn set_stop(&mut self, stop: &Stop) {
@@ -123,8 +168,12 @@ impl Generator {
         if rules.is_empty() || found.peek().is_none() || self.given.count() >= most {
             return Ok(());
         }
-        let restated = given::restate_all(&compiled.spec, &self.variables, found, &self.stop)?;
-        let new = self.take_as_given(restated, most);
+        let mut restating = Duration::ZERO;
+        let new = timed(&mut restating, || {
+            let restated = given::restate_all(&compiled.spec, &self.variables, found, &self.stop)?;
+            Ok::<_, Halt>(self.take_as_given(restated, most))
+        })?;
+        self.grounding.profile.given.time += restating;
 
         let rule_parts = RuleParts::new(rules);
         let step = self.numbering.next_step();
@@ -133,10 +182,31 @@ impl Generator {
         let facts = facts.collect_vec();
         statements.add_concerned_rules(&new, step);
         let parts = statements.into_parts();
-        self.grounding.ground(&parts)?;
+        self.ground_step(&parts)?;
+        if !new.is_empty() {
+            self.deferred.note_step(step);
+            self.watch_marks(Some(step))?;
+        }
 
         for (formula, facts) in new.into_iter().zip(facts) {
             self.note_marks(formula, &parts[facts])?;
+        }
+        Ok(())
+    }
+
+    /// The parts of rules come last. In a profiled program, each is grounded by itself.
+    fn ground_step(&mut self, parts: &[Part]) -> Result<(), Halt> {
+        if !self.compiled.is_profiled {
+            return self.grounding.ground(parts, Owner::Given);
+        }
+        let rules = &self.compiled.program.dynamic_parts;
+        let owner = |(name, _): &Part| match rules.iter().find(|rule| rule.name == *name) {
+            // Raw ASP may use what another block defines in the same step.
+            Some(rule) if !self.compiled.program.has_raw_parts() => Owner::Rule(rule.rule),
+            _ => Owner::Given,
+        };
+        for alike in parts.chunk_by(|one, next| owner(one) == owner(next)) {
+            self.grounding.ground(alike, owner(&alike[0]))?;
         }
         Ok(())
     }
@@ -182,12 +252,27 @@ impl Generator {
         let step = self.numbering.next_step();
         let rules = self.compiled.program.dynamic_parts.iter();
         let parts = rules.map(|rule| (rule.name.as_str(), vec![step]));
-        self.grounding.ground(&parts.collect_vec())
+        self.grounding.ground(&parts.collect_vec(), Owner::Given)
     }
 
     /// Whether the program keeps the matrix, with its cubes in this order. Ask before any search.
     pub fn admits(&mut self, matrix: &[Vec<Lit>]) -> Result<bool, Halt> {
         self.grounding.admits(matrix)
+    }
+
+    /// Whether its searches can give matrices that a deferred line drops.
+    pub(super) fn defers(&self) -> bool {
+        self.deferred.is_pending()
+    }
+
+    /// For each matrix, with its cubes in this order, whether the deferred lines keep it.
+    pub(super) fn apply_deferred(&mut self, matrices: &[&Matrix]) -> Result<Vec<bool>, Halt> {
+        self.deferred.keeps(&mut self.grounding, matrices)
+    }
+
+    /// Grounds the deferred lines that fit within the limit.
+    pub(super) fn stop_deferring(&mut self) -> Result<(), Halt> {
+        self.deferred.ground_all_ahead(&mut self.grounding)
     }
 
     /// Puts each candidate of the slice, or with none of the whole prefix, to the judge. One can
@@ -215,10 +300,16 @@ impl Generator {
     ) -> Result<Vec<Piece>, Halt> {
         let false_marks = self.history.as_ref().map_or(&[][..], History::standing);
         self.grounding.select(slice)?;
-        let query = self.grounding.query(false_marks);
-        let mut walk = query.walk(pieces, judge);
-        self.grounding.search(&query, &mut walk)?;
-        Ok(walk.into_left())
+        let mut query = self.grounding.query(false_marks);
+        let marks = self
+            .marks
+            .iter()
+            .map(|&(atom, rule)| (query.show(atom), rule));
+        let marks = marks.collect_vec();
+        let mut counter = DropCounter::new(query.walk(pieces, judge), marks);
+        self.grounding.search(&query, &mut counter)?;
+        counter.add_to(&mut self.grounding.profile);
+        Ok(counter.walk.into_left())
     }
 
     /// Takes each formula for found, in a step of its own, and grounds for it each rule for which
@@ -239,7 +330,8 @@ impl Generator {
             let asked = statements.suppose(formula, step, |mark| is_asked(step, mark));
             marks.extend(asked.into_iter().map(|mark| vec![mark, step]));
         }
-        self.grounding.ground(&statements.into_parts())?;
+        self.grounding
+            .ground(&statements.into_parts(), Owner::Given)?;
         Ok(marks)
     }
 

@@ -114,6 +114,13 @@ impl<'a, J: Judge> Walk<'a, J> {
         &mut self.judge
     }
 
+    /// Those of its choices that the solver has made.
+    pub fn path(&self, assignment: &Assignment) -> impl Iterator<Item = usize> {
+        let levels = self.levels.iter();
+        let choices = levels.map_while(|level| level.choices.get(level.tried).copied());
+        choices.take_while(|&atom| assignment.value(atom) == Some(true))
+    }
+
     /// The pieces that it has handed back.
     pub fn into_left(self) -> Vec<Piece> {
         self.left

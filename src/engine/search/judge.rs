@@ -13,6 +13,7 @@ use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Slice};
 use crate::engine::clock::thread_time;
 use crate::engine::generator::{Judge, Partial};
 use crate::engine::job::{SliceResult, TimeLimit};
+use crate::engine::profile::Stopwatch;
 use crate::engine::tuning;
 use rustc_hash::FxHashSet;
 use std::sync::atomic::Ordering;
@@ -30,6 +31,10 @@ pub struct SliceJudge<'a> {
     known_true: FxHashSet<Candidate>,
     found_true: FxHashSet<Candidate>,
     corollaries: Vec<Candidate>,
+    /// Whether deferred lines are still to see what it finds, which then keeps its order of cubes.
+    is_deferring: bool,
+    /// Of all its work.
+    pub stopwatch: Stopwatch,
 }
 
 impl<'a> SliceJudge<'a> {
@@ -50,15 +55,25 @@ impl<'a> SliceJudge<'a> {
             known_true,
             found_true: FxHashSet::default(),
             corollaries: vec![],
+            is_deferring: false,
+            stopwatch: Stopwatch::new(compiled.is_profiled),
         }
     }
 
-    /// The true candidates, in no order. Some may entail others.
-    pub fn into_found(self) -> SliceResult {
+    pub fn set_deferring(&mut self, is_deferring: bool) {
+        self.is_deferring = is_deferring;
+    }
+
+    /// The true candidates since the last call, in no order. Some may entail others.
+    pub fn take_found(&mut self) -> SliceResult {
         SliceResult {
-            formulas: self.found_true.into_iter().collect(),
-            corollaries: self.corollaries,
+            formulas: self.found_true.drain().collect(),
+            corollaries: std::mem::take(&mut self.corollaries),
         }
+    }
+
+    pub fn is_out_of_time(&self) -> bool {
+        self.timer.is_late
     }
 
     fn close(&self, matrix: &[Vec<Lit>]) -> Candidate {
@@ -66,14 +81,20 @@ impl<'a> SliceJudge<'a> {
         Candidate::new(template, &self.variables, matrix.to_vec())
     }
 
+    /// As it is to be handed on.
+    fn spelt(&self, matrix: &[Vec<Lit>], mut closed: Candidate) -> Candidate {
+        if self.is_deferring {
+            closed.matrix = matrix.to_vec();
+        }
+        closed
+    }
+
     fn holds(&mut self, candidate: &Candidate) -> bool {
         let refuters = &mut self.lookahead.refuters;
         self.known_true.contains(candidate) || refuters.confirm(&self.context.examples, candidate)
     }
-}
 
-impl Judge for SliceJudge<'_> {
-    fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
+    fn put_to_the_tests(&mut self, matrix: &[Vec<Lit>]) -> bool {
         let counts = self.context.progress.phase(self.slice.phase);
         counts.candidates.add(1);
         if self.lookahead.refuters.refute(matrix) {
@@ -83,7 +104,8 @@ impl Judge for SliceJudge<'_> {
         if self.lookahead.knowledge.entails(matrix) {
             counts.entailed.add(1);
             if is_corollary_size(matrix.iter().map(Vec::len).sum()) {
-                self.corollaries.push(self.close(matrix));
+                self.corollaries
+                    .push(self.spelt(matrix, self.close(matrix)));
             }
             return true;
         }
@@ -91,9 +113,18 @@ impl Judge for SliceJudge<'_> {
         counts.scanned.add(1);
         let candidate = self.close(matrix);
         if self.holds(&candidate) {
-            self.found_true.insert(candidate);
+            self.found_true.insert(self.spelt(matrix, candidate));
         }
         !self.context.stop.is_due()
+    }
+}
+
+impl Judge for SliceJudge<'_> {
+    fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
+        let started = self.stopwatch.start();
+        let goes_on = self.put_to_the_tests(matrix);
+        self.stopwatch.stop(started);
+        goes_on
     }
 
     fn goes_on(&mut self) -> bool {
@@ -107,13 +138,16 @@ impl Judge for SliceJudge<'_> {
     }
 
     fn is_late(&self) -> bool {
-        self.timer.is_late
+        let unjudged = self.found_true.len() + self.corollaries.len();
+        self.timer.is_late || (self.is_deferring && unjudged >= tuning::MAX_UNJUDGED)
     }
 
     fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
         if self.slice.modulo_clauses {
             let keeps_entailed = is_corollary_size(partial.sizes.iter().sum());
+            let started = self.stopwatch.start();
             self.timer.work += self.lookahead.narrow(partial, open, keeps_entailed);
+            self.stopwatch.stop(started);
         }
     }
 }

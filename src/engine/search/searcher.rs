@@ -6,11 +6,13 @@
 use super::context::Context;
 use super::slice::SliceSearch;
 use crate::engine::entail::Knowledge;
-use crate::engine::generator::Generator;
+use crate::engine::generator::{Generator, empty_slices};
 use crate::engine::halt::Halt;
 use crate::engine::job::{Job, JobKind, Report, SliceResult, Update};
 use crate::engine::model_check::Refuters;
+use crate::engine::profile::{Profile, timed};
 use crate::engine::tuning;
+use std::collections::BTreeSet;
 
 pub struct Searcher {
     /// They stay valid as examples are added.
@@ -19,6 +21,8 @@ pub struct Searcher {
     knowledge: Option<Learner<Knowledge>>,
     /// The first slice that it can search. For an earlier one it knows too much.
     earliest_slice: usize,
+    /// Those that the rules leave without a candidate. `None` before its first job.
+    empty_slices: Option<BTreeSet<usize>>,
 }
 
 /// Something that learns from a prefix's updates, one after another.
@@ -44,10 +48,34 @@ impl Searcher {
             generator: None,
             knowledge: None,
             earliest_slice: 0,
+            empty_slices: None,
         }
     }
 
     pub fn perform(&mut self, context: &Context, job: &Job) -> Result<Report, Halt> {
+        if self.is_empty(context, job.slice)? {
+            return Ok(Report::default());
+        }
+        let outcome = self.search(context, job);
+        if let Some(generator) = &mut self.generator {
+            context
+                .progress
+                .add_profile(&generator.inner.take_profile());
+        }
+        outcome
+    }
+
+    fn is_empty(&mut self, context: &Context, slice: usize) -> Result<bool, Halt> {
+        if self.empty_slices.is_none() {
+            let prefix = context.compiled.slice(slice).prefix;
+            let (empty, profile) = empty_slices(&context.compiled, prefix, &context.stop)?;
+            context.progress.add_profile(&profile);
+            self.empty_slices = Some(empty);
+        }
+        Ok(self.empty_slices.iter().any(|empty| empty.contains(&slice)))
+    }
+
+    fn search(&mut self, context: &Context, job: &Job) -> Result<Report, Halt> {
         // A cluster runs a job again if its report is lost.
         if job.slice < self.earliest_slice {
             self.retire();
@@ -62,7 +90,11 @@ impl Searcher {
         if job.kind == JobKind::Learn {
             return Ok(Report::default());
         }
-        self.update_knowledge(context, job)?;
+        let mut profile = Profile::default();
+        timed(&mut profile.entailment, || {
+            self.update_knowledge(context, job)
+        })?;
+        context.progress.add_profile(&profile);
 
         let search = self.slice_search(context, job);
         let report = match &job.kind {

@@ -7,12 +7,14 @@ use super::conclusion;
 use super::context::Context;
 use super::judge::{SliceJudge, Timer};
 use super::lookahead::Lookahead;
-use crate::compiler::space::Candidate;
+use crate::compiler::space::{Candidate, sort_matrix};
 use crate::engine::entail::Knowledge;
 use crate::engine::generator::Generator;
 use crate::engine::halt::Halt;
 use crate::engine::job::{Job, Piece, Report, SliceResult, WHOLE};
 use crate::engine::model_check::Refuters;
+use crate::engine::profile::{Profile, Stopwatch, Walking, timed};
+use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 pub struct SliceSearch<'a> {
@@ -49,7 +51,11 @@ impl SliceSearch<'_> {
     /// Makes the slice's result out of all that was found in it.
     pub fn conclude(mut self, found: SliceResult) -> Report {
         let Context { compiled, stop, .. } = self.context;
-        let result = conclusion::conclude(found, self.knowledge, &compiled.spec, stop);
+        let mut profile = Profile::default();
+        let result = timed(&mut profile.entailment, || {
+            conclusion::conclude(found, self.knowledge, &compiled.spec, stop)
+        });
+        self.context.progress.add_profile(&profile);
         self.report(result, vec![])
     }
 
@@ -88,11 +94,28 @@ impl SliceSearch<'_> {
     ) -> Result<Report, Halt> {
         let compiled = &self.context.compiled;
         let literal_count = 2 * compiled.spec.template.atoms.len();
+        self.knowledge.stopwatch = Stopwatch::new(compiled.is_profiled);
         let lookahead = Lookahead::new(self.refuters, self.knowledge, literal_count);
         let mut judge = SliceJudge::new(self.context, self.job.slice, lookahead, timer, known_true);
         let slice = compiled.slice(self.job.slice);
-        let left = self.generator.search_pieces(slice, pieces, &mut judge)?;
-        let found = judge.into_found();
+
+        let mut found = SliceResult::default();
+        let mut left = pieces.to_vec();
+        let mut walking = Walking::default();
+        loop {
+            judge.set_deferring(self.generator.defers());
+            left.sort();
+            left = walking.time(|| self.generator.search_pieces(slice, &left, &mut judge))?;
+            // After a stop nothing can be judged, and so nothing more is handed on.
+            let kept = Halt::allow_stop(without_dropped(judge.take_found(), self.generator))?;
+            found.extend(kept.unwrap_or_default());
+            if left.is_empty() || judge.is_out_of_time() || self.context.stop.is_due() {
+                break;
+            }
+        }
+        let judging = judge.stopwatch.total();
+        let profile = walking.divided(judging, self.knowledge.stopwatch.total());
+        self.context.progress.add_profile(&profile);
         Ok(self.report(found, left))
     }
 
@@ -105,4 +128,20 @@ impl SliceSearch<'_> {
             ..Report::default()
         }
     }
+}
+
+/// Those of the candidates that the deferred lines keep, with their cubes sorted.
+fn without_dropped(mut found: SliceResult, generator: &mut Generator) -> Result<SliceResult, Halt> {
+    if !generator.defers() {
+        return Ok(found);
+    }
+    let matrices = found.all().map(|candidate| &candidate.matrix).collect_vec();
+    let mut verdicts = generator.apply_deferred(&matrices)?.into_iter();
+    for candidates in [&mut found.formulas, &mut found.corollaries] {
+        candidates.retain_mut(|candidate| {
+            sort_matrix(&mut candidate.matrix);
+            verdicts.next() == Some(true)
+        });
+    }
+    Ok(found)
 }

@@ -2,4 +2,6 @@
 
 mod generator;
 mod increments;
+mod optimising;
+mod random_rules;
 mod stopping;

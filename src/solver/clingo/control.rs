@@ -79,6 +79,11 @@ impl Control {
         self.grounder().rules_left = rule_limit;
     }
 
+    /// How many more rules it may ground.
+    pub fn rules_left(&mut self) -> usize {
+        self.grounder().rules_left
+    }
+
     pub fn set_stop(&mut self, stop: &Stop) {
         self.grounder().stop = stop.clone();
     }

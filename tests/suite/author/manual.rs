@@ -10,7 +10,8 @@ use itertools::Itertools;
 use std::path::Path;
 
 /// The pages whose commands need nothing but the files that they show.
-const WALKTHROUGHS: [&str; 6] = [
+const WALKTHROUGHS: [&str; 7] = [
+    "costs.md",
     "tutorial.md",
     "testing.md",
     "tutorial-rules.md",

@@ -58,8 +58,8 @@ fn the_asp_of_a_hover_is_what_compile_prints() {
         assert!(
             asp.contains(":-")
                 && asp
-                    .trim_end_matches("```")
                     .lines()
+                    .take_while(|line| *line != "```")
                     .all(|line| program.contains(line)),
             "{asp}"
         );
