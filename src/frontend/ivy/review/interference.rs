@@ -37,7 +37,8 @@ fn check_hidden_initialisers(
         let running = program.reachable([initialiser]);
         if view.sees_action(initialiser) {
             let inlined = running.intersection(&abstraction.initialiser.inlined);
-            known.extend(touched(program, inlined.copied()));
+            known.extend(touched(program, inlined.clone().copied()));
+            known.extend(tied_by_axioms(program, abstraction, inlined.copied()));
             continue;
         }
         let mut entries = abstraction.entries.iter();
@@ -47,6 +48,24 @@ fn check_hidden_initialisers(
         refuse_assignments(view, &view.hidden_from([initialiser]), &(read & &known))?;
     }
     Ok(())
+}
+
+/// Before 1.7, an axiom over what these actions assign is assumed while they run. They so learn
+/// something of its other symbols.
+fn tied_by_axioms(
+    program: &Program,
+    abstraction: &Abstraction,
+    actions: impl Iterator<Item = ActionId>,
+) -> BTreeSet<SymbolId> {
+    let assigned = program.assigned(actions);
+    let mut tied = BTreeSet::new();
+    for axiom in &abstraction.axioms {
+        let symbols = program.support(axiom.formula.symbols());
+        if !symbols.is_disjoint(&assigned) {
+            tied.extend(symbols);
+        }
+    }
+    tied
 }
 
 fn symbols_of(formulas: &[Stated]) -> impl Iterator<Item = SymbolId> {
