@@ -1,4 +1,4 @@
-//! Finds the few rules, and the lines in them, that something is due to.
+//! Finds the few rules, and the lines in them, that something is due to, and names them.
 
 use crate::compiler::spec::rule::ActiveRule;
 use crate::diagnostic::Span;
@@ -12,11 +12,13 @@ pub fn culprits(
     rules: &[ActiveRule],
     mut happens: impl FnMut(&[ActiveRule]) -> Result<bool, Halt>,
 ) -> Result<Vec<ActiveRule>, Halt> {
-    let rules = fewest(rules, &mut happens)?;
-    fewest(&rules.iter().flat_map(lines).collect::<Vec<_>>(), happens)
+    let guilty_rules = fewest(rules, &mut happens)?;
+    let their_lines = guilty_rules.iter().flat_map(lines).collect_vec();
+    fewest(&their_lines, happens)
 }
 
-/// Given that `happens` holds of all the items, one that is enough by itself, or else some of which none can go.
+/// Given that `happens` holds of all the items, one that is enough by itself, or else some of
+/// which none can go.
 pub fn fewest<T: Clone>(
     items: &[T],
     mut happens: impl FnMut(&[T]) -> Result<bool, Halt>,
@@ -24,14 +26,18 @@ pub fn fewest<T: Clone>(
     if happens(&[])? {
         return Ok(vec![]);
     }
-    for item in items.chunks(1) {
-        if items.len() == 1 || happens(item)? {
-            return Ok(item.to_vec());
+    if items.len() == 1 {
+        return Ok(items.to_vec());
+    }
+    for item in items {
+        if happens(std::slice::from_ref(item))? {
+            return Ok(vec![item.clone()]);
         }
     }
     let mut needed = items.to_vec();
     for place in (0..needed.len()).rev() {
-        let others = [&needed[..place], &needed[place + 1..]].concat();
+        let mut others = needed.clone();
+        others.remove(place);
         if happens(&others)? {
             needed = others;
         }
@@ -39,27 +45,21 @@ pub fn fewest<T: Clone>(
     Ok(needed)
 }
 
-/// The rule as one rule for each line, unless it has raw ASP.
+/// The rule as one rule for each line. One with raw ASP stays whole, since a block may use what
+/// another defines.
 pub fn lines(instance: &ActiveRule) -> Vec<ActiveRule> {
     if instance.rule.has_raw() {
         return vec![instance.clone()];
     }
-    instance
-        .rule
-        .clauses
-        .iter()
-        .map(|clause| instance.with(vec![Arc::clone(clause)]))
-        .collect()
+    let clauses = instance.rule.clauses.iter();
+    let alone = |clause| instance.with(vec![Arc::clone(clause)]);
+    clauses.map(alone).collect()
 }
 
-/// `the rule `a``, or `the rules `a` and `b` together`.
+/// Such as "the rule `a`", or "the rules `a` and `b` together".
 pub fn names(rules: &[ActiveRule]) -> String {
-    match &rules
-        .iter()
-        .map(|instance| format!("`{instance}`"))
-        .unique()
-        .collect_vec()[..]
-    {
+    let quoted = rules.iter().map(|instance| format!("`{instance}`"));
+    match &quoted.unique().collect_vec()[..] {
         [] => "raw ASP outside the rules".into(),
         [only] => format!("the rule {only}"),
         [others @ .., last] => format!("the rules {} and {last} together", others.join(", ")),

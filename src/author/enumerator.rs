@@ -1,4 +1,5 @@
-//! The program of a spec under chosen rules, asked which candidates it keeps. No example takes part.
+//! Takes a spec and some rules, and answers which candidates its program keeps. No example takes
+//! part, and no answer is given once the stop has come.
 
 use super::spelling::Spelling;
 use crate::compiler::asp::Listing;
@@ -24,20 +25,22 @@ impl Enumerator {
         })
     }
 
-    /// The static lines drop what they do, and the dynamic ones are marked with the place of their rule.
+    /// The static lines drop what they do. The dynamic ones are marked with the place of their rule.
     pub fn marking(spec: &Spec, rules: &[ActiveRule], stop: &Stop) -> Result<Enumerator, Halt> {
-        let marked = rules
-            .iter()
-            .zip(0..)
-            .filter_map(|(rule, place)| Some(rule.part(true)?.marked(place)));
         let statics = rules.iter().filter_map(|rule| rule.part(false));
+        let numbered = rules.iter().enumerate();
+        let marked = numbered.filter_map(|(place, rule)| Some(rule.part(true)?.marked(place)));
         Enumerator::new(spec, &statics.chain(marked).collect_vec(), stop)
     }
 
     /// Runs another program in place of the spec's own.
     pub fn of_program(spec: &Spec, runnable: Listing, stop: &Stop) -> Result<Enumerator, Halt> {
-        let mut compiled = Compiled::new(spec)?;
-        compiled.program.runnable = runnable;
+        let own = Compiled::new(spec)?;
+        let compiled = Compiled {
+            spec: own.spec,
+            program: own.program.with_runnable(runnable),
+            plan: own.plan,
+        };
         Ok(Enumerator {
             compiled: Arc::new(compiled),
             stop: stop.clone(),
@@ -55,15 +58,17 @@ impl Enumerator {
 
     /// The program of a prefix, whose dynamic rules take the `given` formulas for found.
     pub fn generator(&self, prefix: &Prefix, given: &[Candidate]) -> Result<Generator, Halt> {
+        Halt::check(&self.stop)?;
         let mut generator = Generator::new(&self.compiled, prefix, &self.stop)?;
         generator.learn(given.iter(), usize::MAX)?;
         Ok(generator)
     }
 
     pub fn keeps_any(&self, spellings: &[Spelling], given: &[Candidate]) -> Result<bool, Halt> {
-        for (prefix, alike) in &spellings.iter().chunk_by(|spelling| &spelling.prefix) {
-            let mut generator = self.generator(prefix, given)?;
+        for alike in spellings.chunk_by(|first, second| first.prefix == second.prefix) {
+            let mut generator = self.generator(&alike[0].prefix, given)?;
             for spelling in alike {
+                Halt::check(&self.stop)?;
                 if generator.admits(&spelling.matrix)? {
                     return Ok(true);
                 }
@@ -72,55 +77,82 @@ impl Enumerator {
         Ok(false)
     }
 
-    /// At most `limit` matrices of a slice, or with no slice of the whole prefix. Each order of cubes counts.
+    /// At most `limit` matrices of a slice, or with no slice of the whole prefix. Each order of
+    /// cubes counts.
     pub fn matrices(
         &self,
         generator: &mut Generator,
         slice: Option<&Slice>,
         limit: usize,
     ) -> Result<FxHashSet<Matrix>, Halt> {
-        let mut collector = Collector {
-            matrices: FxHashSet::default(),
-            limit,
-            stop: &self.stop,
-        };
-        generator.search(slice, &mut collector)?;
-        if self.stop.is_due() {
-            Err(Halt::Stopped)
-        } else {
-            Ok(collector.matrices)
-        }
+        let mut matrices = FxHashSet::default();
+        self.visit(generator, slice, usize::MAX, |matrix| {
+            matrices.insert(matrix.to_vec());
+            matrices.len() < limit
+        })?;
+        Ok(matrices)
+    }
+
+    /// At most `limit` matrices of the prefix, as the solver finds them within so many `steps`.
+    pub fn first_matrices(
+        &self,
+        generator: &mut Generator,
+        limit: usize,
+        steps: usize,
+    ) -> Result<Vec<Matrix>, Halt> {
+        let mut matrices = vec![];
+        self.visit(generator, None, steps, |matrix| {
+            matrices.push(matrix.to_vec());
+            matrices.len() < limit
+        })?;
+        Ok(matrices.into_iter().unique().collect())
     }
 
     /// Every candidate that is kept in some order of its cubes.
     pub fn candidates(&self) -> Result<FxHashSet<Candidate>, Halt> {
+        let template = &self.compiled.spec.template;
         let mut candidates = FxHashSet::default();
         for prefix in &self.plan().prefixes {
+            let variables = prefix.variables(template);
             let mut generator = self.generator(prefix, &[])?;
-            let matrices = self.matrices(&mut generator, None, usize::MAX)?.into_iter();
-            candidates.extend(
-                matrices.map(|it| {
-                    Candidate::new(&self.compiled.spec.template, &generator.variables, it)
-                }),
-            );
+            for matrix in self.matrices(&mut generator, None, usize::MAX)? {
+                candidates.insert(Candidate::new(template, &variables, matrix));
+            }
         }
         Ok(candidates)
     }
+
+    /// Shows matrices to the `visitor` while it returns true. One can come more than once.
+    fn visit(
+        &self,
+        generator: &mut Generator,
+        slice: Option<&Slice>,
+        steps: usize,
+        visitor: impl FnMut(&[Vec<Lit>]) -> bool,
+    ) -> Result<(), Halt> {
+        let mut visit = Visit {
+            visitor,
+            steps_left: steps,
+            stop: &self.stop,
+        };
+        generator.search(slice, &mut visit)?;
+        Halt::check(&self.stop)
+    }
 }
 
-struct Collector<'a> {
-    matrices: FxHashSet<Matrix>,
-    limit: usize,
+struct Visit<'a, V> {
+    visitor: V,
+    steps_left: usize,
     stop: &'a Stop,
 }
 
-impl Judge for Collector<'_> {
+impl<V: FnMut(&[Vec<Lit>]) -> bool> Judge for Visit<'_, V> {
     fn candidate(&mut self, matrix: &[Vec<Lit>]) -> bool {
-        self.matrices.insert(matrix.to_vec());
-        self.matrices.len() < self.limit
+        (self.visitor)(matrix)
     }
 
     fn goes_on(&mut self) -> bool {
-        !self.stop.is_due()
+        self.steps_left = self.steps_left.saturating_sub(1);
+        self.steps_left > 0 && !self.stop.is_due()
     }
 }
