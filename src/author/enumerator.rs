@@ -40,6 +40,7 @@ impl Enumerator {
             spec: own.spec,
             program: own.program.with_runnable(runnable),
             plan: own.plan,
+            is_profiled: false,
         };
         Ok(Enumerator {
             compiled: Arc::new(compiled),

@@ -1,6 +1,5 @@
 //! Standard output, for results, and standard error, for everything else.
 
-pub use super::interrupt::{seconds, stop};
 use crate::diagnostic::wording::lines_for_terminal;
 use crate::diagnostic::{Diagnostic, Error};
 use std::io::{self, IsTerminal, Write};

@@ -48,6 +48,11 @@ impl Unknown {
         }
     }
 
+    /// For further gates over the cells.
+    pub fn circuit_mut(&mut self) -> &mut Circuit {
+        &mut self.circuit
+    }
+
     /// The structure of the solver's last model.
     pub fn structure(&self, solver: &Encoding) -> Structure {
         let mut structure = self.blank.clone();

@@ -1,9 +1,7 @@
-//! Real runs, which alone can show that a formula is lost.
+//! Real runs of one template under one set of rules after another. Only these can show a loss.
 
-use super::Loss;
-use super::proof::is_within;
-use super::survey::Survey;
-use super::worlds::Worlds;
+use super::report::Loss;
+use super::stock;
 use crate::author::enumerator::Enumerator;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
@@ -12,68 +10,57 @@ use crate::diagnostic::stop::Stop;
 use crate::engine::{self, Engine, Halt};
 use crate::logic::{Formula, Structure};
 
-/// A spec to run under one set of rules after another.
+/// All that a run needs but its `redundant` rules and its examples.
 #[derive(Clone)]
-pub struct Trial<'a> {
+pub struct Trial {
     pub spec: Spec,
-    /// The items that it has in place of the author's.
-    pub items: Vec<String>,
-    pub restrictions: &'a [ActiveRule],
-    pub stop: &'a Stop,
+    /// The signature and template that it has in place of the user's, if any.
+    pub space_items: Option<String>,
+    /// The same for the slice order.
+    pub order_item: Option<&'static str>,
+    pub restrictions: Vec<ActiveRule>,
+    pub stop: Stop,
 }
 
-impl Trial<'_> {
-    /// Runs the rules on the structures of the scope, and finds the shortest formula that the result misses.
-    pub fn loss(
-        &self,
-        rules: &[ActiveRule],
-        scope: &[u64],
-        survey: &Survey,
-        worlds: &Worlds,
-    ) -> Result<Option<Loss>, Halt> {
-        let examples = worlds.structures(scope);
-        if examples.is_empty() {
-            return Ok(None);
+impl Trial {
+    /// The same trial with this `slices` item.
+    pub fn in_order(&self, order: &'static str) -> Trial {
+        Trial {
+            spec: self.spec.with_phases(stock::phases(order)),
+            order_item: Some(order),
+            ..self.clone()
         }
-        let (found, is_partial) = self.engine(rules, &examples)?.search()?;
-        if is_partial {
-            return Err(Halt::Stopped);
-        }
-        let allowed = worlds.scope(
-            found
-                .iter()
-                .filter_map(|candidate| survey.ids.get(candidate).copied()),
-        );
-        let is_lost = |truths: &Vec<u64>| is_within(scope, truths) && !is_within(&allowed, truths);
-        let Some(lost) = worlds.truths[..survey.size].iter().position(is_lost) else {
-            return Ok(None);
-        };
-        let formula = survey.formulas[lost].formula(&self.spec.template);
-        self.repeat(&formula, rules, &examples, &worlds.structures(&allowed))
     }
 
-    /// The loss of the formula under these rules and examples, if one of the `others` shows it.
-    pub fn repeat(
+    /// The items that it has in place of the user's.
+    pub fn items(&self) -> Vec<String> {
+        let order = self.order_item.map(String::from);
+        self.space_items.iter().cloned().chain(order).collect()
+    }
+
+    /// The loss of the formula under these rules and examples, if one of the `counters` shows it.
+    pub fn loss_of(
         &self,
         formula: &Formula,
         rules: &[ActiveRule],
         examples: &[Structure],
-        others: &[Structure],
+        counters: &[Structure],
     ) -> Result<Option<Loss>, Halt> {
         if examples.is_empty() || !examples.iter().all(|example| example.satisfies(formula)) {
             return Ok(None);
         }
         let result = self.result(rules, examples)?;
-        Ok(others
-            .iter()
-            .find(|other| shows(other, &result, formula))
-            .map(|counter| Loss {
-                rules: rules.to_vec(),
-                formula: formula.clone(),
-                examples: examples.to_vec(),
-                result,
-                counter: counter.clone(),
-            }))
+        let mut counters = counters.iter();
+        let Some(counter) = counters.find(|counter| separates(counter, &result, formula)) else {
+            return Ok(None);
+        };
+        Ok(Some(Loss {
+            rules: rules.to_vec(),
+            formula: formula.clone(),
+            examples: examples.to_vec(),
+            result,
+            counter: counter.clone(),
+        }))
     }
 
     /// What `force run` returns. Where it would refuse a space with no literal left, nothing.
@@ -87,52 +74,54 @@ impl Trial<'_> {
             Ok(synthesis) => Ok(synthesis.into_formulas()),
             Err(error) => {
                 let left = self.enumerator(rules)?.candidates()?;
-                if left.iter().any(|candidate| !candidate.matrix.is_empty()) {
-                    Err(error.into())
-                } else {
+                if left.iter().all(|candidate| candidate.matrix.is_empty()) {
                     Ok(vec![])
+                } else {
+                    Err(error.into())
                 }
             }
         }
     }
 
-    /// All that a run tells its dynamic rules.
+    /// All that a run tells its dynamic rules. Together it says the same as the result.
     pub fn found(
         &self,
         rules: &[ActiveRule],
         examples: &[Structure],
     ) -> Result<Vec<Candidate>, Halt> {
         let mut engine = self.engine(rules, examples)?;
-        if engine.search()?.1 {
-            Err(Halt::Stopped)
-        } else {
-            Ok(engine.found())
+        let (_, is_partial) = engine.search()?;
+        if is_partial {
+            return Err(Halt::Stopped);
         }
+        Ok(engine.found())
     }
 
+    /// Lists the candidates that the restrictions and these rules keep.
     pub fn enumerator(&self, rules: &[ActiveRule]) -> Result<Enumerator, Halt> {
-        Enumerator::new(&self.spec, &[self.restrictions, rules].concat(), self.stop)
+        Enumerator::new(&self.spec, &self.with_restrictions(rules), &self.stop)
     }
 
     fn engine(&self, rules: &[ActiveRule], examples: &[Structure]) -> Result<Engine, Halt> {
         let options = engine::Options {
             threads: Some(1),
             stop: self.stop.clone(),
-            is_incremental: true,
             ..Default::default()
         };
-        let mut engine = Engine::new(
-            &self.spec.with_rules(&[self.restrictions, rules].concat()),
-            options,
-        );
-        examples
-            .iter()
-            .try_for_each(|example| engine.add(example.clone()))?;
+        let spec = self.spec.with_rules(&self.with_restrictions(rules));
+        let mut engine = Engine::new(&spec, options);
+        for example in examples {
+            engine.add(example.clone())?;
+        }
         Ok(engine)
+    }
+
+    fn with_restrictions(&self, rules: &[ActiveRule]) -> Vec<ActiveRule> {
+        [&self.restrictions, rules].concat()
     }
 }
 
 /// Whether the result holds in the structure, and the formula does not.
-pub fn shows(structure: &Structure, result: &[Formula], formula: &Formula) -> bool {
+pub fn separates(structure: &Structure, result: &[Formula], formula: &Formula) -> bool {
     !structure.satisfies(formula) && result.iter().all(|found| structure.satisfies(found))
 }

@@ -76,6 +76,7 @@ pub struct Given {
     pub pattern: Option<Vec<Vec<(Local, bool)>>>,
 }
 
+#[derive(Clone)]
 pub struct Predicate {
     pub name: String,
     pub span: Span,
@@ -86,6 +87,7 @@ pub struct Predicate {
 }
 
 /// The conditions of a `drop if` line or of a definition, which must all hold.
+#[derive(Clone)]
 pub struct Query {
     /// The name and type of each variable.
     pub locals: Vec<(String, Type)>,
@@ -131,7 +133,7 @@ impl Query {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Local(pub usize);
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Condition {
     /// `cube C`: the variable ranges over what the candidate has of its type.
     Present(Local),
@@ -144,7 +146,7 @@ pub enum Condition {
     Any(Vec<Condition>),
 }
 
-#[derive(PartialEq)]
+#[derive(Clone, PartialEq)]
 pub enum Expression {
     Local(Local),
     /// Of the rule, by its place.

@@ -1,86 +1,98 @@
-//! Each file of `tests/unsound` has wrong rules, and the audit must blame just those.
+//! `force audit`. Each file of `tests/unsound` has wrong rules, and the audit must blame just those.
 
 use super::{ROOT, files_in, folder_with, force, read};
+use crate::support::Reply;
 use itertools::Itertools;
+use std::path::Path;
+
+/// A small setting for a rule.
+const SETTING: &str = "use std.default
+
+signature { sort item  relation p(item)  relation q(item) }
+
+template { vars X, Y: item  literals <= 2  exists <= 1 }
+
+";
+
+/// The conditions of a sound rule.
+const CONTRADICTION: &str = "cube C, literal L in C, ~L in C";
+/// One that never holds, though the compiler does not see that.
+const NEVER: &str = "cubes > literals";
+
+fn audit(spec: &str, flags: &[&str]) -> Reply {
+    force(
+        folder_with(spec),
+        &[&["audit", "spec.force"], flags].concat(),
+    )
+}
+
+/// The setting with one rule, `mine`, that has these lines.
+fn with_rule(lines: &str) -> String {
+    format!("{SETTING}redundant rule mine {{\n  {lines}\n}}\n")
+}
 
 fn own_rules(spec: &str) -> Vec<&str> {
-    spec.lines()
-        .filter_map(|line| {
-            line.strip_prefix("redundant rule ")?
-                .split([' ', '('])
-                .next()
-        })
-        .collect()
+    let headers = spec.lines();
+    let headers = headers.filter_map(|line| line.strip_prefix("redundant rule "));
+    let names = headers.filter_map(|header| header.split([' ', '(']).next());
+    names.collect()
 }
 
-/// The rules that a report blames.
+/// The rules that a report blames, without their arguments.
 fn blamed(report: &str) -> Vec<&str> {
-    report
-        .lines()
-        .next()
-        .unwrap()
-        .split('`')
-        .skip(1)
-        .step_by(2)
-        .collect()
+    let first_line = report.lines().next().unwrap();
+    let quoted = first_line.split('`').skip(1).step_by(2);
+    quoted.filter_map(|rule| rule.split('(').next()).collect()
 }
 
-/// Confirms a witness with other commands: the lost formula follows from a run with no rule and not from one with the
-/// blamed rules, and the test to paste fails. The spec's items are apart by blank lines.
+/// The lines of a report that follow the title, up to a blank one.
+fn section(report: &str, title: &str) -> String {
+    let lines = report.lines().skip_while(|line| !line.contains(title));
+    let mut lines = lines.skip(1).take_while(|line| !line.is_empty());
+    lines.join("\n")
+}
+
+/// Confirms a witness with `force test`: the lost formula follows from a run with no rule and not
+/// from one with the blamed rules, and the test to paste fails. Blank lines part the spec's items.
 pub fn replay(spec: &str, report: &str) {
-    let block = |title: &str| {
-        let lines = report
-            .lines()
-            .skip_while(|line| !line.contains(title))
-            .skip(1);
-        lines.take_while(|line| !line.is_empty()).join("\n")
-    };
-    let other = block("Take this");
-    let is_replaced = |item: &&str| {
-        ["signature", "template"]
-            .iter()
-            .any(|it| item.starts_with(it) && other.contains(it))
-    };
-    let items = spec
-        .split("\n\n")
-        .filter(|item| !is_replaced(item) && !item.starts_with("example"))
-        .join("\n");
-    let library = if spec.contains("use std.default") {
-        standard_rules()
-    } else {
-        String::new()
-    };
-    let run = |on: &[&str]| {
-        let off = own_rules(spec)
-            .into_iter()
-            .chain(own_rules(&library))
-            .filter(|rule| !on.contains(rule));
-        let off = off.map(|rule| format!("disable {rule}")).join("\n");
-        let text = format!(
-            "{items}\n{other}\n{off}\n{}\nformula {}",
-            block("It is true in"),
-            block("The lost formula is")
-        );
-        force(folder_with(&text), &["test", "spec.force"])
-    };
-    assert_eq!(run(&[]).status, 0, "{report}");
-    let guilty = run(&blamed(report));
-    let causes = [
-        "does not follow from the result",
-        "the search space is empty",
-    ];
-    assert!(
-        causes.iter().any(|cause| guilty.messages.contains(cause)),
-        "{report}{guilty:?}"
-    );
-    let pasted = force(
-        folder_with(&format!("{spec}\n{}", block("This test fails"))),
-        &["test", "spec.force"],
-    );
-    assert!(
-        pasted.messages.contains("should keep this formula"),
-        "{report}{pasted:?}"
-    );
+    assert_eq!(test_lost_formula(spec, report, &[]).status, 0, "{report}");
+
+    let guilty = test_lost_formula(spec, report, &blamed(report));
+    let is_lost = guilty.messages.contains("does not follow from the result")
+        || guilty.messages.contains("the search space is empty");
+    assert!(is_lost, "{report}{guilty:?}");
+
+    let with_test = format!("{spec}\n{}", section(report, "This test fails"));
+    let pasted = force(folder_with(&with_test), &["test", "spec.force"]);
+    let fails = pasted.messages.contains("should keep this formula");
+    assert!(fails, "{report}{pasted:?}");
+}
+
+/// Tests whether the lost formula follows from a run in the report's setting, with these rules on.
+fn test_lost_formula(spec: &str, report: &str, rules_on: &[&str]) -> Reply {
+    let replacements = section(report, "Take this");
+    let mut items = vec![];
+    for item in spec.split("\n\n") {
+        let is_replaced = |word: &str| item.starts_with(word) && replacements.contains(word);
+        if !is_replaced("signature") && !is_replaced("template") && !item.starts_with("example") {
+            items.push(item.to_string());
+        }
+    }
+    items.push(replacements);
+
+    let library = standard_rules();
+    let mut rules = own_rules(spec);
+    if spec.contains("use std.default") {
+        rules.extend(own_rules(&library));
+    }
+    rules.retain(|rule| !rules_on.contains(rule));
+    items.extend(rules.iter().map(|rule| format!("disable {rule}")));
+    items.push(section(report, "It is true in"));
+    items.push(format!(
+        "formula {}",
+        section(report, "The lost formula is")
+    ));
+    force(folder_with(&items.join("\n")), &["test", "spec.force"])
 }
 
 pub fn standard_rules() -> String {
@@ -89,47 +101,126 @@ pub fn standard_rules() -> String {
         .concat()
 }
 
+/// Audits the files of `tests/unsound` whose names are `wanted`, and returns each name and report.
+fn catch_each(wanted: impl Fn(&str) -> bool) -> Vec<(String, String)> {
+    let mut reports = vec![];
+    for path in files_in("tests/unsound", "force") {
+        let name = path.file_stem().unwrap().to_str().unwrap();
+        if wanted(name) {
+            reports.push((name.to_string(), catch(&path)));
+        }
+    }
+    assert!(!reports.is_empty());
+    reports
+}
+
+fn catch(path: &Path) -> String {
+    let spec = read(path);
+    let report = force(ROOT, &["audit", path.to_str().unwrap()]).expect(1);
+    assert_eq!(blamed(&report), own_rules(&spec), "{report}");
+    replay(&spec, &report);
+    report
+}
+
+fn is_of_another_template(report: &str) -> bool {
+    report.contains("No loss was found in the spec's own")
+}
+
 #[test]
 fn wrong_rules_are_caught_with_a_witness() {
-    for path in files_in("tests/unsound", "force")
-        .into_iter()
-        .chain(["examples/unsound_lemma6.force".into()])
-    {
-        let (spec, report) = (
-            read(&path),
-            force(ROOT, &["audit", path.to_str().unwrap()]).expect(1),
-        );
-        assert_eq!(blamed(&report), own_rules(&spec), "{report}");
-        assert_eq!(
-            report.contains("No loss was found in the spec's own"),
-            path.to_str().unwrap().contains("lucky")
-        );
-        replay(&spec, &report);
+    for (name, report) in catch_each(|name| !name.starts_with("wide_")) {
+        let is_lucky = name.starts_with("lucky_");
+        assert_eq!(is_of_another_template(&report), is_lucky, "{report}");
+    }
+    catch(Path::new("examples/unsound_lemma6.force"));
+}
+
+#[test]
+fn rules_that_go_wrong_only_in_wider_templates_are_caught() {
+    for (_, report) in catch_each(|name| name.starts_with("wide_")) {
+        assert!(is_of_another_template(&report), "{report}");
     }
 }
 
 #[test]
+fn a_rule_that_never_fires_does_not_pass() {
+    let bodies = [
+        format!("drop if {NEVER}"),
+        format!("given forall A | B  drop if used(A), {NEVER}"),
+        "asp { :- cubes(Cubes), literals(Literals), Cubes > Literals. }".into(),
+    ];
+    for body in bodies {
+        for flag in ["--rounds=1", "--own-template"] {
+            let report = audit(&with_rule(&body), &[flag]).expect(1);
+            let verdict = "`mine` has not been audited: it never fired.";
+            assert!(report.contains(verdict), "{report}");
+            assert!(!report.contains("No formula was lost"), "{report}");
+        }
+    }
+}
+
+#[test]
+fn a_piece_that_never_fires_is_named() {
+    let line = with_rule(&format!("drop if {CONTRADICTION}\n  drop if {NEVER}"));
+    let branch = with_rule(&format!("drop if ({CONTRADICTION}) or {NEVER}"));
+    let definition = with_rule("drop if cube C, hopeless(C)")
+        + "predicate hopeless(C: cube) if literal L in C, ~L in C\n"
+        + &format!("predicate hopeless(C: cube) if {NEVER}");
+    for (spec, verdict) in [
+        (line, "this line never fired"),
+        (branch, "never fired through branch 2 of an `or`"),
+        (definition, "never fired through this definition"),
+    ] {
+        let report = audit(&spec, &["--rounds=1"]).expect(1);
+        assert_eq!(
+            report.matches("has not been audited").count(),
+            1,
+            "{report}"
+        );
+        assert!(section(&report, verdict).contains(NEVER), "{report}");
+    }
+}
+
+#[test]
+fn a_sound_rule_that_fires_in_no_fixed_template_passes() {
+    let spec = with_rule("drop if vars >= 5, literal L, unit(L), used(~L)");
+    let report = audit(&spec, &["--rounds=1"]).expect(0);
+    assert!(report.contains("fitted template 1"), "{report}");
+}
+
+#[test]
+fn a_rule_that_is_off_is_not_passed_in_silence() {
+    let spec = with_rule("drop if literals > 1");
+    let report = audit(&spec, &["--disable", "mine"]).expect(0);
+    let note = "`mine` is switched off, so it was not audited";
+    assert!(report.contains(note), "{report}");
+}
+
+/// In the structures that a proof can afford here, no guard on all seven variables can be met.
+#[test]
+fn structures_that_are_too_small_for_the_variables_prove_nothing() {
+    let spec = "use std.default
+signature { sort item  relation p(item) }
+template { forall A, B, C, D, E, F, G: item  literals <= 2 }";
+    let report = audit(spec, &["--rounds=1"]).expect(0);
+    let own = report.lines().find(|line| line.starts_with("the spec's"));
+    assert!(own.unwrap().ends_with("sampled"), "{report}");
+    assert!(report.contains("enough `item` elements"), "{report}");
+}
+
+#[test]
 fn each_of_a_guilty_pair_passes_alone() {
+    let spec = read("tests/unsound/two_orders.force");
     for rule in ["short_first", "long_first"] {
-        force(
-            ROOT,
-            &[
-                "audit",
-                "tests/unsound/two_orders.force",
-                "--own-template",
-                "--disable",
-                rule,
-            ],
-        )
-        .expect(0);
+        audit(&spec, &["--own-template", "--disable", rule]).expect(0);
     }
 }
 
 #[test]
 fn the_witness_against_lemma_6_is_small_and_repeatable() {
-    let audit = || force(ROOT, &["audit", "examples/unsound_lemma6.force"]).expect(1);
-    let report = audit();
-    assert_eq!(report, audit());
+    let run = || force(ROOT, &["audit", "examples/unsound_lemma6.force"]).expect(1);
+    let report = run();
+    assert_eq!(report, run());
     insta::assert_snapshot!(report);
 }
 
@@ -138,17 +229,13 @@ fn the_witness_against_lemma_6_is_small_and_repeatable() {
 fn the_standard_rules_are_proved_in_every_template() {
     let spec = standard_rules().replace("use std.helpers", "")
         + "signature { sort s  relation r(s) }  template { vars X, Y: s  literals <= 2  equality s }";
-    insta::assert_snapshot!(force(folder_with(&spec), &["audit", "spec.force"]).expect(0));
+    insta::assert_snapshot!(audit(&spec, &[]).expect(0));
 }
 
 #[test]
 fn a_large_template_is_not_called_proved() {
     let spec = read("tests/unsound/large_template.force").replace("some var", "every var");
-    let report = force(
-        folder_with(&spec),
-        &["audit", "spec.force", "--own-template", "--rounds", "2"],
-    )
-    .expect(0);
+    let report = audit(&spec, &["--own-template", "--rounds=2"]).expect(0);
     assert!(
         report.contains("part 2 of the spec's") && report.contains("own template is not proved"),
         "{report}"
@@ -157,15 +244,8 @@ fn a_large_template_is_not_called_proved() {
 
 #[test]
 fn a_rule_may_count_on_its_own_template() {
-    let report = force(
-        ROOT,
-        &[
-            "audit",
-            "tests/unsound/lucky_decomposition.force",
-            "--own-template",
-        ],
-    )
-    .expect(0);
+    let spec = read("tests/unsound/lucky_decomposition.force");
+    let report = audit(&spec, &["--own-template"]).expect(0);
     assert!(
         report.contains("proved") && !report.contains("sampled"),
         "{report}"
@@ -178,43 +258,33 @@ fn a_rule_may_count_on_the_axioms() {
 axiom forall X:s. p(X)
 template { vars X, Y: s  literals <= 2  exists <= 1 }
 redundant rule always { drop if literal L, symbol(L) = p, positive(L) }";
-    let report = force(folder_with(spec), &["audit", "spec.force", "--rounds", "2"]).expect(0);
+    let report = audit(spec, &["--rounds=2"]).expect(0);
     assert!(
         report.contains("under no other signature") && report.contains("variation 1"),
         "{report}"
     );
-    force(
-        folder_with(&spec.replace("forall X:s", "exists X:s")),
-        &["audit", "spec.force"],
-    )
-    .expect(1);
+    audit(&spec.replace("forall X:s", "exists X:s"), &[]).expect(1);
+}
+
+#[test]
+fn a_dynamic_rule_must_be_right_whatever_it_is_given() {
+    // With three relations, no run finds the given formula before a stronger one.
+    let spec = read("tests/unsound/forgets_forall.force").replace("relation d(v)", "");
+    let report = audit(&spec, &["--own-template"]).expect(1);
+    let verdict = "`transitive` is not sound for every formula that it can be given";
+    assert!(report.contains(verdict), "{report}");
+    assert!(!report.contains("proved"), "{report}");
 }
 
 #[test]
 fn what_is_only_sampled_is_not_called_proved() {
-    let audit = |spec: &str| {
-        force(
-            folder_with(spec),
-            &["audit", "spec.force", "--own-template"],
-        )
-        .expect(0)
-    };
-    // With three relations, no run finds the given formula before a stronger one.
-    let report = audit(&read("tests/unsound/forgets_forall.force").replace("relation d(v)", ""));
-    assert!(
-        report.contains("when `transitive` is given") && !report.contains("proved"),
-        "{report}"
-    );
-    let report = audit(
-        "signature { sort s  relation p(s) }  template { vars X: s }
+    let spec = "signature { sort s  relation p(s) }  template { vars X: s }
         redundant rule again { given formula F
-          asp { :- known(step, F), known_cube(D, F), known_size(D, 1), known_in(L, D), cubes(2), size(C, 1), in(L, C),
-            #count { E : known_cube(E, F) } = 1. } }",
-    );
-    assert!(
-        report.contains("was given one at a time") && !report.contains("proved"),
-        "{report}"
-    );
+          asp { :- known(step, F), known_cube(D, F), known_size(D, 1), known_in(L, D), cubes(2),
+            size(C, 1), in(L, C), #count { E : known_cube(E, F) } = 1. } }";
+    let report = audit(spec, &["--own-template"]).expect(0);
+    assert!(report.contains("was given one at a time"), "{report}");
+    assert!(!report.contains("proved"), "{report}");
 }
 
 #[test]
@@ -225,12 +295,7 @@ fn integers_have_no_end() {
 redundant rule endless {{ drop if {condition} }}"
         )
     };
-    let audit = |spec: &str| {
-        force(
-            folder_with(spec),
-            &["audit", "spec.force", "--own-template"],
-        )
-    };
+    let audit = |spec: &str| audit(spec, &["--own-template"]);
     // No example has `p` of all integers, though a finite order can.
     let report = audit(&spec("every literal L: (positive(L), symbol(L) = p)")).expect(0);
     assert!(
@@ -245,20 +310,13 @@ redundant rule endless {{ drop if {condition} }}"
 fn what_a_restriction_drops_is_no_loss() {
     let spec =
         read("tests/unsound/split_any_cube.force").replace("redundant rule", "restrict rule");
-    force(
-        folder_with(&spec),
-        &["audit", "spec.force", "--rounds", "1"],
-    )
-    .expect(0);
+    audit(&spec, &["--rounds=1"]).expect(0);
 }
 
 #[test]
 fn an_audit_that_is_cut_short_claims_nothing() {
-    let report = force(
-        ROOT,
-        &["audit", "examples/unsound_lemma6.force", "--timeout", "0"],
-    )
-    .expect(3);
+    let spec = read("examples/unsound_lemma6.force");
+    let report = audit(&spec, &["--timeout=0"]).expect(3);
     assert!(
         report.contains("cut short") && !report.contains("No formula was lost"),
         "{report}"

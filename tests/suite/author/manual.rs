@@ -10,8 +10,9 @@ use itertools::Itertools;
 use std::path::Path;
 
 /// The pages whose commands need nothing but the files that they show.
-const WALKTHROUGHS: [&str; 7] = [
+const WALKTHROUGHS: [&str; 8] = [
     "costs.md",
+    "audit.md",
     "tutorial.md",
     "testing.md",
     "tutorial-rules.md",

@@ -12,6 +12,7 @@ use force::{Spec, Structure};
 use itertools::Itertools;
 use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
+use std::ops::Range;
 
 /// The spec of the tutorial on rules.
 const SETTING: &str = "use std.default
@@ -90,60 +91,62 @@ fn originals() -> Vec<(String, String)> {
         .split("\nredundant rule ")
         .skip(1)
         .map(with_predicates)
-        .unique_by(|it| it.0.clone())
+        .unique_by(|(name, _)| name.clone())
         .collect()
 }
 
 /// The places of the conditions that commas join, each with one of its commas.
-fn conditions(text: &str) -> impl Iterator<Item = std::ops::Range<usize>> {
-    let end = |start: usize| {
-        let mut depth = 0;
-        let mut last = ' ';
-        let ends = |letter: char| {
-            depth += i32::from(letter == '(') - i32::from(letter == ')');
-            let goes_on = matches!(std::mem::replace(&mut last, letter), ':');
-            depth < 0 || depth == 0 && (letter == ',' || letter == '\n' && !goes_on)
-        };
-        start + text[start..].find(ends).unwrap()
-    };
-    let first = text
-        .match_indices("if ")
-        .map(move |(at, _)| at + 3..end(at + 3) + 1);
-    first.chain(
-        text.match_indices(',')
-            .map(move |(at, _)| at..end(text.len() - text[at + 1..].trim_start().len())),
-    )
+fn conditions(text: &str) -> Vec<Range<usize>> {
+    let mut places = vec![];
+    for (at, word) in text.match_indices("if ") {
+        let start = at + word.len();
+        places.push(start..end_of_condition(text, start) + 1);
+    }
+    for (comma, _) in text.match_indices(',') {
+        let start = text.len() - text[comma + 1..].trim_start().len();
+        places.push(comma..end_of_condition(text, start));
+    }
+    places
+}
+
+fn end_of_condition(text: &str, start: usize) -> usize {
+    let mut depth = 0;
+    let mut previous = ' ';
+    for (offset, letter) in text[start..].char_indices() {
+        depth += i32::from(letter == '(') - i32::from(letter == ')');
+        let is_separator = letter == ',' || letter == '\n' && previous != ':';
+        if depth < 0 || depth == 0 && is_separator {
+            return start + offset;
+        }
+        previous = letter;
+    }
+    text.len()
 }
 
 /// Those that compile.
 fn mutants() -> Vec<Mutant> {
     let mut mutants = vec![];
     for (rule, text) in originals() {
-        let edits = EDITS.iter().flat_map(|(old, new)| {
-            text.match_indices(old)
-                .map(|(at, _)| (at..at + old.len(), *new))
-        });
-        for (range, new) in edits.chain(conditions(&text).map(|range| (range, ""))) {
-            let mutated = format!("{}{new}{}", &text[..range.start], &text[range.end..]);
-            let change = mutated
-                .lines()
-                .nth(text[..range.start].matches('\n').count())
-                .unwrap()
-                .trim()
-                .into();
+        let mut edits = vec![];
+        for (old, new) in EDITS {
+            let places = text.match_indices(old).map(|(at, _)| at..at + old.len());
+            edits.extend(places.map(|place| (place, new)));
+        }
+        edits.extend(conditions(&text).into_iter().map(|place| (place, "")));
+        for (place, new) in edits {
+            let line = text[..place.start].matches('\n').count();
+            let mut mutated = text.clone();
+            mutated.replace_range(place, new);
             mutants.push(Mutant {
                 rule: rule.clone(),
+                change: mutated.lines().nth(line).unwrap().trim().into(),
                 text: mutated,
-                change,
             });
         }
     }
     let compiles = |mutant: &Mutant| Spec::parse(&format!("{SETTING}{}", mutant.text)).is_ok();
-    mutants
-        .into_iter()
-        .unique_by(|mutant| mutant.text.clone())
-        .filter(compiles)
-        .collect()
+    let distinct = mutants.into_iter().unique_by(|mutant| mutant.text.clone());
+    distinct.filter(compiles).collect()
 }
 
 /// A random problem, and structures that break some formula of its space that is true in the examples.
@@ -155,36 +158,28 @@ struct Case {
 
 impl Case {
     fn new(seed: u64) -> Case {
-        let (random, theory) = (&mut ChaCha8Rng::seed_from_u64(seed), Theory::default());
-        let is_small =
-            |problem: &Problem| Spec::parse(&problem.text()).unwrap().estimate() < 4000.0;
-        let problem = std::iter::repeat_with(|| Problem::random(random, false))
-            .find(is_small)
-            .unwrap();
-        let text = problem.text()
-            + &if random.random() {
-                problem::rules_and_order(random)
-            } else {
-                String::new()
-            };
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let problem = small_problem(random);
+        let mut text = problem.text();
+        if random.random() {
+            text += &problem::rules_and_order(random);
+        }
         let spec = Spec::parse(&text).unwrap();
         let signature = spec.signature();
         let examples = problem.examples(signature, random);
-        let mut open = (0..200)
-            .map(|_| problem.structure(signature, random))
-            .collect_vec();
-        open.extend(
-            (0..200)
-                .map(|place| problem.mutated(&examples[place % examples.len()], signature, random)),
-        );
+
+        let mut others = vec![];
+        for _ in 0..200 {
+            others.push(problem.structure(signature, random));
+        }
+        for example in examples.iter().cycle().take(200) {
+            others.push(problem.mutated(example, signature, random));
+        }
+        let theory = Theory::default();
         let mut excluded = vec![];
         oracle::each_sentence(&problem, signature, |sentence| {
-            if examples
-                .iter()
-                .all(|example| sentence.holds(example, &theory))
-            {
-                excluded
-                    .extend(open.extract_if(.., |structure| !sentence.holds(structure, &theory)));
+            if examples.iter().all(|own| sentence.holds(own, &theory)) {
+                excluded.extend(others.extract_if(.., |other| !sentence.holds(other, &theory)));
             }
         });
         Case {
@@ -195,64 +190,81 @@ impl Case {
     }
 
     fn shows_unsound(&self, mutant: &Mutant) -> bool {
-        let spec = Spec::parse(
-            &(self.text.replace(&format!("disable {}\n", mutant.rule), "") + &mutant.text),
-        )
-        .unwrap();
+        let setting = self.text.replace(&format!("disable {}\n", mutant.rule), "");
+        let spec = Spec::parse(&(setting + &mutant.text)).unwrap();
         let result = formulas(&mut synthesizer(&spec, &self.examples, 1)).unwrap();
-        let (result, theory) = (
-            result
-                .iter()
-                .map(|it| Sentence::of(it, spec.signature()))
-                .collect_vec(),
-            Theory::default(),
-        );
-        self.excluded
+        let sentences = result
             .iter()
-            .any(|structure| result.iter().all(|found| found.holds(structure, &theory)))
+            .map(|found| Sentence::of(found, spec.signature()));
+        let sentences = sentences.collect_vec();
+        let theory = Theory::default();
+        let is_allowed = |structure| sentences.iter().all(|own| own.holds(structure, &theory));
+        self.excluded.iter().any(is_allowed)
     }
 }
 
-/// Each accusation is replayed, and no mutant that passes may lose a formula in a case.
+fn small_problem(random: &mut ChaCha8Rng) -> Problem {
+    loop {
+        let problem = Problem::random(random, false);
+        if Spec::parse(&problem.text()).unwrap().estimate() < 4000.0 {
+            return problem;
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+enum Verdict {
+    Proved,
+    PassedInPartByRuns,
+    LossInOwnTemplate,
+    LossInAnotherTemplate,
+    WrongIfGiven,
+    NotAudited,
+    EmptySpace,
+}
+
+/// What the audit says of the mutant. A loss is replayed.
+fn audit(mutant: &Mutant) -> Verdict {
+    let spec = format!("{SETTING}{}", mutant.text);
+    let reply = force(folder_with(&spec), &["audit", "spec.force"]);
+    let says = |words: &str| reply.output.contains(words);
+    if says("A formula is lost") {
+        replay(&spec, &reply.output);
+    }
+    match reply.status {
+        0 if says("sampled") || says("spot-checked") => Verdict::PassedInPartByRuns,
+        0 => Verdict::Proved,
+        1 if says("Take this") => Verdict::LossInAnotherTemplate,
+        1 if says("A formula is lost") => Verdict::LossInOwnTemplate,
+        1 if says("is not sound") => Verdict::WrongIfGiven,
+        1 if says("has not been audited") => Verdict::NotAudited,
+        _ if is_empty_space(&reply.messages) => Verdict::EmptySpace,
+        _ => panic!("{spec}{reply:?}"),
+    }
+}
+
+/// No mutant that passes the audit may lose a formula in one of so many cases.
 fn judge(mutants: &[&Mutant], cases: u64) {
     let cases = (0..cases).map(Case::new).collect_vec();
-    let verdicts = mutants.iter().map(|mutant| {
-        let spec = format!("{SETTING}{}", mutant.text);
-        let reply = force(folder_with(&spec), &["audit", "spec.force"]);
-        let audit = match reply.status {
-            0 if reply.output.contains("sampled") => "passed, in part by sampling",
-            0 => "proved",
-            1 if reply.output.contains("Take this") => "caught in another template",
-            1 => "caught in its own template",
-            _ => is_empty_space(&reply.messages)
-                .then_some("refused for an empty space")
-                .unwrap(),
-        };
-        if reply.status == 1 {
-            replay(&spec, &reply.output);
-        }
-        let is_unsound = cases.iter().any(|case| case.shows_unsound(mutant));
+    let mut outcomes = vec![];
+    for mutant in mutants {
+        let verdict = audit(mutant);
+        let loses = cases.iter().any(|case| case.shows_unsound(mutant));
         println!(
-            "{audit:28} {:8} {}: {}",
-            if is_unsound { "unsound" } else { "" },
-            mutant.rule,
-            mutant.change
+            "{verdict:?}, loses: {loses}  {}: {}",
+            mutant.rule, mutant.change
         );
-        (audit, is_unsound, reply.status == 0)
-    });
-    let counts = verdicts.counts();
-    for ((audit, is_unsound, _), count) in counts.iter().sorted() {
-        println!(
-            "{count:4} {audit}, and brute force shows {}",
-            if *is_unsound { "a loss" } else { "none" }
+        outcomes.push((verdict, loses));
+    }
+    for (count, (verdict, loses)) in outcomes.iter().sorted().dedup_with_count() {
+        println!("{count:4} {verdict:?}, and brute force shows a loss: {loses}");
+    }
+    for passed in [Verdict::Proved, Verdict::PassedInPartByRuns] {
+        assert!(
+            !outcomes.contains(&(passed, true)),
+            "an unsound mutant passed"
         );
     }
-    assert!(
-        !counts
-            .keys()
-            .any(|(_, is_unsound, passed)| *is_unsound && *passed),
-        "an unsound mutant passed"
-    );
 }
 
 #[test]
@@ -265,12 +277,9 @@ fn the_audit_judges_some_mutants_as_brute_force_does() {
 #[test]
 #[ignore = "it takes many minutes"]
 fn all_mutants() {
-    let only = std::env::var("FORCE_RULE").ok();
-    judge(
-        &mutants()
-            .iter()
-            .filter(|it| only.as_ref().is_none_or(|rule| *rule == it.rule))
-            .collect_vec(),
-        100,
-    );
+    let mut mutants = mutants();
+    if let Ok(rule) = std::env::var("FORCE_RULE") {
+        mutants.retain(|mutant| mutant.rule == rule);
+    }
+    judge(&mutants.iter().collect_vec(), 100);
 }
