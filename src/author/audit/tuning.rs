@@ -67,8 +67,10 @@ pub const PART_LITERALS: [usize; 6] = [3, 4, 3, 2, 6, 3];
 pub const FITS_PER_ROUND: usize = 2;
 /// The random templates in which the solver is asked for drops, shared likewise.
 pub const DRAWS_PER_ROUND: usize = 6;
-/// A line gets this many while nothing that it drops could be checked.
+/// A line gets up to this many while too little of what it drops has been seen or can be proved.
 pub const PERSISTENT_DRAWS_PER_ROUND: usize = 80;
+/// It has been seen often enough once it has fired in one in so many of its share.
+pub const DRAWS_PER_HIT: usize = 3;
 /// The least share of the random templates that a line gets.
 pub const LEAST_DRAWS: usize = 8;
 /// A template counts as one draw up to this product of its atoms and its bound on literals. Beyond

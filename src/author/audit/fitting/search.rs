@@ -48,7 +48,7 @@ pub struct Sighting {
 pub struct Budget {
     /// The templates to fit.
     pub fits: usize,
-    /// The random templates to try, and those while the most interesting drop has no fit.
+    /// The random templates to try, and those while too little has been found.
     pub draws: usize,
     pub persistent_draws: usize,
 }
@@ -145,6 +145,7 @@ impl Fitter<'_> {
             restrictions: if is_generic { &[] } else { &rules.restrictions },
             wanted,
             draws: 0,
+            hits: 0,
             random,
             findings: Findings::default(),
         }
@@ -162,6 +163,8 @@ struct Search<'a> {
     wanted: usize,
     /// The random templates so far. A large one counts as several.
     draws: usize,
+    /// Those in which the target has dropped something.
+    hits: usize,
     random: Random,
     findings: Findings,
 }
@@ -173,7 +176,7 @@ impl<'a> Search<'a> {
             Halt::check(self.fitter.stop)?;
             // Where no part has a drop, the whole template is asked next.
             let is_hopeless = self.origin == Origin::Part && self.findings.sighting.is_none();
-            let may_end = self.has_enough() || is_hopeless;
+            let may_end = self.has_enough(budget) || is_hopeless;
             if self.is_full(Interest::High)
                 || self.draws >= budget.draws && may_end
                 || self.draws >= budget.persistent_draws
@@ -362,14 +365,19 @@ impl<'a> Search<'a> {
         )
     }
 
-    /// Drops that nothing explains are worth a longer search, until several can be proved.
-    fn has_enough(&self) -> bool {
+    /// Drops that nothing explains are worth a longer search, until several can be proved. So is a
+    /// target that seldom fires, since its first drops may be harmless by chance.
+    fn has_enough(&self, budget: &Budget) -> bool {
         let findings = &self.findings;
         match findings.sighting.as_ref().map(|own| own.interest) {
+            None => false,
             Some(Interest::High) => {
                 findings.count_provable(Interest::High) >= self.wanted.div_ceil(2)
             }
-            _ => findings.has_fit_for_sighting(),
+            Some(interest) => {
+                let has_fired_often = self.hits * tuning::DRAWS_PER_HIT >= budget.draws;
+                findings.count(interest) > 0 && (has_fired_often || self.is_full(interest))
+            }
         }
     }
 
@@ -400,6 +408,7 @@ impl<'a> Search<'a> {
         dropped: &Dropped,
         interest: Interest,
     ) -> Result<(), Halt> {
+        self.hits += 1;
         let seen = self.findings.sighting.as_ref().map(|own| own.interest);
         if seen < Some(interest) {
             let formula = dropped.candidate.formula(&source.spec.template);
