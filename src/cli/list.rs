@@ -1,5 +1,6 @@
 //! `force list`: prints a spec's candidates or their counts, and what each rule saves.
 
+use super::json::{self, ReportFormat};
 use super::outcome::Outcome;
 use super::spec::{ExampleArguments, SpecArguments};
 use super::work;
@@ -12,6 +13,7 @@ use crate::diagnostic::wording::one_line;
 use crate::engine::{self, Engine, Halt};
 use crate::logic::{Batch, Format};
 use itertools::Itertools;
+use serde_json::{Value, json};
 use std::time::Duration;
 
 #[derive(clap::Args)]
@@ -25,6 +27,9 @@ pub struct Arguments {
     /// ones
     #[arg(long)]
     runs: bool,
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: ReportFormat,
     /// No count goes beyond this many candidates
     #[arg(long, value_name = "N", default_value_t = 250_000)]
     #[arg(value_parser = clap::value_parser!(u32).range(1..))]
@@ -44,6 +49,7 @@ fn list(arguments: Arguments) -> Result<Outcome, Halt> {
     let Arguments {
         formulas,
         runs,
+        format,
         limit,
         timeout,
         ..
@@ -64,14 +70,25 @@ fn list(arguments: Arguments) -> Result<Outcome, Halt> {
             timeout,
             interrupt,
         };
-        return runs.print();
+        return runs.print(format);
     }
     let counter = Counter {
         spec: &spec,
         limit: limit as usize,
         stop: &stop,
     };
-    print_census(&counter, formulas)
+    let census = counter.census(formulas)?;
+    match format {
+        ReportFormat::Text => print_census(&counter, &census, formulas)?,
+        ReportFormat::Json => json::print(&census_as_json(&counter, &census, formulas)?)?,
+    }
+    match &census.unfinished {
+        Some(slice) => {
+            tell_of_limit(&counter, slice);
+            Ok(Outcome::CutShort)
+        }
+        None => Ok(Outcome::Success),
+    }
 }
 
 fn within(interrupt: &Stop, timeout: Option<Duration>) -> Stop {
@@ -91,33 +108,63 @@ fn load(arguments: &Arguments) -> Result<(Spec, Vec<Batch>), Error> {
     Ok((engine.spec().clone(), engine.pending().to_vec()))
 }
 
-fn print_census(counter: &Counter, with_formulas: bool) -> Result<Outcome, Halt> {
-    let census = counter.census(with_formulas)?;
+fn print_census(counter: &Counter, census: &Census, with_formulas: bool) -> Result<(), Halt> {
     if with_formulas {
-        console::print(&formulas_by_slice(counter, &census)?)?;
-    } else {
-        console::print(&counts_by_slice(&census))?;
+        return Ok(console::print(&formulas_by_slice(counter, census)?)?);
     }
-    if let Some(slice) = &census.unfinished {
-        console::tell(&format!(
-            "The count passed {} in the slice `{}`; \
-             before any rule, the space has about {:.1e} formulas.",
-            counter.limit,
-            one_line(slice),
-            counter.spec.estimate()
-        ));
-        console::tell(
-            "Raise --limit, take a smaller template, \
-             or measure the rules on the examples with --runs.",
-        );
-        return Ok(Outcome::CutShort);
-    }
-    if !with_formulas {
+    console::print(&counts_by_slice(census))?;
+    if census.unfinished.is_none() {
         let savings = counter.savings(census.total)?;
         console::print(&savings_table(&savings, counter.limit - census.total))?;
         console::print(&note_on_dynamic_rules(counter.spec))?;
     }
-    Ok(Outcome::Success)
+    Ok(())
+}
+
+fn census_as_json(counter: &Counter, census: &Census, with_formulas: bool) -> Result<Value, Halt> {
+    let signature = &counter.spec.signature;
+    let mut slices = vec![];
+    for slice in &census.slices {
+        let mut entry = json!({"title": slice.title, "candidates": slice.count});
+        if with_formulas {
+            let formulas = slice.formulas.iter();
+            let texts = formulas.map(|formula| formula.render(signature, Format::Text));
+            entry["formulas"] = texts.collect();
+        }
+        slices.push(entry);
+    }
+    let mut report = json!({
+        "slices": slices,
+        "total": census.total,
+        "unfinished": census.unfinished,
+    });
+    if !with_formulas && census.unfinished.is_none() {
+        let savings = counter.savings(census.total)?;
+        let entry = |saving: &Saving| {
+            json!({
+                "rule": saving.rule.to_string(),
+                "removes_alone": saving.alone,
+                "removes_after_the_others": saving.after_the_others,
+            })
+        };
+        report["rules"] = savings.rules.iter().map(entry).collect();
+        report["with_no_rule"] = json!(savings.unpruned);
+    }
+    Ok(report)
+}
+
+fn tell_of_limit(counter: &Counter, slice: &str) {
+    console::tell(&format!(
+        "The count passed {} in the slice `{}`; \
+         before any rule, the space has about {:.1e} formulas.",
+        counter.limit,
+        one_line(slice),
+        counter.spec.estimate()
+    ));
+    console::tell(
+        "Raise --limit, take a smaller template, \
+         or measure the rules on the examples with --runs.",
+    );
 }
 
 fn formulas_by_slice(counter: &Counter, census: &Census) -> Result<String, Halt> {
@@ -196,16 +243,25 @@ struct Runs {
 }
 
 impl Runs {
-    fn print(&self) -> Result<Outcome, Halt> {
-        let mut measurements = vec![("nothing", self.measure(&self.spec)?)];
+    fn print(&self, format: ReportFormat) -> Result<Outcome, Halt> {
+        let mut measurements = vec![(None, self.measure(&self.spec)?)];
         for name in count::switches(&self.spec) {
             let mut spec = self.spec.clone();
             spec.disable(name)?;
-            measurements.push((name, self.measure(&spec)?));
+            measurements.push((Some(name), self.measure(&spec)?));
         }
-        let rows = measurements.iter().map(|(name, run)| row_of_run(name, run));
-        let headings = ["switched off", "candidates", "seconds", "formulas"];
-        console::print(&report::table(headings, rows.collect()))?;
+        if format == ReportFormat::Json {
+            let runs = measurements
+                .iter()
+                .map(|(name, run)| run_as_json(*name, run));
+            json::print(&json!({"runs": Value::from_iter(runs)}))?;
+        } else {
+            let rows = measurements
+                .iter()
+                .map(|(name, run)| row_of_run(*name, run));
+            let headings = ["switched off", "candidates", "seconds", "formulas"];
+            console::print(&report::table(headings, rows.collect()))?;
+        }
         if measurements.iter().any(|(_, run)| run.formulas.is_none()) {
             return Ok(Outcome::CutShort);
         }
@@ -229,15 +285,24 @@ impl Runs {
 }
 
 /// The figures of a run that was cut short are lower bounds.
-fn row_of_run(switched_off: &str, run: &Measurement) -> [String; 4] {
+fn row_of_run(switched_off: Option<&str>, run: &Measurement) -> [String; 4] {
     let (more, formulas) = match run.formulas {
         Some(formulas) => ("", formulas.to_string()),
         None => ("> ", "-".into()),
     };
     [
-        switched_off.into(),
+        switched_off.unwrap_or("nothing").into(),
         format!("{more}{}", run.candidates),
         format!("{more}{:.3}", run.time.as_secs_f64()),
         formulas,
     ]
+}
+
+fn run_as_json(switched_off: Option<&str>, run: &Measurement) -> Value {
+    json!({
+        "switched_off": switched_off,
+        "candidates": run.candidates,
+        "seconds": run.time.as_secs_f64(),
+        "formulas": run.formulas,
+    })
 }

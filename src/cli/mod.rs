@@ -13,6 +13,7 @@ mod fmt;
 mod import;
 mod init;
 mod interrupt;
+mod json;
 mod list;
 mod lsp;
 mod meter;

@@ -17,7 +17,8 @@ pub struct SpecArguments {
     /// Switches a rule on, as in --enable 'late_existentials(n = 3)'
     #[arg(long, value_name = "RULE")]
     enable: Vec<String>,
-    /// Switches rules off; `modulo_clauses` counts as one
+    /// Switches rules off: by name, by file as in std.incremental or rules.force, or all;
+    /// `modulo_clauses` counts as a rule
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     disable: Vec<String>,
 }

@@ -108,6 +108,9 @@ impl<'a> Audit<'a> {
 
     /// Stops at the first loss. With none, the report is complete.
     pub fn run(&mut self) -> Result<Option<Witness>, Halt> {
+        if self.rules.redundant.is_empty() {
+            return Ok(None);
+        }
         let stages: [Stage; 5] = [
             Audit::own_template,
             Audit::fitted_parts,

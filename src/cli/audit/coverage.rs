@@ -76,7 +76,7 @@ fn template_table(report: &Report) -> String {
     table(headings, report.coverage.iter().map(row).collect())
 }
 
-fn outcome(shown: &Coverage) -> &'static str {
+pub fn outcome(shown: &Coverage) -> &'static str {
     match shown.gap {
         None => PROVED,
         Some(Gap::SpotChecked) => SPOT_CHECKED,
@@ -166,10 +166,17 @@ fn meaning_of_outcomes(report: &Report) -> String {
     text
 }
 
-/// What stood in the way of a proof.
 fn gap(shown: &Coverage) -> String {
+    match obstacle(shown) {
+        Some(cause) => format!("For `{}`, {cause}\n", shown.title),
+        None => String::new(),
+    }
+}
+
+/// What stood in the way of a proof, unless the outcome says it.
+pub fn obstacle(shown: &Coverage) -> Option<String> {
     let cause = match &shown.gap {
-        None | Some(Gap::SpotChecked) => return String::new(),
+        None | Some(Gap::SpotChecked) => return None,
         Some(Gap::NoStandIn {
             formula, givens, ..
         }) => {
@@ -197,7 +204,7 @@ fn gap(shown: &Coverage) -> String {
         Some(Gap::SolverGaveUp) => "the solver gave up on a formula".into(),
         Some(Gap::Skipped(cause)) => format!("nothing was shown: {cause}"),
     };
-    format!("For `{}`, {cause}\n", shown.title)
+    Some(cause)
 }
 
 fn unaudited(unaudited: &Unaudited) -> String {

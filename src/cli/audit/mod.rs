@@ -1,13 +1,15 @@
 //! `force audit`: reads its flags, runs the audit, and prints the loss or what was covered.
 
 mod coverage;
+mod json;
 mod loss;
 
+use super::json::ReportFormat;
 use super::outcome::Outcome;
 use super::spec::SpecArguments;
 use super::{console, interrupt, work};
 use crate::api::examples;
-use crate::author::audit::{Audit, Settings};
+use crate::author::audit::{Audit, Report, Settings, Witness};
 use crate::compiler::spec::template::Terms;
 use crate::diagnostic::Error;
 use crate::engine::{self, Halt};
@@ -27,6 +29,9 @@ pub struct Arguments {
     /// The seed of all random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: ReportFormat,
     /// Stops after this many seconds, and prints what was covered
     #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
@@ -49,29 +54,30 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         makes_templates: !arguments.own_template,
     };
     let mut audit = Audit::new(&spec, settings, &stop);
-    if audit.report.rules.is_empty() {
-        console::print(&coverage::no_rule(&audit.report))?;
-        return Ok(Outcome::Success);
+    let end = audit.run();
+    if let Err(Halt::Failed(errors)) = end {
+        return Err(errors.into());
     }
-    match audit.run() {
-        Ok(Some(witness)) => {
-            console::print(&loss::text(&witness))?;
-            Ok(Outcome::Negative)
+    let report = &audit.report;
+    match arguments.format {
+        ReportFormat::Text => console::print(&text(report, &end, has_merged_terms))?,
+        ReportFormat::Json => super::json::print(&json::report(report, &end))?,
+    }
+    work::conclude(end.map(|witness| {
+        if witness.is_none() && report.unaudited.is_empty() {
+            Outcome::Success
+        } else {
+            Outcome::Negative
         }
-        Ok(None) => {
-            let covered = coverage::text(&audit.report, has_merged_terms);
-            console::print(&(covered + &coverage::conclusion(&audit.report)))?;
-            if audit.report.unaudited.is_empty() {
-                Ok(Outcome::Success)
-            } else {
-                Ok(Outcome::Negative)
-            }
-        }
-        Err(halt) => {
-            if matches!(halt, Halt::Stopped) && !audit.report.coverage.is_empty() {
-                console::print(&coverage::text(&audit.report, has_merged_terms))?;
-            }
-            work::conclude(Err(halt))
-        }
+    }))
+}
+
+fn text(report: &Report, end: &Result<Option<Witness>, Halt>, has_merged_terms: bool) -> String {
+    match end {
+        Ok(Some(witness)) => loss::text(witness),
+        Ok(None) if report.rules.is_empty() => coverage::no_rule(report),
+        Ok(None) => coverage::text(report, has_merged_terms) + &coverage::conclusion(report),
+        Err(_) if report.coverage.is_empty() => String::new(),
+        Err(_) => coverage::text(report, has_merged_terms),
     }
 }

@@ -5,6 +5,7 @@ mod items;
 mod snapshots;
 mod tally;
 
+use super::json::ReportFormat;
 use super::outcome::Outcome;
 use super::sources::{self, Listing};
 use super::{console, interrupt};
@@ -33,6 +34,9 @@ pub struct Arguments {
     /// Leaves the result out of the snapshot, so that no search is run for it
     #[arg(long, requires = "accept")]
     no_result: bool,
+    /// The form of the report
+    #[arg(long, value_enum, default_value = "text")]
+    format: ReportFormat,
     /// Gives up after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
@@ -62,7 +66,7 @@ fn test(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
         mode,
         is_lone_file,
         stop,
-        tally: Tally::default(),
+        tally: Tally::new(arguments.format),
     };
     if arguments.accept {
         session.refuse_broken_files()?;
@@ -222,10 +226,10 @@ impl Session<'_> {
         Ok(has_space)
     }
 
-    fn name_as_part(&self, file: &File, host: &File) -> Result<(), Halt> {
+    fn name_as_part(&mut self, file: &File, host: &File) -> Result<(), Halt> {
         let host = host.path.display();
         let line = format!("{}: checked in {host}", file.path.display());
-        Ok(tally::print_line("part", &line)?)
+        Ok(self.tally.part(&line)?)
     }
 
     /// For a file with no template and no host, whose `formula` items nothing can check.

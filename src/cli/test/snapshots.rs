@@ -76,7 +76,7 @@ impl SnapshotFiles {
         {
             let old = old.to_string();
             let compare = move || Ok(report::difference(&old, &new, ["snapshot", "now"]));
-            console::print(&work::unless_stopped(stop, compare)?)?;
+            tally.add_difference(&work::unless_stopped(stop, compare)?)?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@
 use super::formula::SpecScope;
 use super::names::{Names, Notes};
 use super::switches::Switches;
-use super::template;
+use super::{groups, template};
 use crate::compiler::spec::{Spec, load, order};
 use crate::compiler::syntax;
 use crate::compiler::syntax::ast::{Invocation, Written};
@@ -60,6 +60,7 @@ impl Spec {
     }
 
     /// Does what `--enable` and `--disable` say, in place of the spec's own items for those rules.
+    /// A rule that is enabled stays on if only a group that has it is disabled.
     pub(crate) fn switch_rules(
         mut self,
         enable: &[String],
@@ -67,6 +68,13 @@ impl Spec {
     ) -> Result<Spec, Error> {
         let parse = |rule| syntax::parse_invocation(&Source::new("--enable", rule));
         let invocations = enable.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        let mut disabled_by_name = vec![];
+        for name in disable {
+            match groups::members(&self.rules, name)? {
+                Some(members) => members.iter().try_for_each(|own| self.disable(own))?,
+                None => disabled_by_name.push(name),
+            }
+        }
         for invocation in &invocations {
             let name = &invocation.name.text;
             self.rules.active.retain(|old| old.rule.name != *name);
@@ -74,7 +82,7 @@ impl Spec {
         for invocation in &invocations {
             self.enable(invocation)?;
         }
-        for name in disable {
+        for name in disabled_by_name {
             self.disable(name)?;
         }
         Ok(self)

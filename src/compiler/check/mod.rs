@@ -22,6 +22,7 @@ mod emptiness;
 mod forms;
 mod formula;
 mod further;
+mod groups;
 mod helpers;
 mod integers;
 mod locals;

@@ -9,10 +9,17 @@ use crate::diagnostic::{Diagnostic, Hint};
 use itertools::Itertools;
 
 /// What is the same for all candidates.
-const OF_RULES: [Type; 4] = [Type::Sort, Type::Symbol, Type::Number, Type::Sorts];
-const OF_PREDICATES: [Type; 6] = [
+const OF_RULES: [Type; 5] = [
+    Type::Sort,
+    Type::Symbol,
+    Type::Number,
+    Type::Sorts,
+    Type::Symbols,
+];
+const OF_PREDICATES: [Type; 7] = [
     Type::Cube,
     Type::Literal,
+    Type::Term,
     Type::Var,
     Type::Sort,
     Type::Symbol,
@@ -114,11 +121,7 @@ pub fn argument(
             names.symbol(name, errors)?;
             (Argument::Name(name.text.clone()), Type::Symbol)
         }
-        ast::Argument::List(_, sorts) => {
-            check_all(sorts.iter().map(|sort| names.sort(sort, errors)))?;
-            let sorts = sorts.iter().map(|sort| sort.text.clone());
-            (Argument::Sorts(sorts.collect()), Type::Sorts)
-        }
+        ast::Argument::List(_, entries) => list(entries, wanted, names, errors)?,
     };
     if let Some(wanted) = wanted
         && wanted != kind
@@ -127,4 +130,29 @@ pub fn argument(
         return None;
     }
     Some((value, kind))
+}
+
+/// Unless a type of list is wanted, its first entry says what it is a list of.
+fn list(
+    entries: &[Name],
+    wanted: Option<Type>,
+    names: Names,
+    errors: &mut Vec<Diagnostic>,
+) -> Option<(Argument, Type)> {
+    let signature = names.signature;
+    let is_symbol = |name: &Name| {
+        signature.sort(&name.text).is_none() && signature.symbol(&name.text).is_some()
+    };
+    let kind = match wanted {
+        Some(kind) if kind.is_list() => kind,
+        _ if entries.first().is_some_and(is_symbol) => Type::Symbols,
+        _ => Type::Sorts,
+    };
+    if kind == Type::Symbols {
+        check_all(entries.iter().map(|entry| names.symbol(entry, errors)))?;
+    } else {
+        check_all(entries.iter().map(|entry| names.sort(entry, errors)))?;
+    }
+    let texts = entries.iter().map(|entry| entry.text.clone());
+    Some((Argument::List(texts.collect()), kind))
 }

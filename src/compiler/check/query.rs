@@ -159,7 +159,7 @@ impl Checker<'_> {
         let first = self.value(left);
         let second = self.value(right)?;
         let Value { expression, kind } = first?;
-        if kind != second.kind || kind == Type::Sorts {
+        if kind != second.kind || kind.is_list() {
             let error = Diagnostic::error("these cannot be compared")
                 .label(&left.span, kind.to_string())
                 .label(&right.span, second.kind.to_string());

@@ -53,11 +53,12 @@ pub fn domain(kind: Type, variable: Term) -> Atom {
         Type::KnownCube => return atom("step_cube", [step(), variable]),
         Type::Cube => "slot",
         Type::Literal => "literal",
+        Type::Term => "_offered_term",
         Type::Var => "variable",
         Type::Sort => "sort",
         Type::Symbol => "symbol",
         Type::Number => "number",
-        Type::Sorts => "list",
+        Type::Sorts | Type::Symbols => "list",
     };
     atom(predicate, [variable])
 }
@@ -148,6 +149,7 @@ impl<'a> Variables<'a> {
         match self.kind(local) {
             Type::Cube => Literal::holds("cube", [variable]),
             Type::Literal => Literal::holds("used", [variable]),
+            Type::Term => Literal::holds("_used_term", [variable]),
             Type::Var => Literal::holds("bound", [variable]),
             _ => self.domain(local),
         }

@@ -27,9 +27,9 @@ pub fn arguments(instance: &ActiveRule, name: &str) -> Arguments {
         let term = match argument {
             Argument::Number(number) => Term::Number(*number),
             Argument::Name(name) => Term::Text(name.clone()),
-            Argument::Sorts(sorts) => {
+            Argument::List(entries) => {
                 let list = Term::Text(format!("{name}.{}", parameter.name));
-                facts.extend(list_facts(&list, sorts));
+                facts.extend(list_facts(&list, entries));
                 list
             }
         };
@@ -48,10 +48,10 @@ pub fn arguments(instance: &ActiveRule, name: &str) -> Arguments {
     Arguments { terms, facts }
 }
 
-fn list_facts(list: &Term, sorts: &[String]) -> Vec<Atom> {
+fn list_facts(list: &Term, entries: &[String]) -> Vec<Atom> {
     let mut facts = vec![atom("list", [list.clone()])];
-    for (sort, place) in sorts.iter().zip(1..) {
-        let entry = [list.clone(), Term::Number(place), Term::Text(sort.clone())];
+    for (name, place) in entries.iter().zip(1..) {
+        let entry = [list.clone(), Term::Number(place), Term::Text(name.clone())];
         facts.push(atom("list_entry", entry));
     }
     facts

@@ -16,6 +16,8 @@ pub const VOCABULARY: &str = include_str!("vocabulary.lp");
 pub const FOUND: &str = include_str!("found.lp");
 /// The same, with the predicates that raw ASP is promised.
 pub const FOUND_RAW: &str = include_str!("found_raw.lp");
+/// The words for the prefix of a given formula.
+pub const FOUND_WORDS: &str = include_str!("found_words.lp");
 
 struct Definition {
     text: &'static str,
@@ -85,4 +87,15 @@ pub fn definitions(needed: &mut BTreeSet<String>) -> Vec<Statement> {
         statements.push(Statement::Fixed(text));
     }
     statements
+}
+
+/// The same for the words that speak of a given formula. They must come last in the program.
+pub fn found_definitions(needed: &mut BTreeSet<String>) -> Vec<Statement> {
+    static WORDS: LazyLock<Vec<&str>> = LazyLock::new(|| read::predicate_names(FOUND_WORDS));
+    let is_asked = |name: &&str| name.starts_with('_') && needed.contains(*name);
+    if !WORDS.iter().any(is_asked) {
+        return vec![];
+    }
+    needed.extend(WORDS.iter().map(|name| name.to_string()));
+    vec![Statement::Blank, Statement::Fixed(FOUND_WORDS)]
 }

@@ -6,6 +6,7 @@
 //! atom(3). atom_plain(3). atom_var(3, "N1"). atom_var(3, "V1"). atom_head(3, "vote"). ...
 //! ```
 
+use super::terms;
 use crate::compiler::asp::read::Predicate;
 use crate::compiler::asp::{self, Statement, Term, atom};
 use crate::compiler::spec::Spec;
@@ -68,7 +69,13 @@ pub fn template(spec: &Spec, needed: &BTreeSet<String>) -> Vec<Statement> {
         facts.extend(swaps(spec, number, &peers));
         add_line(facts, Some(template.show(own, &spec.signature)));
     }
-    for &(predicate, arity) in PREDICATES {
+    let is_needed = |(predicate, _): &Predicate| needed.contains(*predicate);
+    if terms::PREDICATES.iter().any(is_needed) {
+        for facts in terms::facts(spec) {
+            add_line(facts, None);
+        }
+    }
+    for &(predicate, arity) in PREDICATES.iter().chain(terms::PREDICATES) {
         if unstated.contains(predicate) {
             statements.push(Statement::Defined(predicate.into(), arity));
         }

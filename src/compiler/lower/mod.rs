@@ -11,7 +11,7 @@
 //! | `staging` | The `analysis` so far | For a search: stages, `judged` parts and an `outline` |
 //! | `search` | The template and the slice order | The choice of a candidate |
 //! | `encoding` | The predicates that those statements mention | The definitions of those words |
-//! | `facts` | The template | The facts that any of the above mention |
+//! | `facts`, `terms` | The template | The facts that any of the above mention |
 //! | `program` | All statements | The text to show, and the text to run |
 
 mod analysis;
@@ -34,6 +34,7 @@ mod reserved;
 mod rules;
 mod search;
 mod staging;
+mod terms;
 #[cfg(test)]
 pub(crate) mod tests;
 mod translation;
@@ -97,6 +98,7 @@ fn around(rules: Vec<Statement>, spec: &Spec) -> Vec<Statement> {
     let search = search::candidates(spec);
     let mut needed = asp::mentioned_predicates(&search);
     needed.extend(asp::mentioned_predicates(&rules));
+    let found_words = encoding::found_definitions(&mut needed);
     let words = encoding::definitions(&mut needed);
 
     let mut statements = vec![
@@ -111,6 +113,7 @@ fn around(rules: Vec<Statement>, spec: &Spec) -> Vec<Statement> {
     statements.extend(search);
     statements.extend(words);
     statements.extend(rules);
+    statements.extend(found_words);
     statements
 }
 

@@ -10,6 +10,7 @@
 //! _passed_number(0..103).
 //! ```
 
+use super::terms;
 use crate::compiler::asp::Term;
 use crate::compiler::graph;
 use crate::compiler::spec::Rulebook;
@@ -40,6 +41,7 @@ impl<'a> Sizes<'a> {
             template.literals,
             template.variables.len(),
             signature.sorts.len(),
+            terms::largest_measure(template),
         ];
         Sizes {
             template,
@@ -58,11 +60,12 @@ impl<'a> Sizes<'a> {
         match kind {
             Type::Cube | Type::KnownCube => self.template.most_cubes(),
             Type::Literal => self.template.literals,
+            Type::Term => terms::all(self.template).len(),
             Type::Var => self.template.variables.len(),
             Type::Sort => self.signature.sorts.len(),
             Type::Symbol => self.signature.symbols.len(),
             Type::Number => self.largest + 1,
-            Type::Sorts | Type::Known => 1,
+            Type::Sorts | Type::Symbols | Type::Known => 1,
         }
     }
 }
@@ -227,7 +230,7 @@ impl<'a> Caller<'a> {
     fn of_argument(&self, argument: &Argument) -> Interval {
         match argument {
             Argument::Number(number) => Interval::new(*number, *number),
-            Argument::Sorts(sorts) => Interval::new(0, sorts.len()),
+            Argument::List(entries) => Interval::new(0, entries.len()),
             Argument::Name(_) => self.usual(),
         }
     }

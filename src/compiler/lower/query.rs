@@ -315,7 +315,7 @@ impl Translator<'_> {
             Expression::Parameter(place) => self.owner.arguments[*place].clone(),
             Expression::Constant(Argument::Number(number)) => Term::Number(*number),
             Expression::Constant(Argument::Name(name)) => Term::Text(name.clone()),
-            Expression::Constant(Argument::Sorts(_)) => {
+            Expression::Constant(Argument::List(_)) => {
                 unreachable!("a list is written only as an argument")
             }
             Expression::Sum(summands) => {

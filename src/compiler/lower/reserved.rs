@@ -1,7 +1,7 @@
 //! The predicates that the compiler defines, which raw ASP may read and should not add to.
 
 use super::names::Namer;
-use super::{encoding, facts};
+use super::{encoding, facts, terms};
 use crate::compiler::asp::read::{self, Predicate};
 use crate::compiler::spec::Rulebook;
 use std::collections::BTreeSet;
@@ -31,10 +31,13 @@ pub struct Reserved {
 impl Reserved {
     /// Those of the encoding, and those for the rulebook's helper predicates.
     pub fn new(book: &Rulebook) -> Reserved {
-        let dynamic = [encoding::FOUND, encoding::FOUND_RAW].map(defined).concat();
+        let dynamic = [encoding::FOUND, encoding::FOUND_RAW, encoding::FOUND_WORDS]
+            .map(defined)
+            .concat();
         let fixed = [
             &GENERATED[..],
             facts::PREDICATES,
+            terms::PREDICATES,
             &defined(encoding::CANDIDATE),
             &defined(encoding::VOCABULARY),
             &dynamic,

@@ -76,3 +76,55 @@ listed_first(Sort, List, First) :- listed(Sort, List), First = #min { Place : li
 
 % listed_times: how often the list names the sort.
 listed_times(Sort, List, Count) :- sort(Sort), list(List), Count = #count { Place : list_entry(List, Place, Sort) }.
+
+% _listed_symbol: the symbol is in the list.
+_listed_symbol(Symbol, List) :- list_entry(List, _, Symbol).
+
+% _listed_symbol_first: the symbol's first place in the list.
+_listed_symbol_first(Symbol, List, First) :- listed_first(Symbol, List, First).
+
+% _listed_symbol_times: how often the list names the symbol.
+_listed_symbol_times(Symbol, List, Count) :- symbol(Symbol), list(List),
+    Count = #count { Place : list_entry(List, Place, Symbol) }.
+
+% _subterm: the first term is the second, or a part of it.
+_subterm(Term, Term) :- _term(Term).
+_subterm(Part, Term) :- _term_operand(Term, _, Operand), _subterm(Part, Operand).
+
+% _var_in_term: the variable occurs in the term.
+_var_in_term(Var, Term) :- _subterm(Part, Term), _term_variable(Part, Var).
+
+% _symbol_in_term: the function or constant occurs in the term.
+_symbol_in_term(Symbol, Term) :- _subterm(Part, Term), _term_symbol(Part, Symbol).
+
+% _variable_term: the variable as a term.
+_variable_term(Var, Term) :- _term_variable(Term, Var).
+
+% _offered_term: the prefix offers all the term's variables.
+_offered_term(Term) :- _term(Term), variable(Var) : _var_in_term(Var, Term).
+
+% _literal_operand: the term that is an argument of the literal's relation or equation, counted from 1.
+_literal_operand(2 * Atom + (0; 1), Place, Term) :- offered(Atom), _atom_operand(Atom, Place, Term).
+
+% _literal_arity: the number of those.
+_literal_arity(Literal, Count) :- literal(Literal), Count = #count { Place : _literal_operand(Literal, Place, _) }.
+
+% _left: the left side of an equation or an order atom.
+_left(Literal, Term) :- equation(Literal), _literal_operand(Literal, 1, Term).
+_left(Literal, Term) :- ordering(Literal), _literal_operand(Literal, 1, Term).
+
+% _right: its right side.
+_right(Literal, Term) :- _left(Literal, _), _literal_operand(Literal, 2, Term).
+
+% _equates: the literal is an equation, or a negated one, with these sides in either order.
+_equates(Literal, Left, Right) :- equation(Literal), _left(Literal, Left), _right(Literal, Right).
+_equates(Literal, Right, Left) :- _equates(Literal, Left, Right).
+
+% _term_in_literal: the term occurs in the literal, at any depth.
+_term_in_literal(Part, Literal) :- _literal_operand(Literal, _, Term), _subterm(Part, Term).
+
+% _term_in_cube: the term occurs in the cube.
+_term_in_cube(Term, Cube) :- in(Literal, Cube), _term_in_literal(Term, Literal).
+
+% _used_term: the term occurs in the matrix.
+_used_term(Term) :- used(Literal), _term_in_literal(Term, Literal).

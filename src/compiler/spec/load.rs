@@ -28,6 +28,7 @@ pub const STANDARD_LIBRARY: &[(&str, &str)] = standard_library!(
     "order_paper",
     "redundancy",
     "restrictions",
+    "theory",
     "universal_lemmas",
     "existential_lemmas"
 );

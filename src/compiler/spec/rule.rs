@@ -52,7 +52,8 @@ pub enum Argument {
     Number(usize),
     /// A sort or a symbol.
     Name(String),
-    Sorts(Vec<String>),
+    /// Of sorts, or of symbols.
+    List(Vec<String>),
 }
 
 /// A `drop if` line or a block of raw ASP, with the `given` line before it.
@@ -239,7 +240,7 @@ impl fmt::Display for Argument {
         match self {
             Argument::Number(number) => write!(out, "{number}"),
             Argument::Name(name) => out.write_str(name),
-            Argument::Sorts(sorts) => write!(out, "[{}]", sorts.join(", ")),
+            Argument::List(names) => write!(out, "[{}]", names.join(", ")),
         }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! A word is one line of [`BUILTINS`] and one definition in `lower/vocabulary.lp`. The checks, the
 //! lowering and the editor all go by that table, and the grammar takes a word for any other name.
+//! The predicate of a new word starts with `_`, so that it meets none of a user's raw ASP.
 
 use super::template::Template;
 use std::fmt;
@@ -11,12 +12,16 @@ use std::ops::RangeInclusive;
 pub enum Type {
     Cube,
     Literal,
+    /// An argument of an atom, or a part of one.
+    Term,
     Var,
     Sort,
     Symbol,
     Number,
     /// A list of sorts, which only a rule's parameter can be.
     Sorts,
+    /// The same for symbols.
+    Symbols,
     /// The formula of a `given` line.
     Known,
     /// A cube of that formula.
@@ -25,19 +30,25 @@ pub enum Type {
 
 impl Type {
     /// The types that a rule can name.
-    pub const WORDS: [(&str, Type); 7] = [
+    pub const WORDS: [(&str, Type); 9] = [
         ("cube", Type::Cube),
         ("literal", Type::Literal),
+        ("term", Type::Term),
         ("var", Type::Var),
         ("sort", Type::Sort),
         ("symbol", Type::Symbol),
         ("number", Type::Number),
         ("sorts", Type::Sorts),
+        ("symbols", Type::Symbols),
     ];
 
     pub fn named(word: &str) -> Option<Type> {
         let (_, kind) = Type::WORDS.into_iter().find(|(name, _)| *name == word)?;
         Some(kind)
+    }
+
+    pub fn is_list(self) -> bool {
+        matches!(self, Type::Sorts | Type::Symbols)
     }
 }
 
@@ -46,11 +57,13 @@ impl fmt::Display for Type {
         out.write_str(match self {
             Type::Cube => "a cube",
             Type::Literal => "a literal",
+            Type::Term => "a term",
             Type::Var => "a variable",
             Type::Sort => "a sort",
             Type::Symbol => "a symbol",
             Type::Number => "a number",
             Type::Sorts => "a list of sorts",
+            Type::Symbols => "a list of symbols",
             Type::Known => "a given formula",
             Type::KnownCube => "a cube of a given formula",
         })
@@ -133,7 +146,7 @@ const fn fixed(
 pub const IN: &str = "in";
 pub const COMPLEMENT: &str = "~";
 
-use Type::{Cube, Known, KnownCube, Literal, Number, Sort, Sorts, Symbol, Var};
+use Type::{Cube, Known, KnownCube, Literal, Number, Sort, Sorts, Symbol, Symbols, Term, Var};
 
 /// A name may have several entries, for arguments of different types.
 pub static BUILTINS: &[Builtin] = &[
@@ -177,6 +190,36 @@ pub static BUILTINS: &[Builtin] = &[
     function("literals", &[], Number, "literals"),
     function("vars", &[], Number, "vars"),
     fixed("existentials", &[], Number, "existentials"),
+    // Terms.
+    condition(IN, &[Term, Literal], "_term_in_literal"),
+    condition(IN, &[Term, Cube], "_term_in_cube"),
+    condition(IN, &[Term, Term], "_subterm"),
+    condition(IN, &[Var, Term], "_var_in_term"),
+    condition(IN, &[Symbol, Term], "_symbol_in_term"),
+    condition("used", &[Term], "_used_term"),
+    condition("rigid", &[Term], "_term_rigid"),
+    condition("equates", &[Literal, Term, Term], "_equates"),
+    function("left", &[Literal], Term, "_left"),
+    function("right", &[Literal], Term, "_right"),
+    function("operand", &[Literal, Number], Term, "_literal_operand"),
+    function("operand", &[Term, Number], Term, "_term_operand"),
+    function("symbol", &[Term], Symbol, "_term_symbol"),
+    function("variable", &[Term], Var, "_term_variable"),
+    fixed("term", &[Var], Term, "_variable_term"),
+    fixed("sort", &[Term], Sort, "_term_sort"),
+    fixed("depth", &[Term], Number, "_term_depth"),
+    fixed("arity", &[Literal], Number, "_literal_arity"),
+    fixed("arity", &[Term], Number, "_term_arity"),
+    // Lists of symbols.
+    condition(IN, &[Symbol, Symbols], "_listed_symbol"),
+    function("index", &[Symbol, Symbols], Number, "_listed_symbol_first"),
+    fixed("times", &[Symbol, Symbols], Number, "_listed_symbol_times"),
+    // The prefix of a given formula.
+    condition("everywhere", &[Known], "everywhere"),
+    condition(IN, &[Literal, Known], "_literal_in_known"),
+    condition(IN, &[Var, Known], "_var_in_known"),
+    condition("existential", &[Var, Known], "_known_existential"),
+    condition("universal", &[Var, Known], "_known_universal"),
 ];
 
 /// The entries for a name.

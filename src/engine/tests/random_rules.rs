@@ -14,12 +14,13 @@ const GIVENS: [&str; 5] = [
     "given A | (B & E)",
 ];
 /// Literals and cubes are what most rules are about.
-const KINDS: [Type; 9] = [
+const KINDS: [Type; 10] = [
     Type::Literal,
     Type::Literal,
     Type::Literal,
     Type::Cube,
     Type::Cube,
+    Type::Term,
     Type::Var,
     Type::Sort,
     Type::Symbol,

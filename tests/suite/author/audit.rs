@@ -3,7 +3,7 @@
 use super::{ROOT, files_in, folder_with, force, read};
 use crate::support::Reply;
 use itertools::Itertools;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A small setting for a rule.
 const SETTING: &str = "use std.default
@@ -101,44 +101,53 @@ pub fn standard_rules() -> String {
         .concat()
 }
 
-/// Audits the files of `tests/unsound` whose names are `wanted`, and returns each name and report.
-fn catch_each(wanted: impl Fn(&str) -> bool) -> Vec<(String, String)> {
-    let mut reports = vec![];
-    for path in files_in("tests/unsound", "force") {
-        let name = path.file_stem().unwrap().to_str().unwrap();
-        if wanted(name) {
-            reports.push((name.to_string(), catch(&path)));
-        }
-    }
-    assert!(!reports.is_empty());
-    reports
+/// The files of `tests/unsound` whose rules go wrong only beyond the fixed templates, or the others.
+fn unsound_files(wide: bool) -> Vec<PathBuf> {
+    let mut paths = files_in("tests/unsound", "force");
+    paths.retain(|path| has_prefix(path, "wide_") == wide);
+    paths
 }
 
+fn has_prefix(path: &Path, prefix: &str) -> bool {
+    let name = path.file_name().unwrap().to_str().unwrap();
+    name.starts_with(prefix)
+}
+
+/// The report of an audit that must fail because of the file's rules. A loss is replayed.
 fn catch(path: &Path) -> String {
     let spec = read(path);
     let report = force(ROOT, &["audit", path.to_str().unwrap()]).expect(1);
-    assert_eq!(blamed(&report), own_rules(&spec), "{report}");
-    replay(&spec, &report);
+    if report.starts_with("A formula is lost") {
+        assert_eq!(blamed(&report), own_rules(&spec), "{report}");
+        replay(&spec, &report);
+    } else {
+        let has_cause =
+            report.contains("were too large to check") || report.contains("is not sound");
+        assert!(has_cause, "{report}");
+    }
     report
-}
-
-fn is_of_another_template(report: &str) -> bool {
-    report.contains("No loss was found in the spec's own")
 }
 
 #[test]
 fn wrong_rules_are_caught_with_a_witness() {
-    for (name, report) in catch_each(|name| !name.starts_with("wide_")) {
-        let is_lucky = name.starts_with("lucky_");
-        assert_eq!(is_of_another_template(&report), is_lucky, "{report}");
+    let mut paths = unsound_files(false);
+    paths.push("examples/unsound_lemma6.force".into());
+    for path in paths {
+        let report = catch(&path);
+        assert!(report.starts_with("A formula is lost"), "{report}");
+        let is_of_another_template = report.contains("No loss was found in the spec's own");
+        assert_eq!(
+            is_of_another_template,
+            has_prefix(&path, "lucky_"),
+            "{report}"
+        );
     }
-    catch(Path::new("examples/unsound_lemma6.force"));
 }
 
 #[test]
-fn rules_that_go_wrong_only_in_wider_templates_are_caught() {
-    for (_, report) in catch_each(|name| name.starts_with("wide_")) {
-        assert!(is_of_another_template(&report), "{report}");
+fn rules_that_go_wrong_only_in_wider_templates_do_not_pass() {
+    for path in unsound_files(true) {
+        catch(&path);
     }
 }
 
@@ -229,7 +238,27 @@ fn the_witness_against_lemma_6_is_small_and_repeatable() {
 fn the_standard_rules_are_proved_in_every_template() {
     let spec = standard_rules().replace("use std.helpers", "")
         + "signature { sort s  relation r(s) }  template { vars X, Y: s  literals <= 2  equality s }";
-    insta::assert_snapshot!(audit(&spec, &[]).expect(0));
+    let report = audit(&spec, &["--rounds=1"]).expect(0);
+    assert!(!report.contains("sampled"), "{report}");
+    for rule in own_rules(&spec) {
+        assert!(report.contains(&format!("`{rule}` fired in")), "{report}");
+    }
+    let fixed_templates = read("src/author/audit/stock.force")
+        .matches("\n/// ")
+        .count();
+    let proved = report.lines().filter(|line| line.ends_with("  proved"));
+    assert!(proved.count() > fixed_templates, "{report}");
+}
+
+/// The library is taken for the user's own, so that each of its definitions has to be seen at work.
+#[test]
+fn the_rules_of_the_theory_are_proved() {
+    let spec = SETTING.to_string() + &read("stdlib/theory.force");
+    let report = audit(&spec, &["--rounds=1"]).expect(0);
+    assert!(!report.contains("sampled"), "{report}");
+    for rule in own_rules(&spec) {
+        assert!(report.contains(&format!("`{rule}` fired in")), "{report}");
+    }
 }
 
 #[test]

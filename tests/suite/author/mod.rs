@@ -4,11 +4,13 @@ pub mod audit;
 mod diagnostics;
 mod explain;
 mod files;
+mod json;
 mod language;
 mod list;
 mod manual;
 mod raw_asp;
 mod snapshots;
+mod words;
 
 use crate::support::{ROOT, force};
 use std::path::{Path, PathBuf};

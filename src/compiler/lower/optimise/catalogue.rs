@@ -6,7 +6,7 @@ use super::tuning::MIN_GIVEN_FORMULAS;
 use crate::compiler::asp::{Atom, Literal, Term};
 use crate::compiler::lower::numbers::PASSED_NUMBER;
 use crate::compiler::lower::program::Shape;
-use crate::compiler::lower::{body, encoding};
+use crate::compiler::lower::{body, encoding, terms};
 use crate::compiler::spec::template::Template;
 use crate::compiler::spec::vocabulary::{BUILTINS, Builtin, Type};
 use crate::logic::Signature;
@@ -57,6 +57,7 @@ pub struct Catalogue {
     /// How many literals the template has.
     literals: f64,
     cubes: f64,
+    terms: f64,
     variables: f64,
     sorts: f64,
     symbols: f64,
@@ -82,6 +83,7 @@ impl Catalogue {
             grounding,
             literals: size(literals),
             cubes: size(template.most_cubes()),
+            terms: size(terms::all(template).len()),
             variables: size(template.variables.len()),
             sorts: size(signature.sorts.len()),
             symbols: size(signature.symbols.len()),
@@ -99,8 +101,9 @@ impl Catalogue {
     /// How many values a variable of this type can have.
     pub fn values(&self, kind: Option<Type>) -> f64 {
         match kind {
-            None | Some(Type::Sorts) => 1.0,
+            None | Some(Type::Sorts | Type::Symbols) => 1.0,
             Some(Type::Cube) => self.cubes,
+            Some(Type::Term) => self.terms,
             Some(Type::Var) => self.variables,
             Some(Type::Sort) => self.sorts,
             Some(Type::Symbol) => self.symbols,
@@ -176,8 +179,9 @@ impl Catalogue {
 
     fn add_word(&mut self, word: &Builtin, template: &Template) {
         let mut kinds: Vec<_> = word.arguments.iter().copied().map(Some).collect();
-        let is_dynamic = word.arguments.contains(&Type::KnownCube);
-        if is_dynamic {
+        let has_step = word.arguments.contains(&Type::KnownCube);
+        let is_dynamic = has_step || word.arguments.contains(&Type::Known);
+        if has_step {
             kinds.extend([None, None]);
         }
         kinds.extend(word.result.map(Some));
