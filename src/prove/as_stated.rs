@@ -6,6 +6,7 @@ use super::certify::{Certified, Certifier, Checker, Effort};
 use super::claim::Claim;
 use super::graph::Graph;
 use super::report::{Findings, Open, Verdict};
+use super::tuning::certifying::EMPTY_START_RLIMIT;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::solver::z3::{Reply, Settings};
@@ -45,7 +46,7 @@ pub fn check(system: &System, checker: Checker, stop: &Stop) -> Result<Findings,
 fn refuse_empty_start(system: &System, checker: Checker, stop: &Stop) -> Result<(), Diagnostic> {
     let settings = Settings {
         seed: 0,
-        rlimit: checker.rlimit,
+        rlimit: checker.rlimit.min(EMPTY_START_RLIMIT),
     };
     let start = Query::step(system, INIT).script();
     if checker.z3.check(&start, settings, stop)? != Reply::Unsat {

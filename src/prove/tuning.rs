@@ -83,6 +83,7 @@ pub mod views {
 }
 
 pub mod certifying {
+    use crate::solver::z3::RLIMIT_PER_SECOND;
     use std::time::Duration;
 
     /// The part of a query's limit that each try gets. Z3 is quick or hopeless, and which of the
@@ -93,6 +94,9 @@ pub mod certifying {
     /// The processes of the first wave. Each later one has twice as many, so that a failure spares
     /// most of the rest, and many cores still have work.
     pub const FIRST_WAVE: usize = 2;
+    /// For whether a system with integers has no initial state. Z3 soon finds a contradiction, and
+    /// may seek a model in vain for as long as it is let.
+    pub const EMPTY_START_RLIMIT: u64 = RLIMIT_PER_SECOND / 4;
     /// What Z3 gets after a time limit, to check the lemmas found so far. The command must end
     /// within two seconds of the limit.
     pub const GRACE: Duration = Duration::from_millis(700);

@@ -67,6 +67,26 @@ fn a_query_is_bounded_by_work_and_not_by_time() {
 }
 
 #[test]
+fn little_work_goes_into_seeking_an_initial_state_with_integers() {
+    let project = Project::new(
+        "#lang ivy1.7
+        type t
+        interpret t -> nat
+        individual c:t
+        invariant 0 <= c",
+    );
+    install_z3(&project, "tee -a queries | z3 \"$@\"");
+    project
+        .force_with("prove protocol.ivy", &[("FORCE_Z3", "./z3")])
+        .ending(0, "Proved");
+    let queries = project.read("queries");
+    assert!(
+        queries.contains(":rlimit 500000)\n; After init\n"),
+        "{queries}"
+    );
+}
+
+#[test]
 fn the_time_limit_ends_a_solver_that_hangs() {
     prove("exec sleep 600", "--timeout 1").ending(3, "short");
 }
