@@ -6,8 +6,9 @@
 //!   `...` stands for any lines, and with `figures` the numbers may differ.
 
 use super::{files_in, folder_with, force, read};
+use crate::support::ROOT;
 use itertools::Itertools;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// The pages whose commands need nothing but the files that they show.
 const WALKTHROUGHS: [&str; 8] = [
@@ -43,11 +44,48 @@ fn blocks(page: &str) -> Vec<Block<'_>> {
     blocks
 }
 
+/// Those of each folder of the manual, and those at the top of the repository.
+fn pages() -> Vec<PathBuf> {
+    let mut pages = files_in(".", "md");
+    for folder in Path::new(ROOT).join("docs").read_dir().unwrap() {
+        pages.extend(files_in(folder.unwrap().path().to_str().unwrap(), "md"));
+    }
+    pages
+}
+
+/// As GitHub makes it of a heading.
+fn anchor(heading: &str) -> String {
+    let title = heading.trim_start_matches('#').trim().to_lowercase();
+    let is_dropped = |letter: char| !letter.is_alphanumeric() && !" -_".contains(letter);
+    title.replace(is_dropped, "").replace(' ', "-")
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    let mut broken = vec![];
+    for page in pages() {
+        for rest in read(&page).split("](").skip(1) {
+            let link = rest.split(')').next().unwrap();
+            if link.starts_with("https://") || link.contains([' ', '\n']) {
+                continue;
+            }
+            let (file, heading) = link.split_once('#').unwrap_or((link, ""));
+            let target = match file {
+                "" => page.clone(),
+                _ => page.with_file_name(file),
+            };
+            let is_wanted = |line: &str| line.starts_with('#') && anchor(line) == heading;
+            if !target.exists() || !(heading.is_empty() || read(&target).lines().any(is_wanted)) {
+                broken.push(format!("{}: {link}", page.display()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "{}", broken.join("\n"));
+}
+
 #[test]
 fn every_spec_in_the_manual_works() {
-    let mut pages = files_in("docs", "md");
-    pages.push("README.md".into());
-    for page in pages {
+    for page in pages() {
         for Block { words, body } in blocks(&read(&page)) {
             let commands: &[&str] = match words.first() {
                 Some(&"force") if body.contains("\ntest ") => &["check", "test"],
