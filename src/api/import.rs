@@ -78,6 +78,7 @@ pub(crate) fn infer(
 }
 
 /// A spec for these texts, without its `examples`.
+#[cfg(any(fuzzing, test))]
 pub(crate) fn checked(form: Form, sources: &[Arc<Source>]) -> Result<Import, Error> {
     checked_with(form, &TableOptions::default(), sources)
 }

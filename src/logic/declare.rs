@@ -11,10 +11,6 @@ impl Symbol {
     pub(crate) fn with_definition(self, definition: Option<Expr>) -> Symbol {
         Symbol { definition, ..self }
     }
-
-    pub(crate) fn with_arguments(self, arguments: Vec<SortId>) -> Symbol {
-        Symbol { arguments, ..self }
-    }
 }
 
 impl Signature {

@@ -266,11 +266,6 @@ impl Structure {
         }
     }
 
-    /// Overwrites all cells.
-    pub(crate) fn set_bits(&mut self, bits: &[u64]) {
-        self.bits.copy_from_slice(bits);
-    }
-
     pub(crate) fn set_bit(&mut self, cell: usize, value: bool) {
         let word = &mut self.bits[cell / 64];
         let place = cell % 64;

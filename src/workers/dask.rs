@@ -40,7 +40,7 @@ enum News {
     /// One for each thread of each worker. A number is never given to another.
     Sites(Vec<usize>),
     /// To the job of this site.
-    Reply(usize, Reply),
+    Reply(usize, Box<Reply>),
     /// The job of this site has killed three workers, which have ended so.
     Fatal(usize, String),
     /// A message and its notes.
@@ -195,7 +195,7 @@ impl Listener {
                     }
                     self.inbox.lock().sites = Some(sites);
                 }
-                News::Reply(site, reply) => self.deliver(site, Ok(reply)),
+                News::Reply(site, reply) => self.deliver(site, Ok(*reply)),
                 News::Fatal(site, endings) => self.deliver(site, Err(endings)),
                 News::Failed(lines) => {
                     let mut lines = lines.into_iter();

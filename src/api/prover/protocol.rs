@@ -91,13 +91,13 @@ impl Protocol {
     /// neither, and of the others there must be one isolate.
     pub(crate) fn sampled_system(&self) -> Result<(usize, &System), Diagnostic> {
         let systems = self.systems.iter().enumerate();
-        let finite = systems.filter(|(_, system)| system.arithmetic.is_empty());
+        let mut finite = systems.filter(|(_, system)| system.arithmetic.is_empty());
         let mut isolates = finite.clone().map(|(_, system)| isolate_of(system));
         if !isolates.all_equal() {
             let message = "this needs `--isolate NAME`, since the protocol has several";
             return Err(Diagnostic::error(message).note(self.choice_of_isolates()));
         }
-        finite.last().ok_or_else(|| {
+        finite.next_back().ok_or_else(|| {
             let name = &self.systems[0].name;
             Diagnostic::error(format!("`{name}` has integers, so it cannot be sampled"))
                 .note("a spec is searched on samples, so it has no spec either")

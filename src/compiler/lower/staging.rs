@@ -130,7 +130,7 @@ impl Stager<'_> {
     }
 
     /// Blocks may use one another in any order, so they stay together.
-    fn stage_raw_asp(&mut self, statements: &mut Vec<Statement>) {
+    fn stage_raw_asp(&mut self, statements: &mut [Statement]) {
         let blocks = self.analysis.translation.raw_blocks(Section::Static).len();
         let places = statements.iter().positions(Statement::is_raw).take(blocks);
         let places = places.collect_vec();

@@ -142,23 +142,3 @@ impl<'a> Assembler<'a> {
     }
 }
 
-/// [`Assembler::batch`], for a lone structure.
-pub(crate) fn build(
-    signature: &Arc<Signature>,
-    whole: &Span,
-    entries: &[Entry],
-) -> Result<Batch, Vec<Diagnostic>> {
-    Assembler::new(signature).batch(whole, entries)
-}
-
-/// [`Assembler::append`], for a lone structure.
-pub(super) fn append(
-    batches: &mut Vec<Batch>,
-    signature: &Arc<Signature>,
-    whole: &Span,
-    line: u32,
-    entries: &[Entry],
-    cell_names: CellNames,
-) -> Result<(), Vec<Diagnostic>> {
-    Assembler::new(signature).append(batches, whole, line, entries, cell_names)
-}

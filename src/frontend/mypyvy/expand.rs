@@ -342,7 +342,8 @@ impl<'a> Expander<'a, '_> {
             return Ok(());
         };
         let has_arguments = child(pair, Rule::expression).is_some();
-        if !self.vocabulary.is_definition(&name.text) && !(place.is_substituted && has_arguments) {
+        let is_lost_in_substitution = place.is_substituted && has_arguments;
+        if !self.vocabulary.is_definition(&name.text) && !is_lost_in_substitution {
             return Ok(());
         }
         let arguments = if has_arguments { "(...)" } else { "" };

@@ -22,16 +22,6 @@ use points::Problem;
 use rustc_hash::FxHashSet;
 
 impl Template {
-    /// The template for these examples.
-    pub fn merged(
-        &self,
-        signature: &Signature,
-        examples: &[&Batch],
-    ) -> Result<Template, Diagnostic> {
-        let merged = self.merged_until(signature, examples, &Stop::default())?;
-        Ok(merged.expect("nothing can request that stop"))
-    }
-
     /// The template for these examples. `None` if the stop has come.
     pub fn merged_until(
         &self,

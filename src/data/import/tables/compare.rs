@@ -58,7 +58,7 @@ fn measure_one_thing(one: &Column, other: &Column) -> bool {
     };
     let shared = greatest.min(high) - least.max(low);
     let wider = (greatest - least).max(high - low);
-    let ranges_meet = shared >= BigDecimal::from(0);
+    let ranges_meet = shared >= 0;
     shared.double() >= wider
         || (ranges_meet || name_two_ends(one, other)) && order(one, other).is_some()
 }

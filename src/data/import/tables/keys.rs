@@ -15,11 +15,11 @@ use rustc_hash::FxHashSet;
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 enum Reason {
     /// `id`, or `order` in `orders`.
-    IsId,
+    Id,
     /// `order_no` in `orders`.
-    IsCodeOfItsTable,
-    IsCode,
-    IsText,
+    CodeOfItsTable,
+    Code,
+    Text,
 }
 
 /// Takes the key of each table that has one out of `columns`.
@@ -47,13 +47,13 @@ fn as_key(column: &Column, tables: &[Table]) -> Option<Reason> {
     }
     let title = loosely(column.title);
     if title == "id" || title == loosely(&singular(&column.table.name)) {
-        Some(Reason::IsId)
+        Some(Reason::Id)
     } else if column.is_code() && is_own {
-        Some(Reason::IsCodeOfItsTable)
+        Some(Reason::CodeOfItsTable)
     } else if column.is_code() {
-        Some(Reason::IsCode)
+        Some(Reason::Code)
     } else if column.names.iter().all(|name| is_brief(name)) && !column.is_mostly_numeric() {
-        Some(Reason::IsText)
+        Some(Reason::Text)
     } else {
         None
     }

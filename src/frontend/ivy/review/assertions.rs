@@ -154,8 +154,8 @@ impl Search<'_> {
     fn check_call_as_ivy_does(&mut self, caller: ActionId, call: &Call) {
         let callee = call.action;
         let is_left_to_caller = self.program.delegates_to_callers(callee);
-        if !self.verifies_both(callee, callee) && !(is_left_to_caller && self.meets(callee, caller))
-        {
+        let is_checked_here = is_left_to_caller && self.meets(callee, caller);
+        if !self.verifies_both(callee, callee) && !is_checked_here {
             self.report(callee, &PROVABLE, Some(call));
         }
         if !self.meets(callee, caller) {

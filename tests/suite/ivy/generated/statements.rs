@@ -129,7 +129,7 @@ impl Writer {
                     equal(symbol.result, &now, &format!("old {now}"))
                 )
             }
-            0..6 => format!("bad := bad | ~({fact})"),
+            3..6 => format!("bad := bad | ~({fact})"),
             _ => format!("if ~({fact}) {{ bad := true }}"),
         }
     }
