@@ -25,7 +25,7 @@ pub(crate) struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    fn unquoted(padded: &'a str) -> Field<'a> {
+    pub fn unquoted(padded: &'a str) -> Field<'a> {
         let written = padded.trim();
         Field {
             text: Cow::Borrowed(written),
@@ -274,20 +274,24 @@ impl<'a> Records<'a> {
         // A comma in prose has a blank after it. In a row, it has one only if the others do.
         let is_padded = fields[1..].iter().any(|other| self.follows_blank(other));
         let is_prose = !is_padded && field.text.contains(&format!("{delimiter} "));
+        // A program that quotes other cells, or doubles quotes, leaves no stray one.
+        let quoted_fields = fields.iter().filter(|other| other.is_quoted).count();
+        let is_deliberate = quoted_fields > 1 || field.text.contains('"');
         let lines = field
             .text
             .split(['\r', '\n'])
             .filter(|line| !line.is_empty());
         let lines: Vec<Vec<&str>> = lines.map(|line| line.split(delimiter).collect()).collect();
-        if is_prose || !are_rows(&lines, fields, column) {
+        if is_prose || is_deliberate || !are_rows(&lines, fields, column) {
             return Ok(());
         }
         let message = format!("this quote swallows {}", count(lines.len() - 1, "row"));
         let closing = &field.written[field.written.len() - 1..];
         let error = Diagnostic::error(message)
             .at(&Span::of(self.source, &field.written[..1]))
-            .label(&Span::of(self.source, closing), "it runs to this one");
-        Err(error.note(HOW_TO_QUOTE))
+            .label(&Span::of(self.source, closing), "it runs to this one")
+            .note(HOW_TO_QUOTE);
+        Err(error.note("if the cell really has these lines, quote the other cells of its row too"))
     }
 
     fn follows_blank(&self, field: &Field) -> bool {

@@ -10,7 +10,7 @@ pub(super) fn classes<T>(items: &[T], related: impl Fn(&T, &T) -> bool) -> Vec<u
 /// Like `classes`, but no class has two different units, not even through an item that has none.
 pub(super) fn classes_within_units<T>(
     items: &[T],
-    unit_of: impl Fn(&T) -> Option<&'static str>,
+    unit_of: impl Fn(&T) -> Option<String>,
     related: impl Fn(&T, &T) -> bool,
 ) -> Vec<usize> {
     let mut classes = (0..items.len()).collect_vec();
@@ -18,11 +18,12 @@ pub(super) fn classes_within_units<T>(
     for [one, other] in (0..items.len()).array_combinations() {
         let kept = classes[one].min(classes[other]);
         let merged = classes[one].max(classes[other]);
-        let units_differ = matches!((units[kept], units[merged]), (Some(a), Some(b)) if a != b);
+        let units_differ = [kept, merged].iter().all(|&class| units[class].is_some())
+            && units[kept] != units[merged];
         if kept == merged || units_differ || !related(&items[one], &items[other]) {
             continue;
         }
-        units[kept] = units[kept].or(units[merged]);
+        units[kept] = units[kept].take().or(units[merged].take());
         for class in &mut classes {
             if *class == merged {
                 *class = kept;

@@ -86,6 +86,8 @@ fn a_quoted_cell_is_what_it_says() {
     let prose =
         "id,text\n1, \"She said, \"\"no, thanks\"\"\"\n2,\"Main St\nOslo, Norway\"\n3,\"Big\" Al\n";
     imports_as(prose, &[], &["// 3 rows", "3 different values"]);
+    let like_rows = "name,text\n\"x\",\"a\nb,c\"\n\"y\",\"d\"\n";
+    imports_as(like_rows, &[], &["// 2 rows"]);
 }
 
 #[test]
@@ -162,6 +164,9 @@ fn columns_with_different_units_are_not_compared() {
         "id,a,b\n1,30 g,20 kg\n2,50 g,45 kg\n3,80 g,70 kg\n",
         "id,a_g,b (kg)\n1,30,20\n2,50,45\n3,80,70\n",
         "id,a,b\n,g,kg\n1,30,20\n2,50,45\n3,80,70\n",
+        "id,days_open,hours_open\n1,30,20\n2,50,45\n3,80,70\n",
+        "id,a [N],b [kN]\n1,30,20\n2,50,45\n3,80,70\n",
+        "id,a,b\n1,30g,20kg\n2,50g,45kg\n3,80g,70kg\n",
         "id,a,b\n1,30%,20\n2,50%,45\n3,80%,70\n",
     ];
     for text in texts {
@@ -255,6 +260,10 @@ fn the_facts_that_anyone_sees_are_found() {
             "forall A. min(A) < max(A)",
         ),
         (
+            "item,cost,price\na,2,8\na,5,12\nb,3,9\n",
+            "forall A. cost(A) < price(A)",
+        ),
+        (
             "low,high\n1,5\n2,\n,4\n4,4\n3,9\n",
             "forall A, V, W. low(A, V) & high(A, W) -> V <= W",
         ),
@@ -293,4 +302,66 @@ fn a_value_never_takes_the_name_of_another() {
         "forall T. a(T) = A_a -> b(T)",
         "forall T. a(T) = a_value_a -> ~b(T)",
     ]);
+}
+
+#[test]
+fn what_programs_write_around_a_table_is_no_data() {
+    let texts = [
+        " name | low | high \n------+-----+------\n x    |   1 |    2\n y    |   3 |    4\n(2 rows)\n",
+        "name,low,high\n----,---,----\nx,1,2\ny,3,4\n\n(2 rows affected)\n",
+        "| name | low | high |\n|:-----|----:|-----:|\n| x | 1 | 2 |\n| y | 3 | 4 |\n",
+        "\"name\"\t\"low\"\t\"high\"\n\"1\"\t\"x\"\t1\t2\n\"2\"\t\"y\"\t3\t4\n",
+        "name,low,high\nx,1,2\ny,3,4\nAll,4,6\n",
+    ];
+    for text in texts {
+        let parts = [
+            "// 2 rows with the key `name`",
+            "from 1 to 3",
+            "from 2 to 4",
+        ];
+        imports_as(text, &[], &parts);
+    }
+    imports_as("a,b\nx,1\ny,2\n(3 rows)\n", &[], &["this row has 1 cell"]);
+    imports_as("a,b\n-,-\nx,2\ny,3\n", &[], &["// 3 rows"]);
+    imports_as("a,b\nx,0\ny,5\n,5\n", &[], &["// 3 rows"]);
+}
+
+#[test]
+fn a_column_that_fits_both_styles_follows_the_others() {
+    let dates = "id,born,hired\n1,13/02/1970,01/02/2000\n2,14/02/1970,03/02/2000\n";
+    imports_as(dates, &[], &["from 2000-02-01 to 2000-02-03"]);
+    let numbers = "id;price;stock\n1;2,5;12\n2;3,5;1.234\n";
+    imports_as(numbers, &[], &["from 12 to 1234"]);
+    let against_the_delimiter = "id,price,stock\n1,\"2,5\",12\n2,\"3,5\",1.234\n";
+    imports_as(against_the_delimiter, &[], &["error", "--decimal"]);
+}
+
+#[test]
+fn amounts_and_dates_are_read_as_spreadsheets_format_them() {
+    let columns = [
+        ("\" $1,234.50 \"", " $-   ", "from 0 to 1234.5"),
+        ("30g", "120g", "from 30 to 120"),
+        ("12C", "3C", "2 different values"),
+        (
+            "\"Monday, March 3, 2025\"",
+            "4 Mar 25",
+            "from 2025-03-03 to 2025-03-04",
+        ),
+    ];
+    for (first, second, part) in columns {
+        imports_as(&format!("id,cell\n1,{first}\n2,{second}\n"), &[], &[part]);
+    }
+}
+
+#[test]
+fn the_files_of_one_table_must_agree_on_its_units() {
+    let project = Project::new(&[
+        ("load_1.csv", "item,mass\n,kg\nx,1\ny,2\n"),
+        ("load_2.csv", "item,mass\n,g\nz,1\nw,2\n"),
+    ]);
+    assert!(
+        project
+            .import("tables")
+            .contains("give `mass` different units")
+    );
 }

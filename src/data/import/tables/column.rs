@@ -157,9 +157,12 @@ impl<'a> Column<'a> {
         is_index && (counts_from(0) || counts_from(1))
     }
 
-    /// Whether at least half of its values could be quantities or truth values.
+    /// Whether at least half of its values could be quantities or truth values. A single letter
+    /// such as `y` is more often a name.
     pub fn is_mostly_numeric(&self) -> bool {
-        let numeric = self.names.iter().filter(|name| is_scalar(name));
+        let is_letter = |name: &str| name.len() == 1 && name.starts_with(char::is_alphabetic);
+        let names = self.names.iter();
+        let numeric = names.filter(|name| is_scalar(name) && !is_letter(name));
         2 * numeric.count() >= self.names.len()
     }
 
@@ -191,6 +194,11 @@ fn is_scalar(text: &str) -> bool {
     is_quantity(text) || truth_value(text).is_some()
 }
 
+fn is_quoted_text(cell: &Value) -> bool {
+    let before = &cell.span.source.text[..cell.span.range.start];
+    before.ends_with('"') && !cell.is_empty_cell()
+}
+
 /// Tells which of a column's different texts are marks for no value.
 fn marks_in(texts: &[Value]) -> impl Fn(&Value) -> bool {
     let may_be_mark =
@@ -203,11 +211,12 @@ fn marks_in(texts: &[Value]) -> impl Fn(&Value) -> bool {
     };
     let has_others = texts.iter().any(may_be_mark) && others().next().is_some();
     let is_of_scalars = has_others && others().all(|text| is_scalar(&text));
-    // Among `EU` and `APAC`, `NA` is North America.
+    // Among `EU` and `APAC`, `NA` is North America, unless they are quoted and it is not, as in R.
     let is_code = |text: Cow<str>| {
         (2..=5).contains(&text.len()) && text.bytes().all(|letter| letter.is_ascii_uppercase())
     };
-    let is_of_codes = has_others && !is_of_scalars && others().all(is_code);
+    let is_of_codes =
+        has_others && !is_of_scalars && others().all(is_code) && !texts.iter().any(is_quoted_text);
     move |value| {
         let text = value.name();
         may_be_mark(value) && (is_of_scalars || is_mark(&text) && !(is_of_codes && text == "NA"))

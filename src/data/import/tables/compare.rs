@@ -9,7 +9,7 @@ use itertools::Itertools;
 use std::cmp::Ordering;
 
 /// Words by which titles name the two ends of something.
-const ENDS: [[&str; 2]; 9] = [
+const ENDS: [[&str; 2]; 15] = [
     ["low", "high"],
     ["lower", "upper"],
     ["min", "max"],
@@ -19,6 +19,12 @@ const ENDS: [[&str; 2]; 9] = [
     ["begin", "end"],
     ["first", "last"],
     ["from", "to"],
+    ["start", "finish"],
+    ["before", "after"],
+    ["opened", "closed"],
+    ["born", "died"],
+    ["birth", "death"],
+    ["net", "gross"],
 ];
 
 /// For each column, the first of those with which it shares a sort.
@@ -27,11 +33,13 @@ pub(super) fn classes(columns: &[Column]) -> Vec<usize> {
 }
 
 /// The unit that a title or a row of units gives to bare numbers.
-fn stated_unit(column: &Column) -> Option<&'static str> {
+fn stated_unit(column: &Column) -> Option<String> {
     match &column.kind {
-        Type::Quantity(Measure::Number(unit)) if unit.is_empty() => {
-            column.contents.unit.or_else(|| unit_in_title(column.title))
-        }
+        Type::Quantity(Measure::Number(unit)) if unit.is_empty() => column
+            .contents
+            .unit
+            .clone()
+            .or_else(|| unit_in_title(column.title)),
         _ => None,
     }
 }
@@ -51,16 +59,17 @@ fn are_comparable(one: &Column, other: &Column) -> bool {
 }
 
 /// Numbers do if their ranges have half of the wider in common. If one is at most the other in
-/// every row, it is enough that the ranges meet, or that the titles name two ends.
+/// every row, it is enough that the ranges are near, or that the titles name two ends.
 fn measure_one_thing(one: &Column, other: &Column) -> bool {
     let (Some([least, greatest]), Some([low, high])) = (range(one), range(other)) else {
         return false;
     };
     let shared = greatest.min(high) - least.max(low);
     let wider = (greatest - least).max(high - low);
-    let ranges_meet = shared >= 0;
+    // Negative, it is the gap between them.
+    let are_near = -&shared <= wider;
     shared.double() >= wider
-        || (ranges_meet || name_two_ends(one, other)) && order(one, other).is_some()
+        || (are_near || name_two_ends(one, other)) && order(one, other).is_some()
 }
 
 /// The least and the greatest finite number.

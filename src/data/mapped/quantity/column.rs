@@ -1,56 +1,13 @@
 //! Reads a column of quantities. All of it is in one style and of one measure, and where both
 //! styles fit and disagree, something other than the cells must choose.
 
+use super::notation::Notation;
 use super::reading::{Measure, Quantity, Reading, Style, is_quantity, read};
-use crate::data::mapped::dialect::Dialect;
 use crate::data::mapped::value::Value;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::wording::quoted;
 use itertools::Itertools;
 use std::borrow::Cow;
-
-/// What is known of a file's style apart from its cells.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Notation {
-    delimiter: Option<u8>,
-    has_decimal_comma: Option<bool>,
-    has_day_first: Option<bool>,
-}
-
-impl Notation {
-    pub fn of_table(dialect: &Dialect, delimiter: u8) -> Notation {
-        Notation {
-            delimiter: Some(delimiter),
-            has_decimal_comma: dialect.has_decimal_comma,
-            has_day_first: dialect.has_day_first,
-        }
-    }
-
-    /// The style of a column that can be read in both, if it is known.
-    fn style(&self, measure: Option<&Measure>, texts: &[Cow<str>]) -> Option<Style> {
-        let is_european = match measure {
-            Some(Measure::Number(_)) => self.has_decimal_comma.or(self.comma_by_delimiter(texts))?,
-            _ => self.has_day_first?,
-        };
-        Some(if is_european {
-            Style::European
-        } else {
-            Style::American
-        })
-    }
-
-    fn comma_by_delimiter(&self, texts: &[Cow<str>]) -> Option<bool> {
-        // If every cell is like `1.234`, none is a small whole number beside thousands.
-        let has_point = |text: &Cow<str>| text.contains('.') || !text.contains(char::is_numeric);
-        match self.delimiter {
-            // Where the decimal mark is a comma, programs put semicolons between the cells.
-            Some(b',') => Some(false),
-            Some(b';') => None,
-            _ if texts.iter().all(has_point) => Some(false),
-            _ => None,
-        }
-    }
-}
 
 pub(crate) struct Quantities {
     /// One for each cell.
@@ -142,7 +99,7 @@ fn ambiguous(cell: &Value, american: &Quantity, european: &Quantity) -> Diagnost
     };
     let text = quoted(&cell.name());
     let message =
-        format!("{text} may be {american} or {european}, and nothing in its column tells which");
+        format!("{text} may be {american} or {european}, and the file does not tell which");
     Diagnostic::error(message)
         .at(&cell.span)
         .note(format!(

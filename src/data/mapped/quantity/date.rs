@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
-const UNAMBIGUOUS: [&str; 9] = [
+const UNAMBIGUOUS: [&str; 13] = [
     "%Y-%m-%d",
     "%Y/%m/%d",
     "%Y.%m.%d",
@@ -12,6 +12,10 @@ const UNAMBIGUOUS: [&str; 9] = [
     "%d-%B-%y",
     "%B %d, %Y",
     "%B %d %Y",
+    "%d %B %y",
+    "%A, %B %d, %Y",
+    "%A, %d %B %Y",
+    "%Y年%m月%d日",
 ];
 const DAY_FIRST: [&str; 4] = ["%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y", "%d.%m.%y"];
 const MONTH_FIRST: [&str; 3] = ["%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y"];

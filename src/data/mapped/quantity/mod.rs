@@ -5,11 +5,13 @@
 
 mod column;
 mod date;
+mod notation;
 mod number;
 mod reading;
 mod units;
 
-pub(crate) use column::{Misfit, Notation, Quantities, read_column};
+pub(crate) use column::{Misfit, Quantities, read_column};
+pub(crate) use notation::Notation;
 pub(crate) use number::decimal;
 pub(crate) use reading::{Measure, Quantity, is_quantity, measure_of};
-pub(crate) use units::{known_unit, unit_in_title};
+pub(crate) use units::{stated_unit, unit_in_title};

@@ -12,6 +12,9 @@ const SIGNS: [char; 6] = ['$', '€', '£', '¥', '₹', '%'];
 /// The number and its unit, which may be empty.
 pub(super) fn with_unit(text: &str, has_decimal_comma: bool) -> Option<(BigDecimal, String)> {
     let text = in_narrow_characters(text);
+    if let Some(sign) = accounting_zero(&text) {
+        return Some((BigDecimal::from(0), sign.into()));
+    }
     let (is_negated_outside, text) = without_minus(&text);
     let (text, word) = without_unit_word(text);
     let bare = text.trim_matches(SIGNS);
@@ -23,6 +26,15 @@ pub(super) fn with_unit(text: &str, has_decimal_comma: bool) -> Option<(BigDecim
         (false, false) => Some((number, unit)),
         (true, true) => None,
         _ => Some((-number, unit)),
+    }
+}
+
+/// The currency sign of `$ -`, which is how a spreadsheet's accounting format writes zero.
+pub(super) fn accounting_zero(text: &str) -> Option<char> {
+    let marks = text.chars().filter(|mark| !mark.is_whitespace());
+    match marks.collect_tuple()? {
+        (sign, '-') | ('-', sign) if sign != '%' && SIGNS.contains(&sign) => Some(sign),
+        _ => None,
     }
 }
 
@@ -67,7 +79,7 @@ fn without_minus(text: &str) -> (bool, &str) {
     }
 }
 
-/// `3 kg` as `3` and `kg`.
+/// `3 kg` as `3` and `kg`. Only a known unit may touch its number.
 fn without_unit_word(text: &str) -> (&str, &str) {
     let is_unit = |word: &str| {
         word.starts_with(|first: char| first.is_alphabetic() || first == '°')
@@ -79,7 +91,16 @@ fn without_unit_word(text: &str) -> (&str, &str) {
     };
     match text.rsplit_once(' ') {
         Some((number, word)) if is_unit(word) => (number.trim_end(), word),
-        _ => (text, ""),
+        _ => {
+            let number = text.trim_end_matches(|last: char| last.is_alphabetic() || last == '°');
+            let word = &text[number.len()..];
+            // A capital letter makes a code, such as the seat `12C`.
+            let is_code = word.len() == 1 && word.starts_with(char::is_uppercase);
+            if word.is_empty() || is_code || units::known_unit(word).is_none() {
+                return (text, "");
+            }
+            (number, word)
+        }
     }
 }
 

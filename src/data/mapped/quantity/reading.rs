@@ -2,7 +2,7 @@
 
 use super::{date, number};
 use bigdecimal::BigDecimal;
-use chrono::{Month, NaiveDateTime, NaiveTime};
+use chrono::{Month, NaiveDateTime, NaiveTime, Weekday};
 use std::fmt;
 
 /// Only those of one `Measure` are compared. The infinities go with any.
@@ -89,7 +89,7 @@ pub(super) fn read(text: &str, style: Style) -> Option<Reading> {
         let measure = Some(measure);
         Some(Reading { quantity, measure })
     };
-    if !text.contains(char::is_numeric) {
+    if !text.contains(char::is_numeric) && number::accounting_zero(text).is_none() {
         return Some(Reading {
             quantity: infinity(text)?,
             measure: None,
@@ -110,11 +110,12 @@ pub(super) fn read(text: &str, style: Style) -> Option<Reading> {
     }
 }
 
-/// Other than a month.
+/// Other than a month or a day of the week.
 fn starts_with_word(text: &str) -> bool {
-    let is_month = |start: &str| start.parse::<Month>().is_ok();
+    let is_of_date =
+        |start: &str| start.parse::<Month>().is_ok() || start.parse::<Weekday>().is_ok();
     text.starts_with(|first: char| first.is_ascii_alphabetic())
-        && !text.get(..3).is_some_and(is_month)
+        && !text.get(..3).is_some_and(is_of_date)
 }
 
 fn infinity(text: &str) -> Option<Quantity> {

@@ -1,5 +1,6 @@
 //! A table that has been read. A column holds each of its different texts once.
 
+use super::marks::is_mark_among_quantities;
 use crate::data::mapped::quantity::Notation;
 use crate::data::mapped::value::Value;
 use crate::data::named::Cell;
@@ -30,7 +31,7 @@ pub(crate) struct Column {
     /// If not, its title is made up, as `column_3` is.
     pub is_titled: bool,
     /// What a row of units gives it.
-    pub unit: Option<&'static str>,
+    pub unit: Option<String>,
     /// The different ones, each as its first cell.
     pub values: Vec<Value>,
     /// Row by row, with the numbers of the values as names.
@@ -54,6 +55,15 @@ impl Table {
 
     pub fn column(&self, title: &str) -> Option<&Column> {
         Some(&self.columns[position_of(title, self.titles())?])
+    }
+
+    /// Notes the styles that the columns show, for those that show none.
+    pub fn learn_notation(&mut self) {
+        for column in &self.columns {
+            let is_value =
+                |value: &&Value| !value.is_empty_cell() && !is_mark_among_quantities(&value.name());
+            self.notation.learn(column.values.iter().filter(is_value));
+        }
     }
 
     /// Makes the labels that point into the joined text of several files point into those files.

@@ -1,6 +1,7 @@
 //! Makes one table of files whose names differ only in a date or a number, as daily exports do.
 
 use super::contents::{Column, SEPARATOR, Table, position_of};
+use crate::data::mapped::quantity::Notation;
 use crate::data::mapped::value::{Kind, Value};
 use crate::data::named::Cell;
 use crate::diagnostic::limits;
@@ -40,6 +41,11 @@ pub(crate) fn join(name: String, mut parts: Vec<Table>) -> Result<Table, Diagnos
         });
     }
     check_size(&name, &parts)?;
+    check_units(&parts)?;
+    let notation = parts
+        .iter()
+        .map(|part| part.notation)
+        .reduce(Notation::joined);
     let files = parts
         .iter()
         .map(|part| Arc::clone(&part.text))
@@ -62,6 +68,7 @@ pub(crate) fn join(name: String, mut parts: Vec<Table>) -> Result<Table, Diagnos
         name,
         columns,
         rows: join_columns(rows, &files, &text),
+        notation: notation.unwrap_or_default(),
         text,
         files,
         ..parts.swap_remove(0)
@@ -90,6 +97,23 @@ fn check_size(name: &str, parts: &[Table]) -> Result<(), Diagnostic> {
     Err(Diagnostic::error(message))
 }
 
+/// Rows of units must not give one column different ones.
+fn check_units(parts: &[Table]) -> Result<(), Diagnostic> {
+    let first = &parts[0];
+    for part in &parts[1..] {
+        for column in &first.columns {
+            let other = part.column(&column.title);
+            if other.is_some_and(|other| other.unit != column.unit) {
+                let title = quoted(&column.title);
+                let message = format!("the files of one table give {title} different units");
+                let error = Diagnostic::error(message).at(&part.header);
+                return Err(error.label(&first.header, "the first file"));
+            }
+        }
+    }
+    Ok(())
+}
+
 /// Each file has its own line 2.
 fn rows_named_by_file(part: &mut Table) -> Column {
     let mut rows = std::mem::take(&mut part.rows);
@@ -104,7 +128,7 @@ fn join_columns(parts: Vec<Column>, files: &[Arc<Source>], text: &Arc<Source>) -
     let mut joined = Column {
         title: parts[0].title.clone(),
         is_titled: parts[0].is_titled,
-        unit: parts[0].unit,
+        unit: parts[0].unit.clone(),
         ..Column::default()
     };
     let mut numbers: FxHashMap<(String, bool), usize> = FxHashMap::default();

@@ -3,8 +3,9 @@
 //! It is the first record, unless that is plainly a caption, or a later one plainly has the
 //! titles. Where the records allow another reading, the layout says so in a doubt.
 
+use super::margins::is_rule;
 use super::sample::{is_no_value, usual_measure, usual_width, values};
-use crate::data::csv::records::Record;
+use crate::data::csv::records::{Field, Record};
 use crate::data::mapped::dialect::Dialect;
 use crate::data::mapped::quantity::{is_quantity, measure_of};
 use crate::data::words::truth_value;
@@ -26,6 +27,44 @@ pub(super) struct Layout<'r> {
     pub width: usize,
     pub full_width: usize,
     pub doubt: Option<Diagnostic>,
+}
+
+/// Takes away a line of dashes under the first record of the table's width.
+pub(super) fn remove_rule(sample: &mut Vec<Record>) {
+    let width = usual_width(sample);
+    let first_full = sample
+        .iter()
+        .position(|record| record.fields.len() == width);
+    let below = first_full.unwrap_or(0) + 1;
+    if sample.get(below).is_some_and(is_rule) {
+        sample.remove(below);
+    }
+}
+
+/// R's `write.table` quotes the titles, and starts each row with a quoted name that has no title.
+/// Such a header gets the empty first cell that `write.csv` gives it.
+pub(super) fn leave_room_for_row_names(sample: &mut [Record], dialect: &Dialect) {
+    let [header, rows @ ..] = sample else {
+        return;
+    };
+    let is_named = |row: &Record| {
+        row.fields.len() == header.fields.len() + 1
+            && row.fields[0].is_quoted
+            && !row.fields[header.fields.len()].written.is_empty()
+    };
+    // A single title over quoted rows is a caption.
+    let has_row_names = !dialect.no_header
+        && header.fields.len() > 1
+        && !rows.is_empty()
+        && header.fields.iter().all(|title| title.is_quoted)
+        && rows.iter().all(is_named)
+        && rows.iter().map(|row| &row.fields[0].text).all_unique()
+        // Where every cell is quoted, the quotes show nothing.
+        && (rows[0].fields[0].text == "1" || rows[0].fields.iter().any(|cell| !cell.is_quoted));
+    if has_row_names {
+        let no_title = Field::unquoted(&header.written[..0]);
+        header.fields.insert(0, no_title);
+    }
 }
 
 /// The sample is not empty.

@@ -1,19 +1,20 @@
-//! The two rows that have the width of a table and are no data: units under the header, and
-//! totals at the end. Each is taken for that only if its cells show it.
+//! The lines at the edges of a table that are no data: a rule or units under the header, and
+//! totals or a count of the rows at the end. Each is taken for that only if its cells show it.
 
 use super::contents::{Column, Table};
 use super::marks::is_mark_among_quantities;
 use super::sample::{usual_measure, values};
 use crate::data::csv::records::Record;
 use crate::data::mapped::dialect::Dialect;
-use crate::data::mapped::quantity::{Notation, is_quantity, known_unit, read_column};
+use crate::data::mapped::quantity::{Notation, is_quantity, read_column, stated_unit};
 use crate::data::words::words_of;
 use crate::diagnostic::Diagnostic;
 use bigdecimal::{BigDecimal, RoundingMode};
 use itertools::Itertools;
 
-/// What spreadsheets call a row of totals.
-const TOTAL_WORDS: [&str; 12] = [
+/// What spreadsheets and pandas call a row of totals.
+const TOTAL_WORDS: [&str; 13] = [
+    "all",
     "total",
     "totals",
     "sum",
@@ -30,9 +31,27 @@ const TOTAL_WORDS: [&str; 12] = [
 /// A sum of floating-point numbers is right to about this many digits.
 const FLOAT_DIGITS: u64 = 12;
 
+/// Whether the record only draws a line, as Markdown and the shells of databases do under a header.
+pub(super) fn is_rule(record: &Record) -> bool {
+    let draws = |character: char| "-+:|".contains(character) || character.is_whitespace();
+    let mut fields = record.fields.iter();
+    record.written.contains("---") && fields.all(|field| field.written.chars().all(draws))
+}
+
+/// The number in a line such as `(3 rows)`, with which the shells of databases end a table.
+pub(super) fn stated_rows(record: &Record) -> Option<usize> {
+    let inside = record.written.trim().strip_prefix('(')?.strip_suffix(')')?;
+    let (number, words) = inside.split_once(' ')?;
+    let words = words.trim_end_matches(" affected");
+    if words != "row" && words != "rows" {
+        return None;
+    }
+    number.parse().ok()
+}
+
 /// The unit of each column, if the first row has nothing but units over columns of quantities. A
 /// dash stands for no unit there.
-pub(super) fn units(rows: &[Record], dialect: &Dialect) -> Option<Vec<Option<&'static str>>> {
+pub(super) fn units(rows: &[Record], dialect: &Dialect) -> Option<Vec<Option<String>>> {
     let (first, below) = rows.split_first()?;
     if dialect.no_header {
         return None;
@@ -42,9 +61,8 @@ pub(super) fn units(rows: &[Record], dialect: &Dialect) -> Option<Vec<Option<&'s
     for (column, field) in first.fields.iter().enumerate() {
         let values = values(below, column, dialect);
         let has_quantities = usual_measure(&values).is_some();
-        let unit = known_unit(&field.text);
-        let is_bracketed = field.text.starts_with('[') && field.text.ends_with(']');
-        if has_quantities && (unit.is_some() || is_bracketed) {
+        let unit = stated_unit(&field.text);
+        if has_quantities && unit.is_some() {
             is_certain = true;
         } else if !field.is_empty() && field.text != "-" {
             return None;
@@ -80,6 +98,19 @@ pub(super) fn remove_totals(table: &mut Table, warnings: &mut Vec<Diagnostic>) {
         return;
     }
     let place = &table.rows.value(last).span;
+    // Zeros, or a single amount beside them, equal their sum in any row.
+    let adds_amounts = |column: &&Column| {
+        let is_amount = |&row: &usize| {
+            column
+                .value(row)
+                .name()
+                .contains(|own| matches!(own, '1'..='9'))
+        };
+        (0..last).filter(is_amount).count() >= 2
+    };
+    if !is_labelled && !numeric.iter().any(adds_amounts) {
+        return;
+    }
     if numeric
         .iter()
         .all(|column| ends_in_its_sum(column, table.notation))

@@ -1,9 +1,10 @@
 //! What programs write in place of an empty cell. Between quotes, each is just a text.
 
 /// Marks of databases, of R and pandas, and the errors of spreadsheets. `Nan` and `Na` are names.
-const MARKS: [&str; 19] = [
+const MARKS: [&str; 28] = [
     "NULL", "null", "\\N", "NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NaT", "?", "#N/A", "#DIV/0!",
-    "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!",
+    "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#ERROR!", "#SPILL!", "#CALC!", "#NV",
+    "#WERT!", "#BEZUG!", "#ZAHL!", "#VALEUR!", "#NOM?", "#N/D",
 ];
 /// Among texts these are often values, as a grade or a kind of discount is.
 const MARKS_AMONG_QUANTITIES: [&str; 6] = ["-", "--", "–", "—", ".", "None"];

@@ -1,7 +1,7 @@
 //! Ordinary CSV and TSV tables: a header, then one record a row.
 //!
 //! The first records decide the delimiter and which is the header. Every row below it is data,
-//! unless it is empty, repeats the header, or certainly gives units or totals.
+//! unless it is empty, repeats the header, or is certainly one of the `margins`.
 
 mod contents;
 mod delimiter;
@@ -35,7 +35,9 @@ pub(crate) fn parse(
 ) -> Result<Table, Diagnostic> {
     let delimiter = delimiter::of(source, dialect)?;
     let mut records = Records::new(source, delimiter, Position::default());
-    let sample = sample::take(source, &mut records, dialect)?;
+    let mut sample = sample::take(source, &mut records, dialect)?;
+    header::remove_rule(&mut sample);
+    header::leave_room_for_row_names(&mut sample, dialect);
     let layout = header::locate(source, &sample, dialect, warnings);
     check_size(source, &layout.span, layout.width)?;
     let mut builder = Builder::new(source, &layout, dialect)?;
@@ -43,7 +45,7 @@ pub(crate) fn parse(
     if let Some(units) = margins::units(first_rows, dialect) {
         let place = Span::of(source, first_rows[0].written);
         warnings.push(Diagnostic::warning("this row gives units, and is no data").at(&place));
-        builder.set_units(&units);
+        builder.set_units(units);
         first_rows = &first_rows[1..];
     }
     for record in first_rows {
@@ -53,6 +55,7 @@ pub(crate) fn parse(
         builder.add(&record?)?;
     }
     let mut table = builder.finish(Notation::of_table(dialect, delimiter));
+    table.learn_notation();
     margins::remove_totals(&mut table, warnings);
     Ok(table)
 }

@@ -2,6 +2,7 @@
 
 use super::contents::{Column, Table};
 use super::header::Layout;
+use super::margins::stated_rows;
 use super::marks::is_mark_among_quantities;
 use crate::data::csv::records::{Field, Record};
 use crate::data::mapped::dialect::Dialect;
@@ -82,15 +83,17 @@ impl<'a> Builder<'a> {
         })
     }
 
-    pub fn set_units(&mut self, units: &[Option<&'static str>]) {
-        for (growing, &unit) in self.columns.iter_mut().zip(units) {
+    pub fn set_units(&mut self, units: Vec<Option<String>>) {
+        for (growing, unit) in self.columns.iter_mut().zip(units) {
             growing.column.unit = unit;
         }
     }
 
-    /// Adds a row, unless the record is empty, a comment or the header again.
+    /// Adds a row, unless the record is empty, a comment, the header again, or the right count of
+    /// the rows above it.
     pub fn add(&mut self, record: &Record<'a>) -> Result<(), Diagnostic> {
-        if record.is_void() || self.repeats_header(record) {
+        let row = self.rows.cells.len();
+        if record.is_void() || self.repeats_header(record) || stated_rows(record) == Some(row) {
             return Ok(());
         }
         let span = Span::of(self.source, record.written);
@@ -101,7 +104,6 @@ impl<'a> Builder<'a> {
             }
             return Err(self.wrong_width(record, &span));
         }
-        let row = self.rows.cells.len();
         let lacking = Span::of(self.source, &record.written[record.written.len()..]);
         for (place, growing) in self.columns.iter_mut().enumerate() {
             self.cells += match record.fields.get(place) {
