@@ -7,6 +7,9 @@ pub(crate) mod examples;
 pub(crate) mod filter;
 pub(crate) mod folders;
 pub(crate) mod import;
+#[cfg(test)]
+#[path = "../../tests/inside/mod.rs"]
+mod inside_tests;
 pub(crate) mod output;
 pub(crate) mod paths;
 pub(crate) mod prover;

@@ -36,13 +36,6 @@ impl Spec {
     pub fn estimate(&self) -> f64 {
         self.checked.estimate()
     }
-
-    /// For tests: merges terms although the atoms are few enough without that.
-    #[doc(hidden)]
-    pub fn with_merged_terms(&self) -> Spec {
-        let checked = self.checked.with_merged_terms();
-        Spec { checked }
-    }
 }
 
 /// Reads a spec that has a template.

@@ -149,9 +149,4 @@ impl Spec {
             ..Template::clone(&self.template)
         })
     }
-
-    /// The same spec, which merges terms although the atoms are few enough without that.
-    pub fn with_merged_terms(&self) -> Spec {
-        self.with_terms(Terms::Unmerged)
-    }
 }

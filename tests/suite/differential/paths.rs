@@ -1,6 +1,6 @@
 //! Pieces, processes, checkpoints and a cluster must each give what the library does, which the other tests judge.
 
-use super::additions::Case;
+use super::case::Case;
 use super::problem::{self, Problem, pick};
 use super::{check_each, is_empty_space, seeds};
 use crate::support::force;

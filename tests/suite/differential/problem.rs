@@ -83,11 +83,6 @@ impl Problem {
         std::iter::repeat_with(problem).find(fits).unwrap()
     }
 
-    /// About how many formulas the template has.
-    pub fn space_size(&self) -> f64 {
-        Spec::parse(&self.text()).unwrap().estimate()
-    }
-
     fn extended(mut self, random: &mut ChaCha8Rng) -> Problem {
         let count = self.sorts.len();
         for sort in 0..count {
