@@ -80,6 +80,8 @@ pub const RECENT_PREMISES: usize = 16;
 pub const MAX_CACHED_PROOFS: usize = 1 << 13;
 /// A larger probe would cost more than the proofs that it saves.
 pub const MAX_PROBE_CELLS: usize = 2048;
+/// Only an enumeration of many hundred values makes probes that together come near this.
+pub const MAX_PROBE_BYTES: usize = 256 << 20;
 /// The pairs to tell apart grow with the formulas, and so do the batches of probes, within bounds.
 pub const FORMULAS_PER_PROBE_BATCH: usize = 8;
 pub const MIN_PROBE_BATCHES: usize = 2;
@@ -97,8 +99,9 @@ pub const MAX_INSTANCES: usize = 2048;
 /// The same if they would make more new terms out of one of its terms. Each call of the solver is
 /// cubic in the terms of a sort.
 pub const MAX_TERM_INSTANCES: usize = 100;
-/// The same in a template with more merged terms than this, where instances would make far more.
-pub const MAX_MERGED_TERMS: usize = 32;
+/// The same under a prefix with more nested or merged terms than this. Instances would put those
+/// into one another, and make far more.
+pub const MAX_NESTED_TERMS: usize = 32;
 /// A disjunction of cubes is multiplied out while that gives at most this many clauses. That needs
 /// no new variable, and propagates better.
 pub const MAX_DISTRIBUTED_CLAUSES: usize = 16;

@@ -176,7 +176,7 @@ fn a_timeout_ends_a_grounding_that_yields_no_rule() {
     }
 }
 
-/// The values of an operation on the subsets of a set of two, each of which is a number below 4.
+/// The values of an operation on the numbers below 4.
 fn operation_table(operation: fn(u8, u8) -> u8) -> String {
     let entry = |(left, right)| format!("({left}, {right}) -> {}", operation(left, right));
     iproduct!(0..4, 0..4).map(entry).join(", ")
@@ -215,6 +215,40 @@ fn a_template_with_too_many_atoms_has_its_terms_merged() {
     let answer = force(&["explain", "sets.force", formula]).output;
     assert!(answer.contains("left out"), "{answer}");
     assert!(answer.contains("Entailed by the result"), "{answer}");
+}
+
+/// Its 74 terms are too few to be merged, and too many to be put into one another.
+#[test]
+fn a_small_template_of_nested_terms_yields_its_laws() {
+    let add = operation_table(|left, right| (left + right) % 4);
+    let text = format!(
+        "use std.default
+         signature {{ sort s  function add(s, s): s  function neg(s): s }}
+         template {{ vars X, Y: s  literals <= 1  depth <= 2  distinct off }}
+         example {{ s = {{0, 1, 2, 3}}  add = {{{add}}}  neg = {{0 -> 0, 1 -> 3, 2 -> 2, 3 -> 1}} }}"
+    );
+    let folder = TempDir::new().unwrap();
+    let result = force(&["run", &write_spec(&folder, &text)]).output;
+    assert!(result.contains(". add(X, Y) = add(Y, X)\n"), "{result}");
+    assert!(
+        result.contains(". add(X, add(X, X)) = neg(X)\n"),
+        "{result}"
+    );
+}
+
+#[test]
+fn a_large_enumeration_is_searched_and_a_value_can_be_excluded() {
+    let values = (0..140).map(|number| format!("c{number}")).join(", ");
+    let text = format!(
+        "use std.default
+         signature {{ sort person  sort country = {{{values}}}  function home(person): country }}
+         template {{ vars P: person  literals <= 1  exclude c2 }}
+         example {{ person = {{a, b}}  home = {{a -> c0, b -> c1}} }}"
+    );
+    let folder = TempDir::new().unwrap();
+    let result = force(&["run", &write_spec(&folder, &text)]).output;
+    assert!(result.contains("home(P) ~= c139\n"), "{result}");
+    assert!(!result.contains("home(P) ~= c1\n"), "{result}");
 }
 
 #[test]

@@ -64,7 +64,9 @@ impl Reader<'_> {
             if let Some(symbol) = self.bare_symbol(pattern) {
                 set.symbols.insert(symbol);
                 let atoms = self.speller.default_atoms(symbol);
-                if atoms.is_ok_and(|atoms| atoms.is_empty()) {
+                // A value is also in the atoms of the functions that can take it.
+                let is_value = self.speller.signature.is_rigid(symbol);
+                if !is_value && atoms.is_ok_and(|atoms| atoms.is_empty()) {
                     self.errors.push(no_instance(pattern));
                 }
             } else if let Some((atom, sorts)) =

@@ -1,6 +1,6 @@
 //! Spells out the terms and the atoms of a template, within a limit on their number.
 
-use super::forms::{Forms, is_trivial};
+use super::forms::{Forms, is_rigid, is_trivial};
 use super::template::Template;
 use crate::diagnostic::limits;
 use crate::diagnostic::stop::Stop;
@@ -101,7 +101,11 @@ impl<'a> Speller<'a> {
             return self.useful(arguments.map(|arguments| Atom::Relation(symbol, arguments)));
         };
         let lefts = self.applications(symbol, &self.terms(depth.saturating_sub(1))?)?;
-        let rights = &terms[sort.0];
+        let mut rights = terms[sort.0].iter().collect_vec();
+        if self.signature.is_rigid(symbol) {
+            // Equations between two values are trivial, and would use up the limit.
+            rights.retain(|term| !is_rigid(term, self.signature));
+        }
         within(self.limit_on_tried, lefts.len() * rights.len())?;
         let sides = lefts.iter().cartesian_product(rights);
         self.useful(sides.map(|(left, right)| Atom::equal(left.clone(), right.clone())))

@@ -78,8 +78,11 @@ pub fn is_trivial(atom: &Atom, signature: &Signature) -> bool {
         Atom::Equal(_) => true,
         Atom::Relation(symbol, _) => signature[*symbol].kind == SymbolKind::Order,
     };
-    let is_rigid =
-        |term: &Term| matches!(term, Term::Apply(symbol, _) if signature.is_rigid(*symbol));
     let sides = atom.terms();
-    is_comparison && (sides[0] == sides[1] || sides.iter().all(is_rigid))
+    is_comparison && (sides[0] == sides[1] || sides.iter().all(|side| is_rigid(side, signature)))
+}
+
+/// Whether it is a numeral, or a value of an enumeration.
+pub fn is_rigid(term: &Term, signature: &Signature) -> bool {
+    matches!(term, Term::Apply(symbol, _) if signature.is_rigid(*symbol))
 }

@@ -4,7 +4,7 @@
 //! changed spec from a method such as [`Spec::with_rules`].
 
 pub(super) mod atoms;
-pub(super) mod forms;
+pub mod forms;
 pub mod load;
 mod merging;
 pub mod order;

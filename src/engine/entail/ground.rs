@@ -11,7 +11,8 @@ use crate::logic::{
     Expr, Gates, Interpretation, Layout, Signature, SortId, Structure, SymbolId, SymbolKind, tuples,
 };
 use crate::solver::sat::{Lit, Sat};
-use itertools::{Itertools, iproduct};
+use fixedbitset::FixedBitSet;
+use itertools::Itertools;
 use std::sync::Arc;
 
 type Clause = Vec<Lit>;
@@ -78,7 +79,10 @@ impl Ground {
     /// A new term, of which nothing is known but its sort.
     pub fn constant(&mut self, sort: SortId) -> TermId {
         let index = self.terms(sort).len();
+        // The first terms of an enumeration are its values, and each later one is one of them.
+        let values = self.signature[sort].values.len();
         let equal = (0..index).map(|_| match self.models {
+            _ if index < values => Sat::constant(false),
             Models::Small => self.sat.likely(),
             Models::Any => self.sat.variable(),
         });
@@ -86,7 +90,9 @@ impl Ground {
         if self.signature[sort].order.is_some() {
             self.order_new_term(sort, &equal);
         }
-        self.enumerate_new_term(sort, &equal);
+        if 0 < values && values <= index {
+            self.sat.add(equal[..values].iter().copied());
+        }
         self.comparisons[sort.0].equal.push(equal);
         TermId { sort, index }
     }
@@ -109,18 +115,6 @@ impl Ground {
             self.sat.add([to_previous.above]);
         }
         self.comparisons[sort.0].order.push(orders);
-    }
-
-    /// The first terms of an enumeration are its values, and each later one is one of them.
-    fn enumerate_new_term(&mut self, sort: SortId, equal: &[Lit]) {
-        let values = self.signature[sort].values.len();
-        if equal.len() < values {
-            for &equal in equal {
-                self.sat.add([!equal]);
-            }
-        } else if values > 0 {
-            self.sat.add(equal[..values].iter().copied());
-        }
     }
 
     pub fn same(&self, a: TermId, b: TermId) -> Lit {
@@ -207,6 +201,10 @@ impl Ground {
 
     /// Collects instances that the last assignment breaks: of `<=` in an ordered sort, or else `=`.
     fn broken_transitivity(&self, sort: SortId, broken: &mut Vec<Clause>) {
+        let count = self.terms(sort).len();
+        if count < 3 {
+            return;
+        }
         let is_ordered = self.signature[sort].order.is_some();
         let related = |a, b| {
             if is_ordered {
@@ -215,19 +213,47 @@ impl Ground {
                 self.same(a, b)
             }
         };
-        let terms = self.terms(sort).collect_vec();
-        let pairs = iproduct!(&terms, &terms);
-        let table = pairs.map(|(&a, &b)| self.sat.value(related(a, b)));
-        let table = table.collect_vec();
-        let holds = |a: TermId, b: TermId| table[a.index * terms.len() + b.index];
-        for (&a, &c) in iproduct!(&terms, &terms) {
+        let term = |index| TermId { sort, index };
+        let successors = self.successors(sort);
+        let mut reached = FixedBitSet::with_capacity(count);
+        let mut shortcuts = vec![];
+        for (a, direct) in successors.iter().enumerate() {
             // One instance for each pair that should be related is enough to move the assignment.
-            if !holds(a, c)
-                && let Some(&b) = terms.iter().find(|&&b| holds(a, b) && holds(b, c))
-            {
+            reached.clone_from(direct);
+            for b in direct.ones() {
+                if !successors[b].is_subset(&reached) {
+                    shortcuts.extend(successors[b].difference(&reached).map(|c| (c, b)));
+                    reached.union_with(&successors[b]);
+                }
+            }
+            shortcuts.sort_unstable();
+            for (c, b) in shortcuts.drain(..) {
+                let [a, b, c] = [a, b, c].map(term);
                 broken.push(vec![!related(a, b), !related(b, c), related(a, c)]);
             }
         }
+    }
+
+    /// For each term of a sort, those that equal it in the last assignment, or are above it.
+    fn successors(&self, sort: SortId) -> Vec<FixedBitSet> {
+        let Comparisons { equal, order } = &self.comparisons[sort.0];
+        let mut successors = vec![FixedBitSet::with_capacity(equal.len()); equal.len()];
+        for (newer, equalities) in equal.iter().enumerate() {
+            successors[newer].insert(newer);
+            for (older, &equality) in equalities.iter().enumerate() {
+                let [at_most, at_least] = match order.get(newer) {
+                    Some(order) => [!order[older].above, !order[older].below],
+                    None => [equality; 2],
+                };
+                if self.sat.value(at_most) {
+                    successors[newer].insert(older);
+                }
+                if self.sat.value(at_least) {
+                    successors[older].insert(newer);
+                }
+            }
+        }
+        successors
     }
 
     /// Collects instances of "equal arguments give equal values" that the last assignment breaks.

@@ -13,8 +13,8 @@ use super::samples::Dnf;
 use super::substitutes::{self, Substitute, Substitutes};
 use super::terms::TermId;
 use crate::compiler::space::{Kind, Lit, Matrix, Prefix, sort_matrix};
-use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::{Template, Terms};
+use crate::compiler::spec::{Spec, forms};
 use crate::diagnostic::stop::Stop;
 use crate::engine::model_check::Vectors;
 use crate::engine::profile::Stopwatch;
@@ -132,7 +132,9 @@ impl Knowledge {
         }
         parts.retain(|part| part.depth() > 0);
         let function_terms = parts.into_iter().unique().collect_vec();
-        if template.terms != Terms::All && function_terms.len() > tuning::MAX_MERGED_TERMS {
+        let is_prolific =
+            |term: &&&Term| template.terms != Terms::All || forms::depth(term, &self.signature) > 1;
+        if function_terms.iter().filter(is_prolific).count() > tuning::MAX_NESTED_TERMS {
             return;
         }
         let sorts = variable_sorts(template);

@@ -5,7 +5,7 @@ use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::engine::tuning;
 use crate::logic::random::{self, Random};
-use crate::logic::{Batch, Layout, Origin, SortId};
+use crate::logic::{Batch, Layout, Origin, SortId, SymbolId};
 use crate::solver::repair::repair;
 use itertools::Itertools;
 use rand::{RngExt, SeedableRng};
@@ -17,11 +17,13 @@ const STRUCTURES_PER_BATCH: usize = 64;
 pub fn batches(spec: &Spec, count: usize, stop: &Stop) -> Vec<Batch> {
     let mut random = Random::seed_from_u64(0);
     let mut batches = vec![];
+    let mut bytes = 0;
     for _ in 0..count {
-        if stop.is_due() {
+        if stop.is_due() || bytes > tuning::MAX_PROBE_BYTES {
             break;
         }
         if let Some(batch) = batch(spec, &mut random, stop) {
+            bytes += size_of_val(batch.rows.as_slice());
             batches.push(batch);
         }
     }
@@ -33,10 +35,11 @@ fn batch(spec: &Spec, random: &mut Random, stop: &Stop) -> Option<Batch> {
     let signature = &spec.signature;
     let sizes = signature.sorts().map(|sort| size(spec, sort, random));
     let layout = Layout::new(signature, sizes.collect()).ok()?;
-    if layout.cells() > tuning::MAX_PROBE_CELLS {
+    let symbols = signature.symbols().collect_vec();
+    let sizes = symbols.iter().map(|&symbol| weight(&layout, symbol));
+    if sizes.sum::<usize>() > tuning::MAX_PROBE_CELLS {
         return None;
     }
-    let symbols = signature.symbols().collect_vec();
     let drawn = random::structures(&layout, &symbols, random).take(STRUCTURES_PER_BATCH);
     let models = repair(drawn.collect(), &spec.theory.constraint, stop);
     Some(Batch {
@@ -45,6 +48,19 @@ fn batch(spec: &Spec, random: &mut Random, stop: &Stop) -> Option<Batch> {
         lists: vec![],
         origin: Origin::default(),
     })
+}
+
+/// The cells of a symbol that count towards the size of a probe. Those of an enumeration do not, as
+/// no probe can have fewer, and the more it has, the dearer are the proofs that probes save.
+fn weight(layout: &Layout, symbol: SymbolId) -> usize {
+    let signature = &layout.signature;
+    if !signature.is_observed(symbol) {
+        return 0;
+    }
+    let values = signature[symbol]
+        .result()
+        .map(|sort| signature[sort].values.len());
+    layout.cells_of(symbol).len() / values.unwrap_or(0).max(1)
 }
 
 /// Mostly enough for all variables of the sort. With fewer, a guarded formula holds for want of

@@ -19,6 +19,11 @@ pub trait Judge {
     /// Given the literals that each cube can still take, strikes out those with which no completion
     /// of the partial candidate would matter.
     fn narrow(&mut self, _partial: &Partial, _open: &mut Matrix) {}
+
+    /// Whether a whole matrix has turned out not to matter since `narrow` left it open.
+    fn has_ruled_out(&self, _matrix: &[Vec<Lit>]) -> bool {
+        false
+    }
 }
 
 /// A judge can be lent to a walk.
@@ -37,6 +42,10 @@ impl<J: Judge> Judge for &mut J {
 
     fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
         J::narrow(self, partial, open);
+    }
+
+    fn has_ruled_out(&self, matrix: &[Vec<Lit>]) -> bool {
+        J::has_ruled_out(self, matrix)
     }
 }
 

@@ -77,6 +77,7 @@ impl<J: Judge> Guide for Walk<'_, J> {
                 return Decision::Reject;
             };
             match assignment.value(atom) {
+                None if self.is_ruled_out(question, atom) => self.give_up(depth + 1),
                 None => return Decision::Choose(atom),
                 Some(false) => self.give_up(depth + 1),
                 Some(true) => {
@@ -134,6 +135,21 @@ impl<'a, J: Judge> Walk<'a, J> {
             self.arrived += 1;
         }
         true
+    }
+
+    /// Whether the atom would complete a candidate that the judge has ruled out by now. That is far
+    /// cheaper to ask than a step of the solver, which touches every literal.
+    fn is_ruled_out(&mut self, question: Question, atom: usize) -> bool {
+        let Question::LiteralFor(cube) = question else {
+            return false;
+        };
+        if self.partial.missing() > 1 {
+            return false;
+        }
+        self.partial.matrix[cube].push(self.watched.literal_of(atom, cube));
+        let is_ruled_out = self.judge.has_ruled_out(&self.partial.matrix);
+        self.partial.matrix[cube].pop();
+        is_ruled_out
     }
 
     /// Enters a chosen atom in the partial candidate, and returns what comes next.

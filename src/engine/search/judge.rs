@@ -150,6 +150,10 @@ impl Judge for SliceJudge<'_> {
             self.stopwatch.stop(started);
         }
     }
+
+    fn has_ruled_out(&self, matrix: &[Vec<Lit>]) -> bool {
+        self.slice.modulo_clauses && self.lookahead.refuters.refute(matrix)
+    }
 }
 
 /// Holds a job to its time limit. It reads the clock only once in a given amount of work.

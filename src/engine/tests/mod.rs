@@ -4,4 +4,5 @@ mod generator;
 mod increments;
 mod optimising;
 mod random_rules;
+mod shapes;
 mod stopping;
