@@ -74,12 +74,14 @@ pub(crate) fn engine_with_examples(spec: &Spec, options: engine::Options) -> Res
 
 /// The spec with its atoms. Where those depend on examples, it reads its own.
 pub(crate) fn with_atoms(spec: Spec) -> Result<Spec, Error> {
-    if spec.template.spelt_out().is_ok() {
+    if spec.has_atoms() {
         return Ok(spec);
     }
     let mut engine = engine_with_examples(&spec, engine::Options::default())?;
     engine.merge_terms()?;
-    engine.spec().template.spelt_out()?;
+    for template in engine.spec().templates() {
+        template.spelt_out()?;
+    }
     Ok(engine.spec().clone())
 }
 

@@ -27,7 +27,7 @@ impl Synthesis {
     }
 
     /// The result as `force run --format` prints it. For `Asp` this first checks the template's
-    /// clauses on the examples.
+    /// clauses on the examples; of several named templates, those of the first.
     pub fn render(&self, format: Format) -> String {
         output::render(&self.result, format)
     }

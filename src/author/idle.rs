@@ -27,6 +27,11 @@ pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
         return vec![];
     }
     let stop = Stop::default().within(TIME_LIMIT);
+    spec.warnings_under_every_template(|own| idle_lines(own, &stop))
+}
+
+/// For a spec with one template.
+fn idle_lines(spec: &Spec, stop: &Stop) -> Vec<Diagnostic> {
     let lines = marked_lines(spec);
     let mut warnings = vec![];
     for (mark, line) in lines.iter().enumerate() {
@@ -37,7 +42,7 @@ pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
         if line.rule.is_dynamic() || has_lint {
             continue;
         }
-        if let Ok(false) = can_fire(spec, &lines, mark, &stop) {
+        if let Ok(false) = can_fire(spec, &lines, mark, stop) {
             warnings.extend(warning(spec, line));
         }
     }

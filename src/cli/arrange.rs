@@ -4,11 +4,14 @@
 use super::{console, files, interrupt};
 use crate::api::examples::Groups;
 use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::quoted;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::job::SearchState;
 use crate::engine::{Arrangement, Engine, Halt, JobRecord, Listener, Workers};
-use crate::workers::{Dask, Problem, Processes, Sources, checkpoint};
+use crate::workers::checkpoint::Checkpoint;
+use crate::workers::{Dask, Problem, Processes, Sources};
 use clap::builder::NonEmptyStringValueParser;
+use parking_lot::Mutex;
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -61,49 +64,23 @@ impl JobArguments {
         self.checkpoint.iter().chain(&self.job_log)
     }
 
-    /// Arranges the engine's next search. `reading` is how long the examples took to read. If the
-    /// stop comes first, the checkpoint stays as it is.
-    pub fn apply(
+    /// What arranges the search of each template. `reading` is how long the examples took to read.
+    pub fn arranger(
         &self,
-        engine: &mut Engine,
-        (sources, has_inline): (Sources, bool),
+        sources: Sources,
+        has_inline: bool,
         files: Groups,
         reading: Duration,
-    ) -> Result<(), Error> {
-        let began = Instant::now();
-        let Some(run) = Halt::allow_stop(engine.prepare())? else {
-            return Ok(());
-        };
-        let preparing = reading + began.elapsed();
-        let threads = engine.pool()?.current_num_threads();
-        let problem = Problem {
+    ) -> Arranger<'_> {
+        Arranger {
+            arguments: self,
             sources,
-            files,
             has_inline,
-            compiled: Arc::clone(run.compiled()),
-        };
-
-        let mut save = None;
-        let mut is_done = false;
-        if let Some(path) = &self.checkpoint {
-            let (state, saver) = open_checkpoint(path, &problem)?;
-            is_done = !state.results().is_empty() && state.is_complete();
-            engine.resume(state);
-            save = Some(saver);
+            files,
+            reading,
+            checkpoint: None,
+            log: None,
         }
-        let log = self.job_log.as_deref().map(open_job_log).transpose()?;
-        let mut workers = None;
-        if !is_done {
-            let started = self.workers(problem, threads, preparing, run.stop());
-            workers = Halt::allow_stop(started)?.flatten();
-        }
-        engine.set_arrangement(Arrangement {
-            job_time: self.job_time(threads),
-            workers,
-            save,
-            log,
-        });
-        Ok(())
     }
 
     /// One thread with no checkpoint gains nothing from cutting a slice.
@@ -145,15 +122,89 @@ impl JobArguments {
     }
 }
 
-/// Returns what the file has, and what keeps it up to date.
-fn open_checkpoint(
-    path: &Path,
+/// The flags of one run, and the files that all its templates write to.
+pub struct Arranger<'a> {
+    arguments: &'a JobArguments,
+    sources: Sources,
+    has_inline: bool,
+    files: Groups,
+    reading: Duration,
+    checkpoint: Option<Arc<Mutex<Checkpoint>>>,
+    log: Option<Listener<JobRecord>>,
+}
+
+impl Arranger<'_> {
+    /// Arranges the search of the template at this place. If the stop comes first, the checkpoint
+    /// stays as it is.
+    pub fn apply(&mut self, engine: &mut Engine, place: usize) -> Result<(), Error> {
+        let began = Instant::now();
+        engine.set_arrangement(Arrangement::default());
+        let Some(run) = Halt::allow_stop(engine.prepare(place))? else {
+            return Ok(());
+        };
+        let preparing = self.reading + began.elapsed();
+        let threads = engine.pool()?.current_num_threads();
+        let problem = Problem {
+            sources: self.sources.for_template(&engine.spec().templates()[place]),
+            files: self.files.clone(),
+            has_inline: self.has_inline,
+            compiled: Arc::clone(run.compiled()),
+        };
+        if place == 0 {
+            self.read_checkpoint(engine.spec().templates().len())?;
+        }
+
+        let mut save = None;
+        let mut is_done = false;
+        if let Some(checkpoint) = &self.checkpoint {
+            let (state, saver) = go_on_from(checkpoint, place, &problem)?;
+            is_done = !state.results().is_empty() && state.is_complete();
+            engine.resume(place, state);
+            save = Some(saver);
+        }
+        if place == 0 {
+            self.log = self
+                .arguments
+                .job_log
+                .as_deref()
+                .map(open_job_log)
+                .transpose()?;
+        }
+        let mut workers = None;
+        if !is_done {
+            let started = self
+                .arguments
+                .workers(problem, threads, preparing, run.stop());
+            workers = Halt::allow_stop(started)?.flatten();
+        }
+        engine.set_arrangement(Arrangement {
+            job_time: self.arguments.job_time(threads),
+            workers,
+            save,
+            log: self.log.clone(),
+        });
+        Ok(())
+    }
+
+    fn read_checkpoint(&mut self, templates: usize) -> Result<(), Diagnostic> {
+        if let Some(path) = &self.arguments.checkpoint {
+            refuse_dash(path, "a checkpoint")?;
+            self.checkpoint = Some(Arc::new(Mutex::new(Checkpoint::read(path, templates)?)));
+        }
+        Ok(())
+    }
+}
+
+/// Returns what the checkpoint has of the template at this place, and what keeps that up to date.
+fn go_on_from(
+    checkpoint: &Arc<Mutex<Checkpoint>>,
+    place: usize,
     problem: &Problem,
 ) -> Result<(SearchState, Listener<SearchState>), Error> {
-    refuse_dash(path, "a checkpoint")?;
     let fingerprint = problem.fingerprint();
-    let state = checkpoint::read(path, &fingerprint)?.unwrap_or_else(|| {
-        let path = path.display();
+    let path = checkpoint.lock().path().display().to_string();
+    let stored = checkpoint.lock().state(place, &fingerprint)?;
+    let state = stored.unwrap_or_else(|| {
         console::tell(&format!(
             "Another version of `force` wrote `{path}`, so its slices are searched again."
         ));
@@ -162,18 +213,31 @@ fn open_checkpoint(
     let slices = state.results().len();
     if slices > 0 {
         let done = state.results().iter().flatten().count();
-        let path = path.display();
+        let of_template = match &problem.compiled.spec.template.name {
+            Some(name) => format!(" of {}", quoted(name)),
+            None => String::new(),
+        };
         console::tell(&format!(
-            "Going on from `{path}`, with {done} of {slices} slices done."
+            "Going on from `{path}`, with {done} of {slices} slices{of_template} done."
         ));
     }
-    let path = path.to_path_buf();
-    let write =
-        move |state: &SearchState| files::write_file(&path, &checkpoint::text(&fingerprint, state));
-    // A file that cannot be written is better known now. Later, that is no reason to lose the run.
-    write(&state)?;
+    let checkpoint = Arc::clone(checkpoint);
+    let write = move |state: &SearchState| {
+        let mut checkpoint = checkpoint.lock();
+        let text = checkpoint.update(place, &fingerprint, state);
+        files::write_file(checkpoint.path(), &text)
+    };
+    // A file that cannot be written is better known at the start. Later, that is no reason to lose
+    // the run.
+    if place == 0 {
+        write(&state)?;
+    }
     let consequence = "the run goes on, and the checkpoint stays as it was";
-    Ok((state, warning_on_failure(write, consequence)))
+    let save = warning_on_failure(write, consequence);
+    if place > 0 {
+        save(&state);
+    }
+    Ok((state, save))
 }
 
 /// Empties the file, and returns what adds a line to it.

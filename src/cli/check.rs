@@ -21,7 +21,7 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load_library()?;
     // The space is judged before the examples are read, unless its atoms depend on them.
-    let has_atoms = spec.template.spelt_out().is_ok();
+    let has_atoms = spec.has_atoms();
     if has_atoms {
         report_on_space(&spec)?;
     }
@@ -36,7 +36,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
 
 fn report_on_space(spec: &Spec) -> Result<(), Error> {
     console::report(spec.hopelessness().as_slice());
-    console::report(&lints::too_large_to_ground(spec));
+    for own in spec.per_template() {
+        console::report(&lints::too_large_to_ground(&own));
+    }
     console::report(&engine::check_space(spec, &Stop::default())?);
     console::report(&idle::warnings(spec));
     Ok(())

@@ -1,6 +1,6 @@
 //! `force compile`: prints the clingo program of a spec.
 
-use super::spec::SpecArguments;
+use super::spec::{SpecArguments, require_one_template};
 use super::{Outcome, console, files, overwrite};
 use crate::api::examples;
 use crate::compiler::lower;
@@ -20,6 +20,7 @@ pub struct Arguments {
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let spec = arguments.spec.load()?;
+    require_one_template(&spec, "a clingo program")?;
     overwrite::refuse(&arguments.output, arguments.spec.files(&spec))?;
     let spec = examples::with_atoms(spec)?;
     console::report(&engine::check_space(&spec, &Stop::default())?);

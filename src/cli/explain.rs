@@ -9,7 +9,7 @@ use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::data::write;
 use crate::diagnostic::stop::Stop;
-use crate::diagnostic::wording::one_line;
+use crate::diagnostic::wording::{one_line, quoted};
 use crate::diagnostic::{Error, Source};
 use crate::engine::Halt;
 use crate::logic::Formula;
@@ -48,7 +48,8 @@ fn answer(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
         None => {
             let result = work::whole_result(&mut engine, stop)?;
             let spec = engine.spec();
-            let explanation = explain::explain(spec, &result, &engine.found(), &formula, stop)?;
+            let found = |place| engine.found(place);
+            let explanation = explain::explain(spec, &result, found, &formula, stop)?;
             of_true_formula(spec, &explanation)
         }
     };
@@ -81,7 +82,13 @@ fn of_true_formula(spec: &Spec, explanation: &Explanation) -> String {
     };
     match standing {
         Standing::Outside(obstacle) => {
-            let mut text = format!("Outside the template: {}.\n", obstacle.reason);
+            let reason = &obstacle.reason;
+            let mut text = match &spec.template.name {
+                Some(first) if spec.has_several_templates() => {
+                    format!("Outside every template. For {}: {reason}.\n", quoted(first))
+                }
+                _ => format!("Outside the template: {reason}.\n"),
+            };
             if let Some(line) = &obstacle.line {
                 text += &report::quotation(line);
             }

@@ -2,7 +2,7 @@
 
 use super::json::{self, ReportFormat};
 use super::outcome::Outcome;
-use super::spec::{ExampleArguments, SpecArguments};
+use super::spec::{ExampleArguments, SpecArguments, heading, require_one_template};
 use super::work;
 use super::{console, interrupt, report};
 use crate::author::count::{self, Census, Counter, Measurement, Saving, Savings};
@@ -72,23 +72,28 @@ fn list(arguments: Arguments) -> Result<Outcome, Halt> {
         };
         return runs.print(format);
     }
-    let counter = Counter {
-        spec: &spec,
-        limit: limit as usize,
-        stop: &stop,
-    };
-    let census = counter.census(formulas)?;
-    match format {
-        ReportFormat::Text => print_census(&counter, &census, formulas)?,
-        ReportFormat::Json => json::print(&census_as_json(&counter, &census, formulas)?)?,
+    if matches!(format, ReportFormat::Json) {
+        require_one_template(&spec, "`--format json`")?;
     }
-    match &census.unfinished {
-        Some(slice) => {
-            tell_of_limit(&counter, slice);
-            Ok(Outcome::CutShort)
+    let mut outcome = Outcome::Success;
+    for own in spec.per_template() {
+        console::print(&heading(&spec, &own))?;
+        let counter = Counter {
+            spec: &own,
+            limit: limit as usize,
+            stop: &stop,
+        };
+        let census = counter.census(formulas)?;
+        match format {
+            ReportFormat::Text => print_census(&counter, &census, formulas)?,
+            ReportFormat::Json => json::print(&census_as_json(&counter, &census, formulas)?)?,
         }
-        None => Ok(Outcome::Success),
+        if let Some(slice) = &census.unfinished {
+            tell_of_limit(&counter, slice);
+            outcome = Outcome::CutShort;
+        }
     }
+    Ok(outcome)
 }
 
 fn within(interrupt: &Stop, timeout: Option<Duration>) -> Stop {
@@ -101,7 +106,7 @@ fn within(interrupt: &Stop, timeout: Option<Duration>) -> Stop {
 /// The spec with its atoms. Its examples are read only if the runs or the atoms need them.
 fn load(arguments: &Arguments) -> Result<(Spec, Vec<Batch>), Error> {
     let spec = arguments.spec.load()?;
-    if !arguments.runs && spec.template.spelt_out().is_ok() {
+    if !arguments.runs && spec.has_atoms() {
         return Ok((spec, vec![]));
     }
     let engine = arguments.examples.engine(&spec)?;

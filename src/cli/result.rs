@@ -32,7 +32,7 @@ pub fn explain_absence(spec: &Spec, synthesis: &Synthesis, examples: usize) {
          or true in any."
     )];
     lines.push("The template may need more literals, variables or atoms.".into());
-    if spec.template.exists == 0 {
+    if spec.templates().iter().all(|template| template.exists == 0) {
         lines.push("It has no existential variable; `exists <= 1` allows one.".into());
     }
     if !synthesis.restrictions().is_empty() {

@@ -1,6 +1,6 @@
 //! `force run`: prints the strongest formulas that hold in a spec's examples.
 
-use super::spec::{ExampleArguments, SpecArguments};
+use super::spec::{ExampleArguments, SpecArguments, require_one_template};
 use super::statistics::{self, Statistics};
 use super::{Outcome, arrange, console, files, interrupt, meter, overwrite, result};
 use crate::api::examples::Groups;
@@ -44,6 +44,9 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = interrupt::stop(arguments.timeout);
     let (spec, sources) = arguments.spec.load_with_sources()?;
     let spec = spec.searchable()?;
+    if arguments.format == Format::Asp {
+        require_one_template(&spec, "`--format asp`")?;
+    }
     arguments.check_outputs(&spec)?;
     let (mut engine, groups) = arguments.read_examples(&spec, &stop)?;
     let reading = began.elapsed();
@@ -51,13 +54,10 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     if arguments.format == Format::Asp {
         return arguments.export_filter(&mut engine, &stop);
     }
-    if let Some(groups) = groups {
-        let has_inline = arguments.examples.are_the_specs();
-        arguments
-            .arrangement
-            .apply(&mut engine, (sources, has_inline), groups, reading)?;
-    }
-    let synthesis = search(&mut engine)?;
+    let has_inline = arguments.examples.are_the_specs();
+    let jobs = &arguments.arrangement;
+    let arranger = groups.map(|groups| jobs.arranger(sources, has_inline, groups, reading));
+    let synthesis = search(&mut engine, arranger)?;
     result::deliver(&synthesis, arguments.format, arguments.output.as_deref())?;
     if let Some(form) = arguments.stats {
         let formulas = synthesis.formulas().len();
@@ -74,9 +74,17 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     Ok(Outcome::Success)
 }
 
-fn search(engine: &mut Engine) -> Result<Synthesis, Error> {
+/// There is no arranger if the stop came before the examples were read.
+fn search(
+    engine: &mut Engine,
+    mut arranger: Option<arrange::Arranger>,
+) -> Result<Synthesis, Error> {
     let progress = engine.progress().clone();
-    let synthesis = meter::while_running(&progress, || engine.synthesize());
+    let arrange = |engine: &mut Engine, place| match &mut arranger {
+        Some(arranger) => arranger.apply(engine, place),
+        None => Ok(()),
+    };
+    let synthesis = meter::while_running(&progress, || engine.synthesize_arranged(arrange));
     console::report(&progress.take_warnings());
     synthesis
 }

@@ -4,10 +4,13 @@ use super::console;
 use crate::api::disk::Disk;
 use crate::api::examples::{self, Groups};
 use crate::compiler::spec::Spec;
+use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{self, Engine};
+use crate::logic::print;
 use crate::workers::Sources;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct SpecArguments {
@@ -21,6 +24,9 @@ pub struct SpecArguments {
     /// `modulo_clauses` counts as a rule
     #[arg(long, value_name = "RULE", value_delimiter = ',')]
     disable: Vec<String>,
+    /// Takes only the template of this name
+    #[arg(long, value_name = "NAME")]
+    template: Option<String>,
 }
 
 impl SpecArguments {
@@ -48,9 +54,30 @@ impl SpecArguments {
     }
 
     pub fn load_with_sources(&self) -> Result<(Spec, Sources), Error> {
-        let (spec, sources) = Sources::record(&self.spec, &Disk, &self.enable, &self.disable)?;
+        let (mut spec, sources) = Sources::record(&self.spec, &Disk, &self.enable, &self.disable)?;
         console::report(&spec.warnings);
+        if let Some(name) = &self.template {
+            spec = spec.with_only_template(name)?;
+        }
         Ok((spec.switch_rules(&self.enable, &self.disable)?, sources))
+    }
+}
+
+/// Fails if the spec has several templates. `what` is the command or flag that takes one.
+pub fn require_one_template(spec: &Spec, what: &str) -> Result<(), Diagnostic> {
+    let outcome = spec.require_one_template(what);
+    outcome.map_err(|error| error.note("choose one with `--template NAME`"))
+}
+
+/// The line above what a command prints for one of the templates of the `whole` spec.
+pub fn heading(whole: &Spec, own: &Spec) -> String {
+    match &own.template.name {
+        Some(name) if whole.has_several_templates() => {
+            let is_first = Arc::ptr_eq(&whole.template, &own.template);
+            let gap = if is_first { "" } else { "\n" };
+            format!("{gap}// template {}\n", one_line(&print::name(name)))
+        }
+        _ => String::new(),
     }
 }
 

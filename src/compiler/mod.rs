@@ -39,7 +39,7 @@ pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
     let loading = spec::load::load(source, resolver);
     let mut checked = check::check_items(loading);
     if !checked.has_error() {
-        checked.add(lints::find(&checked.spec));
+        checked.add(checked.spec.warnings_under_every_template(lints::find));
         checked.spec.rules.narrowing_asp = narrowing::narrowing_blocks(&checked.spec.rules);
     }
     checked

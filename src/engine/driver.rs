@@ -1,33 +1,29 @@
 //! The engine as its callers see it: a spec and examples go in, and formulas come out.
 //!
-//! A run has three stages: `prepare` packs the examples and compiles the spec, `search` finds true
-//! formulas that entail all others, and `filter` drops the redundant ones. Each stage keeps what a
-//! later run can use. Once the stop is due, a run returns what it has as a partial result.
+//! Each of the spec's templates is searched in turn, on all threads. One filter then makes a result
+//! of what they have found. Once the stop is due, a run returns what it has as a partial result.
 
-use super::compiled::Compiled;
 use super::emptiness::check_space;
-use super::entail::reduce;
-use super::example_store::ExampleStore;
+use super::entail::{across, reduce};
+use super::finding::Finding;
 use super::halt::Halt;
-use super::interrupt::on_pool;
 use super::job::SearchState;
-use super::model_check::{Examples, Vectors};
 use super::progress::{Progress, Statistics};
-use super::schedule::{self, Arrangement};
-use super::search::{Context, Run};
+use super::schedule::Arrangement;
+use super::search::Run;
 use super::separation::{Separation, Separator};
 use super::synthesis::{Evidence, Synthesis};
+use super::template_engine::{Shared, TemplateEngine, reduce_by};
 use super::tuning;
-use crate::compiler::space::{Candidate, Prefix};
+use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
-use crate::compiler::spec::template::Template;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Batch, Structure};
 use itertools::Itertools;
 use rayon::ThreadPool;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 /// What a caller chooses about a run. None of it changes which formulas are true.
 #[derive(Clone, Default)]
@@ -53,47 +49,36 @@ pub struct Engine {
     spec: Spec,
     options: Options,
     arrangement: Arrangement,
-    vectors: Vectors,
     /// Started when it is first needed.
     pool: Option<Arc<ThreadPool>>,
-    examples: ExampleStore,
+    /// One for each of the spec's templates.
+    templates: Vec<TemplateEngine>,
     counterexamples: Vec<Batch>,
-    saved: Saved,
+    combination: Option<Combination>,
     progress: Arc<Progress>,
     statistics: Statistics,
 }
 
-/// What one run leaves for the next. All of it is void once the template gets other atoms.
-#[derive(Default)]
-struct Saved {
-    /// It has the compiled spec, and the searchers of the prefixes.
-    run: Option<Arc<Run>>,
-    state: SearchState,
-    /// The examples in which the formulas of `state` are known to hold.
-    checked_on: Option<Examples>,
-    filtering: Option<Filtering>,
-}
-
-/// A pass of the final filter that ran to its end.
-struct Filtering {
-    found: Vec<Candidate>,
+/// What the last run that was not cut short made of the formulas that each template had kept.
+struct Combination {
+    found: Vec<Finding>,
     minimized: bool,
-    kept: Vec<Candidate>,
+    kept: Vec<Finding>,
 }
 
 /// Setting up, and adding examples.
 impl Engine {
     pub fn new(spec: &Spec, options: Options) -> Engine {
-        let vectors = Vectors::detect();
+        let templates = spec.per_template();
+        let templates = templates.map(|own| TemplateEngine::new(own, options.keeps_examples));
         Engine {
             spec: spec.clone(),
-            examples: ExampleStore::new(spec, vectors, options.keeps_examples),
+            templates: templates.collect(),
             options,
             arrangement: Arrangement::default(),
-            vectors,
             pool: None,
             counterexamples: vec![],
-            saved: Saved::default(),
+            combination: None,
             progress: Arc::new(Progress::new(spec.phases.len())),
             statistics: Statistics::default(),
         }
@@ -114,7 +99,7 @@ impl Engine {
 
     /// The examples that were added since the last search.
     pub fn pending(&self) -> &[Batch] {
-        self.examples.pending()
+        self.templates[0].examples().pending()
     }
 
     /// Sets the number of threads, which does not change the result.
@@ -141,22 +126,26 @@ impl Engine {
         self.arrangement = arrangement;
     }
 
-    /// Goes on from the state of another search of this spec, on the examples that are prepared.
-    pub(crate) fn resume(&mut self, state: SearchState) {
-        self.saved.state = state;
-        self.saved.checked_on = Some(self.examples.packed().clone());
+    /// Goes on from the state of another search of the template at this place, on the examples that
+    /// are prepared.
+    pub(crate) fn resume(&mut self, place: usize, state: SearchState) {
+        self.templates[place].resume(state);
     }
 
     /// Adds one example. It must have been made for the spec's signature, and meet its axioms.
     pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
         let batch = self.admit(structure)?;
-        self.examples.add([batch]);
+        self.add_batches([batch]);
         Ok(())
     }
 
     /// Adds examples that are known to meet the spec's axioms.
     pub fn add_batches(&mut self, batches: impl IntoIterator<Item = Batch>) {
-        self.examples.add(batches);
+        let batches = Arc::new(batches.into_iter().collect_vec());
+        let shares = std::iter::repeat_n(batches, self.templates.len());
+        for (template, share) in self.templates.iter_mut().zip(shares) {
+            template.add(share);
+        }
     }
 
     /// Adds a structure that [`Engine::separate`] is to exclude. It too must meet the axioms.
@@ -200,12 +189,26 @@ impl Engine {
 impl Engine {
     /// Finds the strongest formulas that hold in all the examples added so far.
     pub fn synthesize(&mut self) -> Result<Synthesis, Error> {
-        let (found, is_partial) = self.search()?;
-        if is_partial {
-            return self.synthesis(found, true);
+        self.synthesize_arranged(|_, _| Ok(()))
+    }
+
+    /// The same, with a call to `arrange` before the search of each template, which gets its place.
+    pub(crate) fn synthesize_arranged(
+        &mut self,
+        mut arrange: impl FnMut(&mut Engine, usize) -> Result<(), Error>,
+    ) -> Result<Synthesis, Error> {
+        self.statistics.search = Duration::ZERO;
+        let mut found = vec![];
+        for place in 0..self.templates.len() {
+            arrange(self, place)?;
+            let (own, is_partial) = self.search_template(place)?;
+            found.push(own);
+            if is_partial {
+                return self.synthesis(self.as_findings(found), true);
+            }
         }
         let began = Instant::now();
-        if found.is_empty() {
+        if found.iter().all(Vec::is_empty) {
             check_space(&self.spec, &self.options.stop)?;
         }
         let (kept, is_partial) = self.filter(found)?;
@@ -213,51 +216,57 @@ impl Engine {
         self.synthesis(kept, is_partial)
     }
 
-    /// True formulas that entail all others of the space, and whether the search was cut short.
+    /// True formulas that entail all others of the space, and whether the search was cut short. The
+    /// spec must have one template.
     pub(crate) fn search(&mut self) -> Result<(Vec<Candidate>, bool), Error> {
-        let Some(run) = Halt::allow_stop(self.prepare())? else {
-            return Ok((vec![], true));
-        };
-        let is_complete = Halt::allow_stop(self.search_slices(&run))?.is_some();
-        let formulas = self.saved.state.formulas();
-        if is_complete {
-            Ok((formulas.cloned().collect(), false))
-        } else {
-            Ok((formulas.unique().cloned().collect(), true))
-        }
+        self.spec.require_one_template("this search")?;
+        self.search_template(0)
     }
 
-    /// All that the last search told its dynamic rules, before the final filter.
-    pub(crate) fn found(&self) -> Vec<Candidate> {
-        let results = self.saved.state.results().iter().flatten();
+    /// All that the last search of the template at this place told its dynamic rules, before the
+    /// final filter.
+    pub(crate) fn found(&self, place: usize) -> Vec<Candidate> {
+        let results = self.templates[place].state().results().iter().flatten();
         results.flat_map(|result| result.all()).cloned().collect()
     }
 
     /// Finds a few simple formulas that hold in all examples, such that each counterexample breaks
     /// one.
     pub fn separate(&mut self) -> Result<Separation, Error> {
-        let stop = self.options.stop.clone();
-        if self.counterexamples.iter().all(|batch| batch.len() == 0) && !stop.is_due() {
+        let shared = self.shared()?;
+        if self.counterexamples.iter().all(|batch| batch.len() == 0) && !shared.stop.is_due() {
             return Err(no_counterexamples().into());
         }
         Halt::allow_stop(self.prepare_examples())?;
-        let pool = self.pool()?;
-        let separator = Separator::new(&self.spec, &self.counterexamples, &pool, &stop);
-        let cover = separator.separate(|template| {
-            let (found, _) = self.narrowed_to(template).search()?;
-            Ok(found)
+        let shared = Shared {
+            is_incremental: false,
+            ..shared
+        };
+        let separator = Separator::new(
+            &self.spec,
+            &self.counterexamples,
+            &shared.pool,
+            &shared.stop,
+        );
+        let cover = separator.separate(|place, part| {
+            let mut narrowed = self.templates[place].narrowed_to(part);
+            let Some(run) = Halt::allow_stop(narrowed.prepare(None, &shared))? else {
+                return Ok(vec![]);
+            };
+            let (found, _) = narrowed.search(&run, &Arrangement::default(), &shared)?;
+            Ok(Finding::all(place, narrowed.template(), found))
         })?;
-        let separators = self.synthesis(cover.chosen, stop.is_due())?;
+        let separators = self.synthesis(cover.chosen, shared.stop.is_due())?;
         Ok(Separation::new(separators, cover.unexcluded))
     }
 
     /// What `--format asp` is made from, which needs no search. After a stop it may lack examples.
     pub(crate) fn evidence_alone(&mut self) -> Result<Evidence, Error> {
         Halt::allow_stop(self.prepare_examples())?;
-        self.evidence()
+        self.templates[0].evidence()
     }
 
-    /// If the template's atoms depend on the examples, makes them for those so far. After a stop,
+    /// If the atoms of a template depend on the examples, makes them for those so far. After a stop,
     /// the spec may be as it was.
     pub(crate) fn merge_terms(&mut self) -> Result<(), Error> {
         Halt::allow_stop(self.update_atoms())?;
@@ -267,108 +276,84 @@ impl Engine {
 
 /// The stages of a run.
 impl Engine {
-    /// Makes ready all that jobs need, here as in a worker.
-    pub(crate) fn prepare(&mut self) -> Result<Arc<Run>, Halt> {
+    /// Makes ready all that the jobs of the template at this place need, here as in a worker.
+    pub(crate) fn prepare(&mut self, place: usize) -> Result<Arc<Run>, Halt> {
         let began = Instant::now();
         self.update_atoms()?;
-        let compiled = self.compile()?;
-        self.pack()?;
+        let shared = self.shared()?;
+        let (earlier, rest) = self.templates.split_at_mut(place);
+        let run = rest[0].prepare(earlier.first(), &shared)?;
+        let structures = rest[0].examples().packed().structures();
+        self.statistics.structures = self.statistics.structures.max(structures);
         self.statistics.packing += began.elapsed();
-        let context = Context {
-            compiled,
-            examples: self.examples.packed().clone(),
-            vectors: self.vectors,
-            stop: self.options.stop.clone(),
-            is_incremental: self.options.is_incremental,
-            progress: Arc::clone(&self.progress),
-            all_threads_busy: false.into(),
-        };
-        let run = Arc::new(Run::new(context, self.saved.run.as_deref()));
-        self.saved.run = Some(Arc::clone(&run));
         Ok(run)
     }
 
     fn prepare_examples(&mut self) -> Result<(), Halt> {
         self.update_atoms()?;
-        self.pack()
+        let shared = self.shared()?;
+        let (first, others) = self
+            .templates
+            .split_first_mut()
+            .expect("a spec has a template");
+        first.pack(None, &shared)?;
+        for template in others {
+            template.pack(Some(first), &shared)?;
+        }
+        Ok(())
     }
 
+    /// Even after a stop, the spec has the atoms that its templates are searched with.
     fn update_atoms(&mut self) -> Result<(), Halt> {
-        let pool = self.pool()?;
-        let stop = &self.options.stop;
-        if let Some(template) = self.examples.merge_terms(&self.spec, &pool, stop)? {
-            self.spec = self.spec.with_space(template);
-            self.examples.repack_for(&self.spec, self.vectors);
-            self.saved = Saved::default();
+        let shared = self.shared()?;
+        let mut engines = self.templates.iter_mut();
+        let outcome = engines.try_for_each(|template| template.update_atoms(&shared));
+        let templates = self.templates.iter().map(TemplateEngine::template);
+        let mut pairs = templates.clone().zip(self.spec.templates());
+        if !pairs.all(|(now, before)| Arc::ptr_eq(now, before)) {
+            self.spec = self.spec.with_templates(templates.cloned().collect());
         }
-        Ok(())
-    }
-
-    fn compile(&mut self) -> Result<Arc<Compiled>, Halt> {
-        if let Some(run) = &self.saved.run {
-            return Ok(Arc::clone(run.compiled()));
-        }
-        let pool = self.pool()?;
-        let spec = self.spec.clone();
-        let is_profiled = self.options.is_profiled;
-        on_pool(&pool, &self.options.stop, move || {
-            Ok(Arc::new(Compiled::for_search(&spec, is_profiled)?))
-        })
-    }
-
-    fn pack(&mut self) -> Result<(), Halt> {
-        let pool = self.pool()?;
-        self.examples.pack(&pool, &self.options.stop)?;
-        self.statistics.structures = self.examples.packed().structures();
-        if self.statistics.structures == 0 {
-            // A stop may have ended the reading of them.
-            Halt::check(&self.options.stop)?;
-            return Err(no_examples().into());
-        }
-        Ok(())
-    }
-
-    /// Brings the saved state up to date with the examples, as far as it gets.
-    fn search_slices(&mut self, run: &Arc<Run>) -> Result<(), Halt> {
-        let pool = self.pool()?;
-        let began = Instant::now();
-        let slices = run.compiled().plan.slices.len();
-        self.progress.total_slices.add(slices as u64);
-
-        let examples = self.examples.packed();
-        let added = match self.saved.checked_on.replace(examples.clone()) {
-            Some(earlier) => examples.beyond(&earlier),
-            None => examples.clone(),
-        };
-        let outcome = schedule::search(run, added, &mut self.saved.state, &pool, &self.arrangement);
-
-        let spent = run.retire(|_| true);
-        if outcome.is_err() {
-            // Large programs take seconds to free, and the caller is in a hurry.
-            pool.spawn(move || drop(spent));
-        }
-        self.statistics.search = began.elapsed();
         outcome
     }
 
-    /// The formulas without the redundant ones, and whether that work was cut short.
-    fn filter(&mut self, found: Vec<Candidate>) -> Result<(Vec<Candidate>, bool), Error> {
+    fn search_template(&mut self, place: usize) -> Result<(Vec<Candidate>, bool), Error> {
+        let Some(run) = Halt::allow_stop(self.prepare(place))? else {
+            return Ok((vec![], true));
+        };
+        let began = Instant::now();
+        let shared = self.shared()?;
+        let outcome = self.templates[place].search(&run, &self.arrangement, &shared);
+        self.statistics.search += began.elapsed();
+        outcome
+    }
+
+    /// The formulas of all templates without the redundant ones, and whether that work was cut short.
+    fn filter(&mut self, found: Vec<Vec<Candidate>>) -> Result<(Vec<Finding>, bool), Error> {
+        self.progress.begin("dropping entailed formulas".into());
+        let shared = self.shared()?;
+        let templates = self.templates.iter_mut().zip(found);
+        let filtered = templates.map(|(template, own)| template.filter(own, &shared));
+        let filtered = filtered.try_collect()?;
+        let found = self.as_findings(filtered);
         let minimized = self.options.minimize;
-        if let Some(last) = &self.saved.filtering
+        if let Some(last) = &self.combination
             && last.found == found
             && last.minimized == minimized
         {
             return Ok((last.kept.clone(), false));
         }
-        self.progress.begin("dropping entailed formulas".into());
-        let mut kept = self.reduce_by(reduce::pairwise, found.clone())?;
-        if minimized {
-            kept = self.reduce_by(reduce::jointly, kept)?;
+
+        let mut kept = found.clone();
+        if self.spec.has_several_templates() {
+            kept = reduce_by(across::templates, &self.spec, kept, &shared)?;
         }
-        if self.options.stop.is_due() {
+        if minimized {
+            kept = reduce_by(reduce::jointly, &self.spec, kept, &shared)?;
+        }
+        if shared.stop.is_due() {
             return Ok((kept, true));
         }
-        self.saved.filtering = Some(Filtering {
+        self.combination = Some(Combination {
             found,
             minimized,
             kept: kept.clone(),
@@ -376,61 +361,34 @@ impl Engine {
         Ok((kept, false))
     }
 
-    /// Runs one pass of the filter. If it has to be abandoned, all formulas stay.
-    fn reduce_by(
-        &mut self,
-        pass: reduce::Pass,
-        formulas: Vec<Candidate>,
-    ) -> Result<Vec<Candidate>, Error> {
-        let pool = self.pool()?;
-        let reduced = self.compile().and_then(|compiled| {
-            let stop = self.options.stop.clone();
-            let input = formulas.clone();
-            let work = move || pass(&compiled.spec, input, &stop);
-            on_pool(&pool, &self.options.stop, work)
-        });
-        Ok(Halt::allow_stop(reduced)?.unwrap_or(formulas))
-    }
-
-    /// An engine with the same packed examples, for a template that differs only in its bounds.
-    fn narrowed_to(&self, template: Template) -> Engine {
-        let spec = self.spec.with_space(template);
-        let options = Options {
-            stop: self.options.stop.clone(),
-            ..Options::default()
-        };
-        Engine {
-            pool: self.pool.clone(),
-            examples: self.examples.share_packed(),
-            progress: Arc::clone(&self.progress),
-            ..Engine::new(&spec, options)
+    /// `found` has the candidates of the first templates, or of all.
+    fn as_findings(&self, found: Vec<Vec<Candidate>>) -> Vec<Finding> {
+        let mut findings = vec![];
+        for (place, own) in found.into_iter().enumerate() {
+            findings.extend(Finding::all(place, self.templates[place].template(), own));
         }
+        findings
     }
 
-    fn synthesis(&self, formulas: Vec<Candidate>, is_partial: bool) -> Result<Synthesis, Error> {
-        let evidence = self.evidence()?;
-        Ok(Synthesis::new(&self.spec, formulas, is_partial, evidence))
-    }
-
-    fn evidence(&self) -> Result<Evidence, Error> {
-        Ok(Evidence {
-            signature: Arc::clone(&self.spec.signature),
-            template: Arc::clone(&self.spec.template),
-            prefixes: Prefix::all(&self.spec.template)?,
-            batches: self.examples.originals().to_vec(),
-            examples: self.examples.packed().clone(),
+    fn shared(&mut self) -> Result<Shared, Error> {
+        Ok(Shared {
+            pool: self.pool()?,
+            stop: self.options.stop.clone(),
+            progress: Arc::clone(&self.progress),
+            is_incremental: self.options.is_incremental,
+            is_profiled: self.options.is_profiled,
         })
+    }
+
+    fn synthesis(&self, formulas: Vec<Finding>, is_partial: bool) -> Result<Synthesis, Error> {
+        let evidence = self.templates[0].evidence()?;
+        Ok(Synthesis::new(&self.spec, formulas, is_partial, evidence))
     }
 
     #[cfg(test)]
     pub(super) fn state(&self) -> &SearchState {
-        &self.saved.state
+        self.templates[0].state()
     }
-}
-
-fn no_examples() -> Diagnostic {
-    Diagnostic::error("there are no structures to learn from")
-        .note("add `examples \"PATH\"` or `example { ... }` to the spec, or pass `--examples`")
 }
 
 fn no_counterexamples() -> Diagnostic {

@@ -13,8 +13,8 @@ use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error, Span};
 use std::sync::Arc;
 
-/// Returns clingo's warnings. It is an error if the rules leave no candidate. After a stop it
-/// returns no warning and no error, though nothing is known.
+/// Returns clingo's warnings. It is an error if the rules leave no candidate of any template. After
+/// a stop it returns no warning and no error, though nothing is known.
 pub(crate) fn check_space(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Error> {
     let spec = spec.clone();
     let own_stop = stop.clone();
@@ -23,15 +23,26 @@ pub(crate) fn check_space(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, E
 }
 
 fn diagnose(spec: &Spec, stop: &Stop) -> Result<Vec<Diagnostic>, Halt> {
-    let survey = survey(spec, &spec.rules.active, stop)?;
+    let mut is_empty = true;
+    let mut warnings = vec![];
+    for own in spec.per_template() {
+        // Whether the other prefixes are too many depends on the examples.
+        let own = own.without_idle_prefixes(|_| usize::MAX).unwrap_or(own);
+        let survey = survey(&own, &own.rules.active, stop)?;
+        is_empty &= survey.is_empty;
+        warnings.extend(survey.warnings);
+        if !is_empty {
+            break;
+        }
+    }
     // A library of rules has no template, and so no space of its own.
     if let Some(template) = &spec.template.span
-        && survey.is_empty
+        && is_empty
     {
         let culprits = culprits(spec, stop)?;
         return Err(empty_space(spec, template, &culprits).into());
     }
-    Ok(survey.warnings)
+    Ok(warnings)
 }
 
 /// Rules that together leave no candidate, and of which none can be left out.

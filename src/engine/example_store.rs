@@ -13,11 +13,11 @@ use rayon::ThreadPool;
 use std::sync::Arc;
 
 pub struct ExampleStore {
-    /// Added, and not packed yet. The thread that packs them shares them.
+    /// Added, and not packed yet. The thread that packs them, and other templates, share them.
     pending: Arc<Vec<Batch>>,
     packed: Examples,
     /// The packed ones as they were added, if they are needed again.
-    originals: Vec<Arc<[Batch]>>,
+    originals: Vec<Arc<Vec<Batch>>>,
     keeps_originals: bool,
     /// Whether examples were added since the terms were last merged.
     needs_merging: bool,
@@ -56,14 +56,22 @@ impl ExampleStore {
         &self.packed
     }
 
-    pub fn originals(&self) -> &[Arc<[Batch]>] {
+    pub fn originals(&self) -> &[Arc<Vec<Batch>>] {
         &self.originals
     }
 
-    pub fn add(&mut self, batches: impl IntoIterator<Item = Batch>) {
-        let before = self.pending.len();
-        Arc::make_mut(&mut self.pending).extend(batches);
-        self.needs_merging |= self.pending.len() > before;
+    pub fn add(&mut self, batches: Arc<Vec<Batch>>) {
+        self.needs_merging |= !batches.is_empty();
+        if self.pending.is_empty() {
+            self.pending = batches;
+        } else {
+            Arc::make_mut(&mut self.pending).extend(Arc::unwrap_or_clone(batches));
+        }
+    }
+
+    /// Uses the other's large structures in place of equal ones, with the indexes that they have.
+    pub fn share_large_with(&mut self, other: &ExampleStore) {
+        self.packed.share_large_with(&other.packed);
     }
 
     /// If the template's atoms depend on the examples, and those so far give it other atoms than it
@@ -114,7 +122,7 @@ impl ExampleStore {
         self.packed = on_pool(pool, stop, move || packed.with_batches(&pending, &own_stop))?;
         let batches = std::mem::take(&mut self.pending);
         if self.keeps_originals {
-            self.originals.push(Arc::unwrap_or_clone(batches).into());
+            self.originals.push(batches);
         }
         Ok(())
     }

@@ -7,7 +7,8 @@
 //!
 //! | Module | Does |
 //! |---|---|
-//! | `driver` | Is the [`Engine`]: packs the examples, searches, and filters what was found |
+//! | `driver` | Is the [`Engine`]: searches each template, and makes one result of what they find |
+//! | `template_engine` | For one template: packs the examples, searches, and filters what was found |
 //! | `schedule` | Decides which slice is searched when, and on which thread or worker |
 //! | `search` | Does one `job`: finds the true candidates of a slice that nothing known entails |
 //! | `generator` | Runs the clingo program whose answer sets are the candidates |
@@ -23,6 +24,7 @@ mod driver;
 mod emptiness;
 pub mod entail;
 mod example_store;
+mod finding;
 mod generator;
 mod halt;
 mod interrupt;
@@ -35,6 +37,7 @@ mod schedule;
 mod search;
 mod separation;
 mod synthesis;
+mod template_engine;
 #[cfg(test)]
 mod tests;
 mod tuning;

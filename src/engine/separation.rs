@@ -1,15 +1,15 @@
 //! Picks a few simple formulas that hold in the examples and together exclude every counterexample.
 //!
-//! Ever larger parts of the template are searched, until what was found excludes them all. A greedy
+//! Ever larger parts of the templates are searched, until what was found excludes them all. A greedy
 //! set cover then picks among those formulas. What a search finds entails every true formula of its
 //! space. So if none of that excludes a counterexample, nothing in the space does.
 
 use super::entail::probes;
+use super::finding::Finding;
 use super::halt::Halt;
 use super::interrupt::on_pool;
 use super::synthesis::Synthesis;
 use super::tuning;
-use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
 use crate::diagnostic::Error;
@@ -21,6 +21,7 @@ use rayon::ThreadPool;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 /// How many literals an existential variable counts for, in telling which formula is simpler.
@@ -62,13 +63,13 @@ impl Separation {
 
 /// The formulas that were picked, and the counterexamples that none of them excludes.
 pub(super) struct Cover {
-    pub chosen: Vec<Candidate>,
+    pub chosen: Vec<Finding>,
     pub unexcluded: Vec<Batch>,
 }
 
 /// A formula, and the structures in which it is false. They are numbered through all batches.
 struct Exclusion {
-    formula: Candidate,
+    finding: Finding,
     structures: Vec<usize>,
 }
 
@@ -97,10 +98,11 @@ impl<'a> Separator<'a> {
         }
     }
 
-    /// `search` gives true formulas of a template, which entail all others unless the stop came.
+    /// `search` takes the place of one of the spec's templates, and a part of that. It gives true
+    /// formulas, which entail all others of the part unless the stop came.
     pub fn separate(
         &self,
-        search: impl Fn(Template) -> Result<Vec<Candidate>, Error>,
+        search: impl Fn(usize, Template) -> Result<Vec<Finding>, Error>,
     ) -> Result<Cover, Error> {
         let mut useful = self.find_exclusions(search)?;
         self.sort_by_strength(&mut useful)?;
@@ -108,21 +110,24 @@ impl<'a> Separator<'a> {
         let chosen = without_idle(chosen, self.total);
         Ok(Cover {
             unexcluded: self.unexcluded_by(&chosen),
-            chosen: chosen.iter().map(|pick| pick.formula.clone()).collect(),
+            chosen: chosen.iter().map(|pick| pick.finding.clone()).collect(),
         })
     }
 
     /// The formulas that exclude some counterexample, from as many stages as it takes.
     fn find_exclusions(
         &self,
-        search: impl Fn(Template) -> Result<Vec<Candidate>, Error>,
+        search: impl Fn(usize, Template) -> Result<Vec<Finding>, Error>,
     ) -> Result<Vec<Exclusion>, Error> {
         let mut useful = vec![];
         let mut seen = FxHashSet::default();
         let mut excluded = FixedBitSet::with_capacity(self.total);
-        for template in stages(&self.spec.template) {
-            let mut found = search(template)?;
-            found.retain(|formula| seen.insert(formula.clone()));
+        for stage in stages(self.spec.templates()) {
+            let mut found = vec![];
+            for (place, template) in stage {
+                found.extend(search(place, template)?);
+            }
+            found.retain(|finding| seen.insert(finding.formula.clone()));
             for exclusion in self.check_on_counterexamples(found)? {
                 if !exclusion.structures.is_empty() {
                     excluded.extend(exclusion.structures.iter().copied());
@@ -146,7 +151,7 @@ impl<'a> Separator<'a> {
         }
     }
 
-    fn check_on_counterexamples(&self, formulas: Vec<Candidate>) -> Result<Vec<Exclusion>, Error> {
+    fn check_on_counterexamples(&self, formulas: Vec<Finding>) -> Result<Vec<Exclusion>, Error> {
         let spec = Arc::clone(&self.spec);
         let counterexamples = Arc::clone(&self.counterexamples);
         let deadline = self.deadline();
@@ -161,7 +166,7 @@ impl<'a> Separator<'a> {
     fn sort_by_strength(&self, useful: &mut Vec<Exclusion>) -> Result<(), Error> {
         let spec = Arc::clone(&self.spec);
         let stop = self.stop.clone();
-        let formulas = useful.iter().map(|own| own.formula.clone()).collect_vec();
+        let formulas = useful.iter().map(|own| own.finding.clone()).collect_vec();
         let probed = on_pool(self.pool, self.stop, move || {
             let probes = probes::batches(&spec, STRENGTH_PROBES, &stop);
             let probed = exclusions(&spec, &formulas, &probes, &stop);
@@ -170,7 +175,7 @@ impl<'a> Separator<'a> {
         });
         let strengths = Halt::allow_stop(probed)?.unwrap_or_else(|| vec![0; useful.len()]);
         let mut ranked = useful.drain(..).zip(strengths).collect_vec();
-        ranked.sort_by_cached_key(|(own, strength)| (Reverse(*strength), own.formula.length()));
+        ranked.sort_by_cached_key(|(own, strength)| (Reverse(*strength), own.finding.length()));
         useful.extend(ranked.into_iter().map(|(exclusion, _)| exclusion));
         Ok(())
     }
@@ -195,25 +200,27 @@ fn cost(literals: usize, existentials: usize) -> usize {
     literals + EXISTENTIAL_COST * existentials
 }
 
-/// Parts of the template with ever more literals and existentials. The last is the whole.
-fn stages(template: &Template) -> impl Iterator<Item = Template> {
-    let literals = template.literals.min(1)..=template.literals;
-    let mut bounds = literals
-        .cartesian_product(0..=template.exists)
-        .collect_vec();
-    bounds.sort_by_key(|&(literals, exists)| (cost(literals, exists), exists));
-    bounds
+/// Parts of the templates with ever more literals and existentials, each with the place of its
+/// template. The last part of each is the whole.
+fn stages(templates: &[Arc<Template>]) -> impl Iterator<Item = Vec<(usize, Template)>> {
+    let mut by_bounds: BTreeMap<_, Vec<usize>> = BTreeMap::new();
+    for (place, template) in templates.iter().enumerate() {
+        let literals = template.literals.min(1)..=template.literals;
+        for (literals, exists) in literals.cartesian_product(0..=template.exists) {
+            let key = (cost(literals, exists), exists, literals);
+            by_bounds.entry(key).or_default().push(place);
+        }
+    }
+    by_bounds
         .into_iter()
-        .map(|(literals, exists)| template.with_bounds(literals, exists))
+        .map(|((_, exists, literals), places)| {
+            let part = |place: usize| (place, templates[place].with_bounds(literals, exists));
+            places.into_iter().map(part).collect()
+        })
 }
 
 /// What each formula excludes, in their order. After a stop, some formulas may be missing.
-fn exclusions(
-    spec: &Spec,
-    formulas: &[Candidate],
-    batches: &[Batch],
-    stop: &Stop,
-) -> Vec<Exclusion> {
+fn exclusions(spec: &Spec, formulas: &[Finding], batches: &[Batch], stop: &Stop) -> Vec<Exclusion> {
     let share = formulas.len().div_ceil(rayon::current_num_threads());
     formulas
         .par_chunks(share.clamp(1, tuning::SEPARATION_CHUNK))
@@ -223,18 +230,18 @@ fn exclusions(
 
 fn chunk_exclusions(
     spec: &Spec,
-    formulas: &[Candidate],
+    formulas: &[Finding],
     batches: &[Batch],
     stop: &Stop,
 ) -> Result<Vec<Exclusion>, Halt> {
     Halt::check(stop)?;
     let mut exclusions = vec![];
     let mut expressions = vec![];
-    for formula in formulas {
-        let expression = formula.formula(&spec.template).expr(&spec.signature);
+    for finding in formulas {
+        let expression = finding.formula.expr(&spec.signature);
         expressions.push(expression.miniscoped());
         exclusions.push(Exclusion {
-            formula: formula.clone(),
+            finding: finding.clone(),
             structures: vec![],
         });
     }
@@ -260,11 +267,13 @@ fn greedy_cover<'a>(useful: &'a [Exclusion], total: usize, stop: &Stop) -> Vec<&
         let mut best_worth = 0.0;
         for exclusion in useful {
             let Exclusion {
-                formula,
+                finding,
                 structures,
             } = exclusion;
             let gain = structures.iter().filter(|&&own| !covered[own]).count();
-            let worth = gain as f64 / (1 + cost(formula.literals(), formula.existentials())) as f64;
+            let candidate = &finding.candidate;
+            let cost = cost(candidate.literals(), candidate.existentials());
+            let worth = gain as f64 / (1 + cost) as f64;
             if worth > best_worth {
                 best = Some(exclusion);
                 best_worth = worth;
@@ -283,7 +292,7 @@ fn without_idle(mut chosen: Vec<&Exclusion>, total: usize) -> Vec<&Exclusion> {
     for &structure in chosen.iter().flat_map(|pick| &pick.structures) {
         excluders[structure] += 1;
     }
-    chosen.sort_by_cached_key(|pick| pick.formula.simplicity());
+    chosen.sort_by_cached_key(|pick| pick.finding.simplicity());
     for place in (0..chosen.len()).rev() {
         let structures = &chosen[place].structures;
         if structures.iter().all(|&structure| excluders[structure] > 1) {

@@ -1,7 +1,8 @@
 //! The result of a run: its formulas, and what the output formats need to print them.
 
+use super::finding::Finding;
 use super::model_check::Examples;
-use crate::compiler::space::{Candidate, Prefix};
+use crate::compiler::space::Prefix;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Template;
 use crate::logic::{Batch, Expr, Formula, Signature};
@@ -22,14 +23,12 @@ pub struct Synthesis {
 impl Synthesis {
     pub(super) fn new(
         spec: &Spec,
-        mut found: Vec<Candidate>,
+        mut found: Vec<Finding>,
         partial: bool,
         evidence: Evidence,
     ) -> Synthesis {
-        found.sort_by_cached_key(Candidate::simplicity);
-        let formulas = found
-            .iter()
-            .map(|candidate| candidate.formula(&spec.template));
+        found.sort_by_cached_key(Finding::simplicity);
+        let formulas = found.into_iter().map(|finding| finding.formula);
         let axioms = spec.theory.axioms.iter().map(|axiom| axiom.formula.clone());
         Synthesis {
             signature: Arc::clone(&spec.signature),
@@ -95,7 +94,7 @@ impl Synthesis {
     }
 }
 
-/// A run's template and examples. They are shared with the run, so they cost nothing until a
+/// A run's first template and its examples. They are shared with the run, so they cost nothing until a
 /// filter or a report is asked for.
 #[derive(Clone)]
 pub(crate) struct Evidence {
@@ -103,7 +102,7 @@ pub(crate) struct Evidence {
     pub template: Arc<Template>,
     pub prefixes: Vec<Prefix>,
     /// Empty unless the engine was asked to keep its examples.
-    pub batches: Vec<Arc<[Batch]>>,
+    pub batches: Vec<Arc<Vec<Batch>>>,
     pub examples: Examples,
 }
 

@@ -158,7 +158,7 @@ fn choices(analysis: &Analysis, hole: &Span) -> Vec<String> {
     if let Some(declared) = index.entities.get(hole) {
         // A quantifier may bind a variable of the template, which then needs no sort.
         if declared.kind == Kind::Variable {
-            let variables = innermost.template.variables.iter();
+            let variables = innermost.template_variables();
             names.extend(variables.map(|variable| variable.name.to_string()));
         }
     } else if index.formulas.iter().any(|formula| formula.contains(hole)) {

@@ -50,7 +50,7 @@ fn of_item(index: &Index, item: &Item) -> Option<Entry> {
         ItemKind::Rule(_) | ItemKind::Predicate(_) | ItemKind::Define(_) => {
             return Some(of_entity(declared.next()?, &item.span));
         }
-        ItemKind::Signature(_) | ItemKind::Template(_) => {
+        ItemKind::Signature(_) | ItemKind::Template(..) => {
             below.extend(declared.map(|entity| of_entity(entity, &entity.name.span)));
         }
         ItemKind::Test(test) => {

@@ -2,15 +2,17 @@
 //! problem. A file of another problem, or a damaged one, is refused with the cause.
 //!
 //! Its first line is `force checkpoint VERSION DIGEST`. The second is JSON, and has that digest.
+//! With named templates there are two such lines for each one whose search has begun.
 
 use super::problem::Fingerprint;
 use crate::diagnostic::{Diagnostic, digest};
 use crate::engine::job::{SearchState, SliceResult, Split};
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 const TITLE: &str = "force checkpoint ";
@@ -33,7 +35,7 @@ struct Stored {
     splits: BTreeMap<usize, Split>,
 }
 
-pub fn text(fingerprint: &Fingerprint, state: &SearchState) -> String {
+fn section(fingerprint: &Fingerprint, state: &SearchState) -> String {
     let contents = ToWrite {
         fingerprint,
         results: state.results().iter().map(Option::as_deref).collect(),
@@ -43,21 +45,87 @@ pub fn text(fingerprint: &Fingerprint, state: &SearchState) -> String {
     format!("{TITLE}{VERSION} {}\n{body}\n", digest(&body))
 }
 
-/// What the file has of the run with this fingerprint. If there is no file yet, that is nothing.
-/// `None` if another `force` has written it, whose slices do not fit.
-pub fn read(path: &Path, fingerprint: &Fingerprint) -> Result<Option<SearchState>, Diagnostic> {
-    let refusal =
-        |cause: &str| Diagnostic::error(format!("cannot go on from `{}`: {cause}", path.display()));
-    let bytes = match contents(path) {
-        Ok(bytes) => bytes,
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
-            return Ok(Some(SearchState::default()));
+/// The text of a checkpoint, as it was read or last written.
+pub struct Checkpoint {
+    path: PathBuf,
+    /// The two lines of each template, in the order of the search.
+    sections: Vec<String>,
+}
+
+impl Checkpoint {
+    /// For a run of so many templates. If there is no file yet, it has nothing.
+    pub fn read(path: &Path, templates: usize) -> Result<Checkpoint, Diagnostic> {
+        let mut checkpoint = Checkpoint {
+            path: path.into(),
+            sections: vec![],
+        };
+        let bytes = match contents(path) {
+            Ok(bytes) => bytes,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(checkpoint),
+            Err(error) => return Err(checkpoint.refusal(&error.to_string())),
+        };
+        let text = String::from_utf8_lossy(&bytes);
+        let starts = text
+            .match_indices(&format!("\n{TITLE}"))
+            .map(|(end, _)| end + 1)
+            .collect_vec();
+        let bounds = [0].into_iter().chain(starts).chain([text.len()]);
+        let sections = bounds
+            .tuple_windows()
+            .map(|(start, end)| text[start..end].into());
+        checkpoint.sections = sections.collect();
+        // Damage to a later one is better known before the earlier ones are searched.
+        for section in &checkpoint.sections {
+            checked_body(section).map_err(|cause| checkpoint.unusable(&cause))?;
         }
-        Err(error) => return Err(refusal(&error.to_string())),
-    };
-    let advice = "to start afresh, name another file or delete this one";
-    let state = parse(&String::from_utf8_lossy(&bytes), fingerprint);
-    state.map_err(|cause| refusal(&cause).note(advice))
+        if checkpoint.sections.len() > templates {
+            return Err(checkpoint.unusable("the run that wrote it had more templates"));
+        }
+        Ok(checkpoint)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What it has of the template at this place, whose search has this fingerprint. `None` if
+    /// another `force` has written it, whose slices do not fit.
+    pub fn state(
+        &self,
+        place: usize,
+        fingerprint: &Fingerprint,
+    ) -> Result<Option<SearchState>, Diagnostic> {
+        match self.sections.get(place) {
+            Some(section) => parse(section, fingerprint).map_err(|cause| self.unusable(&cause)),
+            None => Ok(Some(SearchState::default())),
+        }
+    }
+
+    /// Takes a new state, and returns the text for the file. The earlier templates must have one.
+    pub fn update(
+        &mut self,
+        place: usize,
+        fingerprint: &Fingerprint,
+        state: &SearchState,
+    ) -> String {
+        if self.sections.len() == place {
+            self.sections.push(String::new());
+        }
+        self.sections[place] = section(fingerprint, state);
+        self.sections.concat()
+    }
+
+    fn refusal(&self, cause: &str) -> Diagnostic {
+        Diagnostic::error(format!(
+            "cannot go on from `{}`: {cause}",
+            self.path.display()
+        ))
+    }
+
+    fn unusable(&self, cause: &str) -> Diagnostic {
+        self.refusal(cause)
+            .note("to start afresh, name another file or delete this one")
+    }
 }
 
 /// Of a file that is no checkpoint, just the start.

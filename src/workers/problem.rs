@@ -61,7 +61,9 @@ impl Fingerprint {
         if self.spec != stored.spec {
             Some("the spec, or a file that it uses, differs from that of the run that wrote it")
         } else if self.switches != stored.switches {
-            Some("the run that wrote it had other rules in `--enable` or `--disable`")
+            Some(
+                "the run that wrote it had other rules in `--enable` or `--disable`, or another `--template`",
+            )
         } else if self.examples != stored.examples {
             Some("the examples differ from those of the run that wrote it")
         } else {

@@ -3,6 +3,7 @@
 
 use crate::compiler;
 use crate::compiler::spec::Spec;
+use crate::compiler::spec::template::Template;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Error, Source, digest};
 use itertools::Itertools;
@@ -18,6 +19,8 @@ pub struct Sources {
     /// The values of `--enable` and `--disable`.
     enable: Vec<String>,
     disable: Vec<String>,
+    /// The one named template that is searched, if they have names.
+    template: Option<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,14 +48,26 @@ impl Sources {
             files: recorder.files.into_inner(),
             enable: enable.into(),
             disable: disable.into(),
+            template: None,
         };
         Ok((spec, sources))
+    }
+
+    /// The same texts, for the search of one of the spec's templates.
+    pub fn for_template(&self, template: &Template) -> Sources {
+        Sources {
+            template: template.name.as_deref().map(String::from),
+            ..self.clone()
+        }
     }
 
     /// Checks the texts again, and switches the rules.
     pub(super) fn spec(&self) -> Result<Spec, Error> {
         let root = self.files.first().map_or("", |file| &file.name);
-        let spec = compiler::check(&self.read(Path::new(root))?, self).accepted()?;
+        let mut spec = compiler::check(&self.read(Path::new(root))?, self).accepted()?;
+        if let Some(name) = &self.template {
+            spec = spec.with_only_template(name)?;
+        }
         spec.switch_rules(&self.enable, &self.disable)
     }
 
@@ -64,7 +79,8 @@ impl Sources {
     /// The same for the flags.
     pub(super) fn switch_digest(&self) -> String {
         let disable = self.disable.iter().sorted().collect_vec();
-        digest(format!("{:?} {disable:?}", self.enable))
+        let template = self.template.as_deref().unwrap_or_default();
+        digest(format!("{:?} {disable:?}{template}", self.enable))
     }
 
     fn find(&self, path: &Path) -> Option<&File> {

@@ -120,7 +120,7 @@ impl Worker {
     }
 
     fn begin(mut engine: Engine, their_numbering: &str) -> Result<Worker, Error> {
-        let run = engine.prepare().map_err(errors)?;
+        let run = engine.prepare(0).map_err(errors)?;
         if numbering(run.compiled()) != their_numbering {
             let error = Diagnostic::error(
                 "a worker has a different `force`, which compiles this spec to another program",

@@ -16,3 +16,4 @@ mod outputs;
 mod project;
 mod prove;
 mod support;
+mod templates;

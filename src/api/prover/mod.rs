@@ -143,6 +143,7 @@ impl Prover {
         };
         let mut strategies = vec![usual; self.protocol.systems().len()];
         if let Some(spec) = &self.spec {
+            spec.checked.require_one_template("a proof")?;
             let (place, _) = self.protocol.sampled_system()?;
             strategies[place] = Strategy::within(spec.checked.clone());
         }

@@ -94,7 +94,7 @@ impl Trial {
         if is_partial {
             return Err(Halt::Stopped);
         }
-        Ok(engine.found())
+        Ok(engine.found(0))
     }
 
     /// Lists the candidates that the restrictions and these rules keep.

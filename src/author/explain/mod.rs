@@ -28,27 +28,43 @@ pub enum Explanation {
     },
 }
 
-/// Explains a true formula. `found` is all that the search found, before the redundant formulas
-/// were taken out of its `result`.
+/// Explains a true formula. `found` gives all that the search of the template at some place found,
+/// before the redundant formulas were taken out of the `result`.
 pub fn explain(
     spec: &Spec,
     result: &[Formula],
-    found: &[Candidate],
+    found: impl Fn(usize) -> Vec<Candidate>,
     formula: &Formula,
     stop: &Stop,
 ) -> Result<Explanation, Halt> {
-    if let Some(same) = standing::form_in_result(spec, result, formula)? {
-        return Ok(Explanation::InResult(same));
+    for own in spec.per_template() {
+        if let Some(same) = standing::form_in_result(&own, result, formula)? {
+            return Ok(Explanation::InResult(same));
+        }
     }
-    let mut standing_now = standing(spec, result, &[], formula, stop)?;
     let entailment = entailment(spec, result, formula, stop)?;
     let is_entailed = matches!(entailment, Entailment::By(_));
-    if matches!(standing_now, Standing::Kept) && !is_entailed {
-        // The formula that set off a dynamic rule may have left the result since.
-        standing_now = standing(spec, result, found, formula, stop)?;
+    let mut standings = vec![];
+    for (place, own) in spec.per_template().enumerate() {
+        let mut standing_now = standing(&own, result, &[], formula, stop)?;
+        if matches!(standing_now, Standing::Kept) && !is_entailed {
+            // The formula that set off a dynamic rule may have left the result since.
+            standing_now = standing(&own, result, &found(place), formula, stop)?;
+        }
+        standings.push(standing_now);
     }
+    let nearest = standings.into_iter().min_by_key(distance_from_result);
     Ok(Explanation::Absent {
-        standing: standing_now,
+        standing: nearest.expect("a spec has a template"),
         entailment,
     })
+}
+
+/// Of several templates, the one in which a formula gets furthest says most about it.
+fn distance_from_result(standing: &Standing) -> usize {
+    match standing {
+        Standing::Kept => 0,
+        Standing::Dropped { .. } => 1,
+        Standing::Outside(_) => 2,
+    }
 }

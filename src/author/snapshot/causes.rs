@@ -10,9 +10,11 @@ use crate::compiler::spec::rule::ActiveRule;
 use crate::diagnostic::Source;
 use crate::diagnostic::stop::Stop;
 use crate::engine::Halt;
-use crate::logic::Binder;
+use crate::logic::{Binder, Formula};
 use itertools::Itertools;
 use std::collections::BTreeMap;
+
+const THE_TEMPLATE: &str = "the template";
 
 #[derive(Clone, Copy)]
 pub enum Direction {
@@ -127,10 +129,23 @@ fn cause(spec: &Spec, formula: &str, stop: &Stop) -> Result<Option<String>, Halt
     let Ok(formula) = spec.parse_formula(&Source::new("<snapshot>", formula)) else {
         return Ok(Some("the signature".into()));
     };
+    let mut found = THE_TEMPLATE.to_string();
+    for own in spec.per_template() {
+        match cause_within(&own, &formula, stop)? {
+            None => return Ok(None),
+            Some(cause) if found == THE_TEMPLATE => found = cause,
+            Some(_) => {}
+        }
+    }
+    Ok(Some(found))
+}
+
+/// The same for a spec with one template.
+fn cause_within(spec: &Spec, formula: &Formula, stop: &Stop) -> Result<Option<String>, Halt> {
     let is_declared = |binder: &Binder| spec.template.variable(&binder.name).is_some();
-    let namings = match spelling::namings(spec, &Prefix::all(&spec.template)?, &formula) {
+    let namings = match spelling::namings(spec, &Prefix::all(&spec.template)?, formula) {
         Ok(namings) if formula.prefix.iter().all(is_declared) => namings,
-        _ => return Ok(Some("the template".into())),
+        _ => return Ok(Some(THE_TEMPLATE.into())),
     };
     let drops = |rules: &[ActiveRule]| {
         let enumerator = Enumerator::new(spec, rules, stop)?;

@@ -36,7 +36,8 @@ pub fn has_other_encoding(program: &str) -> bool {
 /// What the stored program has in common with today's, or `None` if it does not pass.
 pub fn sameness(spec: &Spec, stored: &Arc<Source>, stop: &Stop) -> Result<Option<String>, Halt> {
     let today = lower::lower(spec).listing;
-    let is_comparable = encoding(&stored.text) != Some(ENCODING)
+    let is_comparable = !spec.has_several_templates()
+        && encoding(&stored.text) != Some(ENCODING)
         && has_raw_asp_of(&stored.text, &today)
         && users_lines(spec, &stored.text) == users_lines(spec, &today.text);
     if !is_comparable {

@@ -9,14 +9,33 @@ use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::one_line;
 use crate::engine::{Generator, Halt};
-use crate::logic::Format;
+use crate::logic::{Format, print};
 use itertools::Itertools;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 /// The sections that have a formula: the slices in the order of the search, then the rules by
-/// name. Those `in_full` list all their formulas, or the first of a large slice.
+/// name. Those `in_full` list all their formulas, or the first of a large slice. The sections of
+/// named templates follow one another, each with that name before its title.
 pub fn sections(spec: &Spec, in_full: &[Topic], stop: &Stop) -> Result<Vec<Section>, Halt> {
+    let mut sections = vec![];
+    for own in spec.per_template() {
+        let label = match &own.template.name {
+            Some(name) => format!("{}: ", one_line(&print::name(name))),
+            None => String::new(),
+        };
+        let own_topics = in_full
+            .iter()
+            .filter_map(|topic| topic.without_label(&label));
+        for mut section in of_template(&own, &own_topics.collect_vec(), stop)? {
+            section.topic = section.topic.with_label(&label);
+            sections.push(section);
+        }
+    }
+    Ok(sections)
+}
+
+fn of_template(spec: &Spec, in_full: &[Topic], stop: &Stop) -> Result<Vec<Section>, Halt> {
     let lister = Lister {
         spec,
         enumerator: Enumerator::marking(spec, &spec.rules.active, stop)?,

@@ -61,6 +61,26 @@ pub enum Topic {
     Rule(String),
 }
 
+impl Topic {
+    pub fn with_label(&self, label: &str) -> Topic {
+        let (Topic::Slice(title) | Topic::Rule(title)) = self;
+        self.retitled(format!("{label}{title}"))
+    }
+
+    /// `None` if the title does not start with it.
+    pub fn without_label(&self, label: &str) -> Option<Topic> {
+        let (Topic::Slice(title) | Topic::Rule(title)) = self;
+        Some(self.retitled(title.strip_prefix(label)?.into()))
+    }
+
+    fn retitled(&self, title: String) -> Topic {
+        match self {
+            Topic::Slice(_) => Topic::Slice(title),
+            Topic::Rule(_) => Topic::Rule(title),
+        }
+    }
+}
+
 #[derive(Clone, Copy, Default, PartialEq)]
 pub struct Summary {
     pub count: usize,
@@ -100,7 +120,7 @@ fn decides_candidates(item: &ItemKind) -> bool {
         ItemKind::Signature(_)
             | ItemKind::Define(_)
             | ItemKind::Axiom(_)
-            | ItemKind::Template(_)
+            | ItemKind::Template(..)
             | ItemKind::Rule(_)
             | ItemKind::Predicate(_)
             | ItemKind::Asp(_)

@@ -6,8 +6,9 @@ use crate::compiler::layout::with_line_feeds;
 use crate::compiler::lower;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::one_line;
 use crate::engine::Halt;
-use crate::logic::{Format, Formula};
+use crate::logic::{Format, Formula, print};
 use std::path::Path;
 
 /// What a spec compiles to, what its rules keep and what it finds.
@@ -57,8 +58,19 @@ impl Snapshot {
 }
 
 /// The text of the spec's program. Raw ASP is copied into it, and its line ends do not count.
+/// Several templates have a program each, and these follow one another.
 pub fn program_of(spec: &Spec) -> String {
-    with_line_feeds(&lower::lower(spec).listing.text)
+    let mut programs = vec![];
+    for own in spec.per_template() {
+        let mut program = with_line_feeds(&lower::lower(&own).listing.text);
+        if let Some(name) = &own.template.name
+            && spec.has_several_templates()
+        {
+            program.insert_str(0, &format!("% template {}\n", one_line(&print::name(name))));
+        }
+        programs.push(program);
+    }
+    programs.join("\n")
 }
 
 /// Whether a spec has examples that will be there at the next test, as those of standard input

@@ -187,7 +187,7 @@ impl File {
         self.spec.items.iter().all(|loaded| {
             !matches!(
                 loaded.item.kind,
-                ItemKind::Signature(_) | ItemKind::Template(_) | ItemKind::Test(_)
+                ItemKind::Signature(_) | ItemKind::Template(..) | ItemKind::Test(_)
             )
         })
     }

@@ -6,12 +6,14 @@ mod loss;
 
 use super::json::ReportFormat;
 use super::outcome::Outcome;
-use super::spec::SpecArguments;
+use super::spec::{SpecArguments, heading, require_one_template};
 use super::{console, interrupt, work};
 use crate::api::examples;
 use crate::author::audit::{Audit, Report, Settings, Witness};
+use crate::compiler::spec::Spec;
 use crate::compiler::spec::template::Terms;
 use crate::diagnostic::Error;
+use crate::diagnostic::stop::Stop;
 use crate::engine::{self, Halt};
 use std::time::Duration;
 
@@ -40,10 +42,25 @@ pub struct Arguments {
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = interrupt::stop(arguments.timeout);
     let spec = examples::with_atoms(arguments.spec.load()?)?;
+    if matches!(arguments.format, ReportFormat::Json) {
+        require_one_template(&spec, "`--format json`")?;
+    }
+    for own in spec.per_template() {
+        console::print(&heading(&spec, &own))?;
+        let outcome = audit(&own, &arguments, &stop)?;
+        if !matches!(outcome, Outcome::Success) {
+            return Ok(outcome);
+        }
+    }
+    Ok(Outcome::Success)
+}
+
+/// For a spec with one template.
+fn audit(spec: &Spec, arguments: &Arguments, stop: &Stop) -> Result<Outcome, Error> {
     let has_merged_terms = spec.template.terms == Terms::Merged;
     // Its runs have examples of their own, and all must have the same atoms.
     let spec = spec.with_terms(Terms::All);
-    console::report(&engine::check_space(&spec, &stop)?);
+    console::report(&engine::check_space(&spec, stop)?);
     if stop.is_due() {
         return work::conclude(Err(Halt::Stopped));
     }
@@ -53,7 +70,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         seed: arguments.seed,
         makes_templates: !arguments.own_template,
     };
-    let mut audit = Audit::new(&spec, settings, &stop);
+    let mut audit = Audit::new(&spec, settings, stop);
     let end = audit.run();
     if let Err(Halt::Failed(errors)) = end {
         return Err(errors.into());

@@ -218,8 +218,7 @@ impl Session<'_> {
         if file.has_examples() {
             return Ok(true);
         }
-        let has_space = file.spec.template.spelt_out().is_ok()
-            && engine::check_space(&file.spec, self.stop).is_ok();
+        let has_space = file.spec.has_atoms() && engine::check_space(&file.spec, self.stop).is_ok();
         if self.stop.is_due() {
             return Err(Halt::Stopped);
         }

@@ -91,20 +91,18 @@ fn check_once(items: &[Loaded], notes: &mut Notes, errors: &mut Vec<Diagnostic>)
     let is_signature_whole = !errors.iter().any(Diagnostic::is_error);
     let names = Names::new(&signature, notes);
 
-    let template = Arc::new(template::check(items, names, errors));
-    let scope = SpecScope::new(names, &template);
-    let phases = order::check(items, &template, errors);
+    let templates = template::check(items, names, errors);
+    let scope = SpecScope::new(names, &templates);
+    let phases = order::check(items, &templates, errors);
     let rules = rules::check(items, names, errors);
     let conventions = conventions::check(items, names, errors);
     let theory = Arc::new(theory::check(items, scope, errors));
     let formulas = formula_items(items, scope, errors);
 
-    let mut spec = Spec {
-        phases,
-        conventions,
-        formulas,
-        ..Spec::bare(Arc::clone(&signature), template, theory, rules)
-    };
+    let mut spec = Spec::bare(Arc::clone(&signature), templates, theory, rules);
+    spec.phases = phases;
+    spec.conventions = conventions;
+    spec.formulas = formulas;
     add_example_paths(&mut spec, items);
     if is_signature_whole {
         add_inline_examples(&mut spec, items, errors);

@@ -1,19 +1,15 @@
 //! Finds what a well-formed template leaves out by mistake: every formula, or some symbols.
 
-use super::forms::lists_atoms;
 use crate::compiler::spec::template::{EMPTY_SPACE, Template, Terms};
 use crate::compiler::syntax::ast::{Bound, TemplateLine};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::{Atom, Signature, SortId, SymbolId, SymbolKind};
 use itertools::Itertools;
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
-/// An error that names the line which leaves no formula, or else a warning about symbols.
-pub fn check(
-    template: &Template,
-    lines: &[&(Span, TemplateLine)],
-    signature: &Signature,
-) -> Option<Diagnostic> {
+/// An error that names the line which leaves no formula.
+pub fn check(template: &Template, lines: &[&(Span, TemplateLine)]) -> Option<Diagnostic> {
     let whole = template.span.as_ref()?;
     if let Some(line) = bound_of_zero(template) {
         return Some(empty(line, "this bound leaves no room for a literal"));
@@ -30,10 +26,7 @@ pub fn check(
         let cause = "every atom has more existential variables than this";
         return Some(empty(line, cause));
     }
-    if lists_atoms(lines) {
-        return None;
-    }
-    symbols_without_variables(template, whole, signature)
+    None
 }
 
 fn empty(line: &Span, cause: &str) -> Diagnostic {
@@ -67,18 +60,24 @@ fn each_atom_has_too_many_existentials(template: &Template) -> bool {
         .all(|variables| variables.iter().filter(is_existential).unique().count() > template.exists)
 }
 
-/// Warns of the symbols that are in no atom because one of their sorts has no variables.
-fn symbols_without_variables(
+/// Warns, at this template, of the symbols that are in no atom because one of their sorts has no
+/// variables in `all` of them.
+pub fn unmentioned(
     template: &Template,
-    whole: &Span,
+    all: &[Arc<Template>],
     signature: &Signature,
 ) -> Option<Diagnostic> {
+    let whole = template.span.as_ref()?;
+    if all.iter().any(|own| own.terms == Terms::Unmerged) {
+        return None;
+    }
     let has_no_term = |&sort: &SortId| {
-        template.group_of(sort).is_none() && signature[sort].rigid().next().is_none()
+        all.iter().all(|own| own.group_of(sort).is_none())
+            && signature[sort].rigid().next().is_none()
     };
     let mut symbols = vec![];
     let mut sorts = BTreeSet::new();
-    for symbol in unused_symbols(template, signature) {
+    for symbol in unused_symbols(all, signature) {
         if let Some(sort) = signature[symbol].cell_sorts().find(has_no_term) {
             symbols.push(format!("`{}`", signature[symbol].name));
             sorts.insert(sort);
@@ -96,8 +95,9 @@ fn symbols_without_variables(
 }
 
 /// Not those that are meant to stay out: orders, values, and what only serves a definition.
-fn unused_symbols(template: &Template, signature: &Signature) -> Vec<SymbolId> {
-    let mut used: BTreeSet<SymbolId> = template.atoms.iter().flat_map(Atom::symbols).collect();
+fn unused_symbols(templates: &[Arc<Template>], signature: &Signature) -> Vec<SymbolId> {
+    let atoms = templates.iter().flat_map(|template| &template.atoms);
+    let mut used: BTreeSet<SymbolId> = atoms.flat_map(Atom::symbols).collect();
     used.extend(signature.closure(used.clone(), |_| false));
     let is_unused = |symbol: &SymbolId| {
         !used.contains(symbol)

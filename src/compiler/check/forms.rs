@@ -59,7 +59,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn add_patterns(&mut self, patterns: &[Written], set: &mut AtomSet) -> Result<(), TooMany> {
-        let scope = SpecScope::new(self.names, self.speller.template);
+        let scope = SpecScope::within(self.names, self.speller.template);
         for pattern in patterns {
             if let Some(symbol) = self.bare_symbol(pattern) {
                 set.symbols.insert(symbol);

@@ -9,24 +9,41 @@ use crate::logic::check::{Checked, Inference, Inferred, Scope};
 use crate::logic::written::{Name, Typed, Written};
 use crate::logic::{Atom, Expr, Formula, Signature, SortId, SymbolId, normal};
 use itertools::Itertools;
+use std::sync::Arc;
 
 #[derive(Clone, Copy)]
 pub struct SpecScope<'a> {
     pub names: Names<'a>,
-    /// Its variables may leave out their sorts.
+    /// The template whose atoms are checked. Its variables are bound.
     template: Option<&'a Template>,
+    /// A variable may leave out its sort if all of these that have it agree.
+    templates: &'a [Arc<Template>],
 }
 
 impl<'a> SpecScope<'a> {
-    pub fn new(names: Names<'a>, template: &'a Template) -> Self {
-        let template = Some(template);
-        SpecScope { names, template }
+    /// For axioms and formulas.
+    pub fn new(names: Names<'a>, templates: &'a [Arc<Template>]) -> Self {
+        SpecScope {
+            templates,
+            ..SpecScope::without_template(names)
+        }
+    }
+
+    /// For the atoms of one template.
+    pub fn within(names: Names<'a>, template: &'a Template) -> Self {
+        SpecScope {
+            template: Some(template),
+            ..SpecScope::without_template(names)
+        }
     }
 
     /// For definitions, which the template's atoms wait for.
     pub fn without_template(names: Names<'a>) -> Self {
-        let template = None;
-        SpecScope { names, template }
+        SpecScope {
+            names,
+            template: None,
+            templates: &[],
+        }
     }
 
     /// The formula, and the names of its variables.
@@ -121,8 +138,9 @@ impl Scope for SpecScope<'_> {
     }
 
     fn usual_sort(&self, variable: &str) -> Option<SortId> {
-        let template = self.template?;
-        Some(template.sort_of(template.variable(variable)?))
+        let templates = self.templates.iter().map(Arc::as_ref).chain(self.template);
+        let sort_in = |template: &Template| Some(template.sort_of(template.variable(variable)?));
+        templates.filter_map(sort_in).all_equal_value().ok()
     }
 
     fn resolved(&self, occurrence: &Name, binder: &Name) {

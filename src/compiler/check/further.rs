@@ -29,11 +29,11 @@ impl Spec {
         let mut errors = loading.errors;
         let notes = Notes::default();
         let names = Names::new(&self.signature, &notes);
-        let template = template::check(&loading.items, names, &mut errors);
+        let templates = template::check(&loading.items, names, &mut errors);
         if errors.iter().any(Diagnostic::is_error) {
             return Err(errors.into());
         }
-        Ok(self.with_space(template))
+        Ok(self.with_templates(templates))
     }
 
     /// Switches off a rule, or with the name `modulo_clauses` that part of the slice order.
@@ -92,7 +92,7 @@ impl Spec {
 /// A formula that asks for more of an `int` sort than the signature has is an error.
 pub fn formula(spec: &Spec, written: &Written, notes: &Notes) -> Result<Formula, Diagnostic> {
     let names = Names::new(&spec.signature, notes);
-    let outcome = SpecScope::new(names, &spec.template).formula(written);
+    let outcome = SpecScope::new(names, spec.templates()).formula(written);
     let demands = notes.demands.take();
     if outcome.is_ok() && !demands.is_empty() {
         let message = "this has a numeral, or more integer variables, than the spec provides for";

@@ -6,6 +6,7 @@ use crate::compiler::spec::template::Template;
 use crate::compiler::syntax::ast::{ItemKind, Part, Phase};
 use crate::diagnostic::{Diagnostic, Span};
 use itertools::Itertools;
+use std::sync::Arc;
 
 /// A `slices` item.
 struct Stated<'a> {
@@ -13,7 +14,11 @@ struct Stated<'a> {
     phases: &'a [(Span, Phase)],
 }
 
-pub fn check(items: &[Loaded], template: &Template, errors: &mut Vec<Diagnostic>) -> Vec<Phase> {
+pub fn check(
+    items: &[Loaded],
+    templates: &[Arc<Template>],
+    errors: &mut Vec<Diagnostic>,
+) -> Vec<Phase> {
     let mut stated = vec![];
     for loaded in items {
         if let ItemKind::Slices(phases) = &loaded.item.kind {
@@ -31,7 +36,7 @@ pub fn check(items: &[Loaded], template: &Template, errors: &mut Vec<Diagnostic>
         return order::single_phase();
     };
     check_keys(chosen, errors);
-    check_cover(chosen, template, errors);
+    check_cover(chosen, templates, errors);
 
     let phases = chosen.phases.iter().map(|(_, phase)| phase.clone());
     let mut phases = phases.collect_vec();
@@ -53,13 +58,14 @@ fn check_keys(order: &Stated, errors: &mut Vec<Diagnostic>) {
     }
 }
 
-fn check_cover(order: &Stated, template: &Template, errors: &mut Vec<Diagnostic>) {
+fn check_cover(order: &Stated, templates: &[Arc<Template>], errors: &mut Vec<Diagnostic>) {
+    let has_wide_cubes = templates.iter().any(|template| template.largest_cube() > 1);
     let parts = [
         (Part::Clauses, "the clauses"),
         (Part::Dnf, "the DNFs other than clauses"),
     ];
     for (part, formulas) in parts {
-        let is_in_space = part == Part::Clauses || template.largest_cube() > 1;
+        let is_in_space = part == Part::Clauses || has_wide_cubes;
         let phases = order.phases.iter();
         let covering = phases.filter(|(_, phase)| phase.part == part || phase.part == Part::All);
         match covering.collect_vec()[..] {

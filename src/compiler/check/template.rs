@@ -1,4 +1,7 @@
-//! Makes one template of the lines of all `template` items, with defaults for what they leave out.
+//! Makes the templates of a spec, with defaults for what their lines leave out.
+//!
+//! Items of one name add to one another, and the lines of those with no name hold for all. If no
+//! item has a name, there is one template.
 
 use super::names::Names;
 use super::{emptiness, forms};
@@ -8,25 +11,75 @@ use crate::compiler::spec::template::{Group, Template, Terms, Variable};
 use crate::compiler::syntax::ast::{Bound, Distinct, ItemKind, MatrixForm, Name, TemplateLine};
 use crate::diagnostic::{Diagnostic, Span, limits};
 use crate::logic::{Quantifier, Signature};
+use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 const DEFAULT_LITERALS: usize = 3;
 
-/// A spec with no `template` item gets one with no variables and no span.
-pub fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Template {
+/// A `template` item.
+struct Block<'a> {
+    loaded: &'a Loaded,
+    name: Option<&'a Name>,
+    lines: &'a [(Span, TemplateLine)],
+}
+
+/// At least one template. A spec with no `template` item gets one with no variables and no span.
+pub fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Template>> {
+    let blocks = items.iter().filter_map(as_block).collect_vec();
+    let titles = blocks.iter().filter_map(|block| Some(&*block.name?.text));
+    let mut titles = titles.unique().map(Some).collect_vec();
+    if titles.is_empty() {
+        titles.push(None);
+    }
+    let mut templates = vec![];
+    let mut own_errors = vec![];
+    let mut with_default_atoms = vec![];
+    for title in titles {
+        let belongs = |block: &&Block| block.name.is_none_or(|name| Some(&*name.text) == title);
+        let own = blocks.iter().filter(belongs).collect_vec();
+        let lines = own.iter().flat_map(|block| block.lines).collect_vec();
+        let mut template = check_one(&lines, heading(&own), names, &mut own_errors);
+        template.name = title.map(Arc::from);
+        if !forms::lists_atoms(&lines) {
+            with_default_atoms.push(templates.len());
+        }
+        templates.push(Arc::new(template));
+    }
+    if own_errors.is_empty()
+        && names.notes.broken.is_empty()
+        && let Some(&first) = with_default_atoms.first()
+    {
+        let signature = names.signature;
+        errors.extend(emptiness::unmentioned(
+            &templates[first],
+            &templates,
+            signature,
+        ));
+    }
+    // A mistake in a common line shows in each template.
+    let text = |error: &Diagnostic| error.render(false);
+    errors.extend(own_errors.into_iter().unique_by(text));
+    templates
+}
+
+fn check_one(
+    lines: &[&(Span, TemplateLine)],
+    heading: Option<Span>,
+    names: Names,
+    errors: &mut Vec<Diagnostic>,
+) -> Template {
     let earlier_errors = errors.len();
-    let lines: Vec<&(Span, TemplateLine)> = items.iter().flat_map(lines_of).collect();
-    let settings = Settings::read(&lines, errors);
-    let mut template = settings.template(keyword(items));
-    for (span, line) in &lines {
+    let settings = Settings::read(lines, errors);
+    let mut template = settings.template(heading);
+    for (span, line) in lines {
         add_variables(&mut template, span, line, names, errors);
     }
     let pinned = template.groups.iter().filter(|own| !own.can_be_universal());
     let pinned_existentials = pinned.map(|group| group.variables.len()).sum();
     template.exists = settings.bound(Bound::Exists).unwrap_or(pinned_existentials);
 
-    let outcome = forms::check(&template, &lines, names, errors).and_then(|forms| {
+    let outcome = forms::check(&template, lines, names, errors).and_then(|forms| {
         template.forms = Arc::new(forms);
         spell_out(&mut template, names.signature)
     });
@@ -35,32 +88,34 @@ pub fn check(items: &[Loaded], names: Names, errors: &mut Vec<Diagnostic>) -> Te
     }
     if errors.len() == earlier_errors
         && names.notes.broken.is_empty()
-        && let Some(complaint) = emptiness::check(&template, &lines, names.signature)
+        && let Some(complaint) = emptiness::check(&template, lines)
     {
         errors.push(complaint);
     }
     template
 }
 
-fn lines_of(loaded: &Loaded) -> &[(Span, TemplateLine)] {
-    match &loaded.item.kind {
-        ItemKind::Template(lines) => lines,
-        _ => &[],
-    }
+fn as_block(loaded: &Loaded) -> Option<Block<'_>> {
+    let ItemKind::Template(name, lines) = &loaded.item.kind else {
+        return None;
+    };
+    Some(Block {
+        loaded,
+        name: name.as_ref(),
+        lines,
+    })
 }
 
-/// Of the `template` item that is nearest to the spec.
-fn keyword(items: &[Loaded]) -> Option<Span> {
-    let is_template = |loaded: &&Loaded| matches!(loaded.item.kind, ItemKind::Template(_));
-    let nearest = items
-        .iter()
-        .filter(is_template)
-        .min_by_key(|own| own.depth)?;
-    let Span { source, range } = &nearest.item.span;
-    Some(Span::new(
-        source,
-        range.start..range.start + "template".len(),
-    ))
+/// The keyword and any name of the item that is nearest to the spec. A named one comes first.
+fn heading(blocks: &[&Block]) -> Option<Span> {
+    let rank = |block: &&&Block| (block.name.is_none(), block.loaded.depth);
+    let nearest = blocks.iter().min_by_key(rank)?;
+    let Span { source, range } = &nearest.loaded.item.span;
+    let end = match nearest.name {
+        Some(name) => name.span.range.end,
+        None => range.start + "template".len(),
+    };
+    Some(Span::new(source, range.start..end))
 }
 
 /// If only nested terms make the atoms too many, those wait for examples that merge the terms.
@@ -122,6 +177,7 @@ impl<'a> Settings<'a> {
         let places = self.bounds.iter();
         let places = places.map(|(&bound, &(_, span))| (bound, span.clone()));
         Template {
+            name: None,
             span,
             variables: vec![],
             groups: vec![],
@@ -139,6 +195,7 @@ impl<'a> Settings<'a> {
             atom_numbers: Default::default(),
             atom_variables: vec![],
             mergeable: vec![],
+            ample_sorts: Default::default(),
         }
     }
 }

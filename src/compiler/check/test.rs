@@ -62,7 +62,7 @@ fn with_own_items(
         items = load::without_repeats(items, resolver);
     }
     let mut kinds = test.items.iter().map(|item| &item.kind);
-    if kinds.all(|kind| matches!(kind, ItemKind::Template(_)))
+    if kinds.all(|kind| matches!(kind, ItemKind::Template(..)))
         && let Some(checked) = with_other_template(file, &items)
     {
         return checked;
@@ -78,7 +78,7 @@ fn inherited(file: &Spec, own_items: &[Loaded], enabled: &[&Invocation]) -> Vec<
     for loaded in own_items {
         match &loaded.item.kind {
             ItemKind::Signature(_) => has_signature = true,
-            ItemKind::Template(_) => has_template = true,
+            ItemKind::Template(..) => has_template = true,
             ItemKind::Disable(rules) => named.extend(rules.iter().map(|rule| &*rule.text)),
             _ => {}
         }
@@ -88,7 +88,7 @@ fn inherited(file: &Spec, own_items: &[Loaded], enabled: &[&Invocation]) -> Vec<
     let takes_all_rules = !has_signature && named.iter().any(is_unknown);
     let is_inherited = |loaded: &&Loaded| match &loaded.item.kind {
         ItemKind::Signature(_) | ItemKind::Define(_) | ItemKind::Axiom(_) => !has_signature,
-        ItemKind::Template(_) => !has_signature && !has_template,
+        ItemKind::Template(..) => !has_signature && !has_template,
         ItemKind::Rule(rule) => takes_all_rules || named.contains(&&*rule.name.text),
         ItemKind::Predicate(_) | ItemKind::Asp(_) => true,
         _ => false,
@@ -108,19 +108,19 @@ fn with_other_template(file: &Spec, items: &[Loaded]) -> Option<Checked> {
     let notes = Notes::default();
     let names = Names::new(signature, &notes);
     let mut errors = vec![];
-    let template = Arc::new(template::check(items, names, &mut errors));
+    let templates = template::check(items, names, &mut errors);
     // An axiom can take the sorts of its variables from the template.
     let theory = if file.theory.axioms.is_empty() {
         Arc::clone(&file.theory)
     } else {
-        let scope = SpecScope::new(names, &template);
+        let scope = SpecScope::new(names, &templates);
         Arc::new(theory::check(items, scope, &mut errors))
     };
     if !errors.is_empty() {
         return None;
     }
     let rules = rules_among(&file.rules, items);
-    let mut spec = Spec::bare(Arc::clone(signature), template, theory, rules);
+    let mut spec = Spec::bare(Arc::clone(signature), templates, theory, rules);
     spec.items = items.to_vec();
     Some(Checked::of(spec, notes.mentions))
 }
@@ -174,5 +174,10 @@ fn check_purpose(test: &Test, spec: &Spec) -> Result<(), Diagnostic> {
             .at(&test.rule.span)
             .note("give it, or its file, a `signature` and a `template`"));
     }
-    Ok(())
+    let refuse = |error: Diagnostic| {
+        error
+            .at(&test.rule.span)
+            .note("give it a `template` of its own")
+    };
+    spec.require_one_template("a test").map_err(refuse)
 }

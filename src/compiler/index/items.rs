@@ -41,7 +41,7 @@ fn can_be_named(test: &Test, item: &ItemKind) -> bool {
     match item {
         _ if !test.items.is_empty() => true,
         ItemKind::Rule(rule) => rule.name.text == test.rule.name.text,
-        ItemKind::Signature(_) | ItemKind::Template(_) | ItemKind::Define(_) => true,
+        ItemKind::Signature(_) | ItemKind::Template(..) | ItemKind::Define(_) => true,
         _ => false,
     }
 }
@@ -50,7 +50,7 @@ fn item<'a>(linker: &mut Linker<'a>, loaded: &'a Loaded) {
     let Loaded { item, standard, .. } = loaded;
     match &item.kind {
         ItemKind::Signature(declarations) => signature(linker, declarations),
-        ItemKind::Template(lines) => template(linker, lines),
+        ItemKind::Template(_, lines) => template(linker, lines),
         ItemKind::Define(written) => definition(linker, written),
         ItemKind::Axiom(written) | ItemKind::Formula(written) => {
             formula(linker, written, Sharing::IfUnsorted);
@@ -109,6 +109,8 @@ fn template<'a>(linker: &mut Linker<'a>, lines: &'a [(Span, TemplateLine)]) {
                     let key = Key::TemplateVariable(&name.text);
                     let variable = linker.declare(name, Kind::TemplateVariable, key);
                     variable.sort = Some(sort.text.clone());
+                    // Several templates may declare it, and each leads to the others.
+                    linker.refer(name, key);
                 }
             }
             TemplateLine::Atoms(patterns) | TemplateLine::Exclude(patterns) => {

@@ -52,7 +52,7 @@ fn strings(spec: &Spec) -> BTreeMap<String, Vec<Key<'_>>> {
     for symbol in &spec.signature.symbols {
         add(&symbol.name, Key::Signature(&symbol.name));
     }
-    for variable in &spec.template.variables {
+    for variable in spec.template_variables() {
         add(&variable.name, Key::TemplateVariable(&variable.name));
     }
     // Only `parameter` facts have these names.

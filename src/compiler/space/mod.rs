@@ -3,7 +3,9 @@
 //! Together the slices of a plan hold every formula of the space. Their order, and the numbers of
 //! prefixes and literals, depend only on the spec.
 
+mod ample;
 mod candidate;
+mod joins;
 mod literal;
 mod prefix;
 mod size;

@@ -2,11 +2,13 @@
 //!
 //! `vars N1, N2: node  exists <= 1` has three: `forall N1`, `forall N1 ~= N2` and `exists N1`.
 
+use super::joins::Joins;
 use super::literal::Lit;
 use crate::compiler::spec::template::{Group, Template};
 use crate::compiler::syntax::ast::Distinct;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::limits::PREFIXES;
+use crate::logic::SortId;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
@@ -56,11 +58,14 @@ impl Prefix {
     /// Every prefix of the template, each after those whose formulas it can use.
     pub fn all(template: &Template) -> Result<Vec<Prefix>, Diagnostic> {
         let mut prefixes = vec![Prefix { blocks: vec![] }];
+        let joins = Joins::new(template);
         for group in &template.groups {
             let longer = prefixes
                 .iter()
                 .flat_map(|prefix| prefix.extensions(template));
-            prefixes = longer.collect();
+            prefixes = longer
+                .filter(|prefix| joins.can_mention_ample(prefix.guarded_sorts(template)))
+                .collect();
             if prefixes.len() > PREFIXES {
                 let message = format!("the template has more than {PREFIXES} prefixes");
                 return Err(Diagnostic::error(message)
@@ -137,6 +142,12 @@ impl Prefix {
             blocks.push(Block { kind, count });
         }
         blocks
+    }
+
+    fn guarded_sorts(&self, template: &Template) -> impl Iterator<Item = SortId> {
+        let lines = self.blocks.iter().zip(&template.groups);
+        let guarded = lines.filter(|(block, _)| block.kind == Kind::Distinct);
+        guarded.map(|(_, group)| group.sort)
     }
 
     fn guards_whole_line(&self, line: usize, template: &Template) -> bool {

@@ -18,13 +18,17 @@ struct Reduction {
 }
 
 impl Spec {
-    /// Roughly the number of formulas in the template's space, before any rule prunes it.
+    /// Roughly the number of formulas in the spaces of the templates, before any rule prunes it.
     pub fn estimate(&self) -> f64 {
-        self.template.estimate()
+        let templates = self.templates().iter();
+        templates.map(|template| template.estimate()).sum()
     }
 
     /// Says so if the space is too large to finish, and which bounds would shrink it the most.
     pub(crate) fn hopelessness(&self) -> Option<Diagnostic> {
+        if self.has_several_templates() {
+            return self.per_template().find_map(|spec| spec.hopelessness());
+        }
         let size = self.estimate();
         // An infinite size stands for too many prefixes, which is an error of its own.
         if size <= HOPELESS || !size.is_finite() {

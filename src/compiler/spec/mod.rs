@@ -13,6 +13,7 @@ pub mod rule;
 mod rulebook;
 pub mod template;
 pub mod theory;
+mod union;
 pub mod vocabulary;
 mod whole;
 

@@ -16,6 +16,7 @@ pub const EMPTY_SPACE: &str = "the search space is empty";
 
 #[derive(Clone)]
 pub struct Template {
+    pub name: Option<Arc<str>>,
     /// The keyword of the first `template` item, if there is one.
     pub span: Option<Span>,
     /// In the order of the prefix.
@@ -41,6 +42,9 @@ pub struct Template {
     pub atom_variables: Vec<Vec<usize>>,
     /// For each atom, whether identifying its variables always gives an atom or a truth value.
     pub mergeable: Vec<bool>,
+    /// Sorts that have an element for each of their variables in every example. A formula that has
+    /// one only in its guard says no more than without it, so prefixes of just those are left out.
+    pub ample_sorts: BTreeSet<SortId>,
 }
 
 /// Of which terms the atoms are made.

@@ -18,7 +18,12 @@ use std::sync::Arc;
 #[derive(Clone)]
 pub struct Spec {
     pub(crate) signature: Arc<Signature>,
+    /// The first of the `templates`. What searches or compiles one space reads this, and is given
+    /// a spec from [`Spec::per_template`].
     pub(crate) template: Arc<Template>,
+    /// The named templates in the order of their first items, or else the one that has no name. The
+    /// space is the union of theirs.
+    templates: Arc<[Arc<Template>]>,
     /// The slice order.
     pub(crate) phases: Vec<Phase>,
     pub(crate) rules: Rulebook,
@@ -45,13 +50,14 @@ impl Spec {
     /// A spec with no example, no formula and no slice order of its own.
     pub(in crate::compiler) fn bare(
         signature: Arc<Signature>,
-        template: Arc<Template>,
+        templates: Vec<Arc<Template>>,
         theory: Arc<Theory>,
         rules: Rulebook,
     ) -> Spec {
         Spec {
             signature,
-            template,
+            template: Arc::clone(&templates[0]),
+            templates: templates.into(),
             theory,
             rules,
             phases: order::single_phase(),
@@ -136,17 +142,30 @@ impl Spec {
 
     /// The same spec with the space of this template, which must be over its signature.
     pub(crate) fn with_space(&self, template: Template) -> Spec {
+        self.with_templates(vec![Arc::new(template)])
+    }
+
+    /// The same for the union of these, of which there is at least one.
+    pub(crate) fn with_templates(&self, templates: Vec<Arc<Template>>) -> Spec {
         Spec {
-            template: Arc::new(template),
+            template: Arc::clone(&templates[0]),
+            templates: templates.into(),
             ..self.clone()
         }
     }
 
+    pub(crate) fn templates(&self) -> &[Arc<Template>] {
+        &self.templates
+    }
+
     /// The same spec, whose atoms count as being made of these terms.
     pub(crate) fn with_terms(&self, terms: Terms) -> Spec {
-        self.with_space(Template {
-            terms,
-            ..Template::clone(&self.template)
-        })
+        let changed = |template: &Arc<Template>| {
+            Arc::new(Template {
+                terms,
+                ..Template::clone(template)
+            })
+        };
+        self.with_templates(self.templates.iter().map(changed).collect())
     }
 }

@@ -21,7 +21,8 @@ pub enum ItemKind {
     UseStandard(Name),
     UseFile(Name),
     Signature(Vec<Declaration>),
-    Template(Vec<(Span, TemplateLine)>),
+    /// With its name, if it has one.
+    Template(Option<Name>, Vec<(Span, TemplateLine)>),
     Slices(Vec<(Span, Phase)>),
     Examples(Polarity, Name),
     Example(Polarity, Vec<Entry>),

@@ -32,7 +32,10 @@ fn item_kind(node: &Node) -> Built<ItemKind> {
         Rule::define => ItemKind::Define(definition(parts)?),
         Rule::axiom => ItemKind::Axiom(formula(parts.required())?),
         Rule::formula_item => ItemKind::Formula(formula(parts.required())?),
-        Rule::template => ItemKind::Template(parts.lines(search_items::template_line)?),
+        Rule::template => {
+            let name = parts.optional(Rule::name).map(|name| name.name());
+            ItemKind::Template(name, parts.lines(search_items::template_line)?)
+        }
         Rule::slices => ItemKind::Slices(parts.lines(|line| Ok(search_items::phase(line)))?),
         Rule::examples => ItemKind::Examples(Example, parts.required().string()),
         Rule::counterexamples => ItemKind::Examples(Counterexample, parts.required().string()),

@@ -135,8 +135,9 @@ impl Draft {
         });
     }
 
-    /// The spec, without its `examples`. `form` is the word after `read`.
-    pub fn text(&self, heading: &str, form: &str, template: &[String]) -> String {
+    /// The spec, without its `examples`. `form` is the word after `read`, and `templates` are whole
+    /// items.
+    pub fn text(&self, heading: &str, form: &str, templates: &[String]) -> String {
         let remarks = heading
             .lines()
             .chain(self.remarks.iter().map(String::as_str));
@@ -151,14 +152,9 @@ impl Draft {
         if !self.theory.is_empty() {
             items.push(self.theory.join("\n") + "\n");
         }
-        let blocks = [
-            block(&format!("read {form}"), &self.read),
-            block("template", template),
-        ];
-        items
-            .into_iter()
-            .chain(blocks.into_iter().flatten())
-            .join("\n")
+        items.extend(block(&format!("read {form}"), &self.read));
+        items.extend_from_slice(templates);
+        items.join("\n")
     }
 }
 

@@ -7,6 +7,7 @@
 //! that each candidate of a search meets. [`prove`] is the thorough one, with which `reduce`
 //! filters the result.
 
+pub(super) mod across;
 mod assertion;
 mod ground;
 mod instances;

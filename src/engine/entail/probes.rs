@@ -66,7 +66,9 @@ fn weight(layout: &Layout, symbol: SymbolId) -> usize {
 /// Mostly enough for all variables of the sort. With fewer, a guarded formula holds for want of
 /// elements.
 fn size(spec: &Spec, sort: SortId, random: &mut Random) -> usize {
-    let enough = spec.template.variables_of(sort).len().clamp(2, 4);
+    let templates = spec.templates().iter();
+    let variables = templates.map(|template| template.variables_of(sort).len());
+    let enough = variables.max().unwrap_or(0).clamp(2, 4);
     let wanted = if random.random_bool(0.8) {
         enough
     } else {

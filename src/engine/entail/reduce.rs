@@ -6,6 +6,7 @@ use super::prover::{ProofOutcome, prove};
 use crate::compiler::space::{Candidate, Matrix};
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
+use crate::engine::finding::Finding;
 use crate::engine::halt::Halt;
 use crate::engine::model_check::{Examples, Vectors};
 use crate::engine::tuning;
@@ -14,7 +15,7 @@ use fixedbitset::FixedBitSet;
 use itertools::Itertools;
 use rayon::prelude::*;
 
-pub(crate) type Pass = fn(&Spec, Vec<Candidate>, &Stop) -> Result<Vec<Candidate>, Halt>;
+pub(crate) type Pass<T> = fn(&Spec, Vec<T>, &Stop) -> Result<Vec<T>, Halt>;
 
 /// Leaves no formula that is a tautology or follows from one other, and makes each as short as it
 /// can be with the same meaning.
@@ -39,12 +40,11 @@ pub(crate) fn pairwise(
 /// Leaves no formula that, as far as the prover can tell, follows from the others together.
 pub(crate) fn jointly(
     spec: &Spec,
-    mut found: Vec<Candidate>,
+    mut found: Vec<Finding>,
     stop: &Stop,
-) -> Result<Vec<Candidate>, Halt> {
-    found.sort_by_cached_key(Candidate::simplicity);
-    let formulas = found.iter().map(|own| own.formula(&spec.template));
-    let formulas = formulas.collect_vec();
+) -> Result<Vec<Finding>, Halt> {
+    found.sort_by_cached_key(Finding::simplicity);
+    let formulas = found.iter().map(|own| own.formula.clone()).collect_vec();
     let follows = |conclusion: usize, premises: &mut dyn Iterator<Item = usize>| {
         if stop.is_due() {
             return false;
@@ -63,7 +63,12 @@ pub(crate) fn jointly(
     Ok(selected(found, &needed))
 }
 
-fn is_proved(spec: &Spec, premises: &[&Formula], conclusion: &Formula, stop: &Stop) -> bool {
+pub(super) fn is_proved(
+    spec: &Spec,
+    premises: &[&Formula],
+    conclusion: &Formula,
+    stop: &Stop,
+) -> bool {
     let outcome = prove(spec, premises, conclusion, stop);
     matches!(outcome, ProofOutcome::Proved)
 }
@@ -79,7 +84,7 @@ fn places_where(count: usize, test: impl Fn(usize) -> bool + Sync) -> FixedBitSe
     places
 }
 
-fn selected<T>(items: Vec<T>, places: &FixedBitSet) -> Vec<T> {
+pub(super) fn selected<T>(items: Vec<T>, places: &FixedBitSet) -> Vec<T> {
     let mut selected = vec![];
     for (place, item) in items.into_iter().enumerate() {
         if places[place] {

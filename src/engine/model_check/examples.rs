@@ -131,6 +131,15 @@ impl Examples {
         Err(error.note("take fewer or smaller examples, or fewer atoms"))
     }
 
+    /// Replaces each large structure by the other's at its place, if the two are equal.
+    pub(crate) fn share_large_with(&mut self, other: &Examples) {
+        for (own, theirs) in self.large.iter_mut().zip(&other.large) {
+            if !Arc::ptr_eq(own, theirs) && own.structure() == theirs.structure() {
+                *own = Arc::clone(theirs);
+            }
+        }
+    }
+
     /// Those that were added since these examples were the `earlier` ones.
     pub fn beyond(&self, earlier: &Examples) -> Examples {
         Examples {

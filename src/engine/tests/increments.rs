@@ -49,12 +49,12 @@ fn a_revision_gives_each_slice_its_result_from_fewer_candidates() {
     let mut growing = engine_with(&spec, &[], true);
     search(&mut growing);
     for (place, example) in added.iter().enumerate() {
-        let before = growing.found();
+        let before = growing.found(0);
         growing.add(example.clone()).unwrap();
         let mut fresh = engine_with(&spec, &added[..=place], false);
         assert!(search(&mut growing) < search(&mut fresh));
         assert!(growing.state().results() == fresh.state().results());
-        assert!(growing.found() != before);
+        assert!(growing.found(0) != before);
     }
 }
 

@@ -4,6 +4,7 @@ use crate::api::{self, examples};
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::engine::entail::reduce;
+use crate::engine::finding::Finding;
 use crate::engine::{Engine, Halt, Options, on_own_thread};
 use std::sync::mpsc;
 
@@ -47,7 +48,8 @@ fn a_run_that_is_stopped_before_it_has_packed_loses_no_example() {
 fn a_filter_that_is_stopped_keeps_every_formula_and_says_so() {
     let (spec, mut engine) = engine("examples/lockserv.force");
     let (found, _) = engine.search().unwrap();
-    let kept = reduce::jointly(&spec, found.clone(), &due()).ok().unwrap();
+    let findings = Finding::all(0, &spec.template, found.clone());
+    let kept = reduce::jointly(&spec, findings, &due()).ok().unwrap();
     assert_eq!(kept.len(), found.len());
 
     // The search has nothing left to do, so the stop meets the filter.

@@ -141,7 +141,7 @@ fn same_order(old: &Analysis, new: &Analysis) -> Answer<()> {
 fn alphabetical(spec: &Spec, kind: Kind) -> Vec<usize> {
     let symbols = spec.signature.symbols.iter();
     let sorts = spec.signature.sorts.iter();
-    let variables = spec.template.variables.iter();
+    let variables = spec.template_variables();
     let names: Vec<&str> = match kind {
         Kind::Symbol => symbols.map(|symbol| &*symbol.name).collect(),
         Kind::Sort => sorts.map(|sort| &*sort.name).collect(),

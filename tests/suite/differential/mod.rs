@@ -11,6 +11,7 @@ mod mutants;
 mod oracle;
 mod paths;
 mod problem;
+mod unions;
 
 use force::{Spec, Stop};
 use harness::{check_each, formulas, is_empty_space, judge, seeds, shown, synthesizer};

@@ -130,6 +130,11 @@ fn only_the_usual_marks_are_empty() {
         &["3 different values"],
     );
     imports_as(
+        "id,region\n1,\"EU\"\n2,NA\n3,\"US\"\n",
+        &[],
+        &["empty in 1 row"],
+    );
+    imports_as(
         "id,grade\n1,T\n2,N\n3,Y\n4,T\n",
         &[],
         &["3 different values"],
@@ -363,5 +368,28 @@ fn the_files_of_one_table_must_agree_on_its_units() {
         project
             .import("tables")
             .contains("give `mass` different units")
+    );
+}
+
+#[test]
+fn each_table_has_a_template_with_the_rows_that_it_refers_to() {
+    let project = Project::new(&[
+        ("users.csv", "id,vip,adult\n1,yes,yes\n2,no,yes\n3,no,no\n"),
+        (
+            "orders.csv",
+            "id,user_id,rush\n1,1,yes\n2,2,no\n3,1,no\n4,3,no\n",
+        ),
+    ]);
+    let imported = project.import("tables");
+    assert!(
+        imported.contains("template user {\n  forall U1: user\n"),
+        "{imported}"
+    );
+    project.finds(&["forall O. rush(O) -> vip(user_id(O))"]);
+    let result = project.run("data").ending(0, "").output;
+    assert!(result.contains("~vip(U1) | adult(U1)"), "{result}");
+    assert!(
+        !result.contains("~vip(user_id(O1)) | adult(user_id(O1))"),
+        "{result}"
     );
 }

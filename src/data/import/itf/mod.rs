@@ -19,6 +19,7 @@ mod template;
 mod variables;
 
 use super::draft::{Draft, Import};
+use super::spec_text::block;
 use super::tuning::TRACE_BOUNDS;
 use crate::data::mapped::itf::{self, Trace};
 use crate::diagnostic::wording::count;
@@ -56,7 +57,8 @@ pub(crate) fn infer(
     );
     let mut spec = String::new();
     for bounds in &TRACE_BOUNDS {
-        spec = draft.text(&heading, "itf", &template.lines(bounds));
+        let item = block("template", &template.lines(bounds));
+        spec = draft.text(&heading, "itf", item.as_slice());
         if count_atoms(&spec).is_some_and(|atoms| atoms <= bounds.atoms) {
             break;
         }

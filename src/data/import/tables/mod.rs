@@ -57,14 +57,14 @@ pub(crate) fn infer(
             .push(format!("{name} {}", strings(&texts)).trim_end().into());
     }
     let schema = Schema::declare(&tables, &keys, &columns, &mut draft);
-    let template = template::lines(&schema, &mut draft);
+    let templates = template::items(&schema, &mut draft);
     let heading = format!(
         "Inferred from {}. All rows together are one example.\n\
          An empty cell has no value: its column is a relation that lacks the row.",
         count(tables.len(), "table")
     );
     Ok(Import {
-        spec: draft.text(&heading, "tables", &template),
+        spec: draft.text(&heading, "tables", &templates),
         warnings: draft.warnings,
     })
 }

@@ -1,34 +1,58 @@
-//! A template for tables: clauses of two literals about one row and the rows that it refers to,
+//! The templates for tables: clauses of two literals about one row and the rows that it refers to,
 //! or about two rows of one table.
+//!
+//! Each table has a template of its own, so the cost of a run follows the references. In one example,
+//! a clause about two rows that nothing joins says no more than one of its halves.
 
 use super::column::Type;
 use super::row_atoms;
 use super::schema::{Schema, Symbol};
 use super::variables::Variables;
 use crate::data::import::draft::Draft;
+use crate::data::import::spec_text::block;
 use crate::data::import::tuning::{CELLS_PER_VALUE, LINE_WIDTH};
-use std::collections::BTreeSet;
+use itertools::Itertools;
 
-/// The lines of the template. The definitions that its atoms use go into the draft.
-pub(super) fn lines(schema: &Schema, draft: &mut Draft) -> Vec<String> {
+/// The `template` items. The definitions that their atoms use go into the draft.
+pub(super) fn items(schema: &Schema, draft: &mut Draft) -> Vec<String> {
     let mut variables = Variables::new(schema, draft);
-    let mut atom_lines = vec![];
-    let mut listed = BTreeSet::new();
+    let mut own_lines = vec![];
     for table in 0..schema.tables {
-        let mut atoms = row_atoms::of(table, schema, &mut variables, draft);
-        for symbol in schema.symbols_of(table) {
-            if is_paired(symbol) {
-                atoms.push(agreement(symbol, schema, &mut variables, draft));
-            }
-            if symbol.role.is_determined && !is_function(symbol) {
-                atoms.push(conflict(symbol, schema, &mut variables, draft));
-            }
+        let atoms = atoms(table, schema, &mut variables, draft);
+        let prefix = variables.take_prefix(schema);
+        if !atoms.is_empty() {
+            own_lines.push((table, [prefix, wrapped(atoms)].concat()));
         }
-        atoms.retain(|atom| listed.insert(atom.clone()));
-        atom_lines.extend(wrapped(atoms));
     }
-    let bounds = vec!["matrix clauses".into(), "literals <= 2".into()];
-    [variables.prefix(schema), atom_lines, bounds].concat()
+    let bounds = vec!["matrix clauses".to_string(), "literals <= 2".into()];
+    if own_lines.len() <= 1 {
+        let lines = own_lines.into_iter().flat_map(|(_, lines)| lines);
+        return Vec::from_iter(block("template", &lines.chain(bounds).collect_vec()));
+    }
+    let mut items = Vec::from_iter(block("template", &bounds));
+    for (table, lines) in own_lines {
+        let heading = format!("template {}", schema.sorts[table].name);
+        items.extend(block(&heading, &lines));
+    }
+    items
+}
+
+fn atoms(
+    table: usize,
+    schema: &Schema,
+    variables: &mut Variables,
+    draft: &mut Draft,
+) -> Vec<String> {
+    let mut atoms = row_atoms::of(table, schema, variables, draft);
+    for symbol in schema.symbols_of(table) {
+        if is_paired(symbol) {
+            atoms.push(agreement(symbol, schema, variables, draft));
+        }
+        if symbol.role.is_determined && !is_function(symbol) {
+            atoms.push(conflict(symbol, schema, variables, draft));
+        }
+    }
+    atoms.into_iter().unique().collect()
 }
 
 fn is_function(symbol: &Symbol) -> bool {

@@ -1,4 +1,4 @@
-//! The variables of a template for tables. Its prefix has just those that some atom uses.
+//! The variables of the templates for tables. A prefix has just those that some atom uses.
 
 use super::schema::Schema;
 use crate::data::import::draft::Draft;
@@ -47,11 +47,13 @@ impl Variables {
         &self.names[sort][0]
     }
 
-    pub fn prefix(&self, schema: &Schema) -> Vec<String> {
+    /// The lines for those that were used since the last call.
+    pub fn take_prefix(&mut self, schema: &Schema) -> Vec<String> {
+        let used = std::mem::take(&mut self.used);
         let line = |(&sort, &used): (&usize, &usize)| {
             let variables = self.names[sort][..used].join(", ");
             format!("forall {variables}: {}", schema.sorts[sort].name)
         };
-        self.used.iter().map(line).collect()
+        used.iter().map(line).collect()
     }
 }
