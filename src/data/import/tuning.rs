@@ -21,6 +21,9 @@ pub const CELLS_PER_VALUE: usize = 3;
 
 /// Among more columns of one sort, only those are compared whose order is the same in all rows.
 pub const COMPARED_COLUMNS: usize = 5;
+/// With more atoms about one row, those about two rows get a template of their own. Together, each
+/// of the former would be searched for both rows, at over four times the cost.
+pub const WIDE_ROW_ATOMS: usize = 200;
 /// A share of one row in this many is few: so many may be orphans of a reference that its title
 /// does not announce, and a dependency must be met by more.
 pub const FEW_ROWS: usize = 5;

@@ -393,3 +393,18 @@ fn each_table_has_a_template_with_the_rows_that_it_refers_to() {
         "{result}"
     );
 }
+
+#[test]
+fn a_wide_table_has_one_template_for_a_row_and_one_for_two() {
+    let line = |cell: &dyn Fn(usize) -> String| (0..51).map(cell).collect::<Vec<_>>().join(",");
+    let mut text = line(&|column| format!("q{column}"));
+    for row in 0..12 {
+        let colour = |column: usize| ["red", "green", "blue", "grey"][(row + column) % 4].into();
+        text += &format!("\n{}", line(&colour));
+    }
+    let parts = [
+        "template thing {\n  forall T1: thing\n",
+        "template thing_pairs {\n  forall T1, T2: thing\n  atoms q0(T1) = q0(T2)",
+    ];
+    imports_as(&text, &[], &parts);
+}

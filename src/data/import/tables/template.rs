@@ -10,7 +10,7 @@ use super::schema::{Schema, Symbol};
 use super::variables::Variables;
 use crate::data::import::draft::Draft;
 use crate::data::import::spec_text::block;
-use crate::data::import::tuning::{CELLS_PER_VALUE, LINE_WIDTH};
+use crate::data::import::tuning::{CELLS_PER_VALUE, LINE_WIDTH, WIDE_ROW_ATOMS};
 use itertools::Itertools;
 
 /// The `template` items. The definitions that their atoms use go into the draft.
@@ -18,32 +18,51 @@ pub(super) fn items(schema: &Schema, draft: &mut Draft) -> Vec<String> {
     let mut variables = Variables::new(schema, draft);
     let mut own_lines = vec![];
     for table in 0..schema.tables {
-        let atoms = atoms(table, schema, &mut variables, draft);
-        let prefix = variables.take_prefix(schema);
-        if !atoms.is_empty() {
-            own_lines.push((table, [prefix, wrapped(atoms)].concat()));
+        let name = &schema.sorts[table].name;
+        let mut atoms = row_atoms::of(table, schema, &mut variables, draft);
+        let is_wide = atoms.len() > WIDE_ROW_ATOMS;
+        if is_wide {
+            let lines = lines(std::mem::take(&mut atoms), schema, &mut variables);
+            own_lines.push((name.clone(), lines));
         }
+        atoms.extend(pair_atoms(table, schema, &mut variables, draft));
+        let name = if is_wide {
+            draft.take_name(&[format!("{name}_pairs")])
+        } else {
+            name.clone()
+        };
+        own_lines.push((name, lines(atoms, schema, &mut variables)));
     }
+    own_lines.retain(|(_, lines)| !lines.is_empty());
     let bounds = vec!["matrix clauses".to_string(), "literals <= 2".into()];
     if own_lines.len() <= 1 {
         let lines = own_lines.into_iter().flat_map(|(_, lines)| lines);
         return Vec::from_iter(block("template", &lines.chain(bounds).collect_vec()));
     }
     let mut items = Vec::from_iter(block("template", &bounds));
-    for (table, lines) in own_lines {
-        let heading = format!("template {}", schema.sorts[table].name);
-        items.extend(block(&heading, &lines));
+    for (name, lines) in own_lines {
+        items.extend(block(&format!("template {name}"), &lines));
     }
     items
 }
 
-fn atoms(
+/// Those of a template with these atoms, which are all that have used variables since the last one.
+fn lines(atoms: Vec<String>, schema: &Schema, variables: &mut Variables) -> Vec<String> {
+    let prefix = variables.take_prefix(schema);
+    if atoms.is_empty() {
+        return vec![];
+    }
+    [prefix, wrapped(atoms.into_iter().unique().collect())].concat()
+}
+
+/// The atoms about two rows of a table.
+fn pair_atoms(
     table: usize,
     schema: &Schema,
     variables: &mut Variables,
     draft: &mut Draft,
 ) -> Vec<String> {
-    let mut atoms = row_atoms::of(table, schema, variables, draft);
+    let mut atoms = vec![];
     for symbol in schema.symbols_of(table) {
         if is_paired(symbol) {
             atoms.push(agreement(symbol, schema, variables, draft));
@@ -52,7 +71,7 @@ fn atoms(
             atoms.push(conflict(symbol, schema, variables, draft));
         }
     }
-    atoms.into_iter().unique().collect()
+    atoms
 }
 
 fn is_function(symbol: &Symbol) -> bool {
