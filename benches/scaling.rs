@@ -1,5 +1,5 @@
 //! Measures how a run on one DuoAI problem depends on its rules, its threads and its examples.
-//! Each study prints a table for `docs/performance.md`.
+//! Each study prints a table for `docs/project/performance.md`.
 
 mod support;
 

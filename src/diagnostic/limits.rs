@@ -1,4 +1,4 @@
-//! Limits on input, far above real use. `docs/limits.md` lists them.
+//! Limits on input, far above real use. `docs/running/limits.md` lists them.
 
 /// Elements of one sort in a structure that has a bit for each cell.
 pub const ELEMENTS: usize = 4096;

@@ -98,7 +98,8 @@ impl Alternations {
     }
 
     fn connect(&mut self, from: &[SortId], to: &[SortId]) {
-        self.0.extend(iproduct!(from, to).map(|(&from, &to)| (from, to)));
+        self.0
+            .extend(iproduct!(from, to).map(|(&from, &to)| (from, to)));
     }
 
     fn visit(&mut self, system: &System, formula: &Expr, around: Surroundings) {

@@ -1,4 +1,4 @@
-//! A result as the JSON document that `docs/formats.md` describes.
+//! A result as the JSON document that `docs/specs/formats.md` describes.
 //!
 //! It has one sort, symbol or formula a line, so that two results can be compared with `diff`.
 

@@ -1,5 +1,5 @@
 //! The numbers that trade an audit's time against its reach. None can make a verdict wrong: what
-//! they leave out is not reported as proved. `docs/audit.md` states those that a user can notice.
+//! they leave out is not reported as proved. `docs/rules/audit.md` states those that a user can notice.
 
 // How large a space may be. A proof lists each order of a formula's cubes, so those count too.
 

@@ -1,4 +1,4 @@
-//! An audit's report as JSON. `docs/audit.md` describes the fields.
+//! An audit's report as JSON. `docs/rules/audit.md` describes the fields.
 
 use super::coverage;
 use crate::author::audit::{Coverage, Origin, Report, Shortfall, Unaudited, Witness};

@@ -141,4 +141,3 @@ impl<'a> Assembler<'a> {
         Err(vec![error])
     }
 }
-

@@ -1,4 +1,4 @@
-//! A formula as a syntax tree in JSON, in the form that `docs/formats.md` describes.
+//! A formula as a syntax tree in JSON, in the form that `docs/specs/formats.md` describes.
 
 use super::format::Format;
 use super::names::Names;

@@ -17,7 +17,7 @@ restrict rule only(sign = 1) { drop if literal L, negative(L), sign = 1 }
 fn every_standard_rule_is_tested_and_documented() {
     let report = force(ROOT, &["test", "stdlib/tests"]).expect(0);
     let library = files_in("stdlib", "force").iter().map(read).join("\n");
-    let catalogue = read("docs/stdlib.md");
+    let catalogue = read("docs/rules/stdlib.md");
     for (above, line) in library.lines().tuple_windows() {
         let Some(rest) = line
             .strip_prefix("redundant rule ")

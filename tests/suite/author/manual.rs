@@ -12,14 +12,14 @@ use std::path::{Path, PathBuf};
 
 /// The pages whose commands need nothing but the files that they show.
 const WALKTHROUGHS: [&str; 8] = [
-    "costs.md",
-    "audit.md",
-    "tutorial.md",
-    "testing.md",
-    "tutorial-rules.md",
-    "tools.md",
-    "traces.md",
-    "tables.md",
+    "rules/costs.md",
+    "rules/audit.md",
+    "specs/tutorial.md",
+    "testing/testing.md",
+    "rules/tutorial-rules.md",
+    "running/tools.md",
+    "data/traces.md",
+    "data/tables.md",
 ];
 
 /// A fenced block of a page.

@@ -64,8 +64,8 @@ struct Mutant {
 /// The text of each `redundant` rule, after the predicates that it uses.
 fn originals() -> Vec<(String, String)> {
     let manual = [
-        include_str!("../../../docs/rules.md"),
-        include_str!("../../../docs/tutorial-rules.md"),
+        include_str!("../../../docs/rules/rules.md"),
+        include_str!("../../../docs/rules/tutorial-rules.md"),
     ]
     .concat();
     let library = standard_rules()

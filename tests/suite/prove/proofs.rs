@@ -44,7 +44,10 @@ fn each_source_of_lemmas_can_work_alone() {
 
 #[test]
 fn the_lemmas_in_the_manual_complete_the_proof() {
-    let (protocol, manual) = (fixture("examples/election.ivy"), fixture("docs/prove.md"));
+    let (protocol, manual) = (
+        fixture("examples/election.ivy"),
+        fixture("docs/proving/prove.md"),
+    );
     let lemmas: String = manual
         .split_inclusive('\n')
         .filter(|line| line.starts_with("invariant ["))
