@@ -31,7 +31,10 @@ impl<'a> Header<'a> {
         position: Position,
         stated: Option<u8>,
     ) -> Result<Option<Header<'a>>, Diagnostic> {
-        let delimiters = stated.map_or(DELIMITERS.to_vec(), |delimiter| vec![delimiter]);
+        let delimiters = match stated {
+            Some(delimiter) => vec![delimiter],
+            None => records::delimiters_at(source, position),
+        };
         let mut best: Option<Header> = None;
         let mut first_error = None;
         for delimiter in delimiters {

@@ -105,6 +105,15 @@ pub(crate) struct Position {
     lines_above: usize,
 }
 
+/// The comma, and the other usual delimiters that the next line has. To set up a reader takes about
+/// as long as to read a small file, so the rest are not worth a try.
+pub(crate) fn delimiters_at(source: &Source, position: Position) -> Vec<u8> {
+    let rest = source.text[position.offset..].trim_start_matches(['\r', '\n', BYTE_ORDER_MARK]);
+    let line = rest.lines().next().unwrap_or_default().as_bytes();
+    let is_possible = |delimiter: &u8| *delimiter == b',' || line.contains(delimiter);
+    DELIMITERS.into_iter().filter(is_possible).collect()
+}
+
 /// The records of a text, up to the first that has a bad quote.
 pub(crate) struct Records<'a> {
     source: &'a Arc<Source>,
