@@ -150,7 +150,7 @@ fn a_damaged_checkpoint_is_refused_and_kept() {
         (&whole[..whole.len() / 2], "it is damaged"),
         (&whole[..20], "it is damaged"),
         (&whole.replacen("Forall", "Exists", 1), "it is damaged"),
-        (&whole.repeat(2), "it is damaged"),
+        (&whole.repeat(2), "had more templates"),
         (&whole.replacen(" 2 ", " 1 ", 1), "its format has version 1"),
         ("", "it is empty"),
         ("a thesis", "it is no checkpoint"),

@@ -105,12 +105,13 @@ pub(crate) struct Position {
     lines_above: usize,
 }
 
-/// The comma, and the other usual delimiters that the next line has. To set up a reader takes about
-/// as long as to read a small file, so the rest are not worth a try.
+/// The comma, and the other usual delimiters that occur soon after the position. To set up a reader
+/// takes about as long as to read a small file, so the rest are not worth a try.
 pub(crate) fn delimiters_at(source: &Source, position: Position) -> Vec<u8> {
-    let rest = source.text[position.offset..].trim_start_matches(['\r', '\n', BYTE_ORDER_MARK]);
-    let line = rest.lines().next().unwrap_or_default().as_bytes();
-    let is_possible = |delimiter: &u8| *delimiter == b',' || line.contains(delimiter);
+    const NEARBY_BYTES: usize = 1 << 16;
+    let rest = &source.text.as_bytes()[position.offset..];
+    let nearby = &rest[..rest.len().min(NEARBY_BYTES)];
+    let is_possible = |delimiter: &u8| *delimiter == b',' || nearby.contains(delimiter);
     DELIMITERS.into_iter().filter(is_possible).collect()
 }
 

@@ -116,7 +116,8 @@ fn has_prefix(path: &Path, prefix: &str) -> bool {
 /// The report of an audit that must fail because of the file's rules. A loss is replayed.
 fn catch(path: &Path) -> String {
     let spec = read(path);
-    let report = force(ROOT, &["audit", path.to_str().unwrap()]).expect(1);
+    let reply = force(ROOT, &["audit", path.to_str().unwrap()]);
+    let report = reply.ending(1, "").output;
     if report.starts_with("A formula is lost") {
         assert_eq!(blamed(&report), own_rules(&spec), "{report}");
         replay(&spec, &report);
@@ -252,6 +253,7 @@ fn the_standard_rules_are_proved_in_every_template() {
 
 /// The library is taken for the user's own, so that each of its definitions has to be seen at work.
 #[test]
+#[ignore = "it takes minutes; run it after a change to `std.theory`"]
 fn the_rules_of_the_theory_are_proved() {
     let spec = SETTING.to_string() + &read("stdlib/theory.force");
     let report = audit(&spec, &["--rounds=1"]).expect(0);

@@ -150,7 +150,11 @@ fn a_spec_must_fit_the_protocol() {
                 .messages
         );
     }
-    let project = Project::new("type t relation r(X:t, Y:t) relation p(X:t) invariant r(X, X)");
+    let project = Project::new(
+        "type t relation r(X:t, Y:t) relation p(X:t) invariant r(X, X)
+        after init { r(X, Y) := true; p(X) := false }
+        export action spoil(x:t) = { r(x, x) := ~p(x) }",
+    );
     project.write(
         "spec.force",
         "signature { sort t ordered by r relation p(t) } template { vars X1: t }",

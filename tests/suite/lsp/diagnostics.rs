@@ -140,14 +140,14 @@ fn a_part_of_a_spec_is_checked_in_the_spec_that_uses_it() {
 fn a_use_that_cannot_be_followed_is_an_error_and_no_more() {
     let mut client = Client::start(&[
         ("a.force", "use \"spec.force\""),
-        ("zip.force", "PK\u{3}\u{4}"),
+        ("zip.force", "PK\u{3}\u{4}\u{14}\0"),
         ("sous/b.force", ""),
     ]);
     for (path, cause) in [
         ("-", "no such file"),
         ("sous", "a folder"),
         ("a.force", "uses itself"),
-        ("zip.force", "ZIP"),
+        ("zip.force", "is not text"),
     ] {
         client.set(FILE, &format!("use \"{path}\""));
         let found = client.diagnostics(FILE);
