@@ -105,10 +105,11 @@ fn read_for(engine: &mut Engine, paths: &[PathBuf]) -> Result<(Vec<Batch>, Group
     let spec = engine.spec();
     let (input, groups) = pool.install(|| read_files(paths, &spec.signature, &spec.conventions))?;
     engine.progress().warn(input.warnings);
-    for batch in &input.batches {
-        spec.theory.admit(batch)?;
+    let mut batches = vec![];
+    for batch in input.batches {
+        batches.extend(spec.theory.admit(batch)?);
     }
-    Ok((input.batches, groups))
+    Ok((batches, groups))
 }
 
 /// Reads examples from files, folders and `-`, which is standard input.

@@ -1,6 +1,7 @@
 //! `force import`: prints a spec for the files of another tool, or for ordinary tables.
 
 use super::{Outcome, console, files, overwrite};
+use crate::api::Protocol;
 use crate::api::import::{self, TableOptions};
 use crate::data::mapped::{Dialect, Form};
 use crate::diagnostic::{Diagnostic, Error};
@@ -25,6 +26,15 @@ enum Tool {
         #[arg(long, value_name = "DIR")]
         traces: PathBuf,
     },
+    /// Prints the transition system of an Ivy protocol as a spec
+    Ivy {
+        model: PathBuf,
+        /// Prints only this isolate
+        #[arg(long, value_name = "NAME")]
+        isolate: Option<String>,
+    },
+    /// Prints the transition system of a mypyvy model as a spec
+    Mypyvy { model: PathBuf },
     /// Prints a spec that reads the ITF traces of Quint or Apalache, each state an example
     Itf {
         /// Traces, or folders of them
@@ -95,10 +105,13 @@ pub fn execute(Arguments { tool, output }: Arguments) -> Result<Outcome, Error> 
     let inputs = match &tool {
         Tool::Duoai { config, traces } => vec![config.clone(), traces.clone()],
         Tool::Itf { paths } | Tool::Tables { paths, .. } => paths.clone(),
+        Tool::Ivy { model, .. } | Tool::Mypyvy { model } => vec![model.clone()],
     };
     overwrite::refuse(&output, inputs)?;
     let home = output.as_deref().and_then(folder_of_spec);
     let import = match tool {
+        Tool::Ivy { model, isolate } => return system(&model, isolate.as_deref(), output),
+        Tool::Mypyvy { model } => return system(&model, None, output),
         Tool::Duoai { config, traces } => import::duoai(&config, &traces),
         Tool::Itf { paths } => import::infer(Form::Itf, &TableOptions::default(), &paths, home),
         Tool::Tables { paths, flags } => {
@@ -107,6 +120,17 @@ pub fn execute(Arguments { tool, output }: Arguments) -> Result<Outcome, Error> 
     }?;
     console::report(&import.warnings);
     files::deliver(output.as_deref(), &import.spec)?;
+    Ok(Outcome::Success)
+}
+
+fn system(model: &Path, isolate: Option<&str>, output: Option<PathBuf>) -> Result<Outcome, Error> {
+    let mut protocol = Protocol::load(model)?;
+    if let Some(name) = isolate {
+        protocol = protocol.isolate(name)?;
+    }
+    overwrite::refuse(&output, protocol.files().to_vec())?;
+    console::report(protocol.diagnostics());
+    files::deliver(output.as_deref(), &protocol.to_spec())?;
     Ok(Outcome::Success)
 }
 

@@ -14,7 +14,7 @@ use std::time::Duration;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The protocol, in Ivy or mypyvy
+    /// The protocol: a spec, or a model in another language
     protocol: PathBuf,
     /// Sample this isolate of an Ivy protocol
     #[arg(long, value_name = "NAME")]
@@ -88,10 +88,14 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     for SizeFlag { sort, sizes } in arguments.sizes.iter().cloned() {
         options.set_sizes(sort, sizes);
     }
-    let spec = inputs.spec.as_ref().map(|spec| &spec.checked);
+    let given = inputs.spec.as_ref().map(|spec| &spec.checked);
+    let spec = match arguments.emit_spec {
+        Some(_) => None,
+        None => given.or(inputs.protocol.spec()),
+    };
     match sample::sample(system.clone(), spec, &options, &stop)? {
         Sampled::Unsafe(execution) => show_unsafe(&arguments, execution),
-        Sampled::States(sample) if sample.is_cut_short && sample.structures.is_empty() => {
+        Sampled::States(sample) if sample.is_cut_short && sample.batches.is_empty() => {
             Ok(end_with_no_state(&arguments))
         }
         Sampled::States(sample) => write_states(&arguments, &sample),
@@ -122,13 +126,15 @@ fn write_states(arguments: &Arguments, sample: &Sample) -> Result<Outcome, Error
         files::deliver(Some(path), &sample.spec)?;
     }
     let mut lines = String::new();
-    for structure in &sample.structures {
-        lines += &jsonl::line(structure, &sample.names);
-        lines.push('\n');
+    for batch in &sample.batches {
+        for structure in batch.structures() {
+            lines += &jsonl::line(&structure, &batch.origin.elements);
+            lines.push('\n');
+        }
     }
     files::deliver(arguments.output.as_deref(), &lines)?;
     if sample.is_cut_short {
-        let states = count(sample.structures.len(), "state");
+        let states = count(lines.lines().count(), "state");
         console::tell(&format!("Cut short after {states}."));
         return Ok(Outcome::CutShort);
     }

@@ -100,7 +100,7 @@ pub(crate) fn listings<'a>(
         }
     }
     for symbol in signature.symbols() {
-        if signature.is_observed(symbol) {
+        if signature.is_given(symbol) {
             let name = signature[symbol].name.as_str();
             listings.push((name, listing(structure, symbol, elements)));
         }

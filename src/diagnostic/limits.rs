@@ -56,5 +56,7 @@ pub const EXPANDED_SIZE: usize = 1_000_000;
 pub const GROUND_SIZE: usize = 30_000_000;
 /// Operators of a formula that `force filter` reads.
 pub const FILTERED_OPERATORS: usize = 1024;
+/// For computing one definition or axiom with arithmetic in one example.
+pub const COMPUTING_STEPS: usize = 1_000_000_000;
 /// Operators of a term that raw ASP writes, and parts of one that it builds.
 pub const ASP_TERM: usize = 1024;

@@ -134,8 +134,8 @@ impl Engine {
 
     /// Adds one example. It must have been made for the spec's signature, and meet its axioms.
     pub fn add(&mut self, structure: Structure) -> Result<(), Error> {
-        let batch = self.admit(structure)?;
-        self.add_batches([batch]);
+        let batches = self.admit(structure)?;
+        self.add_batches(batches);
         Ok(())
     }
 
@@ -150,8 +150,8 @@ impl Engine {
 
     /// Adds a structure that [`Engine::separate`] is to exclude. It too must meet the axioms.
     pub fn add_counterexample(&mut self, structure: Structure) -> Result<(), Error> {
-        let batch = self.admit(structure)?;
-        self.counterexamples.push(batch);
+        let batches = self.admit(structure)?;
+        self.counterexamples.extend(batches);
         Ok(())
     }
 
@@ -160,13 +160,11 @@ impl Engine {
         self.counterexamples.extend(batches);
     }
 
-    fn admit(&self, structure: Structure) -> Result<Batch, Error> {
+    fn admit(&self, structure: Structure) -> Result<Vec<Batch>, Error> {
         if structure.layout.signature != self.spec.signature {
             return Err(Diagnostic::error("the structure was made for another signature").into());
         }
-        let batch = Batch::of(structure);
-        self.spec.theory.admit(&batch)?;
-        Ok(batch)
+        self.spec.theory.admit(Batch::of(structure))
     }
 
     /// The engine's threads.

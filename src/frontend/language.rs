@@ -1,5 +1,6 @@
 //! What a front end is: it reads a protocol in one language, and gives transition systems.
 
+use crate::compiler::spec::Spec;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::system::System;
@@ -10,6 +11,8 @@ pub struct Reading {
     /// All of them are to be proved. Each has a `Notation`, which writes its lemmas back.
     pub systems: Vec<System>,
     pub warnings: Vec<Diagnostic>,
+    /// The text itself, if it is a spec. Its templates and rules then steer the search.
+    pub spec: Option<Spec>,
 }
 
 pub trait FrontEnd: Sync {

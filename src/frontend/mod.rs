@@ -1,11 +1,13 @@
-//! Reads protocols in the languages of other tools, and gives transition systems.
+//! Reads protocols, in our language and in those of other tools, and gives transition systems.
 //!
 //! What a front end cannot read exactly, it refuses.
 
 mod common;
+pub mod force;
 mod ivy;
 mod language;
 mod mypyvy;
+mod updates;
 
 pub use language::Reading;
 
@@ -14,7 +16,7 @@ use crate::diagnostic::{Error, Source};
 use language::FrontEnd;
 use std::sync::Arc;
 
-const FRONT_ENDS: [&dyn FrontEnd; 2] = [&mypyvy::Mypyvy, &ivy::Ivy];
+const FRONT_ENDS: [&dyn FrontEnd; 3] = [&force::Force, &mypyvy::Mypyvy, &ivy::Ivy];
 
 /// Reads a protocol. Its language is told by its extension, or else by how it starts.
 pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Reading, Error> {

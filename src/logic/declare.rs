@@ -4,7 +4,9 @@
 
 use super::expr::Expr;
 use super::ids::{SortId, SymbolId};
-use super::signature::{Integers, Signature, Sort, Symbol, SymbolKind};
+use super::integers::Integers;
+use super::signature::{Signature, Sort, Symbol, SymbolKind};
+use num_bigint::BigInt;
 use std::collections::{BTreeMap, BTreeSet};
 
 impl Symbol {
@@ -60,6 +62,54 @@ impl Signature {
         self.sorts[sort.0].integers = Some(integers);
     }
 
+    /// Declares a sort of integers for a transition system, with its order.
+    pub(crate) fn add_integers(
+        &mut self,
+        name: &str,
+        least: Option<BigInt>,
+        greatest: Option<BigInt>,
+    ) -> SortId {
+        let sort = self.add_sort(name, None);
+        self.interpret(sort, least, greatest);
+        sort
+    }
+
+    /// Makes a sort that has no order such a sort.
+    pub(crate) fn interpret(
+        &mut self,
+        sort: SortId,
+        least: Option<BigInt>,
+        greatest: Option<BigInt>,
+    ) {
+        let name = self.fresh_name(&format!("{}_le", self[sort].name));
+        let order = self.add_symbol(&name, vec![sort, sort], SymbolKind::Order);
+        self.set_order(sort, order);
+        let integers = Integers {
+            least,
+            greatest,
+            ..Integers::default()
+        };
+        self.set_integers(sort, integers);
+    }
+
+    /// Makes the order of a sort a relation like any other.
+    pub(crate) fn forget_order(&mut self, sort: SortId) {
+        if let Some(order) = self.sorts[sort.0].order.take() {
+            self.set_kind(order, SymbolKind::Relation);
+        }
+    }
+
+    pub(crate) fn rename_symbol(&mut self, symbol: SymbolId, name: String) {
+        self.symbols[symbol.0].name = name;
+    }
+
+    /// Changes the body of each definition.
+    pub(crate) fn redefine_all(&mut self, change: impl Fn(&Expr) -> Expr) {
+        for symbol in &mut self.symbols {
+            symbol.definition = symbol.definition.as_ref().map(&change);
+        }
+    }
+
     pub(crate) fn rename_sort(&mut self, sort: SortId, name: String) {
         self.sorts[sort.0].name = name;
     }
@@ -73,12 +123,52 @@ impl Signature {
         self.symbols[symbol.0].definition = Some(body);
     }
 
+    /// Gives a defined symbol a version over the `versions` of what it is defined from, if any has
+    /// one, and adds it to those.
+    pub(crate) fn add_version(
+        &mut self,
+        symbol: SymbolId,
+        versions: &mut BTreeMap<SymbolId, SymbolId>,
+    ) {
+        let Some(body) = &self[symbol].definition else {
+            return;
+        };
+        if versions.contains_key(&symbol) || !body.symbols().any(|own| versions.contains_key(&own))
+        {
+            return;
+        }
+        let body = body.with_symbols(|own| versions.get(&own).copied().unwrap_or(own));
+        let version = self[symbol].clone().with_definition(Some(body));
+        versions.insert(symbol, self.add(version));
+    }
+
+    /// Makes the symbol one whose cells are computed from this body.
+    pub(crate) fn compute(&mut self, symbol: SymbolId, body: Expr) {
+        self.undefine(symbol);
+        self.computed.insert(symbol, body);
+    }
+
+    /// Keeps the symbol out of all atoms.
+    pub(crate) fn hide(&mut self, symbol: SymbolId) {
+        self.hidden.insert(symbol);
+    }
+
+    /// With each computed symbol as a defined one.
+    pub(crate) fn exact(&self) -> Signature {
+        let mut exact = self.clone();
+        for (symbol, body) in std::mem::take(&mut exact.computed) {
+            exact.define(symbol, body);
+        }
+        exact
+    }
+
     /// Takes a symbol's definition away, so that it can mean anything.
     pub(crate) fn undefine(&mut self, symbol: SymbolId) {
         self.symbols[symbol.0].definition = None;
     }
 
-    /// With only these sorts and symbols, which must include all that they refer to.
+    /// With only these sorts and symbols, which must include all that they refer to. None is
+    /// computed.
     pub(crate) fn restricted(
         &self,
         sorts: &BTreeSet<SortId>,
@@ -93,6 +183,7 @@ impl Signature {
         let signature = Signature {
             sorts: sorts.collect(),
             symbols: symbols.collect(),
+            ..Signature::default()
         };
         (signature, new)
     }
@@ -108,7 +199,7 @@ impl Renumbering {
     /// The expression may mention only what was kept.
     pub fn expr(&self, expr: &Expr) -> Expr {
         let expr = expr.with_symbols(|symbol| self.symbols[&symbol]);
-        expr.with_variables(|variable| variable.with_sort(self.sorts[&variable.sort]))
+        expr.with_sorts(|sort| self.sorts[&sort])
     }
 
     fn sort(&self, mut sort: Sort) -> Sort {

@@ -47,6 +47,28 @@ impl Signature {
         self.closure(formula.symbols(), |_| false)
     }
 
+    /// Whether the formula has a property, or a definition on which it depends.
+    pub(crate) fn reaches(&self, formula: &Expr, property: &impl Fn(&Expr) -> bool) -> bool {
+        let support = self.support(formula).into_iter();
+        let mut bodies = support.flat_map(|symbol| &self[symbol].definition);
+        property(formula) || bodies.any(property)
+    }
+
+    /// How many parts the formula has once all definitions are spelt out, if each argument is one.
+    pub(crate) fn spelt_size(&self, formula: &Expr) -> usize {
+        let mut sizes: BTreeMap<SymbolId, usize> = BTreeMap::new();
+        let size = |expr: &Expr, sizes: &BTreeMap<SymbolId, usize>| {
+            let used = expr.symbols().filter_map(|symbol| sizes.get(&symbol));
+            used.fold(expr.parts().count(), |sum, &own| sum.saturating_add(own))
+        };
+        for symbol in self.support(formula) {
+            if let Some(body) = &self[symbol].definition {
+                sizes.insert(symbol, size(body, &sizes));
+            }
+        }
+        size(formula, &sizes)
+    }
+
     /// The first symbol that is defined through itself, with the symbols on that circle. Or one
     /// that is defined through too many others, with none.
     pub(crate) fn unfounded(&self) -> Option<(SymbolId, Vec<SymbolId>)> {

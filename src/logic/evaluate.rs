@@ -5,6 +5,8 @@
 
 use super::expr::Expr;
 use super::ids::{Quantifier, SortId, SymbolId, Var};
+use super::integers::Operator;
+use num_bigint::BigInt;
 use std::borrow::Cow;
 use std::ops::Not;
 
@@ -71,6 +73,8 @@ impl Gates for Words {
 /// The truth values of an interpretation.
 pub type Truth<I> = <<I as Interpretation>::Gates as Gates>::Bit;
 
+const NO_ARITHMETIC: &str = "this interpretation is only for formulas without arithmetic";
+
 /// What the sorts and symbols stand for.
 pub trait Interpretation: Sized {
     type Gates: Gates;
@@ -80,12 +84,33 @@ pub trait Interpretation: Sized {
     fn gates(&mut self) -> &mut Self::Gates;
     /// A quantifier ranges over the elements whose numbers are below this.
     fn size(&self, sort: SortId) -> usize;
-    fn element(sort: SortId, number: usize) -> Self::Element;
+    fn element(&self, sort: SortId, number: usize) -> Self::Element;
     fn value(&mut self, function: SymbolId, arguments: &[Self::Element]) -> Self::Element;
     fn holds(&mut self, relation: SymbolId, arguments: &[Self::Element]) -> Truth<Self>;
     fn equal(&mut self, sides: [Self::Element; 2]) -> Truth<Self>;
     /// The first option where the condition holds, and else the second.
     fn choose(&mut self, condition: Truth<Self>, options: [Self::Element; 2]) -> Self::Element;
+
+    /// The truth value, if it is one for all that the interpretation stands for. The other option of
+    /// a choice is then not evaluated.
+    fn known(&self, condition: Truth<Self>) -> Option<bool> {
+        let is_constant = |&value: &bool| condition == Self::Gates::constant(value);
+        [true, false].into_iter().find(is_constant)
+    }
+
+    // The engine meets no arithmetic, since that is computed as an example is read.
+    fn number(&mut self, _value: &BigInt) -> Self::Element {
+        unreachable!("{NO_ARITHMETIC}")
+    }
+
+    fn operate(&mut self, _operator: Operator, _sides: [Self::Element; 2]) -> Self::Element {
+        unreachable!("{NO_ARITHMETIC}")
+    }
+
+    /// How many of these are true.
+    fn count(&mut self, _truths: &[Truth<Self>]) -> Self::Element {
+        unreachable!("{NO_ARITHMETIC}")
+    }
 
     /// The truth of a formula whose free variables have these `values`, by their numbers.
     fn truth(&mut self, formula: &Expr, values: &[Self::Element]) -> Truth<Self> {
@@ -131,7 +156,11 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
                 self.interpretation.gates().choose(left, right, !right)
             }
             Expr::Choice(parts) => {
-                let [condition, then, otherwise] = parts.each_ref().map(|part| self.formula(part));
+                let condition = self.formula(&parts[0]);
+                if let Some(is_true) = self.interpretation.known(condition) {
+                    return self.formula(&parts[if is_true { 1 } else { 2 }]);
+                }
+                let [then, otherwise] = [self.formula(&parts[1]), self.formula(&parts[2])];
                 let gates = self.interpretation.gates();
                 gates.choose(condition, then, otherwise)
             }
@@ -141,7 +170,9 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             Expr::Quantified(Quantifier::Exists, variables, body) => {
                 !self.always(variables, body, false)
             }
-            Expr::Var(_) => unreachable!("no variable is Boolean"),
+            Expr::Var(_) | Expr::Number(..) | Expr::Operation(..) | Expr::Count(..) => {
+                unreachable!("the checker keeps terms out of formulas")
+            }
         }
     }
 
@@ -151,8 +182,21 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             Expr::Apply(function, terms) => self.apply(*function, terms, I::value),
             Expr::Choice(parts) => {
                 let condition = self.formula(&parts[0]);
+                if let Some(is_true) = self.interpretation.known(condition) {
+                    return self.term(&parts[if is_true { 1 } else { 2 }]);
+                }
                 let options = [self.term(&parts[1]), self.term(&parts[2])];
                 self.interpretation.choose(condition, options)
+            }
+            Expr::Number(_, value) => self.interpretation.number(value),
+            Expr::Operation(operator, sides) => {
+                let sides = [self.term(&sides[0]), self.term(&sides[1])];
+                self.interpretation.operate(*operator, sides)
+            }
+            Expr::Count(_, variables, body) => {
+                let mut truths = vec![];
+                self.gather(variables, body, &mut truths);
+                self.interpretation.count(&truths)
             }
             _ => unreachable!("the checker keeps formulas out of terms"),
         }
@@ -179,16 +223,36 @@ impl<'a, I: Interpretation> Evaluator<'a, I> {
             let truth = self.formula(body);
             return if wanted { truth } else { !truth };
         };
-        if self.values.len() <= number {
-            self.values.to_mut().resize(number + 1, I::element(sort, 0));
-        }
-        let outer_value = self.values[number].clone();
+        let outer_value = self.make_room(number, sort);
         let truth = self.all(self.interpretation.size(sort), |this, element| {
-            this.values.to_mut()[number] = I::element(sort, element);
+            this.values.to_mut()[number] = this.interpretation.element(sort, element);
             this.always(rest, body, wanted)
         });
         self.values.to_mut()[number] = outer_value;
         truth
+    }
+
+    /// Adds the truth of `body` for each value of the variables.
+    fn gather(&mut self, variables: &[Var], body: &Expr, truths: &mut Vec<Truth<I>>) {
+        let Some((&Var { number, sort }, rest)) = variables.split_first() else {
+            return truths.push(self.formula(body));
+        };
+        let outer_value = self.make_room(number, sort);
+        for element in 0..self.interpretation.size(sort) {
+            self.values.to_mut()[number] = self.interpretation.element(sort, element);
+            self.gather(rest, body, truths);
+        }
+        self.values.to_mut()[number] = outer_value;
+    }
+
+    /// Gives the value that the variable of this number has so far.
+    #[inline]
+    fn make_room(&mut self, number: usize, sort: SortId) -> I::Element {
+        if self.values.len() <= number {
+            let any = self.interpretation.element(sort, 0);
+            self.values.to_mut().resize(number + 1, any);
+        }
+        self.values[number].clone()
     }
 
     /// Evaluates the terms, and has `meaning` apply the symbol to their values.

@@ -3,9 +3,11 @@
 //! The constructors keep one shape. No `And` stands directly in an `And`, nor an `Or` in an `Or`,
 //! and `Not` stands only on an atom, a `<->` or a choice.
 
-use super::ids::{Quantifier, SymbolId, Var};
+use super::ids::{Quantifier, SortId, SymbolId, Var};
+use super::integers::Operator;
 use crate::diagnostic::Span;
 use itertools::Itertools;
+use num_bigint::BigInt;
 
 /// A formula or a term.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -21,6 +23,12 @@ pub enum Expr {
     /// A condition, then two terms or two formulas.
     Choice(Box<[Expr; 3]>),
     Quantified(Quantifier, Vec<Var>, Box<Expr>),
+    /// An integer of an `int` sort.
+    Number(SortId, BigInt),
+    Operation(Operator, Box<[Expr; 2]>),
+    /// For how many values of the variables the formula holds, as an integer of this sort. No
+    /// variable is an integer, so the other sorts are finite.
+    Count(SortId, Vec<Var>, Box<Expr>),
 }
 
 /// A closed formula and where it was written.
@@ -67,6 +75,30 @@ impl Expr {
 
     pub fn equal(left: Expr, right: Expr) -> Expr {
         Expr::Equal(Box::new([left, right]))
+    }
+
+    pub fn iff(left: Expr, right: Expr) -> Expr {
+        Expr::Iff(Box::new([left, right]))
+    }
+
+    pub fn choice(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
+        Expr::Choice(Box::new([condition, then, otherwise]))
+    }
+
+    pub fn number(sort: SortId, value: impl Into<BigInt>) -> Expr {
+        Expr::Number(sort, value.into())
+    }
+
+    pub fn operation(operator: Operator, left: Expr, right: Expr) -> Expr {
+        Expr::Operation(operator, Box::new([left, right]))
+    }
+
+    pub fn forall(variables: Vec<Var>, body: Expr) -> Expr {
+        Expr::quantified(Quantifier::Forall, variables, body)
+    }
+
+    pub fn exists(variables: Vec<Var>, body: Expr) -> Expr {
+        Expr::quantified(Quantifier::Exists, variables, body)
     }
 
     pub fn apply(symbol: SymbolId, variables: &[Var]) -> Expr {
@@ -122,20 +154,24 @@ impl Expr {
 impl Expr {
     pub fn children(&self) -> &[Expr] {
         match self {
-            Expr::Var(_) => &[],
+            Expr::Var(_) | Expr::Number(..) => &[],
             Expr::Apply(_, parts) | Expr::And(parts) | Expr::Or(parts) => parts,
-            Expr::Not(inner) | Expr::Quantified(_, _, inner) => std::slice::from_ref(inner),
-            Expr::Equal(sides) | Expr::Iff(sides) => &sides[..],
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) | Expr::Count(_, _, inner) => {
+                std::slice::from_ref(inner)
+            }
+            Expr::Equal(sides) | Expr::Iff(sides) | Expr::Operation(_, sides) => &sides[..],
             Expr::Choice(parts) => &parts[..],
         }
     }
 
     pub(super) fn children_mut(&mut self) -> &mut [Expr] {
         match self {
-            Expr::Var(_) => &mut [],
+            Expr::Var(_) | Expr::Number(..) => &mut [],
             Expr::Apply(_, parts) | Expr::And(parts) | Expr::Or(parts) => parts,
-            Expr::Not(inner) | Expr::Quantified(_, _, inner) => std::slice::from_mut(inner),
-            Expr::Equal(sides) | Expr::Iff(sides) => &mut sides[..],
+            Expr::Not(inner) | Expr::Quantified(_, _, inner) | Expr::Count(_, _, inner) => {
+                std::slice::from_mut(inner)
+            }
+            Expr::Equal(sides) | Expr::Iff(sides) | Expr::Operation(_, sides) => &mut sides[..],
             Expr::Choice(parts) => &mut parts[..],
         }
     }
@@ -185,7 +221,7 @@ impl Expr {
     /// The variable of each binder.
     pub fn bound_variables(&self) -> impl Iterator<Item = Var> {
         let bound = self.parts().flat_map(|part| match part {
-            Expr::Quantified(_, variables, _) => variables.as_slice(),
+            Expr::Quantified(_, variables, _) | Expr::Count(_, variables, _) => &variables[..],
             _ => &[],
         });
         bound.copied()
@@ -203,6 +239,46 @@ impl Expr {
 
     pub fn is_quantified(&self) -> bool {
         self.bound_variables().next().is_some()
+    }
+
+    pub fn has_count(&self) -> bool {
+        self.parts().any(|part| matches!(part, Expr::Count(..)))
+    }
+
+    pub fn has_numbers(&self) -> bool {
+        self.has_arithmetic() || self.parts().any(|part| matches!(part, Expr::Number(..)))
+    }
+
+    pub fn has_choice(&self) -> bool {
+        self.parts().any(|part| matches!(part, Expr::Choice(_)))
+    }
+
+    /// Whether it adds, multiplies, divides or counts.
+    pub fn has_arithmetic(&self) -> bool {
+        self.parts()
+            .any(|part| matches!(part, Expr::Operation(..) | Expr::Count(..)))
+    }
+
+    /// Whether it multiplies two terms that are not numbers, or divides by one.
+    pub fn is_nonlinear(&self) -> bool {
+        let varies = |term: &Expr| {
+            term.parts()
+                .any(|part| !matches!(part, Expr::Number(..) | Expr::Operation(..)))
+        };
+        self.parts().any(|part| match part {
+            Expr::Operation(Operator::Multiply, sides) => sides.iter().all(varies),
+            Expr::Operation(operator, sides) => !operator.is_additive() && varies(&sides[1]),
+            _ => false,
+        })
+    }
+
+    /// The sorts of its bound variables, its numbers and its counts.
+    pub fn sorts(&self) -> impl Iterator<Item = SortId> {
+        let of_values = self.parts().filter_map(|part| match part {
+            Expr::Number(sort, _) | Expr::Count(sort, ..) => Some(*sort),
+            _ => None,
+        });
+        of_values.chain(self.bound_variables().map(|variable| variable.sort))
     }
 
     /// The least number above that of every variable.

@@ -3,13 +3,18 @@
 //! With words for bits, a frame is 64 structures side by side. With the gates of a circuit, it is a
 //! symbolic structure, and the truth of a formula in it is that formula grounded.
 
+use super::cases::Cases;
 use super::evaluate::{Gates, Interpretation};
 use super::expr::Expr;
 use super::ids::{SortId, SymbolId};
+use super::integers::{self, Operator, Window};
 use super::iterate::tuples;
 use super::layout::Layout;
 use super::signature::{Signature, Symbol, SymbolKind};
 use itertools::Itertools;
+use num_bigint::BigInt;
+use std::collections::BTreeMap;
+use std::ops::Not;
 use std::rc::Rc;
 
 /// A relation has a cell for each tuple, and a function one for each tuple and result. The cells
@@ -19,9 +24,13 @@ pub struct Frame<B> {
     pub sizes: Vec<usize>,
     /// The cells of each symbol that has some so far.
     tables: Vec<Option<Vec<B>>>,
+    /// For each sort, the integers that its elements are. Only a transition system's have any.
+    windows: Vec<Window>,
+    /// The values of each defined function into those. One outside the window has no cell.
+    computed: BTreeMap<SymbolId, Vec<Cases<B>>>,
 }
 
-impl<B: Copy + Eq> Frame<B> {
+impl<B: Copy + Eq + Not<Output = B>> Frame<B> {
     /// A frame in which the `symbols` have these cells, one symbol after another.
     pub fn new(
         signature: &Signature,
@@ -29,9 +38,15 @@ impl<B: Copy + Eq> Frame<B> {
         symbols: &[SymbolId],
         mut cells: &[B],
     ) -> Frame<B> {
+        let window = |sort: SortId| match &signature[sort].integers {
+            Some(integers) => integers.window(sizes[sort.0]),
+            None => Window::default(),
+        };
         let mut frame = Frame {
             sizes: sizes.to_vec(),
             tables: vec![],
+            windows: signature.sorts().map(window).collect(),
+            computed: BTreeMap::new(),
         };
         for &symbol in symbols {
             let (own, rest) = cells.split_at(signature[symbol].cells(sizes));
@@ -55,10 +70,34 @@ impl<B: Copy + Eq> Frame<B> {
         signature: &Signature,
         symbol: SymbolId,
     ) -> &[B] {
-        if self.get(symbol).is_none() {
+        if self.get(symbol).is_none() && signature[symbol].kind == SymbolKind::Order {
+            let pairs = tuples(&signature[symbol].argument_sizes(&self.sizes));
+            let cells = pairs.map(|pair| G::constant(pair[0] <= pair[1]));
+            self.set(symbol, cells.collect());
+        } else if self.get(symbol).is_none() {
             self.fill(gates, signature, [symbol]);
         }
         self.cells(symbol)
+    }
+
+    pub fn window(&self, sort: SortId) -> &Window {
+        &self.windows[sort.0]
+    }
+
+    /// The values that an integer term can have where its variables are these elements, each with
+    /// the bit that says that it has.
+    pub fn integer<G: Gates<Bit = B>>(
+        &mut self,
+        gates: &mut G,
+        signature: &Signature,
+        term: &Expr,
+        elements: &[(SortId, usize)],
+    ) -> Vec<(i128, B)> {
+        self.fill(gates, signature, term.symbols());
+        let mut cells = Cells::new(gates, signature, self);
+        let element = |&(sort, number): &(SortId, usize)| cells.element(sort, number);
+        let values = elements.iter().map(element).collect_vec();
+        cells.term(term, &values).integer().each().collect()
     }
 
     /// The cells of a symbol, or none if they are not filled in.
@@ -92,8 +131,11 @@ impl<B: Copy + Eq> Frame<B> {
             self.get(symbol).is_some() || signature[symbol].kind == SymbolKind::Order
         };
         for symbol in signature.closure(roots, needs_none) {
-            let table = Cells::new(gates, signature, self).tabulate(&signature[symbol]);
+            let (table, integers) = Cells::new(gates, signature, self).tabulate(&signature[symbol]);
             self.set(symbol, table);
+            if !integers.is_empty() {
+                self.computed.insert(symbol, integers);
+            }
         }
     }
 }
@@ -105,6 +147,8 @@ enum Element<B> {
     Known(usize),
     /// For each element of the sort, whether it is that one.
     Open(Rc<[B]>),
+    /// Any term of a sort that has a window.
+    Integer(Cases<B>),
 }
 
 impl<B: Copy> Element<B> {
@@ -112,6 +156,7 @@ impl<B: Copy> Element<B> {
         match self {
             Element::Known(own) => G::constant(*own == element),
             Element::Open(bits) => bits.get(element).copied().unwrap_or(G::constant(false)),
+            Element::Integer(_) => unreachable!("an integer goes by its value"),
         }
     }
 
@@ -120,7 +165,19 @@ impl<B: Copy> Element<B> {
         match self {
             Element::Known(own) => own + 1,
             Element::Open(bits) => bits.len(),
+            Element::Integer(_) => unreachable!("an integer goes by its value"),
         }
+    }
+
+    fn integer(&self) -> &Cases<B> {
+        match self {
+            Element::Integer(cases) => cases,
+            _ => unreachable!("only a transition system computes in a frame"),
+        }
+    }
+
+    fn is_integer(&self) -> bool {
+        matches!(self, Element::Integer(_))
     }
 }
 
@@ -140,22 +197,78 @@ impl<'a, G: Gates> Cells<'a, G> {
         }
     }
 
-    /// The cells of a defined symbol. All that it uses must have cells.
-    fn tabulate(&mut self, symbol: &Symbol) -> Vec<G::Bit> {
+    /// The cells of a defined symbol, and its values if those are integers. All that it uses must
+    /// have cells.
+    fn tabulate(&mut self, symbol: &Symbol) -> (Vec<G::Bit>, Vec<Cases<G::Bit>>) {
         let body = symbol.definition.as_ref();
         let body = body.expect("only a defined symbol lacks cells");
         let mut table = vec![];
+        let mut integers = vec![];
         for tuple in tuples(&symbol.argument_sizes(&self.frame.sizes)) {
-            let arguments = tuple.into_iter().map(Element::Known).collect_vec();
-            match symbol.result() {
-                Some(sort) => {
-                    let value = self.term(body, &arguments);
-                    table.extend((0..self.size(sort)).map(|element| value.is::<G>(element)));
+            let places = symbol.arguments.iter().zip(tuple);
+            let arguments = places.map(|(&sort, number)| self.element(sort, number));
+            let arguments = arguments.collect_vec();
+            let Some(sort) = symbol.result() else {
+                table.push(self.truth(body, &arguments));
+                continue;
+            };
+            match self.term(body, &arguments) {
+                Element::Integer(cases) => {
+                    let window = self.frame.window(sort).values.iter();
+                    table.extend(window.map(|&value| cases.is::<G>(value)));
+                    integers.push(cases);
                 }
-                None => table.push(self.truth(body, &arguments)),
+                value => table.extend((0..self.size(sort)).map(|element| value.is::<G>(element))),
             }
         }
-        table
+        (table, integers)
+    }
+
+    /// The arguments of a symbol, with each integer as the element that stands for it.
+    fn as_elements(
+        &mut self,
+        symbol: SymbolId,
+        arguments: &[Element<G::Bit>],
+    ) -> Vec<Element<G::Bit>> {
+        let mut elements = arguments.to_vec();
+        for (element, &sort) in elements.iter_mut().zip(&self.signature[symbol].arguments) {
+            let Element::Integer(cases) = element.clone() else {
+                continue;
+            };
+            let window = self.frame.window(sort);
+            if let Ok((only, _)) = cases.each().exactly_one() {
+                *element = Element::Known(window.place_for(only));
+                continue;
+            }
+            let mut bits = vec![G::constant(false); window.values.len()];
+            for (value, bit) in cases.each() {
+                let place = window.place_for(value);
+                bits[place] = self.gates.any([bits[place], bit]);
+            }
+            *element = Element::Open(bits.into());
+        }
+        elements
+    }
+
+    /// The value of a defined function into integers.
+    fn computed(&mut self, function: SymbolId, arguments: &[Element<G::Bit>]) -> Cases<G::Bit> {
+        let values = &self.frame.computed[&function];
+        let sizes = self.signature[function].argument_sizes(&self.frame.sizes);
+        let mut cases = vec![];
+        for (tuple, value) in tuples(&sizes).zip(values) {
+            let matches = arguments
+                .iter()
+                .zip(tuple)
+                .map(|(own, one)| own.is::<G>(one));
+            let is_tuple = self.gates.all(matches);
+            if is_tuple == G::constant(true) {
+                return value.clone();
+            }
+            if is_tuple != G::constant(false) {
+                cases.extend(value.provided(self.gates, is_tuple));
+            }
+        }
+        Cases::new(self.gates, cases)
     }
 
     /// The cell that a symbol's first `arguments` select. They are taken from last to first:
@@ -216,16 +329,32 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
         self.frame.sizes[sort.0]
     }
 
-    fn element(_: SortId, number: usize) -> Self::Element {
-        Element::Known(number)
+    fn element(&self, sort: SortId, number: usize) -> Self::Element {
+        match self.frame.window(sort).values.get(number) {
+            Some(&value) => Element::Integer(Cases::known::<G>(value)),
+            None => Element::Known(number),
+        }
     }
 
     fn value(&mut self, function: SymbolId, arguments: &[Self::Element]) -> Self::Element {
-        let result = self.signature[function].result();
-        let size = result.map_or(1, |sort| self.size(sort));
+        if arguments.iter().any(Element::is_integer) {
+            let arguments = self.as_elements(function, arguments);
+            return self.value(function, &arguments);
+        }
+        if self.frame.computed.contains_key(&function) {
+            return Element::Integer(self.computed(function, arguments));
+        }
+        let sort = self.signature[function].result();
+        let sort = sort.expect("only functions make terms");
+        let size = self.size(sort);
         let bits: Rc<[_]> = (0..size)
             .map(|element| self.cell(function, arguments, element, size))
             .collect();
+        let window = &self.frame.window(sort).values;
+        if !window.is_empty() {
+            let cases = window.iter().copied().zip(bits.iter().copied());
+            return Element::Integer(Cases::new(self.gates, cases.collect()));
+        }
         match bits.iter().position(|&bit| bit == G::constant(true)) {
             Some(element) => Element::Known(element),
             None => Element::Open(bits),
@@ -233,11 +362,35 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
     }
 
     fn holds(&mut self, relation: SymbolId, arguments: &[Self::Element]) -> G::Bit {
-        self.cell(relation, arguments, 0, 1)
+        if !arguments.iter().any(Element::is_integer) {
+            return self.cell(relation, arguments, 0, 1);
+        }
+        if self.signature[relation].kind == SymbolKind::Order {
+            let low = arguments[0].integer();
+            return low.is_at_most(self.gates, arguments[1].integer());
+        }
+        let arguments = self.as_elements(relation, arguments);
+        self.cell(relation, &arguments, 0, 1)
+    }
+
+    fn number(&mut self, value: &BigInt) -> Self::Element {
+        Element::Integer(Cases::known::<G>(integers::small(value)))
+    }
+
+    fn operate(&mut self, operator: Operator, [left, right]: [Self::Element; 2]) -> Self::Element {
+        Element::Integer(
+            left.integer()
+                .operate(self.gates, operator, right.integer()),
+        )
+    }
+
+    fn count(&mut self, truths: &[G::Bit]) -> Self::Element {
+        Element::Integer(Cases::count(self.gates, truths))
     }
 
     fn equal(&mut self, sides: [Self::Element; 2]) -> G::Bit {
         match &sides {
+            [Element::Integer(left), right] => left.equals(self.gates, right.integer()),
             [Element::Known(element), other] | [other, Element::Known(element)] => {
                 other.is::<G>(*element)
             }
@@ -254,6 +407,11 @@ impl<G: Gates> Interpretation for Cells<'_, G> {
 
     fn choose(&mut self, condition: G::Bit, options: [Self::Element; 2]) -> Self::Element {
         let [then, otherwise] = options;
+        if let Element::Integer(then) = &then {
+            let mut cases = then.provided(self.gates, condition);
+            cases.extend(otherwise.integer().provided(self.gates, !condition));
+            return Element::Integer(Cases::new(self.gates, cases));
+        }
         let bound = then.bound().max(otherwise.bound());
         let is = |element| {
             let [then, otherwise] = [then.is::<G>(element), otherwise.is::<G>(element)];
@@ -276,7 +434,7 @@ impl Layout {
     }
 
     /// The frame with these bits for the layout's cells.
-    pub fn frame<B: Copy + Eq>(&self, cells: &[B]) -> Frame<B> {
+    pub fn frame<B: Copy + Eq + Not<Output = B>>(&self, cells: &[B]) -> Frame<B> {
         let signature = &self.signature;
         let is_stored = |symbol: &SymbolId| signature[*symbol].is_stored();
         let stored = signature.symbols().filter(is_stored).collect_vec();

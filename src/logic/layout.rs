@@ -59,7 +59,7 @@ impl Layout {
         check_sizes(signature, &sizes, limits::LISTED_ELEMENTS)?;
         let mut values: usize = 0;
         for symbol in &signature.symbols {
-            if symbol.result().is_some() {
+            if symbol.result().is_some() && symbol.is_stored() {
                 values = values.saturating_add(symbol.tuples(&sizes));
                 check_values(values, &symbol.name)?;
             }

@@ -9,14 +9,17 @@
 //! | `print` | An [`Expr`] or a [`Formula`] | Its text in some [`Format`] |
 
 mod batch;
+mod cases;
 pub(crate) mod check;
 mod declare;
 mod definitions;
 mod evaluate;
+pub(crate) mod exact;
 mod expr;
 mod formula;
 mod frame;
 mod ids;
+pub(crate) mod integers;
 mod iterate;
 mod join;
 mod layout;
@@ -27,6 +30,7 @@ pub(crate) mod random;
 mod rewrite;
 mod satisfy;
 mod signature;
+mod simplify;
 mod structure;
 mod to_expr;
 pub(crate) mod written;
@@ -42,8 +46,8 @@ pub(crate) use evaluate::{Gates, Interpretation, Words};
 pub(crate) use expr::{Expr, Stated};
 pub(crate) use frame::Frame;
 pub(crate) use ids::Var;
+pub(crate) use integers::{Integers, Operator};
 pub(crate) use iterate::{bits, tuples};
 pub(crate) use join::{Database, Query};
 pub(crate) use layout::Layout;
 pub(crate) use satisfy::Checker;
-pub(crate) use signature::Integers;

@@ -21,7 +21,7 @@ const MOST_VISITS: usize = 10 * MOST_LITERALS;
 type Matrix = Vec<Vec<Literal>>;
 
 /// `names` are those of the variables, by their numbers. `None` if the normal form would be too
-/// large, or if the formula has a choice.
+/// large, or if the formula has arithmetic.
 pub fn normalise(formula: &Expr, names: &[&str], signature: &Signature) -> Option<Formula> {
     let mut normaliser = Normaliser {
         names,
@@ -78,7 +78,16 @@ impl Normaliser<'_> {
             return None;
         }
         match formula {
-            Expr::Var(_) | Expr::Choice(_) => None,
+            Expr::Var(_) | Expr::Number(..) | Expr::Operation(..) | Expr::Count(..) => None,
+            Expr::Choice(parts) => {
+                let [condition, then, otherwise] = (**parts).clone();
+                let if_true = Expr::and([condition.clone(), then]);
+                let if_false = Expr::and([condition.negated(), otherwise]);
+                self.matrix(&Expr::or([if_true, if_false]), positive)
+            }
+            Expr::Apply(..) | Expr::Equal(_) if formula.first_choice().is_some() => {
+                self.matrix(&formula.choice_lifted(), positive)
+            }
             Expr::Apply(..) | Expr::Equal(_) => {
                 let atom = atom(formula)?.rename(|number| self.positions[number]);
                 Some(vec![vec![Literal { atom, positive }]])

@@ -3,7 +3,7 @@
 //! With `define up(N) = ~down(N)`, `~up(X) & p` is spelt out as `down(X) & p`.
 
 use super::expr::Expr;
-use super::ids::{SymbolId, Var};
+use super::ids::{Quantifier, SortId, SymbolId, Var};
 use super::signature::Signature;
 use itertools::Itertools;
 
@@ -23,8 +23,86 @@ impl Expr {
     }
 
     /// Like `rewritten`, for a change that takes each part and gives its replacement.
-    pub(super) fn mapped(&self, mut image: impl FnMut(Expr) -> Expr) -> Expr {
+    pub fn mapped(&self, mut image: impl FnMut(Expr) -> Expr) -> Expr {
         self.rewritten(|part| *part = image(std::mem::replace(part, Expr::TRUE)))
+    }
+
+    /// The same operator over the image of each of its children.
+    pub fn with_children(&self, mut image: impl FnMut(&Expr) -> Expr) -> Expr {
+        match self {
+            Expr::Var(_) | Expr::Number(..) => self.clone(),
+            Expr::Apply(symbol, terms) => Expr::Apply(*symbol, terms.iter().map(image).collect()),
+            Expr::Not(inner) => image(inner).negated(),
+            Expr::And(parts) => Expr::and(parts.iter().map(image)),
+            Expr::Or(parts) => Expr::or(parts.iter().map(image)),
+            Expr::Equal(sides) => Expr::Equal(Box::new(sides.each_ref().map(image))),
+            Expr::Iff(sides) => Expr::Iff(Box::new(sides.each_ref().map(image))),
+            Expr::Choice(parts) => Expr::Choice(Box::new(parts.each_ref().map(image))),
+            Expr::Operation(operator, sides) => {
+                Expr::Operation(*operator, Box::new(sides.each_ref().map(image)))
+            }
+            Expr::Quantified(quantifier, variables, body) => {
+                Expr::quantified(*quantifier, variables.clone(), image(body))
+            }
+            Expr::Count(sort, variables, body) => {
+                Expr::Count(*sort, variables.clone(), Box::new(image(body)))
+            }
+        }
+    }
+
+    /// Replaces each occurrence of a part, outermost first. No binder may capture a variable of
+    /// the replacement.
+    pub fn with_part(&self, old: &Expr, new: &Expr) -> Expr {
+        if self == old {
+            return new.clone();
+        }
+        self.with_children(|child| child.with_part(old, new))
+    }
+
+    /// Puts a term in the place of a free variable, likewise.
+    pub fn with_value(&self, variable: Var, term: &Expr) -> Expr {
+        self.with_part(&Expr::Var(variable), term)
+    }
+
+    pub fn with_sorts(&self, image: impl Fn(SortId) -> SortId) -> Expr {
+        let renamed = self.with_variables(|variable| variable.with_sort(image(variable.sort)));
+        renamed.rewritten(|part| {
+            if let Expr::Number(sort, _) | Expr::Count(sort, ..) = part {
+                *sort = image(*sort);
+            }
+        })
+    }
+
+    /// An equal expression in which each binder has variables of its own, numbered from `fresh` on.
+    pub fn with_binders_apart(&self, fresh: &mut usize) -> Expr {
+        let (Expr::Quantified(_, variables, _) | Expr::Count(_, variables, _)) = self else {
+            return self.with_children(|child| child.with_binders_apart(fresh));
+        };
+        let inner = self.with_children(|child| child.with_binders_apart(fresh));
+        let first = *fresh;
+        *fresh += variables.len();
+        inner.with_variables(|own| match variables.iter().position(|&old| old == own) {
+            Some(place) => own.with_number(first + place),
+            None => own,
+        })
+    }
+
+    /// With each quantified integer confined to the bounds of its sort, for a reader that knows no
+    /// such bounds.
+    pub fn confined(&self, signature: &Signature) -> Expr {
+        self.mapped(|part| {
+            let Expr::Quantified(quantifier, variables, body) = part else {
+                return part;
+            };
+            let bounds = |&own: &Var| signature.within_bounds(&Expr::Var(own));
+            let guard = Expr::and(variables.iter().map(bounds));
+            let body = match quantifier {
+                _ if guard == Expr::TRUE => *body,
+                Quantifier::Forall => guard.implies(*body),
+                Quantifier::Exists => Expr::and([guard, *body]),
+            };
+            Expr::Quantified(quantifier, variables, Box::new(body))
+        })
     }
 
     pub fn with_symbols(&self, mut image: impl FnMut(SymbolId) -> SymbolId) -> Expr {
@@ -51,7 +129,7 @@ impl Expr {
     pub fn with_variables(&self, mut image: impl FnMut(Var) -> Var) -> Expr {
         self.rewritten(|part| match part {
             Expr::Var(variable) => *variable = image(*variable),
-            Expr::Quantified(_, variables, _) => {
+            Expr::Quantified(_, variables, _) | Expr::Count(_, variables, _) => {
                 for variable in variables {
                     *variable = image(*variable);
                 }
@@ -97,5 +175,28 @@ impl Expr {
             }
             part.tidied()
         })
+    }
+}
+
+/// Choices within terms.
+impl Expr {
+    /// The outermost choice among the terms of an atom, but for those in a count.
+    pub fn first_choice(&self) -> Option<&Expr> {
+        match self {
+            Expr::Choice(_) => Some(self),
+            Expr::Count(..) => None,
+            _ => self.children().iter().find_map(Expr::first_choice),
+        }
+    }
+
+    /// `p(if c then a else b)` becomes `if c then p(a) else p(b)`.
+    pub fn choice_lifted(&self) -> Expr {
+        let Some(choice @ Expr::Choice(parts)) = self.first_choice() else {
+            return self.clone();
+        };
+        let [condition, then, otherwise] = &**parts;
+        let then = self.with_part(choice, then);
+        let otherwise = self.with_part(choice, otherwise);
+        Expr::choice(condition.clone(), then, otherwise)
     }
 }

@@ -180,7 +180,7 @@ impl Interpretation for OneStructure<'_> {
         self.structure.size(sort)
     }
 
-    fn element(_: SortId, number: usize) -> usize {
+    fn element(&self, _: SortId, number: usize) -> usize {
         number
     }
 

@@ -3,14 +3,17 @@
 //! | Symbol | Is stored | Varies | Is observed |
 //! |---|---|---|---|
 //! | A declared relation, function or constant | yes | yes | yes |
+//! | A computed symbol, whose cells are filled in as an example is read | yes | yes | yes |
 //! | A numeral, which can lie anywhere among a sort's elements | yes | yes | no |
 //! | A value of an enumeration | yes | no | no |
 //! | An order, or a defined symbol | no | no | no |
 
 use super::expr::Expr;
 use super::ids::{Quantifier, SortId, SymbolId, Var};
+use super::integers::Integers;
 use itertools::Itertools;
 use num_bigint::BigInt;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Index;
 
 /// A kind of element.
@@ -25,17 +28,6 @@ pub struct Sort {
     /// none.
     pub(crate) values: Vec<SymbolId>,
     pub(crate) integers: Option<Integers>,
-}
-
-/// What an `int` sort has beyond an order.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Integers {
-    /// The constants that are integers, least first.
-    pub numerals: Vec<(BigInt, SymbolId)>,
-    /// A structure has this many further integers on each side of those that it shows, where there
-    /// is room. A formula with no more universal variables of the sort then holds in it just if it
-    /// does for all integers.
-    pub spare: usize,
 }
 
 impl Sort {
@@ -141,6 +133,11 @@ impl Symbol {
 pub struct Signature {
     pub(crate) sorts: Vec<Sort>,
     pub(crate) symbols: Vec<Symbol>,
+    /// The definitions that the engine cannot evaluate: those of functions, and those with
+    /// arithmetic or a choice. To the engine, these symbols are stored like any other.
+    pub(super) computed: BTreeMap<SymbolId, Expr>,
+    /// The symbols that give no atoms.
+    pub(super) hidden: BTreeSet<SymbolId>,
 }
 
 impl Signature {
@@ -193,6 +190,29 @@ impl Signature {
     }
 
     /// Whether an example has to give the symbol's meaning.
+    pub(crate) fn is_given(&self, symbol: SymbolId) -> bool {
+        self.is_observed(symbol) && !self.is_computed(symbol)
+    }
+
+    pub(crate) fn is_computed(&self, symbol: SymbolId) -> bool {
+        self.computed.contains_key(&symbol)
+    }
+
+    pub(crate) fn has_computed(&self) -> bool {
+        !self.computed.is_empty()
+    }
+
+    pub(crate) fn is_hidden(&self, symbol: SymbolId) -> bool {
+        self.hidden.contains(&symbol)
+    }
+
+    /// What a defined or computed symbol stands for.
+    pub(crate) fn meaning(&self, symbol: SymbolId) -> Option<&Expr> {
+        let definition = self[symbol].definition.as_ref();
+        definition.or_else(|| self.computed.get(&symbol))
+    }
+
+    /// Whether the symbol can mean anything, as far as the engine knows.
     pub(crate) fn is_observed(&self, symbol: SymbolId) -> bool {
         self[symbol].is_stored() && !self.is_rigid(symbol)
     }
@@ -208,6 +228,52 @@ impl Signature {
     pub(crate) fn compares_integers(&self, symbol: SymbolId) -> bool {
         let declared = &self[symbol];
         declared.kind == SymbolKind::Order && self[declared.arguments[0]].integers.is_some()
+    }
+
+    pub(crate) fn is_int(&self, sort: SortId) -> bool {
+        self[sort].integers.is_some()
+    }
+
+    pub(crate) fn has_integers(&self) -> bool {
+        self.sorts().any(|sort| self.is_int(sort))
+    }
+
+    /// `None` for a formula.
+    pub(crate) fn sort_of(&self, expr: &Expr) -> Option<SortId> {
+        match expr {
+            Expr::Var(variable) => Some(variable.sort),
+            Expr::Apply(symbol, _) => self[*symbol].result(),
+            Expr::Number(sort, _) | Expr::Count(sort, ..) => Some(*sort),
+            Expr::Operation(_, sides) => self.sort_of(&sides[0]),
+            Expr::Choice(parts) => self.sort_of(&parts[1]),
+            _ => None,
+        }
+    }
+
+    /// `low <= high`, for terms of a sort that has an order.
+    pub(crate) fn at_most(&self, low: Expr, high: Expr) -> Expr {
+        let order = self.sort_of(&low).and_then(|sort| self[sort].order);
+        Expr::Apply(order.expect("the terms are ordered"), vec![low, high])
+    }
+
+    pub(crate) fn less(&self, low: Expr, high: Expr) -> Expr {
+        self.at_most(high, low).negated()
+    }
+
+    /// That a term lies within the bounds of its sort, if that has any.
+    pub(crate) fn within_bounds(&self, term: &Expr) -> Expr {
+        let mut conditions = vec![];
+        if let Some(sort) = self.sort_of(term)
+            && let Some(integers) = &self[sort].integers
+        {
+            if let Some(least) = &integers.least {
+                conditions.push(self.at_most(Expr::number(sort, least.clone()), term.clone()));
+            }
+            if let Some(most) = &integers.greatest {
+                conditions.push(self.at_most(term.clone(), Expr::number(sort, most.clone())));
+            }
+        }
+        Expr::and(conditions)
     }
 
     /// If the sort is an enumeration, the axiom that it has exactly its values.

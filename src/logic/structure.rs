@@ -47,7 +47,7 @@ impl Structure {
         };
         for symbol in signature.symbols() {
             let declared = &signature[symbol];
-            let is_function = declared.result().is_some();
+            let is_function = declared.result().is_some() && declared.is_stored();
             if layout.is_listed && is_function {
                 let values = vec![0; declared.tuples(&layout.sizes)];
                 structure.lists.push(Arc::new(values));

@@ -61,6 +61,8 @@ pub enum Kind {
     Variable(Typed),
     /// A symbol with its arguments, or a bound variable.
     Apply(Name, Vec<Written>),
+    /// A symbol with its arguments, as it is after a transition.
+    Next(Name, Vec<Written>),
     /// An integer, in whichever sort its place asks for.
     Numeral(Name),
     /// A comparison, by the symbol that its sign stands for in the two sides' sort.
@@ -77,6 +79,8 @@ pub enum Kind {
     /// The condition, then the two values.
     Choice(Box<[Written; 3]>),
     Quantified(Quantifier, Vec<Typed>, Box<Written>),
+    /// For how many values of the variables the formula holds. The name is the word `count`.
+    Count(Name, Vec<Typed>, Box<Written>),
     /// Speaks of another state.
     Temporal,
 }
@@ -120,6 +124,14 @@ impl Written {
         Written { kind, span }
     }
 
+    /// A sum, difference, product or quotient.
+    pub fn operate(self, sign: Name, right: Written) -> Written {
+        Written {
+            span: self.span.through(&right.span),
+            kind: Kind::Operation(sign, Box::new([self, right])),
+        }
+    }
+
     pub fn with_span(self, span: Span) -> Written {
         Written { span, ..self }
     }
@@ -127,8 +139,11 @@ impl Written {
     pub fn children(&self) -> &[Written] {
         match &self.kind {
             Kind::Truth(_) | Kind::Variable(_) | Kind::Numeral(_) | Kind::Temporal => &[],
-            Kind::Apply(_, parts) | Kind::And(parts) | Kind::Or(parts) => parts,
-            Kind::Not(inner) | Kind::Quantified(_, _, inner) => std::slice::from_ref(inner),
+            Kind::Apply(_, parts) | Kind::Next(_, parts) => parts,
+            Kind::And(parts) | Kind::Or(parts) => parts,
+            Kind::Not(inner) | Kind::Quantified(_, _, inner) | Kind::Count(_, _, inner) => {
+                std::slice::from_ref(inner)
+            }
             Kind::Implies(sides)
             | Kind::Iff(sides)
             | Kind::Equal(sides)
@@ -149,6 +164,7 @@ impl Written {
         }
         match &self.kind {
             Kind::Apply(name, _) => Kind::Apply(name.clone(), children),
+            Kind::Next(name, _) => Kind::Next(name.clone(), children),
             Kind::Operation(sign, _) => Kind::Operation(sign.clone(), boxed(children)),
             Kind::Compared(sign, _) => Kind::Compared(sign, boxed(children)),
             Kind::Not(_) => Kind::Not(only(children)),
@@ -161,6 +177,9 @@ impl Written {
             Kind::Quantified(quantifier, binders, _) => {
                 Kind::Quantified(*quantifier, binders.clone(), only(children))
             }
+            Kind::Count(word, binders, _) => {
+                Kind::Count(word.clone(), binders.clone(), only(children))
+            }
             leaf => leaf.clone(),
         }
     }
@@ -170,9 +189,15 @@ impl Written {
         1 + self.children().iter().map(Written::size).sum::<usize>()
     }
 
+    /// It and all that is in it, in the order of the text.
+    pub fn parts(&self) -> Vec<&Written> {
+        let inner = self.children().iter().flat_map(Written::parts);
+        std::iter::once(self).chain(inner).collect()
+    }
+
     /// Whether a name for which `is_wanted` holds is applied anywhere in it.
     pub fn applies(&self, is_wanted: &impl Fn(&str) -> bool) -> bool {
-        if let Kind::Apply(name, _) = &self.kind
+        if let Kind::Apply(name, _) | Kind::Next(name, _) = &self.kind
             && is_wanted(&name.text)
         {
             return true;

@@ -1,6 +1,6 @@
 //! Checks whether a system's goals are inductive as they stand, with Z3 alone.
 //!
-//! This is all that can be done for a system with integers, which has no finite instance to sample.
+//! This is all that can be done for a system whose integers do not fit into a window.
 
 use super::certify::{Certified, Certifier, Checker, Effort};
 use super::claim::Claim;
@@ -14,12 +14,16 @@ use crate::system::meter::Meter;
 use crate::system::smt::Query;
 use crate::system::{INIT, System};
 
-pub fn check(system: &System, checker: Checker, stop: &Stop) -> Result<Findings, Error> {
-    refuse_empty_start(system, checker, stop)?;
+pub fn check(
+    system: &System,
+    checker: Checker,
+    effort: Effort,
+    stop: &Stop,
+) -> Result<Findings, Error> {
     let graph = goals_supporting_each_other(system);
     let mut certifier = Certifier::new(system, checker, &Meter::new(stop))?;
     let mut warnings = vec![];
-    let verdict = match certifier.certify(&graph, |_| Effort::Full)? {
+    let verdict = match certifier.certify(&graph, |_| effort)? {
         Certified::Yes(certificate) => Verdict::Proved {
             certificate,
             assumed: system.assumed.clone(),
@@ -43,7 +47,11 @@ pub fn check(system: &System, checker: Checker, stop: &Stop) -> Result<Findings,
     })
 }
 
-fn refuse_empty_start(system: &System, checker: Checker, stop: &Stop) -> Result<(), Diagnostic> {
+pub fn refuse_empty_start(
+    system: &System,
+    checker: Checker,
+    stop: &Stop,
+) -> Result<(), Diagnostic> {
     let settings = Settings {
         seed: 0,
         rlimit: checker.rlimit.min(EMPTY_START_RLIMIT),
@@ -85,5 +93,5 @@ fn explain(system: &System, claim: &Claim, finding: &str) -> Diagnostic {
     goals
         .map(|goal| &goal.span)
         .fold(Diagnostic::warning(message), Diagnostic::at)
-        .note("no lemma is sought for a part with integers, so its invariants must be inductive")
+        .note("no lemma is sought, since the protocol cannot be run within a few integers")
 }

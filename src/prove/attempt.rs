@@ -12,9 +12,10 @@ use super::setback::Setback;
 use super::source::{Context, Entrant};
 use super::spec::Bounds;
 use super::tuning::bounded::FULL_EFFORT;
-use super::tuning::sampling::ROOMY_PARTS;
+use super::tuning::sampling::{ROOMY_PARTS, WINDOW_TRIES};
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Error};
+use crate::logic::SortId;
 use crate::system::finite::{Trace, cost};
 use crate::system::meter::Meter;
 use crate::system::sizes;
@@ -189,9 +190,19 @@ impl Attempt<'_> {
         let workspace = &mut self.search.workspace;
         let system = workspace.system;
         let query = claim.query(system, graph);
-        let fails_at = |sizes: &[usize]| query.has_model(sizes, &workspace.meter);
-        let largest = hint.iter().copied().fold(2, usize::max);
-        let capped = (2..=largest).map(|most| system.sizes(|sort| hint[sort.0].min(most)));
+        let fails_at = |sizes: &[usize]| query.has_model(system, sizes, &workspace.meter);
+        // Z3's integers can be far apart, so its model says nothing of the size of a window.
+        let windows = if system.signature.has_integers() {
+            WINDOW_TRIES
+        } else {
+            0
+        };
+        let largest = hint.iter().copied().fold(2, usize::max) + windows;
+        let size = |sort: SortId, most: usize| match system.signature.is_int(sort) {
+            true => workspace.sizes[sort.0] + most - 2,
+            false => hint[sort.0].min(most),
+        };
+        let capped = (2..=largest).map(|most| system.sizes(|sort| size(sort, most)));
         let Some(sizes) = capped.unique().find(|sizes| fails_at(sizes)) else {
             return Ok(false);
         };

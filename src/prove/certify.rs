@@ -204,6 +204,13 @@ impl<'a> Certifier<'a> {
         let script = |claim: &&Claim| claim.query(self.system, graph).script();
         let scripts = open.iter().map(script).collect_vec();
         for (claim, reply) in open.into_iter().zip(self.check(&scripts, settings)?) {
+            // A script leaves out what counts, so it can have models that the claim excludes.
+            let is_whole = || !claim.query(self.system, graph).has(Expr::has_count);
+            let reply = if reply == Reply::Sat && !is_whole() {
+                Reply::Unknown
+            } else {
+                reply
+            };
             let tries = self.tries.entry(ClaimKey::new(claim, graph)).or_default();
             tries.push((settings, reply));
         }

@@ -5,7 +5,7 @@
 
 use super::as_stated;
 use super::attempt::{self, Ending, Outcome, Setting};
-use super::certify::{Certifier, Checker};
+use super::certify::{Certifier, Checker, Effort};
 use super::graph::Graph;
 use super::progress::{Listener, Tried};
 use super::race;
@@ -13,6 +13,7 @@ use super::report::{Findings, Lemma, Open, Verdict};
 use super::source::{Context, Entrant};
 use super::strategy::Strategy;
 use super::tuning::certifying::GRACE;
+use super::tuning::sampling::MOST_SPARE;
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
@@ -45,13 +46,49 @@ pub fn prove(system: System, options: &Options) -> Result<Findings, Error> {
         rlimit: options.rlimit,
         processes: options.threads,
     };
-    if !system.arithmetic.is_empty() {
-        return as_stated::check(&system, checker, options.stop);
-    }
     let meter = Meter::new(options.stop);
+    if system.signature.has_integers() {
+        return prove_with_integers(&system, options, checker, &meter);
+    }
     let least = sizes::smallest(&system, || Ok(options.z3.clone()), &meter)?;
     // With none the stop has come, and any sizes do for a search that ends at once.
     let least = least.unwrap_or_else(|| system.sizes(|_| 1));
+    let findings = search(system, least, options, checker)?;
+    Ok(findings.expect("only a window of integers can mislead"))
+}
+
+/// A window can lack what a system needs, and then the search is made again with spare integers.
+/// Failing that, Z3 checks the goals as they stand.
+fn prove_with_integers(
+    system: &System,
+    options: &Options,
+    checker: Checker,
+    meter: &Meter,
+) -> Result<Findings, Error> {
+    as_stated::refuse_empty_start(system, checker, options.stop)?;
+    let as_they_stand = as_stated::check(system, checker, Effort::Quick, options.stop)?;
+    if let Verdict::Proved { .. } | Verdict::CutShort(_) = as_they_stand.verdict {
+        return Ok(as_they_stand);
+    }
+    for spare in 0..=MOST_SPARE {
+        let system = system.clone().with_spare(spare);
+        if let Some(least) = sizes::small(&system, meter)
+            && let Some(findings) = search(system, least, options, checker)?
+        {
+            return Ok(findings);
+        }
+    }
+    as_stated::check(system, checker, Effort::Full, options.stop)
+}
+
+/// `None` if it ends in an execution that is unsafe only within its windows.
+fn search(
+    system: System,
+    least: Vec<usize>,
+    options: &Options,
+    checker: Checker,
+) -> Result<Option<Findings>, Error> {
+    let meter = Meter::new(options.stop);
     let vocabulary = &Vocabulary::new(system, least, &options.strategy.views, &meter);
     let setting = Setting {
         context: Context {
@@ -129,7 +166,7 @@ fn sum_up(
     outcomes: Vec<Outcome>,
     checker: Checker,
     stop: &Stop,
-) -> Result<Findings, Error> {
+) -> Result<Option<Findings>, Error> {
     let tried = outcomes.iter().flat_map(|outcome| outcome.tried.clone());
     let tried: Vec<Tried> = tried.collect();
     let merit = |outcome: &Outcome| {
@@ -149,8 +186,13 @@ fn sum_up(
         Ending::Unsafe(trace) => {
             // Sampling ended early, so it shows no action to be idle.
             best.warnings.clear();
-            let execution = UnsafeExecution::replay(system, &trace)?.into_execution();
-            (Verdict::Unsafe(execution), Graph::default())
+            let Some(execution) = UnsafeExecution::replay(system, &trace)? else {
+                return Ok(None);
+            };
+            (
+                Verdict::Unsafe(execution.into_execution()),
+                Graph::default(),
+            )
         }
         Ending::Open(failure) => {
             let inductive = inductive_part(system, &best.graph, checker, stop)?;
@@ -165,13 +207,13 @@ fn sum_up(
             }
         }
     };
-    Ok(Findings {
+    Ok(Some(Findings {
         verdict,
         lemmas: Lemma::all(system, &inductive),
         graph: best.graph.statements(system),
         spec: Some(best.spec),
         warnings: best.warnings,
-    })
+    }))
 }
 
 /// The lemmas of a failed search that are proved all the same. After a time limit, Z3 gets a moment

@@ -10,7 +10,7 @@ use super::vocabulary::Vocabulary;
 use crate::compiler::{self, spec::Spec};
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::logic::Structure;
+use crate::logic::{Batch, SortId, SymbolId, tuples};
 use crate::solver::z3::Z3;
 use crate::system::execution::Execution;
 use crate::system::finite::{States, Trace, cost};
@@ -24,6 +24,9 @@ pub type Sizes = RangeInclusive<usize>;
 
 /// For a sort whose sizes were not given. It takes nearby ones if the axioms need that.
 const USUAL_SIZES: Sizes = 1..=3;
+
+/// The integers of a window beside the protocol's own numbers.
+const USUAL_WINDOWS: Sizes = 5..=8;
 
 pub struct Options {
     /// The most states to give.
@@ -60,16 +63,15 @@ pub enum Sampled {
 }
 
 pub struct Sample {
-    pub structures: Vec<Structure>,
-    /// For each of their sorts, the names of its elements if it is an enumeration.
-    pub names: Vec<Vec<String>>,
+    /// Integers and the values of enumerations have their names there.
+    pub batches: Vec<Batch>,
     /// A spec over all that the system declares.
     pub spec: String,
     pub warnings: Vec<Diagnostic>,
     pub is_cut_short: bool,
 }
 
-/// The system has no integers. The states have the signature of the spec, if one is given.
+/// The states have the signature of the spec, if one is given.
 pub fn sample(
     system: System,
     spec: Option<&Spec>,
@@ -77,6 +79,8 @@ pub fn sample(
     stop: &Stop,
 ) -> Result<Sampled, Error> {
     let meter = Meter::new(stop);
+    // A spare integer shows what holds beyond the window.
+    let system = system.with_spare(1);
     let least = sizes::smallest(&system, || Z3::find(stop), &meter)?;
     // With none the stop has come, and any sizes do for a sample that ends at once.
     let least = least.unwrap_or_else(|| system.sizes(|_| 1));
@@ -87,34 +91,79 @@ pub fn sample(
     let asked = sizes_asked_for(system, options)?;
     refuse_stateless(vocabulary)?;
 
-    let starter = starter_spec(vocabulary);
-    let signature = match spec {
-        Some(spec) => spec.signature().clone(),
-        None => compiler::check_generated(&starter)?.signature().clone(),
-    };
-    let projection = Projection::new(vocabulary, &signature, Definitions::Own)?;
+    let project = |spec: &Spec| Projection::new(system, spec.signature(), Definitions::Own);
+    let given = spec.map(project).transpose()?;
     let observed = system.state.clone();
     let mut sampler = Sampler::new(system, &vocabulary.least, observed, options.seed, &meter);
     let plan = plan(system, &mut sampler, &asked, stop)?;
-    let batches = match share_out(&mut sampler, &plan, options.states) {
+    let states = match share_out(&mut sampler, &plan, options.states) {
         Ok(batches) => batches,
         Err(trace) => {
-            let execution = UnsafeExecution::replay(system, &trace)?;
+            let execution =
+                UnsafeExecution::replay(system, &trace)?.ok_or_else(misleading_window)?;
             return Ok(Sampled::Unsafe(execution.into_execution()));
         }
     };
     let is_cut_short = stop.is_due();
-    let mut structures = vec![];
-    for mut batch in batches {
-        structures.extend(projection.batch(&mut batch)?.structures());
+    let starter = starter_spec(vocabulary, &states);
+    let projection = match given {
+        Some(projection) => projection,
+        None => project(&compiler::check_generated(&starter)?)?,
+    };
+    refuse_infinite(system, &projection, &states)?;
+    let mut batches = vec![];
+    for mut states in states {
+        batches.extend(projection.batches(&mut states)?);
     }
     Ok(Sampled::States(Sample {
-        structures,
-        names: projection.element_names(),
+        batches,
         spec: starter,
         warnings: sampler.idle_actions(),
         is_cut_short,
     }))
+}
+
+fn misleading_window() -> Diagnostic {
+    Diagnostic::error("the protocol cannot be sampled within a few integers").note(
+        "an invariant fails there, in an execution that Z3 does not confirm over all integers",
+    )
+}
+
+/// Whether a relation holds of a spare integer of the sort, and so of infinitely many.
+fn is_infinite(system: &System, symbol: SymbolId, sort: SortId, states: &[States]) -> bool {
+    let declared = &system.signature[symbol];
+    let has_spare = |states: &States| {
+        let frame = &states.frame;
+        let extents: Vec<usize> = declared
+            .cell_sorts()
+            .map(|own| frame.sizes[own.0])
+            .collect();
+        let is_spare = |(&own, element): (&SortId, usize)| {
+            own == sort && !frame.window(sort).storable.contains(&element)
+        };
+        let mut cells = tuples(&extents).zip(frame.cells(symbol));
+        cells
+            .any(|(tuple, &lanes)| lanes != 0 && declared.arguments.iter().zip(tuple).any(is_spare))
+    };
+    system.state.contains(&symbol) && declared.result().is_none() && states.iter().any(has_spare)
+}
+
+fn refuse_infinite(
+    system: &System,
+    projection: &Projection,
+    states: &[States],
+) -> Result<(), Diagnostic> {
+    for sort in projection.int_sorts() {
+        if let Some(symbol) = projection
+            .symbols()
+            .find(|&own| is_infinite(system, own, sort, states))
+        {
+            let name = &system.signature[symbol].name;
+            let error = Diagnostic::error(format!("`{name}` holds of infinitely many integers"));
+            return Err(error.note("no example can list them; store its negation instead"));
+        }
+    }
+    Ok(())
 }
 
 /// Up to so many states, in equal shares. What small sizes lack, the larger ones make up for.
@@ -147,7 +196,7 @@ fn sizes_asked_for(system: &System, options: &Options) -> Result<Vec<Option<Size
     let sorts = &system.signature.sorts;
     let mut asked = vec![None; sorts.len()];
     for (place, sort) in sorts.iter().enumerate() {
-        if sort.values.is_empty() {
+        if sort.values.is_empty() && sort.integers.is_none() {
             asked[place].clone_from(&options.sizes);
         }
     }
@@ -173,8 +222,15 @@ fn plan(
     asked: &[Option<Sizes>],
     stop: &Stop,
 ) -> Result<Vec<Vec<usize>>, Diagnostic> {
-    let range = |asked: &Option<Sizes>| asked.clone().unwrap_or(USUAL_SIZES);
-    let ranges: Vec<Sizes> = asked.iter().map(range).collect();
+    let range =
+        |(sort, asked): (SortId, &Option<Sizes>)| match (asked, &system.signature[sort].integers) {
+            (Some(asked), _) => asked.clone(),
+            (None, Some(own)) => {
+                own.essential + USUAL_WINDOWS.start()..=own.essential + USUAL_WINDOWS.end()
+            }
+            (None, None) => USUAL_SIZES,
+        };
+    let ranges: Vec<Sizes> = system.signature.sorts().zip(asked).map(range).collect();
     cost::check(system, &system.sizes(|sort| *ranges[sort.0].end()))?;
     let is_as_asked = |sizes: &Vec<usize>| {
         let mut pairs = asked.iter().zip(sizes);
@@ -193,13 +249,25 @@ fn plan(
     Err(error.note("give other sizes with `--size`"))
 }
 
-fn starter_spec(vocabulary: &Vocabulary) -> String {
+/// A sort of integers is `int` there, unless an example could not list some symbol for all of them.
+fn starter_spec(vocabulary: &Vocabulary, states: &[States]) -> String {
+    let system = &vocabulary.system;
     let signature = vocabulary.signature();
     let mut bounds = Bounds::first(vocabulary);
     for sort in signature.sorts() {
         bounds.allow_variables(sort, 1);
     }
     let mut atoms = vocabulary.system.declared.clone();
-    atoms.retain(|&symbol| !vocabulary.is_order(symbol));
-    spec::write::with_atoms(vocabulary, signature, &bounds, &atoms)
+    atoms.retain(|&symbol| !vocabulary.is_order(symbol) && !system.can_leave_window(symbol));
+    let can_list = |&sort: &SortId| {
+        let is_unlisted = |&symbol: &SymbolId| {
+            let is_stored_relation =
+                system.state.contains(&symbol) && signature[symbol].result().is_none();
+            signature[symbol].arguments.contains(&sort)
+                && (!is_stored_relation || is_infinite(system, symbol, sort, states))
+        };
+        signature.is_int(sort) && !atoms.iter().any(is_unlisted)
+    };
+    let integers: Vec<SortId> = signature.sorts().filter(can_list).collect();
+    spec::write::with_integers(vocabulary, signature, &bounds, &atoms, &integers)
 }

@@ -241,7 +241,7 @@ fn only_a_true_execution_replays() {
     let instance = Instance::new(&system, &[2], &unlimited()).unwrap();
     let trace = shortest_unsafe(instance, 5, 1000).unwrap();
     let execution = UnsafeExecution::replay(&system, &trace).unwrap();
-    let execution = execution.into_execution();
+    let execution = execution.unwrap().into_execution();
     let actions = execution.calls().iter().map(|call| &call.action);
     assert_eq!(actions.collect_vec(), ["arm", "fire"]);
 

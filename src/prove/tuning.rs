@@ -58,6 +58,11 @@ pub mod sampling {
     pub const ONWARD_STATES: usize = 256;
     /// An instance with more ground parts is checked only for the transitions that need it.
     pub const ROOMY_PARTS: f64 = 300_000.0;
+    /// How many more integers a window gets, in turn, to take in a counterexample of Z3's.
+    pub const WINDOW_TRIES: usize = 5;
+    /// The most spare integers at an open end of a window. Each further one is tried only after the
+    /// window has misled.
+    pub const MOST_SPARE: usize = 2;
     /// The most combinations of sizes that `sample` uses.
     pub const WRITTEN_INSTANCES: usize = 24;
 }

@@ -11,6 +11,7 @@ use super::setback::Setback;
 use super::tuning::bounded;
 use super::tuning::sampling::{AMPLE_GATES, INSTANCES, ONWARD_STATES, STATES};
 use super::vocabulary::Vocabulary;
+use crate::logic::SortId;
 use crate::system::finite::{Instance, Trace, shortest_unsafe};
 use crate::system::meter::Meter;
 use crate::system::sampler::Sampler;
@@ -91,12 +92,18 @@ impl<'a> Workspace<'a> {
 
     /// A lemma over two elements can be true by chance where there is no third.
     fn sizes_for(&self, variables: &[usize]) -> Vec<usize> {
+        let needed = |sort: SortId| match variables[sort.0] {
+            _ if self.system.is_counted(sort) => 3,
+            0 | 1 => 2,
+            several => several.max(3),
+        };
+        let signature = &self.system.signature;
         self.system.sizes(|sort| {
-            let needed = match variables[sort.0] {
-                0 | 1 => 2,
-                several => several.max(3),
+            let wanted = match &signature[sort].integers {
+                Some(integers) => (integers.essential + 2).max(4) + 2 * integers.spare,
+                None => needed(sort),
             };
-            needed.max(self.sizes[sort.0])
+            wanted.max(self.sizes[sort.0])
         })
     }
 

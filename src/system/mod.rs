@@ -3,12 +3,12 @@
 //! A front end delivers [`Parts`], which become a [`System`]. All else here knows only that, and no
 //! language by name. Work is counted on a [`meter`], so results do not depend on the clock.
 
-pub mod arithmetic;
 pub mod execution;
 mod explorer;
 pub mod finite;
 pub mod meter;
 mod model;
+
 mod notation;
 mod orders;
 mod parts;
@@ -20,8 +20,11 @@ pub mod sizes;
 pub mod smt;
 mod transition;
 pub mod tuning;
+mod unbounded;
+mod windows;
 
 pub use model::System;
+
 pub use notation::Notation;
 pub use parts::Parts;
 pub use role::Role;

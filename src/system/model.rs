@@ -3,14 +3,14 @@
 //! It is made from a front end's [`Parts`]. In it, each defined symbol has its next versions, each
 //! goal is one conjunct, and each symbol has a [`Role`].
 
-use super::arithmetic::Arithmetic;
 use super::notation::Notation;
 use super::orders::{self, Order};
 use super::parts::Parts;
 use super::role::{self, Role};
 use super::transition::{INIT, Transition};
+use super::windows;
 use crate::diagnostic::{Source, Span};
-use crate::logic::{Expr, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
+use crate::logic::{Expr, Integers, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -26,8 +26,7 @@ pub struct System {
     /// Its name within the file, if that has parts which are proved one by one.
     pub part: Option<String>,
     pub notation: Arc<dyn Notation>,
-    /// If it has integers, it has no finite instance: Z3 can check it, and nothing can sample it.
-    pub arithmetic: Arithmetic,
+
     /// The highest number among the labels of lemmas that its text has already.
     pub last_label: usize,
     pub signature: Signature,
@@ -58,6 +57,8 @@ impl System {
                 transition.derive(&mut parts.signature, symbol);
             }
         }
+        let formulas = parts.formulas().cloned().collect_vec();
+        windows::choose(&mut parts.signature, formulas.iter());
         let state = state_symbols(&parts);
         System {
             name: source.name.clone(),
@@ -69,7 +70,7 @@ impl System {
             assumed: vec![],
             part: parts.part,
             notation: parts.notation.into(),
-            arithmetic: parts.arithmetic,
+
             signature: parts.signature,
             declared: parts.declared,
             axioms: parts.axioms,
@@ -83,13 +84,36 @@ impl System {
         System { assumed, ..self }
     }
 
-    /// Adds a relation that abbreviates a formula over the state, with these variables as its
+    /// With so many spare integers beyond each open end of a window.
+    pub fn with_spare(mut self, spare: usize) -> System {
+        for sort in self.signature.sorts() {
+            if let Some(integers) = self.signature[sort].integers.clone() {
+                self.signature
+                    .set_integers(sort, Integers { spare, ..integers });
+            }
+        }
+        self
+    }
+
+    /// Its axioms, goals, guards and definitions.
+    pub fn formulas(&self) -> impl Iterator<Item = &Expr> {
+        let guards = self.transitions.iter().flat_map(|each| &each.guards);
+        let bodies = self
+            .signature
+            .symbols
+            .iter()
+            .flat_map(|own| &own.definition);
+        let stated = self.axiom_formulas().chain(self.goal_formulas());
+        stated.chain(guards).chain(bodies)
+    }
+
+    /// Adds a symbol that abbreviates a formula or a term over the state, with these variables as its
     /// arguments.
     pub fn add_view(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {
         let view = self.signature.add(Symbol {
             name: self.signature.fresh_name(name),
             arguments: parameters.iter().map(|variable| variable.sort).collect(),
-            kind: SymbolKind::Relation,
+            kind: SymbolKind::from(self.signature.sort_of(body)),
             definition: Some(body.over(parameters)),
         });
         self.roles.push(Role::View);
@@ -107,7 +131,10 @@ impl System {
 
     /// Whether the text names the symbol.
     pub fn is_declared(&self, symbol: SymbolId) -> bool {
-        matches!(self.role(symbol), Role::State | Role::Definition)
+        matches!(
+            self.role(symbol),
+            Role::State | Role::Definition | Role::Order
+        )
     }
 
     /// Whether a lemma or a spec can name the symbol.
@@ -118,7 +145,25 @@ impl System {
     /// Whether a transition chooses the symbol's value.
     pub fn is_choice(&self, symbol: SymbolId) -> bool {
         self.signature[symbol].definition.is_none()
-            && !matches!(self.role(symbol), Role::State | Role::Flag)
+            && !matches!(self.role(symbol), Role::State | Role::Flag | Role::Order)
+    }
+
+    /// Whether the symbol is defined as an integer, which then need not be in its window.
+    pub fn can_leave_window(&self, symbol: SymbolId) -> bool {
+        let declared = &self.signature[symbol];
+        declared.definition.is_some()
+            && declared
+                .result()
+                .is_some_and(|sort| self.signature.is_int(sort))
+    }
+
+    /// Whether some formula counts elements of the sort.
+    pub fn is_counted(&self, sort: SortId) -> bool {
+        let counts = |part: &Expr| match part {
+            Expr::Count(_, variables, _) => variables.iter().any(|own| own.sort == sort),
+            _ => false,
+        };
+        self.formulas().flat_map(Expr::parts).any(counts)
     }
 
     /// Whether an action may change the symbol.
@@ -180,6 +225,19 @@ impl System {
         self.orders.iter().find(|order| order.sort == sort)
     }
 
+    /// The reflexive order of a sort. That of a strict one is a view, once it has been added.
+    pub fn at_most(&self, sort: SortId) -> Option<SymbolId> {
+        let order = self.order_of(sort)?;
+        if !order.strict {
+            return Some(order.relation);
+        }
+        let body = order.reflexive(&self.signature);
+        let mut symbols = self.signature.symbols();
+        symbols.find(|&own| {
+            self.role(own) == Role::View && self.signature[own].definition.as_ref() == Some(&body)
+        })
+    }
+
     /// The order that this relation is.
     pub fn order_by(&self, relation: SymbolId) -> Option<&Order> {
         self.orders.iter().find(|order| order.relation == relation)
@@ -193,11 +251,16 @@ impl System {
         }
     }
 
-    /// The wanted size of each sort, except that an enumeration has its own.
+    /// The wanted size of each sort, except that an enumeration has its own, and that a window has
+    /// at least the system's numbers.
     pub fn sizes(&self, wanted: impl Fn(SortId) -> usize) -> Vec<usize> {
-        let size = |sort: SortId| match self.signature[sort].values.len() {
-            0 => wanted(sort),
-            values => values,
+        let size = |sort: SortId| {
+            let declared = &self.signature[sort];
+            match (&declared.integers, declared.values.len()) {
+                (Some(integers), _) => integers.window_size(wanted(sort)),
+                (None, 0) => wanted(sort),
+                (None, values) => values,
+            }
         };
         self.signature.sorts().map(size).collect()
     }
@@ -205,7 +268,8 @@ impl System {
     /// A formula in the system's own language and over its own symbols.
     pub fn show(&self, formula: &Expr) -> String {
         let declared = formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol));
-        self.notation.formula(&self.signature, &declared)
+        self.notation
+            .formula(&self.signature, &declared.simplified(&self.signature))
     }
 
     /// The label of a new lemma, by its place among the new ones. The text does not have it yet.
@@ -257,16 +321,27 @@ fn goals(parts: &Parts) -> Vec<Stated> {
     goals
 }
 
-/// Orders only serve finite instances, of which a system with integers has none.
 fn find_orders(parts: &Parts, state: &[SymbolId]) -> Vec<Order> {
-    if !parts.arithmetic.is_empty() {
-        return vec![];
-    }
+    let signature = &parts.signature;
+    let of_integers = |sort: SortId| {
+        Some(Order {
+            sort,
+            relation: signature[sort].order?,
+            strict: false,
+        })
+    };
     let mut fixed = state.to_vec();
     for transition in &parts.transitions {
         fixed.retain(|&symbol| transition.next(symbol) == symbol);
     }
-    orders::find(&parts.signature, &parts.axioms, &fixed)
+    fixed.retain(|&symbol| {
+        !signature[symbol]
+            .cell_sorts()
+            .any(|own| signature.is_int(own))
+    });
+    let mut found = orders::find(signature, &parts.axioms, &fixed);
+    found.extend(signature.sorts().filter_map(of_integers));
+    found
 }
 
 fn last_label(text: &str) -> usize {

@@ -12,6 +12,16 @@ pub trait Notation: Debug + Send + Sync {
     /// The line that adds an invariant to the text. `formula` comes from [`Notation::formula`].
     fn invariant(&self, label: &str, formula: &str) -> String;
 
+    /// Whether the language can say for how many elements a formula holds.
+    fn can_count(&self) -> bool {
+        false
+    }
+
+    /// What starts a comment that runs to the end of its line.
+    fn comment(&self) -> &'static str {
+        "#"
+    }
+
     /// Whether the language lets an invariant speak only of symbols that never change.
     fn admits_static_invariants(&self) -> bool {
         true

@@ -3,7 +3,9 @@
 //! What it finds is an order in every model of the axioms. It may miss one whose axioms are not
 //! universal, or mention other symbols.
 
-use crate::logic::{Expr, Frame, Gates, Quantifier, Signature, SortId, Stated, SymbolId, Words};
+use crate::logic::{
+    Expr, Frame, Gates, Quantifier, Signature, Sort, SortId, Stated, SymbolId, Words,
+};
 use itertools::{Itertools, iproduct};
 
 /// An axiom with more variables is too dear to evaluate for every relation.
@@ -14,6 +16,18 @@ pub struct Order {
     pub sort: SortId,
     pub relation: SymbolId,
     pub strict: bool,
+}
+
+impl Order {
+    /// That the first of its two parameters is at most the second.
+    pub fn reflexive(&self, signature: &Signature) -> Expr {
+        let pair = signature[self.relation].parameters();
+        let atom = Expr::apply(self.relation, &pair);
+        if !self.strict {
+            return atom;
+        }
+        Expr::or([atom, Expr::equal(Expr::Var(pair[0]), Expr::Var(pair[1]))])
+    }
 }
 
 /// The orders among these symbols, which never change. Each sort gets at most one.
@@ -45,7 +59,8 @@ fn own_axioms(axioms: &[Stated], relation: SymbolId) -> Expr {
     let is_own = |axiom: &Expr| match axiom {
         Expr::Quantified(Quantifier::Forall, variables, body) => {
             variables.len() <= MOST_VARIABLES
-                && !body.is_quantified()
+                && body.sorts().next().is_none()
+                && variables.iter().map(|own| own.sort).all_equal()
                 && body.symbols().all(|symbol| symbol == relation)
         }
         _ => false,
@@ -58,7 +73,11 @@ fn own_axioms(axioms: &[Stated], relation: SymbolId) -> Expr {
 /// elements. So it is enough to try every relation on up to three.
 fn is_entailed(signature: &Signature, axioms: &Expr, order: &Order) -> bool {
     for size in 1..=3 {
-        let mut sizes = vec![1; signature.sorts.len()];
+        let least = |sort: &Sort| match &sort.integers {
+            Some(integers) => integers.window_size(1),
+            None => 1,
+        };
+        let mut sizes = signature.sorts.iter().map(least).collect_vec();
         sizes[order.sort.0] = size;
         let mut frame = Frame::new(signature, &sizes, &[], &[]);
         for pairs in 0..1_usize << (size * size) {

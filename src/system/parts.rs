@@ -1,6 +1,5 @@
 //! What a front end delivers for one system, and how it trims a signature that several share.
 
-use super::arithmetic::Arithmetic;
 use super::notation::Notation;
 use super::transition::Transition;
 use crate::diagnostic::Span;
@@ -11,7 +10,7 @@ pub struct Parts {
     /// Its name within the file, if that has parts which are proved one by one.
     pub part: Option<String>,
     pub notation: Box<dyn Notation>,
-    pub arithmetic: Arithmetic,
+    /// Only a sort of integers has an order. Any other order is a relation with its axioms.
     pub signature: Signature,
     /// The symbols that the text names.
     pub declared: Vec<SymbolId>,
@@ -37,14 +36,33 @@ impl Parts {
         self.declared = declared;
     }
 
+    /// Its axioms, invariants and guards.
+    pub fn formulas(&self) -> impl Iterator<Item = &Expr> + Clone {
+        let stated = self.axioms.iter().chain(&self.invariants);
+        let guards = self.transitions.iter().flat_map(|each| &each.guards);
+        stated.map(|stated| &stated.formula).chain(guards)
+    }
+
+    /// Changes those, and the body of each definition.
+    pub fn rewrite(&mut self, change: impl Fn(&Expr) -> Expr) {
+        self.signature.redefine_all(&change);
+        for stated in self.axioms.iter_mut().chain(&mut self.invariants) {
+            *stated = Stated {
+                formula: change(&stated.formula),
+                span: stated.span.clone(),
+            };
+        }
+        for guard in self.transitions.iter_mut().flat_map(|own| &mut own.guards) {
+            *guard = change(guard);
+        }
+    }
+
     /// The sorts and symbols that it uses, if it is to have these sorts too.
     pub fn used(&self, wanted: &[SortId]) -> (BTreeSet<SortId>, BTreeSet<SymbolId>) {
         let signature = &self.signature;
-        let stated = self.axioms.iter().chain(&self.invariants);
-        let mut formulas: Vec<&Expr> = stated.map(|stated| &stated.formula).collect();
+        let mut formulas: Vec<&Expr> = self.formulas().collect();
         let mut roots = self.declared.clone();
         for transition in &self.transitions {
-            formulas.extend(&transition.guards);
             roots.extend(transition.updates.keys());
             roots.extend(transition.updates.values());
             roots.extend(&transition.parameters);
@@ -57,8 +75,8 @@ impl Parts {
             sorts.extend(signature[symbol].cell_sorts());
             formulas.extend(&signature[symbol].definition);
         }
-        let bound = formulas.into_iter().flat_map(Expr::bound_variables);
-        sorts.extend(bound.map(|variable| variable.sort));
+        sorts.extend(formulas.into_iter().flat_map(Expr::sorts));
+        symbols.extend(sorts.iter().flat_map(|&sort| signature[sort].order));
         symbols.extend(sorts.iter().flat_map(|&sort| &signature[sort].values));
         (sorts, symbols)
     }
@@ -85,7 +103,6 @@ impl Parts {
             *flag = new.symbols[flag];
         }
         self.versions = renumber_pairs(&self.versions, &new.symbols);
-        self.arithmetic = self.arithmetic.renumbered(&new.sorts, &new.symbols);
         self
     }
 }

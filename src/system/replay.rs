@@ -2,7 +2,8 @@
 //!
 //! Sampling and bounded model checking work on circuits, and cut and join their traces. The replay
 //! shares none of that: it evaluates the axioms, guards, updates and goals in each state. An
-//! [`UnsafeExecution`] can be had in no other way.
+//! [`UnsafeExecution`] can be had in no other way. Where a window of integers could mislead, Z3
+//! must confirm it as well.
 
 use super::execution::Execution;
 use super::finite::{Instance, Move, State, Trace};
@@ -10,10 +11,13 @@ use super::meter::Meter;
 use super::model::System;
 use super::transition::INIT;
 use super::tuning::conflicts;
+use super::tuning::sizes::CONFIRMING_RLIMIT;
+use super::unbounded;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
 use crate::logic::{Expr, Frame, SymbolId, Words};
 use crate::solver::encoding::Answer;
+use crate::solver::z3::{Reply, Settings, Z3};
 use itertools::Itertools;
 
 /// An execution that starts in an initial state, takes only enabled actions, and breaks a goal.
@@ -21,21 +25,45 @@ use itertools::Itertools;
 pub struct UnsafeExecution(Execution);
 
 impl UnsafeExecution {
-    /// Fails if the trace is no such execution, which is a fault of the search that found it.
-    pub fn replay(system: &System, trace: &Trace) -> Result<UnsafeExecution, Diagnostic> {
-        match check(system, trace) {
-            Ok(()) => Ok(UnsafeExecution(Execution::of_trace(system, trace))),
-            Err(flaw) => {
-                let message = format!("an execution that seemed unsafe does not replay: {flaw}");
-                let note = "this is a fault of `force`, and says nothing about the protocol";
-                Err(Diagnostic::error(message).note(note))
-            }
+    /// Fails if the trace is no such execution, which is a fault of the search that found it. `None`
+    /// if it is one in its windows, and is not shown to be one over all integers.
+    pub fn replay(system: &System, trace: &Trace) -> Result<Option<UnsafeExecution>, Diagnostic> {
+        if let Err(flaw) = check(system, trace) {
+            let message = format!("an execution that seemed unsafe does not replay: {flaw}");
+            let note = "this is a fault of `force`, and says nothing about the protocol";
+            return Err(Diagnostic::error(message).note(note));
         }
+        if !unbounded::is_needless(system) && !is_confirmed(system, trace)? {
+            return Ok(None);
+        }
+        Ok(Some(UnsafeExecution(Execution::of_trace(system, trace))))
     }
 
     pub fn into_execution(self) -> Execution {
         self.0
     }
+}
+
+/// A bug that was found is worth reporting even as the stop comes, and Z3's work is bounded.
+fn is_confirmed(system: &System, trace: &Trace) -> Result<bool, Diagnostic> {
+    let Some(goal) = trace.broken_goal(system) else {
+        return Ok(false);
+    };
+    let stop = Stop::default();
+    let z3 = Z3::find(&stop)?;
+    let script = unbounded::query(system, trace, &goal.formula).script();
+    for seed in [3, 1] {
+        let settings = Settings {
+            seed,
+            rlimit: CONFIRMING_RLIMIT,
+        };
+        match z3.check(&script, settings, &stop)? {
+            Reply::Sat => return Ok(true),
+            Reply::Unsat => break,
+            Reply::Unknown => {}
+        }
+    }
+    Ok(false)
 }
 
 /// The error is the first flaw.

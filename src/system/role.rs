@@ -12,6 +12,8 @@ pub enum Role {
     State,
     /// The text defines it from other symbols.
     Definition,
+    /// The order of a sort of integers, which means the same in every state.
+    Order,
     /// A relation with no arguments that is set when an assertion fails.
     Flag,
     /// A parameter or a local variable of a transition.
@@ -40,6 +42,9 @@ pub fn assign(parts: &Parts) -> Vec<Role> {
     }
     for &parameter in parts.transitions.iter().flat_map(|each| &each.parameters) {
         roles[parameter.0] = Role::Parameter;
+    }
+    for order in parts.signature.sorts.iter().flat_map(|sort| sort.order) {
+        roles[order.0] = Role::Order;
     }
     for (flag, _) in &parts.assertions {
         roles[flag.0] = Role::Flag;

@@ -37,6 +37,13 @@ pub fn smallest(
     least.map(Some)
 }
 
+/// Such sizes, if some are small. It may be for want of room in a window that none are.
+pub fn small(system: &System, meter: &Meter) -> Option<Vec<usize>> {
+    let admits = |sizes: &[usize]| with_start(system, sizes, meter).is_some();
+    let found = guesses(system).find(|sizes| admits(sizes))?;
+    Some(shrunk(system, found, admits))
+}
+
 /// The instance at these sizes, if the solver finds an initial state in it.
 fn with_start<'a>(system: &'a System, sizes: &[usize], meter: &Meter) -> Option<Instance<'a>> {
     if meter.has_run_out() {
@@ -56,10 +63,18 @@ fn guesses(system: &System) -> impl Iterator<Item = Vec<usize>> {
     // Further sorts repeat the sizes of the first ones, which bounds the combinations.
     const MIXED_SORTS: usize = 5;
     const LARGEST_MIXED: usize = 4;
-    let uniform = (1..=LARGEST_GUESS).map(|size| system.sizes(|_| size));
+    // A window may need room for the sizes of the other sorts.
+    let scaled = |size: usize, sort| {
+        if system.signature.is_int(sort) {
+            3 * size
+        } else {
+            size
+        }
+    };
+    let uniform = (1..=LARGEST_GUESS).map(move |size| system.sizes(|sort| scaled(size, sort)));
     let sorts = system.signature.sorts.len().min(MIXED_SORTS);
     let mixed = tuples(&vec![LARGEST_MIXED; sorts])
-        .map(|tuple| system.sizes(|sort| tuple[sort.0 % MIXED_SORTS] + 1));
+        .map(move |tuple| system.sizes(|sort| scaled(tuple[sort.0 % MIXED_SORTS] + 1, sort)));
     uniform.chain(mixed).unique()
 }
 
@@ -174,7 +189,8 @@ impl Inquiry<'_> {
                 continue;
             }
             for sort in self.system.signature.sorts() {
-                if self.system.signature[sort].values.is_empty() {
+                let declared = &self.system.signature[sort];
+                if declared.values.is_empty() && declared.integers.is_none() {
                     self.bisect(query, &mut sizes, sort.0)?;
                 }
             }

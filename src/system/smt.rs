@@ -1,24 +1,33 @@
 //! Questions about a system, as SMT-LIB scripts that need no other.
 //!
-//! A script declares just the symbols that its assertions use, and ends with `(check-sat)`.
+//! A script declares just the symbols that its assertions use, and ends with `(check-sat)`. Each
+//! sort of integers is `Int` there, so with `nat` for one that has no negative integer:
+//!
+//! ```text
+//! forall X:nat. X < f(X)     becomes     forall X:Int. 0 <= X -> X < f(X)
+//!                            and         forall X:Int. 0 <= f(X)
+//! ```
 
-use super::arithmetic::Arithmetic;
 use super::finite::{Instance, Solver};
 use super::meter::Meter;
 use super::model::System;
 use super::tuning::conflicts;
 use crate::diagnostic::stop::Stop;
 use crate::logic::print::Names;
-use crate::logic::{Expr, Format, Signature, SortId};
+use crate::logic::{Expr, Format, Signature, SortId, SymbolId, SymbolKind};
 use crate::solver::encoding::Answer;
 use crate::solver::z3::{Settings, Z3};
 use itertools::Itertools;
+use std::borrow::Cow;
 
 /// Whether some formulas can hold together.
 #[derive(Clone)]
 pub struct Query<'a> {
-    pub system: &'a System,
+    /// A system's, perhaps with further symbols.
+    pub signature: Cow<'a, Signature>,
     pub title: String,
+    /// Lines of comment after the title.
+    pub remarks: Vec<String>,
     pub assertions: Vec<Assertion>,
 }
 
@@ -39,6 +48,15 @@ impl Assertion {
 }
 
 impl<'a> Query<'a> {
+    pub fn new(signature: Cow<'a, Signature>, title: String, assertions: Vec<Assertion>) -> Self {
+        Query {
+            signature,
+            title,
+            remarks: vec![],
+            assertions,
+        }
+    }
+
     /// That the axioms hold and the transition is taken. The axioms come first.
     pub fn step(system: &'a System, transition: usize) -> Query<'a> {
         Query::step_assuming(system, transition, vec![])
@@ -60,11 +78,8 @@ impl<'a> Query<'a> {
             let comment = format!("required by {}", transition.name);
             assertions.push(Assertion::new(guard.clone(), comment));
         }
-        Query {
-            system,
-            title: format!("After {}", transition.name),
-            assertions,
-        }
+        let title = format!("After {}", transition.name);
+        Query::new(Cow::Borrowed(&system.signature), title, assertions)
     }
 
     /// This query with one more assertion, about what the title then names.
@@ -74,9 +89,27 @@ impl<'a> Query<'a> {
         self
     }
 
-    /// Whether the SAT solver soon finds a model of just these sizes.
-    pub fn has_model(&self, sizes: &[usize], meter: &Meter) -> bool {
-        let Some(mut instance) = Instance::new(self.system, sizes, meter) else {
+    pub fn with_remarks(self, remarks: Vec<String>) -> Query<'a> {
+        Query { remarks, ..self }
+    }
+
+    /// The symbols that it uses, each after those that its definition uses.
+    pub fn symbols(&self) -> Vec<SymbolId> {
+        let assertions = self.assertions.iter();
+        let roots = assertions.flat_map(|each| each.formula.symbols());
+        self.signature.closure(roots, |_| false)
+    }
+
+    /// Whether some assertion, or a definition that one uses, has this property.
+    pub fn has(&self, property: impl Fn(&Expr) -> bool) -> bool {
+        let mut assertions = self.assertions.iter();
+        assertions.any(|each| self.signature.reaches(&each.formula, &property))
+    }
+
+    /// Whether the SAT solver soon finds a model of just these sizes. The query is over the
+    /// system's own signature.
+    pub fn has_model(&self, system: &System, sizes: &[usize], meter: &Meter) -> bool {
+        let Some(mut instance) = Instance::new(system, sizes, meter) else {
             return false;
         };
         let mut truths = vec![];
@@ -91,64 +124,99 @@ impl<'a> Query<'a> {
 
     /// About the sizes of the model that Z3 finds with these settings.
     pub fn model_sizes(&self, z3: &Z3, settings: Settings, stop: &Stop) -> Vec<usize> {
-        let signature = &self.system.signature;
-        let names = names(signature);
-        let sorts = signature.sorts().map(|sort| names.sort(sort)).collect_vec();
-        z3.model_sizes(&self.script(), &sorts, settings, stop)
+        let names = names(&self.signature);
+        let sorts = self.signature.sorts().map(|sort| names.sort(sort));
+        z3.model_sizes(&self.script(), &sorts.collect_vec(), settings, stop)
     }
 
+    /// SMT-LIB has no `count`, so an assertion with one is left out. The script may then be
+    /// satisfiable where the query is not, and never the other way.
     pub fn script(&self) -> String {
         self.script_within(&[])
     }
 
-    /// The script for models in which each sort has at most so many elements.
+    /// The script for models in which each sort but the integers has at most so many elements.
     pub fn script_within(&self, bounds: &[usize]) -> String {
-        let system = self.system;
-        let mut lines = vec![format!("; {}", self.title)];
-        if system.arithmetic.is_empty() {
-            let commands = commands(&system.signature, &system.arithmetic, &self.assertions);
-            lines.extend(commands);
-        } else {
-            let mut signature = system.signature.clone();
-            let mut assertions = self.assertions.clone();
-            let formulas = assertions.iter_mut().map(|each| &mut each.formula);
-            let arithmetic = system.arithmetic.confine(&mut signature, formulas);
-            lines.extend(commands(&signature, &arithmetic, &assertions));
-        }
-        for (sort, &bound) in system.signature.sorts().zip(bounds) {
-            lines.extend(size_bound(&names(&system.signature), sort, bound));
+        let mut lines = self.commands(|_| false);
+        for (sort, &bound) in self.signature.sorts().zip(bounds) {
+            if !self.signature.is_int(sort) {
+                lines.extend(size_bound(&names(&self.signature), sort, bound));
+            }
         }
         lines.join("\n") + "\n(check-sat)\n"
     }
+
+    /// The script in which the assertions from this place on are named `a` and their place.
+    pub fn script_naming(&self, first: usize) -> String {
+        self.commands(|place| place >= first).join("\n") + "\n(check-sat)\n"
+    }
+
+    /// The commands that set the logic, declare what the assertions use, and assert them.
+    fn commands(&self, is_named: impl Fn(usize) -> bool) -> Vec<String> {
+        let signature = confined(&self.signature);
+        let names = names(&signature);
+        let comments = std::iter::once(&self.title).chain(&self.remarks);
+        let mut lines = comments.map(|text| comment(text)).collect_vec();
+        lines.extend(names.smt_preamble(if signature.has_integers() {
+            "ALL"
+        } else {
+            "UF"
+        }));
+
+        let is_stated =
+            |(_, each): &(usize, &Assertion)| !signature.reaches(&each.formula, &Expr::has_count);
+        let stated = self.assertions.iter().enumerate().filter(is_stated);
+        let stated = stated.collect_vec();
+        let symbols = stated.iter().flat_map(|(_, each)| each.formula.symbols());
+        for symbol in signature.closure(symbols, |own| signature[own].kind == SymbolKind::Order) {
+            lines.push(names.smt_definition(symbol));
+            let bounds = result_bounds(&signature, symbol);
+            lines.extend(bounds.map(|bounds| format!("(assert {})", names.expr(&bounds))));
+        }
+        for (place, assertion) in stated {
+            let mut formula = names.expr(&assertion.formula.confined(&signature));
+            if is_named(place) {
+                formula = format!("(! {formula} :named a{place})");
+            }
+            lines.push(format!(
+                "(assert {formula}) {}",
+                comment(&assertion.comment)
+            ));
+        }
+        lines
+    }
+}
+
+/// A name of the user's cannot end it.
+pub fn comment(text: &str) -> String {
+    format!("; {}", text.replace(char::is_control, " "))
+}
+
+/// That the values of a function are within the bounds of their sort, unless that goes without
+/// saying.
+pub fn result_bounds(signature: &Signature, symbol: SymbolId) -> Option<Expr> {
+    let parameters = signature[symbol].parameters();
+    let bounds = signature.within_bounds(&Expr::apply(symbol, &parameters));
+    let is_news = signature[symbol].definition.is_none() && bounds != Expr::TRUE;
+    is_news.then(|| Expr::forall(parameters, bounds))
+}
+
+/// With the quantifiers of its definitions confined.
+fn confined(signature: &Signature) -> Cow<'_, Signature> {
+    if !signature.has_integers() {
+        return Cow::Borrowed(signature);
+    }
+    let mut copy = signature.clone();
+    copy.redefine_all(|body| body.confined(signature));
+    Cow::Owned(copy)
 }
 
 /// Each name gets a number, which keeps it apart from the solver's words and from its own versions.
-fn names(signature: &Signature) -> Names<'_> {
+pub fn names(signature: &Signature) -> Names<'_> {
     Names::given(signature, Format::Smt2, |number, name| {
         let plain = name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         format!("{}_{number}", plain.trim_start_matches(char::is_numeric))
     })
-}
-
-/// The commands that set the logic, declare what the assertions use, and assert them.
-fn commands(
-    signature: &Signature,
-    arithmetic: &Arithmetic,
-    assertions: &[Assertion],
-) -> Vec<String> {
-    let names = names(signature);
-    let mut lines = vec![format!("(set-logic {})", arithmetic.smt_logic())];
-    for sort in signature.sorts() {
-        lines.push(arithmetic.smt_sort(sort, &names));
-    }
-    let symbols = assertions.iter().flat_map(|each| each.formula.symbols());
-    for symbol in signature.closure(symbols, |_| false) {
-        lines.push(arithmetic.smt_definition(symbol, &names));
-    }
-    for Assertion { formula, comment } in assertions {
-        lines.push(format!("(assert {}) ; {comment}", names.expr(formula)));
-    }
-    lines
 }
 
 /// The commands that give a sort at most so many elements.

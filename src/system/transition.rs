@@ -38,14 +38,6 @@ impl Transition {
 
     /// Gives a defined symbol its next version, if what it is defined from can change.
     pub fn derive(&mut self, signature: &mut Signature, symbol: SymbolId) {
-        let Some(body) = &signature[symbol].definition else {
-            return;
-        };
-        if self.updates.contains_key(&symbol) || !self.affects(body) {
-            return;
-        }
-        let body = self.after(body);
-        let version = signature[symbol].clone().with_definition(Some(body));
-        self.updates.insert(symbol, signature.add(version));
+        signature.add_version(symbol, &mut self.updates);
     }
 }

@@ -41,6 +41,8 @@ pub mod sizes {
     pub const BOUNDS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64];
     /// For each question to Z3, which answers these at once or never.
     pub const RLIMIT: u64 = 2 * RLIMIT_PER_SECOND;
+    /// For whether a trace is an execution over all integers, in which nearly all is given.
+    pub const CONFIRMING_RLIMIT: u64 = 2 * RLIMIT_PER_SECOND;
 }
 
 /// Random executions.
@@ -85,4 +87,16 @@ pub mod refutation {
     pub const CONFLICTS: usize = 1000;
     /// A conflict costs more in a larger circuit, so the product of the two is bounded too.
     pub const GATES_TIMES_CONFLICTS: usize = 10_000_000;
+}
+
+/// The integers of a finite instance.
+pub mod windows {
+    /// The numbers of a system that every instance has, at most.
+    pub const MOST_SEEDS: usize = 12;
+    /// No window grows further.
+    pub const LARGEST: usize = 256;
+    /// After so many further integers comes the first that is below all the system's numbers.
+    pub const FIRST_NEGATIVE: usize = 3;
+    /// And then one in so many.
+    pub const NEGATIVE_EVERY: usize = 4;
 }

@@ -109,6 +109,8 @@ impl<'a> Writer<'a, '_> {
             }
             Kind::Temporal
             | Kind::Variable(_)
+            | Kind::Next(..)
+            | Kind::Count(..)
             | Kind::Numeral(_)
             | Kind::Compared(..)
             | Kind::Operation(..) => None,

@@ -21,19 +21,15 @@ pub(super) fn lines(synthesis: &Synthesis, names: &Names) -> Vec<String> {
 /// The logic, the sorts, and each symbol after those that its definition uses.
 fn declarations(names: &Names) -> Vec<String> {
     let signature = names.signature;
-    let is_int = |sort: SortId| signature[sort].integers.is_some();
-    let has_integers = signature.sorts().any(is_int);
-    let logic = if has_integers { "UFLIA" } else { "UF" };
-    let mut lines = vec![format!("(set-logic {logic})")];
-    for sort in signature.sorts() {
-        let name = names.sort(sort);
-        if is_int(sort) {
-            lines.push(format!("(define-sort {name} () Int)"));
-        } else {
-            lines.push(format!("(declare-sort {name} 0)"));
-        }
-    }
-    for symbol in signature.closure(signature.symbols(), |symbol| names.is_built_in(symbol)) {
+    let exact = signature.exact();
+    let mut bodies = exact.symbols().flat_map(|symbol| exact.meaning(symbol));
+    let logic = match signature.has_integers() {
+        true if bodies.any(Expr::is_nonlinear) => "UFNIA",
+        true => "UFLIA",
+        false => "UF",
+    };
+    let mut lines = names.smt_preamble(logic);
+    for symbol in exact.closure(signature.symbols(), |symbol| names.is_built_in(symbol)) {
         lines.push(names.smt_definition(symbol));
     }
     lines

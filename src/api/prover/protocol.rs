@@ -1,6 +1,7 @@
 //! Reads a protocol from a file or a string, with the files that it includes.
 
 use crate::api::disk::{Disk, read_source};
+use crate::compiler::spec::Spec;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::frontend::{self, Reading};
@@ -10,7 +11,7 @@ use std::cell::RefCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-/// A protocol in Ivy or mypyvy, read and checked.
+/// A protocol in any of the languages, read and checked.
 #[derive(Clone, Debug)]
 pub struct Protocol {
     /// All are to be proved, in this order. There is at least one.
@@ -19,6 +20,8 @@ pub struct Protocol {
     left_out: Vec<String>,
     files: Vec<PathBuf>,
     warnings: Vec<Diagnostic>,
+    /// The text itself, if that is a spec.
+    spec: Option<Spec>,
 }
 
 impl Protocol {
@@ -36,12 +39,17 @@ impl Protocol {
     }
 
     fn read(source: &Arc<Source>, recorder: Recorder) -> Result<Protocol, Error> {
-        let Reading { systems, warnings } = frontend::read(source, &recorder)?;
+        let Reading {
+            systems,
+            warnings,
+            spec,
+        } = frontend::read(source, &recorder)?;
         Ok(Protocol {
             systems,
             left_out: vec![],
             files: recorder.paths.into_inner(),
             warnings,
+            spec,
         })
     }
 
@@ -70,6 +78,15 @@ impl Protocol {
         warnings.map(|warning| warning.render(false)).collect()
     }
 
+    /// The protocol as a spec that gets the same verdict.
+    pub fn to_spec(&self) -> String {
+        frontend::force::export(&self.systems)
+    }
+
+    pub(crate) fn spec(&self) -> Option<&Spec> {
+        self.spec.as_ref()
+    }
+
     pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -87,22 +104,20 @@ impl Protocol {
         &self.left_out
     }
 
-    /// The system that a spec or a sample is about, and its place. Systems with integers have
-    /// neither, and of the others there must be one isolate.
+    /// The system that a spec or a sample is about, and its place. There must be one isolate, but
+    /// for those with integers, which tend to implement a type.
     pub(crate) fn sampled_system(&self) -> Result<(usize, &System), Diagnostic> {
         let systems = self.systems.iter().enumerate();
-        let mut finite = systems.filter(|(_, system)| system.arithmetic.is_empty());
-        let mut isolates = finite.clone().map(|(_, system)| isolate_of(system));
-        if !isolates.all_equal() {
+        let main = systems.min_set_by_key(|(_, system)| system.signature.has_integers());
+        if !main
+            .iter()
+            .map(|(_, system)| isolate_of(system))
+            .all_equal()
+        {
             let message = "this needs `--isolate NAME`, since the protocol has several";
             return Err(Diagnostic::error(message).note(self.choice_of_isolates()));
         }
-        finite.next_back().ok_or_else(|| {
-            let name = &self.systems[0].name;
-            Diagnostic::error(format!("`{name}` has integers, so it cannot be sampled"))
-                .note("a spec is searched on samples, so it has no spec either")
-                .note("name an isolate that sees no `interpret`, with `--isolate`")
-        })
+        Ok(*main.last().expect("a protocol has a system"))
     }
 
     fn choice_of_isolates(&self) -> String {

@@ -75,7 +75,7 @@ fn check_line(line: &Line, mapping: &Mapping, names: Names) -> Result<(), Diagno
     names.mention(&line.name, Meaning::Signature);
     let is_open = match signature.sort(text) {
         Some(sort) => signature[sort].values.is_empty(),
-        None => signature.is_observed(names.find_symbol(&line.name, names.sort_names())?),
+        None => signature.is_given(names.find_symbol(&line.name, names.sort_names())?),
     };
     if !is_open {
         let message = format!("the spec decides `{text}`, so it is not read");
@@ -109,9 +109,7 @@ fn check_list(name: &Name, mapping: &Mapping, names: Names) -> Result<(), Diagno
 }
 
 fn check_cover(mapping: &Mapping, signature: &Signature) -> Result<(), Diagnostic> {
-    let observed = signature
-        .symbols()
-        .filter(|&own| signature.is_observed(own));
+    let observed = signature.symbols().filter(|&own| signature.is_given(own));
     let names = observed.map(|symbol| &*signature[symbol].name);
     let missing = names.filter(|name| mapping.line(name).is_none());
     let missing = missing.map(quoted).join(", ");

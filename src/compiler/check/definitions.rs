@@ -6,7 +6,7 @@ use crate::compiler::spec::load::Loaded;
 use crate::compiler::syntax::ast::{Definition, ItemKind};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::limits::DEFINITION_DEPTH;
-use crate::logic::check::{Inference, Inferred};
+use crate::logic::check::{Inference, Scope};
 use crate::logic::{Expr, Signature, SymbolId};
 use itertools::Itertools;
 
@@ -44,7 +44,8 @@ pub fn check(
     declared
 }
 
-fn body(definition: &Definition, scope: SpecScope) -> Result<Expr, Diagnostic> {
+/// Its parameters are its first variables.
+pub fn body(definition: &Definition, scope: impl Scope) -> Result<Expr, Diagnostic> {
     let names = definition
         .parameters
         .iter()
@@ -53,11 +54,21 @@ fn body(definition: &Definition, scope: SpecScope) -> Result<Expr, Diagnostic> {
         let error = Diagnostic::error(format!("two parameters are named `{}`", twice.text));
         return Err(error.at(&twice.span));
     }
+    let result = match &definition.result {
+        Some(sort) => scope.sort(sort)?,
+        None => None,
+    };
     let mut inference = Inference::new(scope);
     for parameter in &definition.parameters {
         inference.bind(parameter, None)?;
     }
-    let body = inference.expect(&definition.body, Inferred::Bool)?;
+    let (body, found) = inference.infer(&definition.body)?;
+    inference
+        .unify(found, result.into(), &definition.body.span)
+        .map_err(|error| match result {
+            Some(_) => error,
+            None => error.note("a defined function has its sort after a colon, before the `=`"),
+        })?;
     inference.finish(&body)
 }
 

@@ -2,8 +2,11 @@
 
 use super::formula::SpecScope;
 use super::mention::Mentions;
-use super::names::{Names, Notes, report};
-use super::{conventions, definitions, order, rules, signature, template, theory};
+use super::names::{Names, Notes};
+use super::{
+    behaviour, computed, conventions, definitions, order, rules, signature, template, theory,
+    tunables,
+};
 use crate::compiler::spec::load::{self, Loaded, Loading};
 use crate::compiler::spec::{Spec, Structures};
 use crate::compiler::syntax::ast::{ItemKind, Name, Polarity};
@@ -87,7 +90,8 @@ pub fn check_items(loading: Loading) -> Checked {
 
 fn check_once(items: &[Loaded], notes: &mut Notes, errors: &mut Vec<Diagnostic>) -> Spec {
     let declared = signature::check(items, notes, errors);
-    let signature = Arc::new(definitions::check(items, declared, notes, errors));
+    let exact = definitions::check(items, declared, notes, errors);
+    let signature = Arc::new(computed::for_the_engine(items, &exact, notes, errors));
     let is_signature_whole = !errors.iter().any(Diagnostic::is_error);
     let names = Names::new(&signature, notes);
 
@@ -98,8 +102,11 @@ fn check_once(items: &[Loaded], notes: &mut Notes, errors: &mut Vec<Diagnostic>)
     let conventions = conventions::check(items, names, errors);
     let theory = Arc::new(theory::check(items, scope, errors));
     let formulas = formula_items(items, scope, errors);
+    let behaviour = behaviour::check(items, &exact, scope, errors);
 
     let mut spec = Spec::bare(Arc::clone(&signature), templates, theory, rules);
+    spec.behaviour = behaviour.map(Arc::new);
+    spec.tunings = tunables::check(items, names, errors);
     spec.phases = phases;
     spec.conventions = conventions;
     spec.formulas = formulas;
@@ -148,10 +155,10 @@ fn add_inline_examples(spec: &mut Spec, items: &[Loaded], errors: &mut Vec<Diagn
             continue;
         };
         match assembler.batch(&item.span, entries) {
-            Ok(batch) => {
-                report(spec.theory.admit(&batch), &mut faults);
-                structures(spec, *polarity).inline.push(batch);
-            }
+            Ok(batch) => match spec.theory.admit(batch) {
+                Ok(batches) => structures(spec, *polarity).inline.extend(batches),
+                Err(error) => faults.extend(error.diagnostics),
+            },
             Err(own) => faults.extend(own),
         }
     }

@@ -98,11 +98,12 @@ pub fn unmentioned(
 fn unused_symbols(templates: &[Arc<Template>], signature: &Signature) -> Vec<SymbolId> {
     let atoms = templates.iter().flat_map(|template| &template.atoms);
     let mut used: BTreeSet<SymbolId> = atoms.flat_map(Atom::symbols).collect();
-    used.extend(signature.closure(used.clone(), |_| false));
+    used.extend(signature.exact().closure(used.clone(), |_| false));
     let is_unused = |symbol: &SymbolId| {
         !used.contains(symbol)
             && signature[*symbol].kind != SymbolKind::Order
             && !signature.is_rigid(*symbol)
+            && !signature.is_hidden(*symbol)
     };
     signature.symbols().filter(is_unused).collect()
 }

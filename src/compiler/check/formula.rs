@@ -1,11 +1,12 @@
 //! Checks a spec's formulas and atom patterns, by telling `logic::check` what their names mean.
 
+use super::computed;
 use super::mention::Meaning;
 use super::names::{self, Names};
 use super::signature;
 use crate::compiler::spec::template::Template;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::logic::check::{Checked, Inference, Inferred, Scope};
+use crate::logic::check::{self, Checked, Inference, Inferred, Overload, Scope};
 use crate::logic::written::{Name, Typed, Written};
 use crate::logic::{Atom, Expr, Formula, Signature, SortId, SymbolId, normal};
 use itertools::Itertools;
@@ -46,12 +47,18 @@ impl<'a> SpecScope<'a> {
         }
     }
 
-    /// The formula, and the names of its variables.
+    /// The same scope over a signature that has more symbols.
+    pub fn over(self, signature: &'a Signature) -> Self {
+        SpecScope {
+            names: Names::new(signature, self.names.notes),
+            ..self
+        }
+    }
+
+    /// The formula as it is written, and the names of its variables.
     pub fn closed(self, written: &Written) -> Checked<(Expr, Vec<String>)> {
         let mut inference = Inference::new(self);
         let formula = inference.closure(written)?;
-        let mut demands = self.names.notes.demands.borrow_mut();
-        demands.admit_assertion(self.names.signature, &formula, &written.span)?;
         let names = inference.variables.into_iter().map(|(name, _)| name.text);
         Ok((formula, names.collect()))
     }
@@ -59,9 +66,15 @@ impl<'a> SpecScope<'a> {
     /// The formula in prenex disjunctive normal form.
     pub fn formula(self, written: &Written) -> Checked<Formula> {
         let (formula, names) = self.closed(written)?;
+        let signature = self.names.signature;
+        let span = &written.span;
+        let mut demands = self.names.notes.demands.borrow_mut();
+        let formula = computed::unhidden(signature, &formula);
+        let formula = demands.with_functions(signature, &formula, span)?;
+        demands.admit_assertion(signature, &formula, span)?;
+        let formula = demands.with_constants(signature, &formula);
         let names = names.iter().map(String::as_str).collect_vec();
-        normal::normalise(&formula, &names, self.names.signature)
-            .ok_or_else(|| too_large(&written.span))
+        normal::normalise(&formula, &names, signature).ok_or_else(|| too_large(span))
     }
 
     /// The atom, and the sort of each variable: those of the template, and then one for each `_`.
@@ -76,7 +89,14 @@ impl<'a> SpecScope<'a> {
         }
         let expr = inference.expect(written, Inferred::Bool)?;
         let sorts = inference.sorts()?;
-        let Some(atom) = normal::atom(&inference.finish(&expr)?) else {
+        let expr = inference.finish(&expr)?;
+        let signature = self.names.signature;
+        if !computed::is_plain(&expr) || expr.symbols().any(|own| signature.is_hidden(own)) {
+            let error = Diagnostic::error("an atom cannot compute").at(&written.span);
+            return Err(error.note("name the term with a `define` item that takes no integer"));
+        }
+        let mut demands = self.names.notes.demands.borrow_mut();
+        let Some(atom) = normal::atom(&demands.with_constants(signature, &expr)) else {
             let error = Diagnostic::error("an equation of a template compares elements");
             return Err(error.at(&written.span));
         };
@@ -103,19 +123,6 @@ impl<'a> SpecScope<'a> {
                 .at(&sign.span)
                 .note("declare it with `: int` or `ordered by le`")
         })
-    }
-
-    /// A numeral that the signature lacks is demanded, and the spec is then checked again with it.
-    /// Until then, another constant of the sort holds its place.
-    fn numeral(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {
-        let value = signature::numeral(self.names.signature, name, sort)?;
-        let numerals = self.names.signature[sort].numerals();
-        if let Ok(place) = numerals.binary_search_by(|(known, _)| known.cmp(&value)) {
-            return Ok(numerals[place].1);
-        }
-        let mut demands = self.names.notes.demands.borrow_mut();
-        demands.numerals.insert((sort, value));
-        Ok(numerals[0].1)
     }
 }
 
@@ -152,12 +159,16 @@ impl Scope for SpecScope<'_> {
         self.names.mention(binder, Meaning::Binder(sort));
     }
 
-    fn overloaded(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {
+    fn overloaded(&self, name: &Name, sort: SortId) -> Checked<Overload> {
+        let signature = self.names.signature;
         if name.text == "<=" {
-            self.order(name, sort)
-        } else {
-            self.numeral(name, sort)
+            return self.order(name, sort).map(Overload::Symbol);
         }
+        if name.text.ends_with(char::is_numeric) {
+            return signature::numeral(signature, name, sort).map(Overload::Number);
+        }
+        let advice = format!("declare it as `sort {}: int`", signature[sort].name);
+        check::arithmetic(signature, name, sort, &advice)
     }
 }
 

@@ -8,6 +8,8 @@
 //! | `driver` | A whole spec, by calling the others in order |
 //! | `signature`, `definitions`, `theory` | Sorts and symbols, `define`, `axiom` |
 //! | `formula`, `integers` | A formula, and that an example can decide it |
+//! | `computed` | Which definitions are computed as an example is read |
+//! | `behaviour`, `change`, `tunables` | `init` and `invariant`, a `transition`, `prover` |
 //! | `template`, `forms`, `emptiness` | Variables and bounds, atoms, and that a formula is left |
 //! | `order` | `slices` |
 //! | `conventions` | `columns` and `read` |
@@ -15,6 +17,9 @@
 //! | `query`, `locals`, `helpers` | The conditions in those, and the names that they use |
 //! | `test`, `further` | A test, and other text that is read against a checked spec |
 
+mod behaviour;
+mod change;
+mod computed;
 mod conventions;
 mod definitions;
 mod driver;
@@ -38,5 +43,6 @@ mod switches;
 mod template;
 mod test;
 mod theory;
+mod tunables;
 
 pub use driver::{Checked, check_items};

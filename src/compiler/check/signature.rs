@@ -25,6 +25,7 @@ pub fn check(items: &[Loaded], notes: &mut Notes, errors: &mut Vec<Diagnostic>) 
         declared: BTreeMap::new(),
         values: vec![],
         numerals,
+        is_system: items.iter().any(|own| own.item.kind.states_behaviour()),
         notes,
         errors,
     };
@@ -41,13 +42,18 @@ pub fn check(items: &[Loaded], notes: &mut Notes, errors: &mut Vec<Diagnostic>) 
                 name,
                 arguments,
                 result,
-            } => builder.add_symbol(name, &arguments.iter().collect_vec(), result.as_ref()),
+                ..
+            } => {
+                builder.refuse_function_of_integers(name, arguments, result.as_ref());
+                builder.add_symbol(name, &arguments.iter().collect_vec(), result.as_ref());
+            }
         }
     }
     for loaded in items {
         if let ItemKind::Define(definition) = &loaded.item.kind {
             let sorts = definition.parameters.iter().flat_map(|own| &own.sort);
-            builder.add_symbol(&definition.name, &sorts.collect_vec(), None);
+            let result = definition.result.as_ref();
+            builder.add_symbol(&definition.name, &sorts.collect_vec(), result);
         }
     }
     // These constants come last, which puts them on the right of an equation.
@@ -80,6 +86,8 @@ struct Builder<'a> {
     /// Of enumerations; not declared yet.
     values: Vec<(SortId, &'a Name)>,
     numerals: BTreeSet<(SortId, BigInt)>,
+    /// Whether the spec states a transition system, and so needs no examples.
+    is_system: bool,
     notes: &'a mut Notes,
     errors: &'a mut Vec<Diagnostic>,
 }
@@ -136,6 +144,20 @@ impl<'a> Builder<'a> {
         }
     }
 
+    fn refuse_function_of_integers(&mut self, name: &Name, sorts: &[Name], result: Option<&Name>) {
+        let mut known = sorts
+            .iter()
+            .filter_map(|own| self.signature.sort(&own.text));
+        if result.is_some() && !self.is_system && known.any(|sort| self.is_int(sort)) {
+            let error =
+                Diagnostic::error("no example can give a function's value at every integer")
+                    .at(&name.span)
+                    .note("make it a relation, or declare the sort as `ordered by le`");
+            self.errors.push(error);
+            self.notes.broken.insert(name.text.clone());
+        }
+    }
+
     fn add_symbol(&mut self, name: &'a Name, arguments: &[&Name], result: Option<&Name>) {
         let earlier_errors = self.errors.len();
         if let Some(excess) = arguments.get(ARITY) {
@@ -145,14 +167,9 @@ impl<'a> Builder<'a> {
         let arguments = arguments.iter().take(ARITY);
         let sorts = arguments.filter_map(|sort| self.sort(sort)).collect_vec();
         let result = result.and_then(|sort| self.sort(sort));
-        if result.is_some() && sorts.iter().any(|&sort| self.is_int(sort)) {
-            let error =
-                Diagnostic::error("no example can give a function's value at every integer")
-                    .at(&name.span)
-                    .note("make it a relation, or declare the sort as `ordered by le`");
-            self.errors.push(error);
-        }
-        if self.claim(name) && self.errors.len() == earlier_errors {
+        let is_sound =
+            self.errors.len() == earlier_errors && !self.notes.broken.contains(&name.text);
+        if self.claim(name) && is_sound {
             self.signature.add_symbol(&name.text, sorts, result.into());
         } else {
             self.notes.broken.insert(name.text.clone());
@@ -186,8 +203,14 @@ impl<'a> Builder<'a> {
             }
             let spare = self.notes.demands.borrow().spare_of(sort);
             self.signature.set_order(sort, order);
-            self.signature
-                .set_integers(sort, Integers { numerals, spare });
+            self.signature.set_integers(
+                sort,
+                Integers {
+                    numerals,
+                    spare,
+                    ..Integers::default()
+                },
+            );
         }
     }
 

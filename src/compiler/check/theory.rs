@@ -2,8 +2,8 @@
 //!
 //! `define d(X) = p(X) & q(X)` gives `d(X) -> p(X)`, `d(X) -> q(X)` and `~d(X) -> ~p(X) | ~q(X)`.
 
+use super::computed;
 use super::formula::{SpecScope, too_large};
-use super::integers;
 use super::names::Names;
 use crate::compiler::spec::load::Loaded;
 use crate::compiler::spec::theory::Theory;
@@ -18,10 +18,12 @@ const WIDEST_GAP: usize = 5;
 
 pub fn check(items: &[Loaded], scope: SpecScope, errors: &mut Vec<Diagnostic>) -> Theory {
     let mut theory = of_numerals(scope.names.signature);
+    let is_system = items.iter().any(|own| own.item.kind.states_behaviour());
     for loaded in items {
         match &loaded.item.kind {
             ItemKind::Axiom(written) => {
-                scope.report(written, add_axiom(&mut theory, written, scope), errors);
+                let outcome = add_axiom(&mut theory, written, scope, is_system);
+                scope.report(written, outcome, errors);
             }
             ItemKind::Define(definition) => {
                 let outcome = add_definition(&mut theory, definition, scope.names);
@@ -51,15 +53,54 @@ fn of_numerals(signature: &Signature) -> Theory {
         opaque: Arc::new(opaque),
         facts: facts.map(|fact| (None, fact)).collect(),
         constraint,
+        computed_axioms: vec![],
+        undecidable: None,
     }
 }
 
-fn add_axiom(theory: &mut Theory, written: &Written, scope: SpecScope) -> Result<(), Diagnostic> {
-    let (formula, _) = scope.closed(written)?;
-    add_facts(theory, None, &formula, &written.span)?;
+fn add_axiom(
+    theory: &mut Theory,
+    written: &Written,
+    scope: SpecScope,
+    is_system: bool,
+) -> Result<(), Diagnostic> {
+    let signature = scope.names.signature;
+    let formula = computed::unhidden(signature, &scope.closed(written)?.0);
     let span = written.span.clone();
-    theory.axioms.push(Stated { formula, span });
+    let mut demands = scope.names.notes.demands.borrow_mut();
+    match demands.admit_assertion(signature, &formula, &span) {
+        Err(error) if is_system => {
+            theory.undecidable.get_or_insert(error);
+            return Ok(());
+        }
+        outcome => outcome?,
+    }
+    if computed::is_plain(&formula) {
+        let formula = demands.with_constants(signature, &formula);
+        add_facts(theory, None, &formula, &span)?;
+        theory.axioms.push(Stated { formula, span });
+        return Ok(());
+    }
+    drop(demands);
+    add_what_is_known(theory, &formula, scope.names);
+    theory.computed_axioms.push(Stated { formula, span });
     Ok(())
+}
+
+/// Adds the conjuncts of a true formula that have no arithmetic, and a normal form.
+fn add_what_is_known(theory: &mut Theory, formula: &Expr, names: Names) {
+    let mut demands = names.notes.demands.borrow_mut();
+    for conjunct in formula.conjuncts() {
+        if conjunct.has_arithmetic() {
+            continue;
+        }
+        let conjunct = demands.with_constants(names.signature, &conjunct);
+        if let Some(fact) = normal::normalise(&conjunct, &[], &theory.opaque) {
+            let known = fact.expr(names.signature).miniscoped();
+            theory.constraint = Expr::and([theory.constraint.clone(), known]);
+            theory.facts.push((None, fact));
+        }
+    }
 }
 
 fn add_definition(
@@ -71,14 +112,29 @@ fn add_definition(
     let Some(symbol) = signature.symbol(&definition.name.text) else {
         return Ok(());
     };
-    let Some(body) = &signature[symbol].definition else {
+    let (Some(body), false) = (signature.meaning(symbol), signature.is_hidden(symbol)) else {
         return Ok(());
     };
-    let span = &definition.body.span;
-    integers::admit_definition(signature, body, span)?;
-
     let parameters = signature[symbol].parameters();
-    let atom = Expr::apply(symbol, &parameters);
+    let applied = Expr::apply(symbol, &parameters);
+    let meaning = match body {
+        Expr::Count(sort, ..) => signature.at_most(Expr::number(*sort, 0), applied),
+        _ if signature[symbol].result().is_some() => Expr::equal(applied, body.clone()),
+        _ => equivalence(applied, body),
+    };
+    let formula = Expr::forall(parameters, meaning);
+    if signature.is_computed(symbol) {
+        add_what_is_known(theory, &formula, names);
+        return Ok(());
+    }
+    // A definition that no example can decide has its error already.
+    if !computed::is_plain(body) || body.has_numbers() {
+        return Ok(());
+    }
+    add_facts(theory, Some(symbol), &formula, &definition.body.span)
+}
+
+fn equivalence(atom: Expr, body: &Expr) -> Expr {
     let mut implications = vec![];
     for part in body.conjunction() {
         implications.push(atom.clone().implies(part.clone()));
@@ -86,8 +142,7 @@ fn add_definition(
     for part in body.clone().negated().conjunction() {
         implications.push(atom.clone().negated().implies(part.clone()));
     }
-    let formula = Expr::quantified(Quantifier::Forall, parameters, Expr::and(implications));
-    add_facts(theory, Some(symbol), &formula, span)
+    Expr::and(implications)
 }
 
 fn add_facts(

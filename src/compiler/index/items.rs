@@ -5,8 +5,8 @@ use super::linker::{Key, Linker};
 use super::table::Kind;
 use crate::compiler::spec::load::Loaded;
 use crate::compiler::syntax::ast::{
-    Argument, Declaration, Definition, Entry, EntryValue, ItemKind, Name, Rule, SortKind,
-    TemplateLine, Test, Typed, Written,
+    Argument, Declaration, Definition, Effect, Entry, EntryValue, ItemKind, Name, Rule, SortKind,
+    TemplateLine, Test, Transition, Typed, Written,
 };
 use crate::diagnostic::Span;
 use crate::logic::SortId;
@@ -52,7 +52,13 @@ fn item<'a>(linker: &mut Linker<'a>, loaded: &'a Loaded) {
         ItemKind::Signature(declarations) => signature(linker, declarations),
         ItemKind::Template(_, lines) => template(linker, lines),
         ItemKind::Define(written) => definition(linker, written),
-        ItemKind::Axiom(written) | ItemKind::Formula(written) => {
+        ItemKind::InitBlock(written) | ItemKind::Transition(written) => {
+            transition(linker, written, &item.span);
+        }
+        ItemKind::Axiom(written)
+        | ItemKind::Formula(written)
+        | ItemKind::InitCondition(written)
+        | ItemKind::Invariant(_, written) => {
             formula(linker, written, Sharing::IfUnsorted);
         }
         ItemKind::Example(_, entries) => {
@@ -128,10 +134,50 @@ fn definition<'a>(linker: &mut Linker<'a>, written: &'a Definition) {
     if linker.index.formulas.contains(&written.body.span) {
         return;
     }
+    body(linker, written);
+}
+
+fn body<'a>(linker: &mut Linker<'a>, written: &'a Definition) {
     for parameter in &written.parameters {
-        binder(linker, parameter, &written.body);
+        binder(linker, parameter, &written.body.span);
     }
     formula(linker, &written.body, Sharing::Never);
+}
+
+/// Its parameters and its own symbols count as variables, whose scope is the whole item.
+fn transition<'a>(linker: &mut Linker<'a>, written: &'a Transition, whole: &Span) {
+    linker.index.formulas.insert(whole.clone());
+    let local = |linker: &mut Linker, name: &Name, sort: &Option<Name>| {
+        let name = name.clone();
+        let sort = sort.clone();
+        binder(linker, &Typed { name, sort }, whole);
+    };
+    for parameter in &written.parameters {
+        binder(linker, parameter, whole);
+    }
+    for line in &written.lines {
+        match line {
+            Effect::Require(condition) => formula(linker, condition, Sharing::Never),
+            Effect::Assign(own) => {
+                for variable in &own.variables {
+                    binder(linker, variable, &own.target.span.through(&own.value.span));
+                }
+                formula(linker, &own.target, Sharing::Never);
+                formula(linker, &own.value, Sharing::Never);
+            }
+            Effect::Define(own) => {
+                local(linker, &own.name, &own.result);
+                body(linker, own);
+            }
+            Effect::Choose(declarations) => {
+                for declaration in declarations {
+                    if let Declaration::Symbol { name, result, .. } = declaration {
+                        local(linker, name, result);
+                    }
+                }
+            }
+        }
+    }
 }
 
 fn formula<'a>(linker: &mut Linker<'a>, written: &'a Written, sharing: Sharing) {
@@ -139,11 +185,12 @@ fn formula<'a>(linker: &mut Linker<'a>, written: &'a Written, sharing: Sharing) 
     let mut pending = vec![written];
     while let Some(part) = pending.pop() {
         pending.extend(part.children());
-        let Form::Quantified(_, variables, body) = &part.kind else {
+        let (Form::Quantified(_, variables, body) | Form::Count(_, variables, body)) = &part.kind
+        else {
             continue;
         };
         for variable in variables {
-            binder(linker, variable, body);
+            binder(linker, variable, &body.span);
             if let (Sharing::Always, _) | (Sharing::IfUnsorted, None) = (sharing, &variable.sort) {
                 linker.refer(&variable.name, Key::TemplateVariable(&variable.name.text));
             }
@@ -151,9 +198,9 @@ fn formula<'a>(linker: &mut Linker<'a>, written: &'a Written, sharing: Sharing) 
     }
 }
 
-fn binder(linker: &mut Linker, variable: &Typed, body: &Written) {
+fn binder(linker: &mut Linker, variable: &Typed, scope: &Span) {
     let entity = linker.entity(&variable.name, Kind::Variable);
-    entity.scope = Some(body.span.clone());
+    entity.scope = Some(scope.clone());
     if entity.sort.is_none() {
         entity.sort = variable.sort.as_ref().map(|sort| sort.text.clone());
     }

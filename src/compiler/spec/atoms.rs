@@ -69,6 +69,7 @@ impl<'a> Speller<'a> {
         for symbol in signature.symbols() {
             if let Some(sort) = signature[symbol].result()
                 && !signature.is_rigid(symbol)
+                && !signature.is_hidden(symbol)
             {
                 terms[sort.0].extend(self.applications(symbol, &inner)?);
                 self.within_limit(terms[sort.0].len())?;
@@ -93,6 +94,9 @@ impl<'a> Speller<'a> {
 
     /// A relation's atoms, or the equations that have a function on one side.
     pub fn default_atoms(&self, symbol: SymbolId) -> Result<Vec<Atom>, TooMany> {
+        if self.signature.is_hidden(symbol) {
+            return Ok(vec![]);
+        }
         let depth = self.template.depth;
         let terms = self.terms(depth)?;
         let declared = &self.signature[symbol];

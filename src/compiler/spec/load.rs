@@ -26,6 +26,7 @@ pub const STANDARD_LIBRARY: &[(&str, &str)] = standard_library!(
     "incremental",
     "order_default",
     "order_paper",
+    "prover",
     "redundancy",
     "restrictions",
     "theory",

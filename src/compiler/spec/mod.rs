@@ -4,6 +4,8 @@
 //! changed spec from a method such as [`Spec::with_rules`].
 
 pub(super) mod atoms;
+pub mod behaviour;
+pub mod completion;
 pub mod forms;
 pub mod load;
 mod merging;
@@ -13,6 +15,7 @@ pub mod rule;
 mod rulebook;
 pub mod template;
 pub mod theory;
+pub mod tunables;
 mod union;
 pub mod vocabulary;
 mod whole;

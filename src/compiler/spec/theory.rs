@@ -1,7 +1,8 @@
 //! What a spec's author knows: its definitions and axioms, and the order of its numerals.
 
-use crate::diagnostic::Diagnostic;
+use super::completion::Valued;
 use crate::diagnostic::wording::quoted;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Batch, Checker, Expr, Formula, Signature, Stated, SymbolId};
 use std::sync::Arc;
 
@@ -13,11 +14,44 @@ pub struct Theory {
     pub facts: Vec<(Option<SymbolId>, Formula)>,
     /// What every structure satisfies, besides its definitions.
     pub constraint: Expr,
+    /// The axioms with arithmetic or a choice, which are evaluated over true integers.
+    pub computed_axioms: Vec<Stated>,
+    /// Why no example can be checked against some axiom. Only a transition system may have such a
+    /// one, since its own states need no check.
+    pub undecidable: Option<Diagnostic>,
 }
 
 impl Theory {
-    /// Fails if a structure breaks an axiom.
-    pub fn admit(&self, batch: &Batch) -> Result<(), Diagnostic> {
+    /// The structures with their computed symbols. Fails if one breaks an axiom.
+    pub fn admit(&self, batch: Batch) -> Result<Vec<Batch>, Error> {
+        if let Some(error) = &self.undecidable {
+            return Err(error.clone().into());
+        }
+        let mut batches = vec![batch];
+        if batches[0].layout.signature.has_computed() || !self.computed_axioms.is_empty() {
+            let rows = (0..batches[0].len()).map(|row| self.complete(batches[0].row(row)));
+            batches = rows.collect::<Result<_, _>>()?;
+        }
+        for batch in &batches {
+            self.check_constraint(batch)?;
+        }
+        Ok(batches)
+    }
+
+    fn complete(&self, batch: Batch) -> Result<Batch, Error> {
+        let misplaced = "the numerals of a structure are not placed as integers are";
+        let valued = Valued::new(batch).ok_or_else(|| Diagnostic::error(misplaced))?;
+        let valued = valued.completed()?;
+        for axiom in &self.computed_axioms {
+            if !valued.holds(&axiom.formula)? {
+                let error = valued.error("breaks an axiom");
+                return Err(error.label(&axiom.span, "this is false there").into());
+            }
+        }
+        Ok(valued.into_batch())
+    }
+
+    fn check_constraint(&self, batch: &Batch) -> Result<(), Diagnostic> {
         if self.constraint == Expr::TRUE {
             return Ok(());
         }

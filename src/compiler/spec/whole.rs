@@ -1,11 +1,13 @@
 //! The checked spec as a whole, and the ways to derive one spec from another.
 
+use super::behaviour::Behaviour;
 use super::load::Loaded;
 use super::order;
 use super::rule::{ActiveRule, Predicate};
 use super::rulebook::Rulebook;
 use super::template::{Template, Terms};
 use super::theory::Theory;
+use super::tunables::Tunings;
 use crate::compiler::syntax::ast::{ItemKind, Phase, Test};
 use crate::data::Conventions;
 use crate::diagnostic::{Diagnostic, Error, Span};
@@ -28,6 +30,9 @@ pub struct Spec {
     pub(crate) phases: Vec<Phase>,
     pub(crate) rules: Rulebook,
     pub(crate) theory: Arc<Theory>,
+    /// The transition system that it states, if it does.
+    pub(crate) behaviour: Option<Arc<Behaviour>>,
+    pub(crate) tunings: Tunings,
     pub(crate) examples: Structures,
     pub(crate) counterexamples: Structures,
     pub(crate) conventions: Conventions,
@@ -36,6 +41,13 @@ pub struct Spec {
     /// The items that it was checked from, those of used files included.
     pub(crate) items: Vec<Loaded>,
     pub(crate) warnings: Vec<Diagnostic>,
+}
+
+impl std::fmt::Debug for Spec {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut fields = out.debug_struct("Spec");
+        fields.field("files", &self.files()).finish_non_exhaustive()
+    }
 }
 
 /// The examples of a spec, or its counterexamples.
@@ -60,6 +72,8 @@ impl Spec {
             templates: templates.into(),
             theory,
             rules,
+            behaviour: None,
+            tunings: Tunings::new(),
             phases: order::single_phase(),
             conventions: Conventions::default(),
             examples: Structures::default(),

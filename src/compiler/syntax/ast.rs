@@ -28,6 +28,15 @@ pub enum ItemKind {
     Example(Polarity, Vec<Entry>),
     Define(Definition),
     Axiom(Written),
+    /// `init` with a formula.
+    InitCondition(Written),
+    /// `init` with the lines of a transition.
+    InitBlock(Transition),
+    Transition(Transition),
+    /// With its name, if it has one.
+    Invariant(Option<Name>, Written),
+    /// Each line has a name and its numbers.
+    Prover(Vec<(Name, Vec<Number>)>),
     Columns(Vec<(Convention, Name)>),
     Read(Mapping),
     Formula(Written),
@@ -40,6 +49,17 @@ pub enum ItemKind {
     Asp(Span),
 }
 
+impl ItemKind {
+    /// Whether it is a part of a transition system.
+    pub fn states_behaviour(&self) -> bool {
+        use ItemKind::*;
+        matches!(
+            self,
+            InitCondition(_) | InitBlock(_) | Transition(_) | Invariant(..)
+        )
+    }
+}
+
 /// Whether formulas are to hold in a structure, or to exclude it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Polarity {
@@ -50,7 +70,31 @@ pub enum Polarity {
 pub struct Definition {
     pub name: Name,
     pub parameters: Vec<Typed>,
+    /// A relation has none.
+    pub result: Option<Name>,
     pub body: Written,
+}
+
+pub struct Transition {
+    pub name: Name,
+    pub parameters: Vec<Typed>,
+    pub lines: Vec<Effect>,
+}
+
+/// A line of a transition.
+pub enum Effect {
+    Require(Written),
+    Assign(Assignment),
+    Define(Definition),
+    /// Symbols that may have any value.
+    Choose(Vec<Declaration>),
+}
+
+/// `forall variables. target := value`
+pub struct Assignment {
+    pub variables: Vec<Typed>,
+    pub target: Written,
+    pub value: Written,
 }
 
 pub struct Number {
@@ -71,6 +115,7 @@ pub enum Declaration {
         name: Name,
         arguments: Vec<Name>,
         result: Option<Name>,
+        is_mutable: bool,
     },
 }
 

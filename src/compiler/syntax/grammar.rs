@@ -30,12 +30,12 @@ pub fn describe(rule: Rule) -> Vec<String> {
         return vec![backticked(keyword)];
     }
     let phrase = match rule {
-        Rule::numeral | Rule::EOI => return vec![],
+        Rule::numeral | Rule::prime | Rule::choice | Rule::EOI => return vec![],
         Rule::string => "a path in double quotes",
         Rule::text => "a text in double quotes",
         Rule::number => "a number",
         Rule::element | Rule::member | Rule::tuple => "an element",
-        Rule::formula | Rule::atom => "a formula",
+        Rule::formula => "a formula",
         Rule::conditions | Rule::alternatives | Rule::condition => "a condition",
         Rule::value | Rule::summand | Rule::argument | Rule::call => "a value",
         _ => "a name",
@@ -66,6 +66,9 @@ fn first_tokens(rule: Rule) -> Option<&'static str> {
         colon => ":",
         dot => ".",
         question => "?",
+        assign => ":=",
+        times => "*",
+        requirement => "require",
         equals => "=",
         differs => "~=",
         at_most => "<=",

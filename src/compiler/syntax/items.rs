@@ -1,11 +1,12 @@
-//! Builds the tree of an item. Signatures, definitions and tests are built here, and each other
-//! kind of block in a file of its own.
+//! Builds the tree of an item. Tests are built here, and each other kind of block in a file of its
+//! own.
 
-use super::ast::{Declaration, Definition, Expectation, Item, ItemKind, Polarity, SortKind, Test};
-use super::formulas::{binding, formula};
+use super::ast::{Expectation, Item, ItemKind, Polarity, Test};
+use super::formulas::formula;
 use super::grammar::Rule;
-use super::node::{Built, Node, Parts};
-use super::{data_items, rule_items, search_items};
+use super::node::{Built, Node};
+use super::signature_items::{declarations, definition};
+use super::{data_items, rule_items, search_items, system_items};
 use std::sync::Arc;
 
 pub fn item(node: Node) -> Built<Item> {
@@ -32,6 +33,13 @@ fn item_kind(node: &Node) -> Built<ItemKind> {
         Rule::define => ItemKind::Define(definition(parts)?),
         Rule::axiom => ItemKind::Axiom(formula(parts.required())?),
         Rule::formula_item => ItemKind::Formula(formula(parts.required())?),
+        Rule::init => system_items::init(node)?,
+        Rule::transition => {
+            let name = parts.required().name();
+            ItemKind::Transition(system_items::transition(name, parts)?)
+        }
+        Rule::invariant => system_items::invariant(parts)?,
+        Rule::prover => ItemKind::Prover(parts.map(system_items::tunable).collect::<Built<_>>()?),
         Rule::template => {
             let name = parts.optional(Rule::name).map(|name| name.name());
             ItemKind::Template(name, parts.lines(search_items::template_line)?)
@@ -49,69 +57,6 @@ fn item_kind(node: &Node) -> Built<ItemKind> {
         Rule::disable => ItemKind::Disable(parts.required().names()),
         Rule::test => ItemKind::Test(test(node)?),
         _ => ItemKind::Asp(rule_items::asp_text(node)),
-    })
-}
-
-/// One line of a signature can declare several names.
-fn declarations(line: Node) -> Vec<Declaration> {
-    let mut parts = line.operands();
-    let first = parts.required();
-    let sort = |name, kind| Declaration::Sort { name, kind };
-    match line.rule() {
-        Rule::sorts => {
-            let names = first.names().into_iter();
-            names.map(|name| sort(name, SortKind::Plain)).collect()
-        }
-        Rule::int_sort => {
-            let names = first.names().into_iter();
-            names.map(|name| sort(name, SortKind::Int)).collect()
-        }
-        Rule::ordered_sort => {
-            let order = parts.seek(Rule::name).name();
-            vec![sort(first.name(), SortKind::Ordered(order))]
-        }
-        Rule::enumeration => {
-            let values = parts.seek(Rule::values).names();
-            vec![sort(first.name(), SortKind::Enumeration(values))]
-        }
-        Rule::numerals => numerals(&line),
-        Rule::constants => constants(&first, &parts.required()),
-        _ => vec![Declaration::Symbol {
-            name: first.name(),
-            arguments: parts.next().map_or(vec![], |sorts| sorts.names()),
-            result: parts.next().map(|sort| sort.name()),
-        }],
-    }
-}
-
-fn numerals(line: &Node) -> Vec<Declaration> {
-    let sort = line.parts().seek(Rule::name).name();
-    let declare = |numeral: Node| Declaration::Numeral {
-        name: numeral.name(),
-        sort: sort.clone(),
-    };
-    line.parts().all_of(Rule::numeral).map(declare).collect()
-}
-
-fn constants(names: &Node, sort: &Node) -> Vec<Declaration> {
-    let declare = |name| Declaration::Symbol {
-        name,
-        arguments: vec![],
-        result: Some(sort.name()),
-    };
-    names.names().into_iter().map(declare).collect()
-}
-
-fn definition(mut parts: Parts) -> Built<Definition> {
-    let name = parts.required().name();
-    let parameters = match parts.optional(Rule::arguments) {
-        Some(list) => list.parts().map(binding).collect(),
-        None => vec![],
-    };
-    Ok(Definition {
-        name,
-        parameters,
-        body: formula(parts.seek(Rule::formula))?,
     })
 }
 

@@ -15,6 +15,8 @@ mod parser;
 mod recovery;
 mod rule_items;
 mod search_items;
+mod signature_items;
+mod system_items;
 mod tokens;
 mod unfinished;
 

@@ -11,8 +11,16 @@ use std::sync::Arc;
 /// Of `not`, `every`, `some` and `no` in one line of a rule. They are not all inside one another.
 const MAX_PREFIX_WORDS: usize = 4 * NESTING;
 
+/// `if (` may start a choice or apply a symbol, and the parser may read what follows as both. That
+/// takes time exponential in how many are open.
+const MAX_DOUBTFUL: usize = 10;
+
 #[derive(Default)]
 struct Depth {
+    /// Each `if` without its `else`, since the start of the item or of the line of the rule.
+    choices: usize,
+    /// The number of brackets around each open one that follows an `if`.
+    doubtful: Vec<usize>,
     brackets: usize,
     /// Words that nest without a bracket, since the start of the line of the rule.
     prefix_words: usize,
@@ -27,7 +35,7 @@ pub fn check_nesting(source: &Arc<Source>) -> Result<(), Diagnostic> {
     while !rest.is_empty() {
         let token = next_token(rest, depth.around_raw.is_some());
         depth.pass(token, previous);
-        if depth.brackets > NESTING || depth.prefix_words > MAX_PREFIX_WORDS {
+        if depth.is_excessive() {
             return Err(too_deep(&Span::of(source, token)));
         }
         previous = token;
@@ -44,6 +52,30 @@ pub fn too_deep(span: &Span) -> Diagnostic {
 }
 
 impl Depth {
+    fn is_excessive(&self) -> bool {
+        self.brackets > NESTING
+            || self.choices > NESTING
+            || self.prefix_words > MAX_PREFIX_WORDS
+            || self.doubtful.len() > MAX_DOUBTFUL
+    }
+
+    fn pass_choice(&mut self, token: &str, previous: &str) {
+        match token {
+            "if" => self.choices += 1,
+            "else" => self.choices = self.choices.saturating_sub(1),
+            "(" if previous == "if" => self.doubtful.push(self.brackets),
+            ")" => self.doubtful.retain(|&around| around + 1 < self.brackets),
+            "{" | "}" => self.choices = 0,
+            // After `if`, `then` or an operator, these words would be names.
+            "drop" | "predicate" | "formula" | "axiom" | "define" | "given" | "keeps" | "drops"
+                if self.brackets <= 1 && can_end_formula(previous) =>
+            {
+                self.choices = 0;
+            }
+            _ => {}
+        }
+    }
+
     fn pass(&mut self, token: &str, previous: &str) {
         match self.around_raw {
             Some(_) => self.pass_raw(token),
@@ -63,6 +95,7 @@ impl Depth {
     }
 
     fn pass_spec(&mut self, token: &str, previous: &str) {
+        self.pass_choice(token, previous);
         // Inside a condition, these words would be names.
         let can_start_line = self.brackets <= 1 && !matches!(previous, "not" | "," | ":");
         match token {
@@ -77,6 +110,11 @@ impl Depth {
             _ => {}
         }
     }
+}
+
+fn can_end_formula(token: &str) -> bool {
+    let is_word = token.ends_with(|last: char| last.is_alphanumeric() || "_`)]".contains(last));
+    is_word && !["if", "then", "else", "div", "mod"].contains(&token)
 }
 
 /// The word, quotation, ASP comment or single character that `text` starts with.

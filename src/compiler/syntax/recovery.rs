@@ -12,7 +12,11 @@ const DECLARING_ITEMS: [&str; 7] = [
     "redundant",
     "restrict",
 ];
-const OTHER_ITEMS: [&str; 13] = [
+const OTHER_ITEMS: [&str; 17] = [
+    "init",
+    "transition",
+    "invariant",
+    "prover",
     "axiom",
     "counterexample",
     "counterexamples",

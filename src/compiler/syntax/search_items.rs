@@ -1,7 +1,7 @@
 //! Builds the lines of the items that say what to search, and in which order: `template`, `slices`.
 
 use super::ast::{Bound, Direction, Distinct, MatrixForm, Measure, Part, Phase, TemplateLine};
-use super::formulas::atom;
+use super::formulas::pattern;
 use super::grammar::Rule;
 use super::node::{Built, Node};
 use crate::logic::Quantifier;
@@ -35,8 +35,8 @@ pub fn template_line(line: Node) -> Built<TemplateLine> {
         }),
         (_, Rule::kw_equality) => TemplateLine::Equality(parts.required().names()),
         (_, Rule::kw_order) => TemplateLine::Order(parts.required().names()),
-        (_, Rule::kw_atoms) => TemplateLine::Atoms(parts.map(atom).collect()),
-        _ => TemplateLine::Exclude(parts.map(atom).collect()),
+        (_, Rule::kw_atoms) => TemplateLine::Atoms(parts.map(pattern).collect::<Built<_>>()?),
+        _ => TemplateLine::Exclude(parts.map(pattern).collect::<Built<_>>()?),
     })
 }
 

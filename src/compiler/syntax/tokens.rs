@@ -99,7 +99,7 @@ fn is_set(rule: Rule) -> bool {
 fn has_no_blank_before(token: Rule, parent: Rule) -> bool {
     use Rule::*;
     match token {
-        comma | colon | dot | question | close_paren | close_bracket => true,
+        comma | colon | dot | question | prime | close_paren | close_bracket => true,
         open_bracket => parent == selection,
         close_brace => is_set(parent),
         open_paren => matches!(

@@ -14,7 +14,7 @@ use itertools::Itertools;
 use std::sync::Arc;
 
 /// What to write where the parser expects something. Those that end an item soonest come first.
-const FILLERS: [(&str, &str); 13] = [
+const FILLERS: [(&str, &str); 16] = [
     ("`)`", ")"),
     ("`]`", "]"),
     ("`}`", "}"),
@@ -22,6 +22,9 @@ const FILLERS: [(&str, &str); 13] = [
     ("`:`", ":"),
     ("`{`", "{"),
     ("`if`", "if"),
+    ("`then`", "then"),
+    ("`else`", "else"),
+    ("`:=`", ":="),
     ("`=`", "="),
     ("a formula", "true"),
     ("a name", "x"),
@@ -150,7 +153,7 @@ fn filler(failure: &Failure) -> Option<&'static str> {
 
 fn first_tokens(rule: Rule) -> Vec<String> {
     let keywords = match rule {
-        Rule::formula | Rule::atom => "forall exists true false",
+        Rule::formula => "forall exists true false if count",
         Rule::conditions | Rule::alternatives | Rule::condition => {
             "cube literal var sort symbol number not every some no count"
         }

@@ -62,7 +62,7 @@ impl Plan {
         let mut coverage = plan.place_columns(atoms, conventions);
         let mut errors = vec![];
         for symbol in layout.signature.symbols() {
-            if !layout.signature.is_observed(symbol) {
+            if !layout.signature.is_given(symbol) {
                 continue;
             }
             for cell in layout.cells_of(symbol) {
@@ -147,7 +147,7 @@ impl Plan {
     fn cell(&self, atom: &Atom, conventions: &Conventions) -> Option<usize> {
         let layout = &self.universe.layout;
         match atom {
-            Atom::Relation(symbol, terms) if layout.signature.is_observed(*symbol) => {
+            Atom::Relation(symbol, terms) if layout.signature.is_given(*symbol) => {
                 let tuple = self.universe.elements(terms)?;
                 if !self.is_listed(*symbol, &tuple) {
                     return None;
@@ -156,7 +156,7 @@ impl Plan {
             }
             Atom::Equal([Term::Apply(function, terms), result])
                 if !conventions.identities.contains(function)
-                    && layout.signature.is_observed(*function) =>
+                    && layout.signature.is_given(*function) =>
             {
                 let tuple = self.universe.elements(terms.iter().chain([result]))?;
                 Some(layout.cell(*function, &tuple))

@@ -43,7 +43,7 @@ impl<'a> Vocabulary<'a> {
                 None => Declared::Relation,
             };
             declared.insert(name, kind);
-            if signature.is_observed(symbol) {
+            if signature.is_given(symbol) {
                 required.push(name);
             }
         }

@@ -50,11 +50,12 @@ pub(super) fn elements(
     shown.extend(integers.numerals.iter().map(|(value, _)| value.clone()));
     shown.sort_unstable();
     shown.dedup();
-    with_spares(&shown, integers.spare.min(limits::ELEMENTS))
+    with_spares(&shown, integers.spare)
 }
 
 /// The spare integers above one that is shown also serve as those below the next.
-fn with_spares(shown: &[BigInt], spare: usize) -> Option<Vec<BigInt>> {
+pub fn with_spares(shown: &[BigInt], spare: usize) -> Option<Vec<BigInt>> {
+    let spare = spare.min(limits::ELEMENTS);
     let run_length = |place: usize| {
         let gap = shown.get(place + 1).map(|next| next - &shown[place]);
         let gap = gap.and_then(|gap| usize::try_from(gap).ok());

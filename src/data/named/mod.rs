@@ -14,6 +14,8 @@ mod symbols;
 mod tests;
 mod universe;
 
+pub(crate) use integers::with_spares;
+
 pub(crate) use entry::{Cell, Entry, Member, Value};
 pub(crate) use index::Declared;
 

@@ -33,12 +33,12 @@ pub(super) fn interpret<'a>(
         .symbols()
         .filter_map(|symbol| Some((symbol, entries.of_symbol(symbol)?)));
     for (symbol, entry) in listed.clone() {
-        if signature.is_observed(symbol) {
+        if signature.is_given(symbol) {
             builder.read(symbol, entry);
         }
     }
     for (symbol, entry) in listed {
-        if !signature.is_observed(symbol) && builder.universe.errors.is_empty() {
+        if !signature.is_given(symbol) && builder.universe.errors.is_empty() {
             builder.confirm(symbol, entry);
         }
     }
@@ -198,7 +198,9 @@ impl Builder<'_, '_> {
         let name = &declared.name;
         let most = limits::LISTED_ELEMENTS;
         let is_defined = declared.definition.is_some();
-        let message = if is_defined && declared.tuples(&self.structure.layout.sizes) > most {
+        let message = if self.signature.is_computed(symbol) {
+            format!("`{name}` is computed from its definition")
+        } else if is_defined && declared.tuples(&self.structure.layout.sizes) > most {
             format!("`{name}` has over {most} tuples to compare with its definition")
         } else if !self.agrees(symbol, entry) {
             format!("this is not what the spec makes of `{name}`")

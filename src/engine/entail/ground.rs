@@ -357,7 +357,7 @@ impl Interpretation for Ground {
         self.terms(sort).len()
     }
 
-    fn element(sort: SortId, index: usize) -> TermId {
+    fn element(&self, sort: SortId, index: usize) -> TermId {
         TermId { sort, index }
     }
 

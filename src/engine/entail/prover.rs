@@ -232,8 +232,10 @@ impl<'a> Attempt<'a> {
     }
 
     /// The model knows only the order of the integers, so it may have no place among the real ones.
+    /// Nor does it know what a computed symbol means.
     fn counterexample(&self, model: &Model) -> ProofOutcome {
         match model.structure.over(&self.spec.signature) {
+            Some(_) if self.spec.signature.has_computed() => ProofOutcome::Unknown,
             Some(structure) if structure.integers().is_some() => ProofOutcome::Refuted(structure),
             _ => ProofOutcome::Unknown,
         }

@@ -59,7 +59,11 @@ impl FrontEnd for Ivy {
         let assumed = trusted_parts(&program);
         let system = |parts| System::new(source, parts).assuming(assumed.clone());
         let systems = systems.finish(&program)?.into_iter().map(system).collect();
-        Ok(Reading { systems, warnings })
+        Ok(Reading {
+            systems,
+            warnings,
+            spec: None,
+        })
     }
 }
 
@@ -119,7 +123,7 @@ impl Systems {
         Ok(())
     }
 
-    /// Those with integers come first, since they are only checked and so are quick.
+    /// Those with integers come first. They tend to implement a type, and to need no lemma.
     fn finish(mut self, program: &Program) -> Checked<Vec<Parts>> {
         if !self.has_own_goals {
             let idle = self
@@ -128,7 +132,7 @@ impl Systems {
             self.with_goals.push(idle);
         }
         self.with_goals
-            .sort_by_key(|parts| parts.arithmetic.is_empty());
+            .sort_by_key(|parts| !parts.signature.has_integers());
         Ok(self.with_goals)
     }
 }

@@ -1,9 +1,9 @@
 //! A checked Ivy file: no modules, every name resolved, every variable typed and bound.
 
+use super::syntax::Domain;
 use super::syntax::{AssertionKind, Role, Timing};
 use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::{Expr, Signature, SortId, Stated, SymbolId};
-use crate::system::arithmetic::Domain;
 use num_bigint::BigInt;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;

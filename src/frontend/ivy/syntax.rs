@@ -4,7 +4,7 @@
 //! of these names: `<`, `<=`, `>`, `>=`, `+`, `-`, `*`, `/`, [`OLD`], [`MEMBER`] and [`OF_TYPE`].
 
 use crate::diagnostic::{Source, Span, limits};
-use crate::system::arithmetic::Domain;
+
 use num_bigint::BigInt;
 use std::sync::Arc;
 
@@ -35,6 +35,19 @@ pub fn applied(text: &str, arguments: Vec<Written>, span: &Span) -> Written {
         span: span.clone(),
     };
     placed(Kind::Apply(name, arguments), span)
+}
+
+/// The integers that `interpret` gives a type.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Domain {
+    Integers,
+    /// Subtraction stops at 0.
+    Naturals,
+    /// With both ends, of which the first is not the greater. A result or a numeral outside is
+    /// moved to the nearer end.
+    Range(BigInt, BigInt),
+    /// Words of so many bits, which wrap. They are compared without a sign, and divided with one.
+    Bits(u32),
 }
 
 /// The value of a numeral in decimal, or after `0x`, `0o` or `0b`.

@@ -3,7 +3,7 @@
 
 use super::parser::{self, Pair, Rule, child, children, is_boolean, required};
 use super::scope::{Binding, Frame, Place, variable};
-use super::vocabulary::{Vocabulary, no_integers};
+use super::vocabulary::Vocabulary;
 use crate::diagnostic::limits;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::frontend::common::{FormulaSize, placed, too_deep};
@@ -14,13 +14,14 @@ use itertools::Itertools;
 use std::iter::Peekable;
 
 /// From the loosest to the tightest. A leading `|` or `&` means nothing, but groups what follows.
-const PRECEDENCE: [&[Rule]; 7] = [
+const PRECEDENCE: [&[Rule]; 8] = [
     &[Rule::iff],
     &[Rule::implies],
     &[Rule::or, Rule::leading_or],
     &[Rule::and, Rule::leading_and],
-    &[Rule::equal, Rule::unequal],
-    &[Rule::arithmetic],
+    &[Rule::equal, Rule::unequal, Rule::comparison],
+    &[Rule::sum],
+    &[Rule::product],
     &[Rule::not],
 ];
 
@@ -107,6 +108,13 @@ impl<'a> Expander<'a, '_> {
         let mut previous = None;
         while let Some(operator) = rest.next_if(|operator| level(operator) >= least) {
             let own = level(&operator);
+            if let Rule::sum | Rule::product = operator.as_rule() {
+                // Unlike one of `&`, a chain of these nests.
+                place.depth += 1;
+                let right = self.operation(rest, own + 1, place)?;
+                left = left.operate(self.span(&operator).into(), right);
+                continue;
+            }
             let infix = infix(
                 operator.as_rule(),
                 &self.span(&operator),
@@ -129,7 +137,7 @@ impl<'a> Expander<'a, '_> {
         }
         let kind = match pair.as_rule() {
             Rule::truth => Kind::Truth(pair.as_str() == "true"),
-            Rule::numeral => return Err(no_integers("a numeral", &span)),
+            Rule::numeral => Kind::Numeral(span.clone().into()),
             Rule::application => self.application(&pair, place)?,
             Rule::distinct => self.distinct(&pair, place)?,
             Rule::next => {
@@ -419,13 +427,19 @@ fn infix(operator: Rule, span: &Span, is_chained: bool) -> Checked<Infix> {
         Rule::or => Ok(Infix::Or),
         Rule::and => Ok(Infix::And),
         Rule::implies => Ok(Infix::Implies),
-        Rule::arithmetic => Err(no_integers(&format!("arithmetic, such as `{text}`,"), span)),
+
         _ if is_chained => {
             Err(Diagnostic::error(format!("`{text}` does not chain")).label(span, "add brackets"))
         }
         Rule::iff => Ok(Infix::Iff),
         Rule::equal => Ok(Infix::Equal),
-        _ => Ok(Infix::Unequal),
+        Rule::unequal => Ok(Infix::Unequal),
+        _ => Ok(match text {
+            "<=" => Infix::AtMost,
+            ">=" => Infix::AtLeast,
+            "<" => Infix::Less,
+            _ => Infix::Greater,
+        }),
     }
 }
 

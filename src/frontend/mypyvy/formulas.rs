@@ -3,11 +3,11 @@
 
 use super::expand::expand;
 use super::parser::{self, Pair, Rule, is_boolean, required};
-use super::updates;
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::Diagnostic;
 use crate::frontend::common::{FormulaSize, refuse_duplicates};
-use crate::logic::check::{Checked, Inference, Scope};
+use crate::frontend::updates;
+use crate::logic::check::{self, Checked, Inference, Overload, Scope};
 use crate::logic::written::Name;
 use crate::logic::{Expr, Signature, SortId, Stated, SymbolId};
 use crate::system::Transition;
@@ -148,6 +148,11 @@ impl Scope for Names<'_> {
 
     fn sort(&self, name: &Name) -> Checked<Option<SortId>> {
         self.vocabulary.sort(name)
+    }
+
+    fn overloaded(&self, name: &Name, sort: SortId) -> Checked<Overload> {
+        let advice = "only the sort `int` has numerals, arithmetic and comparisons";
+        check::arithmetic(self.signature(), name, sort, advice)
     }
 
     fn symbol(&self, name: &Name, _variables: &[&str]) -> Checked<SymbolId> {

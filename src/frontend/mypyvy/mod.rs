@@ -7,7 +7,7 @@
 //! | `vocabulary` | Those | The signature, and the names that stand for formulas |
 //! | `expand` | The tree of a formula | A formula with no `new`, `let` or macro |
 //! | `formulas`, `transitions` | Those | Checked formulas over one state, or over two |
-//! | `updates` | A formula over two states | Definitions of the next state, and guards |
+//! | `frontend::updates` | A formula over two states | Definitions of the next state, and guards |
 
 mod expand;
 mod formulas;
@@ -15,7 +15,7 @@ mod notation;
 mod parser;
 mod scope;
 mod transitions;
-mod updates;
+
 mod vocabulary;
 
 use super::language::{FrontEnd, Reading};
@@ -23,7 +23,7 @@ use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::wording::{count, first_few};
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::logic::check::Checked;
-use crate::system::arithmetic::Arithmetic;
+
 use crate::system::{Parts, System};
 use formulas::Reader;
 use itertools::Itertools;
@@ -58,6 +58,7 @@ impl FrontEnd for Mypyvy {
         Ok(Reading {
             systems: vec![System::new(source, parts(reader, &declarations)?)],
             warnings: Vec::from_iter(skipped(source, &declarations)),
+            spec: None,
         })
     }
 }
@@ -78,6 +79,11 @@ fn vocabulary<'a>(
     each(declarations.of(&[Rule::sort]), |pair| {
         vocabulary.declare_sort(pair)
     })?;
+    if declarations.have_integers() {
+        vocabulary
+            .signature
+            .add_integers(vocabulary::INT, None, None);
+    }
     each(declarations.of(&NAMED), |pair| vocabulary.declare(pair))?;
     let safety = declarations.in_role(&["safety"]).cloned().collect();
     vocabulary.macros.insert("safety", safety);
@@ -97,7 +103,7 @@ fn parts<'a>(mut reader: Reader<'a>, declarations: &Declarations<'a>) -> Result<
     Ok(Parts {
         part: None,
         notation: Box::new(MypyvyNotation),
-        arithmetic: Arithmetic::default(),
+
         signature: reader.vocabulary.signature,
         declared: reader.vocabulary.symbols.into_values().sorted().collect(),
         axioms,

@@ -26,6 +26,21 @@ impl<'a> Declarations<'a> {
         self.0.iter().filter(|pair| rules.contains(&pair.as_rule()))
     }
 
+    /// Whether one names the sort `int`, or has a numeral or arithmetic.
+    pub fn have_integers(&self) -> bool {
+        let mut parts = self
+            .0
+            .iter()
+            .flat_map(|own| own.clone().into_inner().flatten());
+        parts.any(|part| match part.as_rule() {
+            Rule::sort_name => part.as_str() == "int",
+            rule => matches!(
+                rule,
+                Rule::numeral | Rule::sum | Rule::product | Rule::comparison
+            ),
+        })
+    }
+
     /// The formulas that follow one of these keywords.
     pub fn in_role(&self, keywords: &[&str]) -> impl Iterator<Item = &Pair<'a>> {
         self.0.iter().filter(|pair| {

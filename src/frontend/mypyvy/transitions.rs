@@ -3,8 +3,8 @@
 
 use super::formulas::Reader;
 use super::parser::{self, Pair, Rule, children, is_boolean, required};
-use super::updates;
 use crate::diagnostic::Diagnostic;
+use crate::frontend::updates;
 use crate::logic::check::Checked;
 use crate::logic::written::{Name, Typed};
 use crate::logic::{Expr, SortId, Stated, SymbolId, SymbolKind};

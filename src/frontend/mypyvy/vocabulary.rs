@@ -13,6 +13,9 @@ use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+/// No other sort can have this name.
+pub const INT: &str = "int";
+
 pub struct Vocabulary<'a> {
     pub source: &'a Arc<Source>,
     pub signature: Signature,
@@ -136,7 +139,7 @@ impl<'a> Vocabulary<'a> {
     pub fn sort(&self, Name { text, span }: &Name) -> Checked<Option<SortId>> {
         match (text.as_str(), self.sorts.get(text.as_str())) {
             ("bool", _) => Ok(None),
-            ("int", _) => Err(no_integers("the sort `int`", span)),
+            (INT, _) => Ok(self.signature.sort(INT)),
             (_, Some(&sort)) => Ok(Some(sort)),
             (_, None) => Err(Diagnostic::error(format!("unknown sort `{text}`"))
                 .at(span)
@@ -158,10 +161,4 @@ impl<'a> Vocabulary<'a> {
         symbol.is_some_and(|symbol| self.definitions.contains(symbol))
             || self.macros.contains_key(name)
     }
-}
-
-pub fn no_integers(what: &str, span: &Span) -> Diagnostic {
-    Diagnostic::error(format!("{what} is not supported"))
-        .at(span)
-        .note("use a sort with an order and its axioms")
 }

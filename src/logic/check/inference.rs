@@ -3,7 +3,7 @@
 //! While the formula is walked, its variables carry no sort, and each sign and numeral has a
 //! placeholder for its symbol. [`Inference::finish`] fills in both, or says what is unknown.
 
-use super::scope::{Checked, Scope};
+use super::scope::{Checked, Overload, Scope};
 use crate::diagnostic::{Diagnostic, Span, limits};
 use crate::logic::expr::Expr;
 use crate::logic::ids::{SortId, SymbolId, Var};
@@ -152,7 +152,7 @@ impl<S: Scope> Inference<'_, S> {
     }
 
     /// Makes two sorts one. `span` is that of the expression whose sort was `found`.
-    pub(super) fn unify(&mut self, found: Inferred, wanted: Inferred, span: &Span) -> Checked<()> {
+    pub fn unify(&mut self, found: Inferred, wanted: Inferred, span: &Span) -> Checked<()> {
         match (self.resolve(found), self.resolve(wanted)) {
             (found, wanted) if found == wanted => Ok(()),
             (Inferred::Like(unknown), other) | (other, Inferred::Like(unknown)) => {
@@ -188,30 +188,81 @@ impl<S: Scope> Inference<'_, S> {
         }
         let mut overloaded = vec![];
         for (name, inferred) in &self.overloads {
-            let Inferred::Sort(sort) = self.resolve(*inferred) else {
+            let Inferred::Sort(sort) = self.settle(*inferred) else {
                 return Err(Diagnostic::error("only elements can be compared").at(&name.span));
             };
-            overloaded.push(self.scope.overloaded(name, sort)?);
+            overloaded.push((sort, self.scope.overloaded(name, sort)?));
         }
 
-        let expr = expr.with_symbols(|symbol| {
-            let chosen = overloaded.get(usize::MAX - symbol.0);
-            chosen.copied().unwrap_or(symbol)
-        });
-        Ok(expr.with_variables(|Var { number, .. }| Var {
+        let expr = expr.with_variables(|Var { number, .. }| Var {
             number,
             sort: sorts[number],
-        }))
+        });
+        let expr = expr.mapped(|part| match part {
+            Expr::Apply(symbol, operands) => match overloaded.get(usize::MAX - symbol.0) {
+                Some((sort, meaning)) => applied(meaning, *sort, operands),
+                None => Expr::Apply(symbol, operands),
+            },
+            other => other,
+        });
+        self.refuse_counted_integers(&expr)?;
+        Ok(expr)
+    }
+
+    fn refuse_counted_integers(&self, expr: &Expr) -> Checked<()> {
+        for part in expr.parts() {
+            let Expr::Count(_, variables, _) = part else {
+                continue;
+            };
+            let is_integer = |own: &&Var| self.scope.signature().is_int(own.sort);
+            if let Some(variable) = variables.iter().find(is_integer) {
+                let error = Diagnostic::error("`count` cannot range over integers");
+                let label = "there are infinitely many of these";
+                return Err(error.label(&self.name(variable.number).span, label));
+            }
+        }
+        Ok(())
+    }
+
+    /// Like `resolve`, and what only meets numerals and counts is an integer.
+    fn settle(&self, inferred: Inferred) -> Inferred {
+        let resolved = self.resolve(inferred);
+        let is_numeric = |(name, own): &(Name, Inferred)| {
+            let is_numeral = name.text.ends_with(char::is_numeric);
+            (is_numeral || name.text == "count") && self.resolve(*own) == resolved
+        };
+        match (resolved, self.scope.usual_integers()) {
+            (Inferred::Like(_), Some(sort)) if self.overloads.iter().any(is_numeric) => {
+                Inferred::Sort(sort)
+            }
+            _ => resolved,
+        }
     }
 
     /// The sort of each variable.
     pub fn sorts(&self) -> Checked<Vec<SortId>> {
-        let sort = |(name, inferred): &(Name, Inferred)| match self.resolve(*inferred) {
+        let sort = |(name, inferred): &(Name, Inferred)| match self.settle(*inferred) {
             Inferred::Sort(sort) => Ok(sort),
             Inferred::Bool => self.scope.booleans().ok_or_else(|| used_as_formula(name)),
             Inferred::Like(_) => Err(unknown_sort(name)),
         };
         self.variables.iter().map(sort).collect()
+    }
+}
+
+/// A count comes with its variables under an `exists`.
+fn applied(meaning: &Overload, sort: SortId, mut operands: Vec<Expr>) -> Expr {
+    match meaning {
+        Overload::Symbol(symbol) => Expr::Apply(*symbol, operands),
+        Overload::Number(value) => Expr::Number(sort, value.clone()),
+        Overload::Operator(operator) => {
+            let sides = operands.try_into().expect("an operator has two sides");
+            Expr::Operation(*operator, sides)
+        }
+        Overload::Count => match operands.remove(0) {
+            Expr::Quantified(_, variables, body) => Expr::Count(sort, variables, body),
+            _ => unreachable!("a count binds variables"),
+        },
     }
 }
 
@@ -232,6 +283,10 @@ fn unknown_sort(Name { text, span }: &Name) -> Diagnostic {
         return Diagnostic::error("the sort of `_` cannot be told here")
             .at(span)
             .note("`equality SORT` adds the equations between a sort's variables");
+    }
+    if text == "count" {
+        let error = Diagnostic::error("`count` needs a sort of integers").at(span);
+        return error.note("declare one, as `sort number: int`");
     }
     let error = Diagnostic::error(format!("the sort of `{text}` cannot be inferred"));
     let is_numeral = text.ends_with(char::is_numeric) && !text.starts_with(char::is_alphabetic);

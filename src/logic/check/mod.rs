@@ -8,4 +8,4 @@ mod scope;
 mod walk;
 
 pub use inference::{Inference, Inferred};
-pub use scope::{Checked, Scope, wrong_arity};
+pub use scope::{Checked, Overload, Scope, arithmetic, wrong_arity};

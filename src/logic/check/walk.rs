@@ -5,7 +5,7 @@ use super::inference::{Inference, Inferred, unsorted};
 use super::scope::{Checked, Scope, wrong_arity};
 use crate::diagnostic::Diagnostic;
 use crate::logic::expr::Expr;
-use crate::logic::ids::{Quantifier, SymbolId};
+use crate::logic::ids::{Quantifier, SymbolId, Var};
 use crate::logic::written::{Kind, Name, Typed, Written};
 
 impl<S: Scope> Inference<'_, S> {
@@ -28,9 +28,11 @@ impl<S: Scope> Inference<'_, S> {
         let formula = match &written.kind {
             Kind::Variable(variable) => return self.variable(variable),
             Kind::Apply(name, arguments) => return self.variable_or_application(name, arguments),
+            Kind::Next(name, arguments) => return self.next(name, arguments),
             Kind::Numeral(name) => return Ok(self.numeral(name)),
             Kind::Operation(sign, sides) => return self.operation(sign, sides),
             Kind::Choice(parts) => return self.choice(parts),
+            Kind::Count(word, binders, body) => return self.count(word, binders, body),
             Kind::Truth(true) => Expr::TRUE,
             Kind::Truth(false) => Expr::FALSE,
             Kind::Not(inner) => self.formula(inner)?.negated(),
@@ -51,7 +53,8 @@ impl<S: Scope> Inference<'_, S> {
                 self.overload(sign, sort, sides.into())
             }
             Kind::Quantified(quantifier, binders, body) => {
-                self.quantified(*quantifier, binders, body)?
+                let (variables, body) = self.under_binders(binders, body)?;
+                Expr::quantified(*quantifier, variables, body)
             }
             Kind::Temporal => {
                 return Err(Diagnostic::error("this speaks of another state").at(&written.span));
@@ -110,6 +113,13 @@ impl<S: Scope> Inference<'_, S> {
         Ok((Expr::Apply(symbol, terms), result.into()))
     }
 
+    fn next(&mut self, name: &Name, arguments: &[Written]) -> Checked<(Expr, Inferred)> {
+        let (symbol, terms) = self.application(name, arguments)?;
+        let result = self.scope.signature()[symbol].result();
+        let version = self.scope.next_version(name, symbol)?;
+        Ok((Expr::Apply(version, terms), result.into()))
+    }
+
     fn numeral(&mut self, name: &Name) -> (Expr, Inferred) {
         let sort = Inferred::Like(self.new_unknown(name));
         (self.overload(name.clone(), sort, vec![]), sort)
@@ -144,12 +154,19 @@ impl<S: Scope> Inference<'_, S> {
         Ok(([left, right], sort))
     }
 
-    fn quantified(
+    fn count(
         &mut self,
-        quantifier: Quantifier,
+        word: &Name,
         binders: &[Typed],
         body: &Written,
-    ) -> Checked<Expr> {
+    ) -> Checked<(Expr, Inferred)> {
+        let (variables, body) = self.under_binders(binders, body)?;
+        let counted = Expr::Quantified(Quantifier::Exists, variables, Box::new(body));
+        let sort = Inferred::Like(self.new_unknown(word));
+        Ok((self.overload(word.clone(), sort, vec![counted]), sort))
+    }
+
+    fn under_binders(&mut self, binders: &[Typed], body: &Written) -> Checked<(Vec<Var>, Expr)> {
         let outer = self.bound.len();
         let mut variables = vec![];
         for binder in binders {
@@ -157,6 +174,6 @@ impl<S: Scope> Inference<'_, S> {
         }
         let body = self.formula(body)?;
         self.bound.truncate(outer);
-        Ok(Expr::quantified(quantifier, variables, body))
+        Ok((variables, body))
     }
 }

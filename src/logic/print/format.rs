@@ -66,6 +66,8 @@ pub(super) struct IntegerSyntax {
     pub sort: Option<&'static str>,
     /// Writes a negative numeral, from its digits.
     pub negative: fn(&str) -> String,
+    /// The sign of a quotient. With any but `div` the language has none for a remainder.
+    pub divide: &'static str,
 }
 
 const FORCE: Dialect = Dialect {
@@ -76,6 +78,7 @@ const FORCE: Dialect = Dialect {
     integers: Some(IntegerSyntax {
         sort: None,
         negative: |digits| format!("-{digits}"),
+        divide: "div",
     }),
     has_definitions: true,
     has_infix_symbols: false,
@@ -93,6 +96,7 @@ const IVY: Dialect = Dialect {
     integers: Some(IntegerSyntax {
         sort: None,
         negative: |digits| format!("(0 - {digits})"),
+        divide: "/",
     }),
     has_definitions: false,
     has_infix_symbols: true,
@@ -106,6 +110,7 @@ const MYPYVY: Dialect = Dialect {
     integers: Some(IntegerSyntax {
         sort: Some("int"),
         negative: |digits| format!("(0 - {digits})"),
+        divide: "div",
     }),
     has_definitions: false,
     ..FORCE
@@ -127,6 +132,7 @@ const SMT_LIB: Dialect = Dialect {
     integers: Some(IntegerSyntax {
         sort: None,
         negative: |digits| format!("(- {digits})"),
+        divide: "div",
     }),
     ..FORCE
 };

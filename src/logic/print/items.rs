@@ -5,7 +5,7 @@ use super::names::Names;
 use super::writer::{Level, Writer};
 use crate::logic::expr::Expr;
 use crate::logic::formula::{Atom, Formula};
-use crate::logic::ids::{Quantifier, SortId, SymbolId};
+use crate::logic::ids::{Quantifier, SortId, SymbolId, Var};
 use crate::logic::signature::Signature;
 use itertools::Itertools;
 
@@ -13,12 +13,17 @@ impl Names<'_> {
     /// `prefix. guard -> matrix`, with the formula's own names for its variables.
     pub fn formula(&self, formula: &Formula) -> String {
         let signature = self.signature;
-        if !self.dialect.has_definitions {
-            let is_defined = |symbol: SymbolId| signature[symbol].definition.is_some();
-            let expr = formula.expr(signature);
-            if expr.symbols().any(is_defined) {
-                return self.expr(&expr.spelt_out(signature, &is_defined));
-            }
+        // These languages cannot count, so a symbol that does is left to them to declare.
+        let is_defined = |symbol: SymbolId| signature.meaning(symbol).is_some();
+        if !self.dialect.has_definitions && formula.expr(signature).symbols().any(is_defined) {
+            let exact = signature.exact();
+            let is_unwanted = |symbol: SymbolId| {
+                let is_beyond = |body: &Expr| {
+                    body.has_count() || self.dialect.integers.is_none() && body.has_numbers()
+                };
+                exact.meaning(symbol).is_some_and(|body| !is_beyond(body))
+            };
+            return self.expr(&formula.expr(signature).spelt_out(&exact, &is_unwanted));
         }
         let mut writer = Writer::with_prefix(self, formula.variables());
         let (guard, matrix) = formula.guard_and_matrix(signature);
@@ -50,9 +55,16 @@ impl Names<'_> {
         Writer::new(self).write(expr, Level::Quantifier)
     }
 
+    /// The same for one with free variables.
+    pub fn open_expr(&self, expr: &Expr) -> String {
+        let mut writer = Writer::new(self);
+        writer.bind(&expr.free_variables());
+        writer.write(expr, Level::Quantifier)
+    }
+
     /// The parameters and the body of a defined symbol.
     pub fn definition(&self, symbol: SymbolId) -> Option<(String, String)> {
-        let body = self.signature[symbol].definition.as_ref()?;
+        let body = self.signature.meaning(symbol)?;
         let parameters = self.signature[symbol].parameters();
         let mut writer = Writer::new(self);
         writer.bind(&parameters);
@@ -60,15 +72,32 @@ impl Names<'_> {
         Some((parameters, writer.write(body, Level::Quantifier)))
     }
 
-    /// Defines a symbol in SMT-LIB, or declares it if it has no definition.
+    /// The commands that set an SMT-LIB logic and introduce the sorts.
+    pub fn smt_preamble(&self, logic: &str) -> Vec<String> {
+        let mut lines = vec![format!("(set-logic {logic})")];
+        for sort in self.signature.sorts() {
+            let name = self.sort(sort);
+            if self.signature.is_int(sort) {
+                lines.push(format!("(define-sort {name} () Int)"));
+            } else {
+                lines.push(format!("(declare-sort {name} 0)"));
+            }
+        }
+        lines
+    }
+
+    /// Defines a symbol in SMT-LIB, or declares it if it has no definition, or one that counts.
     pub fn smt_definition(&self, symbol: SymbolId) -> String {
-        let Some((parameters, body)) = self.definition(symbol) else {
+        let definition = self.signature.meaning(symbol);
+        let (Some((parameters, body)), false) = (
+            self.definition(symbol),
+            definition.is_some_and(Expr::has_count),
+        ) else {
             return self.smt_declaration(symbol);
         };
         let name = self.symbol(symbol);
-        let definition = &self.signature[symbol].definition;
         // As a macro, a closed formula's quantifiers would be copied under those of each use.
-        if parameters.is_empty() && definition.as_ref().is_some_and(Expr::is_quantified) {
+        if parameters.is_empty() && definition.is_some_and(Expr::is_quantified) {
             let declaration = self.smt_declaration(symbol);
             return format!("{declaration}\n(assert (= {name} {body}))");
         }
@@ -90,6 +119,31 @@ impl Names<'_> {
             (Some(sort), _) => format!("function {name}({arguments}): {sort}"),
             (None, []) => format!("relation {name}"),
             (None, _) => format!("relation {name}({arguments})"),
+        }
+    }
+
+    /// The `define` item of a symbol, if it has a definition.
+    pub fn define_item(&self, symbol: SymbolId) -> Option<String> {
+        let (parameters, body) = self.definition(symbol)?;
+        let mut head = self.symbol(symbol).to_string();
+        if !parameters.is_empty() {
+            head += &format!("({})", parameters.replace(':', ": "));
+        }
+        if let Some(sort) = self.signature[symbol].result() {
+            head += &format!(": {}", self.sort(sort));
+        }
+        Some(format!("define {head} = {body}"))
+    }
+
+    /// The line of a transition that gives a symbol the value of a body over its parameters.
+    pub fn assignment(&self, target: &Expr, variables: &[Var], value: &Expr) -> String {
+        let mut writer = Writer::new(self);
+        writer.bind(variables);
+        let target = writer.write(target, Level::Term);
+        let line = format!("{target} := {}", writer.write(value, Level::Quantifier));
+        match variables {
+            [] => line,
+            _ => writer.quantified(Quantifier::Forall, variables, &line),
         }
     }
 

@@ -5,8 +5,9 @@
 use super::names::{Names, variable_stem};
 use crate::logic::expr::Expr;
 use crate::logic::ids::{Quantifier, SortId, SymbolId, Var};
+use crate::logic::integers::Operator;
 use itertools::Itertools;
-use num_bigint::Sign;
+use num_bigint::{BigInt, Sign};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,6 +17,8 @@ pub enum Level {
     Or,
     And,
     Literal,
+    Sum,
+    Product,
     Term,
 }
 
@@ -151,8 +154,13 @@ impl<'a> Writer<'a> {
             Expr::Equal(sides) => self.equation(sides, "="),
             Expr::Iff(_) => Printed::new(self.list(operands, " <-> ", Level::Or), Level::Arrow),
             Expr::Choice(parts) => {
+                // Ivy's versions differ in how tightly its `if` binds.
+                let loosest = match self.names.dialect.has_infix_symbols {
+                    true => Level::Term,
+                    false => Level::Literal,
+                };
                 let [condition, then, otherwise] =
-                    parts.each_ref().map(|part| self.write(part, Level::Term));
+                    parts.each_ref().map(|part| self.write(part, loosest));
                 let text = (self.names.dialect.choice)(&condition, &then, &otherwise);
                 Printed::new(text, Level::Quantifier)
             }
@@ -162,7 +170,43 @@ impl<'a> Writer<'a> {
                 let text = self.quantified(*quantifier, variables, &body);
                 Printed::new(text, Level::Quantifier)
             }
+            Expr::Number(_, value) => Printed::new(self.numeral(value), Level::Term),
+            Expr::Operation(operator, sides) => self.operation(*operator, sides),
+            Expr::Count(_, variables, body) => {
+                self.bind(variables);
+                let body = self.write(body, Level::Quantifier);
+                let text = format!("count {}. {body}", self.binders(variables));
+                Printed::new(text, Level::Quantifier)
+            }
         }
+    }
+
+    fn operation(&mut self, operator: Operator, sides: &[Expr; 2]) -> Printed {
+        let integers = self.names.dialect.integers.as_ref();
+        let divide = integers.map_or("div", |own| own.divide);
+        match operator {
+            _ if self.is_prefix() => self.prefix(operator.sign(), sides),
+            Operator::Divide => self.infix(divide, Level::Product, sides),
+            Operator::Modulo if divide != "div" => {
+                let [left, right] = sides.clone();
+                let quotient = Expr::operation(Operator::Divide, left.clone(), right.clone());
+                let multiple = Expr::operation(Operator::Multiply, right, quotient);
+                self.operation(Operator::Subtract, &[left, multiple])
+            }
+            Operator::Add | Operator::Subtract => self.infix(operator.sign(), Level::Sum, sides),
+            _ => self.infix(operator.sign(), Level::Product, sides),
+        }
+    }
+
+    /// It groups to the left.
+    fn infix(&mut self, sign: &str, level: Level, sides: &[Expr]) -> Printed {
+        let tighter = match level {
+            Level::Sum => Level::Product,
+            _ => Level::Term,
+        };
+        let left = self.write(&sides[0], level);
+        let right = self.write(&sides[1], tighter);
+        Printed::new(format!("{left} {sign} {right}"), level)
     }
 
     fn variable(&self, variable: Var) -> &str {
@@ -181,14 +225,18 @@ impl<'a> Writer<'a> {
     }
 
     fn constant(&self, symbol: SymbolId) -> String {
-        let numeral = self.names.signature.numeral(symbol);
-        let (Some(value), Some(integers)) = (numeral, &self.names.dialect.integers) else {
-            return self.names.symbol(symbol).into();
-        };
-        if value.sign() == Sign::Minus {
-            (integers.negative)(&value.magnitude().to_string())
-        } else {
-            value.to_string()
+        match self.names.signature.numeral(symbol) {
+            Some(value) if self.names.dialect.integers.is_some() => self.numeral(value),
+            _ => self.names.symbol(symbol).into(),
+        }
+    }
+
+    fn numeral(&self, value: &BigInt) -> String {
+        match &self.names.dialect.integers {
+            Some(integers) if value.sign() == Sign::Minus => {
+                (integers.negative)(&value.magnitude().to_string())
+            }
+            _ => value.to_string(),
         }
     }
 
@@ -208,10 +256,13 @@ impl<'a> Writer<'a> {
             return self.prefix(name, arguments);
         }
         if is_order || (names.dialect.has_infix_symbols && name.starts_with(['<', '>'])) {
-            let text = self.list(arguments, &format!(" {name} "), Level::Term);
-            return Printed::new(text, Level::Literal);
+            return self.comparison(&arguments[0], name, &arguments[1]);
         }
-        let arguments = self.list(arguments, ", ", Level::Term);
+        if names.dialect.has_infix_symbols && ["+", "-", "*", "/"].contains(&name) {
+            let text = self.list(arguments, &format!(" {name} "), Level::Term);
+            return Printed::new(text, Level::Sum);
+        }
+        let arguments = self.list(arguments, ", ", Level::Sum);
         Printed::new(format!("{name}({arguments})"), Level::Term)
     }
 
@@ -250,13 +301,14 @@ impl<'a> Writer<'a> {
             Expr::Apply(constant, _) if self.names.signature.is_rigid(*constant) => {
                 self.comparison(right, sign, left)
             }
+            Expr::Number(..) => self.comparison(right, sign, left),
             _ => self.comparison(left, sign, right),
         }
     }
 
     fn comparison(&mut self, left: &Expr, sign: &str, right: &Expr) -> Printed {
-        let left = self.write(left, Level::Term);
-        let right = self.write(right, Level::Term);
+        let left = self.write(left, Level::Sum);
+        let right = self.write(right, Level::Sum);
         Printed::new(format!("{left} {sign} {right}"), Level::Literal)
     }
 

@@ -103,6 +103,7 @@ impl Bounds {
             (vocabulary.relevant.contains(&symbol) || self.background && is_background)
                 && sorts.all(|sort| self.variables[sort.0] > 0)
                 && !vocabulary.is_order(symbol)
+                && !system.can_leave_window(symbol)
         };
         system.signature.symbols().filter(is_observed).collect()
     }

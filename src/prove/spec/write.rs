@@ -25,7 +25,19 @@ pub fn with_atoms(
     bounds: &Bounds,
     atoms: &[SymbolId],
 ) -> String {
+    with_integers(vocabulary, signature, bounds, atoms, &[])
+}
+
+/// The same, in which these sorts are all integers. Any other sort of integers is just its window.
+pub fn with_integers(
+    vocabulary: &Vocabulary,
+    signature: &Signature,
+    bounds: &Bounds,
+    atoms: &[SymbolId],
+    integers: &[SortId],
+) -> String {
     let mut writer = Writer {
+        integers,
         vocabulary,
         signature,
         names: Names::given(signature, Format::Text, |_, name| print::name(name).into()),
@@ -61,6 +73,7 @@ struct Writer<'a> {
     names: Names<'a>,
     bounds: &'a Bounds,
     atoms: &'a [SymbolId],
+    integers: &'a [SortId],
     /// What the spec declares or defines.
     symbols: BTreeSet<SymbolId>,
     sorts: Vec<SortId>,
@@ -79,8 +92,7 @@ impl Writer<'_> {
         for &symbol in &self.symbols {
             sorts.extend(signature[symbol].cell_sorts());
         }
-        let bound = bodies.flat_map(Expr::bound_variables);
-        sorts.extend(bound.map(|variable| variable.sort));
+        sorts.extend(bodies.flat_map(Expr::sorts));
         self.sorts = sorts.into_iter().unique().collect();
     }
 
@@ -106,7 +118,9 @@ impl Writer<'_> {
         let mut lines = vec![];
         for sort in &self.sorts {
             let mut line = format!("sort {}", self.names.sort(*sort));
-            if let Some(&order) = self.vocabulary.at_most.get(sort) {
+            if self.integers.contains(sort) {
+                line += ": int";
+            } else if let Some(&order) = self.vocabulary.at_most.get(sort) {
                 line += &format!(" ordered by {}", self.names.symbol(order));
             }
             lines.push(line);
@@ -160,6 +174,7 @@ impl Writer<'_> {
                 && !axiom.symbols().all(|used| self.vocabulary.is_order(used))
                 && bound.all(|variable| self.sorts.contains(&variable.sort))
                 && self.can_state(axiom)
+                && !axiom.sorts().any(|sort| self.signature.is_int(sort))
         };
         let axioms = self.vocabulary.system.axiom_formulas();
         let stated = axioms.flat_map(Expr::conjuncts).filter(is_stated);

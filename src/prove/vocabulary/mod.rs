@@ -11,7 +11,7 @@ mod views;
 
 pub use views::Form;
 
-use crate::logic::{Expr, Signature, SortId, SymbolId};
+use crate::logic::{Signature, SortId, SymbolId};
 use crate::system::meter::Meter;
 use crate::system::{Role, System};
 use dynamics::Dynamics;
@@ -78,12 +78,10 @@ impl Vocabulary {
             let mut at_most = order.relation;
             if order.strict {
                 let strict = &self.signature()[order.relation];
-                let pair = strict.parameters();
-                let equal = Expr::equal(Expr::Var(pair[0]), Expr::Var(pair[1]));
                 at_most = self.add_relevant(View {
                     name: format!("{}_or_equal", strict.name),
-                    body: Expr::or([Expr::apply(order.relation, &pair), equal]),
-                    parameters: pair,
+                    body: order.reflexive(self.signature()),
+                    parameters: strict.parameters(),
                 });
             }
             self.at_most.insert(order.sort, at_most);
@@ -112,14 +110,17 @@ fn relevant_symbols(system: &System) -> BTreeSet<SymbolId> {
     let signature = &system.signature;
     let bearing = system.relevant();
     let is_usable = |used: SymbolId| {
-        signature[used].definition.is_some() || system.is_declared(used) && bearing.contains(&used)
+        signature[used].definition.is_some()
+            || system.role(used) == Role::Order
+            || system.is_declared(used) && bearing.contains(&used)
     };
     let is_relevant = |&symbol: &SymbolId| {
         let support = signature.closure([symbol], |_| false);
         bearing.contains(&symbol) || support.into_iter().all(is_usable)
     };
+    let orders = signature.sorts.iter().flat_map(|sort| sort.order);
     let declared = system.declared.iter().copied();
-    declared.filter(is_relevant).collect()
+    declared.filter(is_relevant).chain(orders).collect()
 }
 
 fn functional_symbols(system: &System, mut dynamics: Option<&mut Dynamics>) -> BTreeSet<SymbolId> {

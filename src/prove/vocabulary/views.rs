@@ -141,8 +141,11 @@ impl<'a> Miner<'a> {
             Expr::Apply(symbol, _) => self.system.signature[*symbol].result().is_none(),
             other => matches!(other, Expr::Equal(_)),
         };
-        let is_usable =
-            |symbol| usable.contains(&symbol) || variable_for(self.system, symbol).is_some();
+        let is_usable = |symbol| {
+            usable.contains(&symbol)
+                || self.system.role(symbol) == Role::Order
+                || variable_for(self.system, symbol).is_some()
+        };
         formula.is_quantified()
             && formula.parts().filter(is_atom).count() <= MOST_ATOMS
             && formula.symbols().all(is_usable)

@@ -37,12 +37,20 @@ impl<'a> Describer<'a> {
         let describe = |sort: SortId| {
             let elements = self.elements[sort.0].join(", ");
             let mut line = format!("{} = {{{elements}}}", signature[sort].name);
-            if let Some(order) = self.system.order_of(sort) {
+            if signature.is_int(sort) {
+                line += ", among other integers";
+            } else if let Some(order) = self.system.order_of(sort) {
                 line += &format!(", increasing by {}", signature[order.relation].name);
             }
             line
         };
-        signature.sorts().map(describe).collect()
+        let is_argument = |sort| {
+            signature.symbols().any(|own| {
+                self.system.state.contains(&own) && signature[own].arguments.contains(&sort)
+            })
+        };
+        let is_listed = |&sort: &SortId| !signature.is_int(sort) || is_argument(sort);
+        signature.sorts().filter(is_listed).map(describe).collect()
     }
 
     /// All that is true in a state, but for what the names of the elements tell already.
@@ -94,10 +102,15 @@ impl<'a> Describer<'a> {
     }
 }
 
-/// An element of an enumeration is named for its value, and any other for its sort and number.
+/// An integer or an element of an enumeration is named for its value, and any other for its sort
+/// and number.
 fn element_names(system: &System, trace: &Trace, sort: SortId) -> Vec<String> {
     let signature = &system.signature;
     let frame = trace.start.frame(system, &trace.sizes);
+    if signature.is_int(sort) {
+        let integers = frame.window(sort).values.iter();
+        return integers.map(i128::to_string).collect();
+    }
     let mut stem = signature[sort].name.clone();
     if stem.ends_with(|last: char| last.is_ascii_digit()) {
         stem.push('_');

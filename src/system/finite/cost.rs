@@ -50,7 +50,15 @@ pub fn of_formula(signature: &Signature, sizes: &[usize], formula: &Expr) -> f64
         .map(|child| of_formula(signature, sizes, child))
         .sum();
     let repetitions: f64 = match formula {
-        Expr::Quantified(_, variables, _) => {
+        // It has a case for each pair of values, and those of its sides are shared.
+        Expr::Operation(..) => {
+            let size = signature.sort_of(formula).map_or(1, |sort| sizes[sort.0]);
+            return (size * size) as f64 + below;
+        }
+        Expr::Apply(symbol, _) if signature.compares_integers(*symbol) => {
+            return 2.0 * sizes[signature[*symbol].arguments[0].0] as f64 + below;
+        }
+        Expr::Quantified(_, variables, _) | Expr::Count(_, variables, _) => {
             let size = |variable: &Var| sizes[variable.sort.0] as f64;
             variables.iter().map(size).product()
         }

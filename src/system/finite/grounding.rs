@@ -16,6 +16,7 @@ pub struct GroundTransition {
     pub inputs: Vec<Bit>,
     /// That each chosen function has one value.
     pub proper: Bit,
+    /// That it is enabled, and stores no integer outside a window.
     pub guard: Bit,
     /// The cells of the state after it.
     pub next: Vec<Bit>,
@@ -37,11 +38,17 @@ impl GroundTransition {
             inputs.extend(&table);
             frame.set(choice, table);
         }
-        let guard = conjunction(circuit, frame, signature, &transition.guards);
+        let mut conditions = vec![conjunction(circuit, frame, signature, &transition.guards)];
         let mut next = vec![];
         for &symbol in &system.state {
-            next.extend(frame.table(circuit, signature, transition.next(symbol)));
+            let version = transition.next(symbol);
+            next.extend(frame.table(circuit, signature, version));
+            conditions.push(is_storable(circuit, frame, signature, version));
         }
+        for &choice in &choices {
+            conditions.push(is_storable(circuit, frame, signature, choice));
+        }
+        let guard = circuit.all(conditions);
         GroundTransition {
             choices,
             inputs,
@@ -50,6 +57,25 @@ impl GroundTransition {
             next,
         }
     }
+}
+
+/// That each value of the symbol is within its window, if it has one. The symbol has its cells.
+fn is_storable(
+    circuit: &mut Circuit,
+    frame: &Frame<Bit>,
+    signature: &Signature,
+    symbol: SymbolId,
+) -> Bit {
+    let result = signature[symbol].result();
+    let Some(sort) = result.filter(|&sort| signature.is_int(sort)) else {
+        return Bit::TRUE;
+    };
+    let storable = &frame.window(sort).storable;
+    let mut rows = vec![];
+    for row in frame.cells(symbol).chunks(frame.sizes[sort.0]) {
+        rows.push(circuit.any(row[storable.clone()].iter().copied()));
+    }
+    circuit.all(rows)
 }
 
 /// The cells of an arbitrary state, and the bit that says that each function has one value.

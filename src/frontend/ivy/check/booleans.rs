@@ -73,7 +73,7 @@ impl Booleans {
 
 fn is_formula(signature: &Signature, expr: &Expr) -> bool {
     match expr {
-        Expr::Var(_) => false,
+        Expr::Var(_) | Expr::Number(..) | Expr::Operation(..) | Expr::Count(..) => false,
         Expr::Apply(symbol, _) => signature[*symbol].result().is_none(),
         Expr::Choice(parts) => is_formula(signature, &parts[1]),
         _ => true,

@@ -294,12 +294,12 @@ impl check::Scope for Resolved<'_> {
         found.ok_or_else(|| unknown("symbol", name, self.0.symbols.keys()))
     }
 
-    fn overloaded(&self, name: &Name, sort: SortId) -> Checked<SymbolId> {
+    fn overloaded(&self, name: &Name, sort: SortId) -> Checked<check::Overload> {
         let full = name.with_text(self.0.overloaded_name(&name.text, sort));
         let symbol = self.symbol(&full, &[])?;
         let mut first_uses = self.0.first_uses.borrow_mut();
         first_uses.entry(symbol).or_insert(full.span);
-        Ok(symbol)
+        Ok(check::Overload::Symbol(symbol))
     }
 
     fn booleans(&self) -> Option<SortId> {

@@ -37,12 +37,16 @@ pub fn assemble(view: &View, abstraction: &Abstraction, contents: Contents) -> C
         own_sorts = self::own_sorts(view);
         own_symbols = self::own_symbols(view, abstraction);
     }
-    let (library_axioms, mut parts) = with_all_symbols(view, abstraction, contents, own_symbols)?;
+    let mut signature = abstraction.signature.clone();
+    let transparent = arithmetic::interpret(view, &mut signature)?;
+    own_symbols.retain(|symbol| !transparent.contains(symbol));
+    let (library_axioms, mut parts) = with_all_symbols(view, signature, contents, own_symbols);
     let library_axioms = needed(library_axioms, &parts, program);
     parts.add_axioms(library_axioms);
+    arithmetic::spell_out(&mut parts, &transparent);
 
     let (sorts, symbols) = parts.used(&own_sorts);
-    arithmetic::refuse_meaningless(view, &parts.signature, &parts.arithmetic, &symbols)?;
+    arithmetic::refuse_meaningless(view, &parts.signature, &symbols)?;
     let enumerations = enumerations(&sorts, &parts.signature, program);
     parts.add_axioms(enumerations);
     let declared = symbols.intersection(&program.globals).copied();
@@ -54,12 +58,10 @@ pub fn assemble(view: &View, abstraction: &Abstraction, contents: Contents) -> C
 /// The axioms that come from our library, and a system that has all the others.
 fn with_all_symbols(
     view: &View,
-    abstraction: &Abstraction,
+    mut signature: Signature,
     contents: Contents,
     declared: Vec<SymbolId>,
-) -> Checked<(Vec<Stated>, Parts)> {
-    let mut signature = abstraction.signature.clone();
-    let arithmetic = arithmetic::interpret(view, &mut signature)?;
+) -> (Vec<Stated>, Parts) {
     let Transitions {
         transitions,
         assertions,
@@ -74,7 +76,6 @@ fn with_all_symbols(
     let parts = Parts {
         part,
         notation: Box::new(IvyNotation::new(view)),
-        arithmetic,
         signature,
         declared,
         axioms,
@@ -84,7 +85,7 @@ fn with_all_symbols(
         starts: contents.starts,
         versions,
     };
-    Ok((library_axioms, parts))
+    (library_axioms, parts)
 }
 
 /// Whether the user has declared the name in the isolate itself.
@@ -93,7 +94,7 @@ fn is_own(view: &View, name: &str) -> bool {
     view.verifies(name) && declaration.is_some_and(|span| !library::contains(span))
 }
 
-/// An interpreted type is left out, since with it the system could not be searched or sampled.
+/// An interpreted type is left out, since it would only add a window to each instance.
 fn own_sorts(view: &View) -> Vec<SortId> {
     let signature = &view.program.signature;
     let interpreted = interpreted_sorts(view);
@@ -148,10 +149,12 @@ fn enumerations(sorts: &BTreeSet<SortId>, signature: &Signature, program: &Progr
     sorts.iter().filter_map(axiom).collect()
 }
 
-/// Lemmas spell out a defined `+`, and a definition that Ivy would not expand in an invariant.
+/// Lemmas spell out a `+` that the file defines, and a definition that Ivy would not expand in an invariant.
 fn can_be_in_lemma(symbol: SymbolId, signature: &Signature, program: &Program) -> bool {
     let overload = program.overloads.get(&symbol);
-    let is_operation = overload.is_some_and(|own| matches!(own.meaning, Builtin::Operation(_)));
+    let is_operation = overload.is_some_and(|own| {
+        matches!(own.meaning, Builtin::Operation(_)) && !signature.is_int(own.sort)
+    });
     let definition = program.definitions.get(&symbol);
     let is_ground_only = definition.is_some_and(|own| own.small_parameter.is_some());
     signature[symbol].definition.is_none() || !is_operation && !is_ground_only

@@ -5,12 +5,12 @@
 
 use super::reader::{Children, Pair, Reader, Rule};
 use crate::frontend::ivy::refusals::unsupported;
+use crate::frontend::ivy::syntax::Domain;
 use crate::frontend::ivy::syntax::{
     Action, Declaration, Definition, Instance, Interpret, Isolate, Module, Name, Object,
     Proposition, Role, Symbol, THIS, Timing, Typed, Visibility, numeral_value,
 };
 use crate::logic::check::Checked;
-use crate::system::arithmetic::Domain;
 use itertools::Itertools;
 
 /// The attributes that change what an isolate sees. The others only steer Ivy's tools.

@@ -42,7 +42,7 @@ impl<'a> Space<'a> {
         let spec = compile(context.vocabulary, bounds)?;
         Ok(Space {
             bounds: Some(bounds.clone()),
-            ..Space::new(context, spec, Definitions::Views)?
+            ..Space::new(context, spec, Definitions::Shared)?
         })
     }
 
@@ -53,7 +53,7 @@ impl<'a> Space<'a> {
     fn new(context: Context<'a>, spec: Spec, definitions: Definitions) -> Result<Self, Error> {
         Ok(Space {
             bounds: None,
-            projection: Projection::new(context.vocabulary, spec.signature(), definitions)?,
+            projection: Projection::new(&context.vocabulary.system, spec.signature(), definitions)?,
             spec,
             threads: context.threads,
             engine: None,
@@ -108,7 +108,7 @@ impl<'a> Space<'a> {
         });
         let evidence = &mut workspace.evidence;
         for states in evidence.examples_since(self.fed) {
-            engine.add_batches([self.projection.batch(states)?]);
+            engine.add_batches(self.projection.batches(states)?);
         }
         self.fed = evidence.mark();
         // A redundant lemma does no harm here, and would take long to tell.
@@ -120,7 +120,10 @@ impl<'a> Space<'a> {
         for candidate in found {
             let formula = candidate.formula(&engine.spec().template);
             let lemma = evidence.lemmas.add(self.projection.formula(&formula));
-            evidence.vouch_for(lemma);
+            // An example has other integers than the window that it comes from.
+            if !workspace.system.signature.has_integers() {
+                evidence.vouch_for(lemma);
+            }
             self.current.push(lemma);
         }
         if !self.fed.has_implied() {
