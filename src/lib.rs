@@ -64,7 +64,9 @@ pub mod cli;
 #[doc(hidden)]
 pub mod fuzzing;
 
-pub use api::{Protocol, Prover, Report, Separation, Snapshot, Spec, Synthesis, Synthesizer};
+pub use api::{
+    Protocol, Prover, Report, Selection, Separation, Snapshot, Spec, Synthesis, Synthesizer,
+};
 pub use diagnostic::Error;
 pub use diagnostic::stop::Stop;
 pub use logic::{

@@ -13,11 +13,13 @@ mod inside_tests;
 pub(crate) mod output;
 pub(crate) mod paths;
 pub(crate) mod prover;
+mod quint;
 mod snapshot;
 pub(crate) mod spec;
 mod synthesis;
 mod synthesizer;
 
+pub use crate::frontend::Selection;
 pub use prover::{Protocol, Prover, Report};
 pub use snapshot::Snapshot;
 pub use spec::Spec;

@@ -1,6 +1,6 @@
 //! `force import`: prints a spec for the files of another tool, or for ordinary tables.
 
-use super::{Outcome, console, files, overwrite};
+use super::{Outcome, console, files, overwrite, selection};
 use crate::api::Protocol;
 use crate::api::import::{self, TableOptions};
 use crate::data::mapped::{Dialect, Form};
@@ -35,6 +35,18 @@ enum Tool {
     },
     /// Prints the transition system of a mypyvy model as a spec
     Mypyvy { model: PathBuf },
+    /// Prints the transition system of a TLA+ spec as a spec of ours
+    Tla {
+        model: PathBuf,
+        #[command(flatten)]
+        flags: selection::Flags,
+    },
+    /// Prints the transition system of a Quint spec as a spec of ours
+    Quint {
+        model: PathBuf,
+        #[command(flatten)]
+        flags: selection::Flags,
+    },
     /// Prints a spec that reads the ITF traces of Quint or Apalache, each state an example
     Itf {
         /// Traces, or folders of them
@@ -106,12 +118,18 @@ pub fn execute(Arguments { tool, output }: Arguments) -> Result<Outcome, Error> 
         Tool::Duoai { config, traces } => vec![config.clone(), traces.clone()],
         Tool::Itf { paths } | Tool::Tables { paths, .. } => paths.clone(),
         Tool::Ivy { model, .. } | Tool::Mypyvy { model } => vec![model.clone()],
+        Tool::Tla { model, .. } | Tool::Quint { model, .. } => vec![model.clone()],
     };
     overwrite::refuse(&output, inputs)?;
     let home = output.as_deref().and_then(folder_of_spec);
     let import = match tool {
-        Tool::Ivy { model, isolate } => return system(&model, isolate.as_deref(), output),
-        Tool::Mypyvy { model } => return system(&model, None, output),
+        Tool::Ivy { model, isolate } => {
+            return system(Protocol::load(model)?, isolate.as_deref(), output);
+        }
+        Tool::Mypyvy { model } => return system(Protocol::load(model)?, None, output),
+        Tool::Tla { model, flags } | Tool::Quint { model, flags } => {
+            return system(Protocol::select(model, &flags.selection())?, None, output);
+        }
         Tool::Duoai { config, traces } => import::duoai(&config, &traces),
         Tool::Itf { paths } => import::infer(Form::Itf, &TableOptions::default(), &paths, home),
         Tool::Tables { paths, flags } => {
@@ -123,8 +141,11 @@ pub fn execute(Arguments { tool, output }: Arguments) -> Result<Outcome, Error> 
     Ok(Outcome::Success)
 }
 
-fn system(model: &Path, isolate: Option<&str>, output: Option<PathBuf>) -> Result<Outcome, Error> {
-    let mut protocol = Protocol::load(model)?;
+fn system(
+    mut protocol: Protocol,
+    isolate: Option<&str>,
+    output: Option<PathBuf>,
+) -> Result<Outcome, Error> {
     if let Some(name) = isolate {
         protocol = protocol.isolate(name)?;
     }

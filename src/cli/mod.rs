@@ -24,6 +24,7 @@ mod report;
 mod result;
 mod run;
 mod sample;
+mod selection;
 mod separate;
 mod sources;
 mod spec;

@@ -1,9 +1,10 @@
 //! `force prove`: hands a protocol to the library's prover, and prints its report.
 
 use super::outcome::Outcome;
-use super::{console, files, interrupt, overwrite};
-use crate::api::{Protocol, Prover, Report, Spec};
+use super::{console, files, interrupt, overwrite, selection};
+use crate::api::{Protocol, Prover, Report, Selection, Spec};
 use crate::diagnostic::stop::Stop;
+use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::prove::{Event, Strategy, Verdict};
 use clap::builder::PossibleValuesParser;
@@ -58,6 +59,14 @@ pub struct Arguments {
     /// Print each step of the search
     #[arg(short, long)]
     verbose: bool,
+    #[command(flatten)]
+    selection: selection::Flags,
+    /// Write an unsafe execution to this file, in the Informal Trace Format
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+    /// Write the inductive invariant as a module beside the spec
+    #[arg(long)]
+    write: bool,
 }
 
 fn space(text: &str) -> Result<f64, &'static str> {
@@ -74,10 +83,12 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         protocol: arguments.protocol.clone(),
         isolate: arguments.isolate.clone(),
         spec: arguments.spec.clone(),
+        selection: arguments.selection.selection(),
     };
     let outputs = [
         arguments.certificate.clone(),
         arguments.graphviz.clone(),
+        arguments.trace.clone(),
         arguments.emit_spec.clone().flatten(),
     ];
     let Some(inputs) = request.load(&outputs, &stop)? else {
@@ -86,9 +97,18 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     if arguments.emit_spec.is_some() {
         inputs.protocol.sampled_system()?;
     }
+    if (arguments.trace.is_some() || arguments.write) && inputs.protocol.model().is_none() {
+        return Err(Diagnostic::error(
+            "`--trace` and `--write` are only for a spec in TLA+ or Quint",
+        )
+        .into());
+    }
     let report = progress.while_proving(&prover(&arguments, &inputs, stop))?;
     console::report(report.diagnostics());
     write_files(&arguments, &report)?;
+    if arguments.write {
+        write_module(&inputs.protocol, &report)?;
+    }
     if arguments.emit_spec == Some(None) {
         console::tell(report.text().trim_end());
         console::print(report.spec().unwrap_or_default())?;
@@ -120,6 +140,14 @@ fn write_files(arguments: &Arguments, report: &Report) -> Result<(), Error> {
     if let Some(path) = &arguments.graphviz {
         files::deliver(Some(path), &report.picture())?;
     }
+    if let Some(path) = &arguments.trace {
+        match report.verdict() {
+            Verdict::Unsafe(execution) => {
+                files::deliver(Some(path), execution.to_itf().unwrap_or_default())?
+            }
+            _ => point_out_kept(path, "found no unsafe execution"),
+        }
+    }
     if let Some(path) = &arguments.certificate {
         match report.verdict() {
             Verdict::Proved { certificate, .. } => files::deliver(Some(path), certificate)?,
@@ -131,6 +159,39 @@ fn write_files(arguments: &Arguments, report: &Report) -> Result<(), Error> {
             Some(spec) => files::deliver(Some(path), spec)?,
             None => point_out_kept(path, "ended in a part that has no spec"),
         }
+    }
+    Ok(())
+}
+
+/// It replaces only what it has written itself.
+fn write_module(protocol: &Protocol, report: &Report) -> Result<(), Error> {
+    let (Some(model), Verdict::Proved { .. }) = (protocol.model(), report.verdict()) else {
+        return Ok(());
+    };
+    let lemmas: Vec<&str> = report
+        .lemmas()
+        .iter()
+        .map(|lemma| &*lemma.formula)
+        .collect();
+    let written = model.files(&lemmas);
+    overwrite::refuse(
+        written.iter().map(|(path, _)| path),
+        protocol.files().to_vec(),
+    )?;
+    for (path, _) in &written {
+        let is_ours = std::fs::read_to_string(path)
+            .is_ok_and(|old| old.contains("Written by `force prove`."));
+        if files::would_replace(path) && !is_ours {
+            let message = format!(
+                "`{}` is in the way, and `force` has not written it",
+                path.display()
+            );
+            return Err(Diagnostic::error(message).into());
+        }
+    }
+    for (path, text) in &written {
+        files::deliver(Some(path), text)?;
+        console::tell(&format!("Wrote {}.", one_line(&path.to_string_lossy())));
     }
     Ok(())
 }
@@ -158,6 +219,7 @@ pub struct Request {
     pub protocol: PathBuf,
     pub isolate: Option<String>,
     pub spec: Option<PathBuf>,
+    pub selection: Selection,
 }
 
 pub struct Inputs {
@@ -184,7 +246,7 @@ impl Request {
     }
 
     fn read(&self) -> Result<Inputs, Error> {
-        let mut protocol = Protocol::load(&self.protocol)?;
+        let mut protocol = Protocol::select(&self.protocol, &self.selection)?;
         if let Some(name) = &self.isolate {
             protocol = protocol.isolate(name)?;
         }

@@ -2,7 +2,7 @@
 
 use super::outcome::Outcome;
 use super::prove::{Request, give_verdict, point_out_kept};
-use super::{console, files, interrupt};
+use super::{console, files, interrupt, selection};
 use crate::api::Report;
 use crate::data::jsonl;
 use crate::diagnostic::wording::count;
@@ -45,6 +45,8 @@ pub struct Arguments {
     /// Stop after this many seconds
     #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
+    #[command(flatten)]
+    selection: selection::Flags,
 }
 
 #[derive(Clone)]
@@ -78,6 +80,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         protocol: arguments.protocol.clone(),
         isolate: arguments.isolate.clone(),
         spec: arguments.spec.clone(),
+        selection: arguments.selection.selection(),
     };
     let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz];
     let Some(inputs) = request.load(&outputs.map(Option::clone), &stop)? else {

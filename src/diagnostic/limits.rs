@@ -52,6 +52,18 @@ pub const DEFINITION_DEPTH: usize = 16;
 pub const ISOLATES: usize = 256;
 /// Parts of a protocol's formulas once its macros, `let`s and calls are written out.
 pub const EXPANDED_SIZE: usize = 1_000_000;
+/// Levels of a TLA+ or Quint expression once its definitions are written out.
+pub const EXPANDED_NESTING: usize = 1000;
+/// `/\` and `\/` of a TLA+ module that are open at one place.
+pub const JUNCTIONS: usize = 120;
+/// Names that the modules of a TLA+ or Quint spec declare, define and import, all together.
+pub const SCOPED_NAMES: usize = 50_000;
+/// Sets, functions and records inside one another in a value of such a spec.
+pub const TYPE_DEPTH: usize = 12;
+/// Paths through its initial condition or its step.
+pub const PATHS: usize = 2000;
+/// Steps that it may take to replay one of its executions.
+pub const EVALUATION_STEPS: usize = 50_000_000;
 /// Parts of a protocol's formulas once they are grounded at given sort sizes.
 pub const GROUND_SIZE: usize = 30_000_000;
 /// Operators of a formula that `force filter` reads.

@@ -16,6 +16,22 @@ pub trait Resolver {
     fn identity(&self, path: &Path) -> PathBuf {
         path.into()
     }
+
+    /// Has the user's own Quint read the spec.
+    fn run_quint(&self, source: &Source) -> Result<QuintOutput, Diagnostic> {
+        let message = format!("Quint cannot be run on `{}` from here", source.name);
+        Err(Diagnostic::error(message))
+    }
+}
+
+/// What Quint writes of a spec, each in JSON.
+#[derive(Clone, Debug, Default)]
+pub struct QuintOutput {
+    pub parsed: String,
+    /// Empty if the spec does not parse.
+    pub source_map: String,
+    /// The outcome of the checks of types and effects.
+    pub checked: String,
 }
 
 /// For a generated text, which refers to no file.

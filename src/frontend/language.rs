@@ -1,5 +1,7 @@
 //! What a front end is: it reads a protocol in one language, and gives transition systems.
 
+use super::model::Model;
+use super::selection::Selection;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Diagnostic, Error, Source};
@@ -13,6 +15,8 @@ pub struct Reading {
     pub warnings: Vec<Diagnostic>,
     /// The text itself, if it is a spec. Its templates and rules then steer the search.
     pub spec: Option<Spec>,
+    /// The text as a whole, if it is in TLA+ or Quint.
+    pub model: Option<Arc<dyn Model>>,
 }
 
 pub trait FrontEnd: Sync {
@@ -24,4 +28,21 @@ pub trait FrontEnd: Sync {
 
     /// The resolver gives the files that the text includes.
     fn read(&self, source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Reading, Error>;
+
+    /// As `read`, for a language whose texts leave open which system and which goals are meant.
+    fn select(
+        &self,
+        source: &Arc<Source>,
+        selection: &Selection,
+        resolver: &dyn Resolver,
+    ) -> Result<Reading, Error> {
+        if *selection != Selection::default() {
+            let message = format!(
+                "`{}` is not in TLA+ or Quint, so it takes none of their flags",
+                source.name
+            );
+            return Err(Diagnostic::error(message).into());
+        }
+        self.read(source, resolver)
+    }
 }

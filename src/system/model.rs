@@ -47,6 +47,8 @@ pub struct System {
     pub orders: Vec<Order>,
     /// What its file marks as trusted, and a proof may rest on, as phrases for the verdict.
     pub assumed: Vec<String>,
+    /// Whether it covers odd values of a model's constants, which may allow no state at all.
+    pub is_corner_case: bool,
 }
 
 impl System {
@@ -68,6 +70,7 @@ impl System {
             orders: find_orders(&parts, &state),
             state,
             assumed: vec![],
+            is_corner_case: false,
             part: parts.part,
             notation: parts.notation.into(),
 
@@ -76,6 +79,13 @@ impl System {
             axioms: parts.axioms,
             transitions: parts.transitions,
             starts: parts.starts,
+        }
+    }
+
+    pub fn with_corner_case(self, is_corner_case: bool) -> System {
+        System {
+            is_corner_case,
+            ..self
         }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Each front end implements this, so nothing in `system` or `prove` knows a language by name.
 
+use super::story::{Replay, Scene, Story};
 use crate::logic::{Expr, Signature};
 use std::fmt::Debug;
 
@@ -25,5 +26,15 @@ pub trait Notation: Debug + Send + Sync {
     /// Whether the language lets an invariant speak only of symbols that never change.
     fn admits_static_invariants(&self) -> bool {
         true
+    }
+
+    /// The scenes in the model's own terms, if the system's symbols are not those.
+    fn tell(&self, _signature: &Signature, _scenes: &[Scene]) -> Option<Story> {
+        None
+    }
+
+    /// Checks an unsafe execution on the model itself. The first scene is the initial condition's.
+    fn replay(&self, _signature: &Signature, _scenes: &[Scene]) -> Replay {
+        Replay::Needless
     }
 }

@@ -9,6 +9,7 @@ use super::execution::Execution;
 use super::finite::{Instance, Move, State, Trace};
 use super::meter::Meter;
 use super::model::System;
+use super::story::Replay;
 use super::transition::INIT;
 use super::tuning::conflicts;
 use super::tuning::sizes::CONFIRMING_RLIMIT;
@@ -26,12 +27,21 @@ pub struct UnsafeExecution(Execution);
 
 impl UnsafeExecution {
     /// Fails if the trace is no such execution, which is a fault of the search that found it. `None`
-    /// if it is one in its windows, and is not shown to be one over all integers.
+    /// if it is one in its windows, and is not shown to be one over all integers, or of the model
+    /// that the system was lowered from.
     pub fn replay(system: &System, trace: &Trace) -> Result<Option<UnsafeExecution>, Diagnostic> {
-        if let Err(flaw) = check(system, trace) {
+        let whole = check(system, trace).map_err(|flaw| {
             let message = format!("an execution that seemed unsafe does not replay: {flaw}");
             let note = "this is a fault of `force`, and says nothing about the protocol";
-            return Err(Diagnostic::error(message).note(note));
+            Diagnostic::error(message).note(note)
+        })?;
+        let scenes = whole.scenes(system);
+        match system.notation.replay(&system.signature, &scenes[1..]) {
+            Replay::Needless => {}
+            Replay::Confirmed(story) => {
+                return Ok(Some(UnsafeExecution(Execution::of_story(story))));
+            }
+            Replay::Failed => return Ok(None),
         }
         if !unbounded::is_needless(system) && !is_confirmed(system, trace)? {
             return Ok(None);
@@ -66,8 +76,8 @@ fn is_confirmed(system: &System, trace: &Trace) -> Result<bool, Diagnostic> {
     Ok(false)
 }
 
-/// The error is the first flaw.
-fn check(system: &System, trace: &Trace) -> Result<(), String> {
+/// Gives the trace with the step of the initial condition before it. The error is the first flaw.
+fn check(system: &System, trace: &Trace) -> Result<Trace, String> {
     let initialisation = initialisation(system, trace).ok_or("its first state is not initial")?;
     let mut before = &initialisation.start;
     for (number, step) in initialisation.moves.iter().chain(&trace.moves).enumerate() {
@@ -79,7 +89,7 @@ fn check(system: &System, trace: &Trace) -> Result<(), String> {
         before = &step.after;
     }
     match trace.broken_goal(system) {
-        Some(_) => Ok(()),
+        Some(_) => Ok(initialisation.followed_by(trace.clone())),
         None => Err("its last state is safe".into()),
     }
 }

@@ -44,6 +44,13 @@ pub fn small(system: &System, meter: &Meter) -> Option<Vec<usize>> {
     Some(shrunk(system, found, admits))
 }
 
+/// Whether Z3 shows that no state meets the axioms and the initial condition.
+pub fn has_no_start(system: &System, z3: &Z3, stop: &Stop) -> Result<bool, Diagnostic> {
+    let z3 = z3.clone();
+    let inquiry = Inquiry { system, z3, stop };
+    Ok(inquiry.reply(&Query::step(system, INIT), &[])? == Reply::Unsat)
+}
+
 /// The instance at these sizes, if the solver finds an initial state in it.
 fn with_start<'a>(system: &'a System, sizes: &[usize], meter: &Meter) -> Option<Instance<'a>> {
     if meter.has_run_out() {

@@ -11,7 +11,7 @@ use crate::diagnostic::Error;
 use crate::diagnostic::stop::Stop;
 use crate::prove::{self, Event, Strategy, Verdict};
 use crate::solver::z3::{self, Z3};
-use crate::system::System;
+use crate::system::{System, sizes};
 use itertools::Itertools;
 use std::time::Duration;
 
@@ -112,6 +112,9 @@ impl Prover {
         let z3 = Z3::find(&self.stop)?;
         let mut proved: Option<Report> = None;
         for (system, strategy) in self.protocol.systems().iter().zip(strategies) {
+            if system.is_corner_case && sizes::has_no_start(system, &z3, &self.stop)? {
+                continue;
+            }
             let options = prove::Options {
                 strategy,
                 seed: self.seed,
@@ -131,7 +134,8 @@ impl Prover {
             }
             proved = Some(report);
         }
-        Ok(proved.expect("a protocol has a system"))
+        let scope = self.protocol.model().and_then(|model| model.scope());
+        Ok(proved.expect("a protocol has a system").with_scope(scope))
     }
 
     /// One for each system of the protocol.

@@ -1,10 +1,11 @@
 //! Reads a protocol from a file or a string, with the files that it includes.
 
 use crate::api::disk::{Disk, read_source};
+use crate::api::quint;
 use crate::compiler::spec::Spec;
-use crate::diagnostic::resolver::Resolver;
+use crate::diagnostic::resolver::{QuintOutput, Resolver};
 use crate::diagnostic::{Diagnostic, Error, Source};
-use crate::frontend::{self, Reading};
+use crate::frontend::{self, Model, Reading, Selection};
 use crate::system::System;
 use itertools::Itertools;
 use std::cell::RefCell;
@@ -22,34 +23,53 @@ pub struct Protocol {
     warnings: Vec<Diagnostic>,
     /// The text itself, if that is a spec.
     spec: Option<Spec>,
+    /// The text as a whole, if it is in TLA+ or Quint.
+    model: Option<Arc<dyn Model>>,
 }
 
 impl Protocol {
     /// Reads the protocol in a file. Its language is told by its extension, or else by how it
     /// starts.
     pub fn load(path: impl AsRef<Path>) -> Result<Protocol, Error> {
+        Protocol::select(path, &Selection::default())
+    }
+
+    /// As [`Protocol::load`], and takes from a spec in TLA+ or Quint what the selection says.
+    ///
+    /// For Quint it runs the program that `FORCE_QUINT` names, or else `quint` on the `PATH`.
+    pub fn select(path: impl AsRef<Path>, selection: &Selection) -> Result<Protocol, Error> {
         let recorder = Recorder::default();
         let source = recorder.read(path.as_ref())?;
-        Protocol::read(&source, recorder)
+        Protocol::read(&source, selection, recorder)
     }
 
     /// Reads a text as if it were in a file of this name, such as `lock.ivy`.
     pub fn parse(name: &str, text: &str) -> Result<Protocol, Error> {
-        Protocol::read(&Source::new(name, text), Recorder::default())
+        Protocol::read(
+            &Source::new(name, text),
+            &Selection::default(),
+            Recorder::default(),
+        )
     }
 
-    fn read(source: &Arc<Source>, recorder: Recorder) -> Result<Protocol, Error> {
+    fn read(
+        source: &Arc<Source>,
+        selection: &Selection,
+        recorder: Recorder,
+    ) -> Result<Protocol, Error> {
         let Reading {
             systems,
             warnings,
             spec,
-        } = frontend::read(source, &recorder)?;
+            model,
+        } = frontend::select(source, selection, &recorder)?;
         Ok(Protocol {
             systems,
             left_out: vec![],
             files: recorder.paths.into_inner(),
             warnings,
             spec,
+            model,
         })
     }
 
@@ -87,6 +107,10 @@ impl Protocol {
         self.spec.as_ref()
     }
 
+    pub(crate) fn model(&self) -> Option<&dyn Model> {
+        self.model.as_deref()
+    }
+
     pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
         &self.warnings
     }
@@ -108,6 +132,7 @@ impl Protocol {
     /// for those with integers, which tend to implement a type.
     pub(crate) fn sampled_system(&self) -> Result<(usize, &System), Diagnostic> {
         let systems = self.systems.iter().enumerate();
+        let systems = systems.filter(|(_, system)| !system.is_corner_case);
         let main = systems.min_set_by_key(|(_, system)| system.signature.has_integers());
         if !main
             .iter()
@@ -148,5 +173,9 @@ impl Resolver for Recorder {
 
     fn identity(&self, path: &Path) -> PathBuf {
         Disk.identity(path)
+    }
+
+    fn run_quint(&self, source: &Source) -> Result<QuintOutput, Diagnostic> {
+        quint::run(source)
     }
 }

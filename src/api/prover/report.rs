@@ -9,11 +9,21 @@ use crate::system::execution::{Execution, graphviz};
 pub struct Report {
     findings: Findings,
     isolate: Option<String>,
+    /// For which constants a proof holds, if the model has any.
+    scope: Option<String>,
 }
 
 impl Report {
     pub(super) fn new(findings: Findings, isolate: Option<String>) -> Report {
-        Report { findings, isolate }
+        Report {
+            findings,
+            isolate,
+            scope: None,
+        }
+    }
+
+    pub(super) fn with_scope(self, scope: Option<String>) -> Report {
+        Report { scope, ..self }
     }
 
     /// That of a sample that has reached an unsafe state.
@@ -81,6 +91,9 @@ impl Report {
         match self.verdict() {
             Verdict::Proved { assumed, .. } => self.summary_of_proof(assumed),
             Verdict::Unsafe(execution) => match execution.violation() {
+                _ if execution.is_undefined() => {
+                    "Unsafe: this execution reaches an expression that has no value.".into()
+                }
                 Some(violation) if violation.is_assertion => {
                     "Unsafe: this execution violates an assertion.".into()
                 }
@@ -118,6 +131,9 @@ impl Report {
             1 => format!("Proved: with this lemma, {claim}"),
             count => format!("Proved: with these {count} lemmas, {claim}"),
         };
+        if let Some(scope) = &self.scope {
+            line += &format!(", {scope}");
+        }
         if !assumed.is_empty() {
             line += &format!(", assuming {}", assumed.join(" and "));
         }

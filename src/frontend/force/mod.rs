@@ -37,6 +37,7 @@ impl FrontEnd for Force {
             systems: vec![system_of(&spec, source)?],
             warnings: spec.warnings.clone(),
             spec: Some(spec),
+            model: None,
         })
     }
 }

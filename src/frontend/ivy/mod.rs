@@ -63,6 +63,7 @@ impl FrontEnd for Ivy {
             systems,
             warnings,
             spec: None,
+            model: None,
         })
     }
 }

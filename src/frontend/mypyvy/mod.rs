@@ -59,6 +59,7 @@ impl FrontEnd for Mypyvy {
             systems: vec![System::new(source, parts(reader, &declarations)?)],
             warnings: Vec::from_iter(skipped(source, &declarations)),
             spec: None,
+            model: None,
         })
     }
 }

@@ -6,7 +6,9 @@ pub mod graphviz;
 use super::finite::Trace;
 use super::model::System;
 use super::role::Role;
-use crate::logic::Stated;
+use super::story::{Fault, Story};
+use crate::diagnostic::wording::one_line;
+use crate::logic::{Stated, SymbolId};
 use description::{Describer, Entry};
 use graphviz::label;
 use itertools::Itertools;
@@ -23,6 +25,8 @@ pub struct Execution {
     /// What leads to each state but the first.
     calls: Vec<Call>,
     violation: Option<Violation>,
+    /// How its front end tells it, if the system's symbols are not the model's own.
+    story: Option<Box<Story>>,
 }
 
 /// An action as an execution takes it.
@@ -74,6 +78,17 @@ impl std::fmt::Display for Call {
 
 impl Execution {
     pub(crate) fn of_trace(system: &System, trace: &Trace) -> Execution {
+        let broken = trace.broken_goal(system);
+        let violation = broken.map(|goal| Violation::new(system, goal));
+        if let Some(story) = system
+            .notation
+            .tell(&system.signature, &trace.scenes(system))
+        {
+            return Execution {
+                violation,
+                ..Execution::of_story(story)
+            };
+        }
         let describer = Describer::new(system, trace);
         let mut states = vec![describer.entries(&trace.start)];
         let mut calls = vec![];
@@ -84,13 +99,68 @@ impl Execution {
                 arguments: describer.arguments(step),
             });
         }
-        let broken = trace.broken_goal(system);
         Execution {
             universe: describer.universe(),
             states,
             calls,
-            violation: broken.map(|goal| Violation::new(system, goal)),
+            violation,
+            story: None,
         }
+    }
+
+    pub(crate) fn of_story(story: Story) -> Execution {
+        let equation = |(name, value): &(String, String)| format!("{name} = {value}");
+        let entries = |state: &Vec<_>| {
+            let entry = |(place, named)| Entry {
+                symbol: SymbolId(place),
+                text: equation(named),
+            };
+            state.iter().enumerate().map(entry).collect()
+        };
+        let call = |(action, arguments)| Call { action, arguments };
+        let violation = |fault: &Fault| {
+            let (Fault::Invariant(span, _) | Fault::Undefined(span, _)) = fault;
+            Violation {
+                formula: one_line(&span.text().split_whitespace().join(" ")),
+                place: span.to_string(),
+                is_assertion: matches!(fault, Fault::Undefined(..)),
+            }
+        };
+        Execution {
+            universe: story.constants.iter().map(equation).collect(),
+            states: story.states.iter().map(entries).collect(),
+            calls: story.calls.iter().cloned().map(call).collect(),
+            violation: story.fault.as_ref().map(violation),
+            story: Some(Box::new(story)),
+        }
+    }
+
+    /// The execution in the Informal Trace Format, if it is one of a spec in TLA+ or Quint.
+    pub fn to_itf(&self) -> Option<&str> {
+        Some(&self.story.as_ref()?.trace)
+    }
+
+    /// Whether it ends at an expression that has no value.
+    pub(crate) fn is_undefined(&self) -> bool {
+        let fault = self.story.as_ref().and_then(|story| story.fault.as_ref());
+        matches!(fault, Some(Fault::Undefined(..)))
+    }
+
+    /// The story's own text, and what is wrong at its end.
+    fn told(&self, story: &Story) -> String {
+        let Some(Violation { formula, place, .. }) = &self.violation else {
+            return story.text.clone();
+        };
+        let ending = match &story.fault {
+            Some(Fault::Invariant(_, name)) => {
+                format!("The last state violates `{name}` at {place}")
+            }
+            Some(Fault::Undefined(_, reason)) => {
+                format!("Then evaluation stops at {place}, since {reason}")
+            }
+            None => format!("The last state violates the invariant at {place}"),
+        };
+        format!("{}{ending}:\n    {formula}\n", story.text)
     }
 
     /// What is true in each state, first state first, as `vote(node0)` or `epoch(node0) = round1`.
@@ -113,6 +183,9 @@ impl Execution {
 
     /// The first state in full under the heading, then each call with what it changes.
     pub(crate) fn text(&self, heading: &str) -> String {
+        if let Some(story) = &self.story {
+            return self.told(story);
+        }
         let indented = |line: String| format!("    {line}");
         let mut lines = self.universe.clone();
         if !lines.is_empty() {

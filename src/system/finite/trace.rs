@@ -1,8 +1,9 @@
 //! A sequence of states at fixed sizes, with the transition and the choices that lead to each.
 
 use super::state::State;
-use crate::logic::{Stated, SymbolId, Words};
+use crate::logic::{Frame, Stated, SymbolId, Words};
 use crate::system::model::System;
+use crate::system::story::Scene;
 
 #[derive(Clone, Debug)]
 pub struct Move {
@@ -45,6 +46,27 @@ impl Trace {
         let mut step = Trace::at(self.end().clone(), &self.sizes);
         step.moves.push(last);
         Some(step)
+    }
+
+    /// Each state with the move to it, for a front end to tell.
+    pub fn scenes(&self, system: &System) -> Vec<Scene> {
+        let mut before = &self.start;
+        let mut scenes = vec![Scene {
+            action: None,
+            after: before.frame(system, &self.sizes),
+        }];
+        for step in &self.moves {
+            let transition = &system.transitions[step.transition];
+            let symbols = [system.state.clone(), system.choices(transition)].concat();
+            let cells = [before.lanes(), step.inputs.lanes()].concat();
+            let frame = Frame::new(&system.signature, &self.sizes, &symbols, &cells);
+            scenes.push(Scene {
+                action: Some((transition.name.clone(), frame)),
+                after: step.after.frame(system, &self.sizes),
+            });
+            before = &step.after;
+        }
+        scenes
     }
 
     /// The first goal that is false in the last state.

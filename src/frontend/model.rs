@@ -1,0 +1,12 @@
+//! What the library can ask of a spec in TLA+ or Quint as a whole, beyond its systems.
+
+use std::fmt::Debug;
+use std::path::PathBuf;
+
+pub trait Model: Debug + Send + Sync {
+    /// For which constants a proof holds, as words that start with "for".
+    fn scope(&self) -> Option<String>;
+
+    /// The files beside the spec that state a proof with these lemmas.
+    fn files(&self, lemmas: &[&str]) -> Vec<(PathBuf, String)>;
+}
