@@ -65,7 +65,7 @@ pub mod cli;
 pub mod fuzzing;
 
 pub use api::{
-    Protocol, Prover, Report, Selection, Separation, Snapshot, Spec, Synthesis, Synthesizer,
+    Guide, Protocol, Prover, Report, Selection, Separation, Snapshot, Spec, Synthesis, Synthesizer,
 };
 pub use diagnostic::Error;
 pub use diagnostic::stop::Stop;

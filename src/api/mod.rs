@@ -20,7 +20,7 @@ mod synthesis;
 mod synthesizer;
 
 pub use crate::frontend::Selection;
-pub use prover::{Protocol, Prover, Report};
+pub use prover::{Guide, Protocol, Prover, Report};
 pub use snapshot::Snapshot;
 pub use spec::Spec;
 pub use synthesis::{Separation, Synthesis};

@@ -1,11 +1,11 @@
 //! Takes a spec and some rules, and answers which candidates its program keeps. No example takes
 //! part, and no answer is given once the stop has come.
 
-use super::spelling::Spelling;
 use crate::compiler::asp::Listing;
 use crate::compiler::space::{Candidate, Lit, Matrix, Plan, Prefix, Slice};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
+use crate::compiler::spelling::Spelling;
 use crate::diagnostic::stop::Stop;
 use crate::engine::{Compiled, Generator, Halt, Judge};
 use itertools::Itertools;

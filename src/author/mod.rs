@@ -8,8 +8,8 @@ mod enumerator;
 pub mod explain;
 pub mod idle;
 pub mod snapshot;
-mod spelling;
+
 pub mod testing;
 
+pub use crate::compiler::spelling::Obstacle;
 pub use blame::{names as rule_names, source_of};
-pub use spelling::Obstacle;

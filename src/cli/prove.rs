@@ -2,7 +2,7 @@
 
 use super::outcome::Outcome;
 use super::{console, files, interrupt, overwrite, selection};
-use crate::api::{Protocol, Prover, Report, Selection, Spec};
+use crate::api::{Guide, Protocol, Prover, Report, Selection, Spec};
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Diagnostic, Error};
@@ -27,6 +27,9 @@ pub struct Arguments {
     /// Search this spec's template with its rules, and no other
     #[arg(long, value_name = "FILE")]
     spec: Option<PathBuf>,
+    /// Add this spec's definitions, templates and rules to the automatic search
+    #[arg(long, value_name = "FILE", conflicts_with = "spec")]
+    with: Vec<PathBuf>,
     /// Write the spec that was used to FILE, or print it in place of the result, which then goes to
     /// standard error
     #[arg(long, value_name = "FILE", conflicts_with = "spec")]
@@ -103,7 +106,14 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         )
         .into());
     }
-    let report = progress.while_proving(&prover(&arguments, &inputs, stop))?;
+    let mut prover = prover(&arguments, &inputs, stop);
+    for path in &arguments.with {
+        let guide = Guide::load(path, &inputs.protocol)?;
+        overwrite::refuse(outputs.iter().flatten(), guide.spec.files())?;
+        console::report(&guide.spec.warnings);
+        prover.add_guide(&guide);
+    }
+    let report = progress.while_proving(&prover)?;
     console::report(report.diagnostics());
     write_files(&arguments, &report)?;
     if arguments.write {

@@ -8,6 +8,7 @@
 //! | `lints` | A spec | Warnings about its rules |
 //! | `narrowing` | A spec's raw ASP | The items that a result must name as restrictions |
 //! | `space` | A spec | Its prefixes and slices |
+//! | `spelling` | A formula | The ways in which a template's program can state it |
 //! | `lower` | A spec | A tree of `asp` statements, and its text |
 //! | `index` | A spec, and what each name was taken for | Declarations and uses, for an editor |
 //! | `layout` | Text | The same text, formatted |
@@ -25,6 +26,7 @@ pub mod lower;
 mod narrowing;
 pub mod space;
 pub mod spec;
+pub mod spelling;
 mod suggest;
 pub mod syntax;
 
@@ -32,11 +34,23 @@ use crate::diagnostic::resolver::{NoFiles, Resolver};
 use crate::diagnostic::{Error, Source};
 pub use check::Checked;
 use spec::Spec;
+use spec::load::Loading;
 use std::sync::Arc;
 
 /// Checks a spec, and the files that it uses.
 pub fn check(source: &Arc<Source>, resolver: &dyn Resolver) -> Checked {
-    let loading = spec::load::load(source, resolver);
+    check_loaded(spec::load::load(source, resolver))
+}
+
+/// Checks a text that the program itself has written, together with some items of the user's.
+pub fn check_beside(text: &str, mut borrowed: Loading) -> Result<Spec, Error> {
+    let own = spec::load::load(&Source::new("<generated>", text), &NoFiles);
+    borrowed.items = spec::load::without_repeats([own.items, borrowed.items].concat(), &NoFiles);
+    borrowed.errors.extend(own.errors);
+    check_loaded(borrowed).accepted()
+}
+
+fn check_loaded(loading: Loading) -> Checked {
     let mut checked = check::check_items(loading);
     if !checked.has_error() {
         checked.add(checked.spec.warnings_under_every_template(lints::find));

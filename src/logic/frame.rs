@@ -80,6 +80,24 @@ impl<B: Copy + Eq + Not<Output = B>> Frame<B> {
         self.cells(symbol)
     }
 
+    /// The cells that a relation over these sorts would have, were it defined by the formula.
+    pub fn tabulate<G: Gates<Bit = B>>(
+        &mut self,
+        gates: &mut G,
+        signature: &Signature,
+        sorts: &[SortId],
+        formula: &Expr,
+    ) -> Vec<B> {
+        self.fill(gates, signature, formula.symbols());
+        let relation = Symbol {
+            name: String::new(),
+            arguments: sorts.to_vec(),
+            kind: SymbolKind::Relation,
+            definition: Some(formula.clone()),
+        };
+        Cells::new(gates, signature, self).tabulate(&relation).0
+    }
+
     pub fn window(&self, sort: SortId) -> &Window {
         &self.windows[sort.0]
     }

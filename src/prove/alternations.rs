@@ -186,6 +186,10 @@ impl Alternations {
         seen.contains(&to)
     }
 
+    pub fn has_cycle(&self) -> bool {
+        self.0.iter().any(|&(from, to)| self.leads(to, from))
+    }
+
     /// Whether an edge that `other` adds would lie on a cycle.
     pub fn conflicts_with(&self, other: &Alternations) -> bool {
         let both = Alternations(&self.0 | &other.0);

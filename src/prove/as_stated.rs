@@ -6,11 +6,13 @@ use super::certify::{Certified, Certifier, Checker, Effort};
 use super::claim::Claim;
 use super::graph::Graph;
 use super::report::{Findings, Open, Verdict};
+use super::rounds::{self, Decision};
 use super::tuning::certifying::EMPTY_START_RLIMIT;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
+use crate::logic::Expr;
 use crate::solver::z3::{Reply, Settings};
-use crate::system::meter::Meter;
+use crate::system::meter::{Meter, SECOND};
 use crate::system::smt::Query;
 use crate::system::{INIT, System};
 
@@ -34,7 +36,11 @@ pub fn check(
             Verdict::NotProved(Open::default())
         }
         Certified::Undecided(claim) => {
-            warnings.push(explain(system, &claim, "Z3 cannot tell whether this holds"));
+            let mut warning = explain(system, &claim, "Z3 cannot tell whether this holds");
+            if claim.query(system, &graph).has(Expr::is_nonlinear) {
+                warning = warning.note("the step has arithmetic that is not linear");
+            }
+            warnings.push(warning);
             Verdict::NotProved(Open::default())
         }
     };
@@ -56,8 +62,14 @@ pub fn refuse_empty_start(
         seed: 0,
         rlimit: checker.rlimit.min(EMPTY_START_RLIMIT),
     };
-    let start = Query::step(system, INIT).script();
-    if checker.z3.check(&start, settings, stop)? != Reply::Unsat {
+    let start = Query::step(system, INIT);
+    let is_empty = if start.has(Expr::has_count) {
+        let (decision, _) = rounds::decide(&start, &system.orders, checker.z3, SECOND / 2, stop)?;
+        matches!(decision, Decision::Unsat(_))
+    } else {
+        checker.z3.check(&start.script(), settings, stop)? == Reply::Unsat
+    };
+    if !is_empty {
         return Ok(());
     }
     let error = Diagnostic::error("no state meets the axioms and the initial condition");

@@ -11,11 +11,12 @@ use super::search::Search;
 use super::setback::Setback;
 use super::source::{Context, Entrant};
 use super::spec::Bounds;
+use super::team::Team;
 use super::tuning::bounded::FULL_EFFORT;
 use super::tuning::sampling::{ROOMY_PARTS, WINDOW_TRIES};
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::logic::SortId;
+use crate::logic::{Expr, SortId};
 use crate::system::finite::{Trace, cost};
 use crate::system::meter::Meter;
 use crate::system::sizes;
@@ -44,6 +45,8 @@ pub struct Outcome {
     /// Whether another attempt with this source might do better.
     pub is_worth_repeating: bool,
     pub graph: Graph,
+    /// For each lemma of the graph, the source that gave it. A goal has none.
+    pub givers: Vec<Option<&'static str>>,
     pub tried: Vec<Tried>,
     pub spec: String,
     pub warnings: Vec<Diagnostic>,
@@ -52,14 +55,14 @@ pub struct Outcome {
 /// `round` attempts with this source have gone before.
 pub fn run(
     setting: &Setting,
-    entrant: &Entrant,
+    entrants: &[Entrant],
     round: u32,
     meter: Meter,
 ) -> Result<Outcome, Error> {
     let vocabulary = setting.context.vocabulary;
     let certifier = Certifier::new(&vocabulary.system, setting.checker, &meter)?;
     let workspace = Workspace::new(vocabulary, setting.seed, round, meter, setting.listener);
-    let source = entrant.start(setting.context);
+    let source = Team::new(entrants, setting.context);
     let mut attempt = Attempt {
         search: Search::new(workspace, source, setting.challenges),
         certifier,
@@ -71,7 +74,8 @@ pub fn run(
 
 fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outcome, Error> {
     let graph = search.graph();
-    let source = &search.pool.source;
+    let team = &search.pool.source;
+    let source = team.leader();
     let workspace = &mut search.workspace;
     let mut is_worth_repeating = false;
     let mut proof = None;
@@ -97,6 +101,11 @@ fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outc
         ending,
         is_worth_repeating,
         graph,
+        givers: search
+            .needed
+            .iter()
+            .map(|&lemma| team.giver(lemma))
+            .collect(),
         tried: workspace.log.tried().to_vec(),
         spec: source.spec(vocabulary, &workspace.evidence.lemmas, proof),
         warnings: workspace.sampler.idle_actions(),
@@ -144,12 +153,18 @@ impl Attempt<'_> {
             let obstacle = match sizes {
                 Some(sizes) if self.examine(&graph, &claim, &sizes)? => continue,
                 Some(_) => Obstacle::UnexaminedCounterexample,
+                None if self.is_nonlinear(&graph, &claim) => Obstacle::Nonlinear,
                 None => Obstacle::Undecided,
             };
             if !self.work_around(&claim)? {
                 return Ok(Err(obstacle));
             }
         }
+    }
+
+    fn is_nonlinear(&self, graph: &Graph, claim: &Claim) -> bool {
+        let query = claim.query(self.search.workspace.system, graph);
+        query.has(Expr::is_nonlinear)
     }
 
     fn too_weak(&mut self, step: Trace) -> Obstacle {
@@ -172,7 +187,12 @@ impl Attempt<'_> {
             if !self.enlarged.contains(&claim.transition) {
                 // The SAT solver is quicker to find a counterexample, so it first looks further.
                 Effort::Quick
-            } else if search.pool.source.is_patient(search.workspace.round) {
+            } else if search
+                .pool
+                .source
+                .leader()
+                .is_patient(search.workspace.round)
+            {
                 Effort::Full
             } else if claim.hypotheses.iter().any(is_undecidable) {
                 // Such a claim may hold in all finite structures, and fail in an infinite one.

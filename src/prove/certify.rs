@@ -1,17 +1,23 @@
 //! Has Z3 check a proof graph for all sizes. This alone decides that a protocol is proved.
 //!
-//! Which queries share a process does not depend on the number of threads, and each is bounded by
-//! an `rlimit`. So the same graphs get the same answers, at the same charge to the meter.
+//! Z3 gets each claim as it is, with one strategy after another. A claim outside the decidable
+//! fragment is also instantiated in [`rounds`]. Which queries share a process does not depend on the
+//! number of threads, and each is bounded by its work. So the same graphs get the same answers, at
+//! the same charge to the meter.
 
+use super::alternations::Alternations;
 use super::claim::{self, Claim};
 use super::graph::Graph;
-use super::tuning::certifying::{CLAIMS_PER_PROCESS, FIRST_WAVE, SHARES_OF_THE_LIMIT};
+use super::rounds::{self, Decision};
+use super::tuning::certifying::{
+    CLAIMS_PER_PROCESS, FIRST_WAVE, SHARE_OUTSIDE, SHARES_OF_THE_LIMIT,
+};
 use super::tuning::price;
 use crate::diagnostic::Diagnostic;
 use crate::logic::Expr;
 use crate::solver::z3::{RLIMIT_PER_SECOND, Replies, Reply, Settings, Z3};
 use crate::system::System;
-use crate::system::meter::{Meter, SECOND};
+use crate::system::meter::{Meter, SECOND, Work};
 use itertools::Itertools;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -35,6 +41,18 @@ pub enum Effort {
     EachStrategy = 4,
     Short = 8,
     Full = 10,
+}
+
+impl Effort {
+    /// For all rounds of one claim.
+    fn budget(self, checker: Checker) -> Work {
+        let share = match self {
+            Effort::Quick => 8,
+            Effort::EachStrategy | Effort::Short => 4,
+            Effort::Full => 1,
+        };
+        (checker.rlimit / share).saturating_mul(SECOND / RLIMIT_PER_SECOND)
+    }
 }
 
 pub enum Certified {
@@ -65,13 +83,33 @@ impl ClaimKey {
     }
 }
 
+/// What has been tried on one claim.
+#[derive(Default)]
+struct Record {
+    /// Of the claim as it is, in order. Only the last can have an answer.
+    tries: Vec<(Settings, Reply)>,
+    /// What came of its latest rounds, with their budget.
+    rounds: Option<(Decision, Work)>,
+}
+
+impl Record {
+    fn reply(&self) -> Reply {
+        match (self.tries.last(), &self.rounds) {
+            (Some(&(_, reply)), _) if reply != Reply::Unknown => reply,
+            (_, Some((Decision::Unsat(_), _))) => Reply::Unsat,
+            (_, Some((Decision::Model(_), _))) => Reply::Sat,
+            _ => Reply::Unknown,
+        }
+    }
+}
+
 pub struct Certifier<'a> {
     system: &'a System,
     checker: Checker<'a>,
+    alternations: Alternations,
     /// Each of its threads waits for one process.
     waiters: ThreadPool,
-    /// The tries that each claim has had, in order. Only the last can have an answer.
-    tries: FxHashMap<ClaimKey, Vec<(Settings, Reply)>>,
+    records: FxHashMap<ClaimKey, Record>,
     meter: Meter,
 }
 
@@ -84,13 +122,15 @@ impl<'a> Certifier<'a> {
         const MOST_PROCESSES: usize = 16;
         let waiters = ThreadPoolBuilder::new()
             .num_threads(checker.processes.min(MOST_PROCESSES))
+            .stack_size(super::race::STACK_BYTES)
             .build()
             .map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
         Ok(Certifier {
             system,
             checker,
+            alternations: Alternations::of_system(system),
             waiters,
-            tries: FxHashMap::default(),
+            records: FxHashMap::default(),
             meter: meter.clone(),
         })
     }
@@ -102,22 +142,26 @@ impl<'a> Certifier<'a> {
         effort: impl Fn(&Claim) -> Effort,
     ) -> Result<Certified, Diagnostic> {
         let claims = Claim::all(self.system, graph);
-        let mut proved = vec![];
+        let mut scripts = vec![];
         let mut processes = FIRST_WAVE;
-        while proved.len() < claims.len() {
-            let open = &claims[proved.len()..];
+        while scripts.len() < claims.len() {
+            let open = &claims[scripts.len()..];
             let wave = &open[..open.len().min(processes * CLAIMS_PER_PROCESS)];
             self.ask(graph, wave, 0)?;
-            for claim in wave {
+            for (place, claim) in wave.iter().enumerate() {
+                self.instantiate_ahead(graph, &wave[place..], &effort)?;
                 match self.insist(graph, claim, effort(claim))? {
-                    Some(variant) => proved.push(variant),
+                    Some(variant) => scripts.push(self.script(graph, &variant)),
                     None => return Ok(self.failure(graph, claim)),
                 }
             }
             processes *= 2;
         }
-        let certificate = claim::certificate(self.system, graph, &proved);
-        Ok(Certified::Yes(certificate))
+        Ok(Certified::Yes(claim::certificate(
+            self.system,
+            graph,
+            &scripts,
+        )))
     }
 
     /// The greatest part of the graph that Z3 quickly shows to be inductive.
@@ -135,6 +179,18 @@ impl<'a> Certifier<'a> {
         Ok(part)
     }
 
+    /// Whether each claim can fail, as far as one quick try tells.
+    pub fn survey(&mut self, graph: &Graph, claims: &[Claim]) -> Result<Vec<Reply>, Diagnostic> {
+        self.ask(graph, claims, 0)?;
+        for place in 0..claims.len() {
+            self.instantiate_ahead(graph, &claims[place..], &|_| Effort::Quick)?;
+        }
+        Ok(claims
+            .iter()
+            .map(|claim| self.reply(graph, claim))
+            .collect())
+    }
+
     /// Gives a claim its later tries, and returns the variant of it that is proved, if any. The
     /// hypotheses that sufficed at small sizes may not in general, and all may overwhelm Z3.
     fn insist(
@@ -144,9 +200,10 @@ impl<'a> Certifier<'a> {
         effort: Effort,
     ) -> Result<Option<Claim>, Diagnostic> {
         let mut variants = vec![claim.clone()];
-        if effort != Effort::Quick {
+        if effort != Effort::Quick && self.reply(graph, claim) != Reply::Unsat {
             variants.push(claim.with_all_hypotheses(graph));
             variants.dedup();
+            self.instantiate_ahead(graph, &variants[variants.len() - 1..], &|_| effort)?;
         }
         for try_number in 1.. {
             let replies = variants.iter().map(|variant| self.reply(graph, variant));
@@ -162,57 +219,151 @@ impl<'a> Certifier<'a> {
         Ok(None)
     }
 
+    /// What shows that a proved claim holds.
+    fn script(&self, graph: &Graph, claim: &Claim) -> String {
+        let query = claim.query(self.system, graph);
+        match self
+            .record(graph, claim)
+            .and_then(|record| record.rounds.as_ref())
+        {
+            Some((Decision::Unsat(script), _)) => query.retitled(script),
+            _ => query.script(),
+        }
+    }
+
     fn failure(&self, graph: &Graph, claim: &Claim) -> Certified {
-        let Some(&(settings, Reply::Sat)) = self.tries(graph, claim).last() else {
+        let Some(record) = self.record(graph, claim) else {
             return Certified::Undecided(claim.clone());
         };
-        let query = claim.query(self.system, graph);
-        let sizes = query.model_sizes(self.checker.z3, settings, self.meter.stop());
-        self.meter.charge(1, price::PROCESS + price::QUERY);
+        let sizes = match (record.tries.last(), &record.rounds) {
+            (Some(&(settings, Reply::Sat)), _) => {
+                self.meter.charge(1, price::PROCESS + price::QUERY);
+                let query = claim.query(self.system, graph);
+                query.model_sizes(self.checker.z3, settings, self.meter.stop())
+            }
+            (_, Some((Decision::Model(sizes), _))) => sizes.clone(),
+            _ => return Certified::Undecided(claim.clone()),
+        };
         Certified::Refuted(claim.clone(), sizes)
     }
 
-    fn tries(&self, graph: &Graph, claim: &Claim) -> &[(Settings, Reply)] {
-        match self.tries.get(&ClaimKey::new(claim, graph)) {
-            Some(tries) => tries,
-            None => &[],
-        }
+    fn record(&self, graph: &Graph, claim: &Claim) -> Option<&Record> {
+        self.records.get(&ClaimKey::new(claim, graph))
+    }
+
+    fn record_mut(&mut self, graph: &Graph, claim: &Claim) -> &mut Record {
+        self.records.entry(ClaimKey::new(claim, graph)).or_default()
     }
 
     fn reply(&self, graph: &Graph, claim: &Claim) -> Reply {
-        match self.tries(graph, claim).last() {
-            Some(&(_, reply)) => reply,
-            None => Reply::Unknown,
+        self.record(graph, claim)
+            .map_or(Reply::Unknown, Record::reply)
+    }
+
+    /// Whether Z3 is no decision procedure for the claim.
+    fn is_outside(&self, graph: &Graph, claim: &Claim) -> bool {
+        let mut alternations = self.alternations.clone();
+        for &lemma in claim.hypotheses.iter().chain(&claim.conclusions) {
+            alternations.add(&Alternations::of_lemma(self.system, &graph.lemmas[lemma]));
         }
+        self.system.signature.has_integers() || alternations.has_cycle()
+    }
+
+    /// Makes the rounds of the first claim if it needs them, and beside them those of the next that
+    /// does.
+    fn instantiate_ahead(
+        &mut self,
+        graph: &Graph,
+        claims: &[Claim],
+        effort: &impl Fn(&Claim) -> Effort,
+    ) -> Result<(), Diagnostic> {
+        let budget = |claim: &Claim| effort(claim).budget(self.checker);
+        let is_due = |claim: &&Claim| {
+            let spent = self
+                .record(graph, claim)
+                .and_then(|own| own.rounds.as_ref());
+            self.reply(graph, claim) == Reply::Unknown
+                && spent.is_none_or(|&(_, spent)| spent < budget(claim))
+                && self.is_outside(graph, claim)
+        };
+        if !is_due(&&claims[0]) || self.meter.has_run_out() {
+            return Ok(());
+        }
+        let due = claims.iter().filter(is_due).take(FIRST_WAVE);
+        let jobs = due.map(|claim| (claim, budget(claim))).collect_vec();
+        let system = self.system;
+        let z3 = self.checker.z3;
+        let stop = self.meter.stop();
+        let decide = |&(claim, budget): &(&Claim, Work)| {
+            rounds::decide(
+                &claim.anonymous_query(system, graph),
+                &system.orders,
+                z3,
+                budget,
+                stop,
+            )
+        };
+        let outcomes: Vec<_> = self
+            .waiters
+            .install(|| jobs.par_iter().map(decide).collect());
+        for ((claim, budget), outcome) in jobs.into_iter().zip(outcomes) {
+            let (decision, work) = outcome?;
+            self.meter.charge(1, work);
+            self.record_mut(graph, claim).rounds = Some((decision, budget));
+        }
+        Ok(())
     }
 
     /// Gives the try of this number to each claim that has no answer yet. One that has had that try
     /// is passed over, since Z3 would only do the same again.
     fn ask(&mut self, graph: &Graph, claims: &[Claim], number: usize) -> Result<(), Diagnostic> {
-        if self.meter.has_run_out() {
-            return Ok(());
+        let is_brief = |claim: &&Claim| number == 0 && self.is_outside(graph, claim);
+        let (brief, others): (Vec<_>, Vec<_>) = claims.iter().partition(is_brief);
+        for (claims, share) in [
+            (others, SHARES_OF_THE_LIMIT[number]),
+            (brief, SHARE_OUTSIDE),
+        ] {
+            let settings = Settings {
+                seed: number as u32,
+                rlimit: self.checker.rlimit / share,
+            };
+            if !self.meter.has_run_out() {
+                self.ask_with(graph, &claims, settings)?;
+            }
         }
-        let settings = Settings {
-            seed: number as u32,
-            rlimit: self.checker.rlimit / SHARES_OF_THE_LIMIT[number],
-        };
-        let is_open = |claim: &&Claim| {
-            let mut tries = self.tries(graph, claim).iter();
-            tries.all(|&(earlier, reply)| earlier != settings && reply == Reply::Unknown)
-        };
-        let open = claims.iter().filter(is_open).collect_vec();
-        let script = |claim: &&Claim| claim.query(self.system, graph).script();
-        let scripts = open.iter().map(script).collect_vec();
-        for (claim, reply) in open.into_iter().zip(self.check(&scripts, settings)?) {
-            // A script leaves out what counts, so it can have models that the claim excludes.
-            let is_whole = || !claim.query(self.system, graph).has(Expr::has_count);
-            let reply = if reply == Reply::Sat && !is_whole() {
+        Ok(())
+    }
+
+    fn ask_with(
+        &mut self,
+        graph: &Graph,
+        claims: &[&Claim],
+        settings: Settings,
+    ) -> Result<(), Diagnostic> {
+        let mut open = vec![];
+        let mut scripts = vec![];
+        for &claim in claims {
+            let tries = self.record(graph, claim).map_or(&[][..], |own| &own.tries);
+            let is_tried = tries.iter().any(|&(earlier, _)| earlier == settings);
+            if is_tried || self.reply(graph, claim) != Reply::Unknown {
+                continue;
+            }
+            // A script leaves out what counts. So it can have models that the claim excludes, and it
+            // is worth just one try.
+            let query = claim.query(self.system, graph);
+            let counts = query.has(Expr::has_count);
+            if !counts || tries.is_empty() {
+                open.push((claim, counts));
+                scripts.push(query.script());
+            }
+        }
+        for ((claim, counts), reply) in open.into_iter().zip(self.check(&scripts, settings)?) {
+            let reply = if counts && reply == Reply::Sat {
                 Reply::Unknown
             } else {
                 reply
             };
-            let tries = self.tries.entry(ClaimKey::new(claim, graph)).or_default();
-            tries.push((settings, reply));
+            self.record_mut(graph, claim).tries.push((settings, reply));
         }
         Ok(())
     }

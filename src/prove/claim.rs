@@ -5,7 +5,7 @@
 
 use super::graph::Graph;
 use crate::logic::Expr;
-use crate::system::smt::{Assertion, Query};
+use crate::system::smt::{Assertion, Query, comment};
 use crate::system::{INIT, System};
 use itertools::Itertools;
 
@@ -57,13 +57,31 @@ impl Claim {
 
     /// Unsatisfiable exactly if the claim holds.
     pub fn query<'a>(&self, system: &'a System, graph: &Graph) -> Query<'a> {
+        self.labelled_query(system, graph, |lemma| graph.label(system, lemma))
+    }
+
+    /// The same with no labels, which change as lemmas come and go.
+    pub fn anonymous_query<'a>(&self, system: &'a System, graph: &Graph) -> Query<'a> {
+        self.labelled_query(system, graph, |_| "a part of the invariant".into())
+    }
+
+    fn labelled_query<'a>(
+        &self,
+        system: &'a System,
+        graph: &Graph,
+        label: impl Fn(usize) -> String,
+    ) -> Query<'a> {
         let hypothesis = |&lemma: &usize| {
-            let comment = format!("{} holds before", graph.label(system, lemma));
+            let comment = format!("{} holds before", label(lemma));
             Assertion::new(graph.lemmas[lemma].clone(), comment)
         };
         let hypotheses = self.hypotheses.iter().map(hypothesis).collect();
-        let label = |&lemma: &usize| graph.label(system, lemma);
-        let labels = self.conclusions.iter().map(label).join(", ");
+        let labels = self
+            .conclusions
+            .iter()
+            .map(|&own| label(own))
+            .unique()
+            .join(", ");
         let transition = &system.transitions[self.transition];
         let after = |&lemma: &usize| transition.after(&graph.lemmas[lemma]);
         let is_broken = Expr::and(self.conclusions.iter().map(after)).negated();
@@ -72,17 +90,17 @@ impl Claim {
     }
 }
 
-/// The queries of all claims, under a heading that lists the lemmas.
-pub fn certificate(system: &System, graph: &Graph, claims: &[Claim]) -> String {
-    let count = claims.len();
+/// The scripts of all claims, under a heading that lists the lemmas.
+pub fn certificate(system: &System, graph: &Graph, scripts: &[String]) -> String {
+    let count = scripts.len();
     let mut text = format!(
         "; The invariant below is inductive if all {count} queries of this file are unsat.\n\
          ; A lemma needs no query for an action that changes none of its symbols.\n"
     );
     for (lemma, formula) in graph.lemmas.iter().enumerate() {
         let label = graph.label(system, lemma);
-        text += &format!(";   [{label}] {}\n", system.show(formula));
+        text += &comment(&format!("  [{label}] {}", system.show(formula)));
+        text.push('\n');
     }
-    let mut scripts = claims.iter().map(|each| each.query(system, graph).script());
     text + "\n" + &scripts.join(QUERY_SEPARATOR)
 }

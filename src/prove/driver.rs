@@ -21,7 +21,7 @@ use crate::solver::z3::Z3;
 use crate::system::execution::Execution;
 use crate::system::meter::{Meter, Work};
 use crate::system::replay::UnsafeExecution;
-use crate::system::{System, sizes};
+use crate::system::{System, pieces, sizes};
 
 pub struct Options<'a> {
     pub strategy: Strategy,
@@ -35,17 +35,67 @@ pub struct Options<'a> {
     pub listener: Listener<'a>,
 }
 
-pub fn prove(system: System, options: &Options) -> Result<Findings, Error> {
+pub fn prove(system: System, mut options: Options) -> Result<Findings, Error> {
+    options
+        .strategy
+        .guides
+        .retain(|guide| !guide.is_silent(&system));
+    let options = &options;
     if system.goals.is_empty() {
         let error = Diagnostic::error(format!("`{}` states nothing to prove", system.name));
         let error = error.note("give the safety property as an `invariant`");
         return Err(error.into());
     }
-    let checker = Checker {
-        z3: options.z3,
-        rlimit: options.rlimit,
-        processes: options.threads,
-    };
+    if options.strategy.guides.is_empty()
+        && let Some(pieces) = pieces::apart(&system)
+    {
+        refuse_empty_start(&system, options)?;
+        let findings = prove_each(pieces, options)?;
+        // An execution of one piece is not yet one of the system.
+        if !matches!(findings.verdict, Verdict::Unsafe(_)) {
+            return Ok(findings);
+        }
+    }
+    prove_whole(system, options)
+}
+
+impl<'a> Options<'a> {
+    fn checker(&self) -> Checker<'a> {
+        Checker {
+            z3: self.z3,
+            rlimit: self.rlimit,
+            processes: self.threads,
+        }
+    }
+}
+
+fn refuse_empty_start(system: &System, options: &Options) -> Result<(), Diagnostic> {
+    if system.signature.has_integers() {
+        return as_stated::refuse_empty_start(system, options.checker(), options.stop);
+    }
+    sizes::smallest(system, || Ok(options.z3.clone()), &Meter::new(options.stop))?;
+    Ok(())
+}
+
+/// Up to the first that is not proved. There is at least one.
+fn prove_each(pieces: Vec<System>, options: &Options) -> Result<Findings, Error> {
+    let mut so_far: Option<Findings> = None;
+    for piece in pieces {
+        let lemmas = so_far.as_ref().map_or(0, |earlier| earlier.lemmas.len());
+        let mut findings = prove_whole(piece.after_lemmas(lemmas), options)?;
+        if let Some(earlier) = so_far {
+            findings = findings.after(earlier);
+        }
+        if !matches!(findings.verdict, Verdict::Proved { .. }) {
+            return Ok(findings);
+        }
+        so_far = Some(findings);
+    }
+    Ok(so_far.expect("there is a piece"))
+}
+
+fn prove_whole(system: System, options: &Options) -> Result<Findings, Error> {
+    let checker = options.checker();
     let meter = Meter::new(options.stop);
     if system.signature.has_integers() {
         return prove_with_integers(&system, options, checker, &meter);
@@ -89,7 +139,33 @@ fn search(
     checker: Checker,
 ) -> Result<Option<Findings>, Error> {
     let meter = Meter::new(options.stop);
-    let vocabulary = &Vocabulary::new(system, least, &options.strategy.views, &meter);
+    let Strategy { views, costs, .. } = &options.strategy;
+    let mut vocabulary = Vocabulary::new(system, least, views, costs, &meter);
+    for guide in &options.strategy.guides {
+        guide.apply(&mut vocabulary)?;
+    }
+    let vocabulary = &vocabulary;
+    if std::env::var_os("DBG").is_some() {
+        let s = &vocabulary.system;
+        for v in s
+            .signature
+            .symbols()
+            .filter(|&v| s.role(v) == crate::system::Role::View)
+        {
+            let d = &s.signature[v];
+            if d.result().is_none() {
+                eprintln!(
+                    "view {} {}: {}",
+                    if vocabulary.is_part(v) { "-" } else { "+" },
+                    d.name,
+                    s.show(&crate::logic::Expr::forall(
+                        d.parameters(),
+                        crate::logic::Expr::apply(v, &d.parameters())
+                    ))
+                );
+            }
+        }
+    }
     let setting = Setting {
         context: Context {
             vocabulary,
@@ -107,17 +183,17 @@ fn search(
 /// The outcomes of the winner's attempts, or with no winner of all attempts, source by source.
 fn race_sources(setting: &Setting, options: &Options) -> Result<Vec<Outcome>, Error> {
     let Strategy {
-        sources,
+        teams,
         first_budget,
         ..
     } = &options.strategy;
-    let work = |place: usize, meter| attempts(setting, &sources[place], *first_budget, &meter);
+    let work = |place: usize, meter| attempts(setting, &teams[place], *first_budget, &meter);
     let is_decisive = |result: &Result<Vec<Outcome>, Error>| match result {
         Ok(outcomes) => outcomes.iter().any(is_decision),
         Err(_) => true,
     };
     let results = race::run(
-        sources.len(),
+        teams.len(),
         options.threads,
         options.stop,
         work,
@@ -143,13 +219,13 @@ fn is_decision(outcome: &Outcome) -> bool {
 /// Makes attempts with one source for as long as that is worth it, each with twice the budget.
 fn attempts(
     setting: &Setting,
-    entrant: &Entrant,
+    team: &[Entrant],
     mut budget: Work,
     meter: &Meter,
 ) -> Result<Vec<Outcome>, Error> {
     let mut outcomes = vec![];
     for round in 0.. {
-        let outcome = attempt::run(setting, entrant, round, meter.within(budget))?;
+        let outcome = attempt::run(setting, team, round, meter.within(budget))?;
         let is_last = !outcome.is_worth_repeating || meter.has_run_out();
         outcomes.push(outcome);
         if is_last {
@@ -175,6 +251,12 @@ fn sum_up(
     };
     let best = outcomes.into_iter().max_by_key(merit);
     let mut best = best.expect("the first source always makes an attempt");
+    if std::env::var_os("DBG").is_some() {
+        eprintln!(
+            "givers {:?}",
+            best.givers.iter().flatten().collect::<Vec<_>>()
+        );
+    }
     let (verdict, inductive) = match best.ending {
         Ending::Proved(certificate) => {
             let verdict = Verdict::Proved {

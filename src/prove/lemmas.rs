@@ -130,6 +130,8 @@ fn weight(system: &System, formula: &Expr) -> usize {
         }
         Expr::Equal(sides) if sides.iter().all(|side| matches!(side, Expr::Var(_))) => 1,
         Expr::Apply(..) | Expr::Equal(_) => 4,
+        Expr::Count(..) => 4,
+        Expr::Operation(..) | Expr::Number(..) => 1,
         _ => 0,
     };
     formula.parts().map(own_weight).sum()

@@ -9,8 +9,10 @@
 //! | `attempt` | With one source and one seed, alternates the next two |
 //! | `search` | Descends from the goals to a `graph` that is inductive at small sizes |
 //! | `certify` | Has Z3 check each `claim` of that graph for all sizes |
-//! | `pool` | Picks lemmas for the search from a `source`, of which `sources` has several |
+//! | `rounds` | Decides a claim outside the decidable fragment, by instantiating it |
+//! | `pool` | Picks lemmas for the search from a `team`, whose members are among the `sources` |
 //! | `workspace` | Holds the `evidence` and the finite instances of `induction` |
+//! | `guide`, `costs` | Take what a user's spec adds to the search |
 //! | `vocabulary` | Adds views to the system, for lemmas to use |
 
 mod alternations;
@@ -18,15 +20,18 @@ mod as_stated;
 mod attempt;
 mod certify;
 mod claim;
+mod costs;
 mod driver;
 mod evidence;
 mod graph;
+mod guide;
 mod induction;
 mod lemmas;
 mod pool;
 mod progress;
 mod race;
 mod report;
+mod rounds;
 pub mod sample;
 mod search;
 mod setback;
@@ -34,6 +39,7 @@ mod source;
 mod sources;
 mod spec;
 mod strategy;
+mod team;
 #[cfg(test)]
 mod tests;
 mod tuning;

@@ -7,12 +7,14 @@ use super::evidence::Evidence;
 use super::induction::BadState;
 use super::lemmas::LemmaId;
 use super::setback::Setback;
-use super::source::LemmaSource;
+use super::spec::Restrictions;
+use super::team::Team;
 use super::workspace::Workspace;
 use rustc_hash::FxHashSet;
 
 pub struct Pool<'a> {
-    pub source: Box<dyn LemmaSource + 'a>,
+    pub source: Team<'a>,
+    restrictions: Restrictions<'a>,
     /// What the source had ready when it was last asked. One that an example has refuted stays
     /// until the source is asked to weaken it.
     offered: FxHashSet<LemmaId>,
@@ -29,8 +31,9 @@ pub struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub fn new(source: Box<dyn LemmaSource + 'a>) -> Pool<'a> {
+    pub fn new(source: Team<'a>) -> Pool<'a> {
         Pool {
+            restrictions: Restrictions::new(source.vocabulary),
             source,
             offered: FxHashSet::default(),
             separated: FxHashSet::default(),
@@ -98,7 +101,9 @@ impl<'a> Pool<'a> {
     ) -> Option<LemmaId> {
         let mut refuted = None;
         for &lemma in in_use.iter().chain(&self.ranked) {
-            if evidence.lemmas.holds(lemma, &mut state.frame) {
+            if evidence.lemmas.holds(lemma, &mut state.frame)
+                || !is_admitted(&mut self.restrictions, lemma, evidence)
+            {
                 continue;
             }
             let is_offered = self.offered.contains(&lemma) && !evidence.is_banned(lemma);
@@ -108,9 +113,10 @@ impl<'a> Pool<'a> {
                 }
             } else if is_offered && !in_use.contains(&lemma) {
                 let stronger = self.source.strengthen(lemma, evidence);
-                if stronger != lemma {
-                    self.strengthened.insert(stronger);
+                if stronger == lemma || !is_admitted(&mut self.restrictions, stronger, evidence) {
+                    return Some(lemma);
                 }
+                self.strengthened.insert(stronger);
                 return Some(stronger);
             } else {
                 return Some(lemma);
@@ -123,12 +129,24 @@ impl<'a> Pool<'a> {
         if !self.is_open {
             return None;
         }
-        let lemma = self.source.separate(state, evidence)?;
-        if evidence.is_banned(lemma) {
-            return None;
+        let mut found = self.source.separate(state, evidence).into_iter();
+        let lemma = found.find(|&own| is_admitted(&mut self.restrictions, own, evidence))?;
+        if super::rounds::knob("LEM", 0) > 0 {
+            eprintln!(
+                "  new {}",
+                self.source
+                    .vocabulary
+                    .system
+                    .show(&evidence.lemmas[lemma].formula)
+            );
         }
         self.separated.insert(lemma);
         self.rank(evidence);
         Some(lemma)
     }
+}
+
+fn is_admitted(restrictions: &mut Restrictions, lemma: LemmaId, evidence: &Evidence) -> bool {
+    let lemmas = &evidence.lemmas;
+    lemmas.is_goal(lemma) || restrictions.admit(&lemmas[lemma].formula, lemmas.meter())
 }

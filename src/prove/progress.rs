@@ -88,6 +88,8 @@ pub enum Obstacle {
     BeyondEngine,
     /// Its lemmas are inductive at small sizes, and Z3 could not tell for all.
     Undecided,
+    /// So it is, of a step that multiplies or divides by something other than a number.
+    Nonlinear,
     /// Z3 has a counterexample at sizes that are too large to look into.
     UnexaminedCounterexample,
     /// The attempt's budget ran out, or the stop came.
@@ -137,6 +139,7 @@ impl fmt::Display for Tried {
             Obstacle::ExcludesNothing => "excludes no counterexample",
             Obstacle::BeyondEngine => "beyond the limits of the engine",
             Obstacle::Undecided => "Z3 gave no answer",
+            Obstacle::Nonlinear => "Z3 gave no answer on arithmetic that is not linear",
             Obstacle::UnexaminedCounterexample => {
                 "Z3 has a counterexample that could not be examined"
             }

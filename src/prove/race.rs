@@ -13,7 +13,7 @@ use std::cell::Cell;
 use std::sync::Arc;
 
 /// Formulas are walked recursively, so a runner gets as much stack as the engine's threads.
-const STACK_BYTES: usize = 16 << 20;
+pub const STACK_BYTES: usize = 16 << 20;
 
 pub struct Results<T> {
     /// What each runner gave, unless it was beaten before it started. Unless there is no winner,

@@ -85,8 +85,8 @@ pub fn sample(
     // With none the stop has come, and any sizes do for a sample that ends at once.
     let least = least.unwrap_or_else(|| system.sizes(|_| 1));
     // A spec from `prove` may name the views that it uses.
-    let views = Strategy::goals_alone().views;
-    let vocabulary = &Vocabulary::new(system, least, &views, &meter);
+    let Strategy { views, costs, .. } = Strategy::goals_alone();
+    let vocabulary = &Vocabulary::new(system, least, &views, &costs, &meter);
     let system = &vocabulary.system;
     let asked = sizes_asked_for(system, options)?;
     refuse_stateless(vocabulary)?;

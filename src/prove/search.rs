@@ -11,7 +11,7 @@ use super::lemmas::LemmaId;
 use super::pool::Pool;
 use super::progress::Event;
 use super::setback::Setback;
-use super::source::LemmaSource;
+use super::team::Team;
 use super::workspace::Workspace;
 use crate::system::finite::Trace;
 use itertools::Itertools;
@@ -48,11 +48,7 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(
-        workspace: Workspace<'a>,
-        source: Box<dyn LemmaSource + 'a>,
-        challenges: &'a [usize],
-    ) -> Search<'a> {
+    pub fn new(workspace: Workspace<'a>, source: Team<'a>, challenges: &'a [usize]) -> Search<'a> {
         Search {
             needed: workspace.evidence.lemmas.goals().collect(),
             workspace,
@@ -78,6 +74,7 @@ impl<'a> Search<'a> {
     fn restart(&mut self) {
         self.pool.refresh(&self.workspace.evidence);
         self.workspace.counterexamples.clear();
+        self.workspace.open_claims.clear();
         self.supports
             .retain(|_, support| support.refuted.is_empty());
     }
@@ -214,7 +211,26 @@ impl<'a> Search<'a> {
                 && on_failure == OnFailure::Learn
             {
                 self.has_failed = true;
-                self.workspace.learn(step)?;
+                if super::rounds::knob("DBG", 0) > 0 {
+                    let s = self.workspace.system;
+                    eprintln!(
+                        "FAILS {} : {}",
+                        s.transitions[claim.transition].name,
+                        s.show(&self.workspace.evidence.lemmas[lemma].formula)
+                    );
+                    if super::rounds::knob("CTI", 0) > 0 {
+                        let e = crate::system::execution::Execution::of_trace(s, &step);
+                        eprintln!(
+                            "{} {}",
+                            e.states()[0].join(" "),
+                            e.calls()
+                                .first()
+                                .map(ToString::to_string)
+                                .unwrap_or_default()
+                        );
+                    }
+                }
+                self.workspace.learn(claim, step)?;
             }
             drawn_on.extend(self.support(claim));
         }

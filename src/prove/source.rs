@@ -32,6 +32,11 @@ pub trait LemmaSource {
         None
     }
 
+    /// Whether a lemma from `separate` is so good that no other source need be asked.
+    fn is_sure_of(&self, _lemma: LemmaId) -> bool {
+        false
+    }
+
     /// What to use for an offered lemma that the search has picked. It entails that lemma, and
     /// holds in the examples.
     fn strengthen(&mut self, lemma: LemmaId, _evidence: &mut Evidence) -> LemmaId {

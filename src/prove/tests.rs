@@ -1,5 +1,6 @@
 //! The prover on small protocols, through its own interfaces. These tests need `z3` on the `PATH`.
 
+use super::costs::Costs;
 use super::graph::Graph;
 use super::lemmas::LemmaId;
 use super::setback::Setback;
@@ -54,7 +55,7 @@ fn findings(text: &str, strategy: Strategy, threads: usize) -> Findings {
         stop: &stop,
         listener: &|_| {},
     };
-    prove(system(text), &options).unwrap()
+    prove(system(text), options).unwrap()
 }
 
 fn formulas(findings: &Findings) -> Vec<&str> {
@@ -129,7 +130,10 @@ fn false_lemmas_give_no_proof() {
 fn a_later_source_wins_where_the_first_fails() {
     for threads in [1, 2] {
         let strategy = Strategy {
-            sources: vec![constant(true, 5 * SECOND), constant(false, 9 * SECOND)],
+            teams: vec![
+                vec![constant(true, 5 * SECOND)],
+                vec![constant(false, 9 * SECOND)],
+            ],
             ..Strategy::standard(0.0)
         };
         assert_eq!(formulas(&findings(RELAY, strategy, threads)), ["~a"]);
@@ -167,7 +171,7 @@ fn each_source_gives_the_same_proof_on_any_number_of_threads() {
 
 #[test]
 fn each_technique_can_be_left_out() {
-    let names = |strategy: &Strategy| strategy.sources.iter().map(|own| own.name).collect_vec();
+    let names = |strategy: &Strategy| strategy.teams.iter().map(|own| own[0].name).collect_vec();
     let standard = Strategy::standard(1e11);
     assert_eq!(
         names(&standard.clone().without("diagrams")),
@@ -187,7 +191,13 @@ fn each_technique_can_be_left_out() {
 #[test]
 fn views_are_made_in_the_forms_that_are_asked_for() {
     let views = |forms: &[Form]| {
-        let vocabulary = Vocabulary::new(system(ELECTION), vec![1, 1, 1], forms, &unlimited());
+        let vocabulary = Vocabulary::new(
+            system(ELECTION),
+            vec![1, 1, 1],
+            forms,
+            &Costs::standard(),
+            &unlimited(),
+        );
         let system = &vocabulary.system;
         let views = system.signature.symbols();
         let views = views.filter(|&own| system.role(own) == Role::View);

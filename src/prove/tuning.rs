@@ -31,6 +31,19 @@ pub mod price {
     pub const BRANCH: Work = 10;
     /// Finding one fact of a diagram.
     pub const FACT: Work = 1000;
+    /// Finding one value in a model of Z3's, and evaluating one part of a formula there.
+    pub const MODEL_LOOKUP: Work = 3000;
+    pub const MODEL_PART: Work = 40;
+    /// Finding what one literal of a script needs of that model.
+    pub const MODEL_LITERAL: Work = 600;
+    /// Telling Z3 some instances, and reading its model.
+    pub const ROUND: Work = 2_000_000;
+    /// Trying one instance of the theorem on sums.
+    pub const SUM: Work = 60;
+    /// Reading or writing one number of a table of measures.
+    pub const TABLE_ENTRY: Work = 10;
+    /// Showing one lemma to the user's `restrict` rules.
+    pub const RESTRICTION: Work = 20_000_000;
     /// Writing and checking the spec of a template.
     pub const TEMPLATE: Work = 2_000_000;
 
@@ -77,10 +90,17 @@ pub mod bounded {
 }
 
 pub mod views {
-    /// A larger condition would make lemmas unreadable.
-    pub const MOST_ATOMS: usize = 5;
-    /// The cells of a view grow exponentially with its arguments.
-    pub const MOST_ARGUMENTS: usize = 4;
+    /// The parts of a condition with its definitions spelt out. A larger one gives only the views
+    /// that are written in it.
+    pub const LARGEST_CONDITION: usize = 2000;
+    /// The runs that show how formulas change, and the turns of each.
+    pub const HISTORY_RUNS: usize = 2;
+    pub const HISTORY_TURNS: usize = 120;
+    pub const HISTORY_TURNS_PER_ACTION: usize = 12;
+    /// The ways in which one property of a quorum's members can still come to hold.
+    pub const MOST_WEAKENINGS: usize = 2;
+    /// The differences between two integers that get a view.
+    pub const MOST_STEPS: usize = 2;
     /// A symbol with more combinations of values is left to variables.
     pub const MOST_VALUE_VIEWS: usize = 32;
     /// For a question about how a formula can change, of which there are many.
@@ -94,6 +114,8 @@ pub mod certifying {
     /// The part of a query's limit that each try gets. Z3 is quick or hopeless, and which of the
     /// two can depend on its strategy. So short tries come first.
     pub const SHARES_OF_THE_LIMIT: [u64; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
+    /// The part that the first try gets outside the decidable fragment, where rounds do better.
+    pub const SHARE_OUTSIDE: u64 = 256;
     /// The most claims that are sent to one process.
     pub const CLAIMS_PER_PROCESS: usize = 16;
     /// The processes of the first wave. Each later one has twice as many, so that a failure spares
@@ -107,9 +129,26 @@ pub mod certifying {
     pub const GRACE: Duration = Duration::from_millis(700);
 }
 
+/// Instantiation in rounds.
+pub mod rounds {
+    /// The parts of a query once its definitions are spelt out.
+    pub const LARGEST_QUERY: usize = 100_000;
+    /// The part of the budget that Z3 may spend on one round.
+    pub const SHARE_OF_A_ROUND: u64 = 4;
+    /// The instances of one formula in one round: those that bring no new term, and the others.
+    pub const PLAIN_INSTANCES: usize = 100;
+    pub const WITNESSED_INSTANCES: usize = 3;
+    /// The instances of the theorem on sums in one round, each of which brings a witness.
+    pub const SUMS_PER_ROUND: usize = 4;
+    /// The oldest sets, among which those are sought.
+    pub const MOST_SETS: usize = 24;
+    /// The single elements in one of them.
+    pub const MOST_SINGLETONS: usize = 2;
+    /// The tuples at which a function's values get names.
+    pub const MOST_APPLICATIONS: usize = 500;
+}
+
 pub mod diagrams {
-    /// What the facts of a lemma may cost together, at each level.
-    pub const LEVELS: [usize; 6] = [8, 10, 12, 14, 16, 20];
     /// Steps of the search for one lemma at the first level. Each later level has twice as many.
     pub const STEPS: usize = 200_000;
     /// The seeds that are tried, since other samples lead to other lemmas.
@@ -118,28 +157,14 @@ pub mod diagrams {
     /// fact with several literals.
     pub const LAG: usize = 2;
 
-    /// The costs of facts follow their lengths as people write them.
-    pub mod cost {
-        /// An inequality, an order, or the value of a function, which only names a term.
-        pub const LINK: usize = 1;
-        pub const LITERAL: usize = 2;
-        /// A view that is not a whole condition.
-        pub const PART: usize = 3;
-        /// One, two or three literals under `forall`.
-        pub const QUANTIFIED: [usize; 3] = [4, 6, 9];
-        /// Added for a fact that takes the obligations out of the decidable fragment.
-        pub const CYCLE: usize = 2;
-        /// Added for a variable that is only compared. It says that a sort has so many elements,
-        /// which mostly holds by the sizes of the examples alone.
-        pub const COUNTING: usize = 3;
-    }
-
     /// A symbol with more tuples gives no facts.
     pub const MOST_TUPLES: usize = 100_000;
     /// The literals of a sort from which sets of three are made. Short ones come first.
     pub const MOST_LITERALS: usize = 120;
     /// The sets of three that are kept. Those with few variables come first.
     pub const MOST_TRIPLES: usize = 3000;
+    /// The lemmas for one state that the user's rules may refuse, before it is given up.
+    pub const MOST_REFUSALS: usize = 30;
     /// A variable with more occurrences is split only one occurrence at a time.
     pub const FEW_OCCURRENCES: usize = 6;
     /// The rows that the search for a hitting set keeps. A new one then replaces the oldest.
@@ -150,13 +175,23 @@ pub mod diagrams {
     pub const STEPS_PER_LOOK: usize = 100;
 }
 
+pub mod numbers {
+    /// The elements that a measure can be about.
+    pub const MOST_VARIABLES: usize = 2;
+    /// The columns of a table. Stored integers come first, and made-up counts last.
+    pub const MOST_MEASURES: usize = 40;
+    pub const MOST_CONDITIONS: usize = 24;
+    /// The first so many measures are in inequalities, of which there are cubically many.
+    pub const MOST_BOUNDED: usize = 16;
+    pub const MOST_IN_A_BOUND: usize = 3;
+    /// Of an equation, its constant included.
+    pub const MOST_SUMMANDS: usize = 8;
+    pub const LARGEST_FACTOR: i128 = 1000;
+}
+
 pub mod templates {
-    /// The most variables of one sort that a goal adds to the first template.
-    pub const FIRST_MOST_VARIABLES: usize = 3;
-    pub const MOST_LITERALS: usize = 7;
-    pub const MOST_EXISTENTIALS: usize = 3;
-    /// Variables beyond those of the first template.
-    pub const MOST_EXTRA_VARIABLES: usize = 4;
+    /// The open claims that get a template of their own, after a space has proved too weak.
+    pub const AIMED_CLAIMS: usize = 3;
     /// A template with fewer formulas costs no less to try.
     pub const SMALL_SPACE: f64 = 3e5;
     /// The first template is worth its price unless it has more formulas.

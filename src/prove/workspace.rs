@@ -4,7 +4,7 @@
 //! Any method that samples may come upon an unsafe execution, and gives that as its error.
 
 use super::evidence::Evidence;
-use super::induction::Induction;
+use super::induction::{Induction, Preservation};
 use super::lemmas::LemmaId;
 use super::progress::{Event, Listener, Log};
 use super::setback::Setback;
@@ -30,6 +30,8 @@ pub struct Workspace<'a> {
     pub sizes: Vec<usize>,
     /// The counterexamples to induction that the lemmas on offer could not exclude.
     pub counterexamples: Vec<Trace>,
+    /// The claim that each of them breaks.
+    pub open_claims: Vec<Preservation>,
     /// The last step that showed a space to be too weak.
     pub last_failure: Option<Trace>,
     pub log: Log<'a>,
@@ -54,6 +56,7 @@ impl<'a> Workspace<'a> {
             sampler: Sampler::new(system, &vocabulary.least, observed, seed, &meter),
             sizes: vec![0; system.signature.sorts.len()],
             counterexamples: vec![],
+            open_claims: vec![],
             last_failure: None,
             log: Log::new(listener),
             meter,
@@ -98,9 +101,12 @@ impl<'a> Workspace<'a> {
             several => several.max(3),
         };
         let signature = &self.system.signature;
+        // A counter must be able to count all elements of a sort.
+        let counts = signature.sorts().any(|sort| self.system.is_counted(sort));
+        let room = if counts { 3 } else { 2 };
         self.system.sizes(|sort| {
             let wanted = match &signature[sort].integers {
-                Some(integers) => (integers.essential + 2).max(4) + 2 * integers.spare,
+                Some(integers) => integers.essential.max(2) + room + 2 * integers.spare,
                 None => needed(sort),
             };
             wanted.max(self.sizes[sort.0])
@@ -209,7 +215,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// Makes examples of the state after a counterexample to induction, and of some that follow it.
-    pub fn learn(&mut self, step: Trace) -> Result<(), Setback> {
+    pub fn learn(&mut self, claim: Preservation, step: Trace) -> Result<(), Setback> {
         let onward = self.sampler.onward(&step.sizes, step.end(), ONWARD_STATES);
         if step.moves[0].transition == INIT {
             let batches = onward.map_err(|trace| Setback::Unsafe(self.sampler.shorten(trace)))?;
@@ -217,6 +223,7 @@ impl<'a> Workspace<'a> {
             return Ok(());
         }
         self.counterexamples.push(step.clone());
+        self.open_claims.push(claim);
         let batches = onward.map_err(|rest| Setback::TooWeak(rest.last_step().unwrap_or(step)))?;
         self.evidence.add_implied(batches);
         Ok(())

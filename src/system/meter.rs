@@ -54,6 +54,10 @@ impl Meter {
         (self.observer)(spent);
     }
 
+    pub fn spent(&self) -> Work {
+        self.spent.get()
+    }
+
     /// The work that can still be done.
     pub fn left(&self) -> Work {
         self.limit.saturating_sub(self.spent.get())

@@ -8,10 +8,10 @@ mod explorer;
 pub mod finite;
 pub mod meter;
 mod model;
-
 mod notation;
 mod orders;
 mod parts;
+pub mod pieces;
 mod profile;
 pub mod replay;
 mod role;
@@ -25,8 +25,8 @@ mod unbounded;
 mod windows;
 
 pub use model::System;
-
 pub use notation::Notation;
+pub use orders::Order;
 pub use parts::Parts;
 pub use role::Role;
 pub use story::{Fault, Replay, Scene, Story};

@@ -94,6 +94,41 @@ impl System {
         System { assumed, ..self }
     }
 
+    /// The same system as if it had only these symbols of its state, these actions and these goals.
+    /// No formula that stays may depend on another symbol of the state.
+    pub(super) fn narrowed(
+        &self,
+        kept: impl Fn(SymbolId) -> bool,
+        transitions: Vec<Transition>,
+        goals: Vec<Stated>,
+    ) -> System {
+        let mut narrowed = System {
+            transitions,
+            goals,
+            ..self.clone()
+        };
+        narrowed.state.retain(|&symbol| kept(symbol));
+        for &symbol in self.declared.iter().chain(&self.state) {
+            let support = self.signature.closure([symbol], |_| false);
+            if support
+                .into_iter()
+                .any(|own| self.state.contains(&own) && !kept(own))
+            {
+                narrowed.declared.retain(|&own| own != symbol);
+                narrowed.roles[symbol.0] = Role::Auxiliary;
+            }
+        }
+        narrowed
+    }
+
+    /// With labels that come after so many further lemmas.
+    pub fn after_lemmas(self, lemmas: usize) -> System {
+        System {
+            last_label: self.last_label + lemmas,
+            ..self
+        }
+    }
+
     /// With so many spare integers beyond each open end of a window.
     pub fn with_spare(mut self, spare: usize) -> System {
         for sort in self.signature.sorts() {
@@ -174,6 +209,39 @@ impl System {
             _ => false,
         };
         self.formulas().flat_map(Expr::parts).any(counts)
+    }
+
+    /// The integers that the system mentions, which every window of the sort has.
+    pub fn numbers(&self, sort: SortId) -> &[i128] {
+        match &self.signature[sort].integers {
+            Some(integers) => &integers.growth[..integers.essential],
+            None => &[],
+        }
+    }
+
+    /// Whether the symbol is a stored integer that some action computes by adding or subtracting.
+    pub fn is_counter(&self, symbol: SymbolId) -> bool {
+        let signature = &self.signature;
+        let is_integer = signature[symbol]
+            .result()
+            .is_some_and(|sort| signature.is_int(sort));
+        if self.role(symbol) != Role::State || !is_integer {
+            return false;
+        }
+        let adds = |formula: &Expr| {
+            formula
+                .parts()
+                .any(|part| matches!(part, Expr::Operation(..)))
+        };
+        self.transitions[self.actions()].iter().any(|action| {
+            let next = action.next(symbol);
+            let defines = |guard: &&Expr| guard.symbols().contains(&next);
+            let mut formulas = signature[next]
+                .definition
+                .iter()
+                .chain(action.guards.iter().filter(defines));
+            next != symbol && formulas.any(|formula| signature.reaches(formula, &adds))
+        })
     }
 
     /// Whether an action may change the symbol.

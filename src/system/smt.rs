@@ -93,6 +93,12 @@ impl<'a> Query<'a> {
         Query { remarks, ..self }
     }
 
+    /// Another query's script under this one's title.
+    pub fn retitled(&self, script: &str) -> String {
+        let (_, rest) = script.split_once('\n').unwrap_or_default();
+        format!("{}\n{rest}", comment(&self.title))
+    }
+
     /// The symbols that it uses, each after those that its definition uses.
     pub fn symbols(&self) -> Vec<SymbolId> {
         let assertions = self.assertions.iter();
@@ -137,7 +143,7 @@ impl<'a> Query<'a> {
 
     /// The script for models in which each sort but the integers has at most so many elements.
     pub fn script_within(&self, bounds: &[usize]) -> String {
-        let mut lines = self.commands(|_| false);
+        let mut lines = self.commands();
         for (sort, &bound) in self.signature.sorts().zip(bounds) {
             if !self.signature.is_int(sort) {
                 lines.extend(size_bound(&names(&self.signature), sort, bound));
@@ -146,13 +152,8 @@ impl<'a> Query<'a> {
         lines.join("\n") + "\n(check-sat)\n"
     }
 
-    /// The script in which the assertions from this place on are named `a` and their place.
-    pub fn script_naming(&self, first: usize) -> String {
-        self.commands(|place| place >= first).join("\n") + "\n(check-sat)\n"
-    }
-
     /// The commands that set the logic, declare what the assertions use, and assert them.
-    fn commands(&self, is_named: impl Fn(usize) -> bool) -> Vec<String> {
+    fn commands(&self) -> Vec<String> {
         let signature = confined(&self.signature);
         let names = names(&signature);
         let comments = std::iter::once(&self.title).chain(&self.remarks);
@@ -163,21 +164,16 @@ impl<'a> Query<'a> {
             "UF"
         }));
 
-        let is_stated =
-            |(_, each): &(usize, &Assertion)| !signature.reaches(&each.formula, &Expr::has_count);
-        let stated = self.assertions.iter().enumerate().filter(is_stated);
-        let stated = stated.collect_vec();
-        let symbols = stated.iter().flat_map(|(_, each)| each.formula.symbols());
+        let is_stated = |each: &&Assertion| !signature.reaches(&each.formula, &Expr::has_count);
+        let stated = self.assertions.iter().filter(is_stated).collect_vec();
+        let symbols = stated.iter().flat_map(|each| each.formula.symbols());
         for symbol in signature.closure(symbols, |own| signature[own].kind == SymbolKind::Order) {
             lines.push(names.smt_definition(symbol));
             let bounds = result_bounds(&signature, symbol);
             lines.extend(bounds.map(|bounds| format!("(assert {})", names.expr(&bounds))));
         }
-        for (place, assertion) in stated {
-            let mut formula = names.expr(&assertion.formula.confined(&signature));
-            if is_named(place) {
-                formula = format!("(! {formula} :named a{place})");
-            }
+        for assertion in stated {
+            let formula = names.expr(&assertion.formula.confined(&signature));
             lines.push(format!(
                 "(assert {formula}) {}",
                 comment(&assertion.comment)

@@ -1,8 +1,10 @@
 //! The library's way to prove a protocol: a [`Protocol`] goes in, and a [`Report`] comes out.
 
+mod guide;
 mod protocol;
 mod report;
 
+pub use guide::Guide;
 pub use protocol::Protocol;
 pub use report::Report;
 
@@ -42,6 +44,7 @@ pub struct Prover {
     query_limit: Duration,
     max_space: f64,
     spec: Option<Spec>,
+    guides: Vec<Guide>,
     without: Option<String>,
 }
 
@@ -56,6 +59,7 @@ impl Prover {
             query_limit: Duration::from_secs(16),
             max_space: 1e11,
             spec: None,
+            guides: vec![],
             without: None,
         }
     }
@@ -93,6 +97,12 @@ impl Prover {
         self.spec = Some(spec.clone());
     }
 
+    /// Adds definitions, templates, rules and costs to the search. The guide must have been read for
+    /// this protocol.
+    pub fn add_guide(&mut self, guide: &Guide) {
+        self.guides.push(guide.clone());
+    }
+
     /// Leaves one of [`Strategy::techniques`] out, to measure what it pays.
     pub(crate) fn leave_out(&mut self, technique: &str) {
         self.without = Some(technique.into());
@@ -124,7 +134,7 @@ impl Prover {
                 stop: &self.stop,
                 listener: &listener,
             };
-            let findings = prove::prove(self.with_assumptions(system), &options)?;
+            let findings = prove::prove(self.with_assumptions(system), options)?;
             let mut report = Report::new(findings, system.part.clone());
             if let Some(earlier) = proved {
                 report = report.after(earlier);
@@ -150,6 +160,16 @@ impl Prover {
             spec.checked.require_one_template("a proof")?;
             let (place, _) = self.protocol.sampled_system()?;
             strategies[place] = Strategy::within(spec.checked.clone());
+        }
+        // The protocol's own spec steers the search too, unless that is confined.
+        let is_automatic = self.spec.is_none() && self.max_space > 0.0;
+        let own = self.protocol.spec().filter(|_| is_automatic);
+        for spec in own
+            .into_iter()
+            .chain(self.guides.iter().map(|guide| &guide.spec))
+        {
+            let (place, _) = self.protocol.sampled_system()?;
+            strategies[place] = strategies[place].clone().guided_by(spec.clone());
         }
         if let Some(technique) = &self.without {
             let without = |strategy: Strategy| strategy.without(technique);

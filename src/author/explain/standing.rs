@@ -6,10 +6,10 @@
 use crate::author::Obstacle;
 use crate::author::blame::{culprits, fewest};
 use crate::author::enumerator::Enumerator;
-use crate::author::spelling::{self, Spelling};
 use crate::compiler::space::{Candidate, Plan, Prefix};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
+use crate::compiler::spelling::{self, Spelling};
 use crate::diagnostic::stop::Stop;
 use crate::engine::Halt;
 use crate::logic::Formula;

@@ -2,11 +2,12 @@
 //! what keeps them out there: the signature, the template or some rules.
 
 use super::tuning::{SHOWN_FORMULAS, TRACED_FORMULAS};
+use crate::author::blame;
 use crate::author::enumerator::Enumerator;
-use crate::author::{blame, spelling};
 use crate::compiler::space::Prefix;
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
+use crate::compiler::spelling;
 use crate::diagnostic::Source;
 use crate::diagnostic::stop::Stop;
 use crate::engine::Halt;

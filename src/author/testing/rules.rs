@@ -1,8 +1,8 @@
 //! Runs a `test` item: does the rule drop these formulas, and keep those?
 
 use crate::author::enumerator::Enumerator;
-use crate::author::spelling::{self, Spelling};
 use crate::compiler::spec::Spec;
+use crate::compiler::spelling::{self, Spelling};
 use crate::compiler::syntax::ast::{Expectation, Test, Written};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;

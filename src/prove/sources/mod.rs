@@ -3,14 +3,20 @@
 
 pub mod diagrams;
 pub mod nothing;
+pub mod numbers;
 pub mod templates;
 
 use super::source::Entrant;
 
-/// Those of the standard strategy, in the order in which they win a tie.
-pub fn all(largest_space: f64) -> Vec<Entrant> {
+/// The teams of the standard strategy, in the order in which they win a tie.
+pub fn all(largest_space: f64) -> Vec<Vec<Entrant>> {
+    let diagrams = diagrams::entrant(diagrams::Scope::standard());
     vec![
-        diagrams::entrant(diagrams::Scope::standard()),
-        templates::entrant(largest_space),
+        vec![diagrams.clone(), numbers::entrant()],
+        vec![
+            templates::entrant(largest_space),
+            diagrams,
+            numbers::entrant(),
+        ],
     ]
 }

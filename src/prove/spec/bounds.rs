@@ -2,10 +2,10 @@
 
 use crate::logic::{SortId, SymbolId};
 use crate::prove::alternations::Alternations;
-use crate::prove::tuning::templates::FIRST_MOST_VARIABLES;
 use crate::prove::vocabulary::{Vocabulary, enumerations};
 use crate::system::Role;
 use itertools::Itertools;
+use std::collections::BTreeSet;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bounds {
@@ -19,6 +19,8 @@ pub struct Bounds {
     pub depth: usize,
     /// Whether to observe the immutable symbols that only the axioms and the initialiser mention.
     pub background: bool,
+    /// The only symbols to observe, if the space is aimed at one claim.
+    pub focus: Option<BTreeSet<SymbolId>>,
     /// The sorts in the order of the prefix.
     pub order: Vec<SortId>,
 }
@@ -41,6 +43,7 @@ impl Bounds {
             existentials: 0,
             depth: 0,
             background: false,
+            focus: None,
             order: sort_orders(vocabulary).swap_remove(0),
         }
     }
@@ -48,14 +51,14 @@ impl Bounds {
     /// Also enough variables for each goal, and to compare two elements of an ordered sort.
     pub fn first(vocabulary: &Vocabulary) -> Bounds {
         let mut bounds = Bounds {
-            literals: 3,
+            literals: vocabulary.costs.first_literals,
             ..Bounds::least(vocabulary)
         };
         for goal in vocabulary.system.goal_formulas() {
             // A variable that occurs once comes for free, when a lemma is strengthened.
             let repeated = goal.variables().duplicates();
             for (sort, count) in repeated.counts_by(|variable| variable.sort) {
-                bounds.allow_variables(sort, count.min(FIRST_MOST_VARIABLES));
+                bounds.allow_variables(sort, count.min(vocabulary.costs.first_variables));
             }
         }
         for sort in vocabulary.at_most.keys() {
@@ -90,6 +93,11 @@ impl Bounds {
             existentials: self.existentials.max(other.existentials),
             depth: self.depth.max(other.depth),
             background: self.background || other.background,
+            focus: self
+                .focus
+                .as_ref()
+                .zip(other.focus.as_ref())
+                .map(|(own, other)| own | other),
             order: order.clone(),
         }
     }
@@ -102,6 +110,10 @@ impl Bounds {
             let mut sorts = system.signature[symbol].cell_sorts();
             (vocabulary.relevant.contains(&symbol) || self.background && is_background)
                 && sorts.all(|sort| self.variables[sort.0] > 0)
+                && self
+                    .focus
+                    .as_ref()
+                    .is_none_or(|focus| focus.contains(&symbol))
                 && !vocabulary.is_order(symbol)
                 && !system.can_leave_window(symbol)
         };
@@ -130,6 +142,9 @@ impl Bounds {
         }
         if self.background {
             parts.push("all immutable symbols".into());
+        }
+        if let Some(focus) = &self.focus {
+            parts.push(format!("the {} symbols of an open claim", focus.len()));
         }
         parts.join(", ")
     }

@@ -6,8 +6,10 @@
 mod bounds;
 mod fitted;
 mod projection;
+mod restriction;
 pub mod write;
 
 pub use bounds::{Bounds, sort_orders};
 pub use fitted::fitted_to;
 pub use projection::{Definitions, Projection};
+pub use restriction::Restrictions;

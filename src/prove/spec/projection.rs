@@ -6,7 +6,7 @@ use crate::compiler::spec::completion::Valued;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::print::Names;
 use crate::logic::{
-    Batch, Expr, Format, Formula, Origin, Signature, SortId, Structure, SymbolId, SymbolKind,
+    Batch, Expr, Format, Formula, Origin, Signature, SortId, Structure, SymbolId, SymbolKind, Var,
     Words, bits, tuples,
 };
 use crate::system::System;
@@ -236,6 +236,10 @@ impl<'a> Projection<'a> {
     /// A formula of the spec, over the system.
     pub fn formula(&self, formula: &Formula) -> Expr {
         self.expr(&formula.expr(&self.signature))
+    }
+
+    pub fn variable(&self, variable: Var) -> Var {
+        variable.with_sort(self.sorts[&variable.sort])
     }
 
     /// Any expression of the spec, likewise.

@@ -6,7 +6,7 @@
 
 use super::bounds::Bounds;
 use crate::logic::print::{self, Names};
-use crate::logic::{Expr, Format, Quantifier, Signature, SortId, SymbolId, normal};
+use crate::logic::{Expr, Format, Formula, Quantifier, Signature, SortId, SymbolId, Term, normal};
 use crate::prove::vocabulary::Vocabulary;
 use itertools::Itertools;
 use std::collections::BTreeSet;
@@ -36,31 +36,21 @@ pub fn with_integers(
     atoms: &[SymbolId],
     integers: &[SortId],
 ) -> String {
-    let mut writer = Writer {
-        integers,
-        vocabulary,
-        signature,
-        names: Names::given(signature, Format::Text, |_, name| print::name(name).into()),
-        bounds,
-        atoms,
-        symbols: BTreeSet::new(),
-        sorts: vec![],
-    };
-    writer.gather_what_atoms_need();
-    let library = if bounds.existentials == 0 {
-        "universal_lemmas"
-    } else {
-        "existential_lemmas"
-    };
-    let items = [writer.strict_orders(), writer.views(), writer.axioms()];
-    let mut parts = vec![
-        format!("use std.{library}"),
-        block("signature", writer.declarations()),
-        items.concat().join("\n"),
-        block("template", writer.template_lines()),
-    ];
-    parts.retain(|part| !part.is_empty());
-    parts.join("\n\n") + "\n"
+    let writer = Writer::new(vocabulary, signature, bounds, atoms, integers);
+    writer.text(writer.template_lines())
+}
+
+/// A spec whose template has the formula's own prefix and symbols, and just room for its matrix.
+pub fn fitting(vocabulary: &Vocabulary, signature: &Signature, formula: &Formula) -> String {
+    let expr = formula.expr(signature);
+    let mut bounds = Bounds::least(vocabulary);
+    bounds.variables.fill(0);
+    for binder in formula.prefix() {
+        bounds.allow_variables(binder.sort, 1);
+    }
+    let atoms = expr.symbols().unique().collect_vec();
+    let writer = Writer::new(vocabulary, signature, &bounds, &atoms, &[]);
+    writer.text(writer.lines_fitting(formula, &expr))
 }
 
 fn block(keyword: &str, lines: Vec<String>) -> String {
@@ -79,10 +69,51 @@ struct Writer<'a> {
     sorts: Vec<SortId>,
 }
 
-impl Writer<'_> {
+impl<'a> Writer<'a> {
+    fn new(
+        vocabulary: &'a Vocabulary,
+        signature: &'a Signature,
+        bounds: &'a Bounds,
+        atoms: &'a [SymbolId],
+        integers: &'a [SortId],
+    ) -> Writer<'a> {
+        let mut writer = Writer {
+            integers,
+            vocabulary,
+            signature,
+            names: Names::given(signature, Format::Text, |_, name| print::name(name).into()),
+            bounds,
+            atoms,
+            symbols: BTreeSet::new(),
+            sorts: vec![],
+        };
+        writer.gather_what_atoms_need();
+        writer
+    }
+
+    fn text(&self, template: Vec<String>) -> String {
+        let library = if self.bounds.existentials == 0 {
+            "universal_lemmas"
+        } else {
+            "existential_lemmas"
+        };
+        let items = [self.strict_orders(), self.views(), self.axioms()];
+        let mut parts = vec![
+            format!("use std.{library}"),
+            block("signature", self.declarations()),
+            items.concat().join("\n"),
+            block("template", template),
+        ];
+        parts.retain(|part| !part.is_empty());
+        parts.join("\n\n") + "\n"
+    }
     fn gather_what_atoms_need(&mut self) {
         let signature = self.signature;
-        let atoms = self.atoms.iter().copied();
+        let atoms = self
+            .atoms
+            .iter()
+            .chain(&self.vocabulary.named_by_rules)
+            .copied();
         let views = signature.closure(atoms.clone(), |symbol| !self.is_defined(symbol));
         let bodies = views.iter().flat_map(|&view| &signature[view].definition);
         self.symbols.extend(atoms);
@@ -197,6 +228,60 @@ impl Writer<'_> {
             let mut atoms = self.atoms.iter().map(|&atom| self.names.symbol(atom));
             lines.push(format!("atoms {}", atoms.join(", ")));
         }
+        lines
+    }
+
+    fn lines_fitting(&self, formula: &Formula, expr: &Expr) -> Vec<String> {
+        let mut lines = vec![];
+        let mut numbers = 1..;
+        for run in formula
+            .prefix()
+            .chunk_by(|one, other| one.quantifier == other.quantifier)
+        {
+            for (sort, count) in run.iter().counts_by(|own| own.sort).into_iter().sorted() {
+                let wanted = numbers
+                    .by_ref()
+                    .take(count)
+                    .map(|own| format!("X{own}"))
+                    .collect_vec();
+                let variables = self
+                    .names
+                    .variables(wanted.iter().map(String::as_str))
+                    .join(", ");
+                lines.push(format!(
+                    "{} {variables}: {}",
+                    run[0].quantifier.word(),
+                    self.names.sort(sort)
+                ));
+            }
+        }
+        let literals = formula.matrix().iter().flatten();
+        let terms = literals.clone().flat_map(|literal| literal.atom.terms());
+        lines.push("matrix dnf".into());
+        lines.push("distinct either".into());
+        lines.push(format!(
+            "literals <= {}",
+            literals.count() + formula.guard(self.signature).len()
+        ));
+        lines.push(format!(
+            "depth <= {}",
+            terms.map(Term::depth).max().unwrap_or(0)
+        ));
+        let equated = expr.parts().filter_map(|part| match part {
+            Expr::Equal(sides) => self.signature.sort_of(&sides[0]),
+            _ => None,
+        });
+        lines.extend(
+            equated
+                .unique()
+                .map(|sort| format!("equality {}", self.names.sort(sort))),
+        );
+        let ordered = self
+            .vocabulary
+            .at_most
+            .iter()
+            .filter(|(_, order)| self.atoms.contains(order));
+        lines.extend(ordered.map(|(&sort, _)| format!("order {}", self.names.sort(sort))));
         lines
     }
 

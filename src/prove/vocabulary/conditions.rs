@@ -5,13 +5,91 @@
 //! `exists Q. forall N. member(N, Q) -> vote(N, c)`.
 
 use crate::logic::{Expr, Quantifier, SymbolId, Var};
-use crate::system::{System, Transition};
+use crate::prove::tuning::views::LARGEST_CONDITION;
+use crate::system::{Role, System, Transition};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The variables that stand for parameters are numbered from here, above those that a formula
 /// binds.
 pub const FIRST_PARAMETER: usize = 1 << 10;
+
+/// Something that an action tests or a goal excludes, over the state before and over variables.
+pub struct Condition {
+    /// The name of the action, or a word for the goals.
+    pub owner: String,
+    pub formula: Expr,
+}
+
+/// All of them, with the definitions that have a quantifier or a count spelt out.
+pub fn opened(system: &System) -> Vec<Condition> {
+    let signature = &system.signature;
+    let mut written = vec![];
+    for action in &system.transitions[system.actions()] {
+        written.push((
+            action.name.as_str(),
+            Expr::and(requirements(system, action)),
+        ));
+        let tested = action.guards.iter().flat_map(Expr::symbols);
+        let next = system.state.iter().map(|&symbol| action.next(symbol));
+        for used in signature.closure(tested.chain(next), |own| system.is_declared(own)) {
+            let body = signature[used].definition.iter();
+            let tests = body.flat_map(|body| tests_within(system, used, body));
+            written.extend(tests.map(|test| (action.name.as_str(), test)));
+        }
+    }
+    written.extend(
+        system
+            .goal_formulas()
+            .map(|goal| ("invariant", goal.clone().negated())),
+    );
+    let is_quantified = |symbol: SymbolId| {
+        let mut body = signature[symbol].definition.iter();
+        body.any(|body| signature.reaches(body, &Expr::is_quantified))
+    };
+    let mut conditions = vec![];
+    for (owner, formula) in written {
+        let formula = formula.with_symbols(|symbol| original(system, symbol));
+        if signature.spelt_size(&formula) <= LARGEST_CONDITION {
+            let open = formula.spelt_out(signature, &is_quantified);
+            let apart = open.with_binders_apart(&mut open.fresh_number());
+            conditions.push(Condition {
+                owner: owner.into(),
+                formula: apart.with_constants(|own| variable_for(system, own).map(Expr::Var)),
+            });
+        }
+    }
+    conditions
+}
+
+/// What the definition of a symbol within an action tests, each both ways.
+fn tests_within(system: &System, symbol: SymbolId, body: &Expr) -> Vec<Expr> {
+    let is_formula = system.signature[symbol].result().is_none();
+    let mut tests = vec![];
+    if is_formula {
+        tests.push(body);
+    } else {
+        let choices = body.parts().filter(|part| matches!(part, Expr::Choice(_)));
+        tests.extend(choices.map(|choice| &choice.children()[0]));
+    }
+    tests.retain(|test| {
+        test.has_arithmetic() || system.signature.reaches(test, &Expr::is_quantified)
+    });
+    tests
+        .into_iter()
+        .flat_map(|test| [test.clone(), test.clone().negated()])
+        .collect()
+}
+
+/// The declared symbol that this one is a version of. Said of a later version, a condition tends to
+/// hold of the symbol afterwards. A freely chosen constant stays, as a parameter does.
+pub fn original(system: &System, symbol: SymbolId) -> SymbolId {
+    let is_chosen = system.is_choice(symbol) && system.signature[symbol].arguments.is_empty();
+    match system.role(symbol) {
+        Role::Version(original) if system.is_declared(original) && !is_chosen => original,
+        _ => symbol,
+    }
+}
 
 /// The variable that stands for a chosen element.
 pub fn variable_for(system: &System, symbol: SymbolId) -> Option<Var> {

@@ -3,7 +3,7 @@
 //! With `pc_wait(P)` for `pc(P) = wait`, a lemma about the value needs one literal and no variable
 //! of the type.
 
-use super::views::View;
+use super::view::View;
 use crate::logic::{Expr, Signature, SortId, SymbolId, Var};
 use crate::prove::tuning::views::MOST_VALUE_VIEWS;
 use crate::system::System;

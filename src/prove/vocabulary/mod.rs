@@ -3,23 +3,38 @@
 //! It takes a system, and gives it back with the views added and with what is known of each symbol.
 //! A view is only an abbreviation, so a useless one costs time and never soundness.
 
+mod collectives;
+mod comparisons;
 mod conditions;
 mod dynamics;
 pub mod enumerations;
+mod history;
 mod may_yet;
+mod members;
+mod quorums;
+mod view;
 mod views;
 
-pub use views::Form;
+pub use view::{Form, View};
 
-use crate::logic::{Signature, SortId, SymbolId};
+use super::costs::Costs;
+use crate::compiler::spec::load::{Loaded, Loading};
+use crate::compiler::{self, spec::Spec};
+use crate::diagnostic::Error;
+use crate::logic::{Expr, Signature, SortId, SymbolId};
 use crate::system::meter::Meter;
 use crate::system::{Role, System};
 use dynamics::Dynamics;
+use history::History;
+use quorums::Describer;
 use std::collections::{BTreeMap, BTreeSet};
-use views::{Miner, View};
+use view::Use;
+use views::Miner;
 
+#[derive(Clone)]
 pub struct Vocabulary {
     pub system: System,
+    pub costs: Costs,
     /// The least sizes that admit an initial state.
     pub least: Vec<usize>,
     /// The symbols that can bear on safety, and the views other than parts.
@@ -30,20 +45,45 @@ pub struct Vocabulary {
     pub at_most: BTreeMap<SortId, SymbolId>,
     /// The views that only put values of enumerations into a symbol.
     pub value_views: BTreeSet<SymbolId>,
+    /// The views that only compare the value of a function with a variable.
+    pub value_bounds: BTreeSet<SymbolId>,
+    pub derived: BTreeSet<SymbolId>,
+    /// The first view that the user has defined. Those come last.
+    first_given: usize,
+    /// The user's, with their helpers and the items that turn them on and off.
+    rules: Vec<Loaded>,
+    /// The symbols whose names those have.
+    pub named_by_rules: Vec<SymbolId>,
+    /// Whether some of them narrow the space on purpose.
+    pub is_restricted: bool,
 }
 
 impl Vocabulary {
     /// The system's conditions become views in each of these forms.
-    pub fn new(system: System, least: Vec<usize>, forms: &[Form], meter: &Meter) -> Vocabulary {
+    pub fn new(
+        system: System,
+        least: Vec<usize>,
+        forms: &[Form],
+        costs: &Costs,
+        meter: &Meter,
+    ) -> Vocabulary {
         let relevant = relevant_symbols(&system);
         let mut dynamics = Dynamics::new(&system, &least, meter);
         let functional = functional_symbols(&system, dynamics.as_mut());
-        let mut miner = Miner::new(&system, forms, dynamics);
+        let mut miner = Miner::new(&system, forms, costs, dynamics);
         let whole_conditions = miner.whole_conditions(&relevant);
         let parts = miner.parts(&whole_conditions);
 
+        let derived = derived_views(&system, &least, &relevant, forms, costs, meter);
         let mut vocabulary = Vocabulary {
             system,
+            costs: costs.clone(),
+            value_bounds: BTreeSet::new(),
+            derived: BTreeSet::new(),
+            first_given: usize::MAX,
+            rules: vec![],
+            named_by_rules: vec![],
+            is_restricted: false,
             least,
             relevant,
             functional,
@@ -60,14 +100,76 @@ impl Vocabulary {
                 vocabulary.value_views.insert(view);
             }
         }
-        for view in parts {
-            view.add_to(&mut vocabulary.system);
+        let parts = parts.into_iter().map(|part| (part, Use::Sparingly));
+        let (free, others): (Vec<_>, Vec<_>) =
+            derived.into_iter().partition(|own| own.1 == Use::Freely);
+        for (view, usage) in free.into_iter().chain(parts).chain(others) {
+            vocabulary.add_if_new(view, usage);
         }
+        vocabulary.first_given = vocabulary.signature().symbols.len();
         vocabulary
     }
 
-    fn add_relevant(&mut self, view: View) -> SymbolId {
-        let view = view.add_to(&mut self.system);
+    /// Has each generated spec take these items too.
+    pub fn add_rules(&mut self, rules: Vec<Loaded>, is_restricted: bool) {
+        self.rules.extend(rules);
+        let own = self.rules.iter().filter(|rule| !rule.standard);
+        let texts: Vec<&str> = own.map(|rule| rule.item.span.text()).collect();
+        let signature = self.signature();
+        let is_named = |&symbol: &SymbolId| {
+            self.is_users(symbol)
+                && texts
+                    .iter()
+                    .any(|text| text.contains(&signature[symbol].name))
+        };
+        self.named_by_rules = signature.symbols().filter(is_named).collect();
+        self.is_restricted |= is_restricted;
+    }
+
+    /// Checks a generated spec, together with the user's rules.
+    pub fn compile(&self, text: &str) -> Result<Spec, Error> {
+        let items = self.rules.clone();
+        compiler::check_beside(
+            text,
+            Loading {
+                items,
+                ..Loading::default()
+            },
+        )
+    }
+
+    /// Whether the user has given the symbol its name.
+    pub fn is_users(&self, symbol: SymbolId) -> bool {
+        let roles = self.system.roles.get(symbol.0);
+        roles.is_some_and(|&role| {
+            self.system.is_declared(symbol) || role == Role::View && symbol.0 >= self.first_given
+        })
+    }
+
+    fn add_if_new(&mut self, view: View, usage: Use) {
+        let definition = Some(view.definition());
+        let signature = self.signature();
+        let is_same = |own: SymbolId| {
+            self.system.role(own) == Role::View && signature[own].definition == definition
+        };
+        if view.parameters.len() > self.costs.view_arguments || signature.symbols().any(is_same) {
+            return;
+        }
+        let symbol = self
+            .system
+            .add_view(&view.name, &view.parameters, &view.body);
+        match usage {
+            Use::Freely => self.relevant.insert(symbol) && self.derived.insert(symbol),
+            Use::UnderForall => self.value_bounds.insert(symbol),
+            Use::AsTerm => self.functional.insert(symbol),
+            Use::Sparingly => return,
+        };
+    }
+
+    pub fn add_relevant(&mut self, view: View) -> SymbolId {
+        let view = self
+            .system
+            .add_view(&view.name, &view.parameters, &view.body);
         self.relevant.insert(view);
         view
     }
@@ -98,10 +200,49 @@ impl Vocabulary {
             || self.at_most.values().any(|&order| order == symbol)
     }
 
+    /// Whether the symbol is a view that is one of the system's numbers.
+    pub fn is_numeral(&self, symbol: SymbolId) -> bool {
+        let is_number = matches!(self.signature()[symbol].definition, Some(Expr::Number(..)));
+        is_number && self.system.role(symbol) == Role::View
+    }
+
     /// Whether the symbol is a view of some part of a condition, and not of a whole one.
     pub fn is_part(&self, symbol: SymbolId) -> bool {
         self.system.role(symbol) == Role::View && !self.relevant.contains(&symbol)
     }
+}
+
+/// The views that the system's text does not have as they are.
+fn derived_views(
+    system: &System,
+    least: &[usize],
+    relevant: &BTreeSet<SymbolId>,
+    forms: &[Form],
+    costs: &Costs,
+    meter: &Meter,
+) -> Vec<(View, Use)> {
+    let conditions = conditions::opened(system);
+    let mut views = vec![];
+    if forms.contains(&Form::Comparison) {
+        views.extend(comparisons::views(system, &conditions, relevant));
+    }
+    let collectives = collectives::find(system, &conditions);
+    if forms.contains(&Form::Collective)
+        && !collectives.is_empty()
+        && let Some(history) = History::new(system, least, meter)
+    {
+        views.extend(
+            Describer {
+                system,
+                costs,
+                history,
+            }
+            .views(&collectives),
+        );
+    }
+    // One with a symbol that is chosen in a step says nothing of a state.
+    views.retain(|(view, _)| view.body.symbols().all(|symbol| system.is_declared(symbol)));
+    views
 }
 
 /// The declared symbols that can bear on safety, and the definitions over those. A definition that

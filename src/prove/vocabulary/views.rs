@@ -4,55 +4,34 @@
 //! for V" as one atom, a lemma that would need several quantifier alternations is a short universal
 //! clause.
 
-use super::conditions::{self, outermost_quantified, variable_for};
+use super::conditions::{self, original, outermost_quantified, variable_for};
 use super::dynamics::Dynamics;
 use super::may_yet;
-use crate::logic::{Expr, Quantifier, SymbolId, Var};
-use crate::prove::tuning::views::{MOST_ARGUMENTS, MOST_ATOMS};
+use super::view::{self, Form, View};
+use crate::logic::{Expr, Quantifier, SymbolId};
+use crate::prove::costs::Costs;
 use crate::system::{Role, System};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-/// A way to make a view of a condition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
-    AsWritten,
-    /// With each atom that must hold for all weakened to "holds, or can still be made to hold".
-    MayYet,
-}
-
-pub struct View {
-    pub name: String,
-    pub parameters: Vec<Var>,
-    pub body: Expr,
-}
-
-impl View {
-    /// The body's free variables are the parameters.
-    fn new(name: String, body: Expr) -> View {
-        View {
-            name,
-            parameters: body.free_variables(),
-            body,
-        }
-    }
-
-    pub fn add_to(&self, system: &mut System) -> SymbolId {
-        system.add_view(&self.name, &self.parameters, &self.body)
-    }
-}
-
 pub struct Miner<'a> {
     system: &'a System,
+    costs: &'a Costs,
     forms: &'a [Form],
     /// Missing if the system has no small instance.
     dynamics: Option<Dynamics<'a>>,
 }
 
 impl<'a> Miner<'a> {
-    pub fn new(system: &'a System, forms: &'a [Form], dynamics: Option<Dynamics<'a>>) -> Self {
+    pub fn new(
+        system: &'a System,
+        forms: &'a [Form],
+        costs: &'a Costs,
+        dynamics: Option<Dynamics<'a>>,
+    ) -> Self {
         Miner {
             system,
+            costs,
             forms,
             dynamics,
         }
@@ -68,9 +47,10 @@ impl<'a> Miner<'a> {
                     continue;
                 }
                 for (form, body) in self.bodies(&guard, self.forms.iter()) {
-                    let suffix = match form {
-                        Form::AsWritten => "guard",
-                        Form::MayYet => "may_yet",
+                    let suffix = if form == Form::MayYet {
+                        "may_yet"
+                    } else {
+                        "guard"
                     };
                     views.push(View::new(format!("{}_{suffix}", action.name), body));
                 }
@@ -81,11 +61,11 @@ impl<'a> Miner<'a> {
                 // No action has to make a goal's part true, so it is not weakened.
                 let forms = self.forms.iter().filter(|&&form| form != Form::MayYet);
                 for (_, body) in self.bodies(part, forms) {
-                    views.push(View::new("invariant_part".into(), body));
+                    views.push(View::new("invariant_part", body));
                 }
             }
         }
-        views.retain(|view| view.parameters.len() <= MOST_ARGUMENTS);
+        views.retain(|view| view.parameters.len() <= self.costs.view_arguments);
         let views = views.into_iter();
         views.unique_by(|view| view.body.clone()).collect()
     }
@@ -94,8 +74,7 @@ impl<'a> Miner<'a> {
     pub fn parts(&mut self, known: &[View]) -> Vec<View> {
         let system = self.system;
         let declared = BTreeSet::from_iter(system.declared.iter().copied());
-        let definition = |view: &View| view.body.over(&view.parameters);
-        let mut seen = BTreeSet::from_iter(known.iter().map(definition));
+        let mut seen = BTreeSet::from_iter(known.iter().map(View::definition));
         let mut views = vec![];
         for (owner, formula) in all_formulas(system) {
             let formula = formula.with_symbols(|symbol| original(system, symbol));
@@ -108,7 +87,9 @@ impl<'a> Miner<'a> {
                 }
                 for (_, body) in self.bodies(part, self.forms.iter()) {
                     let view = View::new(format!("{owner}_part"), body);
-                    if view.parameters.len() <= MOST_ARGUMENTS && seen.insert(definition(&view)) {
+                    if view.parameters.len() <= self.costs.view_arguments
+                        && seen.insert(view.definition())
+                    {
                         views.push(view);
                     }
                 }
@@ -128,7 +109,7 @@ impl<'a> Miner<'a> {
             let body = match (form, &mut self.dynamics) {
                 (Form::AsWritten, _) => condition.clone(),
                 (Form::MayYet, Some(dynamics)) => may_yet::weakened(dynamics, condition),
-                (Form::MayYet, None) => continue,
+                _ => continue,
             };
             bodies.push((form, self.abstracted(&body)));
         }
@@ -137,17 +118,13 @@ impl<'a> Miner<'a> {
 
     /// Whether the formula is worth a name, and has only parameters and the `usable` symbols.
     fn is_small(&self, formula: &Expr, usable: &BTreeSet<SymbolId>) -> bool {
-        let is_atom = |part: &&Expr| match part {
-            Expr::Apply(symbol, _) => self.system.signature[*symbol].result().is_none(),
-            other => matches!(other, Expr::Equal(_)),
-        };
         let is_usable = |symbol| {
             usable.contains(&symbol)
                 || self.system.role(symbol) == Role::Order
                 || variable_for(self.system, symbol).is_some()
         };
         formula.is_quantified()
-            && formula.parts().filter(is_atom).count() <= MOST_ATOMS
+            && view::atoms(&self.system.signature, formula) <= self.costs.view_atoms
             && formula.symbols().all(is_usable)
     }
 
@@ -190,14 +167,4 @@ fn all_formulas(system: &System) -> Vec<(&str, &Expr)> {
         formulas.push(("axiom", part));
     }
     formulas
-}
-
-/// The declared symbol that this one is a version of. Said of a later version, a condition tends to
-/// hold of the symbol afterwards. A freely chosen constant stays, as a parameter does.
-fn original(system: &System, symbol: SymbolId) -> SymbolId {
-    let is_chosen = system.is_choice(symbol) && system.signature[symbol].arguments.is_empty();
-    match system.role(symbol) {
-        Role::Version(original) if system.is_declared(original) && !is_chosen => original,
-        _ => symbol,
-    }
 }

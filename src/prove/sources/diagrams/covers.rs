@@ -3,7 +3,6 @@
 
 use super::fact::{Elements, Fact, Literal, bound_variable};
 use crate::logic::{Frame, SortId, Var};
-use crate::prove::tuning::diagrams::cost::QUANTIFIED;
 use crate::prove::tuning::diagrams::{MOST_LITERALS, MOST_TRIPLES};
 use itertools::Itertools;
 
@@ -20,17 +19,19 @@ pub fn facts(
     elements: &mut Elements,
     sort: SortId,
     atoms: Vec<Literal>,
+    costs: &[usize],
     most: usize,
 ) -> Vec<Fact> {
     let variable = bound_variable(0, sort);
     let size = frame.sizes[sort.0].min(64);
     let extents = extents(frame, elements, variable, size, atoms);
     let whole = u64::MAX >> (64 - size);
-    let is_wanted = |literals: usize| literals <= size && QUANTIFIED[literals - 1] < most;
+    let is_wanted = |literals: usize| literals <= size && costs[literals - 1] < most;
     let fact = |chosen: &[&Extent]| Fact {
         bound: vec![variable],
         literals: chosen.iter().map(|own| own.literal.clone()).collect(),
-        cost: QUANTIFIED[chosen.len() - 1],
+        cost: costs[chosen.len() - 1],
+        is_link: false,
         is_comparison: false,
     };
 

@@ -5,7 +5,6 @@
 use super::fact::{Assignment, Fact, SLOTS};
 use crate::logic::{Expr, Frame, Quantifier, Signature, Var, Words};
 use crate::prove::lemmas::Evaluator;
-use crate::prove::tuning::diagrams::cost::LINK;
 use crate::prove::tuning::price;
 use crate::system::System;
 use crate::system::meter::Meter;
@@ -50,7 +49,7 @@ impl Cube {
             // What is true of few tuples narrows the search most, and relations tend to be sparse.
             let rank = |fact: &Fact| {
                 let is_sparse =
-                    fact.bound.is_empty() && fact.literals[0].is_positive && fact.cost > LINK;
+                    fact.bound.is_empty() && fact.literals[0].is_positive && !fact.is_link;
                 let choices = unchosen(fact).len();
                 (choices > 0, !is_sparse, choices)
             };

@@ -7,7 +7,7 @@ use super::covers;
 use super::fact::{BOUND_SLOTS, Elements, FREE_SLOTS, Fact, Literal, bound_variable};
 use crate::logic::{Expr, Frame, Quantifier, SortId, SymbolId, Var, Words};
 use crate::prove::alternations::Alternations;
-use crate::prove::tuning::diagrams::{MOST_TUPLES, cost};
+use crate::prove::tuning::diagrams::MOST_TUPLES;
 use crate::prove::vocabulary::Vocabulary;
 use crate::system::finite;
 use crate::system::meter::Meter;
@@ -42,6 +42,8 @@ impl<'a> DiagramBuilder<'a> {
         };
         let mut symbols = system.signature.symbols().collect_vec();
         symbols.retain(|&symbol| system.is_declared(symbol) || is_telling_view(symbol));
+        // A computed integer outside its window would have no value.
+        symbols.retain(|&own| !system.can_leave_window(own) || vocabulary.is_numeral(own));
         DiagramBuilder {
             vocabulary,
             symbols,
@@ -71,7 +73,8 @@ impl<'a> DiagramBuilder<'a> {
     pub fn describe(&mut self, frame: &Frame<u64>, most: usize) -> Vec<Fact> {
         let signature = self.vocabulary.signature();
         let mut elements = Elements::new(signature, &frame.sizes);
-        let mut facts = inequalities(&elements);
+        let costs = &self.vocabulary.costs;
+        let mut facts = inequalities(&elements, costs.link);
         // For each sort, the atoms that hold for some of its elements and not for all.
         let mut varying = vec![vec![]; signature.sorts.len()];
         for &symbol in &self.symbols {
@@ -83,11 +86,26 @@ impl<'a> DiagramBuilder<'a> {
             }
         }
         for (sort, atoms) in signature.sorts().zip(varying) {
-            facts.extend(covers::facts(frame, &mut elements, sort, atoms, most));
+            facts.extend(covers::facts(
+                frame,
+                &mut elements,
+                sort,
+                atoms,
+                &costs.quantified,
+                most,
+            ));
         }
+        facts.retain(|fact| !self.is_about_window(fact));
+        let cyc = crate::prove::rounds::knob("CYC", 0) == 1;
         for fact in &mut facts {
-            if self.is_undecidable(fact) {
-                fact.cost += cost::CYCLE;
+            if self.is_undecidable(fact)
+                && (cyc
+                    || !fact.bound.is_empty()
+                    || !fact
+                        .symbols()
+                        .all(|own| self.vocabulary.derived.contains(&own)))
+            {
+                fact.cost += costs.cycle;
             }
         }
         facts.retain(|fact| fact.cost <= most);
@@ -134,6 +152,7 @@ impl<'a> DiagramBuilder<'a> {
             bound,
             literals: vec![atom.clone()],
             cost: 0,
+            is_link: false,
         };
         for is_positive in [true, false] {
             fact.literals[0].is_positive = is_positive;
@@ -152,24 +171,55 @@ impl<'a> DiagramBuilder<'a> {
             return;
         };
         let names_a_term = is_positive && vocabulary.functional.contains(&symbol);
+        let is_bound = vocabulary.value_bounds.contains(&symbol);
+        let costs = &vocabulary.costs;
+        fact.is_link = fact.bound.is_empty() && (fact.is_comparison || names_a_term);
         fact.cost = match fact.bound.len() {
-            0 if fact.is_comparison || names_a_term => cost::LINK,
-            0 if vocabulary.is_part(symbol) => cost::PART,
-            0 => cost::LITERAL,
+            0 if fact.is_link => costs.link,
+            0 if is_bound => return,
+            0 if vocabulary.is_part(symbol) => costs.part,
+            0 => costs.literal,
+            1 if is_bound && self.is_about_arguments(&fact.literals[0]) => costs.quantified[0],
             _ if vocabulary.is_part(symbol) => return,
             2.. if is_positive => return,
-            _ => cost::QUANTIFIED[0],
+            _ => costs.quantified[0],
         };
         facts.push(fact);
     }
 
-    /// Keeps an atom of a declared symbol that has one bound variable. All of a sort get the same.
+    /// Whether an atom of a view that bounds a function has an element for that bound.
+    fn is_about_arguments(&self, atom: &Literal) -> bool {
+        atom.arguments
+            .last()
+            .is_some_and(|own| own.number < FREE_SLOTS)
+    }
+
+    /// Whether the fact compares all integers and says no more. That tells only where the window
+    /// has an end or a gap.
+    fn is_about_window(&self, fact: &Fact) -> bool {
+        let signature = self.vocabulary.signature();
+        fact.bound
+            .iter()
+            .any(|variable| signature.is_int(variable.sort))
+            && fact
+                .symbols()
+                .all(|symbol| signature.compares_integers(symbol))
+    }
+
+    /// Keeps an atom that has one bound variable, of a declared symbol or of a bound on one. All of a
+    /// sort get the same.
     fn add_if_varying(&self, mut atom: Literal, varying: &mut [Vec<Literal>]) {
         let system = &self.vocabulary.system;
         let &[only] = &bound_variables(&atom)[..] else {
             return;
         };
-        if !atom.symbol.is_some_and(|symbol| system.is_declared(symbol)) {
+        let is_bound = |symbol| {
+            self.vocabulary.value_bounds.contains(&symbol) && self.is_about_arguments(&atom)
+        };
+        if !atom
+            .symbol
+            .is_some_and(|symbol| system.is_declared(symbol) || is_bound(symbol))
+        {
             return;
         }
         for argument in &mut atom.arguments {
@@ -209,14 +259,15 @@ impl<'a> DiagramBuilder<'a> {
     }
 }
 
-fn inequalities(elements: &Elements) -> Vec<Fact> {
+fn inequalities(elements: &Elements, cost: usize) -> Vec<Fact> {
     let mut facts = vec![];
     for alike in &elements.of_sort {
         for [&one, &other] in alike.iter().array_combinations() {
             facts.push(Fact {
                 bound: vec![],
                 literals: vec![Literal::equation(one, other).negated()],
-                cost: cost::LINK,
+                cost,
+                is_link: true,
                 is_comparison: true,
             });
         }

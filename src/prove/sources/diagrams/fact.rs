@@ -62,6 +62,8 @@ pub struct Fact {
     pub cost: usize,
     /// Whether it is an inequality or an order between two elements.
     pub is_comparison: bool,
+    /// Whether it is that, or gives the value of a function.
+    pub is_link: bool,
 }
 
 impl Literal {

@@ -4,11 +4,11 @@
 //! every row. So the search branches on a short row, and turns to the examples only when it has hit
 //! all rows that it knows.
 
+use super::censor::Censor;
 use super::cube::Cube;
 use super::examples::{Examples, Match};
 use super::fact::Fact;
 use crate::logic::{Var, bits};
-use crate::prove::tuning::diagrams::cost::COUNTING;
 use crate::prove::tuning::diagrams::{ROWS, ROWS_CONSIDERED, STEPS_PER_LOOK};
 use crate::prove::tuning::price;
 use crate::system::meter::Meter;
@@ -45,6 +45,8 @@ pub struct HittingSearch<'a> {
     open: Vec<u64>,
     /// For each cost, how many facts cost at most that.
     affordable: Vec<usize>,
+    /// What a variable costs that is only compared.
+    counting_cost: usize,
     /// The search gives up when these are spent.
     steps_left: usize,
     meter: &'a Meter,
@@ -52,7 +54,7 @@ pub struct HittingSearch<'a> {
 
 impl<'a> HittingSearch<'a> {
     /// The facts are sorted by cost. The steps are for all calls of `find` together.
-    pub fn new(facts: &'a [Fact], steps: usize, meter: &'a Meter) -> Self {
+    pub fn new(facts: &'a [Fact], counting_cost: usize, steps: usize, meter: &'a Meter) -> Self {
         HittingSearch {
             facts,
             mentions: mentions(facts),
@@ -64,18 +66,24 @@ impl<'a> HittingSearch<'a> {
             missed: vec![NO_ROWS],
             open: vec![],
             affordable: vec![],
+            counting_cost,
             steps_left: steps,
             meter,
         }
     }
 
     /// Some facts that cost at most so much together and match no example.
-    pub fn find(&mut self, cost: usize, examples: &mut Examples) -> Option<Vec<Fact>> {
+    pub fn find(
+        &mut self,
+        cost: usize,
+        examples: &mut Examples,
+        censor: &mut Censor,
+    ) -> Option<Vec<Fact>> {
         let affordable = |most| self.facts.partition_point(|fact| fact.cost <= most);
         self.affordable = (0..=cost).map(affordable).collect();
         self.open = vec![u64::MAX; self.words];
         let steps = self.steps_left;
-        let is_found = self.extend(cost, examples);
+        let is_found = self.extend(cost, examples, censor);
         let taken = steps - self.steps_left;
         self.meter.charge(taken as u64, price::BRANCH);
         if !is_found {
@@ -90,20 +98,21 @@ impl<'a> HittingSearch<'a> {
 
     /// Chooses more facts, for at most the cost that is `left`, until they match no example.
     /// Returns whether it could. If not, the choice is as it was.
-    fn extend(&mut self, left: usize, examples: &mut Examples) -> bool {
+    fn extend(&mut self, left: usize, examples: &mut Examples, censor: &mut Censor) -> bool {
         let depth = self.chosen.len();
         if self.missed[depth] == NO_ROWS && !self.add_row(examples) {
-            return left >= COUNTING * self.counting_variables();
+            return left >= self.counting_cost * self.counting_variables()
+                && censor.admits(self.chosen_facts());
         }
         let branches = self.shortest_missed_row(self.affordable[left]);
         for &fact in &branches {
-            if self.steps_left == 0 {
+            if self.steps_left == 0 || censor.has_given_up() {
                 break;
             }
             self.steps_left -= 1;
             // The later branches need not try this fact again.
             self.open[fact / 64] &= !(1 << (fact % 64));
-            if self.extend_with(fact, left - self.facts[fact].cost, examples) {
+            if self.extend_with(fact, left - self.facts[fact].cost, examples, censor) {
                 return true;
             }
         }
@@ -114,7 +123,13 @@ impl<'a> HittingSearch<'a> {
     }
 
     #[inline]
-    fn extend_with(&mut self, fact: usize, left: usize, examples: &mut Examples) -> bool {
+    fn extend_with(
+        &mut self,
+        fact: usize,
+        left: usize,
+        examples: &mut Examples,
+        censor: &mut Censor,
+    ) -> bool {
         let hits = &self.hits[fact];
         let missed = &self.missed[self.chosen.len()];
         let still_missed = |word: usize| missed[word] & !hits[word];
@@ -123,7 +138,7 @@ impl<'a> HittingSearch<'a> {
         }
         self.missed.push(std::array::from_fn(still_missed));
         self.chosen.push(fact);
-        if self.extend(left, examples) {
+        if self.extend(left, examples, censor) {
             return true;
         }
         self.chosen.pop();

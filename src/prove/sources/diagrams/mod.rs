@@ -4,6 +4,7 @@
 //! of those facts that no example has together. The elements become variables, so a lemma can have
 //! more of them than any template could list. Each wider space allows dearer lemmas.
 
+mod censor;
 mod covers;
 mod cube;
 mod diagram;
@@ -21,11 +22,13 @@ use crate::prove::induction::BadState;
 use crate::prove::lemmas::LemmaId;
 use crate::prove::setback::Setback;
 use crate::prove::source::{Entrant, LemmaSource};
-use crate::prove::tuning::diagrams::{LEVELS, SEEDS, STEPS};
+use crate::prove::spec::Restrictions;
+use crate::prove::tuning::diagrams::{SEEDS, STEPS};
 use crate::prove::tuning::price;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
 use crate::system::meter::Meter;
+use censor::Censor;
 use cube::Cube;
 use diagram::DiagramBuilder;
 use examples::Examples;
@@ -39,6 +42,7 @@ pub fn entrant(scopes: Vec<Scope>) -> Entrant {
         Box::new(Diagrams {
             vocabulary: context.vocabulary,
             builder: DiagramBuilder::new(context.vocabulary),
+            restrictions: Restrictions::new(context.vocabulary),
             scopes: scopes.clone(),
             level: None,
         })
@@ -48,6 +52,7 @@ pub fn entrant(scopes: Vec<Scope>) -> Entrant {
 struct Diagrams<'a> {
     vocabulary: &'a Vocabulary,
     builder: DiagramBuilder<'a>,
+    restrictions: Restrictions<'a>,
     scopes: Vec<Scope>,
     /// Its place among the levels, once it has begun.
     level: Option<usize>,
@@ -56,14 +61,15 @@ struct Diagrams<'a> {
 impl LemmaSource for Diagrams<'_> {
     fn widen(&mut self, workspace: &mut Workspace) -> Result<Option<String>, Setback> {
         let level = self.level.map_or(0, |level| level + 1);
-        let Some(cost) = LEVELS.get(level) else {
+        let levels = &self.vocabulary.costs.levels;
+        let Some(cost) = levels.get(level) else {
             return Ok(None);
         };
         if level > 0 {
             workspace.sample_around(level)?;
         }
         // By now the fault may lie with the sizes, or with the protocol.
-        if level == LEVELS.len() / 2 {
+        if level == levels.len() / 2 {
             workspace.make_room(&vec![3; workspace.sizes.len()])?;
             workspace.seek_unsafe_execution(1)?;
         }
@@ -86,12 +92,27 @@ impl LemmaSource for Diagrams<'_> {
         let mut examples = Examples::new(frames, &meter);
 
         self.builder.fill(&mut state.frame, &meter);
-        let diagram = self.builder.describe(&state.frame, LEVELS[level]);
+        let most = self.vocabulary.costs.levels[level];
+        let diagram = self.builder.describe(&state.frame, most);
         meter.charge(diagram.len() as u64, price::FACT);
+        if crate::prove::rounds::knob("LEM", 0) > 1 {
+            eprintln!(
+                "  diagram {} at {:?}, {}ms",
+                diagram.len(),
+                state.frame.sizes,
+                meter.spent() / 1000000
+            );
+        }
         let symbols = self.builder.symbols();
         let local = locality::local_facts(self.vocabulary, symbols, &diagram, (state.reasons)());
         let facts = self.cheapest(level, &diagram, &local, &mut examples, &meter)?;
-        let cube = Cube::new(splitting::most_general(facts, &mut examples));
+        let mut censor = Censor::new(&mut self.restrictions, self.vocabulary.signature(), &meter);
+        let general = splitting::most_general(facts.clone(), &mut examples);
+        let cube = Cube::new(if censor.admits(general.iter()) {
+            general
+        } else {
+            facts
+        });
 
         let lemma = evidence.lemmas.add(cube.lemma(self.vocabulary.signature()));
         evidence.lemmas.set_evaluator(lemma, cube);
@@ -111,7 +132,7 @@ impl LemmaSource for Diagrams<'_> {
 impl Diagrams<'_> {
     /// The cheapest facts of one scope that match no example, where a scope's lag adds to the cost.
     fn cheapest(
-        &self,
+        &mut self,
         level: usize,
         diagram: &[Fact],
         local: &[Fact],
@@ -121,19 +142,28 @@ impl Diagrams<'_> {
         let select = |scope: &Scope| scope.select(diagram, local);
         let selections = self.scopes.iter().map(select).collect_vec();
         // Each scope has steps of its own, so that a wide one cannot starve a narrow one.
-        let search = |facts| HittingSearch::new(facts, STEPS << level, meter);
+        let costs = &self.vocabulary.costs;
+        let search = |facts| {
+            HittingSearch::new(
+                facts,
+                costs.counting,
+                (STEPS * crate::prove::rounds::knob("STEPS", 4) / 4) << level,
+                meter,
+            )
+        };
         let mut searches = selections
             .iter()
             .map(Vec::as_slice)
             .map(search)
             .collect_vec();
+        let mut censor = Censor::new(&mut self.restrictions, self.vocabulary.signature(), meter);
         let greatest_lag = self.scopes.iter().map(|scope| scope.lag).max()?;
-        for lagged in 1..=LEVELS[level] + greatest_lag {
+        for lagged in 1..=costs.levels[level] + greatest_lag {
             for (scope, search) in self.scopes.iter().zip(&mut searches) {
                 let cost = lagged.saturating_sub(scope.lag);
-                if (scope.least_cost..=LEVELS[level]).contains(&cost)
+                if (scope.least_cost(costs)..=costs.levels[level]).contains(&cost)
                     && !meter.has_run_out()
-                    && let Some(facts) = search.find(cost, examples)
+                    && let Some(facts) = search.find(cost, examples, &mut censor)
                 {
                     return Some(facts);
                 }

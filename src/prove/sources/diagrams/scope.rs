@@ -1,8 +1,8 @@
 //! The parts of a diagram from which a lemma's facts may come, and how much each is preferred.
 
 use super::fact::Fact;
+use crate::prove::costs::Costs;
 use crate::prove::tuning::diagrams::LAG;
-use crate::prove::tuning::diagrams::cost::QUANTIFIED;
 
 #[derive(Clone, Copy)]
 pub struct Scope {
@@ -12,8 +12,6 @@ pub struct Scope {
     quantified_literals: usize,
     /// How much cheaper a lemma of this scope must be to be preferred.
     pub lag: usize,
-    /// Any cheaper lemma of this scope is in an earlier one too.
-    pub least_cost: usize,
 }
 
 impl Scope {
@@ -23,13 +21,11 @@ impl Scope {
             is_local,
             quantified_literals: 1,
             lag,
-            least_cost: 1,
         };
         let long = |is_local, lag| Scope {
             is_local,
-            quantified_literals: QUANTIFIED.len(),
+            quantified_literals: 3,
             lag,
-            least_cost: QUANTIFIED[1],
         };
         vec![
             short(true, 0),
@@ -53,6 +49,15 @@ impl Scope {
             scope.quantified_literals = 0;
         }
         scopes
+    }
+
+    /// Any cheaper lemma of this scope is in an earlier one too.
+    pub(super) fn least_cost(&self, costs: &Costs) -> usize {
+        if self.quantified_literals > 1 {
+            costs.quantified[1]
+        } else {
+            1
+        }
     }
 
     /// Its facts, among those of a whole diagram and the local ones.

@@ -8,9 +8,7 @@ use super::space;
 use crate::logic::SymbolId;
 use crate::prove::spec::{Bounds, sort_orders};
 use crate::prove::tuning::price;
-use crate::prove::tuning::templates::{
-    HANDICAP, MOST_EXISTENTIALS, MOST_EXTRA_VARIABLES, MOST_LITERALS, SMALL_SPACE, VAST_FIRST_SPACE,
-};
+use crate::prove::tuning::templates::{HANDICAP, SMALL_SPACE, VAST_FIRST_SPACE};
 use crate::prove::vocabulary::Vocabulary;
 use crate::system::meter::Meter;
 use itertools::iproduct;
@@ -43,6 +41,11 @@ impl<'a> Growth<'a> {
             entries: BTreeMap::new(),
             tried: vec![],
         }
+    }
+
+    /// Brings in a template that is aimed at an open claim, ahead of others of its size.
+    pub fn favour(&mut self, bounds: Bounds, meter: &Meter) {
+        self.offer(bounds, 1.0 / HANDICAP, meter);
     }
 
     /// The next template to try, given whether the last one was of use. `None` if there is no
@@ -111,9 +114,10 @@ impl<'a> Growth<'a> {
     fn is_within_limits(&self, bounds: &Bounds) -> bool {
         let counts = bounds.variables.iter().zip(&self.first.variables);
         let extra: usize = counts.map(|(own, first)| own.saturating_sub(*first)).sum();
-        bounds.literals <= MOST_LITERALS
-            && bounds.existentials <= MOST_EXISTENTIALS.min(bounds.variables.iter().sum())
-            && extra <= MOST_EXTRA_VARIABLES
+        let costs = &self.vocabulary.costs;
+        bounds.literals <= costs.most_literals
+            && bounds.existentials <= costs.most_existentials.min(bounds.variables.iter().sum())
+            && extra <= costs.more_variables
     }
 
     /// The bounds that are one step larger.

@@ -3,6 +3,7 @@
 //! Each wider space adds the next template that can prevent the last failure. When new examples
 //! refute a formula in use, the engine searches its template again, for what is left of it.
 
+mod aim;
 mod growth;
 mod space;
 mod strengthen;
@@ -14,9 +15,11 @@ use crate::prove::progress::{Event, Obstacle};
 use crate::prove::setback::Setback;
 use crate::prove::source::{Context, Entrant, LemmaSource};
 use crate::prove::spec::{Bounds, write};
+use crate::prove::tuning::templates::AIMED_CLAIMS;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
 use growth::Growth;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use space::Space;
 use strengthen::{with_a_variable_split, without_a_disjunct};
@@ -73,6 +76,27 @@ impl<'a> Templates<'a> {
         space.search(workspace)?;
         self.adopt(space, workspace);
         Ok(description.into())
+    }
+
+    /// Favours a template for each of the latest claims that no lemma could support.
+    fn aim(&mut self, workspace: &Workspace) {
+        let Supply::Generated(growth) = &mut self.supply else {
+            return;
+        };
+        for claim in workspace
+            .open_claims
+            .iter()
+            .rev()
+            .unique()
+            .take(AIMED_CLAIMS)
+        {
+            let lemma = &workspace.evidence.lemmas[claim.lemma].formula;
+            let action = &workspace.system.transitions[claim.transition];
+            growth.favour(
+                aim::at(self.context.vocabulary, lemma, action),
+                &workspace.meter,
+            );
+        }
     }
 
     /// Searches the template of these bounds, and adds it unless it cannot prevent the last failure.
@@ -171,6 +195,7 @@ impl LemmaSource for Templates<'_> {
         if self.latest.is_none() {
             workspace.seek_unsafe_execution(1 << workspace.round.min(20))?;
         }
+        self.aim(workspace);
         let mut was_useful = true;
         while let Supply::Generated(growth) = &mut self.supply
             && let Some(bounds) = growth.next(was_useful, &workspace.meter)

@@ -3,9 +3,8 @@
 //! What the engine does on the way depends on its threads, and its result does not. So a search is
 //! paid for beforehand, by the size of the space, and is never cut short by a budget.
 
-use crate::compiler::{self, spec::Spec};
-use crate::diagnostic::resolver::NoFiles;
-use crate::diagnostic::{Error, Source};
+use crate::compiler::spec::Spec;
+use crate::diagnostic::Error;
 use crate::engine::{self, Engine};
 use crate::prove::evidence::Mark;
 use crate::prove::lemmas::LemmaId;
@@ -33,8 +32,7 @@ pub struct Space<'a> {
 
 /// The checked spec of some bounds.
 pub fn compile(vocabulary: &Vocabulary, bounds: &Bounds) -> Result<Spec, Error> {
-    let source = Source::new("<template>", write::of_bounds(vocabulary, bounds));
-    compiler::check(&source, &NoFiles).accepted()
+    vocabulary.compile(&write::of_bounds(vocabulary, bounds))
 }
 
 impl<'a> Space<'a> {

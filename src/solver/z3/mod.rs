@@ -3,6 +3,12 @@
 //! A query is bounded by Z3's own count of work, its `rlimit`, and never by the clock. So the same
 //! scripts get the same replies under any load, unless the [`Stop`] comes first.
 
+mod dialogue;
+mod model;
+
+pub use dialogue::{Answer, Dialogue};
+pub use model::Model;
+
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::{one_line, quoted};
@@ -27,9 +33,6 @@ const STRATEGIES: [&str; 4] = [
 /// About what Z3 counts in a second on a hard quantified query. It turns a user's seconds into
 /// work.
 pub const RLIMIT_PER_SECOND: u64 = 2_000_000;
-
-/// How often a wait for Z3 looks at the stop.
-const POLL: Duration = Duration::from_millis(20);
 
 /// The `rlimit` that stands for so much time.
 pub fn rlimit_of(time: Duration) -> u64 {
@@ -118,6 +121,12 @@ impl Z3 {
         };
         parse_replies(&output, scripts.len())
             .ok_or_else(|| self.misbehaved(format!("answered {}", quoted(output.trim()))))
+    }
+
+    /// Starts a process that is told assertions a few at a time. Each check may take so much work.
+    pub fn dialogue(&self, rlimit: u64, stop: &Stop) -> Result<Dialogue, Diagnostic> {
+        let opening = bounded("", Settings { seed: 0, rlimit });
+        Dialogue::new(self.command(0), opening, stop).map_err(|error| self.cannot_run(error))
     }
 
     /// How many elements of each of these sorts a model of the script shows. That is only a hint,
@@ -264,16 +273,9 @@ fn describe_failure(status: ExitStatus) -> String {
 fn wait(mut child: Child, stop: &Stop) -> io::Result<Option<ExitStatus>> {
     let mut status = None;
     while status.is_none() && !stop.is_due() {
-        status = child.wait_timeout(POLL)?;
+        status = child.wait_timeout(dialogue::POLL)?;
     }
-    #[cfg(unix)]
-    {
-        use rustix::process::{Pid, Signal, kill_process_group};
-        // This fails if the group is empty already.
-        let _ = kill_process_group(Pid::from_child(&child), Signal::KILL);
-    }
-    child.kill()?;
-    child.wait()?;
+    dialogue::end(&mut child)?;
     Ok(status)
 }
 

@@ -1,0 +1,166 @@
+//! Views that compare: with the system's numbers, its sums and counts, and the values of functions.
+//!
+//! A diagram knows integers only by their order. With these, it can also say `X = 0`, `Y = X + 1`,
+//! `nodes < 2 * votes(C)` and `forall N. term(N) <= T`.
+
+use super::conditions::Condition;
+use super::view::{Use, View};
+use crate::logic::{Expr, Operator, SortId, SymbolId, Var};
+use crate::prove::tuning::views::MOST_STEPS;
+use crate::system::System;
+use itertools::Itertools;
+use num_traits::Signed;
+use std::collections::BTreeSet;
+
+pub fn views(
+    system: &System,
+    conditions: &[Condition],
+    relevant: &BTreeSet<SymbolId>,
+) -> Vec<(View, Use)> {
+    let signature = &system.signature;
+    let mut views = vec![];
+    for condition in conditions {
+        for atom in arithmetic_atoms(system, &condition.formula) {
+            let name = format!("{}_test", condition.owner);
+            views.push((View::of_condition(name, atom.clone()), Use::Freely));
+        }
+    }
+    for sort in signature.sorts().filter(|&sort| signature.is_int(sort)) {
+        views.extend(
+            numerals(system, sort)
+                .into_iter()
+                .map(|view| (view, Use::AsTerm)),
+        );
+        views.extend(
+            steps(system, sort)
+                .into_iter()
+                .map(|view| (view, Use::AsTerm)),
+        );
+    }
+    for term in computed_terms(system, conditions, relevant) {
+        views.extend(bounds(system, "size", &term).map(|view| (view, Use::Freely)));
+    }
+    for &symbol in relevant {
+        let declared = &signature[symbol];
+        let is_ordered = declared
+            .result()
+            .is_some_and(|sort| system.order_of(sort).is_some());
+        if is_ordered
+            && !declared.arguments.is_empty()
+            && system.is_mutable(symbol)
+            && !system.can_leave_window(symbol)
+        {
+            let term = Expr::apply(symbol, &declared.parameters());
+            views
+                .extend(bounds(system, &declared.name, &term).map(|view| (view, Use::UnderForall)));
+        }
+    }
+    views
+}
+
+/// The outermost atoms that add or count, over declared symbols.
+fn arithmetic_atoms<'e>(system: &System, formula: &'e Expr) -> Vec<&'e Expr> {
+    if !matches!(formula, Expr::Apply(..) | Expr::Equal(_)) {
+        let children = formula.children().iter();
+        return children
+            .flat_map(|child| arithmetic_atoms(system, child))
+            .collect();
+    }
+    let is_over_state = formula.symbols().all(|symbol| system.is_declared(symbol));
+    if formula.has_arithmetic() && is_over_state {
+        vec![formula]
+    } else {
+        vec![]
+    }
+}
+
+/// A constant for each number that every window has.
+fn numerals(system: &System, sort: SortId) -> Vec<View> {
+    let numbers = system.numbers(sort).iter();
+    numbers
+        .map(|&value| View::new("number", Expr::number(sort, value)))
+        .collect()
+}
+
+/// `Y = X + 1`, and the like for the other small steps that the system takes. A sum in a bounded
+/// sort means something else in each language, so such a sort has none.
+fn steps(system: &System, sort: SortId) -> Vec<View> {
+    let integers = system.signature[sort].integers.as_ref();
+    if integers.is_some_and(|own| own.greatest.is_some()) {
+        return vec![];
+    }
+    let step = |part: &Expr| match part {
+        Expr::Operation(operator, sides) if operator.is_additive() => {
+            sides.iter().find_map(|side| match side {
+                Expr::Number(own, value) if *own == sort => Some(value.abs()),
+                _ => None,
+            })
+        }
+        _ => None,
+    };
+    let steps = system.formulas().flat_map(Expr::parts).filter_map(step);
+    let [low, high] = [0, 1].map(|number| Var { number, sort });
+    let view = |step| {
+        let sum = Expr::operation(Operator::Add, Expr::Var(low), Expr::Number(sort, step));
+        View {
+            name: "step".into(),
+            parameters: vec![low, high],
+            body: Expr::equal(Expr::Var(high), sum),
+        }
+    };
+    steps
+        .filter(Signed::is_positive)
+        .sorted()
+        .dedup()
+        .take(MOST_STEPS)
+        .map(view)
+        .collect()
+}
+
+/// The integers that are not stored, and so have no cells: defined functions and counts.
+fn computed_terms(
+    system: &System,
+    conditions: &[Condition],
+    relevant: &BTreeSet<SymbolId>,
+) -> Vec<Expr> {
+    let signature = &system.signature;
+    let defined = relevant.iter().filter(|&&symbol| {
+        let is_count = signature[symbol]
+            .definition
+            .as_ref()
+            .is_some_and(Expr::has_count);
+        system.can_leave_window(symbol) && !is_count
+    });
+    let defined = defined.map(|&symbol| Expr::apply(symbol, &signature[symbol].parameters()));
+    let parts = conditions
+        .iter()
+        .flat_map(|condition| condition.formula.parts());
+    let counts = parts.filter(|part| {
+        matches!(part, Expr::Count(..)) && part.symbols().all(|symbol| system.is_declared(symbol))
+    });
+    defined
+        .chain(counts.map(|count| count.over(&[])))
+        .unique()
+        .collect()
+}
+
+/// That a term of an ordered sort is below a variable, and that it is above.
+fn bounds(system: &System, name: &str, term: &Expr) -> impl Iterator<Item = View> + use<> {
+    let sort = system.signature.sort_of(term).expect("it is a term");
+    let order = system.order_of(sort).expect("its sort is ordered").relation;
+    let bound = Var {
+        number: term.fresh_number(),
+        sort,
+    };
+    let parameters = [term.free_variables(), vec![bound]].concat();
+    let sides = [
+        ("below", [term.clone(), Expr::Var(bound)]),
+        ("above", [Expr::Var(bound), term.clone()]),
+    ];
+    let view = |(word, sides): (&str, [Expr; 2])| View {
+        name: format!("{name}_{word}"),
+        parameters: parameters.clone(),
+        body: Expr::Apply(order, sides.to_vec()),
+    };
+    sides.map(view).into_iter()
+}

@@ -1,0 +1,100 @@
+//! The atoms that can be said of one element, such as a member of a quorum.
+//!
+//! Of a node `N`, beside a round `R`: `left(N, R)`, `exists V. vote(N, R, V)`, `promised(N) <= R`.
+
+use crate::logic::{Expr, SortId, SymbolId, Var};
+use crate::system::System;
+use itertools::Itertools;
+
+/// Those over these other variables. A place that none fills is under `exists`. The numbers from
+/// `fresh` on are unused.
+pub fn atoms_beside(system: &System, member: Var, others: &[Var], fresh: usize) -> Vec<Expr> {
+    let choices = |place: usize, sort: SortId| {
+        let given = others.iter().copied().filter(|other| other.sort == sort);
+        let number = fresh + place;
+        given.chain([Var { number, sort }]).collect_vec()
+    };
+    let closed = |atom: Expr| {
+        let mut witnesses = atom.free_variables();
+        witnesses.retain(|variable| variable.number >= fresh);
+        // That a function has some value, or one below some other, says nothing.
+        let is_comparison = match &atom {
+            Expr::Apply(symbol, _) => system.order_by(*symbol).is_some(),
+            _ => true,
+        };
+        (witnesses.is_empty() || !is_comparison).then(|| Expr::exists(witnesses, atom))
+    };
+    let atoms = atoms(system, member, &choices).into_iter();
+    atoms.filter_map(closed).collect()
+}
+
+/// Those with a variable of its own in each other place, numbered from `fresh` on.
+pub fn open_atoms(system: &System, member: Var, fresh: usize) -> Vec<Expr> {
+    let choices = |place: usize, sort: SortId| {
+        let number = fresh + place;
+        vec![Var { number, sort }]
+    };
+    atoms(system, member, &choices)
+}
+
+/// `choices` gives the variables for a place of a sort.
+fn atoms(system: &System, member: Var, choices: &dyn Fn(usize, SortId) -> Vec<Var>) -> Vec<Expr> {
+    let mut atoms = vec![];
+    for &symbol in &system.declared {
+        let declared = &system.signature[symbol];
+        if !system.is_mutable(symbol) && declared.arguments.len() > 1 {
+            continue;
+        }
+        for own_place in declared
+            .arguments
+            .iter()
+            .positions(|&sort| sort == member.sort)
+        {
+            let variables = |(place, &sort): (usize, &SortId)| {
+                if place == own_place {
+                    vec![member]
+                } else {
+                    choices(place, sort)
+                }
+            };
+            let tuples = declared.arguments.iter().enumerate().map(variables);
+            for tuple in tuples.multi_cartesian_product() {
+                atoms.extend(of_application(system, symbol, &tuple, choices));
+            }
+        }
+    }
+    atoms
+}
+
+fn of_application(
+    system: &System,
+    symbol: SymbolId,
+    arguments: &[Var],
+    choices: &dyn Fn(usize, SortId) -> Vec<Var>,
+) -> Vec<Expr> {
+    let signature = &system.signature;
+    let applied = Expr::apply(symbol, arguments);
+    let Some(sort) = signature[symbol].result() else {
+        return vec![applied];
+    };
+    let variables = choices(arguments.len(), sort).into_iter().map(Expr::Var);
+    let values = signature[sort]
+        .values
+        .iter()
+        .map(|&value| Expr::apply(value, &[]));
+    let mut atoms = vec![];
+    for other in variables.chain(values) {
+        if let Some(order) = system.order_of(sort) {
+            atoms.push(Expr::Apply(
+                order.relation,
+                vec![applied.clone(), other.clone()],
+            ));
+            atoms.push(Expr::Apply(
+                order.relation,
+                vec![other.clone(), applied.clone()],
+            ));
+        }
+        atoms.push(Expr::equal(applied.clone(), other));
+    }
+    atoms
+}
