@@ -3,6 +3,7 @@
 
 use super::disk::{is_standard_input, read_example_text};
 use super::folders::example_files;
+use super::states;
 use crate::compiler::spec::{Spec, Structures};
 use crate::data::mapped::Form;
 use crate::data::{Conventions, ExampleFile, Input, parse_group};
@@ -39,8 +40,24 @@ pub(crate) fn add_paths(engine: &mut Engine, paths: &[PathBuf]) -> Result<Groups
     Ok(groups)
 }
 
-/// Adds the examples that the engine's spec names or holds.
+/// Adds the examples of a text in JSON Lines that is in no file.
+pub(crate) fn add_text(engine: &mut Engine, source: &Arc<Source>) -> Result<Groups, Error> {
+    let pool = engine.pool()?;
+    let spec = engine.spec();
+    let sources = std::slice::from_ref(source);
+    let input = pool.install(|| parse_group(sources, &spec.signature, &Conventions::default()))?;
+    let batches = admitted(spec, input.batches)?;
+    engine.add_batches(batches);
+    Ok(vec![vec![example_file(Path::new("-"), source)]])
+}
+
+/// Adds the examples that the engine's spec names or holds, or else the states of its system.
 pub(crate) fn add_spec_examples(engine: &mut Engine) -> Result<Groups, Error> {
+    if engine.spec().is_sampled() {
+        let sample = states::of_safe_spec(engine.spec(), engine.stop())?;
+        engine.progress().warn(sample.warnings.clone());
+        return add_text(engine, &states::text(&sample));
+    }
     let examples = engine.spec().examples.clone();
     let (batches, groups) = read_named(engine, examples)?;
     engine.add_batches(batches);
@@ -105,11 +122,15 @@ fn read_for(engine: &mut Engine, paths: &[PathBuf]) -> Result<(Vec<Batch>, Group
     let spec = engine.spec();
     let (input, groups) = pool.install(|| read_files(paths, &spec.signature, &spec.conventions))?;
     engine.progress().warn(input.warnings);
-    let mut batches = vec![];
-    for batch in input.batches {
-        batches.extend(spec.theory.admit(batch)?);
+    Ok((admitted(spec, input.batches)?, groups))
+}
+
+fn admitted(spec: &Spec, batches: Vec<Batch>) -> Result<Vec<Batch>, Error> {
+    let mut admitted = vec![];
+    for batch in batches {
+        admitted.extend(spec.theory.admit(batch)?);
     }
-    Ok((batches, groups))
+    Ok(admitted)
 }
 
 /// Reads examples from files, folders and `-`, which is standard input.

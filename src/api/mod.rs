@@ -16,6 +16,7 @@ pub(crate) mod prover;
 mod quint;
 mod snapshot;
 pub(crate) mod spec;
+pub(crate) mod states;
 mod synthesis;
 mod synthesizer;
 

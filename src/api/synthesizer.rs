@@ -55,7 +55,8 @@ impl Synthesizer {
         Ok(())
     }
 
-    /// Adds the examples that the spec names or holds.
+    /// Adds the examples that the spec names or holds. If it has none and states a transition
+    /// system, these are sampled states of that, and it is an error if one is unsafe.
     pub fn add_spec_examples(&mut self) -> Result<(), Error> {
         examples::add_spec_examples(&mut self.engine)?;
         Ok(())

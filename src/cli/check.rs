@@ -8,7 +8,7 @@ use crate::compiler::lints;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::Error;
 use crate::diagnostic::stop::Stop;
-use crate::engine;
+use crate::engine::{self, Engine};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,7 +25,12 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     if has_atoms {
         report_on_space(&spec)?;
     }
-    let mut engine = arguments.examples.engine(&spec)?;
+    // States that have yet to be sampled can have no mistake.
+    let mut engine = if has_atoms && spec.is_sampled() && arguments.examples.paths().is_empty() {
+        Engine::new(&spec, engine::Options::default())
+    } else {
+        arguments.examples.engine(&spec)?
+    };
     if !has_atoms {
         report_on_space(engine.spec())?;
     }

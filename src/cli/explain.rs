@@ -36,15 +36,19 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
 fn answer(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
     // Evaluating a formula in one large structure cannot be stopped, any more than reading it.
     let own_stop = stop.clone();
-    let (formula, mut engine, refutation) = work::unless_stopped(stop, move || {
-        let spec = arguments.spec.load()?;
-        let formula = spec.parse_formula(&Source::new("FORMULA", arguments.formula))?;
-        let engine = arguments.examples.engine(&spec)?;
-        let refutation = explain::refutation(engine.pending(), &formula, &own_stop)?;
-        Ok((formula, engine, refutation))
-    })?;
+    let (formula, has_new_numeral, mut engine, refutation) =
+        work::unless_stopped(stop, move || {
+            let (spec, formula, has_new_numeral) = read(&arguments)?;
+            let engine = arguments.examples.engine(&spec)?;
+            let refutation = explain::refutation(engine.pending(), &formula, &own_stop)?;
+            Ok((formula, has_new_numeral, engine, refutation))
+        })?;
     let text = match refutation {
         Some(refutation) => of_false_formula(&formula, &refutation),
+        None if has_new_numeral => beyond_the_spec("has a numeral that the spec lacks"),
+        None if computes(engine.spec(), &formula) => {
+            beyond_the_spec("has arithmetic that no `define` item names")
+        }
         None => {
             let result = work::whole_result(&mut engine, stop)?;
             let spec = engine.spec();
@@ -55,6 +59,33 @@ fn answer(arguments: Arguments, stop: &Stop) -> Result<Outcome, Halt> {
     };
     console::print(&report::escaped(&text))?;
     Ok(Outcome::Success)
+}
+
+/// The spec with all that the formula needs, the formula, and whether that took a new numeral.
+fn read(arguments: &Arguments) -> Result<(Spec, Formula, bool), Error> {
+    let spec = arguments.spec.load()?;
+    let source = Source::new("FORMULA", &arguments.formula);
+    if let Ok(formula) = spec.parse_formula(&source) {
+        return Ok((spec, formula, false));
+    }
+    let wider = arguments.spec.apply_flags(spec.stating(&source)?)?;
+    let numerals = |spec: &Spec| -> usize {
+        let sorts = spec.signature.sorts.iter();
+        sorts.map(|sort| sort.numerals().len()).sum()
+    };
+    let has_new_numeral = numerals(&wider) > numerals(&spec);
+    let formula = wider.parse_formula(&source)?;
+    Ok((wider, formula, has_new_numeral))
+}
+
+/// Whether the formula has a term that the checks have made a function of.
+fn computes(spec: &Spec, formula: &Formula) -> bool {
+    let expr = formula.expr(&spec.signature);
+    expr.symbols().any(|own| spec.signature.is_hidden(own))
+}
+
+fn beyond_the_spec(reason: &str) -> String {
+    format!("Outside the template: it {reason}.\nIt is true in every example.\n")
 }
 
 fn of_false_formula(formula: &Formula, refutation: &Refutation) -> String {
@@ -132,6 +163,11 @@ fn of_entailment(spec: &Spec, entailment: &Entailment) -> String {
             "Entailed by what the spec declares, with no formula of the result.\n".into()
         }
         Entailment::By(_) => "Entailed by anything: it is a tautology.\n".into(),
+        // Its structure may give a sum or a count any value.
+        Entailment::Refuted(_) if spec.theory.computes(&spec.signature) => {
+            "It is true in every example. The result does not entail it without arithmetic.\n"
+                .into()
+        }
         Entailment::Refuted(structure) => format!(
             "It is true in every example, but the result does not entail it. \
              Here the result holds and it does not:\n{}",

@@ -28,7 +28,9 @@ mod selection;
 mod separate;
 mod sources;
 mod spec;
+mod states;
 mod statistics;
+mod subject;
 mod test;
 mod work;
 
@@ -52,7 +54,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Prints the strongest formulas that hold in a spec's examples
+    /// Prints the strongest formulas that hold in a spec's examples, or in a protocol's states
     Run(run::Arguments),
     /// Prints a few simple formulas that hold in the examples and exclude every counterexample
     Separate(separate::Arguments),
@@ -78,9 +80,9 @@ enum Command {
     Completions(completions::Arguments),
     /// Writes a spec for another tool's problem
     Import(WithTimeout<import::Arguments>),
-    /// Writes reachable states of an Ivy or mypyvy protocol as examples
+    /// Writes reachable states of a protocol as examples
     Sample(sample::Arguments),
-    /// Finds an inductive invariant that proves an Ivy or mypyvy protocol safe
+    /// Finds an inductive invariant that proves a protocol safe
     Prove(prove::Arguments),
     /// Keeps those of another tool's formulas that the satisfied clauses leave possible
     Filter(WithTimeout<filter::Arguments>),

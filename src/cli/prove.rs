@@ -225,6 +225,7 @@ pub fn give_verdict(report: &Report) -> Outcome {
 }
 
 /// What `prove` or `sample` is to read.
+#[derive(Default)]
 pub struct Request {
     pub protocol: PathBuf,
     pub isolate: Option<String>,

@@ -11,6 +11,11 @@ use std::path::Path;
 
 /// A run that was cut short before it found anything does not replace an earlier result.
 pub fn deliver(synthesis: &Synthesis, format: Format, path: Option<&Path>) -> Result<(), Error> {
+    deliver_as(synthesis, &output::render(synthesis, format), path)
+}
+
+/// The same for a result that has this text.
+pub fn deliver_as(synthesis: &Synthesis, text: &str, path: Option<&Path>) -> Result<(), Error> {
     let has_nothing = synthesis.is_partial() && synthesis.formulas().is_empty();
     match path {
         Some(path) if has_nothing && files::would_replace(path) => {
@@ -20,7 +25,7 @@ pub fn deliver(synthesis: &Synthesis, format: Format, path: Option<&Path>) -> Re
             ));
             Ok(())
         }
-        _ => files::deliver(path, &output::render(synthesis, format)),
+        _ => files::deliver(path, text),
     }
 }
 

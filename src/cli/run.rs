@@ -1,15 +1,17 @@
-//! `force run`: prints the strongest formulas that hold in a spec's examples.
+//! `force run`: prints the strongest formulas that hold in a spec's examples, or in sampled states.
 
 use super::spec::{ExampleArguments, SpecArguments, require_one_template};
 use super::statistics::{self, Statistics};
+use super::subject::{self, Loader, Subject};
 use super::{Outcome, arrange, console, files, interrupt, meter, overwrite, result};
 use crate::api::examples::Groups;
-use crate::api::filter;
+use crate::api::{filter, output, states};
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::engine::{self, Engine, Synthesis};
 use crate::logic::Format;
+use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -37,28 +39,34 @@ pub struct Arguments {
     stats: Option<statistics::Form>,
     #[command(flatten)]
     arrangement: arrange::JobArguments,
+    #[command(flatten)]
+    subject: subject::Flags,
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let began = Instant::now();
     let stop = interrupt::stop(arguments.timeout);
-    let (spec, sources) = arguments.spec.load_with_sources()?;
-    let spec = spec.searchable()?;
+    let subject = match arguments.loader(&stop).load()? {
+        ControlFlow::Continue(subject) => subject,
+        ControlFlow::Break(outcome) => return Ok(outcome),
+    };
     if arguments.format == Format::Asp {
-        require_one_template(&spec, "`--format asp`")?;
+        require_one_template(&subject.spec, "`--format asp`")?;
     }
-    arguments.check_outputs(&spec)?;
-    let (mut engine, groups) = arguments.read_examples(&spec, &stop)?;
+    arguments.check_outputs(&subject.spec)?;
+    let (mut engine, groups) = arguments.read_examples(&subject, &stop)?;
     let reading = began.elapsed();
     console::report(engine.spec().hopelessness().as_slice());
     if arguments.format == Format::Asp {
         return arguments.export_filter(&mut engine, &stop);
     }
-    let has_inline = arguments.examples.are_the_specs();
+    let has_inline = arguments.examples.are_the_specs() && subject.sample.is_none();
+    let sources = subject.sources.clone();
     let jobs = &arguments.arrangement;
     let arranger = groups.map(|groups| jobs.arranger(sources, has_inline, groups, reading));
     let synthesis = search(&mut engine, arranger)?;
-    result::deliver(&synthesis, arguments.format, arguments.output.as_deref())?;
+    let text = render(&subject, &synthesis, arguments.format)?;
+    result::deliver_as(&synthesis, &text, arguments.output.as_deref())?;
     if let Some(form) = arguments.stats {
         let formulas = synthesis.formulas().len();
         let statistics = Statistics::new(&engine, reading, formulas, began.elapsed());
@@ -72,6 +80,19 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         result::explain_absence(engine.spec(), &synthesis, engine.statistics().structures);
     }
     Ok(Outcome::Success)
+}
+
+/// The plain text for a model is in that model's own language.
+fn render(subject: &Subject, synthesis: &Synthesis, format: Format) -> Result<String, Error> {
+    match &subject.sample {
+        Some(sample) if subject.is_translated && format == Format::Text => {
+            let lines = sample.declarations(&subject.spec, synthesis.formulas())?;
+            let remark = "These hold in sampled states, and are not proved.".into();
+            let sign = sample.comment_sign();
+            Ok(output::framed(synthesis, sign, vec![remark], lines))
+        }
+        _ => Ok(output::render(synthesis, format)),
+    }
 }
 
 /// There is no arranger if the stop came before the examples were read.
@@ -90,13 +111,29 @@ fn search(
 }
 
 impl Arguments {
+    fn loader<'a>(&'a self, stop: &'a Stop) -> Loader<'a> {
+        let outputs = self.output.iter().chain(self.arrangement.outputs());
+        Loader {
+            flags: &self.subject,
+            named: &self.spec,
+            has_examples: !self.examples.are_the_specs(),
+            outputs: outputs.cloned().map(Some).collect(),
+            stop,
+        }
+    }
+
     fn check_outputs(&self, spec: &Spec) -> Result<(), Diagnostic> {
         let inputs = [self.spec.files(spec), self.examples.paths()].concat();
         overwrite::refuse(self.output.iter().chain(self.arrangement.outputs()), inputs)
     }
 
     /// If the stop comes first, the engine has no examples, and there are no files.
-    fn read_examples(&self, spec: &Spec, stop: &Stop) -> Result<(Engine, Option<Groups>), Error> {
+    fn read_examples(
+        &self,
+        subject: &Subject,
+        stop: &Stop,
+    ) -> Result<(Engine, Option<Groups>), Error> {
+        let spec = &subject.spec;
         let options = engine::Options {
             minimize: self.minimize,
             stop: stop.clone(),
@@ -108,7 +145,8 @@ impl Arguments {
             let examples = self.examples.clone();
             let spec = spec.clone();
             let options = options.clone();
-            move || examples.engine_with(&spec, options)
+            let states = subject.sample.as_deref().map(states::text);
+            move || examples.engine_with(&spec, options, states)
         };
         match interrupt::unless_stopped(stop, read).transpose()? {
             Some((engine, groups)) => Ok((engine, Some(groups))),

@@ -2,12 +2,11 @@
 
 use super::outcome::Outcome;
 use super::prove::{Request, give_verdict, point_out_kept};
-use super::{console, files, interrupt, selection};
-use crate::api::Report;
-use crate::data::jsonl;
+use super::{console, files, interrupt, selection, states};
+use crate::api::{self, Report};
+use crate::diagnostic::Error;
 use crate::diagnostic::wording::count;
-use crate::diagnostic::{Error, limits};
-use crate::prove::sample::{self, Sample, Sampled, Sizes};
+use crate::prove::sample::{self, Sample, Sampled};
 use crate::system::execution::Execution;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -16,20 +15,6 @@ use std::time::Duration;
 pub struct Arguments {
     /// The protocol: a spec, or a model in another language
     protocol: PathBuf,
-    /// Sample this isolate of an Ivy protocol
-    #[arg(long, value_name = "NAME")]
-    isolate: Option<String>,
-    /// Sizes of the types, as `3` or `1-4`, or of one type, as `node=3` or `node=1-4`
-    /// [default: 1-3]
-    #[arg(long = "size", value_name = "[TYPE=]SIZES", value_parser = size_flag)]
-    sizes: Vec<SizeFlag>,
-    /// The most states to write
-    #[arg(long, value_name = "N", default_value_t = 10_000)]
-    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
-    states: u32,
-    /// The seed of the random choices
-    #[arg(long, value_name = "N", default_value_t = 0)]
-    seed: u64,
     /// Write the states in the signature of this spec
     #[arg(long, value_name = "FILE")]
     spec: Option<PathBuf>,
@@ -46,39 +31,16 @@ pub struct Arguments {
     #[arg(long, value_name = "SECONDS", value_parser = interrupt::seconds)]
     timeout: Option<Duration>,
     #[command(flatten)]
+    sampling: states::Flags,
+    #[command(flatten)]
     selection: selection::Flags,
-}
-
-#[derive(Clone)]
-struct SizeFlag {
-    /// With none, the sizes are those of all types.
-    sort: Option<String>,
-    sizes: Sizes,
-}
-
-fn size_flag(text: &str) -> Result<SizeFlag, String> {
-    let (sort, range) = match text.split_once('=') {
-        Some((sort, range)) => (Some(sort.into()), range),
-        None => (None, text),
-    };
-    let (least, most) = range.split_once('-').unwrap_or((range, range));
-    match (least.parse(), most.parse()) {
-        (Ok(least @ 1..), Ok(most @ ..=limits::ELEMENTS)) if least <= most => Ok(SizeFlag {
-            sort,
-            sizes: least..=most,
-        }),
-        _ => Err(format!(
-            "expected a size from 1 to {}, or a range such as `2-4`",
-            limits::ELEMENTS
-        )),
-    }
 }
 
 pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let stop = interrupt::stop(arguments.timeout);
     let request = Request {
         protocol: arguments.protocol.clone(),
-        isolate: arguments.isolate.clone(),
+        isolate: arguments.sampling.isolate.clone(),
         spec: arguments.spec.clone(),
         selection: arguments.selection.selection(),
     };
@@ -87,10 +49,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         return Ok(end_with_no_state(&arguments));
     };
     let (_, system) = inputs.protocol.sampled_system()?;
-    let mut options = sample::Options::new(arguments.states as usize, arguments.seed);
-    for SizeFlag { sort, sizes } in arguments.sizes.iter().cloned() {
-        options.set_sizes(sort, sizes);
-    }
+    let options = arguments.sampling.options();
     let given = inputs.spec.as_ref().map(|spec| &spec.checked);
     let spec = match arguments.emit_spec {
         Some(_) => None,
@@ -128,14 +87,8 @@ fn write_states(arguments: &Arguments, sample: &Sample) -> Result<Outcome, Error
     if let Some(path) = &arguments.emit_spec {
         files::deliver(Some(path), &sample.spec)?;
     }
-    let mut lines = String::new();
-    for batch in &sample.batches {
-        for structure in batch.structures() {
-            lines += &jsonl::line(&structure, &batch.origin.elements);
-            lines.push('\n');
-        }
-    }
-    files::deliver(arguments.output.as_deref(), &lines)?;
+    let lines = &api::states::text(sample).text;
+    files::deliver(arguments.output.as_deref(), lines)?;
     if sample.is_cut_short {
         let states = count(lines.lines().count(), "state");
         console::tell(&format!("Cut short after {states}."));

@@ -75,7 +75,7 @@ impl Arguments {
             keeps_examples: self.format == Format::Report,
             ..Default::default()
         };
-        let (mut engine, _) = self.examples.engine_with(spec, options)?;
+        let (mut engine, _) = self.examples.engine_with(spec, options, None)?;
         match &self.counterexamples[..] {
             [] => examples::add_spec_counterexamples(&mut engine)?,
             paths => examples::add_counterexample_paths(&mut engine, paths)?,

@@ -4,17 +4,18 @@ use super::console;
 use crate::api::disk::Disk;
 use crate::api::examples::{self, Groups};
 use crate::compiler::spec::Spec;
+use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::wording::one_line;
-use crate::diagnostic::{Diagnostic, Error};
+use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::engine::{self, Engine};
 use crate::logic::print;
 use crate::workers::Sources;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 #[derive(clap::Args)]
 pub struct SpecArguments {
-    /// The .force file
+    /// The .force file. `run` also takes a model in Ivy, mypyvy, TLA+ or Quint
     #[arg(value_hint = clap::ValueHint::FilePath)]
     pub spec: PathBuf,
     /// Switches a rule on, as in --enable 'late_existentials(n = 3)'
@@ -54,12 +55,21 @@ impl SpecArguments {
     }
 
     pub fn load_with_sources(&self) -> Result<(Spec, Sources), Error> {
-        let (mut spec, sources) = Sources::record(&self.spec, &Disk, &self.enable, &self.disable)?;
+        self.load_from(&self.spec, &Disk)
+    }
+
+    /// Takes another spec in the place of the one that is named, with the same flags.
+    pub fn load_from(&self, path: &Path, files: &dyn Resolver) -> Result<(Spec, Sources), Error> {
+        let (spec, sources) = Sources::record(path, files, &self.enable, &self.disable)?;
         console::report(&spec.warnings);
+        Ok((self.apply_flags(spec)?, sources))
+    }
+
+    pub fn apply_flags(&self, mut spec: Spec) -> Result<Spec, Error> {
         if let Some(name) = &self.template {
             spec = spec.with_only_template(name)?;
         }
-        Ok((spec.switch_rules(&self.enable, &self.disable)?, sources))
+        spec.switch_rules(&self.enable, &self.disable)
     }
 }
 
@@ -107,15 +117,16 @@ impl ExampleArguments {
 
     /// An engine that has the examples.
     pub fn engine(&self, spec: &Spec) -> Result<Engine, Error> {
-        let (engine, _) = self.engine_with(spec, engine::Options::default())?;
+        let (engine, _) = self.engine_with(spec, engine::Options::default(), None)?;
         Ok(engine)
     }
 
-    /// Also returns the files that it has read.
+    /// Also returns the files that it has read. Sampled `states` take the place of any examples.
     pub fn engine_with(
         &self,
         spec: &Spec,
         mut options: engine::Options,
+        states: Option<Arc<Source>>,
     ) -> Result<(Engine, Groups), Error> {
         if self.examples.is_empty()
             && let Some(stray) = self.more.first()
@@ -127,7 +138,9 @@ impl ExampleArguments {
         }
         options.threads = self.threads.map(usize::from);
         let mut engine = Engine::new(spec, options);
-        let groups = if self.examples.is_empty() {
+        let groups = if let Some(states) = states {
+            examples::add_text(&mut engine, &states)?
+        } else if self.examples.is_empty() {
             examples::add_spec_examples(&mut engine)?
         } else {
             examples::add_paths(&mut engine, &self.paths())?

@@ -117,6 +117,10 @@ impl Engine {
         self.options.is_profiled = is_profiled;
     }
 
+    pub fn stop(&self) -> &Stop {
+        &self.options.stop
+    }
+
     pub fn set_stop(&mut self, stop: Stop) {
         self.options.stop = stop;
     }

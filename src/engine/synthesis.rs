@@ -29,7 +29,12 @@ impl Synthesis {
     ) -> Synthesis {
         found.sort_by_cached_key(Finding::simplicity);
         let formulas = found.into_iter().map(|finding| finding.formula);
-        let axioms = spec.theory.axioms.iter().map(|axiom| axiom.formula.clone());
+        let stated = spec
+            .theory
+            .axioms
+            .iter()
+            .chain(&spec.theory.computed_axioms);
+        let axioms = stated.map(|axiom| axiom.formula.clone());
         Synthesis {
             signature: Arc::clone(&spec.signature),
             formulas: formulas.collect(),

@@ -31,6 +31,12 @@ const FRONT_ENDS: [&dyn FrontEnd; 5] = [
     &ivy::Ivy,
 ];
 
+/// Whether a file of this name is in the language of another tool.
+pub fn is_foreign(name: &str) -> bool {
+    let has_extension = |front_end: &dyn FrontEnd| name.ends_with(front_end.extension());
+    !has_extension(&force::Force) && FRONT_ENDS.into_iter().any(has_extension)
+}
+
 /// Reads a protocol. Its language is told by its extension, or else by how it starts.
 pub fn read(source: &Arc<Source>, resolver: &dyn Resolver) -> Result<Reading, Error> {
     select(source, &Selection::default(), resolver)

@@ -34,6 +34,19 @@ pub struct Window {
 }
 
 impl Integers {
+    pub fn with_spare(self, spare: usize) -> Integers {
+        Integers { spare, ..self }
+    }
+
+    /// Each window has the first `essential` integers of the growth.
+    pub fn with_growth(self, growth: Vec<i128>, essential: usize) -> Integers {
+        Integers {
+            growth,
+            essential,
+            ..self
+        }
+    }
+
     pub fn admits(&self, value: &BigInt) -> bool {
         self.least.as_ref().is_none_or(|least| least <= value)
             && self.greatest.as_ref().is_none_or(|most| value <= most)

@@ -21,7 +21,13 @@ fn declaration(entity: &Entity) -> Option<String> {
         Kind::Sort => Some(of_sort(signature, signature.sort(name)?)),
         Kind::Symbol => match item_of(entity) {
             Some(item) if is_definition(entity, item) => Some(item.span.text().into()),
-            _ => Some(of_symbol(signature, signature.symbol(name)?)),
+            _ => {
+                let symbol = signature.symbol(name)?;
+                let mut behaviour = entity.spec.behaviour.iter();
+                let is_mutable = behaviour.any(|own| own.mutable.contains(&symbol));
+                let word = if is_mutable { "mutable " } else { "" };
+                Some(format!("{word}{}", of_symbol(signature, symbol)))
+            }
         },
         Kind::Predicate => Some(item_of(entity)?.span.text().into()),
         Kind::Rule => heading_of_rule(entity),

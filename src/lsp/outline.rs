@@ -7,6 +7,7 @@ use crate::compiler::index::{Entity, Index};
 use crate::compiler::syntax::{self, ast::Item, ast::ItemKind};
 use crate::diagnostic::Span;
 use gen_lsp_types as lsp;
+use itertools::Itertools;
 
 /// Of an item's heading. A formula would fill the outline.
 const MOST_CHARACTERS: usize = 80;
@@ -52,6 +53,18 @@ fn of_item(index: &Index, item: &Item) -> Option<Entry> {
         }
         ItemKind::Signature(_) | ItemKind::Template(..) => {
             below.extend(declared.map(|entity| of_entity(entity, &entity.name.span)));
+        }
+        ItemKind::Transition(_) | ItemKind::InitBlock(_) => icon = lsp::SymbolKind::Method,
+        ItemKind::Invariant(Some(name), _) => {
+            let heading = item.span.through(&name.span);
+            return Some(Entry {
+                name: heading.text().split_whitespace().join(" "),
+                detail: None,
+                icon,
+                whole: item.span.clone(),
+                heading,
+                below,
+            });
         }
         ItemKind::Test(test) => {
             icon = lsp::SymbolKind::Method;

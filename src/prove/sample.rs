@@ -10,14 +10,15 @@ use super::vocabulary::Vocabulary;
 use crate::compiler::{self, spec::Spec};
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::logic::{Batch, SortId, SymbolId, tuples};
+use crate::logic::print::{self, Names};
+use crate::logic::{Batch, Expr, Format, Formula, Signature, SortId, SymbolId, tuples};
 use crate::solver::z3::Z3;
 use crate::system::execution::Execution;
 use crate::system::finite::{States, Trace, cost};
 use crate::system::meter::Meter;
 use crate::system::replay::UnsafeExecution;
 use crate::system::sampler::Sampler;
-use crate::system::{System, sizes};
+use crate::system::{System, confinement, sizes};
 use std::ops::RangeInclusive;
 
 pub type Sizes = RangeInclusive<usize>;
@@ -25,8 +26,12 @@ pub type Sizes = RangeInclusive<usize>;
 /// For a sort whose sizes were not given. It takes nearby ones if the axioms need that.
 const USUAL_SIZES: Sizes = 1..=3;
 
-/// The integers of a window beside the protocol's own numbers.
-const USUAL_WINDOWS: Sizes = 5..=8;
+/// The integers of a window beside the protocol's own numbers. A smaller one has no other states.
+const USUAL_WINDOW: usize = 7;
+
+/// The sampler favours rare states. So that no formula is false at the start, one state in so many
+/// may be an initial one.
+const ONE_START_IN: usize = 16;
 
 pub struct Options {
     /// The most states to give.
@@ -58,7 +63,7 @@ impl Options {
 }
 
 pub enum Sampled {
-    States(Sample),
+    States(Box<Sample>),
     Unsafe(Execution),
 }
 
@@ -69,6 +74,25 @@ pub struct Sample {
     pub spec: String,
     pub warnings: Vec<Diagnostic>,
     pub is_cut_short: bool,
+    /// The system, with the views that a spec may name.
+    system: System,
+}
+
+impl Sample {
+    /// The lines that state formulas of a spec as invariants, in the system's own language.
+    pub fn declarations(&self, spec: &Spec, formulas: &[Formula]) -> Result<Vec<String>, Error> {
+        let system = &self.system;
+        let projection = Projection::new(system, spec.signature(), Definitions::Own)?;
+        let line = |(place, formula)| {
+            system.declaration(&system.lemma_label(place), &projection.formula(formula))
+        };
+        Ok(formulas.iter().enumerate().map(line).collect())
+    }
+
+    /// What starts a comment in that language.
+    pub fn comment_sign(&self) -> &'static str {
+        self.system.notation.comment()
+    }
 }
 
 /// The states have the signature of the spec, if one is given.
@@ -94,7 +118,8 @@ pub fn sample(
     let project = |spec: &Spec| Projection::new(system, spec.signature(), Definitions::Own);
     let given = spec.map(project).transpose()?;
     let observed = system.state.clone();
-    let mut sampler = Sampler::new(system, &vocabulary.least, observed, options.seed, &meter);
+    let confined = confinement::confined(system);
+    let mut sampler = Sampler::new(&confined, &vocabulary.least, observed, options.seed, &meter);
     let plan = plan(system, &mut sampler, &asked, stop)?;
     let states = match share_out(&mut sampler, &plan, options.states) {
         Ok(batches) => batches,
@@ -115,12 +140,13 @@ pub fn sample(
     for mut states in states {
         batches.extend(projection.batches(&mut states)?);
     }
-    Ok(Sampled::States(Sample {
+    Ok(Sampled::States(Box::new(Sample {
         batches,
         spec: starter,
         warnings: sampler.idle_actions(),
         is_cut_short,
-    }))
+        system: system.clone(),
+    })))
 }
 
 fn misleading_window() -> Diagnostic {
@@ -174,7 +200,8 @@ fn share_out(
 ) -> Result<Vec<States>, Trace> {
     let mut batches = vec![];
     for (place, sizes) in plan.iter().enumerate() {
-        for batch in sampler.reachable(sizes, states.div_ceil(plan.len() - place))? {
+        let share = states.div_ceil(plan.len() - place);
+        for batch in sampler.reachable_with_starts(sizes, share, share.div_ceil(ONE_START_IN))? {
             states -= batch.count;
             batches.push(batch);
         }
@@ -225,9 +252,7 @@ fn plan(
     let range =
         |(sort, asked): (SortId, &Option<Sizes>)| match (asked, &system.signature[sort].integers) {
             (Some(asked), _) => asked.clone(),
-            (None, Some(own)) => {
-                own.essential + USUAL_WINDOWS.start()..=own.essential + USUAL_WINDOWS.end()
-            }
+            (None, Some(own)) => own.essential + USUAL_WINDOW..=own.essential + USUAL_WINDOW,
             (None, None) => USUAL_SIZES,
         };
     let ranges: Vec<Sizes> = system.signature.sorts().zip(asked).map(range).collect();
@@ -269,5 +294,30 @@ fn starter_spec(vocabulary: &Vocabulary, states: &[States]) -> String {
         signature.is_int(sort) && !atoms.iter().any(is_unlisted)
     };
     let integers: Vec<SortId> = signature.sorts().filter(can_list).collect();
-    spec::write::with_integers(vocabulary, signature, &bounds, &atoms, &integers)
+    let text = spec::write::with_integers(vocabulary, signature, &bounds, &atoms, &integers);
+    text + &axioms_of_bounds(signature, &atoms, &integers)
+}
+
+/// A spec has only `int`, so axioms say that the symbols keep to the bounds of their sorts.
+fn axioms_of_bounds(signature: &Signature, symbols: &[SymbolId], integers: &[SortId]) -> String {
+    let names = Names::given(signature, Format::Text, |_, name| print::name(name).into());
+    let within_bounds = |term: Expr| match signature.sort_of(&term) {
+        Some(sort) if integers.contains(&sort) => signature.within_bounds(&term),
+        _ => Expr::TRUE,
+    };
+    let mut text = String::new();
+    for &symbol in symbols {
+        let parameters = signature[symbol].parameters();
+        let applied = Expr::apply(symbol, &parameters);
+        let arguments = Expr::and(parameters.iter().map(|&own| within_bounds(Expr::Var(own))));
+        let axiom = match signature[symbol].result() {
+            Some(_) => within_bounds(applied),
+            None if arguments == Expr::TRUE => Expr::TRUE,
+            None => applied.implies(arguments),
+        };
+        if axiom != Expr::TRUE {
+            text += &format!("\naxiom {}\n", names.expr(&Expr::forall(parameters, axiom)));
+        }
+    }
+    text
 }

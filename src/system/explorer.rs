@@ -67,7 +67,13 @@ impl<'a> Explorer<'a> {
     }
 
     /// Up to `count` reachable states that it has not given before, or an unsafe execution.
-    pub fn explore(&mut self, count: usize, random: &mut Random) -> Result<Vec<State>, Trace> {
+    /// Up to `starts` of them are initial states, however common their kind is.
+    pub fn explore(
+        &mut self,
+        count: usize,
+        starts: usize,
+        random: &mut Random,
+    ) -> Result<Vec<State>, Trace> {
         let planned_runs = 3 + count / STATES_PER_RUN;
         let first = self.collection.kept.len();
         let mut leniency = 2.0;
@@ -90,7 +96,7 @@ impl<'a> Explorer<'a> {
                 leniency *= f64::max(0.5, 0.5 / leniency);
             }
         }
-        Ok(self.collection.rarest_since(first, count))
+        Ok(self.collection.rarest_since(first, count, starts))
     }
 
     /// Makes one run, and gives the number of states that it has kept. A state of frequency `n` is
@@ -189,8 +195,16 @@ impl Collection {
     }
 
     /// The rarest states from the `first` on, in the order in which they were kept.
-    fn rarest_since(&self, first: usize, count: usize) -> Vec<State> {
-        let frequency = |&place: &usize| self.profiler.frequency(&self.kept[place].profile);
+    fn rarest_since(&self, first: usize, count: usize, starts: usize) -> Vec<State> {
+        let frequency = |&place: &usize| {
+            let Kept {
+                profile,
+                place: point,
+                ..
+            } = &self.kept[place];
+            let is_start = place < starts && point.run == 0 && point.turns == 0;
+            (!is_start, self.profiler.frequency(profile))
+        };
         let rarest = (first..self.kept.len()).k_smallest_by_key(count, frequency);
         let state = |place: usize| self.kept[place].state.clone();
         rarest.sorted().map(state).collect()

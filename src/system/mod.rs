@@ -3,6 +3,7 @@
 //! A front end delivers [`Parts`], which become a [`System`]. All else here knows only that, and no
 //! language by name. Work is counted on a [`meter`], so results do not depend on the clock.
 
+pub mod confinement;
 pub mod execution;
 mod explorer;
 pub mod finite;

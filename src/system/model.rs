@@ -10,7 +10,7 @@ use super::role::{self, Role};
 use super::transition::{INIT, Transition};
 use super::windows;
 use crate::diagnostic::{Source, Span};
-use crate::logic::{Expr, Integers, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
+use crate::logic::{Expr, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -40,6 +40,8 @@ pub struct System {
     /// What is to hold in every reachable state: that no flag is set, and then the conjuncts of the
     /// invariants.
     pub goals: Vec<Stated>,
+    /// Formulas that the search may use as lemmas. A false one does no harm.
+    pub hints: Vec<Expr>,
     /// The initial condition, as a step from an arbitrary state, and then the actions.
     pub transitions: Vec<Transition>,
     /// Where the parts of the initial condition were written.
@@ -67,6 +69,7 @@ impl System {
             last_label: last_label(&source.text),
             roles: role::assign(&parts),
             goals: goals(&parts),
+            hints: vec![],
             orders: find_orders(&parts, &state),
             state,
             assumed: vec![],
@@ -118,6 +121,9 @@ impl System {
                 narrowed.roles[symbol.0] = Role::Auxiliary;
             }
         }
+        let is_kept = |own: SymbolId| kept(own) || !self.state.contains(&own);
+        let is_within = |hint: &Expr| self.signature.support(hint).into_iter().all(is_kept);
+        narrowed.hints.retain(is_within);
         narrowed
     }
 
@@ -129,12 +135,18 @@ impl System {
         }
     }
 
+    /// With these further hints, which are closed and over its declared symbols.
+    pub fn with_hints(mut self, hints: Vec<Expr>) -> System {
+        self.hints.extend(hints);
+        self
+    }
+
     /// With so many spare integers beyond each open end of a window.
     pub fn with_spare(mut self, spare: usize) -> System {
         for sort in self.signature.sorts() {
             if let Some(integers) = self.signature[sort].integers.clone() {
                 self.signature
-                    .set_integers(sort, Integers { spare, ..integers });
+                    .set_integers(sort, integers.with_spare(spare));
             }
         }
         self
@@ -348,6 +360,21 @@ impl System {
         let declared = formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol));
         self.notation
             .formula(&self.signature, &declared.simplified(&self.signature))
+    }
+
+    /// What reports call the goal at this place: the name of its invariant, with a number if that
+    /// has several conjuncts, or else `safety_1` and so on.
+    pub fn goal_label(&self, place: usize) -> String {
+        let name_of = |goal: &Stated| self.notation.name_of(&goal.span);
+        let Some(name) = name_of(&self.goals[place]) else {
+            return format!("safety_{}", place + 1);
+        };
+        let is_namesake = |goal: &Stated| name_of(goal).as_ref() == Some(&name);
+        let namesakes = self.goals.iter().positions(is_namesake).collect_vec();
+        match namesakes.len() {
+            1 => name,
+            _ => format!("{name}.{}", namesakes.partition_point(|&own| own <= place)),
+        }
     }
 
     /// The label of a new lemma, by its place among the new ones. The text does not have it yet.

@@ -3,6 +3,7 @@
 //! Each front end implements this, so nothing in `system` or `prove` knows a language by name.
 
 use super::story::{Replay, Scene, Story};
+use crate::diagnostic::Span;
 use crate::logic::{Expr, Signature};
 use std::fmt::Debug;
 
@@ -12,6 +13,11 @@ pub trait Notation: Debug + Send + Sync {
 
     /// The line that adds an invariant to the text. `formula` comes from [`Notation::formula`].
     fn invariant(&self, label: &str, formula: &str) -> String;
+
+    /// The name that the text gives the invariant which is stated here.
+    fn name_of(&self, _goal: &Span) -> Option<String> {
+        None
+    }
 
     /// Whether the language can say for how many elements a formula holds.
     fn can_count(&self) -> bool {

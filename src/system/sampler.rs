@@ -100,10 +100,20 @@ impl<'a> Sampler<'a> {
 
     /// Up to `count` reachable states that it has not given before.
     pub fn reachable(&mut self, sizes: &[usize], count: usize) -> Result<Vec<States>, Trace> {
+        self.reachable_with_starts(sizes, count, 0)
+    }
+
+    /// The same, and up to `starts` of them are initial states.
+    pub fn reachable_with_starts(
+        &mut self,
+        sizes: &[usize],
+        count: usize,
+        starts: usize,
+    ) -> Result<Vec<States>, Trace> {
         let Some(explorer) = self.explorers.get_mut(sizes) else {
             return Ok(vec![]);
         };
-        match explorer.explore(count, &mut self.random) {
+        match explorer.explore(count, starts, &mut self.random) {
             Ok(states) => Ok(self.batches(&states, sizes)),
             Err(trace) => Err(self.shorten(trace)),
         }

@@ -22,12 +22,9 @@ pub fn choose<'a>(signature: &mut Signature, formulas: impl Iterator<Item = &'a 
             mentions.gather(body, sort);
         }
         let seeds = mentions.seeds(&integers);
-        let integers = Integers {
-            essential: seeds.len(),
-            growth: grown(seeds, &mentions.steps, &integers),
-            ..integers
-        };
-        signature.set_integers(sort, integers);
+        let essential = seeds.len();
+        let growth = grown(seeds, &mentions.steps, &integers);
+        signature.set_integers(sort, integers.with_growth(growth, essential));
     }
 }
 

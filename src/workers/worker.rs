@@ -167,7 +167,8 @@ fn add_examples(engine: &mut Engine, files: Vec<NamedText>) -> Result<(), Error>
     let pool = engine.pool()?;
     let spec = engine.spec();
     let input = pool.install(|| parse_group(&sources, &spec.signature, &spec.conventions))?;
-    engine.add_batches(input.batches);
+    let batches = spec.theory.complete_all(input.batches)?;
+    engine.add_batches(batches);
     Ok(())
 }
 

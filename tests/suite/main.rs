@@ -16,4 +16,5 @@ mod outputs;
 mod project;
 mod prove;
 mod support;
+mod systems;
 mod templates;

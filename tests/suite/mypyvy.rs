@@ -95,7 +95,7 @@ fn each_mistake_is_shown_in_its_line() {
     let mistakes = [
         "mutable relation s(nodes)",
         "mutable relation s(bool)",
-        "mutable constant n: int",
+        "mutable constant n: int safety n = c",
         "mutable relation p",
         "sort node",
         "safety c < z",

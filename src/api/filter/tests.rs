@@ -5,7 +5,7 @@ use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Error, Source};
 use crate::engine::Engine;
-use crate::logic::check::{Checked, Inference, Scope};
+use crate::logic::check::{Checked, Inference, Overload, Scope};
 use crate::logic::written::Name;
 use crate::logic::{Signature, SortId, Structure, SymbolId, SymbolKind};
 use itertools::Itertools;
@@ -146,6 +146,10 @@ impl Scope for &Signature {
 
     fn symbol(&self, name: &Name, _: &[&str]) -> Checked<SymbolId> {
         Ok(Signature::symbol(self, &name.text).unwrap())
+    }
+
+    fn overloaded(&self, name: &Name, _: SortId) -> Checked<Overload> {
+        panic!("the tests have no integers, and so no `{}`", name.text)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::one_line;
 use crate::engine::Synthesis;
 use crate::logic::print::Names;
-use crate::logic::{Format, Formula};
+use crate::logic::{Expr, Format, Formula, Signature, SymbolId};
 
 /// The result as `force run --format` prints it. For `Asp` this first checks the template's clauses
 /// on the examples.
@@ -32,8 +32,22 @@ pub fn render(synthesis: &Synthesis, format: Format) -> String {
         Format::Smt2 => (";", smt2::lines(synthesis, names)),
     };
 
+    let mut remarks = names.changes();
+    if !matches!(format, Format::Text | Format::Report) {
+        remarks.extend(counting_symbols(synthesis.signature()));
+    }
+    framed(synthesis, comment_sign, remarks, lines)
+}
+
+/// The lines that state a result, under comments with its caveats and these further remarks.
+pub fn framed(
+    synthesis: &Synthesis,
+    comment_sign: &str,
+    remarks: Vec<String>,
+    lines: Vec<String>,
+) -> String {
     let mut text = String::new();
-    for remark in caveats(synthesis).into_iter().chain(names.changes()) {
+    for remark in caveats(synthesis).into_iter().chain(remarks) {
         text += &format!("{comment_sign} {}\n", one_line(&remark));
     }
     for line in lines {
@@ -41,6 +55,17 @@ pub fn render(synthesis: &Synthesis, format: Format) -> String {
         text.push('\n');
     }
     text
+}
+
+/// The other languages cannot count, so they get each such definition as a remark.
+fn counting_symbols(signature: &Signature) -> Vec<String> {
+    let names = Names::new(signature, Format::Text);
+    let counts = |&symbol: &SymbolId| signature.meaning(symbol).is_some_and(Expr::has_count);
+    let symbols = signature.symbols().filter(counts);
+    let items = symbols.filter_map(|symbol| names.define_item(symbol));
+    items
+        .map(|item| format!("left as a symbol: {item}"))
+        .collect()
 }
 
 /// Why true formulas may be missing.

@@ -35,7 +35,8 @@ fn declarations(names: &Names) -> Vec<String> {
     lines
 }
 
-/// Those of the enumerations, those that the spec has `stated`, and those of the orders.
+/// Those of the enumerations, those that the spec has `stated` and that do not count, that no count
+/// is negative, and those of the orders.
 fn axioms(names: &Names, stated: &[Expr]) -> Vec<String> {
     let signature = names.signature;
     let mut axioms = vec![];
@@ -44,7 +45,20 @@ fn axioms(names: &Names, stated: &[Expr]) -> Vec<String> {
             axioms.push(names.expr(&axiom));
         }
     }
-    axioms.extend(stated.iter().map(|axiom| names.expr(axiom)));
+    let stated = stated.iter().flat_map(|axiom| match axiom.has_count() {
+        true => axiom.conjuncts(),
+        false => vec![axiom.clone()],
+    });
+    let sayable = stated.filter(|axiom| !axiom.has_count());
+    axioms.extend(sayable.map(|axiom| names.expr(&axiom)));
+    for symbol in signature.symbols() {
+        if let Some(Expr::Count(sort, ..)) = signature.meaning(symbol) {
+            let parameters = signature[symbol].parameters();
+            let applied = Expr::apply(symbol, &parameters);
+            let bound = signature.at_most(Expr::number(*sort, 0), applied);
+            axioms.push(names.expr(&Expr::forall(parameters, bound)));
+        }
+    }
     for sort in signature.sorts() {
         if let Some(order) = signature[sort].order
             && !names.is_built_in(order)

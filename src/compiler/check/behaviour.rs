@@ -29,6 +29,7 @@ pub fn check(
         mutable: mutable_symbols(kinds.clone(), exact),
         axioms: vec![],
         invariants: vec![],
+        names: BTreeMap::new(),
         changes: vec![],
         starts: vec![],
     };
@@ -42,7 +43,9 @@ pub fn check(
                 errors.extend(axiom.iter().flat_map(|own| mutable_axiom(own, &behaviour)));
                 behaviour.axioms.extend(axiom);
             }
-            ItemKind::Invariant(_, written) => {
+            ItemKind::Invariant(name, written) => {
+                let entry = |name: &Name| (written.span.clone(), name.text.clone());
+                behaviour.names.extend(name.as_ref().map(entry));
                 behaviour.invariants.extend(stated(written, scope, errors));
             }
             ItemKind::InitCondition(written) => {

@@ -1,13 +1,15 @@
 //! Reads further text against a spec that has been checked: a formula, a template, or the flags
-//! that switch rules. The signature stays as it is.
+//! that switch rules. The signature stays as it is, unless a formula becomes an item.
 
+use super::driver::check_items;
 use super::formula::SpecScope;
 use super::names::{Names, Notes};
 use super::switches::Switches;
 use super::{groups, template};
+use crate::compiler::spec::load::{Loaded, Loading};
 use crate::compiler::spec::{Spec, load, order};
 use crate::compiler::syntax;
-use crate::compiler::syntax::ast::{Invocation, Written};
+use crate::compiler::syntax::ast::{Invocation, Item, ItemKind, Written};
 use crate::diagnostic::resolver::NoFiles;
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::logic::Formula;
@@ -21,6 +23,30 @@ impl Spec {
 
     pub(crate) fn parse_formula(&self, source: &Arc<Source>) -> Result<Formula, Error> {
         self.formula(&syntax::parse_formula(source)?)
+    }
+
+    /// The spec as if it also had this formula as an item, so with what that needs computed. Its
+    /// rules are as the text switches them.
+    pub(crate) fn stating(&self, source: &Arc<Source>) -> Result<Spec, Error> {
+        let written = syntax::parse_formula(source)?;
+        let item = Item {
+            span: written.span.clone(),
+            documentation: vec![],
+            kind: ItemKind::Formula(written),
+        };
+        let mut items = self.items.clone();
+        items.push(Loaded {
+            item: Arc::new(item),
+            standard: false,
+            depth: 0,
+        });
+        let loading = Loading {
+            items,
+            ..Default::default()
+        };
+        let mut spec = check_items(loading).accepted()?;
+        spec.rules.narrowing_asp = self.rules.narrowing_asp.clone();
+        Ok(spec)
     }
 
     /// The same spec with the `template` item in this text.

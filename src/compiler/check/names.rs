@@ -83,7 +83,17 @@ impl<'a> Names<'a> {
         if self.signature.symbols.is_empty() {
             return Err(error.note("there is no signature; `use` the file that has it"));
         }
-        Err(self.suggest(error, text, self.symbol_names().chain(others)))
+        let error = self.suggest(error, text, self.symbol_names().chain(others));
+        // In Ivy and mypyvy, such a name is bound by an implicit `forall`.
+        let is_like_variable = text
+            .chars()
+            .all(|own| own.is_uppercase() || own.is_numeric());
+        if is_like_variable && error.notes.is_empty() {
+            return Err(error.note(format!(
+                "if it is a variable, bind it with `forall {text}.`"
+            )));
+        }
+        Err(error)
     }
 
     pub fn sort(self, name: &Name, errors: &mut Vec<Diagnostic>) -> Option<SortId> {

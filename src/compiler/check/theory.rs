@@ -54,7 +54,6 @@ fn of_numerals(signature: &Signature) -> Theory {
         facts: facts.map(|fact| (None, fact)).collect(),
         constraint,
         computed_axioms: vec![],
-        undecidable: None,
     }
 }
 
@@ -69,10 +68,8 @@ fn add_axiom(
     let span = written.span.clone();
     let mut demands = scope.names.notes.demands.borrow_mut();
     match demands.admit_assertion(signature, &formula, &span) {
-        Err(error) if is_system => {
-            theory.undecidable.get_or_insert(error);
-            return Ok(());
-        }
+        // No example can be checked against it, so only the system takes it for granted.
+        Err(_) if is_system => return Ok(()),
         outcome => outcome?,
     }
     if computed::is_plain(&formula) {

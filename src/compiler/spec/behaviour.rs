@@ -14,6 +14,8 @@ pub struct Behaviour {
     pub mutable: BTreeSet<SymbolId>,
     pub axioms: Vec<Stated>,
     pub invariants: Vec<Stated>,
+    /// The names of those that have one, by the places of their formulas.
+    pub names: BTreeMap<Span, String>,
     /// The initial condition, as a step from any state, and then the transitions.
     pub changes: Vec<Change>,
     /// Where the parts of the initial condition are written.

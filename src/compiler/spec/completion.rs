@@ -77,14 +77,22 @@ impl Valued {
     }
 
     pub fn into_batch(self) -> Batch {
-        let mut origin = self.origin;
-        origin.elements.resize(self.integers.len(), vec![]);
-        for (names, integers) in origin.elements.iter_mut().zip(&self.integers) {
+        let Origin {
+            file,
+            lines,
+            mut elements,
+        } = self.origin;
+        elements.resize(self.integers.len(), vec![]);
+        for (names, integers) in elements.iter_mut().zip(&self.integers) {
             if !integers.is_empty() {
                 *names = integers.iter().map(BigInt::to_string).collect();
             }
         }
-        Batch::of(self.structure).with_origin(origin)
+        Batch::of(self.structure).with_origin(Origin {
+            file,
+            lines,
+            elements,
+        })
     }
 
     /// Of a symbol for each tuple of arguments. A relation has element 1 where it holds.

@@ -16,26 +16,36 @@ pub struct Theory {
     pub constraint: Expr,
     /// The axioms with arithmetic or a choice, which are evaluated over true integers.
     pub computed_axioms: Vec<Stated>,
-    /// Why no example can be checked against some axiom. Only a transition system may have such a
-    /// one, since its own states need no check.
-    pub undecidable: Option<Diagnostic>,
 }
 
 impl Theory {
     /// The structures with their computed symbols. Fails if one breaks an axiom.
     pub fn admit(&self, batch: Batch) -> Result<Vec<Batch>, Error> {
-        if let Some(error) = &self.undecidable {
-            return Err(error.clone().into());
-        }
-        let mut batches = vec![batch];
-        if batches[0].layout.signature.has_computed() || !self.computed_axioms.is_empty() {
-            let rows = (0..batches[0].len()).map(|row| self.complete(batches[0].row(row)));
-            batches = rows.collect::<Result<_, _>>()?;
-        }
+        let batches = self.complete_all(vec![batch])?;
         for batch in &batches {
             self.check_constraint(batch)?;
         }
         Ok(batches)
+    }
+
+    /// The same for structures that are known to meet the axioms without arithmetic.
+    pub fn complete_all(&self, batches: Vec<Batch>) -> Result<Vec<Batch>, Error> {
+        let mut whole = vec![];
+        for batch in batches {
+            if !self.computes(&batch.layout.signature) {
+                whole.push(batch);
+                continue;
+            }
+            for row in 0..batch.len() {
+                whole.push(self.complete(batch.row(row))?);
+            }
+        }
+        Ok(whole)
+    }
+
+    /// Whether a symbol or an axiom has a meaning that entailment knows only in part.
+    pub fn computes(&self, signature: &Signature) -> bool {
+        signature.has_computed() || !self.computed_axioms.is_empty()
     }
 
     fn complete(&self, batch: Batch) -> Result<Batch, Error> {

@@ -99,6 +99,20 @@ impl Spec {
         Err(error.into())
     }
 
+    /// Whether its examples are the states of its own transition system, since it names no others.
+    pub(crate) fn is_sampled(&self) -> bool {
+        let Structures { inline, paths } = &self.examples;
+        let names_none =
+            inline.is_empty() && paths.is_empty() && self.conventions.mapping.is_none();
+        self.behaviour.is_some() && names_none
+    }
+
+    /// Whether it states rules beside those of the standard library.
+    pub(crate) fn has_own_rules(&self) -> bool {
+        let mut own = self.items.iter().filter(|loaded| !loaded.standard);
+        own.any(|loaded| matches!(loaded.item.kind, ItemKind::Rule(_) | ItemKind::Enable(_)))
+    }
+
     /// The files that its items come from.
     pub(crate) fn files(&self) -> Vec<PathBuf> {
         let own = self.items.iter().filter(|loaded| !loaded.standard);

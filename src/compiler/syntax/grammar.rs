@@ -31,6 +31,7 @@ pub fn describe(rule: Rule) -> Vec<String> {
     }
     let phrase = match rule {
         Rule::numeral | Rule::prime | Rule::choice | Rule::EOI => return vec![],
+        Rule::assignment => return vec![backticked("forall"), "a name".into()],
         Rule::string => "a path in double quotes",
         Rule::text => "a text in double quotes",
         Rule::number => "a number",
@@ -90,7 +91,10 @@ fn first_tokens(rule: Rule) -> Option<&'static str> {
         dialect => "no delimiter empty decimal dates",
         convention => "identity ring",
         expectation => "given drops keeps",
-        quantifier => "forall exists",
+        quantifier => "forall exists count",
+        relation => "mutable relation",
+        function => "mutable function",
+        constants => "mutable constant",
         rule_item => "redundant restrict",
         _ => return None,
     })

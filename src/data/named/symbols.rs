@@ -140,12 +140,45 @@ impl Builder<'_, '_> {
         for conflict in conflicts.iter().take(MESSAGES + 1) {
             self.report_conflict(function, entry, conflict);
         }
-        if all_in_order
-            && conflicts.is_empty()
-            && let Some(place) = first_rows.iter().position(|&row| row == 0)
-        {
-            self.report_missing_value(function, entry, place);
+        if all_in_order && conflicts.is_empty() && first_rows.contains(&0) {
+            let is_listed = first_rows.iter().map(|&row| row != 0).collect_vec();
+            if let Some(place) = self.extend_to_all_integers(function, &is_listed) {
+                self.report_missing_value(function, entry, place);
+            }
         }
+    }
+
+    /// At an integer that its entry does not list, a function has the value that it has at the
+    /// greatest one listed, or below them all at the least. Gives the first place that this leaves
+    /// without a value.
+    fn extend_to_all_integers(&mut self, function: SymbolId, is_listed: &[bool]) -> Option<usize> {
+        let layout = Arc::clone(&self.structure.layout);
+        let sorts = &self.signature[function].arguments;
+        let mut integers = vec![BTreeSet::new(); sorts.len()];
+        let rows = layout.arguments(function).zip(is_listed);
+        for (tuple, _) in rows.filter(|(_, is_listed)| **is_listed) {
+            for (place, element) in tuple.into_iter().enumerate() {
+                if self.signature.is_int(sorts[place]) {
+                    integers[place].insert(element);
+                }
+            }
+        }
+        let like = |(&element, listed): (&usize, &BTreeSet<usize>)| match listed.first() {
+            Some(&least) if element < least => least,
+            _ if listed.contains(&element) => element,
+            _ => listed.last().copied().unwrap_or(element),
+        };
+        for (place, tuple) in layout.arguments(function).enumerate() {
+            let model = tuple.iter().zip(&integers).map(like).collect_vec();
+            if !is_listed[layout.place(function, model.iter().copied())] {
+                return Some(place);
+            }
+            if !is_listed[place] {
+                let value = self.structure.value(function, &model);
+                self.structure.set_value(function, &tuple, value);
+            }
+        }
+        None
     }
 
     fn report_conflict(&mut self, function: SymbolId, entry: &Entry, conflict: &Conflict) {

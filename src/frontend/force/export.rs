@@ -4,7 +4,7 @@
 //! becomes `int`, and each quantifier, parameter and initial value is confined to those bounds.
 
 use crate::logic::print::{self, Names};
-use crate::logic::{Expr, Format, Signature, SortId, SymbolId, Var};
+use crate::logic::{Expr, Format, Signature, SortId, Stated, SymbolId, Var};
 use crate::system::smt::result_bounds;
 use crate::system::{INIT, Role, System, Transition};
 use itertools::Itertools;
@@ -28,7 +28,7 @@ pub fn export(systems: &[System]) -> String {
         for action in system.actions() {
             items.push(writer.transition(action, &mut speller));
         }
-        items.push(writer.invariants().join("\n"));
+        items.push(writer.invariants(&mut speller).join("\n"));
     }
     // After the first system's declarations.
     items.insert(3, block("init", start));
@@ -95,6 +95,7 @@ fn sort_line(system: &System, names: &Names, sort: SortId, tells_order: bool) ->
 struct Speller {
     taken: BTreeSet<String>,
     transitions: BTreeSet<String>,
+    invariants: BTreeSet<String>,
 }
 
 fn fresh(taken: &mut BTreeSet<String>, wanted: &str) -> String {
@@ -267,11 +268,18 @@ impl<'a> Writer<'a> {
             .collect()
     }
 
-    fn invariants(&self) -> Vec<String> {
-        let goals = self.system.goal_formulas();
-        goals
-            .map(|goal| format!("invariant {}", self.formula(goal)))
-            .collect()
+    fn invariants(&self, speller: &mut Speller) -> Vec<String> {
+        let item = |goal: &Stated| {
+            let formula = self.formula(&goal.formula);
+            match self.system.notation.name_of(&goal.span) {
+                Some(name) => {
+                    let name = fresh(&mut speller.invariants, &name);
+                    format!("invariant {name}: {formula}")
+                }
+                None => format!("invariant {formula}"),
+            }
+        };
+        self.system.goals.iter().map(item).collect()
     }
 
     /// The next version of each symbol of the state that the transition changes.

@@ -68,7 +68,9 @@ fn parts(behaviour: &Behaviour, source: &Arc<Source>) -> Parts {
     let transitions = transitions.collect();
     let parts = Parts {
         part: None,
-        notation: Box::new(ForceNotation),
+        notation: Box::new(ForceNotation {
+            names: behaviour.names.clone(),
+        }),
         signature,
         declared: behaviour.declared.clone(),
         axioms,
@@ -131,7 +133,10 @@ fn transition(
 }
 
 #[derive(Debug)]
-struct ForceNotation;
+struct ForceNotation {
+    /// Those of the invariants, by the places of their formulas.
+    names: BTreeMap<Span, String>,
+}
 
 impl Notation for ForceNotation {
     fn formula(&self, signature: &Signature, formula: &Expr) -> String {
@@ -140,6 +145,10 @@ impl Notation for ForceNotation {
 
     fn invariant(&self, label: &str, formula: &str) -> String {
         format!("invariant {label}: {formula}")
+    }
+
+    fn name_of(&self, goal: &Span) -> Option<String> {
+        self.names.get(goal).cloned()
     }
 
     fn can_count(&self) -> bool {

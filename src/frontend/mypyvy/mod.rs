@@ -22,6 +22,7 @@ use super::language::{FrontEnd, Reading};
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::wording::{count, first_few};
 use crate::diagnostic::{Diagnostic, Error, Source};
+use crate::logic::Stated;
 use crate::logic::check::Checked;
 
 use crate::system::{Parts, System};
@@ -96,6 +97,12 @@ fn parts<'a>(mut reader: Reader<'a>, declarations: &Declarations<'a>) -> Result<
     let mut axioms = each(declarations.in_role(&["axiom"]), |pair| reader.axiom(pair))?;
     let goals = declarations.in_role(&["safety", "invariant"]);
     let invariants = each(goals, |pair| reader.invariant(pair))?;
+    let label = |(pair, invariant): (_, &Stated)| {
+        let name = parser::child(pair, Rule::name)?;
+        Some((invariant.span.clone(), name.as_str().into()))
+    };
+    let goals = declarations.in_role(&["safety", "invariant"]);
+    let labels = goals.zip(&invariants).filter_map(label).collect();
     let starts = each(declarations.in_role(&["init"]), |pair| reader.stated(pair))?;
     let mut transitions = vec![reader.initialiser(&starts)];
     let actions = declarations.of(&[Rule::transition]);
@@ -103,7 +110,7 @@ fn parts<'a>(mut reader: Reader<'a>, declarations: &Declarations<'a>) -> Result<
     axioms.extend(reader.laws.into_values());
     Ok(Parts {
         part: None,
-        notation: Box::new(MypyvyNotation),
+        notation: Box::new(MypyvyNotation { labels }),
 
         signature: reader.vocabulary.signature,
         declared: reader.vocabulary.symbols.into_values().sorted().collect(),

@@ -9,6 +9,9 @@ use crate::logic::expr::Expr;
 use crate::logic::ids::{SortId, SymbolId, Var};
 use crate::logic::written::{Name, Typed};
 
+pub(super) const REACH_OF_COUNT: &str =
+    "a count reaches as far to the right as it can: write `(count X. p(X)) > 1`";
+
 /// The sort of an expression, as far as it is known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inferred {
@@ -243,10 +246,24 @@ impl<S: Scope> Inference<'_, S> {
     pub fn sorts(&self) -> Checked<Vec<SortId>> {
         let sort = |(name, inferred): &(Name, Inferred)| match self.settle(*inferred) {
             Inferred::Sort(sort) => Ok(sort),
-            Inferred::Bool => self.scope.booleans().ok_or_else(|| used_as_formula(name)),
+            Inferred::Bool => self
+                .scope
+                .booleans()
+                .ok_or_else(|| self.used_as_formula(name)),
             Inferred::Like(_) => Err(unknown_sort(name)),
         };
         self.variables.iter().map(sort).collect()
+    }
+
+    fn used_as_formula(&self, Name { text, span }: &Name) -> Diagnostic {
+        let error = Diagnostic::error(format!("`{text}` is an element, not a formula")).at(span);
+        if text == "count" {
+            error.note("compare it, or give the definition a sort, as in `define n: number = ...`")
+        } else if self.overloads.iter().any(|(own, _)| own.text == "count") {
+            error.note(REACH_OF_COUNT)
+        } else {
+            error
+        }
     }
 }
 
@@ -272,10 +289,6 @@ pub(super) fn unsorted(number: usize) -> Var {
         number,
         sort: SortId(usize::MAX),
     }
-}
-
-fn used_as_formula(Name { text, span }: &Name) -> Diagnostic {
-    Diagnostic::error(format!("`{text}` is an element, not a formula")).at(span)
 }
 
 fn unknown_sort(Name { text, span }: &Name) -> Diagnostic {

@@ -1,7 +1,7 @@
 //! Walks a written formula, builds its expression, and tells the inference what each part's sort
 //! must be. The first mistake ends the walk.
 
-use super::inference::{Inference, Inferred, unsorted};
+use super::inference::{Inference, Inferred, REACH_OF_COUNT, unsorted};
 use super::scope::{Checked, Scope, wrong_arity};
 use crate::diagnostic::Diagnostic;
 use crate::logic::expr::Expr;
@@ -160,7 +160,11 @@ impl<S: Scope> Inference<'_, S> {
         binders: &[Typed],
         body: &Written,
     ) -> Checked<(Expr, Inferred)> {
-        let (variables, body) = self.under_binders(binders, body)?;
+        let outcome = self.under_binders(binders, body);
+        let (variables, body) = outcome.map_err(|error| match body.kind {
+            Kind::Compared(..) | Kind::Equal(_) | Kind::Operation(..) => error.note(REACH_OF_COUNT),
+            _ => error,
+        })?;
         let counted = Expr::Quantified(Quantifier::Exists, variables, Box::new(body));
         let sort = Inferred::Like(self.new_unknown(word));
         Ok((self.overload(word.clone(), sort, vec![counted]), sort))

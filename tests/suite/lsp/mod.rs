@@ -8,6 +8,7 @@ mod mangled;
 mod navigation;
 mod protocol;
 mod rename;
+mod systems;
 
 use client::Client;
 use serde_json::Value;

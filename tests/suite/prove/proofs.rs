@@ -306,7 +306,7 @@ fn a_verdict_names_what_is_trusted() {
 }
 
 #[test]
-fn a_part_with_integers_is_checked_first_and_is_not_sampled() {
+fn a_part_with_integers_is_proved_first_and_is_sampled_only_by_name() {
     let text = "#lang ivy1.7
         isolate number = {
             type this
@@ -333,10 +333,10 @@ fn a_part_with_integers_is_checked_first_and_is_not_sampled() {
     assert!(states.contains("relay.a"), "{states}");
     project
         .force("sample protocol.ivy --isolate number")
-        .ending(2, "has integers, so it cannot be sampled");
+        .ending(0, "");
 
     let run = Project::new(&text.replace("x + 1", "x + 0"))
         .force("prove protocol.ivy")
-        .ending(1, "Not proved");
+        .ending(1, "Unsafe");
     assert!(run.output.starts_with("In the isolate `number`"), "{run:?}");
 }

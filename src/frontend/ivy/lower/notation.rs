@@ -1,16 +1,22 @@
 //! Writes lemmas in Ivy, so that they can be pasted at the end of the file that was read.
 
+use crate::diagnostic::Span;
 use crate::frontend::ivy::isolates::view::View;
+use crate::frontend::ivy::program::Proposition;
 use crate::frontend::ivy::syntax::THIS;
 use crate::logic::print::Names;
 use crate::logic::{Expr, Format, Signature};
 use crate::system::Notation;
+use itertools::Itertools;
+use std::collections::BTreeMap;
 
 #[derive(Debug)]
 pub struct IvyNotation {
     /// The objects and sections that a lemma stands in, outermost first, each up to its brace.
     openings: Vec<String>,
     is_legacy: bool,
+    /// The written labels, by the places of their formulas.
+    labels: BTreeMap<Span, String>,
 }
 
 impl IvyNotation {
@@ -30,8 +36,28 @@ impl IvyNotation {
         IvyNotation {
             openings,
             is_legacy,
+            labels: written_labels(view),
         }
     }
+}
+
+/// What a module states has a label in each instance, and so gets none here.
+fn written_labels(view: &View) -> BTreeMap<Span, String> {
+    let propositions = &view.program.propositions;
+    let uses = propositions
+        .iter()
+        .counts_by(|own| own.stated.span.range.start);
+    let mut labels = BTreeMap::new();
+    for Proposition { label, stated, .. } in propositions {
+        // A label that the checker has made up has a prime.
+        if let Some(label) = label
+            && !label.contains('\'')
+            && uses[&stated.span.range.start] == 1
+        {
+            labels.insert(stated.span.clone(), label.clone());
+        }
+    }
+    labels
 }
 
 /// The first object that the isolate verifies, unless it verifies the whole program.
@@ -50,6 +76,10 @@ impl Notation for IvyNotation {
         let respell =
             |number, name: &str| spell(name, number < signature.sorts.len(), self.is_legacy);
         Names::given(signature, Format::Ivy, respell).expr(formula)
+    }
+
+    fn name_of(&self, goal: &Span) -> Option<String> {
+        self.labels.get(goal).cloned()
     }
 
     fn invariant(&self, label: &str, formula: &str) -> String {
