@@ -73,5 +73,5 @@ pub use logic::{
     Atom, Binder, Format, Formula, Literal, Quantifier, Signature, Sort, SortId, Structure, Symbol,
     SymbolId, SymbolKind, Term,
 };
-pub use prove::{Event, Lemma, Obstacle, Open, Tried, Verdict};
+pub use prove::{Event, Goal, Lemma, Obligation, Obstacle, Open, Standing, Tried, Verdict};
 pub use system::execution::{Call, Execution, Violation};

@@ -33,6 +33,7 @@ mod statistics;
 mod subject;
 mod test;
 mod work;
+mod write_back;
 
 use crate::diagnostic::Error;
 use crate::solver::clingo;

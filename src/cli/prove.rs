@@ -1,10 +1,10 @@
 //! `force prove`: hands a protocol to the library's prover, and prints its report.
 
+use super::json::ReportFormat;
 use super::outcome::Outcome;
-use super::{console, files, interrupt, overwrite, selection};
+use super::{console, files, interrupt, overwrite, selection, write_back};
 use crate::api::{Guide, Protocol, Prover, Report, Selection, Spec};
 use crate::diagnostic::stop::Stop;
-use crate::diagnostic::wording::one_line;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::prove::{Event, Strategy, Verdict};
 use clap::builder::PossibleValuesParser;
@@ -19,7 +19,7 @@ const SILENCE: Duration = Duration::from_secs(20);
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// The protocol, in Ivy or mypyvy
+    /// The protocol: a spec, or a model in Ivy, mypyvy, TLA+ or Quint
     protocol: PathBuf,
     /// Prove only this isolate of an Ivy protocol
     #[arg(long, value_name = "NAME")]
@@ -62,14 +62,18 @@ pub struct Arguments {
     /// Print each step of the search
     #[arg(short, long)]
     verbose: bool,
+    /// Put the lemmas into the model, in place of those put there before, which serve as hints. For
+    /// TLA+ and Quint, write a module beside it
+    #[arg(long, conflicts_with = "isolate")]
+    write: bool,
+    /// The form of the result
+    #[arg(long, value_enum, default_value = "text")]
+    format: ReportFormat,
     #[command(flatten)]
     selection: selection::Flags,
     /// Write an unsafe execution to this file, in the Informal Trace Format
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
-    /// Write the inductive invariant as a module beside the spec
-    #[arg(long)]
-    write: bool,
 }
 
 fn space(text: &str) -> Result<f64, &'static str> {
@@ -87,6 +91,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         isolate: arguments.isolate.clone(),
         spec: arguments.spec.clone(),
         selection: arguments.selection.selection(),
+        is_reopened: arguments.write,
     };
     let outputs = [
         arguments.certificate.clone(),
@@ -95,16 +100,18 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         arguments.emit_spec.clone().flatten(),
     ];
     let Some(inputs) = request.load(&outputs, &stop)? else {
-        return Ok(give_verdict(&Report::of_early_stop()));
+        let report = Report::of_early_stop();
+        print(&arguments, &report)?;
+        return Ok(give_verdict(&report));
     };
     if arguments.emit_spec.is_some() {
         inputs.protocol.sampled_system()?;
     }
-    if (arguments.trace.is_some() || arguments.write) && inputs.protocol.model().is_none() {
-        return Err(Diagnostic::error(
-            "`--trace` and `--write` are only for a spec in TLA+ or Quint",
-        )
-        .into());
+    if arguments.trace.is_some() && inputs.protocol.model().is_none() {
+        return Err(Diagnostic::error("`--trace` is only for a spec in TLA+ or Quint").into());
+    }
+    if arguments.write {
+        write_back::check(&arguments.protocol, &inputs.protocol)?;
     }
     let mut prover = prover(&arguments, &inputs, stop);
     for path in &arguments.with {
@@ -116,16 +123,25 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
     let report = progress.while_proving(&prover)?;
     console::report(report.diagnostics());
     write_files(&arguments, &report)?;
+    print(&arguments, &report)?;
     if arguments.write {
-        write_module(&inputs.protocol, &report)?;
-    }
-    if arguments.emit_spec == Some(None) {
-        console::tell(report.text().trim_end());
-        console::print(report.spec().unwrap_or_default())?;
+        write_back::write(&arguments.protocol, &inputs.protocol, &report)?;
     } else {
-        console::print(&report.text())?;
+        write_back::point_out_earlier_lemmas(&inputs.protocol, &report);
     }
     Ok(give_verdict(&report))
+}
+
+fn print(arguments: &Arguments, report: &Report) -> Result<(), Error> {
+    let result = match arguments.format {
+        ReportFormat::Text => report.text(),
+        ReportFormat::Json => report.json(),
+    };
+    if arguments.emit_spec != Some(None) {
+        return console::print(&result);
+    }
+    console::tell(result.trim_end());
+    console::print(report.spec().unwrap_or_default())
 }
 
 fn prover(arguments: &Arguments, inputs: &Inputs, stop: Stop) -> Prover {
@@ -173,39 +189,6 @@ fn write_files(arguments: &Arguments, report: &Report) -> Result<(), Error> {
     Ok(())
 }
 
-/// It replaces only what it has written itself.
-fn write_module(protocol: &Protocol, report: &Report) -> Result<(), Error> {
-    let (Some(model), Verdict::Proved { .. }) = (protocol.model(), report.verdict()) else {
-        return Ok(());
-    };
-    let lemmas: Vec<&str> = report
-        .lemmas()
-        .iter()
-        .map(|lemma| &*lemma.formula)
-        .collect();
-    let written = model.files(&lemmas);
-    overwrite::refuse(
-        written.iter().map(|(path, _)| path),
-        protocol.files().to_vec(),
-    )?;
-    for (path, _) in &written {
-        let is_ours = std::fs::read_to_string(path)
-            .is_ok_and(|old| old.contains("Written by `force prove`."));
-        if files::would_replace(path) && !is_ours {
-            let message = format!(
-                "`{}` is in the way, and `force` has not written it",
-                path.display()
-            );
-            return Err(Diagnostic::error(message).into());
-        }
-    }
-    for (path, text) in &written {
-        files::deliver(Some(path), text)?;
-        console::tell(&format!("Wrote {}.", one_line(&path.to_string_lossy())));
-    }
-    Ok(())
-}
-
 /// Says so if an old file stays where this run has nothing to write.
 pub fn point_out_kept(path: &Path, cause: &str) {
     if files::would_replace(path) {
@@ -231,6 +214,8 @@ pub struct Request {
     pub isolate: Option<String>,
     pub spec: Option<PathBuf>,
     pub selection: Selection,
+    /// Whether the lemmas that `--write` has put into the protocol are hints.
+    pub is_reopened: bool,
 }
 
 pub struct Inputs {
@@ -257,7 +242,10 @@ impl Request {
     }
 
     fn read(&self) -> Result<Inputs, Error> {
-        let mut protocol = Protocol::select(&self.protocol, &self.selection)?;
+        let mut protocol = match self.is_reopened {
+            true => Protocol::reopen(&self.protocol, &self.selection)?,
+            false => Protocol::select(&self.protocol, &self.selection)?,
+        };
         if let Some(name) = &self.isolate {
             protocol = protocol.isolate(name)?;
         }

@@ -43,6 +43,7 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
         isolate: arguments.sampling.isolate.clone(),
         spec: arguments.spec.clone(),
         selection: arguments.selection.selection(),
+        is_reopened: false,
     };
     let outputs = [&arguments.output, &arguments.emit_spec, &arguments.graphviz];
     let Some(inputs) = request.load(&outputs.map(Option::clone), &stop)? else {

@@ -50,6 +50,11 @@ impl Stop {
         .within(limit)
     }
 
+    /// The time until its deadline, if it has one.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        Some(self.deadline?.saturating_duration_since(Instant::now()))
+    }
+
     /// Asks for the stop now. Any thread may call this.
     pub fn request(&self) {
         self.requested.store(true, Ordering::Relaxed);

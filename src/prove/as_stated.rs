@@ -3,9 +3,9 @@
 //! This is all that can be done for a system whose integers do not fit into a window.
 
 use super::certify::{Certified, Certifier, Checker, Effort};
-use super::claim::Claim;
+use super::diagnosis::{self, Remains};
 use super::graph::Graph;
-use super::report::{Findings, Open, Verdict};
+use super::report::Findings;
 use super::rounds::{self, Decision};
 use super::tuning::certifying::EMPTY_START_RLIMIT;
 use crate::diagnostic::stop::Stop;
@@ -16,41 +16,42 @@ use crate::system::meter::{Meter, SECOND};
 use crate::system::smt::Query;
 use crate::system::{INIT, System};
 
-pub fn check(
+/// `None` unless Z3 shows it with this effort.
+pub fn prove(
     system: &System,
     checker: Checker,
     effort: Effort,
     stop: &Stop,
-) -> Result<Findings, Error> {
+) -> Result<Option<Findings>, Error> {
     let graph = goals_supporting_each_other(system);
     let mut certifier = Certifier::new(system, checker, &Meter::new(stop))?;
-    let mut warnings = vec![];
-    let verdict = match certifier.certify(&graph, |_| effort)? {
-        Certified::Yes(certificate) => Verdict::Proved {
-            certificate,
-            assumed: system.assumed.clone(),
-        },
-        _ if stop.is_due() => Verdict::CutShort(Open::default()),
-        Certified::Refuted(claim, _) => {
-            warnings.push(explain(system, &claim, "this can fail"));
-            Verdict::NotProved(Open::default())
-        }
-        Certified::Undecided(claim) => {
-            let mut warning = explain(system, &claim, "Z3 cannot tell whether this holds");
-            if claim.query(system, &graph).has(Expr::is_nonlinear) {
-                warning = warning.note("the step has arithmetic that is not linear");
-            }
-            warnings.push(warning);
-            Verdict::NotProved(Open::default())
-        }
+    let Certified::Yes(certificate) = certifier.certify(&graph, |_| effort)? else {
+        return Ok(None);
     };
-    Ok(Findings {
-        verdict,
-        lemmas: vec![],
-        graph: graph.statements(system),
-        spec: None,
-        warnings,
-    })
+    Ok(Some(Findings::of_proof(
+        system,
+        &graph,
+        certificate,
+        |_| None,
+    )))
+}
+
+/// A proof with all effort, or else the standing of each goal.
+pub fn conclude(system: &System, checker: Checker, stop: &Stop) -> Result<Findings, Error> {
+    if let Some(proof) = prove(system, checker, Effort::Full, stop)? {
+        return Ok(proof);
+    }
+    let remains = Remains {
+        is_cut_short: stop.is_due(),
+        ..Remains::default()
+    };
+    let mut findings =
+        diagnosis::diagnose(system, &remains, checker, &diagnosis::with_grace(stop))?;
+    if !remains.is_cut_short {
+        let message = "no lemma is sought, since the protocol cannot be run within a few integers";
+        findings.warnings.push(Diagnostic::warning(message));
+    }
+    Ok(findings)
 }
 
 pub fn refuse_empty_start(
@@ -92,18 +93,4 @@ fn goals_supporting_each_other(system: &System) -> Graph {
         }
     }
     graph
-}
-
-fn explain(system: &System, claim: &Claim, finding: &str) -> Diagnostic {
-    let message = if claim.transition == INIT {
-        format!("{finding} in an initial state")
-    } else {
-        let action = &system.transitions[claim.transition].name;
-        format!("{finding} after `{action}`, from a state that meets the invariants")
-    };
-    let goals = claim.conclusions.iter().map(|&goal| &system.goals[goal]);
-    goals
-        .map(|goal| &goal.span)
-        .fold(Diagnostic::warning(message), Diagnostic::at)
-        .note("no lemma is sought, since the protocol cannot be run within a few integers")
 }

@@ -6,6 +6,7 @@
 use super::certify::{Certified, Certifier, Checker, Effort};
 use super::claim::Claim;
 use super::graph::Graph;
+use super::lemmas::LemmaId;
 use super::progress::{Event, Listener, Obstacle, Tried};
 use super::search::Search;
 use super::setback::Setback;
@@ -36,8 +37,9 @@ pub enum Ending {
     /// With the certificate.
     Proved(String),
     Unsafe(Trace),
-    /// With the last step that showed a space to be too weak.
-    Open(Option<Trace>),
+    /// With the lemmas that it drew on and that hold in its samples, and with the sizes at which it
+    /// looked for counterexamples.
+    Open(Vec<Expr>, Vec<Vec<usize>>),
 }
 
 pub struct Outcome {
@@ -86,12 +88,12 @@ fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outc
         }
         Ok(None) | Err(Setback::TooWeak(_)) => {
             is_worth_repeating = workspace.round + 1 < source.seeds();
-            Ending::Open(workspace.last_failure.take())
+            left_open(workspace, &search.needed)
         }
         Err(Setback::RanOut) => {
             is_worth_repeating = true;
             workspace.log.fail(Obstacle::CutShort);
-            Ending::Open(workspace.last_failure.take())
+            left_open(workspace, &search.needed)
         }
         Err(Setback::Unsafe(trace)) => Ending::Unsafe(workspace.shortest(trace)),
         Err(Setback::Failed(error)) => return Err(error),
@@ -110,6 +112,24 @@ fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outc
         spec: source.spec(vocabulary, &workspace.evidence.lemmas, proof),
         warnings: workspace.sampler.idle_actions(),
     })
+}
+
+fn left_open(workspace: &mut Workspace, needed: &[LemmaId]) -> Ending {
+    let evidence = &mut workspace.evidence;
+    evidence.forget_implied();
+    let mut candidates = vec![];
+    for &lemma in needed {
+        if evidence.is_unrefuted(lemma) {
+            candidates.push(evidence.lemmas[lemma].formula.clone());
+        }
+    }
+    let failures = workspace
+        .last_failure
+        .iter()
+        .chain(workspace.counterexamples.last());
+    let mut sizes = vec![workspace.system.sizes(|_| 2), workspace.sizes.clone()];
+    sizes.extend(failures.map(|step| step.sizes.clone()));
+    Ending::Open(candidates, sizes)
 }
 
 struct Attempt<'a> {

@@ -6,19 +6,20 @@
 use super::as_stated;
 use super::attempt::{self, Ending, Outcome, Setting};
 use super::certify::{Certifier, Checker, Effort};
-use super::graph::Graph;
+use super::diagnosis::{self, Remains};
 use super::progress::{Listener, Tried};
 use super::race;
-use super::report::{Findings, Lemma, Open, Verdict};
+use super::report::{Findings, Lemma, Verdict};
 use super::source::{Context, Entrant};
+use super::sources::hints;
 use super::strategy::Strategy;
-use super::tuning::certifying::GRACE;
+use super::tuning::diagnosis::{MOST_TIME, SHARE_OF_THE_TIME};
 use super::tuning::sampling::MOST_SPARE;
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
+use crate::logic::Expr;
 use crate::solver::z3::Z3;
-use crate::system::execution::Execution;
 use crate::system::meter::{Meter, Work};
 use crate::system::replay::UnsafeExecution;
 use crate::system::{System, pieces, sizes};
@@ -40,6 +41,9 @@ pub fn prove(system: System, mut options: Options) -> Result<Findings, Error> {
         .strategy
         .guides
         .retain(|guide| !guide.is_silent(&system));
+    if !system.hints.is_empty() {
+        options.strategy = options.strategy.joined_by(&hints::entrant());
+    }
     let options = &options;
     if system.goals.is_empty() {
         let error = Diagnostic::error(format!("`{}` states nothing to prove", system.name));
@@ -50,7 +54,7 @@ pub fn prove(system: System, mut options: Options) -> Result<Findings, Error> {
         && let Some(pieces) = pieces::apart(&system)
     {
         refuse_empty_start(&system, options)?;
-        let findings = prove_each(pieces, options)?;
+        let findings = prove_each(&system, pieces, options)?;
         // An execution of one piece is not yet one of the system.
         if !matches!(findings.verdict, Verdict::Unsafe(_)) {
             return Ok(findings);
@@ -78,16 +82,16 @@ fn refuse_empty_start(system: &System, options: &Options) -> Result<(), Diagnost
 }
 
 /// Up to the first that is not proved. There is at least one.
-fn prove_each(pieces: Vec<System>, options: &Options) -> Result<Findings, Error> {
+fn prove_each(whole: &System, pieces: Vec<System>, options: &Options) -> Result<Findings, Error> {
     let mut so_far: Option<Findings> = None;
     for piece in pieces {
         let lemmas = so_far.as_ref().map_or(0, |earlier| earlier.lemmas.len());
         let mut findings = prove_whole(piece.after_lemmas(lemmas), options)?;
+        if !matches!(findings.verdict, Verdict::Proved { .. }) {
+            return Ok(findings.within(whole, so_far));
+        }
         if let Some(earlier) = so_far {
             findings = findings.after(earlier);
-        }
-        if !matches!(findings.verdict, Verdict::Proved { .. }) {
-            return Ok(findings);
         }
         so_far = Some(findings);
     }
@@ -116,9 +120,8 @@ fn prove_with_integers(
     meter: &Meter,
 ) -> Result<Findings, Error> {
     as_stated::refuse_empty_start(system, checker, options.stop)?;
-    let as_they_stand = as_stated::check(system, checker, Effort::Quick, options.stop)?;
-    if let Verdict::Proved { .. } | Verdict::CutShort(_) = as_they_stand.verdict {
-        return Ok(as_they_stand);
+    if let Some(proof) = as_stated::prove(system, checker, Effort::Quick, options.stop)? {
+        return Ok(proof);
     }
     for spare in 0..=MOST_SPARE {
         let system = system.clone().with_spare(spare);
@@ -128,7 +131,7 @@ fn prove_with_integers(
             return Ok(findings);
         }
     }
-    as_stated::check(system, checker, Effort::Full, options.stop)
+    as_stated::conclude(system, checker, options.stop)
 }
 
 /// `None` if it ends in an execution that is unsafe only within its windows.
@@ -176,12 +179,20 @@ fn search(
         seed: options.seed,
         listener: options.listener,
     };
-    let outcomes = race_sources(&setting, options)?;
-    sum_up(&vocabulary.system, outcomes, checker, options.stop)
+    let sooner = leaving_time_for_a_report(options.stop);
+    let outcomes = race_sources(&setting, options, &sooner)?;
+    sum_up(&vocabulary.system, outcomes, options, sooner.is_due())
+}
+
+fn leaving_time_for_a_report(stop: &Stop) -> Stop {
+    match stop.time_left() {
+        Some(left) => stop.within(left - MOST_TIME.min(left / SHARE_OF_THE_TIME)),
+        None => stop.clone(),
+    }
 }
 
 /// The outcomes of the winner's attempts, or with no winner of all attempts, source by source.
-fn race_sources(setting: &Setting, options: &Options) -> Result<Vec<Outcome>, Error> {
+fn race_sources(setting: &Setting, options: &Options, stop: &Stop) -> Result<Vec<Outcome>, Error> {
     let Strategy {
         teams,
         first_budget,
@@ -192,13 +203,7 @@ fn race_sources(setting: &Setting, options: &Options) -> Result<Vec<Outcome>, Er
         Ok(outcomes) => outcomes.iter().any(is_decision),
         Err(_) => true,
     };
-    let results = race::run(
-        teams.len(),
-        options.threads,
-        options.stop,
-        work,
-        is_decisive,
-    );
+    let results = race::run(teams.len(), options.threads, stop, work, is_decisive);
     let results =
         results.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
     let mut outcomes = vec![];
@@ -213,7 +218,7 @@ fn race_sources(setting: &Setting, options: &Options) -> Result<Vec<Outcome>, Er
 }
 
 fn is_decision(outcome: &Outcome) -> bool {
-    !matches!(outcome.ending, Ending::Open(_))
+    !matches!(outcome.ending, Ending::Open(..))
 }
 
 /// Makes attempts with one source for as long as that is worth it, each with twice the budget.
@@ -240,8 +245,8 @@ fn attempts(
 fn sum_up(
     system: &System,
     outcomes: Vec<Outcome>,
-    checker: Checker,
-    stop: &Stop,
+    options: &Options,
+    is_cut_short: bool,
 ) -> Result<Option<Findings>, Error> {
     let tried = outcomes.iter().flat_map(|outcome| outcome.tried.clone());
     let tried: Vec<Tried> = tried.collect();
@@ -257,13 +262,11 @@ fn sum_up(
             best.givers.iter().flatten().collect::<Vec<_>>()
         );
     }
-    let (verdict, inductive) = match best.ending {
+    let source_of =
+        |lemma: &Expr| best.givers[best.graph.lemmas.iter().position(|own| own == lemma)?];
+    let mut findings = match best.ending {
         Ending::Proved(certificate) => {
-            let verdict = Verdict::Proved {
-                certificate,
-                assumed: system.assumed.clone(),
-            };
-            (verdict, best.graph.clone())
+            Findings::of_proof(system, &best.graph, certificate, source_of)
         }
         Ending::Unsafe(trace) => {
             // Sampling ended early, so it shows no action to be idle.
@@ -271,45 +274,24 @@ fn sum_up(
             let Some(execution) = UnsafeExecution::replay(system, &trace)? else {
                 return Ok(None);
             };
-            (
-                Verdict::Unsafe(execution.into_execution()),
-                Graph::default(),
-            )
+            Findings::about(system, Verdict::Unsafe(execution.into_execution()))
         }
-        Ending::Open(failure) => {
-            let inductive = inductive_part(system, &best.graph, checker, stop)?;
-            let open = Open {
+        Ending::Open(candidates, sizes) => {
+            let stop = diagnosis::with_grace(options.stop);
+            let mut certifier = Certifier::new(system, options.checker(), &Meter::new(&stop))?;
+            let remains = Remains {
+                proved: certifier.inductive_part(&best.graph)?,
+                candidates,
+                sizes,
                 tried,
-                counterexample: failure.map(|step| Execution::of_trace(system, &step)),
+                is_cut_short,
             };
-            if stop.is_due() {
-                (Verdict::CutShort(open), inductive)
-            } else {
-                (Verdict::NotProved(open), inductive)
-            }
+            let mut findings = diagnosis::diagnose(system, &remains, options.checker(), &stop)?;
+            findings.lemmas = Lemma::all(system, &remains.proved, source_of);
+            findings
         }
     };
-    Ok(Some(Findings {
-        verdict,
-        lemmas: Lemma::all(system, &inductive),
-        graph: best.graph.statements(system),
-        spec: Some(best.spec),
-        warnings: best.warnings,
-    }))
-}
-
-/// The lemmas of a failed search that are proved all the same. After a time limit, Z3 gets a moment
-/// more for them.
-fn inductive_part(
-    system: &System,
-    graph: &Graph,
-    checker: Checker,
-    stop: &Stop,
-) -> Result<Graph, Diagnostic> {
-    let meter = if stop.is_due() {
-        Meter::new(&stop.extended(GRACE))
-    } else {
-        Meter::new(stop)
-    };
-    Certifier::new(system, checker, &meter)?.inductive_part(graph)
+    findings.spec = Some(best.spec);
+    findings.warnings = best.warnings;
+    Ok(Some(findings))
 }

@@ -4,7 +4,7 @@
 
 use crate::logic::Expr;
 use crate::system::System;
-use crate::system::execution::graphviz::label;
+use crate::system::execution::graphviz::{label, wrapped_label};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 
@@ -60,22 +60,22 @@ impl Graph {
         }
     }
 
-    /// `safety_1` and so on, then the system's labels for new lemmas.
+    /// The system's label for a goal, or for a new lemma.
     pub fn label(&self, system: &System, lemma: usize) -> String {
         match lemma.checked_sub(self.goals) {
             Some(place) => system.lemma_label(place),
-            None => format!("safety_{}", lemma + 1),
+            None => system.goal_label(&self.lemmas[lemma]).into(),
         }
     }
 
-    /// Graphviz statements. An arrow leads from a lemma, through an action, to the lemma that it
-    /// keeps true. An open claim is red.
+    /// Graphviz statements for a proof. An arrow leads from a lemma, through an action, to the lemma
+    /// that it keeps true.
     pub fn statements(&self, system: &System) -> Vec<String> {
         let mut statements = vec![];
         for (lemma, formula) in self.lemmas.iter().enumerate() {
             let is_goal = lemma < self.goals;
             let style = if is_goal { "bold" } else { "rounded" };
-            let text = label(&[system.show(formula)]);
+            let text = wrapped_label(&[system.show(formula)]);
             statements.push(format!("lemma{lemma} [style={style}, label={text}]"));
             for transition in system.threats(formula) {
                 statements.extend(self.claim_statements(system, lemma, transition));
@@ -85,16 +85,15 @@ impl Graph {
     }
 
     fn claim_statements(&self, system: &System, lemma: usize, transition: usize) -> Vec<String> {
-        let (colour, support) = match self.supports.get(&(lemma, transition)) {
-            Some(support) if support.is_empty() => return vec![],
-            Some(support) => ("black", &support[..]),
-            None => ("red", &[][..]),
+        let support = self.supports.get(&(lemma, transition));
+        let Some(support) = support.filter(|support| !support.is_empty()) else {
+            return vec![];
         };
         let node = format!("claim{lemma}_{transition}");
         let name = label(std::slice::from_ref(&system.transitions[transition].name));
         let mut statements = vec![
-            format!("{node} [shape=ellipse, color={colour}, label={name}]"),
-            format!("{node} -> lemma{lemma} [color={colour}]"),
+            format!("{node} [shape=ellipse, label={name}]"),
+            format!("{node} -> lemma{lemma}"),
         ];
         for other in support {
             statements.push(format!("lemma{other} -> {node}"));

@@ -10,6 +10,7 @@
 //! | `search` | Descends from the goals to a `graph` that is inductive at small sizes |
 //! | `certify` | Has Z3 check each `claim` of that graph for all sizes |
 //! | `rounds` | Decides a claim outside the decidable fragment, by instantiating it |
+//! | `diagnosis` | With no proof, says which claims are open and why |
 //! | `pool` | Picks lemmas for the search from a `team`, whose members are among the `sources` |
 //! | `workspace` | Holds the `evidence` and the finite instances of `induction` |
 //! | `guide`, `costs` | Take what a user's spec adds to the search |
@@ -21,6 +22,7 @@ mod attempt;
 mod certify;
 mod claim;
 mod costs;
+mod diagnosis;
 mod driver;
 mod evidence;
 mod graph;
@@ -48,5 +50,5 @@ mod workspace;
 
 pub use driver::{Options, prove};
 pub use progress::{Event, Obstacle, Tried};
-pub use report::{Findings, Lemma, Open, Verdict};
+pub use report::{Findings, Goal, Lemma, Obligation, Open, Standing, Verdict};
 pub use strategy::Strategy;

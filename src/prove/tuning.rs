@@ -199,3 +199,22 @@ pub mod templates {
     /// How much later a template comes for each useless one that it grows from.
     pub const HANDICAP: f64 = 5.0;
 }
+
+/// The report of a search that has failed.
+pub mod diagnosis {
+    use crate::system::meter::{SECOND, Work};
+    use std::time::Duration;
+
+    /// For following the goals down at small sizes.
+    pub const DESCENT: Work = 4 * SECOND;
+    /// For all questions to Z3.
+    pub const SURVEY: Work = 20 * SECOND;
+    /// For making the counterexample small.
+    pub const SHRINKING: Work = 2 * SECOND;
+    /// So many claims share their Z3 processes, and a stop loses the answers of no more.
+    pub const CLAIMS_AT_ONCE: usize = 32;
+    /// A search with a deadline leaves one part in so many of its time to the report.
+    pub const SHARE_OF_THE_TIME: u32 = 25;
+    /// It never leaves more than this.
+    pub const MOST_TIME: Duration = Duration::from_secs(12);
+}

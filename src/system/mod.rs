@@ -22,7 +22,7 @@ pub mod smt;
 mod story;
 mod transition;
 pub mod tuning;
-mod unbounded;
+pub mod unbounded;
 mod windows;
 
 pub use model::System;

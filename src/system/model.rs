@@ -12,7 +12,7 @@ use super::windows;
 use crate::diagnostic::{Source, Span};
 use crate::logic::{Expr, Signature, SortId, Stated, Symbol, SymbolId, SymbolKind, Var};
 use itertools::Itertools;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -40,6 +40,8 @@ pub struct System {
     /// What is to hold in every reachable state: that no flag is set, and then the conjuncts of the
     /// invariants.
     pub goals: Vec<Stated>,
+    /// They stay the same in each piece of the system.
+    goal_labels: Arc<BTreeMap<Expr, String>>,
     /// Formulas that the search may use as lemmas. A false one does no harm.
     pub hints: Vec<Expr>,
     /// The initial condition, as a step from an arbitrary state, and then the actions.
@@ -64,11 +66,13 @@ impl System {
         let formulas = parts.formulas().cloned().collect_vec();
         windows::choose(&mut parts.signature, formulas.iter());
         let state = state_symbols(&parts);
+        let goals = goals(&parts);
         System {
             name: source.name.clone(),
             last_label: last_label(&source.text),
             roles: role::assign(&parts),
-            goals: goals(&parts),
+            goal_labels: Arc::new(goal_labels(&goals, &*parts.notation)),
+            goals,
             hints: vec![],
             orders: find_orders(&parts, &state),
             state,
@@ -362,19 +366,10 @@ impl System {
             .formula(&self.signature, &declared.simplified(&self.signature))
     }
 
-    /// What reports call the goal at this place: the name of its invariant, with a number if that
-    /// has several conjuncts, or else `safety_1` and so on.
-    pub fn goal_label(&self, place: usize) -> String {
-        let name_of = |goal: &Stated| self.notation.name_of(&goal.span);
-        let Some(name) = name_of(&self.goals[place]) else {
-            return format!("safety_{}", place + 1);
-        };
-        let is_namesake = |goal: &Stated| name_of(goal).as_ref() == Some(&name);
-        let namesakes = self.goals.iter().positions(is_namesake).collect_vec();
-        match namesakes.len() {
-            1 => name,
-            _ => format!("{name}.{}", namesakes.partition_point(|&own| own <= place)),
-        }
+    /// What reports call a goal: the name of its invariant, or else its line, as in `line_50`. Of
+    /// several that would be called the same, each gets a number too.
+    pub fn goal_label(&self, goal: &Expr) -> &str {
+        self.goal_labels.get(goal).map_or("goal", String::as_str)
     }
 
     /// The label of a new lemma, by its place among the new ones. The text does not have it yet.
@@ -424,6 +419,25 @@ fn goals(parts: &Parts) -> Vec<Stated> {
         }
     }
     goals
+}
+
+fn goal_labels(goals: &[Stated], notation: &dyn Notation) -> BTreeMap<Expr, String> {
+    let name_of = |Stated { span, .. }: &&Stated| {
+        let name = notation.name_of(span);
+        name.unwrap_or_else(|| format!("line_{}", span.line()))
+    };
+    let mut labels = BTreeMap::new();
+    let distinct = goals.iter().unique_by(|goal| &goal.formula);
+    for (name, namesakes) in distinct.into_group_map_by(name_of) {
+        for (goal, number) in namesakes.iter().zip(1..) {
+            let label = match namesakes.len() {
+                1 => name.clone(),
+                _ => format!("{name}.{number}"),
+            };
+            labels.insert(goal.formula.clone(), label);
+        }
+    }
+    labels
 }
 
 fn find_orders(parts: &Parts, state: &[SymbolId]) -> Vec<Order> {

@@ -4,7 +4,7 @@
 
 use super::story::{Replay, Scene, Story};
 use crate::diagnostic::Span;
-use crate::logic::{Expr, Signature};
+use crate::logic::{Expr, Signature, SymbolId};
 use std::fmt::Debug;
 
 pub trait Notation: Debug + Send + Sync {
@@ -37,6 +37,16 @@ pub trait Notation: Debug + Send + Sync {
     /// The scenes in the model's own terms, if the system's symbols are not those.
     fn tell(&self, _signature: &Signature, _scenes: &[Scene]) -> Option<Story> {
         None
+    }
+
+    /// The same, where only these symbols of the state matter.
+    fn tell_about(
+        &self,
+        signature: &Signature,
+        scenes: &[Scene],
+        _shown: &[SymbolId],
+    ) -> Option<Story> {
+        self.tell(signature, scenes)
     }
 
     /// Checks an unsafe execution on the model itself. The first scene is the initial condition's.

@@ -1,8 +1,12 @@
 //! The library's way to prove a protocol: a [`Protocol`] goes in, and a [`Report`] comes out.
 
 mod guide;
+mod json;
+mod open;
 mod protocol;
 mod report;
+mod table;
+mod written;
 
 pub use guide::Guide;
 pub use protocol::Protocol;

@@ -1,11 +1,13 @@
 //! Reads a protocol from a file or a string, with the files that it includes.
 
+use super::written;
 use crate::api::disk::{Disk, read_source};
 use crate::api::quint;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::resolver::{QuintOutput, Resolver};
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::frontend::{self, Model, Reading, Selection};
+use crate::prove::Lemma;
 use crate::system::System;
 use itertools::Itertools;
 use std::cell::RefCell;
@@ -15,6 +17,7 @@ use std::sync::Arc;
 /// A protocol in any of the languages, read and checked.
 #[derive(Clone, Debug)]
 pub struct Protocol {
+    source: Arc<Source>,
     /// All are to be proved, in this order. There is at least one.
     systems: Vec<System>,
     /// The isolates that have something to prove, and were left out.
@@ -43,6 +46,49 @@ impl Protocol {
         Protocol::read(&source, selection, recorder)
     }
 
+    /// As [`Protocol::select`], but the lemmas that [`Protocol::text_with`] has put into the file are
+    /// hints for the search, and no goals. One that can no longer be read is left out.
+    pub fn reopen(path: impl AsRef<Path>, selection: &Selection) -> Result<Protocol, Error> {
+        let recorder = Recorder::default();
+        let source = recorder.read(path.as_ref())?;
+        let own_lines = written::blanked(&source, &written::marked_lines(&source));
+        let mut protocol = Protocol::read(&own_lines, selection, recorder)?;
+        let read = |text: &Arc<Source>| frontend::select(text, selection, &Disk);
+        protocol.systems = written::with_hints(protocol.systems, &source, read);
+        protocol.source = source;
+        Ok(protocol)
+    }
+
+    /// The protocol's text with these lemmas at its end, in place of those that were put there
+    /// before. A spec in TLA+ or Quint cannot take them so.
+    pub fn text_with(&self, lemmas: &[Lemma]) -> Result<String, Error> {
+        let name = &self.source.name;
+        let refusal = Diagnostic::error(format!("the lemmas cannot be written into `{name}`"));
+        if self.model.is_some() {
+            return Err(refusal.note("they go into a module of their own").into());
+        }
+        let comment_sign = self.systems[0].notation.comment();
+        let text = written::with_lemmas(&self.source, lemmas, comment_sign);
+        match frontend::read(&Source::new(name, &text), &Disk) {
+            Ok(_) => Ok(text),
+            Err(error) => {
+                let cause = &error.diagnostics[0].message;
+                Err(refusal
+                    .note(format!("its language cannot state one: {cause}"))
+                    .into())
+            }
+        }
+    }
+
+    /// The text of its own file.
+    pub(crate) fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    pub(crate) fn has_written_lemmas(&self) -> bool {
+        !written::marked_lines(&self.source).is_empty()
+    }
+
     /// Reads a text as if it were in a file of this name, such as `lock.ivy`.
     pub fn parse(name: &str, text: &str) -> Result<Protocol, Error> {
         Protocol::read(
@@ -64,6 +110,7 @@ impl Protocol {
             model,
         } = frontend::select(source, selection, &recorder)?;
         Ok(Protocol {
+            source: Arc::clone(source),
             systems,
             left_out: vec![],
             files: recorder.paths.into_inner(),

@@ -1,7 +1,8 @@
 //! What a proof gives a user of the library, and its forms as text and as a picture.
 
+use super::open::Account;
 use crate::diagnostic::Diagnostic;
-use crate::prove::{Findings, Lemma, Open, Verdict};
+use crate::prove::{Findings, Goal, Lemma, Obligation, Open, Verdict};
 use crate::system::execution::{Execution, graphviz};
 
 /// What came of [`Prover::prove`](super::Prover::prove).
@@ -46,6 +47,22 @@ impl Report {
         &self.findings.lemmas
     }
 
+    /// What was to be proved. With no proof, those of the part that is not proved.
+    pub fn goals(&self) -> &[Goal] {
+        &self.findings.goals
+    }
+
+    /// Those of the proof. With no proof, the standing of each goal under each action, if the goals
+    /// and the lemmas hold before it.
+    pub fn obligations(&self) -> &[Obligation] {
+        &self.findings.obligations
+    }
+
+    /// For which constants a proof holds, if it is one of a spec in TLA+ or Quint.
+    pub fn scope(&self) -> Option<&str> {
+        self.scope.as_deref()
+    }
+
     /// The isolate that is not proved, if the protocol has isolates.
     pub fn isolate(&self) -> Option<&str> {
         match self.verdict() {
@@ -75,7 +92,7 @@ impl Report {
         let result = match self.verdict() {
             Verdict::Proved { .. } => self.declarations(),
             Verdict::Unsafe(execution) => execution.text("From this initial state:"),
-            Verdict::NotProved(open) | Verdict::CutShort(open) => self.describe(open),
+            Verdict::NotProved(open) | Verdict::CutShort(open) => self.account(open).text(),
         };
         match self.isolate() {
             Some(isolate) => format!(
@@ -106,17 +123,22 @@ impl Report {
         }
     }
 
-    /// For Graphviz: the unsafe execution, or else the proof graph and any counterexample.
+    /// For Graphviz: the proof graph, the unsafe execution, or the part of a proof that is open.
     pub fn picture(&self) -> String {
-        let mut statements = self.findings.graph.clone();
-        match self.verdict() {
-            Verdict::Proved { .. } => {}
-            Verdict::Unsafe(execution) => statements = execution.statements(),
-            Verdict::NotProved(open) | Verdict::CutShort(open) => {
-                statements.extend(open.counterexample.iter().flat_map(Execution::statements));
-            }
+        graphviz::digraph(&match self.verdict() {
+            Verdict::Proved { .. } => self.findings.graph.clone(),
+            Verdict::Unsafe(execution) => execution.statements(),
+            Verdict::NotProved(open) | Verdict::CutShort(open) => self.account(open).statements(),
+        })
+    }
+
+    fn account<'a>(&'a self, open: &'a Open) -> Account<'a> {
+        Account {
+            goals: self.goals(),
+            lemmas: self.lemmas(),
+            table: self.obligations(),
+            open,
         }
-        graphviz::digraph(&statements)
     }
 
     fn declarations(&self) -> String {
@@ -138,29 +160,6 @@ impl Report {
             line += &format!(", assuming {}", assumed.join(" and "));
         }
         line + "."
-    }
-
-    fn describe(&self, open: &Open) -> String {
-        let mut text = String::new();
-        for tried in &open.tried {
-            text += &format!("Tried {tried}\n");
-        }
-        if !self.lemmas().is_empty() {
-            text += "\nThese lemmas are proved inductive:\n";
-            text += &self.declarations();
-        }
-        let Some(step) = &open.counterexample else {
-            return text;
-        };
-        text += "\nThe last counterexample to induction:\n";
-        text += &step.text("From this state, which may be unreachable:");
-        if let (Some(call), Some(violation)) = (step.calls().last(), step.violation()) {
-            text += &format!(
-                "\nIt remains open whether `{}` keeps what is stated at {}.\n",
-                call.action, violation.place
-            );
-        }
-        text
     }
 
     /// This report, on a later system of the same protocol, with what an earlier proof has given.

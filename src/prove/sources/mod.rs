@@ -2,6 +2,7 @@
 //! knows another.
 
 pub mod diagrams;
+pub mod hints;
 pub mod nothing;
 pub mod numbers;
 pub mod templates;

@@ -16,17 +16,20 @@ pub struct Entry {
 pub struct Describer<'a> {
     system: &'a System,
     trace: &'a Trace,
+    /// The symbols of the state that it may speak of.
+    shown: &'a [SymbolId],
     /// The name of each element of each sort.
     elements: Vec<Vec<String>>,
 }
 
 impl<'a> Describer<'a> {
-    pub fn new(system: &'a System, trace: &'a Trace) -> Describer<'a> {
+    pub fn new(system: &'a System, trace: &'a Trace, shown: &'a [SymbolId]) -> Describer<'a> {
         let sorts = system.signature.sorts();
         let elements = sorts.map(|sort| element_names(system, trace, sort));
         Describer {
             system,
             trace,
+            shown,
             elements: elements.collect(),
         }
     }
@@ -59,11 +62,7 @@ impl<'a> Describer<'a> {
         let sizes = &self.trace.sizes;
         let frame = state.frame(system, sizes);
         let mut entries = vec![];
-        for &symbol in &system.state {
-            let is_told = system.order_by(symbol).is_some() || system.signature.is_value(symbol);
-            if is_told || !system.is_declared(symbol) {
-                continue;
-            }
+        for symbol in self.with_entries(self.shown) {
             let sorts = system.signature[symbol].cell_sorts();
             let extents = sorts.map(|sort| sizes[sort.0]).collect_vec();
             for (tuple, &lanes) in tuples(&extents).zip(frame.cells(symbol)) {
@@ -73,6 +72,21 @@ impl<'a> Describer<'a> {
             }
         }
         entries
+    }
+
+    /// The names of the symbols that have entries, if some others would have.
+    pub fn selection(&self) -> Option<Vec<String>> {
+        let shown = self.with_entries(self.shown);
+        let name = |&symbol: &SymbolId| self.system.signature[symbol].name.clone();
+        let is_partial = shown != self.with_entries(&self.system.state);
+        is_partial.then(|| shown.iter().map(name).collect())
+    }
+
+    fn with_entries(&self, symbols: &[SymbolId]) -> Vec<SymbolId> {
+        let system = self.system;
+        let is_told = |own| system.order_by(own).is_some() || system.signature.is_value(own);
+        let has_entries = |&own: &SymbolId| system.is_declared(own) && !is_told(own);
+        symbols.iter().copied().filter(has_entries).collect()
     }
 
     fn entry(&self, symbol: SymbolId, tuple: &[usize]) -> Entry {

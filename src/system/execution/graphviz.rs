@@ -9,6 +9,23 @@ pub fn digraph(statements: &[String]) -> String {
     text + "}\n"
 }
 
+/// As `label`, with long lines broken at blanks.
+pub fn wrapped_label(lines: &[String]) -> String {
+    const COLUMNS: usize = 60;
+    let mut wrapped = vec![];
+    for line in lines {
+        let mut row = String::new();
+        for word in line.split_inclusive(' ') {
+            if !row.trim().is_empty() && row.chars().count() + word.chars().count() > COLUMNS {
+                wrapped.push(std::mem::replace(&mut row, "  ".into()));
+            }
+            row += word;
+        }
+        wrapped.push(row);
+    }
+    label(&wrapped)
+}
+
 /// A quoted label that shows these lines as they are, flush left.
 pub fn label(lines: &[String]) -> String {
     let mut text = String::new();

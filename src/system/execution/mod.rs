@@ -10,7 +10,7 @@ use super::story::{Fault, Story};
 use crate::diagnostic::wording::one_line;
 use crate::logic::{Stated, SymbolId};
 use description::{Describer, Entry};
-use graphviz::label;
+use graphviz::{label, wrapped_label};
 use itertools::Itertools;
 
 /// The entries of one symbol that share a line.
@@ -25,6 +25,8 @@ pub struct Execution {
     /// What leads to each state but the first.
     calls: Vec<Call>,
     violation: Option<Violation>,
+    /// The symbols that its states show, unless they show all.
+    shown: Option<Vec<String>>,
     /// How its front end tells it, if the system's symbols are not the model's own.
     story: Option<Box<Story>>,
 }
@@ -52,7 +54,7 @@ pub struct Violation {
 }
 
 impl Violation {
-    fn new(system: &System, goal: &Stated) -> Violation {
+    pub(crate) fn new(system: &System, goal: &Stated) -> Violation {
         let mut symbols = goal.formula.symbols();
         let is_assertion = symbols.any(|symbol| system.role(symbol) == Role::Flag);
         let formula = if is_assertion {
@@ -78,18 +80,28 @@ impl std::fmt::Display for Call {
 
 impl Execution {
     pub(crate) fn of_trace(system: &System, trace: &Trace) -> Execution {
-        let broken = trace.broken_goal(system);
+        Execution::of_step(system, trace, &system.state, trace.broken_goal(system))
+    }
+
+    /// It shows only these symbols of the state. Its last state breaks the goal, if one is given.
+    pub(crate) fn of_step(
+        system: &System,
+        trace: &Trace,
+        shown: &[SymbolId],
+        broken: Option<&Stated>,
+    ) -> Execution {
         let violation = broken.map(|goal| Violation::new(system, goal));
+        let scenes = trace.scenes(system);
         if let Some(story) = system
             .notation
-            .tell(&system.signature, &trace.scenes(system))
+            .tell_about(&system.signature, &scenes, shown)
         {
             return Execution {
                 violation,
                 ..Execution::of_story(story)
             };
         }
-        let describer = Describer::new(system, trace);
+        let describer = Describer::new(system, trace, shown);
         let mut states = vec![describer.entries(&trace.start)];
         let mut calls = vec![];
         for step in &trace.moves {
@@ -104,6 +116,7 @@ impl Execution {
             states,
             calls,
             violation,
+            shown: describer.selection(),
             story: None,
         }
     }
@@ -131,6 +144,7 @@ impl Execution {
             states: story.states.iter().map(entries).collect(),
             calls: story.calls.iter().cloned().map(call).collect(),
             violation: story.fault.as_ref().map(violation),
+            shown: None,
             story: Some(Box::new(story)),
         }
     }
@@ -171,6 +185,16 @@ impl Execution {
             .collect()
     }
 
+    /// A line for each sort with its elements, or for each constant of a spec in TLA+ or Quint.
+    pub fn universe(&self) -> &[String] {
+        &self.universe
+    }
+
+    /// The symbols that the states show, if they leave out some that do not matter.
+    pub fn shown_symbols(&self) -> Option<&[String]> {
+        self.shown.as_deref()
+    }
+
     /// The action that leads to each state but the first.
     pub fn calls(&self) -> &[Call] {
         &self.calls
@@ -187,7 +211,7 @@ impl Execution {
             return self.told(story);
         }
         let indented = |line: String| format!("    {line}");
-        let mut lines = self.universe.clone();
+        let mut lines = self.legend();
         if !lines.is_empty() {
             lines.push(String::new());
         }
@@ -211,7 +235,7 @@ impl Execution {
 
     /// Graphviz statements: a box for each state, and an arrow for each call with what it changes.
     pub(crate) fn statements(&self) -> Vec<String> {
-        let universe = label(&self.universe);
+        let universe = wrapped_label(&self.legend());
         let mut statements = vec![format!("universe [shape=note, label={universe}]")];
         for (place, state) in self.states.iter().enumerate() {
             statements.push(format!("state{place} [label={}]", label(&rows(state))));
@@ -224,7 +248,7 @@ impl Execution {
         }
         if let Some(Violation { formula, place, .. }) = &self.violation {
             let last = self.calls.len();
-            let reason = label(&[format!("violates {place}"), formula.clone()]);
+            let reason = wrapped_label(&[format!("violates {place}"), formula.clone()]);
             statements.extend([
                 format!("state{last} [color=red]"),
                 format!("violation [shape=plaintext, label={reason}]"),
@@ -232,6 +256,15 @@ impl Execution {
             ]);
         }
         statements
+    }
+
+    /// The elements, and the symbols that are shown.
+    fn legend(&self) -> Vec<String> {
+        let shown = self.shown.iter().map(|names| match &names[..] {
+            [] => "No symbol matters.".into(),
+            names => format!("Only these symbols matter: {}", names.join(", ")),
+        });
+        self.universe.iter().cloned().chain(shown).collect()
     }
 
     /// What ceases and what begins to hold with the call at this place.

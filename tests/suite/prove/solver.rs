@@ -53,10 +53,10 @@ fn no_answer_is_no_proof() {
 fn a_try_that_gave_no_answer_is_not_repeated() {
     let (project, child) = start("echo \"$*\" >> tries; echo unknown", "");
     Reply::from(child.wait_with_output().unwrap()).ending(1, "Not proved");
-    // The report asks about the lemmas that may be proved all the same, with tries of its own.
+    // The report asks what is proved all the same, and for its table, with tries of its own.
     let tries = project.read("tries");
     let asked = |seed: &str| tries.matches(&format!("random_seed={seed} ")).count();
-    assert_eq!([asked("0"), asked("1"), asked("2")], [2, 2, 1]);
+    assert_eq!([asked("0"), asked("1"), asked("2")], [3, 2, 1]);
 }
 
 #[test]

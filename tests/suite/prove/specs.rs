@@ -40,7 +40,7 @@ fn a_weak_spec_ends_with_a_counterexample() {
         .ending(1, "Not proved");
     assert!(
         run.output
-            .starts_with("Tried the given spec: too weak\n\nThe last counterexample to induction:")
+            .starts_with("Tried the given spec: too weak\n\nWhether each action keeps each goal")
     );
     assert!(project.read("step.dot").contains("state0 -> state1"));
 }
@@ -86,7 +86,7 @@ fn a_run_that_fails_shows_what_is_proved_and_what_is_open() {
     );
     assert!(
         run.output
-            .ends_with("whether `second` keeps what is stated at protocol.ivy:9.\n"),
+            .contains("It remains open whether `second` keeps `line_9`, at protocol.ivy:9:\n"),
         "{run:?}"
     );
     assert!(

@@ -185,6 +185,10 @@ def replay(path: Path) -> tuple[str, str]:
         ivy_isolate.create_isolate(isolate[1] if isolate else next(iter(module.isolates), None))
         defined = {it.formula.defines() for it in module.definitions}
         symbols = {name: symbol for name, symbol in symbols.items() if symbol not in defined}
+        # A counterexample to induction says nothing of the symbols that do not matter.
+        if shown := re.search(r"^(?:Only these symbols matter: (.*)|No symbol matters\.)$", text, re.MULTILINE):
+            names = (shown[1] or "").split(", ")
+            symbols = {name: symbol for name, symbol in symbols.items() if name in names}
         line = int(re.findall(r"\.ivy:(\d+)", text)[-1])
         if all(written_at(it) != line for it in module.labeled_props):
             module.labeled_axioms.extend(module.labeled_props)

@@ -4,7 +4,7 @@
 mod actions;
 mod formulas;
 mod isolates;
-mod judge;
+pub mod judge;
 mod numbers;
 mod programs;
 mod statements;
@@ -76,7 +76,8 @@ impl Attempt {
 
     fn outcome(&self, ivy: &str) -> Outcome {
         let says = |text| self.reply.messages.contains(text);
-        let fails = self.has_execution() || says("this can fail");
+        let shows = |text| self.reply.output.contains(text);
+        let fails = self.has_execution() || shows("  fails");
         let has_reason = says("error: ") && says("protocol.ivy:");
         match (self.reply.status, ivy) {
             _ if self.is_unsafe_as_a_whole => Outcome::Wrong,
@@ -84,7 +85,7 @@ impl Attempt {
             (1, "fails") if fails => Outcome::BothFail,
             (1, "refused") if fails => Outcome::FailedInsteadOfRefused,
             (1, "inductive") if self.has_execution() => Outcome::PassedOverByIvy,
-            (1, _) if says("Z3 cannot tell") => Outcome::Undecided,
+            (1, _) if shows("Z3 gave no answer") => Outcome::Undecided,
             (2, "refused") if has_reason => Outcome::BothRefuse,
             (2, "inductive") if has_reason => Outcome::RefusedInsteadOfProved,
             (2, "fails") if has_reason => Outcome::RefusedInsteadOfFailed,
@@ -182,12 +183,14 @@ fn ivy_gives_the_same_verdicts_and_confirms_each_execution() {
     }
 }
 
-/// What Ivy says of each execution in a program that it reads, by the seed.
+/// What Ivy says of each execution in a program that it reads, by the seed. The judge knows no
+/// integers, so for those only the verdicts are compared.
 fn replays(attempts: &[Attempt], verdicts: &[Answer]) -> BTreeMap<u64, Answer> {
     let mut seeds = vec![];
     let mut questions = vec![];
     for (attempt, ivy) in attempts.iter().zip(verdicts) {
-        if attempt.has_execution() && ivy.verdict != "refused" {
+        let has_integers = attempt.text.contains("interpret num");
+        if attempt.has_execution() && ivy.verdict != "refused" && !has_integers {
             seeds.push(attempt.seed);
             questions.push(Question::replay(&attempt.text, &attempt.reply.output));
         }
@@ -200,6 +203,7 @@ fn confirmed(outcome: Outcome, attempt: &Attempt, replay: Option<&Answer>) -> Ou
     let output = &attempt.reply.output;
     let is_at_start = output.contains("the assertion") && !output.contains("\n1. ");
     match replay.map(|replay| replay.verdict.as_str()) {
+        None if outcome == Outcome::PassedOverByIvy => Outcome::Wrong,
         None | Some("no entry") => outcome,
         Some("confirmed") if outcome != Outcome::PassedOverByIvy || is_at_start => outcome,
         Some(_) => Outcome::Wrong,
