@@ -7,10 +7,11 @@ use super::certify::{Certified, Certifier, Checker, Effort};
 use super::claim::Claim;
 use super::graph::Graph;
 use super::lemmas::LemmaId;
+use super::lineup::Lineup;
 use super::progress::{Event, Listener, Obstacle, Tried};
 use super::search::Search;
 use super::setback::Setback;
-use super::source::{Context, Entrant};
+use super::source::Context;
 use super::spec::Bounds;
 use super::team::Team;
 use super::tuning::bounded::FULL_EFFORT;
@@ -23,7 +24,7 @@ use crate::system::meter::Meter;
 use crate::system::sizes;
 use itertools::Itertools;
 
-/// What all attempts at one system share.
+/// What all attempts of one lineup share.
 pub struct Setting<'a> {
     pub context: Context<'a>,
     pub checker: Checker<'a>,
@@ -55,18 +56,13 @@ pub struct Outcome {
 }
 
 /// `round` attempts with this source have gone before.
-pub fn run(
-    setting: &Setting,
-    entrants: &[Entrant],
-    round: u32,
-    meter: Meter,
-) -> Result<Outcome, Error> {
+pub fn run(setting: &Setting, lineup: &Lineup, round: u32, meter: Meter) -> Result<Outcome, Error> {
     let vocabulary = setting.context.vocabulary;
     let certifier = Certifier::new(&vocabulary.system, setting.checker, &meter)?;
     let workspace = Workspace::new(vocabulary, setting.seed, round, meter, setting.listener);
-    let source = Team::new(entrants, setting.context);
+    let source = Team::new(&lineup.sources, setting.context);
     let mut attempt = Attempt {
-        search: Search::new(workspace, source, setting.challenges),
+        search: Search::new(workspace, source, setting.challenges, lineup.doubt),
         certifier,
         enlarged: vec![],
     };
@@ -176,7 +172,7 @@ impl Attempt<'_> {
                 None if self.is_nonlinear(&graph, &claim) => Obstacle::Nonlinear,
                 None => Obstacle::Undecided,
             };
-            if !self.work_around(&claim)? {
+            if !self.work_around(&graph, &claim)? {
                 return Ok(Err(obstacle));
             }
         }
@@ -260,15 +256,18 @@ impl Attempt<'_> {
 
     /// Z3 may have missed a larger counterexample, so the transition is watched one size above. If
     /// it is already, the claim's worst lemma is banned. Returns whether either could be done.
-    fn work_around(&mut self, claim: &Claim) -> Result<bool, Setback> {
+    fn work_around(&mut self, graph: &Graph, claim: &Claim) -> Result<bool, Setback> {
         let workspace = &mut self.search.workspace;
         let system = workspace.system;
         let action = system.transitions[claim.transition].name.clone();
         workspace.log.tell(Event::Undecided { action });
         if !self.enlarged.contains(&claim.transition) {
             self.enlarged.push(claim.transition);
-            let larger = system.sizes(|sort| workspace.sizes[sort.0] + 1);
-            workspace.enlarge(claim.transition, &larger)?;
+            // Rounds come upon a counterexample of any size, if they come to an end at all.
+            if !self.certifier.is_outside(graph, claim) {
+                let larger = system.sizes(|sort| workspace.sizes[sort.0] + 1);
+                workspace.enlarge(claim.transition, &larger)?;
+            }
             return Ok(true);
         }
         let known = &workspace.evidence.lemmas;
@@ -278,6 +277,12 @@ impl Attempt<'_> {
         let Some(worst) = optional.max_by_key(|&lemma| known.rank(lemma)) else {
             return Ok(false);
         };
+        if super::rounds::knob("DBG", 0) > 0 {
+            for &h in &claim.hypotheses {
+                eprintln!("  hyp {}", system.show(&graph.lemmas[h]));
+            }
+            eprintln!("BAN {}", system.show(&known[worst].formula));
+        }
         self.search.ban(worst);
         Ok(true)
     }

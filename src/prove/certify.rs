@@ -47,8 +47,8 @@ impl Effort {
     /// For all rounds of one claim.
     fn budget(self, checker: Checker) -> Work {
         let share = match self {
-            Effort::Quick => 8,
-            Effort::EachStrategy | Effort::Short => 4,
+            Effort::Quick => 32,
+            Effort::EachStrategy | Effort::Short => 12,
             Effort::Full => 1,
         };
         (checker.rlimit / share).saturating_mul(SECOND / RLIMIT_PER_SECOND)
@@ -205,13 +205,20 @@ impl<'a> Certifier<'a> {
             variants.dedup();
             self.instantiate_ahead(graph, &variants[variants.len() - 1..], &|_| effort)?;
         }
+        // Where rounds have failed, Z3's own instances seldom do better.
+        let is_brief = effort != Effort::Full && self.is_outside(graph, claim);
+        let tries = if is_brief {
+            effort as usize / 4
+        } else {
+            effort as usize
+        };
         for try_number in 1.. {
             let replies = variants.iter().map(|variant| self.reply(graph, variant));
             let replies = replies.collect_vec();
             if let Some(place) = replies.iter().position(|&reply| reply == Reply::Unsat) {
                 return Ok(Some(variants.swap_remove(place)));
             }
-            if replies.last() == Some(&Reply::Sat) || try_number == effort as usize {
+            if replies.last() == Some(&Reply::Sat) || try_number >= tries {
                 break;
             }
             self.ask(graph, &variants, try_number)?;
@@ -261,7 +268,7 @@ impl<'a> Certifier<'a> {
     }
 
     /// Whether Z3 is no decision procedure for the claim.
-    fn is_outside(&self, graph: &Graph, claim: &Claim) -> bool {
+    pub fn is_outside(&self, graph: &Graph, claim: &Claim) -> bool {
         let mut alternations = self.alternations.clone();
         for &lemma in claim.hypotheses.iter().chain(&claim.conclusions) {
             alternations.add(&Alternations::of_lemma(self.system, &graph.lemmas[lemma]));

@@ -4,23 +4,21 @@
 //! under any load, unless the stop comes.
 
 use super::as_stated;
-use super::attempt::{self, Ending, Outcome, Setting};
+use super::attempt::{Ending, Outcome};
 use super::certify::{Certifier, Checker, Effort};
+use super::contest::{Contest, is_decision};
 use super::diagnosis::{self, Remains};
 use super::progress::{Listener, Tried};
-use super::race;
 use super::report::{Findings, Lemma, Verdict};
-use super::source::{Context, Entrant};
 use super::sources::hints;
 use super::strategy::Strategy;
 use super::tuning::diagnosis::{MOST_TIME, SHARE_OF_THE_TIME};
 use super::tuning::sampling::MOST_SPARE;
-use super::vocabulary::Vocabulary;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::Expr;
 use crate::solver::z3::Z3;
-use crate::system::meter::{Meter, Work};
+use crate::system::meter::Meter;
 use crate::system::replay::UnsafeExecution;
 use crate::system::{System, pieces, sizes};
 
@@ -141,47 +139,16 @@ fn search(
     options: &Options,
     checker: Checker,
 ) -> Result<Option<Findings>, Error> {
-    let meter = Meter::new(options.stop);
-    let Strategy { views, costs, .. } = &options.strategy;
-    let mut vocabulary = Vocabulary::new(system, least, views, costs, &meter);
-    for guide in &options.strategy.guides {
-        guide.apply(&mut vocabulary)?;
-    }
-    let vocabulary = &vocabulary;
-    if std::env::var_os("DBG").is_some() {
-        let s = &vocabulary.system;
-        for v in s
-            .signature
-            .symbols()
-            .filter(|&v| s.role(v) == crate::system::Role::View)
-        {
-            let d = &s.signature[v];
-            if d.result().is_none() {
-                eprintln!(
-                    "view {} {}: {}",
-                    if vocabulary.is_part(v) { "-" } else { "+" },
-                    d.name,
-                    s.show(&crate::logic::Expr::forall(
-                        d.parameters(),
-                        crate::logic::Expr::apply(v, &d.parameters())
-                    ))
-                );
-            }
-        }
-    }
-    let setting = Setting {
-        context: Context {
-            vocabulary,
-            threads: options.threads,
-        },
+    let sooner = leaving_time_for_a_report(options.stop);
+    let contest = Contest {
+        strategy: &options.strategy,
         checker,
-        challenges: &options.strategy.challenges,
         seed: options.seed,
         listener: options.listener,
+        stop: &sooner,
     };
-    let sooner = leaving_time_for_a_report(options.stop);
-    let outcomes = race_sources(&setting, options, &sooner)?;
-    sum_up(&vocabulary.system, outcomes, options, sooner.is_due())
+    let (system, outcomes) = contest.run(system, least)?;
+    sum_up(&system, outcomes, options, sooner.is_due())
 }
 
 fn leaving_time_for_a_report(stop: &Stop) -> Stop {
@@ -189,56 +156,6 @@ fn leaving_time_for_a_report(stop: &Stop) -> Stop {
         Some(left) => stop.within(left - MOST_TIME.min(left / SHARE_OF_THE_TIME)),
         None => stop.clone(),
     }
-}
-
-/// The outcomes of the winner's attempts, or with no winner of all attempts, source by source.
-fn race_sources(setting: &Setting, options: &Options, stop: &Stop) -> Result<Vec<Outcome>, Error> {
-    let Strategy {
-        teams,
-        first_budget,
-        ..
-    } = &options.strategy;
-    let work = |place: usize, meter| attempts(setting, &teams[place], *first_budget, &meter);
-    let is_decisive = |result: &Result<Vec<Outcome>, Error>| match result {
-        Ok(outcomes) => outcomes.iter().any(is_decision),
-        Err(_) => true,
-    };
-    let results = race::run(teams.len(), options.threads, stop, work, is_decisive);
-    let results =
-        results.map_err(|error| Diagnostic::error(format!("cannot start threads: {error}")))?;
-    let mut outcomes = vec![];
-    for (place, result) in results.outcomes.into_iter().enumerate() {
-        if results.winner.is_none_or(|winner| winner == place)
-            && let Some(result) = result
-        {
-            outcomes.extend(result?);
-        }
-    }
-    Ok(outcomes)
-}
-
-fn is_decision(outcome: &Outcome) -> bool {
-    !matches!(outcome.ending, Ending::Open(..))
-}
-
-/// Makes attempts with one source for as long as that is worth it, each with twice the budget.
-fn attempts(
-    setting: &Setting,
-    team: &[Entrant],
-    mut budget: Work,
-    meter: &Meter,
-) -> Result<Vec<Outcome>, Error> {
-    let mut outcomes = vec![];
-    for round in 0.. {
-        let outcome = attempt::run(setting, team, round, meter.within(budget))?;
-        let is_last = !outcome.is_worth_repeating || meter.has_run_out();
-        outcomes.push(outcome);
-        if is_last {
-            break;
-        }
-        budget = budget.saturating_mul(2);
-    }
-    Ok(outcomes)
 }
 
 /// Reports the decision, or else the attempt that has come furthest.
@@ -256,12 +173,6 @@ fn sum_up(
     };
     let best = outcomes.into_iter().max_by_key(merit);
     let mut best = best.expect("the first source always makes an attempt");
-    if std::env::var_os("DBG").is_some() {
-        eprintln!(
-            "givers {:?}",
-            best.givers.iter().flatten().collect::<Vec<_>>()
-        );
-    }
     let source_of =
         |lemma: &Expr| best.givers[best.graph.lemmas.iter().position(|own| own == lemma)?];
     let mut findings = match best.ending {

@@ -48,7 +48,7 @@ impl Guide {
 
     pub fn apply(&self, vocabulary: &mut Vocabulary) -> Result<(), Error> {
         for view in self.views(&vocabulary.system)? {
-            vocabulary.add_relevant(view);
+            vocabulary.add_given(view);
         }
         let rules = self.rules();
         if rules.iter().any(|rule| !rule.standard) {

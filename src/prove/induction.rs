@@ -24,6 +24,7 @@ pub struct Preservation {
 
 /// The first state of a counterexample to induction: one from which a lemma can break.
 pub struct BadState<'s> {
+    pub cells: State,
     pub frame: Frame<u64>,
     /// Gives a frame in which just those cells are set on which the break rests.
     pub reasons: &'s dyn Fn() -> Frame<u64>,
@@ -208,6 +209,7 @@ impl<'w, 'a> Question<'w, 'a> {
             let start = State::of_model(&self.solver, &instance.cells, || false);
             let mut state = BadState {
                 frame: start.frame(instance.system, instance.sizes()),
+                cells: start,
                 reasons: &|| self.reasons(),
             };
             hypotheses.push(exclude(evidence, &mut state).ok_or_else(step)?);

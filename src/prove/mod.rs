@@ -5,8 +5,8 @@
 //! | Module | Does |
 //! |---|---|
 //! | `driver` | Takes a system and a `strategy`, and gives a `report` |
-//! | `race` | Runs the strategy's sources side by side, in epochs of counted work |
-//! | `attempt` | With one source and one seed, alternates the next two |
+//! | `contest`, `race` | Run each `lineup` of the strategy side by side, in epochs of counted work |
+//! | `attempt` | With one lineup and one seed, alternates the next two |
 //! | `search` | Descends from the goals to a `graph` that is inductive at small sizes |
 //! | `certify` | Has Z3 check each `claim` of that graph for all sizes |
 //! | `rounds` | Decides a claim outside the decidable fragment, by instantiating it |
@@ -21,6 +21,7 @@ mod as_stated;
 mod attempt;
 mod certify;
 mod claim;
+mod contest;
 mod costs;
 mod diagnosis;
 mod driver;
@@ -29,6 +30,7 @@ mod graph;
 mod guide;
 mod induction;
 mod lemmas;
+mod lineup;
 mod pool;
 mod progress;
 mod race;

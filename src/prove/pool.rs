@@ -91,38 +91,53 @@ impl<'a> Pool<'a> {
         evidence.lemmas.is_goal(lemma) || is_known && !evidence.is_banned(lemma)
     }
 
-    /// The best lemma that is false in the state: one that is `in_use`, another that is known, a
-    /// new one, or else a refuted one, which the source will be asked to weaken.
-    pub fn excluding(
+    /// The best lemma that is false in the state, of those that are `in_use` and then of the others
+    /// that are known.
+    pub fn known_excluding(
         &mut self,
         state: &mut BadState,
         in_use: &[LemmaId],
         evidence: &mut Evidence,
     ) -> Option<LemmaId> {
-        let mut refuted = None;
-        for &lemma in in_use.iter().chain(&self.ranked) {
-            if evidence.lemmas.holds(lemma, &mut state.frame)
-                || !is_admitted(&mut self.restrictions, lemma, evidence)
-            {
+        for lemma in [in_use, &self.ranked].concat() {
+            if !self.excludes(lemma, state, evidence) || !evidence.is_unrefuted(lemma) {
                 continue;
             }
-            let is_offered = self.offered.contains(&lemma) && !evidence.is_banned(lemma);
-            if !evidence.is_unrefuted(lemma) {
-                if is_offered && refuted.is_none() {
-                    refuted = Some(lemma);
-                }
-            } else if is_offered && !in_use.contains(&lemma) {
+            if self.offered.contains(&lemma)
+                && !evidence.is_banned(lemma)
+                && !in_use.contains(&lemma)
+            {
                 let stronger = self.source.strengthen(lemma, evidence);
                 if stronger == lemma || !is_admitted(&mut self.restrictions, stronger, evidence) {
                     return Some(lemma);
                 }
                 self.strengthened.insert(stronger);
                 return Some(stronger);
-            } else {
-                return Some(lemma);
             }
+            return Some(lemma);
         }
-        self.separate(state, evidence).or(refuted)
+        None
+    }
+
+    /// Failing that, a new one, or else a refuted one, which its source will be asked to weaken.
+    pub fn new_excluding(
+        &mut self,
+        state: &mut BadState,
+        evidence: &mut Evidence,
+    ) -> Option<LemmaId> {
+        if let Some(new) = self.separate(state, evidence) {
+            return Some(new);
+        }
+        let mut offered = self.ranked.clone();
+        offered.retain(|lemma| self.offered.contains(lemma));
+        offered
+            .into_iter()
+            .find(|&lemma| self.excludes(lemma, state, evidence))
+    }
+
+    fn excludes(&mut self, lemma: LemmaId, state: &mut BadState, evidence: &Evidence) -> bool {
+        !evidence.lemmas.holds(lemma, &mut state.frame)
+            && is_admitted(&mut self.restrictions, lemma, evidence)
     }
 
     fn separate(&mut self, state: &mut BadState, evidence: &mut Evidence) -> Option<LemmaId> {

@@ -5,7 +5,7 @@
 //! every other runner has got past it, and a runner that has is stopped. Threads decide how soon
 //! that is known, and nothing else.
 
-use super::tuning::race::{EPOCH, HEAD_START};
+use super::tuning::race::EPOCH;
 use crate::diagnostic::stop::Stop;
 use crate::system::meter::{Meter, Work};
 use parking_lot::{Condvar, Mutex};
@@ -23,16 +23,17 @@ pub struct Results<T> {
     pub winner: Option<usize>,
 }
 
-/// Calls `work` for each place among so many runners, with a meter of its own. At most `threads` of
-/// them run at a time.
+/// Calls `work` for the place of each runner, with a meter of its own. At most `threads` of them run
+/// at a time. Each but the first starts so many epochs late.
 pub fn run<T: Send>(
-    runners: usize,
+    delays: &[u64],
     threads: usize,
     stop: &Stop,
     work: impl Fn(usize, Meter) -> T + Sync,
     is_decisive: impl Fn(&T) -> bool + Sync,
 ) -> std::io::Result<Results<T>> {
-    let track = Arc::new(Track::new(runners, threads, stop));
+    let runners = delays.len();
+    let track = Arc::new(Track::new(delays, threads, stop));
     let run_one = |place: usize| {
         let _guard = Guard(&track, place);
         let outcome = work(place, track.enter(place)?);
@@ -67,8 +68,8 @@ struct Position {
 }
 
 impl Position {
-    fn after(work: Work, place: usize) -> Position {
-        let handicap = if place == 0 { 0 } else { HEAD_START };
+    fn after(work: Work, place: usize, delays: &[u64]) -> Position {
+        let handicap = if place == 0 { 0 } else { delays[place] };
         Position {
             epoch: handicap + work / EPOCH,
             place,
@@ -95,13 +96,16 @@ struct Track {
     standings: Mutex<Standings>,
     changed: Condvar,
     stops: Vec<Stop>,
+    delays: Vec<u64>,
     threads: usize,
 }
 
 impl Track {
-    fn new(runners: usize, threads: usize, stop: &Stop) -> Track {
-        let start = |place| Some(Position::after(0, place));
+    fn new(delays: &[u64], threads: usize, stop: &Stop) -> Track {
+        let runners = delays.len();
+        let start = |place| Some(Position::after(0, place, delays));
         Track {
+            delays: delays.to_vec(),
             standings: Mutex::new(Standings {
                 positions: (0..runners).map(start).collect(),
                 best: None,
@@ -115,7 +119,7 @@ impl Track {
     /// Waits until the first runner has had its head start, and gives a runner its meter. `None` if
     /// that runner is no longer needed.
     fn enter(self: &Arc<Track>, place: usize) -> Option<Meter> {
-        let start = Position::after(0, place);
+        let start = Position::after(0, place, &self.delays);
         let mut standings = self.standings.lock();
         let is_early = |standings: &mut Standings| {
             standings.positions[0].is_some_and(|first| first.epoch < start.epoch)
@@ -130,7 +134,7 @@ impl Track {
         let track = Arc::clone(self);
         let reported = Cell::new(start);
         Some(Meter::observed(&self.stops[place], move |work| {
-            let position = Position::after(work, place);
+            let position = Position::after(work, place, &track.delays);
             if reported.replace(position) != position {
                 track.advance(position);
             }
@@ -194,6 +198,7 @@ impl Drop for Guard<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::prove::tuning::race::HEAD_START;
 
     /// Each runner works for so many epochs, and then has a decision or none. It gives the epochs
     /// that it got through.
@@ -209,7 +214,14 @@ mod tests {
             (epochs, is_decisive)
         };
         let stop = Stop::default();
-        run(runners.len(), threads, &stop, work, |outcome| outcome.1).unwrap()
+        run(
+            &vec![HEAD_START; runners.len()],
+            threads,
+            &stop,
+            work,
+            |outcome| outcome.1,
+        )
+        .unwrap()
     }
 
     #[test]

@@ -110,7 +110,8 @@ pub fn sample(
     let least = least.unwrap_or_else(|| system.sizes(|_| 1));
     // A spec from `prove` may name the views that it uses.
     let Strategy { views, costs, .. } = Strategy::goals_alone();
-    let vocabulary = &Vocabulary::new(system, least, &views, &costs, &meter);
+    let vocabulary =
+        &Vocabulary::new(system, least, &views, &costs, &meter).with_derived(&views, &meter);
     let system = &vocabulary.system;
     let asked = sizes_asked_for(system, options)?;
     refuse_stateless(vocabulary)?;

@@ -8,11 +8,15 @@ use super::evidence::Evidence;
 use super::graph::Graph;
 use super::induction::{BadState, Preservation};
 use super::lemmas::LemmaId;
+use super::lineup::Doubt;
 use super::pool::Pool;
 use super::progress::Event;
 use super::setback::Setback;
 use super::team::Team;
+use super::tuning::sampling::TESTS_ALONGSIDE;
 use super::workspace::Workspace;
+use crate::logic::Frame;
+use crate::system::INIT;
 use crate::system::finite::Trace;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -42,21 +46,31 @@ pub struct Search<'a> {
     supports: FxHashMap<Preservation, Support>,
     /// The margins at which a new lemma is challenged.
     challenges: &'a [usize],
-    /// Whether a lemma that held in the samples has failed. Only then do challenges pay.
+    doubt: Doubt,
+    /// Whether a lemma that held in the samples has failed.
     has_failed: bool,
     challenged: FxHashSet<LemmaId>,
+    /// For each lemma, beside how many of its bad states it has been tested.
+    tests: FxHashMap<LemmaId, usize>,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(workspace: Workspace<'a>, source: Team<'a>, challenges: &'a [usize]) -> Search<'a> {
+    pub fn new(
+        workspace: Workspace<'a>,
+        source: Team<'a>,
+        challenges: &'a [usize],
+        doubt: Doubt,
+    ) -> Search<'a> {
         Search {
             needed: workspace.evidence.lemmas.goals().collect(),
             workspace,
             pool: Pool::new(source),
             supports: FxHashMap::default(),
             challenges,
+            doubt,
             has_failed: false,
             challenged: FxHashSet::default(),
+            tests: FxHashMap::default(),
         }
     }
 
@@ -184,7 +198,8 @@ impl<'a> Search<'a> {
     /// Looks for a reachable state that breaks a new lemma, before its proof is sought.
     fn challenge(&mut self, lemma: LemmaId) -> Result<(), Setback> {
         let is_goal = self.workspace.evidence.lemmas.is_goal(lemma);
-        if !self.has_failed || is_goal || !self.challenged.insert(lemma) {
+        let is_due = self.has_failed || self.doubt == Doubt::Early;
+        if !is_due || is_goal || !self.challenged.insert(lemma) {
             return Ok(());
         }
         for &margin in self.challenges {
@@ -214,7 +229,8 @@ impl<'a> Search<'a> {
                 if super::rounds::knob("DBG", 0) > 0 {
                     let s = self.workspace.system;
                     eprintln!(
-                        "FAILS {} : {}",
+                        "FAILS {} {} : {}",
+                        self.workspace.evidence.is_unrefuted(lemma),
                         s.transitions[claim.transition].name,
                         s.show(&self.workspace.evidence.lemmas[lemma].formula)
                     );
@@ -230,7 +246,12 @@ impl<'a> Search<'a> {
                         );
                     }
                 }
-                self.workspace.learn(claim, step)?;
+                if self.doubts(claim) && self.is_unrefuted(lemma) {
+                    self.workspace.challenge_alongside(lemma, &step)?;
+                }
+                if self.is_unrefuted(lemma) {
+                    self.workspace.learn(claim, step)?;
+                }
             }
             drawn_on.extend(self.support(claim));
         }
@@ -240,15 +261,25 @@ impl<'a> Search<'a> {
         Ok(drawn_on)
     }
 
+    /// Whether the lemma is to be tested beside the claim's bad states.
+    fn doubts(&self, claim: Preservation) -> bool {
+        self.doubt == Doubt::Early
+            && !self.challenges.is_empty()
+            && claim.transition != INIT
+            && !self.workspace.evidence.lemmas.is_goal(claim.lemma)
+    }
+
     /// Brings the support of a claim up to date, or gives a step that breaks it.
     fn justify(
         &mut self,
         claim: Preservation,
         in_use: &[LemmaId],
     ) -> Result<Option<Trace>, Setback> {
+        let is_doubted = self.doubts(claim);
         let Workspace {
             evidence,
             induction,
+            sampler,
             ..
         } = &mut self.workspace;
         let old = self.supports.get(&claim).cloned().unwrap_or_default();
@@ -260,10 +291,34 @@ impl<'a> Search<'a> {
             return Ok(None);
         }
 
+        let mut unsafe_execution = None;
         let exclude = |evidence: &mut Evidence, state: &mut BadState| {
-            self.pool.excluding(state, in_use, evidence)
+            if let Some(known) = self.pool.known_excluding(state, in_use, evidence) {
+                return Some(known);
+            }
+            // No lemma is made for the sake of a false one, if a few runs can show that.
+            let tests = self.tests.entry(claim.lemma).or_default();
+            if is_doubted && *tests < TESTS_ALONGSIDE {
+                *tests += 1;
+                let passes = |frame: &mut Frame<u64>| evidence.lemmas.holds(claim.lemma, frame);
+                match sampler.failing_alongside(&state.frame.sizes, &state.cells, passes) {
+                    Ok(batches) if batches.is_empty() => {}
+                    Ok(batches) => {
+                        evidence.add_reachable(batches);
+                        return None;
+                    }
+                    Err(trace) => {
+                        unsafe_execution = Some(trace);
+                        return None;
+                    }
+                }
+            }
+            self.pool.new_excluding(state, evidence)
         };
         let outcome = induction.establish(evidence, claim, &kept, exclude);
+        if let Some(trace) = unsafe_execution {
+            return Err(Setback::Unsafe(trace));
+        }
         self.workspace.go_on()?;
         match outcome {
             Ok(lemmas) => {

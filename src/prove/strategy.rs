@@ -5,6 +5,7 @@
 
 use super::costs::Costs;
 use super::guide::Guide;
+use super::lineup::Lineup;
 use super::source::Entrant;
 use super::sources::{self, diagrams, nothing, templates};
 use super::tuning::race::FIRST_BUDGET;
@@ -21,7 +22,7 @@ pub struct Strategy {
     /// What the user adds, in the order in which it was given.
     pub guides: Vec<Guide>,
     /// They run side by side. The first has a head start, and an earlier one wins a tie.
-    pub teams: Vec<Vec<Entrant>>,
+    pub lineups: Vec<Lineup>,
     /// Bounded model checking tries to refute each new lemma, with each of these numbers of
     /// elements more than are watched.
     pub challenges: Vec<usize>,
@@ -44,10 +45,16 @@ const ABLATIONS: [(&str, Ablation); 7] = [
         strategy.views.retain(|&form| form != Form::Comparison)
     }),
     ("quantified-facts", |strategy| {
-        strategy.replace(diagrams::entrant(diagrams::Scope::unquantified()));
+        strategy.replace(diagrams::entrant(
+            diagrams::Scope::unquantified(),
+            diagrams::Splitting::Apart,
+        ));
     }),
     ("locality", |strategy| {
-        strategy.replace(diagrams::entrant(diagrams::Scope::global()));
+        strategy.replace(diagrams::entrant(
+            diagrams::Scope::global(),
+            diagrams::Splitting::Apart,
+        ));
     }),
     ("challenges", |strategy| strategy.challenges.clear()),
 ];
@@ -64,7 +71,7 @@ impl Strategy {
             ],
             costs: Costs::standard(),
             guides: vec![],
-            teams: sources::all(largest_space),
+            lineups: sources::all(largest_space),
             challenges: vec![0, 1],
             first_budget: FIRST_BUDGET,
         }
@@ -77,13 +84,19 @@ impl Strategy {
 
     /// Seeks no lemma.
     pub fn goals_alone() -> Strategy {
-        Strategy::only(nothing::entrant())
+        Strategy {
+            lineups: vec![Lineup::of(vec![nothing::entrant()])],
+            ..Strategy::only(nothing::entrant())
+        }
     }
 
     /// One space gains little from another seed, so its one attempt has no budget.
     pub fn only(source: Entrant) -> Strategy {
         Strategy {
-            teams: vec![vec![source]],
+            lineups: vec![Lineup {
+                has_derived_views: true,
+                ..Lineup::of(vec![source])
+            }],
             first_budget: Work::MAX,
             ..Strategy::standard(0.0)
         }
@@ -97,29 +110,34 @@ impl Strategy {
         guide.sources().iter().fold(self, Strategy::joined_by)
     }
 
-    /// With this source in each team too.
+    /// With this source in each lineup too.
     pub fn joined_by(mut self, source: &Entrant) -> Strategy {
-        for team in &mut self.teams {
-            team.push(source.clone());
+        for lineup in &mut self.lineups {
+            lineup.sources.push(source.clone());
         }
         self
     }
 
     /// The names that `without` knows.
     pub fn techniques() -> Vec<&'static str> {
-        let sources = sources::all(0.0).into_iter().flatten();
+        let sources = sources::all(0.0)
+            .into_iter()
+            .flat_map(|lineup| lineup.sources);
         let sources = sources.map(|source| source.name).unique();
         sources.chain(ABLATIONS.map(|(name, _)| name)).collect()
     }
 
     /// This strategy without the source or the technique of that name, if it has one.
     pub fn without(mut self, technique: &str) -> Strategy {
-        if self.teams.len() > 1 {
-            self.teams.retain(|team| team[0].name != technique);
+        if self.lineups.len() > 1 {
+            self.lineups
+                .retain(|lineup| lineup.sources[0].name != technique);
         }
-        for team in &mut self.teams {
-            let others = team.split_off(1).into_iter();
-            team.extend(others.filter(|source| source.name != technique));
+        for lineup in &mut self.lineups {
+            let others = lineup.sources.split_off(1).into_iter();
+            lineup
+                .sources
+                .extend(others.filter(|source| source.name != technique));
         }
         for (name, leave_out) in ABLATIONS {
             if name == technique {
@@ -131,7 +149,11 @@ impl Strategy {
 
     /// Puts a source in the place of the one that has its name.
     fn replace(&mut self, entrant: Entrant) {
-        for source in self.teams.iter_mut().flatten() {
+        for source in self
+            .lineups
+            .iter_mut()
+            .flat_map(|lineup| &mut lineup.sources)
+        {
             if source.name == entrant.name {
                 *source = entrant.clone();
             }

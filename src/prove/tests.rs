@@ -3,6 +3,7 @@
 use super::costs::Costs;
 use super::graph::Graph;
 use super::lemmas::LemmaId;
+use super::lineup::Lineup;
 use super::setback::Setback;
 use super::source::{Entrant, LemmaSource};
 use super::vocabulary::{Form, Vocabulary};
@@ -130,9 +131,9 @@ fn false_lemmas_give_no_proof() {
 fn a_later_source_wins_where_the_first_fails() {
     for threads in [1, 2] {
         let strategy = Strategy {
-            teams: vec![
-                vec![constant(true, 5 * SECOND)],
-                vec![constant(false, 9 * SECOND)],
+            lineups: vec![
+                Lineup::of(vec![constant(true, 5 * SECOND)]),
+                Lineup::of(vec![constant(false, 9 * SECOND)]),
             ],
             ..Strategy::standard(0.0)
         };
@@ -171,12 +172,15 @@ fn each_source_gives_the_same_proof_on_any_number_of_threads() {
 
 #[test]
 fn each_technique_can_be_left_out() {
-    let names = |strategy: &Strategy| strategy.teams.iter().map(|own| own[0].name).collect_vec();
+    let names = |strategy: &Strategy| {
+        strategy
+            .lineups
+            .iter()
+            .map(|own| own.sources[0].name)
+            .collect_vec()
+    };
     let standard = Strategy::standard(1e11);
-    assert_eq!(
-        names(&standard.clone().without("diagrams")),
-        names(&standard)[1..]
-    );
+    assert_eq!(names(&standard.clone().without("diagrams")), ["templates"]);
     assert_eq!(
         names(&standard.clone().without("locality")),
         names(&standard)
@@ -207,6 +211,25 @@ fn views_are_made_in_the_forms_that_are_asked_for() {
     };
     assert_eq!(views(&[]), ["earlier_or_equal"]);
     assert!(views(&[Form::AsWritten]).contains(&"win_guard".into()));
+}
+
+#[test]
+fn a_quorum_is_described_by_what_its_members_can_still_do() {
+    let system = system(include_str!("../../examples/protocols/paxos_proposer.ivy"));
+    let forms = [Form::Collective];
+    let written = Vocabulary::new(system, vec![1; 4], &forms, &Costs::standard(), &unlimited());
+    let vocabulary = written.with_derived(&forms, &unlimited());
+    let shown = |&view| {
+        let parameters = vocabulary.signature()[view].parameters();
+        let closed = Expr::forall(parameters.clone(), Expr::apply(view, &parameters));
+        vocabulary.system.show(&closed)
+    };
+    let views = vocabulary.derived.iter().map(shown).collect_vec();
+    let wanted = "member(A1, Q1) -> accepted(A1, B1, V1) | le(promised(A1), B1)";
+    assert!(
+        views.iter().any(|view| view.ends_with(wanted)),
+        "{views:#?}"
+    );
 }
 
 #[test]

@@ -9,6 +9,9 @@ pub mod race {
     /// The epochs for which the first source runs alone. Most proofs take fewer, and then need no
     /// other source's time or memory.
     pub const HEAD_START: u64 = 100;
+    /// Those after which the engine searches ever larger templates too. Until then, two cores serve
+    /// the sources that find nearly all proofs.
+    pub const LONG_HEAD_START: u64 = 2000;
     /// For a source's first attempt. Each later one has twice as much, and another seed.
     pub const FIRST_BUDGET: Work = 100 * SECOND;
 }
@@ -69,10 +72,12 @@ pub mod sampling {
     pub const AMPLE_GATES: f64 = 5_000.0;
     /// The states that are taken from the runs that follow a counterexample.
     pub const ONWARD_STATES: usize = 256;
+    /// The bad states of one lemma beside which it is tested.
+    pub const TESTS_ALONGSIDE: usize = 3;
     /// An instance with more ground parts is checked only for the transitions that need it.
     pub const ROOMY_PARTS: f64 = 300_000.0;
     /// How many more integers a window gets, in turn, to take in a counterexample of Z3's.
-    pub const WINDOW_TRIES: usize = 5;
+    pub const WINDOW_TRIES: usize = 3;
     /// The most spare integers at an open end of a window. Each further one is tried only after the
     /// window has misled.
     pub const MOST_SPARE: usize = 2;
@@ -191,7 +196,9 @@ pub mod numbers {
 
 pub mod templates {
     /// The open claims that get a template of their own, after a space has proved too weak.
-    pub const AIMED_CLAIMS: usize = 3;
+    pub const AIMED_CLAIMS: usize = 2;
+    /// The formulas of such a template, where it only helps another source.
+    pub const LARGEST_AID: f64 = 1e7;
     /// A template with fewer formulas costs no less to try.
     pub const SMALL_SPACE: f64 = 3e5;
     /// The first template is worth its price unless it has more formulas.

@@ -102,11 +102,19 @@ impl<'a> Workspace<'a> {
         };
         let signature = &self.system.signature;
         // A counter must be able to count all elements of a sort.
-        let counts = signature.sorts().any(|sort| self.system.is_counted(sort));
+        let counts = signature.sorts().any(|sort| self.system.is_counted(sort))
+            && self
+                .system
+                .state
+                .iter()
+                .any(|&own| self.system.is_counter(own));
         let room = if counts { 3 } else { 2 };
         self.system.sizes(|sort| {
             let wanted = match &signature[sort].integers {
-                Some(integers) => integers.essential.max(2) + room + 2 * integers.spare,
+                Some(integers) => {
+                    let below = usize::from(integers.least.is_none());
+                    (integers.essential + below).max(2) + room + 2 * integers.spare
+                }
                 None => needed(sort),
             };
             wanted.max(self.sizes[sort.0])
@@ -208,7 +216,18 @@ impl<'a> Workspace<'a> {
     pub fn challenge(&mut self, lemma: LemmaId, margin: usize) -> Result<(), Setback> {
         let sizes = self.system.sizes(|sort| self.sizes[sort.0] + margin);
         let formula = &self.evidence.lemmas[lemma].miniscoped;
-        let batches = self.sampler.breaking(&sizes, formula, ONWARD_STATES);
+        let batches = self.sampler.breaking(&sizes, None, formula, ONWARD_STATES);
+        self.evidence
+            .add_reachable(batches.map_err(Setback::Unsafe)?);
+        Ok(())
+    }
+
+    /// The same at the sizes of a step that breaks the lemma, and with its unchanging symbols.
+    pub fn challenge_alongside(&mut self, lemma: LemmaId, step: &Trace) -> Result<(), Setback> {
+        let formula = &self.evidence.lemmas[lemma].miniscoped;
+        let batches = self
+            .sampler
+            .breaking(&step.sizes, Some(&step.start), formula, ONWARD_STATES);
         self.evidence
             .add_reachable(batches.map_err(Setback::Unsafe)?);
         Ok(())

@@ -12,7 +12,7 @@ use super::sizes;
 use super::tuning::{price, refutation, simulation};
 use crate::diagnostic::Diagnostic;
 use crate::logic::random::Random;
-use crate::logic::{Expr, SymbolId, bits};
+use crate::logic::{Expr, Frame, SymbolId, bits};
 use crate::solver::encoding::Answer;
 use itertools::Itertools;
 use rand::{Rng, RngExt, SeedableRng};
@@ -120,10 +120,11 @@ impl<'a> Sampler<'a> {
     }
 
     /// A reachable state that breaks the formula and some that follow it, if the solver soon finds
-    /// one. Unlike a random run, it chooses the immutable symbols to suit.
+    /// one. Unlike a random run, it chooses the immutable symbols to suit, or takes those of a state.
     pub fn breaking(
         &mut self,
         sizes: &[usize],
+        like: Option<&State>,
         formula: &Expr,
         count: usize,
     ) -> Result<Vec<States>, Trace> {
@@ -131,12 +132,59 @@ impl<'a> Sampler<'a> {
             return Ok(vec![]);
         };
         let affordable = refutation::GATES_TIMES_CONFLICTS / unrolling.gates();
-        if unrolling.can_break([formula], affordable.min(refutation::CONFLICTS)) != Answer::Sat {
+        if unrolling.can_break([formula], like, affordable.min(refutation::CONFLICTS))
+            != Answer::Sat
+        {
             return Ok(vec![]);
         }
         let trace = unrolling.trace();
         let onward = self.onward(sizes, trace.end(), count);
         onward.map_err(|rest| self.shorten(trace.followed_by(rest)))
+    }
+
+    /// Some reachable states that fail a test, if random runs with the unchanging symbols of a state
+    /// come upon any. Models of the axioms that are drawn at random seldom allow much to happen.
+    pub fn failing_alongside(
+        &mut self,
+        sizes: &[usize],
+        like: &State,
+        mut passes: impl FnMut(&mut Frame<u64>) -> bool,
+    ) -> Result<Vec<States>, Trace> {
+        let system = self.system;
+        self.add_explorer(sizes);
+        let Some(Explorer { simulator, .. }) = self.explorers.get_mut(sizes) else {
+            return Ok(vec![]);
+        };
+        let starts = simulator.initial_states_like(like, 4, &mut self.random);
+        let mut failing = vec![];
+        for _ in 0..simulation::RUNS_ALONGSIDE {
+            if starts.is_empty() || !failing.is_empty() {
+                break;
+            }
+            let test = |visit: Visit, _: &mut Random| {
+                if failing.len() < 2 && visit.turns % 4 == 3 {
+                    let mut frame =
+                        Frame::new(&system.signature, sizes, &system.state, visit.cells);
+                    if !passes(&mut frame) {
+                        failing.push(States { frame, count: 64 });
+                    }
+                }
+            };
+            let turns = 2 * simulation::ONWARD_TURNS * system.actions().len();
+            if let Err(trace) = simulator.walk(&starts, turns, &mut self.random, test) {
+                return Err(simulator.instance.shorten(trace));
+            }
+        }
+        Ok(failing)
+    }
+
+    fn add_explorer(&mut self, sizes: &[usize]) {
+        if !self.explorers.contains_key(sizes)
+            && let Some(instance) = Instance::new(self.system, sizes, &self.meter)
+        {
+            let explorer = Explorer::new(instance, &self.observed);
+            self.explorers.insert(sizes.to_vec(), explorer);
+        }
     }
 
     /// The executions that take or skip each action in turn, a few times over.
@@ -171,12 +219,7 @@ impl<'a> Sampler<'a> {
         state: &State,
         count: usize,
     ) -> Result<Vec<States>, Trace> {
-        if !self.explorers.contains_key(sizes)
-            && let Some(instance) = Instance::new(self.system, sizes, &self.meter)
-        {
-            let explorer = Explorer::new(instance, &self.observed);
-            self.explorers.insert(sizes.to_vec(), explorer);
-        }
+        self.add_explorer(sizes);
         let mut states = vec![state.clone()];
         if let Some(Explorer { simulator, .. }) = self.explorers.get_mut(sizes) {
             let keep_a_quarter = |visit: Visit, random: &mut Random| {

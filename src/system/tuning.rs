@@ -55,6 +55,8 @@ pub mod simulation {
     pub const TURNS_PER_SOLVE: usize = 8;
     /// Turns of each action in the run that follows a given state.
     pub const ONWARD_TURNS: usize = 12;
+    /// The runs that test a formula with the unchanging symbols of a given state.
+    pub const RUNS_ALONGSIDE: usize = 2;
     /// The pairs of moves that are tried in shortening an execution, which are quadratically many.
     pub const SKIPPED_PAIRS: usize = 2000;
 }
@@ -96,7 +98,7 @@ pub mod windows {
     /// No window grows further.
     pub const LARGEST: usize = 256;
     /// After so many further integers comes the first that is below all the system's numbers.
-    pub const FIRST_NEGATIVE: usize = 3;
+    pub const FIRST_NEGATIVE: usize = 2;
     /// And then one in so many.
     pub const NEGATIVE_EVERY: usize = 4;
 }

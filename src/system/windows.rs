@@ -127,6 +127,6 @@ mod tests {
             signature.at_most(sum, Expr::number(sort, 100))
         };
         assert_eq!(growth(Some(0), bound), [0, 100, 1, 10, 101, 99, 110]);
-        assert_eq!(growth(None, |_, _| Expr::TRUE), [0, 1, 2, 3, -1, 4, 5]);
+        assert_eq!(growth(None, |_, _| Expr::TRUE), [0, 1, 2, -1, 3, 4, 5]);
     }
 }

@@ -16,7 +16,7 @@ pub fn broken(relaxation: &Relaxation, valuation: &mut Valuation) -> Vec<Instanc
         }
         let has_witness = has_witness(&held.body);
         let most = if has_witness {
-            super::knob("W", WITNESSED_INSTANCES)
+            WITNESSED_INSTANCES
         } else {
             PLAIN_INSTANCES
         };

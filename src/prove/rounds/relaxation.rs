@@ -154,8 +154,7 @@ impl Relaxation {
         relaxation
     }
 
-    /// Whether the formula is universal, and holds in the integers if it does in some order. Each
-    /// axiom that makes a relation an order does.
+    /// Whether the formula is universal, and has no symbol but an order.
     fn is_order_axiom(&self, formula: &Expr) -> bool {
         let Expr::Quantified(Quantifier::Forall, _, body) = formula else {
             return false;

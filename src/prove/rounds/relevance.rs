@@ -15,7 +15,12 @@ pub fn gather(relaxation: &Relaxation, valuation: &mut Valuation) {
     loop {
         let before = valuation.extent();
         let mut seen = FxHashSet::default();
-        // The negated goal comes first, so that its terms are the first to be tried.
+        for held in relaxation.held.iter().rev() {
+            if valuation.is_true(&held.condition, &[]) {
+                valuation.add_terms(&held.body);
+            }
+        }
+        // The negated goal comes early, so that its terms are among the first to be tried.
         let (given, added) = relaxation.parts.split_at(relaxation.given);
         for part in given.iter().rev().chain(added) {
             let is_needed = match &part.purpose {

@@ -208,7 +208,7 @@ impl<'a> Group<'a> {
         breaches.sort_by_key(|own| (own.generation, length(own)));
         let instances = breaches.iter().map(|own| self.instance(own));
         let new = instances.filter(|own| !self.relaxation.theorems.contains(&own.formula));
-        new.take(super::knob("S", SUMS_PER_ROUND)).collect()
+        new.take(SUMS_PER_ROUND).collect()
     }
 
     fn breach(&self, low: &[usize], high: &[usize]) -> Option<Breach> {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashSet;
 
 #[derive(Default)]
 pub struct Teller {
+    has_begun: bool,
     parts: usize,
     declared: FxHashSet<SymbolId>,
 }
@@ -19,7 +20,7 @@ impl Teller {
         let signature = numbered(relaxation);
         let names = smt::names(&signature);
         let mut lines = vec![];
-        if self.parts == 0 {
+        if !std::mem::replace(&mut self.has_begun, true) {
             lines = names.smt_preamble("ALL");
         }
         for (place, part) in relaxation.parts.iter().enumerate().skip(self.parts) {

@@ -89,7 +89,7 @@ impl<'a> Valuation<'a> {
             .any(|named| named.value == value)
     }
 
-    /// Those of a literal that it lacks, with their generations.
+    /// Those of a formula that it lacks, with their generations.
     pub fn new_terms(&self, literal: &Expr) -> impl Iterator<Item = (&'a Expr, usize)> {
         let relaxation = self.relaxation;
         let terms = literal
@@ -154,9 +154,6 @@ impl<'a> Valuation<'a> {
         let count = |this: &Self| this.elements.iter().map(Vec::len).sum::<usize>();
         let before = count(self);
         let relaxation = self.relaxation;
-        for held in &relaxation.held {
-            self.add_terms(&held.body);
-        }
         for symbol in relaxation
             .held
             .iter()

@@ -7,17 +7,27 @@ pub mod nothing;
 pub mod numbers;
 pub mod templates;
 
-use super::source::Entrant;
+use super::lineup::{Doubt, Lineup};
+use super::tuning::race::{HEAD_START, LONG_HEAD_START};
+use diagrams::Splitting;
 
-/// The teams of the standard strategy, in the order in which they win a tie.
-pub fn all(largest_space: f64) -> Vec<Vec<Entrant>> {
-    let diagrams = diagrams::entrant(diagrams::Scope::standard());
-    vec![
-        vec![diagrams.clone(), numbers::entrant()],
-        vec![
-            templates::entrant(largest_space),
-            diagrams,
+/// Those of the standard strategy, in the order in which they win a tie.
+pub fn all(largest_space: f64) -> Vec<Lineup> {
+    let diagrams = |splitting| diagrams::entrant(diagrams::Scope::standard(), splitting);
+    let quick = Lineup::of(vec![diagrams(Splitting::Apart), numbers::entrant()]);
+    let thorough = Lineup {
+        sources: vec![
+            diagrams(Splitting::AlsoInOrder),
             numbers::entrant(),
+            templates::aimed(largest_space),
         ],
-    ]
+        has_derived_views: true,
+        doubt: Doubt::Early,
+        delay: HEAD_START,
+    };
+    let exhaustive = Lineup {
+        delay: LONG_HEAD_START,
+        ..Lineup::of(vec![templates::entrant(largest_space), numbers::entrant()])
+    };
+    vec![quick, thorough, exhaustive]
 }

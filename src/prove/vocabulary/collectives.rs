@@ -32,6 +32,8 @@ pub enum Shell {
         comparison: Expr,
         /// Its term for how many have the property: a count, or a counter.
         size: Expr,
+        /// What a member is, if not any element of its sort.
+        among: Expr,
         sort: SortId,
     },
 }
@@ -55,9 +57,11 @@ impl Collective {
             Shell::Threshold {
                 comparison,
                 size,
+                among,
                 sort,
             } => {
-                let count = Expr::Count(*sort, vec![self.member], Box::new(property.clone()));
+                let body = Expr::and([among.clone(), property.clone()]);
+                let count = Expr::Count(*sort, vec![self.member], Box::new(body));
                 comparison.with_part(size, &count)
             }
         }
@@ -113,7 +117,7 @@ impl Finder<'_> {
                     }
                 }
             }
-            atom => self.add_thresholds(atom),
+            atom => self.add_thresholds(atom, context),
         }
     }
 
@@ -184,21 +188,40 @@ impl Finder<'_> {
         is_membership.then_some((member, quorum))
     }
 
-    fn add_thresholds(&mut self, comparison: &Expr) {
+    fn add_thresholds(&mut self, comparison: &Expr, context: &[Expr]) {
         let system = self.system;
         for size in comparison.parts().unique() {
-            let threshold = |sort| Shell::Threshold {
+            let threshold = |sort, among| Shell::Threshold {
                 comparison: comparison.clone(),
                 size: size.clone(),
+                among,
                 sort,
             };
             match size {
                 Expr::Count(sort, variables, body) => {
-                    if let [member] = variables[..]
-                        && body.symbols().any(|own| system.is_mutable(own))
+                    let [member] = variables[..] else {
+                        continue;
+                    };
+                    let conjuncts = body.conjunction().iter().cloned();
+                    let (among, own): (Vec<_>, Vec<_>) = conjuncts
+                        .partition(|part| part != &**body && counts(comparison, member, part));
+                    let own = Expr::and(own);
+                    let properties = if own.symbols().any(|symbol| system.is_choice(symbol)) {
+                        asked_of(member, body, context)
+                    } else if own.symbols().any(|symbol| system.is_mutable(symbol))
+                        && !is_whole(comparison, member, body)
                     {
-                        let parts = body.conjunction().iter().chain([&**body]).unique();
-                        self.add(member, threshold(*sort), parts.cloned().collect());
+                        own.conjunction()
+                            .iter()
+                            .chain([&own])
+                            .unique()
+                            .cloned()
+                            .collect()
+                    } else {
+                        continue;
+                    };
+                    if !properties.is_empty() {
+                        self.add(member, threshold(*sort, Expr::and(among)), properties);
                     }
                 }
                 Expr::Apply(counter, _) if system.is_counter(*counter) => {
@@ -207,7 +230,7 @@ impl Finder<'_> {
                         .sort_of(size)
                         .expect("a counter is an integer");
                     for member in self.counted_beside(comparison) {
-                        self.add(member, threshold(sort), vec![]);
+                        self.add(member, threshold(sort, Expr::TRUE), vec![]);
                     }
                 }
                 _ => {}
@@ -222,15 +245,86 @@ impl Finder<'_> {
         sorts.unique().map(|sort| Var { number, sort }).collect()
     }
 
-    fn add(&mut self, member: Var, shell: Shell, properties: Vec<Expr>) {
+    fn add(&mut self, member: Var, shell: Shell, mut properties: Vec<Expr>) {
+        let fresh = self.condition.formula.fresh_number() + 1;
+        let general = properties
+            .iter()
+            .filter_map(|own| against_any(self.system, own, member, fresh));
+        properties.extend(general.collect_vec());
         self.found.push(Collective {
             owner: self.condition.owner.clone(),
             member,
             shell,
             properties,
-            fresh: self.condition.formula.fresh_number() + 1,
+            fresh: fresh + 1,
         });
     }
+}
+
+/// The bodies of a comparison's counts over one variable of the member's sort, said of the member.
+fn counted(comparison: &Expr, member: Var) -> impl Iterator<Item = Expr> {
+    comparison.parts().filter_map(move |part| match part {
+        Expr::Count(_, variables, body)
+            if variables.len() == 1 && variables[0].sort == member.sort =>
+        {
+            Some(body.with_value(variables[0], &Expr::Var(member)))
+        }
+        _ => None,
+    })
+}
+
+fn counts(comparison: &Expr, member: Var, property: &Expr) -> bool {
+    counted(comparison, member).contains(property)
+}
+
+/// Whether the comparison also counts some part of this set.
+fn is_whole(comparison: &Expr, member: Var, set: &Expr) -> bool {
+    counted(comparison, member).any(|other| other != *set && other.conjunction().contains(set))
+}
+
+/// What the context asks of each member of a set that the action chooses.
+fn asked_of(member: Var, set: &Expr, context: &[Expr]) -> Vec<Expr> {
+    let outside = set.clone().negated();
+    let mut properties = vec![];
+    for universal in context.iter().flat_map(Expr::conjuncts) {
+        let Expr::Quantified(Quantifier::Forall, variables, body) = &universal else {
+            continue;
+        };
+        for &variable in variables.iter().filter(|own| own.sort == member.sort) {
+            let mut rest = body
+                .with_value(variable, &Expr::Var(member))
+                .disjunction()
+                .to_vec();
+            if outside.disjunction().iter().all(|part| rest.contains(part)) {
+                rest.retain(|part| !outside.disjunction().contains(part));
+                let others = variables.iter().copied().filter(|&own| own != variable);
+                properties.extend(Expr::forall(others.collect(), Expr::or(rest)).conjuncts());
+            }
+        }
+    }
+    properties
+}
+
+/// `term(N) <= T` for `term(N) <= term(C)`, where `T` has the fresh number.
+fn against_any(system: &System, property: &Expr, member: Var, fresh: usize) -> Option<Expr> {
+    let atom = match property {
+        Expr::Not(atom) => atom,
+        other => other,
+    };
+    let Expr::Apply(order, sides) = atom else {
+        return None;
+    };
+    let sort = system.order_by(*order)?.sort;
+    let other = sides
+        .iter()
+        .find(|side| !side.mentions(member) && !matches!(side, Expr::Var(_)))?;
+    Some(property.with_part(
+        other,
+        &Expr::Var(Var {
+            number: fresh,
+            sort,
+        }),
+    ))
 }
 
 /// The conjuncts of `p | q & r` are `p | q` and `p | r`. Where nothing stands beside the conjunction,

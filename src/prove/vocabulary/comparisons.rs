@@ -25,20 +25,31 @@ pub fn views(
             views.push((View::of_condition(name, atom.clone()), Use::Freely));
         }
     }
-    for sort in signature.sorts().filter(|&sort| signature.is_int(sort)) {
+    let is_stored = |sort: SortId| {
+        system
+            .state
+            .iter()
+            .any(|&own| signature[own].cell_sorts().contains(&sort))
+    };
+    for sort in signature
+        .sorts()
+        .filter(|&sort| signature.is_int(sort) && is_stored(sort))
+    {
         views.extend(
             numerals(system, sort)
                 .into_iter()
                 .map(|view| (view, Use::AsTerm)),
         );
-        views.extend(
-            steps(system, sort)
-                .into_iter()
-                .map(|view| (view, Use::AsTerm)),
-        );
+        let is_index = is_index(system, sort);
+        let sums = steps(system, sort)
+            .into_iter()
+            .chain(sum(system, sort).filter(|_| is_index));
+        views.extend(sums.map(|view| (view, Use::AsSum { is_index })));
     }
     for term in computed_terms(system, conditions, relevant) {
-        views.extend(bounds(system, "size", &term).map(|view| (view, Use::Freely)));
+        if signature.sort_of(&term).is_some_and(is_stored) {
+            views.extend(bounds(system, "size", &term).map(|view| (view, Use::Sparingly)));
+        }
     }
     for &symbol in relevant {
         let declared = &signature[symbol];
@@ -67,7 +78,13 @@ fn arithmetic_atoms<'e>(system: &System, formula: &'e Expr) -> Vec<&'e Expr> {
             .collect();
     }
     let is_over_state = formula.symbols().all(|symbol| system.is_declared(symbol));
-    if formula.has_arithmetic() && is_over_state {
+    // Such as `X = next + 1`, which a step says.
+    let is_step = matches!(formula, Expr::Equal(sides) if sides.iter().any(|side| matches!(side, Expr::Var(_))));
+    let is_comparison = match formula {
+        Expr::Apply(symbol, _) => system.signature.compares_integers(*symbol),
+        _ => !is_step,
+    };
+    if formula.has_arithmetic() && is_over_state && is_comparison {
         vec![formula]
     } else {
         vec![]
@@ -80,6 +97,27 @@ fn numerals(system: &System, sort: SortId) -> Vec<View> {
     numbers
         .map(|&value| View::new("number", Expr::number(sort, value)))
         .collect()
+}
+
+/// Whether the sort has the positions of a sequence.
+fn is_index(system: &System, sort: SortId) -> bool {
+    let mut declared = system.state.iter().map(|&symbol| &system.signature[symbol]);
+    declared.any(|own| own.result().is_some() && own.arguments.contains(&sort))
+}
+
+/// `Z = X + Y`, where one sequence may be another from some position on.
+fn sum(system: &System, sort: SortId) -> Option<View> {
+    let is_own = |&&symbol: &&SymbolId| {
+        system.signature[symbol].result() == Some(sort) && system.is_counter(symbol)
+    };
+    let is_open = system.signature[sort].integers.as_ref()?.greatest.is_none();
+    let parameters = (0..3).map(|number| Var { number, sort }).collect_vec();
+    let [one, other, both] = [0, 1, 2].map(|place| Expr::Var(parameters[place]));
+    (is_open && system.state.iter().filter(is_own).count() > 1).then(|| View {
+        name: "sum".into(),
+        parameters,
+        body: Expr::equal(both, Expr::operation(Operator::Add, one, other)),
+    })
 }
 
 /// `Y = X + 1`, and the like for the other small steps that the system takes. A sum in a bounded

@@ -26,10 +26,9 @@ pub fn opened(system: &System) -> Vec<Condition> {
     let signature = &system.signature;
     let mut written = vec![];
     for action in &system.transitions[system.actions()] {
-        written.push((
-            action.name.as_str(),
-            Expr::and(requirements(system, action)),
-        ));
+        let required = Expr::and(requirements(system, action));
+        written.extend(as_stored(system, action, &required).map(|own| (action.name.as_str(), own)));
+        written.push((action.name.as_str(), required));
         let tested = action.guards.iter().flat_map(Expr::symbols);
         let next = system.state.iter().map(|&symbol| action.next(symbol));
         for used in signature.closure(tested.chain(next), |own| system.is_declared(own)) {
@@ -60,6 +59,38 @@ pub fn opened(system: &System) -> Vec<Condition> {
         }
     }
     conditions
+}
+
+/// What is required of a set that the action chooses and then stores, said of any set that is stored
+/// there: `chosen(X)` becomes `config(N, X)`.
+fn as_stored(system: &System, action: &Transition, required: &Expr) -> Option<Expr> {
+    let signature = &system.signature;
+    let is_set = |&symbol: &SymbolId| {
+        system.is_choice(symbol)
+            && signature[symbol].result().is_none()
+            && signature[symbol].arguments.len() == 1
+    };
+    let set = required.symbols().find(is_set)?;
+    let stores = |&&symbol: &&SymbolId| {
+        signature[symbol].result().is_none()
+            && signature[symbol].arguments.last() == signature[set].arguments.first()
+            && signature
+                .closure([action.next(symbol)], |_| false)
+                .contains(&set)
+    };
+    let store = *system.state.iter().find(stores)?;
+    let mut owners = signature[store].parameters();
+    owners.pop();
+    let owners = owners
+        .iter()
+        .map(|own| Expr::Var(own.with_number(required.fresh_number() + own.number)));
+    let owners = owners.collect_vec();
+    Some(required.mapped(|part| match part {
+        Expr::Apply(symbol, member) if symbol == set => {
+            Expr::Apply(store, [owners.clone(), member].concat())
+        }
+        other => other,
+    }))
 }
 
 /// What the definition of a symbol within an action tests, each both ways.

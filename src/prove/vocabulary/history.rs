@@ -10,7 +10,7 @@ use crate::system::finite::{Simulator, Visit, cost};
 use crate::system::meter::Meter;
 use crate::system::tuning::price;
 use crate::system::{System, sizes};
-use itertools::Itertools;
+use itertools::{Itertools, izip};
 use rand::SeedableRng;
 
 pub struct History<'a> {
@@ -109,6 +109,19 @@ impl Course {
         let steps = self.0.iter().flat_map(|run| run.iter().tuple_windows());
         let mut cells = steps.flat_map(|(before, after)| before.iter().zip(after));
         cells.any(|(before, after)| !before & after != 0)
+    }
+
+    /// Whether a cell becomes true only where that of the other was true before.
+    pub fn rises_only_after(&self, other: &Course) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, other)| {
+            own.iter()
+                .tuple_windows()
+                .zip(other)
+                .all(|((before, after), other)| {
+                    izip!(before, after, other)
+                        .all(|(before, after, other)| !before & after & !other == 0)
+                })
+        })
     }
 
     /// Whether some cell becomes false, and none true.

@@ -37,6 +37,34 @@ pub fn open_atoms(system: &System, member: Var, fresh: usize) -> Vec<Expr> {
     atoms(system, member, &choices)
 }
 
+/// The terms of a sort that apply one of these symbols to some of the variables.
+pub fn stored_values(
+    system: &System,
+    symbols: &[SymbolId],
+    sort: SortId,
+    variables: &[Var],
+) -> Vec<Expr> {
+    let mut terms = vec![];
+    for &symbol in symbols
+        .iter()
+        .filter(|&&own| system.signature[own].result() == Some(sort))
+    {
+        let fitting = |&sort: &SortId| {
+            variables
+                .iter()
+                .copied()
+                .filter(move |own| own.sort == sort)
+        };
+        let tuples = system.signature[symbol]
+            .arguments
+            .iter()
+            .map(fitting)
+            .multi_cartesian_product();
+        terms.extend(tuples.map(|tuple| Expr::apply(symbol, &tuple)));
+    }
+    terms
+}
+
 /// `choices` gives the variables for a place of a sort.
 fn atoms(system: &System, member: Var, choices: &dyn Fn(usize, SortId) -> Vec<Var>) -> Vec<Expr> {
     let mut atoms = vec![];

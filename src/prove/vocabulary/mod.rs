@@ -47,9 +47,12 @@ pub struct Vocabulary {
     pub value_views: BTreeSet<SymbolId>,
     /// The views that only compare the value of a function with a variable.
     pub value_bounds: BTreeSet<SymbolId>,
+    /// The views that say that one variable is a sum.
+    pub sums: BTreeSet<SymbolId>,
+    /// The relevant views that the system's text does not have as they are.
     pub derived: BTreeSet<SymbolId>,
-    /// The first view that the user has defined. Those come last.
-    first_given: usize,
+    /// The views that the user has defined.
+    given: BTreeSet<SymbolId>,
     /// The user's, with their helpers and the items that turn them on and off.
     rules: Vec<Loaded>,
     /// The symbols whose names those have.
@@ -74,13 +77,13 @@ impl Vocabulary {
         let whole_conditions = miner.whole_conditions(&relevant);
         let parts = miner.parts(&whole_conditions);
 
-        let derived = derived_views(&system, &least, &relevant, forms, costs, meter);
         let mut vocabulary = Vocabulary {
             system,
             costs: costs.clone(),
             value_bounds: BTreeSet::new(),
             derived: BTreeSet::new(),
-            first_given: usize::MAX,
+            sums: BTreeSet::new(),
+            given: BTreeSet::new(),
             rules: vec![],
             named_by_rules: vec![],
             is_restricted: false,
@@ -100,14 +103,35 @@ impl Vocabulary {
                 vocabulary.value_views.insert(view);
             }
         }
-        let parts = parts.into_iter().map(|part| (part, Use::Sparingly));
-        let (free, others): (Vec<_>, Vec<_>) =
-            derived.into_iter().partition(|own| own.1 == Use::Freely);
-        for (view, usage) in free.into_iter().chain(parts).chain(others) {
-            vocabulary.add_if_new(view, usage);
+        for view in parts {
+            vocabulary.add(&view);
         }
-        vocabulary.first_given = vocabulary.signature().symbols.len();
         vocabulary
+    }
+
+    /// With the views of these forms that the system's text does not have as they are. Each symbol
+    /// keeps its id.
+    pub fn with_derived(mut self, forms: &[Form], meter: &Meter) -> Vocabulary {
+        let derived = derived_views(
+            &self.system,
+            &self.least,
+            &self.relevant,
+            forms,
+            &self.costs,
+            meter,
+        );
+        for (view, usage) in derived {
+            if view.parameters.len() <= self.costs.view_arguments {
+                self.add_derived(&view, usage);
+            }
+        }
+        self
+    }
+
+    /// Adds a definition of the user's.
+    pub fn add_given(&mut self, view: View) {
+        let symbol = self.add_relevant(view);
+        self.given.insert(symbol);
     }
 
     /// Has each generated spec take these items too.
@@ -140,36 +164,39 @@ impl Vocabulary {
 
     /// Whether the user has given the symbol its name.
     pub fn is_users(&self, symbol: SymbolId) -> bool {
-        let roles = self.system.roles.get(symbol.0);
-        roles.is_some_and(|&role| {
-            self.system.is_declared(symbol) || role == Role::View && symbol.0 >= self.first_given
-        })
+        self.system.is_declared(symbol) || self.given.contains(&symbol)
     }
 
-    fn add_if_new(&mut self, view: View, usage: Use) {
+    fn add(&mut self, view: &View) -> SymbolId {
+        self.system
+            .add_view(&view.name, &view.parameters, &view.body)
+    }
+
+    fn add_derived(&mut self, view: &View, usage: Use) {
         let definition = Some(view.definition());
         let signature = self.signature();
-        let is_same = |own: SymbolId| {
+        let is_same = |&own: &SymbolId| {
             self.system.role(own) == Role::View && signature[own].definition == definition
         };
-        if view.parameters.len() > self.costs.view_arguments || signature.symbols().any(is_same) {
-            return;
-        }
-        let symbol = self
-            .system
-            .add_view(&view.name, &view.parameters, &view.body);
-        match usage {
-            Use::Freely => self.relevant.insert(symbol) && self.derived.insert(symbol),
-            Use::UnderForall => self.value_bounds.insert(symbol),
-            Use::AsTerm => self.functional.insert(symbol),
-            Use::Sparingly => return,
+        let symbol = signature
+            .symbols()
+            .find(is_same)
+            .unwrap_or_else(|| self.add(view));
+        let sets = match usage {
+            Use::Freely => vec![&mut self.relevant, &mut self.derived],
+            Use::Sparingly => vec![],
+            Use::UnderForall => vec![&mut self.value_bounds],
+            Use::AsTerm => vec![&mut self.functional],
+            Use::AsSum { is_index: true } => vec![&mut self.sums, &mut self.functional],
+            Use::AsSum { is_index: false } => vec![&mut self.sums],
         };
+        for set in sets {
+            set.insert(symbol);
+        }
     }
 
-    pub fn add_relevant(&mut self, view: View) -> SymbolId {
-        let view = self
-            .system
-            .add_view(&view.name, &view.parameters, &view.body);
+    fn add_relevant(&mut self, view: View) -> SymbolId {
+        let view = self.add(&view);
         self.relevant.insert(view);
         view
     }

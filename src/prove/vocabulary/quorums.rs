@@ -12,10 +12,10 @@ use super::collectives::Collective;
 use super::history::{Course, History};
 use super::members;
 use super::view::{self, Use, View};
-use crate::logic::{Expr, Var};
+use crate::logic::{Expr, SymbolId, Var};
 use crate::prove::costs::Costs;
 use crate::prove::tuning::views::MOST_WEAKENINGS;
-use crate::system::System;
+use crate::system::{Role, System};
 use itertools::Itertools;
 
 pub struct Describer<'a> {
@@ -37,7 +37,9 @@ impl Describer<'_> {
                     continue;
                 }
                 views.push((view("quorum", property), Use::Freely));
-                for weaker in self.weakenings(collective, property) {
+                let mut weakenings = self.weakenings(collective, property);
+                weakenings.extend(self.weakenings_for_now(collective, property));
+                for weaker in weakenings {
                     views.push((view("may_yet", &weaker), Use::Freely));
                 }
             }
@@ -69,8 +71,16 @@ impl Describer<'_> {
         }
         let mut others = parameters.clone();
         others.retain(|&own| own != collective.member);
-        let atoms =
+        let mut atoms =
             members::atoms_beside(self.system, collective.member, &others, collective.fresh);
+        let causes = self.causes(property);
+        atoms.retain(|atom| {
+            self.system
+                .signature
+                .support(atom)
+                .iter()
+                .any(|own| causes.contains(own))
+        });
         let mut fading = vec![];
         for (literal, own) in self.literals(atoms, Some(&parameters)) {
             let either = course.or(&own);
@@ -78,23 +88,66 @@ impl Describer<'_> {
                 fading.push((literal, either));
             }
         }
-        let fading = fading
-            .into_iter()
-            .unique_by(|(_, either)| either.clone())
-            .collect_vec();
-        let is_strongest = |(_, own): &&(Expr, Course)| {
-            fading
-                .iter()
-                .all(|(_, other)| other == own || !other.implies(own))
-        };
-        let strongest = fading.iter().filter(is_strongest).take(MOST_WEAKENINGS);
-        let mut ways = strongest.map(|(literal, _)| literal.clone()).collect_vec();
+        let mut ways = strongest(fading);
         if ways.len() > 1 {
             ways.push(Expr::and(ways.clone()));
         }
         ways.into_iter()
             .map(|way| Expr::or([property.clone(), way]))
             .collect()
+    }
+
+    /// Where a member must be behind some stored value to come to have the property, that it has it
+    /// or is behind: `granted(N, C) | term(N) < term_of(C)`. Only a new value lets that become true.
+    fn weakenings_for_now(&mut self, collective: &Collective, property: &Expr) -> Vec<Expr> {
+        let system = self.system;
+        let parameters = property.free_variables();
+        let course = self.history.course(&parameters, property);
+        if !course.rises() {
+            return vec![];
+        }
+        let causes = self.causes(property);
+        let mut atoms = members::open_atoms(system, collective.member, collective.fresh);
+        atoms.retain(|atom| {
+            atom.free_variables().len() == 2 && atom.symbols().any(|own| causes.contains(&own))
+        });
+        let mut ways = vec![];
+        for (literal, open) in self.literals(atoms, None) {
+            let mut others = literal.free_variables().into_iter();
+            let Some(other) = others
+                .find(|&own| own != collective.member)
+                .filter(|_| open.fades())
+            else {
+                continue;
+            };
+            for term in members::stored_values(system, &causes, other.sort, &parameters) {
+                let way = literal.with_value(other, &term);
+                let own = self.history.course(&parameters, &way);
+                if !term.mentions(collective.member) && course.rises_only_after(&own) {
+                    ways.push((way, own));
+                }
+            }
+        }
+        let weaker = strongest(ways).into_iter();
+        weaker
+            .map(|way| Expr::or([property.clone(), way]))
+            .collect()
+    }
+
+    /// The changing symbols that are read by the actions that change a formula.
+    fn causes(&self, formula: &Expr) -> Vec<SymbolId> {
+        let system = self.system;
+        let mut read = vec![];
+        for action in system.transitions[system.actions()]
+            .iter()
+            .filter(|own| own.affects(formula))
+        {
+            read.extend(action.guards.iter().flat_map(Expr::symbols));
+            read.extend(action.after(formula).symbols());
+        }
+        let mut causes = system.signature.closure(read, |_| false);
+        causes.retain(|&symbol| system.role(symbol) == Role::State && system.is_mutable(symbol));
+        causes
     }
 
     /// The literals about a member that become true, and never false again.
@@ -124,4 +177,19 @@ impl Describer<'_> {
         }
         literals
     }
+}
+
+/// A few of the formulas whose course no other's implies.
+fn strongest(formulas: Vec<(Expr, Course)>) -> Vec<Expr> {
+    let distinct = formulas
+        .into_iter()
+        .unique_by(|(_, course)| course.clone())
+        .collect_vec();
+    let is_strongest = |(_, own): &&(Expr, Course)| {
+        distinct
+            .iter()
+            .all(|(_, other)| other == own || !other.implies(own))
+    };
+    let strongest = distinct.iter().filter(is_strongest).take(MOST_WEAKENINGS);
+    strongest.map(|(formula, _)| formula.clone()).collect()
 }

@@ -24,8 +24,10 @@ pub enum Use {
     Sparingly,
     /// Only for all values of some argument. Of single ones, the symbols themselves say as much.
     UnderForall,
-    /// As a function, of which it is the graph.
+    /// As a constant, whose value a variable can be.
     AsTerm,
+    /// Only where it holds, which makes one variable a sum of others. As an index, that is cheap.
+    AsSum { is_index: bool },
 }
 
 pub struct View {

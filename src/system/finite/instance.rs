@@ -10,6 +10,7 @@ use crate::logic::{Expr, Frame, Gates, SortId};
 use crate::solver::circuit::{Bit, Circuit, Schedule, Wires};
 use crate::system::meter::Meter;
 use crate::system::model::System;
+use crate::system::transition::INIT;
 use crate::system::tuning::{price, simulation};
 use itertools::Itertools;
 
@@ -94,6 +95,24 @@ impl<'a> Instance<'a> {
             solver.assert(&self.circuit, bit);
         }
         solver
+    }
+
+    /// That an initial state has the unchanging symbols of this one.
+    pub fn start_like(&self, state: &State) -> Vec<Bit> {
+        let system = self.system;
+        let is_fixed = system.state.iter().flat_map(|&symbol| {
+            let cells = system.signature[symbol].cells(self.sizes());
+            std::iter::repeat_n(!system.is_mutable(symbol), cells)
+        });
+        let cells = self.transitions[INIT]
+            .next
+            .iter()
+            .zip(&state.0)
+            .zip(is_fixed);
+        let fixed = cells.filter(|(_, is_fixed)| *is_fixed);
+        fixed
+            .map(|((cell, &value), _)| cell.equals(value))
+            .collect()
     }
 
     /// Leaves few of the solver's models that differ only in how elements are numbered.

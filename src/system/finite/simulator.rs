@@ -9,7 +9,7 @@ use super::solver::Solver;
 use super::state::State;
 use super::trace::Trace;
 use crate::logic::random::Random;
-use crate::solver::circuit::{Schedule, Wires};
+use crate::solver::circuit::{Bit, Schedule, Wires};
 use crate::solver::encoding::Answer;
 use crate::system::transition::INIT;
 use crate::system::tuning::conflicts;
@@ -77,12 +77,31 @@ impl<'a> Simulator<'a> {
     /// Initial states, each with its own model of the axioms. There are none if the sizes admit
     /// none.
     pub fn initial_states(&mut self, count: usize, random: &mut Random) -> Vec<State> {
+        self.initial_states_with(&[], count, random)
+    }
+
+    /// Those with the unchanging symbols of a state.
+    pub fn initial_states_like(
+        &mut self,
+        state: &State,
+        count: usize,
+        random: &mut Random,
+    ) -> Vec<State> {
+        self.initial_states_with(&self.instance.start_like(state), count, random)
+    }
+
+    fn initial_states_with(
+        &mut self,
+        bits: &[Bit],
+        count: usize,
+        random: &mut Random,
+    ) -> Vec<State> {
         let instance = &self.instance;
         let new_solver = || instance.solver(INIT, Some(random.random()));
         let solver = self.starter.get_or_insert_with(new_solver);
         let mut states = vec![];
         while states.len() < count
-            && solver.solve(&instance.circuit, &[], conflicts::ANOTHER_START) == Answer::Sat
+            && solver.solve(&instance.circuit, bits, conflicts::ANOTHER_START) == Answer::Sat
         {
             let initialisation = instance.decode(solver, INIT, || random.random());
             states.push(initialisation.end().clone());

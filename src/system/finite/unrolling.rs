@@ -89,18 +89,22 @@ impl<'a> Unrolling<'a> {
         self.instance.charge_grounding();
     }
 
-    /// Whether the last state can break one of the formulas.
+    /// Whether the last state can break one of the formulas, perhaps with the unchanging symbols of
+    /// a given state.
     pub fn can_break<'e>(
         &mut self,
         formulas: impl IntoIterator<Item = &'e Expr>,
+        like: Option<&State>,
         conflicts: usize,
     ) -> Answer {
         let signature = &self.instance.system.signature;
         let circuit = &mut self.instance.circuit;
         let all = conjunction(circuit, &mut self.frame, signature, formulas);
         self.instance.charge_grounding();
+        let mut assumptions = like.map_or(vec![], |state| self.instance.start_like(state));
+        assumptions.push(!all);
         self.solver
-            .solve(&self.instance.circuit, &[!all], conflicts)
+            .solve(&self.instance.circuit, &assumptions, conflicts)
     }
 
     /// The execution in the solver's model.
@@ -126,7 +130,7 @@ pub fn shortest_unsafe(instance: Instance, depth: usize, conflicts: usize) -> Op
         if moves > 0 {
             unrolling.add_any_action();
         }
-        match unrolling.can_break(system.goal_formulas(), conflicts) {
+        match unrolling.can_break(system.goal_formulas(), None, conflicts) {
             Answer::Sat => return Some(unrolling.trace()),
             Answer::Unsat(_) if !unrolling.instance.meter.has_run_out() => {}
             Answer::Unsat(_) | Answer::Unknown => break,

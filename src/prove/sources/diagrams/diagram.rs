@@ -96,15 +96,13 @@ impl<'a> DiagramBuilder<'a> {
             ));
         }
         facts.retain(|fact| !self.is_about_window(fact));
-        let cyc = crate::prove::rounds::knob("CYC", 0) == 1;
         for fact in &mut facts {
-            if self.is_undecidable(fact)
-                && (cyc
-                    || !fact.bound.is_empty()
-                    || !fact
-                        .symbols()
-                        .all(|own| self.vocabulary.derived.contains(&own)))
-            {
+            // A derived view is there for models that are outside the fragment anyway.
+            let is_derived = fact.bound.is_empty()
+                && fact
+                    .symbols()
+                    .all(|own| self.vocabulary.derived.contains(&own));
+            if !is_derived && self.is_undecidable(fact) {
                 fact.cost += costs.cycle;
             }
         }
@@ -177,6 +175,7 @@ impl<'a> DiagramBuilder<'a> {
         fact.cost = match fact.bound.len() {
             0 if fact.is_link => costs.link,
             0 if is_bound => return,
+            _ if !is_positive && vocabulary.sums.contains(&symbol) => return,
             0 if vocabulary.is_part(symbol) => costs.part,
             0 => costs.literal,
             1 if is_bound && self.is_about_arguments(&fact.literals[0]) => costs.quantified[0],

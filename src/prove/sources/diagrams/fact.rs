@@ -36,7 +36,15 @@ impl Elements {
             values: [0; SLOTS],
         };
         let mut numbers = 0..FREE_SLOTS;
-        for sort in signature.sorts() {
+        // A sort that is only counted in has no element to speak of.
+        let is_stored = |sort: &SortId| {
+            let mut stored = signature.symbols.iter().filter(|own| own.is_stored());
+            stored.any(|own| own.cell_sorts().any(|used| used == *sort))
+        };
+        for sort in signature
+            .sorts()
+            .filter(|sort| !signature.is_int(*sort) || is_stored(sort))
+        {
             for (element, number) in (0..sizes[sort.0]).zip(&mut numbers) {
                 elements.values[number] = element;
                 elements.of_sort[sort.0].push(Var { number, sort });

@@ -16,6 +16,7 @@ mod scope;
 mod splitting;
 
 pub use scope::Scope;
+pub use splitting::Splitting;
 
 use crate::prove::evidence::{Evidence, Mark};
 use crate::prove::induction::BadState;
@@ -37,13 +38,14 @@ use hitting::HittingSearch;
 use itertools::Itertools;
 
 /// It takes the facts of a lemma from one of these scopes. An earlier one wins a tie.
-pub fn entrant(scopes: Vec<Scope>) -> Entrant {
+pub fn entrant(scopes: Vec<Scope>, splitting: Splitting) -> Entrant {
     Entrant::new("diagrams", move |context| {
         Box::new(Diagrams {
             vocabulary: context.vocabulary,
             builder: DiagramBuilder::new(context.vocabulary),
             restrictions: Restrictions::new(context.vocabulary),
             scopes: scopes.clone(),
+            splitting,
             level: None,
         })
     })
@@ -54,6 +56,7 @@ struct Diagrams<'a> {
     builder: DiagramBuilder<'a>,
     restrictions: Restrictions<'a>,
     scopes: Vec<Scope>,
+    splitting: Splitting,
     /// Its place among the levels, once it has begun.
     level: Option<usize>,
 }
@@ -95,19 +98,15 @@ impl LemmaSource for Diagrams<'_> {
         let most = self.vocabulary.costs.levels[level];
         let diagram = self.builder.describe(&state.frame, most);
         meter.charge(diagram.len() as u64, price::FACT);
-        if crate::prove::rounds::knob("LEM", 0) > 1 {
-            eprintln!(
-                "  diagram {} at {:?}, {}ms",
-                diagram.len(),
-                state.frame.sizes,
-                meter.spent() / 1000000
-            );
-        }
         let symbols = self.builder.symbols();
         let local = locality::local_facts(self.vocabulary, symbols, &diagram, (state.reasons)());
         let facts = self.cheapest(level, &diagram, &local, &mut examples, &meter)?;
         let mut censor = Censor::new(&mut self.restrictions, self.vocabulary.signature(), &meter);
-        let general = splitting::most_general(facts.clone(), &mut examples);
+        let orders = match self.splitting {
+            Splitting::Apart => &[],
+            Splitting::AlsoInOrder => &self.vocabulary.system.orders[..],
+        };
+        let general = splitting::most_general(facts.clone(), orders, &mut examples);
         let cube = Cube::new(if censor.admits(general.iter()) {
             general
         } else {
@@ -143,14 +142,7 @@ impl Diagrams<'_> {
         let selections = self.scopes.iter().map(select).collect_vec();
         // Each scope has steps of its own, so that a wide one cannot starve a narrow one.
         let costs = &self.vocabulary.costs;
-        let search = |facts| {
-            HittingSearch::new(
-                facts,
-                costs.counting,
-                (STEPS * crate::prove::rounds::knob("STEPS", 4) / 4) << level,
-                meter,
-            )
-        };
+        let search = |facts| HittingSearch::new(facts, costs.counting, STEPS << level, meter);
         let mut searches = selections
             .iter()
             .map(Vec::as_slice)

@@ -60,7 +60,7 @@ pub fn broken(system: &System, table: &Table, bad: &[Row], meter: &Meter) -> Vec
     vec![]
 }
 
-/// Those of so many terms, with one of the system's own among them.
+/// Those of so many terms, with a stored integer among them.
 fn sums(table: &Table, length: usize) -> impl Iterator<Item = Sum> {
     let places = (1..=table.heading.terms.len().min(MOST_BOUNDED)).combinations(length);
     let signed = |places: Vec<usize>| {
@@ -68,7 +68,7 @@ fn sums(table: &Table, length: usize) -> impl Iterator<Item = Sum> {
         choices.multi_cartesian_product()
     };
     places
-        .filter(|places| places[0] <= table.heading.own)
+        .filter(|places| places[0] <= table.heading.stored)
         .flat_map(signed)
 }
 

@@ -14,8 +14,8 @@ pub fn broken(table: &Table, bad: &[Row]) -> Vec<Linear> {
         .collect()
 }
 
-/// One with large factors or many summands mostly comes of too few rows. One without an integer of
-/// the system's own says what a lemma without numbers says better.
+/// One with large factors or many summands mostly comes of too few rows. One without a stored
+/// integer says what a lemma without numbers says better.
 fn equation(table: &Table, vector: &[BigInt]) -> Option<Linear> {
     let mut summands = vec![];
     for (place, factor) in vector.iter().enumerate().filter(|(_, own)| !own.is_zero()) {
@@ -25,7 +25,7 @@ fn equation(table: &Table, vector: &[BigInt]) -> Option<Linear> {
         }
         summands.push((place, factor));
     }
-    let is_own = |&(place, _): &(usize, i128)| (1..=table.heading.own).contains(&place);
+    let is_own = |&(place, _): &(usize, i128)| (1..=table.heading.stored).contains(&place);
     let first = summands.iter().copied().find(is_own)?;
     for (_, factor) in &mut summands {
         *factor *= first.1.signum();

@@ -17,8 +17,8 @@ pub struct Heading {
     pub variables: Vec<Var>,
     /// Stored integers come first.
     pub terms: Vec<Expr>,
-    /// How many of the terms the system has itself. The others are counts that were made up.
-    pub own: usize,
+    /// How many those are.
+    pub stored: usize,
     pub conditions: Vec<Expr>,
 }
 
@@ -40,8 +40,12 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
             .as_ref()
             .is_some_and(|own| own.greatest.is_none());
         let is_own = |part: &Expr| signature.sort_of(part) == Some(sort);
-        let mut parts = system.formulas().flat_map(Expr::parts);
-        if !is_open || !parts.any(|part| part.has_arithmetic() && is_own(part)) {
+        let mut parts = written(system).flat_map(Expr::parts);
+        let is_stored = system
+            .state
+            .iter()
+            .any(|&own| signature[own].result() == Some(sort));
+        if !is_open || !is_stored || !parts.any(|part| part.has_arithmetic() && is_own(part)) {
             continue;
         }
         let own = own_terms(system, sort);
@@ -66,18 +70,42 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
                     .collect_vec()
             };
             let mut terms = all(&own);
-            let own = terms.len().min(MOST_MEASURES);
+            let is_stored = |term: &&Expr| matches!(term, Expr::Apply(symbol, _) if system.role(*symbol) == Role::State);
+            let stored = terms
+                .iter()
+                .take_while(is_stored)
+                .count()
+                .min(MOST_MEASURES);
             terms.extend(all(&made_up));
             headings.push(Heading {
                 sort,
                 terms: terms.into_iter().unique().take(MOST_MEASURES).collect(),
-                own,
+                stored,
                 conditions: all(&conditions).into_iter().take(MOST_CONDITIONS).collect(),
                 variables,
             });
         }
     }
     headings
+}
+
+/// The system's formulas, without those of its views.
+fn written(system: &System) -> impl Iterator<Item = &Expr> {
+    let is_view = |symbol: SymbolId| match system.role(symbol) {
+        Role::Version(original) => system.role(original) == Role::View,
+        role => role == Role::View,
+    };
+    let symbols = system
+        .signature
+        .symbols()
+        .filter(move |&symbol| !is_view(symbol));
+    let bodies = symbols.flat_map(|symbol| &system.signature[symbol].definition);
+    let guards = system.transitions.iter().flat_map(|each| &each.guards);
+    system
+        .axiom_formulas()
+        .chain(system.goal_formulas())
+        .chain(guards)
+        .chain(bodies)
 }
 
 fn sorts_of(measure: &Expr) -> Vec<SortId> {
@@ -127,8 +155,7 @@ fn own_terms(system: &System, sort: SortId) -> Vec<Expr> {
         matches!(part, Expr::Count(own, ..) if *own == sort)
             && part.symbols().all(|own| system.is_declared(own))
     };
-    let counts = system
-        .formulas()
+    let counts = written(system)
         .flat_map(Expr::parts)
         .filter(is_plain_count)
         .map(|count| count.over(&[]));
@@ -160,10 +187,11 @@ fn made_up_counts(system: &System, sort: SortId) -> Vec<Expr> {
     let mut narrowed = vec![];
     let mut changing = system.state.clone();
     changing.retain(|&symbol| system.is_mutable(symbol));
-    for property in changing
+    let all = changing
         .into_iter()
         .flat_map(|symbol| properties(system, symbol))
-    {
+        .collect_vec();
+    for property in all.clone() {
         let variables = property.free_variables();
         let countable = variables.iter().copied().filter(is_countable).collect_vec();
         let count = |counted: Vec<Var>, body: Expr| Expr::Count(sort, counted, Box::new(body));
@@ -179,6 +207,14 @@ fn made_up_counts(system: &System, sort: SortId) -> Vec<Expr> {
                     vec![variable],
                     Expr::exists(others, property.clone()),
                 ));
+            }
+            // What a function gives may count only where it is in use.
+            if matches!(&property, Expr::Equal(sides) if matches!(sides[1], Expr::Var(own) if own != variable))
+            {
+                for in_use in all.iter().filter(|own| sorts_of(own) == [variable.sort]) {
+                    let in_use = in_use.with_variables(|_| variable);
+                    counts.push(count(vec![variable], Expr::and([in_use, property.clone()])));
+                }
             }
             let sets = system.state.iter().filter(is_fixed_set);
             for &set in sets.filter(|&&set| signature[set].arguments == [variable.sort]) {

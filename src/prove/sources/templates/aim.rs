@@ -5,12 +5,33 @@
 
 use crate::logic::{Expr, SymbolId};
 use crate::prove::spec::Bounds;
+use crate::prove::tuning::templates::AIMED_CLAIMS;
 use crate::prove::vocabulary::Vocabulary;
+use crate::prove::workspace::Workspace;
 use crate::system::Transition;
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
-pub fn at(vocabulary: &Vocabulary, lemma: &Expr, action: &Transition) -> Bounds {
+/// Those for the latest claims that no lemma could support.
+pub fn at_open_claims(vocabulary: &Vocabulary, workspace: &Workspace) -> Vec<Bounds> {
+    let latest = workspace
+        .open_claims
+        .iter()
+        .rev()
+        .unique()
+        .take(AIMED_CLAIMS);
+    let aimed = latest.map(|claim| {
+        let lemma = &workspace.evidence.lemmas[claim.lemma].formula;
+        at(
+            vocabulary,
+            lemma,
+            &workspace.system.transitions[claim.transition],
+        )
+    });
+    aimed.unique().collect()
+}
+
+fn at(vocabulary: &Vocabulary, lemma: &Expr, action: &Transition) -> Bounds {
     let system = &vocabulary.system;
     let signature = &system.signature;
     let tested = action.guards.iter().flat_map(Expr::symbols);

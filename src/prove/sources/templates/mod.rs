@@ -15,11 +15,12 @@ use crate::prove::progress::{Event, Obstacle};
 use crate::prove::setback::Setback;
 use crate::prove::source::{Context, Entrant, LemmaSource};
 use crate::prove::spec::{Bounds, write};
-use crate::prove::tuning::templates::AIMED_CLAIMS;
+use crate::prove::tuning::price;
+use crate::prove::tuning::templates::LARGEST_AID;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
 use growth::Growth;
-use itertools::Itertools;
+use itertools::iproduct;
 use rustc_hash::{FxHashMap, FxHashSet};
 use space::Space;
 use strengthen::{with_a_variable_split, without_a_disjunct};
@@ -29,6 +30,16 @@ pub fn entrant(largest_space: f64) -> Entrant {
     Entrant::new("templates", move |context| {
         let growth = Growth::new(context.vocabulary, largest_space);
         Box::new(Templates::new(context, Supply::Generated(growth)))
+    })
+}
+
+/// Helps another source: where that leaves a claim open, it searches small templates aimed at it.
+pub fn aimed(largest_space: f64) -> Entrant {
+    Entrant::new("templates", move |context| {
+        Box::new(Templates::new(
+            context,
+            Supply::Aimed(largest_space.min(LARGEST_AID)),
+        ))
     })
 }
 
@@ -43,6 +54,8 @@ pub fn given(spec: Spec) -> Entrant {
 /// Where the next template comes from.
 enum Supply<'a> {
     Generated(Growth<'a>),
+    /// The open claims, with the most formulas of a template.
+    Aimed(f64),
     /// The user's spec, until it is taken.
     Given(Option<Box<Spec>>),
 }
@@ -54,8 +67,8 @@ struct Templates<'a> {
     spaces: Vec<Space<'a>>,
     /// Each lemma that was made by strengthening, with the formula that it came from.
     origins: FxHashMap<LemmaId, LemmaId>,
-    /// The bounds of the generated template that was tried last.
-    latest: Option<Bounds>,
+    /// The bounds of the generated templates so far.
+    tried: Vec<Bounds>,
 }
 
 impl<'a> Templates<'a> {
@@ -65,7 +78,7 @@ impl<'a> Templates<'a> {
             supply,
             spaces: vec![],
             origins: FxHashMap::default(),
-            latest: None,
+            tried: vec![],
         }
     }
 
@@ -78,25 +91,27 @@ impl<'a> Templates<'a> {
         Ok(description.into())
     }
 
-    /// Favours a template for each of the latest claims that no lemma could support.
-    fn aim(&mut self, workspace: &Workspace) {
-        let Supply::Generated(growth) = &mut self.supply else {
-            return;
-        };
-        for claim in workspace
-            .open_claims
-            .iter()
-            .rev()
-            .unique()
-            .take(AIMED_CLAIMS)
-        {
-            let lemma = &workspace.evidence.lemmas[claim.lemma].formula;
-            let action = &workspace.system.transitions[claim.transition];
-            growth.favour(
-                aim::at(self.context.vocabulary, lemma, action),
-                &workspace.meter,
-            );
+    /// For each open claim, tries the longest clauses and the longest formulas with a witness that
+    /// make a space of at most this size.
+    fn try_aimed(&mut self, largest: f64, workspace: &mut Workspace) -> Result<(), Setback> {
+        let vocabulary = self.context.vocabulary;
+        for (aimed, existentials) in iproduct!(aim::at_open_claims(vocabulary, workspace), 0..=1) {
+            let with = |literals| Bounds {
+                literals,
+                existentials,
+                ..aimed.clone()
+            };
+            let fits = |bounds: &Bounds| {
+                workspace.meter.charge(1, price::TEMPLATE);
+                space::compile(vocabulary, bounds).is_ok_and(|spec| spec.estimate() <= largest)
+            };
+            if let Some(bounds) = (2..=aimed.literals).rev().map(with).find(fits)
+                && !self.tried.contains(&bounds)
+            {
+                self.try_generated(&bounds, workspace)?;
+            }
         }
+        Ok(())
     }
 
     /// Searches the template of these bounds, and adds it unless it cannot prevent the last failure.
@@ -113,7 +128,7 @@ impl<'a> Templates<'a> {
             formulas: space.size(),
         });
         workspace.make_room(&bounds.variables)?;
-        self.latest = Some(bounds.clone());
+        self.tried.push(bounds.clone());
         workspace.log.begin(&description);
         let obstacle = match space.search(workspace) {
             // That is no fault of the user's, and other templates may do.
@@ -169,7 +184,7 @@ impl<'a> Templates<'a> {
         let formula = &evidence.lemmas[lemma].formula;
         let mut formulas = without_a_disjunct(formula);
         // A lemma from the user's spec keeps to its variables.
-        if let Supply::Generated(_) = self.supply {
+        if !matches!(self.supply, Supply::Given(_)) {
             formulas.extend(with_a_variable_split(formula));
         }
         for formula in formulas {
@@ -191,11 +206,19 @@ impl LemmaSource for Templates<'_> {
                 None => Ok(None),
             };
         }
+        if let Supply::Aimed(largest) = self.supply {
+            self.try_aimed(largest, workspace)?;
+            return Ok(None);
+        }
         // Templates take long to run out, so a bug is sought first.
-        if self.latest.is_none() {
+        if self.tried.is_empty() {
             workspace.seek_unsafe_execution(1 << workspace.round.min(20))?;
         }
-        self.aim(workspace);
+        if let Supply::Generated(growth) = &mut self.supply {
+            for bounds in aim::at_open_claims(self.context.vocabulary, workspace) {
+                growth.favour(bounds, &workspace.meter);
+            }
+        }
         let mut was_useful = true;
         while let Supply::Generated(growth) = &mut self.supply
             && let Some(bounds) = growth.next(was_useful, &workspace.meter)
@@ -246,7 +269,7 @@ impl LemmaSource for Templates<'_> {
         let homes = lemmas.filter_map(|&lemma| self.home(lemma)).cloned();
         let bounds = homes
             .reduce(|all, one| all.join(&one))
-            .or_else(|| self.latest.clone())
+            .or_else(|| self.tried.last().cloned())
             .unwrap_or_else(|| Bounds::first(vocabulary));
         write::of_bounds(vocabulary, &bounds)
     }

@@ -1,0 +1,145 @@
+//! Protocols as people write them: with functions, counters and majorities.
+
+use crate::project::{Project, fixture};
+use std::process::Command;
+
+const COUNTING: [&str; 4] = [
+    "ticket_lock.force",
+    "readers_writers.force",
+    "counted_commit.force",
+    "echo_broadcast.force",
+];
+
+fn project(name: &str, text: &str) -> Project {
+    let project = Project::new("");
+    project.write(name, text);
+    project
+}
+
+fn model(name: &str) -> String {
+    fixture(&format!("examples/protocols/{name}"))
+}
+
+/// Each protocol's file, with the text of its unsafe twin.
+fn twins() -> Vec<(String, String)> {
+    let twin = |line: &str| {
+        let [name, old, new] = line.split(" | ").collect::<Vec<_>>()[..] else {
+            panic!("{line}");
+        };
+        assert!(model(name).contains(old), "{line}");
+        (name.to_string(), model(name).replacen(old, new, 1))
+    };
+    model("twins.txt").lines().skip(1).map(twin).collect()
+}
+
+fn with_invariant(name: &str, text: &str) -> String {
+    let (stem, _) = name.split_once('.').unwrap();
+    format!("{text}\n{}", model(&format!("invariants/{stem}.txt")))
+}
+
+#[track_caller]
+fn assert_z3_accepts(project: &Project) {
+    let answers = Command::new("z3")
+        .arg(project.path("proof.smt2"))
+        .output()
+        .unwrap();
+    let queries = project.read("proof.smt2").matches("(check-sat)").count();
+    assert_eq!(
+        String::from_utf8(answers.stdout).unwrap(),
+        "unsat\n".repeat(queries)
+    );
+}
+
+#[test]
+fn known_invariants_check_outside_the_decidable_fragment() {
+    for (name, _) in twins() {
+        let project = project(&name, &with_invariant(&name, &model(&name)));
+        let run = project.force(&format!(
+            "prove {name} --max-space 0 --certificate proof.smt2"
+        ));
+        run.ending(0, "as they stand");
+        assert_z3_accepts(&project);
+    }
+}
+
+#[test]
+fn they_do_not_check_for_the_twins() {
+    for (name, twin) in twins() {
+        if COUNTING.contains(&name.as_str()) {
+            let run = project(&name, &with_invariant(&name, &twin))
+                .force(&format!("prove {name} --max-space 0"));
+            run.ending(1, "");
+        }
+    }
+}
+
+#[test]
+fn protocols_that_count_are_proved_by_lemmas_that_can_be_pasted_in() {
+    for name in COUNTING {
+        let project = project(name, &model(name));
+        let run = project.force(&format!("prove {name} --certificate proof.smt2"));
+        let lemmas = run.ending(0, "Proved").output;
+        assert_z3_accepts(&project);
+        project.write(name, &(model(name) + &lemmas));
+        project
+            .force(&format!("prove {name} --max-space 0"))
+            .ending(0, "as they stand");
+    }
+}
+
+#[test]
+fn an_equation_ties_a_counter_to_what_it_counts() {
+    let name = "readers_writers.force";
+    let run = project(name, &model(name)).force(&format!("prove {name}"));
+    let lemmas = run.ending(0, "Proved").output;
+    assert!(
+        lemmas.contains("readers = (count T1:thread. reading(T1))"),
+        "{lemmas}"
+    );
+}
+
+#[test]
+fn an_equation_can_have_factors_and_a_condition() {
+    let text = "signature {
+          sort number: int
+          constant stock: number
+          mutable constant loose, pairs: number
+          mutable relation holding
+        }
+        axiom 0 <= stock
+        init loose = stock & pairs = 0 & ~holding
+        transition take { require ~holding & 0 < loose  loose := loose - 1  holding := true }
+        transition pair {
+          require holding & 0 < loose
+          loose := loose - 1
+          pairs := pairs + 1
+          holding := false
+        }
+        invariant 2 * pairs <= stock";
+    let run = project("pairs.force", text).force("prove pairs.force");
+    let lemmas = run.ending(0, "Proved").output;
+    assert!(
+        lemmas.contains("stock = loose + 2 * pairs + (if holding then 1 else 0)"),
+        "{lemmas}"
+    );
+}
+
+#[test]
+fn what_holds_only_of_few_elements_is_not_proved() {
+    // Two thirds and one third meet among up to five nodes, and not among six.
+    let text = "signature {
+          sort node
+          sort number: int
+          relation red(node)
+          relation blue(node)
+          mutable relation done
+        }
+        define nodes: number = count N:node. true
+        axiom 2 * nodes <= 3 * (count N:node. red(N)) & nodes <= 3 * (count N:node. blue(N))
+        axiom nodes ~= 3
+        init ~done
+        transition finish { require forall N:node. ~(red(N) & blue(N))  done := true }
+        invariant ~done";
+    let run = project("thirds.force", text).force("prove thirds.force --max-space 0");
+    run.ending(1, "");
+}
