@@ -99,8 +99,9 @@ impl Signature {
         }
     }
 
-    pub(crate) fn rename_symbol(&mut self, symbol: SymbolId, name: String) {
-        self.symbols[symbol.0].name = name;
+    /// Makes the values of an enumeration constants like any other.
+    pub(crate) fn forget_values(&mut self, sort: SortId) {
+        self.sorts[sort.0].values.clear();
     }
 
     /// Changes the body of each definition.

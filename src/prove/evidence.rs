@@ -121,6 +121,11 @@ impl<'a> Evidence<'a> {
         self.banned.contains(&lemma)
     }
 
+    /// In no order.
+    pub fn banned(&self) -> impl Iterator<Item = LemmaId> {
+        self.banned.iter().copied()
+    }
+
     pub fn has_bans(&self) -> bool {
         !self.banned.is_empty()
     }

@@ -115,6 +115,10 @@ impl Relaxation {
         for sort in original.sorts().filter(|&sort| original.is_int(sort)) {
             signature.set_integers(sort, Integers::default());
         }
+        // Else the axioms of an enumeration would be simplified away, and Z3 has no other word of it.
+        for sort in original.sorts() {
+            signature.forget_values(sort);
+        }
         let mut relaxation = Relaxation {
             signature,
             title: query.title.clone(),

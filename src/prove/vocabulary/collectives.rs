@@ -104,7 +104,9 @@ impl Finder<'_> {
                 }
                 self.visit(body, context);
             }
-            Expr::Not(inner) => self.visit(inner, context),
+            Expr::Not(inner) if matches!(**inner, Expr::Iff(_) | Expr::Choice(_)) => {
+                self.visit(inner, context)
+            }
             Expr::Iff(_) | Expr::Choice(_) => {
                 // Each level would double the work, so only the innermost is read both ways.
                 for part in formula.children() {
@@ -117,7 +119,7 @@ impl Finder<'_> {
                     }
                 }
             }
-            atom => self.add_thresholds(atom, context),
+            literal => self.add_thresholds(literal, context),
         }
     }
 

@@ -51,6 +51,8 @@ pub struct Vocabulary {
     pub sums: BTreeSet<SymbolId>,
     /// The relevant views that the system's text does not have as they are.
     pub derived: BTreeSet<SymbolId>,
+    /// Those of them that follow from another.
+    pub weakened: BTreeSet<SymbolId>,
     /// The views that the user has defined.
     given: BTreeSet<SymbolId>,
     /// The user's, with their helpers and the items that turn them on and off.
@@ -83,6 +85,7 @@ impl Vocabulary {
             value_bounds: BTreeSet::new(),
             derived: BTreeSet::new(),
             sums: BTreeSet::new(),
+            weakened: BTreeSet::new(),
             given: BTreeSet::new(),
             rules: vec![],
             named_by_rules: vec![],
@@ -184,6 +187,7 @@ impl Vocabulary {
             .unwrap_or_else(|| self.add(view));
         let sets = match usage {
             Use::Freely => vec![&mut self.relevant, &mut self.derived],
+            Use::AsWeakened => vec![&mut self.relevant, &mut self.derived, &mut self.weakened],
             Use::Sparingly => vec![],
             Use::UnderForall => vec![&mut self.value_bounds],
             Use::AsTerm => vec![&mut self.functional],

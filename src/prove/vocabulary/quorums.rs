@@ -28,19 +28,25 @@ impl Describer<'_> {
     pub fn views(&mut self, collectives: &[Collective]) -> Vec<(View, Use)> {
         let mut views = vec![];
         for collective in collectives {
-            let view = |kind: &str, property: &Expr| {
-                let name = format!("{}_{kind}", collective.owner);
-                View::of_condition(name, collective.having(property))
-            };
             for property in &collective.properties {
                 if !self.is_small(property) {
                     continue;
                 }
-                views.push((view("quorum", property), Use::Freely));
+                let name = format!("{}_quorum", collective.owner);
+                views.push((
+                    View::of_condition(name, collective.having(property)),
+                    Use::Freely,
+                ));
                 let mut weakenings = self.weakenings(collective, property);
                 weakenings.extend(self.weakenings_for_now(collective, property));
                 for weaker in weakenings {
-                    views.push((view("may_yet", &weaker), Use::Freely));
+                    views.push((
+                        View::new(
+                            format!("{}_may_yet", collective.owner),
+                            collective.having(&weaker).over(&[]),
+                        ),
+                        Use::AsWeakened,
+                    ));
                 }
             }
         }

@@ -20,6 +20,8 @@ pub enum Form {
 pub enum Use {
     /// As they use a declared symbol.
     Freely,
+    /// Likewise. It follows from another view, so a lemma that denies it says more.
+    AsWeakened,
     /// At a higher cost, and in no generated template.
     Sparingly,
     /// Only for all values of some argument. Of single ones, the symbols themselves say as much.

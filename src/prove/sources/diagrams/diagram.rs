@@ -108,7 +108,7 @@ impl<'a> DiagramBuilder<'a> {
         }
         facts.retain(|fact| fact.cost <= most);
         // Of two facts that cost the same, the weaker makes the stronger lemma.
-        facts.sort_by_key(|fact| (fact.cost, self.is_strict_order(&fact.literals[0])));
+        facts.sort_by_key(|fact| (fact.cost, self.strength(&fact.literals[0])));
         facts
     }
 
@@ -229,11 +229,18 @@ impl<'a> DiagramBuilder<'a> {
         varying[only.sort.0].push(atom);
     }
 
-    /// Whether the literal says that one element is strictly below another.
-    fn is_strict_order(&self, literal: &Literal) -> bool {
-        let system = &self.vocabulary.system;
-        let order = literal.symbol.and_then(|symbol| system.order_by(symbol));
-        order.is_some_and(|order| order.strict == literal.is_positive)
+    /// Above 0 for a literal that implies another of its cost, as a strict order does, and below 0 for
+    /// one that follows from another.
+    fn strength(&self, literal: &Literal) -> i8 {
+        let Some(symbol) = literal.symbol else {
+            return 0;
+        };
+        match self.vocabulary.system.order_by(symbol) {
+            Some(order) => (order.strict == literal.is_positive).into(),
+            None if !self.vocabulary.weakened.contains(&symbol) => 0,
+            None if literal.is_positive => -1,
+            None => 1,
+        }
     }
 
     fn is_undecidable(&mut self, fact: &Fact) -> bool {
