@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that clingo is linked once.
 
+mod arithmetic;
 mod author;
 mod costly_rules;
 mod differential;

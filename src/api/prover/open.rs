@@ -1,8 +1,8 @@
 //! Tells where a failed search stands, as text and as a picture. Both are made of the same parts.
 
 use super::table;
-use crate::diagnostic::wording::{MESSAGES, one_line};
-use crate::prove::{Goal, Lemma, Obligation, Open, Standing};
+use crate::diagnostic::wording::{MESSAGES, count, one_line};
+use crate::prove::{Goal, Lemma, Obligation, Open, Standing, Tried};
 use crate::system::execution::graphviz::{label, wrapped_label};
 use itertools::Itertools;
 
@@ -17,9 +17,8 @@ pub struct Account<'a> {
 
 impl Account<'_> {
     pub fn text(&self) -> String {
-        let tried = self.open.tried.iter().map(|tried| format!("Tried {tried}"));
         let paragraphs = [
-            tried.collect(),
+            self.tried(),
             listed("These lemmas are proved inductive:", self.lemmas),
             self.table_with_heading(),
             self.unanswered(),
@@ -81,6 +80,30 @@ impl Account<'_> {
         let formula = candidate.map(|candidate| &candidate.formula);
         let formula = formula.or(self.goal(label).map(|goal| &goal.formula));
         formula.map_or("", String::as_str)
+    }
+
+    /// Of many spaces, only the last that each obstacle has ended.
+    fn tried(&self) -> Vec<String> {
+        let all = self
+            .open
+            .tried
+            .iter()
+            .unique_by(|own| own.to_string())
+            .collect_vec();
+        if all.len() <= MESSAGES {
+            return all.iter().map(|tried| format!("Tried {tried}")).collect();
+        }
+        let mut lines = vec![];
+        for (place, tried) in all.iter().enumerate() {
+            let is_alike = |other: &&&Tried| other.obstacle == tried.obstacle;
+            if !all[place + 1..].iter().any(|other| is_alike(&other)) {
+                lines.push(match all[..place].iter().filter(is_alike).count() {
+                    0 => format!("Tried {tried}"),
+                    earlier => format!("Tried {}, and then {tried}", count(earlier, "space")),
+                });
+            }
+        }
+        lines
     }
 
     fn table_with_heading(&self) -> Vec<String> {

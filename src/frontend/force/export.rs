@@ -279,7 +279,14 @@ impl<'a> Writer<'a> {
                 None => format!("invariant {formula}"),
             }
         };
-        self.system.goals.iter().map(item).collect()
+        let mut items = self.system.goals.iter().map(item).collect_vec();
+        // The system takes these for granted, so its invariants may be inductive only with them.
+        let bounds = self
+            .mutable
+            .iter()
+            .filter_map(|&own| result_bounds(&self.signature, own));
+        items.extend(bounds.map(|own| format!("invariant {}", self.formula(&own))));
+        items
     }
 
     /// The next version of each symbol of the state that the transition changes.

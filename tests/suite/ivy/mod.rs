@@ -1,6 +1,6 @@
 //! The Ivy front end. These tests need `z3` on the `PATH`.
 
 mod diagnostics;
-mod generated;
+pub mod generated;
 mod meaning;
 mod semantics;

@@ -126,6 +126,30 @@ fn the_verdicts_are_those_recorded_from_ivy() {
 }
 
 #[test]
+fn an_import_is_proved_just_if_its_program_is() {
+    for (seed, line) in (0..).zip(fixture(RECORD).lines()) {
+        let is_proved = match line.rsplit(' ').next().unwrap() {
+            "BothProve" => true,
+            "BothFail" | "PassedOverByIvy" => false,
+            _ => continue,
+        };
+        let project = Project::new(&program(seed));
+        let spec = project
+            .force("import ivy protocol.ivy")
+            .ending(0, "")
+            .output;
+        project.write("spec.force", &spec);
+        let reply = project.force("prove spec.force --max-space 0 --threads 1");
+        // A later isolate with no initial state is met first once all stand side by side.
+        let is_read = reply.status != 2 || reply.messages.contains("no state meets");
+        assert!(
+            is_read && (reply.status == 0) == is_proved,
+            "{line}\n{spec}{reply:?}"
+        );
+    }
+}
+
+#[test]
 #[ignore = "needs Ivy"]
 fn ivy_gives_the_verdicts_that_the_written_cases_expect() {
     let cases = cases("ivy.txt");
