@@ -11,7 +11,8 @@ use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
 /// The pages whose commands need nothing but the files that they show.
-const WALKTHROUGHS: [&str; 8] = [
+const WALKTHROUGHS: [&str; 9] = [
+    "proving/failed.md",
     "rules/costs.md",
     "rules/audit.md",
     "specs/tutorial.md",
