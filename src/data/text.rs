@@ -25,9 +25,11 @@ pub(crate) fn decode_any(
     bytes: Vec<u8>,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<Arc<Source>, Diagnostic> {
-    let end = bytes
-        .len()
-        .min(Encoding::ascii_valid_up_to(&bytes) + SAMPLE_BYTES);
+    let ascii = Encoding::ascii_valid_up_to(&bytes);
+    if ascii == bytes.len() {
+        return decode(name, bytes);
+    }
+    let end = bytes.len().min(ascii + SAMPLE_BYTES);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&bytes[..end], end == bytes.len());
     let (source, encoding) = decode_as(name, bytes, detector.guess(None, Utf8Detection::Allow))?;

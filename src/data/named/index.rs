@@ -8,7 +8,7 @@ use crate::diagnostic::{Diagnostic, Span};
 use crate::logic::written::Name;
 use crate::logic::{Signature, SortId, SymbolId};
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 /// What a name of the signature stands for.
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ impl<'a> Vocabulary<'a> {
         entries: &'a [Entry],
         errors: &mut Vec<Diagnostic>,
     ) -> Entries<'a> {
-        let mut by_name = FxHashMap::default();
+        let mut by_name = FxHashMap::with_capacity_and_hasher(entries.len(), FxBuildHasher);
         for entry in entries {
             let Name { text, span } = &entry.name;
             if self.get(text).is_none() {

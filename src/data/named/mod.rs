@@ -24,6 +24,8 @@ use crate::diagnostic::{Diagnostic, Span, limits};
 use crate::logic::{Batch, Layout, Origin, Signature, Structure};
 use entry::CellNames;
 use index::Vocabulary;
+use parking_lot::Mutex;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use universe::Universe;
@@ -32,6 +34,8 @@ use universe::Universe;
 pub(crate) struct Assembler<'a> {
     signature: &'a Arc<Signature>,
     vocabulary: Vocabulary<'a>,
+    /// By their sizes. Thousands of structures may share one.
+    layouts: Mutex<FxHashMap<Vec<usize>, Arc<Layout>>>,
     /// About how much memory the structures so far take.
     bytes: AtomicUsize,
 }
@@ -41,6 +45,7 @@ impl<'a> Assembler<'a> {
         Assembler {
             signature,
             vocabulary: Vocabulary::new(signature),
+            layouts: Mutex::default(),
             bytes: AtomicUsize::new(0),
         }
     }
@@ -103,7 +108,7 @@ impl<'a> Assembler<'a> {
         let mut errors = vec![];
         let entries = self.vocabulary.index(whole, entries, &mut errors);
         let mut universe = Universe::new(self.signature, whole, &entries, cell_names, errors)?;
-        let layout = match Layout::of_any_size(self.signature, universe.sizes()) {
+        let layout = match self.layout(universe.sizes()) {
             Ok(layout) => layout,
             Err(error) => {
                 universe.errors.push(error.at(whole));
@@ -115,6 +120,16 @@ impl<'a> Assembler<'a> {
             return Err(universe.errors);
         }
         Ok((structure, universe))
+    }
+
+    fn layout(&self, sizes: Vec<usize>) -> Result<Arc<Layout>, Diagnostic> {
+        let mut layouts = self.layouts.lock();
+        if let Some(layout) = layouts.get(&sizes) {
+            return Ok(Arc::clone(layout));
+        }
+        let layout = Layout::of_any_size(self.signature, sizes.clone())?;
+        layouts.insert(sizes, Arc::clone(&layout));
+        Ok(layout)
     }
 
     fn has_elements(&self, batch: &Batch, universe: &Universe) -> bool {

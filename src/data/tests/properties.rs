@@ -77,6 +77,47 @@ fn json_lines_read_back_under_any_names() {
     }
 }
 
+/// A line in an array is read in the general way, and a bare one in one pass.
+#[test]
+fn both_readers_of_json_lines_agree_on_damaged_lines() {
+    const INSERTS: [&str; 12] = [
+        "",
+        " ",
+        "1",
+        "-1.5",
+        "null",
+        "true",
+        "\"x\",",
+        "[]",
+        ",[]",
+        "\\u0031",
+        "\"s0\":[],",
+        "_1",
+    ];
+    let mut readable = 0;
+    for seed in 0..2000 {
+        let random = &mut ChaCha8Rng::seed_from_u64(seed);
+        let (signature, written) = random_structures(random);
+        let mut line = jsonl::line(&written[0], &[]);
+        let start = random.random_range(1..line.len() - 1);
+        let end = (start + random.random_range(0..8)).min(line.len() - 1);
+        line.replace_range(start..end, INSERTS.choose(random).unwrap());
+
+        let [bare, wrapped] = [line.clone(), format!("[{line}]")].map(|text| {
+            let input = read(
+                "a.jsonl",
+                text.as_bytes(),
+                &signature,
+                &Conventions::default(),
+            );
+            input.is_ok().then(|| structures(input))
+        });
+        assert_eq!(bare, wrapped, "{line}");
+        readable += usize::from(bare.is_some());
+    }
+    assert!(readable >= 40, "{readable}");
+}
+
 #[test]
 fn tables_read_back_with_columns_in_any_order_and_under_any_names() {
     for seed in 0..200 {

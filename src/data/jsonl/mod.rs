@@ -3,6 +3,8 @@
 //! `{"node": ["a", "b"], "up": ["b"]}` is `example { node = {a, b}  up = {b} }`. No line and no
 //! field is passed over: what does not fit the signature is an error.
 
+mod plain;
+
 use super::Input;
 use super::json;
 use super::named::{Assembler, Declared, Entry, Member, Value};
@@ -12,6 +14,7 @@ use crate::diagnostic::{Diagnostic, Source, Span};
 use crate::logic::written::Name;
 use crate::logic::{Batch, Signature, Structure};
 use itertools::Itertools;
+use plain::PlainReader;
 use rayon::prelude::*;
 use serde_json::Value as Json;
 use std::sync::Arc;
@@ -83,22 +86,36 @@ fn pieces(text: &str) -> Vec<Piece<'_>> {
     pieces
 }
 
-/// `None` if the file is small, or if a piece fails. It does so on a mistake, and also where a
-/// value runs over its end, so only reading the whole file can tell.
+/// `None` if a piece fails. It does so on a mistake, and also where a value runs over its end, so
+/// only reading the whole file can tell.
 fn read_in_parallel(source: &Source, signature: &Arc<Signature>) -> Option<Vec<Batch>> {
-    let pieces = pieces(&source.text);
-    if pieces.len() < 2 {
-        return None;
-    }
     let assembler = Assembler::new(signature);
-    let read_piece = |piece: Piece| {
-        // With one source, the threads would contend for its count of references.
-        let own_source = Source::new(&source.name, piece.text);
-        let reader = Reader::new(&own_source, &assembler);
-        reader.batches(piece.first_line).ok()
-    };
-    let batches: Option<Vec<Vec<Batch>>> = pieces.into_par_iter().map(read_piece).collect();
+    let read = |piece| read_piece(piece, &source.name, signature, &assembler);
+    let batches: Option<Vec<Vec<Batch>>> = pieces(&source.text).into_par_iter().map(read).collect();
     Some(batches?.into_iter().flatten().collect())
+}
+
+/// Reads plain lines for as long as there are any, and then the rest in the general way.
+fn read_piece(
+    mut piece: Piece,
+    file: &str,
+    signature: &Signature,
+    assembler: &Assembler,
+) -> Option<Vec<Batch>> {
+    let mut batches = vec![];
+    let mut plain = PlainReader::new(file, signature, assembler);
+    for line in piece.text.split_inclusive('\n') {
+        if !plain.append(&mut batches, line, piece.first_line) {
+            break;
+        }
+        piece.text = &piece.text[line.len()..];
+        piece.first_line += 1;
+    }
+    // With one source, the threads would contend for its count of references.
+    let rest = Source::new(file, piece.text);
+    let reader = Reader::new(&rest, assembler);
+    batches.extend(reader.batches(piece.first_line).ok()?);
+    Some(batches)
 }
 
 /// Its methods take slices of the source that are well-formed JSON.
