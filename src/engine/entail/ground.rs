@@ -2,7 +2,9 @@
 //! formulas with no quantifier, and tells whether they have a model.
 //!
 //! Each pair of terms of a sort has a literal for their equality. The axioms of transitivity and
-//! congruence would be too many, so they are added only where an assignment breaks them.
+//! congruence would be too many, so they are added only where an assignment breaks them. The terms
+//! of an enumeration with no order are compared only through its values, and so need no
+//! transitivity.
 
 use super::terms::{Application, Applications, Classes, Model, TermId};
 use crate::diagnostic::stop::Stop;
@@ -13,6 +15,7 @@ use crate::logic::{
 use crate::solver::sat::{Lit, Sat};
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 type Clause = Vec<Lit>;
@@ -38,7 +41,10 @@ pub enum Models {
 /// For each term of a sort, how it compares with each older term.
 #[derive(Clone, Default)]
 struct Comparisons {
+    /// Where terms are compared through values, a value has none, and another term one for each.
     equal: Vec<Vec<Lit>>,
+    /// For the pairs of such other terms that were asked about, the newer one first.
+    derived: FxHashMap<[usize; 2], Lit>,
     /// Only in an ordered sort.
     order: Vec<Vec<Order>>,
 }
@@ -81,6 +87,15 @@ impl Ground {
         let index = self.terms(sort).len();
         // The first terms of an enumeration are its values, and each later one is one of them.
         let values = self.signature[sort].values.len();
+        if self.is_compared_through_values(sort) {
+            let equal = if index < values {
+                vec![]
+            } else {
+                self.one_of(values)
+            };
+            self.comparisons[sort.0].equal.push(equal);
+            return TermId { sort, index };
+        }
         let equal = (0..index).map(|_| match self.models {
             _ if index < values => Sat::constant(false),
             Models::Small => self.sat.likely(),
@@ -95,6 +110,22 @@ impl Ground {
         }
         self.comparisons[sort.0].equal.push(equal);
         TermId { sort, index }
+    }
+
+    fn is_compared_through_values(&self, sort: SortId) -> bool {
+        !self.signature[sort].values.is_empty() && self.signature[sort].order.is_none()
+    }
+
+    /// New literals, of which just one is true.
+    fn one_of(&mut self, count: usize) -> Vec<Lit> {
+        let choices = (0..count).map(|_| self.sat.variable()).collect_vec();
+        self.sat.add(choices.iter().copied());
+        let mut some_earlier = choices[0];
+        for &choice in &choices[1..] {
+            self.sat.add([!some_earlier, !choice]);
+            some_earlier = !self.sat.finish(vec![!some_earlier, !choice]);
+        }
+        choices
     }
 
     /// The new term is either equal to an older one, or below it, or above it.
@@ -117,11 +148,32 @@ impl Ground {
         self.comparisons[sort.0].order.push(orders);
     }
 
-    pub fn same(&self, a: TermId, b: TermId) -> Lit {
+    pub fn same(&mut self, a: TermId, b: TermId) -> Lit {
+        let pair = [a.index.max(b.index), a.index.min(b.index)];
+        let is_value = pair[1] < self.signature[a.sort].values.len();
+        if a == b || is_value || !self.is_compared_through_values(a.sort) {
+            return self.stored_equality(a, b);
+        }
+        let Comparisons { equal, derived, .. } = &mut self.comparisons[a.sort.0];
+        *derived.entry(pair).or_insert_with(|| {
+            let same = self.sat.variable();
+            for (&one, &other) in equal[a.index].iter().zip(&equal[b.index]) {
+                self.sat.add([!one, !other, same]);
+                self.sat.add([!same, !one, other]);
+                self.sat.add([!same, one, !other]);
+            }
+            same
+        })
+    }
+
+    /// Where terms are compared through values, one of the two must be a value.
+    fn stored_equality(&self, a: TermId, b: TermId) -> Lit {
         if a == b {
             return Sat::constant(true);
         }
-        self.comparisons[a.sort.0].equal[a.index.max(b.index)][a.index.min(b.index)]
+        let older = &self.comparisons[a.sort.0].equal[a.index.max(b.index)];
+        let stored = older.get(a.index.min(b.index)).copied();
+        stored.unwrap_or(Sat::constant(false))
     }
 
     pub fn less(&self, a: TermId, b: TermId) -> Lit {
@@ -202,7 +254,7 @@ impl Ground {
     /// Collects instances that the last assignment breaks: of `<=` in an ordered sort, or else `=`.
     fn broken_transitivity(&self, sort: SortId, broken: &mut Vec<Clause>) {
         let count = self.terms(sort).len();
-        if count < 3 {
+        if count < 3 || self.is_compared_through_values(sort) {
             return;
         }
         let is_ordered = self.signature[sort].order.is_some();
@@ -210,7 +262,7 @@ impl Ground {
             if is_ordered {
                 !self.less(b, a)
             } else {
-                self.same(a, b)
+                self.stored_equality(a, b)
             }
         };
         let term = |index| TermId { sort, index };
@@ -236,7 +288,7 @@ impl Ground {
 
     /// For each term of a sort, those that equal it in the last assignment, or are above it.
     fn successors(&self, sort: SortId) -> Vec<FixedBitSet> {
-        let Comparisons { equal, order } = &self.comparisons[sort.0];
+        let Comparisons { equal, order, .. } = &self.comparisons[sort.0];
         let mut successors = vec![FixedBitSet::with_capacity(equal.len()); equal.len()];
         for (newer, equalities) in equal.iter().enumerate() {
             successors[newer].insert(newer);
@@ -265,33 +317,56 @@ impl Ground {
             return;
         }
         for [a, b] in self.functions.congruent(&classes) {
-            let same_value = self.same(a.value, b.value);
-            if !self.sat.value(same_value) {
-                broken.push(self.congruence(a, b, &[same_value]));
+            if classes.of(a.value) != classes.of(b.value) {
+                let [if_so, then] = self.equality_at(a.value, b.value, &classes);
+                broken.push(self.congruence(a, b, &[!if_so, then], &classes));
             }
         }
         for [a, b] in self.relations.congruent(&classes) {
             if self.sat.value(a.value) != self.sat.value(b.value) {
-                broken.push(self.congruence(a, b, &[a.value, !b.value]));
-                broken.push(self.congruence(a, b, &[!a.value, b.value]));
+                broken.push(self.congruence(a, b, &[a.value, !b.value], &classes));
+                broken.push(self.congruence(a, b, &[!a.value, b.value], &classes));
             }
         }
     }
 
-    /// That one of these literals holds if the two have equal arguments.
-    fn congruence<T>(&self, a: &Application<T>, b: &Application<T>, then: &[Lit]) -> Clause {
+    /// Two literals. The first is true in the last assignment, and where it is, the second says
+    /// that the terms are equal.
+    fn equality_at(&self, a: TermId, b: TermId, classes: &Classes) -> [Lit; 2] {
+        if !self.is_compared_through_values(a.sort) {
+            return [Sat::constant(true), self.stored_equality(a, b)];
+        }
+        let value = TermId {
+            sort: a.sort,
+            index: classes.of(a),
+        };
+        [a, b].map(|term| self.stored_equality(term, value))
+    }
+
+    /// That one of the literals of `then` holds if the two have equal arguments, as they do now.
+    fn congruence<T>(
+        &self,
+        a: &Application<T>,
+        b: &Application<T>,
+        then: &[Lit],
+        classes: &Classes,
+    ) -> Clause {
         let pairs = a.arguments.iter().zip(&b.arguments);
-        let differences = pairs.map(|(&a, &b)| !self.same(a, b));
-        differences.chain(then.iter().copied()).collect()
+        let different = pairs.filter(|(a, b)| a != b);
+        let equalities = different.flat_map(|(&a, &b)| self.equality_at(a, b, classes));
+        equalities
+            .map(|own| !own)
+            .chain(then.iter().copied())
+            .collect()
     }
 
     /// For each term, the index of the oldest that equals it in the last assignment.
     fn classes(&self) -> Classes {
-        let oldest = |equal: &Vec<Lit>| {
+        let oldest = |(index, equal): (usize, &Vec<Lit>)| {
             let older = equal.iter().position(|&equal| self.sat.value(equal));
-            older.unwrap_or(equal.len())
+            older.unwrap_or(index)
         };
-        let of_sort = |sort: &Comparisons| sort.equal.iter().map(oldest).collect();
+        let of_sort = |sort: &Comparisons| sort.equal.iter().enumerate().map(oldest).collect();
         Classes(self.comparisons.iter().map(of_sort).collect())
     }
 
@@ -323,7 +398,8 @@ impl Ground {
         })
     }
 
-    /// The element of each term of a sort. Classes are numbered by the sort's order, or else by age.
+    /// The element of each term of a sort. Classes are numbered by the sort's order, or else by
+    /// age.
     fn elements(&self, sort: SortId, classes: &Classes) -> Vec<usize> {
         let is_ordered = self.signature[sort].order.is_some();
         let precedes = |a: TermId, b: TermId| {
@@ -389,8 +465,10 @@ impl Interpretation for Ground {
 
     fn choose(&mut self, condition: Lit, [then, otherwise]: [TermId; 2]) -> TermId {
         let chosen = self.constant(then.sort);
-        self.sat.add([!condition, self.same(chosen, then)]);
-        self.sat.add([condition, self.same(chosen, otherwise)]);
+        for (case, term) in [(condition, then), (!condition, otherwise)] {
+            let same = self.same(chosen, term);
+            self.sat.add([!case, same]);
+        }
         chosen
     }
 }
