@@ -35,8 +35,8 @@ pub(crate) fn example_files(
     Ok(files)
 }
 
-/// In the order of their names. Hidden files belong to editors and file managers.
-fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
+/// In the order of their names. Hidden files belong to editors, file managers and version control.
+pub(crate) fn visible_entries(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths = vec![];
     for entry in folder.read_dir()? {
         let entry = entry?;

@@ -7,7 +7,7 @@
 use super::blame;
 use super::enumerator::Enumerator;
 use crate::compiler::lints;
-use crate::compiler::lower::{self, MARK};
+use crate::compiler::lower::{LineCost, MARK};
 use crate::compiler::spec::Spec;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::diagnostic::stop::Stop;
@@ -21,18 +21,19 @@ const TIME_LIMIT: Duration = Duration::from_secs(5);
 /// In ground rules. A larger line would use up that time.
 const LARGEST_LINE: f64 = 500_000.0;
 
-/// A warning for each `drop if` line that never fires, as far as they are found in time.
-pub fn warnings(spec: &Spec) -> Vec<Diagnostic> {
+/// A warning for each `drop if` line that never fires, as far as they are found in time. `costs`
+/// are those of the lines under each template.
+pub fn warnings(spec: &Spec, costs: &[LineCost]) -> Vec<Diagnostic> {
     if spec.template.span.is_none() {
         return vec![];
     }
     let stop = Stop::default().within(TIME_LIMIT);
-    spec.warnings_under_every_template(|own| idle_lines(own, &stop))
+    spec.warnings_under_every_template(|own| idle_lines(own, costs, &stop))
 }
 
 /// For a spec with one template.
-fn idle_lines(spec: &Spec, stop: &Stop) -> Vec<Diagnostic> {
-    let lines = marked_lines(spec);
+fn idle_lines(spec: &Spec, costs: &[LineCost], stop: &Stop) -> Vec<Diagnostic> {
+    let lines = marked_lines(spec, costs);
     let mut warnings = vec![];
     for (mark, line) in lines.iter().enumerate() {
         if stop.is_due() {
@@ -50,9 +51,9 @@ fn idle_lines(spec: &Spec, stop: &Stop) -> Vec<Diagnostic> {
 }
 
 /// Each line of the user's rules as a rule of its own, marked with its place in the list.
-fn marked_lines(spec: &Spec) -> Vec<ActiveRule> {
+fn marked_lines(spec: &Spec, costs: &[LineCost]) -> Vec<ActiveRule> {
     let own_rules = spec.rules.active.iter().filter(|own| !own.rule.standard);
-    let mut costly = lower::line_costs(spec);
+    let mut costly = costs.iter().collect_vec();
     costly.retain(|line| line.size.is_some_and(|size| size.once > LARGEST_LINE));
     let is_costly = |line: &ActiveRule| {
         let mut spans = costly.iter().map(|own| &own.span);

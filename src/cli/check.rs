@@ -1,11 +1,12 @@
-//! `force check`: reports what is wrong with a spec, its rules and its examples, and searches nothing.
+//! `force check`: reports what is wrong with a spec, its rules and its examples, and searches
+//! nothing.
 
 use super::spec::{ExampleArguments, SpecArguments};
 use super::{Outcome, console};
 use crate::api::examples;
 use crate::author::idle;
-use crate::compiler::lints;
 use crate::compiler::spec::Spec;
+use crate::compiler::{lints, lower};
 use crate::diagnostic::Error;
 use crate::diagnostic::stop::Stop;
 use crate::engine::{self, Engine};
@@ -41,10 +42,13 @@ pub fn execute(arguments: Arguments) -> Result<Outcome, Error> {
 
 fn report_on_space(spec: &Spec) -> Result<(), Error> {
     console::report(spec.hopelessness().as_slice());
+    let mut costs = vec![];
     for own in spec.per_template() {
-        console::report(&lints::too_large_to_ground(&own));
+        let own_costs = lower::line_costs(&own);
+        console::report(&lints::too_large_to_ground(&own, &own_costs));
+        costs.extend(own_costs);
     }
     console::report(&engine::check_space(spec, &Stop::default())?);
-    console::report(&idle::warnings(spec));
+    console::report(&idle::warnings(spec, &costs));
     Ok(())
 }

@@ -1,9 +1,9 @@
 //! Which `.force` files a list of paths stands for, and what else lies in its folders.
 
+use crate::api::folders::visible_entries;
 use crate::api::paths::in_real_folder;
 use crate::diagnostic::Diagnostic;
 use itertools::Itertools;
-use std::io;
 use std::path::{Path, PathBuf};
 
 /// Of the file of a snapshot that has the program.
@@ -52,7 +52,7 @@ fn without_repeats(paths: Vec<PathBuf>) -> Vec<PathBuf> {
 
 impl Listing {
     fn add_folder(&mut self, folder: &Path) -> Result<(), Diagnostic> {
-        let paths = visible_paths(folder).map_err(|error| {
+        let paths = visible_entries(folder).map_err(|error| {
             Diagnostic::error(format!("cannot read `{}`: {error}", folder.display()))
         })?;
         for path in paths {
@@ -70,19 +70,6 @@ impl Listing {
         }
         Ok(())
     }
-}
-
-/// Hidden files and folders belong to editors and version control.
-fn visible_paths(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths = vec![];
-    for entry in folder.read_dir()? {
-        let entry = entry?;
-        if !entry.file_name().as_encoded_bytes().starts_with(b".") {
-            paths.push(entry.path());
-        }
-    }
-    paths.sort();
-    Ok(paths)
 }
 
 /// Unlike `Path::extension`, this takes an extension with a dot in it.

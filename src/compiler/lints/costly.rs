@@ -1,15 +1,15 @@
 //! Warns of a line that would pass the limit on ground rules. It takes optimising the rules, so it
 //! is not among the warnings of every check.
 
-use crate::compiler::lower;
+use crate::compiler::lower::LineCost;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::limits::GROUND_RULES;
 
-/// The spec must have its atoms.
-pub fn too_large_to_ground(spec: &Spec) -> Vec<Diagnostic> {
+/// `costs` are those of the spec's lines.
+pub fn too_large_to_ground(spec: &Spec, costs: &[LineCost]) -> Vec<Diagnostic> {
     let mut warnings = vec![];
-    for line in lower::line_costs(spec) {
+    for line in costs {
         let Some(size) = line.size else { continue };
         if size.once + size.for_each_given < GROUND_RULES as f64 {
             continue;
