@@ -2,7 +2,6 @@
 //! the work of each phase. The tables and the JSON show the same figures.
 
 use super::report::table;
-use crate::compiler::lower;
 use crate::engine::Engine;
 use crate::engine::profile::{Account, Profile};
 use serde::Serialize;
@@ -36,6 +35,7 @@ pub struct Statistics {
 struct RuleRow {
     name: String,
     is_deferred: bool,
+    is_left_to_entailment: bool,
     #[serde(flatten)]
     cost: Cost,
     /// `None` for a rule with raw ASP.
@@ -134,13 +134,18 @@ impl Statistics {
         };
         let mut rows = vec![];
         for rule in &self.rules {
-            let deferred = if rule.is_deferred { " (deferred)" } else { "" };
+            let mut name = rule.name.clone();
+            if rule.is_deferred {
+                name += " (deferred)";
+            } else if rule.is_left_to_entailment {
+                name += " (by entailment)";
+            }
             let dropped = match rule.dropped {
                 Some(dropped) if rule.has_dropped_more => format!("{dropped}+"),
                 Some(dropped) => dropped.to_string(),
                 None => "?".into(),
             };
-            rows.push(row(format!("{}{deferred}", rule.name), &rule.cost, dropped));
+            rows.push(row(name, &rule.cost, dropped));
         }
         for part in &self.shared {
             rows.push(row(format!("({})", part.name), &part.cost, String::new()));
@@ -228,14 +233,13 @@ impl From<Account> for Cost {
 }
 
 fn rule_rows(engine: &Engine, profile: &Profile) -> Vec<RuleRow> {
-    let costs = lower::line_costs(engine.spec());
     let mut rows = vec![];
     for (place, instance) in engine.spec().rules.active.iter().enumerate() {
         let account = profile.rule(place);
-        let mut own_lines = costs.iter().filter(|line| line.rule == place);
         rows.push(RuleRow {
             name: instance.to_string(),
-            is_deferred: own_lines.any(|line| line.is_deferred),
+            is_deferred: engine.defers(place),
+            is_left_to_entailment: instance.rule.is_left_to_entailment(),
             cost: account.into(),
             dropped: (!instance.rule.has_raw()).then_some(account.dropped),
             has_dropped_more: account.has_dropped_more,

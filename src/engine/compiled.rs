@@ -30,6 +30,9 @@ impl Compiled {
         let plan = Plan::new(spec)?;
         let mut rules = spec.rules.active.clone();
         for (place, instance) in rules.iter_mut().enumerate() {
+            if instance.rule.is_left_to_entailment() {
+                *instance = instance.with(vec![]);
+            }
             // clingo's messages about marked raw ASP would not point into the spec.
             if is_profiled && !instance.rule.has_raw() {
                 *instance = instance.clone().marked(place);

@@ -97,6 +97,13 @@ impl Engine {
         &self.statistics
     }
 
+    /// Whether the last search has deferred a line of the rule at this place.
+    pub(crate) fn defers(&self, rule: usize) -> bool {
+        let compiled = self.templates.iter().filter_map(TemplateEngine::compiled);
+        let mut lines = compiled.flat_map(|own| &own.program.staging.deferred);
+        lines.any(|line| line.rule == rule)
+    }
+
     /// The examples that were added since the last search.
     pub fn pending(&self) -> &[Batch] {
         self.templates[0].examples().pending()

@@ -1,7 +1,7 @@
 //! A share of a search and what comes of it, as plain data that a thread, a process or a file can
 //! be handed.
 //!
-//! Checkpoints store `SliceResult` and `Split`, so their serialized form must not change.
+//! Checkpoints store `SliceResult` and `Split`, so what a release has stored must stay readable.
 
 use crate::compiler::space::Candidate;
 use serde::{Deserialize, Serialize};
@@ -18,6 +18,9 @@ pub(crate) struct SliceResult {
     /// Entailed by what was known, but so short that the dynamic rules gain from hearing of them.
     #[serde(rename = "lemmas")]
     pub corollaries: Vec<Candidate>,
+    /// Not entailed, and not yet checked on all examples. A slice that is concluded has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unchecked: Vec<Candidate>,
 }
 
 impl SliceResult {
@@ -33,6 +36,7 @@ impl SliceResult {
     pub fn extend(&mut self, more: SliceResult) {
         self.formulas.extend(more.formulas);
         self.corollaries.extend(more.corollaries);
+        self.unchecked.extend(more.unchecked);
     }
 }
 

@@ -89,6 +89,11 @@ impl TemplateEngine {
         &self.spec.template
     }
 
+    /// What the last run has searched.
+    pub fn compiled(&self) -> Option<&Compiled> {
+        Some(self.saved.run.as_ref()?.compiled())
+    }
+
     pub fn examples(&self) -> &ExampleStore {
         &self.examples
     }
@@ -221,6 +226,7 @@ impl TemplateEngine {
         let state = &mut self.saved.state;
         let outcome = schedule::search(run, added, state, &shared.pool, arrangement);
 
+        shared.pool.install(super::tuning::dump);
         let spent = run.retire(|_| true);
         if outcome.is_err() {
             // Large programs take seconds to free, and the caller is in a hurry.

@@ -35,6 +35,8 @@ pub const UNHELPED_JOB_FACTOR: u32 = 10;
 /// The work that one step of clingo, and one test of entailment, count for.
 pub const SOLVER_STEP_WORK: usize = 1 << 10;
 pub const ENTAILMENT_WORK: usize = 1 << 7;
+/// The same for a glance at the smallest examples.
+pub const GLANCE_WORK: usize = 1 << 9;
 /// The work between two looks at the clock, which is a system call.
 pub const WORK_BETWEEN_POLLS: usize = 1 << 16;
 /// The lookahead begins this many literals from the end. Before that, the rules prune more than
@@ -43,6 +45,16 @@ pub const LOOKAHEAD_DEPTH: usize = 3;
 /// It gives up after this much work. With few refuters or very many literals, it is better that
 /// the solver takes a step first.
 pub const MAX_LOOKAHEAD_WORK: usize = 1 << 22;
+/// Of the entailed matrices with one wide cube, so many are compared with a new one that has it.
+pub const RECENT_CORES: usize = 16;
+/// The candidates that may wait for their check after one has proved true. A false one that waits
+/// leaves no refuter, and so lets its like through.
+pub const UNCHECKED_PER_TRUE: usize = 3;
+/// With fewer candidates, other threads would take longer to learn what is known than they save.
+pub const MIN_PARALLEL_CONCLUSION: usize = 2000;
+/// Each thread's candidates in one wave of a conclusion. More would more often be entailed by
+/// others of their own wave, which only one thread can find out.
+pub const CONCLUSION_SHARE: usize = 128;
 /// A program that is kept between runs is grounded anew once it holds this many times the formulas
 /// that any one run has known.
 pub const MAX_STALE_FACTOR: usize = 8;
@@ -62,6 +74,13 @@ pub const MAX_COUNTED_DROPS: u64 = 200;
 
 /// A table pays up to about this many instances of atoms for each structure. Beyond it, joins do.
 pub const MAX_INSTANCES_PER_STRUCTURE: usize = 1 << 16;
+/// A glance at the examples takes at most this many values of a scan's last variable. That catches
+/// most false matrices, in about the time of the solver's steps that would lead to one.
+pub const GLANCE_STEPS: usize = 4000;
+/// So many of the tables that last refuted a candidate are scanned first.
+pub const LIKELIEST_TABLES: usize = 6;
+/// Turning to another table takes a scan as long as this many values of its last variable.
+pub const SCAN_START_STEPS: usize = 16;
 /// Padding may multiply the ways to give values to the variables by this much at most.
 pub const MAX_PADDING: f64 = 8.0;
 /// In a large structure, a refuter that takes more plays to make, or keeps more different ones,

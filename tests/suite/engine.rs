@@ -2,6 +2,8 @@
 
 use crate::support::{self, Reply, command};
 use itertools::{Itertools, iproduct};
+use rand::prelude::*;
+use rand_chacha::ChaCha8Rng;
 use std::fs;
 use std::path::Path;
 use tempfile::TempDir;
@@ -60,7 +62,7 @@ fn the_examples_compile_to_their_encodings() {
 fn without_a_standard_rule_there_are_more_candidates_and_an_equivalent_result() {
     let folder = TempDir::new().unwrap();
     let (usual, usual_count) = run("lockserv.force");
-    for rule in ["cube_symmetry", "implied", "modulo_clauses"] {
+    for rule in ["variable_symmetry", "tautology", "modulo_clauses"] {
         let items = format!("disable {rule}");
         let spec = lockserv_with(&folder, &items);
         // That one is the engine's, and no part of the program.
@@ -112,6 +114,24 @@ fn threads_and_instruction_sets_give_the_same_bytes() {
         let reply = Reply::of(portable.env("FORCE_PORTABLE", "1"), "");
         assert_eq!(reply.ending(0, "").output, usual);
     }
+}
+
+/// Some 3,000 clauses of three of these flags are true, and many follow from others of that slice.
+#[test]
+fn threads_that_conclude_a_large_slice_together_give_the_same_bytes() {
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    let flags = (0..30).map(|flag| format!("relation p{flag}")).join(" ");
+    let mut text =
+        format!("use std.default  signature {{ {flags} }}  template {{ literals <= 3 }}");
+    for _ in 0..16 {
+        let mut values = (0..30).map(|flag| format!("p{flag} = {}", random.random_bool(0.5)));
+        text += &format!("\nexample {{ {} }}", values.join(" "));
+    }
+    let folder = TempDir::new().unwrap();
+    let spec = write_spec(&folder, &text);
+    let (alone, candidates) = run(&spec);
+    assert!(candidates > 2000, "{candidates}");
+    assert_eq!(force(&["run", &spec, "--threads", "3"]).output, alone);
 }
 
 /// `lockserv.force` with bounds under which no run ends.

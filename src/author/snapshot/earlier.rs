@@ -114,10 +114,10 @@ fn has_raw_asp_of(stored: &str, today: &Listing) -> bool {
 /// The lines of a program that only its spec decides: variables, bounds, atoms, and which rules
 /// are on and what they say. It relies on the comments that every release prints.
 fn users_lines<'a>(spec: &Spec, program: &'a str) -> Vec<&'a str> {
-    let standard_items = spec.items.iter().filter(|loaded| loaded.standard);
-    let library = standard_items
-        .map(|loaded| loaded.item.span.text())
-        .join("\n");
+    let [library, own_items] = [true, false].map(|standard| {
+        let items = spec.items.iter().filter(|own| own.standard == standard);
+        items.map(|own| own.item.span.text()).join("\n")
+    });
     let mut lines = vec![];
     let mut section = "";
     // Whether the present rule or predicate is the user's.
@@ -137,7 +137,9 @@ fn users_lines<'a>(spec: &Spec, program: &'a str) -> Vec<&'a str> {
             if source.starts_with("predicate ")
                 && let Some((head, _)) = source.split_once('(')
             {
-                is_own = !library.contains(&format!("{head}("));
+                // An earlier library may have had predicates that today's lacks.
+                let head = format!("{head}(");
+                is_own = own_items.contains(&head) && !library.contains(&head);
             }
             is_compiled = true;
             if is_own {

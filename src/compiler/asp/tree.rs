@@ -55,6 +55,18 @@ impl Literal {
     pub fn holds(predicate: &str, arguments: impl IntoIterator<Item = Term>) -> Literal {
         Literal::Holds(atom(predicate, arguments))
     }
+
+    /// What holds just if this does not, once all its outer variables have values.
+    pub fn negated(mut self) -> Literal {
+        match self {
+            Literal::Holds(atom) => Literal::Fails(atom),
+            Literal::Fails(atom) => Literal::Holds(atom),
+            Literal::Compare(_, ref mut comparison, _) | Literal::Count { ref mut comparison, .. } => {
+                *comparison = comparison.negated();
+                self
+            }
+        }
+    }
 }
 
 #[derive(Clone)]

@@ -12,9 +12,11 @@
 //! | `search` | The template and the slice order | The choice of a candidate |
 //! | `encoding` | The predicates that those statements mention | The definitions of those words |
 //! | `facts`, `terms` | The template | The facts that any of the above mention |
+//! | `assembly` | All of those | Their statements in order |
 //! | `program` | All statements | The text to show, and the text to run |
 
 mod analysis;
+mod assembly;
 mod body;
 mod clause;
 mod comments;
@@ -39,19 +41,16 @@ mod terms;
 pub(crate) mod tests;
 mod translation;
 
-use super::asp::{self, Statement, Term};
+use super::asp::{self, Term};
 use super::spec::Spec;
 use analysis::Analysis;
-use comments::section;
+use assembly::around;
+pub use assembly::ENCODING;
 pub use judged::{JUDGE, JUDGE_STEP, JUDGED_DROPS};
 use program::Staging;
 pub use program::{DeferredLine, DynamicPart, LineCost, MARK, Program, Shape, mark_of};
 pub use reserved::Reserved;
 pub use search::constants;
-
-/// The first line of a program. Its number rises with each release that changes the program of an
-/// unchanged spec.
-pub const ENCODING: &str = "force encoding 3";
 
 /// The whole program, in which each rule is a constraint from the start.
 pub fn lower(spec: &Spec) -> Program {
@@ -69,7 +68,7 @@ pub fn line_costs(spec: &Spec) -> Vec<LineCost> {
 }
 
 fn whole(analysis: Analysis, spec: &Spec) -> Program {
-    let statements = around(analysis.statements(), spec);
+    let statements = around(search::candidates(spec), analysis.statements(), spec);
     let dynamic_parts = analysis.translation.dynamic_parts;
     Program::new(
         statements,
@@ -84,37 +83,13 @@ fn for_search(analysis: Analysis, spec: &Spec, is_profiled: bool) -> Program {
         return whole(analysis, spec);
     }
     let staged = staging::stage(&analysis, spec, is_profiled);
-    let statements = around(staged.statements, spec);
+    let statements = around(search::candidates(spec), staged.statements, spec);
     Program::new(
         statements,
         staged.dynamic_parts,
         analysis.costs,
         staged.staging,
     )
-}
-
-/// The whole program, of which the rules are the end. It defines only what it mentions.
-fn around(rules: Vec<Statement>, spec: &Spec) -> Vec<Statement> {
-    let search = search::candidates(spec);
-    let mut needed = asp::mentioned_predicates(&search);
-    needed.extend(asp::mentioned_predicates(&rules));
-    let found_words = encoding::found_definitions(&mut needed);
-    let words = encoding::definitions(&mut needed);
-
-    let mut statements = vec![
-        Statement::Comment(ENCODING.into()),
-        Statement::Comment(
-            "Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into(),
-        ),
-    ];
-    statements.extend(search::prefix(spec));
-    statements.extend(section("The template"));
-    statements.extend(facts::template(spec, &needed));
-    statements.extend(search);
-    statements.extend(words);
-    statements.extend(rules);
-    statements.extend(found_words);
-    statements
 }
 
 /// Whether the rules that are on name a sort, a symbol or a variable of the spec.

@@ -4,11 +4,12 @@
 //! It chooses a candidate's variables and the sizes of its cubes, and has those lines of the rules
 //! that look at nothing else. Each is marked with the place of its rule.
 
+use super::assembly::around;
 use super::encoding::{self, CANDIDATE};
 use super::optimise::{Rule, RuleSet};
 use super::program::MARK;
 use super::translation::Translation;
-use super::{facts, search};
+use super::search;
 use crate::compiler::asp::{self, Statement, Term, atom, read};
 use crate::compiler::spec::Spec;
 use crate::compiler::syntax::ast::Promise;
@@ -36,15 +37,9 @@ pub fn program(translation: &Translation, set: &RuleSet, spec: &Spec) -> Option<
         return None;
     }
 
-    let mut own = choice();
-    own.extend(search::slices(spec));
-    own.extend(translation.facts());
+    let mut own = translation.facts();
     own.extend(rules.iter().map(Rule::statement));
-    let mut needed = asp::mentioned_predicates(&own);
-    let mut statements = encoding::definitions(&mut needed);
-    statements.extend(search::prefix(spec));
-    statements.extend(facts::template(spec, &needed));
-    statements.extend(own);
+    let statements = around([choice(), search::slices(spec)].concat(), own, spec);
     Some(asp::guarded(&statements, &asp::print(&statements)).text)
 }
 

@@ -145,6 +145,12 @@ impl Program {
         Program { runnable, ..self }
     }
 
+    /// Whether a formula with so many existential variables can concern a dynamic rule.
+    pub fn hears_of(&self, existentials: usize) -> bool {
+        let mut shapes = self.dynamic_parts.iter().map(|part| part.shape.as_ref());
+        shapes.any(|shape| existentials == 0 || shape.is_none_or(|shape| !shape.everywhere))
+    }
+
     /// Whether it has the parts of `found_raw.lp`, as each program of the first encoding does.
     pub fn has_raw_parts(&self) -> bool {
         let text = &self.runnable.text;

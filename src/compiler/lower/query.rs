@@ -144,14 +144,8 @@ impl Translator<'_> {
             return Literal::Fails(self.auxiliary(std::slice::from_ref(condition)));
         }
         self.condition(condition, body);
-        match body.literals.pop() {
-            Some(Literal::Holds(atom)) => Literal::Fails(atom),
-            Some(Literal::Fails(atom)) => Literal::Holds(atom),
-            Some(Literal::Compare(left, comparison, right)) => {
-                Literal::Compare(left, comparison.negated(), right)
-            }
-            Some(Literal::Count { .. }) | None => unreachable!("it was one plain literal"),
-        }
+        let literal = body.literals.pop().expect("the condition has added one");
+        literal.negated()
     }
 
     /// Whether only the last of the literals for the condition can fail.

@@ -33,6 +33,9 @@ offered_by(Atom + 1, Last) :- offered_by(Atom, Last), atom(Atom + 1), not offere
 previous(2 * Atom + 1, 2 * Atom) :- offered(Atom).
 previous(2 * Atom, 2 * Last + 1) :- offered(Atom), offered_by(Atom - 1, Last).
 
+% _previous_cube: the cube just before this one.
+_previous_cube(Cube, Cube - 1) :- slot(Cube), slot(Cube - 1).
+
 % swapped: what a literal becomes when two variables of one sort change places.
 peers(Var, Other) :- variable(Var), variable(Other), Var != Other, sort_of(Var, Sort), sort_of(Other, Sort).
 swapped(2 * Atom + Sign, Var, Other, 2 * Image + Sign) :- atom_swap(Atom, Var, Other, Image), offered(Atom),

@@ -28,6 +28,12 @@ impl Rule {
         self.clauses.iter().any(|clause| clause.given.is_some())
     }
 
+    /// Whether a search does without it. The standard rule `implied` drops only what the engine's
+    /// test of entailment drops too, and at far less cost.
+    pub fn is_left_to_entailment(&self) -> bool {
+        self.standard && self.name == "implied"
+    }
+
     pub fn has_raw(&self) -> bool {
         let mut clauses = self.clauses.iter();
         clauses.any(|clause| matches!(clause.body, Body::Raw(_)))

@@ -174,6 +174,7 @@ pub static BUILTINS: &[Builtin] = &[
     condition("guardable", &[Sort], "guardable"),
     fixed(COMPLEMENT, &[Literal], Literal, "complement"),
     function("previous", &[Literal], Literal, "previous"),
+    function("previous", &[Cube], Cube, "_previous_cube"),
     function("swap", &[Literal, Var, Var], Literal, "swapped"),
     function("symbol", &[Literal], Symbol, "symbol_of"),
     function("argument", &[Literal, Number], Var, "argument"),

@@ -9,6 +9,7 @@
 
 use super::ground::{Ground, Models};
 use super::premises::Premises;
+use super::propagation::Propagation;
 use super::samples::Dnf;
 use super::substitutes::{self, Substitute, Substitutes};
 use super::terms::TermId;
@@ -23,9 +24,13 @@ use crate::logic::{
     Binder, Expr, Formula, Interpretation, Literal, Quantifier, Signature, SortId, Term, tuples,
 };
 use crate::solver::sat;
+use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use std::sync::Arc;
+
+/// Formulas, in the order in which they were learnt.
+type Learnt = IndexSet<Formula, FxBuildHasher>;
 
 pub struct Knowledge {
     /// Of the questions that it is asked.
@@ -36,7 +41,9 @@ pub struct Knowledge {
     /// The solver's literal for each of the template's, if the prefix has it.
     literals: Vec<Option<sat::Lit>>,
     premises: Premises,
-    learnt: FxHashSet<Formula>,
+    /// It has those instances of the theory that are clauses.
+    propagation: Propagation,
+    learnt: Learnt,
     /// The last matrix that was asked about. The next one uses its memory.
     asked: Dnf,
     /// While this is there, it gets each matrix that is found to be entailed.
@@ -56,7 +63,8 @@ impl Knowledge {
             substitutes: Substitutes::new(signature.sorts.len()),
             literals: vec![None; 2 * template.atoms.len()],
             premises: Premises::new(vectors),
-            learnt: FxHashSet::default(),
+            propagation: Propagation::default(),
+            learnt: Learnt::default(),
             asked: vec![],
             recorded: None,
             stopwatch: Stopwatch::default(),
@@ -190,12 +198,26 @@ impl Knowledge {
         }
     }
 
+    pub fn learnt(&self) -> &Learnt {
+        &self.learnt
+    }
+
+    /// Learns the rest of what another has learnt, which began as this one did.
+    pub fn catch_up_with(&mut self, all: &Learnt) {
+        for formula in &all[self.learnt.len()..] {
+            self.learn(formula);
+        }
+    }
+
     fn add_to_theory(&mut self, instances: &[Dnf]) {
         if instances.is_empty() {
             return;
         }
         for instance in instances {
             self.ground.add_dnf(instance);
+            if instance.iter().all(|cube| cube.len() == 1) {
+                self.propagation.add(instance.concat());
+            }
         }
         self.premises.forget_samples();
     }
@@ -242,9 +264,7 @@ impl Knowledge {
 
     /// Whether the candidate with this matrix, under the prefix, follows from what has been learnt.
     pub fn entails(&mut self, matrix: &[Vec<Lit>]) -> bool {
-        let translated = |literal: &Lit| {
-            self.literals[literal.index()].expect("a candidate has its prefix's literals")
-        };
+        let translated = |&literal: &Lit| translate(&self.literals, literal);
         self.asked.resize_with(matrix.len(), Vec::new);
         for (copy, cube) in self.asked.iter_mut().zip(matrix) {
             copy.clear();
@@ -261,6 +281,19 @@ impl Knowledge {
         is_entailed
     }
 
+    /// Supposes that these literals are false. Returns false if the theory plainly rules that out:
+    /// each matrix that has them as cubes is then entailed.
+    pub fn deny(&mut self, literals: impl Iterator<Item = Lit>) -> bool {
+        let translated = literals.map(|literal| translate(&self.literals, literal));
+        // Such a shortcut would leave no record.
+        self.recorded.is_some() || self.propagation.deny(translated)
+    }
+
+    /// Whether the literal plainly follows from the theory and the last call of `deny`.
+    pub fn follows(&self, literal: Lit) -> bool {
+        self.recorded.is_none() && self.propagation.is_true(translate(&self.literals, literal))
+    }
+
     /// From now on, notes each matrix that `entails` says yes to.
     pub fn start_recording(&mut self) {
         self.recorded = Some(FxHashSet::default());
@@ -270,6 +303,10 @@ impl Knowledge {
     pub fn take_recorded(&mut self) -> FxHashSet<Matrix> {
         self.recorded.take().unwrap_or_default()
     }
+}
+
+fn translate(literals: &[Option<sat::Lit>], literal: Lit) -> sat::Lit {
+    literals[literal.index()].expect("a candidate has its prefix's literals")
 }
 
 fn variable_sorts(template: &Template) -> Vec<SortId> {

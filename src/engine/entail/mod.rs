@@ -14,6 +14,7 @@ mod instances;
 mod knowledge;
 mod premises;
 pub mod probes;
+mod propagation;
 mod prover;
 pub mod reduce;
 mod samples;

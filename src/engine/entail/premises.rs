@@ -18,6 +18,8 @@ pub struct Premises {
     /// Sorted assumptions that cannot hold together.
     contradictions: FxHashSet<Vec<Lit>>,
     samples: Vec<Samples>,
+    /// For each block of those, where the matrix that is asked about is false. Kept for its memory.
+    falsifying: Vec<Lanes>,
     vectors: Vectors,
 }
 
@@ -45,6 +47,7 @@ impl Premises {
             recent: vec![],
             contradictions: FxHashSet::default(),
             samples: vec![],
+            falsifying: vec![],
             vectors,
         };
         premises.add(vec![]);
@@ -125,10 +128,11 @@ impl Premises {
 
     /// The next premise that holds in no sample in which the matrix is false.
     fn next_suspect(&mut self, matrix: &Dnf, cursor: &mut Cursor) -> Option<usize> {
-        self.vectors.run(
+        let mut falsifying = std::mem::take(&mut self.falsifying);
+        falsifying.clear();
+        let suspect = self.vectors.run(
             #[inline(always)]
             || {
-                let mut falsifying = Vec::with_capacity(self.samples.len());
                 for samples in &self.samples {
                     falsifying.push(!samples.truth(matrix));
                 }
@@ -139,7 +143,9 @@ impl Premises {
                     }
                 }
             },
-        )
+        );
+        self.falsifying = falsifying;
+        suspect
     }
 
     /// Moves the cursor on. The first block of samples rules out most premises, so a tight loop

@@ -20,9 +20,10 @@ pub trait Judge {
     /// of the partial candidate would matter.
     fn narrow(&mut self, _partial: &Partial, _open: &mut Matrix) {}
 
-    /// Whether a whole matrix has turned out not to matter since `narrow` left it open.
-    fn has_ruled_out(&self, _matrix: &[Vec<Lit>]) -> bool {
-        false
+    /// Whether a literal that has just joined the partial candidate is worth a step of the solver.
+    /// `open` is what `narrow` left before that, when less was known.
+    fn is_promising(&mut self, _partial: &Partial, _open: &Matrix) -> bool {
+        true
     }
 }
 
@@ -44,8 +45,8 @@ impl<J: Judge> Judge for &mut J {
         J::narrow(self, partial, open);
     }
 
-    fn has_ruled_out(&self, matrix: &[Vec<Lit>]) -> bool {
-        J::has_ruled_out(self, matrix)
+    fn is_promising(&mut self, partial: &Partial, open: &Matrix) -> bool {
+        J::is_promising(self, partial, open)
     }
 }
 
@@ -65,6 +66,13 @@ impl Partial {
 
     pub fn is_full(&self, cube: usize) -> bool {
         self.matrix[cube].len() == self.sizes[cube]
+    }
+
+    /// The literals that are cubes by themselves.
+    pub fn units(&self) -> impl Iterator<Item = Lit> {
+        let cubes = self.matrix.iter().zip(&self.sizes);
+        let units = cubes.filter(|(_, size)| **size == 1);
+        units.filter_map(|(cube, _)| cube.first().copied())
     }
 
     pub fn empty_cubes(&self) -> usize {

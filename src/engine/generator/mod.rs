@@ -164,8 +164,9 @@ impl Generator {
     ) -> Result<(), Halt> {
         let compiled = Arc::clone(&self.compiled);
         let rules = &compiled.program.dynamic_parts;
-        let mut found = found.peekable();
-        if rules.is_empty() || found.peek().is_none() || self.given.count() >= most {
+        let is_heard = |own: &&Candidate| compiled.program.hears_of(own.existentials());
+        let mut found = found.filter(is_heard).peekable();
+        if found.peek().is_none() || self.given.count() >= most {
             return Ok(());
         }
         let mut restating = Duration::ZERO;

@@ -27,6 +27,8 @@ struct Level {
     /// The atoms to try, in increasing order, and how many have been tried.
     choices: Vec<usize>,
     tried: usize,
+    /// The place of the last one that the judge was asked about.
+    last_asked: Option<usize>,
     /// Whether all that lies below is in one piece. If not, the level only leads to pieces.
     is_inside_piece: bool,
 }
@@ -77,7 +79,14 @@ impl<J: Judge> Guide for Walk<'_, J> {
                 return Decision::Reject;
             };
             match assignment.value(atom) {
-                None if self.is_ruled_out(question, atom) => self.give_up(depth + 1),
+                None if !self.is_promising(question, depth) => {
+                    self.give_up(depth + 1);
+                    // Many choices in a row can take long.
+                    if !self.judge.goes_on() {
+                        self.has_ended = true;
+                        return Decision::Reject;
+                    }
+                }
                 None => return Decision::Choose(atom),
                 Some(false) => self.give_up(depth + 1),
                 Some(true) => {
@@ -137,19 +146,22 @@ impl<'a, J: Judge> Walk<'a, J> {
         true
     }
 
-    /// Whether the atom would complete a candidate that the judge has ruled out by now. That is far
-    /// cheaper to ask than a step of the solver, which touches every literal.
-    fn is_ruled_out(&mut self, question: Question, atom: usize) -> bool {
+    /// Whether the judge wants to see what lies behind the present choice at this depth. That is
+    /// far cheaper to ask than a step of the solver, which touches every literal.
+    fn is_promising(&mut self, question: Question, depth: usize) -> bool {
         let Question::LiteralFor(cube) = question else {
-            return false;
+            return true;
         };
-        if self.partial.missing() > 1 {
-            return false;
+        let level = &mut self.levels[depth];
+        // On the way to a piece, or back to where the solver has been, nothing is gained.
+        if level.last_asked.replace(level.tried) == Some(level.tried) || !level.is_inside_piece {
+            return true;
         }
-        self.partial.matrix[cube].push(self.watched.literal_of(atom, cube));
-        let is_ruled_out = self.judge.has_ruled_out(&self.partial.matrix);
+        let literal = self.watched.literal_of(level.choices[level.tried], cube);
+        self.partial.matrix[cube].push(literal);
+        let is_promising = self.judge.is_promising(&self.partial, &level.open);
         self.partial.matrix[cube].pop();
-        is_ruled_out
+        is_promising
     }
 
     /// Enters a chosen atom in the partial candidate, and returns what comes next.
@@ -200,6 +212,7 @@ impl<'a, J: Judge> Walk<'a, J> {
             open,
             choices,
             tried: 0,
+            last_asked: None,
             is_inside_piece,
         }
     }

@@ -115,20 +115,27 @@ impl Block {
             return;
         }
         let so_far = self.in_layer(&matrix[cube], 0);
-        // Unlike `retain`, this has no branch on the outcome, which cannot be predicted.
-        let mut kept = 0;
-        for place in 0..options.len() {
-            let literal = options[place];
-            let layers = &self.truths[literal.index() * self.layers..];
-            let mut truth = so_far & layers[0].0;
-            for (layer, own) in layers.iter().enumerate().take(self.layers).skip(1) {
-                truth = truth | (self.in_layer(&matrix[cube], layer) & own.0);
-            }
-            let is_refuted = (unmet & !self.in_some_play(truth)).any();
-            options[kept] = literal;
-            kept += usize::from(!is_refuted);
+        let meets_all = |truth: Lanes| !(unmet & !self.in_some_play(truth)).any();
+        if self.layers == 1 {
+            keep(
+                options,
+                #[inline(always)]
+                |literal| meets_all(so_far & self.truths[literal.index()].0),
+            );
+            return;
         }
-        options.truncate(kept);
+        keep(
+            options,
+            #[inline(always)]
+            |literal| {
+                let mut truth = Lanes::NONE;
+                for layer in 0..self.layers {
+                    let own = self.in_layer(&[literal], layer);
+                    truth = truth | (self.in_layer(&matrix[cube], layer) & own);
+                }
+                meets_all(truth)
+            },
+        );
     }
 
     /// Sets the last lane of each refuter that has a lane set. Its other lanes then mean nothing.
@@ -155,6 +162,18 @@ impl Block {
         }
         all
     }
+}
+
+/// Unlike `retain`, this has no branch on the outcome, which cannot be predicted.
+#[inline(always)]
+fn keep(literals: &mut Vec<Lit>, is_kept: impl Fn(Lit) -> bool) {
+    let mut kept = 0;
+    for place in 0..literals.len() {
+        let literal = literals[place];
+        literals[kept] = literal;
+        kept += usize::from(is_kept(literal));
+    }
+    literals.truncate(kept);
 }
 
 fn layers_for(plays: usize) -> usize {

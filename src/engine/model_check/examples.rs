@@ -11,6 +11,7 @@ use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, limits};
 use crate::engine::halt::Halt;
+use crate::engine::tuning;
 use crate::logic::{Batch, Database};
 use fixedbitset::FixedBitSet;
 use itertools::Itertools;
@@ -159,22 +160,54 @@ impl Examples {
 /// Checking.
 impl Examples {
     pub fn holds(&self, candidate: &Candidate) -> bool {
-        self.violation(candidate, None).is_none()
+        self.violation(candidate, &[]).is_none()
     }
 
-    /// Looks in the `likeliest` table before the others, and in large structures last.
+    /// Looks in only a few small tables, the `likeliest` first.
+    pub(super) fn early_violation(
+        &self,
+        candidate: &Candidate,
+        likeliest: &[usize],
+    ) -> Option<Violation> {
+        let mut scan = Scan::new(&self.patterns, candidate);
+        let mut steps_left = tuning::GLANCE_STEPS;
+        for table in self.table_order(likeliest) {
+            let steps = scan.most_steps(&self.tables[table]);
+            if steps <= steps_left {
+                steps_left -= steps;
+                if let Some(violation) = self.violation_in(table, &mut scan) {
+                    return Some(violation);
+                }
+            } else if !likeliest.contains(&table) {
+                break;
+            }
+        }
+        None
+    }
+
+    /// `likeliest` may be from when there were other tables.
+    fn table_order(&self, likeliest: &[usize]) -> impl Iterator<Item = usize> {
+        let count = self.tables.len();
+        let first = likeliest.iter().copied().filter(move |&own| own < count);
+        first.chain((0..count).filter(|table| !likeliest.contains(table)))
+    }
+
+    fn violation_in(&self, table: usize, scan: &mut Scan) -> Option<Violation> {
+        let (row, leading) = scan.first_false(&self.tables[table], self.vectors)?;
+        let place = Place::Table { table, row };
+        Some(Violation { place, leading })
+    }
+
+    /// Looks in the `likeliest` tables before the others, and in large structures last.
     pub(super) fn violation(
         &self,
         candidate: &Candidate,
-        likeliest: Option<usize>,
+        likeliest: &[usize],
     ) -> Option<Violation> {
         let mut scan = Scan::new(&self.patterns, candidate);
-        let first = likeliest.filter(|&table| table < self.tables.len());
-        let others = (0..self.tables.len()).filter(|&table| Some(table) != first);
-        for table in first.into_iter().chain(others) {
-            if let Some((row, leading)) = scan.first_false(&self.tables[table], self.vectors) {
-                let place = Place::Table { table, row };
-                return Some(Violation { place, leading });
+        for table in self.table_order(likeliest) {
+            if let Some(violation) = self.violation_in(table, &mut scan) {
+                return Some(violation);
             }
         }
         for (number, database) in self.large.iter().enumerate() {

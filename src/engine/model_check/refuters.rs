@@ -12,6 +12,7 @@ use super::lanes::Vectors;
 use super::large;
 use crate::compiler::space::{Candidate, Kind, Lit, Prefix};
 use crate::compiler::spec::template::Template;
+use crate::engine::tuning;
 
 pub struct Refuters {
     /// Those of the prefix.
@@ -20,8 +21,9 @@ pub struct Refuters {
     /// Of the whole template.
     literal_count: usize,
     blocks: Vec<Block>,
-    /// The table that refuted the last candidate. It is the likeliest to refute the next.
-    last_table: Option<usize>,
+    /// The tables that refuted the last candidates, the latest first. They are the likeliest to
+    /// refute the next.
+    last_tables: Vec<usize>,
     vectors: Vectors,
 }
 
@@ -44,27 +46,42 @@ impl Refuters {
             atoms: positive.map(Lit::atom).collect(),
             literal_count: 2 * template.atoms.len(),
             blocks: vec![],
-            last_table: None,
+            last_tables: vec![],
             vectors,
         }
     }
 
     /// Whether a candidate holds in all the examples. If it does not, it may leave a refuter.
     pub fn confirm(&mut self, examples: &Examples, candidate: &Candidate) -> bool {
-        let Some(violation) = examples.violation(candidate, self.last_table) else {
+        let Some(violation) = examples.violation(candidate, &self.last_tables) else {
             return true;
         };
+        self.learn(examples, candidate, &violation);
+        false
+    }
+
+    /// The same for a few small examples, which takes about as long as a step of the solver.
+    pub fn glance(&mut self, examples: &Examples, candidate: &Candidate) -> bool {
+        let Some(violation) = examples.early_violation(candidate, &self.last_tables) else {
+            return true;
+        };
+        self.learn(examples, candidate, &violation);
+        false
+    }
+
+    fn learn(&mut self, examples: &Examples, candidate: &Candidate, violation: &Violation) {
         if let Place::Table { table, .. } = violation.place {
-            self.last_table = Some(table);
+            self.last_tables.retain(|&other| other != table);
+            self.last_tables.insert(0, table);
+            self.last_tables.truncate(tuning::LIKELIEST_TABLES);
         }
         // Plays that skip an existential variable would refute true candidates that use it.
         let is_bound = |variable| candidate.variables.contains(variable);
         if self.existentials.iter().all(is_bound)
-            && let Some(plays) = self.plays(examples, candidate, &violation)
+            && let Some(plays) = self.plays(examples, candidate, violation)
         {
             self.record(&plays);
         }
-        false
     }
 
     fn plays(
@@ -124,22 +141,27 @@ impl Refuters {
 impl Refuters {
     /// Whether a refuter shows the matrix false, and so each one with more literals in its cubes.
     pub fn refute(&self, matrix: &[Vec<Lit>]) -> bool {
+        self.refute_without(matrix, 0)
+    }
+
+    /// The same for the matrix without the `ignored` cubes.
+    pub fn refute_without(&self, matrix: &[Vec<Lit>], ignored: u64) -> bool {
         self.vectors.run(
             #[inline(always)]
-            || self.refute_without(matrix, 0),
+            || self.is_any_unmet(matrix, ignored),
         )
     }
 
-    /// Of a matrix that is not refuted, some cubes that are not either, and of which none can be
-    /// left out.
-    pub fn needed_cubes(&self, matrix: &[Vec<Lit>]) -> u64 {
+    /// Of the cubes that are not `ignored`, some that are not refuted together, and of which none
+    /// can be left out. If there are no such, all of them.
+    pub fn needed_cubes(&self, matrix: &[Vec<Lit>], ignored: u64) -> u64 {
         self.vectors.run(
             #[inline(always)]
             || {
                 let mut needed = 0;
-                let mut needless = 0;
-                for cube in 0..matrix.len() {
-                    if self.refute_without(matrix, needless | 1 << cube) {
+                let mut needless = ignored;
+                for cube in (0..matrix.len()).filter(|cube| ignored >> cube & 1 == 0) {
+                    if self.is_any_unmet(matrix, needless | 1 << cube) {
                         needed |= 1 << cube;
                     } else {
                         needless |= 1 << cube;
@@ -151,9 +173,9 @@ impl Refuters {
     }
 
     #[inline(always)]
-    fn refute_without(&self, matrix: &[Vec<Lit>], cubes: u64) -> bool {
+    fn is_any_unmet(&self, matrix: &[Vec<Lit>], ignored: u64) -> bool {
         for block in &self.blocks {
-            if block.unmet(matrix, cubes).any() {
+            if block.unmet(matrix, ignored).any() {
                 return true;
             }
         }

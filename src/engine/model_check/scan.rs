@@ -9,6 +9,7 @@ use super::lanes::{Lanes, Vectors, WIDE, WIDEST, WORD};
 use super::patterns::Patterns;
 use super::table::Table;
 use crate::compiler::space::{Candidate, Kind, Lit};
+use crate::engine::tuning;
 use itertools::Itertools;
 use std::ops::Range;
 
@@ -160,6 +161,14 @@ impl Scan {
 
 /// Scanning a table.
 impl Scan {
+    /// About how often the innermost loop runs at the most. Starting counts as a few times.
+    pub fn most_steps(&self, table: &Table) -> usize {
+        let sorts = self.levels.iter().filter_map(|level| level.sort);
+        let sizes = sorts.map(|sort| table.sizes[sort]);
+        let steps = sizes.fold(table.blocks().count(), usize::saturating_mul);
+        steps.saturating_add(tuning::SCAN_START_STEPS)
+    }
+
     /// A row in which the candidate is false, and the values of its leading variables there.
     pub fn first_false(&mut self, table: &Table, vectors: Vectors) -> Option<(usize, Vec<usize>)> {
         let mut found = None;
@@ -375,7 +384,9 @@ impl Scan {
 
 #[inline(always)]
 fn load<const WORDS: usize>(words: &[u64; WIDEST]) -> Lanes<WORDS> {
-    Lanes(std::array::from_fn(|word| words[word]))
+    let mut lanes = Lanes::NONE;
+    lanes.0.copy_from_slice(&words[..WORDS]);
+    lanes
 }
 
 #[inline(always)]

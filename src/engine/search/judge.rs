@@ -2,28 +2,30 @@
 //!
 //! 1. A refuter of an earlier candidate may show that this one is false too.
 //! 2. The known formulas may entail it. Then it is true, and says nothing new.
-//! 3. Otherwise it is checked on all examples. If it is false, it leaves a new refuter.
+//! 3. Otherwise it is checked on all examples. If it is false, it leaves a new refuter. While
+//!    candidates prove true, most are left unchecked, as the conclusion drops many without that.
 //!
 //! The judge also tells the walk when to stop, and when to hand back the rest of its work.
 
 use super::conclusion::is_corollary_size;
 use super::context::Context;
 use super::lookahead::Lookahead;
-use crate::compiler::space::{Candidate, Kind, Lit, Matrix, Slice};
+use crate::compiler::space::{Candidate, Lit, Matrix, Slice};
 use crate::engine::clock::thread_time;
 use crate::engine::generator::{Judge, Partial};
 use crate::engine::job::{SliceResult, TimeLimit};
 use crate::engine::profile::Stopwatch;
 use crate::engine::tuning;
 use rustc_hash::FxHashSet;
+use std::mem::take;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 pub struct SliceJudge<'a> {
     context: &'a Context,
     slice: &'a Slice,
-    /// Those of the slice's prefix.
-    variables: Vec<(usize, Kind)>,
+    /// Whether a dynamic rule could hear of a corollary of the slice's prefix.
+    wants_corollaries: bool,
     /// It also holds the refuters and the knowledge.
     lookahead: Lookahead<'a>,
     timer: Timer,
@@ -31,6 +33,11 @@ pub struct SliceJudge<'a> {
     known_true: FxHashSet<Candidate>,
     found_true: FxHashSet<Candidate>,
     corollaries: Vec<Candidate>,
+    unchecked: Vec<Candidate>,
+    /// How many candidates it may leave unchecked, for each that proves true.
+    trust: usize,
+    /// How many it may leave so before it checks the next.
+    credit: usize,
     /// Whether deferred lines are still to see what it finds, which then keeps its order of cubes.
     is_deferring: bool,
     /// Of all its work.
@@ -49,26 +56,37 @@ impl<'a> SliceJudge<'a> {
         SliceJudge {
             context,
             slice: compiled.slice(slice),
-            variables: compiled.prefix_of(slice).variables(&compiled.spec.template),
+            wants_corollaries: compiled
+                .program
+                .hears_of(compiled.prefix_of(slice).existentials()),
             lookahead,
             timer,
             known_true,
             found_true: FxHashSet::default(),
             corollaries: vec![],
+            unchecked: vec![],
+            trust: 0,
+            credit: 0,
             is_deferring: false,
             stopwatch: Stopwatch::new(compiled.is_profiled),
         }
+    }
+
+    /// Lets it leave some candidates to be checked in the conclusion, where many are entailed.
+    pub fn allow_unchecked(&mut self) {
+        self.trust = tuning::UNCHECKED_PER_TRUE;
     }
 
     pub fn set_deferring(&mut self, is_deferring: bool) {
         self.is_deferring = is_deferring;
     }
 
-    /// The true candidates since the last call, in no order. Some may entail others.
+    /// What it has found since the last call, in no order. Some may entail others.
     pub fn take_found(&mut self) -> SliceResult {
         SliceResult {
             formulas: self.found_true.drain().collect(),
-            corollaries: std::mem::take(&mut self.corollaries),
+            corollaries: take(&mut self.corollaries),
+            unchecked: take(&mut self.unchecked),
         }
     }
 
@@ -76,9 +94,9 @@ impl<'a> SliceJudge<'a> {
         self.timer.is_late
     }
 
-    fn close(&self, matrix: &[Vec<Lit>]) -> Candidate {
-        let template = &self.context.compiled.spec.template;
-        Candidate::new(template, &self.variables, matrix.to_vec())
+    /// Whether an entailed candidate with so many literals is kept.
+    fn keeps_entailed(&self, literals: usize) -> bool {
+        self.wants_corollaries && is_corollary_size(literals)
     }
 
     /// As it is to be handed on.
@@ -89,31 +107,38 @@ impl<'a> SliceJudge<'a> {
         closed
     }
 
-    fn holds(&mut self, candidate: &Candidate) -> bool {
-        let refuters = &mut self.lookahead.refuters;
-        self.known_true.contains(candidate) || refuters.confirm(&self.context.examples, candidate)
-    }
-
     fn put_to_the_tests(&mut self, matrix: &[Vec<Lit>]) -> bool {
         let counts = self.context.progress.phase(self.slice.phase);
         counts.candidates.add(1);
-        if self.lookahead.refuters.refute(matrix) {
+        let screen = &mut self.lookahead.screen;
+        if screen.refuters.refute(matrix) {
             return true;
         }
+        // A deferred line may drop this order of the cubes, and keep another.
+        if self.slice.modulo_clauses && !self.is_deferring {
+            screen.note_judged(matrix);
+        }
 
-        if self.lookahead.knowledge.entails(matrix) {
+        let candidate = screen.close(matrix);
+        if screen.knowledge.entails(matrix) {
             counts.entailed.add(1);
-            if is_corollary_size(matrix.iter().map(Vec::len).sum()) {
-                self.corollaries
-                    .push(self.spelt(matrix, self.close(matrix)));
+            if self.keeps_entailed(candidate.literals()) {
+                self.corollaries.push(self.spelt(matrix, candidate));
             }
             return true;
         }
 
-        counts.scanned.add(1);
-        let candidate = self.close(matrix);
-        if self.holds(&candidate) {
+        if self.known_true.contains(&candidate) || screen.holds_with_one_witness(matrix) {
             self.found_true.insert(self.spelt(matrix, candidate));
+        } else if self.credit > 0 {
+            self.credit -= 1;
+            self.unchecked.push(self.spelt(matrix, candidate));
+        } else {
+            counts.scanned.add(1);
+            if screen.refuters.confirm(&self.context.examples, &candidate) {
+                self.credit = self.trust;
+                self.found_true.insert(self.spelt(matrix, candidate));
+            }
         }
         !self.context.stop.is_due()
     }
@@ -128,7 +153,7 @@ impl Judge for SliceJudge<'_> {
     }
 
     fn goes_on(&mut self) -> bool {
-        self.timer.work += tuning::SOLVER_STEP_WORK;
+        self.timer.work += tuning::SOLVER_STEP_WORK + take(&mut self.lookahead.screen.work);
         if self.timer.work <= tuning::WORK_BETWEEN_POLLS {
             return true;
         }
@@ -138,21 +163,28 @@ impl Judge for SliceJudge<'_> {
     }
 
     fn is_late(&self) -> bool {
-        let unjudged = self.found_true.len() + self.corollaries.len();
+        let unjudged = self.found_true.len() + self.corollaries.len() + self.unchecked.len();
         self.timer.is_late || (self.is_deferring && unjudged >= tuning::MAX_UNJUDGED)
     }
 
     fn narrow(&mut self, partial: &Partial, open: &mut Matrix) {
         if self.slice.modulo_clauses {
-            let keeps_entailed = is_corollary_size(partial.sizes.iter().sum());
+            let keeps_entailed = self.keeps_entailed(partial.sizes.iter().sum());
             let started = self.stopwatch.start();
-            self.timer.work += self.lookahead.narrow(partial, open, keeps_entailed);
+            self.lookahead.narrow(partial, open, keeps_entailed);
             self.stopwatch.stop(started);
         }
     }
 
-    fn has_ruled_out(&self, matrix: &[Vec<Lit>]) -> bool {
-        self.slice.modulo_clauses && self.lookahead.refuters.refute(matrix)
+    fn is_promising(&mut self, partial: &Partial, open: &Matrix) -> bool {
+        if !self.slice.modulo_clauses {
+            return true;
+        }
+        let keeps_entailed = self.keeps_entailed(partial.sizes.iter().sum());
+        let started = self.stopwatch.start();
+        let is_promising = self.lookahead.is_promising(partial, open, keeps_entailed);
+        self.stopwatch.stop(started);
+        is_promising
     }
 }
 

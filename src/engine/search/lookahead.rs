@@ -1,26 +1,20 @@
 //! Looks a few literals ahead of the solver, which is a hundred times as quick as leading it there.
 //!
 //! It takes a partial candidate and the literals that the rules have left open for each cube. It
-//! tries the completions, and strikes out each literal with which all of them are refuted or follow
-//! from what is known. It adds no candidate: what remains still has to be an answer set.
+//! tries the completions, and strikes out each literal with which none of them passes the `screen`.
+//! It adds no candidate: what remains still has to be an answer set.
 
+use super::screen::Screen;
 use crate::compiler::space::{Lit, Matrix};
-use crate::engine::entail::Knowledge;
 use crate::engine::generator::Partial;
-use crate::engine::model_check::{Refuter, Refuters};
+use crate::engine::model_check::Refuter;
 use crate::engine::tuning;
-use crate::logic::bits;
-use rustc_hash::FxHashMap;
 
 pub struct Lookahead<'a> {
-    pub refuters: &'a mut Refuters,
-    pub knowledge: &'a mut Knowledge,
-    /// Of the whole template.
-    literal_count: usize,
-    /// Whether these matrices, each a part of many candidates, are entailed.
-    cores: FxHashMap<Matrix, bool>,
-    /// Matrices to use again, which spares the inner loop its allocations.
+    pub screen: Screen<'a>,
+    /// Matrices and lists to use again, which spares the inner loop its allocations.
     spare: Vec<Matrix>,
+    spare_lists: Vec<Vec<Lit>>,
 }
 
 /// The state of one look ahead.
@@ -30,43 +24,78 @@ struct Look {
     /// For each cube, the first of its twins at the start. Twins are cubes that could change
     /// places, so they are filled in one order only.
     first_twin: Vec<usize>,
-    /// For each such first cube and each literal, whether a completion that matters has it there.
+    /// For each such first cube and each literal, whether a completion that passes has it there.
     useful: Vec<Vec<bool>>,
-    /// Whether completions that are entailed matter too.
+    /// Whether completions that are entailed pass too.
     keeps_entailed: bool,
-    work: usize,
+    /// Whether it gives up at the first completion that passes.
+    wants_only_one: bool,
+    /// The screen's count of work at which it gives up.
+    most_work: usize,
 }
 
 impl<'a> Lookahead<'a> {
-    pub fn new(
-        refuters: &'a mut Refuters,
-        knowledge: &'a mut Knowledge,
-        literal_count: usize,
-    ) -> Self {
+    pub fn new(screen: Screen<'a>) -> Self {
         Lookahead {
-            refuters,
-            knowledge,
-            literal_count,
-            cores: FxHashMap::default(),
+            screen,
             spare: vec![],
+            spare_lists: vec![],
         }
     }
 
-    /// Strikes out of `open` what cannot matter. Returns the work that it took.
-    pub fn narrow(&mut self, partial: &Partial, open: &mut Matrix, keeps_entailed: bool) -> usize {
+    /// Strikes out of `open` what cannot matter.
+    pub fn narrow(&mut self, partial: &Partial, open: &mut Matrix, keeps_entailed: bool) {
         self.sift(partial, open);
         if partial.missing() > tuning::LOOKAHEAD_DEPTH {
-            return 0;
+            return;
         }
-        let mut look = Look::new(partial, self.literal_count, keeps_entailed);
+        let mut look = self.begin(partial, keeps_entailed);
         let mut shared = look.shared_among_twins(open);
         self.complete(&mut look, &mut shared);
-        if !look.has_given_up() {
+        if !self.has_given_up(&look) {
             for (literals, &first) in open.iter_mut().zip(&look.first_twin) {
                 literals.retain(|literal| look.useful[first][literal.index()]);
             }
         }
-        look.work
+    }
+
+    /// Whether some completion may matter. `open` is from before the last literal was chosen.
+    pub fn is_promising(&mut self, partial: &Partial, open: &Matrix, keeps_entailed: bool) -> bool {
+        if partial.missing() == 0 {
+            return self.screen.passes(&partial.matrix, keeps_entailed);
+        }
+        if !keeps_entailed && self.screen.is_entailed_already(partial) {
+            return false;
+        }
+        if partial.missing() >= tuning::LOOKAHEAD_DEPTH {
+            return true;
+        }
+        let mut look = self.begin(partial, keeps_entailed);
+        look.wants_only_one = true;
+        let mut shared = look.shared_among_twins(open);
+        for (literals, cube) in shared.iter_mut().zip(&partial.matrix) {
+            literals.retain(|literal| Some(literal) > cube.last());
+        }
+        self.sift(partial, &mut shared);
+        self.complete(&mut look, &mut shared);
+        self.has_given_up(&look)
+    }
+
+    fn begin(&self, partial: &Partial, keeps_entailed: bool) -> Look {
+        let cubes = partial.matrix.len();
+        let literal_count = 2 * self.screen.template().atoms.len();
+        Look {
+            partial: partial.clone(),
+            first_twin: (0..cubes).map(|cube| partial.first_twin(cube)).collect(),
+            useful: vec![vec![false; literal_count]; cubes],
+            keeps_entailed,
+            wants_only_one: false,
+            most_work: self.screen.work + tuning::MAX_LOOKAHEAD_WORK,
+        }
+    }
+
+    fn has_given_up(&self, look: &Look) -> bool {
+        self.screen.work >= look.most_work
     }
 
     /// Strikes out what is refuted as soon as it joins the next cube. Nothing is, for as long as
@@ -75,26 +104,39 @@ impl<'a> Lookahead<'a> {
         if let Some(cube) = partial.next()
             && partial.empty_cubes() <= 1
         {
-            self.refuters.sift(&partial.matrix, cube, &mut open[cube]);
+            let refuters = &self.screen.refuters;
+            refuters.sift(&partial.matrix, cube, &mut open[cube]);
         }
     }
 
-    /// Marks the literals of each completion that matters. `open` has been sifted.
+    /// Marks the literals of each completion that passes. `open` has been sifted.
     fn complete(&mut self, look: &mut Look, open: &mut Matrix) {
         let Some(next) = look.partial.next() else {
             return;
         };
+        if open[next].is_empty() {
+            return;
+        }
         if look.partial.missing() == 1 {
+            if !look.keeps_entailed {
+                (self.screen).keep_informative(&look.partial, next, &mut open[next]);
+                if open[next].len() > 1 && self.screen.is_entailed_already(&look.partial) {
+                    return;
+                }
+            }
             for &literal in &open[next] {
                 self.try_last(look, next, literal);
             }
+            return;
+        }
+        if !look.keeps_entailed && self.screen.is_entailed_already(&look.partial) {
             return;
         }
         // As in a search for hitting sets: take a refuter that the cubes so far miss. One of the
         // empty cubes must be true in it, so only the literals that it has need be tried.
         let mut missed = None;
         if look.partial.empty_cubes() > 1 {
-            missed = self.refuters.missed(&look.partial.matrix);
+            missed = self.screen.refuters.missed(&look.partial.matrix);
         }
         for cube in next..open.len() {
             let could_hit = missed.is_some() && look.partial.matrix[cube].is_empty();
@@ -104,18 +146,17 @@ impl<'a> Lookahead<'a> {
         }
     }
 
-    /// Tries each open literal in the cube, or each that is true in the `missed` refuter. One that
-    /// has been tried is no longer open to the cube or its twins.
+    /// Tries the literals of which the cube needs one. One that has been tried is no longer open to
+    /// the cube or its twins.
     fn branch(&mut self, look: &mut Look, open: &mut Matrix, cube: usize, missed: Option<Refuter>) {
+        let choices = self.choices(look, &open[cube], cube, missed);
         let mut still_open = self.spare.pop().unwrap_or_default();
-        let mut place = 0;
-        while place < open[cube].len() && !look.has_given_up() {
-            let literal = open[cube][place];
-            if missed.is_some_and(|refuter| !self.refuters.has(refuter, literal)) {
-                place += 1;
-                continue;
+        for &literal in &choices {
+            if self.has_given_up(look) {
+                break;
             }
-            look.work += open[cube].len();
+            self.screen.work += open[cube].len();
+            let place = open[cube].partition_point(|&other| other < literal);
             open[cube].remove(place);
 
             still_open.clone_from(open);
@@ -131,65 +172,45 @@ impl<'a> Lookahead<'a> {
             }
         }
         self.spare.push(still_open);
+        self.spare_lists.push(choices);
     }
 
-    /// Takes a last literal that no refuter rules out, and marks the completion if it matters.
+    /// Of the literals that are open to a cube, those that are true in the `missed` refuter. A cube
+    /// also needs one that does not follow where the others are false, or the matrix is entailed.
+    fn choices(
+        &mut self,
+        look: &Look,
+        open: &[Lit],
+        cube: usize,
+        missed: Option<Refuter>,
+    ) -> Vec<Lit> {
+        let mut choices = self.spare_lists.pop().unwrap_or_default();
+        choices.clear();
+        choices.extend_from_slice(open);
+        if let Some(refuter) = missed {
+            choices.retain(|&literal| self.screen.refuters.has(refuter, literal));
+        }
+        if !look.keeps_entailed {
+            (self.screen).keep_informative(&look.partial, cube, &mut choices);
+        }
+        choices
+    }
+
+    /// Takes a last literal, and marks the completion if it passes.
     fn try_last(&mut self, look: &mut Look, cube: usize, literal: Lit) {
+        if self.has_given_up(look) {
+            return;
+        }
         look.partial.matrix[cube].push(literal);
-        if !look.is_marked() && (look.keeps_entailed || !self.is_entailed(look)) {
+        let matrix = &look.partial.matrix;
+        if !look.is_marked() && self.screen.passes(matrix, look.keeps_entailed) {
             look.mark();
         }
         look.partial.matrix[cube].pop();
     }
-
-    fn is_entailed(&mut self, look: &mut Look) -> bool {
-        let matrix = &look.partial.matrix;
-        if self.has_entailed_core(matrix) {
-            return true;
-        }
-        look.work += tuning::ENTAILMENT_WORK;
-        self.knowledge.entails(matrix)
-    }
-
-    /// Most completions that no refuter breaks have a core: a few cubes that are true without the
-    /// others. Many share one, so the answer is kept.
-    fn has_entailed_core(&mut self, matrix: &Matrix) -> bool {
-        let needed = self.refuters.needed_cubes(matrix);
-        let size = needed.count_ones() as usize;
-        if size == matrix.len() {
-            return false;
-        }
-        let mut core = self.spare.pop().unwrap_or_default();
-        core.resize(size, vec![]);
-        for (copy, cube) in core.iter_mut().zip(bits([needed])) {
-            copy.clone_from(&matrix[cube]);
-        }
-        core.sort_unstable();
-        let is_entailed = match self.cores.get(&core) {
-            Some(&is_entailed) => is_entailed,
-            None => {
-                let is_entailed = self.knowledge.entails(&core);
-                self.cores.insert(core.clone(), is_entailed);
-                is_entailed
-            }
-        };
-        self.spare.push(core);
-        is_entailed
-    }
 }
 
 impl Look {
-    fn new(partial: &Partial, literal_count: usize, keeps_entailed: bool) -> Look {
-        let cubes = partial.matrix.len();
-        Look {
-            partial: partial.clone(),
-            first_twin: (0..cubes).map(|cube| partial.first_twin(cube)).collect(),
-            useful: vec![vec![false; literal_count]; cubes],
-            keeps_entailed,
-            work: 0,
-        }
-    }
-
     /// Twins are filled in one order only, so each must be able to take what any of them can.
     fn shared_among_twins(&self, open: &Matrix) -> Matrix {
         let mut shared = Vec::with_capacity(open.len());
@@ -207,10 +228,6 @@ impl Look {
         shared
     }
 
-    fn has_given_up(&self) -> bool {
-        self.work > tuning::MAX_LOOKAHEAD_WORK
-    }
-
     /// Whether each literal of the present completion is known to be useful already.
     fn is_marked(&self) -> bool {
         let mut cubes = self.partial.matrix.iter().zip(&self.first_twin);
@@ -221,6 +238,9 @@ impl Look {
     }
 
     fn mark(&mut self) {
+        if self.wants_only_one {
+            self.most_work = 0;
+        }
         for (cube, &first) in self.partial.matrix.iter().zip(&self.first_twin) {
             for literal in cube {
                 self.useful[first][literal.index()] = true;

@@ -8,6 +8,7 @@
 //! | `slice` | Searches the slice, or pieces of it |
 //! | `judge` | Puts each candidate to the refuters, the test of entailment and the examples |
 //! | `lookahead` | Strikes out literals that lead to no candidate worth judging |
+//! | `screen` | Tells the lookahead whether a matrix is worth that |
 //! | `conclusion` | Drops the true candidates that follow from others of the slice |
 
 mod conclusion;
@@ -15,6 +16,7 @@ mod context;
 mod judge;
 mod lookahead;
 mod run;
+mod screen;
 mod searcher;
 mod slice;
 

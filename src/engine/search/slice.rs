@@ -3,10 +3,11 @@
 //! The generator walks through the candidates and the judge keeps the true ones. Once all pieces of
 //! the slice have been through that, it is concluded.
 
-use super::conclusion;
+use super::conclusion::Conclusion;
 use super::context::Context;
 use super::judge::{SliceJudge, Timer};
 use super::lookahead::Lookahead;
+use super::screen::Screen;
 use crate::compiler::space::{Candidate, sort_matrix};
 use crate::engine::entail::Knowledge;
 use crate::engine::generator::Generator;
@@ -50,11 +51,10 @@ impl SliceSearch<'_> {
 
     /// Makes the slice's result out of all that was found in it.
     pub fn conclude(mut self, found: SliceResult) -> Report {
-        let Context { compiled, stop, .. } = self.context;
+        let conclusion =
+            Conclusion::new(self.context, self.job.slice, self.knowledge, self.refuters);
         let mut profile = Profile::default();
-        let result = timed(&mut profile.entailment, || {
-            conclusion::conclude(found, self.knowledge, &compiled.spec, stop)
-        });
+        let result = timed(&mut profile.entailment, || conclusion.draw(found));
         self.context.progress.add_profile(&profile);
         self.report(result, vec![])
     }
@@ -70,7 +70,7 @@ impl SliceSearch<'_> {
         let found = if revision.stands {
             SliceResult {
                 formulas: revision.still_true.into_iter().collect(),
-                corollaries: vec![],
+                ..SliceResult::default()
             }
         } else {
             let timer = Timer::due_at_once(None);
@@ -93,10 +93,16 @@ impl SliceSearch<'_> {
         known_true: FxHashSet<Candidate>,
     ) -> Result<Report, Halt> {
         let compiled = &self.context.compiled;
-        let literal_count = 2 * compiled.spec.template.atoms.len();
         self.knowledge.stopwatch = Stopwatch::new(compiled.is_profiled);
-        let lookahead = Lookahead::new(self.refuters, self.knowledge, literal_count);
+        let screen = Screen::new(self.context, self.job.slice, self.refuters, self.knowledge);
+        let lookahead = Lookahead::new(screen);
         let mut judge = SliceJudge::new(self.context, self.job.slice, lookahead, timer, known_true);
+        // A revision needs to know all true candidates. Pieces on workers are better checked side
+        // by side than by the one thread that concludes them.
+        let is_concluded_here = pieces == WHOLE || rayon::current_num_threads() > 1;
+        if self.generator.history().is_none() && is_concluded_here {
+            judge.allow_unchecked();
+        }
         let slice = compiled.slice(self.job.slice);
 
         let mut found = SliceResult::default();
@@ -135,9 +141,14 @@ fn without_dropped(mut found: SliceResult, generator: &mut Generator) -> Result<
     if !generator.defers() {
         return Ok(found);
     }
-    let matrices = found.all().map(|candidate| &candidate.matrix).collect_vec();
+    let all = found.all().chain(&found.unchecked);
+    let matrices = all.map(|candidate| &candidate.matrix).collect_vec();
     let mut verdicts = generator.apply_deferred(&matrices)?.into_iter();
-    for candidates in [&mut found.formulas, &mut found.corollaries] {
+    for candidates in [
+        &mut found.formulas,
+        &mut found.corollaries,
+        &mut found.unchecked,
+    ] {
         candidates.retain_mut(|candidate| {
             sort_matrix(&mut candidate.matrix);
             verdicts.next() == Some(true)

@@ -185,28 +185,6 @@ pub fn assigned_variable(literal: &Literal) -> Option<&str> {
     }
 }
 
-/// What holds just if the literal does not, once all its outer variables have values.
-pub fn negated(literal: Literal) -> Literal {
-    match literal {
-        Literal::Holds(atom) => Literal::Fails(atom),
-        Literal::Fails(atom) => Literal::Holds(atom),
-        Literal::Compare(left, comparison, right) => {
-            Literal::Compare(left, comparison.negated(), right)
-        }
-        Literal::Count {
-            tuple,
-            conditions,
-            comparison,
-            bound,
-        } => Literal::Count {
-            tuple,
-            conditions,
-            comparison: comparison.negated(),
-            bound,
-        },
-    }
-}
-
 fn changed(
     literals: &[Literal],
     change: &impl Fn(&Atom) -> Atom,

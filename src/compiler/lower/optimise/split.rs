@@ -215,7 +215,7 @@ fn denial(set: &RuleSet, alternative: &Rule, name: &str) -> Option<Denial> {
     let mut body = alternative.body.clone();
     body.retain(|literal| !set.catalogue.is_domain(literal) || !is_about_parameters(literal));
     if body.len() <= 1 && body.iter().all(is_about_parameters) {
-        let rule = alternative.with_body(body.into_iter().map(rule::negated).collect());
+        let rule = alternative.with_body(body.into_iter().map(Literal::negated).collect());
         return Some(Denial { rule, needs: None });
     }
 
