@@ -134,6 +134,16 @@ pub struct Arranger<'a> {
 }
 
 impl Arranger<'_> {
+    /// How many templates are searched side by side. Workers serve one at a time.
+    pub fn templates_at_once(&self) -> usize {
+        let arguments = self.arguments;
+        if arguments.scheduler.is_some() || matches!(arguments.workers, WorkerKind::Processes) {
+            1
+        } else {
+            usize::MAX
+        }
+    }
+
     /// Arranges the search of the template at this place. If the stop comes first, the checkpoint
     /// stays as it is.
     pub fn apply(&mut self, engine: &mut Engine, place: usize) -> Result<(), Error> {

@@ -1,5 +1,6 @@
 //! `force run`: prints the strongest formulas that hold in a spec's examples, or in sampled states.
 
+use super::arrange::Arranger;
 use super::spec::{ExampleArguments, SpecArguments, require_one_template};
 use super::statistics::{self, Statistics};
 use super::subject::{self, Loader, Subject};
@@ -96,16 +97,15 @@ fn render(subject: &Subject, synthesis: &Synthesis, format: Format) -> Result<St
 }
 
 /// There is no arranger if the stop came before the examples were read.
-fn search(
-    engine: &mut Engine,
-    mut arranger: Option<arrange::Arranger>,
-) -> Result<Synthesis, Error> {
+fn search(engine: &mut Engine, mut arranger: Option<Arranger>) -> Result<Synthesis, Error> {
     let progress = engine.progress().clone();
+    let at_once = arranger.as_ref().map_or(1, Arranger::templates_at_once);
     let arrange = |engine: &mut Engine, place| match &mut arranger {
         Some(arranger) => arranger.apply(engine, place),
         None => Ok(()),
     };
-    let synthesis = meter::while_running(&progress, || engine.synthesize_arranged(arrange));
+    let synthesis =
+        meter::while_running(&progress, || engine.synthesize_arranged(at_once, arrange));
     console::report(&progress.take_warnings());
     synthesis
 }

@@ -1,7 +1,8 @@
 //! The engine as its callers see it: a spec and examples go in, and formulas come out.
 //!
-//! Each of the spec's templates is searched in turn, on all threads. One filter then makes a result
-//! of what they have found. Once the stop is due, a run returns what it has as a partial result.
+//! The spec's templates are searched side by side, on the same threads. One filter then makes a
+//! result of what they have found. Once the stop is due, a run returns what it has as a partial
+//! result.
 
 use super::emptiness::check_space;
 use super::entail::{across, reduce};
@@ -12,8 +13,9 @@ use super::progress::{Progress, Statistics};
 use super::schedule::Arrangement;
 use super::search::Run;
 use super::separation::{Separation, Separator};
+use super::side_by_side::{self, Prepared};
 use super::synthesis::{Evidence, Synthesis};
-use super::template_engine::{Shared, TemplateEngine, reduce_by};
+use super::template_engine::{Found, Shared, TemplateEngine, reduce_by};
 use super::tuning;
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::Spec;
@@ -22,6 +24,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Batch, Structure};
 use itertools::Itertools;
 use rayon::ThreadPool;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -198,20 +201,26 @@ impl Engine {
 impl Engine {
     /// Finds the strongest formulas that hold in all the examples added so far.
     pub fn synthesize(&mut self) -> Result<Synthesis, Error> {
-        self.synthesize_arranged(|_, _| Ok(()))
+        self.synthesize_arranged(usize::MAX, |_, _| Ok(()))
     }
 
     /// The same, with a call to `arrange` before the search of each template, which gets its place.
+    /// At most `at_once` templates are arranged before their searches begin.
     pub(crate) fn synthesize_arranged(
         &mut self,
+        at_once: usize,
         mut arrange: impl FnMut(&mut Engine, usize) -> Result<(), Error>,
     ) -> Result<Synthesis, Error> {
         self.statistics.search = Duration::ZERO;
         let mut found = vec![];
-        for place in 0..self.templates.len() {
-            arrange(self, place)?;
-            let (own, is_partial) = self.search_template(place)?;
-            found.push(own);
+        while found.len() < self.templates.len() {
+            let end = found
+                .len()
+                .saturating_add(at_once)
+                .min(self.templates.len());
+            let searched = self.search_templates(found.len()..end, &mut arrange)?;
+            let is_partial = searched.iter().any(|(_, is_partial)| *is_partial);
+            found.extend(searched.into_iter().map(|(own, _)| own));
             if is_partial {
                 return self.synthesis(self.as_findings(found), true);
             }
@@ -229,7 +238,8 @@ impl Engine {
     /// spec must have one template.
     pub(crate) fn search(&mut self) -> Result<(Vec<Candidate>, bool), Error> {
         self.spec.require_one_template("this search")?;
-        self.search_template(0)
+        let mut searched = self.search_templates(0..1, |_, _| Ok(()))?;
+        Ok(searched.remove(0))
     }
 
     /// All that the last search of the template at this place told its dynamic rules, before the
@@ -275,8 +285,8 @@ impl Engine {
         self.templates[0].evidence()
     }
 
-    /// If the atoms of a template depend on the examples, makes them for those so far. After a stop,
-    /// the spec may be as it was.
+    /// If the atoms of a template depend on the examples, makes them for those so far. After a
+    /// stop, the spec may be as it was.
     pub(crate) fn merge_terms(&mut self) -> Result<(), Error> {
         Halt::allow_stop(self.update_atoms())?;
         Ok(())
@@ -325,18 +335,33 @@ impl Engine {
         outcome
     }
 
-    fn search_template(&mut self, place: usize) -> Result<(Vec<Candidate>, bool), Error> {
-        let Some(run) = Halt::allow_stop(self.prepare(place))? else {
-            return Ok((vec![], true));
-        };
+    /// What the templates at these places have found.
+    fn search_templates(
+        &mut self,
+        places: Range<usize>,
+        mut arrange: impl FnMut(&mut Engine, usize) -> Result<(), Error>,
+    ) -> Result<Vec<Found>, Error> {
+        let mut prepared = vec![];
+        for place in places.clone() {
+            arrange(self, place)?;
+            let Some(run) = Halt::allow_stop(self.prepare(place))? else {
+                break;
+            };
+            let arrangement = self.arrangement.clone();
+            prepared.push(Prepared { run, arrangement });
+        }
         let began = Instant::now();
         let shared = self.shared()?;
-        let outcome = self.templates[place].search(&run, &self.arrangement, &shared);
+        let mut found =
+            side_by_side::search(&mut self.templates[places.clone()], prepared, &shared)?;
         self.statistics.search += began.elapsed();
-        outcome
+        // The stop came before the others were prepared.
+        found.resize(places.len(), (vec![], true));
+        Ok(found)
     }
 
-    /// The formulas of all templates without the redundant ones, and whether that work was cut short.
+    /// The formulas of all templates without the redundant ones, and whether that work was cut
+    /// short.
     fn filter(&mut self, found: Vec<Vec<Candidate>>) -> Result<(Vec<Finding>, bool), Error> {
         self.progress.begin("dropping entailed formulas".into());
         let shared = self.shared()?;

@@ -9,6 +9,7 @@
 //! |---|---|
 //! | `driver` | Is the [`Engine`]: searches each template, and makes one result of what they find |
 //! | `template_engine` | For one template: packs the examples, searches, and filters what was found |
+//! | `side_by_side` | Lets the searches of several templates share the threads |
 //! | `schedule` | Decides which slice is searched when, and on which thread or worker |
 //! | `search` | Does one `job`: finds the true candidates of a slice that nothing known entails |
 //! | `generator` | Runs the clingo program whose answer sets are the candidates |
@@ -36,6 +37,7 @@ pub(crate) mod restate;
 mod schedule;
 mod search;
 mod separation;
+mod side_by_side;
 mod synthesis;
 mod template_engine;
 #[cfg(test)]

@@ -34,6 +34,9 @@ pub(super) struct Shared {
     pub is_profiled: bool,
 }
 
+/// True formulas that entail all others of the space, and whether the search was cut short.
+pub(super) type Found = (Vec<Candidate>, bool);
+
 pub(super) struct TemplateEngine {
     /// It has one template.
     spec: Spec,
@@ -162,6 +165,7 @@ impl TemplateEngine {
             is_incremental: shared.is_incremental,
             progress: Arc::clone(&shared.progress),
             all_threads_busy: false.into(),
+            outline: None.into(),
         };
         let run = Arc::new(Run::new(context, self.saved.run.as_deref()));
         self.saved.run = Some(Arc::clone(&run));
@@ -191,13 +195,12 @@ impl TemplateEngine {
         })
     }
 
-    /// True formulas that entail all others of the space, and whether the search was cut short.
     pub fn search(
         &mut self,
         run: &Arc<Run>,
         arrangement: &Arrangement,
         shared: &Shared,
-    ) -> Result<(Vec<Candidate>, bool), Error> {
+    ) -> Result<Found, Error> {
         let outcome = self.search_slices(run, arrangement, shared);
         let is_complete = Halt::allow_stop(outcome)?.is_some();
         let formulas = self.saved.state.formulas();
@@ -226,7 +229,6 @@ impl TemplateEngine {
         let state = &mut self.saved.state;
         let outcome = schedule::search(run, added, state, &shared.pool, arrangement);
 
-        shared.pool.install(super::tuning::dump);
         let spent = run.retire(|_| true);
         if outcome.is_err() {
             // Large programs take seconds to free, and the caller is in a hurry.

@@ -1,9 +1,10 @@
 //! The merging of terms that only a large template gets, forced on small ones.
 
 use super::case::Case;
-use super::harness::{check_each, formulas, is_empty_space, judge, seeds, shown, synthesizer};
+use super::harness::{check_each, formulas, is_empty_space, judge, shown, synthesizer};
 use super::logic::Theory;
 use super::problem::{self, Problem, pick};
+use super::seeds::seeds;
 use crate::compiler::spec::template::Terms;
 use force::{Formula, Signature, Spec, Structure, SymbolKind};
 use itertools::Itertools;

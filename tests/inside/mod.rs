@@ -1,5 +1,5 @@
-//! Differential tests that need the inside of the crate, and so are among its unit tests. They share
-//! the brute-force judge of `tests/suite/differential`.
+//! Differential tests that need the inside of the crate, and so are among its unit tests. They
+//! share the brute-force judge of `tests/suite/differential`.
 #![allow(dead_code, reason = "the suite uses more of the shared files")]
 
 #[path = "../suite/differential/case.rs"]
@@ -12,5 +12,7 @@ mod logic;
 mod oracle;
 #[path = "../suite/differential/problem.rs"]
 mod problem;
+#[path = "../suite/differential/seeds.rs"]
+mod seeds;
 
 mod merged_terms;

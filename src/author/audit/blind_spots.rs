@@ -1,7 +1,8 @@
 //! Finds what a rule can see in a real run that a proof does not vary.
 //!
-//! A proof gives a dynamic rule one formula at a time, with its cubes in one order, and searches a
-//! prefix whole. It says nothing of a rule that can tell the difference.
+//! A proof gives a dynamic rule as many formulas as it has `given` lines, in one order and with
+//! their cubes in one order, and searches a prefix whole. It says nothing of a rule that can tell
+//! the difference.
 
 use super::report::BlindSpot;
 use crate::compiler::spec::Spec;
@@ -14,7 +15,7 @@ pub fn of(spec: &Spec, instance: &ActiveRule) -> Option<BlindSpot> {
     let reads_slice = |block: &Span| block.text().contains("slice_");
     for clause in &instance.rule.clauses {
         match &clause.body {
-            Body::Raw(_) if clause.given.is_some() => return Some(BlindSpot::SeveralFoundFormulas),
+            Body::Raw(_) if clause.is_dynamic() => return Some(BlindSpot::SeveralFoundFormulas),
             Body::Raw(block) => {
                 if reads_slice(block) || spec.rules.shared_asp.iter().any(reads_slice) {
                     return Some(BlindSpot::Slice);
@@ -33,7 +34,7 @@ pub fn of(spec: &Spec, instance: &ActiveRule) -> Option<BlindSpot> {
 fn orders_found_cubes(condition: &Condition) -> bool {
     match condition {
         Condition::Present(_) => false,
-        Condition::Compare(Type::KnownCube, _, comparison, _) => {
+        Condition::Compare(Type::Known | Type::KnownCube, _, comparison, _) => {
             !matches!(comparison, Comparison::Equal | Comparison::Different)
         }
         Condition::Compare(_, left, _, right) => counts_by_order(left) || counts_by_order(right),

@@ -8,6 +8,7 @@ use super::spot_check::{SpotCheck, SpotOutcome};
 use super::subject::{KnownDrop, Setup, Subject};
 use super::witness::Policy;
 use super::{blind_spots, cost};
+use crate::compiler::space::Candidate;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::engine::Halt;
 use crate::logic::Format;
@@ -105,7 +106,7 @@ impl<'a> Examiner<'a> {
         let subject = self.subject;
         let trial = &subject.trial;
         let survey = self.survey()?;
-        let sizes = Sizes::for_proof(&trial.spec, survey.formulas.len(), subject.origin);
+        let sizes = Sizes::for_proof(&trial.spec, survey.candidates(), subject.origin);
         let mut sample = Sample::new(
             &trial.spec,
             &survey.formulas,
@@ -257,10 +258,11 @@ impl<'a> Examiner<'a> {
 
     fn no_stand_in(&self, unproved: &Unproved, survey: &Survey) -> Gap {
         let spec = &self.subject.trial.spec;
-        let show = |formula: usize| {
-            let formula = survey.formulas[formula].formula(&spec.template);
+        let text = |candidate: &Candidate| {
+            let formula = candidate.formula(&spec.template);
             formula.render(&spec.signature, Format::Text)
         };
+        let show = |formula: usize| survey.formulas[formula].iter().map(text).join("  and  ");
         let given = |drop: &DynamicDrop| (self.subject.rules[drop.rule].clone(), show(drop.given));
         Gap::NoStandIn {
             formula: show(unproved.formula),
@@ -330,7 +332,9 @@ fn shortest_loss(
         return Ok(None);
     }
     let found = trial.found(rules, &examples)?;
-    let found = found.iter().filter_map(|own| survey.ids.get(own).copied());
+    let found = found
+        .chunks(1)
+        .filter_map(|own| survey.ids.get(own).copied());
     let allowed = sample.common_models(found);
     let is_lost = |&formula: &usize| {
         let models = sample.models(formula);
@@ -339,6 +343,6 @@ fn shortest_loss(
     let Some(lost) = (0..survey.size).find(is_lost) else {
         return Ok(None);
     };
-    let formula = survey.formulas[lost].formula(&trial.spec.template);
+    let formula = survey.formulas[lost][0].formula(&trial.spec.template);
     trial.loss_of(&formula, rules, &examples, &sample.examples(&allowed))
 }

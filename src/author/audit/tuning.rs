@@ -1,5 +1,6 @@
 //! The numbers that trade an audit's time against its reach. None can make a verdict wrong: what
-//! they leave out is not reported as proved. `docs/rules/audit.md` states those that a user can notice.
+//! they leave out is not reported as proved. `docs/rules/audit.md` states those that a user can
+//! notice.
 
 // How large a space may be. A proof lists each order of a formula's cubes, so those count too.
 
@@ -39,6 +40,9 @@ pub const SPARE_CELLS: usize = 18;
 
 /// The pairs of a given formula and a candidate that are looked at for one prefix.
 pub const GIVEN_PAIRS: usize = 4_000_000;
+/// The sets of formulas for rules with several `given` lines, in one prefix. Each is grounded
+/// apart.
+pub const GIVEN_SETS: usize = 20_000;
 /// Up to this many structures of one size, evaluating them all is quicker than the SAT solver.
 pub const LISTED_STRUCTURES: usize = 4096;
 /// Where they are more, this many random ones refute most wrong guesses before the solver does.
@@ -89,6 +93,9 @@ pub const DROPS_PER_QUESTION: usize = 200;
 pub const STEPS_PER_QUESTION: usize = 800;
 /// The steps where the question is put to a template that is not random, and so only once.
 pub const STEPS_PER_THOROUGH_QUESTION: usize = 100_000;
+/// How often a dynamic line is asked in a template at one of its sizes, with other formulas each
+/// time.
+pub const BOUNDARY_DRAWS: usize = 3;
 /// The random formulas that a dynamic rule is given one by one, and those it is given at once.
 pub const SEPARATE_GIVENS: usize = 24;
 pub const JOINT_GIVENS: usize = 3;

@@ -8,6 +8,7 @@ use crate::compiler::space::{Candidate, Matrix, Prefix, Slice};
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::diagnostic::wording::one_line;
+use crate::engine::restate::Restated;
 use crate::engine::{Generator, Halt};
 use crate::logic::{Format, print};
 use itertools::Itertools;
@@ -114,10 +115,10 @@ impl Lister<'_> {
         }
         let mut generator = self.enumerator.generator(prefix, &[])?;
         let marks = generator.suppose(&given, |sample, rule| owners[sample] == rule)?;
-        let samples = given
-            .iter()
-            .map(|sample| self.text(sample.candidate(&self.spec.template, &generator.variables)))
-            .collect();
+        let text =
+            |own: &Restated| self.text(own.candidate(&self.spec.template, &generator.variables));
+        let samples = given.iter().map(|set| set.iter().map(text).join(" and "));
+        let samples = samples.collect();
         Ok(Grounded {
             generator,
             marks,

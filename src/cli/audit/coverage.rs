@@ -190,7 +190,7 @@ pub fn obstacle(shown: &Coverage) -> Option<String> {
             "the raw ASP of `{rule}` can see several found formulas, and was given one at a time"
         ),
         Some(Gap::BlindSpot(rule, BlindSpot::OrderOfFoundCubes)) => {
-            format!("`{rule}` compares the cubes of a given formula, and saw one order of them")
+            format!("`{rule}` compares given formulas or their cubes, and saw one order of them")
         }
         Some(Gap::BlindSpot(rule, BlindSpot::Slice)) => {
             format!("the raw ASP of `{rule}` can see the slice, and was given none")

@@ -61,7 +61,10 @@ impl Literal {
         match self {
             Literal::Holds(atom) => Literal::Fails(atom),
             Literal::Fails(atom) => Literal::Holds(atom),
-            Literal::Compare(_, ref mut comparison, _) | Literal::Count { ref mut comparison, .. } => {
+            Literal::Compare(_, ref mut comparison, _)
+            | Literal::Count {
+                ref mut comparison, ..
+            } => {
                 *comparison = comparison.negated();
                 self
             }

@@ -66,15 +66,21 @@ impl<'a> Scope<'a> {
         local
     }
 
-    /// Starts afresh with the variables of a `given` line.
+    /// Forgets all variables.
+    pub fn clear(&mut self) {
+        self.locals.clear();
+        self.visible.clear();
+    }
+
+    /// Adds the variables of a `given` line. A name that an earlier pattern has is the same
+    /// literal.
     pub fn declare_given(
         &mut self,
         everywhere: bool,
         subject: &Subject,
         errors: &mut Vec<Diagnostic>,
     ) -> Option<Given> {
-        self.locals.clear();
-        self.visible.clear();
+        let formula = Local(self.locals.len());
         let pattern = match subject {
             Subject::Any(name) => {
                 self.declare(name, Type::Known, errors);
@@ -88,7 +94,7 @@ impl<'a> Scope<'a> {
         };
         Some(Given {
             everywhere,
-            formula: Local(0),
+            formula,
             pattern,
         })
     }
@@ -126,8 +132,8 @@ impl<'a> Scope<'a> {
                 Some((local, !is_positive))
             }
             Kind::Apply(name, arguments) if arguments.is_empty() => match self.local(name) {
-                Some(local) => Some((local, true)),
-                None => Some((self.declare(name, Type::Literal, errors), true)),
+                Some(local) if self.locals[local.0].1 == Type::Literal => Some((local, true)),
+                _ => Some((self.declare(name, Type::Literal, errors), true)),
             },
             _ => {
                 let error =

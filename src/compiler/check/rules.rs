@@ -1,6 +1,7 @@
 //! Checks the items of the rule language, and makes the rulebook of them.
 //!
-//! No `given` line remains by itself: each `drop if` line or `asp` block carries the one before it.
+//! No `given` line remains by itself: each `drop if` line or `asp` block carries the run of them
+//! before it.
 
 use super::helpers::Helpers;
 use super::locals::Scope;
@@ -103,20 +104,21 @@ fn check_lines(
     errors: &mut Vec<Diagnostic>,
 ) -> Vec<Arc<Clause>> {
     let mut clauses = vec![];
-    let mut given = None;
+    let mut givens = vec![];
     for (index, (span, line)) in lines.iter().enumerate() {
         let body = match line {
             RuleLine::Given {
                 everywhere,
                 subject,
             } => {
-                if let Some((next, RuleLine::Given { .. })) = lines.get(index + 1) {
-                    errors.push(two_givens(span, next));
+                if !matches!(lines[..index].last(), Some((_, RuleLine::Given { .. }))) {
+                    givens.clear();
+                    scope.clear();
                 }
-                given = scope.declare_given(*everywhere, subject, errors);
-                if given.is_none() {
+                let Some(given) = scope.declare_given(*everywhere, subject, errors) else {
                     break;
-                }
+                };
+                givens.push(given);
                 continue;
             }
             RuleLine::Drop(conditions) => match query::check(conditions, &scope, errors) {
@@ -130,15 +132,9 @@ fn check_lines(
         };
         clauses.push(Arc::new(Clause {
             span: span.clone(),
-            given: given.clone(),
+            givens: givens.clone(),
             body,
         }));
     }
     clauses
-}
-
-fn two_givens(first: &Span, second: &Span) -> Diagnostic {
-    Diagnostic::error("a `drop if` line can draw on one `given` line only")
-        .at(second)
-        .label(first, "this one would be lost")
 }

@@ -42,16 +42,13 @@ pub fn find(spec: &Spec, rule: &Rule, clause: &Clause, query: &Query) -> Option<
 }
 
 fn has_room_for_pattern(template: &Template, clause: &Clause) -> bool {
-    let pattern = clause
-        .given
-        .as_ref()
-        .and_then(|given| given.pattern.as_ref());
-    let (Some(cubes), Some(_)) = (pattern, &template.span) else {
-        return true;
-    };
-    let mut sizes = cubes.iter().map(Vec::len);
-    template.has_shape(cubes.len(), sizes.clone().sum())
-        && sizes.all(|size| size <= template.largest_cube())
+    let mut patterns = clause.givens.iter().flat_map(|given| &given.pattern);
+    template.span.is_none()
+        || patterns.all(|cubes| {
+            let mut sizes = cubes.iter().map(Vec::len);
+            template.has_shape(cubes.len(), sizes.clone().sum())
+                && sizes.all(|size| size <= template.largest_cube())
+        })
 }
 
 fn clash(warning: Diagnostic, last: &Span, others: &[&Span]) -> Diagnostic {

@@ -1,4 +1,4 @@
-//! Puts a program together. It takes the choice of a candidate and the rules, and adds the prefix
+//! Puts a program together. It takes the rules, and adds the prefix, the choice of a candidate,
 //! and just those facts and words that they mention.
 
 use super::comments::section;
@@ -11,7 +11,17 @@ use crate::compiler::spec::Spec;
 pub const ENCODING: &str = "force encoding 3";
 
 /// The whole program, of which the rules are the end.
-pub fn around(choice: Vec<Statement>, rules: Vec<Statement>, spec: &Spec) -> Vec<Statement> {
+pub fn around(rules: Vec<Statement>, spec: &Spec) -> Vec<Statement> {
+    assemble(search::prefix(spec), search::candidates(spec), rules, spec)
+}
+
+/// The same, with these statements for the prefix and for the choice of a candidate.
+pub fn assemble(
+    prefix: Vec<Statement>,
+    choice: Vec<Statement>,
+    rules: Vec<Statement>,
+    spec: &Spec,
+) -> Vec<Statement> {
     let mut needed = asp::mentioned_predicates(&choice);
     needed.extend(asp::mentioned_predicates(&rules));
     let found_words = encoding::found_definitions(&mut needed);
@@ -23,7 +33,7 @@ pub fn around(choice: Vec<Statement>, rules: Vec<Statement>, spec: &Spec) -> Vec
             "Each answer set is a candidate: in(Literal, Cube) spells its matrix.".into(),
         ),
     ];
-    statements.extend(search::prefix(spec));
+    statements.extend(prefix);
     statements.extend(section("The template"));
     statements.extend(facts::template(spec, &needed));
     statements.extend(choice);

@@ -63,17 +63,17 @@ pub fn translate(
     owner: Owner,
     context: &mut Context,
 ) -> Vec<Statement> {
-    let given = clause.given.as_ref();
-    let head = mark.map(|mark| match given {
-        Some(_) => atom(MARK, [Term::Number(mark), step()]),
-        None => atom(MARK, [Term::Number(mark)]),
+    let givens = &clause.givens;
+    let head = mark.map(|mark| match givens[..] {
+        [] => atom(MARK, [Term::Number(mark)]),
+        _ => atom(MARK, [Term::Number(mark), step()]),
     });
     match (&clause.body, head) {
         (Body::Raw(block), None) => vec![Statement::Raw(block.clone())],
         (Body::Raw(block), Some(head)) => vec![Statement::Raw(with_head(block, &head))],
         (Body::Query(query), head) => {
             let mut statements = vec![quotation(&clause.span)];
-            statements.extend(query::constraint(query, given, head, owner, context));
+            statements.extend(query::constraint(query, givens, head, owner, context));
             statements
         }
     }

@@ -44,9 +44,10 @@ mod translation;
 use super::asp::{self, Term};
 use super::spec::Spec;
 use analysis::Analysis;
-use assembly::around;
 pub use assembly::ENCODING;
+use assembly::around;
 pub use judged::{JUDGE, JUDGE_STEP, JUDGED_DROPS};
+pub use outline::choices as outline_choices;
 use program::Staging;
 pub use program::{DeferredLine, DynamicPart, LineCost, MARK, Program, Shape, mark_of};
 pub use reserved::Reserved;
@@ -68,7 +69,7 @@ pub fn line_costs(spec: &Spec) -> Vec<LineCost> {
 }
 
 fn whole(analysis: Analysis, spec: &Spec) -> Program {
-    let statements = around(search::candidates(spec), analysis.statements(), spec);
+    let statements = around(analysis.statements(), spec);
     let dynamic_parts = analysis.translation.dynamic_parts;
     Program::new(
         statements,
@@ -83,7 +84,7 @@ fn for_search(analysis: Analysis, spec: &Spec, is_profiled: bool) -> Program {
         return whole(analysis, spec);
     }
     let staged = staging::stage(&analysis, spec, is_profiled);
-    let statements = around(search::candidates(spec), staged.statements, spec);
+    let statements = around(staged.statements, spec);
     Program::new(
         statements,
         staged.dynamic_parts,

@@ -1,16 +1,17 @@
 //! The outline of a search: a small program that tells, with no atom grounded, which slices the
 //! rules leave empty.
 //!
-//! It chooses a candidate's variables and the sizes of its cubes, and has those lines of the rules
-//! that look at nothing else. Each is marked with the place of its rule.
+//! It chooses a prefix, a candidate's variables and the sizes of its cubes, and has those lines of
+//! the rules that look at nothing else. Each is marked with the place of its rule.
 
-use super::assembly::around;
+use super::assembly::assemble;
 use super::encoding::{self, CANDIDATE};
 use super::optimise::{Rule, RuleSet};
 use super::program::MARK;
 use super::translation::Translation;
-use super::search;
+use super::{facts, search};
 use crate::compiler::asp::{self, Statement, Term, atom, read};
+use crate::compiler::space::{Kind, Prefix};
 use crate::compiler::spec::Spec;
 use crate::compiler::syntax::ast::Promise;
 use itertools::Itertools;
@@ -39,7 +40,8 @@ pub fn program(translation: &Translation, set: &RuleSet, spec: &Spec) -> Option<
 
     let mut own = translation.facts();
     own.extend(rules.iter().map(Rule::statement));
-    let statements = around([choice(), search::slices(spec)].concat(), own, spec);
+    let choice = [choice(), search::slices(spec)].concat();
+    let statements = assemble(any_prefix(spec), choice, own, spec);
     Some(asp::guarded(&statements, &asp::print(&statements)).text)
 }
 
@@ -58,9 +60,31 @@ fn looks_at_literals(rules: &[Rule]) -> bool {
     ABOUT_LITERALS.iter().any(|&name| needed.contains(name))
 }
 
-/// The choice of a candidate without its literals, which then may bind any variables.
+/// The atoms of `outline.lp` that are true under a prefix, each with its arguments.
+pub fn choices(prefix: &Prefix) -> Vec<(&'static str, Vec<usize>)> {
+    let number = |kind| match kind {
+        Kind::Forall => 0,
+        Kind::Distinct => 1,
+        Kind::Exists => 2,
+    };
+    let blocks = prefix.blocks.iter().enumerate();
+    let chosen = blocks.map(|(line, own)| ("_chosen", vec![line, number(own.kind), own.count]));
+    chosen.collect()
+}
+
+fn any_prefix(spec: &Spec) -> Vec<Statement> {
+    let mut statements = vec![];
+    for (line, group) in spec.template.groups.iter().enumerate() {
+        let most = Term::Number(group.variables.len());
+        let arguments = [Term::Number(line), facts::block_name(spec, line), most];
+        statements.push(Statement::fact(atom("_line", arguments)));
+    }
+    statements
+}
+
+/// The choice of a prefix, and of a candidate without its literals.
 fn choice() -> Vec<Statement> {
-    let mut statements = vec![Statement::Fixed("{ bound(Var) } :- variable(Var).")];
+    let mut statements = vec![Statement::Fixed(include_str!("outline.lp"))];
     for statement in read::statements(CANDIDATE) {
         let uses = statement.uses();
         if !uses.iter().any(|used| ABOUT_LITERALS.contains(&used.name)) {

@@ -24,7 +24,8 @@ pub struct Program {
     /// What clingo is given.
     pub runnable: Listing,
     /// The same, with `mark_of` the given formula as the head of each dynamic constraint. Its raw
-    /// ASP stands at the same places. `None` if a dynamic line is raw ASP, marked or deferred.
+    /// ASP stands at the same places. `None` if a dynamic line is raw ASP, marked or deferred,
+    /// or has several `given` lines.
     pub revisable: Option<String>,
     pub dynamic_parts: Vec<DynamicPart>,
     /// Of each line of the rules that are on.
@@ -78,16 +79,25 @@ pub struct Size {
     pub for_each_given: f64,
 }
 
-/// The part of the program for one `given` line and what follows it.
+/// The part of the program for a run of `given` lines and what follows it.
 #[derive(Clone)]
 pub struct DynamicPart {
     pub name: String,
-    /// What a new formula must look like to concern it; `None` for any.
-    pub shape: Option<Shape>,
+    /// For each `given` line, what a formula must look like to meet it; `None` for any.
+    pub shapes: Vec<Option<Shape>>,
+    /// If it has several, how many formulas it is given at the most.
+    pub most_given: usize,
     /// That of its rule.
     pub mark: Option<usize>,
     /// The place of its rule among those that are on.
     pub rule: usize,
+}
+
+impl DynamicPart {
+    /// Whether it draws on several formulas at once, which may have been found in different steps.
+    pub fn joins(&self) -> bool {
+        self.shapes.len() > 1
+    }
 }
 
 /// The shape of a `given` pattern. The runtime states each formula of that shape as one fact for
@@ -147,8 +157,8 @@ impl Program {
 
     /// Whether a formula with so many existential variables can concern a dynamic rule.
     pub fn hears_of(&self, existentials: usize) -> bool {
-        let mut shapes = self.dynamic_parts.iter().map(|part| part.shape.as_ref());
-        shapes.any(|shape| existentials == 0 || shape.is_none_or(|shape| !shape.everywhere))
+        let mut shapes = self.dynamic_parts.iter().flat_map(|part| &part.shapes);
+        shapes.any(|shape| existentials == 0 || shape.as_ref().is_none_or(|own| !own.everywhere))
     }
 
     /// Whether it has the parts of `found_raw.lp`, as each program of the first encoding does.
@@ -160,7 +170,7 @@ impl Program {
 
 impl Shape {
     /// `None` for `given formula F`.
-    pub(super) fn of(given: &Given) -> Option<Shape> {
+    pub fn of(given: &Given) -> Option<Shape> {
         Some(Shape {
             everywhere: given.everywhere,
             sizes: given.pattern.as_ref()?.iter().map(Vec::len).collect(),
@@ -195,7 +205,7 @@ pub fn mark_of(part: &str) -> String {
 /// `:- known(step, F), ...` becomes `_drops_found(step, F) :- known(step, F), ...`. Tells whether
 /// that could be done for each constraint of the dynamic parts.
 fn mark_givens(statements: &mut [Statement], parts: &[DynamicPart]) -> bool {
-    if parts.iter().any(|part| part.mark.is_some()) {
+    if parts.iter().any(|part| part.mark.is_some() || part.joins()) {
         return false;
     }
     let mut is_dynamic = false;

@@ -30,7 +30,7 @@ pub struct Owner<'a> {
 /// A `drop if` line. With a head, it derives that where it would drop the candidate.
 pub fn constraint(
     query: &Query,
-    given: Option<&Given>,
+    givens: &[Given],
     head: Option<Atom>,
     owner: Owner,
     context: &mut Context,
@@ -39,12 +39,14 @@ pub fn constraint(
         owner,
         variables: Variables::new(query, 0, context.parameter_numbers),
         context,
-        is_dynamic: given.is_some(),
+        is_dynamic: !givens.is_empty(),
         auxiliary_rules: vec![],
     };
     let mut body = Body::default();
-    if let Some(given) = given {
-        translator.given(given, &mut body);
+    // The given formulas come first in the body, where `mark_givens` looks for one.
+    for (place, given) in givens.iter().enumerate() {
+        let stated = translator.given(given, &mut body);
+        body.literals.insert(place, stated);
     }
     translator.all(&query.conditions, &mut body);
     translator.finish(Statement::Rule(head, body.literals))
@@ -89,15 +91,14 @@ impl Translator<'_> {
         self.auxiliary_rules
     }
 
-    /// The atom for the given formula comes first in the body, where `mark_givens` looks for it.
-    fn given(&mut self, given: &Given, body: &mut Body) {
+    /// The literal for a given formula, which needs what this adds to `body`.
+    fn given(&mut self, given: &Given, body: &mut Body) -> Literal {
         let (Some(pattern), Some(shape)) = (&given.pattern, Shape::of(given)) else {
             let formula = self.variables.mention(given.formula);
-            body.push(self.variables.domain(given.formula));
             if given.everywhere {
                 body.push(Literal::holds("everywhere", [formula]));
             }
-            return;
+            return self.variables.domain(given.formula);
         };
         let mut arguments = vec![step()];
         for &(variable, is_positive) in pattern.iter().flatten() {
@@ -107,8 +108,7 @@ impl Translator<'_> {
             }
             arguments.push(literal);
         }
-        let stated = Literal::holds(&shape.predicate(), arguments);
-        body.literals.insert(0, stated);
+        Literal::holds(&shape.predicate(), arguments)
     }
 
     fn all(&mut self, conditions: &[Condition], body: &mut Body) {

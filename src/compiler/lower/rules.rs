@@ -1,7 +1,7 @@
 //! Translates the rules that are on, and the helper predicates that they reach.
 //!
-//! It takes a rulebook, and gives a [`Translation`]: ASP rules, not yet optimised, and the text that
-//! is to stand around them.
+//! It takes a rulebook, and gives a [`Translation`]: ASP rules, not yet optimised, and the text
+//! that is to stand around them.
 
 use super::clause;
 use super::comments::{quotation, raw_heading, rule_heading};
@@ -78,8 +78,7 @@ impl Translator {
             arguments: &arguments.terms,
         };
         let clauses = instance.rule.clauses.iter().map(Arc::as_ref);
-        let (dynamics, statics): (Vec<_>, Vec<_>) =
-            clauses.partition(|clause| clause.given.is_some());
+        let (dynamics, statics): (Vec<_>, Vec<_>) = clauses.partition(|clause| clause.is_dynamic());
         if !statics.is_empty() {
             self.add_text(Section::Static, rule_heading(instance));
         }
@@ -90,13 +89,14 @@ impl Translator {
             self.add_text(Section::Dynamic, rule_heading(instance));
         }
         // Dynamic lines that the same formulas concern share a part.
-        for alike in dynamics.chunk_by(|first, second| shape(first) == shape(second)) {
+        for alike in dynamics.chunk_by(|first, second| shapes(first) == shapes(second)) {
             let name = self.part_names.fresh(owner.name);
             let start = Statement::Program(name.clone(), vec![STEP.into()]);
             self.add_text(Section::Dynamic, vec![start]);
             let part = self.translation.add_part(DynamicPart {
                 name,
-                shape: shape(alike[0]),
+                shapes: shapes(alike[0]),
+                most_given: usize::MAX,
                 mark: instance.mark,
                 rule: place,
             });
@@ -153,9 +153,9 @@ pub fn helper(predicate: &Predicate, place: usize, context: &mut Context) -> Vec
 }
 
 /// Raw ASP sees all that is known, whatever the pattern before it.
-fn shape(clause: &Clause) -> Option<Shape> {
+fn shapes(clause: &Clause) -> Vec<Option<Shape>> {
     match clause.body {
-        Body::Query(_) => Shape::of(clause.given.as_ref()?),
-        Body::Raw(_) => None,
+        Body::Query(_) => clause.givens.iter().map(Shape::of).collect(),
+        Body::Raw(_) => vec![None],
     }
 }

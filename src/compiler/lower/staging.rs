@@ -15,6 +15,9 @@ use std::collections::BTreeSet;
 /// Estimates are rough, so a deferred line is grounded ahead only well within the limit.
 const LARGEST_AHEAD: f64 = limits::GROUND_RULES as f64 / 4.0;
 
+/// What a part with several `given` lines may ground to in one step. It is grounded anew in each.
+const LARGEST_JOIN: f64 = limits::GROUND_RULES as f64 / 50.0;
+
 pub struct Staged {
     pub statements: Vec<Statement>,
     /// Those that have any line left.
@@ -157,5 +160,21 @@ fn live_parts(analysis: &Analysis) -> Vec<DynamicPart> {
     let lines = lines.filter(|(origin, line)| line.raw.is_some() || live.contains(origin));
     let places = lines.filter_map(|(_, line)| line.part).dedup();
     let parts = &analysis.translation.dynamic_parts;
-    places.map(|place| parts[place].clone()).collect()
+    let bounded = |place: usize| DynamicPart {
+        most_given: most_given(analysis, place),
+        ..parts[place].clone()
+    };
+    places.map(bounded).collect()
+}
+
+/// The size of a part with k `given` lines grows with the k-th power of the formulas that it gets.
+fn most_given(analysis: &Analysis, part: usize) -> usize {
+    let usual = analysis.optimised.catalogue.given_formulas;
+    let own_lines = analysis
+        .lines()
+        .filter(|(_, line, _)| line.part == Some(part));
+    let sizes = own_lines.filter_map(|(_, _, cost)| cost.size);
+    let usual_size: f64 = sizes.map(|size| size.for_each_given * usual).sum();
+    let power = analysis.translation.dynamic_parts[part].shapes.len() as f64;
+    (usual * (LARGEST_JOIN / usual_size).powf(power.recip())) as usize
 }

@@ -1,7 +1,7 @@
 //! The translated rules, kept apart from the text around them so that passes can rewrite them.
 //!
 //! They are printed in this order: helper predicates, static rules, the numbers, what dynamic rules
-//! need only once, the parts that state found formulas, and a part for each `given` line.
+//! need only once, the parts that state found formulas, and a part for each run of `given` lines.
 
 use super::comments::{section, section_heading};
 use super::encoding;
@@ -187,7 +187,7 @@ impl Translation {
         let shapes = self
             .dynamic_parts
             .iter()
-            .filter_map(|own| own.shape.as_ref());
+            .flat_map(|own| own.shapes.iter().flatten());
         shapes.unique_by(|shape| shape.predicate())
     }
 }
@@ -254,8 +254,19 @@ impl Translation {
              that they concern."
                 .into(),
         )];
+        if self.dynamic_parts.iter().any(DynamicPart::joins) {
+            statements.push(Statement::Comment(
+                "A rule with several `given` lines gets a step of its own, in which the earlier \
+                 formulas are stated again."
+                    .into(),
+            ));
+        }
         statements.extend(self.shapes().flat_map(found_part));
-        if self.dynamic_parts.iter().any(|part| part.shape.is_none()) {
+        if self
+            .dynamic_parts
+            .iter()
+            .any(|part| part.shapes.contains(&None))
+        {
             statements.extend([Statement::Blank, Statement::Fixed(encoding::FOUND)]);
         }
         if !self.raw_blocks(Section::Dynamic).is_empty() {

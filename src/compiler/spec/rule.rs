@@ -25,7 +25,7 @@ pub struct Rule {
 impl Rule {
     /// Whether it depends on the formulas found so far.
     pub fn is_dynamic(&self) -> bool {
-        self.clauses.iter().any(|clause| clause.given.is_some())
+        self.clauses.iter().any(|clause| clause.is_dynamic())
     }
 
     /// Whether a search does without it. The standard rule `implied` drops only what the engine's
@@ -62,11 +62,23 @@ pub enum Argument {
     List(Vec<String>),
 }
 
-/// A `drop if` line or a block of raw ASP, with the `given` line before it.
+/// A `drop if` line or a block of raw ASP, with the last run of `given` lines before it.
 pub struct Clause {
     pub span: Span,
-    pub given: Option<Given>,
+    pub givens: Vec<Given>,
     pub body: Body,
+}
+
+impl Clause {
+    /// Whether it depends on the formulas found so far.
+    pub fn is_dynamic(&self) -> bool {
+        !self.givens.is_empty()
+    }
+
+    /// Whether it is a `drop if` line that draws on several of them at once.
+    pub fn joins(&self) -> bool {
+        self.givens.len() > 1 && matches!(self.body, Body::Query(_))
+    }
 }
 
 pub enum Body {
@@ -220,7 +232,7 @@ impl ActiveRule {
     /// Its dynamic lines or its static ones, if it has any.
     pub fn part(&self, dynamic: bool) -> Option<ActiveRule> {
         let mut clauses = self.rule.clauses.clone();
-        clauses.retain(|clause| clause.given.is_some() == dynamic);
+        clauses.retain(|clause| clause.is_dynamic() == dynamic);
         if clauses.is_empty() {
             return None;
         }

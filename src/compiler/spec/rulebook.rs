@@ -58,7 +58,7 @@ impl Rulebook {
         }
         for clause in self.defined.iter().flat_map(|rule| &rule.clauses) {
             if let Body::Raw(span) = &clause.body {
-                let is_dynamic = clause.given.is_some();
+                let is_dynamic = clause.is_dynamic();
                 blocks.push(RawBlock { span, is_dynamic });
             }
         }

@@ -6,17 +6,26 @@ use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
 use crate::engine::halt::Halt;
 use crate::engine::restate::{self, Restated};
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
 
 #[derive(Default)]
 pub struct Given {
-    /// Each with whether it holds everywhere.
-    matrices: FxHashMap<Matrix, bool>,
+    /// Each with whether it holds everywhere, oldest first.
+    matrices: IndexMap<Matrix, bool, FxBuildHasher>,
 }
 
 impl Given {
     pub fn count(&self) -> usize {
         self.matrices.len()
+    }
+
+    /// Oldest first.
+    pub fn all(&self) -> impl Iterator<Item = Restated> {
+        self.matrices.iter().map(|(matrix, &everywhere)| Restated {
+            matrix: matrix.clone(),
+            everywhere,
+        })
     }
 
     /// Adds a formula, unless it is there, or the same with one cube fewer. Returns whether it did.

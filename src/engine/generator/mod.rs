@@ -27,7 +27,7 @@ mod walk;
 mod watched;
 
 pub use judge::{Judge, Partial};
-pub use outline::empty_slices;
+pub use outline::Outline;
 
 use super::compiled::Compiled;
 use super::halt::Halt;
@@ -182,9 +182,13 @@ impl Generator {
         let facts = new.iter().map(|own| statements.state(own, step));
         let facts = facts.collect_vec();
         statements.add_concerned_rules(&new, step);
+        let mut steps = statements.add_joins(&self.given);
         let parts = statements.into_parts();
         self.ground_step(&parts)?;
         if !new.is_empty() {
+            steps.push(step);
+        }
+        for step in steps {
             self.deferred.note_step(step);
             self.watch_marks(Some(step))?;
         }
@@ -313,22 +317,22 @@ impl Generator {
         Ok(counter.walk.into_left())
     }
 
-    /// Takes each formula for found, in a step of its own, and grounds for it each rule for which
-    /// `is_asked(place, mark)` holds. Nothing may have been learnt before.
+    /// Takes each set of formulas for found, in a step of its own, and grounds for it each rule for
+    /// which `is_asked(place, mark)` holds. Nothing may have been learnt before.
     ///
     /// Returns the marks that the rules can now set, each as `[mark, place]`.
     pub fn suppose(
         &mut self,
-        formulas: &[Restated],
+        sets: &[Vec<Restated>],
         is_asked: impl Fn(usize, usize) -> bool,
     ) -> Result<Vec<Vec<usize>>, Halt> {
         let rule_parts = RuleParts::new(&self.compiled.program.dynamic_parts);
-        let steps = formulas.iter().map(|_| self.numbering.next_step());
+        let steps = sets.iter().map(|_| self.numbering.next_step());
         let steps = steps.collect_vec();
         let mut statements = Statements::new(&rule_parts, &mut self.numbering);
         let mut marks = vec![];
-        for (formula, step) in formulas.iter().zip(steps) {
-            let asked = statements.suppose(formula, step, |mark| is_asked(step, mark));
+        for (formulas, step) in sets.iter().zip(steps) {
+            let asked = statements.suppose(formulas, step, |mark| is_asked(step, mark));
             marks.extend(asked.into_iter().map(|mark| vec![mark, step]));
         }
         self.grounding

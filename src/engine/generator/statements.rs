@@ -4,7 +4,11 @@
 //! rule with none gets the formula cube by cube. In step 7, the formula `a | b` so becomes
 //! `found_given_1_1(7, a, b)` and `found_given_1_1(7, b, a)`, or else `found(7, F)` with its
 //! `found_cube`, `found_size` and `found_literal`. The parts of the rules themselves come last.
+//!
+//! A rule sees only the facts of its own step. So for one with several `given` lines, the formulas
+//! that meet them are all stated again in a step of its own.
 
+use super::given::Given;
 use crate::compiler::lower::{DynamicPart, Shape};
 use crate::compiler::space::Lit;
 use crate::engine::restate::Restated;
@@ -22,6 +26,8 @@ pub struct Numbering {
     cubes: FxHashMap<Vec<Lit>, StatedCube>,
     /// Whether raw ASP reads the formulas too, through parts that have no step.
     has_raw_parts: bool,
+    /// For each rule with several `given` lines, by its place, how many formulas its last step had.
+    joined: FxHashMap<usize, usize>,
 }
 
 struct StatedCube {
@@ -36,6 +42,7 @@ impl Numbering {
             formulas: 0,
             cubes: FxHashMap::default(),
             has_raw_parts,
+            joined: FxHashMap::default(),
         }
     }
 
@@ -45,9 +52,14 @@ impl Numbering {
     }
 }
 
-/// The dynamic rules, each with the form in which it reads a formula.
 pub struct RuleParts<'a> {
-    rules: Vec<(&'a DynamicPart, Form<'a>)>,
+    rules: Vec<Reader<'a>>,
+}
+
+/// A dynamic rule, with the form in which each of its `given` lines reads a formula.
+struct Reader<'a> {
+    part: &'a DynamicPart,
+    forms: Vec<Form<'a>>,
 }
 
 #[derive(PartialEq)]
@@ -59,13 +71,25 @@ enum Form<'a> {
 
 impl<'a> RuleParts<'a> {
     pub fn new(rules: &'a [DynamicPart]) -> RuleParts<'a> {
-        let form = |rule: &'a DynamicPart| match &rule.shape {
+        let form = |shape: &'a Option<Shape>| match shape {
             Some(shape) => Form::Shaped(shape, shape.part()),
             None => Form::General,
         };
+        let reader = |part: &'a DynamicPart| Reader {
+            part,
+            forms: part.shapes.iter().map(form).collect(),
+        };
         RuleParts {
-            rules: rules.iter().map(|rule| (rule, form(rule))).collect(),
+            rules: rules.iter().map(reader).collect(),
         }
+    }
+}
+
+impl Reader<'_> {
+    /// Whether there is a formula for each of its lines.
+    fn is_served_by(&self, formulas: &[Restated]) -> bool {
+        let mut forms = self.forms.iter();
+        forms.all(|form| formulas.iter().any(|formula| form.fits(formula)))
     }
 }
 
@@ -80,8 +104,8 @@ impl Form<'_> {
 
 /// The parts for one call of the grounder.
 pub struct Statements<'a, 'n> {
-    rules: &'a [(&'a DynamicPart, Form<'a>)],
-    /// Those of the rules, each once, and the general one last.
+    rules: &'a [Reader<'a>],
+    /// Those of the rules with one `given` line, each once, and the general one last.
     forms: Vec<&'a Form<'a>>,
     numbering: &'n mut Numbering,
     parts: Vec<Part<'a>>,
@@ -89,7 +113,8 @@ pub struct Statements<'a, 'n> {
 
 impl<'a, 'n> Statements<'a, 'n> {
     pub fn new(rule_parts: &'a RuleParts<'a>, numbering: &'n mut Numbering) -> Self {
-        let mut forms = distinct(rule_parts.rules.iter().map(|(_, form)| form));
+        let simple = rule_parts.rules.iter().filter(|rule| !rule.part.joins());
+        let mut forms = distinct(simple.flat_map(|rule| &rule.forms));
         forms.sort_by_key(|&form| *form == Form::General);
         Statements {
             rules: &rule_parts.rules,
@@ -114,33 +139,59 @@ impl<'a, 'n> Statements<'a, 'n> {
         first..end
     }
 
-    /// Adds the rules that one of these formulas can match.
+    /// Adds the rules with one `given` line that one of these formulas can match.
     pub fn add_concerned_rules(&mut self, formulas: &[Restated], step: usize) {
-        for (rule, form) in self.rules {
-            if formulas.iter().any(|formula| form.fits(formula)) {
-                self.parts.push((&rule.name, vec![step]));
+        for rule in self.rules {
+            if !rule.part.joins() && rule.is_served_by(formulas) {
+                self.parts.push((&rule.part.name, vec![step]));
             }
         }
     }
 
-    /// States a formula for just the marked rules that are asked and can match it, and adds those.
+    /// Adds a step for each rule with several `given` lines that has new formulas. Returns those.
+    pub fn add_joins(&mut self, given: &Given) -> Vec<usize> {
+        let mut steps = vec![];
+        for (place, rule) in self.rules.iter().enumerate() {
+            if !rule.part.joins() {
+                continue;
+            }
+            let fits = |formula: &Restated| rule.forms.iter().any(|form| form.fits(formula));
+            let formulas = given.all().filter(fits).take(rule.part.most_given);
+            let formulas = formulas.collect_vec();
+            let before = self.numbering.joined.insert(place, formulas.len());
+            if before != Some(formulas.len()) && rule.is_served_by(&formulas) {
+                let step = self.numbering.next_step();
+                self.add_step(&[rule], &formulas, step);
+                steps.push(step);
+            }
+        }
+        steps
+    }
+
+    /// States formulas for just the marked rules that are asked and can match them, and adds those.
     /// Returns their marks.
     pub fn suppose(
         &mut self,
-        formula: &Restated,
+        formulas: &[Restated],
         step: usize,
         is_asked: impl Fn(usize) -> bool,
     ) -> Vec<usize> {
         let mut asked = self.rules.iter().collect_vec();
-        asked.retain(|(rule, form)| rule.mark.is_some_and(&is_asked) && form.fits(formula));
-        for form in distinct(asked.iter().map(|(_, form)| form)) {
-            self.state_as(form, formula, step);
-        }
-        for (rule, _) in &asked {
-            self.parts.push((&rule.name, vec![step]));
-        }
-        let marks = asked.iter().filter_map(|(rule, _)| rule.mark);
+        asked.retain(|rule| rule.part.mark.is_some_and(&is_asked) && rule.is_served_by(formulas));
+        self.add_step(&asked, formulas, step);
+        let marks = asked.iter().filter_map(|rule| rule.part.mark);
         marks.dedup().collect()
+    }
+
+    fn add_step(&mut self, rules: &[&'a Reader<'a>], formulas: &[Restated], step: usize) {
+        for form in distinct(rules.iter().flat_map(|rule| &rule.forms)) {
+            for formula in formulas {
+                self.state_as(form, formula, step);
+            }
+        }
+        for rule in rules {
+            self.parts.push((&rule.part.name, vec![step]));
+        }
     }
 
     /// Returns the end of the parts that a rule can take as its given formula.

@@ -6,7 +6,7 @@
 use super::context::Context;
 use super::slice::SliceSearch;
 use crate::engine::entail::Knowledge;
-use crate::engine::generator::{Generator, empty_slices};
+use crate::engine::generator::Generator;
 use crate::engine::halt::Halt;
 use crate::engine::job::{Job, JobKind, Report, SliceResult, Update};
 use crate::engine::model_check::Refuters;
@@ -68,9 +68,7 @@ impl Searcher {
     fn is_empty(&mut self, context: &Context, slice: usize) -> Result<bool, Halt> {
         if self.empty_slices.is_none() {
             let prefix = context.compiled.slice(slice).prefix;
-            let (empty, profile) = empty_slices(&context.compiled, prefix, &context.stop)?;
-            context.progress.add_profile(&profile);
-            self.empty_slices = Some(empty);
+            self.empty_slices = Some(context.empty_slices(prefix)?);
         }
         Ok(self.empty_slices.iter().any(|empty| empty.contains(&slice)))
     }

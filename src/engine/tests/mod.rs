@@ -4,5 +4,8 @@ mod generator;
 mod increments;
 mod optimising;
 mod random_rules;
+#[allow(clippy::duplicate_mod, reason = "the other user is in a higher layer")]
+#[path = "../../../tests/suite/differential/seeds.rs"]
+mod seeds;
 mod shapes;
 mod stopping;

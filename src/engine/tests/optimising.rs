@@ -2,11 +2,12 @@
 //! and with each line deferred. `FORCE_CASES=500` runs more, and `FORCE_SEED=17` just that one.
 
 use super::random_rules;
+use super::seeds::seeds;
 use crate::compiler::lower::{self, Program};
 use crate::compiler::space::{Candidate, Lit, Matrix, Prefix, Slice};
 use crate::compiler::spec::Spec;
 use crate::diagnostic::stop::Stop;
-use crate::engine::generator::empty_slices;
+use crate::engine::generator::Outline;
 use crate::engine::{Compiled, Generator, Judge};
 use itertools::Itertools;
 use rand::prelude::*;
@@ -108,21 +109,20 @@ fn compare(seed: u64) -> bool {
         answer_sets(&mut generator(&profiled, prefix, &given), None),
         expected
     );
-    let (empty, _) = empty_slices(&profiled, number, &Stop::default()).unwrap();
-    for slice in empty {
-        assert!(answer_sets(&mut translated, Some(plain.slice(slice))).is_empty());
+    if let Some(mut outline) = Outline::new(&profiled, &Stop::default()).unwrap() {
+        for slice in outline.empty_slices(number).unwrap() {
+            assert!(answer_sets(&mut translated, Some(plain.slice(slice))).is_empty());
+        }
     }
     !expected.is_empty() && expected.len() < space.len()
 }
 
 #[test]
 fn all_forms_of_a_program_keep_the_same_candidates() {
-    let variable = |name| Some(std::env::var(name).ok()?.parse::<u64>().unwrap());
-    let (first, usual) = variable("FORCE_SEED").map_or((0, 150), |seed| (seed, 1));
-    let cases = variable("FORCE_CASES").unwrap_or(usual);
-    let telling = (first..first + cases).filter(|&seed| compare(seed)).count();
+    let seeds = seeds(0, 150);
+    let telling = seeds.iter().filter(|&&seed| compare(seed)).count();
     assert!(
-        telling as u64 >= cases / 5,
+        telling >= seeds.len() / 5,
         "only {telling} cases tell anything"
     );
 }

@@ -6,12 +6,15 @@ use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 
 const COMPARISONS: [&str; 8] = ["=", "=", "!=", "!=", "<", "<=", ">", ">="];
-const GIVENS: [&str; 5] = [
+const GIVENS: [&str; 8] = [
     "given formula F",
     "given forall formula F",
     "given forall A",
     "given forall ~A | B",
     "given A | (B & E)",
+    "given forall ~A | B  given ~B | E",
+    "given formula F  given forall formula G",
+    "given A  given formula F",
 ];
 /// Literals and cubes are what most rules are about.
 const KINDS: [Type; 10] = [
@@ -102,11 +105,11 @@ impl Writer<'_> {
         let mut given = "";
         if self.random.random_bool(0.35) {
             given = self.pick(&GIVENS).unwrap();
-            for name in ["A", "B", "E", "F"]
+            for name in ["A", "B", "E", "F", "G"]
                 .into_iter()
                 .filter(|own| given.contains(own))
             {
-                let kind = if name == "F" {
+                let kind = if matches!(name, "F" | "G") {
                     Type::Known
                 } else {
                     Type::Literal

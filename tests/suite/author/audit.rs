@@ -1,4 +1,5 @@
-//! `force audit`. Each file of `tests/unsound` has wrong rules, and the audit must blame just those.
+//! `force audit`. Each file of `tests/unsound` has wrong rules, and the audit must blame just
+//! those.
 
 use super::{ROOT, files_in, folder_with, force, read};
 use crate::support::Reply;
@@ -101,7 +102,8 @@ pub fn standard_rules() -> String {
         .concat()
 }
 
-/// The files of `tests/unsound` whose rules go wrong only beyond the fixed templates, or the others.
+/// The files of `tests/unsound` whose rules go wrong only beyond the fixed templates, or the
+/// others.
 fn unsound_files(wide: bool) -> Vec<PathBuf> {
     let mut paths = files_in("tests/unsound", "force");
     paths.retain(|path| has_prefix(path, "wide_") == wide);
@@ -199,6 +201,14 @@ fn a_sound_rule_that_fires_in_no_fixed_template_passes() {
 }
 
 #[test]
+fn a_rule_that_chains_two_given_formulas_is_proved() {
+    let spec = read("tests/unsound/broken_chain.force").replace("~E | B", "~B | E");
+    let report = audit(&spec, &["--own-template"]).expect(0);
+    let own = report.lines().find(|line| line.starts_with("the spec's"));
+    assert!(own.unwrap().ends_with("proved"), "{report}");
+}
+
+#[test]
 fn a_rule_that_is_off_is_not_passed_in_silence() {
     let spec = with_rule("drop if literals > 1");
     let report = audit(&spec, &["--disable", "mine"]).expect(0);
@@ -234,7 +244,8 @@ fn the_witness_against_lemma_6_is_small_and_repeatable() {
     insta::assert_snapshot!(report);
 }
 
-/// As the user's own they are given every formula, so what is proved of them together holds of any of them alone.
+/// As the user's own they are given every formula, so what is proved of them together holds of any
+/// of them alone.
 #[test]
 fn the_standard_rules_are_proved_in_every_template() {
     let spec = standard_rules().replace("use std.helpers", "")

@@ -10,16 +10,6 @@ use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 use std::sync::Mutex;
 
-pub fn seeds(first: u64, usual: u64) -> Vec<u64> {
-    let variable = |name| {
-        std::env::var(name)
-            .ok()
-            .map(|value| value.parse::<u64>().unwrap())
-    };
-    let (first, usual) = variable("FORCE_SEED").map_or((first, usual), |seed| (seed, 1));
-    (first..first + variable("FORCE_CASES").unwrap_or(usual)).collect()
-}
-
 pub fn synthesizer(spec: &Spec, examples: &[Structure], threads: usize) -> Synthesizer {
     let mut synthesizer = Synthesizer::new(spec);
     synthesizer.set_threads(threads);
@@ -133,7 +123,8 @@ pub fn judge(
         .map_or(Ok(()), |pair| Err(format!("redundant: {pair:?}")))
 }
 
-/// On plain threads, because one of rayon's would take up further cases while it waits, until its stack is full.
+/// On plain threads, because one of rayon's would take up further cases while it waits, until its
+/// stack is full.
 pub fn check_each(seeds: Vec<u64>, check: impl Fn(&mut ChaCha8Rng) -> Result<(), String> + Sync) {
     let failure = |seed| {
         check(&mut ChaCha8Rng::seed_from_u64(seed))

@@ -1,6 +1,8 @@
-//! Mutants of the standard rules and the manual's, put to the audit and to the brute-force enumerator.
+//! Mutants of the standard rules and the manual's, put to the audit and to the brute-force
+//! enumerator.
 //!
-//! The suite takes a few. `./dev cargo test --release --test suite all_mutants -- --ignored --nocapture` takes all.
+//! The suite takes a few. `./dev cargo test --release --test suite all_mutants -- --ignored
+//! --nocapture` takes all.
 
 use super::logic::{Sentence, Theory};
 use super::problem::{self, Problem};
@@ -14,7 +16,7 @@ use rand::prelude::*;
 use rand_chacha::ChaCha8Rng;
 use std::ops::Range;
 
-/// The spec of the tutorial on rules.
+/// A spec that is small enough to be proved whole.
 const SETTING: &str = "use std.default
 
 signature { sort item  relation p(item)  relation q(item) }
@@ -63,11 +65,7 @@ struct Mutant {
 
 /// The text of each `redundant` rule, after the predicates that it uses.
 fn originals() -> Vec<(String, String)> {
-    let manual = [
-        include_str!("../../../docs/rules/rules.md"),
-        include_str!("../../../docs/rules/tutorial-rules.md"),
-    ]
-    .concat();
+    let manual = include_str!("../../../docs/rules/rules.md");
     let library = standard_rules()
         .lines()
         .filter(|line| !line.starts_with("//"))
@@ -87,7 +85,7 @@ fn originals() -> Vec<(String, String)> {
         }
         (rest.split(' ').next().unwrap().to_string(), text)
     };
-    (library.clone() + &manual)
+    (library.clone() + manual)
         .split("\nredundant rule ")
         .skip(1)
         .map(with_predicates)
@@ -149,7 +147,8 @@ fn mutants() -> Vec<Mutant> {
     distinct.filter(compiles).collect()
 }
 
-/// A random problem, and structures that break some formula of its space that is true in the examples.
+/// A random problem, and structures that break some formula of its space that is true in the
+/// examples.
 struct Case {
     text: String,
     examples: Vec<Structure>,

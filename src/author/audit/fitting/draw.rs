@@ -134,8 +134,9 @@ impl Drawing<'_> {
         if self.random.random_bool(0.15) {
             literals = (literals + self.size(2..=5)).min(tuning::LARGEST_SIZE);
         }
-        let patterns = self.filter.given.iter().flat_map(|given| &given.pattern);
-        let literals = literals.max(patterns.flatten().map(Vec::len).sum());
+        let patterns = self.filter.givens.iter().flat_map(|given| &given.pattern);
+        let lengths = patterns.map(|cubes| cubes.iter().map(Vec::len).sum());
+        let literals = lengths.fold(literals, usize::max);
         let guards = [Distinct::On, Distinct::On, Distinct::Either, Distinct::Off];
         Outline {
             exists: existentials(&lines),
@@ -281,7 +282,7 @@ impl Drawing<'_> {
 
     /// A dynamic line may need a formula that is universal where the candidate is existential.
     fn line(&self, run: &Run, sort: SortId, names: Vec<String>) -> VariableLine {
-        let is_open = self.filter.given.is_some() && run.quantifier == Quantifier::Exists;
+        let is_open = self.filter.is_dynamic() && run.quantifier == Quantifier::Exists;
         VariableLine {
             sort,
             pinned: if is_open { None } else { Some(run.quantifier) },

@@ -1,5 +1,5 @@
-//! Cuts a template around a dropped candidate: its variables under its quantifiers, the forms of its
-//! atoms, and its size. The solver confirms that the candidate is still dropped there.
+//! Cuts a template around a dropped candidate: its variables under its quantifiers, the forms of
+//! its atoms, and its size. The solver confirms that the candidate is still dropped there.
 //!
 //! Around `forall X. exists Y. r(X, Y) & ~p(Y)` that is
 //! `template { forall X: a  exists Y: b  literals <= 2  cubes <= 1  atoms r(X, Y), p(Y) }`.
@@ -261,6 +261,6 @@ fn translated(dropped: &Dropped, from: &Spec, to: &Spec) -> Option<Dropped> {
             .iter()
             .map(candidate)
             .collect::<Option<_>>()?,
-        restated: None,
+        restated: vec![],
     })
 }

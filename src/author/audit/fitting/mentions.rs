@@ -19,7 +19,7 @@ use std::ops::RangeInclusive;
 #[derive(Clone)]
 pub struct Mentions {
     /// Each number and its successor, if they are of a size that can be tried.
-    numbers: Vec<usize>,
+    pub numbers: Vec<usize>,
     /// Those of the spec's signature.
     pub sorts: Vec<SortId>,
     pub symbols: Vec<SymbolId>,
@@ -57,7 +57,8 @@ impl Mentions {
         }
     }
 
-    /// A size for something: often one that the rule mentions, and else a `usual` one or just above.
+    /// A size for something: often one that the rule mentions, and else a `usual` one or just
+    /// above.
     pub fn size(&self, usual: RangeInclusive<usize>, random: &mut Random) -> usize {
         if random.random_bool(0.4)
             && let Some(&number) = self.numbers.choose(random)

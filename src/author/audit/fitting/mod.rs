@@ -9,11 +9,13 @@
 //! | `target`, `branches` | The user's rules | Each line, raw constraint and branch of an `or` |
 //! | `mentions` | A rule | The numbers and names in it |
 //! | `draw`, `signatures`, `forms` | Those | A random `source` template |
+//! | `boundaries` | One of those numbers | Plain templates with just so many of something |
 //! | `question`, `givens` | A target and a template | Candidates that the target drops |
 //! | `suspicion` | Such a candidate | Whether its matrix shows a plain reason to drop it |
 //! | `fit` | Such a candidate | A small template in which it is still dropped |
 //! | `search` | A target | The best templates that these steps have found |
 
+mod boundaries;
 mod branches;
 mod draw;
 mod fit;

@@ -1,7 +1,7 @@
 //! Asks clingo for candidates of one prefix that a line drops.
 //!
-//! The line is lowered with a mark in place of its constraint, and a further constraint demands that
-//! mark. The solver's steps are bounded, so an empty answer does not show that there is none.
+//! The line is lowered with a mark in place of its constraint, and a further constraint demands
+//! that mark. The solver's steps are bounded, so an empty answer does not show that there is none.
 
 use super::givens::Found;
 use super::target::{Filter, raw_block, raw_clause};
@@ -52,6 +52,7 @@ pub struct Wishes {
     pub binds_all_variables: bool,
     pub least_literals: usize,
     pub least_cubes: usize,
+    pub most_cubes: Option<usize>,
     /// Unless it is empty, one of these must occur.
     pub featured: Vec<Lit>,
     pub matrix: Option<Matrix>,
@@ -64,8 +65,8 @@ pub struct Dropped {
     pub candidate: Candidate,
     /// The formulas that must have been found first.
     pub givens: Vec<Candidate>,
-    /// What the line saw of them, if that is one formula.
-    pub restated: Option<Restated>,
+    /// What the line saw of them, unless it was given every renaming.
+    pub restated: Vec<Restated>,
 }
 
 impl Question<'_> {
@@ -78,14 +79,14 @@ impl Question<'_> {
     }
 
     fn ask_jointly(&self, found: &[Candidate], stop: &Stop) -> Result<Vec<Dropped>, Halt> {
-        if self.filter.given.is_some() && found.is_empty() {
+        if self.filter.is_dynamic() && found.is_empty() {
             return Ok(vec![]);
         }
         let enumerator = self.enumerator(stop)?;
         let mut generator = enumerator.generator(self.prefix, found)?;
         let limit = tuning::DROPS_PER_QUESTION;
         let matrices = enumerator.first_matrices(&mut generator, limit, self.steps)?;
-        let dropped = |matrix| self.dropped(matrix, found.to_vec(), None);
+        let dropped = |matrix| self.dropped(matrix, found.to_vec(), vec![]);
         Ok(matrices.into_iter().map(dropped).collect())
     }
 
@@ -110,8 +111,8 @@ impl Question<'_> {
             if unseen.remove(&matrix) {
                 for (place, own) in found.iter().enumerate() {
                     if self.accepts(&marks, place) {
-                        let givens = vec![own.formula.clone()];
-                        let seen = Some(own.restated.clone());
+                        let givens = own.formulas.clone();
+                        let seen = own.restated.clone();
                         all.push(self.dropped(matrix.clone(), givens, seen));
                     }
                 }
@@ -121,14 +122,15 @@ impl Question<'_> {
         Ok(all)
     }
 
-    /// Whether the filter accepts a candidate with these marks, for the given formula of this place.
+    /// Whether the filter accepts a candidate with these marks, for the given formula of this
+    /// place.
     fn accepts(&self, marks: &[&[usize]], given: usize) -> bool {
         let has = |mark: usize| marks.contains(&&[mark, given][..]);
         let mut edited = self.filter.edited.iter();
         has(LINE) && edited.all(|edited| has(EDITED) == edited.must_drop)
     }
 
-    fn dropped(&self, matrix: Matrix, givens: Vec<Candidate>, seen: Option<Restated>) -> Dropped {
+    fn dropped(&self, matrix: Matrix, givens: Vec<Candidate>, seen: Vec<Restated>) -> Dropped {
         let template = &self.spec.template;
         Dropped {
             candidate: Candidate::as_spelt(template, &self.prefix.variables(template), matrix),
@@ -141,9 +143,12 @@ impl Question<'_> {
         let mut blocks = self.spec.rules.shared_asp.clone();
         blocks.push(raw_block(&self.wishes.constraints()));
         let mut line = self.filter.line.clone();
-        if let Some(given) = &self.filter.given {
+        if self.filter.is_dynamic() {
             let mut clauses = line.rule.clauses.clone();
-            clauses.push(raw_clause(&self.dynamic_demand(), Some(given.clone())));
+            clauses.push(raw_clause(
+                &self.dynamic_demand(),
+                self.filter.givens.clone(),
+            ));
             line = line.with(clauses);
         } else {
             blocks.push(raw_block(&self.static_demand()));
@@ -207,6 +212,9 @@ impl Wishes {
             format!(":- literals(Count), Count < {}.", self.least_literals),
             format!(":- cubes(Count), Count < {}.", self.least_cubes),
         ];
+        if let Some(most) = self.most_cubes {
+            lines.push(format!(":- cubes(Count), Count > {most}."));
+        }
         if self.irredundant {
             lines.push(include_str!("irredundant.lp").into());
         }

@@ -1,6 +1,7 @@
 //! Puts one target to the solver in template after template, and keeps the best fits. The work is
 //! counted, so the same seed gives the same fits.
 
+use super::boundaries;
 use super::draw::Drawing;
 use super::fit::{Cutter, Fit};
 use super::givens::Recipient;
@@ -62,6 +63,17 @@ pub struct Findings {
 }
 
 impl Findings {
+    fn add(&mut self, more: Findings) {
+        if more.interest() > self.interest() {
+            self.sighting = more.sighting;
+        }
+        self.subjects.extend(more.subjects);
+    }
+
+    fn interest(&self) -> Option<Interest> {
+        self.sighting.as_ref().map(|own| own.interest)
+    }
+
     fn count(&self, interest: Interest) -> usize {
         let alike = self.subjects.iter().filter(|(_, own)| *own == interest);
         alike.count()
@@ -101,7 +113,13 @@ impl Fitter<'_> {
         if origin == Origin::Part && search.findings.subjects.is_empty() {
             search.in_whole_template()?;
         }
-        Ok(search.best_findings())
+        let mut at_boundaries = self.start(target, origin, budget.fits, search.random.clone());
+        let mut findings = search.best_findings();
+        if origin == Origin::Generic {
+            at_boundaries.in_boundary_templates()?;
+            findings.add(at_boundaries.best_findings());
+        }
+        Ok(findings)
     }
 
     /// Whether the solver finds a candidate of the subject's template that the target drops.
@@ -218,6 +236,46 @@ impl<'a> Search<'a> {
         self.put(&source, question)
     }
 
+    fn in_boundary_templates(&mut self) -> Result<(), Halt> {
+        let target = self.target;
+        for (&size, filter) in (target.mentions.numbers.iter()).cartesian_product(&target.filters) {
+            // A dynamic line may need a formula that is universal where the candidate is
+            // existential.
+            let is_pinned = !filter.is_dynamic();
+            for source in boundaries::sources(self.fitter.own, size, is_pinned) {
+                match self.in_boundary_template(&source, filter) {
+                    // The rule is too large to ground there.
+                    Err(Halt::Failed(_)) => return Ok(()),
+                    outcome => outcome?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Only a drop that nothing explains counts. The random templates have enough of the others.
+    fn in_boundary_template(&mut self, source: &Source, filter: &Filter) -> Result<(), Halt> {
+        let spec = &source.spec;
+        let prefixes = Prefix::all(&spec.template)?;
+        let Some(prefix) = prefixes.iter().max_by_key(|prefix| prefix.existentials()) else {
+            return Ok(());
+        };
+        let draws = if filter.is_dynamic() {
+            tuning::BOUNDARY_DRAWS
+        } else {
+            1
+        };
+        for (_, wishes) in (0..draws).cartesian_product(boundaries::wishes(spec)) {
+            let mut question = self.question(spec, &prefixes, prefix, filter);
+            question.wishes = wishes;
+            let drops = question.ask(self.fitter.stop)?;
+            if let Some((dropped, Interest::High)) = self.most_suspicious(&question, &drops) {
+                return self.record(source, filter, dropped, Interest::High);
+            }
+        }
+        Ok(())
+    }
+
     fn in_whole_template(&mut self) -> Result<(), Halt> {
         let source = Source {
             spec: self.fitter.own.clone(),
@@ -245,7 +303,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// In a template that was drawn whole, one that has all its existential variables and most others.
+    /// In a template that was drawn whole, one that has all its existential variables and most
+    /// others.
     fn random_prefix<'p>(&mut self, spec: &Spec, prefixes: &'p [Prefix]) -> Option<&'p Prefix> {
         if self.origin == Origin::Part {
             return prefixes.choose(&mut self.random);
@@ -295,19 +354,19 @@ impl<'a> Search<'a> {
         'a: 'q,
     {
         let mut givens = Givens::Joint(vec![]);
-        if let Some(line) = &filter.given {
+        if filter.is_dynamic() {
             let recipient = Recipient {
                 spec,
                 prefixes,
                 prefix,
-                line,
+                lines: &filter.givens,
                 mentions: &self.target.mentions,
             };
             let found = recipient.draw(tuning::SEPARATE_GIVENS, &mut self.random);
             // Raw ASP can join several found formulas.
             givens = if filter.line.rule.has_raw() && self.random.random() {
                 let some = found.into_iter().take(tuning::JOINT_GIVENS);
-                Givens::Joint(some.map(|own| own.formula).collect())
+                Givens::Joint(some.flat_map(|own| own.formulas).collect())
             } else {
                 Givens::Separate(found)
             };
@@ -332,7 +391,7 @@ impl<'a> Search<'a> {
         if let Some((dropped, interest)) = self.most_suspicious(&question, &drops) {
             return self.record(source, question.filter, dropped, interest);
         }
-        let seen = self.findings.sighting.as_ref().map(|own| own.interest);
+        let seen = self.findings.interest();
         if seen <= Some(Interest::Low)
             && !self.is_full(Interest::Low)
             && let Some(dropped) = question.ask(stop)?.choose(&mut self.random)
@@ -348,8 +407,8 @@ impl<'a> Search<'a> {
         drops: &'d [Dropped],
     ) -> Option<(&'d Dropped, Interest)> {
         let any = drops.choose(&mut self.random)?;
-        // The points say nothing of what several given formulas do together.
-        if !any.givens.is_empty() && any.restated.is_none() {
+        // The points say nothing of what all renamings of several formulas do together.
+        if !any.givens.is_empty() && any.restated.is_empty() {
             return Some((any, Interest::Medium));
         }
         let stop = self.fitter.stop;
@@ -369,7 +428,7 @@ impl<'a> Search<'a> {
     /// target that seldom fires, since its first drops may be harmless by chance.
     fn has_enough(&self, budget: &Budget) -> bool {
         let findings = &self.findings;
-        match findings.sighting.as_ref().map(|own| own.interest) {
+        match findings.interest() {
             None => false,
             Some(Interest::High) => {
                 findings.count_provable(Interest::High) >= self.wanted.div_ceil(2)
@@ -409,7 +468,7 @@ impl<'a> Search<'a> {
         interest: Interest,
     ) -> Result<(), Halt> {
         self.hits += 1;
-        let seen = self.findings.sighting.as_ref().map(|own| own.interest);
+        let seen = self.findings.interest();
         if seen < Some(interest) {
             let formula = dropped.candidate.formula(&source.spec.template);
             let formula = formula.render(&source.spec.signature, Format::Text);
@@ -435,7 +494,7 @@ impl<'a> Search<'a> {
         let has_enough_spot_checks = if interest < Interest::High {
             earlier > 0
         } else {
-            filter.given.is_some() && spot_checks >= tuning::DYNAMIC_SPOT_CHECKS
+            filter.is_dynamic() && spot_checks >= tuning::DYNAMIC_SPOT_CHECKS
         };
         if !fit.is_provable && has_enough_spot_checks {
             return Ok(());
@@ -476,7 +535,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The fit with the source's quantifiers and atoms, unless it is a part and the whole can be run.
+    /// The fit with the source's quantifiers and atoms, unless it is a part and the whole can be
+    /// run.
     fn surroundings(&self, source: &Source, outline: &Outline) -> Option<Surroundings> {
         let own = self.fitter.own;
         if self.origin == Origin::Generic {

@@ -57,6 +57,18 @@ impl Declarations {
         declarations
     }
 
+    /// One sort, and relations on it with so many arguments.
+    pub fn of_relations(sort: &str, arities: &[usize]) -> Declarations {
+        let mut declarations = Declarations::default();
+        declarations.add(sort, format!("sort {sort}"));
+        for (&arity, number) in arities.iter().zip(1..) {
+            let name = format!("r{number}");
+            let arguments = vec![sort; arity].join(", ");
+            declarations.add(&name, format!("relation {name}({arguments})"));
+        }
+        declarations
+    }
+
     /// Returns whether it is one of integers.
     fn draw_sort(&mut self, sort: &WantedSort, random: &mut Random) -> bool {
         let name = sort.name;

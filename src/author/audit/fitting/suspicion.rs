@@ -1,7 +1,7 @@
 //! Tells the dropped candidates that deserve a closer look from the many that plainly do not.
 //!
 //! A *point* is a random structure with values for the variables. A drop is *explained* if, at all
-//! points, the matrix is true, or follows from the given one, or says the same with a cube or a
+//! points, the matrix is true, or follows from a given one, or says the same with a cube or a
 //! literal fewer. That is a guess, and decides only which templates are examined first.
 
 use super::question::Dropped;
@@ -59,13 +59,12 @@ impl Points {
         let matrix = &dropped.candidate.matrix;
         let holds = self.of_matrix(matrix);
         let mut possible = self.of_cube(&[]);
-        if let Some(given) = &dropped.restated {
-            let given_holds = self.of_matrix(&given.matrix);
-            if given_holds.is_subset(&holds) {
+        for given in dropped.restated.iter().filter(|given| given.everywhere) {
+            possible.intersect_with(&self.of_matrix(&given.matrix));
+        }
+        for given in &dropped.restated {
+            if (&self.of_matrix(&given.matrix) & &possible).is_subset(&holds) {
                 return true;
-            }
-            if given.everywhere {
-                possible = given_holds;
             }
         }
         let says_the_same = |other: &Vec<Vec<Lit>>| {

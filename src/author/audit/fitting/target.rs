@@ -34,8 +34,14 @@ pub enum TargetKind {
 pub struct Filter {
     /// The rule, cut down to the line.
     pub line: ActiveRule,
-    pub given: Option<Given>,
+    pub givens: Vec<Given>,
     pub edited: Option<EditedLine>,
+}
+
+impl Filter {
+    pub fn is_dynamic(&self) -> bool {
+        !self.givens.is_empty()
+    }
 }
 
 /// A copy of the line, which must drop the candidate too, or must not.
@@ -63,7 +69,7 @@ impl Target {
             for (place, line) in lines_of(rule, clause) {
                 let filter = Filter {
                     line,
-                    given: clause.given.clone(),
+                    givens: clause.givens.clone(),
                     edited: None,
                 };
                 targets.push(target(TargetKind::Line, place, vec![filter]));
@@ -102,7 +108,7 @@ fn with_one_constraint(rule: &ActiveRule, own: &Arc<Clause>, kept: &Range<usize>
         let Body::Raw(block) = &clause.body else {
             continue;
         };
-        if clause.given.is_some() && own.given.is_none() {
+        if clause.is_dynamic() && !own.is_dynamic() {
             continue;
         }
         let mut text = block.text().to_string();
@@ -111,7 +117,7 @@ fn with_one_constraint(rule: &ActiveRule, own: &Arc<Clause>, kept: &Range<usize>
                 text.replace_range(constraint, "");
             }
         }
-        clauses.push(raw_clause(&text, clause.given.clone()));
+        clauses.push(raw_clause(&text, clause.givens.clone()));
     }
     rule.with(clauses)
 }
@@ -123,12 +129,12 @@ fn constraints(block: &Span) -> Vec<Range<usize>> {
     constraints.map(|own| range_of(text, own)).collect()
 }
 
-pub fn raw_clause(text: &str, given: Option<Given>) -> Arc<Clause> {
+pub fn raw_clause(text: &str, givens: Vec<Given>) -> Arc<Clause> {
     let span = raw_block(text);
     Arc::new(Clause {
         body: Body::Raw(span.clone()),
         span,
-        given,
+        givens,
     })
 }
 
@@ -179,12 +185,12 @@ fn edited_filter(
 ) -> Filter {
     let edited_clause = Clause {
         span: clause.span.clone(),
-        given: clause.given.clone(),
+        givens: clause.givens.clone(),
         body: Body::Query(query),
     };
     Filter {
         line: rule.with(vec![Arc::clone(clause)]),
-        given: clause.given.clone(),
+        givens: clause.givens.clone(),
         edited: Some(EditedLine {
             line: rule.with(vec![Arc::new(edited_clause)]),
             must_drop: edit == Edit::Only,

@@ -4,6 +4,7 @@
 //! `exists X, Y. p(X) | (p(X) & q(Y))` and `exists X. p(X)` have one truth table over the atoms
 //! that matter, and bind the variables of those alike. They agree in every structure.
 
+use super::survey::Conjunction;
 use crate::author::audit::tuning;
 use crate::compiler::space::{Candidate, Kind, Lit};
 use crate::compiler::spec::template::Template;
@@ -18,13 +19,17 @@ pub struct Meanings {
 }
 
 impl Meanings {
-    pub fn of(template: &Template, formulas: &[Candidate]) -> Meanings {
+    pub fn of(template: &Template, formulas: &[Conjunction]) -> Meanings {
         let mut groups = FxHashMap::default();
         let mut group_of = vec![];
         let mut firsts = vec![];
         for (place, formula) in formulas.iter().enumerate() {
             let fresh = firsts.len();
-            let group = match TruthTable::of(template, formula) {
+            let table = match &formula[..] {
+                [candidate] => TruthTable::of(template, candidate),
+                _ => None,
+            };
+            let group = match table {
                 Some(table) => *groups.entry(table).or_insert(fresh),
                 None => fresh,
             };

@@ -2,6 +2,7 @@
 //!
 //! | File | Takes | Gives |
 //! |---|---|---|
+//! | `offers` | A prefix and rules | All that a run could give the dynamic ones |
 //! | `survey` | A template and rules | Its formulas, and what the rules drop under what |
 //! | `meanings` | Those formulas | Which say the same by propositional logic alone |
 //! | `sample` | The same | Small structures with each formula's truth, and the SAT solver |
@@ -11,6 +12,7 @@
 
 mod attempt;
 mod meanings;
+mod offers;
 mod sample;
 mod stand_ins;
 mod survey;

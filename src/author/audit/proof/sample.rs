@@ -5,7 +5,7 @@
 //! structures is a list of words, with a bit for each.
 
 use super::meanings::Meanings;
-use super::survey::FormulaId;
+use super::survey::{Conjunction, FormulaId};
 use crate::author::audit::models::{self, Search, Symbolic};
 use crate::author::audit::sizes::{self, Sizes};
 use crate::author::audit::tuning;
@@ -60,14 +60,15 @@ pub struct Sample {
 impl Sample {
     pub fn new(
         spec: &Spec,
-        formulas: &[Candidate],
+        formulas: &[Conjunction],
         sizes: &Sizes,
         random: &mut Random,
         stop: &Stop,
     ) -> Result<Sample, Halt> {
         let meanings = Meanings::of(&spec.template, formulas);
         let firsts = meanings.firsts.iter();
-        let distinct = firsts.map(|&first| formulas[first].formula(&spec.template));
+        let formula = |candidate: &Candidate| candidate.formula(&spec.template);
+        let distinct = firsts.map(|&first| formulas[first].iter().map(formula).collect_vec());
         let distinct = distinct.collect_vec();
         let mut sample = Sample {
             by_size: vec![],
@@ -96,14 +97,18 @@ impl Sample {
         &mut self,
         layout: &Arc<Layout>,
         symbols: &[SymbolId],
-        formulas: &[Formula],
+        formulas: &[Vec<Formula>],
         random: &mut Random,
     ) -> Result<(), Halt> {
         let mut symbolic = Symbolic::new(layout, symbols, &self.axioms)?;
         let mut truths = vec![];
-        for formula in formulas {
+        for conjuncts in formulas {
             Halt::check(&self.stop)?;
-            truths.push(symbolic.truth(formula));
+            let bits = conjuncts
+                .iter()
+                .map(|own| symbolic.truth(own))
+                .collect_vec();
+            truths.push(symbolic.circuit().all(bits));
         }
         let circuit = symbolic.circuit();
         let schedule = Schedule::new(circuit, &circuit.cone(truths.iter().copied()));

@@ -1,18 +1,22 @@
 //! Lists what the rules do to a space: which candidates the static ones keep, and under which
 //! given formulas the dynamic ones drop those. No example takes part.
 
+use super::offers::{Offer, Offerer};
 use crate::author::audit::trial::Trial;
 use crate::author::audit::tuning;
 use crate::author::enumerator::Enumerator;
 use crate::compiler::space::{Candidate, Kind, Matrix};
-use crate::compiler::spec::rule::{ActiveRule, Body, Given};
-use crate::engine::restate::{self, Restated};
+use crate::compiler::spec::rule::ActiveRule;
+use crate::engine::restate::Restated;
 use crate::engine::{Generator, Halt};
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// A formula, by its place in the survey.
 pub type FormulaId = usize;
+
+/// Candidates that hold together. It has several only if they are given to a rule at once.
+pub type Conjunction = Vec<Candidate>;
 
 /// A candidate that the static rules keep, with its cubes in one order.
 pub struct Kept {
@@ -30,9 +34,10 @@ pub struct DynamicDrop {
 pub struct Survey<'a> {
     trial: &'a Trial,
     rules: &'a [ActiveRule],
-    /// The space as the restrictions leave it, shortest first. The given formulas outside it follow.
-    pub formulas: Vec<Candidate>,
-    pub ids: FxHashMap<Candidate, FormulaId>,
+    /// The space as the restrictions leave it, shortest first. The given formulas outside it
+    /// follow.
+    pub formulas: Vec<Conjunction>,
+    pub ids: FxHashMap<Conjunction, FormulaId>,
     /// How many formulas the space has.
     pub size: usize,
     /// Shortest first.
@@ -43,14 +48,6 @@ pub struct Survey<'a> {
     pub givens: usize,
     /// Whether there were too many, so that only the shortest were.
     pub lacks_givens: bool,
-}
-
-/// A formula to give to the dynamic rules.
-struct Offer {
-    formula: Restated,
-    /// Whether the static rules let a run find it. The user's rules are given the others too, since
-    /// they must be right without the rules that drop those.
-    is_findable: bool,
 }
 
 impl<'a> Survey<'a> {
@@ -68,14 +65,15 @@ impl<'a> Survey<'a> {
             lacks_givens: false,
         };
         let mut space = survey.count_static_drops()?;
-        // Raw ASP can also drop a candidate with no constraint, and a mark does not switch that off.
+        // Raw ASP can also drop a candidate with no constraint, and a mark does not switch that
+        // off.
         if rules.iter().any(|instance| instance.rule.has_raw()) {
             space = trial.enumerator(&[])?.candidates()?;
             survey.count_unmarked_drops()?;
         }
         survey.size = space.len();
         for candidate in space.into_iter().sorted_by_cached_key(Candidate::length) {
-            survey.id(candidate);
+            survey.id(vec![candidate]);
         }
         Ok(survey)
     }
@@ -137,16 +135,22 @@ impl<'a> Survey<'a> {
                 findable.insert(Candidate::new(&trial.spec.template, &variables, matrix));
             }
         }
+        let offerer = Offerer {
+            trial,
+            rules: self.rules,
+            space: self.formulas[..self.size].concat(),
+            findable,
+        };
         for (prefix, generator, candidates) in searches {
             if candidates == 0 {
                 continue;
             }
             let variables = prefix.variables(&trial.spec.template);
-            let mut offers = self.offers(&variables, &findable)?;
+            let mut offers = offerer.offers(&variables)?;
             let most_offers = tuning::GIVEN_PAIRS / candidates;
-            self.lacks_givens |= offers.len() > most_offers;
-            offers.truncate(most_offers);
-            self.list_prefix(generator, &variables, &offers)?;
+            self.lacks_givens |= !offers.is_complete || offers.all.len() > most_offers;
+            offers.all.truncate(most_offers);
+            self.list_prefix(generator, &variables, &offers.all)?;
         }
         self.kept.sort_by_key(|kept| kept.formula);
         Ok(())
@@ -161,16 +165,15 @@ impl<'a> Survey<'a> {
         let trial = self.trial;
         let template = &trial.spec.template;
         self.givens += offers.len();
-        let givens = offers.iter().map(|offer| offer.formula.clone());
+        let givens = offers.iter().map(|offer| offer.formulas.clone());
         let givens = givens.collect_vec();
-        let is_asked = |given: usize, rule: usize| {
-            offers[given].is_findable || !self.rules[rule].rule.standard
-        };
+        let is_asked = |given: usize, rule: usize| offers[given].concerns(&self.rules[rule]);
         let marks = generator.suppose(&givens, is_asked)?;
+        let candidate = |given: &Restated| given.candidate(template, variables);
         let ids = givens
             .iter()
-            .map(|given| given.candidate(template, variables));
-        let ids = ids.map(|candidate| self.id(candidate)).collect_vec();
+            .map(|set| self.id(set.iter().map(candidate).collect()));
+        let ids = ids.collect_vec();
 
         let mut drops_of: FxHashMap<Matrix, Vec<DynamicDrop>> = FxHashMap::default();
         generator.search_marks(None, &marks, &trial.stop, |matrix, marks| {
@@ -185,59 +188,22 @@ impl<'a> Survey<'a> {
             for rule in drops.iter().map(|drop| drop.rule).unique() {
                 self.dropped[rule] += 1;
             }
-            let formula = self.id(Candidate::new(template, variables, matrix));
+            let formula = self.id(vec![Candidate::new(template, variables, matrix)]);
             self.kept.push(Kept { formula, drops });
         }
         Ok(())
     }
 
-    fn id(&mut self, candidate: Candidate) -> FormulaId {
-        *self.ids.entry(candidate).or_insert_with_key(|candidate| {
-            self.formulas.push(candidate.clone());
-            self.formulas.len() - 1
-        })
+    /// How many of the formulas are single candidates. The others add little to a proof.
+    pub fn candidates(&self) -> usize {
+        self.formulas.iter().filter(|own| own.len() == 1).count()
     }
 
-    /// Each way in which a formula of the space meets a `given` line under a prefix with these
-    /// variables. What a run can find comes first, and of that the shortest.
-    fn offers(
-        &self,
-        variables: &[(usize, Kind)],
-        findable: &FxHashSet<Candidate>,
-    ) -> Result<Vec<Offer>, Halt> {
-        let all_rules = self.rules.iter().filter(|other| other.rule.is_dynamic());
-        let all_rules = all_rules.collect_vec();
-        let mut users_rules = all_rules.clone();
-        users_rules.retain(|instance| !instance.rule.standard);
-
-        let mut offered: FxHashMap<Restated, bool> = FxHashMap::default();
-        for found in &self.formulas[..self.size] {
-            let is_findable = findable.contains(found);
-            let takers = if is_findable {
-                &all_rules
-            } else {
-                &users_rules
-            };
-            if takers.is_empty() {
-                continue;
-            }
-            Halt::check(&self.trial.stop)?;
-            for restated in restate::under(&self.trial.spec, variables, found) {
-                if takers.iter().any(|rule| takes(rule, &restated)) {
-                    *offered.entry(restated).or_default() |= is_findable;
-                }
-            }
-        }
-        let offers = offered.into_iter().map(|(formula, is_findable)| Offer {
-            formula,
-            is_findable,
-        });
-        let rank = |offer: &Offer| {
-            let Restated { matrix, everywhere } = offer.formula.clone();
-            let literals: usize = matrix.iter().map(Vec::len).sum();
-            (!offer.is_findable, literals, matrix, everywhere)
-        };
-        Ok(offers.sorted_by_cached_key(rank).collect())
+    fn id(&mut self, formula: Conjunction) -> FormulaId {
+        *self.ids.entry(formula).or_insert_with_key(|formula| {
+            self.formulas.push(formula.clone());
+            self.formulas.len() - 1
+        })
     }
 }
 
@@ -248,25 +214,4 @@ fn count_matrices(enumerator: &Enumerator) -> Result<usize, Halt> {
         count += enumerator.matrices(&mut generator, None, usize::MAX)?.len();
     }
     Ok(count)
-}
-
-/// Whether a line of the rule sees the formula. Raw ASP sees all, whatever its `given` line says.
-fn takes(instance: &ActiveRule, formula: &Restated) -> bool {
-    let mut clauses = instance.rule.clauses.iter();
-    clauses.any(|clause| match (&clause.given, &clause.body) {
-        (None, _) => false,
-        (Some(_), Body::Raw(_)) => true,
-        (Some(given), Body::Query(_)) => matches(given, formula),
-    })
-}
-
-fn matches(line: &Given, formula: &Restated) -> bool {
-    if line.everywhere && !formula.everywhere {
-        return false;
-    }
-    let Some(pattern) = &line.pattern else {
-        return true;
-    };
-    let sizes = pattern.iter().map(Vec::len).sorted();
-    sizes.eq(formula.matrix.iter().map(Vec::len))
 }

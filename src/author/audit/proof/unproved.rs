@@ -5,6 +5,7 @@ use super::sample::{Sample, is_within};
 use super::stand_ins::StandIns;
 use super::survey::{DynamicDrop, FormulaId, Survey};
 use crate::author::audit::tuning;
+use crate::compiler::space::Candidate;
 use crate::diagnostic::stop::Stop;
 use crate::engine::Halt;
 use itertools::Itertools;
@@ -65,7 +66,10 @@ impl Ranking<'_> {
 
     /// A limited number for each rule, no two of which look the same on the sample.
     fn shortest_open_drops(&self) -> Vec<(FormulaId, DynamicDrop)> {
-        let literals = |formula: FormulaId| self.survey.formulas[formula].literals();
+        let literals = |formula: FormulaId| -> usize {
+            let candidates = self.survey.formulas[formula].iter();
+            candidates.map(Candidate::literals).sum()
+        };
         let class = |formula: FormulaId| self.stand_ins.class(formula);
         let distinct = self
             .open_drops()
@@ -162,11 +166,13 @@ impl Ranking<'_> {
         rivals
     }
 
-    /// When the usual slice order comes to the formula.
+    /// When the usual slice order comes to the last part of the formula.
     fn turn(&self, formula: FormulaId) -> impl Ord + use<> {
-        let candidate = &self.survey.formulas[formula];
-        let cubes = candidate.matrix.len();
-        let has_wide_cube = candidate.literals() > cubes;
-        (has_wide_cube, candidate.existentials(), cubes)
+        let turn = |candidate: &Candidate| {
+            let cubes = candidate.matrix.len();
+            let has_wide_cube = candidate.literals() > cubes;
+            (has_wide_cube, candidate.existentials(), cubes)
+        };
+        self.survey.formulas[formula].iter().map(turn).max()
     }
 }
