@@ -12,8 +12,8 @@ use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-const HOW_TO_GET_IT: &str = "`npm install -g @informalsystems/quint` installs it, and `FORCE_QUINT` \
-                             can name a program that is not on the `PATH`";
+const HOW_TO_GET_IT: &str = "`npm install -g @informalsystems/quint` installs it, and \
+                             `FORCE_QUINT` can name a program that is not on the `PATH`";
 
 pub fn run(source: &Source) -> Result<QuintOutput, Diagnostic> {
     let spec = Path::new(&source.name);

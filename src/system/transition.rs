@@ -25,6 +25,10 @@ impl Transition {
         self.updates.get(&symbol).copied().unwrap_or(symbol)
     }
 
+    pub fn set_next(&mut self, symbol: SymbolId, next: SymbolId) {
+        self.updates.insert(symbol, next);
+    }
+
     /// What holds before the transition exactly if `formula` holds after it.
     pub fn after(&self, formula: &Expr) -> Expr {
         formula.with_symbols(|symbol| self.next(symbol))

@@ -13,10 +13,11 @@ pub use protocol::Protocol;
 pub use report::Report;
 
 use super::spec::Spec;
-use crate::diagnostic::Error;
 use crate::diagnostic::stop::Stop;
+use crate::diagnostic::{Diagnostic, Error};
 use crate::prove::{self, Event, Strategy, Verdict};
 use crate::solver::z3::{self, Z3};
+use crate::system::execution::Execution;
 use crate::system::{System, sizes};
 use itertools::Itertools;
 use std::time::Duration;
@@ -123,6 +124,13 @@ impl Prover {
     /// As [`Prover::prove`], and tells the listener each step of the search, from any thread.
     pub fn prove_with(&self, listener: impl Fn(Event) + Sync) -> Result<Report, Error> {
         let strategies = self.strategies()?;
+        if self.protocol.model().is_some() && self.protocol.systems()[0].goals.is_empty() {
+            let error = Diagnostic::error("no invariant is named, so there is nothing to prove");
+            return Err(error.note("name one with `--invariant`").into());
+        }
+        if let Some(execution) = self.explored() {
+            return Ok(Report::of_unsafe(execution));
+        }
         let z3 = Z3::find(&self.stop)?;
         let mut proved: Option<Report> = None;
         for (system, strategy) in self.protocol.systems().iter().zip(strategies) {
@@ -150,6 +158,17 @@ impl Prover {
         }
         let scope = self.protocol.model().and_then(|model| model.scope());
         Ok(proved.expect("a protocol has a system").with_scope(scope))
+    }
+
+    /// An unsafe execution that may need more integers than the prover's instances have.
+    fn explored(&self) -> Option<Execution> {
+        let mut systems = self.protocol.systems().iter();
+        if !systems.any(|system| system.signature.has_integers()) {
+            return None;
+        }
+        Some(Execution::of_story(
+            self.protocol.model()?.unsafe_execution()?,
+        ))
     }
 
     /// One for each system of the protocol.

@@ -1,9 +1,16 @@
 //! Quint's operators, in terms of the tree's. They follow its simulator.
 
-use crate::frontend::typed::syntax::{At, Kind, Term};
+use crate::frontend::typed::syntax::{At, Kind, Prelude, Scope, Term};
 use crate::frontend::typed::tree::{Arithmetic, Binder, Op};
 
-pub fn builtin(name: &str, arguments: &[Term], at: At) -> Option<Term> {
+pub fn prelude() -> Prelude {
+    Prelude {
+        builtins: builtin,
+        library: Scope::default(),
+    }
+}
+
+fn builtin(name: &str, arguments: &[Term], at: At) -> Option<Term> {
     if let Some(op) = primitive(name, arguments.len()) {
         return Some(at.op(op, arguments));
     }
@@ -65,6 +72,18 @@ fn unary(name: &str, only: Term, at: At) -> Option<Term> {
         "iuminus" => at.arithmetic(Arithmetic::Subtract, at.number(0), only),
         "head" => at.op(Op::Apply, [only, at.number(0)]),
         "chooseSome" => any,
+        "setToMap" => {
+            let item = |pair, place| at.op(Op::Apply, [pair, at.number(place)]);
+            let keys = at.bind(
+                Binder::Image,
+                "pair",
+                only.clone(),
+                item(at.name("pair"), 1),
+            );
+            let has_key = at.op(Op::Equal, [item(at.name("pair"), 1), at.name("key")]);
+            let pair = at.bind(Binder::Choose, "pair", only, has_key);
+            at.bind(Binder::Function, "key", keys, item(pair, 2))
+        }
         "getOnlyElement" => {
             let is_single = at.op(Op::Equal, [at.op(Op::Cardinality, [only]), at.number(1)]);
             at.only_if(is_single, any, "the set does not have just one member")
@@ -107,6 +126,17 @@ fn binary(name: &str, left: Term, right: Term, at: At) -> Option<Term> {
                 is_short,
             )
         }
+        "range" => {
+            let is_in_order = at.op(Op::AtMost, [left.clone(), right.clone()]);
+            let length = at.arithmetic(Arithmetic::Subtract, right, left.clone());
+            let last = at.arithmetic(Arithmetic::Subtract, length, at.number(1));
+            let positions = at.op(Op::Range, [at.number(0), last]);
+            let item = at.arithmetic(Arithmetic::Add, left, at.name("position"));
+            let items = at.bind(Binder::Function, "position", positions, item);
+            let list = at.op(Op::Concatenate, [at.op(Op::Sequence, []), items]);
+            at.only_if(is_in_order, list, "the range ends before it starts")
+        }
+        "select" => at.select(left, "#1"),
         "q::debug" => right,
         _ => return None,
     })
@@ -121,6 +151,10 @@ fn ternary(name: &str, table: Term, key: Term, last: Term, at: At) -> Option<Ter
         })
     };
     Some(match name {
+        "fold" | "foldl" => {
+            let step = |so_far, item| at.call("#2", [so_far, item]);
+            at.fold(table, name == "foldl", key, step)
+        }
         "set" | "with" | "replaceAt" => except(last),
         "setBy" => except(at.call("#2", [at.name("old")])),
         "put" => at.op(Op::Merge, [at.op(Op::Map, [key, last]), table]),

@@ -2,7 +2,6 @@
 //!
 //! It never fails. What we do not read becomes a term that is refused if it is ever reached.
 
-use super::folds::Fold;
 use super::ir::{self, Expression, Form};
 use super::places::Places;
 use crate::diagnostic::Span;
@@ -116,13 +115,6 @@ fn special(operator: &str, arguments: &[Term], at: At) -> Option<Term> {
                 };
             }
             rest
-        }
-        ("fold" | "foldl", [items, start, step]) => {
-            let fold = Fold::new(items, start, step, operator == "foldl", at);
-            let reason = "a fold is supported only as a sum, a maximum, a minimum, a union, \
-                          `and`, `or`, a search or a map";
-            fold.and_then(|fold| fold.meaning())
-                .unwrap_or_else(|| at.unsupported(reason))
         }
         _ => return None,
     })

@@ -3,13 +3,12 @@
 //! | Pass | From | To |
 //! |---|---|---|
 //! | `ir`, `places` | The JSON | Modules, and where their parts are written |
-//! | `expressions`, `folds`, `modules` | Those | The scope of the main module |
+//! | `expressions`, `modules` | Those | The scope of the main module |
 //! | `reader` | That scope | A spec, for the passes that it shares with TLA+ |
 //! | `print`, `writer` | Lemmas and executions | Quint |
 
 mod builtins;
 mod expressions;
-mod folds;
 mod ir;
 mod modules;
 mod places;

@@ -85,6 +85,13 @@ fn text(phrase: &Phrase, depth: usize) -> Text {
         // Its type tells.
         Phrase::HasKeys(..) => Text::closed("true"),
         Phrase::Bind(Binder::Choose, _, parts) => method("chooseSome", &parts[..1], depth),
+        Phrase::Bind(Binder::Sum, name, parts) => {
+            let addend = text(&parts[1], depth).above(SUM);
+            Text::closed(format!(
+                "{}.fold(0, ({name}_sum, {name}) => {name}_sum + {addend})",
+                first()
+            ))
+        }
         Phrase::Bind(binder, name, parts) => {
             let (word, body) = match binder {
                 Binder::Forall => ("forall", formula(&parts[1], depth)),

@@ -3,7 +3,7 @@
 //! Quint parses the spec and checks its types and effects. We take its modules before they are
 //! flattened, since flattening drops the assumptions, and puts values in place of the constants.
 
-use super::builtins::builtin;
+use super::builtins::prelude;
 use super::ir::{Complaint, Declaration, Module, Output, SourceMap};
 use super::modules;
 use super::places::Places;
@@ -29,7 +29,7 @@ pub fn read(
     let (modules, places) = checked(source, &resolver.run_quint(source)?, resolver)?;
     let main = main_module(source, selection, &modules)?;
     let (scope, mut declarations) = modules::load(main, &modules, &places)?;
-    let mut expander = Expander::new(&scope, builtin);
+    let mut expander = Expander::new(&scope, prelude());
     expander.configure(&mut declarations.constants, &declarations.given)?;
 
     let mut properties = |names: &[String], role| {
@@ -56,6 +56,7 @@ pub fn read(
         variables: declarations.variables,
         goals,
         hints,
+        overridden: vec![],
         first_position: 0,
     };
     ignore_unused_variables(&mut spec);

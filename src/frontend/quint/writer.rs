@@ -141,7 +141,9 @@ impl Language for Quint {
     fn files(&self, proof: &Proof) -> Vec<(PathBuf, String)> {
         let path = Path::new(&self.main.source.name);
         let file = path.file_stem().unwrap_or_default().to_string_lossy();
-        let name = format!("{}_force", self.name);
+        let is_foreign = |letter: char| !letter.is_ascii_alphanumeric();
+        let stem = file.trim_start_matches(|first: char| !first.is_ascii_alphabetic());
+        let name = format!("{}_force", stem.replace(is_foreign, "_"));
         let mut text = format!(
             "// Written by `force prove`. force_invariant is inductive.\nmodule {name} {{\n"
         );
@@ -164,6 +166,9 @@ impl Language for Quint {
         }
         let goals = proof.goals.iter().map(|goal| goal.to_string());
         text += &conjunction("force_invariant", parts.into_iter().chain(goals));
-        vec![(path.with_file_name(format!("{name}.qnt")), text + "}\n")]
+        vec![(
+            path.with_file_name(format!("{file}_force.qnt")),
+            text + "}\n",
+        )]
     }
 }

@@ -1,10 +1,12 @@
 //! The operators of TLA+ and of its standard modules, in terms of the tree's.
 
-use crate::frontend::typed::syntax::{At, Term};
-use crate::frontend::typed::tree::{Arithmetic, Binder, Op};
+use super::parser::{self, Unit};
+use crate::diagnostic::Source;
+use crate::frontend::typed::syntax::{At, Prelude, Scope, Term};
+use crate::frontend::typed::tree::{Arithmetic, Op};
 
-/// Modules that come with TLC, TLAPS or Apalache. What [`builtin`] lacks of them is refused where it
-/// is reached.
+/// Modules that come with TLC, TLAPS or Apalache. What the [`prelude`] lacks of them is refused
+/// where it is reached.
 const STANDARD: [&str; 14] = [
     "Naturals",
     "Integers",
@@ -59,13 +61,29 @@ pub fn is_library(module: &str) -> bool {
     LIBRARIES.contains(&module)
 }
 
-pub fn builtin(name: &str, arguments: &[Term], at: At) -> Option<Term> {
+pub fn prelude() -> Prelude {
+    let source = Source::new("library.tla", include_str!("library.tla"));
+    let module = parser::parse(&source).expect("our own module parses");
+    let mut library = Scope::default();
+    for (unit, _) in &module.units {
+        if let Unit::Definition(definition) = unit {
+            library = library.defining(definition);
+        }
+    }
+    Prelude {
+        builtins: builtin,
+        library,
+    }
+}
+
+fn builtin(name: &str, arguments: &[Term], at: At) -> Option<Term> {
     if let Some(op) = primitive(name, arguments.len()) {
         return Some(at.op(op, arguments));
     }
     match arguments {
         [only] => unary(name, only.clone(), at),
         [left, right] => binary(name, left.clone(), right.clone(), at),
+        [_, start, items] => fold(name, start.clone(), items.clone(), at),
         _ => None,
     }
 }
@@ -110,28 +128,8 @@ fn primitive(name: &str, arity: usize) -> Option<Op> {
 }
 
 fn unary(name: &str, only: Term, at: At) -> Option<Term> {
-    let length = at.op(Op::Length, [only.clone()]);
-    let at_key = |key| at.op(Op::Apply, [only.clone(), key]);
-    let extreme = |sides: [&str; 2]| {
-        let compared = at.op(Op::AtMost, sides.map(|side| at.name(side)));
-        let is_extreme = at.bind(Binder::Forall, "other", only.clone(), compared);
-        at.bind(Binder::Choose, "extreme", only.clone(), is_extreme)
-    };
     Some(match name {
         "\\negative" => at.arithmetic(Arithmetic::Subtract, at.number(0), only),
-        "Head" => at_key(at.number(1)),
-        "Last" => at_key(length),
-        "Front" => {
-            let through = at.arithmetic(Arithmetic::Subtract, length, at.number(1));
-            at.op(Op::Slice, [only, at.number(1), through])
-        }
-        "Range" | "ToSet" => {
-            let keys = at.op(Op::Domain, [only.clone()]);
-            at.bind(Binder::Image, "key", keys, at_key(at.name("key")))
-        }
-        "Max" => extreme(["other", "extreme"]),
-        "Min" => extreme(["extreme", "other"]),
-        "SumSet" => at.bind(Binder::Sum, "member", only, at.name("member")),
         "PrintT" => at.truth(true),
         "TLCEval" => only,
         _ => return None,
@@ -148,32 +146,22 @@ fn binary(name: &str, left: Term, right: Term, at: At) -> Option<Term> {
         "\\slash" => at.unsupported("reals are not supported"),
         "\\cdot" => at.unsupported("the composition of actions is not supported"),
         "Append" => at.op(Op::Concatenate, [left, at.op(Op::Sequence, [right])]),
+        "SelectSeq" => at.select(left, "#1"),
         "Print" => right,
         "Assert" => at.only_if(left, at.truth(true), "this assertion fails"),
-        "Restrict" => {
-            let value = at.op(Op::Apply, [left, at.name("key")]);
-            at.bind(Binder::Function, "key", right, value)
-        }
-        "Quantify" => {
-            let holds = at.call("#1", [at.name("member")]);
-            at.op(
-                Op::Cardinality,
-                [at.bind(Binder::Filter, "member", left, holds)],
-            )
-        }
-        "IsPrefix" => {
-            let length = at.op(Op::Length, [left.clone()]);
-            let fits = at.op(Op::AtMost, [length, at.op(Op::Length, [right.clone()])]);
-            let positions = at.op(Op::Domain, [left.clone()]);
-            let items = [left, right].map(|side| at.op(Op::Apply, [side, at.name("position")]));
-            let agree = at.bind(
-                Binder::Forall,
-                "position",
-                positions,
-                at.op(Op::Equal, items),
-            );
-            at.op(Op::And, [fits, agree])
-        }
+        _ => return None,
+    })
+}
+
+/// The step is the first argument.
+fn fold(name: &str, start: Term, items: Term, at: At) -> Option<Term> {
+    Some(match name {
+        "FoldSet" => at.fold(items, false, start, |so_far, item| {
+            at.call("#0", [item, so_far])
+        }),
+        "FoldLeft" => at.fold(items, true, start, |so_far, item| {
+            at.call("#0", [so_far, item])
+        }),
         _ => return None,
     })
 }

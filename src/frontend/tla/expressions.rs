@@ -3,6 +3,7 @@
 //! It never fails. What we do not read becomes a term that is refused if it is ever reached.
 //! An operator that is a symbol is named for its rule in the grammar, as `\cup`.
 
+use super::recursion;
 use super::text::Prepared;
 use crate::diagnostic::{Span, limits};
 use crate::frontend::typed::syntax::{At, Definition, Kind, Term};
@@ -79,23 +80,25 @@ impl Reader<'_> {
             return declared.map(|name| recursive(&self.name(name))).collect();
         };
         let name = self.name(name);
-        let mut cursor = node.walk();
-        let parameters = node.children_by_field_name("parameter", &mut cursor);
-        let parameters = parameters
-            .filter(Node::is_named)
-            .map(|name| self.name(name));
         let body = match node.kind() {
             "function_definition" => {
-                let function = self.function(node, body);
+                let function = recursion::function_as_fold(&name, self.function(node, body));
                 At(&span).term(Kind::Let(vec![recursive(&name)], function))
             }
             _ => self.term(body),
         };
-        vec![Definition {
+        vec![recursion::as_fold(Definition {
             name,
-            parameters: parameters.collect(),
+            parameters: self.parameters(node),
             body,
-        }]
+        })]
+    }
+
+    pub fn parameters(self, definition: Node) -> Vec<Name> {
+        let mut cursor = definition.walk();
+        let parameters = definition.children_by_field_name("parameter", &mut cursor);
+        let names = parameters.filter(Node::is_named);
+        names.map(|name| self.name(name)).collect()
     }
 
     pub fn term(mut self, node: Node) -> Term {
@@ -158,15 +161,19 @@ impl Reader<'_> {
                 at.call(&self.name(*name), self.terms(arguments))
             }
             ("prefixed_op", &[prefix, operator]) => {
-                let path = children(prefix).into_iter();
-                let prefix = path.map(|module| self.text(module).to_string()).join("!");
-                let Kind::Use(name, arguments) = &*self.term(operator).kind else {
-                    return None;
-                };
-                if prefix.contains('(') {
-                    return Some(at.unsupported("an instance with parameters is not supported"));
+                let mut path = vec![];
+                let mut all = vec![];
+                for component in children(prefix).into_iter().chain([operator]) {
+                    let inner = component.named_child(0);
+                    let inner = inner.filter(|_| component.kind() == "subexpr_component");
+                    let Kind::Use(name, arguments) = &*self.term(inner.unwrap_or(component)).kind
+                    else {
+                        return None;
+                    };
+                    path.push(name.clone());
+                    all.extend(arguments.clone());
                 }
-                at.call(&format!("{prefix}!{name}"), arguments.clone())
+                at.call(&path.join("!"), all)
             }
             ("bound_prefix_op", &[operator, operand]) => match operator.kind() {
                 "unchanged" => at.term(Kind::Unchanged(self.term(operand))),

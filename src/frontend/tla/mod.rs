@@ -2,7 +2,7 @@
 //!
 //! | Pass | From | To |
 //! |---|---|---|
-//! | `text`, `parser`, `expressions` | A file | The units of its module |
+//! | `text`, `parser`, `expressions`, `recursion` | A file | The units of its module |
 //! | `config` | A `.cfg` file | Its settings |
 //! | `modules` | Those | The scope of the main module |
 //! | `reader` | That scope | A spec, for the passes that it shares with Quint |
@@ -15,6 +15,7 @@ mod modules;
 mod parser;
 mod print;
 mod reader;
+mod recursion;
 mod text;
 mod writer;
 

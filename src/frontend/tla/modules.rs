@@ -214,8 +214,14 @@ impl Loader<'_> {
         scope: &Scope,
         outer: &Context,
     ) -> Result<Exports, Diagnostic> {
+        let numbers = self.names..self.names + instance.parameters.len();
+        self.names = numbers.end;
+        let mut around = scope.clone();
+        for (parameter, number) in instance.parameters.iter().zip(numbers.clone()) {
+            around = around.with(parameter, Entry::Parameter(number));
+        }
         let mut context = Context {
-            instance: Some((instance, scope.clone())),
+            instance: Some((instance, around)),
             is_qualified: outer.is_qualified || instance.name.is_some(),
             extended: BTreeMap::new(),
         };
@@ -228,8 +234,11 @@ impl Loader<'_> {
         };
         exports.retain(|(_, entry)| !matches!(entry, Entry::Argument(..)));
         if let Some(qualifier) = &instance.name {
-            for (name, _) in &mut exports {
+            for (name, entry) in &mut exports {
                 *name = format!("{qualifier}!{name}").into();
+                if !numbers.is_empty() {
+                    *entry = Entry::Within(numbers.clone(), Rc::new(entry.clone()));
+                }
             }
         }
         Ok(exports)

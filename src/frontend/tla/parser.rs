@@ -34,6 +34,7 @@ pub enum Unit {
 pub struct Instance {
     /// What its definitions are qualified with.
     pub name: Option<Name>,
+    pub parameters: Vec<Name>,
     pub module: Span,
     pub substitutions: Vec<(Name, Term)>,
 }
@@ -135,9 +136,10 @@ fn unit(reader: Reader, node: Node) -> Result<Vec<Unit>, Diagnostic> {
                 Unit::Definition(named),
             ]
         }
-        ("instance", _) => vec![instance(reader, None, node)],
+        ("instance", _) => vec![instance(reader, None, vec![], node)],
         ("module_definition", &[name, .., inner]) => {
-            vec![instance(reader, Some(reader.name(name)), inner)]
+            let parameters = reader.parameters(node);
+            vec![instance(reader, Some(reader.name(name)), parameters, inner)]
         }
         ("module", _) => vec![Unit::Module(Rc::new(module(reader, node)?))],
         _ => vec![],
@@ -156,7 +158,7 @@ fn is_outside_a_set(reader: Reader, node: Node) -> bool {
         if operator.kind() == "notin" && reader.name(member) == reader.name(name))
 }
 
-fn instance(reader: Reader, name: Option<Name>, node: Node) -> Unit {
+fn instance(reader: Reader, name: Option<Name>, parameters: Vec<Name>, node: Node) -> Unit {
     let parts = children(node);
     let substitution = |&part: &Node| match children(part)[..] {
         [name, _, value] => Some((reader.name(name), reader.term(value))),
@@ -164,6 +166,7 @@ fn instance(reader: Reader, name: Option<Name>, node: Node) -> Unit {
     };
     Unit::Instance(Instance {
         name,
+        parameters,
         module: reader.span(node.named_child(0).unwrap_or(node)),
         substitutions: parts.iter().filter_map(substitution).collect(),
     })

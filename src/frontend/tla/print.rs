@@ -78,6 +78,7 @@ impl Printer<'_> {
             Binder::Forall => "\\A",
             Binder::Exists => "\\E",
             Binder::Choose => "CHOOSE",
+            Binder::Sum => return self.sum(name, set, body),
             _ => {
                 let bound = format!("{name} \\in {}", self.text(set).above(COMPARISON));
                 return Text::closed(match binder {
@@ -107,6 +108,17 @@ impl Printer<'_> {
             format!("{sign} {} : {}", groups.format(", "), self.print(body)),
             OPEN,
         )
+    }
+
+    /// The standard modules have no sum.
+    fn sum(&self, name: &str, set: &Phrase, addend: &Phrase) -> Text {
+        let set = self.text(set).above(APPLICATION);
+        let addend = self.text(addend).above(SUM);
+        Text::closed(format!(
+            "(LET {name}_sum[{name}_rest \\in SUBSET {set}] == IF {name}_rest = {{}} THEN 0 ELSE \
+             LET {name} == CHOOSE {name}_any \\in {name}_rest : TRUE IN \
+             {addend} + {name}_sum[{name}_rest \\ {{{name}}}] IN {name}_sum[{set}])"
+        ))
     }
 
     fn operator(&self, op: &Op, operands: &[Phrase]) -> Text {

@@ -1,7 +1,7 @@
 //! From a module and its configuration to a [`Spec`].
 
-use super::builtins::builtin;
-use super::config::{Config, Given};
+use super::builtins::prelude;
+use super::config::{Config, Given, Setting};
 use super::modules::{self, Declarations};
 use super::parser;
 use super::writer::Tla;
@@ -11,7 +11,7 @@ use crate::frontend::selection::Selection;
 use crate::frontend::typed::expand::Expander;
 use crate::frontend::typed::spec::{Property, Spec};
 use crate::frontend::typed::syntax::{At, Scope};
-use crate::frontend::typed::tree::{Node, Op};
+use crate::frontend::typed::tree::{Literal, Name, Node, Op};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -25,7 +25,7 @@ pub fn read(
     let config = config(path, selection, resolver)?;
     let folder = path.parent().unwrap_or(Path::new(""));
     let (scope, mut declarations) = modules::load(&main, folder, &config, resolver)?;
-    let mut expander = Expander::new(&scope, builtin);
+    let mut expander = Expander::new(&scope, prelude());
     configure(&mut declarations, &scope, &mut expander)?;
 
     let (init, step) = behaviour(&config, selection, &mut expander)?;
@@ -41,7 +41,7 @@ pub fn read(
     let hints: Vec<Property> = expander.properties(hints, "hint")?;
     let assumptions = declarations.assumptions.iter();
     let assumptions = assumptions.map(|(formula, scope)| expander.expand(formula, scope));
-    let spec = Spec {
+    let mut spec = Spec {
         assumptions: assumptions.collect::<Result<_, _>>()?,
         constants: declarations.constants,
         variables: declarations.variables,
@@ -49,8 +49,10 @@ pub fn read(
         step,
         goals,
         hints,
+        overridden: vec![],
         first_position: 1,
     };
+    spec.overridden = overridden(&config, &spec);
     let is_bare = config.specification.is_none();
     let named = |flag: &Option<String>, configured: &Option<Span>, usual: &str| {
         let configured = configured.as_ref().map_or(usual, Span::text);
@@ -86,6 +88,24 @@ pub fn read(
             .collect(),
     };
     Ok((spec, language))
+}
+
+/// A model value stands for no more than itself, and an infinite set is never replaced.
+fn overridden(config: &Config, spec: &Spec) -> Vec<Name> {
+    let is_called = |name: &Span, is_wanted: &dyn Fn(&Node) -> bool| {
+        let mut parts = spec.behaviour().flat_map(Node::parts);
+        parts.any(|part| {
+            matches!(&part.op, Op::Call(own) if **own == *name.text()) && is_wanted(part)
+        })
+    };
+    let is_used = |setting: &&Setting| match &setting.given {
+        Given::Definition(other) => is_called(other, &|_| true),
+        Given::Value(value) => is_called(&setting.name, &|call| {
+            call.bare().span == value.span && !matches!(call.literal(), Some(Literal::Model(_)))
+        }),
+    };
+    let used = config.settings.iter().filter(is_used);
+    used.map(|setting| setting.name.text().into()).collect()
 }
 
 fn config(

@@ -96,8 +96,8 @@ impl Prepared {
         Ok(())
     }
 
-    /// The parser keeps its open lists and proofs in a buffer of a fixed size, and does not check it.
-    /// So this counts whatever could be one.
+    /// The parser keeps its open lists and proofs in a buffer of a fixed size, and does not check
+    /// it. So this counts whatever could be one.
     fn check_nesting(&self) -> Result<(), Diagnostic> {
         let mut bullets: Vec<usize> = vec![];
         let mut levels = BTreeSet::new();

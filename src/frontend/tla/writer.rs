@@ -24,7 +24,8 @@ pub struct Tla {
     pub settings: Vec<(String, String)>,
     pub specification: Option<String>,
     pub constraints: Vec<String>,
-    /// How the configuration or a flag names the initial condition and the step, if they have names.
+    /// How the configuration or a flag names the initial condition and the step, if they have
+    /// names.
     pub behaviour: [Option<String>; 2],
 }
 

@@ -57,7 +57,8 @@ pub fn reading(
             starts: vec![span],
             versions: BTreeMap::new(),
         };
-        systems.push(System::new(source, parts).with_corner_case(is_special));
+        let system = System::new(source, parts).with_hints(exported.hints);
+        systems.push(system.with_corner_case(is_special));
         all.push(lowered);
     }
     Ok(Reading {

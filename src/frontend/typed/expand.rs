@@ -4,18 +4,22 @@
 //! anew at each use, so a definition may serve several types, and take an operator or an action.
 //! Only what is reached is read.
 
+use super::folds::Fold;
 use super::spec::{Constant, Property};
-use super::syntax::{At, Builtins, Entry, Kind, Scope, Term};
+use super::syntax::{At, Entry, Kind, PLACE, Prelude, SO_FAR, Scope, Term};
 use super::tree::{Local, Name, Node, Op};
 use crate::diagnostic::{Diagnostic, Span, limits};
 use crate::frontend::common::FormulaSize;
+use std::sync::Arc;
 
 type Expanded = Result<Node, Diagnostic>;
 
 pub struct Expander {
     /// The names of the main module.
     main: Scope,
-    builtins: Builtins,
+    prelude: Prelude,
+    /// What the parameters of the instances in use stand for, the innermost last.
+    parameters: Vec<(usize, Entry)>,
     /// For each constant, the tree that stands in its place, if any does.
     substitutes: Vec<Option<Node>>,
     locals: usize,
@@ -24,10 +28,11 @@ pub struct Expander {
 }
 
 impl Expander {
-    pub fn new(main: &Scope, builtins: Builtins) -> Expander {
+    pub fn new(main: &Scope, prelude: Prelude) -> Expander {
         Expander {
             main: main.clone(),
-            builtins,
+            prelude,
+            parameters: vec![],
             substitutes: vec![],
             locals: 0,
             depth: 0,
@@ -36,7 +41,8 @@ impl Expander {
     }
 
     /// Expands what each constant is configured as. One that rests on other constants or on the
-    /// state is no value but a definition: it has none here, and stands for the constant from now on.
+    /// state is no value but a definition: it has none here, and stands for the constant from now
+    /// on.
     pub fn configure(
         &mut self,
         constants: &mut [Constant],
@@ -140,6 +146,7 @@ impl Expander {
                 let is_strict = *is_strict;
                 Ok(Node::new(Op::Except { old, is_strict }, operands, span))
             }
+            Kind::Fold { is_list, operands } => self.fold(*is_list, operands, scope, span),
             Kind::Lambda(..) => Ok(unsupported("an operator cannot stand for a value", span)),
             Kind::Let(definitions, body) => {
                 let mut inner = scope.clone();
@@ -153,6 +160,30 @@ impl Expander {
         }
     }
 
+    fn fold(
+        &mut self,
+        is_list: bool,
+        [places, start, step]: &[Term; 3],
+        scope: &Scope,
+        span: &Span,
+    ) -> Expanded {
+        let (so_far, inner) = self.local(&SO_FAR.into(), scope);
+        let (place, inner) = self.local(&PLACE.into(), &inner);
+        let fold = Fold {
+            span,
+            start: self.expand(start, scope)?,
+            places: self.expand(places, scope)?,
+            is_list,
+            step: self.expand(step, &inner)?,
+            so_far,
+            place,
+            rival: self.local(&PLACE.into(), scope).0,
+        };
+        let meaning = fold.meaning();
+        self.size.add(meaning.parts().count(), span)?;
+        Ok(meaning)
+    }
+
     fn local(&mut self, name: &Name, scope: &Scope) -> (Local, Scope) {
         self.locals += 1;
         let local = Local {
@@ -163,10 +194,44 @@ impl Expander {
     }
 
     fn call(&mut self, name: &Name, scope: &Scope, arguments: Vec<Entry>, span: &Span) -> Expanded {
-        let leaf = match scope.get(name) {
-            None => return self.builtin(name, scope, arguments, span),
-            Some(Entry::Refused(reason)) => return Ok(unsupported(reason, span)),
-            Some(Entry::Definition(definition, home)) => {
+        match scope.get(name) {
+            Some(entry) => self.enter(name, entry, arguments, span),
+            None => self.builtin(name, scope, arguments, span),
+        }
+    }
+
+    fn enter(
+        &mut self,
+        name: &Name,
+        entry: &Entry,
+        mut arguments: Vec<Entry>,
+        span: &Span,
+    ) -> Expanded {
+        let leaf = match entry {
+            Entry::Refused(reason) => return Ok(unsupported(reason, span)),
+            Entry::Within(numbers, inner) => {
+                if arguments.len() < numbers.len() {
+                    let message = format!("`{name}` needs the arguments of its instance");
+                    return Err(Diagnostic::error(message).at(span));
+                }
+                let outer = self.parameters.len();
+                let given = arguments.drain(..numbers.len());
+                self.parameters.extend(numbers.clone().zip(given));
+                let node = self.enter(name, inner, arguments, span);
+                self.parameters.truncate(outer);
+                return node;
+            }
+            Entry::Parameter(number) => {
+                let Some(place) = self.parameters.iter().rposition(|(own, _)| own == number) else {
+                    return Ok(unsupported("this instance has no argument here", span));
+                };
+                // The argument may be in terms of an outer use of the same instance.
+                let (number, given) = self.parameters.remove(place);
+                let node = self.enter(name, &given, arguments, span);
+                self.parameters.insert(place, (number, given));
+                return node;
+            }
+            Entry::Definition(definition, home) => {
                 if let Kind::Op(Op::Unsupported(reason), _) = &*definition.body.kind
                     && definition.parameters.len() != arguments.len()
                 {
@@ -176,18 +241,18 @@ impl Expander {
                 let body = self.expand(&definition.body, &inner)?;
                 return Ok(Node::new(Op::Call(name.clone()), vec![body], span));
             }
-            Some(Entry::Argument(term, home)) => return self.apply(term, home, arguments, span),
-            Some(Entry::Override(other)) => {
+            Entry::Argument(term, home) => return self.apply(term, home, arguments, span),
+            Entry::Override(other) => {
                 let main = self.main.clone();
                 return self.nested(span, |expander| {
                     expander.call(other, &main, arguments, span)
                 });
             }
-            Some(&Entry::Constant(constant)) => return self.constant(constant, span),
-            Some(&Entry::Variable(variable)) => Op::Variable(variable),
-            Some(&Entry::Local(number)) => Op::Local(number),
+            &Entry::Constant(constant) => return self.constant(constant, span),
+            &Entry::Variable(variable) => Op::Variable(variable),
+            &Entry::Local(number) => Op::Local(number),
         };
-        bound(name, &[], arguments, scope, span)?;
+        bound(name, &[], arguments, &self.main, span)?;
         Ok(Node::new(leaf, vec![], span))
     }
 
@@ -236,6 +301,17 @@ impl Expander {
         arguments: Vec<Entry>,
         span: &Span,
     ) -> Expanded {
+        if let Some(Entry::Definition(definition, home)) = self.prelude.library.clone().get(name) {
+            let inner = bound(name, &definition.parameters, arguments, home, span)?;
+            let mut node = self.expand(&definition.body, &inner)?;
+            // What goes wrong in the library is shown where the user calls it.
+            node.rewrite(&mut |part| {
+                if Arc::ptr_eq(&part.span.source, &definition.body.span.source) {
+                    part.span = span.clone();
+                }
+            });
+            return Ok(node);
+        }
         let mut inner = Scope::default();
         let mut operands = vec![];
         for (place, argument) in arguments.into_iter().enumerate() {
@@ -243,7 +319,7 @@ impl Expander {
             operands.push(At(span).name(&parameter));
             inner = inner.with(&parameter, argument);
         }
-        if let Some(meaning) = (self.builtins)(name, &operands, At(span)) {
+        if let Some(meaning) = (self.prelude.builtins)(name, &operands, At(span)) {
             return self.expand(&meaning, &inner);
         }
         let qualifier = name.split('!').next().and_then(|first| scope.get(first));

@@ -6,11 +6,12 @@
 use super::evaluate::Evaluator;
 use super::infer::infer;
 use super::spec::Spec;
-use super::tree::{Binder, Literal, Name, Node, Op};
+use super::tree::{Binder, Literal, Local, Name, Node, Op};
 use super::types::{Kind, Part, Types, Use};
 use super::universes::{self, Universe};
 use super::value::Value;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
+use itertools::iproduct;
 use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +38,10 @@ pub struct General {
     /// The value of each constant that is in use and configured.
     pub configured: Vec<Option<Value>>,
     pub universes: Vec<Universe>,
+    /// The constants that keep from their configured values that any two of their members meet.
+    pub quorum_systems: BTreeSet<usize>,
+    /// Whether the spec itself assumes anything of the constants in use.
+    has_assumptions: bool,
 }
 
 pub fn generalise(mut spec: Spec, as_configured: bool) -> Result<General, Diagnostic> {
@@ -74,6 +79,12 @@ pub fn generalise(mut spec: Spec, as_configured: bool) -> Result<General, Diagno
             in_universe(constant, &universes).unwrap_or(meaning),
         );
     }
+    let has_assumptions = !spec.assumptions.is_empty();
+    let quorum_systems = quorum_systems(&spec, &meanings, &configured);
+    for &constant in &quorum_systems {
+        spec.assumptions
+            .push(members_meet(constant, &spec.constants[constant].span));
+    }
     substitute(&mut spec, &meanings);
     universes::name_elements(&mut universes, &spec);
     let is_integer = |(&constant, meaning): (&usize, &Meaning)| {
@@ -86,6 +97,47 @@ pub fn generalise(mut spec: Spec, as_configured: bool) -> Result<General, Diagno
         meanings,
         configured,
         universes,
+        quorum_systems,
+        has_assumptions,
+    })
+}
+
+/// The sets of sets of which the spec assumes nothing, and which are configured so that any two
+/// members meet. That is all that such a constant means, and the verdict says so.
+fn quorum_systems(
+    spec: &Spec,
+    meanings: &BTreeMap<usize, Meaning>,
+    configured: &[Option<Value>],
+) -> BTreeSet<usize> {
+    let assumed: BTreeSet<usize> = spec.assumptions.iter().flat_map(Node::constants).collect();
+    let meet = |pair: (&Value, &Value)| match pair {
+        (Value::Set(one), Value::Set(other)) => !one.is_disjoint(other),
+        _ => false,
+    };
+    let is_system = |constant: &usize| match &configured[*constant] {
+        Some(Value::Set(sets)) => iproduct!(&**sets, &**sets).all(meet),
+        _ => false,
+    };
+    let open = meanings.keys().copied();
+    let open = open.filter(|constant| meanings[constant] == Meaning::Any);
+    open.filter(|constant| !assumed.contains(constant) && is_system(constant))
+        .collect()
+}
+
+/// `\A one, other \in constant : one \cap other # {}`
+fn members_meet(constant: usize, span: &Span) -> Node {
+    let node = |op, operands: &[Node]| Node::new(op, operands.to_vec(), span);
+    // The expander numbers its locals from 1.
+    let numbers = [0, usize::MAX];
+    let common = node(
+        Op::Intersection,
+        &numbers.map(|own| node(Op::Local(own), &[])),
+    );
+    let meet = node(Op::Not, &[node(Op::Equal, &[common, node(Op::Set, &[])])]);
+    numbers.into_iter().fold(meet, |body, number| {
+        let name = "quorum".into();
+        let all = Op::Bind(Binder::Forall, Local { number, name });
+        node(all, &[node(Op::Constant(constant), &[]), body])
     })
 }
 
@@ -262,7 +314,14 @@ impl General {
                     }
                 }
                 Meaning::Integer => (2, "any integer {}".into()),
-                Meaning::Any => (3, "any {} of its form".into()),
+                Meaning::Any if self.quorum_systems.contains(&constant) => (
+                    3,
+                    "any non-empty {} in which every two sets meet, as configured".into(),
+                ),
+                Meaning::Any if self.holds_containers(constant) => {
+                    (3, "any non-empty finite {} of its form".into())
+                }
+                Meaning::Any => (3, "any finite {} of its form".into()),
                 Meaning::Own => (4, "a model value {}".into()),
                 Meaning::Kept if is_model => continue,
                 Meaning::Kept => (5, "{} as configured".into()),
@@ -272,17 +331,32 @@ impl General {
                 .or_default()
                 .push(format!("`{}`", self.name(constant)));
         }
+        for name in &self.spec.overridden {
+            let names = phrases.entry((5, "{} as configured".into())).or_default();
+            names.push(format!("`{name}`"));
+        }
         let filled = phrases
             .iter()
             .map(|((_, phrase), names)| phrase.replace("{}", &names.join(", ")));
         let mut text = filled.collect::<Vec<_>>().join("; ");
         if self.sets_meet() {
-            text += "; with no member in two sets, or in a set and the spec's text, unless so configured";
+            text += "; with no member in two sets, or in a set and the spec's text, \
+                     unless so configured";
         }
-        if !self.spec.assumptions.is_empty() {
+        if self.has_assumptions {
             text += "; as far as the assumptions allow";
         }
         (!phrases.is_empty()).then(|| format!("for {text}"))
+    }
+
+    /// Whether the constant is a set of sets, functions or sequences.
+    fn holds_containers(&self, constant: usize) -> bool {
+        let types = &self.types;
+        types
+            .get(types.constants[constant], &Part::Member)
+            .is_some_and(|member| {
+                types.kind(member) == Some(Kind::Set) || types.has(member, Use::Uniform)
+            })
     }
 
     /// Whether the members of a universe are ever compared with those of another, or with a string.

@@ -65,25 +65,28 @@ struct Inference<'a> {
 impl Inference<'_> {
     fn node(&mut self, node: &mut Node) -> Type {
         let last = node.operands.len().saturating_sub(1);
+        let mut hidden = None;
         for place in 0..node.operands.len() {
             if place == last {
-                self.bind(node);
+                hidden = self.bind(node);
             }
             self.node(&mut node.operands[place]);
         }
         node.typ = self.types.fresh();
         self.constrain(node);
+        self.locals.extend(hidden);
         node.typ
     }
 
-    /// Gives a type to the name that the node binds in its last operand.
-    fn bind(&mut self, node: &Node) {
+    /// Gives a type to the name that the node binds in its last operand, and tells what that
+    /// hides.
+    fn bind(&mut self, node: &Node) -> Option<(usize, Type)> {
         let (local, typ) = match (&node.op, &node.operands[..]) {
             (Op::Bind(_, local), [set, _]) => (local, self.member(set.typ, &set.span)),
             (Op::Except { old, .. }, [table, key, _]) => (old, self.at_key(table, key)),
-            _ => return,
+            _ => return None,
         };
-        self.locals.insert(local.number, typ);
+        Some((local.number, self.locals.insert(local.number, typ)?))
     }
 
     fn constrain(&mut self, node: &Node) {
@@ -295,6 +298,10 @@ impl Inference<'_> {
                 for sequence in sequences {
                     self.types.unify(node.typ, sequence.typ);
                 }
+            }
+            (Op::Select, [sequence, _]) => {
+                self.sequence(node.typ, span);
+                self.types.unify(node.typ, sequence.typ);
             }
             (Op::Slice, [sequence, from, through]) => {
                 self.sequence(node.typ, span);

@@ -2,7 +2,7 @@
 //!
 //! | Pass | From | To |
 //! |---|---|---|
-//! | `expand` | A reader's `syntax`, with names and definitions | A `spec` of trees with neither |
+//! | `expand` | A reader's `syntax`, with names and `folds` | A `spec` of trees with neither |
 //! | `infer` | Those | The same with `types`, or two places that disagree |
 //! | `generalise` | The configured values | What each constant stands for at all sizes |
 //! | `lower` | All that | Transition systems |
@@ -14,6 +14,8 @@ pub mod answer;
 mod driver;
 mod evaluate;
 pub mod expand;
+mod extent;
+mod folds;
 mod generalise;
 mod infer;
 mod lower;

@@ -4,8 +4,8 @@ use super::spec::Spec;
 use super::tree::{Binder, Literal, Node, Op};
 use std::collections::BTreeSet;
 
-/// The spec without them, or none if it has none. A variable matters if a goal, a guard or the value
-/// of a variable that matters mentions it, or if a path may constrain it twice.
+/// The spec without them, or none if it has none. A variable matters if a goal, a guard or the
+/// value of a variable that matters mentions it, or if a path may constrain it twice.
 pub fn sliced(spec: &Spec) -> Option<Spec> {
     let properties = spec.goals.iter().chain(&spec.hints);
     let mut reads = Reads {

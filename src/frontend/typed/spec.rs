@@ -40,6 +40,8 @@ pub struct Spec {
     pub goals: Vec<Property>,
     /// What the user offers to the search. A proof does not rest on them.
     pub hints: Vec<Property>,
+    /// The names in use whose definitions come from the configuration.
+    pub overridden: Vec<Name>,
     /// The position of a sequence's first item.
     pub first_position: usize,
 }

@@ -4,7 +4,12 @@
 use super::tree::{Arithmetic, Binder, Literal, Name, Op};
 use crate::diagnostic::Span;
 use num_bigint::BigInt;
+use std::ops::Range;
 use std::rc::Rc;
+
+/// The names in the step of a fold. No name of a spec's starts with `#`.
+pub const SO_FAR: &str = "#so_far";
+pub const PLACE: &str = "#place";
 
 #[derive(Clone, Debug)]
 pub struct Term {
@@ -25,6 +30,12 @@ pub enum Kind {
         is_strict: bool,
         operands: [Term; 3],
     },
+    /// The members of a set or the positions of a list, the start, and the step, which speaks of
+    /// [`SO_FAR`] and [`PLACE`].
+    Fold {
+        is_list: bool,
+        operands: [Term; 3],
+    },
     Lambda(Vec<Name>, Term),
     /// Each definition sees those before it.
     Let(Vec<Definition>, Term),
@@ -37,6 +48,50 @@ pub struct Definition {
     pub name: Name,
     pub parameters: Vec<Name>,
     pub body: Term,
+}
+
+impl Term {
+    fn children(&self) -> Vec<&Term> {
+        match &*self.kind {
+            Kind::Use(_, parts) | Kind::Op(_, parts) => parts.iter().collect(),
+            Kind::Bind(_, _, parts) => parts.iter().collect(),
+            Kind::Except { operands, .. } | Kind::Fold { operands, .. } => {
+                operands.iter().collect()
+            }
+            Kind::Lambda(_, body) | Kind::Prime(body) | Kind::Unchanged(body) => vec![body],
+            Kind::Let(definitions, body) => {
+                let bodies = definitions.iter().map(|definition| &definition.body);
+                bodies.chain([body]).collect()
+            }
+        }
+    }
+
+    pub fn mentions(&self, name: &str) -> bool {
+        matches!(&*self.kind, Kind::Use(own, _) if &**own == name)
+            || self.children().iter().any(|child| child.mentions(name))
+    }
+
+    /// With the parts for which `image` has a term replaced, but for those under a binder or a
+    /// prime.
+    pub fn replaced(&self, image: &impl Fn(&Term) -> Option<Term>) -> Term {
+        if let Some(replacement) = image(self) {
+            return replacement;
+        }
+        let all = |parts: &[Term]| parts.iter().map(|part| part.replaced(image)).collect();
+        let definition = |old: &Definition| Definition {
+            body: old.body.replaced(image),
+            ..old.clone()
+        };
+        At(&self.span).term(match &*self.kind {
+            Kind::Use(name, parts) => Kind::Use(name.clone(), all(parts)),
+            Kind::Op(op, parts) => Kind::Op(op.clone(), all(parts)),
+            Kind::Let(definitions, body) => Kind::Let(
+                definitions.iter().map(definition).collect(),
+                body.replaced(image),
+            ),
+            _ => return self.clone(),
+        })
+    }
 }
 
 impl Definition {
@@ -111,6 +166,32 @@ impl At<'_> {
         self.term(Kind::Bind(binder, name.into(), [set, body]))
     }
 
+    /// `step` is given the value so far and an item.
+    pub fn fold(
+        self,
+        items: Term,
+        is_list: bool,
+        start: Term,
+        step: impl FnOnce(Term, Term) -> Term,
+    ) -> Term {
+        let (places, item) = if is_list {
+            let item = self.op(Op::Apply, [items.clone(), self.name(PLACE)]);
+            (self.op(Op::Domain, [items]), item)
+        } else {
+            (items, self.name(PLACE))
+        };
+        let operands = [places, start, step(self.name(SO_FAR), item)];
+        self.term(Kind::Fold { is_list, operands })
+    }
+
+    /// The items of the sequence that pass the test, which is the name of an operator.
+    pub fn select(self, sequence: Term, test: &str) -> Term {
+        let item = self.op(Op::Apply, [sequence.clone(), self.name(PLACE)]);
+        let positions = self.op(Op::Domain, [sequence.clone()]);
+        let kept = self.bind(Binder::Filter, PLACE, positions, self.call(test, [item]));
+        self.op(Op::Select, [sequence, kept])
+    }
+
     pub fn unsupported(self, reason: &str) -> Term {
         self.op(Op::Unsupported(reason.into()), [])
     }
@@ -125,6 +206,14 @@ impl At<'_> {
 /// Gives the meaning of a built-in operator at these arguments, or none if it has no such arity.
 pub type Builtins = fn(&str, &[Term], At) -> Option<Term>;
 
+/// What a language defines without being asked.
+#[derive(Clone)]
+pub struct Prelude {
+    pub builtins: Builtins,
+    /// The operators that are written in the language itself.
+    pub library: Scope,
+}
+
 /// What a name stands for.
 #[derive(Clone)]
 pub enum Entry {
@@ -133,6 +222,10 @@ pub enum Entry {
     Argument(Term, Scope),
     /// Whatever this other name means in the main module.
     Override(Name),
+    /// A name of an instance with parameters. Its first arguments are for those, by their numbers.
+    Within(Range<usize>, Rc<Entry>),
+    /// Such a parameter.
+    Parameter(usize),
     Constant(usize),
     Variable(usize),
     Local(usize),

@@ -140,6 +140,8 @@ pub enum Op {
     Tail,
     /// A sequence from one position through another.
     Slice,
+    /// A sequence, and the set of those of its positions whose items stay.
+    Select,
 
     Variant(Name),
     Is(Name),
@@ -156,6 +158,15 @@ pub enum Op {
 }
 
 impl Op {
+    pub const TRUE: Op = Op::Literal(Literal::Truth(true));
+    /// The name that it binds in its last operand.
+    pub fn bound(&self) -> Option<&Local> {
+        match self {
+            Op::Bind(_, local) | Op::Except { old: local, .. } => Some(local),
+            _ => None,
+        }
+    }
+
     /// The keys of the record or tuple that it builds from this many operands.
     pub fn keys(&self, count: usize) -> Vec<Literal> {
         match self {
@@ -196,6 +207,52 @@ impl Node {
             Op::Call(_) => self.operands[0].bare(),
             _ => self,
         }
+    }
+
+    /// The operator and the operands of the bare node.
+    pub fn split(&self) -> (&Op, &[Node]) {
+        (&self.bare().op, &self.bare().operands)
+    }
+
+    pub fn mentions(&self, local: &Local) -> bool {
+        self.parts().any(|part| part.op == Op::Local(local.number))
+    }
+
+    /// With a value in place of each free use of the local.
+    pub fn with_local(&self, local: &Local, value: &Node) -> Node {
+        if self.op == Op::Local(local.number) {
+            return value.clone();
+        }
+        let is_hidden = self.op.bound() == Some(local);
+        let operand = |(place, own): (usize, &Node)| {
+            if is_hidden && place + 1 == self.operands.len() {
+                return own.clone();
+            }
+            own.with_local(local, value)
+        };
+        let operands = self.operands.iter().enumerate().map(operand).collect();
+        Node::new(self.op.clone(), operands, &self.span)
+    }
+
+    /// Whether two nodes differ only in the names that they bind or call.
+    pub fn is_like(&self, other: &Node) -> bool {
+        let ((op, these), (other_op, those)) = (self.split(), other.split());
+        let is_same = match (op, other_op) {
+            (Op::Bind(own, _), Op::Bind(theirs, _)) => own == theirs,
+            (Op::Except { is_strict: own, .. }, Op::Except { is_strict, .. }) => own == is_strict,
+            _ => op == other_op,
+        };
+        let are_alike = |(place, (own, theirs)): (usize, (&Node, &Node))| match (
+            op.bound(),
+            other_op.bound(),
+        ) {
+            (Some(name), Some(other_name)) if place + 1 == these.len() => {
+                let name = Node::new(Op::Local(name.number), vec![], &self.span);
+                own.is_like(&theirs.with_local(other_name, &name))
+            }
+            _ => own.is_like(theirs),
+        };
+        is_same && these.len() == those.len() && these.iter().zip(those).enumerate().all(are_alike)
     }
 
     pub fn literal(&self) -> Option<&Literal> {
@@ -261,6 +318,15 @@ impl Node {
         }
         match self.operands[0].bare().op {
             Op::Next(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
+    /// The definition that an action calls, once it has chosen its arguments.
+    pub fn action_name(&self) -> Option<&Name> {
+        match &self.op {
+            Op::Call(name) => Some(name),
+            Op::Bind(Binder::Exists, _) => self.operands[1].action_name(),
             _ => None,
         }
     }

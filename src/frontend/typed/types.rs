@@ -1,8 +1,8 @@
 //! Types, as classes of the values that meet in a comparison, a set or a variable.
 //!
 //! A class has at most one *kind* of value: Booleans, integers, strings, sets, tables or variants.
-//! Model values have no kind, and may stand beside any. Functions, records, tuples and sequences are
-//! all *tables*, as in TLA+, and their uses decide how a class of them is held.
+//! Model values have no kind, and may stand beside any. Functions, records, tuples and sequences
+//! are all *tables*, as in TLA+, and their uses decide how a class of them is held.
 
 use super::tree::{Literal, Name, Type};
 use crate::diagnostic::{Diagnostic, Span};

@@ -1,7 +1,7 @@
 //! Finds the constant sets that stand for any finite set, and groups those that share members.
 //!
-//! Two sets share a universe if their configured values overlap, or if an assumption puts one inside
-//! the other. Members of two universes differ.
+//! Two sets share a universe if their configured values overlap, or if an assumption puts one
+//! inside the other. Members of two universes differ.
 
 use super::spec::Spec;
 use super::tree::{Literal, Node, Op};
@@ -53,7 +53,12 @@ pub fn find(
         let sharing = open
             .iter()
             .filter(|&&other| member_type(other) == member_type(constant));
-        !has(Use::Named) && !has(Use::Computed) && sharing.count() == 1
+        let is_member =
+            |&other: &usize| Some(types.root(types.constants[other])) == member_type(constant);
+        !has(Use::Named)
+            && !has(Use::Computed)
+            && sharing.count() == 1
+            && !open.iter().any(is_member)
     };
     let is_name =
         |value: &Value| matches!(value, Value::Literal(Literal::Text(_) | Literal::Model(_)));
@@ -64,6 +69,9 @@ pub fn find(
             (None, _) => match member_type(constant).and_then(|member| types.kind(member)) {
                 None | Some(Kind::Text) => true,
                 Some(Kind::Number) => are_only_names(constant),
+                // A variable holds now a member and now a set of them, as PlusCal's often do.
+                Some(Kind::Set) => member_type(constant)
+                    .is_some_and(|member| types.get(member, &Part::Member) == Some(member)),
                 Some(_) => false,
             },
             (_, Some(Value::Set(set))) if set.is_empty() => {

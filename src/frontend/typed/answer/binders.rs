@@ -35,12 +35,17 @@ impl Writer<'_> {
     /// With `Exists`, that the body holds for some values. With `Forall`, that it holds for none.
     pub fn quantifier(&mut self, binder: Binder, variables: &[Var], body: &Expr) -> Phrase {
         let mark = self.facts.mark();
+        let outer = self.names.len();
         let (bounds, rest) = self.bounds(variables, body);
         let mut phrase = match binder {
             Binder::Forall => self.refutation(&rest),
             _ => self.formula(&Expr::and(rest)),
         };
         self.facts.back_to(mark);
+        self.names.truncate(outer);
+        if binder == Binder::Forall && phrase == Phrase::TRUE {
+            return phrase;
+        }
         for Bound { name, set, test } in bounds.into_iter().rev() {
             let body = match binder {
                 Binder::Forall => test.implies(phrase),
@@ -54,10 +59,12 @@ impl Writer<'_> {
     /// The set of the elements for all values of the variables that meet the guard.
     pub fn set_of(&mut self, variables: &[Var], guard: &Expr, element: &Symbolic) -> Phrase {
         let mark = self.facts.mark();
+        let outer = self.names.len();
         let guard = self.reduce(guard);
         let (mut bounds, rest) = self.bounds(variables, &guard);
         let condition = self.formula(&Expr::and(rest));
         let element = self.value(element);
+        self.names.truncate(outer);
         self.facts.back_to(mark);
         let members = |Bound { name, set, test }: &Bound| match test {
             _ if *test == Phrase::TRUE => set.clone(),
@@ -162,7 +169,7 @@ impl Writer<'_> {
             .chars()
             .next()
             .filter(|first| first.is_ascii_alphabetic() && !name.starts_with("up_to_"));
-        self.new_name(&initial.unwrap_or('x').to_ascii_lowercase().to_string())
+        self.new_name(&initial.unwrap_or('i').to_ascii_lowercase().to_string())
     }
 
     /// If this conjunct puts an unbound integer or box into a member of a set, binds that member.
@@ -175,9 +182,11 @@ impl Writer<'_> {
         let entry = self.glossary.entries.get(symbol)?.clone();
         let (set, pattern, others) = entry.members?;
         let (outer, inner) = arguments.split_at(arguments.len() - pattern.variables.len());
-        let is_unbounded = |term: &Expr| {
-            matches!(term, Expr::Var(own) if scope.unbound.contains(own)
-                && (own.sort == draft.vocabulary.integers || self.glossary.members_of(own.sort).is_none()))
+        let has_no_set =
+            |sort| sort == draft.vocabulary.integers || self.glossary.members_of(sort).is_none();
+        let is_unbounded = |term: &Expr| match term {
+            Expr::Var(own) => scope.unbound.contains(own) && has_no_set(own.sort),
+            _ => false,
         };
         let is_safe =
             |writer: &mut Self, term| scope.is_closed(term) && writer.first_need(term).is_none();

@@ -37,8 +37,8 @@ impl Table {
     }
 }
 
-/// A finite structure over a draft's symbols. A sort that it lacks has one element, and a symbol
-/// that it lacks is false or 0.
+/// A finite structure over a draft's symbols. A sort that it lacks has its configured elements or
+/// one, and a symbol that it lacks is false or 0.
 pub struct Structure<'a> {
     pub general: &'a General,
     pub draft: &'a Draft,
@@ -64,11 +64,9 @@ impl Interpretation for Structure<'_> {
         let (least, greatest) = self.integers;
         match self.draft.vocabulary.elements(sort) {
             Elements::Integers => greatest.saturating_sub(least).min(MOST_INTEGERS) as usize + 1,
-            _ => self
-                .sizes
-                .get(&sort)
-                .copied()
-                .unwrap_or(self.draft.vocabulary.values(sort).len().max(1)),
+            _ if self.sizes.contains_key(&sort) => self.sizes[&sort],
+            &Elements::Universe(universe) => self.general.universes[universe].members.len().max(1),
+            _ => self.draft.vocabulary.values(sort).len().max(1),
         }
     }
 

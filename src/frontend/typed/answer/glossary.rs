@@ -159,7 +159,7 @@ impl<'a> Glossary<'a> {
         }
     }
 
-    fn enter(
+    pub fn enter(
         &mut self,
         cell: &Cell,
         present: &Expr,

@@ -56,7 +56,8 @@ fn value(own: &Value) -> Json {
                 Form::Sequence => json!(items()),
                 Form::Tuple => json!({ "#tup": items() }),
                 Form::Function => {
-                    json!({ "#map": entries.map(|(key, item)| [value(key), value(item)]).collect::<Vec<_>>() })
+                    let pairs = entries.map(|(key, item)| [value(key), value(item)]);
+                    json!({ "#map": pairs.collect::<Vec<_>>() })
                 }
                 Form::Record => Json::Object(
                     entries

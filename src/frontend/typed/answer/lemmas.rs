@@ -1,13 +1,13 @@
 //! Puts a formula of the lowered system in terms of the spec.
 //!
 //! The phrase is true of a state just if the formula is true of that state's cells. It applies no
-//! function outside its domain when it is read from the left: the operands are put in such an order,
-//! and where no order does, the phrase tests first.
+//! function outside its domain when it is read from the left: the operands are put in such an
+//! order, and where no order does, the phrase tests first.
 
 use super::glossary::{Glossary, pattern};
 use super::language::Language;
 use super::phrase::Phrase;
-use crate::frontend::typed::lower::{Elements, Facts, Reducer, Symbolic};
+use crate::frontend::typed::lower::{Elements, Facts, Reducer, Symbolic, Total};
 use crate::frontend::typed::tree::{Arithmetic, Binder, Literal, Op};
 use crate::logic::{Expr, Operator, Quantifier, SortId, SymbolId, Var};
 use itertools::Itertools;
@@ -19,8 +19,10 @@ pub struct Writer<'a> {
     pub facts: Facts,
     /// What each variable in scope is called.
     pub holes: BTreeMap<Var, Phrase>,
-    /// The names that are bound so far in the formula.
+    /// The names that are bound around this place in the formula.
     pub names: Vec<String>,
+    /// The names that the glossary's phrases bind, which may stand anywhere.
+    reserved: Vec<String>,
 }
 
 impl<'a> Writer<'a> {
@@ -32,6 +34,7 @@ impl<'a> Writer<'a> {
             facts: Facts::default(),
             holes: BTreeMap::new(),
             names: vec![],
+            reserved: vec![],
         };
         for (parameters, pick, layout) in &draft.picks {
             writer.holes = parameters
@@ -42,8 +45,52 @@ impl<'a> Writer<'a> {
             let member = Phrase::bind(Binder::Choose, &writer.new_name("pick"), set, Phrase::TRUE);
             writer.glossary.add(layout, &member, &Expr::TRUE);
         }
+        for total in &draft.totals {
+            writer.add_total(total);
+        }
         writer.holes.clear();
+        let phrases = writer
+            .glossary
+            .entries
+            .values()
+            .flat_map(|entry| &entry.phrases);
+        for part in phrases.flat_map(Phrase::parts) {
+            if let Phrase::Bind(_, name, _) = part {
+                writer.reserved.push(name.clone());
+            }
+        }
         writer
+    }
+
+    fn add_total(&mut self, total: &Total) {
+        let parameters = &total.cell.parameters;
+        self.holes = parameters
+            .iter()
+            .map(|&own| (own, Phrase::Hole(own)))
+            .collect();
+        let sum = self.sum(&total.variables, &total.addend);
+        self.glossary
+            .enter(&total.cell, &Expr::TRUE, vec![sum], None);
+    }
+
+    fn sum(&mut self, variables: &[Var], addend: &Expr) -> Phrase {
+        let integers = self.glossary.draft.vocabulary.integers;
+        let Some((&variable, others)) = variables.split_first() else {
+            return self.term(addend);
+        };
+        if let Expr::Choice(parts) = addend
+            && parts[1..] == [1, 0].map(|own| Expr::number(integers, own))
+        {
+            return self.term(&Expr::Count(
+                integers,
+                variables.to_vec(),
+                Box::new(parts[0].clone()),
+            ));
+        }
+        let name = self.new_name("each");
+        self.holes.insert(variable, Phrase::Name(name.clone()));
+        let members = self.members_of(variable.sort);
+        Phrase::bind(Binder::Sum, &name, members, self.sum(others, addend))
     }
 
     /// A closed formula.
@@ -71,7 +118,8 @@ impl<'a> Writer<'a> {
     pub fn new_name(&mut self, stem: &str) -> String {
         let numbered = (2..).map(|number| format!("{stem}{number}"));
         let mut names = std::iter::once(stem.to_string()).chain(numbered);
-        let name = names.find(|name| !self.language.is_taken(name) && !self.names.contains(name));
+        let is_bound = |name: &String| self.names.contains(name) || self.reserved.contains(name);
+        let name = names.find(|name| !self.language.is_taken(name) && !is_bound(name));
         self.names.extend(name.clone());
         name.unwrap_or_default()
     }
@@ -109,11 +157,40 @@ impl<'a> Writer<'a> {
         work: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let mark = self.facts.mark();
-        self.facts
-            .add(&self.glossary.draft.vocabulary, formula, holds);
+        self.learn(&if holds {
+            formula.clone()
+        } else {
+            formula.clone().negated()
+        });
         let result = work(self);
         self.facts.back_to(mark);
         result
+    }
+
+    /// Makes a formula a fact. A relation holds only where the spec has a value for it.
+    fn learn(&mut self, formula: &Expr) {
+        let vocabulary = &self.glossary.draft.vocabulary;
+        self.facts.add(vocabulary, formula, true);
+        for conjunct in formula.conjunction() {
+            if let Some(present) = self.presence(conjunct) {
+                self.facts.add(vocabulary, &present, true);
+            }
+        }
+    }
+
+    /// Where the spec has a value for this use of a symbol, if the glossary has the symbol.
+    fn presence(&self, part: &Expr) -> Option<Expr> {
+        let Expr::Apply(symbol, arguments) = part else {
+            return None;
+        };
+        let entry = self.glossary.entries.get(symbol)?;
+        let terms = entry
+            .parameters
+            .iter()
+            .copied()
+            .zip(arguments.iter().cloned());
+        let vocabulary = &self.glossary.draft.vocabulary;
+        Some(vocabulary.substituted(&entry.present, &terms.collect()))
     }
 
     pub fn formula(&mut self, formula: &Expr) -> Phrase {
@@ -162,12 +239,51 @@ impl<'a> Writer<'a> {
                 .position(|conjunct| self.first_need(conjunct).is_none());
             let conjunct = pending.remove(ready.unwrap_or(0));
             let reduced = self.reduce(&conjunct);
-            phrases.push((conjunct, self.formula(&reduced)));
-            self.facts
-                .add(&self.glossary.draft.vocabulary, &reduced, true);
+            let test = self.formula(&reduced);
+            let mut places = 0..pending.len();
+            let joined = places.find_map(|place| {
+                Some((
+                    place,
+                    self.equation_after(&reduced, &test, &pending[place])?,
+                ))
+            });
+            let (conjunct, phrase) = match joined {
+                Some((place, phrase)) => (Expr::and([conjunct, pending.remove(place)]), phrase),
+                None => (conjunct, test),
+            };
+            self.learn(&reduced);
+            self.learn(&conjunct);
+            phrases.push((conjunct, phrase));
         }
         self.facts.back_to(mark);
         phrases
+    }
+
+    /// `vote[n] = v`, for a test that `vote[n]` is a value and the equation that says which.
+    fn equation_after(&mut self, test: &Expr, phrase: &Phrase, equation: &Expr) -> Option<Phrase> {
+        let (part, present) = self.first_need(equation)?;
+        let (Expr::Equal(_), Phrase::Op(op, operands)) = (equation, phrase) else {
+            return None;
+        };
+        let other = equation.children().iter().find(|side| **side != part)?;
+        if present != *test
+            || !equation.children().contains(&part)
+            || self.first_need(other).is_some()
+        {
+            return None;
+        }
+        let [own, other] = self.given(test, true, |inner| {
+            [&part, other].map(|side| inner.term(side))
+        });
+        let value = operands.first()?.clone();
+        match op {
+            Op::In if own == value => Some(Phrase::op(Op::Equal, [value, other])),
+            Op::Is(label) if own == Phrase::op(Op::Payload(label.clone()), [value.clone()]) => {
+                let variant = Phrase::op(Op::Variant(label.clone()), [other]);
+                Some(Phrase::op(Op::Equal, [value, variant]))
+            }
+            _ => None,
+        }
     }
 
     /// That not all the conjuncts hold, as an implication if that reads well.
@@ -175,7 +291,8 @@ impl<'a> Writer<'a> {
         let ordered = self.in_turn(conjuncts);
         let is_premise = |(conjunct, _): &&(Expr, Phrase)| match conjunct {
             Expr::Not(atom) => {
-                matches!(&**atom, Expr::Apply(order, _) if self.glossary.draft.vocabulary.orders.values().contains(order))
+                let mut orders = self.glossary.draft.vocabulary.orders.values();
+                matches!(&**atom, Expr::Apply(order, _) if orders.contains(order))
             }
             other => !matches!(
                 other,
@@ -189,14 +306,15 @@ impl<'a> Writer<'a> {
         let (premises, conclusions) = ordered.split_at(premises);
         let known = Expr::and(premises.iter().map(|(conjunct, _)| conjunct.clone()));
         let mark = self.facts.mark();
-        self.facts
-            .add(&self.glossary.draft.vocabulary, &known, true);
+        self.learn(&known);
         let mut phrases = vec![];
-        for (conjunct, _) in conclusions {
+        for (conjunct, phrase) in conclusions {
             let conclusion = self.reduce(&conjunct.clone().negated());
-            phrases.push(self.formula(&conclusion));
-            self.facts
-                .add(&self.glossary.draft.vocabulary, &conclusion, false);
+            phrases.push(match conjunct {
+                Expr::And(_) => phrase.clone().negated(),
+                _ => self.formula(&conclusion),
+            });
+            self.learn(&conclusion.negated());
         }
         self.facts.back_to(mark);
         Phrase::and(premises.iter().map(|(_, phrase)| phrase.clone())).implies(Phrase::or(phrases))
@@ -208,23 +326,9 @@ impl<'a> Writer<'a> {
     pub fn first_need(&mut self, expr: &Expr) -> Option<(Expr, Expr)> {
         let inner = expr.bound_variables().collect_vec();
         for part in expr.parts().collect_vec().into_iter().rev() {
-            let Expr::Apply(symbol, arguments) = part else {
+            let Some(present) = self.presence(part) else {
                 continue;
             };
-            let Some(entry) = self.glossary.entries.get(symbol) else {
-                continue;
-            };
-            let terms = entry
-                .parameters
-                .iter()
-                .copied()
-                .zip(arguments.iter().cloned())
-                .collect();
-            let present = self
-                .glossary
-                .draft
-                .vocabulary
-                .substituted(&entry.present, &terms);
             let is_inner = |formula: &Expr| {
                 formula
                     .free_variables()

@@ -7,10 +7,12 @@
 //! | `typing` | The layouts | The invariant that each variable fits its own |
 //! | `decode` | The cells of a finite instance | Values of the constants and variables |
 //! | `replay` | Those values | An execution that the evaluator has confirmed |
+//! | `explore` | The configured instance | Such an execution, found without the prover |
 //! | `itf` | That execution | Its JSON |
 
 mod binders;
 mod decode;
+mod explore;
 mod glossary;
 mod itf;
 mod language;

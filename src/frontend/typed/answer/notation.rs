@@ -3,12 +3,14 @@
 //! The prover may trim or extend a signature, so its symbols are found in the draft by their names.
 
 use super::decode::{Structure, Table};
+use super::explore;
 use super::glossary::Glossary;
 use super::itf;
 use super::language::{Language, Proof, Run};
 use super::lemmas::Writer;
 use super::phrase::Phrase;
 use super::replay::{Step, replay};
+use crate::diagnostic::Span;
 use crate::frontend::model::Model;
 use crate::frontend::typed::evaluate::State;
 use crate::frontend::typed::generalise::{General, Meaning};
@@ -17,7 +19,7 @@ use crate::frontend::typed::stack::with_large_stack;
 use crate::frontend::typed::tree::{Literal, Name, Op};
 use crate::frontend::typed::value::Value;
 use crate::logic::{Expr, Frame, Signature, SortId, SymbolId, Words};
-use crate::system::{Notation, Replay, Scene, Story};
+use crate::system::{Fault, Notation, Replay, Scene, Story};
 use itertools::Itertools;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -150,36 +152,38 @@ impl Lowered {
         values
     }
 
+    fn empty_run(&self, constants: &[Option<Value>]) -> Run {
+        let shown = |&constant: &usize| {
+            let name = self.general.name(constant).clone();
+            let configured = self.general.configured[constant].clone();
+            Some((name, constants[constant].clone()?, configured))
+        };
+        Run {
+            constants: self.case.draft.values.keys().filter_map(shown).collect(),
+            ..Run::default()
+        }
+    }
+
+    fn named(&self, state: &State) -> Vec<(Name, Value)> {
+        let values = self.general.spec.variables.iter().zip(state);
+        let named =
+            values.filter_map(|(variable, value)| Some((variable.name.clone(), value.clone()?)));
+        named.collect()
+    }
+
     /// The scenes as steps and as a run. The first is a state alone, or the initial condition.
     fn decoded(
         &self,
         signature: &Signature,
         scenes: &[Scene],
     ) -> (Vec<Option<Value>>, Vec<Step>, Run) {
-        let spec = &self.general.spec;
         let constants = self.constants(&mut self.structure(signature, &scenes[0].after));
-        let shown = |&constant: &usize| {
-            let configured = self.general.configured[constant].clone();
-            Some((
-                self.general.name(constant).clone(),
-                constants[constant].clone()?,
-                configured,
-            ))
-        };
-        let mut run = Run {
-            constants: self.case.draft.values.keys().filter_map(shown).collect(),
-            ..Run::default()
-        };
+        let mut run = self.empty_run(&constants);
         let mut steps = vec![];
         for scene in scenes {
             let after = self.state(&mut self.structure(signature, &scene.after));
-            let named = |state: &State| {
-                let values = spec.variables.iter().zip(state);
-                values
-                    .filter_map(|(variable, value)| Some((variable.name.clone(), value.clone()?)))
-                    .collect()
-            };
-            run.states.extend(after.as_ref().map(named));
+            run.states
+                .extend(after.as_ref().map(|state| self.named(state)));
             let mut chosen = vec![];
             if let Some((name, frame)) = &scene.action
                 && let Some(place) = self.actions.iter().position(|own| own == name)
@@ -209,7 +213,8 @@ impl Lowered {
         (constants, steps, run)
     }
 
-    fn story(&self, run: &Run, is_initial: bool) -> Story {
+    /// Without a fault, its first state need not be initial.
+    fn story(&self, run: &Run, fault: Option<Fault>) -> Story {
         let shown = |(name, value): &(Name, Value)| {
             (
                 name.to_string(),
@@ -233,21 +238,57 @@ impl Lowered {
                 .iter()
                 .map(|(name, values)| (name.clone(), values.iter().map(shown).collect()))
                 .collect(),
-            text: self.language.execution(run, is_initial),
+            text: self.language.execution(run, fault.is_some()),
             trace: format!("{:#}\n", itf::trace(run, source)),
-            fault: None,
+            fault,
         }
     }
 
     fn replayed(&self, signature: &Signature, scenes: &[Scene]) -> Option<Story> {
-        let (constants, steps, mut run) = self.decoded(signature, scenes);
-        let (states, fault) = replay(&self.general, &constants, &steps)?;
+        let (constants, steps, run) = self.decoded(signature, scenes);
+        self.confirmed(&constants, &steps, run)
+    }
+
+    fn explored(&self) -> Option<Story> {
+        let constants = &self.general.configured;
+        let mut run = self.empty_run(constants);
+        let mut steps = vec![];
+        for (way, state) in explore::unsafe_execution(&self.general)? {
+            if !steps.is_empty() {
+                let name = way.name.as_ref().or(self.general.spec.step.action_name());
+                let arguments = way
+                    .chosen
+                    .iter()
+                    .map(|(local, value)| (local.name.clone(), value.clone()));
+                run.calls.push((
+                    name.map_or("step", |name| name).to_string(),
+                    arguments.collect(),
+                ));
+            }
+            run.states.push(self.named(&state));
+            let witnesses = way
+                .chosen
+                .into_iter()
+                .map(|(local, value)| (local.number, value));
+            steps.push(Step {
+                after: Some(state),
+                witnesses: witnesses.collect(),
+            });
+        }
+        self.confirmed(constants, &steps, run)
+    }
+
+    /// The run up to its fault, if the evaluator finds one along the steps.
+    fn confirmed(
+        &self,
+        constants: &[Option<Value>],
+        steps: &[Step],
+        mut run: Run,
+    ) -> Option<Story> {
+        let (states, fault) = replay(&self.general, constants, steps)?;
         run.states.truncate(states);
         run.calls.truncate(states.saturating_sub(1));
-        Some(Story {
-            fault: Some(fault),
-            ..self.story(&run, true)
-        })
+        Some(self.story(&run, Some(fault)))
     }
 }
 
@@ -269,6 +310,16 @@ impl Notation for Arc<Lowered> {
         }
     }
 
+    fn name_of(&self, goal: &Span) -> Option<String> {
+        let mut goals = self.general.spec.goals.iter();
+        Some(
+            goals
+                .find(|own| own.formula.span == *goal)?
+                .name
+                .to_string(),
+        )
+    }
+
     fn can_count(&self) -> bool {
         true
     }
@@ -278,7 +329,36 @@ impl Notation for Arc<Lowered> {
     }
 
     fn tell(&self, signature: &Signature, scenes: &[Scene]) -> Option<Story> {
-        with_large_stack(|| Some(self.story(&self.decoded(signature, scenes).2, false)))
+        with_large_stack(|| Some(self.story(&self.decoded(signature, scenes).2, None)))
+    }
+
+    fn tell_about(
+        &self,
+        signature: &Signature,
+        scenes: &[Scene],
+        shown: &[SymbolId],
+    ) -> Option<Story> {
+        let shown = shown
+            .iter()
+            .filter_map(|&own| self.symbols.get(&signature[own].name));
+        let shown = shown.collect_vec();
+        let layouts = self
+            .general
+            .spec
+            .variables
+            .iter()
+            .zip(&self.case.draft.layouts);
+        let names = layouts
+            .filter(|(_, layout)| layout.symbols().iter().any(|own| shown.contains(&own)))
+            .map(|(variable, _)| &variable.name)
+            .collect_vec();
+        with_large_stack(|| {
+            let (_, _, mut run) = self.decoded(signature, scenes);
+            for state in &mut run.states {
+                state.retain(|(name, _)| names.contains(&name));
+            }
+            Some(self.story(&run, None))
+        })
     }
 
     fn replay(&self, signature: &Signature, scenes: &[Scene]) -> Replay {
@@ -382,6 +462,10 @@ fn example(name: &str, meaning: Meaning) -> Option<Value> {
 impl Model for TypedModel {
     fn scope(&self) -> Option<String> {
         self.0[0].general.scope()
+    }
+
+    fn unsafe_execution(&self) -> Option<Story> {
+        with_large_stack(|| self.0[0].explored())
     }
 
     fn files(&self, lemmas: &[&str]) -> Vec<(PathBuf, String)> {

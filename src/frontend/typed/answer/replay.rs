@@ -1,10 +1,12 @@
 //! Confirms an execution on the spec as it is written, before it is called unsafe.
 //!
 //! The evaluator must find the assumptions true, the first state initial, each step one of the
-//! spec's, and a goal false or an expression without a value. It tries several meanings of `CHOOSE`.
+//! spec's, and a goal false or an expression without a value. It tries several meanings of
+//! `CHOOSE`.
 
 use crate::frontend::typed::evaluate::{Evaluator, Failure, State, Witnesses};
 use crate::frontend::typed::generalise::General;
+use crate::frontend::typed::spec::Spec;
 use crate::frontend::typed::tree::Node;
 use crate::frontend::typed::value::Value;
 use crate::system::Fault;
@@ -60,28 +62,36 @@ fn follow(general: &General, evaluator: &mut Evaluator, steps: &[Step]) -> Optio
         };
         evaluator.enter(after);
         action = &spec.step;
-        for goal in &spec.goals {
-            for conjunct in goal.formula.conjuncts() {
-                match evaluator.truth(conjunct) {
-                    Ok(false) => {
-                        return Some((
-                            number + 1,
-                            Fault::Invariant(conjunct.bare().span.clone(), goal.name.to_string()),
-                        ));
-                    }
-                    Err(Failure::Undefined(span, reason)) => {
-                        return Some((number + 1, Fault::Undefined(span, reason)));
-                    }
-                    Ok(true) | Err(Failure::Beyond(..)) => {}
-                }
-            }
+        if let Some(fault) = broken_goal(spec, evaluator) {
+            return Some((number + 1, fault));
         }
     }
     Some((steps.len(), fault_in(evaluator, action, &none)?))
 }
 
+/// The first goal that is false in the evaluator's state, or has no value there.
+pub fn broken_goal(spec: &Spec, evaluator: &mut Evaluator) -> Option<Fault> {
+    for goal in &spec.goals {
+        for conjunct in goal.formula.conjuncts() {
+            match evaluator.truth(conjunct) {
+                Ok(false) => {
+                    let span = conjunct.bare().span.clone();
+                    return Some(Fault::Invariant(span, goal.name.to_string()));
+                }
+                Err(Failure::Undefined(span, reason)) => {
+                    return Some(Fault::Undefined(span, reason));
+                }
+                Ok(true) => {}
+                // The later conjuncts may have a value only if this one holds.
+                Err(Failure::Beyond) => break,
+            }
+        }
+    }
+    None
+}
+
 fn fault_in(evaluator: &mut Evaluator, action: &Node, witnesses: &Witnesses) -> Option<Fault> {
-    match evaluator.try_out(action, witnesses) {
+    match evaluator.successors(action, witnesses) {
         Err(Failure::Undefined(span, reason)) => Some(Fault::Undefined(span, reason)),
         _ => None,
     }

@@ -19,16 +19,12 @@ pub(super) type Evaluated<T> = Result<T, Failure>;
 pub enum Failure {
     /// An error of the spec, on which its own tool stops too.
     Undefined(Span, String),
-    /// It has a value, which we cannot compute.
-    Beyond(Span, String),
+    /// It has a value, which is infinite, not given, or too much work.
+    Beyond,
 }
 
 pub(super) fn undefined<T>(node: &Node, reason: &str) -> Evaluated<T> {
     Err(Failure::Undefined(node.span.clone(), reason.into()))
-}
-
-pub(super) fn beyond<T>(node: &Node, reason: &str) -> Evaluated<T> {
-    Err(Failure::Beyond(node.span.clone(), reason.into()))
 }
 
 /// One meaning of `CHOOSE`: the member that it picks of each set met so far. At first it is the
@@ -73,7 +69,8 @@ pub struct Evaluator<'a> {
     /// How many quantifiers over all integers are open.
     pub(super) unbounded: usize,
     pub picks: Picks,
-    work: usize,
+    /// How many more steps it may take.
+    budget: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -87,18 +84,22 @@ impl<'a> Evaluator<'a> {
             locals: vec![],
             unbounded: 0,
             picks: Picks::default(),
-            work: 0,
+            budget: limits::EVALUATION_STEPS,
         }
+    }
+
+    pub fn with_budget(self, budget: usize) -> Self {
+        Evaluator { budget, ..self }
     }
 
     pub fn enter(&mut self, state: &State) {
         self.now = state.clone();
     }
 
-    pub(super) fn charge(&mut self, node: &Node, work: usize) -> Evaluated<()> {
-        self.work = self.work.saturating_add(work);
-        if self.work > limits::EVALUATION_STEPS {
-            return beyond(node, "this takes too long to evaluate");
+    pub(super) fn charge(&mut self, work: usize) -> Evaluated<()> {
+        self.budget = self.budget.saturating_sub(work);
+        if self.budget == 0 {
+            return Err(Failure::Beyond);
         }
         Ok(())
     }
@@ -135,11 +136,8 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn value(&mut self, node: &Node) -> Evaluated<Value> {
-        self.charge(node, 1)?;
-        let given = |value: &Option<Value>| match value {
-            Some(value) => Ok(value.clone()),
-            None => beyond(node, "this has no value yet"),
-        };
+        self.charge(1)?;
+        let given = |value: &Option<Value>| value.clone().ok_or(Failure::Beyond);
         match (&node.op, &node.operands[..]) {
             (Op::Literal(literal), _) => Ok(Value::Literal(literal.clone())),
             (&Op::Constant(constant), _) => given(&self.constants[constant]),
@@ -157,7 +155,7 @@ impl<'a> Evaluator<'a> {
             (&Op::Arithmetic(operator), [left, right]) => {
                 match calculate(operator, &self.number(left)?, &self.number(right)?) {
                     Some(result) => Ok(Value::number(result)),
-                    None if operator == Arithmetic::Power => beyond(node, "this has no value"),
+                    None if operator == Arithmetic::Power => Err(Failure::Beyond),
                     None => undefined(node, "the divisor is out of range"),
                 }
             }
@@ -179,7 +177,7 @@ impl<'a> Evaluator<'a> {
                 _ => Ok(Value::table(Form::Tuple, [])),
             },
             (Op::Undefined(reason), _) => undefined(node, reason),
-            (Op::Unsupported(reason), _) => beyond(node, reason),
+            (Op::Unsupported(_), _) => Err(Failure::Beyond),
             _ => self.compound(node),
         }
     }
@@ -193,8 +191,7 @@ impl<'a> Evaluator<'a> {
         }
         match self.listed(node)? {
             Some(members) if members.are_all => Ok(Value::set(members.values)),
-            Some(_) => beyond(node, "this set is infinite"),
-            None => beyond(node, "this cannot be evaluated"),
+            _ => Err(Failure::Beyond),
         }
     }
 
@@ -251,7 +248,7 @@ impl<'a> Evaluator<'a> {
         }
         self.unbounded = outer;
         if matches!(found, Ok(false)) && !members.stand_for_all {
-            return beyond(set, "this set is infinite");
+            return Err(Failure::Beyond);
         }
         found
     }

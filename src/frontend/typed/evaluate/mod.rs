@@ -11,4 +11,4 @@ mod tables;
 
 pub use arithmetic::calculate;
 pub use evaluator::{Evaluator, Failure, State};
-pub use steps::Witnesses;
+pub use steps::{Way, Witnesses};

@@ -1,6 +1,6 @@
 //! Membership in a set and the list of its members, both without building more than they need.
 
-use super::evaluator::{Evaluated, Evaluator, beyond, undefined};
+use super::evaluator::{Evaluated, Evaluator, Failure, undefined};
 use crate::frontend::typed::tree::{Binder, Literal, Node, Op};
 use crate::frontend::typed::types::{Part, Use};
 use crate::frontend::typed::value::{Form, Value};
@@ -82,10 +82,24 @@ impl Evaluator<'_> {
                 let members = self.members(set)?;
                 let is_found = members.values.contains(value);
                 if !is_found && !members.stand_for_all {
-                    return beyond(set, "this set is infinite");
+                    return Err(Failure::Beyond);
                 }
                 is_found
             }
+            (Op::Flatten, [sets], _) => match sets.split() {
+                (Op::Set, sets) => {
+                    let each = sets.iter().map(|set| self.contains(set, value));
+                    each.process_results(|mut each| each.contains(&true))?
+                }
+                (Op::Bind(Binder::Image, local), [base, inner]) => {
+                    let base = self.set(base)?;
+                    let has = |member| self.with(local, member, |own| own.contains(inner, value));
+                    base.iter()
+                        .map(has)
+                        .process_results(|mut each| each.contains(&true))?
+                }
+                _ => self.set(set)?.contains(value),
+            },
             (Op::Powerset, [base], Value::Set(members)) => {
                 self.contains_all(base, members.iter())?
             }
@@ -126,10 +140,10 @@ impl Evaluator<'_> {
             (Op::Range, [low, high]) => {
                 let low = self.number(low)?;
                 let high = self.number(high)?;
-                Members::all(self.range(set, low, high)?)
+                Members::all(self.range(low, high)?)
             }
             (Op::Integers | Op::Naturals, _) => self.some_integers(set)?,
-            (Op::Strings | Op::SequenceSet, _) => return beyond(set, "this set is infinite"),
+            (Op::Strings | Op::SequenceSet, _) => return Err(Failure::Beyond),
             (Op::Union, [left, right]) => {
                 let sides = [self.members(left)?, self.members(right)?];
                 Members::made_of(&sides, sides.iter().flat_map(|side| side.values.clone()))
@@ -162,14 +176,14 @@ impl Evaluator<'_> {
             }
             (Op::Powerset, [base]) => {
                 let base = self.set(base)?;
-                self.charge_for_product(set, base.iter().map(|_| 2))?;
+                self.charge_for_product(base.iter().map(|_| 2))?;
                 Members::all(base.iter().cloned().powerset().map(Value::set))
             }
             (Op::Product | Op::RecordSet(_), sets) => {
                 let keys = set.op.keys(sets.len());
                 let factors: Vec<Members> =
                     sets.iter().map(|set| self.members(set)).try_collect()?;
-                self.charge_for_product(set, factors.iter().map(|factor| factor.values.len()))?;
+                self.charge_for_product(factors.iter().map(|factor| factor.values.len()))?;
                 let rows = factors.iter().map(|factor| factor.values.clone());
                 let rows = rows.multi_cartesian_product();
                 Members::made_of(&factors, rows.map(|row| Value::with_keys(&keys, row)))
@@ -177,7 +191,7 @@ impl Evaluator<'_> {
             (Op::FunctionSet, [keys, values]) => {
                 let keys = self.set(keys)?;
                 let values = self.set(values)?;
-                self.charge_for_product(set, keys.iter().map(|_| values.len()))?;
+                self.charge_for_product(keys.iter().map(|_| values.len()))?;
                 let rows = keys.iter().map(|_| values.iter().cloned());
                 let function = |row| Value::table(Form::Function, keys.iter().cloned().zip(row));
                 Members::all(rows.multi_cartesian_product().map(function))
@@ -186,20 +200,16 @@ impl Evaluator<'_> {
         }))
     }
 
-    fn charge_for_product(
-        &mut self,
-        set: &Node,
-        sizes: impl Iterator<Item = usize>,
-    ) -> Evaluated<()> {
+    fn charge_for_product(&mut self, sizes: impl Iterator<Item = usize>) -> Evaluated<()> {
         let sizes = sizes.collect_vec();
         let rows = sizes.iter().copied().fold(1, usize::saturating_mul);
-        self.charge(set, rows.saturating_mul(4 * sizes.len()))
+        self.charge(rows.saturating_mul(4 * sizes.len()))
     }
 
-    fn range(&mut self, set: &Node, low: BigInt, high: BigInt) -> Evaluated<Vec<Value>> {
+    fn range(&mut self, low: BigInt, high: BigInt) -> Evaluated<Vec<Value>> {
         let count: BigInt = (high - &low + 1_u8).max(BigInt::ZERO);
         let count = usize::try_from(count).unwrap_or(usize::MAX);
-        self.charge(set, count.saturating_mul(4))?;
+        self.charge(count.saturating_mul(4))?;
         Ok((0..count).map(|step| Value::number(&low + step)).collect())
     }
 
@@ -229,9 +239,9 @@ impl Evaluator<'_> {
         };
         let is_computed = member.is_none_or(|member| self.types.has(member, Use::Computed))
             || parts().any(is_range);
-        self.charge(set, parts().count())?;
+        self.charge(parts().count())?;
         Ok(Members {
-            values: self.range(set, low, high + MARGIN)?,
+            values: self.range(low, high + MARGIN)?,
             are_all: false,
             stand_for_all: !is_computed && self.unbounded < UNBOUNDED_DEPTH,
         })

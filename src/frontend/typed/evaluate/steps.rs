@@ -1,18 +1,39 @@
-//! Runs an action as TLC does: from the left, where the first `x' = e` or `x' \in S` on a path gives
-//! the variable its value, and each disjunct and each witness is a path of its own.
+//! Runs an action as TLC does: from the left, where the first `x' = e` or `x' \in S` on a path
+//! gives the variable its value, and each disjunct and each witness is a path of its own.
 
 use super::evaluator::{Evaluated, Evaluator, State};
-use crate::frontend::typed::tree::{Binder, Node, Op};
+use crate::frontend::typed::tree::{Binder, Local, Name, Node, Op};
 use crate::frontend::typed::value::Value;
 use std::collections::BTreeMap;
 
 /// For some locals, by their numbers, the one value to try.
 pub type Witnesses = BTreeMap<usize, Value>;
 
+/// The way that a path has taken through an action.
+#[derive(Clone, Debug, Default)]
+pub struct Way {
+    /// The last definition that it has taken among several.
+    pub name: Option<Name>,
+    pub chosen: Vec<(Local, Value)>,
+}
+
 struct Search<'s> {
     witnesses: &'s Witnesses,
     /// The state that the step must lead to. Without one, it follows every path to its end.
     target: Option<&'s State>,
+    way: Way,
+    found: Vec<(Way, State)>,
+}
+
+impl<'s> Search<'s> {
+    fn new(witnesses: &'s Witnesses, target: Option<&'s State>) -> Search<'s> {
+        Search {
+            witnesses,
+            target,
+            way: Way::default(),
+            found: vec![],
+        }
+    }
 }
 
 impl Evaluator<'_> {
@@ -23,24 +44,30 @@ impl Evaluator<'_> {
         target: &State,
         witnesses: &Witnesses,
     ) -> Evaluated<bool> {
-        let target = Some(target);
-        self.run(&[action], &Search { witnesses, target })
+        self.run(&[action], &mut Search::new(witnesses, Some(target)))
     }
 
-    /// Fails if an expression on some path of the action has no value.
-    pub fn try_out(&mut self, action: &Node, witnesses: &Witnesses) -> Evaluated<()> {
-        let target = None;
-        self.run(&[action], &Search { witnesses, target })?;
-        Ok(())
+    /// The states that the action leads to. Fails if an expression on some path has no value.
+    pub fn successors(
+        &mut self,
+        action: &Node,
+        witnesses: &Witnesses,
+    ) -> Evaluated<Vec<(Way, State)>> {
+        let mut search = Search::new(witnesses, None);
+        self.run(&[action], &mut search)?;
+        Ok(search.found)
     }
 
     /// `pending` are the conjuncts that remain, the next one last.
-    fn run(&mut self, pending: &[&Node], search: &Search) -> Evaluated<bool> {
+    fn run(&mut self, pending: &[&Node], search: &mut Search) -> Evaluated<bool> {
         let Some((node, rest)) = pending.split_last() else {
+            if search.target.is_none() {
+                search.found.push((search.way.clone(), self.next.clone()));
+            }
             return Ok(search.target == Some(&self.next));
         };
         let node = node.bare();
-        self.charge(node, 1)?;
+        self.charge(pending.len())?;
         let first = |node| [rest, &[node]].concat();
         if let Some(variable) = node.assigned()
             && self.next[variable].is_none()
@@ -55,46 +82,59 @@ impl Evaluator<'_> {
             }
             return Ok(false);
         }
-        let assigns = node
-            .next_variables()
-            .any(|variable| self.next[variable].is_none());
+        let assigns = || node.next_variables().any(|own| self.next[own].is_none());
         match (&node.op, &node.operands[..]) {
             (Op::And, conjuncts) => {
                 let pending = rest.iter().copied().chain(conjuncts.iter().rev());
                 self.run(&pending.collect::<Vec<_>>(), search)
             }
-            (Op::Or, disjuncts) if assigns => {
+            (Op::Or, disjuncts) if assigns() => {
+                let outer = search.way.name.clone();
                 for disjunct in disjuncts {
+                    search.way.name = disjunct.action_name().cloned().or(outer.clone());
                     if self.attempt(&first(disjunct), search)? {
                         return Ok(true);
                     }
                 }
+                search.way.name = outer;
                 Ok(false)
             }
-            (Op::If, [condition, then, otherwise]) if assigns => {
+            (Op::If, [condition, then, otherwise]) if assigns() => {
                 let holds = self.truth(condition)?;
                 self.run(&first(if holds { then } else { otherwise }), search)
             }
             (Op::Bind(Binder::Exists, local), [set, body])
-                if assigns || search.witnesses.contains_key(&local.number) =>
+                if assigns() || search.witnesses.contains_key(&local.number) =>
             {
-                let members = match search.witnesses.get(&local.number) {
-                    Some(witness) if self.contains(set, witness)? => vec![witness.clone()],
-                    _ => self.members(set)?.values,
-                };
-                for member in &members {
-                    if self.with(local, member, |inner| inner.attempt(&first(body), search))? {
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
+                self.witness(local, set, &first(body), search)
             }
             _ => Ok(self.truth(node)? && self.run(rest, search)?),
         }
     }
 
+    fn witness(
+        &mut self,
+        local: &Local,
+        set: &Node,
+        pending: &[&Node],
+        search: &mut Search,
+    ) -> Evaluated<bool> {
+        let members = match search.witnesses.get(&local.number) {
+            Some(witness) if self.contains(set, witness)? => vec![witness.clone()],
+            _ => self.members(set)?.values,
+        };
+        for member in &members {
+            search.way.chosen.push((local.clone(), member.clone()));
+            if self.with(local, member, |inner| inner.attempt(pending, search))? {
+                return Ok(true);
+            }
+            search.way.chosen.pop();
+        }
+        Ok(false)
+    }
+
     /// One of several paths. In the search for a given state, one that fails does not end it.
-    fn attempt(&mut self, pending: &[&Node], search: &Search) -> Evaluated<bool> {
+    fn attempt(&mut self, pending: &[&Node], search: &mut Search) -> Evaluated<bool> {
         match self.run(pending, search) {
             Err(_) if search.target.is_some() => Ok(false),
             result => result,

@@ -56,6 +56,12 @@ impl Evaluator<'_> {
                 Some((_, rest)) => Value::sequence(first, rest.to_vec()),
                 None => return undefined(node, "the sequence is empty"),
             },
+            (Op::Select, [sequence, positions]) => {
+                let positions = self.set(positions)?;
+                let items = (first..).zip(self.items(sequence)?);
+                let kept = items.filter(|(place, _)| positions.contains(&Value::number(*place)));
+                Value::sequence(first, kept.map(|(_, item)| item))
+            }
             (Op::Slice, [sequence, from, through]) => {
                 let items = self.items(sequence)?;
                 let start = self.number(from)? - first;

@@ -104,7 +104,8 @@ impl Lowering<'_> {
         Ok(shapes.into_iter().map(|(_, shape)| shape).collect())
     }
 
-    /// A member of a constant set of sets may equal any other set, so beside one it is held as a set.
+    /// A member of a constant set of sets may equal any other set, so beside one it is held as a
+    /// set.
     pub fn settled(&self, mut shape: Shape) -> Shape {
         let boxes = |head: &Head| match head {
             Head::Element(sort) => self.boxes.get(sort),

@@ -1,4 +1,5 @@
-//! Takes a quantifier over a relation or a function out of a formula, where that can be done exactly.
+//! Takes a quantifier over a relation or a function out of a formula, where that can be done
+//! exactly.
 //!
 //! A set that is only asked to be small in one place, and large in all others, may as well be the
 //! largest that is allowed (Ackermann's lemma). So "some majority has voted",
@@ -51,6 +52,7 @@ impl Lowering<'_> {
             _ => self
                 .at_extreme(symbol, formula, true)
                 .or_else(|| self.at_extreme(symbol, formula, false))
+                .or_else(|| self.by_sizes(symbol, formula))
                 .or_else(|| self.by_cases(symbol, formula)),
         }
     }
@@ -141,10 +143,10 @@ impl Lowering<'_> {
         )
     }
 
-    /// Takes a clause `forall ... . p` in which the relation occurs at one tuple, and which only gets
-    /// harder as the relation goes toward `value`. Gives what the clause asks in any case, and where
-    /// over the parameters it lets the relation have that value.
-    fn bound(
+    /// Takes a clause `forall ... . p` in which the relation occurs at one tuple, and which only
+    /// gets harder as the relation goes toward `value`. Gives what the clause asks in any case, and
+    /// where over the parameters it lets the relation have that value.
+    pub fn bound(
         &self,
         clause: &Expr,
         symbol: SymbolId,

@@ -7,7 +7,8 @@ use super::vocabulary::Elements;
 use crate::logic::{Expr, Var};
 use itertools::iproduct;
 
-const NO_QUANTIFIER: &str = "a quantifier over sets, functions or sequences is supported in an action, or where the largest such set decides";
+const NO_QUANTIFIER: &str = "a quantifier over sets, functions or sequences is supported in an \
+                             action, or where the largest such set decides";
 
 impl Lowering<'_> {
     /// The families of a value that must be a set.
@@ -45,6 +46,13 @@ impl Lowering<'_> {
 
     /// Binds the family's variables and choices.
     fn for_some_of(&mut self, family: &Family, formula: Expr) -> Lowered<Expr> {
+        // What the path has picked for one such set would be taken for all.
+        let has_choice = |guard: &Expr| guard.symbols().any(|own| family.choices.contains(&own));
+        if !family.choices.is_empty() && self.path.guards.iter().any(has_choice) {
+            return self.refuse_for_all_sizes(
+                "a choice cannot depend on a set that a quantifier ranges over",
+            );
+        }
         let bound = Expr::exists(family.variables.clone(), formula);
         match self.for_some(&family.choices, &bound) {
             Some(formula) => Ok(formula),

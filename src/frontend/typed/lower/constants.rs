@@ -61,6 +61,7 @@ impl Lowering<'_> {
             );
         }
         self.assume(&mut constants)?;
+        self.totals.clear();
         Ok(constants)
     }
 
@@ -358,6 +359,7 @@ impl Lowering<'_> {
     /// replay of an execution still checks it.
     fn assume(&mut self, constants: &mut Constants) -> Lowered<()> {
         for assumption in &self.general.spec.assumptions {
+            self.totals.clear();
             let lowered =
                 self.branch(|inner| Ok((inner.formula(assumption)?, inner.path.guards.is_empty())));
             let obligations = std::mem::take(&mut self.obligations)
@@ -368,7 +370,7 @@ impl Lowering<'_> {
                 Err(refusal @ Refusal::Range(_)) => return Err(refusal),
                 _ => continue,
             };
-            if self.counts_integers(&formula) {
+            if !self.totals.is_empty() || self.counts_integers(&formula) {
                 continue;
             }
             for formula in formula.conjuncts() {
@@ -400,7 +402,10 @@ impl Lowering<'_> {
 
     pub fn counts_integers(&self, formula: &Expr) -> bool {
         let integers = self.vocabulary.integers;
-        formula.parts().any(|part| matches!(part, Expr::Count(_, variables, _) if variables.iter().any(|own| own.sort == integers)))
+        formula.parts().any(|part| match part {
+            Expr::Count(_, variables, _) => variables.iter().any(|own| own.sort == integers),
+            _ => false,
+        })
     }
 }
 

@@ -5,7 +5,7 @@
 //! broken invariant, and whatever comes after it may be lowered as if it could not happen.
 
 use super::facts::Facts;
-use super::layout::Layout;
+use super::layout::{Cell, Layout};
 use super::reduce::Reducer;
 use super::shape::Shape;
 use super::symbolic::{Family, Symbolic};
@@ -13,14 +13,28 @@ use super::vocabulary::Vocabulary;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::frontend::common::FormulaSize;
 use crate::frontend::typed::generalise::General;
-use crate::frontend::typed::tree::{Literal, Local, Type};
+use crate::frontend::typed::tree::{Literal, Local, Node, Type};
 use crate::logic::{Expr, SortId, SymbolId, Var};
+use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
 
 pub enum Refusal {
     Error(Diagnostic),
     /// The range that ends at this constant is computed with in ways that need the integers.
     Range(usize),
+    /// It counts integers, which another [`Counting`] may be able to.
+    Count(Diagnostic),
+}
+
+/// How the members of a set of integers are counted. The logic counts only in a finite sort.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Counting {
+    /// Only in a range that is a sort, or up to a few.
+    Plain,
+    /// A range stays a sort though its members are computed with: each is the count of those below.
+    ByRanks,
+    /// As a total that each step keeps up to date.
+    ByTotals,
 }
 
 impl From<Diagnostic> for Refusal {
@@ -47,6 +61,27 @@ pub struct Boxes {
 pub struct Pick {
     pub set: Symbolic,
     pub member: Symbolic,
+}
+
+/// A pick that is part of the state.
+#[derive(Clone, Debug)]
+pub struct Standing {
+    pub pick: Pick,
+    pub layout: Layout,
+    pub shape: Shape,
+    /// That the pick is a member of the set, if that has one.
+    pub law: Expr,
+    pub choice: Node,
+}
+
+/// A sum that is part of the state.
+#[derive(Clone, Debug)]
+pub struct Total {
+    pub cell: Cell,
+    pub variables: Vec<Var>,
+    /// It speaks of the variables and of the cell's parameters.
+    pub addend: Expr,
+    pub span: Span,
 }
 
 /// One way through an action, as far as it has come.
@@ -86,7 +121,12 @@ pub struct Lowering<'a> {
     pub named: BTreeMap<Literal, Symbolic>,
     /// The sort of each class of integers that is a range.
     pub ranges: BTreeMap<Type, SortId>,
+    pub counting: Counting,
     pub boxes: BTreeMap<SortId, Boxes>,
+    /// For a symbol whose values are elements, the one that gives it any where nothing is stored.
+    pub fillers: BTreeMap<SymbolId, SymbolId>,
+    pub totals: Vec<Total>,
+    pub standing: Vec<Standing>,
     /// How often each field of a record is written as a string. The commonest is its tag.
     pub tags: BTreeMap<Literal, usize>,
     /// The symbols that never change.
@@ -106,9 +146,13 @@ pub struct Lowering<'a> {
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(general: &'a General) -> Lowering<'a> {
+    pub fn new(general: &'a General, counting: Counting) -> Lowering<'a> {
         Lowering {
             general,
+            counting,
+            fillers: BTreeMap::new(),
+            totals: vec![],
+            standing: vec![],
             vocabulary: Vocabulary::new(),
             facts: Facts::default(),
             span: general.spec.init.span.clone(),
@@ -142,6 +186,27 @@ impl<'a> Lowering<'a> {
         Err(error
             .note("with `--as-configured`, the constants keep their values")
             .into())
+    }
+
+    pub fn has_ranks(&self) -> bool {
+        self.counting == Counting::ByRanks
+    }
+
+    /// Of these variables, the ones that a new symbol must depend on, since the path has not chosen
+    /// them.
+    pub fn unchosen(&self, variables: impl IntoIterator<Item = Var>) -> Vec<Var> {
+        let variables = variables.into_iter().unique();
+        variables
+            .filter(|&own| !self.path.has_chosen(own))
+            .collect()
+    }
+
+    /// Does the work as if nothing were known here, as a law that holds everywhere needs.
+    pub fn without_facts<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let facts = std::mem::take(&mut self.facts);
+        let result = work(self);
+        self.facts = facts;
+        result
     }
 
     pub fn is_immutable(&self, symbol: SymbolId) -> bool {

@@ -1,6 +1,6 @@
 //! Counts the members of a set, and adds over them.
 
-use super::context::{Lowered, Lowering};
+use super::context::{Counting, Lowered, Lowering};
 use super::linear::Linear;
 use super::shape::Head;
 use super::symbolic::{Family, Symbolic};
@@ -34,18 +34,23 @@ impl Lowering<'_> {
         Ok(self.opened(&distinct))
     }
 
-    fn count(&mut self, family: &Family) -> Linear {
+    fn count(&mut self, family: &Family) -> Lowered<Linear> {
         let integers = self.vocabulary.integers;
         let count = self.reduce(&Expr::Count(
             integers,
             family.variables.clone(),
             Box::new(family.guard.clone()),
         ));
-        if matches!(&count, Expr::Count(_, variables, _) if variables.iter().any(|own| own.sort == integers))
+        if let Expr::Count(_, variables, body) = &count
+            && variables.iter().any(|own| own.sort == integers)
         {
             self.counted_integers = Some(self.span.clone());
+            if self.counting == Counting::ByTotals {
+                let [one, none] = [1, 0].map(|own| Expr::number(integers, own));
+                return self.running_total(variables, &Expr::choice((**body).clone(), one, none));
+            }
         }
-        Linear::of(&count)
+        Ok(Linear::of(&count))
     }
 
     pub fn cardinality(&mut self, set: &Node) -> Lowered<Symbolic> {
@@ -65,12 +70,13 @@ impl Lowering<'_> {
         }
         let mut size = Linear::default();
         for family in self.distinct(&families)? {
-            size = size.plus(&self.count(&family));
+            size = size.plus(&self.count(&family)?);
         }
         Ok(Symbolic::number(size))
     }
 
-    /// A sum over a set whose members are listed, or of addends that are each one of a few numbers.
+    /// A sum is spelt out over members that are listed, and counts if each addend is one of a few
+    /// numbers.
     pub fn total(&mut self, local: &Local, set: &Node, body: &Node) -> Lowered<Symbolic> {
         let families = self.set(set)?;
         let families = self.distinct(&families)?;
@@ -84,12 +90,22 @@ impl Lowering<'_> {
             for (condition, addend) in cases {
                 let family = family.clone().guarded(condition);
                 total = total.plus(&match addend {
-                    Symbolic::Literal(Literal::Number(number)) => self.count(&family).times(&number),
-                    Symbolic::Number(sum) if family.variables.is_empty() => {
-                        let [some, none] = [sum, Linear::default()].map(|sum| self.vocabulary.term(&sum));
-                        Linear::of(&self.reduce(&Expr::choice(family.guard, some, none)))
+                    Symbolic::Literal(Literal::Number(number)) => {
+                        self.count(&family)?.times(&number)
                     }
-                    _ => return self.refuse_for_all_sizes("a sum over a set of any size is supported only if each addend is one of a few numbers"),
+                    Symbolic::Number(sum) => {
+                        let [some, none] =
+                            [sum, Linear::default()].map(|sum| self.vocabulary.term(&sum));
+                        let addend = self.reduce(&Expr::choice(family.guard, some, none));
+                        match &family.variables[..] {
+                            [] => Linear::of(&addend),
+                            variables => self.running_total(variables, &addend)?,
+                        }
+                    }
+                    other => {
+                        self.refuse_range(&other)?;
+                        Linear::default()
+                    }
                 });
             }
         }

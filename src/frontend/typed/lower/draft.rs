@@ -1,10 +1,10 @@
 //! Lowers a whole spec, over one sort of integers.
 //!
-//! The shape of each variable starts empty. The actions are lowered again and again, until what they
-//! assign fits. A function's domain is taken to stay as it starts, until a step may change it.
+//! The shape of each variable starts empty. The actions are lowered again and again, until what
+//! they assign fits. A function's domain is taken to stay as it starts, until a step may change it.
 
 use super::constants::Constants;
-use super::context::{Boxes, Lowered, Lowering, Path, Pick};
+use super::context::{Boxes, Lowered, Lowering, Path, Pick, Refusal, Total};
 use super::layout::{FixedDomains, Layout};
 use super::paths::Paths;
 use super::ranges::Candidate;
@@ -14,9 +14,8 @@ use super::transitions::{Action, Stored};
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::frontend::common::FormulaSize;
-use crate::frontend::typed::generalise::General;
 use crate::frontend::typed::spec::Variable;
-use crate::frontend::typed::tree::{Literal, Name};
+use crate::frontend::typed::tree::Literal;
 use crate::logic::{Expr, SortId, Stated, SymbolId, Var};
 use itertools::Itertools;
 use std::collections::{BTreeMap, BTreeSet};
@@ -39,13 +38,28 @@ pub struct Draft {
     /// For each variable.
     pub layouts: Vec<Layout>,
     pub domains: FixedDomains,
+    pub totals: Vec<Total>,
     /// The initial condition comes first.
     pub actions: Vec<Action>,
     pub goals: Vec<Stated>,
     /// That expressions have values, and that lengths are natural. They are proved like goals.
     pub implicit: Vec<Stated>,
     pub flags: BTreeMap<Span, SymbolId>,
-    pub hints: Vec<(Name, Expr)>,
+    pub hints: Vec<Expr>,
+}
+
+impl Draft {
+    /// The symbols that a step may change, but for the flags.
+    pub fn state(&self) -> impl Iterator<Item = SymbolId> {
+        let totals = self.totals.iter().map(|total| total.cell.symbol);
+        let picks = self
+            .picks
+            .iter()
+            .flat_map(|(_, _, layout)| layout.symbols());
+        let standing = picks.filter(|symbol| !self.immutable.contains(symbol));
+        let variables = self.layouts.iter().flat_map(Layout::symbols);
+        variables.chain(totals).chain(standing)
+    }
 }
 
 /// The spec's paths, once the layouts have room for all that they assign.
@@ -58,11 +72,10 @@ struct Settled {
 
 /// None if the assumptions or the initial condition rule out that these ranges are empty.
 pub fn draft(
-    general: &General,
+    mut lowering: Lowering,
     filled: &[Candidate],
     empty: &[Candidate],
 ) -> Lowered<Option<Draft>> {
-    let mut lowering = Lowering::new(general);
     let constants = lowering.declare_constants(filled, empty)?;
     let is_special = !empty.is_empty();
     if is_special
@@ -84,6 +97,7 @@ impl Lowering<'_> {
     fn settle(&mut self) -> Lowered<Settled> {
         let spec = &self.general.spec;
         let init = self.paths(&spec.init, true)?;
+        self.refuse_totals()?;
         let mut shapes = init
             .shapes
             .iter()
@@ -94,6 +108,8 @@ impl Lowering<'_> {
             let mut domains = self.initial_domains(&init, &layouts)?;
             loop {
                 self.size = FormulaSize::default();
+                self.totals.clear();
+                self.standing.clear();
                 self.variables = layouts
                     .iter()
                     .map(|layout| layout.read(&self.vocabulary, &domains))
@@ -184,10 +200,14 @@ impl Lowering<'_> {
         } = settled;
         let mut failing = step.failing;
         let goals = self.goals(&mut failing)?;
+        let hints = self.hints()?;
         let mut flags = BTreeMap::new();
         let mut actions = vec![];
+        let kept = self.kept(&layouts)?;
         for path in step.complete {
-            let stored = self.stored(path, &layouts)?;
+            let mut stored = self.stored(path, &layouts)?;
+            self.confine(&mut stored, &kept);
+            self.renew_picks(&mut stored, false)?;
             actions.push(self.action(stored, &domains, vec![], false));
         }
         actions.retain(|action| !action.transition.updates.is_empty());
@@ -227,8 +247,10 @@ impl Lowering<'_> {
             0,
             self.initial_action(init, &layouts, &domains, &mut flags)?,
         );
+        self.update_totals(&mut actions, &layouts)?;
         let draft = Draft {
-            hints: self.hints()?,
+            hints,
+            totals: self.totals.clone(),
             extensionality: self.extensionality()?,
             constants,
             layouts,
@@ -241,7 +263,10 @@ impl Lowering<'_> {
             values: self.constants.clone(),
             named: self.named.clone(),
             boxes: self.boxes.clone(),
-            picks: self.constant_picks.clone(),
+            picks: (self.standing.iter())
+                .map(|own| (vec![], own.pick.clone(), own.layout.clone()))
+                .chain(self.constant_picks.clone())
+                .collect(),
             immutable: self.immutable.clone(),
             definitions: self.axioms_of_symbols(),
         };
@@ -270,7 +295,7 @@ impl Lowering<'_> {
         Ok(goals)
     }
 
-    fn hints(&mut self) -> Lowered<Vec<(Name, Expr)>> {
+    fn hints(&mut self) -> Lowered<Vec<Expr>> {
         let mut hints = vec![];
         for hint in &self.general.spec.hints {
             let formula = self.branch(|outer| {
@@ -281,7 +306,7 @@ impl Lowering<'_> {
                 }
                 outer.refuse("a hint cannot choose from a set that changes")
             })?;
-            hints.push((hint.name.clone(), formula));
+            hints.extend(formula.conjuncts());
         }
         Ok(hints)
     }
@@ -317,7 +342,8 @@ impl Lowering<'_> {
         for variable in self.general.spec.kept_variables() {
             path.assigned.entry(variable).or_insert(Symbolic::NOTHING);
         }
-        let stored = self.stored(path, layouts)?;
+        let mut stored = self.stored(path, layouts)?;
+        self.renew_picks(&mut stored, true)?;
         Ok(self.action(stored, domains, values, true))
     }
 
@@ -362,7 +388,7 @@ impl Lowering<'_> {
             .definitions
             .iter()
             .map(|(_, law)| law)
-            .chain(draft.hints.iter().map(|(_, hint)| hint));
+            .chain(&draft.hints);
         let mut formulas = transitions
             .flat_map(|own| &own.guards)
             .chain(bodies)
@@ -371,13 +397,10 @@ impl Lowering<'_> {
         if !formulas.any(|formula| self.counts_integers(formula)) {
             return Ok(());
         }
-        let error = Diagnostic::error(
-            "the size of a set that holds integers can only be compared with 0, 1 or 2",
-        );
-        let error = error
-            .note("a range such as `1..N` can be counted, unless its members are computed with");
-        Err(error
-            .at(self.counted_integers.as_ref().unwrap_or(&self.span))
-            .into())
+        let error = Diagnostic::error("the members of this set of integers cannot be counted").note(
+    "that needs a range such as `1..N`, or a set that each step changes by a few members",
+);
+        let span = self.counted_integers.as_ref().unwrap_or(&self.span);
+        Err(Refusal::Count(error.at(span)))
     }
 }

@@ -1,8 +1,8 @@
 //! Gives a draft the signature that the prover sees: only what is used, with names that differ, and
 //! with a sort of integers for each class of terms that meet.
 //!
-//! A finite instance has a window of integers for each such sort, so ballots do not widen the window
-//! of positions.
+//! A finite instance has a window of integers for each such sort, so ballots do not widen the
+//! window of positions.
 
 use super::draft::Draft;
 use super::vocabulary::Elements;
@@ -17,6 +17,7 @@ pub struct Exported {
     pub declared: Vec<SymbolId>,
     pub axioms: Vec<Stated>,
     pub invariants: Vec<Stated>,
+    pub hints: Vec<Expr>,
     pub assertions: Vec<(SymbolId, Span)>,
     pub transitions: Vec<Transition>,
     /// The draft's symbol or sort for each name. The next versions have none.
@@ -56,8 +57,15 @@ pub fn export(draft: &Draft, span: &Span) -> Exported {
     {
         *guard = classes.formula(guard);
     }
+    let hints = draft
+        .hints
+        .iter()
+        .map(|hint| classes.formula(hint))
+        .collect_vec();
     let bodies = classes.definitions(&used, &transitions);
 
+    classes.unite_lengths();
+    classes.unite_unstored();
     let mut builder = Builder::new(draft, classes);
     builder.declare(&used, &transitions);
     for (symbol, body) in bodies {
@@ -70,6 +78,7 @@ pub fn export(draft: &Draft, span: &Span) -> Exported {
             span: stated.span.clone(),
         };
     }
+    let hints = hints.iter().map(|hint| builder.expr(hint)).collect();
     let enumerations = builder
         .signature
         .sorts()
@@ -78,12 +87,12 @@ pub fn export(draft: &Draft, span: &Span) -> Exported {
         formula,
         span: span.clone(),
     }));
-    builder.finish(axioms, invariants, &transitions)
+    builder.finish(axioms, invariants, hints, &transitions)
 }
 
 fn used(draft: &Draft, span: &Span) -> Used {
     let signature = &draft.vocabulary.signature;
-    let state = draft.layouts.iter().flat_map(|layout| layout.symbols());
+    let state = draft.state();
     let given = draft
         .constants
         .layouts
@@ -102,6 +111,7 @@ fn used(draft: &Draft, span: &Span) -> Used {
         .iter()
         .chain(&draft.implicit)
         .map(|goal| &goal.formula)
+        .chain(&draft.hints)
         .collect_vec();
     for transition in draft.actions.iter().map(|action| &action.transition) {
         formulas.extend(&transition.guards);
@@ -238,6 +248,29 @@ impl<'a> Classes<'a> {
     fn unite(&mut self, one: SortId, other: SortId) {
         let [one, other] = [one, other].map(|sort| self.root(sort).0);
         self.parents[one.max(other)] = one.min(other);
+    }
+
+    /// Items move from one sequence to another, so a lemma may need to add their lengths.
+    fn unite_lengths(&mut self) {
+        let lengths = self.draft.vocabulary.least.keys();
+        let sorts = lengths.filter_map(|length| self.cells.get(length)?.last().copied());
+        for (one, other) in sorts.collect_vec().into_iter().tuple_windows() {
+            self.unite(one, other);
+        }
+    }
+
+    /// The integers that no symbol holds, such as counts that are only compared, need just one
+    /// sort.
+    fn unite_unstored(&mut self) {
+        let stored = self.cells.values().flatten().map(|&sort| self.root(sort));
+        let stored: BTreeSet<SortId> = stored.collect();
+        let classes = self.draft.vocabulary.signature.sorts().len()..self.parents.len();
+        let unstored = classes
+            .map(SortId)
+            .filter(|&sort| !stored.contains(&self.root(sort)));
+        for (one, other) in unstored.collect_vec().into_iter().tuple_windows() {
+            self.unite(one, other);
+        }
     }
 
     fn formula(&mut self, formula: &Expr) -> Expr {
@@ -395,11 +428,7 @@ impl<'a> Builder<'a> {
         for &sort in used.sorts.iter().filter(is_universe) {
             self.sort(sort, "");
         }
-        let state: BTreeSet<SymbolId> = draft
-            .layouts
-            .iter()
-            .flat_map(|layout| layout.symbols())
-            .collect();
+        let state: BTreeSet<SymbolId> = draft.state().collect();
         let is_declared = |symbol: &SymbolId| {
             state.contains(symbol) || draft.immutable.contains(symbol) || old.is_value(*symbol)
         };
@@ -465,6 +494,7 @@ impl<'a> Builder<'a> {
         mut self,
         axioms: Vec<Stated>,
         invariants: Vec<Stated>,
+        hints: Vec<Expr>,
         transitions: &[Transition],
     ) -> Exported {
         let mut names = BTreeMap::<String, usize>::new();
@@ -523,6 +553,7 @@ impl<'a> Builder<'a> {
             signature: self.signature,
             axioms,
             invariants,
+            hints,
             transitions: exported,
         }
     }

@@ -12,18 +12,21 @@ pub struct Facts {
     known: Vec<(Expr, bool)>,
     /// Sums that are at most 0.
     bounds: Vec<Linear>,
+    /// Sums that are not 0.
+    gaps: Vec<Linear>,
 }
 
 /// How many facts there were at some time.
 #[derive(Clone, Copy)]
-pub struct Mark(usize, usize);
+pub struct Mark([usize; 3]);
 
 impl Facts {
     pub fn mark(&self) -> Mark {
-        Mark(self.known.len(), self.bounds.len())
+        Mark([self.known.len(), self.bounds.len(), self.gaps.len()])
     }
 
-    pub fn back_to(&mut self, Mark(known, bounds): Mark) {
+    pub fn back_to(&mut self, Mark([known, bounds, gaps]): Mark) {
+        self.gaps.truncate(gaps);
         self.known.truncate(known);
         self.bounds.truncate(bounds);
     }
@@ -44,11 +47,16 @@ impl Facts {
                     excess.negated().offset(1)
                 });
             }
-            (Expr::Equal(sides), true)
+            (Expr::Equal(sides), _)
                 if vocabulary.signature.sort_of(&sides[0]) == Some(vocabulary.integers) =>
             {
                 let difference = Linear::of(&sides[0]).minus(&Linear::of(&sides[1]));
-                self.bounds.extend([difference.negated(), difference]);
+                let sums = if truth {
+                    &mut self.bounds
+                } else {
+                    &mut self.gaps
+                };
+                sums.extend([difference.negated(), difference]);
             }
             _ => {}
         }
@@ -91,7 +99,10 @@ impl Facts {
     pub fn is_not_positive(&self, vocabulary: &Vocabulary, sum: &Linear) -> bool {
         let is_plain =
             |sum: &Linear| upper_bound(vocabulary, sum).is_some_and(|most| !most.is_positive());
-        is_plain(sum) || self.bounds.iter().any(|bound| is_plain(&sum.minus(bound)))
+        let follows = |sum: &Linear| {
+            is_plain(sum) || self.bounds.iter().any(|bound| is_plain(&sum.minus(bound)))
+        };
+        follows(sum) || self.gaps.contains(&sum.offset(-1)) && follows(&sum.offset(-1))
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! `[Node -> SUBSET Key]` has a relation of a node for the domain, and one of a node and a key. A
 //! symbol's arguments are the variables of all the keys and positions on the way to it. Where no
-//! value lies on that way, a relation is false, an integer is 0, and an enumeration is at its first.
+//! value lies on that way, a relation is false, an integer is 0, and an enumeration is at its
+//! first.
 
 use super::linear::Linear;
 use super::symbolic::{Family, Symbolic};

@@ -35,6 +35,7 @@ impl Lowering<'_> {
                     ])),
                 }
             }
+            (Op::Flatten, [sets]) => self.is_in_some(set, sets, value),
             (Op::Integers | Op::Naturals | Op::Range | Op::Strings, _) => {
                 let cases = Symbolic::Cases(self.spelt_alternatives(value));
                 self.test_cases(&cases, |inner, value| inner.has_scalar(set, &value))
@@ -47,6 +48,26 @@ impl Lowering<'_> {
             }),
             _ => {
                 let families = self.members(set, Purpose::Formula)?;
+                self.has_member(&families, value)
+            }
+        }
+    }
+
+    /// Whether the value is in the union of these sets.
+    fn is_in_some(&mut self, union: &Node, sets: &Node, value: &Symbolic) -> Lowered<Expr> {
+        match sets.split() {
+            (Op::Set, sets) => {
+                let each = sets.iter().map(|set| self.contains(set, value));
+                Ok(Expr::or(each.collect::<Lowered<Vec<_>>>()?))
+            }
+            (Op::Bind(Binder::Image, local), [base, set]) => {
+                let members = self.members(base, Purpose::Formula)?;
+                self.some_member(&members, |lowering, member| {
+                    lowering.with_local(local, member, |inner| inner.contains(set, value))
+                })
+            }
+            _ => {
+                let families = self.members(union, Purpose::Formula)?;
                 self.has_member(&families, value)
             }
         }

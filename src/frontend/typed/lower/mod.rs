@@ -6,9 +6,10 @@
 //! |---|---|
 //! | `shape`, `layout`, `arrange`, `store` | Say which relations and functions hold a value |
 //! | `values` and its neighbours | Give the symbolic value of an expression |
-//! | `reduce`, `facts`, `choices` | Simplify formulas, and take out quantifiers over sets |
+//! | `reduce`, `facts`, `choices`, `sizes` | Simplify, and take out quantifiers over sets |
 //! | `constants`, `ranges` | Declare what the constants stand for |
-//! | `paths`, `transitions` | Take the actions apart |
+//! | `paths`, `transitions`, `pointwise` | Take the actions apart |
+//! | `totals`, `standing` | Keep a sum or a choice up to date, as a further part of the state |
 //! | `draft`, `export` | Put the system together |
 
 mod arrange;
@@ -26,18 +27,23 @@ mod linear;
 mod membership;
 mod numbers;
 mod paths;
+mod pointwise;
 mod ranges;
 mod reduce;
 mod sequences;
 mod sets;
 mod shape;
+mod sizes;
+mod standing;
 mod store;
 mod symbolic;
 mod tables;
+mod totals;
 mod transitions;
 mod values;
 mod vocabulary;
 
+pub use context::Total;
 pub use draft::Draft;
 pub use export::export;
 pub use facts::Facts;
@@ -50,7 +56,7 @@ pub use vocabulary::Elements;
 
 use super::generalise::General;
 use crate::diagnostic::Diagnostic;
-use context::{Lowered, Refusal};
+use context::{Counting, Lowered, Lowering, Refusal};
 use itertools::Itertools;
 
 /// Each range that is a sort doubles the systems, since a sort is never empty.
@@ -69,21 +75,38 @@ pub struct Case {
 pub fn lower(general: &General) -> Result<Vec<Case>, Diagnostic> {
     let mut ranges = ranges::candidates(general);
     ranges.truncate(MOST_RANGES);
+    let with = |counting| with_some_ranges(general, ranges.clone(), counting);
+    let lowered = match with(Counting::Plain) {
+        Err(refusal @ Refusal::Count(_)) => with(Counting::ByRanks)
+            .or_else(|_| with(Counting::ByTotals))
+            .or(Err(refusal)),
+        lowered => lowered,
+    };
+    lowered.map_err(|refusal| match refusal {
+        Refusal::Error(error) | Refusal::Count(error) => error,
+        Refusal::Range(_) => unreachable!("a range that is refused is dropped"),
+    })
+}
+
+fn with_some_ranges(
+    general: &General,
+    mut ranges: Vec<Candidate>,
+    counting: Counting,
+) -> Lowered<Vec<Case>> {
     loop {
-        match cases(general, &ranges) {
-            Ok(cases) => return Ok(cases),
+        match cases(general, &ranges, counting) {
             Err(Refusal::Range(constant)) => ranges.retain(|range| range.constant != constant),
-            Err(Refusal::Error(error)) => return Err(error),
+            lowered => return lowered,
         }
     }
 }
 
-fn cases(general: &General, ranges: &[Candidate]) -> Lowered<Vec<Case>> {
+fn cases(general: &General, ranges: &[Candidate], counting: Counting) -> Lowered<Vec<Case>> {
     let mut cases = vec![];
     for empty in ranges.iter().cloned().powerset() {
         let mut filled = ranges.to_vec();
         filled.retain(|range| empty.iter().all(|other| other.constant != range.constant));
-        let draft = draft::draft(general, &filled, &empty)?;
+        let draft = draft::draft(Lowering::new(general, counting), &filled, &empty)?;
         cases.extend(draft.map(|draft| Case {
             draft,
             filled,

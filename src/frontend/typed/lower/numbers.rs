@@ -1,9 +1,9 @@
 //! Arithmetic and order on symbolic values.
 //!
-//! Where all that a number can be is a few literals, it is computed case by case, and the logic sees
-//! no integer.
+//! Where all that a number can be is a few literals, it is computed case by case, and the logic
+//! sees no integer.
 
-use super::context::{Lowered, Lowering, first_that_holds};
+use super::context::{Lowered, Lowering, Refusal, first_that_holds};
 use super::linear::Linear;
 use super::reduce::truth;
 use super::symbolic::Symbolic;
@@ -27,10 +27,10 @@ impl Lowering<'_> {
                 Symbolic::Literal(Literal::Number(number)) => {
                     numbers.push((condition, Expr::number(self.vocabulary.integers, number)));
                 }
-                _ => {
-                    self.refuse_range(&value)?;
-                    others.push(condition);
-                }
+                _ => match self.rank(&value)? {
+                    Some(rank) => numbers.push((condition, self.vocabulary.term(&rank))),
+                    None => others.push(condition),
+                },
             }
         }
         let sum = first_that_holds(numbers).map(|term| Linear::of(&self.reduce(&term)));
@@ -73,7 +73,8 @@ impl Lowering<'_> {
 
     pub fn at_most(&mut self, low: &Symbolic, high: &Symbolic) -> Lowered<Expr> {
         if let Some(pairs) = self.literal_pairs(low, high) {
-            // Each literal that is ruled out is a fact for what follows, whichever way the test goes.
+            // Each literal that is ruled out is a fact for what follows, whichever way the test
+            // goes.
             let (holds, fails): (Vec<_>, Vec<_>) =
                 pairs.into_iter().partition(|(_, low, high)| low <= high);
             let any = |pairs: Vec<(Expr, _, _)>| {
@@ -99,7 +100,10 @@ impl Lowering<'_> {
     /// Whether the value can be an element of an ordered sort.
     fn is_element(&mut self, value: &Symbolic) -> bool {
         let cases = self.alternatives(value);
-        cases.iter().any(|(_, value)| matches!(value, Symbolic::Element(sort, _) if self.vocabulary.orders.contains_key(sort)))
+        cases.iter().any(|(_, value)| match value {
+            Symbolic::Element(sort, _) => self.vocabulary.orders.contains_key(sort),
+            _ => false,
+        })
     }
 
     fn in_order(&mut self, low: &Symbolic, high: &Symbolic) -> Lowered<Expr> {
@@ -127,7 +131,18 @@ impl Lowering<'_> {
             Symbolic::Element(sort, _) => self.vocabulary.range(*sort).is_some(),
             _ => true,
         };
+        let is_unknown_number = |value: &Symbolic| match value {
+            Symbolic::Element(sort, _) => {
+                matches!(self.example_of(*sort), Some(Literal::Number(_)))
+            }
+            _ => is_number(value),
+        };
         if !is_number(left) || !is_number(right) {
+            if is_unknown_number(left) && is_unknown_number(right) {
+                return self.refuse_for_all_sizes(
+                    "a member of a constant set of integers meets another integer here",
+                );
+            }
             return Ok(Expr::FALSE);
         }
         match (
@@ -161,8 +176,11 @@ impl Lowering<'_> {
         left: &Symbolic,
         right: &Symbolic,
     ) -> Lowered<Symbolic> {
-        if let Some(result) = self.in_range(operator, left, right)? {
-            return Ok(result);
+        match self.in_range(operator, left, right) {
+            Ok(Some(result)) => return Ok(result),
+            Err(Refusal::Range(_)) if self.has_ranks() => {}
+            Err(refusal) => return Err(refusal),
+            Ok(None) => {}
         }
         if let Some(pairs) = self.literal_pairs(left, right) {
             let mut cases = vec![];

@@ -13,6 +13,9 @@ use crate::frontend::typed::tree::{Binder, Local, Node, Op};
 use crate::logic::{Expr, SymbolId};
 use itertools::Itertools;
 
+/// What a path is called until a definition gives it a name.
+const STEP: &str = "step";
+
 #[derive(Default)]
 pub struct Paths {
     pub complete: Vec<Path>,
@@ -43,7 +46,7 @@ impl Lowering<'_> {
             may_name: true,
         };
         self.branch(|inner| {
-            inner.path.name = if is_initial { "init" } else { "step" }.into();
+            inner.path.name = if is_initial { "init" } else { STEP }.into();
             inner.walk(&[whole], &mut paths)
         })?;
         Ok(paths)
@@ -90,13 +93,17 @@ impl Lowering<'_> {
             .any(|variable| !self.path.assigned.contains_key(&variable));
         match (&node.op, &node.operands[..]) {
             (Op::Call(name), [body]) => {
+                let is_outermost = self.path.name == STEP;
                 if may_name && assigns {
                     self.path.name = name.to_string();
                 }
-                self.walk(&first(body, may_name), paths)
+                self.walk(&first(body, may_name && is_outermost), paths)
             }
             (Op::And, conjuncts) => {
-                let may_name = may_name && conjuncts.len() == 1;
+                let actions = conjuncts
+                    .iter()
+                    .filter(|own| own.next_variables().next().is_some());
+                let may_name = may_name && actions.count() == 1;
                 let inner = conjuncts
                     .iter()
                     .rev()
@@ -104,7 +111,7 @@ impl Lowering<'_> {
                 self.walk(&rest.iter().copied().chain(inner).collect_vec(), paths)
             }
             (Op::Or, disjuncts) if assigns => {
-                let may_name = may_name || disjuncts.iter().all(is_named_action);
+                let may_name = may_name || disjuncts.iter().all(|own| own.action_name().is_some());
                 disjuncts.iter().try_for_each(|node| {
                     self.branch(|inner| inner.walk(&first(node, may_name), paths))
                 })
@@ -279,14 +286,6 @@ impl Lowering<'_> {
         }
         paths.complete.push(self.path.clone());
         Ok(())
-    }
-}
-
-fn is_named_action(node: &Node) -> bool {
-    match node.op {
-        Op::Call(_) => true,
-        Op::Bind(Binder::Exists, _) => is_named_action(&node.operands[1]),
-        _ => false,
     }
 }
 

@@ -3,6 +3,7 @@
 //!
 //! The prover can then count its members, and needs no arithmetic for them. `N` is the size of the
 //! sort. Whatever else is done with a member refuses the range, which is then lowered as integers.
+//! If those cannot be counted, it is a sort after all, and a member's integer is its rank.
 
 use super::context::{Lowered, Lowering, Refusal};
 use super::facts::upper_bound;
@@ -242,6 +243,24 @@ impl Lowering<'_> {
         }
     }
 
+    /// The integer that a member of a range is. None for any other value.
+    pub fn rank(&self, value: &Symbolic) -> Lowered<Option<Linear>> {
+        if self.has_ranks()
+            && let Symbolic::Element(sort, term) = value
+            && let Some(range) = self.vocabulary.range(*sort)
+        {
+            let other = self.vocabulary.variable(*sort);
+            let is_below = self
+                .vocabulary
+                .at_most(*sort, term.clone(), Expr::Var(other))
+                .negated();
+            let count = Expr::Count(self.vocabulary.integers, vec![other], Box::new(is_below));
+            return Ok(Some(Linear::of(&count).offset(range.low.clone())));
+        }
+        self.refuse_range(value)?;
+        Ok(None)
+    }
+
     /// If the type is a range's, the value with each integer as an element or certainly outside.
     pub fn placed(&mut self, typ: Type, value: Symbolic) -> Lowered<Symbolic> {
         let Some(&sort) = self.ranges.get(&self.general.types.root(typ)) else {
@@ -270,6 +289,7 @@ impl Lowering<'_> {
             Some(_) => Ok(value.clone()),
             None if sum == Linear::constant(range.low.clone()) => end(range.first),
             None if sum == range.upper_end() => end(range.last),
+            None if self.has_ranks() => Ok(value.clone()),
             None => Err(Refusal::Range(range.high.0)),
         }
     }
@@ -367,6 +387,16 @@ impl Lowering<'_> {
                     self.refuse_range(&member)?;
                 }
             }
+        }
+        if self.has_ranks()
+            && let Some(range) = self.vocabulary.range(sort).cloned()
+        {
+            // Where a part reaches out of the range, the system fails though the spec does not.
+            let first = Symbolic::Literal(Literal::Number(range.low.clone()));
+            let last = Symbolic::number(range.upper_end());
+            let fits = Expr::and([self.at_most(&first, low)?, self.at_most(high, &last)?]);
+            let has_some = self.at_most(low, high)?;
+            self.require(has_some.implies(fits));
         }
         let inside = Expr::and([self.at_most(low, &member)?, self.at_most(&member, high)?]);
         Ok(Some(

@@ -76,7 +76,8 @@ impl Reducer<'_> {
         reduced
     }
 
-    /// A conjunction or a disjunction. Each part may rely on the literals, and on the parts before it.
+    /// A conjunction or a disjunction. Each part may rely on the literals, and on the parts before
+    /// it.
     fn junction(&mut self, parts: &[Expr], is_conjunction: bool) -> Expr {
         let is_compound = |part: &Expr| {
             matches!(
@@ -175,7 +176,10 @@ impl Reducer<'_> {
 
     /// Whether a variable of an enumeration is only ever compared with its values.
     fn is_only_tested(&self, variable: Var, body: &Expr) -> bool {
-        let is_test = |part: &&Expr| matches!(part, Expr::Equal(sides) if sides[0] == Expr::Var(variable) && self.is_rigid(&sides[1]));
+        let is_test = |part: &&Expr| match part {
+            Expr::Equal(sides) => sides[0] == Expr::Var(variable) && self.is_rigid(&sides[1]),
+            _ => false,
+        };
         !self.vocabulary.signature[variable.sort].values.is_empty()
             && body.parts().filter(is_test).count()
                 == body.variables().filter(|&own| own == variable).count()
@@ -277,6 +281,15 @@ impl Reducer<'_> {
             let halves = signs.map(|side| self.is_not_positive(side));
             return self.junction(&halves, true);
         }
+        // A variable stands alone if it can, which lets it be replaced.
+        let lone = sum
+            .terms
+            .iter()
+            .find(|(term, factor)| matches!(term, Expr::Var(_)) && factor.abs().is_one());
+        if let Some((variable, factor)) = lone {
+            let value = Linear::of(variable).minus(&sum.times(factor));
+            return Expr::equal(variable.clone(), self.vocabulary.term(&value));
+        }
         let is_turned = sum.terms.values().next().is_some_and(Signed::is_negative);
         let [left, right] = signs[usize::from(is_turned)]
             .sides()
@@ -348,7 +361,7 @@ impl Reducer<'_> {
 }
 
 /// Each variable that the formula equates with a term without it, and that term.
-fn solutions(formula: &Expr) -> Vec<(Var, Expr)> {
+pub fn solutions(formula: &Expr) -> Vec<(Var, Expr)> {
     let Expr::Equal(sides) = formula else {
         return vec![];
     };

@@ -40,7 +40,8 @@ impl Lowering<'_> {
         match (&set.bare().op, &set.bare().operands[..]) {
             (Op::Range, [low, high]) if low.literal() == Some(&first) => {
                 let high = self.value(high)?;
-                let length = self.sum(&high)?;
+                let before_first = Linear::constant(self.general.spec.first_position).offset(-1);
+                let length = self.sum(&high)?.minus(&before_first);
                 let zero = Linear::default();
                 let [then, otherwise] = [&length, &zero].map(|sum| self.vocabulary.term(sum));
                 let is_natural = self.vocabulary.sum_at_most(&zero, &length);
@@ -73,6 +74,60 @@ impl Lowering<'_> {
         ))
     }
 
+    /// The items at these positions. The path picks how many there are, where each comes from and
+    /// where each goes, and a law leaves it one way to do so.
+    pub fn selected(&mut self, sequence: &Symbolic, positions: &Symbolic) -> Lowered<Symbolic> {
+        let (length, own, item) = self.as_sequence(sequence)?;
+        let families = self.families(positions)?;
+        let [(one, place), (other, later), (old, origin)] = [(); 3].map(|()| self.new_position());
+        let is_kept = self.has_member(&families, &Symbolic::Number(origin.clone()))?;
+        let is_kept = Expr::and([self.is_position(&origin, &length), is_kept]);
+        let free = is_kept.free_variables().into_iter();
+        let parameters = self.unchosen(free.filter(|&own| own != old));
+        let integers = Some(self.vocabulary.integers);
+        let [count, source, target] = [
+            ("selected", None),
+            ("source", Some(one)),
+            ("target", Some(old)),
+        ]
+        .map(|(name, last)| {
+            let arguments = [&parameters[..], last.as_slice()].concat();
+            let symbol = self.vocabulary.add_symbol(name, &arguments, integers);
+            self.path.choices.push(symbol);
+            Expr::apply(symbol, &arguments)
+        });
+        let count = Linear::of(&count);
+        let vocabulary = &self.vocabulary;
+        let is_new = |place: &Linear| self.is_position(place, &count);
+        let source_of = |term: &Expr| vocabulary.with_value(&source, one, term);
+        let precedes = |low: &Linear, high: &Linear| vocabulary.sum_at_most(high, low).negated();
+        let are_in_order = Expr::and([is_new(&place), is_new(&later), precedes(&place, &later)]);
+        let next_source = Linear::of(&source_of(&Expr::Var(other)));
+        let is_found = Expr::and([
+            is_new(&Linear::of(&target)),
+            Expr::equal(source_of(&target), Expr::Var(old)),
+        ]);
+        let law = Expr::and([
+            vocabulary.sum_at_most(&Linear::default(), &count),
+            Expr::forall(
+                vec![one],
+                is_new(&place).implies(vocabulary.with_value(&is_kept, old, &source)),
+            ),
+            Expr::forall(
+                vec![one, other],
+                are_in_order.implies(precedes(&Linear::of(&source), &next_source)),
+            ),
+            Expr::forall(vec![old], is_kept.implies(is_found)),
+        ]);
+        let law = vocabulary.substituted(&Expr::forall(parameters, law), &Substitution::new());
+        self.path.guards.push(law);
+        Ok(Symbolic::Sequence {
+            length: count,
+            position: one,
+            item: Box::new(self.item_at(own, &item, &Linear::of(&source))),
+        })
+    }
+
     pub fn of_sequences(&mut self, op: &Op, operands: &[Symbolic]) -> Lowered<Symbolic> {
         let first = Linear::constant(self.general.spec.first_position);
         let (length, own, item) = self.as_sequence(&operands[0])?;
@@ -80,9 +135,12 @@ impl Lowering<'_> {
         let (length, item) = match (op, operands) {
             (Op::Concatenate, [_, right]) => {
                 let (added, other, appended) = self.as_sequence(right)?;
-                let is_early = self
-                    .vocabulary
-                    .sum_at_most(&place, &length.plus(&first).offset(-1));
+                let end = length.plus(&first);
+                let is_early = if added == Linear::constant(1) {
+                    Expr::equal(Expr::Var(position), self.vocabulary.term(&end)).negated()
+                } else {
+                    self.vocabulary.sum_at_most(&place, &end.offset(-1))
+                };
                 let early = (is_early.clone(), self.item_at(own, &item, &place));
                 let late = (
                     is_early.negated(),

@@ -29,7 +29,9 @@ impl Lowering<'_> {
         let families = self.members(node, Purpose::Formula)?;
         if families.iter().any(|family| !family.choices.is_empty()) {
             self.span = node.span.clone();
-            return self.refuse_for_all_sizes("a set of all subsets, functions or sequences cannot be stored, counted or compared");
+            return self.refuse_for_all_sizes(
+                "a set of all subsets or functions cannot be stored, counted or compared",
+            );
         }
         Ok(families)
     }

@@ -1,7 +1,8 @@
 //! Puts a symbolic value into a layout, which gives each of the layout's symbols its definition.
 //!
-//! An element has no value to rest at where nothing is stored, so there it takes any. A lemma that
-//! is inductive for all of those stays so for the one that its printed form takes.
+//! An element has no value to rest at where nothing is stored, so it takes any where a value goes
+//! away. A lemma that is inductive for all of those stays so for the one that its printed form
+//! takes.
 
 use super::context::{Lowered, Lowering, first_that_holds};
 use super::layout::{Cell, FixedDomains, Layout, Slot};
@@ -59,7 +60,10 @@ impl Lowering<'_> {
             Slot::Scalar(cell) => Some(self.vocabulary.signature[cell.symbol].result()),
             _ => None,
         };
-        let is_in_sort = |value: &Symbolic| matches!(value, Symbolic::Element(sort, _) if result == Some(Some(*sort)));
+        let is_in_sort = |value: &Symbolic| match value {
+            Symbolic::Element(sort, _) => result == Some(Some(*sort)),
+            _ => false,
+        };
         let (mut own, others): (Vec<_>, Vec<_>) = cases
             .iter()
             .cloned()
@@ -190,9 +194,11 @@ impl Lowering<'_> {
             return self.reduce(stored);
         }
         let rest = self.vocabulary.at_rest(cell.symbol).unwrap_or_else(|| {
-            let name = format!("any_{}", self.vocabulary.signature[cell.symbol].name);
-            let any = self.vocabulary.add_symbol(&name, &cell.parameters, result);
-            Expr::apply(any, &cell.parameters)
+            let any = self.fillers.entry(cell.symbol).or_insert_with(|| {
+                let name = format!("any_{}", self.vocabulary.signature[cell.symbol].name);
+                self.vocabulary.add_symbol(&name, &cell.parameters, result)
+            });
+            Expr::apply(*any, &cell.parameters)
         });
         self.reduce(&Expr::choice(
             present.clone(),

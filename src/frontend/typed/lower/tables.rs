@@ -51,6 +51,10 @@ impl Lowering<'_> {
                 let [left, right] = [self.value(left)?, self.value(right)?];
                 self.merged(&left, &right)?
             }
+            (Op::Select, [sequence, positions]) => {
+                let [sequence, positions] = [self.value(sequence)?, self.value(positions)?];
+                self.selected(&sequence, &positions)?
+            }
             (Op::Length | Op::Concatenate | Op::Tail | Op::Slice, operands) => {
                 let operands = self.values(operands)?;
                 self.of_sequences(&node.op, &operands)?
@@ -225,10 +229,9 @@ impl Lowering<'_> {
         let mut none_before = Expr::TRUE;
         for (keys, value) in entries {
             let (keys, renaming) = keys.renamed(&self.vocabulary, &Substitution::new());
-            let Some(matches) = self.matches(&keys, key)? else {
-                return self.refuse_for_all_sizes(
-                    "a function whose keys hold sets or sequences cannot be applied here",
-                );
+            let matches = match self.matches(&keys, key)? {
+                Some(matches) => matches,
+                None => vec![self.without_facts(|inner| inner.picked_match(&keys, key))?],
             };
             let value = value.substituted(&self.vocabulary, &renaming);
             for (condition, terms) in matches {
@@ -241,6 +244,30 @@ impl Lowering<'_> {
             }
         }
         Ok(Symbolic::cases(cases))
+    }
+
+    /// As `matches`, where the key does not tell the family's variables, as when it has a set in
+    /// it. The path picks them.
+    fn picked_match(&mut self, keys: &Family, key: &Symbolic) -> Lowered<(Expr, Substitution)> {
+        let is_key = Expr::and([keys.guard.clone(), self.equal(&keys.element, key)?]);
+        let free = is_key.free_variables().into_iter();
+        let parameters = self.unchosen(free.filter(|own| !keys.variables.contains(own)));
+        let mut terms = Substitution::new();
+        for &variable in &keys.variables {
+            let symbol = self
+                .vocabulary
+                .add_symbol("key", &parameters, Some(variable.sort));
+            self.path.choices.push(symbol);
+            terms.insert(variable, Expr::apply(symbol, &parameters));
+        }
+        let is_picked = self.vocabulary.substituted(&is_key, &terms);
+        let law = Expr::exists(keys.variables.clone(), is_key).implies(is_picked.clone());
+        let law = self
+            .vocabulary
+            .substituted(&Expr::forall(parameters, law), &Substitution::new());
+        let law = self.reduce(&law);
+        self.path.guards.push(law);
+        Ok((is_picked, terms))
     }
 
     /// A table without cases, with a new value at a key if that is in its domain.

@@ -50,6 +50,29 @@ impl Lowering<'_> {
         })
     }
 
+    /// What storing each variable's own value makes of its symbols. In a reachable state that is
+    /// what they are.
+    pub fn kept(&mut self, layouts: &[Layout]) -> Lowered<BTreeMap<SymbolId, Expr>> {
+        let path = Path {
+            assigned: self.variables.iter().cloned().enumerate().collect(),
+            ..Path::default()
+        };
+        let definitions = self.stored(path, layouts)?.definitions.into_iter();
+        Ok(definitions
+            .map(|(cell, body)| (cell.symbol, body))
+            .collect())
+    }
+
+    /// Has each definition leave its symbol as it is, where the path changes nothing.
+    pub fn confine(&mut self, stored: &mut Stored, kept: &BTreeMap<SymbolId, Expr>) {
+        self.supposing(&Expr::and(stored.path.guards.clone()), true, |inner| {
+            for (cell, body) in &mut stored.definitions {
+                let kept = inner.reduce(&kept[&cell.symbol]);
+                *body = inner.pointwise(&cell.parameters, body, &kept, &cell.expr());
+            }
+        });
+    }
+
     /// One path for all these, which chooses among them. With it comes the condition for each.
     pub fn merged_paths(&mut self, mut paths: Vec<Path>) -> (Path, Vec<Expr>) {
         if paths.len() == 1 {

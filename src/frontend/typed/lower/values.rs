@@ -6,6 +6,7 @@ use super::sets::Purpose;
 use super::symbolic::Symbolic;
 use super::vocabulary::Elements;
 use crate::diagnostic::Diagnostic;
+use crate::frontend::typed::extent;
 use crate::frontend::typed::tree::{Binder, Literal, Node, Op};
 use crate::frontend::typed::types::{Kind, Part};
 use crate::logic::{Expr, SortId};
@@ -72,7 +73,7 @@ impl Lowering<'_> {
                     let error = Diagnostic::error(format!(
                         "the new value of `{name}` is read before it is given"
                     ));
-                    let note = "from the left, an action must first say that it equals a value, or is in a set";
+                    let note = "an action must first say that it equals a value, or is in a set";
                     return Err(error.at(&node.span).note(note).into());
                 }
             },
@@ -167,10 +168,9 @@ impl Lowering<'_> {
             }
             (Op::IsFinite, [set]) => {
                 let families = self.set(set)?;
-                if families
-                    .iter()
-                    .flat_map(|family| &family.variables)
-                    .any(|own| own.sort == self.vocabulary.integers)
+                let mut variables = families.iter().flat_map(|family| &family.variables);
+                if variables.any(|own| own.sort == self.vocabulary.integers)
+                    && !extent::is_finite(self.general, set)
                 {
                     return self.refuse("it cannot be told whether a set of integers is finite");
                 }
