@@ -5,10 +5,11 @@ use crate::api::import;
 use crate::compiler::{self, lower, spec::Spec};
 use crate::data::import::duoai;
 use crate::data::{self, Conventions, jsonl, mapped::Form};
-use crate::diagnostic::resolver::NoFiles;
+use crate::diagnostic::resolver::{NoFiles, QuintOutput, Resolver};
 use crate::diagnostic::{Diagnostic, Source};
-use crate::frontend;
+use crate::frontend::{self, Selection};
 use crate::logic::{Format, Signature, SymbolKind};
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 /// DuoAI's CSV.
@@ -115,6 +116,62 @@ pub fn mypyvy(bytes: &[u8]) {
     model("model.pyv", bytes);
 }
 
+/// A TLA+ module and its configuration, with a form feed between them, through the lowering.
+pub fn tla(bytes: &[u8]) {
+    let mut parts = bytes.splitn(2, |&byte| byte == 0x0C);
+    let module = parts.next().and_then(|part| decode("Spec.tla", part));
+    let config = decode("Spec.cfg", parts.next().unwrap_or_default());
+    if let Some((module, config)) = module.zip(config) {
+        typed_model(&module, &Selection::default(), &Beside(config));
+    }
+}
+
+/// What `quint parse` writes of a spec, through the lowering.
+pub fn quint(bytes: &[u8]) {
+    let selection = Selection {
+        invariants: vec!["Inv".into()],
+        ..Selection::default()
+    };
+    if let Some(parsed) = decode("parsed.json", bytes) {
+        typed_model(&Source::new("main.qnt", ""), &selection, &Beside(parsed));
+    }
+}
+
+/// The one text that a reader can ask for: a configuration, or the output of Quint.
+struct Beside(Arc<Source>);
+
+impl Resolver for Beside {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        if path == Path::new(&self.0.name) {
+            return Ok(Arc::clone(&self.0));
+        }
+        NoFiles.read(path)
+    }
+
+    fn run_quint(&self, _source: &Source) -> Result<QuintOutput, Diagnostic> {
+        Ok(QuintOutput {
+            parsed: self.0.text.clone(),
+            source_map: r#"{"sourceIndex": {}, "map": {}}"#.into(),
+            checked: "{}".into(),
+        })
+    }
+}
+
+/// What is accepted can be printed as a spec, and its goals in the model's own language.
+fn typed_model(source: &Arc<Source>, selection: &Selection, resolver: &dyn Resolver) {
+    match frontend::select(source, selection, resolver) {
+        Ok(reading) => {
+            frontend::force::export(&reading.systems);
+            for system in &reading.systems {
+                system
+                    .goal_formulas()
+                    .for_each(|goal| drop(system.show(goal)));
+            }
+        }
+        Err(error) => render(&error.diagnostics),
+    }
+}
+
 fn model(name: &str, bytes: &[u8]) {
     let Some(source) = decode(name, bytes) else {
         return;
@@ -196,7 +253,7 @@ fn render(diagnostics: &[Diagnostic]) {
 #[test]
 fn each_target_takes_its_seeds() {
     type Target = fn(&[u8]);
-    let targets: [(&str, Target); 10] = [
+    let targets: [(&str, Target); 12] = [
         ("config", config),
         ("csv", csv),
         ("fly", fly),
@@ -205,8 +262,10 @@ fn each_target_takes_its_seeds() {
         ("ivy", ivy),
         ("jsonl", jsonl),
         ("mypyvy", mypyvy),
+        ("quint", quint),
         ("spec", spec),
         ("tables", tables),
+        ("tla", tla),
     ];
     let seeds = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fuzz/seeds");
     for (name, target) in targets {

@@ -5,6 +5,8 @@
 mod common;
 pub mod force;
 mod ivy;
+#[cfg(test)]
+mod judged_tests;
 mod language;
 mod model;
 mod mypyvy;

@@ -19,3 +19,4 @@ mod prove;
 mod support;
 mod systems;
 mod templates;
+mod tla;

@@ -11,7 +11,8 @@ use itertools::Itertools;
 use std::path::{Path, PathBuf};
 
 /// The pages whose commands need nothing but the files that they show.
-const WALKTHROUGHS: [&str; 9] = [
+const WALKTHROUGHS: [&str; 10] = [
+    "proving/tla.md",
     "proving/failed.md",
     "rules/costs.md",
     "rules/audit.md",
@@ -109,7 +110,17 @@ fn every_spec_in_the_manual_works() {
 
 #[test]
 fn the_walkthroughs_print_what_they_show() {
-    for page in WALKTHROUGHS {
+    walk_through(&WALKTHROUGHS);
+}
+
+#[test]
+#[ignore = "needs Quint"]
+fn with_quint_its_walkthrough_prints_what_it_shows() {
+    walk_through(&["proving/quint.md"]);
+}
+
+fn walk_through(pages: &[&str]) {
+    for page in pages {
         let folder = tempfile::tempdir().unwrap();
         for Block { words, body } in blocks(&read(Path::new("docs").join(page))) {
             for (how, name) in words.iter().filter_map(|word| word.split_once('=')) {
