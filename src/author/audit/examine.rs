@@ -3,11 +3,11 @@
 
 use super::proof::{Attempt, DynamicDrop, Sample, Survey, Unproved, is_within};
 use super::report::{Coverage, Extent, Gap, Loss, Origin, Witness};
-use super::sizes::Sizes;
+use super::sizes::{self, Sizes};
 use super::spot_check::{SpotCheck, SpotOutcome};
 use super::subject::{KnownDrop, Setup, Subject};
 use super::witness::Policy;
-use super::{blind_spots, cost};
+use super::{blind_spots, cost, tuning};
 use crate::compiler::space::Candidate;
 use crate::compiler::spec::rule::ActiveRule;
 use crate::engine::Halt;
@@ -92,7 +92,7 @@ impl<'a> Examiner<'a> {
         let subject = self.subject;
         if subject.is_provable {
             self.try_proof()?;
-            if self.coverage.gap.is_none() {
+            if self.coverage.gap.is_none() && !self.has_drop_beyond_proofs() {
                 return Ok(());
             }
         }
@@ -100,6 +100,15 @@ impl<'a> Examiner<'a> {
             Some(drop) => self.spot_check(drop),
             None => Ok(()),
         }
+    }
+
+    /// Whether the known drop may be a loss only in larger structures than a proof usually has.
+    fn has_drop_beyond_proofs(&self) -> bool {
+        let Some(drop) = &self.subject.known_drop else {
+            return false;
+        };
+        let mut sorts = self.subject.trial.spec.signature.sorts();
+        sorts.any(|sort| sizes::witnesses(&drop.formula, sort) > tuning::ELEMENTS)
     }
 
     fn try_proof(&mut self) -> Result<(), End> {

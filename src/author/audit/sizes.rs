@@ -3,7 +3,7 @@
 use super::report::Origin;
 use super::tuning;
 use crate::compiler::spec::Spec;
-use crate::logic::{Atom, Formula, Layout, SortId, SymbolId};
+use crate::logic::{Atom, Formula, Layout, Quantifier, SortId, SymbolId};
 use itertools::Itertools;
 
 /// The symbols on which the template's formulas and the axioms depend. The others stay blank.
@@ -69,12 +69,17 @@ impl<'a> Sizes<'a> {
         if !sizes.allow_spot_check(tuning::MOST_SPOT_INSTANCES) {
             return vec![];
         }
-        let roomy = Sizes::new(spec, |sort| needed(spec, sort) + 1);
-        if roomy.allow_spot_check(tuning::SPOT_INSTANCES) {
-            vec![sizes, roomy]
-        } else {
-            vec![sizes]
-        }
+        let for_witnesses = |sort: SortId| {
+            let counts = formulas.iter().map(|formula| witnesses(formula, sort));
+            counts.fold(needed(spec, sort) + 1, usize::max)
+        };
+        let roomy = [
+            Sizes::new(spec, for_witnesses),
+            Sizes::new(spec, |sort| needed(spec, sort) + 1),
+        ];
+        let is_allowed = |own: &Sizes| own.allow_spot_check(tuning::SPOT_INSTANCES);
+        let roomy = roomy.into_iter().find(is_allowed);
+        [sizes].into_iter().chain(roomy).collect()
     }
 
     /// A sort with fewer elements than its variables need. Some formulas then say nothing.
@@ -179,6 +184,16 @@ impl<'a> Sizes<'a> {
 /// Whether a proof about so many formulas is quick, with an element for every variable.
 pub fn allow_brief_proof(spec: &Spec, formulas: f64) -> bool {
     Sizes::new(spec, |sort| needed(spec, sort)).allow_brief_proof(formulas)
+}
+
+/// The elements that it can take to tell a formula from the conjunction of shorter ones. Under
+/// `exists`, a cube of k literals needs a witness for each of its k longest parts.
+pub fn witnesses(formula: &Formula, sort: SortId) -> usize {
+    let mut binders = formula.prefix().iter();
+    if !binders.any(|own| own.quantifier == Quantifier::Exists && own.sort == sort) {
+        return 0;
+    }
+    formula.matrix().iter().map(Vec::len).max().unwrap_or(0)
 }
 
 /// With fewer elements a guard could not be met, or `exists` would be the same as `forall`.

@@ -1,5 +1,4 @@
-//! `force audit`. Each file of `tests/unsound` has wrong rules, and the audit must blame just
-//! those.
+//! `force audit`. Each file of `tests/unsound` has wrong rules, and the audit must blame those.
 
 use super::{ROOT, files_in, folder_with, force, read};
 use crate::support::Reply;
@@ -121,7 +120,9 @@ fn catch(path: &Path) -> String {
     let reply = force(ROOT, &["audit", path.to_str().unwrap()]);
     let report = reply.ending(1, "").output;
     if report.starts_with("A formula is lost") {
-        assert_eq!(blamed(&report), own_rules(&spec), "{report}");
+        // A standard rule may share the blame, if it drops what would stand in.
+        let is_blamed = |rule: &&str| blamed(&report).contains(rule);
+        assert!(own_rules(&spec).iter().all(is_blamed), "{report}");
         replay(&spec, &report);
     } else {
         let has_cause =
@@ -138,6 +139,7 @@ fn wrong_rules_are_caught_with_a_witness() {
     for path in paths {
         let report = catch(&path);
         assert!(report.starts_with("A formula is lost"), "{report}");
+        assert_eq!(blamed(&report), own_rules(&read(&path)), "{report}");
         let is_of_another_template = report.contains("No loss was found in the spec's own");
         assert_eq!(
             is_of_another_template,
