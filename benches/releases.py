@@ -38,7 +38,7 @@ def run(force: Path, spec: Path) -> Run | None:
     peaks: dict[str, int] = {}
     ended, began = threading.Event(), time.monotonic()
     with tempfile.TemporaryFile() as output:
-        process = subprocess.Popen([force, "run", spec], stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen([force.absolute(), "run", spec], stdout=output, stderr=subprocess.DEVNULL)
         threading.Thread(target=watch_workers, args=(process.pid, peaks, ended)).start()
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - began
