@@ -12,6 +12,7 @@ use super::{Findings, Obstacle, Options, Strategy, Verdict, prove};
 use crate::diagnostic::resolver::NoFiles;
 use crate::diagnostic::stop::Stop;
 use crate::logic::Expr;
+use crate::logic::SymbolId;
 use crate::solver::z3::{RLIMIT_PER_SECOND, Z3};
 use crate::system::finite::{Instance, Trace, shortest_unsafe};
 use crate::system::meter::{Meter, SECOND};
@@ -219,7 +220,7 @@ fn a_quorum_is_described_by_what_its_members_can_still_do() {
     let forms = [Form::Collective];
     let written = Vocabulary::new(system, vec![1; 4], &forms, &Costs::standard(), &unlimited());
     let vocabulary = written.with_derived(&forms, &unlimited());
-    let shown = |&view| {
+    let shown = |&view: &SymbolId| {
         let parameters = vocabulary.signature()[view].parameters();
         let closed = Expr::forall(parameters.clone(), Expr::apply(view, &parameters));
         vocabulary.system.show(&closed)

@@ -54,7 +54,8 @@ impl<'a> Projection<'a> {
             let is_own = definitions == Definitions::Own || signature.is_hidden(symbol);
             let is_made_up =
                 signature.numeral(symbol).is_some() || signature.compares_integers(symbol);
-            if !is_made_up && !(is_own && signature.meaning(symbol).is_some()) {
+            let is_own_definition = is_own && signature.meaning(symbol).is_some();
+            if !is_made_up && !is_own_definition {
                 let own = projection.symbol_named(&signature[symbol].name)?;
                 projection.check_alike(symbol, own)?;
                 projection.symbols.insert(symbol, own);
