@@ -38,9 +38,9 @@ pub enum Ending {
     /// With the certificate.
     Proved(String),
     Unsafe(Trace),
-    /// With the lemmas that it drew on and that hold in its samples, and with the sizes at which it
-    /// looked for counterexamples.
-    Open(Vec<Expr>, Vec<Vec<usize>>),
+    /// With the lemmas that it drew on and that hold in its samples, the sizes at which it looked for
+    /// counterexamples, and the last of those.
+    Open(Vec<Expr>, Vec<Vec<usize>>, Vec<Trace>),
 }
 
 pub struct Outcome {
@@ -124,8 +124,8 @@ fn left_open(workspace: &mut Workspace, needed: &[LemmaId]) -> Ending {
         .iter()
         .chain(workspace.counterexamples.last());
     let mut sizes = vec![workspace.system.sizes(|_| 2), workspace.sizes.clone()];
-    sizes.extend(failures.map(|step| step.sizes.clone()));
-    Ending::Open(candidates, sizes)
+    sizes.extend(failures.clone().map(|step| step.sizes.clone()));
+    Ending::Open(candidates, sizes, failures.cloned().collect())
 }
 
 struct Attempt<'a> {

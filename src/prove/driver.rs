@@ -187,13 +187,15 @@ fn sum_up(
             };
             Findings::about(system, Verdict::Unsafe(execution.into_execution()))
         }
-        Ending::Open(candidates, sizes) => {
+        Ending::Open(candidates, sizes, steps) => {
             let stop = diagnosis::with_grace(options.stop);
-            let mut certifier = Certifier::new(system, options.checker(), &Meter::new(&stop))?;
+            let meter = Meter::new(&diagnosis::share(&stop, 4));
+            let mut certifier = Certifier::new(system, options.checker(), &meter)?;
             let remains = Remains {
                 proved: certifier.inductive_part(&best.graph)?,
                 candidates,
                 sizes,
+                steps,
                 tried,
                 is_cut_short,
             };

@@ -115,14 +115,15 @@ fn is_in(span: &Span, source: &Source, line: &Range<usize>) -> bool {
 /// A formula of one system in another, if that has all its sorts and symbols under their names.
 fn carried(formula: &Expr, from: &System, to: &System) -> Option<Expr> {
     let formula = formula.spelt_out(&from.signature, &|symbol| !from.is_declared(symbol));
+    let target = &to.signature;
     let sort = |sort: SortId| {
-        let own = to.signature.sort(&from.signature[sort].name)?;
-        (to.signature.is_int(own) == from.signature.is_int(sort)).then_some(own)
+        let own = target.sort(&from.signature[sort].name)?;
+        (target.is_int(own) == from.signature.is_int(sort)).then_some(own)
     };
     let symbol = |symbol: SymbolId| {
         let wanted = &from.signature[symbol];
         let is_alike = |&own: &SymbolId| {
-            let offered = &to.signature[own];
+            let offered = &target[own];
             to.is_declared(own)
                 && offered.name == wanted.name
                 && offered.arguments.len() == wanted.arguments.len()
@@ -131,7 +132,7 @@ fn carried(formula: &Expr, from: &System, to: &System) -> Option<Expr> {
                     .map(Some)
                     .eq(wanted.cell_sorts().map(sort))
         };
-        to.signature.symbols().find(is_alike)
+        target.symbols().find(is_alike)
     };
     let has_all = formula.sorts().all(|own| sort(own).is_some())
         && formula.symbols().all(|own| symbol(own).is_some());

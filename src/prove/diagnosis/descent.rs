@@ -3,7 +3,7 @@
 //! Unlike the search it makes no lemma and learns nothing. So it ends with a finding for every claim
 //! of every lemma that the goals draw on.
 
-use super::Remains;
+use super::remains::Remains;
 use crate::prove::evidence::Evidence;
 use crate::prove::graph::Graph;
 use crate::prove::induction::{BadState, Induction, Preservation};
@@ -41,6 +41,10 @@ pub enum Finding {
 impl Trial {
     pub fn key(&self) -> (usize, usize) {
         (self.lemma, self.transition)
+    }
+
+    pub fn is_broken(&self) -> bool {
+        matches!(self.finding, Finding::Broken(_))
     }
 
     /// Its support, if that is among so many of the graph's first lemmas.
@@ -91,11 +95,12 @@ struct Walk<'a> {
     proved: Vec<LemmaId>,
     /// Best first.
     candidates: Vec<LemmaId>,
+    steps: &'a [Trace],
     meter: &'a Meter,
 }
 
 impl<'a> Walk<'a> {
-    fn new(system: &'a System, remains: &Remains, meter: &'a Meter) -> Walk<'a> {
+    fn new(system: &'a System, remains: &'a Remains, meter: &'a Meter) -> Walk<'a> {
         let mut evidence = Evidence::new(system, meter);
         let lemmas = &mut evidence.lemmas;
         let proved = remains
@@ -127,6 +132,7 @@ impl<'a> Walk<'a> {
             order,
             proved,
             candidates,
+            steps: &remains.steps,
             meter,
         }
     }
@@ -161,6 +167,9 @@ impl<'a> Walk<'a> {
     }
 
     fn examine(&mut self, claim: Preservation) -> Finding {
+        if let Some(step) = self.steps.iter().find(|step| self.breaks(step, claim)) {
+            return Finding::Broken(step.clone());
+        }
         if !self.has_instance || self.meter.has_run_out() {
             return Finding::Nothing;
         }
@@ -187,6 +196,18 @@ impl<'a> Walk<'a> {
             }
             _ => Finding::Nothing,
         }
+    }
+
+    /// Whether the step breaks the claim, from a state that meets all lemmas and candidates.
+    fn breaks(&self, step: &Trace, claim: Preservation) -> bool {
+        if step.moves[0].transition != claim.transition {
+            return false;
+        }
+        let lemmas = &self.evidence.lemmas;
+        let mut before = step.start.frame(self.system, &step.sizes);
+        let mut after = step.end().frame(self.system, &step.sizes);
+        let mut all = self.order.iter().chain(&self.candidates);
+        !lemmas.holds(claim.lemma, &mut after) && all.all(|&own| lemmas.holds(own, &mut before))
     }
 
     /// A lemma that the graph lacks joins it.

@@ -6,11 +6,12 @@
 
 mod counterexample;
 mod descent;
+mod remains;
+
+pub use remains::Remains;
 
 use super::certify::{Certifier, Checker};
 use super::claim::Claim;
-use super::graph::Graph;
-use super::progress::Tried;
 use super::report::{Findings, Lemma, Obligation, Open, Standing, Verdict};
 use super::tuning::certifying::GRACE;
 use super::tuning::diagnosis::{CLAIMS_AT_ONCE, DESCENT, SHRINKING, SURVEY};
@@ -18,29 +19,26 @@ use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
 use crate::logic::Expr;
 use crate::solver::z3::Reply;
+use crate::system::execution::Execution;
 use crate::system::meter::Meter;
 use crate::system::{INIT, System, unbounded};
 use descent::{Descent, Finding, Trial};
 use itertools::Itertools;
 use std::cmp::Reverse;
 
-/// What a search leaves behind. With no sizes, only Z3 is asked.
-#[derive(Default)]
-pub struct Remains {
-    /// Lemmas and goals that Z3 has shown to be inductive together.
-    pub proved: Graph,
-    pub candidates: Vec<Expr>,
-    /// Those of the instances in which to look for counterexamples.
-    pub sizes: Vec<Vec<usize>>,
-    pub tried: Vec<Tried>,
-    /// Whether the stop has ended it.
-    pub is_cut_short: bool,
-}
-
 /// The same stop, with a moment more after any deadline.
 pub fn with_grace(stop: &Stop) -> Stop {
     match stop.time_left() {
         Some(left) => stop.extended(left + GRACE),
+        None => stop.clone(),
+    }
+}
+
+/// The same stop, which also comes after one part in so many of any time that is left. So no step
+/// of a report takes the time of all later ones.
+pub fn share(stop: &Stop, parts: u32) -> Stop {
+    match stop.time_left() {
+        Some(left) => stop.within(left / parts),
         None => stop.clone(),
     }
 }
@@ -52,7 +50,12 @@ pub fn diagnose(
     checker: Checker,
     stop: &Stop,
 ) -> Result<Findings, Diagnostic> {
-    let descent = Descent::new(system, remains, &Meter::new(stop).within(DESCENT));
+    let meter = Meter::new(&share(stop, 2)).within(DESCENT);
+    let descent = Descent::new(system, remains, &meter);
+    // Z3 can take all the time that there is, and seldom changes which claim is deepest.
+    let broken = descent.trials.iter().filter(|own| own.is_broken());
+    let expected = broken.min_by_key(|own| Reverse(descent.dependants(own.lemma).len()));
+    let prepared = expected.and_then(|own| smallest_step(system, &descent, own, &share(stop, 2)));
     let meter = Meter::new(stop).within(SURVEY);
     let mut examiner = Examiner {
         system,
@@ -82,9 +85,16 @@ pub fn diagnose(
     };
     let cells = (0..descent.graph.goals).cartesian_product(0..system.transitions.len());
     let obligation = |key| Obligation::new(system, &descent.graph, key, standing(key));
+    let counterexample = open.first().and_then(|&(deepest, _)| {
+        match expected.is_some_and(|own| own.key() == deepest.key()) {
+            true => prepared,
+            false => smallest_step(system, &descent, deepest, stop),
+        }
+    });
     let open = Open {
         tried: remains.tried.clone(),
-        ..describe(system, &descent, &open, stop)
+        counterexample,
+        ..describe(system, &descent, &open)
     };
     let verdict = match remains.is_cut_short {
         true => Verdict::CutShort(open),
@@ -97,7 +107,7 @@ pub fn diagnose(
 }
 
 /// The open claims are deepest first.
-fn describe(system: &System, descent: &Descent, open: &[(&Trial, Standing)], stop: &Stop) -> Open {
+fn describe(system: &System, descent: &Descent, open: &[(&Trial, Standing)]) -> Open {
     let graph = &descent.graph;
     let obligation =
         |&(trial, standing): &(&Trial, _)| Obligation::new(system, graph, trial.key(), standing);
@@ -114,13 +124,24 @@ fn describe(system: &System, descent: &Descent, open: &[(&Trial, Standing)], sto
         let waiting = Obligation::new(system, graph, key, Standing::Waiting);
         report.needed_for.push(waiting);
     }
-    if let Finding::Broken(step) = &deepest.finding {
-        let meter = Meter::new(stop).within(SHRINKING);
-        let claim = deepest.claim(0..graph.lemmas.len());
-        let execution = counterexample::smallest(system, graph, &claim, step, &meter);
-        report.counterexample = Some(execution);
-    }
     report
+}
+
+fn smallest_step(
+    system: &System,
+    descent: &Descent,
+    trial: &Trial,
+    stop: &Stop,
+) -> Option<Execution> {
+    let Finding::Broken(step) = &trial.finding else {
+        return None;
+    };
+    let graph = &descent.graph;
+    let claim = trial.claim(0..graph.lemmas.len());
+    let meter = Meter::new(stop).within(SHRINKING);
+    Some(counterexample::smallest(
+        system, graph, &claim, step, &meter,
+    ))
 }
 
 /// Has Z3 judge the claims that the descent has met.
@@ -140,7 +161,7 @@ impl Examiner<'_> {
         &mut self,
         trials: Vec<&'t Trial>,
     ) -> Result<Vec<(&'t Trial, Standing)>, Diagnostic> {
-        let is_broken = |trial: &&Trial| matches!(trial.finding, Finding::Broken(_));
+        let is_broken = |trial: &&Trial| trial.is_broken();
         let (broken, others): (Vec<_>, Vec<_>) = trials.into_iter().partition(is_broken);
         let mut open = self.unproved(broken)?;
         if open.is_empty() {
