@@ -30,7 +30,7 @@ fn the_solver_is_not_led_to_candidates_that_have_been_refuted_meanwhile() {
     let spec = homes(50);
     let mut engine = examples::engine_with_examples(&spec.checked, Options::default()).unwrap();
     assert_eq!(engine.synthesize().unwrap().formulas().len(), 48);
-    // Of 100 literals, 48 are true. Two refuters, one for each person, rule out the others.
+    // Of 100 literals, 48 are true. A glance at the two people rules out the others.
     let candidates = engine.progress().total(|phase| &phase.candidates);
-    assert_eq!(candidates, 48 + 2);
+    assert_eq!(candidates, 48);
 }
