@@ -54,6 +54,21 @@ fn the_written_module_and_the_imported_spec_are_proved() {
 }
 
 #[test]
+fn the_imported_spec_lacks_the_empty_range_that_the_assumptions_rule_out() {
+    let body = "CONSTANTS N, F
+ASSUME F >= 0 /\\ N > 3 * F
+Init == x = [p \\in 1..N |-> F] /\\ y = 0
+Next == UNCHANGED <<x, y>>
+Inv == \\E p \\in 1..N : x[p] >= y";
+    let project = Project::new("");
+    project.write("Spec.tla", &format!("{OPENING}{body}\n====\n"));
+    project
+        .force("import tla Spec.tla --invariant Inv -o spec.force")
+        .expect(0);
+    project.force("prove spec.force").ending(0, "Proved");
+}
+
+#[test]
 fn a_module_of_the_users_is_not_replaced() {
     let project = election();
     project.write("Election_force.tla", "mine");

@@ -5,10 +5,12 @@ use crate::api::disk::{Disk, read_source};
 use crate::api::quint;
 use crate::compiler::spec::Spec;
 use crate::diagnostic::resolver::{QuintOutput, Resolver};
+use crate::diagnostic::stop::Stop;
 use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::frontend::{self, Model, Reading, Selection};
 use crate::prove::Lemma;
-use crate::system::System;
+use crate::solver::z3::Z3;
+use crate::system::{System, sizes};
 use itertools::Itertools;
 use std::cell::RefCell;
 use std::path::{Path, PathBuf};
@@ -147,7 +149,14 @@ impl Protocol {
 
     /// The protocol as a spec that gets the same verdict.
     pub fn to_spec(&self) -> String {
-        frontend::force::export(&self.systems)
+        // Systems that stand side by side have an initial state only if each has one.
+        let stop = Stop::default();
+        let is_void = |system: &System| {
+            let has_no_start = |z3: Z3| sizes::has_no_start(system, &z3, &stop);
+            system.is_corner_case && Z3::find(&stop).and_then(has_no_start).unwrap_or(false)
+        };
+        let systems = self.systems.iter().filter(|system| !is_void(system));
+        frontend::force::export(&systems.cloned().collect_vec())
     }
 
     pub(crate) fn spec(&self) -> Option<&Spec> {
