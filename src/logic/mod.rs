@@ -16,6 +16,7 @@ mod definitions;
 mod evaluate;
 pub(crate) mod exact;
 mod expr;
+mod fold;
 mod formula;
 mod frame;
 mod ids;

@@ -79,6 +79,20 @@ impl Alternations {
         edges
     }
 
+    /// Whether a witness or a function of the lemma leads from an ordered sort straight back to it.
+    pub fn climbs_an_order(system: &System, lemma: &Expr) -> bool {
+        let mut edges = Alternations::default();
+        edges.visit(system, lemma, Surroundings::TOP);
+        for symbol in system.signature.support(lemma) {
+            let own = &system.signature[symbol];
+            edges.connect(&own.arguments, own.result().as_slice());
+        }
+        edges
+            .0
+            .iter()
+            .any(|&(from, to)| from == to && system.order_of(from).is_some())
+    }
+
     /// Those of a view that holds for all its arguments.
     pub fn of_view(system: &System, view: SymbolId) -> Alternations {
         let mut edges = Alternations::default();

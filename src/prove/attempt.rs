@@ -6,6 +6,7 @@
 use super::certify::{Certified, Certifier, Checker, Effort};
 use super::claim::Claim;
 use super::graph::Graph;
+use super::induction::Preservation;
 use super::lemmas::LemmaId;
 use super::lineup::Lineup;
 use super::progress::{Event, Listener, Obstacle, Tried};
@@ -21,7 +22,7 @@ use crate::diagnostic::{Diagnostic, Error};
 use crate::logic::{Expr, SortId};
 use crate::system::finite::{Trace, cost};
 use crate::system::meter::Meter;
-use crate::system::sizes;
+use crate::system::{INIT, sizes};
 use itertools::Itertools;
 
 /// What all attempts of one lineup share.
@@ -254,17 +255,26 @@ impl Attempt<'_> {
         workspace.enlarge(claim.transition, &sizes)
     }
 
-    /// Z3 may have missed a larger counterexample, so the transition is watched one size above. If
-    /// it is already, the claim's worst lemma is banned. Returns whether either could be done.
+    /// Outside the decidable fragment, the claim gets another support. Failing that it gets more effort,
+    /// and at last its worst lemma is banned. Returns whether any of that could be done.
     fn work_around(&mut self, graph: &Graph, claim: &Claim) -> Result<bool, Setback> {
         let workspace = &mut self.search.workspace;
         let system = workspace.system;
         let action = system.transitions[claim.transition].name.clone();
         workspace.log.tell(Event::Undecided { action });
+        let is_outside = self.certifier.is_outside(graph, claim);
+        let preservation = Preservation {
+            lemma: self.search.needed[claim.conclusions[0]],
+            transition: claim.transition,
+        };
+        if is_outside && claim.transition != INIT && self.search.reroute(preservation)? {
+            return Ok(true);
+        }
+        let workspace = &mut self.search.workspace;
         if !self.enlarged.contains(&claim.transition) {
             self.enlarged.push(claim.transition);
-            // Rounds come upon a counterexample of any size, if they come to an end at all.
-            if !self.certifier.is_outside(graph, claim) {
+            // Z3 may have missed a larger counterexample. Rounds come upon one of any size.
+            if !is_outside {
                 let larger = system.sizes(|sort| workspace.sizes[sort.0] + 1);
                 workspace.enlarge(claim.transition, &larger)?;
             }

@@ -117,6 +117,17 @@ impl<'a> Evidence<'a> {
         self.banned.insert(lemma);
     }
 
+    /// Bans these too, and gives the bans as they were.
+    pub fn with_bans(&mut self, lemmas: &[LemmaId]) -> FxHashSet<LemmaId> {
+        let before = self.banned.clone();
+        self.banned.extend(lemmas);
+        before
+    }
+
+    pub fn restore_bans(&mut self, bans: FxHashSet<LemmaId>) {
+        self.banned = bans;
+    }
+
     pub fn is_banned(&self, lemma: LemmaId) -> bool {
         self.banned.contains(&lemma)
     }

@@ -4,6 +4,7 @@
 //! lemmas then need supports too. Where no lemma excludes a bad state, the states after it become
 //! examples. They refute some lemmas, and the descent starts again.
 
+use super::alternations::Alternations;
 use super::evidence::Evidence;
 use super::graph::Graph;
 use super::induction::{BadState, Preservation};
@@ -13,6 +14,7 @@ use super::pool::Pool;
 use super::progress::Event;
 use super::setback::Setback;
 use super::team::Team;
+use super::tuning::certifying::{MOST_SHUNNED, MOST_SUSPECTS};
 use super::tuning::sampling::TESTS_ALONGSIDE;
 use super::workspace::Workspace;
 use crate::logic::Frame;
@@ -44,6 +46,8 @@ pub struct Search<'a> {
     /// The goals, and then the lemmas that they draw on so far.
     pub needed: Vec<LemmaId>,
     supports: FxHashMap<Preservation, Support>,
+    /// For a claim, the lemmas that Z3 could not prove it from.
+    shunned: FxHashMap<Preservation, Vec<LemmaId>>,
     /// The margins at which a new lemma is challenged.
     challenges: &'a [usize],
     doubt: Doubt,
@@ -66,6 +70,7 @@ impl<'a> Search<'a> {
             workspace,
             pool: Pool::new(source),
             supports: FxHashMap::default(),
+            shunned: FxHashMap::default(),
             challenges,
             doubt,
             has_failed: false,
@@ -97,6 +102,67 @@ impl<'a> Search<'a> {
     pub fn ban(&mut self, lemma: LemmaId) {
         self.workspace.evidence.ban(lemma);
         self.pool.refresh(&self.workspace.evidence);
+    }
+
+    /// Gives the claim a support without one more of its present lemmas. Returns whether it could.
+    ///
+    /// At small sizes a support may work by induction along an order, which proves nothing of an
+    /// infinite one. The lemmas that lead from one element of an order to another are the first to go.
+    pub fn reroute(&mut self, claim: Preservation) -> Result<bool, Setback> {
+        let shunned = self.shunned.get(&claim).cloned().unwrap_or_default();
+        if shunned.len() >= MOST_SHUNNED {
+            return Ok(false);
+        }
+        let support = self.support(claim).to_vec();
+        let known = &self.workspace.evidence.lemmas;
+        let mut suspects = support.clone();
+        suspects.retain(|&lemma| !known.is_goal(lemma) && lemma != claim.lemma);
+        let climbs = |lemma: LemmaId| {
+            Alternations::climbs_an_order(self.workspace.system, &known[lemma].formula)
+        };
+        suspects.sort_by_key(|&lemma| (climbs(lemma), known.rank(lemma)));
+        for suspect in suspects.into_iter().rev().take(MOST_SUSPECTS) {
+            let without = [&shunned[..], &[suspect]].concat();
+            let found = self.support_without(claim, &support, &without);
+            self.workspace.go_on()?;
+            if let Some(lemmas) = found {
+                self.set_support(claim, lemmas);
+                self.shunned.insert(claim, without);
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    fn support_without(
+        &mut self,
+        claim: Preservation,
+        given: &[LemmaId],
+        unwanted: &[LemmaId],
+    ) -> Option<Vec<LemmaId>> {
+        let Workspace {
+            evidence,
+            induction,
+            ..
+        } = &mut self.workspace;
+        let wanted = |lemmas: &[LemmaId]| {
+            lemmas
+                .iter()
+                .copied()
+                .filter(|own| !unwanted.contains(own))
+                .collect_vec()
+        };
+        let in_use = wanted(&self.needed);
+        let bans = evidence.with_bans(unwanted);
+        self.pool.refresh(evidence);
+        let exclude = |evidence: &mut Evidence, state: &mut BadState| {
+            let known = self.pool.known_excluding(state, &in_use, evidence);
+            known.or_else(|| self.pool.new_excluding(state, evidence))
+        };
+        let outcome = induction.establish(evidence, claim, &wanted(given), exclude);
+        evidence.restore_bans(bans);
+        self.pool.refresh(evidence);
+        outcome.ok()
     }
 
     /// The needed lemmas with their supports. A claim whose support has lost a lemma is open.
@@ -371,12 +437,16 @@ impl<'a> Search<'a> {
             .flat_map(|&own| self.claims(own))
             .collect_vec();
         claims.retain(|&claim| self.support(claim).contains(&lemma));
-        let exclude = |evidence: &mut Evidence, state: &mut BadState| {
-            let mut others = others.iter().copied();
-            others.find(|&other| !evidence.lemmas.holds(other, &mut state.frame))
-        };
         let mut replacements = vec![];
         for claim in claims {
+            let shunned = self.shunned.get(&claim).map_or(&[][..], Vec::as_slice);
+            let exclude = |evidence: &mut Evidence, state: &mut BadState| {
+                let mut others = others
+                    .iter()
+                    .copied()
+                    .filter(|other| !shunned.contains(other));
+                others.find(|&other| !evidence.lemmas.holds(other, &mut state.frame))
+            };
             let mut kept = self.support(claim).to_vec();
             kept.retain(|&other| other != lemma);
             let Workspace {

@@ -121,6 +121,10 @@ pub mod certifying {
     pub const SHARES_OF_THE_LIMIT: [u64; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
     /// The part that the first try gets outside the decidable fragment, where rounds do better.
     pub const SHARE_OUTSIDE: u64 = 256;
+    /// How often a claim that has no answer gets another support, and how many of its lemmas are
+    /// tried for that each time.
+    pub const MOST_SHUNNED: usize = 6;
+    pub const MOST_SUSPECTS: usize = 3;
     /// The most claims that are sent to one process.
     pub const CLAIMS_PER_PROCESS: usize = 16;
     /// The processes of the first wave. Each later one has twice as many, so that a failure spares

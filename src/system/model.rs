@@ -362,8 +362,10 @@ impl System {
     /// A formula in the system's own language and over its own symbols.
     pub fn show(&self, formula: &Expr) -> String {
         let declared = formula.spelt_out(&self.signature, &|symbol| !self.is_declared(symbol));
-        self.notation
-            .formula(&self.signature, &declared.simplified(&self.signature))
+        let short = declared
+            .simplified(&self.signature)
+            .folded(&self.signature, &self.declared);
+        self.notation.formula(&self.signature, &short)
     }
 
     /// What reports call a goal: the name of its invariant, or else its line, as in `line_50`. Of

@@ -226,7 +226,9 @@ impl Finder<'_> {
                         self.add(member, threshold(*sort, Expr::and(among)), properties);
                     }
                 }
-                Expr::Apply(counter, _) if system.is_counter(*counter) => {
+                Expr::Apply(counter, _)
+                    if system.is_counter(*counter) && !is_within_count(comparison, size) =>
+                {
                     let sort = system
                         .signature
                         .sort_of(size)
@@ -273,6 +275,13 @@ fn counted(comparison: &Expr, member: Var) -> impl Iterator<Item = Expr> {
         }
         _ => None,
     })
+}
+
+fn is_within_count(comparison: &Expr, term: &Expr) -> bool {
+    let mut counts = comparison
+        .parts()
+        .filter(|part| matches!(part, Expr::Count(..)));
+    counts.any(|count| count.parts().contains(term))
 }
 
 fn counts(comparison: &Expr, member: Var, property: &Expr) -> bool {

@@ -96,6 +96,8 @@ impl<'a> DiagramBuilder<'a> {
             ));
         }
         facts.retain(|fact| !self.is_about_window(fact));
+        let idle = self.idle_integers(&elements, &facts);
+        facts.retain(|fact| !fact.variables().any(|variable| idle.contains(&variable)));
         for fact in &mut facts {
             // A derived view is there for models that are outside the fragment anyway.
             let is_derived = fact.bound.is_empty()
@@ -191,6 +193,34 @@ impl<'a> DiagramBuilder<'a> {
         atom.arguments
             .last()
             .is_some_and(|own| own.number < FREE_SLOTS)
+    }
+
+    /// The integers that are the value of nothing in the state, in the sorts that index nothing. They
+    /// have many cheap facts, of which a lemma hardly ever needs one.
+    fn idle_integers(&self, elements: &Elements, facts: &[Fact]) -> Vec<Var> {
+        let system = &self.vocabulary.system;
+        let signature = &system.signature;
+        let is_only_stored = |sort: &SortId| {
+            signature.is_int(*sort)
+                && system
+                    .state
+                    .iter()
+                    .all(|&own| !signature[own].arguments.contains(sort))
+        };
+        let links = facts
+            .iter()
+            .filter(|fact| fact.is_link && !fact.is_comparison);
+        let values = links
+            .filter_map(|fact| fact.literals[0].arguments.last())
+            .collect_vec();
+        let integers = signature
+            .sorts()
+            .filter(is_only_stored)
+            .flat_map(|sort| &elements.of_sort[sort.0]);
+        integers
+            .filter(|own| !values.contains(own))
+            .copied()
+            .collect()
     }
 
     /// Whether the fact compares all integers and says no more. That tells only where the window
