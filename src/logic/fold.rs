@@ -46,10 +46,8 @@ fn application(signature: &Signature, symbol: SymbolId, expr: &Expr) -> Option<E
     let bound: Vec<Var> = expr.bound_variables().collect();
     let argument = |parameter| {
         let image = images.remove(&parameter)?;
-        image
-            .variables()
-            .all(|own| !bound.contains(&own))
-            .then_some(image)
+        let is_free = image.variables().all(|own| !bound.contains(&own));
+        is_free.then_some(image)
     };
     let arguments = signature[symbol].parameters().into_iter().map(argument);
     Some(Expr::Apply(symbol, arguments.collect::<Option<_>>()?))

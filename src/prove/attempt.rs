@@ -16,14 +16,13 @@ use super::source::Context;
 use super::spec::Bounds;
 use super::team::Team;
 use super::tuning::bounded::FULL_EFFORT;
-use super::tuning::sampling::{ROOMY_PARTS, WINDOW_TRIES};
+use super::tuning::sampling::ROOMY_PARTS;
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::logic::{Expr, SortId};
+use crate::logic::Expr;
 use crate::system::finite::{Trace, cost};
 use crate::system::meter::Meter;
 use crate::system::{INIT, sizes};
-use itertools::Itertools;
 
 /// What all attempts of one lineup share.
 pub struct Setting<'a> {
@@ -228,19 +227,8 @@ impl Attempt<'_> {
         let system = workspace.system;
         let query = claim.query(system, graph);
         let fails_at = |sizes: &[usize]| query.has_model(system, sizes, &workspace.meter);
-        // Z3's integers can be far apart, so its model says nothing of the size of a window.
-        let windows = if system.signature.has_integers() {
-            WINDOW_TRIES
-        } else {
-            0
-        };
-        let largest = hint.iter().copied().fold(2, usize::max) + windows;
-        let size = |sort: SortId, most: usize| match system.signature.is_int(sort) {
-            true => workspace.sizes[sort.0] + most - 2,
-            false => hint[sort.0].min(most),
-        };
-        let capped = (2..=largest).map(|most| system.sizes(|sort| size(sort, most)));
-        let Some(sizes) = capped.unique().find(|sizes| fails_at(sizes)) else {
+        let mut tries = sizes::up_to(system, &workspace.sizes, hint).into_iter();
+        let Some(sizes) = tries.find(|sizes| fails_at(sizes)) else {
             return Ok(false);
         };
         let sizes = sizes::shrunk(system, sizes, fails_at);
@@ -287,12 +275,6 @@ impl Attempt<'_> {
         let Some(worst) = optional.max_by_key(|&lemma| known.rank(lemma)) else {
             return Ok(false);
         };
-        if super::rounds::knob("DBG", 0) > 0 {
-            for &h in &claim.hypotheses {
-                eprintln!("  hyp {}", system.show(&graph.lemmas[h]));
-            }
-            eprintln!("BAN {}", system.show(&known[worst].formula));
-        }
         self.search.ban(worst);
         Ok(true)
     }

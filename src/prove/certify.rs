@@ -16,8 +16,8 @@ use super::tuning::price;
 use crate::diagnostic::Diagnostic;
 use crate::logic::Expr;
 use crate::solver::z3::{RLIMIT_PER_SECOND, Replies, Reply, Settings, Z3};
-use crate::system::System;
 use crate::system::meter::{Meter, SECOND, Work};
+use crate::system::{System, sizes};
 use itertools::Itertools;
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -187,7 +187,7 @@ impl<'a> Certifier<'a> {
         }
         Ok(claims
             .iter()
-            .map(|claim| self.reply(graph, claim))
+            .map(|claim| self.sure_reply(graph, claim))
             .collect())
     }
 
@@ -265,6 +265,25 @@ impl<'a> Certifier<'a> {
     fn reply(&self, graph: &Graph, claim: &Claim) -> Reply {
         self.record(graph, claim)
             .map_or(Reply::Unknown, Record::reply)
+    }
+
+    /// Rounds may end in a model only for want of the right instance. So that counts only if a finite
+    /// instance has one too.
+    fn sure_reply(&self, graph: &Graph, claim: &Claim) -> Reply {
+        let rounds = self
+            .record(graph, claim)
+            .and_then(|own| own.rounds.as_ref());
+        let Some((Decision::Model(hint), _)) = rounds else {
+            return self.reply(graph, claim);
+        };
+        let system = self.system;
+        let query = claim.query(system, graph);
+        let mut tries = sizes::up_to(system, &system.sizes(|_| 4), hint).into_iter();
+        if tries.any(|sizes| query.has_model(system, &sizes, &self.meter)) {
+            Reply::Sat
+        } else {
+            Reply::Unknown
+        }
     }
 
     /// Whether Z3 is no decision procedure for the claim.

@@ -99,15 +99,6 @@ impl Contest<'_> {
         let mut outcomes = vec![];
         for round in 0.. {
             let outcome = attempt::run(&setting, lineup, round, meter.within(budget))?;
-            if super::rounds::knob("WORK", 0) > 0 {
-                eprintln!(
-                    "work {} {}ms{} {:?}",
-                    lineup.delay,
-                    meter.spent() / 1_000_000,
-                    if is_decision(&outcome) { "!" } else { "" },
-                    outcome.givers.iter().flatten().unique().collect_vec()
-                );
-            }
             let is_last = !outcome.is_worth_repeating || meter.has_run_out();
             outcomes.push(outcome);
             if is_last {

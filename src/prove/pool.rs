@@ -146,15 +146,6 @@ impl<'a> Pool<'a> {
         }
         let mut found = self.source.separate(state, evidence).into_iter();
         let lemma = found.find(|&own| is_admitted(&mut self.restrictions, own, evidence))?;
-        if super::rounds::knob("LEM", 0) > 0 {
-            eprintln!(
-                "  new {}",
-                self.source
-                    .vocabulary
-                    .system
-                    .show(&evidence.lemmas[lemma].formula)
-            );
-        }
         self.separated.insert(lemma);
         self.rank(evidence);
         Some(lemma)

@@ -292,26 +292,6 @@ impl<'a> Search<'a> {
                 && on_failure == OnFailure::Learn
             {
                 self.has_failed = true;
-                if super::rounds::knob("DBG", 0) > 0 {
-                    let s = self.workspace.system;
-                    eprintln!(
-                        "FAILS {} {} : {}",
-                        self.workspace.evidence.is_unrefuted(lemma),
-                        s.transitions[claim.transition].name,
-                        s.show(&self.workspace.evidence.lemmas[lemma].formula)
-                    );
-                    if super::rounds::knob("CTI", 0) > 0 {
-                        let e = crate::system::execution::Execution::of_trace(s, &step);
-                        eprintln!(
-                            "{} {}",
-                            e.states()[0].join(" "),
-                            e.calls()
-                                .first()
-                                .map(ToString::to_string)
-                                .unwrap_or_default()
-                        );
-                    }
-                }
                 if self.doubts(claim) && self.is_unrefuted(lemma) {
                     self.workspace.challenge_alongside(lemma, &step)?;
                 }

@@ -76,8 +76,6 @@ pub mod sampling {
     pub const TESTS_ALONGSIDE: usize = 3;
     /// An instance with more ground parts is checked only for the transitions that need it.
     pub const ROOMY_PARTS: f64 = 300_000.0;
-    /// How many more integers a window gets, in turn, to take in a counterexample of Z3's.
-    pub const WINDOW_TRIES: usize = 3;
     /// The most spare integers at an open end of a window. Each further one is tried only after the
     /// window has misled.
     pub const MOST_SPARE: usize = 2;
@@ -147,6 +145,9 @@ pub mod rounds {
     /// The instances of one formula in one round: those that bring no new term, and the others.
     pub const PLAIN_INSTANCES: usize = 100;
     pub const WITNESSED_INSTANCES: usize = 3;
+    /// How far the instances of one round may be apart, where a generation of terms counts 2 and a
+    /// witness 1.
+    pub const LAG: usize = 2;
     /// The instances of the theorem on sums in one round, each of which brings a witness.
     pub const SUMS_PER_ROUND: usize = 4;
     /// The oldest sets, among which those are sought.

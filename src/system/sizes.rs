@@ -9,10 +9,10 @@ use super::model::System;
 use super::smt::Query;
 use super::transition::INIT;
 use super::tuning::conflicts;
-use super::tuning::sizes::{BOUNDS, LARGEST_GUESS, RLIMIT};
+use super::tuning::sizes::{BOUNDS, LARGEST_FROM_MODEL, LARGEST_GUESS, RLIMIT, WINDOW_TRIES};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
-use crate::logic::{Expr, tuples};
+use crate::logic::{Expr, SortId, tuples};
 use crate::solver::encoding::Answer;
 use crate::solver::z3::{Reply, Settings, Z3};
 use itertools::Itertools;
@@ -83,6 +83,28 @@ fn guesses(system: &System) -> impl Iterator<Item = Vec<usize>> {
     let mixed = tuples(&vec![LARGEST_MIXED; sorts])
         .map(move |tuple| system.sizes(|sort| scaled(tuple[sort.0 % MIXED_SORTS] + 1, sort)));
     uniform.chain(mixed).unique()
+}
+
+/// Ever larger sizes, up to those of a model of Z3's. Its integers can be far apart, so it says nothing
+/// of the windows, which grow from their `usual` sizes.
+pub fn up_to(system: &System, usual: &[usize], hint: &[usize]) -> Vec<Vec<usize>> {
+    let windows = if system.signature.has_integers() {
+        WINDOW_TRIES
+    } else {
+        0
+    };
+    let largest = hint
+        .iter()
+        .copied()
+        .fold(2, usize::max)
+        .min(LARGEST_FROM_MODEL)
+        + windows;
+    let size = |sort: SortId, most: usize| match system.signature.is_int(sort) {
+        true => usual[sort.0] + most - 2,
+        false => hint[sort.0].min(most),
+    };
+    let capped = (2..=largest).map(|most| system.sizes(|sort| size(sort, most)));
+    capped.unique().collect()
 }
 
 /// Lowers one size after another, for as long as they suit.

@@ -37,6 +37,11 @@ pub mod sizes {
 
     /// The most elements of a sort that are tried before Z3 is asked.
     pub const LARGEST_GUESS: usize = 8;
+    /// The most elements of a sort at which a counterexample of Z3's is sought again. A size that it
+    /// gives to a counted set can be any number.
+    pub const LARGEST_FROM_MODEL: usize = 32;
+    /// How many more integers a window gets for that, in turn.
+    pub const WINDOW_TRIES: usize = 3;
     /// The bounds on all sorts within which Z3 is asked for a model, in turn.
     pub const BOUNDS: [usize; 12] = [1, 2, 3, 4, 5, 6, 8, 12, 16, 24, 32, 64];
     /// For each question to Z3, which answers these at once or never.

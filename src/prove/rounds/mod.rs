@@ -20,7 +20,7 @@ mod telling;
 mod valuation;
 
 use super::tuning::price;
-use super::tuning::rounds::{LARGEST_QUERY, SHARE_OF_A_ROUND};
+use super::tuning::rounds::{LAG, LARGEST_QUERY, SHARE_OF_A_ROUND};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
 use crate::solver::z3::{Answer, RLIMIT_PER_SECOND, Reply, Settings, Z3};
@@ -38,13 +38,6 @@ pub enum Decision {
     /// A model breaks nothing that was looked for. It has about these sizes.
     Model(Vec<usize>),
     Unknown,
-}
-
-pub fn knob(name: &str, default: usize) -> usize {
-    std::env::var(name)
-        .ok()
-        .and_then(|own| own.parse().ok())
-        .unwrap_or(default)
 }
 
 /// The query's axioms make these relations total orders. It also gives the work that it took, which
@@ -89,22 +82,7 @@ impl Rounds<'_> {
         let mut dialogue = self.z3.dialogue(self.rlimit, self.meter.stop())?;
         let mut teller = Teller::default();
         self.meter.charge(1, price::PROCESS);
-        let mut round = 0;
-        let debug = knob("DBG", 0);
-        let note = |word: &str, round: usize, relaxation: &Relaxation| {
-            if debug > 0 {
-                eprintln!(
-                    "rounds {word} {} after {round}: asserts={} terms={} sets={} work={}ms",
-                    &relaxation.title[6..relaxation.title.find(':').unwrap_or(7)],
-                    relaxation.parts.len(),
-                    relaxation.terms.len(),
-                    relaxation.sets.len(),
-                    self.meter.spent() / 1_000_000
-                );
-            }
-        };
         while !self.meter.has_run_out() {
-            round += 1;
             let before = dialogue.rlimit_used;
             dialogue.tell(teller.news(&relaxation));
             let answer = dialogue.check();
@@ -114,7 +92,6 @@ impl Rounds<'_> {
             let model = match answer {
                 Answer::Model(model) => model,
                 Answer::Core(core) => {
-                    note("unsat", round, &relaxation);
                     return self.confirm(relaxation.query(&core).script());
                 }
                 Answer::Unknown => break,
@@ -125,39 +102,12 @@ impl Rounds<'_> {
             if broken.is_empty() && valuation.widen() {
                 broken = next_instances(&relaxation, &mut valuation);
             }
-            if debug > 1 {
-                eprintln!(
-                    "  round {round}: {:?} {:?}",
-                    valuation.elements.iter().map(Vec::len).collect::<Vec<_>>(),
-                    broken
-                        .iter()
-                        .map(|own| format!(
-                            "{}{:?}g{}",
-                            own.source.map_or(0, |place| place + 1),
-                            own.novelty,
-                            own.generation
-                        ))
-                        .collect::<Vec<_>>()
-                        .join(" ")
-                );
-            }
             if broken.is_empty() && !self.meter.has_run_out() {
-                note("model", round, &relaxation);
                 return Ok(Decision::Model(sums::sizes(&relaxation, &mut valuation)));
             }
             for instance in broken {
                 relaxation.add(instance);
             }
-        }
-        note("unknown", round, &relaxation);
-        if debug > 1 {
-            std::fs::write(
-                "/tmp/lead/round.smt2",
-                relaxation
-                    .query(&(0..relaxation.parts.len()).collect())
-                    .script(),
-            )
-            .ok();
         }
         Ok(Decision::Unknown)
     }
@@ -174,10 +124,6 @@ impl Rounds<'_> {
         self.meter.charge(1, price::PROCESS + price::QUERY);
         self.meter.charge(answer.rlimit_used, WORK_PER_RLIMIT);
         if answer.replies[0] != Reply::Unsat {
-            if knob("DBG", 0) > 0 {
-                eprintln!("rounds UNCONFIRMED");
-                std::fs::write("/tmp/lead/unconfirmed.smt2", &script).ok();
-            }
             return Ok(Decision::Unknown);
         }
         Ok(Decision::Unsat(script))
@@ -188,14 +134,13 @@ impl Rounds<'_> {
 fn next_instances(relaxation: &Relaxation, valuation: &mut Valuation) -> Vec<Instance> {
     let mut broken = instances::broken(relaxation, valuation);
     let is_plain = |instance: &Instance| instance.novelty == Novelty::None;
-    if knob("PLAIN", 1) == 1 && broken.iter().any(is_plain) {
+    if broken.iter().any(is_plain) {
         broken.retain(|own| own.novelty != Novelty::Witness);
     } else {
         broken.extend(sums::broken(relaxation, valuation));
     }
     let rank = |own: &Instance| 2 * own.generation + usize::from(own.novelty == Novelty::Witness);
     let least = broken.iter().filter(|own| !is_plain(own)).map(rank).min();
-    let lag = knob("LAG", 2);
-    broken.retain(|own| is_plain(own) || least.is_some_and(|least| rank(own) <= least + lag));
+    broken.retain(|own| is_plain(own) || least.is_some_and(|least| rank(own) <= least + LAG));
     broken
 }

@@ -35,7 +35,7 @@ pub enum Purpose {
 }
 
 /// What an instance brings.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Novelty {
     None,
     /// The values of some functions.
@@ -87,7 +87,7 @@ pub struct Instance {
 
 pub struct Relaxation {
     pub signature: Signature,
-    pub title: String,
+    title: String,
     /// Those that the axioms make total, of sorts other than the integers.
     pub orders: Vec<Order>,
     pub parts: Vec<Part>,
