@@ -31,13 +31,27 @@ struct Standing {
     fails_in_implied: bool,
 }
 
+/// The lemmas to do without, since Z3 could not handle them.
+#[derive(Clone, Default)]
+pub struct Bans {
+    pub lemmas: FxHashSet<LemmaId>,
+    /// Whether each lemma that climbs an order is among them.
+    pub has_climbers: bool,
+}
+
 pub struct Evidence<'a> {
     pub lemmas: Lemmas<'a>,
     reachable: Vec<States>,
     implied: Vec<States>,
     standings: FxHashMap<LemmaId, Standing>,
-    /// Lemmas that Z3 could not handle.
-    banned: FxHashSet<LemmaId>,
+    bans: Bans,
+}
+
+impl Bans {
+    pub fn contains(&self, lemma: LemmaId, lemmas: &Lemmas) -> bool {
+        let is_climber = self.has_climbers && lemmas[lemma].climbs && !lemmas.is_goal(lemma);
+        is_climber || self.lemmas.contains(&lemma)
+    }
 }
 
 impl<'a> Evidence<'a> {
@@ -47,7 +61,7 @@ impl<'a> Evidence<'a> {
             reachable: vec![],
             implied: vec![],
             standings: FxHashMap::default(),
-            banned: FxHashSet::default(),
+            bans: Bans::default(),
         }
     }
 
@@ -114,30 +128,23 @@ impl<'a> Evidence<'a> {
     }
 
     pub fn ban(&mut self, lemma: LemmaId) {
-        self.banned.insert(lemma);
+        self.bans.lemmas.insert(lemma);
     }
 
-    /// Bans these too, and gives the bans as they were.
-    pub fn with_bans(&mut self, lemmas: &[LemmaId]) -> FxHashSet<LemmaId> {
-        let before = self.banned.clone();
-        self.banned.extend(lemmas);
-        before
+    pub fn bans(&self) -> &Bans {
+        &self.bans
     }
 
-    pub fn restore_bans(&mut self, bans: FxHashSet<LemmaId>) {
-        self.banned = bans;
+    /// Gives the bans as they were.
+    pub fn replace_bans(&mut self, bans: Bans) -> Bans {
+        std::mem::replace(&mut self.bans, bans)
     }
 
     pub fn is_banned(&self, lemma: LemmaId) -> bool {
-        self.banned.contains(&lemma)
-    }
-
-    /// In no order.
-    pub fn banned(&self) -> impl Iterator<Item = LemmaId> {
-        self.banned.iter().copied()
+        self.bans.contains(lemma, &self.lemmas)
     }
 
     pub fn has_bans(&self) -> bool {
-        !self.banned.is_empty()
+        !self.bans.lemmas.is_empty()
     }
 }

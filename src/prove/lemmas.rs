@@ -25,6 +25,8 @@ pub struct KnownLemma {
     pub miniscoped: Expr,
     /// Whether it takes the obligations out of the decidable fragment.
     pub is_undecidable: bool,
+    /// Whether it leads from one element of an order to another, by a witness or a function.
+    pub climbs: bool,
     weight: usize,
     evaluator: Option<Box<dyn Evaluator>>,
 }
@@ -66,6 +68,7 @@ impl<'a> Lemmas<'a> {
             formula: formula.clone(),
             miniscoped: formula.miniscoped(),
             is_undecidable: self.alternations.conflicts_with(&alternations),
+            climbs: Alternations::climbs_an_order(self.system, &formula),
             weight: weight(self.system, &formula),
             evaluator: None,
         });

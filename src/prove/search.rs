@@ -4,8 +4,7 @@
 //! lemmas then need supports too. Where no lemma excludes a bad state, the states after it become
 //! examples. They refute some lemmas, and the descent starts again.
 
-use super::alternations::Alternations;
-use super::evidence::Evidence;
+use super::evidence::{Bans, Evidence};
 use super::graph::Graph;
 use super::induction::{BadState, Preservation};
 use super::lemmas::LemmaId;
@@ -47,7 +46,7 @@ pub struct Search<'a> {
     pub needed: Vec<LemmaId>,
     supports: FxHashMap<Preservation, Support>,
     /// For a claim, the lemmas that Z3 could not prove it from.
-    shunned: FxHashMap<Preservation, Vec<LemmaId>>,
+    shunned: FxHashMap<Preservation, Bans>,
     /// The margins at which a new lemma is challenged.
     challenges: &'a [usize],
     doubt: Doubt,
@@ -104,63 +103,67 @@ impl<'a> Search<'a> {
         self.pool.refresh(&self.workspace.evidence);
     }
 
-    /// Gives the claim a support without one more of its present lemmas. Returns whether it could.
+    /// Gives the claim a support without some of its present lemmas. Returns whether it could.
     ///
     /// At small sizes a support may work by induction along an order, which proves nothing of an
-    /// infinite one. The lemmas that lead from one element of an order to another are the first to go.
+    /// infinite one. So it first does without all lemmas that climb one.
     pub fn reroute(&mut self, claim: Preservation) -> Result<bool, Setback> {
+        let Workspace { evidence, .. } = &self.workspace;
+        let known = &evidence.lemmas;
         let shunned = self.shunned.get(&claim).cloned().unwrap_or_default();
-        if shunned.len() >= MOST_SHUNNED {
-            return Ok(false);
-        }
-        let support = self.support(claim).to_vec();
-        let known = &self.workspace.evidence.lemmas;
-        let mut suspects = support.clone();
+        let mut suspects = self.support(claim).to_vec();
         suspects.retain(|&lemma| !known.is_goal(lemma) && lemma != claim.lemma);
-        let climbs = |lemma: LemmaId| {
-            Alternations::climbs_an_order(self.workspace.system, &known[lemma].formula)
-        };
-        suspects.sort_by_key(|&lemma| (climbs(lemma), known.rank(lemma)));
-        for suspect in suspects.into_iter().rev().take(MOST_SUSPECTS) {
-            let without = [&shunned[..], &[suspect]].concat();
-            let found = self.support_without(claim, &support, &without);
+        suspects.sort_by_key(|&lemma| (known[lemma].climbs, known.rank(lemma)));
+        let mut tries = vec![];
+        for &suspect in suspects.iter().rev().take(MOST_SUSPECTS) {
+            let mut bans = shunned.clone();
+            if bans.lemmas.insert(suspect) && bans.lemmas.len() <= MOST_SHUNNED {
+                tries.push(bans);
+            }
+        }
+        if let Some(first) = tries.first()
+            && suspects.iter().any(|&lemma| known[lemma].climbs)
+        {
+            tries.insert(
+                0,
+                Bans {
+                    has_climbers: true,
+                    ..first.clone()
+                },
+            );
+        }
+        for bans in tries {
+            let found = self.support_without(claim, &bans);
             self.workspace.go_on()?;
             if let Some(lemmas) = found {
                 self.set_support(claim, lemmas);
-                self.shunned.insert(claim, without);
+                self.shunned.insert(claim, bans);
                 return Ok(true);
             }
         }
         Ok(false)
     }
 
-    fn support_without(
-        &mut self,
-        claim: Preservation,
-        given: &[LemmaId],
-        unwanted: &[LemmaId],
-    ) -> Option<Vec<LemmaId>> {
+    fn support_without(&mut self, claim: Preservation, unwanted: &Bans) -> Option<Vec<LemmaId>> {
+        let mut kept = self.support(claim).to_vec();
+        let mut in_use = self.needed.clone();
         let Workspace {
             evidence,
             induction,
             ..
         } = &mut self.workspace;
-        let wanted = |lemmas: &[LemmaId]| {
-            lemmas
-                .iter()
-                .copied()
-                .filter(|own| !unwanted.contains(own))
-                .collect_vec()
-        };
-        let in_use = wanted(&self.needed);
-        let bans = evidence.with_bans(unwanted);
+        let mut bans = unwanted.clone();
+        bans.lemmas.extend(&evidence.bans().lemmas);
+        let usual = evidence.replace_bans(bans);
+        kept.retain(|&lemma| !evidence.is_banned(lemma));
+        in_use.retain(|&lemma| !evidence.is_banned(lemma));
         self.pool.refresh(evidence);
         let exclude = |evidence: &mut Evidence, state: &mut BadState| {
             let known = self.pool.known_excluding(state, &in_use, evidence);
             known.or_else(|| self.pool.new_excluding(state, evidence))
         };
-        let outcome = induction.establish(evidence, claim, &wanted(given), exclude);
-        evidence.restore_bans(bans);
+        let outcome = induction.establish(evidence, claim, &kept, exclude);
+        evidence.replace_bans(usual);
         self.pool.refresh(evidence);
         outcome.ok()
     }
@@ -419,12 +422,10 @@ impl<'a> Search<'a> {
         claims.retain(|&claim| self.support(claim).contains(&lemma));
         let mut replacements = vec![];
         for claim in claims {
-            let shunned = self.shunned.get(&claim).map_or(&[][..], Vec::as_slice);
+            let shunned = self.shunned.get(&claim).cloned().unwrap_or_default();
             let exclude = |evidence: &mut Evidence, state: &mut BadState| {
-                let mut others = others
-                    .iter()
-                    .copied()
-                    .filter(|other| !shunned.contains(other));
+                let is_wanted = |&other: &LemmaId| !shunned.contains(other, &evidence.lemmas);
+                let mut others = others.iter().copied().filter(is_wanted);
                 others.find(|&other| !evidence.lemmas.holds(other, &mut state.frame))
             };
             let mut kept = self.support(claim).to_vec();

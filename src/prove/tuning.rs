@@ -45,6 +45,8 @@ pub mod price {
     pub const SUM: Work = 60;
     /// Reading or writing one number of a table of measures.
     pub const TABLE_ENTRY: Work = 10;
+    /// Making a lemma of some facts, to tell whether it is like a banned one.
+    pub const CENSORING: Work = 10_000;
     /// Showing one lemma to the user's `restrict` rules.
     pub const RESTRICTION: Work = 20_000_000;
     /// Writing and checking the spec of a template.

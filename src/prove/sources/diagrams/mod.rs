@@ -29,7 +29,7 @@ use crate::prove::tuning::price;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
 use crate::system::meter::Meter;
-use censor::{Censor, Likeness};
+use censor::{Censor, Unwanted};
 use cube::Cube;
 use diagram::DiagramBuilder;
 use examples::Examples;
@@ -44,7 +44,7 @@ pub fn entrant(scopes: Vec<Scope>, splitting: Splitting) -> Entrant {
             vocabulary: context.vocabulary,
             builder: DiagramBuilder::new(context.vocabulary),
             restrictions: Restrictions::new(context.vocabulary),
-            banned: vec![],
+            unwanted: Unwanted::default(),
             scopes: scopes.clone(),
             splitting,
             level: None,
@@ -56,8 +56,7 @@ struct Diagrams<'a> {
     vocabulary: &'a Vocabulary,
     builder: DiagramBuilder<'a>,
     restrictions: Restrictions<'a>,
-    /// Of the lemmas that Z3 could not handle.
-    banned: Vec<Likeness>,
+    unwanted: Unwanted,
     scopes: Vec<Scope>,
     splitting: Splitting,
     /// Its place among the levels, once it has begun.
@@ -87,12 +86,7 @@ impl LemmaSource for Diagrams<'_> {
     fn separate(&mut self, state: &mut BadState, evidence: &mut Evidence) -> Option<LemmaId> {
         let level = self.level?;
         let meter = evidence.lemmas.meter().clone();
-        let banned = evidence
-            .banned()
-            .map(|lemma| &evidence.lemmas[lemma].formula);
-        self.banned = banned
-            .map(|lemma| censor::likeness(self.vocabulary, lemma))
-            .collect();
+        self.unwanted = Unwanted::new(self.vocabulary, evidence);
         let mut frames = vec![];
         for states in evidence.examples_since(Mark::default()) {
             if meter.has_run_out() {
@@ -110,7 +104,12 @@ impl LemmaSource for Diagrams<'_> {
         let symbols = self.builder.symbols();
         let local = locality::local_facts(self.vocabulary, symbols, &diagram, (state.reasons)());
         let facts = self.cheapest(level, &diagram, &local, &mut examples, &meter)?;
-        let mut censor = Censor::new(self.vocabulary, &mut self.restrictions, &[], &meter);
+        let mut censor = Censor::new(
+            self.vocabulary,
+            &mut self.restrictions,
+            &self.unwanted,
+            &meter,
+        );
         let orders = match self.splitting {
             Splitting::Apart => &[],
             Splitting::AlsoInOrder => &self.vocabulary.system.orders[..],
@@ -157,7 +156,12 @@ impl Diagrams<'_> {
             .map(Vec::as_slice)
             .map(search)
             .collect_vec();
-        let mut censor = Censor::new(self.vocabulary, &mut self.restrictions, &self.banned, meter);
+        let mut censor = Censor::new(
+            self.vocabulary,
+            &mut self.restrictions,
+            &self.unwanted,
+            meter,
+        );
         let greatest_lag = self.scopes.iter().map(|scope| scope.lag).max()?;
         for lagged in 1..=costs.levels[level] + greatest_lag {
             for (scope, search) in self.scopes.iter().zip(&mut searches) {
