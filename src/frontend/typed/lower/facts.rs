@@ -33,6 +33,8 @@ impl Facts {
 
     pub fn add(&mut self, vocabulary: &Vocabulary, formula: &Expr, truth: bool) {
         match (formula, truth) {
+            // It must stay false, so that a path ends there.
+            (Expr::And(parts) | Expr::Or(parts), _) if parts.is_empty() => return,
             (Expr::Not(inner), _) => return self.add(vocabulary, inner, !truth),
             (Expr::And(parts), true) | (Expr::Or(parts), false) => {
                 return parts
