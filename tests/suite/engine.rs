@@ -48,6 +48,8 @@ fn the_examples_compile_to_their_encodings() {
     let entries = fs::read_dir(EXAMPLES).unwrap();
     let mut specs = entries.map(|entry| entry.unwrap().path()).collect_vec();
     specs.retain(|path| path.extension() == Some("force".as_ref()));
+    // A system that is only to be proved needs no template, and then has no program.
+    specs.retain(|path| fs::read_to_string(path).unwrap().contains("template"));
     assert!(specs.len() >= 4);
     for spec in specs {
         let reply = force(&["compile", spec.to_str().unwrap()]);
