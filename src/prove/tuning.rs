@@ -176,7 +176,7 @@ pub mod diagrams {
     /// The sets of three that are kept. Those with few variables come first.
     pub const MOST_TRIPLES: usize = 3000;
     /// The lemmas for one state that the user's rules may refuse, before it is given up.
-    pub const MOST_REFUSALS: usize = 30;
+    pub const MOST_REFUSALS: usize = 300;
     /// A variable with more occurrences is split only one occurrence at a time.
     pub const FEW_OCCURRENCES: usize = 6;
     /// The rows that the search for a hitting set keeps. A new one then replaces the oldest.

@@ -34,6 +34,10 @@ impl<'a> Restrictions<'a> {
         !self.vocabulary.is_restricted
     }
 
+    pub fn has_judged(&self, lemma: &Expr) -> bool {
+        self.judged.contains_key(lemma)
+    }
+
     /// A lemma that is too large to be shown to the rules is not admitted.
     pub fn admit(&mut self, lemma: &Expr, meter: &Meter) -> bool {
         if self.are_none() {

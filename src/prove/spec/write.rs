@@ -44,6 +44,8 @@ pub fn with_integers(
 pub fn fitting(vocabulary: &Vocabulary, signature: &Signature, formula: &Formula) -> String {
     let expr = formula.expr(signature);
     let mut bounds = Bounds::least(vocabulary);
+    // That chooses the library with any matrix.
+    bounds.existentials = 1;
     bounds.variables.fill(0);
     for binder in formula.prefix() {
         bounds.allow_variables(binder.sort, 1);
@@ -124,6 +126,9 @@ impl<'a> Writer<'a> {
             sorts.extend(signature[symbol].cell_sorts());
         }
         sorts.extend(bodies.flat_map(Expr::sorts));
+        if self.vocabulary.has_rules() {
+            sorts.extend(signature.sorts());
+        }
         self.sorts = sorts.into_iter().unique().collect();
     }
 
@@ -257,7 +262,6 @@ impl<'a> Writer<'a> {
         }
         let literals = formula.matrix().iter().flatten();
         let terms = literals.clone().flat_map(|literal| literal.atom.terms());
-        lines.push("matrix dnf".into());
         lines.push("distinct either".into());
         lines.push(format!(
             "literals <= {}",

@@ -153,6 +153,11 @@ impl Vocabulary {
         self.is_restricted |= is_restricted;
     }
 
+    /// Whether the user has given some, which may name any sort.
+    pub fn has_rules(&self) -> bool {
+        !self.rules.is_empty()
+    }
+
     /// Checks a generated spec, together with the user's rules.
     pub fn compile(&self, text: &str) -> Result<Spec, Error> {
         let items = self.rules.clone();

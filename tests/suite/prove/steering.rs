@@ -9,7 +9,7 @@ const NO_DIAGRAMS: &str = "prover { levels = 1 }\n";
 fn prove_with(spec: &str, flags: &str) -> Reply {
     let project = Project::new(&fixture("examples/election.ivy"));
     project.write("mine.force", spec);
-    project.force(format!("prove protocol.ivy --with mine.force {flags}").trim_end())
+    project.force(format!("prove protocol.ivy --with mine.force --timeout 120 {flags}").trim_end())
 }
 
 #[test]

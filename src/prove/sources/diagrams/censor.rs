@@ -90,8 +90,9 @@ impl<'c, 'a> Censor<'c, 'a> {
         if self.unwanted.has(self.vocabulary, &lemma) {
             return false;
         }
+        let is_new = !self.restrictions.has_judged(&lemma);
         let is_admitted = !self.has_given_up() && self.restrictions.admit(&lemma, self.meter);
-        self.refusals += usize::from(!is_admitted);
+        self.refusals += usize::from(is_new && !is_admitted);
         is_admitted
     }
 
