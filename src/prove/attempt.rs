@@ -255,7 +255,14 @@ impl Attempt<'_> {
             lemma: self.search.needed[claim.conclusions[0]],
             transition: claim.transition,
         };
-        if is_outside && claim.transition != INIT && self.search.reroute(preservation)? {
+        // Counts take many rounds, so such a claim gets its greater effort first.
+        let counts = claim.query(system, graph).has(Expr::has_count);
+        let is_early = counts && !self.enlarged.contains(&claim.transition);
+        if is_outside
+            && !is_early
+            && claim.transition != INIT
+            && self.search.reroute(preservation)?
+        {
             return Ok(true);
         }
         let workspace = &mut self.search.workspace;
