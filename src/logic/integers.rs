@@ -1,6 +1,7 @@
 //! Sorts of integers, the operators on them, and the few integers that a finite instance has.
 
 use super::ids::SymbolId;
+use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::{Euclid, Zero};
 
@@ -56,6 +57,15 @@ impl Integers {
     pub fn window_size(&self, wanted: usize) -> usize {
         let spare = self.spare_below() + self.spare_above();
         wanted.clamp(self.essential + spare, self.growth.len() + spare)
+    }
+
+    /// Whether some window lacks an integer that lies between two of its own.
+    pub fn has_gaps(&self) -> bool {
+        let has_gap = |size: usize| {
+            let extremes = self.growth[..size].iter().minmax().into_option();
+            extremes.is_some_and(|(least, greatest)| greatest - least >= size as i128)
+        };
+        (self.essential..=self.growth.len()).any(has_gap)
     }
 
     /// Empty unless the sort is that of a transition system.

@@ -199,4 +199,26 @@ impl Expr {
         let otherwise = self.with_part(choice, otherwise);
         Expr::choice(condition.clone(), then, otherwise)
     }
+
+    /// An equivalence, a choice or a literal with a choice in it, as a conjunction of two implications.
+    pub fn by_cases(&self) -> Option<Expr> {
+        let cases = |test: &Expr, then: Expr, otherwise: Expr| {
+            let unless = Expr::or([test.clone(), otherwise]);
+            Some(Expr::and([test.clone().implies(then), unless]))
+        };
+        let (atom, is_positive) = match self {
+            Expr::Not(inner) => (&**inner, false),
+            other => (other, true),
+        };
+        let signed = |own: &Expr| match is_positive {
+            true => own.clone(),
+            false => own.clone().negated(),
+        };
+        match atom {
+            Expr::Iff(sides) => cases(&sides[0], signed(&sides[1]), signed(&sides[1]).negated()),
+            Expr::Choice(parts) => cases(&parts[0], signed(&parts[1]), signed(&parts[2])),
+            _ if atom.first_choice().is_some() => signed(&atom.choice_lifted()).by_cases(),
+            _ => None,
+        }
+    }
 }

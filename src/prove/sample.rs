@@ -119,9 +119,9 @@ pub fn sample(
     let project = |spec: &Spec| Projection::new(system, spec.signature(), Definitions::Own);
     let given = spec.map(project).transpose()?;
     let observed = system.state.clone();
-    let confined = confinement::confined(system);
+    let confined = confinement::confined(system)?;
     let mut sampler = Sampler::new(&confined, &vocabulary.least, observed, options.seed, &meter);
-    let plan = plan(system, &mut sampler, &asked, stop)?;
+    let plan = plan(&confined, &mut sampler, &asked, stop)?;
     let states = match share_out(&mut sampler, &plan, options.states) {
         Ok(batches) => batches,
         Err(trace) => {
@@ -271,6 +271,10 @@ fn plan(
     if let Some(sizes) = nearby.first() {
         let sizes = system.signature.describe_sizes(sizes);
         error = error.note(format!("there is one with {sizes}"));
+    }
+    if system.signature.has_integers() {
+        error =
+            error.note("a sampled state treats alike all integers beyond each end of its window");
     }
     Err(error.note("give other sizes with `--size`"))
 }

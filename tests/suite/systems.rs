@@ -247,3 +247,26 @@ fn an_imported_model_is_laid_out_and_gets_the_same_verdict() {
         assert!(messages.contains(verdict), "{text}{messages}");
     }
 }
+
+#[test]
+fn a_quantifier_meets_the_integers_beyond_a_window_too() {
+    let project = project_with(
+        "signature {
+           sort number: int
+           mutable relation marked(number)
+           mutable constant stage: number
+         }
+         init stage = 0 & (forall X. marked(X) <-> X = 0)
+         transition shifted { require forall X. ~marked(X + 50 * (stage + 1))  stage := 1 }
+         transition between { require forall X:number. X <= 40 + stage | 42 + stage <= X  stage := 1 }
+         transition even { require forall X. X <= 30 + stage | X mod 2 = 0  stage := 1 }
+         transition moved { forall X. marked(X) := marked(X - 50 * (stage + 1))  stage := 1 }
+         transition bounded { require forall X. marked(X) -> X mod 2 = 0  stage := 2 }",
+    );
+    let states = project.force("sample spec.force").ending(0, "").output;
+    let expected = [
+        r#"{"marked":["0"],"stage":"0"}"#,
+        r#"{"marked":["0"],"stage":"2"}"#,
+    ];
+    assert_eq!(states.lines().sorted().collect_vec(), expected);
+}

@@ -51,9 +51,10 @@ pub fn of_formula(signature: &Signature, sizes: &[usize], formula: &Expr) -> f64
         .sum();
     let repetitions: f64 = match formula {
         // It has a case for each pair of values, and those of its sides are shared.
-        Expr::Operation(..) => {
+        Expr::Operation(_, sides) => {
             let size = signature.sort_of(formula).map_or(1, |sort| sizes[sort.0]);
-            return (size * size) as f64 + below;
+            let values = |side: &Expr| if is_known(side) { 1 } else { size };
+            return (values(&sides[0]) * values(&sides[1])) as f64 + below;
         }
         Expr::Apply(symbol, _) if signature.compares_integers(*symbol) => {
             return 2.0 * sizes[signature[*symbol].arguments[0].0] as f64 + below;
@@ -62,13 +63,21 @@ pub fn of_formula(signature: &Signature, sizes: &[usize], formula: &Expr) -> f64
             let size = |variable: &Var| sizes[variable.sort.0] as f64;
             variables.iter().map(size).product()
         }
-        // An argument that is no variable may have any value.
         Expr::Apply(symbol, terms) => {
             let places = terms.iter().zip(&signature[*symbol].arguments);
-            let open = places.filter(|(term, _)| !matches!(term, Expr::Var(_)));
+            let open = places.filter(|(term, _)| !is_known(term));
             open.map(|(_, sort)| sizes[sort.0] as f64).product()
         }
         _ => 1.0,
     };
     repetitions * (1.0 + below)
+}
+
+/// Whether the term has one value once its variables have. Any other may have each.
+fn is_known(term: &Expr) -> bool {
+    match term {
+        Expr::Var(_) | Expr::Number(..) => true,
+        Expr::Operation(_, sides) => sides.iter().all(is_known),
+        _ => false,
+    }
 }
