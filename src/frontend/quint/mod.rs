@@ -18,7 +18,7 @@ mod writer;
 
 use super::language::{FrontEnd, Reading};
 use super::selection::Selection;
-use super::typed::{self, stack::with_large_stack};
+use super::typed;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Error, Source};
 use std::sync::Arc;
@@ -46,14 +46,7 @@ impl FrontEnd for Quint {
         resolver: &dyn Resolver,
     ) -> Result<Reading, Error> {
         selection.refuse(selection.config.is_some(), "--config", "TLA+")?;
-        with_large_stack(|| {
-            let (spec, language) = reader::read(source, selection, resolver)?;
-            Ok(typed::reading(
-                source,
-                spec,
-                selection.as_configured,
-                Arc::new(language),
-            )?)
-        })
+        let read = || reader::read(source, selection, resolver);
+        typed::reading(source, selection.as_configured, read)
     }
 }

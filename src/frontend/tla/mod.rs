@@ -21,7 +21,7 @@ mod writer;
 
 use super::language::{FrontEnd, Reading};
 use super::selection::Selection;
-use super::typed::{self, stack::with_large_stack};
+use super::typed;
 use crate::diagnostic::resolver::Resolver;
 use crate::diagnostic::{Error, Source};
 use std::sync::Arc;
@@ -48,14 +48,7 @@ impl FrontEnd for TlaPlus {
         resolver: &dyn Resolver,
     ) -> Result<Reading, Error> {
         selection.refuse(selection.main.is_some(), "--main", "Quint")?;
-        with_large_stack(|| {
-            let (spec, language) = reader::read(source, selection, resolver)?;
-            Ok(typed::reading(
-                source,
-                spec,
-                selection.as_configured,
-                Arc::new(language),
-            )?)
-        })
+        let read = || Ok(reader::read(source, selection, resolver)?);
+        typed::reading(source, selection.as_configured, read)
     }
 }

@@ -5,13 +5,26 @@ use super::generalise::{General, generalise};
 use super::lower::{Case, export, lower};
 use super::slice::sliced;
 use super::spec::Spec;
-use crate::diagnostic::{Diagnostic, Source};
+use super::stack::with_large_stack;
+use crate::diagnostic::{Diagnostic, Error, Source};
 use crate::frontend::language::Reading;
 use crate::system::{Parts, System};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub fn reading(
+/// `read` is the language's reader.
+pub fn reading<L: Language + 'static>(
+    source: &Source,
+    as_configured: bool,
+    read: impl FnOnce() -> Result<(Spec, L), Error>,
+) -> Result<Reading, Error> {
+    with_large_stack(|| {
+        let (spec, language) = read()?;
+        Ok(systems_of(source, spec, as_configured, Arc::new(language))?)
+    })
+}
+
+fn systems_of(
     source: &Source,
     mut spec: Spec,
     as_configured: bool,

@@ -21,7 +21,7 @@ mod infer;
 mod lower;
 mod slice;
 pub mod spec;
-pub mod stack;
+mod stack;
 pub mod syntax;
 pub mod tree;
 mod types;
