@@ -143,7 +143,10 @@ impl Alternations {
                     self.visit(system, body, around);
                 }
             }
-            Expr::Apply(symbol, _) => self.visit_definition(system, *symbol, formula, around),
+            Expr::Apply(symbol, terms) => {
+                self.visit_definition(system, *symbol, formula, around);
+                self.visit_with_both_signs(system, terms, around);
+            }
             _ => self.visit_with_both_signs(system, formula.children(), around),
         }
     }

@@ -36,22 +36,39 @@ pub struct Checker<'a> {
 /// How many tries a claim gets.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Effort {
-    /// With its own hypotheses only. The others also try it with all lemmas.
-    Quick = 2,
-    EachStrategy = 4,
-    Short = 8,
-    Full = 10,
+    Quick,
+    /// The same, but with rounds for a part of all the work so far.
+    Pressing,
+    EachStrategy,
+    Short,
+    Full,
 }
 
 impl Effort {
-    /// For all rounds of one claim.
-    fn budget(self, checker: Checker) -> Work {
-        let share = match self {
-            Effort::Quick => 32,
-            Effort::EachStrategy | Effort::Short => 12,
-            Effort::Full => 1,
-        };
-        (checker.rlimit / share).saturating_mul(SECOND / RLIMIT_PER_SECOND)
+    /// Of the claim as it is.
+    fn tries(self) -> usize {
+        match self {
+            Effort::Quick | Effort::Pressing => 2,
+            Effort::EachStrategy => 4,
+            Effort::Short => 8,
+            Effort::Full => SHARES_OF_THE_LIMIT.len(),
+        }
+    }
+
+    /// Whether the claim is also tried with all lemmas for its hypotheses.
+    fn takes_all_lemmas(self) -> bool {
+        !matches!(self, Effort::Quick | Effort::Pressing)
+    }
+
+    /// For all rounds of one claim, after so much work.
+    fn budget(self, checker: Checker, spent: Work) -> Work {
+        let full = checker.rlimit.saturating_mul(SECOND / RLIMIT_PER_SECOND);
+        match self {
+            Effort::Quick => full / 32,
+            Effort::EachStrategy | Effort::Short => full / 12,
+            Effort::Pressing => (spent / 4).clamp(full / 8, full),
+            Effort::Full => full,
+        }
     }
 }
 
@@ -141,7 +158,7 @@ impl<'a> Certifier<'a> {
         graph: &Graph,
         effort: impl Fn(&Claim) -> Effort,
     ) -> Result<Certified, Diagnostic> {
-        let claims = Claim::all(self.system, graph);
+        let claims = self.claims(graph)?;
         let mut scripts = vec![];
         let mut processes = FIRST_WAVE;
         while scripts.len() < claims.len() {
@@ -162,6 +179,18 @@ impl<'a> Certifier<'a> {
             graph,
             &scripts,
         )))
+    }
+
+    /// Rounds do better with one lemma at a time, so a hard claim on the initial states is split.
+    fn claims(&mut self, graph: &Graph) -> Result<Vec<Claim>, Diagnostic> {
+        let mut claims = Claim::all(self.system, graph);
+        if self.is_outside(graph, &claims[0]) {
+            self.ask(graph, &claims[..1], 0)?;
+            if self.reply(graph, &claims[0]) == Reply::Unknown {
+                claims.splice(..1, claims[0].apart());
+            }
+        }
+        Ok(claims)
     }
 
     /// The greatest part of the graph that Z3 quickly shows to be inductive.
@@ -200,18 +229,14 @@ impl<'a> Certifier<'a> {
         effort: Effort,
     ) -> Result<Option<Claim>, Diagnostic> {
         let mut variants = vec![claim.clone()];
-        if effort != Effort::Quick && self.reply(graph, claim) != Reply::Unsat {
+        if effort.takes_all_lemmas() && self.reply(graph, claim) != Reply::Unsat {
             variants.push(claim.with_all_hypotheses(graph));
             variants.dedup();
             self.instantiate_ahead(graph, &variants[variants.len() - 1..], &|_| effort)?;
         }
         // Where rounds have failed, Z3's own instances seldom do better.
         let is_brief = effort != Effort::Full && self.is_outside(graph, claim);
-        let tries = if is_brief {
-            effort as usize / 4
-        } else {
-            effort as usize
-        };
+        let tries = effort.tries() / if is_brief { 4 } else { 1 };
         for try_number in 1.. {
             let replies = variants.iter().map(|variant| self.reply(graph, variant));
             let replies = replies.collect_vec();
@@ -303,7 +328,8 @@ impl<'a> Certifier<'a> {
         claims: &[Claim],
         effort: &impl Fn(&Claim) -> Effort,
     ) -> Result<(), Diagnostic> {
-        let budget = |claim: &Claim| effort(claim).budget(self.checker);
+        let spent = self.meter.spent();
+        let budget = |claim: &Claim| effort(claim).budget(self.checker, spent);
         let is_due = |claim: &&Claim| {
             let spent = self
                 .record(graph, claim)

@@ -46,6 +46,15 @@ impl Claim {
         claims
     }
 
+    /// One claim for each conclusion.
+    pub fn apart(&self) -> Vec<Claim> {
+        let alone = |&conclusion: &usize| Claim {
+            conclusions: vec![conclusion],
+            ..self.clone()
+        };
+        self.conclusions.iter().map(alone).collect()
+    }
+
     /// The same claim with every hypothesis that it may have.
     pub fn with_all_hypotheses(&self, graph: &Graph) -> Claim {
         let mut claim = self.clone();
@@ -55,9 +64,26 @@ impl Claim {
         claim
     }
 
+    pub fn is_nonlinear(&self, system: &System, graph: &Graph) -> bool {
+        self.query(system, graph).has(Expr::is_nonlinear)
+    }
+
     /// Unsatisfiable exactly if the claim holds.
     pub fn query<'a>(&self, system: &'a System, graph: &Graph) -> Query<'a> {
         self.labelled_query(system, graph, |lemma| graph.label(system, lemma))
+    }
+
+    /// The same for one conclusion, which is assumed just of the elements for which it breaks.
+    pub fn pointwise_query<'a>(&self, system: &'a System, graph: &Graph) -> Query<'a> {
+        let lemma = self.conclusions[0];
+        let mut others = self.clone();
+        others.hypotheses.retain(|&own| own != lemma);
+        let breaks = system.transitions[self.transition].breaks_anew(&graph.lemmas[lemma]);
+        let mut query = others.query(system, graph);
+        query
+            .assertions
+            .push(Assertion::new(breaks, "it held of those elements"));
+        query
     }
 
     /// The same with no labels, which change as lemmas come and go.

@@ -9,6 +9,7 @@ use super::lineup::Lineup;
 use super::progress::Listener;
 use super::race;
 use super::source::Context;
+use super::spec::Restrictions;
 use super::strategy::Strategy;
 use super::vocabulary::Vocabulary;
 use crate::diagnostic::stop::Stop;
@@ -85,9 +86,11 @@ impl Contest<'_> {
         lineup: &Lineup,
         meter: &Meter,
     ) -> Result<Vec<Outcome>, Error> {
+        let vocabulary = self.vocabulary(vocabularies, lineup);
         let setting = Setting {
             context: Context {
-                vocabulary: self.vocabulary(vocabularies, lineup),
+                vocabulary,
+                restrictions: &Restrictions::new(vocabulary),
                 threads: self.checker.processes,
             },
             checker: self.checker,

@@ -97,15 +97,14 @@ fn prove_each(whole: &System, pieces: Vec<System>, options: &Options) -> Result<
 }
 
 fn prove_whole(system: System, options: &Options) -> Result<Findings, Error> {
-    let checker = options.checker();
     let meter = Meter::new(options.stop);
     if system.signature.has_integers() {
-        return prove_with_integers(&system, options, checker, &meter);
+        return prove_with_integers(&system, options, &meter);
     }
     let least = sizes::smallest(&system, || Ok(options.z3.clone()), &meter)?;
     // With none the stop has come, and any sizes do for a search that ends at once.
     let least = least.unwrap_or_else(|| system.sizes(|_| 1));
-    let findings = search(system, least, options, checker)?;
+    let findings = search(system, least, options)?;
     Ok(findings.expect("only a window of integers can mislead"))
 }
 
@@ -114,9 +113,9 @@ fn prove_whole(system: System, options: &Options) -> Result<Findings, Error> {
 fn prove_with_integers(
     system: &System,
     options: &Options,
-    checker: Checker,
     meter: &Meter,
 ) -> Result<Findings, Error> {
+    let checker = options.checker();
     as_stated::refuse_empty_start(system, checker, options.stop)?;
     if let Some(proof) = as_stated::prove(system, checker, Effort::Quick, options.stop)? {
         return Ok(proof);
@@ -124,7 +123,7 @@ fn prove_with_integers(
     for spare in 0..=MOST_SPARE {
         let system = system.clone().with_spare(spare);
         if let Some(least) = sizes::small(&system, meter)
-            && let Some(findings) = search(system, least, options, checker)?
+            && let Some(findings) = search(system, least, options)?
         {
             return Ok(findings);
         }
@@ -133,16 +132,11 @@ fn prove_with_integers(
 }
 
 /// `None` if it ends in an execution that is unsafe only within its windows.
-fn search(
-    system: System,
-    least: Vec<usize>,
-    options: &Options,
-    checker: Checker,
-) -> Result<Option<Findings>, Error> {
+fn search(system: System, least: Vec<usize>, options: &Options) -> Result<Option<Findings>, Error> {
     let sooner = leaving_time_for_a_report(options.stop);
     let contest = Contest {
         strategy: &options.strategy,
-        checker,
+        checker: options.checker(),
         seed: options.seed,
         listener: options.listener,
         stop: &sooner,
@@ -172,7 +166,7 @@ fn sum_up(
         (is_decision(outcome), closed.lemmas.len())
     };
     let best = outcomes.into_iter().max_by_key(merit);
-    let mut best = best.expect("the first source always makes an attempt");
+    let best = best.expect("the first source always makes an attempt");
     let source_of =
         |lemma: &Expr| best.givers[best.graph.lemmas.iter().position(|own| own == lemma)?];
     let mut findings = match best.ending {
@@ -180,22 +174,18 @@ fn sum_up(
             Findings::of_proof(system, &best.graph, certificate, source_of)
         }
         Ending::Unsafe(trace) => {
-            // Sampling ended early, so it shows no action to be idle.
-            best.warnings.clear();
             let Some(execution) = UnsafeExecution::replay(system, &trace)? else {
                 return Ok(None);
             };
             Findings::about(system, Verdict::Unsafe(execution.into_execution()))
         }
-        Ending::Open(candidates, sizes, steps) => {
+        Ending::Open(leads) => {
             let stop = diagnosis::with_grace(options.stop);
             let meter = Meter::new(&diagnosis::share(&stop, 4));
             let mut certifier = Certifier::new(system, options.checker(), &meter)?;
             let remains = Remains {
                 proved: certifier.inductive_part(&best.graph)?,
-                candidates,
-                sizes,
-                steps,
+                leads,
                 tried,
                 is_cut_short,
             };

@@ -48,7 +48,14 @@ pub struct Evidence<'a> {
 }
 
 impl Bans {
-    pub fn contains(&self, lemma: LemmaId, lemmas: &Lemmas) -> bool {
+    pub fn with_climbers(self) -> Bans {
+        Bans {
+            has_climbers: true,
+            ..self
+        }
+    }
+
+    fn contains(&self, lemma: LemmaId, lemmas: &Lemmas) -> bool {
         let is_climber = self.has_climbers && lemmas[lemma].climbs && !lemmas.is_goal(lemma);
         is_climber || self.lemmas.contains(&lemma)
     }
@@ -135,9 +142,14 @@ impl<'a> Evidence<'a> {
         &self.bans
     }
 
-    /// Gives the bans as they were.
-    pub fn replace_bans(&mut self, bans: Bans) -> Bans {
-        std::mem::replace(&mut self.bans, bans)
+    /// Does some work with these further bans.
+    pub fn banning<T>(&mut self, further: &Bans, work: impl FnOnce(&mut Self) -> T) -> T {
+        let usual = self.bans.clone();
+        self.bans.lemmas.extend(&further.lemmas);
+        self.bans.has_climbers |= further.has_climbers;
+        let result = work(self);
+        self.bans = usual;
+        result
     }
 
     pub fn is_banned(&self, lemma: LemmaId) -> bool {

@@ -5,7 +5,7 @@
 
 use super::evidence::Evidence;
 use super::lemmas::{LemmaId, Lemmas};
-use crate::logic::Frame;
+use crate::logic::{Expr, Frame};
 use crate::solver::circuit::Bit;
 use crate::solver::encoding::Answer;
 use crate::system::finite::{Instance, Solver, State, Trace};
@@ -122,7 +122,7 @@ impl<'a> Induction<'a> {
         let mut questions = vec![];
         for watched in &mut self.watched {
             if watched.transitions.contains(&claim.transition) {
-                let mut question = Question::new(watched, &evidence.lemmas, claim);
+                let mut question = Question::new(watched, evidence, claim);
                 question.exclude_bad_states(evidence, &mut hypotheses, &mut exclude)?;
                 questions.push(question);
             }
@@ -152,17 +152,27 @@ impl Watched<'_> {
         };
         *self.truths.entry((lemma, after)).or_insert_with(ground)
     }
+
+    fn breaks_anew(&mut self, formula: &Expr, transition: usize) -> Bit {
+        let breaks = self.instance.system.transitions[transition].breaks_anew(formula);
+        self.instance.truth(&breaks.miniscoped())
+    }
 }
 
 impl<'w, 'a> Question<'w, 'a> {
-    fn new(watched: &'w mut Watched<'a>, lemmas: &Lemmas, claim: Preservation) -> Self {
+    /// A lemma that is banned is assumed just of the elements for which it breaks.
+    fn new(watched: &'w mut Watched<'a>, evidence: &Evidence, claim: Preservation) -> Self {
+        let lemmas = &evidence.lemmas;
         let Preservation { lemma, transition } = claim;
         let mut solver = watched.instance.solver(transition, None);
         watched.instance.break_symmetry(&mut solver, transition);
         let is_broken = !watched.truth(lemmas, lemma, Some(transition));
         solver.assert(&watched.instance.circuit, is_broken);
         if transition != INIT {
-            let held = watched.truth(lemmas, lemma, None);
+            let held = match evidence.is_banned(lemma) {
+                true => watched.breaks_anew(&lemmas[lemma].formula, transition),
+                false => watched.truth(lemmas, lemma, None),
+            };
             solver.assert(&watched.instance.circuit, held);
         }
         Question {
@@ -219,7 +229,10 @@ impl<'w, 'a> Question<'w, 'a> {
     /// The cells of the solver's model that are enough to enable the step and break the lemma.
     fn reasons(&self) -> Frame<u64> {
         let instance = &self.watched.instance;
-        let roots = [instance.transitions[self.transition].guard, self.is_broken];
+        let roots = [
+            instance.transitions[self.transition].enabled,
+            self.is_broken,
+        ];
         let is_set = |input| self.solver.value(input) == Some(true);
         let reasons = instance.circuit.reasons(&roots, is_set);
         let is_reason = |cell: &Bit| reasons.contains(&cell.node());

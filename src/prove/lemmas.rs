@@ -93,10 +93,11 @@ impl<'a> Lemmas<'a> {
         lemma.0 < self.goals
     }
 
-    /// Lemmas are tried in this order: decidable before undecidable, then short and universal ones
-    /// first.
+    /// Lemmas are tried in this order: decidable before undecidable, then those that climb no order,
+    /// and then short and universal ones first.
     pub fn rank(&self, lemma: LemmaId) -> impl Ord + use<> {
-        (self[lemma].is_undecidable, self[lemma].weight, lemma)
+        let known = &self[lemma];
+        (known.is_undecidable, known.climbs, known.weight, lemma)
     }
 
     /// Whether the lemma holds in each state of the frame.

@@ -3,7 +3,7 @@
 //! It stands between the search and a source: given a bad state, it gives the best lemma that is
 //! false there.
 
-use super::evidence::Evidence;
+use super::evidence::{Bans, Evidence};
 use super::induction::BadState;
 use super::lemmas::LemmaId;
 use super::setback::Setback;
@@ -14,13 +14,13 @@ use rustc_hash::FxHashSet;
 
 pub struct Pool<'a> {
     pub source: Team<'a>,
-    restrictions: Restrictions<'a>,
+    restrictions: &'a Restrictions<'a>,
     /// What the source had ready when it was last asked. One that an example has refuted stays
     /// until the source is asked to weaken it.
     offered: FxHashSet<LemmaId>,
     /// What it has made for single states.
     separated: FxHashSet<LemmaId>,
-    /// Those two together, best first, without goals and banned lemmas.
+    /// Those two together, best first, without goals.
     ranked: Vec<LemmaId>,
     /// What it has given in place of offered lemmas.
     strengthened: FxHashSet<LemmaId>,
@@ -33,7 +33,7 @@ pub struct Pool<'a> {
 impl<'a> Pool<'a> {
     pub fn new(source: Team<'a>) -> Pool<'a> {
         Pool {
-            restrictions: Restrictions::new(source.vocabulary),
+            restrictions: source.restrictions,
             source,
             offered: FxHashSet::default(),
             separated: FxHashSet::default(),
@@ -55,7 +55,7 @@ impl<'a> Pool<'a> {
         self.withdrawn.clear();
     }
 
-    /// Takes in what the source offers now, and any new bans.
+    /// Takes in what the source offers now.
     pub fn refresh(&mut self, evidence: &Evidence) {
         self.offered = self.source.offered().into_iter().collect();
         self.offered.retain(|lemma| !self.withdrawn.contains(lemma));
@@ -65,8 +65,7 @@ impl<'a> Pool<'a> {
     fn rank(&mut self, evidence: &Evidence) {
         let lemmas = &evidence.lemmas;
         self.ranked = self.offered.union(&self.separated).copied().collect();
-        self.ranked
-            .retain(|&lemma| !evidence.is_banned(lemma) && !lemmas.is_goal(lemma));
+        self.ranked.retain(|&lemma| !lemmas.is_goal(lemma));
         // No two lemmas have one rank, so the order of the sets leaves no trace.
         self.ranked.sort_by_key(|&lemma| lemmas.rank(lemma));
     }
@@ -99,16 +98,13 @@ impl<'a> Pool<'a> {
         in_use: &[LemmaId],
         evidence: &mut Evidence,
     ) -> Option<LemmaId> {
-        for lemma in [in_use, &self.ranked].concat() {
+        for &lemma in in_use.iter().chain(&self.ranked) {
             if !self.excludes(lemma, state, evidence) || !evidence.is_unrefuted(lemma) {
                 continue;
             }
-            if self.offered.contains(&lemma)
-                && !evidence.is_banned(lemma)
-                && !in_use.contains(&lemma)
-            {
+            if self.offered.contains(&lemma) && !in_use.contains(&lemma) {
                 let stronger = self.source.strengthen(lemma, evidence);
-                if stronger == lemma || !is_admitted(&mut self.restrictions, stronger, evidence) {
+                if stronger == lemma || !is_admitted(self.restrictions, stronger, evidence) {
                     return Some(lemma);
                 }
                 self.strengthened.insert(stronger);
@@ -117,6 +113,25 @@ impl<'a> Pool<'a> {
             return Some(lemma);
         }
         None
+    }
+
+    /// The lemma, unless it climbs an order and one that does not is false in the state too. A support
+    /// with such a lemma often works by induction along the order, which Z3 cannot follow.
+    pub fn without_climbing(
+        &mut self,
+        lemma: LemmaId,
+        state: &mut BadState,
+        in_use: &[LemmaId],
+        evidence: &mut Evidence,
+    ) -> LemmaId {
+        if !evidence.lemmas[lemma].climbs || evidence.lemmas.is_goal(lemma) {
+            return lemma;
+        }
+        let other = evidence.banning(&Bans::default().with_climbers(), |evidence| {
+            let known = self.known_excluding(state, in_use, evidence);
+            known.or_else(|| self.separate(state, evidence))
+        });
+        other.unwrap_or(lemma)
     }
 
     /// Failing that, a new one, or else a refuted one, which its source will be asked to weaken.
@@ -128,16 +143,14 @@ impl<'a> Pool<'a> {
         if let Some(new) = self.separate(state, evidence) {
             return Some(new);
         }
-        let mut offered = self.ranked.clone();
-        offered.retain(|lemma| self.offered.contains(lemma));
-        offered
-            .into_iter()
-            .find(|&lemma| self.excludes(lemma, state, evidence))
+        let mut ranked = self.ranked.iter().copied();
+        ranked.find(|&own| self.offered.contains(&own) && self.excludes(own, state, evidence))
     }
 
-    fn excludes(&mut self, lemma: LemmaId, state: &mut BadState, evidence: &Evidence) -> bool {
-        !evidence.lemmas.holds(lemma, &mut state.frame)
-            && is_admitted(&mut self.restrictions, lemma, evidence)
+    fn excludes(&self, lemma: LemmaId, state: &mut BadState, evidence: &Evidence) -> bool {
+        !evidence.is_banned(lemma)
+            && !evidence.lemmas.holds(lemma, &mut state.frame)
+            && is_admitted(self.restrictions, lemma, evidence)
     }
 
     fn separate(&mut self, state: &mut BadState, evidence: &mut Evidence) -> Option<LemmaId> {
@@ -145,14 +158,14 @@ impl<'a> Pool<'a> {
             return None;
         }
         let mut found = self.source.separate(state, evidence).into_iter();
-        let lemma = found.find(|&own| is_admitted(&mut self.restrictions, own, evidence))?;
+        let lemma = found.find(|&own| is_admitted(self.restrictions, own, evidence))?;
         self.separated.insert(lemma);
         self.rank(evidence);
         Some(lemma)
     }
 }
 
-fn is_admitted(restrictions: &mut Restrictions, lemma: LemmaId, evidence: &Evidence) -> bool {
+fn is_admitted(restrictions: &Restrictions, lemma: LemmaId, evidence: &Evidence) -> bool {
     let lemmas = &evidence.lemmas;
     lemmas.is_goal(lemma) || restrictions.admit(&lemmas[lemma].formula, lemmas.meter())
 }

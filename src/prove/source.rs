@@ -10,7 +10,7 @@ use super::evidence::Evidence;
 use super::induction::BadState;
 use super::lemmas::{LemmaId, Lemmas};
 use super::setback::Setback;
-use super::spec::{self, Bounds};
+use super::spec::{self, Bounds, Restrictions};
 use super::vocabulary::Vocabulary;
 use super::workspace::Workspace;
 use std::sync::Arc;
@@ -78,6 +78,7 @@ pub trait LemmaSource {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub vocabulary: &'a Vocabulary,
+    pub restrictions: &'a Restrictions<'a>,
     /// How many it may use. That must change nothing but its speed.
     pub threads: usize,
 }

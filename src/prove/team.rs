@@ -5,12 +5,12 @@ use super::induction::BadState;
 use super::lemmas::LemmaId;
 use super::setback::Setback;
 use super::source::{Context, Entrant, LemmaSource};
-use super::vocabulary::Vocabulary;
+use super::spec::Restrictions;
 use super::workspace::Workspace;
 use rustc_hash::FxHashMap;
 
 pub struct Team<'a> {
-    pub vocabulary: &'a Vocabulary,
+    pub restrictions: &'a Restrictions<'a>,
     members: Vec<(&'static str, Box<dyn LemmaSource + 'a>)>,
     /// The place of the member that first gave each lemma.
     givers: FxHashMap<LemmaId, usize>,
@@ -21,7 +21,7 @@ impl<'a> Team<'a> {
     pub fn new(entrants: &[Entrant], context: Context<'a>) -> Team<'a> {
         let start = |entrant: &Entrant| (entrant.name, entrant.start(context));
         Team {
-            vocabulary: context.vocabulary,
+            restrictions: context.restrictions,
             members: entrants.iter().map(start).collect(),
             givers: FxHashMap::default(),
         }
@@ -69,7 +69,7 @@ impl<'a> Team<'a> {
                 continue;
             }
             self.givers.entry(lemma).or_insert(place);
-            if member.is_sure_of(lemma) && !self.vocabulary.is_restricted {
+            if member.is_sure_of(lemma) && self.restrictions.are_none() {
                 return vec![lemma];
             }
             found.push(lemma);

@@ -12,8 +12,9 @@ pub mod race {
     /// Those after which the engine searches ever larger templates too. Until then, two cores serve
     /// the sources that find nearly all proofs.
     pub const LONG_HEAD_START: u64 = 2000;
-    /// For a source's first attempt. Each later one has twice as much, and another seed.
-    pub const FIRST_BUDGET: Work = 100 * SECOND;
+    /// For a source's first attempt. Each later one has twice as much, and another seed. An attempt that
+    /// takes long has mostly built on an unlucky lemma, so a fresh one does better.
+    pub const FIRST_BUDGET: Work = 30 * SECOND;
 }
 
 /// What steps cost on a meter, fitted to their times over many protocols.
@@ -31,7 +32,7 @@ pub mod price {
     /// Finding out whether one fact holds at a match of a cube.
     pub const ROW_ENTRY: Work = 40;
     /// Trying one fact in the search for a cube.
-    pub const BRANCH: Work = 10;
+    pub const BRANCH: Work = 30;
     /// Finding one fact of a diagram.
     pub const FACT: Work = 1000;
     /// Finding one value in a model of Z3's, and evaluating one part of a formula there.
@@ -121,6 +122,8 @@ pub mod certifying {
     pub const SHARES_OF_THE_LIMIT: [u64; 10] = [32, 32, 32, 32, 8, 8, 8, 8, 1, 1];
     /// The part that the first try gets outside the decidable fragment, where rounds do better.
     pub const SHARE_OUTSIDE: u64 = 256;
+    /// How many more elements of each sort than are watched a counterexample to such a claim may have.
+    pub const FURTHER_ELEMENTS: usize = 2;
     /// How often a claim that has no answer gets another support, and how many of its lemmas are
     /// tried for that each time.
     pub const MOST_SHUNNED: usize = 6;
@@ -151,9 +154,11 @@ pub mod rounds {
     /// witness 1.
     pub const LAG: usize = 2;
     /// The instances of the theorem on sums in one round, each of which brings a witness.
-    pub const SUMS_PER_ROUND: usize = 4;
+    pub const SUMS_PER_ROUND: usize = 3;
     /// The oldest sets, among which those are sought.
     pub const MOST_SETS: usize = 24;
+    /// The conditions by whose cases a comparison of counts is split, which doubles it each time.
+    pub const MOST_LIFTED: usize = 4;
     /// The single elements in one of them.
     pub const MOST_SINGLETONS: usize = 2;
     /// The tuples at which a function's values get names.
@@ -169,6 +174,9 @@ pub mod diagrams {
     /// fact with several literals.
     pub const LAG: usize = 2;
 
+    /// How much dearer than its level allows a lemma of local facts may be. The cheapest of other
+    /// facts is otherwise taken in its place, and is mostly false.
+    pub const LOCAL_SLACK: usize = 4;
     /// A symbol with more tuples gives no facts.
     pub const MOST_TUPLES: usize = 100_000;
     /// The literals of a sort from which sets of three are made. Short ones come first.

@@ -4,14 +4,14 @@
 //! Any method that samples may come upon an unsafe execution, and gives that as its error.
 
 use super::evidence::Evidence;
-use super::induction::{Induction, Preservation};
+use super::induction::{BadState, Induction, Preservation};
 use super::lemmas::LemmaId;
 use super::progress::{Event, Listener, Log};
 use super::setback::Setback;
 use super::tuning::bounded;
 use super::tuning::sampling::{AMPLE_GATES, INSTANCES, ONWARD_STATES, STATES};
 use super::vocabulary::Vocabulary;
-use crate::logic::SortId;
+use crate::logic::{Frame, SortId};
 use crate::system::finite::{Instance, Trace, shortest_unsafe};
 use crate::system::meter::Meter;
 use crate::system::sampler::Sampler;
@@ -247,4 +247,20 @@ impl<'a> Workspace<'a> {
         self.evidence.add_implied(batches);
         Ok(())
     }
+}
+
+/// Whether the lemma holds in a few runs with the unchanging symbols of a state. What breaks it
+/// becomes an example.
+pub fn test_alongside(
+    sampler: &mut Sampler,
+    evidence: &mut Evidence,
+    lemma: LemmaId,
+    state: &BadState,
+) -> Result<bool, Setback> {
+    let passes = |frame: &mut Frame<u64>| evidence.lemmas.holds(lemma, frame);
+    let failing = sampler.failing_alongside(&state.frame.sizes, &state.cells, passes);
+    let failing = failing.map_err(Setback::Unsafe)?;
+    let has_passed = failing.is_empty();
+    evidence.add_reachable(failing);
+    Ok(has_passed)
 }

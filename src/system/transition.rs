@@ -1,6 +1,6 @@
 //! A transition: a relation between two states, as guards and a next version of each symbol.
 
-use crate::logic::{Expr, Signature, SymbolId};
+use crate::logic::{Expr, Quantifier, Signature, SymbolId};
 use std::collections::BTreeMap;
 
 /// The position of the initial condition among a system's transitions.
@@ -32,6 +32,18 @@ impl Transition {
     /// What holds before the transition exactly if `formula` holds after it.
     pub fn after(&self, formula: &Expr) -> Expr {
         formula.with_symbols(|symbol| self.next(symbol))
+    }
+
+    /// That some values of a universal formula's variables meet it before the transition, and not after.
+    pub fn breaks_anew(&self, formula: &Expr) -> Expr {
+        let (variables, body) = match formula {
+            Expr::Quantified(Quantifier::Forall, variables, body) => (variables.clone(), &**body),
+            other => (vec![], other),
+        };
+        Expr::exists(
+            variables,
+            Expr::and([body.clone(), self.after(body).negated()]),
+        )
     }
 
     /// Whether it may change a symbol of the formula.

@@ -22,7 +22,7 @@ const fn one(name: &'static str, values: RangeInclusive<usize>) -> Tunable {
     }
 }
 
-pub const TUNABLES: [Tunable; 14] = [
+pub const TUNABLES: [Tunable; 15] = [
     Tunable {
         name: "levels",
         length: 1..=12,
@@ -38,6 +38,7 @@ pub const TUNABLES: [Tunable; 14] = [
     },
     one("cycle_cost", 0..=64),
     one("counting_cost", 0..=64),
+    one("island_cost", 0..=64),
     one("view_atoms", 0..=64),
     one("view_arguments", 0..=6),
     one("first_literals", 1..=16),

@@ -109,7 +109,11 @@ impl<'a> Walk<'a> {
             .iter()
             .map(|own| lemmas.add(own.clone()));
         let proved = proved.collect_vec();
-        let candidates = remains.candidates.iter().map(|own| lemmas.add(own.clone()));
+        let candidates = remains
+            .leads
+            .candidates
+            .iter()
+            .map(|own| lemmas.add(own.clone()));
         let mut candidates = candidates.unique().collect_vec();
         candidates.sort_by_key(|&own| lemmas.rank(own));
         let order = lemmas
@@ -120,7 +124,7 @@ impl<'a> Walk<'a> {
 
         let mut induction = Induction::new(system, meter);
         let mut has_instance = false;
-        for sizes in &remains.sizes {
+        for sizes in &remains.leads.sizes {
             has_instance |= induction.watch(sizes, 0..system.transitions.len());
         }
         Walk {
@@ -132,7 +136,7 @@ impl<'a> Walk<'a> {
             order,
             proved,
             candidates,
-            steps: &remains.steps,
+            steps: &remains.leads.steps,
             meter,
         }
     }

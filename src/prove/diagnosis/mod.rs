@@ -8,7 +8,7 @@ mod counterexample;
 mod descent;
 mod remains;
 
-pub use remains::Remains;
+pub use remains::{Leads, Remains};
 
 use super::certify::{Certifier, Checker};
 use super::claim::Claim;
@@ -17,7 +17,6 @@ use super::tuning::certifying::GRACE;
 use super::tuning::diagnosis::{CLAIMS_AT_ONCE, DESCENT, SHRINKING, SURVEY};
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
-use crate::logic::Expr;
 use crate::solver::z3::Reply;
 use crate::system::execution::Execution;
 use crate::system::meter::Meter;
@@ -218,10 +217,7 @@ impl Examiner<'_> {
             _ => {}
         }
         let whole = trial.claim(0..given);
-        let is_nonlinear = || {
-            let query = whole.query(self.system, &self.descent.graph);
-            query.has(Expr::is_nonlinear)
-        };
+        let is_nonlinear = || whole.is_nonlinear(self.system, &self.descent.graph);
         let replies = self
             .certifier
             .survey(&self.descent.graph, std::slice::from_ref(&whole))?;

@@ -10,12 +10,19 @@ use crate::system::finite::Trace;
 pub struct Remains {
     /// Lemmas and goals that Z3 has shown to be inductive together.
     pub proved: Graph,
+    pub leads: Leads,
+    pub tried: Vec<Tried>,
+    /// Whether the stop has ended it.
+    pub is_cut_short: bool,
+}
+
+/// What an attempt that ended without a proof had come to.
+#[derive(Default)]
+pub struct Leads {
+    /// The lemmas that it drew on, and that hold in its samples.
     pub candidates: Vec<Expr>,
     /// Those of the instances in which to look for counterexamples.
     pub sizes: Vec<Vec<usize>>,
     /// Some that it has found, for when there is no time to find others.
     pub steps: Vec<Trace>,
-    pub tried: Vec<Tried>,
-    /// Whether the stop has ended it.
-    pub is_cut_short: bool,
 }

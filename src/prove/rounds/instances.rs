@@ -29,6 +29,7 @@ pub fn broken(relaxation: &Relaxation, valuation: &mut Valuation) -> Vec<Instanc
                 .zip(&terms)
                 .fold(held.body.clone(), at);
             let novelty = match has_witness {
+                true if body.has_count() => Novelty::Sets,
                 true => Novelty::Witness,
                 false if has_new_term(relaxation, &body) => Novelty::Terms,
                 false => Novelty::None,

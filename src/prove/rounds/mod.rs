@@ -8,6 +8,7 @@
 //! | Module | Does |
 //! |---|---|
 //! | `relaxation` | Keeps the script, what is held back, and the sets that are counted |
+//! | `sets` | Gives those sets a form in which equal ones have one size |
 //! | `telling` | Gives Z3 what is new in the script, with each ordered sort as the integers |
 //! | `valuation`, `relevance` | Evaluate formulas in the part of Z3's model that the script needs |
 //! | `instances`, `sums` | Find what that breaks: an assertion, or the theorem on sums |
@@ -15,6 +16,7 @@
 mod instances;
 mod relaxation;
 mod relevance;
+mod sets;
 mod sums;
 mod telling;
 mod valuation;
@@ -84,7 +86,7 @@ impl Rounds<'_> {
         self.meter.charge(1, price::PROCESS);
         while !self.meter.has_run_out() {
             let before = dialogue.rlimit_used;
-            dialogue.tell(teller.news(&relaxation));
+            teller.tell_news(&relaxation, &mut dialogue);
             let answer = dialogue.check();
             self.meter.charge(1, price::ROUND);
             self.meter
@@ -135,11 +137,15 @@ fn next_instances(relaxation: &Relaxation, valuation: &mut Valuation) -> Vec<Ins
     let mut broken = instances::broken(relaxation, valuation);
     let is_plain = |instance: &Instance| instance.novelty == Novelty::None;
     if broken.iter().any(is_plain) {
-        broken.retain(|own| own.novelty != Novelty::Witness);
+        broken.retain(|own| matches!(own.novelty, Novelty::None | Novelty::Terms));
     } else {
         broken.extend(sums::broken(relaxation, valuation));
     }
-    let rank = |own: &Instance| 2 * own.generation + usize::from(own.novelty == Novelty::Witness);
+    let rank = |own: &Instance| match own.novelty {
+        Novelty::None | Novelty::Terms => 2 * own.generation,
+        Novelty::Witness => 2 * own.generation + 1,
+        Novelty::Sets => 4 * own.generation + 1,
+    };
     let least = broken.iter().filter(|own| !is_plain(own)).map(rank).min();
     broken.retain(|own| is_plain(own) || least.is_some_and(|least| rank(own) <= least + LAG));
     broken

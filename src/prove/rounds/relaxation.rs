@@ -1,11 +1,12 @@
 //! A query with its hard formulas held back, and the instances of those that have been added.
 //!
 //! No quantifier and no `count` remains, but in the axioms of an order. `exists N. p(N)` becomes `p(w)` for a new
-//! constant, `count N. p(N)` becomes a new integer, and `q | forall X. exists Y. r(X, Y)` becomes
+//! constant, `count N. p(N)` becomes an integer term, and `q | forall X. exists Y. r(X, Y)` becomes
 //! `q | h`, where `h` stands for a formula that is held back. Each model of the query is one of the
 //! relaxation, for some values of the new symbols.
 
-use crate::logic::{Expr, Integers, Quantifier, Signature, SortId, SymbolKind, Var};
+use super::sets::{self, Set};
+use crate::logic::{Expr, Integers, Quantifier, Signature, SortId, SymbolId, SymbolKind, Var};
 use crate::system::Order;
 use crate::system::smt::{self, Assertion, Query};
 use indexmap::IndexMap;
@@ -40,8 +41,10 @@ pub enum Novelty {
     None,
     /// The values of some functions.
     Terms,
-    /// Elements or sets.
+    /// Elements.
     Witness,
+    /// Counted sets, each of which leads to more elements.
+    Sets,
 }
 
 /// `condition -> forall variables. body`
@@ -53,24 +56,6 @@ pub struct Held {
     pub origin: String,
     /// The terms at which it has been instantiated.
     pub instances: Vec<Vec<Expr>>,
-}
-
-/// The values of some variables for which a formula holds.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Set {
-    /// They are numbered from 0.
-    pub variables: Vec<Var>,
-    pub body: Expr,
-}
-
-impl Set {
-    /// All values of the same variables.
-    pub fn whole(&self) -> Set {
-        Set {
-            variables: self.variables.clone(),
-            body: Expr::TRUE,
-        }
-    }
 }
 
 /// A formula that holds wherever the query does.
@@ -94,8 +79,10 @@ pub struct Relaxation {
     /// How many of them were there before the first round.
     pub given: usize,
     pub held: Vec<Held>,
-    /// Each counted set, with the constant for its size.
+    /// Each counted set, with the term for its size.
     pub sets: IndexMap<Set, Expr, FxBuildHasher>,
+    /// The function that gives the size of each set with a pattern.
+    measures: FxHashMap<Set, SymbolId>,
     /// Each closed term of the assertions, with its *generation*: 0 for one of the query, and else
     /// one more than that of the instance which brought it.
     pub terms: IndexMap<Expr, usize, FxBuildHasher>,
@@ -131,6 +118,7 @@ impl Relaxation {
             given: 0,
             held: vec![],
             sets: IndexMap::default(),
+            measures: FxHashMap::default(),
             terms: IndexMap::default(),
             fallbacks: vec![],
             theorems: FxHashSet::default(),
@@ -276,11 +264,22 @@ impl Relaxation {
                 self.stand_ins.insert(key, stand_in.clone());
                 stand_in
             }
-            _ => match self.with_sizes(formula) {
-                plain if !plain.is_quantified() => plain,
-                other => self.relaxed(&by_cases(&other), origin, is_asserted),
-            },
+            _ => self.relaxed_literal(formula, origin, is_asserted),
         }
+    }
+
+    fn relaxed_literal(&mut self, literal: &Expr, origin: &str, is_asserted: bool) -> Expr {
+        if let Some(cases) = sets::by_closed_choice(literal) {
+            return self.relaxed(&cases.simplified(&self.signature), origin, is_asserted);
+        }
+        let sized = self.with_sizes(literal);
+        if !sized.is_quantified() {
+            return sized;
+        }
+        let cases = sized
+            .by_cases()
+            .expect("only a choice or `<->` hides a quantifier");
+        self.relaxed(&cases, origin, is_asserted)
     }
 
     fn witnessed(
@@ -303,6 +302,7 @@ impl Relaxation {
             return self.relaxed(&formula, origin, is_asserted);
         };
         let (variables, body) = prenex(variables.clone(), body);
+        let (variables, body) = sets::with_others_inward(variables, body);
         let mut condition = Expr::TRUE;
         if !is_asserted {
             let name = self
@@ -320,19 +320,13 @@ impl Relaxation {
         condition
     }
 
-    /// With a constant for each count that has no free variable.
+    /// With a term for each count that has no free variable.
     fn with_sizes(&mut self, expr: &Expr) -> Expr {
         match expr {
-            Expr::Count(sort, variables, body) if expr.free_variables().is_empty() => {
-                let numbered = variables.iter().enumerate();
-                let set = Set {
-                    variables: numbered
-                        .map(|(number, own)| own.with_number(number))
-                        .collect(),
-                    body: body.simplified(&self.signature).over(variables),
-                };
-                self.size_of(set, *sort)
-            }
+            Expr::Count(sort, variables, body) if expr.free_variables().is_empty() => self.size_of(
+                Set::new(variables, &body.simplified(&self.signature)),
+                *sort,
+            ),
             _ if expr.has_count() => expr.with_children(|child| self.with_sizes(child)),
             _ => expr.clone(),
         }
@@ -343,7 +337,7 @@ impl Relaxation {
         if let Some(size) = self.sets.get(&set) {
             return size.clone();
         }
-        let size = self.constant("size", sort);
+        let size = self.size_term(&set, sort);
         let whole = set.whole();
         let mut bounds = vec![Expr::number(sort, u8::from(set == whole)), size.clone()];
         if set != whole {
@@ -354,6 +348,21 @@ impl Relaxation {
         let at_most = |(low, high)| self.signature.at_most(low, high);
         let formula = Expr::and(bounds.into_iter().tuple_windows().map(at_most));
         self.push(formula, "theorem: the bounds of a size", Purpose::Bound);
+        size
+    }
+
+    fn size_term(&mut self, set: &Set, sort: SortId) -> Expr {
+        let (pattern, terms) = set.pattern(&self.signature);
+        let signature = &mut self.signature;
+        let function = *self.measures.entry(pattern).or_insert_with(|| {
+            let sorts = terms
+                .iter()
+                .flat_map(|term| signature.sort_of(term))
+                .collect();
+            signature.add_symbol("size", sorts, SymbolKind::Function(sort))
+        });
+        let size = Expr::Apply(function, terms);
+        self.note_terms(&size);
         size
     }
 
@@ -405,30 +414,4 @@ fn prenex(mut variables: Vec<Var>, body: &Expr) -> (Vec<Var>, Expr) {
         }
     }
     (variables, Expr::or(disjuncts))
-}
-
-/// An equivalence, a choice or an atom with a choice in it, as a conjunction of two implications.
-fn by_cases(formula: &Expr) -> Expr {
-    let cases = |test: &Expr, then: Expr, otherwise: Expr| {
-        Expr::and([
-            test.clone().implies(then),
-            Expr::or([test.clone(), otherwise]),
-        ])
-    };
-    let (atom, is_positive) = match formula {
-        Expr::Not(inner) => (&**inner, false),
-        other => (other, true),
-    };
-    let signed = |own: &Expr| {
-        if is_positive {
-            own.clone()
-        } else {
-            own.clone().negated()
-        }
-    };
-    match atom {
-        Expr::Iff(sides) => cases(&sides[0], signed(&sides[1]), signed(&sides[1]).negated()),
-        Expr::Choice(parts) => cases(&parts[0], signed(&parts[1]), signed(&parts[2])),
-        _ => by_cases(&signed(&atom.choice_lifted())),
-    }
 }

@@ -4,7 +4,8 @@
 //! add up to at most those of the others. A set may be the whole sort, or have one given element.
 //! Two majorities meet by it: were no node in both, their sizes would add up to at most that of all.
 
-use super::relaxation::{Instance, Novelty, Relaxation, Set};
+use super::relaxation::{Instance, Novelty, Relaxation};
+use super::sets::Set;
 use super::valuation::{Named, Valuation};
 use crate::logic::{Expr, Interpretation, Operator, Signature, SortId, Var, tuples};
 use crate::prove::tuning::price;
@@ -165,6 +166,15 @@ impl<'a> Group<'a> {
             });
         }
         sets.sort_by_key(|own| own.generation);
+        // Those with one pattern and equal terms are one set to Z3.
+        let identity = |own: &Measured| {
+            let terms = own.term.children().iter();
+            (
+                own.term.symbols().next(),
+                terms.map(|term| valuation.term(term, &[])).collect_vec(),
+            )
+        };
+        let mut sets = sets.into_iter().unique_by(identity).collect_vec();
         sets.truncate(MOST_SETS);
         Group {
             relaxation,

@@ -5,6 +5,7 @@
 
 use super::relaxation::{Purpose, Relaxation};
 use crate::logic::{Expr, Signature, SymbolId, SymbolKind};
+use crate::solver::z3::Dialogue;
 use crate::system::smt;
 use rustc_hash::FxHashSet;
 
@@ -16,10 +17,12 @@ pub struct Teller {
 }
 
 impl Teller {
-    pub fn news(&mut self, relaxation: &Relaxation) -> String {
+    pub fn tell_news(&mut self, relaxation: &Relaxation, dialogue: &mut Dialogue) {
         let signature = numbered(relaxation);
         let names = smt::names(&signature);
         let mut lines = vec![];
+        let mut assumptions = vec![];
+        let mut places = vec![];
         if !std::mem::replace(&mut self.has_begun, true) {
             lines = names.smt_preamble("ALL");
         }
@@ -35,13 +38,14 @@ impl Teller {
                 self.declared.insert(symbol);
                 lines.push(names.smt_definition(symbol));
             }
-            lines.push(format!(
-                "(assert (! {} :named a{place}))",
-                names.expr(formula)
-            ));
+            assumptions.push(names.expr(formula));
+            places.push(place);
         }
         self.parts = relaxation.parts.len();
-        lines.join("\n")
+        dialogue.tell(lines.join("\n"));
+        for (place, formula) in places.into_iter().zip(assumptions) {
+            dialogue.assume(place, &formula);
+        }
     }
 }
 

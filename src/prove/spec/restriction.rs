@@ -15,18 +15,22 @@ use crate::prove::vocabulary::Vocabulary;
 use crate::system::meter::Meter;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use std::cell::{OnceCell, RefCell};
 use std::sync::Arc;
 
 pub struct Restrictions<'a> {
     vocabulary: &'a Vocabulary,
-    judged: FxHashMap<Expr, bool>,
+    judged: RefCell<FxHashMap<Expr, bool>>,
+    /// Why the first lemma that could not be judged was left out.
+    failure: OnceCell<Diagnostic>,
 }
 
 impl<'a> Restrictions<'a> {
     pub fn new(vocabulary: &'a Vocabulary) -> Restrictions<'a> {
         Restrictions {
             vocabulary,
-            judged: FxHashMap::default(),
+            judged: RefCell::default(),
+            failure: OnceCell::new(),
         }
     }
 
@@ -35,20 +39,40 @@ impl<'a> Restrictions<'a> {
     }
 
     pub fn has_judged(&self, lemma: &Expr) -> bool {
-        self.judged.contains_key(lemma)
+        self.judged.borrow().contains_key(lemma)
     }
 
-    /// A lemma that is too large to be shown to the rules is not admitted.
-    pub fn admit(&mut self, lemma: &Expr, meter: &Meter) -> bool {
+    /// A lemma that the rules cannot judge is not admitted.
+    pub fn admit(&self, lemma: &Expr, meter: &Meter) -> bool {
         if self.are_none() {
             return true;
         }
-        if !self.judged.contains_key(lemma) {
-            meter.charge(1, price::RESTRICTION);
-            let is_kept = self.judge(lemma, meter).unwrap_or(false);
-            self.judged.insert(lemma.clone(), is_kept);
+        if let Some(&is_kept) = self.judged.borrow().get(lemma) {
+            return is_kept;
         }
-        self.judged[lemma]
+        meter.charge(1, price::RESTRICTION);
+        let is_kept = match self.judge(lemma, meter) {
+            Ok(is_kept) => is_kept,
+            Err(Halt::Stopped) => false,
+            Err(Halt::Failed(errors)) => {
+                self.failure.get_or_init(|| self.left_out(lemma, &errors));
+                false
+            }
+        };
+        self.judged.borrow_mut().insert(lemma.clone(), is_kept);
+        is_kept
+    }
+
+    /// Says so if a lemma was left out for an error.
+    pub fn warning(&self) -> Option<Diagnostic> {
+        self.failure.get().cloned()
+    }
+
+    fn left_out(&self, lemma: &Expr, errors: &[Diagnostic]) -> Diagnostic {
+        let message = "lemmas that the `restrict` rules could not judge were left out";
+        let first = format!("the first is {}", self.vocabulary.system.show(lemma));
+        let causes = errors.iter().map(|error| error.message.clone());
+        causes.fold(Diagnostic::warning(message).note(first), Diagnostic::note)
     }
 
     fn judge(&self, lemma: &Expr, meter: &Meter) -> Result<bool, Halt> {

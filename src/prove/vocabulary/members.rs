@@ -37,6 +37,61 @@ pub fn open_atoms(system: &System, member: Var, fresh: usize) -> Vec<Expr> {
     atoms(system, member, &choices)
 }
 
+/// The unchanging literals of one element under which a goal asks nothing of it, said of the member.
+pub fn exemptions(system: &System, member: Var) -> Vec<Expr> {
+    let bodies = system.goal_formulas().flat_map(Expr::children);
+    let is_exemption = |literal: &&Expr| {
+        let only = literal.symbols().exactly_one().ok();
+        let is_fixed_set = |own: SymbolId| {
+            system.signature[own].arguments == [member.sort]
+                && system.signature[own].result().is_none()
+                && !system.is_mutable(own)
+        };
+        only.is_some_and(is_fixed_set) && !literal.is_quantified()
+    };
+    let literals = bodies.flat_map(Expr::disjunction).filter(is_exemption);
+    literals
+        .map(|own| own.with_variables(|_| member))
+        .unique()
+        .collect()
+}
+
+/// The unchanging relations of a member to something that the state holds, such as its input. Their other
+/// variables are numbered from `fresh` on.
+pub fn fixed_atoms(system: &System, member: Var, fresh: usize) -> Vec<Expr> {
+    let signature = &system.signature;
+    let (changing, fixed): (Vec<_>, Vec<_>) = system
+        .state
+        .iter()
+        .partition(|&&own| system.is_mutable(own));
+    let held = changing
+        .iter()
+        .flat_map(|&own: &SymbolId| signature[own].cell_sorts())
+        .collect_vec();
+    let mut atoms = vec![];
+    for symbol in fixed {
+        if let (None, &[one, other]) =
+            (signature[symbol].result(), &signature[symbol].arguments[..])
+            && (one == member.sort) != (other == member.sort)
+            && held.contains(&one)
+            && held.contains(&other)
+        {
+            let variable = |sort| {
+                if sort == member.sort {
+                    member
+                } else {
+                    Var {
+                        number: fresh,
+                        sort,
+                    }
+                }
+            };
+            atoms.push(Expr::apply(symbol, &[one, other].map(variable)));
+        }
+    }
+    atoms
+}
+
 /// The terms of a sort that apply one of these symbols to some of the variables.
 pub fn stored_values(
     system: &System,

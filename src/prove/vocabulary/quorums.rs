@@ -5,6 +5,7 @@
 //! | Meets one part of a guard | `term(N) < T` |
 //! | Meets it, or can still come to | `accepted(N, B, V) \| promised(N) <= B` |
 //! | Has something for good | `T <= term(N)` |
+//! | Has that, or is exempt from the goals | `faulty(N) \| input(N, V)` |
 //!
 //! A lemma mostly denies one of the first two kinds, to show that an action is blocked for ever.
 
@@ -16,7 +17,7 @@ use crate::logic::{Expr, SymbolId, Var};
 use crate::prove::costs::Costs;
 use crate::prove::tuning::views::MOST_WEAKENINGS;
 use crate::system::{Role, System};
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 pub struct Describer<'a> {
     pub system: &'a System,
@@ -55,6 +56,10 @@ impl Describer<'_> {
             for property in self.lasting(collective) {
                 let view = View::of_condition("quorum_has", collective.having(&property));
                 views.push((view, Use::Sparingly));
+            }
+            for property in self.with_exemptions(collective) {
+                let view = View::of_condition("quorum_has", collective.having(&property));
+                views.push((view, Use::Freely));
             }
         }
         views
@@ -163,6 +168,21 @@ impl Describer<'_> {
         let literals = self.literals(atoms, None).into_iter();
         let lasting = literals.filter(|(_, course)| course.negated().fades());
         lasting.map(|(literal, _)| literal).collect()
+    }
+
+    /// Where a goal exempts some elements, such as the faulty ones, that a member is one of those or
+    /// has something for good.
+    fn with_exemptions(&mut self, collective: &Collective) -> Vec<Expr> {
+        let exemptions = members::exemptions(self.system, collective.member);
+        if exemptions.is_empty() {
+            return vec![];
+        }
+        let mut properties = members::fixed_atoms(self.system, collective.member, collective.fresh);
+        properties.extend(self.lasting(collective));
+        let pairs = iproduct!(exemptions, properties);
+        pairs
+            .map(|(exempt, property)| Expr::or([exempt, property]))
+            .collect()
     }
 
     /// Each atom and its negation, with its course over the parameters or else its own variables.

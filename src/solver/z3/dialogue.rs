@@ -19,7 +19,7 @@ const END: &str = "end-of-answer";
 
 pub enum Answer {
     Model(Model),
-    /// The numbers of some assertions that have no model, of those that are named `a` and a number.
+    /// The numbers of some assertions that have no model, of those that were assumed.
     Core(BTreeSet<usize>),
     Unknown,
 }
@@ -30,6 +30,8 @@ pub struct Dialogue {
     commands: Sender<String>,
     lines: Receiver<String>,
     stop: Stop,
+    /// The constants that stand for the assumptions.
+    assumed: Vec<String>,
     /// Z3's count of its work so far.
     pub rlimit_used: u64,
 }
@@ -47,6 +49,7 @@ impl Dialogue {
             commands,
             lines,
             stop: stop.clone(),
+            assumed: vec![],
             rlimit_used: 0,
         };
         let write_all = move || {
@@ -72,12 +75,25 @@ impl Dialogue {
         let _ = self.commands.send(commands + "\n");
     }
 
+    /// An assertion that a core can name by this number. Were it `:named`, Z3 would print it again with
+    /// each model, which takes longer than finding one.
+    pub fn assume(&mut self, number: usize, formula: &str) {
+        let name = format!("a{number}");
+        self.tell(format!(
+            "(declare-const {name} Bool) (assert (=> {name} {formula}))"
+        ));
+        self.assumed.push(name);
+    }
+
     pub fn check(&mut self) -> Answer {
         self.answer().unwrap_or(Answer::Unknown)
     }
 
     fn answer(&mut self) -> Option<Answer> {
-        let reply = self.ask("(check-sat)\n(get-info :rlimit)")?;
+        let assumed = self.assumed.join(" ");
+        let reply = self.ask(&format!(
+            "(check-sat-assuming ({assumed}))\n(get-info :rlimit)"
+        ))?;
         let (word, work) = reply.trim().split_once("(:rlimit ")?;
         self.rlimit_used = work.strip_suffix(')')?.parse().ok()?;
         match word.trim() {

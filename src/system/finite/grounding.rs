@@ -16,7 +16,9 @@ pub struct GroundTransition {
     pub inputs: Vec<Bit>,
     /// That each chosen function has one value.
     pub proper: Bit,
-    /// That it is enabled, and stores no integer outside a window.
+    /// That its guards hold.
+    pub enabled: Bit,
+    /// That, and that it stores no integer outside a window.
     pub guard: Bit,
     /// The cells of the state after it.
     pub next: Vec<Bit>,
@@ -38,7 +40,8 @@ impl GroundTransition {
             inputs.extend(&table);
             frame.set(choice, table);
         }
-        let mut conditions = vec![conjunction(circuit, frame, signature, &transition.guards)];
+        let enabled = conjunction(circuit, frame, signature, &transition.guards);
+        let mut conditions = vec![enabled];
         let mut next = vec![];
         for &symbol in &system.state {
             let version = transition.next(symbol);
@@ -53,6 +56,7 @@ impl GroundTransition {
             choices,
             inputs,
             proper: circuit.all(proper),
+            enabled,
             guard,
             next,
         }

@@ -143,3 +143,77 @@ fn what_holds_only_of_few_elements_is_not_proved() {
     let run = project("thirds.force", text).force("prove thirds.force --max-space 0");
     run.ending(1, "");
 }
+
+#[test]
+fn a_lemma_can_tie_one_sequence_to_another_from_some_position_on() {
+    let text = "signature {
+          sort item
+          sort place: int
+          mutable constant written, sent, queued, copied: place
+          mutable function log(place): item
+          mutable function queue(place): item
+          mutable function copy(place): item
+        }
+        init written = 0 & sent = 0 & queued = 0 & copied = 0
+        transition write(x: item) { log(written) := x  written := written + 1 }
+        transition send {
+          require sent < written
+          queue(queued) := log(sent)
+          sent := sent + 1
+          queued := queued + 1
+        }
+        transition receive {
+          require 0 < queued
+          copy(copied) := queue(0)
+          forall P. queue(P) := queue(P + 1)
+          copied := copied + 1
+          queued := queued - 1
+        }
+        invariant forall P. 0 <= P & P < copied -> copy(P) = log(P)";
+    let project = project("relay.force", text);
+    project
+        .force("prove relay.force --certificate proof.smt2")
+        .ending(0, "Proved");
+    assert_z3_accepts(&project);
+}
+
+#[test]
+fn a_quorum_can_be_described_by_its_members_that_the_goals_do_not_exempt() {
+    let text = "signature {
+          sort node, quorum, value
+          relation member(node, quorum)
+          relation liar(node)
+          relation prefers(node, value)
+          mutable relation heard(node, node, value)
+          mutable relation adopted(node, value)
+        }
+        axiom forall Q:quorum, R:quorum. exists N. member(N, Q) & member(N, R) & ~liar(N)
+        axiom forall N, V, W. prefers(N, V) & prefers(N, W) -> V = W
+        init forall N, M, V. ~heard(N, M, V) & ~adopted(N, V)
+        transition ask(n: node, m: node, v: value) {
+          require liar(m) | prefers(m, v)
+          heard(n, m, v) := true
+        }
+        transition adopt(n: node, q: quorum, v: value) {
+          require forall M. member(M, q) -> heard(n, M, v)
+          adopted(n, v) := true
+          forall M, V. heard(n, M, V) := false
+        }
+        invariant forall N, M, V, W. adopted(N, V) & adopted(M, W) -> liar(N) | liar(M) | V = W";
+    let run = project("liars.force", text).force("prove liars.force --without quantified-facts");
+    let lemmas = run.ending(0, "Proved").output;
+    assert!(
+        lemmas.contains("member(N2, Q1) -> liar(N2) | prefers(N2, V1))"),
+        "{lemmas}"
+    );
+}
+
+#[test]
+fn paxos_with_counted_majorities_is_proved() {
+    let name = "paxos_majority.force";
+    let project = project(name, &model(name));
+    project
+        .force(&format!("prove {name} --certificate proof.smt2"))
+        .ending(0, "Proved");
+    assert_z3_accepts(&project);
+}

@@ -57,7 +57,7 @@ fn likeness(vocabulary: &Vocabulary, lemma: &Expr) -> Likeness {
 
 pub struct Censor<'c, 'a> {
     vocabulary: &'a Vocabulary,
-    restrictions: &'c mut Restrictions<'a>,
+    restrictions: &'a Restrictions<'a>,
     unwanted: &'c Unwanted,
     meter: &'c Meter,
     /// By the rules, which are slow to ask.
@@ -67,7 +67,7 @@ pub struct Censor<'c, 'a> {
 impl<'c, 'a> Censor<'c, 'a> {
     pub fn new(
         vocabulary: &'a Vocabulary,
-        restrictions: &'c mut Restrictions<'a>,
+        restrictions: &'a Restrictions<'a>,
         unwanted: &'c Unwanted,
         meter: &'c Meter,
     ) -> Self {
@@ -82,7 +82,10 @@ impl<'c, 'a> Censor<'c, 'a> {
 
     /// Whether a lemma may deny these facts.
     pub fn admits<'f>(&mut self, facts: impl Iterator<Item = &'f Fact>) -> bool {
-        if self.restrictions.are_none() && self.unwanted.likenesses.is_empty() {
+        if self.restrictions.are_none()
+            && self.unwanted.likenesses.is_empty()
+            && !self.unwanted.has_climbers
+        {
             return true;
         }
         let lemma = Cube::new(facts.cloned().collect()).lemma(self.vocabulary.signature());

@@ -5,7 +5,7 @@
 
 use super::covers;
 use super::fact::{BOUND_SLOTS, Elements, FREE_SLOTS, Fact, Literal, bound_variable};
-use crate::logic::{Expr, Frame, Quantifier, SortId, SymbolId, Var, Words};
+use crate::logic::{Expr, Frame, Quantifier, Signature, SortId, SymbolId, Var, Words};
 use crate::prove::alternations::Alternations;
 use crate::prove::tuning::diagrams::MOST_TUPLES;
 use crate::prove::vocabulary::Vocabulary;
@@ -34,19 +34,9 @@ pub struct DiagramBuilder<'a> {
 impl<'a> DiagramBuilder<'a> {
     pub fn new(vocabulary: &'a Vocabulary) -> DiagramBuilder<'a> {
         let system = &vocabulary.system;
-        // The other views say nothing that the facts of their own symbols do not.
-        let is_telling_view = |symbol: SymbolId| {
-            system.is_nameable(symbol)
-                && !vocabulary.value_views.contains(&symbol)
-                && !vocabulary.is_order(symbol)
-        };
-        let mut symbols = system.signature.symbols().collect_vec();
-        symbols.retain(|&symbol| system.is_declared(symbol) || is_telling_view(symbol));
-        // A computed integer outside its window would have no value.
-        symbols.retain(|&own| !system.can_leave_window(own) || vocabulary.is_numeral(own));
         DiagramBuilder {
             vocabulary,
-            symbols,
+            symbols: symbols_of_facts(vocabulary),
             alternations: Alternations::of_system(system),
             undecidable: FxHashMap::default(),
         }
@@ -75,6 +65,10 @@ impl<'a> DiagramBuilder<'a> {
         let mut elements = Elements::new(signature, &frame.sizes);
         let costs = &self.vocabulary.costs;
         let mut facts = inequalities(&elements, costs.link);
+        facts.retain(|fact| {
+            fact.variables()
+                .all(|own| is_used(signature, &self.symbols, own.sort))
+        });
         // For each sort, the atoms that hold for some of its elements and not for all.
         let mut varying = vec![vec![]; signature.sorts.len()];
         for &symbol in &self.symbols {
@@ -179,6 +173,8 @@ impl<'a> DiagramBuilder<'a> {
             0 if is_bound => return,
             _ if !is_positive && vocabulary.sums.contains(&symbol) => return,
             0 if vocabulary.is_part(symbol) => costs.part,
+            // A lemma that affirms such a view has a witness, and is seldom what a proof needs.
+            0 if !is_positive && vocabulary.weakened.contains(&symbol) => costs.quantified[0],
             0 => costs.literal,
             1 if is_bound && self.is_about_arguments(&fact.literals[0]) => costs.quantified[0],
             _ if vocabulary.is_part(symbol) => return,
@@ -245,9 +241,11 @@ impl<'a> DiagramBuilder<'a> {
         let is_bound = |symbol| {
             self.vocabulary.value_bounds.contains(&symbol) && self.is_about_arguments(&atom)
         };
+        let is_plain =
+            |symbol| system.is_declared(symbol) || self.vocabulary.value_views.contains(&symbol);
         if !atom
             .symbol
-            .is_some_and(|symbol| system.is_declared(symbol) || is_bound(symbol))
+            .is_some_and(|symbol| is_plain(symbol) || is_bound(symbol))
         {
             return;
         }
@@ -267,6 +265,7 @@ impl<'a> DiagramBuilder<'a> {
         };
         match self.vocabulary.system.order_by(symbol) {
             Some(order) => (order.strict == literal.is_positive).into(),
+            None if self.vocabulary.value_views.contains(&symbol) => literal.is_positive.into(),
             None if !self.vocabulary.weakened.contains(&symbol) => 0,
             None if literal.is_positive => -1,
             None => 1,
@@ -293,6 +292,38 @@ impl<'a> DiagramBuilder<'a> {
             self.alternations.conflicts_with(&added)
         })
     }
+}
+
+/// A view with the values of enumerations stands for its symbol, since it says in one fact what would take
+/// two and a variable.
+fn symbols_of_facts(vocabulary: &Vocabulary) -> Vec<SymbolId> {
+    let system = &vocabulary.system;
+    let signature = &system.signature;
+    let is_telling = |&own: &SymbolId| {
+        let has_views = vocabulary.valued.contains(&own);
+        let is_view = system.is_nameable(own) && !vocabulary.is_order(own);
+        // A computed integer outside its window would have no value.
+        let has_cells = !system.can_leave_window(own) || vocabulary.is_numeral(own);
+        (system.is_declared(own) || is_view) && !has_views && has_cells
+    };
+    let mut symbols = signature.symbols().filter(is_telling).collect_vec();
+    let others = symbols
+        .iter()
+        .copied()
+        .filter(|&own| !signature.is_value(own))
+        .collect_vec();
+    symbols.retain(|&own| {
+        signature[own]
+            .cell_sorts()
+            .all(|sort| is_used(signature, &others, sort))
+    });
+    symbols
+}
+
+fn is_used(signature: &Signature, symbols: &[SymbolId], sort: SortId) -> bool {
+    symbols
+        .iter()
+        .any(|&own| signature[own].cell_sorts().contains(&sort))
 }
 
 fn inequalities(elements: &Elements, cost: usize) -> Vec<Fact> {

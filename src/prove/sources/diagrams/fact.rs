@@ -14,6 +14,10 @@ pub const FREE_SLOTS: usize = SLOTS - BOUND_SLOTS;
 /// An element for each variable.
 pub type Assignment = [usize; SLOTS];
 
+pub fn as_bits(variables: impl Iterator<Item = Var>) -> u64 {
+    variables.fold(0, |set, variable| set | 1 << variable.number)
+}
+
 /// The variable that a fact binds in this place of a literal.
 pub fn bound_variable(place: usize, sort: SortId) -> Var {
     Var {

@@ -4,11 +4,13 @@
 //! every row. So the search branches on a short row, and turns to the examples only when it has hit
 //! all rows that it knows.
 
+use super::accidents;
 use super::censor::Censor;
 use super::cube::Cube;
 use super::examples::{Examples, Match};
-use super::fact::Fact;
+use super::fact::{Fact, as_bits};
 use crate::logic::{Var, bits};
+use crate::prove::costs::Costs;
 use crate::prove::tuning::diagrams::{ROWS, ROWS_CONSIDERED, STEPS_PER_LOOK};
 use crate::prove::tuning::price;
 use crate::system::meter::Meter;
@@ -45,8 +47,7 @@ pub struct HittingSearch<'a> {
     open: Vec<u64>,
     /// For each cost, how many facts cost at most that.
     affordable: Vec<usize>,
-    /// What a variable costs that is only compared.
-    counting_cost: usize,
+    costs: &'a Costs,
     /// The search gives up when these are spent.
     steps_left: usize,
     meter: &'a Meter,
@@ -54,7 +55,7 @@ pub struct HittingSearch<'a> {
 
 impl<'a> HittingSearch<'a> {
     /// The facts are sorted by cost. The steps are for all calls of `find` together.
-    pub fn new(facts: &'a [Fact], counting_cost: usize, steps: usize, meter: &'a Meter) -> Self {
+    pub fn new(facts: &'a [Fact], costs: &'a Costs, steps: usize, meter: &'a Meter) -> Self {
         HittingSearch {
             facts,
             mentions: mentions(facts),
@@ -66,7 +67,7 @@ impl<'a> HittingSearch<'a> {
             missed: vec![NO_ROWS],
             open: vec![],
             affordable: vec![],
-            counting_cost,
+            costs,
             steps_left: steps,
             meter,
         }
@@ -101,10 +102,9 @@ impl<'a> HittingSearch<'a> {
     fn extend(&mut self, left: usize, examples: &mut Examples, censor: &mut Censor) -> bool {
         let depth = self.chosen.len();
         if self.missed[depth] == NO_ROWS && !self.add_row(examples) {
-            return left >= self.counting_cost * self.counting_variables()
-                && censor.admits(self.chosen_facts());
+            return left >= self.surcharge() && censor.admits(self.chosen_facts());
         }
-        let branches = self.shortest_missed_row(self.affordable[left]);
+        let branches = self.branches(left);
         for &fact in &branches {
             if self.steps_left == 0 || censor.has_given_up() {
                 break;
@@ -131,12 +131,14 @@ impl<'a> HittingSearch<'a> {
         censor: &mut Censor,
     ) -> bool {
         let hits = &self.hits[fact];
-        let missed = &self.missed[self.chosen.len()];
-        let still_missed = |word: usize| missed[word] & !hits[word];
-        if left == 0 && (0..ROWS / 64).any(|word| still_missed(word) != 0) {
+        let mut missed = self.missed[self.chosen.len()];
+        for (own, hit) in missed.iter_mut().zip(hits) {
+            *own &= !hit;
+        }
+        if left == 0 && missed != NO_ROWS {
             return false;
         }
-        self.missed.push(std::array::from_fn(still_missed));
+        self.missed.push(missed);
         self.chosen.push(fact);
         if self.extend(left, examples, censor) {
             return true;
@@ -146,37 +148,57 @@ impl<'a> HittingSearch<'a> {
         false
     }
 
-    /// The open facts among the first `limit`, of a missed row that has few such.
-    fn shortest_missed_row(&self, limit: usize) -> Vec<usize> {
-        let choices = |row: usize| {
-            let words = self.rows[row * self.words..].iter().zip(&self.open);
-            let words = words.take(limit.div_ceil(64)).enumerate();
-            words.map(move |(place, (row, open))| {
-                let beyond_limit = (64 * (place + 1)).saturating_sub(limit);
-                row & open & (u64::MAX >> beyond_limit)
-            })
-        };
-        let mut shortest = 0;
+    /// The open facts of a missed row that has few such, but for those that cannot lead to an answer
+    /// for the cost that is left.
+    fn branches(&self, left: usize) -> Vec<usize> {
+        let limit = self.affordable[left];
+        let words = limit.div_ceil(64);
+        let mut open = self.open[..words].to_vec();
+        if let Some(last) = open.last_mut() {
+            *last &= u64::MAX >> (64 * words - limit);
+        }
+        // A fact that takes all that is left must be in each row.
+        let mut last = open.clone();
+        let mut taken = vec![0; words];
+        let mut least_cost = 0;
+        let mut shortest = &open[..0];
         let mut least_length = u32::MAX;
         for row in bits(self.missed[self.chosen.len()].iter().copied()).take(ROWS_CONSIDERED) {
-            let length = choices(row).map(u64::count_ones).sum();
-            if length == 0 {
+            let row = &self.rows[row * self.words..][..words];
+            let choices = || row.iter().zip(&open).map(|(own, open)| own & open);
+            let Some(cheapest) = bits(choices()).next() else {
+                return vec![];
+            };
+            // Rows that share no fact need one each.
+            if choices().zip(&taken).all(|(own, taken)| own & taken == 0) {
+                least_cost += self.facts[cheapest].cost;
+                taken
+                    .iter_mut()
+                    .zip(choices())
+                    .for_each(|(taken, own)| *taken |= own);
+            }
+            if least_cost > left {
                 return vec![];
             }
+            last.iter_mut()
+                .zip(row)
+                .for_each(|(last, own)| *last &= own);
+            let length = choices().map(u64::count_ones).sum();
             if length < least_length {
                 shortest = row;
                 least_length = length;
             }
         }
-        bits(choices(shortest)).collect()
+        let cheaper = self.affordable[left.saturating_sub(1)];
+        let can_lead_on = |&fact: &usize| fact < cheaper || last[fact / 64] >> (fact % 64) & 1 == 1;
+        let choices = shortest.iter().zip(&open).map(|(own, open)| own & open);
+        bits(choices).filter(can_lead_on).collect()
     }
 
-    /// How many variables of the chosen facts are only compared.
-    fn counting_variables(&self) -> usize {
-        let describing = self.chosen_facts().filter(|fact| !fact.is_comparison);
-        let described = describing.flat_map(Fact::variables).collect_vec();
-        let all = self.chosen_facts().flat_map(Fact::variables).unique();
-        all.filter(|variable| !described.contains(variable)).count()
+    /// For what may hold by the sizes of the examples alone.
+    fn surcharge(&self) -> usize {
+        self.costs.counting * accidents::compared_variables(self.chosen_facts())
+            + self.costs.island * accidents::idle_islands(self.chosen_facts())
     }
 
     /// Adds the row of a match of the chosen facts. Returns whether they have one.
@@ -244,10 +266,6 @@ impl<'a> HittingSearch<'a> {
         let lane = lanes.min_by_key(falsehoods).unwrap_or(0);
         truths.iter().map(|truth| truth >> lane & 1 == 1).collect()
     }
-}
-
-fn as_bits(variables: impl Iterator<Item = Var>) -> u64 {
-    variables.fold(0, |set, variable| set | 1 << variable.number)
 }
 
 fn mentions(facts: &[Fact]) -> BTreeMap<Var, Vec<Mention>> {

@@ -1,13 +1,15 @@
-//! Picks the *local* facts of a diagram: those about the cells on which the broken step rests.
+//! Picks the *local* facts of a diagram: those about the cells on which the broken step rests, and
+//! about no other elements than theirs.
 //!
 //! A lemma over local facts tends to say why the step cannot happen. One over others tends to
 //! exclude the state by accident.
 
 use super::fact::{Elements, Fact};
-use crate::logic::{Frame, Gates, SymbolId, Words};
+use crate::logic::{Frame, Gates, SortId, SymbolId, Var, Words, tuples};
 use crate::prove::vocabulary::Vocabulary;
 use crate::system::Role;
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 /// `reasons` has just those cells of the state set on which the step rests. The facts mention only
 /// these symbols.
@@ -15,12 +17,18 @@ pub fn local_facts(
     vocabulary: &Vocabulary,
     symbols: &[SymbolId],
     facts: &[Fact],
+    state: &Frame<u64>,
     reasons: Frame<u64>,
 ) -> Vec<Fact> {
+    let involved = involved(vocabulary, &reasons, state);
     let local = local_cells(vocabulary, symbols, reasons);
     let mut values = Elements::new(vocabulary.signature(), &local.sizes).values;
     let is_local = |fact: &&Fact| {
         if !fact.symbols().all(|symbol| has_a_cell(&local, symbol)) {
+            return false;
+        }
+        let is_involved = |own: Var| involved.contains(&(own.sort, values[own.number]));
+        if !fact.variables().all(is_involved) {
             return false;
         }
         // A local cell counts whether it is true or false in the state.
@@ -31,6 +39,37 @@ pub fn local_facts(
         unsigned.truth(&local, &mut values, 1) != 0
     };
     facts.iter().filter(is_local).cloned().collect()
+}
+
+/// The elements of the cells that are reasons, and those that a constant or a numeral names.
+fn involved(
+    vocabulary: &Vocabulary,
+    reasons: &Frame<u64>,
+    state: &Frame<u64>,
+) -> FxHashSet<(SortId, usize)> {
+    let system = &vocabulary.system;
+    let mut involved = FxHashSet::default();
+    for symbol in system.signature.symbols() {
+        let own = &system.signature[symbol];
+        let is_name = own.arguments.is_empty() && !system.is_mutable(symbol);
+        let is_stored = system.role(symbol) == Role::State && !vocabulary.is_order(symbol);
+        if !is_stored && !vocabulary.is_numeral(symbol) {
+            continue;
+        }
+        let extents = own
+            .cell_sorts()
+            .map(|sort| state.sizes[sort.0])
+            .collect_vec();
+        let row = own.result().map_or(1, |sort| state.sizes[sort.0]);
+        for (cell, tuple) in tuples(&extents).enumerate() {
+            let is_reason = || reasons.cells(symbol)[cell / row * row..][..row].contains(&u64::MAX);
+            let is_value = || own.result().is_none() || state.cells(symbol)[cell] & 1 == 1;
+            if (is_name || is_reason()) && is_value() {
+                involved.extend(own.cell_sorts().zip(tuple));
+            }
+        }
+    }
+    involved
 }
 
 fn has_a_cell(frame: &Frame<u64>, symbol: SymbolId) -> bool {

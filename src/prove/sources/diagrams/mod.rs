@@ -4,6 +4,7 @@
 //! of those facts that no example has together. The elements become variables, so a lemma can have
 //! more of them than any template could list. Each wider space allows dearer lemmas.
 
+mod accidents;
 mod censor;
 mod covers;
 mod cube;
@@ -12,6 +13,7 @@ mod examples;
 mod fact;
 mod hitting;
 mod locality;
+mod loosening;
 mod scope;
 mod splitting;
 
@@ -43,7 +45,7 @@ pub fn entrant(scopes: Vec<Scope>, splitting: Splitting) -> Entrant {
         Box::new(Diagrams {
             vocabulary: context.vocabulary,
             builder: DiagramBuilder::new(context.vocabulary),
-            restrictions: Restrictions::new(context.vocabulary),
+            restrictions: context.restrictions,
             unwanted: Unwanted::default(),
             scopes: scopes.clone(),
             splitting,
@@ -55,7 +57,7 @@ pub fn entrant(scopes: Vec<Scope>, splitting: Splitting) -> Entrant {
 struct Diagrams<'a> {
     vocabulary: &'a Vocabulary,
     builder: DiagramBuilder<'a>,
-    restrictions: Restrictions<'a>,
+    restrictions: &'a Restrictions<'a>,
     unwanted: Unwanted,
     scopes: Vec<Scope>,
     splitting: Splitting,
@@ -102,19 +104,22 @@ impl LemmaSource for Diagrams<'_> {
         let diagram = self.builder.describe(&state.frame, most);
         meter.charge(diagram.len() as u64, price::FACT);
         let symbols = self.builder.symbols();
-        let local = locality::local_facts(self.vocabulary, symbols, &diagram, (state.reasons)());
-        let facts = self.cheapest(level, &diagram, &local, &mut examples, &meter)?;
-        let mut censor = Censor::new(
+        let local = locality::local_facts(
             self.vocabulary,
-            &mut self.restrictions,
-            &self.unwanted,
-            &meter,
+            symbols,
+            &diagram,
+            &state.frame,
+            (state.reasons)(),
         );
+        let facts = self.cheapest(level, &diagram, &local, &mut examples, &meter)?;
+        let mut censor = Censor::new(self.vocabulary, self.restrictions, &self.unwanted, &meter);
         let orders = match self.splitting {
             Splitting::Apart => &[],
             Splitting::AlsoInOrder => &self.vocabulary.system.orders[..],
         };
-        let general = splitting::most_general(facts.clone(), orders, &mut examples);
+        let loose =
+            loosening::without_constants(self.vocabulary, facts.clone(), &diagram, &mut examples);
+        let general = splitting::most_general(loose, orders, &mut examples);
         let cube = Cube::new(if censor.admits(general.iter()) {
             general
         } else {
@@ -132,7 +137,7 @@ impl LemmaSource for Diagrams<'_> {
     }
 
     fn is_patient(&self, round: u32) -> bool {
-        round > 0
+        round + 1 >= SEEDS
     }
 }
 
@@ -150,23 +155,18 @@ impl Diagrams<'_> {
         let selections = self.scopes.iter().map(select).collect_vec();
         // Each scope has steps of its own, so that a wide one cannot starve a narrow one.
         let costs = &self.vocabulary.costs;
-        let search = |facts| HittingSearch::new(facts, costs.counting, STEPS << level, meter);
+        let search = |facts| HittingSearch::new(facts, costs, STEPS << level, meter);
         let mut searches = selections
             .iter()
             .map(Vec::as_slice)
             .map(search)
             .collect_vec();
-        let mut censor = Censor::new(
-            self.vocabulary,
-            &mut self.restrictions,
-            &self.unwanted,
-            meter,
-        );
-        let greatest_lag = self.scopes.iter().map(|scope| scope.lag).max()?;
-        for lagged in 1..=costs.levels[level] + greatest_lag {
+        let mut censor = Censor::new(self.vocabulary, self.restrictions, &self.unwanted, meter);
+        let last = |scope: &Scope| scope.costs(costs, level).end() + scope.lag;
+        for lagged in 1..=self.scopes.iter().map(last).max()? {
             for (scope, search) in self.scopes.iter().zip(&mut searches) {
                 let cost = lagged.saturating_sub(scope.lag);
-                if (scope.least_cost(costs)..=costs.levels[level]).contains(&cost)
+                if scope.costs(costs, level).contains(&cost)
                     && !meter.has_run_out()
                     && let Some(facts) = search.find(cost, examples, &mut censor)
                 {

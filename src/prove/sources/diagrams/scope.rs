@@ -2,7 +2,8 @@
 
 use super::fact::Fact;
 use crate::prove::costs::Costs;
-use crate::prove::tuning::diagrams::LAG;
+use crate::prove::tuning::diagrams::{LAG, LOCAL_SLACK};
+use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy)]
 pub struct Scope {
@@ -51,12 +52,13 @@ impl Scope {
         scopes
     }
 
-    /// Any cheaper lemma of this scope is in an earlier one too.
-    pub(super) fn least_cost(&self, costs: &Costs) -> usize {
-        if self.quantified_literals > 1 {
-            costs.quantified[1]
-        } else {
-            1
+    /// Those of its lemmas at a level. Any cheaper one is in an earlier scope too.
+    pub(super) fn costs(&self, costs: &Costs, level: usize) -> RangeInclusive<usize> {
+        let most = costs.levels[level];
+        match self.quantified_literals {
+            2.. => costs.quantified[1]..=most,
+            _ if self.is_local => 1..=most + LOCAL_SLACK,
+            _ => 1..=most,
         }
     }
 

@@ -3,10 +3,12 @@
 //! It samples, and then for each of the source's spaces seeks an invariant at small sizes and has
 //! Z3 check it. What it gives depends only on its inputs and its budget, unless the stop comes.
 
-use super::certify::{Certified, Certifier, Checker, Effort};
+mod unproved;
+
+use super::certify::{Certified, Certifier, Checker};
 use super::claim::Claim;
+use super::diagnosis::Leads;
 use super::graph::Graph;
-use super::induction::Preservation;
 use super::lemmas::LemmaId;
 use super::lineup::Lineup;
 use super::progress::{Event, Listener, Obstacle, Tried};
@@ -16,13 +18,11 @@ use super::source::Context;
 use super::spec::Bounds;
 use super::team::Team;
 use super::tuning::bounded::FULL_EFFORT;
-use super::tuning::sampling::ROOMY_PARTS;
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Error};
-use crate::logic::Expr;
-use crate::system::finite::{Trace, cost};
+use crate::system::finite::Trace;
 use crate::system::meter::Meter;
-use crate::system::{INIT, sizes};
+use unproved::Patience;
 
 /// What all attempts of one lineup share.
 pub struct Setting<'a> {
@@ -38,9 +38,7 @@ pub enum Ending {
     /// With the certificate.
     Proved(String),
     Unsafe(Trace),
-    /// With the lemmas that it drew on and that hold in its samples, the sizes at which it looked for
-    /// counterexamples, and the last of those.
-    Open(Vec<Expr>, Vec<Vec<usize>>, Vec<Trace>),
+    Open(Leads),
 }
 
 pub struct Outcome {
@@ -64,7 +62,7 @@ pub fn run(setting: &Setting, lineup: &Lineup, round: u32, meter: Meter) -> Resu
     let mut attempt = Attempt {
         search: Search::new(workspace, source, setting.challenges, lineup.doubt),
         certifier,
-        enlarged: vec![],
+        patience: Patience::default(),
     };
     let result = attempt.seek_proof(&Bounds::first(vocabulary));
     conclude(setting, attempt.search, result)
@@ -72,6 +70,7 @@ pub fn run(setting: &Setting, lineup: &Lineup, round: u32, meter: Meter) -> Resu
 
 fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outcome, Error> {
     let graph = search.graph();
+    search.pool.forget_implied(&mut search.workspace.evidence);
     let team = &search.pool.source;
     let source = team.leader();
     let workspace = &mut search.workspace;
@@ -95,6 +94,12 @@ fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outc
         Err(Setback::Failed(error)) => return Err(error),
     };
     let vocabulary = setting.context.vocabulary;
+    let mut warnings = workspace.sampler.idle_actions();
+    if let Ending::Unsafe(_) = ending {
+        // Sampling ended early, so it shows no action to be idle.
+        warnings.clear();
+    }
+    warnings.extend(setting.context.restrictions.warning());
     Ok(Outcome {
         ending,
         is_worth_repeating,
@@ -106,13 +111,12 @@ fn conclude(setting: &Setting, mut search: Search, result: Proof) -> Result<Outc
             .collect(),
         tried: workspace.log.tried().to_vec(),
         spec: source.spec(vocabulary, &workspace.evidence.lemmas, proof),
-        warnings: workspace.sampler.idle_actions(),
+        warnings,
     })
 }
 
 fn left_open(workspace: &mut Workspace, needed: &[LemmaId]) -> Ending {
     let evidence = &mut workspace.evidence;
-    evidence.forget_implied();
     let mut candidates = vec![];
     for &lemma in needed {
         if evidence.is_unrefuted(lemma) {
@@ -125,14 +129,18 @@ fn left_open(workspace: &mut Workspace, needed: &[LemmaId]) -> Ending {
         .chain(workspace.counterexamples.last());
     let mut sizes = vec![workspace.system.sizes(|_| 2), workspace.sizes.clone()];
     sizes.extend(failures.clone().map(|step| step.sizes.clone()));
-    Ending::Open(candidates, sizes, failures.cloned().collect())
+    let steps = failures.cloned().collect();
+    Ending::Open(Leads {
+        candidates,
+        sizes,
+        steps,
+    })
 }
 
 struct Attempt<'a> {
     search: Search<'a>,
     certifier: Certifier<'a>,
-    /// The transitions that are watched one size above, because Z3 gave no quick answer on them.
-    enlarged: Vec<usize>,
+    patience: Patience,
 }
 
 /// The certificate of a proof, if there is one.
@@ -169,18 +177,15 @@ impl Attempt<'_> {
             let obstacle = match sizes {
                 Some(sizes) if self.examine(&graph, &claim, &sizes)? => continue,
                 Some(_) => Obstacle::UnexaminedCounterexample,
-                None if self.is_nonlinear(&graph, &claim) => Obstacle::Nonlinear,
+                None if claim.is_nonlinear(self.search.workspace.system, &graph) => {
+                    Obstacle::Nonlinear
+                }
                 None => Obstacle::Undecided,
             };
             if !self.work_around(&graph, &claim)? {
                 return Ok(Err(obstacle));
             }
         }
-    }
-
-    fn is_nonlinear(&self, graph: &Graph, claim: &Claim) -> bool {
-        let query = claim.query(self.search.workspace.system, graph);
-        query.has(Expr::is_nonlinear)
     }
 
     fn too_weak(&mut self, step: Trace) -> Obstacle {
@@ -194,95 +199,9 @@ impl Attempt<'_> {
     }
 
     fn certify(&mut self, graph: &Graph) -> Result<Certified, Diagnostic> {
-        let search = &self.search;
         let lemmas = graph.lemmas.len() - graph.goals;
-        search.workspace.log.tell(Event::Certifying { lemmas });
-        let known = &search.workspace.evidence.lemmas;
-        let is_undecidable = |&place: &usize| known[search.needed[place]].is_undecidable;
-        let effort = |claim: &Claim| {
-            if !self.enlarged.contains(&claim.transition) {
-                // The SAT solver is quicker to find a counterexample, so it first looks further.
-                Effort::Quick
-            } else if search
-                .pool
-                .source
-                .leader()
-                .is_patient(search.workspace.round)
-            {
-                Effort::Full
-            } else if claim.hypotheses.iter().any(is_undecidable) {
-                // Such a claim may hold in all finite structures, and fail in an infinite one.
-                Effort::EachStrategy
-            } else {
-                Effort::Short
-            }
-        };
+        self.search.workspace.log.tell(Event::Certifying { lemmas });
+        let effort = |claim: &Claim| self.patience.effort(&self.search, claim);
         self.certifier.certify(graph, effort)
-    }
-
-    /// Finds small sizes at which a claim fails, up to those of Z3's model, and watches them.
-    /// Returns whether it could.
-    fn examine(&mut self, graph: &Graph, claim: &Claim, hint: &[usize]) -> Result<bool, Setback> {
-        let workspace = &mut self.search.workspace;
-        let system = workspace.system;
-        let query = claim.query(system, graph);
-        let fails_at = |sizes: &[usize]| query.has_model(system, sizes, &workspace.meter);
-        let mut tries = sizes::up_to(system, &workspace.sizes, hint).into_iter();
-        let Some(sizes) = tries.find(|sizes| fails_at(sizes)) else {
-            return Ok(false);
-        };
-        let sizes = sizes::shrunk(system, sizes, fails_at);
-        // One instance with room for all counterexamples so far spares Z3 many rounds.
-        let roomy = system.sizes(|sort| sizes[sort.0].max(workspace.sizes[sort.0]));
-        if roomy != workspace.sizes && cost::of_system(system, &roomy) < ROOMY_PARTS {
-            workspace.sizes.clone_from(&roomy);
-            if roomy != sizes {
-                workspace.enlarge(claim.transition, &roomy)?;
-            }
-        }
-        workspace.enlarge(claim.transition, &sizes)
-    }
-
-    /// Outside the decidable fragment, the claim gets another support. Failing that it gets more effort,
-    /// and at last its worst lemma is banned. Returns whether any of that could be done.
-    fn work_around(&mut self, graph: &Graph, claim: &Claim) -> Result<bool, Setback> {
-        let workspace = &mut self.search.workspace;
-        let system = workspace.system;
-        let action = system.transitions[claim.transition].name.clone();
-        workspace.log.tell(Event::Undecided { action });
-        let is_outside = self.certifier.is_outside(graph, claim);
-        let preservation = Preservation {
-            lemma: self.search.needed[claim.conclusions[0]],
-            transition: claim.transition,
-        };
-        // Counts take many rounds, so such a claim gets its greater effort first.
-        let counts = claim.query(system, graph).has(Expr::has_count);
-        let is_early = counts && !self.enlarged.contains(&claim.transition);
-        if is_outside
-            && !is_early
-            && claim.transition != INIT
-            && self.search.reroute(preservation)?
-        {
-            return Ok(true);
-        }
-        let workspace = &mut self.search.workspace;
-        if !self.enlarged.contains(&claim.transition) {
-            self.enlarged.push(claim.transition);
-            // Z3 may have missed a larger counterexample. Rounds come upon one of any size.
-            if !is_outside {
-                let larger = system.sizes(|sort| workspace.sizes[sort.0] + 1);
-                workspace.enlarge(claim.transition, &larger)?;
-            }
-            return Ok(true);
-        }
-        let known = &workspace.evidence.lemmas;
-        let places = claim.hypotheses.iter().chain(&claim.conclusions);
-        let lemmas = places.map(|&place| self.search.needed[place]);
-        let optional = lemmas.filter(|&lemma| !known.is_goal(lemma));
-        let Some(worst) = optional.max_by_key(|&lemma| known.rank(lemma)) else {
-            return Ok(false);
-        };
-        self.search.ban(worst);
-        Ok(true)
     }
 }

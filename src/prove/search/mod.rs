@@ -4,6 +4,10 @@
 //! lemmas then need supports too. Where no lemma excludes a bad state, the states after it become
 //! examples. They refute some lemmas, and the descent starts again.
 
+mod reroute;
+mod shrink;
+
+use super::claim::Claim;
 use super::evidence::{Bans, Evidence};
 use super::graph::Graph;
 use super::induction::{BadState, Preservation};
@@ -13,10 +17,8 @@ use super::pool::Pool;
 use super::progress::Event;
 use super::setback::Setback;
 use super::team::Team;
-use super::tuning::certifying::{MOST_SHUNNED, MOST_SUSPECTS};
 use super::tuning::sampling::TESTS_ALONGSIDE;
-use super::workspace::Workspace;
-use crate::logic::Frame;
+use super::workspace::{Workspace, test_alongside};
 use crate::system::INIT;
 use crate::system::finite::Trace;
 use itertools::Itertools;
@@ -100,72 +102,6 @@ impl<'a> Search<'a> {
     /// Does without a lemma from now on.
     pub fn ban(&mut self, lemma: LemmaId) {
         self.workspace.evidence.ban(lemma);
-        self.pool.refresh(&self.workspace.evidence);
-    }
-
-    /// Gives the claim a support without some of its present lemmas. Returns whether it could.
-    ///
-    /// At small sizes a support may work by induction along an order, which proves nothing of an
-    /// infinite one. So it first does without all lemmas that climb one.
-    pub fn reroute(&mut self, claim: Preservation) -> Result<bool, Setback> {
-        let Workspace { evidence, .. } = &self.workspace;
-        let known = &evidence.lemmas;
-        let shunned = self.shunned.get(&claim).cloned().unwrap_or_default();
-        let mut suspects = self.support(claim).to_vec();
-        suspects.retain(|&lemma| !known.is_goal(lemma) && lemma != claim.lemma);
-        suspects.sort_by_key(|&lemma| (known[lemma].climbs, known.rank(lemma)));
-        let mut tries = vec![];
-        for &suspect in suspects.iter().rev().take(MOST_SUSPECTS) {
-            let mut bans = shunned.clone();
-            if bans.lemmas.insert(suspect) && bans.lemmas.len() <= MOST_SHUNNED {
-                tries.push(bans);
-            }
-        }
-        if let Some(first) = tries.first()
-            && suspects.iter().any(|&lemma| known[lemma].climbs)
-        {
-            tries.insert(
-                0,
-                Bans {
-                    has_climbers: true,
-                    ..first.clone()
-                },
-            );
-        }
-        for bans in tries {
-            let found = self.support_without(claim, &bans);
-            self.workspace.go_on()?;
-            if let Some(lemmas) = found {
-                self.set_support(claim, lemmas);
-                self.shunned.insert(claim, bans);
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    fn support_without(&mut self, claim: Preservation, unwanted: &Bans) -> Option<Vec<LemmaId>> {
-        let mut kept = self.support(claim).to_vec();
-        let mut in_use = self.needed.clone();
-        let Workspace {
-            evidence,
-            induction,
-            ..
-        } = &mut self.workspace;
-        let mut bans = unwanted.clone();
-        bans.lemmas.extend(&evidence.bans().lemmas);
-        let usual = evidence.replace_bans(bans);
-        kept.retain(|&lemma| !evidence.is_banned(lemma));
-        in_use.retain(|&lemma| !evidence.is_banned(lemma));
-        self.pool.refresh(evidence);
-        let exclude = |evidence: &mut Evidence, state: &mut BadState| {
-            let known = self.pool.known_excluding(state, &in_use, evidence);
-            known.or_else(|| self.pool.new_excluding(state, evidence))
-        };
-        let outcome = induction.establish(evidence, claim, &kept, exclude);
-        evidence.replace_bans(usual);
-        self.pool.refresh(evidence);
-        outcome.ok()
     }
 
     /// The needed lemmas with their supports. A claim whose support has lost a lemma is open.
@@ -186,6 +122,16 @@ impl<'a> Search<'a> {
             }
         }
         graph
+    }
+
+    /// What a claim of the graph is about, and its hypotheses.
+    pub fn identity(&self, claim: &Claim) -> (Preservation, Vec<LemmaId>) {
+        let preservation = Preservation {
+            lemma: self.needed[claim.conclusions[0]],
+            transition: claim.transition,
+        };
+        let hypotheses = claim.hypotheses.iter().map(|&place| self.needed[place]);
+        (preservation, hypotheses.sorted().collect())
     }
 
     /// Goes on until the needed lemmas are inductive at the watched sizes.
@@ -324,11 +270,9 @@ impl<'a> Search<'a> {
         claim: Preservation,
         in_use: &[LemmaId],
     ) -> Result<Option<Trace>, Setback> {
-        let is_doubted = self.doubts(claim);
         let Workspace {
             evidence,
             induction,
-            sampler,
             ..
         } = &mut self.workspace;
         let old = self.supports.get(&claim).cloned().unwrap_or_default();
@@ -339,35 +283,50 @@ impl<'a> Search<'a> {
         if is_current && lost.iter().all(|lemma| old.refuted.contains(lemma)) {
             return Ok(None);
         }
+        if let Some(shunned) = self.shunned.get(&claim).cloned()
+            && let Some(lemmas) = self.support_without(claim, &shunned)
+        {
+            self.workspace.go_on()?;
+            self.set_support(claim, lemmas);
+            return Ok(None);
+        }
+        self.seek_support(claim, &kept, in_use)
+    }
 
-        let mut unsafe_execution = None;
+    /// Gives the claim a support that starts from the `kept` lemmas, or gives a step that breaks it.
+    fn seek_support(
+        &mut self,
+        claim: Preservation,
+        kept: &[LemmaId],
+        in_use: &[LemmaId],
+    ) -> Result<Option<Trace>, Setback> {
+        let is_doubted = self.doubts(claim);
+        let Workspace {
+            evidence,
+            induction,
+            sampler,
+            ..
+        } = &mut self.workspace;
+
+        let mut tested = Ok(true);
         let exclude = |evidence: &mut Evidence, state: &mut BadState| {
             if let Some(known) = self.pool.known_excluding(state, in_use, evidence) {
-                return Some(known);
+                return Some(self.pool.without_climbing(known, state, in_use, evidence));
             }
             // No lemma is made for the sake of a false one, if a few runs can show that.
             let tests = self.tests.entry(claim.lemma).or_default();
             if is_doubted && *tests < TESTS_ALONGSIDE {
                 *tests += 1;
-                let passes = |frame: &mut Frame<u64>| evidence.lemmas.holds(claim.lemma, frame);
-                match sampler.failing_alongside(&state.frame.sizes, &state.cells, passes) {
-                    Ok(batches) if batches.is_empty() => {}
-                    Ok(batches) => {
-                        evidence.add_reachable(batches);
-                        return None;
-                    }
-                    Err(trace) => {
-                        unsafe_execution = Some(trace);
-                        return None;
-                    }
+                tested = test_alongside(sampler, evidence, claim.lemma, state);
+                if !matches!(tested, Ok(true)) {
+                    return None;
                 }
             }
-            self.pool.new_excluding(state, evidence)
+            let new = self.pool.new_excluding(state, evidence)?;
+            Some(self.pool.without_climbing(new, state, in_use, evidence))
         };
-        let outcome = induction.establish(evidence, claim, &kept, exclude);
-        if let Some(trace) = unsafe_execution {
-            return Err(Setback::Unsafe(trace));
-        }
+        let outcome = induction.establish(evidence, claim, kept, exclude);
+        tested?;
         self.workspace.go_on()?;
         match outcome {
             Ok(lemmas) => {
@@ -390,59 +349,5 @@ impl<'a> Search<'a> {
             refuted,
         };
         self.supports.insert(claim, support);
-    }
-
-    /// The lemmas sorted by rank.
-    fn ranked(&self, lemmas: impl Iterator<Item = LemmaId>) -> Vec<LemmaId> {
-        let known = &self.workspace.evidence.lemmas;
-        lemmas.sorted_by_key(|&lemma| known.rank(lemma)).collect()
-    }
-
-    /// Drops each lemma that the others can do without, the worst first.
-    fn shrink(&mut self, mut needed: Vec<LemmaId>) -> Result<Vec<LemmaId>, Setback> {
-        let goals = self.workspace.evidence.lemmas.goals().count();
-        let optional = self.ranked(needed[goals..].iter().copied());
-        for lemma in optional.into_iter().rev() {
-            if needed.contains(&lemma) && self.do_without(lemma, &needed) {
-                needed = self.descend(OnFailure::Learn)?;
-            }
-        }
-        self.workspace.go_on()?;
-        let kept = self.ranked(needed.drain(goals..));
-        Ok([needed, kept].concat())
-    }
-
-    /// Takes the lemma out of all supports, if the other needed ones can fill in for it everywhere.
-    fn do_without(&mut self, lemma: LemmaId, needed: &[LemmaId]) -> bool {
-        let others = self.ranked(needed.iter().copied().filter(|&other| other != lemma));
-        let mut claims = others
-            .iter()
-            .flat_map(|&own| self.claims(own))
-            .collect_vec();
-        claims.retain(|&claim| self.support(claim).contains(&lemma));
-        let mut replacements = vec![];
-        for claim in claims {
-            let shunned = self.shunned.get(&claim).cloned().unwrap_or_default();
-            let exclude = |evidence: &mut Evidence, state: &mut BadState| {
-                let is_wanted = |&other: &LemmaId| !shunned.contains(other, &evidence.lemmas);
-                let mut others = others.iter().copied().filter(is_wanted);
-                others.find(|&other| !evidence.lemmas.holds(other, &mut state.frame))
-            };
-            let mut kept = self.support(claim).to_vec();
-            kept.retain(|&other| other != lemma);
-            let Workspace {
-                evidence,
-                induction,
-                ..
-            } = &mut self.workspace;
-            match induction.establish(evidence, claim, &kept, exclude) {
-                Ok(lemmas) => replacements.push((claim, lemmas)),
-                Err(_) => return false,
-            }
-        }
-        for (claim, lemmas) in replacements {
-            self.set_support(claim, lemmas);
-        }
-        true
     }
 }

@@ -1,0 +1,160 @@
+//! What an attempt does about a claim that holds at the watched sizes, and that Z3 has not proved.
+//!
+//! The claim may fail at larger sizes, hold only in finite structures, or just be hard. The remedies
+//! come cheapest first: larger sizes, longer rounds, another support, more effort, and at last a ban.
+
+use super::Attempt;
+use crate::prove::certify::Effort;
+use crate::prove::claim::Claim;
+use crate::prove::graph::Graph;
+use crate::prove::induction::Preservation;
+use crate::prove::lemmas::LemmaId;
+use crate::prove::progress::Event;
+use crate::prove::search::Search;
+use crate::prove::setback::Setback;
+use crate::prove::tuning::certifying::FURTHER_ELEMENTS;
+use crate::prove::tuning::sampling::ROOMY_PARTS;
+use crate::system::finite::cost;
+use crate::system::{INIT, sizes};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Which claims get more than a quick try.
+#[derive(Default)]
+pub struct Patience {
+    /// The transitions on which a quick try has failed, with no other remedy.
+    hard: Vec<usize>,
+    /// Each claim gets long rounds once. Until those have failed, this has the hypotheses for them.
+    pressed: FxHashMap<Preservation, Option<Vec<LemmaId>>>,
+    /// The claims that have led to a ban.
+    culprits: FxHashSet<Preservation>,
+}
+
+impl Patience {
+    pub fn effort(&self, search: &Search, claim: &Claim) -> Effort {
+        let (preservation, hypotheses) = search.identity(claim);
+        let known = &search.workspace.evidence.lemmas;
+        if self.is_pressed(preservation, &hypotheses) {
+            Effort::Pressing
+        } else if !self.hard.contains(&claim.transition) {
+            Effort::Quick
+        } else if search
+            .pool
+            .source
+            .leader()
+            .is_patient(search.workspace.round)
+        {
+            Effort::Full
+        } else if hypotheses.iter().any(|&own| known[own].is_undecidable) {
+            // Such a claim may hold in all finite structures, and fail in an infinite one.
+            Effort::EachStrategy
+        } else {
+            Effort::Short
+        }
+    }
+
+    fn is_pressed(&self, preservation: Preservation, hypotheses: &[LemmaId]) -> bool {
+        matches!(self.pressed.get(&preservation), Some(Some(own)) if own == hypotheses)
+    }
+}
+
+impl Attempt<'_> {
+    /// Finds small sizes at which a claim fails, up to those of Z3's model, and watches them.
+    /// Returns whether it could.
+    pub(super) fn examine(
+        &mut self,
+        graph: &Graph,
+        claim: &Claim,
+        hint: &[usize],
+    ) -> Result<bool, Setback> {
+        let system = self.search.workspace.system;
+        let query = match self.search.is_pointwise(self.search.identity(claim).0) {
+            true => claim.pointwise_query(system, graph),
+            false => claim.query(system, graph),
+        };
+        let workspace = &mut self.search.workspace;
+        let fails_at = |sizes: &[usize]| query.has_model(system, sizes, &workspace.meter);
+        let mut tries = sizes::up_to(system, &workspace.sizes, hint).into_iter();
+        let Some(sizes) = tries.find(|sizes| fails_at(sizes)) else {
+            return Ok(false);
+        };
+        let sizes = sizes::shrunk(system, sizes, fails_at);
+        // One instance with room for all counterexamples so far spares Z3 many rounds.
+        let roomy = system.sizes(|sort| sizes[sort.0].max(workspace.sizes[sort.0]));
+        if roomy != workspace.sizes && cost::of_system(system, &roomy) < ROOMY_PARTS {
+            workspace.sizes.clone_from(&roomy);
+            if roomy != sizes {
+                workspace.enlarge(claim.transition, &roomy)?;
+            }
+        }
+        workspace.enlarge(claim.transition, &sizes)
+    }
+
+    /// Applies the next remedy for a claim that has no answer. Returns whether there is one.
+    pub(super) fn work_around(&mut self, graph: &Graph, claim: &Claim) -> Result<bool, Setback> {
+        let workspace = &mut self.search.workspace;
+        let system = workspace.system;
+        let action = system.transitions[claim.transition].name.clone();
+        workspace.log.tell(Event::Undecided { action });
+        let is_outside = self.certifier.is_outside(graph, claim);
+        if is_outside && claim.transition != INIT && self.help_rounds(graph, claim)? {
+            return Ok(true);
+        }
+        if self.patience.hard.contains(&claim.transition) {
+            return Ok(self.ban_worst(claim));
+        }
+        self.patience.hard.push(claim.transition);
+        // Z3 may have missed a larger counterexample.
+        if !is_outside {
+            let workspace = &mut self.search.workspace;
+            let larger = system.sizes(|sort| workspace.sizes[sort.0] + 1);
+            workspace.enlarge(claim.transition, &larger)?;
+        }
+        Ok(true)
+    }
+
+    /// The remedies for a claim outside the decidable fragment.
+    fn help_rounds(&mut self, graph: &Graph, claim: &Claim) -> Result<bool, Setback> {
+        let (preservation, hypotheses) = self.search.identity(claim);
+        let workspace = &self.search.workspace;
+        let larger = workspace
+            .system
+            .sizes(|sort| workspace.sizes[sort.0] + FURTHER_ELEMENTS);
+        let is_examined = self.patience.is_pressed(preservation, &hypotheses);
+        if !is_examined && self.examine(graph, claim, &larger)? {
+            return Ok(true);
+        }
+        let known = &self.search.workspace.evidence.lemmas;
+        let is_suspect =
+            |&own: &LemmaId| known[own].climbs && own != preservation.lemma && !known.is_goal(own);
+        match self.patience.pressed.get_mut(&preservation) {
+            Some(earlier) => *earlier = None,
+            None if hypotheses.iter().any(is_suspect) => {}
+            None => {
+                self.patience.pressed.insert(preservation, Some(hypotheses));
+                return Ok(true);
+            }
+        }
+        self.search.reroute(preservation)
+    }
+
+    /// Bans the claim's worst lemma, or its own if that has not helped before. Returns whether it has one
+    /// that is no goal.
+    fn ban_worst(&mut self, claim: &Claim) -> bool {
+        let (preservation, mut lemmas) = self.search.identity(claim);
+        let known = &self.search.workspace.evidence.lemmas;
+        let is_repeated = !self.patience.culprits.insert(preservation);
+        lemmas.extend(
+            claim
+                .conclusions
+                .iter()
+                .map(|&place| self.search.needed[place]),
+        );
+        lemmas.retain(|&lemma| !known.is_goal(lemma));
+        let blame = |&own: &LemmaId| (is_repeated && own == preservation.lemma, known.rank(own));
+        let Some(worst) = lemmas.into_iter().max_by_key(blame) else {
+            return false;
+        };
+        self.search.ban(worst);
+        true
+    }
+}
