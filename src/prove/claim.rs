@@ -79,11 +79,8 @@ impl Claim {
         let mut others = self.clone();
         others.hypotheses.retain(|&own| own != lemma);
         let breaks = system.transitions[self.transition].breaks_anew(&graph.lemmas[lemma]);
-        let mut query = others.query(system, graph);
-        query
-            .assertions
-            .push(Assertion::new(breaks, "it held of those elements"));
-        query
+        let assertion = Assertion::new(breaks, "it held of those elements");
+        others.query(system, graph).leading_to("anew", assertion)
     }
 
     /// The same with no labels, which change as lemmas come and go.

@@ -34,6 +34,7 @@ mod lineup;
 mod pool;
 mod progress;
 mod race;
+mod remedies;
 mod report;
 mod rounds;
 pub mod sample;

@@ -38,6 +38,8 @@ pub mod price {
     /// Finding one value in a model of Z3's, and evaluating one part of a formula there.
     pub const MODEL_LOOKUP: Work = 3000;
     pub const MODEL_PART: Work = 40;
+    /// Giving a bound variable one value there.
+    pub const MODEL_ELEMENT: Work = 100;
     /// Finding what one literal of a script needs of that model.
     pub const MODEL_LITERAL: Work = 600;
     /// Telling Z3 some instances, and reading its model.

@@ -220,11 +220,16 @@ impl Interpretation for Valuation<'_> {
         &mut self.gates
     }
 
+    /// Nested quantifiers could take far longer than the budget, so they end with it.
     fn size(&self, sort: SortId) -> usize {
+        if self.meter.left() == 0 {
+            return 0;
+        }
         self.elements[sort.0].len()
     }
 
     fn element(&self, sort: SortId, number: usize) -> i128 {
+        self.meter.charge(1, price::MODEL_ELEMENT);
         self.elements[sort.0]
             .get(number)
             .map_or(0, |named| named.value)

@@ -1,6 +1,7 @@
 //! Drops the lemmas of an invariant that the others can do without.
 
 use super::{OnFailure, Search};
+use crate::logic::Expr;
 use crate::prove::evidence::Evidence;
 use crate::prove::induction::BadState;
 use crate::prove::lemmas::LemmaId;
@@ -25,7 +26,18 @@ impl Search<'_> {
             }
         }
         self.workspace.go_on()?;
-        let kept = self.ranked(needed.drain(goals..));
+        let mut kept = self.ranked(needed.drain(goals..));
+        // Lemmas that were written into the model keep their order.
+        let Workspace {
+            system, evidence, ..
+        } = &self.workspace;
+        let hints = system.hints.iter().flat_map(Expr::conjuncts).collect_vec();
+        let place = |&lemma: &LemmaId| {
+            hints
+                .iter()
+                .position(|own| *own == evidence.lemmas[lemma].formula)
+        };
+        kept.sort_by_cached_key(|lemma| place(lemma).unwrap_or(usize::MAX));
         Ok([needed, kept].concat())
     }
 

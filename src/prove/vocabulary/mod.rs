@@ -45,8 +45,6 @@ pub struct Vocabulary {
     pub at_most: BTreeMap<SortId, SymbolId>,
     /// The views that only put values of enumerations into a symbol.
     pub value_views: BTreeSet<SymbolId>,
-    /// The symbols that have such views.
-    pub valued: BTreeSet<SymbolId>,
     /// The views that only compare the value of a function with a variable.
     pub value_bounds: BTreeSet<SymbolId>,
     /// The views that say that one variable is a sum.
@@ -97,7 +95,6 @@ impl Vocabulary {
             functional,
             at_most: BTreeMap::new(),
             value_views: BTreeSet::new(),
-            valued: BTreeSet::new(),
         };
         for view in whole_conditions {
             vocabulary.add_relevant(view);
@@ -107,7 +104,6 @@ impl Vocabulary {
             for view in enumerations::views(&vocabulary.system, symbol) {
                 let view = vocabulary.add_relevant(view);
                 vocabulary.value_views.insert(view);
-                vocabulary.valued.insert(symbol);
             }
         }
         for view in parts {

@@ -1,7 +1,8 @@
 use super::sure;
+use crate::logic::random::Random;
 use crate::logic::{
-    Expr, Frame, Integers, Operator, Quantifier, Random, Signature, SortId, SymbolId, SymbolKind,
-    Var, Words,
+    Expr, Frame, Integers, Operator, Quantifier, Signature, SortId, SymbolId, SymbolKind, Var,
+    Words,
 };
 use rand::{Rng, RngExt, SeedableRng};
 use std::collections::BTreeSet;

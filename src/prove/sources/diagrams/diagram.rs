@@ -14,6 +14,7 @@ use crate::system::meter::Meter;
 use crate::system::tuning::price;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 
 /// All that the quantifier alternations of a fact depend on.
 #[derive(PartialEq, Eq, Hash)]
@@ -294,17 +295,26 @@ impl<'a> DiagramBuilder<'a> {
     }
 }
 
-/// A view with the values of enumerations stands for its symbol, since it says in one fact what would take
-/// two and a variable.
+/// The views `pc_wait(P)` and the like stand for a function into an enumeration, since each says in one
+/// fact what would take two. In an argument, a variable is as short and says more.
 fn symbols_of_facts(vocabulary: &Vocabulary) -> Vec<SymbolId> {
     let system = &vocabulary.system;
     let signature = &system.signature;
+    let mut replaced = BTreeSet::new();
+    for &view in &vocabulary.value_views {
+        let body = signature[view].definition.iter();
+        let symbol = body
+            .flat_map(Expr::symbols)
+            .next()
+            .expect("a view applies its symbol");
+        let has_same_arguments = signature[symbol].arguments == signature[view].arguments;
+        replaced.insert(if has_same_arguments { symbol } else { view });
+    }
     let is_telling = |&own: &SymbolId| {
-        let has_views = vocabulary.valued.contains(&own);
         let is_view = system.is_nameable(own) && !vocabulary.is_order(own);
         // A computed integer outside its window would have no value.
         let has_cells = !system.can_leave_window(own) || vocabulary.is_numeral(own);
-        (system.is_declared(own) || is_view) && !has_views && has_cells
+        (system.is_declared(own) || is_view) && !replaced.contains(&own) && has_cells
     };
     let mut symbols = signature.symbols().filter(is_telling).collect_vec();
     let others = symbols

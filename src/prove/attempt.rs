@@ -3,8 +3,6 @@
 //! It samples, and then for each of the source's spaces seeks an invariant at small sizes and has
 //! Z3 check it. What it gives depends only on its inputs and its budget, unless the stop comes.
 
-mod unproved;
-
 use super::certify::{Certified, Certifier, Checker};
 use super::claim::Claim;
 use super::diagnosis::Leads;
@@ -12,6 +10,7 @@ use super::graph::Graph;
 use super::lemmas::LemmaId;
 use super::lineup::Lineup;
 use super::progress::{Event, Listener, Obstacle, Tried};
+use super::remedies::{self, Remedies};
 use super::search::Search;
 use super::setback::Setback;
 use super::source::Context;
@@ -22,7 +21,6 @@ use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::system::finite::Trace;
 use crate::system::meter::Meter;
-use unproved::Patience;
 
 /// What all attempts of one lineup share.
 pub struct Setting<'a> {
@@ -62,7 +60,7 @@ pub fn run(setting: &Setting, lineup: &Lineup, round: u32, meter: Meter) -> Resu
     let mut attempt = Attempt {
         search: Search::new(workspace, source, setting.challenges, lineup.doubt),
         certifier,
-        patience: Patience::default(),
+        remedies: Remedies::default(),
     };
     let result = attempt.seek_proof(&Bounds::first(vocabulary));
     conclude(setting, attempt.search, result)
@@ -140,7 +138,7 @@ fn left_open(workspace: &mut Workspace, needed: &[LemmaId]) -> Ending {
 struct Attempt<'a> {
     search: Search<'a>,
     certifier: Certifier<'a>,
-    patience: Patience,
+    remedies: Remedies,
 }
 
 /// The certificate of a proof, if there is one.
@@ -175,14 +173,19 @@ impl Attempt<'_> {
             };
             self.search.workspace.go_on()?;
             let obstacle = match sizes {
-                Some(sizes) if self.examine(&graph, &claim, &sizes)? => continue,
+                Some(sizes) if remedies::examine(&mut self.search, &graph, &claim, &sizes)? => {
+                    continue;
+                }
                 Some(_) => Obstacle::UnexaminedCounterexample,
                 None if claim.is_nonlinear(self.search.workspace.system, &graph) => {
                     Obstacle::Nonlinear
                 }
                 None => Obstacle::Undecided,
             };
-            if !self.work_around(&graph, &claim)? {
+            if !self
+                .remedies
+                .work_around(&mut self.search, &self.certifier, &graph, &claim)?
+            {
                 return Ok(Err(obstacle));
             }
         }
@@ -201,7 +204,7 @@ impl Attempt<'_> {
     fn certify(&mut self, graph: &Graph) -> Result<Certified, Diagnostic> {
         let lemmas = graph.lemmas.len() - graph.goals;
         self.search.workspace.log.tell(Event::Certifying { lemmas });
-        let effort = |claim: &Claim| self.patience.effort(&self.search, claim);
+        let effort = |claim: &Claim| self.remedies.effort(&self.search, claim);
         self.certifier.certify(graph, effort)
     }
 }
