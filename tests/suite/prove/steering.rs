@@ -69,3 +69,31 @@ fn it_cannot_add_to_the_protocol() {
     let run = prove_with("define led(T: term) = exists S:server. chiar(S, T)", "");
     assert!(run.ending(2, "mine.force:1:").messages.contains("chair"));
 }
+
+#[test]
+fn a_lemma_that_the_rules_cannot_judge_is_left_out_with_the_cause() {
+    let bits: Vec<String> = (0..14).map(|place| format!("b{place}")).collect();
+    let declared: String = bits
+        .iter()
+        .map(|bit| format!("mutable relation {bit}\n"))
+        .collect();
+    let all = bits.join(" & ");
+    let parity = bits
+        .into_iter()
+        .reduce(|others, bit| format!("({others} <-> {bit})"));
+    let parity = parity.unwrap();
+    let project = Project::new("");
+    let text = format!(
+        "signature {{ mutable relation done  {declared} }}
+         init ~done & {all}
+         transition flip {{ b0 := ~b0  b1 := ~b1 }}
+         transition finish {{ require ~{parity}  done := true }}
+         invariant ~done
+         restrict rule short {{ drop if literals > 9 }}
+         {NO_DIAGRAMS}\ninvariant force_1: {parity}  // written by force prove\n"
+    );
+    project.write("parity.force", &text);
+    let run = project.force("prove parity.force --write --without templates");
+    let messages = run.ending(1, "could not judge").messages;
+    assert!(messages.contains("too large for a template"), "{messages}");
+}
