@@ -54,6 +54,47 @@ fn the_written_module_and_the_imported_spec_are_proved() {
 }
 
 #[test]
+fn a_value_that_grows_with_each_step_does_not_hold_up_the_proof() {
+    for body in [
+        "Init == x = <<>> /\\ y = 0\nNext == x' = Append(x, y) /\\ y' = y + 1\nInv == Len(x) = y",
+        "Init == x = <<0>> /\\ y = 1\nNext == x' = x \\o x /\\ y' = 2 * y\nInv == Len(x) = y",
+        "Init == x = 2 /\\ y = 0\nNext == x' = x * x /\\ y' = y + 1\nInv == y >= 0",
+    ] {
+        let project = Project::new("");
+        project.write("Spec.tla", &format!("{OPENING}{body}\n====\n"));
+        let run = project.force("prove Spec.tla --invariant Inv --timeout 60");
+        run.ending(0, "Proved");
+    }
+}
+
+#[test]
+fn tlc_gets_few_integers_where_it_would_have_to_list_them() {
+    let body = "CONSTANT Longest
+Short(S) == UNION {[1..n -> S] : n \\in 0..Longest}
+Init == x = <<>> /\\ y = 0
+Next == x' = Append(x, y) /\\ y' = y + 1
+Inv == Len(x) = y";
+    let project = Project::new("");
+    project.write("Spec.tla", &format!("{OPENING}{body}\n====\n"));
+    let config = "INVARIANT Inv CONSTANTS Node = {n9} Longest = 3 Seq <- Short";
+    project.write("Spec.cfg", config);
+    project.force("prove Spec.tla --write").ending(0, "Proved");
+    assert!(
+        project
+            .read("Spec_force.tla")
+            .contains("force_integers == (0 - 5)..5")
+    );
+    assert!(
+        project
+            .read("Spec_force.cfg")
+            .contains("Int <- force_integers")
+    );
+    project
+        .force("prove Spec_force.tla --max-space 0")
+        .ending(0, "as they stand");
+}
+
+#[test]
 fn the_imported_spec_lacks_the_empty_range_that_the_assumptions_rule_out() {
     let body = "CONSTANTS N, F
 ASSUME F >= 0 /\\ N > 3 * F

@@ -50,10 +50,8 @@ impl Tla {
 
     /// Whether the configuration has this word, as it has each of its model values.
     fn is_configured(&self, name: &str) -> bool {
-        let is_gap = |letter: char| !letter.is_ascii_alphanumeric() && letter != '_';
-        self.settings
-            .iter()
-            .any(|(_, given)| given.split(is_gap).contains(&name))
+        let mut settings = self.settings.iter();
+        settings.any(|(_, given)| words(given).contains(&name))
     }
 
     /// The model values that the proof names, and the spec does not.
@@ -73,6 +71,23 @@ impl Tla {
             !self.names.contains(value) && self.model_values.iter().all(|(own, _)| own != value)
         };
         values.filter(is_unnamed).sorted().dedup().collect()
+    }
+
+    /// How far from 0 TLC is to take the integers, if it would have to list them: for a lemma, or for
+    /// sequences that the configuration bounds. That is a little beyond the configured numbers.
+    fn reach_of_integers(&self, proof: &Proof) -> Option<u32> {
+        let is_replaced = |name: &str| self.settings.iter().any(|(own, _)| own == name);
+        let is_listed = is_replaced("Seq")
+            || proof
+                .lemmas
+                .iter()
+                .any(|lemma| words(lemma).contains(&"Int"));
+        if !is_listed || is_replaced("Int") {
+            return None;
+        }
+        let configured = self.settings.iter().flat_map(|(_, given)| words(given));
+        let numbers = configured.filter_map(|word| word.parse::<u16>().ok());
+        Some(u32::from(numbers.fold(2, u16::max)) + 2)
     }
 
     fn proof_module(&self, name: &str, proof: &Proof) -> String {
@@ -109,6 +124,10 @@ impl Tla {
         }
         let goals = proof.goals.iter().map(|goal| goal.to_string());
         text += &self.conjunction("force_invariant", parts.into_iter().chain(goals));
+        if let Some(reach) = self.reach_of_integers(proof) {
+            text += "\\* TLC takes these for Int. Widen them if force_types fails.\n";
+            let _ = writeln!(text, "force_integers == (0 - {reach})..{reach}");
+        }
         text + "====\n"
     }
 
@@ -153,11 +172,18 @@ impl Tla {
                 && proof.unconfigured.iter().all(|(own, _)| own != *name)
         });
         settings.extend(unused.map(|name| format!("{name} = {name}")));
+        if self.reach_of_integers(proof).is_some() {
+            settings.push("Int <- force_integers".into());
+        }
         if !settings.is_empty() {
             let _ = writeln!(text, "CONSTANTS\n    {}", settings.join("\n    "));
         }
         text
     }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')
 }
 
 impl Language for Tla {

@@ -92,6 +92,20 @@ impl Value {
         }
     }
 
+    /// About the work to copy it or compute with it. A long number takes the square of its length.
+    pub fn weight(&self) -> usize {
+        let parts: usize = match self {
+            Value::Literal(Literal::Number(number)) => {
+                (number.bits() as usize / 64).saturating_pow(2)
+            }
+            Value::Literal(_) => 0,
+            Value::Set(members) => members.iter().map(Value::weight).sum(),
+            Value::Table(table) => table.entries.values().map(Value::weight).sum(),
+            Value::Variant(_, payload) => payload.weight(),
+        };
+        parts + 1
+    }
+
     /// Each literal in it, keys included.
     pub fn literals(&self) -> Vec<&Literal> {
         match self {
