@@ -241,6 +241,13 @@ impl Expr {
         self.bound_variables().next().is_some()
     }
 
+    /// Whether it has no variable, count or choice.
+    pub fn is_ground(&self) -> bool {
+        let is_open =
+            |part: &Expr| matches!(part, Expr::Var(_) | Expr::Count(..) | Expr::Choice(_));
+        !self.parts().any(is_open)
+    }
+
     pub fn has_count(&self) -> bool {
         self.parts().any(|part| matches!(part, Expr::Count(..)))
     }

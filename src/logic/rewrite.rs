@@ -200,12 +200,15 @@ impl Expr {
         Expr::choice(condition.clone(), then, otherwise)
     }
 
+    /// A choice between two formulas, as a conjunction of two implications.
+    pub fn cases(test: &Expr, then: Expr, otherwise: Expr) -> Expr {
+        let unless = Expr::or([test.clone(), otherwise]);
+        Expr::and([test.clone().implies(then), unless])
+    }
+
     /// An equivalence, a choice or a literal with a choice in it, as a conjunction of two implications.
     pub fn by_cases(&self) -> Option<Expr> {
-        let cases = |test: &Expr, then: Expr, otherwise: Expr| {
-            let unless = Expr::or([test.clone(), otherwise]);
-            Some(Expr::and([test.clone().implies(then), unless]))
-        };
+        let cases = |test, then, otherwise| Some(Expr::cases(test, then, otherwise));
         let (atom, is_positive) = match self {
             Expr::Not(inner) => (&**inner, false),
             other => (other, true),

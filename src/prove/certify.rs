@@ -45,13 +45,14 @@ pub enum Effort {
 }
 
 impl Effort {
-    /// Of the claim as it is.
-    fn tries(self) -> usize {
-        match self {
-            Effort::Quick | Effort::Pressing => 2,
-            Effort::EachStrategy => 4,
-            Effort::Short => 8,
-            Effort::Full => SHARES_OF_THE_LIMIT.len(),
+    /// Of the claim as it is. Where rounds have failed, Z3's own instances seldom do better.
+    fn tries(self, has_had_rounds: bool) -> usize {
+        match (self, has_had_rounds) {
+            (Effort::Full, _) => SHARES_OF_THE_LIMIT.len(),
+            (Effort::Short, false) => 8,
+            (Effort::EachStrategy, false) => 4,
+            (Effort::Quick | Effort::Pressing, false) | (Effort::Short, true) => 2,
+            (Effort::Quick | Effort::Pressing | Effort::EachStrategy, true) => 1,
         }
     }
 
@@ -234,9 +235,7 @@ impl<'a> Certifier<'a> {
             variants.dedup();
             self.instantiate_ahead(graph, &variants[variants.len() - 1..], &|_| effort)?;
         }
-        // Where rounds have failed, Z3's own instances seldom do better.
-        let is_brief = effort != Effort::Full && self.is_outside(graph, claim);
-        let tries = effort.tries() / if is_brief { 4 } else { 1 };
+        let tries = effort.tries(self.is_outside(graph, claim));
         for try_number in 1.. {
             let replies = variants.iter().map(|variant| self.reply(graph, variant));
             let replies = replies.collect_vec();

@@ -73,16 +73,20 @@ impl Tla {
         values.filter(is_unnamed).sorted().dedup().collect()
     }
 
+    /// Whether the configuration gives the name a value or a replacement.
+    fn is_set(&self, name: &str) -> bool {
+        self.settings.iter().any(|(own, _)| own == name)
+    }
+
     /// How far from 0 TLC is to take the integers, if it would have to list them: for a lemma, or for
     /// sequences that the configuration bounds. That is a little beyond the configured numbers.
     fn reach_of_integers(&self, proof: &Proof) -> Option<u32> {
-        let is_replaced = |name: &str| self.settings.iter().any(|(own, _)| own == name);
-        let is_listed = is_replaced("Seq")
+        let is_listed = self.is_set("Seq")
             || proof
                 .lemmas
                 .iter()
                 .any(|lemma| words(lemma).contains(&"Int"));
-        if !is_listed || is_replaced("Int") {
+        if !is_listed || self.is_set("Int") {
             return None;
         }
         let configured = self.settings.iter().flat_map(|(_, given)| words(given));
@@ -151,7 +155,6 @@ impl Tla {
             .iter()
             .map(|(name, given)| format!("{name} {given}"))
             .collect_vec();
-        let is_unset = |name: &&Name| self.settings.iter().all(|(own, _)| **own != ***name);
         let defined = self.model_values.iter().map(|(_, name)| name);
         let further = self.further_constants(proof);
         let own_values = proof
@@ -159,7 +162,7 @@ impl Tla {
             .iter()
             .chain(defined)
             .chain(&further)
-            .filter(is_unset);
+            .filter(|name| !self.is_set(name));
         settings.extend(own_values.unique().map(|name| format!("{name} = {name}")));
         for (name, value) in &proof.unconfigured {
             settings.push(match value {

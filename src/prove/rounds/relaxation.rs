@@ -381,9 +381,7 @@ impl Relaxation {
                 part,
                 Expr::Apply(..) | Expr::Number(..) | Expr::Operation(..)
             ) && self.signature.sort_of(part).is_some();
-            let is_plain =
-                |own: &Expr| !matches!(own, Expr::Var(_) | Expr::Count(..) | Expr::Choice(_));
-            if is_term && !self.terms.contains_key(part) && part.parts().all(is_plain) {
+            if is_term && !self.terms.contains_key(part) && part.is_ground() {
                 self.terms.insert(part.clone(), self.generation);
             }
         }

@@ -50,9 +50,8 @@ fn with_parameters(
     first: usize,
     terms: &mut Vec<Expr>,
 ) -> Expr {
-    let is_plain = |own: &Expr| !matches!(own, Expr::Var(_) | Expr::Count(..) | Expr::Choice(_));
     match signature.sort_of(expr) {
-        Some(sort) if expr.parts().all(is_plain) => {
+        Some(sort) if expr.is_ground() => {
             terms.push(expr.clone());
             let number = first + terms.len() - 1;
             Expr::Var(Var { number, sort })
@@ -80,10 +79,7 @@ pub fn by_closed_choice(literal: &Expr) -> Option<Expr> {
             _ => part.tidied(),
         })
     };
-    Some(Expr::and([
-        test.clone().implies(case(1)),
-        Expr::or([test.clone(), case(2)]),
-    ]))
+    Some(Expr::cases(test, case(1), case(2)))
 }
 
 /// A universal formula that binds only the variables of its counts outside them. The others can then take

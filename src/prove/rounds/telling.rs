@@ -22,7 +22,6 @@ impl Teller {
         let names = smt::names(&signature);
         let mut lines = vec![];
         let mut assumptions = vec![];
-        let mut places = vec![];
         if !std::mem::replace(&mut self.has_begun, true) {
             lines = names.smt_preamble("ALL");
         }
@@ -38,12 +37,11 @@ impl Teller {
                 self.declared.insert(symbol);
                 lines.push(names.smt_definition(symbol));
             }
-            assumptions.push(names.expr(formula));
-            places.push(place);
+            assumptions.push((place, names.expr(formula)));
         }
         self.parts = relaxation.parts.len();
         dialogue.tell(lines.join("\n"));
-        for (place, formula) in places.into_iter().zip(assumptions) {
+        for (place, formula) in assumptions {
             dialogue.assume(place, &formula);
         }
     }

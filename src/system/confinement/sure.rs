@@ -4,8 +4,8 @@
 //! atoms can change: `forall X. r(X + 9)` gains `forall X. r(X - 9 + 9)`. Where it cannot be told at
 //! which those are, as in `X mod 2 = 0`, the atom counts against the formula outside the window.
 
-use super::thresholds::{Sum, Thresholds};
-use crate::logic::{Expr, Quantifier, Signature, SymbolId, Var};
+use super::thresholds::Thresholds;
+use crate::logic::{Expr, Linear, Quantifier, Signature, SymbolId, Var};
 use itertools::Itertools;
 use std::collections::BTreeSet;
 
@@ -109,7 +109,7 @@ impl Rewriter<'_> {
 
     /// For each threshold a term that can stand outside the body, with the variables that it needs
     /// there. The window itself is not among them.
-    fn tests(&mut self, sums: &[Sum], variable: Var, body: &Expr) -> Vec<(Vec<Var>, Expr)> {
+    fn tests(&mut self, sums: &[Linear], variable: Var, body: &Expr) -> Vec<(Vec<Var>, Expr)> {
         let inner = BTreeSet::from_iter(body.bound_variables().chain([variable]));
         let first = self.fresh;
         let mut tests = vec![];
@@ -121,7 +121,7 @@ impl Rewriter<'_> {
                 fresh += 1;
                 Expr::Var(like.with_number(fresh - 1))
             };
-            let term = sum.term(variable.sort, |summand| {
+            let term = sum.to_expr_with(variable.sort, |summand| {
                 let mut free = summand.free_variables();
                 free.retain(|own| inner.contains(own));
                 if free.is_empty() {

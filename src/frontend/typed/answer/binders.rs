@@ -6,9 +6,9 @@
 use super::glossary::parts_of;
 use super::lemmas::Writer;
 use super::phrase::Phrase;
-use crate::frontend::typed::lower::{Linear, Symbolic};
+use crate::frontend::typed::lower::Symbolic;
 use crate::frontend::typed::tree::{Binder, Op};
-use crate::logic::{Expr, SortId, Var};
+use crate::logic::{Expr, Linear, SortId, Var};
 use itertools::Itertools;
 use num_traits::Signed;
 

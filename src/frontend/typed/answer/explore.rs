@@ -1,7 +1,7 @@
 //! Seeks an unsafe execution of the configured instance with the evaluator, as a model checker
 //! would.
 //!
-//! The prover's instances have only a few integers, so they miss a counter that goes wrong at 100.
+//! The prover's instances have only a few integers, so they miss a counter that goes wrong at 1,000.
 //! This goes breadth first, and then takes long random walks. Its budgets count steps.
 
 use super::replay::broken_goal;
@@ -12,9 +12,7 @@ use rand_chacha::ChaCha8Rng;
 use std::collections::BTreeSet;
 
 /// Steps of the evaluator for each of the two searches: about a tenth of a second.
-const BUDGET: usize = 1_000_000;
-/// The weight of all states that one search meets. A few steps can make a large one.
-const HEAVIEST: usize = 2_000_000;
+const BUDGET: usize = 1_500_000;
 const LONGEST_WALK: usize = 2000;
 
 /// A state that was reached, and how.
@@ -31,7 +29,6 @@ pub fn unsafe_execution(general: &General) -> Option<Vec<(Way, State)>> {
         evaluator: Evaluator::new(&general.spec, &general.types, &general.configured)
             .with_budget(BUDGET),
         visits: vec![],
-        weight: 0,
     };
     match explorer().breadth_first() {
         Ending::OutOfBudget => explorer().walks(),
@@ -59,8 +56,6 @@ struct Explorer<'a> {
     general: &'a General,
     evaluator: Evaluator<'a>,
     visits: Vec<Visit>,
-    /// Of the states so far.
-    weight: usize,
 }
 
 impl Explorer<'_> {
@@ -119,20 +114,10 @@ impl Explorer<'_> {
             action = &spec.step;
         }
         match self.evaluator.successors(action, &Witnesses::new()) {
-            Ok(successors) => self.within_weight(successors),
+            Ok(successors) => Ok(successors),
             Err(Failure::Undefined(..)) => Err(self.up_to(visit)),
             Err(Failure::Beyond) => Err(Ending::OutOfBudget),
         }
-    }
-
-    fn within_weight(&mut self, states: Vec<(Way, State)>) -> Result<Vec<(Way, State)>, Ending> {
-        for value in states.iter().flat_map(|(_, state)| state).flatten() {
-            self.weight += value.weight();
-            if self.weight > HEAVIEST {
-                return Err(Ending::OutOfBudget);
-            }
-        }
-        Ok(states)
     }
 
     fn up_to(&self, visit: Option<usize>) -> Ending {

@@ -62,6 +62,8 @@ impl Evaluator<'_> {
     fn run(&mut self, pending: &[&Node], search: &mut Search) -> Evaluated<bool> {
         let Some((node, rest)) = pending.split_last() else {
             if search.target.is_none() {
+                // A few steps can make a large state.
+                self.charge(self.next.iter().flatten().map(Value::weight).sum())?;
                 search.found.push((search.way.clone(), self.next.clone()));
             }
             return Ok(search.target == Some(&self.next));

@@ -6,9 +6,8 @@
 //! `exists Q. n < 2 * count Q & forall X. Q(X) -> voted(X)`, becomes `n < 2 * count voted`.
 
 use super::context::Lowering;
-use super::linear::Linear;
 use super::reduce::truth;
-use crate::logic::{Expr, Quantifier, SymbolId, Var};
+use crate::logic::{Expr, Linear, Quantifier, SymbolId, Var};
 use itertools::Itertools;
 use num_traits::Signed;
 

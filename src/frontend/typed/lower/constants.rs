@@ -2,7 +2,6 @@
 
 use super::context::{Lowered, Lowering, Refusal};
 use super::layout::{Cell, FixedDomains, Layout, Slot};
-use super::linear::Linear;
 use super::ranges::Candidate;
 use super::shape::{Head, Shape};
 use super::symbolic::{Family, Symbolic};
@@ -13,7 +12,7 @@ use crate::frontend::typed::tree::{Literal, Op, Type};
 use crate::frontend::typed::types::{Kind, Part, Use};
 use crate::frontend::typed::universes::{Universe, owner};
 use crate::frontend::typed::value::Value;
-use crate::logic::{Expr, Quantifier, SortId, Stated};
+use crate::logic::{Expr, Linear, Quantifier, SortId, Stated};
 use itertools::Itertools;
 
 /// What the constants have come to.

@@ -1,11 +1,10 @@
 //! Counts the members of a set, and adds over them.
 
 use super::context::{Counting, Lowered, Lowering};
-use super::linear::Linear;
 use super::shape::Head;
 use super::symbolic::{Family, Symbolic};
 use crate::frontend::typed::tree::{Literal, Local, Node, Op};
-use crate::logic::Expr;
+use crate::logic::{Expr, Linear};
 
 impl Lowering<'_> {
     /// Open families for the same set, each a pattern, in which no member occurs twice.

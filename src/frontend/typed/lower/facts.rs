@@ -1,8 +1,7 @@
 //! What is known to hold at a place in a formula, and what follows from it at a glance.
 
-use super::linear::Linear;
 use super::vocabulary::Vocabulary;
-use crate::logic::Expr;
+use crate::logic::{Expr, Linear};
 use num_bigint::BigInt;
 use num_traits::Signed;
 

@@ -5,11 +5,10 @@
 //! value lies on that way, a relation is false, an integer is 0, and an enumeration is at its
 //! first.
 
-use super::linear::Linear;
 use super::symbolic::{Family, Symbolic};
 use super::vocabulary::Vocabulary;
 use crate::frontend::typed::tree::{Literal, Name};
-use crate::logic::{Expr, SymbolId, Var};
+use crate::logic::{Expr, Linear, SymbolId, Var};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug)]

@@ -1,12 +1,11 @@
 //! Membership in a set, by how the set is written. So `SUBSET S` and `[S -> T]` are never built.
 
 use super::context::{Lowered, Lowering};
-use super::linear::Linear;
 use super::reduce::truth;
 use super::sets::Purpose;
 use super::symbolic::{Family, Symbolic};
 use crate::frontend::typed::tree::{Binder, Literal, Node, Op};
-use crate::logic::Expr;
+use crate::logic::{Expr, Linear};
 use itertools::Itertools;
 
 impl Lowering<'_> {

@@ -4,12 +4,11 @@
 //! sees no integer.
 
 use super::context::{Lowered, Lowering, Refusal, first_that_holds};
-use super::linear::Linear;
 use super::reduce::truth;
 use super::symbolic::Symbolic;
 use crate::frontend::typed::evaluate::calculate;
 use crate::frontend::typed::tree::{Arithmetic, Literal};
-use crate::logic::{Expr, Operator};
+use crate::logic::{Expr, Linear, Operator};
 use itertools::iproduct;
 use num_bigint::BigInt;
 

@@ -7,13 +7,12 @@
 
 use super::context::{Lowered, Lowering, Refusal};
 use super::facts::upper_bound;
-use super::linear::Linear;
 use super::symbolic::{Family, Symbolic};
 use super::vocabulary::{Elements, Range};
 use crate::frontend::typed::generalise::{General, Meaning};
 use crate::frontend::typed::tree::{Arithmetic, Literal, Node, Op, Type};
 use crate::frontend::typed::types::{Part, Use};
-use crate::logic::{Expr, SortId, SymbolId};
+use crate::logic::{Expr, Linear, SortId, SymbolId};
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 use std::collections::BTreeSet;

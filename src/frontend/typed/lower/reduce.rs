@@ -4,9 +4,8 @@
 //! result is equivalent wherever the facts hold.
 
 use super::facts::{Facts, upper_bound};
-use super::linear::Linear;
 use super::vocabulary::{Elements, Vocabulary};
-use crate::logic::{Expr, Quantifier, SortId, SymbolId, Var};
+use crate::logic::{Expr, Linear, Quantifier, SortId, SymbolId, Var};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};

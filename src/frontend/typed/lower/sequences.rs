@@ -1,10 +1,9 @@
 //! The operators of sequences and lists, each of which is a length and an item for each position.
 
 use super::context::{Lowered, Lowering};
-use super::linear::Linear;
 use super::symbolic::{Family, Substitution, Symbolic};
 use crate::frontend::typed::tree::{Literal, Node, Op};
-use crate::logic::{Expr, Var};
+use crate::logic::{Expr, Linear, Var};
 
 impl Lowering<'_> {
     pub fn new_position(&self) -> (Var, Linear) {

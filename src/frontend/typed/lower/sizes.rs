@@ -5,9 +5,8 @@
 //! rest.
 
 use super::context::Lowering;
-use super::linear::Linear;
 use super::reduce::truth;
-use crate::logic::{Expr, Operator, SymbolId, Var};
+use crate::logic::{Expr, Linear, Operator, SymbolId, Var};
 use itertools::Itertools;
 use num_traits::Signed;
 

@@ -6,11 +6,10 @@
 
 use super::context::{Lowered, Lowering, first_that_holds};
 use super::layout::{Cell, FixedDomains, Layout, Slot};
-use super::linear::Linear;
 use super::shape::Shape;
 use super::symbolic::{Family, Symbolic};
 use crate::frontend::typed::tree::Literal;
-use crate::logic::{Expr, SortId, SymbolId, Var};
+use crate::logic::{Expr, Linear, SortId, SymbolId, Var};
 use itertools::Itertools;
 
 /// Each cell with its new value, over its parameters.

@@ -1,11 +1,10 @@
 //! The value of an expression in terms of the logic: sets, records and the like, with formulas and
 //! terms at their leaves.
 
-use super::linear::Linear;
 use super::reduce::truth;
 use super::vocabulary::Vocabulary;
 use crate::frontend::typed::tree::{Literal, Name};
-use crate::logic::{Expr, SortId, SymbolId, Var};
+use crate::logic::{Expr, Linear, SortId, SymbolId, Var};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

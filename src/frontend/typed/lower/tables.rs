@@ -4,12 +4,11 @@
 //! unless something takes the length of one of its class, or builds one as a function.
 
 use super::context::{Lowered, Lowering};
-use super::linear::Linear;
 use super::reduce::truth;
 use super::symbolic::{Family, Substitution, Symbolic};
 use crate::frontend::typed::tree::{Binder, Literal, Local, Name, Node, Op, Type};
 use crate::frontend::typed::types::{Part, Use};
-use crate::logic::Expr;
+use crate::logic::{Expr, Linear};
 use itertools::Itertools;
 
 impl Lowering<'_> {

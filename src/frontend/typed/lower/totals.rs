@@ -5,10 +5,9 @@
 
 use super::context::{Lowered, Lowering, Total};
 use super::layout::{Cell, Layout};
-use super::linear::Linear;
 use super::pointwise::point;
 use super::transitions::Action;
-use crate::logic::{Expr, Operator, SymbolId, Var};
+use crate::logic::{Expr, Linear, Operator, SymbolId, Var};
 use crate::system::{INIT, Transition};
 use itertools::Itertools;
 

@@ -3,9 +3,8 @@
 //! There is one sort of integers here, and names may repeat. `export` mends both, and drops what
 //! is not used.
 
-use super::linear::Linear;
 use crate::frontend::typed::tree::Literal;
-use crate::logic::{Expr, Signature, SortId, SymbolId, SymbolKind, Var};
+use crate::logic::{Expr, Linear, Signature, SortId, SymbolId, SymbolKind, Var};
 use itertools::Itertools;
 use num_bigint::BigInt;
 use std::collections::BTreeMap;

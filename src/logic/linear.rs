@@ -1,6 +1,8 @@
 //! Integer terms as sums, so that `N - 1 + 1` is `N` and bounds on one sum can be compared.
 
-use crate::logic::{Expr, Operator, SortId};
+use super::expr::Expr;
+use super::ids::SortId;
+use super::integers::Operator;
 use num_bigint::BigInt;
 use num_traits::{One, Signed, Zero};
 use std::collections::BTreeMap;
@@ -23,17 +25,24 @@ impl Linear {
         }
         if let Expr::Operation(operator, sides) = term {
             let [left, right] = sides.each_ref().map(Linear::of);
-            match (operator, left.as_constant(), right.as_constant()) {
-                (Operator::Add, ..) => return left.plus(&right),
-                (Operator::Subtract, ..) => return left.minus(&right),
-                (Operator::Multiply, Some(factor), _) => return right.times(factor),
-                (Operator::Multiply, _, Some(factor)) => return left.times(factor),
-                _ => {}
+            if let Some(sum) = left.combined(*operator, &right) {
+                return sum;
             }
         }
         Linear {
             terms: BTreeMap::from([(term.clone(), BigInt::one())]),
             constant: BigInt::ZERO,
+        }
+    }
+
+    /// `None` if the result is no sum of their terms.
+    pub fn combined(&self, operator: Operator, right: &Linear) -> Option<Linear> {
+        match (operator, self.as_constant(), right.as_constant()) {
+            (Operator::Add, ..) => Some(self.plus(right)),
+            (Operator::Subtract, ..) => Some(self.minus(right)),
+            (Operator::Multiply, Some(factor), _) => Some(right.times(factor)),
+            (Operator::Multiply, _, Some(factor)) => Some(self.times(factor)),
+            _ => None,
         }
     }
 
@@ -96,36 +105,35 @@ impl Linear {
     }
 
     pub fn to_expr(&self, sort: SortId) -> Expr {
-        let scaled = |(term, factor): (&Expr, &BigInt)| {
-            let size = Expr::number(sort, factor.abs());
-            let product = Expr::operation(Operator::Multiply, size, term.clone());
-            (
-                factor.is_positive(),
-                if factor.abs().is_one() {
-                    term.clone()
-                } else {
-                    product
-                },
-            )
-        };
-        let (mut added, mut taken): (Vec<_>, Vec<_>) =
-            self.terms.iter().map(scaled).partition(|(adds, _)| *adds);
-        if added.is_empty() || self.constant.is_positive() {
-            added.push((true, Expr::number(sort, self.constant.clone())));
-        } else if self.constant.is_negative() {
-            taken.push((false, Expr::number(sort, -&self.constant)));
+        self.to_expr_with(sort, Expr::clone)
+    }
+
+    /// With the image of each term in its place.
+    pub fn to_expr_with(&self, sort: SortId, mut image: impl FnMut(&Expr) -> Expr) -> Expr {
+        let mut added = vec![];
+        let mut taken = vec![];
+        for (term, factor) in &self.terms {
+            let mut scaled = image(term);
+            if !factor.abs().is_one() {
+                let size = Expr::number(sort, factor.abs());
+                scaled = Expr::operation(Operator::Multiply, size, scaled);
+            }
+            match factor.is_positive() {
+                true => added.push(scaled),
+                false => taken.push(scaled),
+            }
         }
-        let (_, first) = added.remove(0);
-        added
+        if added.is_empty() || self.constant.is_positive() {
+            added.push(Expr::number(sort, self.constant.clone()));
+        } else if self.constant.is_negative() {
+            taken.push(Expr::number(sort, -&self.constant));
+        }
+        let add = |sum, term| Expr::operation(Operator::Add, sum, term);
+        let subtract = |sum, term| Expr::operation(Operator::Subtract, sum, term);
+        let sum = added
             .into_iter()
-            .chain(taken)
-            .fold(first, |sum, (adds, term)| {
-                let operator = if adds {
-                    Operator::Add
-                } else {
-                    Operator::Subtract
-                };
-                Expr::operation(operator, sum, term)
-            })
+            .reduce(add)
+            .expect("a number is added if no term is");
+        taken.into_iter().fold(sum, subtract)
     }
 }
