@@ -10,6 +10,7 @@ use crate::diagnostic::stop::Stop;
 use crate::engine::{Compiled, Generator, Halt, Judge};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 pub struct Enumerator {
@@ -61,7 +62,11 @@ impl Enumerator {
     pub fn generator(&self, prefix: &Prefix, given: &[Candidate]) -> Result<Generator, Halt> {
         Halt::check(&self.stop)?;
         let mut generator = Generator::new(&self.compiled, prefix, &self.stop)?;
-        generator.learn(given.iter(), usize::MAX)?;
+        // A formula is passed over if a part of it came before, though a run may find it first.
+        let cubes = |formula: &&Candidate| Reverse(formula.matrix.len());
+        for (_, alike) in &given.iter().sorted_by_key(cubes).chunk_by(cubes) {
+            generator.learn(alike, usize::MAX)?;
+        }
         Ok(generator)
     }
 

@@ -97,6 +97,14 @@ impl<'a> Switches<'a> {
     pub fn enable(&mut self, invocation: &Invocation, errors: &mut Vec<Diagnostic>) {
         let Name { text, span } = &invocation.name;
         let Some(rule) = self.book.rule(text) else {
+            if text == MODULO_CLAUSES {
+                let error = Diagnostic::error(format!("`{text}` can only be switched off"));
+                return errors.push(
+                    error
+                        .at(span)
+                        .note("it is on in each phase that says `modulo clauses`"),
+                );
+            }
             return errors.push(self.unknown_rule(text).at(span));
         };
         let Some(arguments) = self.arguments(rule, invocation, errors) else {

@@ -366,3 +366,15 @@ fn an_audit_that_is_cut_short_claims_nothing() {
         "{report}"
     );
 }
+
+#[test]
+fn a_rule_hears_of_a_given_formula_though_a_part_of_it_is_given_too() {
+    let spec = read("tests/unsound/broken_chain.force")
+        + "test common_consequence {
+             given forall X. ~a(X) | b(X)
+             given forall X. ~c(X) | b(X)
+             given forall X. b(X)
+             drops exists X. a(X) & c(X)
+           }";
+    force(folder_with(&spec), &["test", "spec.force"]).ending(0, "");
+}
