@@ -61,11 +61,19 @@ impl Integers {
 
     /// Whether some window lacks an integer that lies between two of its own.
     pub fn has_gaps(&self) -> bool {
-        let has_gap = |size: usize| {
-            let extremes = self.growth[..size].iter().minmax().into_option();
-            extremes.is_some_and(|(least, greatest)| greatest - least >= size as i128)
-        };
-        (self.essential..=self.growth.len()).any(has_gap)
+        (self.essential..=self.growth.len()).any(|count| self.has_gap(count))
+    }
+
+    /// The least size from this one on at which a window has no gap, if there is one.
+    pub fn gapless_size(&self, least: usize) -> Option<usize> {
+        let spare = self.spare_below() + self.spare_above();
+        (least..=self.growth.len() + spare).find(|size| !self.has_gap(size - spare))
+    }
+
+    /// Among so many of the growth's first integers.
+    fn has_gap(&self, count: usize) -> bool {
+        let extremes = self.growth[..count].iter().minmax().into_option();
+        extremes.is_some_and(|(least, greatest)| greatest - least >= count as i128)
     }
 
     /// Empty unless the sort is that of a transition system.

@@ -20,7 +20,7 @@ use super::tuning::bounded::FULL_EFFORT;
 use super::workspace::Workspace;
 use crate::diagnostic::{Diagnostic, Error};
 use crate::system::finite::Trace;
-use crate::system::meter::Meter;
+use crate::system::meter::{Meter, Work};
 
 /// What all attempts of one lineup share.
 pub struct Setting<'a> {
@@ -55,12 +55,14 @@ pub struct Outcome {
 pub fn run(setting: &Setting, lineup: &Lineup, round: u32, meter: Meter) -> Result<Outcome, Error> {
     let vocabulary = setting.context.vocabulary;
     let certifier = Certifier::new(&vocabulary.system, setting.checker, &meter)?;
+    let began = Some(meter.spent());
     let workspace = Workspace::new(vocabulary, setting.seed, round, meter, setting.listener);
     let source = Team::new(&lineup.sources, setting.context);
     let mut attempt = Attempt {
         search: Search::new(workspace, source, setting.challenges, lineup.doubt),
         certifier,
         remedies: Remedies::default(),
+        began,
     };
     let result = attempt.seek_proof(&Bounds::first(vocabulary));
     conclude(setting, attempt.search, result)
@@ -139,6 +141,8 @@ struct Attempt<'a> {
     search: Search<'a>,
     certifier: Certifier<'a>,
     remedies: Remedies,
+    /// The meter's count when it began, until it has its first invariant.
+    began: Option<Work>,
 }
 
 /// The certificate of a proof, if there is one.
@@ -164,6 +168,11 @@ impl Attempt<'_> {
             match self.search.find_invariant() {
                 Err(Setback::TooWeak(step)) => return Ok(Err(self.too_weak(step))),
                 other => other?,
+            }
+            // From here it is mostly a matter of larger sizes, so the budget starts anew.
+            if let Some(began) = self.began.take() {
+                let meter = &self.search.workspace.meter;
+                meter.extend(meter.spent() - began);
             }
             let graph = self.search.graph();
             let (claim, sizes) = match self.certify(&graph)? {

@@ -6,6 +6,7 @@ use super::lemmas::LemmaId;
 use super::lineup::Lineup;
 use super::setback::Setback;
 use super::source::{Entrant, LemmaSource};
+use super::sources::templates;
 use super::vocabulary::{Form, Vocabulary};
 use super::workspace::Workspace;
 use super::{Findings, Obstacle, Options, Strategy, Verdict, prove};
@@ -28,6 +29,17 @@ const RELAY: &str = "#lang ivy1.7
     after init { a := false; b := false }
     export action pass = { b := a }
     invariant ~b";
+
+/// Safe, because `b` is set only after `a`.
+const CHAIN: &str = "#lang ivy1.7
+    relation a
+    relation b
+    relation c
+    after init { a := false; b := false; c := false }
+    export action first = { a := true }
+    export action second = { b := a }
+    export action third = { c := b }
+    invariant c -> a";
 
 /// Unsafe after `arm` and `fire`.
 const TRIGGER: &str = "#lang ivy1.7
@@ -168,6 +180,23 @@ fn each_source_gives_the_same_proof_on_any_number_of_threads() {
         };
         assert_eq!(proof(1), proof(4));
     }
+}
+
+#[test]
+fn short_clauses_join_once_an_attempt_has_failed() {
+    let verdict = |first_budget| {
+        let strategy = Strategy {
+            lineups: vec![Lineup::of(vec![
+                constant(true, 2 * SECOND),
+                templates::short(1e6),
+            ])],
+            first_budget,
+            ..Strategy::standard(0.0)
+        };
+        findings(CHAIN, strategy, 1).verdict
+    };
+    assert!(matches!(verdict(60 * SECOND), Verdict::NotProved(_)));
+    assert!(matches!(verdict(SECOND), Verdict::Proved { .. }));
 }
 
 #[test]

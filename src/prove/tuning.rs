@@ -81,6 +81,12 @@ pub mod sampling {
     pub const TESTS_ALONGSIDE: usize = 3;
     /// An instance with more ground parts is checked only for the transitions that need it.
     pub const ROOMY_PARTS: f64 = 300_000.0;
+    /// How often in a row a data sort gets half as many elements again.
+    pub const DATA_STEPS: usize = 2;
+
+    /// The most integers in the window of a state that is kept as an example.
+    pub const WIDEST_EXAMPLE: usize = 24;
+
     /// The most spare integers at an open end of a window. Each further one is tried only after the
     /// window has misled.
     pub const MOST_SPARE: usize = 2;

@@ -9,13 +9,15 @@ use super::lemmas::LemmaId;
 use super::progress::{Event, Listener, Log};
 use super::setback::Setback;
 use super::tuning::bounded;
-use super::tuning::sampling::{AMPLE_GATES, INSTANCES, ONWARD_STATES, STATES};
+use super::tuning::sampling::{
+    AMPLE_GATES, DATA_STEPS, INSTANCES, ONWARD_STATES, STATES, WIDEST_EXAMPLE,
+};
 use super::vocabulary::Vocabulary;
 use crate::logic::{Frame, SortId};
 use crate::system::finite::{Instance, Trace, shortest_unsafe};
 use crate::system::meter::Meter;
 use crate::system::sampler::Sampler;
-use crate::system::{INIT, System};
+use crate::system::{INIT, System, data_sorts};
 use itertools::Itertools;
 
 pub struct Workspace<'a> {
@@ -80,6 +82,10 @@ impl<'a> Workspace<'a> {
             let share = if sizes == self.sizes { 3 } else { 12 };
             self.watch_and_sample(&sizes, STATES / share)?;
         }
+        // Lemmas would take too long to test in a wider window.
+        if let Some(sizes) = self.without_gaps(WIDEST_EXAMPLE) {
+            self.sample(&sizes, STATES / 6)?;
+        }
         self.sample_around(1)
     }
 
@@ -137,6 +143,9 @@ impl<'a> Workspace<'a> {
         for sizes in self.sampler.plan(&above.collect_vec(), INSTANCES) {
             self.sample(&sizes, effort * STATES / 2 / INSTANCES)?;
         }
+        if self.round > 0 || self.last_failure.is_some() {
+            self.sample_with_enough_data()?;
+        }
         let all = self.sizes.iter().map(|&size| 1..=size + 1);
         for sizes in self.sampler.plan(&all.collect_vec(), 2 * INSTANCES) {
             self.sample(&sizes, effort * STATES / 8 / INSTANCES)?;
@@ -144,6 +153,61 @@ impl<'a> Workspace<'a> {
         let states = self.evidence.reachable_states();
         self.log.tell(Event::Sampled { states });
         self.go_on()
+    }
+
+    /// Runs soon use up the elements of a data sort. So these have as many of those as they need, and to
+    /// make up for that few others: as many of each order as are watched, or more of just one.
+    fn sample_with_enough_data(&mut self) -> Result<(), Setback> {
+        let system = self.system;
+        let data = data_sorts::find(system);
+        if data.is_empty() {
+            return Ok(());
+        }
+        let longest = system.orders.iter().map(|order| Some(order.sort));
+        for longest in longest.chain([None]) {
+            let wanted = system.sizes(|sort| match longest {
+                _ if data.contains(&sort) || longest == Some(sort) => self.sizes[sort.0] + 1,
+                None if system.order_of(sort).is_some() => self.sizes[sort.0],
+                _ => 2,
+            });
+            if let Some(sizes) = self.with_enough_data(wanted)? {
+                self.sample(&sizes, 2 * STATES)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Sizes that fit, and that differ from the wanted in data sorts which short samples find too small.
+    fn with_enough_data(&mut self, wanted: Vec<usize>) -> Result<Option<Vec<usize>>, Setback> {
+        let Some(mut sizes) = self.sampler.fit(&wanted) else {
+            return Ok(None);
+        };
+        for _ in 0..DATA_STEPS {
+            self.sample(&sizes, STATES / 6)?;
+            let larger = self.sampler.with_more_data(&sizes);
+            match larger.and_then(|larger| self.sampler.fit(&larger)) {
+                Some(larger) => sizes = larger,
+                None => break,
+            }
+        }
+        Ok(Some(sizes))
+    }
+
+    /// Sizes that fit and have no gap in a window of up to so many integers, if the watched ones have
+    /// such a gap. A counter can then get from each of the system's numbers to the next.
+    fn without_gaps(&mut self, widest: usize) -> Option<Vec<usize>> {
+        let system = self.system;
+        let gapless = |sort: SortId| {
+            let integers = system.signature[sort].integers.as_ref()?;
+            integers
+                .gapless_size(self.sizes[sort.0])
+                .filter(|&size| size <= widest)
+        };
+        let wanted = system.sizes(|sort| gapless(sort).unwrap_or(self.sizes[sort.0]));
+        if wanted == self.sizes {
+            return None;
+        }
+        self.sampler.fit(&wanted)
     }
 
     /// Adds about so many reachable states, at sizes that fit.
@@ -175,7 +239,7 @@ impl<'a> Workspace<'a> {
     }
 
     /// Looks for an unsafe execution by more sampling and by bounded model checking, at the sizes
-    /// of the last failure among others.
+    /// of the last failure among others, and by sampling across the gaps of the windows.
     pub fn seek_unsafe_execution(&mut self, effort: usize) -> Result<(), Setback> {
         let system = self.system;
         let mut all_wanted = vec![system.sizes(|_| 2), self.sizes.clone()];
@@ -193,6 +257,15 @@ impl<'a> Workspace<'a> {
             if let Some(trace) = self.check_bounded(&sizes, bounded::DEPTH, effort) {
                 return Err(Setback::Unsafe(trace));
             }
+        }
+        if let Some(sizes) = self.without_gaps(usize::MAX) {
+            self.log.tell(Event::SeekingExecution {
+                sizes: system.signature.describe_sizes(&sizes),
+            });
+            let states = self
+                .sampler
+                .reachable(&sizes, effort.min(bounded::FULL_EFFORT) * STATES / 6);
+            states.map_err(Setback::Unsafe)?;
         }
         self.go_on()
     }

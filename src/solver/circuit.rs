@@ -163,6 +163,19 @@ impl Circuit {
             .collect()
     }
 
+    /// Those of the gates that depend on the inputs, and those that do not. All come after their operands.
+    pub fn split_by_dependence(&self, gates: &[usize], inputs: &[Bit]) -> (Vec<usize>, Vec<usize>) {
+        let mut depends = vec![false; self.len()];
+        for input in inputs {
+            depends[input.node()] = true;
+        }
+        for &gate in gates {
+            let mut operands = self.operands(gate).iter();
+            depends[gate] = operands.any(|operand| depends[operand.node()]);
+        }
+        gates.iter().partition(|&&gate| depends[gate])
+    }
+
     /// The gate over these sorted operands, which is made if there is none.
     fn gate(&mut self, operands: Vec<Bit>) -> Bit {
         if let Some(&gate) = self.shared.get(&operands[..]) {
@@ -276,6 +289,44 @@ impl Wires {
             self.0[connection.gate as usize] = value;
             // After a gate's last operand, the next gate starts from all ones.
             value |= u64::from(connection.is_last).wrapping_neg();
+        }
+    }
+}
+
+/// The same where some inputs are not known yet. For each bit, it has the runs in which that may
+/// still be true, as far as one pass through the gates shows.
+pub struct PartialWires(Vec<u64>);
+
+impl PartialWires {
+    pub fn new(circuit: &Circuit) -> PartialWires {
+        let mut possible = vec![0; 2 * circuit.len()];
+        possible[Bit::TRUE.0 as usize] = u64::MAX;
+        PartialWires(possible)
+    }
+
+    pub fn possible(&self, bit: Bit) -> u64 {
+        self.0[bit.0 as usize]
+    }
+
+    /// Gives an input its value, except in the `unknown` runs. A constant keeps its own.
+    pub fn write(&mut self, input: Bit, value: u64, unknown: u64) {
+        if input.node() != Bit::TRUE.node() {
+            self.0[input.0 as usize] = value | unknown;
+            self.0[(!input).0 as usize] = !value | unknown;
+        }
+    }
+
+    pub fn run(&mut self, schedule: &Schedule) {
+        let mut may_hold = u64::MAX;
+        let mut may_fail = 0;
+        for connection in &schedule.0 {
+            may_hold &= self.possible(connection.operand);
+            may_fail |= self.possible(!connection.operand);
+            self.0[2 * connection.gate as usize] = may_hold;
+            self.0[2 * connection.gate as usize + 1] = may_fail;
+            let restart = u64::from(connection.is_last).wrapping_neg();
+            may_hold |= restart;
+            may_fail &= !restart;
         }
     }
 }

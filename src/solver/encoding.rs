@@ -7,7 +7,7 @@ use super::circuit::{Bit, Circuit};
 use super::sat::{Counts, Lit, Sat};
 use crate::diagnostic::stop::Stop;
 use crate::logic::Gates;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// A disjunction of up to this many operands is written into its user's clause, which spares a
 /// variable.
@@ -22,22 +22,29 @@ pub enum Answer {
     Unknown,
 }
 
+/// What the solver has of one node of the circuit.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    literal: Option<Lit>,
+    /// Whether the literal implies the node, and whether its negation implies the node's.
+    is_defined: [bool; 2],
+}
+
 pub struct Encoding {
     sat: Sat,
-    /// The literal of each node.
-    nodes: FxHashMap<usize, Lit>,
-    /// The bits that their literals imply.
-    defined: FxHashSet<Bit>,
+    nodes: Vec<Node>,
 }
 
 impl Encoding {
     /// With a seed, its models vary from call to call.
     pub fn new(seed: Option<u32>, stop: &Stop) -> Encoding {
-        let nodes = FxHashMap::from_iter([(Bit::TRUE.node(), Sat::constant(true))]);
+        let truth = Node {
+            literal: Some(Sat::constant(true)),
+            ..Node::default()
+        };
         Encoding {
             sat: Sat::new(seed, stop),
-            nodes,
-            defined: FxHashSet::default(),
+            nodes: vec![truth],
         }
     }
 
@@ -54,9 +61,10 @@ impl Encoding {
         match self.sat.solve(&literals, conflicts) {
             Some(true) => Answer::Sat,
             Some(false) => {
+                let needed = FxHashSet::from_iter(self.sat.core());
                 let mut core = vec![];
                 for (&bit, literal) in assumptions.iter().zip(literals) {
-                    if self.sat.needed(literal) {
+                    if needed.contains(&literal) {
                         core.push(bit);
                     }
                 }
@@ -68,7 +76,7 @@ impl Encoding {
 
     /// The value of an input or a constant in the last model, unless nothing constrains it.
     pub fn value(&self, input: Bit) -> Option<bool> {
-        let literal = *self.nodes.get(&input.node())?;
+        let literal = self.nodes.get(input.node())?.literal?;
         Some(self.sat.value(literal) != input.is_negated())
     }
 
@@ -79,10 +87,12 @@ impl Encoding {
     /// A literal that implies the bit. Only that direction is encoded, after Plaisted and
     /// Greenbaum.
     fn encode(&mut self, circuit: &Circuit, root: Bit) -> Lit {
+        self.nodes.resize(circuit.len(), Node::default());
         let mut pending = vec![root];
         while let Some(bit) = pending.pop() {
             let operands = circuit.operands(bit.node());
-            if operands.is_empty() || !self.defined.insert(bit) {
+            let is_defined = &mut self.nodes[bit.node()].is_defined[usize::from(bit.is_negated())];
+            if operands.is_empty() || std::mem::replace(is_defined, true) {
                 continue;
             }
             if bit.is_negated() {
@@ -117,8 +127,8 @@ impl Encoding {
     }
 
     fn literal(&mut self, bit: Bit) -> Lit {
-        let entry = self.nodes.entry(bit.node());
-        let variable = *entry.or_insert_with(|| self.sat.variable());
+        let literal = &mut self.nodes[bit.node()].literal;
+        let variable = *literal.get_or_insert_with(|| self.sat.variable());
         variable ^ bit.is_negated()
     }
 }

@@ -114,9 +114,9 @@ impl Sat {
         }
     }
 
-    /// Whether the last proof needed this assumption.
-    pub fn needed(&self, assumption: Lit) -> bool {
-        self.solver.unsat_core().contains(&!assumption)
+    /// The assumptions that the last proof needed.
+    pub fn core(&self) -> impl Iterator<Item = Lit> {
+        self.solver.unsat_core().iter().map(|&literal| !literal)
     }
 
     /// The literal's value in the last model.

@@ -3,14 +3,14 @@
 //! Most runs end in the same few kinds of state. So a state is kept with a chance that grows with
 //! its rarity, and later runs start from rare kept ones. It gives reachable states, none twice.
 
-use super::finite::{Instance, Run, Simulator, State, Trace, Visit};
+use super::finite::{Breach, Instance, Run, Simulator, State, Trace, Visit};
 use super::profile::{Profile, Profiler};
 use super::tuning::exploration::{
-    BARREN_RUNS, DRAWS_PER_START, INITIAL_LANES, NEW_INITIAL_STATES, STATES_PER_RUN,
+    BARREN_RUNS, DRAWS_PER_START, INITIAL_LANES, NEW_INITIAL_STATES, ONE_CROWDED_IN, STATES_PER_RUN,
 };
 use super::tuning::price;
 use crate::logic::random::Random;
-use crate::logic::{SymbolId, bits};
+use crate::logic::{SortId, SymbolId, bits};
 use itertools::Itertools;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -26,13 +26,23 @@ struct Place {
 
 struct Kept {
     state: State,
+    /// Whether each data element is unused.
+    unused: State,
     profile: Profile,
     place: Place,
 }
 
+/// Where the lanes of a run start.
+#[derive(Default)]
+struct Starts {
+    states: Vec<State>,
+    unused: Vec<State>,
+    /// Where each was reached, unless it is an initial state.
+    origins: Vec<Option<Place>>,
+}
+
 struct PastRun {
     run: Run,
-    /// Where each start was reached, unless it is an initial state.
     origins: Vec<Option<Place>>,
 }
 
@@ -99,11 +109,28 @@ impl<'a> Explorer<'a> {
         Ok(self.collection.rarest_since(first, count, starts))
     }
 
+    /// The data sorts of which many kept states have used every element.
+    pub fn crowded_sorts(&self) -> Vec<SortId> {
+        let kept = &self.collection.kept;
+        let mut crowded = vec![];
+        for (sort, elements) in &self.simulator.supply.sorts {
+            let is_full = |own: &&Kept| !own.unused.0[elements.clone()].contains(&true);
+            if ONE_CROWDED_IN * kept.iter().filter(is_full).count() > kept.len() {
+                crowded.push(*sort);
+            }
+        }
+        crowded
+    }
+
     /// Makes one run, and gives the number of states that it has kept. A state of frequency `n` is
     /// kept with the chance `leniency / n`.
     fn run(&mut self, leniency: f64, random: &mut Random) -> Result<usize, Trace> {
-        let (starts, origins) = self.choose_starts(random);
-        if starts.is_empty() {
+        let Starts {
+            states,
+            unused,
+            origins,
+        } = self.choose_starts(random);
+        if states.is_empty() {
             return Ok(0);
         }
         let instance = &self.simulator.instance;
@@ -118,18 +145,20 @@ impl<'a> Explorer<'a> {
             let run = self.runs.len();
             self.collection.consider(visit, run, leniency, random);
         };
-        match self.simulator.walk(&starts, turns, random, visit) {
+        match self
+            .simulator
+            .walk_with_unused(&states, &unused, turns, random, visit)
+        {
             Ok(run) => self.runs.push(PastRun { run, origins }),
-            Err(trace) => {
-                let lane = starts.iter().position(|start| *start == trace.start);
-                return Err(self.with_history(lane.and_then(|lane| origins[lane]), trace));
+            Err(Breach { lane, trace }) => {
+                return Err(self.with_history(origins[lane % origins.len()], trace));
             }
         }
         Ok(self.collection.kept.len() - kept_before)
     }
 
-    /// Some initial states and then rare kept ones, with where each was reached.
-    fn choose_starts(&mut self, random: &mut Random) -> (Vec<State>, Vec<Option<Place>>) {
+    /// Some initial states, and then rare kept ones.
+    fn choose_starts(&mut self, random: &mut Random) -> Starts {
         let wanted = if self.initial.is_empty() {
             INITIAL_LANES
         } else {
@@ -139,22 +168,29 @@ impl<'a> Explorer<'a> {
         self.initial.extend(new);
         let recent = self.initial.iter().rev().take(INITIAL_LANES / 2);
         let any = self.initial.sample(random, INITIAL_LANES / 2);
-        let mut starts = recent.chain(any).cloned().collect_vec();
-        let mut origins = vec![None; starts.len()];
-        while starts.len() < 64
+        let mut starts = Starts::default();
+        for state in recent.chain(any) {
+            starts.states.push(state.clone());
+            starts
+                .unused
+                .push(self.simulator.supply.unused_at_first(state));
+            starts.origins.push(None);
+        }
+        while starts.states.len() < 64
             && let Some(kept) = self.collection.draw_rare(random)
         {
-            starts.push(kept.state.clone());
-            origins.push(Some(kept.place));
+            starts.states.push(kept.state.clone());
+            starts.unused.push(kept.unused.clone());
+            starts.origins.push(Some(kept.place));
         }
-        (starts, origins)
+        starts
     }
 
     /// The execution that leads to a place and goes on as the trace.
     fn with_history(&self, mut place: Option<Place>, mut trace: Trace) -> Trace {
         while let Some(Place { run, lane, turns }) = place {
             let PastRun { run, origins } = &self.runs[run];
-            let earlier = run.trace(&self.simulator.instance, lane, turns);
+            let earlier = self.simulator.trace(run, lane, turns, &trace.start);
             trace = earlier.followed_by(trace);
             place = origins[lane % origins.len()];
         }
@@ -177,6 +213,7 @@ impl Collection {
                 let turns = visit.turns;
                 self.kept.push(Kept {
                     state: State::of_lane(visit.cells, lane),
+                    unused: State::of_lane(visit.unused, lane),
                     profile,
                     place: Place { run, lane, turns },
                 });

@@ -18,7 +18,7 @@ pub const SECOND: Work = 1_000_000_000;
 pub struct Meter {
     spent: Rc<Cell<Work>>,
     /// The count at which this meter runs out.
-    limit: Work,
+    limit: Rc<Cell<Work>>,
     stop: Stop,
     observer: Rc<dyn Fn(Work)>,
 }
@@ -33,7 +33,7 @@ impl Meter {
     pub fn observed(stop: &Stop, observer: impl Fn(Work) + 'static) -> Meter {
         Meter {
             spent: Rc::default(),
-            limit: Work::MAX,
+            limit: Rc::new(Cell::new(Work::MAX)),
             stop: stop.clone(),
             observer: Rc::new(observer),
         }
@@ -41,10 +41,20 @@ impl Meter {
 
     /// A meter that shares this one's count, and also runs out after so much more work.
     pub fn within(&self, budget: Work) -> Meter {
+        let limit = self
+            .spent
+            .get()
+            .saturating_add(budget)
+            .min(self.limit.get());
         Meter {
-            limit: self.spent.get().saturating_add(budget).min(self.limit),
+            limit: Rc::new(Cell::new(limit)),
             ..self.clone()
         }
+    }
+
+    /// Lets this meter and its clones do so much more work.
+    pub fn extend(&self, work: Work) {
+        self.limit.set(self.limit.get().saturating_add(work));
     }
 
     /// Counts some steps, each at this price.
@@ -60,7 +70,7 @@ impl Meter {
 
     /// The work that can still be done.
     pub fn left(&self) -> Work {
-        self.limit.saturating_sub(self.spent.get())
+        self.limit.get().saturating_sub(self.spent.get())
     }
 
     /// Whether the budget is spent, or the stop has come.
@@ -88,5 +98,8 @@ mod tests {
         assert!(part.has_run_out());
         assert!(!whole.has_run_out());
         assert!(part.within(1000).has_run_out());
+
+        part.clone().extend(5);
+        assert_eq!(part.left(), 5);
     }
 }

@@ -4,6 +4,7 @@
 //! language by name. Work is counted on a [`meter`], so results do not depend on the clock.
 
 pub mod confinement;
+pub mod data_sorts;
 pub mod execution;
 mod explorer;
 pub mod finite;

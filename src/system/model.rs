@@ -168,6 +168,25 @@ impl System {
         stated.chain(guards).chain(bodies)
     }
 
+    /// The same without the definitions of views.
+    pub fn own_formulas(&self) -> impl Iterator<Item = &Expr> {
+        let guards = self.transitions.iter().flat_map(|each| &each.guards);
+        let symbols = self.own_symbols();
+        let bodies = symbols.flat_map(|symbol| &self.signature[symbol].definition);
+        let stated = self.axiom_formulas().chain(self.goal_formulas());
+        stated.chain(guards).chain(bodies)
+    }
+
+    /// All but the views and their next versions.
+    pub fn own_symbols(&self) -> impl Iterator<Item = SymbolId> {
+        self.signature
+            .symbols()
+            .filter(|&symbol| match self.role(symbol) {
+                Role::Version(original) => self.role(original) != Role::View,
+                role => role != Role::View,
+            })
+    }
+
     /// Adds a symbol that abbreviates a formula or a term over the state, with these variables as its
     /// arguments.
     pub fn add_view(&mut self, name: &str, parameters: &[Var], body: &Expr) -> SymbolId {

@@ -12,7 +12,7 @@ use super::model::System;
 use super::story::Replay;
 use super::transition::INIT;
 use super::tuning::conflicts;
-use super::tuning::sizes::CONFIRMING_RLIMIT;
+use super::tuning::sizes::{CONFIRMED_MOVES, CONFIRMING_RLIMIT};
 use super::unbounded;
 use crate::diagnostic::Diagnostic;
 use crate::diagnostic::stop::Stop;
@@ -65,7 +65,7 @@ fn is_confirmed(system: &System, trace: &Trace) -> Result<bool, Diagnostic> {
     for seed in [3, 1] {
         let settings = Settings {
             seed,
-            rlimit: CONFIRMING_RLIMIT,
+            rlimit: CONFIRMING_RLIMIT * (1 + trace.moves.len() / CONFIRMED_MOVES) as u64,
         };
         match z3.check(&script, settings, &stop)? {
             Reply::Sat => return Ok(true),

@@ -98,6 +98,15 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// Sizes with more elements of each data sort that the runs at these sizes have run short of, if any.
+    pub fn with_more_data(&self, sizes: &[usize]) -> Option<Vec<usize>> {
+        let mut larger = sizes.to_vec();
+        for sort in self.explorers.get(sizes)?.crowded_sorts() {
+            larger[sort.0] += sizes[sort.0].div_ceil(2);
+        }
+        (larger != sizes).then_some(larger)
+    }
+
     /// Up to `count` reachable states that it has not given before.
     pub fn reachable(&mut self, sizes: &[usize], count: usize) -> Result<Vec<States>, Trace> {
         self.reachable_with_starts(sizes, count, 0)

@@ -13,6 +13,9 @@ pub mod price {
     pub const CONFLICT: Work = 3000;
     /// Running one operand of a gate, in 64 executions.
     pub const CONNECTION: Work = 3;
+    /// The same where some inputs are unknown.
+    pub const PARTIAL_CONNECTION: Work = 4;
+
     /// Counting one pair of parts of a state's profile.
     pub const PROFILE_PAIR: Work = 5;
     /// Moving one cell between a state and its lane.
@@ -48,6 +51,9 @@ pub mod sizes {
     pub const RLIMIT: u64 = 2 * RLIMIT_PER_SECOND;
     /// For whether a trace is an execution over all integers, in which nearly all is given.
     pub const CONFIRMING_RLIMIT: u64 = 2 * RLIMIT_PER_SECOND;
+
+    /// A longer trace gets that again for each so many moves.
+    pub const CONFIRMED_MOVES: usize = 16;
 }
 
 /// Random executions.
@@ -58,6 +64,16 @@ pub mod simulation {
     pub const ENOUGH_LANES: u32 = 8;
     /// The turns that an action must save up for a call of the solver, unless calls succeed.
     pub const TURNS_PER_SOLVE: usize = 8;
+    /// With so many combinations of choices, draws seldom meet a guard.
+    pub const MANY_COMBINATIONS: usize = 1000;
+
+    /// The lanes that make do with the data elements in use, wherever they can. Their runs go further, and
+    /// only the others show what a guard leaves open.
+    pub const THRIFTY_LANES: u64 = 0x7777_7777_7777_7777;
+
+    /// A formula with more parts, once its definitions are spelt out, is not searched for data sorts.
+    pub const LARGEST_FORMULA: usize = 20_000;
+
     /// Turns of each action in the run that follows a given state.
     pub const ONWARD_TURNS: usize = 12;
     /// The runs that test a formula with the unchanging symbols of a given state.
@@ -80,6 +96,9 @@ pub mod exploration {
     pub const NEW_INITIAL_STATES: usize = 6;
     /// Each other lane starts from the rarest of so many kept states.
     pub const DRAWS_PER_START: usize = 6;
+    /// A data sort is too small if more than one state in so many has used all its elements.
+    pub const ONE_CROWDED_IN: usize = 4;
+
     /// After so many runs in a row with no new state, the instance counts as explored.
     pub const BARREN_RUNS: usize = 4;
 }
@@ -100,6 +119,9 @@ pub mod refutation {
 pub mod windows {
     /// The numbers of a system that every instance has, at most.
     pub const MOST_SEEDS: usize = 12;
+    /// A greater divisor does not count among them.
+    pub const LARGEST_DIVISOR: i128 = 8;
+
     /// No window grows further.
     pub const LARGEST: usize = 256;
     /// After so many further integers comes the first that is below all the system's numbers.

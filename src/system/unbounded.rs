@@ -16,15 +16,15 @@ use std::collections::BTreeMap;
 /// Whether a finite instance means all that the system does, for as long as it stays in its windows.
 pub fn is_needless(system: &System) -> bool {
     let signature = &system.signature;
-    let mut bound = system.formulas().flat_map(Expr::bound_variables);
+    let mut bound = system.own_formulas().flat_map(Expr::bound_variables);
     let takes_integers = |symbol: SymbolId| {
         let mut sorts = signature[symbol].arguments.iter();
         !signature.compares_integers(symbol) && sorts.any(|&sort| signature.is_int(sort))
     };
     let is_huge = |part: &Expr| matches!(part, Expr::Number(_, value) if value.bits() > 32);
     !bound.any(|variable| signature.is_int(variable.sort))
-        && !signature.symbols().any(takes_integers)
-        && !system.formulas().flat_map(Expr::parts).any(is_huge)
+        && !system.own_symbols().any(takes_integers)
+        && !system.own_formulas().flat_map(Expr::parts).any(is_huge)
 }
 
 /// That the trace is an execution, and that its last state breaks this goal.

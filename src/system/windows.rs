@@ -3,8 +3,10 @@
 //! The numbers that it stores or compares come first. Then come their neighbours, by the steps that
 //! it adds or subtracts. With `x := 0`, `x < 100` and `x + 10`, the order is 0, 100, 1, 10, 99, 101.
 
-use super::tuning::windows::{FIRST_NEGATIVE, LARGEST, MOST_SEEDS, NEGATIVE_EVERY};
-use crate::logic::{Expr, Integers, Signature, SortId};
+use super::tuning::windows::{
+    FIRST_NEGATIVE, LARGEST, LARGEST_DIVISOR, MOST_SEEDS, NEGATIVE_EVERY,
+};
+use crate::logic::{Expr, Integers, Operator, Signature, SortId};
 use itertools::Itertools;
 
 /// Gives each sort of integers its order of growth. The formulas are all that the system has, but
@@ -48,6 +50,10 @@ impl Mentions {
         match (parent, small_number(child, sort)) {
             (Expr::Operation(operator, _), Some(step)) if operator.is_additive() => {
                 self.steps.push(step.abs());
+            }
+            // A remainder tells nothing until it wraps around.
+            (Expr::Operation(Operator::Modulo, _), Some(divisor)) if divisor <= LARGEST_DIVISOR => {
+                self.values.push(divisor);
             }
             (Expr::Operation(..), Some(_)) => {}
             _ => self.gather(child, sort),
@@ -109,7 +115,6 @@ fn grown(seeds: Vec<i128>, steps: &[i128], integers: &Integers) -> Vec<i128> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::logic::Operator;
 
     fn growth(least: Option<i32>, formula: impl Fn(&Signature, SortId) -> Expr) -> Vec<i128> {
         let mut signature = Signature::default();

@@ -14,11 +14,16 @@ use diagrams::Splitting;
 /// Those of the standard strategy, in the order in which they win a tie.
 pub fn all(largest_space: f64) -> Vec<Lineup> {
     let diagrams = |splitting| diagrams::entrant(diagrams::Scope::standard(), splitting);
-    let quick = Lineup::of(vec![diagrams(Splitting::Apart), numbers::entrant()]);
+    let quick = Lineup::of(vec![
+        diagrams(Splitting::Apart),
+        numbers::entrant(),
+        templates::short(largest_space),
+    ]);
     let thorough = Lineup {
         sources: vec![
             diagrams(Splitting::AlsoInOrder),
             numbers::entrant(),
+            templates::short(largest_space),
             templates::aimed(largest_space),
         ],
         has_derived_views: true,

@@ -1,9 +1,9 @@
 //! Views that compare: with the system's numbers, its sums and counts, and the values of functions.
 //!
 //! A diagram knows integers only by their order. With these, it can also say `X = 0`, `Y = X + 1`,
-//! `nodes < 2 * votes(C)` and `forall N. term(N) <= T`.
+//! `Y = X mod 8`, `nodes < 2 * votes(C)` and `forall N. term(N) <= T`.
 
-use super::conditions::Condition;
+use super::conditions::{self, Condition};
 use super::view::{Use, View};
 use crate::logic::{Expr, Operator, SortId, SymbolId, Var};
 use crate::prove::tuning::views::MOST_STEPS;
@@ -43,7 +43,8 @@ pub fn views(
         let is_index = is_index(system, sort);
         let sums = steps(system, sort)
             .into_iter()
-            .chain(sum(system, sort).filter(|_| is_index));
+            .chain(sum(system, sort).filter(|_| is_index))
+            .chain(remainders(system, sort));
         views.extend(sums.map(|view| (view, Use::AsSum { is_index })));
     }
     for term in computed_terms(system, conditions, relevant) {
@@ -67,6 +68,35 @@ pub fn views(
         }
     }
     views
+}
+
+/// The comparisons of changing integers that the actions make, of one element that is no integer:
+/// `phase(T) < generation`.
+pub fn comparisons_of_one_element(system: &System) -> Vec<Expr> {
+    let signature = &system.signature;
+    let is_wanted = |atom: &&Expr| {
+        let is_comparison = match atom {
+            Expr::Apply(symbol, _) => signature.compares_integers(*symbol),
+            Expr::Equal(sides) => signature
+                .sort_of(&sides[0])
+                .is_some_and(|own| signature.is_int(own)),
+            _ => false,
+        };
+        is_comparison
+            && matches!(atom.free_variables()[..], [only] if !signature.is_int(only.sort))
+            && !atom.has_count()
+            && atom.symbols().all(|symbol| system.is_declared(symbol))
+            && conditions::is_mutable(system, atom)
+    };
+    let opened = conditions::opened(system);
+    let atoms = opened
+        .iter()
+        .flat_map(|condition| condition.formula.parts());
+    atoms
+        .filter(is_wanted)
+        .map(|atom| atom.over(&[]))
+        .unique()
+        .collect()
 }
 
 /// The outermost atoms that add or count, over declared symbols.
@@ -153,6 +183,38 @@ fn steps(system: &System, sort: SortId) -> Vec<View> {
         .take(MOST_STEPS)
         .map(view)
         .collect()
+}
+
+/// The first few numbers by which the system takes remainders.
+pub fn divisors(system: &System, sort: SortId) -> Vec<Expr> {
+    let divisor = |part: &Expr| match part {
+        Expr::Operation(Operator::Modulo, sides) => match &sides[1] {
+            number @ Expr::Number(own, value) if *own == sort && value.is_positive() => {
+                Some(number.clone())
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    let divisors = system
+        .own_formulas()
+        .flat_map(Expr::parts)
+        .filter_map(divisor);
+    divisors.unique().take(MOST_STEPS).collect()
+}
+
+/// `Y = X mod 8`, for each of those.
+fn remainders(system: &System, sort: SortId) -> Vec<View> {
+    let [whole, rest] = [0, 1].map(|number| Var { number, sort });
+    let view = |divisor| View {
+        name: "remainder".into(),
+        parameters: vec![whole, rest],
+        body: Expr::equal(
+            Expr::Var(rest),
+            Expr::operation(Operator::Modulo, Expr::Var(whole), divisor),
+        ),
+    };
+    divisors(system, sort).into_iter().map(view).collect()
 }
 
 /// The integers that are not stored, and so have no cells: defined functions and counts.

@@ -15,6 +15,7 @@ mod quorums;
 mod view;
 mod views;
 
+pub use comparisons::{comparisons_of_one_element, divisors};
 pub use view::{Form, View};
 
 use super::costs::Costs;

@@ -1,19 +1,26 @@
 //! Takes one action in up to 64 states side by side.
 //!
-//! Choices are drawn at random and tested against the guard. Where that keeps failing, the solver
-//! finds them. A lane moves only if the guard holds there and its state changes.
+//! Choices are drawn at random and tested against the guard. If there are too many for that, or data
+//! elements among them, the [`Chooser`] makes them. Where either keeps failing, the solver finds them. A
+//! lane moves only if the guard holds there and its state changes.
 
+use super::chooser::{Chooser, Offer};
 use super::instance::Instance;
+use super::rows::Row;
 use super::solver::Solver;
-use super::state::State;
+use super::state::{Lanes, State};
+use super::supply::Supply;
+use crate::logic::Gates;
 use crate::logic::random::Random;
-use crate::logic::{Gates, Words};
-use crate::solver::circuit::{Bit, Circuit, Schedule, Wires};
+use crate::solver::circuit::{Bit, Schedule, Wires};
 use crate::solver::encoding::Answer;
-use crate::system::tuning::simulation::{ENOUGH_LANES, FAILED_DRAWS, TURNS_PER_SOLVE};
+use crate::system::transition::INIT;
+use crate::system::tuning::simulation::{
+    ENOUGH_LANES, FAILED_DRAWS, MANY_COMBINATIONS, TURNS_PER_SOLVE,
+};
 use crate::system::tuning::{conflicts, price};
 use itertools::Itertools;
-use rand::{Rng, RngExt};
+use rand::RngExt;
 
 /// What one action did in the 64 lanes.
 pub struct Turn {
@@ -32,15 +39,6 @@ impl Turn {
     }
 }
 
-/// Inputs that are drawn together.
-#[derive(Clone, Copy)]
-enum Row {
-    /// One cell of a relation.
-    Truth,
-    /// One input for each of so many values of a function, of which one is set.
-    Value(usize),
-}
-
 pub struct Mover {
     transition: usize,
     /// The guard holds and the state changes.
@@ -52,13 +50,21 @@ pub struct Mover {
     /// The rest of the next state.
     effect: Schedule,
     rows: Vec<Row>,
+    chooser: Option<Chooser>,
     solver: Option<Solver>,
     /// Saved up for calls of the solver: one for each turn, and more for a call that succeeds.
     credit: usize,
 }
 
 impl Mover {
-    pub fn new(instance: &mut Instance, transition: usize) -> Mover {
+    pub fn new(instance: &mut Instance, supply: &Supply, transition: usize) -> Mover {
+        let choices = &instance.transitions[transition].choices;
+        let rows = Row::all(&instance.system.signature, instance.sizes(), choices);
+        let chooses_data = rows.iter().any(|row| supply.values_of(row).is_some());
+        let is_drawn =
+            transition == INIT || !chooses_data && combinations(&rows) < MANY_COMBINATIONS;
+        let chooser = (!is_drawn).then(|| Chooser::new(instance, supply, transition));
+
         let ground = &instance.transitions[transition];
         let circuit = &mut instance.circuit;
         let mut changes = vec![];
@@ -69,7 +75,7 @@ impl Mover {
         let is_useful = circuit.all([ground.guard, is_changed]);
 
         let gates = circuit.cone(ground.next.iter().copied().chain([is_useful]));
-        let (chosen, prelude) = split_by_dependence(circuit, gates, &ground.inputs);
+        let (chosen, prelude) = circuit.split_by_dependence(&gates, &ground.inputs);
         let guard_cone = circuit.cone([ground.guard]);
         let is_in_guard = |gate: &usize| guard_cone.binary_search(gate).is_ok();
         let (guard, effect): (Vec<_>, Vec<_>) = chosen.into_iter().partition(is_in_guard);
@@ -79,7 +85,8 @@ impl Mover {
             prelude: Schedule::new(circuit, &prelude),
             guard: Schedule::new(circuit, &guard),
             effect: Schedule::new(circuit, &effect),
-            rows: rows(instance, transition),
+            rows,
+            chooser,
             solver: None,
             credit: 4 * TURNS_PER_SOLVE,
         }
@@ -89,31 +96,9 @@ impl Mover {
     pub fn take_turn(
         &mut self,
         instance: &Instance,
+        supply: &Supply,
         wires: &mut Wires,
-        state: &mut [u64],
-        willing: u64,
-        random: &mut Random,
-    ) -> Turn {
-        let ground = &instance.transitions[self.transition];
-        wires.write(&instance.cells, state);
-        run(instance, wires, &self.prelude);
-        let mut turn = self.draw_moves(instance, wires, willing, random);
-        self.solve_moves(instance, state, willing, &mut turn, random);
-
-        wires.write(&ground.inputs, &turn.inputs);
-        run(instance, wires, &self.guard);
-        run(instance, wires, &self.effect);
-        for (cell, &next) in state.iter_mut().zip(&ground.next) {
-            *cell = *cell & !turn.moved | wires.get(next) & turn.moved;
-        }
-        turn
-    }
-
-    /// Draws choices until all willing lanes have a move, or too many draws in a row have failed.
-    fn draw_moves(
-        &self,
-        instance: &Instance,
-        wires: &mut Wires,
+        lanes: &mut Lanes,
         willing: u64,
         random: &mut Random,
     ) -> Turn {
@@ -123,6 +108,51 @@ impl Mover {
             moved: 0,
             inputs: vec![0; ground.inputs.len()],
         };
+        if let Some(chooser) = &mut self.chooser {
+            let offer = chooser.choose(&instance.cells, supply, lanes, willing, random);
+            let useful = self.useful_lanes(instance, wires, &offer);
+            turn.accept(&offer.inputs, useful);
+            lanes.adopt(&offer.before, useful);
+        }
+        wires.write(&instance.cells, &lanes.cells);
+        run(instance, wires, &self.prelude);
+        if self.chooser.is_none() {
+            self.draw_moves(instance, wires, willing, &mut turn, random);
+        }
+        self.solve_moves(instance, supply, lanes, willing, &mut turn, random);
+
+        wires.write(&ground.inputs, &turn.inputs);
+        run(instance, wires, &self.guard);
+        run(instance, wires, &self.effect);
+        for (cell, &next) in lanes.cells.iter_mut().zip(&ground.next) {
+            *cell = *cell & !turn.moved | wires.get(next) & turn.moved;
+        }
+        turn
+    }
+
+    /// Those of the offer in which it changes the state.
+    fn useful_lanes(&self, instance: &Instance, wires: &mut Wires, offer: &Offer) -> u64 {
+        if offer.lanes == 0 {
+            return 0;
+        }
+        wires.write(&instance.cells, &offer.before.cells);
+        wires.write(&instance.transitions[self.transition].inputs, &offer.inputs);
+        for schedule in [&self.prelude, &self.guard, &self.effect] {
+            run(instance, wires, schedule);
+        }
+        offer.lanes & wires.get(self.is_useful)
+    }
+
+    /// Draws choices until all willing lanes have a move, or too many draws in a row have failed.
+    fn draw_moves(
+        &self,
+        instance: &Instance,
+        wires: &mut Wires,
+        willing: u64,
+        turn: &mut Turn,
+        random: &mut Random,
+    ) {
+        let ground = &instance.transitions[self.transition];
         let patience = self.patience();
         let mut failures = 0;
         while turn.moved != willing {
@@ -130,7 +160,10 @@ impl Mover {
             if failures >= if has_enough { patience / 4 } else { patience } {
                 break;
             }
-            let drawn = self.draw(random);
+            let mut drawn = vec![0; ground.inputs.len()];
+            for row in &self.rows {
+                row.draw(&mut drawn, random);
+            }
             wires.write(&ground.inputs, &drawn);
             run(instance, wires, &self.guard);
             let mut accepted = wires.get(ground.guard) & willing & !turn.moved;
@@ -141,42 +174,20 @@ impl Mover {
             turn.accept(&drawn, accepted);
             failures = if accepted == 0 { failures + 1 } else { 0 };
         }
-        turn
     }
 
     /// The draws in a row that may fail. The more choices there are, the more draws it takes to
     /// meet a guard, and the dearer the solver is.
     fn patience(&self) -> usize {
-        let mut choices: usize = 1;
-        for row in &self.rows {
-            if let Row::Value(values) = *row {
-                choices = choices.saturating_mul(values);
-            }
-        }
-        (choices / 16).clamp(FAILED_DRAWS, 4 * FAILED_DRAWS)
-    }
-
-    /// Random choices for each lane.
-    fn draw(&self, random: &mut Random) -> Vec<u64> {
-        let mut inputs = vec![];
-        for row in &self.rows {
-            match *row {
-                Row::Truth => inputs.push(random.next_u64()),
-                Row::Value(values) => {
-                    let first = inputs.len();
-                    inputs.resize(first + values, 0);
-                    deal_lanes(&mut inputs[first..], random);
-                }
-            }
-        }
-        inputs
+        (combinations(&self.rows) / 16).clamp(FAILED_DRAWS, 4 * FAILED_DRAWS)
     }
 
     /// Asks the solver for moves in willing lanes that have none, as far as the credit goes.
     fn solve_moves(
         &mut self,
         instance: &Instance,
-        state: &[u64],
+        supply: &Supply,
+        lanes: &Lanes,
         willing: u64,
         turn: &mut Turn,
         random: &mut Random,
@@ -192,20 +203,46 @@ impl Mover {
                 continue;
             }
             self.credit -= TURNS_PER_SOLVE;
-            if let Some(inputs) = self.solve(instance, &State::of_lane(state, lane), random) {
-                turn.accept(&inputs, 1 << lane);
+            let assumed = self.assumptions(instance, supply, lanes, lane);
+            if let Some(inputs) = self.solve(instance, &assumed, random) {
+                turn.accept(&inputs.lanes(), 1 << lane);
                 self.credit = (self.credit + 3 * TURNS_PER_SOLVE).min(16 * TURNS_PER_SOLVE);
             }
         }
     }
 
-    /// Choices with which the action changes this state, in every lane.
+    /// That the state is the lane's, and that no element is chosen which is unused there.
+    fn assumptions(
+        &self,
+        instance: &Instance,
+        supply: &Supply,
+        lanes: &Lanes,
+        lane: usize,
+    ) -> Vec<Bit> {
+        let is_set = |word: u64| word >> lane & 1 == 1;
+        let cells = instance.cells.iter().zip(&lanes.cells);
+        let mut assumed = cells
+            .map(|(cell, &word)| cell.equals(is_set(word)))
+            .collect_vec();
+        let inputs = &instance.transitions[self.transition].inputs;
+        for row in &self.rows {
+            let values = row
+                .cells
+                .clone()
+                .zip(supply.values_of(row).unwrap_or_default());
+            let unused = values.filter(|&(_, element)| is_set(lanes.unused[element]));
+            assumed.extend(unused.map(|(input, _)| !inputs[input]));
+        }
+        assumed
+    }
+
+    /// Choices with which the action changes the state.
     fn solve(
         &mut self,
         instance: &Instance,
-        state: &State,
+        assumed: &[Bit],
         random: &mut Random,
-    ) -> Option<Vec<u64>> {
+    ) -> Option<State> {
         let ground = &instance.transitions[self.transition];
         let solver = self.solver.get_or_insert_with(|| {
             let mut solver = Solver::new(Some(random.random()), &instance.meter);
@@ -213,13 +250,10 @@ impl Mover {
             solver.assert(&instance.circuit, self.is_useful);
             solver
         });
-        let cells = instance.cells.iter().zip(&state.0);
-        let cells = cells.map(|(cell, &value)| cell.equals(value)).collect_vec();
-        if solver.solve(&instance.circuit, &cells, conflicts::STEP) != Answer::Sat {
+        if solver.solve(&instance.circuit, assumed, conflicts::STEP) != Answer::Sat {
             return None;
         }
-        let inputs = State::of_model(solver, &ground.inputs, || random.random());
-        Some(inputs.0.into_iter().map(Words::constant).collect())
+        Some(State::of_model(solver, &ground.inputs, || random.random()))
     }
 }
 
@@ -230,49 +264,9 @@ pub fn run(instance: &Instance, wires: &mut Wires, schedule: &Schedule) {
     instance.meter.charge(connections, price::CONNECTION);
 }
 
-/// The gates that depend on the inputs, and those that do not. They come after their operands.
-fn split_by_dependence(
-    circuit: &Circuit,
-    gates: Vec<usize>,
-    inputs: &[Bit],
-) -> (Vec<usize>, Vec<usize>) {
-    let mut depends = vec![false; circuit.len()];
-    for input in inputs {
-        depends[input.node()] = true;
-    }
-    for &gate in &gates {
-        let mut operands = circuit.operands(gate).iter();
-        depends[gate] = operands.any(|operand| depends[operand.node()]);
-    }
-    gates.into_iter().partition(|&gate| depends[gate])
-}
-
-fn rows(instance: &Instance, transition: usize) -> Vec<Row> {
-    let sizes = instance.sizes();
-    let mut rows = vec![];
-    for &choice in &instance.transitions[transition].choices {
-        let symbol = &instance.system.signature[choice];
-        let row = match symbol.result() {
-            Some(sort) => Row::Value(sizes[sort.0]),
-            None => Row::Truth,
-        };
-        let tuples = symbol.arguments.iter().map(|sort| sizes[sort.0]).product();
-        rows.extend(std::iter::repeat_n(row, tuples));
-    }
-    rows
-}
-
-/// Gives each lane one of the values: deals the lanes into equal piles, and the piles round the
-/// values from a random start.
-fn deal_lanes(values: &mut [u64], random: &mut Random) {
-    let mut piles = vec![u64::MAX];
-    while piles.len() < values.len() {
-        let half = random.next_u64();
-        let halves = piles.iter().flat_map(|pile| [pile & half, pile & !half]);
-        piles = halves.collect();
-    }
-    let start = random.random_range(0..values.len());
-    for (place, pile) in piles.into_iter().enumerate() {
-        values[(start + place) % values.len()] |= pile;
-    }
+/// Of the values of the functions among the rows.
+fn combinations(rows: &[Row]) -> usize {
+    rows.iter()
+        .map(|row| row.cells.len())
+        .fold(1, usize::saturating_mul)
 }

@@ -6,7 +6,8 @@
 use super::instance::Instance;
 use super::mover::{self, Mover, Turn};
 use super::solver::Solver;
-use super::state::State;
+use super::state::{Lanes, State};
+use super::supply::Supply;
 use super::trace::Trace;
 use crate::logic::random::Random;
 use crate::solver::circuit::{Bit, Schedule, Wires};
@@ -18,6 +19,7 @@ use rand::{Rng, RngExt};
 
 pub struct Simulator<'a> {
     pub instance: Instance<'a>,
+    pub supply: Supply,
     /// The actions that have changed a state, in the order in which they first did.
     pub fired: Vec<usize>,
     /// One for each transition.
@@ -34,23 +36,17 @@ pub struct Run {
     turns: Vec<Turn>,
 }
 
-impl Run {
-    /// The execution of one lane in the first turns.
-    pub fn trace(&self, instance: &Instance, lane: usize, turns: usize) -> Trace {
-        let mut trace = Trace::at(State::of_lane(&self.first, lane), instance.sizes());
-        for turn in &self.turns[..turns] {
-            if turn.moved >> lane & 1 == 1 {
-                let inputs = State::of_lane(&turn.inputs, lane);
-                instance.append(&mut trace, turn.transition, inputs);
-            }
-        }
-        trace
-    }
+/// An execution from the start of a lane to an unsafe state.
+pub struct Breach {
+    pub lane: usize,
+    pub trace: Trace,
 }
 
 /// The lanes of a run after one of its turns.
 pub struct Visit<'v> {
     pub cells: &'v [u64],
+    /// For each data element, the lanes in which it is unused.
+    pub unused: &'v [u64],
     /// The lanes whose states are new.
     pub moved: u64,
     /// The turns so far.
@@ -59,12 +55,14 @@ pub struct Visit<'v> {
 
 impl<'a> Simulator<'a> {
     pub fn new(mut instance: Instance<'a>) -> Simulator<'a> {
+        let supply = Supply::new(instance.system, instance.sizes());
         let movers = (0..instance.transitions.len())
-            .map(|transition| Mover::new(&mut instance, transition))
+            .map(|transition| Mover::new(&mut instance, &supply, transition))
             .collect();
         instance.charge_grounding();
         let circuit = &instance.circuit;
         Simulator {
+            supply,
             fired: vec![],
             movers,
             starter: None,
@@ -116,11 +114,28 @@ impl<'a> Simulator<'a> {
         starts: &[State],
         turns: usize,
         random: &mut Random,
-        mut visit: impl FnMut(Visit, &mut Random),
+        visit: impl FnMut(Visit, &mut Random),
     ) -> Result<Run, Trace> {
-        let mut cells = State::side_by_side(starts);
+        let all_used = [State(vec![false; self.supply.len()])];
+        let run = self.walk_with_unused(starts, &all_used, turns, random, visit);
+        run.map_err(|breach| breach.trace)
+    }
+
+    /// The same, where each start has data elements whose fields the run may still choose.
+    pub fn walk_with_unused(
+        &mut self,
+        starts: &[State],
+        unused: &[State],
+        turns: usize,
+        random: &mut Random,
+        mut visit: impl FnMut(Visit, &mut Random),
+    ) -> Result<Run, Breach> {
+        let mut lanes = Lanes {
+            cells: State::side_by_side(starts),
+            unused: State::side_by_side(unused),
+        };
         let mut run = Run {
-            first: cells.clone(),
+            first: lanes.cells.clone(),
             turns: vec![],
         };
         // Each lane neglects its own few actions, which drives it into corners that a fair mix
@@ -130,14 +145,15 @@ impl<'a> Simulator<'a> {
         let mut moved = u64::MAX >> (64 - starts.len().clamp(1, 64));
         let mut turns_left = turns;
         loop {
-            self.check_safety(&cells, &run)?;
+            self.check_safety(&lanes.cells, &run)?;
             let reached = Visit {
-                cells: &cells,
+                cells: &lanes.cells,
+                unused: &lanes.unused,
                 moved,
                 turns: run.turns.len(),
             };
             visit(reached, random);
-            let Some(turn) = self.next_turn(&mut cells, &eager, &mut turns_left, random) else {
+            let Some(turn) = self.next_turn(&mut lanes, &eager, &mut turns_left, random) else {
                 return Ok(run);
             };
             moved = turn.moved;
@@ -149,7 +165,7 @@ impl<'a> Simulator<'a> {
     /// all lanes seem stuck.
     fn next_turn(
         &mut self,
-        cells: &mut [u64],
+        lanes: &mut Lanes,
         eager: &[u64],
         turns_left: &mut usize,
         random: &mut Random,
@@ -164,7 +180,14 @@ impl<'a> Simulator<'a> {
             let inclined = eager[action] | random.next_u64() & random.next_u64();
             let willing = inclined & random.next_u64();
             let mover = &mut self.movers[action];
-            let turn = mover.take_turn(&self.instance, &mut self.wires, cells, willing, random);
+            let turn = mover.take_turn(
+                &self.instance,
+                &self.supply,
+                &mut self.wires,
+                lanes,
+                willing,
+                random,
+            );
             if turn.moved != 0 {
                 if !self.fired.contains(&action) {
                     self.fired.push(action);
@@ -175,7 +198,7 @@ impl<'a> Simulator<'a> {
         None
     }
 
-    fn check_safety(&mut self, cells: &[u64], run: &Run) -> Result<(), Trace> {
+    fn check_safety(&mut self, cells: &[u64], run: &Run) -> Result<(), Breach> {
         self.wires.write(&self.instance.cells, cells);
         mover::run(&self.instance, &mut self.wires, &self.safety);
         let unsafe_lanes = !self.wires.get(self.instance.safe);
@@ -183,6 +206,23 @@ impl<'a> Simulator<'a> {
             return Ok(());
         }
         let lane = unsafe_lanes.trailing_zeros() as usize;
-        Err(run.trace(&self.instance, lane, run.turns.len()))
+        let trace = self.trace(run, lane, run.turns.len(), &State::of_lane(cells, lane));
+        Err(Breach { lane, trace })
+    }
+
+    /// The execution of one lane in the first turns of a run. Its data elements have the fields of a
+    /// state that it has led to.
+    pub fn trace(&self, run: &Run, lane: usize, turns: usize, later: &State) -> Trace {
+        let start = self
+            .supply
+            .with_fields(State::of_lane(&run.first, lane), later);
+        let mut trace = Trace::at(start, self.instance.sizes());
+        for turn in &run.turns[..turns] {
+            if turn.moved >> lane & 1 == 1 {
+                let inputs = State::of_lane(&turn.inputs, lane);
+                self.instance.append(&mut trace, turn.transition, inputs);
+            }
+        }
+        trace
     }
 }

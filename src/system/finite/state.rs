@@ -18,6 +18,24 @@ pub struct States {
     pub count: usize,
 }
 
+/// Where 64 runs stand.
+#[derive(Clone)]
+pub struct Lanes {
+    pub cells: Vec<u64>,
+    /// For each element of the [supply](super::supply), the lanes in which it is unused.
+    pub unused: Vec<u64>,
+}
+
+impl Lanes {
+    /// Becomes like the other in these lanes.
+    pub fn adopt(&mut self, other: &Lanes, lanes: u64) {
+        let cells = self.cells.iter_mut().zip(&other.cells);
+        for (own, new) in cells.chain(self.unused.iter_mut().zip(&other.unused)) {
+            *own = *own & !lanes | new & lanes;
+        }
+    }
+}
+
 impl State {
     pub fn of_lane(lanes: &[u64], lane: usize) -> State {
         State(lanes.iter().map(|cell| cell >> lane & 1 == 1).collect())

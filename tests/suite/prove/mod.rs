@@ -1,5 +1,6 @@
 //! `force prove` and `force sample`. These tests need `z3` on the `PATH`.
 
+mod data;
 mod library;
 mod natural;
 mod open;

@@ -217,3 +217,77 @@ fn paxos_with_counted_majorities_is_proved() {
         .ending(0, "Proved");
     assert_z3_accepts(&project);
 }
+
+#[test]
+fn a_counter_can_count_the_elements_that_pass_a_guard() {
+    let text = "signature {
+          sort thread
+          sort number: int
+          mutable function phase(thread): number
+          mutable relation waiting(thread)
+          mutable constant arrived, generation: number
+        }
+        define is_last = arrived + 1 = (count T:thread. true)
+        init arrived = 0 & generation = 0 & (forall T. phase(T) = 0 & ~waiting(T))
+        transition arrive(t: thread) {
+          require ~waiting(t)
+          waiting(t) := true
+          arrived := if is_last then 0 else arrived + 1
+          generation := if is_last then generation + 1 else generation
+        }
+        transition pass(t: thread) {
+          require waiting(t) & phase(t) < generation
+          waiting(t) := false
+          phase(t) := phase(t) + 1
+        }
+        invariant forall S, T. phase(S) <= phase(T) + 1";
+    let run = project("barrier.force", text).force("prove barrier.force");
+    let lemmas = run.ending(0, "Proved").output;
+    assert!(
+        lemmas.contains(":thread. generation <= phase(T3))"),
+        "{lemmas}"
+    );
+}
+
+#[test]
+fn a_lemma_can_take_a_remainder() {
+    let text = "signature {
+          sort number: int
+          mutable constant turns, lane: number
+          mutable relation missed
+        }
+        init turns = 0 & lane = 0 & ~missed
+        transition turn { turns := turns + 1  lane := (lane + 1) mod 3 }
+        transition check { require lane = 0  missed := turns mod 3 ~= 0 }
+        invariant ~missed";
+    let run = project("lanes.force", text).force("prove lanes.force");
+    let lemmas = run.ending(0, "Proved").output;
+    assert!(lemmas.contains("lane = turns mod 3"), "{lemmas}");
+}
+
+#[test]
+fn a_bug_is_found_that_needs_a_counter_to_reach_a_bound() {
+    for (bound, elected) in [
+        (10, "forall A, B. elected(A) & elected(B) -> A = B"),
+        (40, "forall A. ~elected(A)"),
+    ] {
+        let text = format!(
+            "signature {{
+              sort node
+              sort number: int
+              mutable function tries(node): number
+              mutable relation elected(node)
+            }}
+            init forall N. tries(N) = 0 & ~elected(N)
+            transition retry(n: node) {{ tries(n) := tries(n) + 1 }}
+            transition give_up(n: node) {{ require {bound} <= tries(n)  elected(n) := true }}
+            invariant {elected}"
+        );
+        let run = project("retry.force", &text).force("prove retry.force");
+        let execution = run.ending(1, "Unsafe").output;
+        assert!(
+            execution.matches(". retry(").count() >= bound,
+            "{execution}"
+        );
+    }
+}

@@ -3,13 +3,12 @@
 //! `chosen(R) & ~used(S)` says little more than that there is a further round. Examples with few
 //! rounds can lack it just because it takes all of those to choose one.
 
-use super::fact::{Fact, as_bits};
+use super::fact::{Fact, as_bits, described_variables};
 use itertools::Itertools;
 
 /// How many variables of the facts are only compared.
 pub fn compared_variables<'f>(facts: impl Iterator<Item = &'f Fact> + Clone) -> usize {
-    let describing = facts.clone().filter(|fact| !fact.is_comparison);
-    let described = as_bits(describing.flat_map(Fact::variables));
+    let described = described_variables(facts.clone());
     (as_bits(facts.flat_map(Fact::variables)) & !described).count_ones() as usize
 }
 

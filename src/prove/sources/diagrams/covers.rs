@@ -32,6 +32,7 @@ pub fn facts(
         literals: chosen.iter().map(|own| own.literal.clone()).collect(),
         cost: costs[chosen.len() - 1],
         is_link: false,
+        owners: 0,
         is_comparison: false,
     };
 

@@ -4,14 +4,14 @@
 //! such as `forall V. ~proposal(R2, V)`. Denying one of those puts an `exists` into a lemma.
 
 use super::covers;
-use super::fact::{BOUND_SLOTS, Elements, FREE_SLOTS, Fact, Literal, bound_variable};
+use super::fact::{BOUND_SLOTS, Elements, FREE_SLOTS, Fact, Literal, as_bits, bound_variable};
 use crate::logic::{Expr, Frame, Quantifier, Signature, SortId, SymbolId, Var, Words};
 use crate::prove::alternations::Alternations;
 use crate::prove::tuning::diagrams::MOST_TUPLES;
 use crate::prove::vocabulary::Vocabulary;
-use crate::system::finite;
 use crate::system::meter::Meter;
 use crate::system::tuning::price;
+use crate::system::{data_sorts, finite};
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use std::collections::BTreeSet;
@@ -27,6 +27,7 @@ struct Shape {
 pub struct DiagramBuilder<'a> {
     vocabulary: &'a Vocabulary,
     symbols: Vec<SymbolId>,
+    data_sorts: Vec<SortId>,
     alternations: Alternations,
     /// Whether a fact of this shape takes the obligations out of the decidable fragment.
     undecidable: FxHashMap<Shape, bool>,
@@ -38,6 +39,7 @@ impl<'a> DiagramBuilder<'a> {
         DiagramBuilder {
             vocabulary,
             symbols: symbols_of_facts(vocabulary),
+            data_sorts: data_sorts::find(system),
             alternations: Alternations::of_system(system),
             undecidable: FxHashMap::default(),
         }
@@ -65,11 +67,12 @@ impl<'a> DiagramBuilder<'a> {
         let signature = self.vocabulary.signature();
         let mut elements = Elements::new(signature, &frame.sizes);
         let costs = &self.vocabulary.costs;
-        let mut facts = inequalities(&elements, costs.link);
-        facts.retain(|fact| {
-            fact.variables()
-                .all(|own| is_used(signature, &self.symbols, own.sort))
-        });
+        let mut facts = vec![];
+        for sort in signature.sorts() {
+            if is_used(signature, &self.symbols, sort) {
+                facts.extend(inequalities(&elements.of_sort[sort.0], costs.link));
+            }
+        }
         // For each sort, the atoms that hold for some of its elements and not for all.
         let mut varying = vec![vec![]; signature.sorts.len()];
         for &symbol in &self.symbols {
@@ -90,10 +93,11 @@ impl<'a> DiagramBuilder<'a> {
                 most,
             ));
         }
-        facts.retain(|fact| !self.is_about_window(fact));
+        facts.retain(|fact| !self.is_about_window(fact) && !self.is_about_supply(fact));
         let idle = self.idle_integers(&elements, &facts);
         facts.retain(|fact| !fact.variables().any(|variable| idle.contains(&variable)));
         for fact in &mut facts {
+            fact.owners = self.owners(fact);
             // A derived view is there for models that are outside the fragment anyway.
             let is_derived = fact.bound.is_empty()
                 && fact
@@ -148,6 +152,7 @@ impl<'a> DiagramBuilder<'a> {
             literals: vec![atom.clone()],
             cost: 0,
             is_link: false,
+            owners: 0,
         };
         for is_positive in [true, false] {
             fact.literals[0].is_positive = is_positive;
@@ -232,6 +237,30 @@ impl<'a> DiagramBuilder<'a> {
                 .all(|symbol| signature.compares_integers(symbol))
     }
 
+    /// Whether the fact is about the fields of all data elements and says no more. That tells only which
+    /// of them the instance lacks.
+    fn is_about_supply(&self, fact: &Fact) -> bool {
+        let mut bound = fact.bound.iter();
+        bound.any(|own| self.data_sorts.contains(&own.sort)) && !self.can_change(fact)
+    }
+
+    fn owners(&self, fact: &Fact) -> u64 {
+        let signature = self.vocabulary.signature();
+        let is_constant = |symbol: SymbolId| signature[symbol].arguments.is_empty();
+        if self.data_sorts.is_empty() || self.can_change(fact) || fact.symbols().any(is_constant) {
+            return 0;
+        }
+        as_bits(
+            fact.variables()
+                .filter(|own| self.data_sorts.contains(&own.sort)),
+        )
+    }
+
+    fn can_change(&self, fact: &Fact) -> bool {
+        fact.symbols()
+            .any(|symbol| self.vocabulary.system.is_mutable(symbol))
+    }
+
     /// Keeps an atom that has one bound variable, of a declared symbol or of a bound on one. All of a
     /// sort get the same.
     fn add_if_varying(&self, mut atom: Literal, varying: &mut [Vec<Literal>]) {
@@ -266,6 +295,7 @@ impl<'a> DiagramBuilder<'a> {
         };
         match self.vocabulary.system.order_by(symbol) {
             Some(order) => (order.strict == literal.is_positive).into(),
+            None if self.vocabulary.sums.contains(&symbol) => 2,
             None if self.vocabulary.value_views.contains(&symbol) => literal.is_positive.into(),
             None if !self.vocabulary.weakened.contains(&symbol) => 0,
             None if literal.is_positive => -1,
@@ -336,20 +366,16 @@ fn is_used(signature: &Signature, symbols: &[SymbolId], sort: SortId) -> bool {
         .any(|&own| signature[own].cell_sorts().contains(&sort))
 }
 
-fn inequalities(elements: &Elements, cost: usize) -> Vec<Fact> {
-    let mut facts = vec![];
-    for alike in &elements.of_sort {
-        for [&one, &other] in alike.iter().array_combinations() {
-            facts.push(Fact {
-                bound: vec![],
-                literals: vec![Literal::equation(one, other).negated()],
-                cost,
-                is_link: true,
-                is_comparison: true,
-            });
-        }
-    }
-    facts
+fn inequalities(elements: &[Var], cost: usize) -> impl Iterator<Item = Fact> {
+    let differ = move |[&one, &other]: [&Var; 2]| Fact {
+        bound: vec![],
+        literals: vec![Literal::equation(one, other).negated()],
+        cost,
+        is_link: true,
+        owners: 0,
+        is_comparison: true,
+    };
+    elements.iter().array_combinations().map(differ)
 }
 
 fn bound_variables(atom: &Literal) -> Vec<Var> {

@@ -18,6 +18,14 @@ pub fn as_bits(variables: impl Iterator<Item = Var>) -> u64 {
     variables.fold(0, |set, variable| set | 1 << variable.number)
 }
 
+/// The variables of which the facts say more than how they compare and what fields they have, as bits.
+pub fn described_variables<'f>(facts: impl Iterator<Item = &'f Fact>) -> u64 {
+    let describing = facts.filter(|fact| !fact.is_comparison);
+    describing.fold(0, |all, fact| {
+        all | as_bits(fact.variables()) & !fact.owners
+    })
+}
+
 /// The variable that a fact binds in this place of a literal.
 pub fn bound_variable(place: usize, sort: SortId) -> Var {
     Var {
@@ -76,6 +84,8 @@ pub struct Fact {
     pub is_comparison: bool,
     /// Whether it is that, or gives the value of a function.
     pub is_link: bool,
+    /// The data elements of which it only gives a field, as bits.
+    pub owners: u64,
 }
 
 impl Literal {

@@ -5,7 +5,7 @@
 
 use super::cube::Cube;
 use super::examples::Examples;
-use super::fact::{Fact, as_bits};
+use super::fact::{Fact, as_bits, described_variables};
 use crate::logic::Var;
 use crate::prove::vocabulary::Vocabulary;
 use itertools::Itertools;
@@ -23,8 +23,7 @@ pub fn without_constants(
         };
         let mut others = facts.clone();
         others.remove(place);
-        let describing = others.iter().filter(|own| !own.is_comparison);
-        let described = as_bits(describing.flat_map(Fact::variables));
+        let described = described_variables(others.iter());
         let is_candidate = |own: &&Fact| {
             own.is_comparison
                 && own.symbols().next().is_some()

@@ -87,6 +87,7 @@ fn at_most(order: &Order, low: Var, high: Var) -> Fact {
         cost: 0,
         is_comparison: true,
         is_link: true,
+        owners: 0,
     }
 }
 

@@ -3,9 +3,9 @@
 //!
 //! A measure may be about some elements, as `tally(C)` is. Those about the same sorts share a table.
 
-use crate::logic::{Expr, SortId, SymbolId, Var};
+use crate::logic::{Expr, Operator, SortId, SymbolId, Var};
 use crate::prove::tuning::numbers::{MOST_CONDITIONS, MOST_MEASURES, MOST_VARIABLES};
-use crate::prove::vocabulary::Vocabulary;
+use crate::prove::vocabulary::{Vocabulary, comparisons_of_one_element, divisors};
 use crate::system::{Role, System};
 use itertools::Itertools;
 
@@ -40,7 +40,7 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
             .as_ref()
             .is_some_and(|own| own.greatest.is_none());
         let is_own = |part: &Expr| signature.sort_of(part) == Some(sort);
-        let mut parts = written(system).flat_map(Expr::parts);
+        let mut parts = system.own_formulas().flat_map(Expr::parts);
         let is_stored = system
             .state
             .iter()
@@ -76,6 +76,17 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
                 .take_while(is_stored)
                 .count()
                 .min(MOST_MEASURES);
+            let counters = terms[..stored]
+                .iter()
+                .filter(|term| term.symbols().any(|own| system.is_counter(own)));
+            let remainder = |(term, divisor): (&Expr, Expr)| {
+                Expr::operation(Operator::Modulo, term.clone(), divisor)
+            };
+            let remainders = counters
+                .cartesian_product(divisors(system, sort))
+                .map(remainder)
+                .collect_vec();
+            terms.extend(remainders);
             terms.extend(all(&made_up));
             headings.push(Heading {
                 sort,
@@ -87,25 +98,6 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
         }
     }
     headings
-}
-
-/// The system's formulas, without those of its views.
-fn written(system: &System) -> impl Iterator<Item = &Expr> {
-    let is_view = |symbol: SymbolId| match system.role(symbol) {
-        Role::Version(original) => system.role(original) == Role::View,
-        role => role == Role::View,
-    };
-    let symbols = system
-        .signature
-        .symbols()
-        .filter(move |&symbol| !is_view(symbol));
-    let bodies = symbols.flat_map(|symbol| &system.signature[symbol].definition);
-    let guards = system.transitions.iter().flat_map(|each| &each.guards);
-    system
-        .axiom_formulas()
-        .chain(system.goal_formulas())
-        .chain(guards)
-        .chain(bodies)
 }
 
 fn sorts_of(measure: &Expr) -> Vec<SortId> {
@@ -155,7 +147,8 @@ fn own_terms(system: &System, sort: SortId) -> Vec<Expr> {
         matches!(part, Expr::Count(own, ..) if *own == sort)
             && part.symbols().all(|own| system.is_declared(own))
     };
-    let counts = written(system)
+    let counts = system
+        .own_formulas()
         .flat_map(Expr::parts)
         .filter(is_plain_count)
         .map(|count| count.over(&[]));
@@ -167,7 +160,8 @@ fn own_terms(system: &System, sort: SortId) -> Vec<Expr> {
         .collect()
 }
 
-/// A counter tends to count something. So each changing property is counted, along each place.
+/// A counter tends to count something. So each changing property is counted, along each place, and so
+/// is each comparison that an action makes of one element.
 fn made_up_counts(system: &System, sort: SortId) -> Vec<Expr> {
     let signature = &system.signature;
     let counts_in_sort =
@@ -191,7 +185,7 @@ fn made_up_counts(system: &System, sort: SortId) -> Vec<Expr> {
         .into_iter()
         .flat_map(|symbol| properties(system, symbol))
         .collect_vec();
-    for property in all.clone() {
+    for property in [all.clone(), comparisons_of_one_element(system)].concat() {
         let variables = property.free_variables();
         let countable = variables.iter().copied().filter(is_countable).collect_vec();
         let count = |counted: Vec<Var>, body: Expr| Expr::Count(sort, counted, Box::new(body));

@@ -43,6 +43,18 @@ pub fn aimed(largest_space: f64) -> Entrant {
     })
 }
 
+/// Helps another source once an attempt has failed: it offers all short clauses that hold. A diagram's
+/// lemma is the cheapest for one state, and in a wide model that is often not the plain fact which the
+/// state breaks.
+pub fn short(largest_space: f64) -> Entrant {
+    Entrant::new("templates", move |context| {
+        Box::new(Templates::new(
+            context,
+            Supply::Short(largest_space.min(LARGEST_AID)),
+        ))
+    })
+}
+
 /// Searches the template of this spec alone.
 pub fn given(spec: Spec) -> Entrant {
     Entrant::new("the given spec", move |context| {
@@ -56,6 +68,8 @@ enum Supply<'a> {
     Generated(Growth<'a>),
     /// The open claims, with the most formulas of a template.
     Aimed(f64),
+    /// All symbols with few variables, likewise.
+    Short(f64),
     /// The user's spec, until it is taken.
     Given(Option<Box<Spec>>),
 }
@@ -94,22 +108,49 @@ impl<'a> Templates<'a> {
     /// For each open claim, tries the longest clauses and the longest formulas with a witness that
     /// make a space of at most this size.
     fn try_aimed(&mut self, largest: f64, workspace: &mut Workspace) -> Result<(), Setback> {
-        let vocabulary = self.context.vocabulary;
-        for (aimed, existentials) in iproduct!(aim::at_open_claims(vocabulary, workspace), 0..=1) {
+        let claims = aim::at_open_claims(self.context.vocabulary, workspace);
+        for (aimed, existentials) in iproduct!(claims, 0..=1) {
             let with = |literals| Bounds {
                 literals,
                 existentials,
                 ..aimed.clone()
             };
-            let fits = |bounds: &Bounds| {
-                workspace.meter.charge(1, price::TEMPLATE);
-                space::compile(vocabulary, bounds).is_ok_and(|spec| spec.estimate() <= largest)
-            };
-            if let Some(bounds) = (2..=aimed.literals).rev().map(with).find(fits)
-                && !self.tried.contains(&bounds)
-            {
-                self.try_generated(&bounds, workspace)?;
-            }
+            self.try_first((2..=aimed.literals).rev().map(with), largest, workspace)?;
+        }
+        Ok(())
+    }
+
+    /// Tries the widest clauses over all symbols that make a space of at most this size.
+    fn try_short(&mut self, largest: f64, workspace: &mut Workspace) -> Result<(), Setback> {
+        let first = Bounds::first(self.context.vocabulary);
+        let least = Bounds::least(self.context.vocabulary);
+        let between = Bounds {
+            literals: first.literals,
+            ..least.clone()
+        };
+        let offers = [first, between, least].map(|bounds| Bounds {
+            background: true,
+            ..bounds
+        });
+        self.try_first(offers, largest, workspace)
+    }
+
+    /// Tries the first of the bounds whose space has at most this size, unless it has been tried.
+    fn try_first(
+        &mut self,
+        offers: impl IntoIterator<Item = Bounds>,
+        largest: f64,
+        workspace: &mut Workspace,
+    ) -> Result<(), Setback> {
+        let vocabulary = self.context.vocabulary;
+        let fits = |bounds: &Bounds| {
+            workspace.meter.charge(1, price::TEMPLATE);
+            space::compile(vocabulary, bounds).is_ok_and(|spec| spec.estimate() <= largest)
+        };
+        if let Some(bounds) = offers.into_iter().find(fits)
+            && !self.tried.contains(&bounds)
+        {
+            self.try_generated(&bounds, workspace)?;
         }
         Ok(())
     }
@@ -208,6 +249,12 @@ impl LemmaSource for Templates<'_> {
         }
         if let Supply::Aimed(largest) = self.supply {
             self.try_aimed(largest, workspace)?;
+            return Ok(None);
+        }
+        if let Supply::Short(largest) = self.supply {
+            if workspace.round > 0 && self.tried.is_empty() {
+                self.try_short(largest, workspace)?;
+            }
             return Ok(None);
         }
         // Templates take long to run out, so a bug is sought first.
