@@ -23,7 +23,6 @@ pub fn all(largest_space: f64) -> Vec<Lineup> {
         sources: vec![
             diagrams(Splitting::AlsoInOrder),
             numbers::entrant(),
-            templates::short(largest_space),
             templates::aimed(largest_space),
         ],
         has_derived_views: true,
