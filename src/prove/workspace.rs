@@ -36,6 +36,8 @@ pub struct Workspace<'a> {
     pub open_claims: Vec<Preservation>,
     /// The last step that showed a space to be too weak.
     pub last_failure: Option<Trace>,
+    /// The data sorts, until states with enough of their elements have been sampled.
+    scarce: Vec<SortId>,
     pub log: Log<'a>,
 }
 
@@ -60,6 +62,7 @@ impl<'a> Workspace<'a> {
             counterexamples: vec![],
             open_claims: vec![],
             last_failure: None,
+            scarce: data_sorts::find(system),
             log: Log::new(listener),
             meter,
         }
@@ -159,7 +162,7 @@ impl<'a> Workspace<'a> {
     /// make up for that few others: as many of each order as are watched, or more of just one.
     fn sample_with_enough_data(&mut self) -> Result<(), Setback> {
         let system = self.system;
-        let data = data_sorts::find(system);
+        let data = std::mem::take(&mut self.scarce);
         if data.is_empty() {
             return Ok(());
         }
@@ -171,7 +174,7 @@ impl<'a> Workspace<'a> {
                 _ => 2,
             });
             if let Some(sizes) = self.with_enough_data(wanted)? {
-                self.sample(&sizes, 2 * STATES)?;
+                self.add_sample(&sizes, 3 * STATES)?;
             }
         }
         Ok(())
@@ -183,7 +186,7 @@ impl<'a> Workspace<'a> {
             return Ok(None);
         };
         for _ in 0..DATA_STEPS {
-            self.sample(&sizes, STATES / 6)?;
+            self.add_sample(&sizes, STATES / 6)?;
             let larger = self.sampler.with_more_data(&sizes);
             match larger.and_then(|larger| self.sampler.fit(&larger)) {
                 Some(larger) => sizes = larger,
@@ -210,10 +213,14 @@ impl<'a> Workspace<'a> {
         self.sampler.fit(&wanted)
     }
 
-    /// Adds about so many reachable states, at sizes that fit.
+    /// Adds about so many reachable states at sizes that fit, and more in a later attempt.
     fn sample(&mut self, sizes: &[usize], count: usize) -> Result<(), Setback> {
+        self.add_sample(sizes, count << self.round.min(3))
+    }
+
+    fn add_sample(&mut self, sizes: &[usize], count: usize) -> Result<(), Setback> {
         let share = (AMPLE_GATES / self.sampler.gates(sizes) as f64).clamp(0.1, 1.0);
-        let count = (count << self.round.min(3)) as f64 * share;
+        let count = count as f64 * share;
         let batches = self.sampler.reachable(sizes, count as usize);
         self.evidence
             .add_reachable(batches.map_err(Setback::Unsafe)?);

@@ -7,7 +7,6 @@
 use super::space;
 use crate::logic::SymbolId;
 use crate::prove::spec::{Bounds, sort_orders};
-use crate::prove::tuning::price;
 use crate::prove::tuning::templates::{HANDICAP, SMALL_SPACE, VAST_FIRST_SPACE};
 use crate::prove::vocabulary::Vocabulary;
 use crate::system::meter::Meter;
@@ -99,9 +98,7 @@ impl<'a> Growth<'a> {
         if let Some(entry) = self.entries.get_mut(&bounds) {
             entry.handicap = entry.handicap.min(handicap);
         } else if self.is_within_limits(&bounds) && !meter.has_run_out() {
-            meter.charge(1, price::TEMPLATE);
-            let spec = space::compile(self.vocabulary, &bounds);
-            let size = spec.map_or(0.0, |spec| spec.estimate());
+            let size = space::size(self.vocabulary, &bounds, meter);
             let entry = Entry {
                 size,
                 handicap,

@@ -15,7 +15,6 @@ use crate::prove::progress::{Event, Obstacle};
 use crate::prove::setback::Setback;
 use crate::prove::source::{Context, Entrant, LemmaSource};
 use crate::prove::spec::{Bounds, write};
-use crate::prove::tuning::price;
 use crate::prove::tuning::templates::LARGEST_AID;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
@@ -144,8 +143,8 @@ impl<'a> Templates<'a> {
     ) -> Result<(), Setback> {
         let vocabulary = self.context.vocabulary;
         let fits = |bounds: &Bounds| {
-            workspace.meter.charge(1, price::TEMPLATE);
-            space::compile(vocabulary, bounds).is_ok_and(|spec| spec.estimate() <= largest)
+            let size = space::size(vocabulary, bounds, &workspace.meter);
+            0.0 < size && size <= largest
         };
         if let Some(bounds) = offers.into_iter().find(fits)
             && !self.tried.contains(&bounds)

@@ -12,8 +12,10 @@ use crate::prove::setback::Setback;
 use crate::prove::source::Context;
 use crate::prove::spec::{Bounds, Definitions, Projection, write};
 use crate::prove::tuning::price;
+use crate::prove::tuning::templates::MOST_PREFIXES;
 use crate::prove::vocabulary::Vocabulary;
 use crate::prove::workspace::Workspace;
+use crate::system::meter::Meter;
 
 pub struct Space<'a> {
     /// `None` for the user's own spec.
@@ -31,8 +33,19 @@ pub struct Space<'a> {
 }
 
 /// The checked spec of some bounds.
-pub fn compile(vocabulary: &Vocabulary, bounds: &Bounds) -> Result<Spec, Error> {
+fn compile(vocabulary: &Vocabulary, bounds: &Bounds) -> Result<Spec, Error> {
     vocabulary.compile(&write::of_bounds(vocabulary, bounds))
+}
+
+/// About how many formulas the bounds allow: 0 if the compiler finds their space empty, and infinitely many if
+/// it has too many prefixes.
+pub fn size(vocabulary: &Vocabulary, bounds: &Bounds, meter: &Meter) -> f64 {
+    let guards = bounds.variables.iter().map(|&count| count.max(1));
+    if guards.fold(1, usize::saturating_mul) > MOST_PREFIXES {
+        return f64::INFINITY;
+    }
+    meter.charge(1, price::TEMPLATE);
+    compile(vocabulary, bounds).map_or(0.0, |spec| spec.estimate())
 }
 
 impl<'a> Space<'a> {
