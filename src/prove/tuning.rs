@@ -222,8 +222,8 @@ pub mod templates {
     pub const AIMED_CLAIMS: usize = 2;
     /// The formulas of such a template, where it only helps another source.
     pub const LARGEST_AID: f64 = 1e7;
-    /// The universal ones of a generated template. Each has a grounded program, so that hundreds take gigabytes,
-    /// however few their formulas are.
+    /// The universal ones of a generated template. Each has a grounded program, so that hundreds
+    /// take gigabytes, however few their formulas are.
     pub const MOST_PREFIXES: usize = 48;
 
     /// A template with fewer formulas costs no less to try.

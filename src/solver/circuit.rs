@@ -163,7 +163,8 @@ impl Circuit {
             .collect()
     }
 
-    /// Those of the gates that depend on the inputs, and those that do not. All come after their operands.
+    /// Those of the gates that depend on the inputs, and those that do not. All come after their
+    /// operands.
     pub fn split_by_dependence(&self, gates: &[usize], inputs: &[Bit]) -> (Vec<usize>, Vec<usize>) {
         let mut depends = vec![false; self.len()];
         for input in inputs {

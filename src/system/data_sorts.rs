@@ -1,9 +1,10 @@
 //! Finds the sorts whose elements are plain data, such as logs or messages.
 //!
-//! Unchanging symbols give such an element its *fields*, and an action asks for one with just the right
-//! fields: `require ~used(old, i) & forall I. used(new, I) <-> I <= i`. A random model of the axioms hardly
-//! ever has that element. But no step reads the fields of an element that none has chosen yet. So a run
-//! can fill them in when it first needs them, and is an execution all the same.
+//! Unchanging symbols give such an element its *fields*, and an action asks for one with just the
+//! right fields: `require ~used(old, i) & forall I. used(new, I) <-> I <= i`. A random model of the
+//! axioms hardly ever has that element. But no step reads the fields of an element that none has
+//! chosen yet. So a run can fill them in when it first needs them, and is an execution all the
+//! same.
 
 use super::model::System;
 use super::transition::{INIT, Transition};
@@ -83,15 +84,18 @@ fn fixes_a_field(system: &System, formula: &Expr, sort: SortId) -> bool {
         let is_choice = matches!(term, Expr::Apply(own, _) if system.is_choice(*own));
         is_choice && system.signature.sort_of(term) == Some(sort)
     };
-    let is_its_field = |side: &Expr| matches!(side, Expr::Apply(own, terms) if is_field(system, *own) && terms.iter().any(is_chosen));
+    let is_its_field = |side: &Expr| match side {
+        Expr::Apply(own, terms) => is_field(system, *own) && terms.iter().any(is_chosen),
+        _ => false,
+    };
     let equations = formula
         .parts()
         .filter(|part| matches!(part, Expr::Equal(_) | Expr::Iff(_)));
     equations.flat_map(Expr::children).any(is_its_field)
 }
 
-/// Whether each element of the sort whose fields the formulas read, or that they store, is the value
-/// of a symbol. For the initial condition, that must be a value in the state after it.
+/// Whether each element of the sort whose fields the formulas read, or that they store, is the
+/// value of a symbol. For the initial condition, that must be a value in the state after it.
 fn reads_only_chosen(system: &System, transition: usize, formulas: &[Expr], sort: SortId) -> bool {
     let start = &system.transitions[INIT];
     let is_kept = |symbol: SymbolId| system.state.iter().any(|&own| start.next(own) == symbol);

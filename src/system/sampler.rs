@@ -98,7 +98,8 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    /// Sizes with more elements of each data sort that the runs at these sizes have run short of, if any.
+    /// Sizes with more elements of each data sort that the runs at these sizes have run short of,
+    /// if any.
     pub fn with_more_data(&self, sizes: &[usize]) -> Option<Vec<usize>> {
         let mut larger = sizes.to_vec();
         for sort in self.explorers.get(sizes)?.crowded_sorts() {

@@ -67,11 +67,15 @@ pub mod simulation {
     /// With so many combinations of choices, draws seldom meet a guard.
     pub const MANY_COMBINATIONS: usize = 1000;
 
-    /// The lanes that make do with the data elements in use, wherever they can. Their runs go further, and
-    /// only the others show what a guard leaves open.
+    /// More are not made one by one, since each takes a pass through the guard.
+    pub const MOST_ROWS: usize = 24;
+
+    /// The lanes that make do with the data elements in use, wherever they can. Their runs go
+    /// further, and only the others show what a guard leaves open.
     pub const THRIFTY_LANES: u64 = 0x7777_7777_7777_7777;
 
-    /// A formula with more parts, once its definitions are spelt out, is not searched for data sorts.
+    /// A formula with more parts, once its definitions are spelt out, is not searched for data
+    /// sorts.
     pub const LARGEST_FORMULA: usize = 20_000;
 
     /// Turns of each action in the run that follows a given state.

@@ -1,11 +1,11 @@
 //! Makes the choices of an action one after another, in 64 lanes at once.
 //!
-//! Each takes a random value with which the guard may still hold, while the later ones are unknown. So the
-//! work grows with the sum of their ranges, and not with the product. Nothing is taken back: a lane that
-//! comes to a dead end has no move.
+//! Each takes a random value with which the guard may still hold, while the later ones are unknown.
+//! So the work grows with the sum of their ranges, and not with the product. Nothing is taken back:
+//! a lane that comes to a dead end has no move.
 //!
-//! Data elements are chosen last, and in most lanes an unused one only if none in use will do. Its fields
-//! are then chosen in the same way.
+//! Data elements are chosen last, and in most lanes an unused one only if none in use will do. Its
+//! fields are then chosen in the same way.
 
 use super::instance::Instance;
 use super::rows::{Row, deal_lanes};
@@ -194,8 +194,8 @@ impl Test {
         self.wires.possible(self.wanted)
     }
 
-    /// Adds each of the `open` lanes to one of the values, and gives those in which none will do. Where a
-    /// value is `late`, all others are tried first.
+    /// Adds each of the `open` lanes to one of the values, and gives those in which none will do.
+    /// Where a value is `late`, all others are tried first.
     fn decide(
         &mut self,
         decision: &Decision,

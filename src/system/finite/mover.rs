@@ -1,8 +1,8 @@
 //! Takes one action in up to 64 states side by side.
 //!
-//! Choices are drawn at random and tested against the guard. If there are too many for that, or data
-//! elements among them, the [`Chooser`] makes them. Where either keeps failing, the solver finds them. A
-//! lane moves only if the guard holds there and its state changes.
+//! Choices are drawn at random and tested against the guard. If there are too many for that, or
+//! data elements among them, the [`Chooser`] makes them. Where either keeps failing, the solver
+//! finds them. A lane moves only if the guard holds there and its state changes.
 
 use super::chooser::{Chooser, Offer};
 use super::instance::Instance;
@@ -16,7 +16,7 @@ use crate::solver::circuit::{Bit, Schedule, Wires};
 use crate::solver::encoding::Answer;
 use crate::system::transition::INIT;
 use crate::system::tuning::simulation::{
-    ENOUGH_LANES, FAILED_DRAWS, MANY_COMBINATIONS, TURNS_PER_SOLVE,
+    ENOUGH_LANES, FAILED_DRAWS, MANY_COMBINATIONS, MOST_ROWS, TURNS_PER_SOLVE,
 };
 use crate::system::tuning::{conflicts, price};
 use itertools::Itertools;
@@ -61,9 +61,9 @@ impl Mover {
         let choices = &instance.transitions[transition].choices;
         let rows = Row::all(&instance.system.signature, instance.sizes(), choices);
         let chooses_data = rows.iter().any(|row| supply.values_of(row).is_some());
-        let is_drawn =
-            transition == INIT || !chooses_data && combinations(&rows) < MANY_COMBINATIONS;
-        let chooser = (!is_drawn).then(|| Chooser::new(instance, supply, transition));
+        let is_wide = combinations(&rows) >= MANY_COMBINATIONS && rows.len() <= MOST_ROWS;
+        let chooser = (transition != INIT && (chooses_data || is_wide))
+            .then(|| Chooser::new(instance, supply, transition));
 
         let ground = &instance.transitions[transition];
         let circuit = &mut instance.circuit;

@@ -1,4 +1,5 @@
-//! The cells that get their values together: one of a relation, or all values of a function at one tuple.
+//! The cells that get their values together: one of a relation, or all values of a function at one
+//! tuple.
 
 use crate::logic::random::Random;
 use crate::logic::{Signature, SortId, SymbolId};

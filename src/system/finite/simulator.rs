@@ -210,8 +210,8 @@ impl<'a> Simulator<'a> {
         Err(Breach { lane, trace })
     }
 
-    /// The execution of one lane in the first turns of a run. Its data elements have the fields of a
-    /// state that it has led to.
+    /// The execution of one lane in the first turns of a run. Its data elements have the fields of
+    /// a state that it has led to.
     pub fn trace(&self, run: &Run, lane: usize, turns: usize, later: &State) -> Trace {
         let start = self
             .supply

@@ -1,7 +1,8 @@
-//! The elements of an instance's [data sorts](crate::system::data_sorts), and the cells that describe them.
+//! The elements of an instance's [data sorts](crate::system::data_sorts), and the cells that
+//! describe them.
 //!
-//! A run keeps track of which are *unused*: no step has chosen them, and no initial state holds them.
-//! Their fields may still change.
+//! A run keeps track of which are *unused*: no step has chosen them, and no initial state holds
+//! them. Their fields may still change.
 
 use super::rows::Row;
 use super::state::State;

@@ -4,7 +4,8 @@ use crate::project::Project;
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-/// Each step needs a page that is the last one with one more line, which chance hardly ever provides.
+/// Each step needs a page that is the last one with one more line, which chance hardly ever
+/// provides.
 const PAGES: &str = "signature {
       sort page, word
       sort line ordered by le
@@ -66,7 +67,8 @@ fn runs_get_the_elements_that_their_guards_ask_for() {
 #[test]
 fn an_execution_has_the_fields_that_its_run_chose_on_the_way() {
     let text = format!(
-        "{PAGES}invariant (forall L. filled(current, L)) -> (forall K:line, L:line, M:line, N:line. le(K, L) | le(L, M) | le(M, N))"
+        "{PAGES}define is_short = forall K, L, M, N. le(K, L) | le(L, M) | le(M, N)
+        invariant (forall L. filled(current, L)) -> is_short"
     );
     let run = project(&text).force("sample model.force --size page=5 --size line=4 --size word=4");
     let execution = run.ending(1, "Unsafe").output;

@@ -1,8 +1,8 @@
 //! Seeks an unsafe execution of the configured instance with the evaluator, as a model checker
 //! would.
 //!
-//! The prover's instances have only a few integers, so they miss a counter that goes wrong at 1,000.
-//! This goes breadth first, and then takes long random walks. Its budgets count steps.
+//! The prover's instances have only a few integers, so they miss a counter that goes wrong at
+//! 1,000. This goes breadth first, and then takes long random walks. Its budgets count steps.
 
 use super::replay::broken_goal;
 use crate::frontend::typed::evaluate::{Evaluator, Failure, State, Way, Witnesses};

@@ -237,8 +237,8 @@ impl<'a> DiagramBuilder<'a> {
                 .all(|symbol| signature.compares_integers(symbol))
     }
 
-    /// Whether the fact is about the fields of all data elements and says no more. That tells only which
-    /// of them the instance lacks.
+    /// Whether the fact is about the fields of all data elements and says no more. That tells only
+    /// which of them the instance lacks.
     fn is_about_supply(&self, fact: &Fact) -> bool {
         let mut bound = fact.bound.iter();
         bound.any(|own| self.data_sorts.contains(&own.sort)) && !self.can_change(fact)

@@ -18,7 +18,8 @@ pub fn as_bits(variables: impl Iterator<Item = Var>) -> u64 {
     variables.fold(0, |set, variable| set | 1 << variable.number)
 }
 
-/// The variables of which the facts say more than how they compare and what fields they have, as bits.
+/// The variables of which the facts say more than how they compare and what fields they have, as
+/// bits.
 pub fn described_variables<'f>(facts: impl Iterator<Item = &'f Fact>) -> u64 {
     let describing = facts.filter(|fact| !fact.is_comparison);
     describing.fold(0, |all, fact| {

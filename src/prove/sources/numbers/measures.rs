@@ -76,17 +76,7 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
                 .take_while(is_stored)
                 .count()
                 .min(MOST_MEASURES);
-            let counters = terms[..stored]
-                .iter()
-                .filter(|term| term.symbols().any(|own| system.is_counter(own)));
-            let remainder = |(term, divisor): (&Expr, Expr)| {
-                Expr::operation(Operator::Modulo, term.clone(), divisor)
-            };
-            let remainders = counters
-                .cartesian_product(divisors(system, sort))
-                .map(remainder)
-                .collect_vec();
-            terms.extend(remainders);
+            terms.extend(remainders(system, sort, &terms[..stored]));
             terms.extend(all(&made_up));
             headings.push(Heading {
                 sort,
@@ -98,6 +88,18 @@ pub fn headings(vocabulary: &Vocabulary) -> Vec<Heading> {
         }
     }
     headings
+}
+
+/// Of those stored terms that are counters, by each of the system's divisors.
+fn remainders(system: &System, sort: SortId, stored: &[Expr]) -> Vec<Expr> {
+    let is_counter = |term: &&Expr| term.symbols().any(|own| system.is_counter(own));
+    let pairs = stored
+        .iter()
+        .filter(is_counter)
+        .cartesian_product(divisors(system, sort));
+    let remainder =
+        |(term, divisor): (&Expr, Expr)| Expr::operation(Operator::Modulo, term.clone(), divisor);
+    pairs.map(remainder).collect()
 }
 
 fn sorts_of(measure: &Expr) -> Vec<SortId> {
@@ -160,8 +162,8 @@ fn own_terms(system: &System, sort: SortId) -> Vec<Expr> {
         .collect()
 }
 
-/// A counter tends to count something. So each changing property is counted, along each place, and so
-/// is each comparison that an action makes of one element.
+/// A counter tends to count something. So each changing property is counted, along each place, and
+/// so is each comparison that an action makes of one element.
 fn made_up_counts(system: &System, sort: SortId) -> Vec<Expr> {
     let signature = &system.signature;
     let counts_in_sort =

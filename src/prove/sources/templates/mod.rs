@@ -42,9 +42,9 @@ pub fn aimed(largest_space: f64) -> Entrant {
     })
 }
 
-/// Helps another source once an attempt has failed: it offers all short clauses that hold. A diagram's
-/// lemma is the cheapest for one state, and in a wide model that is often not the plain fact which the
-/// state breaks.
+/// Helps another source once an attempt has failed: it offers all short clauses that hold. A
+/// diagram's lemma is the cheapest for one state, and in a wide model that is often not the plain
+/// fact which the state breaks.
 pub fn short(largest_space: f64) -> Entrant {
     Entrant::new("templates", move |context| {
         Box::new(Templates::new(

@@ -37,8 +37,8 @@ fn compile(vocabulary: &Vocabulary, bounds: &Bounds) -> Result<Spec, Error> {
     vocabulary.compile(&write::of_bounds(vocabulary, bounds))
 }
 
-/// About how many formulas the bounds allow: 0 if the compiler finds their space empty, and infinitely many if
-/// it has too many prefixes.
+/// About how many formulas the bounds allow: 0 if the compiler finds their space empty, and
+/// infinitely many if it has too many prefixes.
 pub fn size(vocabulary: &Vocabulary, bounds: &Bounds, meter: &Meter) -> f64 {
     let guards = bounds.variables.iter().map(|&count| count.max(1));
     if guards.fold(1, usize::saturating_mul) > MOST_PREFIXES {
