@@ -50,6 +50,11 @@ impl Linear {
         self.terms.is_empty().then_some(&self.constant)
     }
 
+    /// Leaves out a term, and gives its factor.
+    pub fn take(&mut self, term: &Expr) -> Option<BigInt> {
+        self.terms.remove(term)
+    }
+
     pub fn offset(&self, step: impl Into<BigInt>) -> Linear {
         Linear {
             terms: self.terms.clone(),

@@ -88,7 +88,7 @@ impl<'a> Thresholds<'a> {
 
     /// The variable's factor, and its value where the sum is 0, unless the sum lacks it.
     fn solved(&self, mut sum: Linear) -> Option<Option<(BigInt, Linear)>> {
-        let Some(sign) = sum.terms.remove(&Expr::Var(self.variable)) else {
+        let Some(sign) = sum.take(&Expr::Var(self.variable)) else {
             return Some(None);
         };
         let is_known = |term: &Expr| {

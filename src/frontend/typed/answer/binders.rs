@@ -262,8 +262,7 @@ impl Writer<'_> {
                 excess
             };
             let Some(factor) = excess
-                .terms
-                .remove(&Expr::Var(variable))
+                .take(&Expr::Var(variable))
                 .filter(|factor| factor.abs() == 1.into())
             else {
                 continue;

@@ -106,7 +106,7 @@ impl Lowering<'_> {
         if variables.len() != parameters.len() || outcomes[0].symbols().contains(&symbol) {
             return None;
         }
-        let factor = slack.terms.remove(&count)?;
+        let factor = slack.take(&count)?;
         // An upper bound on a count is a lower bound on the count of the others.
         if factor.is_negative() {
             let all = Expr::Count(*integers, variables.clone(), Box::new(Expr::TRUE));
